@@ -1,0 +1,2431 @@
+# yaml-language-server: $schema=docs/events.schema.json
+#
+# The catalogue of Looker events. The structs, validators and docs are all built from this file.
+#
+# To add an event, put it under its topic or at the end of the file, then run `cargo check`:
+#
+#   pin_widget:                          # the name, exactly as Looker sends it
+#     topic: dashboards                  # one of `topics`
+#     trigger: Someone pinned a widget.
+#     attributes:                        # leave out if it has none
+#       dashboard_id: {type: DashboardId, doc: Where the widget now sits.}
+#
+# Built-in types: text, bool, integer, count, number, seconds, milliseconds, timestamp, ip, list<T>.
+# Inside {braces}, quote any text that holds a comma or a colon. docs/catalogue.md lists every key.
+#
+# Looker documents no types. Types, topics and sensitivity here are model-labelled from Google's
+# descriptions and untested against a live instance.
+
+common:
+  id:
+    type: EventId
+    columns: [event.id, event_attribute.event_id, id]
+    doc: The event's own number. Later events have higher ones.
+  name:
+    type: text
+    columns: [event.name, name]
+    doc: Which type of event this is.
+  category:
+    type: text
+    columns: [event.category, category]
+    doc: Looker's own grouping. Google does not say which event has which, so it is carried unchecked.
+  created:
+    type: timestamp
+    columns: [event.created_time, event.created_at, created_at, created_time, created]
+    doc: When it happened.
+  user_id:
+    type: UserId
+    columns: [event.user_id, user.id]
+    doc: Who acted. Under sudo this is the account being impersonated.
+  sudo_user_id:
+    type: UserId
+    columns: [event.sudo_user_id, sudo_user_id]
+    optional: true
+    doc: The person really at the keyboard, if they were impersonating `user_id`.
+  is_looker_employee:
+    type: bool
+    columns: [event.is_looker_employee, is_looker_employee]
+    doc: Whether `user_id` belongs to Looker's own staff.
+  is_admin:
+    type: bool
+    columns: [event.is_admin, is_admin]
+    doc: Whether `user_id` has admin rights.
+  is_api_call:
+    type: bool
+    columns: [event.is_api_call, is_api_call]
+    doc: Whether the action came through the API rather than the browser.
+
+types:
+  # Database keys, known to be numbers.
+  ConnectionId: {id: number, doc: A database connection.}
+  EventId: {id: number, example: 1200001, doc: One recorded event.}
+  GroupId: {id: number, doc: A group of users.}
+  HistoryId: {id: number, doc: "One run of a query, as listed in the History Explore."}
+  LookId: {id: number, doc: "A Look, which is a saved query with its visualization."}
+  ModelSetId: {id: number, doc: The set of models that a role may use.}
+  PermissionSetId: {id: number, doc: The set of permissions that a role grants.}
+  RoleId: {id: number, doc: "A role, which pairs a permission set with a model set."}
+  ScheduledPlanDestinationId: {id: number, doc: One place that a schedule delivers to.}
+  ScheduledPlanId: {id: number, doc: A schedule for delivering content.}
+  ScheduledTaskId: {id: number, doc: A task that the scheduler runs.}
+  UserAttributeId: {id: number, doc: "A user attribute, which is a setting with a value per user or group."}
+  UserId: {id: number, example: 7, doc: A Looker user.}
+
+  # Identifiers that are, or may be, more than digits.
+  AlertConditionId: {id: text, doc: The test that makes an alert fire.}
+  AlertId: {id: text, doc: An alert on a dashboard tile.}
+  ColorCollectionId: {id: text, example: brand-colors, doc: A collection of color palettes.}
+  ConnectionName: {id: text, example: warehouse, doc: The name by which LookML refers to a database connection.}
+  ContentId: {id: text, doc: "A Look, dashboard or Explore. The event says which."}
+  ContentMetadataId: {id: text, doc: The record that holds a piece of content's access settings.}
+  DashboardElementId: {id: text, doc: A tile on a dashboard.}
+  DashboardFilterId: {id: text, doc: A filter on a dashboard.}
+  DashboardId: {id: text, doc: "A dashboard's number, or `model::name` for a LookML one."}
+  DashboardLayoutComponentId: {id: text, doc: One tile's place and size within a layout.}
+  DashboardLayoutId: {id: text, doc: An arrangement of a dashboard's tiles.}
+  DatagroupId: {id: text, doc: "A datagroup, which decides when caches and derived tables expire."}
+  Dialect: {id: text, example: postgres, doc: Looker's name for a kind of database.}
+  EmbedSecretId: {id: text, doc: One of the keys that sign embed URLs. It names the key and does not reveal it.}
+  FavoriteId: {id: text, doc: One user's bookmark of one piece of content.}
+  FolderId: {id: text, doc: A folder. Older events call it a space.}
+  GitCredentialId: {id: text, doc: A stored login for a Git remote.}
+  HomepageItemId: {id: text, doc: An entry on a curated homepage.}
+  HomepageSectionId: {id: text, doc: A group of entries on a curated homepage.}
+  IntegrationHubId: {id: text, doc: An Action Hub server.}
+  LabsFeatureId: {id: text, doc: An experimental feature.}
+  LegacyFeatureId: {id: text, doc: An old behaviour that admins can switch back on.}
+  LoadSessionId: {id: text, example: 9f2c41d07be3, doc: One opening of a dashboard in a browser.}
+  LookmlModelId: {id: text, example: shop, doc: The configuration of a LookML model.}
+  MergeQueryId: {id: text, doc: A query that joins the results of other queries.}
+  ModelName: {id: text, example: shop, doc: The name of a LookML model.}
+  OauthApplicationId: {id: text, doc: An outside OAuth application through which Looker signs in to a database.}
+  OauthClientGuid: {id: text, example: sheets-connector, doc: An app that signs in to Looker with OAuth.}
+  Permission: {id: text, example: access_data, doc: "Something a role allows, such as `sudo` or `see_looks`."}
+  ProjectId: {id: text, example: shop, doc: "A LookML project, known by its name."}
+  QueryId: {id: text, doc: The definition of a query.}
+  QueryTaskId: {id: text, example: 5be07a91c3d4, doc: A query running in the background.}
+  RenderTaskId: {id: text, example: c81d4e2a60f7, doc: A job that draws content as an image or a PDF.}
+  RunSessionId: {id: text, example: 3ad8806e1f52, doc: One refresh of an open dashboard.}
+  ScheduledJobId: {id: text, example: 71e5b9c0d2a8, doc: One run of a schedule.}
+  SshServerId: {id: text, doc: A host through which Looker tunnels to a database.}
+  ThemeId: {id: text, doc: A visual theme for embedded content.}
+  UploadId: {id: text, doc: A file uploaded to become a table.}
+  VisType: {id: text, example: looker_line, doc: The kind of chart or table that shows a query's results.}
+
+  # Enums. `open` marks a list that is only examples, so other values raise no finding.
+  AccessLevel: {values: [view, edit], doc: What a user or group may do with a piece of content.}
+  AuthMethod: {values: [email, api, saml, ldap, oidc, google, embed], open: true, doc: How someone proved who they are.}
+  CertificationStatus: {values: [certified, revoked], open: true, doc: Whether content is marked as trusted.}
+  ConfigAction: {values: [enabled, disabled, modified], doc: What was done to a group of settings.}
+  ContentType: {values: [dashboard, look, board, folder], open: true, doc: The kind of content that access settings belong to.}
+  DriftReason: {values: [no_drift], open: true, doc: How a tile has moved away from the alert that was set on it.}
+  ExportFormat: {values: [csv, json], open: true, doc: The file format of a download.}
+  MailType: {values: [scheduled task, password reset], open: true, doc: Why Looker sent an email.}
+  PdtBuildStatus:
+    values: [build_complete, build_ready, build_aborted, build_canceled, build_error]
+    doc: How far the build of a persistent derived table got.
+  PdtRegenStatus:
+    values: [success, error_in_regen, skipped_pending_cron, skipped_invalid_connection, skipped_unwritable_schema]
+    doc: How a pass over a connection's derived tables ended.
+  PdtSource: {values: [regenerator, query], doc: What set off the build of a derived table.}
+  ProjectCreationType: {values: [blank, generator, clone], doc: "How a project began: empty, from database tables, or from a public repository."}
+  ProjectFileType: {values: [view, model], open: true, doc: The kind of a file in a LookML project.}
+  PullRequestMode: {values: ["off", links, recommended, required], doc: How strongly a project steers changes through pull requests.}
+  QueryStatus: {values: [completed, killed, error], doc: How a query ended.}
+  ReplaceType: {values: [field, view, model, explore], doc: The kind of name that the Content Validator replaced.}
+  UserCreationReason: {values: [login, license_setup, marketplace_setup, self_created], open: true, doc: Why Looker made an account without an admin.}
+  ViewedContentType: {values: [dashboards-next, looks], open: true, doc: The kind of content that someone opened.}
+  Workspace: {values: [prod, dev], open: true, doc: Whether work happened on production LookML or in Development Mode.}
+
+topics:
+  authentication: Signing in, failing to, and acting as someone else.
+  credentials: Passwords, API keys and the other ways into an account.
+  auth_settings: How the instance checks who people are.
+  oauth: Apps that sign in to Looker, and those that Looker signs in to.
+  support_access: Letting Looker's support staff into the instance.
+  users: Accounts and their life cycle.
+  user_attributes: Per-user and per-group values, and access filters.
+  groups: Groups and their members.
+  roles: Roles, permission sets and model sets, and who holds them.
+  content: Folders, favorites, homepages, certification and who may see what.
+  dashboards: Making and changing dashboards.
+  dashboard_performance: Timings that the browser reports while a dashboard loads.
+  looks: Making, changing and finding Looks.
+  queries: Running queries and downloading their results.
+  schedules: Scheduled deliveries.
+  alerts: Alerts on dashboard tiles.
+  rendering: Drawing content as images and PDFs.
+  mail: Email that Looker sends.
+  projects: LookML projects, their files, models and Git history.
+  connections: Database connections, SSH tunnels and uploaded tables.
+  derived_tables: Persistent derived tables and datagroups.
+  embedding: Looker inside other sites, and its themes.
+  integrations: Actions, Action Hubs, extensions and mobile devices.
+  conversations: Conversational Analytics and its data agents.
+  settings: Settings of the whole instance.
+
+# Attributes that several events share. An event takes them with `include: [name]`.
+sets:
+  alert:
+    alert_id: {type: AlertId, doc: The alert.}
+    cron: {type: text, example: "0 6 * * *", doc: "How often the alert is checked, as a cron expression."}
+    followable: {type: bool, doc: Whether other people may subscribe to it.}
+    public: {type: bool, doc: Whether other people can see it.}
+    vis_type: {type: VisType, doc: How the tile under the alert is drawn.}
+  alert_change:
+    channel_destinations: {type: count, doc: How many Slack channels it notifies.}
+    email_destinations: {type: count, doc: How many email addresses it notifies.}
+    total_destinations:
+      type: count
+      at_least: [channel_destinations, email_destinations]
+      doc: How many places it notifies in all.
+    embed_user: {type: bool, doc: Whether the person acting was an embed user.}
+  alert_request:
+    duration: {type: seconds, doc: How long Looker took over the request.}
+    success: {type: bool, doc: Whether the request worked.}
+  certification:
+    certification_status: {type: CertificationStatus, doc: The status after the change.}
+    content_id: {type: ContentId, doc: The content whose status changed.}
+    notes: {type: text, optional: true, example: Checked by finance, doc: The remark or reason recorded with the change.}
+  connection:
+    connection_id: {type: ConnectionId, doc: The connection.}
+    database: {type: text, example: sales, doc: The database that it points at.}
+    name: {type: ConnectionName, doc: What the connection is called.}
+  content_access:
+    content_metadata_id: {type: ContentMetadataId, doc: The content's access record.}
+    content_type: {type: ContentType, doc: What sort of content it is.}
+    group_id: {type: GroupId, optional: true, doc: "The group affected, if the grant is to a group."}
+    user_id: {type: UserId, optional: true, doc: "The user affected, if the grant is to one person."}
+    permission_type: {type: AccessLevel, doc: The level of access in question.}
+  dashboard_run:
+    load_session_id: {type: LoadSessionId, doc: Shared by all events from one opening of the dashboard.}
+    run_session_id: {type: RunSessionId, doc: Shared by all events from one refresh.}
+  git_branch:
+    project_id: {type: ProjectId, doc: The project that the branch belongs to.}
+    successful: {type: bool, doc: Whether Git accepted the change.}
+  homepage_item:
+    has_title: {type: bool, doc: Whether the entry carries a heading.}
+    has_text: {type: bool, doc: Whether the entry carries a description.}
+    has_link: {type: bool, doc: Whether the entry links somewhere.}
+    has_image: {type: bool, doc: Whether the entry carries a picture.}
+  lookml_model:
+    lookml_model_id: {type: LookmlModelId, doc: The model's configuration.}
+    name: {type: ModelName, doc: What the model is called.}
+    project_name: {type: ProjectId, doc: The project that defines it.}
+    unlimited_db_connections: {type: bool, doc: Whether it may use every connection.}
+    allowed_db_connection_names: {type: list<ConnectionName>, optional: true, doc: The connections that it may use otherwise.}
+  mail:
+    mail_type: {type: MailType, doc: Why the email was sent.}
+    recipient: {type: text, sensitive: personal, example: 5d41402abc4b, doc: A hash standing for the address that it went to.}
+    look_id: {type: LookId, optional: true, doc: "The Look that it delivered, if any."}
+    dashboard_id: {type: DashboardId, optional: true, doc: "The dashboard that it delivered, if any."}
+    scheduled_task_id: {type: ScheduledTaskId, optional: true, doc: "The task that sent it, if any."}
+  oauth_application:
+    oauth_application_id: {type: OauthApplicationId, doc: The application.}
+    name: {type: text, example: Warehouse sign-in, doc: What the application is called.}
+    dialect_name: {type: Dialect, doc: The kind of database that it signs in to.}
+  oauth_client:
+    app_client_guid: {type: OauthClientGuid, doc: The app.}
+    app_display_name: {type: text, example: Sheets connector, doc: The app's name as people see it.}
+  oauth_request:
+    ip: {type: ip, sensitive: personal, doc: Where the request came from.}
+    user_id: {type: UserId, doc: Who sent the request.}
+  project_file:
+    project: {type: ProjectId, doc: The project that holds the file.}
+    file: {type: text, example: orders.view.lkml, doc: The file's name.}
+    file_type: {type: ProjectFileType, doc: What sort of file it is.}
+  rendered_dashboard:
+    source_url: {type: text, example: /dashboards/42, doc: The address that the dashboard was loaded from.}
+    items: {type: count, doc: How many tiles were drawn.}
+  scheduled_job:
+    scheduled_plan_id: {type: ScheduledPlanId, doc: The schedule.}
+    user_id: {type: UserId, doc: Who set the schedule up.}
+    dashboard_id: {type: DashboardId, optional: true, doc: "What it sends, if that is a user-defined dashboard."}
+    lookml_dashboard_id: {type: DashboardId, optional: true, example: "shop::overview", doc: "What it sends, if that is a LookML dashboard."}
+    look_id: {type: LookId, optional: true, doc: "What it sends, if that is a Look."}
+    enabled: {type: bool, doc: Whether the schedule is switched on.}
+    crontab: {type: text, optional: true, example: "0 6 * * *", doc: "When it is due, as a cron expression. A one-off delivery may have none."}
+    timezone: {type: text, optional: true, example: Europe/Zurich, doc: The zone in which `crontab` is read.}
+    format: {type: text, example: csv, doc: The file format that it delivers.}
+    destination_count: {type: count, doc: How many places it delivers to.}
+    destination_types: {type: list<text>, example: [email], doc: The kinds of place that it delivers to.}
+    require_results: {type: bool, doc: Whether it sends only when the query has rows.}
+    require_no_results: {type: bool, doc: Whether it sends only when the query has no rows.}
+    require_change: {type: bool, doc: Whether it sends only when the rows differ from last time.}
+    run_once: {type: bool, doc: "Whether someone started this run by hand, as a one-off or a test."}
+    status: {type: text, example: success, doc: How this step of the job ended.}
+    started_at: {type: timestamp, doc: When this step began.}
+    completed_at: {type: timestamp, not_before: started_at, doc: When this step ended.}
+  scheduled_plan_destination:
+    scheduled_plan_destination_id:
+      type: ScheduledPlanDestinationId
+      aliases: [id]
+      doc: The destination. Newer versions of Looker call this attribute `id`.
+  scheduled_render:
+    target_uri: {type: text, example: /looks/42, doc: The address of the content to draw.}
+    type: {type: text, example: png, doc: The file format asked for.}
+  user_attribute_definition:
+    user_attribute_id: {type: UserAttributeId, doc: The user attribute.}
+    name: {type: text, example: region, doc: The name that LookML uses for it.}
+    label: {type: text, example: Sales region, doc: The name that people see.}
+  user_attribute_value:
+    user_attribute_id: {type: UserAttributeId, doc: The user attribute. Its value is not recorded.}
+    user_attribute_name: {type: text, example: region, doc: The name that LookML uses for it.}
+
+events:
+  # ---- authentication --------------------------------------------------------
+
+  login:
+    topic: authentication
+    trigger: Someone signed in, in the browser or through the API.
+    attributes:
+      type: {type: AuthMethod, doc: How they proved who they are.}
+      ldap: {type: bool, doc: Whether an LDAP directory checked them.}
+      ip: {type: ip, sensitive: personal, doc: Where the request came from.}
+      user_id: {type: UserId, doc: Who signed in.}
+
+  login_failure:
+    topic: authentication
+    trigger: Looker turned down an attempt to sign in, in the browser or through the API.
+    attributes:
+      type: {type: AuthMethod, doc: The method that was tried.}
+      ip: {type: ip, sensitive: personal, doc: Where the attempt came from.}
+      user_id_offered:
+        type: text
+        sensitive: personal
+        example: ana@example.com
+        doc: Whatever was typed as the account's name. It is a stranger's text, not a user's number.
+      msg:
+        type: text
+        sensitive: personal
+        example: wrong password
+        doc: Looker's account of what went wrong, which may repeat the name that was typed.
+
+  inactivity_logout:
+    topic: authentication
+    trigger: Looker ended a session that had been idle for too long.
+    known_from: Google's audit logging guide
+
+  account_manually_unlocked:
+    topic: authentication
+    trigger: Someone lifted the lock on an account that could no longer sign in.
+    attributes:
+      key: {type: text, sensitive: personal, example: ana@example.com, doc: What the lock was filed under.}
+      user_id: {type: UserId, doc: Whose account was unlocked.}
+
+  delete_user_session:
+    topic: authentication
+    trigger: Someone ended a user's browser session.
+    attributes:
+      for_user_id: {type: UserId, doc: Who was signed out.}
+
+  enter_sudo:
+    topic: authentication
+    trigger: Someone began to act as another user in the browser.
+    attributes:
+      target_user_id: {type: UserId, doc: Who is being impersonated.}
+      session_id: {type: text, sensitive: secret, example: "8841", doc: The browser session in which it happens.}
+
+  exit_sudo:
+    topic: authentication
+    trigger: Someone stopped acting as another user in the browser.
+    attributes:
+      target_user_id: {type: UserId, doc: Who had been impersonated.}
+      session_id: {type: text, sensitive: secret, example: "8841", doc: The browser session in which it happened.}
+
+  login_user:
+    topic: authentication
+    trigger: An API client, often a service account, took on another user's identity. This is the API's form of sudo.
+    attributes:
+      target_user_id: {type: UserId, doc: Who is being impersonated.}
+      token_id: {type: text, sensitive: secret, example: "5120", doc: Identifies the token that the API session uses.}
+
+  # ---- credentials -----------------------------------------------------------
+
+  create_user_credentials_api:
+    topic: credentials
+    trigger: A user was given a login for the old query API.
+    attributes:
+      for_user_id: {type: UserId, doc: Who got the login.}
+
+  delete_user_credentials_api:
+    topic: credentials
+    trigger: A user lost their login for the old query API.
+    attributes:
+      for_user_id: {type: UserId, doc: Who lost the login.}
+
+  create_user_credentials_api3:
+    topic: credentials
+    trigger: A user was given an API key, that is a client ID and secret.
+    attributes:
+      for_user_id: {type: UserId, doc: Who the key signs in as.}
+
+  delete_user_credentials_api3:
+    topic: credentials
+    trigger: One of a user's API keys was revoked.
+    attributes:
+      for_user_id: {type: UserId, doc: Who the key signed in as.}
+
+  create_user_credentials_email:
+    topic: credentials
+    trigger: A user was set up to sign in with an email address and password.
+    attributes:
+      for_user_id: {type: UserId, doc: Who can now sign in that way.}
+
+  update_user_credentials_email:
+    topic: credentials
+    trigger: A user's email-and-password login was changed.
+    attributes:
+      for_user_id: {type: UserId, doc: Whose login changed.}
+
+  delete_user_credentials_email:
+    topic: credentials
+    trigger: A user's email-and-password login was taken away.
+    attributes:
+      for_user_id: {type: UserId, doc: Who can no longer sign in that way.}
+
+  create_user_credentials_totp:
+    topic: credentials
+    trigger: A user was enrolled in two-factor authentication.
+    attributes:
+      for_user_id: {type: UserId, doc: Who was enrolled.}
+
+  delete_user_credentials_totp:
+    topic: credentials
+    trigger: A user's second factor was removed.
+    attributes:
+      for_user_id: {type: UserId, doc: Whose second factor is gone.}
+
+  delete_user_credentials_embed:
+    topic: credentials
+    trigger: An account was unlinked from its embed identity.
+    attributes:
+      for_user_id: {type: UserId, doc: Whose link was removed.}
+
+  delete_user_credentials_google:
+    topic: credentials
+    trigger: An account was unlinked from its Google identity.
+    attributes:
+      for_user_id: {type: UserId, doc: Whose link was removed.}
+
+  delete_user_credentials_ldap:
+    topic: credentials
+    trigger: An account was unlinked from its LDAP identity.
+    attributes:
+      for_user_id: {type: UserId, doc: Whose link was removed.}
+
+  delete_user_credentials_looker_openid:
+    topic: credentials
+    trigger: An account was unlinked from its Looker OpenID identity, the kind that Looker's own analysts have.
+    attributes:
+      for_user_id: {type: UserId, doc: Whose link was removed.}
+
+  delete_user_credentials_saml:
+    topic: credentials
+    trigger: An account was unlinked from its SAML identity.
+    attributes:
+      for_user_id: {type: UserId, doc: Whose link was removed.}
+
+  create_user_credentials_email_password_reset:
+    topic: credentials
+    trigger: Looker issued a token with which a user can choose a new password.
+    attributes:
+      for_user_id: {type: UserId, doc: Whose password the token resets.}
+
+  send_user_credentials_email_password_reset:
+    topic: credentials
+    trigger: Looker sent a user the token for choosing a new password.
+    attributes:
+      for_user_id: {type: UserId, doc: Who it was sent to.}
+
+  reset_password:
+    topic: credentials
+    trigger: An admin started the reset of someone's password.
+
+  force_password_reset_at_next_login_for_all_users:
+    topic: credentials
+    trigger: Everyone who has a password must choose a new one when they next sign in.
+
+  password_last_changed:
+    topic: credentials
+    trigger: Marks the latest change that a user made to their password.
+
+  password_expired_reset:
+    topic: credentials
+    trigger: A user replaced a password that had run out.
+
+  password_near_expiry_reset:
+    topic: credentials
+    trigger: A user replaced a password that had 1 to 14 days left.
+
+  # ---- auth_settings ---------------------------------------------------------
+
+  update_google_config:
+    topic: auth_settings
+    trigger: Someone changed the settings for signing in with Google.
+    attributes:
+      action: {type: ConfigAction, doc: "Whether the method was switched on, switched off or edited."}
+
+  update_ldap_config:
+    topic: auth_settings
+    trigger: Someone changed the settings for signing in with LDAP.
+    attributes:
+      action: {type: ConfigAction, doc: "Whether the method was switched on, switched off or edited."}
+
+  test_ldap_config_connection:
+    topic: auth_settings
+    trigger: Someone checked that Looker can reach the LDAP server.
+    attributes:
+      success: {type: bool, doc: Whether the check passed.}
+
+  test_ldap_config_auth:
+    topic: auth_settings
+    trigger: Someone checked that the LDAP server accepts Looker's own login.
+    attributes:
+      success: {type: bool, doc: Whether the check passed.}
+
+  test_user_auth:
+    topic: auth_settings
+    trigger: Someone tried LDAP settings by signing a user in with them.
+    attributes:
+      success: {type: bool, doc: Whether the check passed.}
+
+  test_user_info:
+    topic: auth_settings
+    trigger: Someone tried LDAP settings by looking a user up, without signing them in.
+    attributes:
+      success: {type: bool, doc: Whether the check passed.}
+
+  enable_oidc_config:
+    topic: auth_settings
+    trigger: Signing in with OpenID Connect was switched on.
+
+  disable_oidc_config:
+    topic: auth_settings
+    trigger: Signing in with OpenID Connect was switched off.
+
+  update_oidc_config:
+    topic: auth_settings
+    trigger: Someone changed the settings for signing in with OpenID Connect.
+    attributes:
+      action: {type: ConfigAction, doc: "Whether the method was switched on, switched off or edited."}
+
+  create_oidc_test_config:
+    topic: auth_settings
+    trigger: Someone saved trial settings for OpenID Connect.
+    attributes:
+      has_error: {type: bool, doc: Whether Looker found fault with them.}
+
+  delete_oidc_test_config:
+    topic: auth_settings
+    trigger: Someone discarded trial settings for OpenID Connect.
+
+  enable_saml_config:
+    topic: auth_settings
+    trigger: Signing in with SAML was switched on.
+
+  disable_saml_config:
+    topic: auth_settings
+    trigger: Signing in with SAML was switched off.
+
+  update_saml_config:
+    topic: auth_settings
+    trigger: Someone changed the settings for signing in with SAML.
+    attributes:
+      action: {type: ConfigAction, doc: "Whether the method was switched on, switched off or edited."}
+
+  create_saml_test_config:
+    topic: auth_settings
+    trigger: Someone saved trial settings for SAML.
+    attributes:
+      has_error: {type: bool, doc: Whether Looker found fault with them.}
+
+  delete_saml_test_config:
+    topic: auth_settings
+    trigger: Someone discarded trial settings for SAML.
+
+  fetch_and_parse_saml_idp_metadata:
+    topic: auth_settings
+    trigger: Looker downloaded and read a SAML identity provider's metadata from an address that someone gave it.
+
+  parse_saml_idp_metadata:
+    topic: auth_settings
+    trigger: Looker read a SAML identity provider's metadata from XML that someone gave it.
+
+  update_totp_config:
+    topic: auth_settings
+    trigger: Someone changed the instance's two-factor settings.
+    attributes:
+      action: {type: ConfigAction, doc: "Whether the second factor was switched on, switched off or edited."}
+
+  update_password_config:
+    topic: auth_settings
+    trigger: Someone changed the rules that passwords must meet.
+
+  session_config_updated:
+    topic: auth_settings
+    trigger: An admin changed how sessions behave, such as how long they last.
+
+  enable_login_notification:
+    topic: auth_settings
+    trigger: The notice shown at sign-in was switched on.
+    known_from: Google's audit logging guide
+
+  disable_login_notification:
+    topic: auth_settings
+    trigger: The notice shown at sign-in was switched off.
+    known_from: Google's audit logging guide
+
+  set_login_notification_text:
+    topic: auth_settings
+    trigger: Someone worded the notice shown at sign-in.
+    known_from: Google's audit logging guide
+
+  remove_login_notification_text:
+    topic: auth_settings
+    trigger: Someone cleared the wording of the notice shown at sign-in.
+    known_from: Google's audit logging guide
+
+  # ---- oauth -----------------------------------------------------------------
+
+  register_oauth_client_app:
+    topic: oauth
+    trigger: Someone registered an app that may sign in to Looker with OAuth.
+    include: [oauth_client, oauth_request]
+
+  update_oauth_client_app:
+    topic: oauth
+    trigger: Someone changed an OAuth app's registration.
+    include: [oauth_client, oauth_request]
+
+  delete_oauth_client_app:
+    topic: oauth
+    trigger: Someone removed an OAuth app's registration.
+    include: [oauth_client, oauth_request]
+
+  get_oauth_client_app:
+    topic: oauth
+    trigger: Someone looked at an OAuth app's registration.
+    include: [oauth_client, oauth_request]
+
+  list_oauth_client_apps:
+    topic: oauth
+    trigger: Someone listed the registered OAuth apps.
+    include: [oauth_request]
+
+  invalidate_oauth_client_app_tokens:
+    topic: oauth
+    trigger: Someone revoked every session and token that an OAuth app held.
+    include: [oauth_client, oauth_request]
+
+  activate_oauth_client_app_user:
+    topic: oauth
+    trigger: An OAuth app was allowed to act for a user, normally because they consented.
+    include: [oauth_client]
+    attributes:
+      ip: {type: ip, sensitive: personal, doc: Where the request came from.}
+      user_id: {type: UserId, doc: Who the app may now act for.}
+
+  deactivate_oauth_client_app_user:
+    topic: oauth
+    trigger: An OAuth app lost the right to act for a user.
+    include: [oauth_client]
+    attributes:
+      ip: {type: ip, sensitive: personal, doc: Where the request came from.}
+      user_id: {type: UserId, doc: Who the app may no longer act for.}
+
+  unchanged_oauth_client_app:
+    topic: oauth
+    trigger: Looker's routine look at a connector, such as Connected Sheets, found nothing to change.
+    include: [oauth_client]
+    attributes:
+      app_enabled: {type: bool, doc: Whether the connector is switched on.}
+
+  oauth_client_app_user_authentication:
+    topic: oauth
+    trigger: An OAuth app tried to sign in as a user.
+    attributes:
+      oauth_client_app_guid: {type: OauthClientGuid, doc: Which app it claimed to be.}
+      type: {type: AuthMethod, example: api, doc: "The method that it used, normally `api`."}
+      user_id: {type: UserId, doc: Who it signed in as.}
+
+  create_external_oauth_application:
+    topic: oauth
+    trigger: Someone registered an outside OAuth application for signing in to a database.
+    include: [oauth_application]
+
+  update_external_oauth_application:
+    topic: oauth
+    trigger: Someone changed an outside OAuth application's settings.
+    include: [oauth_application]
+
+  create_oauth_application_user_state:
+    topic: oauth
+    trigger: Looker stored a user's sign-in with an outside OAuth application.
+    attributes:
+      oauth_application_id: {type: OauthApplicationId, doc: The application.}
+      user_id: {type: UserId, doc: Whose sign-in was stored.}
+
+  # ---- support_access --------------------------------------------------------
+
+  support_access_enabled:
+    topic: support_access
+    trigger: An admin or privileged developer opened the instance to Looker's support staff.
+    attributes:
+      support_access_open: {type: bool, equals: true, doc: Whether access is now open.}
+      support_access_open_until: {type: timestamp, optional: true, doc: When access closes by itself.}
+
+  support_access_disabled:
+    topic: support_access
+    trigger: An admin or privileged developer closed the instance to Looker's support staff.
+    attributes:
+      support_access_open: {type: bool, equals: false, doc: Whether access is now open.}
+      support_access_open_until:
+        type: timestamp
+        optional: true
+        doc: When the deadline was cleared. It may be `nil`, which reads as no value.
+
+  create_support_access_allowlist:
+    topic: support_access
+    trigger: Someone named more support staff, by email address, who may enter.
+
+  delete_support_access_allowlist:
+    topic: support_access
+    trigger: Someone struck addresses off the list of support staff who may enter.
+
+  get_support_access_allowlist:
+    topic: support_access
+    trigger: Someone looked at which support staff may enter.
+
+  # ---- users -----------------------------------------------------------------
+
+  create_user:
+    topic: users
+    trigger: An account was made, by an admin or by Looker itself.
+    attributes:
+      user_id: {type: UserId, doc: The new account.}
+      reason: {type: UserCreationReason, optional: true, doc: Why Looker made it. No value means that an admin did.}
+      type:
+        type: AuthMethod
+        optional: true
+        doc: How the account signs in. Mostly present when a first sign-in made it.
+
+  update_user:
+    topic: users
+    trigger: Someone changed an account's details.
+    attributes:
+      user_id: {type: UserId, doc: The account that changed.}
+
+  disable_user:
+    topic: users
+    trigger: Someone suspended an account.
+    attributes:
+      user_id: {type: UserId, doc: The account that can no longer sign in.}
+
+  enable_user:
+    topic: users
+    trigger: Someone reinstated a suspended account.
+    attributes:
+      user_id: {type: UserId, doc: The account that can sign in again.}
+
+  delete_user:
+    topic: users
+    trigger: Someone removed an account for good.
+    attributes:
+      user_id: {type: UserId, doc: The account that is gone.}
+
+  wipeout_user_emails:
+    topic: users
+    trigger: Someone overwrote every email address held for a suspended account.
+    attributes:
+      user_id: {type: UserId, doc: The account whose addresses are gone.}
+
+  update_user_facts_chunk:
+    topic: users
+    trigger: Looker's hourly job refreshed the User Facts of one batch of users.
+    attributes:
+      chunk_number: {type: integer, doc: Which batch it was.}
+      elapsed_seconds: {type: seconds, doc: How long the batch took.}
+      facts_created: {type: count, doc: How many fact rows were written.}
+      facts_deleted: {type: count, doc: How many fact rows were removed.}
+      users_processed: {type: count, doc: How many users the batch covered.}
+
+  # ---- user_attributes -------------------------------------------------------
+
+  create_user_attribute:
+    topic: user_attributes
+    trigger: Someone defined a user attribute.
+    include: [user_attribute_definition]
+
+  update_user_attribute:
+    topic: user_attributes
+    trigger: Someone changed how a user attribute is defined.
+    include: [user_attribute_definition]
+
+  delete_user_attribute:
+    topic: user_attributes
+    trigger: Someone removed a user attribute.
+    attributes:
+      user_attribute_id: {type: UserAttributeId, doc: The user attribute that is gone.}
+
+  set_user_attribute_user_value:
+    topic: user_attributes
+    trigger: Someone gave one user their own value of a user attribute.
+    include: [user_attribute_value]
+    attributes:
+      user_id: {type: UserId, doc: Who the value applies to.}
+
+  delete_user_attribute_user_value:
+    topic: user_attributes
+    trigger: Someone cleared one user's own value of a user attribute.
+    include: [user_attribute_value]
+    attributes:
+      user_id: {type: UserId, doc: Who the value applied to.}
+
+  set_user_attribute_group_values:
+    topic: user_attributes
+    trigger: Someone set a user attribute for several groups at once.
+    include: [user_attribute_value]
+
+  update_user_attribute_group_value:
+    topic: user_attributes
+    trigger: Someone set a user attribute for one group.
+    include: [user_attribute_value]
+    attributes:
+      group_id: {type: GroupId, doc: The group that the value applies to.}
+
+  delete_user_attribute_group_value:
+    topic: user_attributes
+    trigger: Someone cleared one group's value of a user attribute.
+    include: [user_attribute_value]
+    attributes:
+      group_id: {type: GroupId, doc: The group that the value applied to.}
+
+  create_user_access_filter:
+    topic: user_attributes
+    trigger: Someone limited the rows that a user may see with an access filter.
+    attributes:
+      for_user_id: {type: UserId, doc: Who the filter limits.}
+
+  update_user_access_filter:
+    topic: user_attributes
+    trigger: Someone changed one of a user's access filters.
+    attributes:
+      for_user_id: {type: UserId, doc: Who the filter limits.}
+
+  delete_user_access_filter:
+    topic: user_attributes
+    trigger: Someone lifted one of a user's access filters.
+    attributes:
+      for_user_id: {type: UserId, doc: Who the filter limited.}
+
+  # ---- groups ----------------------------------------------------------------
+
+  create_group:
+    topic: groups
+    trigger: Someone made a group.
+    attributes:
+      group_id: {type: GroupId, doc: The new group.}
+
+  update_group:
+    topic: groups
+    trigger: Someone changed a group's details.
+    attributes:
+      group_id: {type: GroupId, doc: The group that changed.}
+
+  delete_group:
+    topic: groups
+    trigger: Someone removed a group.
+    attributes:
+      group_id: {type: GroupId, doc: The group that is gone.}
+
+  add_group_user:
+    topic: groups
+    trigger: Someone put a user into a group.
+    attributes:
+      group_id: {type: GroupId, doc: The group that gained a member.}
+      user_id: {type: UserId, doc: Who joined it.}
+
+  delete_group_user:
+    topic: groups
+    trigger: Someone took a user out of a group.
+    attributes:
+      group_id: {type: GroupId, doc: The group that lost a member.}
+      user_id: {type: UserId, doc: Who left it.}
+
+  add_group_group:
+    topic: groups
+    trigger: Someone nested one group inside another.
+    note: Google lists both an added and a deleted group here, apparently by mistake. Expect only the added one.
+    attributes:
+      parent_group_id: {type: GroupId, doc: The outer group.}
+      adding_group_id: {type: GroupId, doc: The group that joined it.}
+      deleting_group_id: {type: GroupId, optional: true, doc: A group that left it.}
+
+  delete_group_from_group:
+    topic: groups
+    trigger: Someone took a nested group out of its parent.
+    note: Google lists both an added and a deleted group here, apparently by mistake. Expect only the deleted one.
+    attributes:
+      parent_group_id: {type: GroupId, doc: The outer group.}
+      adding_group_id: {type: GroupId, optional: true, doc: A group that joined it.}
+      deleting_group_id: {type: GroupId, doc: The group that left it.}
+
+  # ---- roles -----------------------------------------------------------------
+
+  user_permission_elevation:
+    topic: roles
+    trigger: A user gained permissions, through whatever change.
+    attributes:
+      user_id: {type: UserId, doc: Who gained them.}
+      embed_user: {type: bool, doc: Whether that account is an embed user.}
+      added_permissions: {type: list<Permission>, among: new_permissions, example: [sudo], doc: What they gained.}
+      old_permissions: {type: list<Permission>, doc: Everything they could do before.}
+      new_permissions: {type: list<Permission>, example: [access_data, sudo], doc: Everything they can do now.}
+      cause:
+        type: text
+        example: user_roles_updated
+        doc: Which type of event led to this, or `unknown` if Looker cannot tell.
+      cause_event_id:
+        type: EventId
+        optional: true
+        example: "1200000"
+        doc: The event that led to this, if Looker can tell.
+
+  user_roles_updated:
+    topic: roles
+    trigger: Someone changed which roles a user holds.
+    attributes:
+      user_id: {type: UserId, doc: Whose roles changed.}
+      role_ids: {type: list<RoleId>, doc: The roles that they hold.}
+
+  create_role:
+    topic: roles
+    trigger: Someone made a role.
+    attributes:
+      role_id: {type: RoleId, doc: The new role.}
+      permission_set_id: {type: PermissionSetId, doc: What it allows.}
+      model_set_id: {type: ModelSetId, doc: The models that it applies to.}
+
+  update_role:
+    topic: roles
+    trigger: Someone changed a role.
+    attributes:
+      role_id: {type: RoleId, doc: The role that changed.}
+      old_permission_set_id: {type: PermissionSetId, doc: What it allowed before.}
+      old_model_set_id: {type: ModelSetId, doc: The models that it applied to before.}
+      new_permission_set_id: {type: PermissionSetId, doc: What it allows now.}
+      new_model_set_id: {type: ModelSetId, doc: The models that it applies to now.}
+
+  delete_role:
+    topic: roles
+    trigger: Someone removed a role.
+    attributes:
+      role_id: {type: RoleId, doc: The role that is gone.}
+
+  update_role_users:
+    topic: roles
+    trigger: Someone changed which users hold a role.
+    attributes:
+      role_id: {type: RoleId, doc: The role.}
+      old_user_ids: {type: list<UserId>, doc: Who held it before.}
+      new_user_ids: {type: list<UserId>, example: [7, 12], doc: Who holds it now.}
+
+  update_role_groups:
+    topic: roles
+    trigger: Someone replaced the whole list of groups that hold a role.
+    attributes:
+      role_id: {type: RoleId, doc: The role.}
+      group_ids: {type: list<GroupId>, doc: The groups that hold it now.}
+
+  new_permission_set:
+    topic: roles
+    trigger: Someone made a permission set.
+    attributes:
+      permission_set_id: {type: PermissionSetId, doc: The new set.}
+      permissions: {type: list<Permission>, doc: What it allows.}
+
+  update_permission_set:
+    topic: roles
+    trigger: Someone changed what a permission set allows.
+    attributes:
+      permission_set_id: {type: PermissionSetId, doc: The set that changed.}
+      old_permissions: {type: list<Permission>, doc: What it allowed before.}
+      new_permissions: {type: list<Permission>, example: [access_data, explore], doc: What it allows now.}
+
+  delete_permission_set:
+    topic: roles
+    trigger: Someone removed a permission set.
+    attributes:
+      permission_set_id: {type: PermissionSetId, doc: The set that is gone.}
+
+  new_model_set:
+    topic: roles
+    trigger: Someone made a model set.
+    attributes:
+      model_set_id: {type: ModelSetId, doc: The new set.}
+      models: {type: list<ModelName>, doc: The models in it.}
+
+  update_model_set:
+    topic: roles
+    trigger: Someone changed which models a model set holds.
+    attributes:
+      model_set_id: {type: ModelSetId, doc: The set that changed.}
+      old_models: {type: list<ModelName>, doc: The models in it before. The new ones are not recorded.}
+
+  delete_model_set:
+    topic: roles
+    trigger: Someone removed a model set.
+    attributes:
+      model_set_id: {type: ModelSetId, doc: The set that is gone.}
+
+  # ---- content ---------------------------------------------------------------
+
+  track_content_view:
+    topic: content
+    trigger: Someone opened a Look or a dashboard.
+    attributes:
+      content_id: {type: ContentId, doc: What they opened.}
+      content_type: {type: ViewedContentType, doc: Which of the two it is.}
+
+  new_folder:
+    topic: content
+    trigger: Someone made a folder.
+    attributes:
+      has_parent: {type: bool, doc: Whether it sits inside another folder.}
+
+  update_folder:
+    topic: content
+    trigger: Someone changed a folder's details.
+    attributes:
+      folder_id: {type: FolderId, doc: The folder that changed.}
+
+  move_folder:
+    topic: content
+    trigger: Someone moved a folder, or gave it another name.
+    attributes:
+      origin_space_id: {type: FolderId, doc: The folder that held it before.}
+      destination_space_id: {type: FolderId, doc: The folder that holds it now.}
+
+  delete_folder:
+    topic: content
+    trigger: Someone removed a folder. Which one is not recorded.
+
+  get_folder_children:
+    topic: content
+    trigger: Someone listed the folders inside a folder.
+    attributes:
+      folder_id: {type: FolderId, doc: The outer folder.}
+      children_count: {type: count, doc: How many folders it holds.}
+      elapsed_seconds: {type: seconds, doc: How long the listing took.}
+
+  new_space:
+    topic: content
+    trigger: Someone made a folder, here under its older name of space.
+    attributes:
+      has_parent: {type: bool, doc: Whether it sits inside another folder.}
+
+  update_space:
+    topic: content
+    trigger: Someone changed the details of a folder, here under its older name of space.
+    attributes:
+      space_id: {type: FolderId, doc: The folder that changed.}
+
+  move_space:
+    topic: content
+    trigger: Someone moved or renamed a folder, here under its older name of space.
+    attributes:
+      origin_space_id: {type: FolderId, doc: The folder that held it before.}
+      destination_space_id: {type: FolderId, doc: The folder that holds it now.}
+
+  delete_space:
+    topic: content
+    trigger: Someone removed a folder, here under its older name of space. Which one is not recorded.
+
+  create_content_metadata_access:
+    topic: content
+    trigger: Someone gave a user or group access to a piece of content.
+    include: [content_access]
+    attributes:
+      send_boards_notification_email:
+        type: bool
+        optional: true
+        doc: For a board, whether those with access are told by email.
+
+  save_content_metadata_access:
+    topic: content
+    trigger: Someone changed a user's or group's level of access to a piece of content.
+    include: [content_access]
+
+  delete_content_metadata_access:
+    topic: content
+    trigger: Someone took away a user's or group's access to a piece of content.
+    include: [content_access]
+    attributes:
+      send_boards_notification_email:
+        type: bool
+        optional: true
+        doc: For a board, whether those with access are told by email.
+
+  save_content_metadata:
+    topic: content
+    trigger: Someone moved a piece of content, so Looker saved its access record.
+    attributes:
+      content_metadata_id: {type: ContentMetadataId, doc: The content's access record.}
+      content_type: {type: ContentType, doc: What sort of content it is.}
+      inherits: {type: bool, doc: Whether it takes its access settings from what holds it.}
+
+  create_favorite_content:
+    topic: content
+    trigger: Someone added a Look or dashboard to their favorites.
+    attributes:
+      content_favorite_id: {type: FavoriteId, doc: "The new bookmark, not the content."}
+
+  delete_favorite_content:
+    topic: content
+    trigger: Someone dropped a Look or dashboard from their favorites.
+    attributes:
+      content_favorite_id: {type: FavoriteId, doc: "The bookmark that is gone, not the content."}
+
+  update_dashboard_certification:
+    topic: content
+    trigger: Someone changed whether a dashboard is marked as trusted.
+    include: [certification]
+
+  update_look_certification:
+    topic: content
+    trigger: Someone changed whether a Look is marked as trusted.
+    include: [certification]
+
+  update_lookml_certification:
+    topic: content
+    trigger: Someone changed whether a LookML dashboard is marked as trusted.
+    include: [certification]
+
+  update_lookml_explore_certification:
+    topic: content
+    trigger: Someone changed whether an Explore is marked as trusted.
+    include: [certification]
+
+  auto_remove_certification:
+    topic: content
+    trigger: Looker withdrew a mark of trust because the content was edited.
+    attributes:
+      certification_status: {type: CertificationStatus, equals: revoked, doc: The status after the change.}
+      content_id: {type: ContentId, doc: The content that lost its mark.}
+      notes: {type: text, optional: true, example: The query changed, doc: Why Looker withdrew it.}
+
+  find_and_replace:
+    topic: content
+    trigger: Someone renamed a reference across saved content with the Content Validator.
+    attributes:
+      replace_type: {type: ReplaceType, doc: What sort of name was replaced.}
+      error_count: {type: count, optional: true, doc: How many replacements failed.}
+      look_ids: {type: list<LookId>, optional: true, doc: The Looks that were rewritten.}
+
+  create_homepage_section:
+    topic: content
+    trigger: Someone added a section to a curated homepage.
+    attributes:
+      homepage_section_id: {type: HomepageSectionId, doc: The new section.}
+
+  update_homepage_section:
+    topic: content
+    trigger: Someone retitled a section of a curated homepage.
+    note: Google lists an item's ID here where a section's would be expected, apparently by mistake.
+    attributes:
+      homepage_item_id: {type: HomepageItemId, doc: What was retitled.}
+
+  delete_homepage_section:
+    topic: content
+    trigger: Someone removed a section from a curated homepage.
+    attributes:
+      homepage_section_id: {type: HomepageSectionId, doc: The section that is gone.}
+
+  create_homepage_item:
+    topic: content
+    trigger: Someone added an entry to a curated homepage.
+    include: [homepage_item]
+
+  update_homepage_item:
+    topic: content
+    trigger: Someone changed an entry on a curated homepage.
+    include: [homepage_item]
+    attributes:
+      homepage_item_id: {type: HomepageItemId, doc: The entry that changed.}
+
+  delete_homepage_item:
+    topic: content
+    trigger: Someone removed an entry from a curated homepage.
+    attributes:
+      homepage_item_id: {type: HomepageItemId, doc: The entry that is gone.}
+
+  # ---- dashboards ------------------------------------------------------------
+
+  create_dashboard:
+    topic: dashboards
+    trigger: Someone made a dashboard.
+    attributes:
+      dashboard_id: {type: DashboardId, doc: The new dashboard.}
+
+  update_dashboard:
+    topic: dashboards
+    trigger: Someone changed a dashboard's own settings.
+    attributes:
+      dashboard_id: {type: DashboardId, doc: The dashboard that changed.}
+
+  fetch_dashboard:
+    topic: dashboards
+    trigger: A browser or API client read a dashboard's definition.
+    attributes:
+      dashboard_id: {type: DashboardId, doc: The dashboard that was read.}
+
+  copy_dashboard:
+    topic: dashboards
+    trigger: Someone duplicated a dashboard.
+    attributes:
+      dashboard_id:
+        type: DashboardId
+        doc: The dashboard. Google does not say whether this is the original or the copy.
+      folder_id: {type: FolderId, doc: Where the copy went.}
+
+  move_dashboard:
+    topic: dashboards
+    trigger: Someone put a dashboard in a different folder.
+    attributes:
+      dashboard_id: {type: DashboardId, doc: The dashboard that moved.}
+      folder_id: {type: FolderId, doc: Where it is now.}
+
+  delete_dashboard:
+    topic: dashboards
+    trigger: Someone removed a dashboard for good.
+    attributes:
+      dashboard_id: {type: DashboardId, doc: The dashboard that is gone.}
+
+  create_dashboard_element:
+    topic: dashboards
+    trigger: Someone added a tile to a dashboard.
+    attributes:
+      dashboard_element_id: {type: DashboardElementId, doc: The new tile.}
+
+  update_dashboard_element:
+    topic: dashboards
+    trigger: Someone changed a tile.
+    attributes:
+      dashboard_element_id: {type: DashboardElementId, doc: The tile that changed.}
+
+  delete_dashboard_element:
+    topic: dashboards
+    trigger: Someone took a tile off a dashboard.
+    attributes:
+      dashboard_element_id: {type: DashboardElementId, doc: The tile that is gone.}
+
+  create_dashboard_filter:
+    topic: dashboards
+    trigger: Someone added a filter to a dashboard.
+    attributes:
+      dashboard_filter_id: {type: DashboardFilterId, doc: The new filter.}
+
+  update_dashboard_filter:
+    topic: dashboards
+    trigger: Someone changed one of a dashboard's filters.
+    attributes:
+      dashboard_filter_id: {type: DashboardFilterId, doc: The filter that changed.}
+
+  delete_dashboard_filter:
+    topic: dashboards
+    trigger: Someone took a filter off a dashboard.
+    attributes:
+      dashboard_filter_id: {type: DashboardFilterId, doc: The filter that is gone.}
+
+  create_dashboard_layout:
+    topic: dashboards
+    trigger: A dashboard got a new arrangement of its tiles.
+    attributes:
+      dashboard_layout_id: {type: DashboardLayoutId, doc: The new layout.}
+
+  update_dashboard_layout:
+    topic: dashboards
+    trigger: Someone changed how a dashboard's tiles are arranged.
+    attributes:
+      dashboard_layout_id: {type: DashboardLayoutId, doc: The layout that changed.}
+
+  delete_dashboard_layout:
+    topic: dashboards
+    trigger: Someone removed an arrangement of a dashboard's tiles.
+    attributes:
+      dashboard_layout_id: {type: DashboardLayoutId, doc: The layout that is gone.}
+
+  update_dashboard_layout_component:
+    topic: dashboards
+    trigger: Someone moved or resized a tile.
+    attributes:
+      dashboard_layout_component_id: {type: DashboardLayoutComponentId, doc: The tile's place in the layout.}
+
+  import_lookml_dashboard:
+    topic: dashboards
+    trigger: Someone made an editable copy of a LookML dashboard.
+    attributes:
+      lookml_dashboard_id: {type: DashboardId, example: "shop::overview", doc: The original.}
+      space_id: {type: FolderId, doc: Where the copy went.}
+
+  sync_lookml_dashboard:
+    topic: dashboards
+    trigger: The editable copies of a LookML dashboard were brought in line with it.
+    attributes:
+      lookml_dashboard_id: {type: DashboardId, example: "shop::overview", doc: The original.}
+      dashboards_synced_count: {type: count, doc: How many copies were rewritten.}
+
+  lookml_dashboard_metadata_saved:
+    topic: dashboards
+    trigger: Looker took its routine stock of LookML dashboards.
+    attributes:
+      added_dashboard_count: {type: count, doc: How many are new since last time.}
+      deleted_dashboard_count: {type: count, doc: How many have gone since last time.}
+      updated_dashboard_count: {type: count, doc: How many have changed since last time.}
+
+  # ---- dashboard_performance -------------------------------------------------
+
+  dashboard.load.initialized:
+    topic: dashboard_performance
+    trigger: A dashboard's page finished starting up in the browser.
+    known_from: the public LookML of llooker/native_sys_activity
+    attributes:
+      dom_content_loaded:
+        type: number
+        optional: true
+        doc: When the page's HTML was ready, apparently in milliseconds since it began to load.
+      controller_initialized_at:
+        type: number
+        optional: true
+        doc: When the dashboard's code was ready, apparently in milliseconds since the page loaded.
+
+  dashboard.load.metadata:
+    topic: dashboard_performance
+    trigger: The browser received a dashboard's definition.
+    known_from: the public LookML of llooker/native_sys_activity
+    attributes:
+      metadata_loaded_at:
+        type: number
+        optional: true
+        doc: When it arrived, apparently in milliseconds since the page loaded.
+
+  dashboard.run.start:
+    topic: dashboard_performance
+    trigger: A dashboard began to run its queries.
+    include: [dashboard_run]
+    attributes:
+      cache_run: {type: bool, doc: "Whether the viewer asked for fresh results, bypassing the cache."}
+      started_at:
+        type: number
+        optional: true
+        known_from: the public LookML of llooker/native_sys_activity
+        doc: When the run began, apparently in milliseconds since the page loaded.
+
+  dashboard.run.data_received:
+    topic: dashboard_performance
+    trigger: The results for one tile reached the browser.
+    include: [dashboard_run]
+    attributes:
+      query_task_id: {type: QueryTaskId, doc: The background query that produced them.}
+      received_at:
+        type: number
+        optional: true
+        known_from: the public LookML of llooker/native_sys_activity
+        doc: When they arrived, apparently in milliseconds since the page loaded.
+
+  dashboard.run.data_rendered:
+    topic: dashboard_performance
+    trigger: The browser finished drawing one tile.
+    include: [dashboard_run]
+    attributes:
+      query_task_id: {type: QueryTaskId, doc: The background query behind the tile.}
+      vis_type: {type: VisType, doc: How the tile is drawn.}
+      rendered_at:
+        type: number
+        optional: true
+        known_from: the public LookML of llooker/native_sys_activity
+        doc: When drawing ended, apparently in milliseconds since the page loaded.
+
+  dashboard.next.rendered:
+    topic: dashboard_performance
+    trigger: Looker finished drawing a whole dashboard for a PDF.
+    attributes:
+      dashboard_id: {type: DashboardId, doc: The dashboard that was drawn.}
+      load_session_id: {type: LoadSessionId, doc: Shared by all events from one opening of the dashboard.}
+      cache_count: {type: count, doc: How many of its queries the cache answered.}
+      query_count: {type: count, doc: How many of its queries went to the database.}
+      ttr: {type: milliseconds, doc: How long the dashboard took to run.}
+
+  # ---- looks -----------------------------------------------------------------
+
+  create_look:
+    topic: looks
+    trigger: Someone made a Look.
+    note: Google says that this event covers deletion too, apparently by mistake, since `delete_look` exists.
+    attributes:
+      look_id: {type: LookId, doc: The new Look.}
+
+  save_look:
+    topic: looks
+    trigger: Someone saved a Look.
+    attributes:
+      look_id: {type: LookId, doc: The Look that was saved.}
+      vis_type: {type: VisType, doc: How its results are drawn.}
+      keep_exploring: {type: bool, doc: Whether they stayed in the Explore rather than opening the Look.}
+
+  copy_look:
+    topic: looks
+    trigger: Someone duplicated a Look.
+    attributes:
+      look_id: {type: LookId, doc: The Look. Google does not say whether this is the original or the copy.}
+      folder_id: {type: FolderId, doc: Where the copy went.}
+
+  move_look:
+    topic: looks
+    trigger: Someone put a Look in a different folder.
+    attributes:
+      look_id: {type: LookId, doc: The Look that moved.}
+      folder_id: {type: FolderId, doc: Where it is now.}
+
+  delete_look:
+    topic: looks
+    trigger: Someone removed a Look.
+    attributes:
+      look_id: {type: LookId, doc: The Look that is gone.}
+
+  create_look_prefetch:
+    topic: looks
+    trigger: Someone asked for a Look's results to be fetched ahead of time.
+    attributes:
+      look_id: {type: LookId, doc: The Look to fetch.}
+
+  search_looks:
+    topic: looks
+    trigger: Someone ran a search over Looks.
+    attributes:
+      folder_id: {type: FolderId, optional: true, doc: "The folder that the search was limited to, if any."}
+      look_count: {type: count, doc: How many Looks it found.}
+      elapsed_seconds: {type: seconds, doc: How long the search took.}
+
+  # ---- queries ---------------------------------------------------------------
+
+  create_query:
+    topic: queries
+    trigger: Looker stored the definition of a query. It has not necessarily run.
+    attributes:
+      query_id: {type: QueryId, doc: The new definition.}
+
+  create_merge_query:
+    topic: queries
+    trigger: Someone defined a query that joins the results of others.
+    attributes:
+      merge_query_id: {type: MergeQueryId, doc: The new definition.}
+
+  create_sql_query:
+    topic: queries
+    trigger: Someone wrote a query in SQL Runner.
+    attributes:
+      query_id: {type: QueryId, doc: The new definition.}
+
+  create_sql_interface_query:
+    topic: queries
+    trigger: A client defined a query through the SQL Interface.
+    attributes:
+      query_id: {type: QueryId, doc: The new definition.}
+
+  redirect_query:
+    topic: queries
+    trigger: Looker reused a stored query in place of a new one.
+    attributes:
+      look_id: {type: LookId, optional: true, doc: "The Look that the query belongs to, if any."}
+      model: {type: ModelName, doc: The model that it queries.}
+      view: {type: text, example: orders, doc: The view that it starts from.}
+
+  run_query:
+    topic: queries
+    trigger: A query finished, failed or was stopped.
+    attributes:
+      model: {type: ModelName, doc: The model that it queried.}
+      view: {type: text, example: orders, doc: The view that it started from.}
+      query: {type: text, example: fields=orders.id, doc: "Its fields, filters and sorts, as a URL query string."}
+      history_id: {type: HistoryId, doc: This run's row in the History Explore.}
+      runtime: {type: number, doc: "How long it ran, however it ended. Google states no unit."}
+      status: {type: QueryStatus, doc: How it ended.}
+      uri_length: {type: count, example: "16", doc: How long the text in `query` is.}
+      dialect: {type: Dialect, doc: The kind of database that ran it.}
+      dashboard_id: {type: DashboardId, optional: true, doc: "The dashboard that it ran for, if any."}
+      look_id: {type: LookId, optional: true, doc: "The Look that it ran for, if any."}
+
+  run_inline_query_v2:
+    topic: queries
+    trigger: Someone ran a query that was defined in the request itself.
+    attributes:
+      query_id: {type: QueryId, doc: The definition that ran.}
+
+  run_query_task:
+    topic: queries
+    trigger: A stored query was started in the background.
+    attributes:
+      query_task_id: {type: QueryTaskId, doc: The background run.}
+
+  async_query_execution:
+    topic: queries
+    trigger: A query missed the cache and went to the database.
+    attributes:
+      eager_poll:
+        type: bool
+        doc: Whether Looker held the connection open for the answer, which speeds up short queries.
+
+  run_sql_query:
+    topic: queries
+    trigger: Someone ran SQL by hand in SQL Runner.
+    attributes:
+      slug: {type: text, example: k7x2mq9d, doc: The short code in the query's URL.}
+      user_id: {type: UserId, doc: Who ran it.}
+      last_runtime:
+        type: number
+        optional: true
+        doc: How long its previous run took, if it had one. Google states no unit.
+      run_count: {type: count, doc: How often it has run.}
+      dialect: {type: Dialect, doc: The kind of database that ran it.}
+
+  kill_query:
+    topic: queries
+    trigger: A running query was cancelled.
+    attributes:
+      query_task_id: {type: QueryTaskId, doc: The background run that was cancelled.}
+
+  export_query:
+    topic: queries
+    trigger: Someone downloaded a query's results as data. Images and PDFs do not count.
+    attributes:
+      dialect: {type: Dialect, doc: The kind of database that the data came from.}
+      export_format: {type: ExportFormat, doc: The format of the file.}
+      history_id: {type: HistoryId, doc: This run's row in the History Explore.}
+      query_params: {type: text, example: fields=orders.id, doc: What the query asked for.}
+      source: {type: text, example: api, doc: "Where the download was started, such as the API or a drill window."}
+
+  activity_non_query:
+    topic: queries
+    trigger: Someone did something other than querying in a self-service Explore.
+    attributes:
+      category: {type: text, doc: What sort of thing they did.}
+
+  api_call:
+    topic: queries
+    trigger: Someone called the Looker API.
+    known_from: Google's System Activity guide
+    attributes:
+      source: {type: text, optional: true, doc: Where the call came from.}
+
+  # ---- schedules -------------------------------------------------------------
+
+  scheduler_execute:
+    topic: schedules
+    trigger: The scheduler worked out whether a schedule has anything to send.
+    include: [scheduled_job]
+    attributes:
+      scheduled_job_tracking_id:
+        type: ScheduledJobId
+        optional: true
+        doc: The run that this check started, if it started one.
+      should_deliver: {type: bool, doc: Whether the schedule's conditions called for a delivery.}
+
+  scheduler_deliver:
+    topic: schedules
+    trigger: The scheduler sent a schedule's content to its destinations.
+    include: [scheduled_job]
+    attributes:
+      scheduled_job_tracking_id: {type: ScheduledJobId, doc: The run that was delivered.}
+      backlog_when_enqueued: {type: count, doc: How many jobs were waiting when this one joined the queue.}
+      backlog_when_dequeued: {type: count, doc: How many jobs were waiting when its turn came.}
+      seconds_in_queue: {type: seconds, doc: How long it waited.}
+
+  run_scheduled_task:
+    topic: schedules
+    trigger: The scheduler carried out a task.
+    attributes:
+      scheduled_task_id: {type: ScheduledTaskId, doc: The task.}
+      sent: {type: bool, doc: Whether anything went out.}
+
+  add_user_to_scheduled_task:
+    topic: schedules
+    trigger: A Looker user became a recipient of a scheduled task.
+    attributes:
+      scheduled_task_id: {type: ScheduledTaskId, doc: The task.}
+      user_id: {type: UserId, doc: Who now receives it.}
+
+  add_external_email_to_scheduled_task:
+    topic: schedules
+    trigger: An address outside the organization became a recipient of a scheduled task.
+    attributes:
+      scheduled_task_id: {type: ScheduledTaskId, doc: The task.}
+      external email:
+        type: text
+        sensitive: personal
+        example: partner@example.org
+        doc: The address that now receives it.
+
+  create_scheduled_plan_destination:
+    topic: schedules
+    trigger: Someone gave a schedule another place to deliver to.
+    include: [scheduled_plan_destination]
+
+  update_scheduled_plan_destination:
+    topic: schedules
+    trigger: Someone changed one of the places that a schedule delivers to.
+    include: [scheduled_plan_destination]
+
+  delete_scheduled_plan_destination:
+    topic: schedules
+    trigger: Someone removed one of the places that a schedule delivers to.
+    include: [scheduled_plan_destination]
+
+  delete_scheduled_plan:
+    topic: schedules
+    trigger: Someone removed a schedule.
+    attributes:
+      id: {type: ScheduledPlanId, doc: The schedule that is gone.}
+
+  get_scheduled_plans:
+    topic: schedules
+    trigger: Someone listed the schedules on a folder's content.
+    attributes:
+      folder_id: {type: FolderId, doc: The folder.}
+      scheduled_plan_count: {type: count, doc: How many schedules it has.}
+      elapsed_seconds: {type: seconds, doc: How long the listing took.}
+
+  search_scheduled_plans:
+    topic: schedules
+    trigger: Someone ran a search over schedules.
+    attributes:
+      user_id: {type: UserId, optional: true, doc: Who searched.}
+      all_users: {type: bool, optional: true, doc: Whether it covered everyone's schedules.}
+      limit: {type: integer, optional: true, doc: The most results that they asked for.}
+      offset: {type: count, optional: true, doc: How many results they skipped.}
+      sorts: {type: text, optional: true, example: name, doc: The order that they asked for.}
+      name: {type: text, optional: true, example: Weekly sales, doc: The schedule name searched for.}
+      user_first_name:
+        type: text
+        optional: true
+        sensitive: personal
+        example: Ana
+        doc: The owner's given name searched for.
+      user_last_name:
+        type: text
+        optional: true
+        sensitive: personal
+        example: Example
+        doc: The owner's family name searched for.
+      recipient:
+        type: text
+        optional: true
+        sensitive: personal
+        example: ana@example.com
+        doc: The recipient searched for.
+      destination_type: {type: text, optional: true, example: email, doc: The kind of destination searched for.}
+      delivery_format: {type: text, optional: true, example: csv, doc: The file format searched for.}
+
+  # ---- alerts ----------------------------------------------------------------
+
+  create_alert:
+    topic: alerts
+    trigger: Someone set an alert on a dashboard tile.
+    include: [alert, alert_change, alert_request]
+
+  follow_alert:
+    topic: alerts
+    trigger: Someone subscribed to an alert.
+    include: [alert, alert_change, alert_request]
+
+  unfollow_alert:
+    topic: alerts
+    trigger: Someone unsubscribed from an alert.
+    include: [alert, alert_change, alert_request]
+
+  delete_alert:
+    topic: alerts
+    trigger: Someone removed an alert. Which one is not recorded.
+    include: [alert_request]
+
+  alert_options_v0:
+    topic: alerts
+    trigger: Someone opened a tile's alert dialog, and Looker loaded its options.
+    include: [alert_request]
+
+  get_alerts_v0:
+    topic: alerts
+    trigger: Someone opened a tile's alert dialog, and Looker counted the tile's alerts.
+    include: [alert_request]
+    attributes:
+      count: {type: count, doc: How many alerts the tile has.}
+
+  search_alerts:
+    topic: alerts
+    trigger: Someone ran a search over alerts.
+
+  run_alert:
+    topic: alerts
+    trigger: Looker tested whether an alert should fire.
+    include: [alert]
+    attributes:
+      condition_met: {type: bool, doc: Whether it should.}
+      embed_user: {type: bool, doc: Whether an embed user set the alert.}
+      elapsed_time: {type: seconds, doc: "How long the whole test took, set-up and query together."}
+      init_duration: {type: seconds, doc: How long the set-up took.}
+      runtime: {type: seconds, doc: How long the query took.}
+      success: {type: bool, doc: Whether the test ran to its end.}
+
+  detect_alert_drift:
+    topic: alerts
+    trigger: Ahead of testing an alert, Looker compared it with the tile as it is now.
+    attributes:
+      alert_id: {type: AlertId, doc: The alert.}
+      alert_condition_id: {type: AlertConditionId, doc: "Its condition, which normally has the same ID as the alert."}
+      alert_condition_base_query_id:
+        type: QueryId
+        doc: The tile's query as the alert knows it, normally equal to `dashboard_element_query_id`.
+      alert_condition_condition_query_id: {type: QueryId, doc: The query that tests the condition.}
+      dashboard_element_id: {type: DashboardElementId, doc: The tile.}
+      dashboard_element_query_id: {type: QueryId, doc: The tile's query.}
+      dashboard_type:
+        type: text
+        doc: Whether the dashboard is user-defined or written in LookML. Google gives no spellings.
+      suspected_reason: {type: DriftReason, doc: What seems to have changed.}
+      sync_classification:
+        type: text
+        optional: true
+        doc: Every difference that was found, in a form that Google does not describe.
+      sync_type:
+        type: text
+        optional: true
+        doc: How likely the differences are to break the alert, if there are any.
+
+  # ---- rendering -------------------------------------------------------------
+
+  create_dashboard_render_task:
+    topic: rendering
+    trigger: Someone asked for a dashboard as a PDF or an image.
+    attributes:
+      render_task_id: {type: RenderTaskId, doc: The job that draws it.}
+      dashboard_id: {type: DashboardId, doc: The dashboard to draw.}
+      lookml_dashboard: {type: bool, doc: Whether it is written in LookML.}
+      target_type: {type: text, example: pdf, doc: The file format asked for.}
+
+  create_dashboard_element_render_task:
+    topic: rendering
+    trigger: Someone asked for one tile as an image.
+    attributes:
+      render_task_id: {type: RenderTaskId, doc: The job that draws it.}
+      dashboard_element_id: {type: DashboardElementId, doc: The tile to draw.}
+      format: {type: text, example: png, doc: The file format asked for.}
+
+  create_look_render_task:
+    topic: rendering
+    trigger: Someone asked for a Look as an image.
+    attributes:
+      render_task_id: {type: RenderTaskId, doc: The job that draws it.}
+      look_id: {type: LookId, doc: The Look to draw.}
+      format: {type: text, example: png, doc: The file format asked for.}
+
+  create_query_render_task:
+    topic: rendering
+    trigger: Someone asked for a stored query's results as an image.
+    attributes:
+      render_task_id: {type: RenderTaskId, doc: The job that draws it.}
+      query_id: {type: QueryId, doc: The query to draw.}
+      format: {type: text, example: png, doc: The file format asked for.}
+
+  generating_pdf:
+    topic: rendering
+    trigger: Looker turned a dashboard into a PDF.
+    include: [rendered_dashboard]
+
+  generating_mail_dashboard:
+    topic: rendering
+    trigger: Looker turned a dashboard into the body of an email.
+    include: [rendered_dashboard]
+
+  render_scheduled_dashboard:
+    topic: rendering
+    trigger: Looker drew a dashboard for a scheduled delivery.
+    include: [scheduled_render]
+
+  render_scheduled_look:
+    topic: rendering
+    trigger: Looker drew a Look for a scheduled delivery.
+    include: [scheduled_render]
+    attributes:
+      dimensions: {type: text, example: 1280x720, doc: The size of the image.}
+
+  render_timeout_for_scheduled_dashboard:
+    topic: rendering
+    trigger: Drawing a dashboard for a scheduled delivery ran out of time.
+    include: [scheduled_render]
+
+  render_timeout_for_scheduled_look:
+    topic: rendering
+    trigger: Drawing a Look for a scheduled delivery ran out of time.
+    include: [scheduled_render]
+    attributes:
+      dimensions: {type: text, example: 1280x720, doc: The size of the image.}
+
+  # ---- mail ------------------------------------------------------------------
+
+  mail_sent:
+    topic: mail
+    trigger: Looker sent an email.
+    include: [mail]
+
+  mail_opened:
+    topic: mail
+    trigger: A recipient opened an email from Looker.
+    include: [mail]
+    attributes:
+      build_time: {type: timestamp, doc: When Looker put the email together.}
+
+  digest_email_send:
+    topic: mail
+    trigger: Looker queued a message for the digest. No email goes out yet.
+    attributes:
+      success: {type: bool, doc: Whether it was queued.}
+      message: {type: text, doc: What was queued.}
+
+  update_digest_emails_enabled:
+    topic: mail
+    trigger: Someone switched digest emails on or off.
+    attributes:
+      enabled: {type: bool, doc: Whether they are on now.}
+
+  update_custom_welcome_email:
+    topic: mail
+    trigger: Someone changed the email that greets new users.
+    attributes:
+      enabled: {type: bool, doc: Whether the custom version is in use.}
+      content: {type: text, example: "<p>Welcome!</p>", doc: "Its body, in HTML."}
+
+  send_test_welcome_email:
+    topic: mail
+    trigger: Someone sent a trial of the email that greets new users.
+
+  set_smtp_settings:
+    topic: mail
+    trigger: An admin changed the mail server that Looker sends through.
+    attributes:
+      success: {type: bool, doc: Whether the change was saved.}
+
+  # ---- projects --------------------------------------------------------------
+
+  create_project:
+    topic: projects
+    trigger: Someone started a LookML project.
+    attributes:
+      project_id: {type: ProjectId, doc: The new project.}
+      creation_type: {type: ProjectCreationType, doc: What it started from.}
+
+  update_project:
+    topic: projects
+    trigger: Someone changed a project's settings.
+    attributes:
+      project_id: {type: ProjectId, doc: The project that changed.}
+      git_release_mgmt_enabled: {type: bool, doc: Whether it uses advanced deploy mode.}
+      pull_request_mode: {type: PullRequestMode, doc: Its policy on pull requests.}
+
+  delete_project:
+    topic: projects
+    trigger: Someone removed a LookML project.
+    attributes:
+      project_id: {type: ProjectId, doc: The project that is gone.}
+
+  create_project_file:
+    topic: projects
+    trigger: A developer added a file to a project.
+    include: [project_file]
+
+  save_project_file:
+    topic: projects
+    trigger: A developer saved changes to a project's file.
+    include: [project_file]
+
+  rename_project_file:
+    topic: projects
+    trigger: A developer renamed a project's file.
+    known_from: Google's System Activity guide
+
+  delete_project_file:
+    topic: projects
+    trigger: A developer removed a file from a project.
+    include: [project_file]
+
+  create_lookml_model:
+    topic: projects
+    trigger: Someone configured a new LookML model.
+    include: [lookml_model]
+
+  update_lookml_model:
+    topic: projects
+    trigger: Someone changed a LookML model's configuration.
+    include: [lookml_model]
+
+  delete_lookml_model:
+    topic: projects
+    trigger: Someone removed a LookML model's configuration.
+    include: [lookml_model]
+
+  validate_compare:
+    topic: projects
+    trigger: Looker checked a model with both its new and its legacy LookML validator, to compare them.
+    attributes:
+      model: {type: ModelName, doc: The model that was checked.}
+      aragonite_validation_duration_sec: {type: seconds, doc: How long the new validator took.}
+      aragonite_validation_errors: {type: text, optional: true, doc: "What the new validator objected to, if anything."}
+      legacy_validation_duration_sec: {type: seconds, doc: How long the legacy validator took.}
+      legacy_validation_errors: {type: text, optional: true, doc: "What the legacy validator objected to, if anything."}
+      summary: {type: text, doc: The outcome in brief.}
+
+  create_git_branch:
+    topic: projects
+    trigger: A developer started a Git branch.
+    include: [git_branch]
+
+  update_git_branch:
+    topic: projects
+    trigger: A developer changed a Git branch.
+    include: [git_branch]
+
+  delete_git_branch:
+    topic: projects
+    trigger: A developer removed a Git branch.
+    include: [git_branch]
+    attributes:
+      error_code: {type: text, optional: true, doc: "Why the removal failed, if it did."}
+
+  tag_ref:
+    topic: projects
+    trigger: A developer tagged their latest commit.
+    attributes:
+      project: {type: ProjectId, doc: The project that holds the commit.}
+      success: {type: bool, doc: Whether the tag was made.}
+
+  lock_all:
+    topic: projects
+    trigger: A developer pinned a project's dependencies in a lockfile.
+    attributes:
+      project_id: {type: ProjectId, doc: The project.}
+      successful: {type: bool, doc: Whether the lockfile was written.}
+
+  reset_to_production:
+    topic: projects
+    trigger: A developer threw away their changes and went back to what production has.
+    attributes:
+      project_id: {type: ProjectId, doc: The project.}
+      success: {type: bool, doc: Whether it worked.}
+
+  reset_to_remote:
+    topic: projects
+    trigger: A developer threw away their changes and went back to what the Git remote has.
+    attributes:
+      project_id: {type: ProjectId, doc: The project.}
+      success: {type: bool, doc: Whether it worked.}
+
+  deploy_to_production:
+    topic: projects
+    trigger: A developer put their own branch live.
+    attributes:
+      project_id: {type: ProjectId, doc: The project.}
+      success: {type: bool, doc: Whether it went live.}
+
+  deploy_ref_to_production:
+    topic: projects
+    trigger: Someone put a chosen branch, tag or commit live.
+    attributes:
+      project: {type: ProjectId, doc: The project.}
+      used_branch: {type: text, optional: true, example: main, doc: "The branch, if they chose one."}
+      used_ref: {type: text, optional: true, example: v1.4.0, doc: "The tag or commit, if they chose one."}
+      successful: {type: bool, doc: Whether it went live.}
+
+  create_git_deploy_key:
+    topic: projects
+    trigger: Someone generated the SSH key with which a project reaches its Git remote.
+    attributes:
+      project_id: {type: ProjectId, doc: The project that got the key.}
+
+  update_repository_credential:
+    topic: projects
+    trigger: Someone set the login with which a project reaches a Git repository.
+    attributes:
+      root_project_id: {type: ProjectId, doc: The project that uses the login.}
+      remote_url:
+        type: text
+        sensitive: secret
+        example: "https://git.example.com/shop.git"
+        doc: The repository's address, which can have a token in it.
+
+  delete_repository_credential:
+    topic: projects
+    trigger: Someone removed the login with which a project reaches a Git repository.
+    attributes:
+      root_project_ID: {type: ProjectId, doc: The project that used the login.}
+      remote_url:
+        type: text
+        sensitive: secret
+        example: "https://git.example.com/shop.git"
+        doc: The repository's address, which can have a token in it.
+      credential_id: {type: GitCredentialId, optional: true, doc: "The login that is gone, if there was one."}
+      existed: {type: bool, doc: Whether there was a login to remove.}
+
+  # ---- connections -----------------------------------------------------------
+
+  create_connection:
+    topic: connections
+    trigger: Someone connected Looker to a database.
+    include: [connection]
+    attributes:
+      dialect: {type: Dialect, doc: The kind of database.}
+
+  update_connection:
+    topic: connections
+    trigger: Someone changed a database connection's settings.
+    include: [connection]
+
+  delete_connection:
+    topic: connections
+    trigger: Someone removed a database connection.
+    include: [connection]
+
+  delete_connection_override:
+    topic: connections
+    trigger: Someone removed the special settings that a connection used for one purpose.
+    include: [connection]
+    attributes:
+      context: {type: text, example: pdt, doc: The purpose that the settings were for.}
+
+  test_connection:
+    topic: connections
+    trigger: Someone checked that a saved connection works.
+    include: [connection]
+    attributes:
+      dialect: {type: Dialect, doc: The kind of database.}
+      tests: {type: text, example: connect, doc: Which checks were made.}
+
+  test_connection_config:
+    topic: connections
+    trigger: Someone tried out connection settings, which need not be saved yet.
+    attributes:
+      connection_id: {type: ConnectionId, optional: true, doc: "The connection, if it has been saved."}
+      database: {type: text, example: sales, doc: The database that the settings point at.}
+      name: {type: ConnectionName, doc: What the connection is called.}
+      dialect: {type: Dialect, doc: The kind of database.}
+
+  create_ssh_server:
+    topic: connections
+    trigger: Someone added a host to tunnel through.
+    attributes:
+      ssh_server_id: {type: SshServerId, doc: The new host.}
+
+  update_ssh_server:
+    topic: connections
+    trigger: Someone changed a tunnel host's settings.
+    attributes:
+      ssh_server_id: {type: SshServerId, doc: The host that changed.}
+
+  delete_ssh_server:
+    topic: connections
+    trigger: Someone removed a tunnel host.
+    attributes:
+      ssh_server_id: {type: SshServerId, doc: The host that is gone.}
+
+  create_ssh_tunnel:
+    topic: connections
+    trigger: Someone set up an SSH tunnel to a database.
+    note: Google lists the server's ID here where the tunnel's would be expected, apparently by mistake.
+    attributes:
+      ssh_server_id: {type: SshServerId, doc: The host that the tunnel runs through.}
+
+  update_ssh_tunnel:
+    topic: connections
+    trigger: Someone changed an SSH tunnel's settings.
+    note: Google lists the server's ID here where the tunnel's would be expected, apparently by mistake.
+    attributes:
+      ssh_server_id: {type: SshServerId, doc: The host that the tunnel runs through.}
+
+  delete_ssh_tunnel:
+    topic: connections
+    trigger: Someone removed an SSH tunnel.
+    note: Google lists the server's ID here where the tunnel's would be expected, apparently by mistake.
+    attributes:
+      ssh_server_id: {type: SshServerId, doc: The host that the tunnel ran through.}
+
+  create_upload:
+    topic: connections
+    trigger: Someone began to upload a CSV file that will become a table.
+    attributes:
+      upload_id: {type: UploadId, doc: The new upload.}
+
+  upload_file:
+    topic: connections
+    trigger: Looker received the data of an upload, to import later.
+    attributes:
+      upload_id: {type: UploadId, doc: The upload that the data belongs to.}
+
+  update_upload:
+    topic: connections
+    trigger: An upload's columns were settled and its data went into the database.
+    attributes:
+      upload_id: {type: UploadId, doc: The upload that was imported.}
+
+  delete_upload:
+    topic: connections
+    trigger: Someone dropped a table that came from an upload.
+    attributes:
+      upload_id: {type: UploadId, doc: The upload whose table is gone.}
+
+  # ---- derived_tables --------------------------------------------------------
+
+  start_pdt_build:
+    topic: derived_tables
+    trigger: Looker set about building a persistent derived table.
+    attributes:
+      source: {type: PdtSource, doc: What set the build off.}
+      workspace: {type: Workspace, doc: Which version of the LookML it was built from.}
+      user_id: {type: UserId, optional: true, doc: Who it was built for. The regenerator may act for no one.}
+
+  pdt_build:
+    topic: derived_tables
+    trigger: Looker rebuilt a persistent derived table.
+    known_from: an older edition of Google's events page
+    attributes:
+      temporary: {type: bool, doc: Whether the result is only a temporary table.}
+      runtime: {type: number, doc: How long the build took. Google states no unit.}
+      connection_id: {type: ConnectionId, doc: The connection that it was built on.}
+      connection_name: {type: ConnectionName, doc: What that connection is called.}
+      dialect: {type: Dialect, doc: The kind of database.}
+      status: {type: PdtBuildStatus, optional: true, doc: How far the build got.}
+      source: {type: PdtSource, doc: What set the build off.}
+      dev_mode: {type: bool, doc: Whether it was for a developer's own version of the LookML.}
+
+  pdt_regen:
+    topic: derived_tables
+    trigger: The regenerator went over one connection's persistent derived tables.
+    known_from: an older edition of Google's events page
+    attributes:
+      connection_id: {type: ConnectionId, doc: The connection.}
+      connection_name: {type: ConnectionName, doc: What the connection is called.}
+      dialect: {type: Dialect, doc: The kind of database.}
+      status: {type: PdtRegenStatus, optional: true, doc: How the pass ended.}
+      runtime: {type: number, doc: How long the whole pass took. Google states no unit.}
+      checked_count: {type: count, doc: How many tables it looked at.}
+      built_count: {type: count, doc: How many it rebuilt.}
+      canceled_count: {type: count, doc: How many builds had their query killed.}
+      failed_count: {type: count, doc: How many builds failed otherwise.}
+
+  datagroup_trigger_changed:
+    topic: derived_tables
+    trigger: A datagroup's trigger changed, which expires what depends on it.
+    attributes:
+      name: {type: text, example: nightly_load, doc: The datagroup.}
+      runtime: {type: number, doc: How long the trigger took to run. Google states no unit.}
+      connection_id: {type: ConnectionId, doc: The connection that it ran on.}
+      connection_name: {type: ConnectionName, doc: What that connection is called.}
+      dialect: {type: Dialect, doc: The kind of database.}
+
+  update_datagroup:
+    topic: derived_tables
+    trigger: Someone changed a datagroup, for instance to expire its cache.
+    attributes:
+      datagroup_id: {type: DatagroupId, doc: The datagroup that changed.}
+      name: {type: text, example: nightly_load, doc: What it is called.}
+      model_name: {type: ModelName, doc: The model that defines it.}
+      stale_before: {type: timestamp, optional: true, doc: Cached results from before this moment no longer count.}
+
+  # ---- embedding -------------------------------------------------------------
+
+  create_embed_user:
+    topic: embedding
+    trigger: An account was made for someone who uses Looker inside another site.
+    attributes:
+      user_id: {type: UserId, doc: The new account.}
+
+  create_sso_url:
+    topic: embedding
+    trigger: Looker signed a URL that lets its holder into embedded content.
+    attributes:
+      secret_id: {type: EmbedSecretId, optional: true, doc: Which key signed it.}
+      nonce:
+        type: text
+        sensitive: secret
+        example: b7e1c9a4
+        doc: The one-time value that stops the URL being used twice.
+
+  create_embed_token_url:
+    topic: embedding
+    trigger: Looker made a URL for embedding content.
+    attributes:
+      prefix: {type: text, example: /embed/dashboards, doc: How the URL begins.}
+
+  acquire_cookieless_embed_session:
+    topic: embedding
+    trigger: A host site opened an embed session that works without cookies.
+
+  generate_tokens_for_cookieless_session:
+    topic: embedding
+    trigger: Looker issued fresh tokens to keep a cookieless session going.
+
+  delete_cookieless_embed_session:
+    topic: embedding
+    trigger: A host site ended a cookieless session.
+    attributes:
+      session_reference_token:
+        type: text
+        sensitive: secret
+        example: e3f0a6d2
+        doc: The token by which the host knew the session.
+
+  embed_cookieless_v2:
+    topic: embedding
+    trigger: Someone switched embedding without cookies on or off.
+    attributes:
+      embed_cookieless_v2: {type: bool, doc: Whether it is on now.}
+
+  update_embed_config:
+    topic: embedding
+    trigger: Someone changed the instance's embed settings.
+    attributes:
+      old_value: {type: bool, optional: true, doc: Whether embed authentication was on before.}
+      new_value: {type: bool, optional: true, doc: Whether embed authentication is on now.}
+      action: {type: ConfigAction, optional: true, doc: What was done to embed authentication.}
+      domain_whitelist_count: {type: count, optional: true, doc: How many domains may embed Looker.}
+
+  create_theme:
+    topic: embedding
+    trigger: Someone made a theme.
+    attributes:
+      id: {type: ThemeId, doc: The new theme.}
+
+  update_theme:
+    topic: embedding
+    trigger: Someone changed a theme.
+    attributes:
+      id: {type: ThemeId, doc: The theme that changed.}
+
+  delete_theme:
+    topic: embedding
+    trigger: Someone removed a theme.
+    attributes:
+      id: {type: ThemeId, doc: The theme that is gone.}
+
+  validate_theme:
+    topic: embedding
+    trigger: Someone had Looker check a theme's settings.
+    attributes:
+      name: {type: text, example: night, doc: The theme that was checked.}
+
+  set_default_theme:
+    topic: embedding
+    trigger: Someone chose the theme that applies when none is named.
+    attributes:
+      name: {type: text, example: night, doc: The theme that they chose.}
+
+  # ---- integrations ----------------------------------------------------------
+
+  accept_integration_hub_legal_agreement:
+    topic: integrations
+    trigger: Someone agreed to the terms of a custom Action Hub.
+
+  update_integration_hub:
+    topic: integrations
+    trigger: Someone changed a custom Action Hub's settings.
+    attributes:
+      integration_hub_id: {type: IntegrationHubId, doc: The hub that changed.}
+
+  delete_integration_hub:
+    topic: integrations
+    trigger: Someone removed a custom Action Hub.
+    attributes:
+      integration_hub_id: {type: IntegrationHubId, doc: The hub that is gone.}
+
+  integration_enabled:
+    topic: integrations
+    trigger: Someone switched an Action on.
+    attributes:
+      integration_name: {type: text, example: slack, doc: The Action.}
+
+  integration_disabled:
+    topic: integrations
+    trigger: Someone switched an Action off.
+    attributes:
+      integration_name: {type: text, example: slack, doc: The Action.}
+
+  update_integration:
+    topic: integrations
+    trigger: Someone changed an Action's settings.
+
+  test_integration:
+    topic: integrations
+    trigger: Someone checked that an Action's settings work.
+
+  get_integration:
+    topic: integrations
+    trigger: Someone looked at an Action's details.
+    attributes:
+      integration_type: {type: text, example: slack, doc: What sort of Action it is.}
+
+  fetch_integration_form:
+    topic: integrations
+    trigger: Looker loaded the form that an Action asks people to fill in.
+
+  fetch_remote_data_action_form:
+    topic: integrations
+    trigger: Looker loaded the questions that a data action asks before it runs.
+
+  perform_data_action:
+    topic: integrations
+    trigger: Someone set off a data action.
+
+  update_artifacts:
+    topic: integrations
+    trigger: One of Looker's own extensions wrote to its stored data.
+
+  purge_artifacts:
+    topic: integrations
+    trigger: One of Looker's own extensions wiped its stored data.
+
+  register_mobile_device:
+    topic: integrations
+    trigger: Someone linked a phone or tablet to the instance.
+
+  update_mobile_device_registration:
+    topic: integrations
+    trigger: The record of a linked phone or tablet changed.
+
+  delete_mobile_device_registration:
+    topic: integrations
+    trigger: Someone unlinked a phone or tablet.
+
+  get_mobile_settings:
+    topic: integrations
+    trigger: A client read the instance's settings for the mobile app.
+
+  # ---- conversations ---------------------------------------------------------
+
+  create_agent:
+    topic: conversations
+    trigger: Someone made a data agent.
+
+  update_agent:
+    topic: conversations
+    trigger: Someone changed a data agent.
+
+  get_agent:
+    topic: conversations
+    trigger: Someone went straight to one data agent.
+
+  search_agents:
+    topic: conversations
+    trigger: Someone opened a list of data agents.
+
+  create_conversation:
+    topic: conversations
+    trigger: Someone started a conversation about their data.
+
+  update_conversation:
+    topic: conversations
+    trigger: Someone gave a conversation a title.
+
+  get_conversation:
+    topic: conversations
+    trigger: Someone returned to an earlier conversation.
+
+  search_conversations:
+    topic: conversations
+    trigger: Someone opened the list of their latest conversations.
+
+  delete_conversation:
+    topic: conversations
+    trigger: Someone removed a conversation.
+
+  create_conversation_message:
+    topic: conversations
+    trigger: Someone put a question in a conversation.
+    attributes:
+      count: {type: count, doc: How many messages the conversation holds.}
+
+  delete_conversation_message:
+    topic: conversations
+    trigger: Someone removed a conversation's last question and its answer.
+
+  # ---- settings --------------------------------------------------------------
+
+  set_setting:
+    topic: settings
+    trigger: An admin changed the instance's general settings.
+    attributes:
+      user_id: {type: UserId, doc: Who changed them.}
+      settings: {type: text, doc: Which settings changed.}
+
+  update_labs_feature:
+    topic: settings
+    trigger: An admin switched an experimental feature on or off.
+    known_from: Google's System Activity guide
+    attributes:
+      labs_feature_id: {type: LabsFeatureId, doc: The feature.}
+      labs_feature_value: {type: bool, doc: Whether it is on now.}
+
+  update_legacy_feature:
+    topic: settings
+    trigger: An admin switched an old behaviour on or off.
+    attributes:
+      legacy_feature_id: {type: LegacyFeatureId, doc: The feature.}
+
+  "set_legacy_feature_#{id}_to_#{val}":
+    topic: settings
+    trigger: Someone changed a legacy feature. The event's name says which one, and to what.
+    attributes:
+      legacy_feature_id: {type: LegacyFeatureId, doc: The feature.}
+
+  create_color_collection:
+    topic: settings
+    trigger: Someone made a color collection of their own.
+    attributes:
+      collection_id: {type: ColorCollectionId, doc: The new collection.}
+
+  update_color_collection:
+    topic: settings
+    trigger: Someone changed a color collection.
+    attributes:
+      id: {type: ColorCollectionId, doc: The collection that changed.}
+
+  delete_color_collection:
+    topic: settings
+    trigger: Someone removed a color collection.
+    attributes:
+      id: {type: ColorCollectionId, doc: The collection that is gone.}
+
+  set_default_color_collection:
+    topic: settings
+    trigger: Someone chose the colors that charts start with.
+    attributes:
+      collection_id: {type: ColorCollectionId, doc: The collection that they chose.}
+
+  update_internal_help_resources:
+    topic: settings
+    trigger: Someone changed whether the help menu offers the organization's own material.
+    attributes:
+      enabled: {type: bool, doc: Whether it does now.}
+
+  update_internal_help_resources_content:
+    topic: settings
+    trigger: Someone edited the organization's own help material.
+
+  update_whitelabel_configuration:
+    topic: settings
+    trigger: Someone changed the branding that replaces Looker's own.
+
+  update_cloud_storage:
+    topic: settings
+    trigger: Someone changed the instance's Cloud Storage settings.
+
+  get_egress_ip_addresses:
+    topic: settings
+    trigger: Someone looked up the addresses that the instance connects out from.
