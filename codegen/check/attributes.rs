@@ -1,0 +1,75 @@
+//! Checks what can be told from each attribute alone. `rules` and `examples` then complete them.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use super::names::Namespace;
+use super::{prose, required, types};
+use crate::codegen::load::given_twice;
+use crate::codegen::mistake::Mistakes;
+use crate::codegen::model::{Attribute, NamedType, Scalar, Sensitivity, Type};
+use crate::codegen::spec::{self, Text};
+
+/// Gives one attribute for each in `specs`, in their order.
+pub fn check(
+    specs: &[spec::Attribute],
+    types: &[Rc<NamedType>],
+    fields: &mut Namespace,
+    mistakes: &mut Mistakes,
+) -> Vec<Attribute> {
+    let mut names: HashSet<&str> = specs.iter().map(|spec| spec.name.value.as_str()).collect();
+    for alias in specs.iter().flat_map(|spec| &spec.aliases) {
+        if !names.insert(&alias.value) {
+            given_twice(alias.span, "attribute", &alias.value, mistakes);
+        }
+    }
+    specs.iter().map(|spec| attribute(spec, types, fields, mistakes)).collect()
+}
+
+/// Whether `ty` is what the YAML asked for, rather than the stand-in for a type that was already reported.
+pub fn is_resolved(spec: &spec::Attribute, ty: &Type) -> bool {
+    spec.ty.as_ref().is_some_and(|written| written.value.replace(' ', "") == ty.to_string().replace(' ', ""))
+}
+
+fn attribute(
+    spec: &spec::Attribute,
+    types: &[Rc<NamedType>],
+    fields: &mut Namespace,
+    mistakes: &mut Mistakes,
+) -> Attribute {
+    let is_given =
+        !required(&spec.name, "type", spec.ty.as_ref(), "add one, such as `type: text`", mistakes).is_empty();
+    let ty = spec.ty.as_ref().filter(|_| is_given).and_then(|written| types::resolve(written, types, mistakes));
+    let ty = ty.unwrap_or(Type { item: Scalar::Text, is_list: false });
+    let doc = prose(spec.doc.as_ref()).unwrap_or_else(|| match &ty.item {
+        Scalar::Named(named) => named.doc.clone(),
+        _ => "Not described.".to_owned(),
+    });
+    let values = |texts: &[Text]| texts.iter().map(|text| text.value.clone()).collect();
+    Attribute {
+        name: spec.name.value.clone(),
+        rust: fields.claim(&spec.name, spec.rust.as_ref(), mistakes),
+        ty,
+        doc,
+        known_from: prose(spec.known_from.as_ref()),
+        optional: spec.optional,
+        sensitivity: spec.sensitive.as_ref().and_then(|label| sensitivity(label, mistakes)),
+        aliases: values(&spec.aliases),
+        columns: values(&spec.columns),
+        equals: None,
+        example: Vec::new(),
+        rules: Vec::new(),
+    }
+}
+
+fn sensitivity(label: &Text, mistakes: &mut Mistakes) -> Option<Sensitivity> {
+    match label.value.as_str() {
+        "personal" => Some(Sensitivity::Personal),
+        "secret" => Some(Sensitivity::Secret),
+        other => {
+            let known = ["personal", "secret"];
+            mistakes.add_unknown(label.span, ("sensitivity", other), known, "write `personal` or `secret`");
+            None
+        }
+    }
+}

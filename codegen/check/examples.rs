@@ -1,0 +1,170 @@
+//! Checks `equals` and `example`, and makes up an example that obeys the rules where there is none.
+//!
+//! Values must be spelled exactly as stored JSON spells them, so the docs can show them as they are.
+
+use std::net::IpAddr;
+
+use super::attributes::is_resolved;
+use crate::codegen::mistake::Mistakes;
+use crate::codegen::model::{Attribute, Rule, Scalar, TypeKind};
+use crate::codegen::spec::{self, Example, Text};
+
+pub fn check(specs: &[spec::Attribute], attributes: &mut [Attribute], mistakes: &mut Mistakes) {
+    let mut made_up = Vec::new();
+    for (position, (spec, attribute)) in specs.iter().zip(attributes.iter_mut()).enumerate() {
+        let mut example = None;
+        if is_resolved(spec, &attribute.ty) {
+            attribute.equals = spec.equals.as_ref().and_then(|equals| check_equals(equals, attribute, mistakes));
+            example = spec.example.as_ref().and_then(|example| check_example(example, attribute, mistakes));
+        }
+        attribute.example = example.or(attribute.equals.clone().map(|equals| vec![equals])).unwrap_or_else(|| {
+            made_up.push(position);
+            vec![default(&attribute.ty.item)]
+        });
+    }
+
+    // One pass per made-up example lets a chain of rules settle, in whatever order it was written.
+    for &position in made_up.iter().cycle().take(made_up.len().pow(2)) {
+        if let Some(rule) = broken_rule(position, attributes) {
+            attributes[position].example = obeying(rule, attributes);
+        }
+    }
+    for (position, spec) in specs.iter().enumerate() {
+        if let Some(rule) = broken_rule(position, attributes) {
+            let demand = rule.demand(attributes, |name| format!("`{name}`"));
+            let cause = format!("the example of `{}` breaks its rule: {demand}", spec.name.value);
+            mistakes.add(spec.name.span, cause, "give these attributes examples that agree");
+        }
+    }
+}
+
+fn check_equals(equals: &Text, attribute: &Attribute, mistakes: &mut Mistakes) -> Option<String> {
+    if attribute.ty.is_list {
+        mistakes.add(equals.span, "`equals` does not apply to a list", "remove it");
+        return None;
+    }
+    check_item(equals, &attribute.ty.item, mistakes)
+}
+
+fn check_example(example: &Example, attribute: &Attribute, mistakes: &mut Mistakes) -> Option<Vec<String>> {
+    let ty = &attribute.ty;
+    match (example, &attribute.equals) {
+        (Example::One(item), Some(equals)) if item.value != *equals => {
+            mistakes.add(item.span, "the example differs from `equals`", "remove the example");
+        }
+        (Example::One(item), _) if !ty.is_list => return check_item(item, &ty.item, mistakes).map(|item| vec![item]),
+        (Example::List(_, items), _) if ty.is_list => {
+            let items: Vec<_> = items.iter().map(|item| check_item(item, &ty.item, mistakes)).collect();
+            return items.into_iter().collect();
+        }
+        (Example::One(item), _) => reject(item, &ty.to_string(), "a list, such as `[first, second]`", mistakes),
+        (Example::List(span, _), _) => mistakes.add(*span, format!("a list is not a valid `{ty}`"), "write one value"),
+    }
+    None
+}
+
+fn check_item(item: &Text, ty: &Scalar, mistakes: &mut Mistakes) -> Option<String> {
+    let text = item.value.as_str();
+    let demand = |holds: bool, expected: &str| if holds { Ok(()) } else { Err(expected.to_owned()) };
+    let verdict = match ty {
+        Scalar::Text => demand(!text.is_empty(), "some text"),
+        Scalar::Bool => demand(spells::<bool>(text), "`true` or `false`"),
+        Scalar::Integer => demand(spells::<i64>(text), "a whole number, such as `-3`"),
+        Scalar::Count => demand(spells::<u64>(text), "a whole number that is not negative, such as `3`"),
+        Scalar::Number => demand(is_number(text), "a number without needless zeros, such as `1.5`"),
+        Scalar::Seconds | Scalar::Milliseconds => {
+            demand(is_number(text) && !text.starts_with('-'), "a length without needless zeros, such as `1.5`")
+        }
+        Scalar::Timestamp => demand(is_timestamp(text), "a time in UTC, such as `2026-03-14T09:00:07Z`"),
+        Scalar::Ip => demand(spells::<IpAddr>(text), "an address in its shortest form, such as `203.0.113.7`"),
+        Scalar::Named(named) => check_named(&named.kind, text),
+    };
+    verdict.map_err(|expected| reject(item, ty.name(), &expected, mistakes)).ok().map(|()| text.to_owned())
+}
+
+/// The error says what was expected.
+pub fn check_named(kind: &TypeKind, text: &str) -> Result<(), String> {
+    match kind {
+        TypeKind::NumberId if !spells::<u64>(text) => Err("digits, such as `42`".to_owned()),
+        TypeKind::Enum { values, open: false } if values.iter().all(|value| value.looker != text) => {
+            let values: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
+            Err(format!("one of `{}`", values.join("`, `")))
+        }
+        _ if means_no_value(text) => Err("text that does not mean \"no value\"".to_owned()),
+        _ => Ok(()),
+    }
+}
+
+pub fn reject(item: &Text, ty: &str, expected: &str, mistakes: &mut Mistakes) {
+    mistakes.add(item.span, format!("`{}` is not a valid `{ty}`", item.value), format!("write {expected}"));
+}
+
+pub fn means_no_value(text: &str) -> bool {
+    matches!(text.trim(), "" | "nil" | "null" | "NULL")
+}
+
+fn spells<T: std::str::FromStr + ToString>(text: &str) -> bool {
+    text.parse::<T>().is_ok_and(|value| value.to_string() == text)
+}
+
+fn is_number(text: &str) -> bool {
+    spells::<f64>(text) && text.parse().is_ok_and(f64::is_finite)
+}
+
+fn is_timestamp(text: &str) -> bool {
+    let shape: String =
+        text.chars().map(|character| if character.is_ascii_digit() { '0' } else { character }).collect();
+    let numbers: Vec<u32> = text.split(['-', 'T', ':', 'Z']).filter_map(|number| number.parse().ok()).collect();
+    let ("0000-00-00T00:00:00Z", &[year, month, day, hour, minute, second]) = (shape.as_str(), numbers.as_slice())
+    else {
+        return false;
+    };
+    let days = match month {
+        2 if year % 4 == 0 && (year % 100 != 0 || year % 400 == 0) => 29,
+        2 => 28,
+        4 | 6 | 9 | 11 => 30,
+        1..=12 => 31,
+        _ => 0,
+    };
+    (1..9999).contains(&year) && (1..=days).contains(&day) && hour < 24 && minute < 60 && second < 60
+}
+
+fn default(ty: &Scalar) -> String {
+    let example = match ty {
+        Scalar::Text => "example",
+        Scalar::Bool => "true",
+        Scalar::Integer | Scalar::Count => "3",
+        Scalar::Number | Scalar::Seconds => "1.5",
+        Scalar::Milliseconds => "250",
+        Scalar::Timestamp => "2026-03-14T09:00:07Z",
+        Scalar::Ip => "203.0.113.7",
+        Scalar::Named(named) => match (&named.example, &named.kind) {
+            (Some(example), _) => example,
+            (None, TypeKind::Enum { values, .. }) => values.first().map_or("", |value| &value.looker),
+            (None, TypeKind::NumberId | TypeKind::TextId) => "42",
+        },
+    };
+    example.to_owned()
+}
+
+fn broken_rule(position: usize, attributes: &[Attribute]) -> Option<&Rule> {
+    let Attribute { example, rules, .. } = &attributes[position];
+    rules.iter().find(|rule| match rule {
+        Rule::AtLeast(terms) => sum(&[position], attributes) < sum(terms, attributes),
+        Rule::Among(other) => !example.iter().all(|item| attributes[*other].example.contains(item)),
+        // Times in this one spelling sort as text.
+        Rule::NotBefore(other) => *example < attributes[*other].example,
+    })
+}
+
+fn obeying(rule: &Rule, attributes: &[Attribute]) -> Vec<String> {
+    match rule {
+        Rule::AtLeast(terms) => vec![sum(terms, attributes).to_string()],
+        Rule::Among(other) | Rule::NotBefore(other) => attributes[*other].example.iter().take(1).cloned().collect(),
+    }
+}
+
+fn sum(positions: &[usize], attributes: &[Attribute]) -> f64 {
+    let examples = positions.iter().flat_map(|position| &attributes[*position].example);
+    examples.filter_map(|example| example.parse::<f64>().ok()).sum()
+}

@@ -1,0 +1,71 @@
+//! Gives each entry a Rust name that is valid and is its alone.
+
+use std::collections::HashMap;
+
+use crate::codegen::mistake::Mistakes;
+use crate::codegen::naming;
+use crate::codegen::spec::Text;
+
+pub struct Namespace {
+    derive: fn(&str) -> String,
+    is_valid: fn(&str) -> bool,
+    reserved: &'static [&'static str],
+    fix: &'static str,
+    /// Rust name -> the Looker name that has it.
+    taken: HashMap<String, String>,
+}
+
+impl Namespace {
+    pub fn types(reserved: &'static [&'static str]) -> Self {
+        Self::new(naming::type_name, is_type_name, reserved, "give it another Rust name with `rust: OtherName`")
+    }
+
+    pub fn fields(reserved: &'static [&'static str]) -> Self {
+        let is_field_name = |name: &str| naming::field_name(name) == name;
+        Self::new(naming::field_name, is_field_name, reserved, "give it another Rust name with `rust: other_name`")
+    }
+
+    fn new(
+        derive: fn(&str) -> String,
+        is_valid: fn(&str) -> bool,
+        reserved: &'static [&'static str],
+        fix: &'static str,
+    ) -> Self {
+        Self { derive, is_valid, reserved, fix, taken: HashMap::new() }
+    }
+
+    /// For names that are the editor's own choice, and so can simply be changed.
+    pub fn without_rust_key(self) -> Self {
+        self.with_fix("choose another name")
+    }
+
+    pub fn with_fix(self, fix: &'static str) -> Self {
+        Self { fix, ..self }
+    }
+
+    /// Returns the Rust name for `name`: `chosen` if there is one, else one derived from it.
+    pub fn claim(&mut self, name: &Text, chosen: Option<&Text>, mistakes: &mut Mistakes) -> String {
+        let looker = &name.value;
+        if looker.is_empty() {
+            mistakes.add(name.span, "a name cannot be empty", "spell it as Looker does, in quotes if it is `null`");
+        }
+        if let Some(Text { value, span }) = chosen.filter(|chosen| !(self.is_valid)(&chosen.value)) {
+            let fix = format!("write it as `{}`", (self.derive)(value));
+            mistakes.add(*span, format!("`{value}` is not a usable Rust name here"), fix);
+        }
+        let rust = chosen.map_or_else(|| (self.derive)(looker), |chosen| chosen.value.clone());
+        let span = chosen.unwrap_or(name).span;
+        if self.reserved.contains(&rust.as_str()) {
+            mistakes.add(span, format!("`{looker}` becomes `{rust}` in Rust, a name that this crate uses"), self.fix);
+        } else if let Some(earlier) = self.taken.insert(rust.clone(), looker.clone()) {
+            mistakes.add(span, format!("`{earlier}` and `{looker}` both become `{rust}` in Rust"), self.fix);
+        }
+        rust
+    }
+}
+
+pub fn is_type_name(name: &str) -> bool {
+    name != "Self"
+        && name.starts_with(|first: char| first.is_ascii_uppercase())
+        && name.chars().all(|character| character.is_ascii_alphanumeric())
+}

@@ -1,0 +1,92 @@
+//! Checks the `types` section, and resolves references to types.
+
+use std::rc::Rc;
+
+use super::names::{Namespace, is_type_name};
+use super::{examples, prose};
+use crate::codegen::load::given_twice;
+use crate::codegen::mistake::Mistakes;
+use crate::codegen::model::{Name, NamedType, Scalar, Type, TypeKind};
+use crate::codegen::spec::{self, Text};
+
+/// Hand-written items of the `types` module.
+const RESERVED: &[&str] = &["Seconds", "Milliseconds", "UnknownValue"];
+
+pub fn check(types: &[spec::Type], mistakes: &mut Mistakes) -> Vec<Rc<NamedType>> {
+    let mut names = Namespace::types(RESERVED).without_rust_key();
+    types.iter().map(|ty| Rc::new(named_type(ty, &mut names, mistakes))).collect()
+}
+
+fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -> NamedType {
+    let name = &ty.name.value;
+    if Scalar::BUILT_IN.iter().any(|built_in| built_in.name() == name) {
+        mistakes.add(ty.name.span, format!("`{name}` is a built-in type"), "choose another name");
+    }
+    let kind = kind(ty, mistakes);
+    let example = ty.example.as_ref().filter(|example| {
+        examples::check_named(&kind, &example.value)
+            .map_err(|fix| examples::reject(example, name, &fix, mistakes))
+            .is_ok()
+    });
+    NamedType {
+        name: name.clone(),
+        rust: names.claim(&ty.name, Some(&ty.name).filter(|_| is_type_name(name)), mistakes),
+        doc: prose(ty.doc.as_ref()).unwrap_or_else(|| "A type that the catalogue does not describe.".to_owned()),
+        example: example.map(|example| example.value.clone()),
+        kind,
+    }
+}
+
+fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {
+    match (&ty.id, &ty.values) {
+        (Some(id), None) if id.value == "number" => return TypeKind::NumberId,
+        (Some(id), None) if id.value == "text" => {}
+        (Some(id), None) => {
+            mistakes.add_unknown(id.span, ("kind of ID", &id.value), ["number", "text"], "write `number` or `text`");
+        }
+        (None, Some(values)) if !values.is_empty() => {
+            return TypeKind::Enum { values: enum_values(values, mistakes), open: ty.open };
+        }
+        _ => mistakes.add(
+            ty.name.span,
+            format!("`{}` must be either an ID or an enum", ty.name.value),
+            "give it one of `id: number`, `id: text` or `values: [first, second]`",
+        ),
+    }
+    TypeKind::TextId
+}
+
+fn enum_values(values: &[spec::EnumValue], mistakes: &mut Mistakes) -> Vec<Name> {
+    let mut names = Namespace::types(&["Other"]).with_fix("write the value as `{name: value, rust: OtherName}`");
+    let mut checked: Vec<Name> = Vec::new();
+    for spec::EnumValue { name, rust } in values {
+        if checked.iter().any(|earlier| earlier.looker == name.value) {
+            given_twice(name.span, "value", &name.value, mistakes);
+            continue;
+        }
+        if examples::means_no_value(&name.value) && !name.value.is_empty() {
+            let cause = format!("`{}` is read as no value at all", name.value);
+            mistakes.add(name.span, cause, "remove it, and mark the attribute `optional: true`");
+        }
+        checked.push(Name { looker: name.value.clone(), rust: names.claim(name, rust.as_ref(), mistakes) });
+    }
+    checked
+}
+
+pub fn resolve(written: &Text, types: &[Rc<NamedType>], mistakes: &mut Mistakes) -> Option<Type> {
+    let inner = written.value.strip_prefix("list<").and_then(|rest| rest.strip_suffix('>'));
+    let name = inner.unwrap_or(&written.value).trim();
+    let known = || Scalar::BUILT_IN.into_iter().chain(types.iter().cloned().map(Scalar::Named));
+    if let Some(item) = known().find(|scalar| scalar.name() == name) {
+        return Some(Type { item, is_list: inner.is_some() });
+    }
+    if inner.is_some() && name.starts_with("list<") {
+        mistakes.add(written.span, "a list cannot hold lists", "use `text`, which keeps the value as it comes");
+    } else {
+        let known: Vec<Scalar> = known().collect();
+        let built_in = known[..Scalar::BUILT_IN.len()].iter().map(Scalar::name).collect::<Vec<_>>().join(", ");
+        let otherwise = format!("use {built_in} or list<T>, or define it under `types`");
+        mistakes.add_unknown(written.span, ("type", name), known.iter().map(Scalar::name), &otherwise);
+    }
+    None
+}

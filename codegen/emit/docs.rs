@@ -1,0 +1,180 @@
+//! The generated pages of the rustdoc.
+
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
+use proc_macro2::TokenStream;
+
+use super::example;
+use super::markdown::{code, doc, prose, table};
+use crate::codegen::model::{Attribute, Catalogue, Event, NamedType, Scalar, Sensitivity, Topic, Type, TypeKind};
+use crate::codegen::naming;
+
+const MOST_RELATED: usize = 6;
+
+/// The page of the `events` module: every event by topic.
+pub fn index(catalogue: &Catalogue) -> TokenStream {
+    let contents: Vec<String> = catalogue.topics.iter().map(|topic| topic_link(topic, "")).collect();
+    let mut page = vec![
+        "Every event type, by topic.".to_owned(),
+        format!(
+            "There is one struct for each of the {} types. The topics are this crate's own grouping.",
+            catalogue.events.len()
+        ),
+        contents.join(" · "),
+    ];
+    for topic in &catalogue.topics {
+        let events = catalogue.events.iter().filter(|event| event.topic == *topic);
+        page.push(format!("# {}", heading(topic)));
+        page.push(prose(&topic.doc));
+        page.push(table(&["Event", "Trigger"], events.map(|event| vec![link(event), prose(&event.trigger)])));
+    }
+    doc(page)
+}
+
+pub fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
+    let topic = topic_link(&event.topic, "crate::events");
+    let mut page = vec![prose(&event.trigger), format!("Looker name: {}. Topic: {topic}.", code(&event.name))];
+    page.extend(event.known_from.as_deref().map(known_from));
+    page.extend(event.note.as_deref().map(prose));
+
+    page.push("# Attributes".to_owned());
+    page.push(if event.attributes.is_empty() {
+        "None of its own are known. Who acted and when is on [`Event`](crate::Event).".to_owned()
+    } else {
+        table(&["Looker name", "Type", "Unit", "Optional", "Sensitive", "Meaning"], event.attributes.iter().map(row))
+    });
+
+    let rules = rules(&event.attributes);
+    if !rules.is_empty() {
+        page.extend(["# Rules".to_owned(), rules.join("\n")]);
+    }
+    page.extend(["# Example".to_owned(), format!("```json\n{}\n```", example::stored_json(event, &catalogue.common))]);
+    let related = related(event, catalogue);
+    if !related.is_empty() {
+        page.extend(["# Related events".to_owned(), listing(related)]);
+    }
+    doc(page)
+}
+
+fn row(attribute: &Attribute) -> Vec<String> {
+    let names: Vec<String> = [&attribute.name].into_iter().chain(&attribute.aliases).map(|name| code(name)).collect();
+    let unit = match attribute.ty.item {
+        Scalar::Seconds => "s",
+        Scalar::Milliseconds => "ms",
+        Scalar::Number => "not stated",
+        _ => "",
+    };
+    let sensitivity = attribute.sensitivity.map_or("", |sensitivity| match sensitivity {
+        Sensitivity::Personal => "personal",
+        Sensitivity::Secret => "secret",
+    });
+    let optional = if attribute.optional { "yes" } else { "" };
+    let cells = [&names.join(" or "), &type_link(&attribute.ty), unit, optional, sensitivity, &prose(&attribute.doc)];
+    cells.map(str::to_owned).into()
+}
+
+fn rules(attributes: &[Attribute]) -> Vec<String> {
+    let demands = |attribute: &Attribute| {
+        let equals = attribute.equals.iter().map(|value| format!("always {}", code(value)));
+        let demands = equals.chain(attribute.rules.iter().map(|rule| rule.demand(attributes, code)));
+        demands.map(|demand| format!("- {} is {demand}.", code(&attribute.name))).collect::<Vec<_>>()
+    };
+    attributes.iter().flat_map(demands).collect()
+}
+
+/// Events of the same topic, those first that share the most words of the name and the most attributes.
+fn related<'a>(event: &Event, catalogue: &'a Catalogue) -> Vec<&'a Event> {
+    fn words(event: &Event) -> impl Iterator<Item = &str> {
+        event.name.split(['_', '.'])
+    }
+    let own: HashSet<&str> = words(event).collect();
+    let likeness = |other: &Event| {
+        // The first word is mostly a verb, which says little about the subject.
+        let in_name: usize = words(other)
+            .zip([1].into_iter().chain([4; 16]))
+            .map(|(word, weight)| weight * usize::from(own.contains(word)))
+            .sum();
+        in_name
+            + other
+                .attributes
+                .iter()
+                .filter(|theirs| event.attributes.iter().any(|ours| ours.name == theirs.name))
+                .count()
+    };
+    let mut others: Vec<&Event> = catalogue
+        .events
+        .iter()
+        .filter(|other| other.topic.name == event.topic.name && other.name != event.name)
+        .collect();
+    others.sort_by_cached_key(|other| (Reverse(likeness(other)), other.name.len()));
+    others.truncate(MOST_RELATED);
+    others
+}
+
+pub fn field(attribute: &Attribute) -> TokenStream {
+    let mut paragraphs = vec![prose(&attribute.doc)];
+    if attribute.name != attribute.rust {
+        paragraphs.push(format!("Looker name: {}.", code(&attribute.name)));
+    }
+    paragraphs.extend(attribute.columns.first().map(|field| format!("Looker field: {}.", code(field))));
+    paragraphs.extend(attribute.known_from.as_deref().map(known_from));
+    doc(paragraphs)
+}
+
+pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
+    let carries = |attribute: &Attribute| matches!(&attribute.ty.item, Scalar::Named(named) if named.name == ty.name);
+    let names = |attributes: &[Attribute]| {
+        attributes.iter().filter(|it| carries(it)).map(|it| code(&it.name)).collect::<Vec<_>>().join(", ")
+    };
+    let mut page = vec![prose(&ty.doc)];
+    match ty.kind {
+        TypeKind::Enum { open: true, .. } => {
+            page.push("These values are examples. Others raise no finding.".to_owned())
+        }
+        TypeKind::Enum { open: false, .. } => page.push("Any other value is kept, with a warning.".to_owned()),
+        TypeKind::NumberId | TypeKind::TextId => {}
+    }
+    let every_event = vec!["Every [`Event`](crate::Event)".to_owned(), names(&catalogue.common)];
+    let events = catalogue.events.iter().filter(|event| event.attributes.iter().any(carries));
+    let rows: Vec<Vec<String>> = (catalogue.common.iter().any(carries).then_some(every_event).into_iter())
+        .chain(events.map(|event| vec![link(event), names(&event.attributes)]))
+        .collect();
+    if !rows.is_empty() {
+        page.extend(["# Events that carry it".to_owned(), table(&["Event", "Attribute"], rows)]);
+    }
+    doc(page)
+}
+
+pub fn link(event: &Event) -> String {
+    format!("[{}](crate::events::{})", code(&event.name), event.rust)
+}
+
+fn listing(events: Vec<&Event>) -> String {
+    let lines: Vec<String> =
+        events.iter().map(|event| format!("- {}: {}", link(event), prose(&event.trigger))).collect();
+    lines.join("\n")
+}
+
+fn type_link(ty: &Type) -> String {
+    let item = match &ty.item {
+        Scalar::Named(named) => format!("[`{0}`](crate::types::{0})", named.rust),
+        built_in => built_in.name().to_owned(),
+    };
+    if ty.is_list { format!("list of {item}") } else { item }
+}
+
+fn known_from(source: &str) -> String {
+    format!("Not on Google's current events page. Known from {}.", prose(source))
+}
+
+fn heading(topic: &Topic) -> String {
+    let words = naming::field_name(&topic.name).replace('_', " ");
+    let (first, rest) = words.trim().split_at(1);
+    first.to_ascii_uppercase() + rest
+}
+
+fn topic_link(topic: &Topic, page: &str) -> String {
+    let heading = heading(topic);
+    format!("[{heading}]({page}#{})", heading.to_ascii_lowercase().replace(' ', "-"))
+}

@@ -1,0 +1,125 @@
+//! The catalogue as static data. The runtime's shared logic reads these tables in place of per-event code.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+use super::{example, ident};
+use crate::codegen::model::{Attribute, Catalogue, Event, NamedType, Rule, Scalar, Sensitivity, Type, TypeKind};
+
+pub fn tables(catalogue: &Catalogue) -> TokenStream {
+    let Catalogue { common, types, topics, events } = catalogue;
+    let [common_len, types_len, topics_len, events_len] =
+        [common.len(), types.len(), topics.len(), events.len()].map(Literal::usize_unsuffixed);
+    let common = common.iter().map(|own| {
+        let example = if example::is_shown(own) { example::cell(own) } else { String::new() };
+        attribute(own, &example, &[], catalogue)
+    });
+    let types = types.iter().map(|ty| named_type(ty));
+    let topics = topics.iter().map(|topic| {
+        let (name, doc) = (&topic.name, &topic.doc);
+        quote!(TopicInfo { name: #name, doc: #doc })
+    });
+    let events = events.iter().map(|own| event(own, catalogue));
+    quote! {
+        use crate::catalogue::{self, Attribute, EventInfo, NamedType, TopicInfo, Type};
+        pub(crate) const COMMON_LEN: usize = #common_len;
+        pub(crate) static COMMON: [Attribute; COMMON_LEN] = [#(#common),*];
+        static TYPES: [NamedType; #types_len] = [#(#types),*];
+        pub(crate) static TOPICS: [TopicInfo; #topics_len] = [#(#topics),*];
+        pub(crate) static EVENTS: [EventInfo; #events_len] = [#(#events),*];
+    }
+}
+
+fn named_type(ty: &NamedType) -> TokenStream {
+    let NamedType { name, doc, .. } = ty;
+    let (values, open) = match &ty.kind {
+        TypeKind::Enum { values, open } => (values.as_slice(), *open),
+        TypeKind::NumberId | TypeKind::TextId => (&[][..], true),
+    };
+    let values = values.iter().map(|value| &value.looker);
+    quote!(NamedType { name: #name, doc: #doc, values: &[#(#values),*], open: #open })
+}
+
+fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
+    let Event { name, rust, trigger, .. } = event;
+    let topic = ident(&event.topic.rust);
+    let attributes =
+        event.attributes.iter().map(|own| attribute(own, &example::cell(own), &event.attributes, catalogue));
+    let (note, known_from) = (option(&event.note), option(&event.known_from));
+    let template = match &event.template {
+        Some(template) => {
+            let (fixed, example) = (&template.fixed, event.example_name());
+            let (parts, fields) =
+                (template.parts.iter().map(|it| &it.looker), template.parts.iter().map(|it| &it.rust));
+            quote! {
+                Some(&crate::template::Template {
+                    fixed: &[#(#fixed),*], parts: &[#(#parts),*], fields: &[#(#fields),*], example: #example,
+                })
+            }
+        }
+        None => quote!(None),
+    };
+    quote! {
+        EventInfo {
+            name: #name, rust_name: #rust, topic: Topic::#topic, trigger: #trigger, note: #note,
+            known_from: #known_from, template: #template, attributes: &[#(#attributes),*],
+        }
+    }
+}
+
+fn attribute(attribute: &Attribute, example: &str, siblings: &[Attribute], catalogue: &Catalogue) -> TokenStream {
+    let Attribute { name, rust, doc, aliases, columns, .. } = attribute;
+    let ty = type_of(&attribute.ty, catalogue);
+    let rules = attribute.rules.iter().map(|own| rule(own, siblings));
+    // Only what differs from `Attribute::PLAIN`.
+    let unusual = [
+        attribute.optional.then(|| quote!(optional: true)),
+        attribute.sensitivity.map(|sensitivity| match sensitivity {
+            Sensitivity::Personal => quote!(sensitivity: Some(catalogue::Sensitivity::Personal)),
+            Sensitivity::Secret => quote!(sensitivity: Some(catalogue::Sensitivity::Secret)),
+        }),
+        (!aliases.is_empty()).then(|| quote!(aliases: &[#(#aliases),*])),
+        (!columns.is_empty()).then(|| quote!(columns: &[#(#columns),*])),
+        attribute.equals.as_ref().map(|equals| quote!(equals: Some(#equals))),
+        attribute.known_from.as_ref().map(|source| quote!(known_from: Some(#source))),
+        (!attribute.rules.is_empty()).then(|| quote!(rules: &[#(#rules),*])),
+    ];
+    let unusual = unusual.into_iter().flatten();
+    quote! {
+        Attribute { name: #name, rust_name: #rust, ty: #ty, doc: #doc, example: #example, #(#unusual,)* ..Attribute::PLAIN }
+    }
+}
+
+fn rule(rule: &Rule, siblings: &[Attribute]) -> TokenStream {
+    let demand = rule.demand(siblings, |name| format!("`{name}`"));
+    let (test, others) = match rule {
+        Rule::AtLeast(terms) => (quote!(AtLeast), terms.as_slice()),
+        Rule::Among(other) => (quote!(Among), std::slice::from_ref(other)),
+        Rule::NotBefore(other) => (quote!(NotBefore), std::slice::from_ref(other)),
+    };
+    let others = others.iter().copied().map(Literal::usize_unsuffixed);
+    quote!(catalogue::Rule { test: catalogue::Test::#test, others: &[#(#others),*], demand: #demand })
+}
+
+fn type_of(ty: &Type, catalogue: &Catalogue) -> TokenStream {
+    let item = match &ty.item {
+        Scalar::Named(named) => {
+            let position =
+                Literal::usize_unsuffixed(catalogue.types.iter().take_while(|it| it.name != named.name).count());
+            match named.kind {
+                TypeKind::NumberId => quote!(Type::NumberId(&TYPES[#position])),
+                TypeKind::TextId => quote!(Type::TextId(&TYPES[#position])),
+                TypeKind::Enum { .. } => quote!(Type::Enum(&TYPES[#position])),
+            }
+        }
+        built_in => {
+            let variant = ident(&crate::codegen::naming::type_name(built_in.name()));
+            quote!(Type::#variant)
+        }
+    };
+    if ty.is_list { quote!(Type::List(&#item)) } else { item }
+}
+
+fn option(text: &Option<String>) -> TokenStream {
+    text.as_ref().map_or(quote!(None), |text| quote!(Some(#text)))
+}

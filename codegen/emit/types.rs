@@ -1,0 +1,60 @@
+//! ID types and enums. What they all share comes from the runtime's macros.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::{docs, ident, markdown};
+use crate::codegen::model::{Catalogue, NamedType, TypeKind};
+
+pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
+    let name = ident(&ty.rust);
+    let doc = docs::named_type(ty, catalogue);
+    match &ty.kind {
+        TypeKind::NumberId => quote! {
+            #doc
+            #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+            pub struct #name(u64);
+            crate::macros::number_id!(#name);
+        },
+        TypeKind::TextId => quote! {
+            #doc
+            #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+            pub struct #name(::std::string::String);
+            crate::macros::text_id!(#name);
+        },
+        TypeKind::Enum { values, .. } => {
+            let spellings: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
+            let variants: Vec<_> = values.iter().map(|value| ident(&value.rust)).collect();
+            let docs = spellings.iter().map(|value| markdown::doc([format!("Spelled {}.", markdown::code(value))]));
+            quote! {
+                #doc
+                #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+                #[non_exhaustive]
+                pub enum #name {
+                    #(#docs #variants,)*
+                    /// A value that the catalogue does not list.
+                    Other(UnknownValue),
+                }
+                impl #name {
+                    /// The value as Looker spells it.
+                    #[inline]
+                    pub fn as_str(&self) -> &str {
+                        match self {
+                            #(Self::#variants => #spellings,)*
+                            Self::Other(other) => other.as_str(),
+                        }
+                    }
+                }
+                impl ::std::convert::From<&str> for #name {
+                    fn from(text: &str) -> Self {
+                        match text {
+                            #(#spellings => Self::#variants,)*
+                            _ => Self::Other(UnknownValue::new(text)),
+                        }
+                    }
+                }
+                crate::macros::enumeration!(#name);
+            }
+        }
+    }
+}

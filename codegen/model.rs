@@ -1,0 +1,175 @@
+//! The checked catalogue. Every name is a valid Rust name, every reference resolves, and every example is valid.
+
+use std::fmt;
+use std::rc::Rc;
+
+pub struct Catalogue {
+    /// Starts with `id` and `name`.
+    pub common: Vec<Attribute>,
+    pub types: Vec<Rc<NamedType>>,
+    pub topics: Vec<Rc<Topic>>,
+    pub events: Vec<Event>,
+}
+
+#[derive(PartialEq, Default)]
+pub struct Topic {
+    pub name: String,
+    pub rust: String,
+    pub doc: String,
+}
+
+#[derive(PartialEq)]
+pub struct NamedType {
+    pub name: String,
+    pub rust: String,
+    pub doc: String,
+    pub kind: TypeKind,
+    pub example: Option<String>,
+}
+
+#[derive(PartialEq)]
+pub enum TypeKind {
+    NumberId,
+    TextId,
+    Enum { values: Vec<Name>, open: bool },
+}
+
+/// An enum value, or a part of a name template.
+#[derive(PartialEq)]
+pub struct Name {
+    pub looker: String,
+    pub rust: String,
+}
+
+pub struct Event {
+    pub name: String,
+    pub rust: String,
+    pub template: Option<Template>,
+    pub topic: Rc<Topic>,
+    pub trigger: String,
+    pub note: Option<String>,
+    pub known_from: Option<String>,
+    pub attributes: Vec<Attribute>,
+}
+
+/// A name with gaps. There is one more piece of fixed text than there are parts.
+pub struct Template {
+    pub fixed: Vec<String>,
+    pub parts: Vec<Name>,
+}
+
+impl Event {
+    pub fn parts(&self) -> &[Name] {
+        self.template.as_ref().map_or(&[], |template| &template.parts)
+    }
+
+    /// The name, with any gaps filled.
+    pub fn example_name(&self) -> String {
+        self.template.as_ref().map_or(self.name.clone(), |template| template.fixed.join("1"))
+    }
+}
+
+pub struct Attribute {
+    pub name: String,
+    pub rust: String,
+    pub ty: Type,
+    pub doc: String,
+    pub known_from: Option<String>,
+    pub optional: bool,
+    pub sensitivity: Option<Sensitivity>,
+    pub aliases: Vec<String>,
+    pub columns: Vec<String>,
+    pub equals: Option<String>,
+    /// One item, unless the type is a list.
+    pub example: Vec<String>,
+    pub rules: Vec<Rule>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Sensitivity {
+    Personal,
+    Secret,
+}
+
+/// A demand on an attribute. The numbers are positions of other attributes in the same event.
+pub enum Rule {
+    AtLeast(Vec<usize>),
+    Among(usize),
+    NotBefore(usize),
+}
+
+impl Rule {
+    /// What the attribute must be, as the end of a sentence. `show` formats the name of another attribute.
+    pub fn demand(&self, attributes: &[Attribute], show: impl Fn(&str) -> String) -> String {
+        let name = |position: &usize| show(&attributes[*position].name);
+        match self {
+            Self::AtLeast(terms) => format!("at least {}", terms.iter().map(name).collect::<Vec<_>>().join(" + ")),
+            Self::Among(other) => format!("among {}", name(other)),
+            Self::NotBefore(other) => format!("not before {}", name(other)),
+        }
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Type {
+    pub item: Scalar,
+    pub is_list: bool,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Scalar {
+    Text,
+    Bool,
+    Integer,
+    Count,
+    Number,
+    Seconds,
+    Milliseconds,
+    Timestamp,
+    Ip,
+    Named(Rc<NamedType>),
+}
+
+impl Scalar {
+    pub const BUILT_IN: [Self; 9] = [
+        Self::Text,
+        Self::Bool,
+        Self::Integer,
+        Self::Count,
+        Self::Number,
+        Self::Seconds,
+        Self::Milliseconds,
+        Self::Timestamp,
+        Self::Ip,
+    ];
+
+    /// The spelling in the YAML.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Text => "text",
+            Self::Bool => "bool",
+            Self::Integer => "integer",
+            Self::Count => "count",
+            Self::Number => "number",
+            Self::Seconds => "seconds",
+            Self::Milliseconds => "milliseconds",
+            Self::Timestamp => "timestamp",
+            Self::Ip => "ip",
+            Self::Named(named) => &named.name,
+        }
+    }
+
+    pub fn is_quantity(&self) -> bool {
+        matches!(self, Self::Integer | Self::Count | Self::Number | Self::Seconds | Self::Milliseconds)
+    }
+
+    pub fn is_number_id(&self) -> bool {
+        matches!(self, Self::Named(named) if named.kind == TypeKind::NumberId)
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.is_list { write!(f, "list<{}>", self.item.name()) } else { f.write_str(self.item.name()) }
+    }
+}

@@ -1,0 +1,37 @@
+//! Looker's names as Rust names. `suggest` includes this file too, to foresee collisions.
+
+use heck::{ToSnakeCase, ToUpperCamelCase};
+
+/// The variant of `Payload` that holds events outside the catalogue.
+pub const UNKNOWN_EVENT: &str = "Unknown";
+
+/// rustdoc names a file after each type, and file names are limited.
+const LONGEST: usize = 100;
+
+/// The name of a struct, enum or variant.
+pub fn type_name(name: &str) -> String {
+    let name = ascii_words(name).to_upper_camel_case();
+    if name == "Self" { name + "_" } else { name }
+}
+
+/// The name of a field, before any `r#`.
+pub fn field_name(name: &str) -> String {
+    let name = ascii_words(name).to_snake_case();
+    // These three keywords have no raw form.
+    if matches!(name.as_str(), "self" | "super" | "crate") { name + "_" } else { name }
+}
+
+/// Words of ASCII letters and digits, the first of which starts with a letter.
+fn ascii_words(name: &str) -> String {
+    let has_letters = name.chars().any(char::is_alphanumeric);
+    let spell = |character: char| match character {
+        _ if character.is_ascii_alphanumeric() => character.to_string(),
+        _ if character.is_alphanumeric() || !has_letters => format!(" u{:x} ", u32::from(character)),
+        _ => " ".to_owned(),
+    };
+    let mut words: String = name.chars().map(spell).collect::<String>().trim().chars().take(LONGEST).collect();
+    if !words.starts_with(|first: char| first.is_ascii_alphabetic()) {
+        words.insert(0, 'n');
+    }
+    words
+}

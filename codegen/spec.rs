@@ -1,0 +1,74 @@
+//! The YAML as it was written: well shaped, but with no name resolved and no value checked.
+
+pub use super::yaml::Text;
+
+#[derive(Default)]
+pub struct Spec {
+    pub common: Vec<Attribute>,
+    pub types: Vec<Type>,
+    pub topics: Vec<Topic>,
+    pub sets: Vec<Set>,
+    pub events: Vec<Event>,
+    /// Whether a dependent's file has replaced a shipped type, or the type of a shipped attribute.
+    pub retyped: bool,
+}
+
+pub struct Type {
+    pub name: Text,
+    pub doc: Option<Text>,
+    pub id: Option<Text>,
+    pub values: Option<Vec<EnumValue>>,
+    pub open: bool,
+    pub example: Option<Text>,
+}
+
+pub struct EnumValue {
+    pub name: Text,
+    pub rust: Option<Text>,
+}
+
+pub struct Topic {
+    pub name: Text,
+    pub doc: Text,
+}
+
+pub struct Set {
+    pub name: Text,
+    pub attributes: Vec<Attribute>,
+}
+
+pub struct Event {
+    pub name: Text,
+    pub rust: Option<Text>,
+    pub is_template: bool,
+    pub topic: Option<Text>,
+    pub trigger: Option<Text>,
+    pub note: Option<Text>,
+    pub known_from: Option<Text>,
+    pub include: Vec<Text>,
+    pub attributes: Vec<Attribute>,
+}
+
+#[derive(Clone)]
+pub struct Attribute {
+    pub name: Text,
+    pub rust: Option<Text>,
+    pub ty: Option<Text>,
+    pub doc: Option<Text>,
+    pub known_from: Option<Text>,
+    pub optional: bool,
+    pub sensitive: Option<Text>,
+    pub aliases: Vec<Text>,
+    pub columns: Vec<Text>,
+    pub equals: Option<Text>,
+    pub example: Option<Example>,
+    pub at_least: Vec<Text>,
+    pub among: Option<Text>,
+    pub not_before: Option<Text>,
+}
+
+#[derive(Clone)]
+pub enum Example {
+    One(Text),
+    List(super::mistake::Span, Vec<Text>),
+}

@@ -1,0 +1,217 @@
+//! YAML text -> a tree that knows where each entry stands. The only module that touches serde_yaml.
+//!
+//! serde_yaml has no spans, drops repeated keys from maps, and reads `1.10` as 1.1. So the text is read twice: once
+//! for its shape, then with every scalar taken as a string. Such a string is a slice of the source, which locates it.
+
+use std::cell::Cell;
+use std::fmt;
+
+use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+
+use super::mistake::{File, Mistakes, Source, Span};
+
+/// A scalar as it was spelled.
+#[derive(Clone, Default)]
+pub struct Text {
+    pub value: String,
+    pub span: Span,
+}
+
+pub struct Node {
+    /// A scalar's own place; for anything else, that of the key above it.
+    pub span: Span,
+    pub content: Content,
+}
+
+pub enum Content {
+    Null,
+    Scalar(String),
+    List(Vec<Node>),
+    Map(Vec<(Text, Node)>),
+}
+
+pub fn parse(source: &Source, file: File, mistakes: &mut Mistakes) -> Option<Node> {
+    let text = source.text.as_str();
+    let cursor = Cursor { text, last: Cell::new(Span { file, start: 0, end: 0 }) };
+    let tree = serde_yaml::from_str(text).and_then(|shape| {
+        Tree { shape: &shape, cursor: &cursor }.deserialize(serde_yaml::Deserializer::from_str(text))
+    });
+    match tree {
+        Ok(tree) => {
+            report_cut_scalars(&tree, text, mistakes);
+            Some(tree)
+        }
+        Err(error) => {
+            let start = error.location().map_or(0, |location| location.index());
+            mistakes.add(
+                Span { file, start, end: start },
+                format!("invalid YAML: {error}"),
+                "indent with spaces, close every bracket, and quote text that holds `: ` or starts with punctuation",
+            );
+            None
+        }
+    }
+}
+
+/// `trigger: Set to #{val}` is valid YAML for "Set to", which nobody means.
+fn report_cut_scalars(node: &Node, text: &str, mistakes: &mut Mistakes) {
+    match &node.content {
+        Content::Scalar(_) => {
+            let comment = text.get(node.span.end..).and_then(|rest| rest.strip_prefix(" #"));
+            if comment.is_some_and(|comment| comment.starts_with(|next: char| !next.is_whitespace())) {
+                mistakes.add(
+                    node.span,
+                    "` #` starts a comment, which cuts this text short",
+                    "quote the whole text, or put a space after `#` if it is a comment",
+                );
+            }
+        }
+        Content::List(items) => items.iter().for_each(|item| report_cut_scalars(item, text, mistakes)),
+        Content::Map(entries) => entries.iter().for_each(|(_, value)| report_cut_scalars(value, text, mistakes)),
+        Content::Null => {}
+    }
+}
+
+enum Shape {
+    Null,
+    Scalar,
+    List(Vec<Shape>),
+    Map(Vec<Shape>),
+}
+
+impl<'de> Deserialize<'de> for Shape {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(ShapeVisitor)
+    }
+}
+
+struct ShapeVisitor;
+
+macro_rules! visit_as {
+    ($shape:expr; $($method:ident($($value:ty)?)),*) => {
+        $(fn $method<E: Error>(self $(, _: $value)?) -> Result<Shape, E> {
+            Ok($shape)
+        })*
+    };
+}
+
+impl<'de> Visitor<'de> for ShapeVisitor {
+    type Value = Shape;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a value without a `!` tag")
+    }
+
+    visit_as!(Shape::Null; visit_unit(), visit_none());
+    visit_as!(Shape::Scalar; visit_str(&str), visit_bool(bool), visit_f64(f64));
+    visit_as!(Shape::Scalar; visit_i64(i64), visit_u64(u64), visit_i128(i128), visit_u128(u128));
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Shape, A::Error> {
+        std::iter::from_fn(|| list.next_element().transpose()).collect::<Result<_, _>>().map(Shape::List)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Shape, A::Error> {
+        let entries = std::iter::from_fn(|| map.next_entry::<IgnoredAny, Shape>().transpose());
+        entries.map(|entry| entry.map(|(_, value)| value)).collect::<Result<_, _>>().map(Shape::Map)
+    }
+}
+
+/// Reads scalars, and remembers where the last one stood.
+struct Cursor<'a> {
+    text: &'a str,
+    last: Cell<Span>,
+}
+
+impl Cursor<'_> {
+    fn found(&self, value: &str, start: usize, len: usize) -> Text {
+        self.last.set(Span { start, end: start + len, ..self.last.get() });
+        Text { value: value.to_owned(), span: self.last.get() }
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for &Cursor<'_> {
+    type Value = Text;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Text, D::Error> {
+        deserializer.deserialize_str(self)
+    }
+}
+
+impl<'de> Visitor<'de> for &Cursor<'_> {
+    type Value = Text;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("text")
+    }
+
+    fn visit_borrowed_str<E: Error>(self, value: &'de str) -> Result<Text, E> {
+        match value.as_ptr().addr().checked_sub(self.text.as_ptr().addr()) {
+            Some(start) if start + value.len() <= self.text.len() => Ok(self.found(value, start, value.len())),
+            _ => self.visit_str(value),
+        }
+    }
+
+    /// Text with escapes or several lines is no slice of the source. It starts at the next content after the last.
+    fn visit_str<E: Error>(self, value: &str) -> Result<Text, E> {
+        let mut rest = self.text.get(self.last.get().end..).unwrap_or_default();
+        rest = rest.strip_prefix(['"', '\'']).unwrap_or(rest);
+        loop {
+            rest = rest.trim_start_matches([' ', '\n', ':', ',', '-', '[', ']', '{', '}']);
+            match rest.strip_prefix('#') {
+                Some(comment) => rest = comment.trim_start_matches(|character| character != '\n'),
+                None => return Ok(self.found(value, self.text.len() - rest.len(), 0)),
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Tree<'a> {
+    shape: &'a Shape,
+    cursor: &'a Cursor<'a>,
+}
+
+impl<'de> DeserializeSeed<'de> for Tree<'_> {
+    type Value = Node;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
+        let span = self.cursor.last.get();
+        let content = match self.shape {
+            Shape::Null => IgnoredAny::deserialize(deserializer).map(|_| Content::Null)?,
+            Shape::List(_) | Shape::Map(_) => deserializer.deserialize_any(self)?,
+            Shape::Scalar => {
+                let Text { value, span } = self.cursor.deserialize(deserializer)?;
+                return Ok(Node { span, content: Content::Scalar(value) });
+            }
+        };
+        Ok(Node { span, content })
+    }
+}
+
+impl<'a> Tree<'a> {
+    fn children(self) -> impl Iterator<Item = Tree<'a>> {
+        let shapes = match self.shape {
+            Shape::List(shapes) | Shape::Map(shapes) => shapes.as_slice(),
+            Shape::Null | Shape::Scalar => &[],
+        };
+        shapes.iter().map(move |shape| Tree { shape, ..self })
+    }
+}
+
+impl<'de> Visitor<'de> for Tree<'_> {
+    type Value = Content;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a list or a map")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Content, A::Error> {
+        let items = self.children().filter_map(|child| list.next_element_seed(child).transpose());
+        items.collect::<Result<_, _>>().map(Content::List)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Content, A::Error> {
+        let entries = self.children().filter_map(|child| map.next_entry_seed(self.cursor, child).transpose());
+        entries.collect::<Result<_, _>>().map(Content::Map)
+    }
+}

@@ -1,0 +1,114 @@
+//! `check`.
+
+use std::collections::BTreeMap;
+
+use looker_events::{Code, Finding, Level};
+
+use crate::args::{Check, TextOrJson};
+use crate::input;
+use crate::outcome::{Failure, Verdict};
+use crate::terminal::{self, count};
+
+/// Each unreadable row is different, so one does not speak for the rest.
+const ROWS_SHOWN: usize = 10;
+
+pub fn run(args: &Check) -> Result<Verdict, Failure> {
+    let mut total = Report::new(args.format);
+    let mut events = 0;
+    let read = input::fold(
+        &args.input,
+        || Report::new(args.format),
+        |report, record| record.findings().into_iter().for_each(|finding| report.add(finding)),
+        |tally| {
+            let mut report = tally.result;
+            tally.unreadable.into_iter().for_each(|finding| report.add(finding));
+            events += tally.events;
+            let lines = std::mem::take(&mut report.json_lines);
+            total.merge(report);
+            terminal::print_data(lines.as_bytes())
+        },
+    );
+    let summary =
+        format!("{}, {}, {}", count(events, "event"), count(total.errors, "error"), count(total.warnings, "warning"));
+    let printed = read.and_then(|()| match args.format {
+        TextOrJson::Text => terminal::print(&format!("{}{summary}\n", total.text())),
+        TextOrJson::Json => {
+            terminal::say(summary);
+            Ok(())
+        }
+    });
+    match printed {
+        Ok(()) | Err(Failure::ClosedPipe) => {
+            Ok(Verdict::faulty_if(total.errors > 0 || (args.strict && total.warnings > 0)))
+        }
+        Err(failure) => Err(failure),
+    }
+}
+
+struct Report {
+    format: TextOrJson,
+    errors: u64,
+    warnings: u64,
+    json_lines: String,
+    /// By code, event and attribute. The codes sort errors first.
+    groups: BTreeMap<(Code, String, String), Group>,
+}
+
+#[derive(Default)]
+struct Group {
+    count: u64,
+    first: Vec<Finding>,
+}
+
+impl Report {
+    fn new(format: TextOrJson) -> Self {
+        Self { format, errors: 0, warnings: 0, json_lines: String::new(), groups: BTreeMap::new() }
+    }
+
+    fn add(&mut self, finding: Finding) {
+        *if finding.level() == Level::Warning { &mut self.warnings } else { &mut self.errors } += 1;
+        match self.format {
+            TextOrJson::Json => {
+                self.json_lines += &terminal::visible(&serde_json::to_string(&finding).unwrap_or_default());
+                self.json_lines.push('\n');
+            }
+            TextOrJson::Text => {
+                let [event, attribute] =
+                    [finding.event_name(), finding.attribute()].map(|it| it.unwrap_or_default().to_owned());
+                self.extend((finding.code(), event, attribute), 1, [finding]);
+            }
+        }
+    }
+
+    fn merge(&mut self, later: Self) {
+        self.errors += later.errors;
+        self.warnings += later.warnings;
+        later.groups.into_iter().for_each(|(key, group)| self.extend(key, group.count, group.first));
+    }
+
+    fn extend(&mut self, key: (Code, String, String), count: u64, first: impl IntoIterator<Item = Finding>) {
+        let shown = if key.0 == Code::UnreadableRow { ROWS_SHOWN } else { 1 };
+        let group = self.groups.entry(key).or_default();
+        group.count += count;
+        group.first.extend(first.into_iter().take(shown - group.first.len()));
+    }
+
+    fn text(&self) -> String {
+        let mut text = String::new();
+        for ((code, event, attribute), group) in &self.groups {
+            let subject: String =
+                [event, attribute].iter().filter(|it| !it.is_empty()).map(|it| format!(" {it}")).collect();
+            text +=
+                &format!("{}[{code}]{}: {}\n", code.level(), terminal::visible(&subject), count(group.count, "time"));
+            for finding in &group.first {
+                let place = finding.location().map(|location| format!("{location}: ")).unwrap_or_default();
+                text += &format!("  {place}{}\n", finding.message());
+            }
+            if *code == Code::UnreadableRow && group.count > ROWS_SHOWN as u64 {
+                text += "  (--format json lists them all)\n";
+            }
+            text.push('\n');
+        }
+        text
+    }
+}

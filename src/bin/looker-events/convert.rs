@@ -1,0 +1,100 @@
+//! `convert`.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use looker_events::REDACTED;
+use looker_events::export::{Format, OutputFile, Record, Writer};
+
+use crate::args::{Convert, Target};
+use crate::filter::Filter;
+use crate::input;
+use crate::outcome::{Failure, Verdict};
+use crate::terminal::{self, count};
+
+/// A batch's share of the output.
+struct Part {
+    writer: io::Result<Writer<Vec<u8>>>,
+    with_extra: u64,
+}
+
+pub fn run(args: &Convert) -> Result<Verdict, Failure> {
+    let format = match args.to {
+        Target::Json => Format::Json,
+        Target::Csv => Format::Csv,
+    };
+    let filter = Filter::new(&args.filter, &args.input.timezone)?;
+    let mut output = Output::open(args.output.as_deref(), format)?;
+    let add = |part: &mut Part, record: Record<'_>| {
+        let mut event = record.into_event();
+        if filter.keeps(&event) {
+            part.with_extra += u64::from(event.extra.iter().any(|entry| entry.value != REDACTED));
+            if args.redact {
+                event.redact();
+            }
+            if let Ok(Err(error)) = part.writer.as_mut().map(|writer| writer.write(&event)) {
+                part.writer = Err(error);
+            }
+        }
+    };
+
+    let (mut unreadable, mut with_extra) = (0, 0);
+    let start = || Part { writer: Ok(Writer::appending(Vec::new(), format)), with_extra: 0 };
+    input::fold(&args.input, start, add, |tally| {
+        unreadable += input::report_unreadable(&tally.unreadable, args.redact);
+        with_extra += tally.result.with_extra;
+        output.write(tally.result.writer.and_then(Writer::finish))
+    })?;
+    filter.finish()?;
+
+    if with_extra > 0 {
+        terminal::say(format_args!(
+            "note: {} kept values as text in `extra`; `check` says why",
+            count(with_extra, "event")
+        ));
+    }
+    output.finish(unreadable).map(|()| Verdict::faulty_if(unreadable > 0))
+}
+
+struct Output {
+    name: String,
+    file: Option<OutputFile>,
+    /// Held back until the input has proved readable.
+    header: Option<Format>,
+}
+
+impl Output {
+    fn open(path: Option<&Path>, format: Format) -> Result<Self, Failure> {
+        let path = path.filter(|path| !input::is_standard_stream(path));
+        let name = path.map_or(terminal::STDOUT.to_owned(), |path| path.display().to_string());
+        let file = path.map(OutputFile::create).transpose().map_err(|error| Failure::writing(&name, &error))?;
+        Ok(Self { name, file, header: Some(format) })
+    }
+
+    fn write(&mut self, bytes: io::Result<Vec<u8>>) -> Result<(), Failure> {
+        if let Some(format) = self.header.take() {
+            self.write(Writer::new(Vec::new(), format).finish())?;
+        }
+        let failure = |error| Failure::writing(&self.name, &error);
+        match &mut self.file {
+            Some(file) => bytes.and_then(|bytes| file.write_all(&bytes)).map_err(failure),
+            None => terminal::print_data(&bytes.map_err(failure)?),
+        }
+    }
+
+    fn finish(mut self, unreadable: u64) -> Result<(), Failure> {
+        self.write(Ok(Vec::new()))?;
+        match self.file {
+            // The file that is there may be the only copy of those rows.
+            Some(file) if unreadable > 0 && file.replaces_a_file() => {
+                let (name, rows) = (self.name, count(unreadable, "row"));
+                terminal::say(format_args!(
+                    "error: {name} is left as it was, since {rows} could not be read; mend the input, or write to a new file"
+                ));
+                Ok(())
+            }
+            Some(file) => file.commit().map_err(|error| Failure::writing(&self.name, &error)),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Guesses an attribute's type from its values. A guess must hold every value to the letter, or it is `text`.
+
+use looker_events::catalogue::{Attribute, Type};
+use looker_events::{EventKind, REDACTED};
+use serde_json::Value;
+
+/// From the most telling to the least.
+const GUESSES: [Type; 7] =
+    [Type::Bool, Type::Count, Type::Integer, Type::Number, Type::Timestamp, Type::Ip, Type::Text];
+
+/// What the values so far have shown. It holds none of them.
+#[derive(Clone, Copy, Default)]
+pub struct Evidence {
+    /// For each guess, whether a value or list item has ruled it out.
+    ruled_out: [bool; GUESSES.len()],
+    has_items: bool,
+    has_lists: bool,
+    has_singles: bool,
+    has_addresses: bool,
+    has_rounded: bool,
+    /// How many events had a value.
+    pub events: u64,
+}
+
+impl Evidence {
+    pub fn observe(&mut self, text: &str) {
+        if text == REDACTED || means_no_value(text) {
+            return;
+        }
+        self.has_addresses |= text.contains('@');
+        self.has_rounded |= text.contains("E+");
+        match list_items(text) {
+            Some(items) => {
+                self.has_lists = true;
+                items.iter().for_each(|item| self.observe_item(item));
+            }
+            None => {
+                self.has_singles = true;
+                self.observe_item(text);
+            }
+        }
+    }
+
+    fn observe_item(&mut self, text: &str) {
+        self.has_items = true;
+        for (ruled_out, guess) in self.ruled_out.iter_mut().zip(GUESSES) {
+            *ruled_out = *ruled_out || !fits(text, guess);
+        }
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.ruled_out = std::array::from_fn(|guess| self.ruled_out[guess] || other.ruled_out[guess]);
+        self.has_items |= other.has_items;
+        self.has_lists |= other.has_lists;
+        self.has_singles |= other.has_singles;
+        self.has_addresses |= other.has_addresses;
+        self.has_rounded |= other.has_rounded;
+        self.events += other.events;
+    }
+
+    /// The type as `events.yaml` spells it.
+    pub fn ty(&self, name: &str) -> String {
+        match (self.has_lists, self.has_singles) {
+            (true, true) => Type::Text.to_string(),
+            (true, false) => format!("list<{}>", self.item_type(name)),
+            (false, _) => self.item_type(name).to_string(),
+        }
+    }
+
+    fn item_type(&self, name: &str) -> Type {
+        let guess = GUESSES.into_iter().zip(self.ruled_out).find(|(_, ruled_out)| self.has_items && !ruled_out);
+        match (guess.map_or(Type::Text, |(guess, _)| guess), usual_type(name)) {
+            (Type::Count, Some(id @ Type::NumberId(_))) => id,
+            (Type::Count | Type::Text, Some(id @ Type::TextId(_))) if !self.has_rounded => id,
+            (guess, _) => guess,
+        }
+    }
+
+    pub fn sensitivity(&self, name: &str) -> Option<&'static str> {
+        let item = self.item_type(name);
+        let name = name.to_lowercase();
+        let mentions = |words: &[&str]| item != Type::Bool && words.iter().any(|word| name.contains(word));
+        if mentions(&["token", "secret", "password", "nonce", "api_key"]) {
+            return Some("secret");
+        }
+        (item == Type::Ip || self.has_addresses || mentions(&["email", "first_name", "last_name"]))
+            .then_some("personal")
+    }
+}
+
+/// Nothing else is at once a flag and an address.
+pub fn means_no_value(text: &str) -> bool {
+    Type::Bool.accepts(text) && Type::Ip.accepts(text)
+}
+
+/// The type that every attribute of this name has in the catalogue, if they agree.
+fn usual_type(name: &str) -> Option<Type> {
+    let mut types = EventKind::ALL.iter().filter_map(|kind| kind.attribute(name)).map(Attribute::ty).map(Type::item);
+    types.next().filter(|first| types.all(|other| other == *first))
+}
+
+fn list_items(text: &str) -> Option<Vec<String>> {
+    let item = |item: Value| match item {
+        Value::String(text) => Some(text),
+        Value::Number(_) | Value::Bool(_) => Some(item.to_string()),
+        _ => None,
+    };
+    serde_json::from_str::<Vec<Value>>(text).ok()?.into_iter().map(item).collect()
+}
+
+/// Stricter than the reader: `007`, `1,234` and `1` are more likely a code, a pair and a count than 7, 1234 and true.
+fn fits(text: &str, guess: Type) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    let is_plain_number = digits.starts_with(|first: char| first.is_ascii_digit())
+        && digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+        && digits.matches('.').count() <= 1
+        && (!digits.starts_with('0') || digits == "0" || digits.starts_with("0."));
+    let is_spelled_so = match guess {
+        Type::Bool => text.eq_ignore_ascii_case("true") || text.eq_ignore_ascii_case("false"),
+        Type::Count | Type::Integer => is_plain_number && !text.contains('.'),
+        Type::Number => is_plain_number && (text.contains('.') || text.len() <= f64::DIGITS as usize),
+        Type::Timestamp => text.contains(':'),
+        Type::Ip => text.contains(['.', ':']),
+        _ => true,
+    };
+    is_spelled_so && guess.accepts(text)
+}

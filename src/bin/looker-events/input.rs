@@ -1,0 +1,131 @@
+//! Runs a command's work over its files, with the notices and the progress bar.
+
+use std::io::{self, IsTerminal};
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressDrawTarget, ProgressStyle};
+use looker_events::Finding;
+use looker_events::export::{self, Batch, Reader, Record};
+
+use crate::args::{DateOrder, Input};
+use crate::outcome::Failure;
+use crate::terminal::{self, PROGRESS};
+
+/// Work that is quicker than this shows no bar.
+const PATIENCE: Duration = Duration::from_millis(300);
+
+/// What one batch came to.
+pub struct Tally<T> {
+    pub result: T,
+    pub events: u64,
+    pub unreadable: Vec<Finding>,
+}
+
+/// Folds each batch's records into a `T` on any thread, and hands the results to `collect` in order.
+pub fn fold<T: Send>(
+    input: &Input,
+    start: impl Fn() -> T + Sync,
+    add: impl Fn(&mut T, Record<'_>) + Sync,
+    mut collect: impl FnMut(Tally<T>) -> Result<(), Failure> + Send,
+) -> Result<(), Failure> {
+    let work = |batch: Batch<'_>| {
+        let mut tally = Tally { result: start(), events: 0, unreadable: Vec::new() };
+        for record in batch {
+            match record {
+                Ok(record) => {
+                    tally.events += 1;
+                    add(&mut tally.result, record);
+                }
+                Err(error) => tally.unreadable.push(error.finding().cloned().ok_or(error)?),
+            }
+        }
+        Ok::<_, export::Error>(tally)
+    };
+    let progress = Progress::new(input);
+    let reader = reader(input)?.on_progress(|bytes| progress.advance(bytes, 0));
+    let outcome = reader.for_each_batch(work, |tally| {
+        let tally = tally?;
+        progress.advance(0, tally.events);
+        collect(tally)
+    });
+    PROGRESS.finish_and_clear();
+    PROGRESS.set_draw_target(ProgressDrawTarget::hidden());
+    outcome
+}
+
+/// Reports rows on standard error, for the commands whose results have no place for them. Returns how many.
+pub fn report_unreadable(rows: &[Finding], hide_content: bool) -> u64 {
+    for row in rows {
+        match row.location().filter(|_| hide_content) {
+            Some(location) => {
+                terminal::say(format_args!("{location}: error[{}]: expected {}", row.code(), row.expected()))
+            }
+            None => terminal::say(row),
+        }
+    }
+    rows.len() as u64
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+fn reader<'a>(input: &Input) -> Result<Reader<'a>, Failure> {
+    if input.files.iter().filter(|path| is_standard_stream(path)).count() > 1 {
+        return Err(Failure::Message("standard input can be read only once; give `-` once".to_owned()));
+    }
+    let threads = input.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    let mut reader = Reader::new()
+        .timezone(input.timezone.clone())
+        .sorted(input.sorted)
+        .threads(threads)
+        .on_notice(|notice| terminal::say(format_args!("warning: {notice}")));
+    for path in &input.files {
+        reader = if is_standard_stream(path) { reader.stream("<stdin>", io::stdin()) } else { reader.file(path) };
+    }
+    for (header, field) in &input.columns {
+        reader = reader.column(header, field);
+    }
+    if let Some(mib) = input.max_memory {
+        reader = reader.memory_limit(mib.saturating_mul(1 << 20));
+    }
+    Ok(match input.date_order {
+        Some(DateOrder::Dmy) => reader.date_order(export::DateOrder::DayFirst),
+        Some(DateOrder::Mdy) => reader.date_order(export::DateOrder::MonthFirst),
+        None => reader,
+    })
+}
+
+struct Progress {
+    /// `None` if there is no terminal to draw on.
+    started: Option<Instant>,
+    events: AtomicU64,
+}
+
+impl Progress {
+    fn new(input: &Input) -> Self {
+        let size = |path: &Path| {
+            path.metadata().ok().filter(|it| it.is_file() && !is_standard_stream(path)).map(|it| it.len())
+        };
+        let total: Option<u64> = input.files.iter().map(|path| size(path)).sum();
+        let template =
+            if total.is_some() { "{wide_bar} {bytes}/{total_bytes} {msg}" } else { "{spinner} {bytes} {msg}" };
+        PROGRESS.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+        PROGRESS.set_length(total.unwrap_or(u64::MAX));
+        Self { started: io::stderr().is_terminal().then(Instant::now), events: AtomicU64::new(0) }
+    }
+
+    fn advance(&self, bytes: u64, events: u64) {
+        let Some(started) = self.started else { return };
+        if PROGRESS.is_hidden() && started.elapsed() > PATIENCE {
+            PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        PROGRESS.inc(bytes);
+        if events > 0 {
+            PROGRESS.set_message(terminal::count(self.events.fetch_add(events, Ordering::Relaxed) + events, "event"));
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! The `looker-events` command: a thin shell over the library's public API.
+
+mod args;
+mod check;
+mod convert;
+mod explain;
+mod filter;
+mod infer;
+mod input;
+#[path = "../../../codegen/invisible.rs"]
+mod invisible;
+#[path = "../../../codegen/naming.rs"]
+mod naming;
+mod outcome;
+mod schema;
+mod suggest;
+mod summary;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use args::{Cli, Command};
+use outcome::{Failure, Verdict};
+
+fn main() -> ExitCode {
+    outcome::exit_code(match Cli::parse().command {
+        Command::Check(args) => check::run(&args),
+        Command::Convert(args) => convert::run(&args),
+        Command::Summary(args) => summary::run(&args),
+        Command::Explain(args) => explain::run(&args),
+        Command::Schema => terminal::print_json(&schema::schema()).map(|()| Verdict::Fine),
+        Command::Suggest(input) => suggest::run(&input),
+        Command::Completions { shell } => completions(shell),
+    })
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<Verdict, Failure> {
+    // Through a buffer, because clap_complete panics if it cannot write.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), env!("CARGO_BIN_NAME"), &mut script);
+    terminal::print(&String::from_utf8_lossy(&script)).map(|()| Verdict::Fine)
+}

@@ -1,0 +1,90 @@
+//! `schema`: JSON Schema for what `convert` writes.
+//!
+//! It checks types only. An event with findings is still stored, so it must still be accepted.
+
+use looker_events::EventKind;
+use looker_events::catalogue::{self, Attribute, Type};
+use serde_json::{Map, Value, json};
+
+pub fn schema() -> Value {
+    let common = |attribute: &Attribute| {
+        let mut schema = described(attribute);
+        if !matches!(attribute.name(), "id" | "name") {
+            schema["type"] = json!([schema["type"], "null"]);
+        }
+        (attribute.name().to_owned(), schema)
+    };
+    let mut properties: Map<String, Value> = catalogue::common().iter().map(common).collect();
+    properties.insert("attributes".into(), json!({"type": "object", "description": "Those that have a value."}));
+    let required: Vec<String> = properties.keys().cloned().collect();
+    properties.insert("extra".into(), entries("Values that have no attribute to go to, as text."));
+    properties.insert("context".into(), entries("The distinct values of the export's other columns."));
+
+    let definition = |kind: &EventKind| {
+        let own: Map<String, Value> =
+            kind.attributes().iter().map(|it| (it.name().to_owned(), described(it))).collect();
+        let schema =
+            json!({"description": kind.trigger(), "type": "object", "properties": own, "additionalProperties": false});
+        (kind.rust_name().to_owned(), schema)
+    };
+    let case = |kind: &EventKind| {
+        json!({
+            "if": {"properties": {"name": name(*kind)}, "required": ["name"]},
+            "then": {"properties": {"attributes": {"$ref": format!("#/$defs/{}", kind.rust_name())}}},
+        })
+    };
+    json!({
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "Looker event",
+        "description": format!("One line of stored JSON format 1, as looker-events {} writes it.", env!("CARGO_PKG_VERSION")),
+        "type": "object",
+        "properties": properties,
+        "required": required,
+        "additionalProperties": false,
+        "allOf": EventKind::ALL.iter().map(case).collect::<Vec<_>>(),
+        "$defs": EventKind::ALL.iter().map(definition).collect::<Map<_, _>>(),
+    })
+}
+
+fn entries(description: &str) -> Value {
+    let entry = json!({
+        "type": "object",
+        "properties": {"name": {"type": "string"}, "value": {"type": "string"}},
+        "required": ["name", "value"],
+        "additionalProperties": false,
+    });
+    json!({"type": "array", "description": description, "items": entry})
+}
+
+fn name(kind: EventKind) -> Value {
+    let Some(fixed @ [first, .., last]) = kind.template() else { return json!({"const": kind.name()}) };
+    let escape = |text: &&str| -> String {
+        text.chars().flat_map(|it| r"\^$.|?*+()[]{}".contains(it).then_some('\\').into_iter().chain([it])).collect()
+    };
+    let pattern = format!("^{}$", fixed.iter().map(escape).collect::<Vec<_>>().join(r"[\s\S]+"));
+    // An exact name wins over a template.
+    let exact = EventKind::ALL.iter().filter(|other| other.template().is_none()).map(|other| other.name());
+    let rivals: Vec<&str> = exact.filter(|name| name.starts_with(first) && name.ends_with(last)).collect();
+    if rivals.is_empty() { json!({"pattern": pattern}) } else { json!({"pattern": pattern, "not": {"enum": rivals}}) }
+}
+
+fn described(attribute: &Attribute) -> Value {
+    let mut schema = typed(attribute.ty());
+    schema["description"] = json!(attribute.doc());
+    schema
+}
+
+fn typed(ty: Type) -> Value {
+    match ty {
+        Type::Bool => json!({"type": "boolean"}),
+        Type::Integer => json!({"type": "integer"}),
+        Type::Count | Type::NumberId(_) => json!({"type": "integer", "minimum": 0}),
+        Type::Number => json!({"type": "number"}),
+        Type::Seconds | Type::Milliseconds => json!({"type": "number", "minimum": 0, "title": ty.to_string()}),
+        Type::Timestamp => json!({"type": "string", "format": "date-time", "pattern": r"^\d{4}-\d\d-\d\dT[\d:.]+Z$"}),
+        Type::Ip => json!({"type": "string", "anyOf": [{"format": "ipv4"}, {"format": "ipv6"}]}),
+        Type::Enum(named) => json!({"type": "string", "examples": named.values()}),
+        Type::List(item) => json!({"type": "array", "items": typed(*item)}),
+        _ => json!({"type": "string"}),
+    }
+}

@@ -1,0 +1,172 @@
+//! `suggest`: a file for `LOOKER_EVENTS_EXTRA`. Names go into it, and never values.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use looker_events::catalogue::{self, Attribute, Type};
+use looker_events::{Code, Event, EventKind};
+
+use crate::args::Input;
+use crate::infer::{Evidence, means_no_value};
+use crate::outcome::{Failure, Verdict};
+use crate::{input, naming, terminal};
+
+const TOPIC: &str = "uncatalogued";
+
+pub fn run(input: &Input) -> Result<Verdict, Failure> {
+    let mut gaps = Gaps::default();
+    let mut unreadable = 0;
+    input::fold(
+        input,
+        Gaps::default,
+        |gaps, record| gaps.observe(record.event()),
+        |tally| {
+            unreadable += input::report_unreadable(&tally.unreadable, false);
+            gaps.merge(tally.result);
+            Ok(())
+        },
+    )?;
+    terminal::print(&gaps.yaml())?;
+    Ok(Verdict::faulty_if(unreadable > 0))
+}
+
+/// What the catalogue lacks.
+#[derive(Default)]
+struct Gaps {
+    /// By name, or by template for names that fit one.
+    events: BTreeMap<String, Seen>,
+    enums: BTreeSet<&'static str>,
+}
+
+#[derive(Default)]
+struct Seen {
+    events: u64,
+    attributes: BTreeMap<String, Evidence>,
+}
+
+impl Gaps {
+    fn observe(&mut self, event: &Event) {
+        let kind = event.kind();
+        let seen = self.events.entry(kind.map_or(event.name(), |kind| kind.name().into()).into_owned()).or_default();
+        seen.events += 1;
+        let is_unknown = |name: &str| {
+            let is_common = catalogue::common().iter().any(|common| common.looker_field() == Some(name));
+            !name.is_empty() && !is_common && kind.is_none_or(|kind| kind.attribute(name).is_none())
+        };
+        let mut counted = HashSet::new();
+        for entry in event.extra.iter().filter(|entry| is_unknown(&entry.name)) {
+            let evidence = seen.attributes.entry(entry.name.clone()).or_default();
+            evidence.observe(&entry.value);
+            evidence.events += u64::from(!means_no_value(&entry.value) && counted.insert(&entry.name));
+        }
+        for finding in event.validate().iter().filter(|finding| finding.code() == Code::UnknownValue) {
+            let attribute = kind.zip(finding.attribute()).and_then(|(kind, name)| kind.attribute(name));
+            if let Some(Type::Enum(named)) = attribute.map(|attribute| attribute.ty().item()) {
+                self.enums.insert(named.name());
+            }
+        }
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.enums.extend(other.enums);
+        for (name, theirs) in other.events {
+            let ours = self.events.entry(name).or_default();
+            ours.events += theirs.events;
+            theirs
+                .attributes
+                .into_iter()
+                .for_each(|(name, evidence)| ours.attributes.entry(name).or_default().merge(evidence));
+        }
+    }
+
+    fn yaml(&self) -> String {
+        let mut structs = RustNames::new(
+            naming::type_name,
+            EventKind::ALL.iter().map(|kind| kind.rust_name()).chain([naming::UNKNOWN_EVENT]),
+        );
+        let events: String =
+            self.events.iter().filter_map(|(name, seen)| event_yaml(name, seen, &mut structs)).collect();
+        let mut yaml = match (events.is_empty(), self.enums.is_empty()) {
+            (true, true) => "# The catalogue has every event and attribute in these files.\n",
+            _ => "# For LOOKER_EVENTS_EXTRA. Types and sensitivity are guessed from the values: review them.\n",
+        }
+        .to_owned();
+        for name in &self.enums {
+            yaml += &format!(
+                "# {name} has more values, which `check` names. Add them as `types: {{{name}: {{values: [...]}}}}`.\n"
+            );
+        }
+        if self.events.keys().any(|name| name.parse::<EventKind>().is_err()) {
+            yaml += &format!("topics:\n  {TOPIC}: Events that the catalogue does not list.\n");
+        }
+        if events.is_empty() { yaml } else { format!("{yaml}events:\n{events}") }
+    }
+}
+
+fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String> {
+    let kind = name.parse::<EventKind>().ok();
+    if kind.is_some() && seen.attributes.is_empty() {
+        return None;
+    }
+    let mut yaml = format!("{}\n", key("  ", name));
+    if kind.is_none() {
+        yaml += &format!("    topic: {TOPIC}\n    trigger: Seen in an export, and not described yet.\n");
+        yaml.extend(structs.replacement(name).map(|rust| format!("    rust: {rust}\n")));
+        yaml.extend(name.contains("#{").then_some("    template: false\n"));
+    }
+
+    let template = kind.filter(|kind| kind.template().is_some()).map_or("", EventKind::name);
+    let parts: Vec<String> =
+        template.split("#{").skip(1).filter_map(|it| it.split('}').next()).map(naming::field_name).collect();
+    let own = kind.map_or(&[][..], EventKind::attributes).iter().map(Attribute::rust_name);
+    let mut fields =
+        RustNames::new(naming::field_name, parts.iter().map(String::as_str).chain(own.map(|name| -> &str { name })));
+    yaml.extend((!seen.attributes.is_empty()).then_some("    attributes:\n"));
+    for (name, evidence) in &seen.attributes {
+        let keys = [
+            Some(format!("type: {}", evidence.ty(name))),
+            (evidence.events < seen.events).then(|| "optional: true".to_owned()),
+            evidence.sensitivity(name).map(|label| format!("sensitive: {label}")),
+            fields.replacement(name).map(|rust| format!("rust: {rust}")),
+        ];
+        yaml += &format!("{} {{{}}}\n", key("      ", name), keys.into_iter().flatten().collect::<Vec<_>>().join(", "));
+    }
+    Some(yaml)
+}
+
+struct RustNames {
+    derive: fn(&str) -> String,
+    taken: HashSet<String>,
+}
+
+impl RustNames {
+    fn new<'a>(derive: fn(&str) -> String, taken: impl Iterator<Item = &'a str>) -> Self {
+        Self { derive, taken: taken.map(str::to_owned).collect() }
+    }
+
+    /// Claims a Rust name for `name`, and returns it if it is not the one that the build would derive.
+    fn replacement(&mut self, name: &str) -> Option<String> {
+        let derived = (self.derive)(name);
+        let stem: String = derived.chars().take(60).collect();
+        if self.taken.insert(derived) {
+            return None;
+        }
+        (2_u64..).map(|number| (self.derive)(&format!("{stem} {number}"))).find(|rust| self.taken.insert(rust.clone()))
+    }
+}
+
+/// Any text as a YAML key, with its colon.
+fn key(indent: &str, name: &str) -> String {
+    const OTHER_THAN_TEXT: [&str; 9] = ["true", "false", "null", "yes", "no", "on", "off", "y", "n"];
+    let is_plain = name.starts_with(|first: char| first.is_ascii_lowercase())
+        && name.chars().all(|it| it.is_ascii_lowercase() || it.is_ascii_digit() || it == '_' || it == '.')
+        && !OTHER_THAN_TEXT.contains(&name);
+    let escape = |character: char| match character {
+        '"' | '\\' => format!("\\{character}"),
+        ' '..='~' => character.to_string(),
+        _ if character.is_alphanumeric() => character.to_string(),
+        _ => format!("\\U{:08x}", u32::from(character)),
+    };
+    let name = if is_plain { name.to_owned() } else { format!("\"{}\"", name.chars().map(escape).collect::<String>()) };
+    // YAML limits the length of a key that is not marked with `?`.
+    if name.len() < 1000 { format!("{indent}{name}:") } else { format!("{indent}? {name}\n{indent}:") }
+}

@@ -1,0 +1,107 @@
+//! `summary`.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::io::{self, IsTerminal};
+
+use clap::ValueEnum;
+use looker_events::Event;
+use looker_events::export::csv_cell;
+use looker_events::jiff::tz::TimeZone;
+use serde_json::json;
+
+use crate::args::{By, Summary, SummaryFormat};
+use crate::filter::Filter;
+use crate::outcome::{Failure, Verdict};
+use crate::{input, terminal};
+
+const LONGEST_BAR: u64 = 30;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Key {
+    Number(u64),
+    Text(String),
+    Missing,
+}
+
+pub fn run(args: &Summary) -> Result<Verdict, Failure> {
+    let filter = Filter::new(&args.filter, &args.input.timezone)?;
+    let mut counts: HashMap<Key, u64> = HashMap::new();
+    let mut unreadable = 0;
+    input::fold(
+        &args.input,
+        HashMap::new,
+        |counts, record| {
+            if filter.keeps(record.event()) {
+                *counts.entry(key(record.event(), args.by, &args.input.timezone)).or_insert(0) += 1;
+            }
+        },
+        |tally| {
+            unreadable += input::report_unreadable(&tally.unreadable, false);
+            tally.result.into_iter().for_each(|(key, count)| *counts.entry(key).or_insert(0) += count);
+            Ok(())
+        },
+    )?;
+    filter.finish()?;
+
+    let mut rows: Vec<(Key, u64)> = counts.into_iter().collect();
+    rows.sort();
+    if args.by != By::Day {
+        rows.sort_by_key(|(_, count)| Reverse(*count));
+    }
+    let heading = args.by.to_possible_value().map(|by| by.get_name().to_owned()).unwrap_or_default();
+    match args.format {
+        SummaryFormat::Text => terminal::print(&table(&heading, &rows, io::stdout().is_terminal())),
+        SummaryFormat::Json => {
+            let row = |(key, count): &(Key, u64)| json!({heading.as_str(): key.json(), "count": count});
+            terminal::print_json(&rows.iter().map(row).collect::<Vec<_>>())
+        }
+        SummaryFormat::Csv => {
+            let lines = rows.iter().map(|(key, count)| format!("{},{count}\n", csv_cell(&key.text(""))));
+            terminal::print_data(format!("{heading},count\n{}", lines.collect::<String>()).as_bytes())
+        }
+    }?;
+    Ok(Verdict::faulty_if(unreadable > 0))
+}
+
+fn key(event: &Event, by: By, zone: &TimeZone) -> Key {
+    let text = match by {
+        By::Name => Some(event.name().into_owned()),
+        By::Category => event.category.clone(),
+        By::Topic => event.kind().map(|kind| kind.topic().to_string()),
+        By::User => return event.user_id.map_or(Key::Missing, |user| Key::Number(user.get())),
+        By::Day => event.created.map(|created| zone.to_datetime(created).date().to_string()),
+    };
+    text.map_or(Key::Missing, Key::Text)
+}
+
+impl Key {
+    fn text(&self, missing: &str) -> String {
+        match self {
+            Self::Number(number) => number.to_string(),
+            Self::Text(text) => text.clone(),
+            Self::Missing => missing.to_owned(),
+        }
+    }
+
+    fn json(&self) -> serde_json::Value {
+        match self {
+            Self::Number(number) => json!(number),
+            Self::Text(text) => json!(text),
+            Self::Missing => json!(null),
+        }
+    }
+}
+
+fn table(heading: &str, rows: &[(Key, u64)], with_bars: bool) -> String {
+    let counts = || rows.iter().map(|(_, count)| *count);
+    let (total, most) = (counts().sum::<u64>(), counts().max().unwrap_or(1));
+    let width = total.to_string().len().max("count".len());
+    let line = |label: String, count: &dyn std::fmt::Display, bar: String| [label, format!("{count:>width$}"), bar];
+    let bar = |count: u64| "█".repeat(if with_bars { (count * LONGEST_BAR).div_ceil(most) as usize } else { 0 });
+
+    let mut lines = vec![line(heading.to_owned(), &"count", String::new())];
+    lines.extend(rows.iter().map(|(key, count)| line(key.text("(none)"), count, bar(*count))));
+    lines.push(line("total".to_owned(), &total, String::new()));
+    terminal::columns("", &lines)
+}

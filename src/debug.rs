@@ -1,0 +1,48 @@
+//! `Debug` that looks derived but never shows a secret.
+
+use std::fmt::{self, Debug, Formatter};
+
+use crate::generated::COMMON;
+use crate::redact::secret_named_in;
+use crate::slot::Fields;
+use crate::{Entry, Event, EventKind, Payload, REDACTED};
+
+pub(crate) fn event_type(kind: EventKind, fields: &dyn Fields, f: &mut Formatter<'_>) -> fmt::Result {
+    let attributes = kind.attributes().iter().map(|attribute| (attribute.rust_name, attribute.is_secret()));
+    let parts = kind.info().template.map_or(&[][..], |template| template.fields).iter().map(|part| (*part, false));
+    let mut shown = f.debug_struct(kind.rust_name());
+    for (position, (name, is_secret)) in attributes.chain(parts).enumerate() {
+        match fields.slot(position) {
+            Some(slot) if is_secret => shown.field(name, &slot.get().map(|_| REDACTED)),
+            Some(slot) => shown.field(name, &slot),
+            None => continue,
+        };
+    }
+    shown.finish()
+}
+
+impl Debug for Event {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut shown = f.debug_struct("Event");
+        shown.field("id", &self.id);
+        for (position, attribute) in COMMON.iter().enumerate() {
+            if let Some(slot) = self.slot(position) {
+                shown.field(attribute.rust_name, &slot);
+            }
+        }
+        shown.field("payload", &self.payload).field("extra", &self.extra).field("context", &self.context).finish()
+    }
+}
+
+impl Debug for Payload {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.fields().fmt(f)
+    }
+}
+
+impl Debug for Entry {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let value = if secret_named_in(&self.name).is_some() { REDACTED } else { &self.value };
+        f.debug_struct("Entry").field("name", &self.name).field("value", &value).finish()
+    }
+}

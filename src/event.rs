@@ -1,0 +1,112 @@
+//! The hand-written half of `Event`. Its fields and their setters are generated from `common` in `events.yaml`.
+
+use std::borrow::Cow;
+
+use crate::catalogue::position_of;
+use crate::generated::COMMON;
+use crate::slot::Fields;
+use crate::types::UserId;
+use crate::{Event, EventKind, EventType, Value};
+
+/// A name and its text, in [`Event::extra`] or [`Event::context`].
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The attribute's name or the column's header.
+    pub name: String,
+    /// The text, as it was found.
+    pub value: String,
+}
+
+impl Entry {
+    /// Pairs a name with its text.
+    pub fn new(name: impl Into<String>, value: impl Into<String>) -> Self {
+        Self { name: name.into(), value: value.into() }
+    }
+}
+
+impl Event {
+    /// The event's name as Looker spells it.
+    pub fn name(&self) -> Cow<'_, str> {
+        self.payload.name()
+    }
+
+    /// Which type of event this is, unless the catalogue does not list it.
+    pub fn kind(&self) -> Option<EventKind> {
+        self.payload.kind()
+    }
+
+    /// The person who really acted: `sudo_user_id` if there is one, else `user_id`.
+    ///
+    /// If the export had a `sudo_user_id` that could not be read, this is `None` rather than the wrong person.
+    pub fn actor(&self) -> Option<UserId> {
+        let sudo_field = COMMON[const { position_of("sudo_user_id") }].looker_field();
+        let is_sudo_unreadable = || self.extra.iter().any(|entry| Some(entry.name.as_str()) == sudo_field);
+        self.sudo_user_id.or_else(|| self.user_id.filter(|_| !is_sudo_unreadable()))
+    }
+
+    /// The payload, if it is of type `T`.
+    ///
+    /// ```
+    /// # use looker_events::{EventKind, events::{Login, LoginFailure}};
+    /// let event = EventKind::Login.example();
+    /// assert!(event.get::<Login>().is_some_and(|login| login.ip.is_some()));
+    /// assert!(event.get::<LoginFailure>().is_none());
+    /// ```
+    pub fn get<T: EventType>(&self) -> Option<&T> {
+        self.payload.downcast()
+    }
+
+    /// The payload to change, if it is of type `T`.
+    pub fn get_mut<T: EventType>(&mut self) -> Option<&mut T> {
+        self.payload.downcast_mut()
+    }
+
+    /// One of the event's own attributes, by name or alias. It is never a common one.
+    ///
+    /// An attribute that the catalogue does not list comes from [`extra`](Self::extra), as text.
+    pub fn attribute(&self, name: &str) -> Option<Value<'_>> {
+        match self.kind().and_then(|kind| kind.position(name)) {
+            Some(position) => self.payload.fields().value(position),
+            None => self.extra.iter().find(|entry| entry.name == name).map(|entry| Value::Text(&entry.value)),
+        }
+    }
+
+    /// Adds an attribute from its text, as a row of an export would.
+    ///
+    /// It goes to [`extra`](Self::extra) if it is unknown, is not of its type, or differs from the value already set.
+    #[must_use]
+    pub fn with_attribute(mut self, name: &str, text: &str) -> Self {
+        if !self.extra.iter().any(|entry| entry.name == name && entry.value == text) {
+            self.add_attribute(name, text);
+        }
+        self
+    }
+
+    /// The one way in for an attribute's text: into its field or else into `extra`, so that nothing is dropped.
+    pub(crate) fn add_attribute(&mut self, name: &str, text: &str) {
+        self.add_attribute_at(self.kind().and_then(|kind| kind.position(name)), name, text);
+    }
+
+    pub(crate) fn add_attribute_at(&mut self, position: Option<usize>, name: &str, text: &str) {
+        if !text.is_empty() && !position.is_some_and(|position| self.payload.fields_mut().offer(position, text)) {
+            self.extra.push(Entry::new(name, text));
+        }
+    }
+
+    /// The same for the common attribute at `position`.
+    pub(crate) fn add_common(&mut self, position: usize, text: &str) {
+        if !self.offer(position, text) {
+            self.extra.push(Entry::new(COMMON[position].looker_field().unwrap_or_default(), text));
+        }
+    }
+}
+
+/// Removes entries that repeat an earlier one.
+pub(crate) fn remove_repeats(entries: &mut Vec<Entry>) {
+    if entries.len() > 1 {
+        let mut seen = std::collections::HashSet::with_capacity(entries.len());
+        let mut is_first = entries.iter().map(|entry| seen.insert(entry)).collect::<Vec<bool>>().into_iter();
+        entries.retain(|_| is_first.next().unwrap_or(true));
+    }
+}

@@ -1,0 +1,88 @@
+//! A stretch of the output, assembled by whichever thread takes it.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::iter::FusedIterator;
+
+use super::Error;
+use super::merge::{Assembled, RunRef, Store};
+use crate::{Event, Finding, Location};
+
+/// Enough to make handing out a batch cheap, and few enough that its output stays in the processor's cache.
+const RUNS_PER_BATCH: usize = 1024;
+
+/// Some consecutive events. See [`Reader::for_each_batch`](super::Reader::for_each_batch).
+///
+/// Its errors are those of [`Events`](super::Events).
+pub struct Batch<'a> {
+    store: &'a Store,
+    runs: &'a [RunRef],
+    queued: VecDeque<Result<Assembled<'a>, Error>>,
+}
+
+impl<'a> Batch<'a> {
+    /// Takes the unreadable rows, and whole events from the start of `runs`.
+    pub(super) fn take(store: &'a Store, runs: &mut &'a [RunRef], unreadable: &mut VecDeque<Finding>) -> Option<Self> {
+        if !unreadable.is_empty() {
+            let rows = unreadable.drain(..unreadable.len().min(RUNS_PER_BATCH));
+            return Some(Self { store, runs: &[], queued: rows.map(Error::unreadable).map(Err).collect() });
+        }
+        let least = runs.len().min(RUNS_PER_BATCH);
+        let last_id = runs[..least].last()?.id;
+        let length = least + runs[least..].iter().take_while(|run| run.id == last_id).count();
+        Some(Self { store, runs: runs.split_off(..length)?, queued: VecDeque::new() })
+    }
+}
+
+impl<'a> Iterator for Batch<'a> {
+    type Item = Result<Record<'a>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let assembled = self.queued.pop_front().or_else(|| {
+            let id = self.runs.first()?.id;
+            let runs = self.runs.split_off(..self.runs.iter().take_while(|run| run.id == id).count())?;
+            Assembled::from_runs(self.store, runs, &mut self.queued).or_else(|| self.queued.pop_front())
+        });
+        assembled.map(|assembled| assembled.map(Record))
+    }
+}
+
+impl FusedIterator for Batch<'_> {}
+
+impl fmt::Debug for Batch<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Batch").finish_non_exhaustive()
+    }
+}
+
+/// An event that still knows which rows it came from.
+pub struct Record<'a>(Assembled<'a>);
+
+impl Record<'_> {
+    /// The event.
+    pub fn event(&self) -> &Event {
+        &self.0.event
+    }
+
+    /// The event, to keep.
+    pub fn into_event(self) -> Event {
+        self.0.event
+    }
+
+    /// Where its first row is.
+    pub fn location(&self) -> Location {
+        self.0.location()
+    }
+
+    /// Like [`Event::validate`], with what only the file can tell: locations, duplicate IDs, and that no attribute
+    /// is missing from an export that has no attribute columns.
+    pub fn findings(&self) -> Vec<Finding> {
+        self.0.findings()
+    }
+}
+
+impl fmt::Debug for Record<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Record").field("event", self.event()).field("location", &self.location()).finish()
+    }
+}

@@ -1,0 +1,100 @@
+//! Iterators over a whole export, which draw one batch at a time.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::iter::FusedIterator;
+
+use super::merge::{Merge, Window};
+use super::{Batch, Error, Record};
+use crate::{Event, Finding};
+
+/// The events of an export, from [`read`](super::read) or [`Reader::events`](super::Reader::events).
+///
+/// After an [unreadable row](Error::finding) it goes on. After any other error it ends.
+pub struct Events<'a>(Stream<'a, Event>);
+
+/// The findings of an export, from [`Reader::findings`](super::Reader::findings).
+///
+/// Unreadable rows are among the findings, so any error ends it.
+pub struct Findings<'a>(Stream<'a, Finding>);
+
+/// Turns one item of a batch into items of the stream.
+type Expand<T> = fn(Result<Record<'_>, Error>, &mut VecDeque<Result<T, Error>>);
+
+struct Stream<'a, T> {
+    /// `None` once it has ended.
+    merge: Option<Merge<'a>>,
+    window: Window,
+    runs_taken: usize,
+    ready: VecDeque<Result<T, Error>>,
+    expand: Expand<T>,
+}
+
+impl<'a> Events<'a> {
+    pub(super) fn new(merge: Merge<'a>) -> Result<Self, Error> {
+        Stream::new(merge, |record, ready| ready.push_back(record.map(Record::into_event))).map(Self)
+    }
+}
+
+impl<'a> Findings<'a> {
+    pub(super) fn new(merge: Merge<'a>) -> Result<Self, Error> {
+        let expand: Expand<Finding> = |record, ready| match record {
+            Ok(record) => ready.extend(record.findings().into_iter().map(Ok)),
+            Err(error) => ready.push_back(error.finding().cloned().ok_or(error)),
+        };
+        Stream::new(merge, expand).map(Self)
+    }
+}
+
+impl<'a, T> Stream<'a, T> {
+    /// Reads the first window at once, so that a file that cannot be read says so here.
+    fn new(mut merge: Merge<'a>, expand: Expand<T>) -> Result<Self, Error> {
+        let window = merge.next_window()?.unwrap_or_default();
+        Ok(Self { merge: Some(merge), window, runs_taken: 0, ready: VecDeque::new(), expand })
+    }
+
+    fn next(&mut self) -> Option<Result<T, Error>> {
+        while self.ready.is_empty() {
+            let merge = self.merge.as_mut()?;
+            let mut runs = &self.window.runs[self.runs_taken..];
+            if let Some(batch) = Batch::take(merge.store(), &mut runs, &mut self.window.unreadable) {
+                batch.for_each(|record| (self.expand)(record, &mut self.ready));
+                self.runs_taken = self.window.runs.len() - runs.len();
+                continue;
+            }
+            match merge.next_window() {
+                Ok(Some(window)) => (self.window, self.runs_taken) = (window, 0),
+                Ok(None) => self.merge = None,
+                Err(error) => self.ready.push_back(Err(error)),
+            }
+        }
+        let item = self.ready.pop_front()?;
+        if item.as_ref().is_err_and(|error| error.finding().is_none()) {
+            self.merge = None;
+            self.ready.clear();
+        }
+        Some(item)
+    }
+}
+
+macro_rules! iterate {
+    ($($name:ident => $item:ty),*) => {$(
+        impl Iterator for $name<'_> {
+            type Item = Result<$item, Error>;
+
+            fn next(&mut self) -> Option<Self::Item> {
+                self.0.next()
+            }
+        }
+
+        impl FusedIterator for $name<'_> {}
+
+        impl fmt::Debug for $name<'_> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    )*};
+}
+
+iterate!(Events => Event, Findings => Finding);

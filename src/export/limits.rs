@@ -1,0 +1,27 @@
+//! Bounds that keep a hostile or broken file from exhausting memory. docs/exports.md states them.
+
+use super::ErrorKind;
+use super::error::Refusal;
+
+pub(super) const MIB: usize = 1 << 20;
+
+/// Looker's own values reach 2 MB.
+pub(super) const VALUE_BYTES: usize = 16 * MIB;
+/// A webhook's whole attachment is one string, so this is well above a value.
+pub(super) const ROW_BYTES: usize = 128 * MIB;
+pub(super) const COLUMNS: usize = 1000;
+pub(super) const NESTING: usize = 64;
+/// For `extra` and `context` together.
+pub(super) const ENTRIES_PER_EVENT: usize = 10_000;
+/// Leaves room for a stored event at the limit above, which has two keys an entry.
+pub(super) const KEYS_PER_VALUE: usize = 4 * ENTRIES_PER_EVENT;
+pub(super) const DEFAULT_MEMORY_BYTES: usize = 2048 * MIB;
+
+pub(super) fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {
+    let cause = format!("{what} is past the limit of {limit}");
+    Refusal::new(ErrorKind::Limit, cause, "check that this is a Looker export, and that it is not damaged")
+}
+
+pub(super) fn too_large(what: &str, limit: usize) -> Refusal {
+    exceeded(what, format_args!("{} MiB", limit / MIB))
+}

@@ -1,0 +1,245 @@
+//! Brings the rows of each event together, across all files.
+//!
+//! Rows wait in a [`Store`] until no more can come for their event. Unsorted, that is at the end of the last file.
+//! Sorted, it is as soon as every file has moved past the event's ID. Either way they leave in a [`Window`].
+
+mod assemble;
+mod ledger;
+mod store;
+
+use std::collections::VecDeque;
+
+pub(super) use assemble::Assembled;
+pub(super) use store::{RunRef, Store};
+
+use super::error::Refusal;
+use super::input::{Content, Input, Opened, Progress};
+use super::limits::MIB;
+use super::reader::{OnNotice, Options};
+use super::rows::columns;
+use super::source::{Piece, Source};
+use super::{Error, ErrorKind};
+use crate::Finding;
+use crate::catalogue::NAME;
+use ledger::Ledger;
+
+/// Blocks to read between windows. It is fixed, so that nothing depends on the number of threads.
+const SORTED_ROUND: usize = 16;
+const UNSORTED_ROUND: usize = 256;
+
+/// Runs whose events are complete, in the order of output, and the rows met on the way that belong to none.
+#[derive(Default)]
+pub(super) struct Window {
+    pub runs: Vec<RunRef>,
+    pub unreadable: VecDeque<Finding>,
+}
+
+pub(super) struct Merge<'a> {
+    pub options: Options,
+    on_notice: Option<OnNotice<'a>>,
+    progress: Option<Progress<'a>>,
+    /// Each with the rank of the file that it came from, which decides whose value is the first.
+    waiting: VecDeque<(usize, Input<'a>)>,
+    open: Vec<OpenFile<'a>>,
+    held: Held,
+    /// Runs before this one have all been handed out.
+    frontier: Option<u64>,
+    is_finished: bool,
+}
+
+struct OpenFile<'a> {
+    source: Source<'a>,
+    ledger: Ledger,
+    last_id: Option<u64>,
+}
+
+/// All that has been read and not yet handed out.
+#[derive(Default)]
+struct Held {
+    store: Store,
+    window: Window,
+    /// Beyond the store and the runs.
+    other_bytes: usize,
+    is_descending: Option<bool>,
+    has_name_column: bool,
+}
+
+impl<'a> Merge<'a> {
+    pub fn new(
+        inputs: Vec<Input<'a>>,
+        options: Options,
+        on_notice: Option<OnNotice<'a>>,
+        progress: Option<Progress<'a>>,
+    ) -> Self {
+        let (waiting, held) = (inputs.into_iter().enumerate().collect(), Held::default());
+        Self { options, on_notice, progress, waiting, open: Vec::new(), held, frontier: None, is_finished: false }
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.held.store
+    }
+
+    /// The window before is void from here on.
+    pub fn next_window(&mut self) -> Result<Option<Window>, Error> {
+        if std::mem::replace(&mut self.is_finished, true) {
+            return Ok(None);
+        }
+        let order = self.held.order();
+        self.held.store.release(|last_id| self.frontier.is_some_and(|frontier| order(last_id) < order(frontier)));
+        self.held.other_bytes = 0;
+        if self.options.is_sorted {
+            self.read_some()?
+        } else {
+            self.read_all()?
+        }
+        self.is_finished = self.open.is_empty();
+
+        let (order, Held { store, window, has_name_column, .. }) = (self.held.order(), &mut self.held);
+        let mut runs = match self.frontier.filter(|_| !self.is_finished) {
+            Some(frontier) => window.runs.extract_if(.., |run| order(run.id) < order(frontier)).collect(),
+            None if self.is_finished => std::mem::take(&mut window.runs),
+            None => Vec::new(),
+        };
+        store.sort(&mut runs, order, self.options.is_sorted);
+        if let Some(first) = runs.first().filter(|_| !*has_name_column) {
+            self.is_finished = true;
+            let refusal = Refusal::missing_column("the event's name", columns::headers(NAME)[0]);
+            return Err(refusal.in_file(&store.piece(*first).file, 1));
+        }
+        Ok(Some(Window { runs, unreadable: std::mem::take(&mut window.unreadable) }))
+    }
+
+    fn read_all(&mut self) -> Result<(), Error> {
+        while self.open_next()? {
+            while !self.open.is_empty() {
+                self.read_round(0, UNSORTED_ROUND)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads on in whichever files hold the others back, and moves the frontier as far as is safe.
+    fn read_some(&mut self) -> Result<(), Error> {
+        let order = self.held.order();
+        let is_ready = |file: &OpenFile<'_>| file.last_id.is_some() && file.ledger.is_date_order_settled();
+        let slowest = self.open.iter().filter_map(|file| file.last_id).min_by_key(|id| order(*id));
+        for position in (0..self.open.len()).rev() {
+            let file = &self.open[position];
+            if !is_ready(file) || file.last_id == slowest || self.held.is_descending.is_none() {
+                self.read_round(position, SORTED_ROUND)?;
+            }
+        }
+        while self.open_next()? {
+            if let Some(last) = self.open.len().checked_sub(1).filter(|last| self.open[*last].ledger.is_untouched()) {
+                self.read_round(last, 1)?;
+            }
+        }
+        if self.open.iter().all(is_ready) && self.held.is_descending.is_some() {
+            let order = self.held.order();
+            self.frontier = self.open.iter().filter_map(|file| file.last_id).min_by_key(|id| order(*id));
+            self.open.iter_mut().for_each(|file| file.ledger.commit_to_zone());
+        }
+        Ok(())
+    }
+
+    /// Returns whether there was anything left to open.
+    fn open_next(&mut self) -> Result<bool, Error> {
+        let Some((rank, Input { name, content })) = self.waiting.pop_front() else { return Ok(false) };
+        let is_sheet = content.is_sheet();
+        match content.open(self.progress.clone()).map_err(|refusal| refusal.in_file(&name, 1))? {
+            Opened::Text(decoder) => {
+                let ledger =
+                    Ledger::new(name.clone(), rank, self.held.store.add_clock(self.options.clock()), &self.options);
+                self.open.push(OpenFile { source: Source::new(name, decoder, is_sheet), ledger, last_id: None });
+            }
+            #[cfg(feature = "excel")]
+            Opened::Workbook(sheets) => {
+                let (sheets, notices) = ledger::choose_sheets(&name, sheets, &self.options.renames);
+                self.notify(notices);
+                self.queue_first(rank, sheets);
+            }
+        }
+        Ok(true)
+    }
+
+    fn read_round(&mut self, position: usize, blocks: usize) -> Result<(), Error> {
+        let OpenFile { source, ledger, last_id } = &mut self.open[position];
+        let (held, options) = (&mut self.held, &self.options);
+        let has_ended = source.read(blocks, options, &mut |piece, runs, mut facts| {
+            ledger.record(&piece, &mut facts)?;
+            held.store.set_clock(ledger.clock_number, ledger.clock.clone());
+            held.has_name_column |= facts.has_name_column;
+            if options.is_sorted {
+                held.check_order(&piece, &runs, last_id)?;
+            }
+            for (row, finding) in facts.unreadable {
+                held.other_bytes += 2 * size_of::<Finding>() + finding.found().map_or(0, str::len);
+                held.window.unreadable.push_back(Finding { location: Some(piece.row_location(row)), ..finding });
+            }
+            let location = piece.line_location(0);
+            held.store.add(piece, &runs, (ledger.rank, ledger.clock_number), &mut held.window.runs);
+            held.check_memory(ledger.attachment_bytes(), options).map_err(|refusal| refusal.at(Some(location)))
+        })?;
+
+        if has_ended {
+            let OpenFile { source, ledger, .. } = self.open.remove(position);
+            let rank = ledger.rank;
+            let (attachments, notices) = ledger.close(source.decoder.is_windows_1252())?;
+            self.notify(notices);
+            self.queue_first(
+                rank,
+                attachments.into_iter().map(|(name, text)| Input { name, content: Content::Text(text) }).collect(),
+            );
+        }
+        Ok(())
+    }
+
+    fn queue_first(&mut self, rank: usize, inputs: Vec<Input<'a>>) {
+        inputs.into_iter().rev().for_each(|input| self.waiting.push_front((rank, input)));
+    }
+
+    fn notify(&mut self, notices: Vec<super::Notice>) {
+        if let Some(on_notice) = &mut self.on_notice {
+            notices.into_iter().for_each(on_notice);
+        }
+    }
+}
+
+impl Held {
+    /// Maps IDs to numbers that rise in the order of output.
+    fn order(&self) -> impl Fn(u64) -> u64 + Copy + use<> {
+        let flip = if self.is_descending == Some(true) { u64::MAX } else { 0 };
+        move |id| id ^ flip
+    }
+
+    fn check_order(&mut self, piece: &Piece, runs: &[(u64, u32)], last_id: &mut Option<u64>) -> Result<(), Error> {
+        for &(id, offset) in runs {
+            let Some(last) = last_id.replace(id).filter(|last| *last != id) else { continue };
+            let is_descending = *self.is_descending.get_or_insert(id < last);
+            if is_descending != (id < last) {
+                let direction = if is_descending { "descending" } else { "ascending" };
+                let cause = format!("IDs are out of order: {id} comes after {last}, but they were {direction}");
+                let refusal = Refusal::new(
+                    ErrorKind::OutOfOrder,
+                    cause,
+                    "leave out --sorted, or sort every file alike by event.id",
+                );
+                return Err(refusal.at(Some(piece.row_location(piece.segment.run(offset).first_row))));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_memory(&self, more_bytes: usize, options: &Options) -> Result<(), Refusal> {
+        let bytes = self.store.bytes() + size_of_val(self.window.runs.as_slice()) + self.other_bytes + more_bytes;
+        if bytes <= options.memory_limit {
+            return Ok(());
+        }
+        let cause = format!("the rows held in memory are past the limit of {} MiB", options.memory_limit / MIB);
+        Err(Refusal::new(
+            ErrorKind::Limit,
+            cause,
+            "stream a file that is sorted by ID with --sorted, or raise --max-memory",
+        ))
+    }
+}

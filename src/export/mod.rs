@@ -1,0 +1,67 @@
+//! Reading and writing exports of Looker's Event and Event Attribute Explores.
+//!
+//! [`read`] takes one file. A [`Reader`] takes several, or streams, and has the options. The form is told from the
+//! content: CSV with any usual delimiter, each JSON form of the API, JSON Lines, webhook bodies, this crate's stored
+//! JSON, any of these in gzip, and with the `excel` feature `.xlsx`.
+//!
+//! # Going on past a bad row
+//!
+//! A row that belongs to no event comes as an [`Error`] with a [finding](Error::finding), and the events follow.
+//! After any other error there is nothing more.
+//!
+//! ```
+//! use looker_events::export::Reader;
+//!
+//! let csv = "Event ID,Event Name\n1,delete_space\nx,delete_space\n2,delete_folder\n";
+//! let mut events = Vec::new();
+//! for event in Reader::new().stream("pasted", csv.as_bytes()).events()? {
+//!     match event {
+//!         Ok(event) => events.push(event),
+//!         Err(error) if error.finding().is_some() => eprintln!("{error}"),
+//!         Err(error) => return Err(error),
+//!     }
+//! }
+//! assert_eq!(events.len(), 2);
+//! # Ok::<(), looker_events::export::Error>(())
+//! ```
+
+// The data flows through these in order: bytes -> text -> rows -> groups -> events.
+mod input;
+mod rows;
+mod source;
+
+mod merge;
+
+mod batch;
+mod events;
+mod write;
+
+mod clock;
+mod error;
+mod formula;
+mod limits;
+mod notice;
+mod parallel;
+mod reader;
+
+use std::path::Path;
+
+pub use batch::{Batch, Record};
+pub use clock::DateOrder;
+pub use error::{Error, ErrorKind};
+pub use events::{Events, Findings};
+pub use notice::{Notice, NoticeKind};
+pub use reader::Reader;
+pub use write::{Format, OutputFile, Writer, csv_cell};
+
+/// The events of one export, in ascending ID. Times without a zone are taken as UTC.
+///
+/// This is short for `Reader::new().file(path).events()`. To hear that Looker probably cut the export short, use
+/// [`Reader::on_notice`].
+///
+/// # Errors
+///
+/// If the file cannot be opened, is not an export, or could be misread. See [`ErrorKind`].
+pub fn read(path: impl AsRef<Path>) -> Result<Events<'static>, Error> {
+    Reader::new().file(path).events()
+}

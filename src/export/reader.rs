@@ -1,0 +1,213 @@
+//! What to read, and how.
+
+use std::fmt;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use jiff::tz::TimeZone;
+
+use super::clock::Clock;
+use super::input::{Content, Input, Progress};
+use super::merge::Merge;
+use super::rows::columns::Renames;
+use super::{Batch, DateOrder, Error, Events, Findings, Notice, limits, parallel};
+
+pub(super) type OnNotice<'a> = Box<dyn FnMut(Notice) + Send + 'a>;
+
+/// Reads one or more exports as one history.
+///
+/// Files are merged by event ID, and rows that repeat are collapsed. Events come out in ascending ID.
+///
+/// ```
+/// use looker_events::export::Reader;
+/// use looker_events::jiff::tz::TimeZone;
+///
+/// let attributes = "Nr,Event Attribute Name,Event Attribute Value\n1,role_id,3\n";
+/// let events = "Nr,Event Name,Event Created Time\n1,delete_role,2026-03-14 10:00\n";
+///
+/// let history = Reader::new()
+///     .stream("attributes.csv", attributes.as_bytes())
+///     .stream("events.csv", events.as_bytes())
+///     .column("Nr", "event.id")
+///     .timezone(TimeZone::fixed(looker_events::jiff::tz::offset(1)))
+///     .on_notice(|notice| eprintln!("{notice}"))
+///     .events()?
+///     .collect::<Result<Vec<_>, _>>()?;
+///
+/// assert_eq!(history[0].created, Some("2026-03-14T09:00Z".parse()?));
+/// assert!(history[0].attribute("role_id").is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Default)]
+#[must_use = "nothing is read until `events`, `findings` or `for_each_batch` is called"]
+pub struct Reader<'a> {
+    inputs: Vec<Input<'a>>,
+    options: Options,
+    on_notice: Option<OnNotice<'a>>,
+    progress: Option<Progress<'a>>,
+}
+
+#[derive(Debug)]
+pub(super) struct Options {
+    zone: TimeZone,
+    date_order: Option<DateOrder>,
+    pub renames: Renames,
+    pub is_sorted: bool,
+    pub threads: usize,
+    pub memory_limit: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            zone: TimeZone::UTC,
+            date_order: None,
+            renames: Renames::default(),
+            is_sorted: false,
+            threads: 1,
+            memory_limit: limits::DEFAULT_MEMORY_BYTES,
+        }
+    }
+}
+
+impl Options {
+    pub fn clock(&self) -> Clock {
+        Clock { order: self.date_order, zone: self.zone.clone(), query_zone: None }
+    }
+}
+
+impl<'a> Reader<'a> {
+    /// A reader with no input yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a file. Where inputs disagree on a value, the earlier one fills the field.
+    pub fn file(mut self, path: impl AsRef<Path>) -> Self {
+        let path = path.as_ref();
+        self.inputs.push(Input { name: path.display().to_string().into(), content: Content::File(path.to_owned()) });
+        self
+    }
+
+    /// Adds any other source of bytes, which need not be buffered. `name` stands for it in locations.
+    pub fn stream(mut self, name: &str, bytes: impl Read + Send + 'a) -> Self {
+        self.inputs.push(Input { name: name.into(), content: Content::Stream(Box::new(bytes)) });
+        self
+    }
+
+    /// The zone of times that have none, in a file that states none. The default is UTC.
+    pub fn timezone(mut self, zone: TimeZone) -> Self {
+        self.options.zone = zone;
+        self
+    }
+
+    /// How to read `03/04/2026`. Without this, another date in the same file must prove the order.
+    pub fn date_order(mut self, order: DateOrder) -> Self {
+        self.options.date_order = Some(order);
+        self
+    }
+
+    /// Says that the column headed `header` holds the Looker field `field`, such as `event.id`.
+    ///
+    /// For columns that share a header, call this once for each, from left to right.
+    pub fn column(mut self, header: &str, field: &str) -> Self {
+        self.options.renames.add(header, field);
+        self
+    }
+
+    /// Streams in constant memory. Every input must be sorted by event ID, all ascending or all descending, and the
+    /// events come out in that order.
+    pub fn sorted(mut self, is_sorted: bool) -> Self {
+        self.options.is_sorted = is_sorted;
+        self
+    }
+
+    /// How many threads may work, the caller's included. The default is 1, which starts none.
+    /// The result is the same for any number.
+    pub fn threads(mut self, threads: usize) -> Self {
+        const MOST_USEFUL: usize = 16;
+        self.options.threads = threads.clamp(1, MOST_USEFUL);
+        self
+    }
+
+    /// How many bytes of rows may wait in memory. The default is 2 GiB, and a million events take a tenth of that.
+    pub fn memory_limit(mut self, bytes: usize) -> Self {
+        self.options.memory_limit = bytes;
+        self
+    }
+
+    /// Hears what is worth knowing about each file, such as that Looker probably cut it short.
+    pub fn on_notice(mut self, hear: impl FnMut(Notice) + Send + 'a) -> Self {
+        self.on_notice = Some(Box::new(hear));
+        self
+    }
+
+    /// Hears how many more bytes have been read, before any decompression.
+    pub fn on_progress(mut self, hear: impl Fn(u64) + Send + Sync + 'a) -> Self {
+        self.progress = Some(Arc::new(hear));
+        self
+    }
+
+    /// The events. Unless [`sorted`](Self::sorted) is set, this reads all the input before it returns.
+    ///
+    /// # Errors
+    ///
+    /// If an input cannot be opened, is not an export, or could be misread. See [`ErrorKind`](super::ErrorKind).
+    pub fn events(self) -> Result<Events<'a>, Error> {
+        Events::new(self.start()?)
+    }
+
+    /// All that is wrong or surprising in the input, each finding with its location.
+    ///
+    /// # Errors
+    ///
+    /// As for [`events`](Self::events).
+    pub fn findings(self) -> Result<Findings<'a>, Error> {
+        Findings::new(self.start()?)
+    }
+
+    /// Shares the work on the events among the [`threads`](Self::threads).
+    ///
+    /// `work` runs on each batch, on any thread. `collect` gets its results one at a time, in the order of the events.
+    ///
+    /// ```
+    /// # use looker_events::export::{Error, Reader};
+    /// let mut findings = 0;
+    /// Reader::new().file("examples/sample.csv").threads(4).for_each_batch(
+    ///     |batch| batch.map(|record| Ok(record?.findings().len())).sum::<Result<usize, Error>>(),
+    ///     |count| count.map(|count| findings += count),
+    /// )?;
+    /// assert_eq!(findings, 0);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`events`](Self::events), or the first error that `collect` returns.
+    pub fn for_each_batch<T: Send, E: From<Error> + Send>(
+        self,
+        work: impl Fn(Batch<'_>) -> T + Sync,
+        mut collect: impl FnMut(T) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        let mut merge = self.start()?;
+        while let Some(mut window) = merge.next_window()? {
+            let (store, mut runs) = (merge.store(), window.runs.as_slice());
+            let batches = std::iter::from_fn(|| Batch::take(store, &mut runs, &mut window.unreadable));
+            parallel::in_order(merge.options.threads, batches, &work, &mut collect)?;
+        }
+        Ok(())
+    }
+
+    fn start(self) -> Result<Merge<'a>, Error> {
+        self.options.renames.check().map_err(|refusal| refusal.at(None))?;
+        Ok(Merge::new(self.inputs, self.options, self.on_notice, self.progress))
+    }
+}
+
+impl fmt::Debug for Reader<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let inputs: Vec<&str> = self.inputs.iter().map(|input| &*input.name).collect();
+        f.debug_struct("Reader").field("inputs", &inputs).field("options", &self.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,174 @@
+//! The rows of every JSON form: arrays, envelopes around arrays, and one object a line.
+
+use super::object::{Object, Shape};
+use super::scanner::{Fault, Scanner};
+use super::{Block, Sink, Stop, Syntax, envelope};
+use crate::Event;
+use crate::catalogue::ID;
+use crate::export::ErrorKind;
+use crate::export::error::Refusal;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::export) enum Place {
+    /// Between documents, or between the lines of JSON Lines.
+    Top,
+    /// Between the members of an envelope.
+    Envelope,
+    /// Between the rows of an array.
+    Array { in_envelope: bool },
+}
+
+impl Place {
+    pub(super) fn guess_end(self, text: &str) -> Option<usize> {
+        match self {
+            Self::Top => text.rfind('\n'),
+            Self::Envelope => None,
+            Self::Array { .. } => {
+                let follows_row = |at: &usize| {
+                    let before = text[..*at].trim_end().strip_suffix(',');
+                    before.is_some_and(|before| before.trim_end().ends_with('}'))
+                };
+                memchr::memrchr_iter(b'{', text.as_bytes()).find(follows_row)
+            }
+        }
+    }
+}
+
+pub(super) fn parse(block: Block<'_>, place: Place, sink: &mut Sink) -> Result<Stop, Refusal> {
+    let mut parser = Parser { block, place, sink, object: Object::default() };
+    let mut scanner = Scanner::new(block.text);
+    let (mut line, mut counted) = (0, 0);
+    loop {
+        skip_separators(&mut scanner);
+        let start = scanner.at;
+        line += lines(&block.text[counted..start]);
+        counted = start;
+        let is_whole = parser.place == Place::Top && start == block.text.len();
+        match parser.step(&mut scanner, line) {
+            Ok(()) => continue,
+            Err(Fault::Refused(refusal)) => return Err(refusal.on_line(line)),
+            Err(Fault::Unfinished) if is_whole || !block.is_last => {}
+            Err(fault) => {
+                // One bad line of JSON Lines need not stop the rest. Anywhere else there is no telling where to go on.
+                let rest = &block.text[start..];
+                let first_line = rest.split_inclusive('\n').next().unwrap_or_default();
+                let stands_alone = parser.place == Place::Top && first_line.trim() != "{";
+                match fault {
+                    Fault::Malformed(_) if stands_alone && !block.is_last && !first_line.ends_with('\n') => {}
+                    Fault::Malformed(expected) if stands_alone => {
+                        parser.sink.reject(line, first_line, format!("valid JSON, with {expected}"));
+                        scanner.at = start + first_line.len();
+                        continue;
+                    }
+                    Fault::Malformed(expected) => return Err(malformed(scanner, expected)),
+                    _ => {
+                        return Err(
+                            Refusal::truncated("before its JSON is closed").on_line(lines(block.text.trim_end()))
+                        );
+                    }
+                }
+            }
+        }
+        return Ok(Stop { bytes: start, lines: line, syntax: Syntax::Json(parser.place) });
+    }
+}
+
+/// Commas count as white space here, so that no state depends on them. Files joined end to end bring their marks.
+fn skip_separators(scanner: &mut Scanner<'_>) {
+    loop {
+        match scanner.rest() {
+            [b' ' | b'\n' | b'\r' | b'\t' | b',', ..] => scanner.at += 1,
+            [0xef, 0xbb, 0xbf, ..] => scanner.at += 3,
+            _ => return,
+        }
+    }
+}
+
+fn lines(text: &str) -> u32 {
+    memchr::memchr_iter(b'\n', text.as_bytes()).count() as u32
+}
+
+fn malformed(scanner: Scanner<'_>, expected: &str) -> Refusal {
+    let line = memchr::memchr_iter(b'\n', &scanner.text.as_bytes()[..scanner.at]).count();
+    let cause = format!("the JSON is malformed: expected {expected}");
+    Refusal::new(ErrorKind::Syntax, cause, "mend it there, or download the file again").on_line(line as u32)
+}
+
+struct Parser<'t, 's> {
+    block: Block<'t>,
+    place: Place,
+    sink: &'s mut Sink,
+    object: Object<'t>,
+}
+
+impl<'t> Parser<'t, '_> {
+    /// Reads one bracket, member or row. It changes nothing unless it succeeds.
+    fn step(&mut self, scanner: &mut Scanner<'t>, line: u32) -> Result<(), Fault> {
+        let start = scanner.at;
+        self.sink.facts.has_row_numbers |= matches!(self.place, Place::Array { .. });
+        match (self.place, scanner.peek()?) {
+            (Place::Top, b'[') => self.enter(scanner, Place::Array { in_envelope: false }),
+            (Place::Envelope, b'}') | (Place::Array { in_envelope: false }, b']') => self.enter(scanner, Place::Top),
+            (Place::Array { in_envelope: true }, b']') => self.enter(scanner, Place::Envelope),
+            (Place::Envelope, _) => {
+                let key = scanner.key()?;
+                if envelope::holds_rows(&key, scanner.peek()?) {
+                    self.enter(scanner, Place::Array { in_envelope: true });
+                } else {
+                    envelope::read_member(&key, &scanner.value()?, &mut self.sink.facts)?;
+                }
+            }
+            (place, b'{') => {
+                if self.object.scan(scanner, place == Place::Top)? {
+                    self.row(&scanner.text[start..scanner.at], line)?;
+                } else {
+                    scanner.at = start;
+                    self.enter(scanner, Place::Envelope);
+                }
+            }
+            (Place::Top, _) => return Err(Fault::Malformed("an object on each line")),
+            (Place::Array { .. }, _) => {
+                envelope::check_not_failed("", &scanner.value()?)?;
+                self.sink.reject(line, &scanner.text[start..scanner.at], "an object");
+            }
+        }
+        Ok(())
+    }
+
+    /// Steps over a bracket.
+    fn enter(&mut self, scanner: &mut Scanner<'_>, place: Place) {
+        scanner.at += 1;
+        self.place = place;
+        if let Place::Array { .. } = place {
+            self.sink.start_export();
+        }
+    }
+
+    fn row(&mut self, json: &str, line: u32) -> Result<(), Refusal> {
+        let shape = self.object.shape(self.block.renames)?;
+        let Object { cells, unchanged, .. } = &self.object;
+        match &*shape {
+            Shape::Stored => match serde_json::from_str::<Event>(json) {
+                Ok(event) => self.sink.take_stored(&event, line)?,
+                Err(error) => self.sink.reject(line, json, format!("a stored event ({})", reason(&error))),
+            },
+            Shape::Row { layout, record_type } => {
+                let record_type = record_type.map(|column| cells[column].to_lowercase());
+                let has_id = !layout.cell(ID, cells).is_empty();
+                if record_type.is_some_and(|it| it.contains("history") || !(has_id || it.contains("event"))) {
+                    self.sink.skip_history(line);
+                } else if !self.sink.take(layout, cells, *unchanged, line)? {
+                    self.object.check_not_failed(layout)?;
+                    self.sink.reject_without_id(layout, cells, line, json);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// serde_json's message without its position in the line, and without any value that it quotes.
+fn reason(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    message.split(" at line ").next().unwrap_or_default().split(" \"").next().unwrap_or_default().to_owned()
+}

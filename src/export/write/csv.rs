@@ -1,0 +1,79 @@
+//! An event as rows of the Event Attribute Explore.
+
+use std::borrow::Cow;
+
+use crate::catalogue::{ID, NAME, Type};
+use crate::export::formula;
+use crate::export::rows::columns::{ROW_NUMBER, headers};
+use crate::generated::{COMMON, COMMON_LEN};
+use crate::slot::Fields;
+use crate::{Event, Value};
+
+/// Labels as Looker makes them: `event.is_api_call` is `Event Is API Call (Yes / No)`.
+pub(super) fn header() -> String {
+    let word = |word: &str| match word.split_at_checked(1) {
+        Some((first, rest)) if !matches!(word, "id" | "api") => first.to_uppercase() + rest,
+        _ => word.to_uppercase(),
+    };
+    let label = |field: usize| {
+        let is_flag = COMMON.get(field).is_some_and(|common| common.ty == Type::Bool);
+        let words = headers(field)[0].split(['.', '_']).map(word).chain(is_flag.then(|| "(Yes / No)".to_owned()));
+        words.collect::<Vec<_>>().join(" ")
+    };
+    (0..ROW_NUMBER).map(label).collect::<Vec<_>>().join(",") + "\n"
+}
+
+/// One row for each attribute, and at least one. The entries of `context` stand beside them, one a row.
+pub(super) fn rows(event: &Event) -> String {
+    let mut common = String::new();
+    for position in 0..COMMON_LEN {
+        let cell: Cow<'_, str> = match (position, event.value(position)) {
+            (ID, _) => event.id.to_string().into(),
+            (NAME, _) => event.name(),
+            (_, Some(Value::Bool(flag))) => if flag { "Yes" } else { "No" }.into(),
+            (_, value) => value.map(|value| value.to_string()).unwrap_or_default().into(),
+        };
+        push_guarded(&mut common, &cell, ',');
+    }
+
+    let typed = event.payload.attributes().map(|(attribute, value)| (attribute.name, value.to_string().into()));
+    let mut attributes = typed.chain(event.extra.iter().map(|entry| (&*entry.name, Cow::from(&entry.value))));
+    let mut context = event.context.iter().map(|entry| (&*entry.name, &*entry.value));
+    let mut rows = String::new();
+    loop {
+        let (attribute, other) = (attributes.next(), context.next());
+        if attribute.is_none() && other.is_none() && !rows.is_empty() {
+            return rows;
+        }
+        let ((name, value), (other_name, other_value)) = (attribute.unwrap_or_default(), other.unwrap_or_default());
+        rows += &common;
+        for (cell, end) in [(name, ','), (&value, ','), (other_name, ','), (other_value, '\n')] {
+            push_guarded(&mut rows, cell, end);
+        }
+    }
+}
+
+fn push_guarded(out: &mut String, cell: &str, end: char) {
+    out.push_str(&csv_cell(cell));
+    out.push(end);
+}
+
+/// Any text as one cell of CSV that a spreadsheet will not run as a formula. For reports of your own.
+///
+/// ```
+/// # use looker_events::export::csv_cell;
+/// assert_eq!(csv_cell("=1+1"), "'=1+1");
+/// assert_eq!(csv_cell("a, b"), "\"a, b\"");
+/// ```
+pub fn csv_cell(text: &str) -> Cow<'_, str> {
+    if formula::needs_guard(text) { quoted(&format!("'{text}")).into_owned().into() } else { quoted(text) }
+}
+
+/// Also quotes a cell that a program with another idea of the delimiter would split, or would trim.
+pub(in crate::export) fn quoted(cell: &str) -> Cow<'_, str> {
+    if cell.contains([',', ';', '\t', '"', '\n', '\r']) || cell.starts_with(' ') || cell.ends_with(' ') {
+        ["\"", &cell.replace('"', "\"\""), "\""].concat().into()
+    } else {
+        cell.into()
+    }
+}

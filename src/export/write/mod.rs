@@ -1,0 +1,127 @@
+//! Events -> stored JSON or CSV.
+
+mod csv;
+mod file;
+
+use std::io::{self, Write};
+
+pub use csv::csv_cell;
+#[cfg(feature = "excel")]
+pub(super) use csv::quoted;
+pub use file::OutputFile;
+
+use crate::Event;
+
+/// How much to gather before writing.
+const BUFFER_BYTES: usize = 32 * 1024;
+
+/// What a [`Writer`] writes. Both read back as the same events.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Stored JSON format 1, one event a line, with every control character escaped.
+    #[default]
+    Json,
+    /// The rows of the Event Attribute Explore, with two more columns for `context`. A cell that a spreadsheet would
+    /// run as a formula gets a `'` in front.
+    Csv,
+}
+
+/// Writes events. It has its own buffer, so call [`finish`](Self::finish) at the end.
+///
+/// ```
+/// use looker_events::EventKind;
+/// use looker_events::export::{Format, Reader, Writer};
+///
+/// let event = EventKind::LoginFailure.example();
+/// let mut writer = Writer::new(Vec::new(), Format::Csv);
+/// writer.write(&event)?;
+/// let csv = writer.finish()?;
+///
+/// assert_eq!(Reader::new().stream("csv", csv.as_slice()).events()?.next().transpose()?, Some(event));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use = "call `finish`, which reports whether everything was written"]
+pub struct Writer<W: Write> {
+    /// `None` only during `finish`.
+    out: Option<W>,
+    format: Format,
+    buffer: Vec<u8>,
+}
+
+impl<W: Write> Writer<W> {
+    /// Starts a new file, with a header if the format has one.
+    pub fn new(out: W, format: Format) -> Self {
+        let mut writer = Self::appending(out, format);
+        if format == Format::Csv {
+            writer.buffer.extend(csv::header().bytes());
+        }
+        writer
+    }
+
+    /// Goes on with a file that has its header already.
+    pub fn appending(out: W, format: Format) -> Self {
+        Self { out: Some(out), format, buffer: Vec::new() }
+    }
+
+    /// Writes one event.
+    ///
+    /// # Errors
+    ///
+    /// Those of the underlying writer.
+    pub fn write(&mut self, event: &Event) -> io::Result<()> {
+        match self.format {
+            Format::Json => push_json(&mut self.buffer, event)?,
+            Format::Csv => self.buffer.extend_from_slice(csv::rows(event).as_bytes()),
+        }
+        if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.drain() }
+    }
+
+    /// Writes what is left, flushes, and returns the underlying writer.
+    ///
+    /// # Errors
+    ///
+    /// Those of the underlying writer.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.drain()?;
+        let mut out = self.out.take().ok_or(io::ErrorKind::BrokenPipe)?;
+        out.flush().map(|()| out)
+    }
+
+    fn drain(&mut self) -> io::Result<()> {
+        let written = self.out.as_mut().map_or(Ok(()), |out| out.write_all(&self.buffer));
+        self.buffer.clear();
+        written
+    }
+}
+
+/// As with `BufWriter`, a forgotten `finish` loses the error and not the events.
+impl<W: Write> Drop for Writer<W> {
+    fn drop(&mut self) {
+        let _ = self.drain();
+    }
+}
+
+impl<W: Write> std::fmt::Debug for Writer<W> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Writer").field("format", &self.format).finish_non_exhaustive()
+    }
+}
+
+fn push_json(buffer: &mut Vec<u8>, event: &Event) -> io::Result<()> {
+    let start = buffer.len();
+    serde_json::to_writer(&mut *buffer, event)?;
+    // serde_json leaves the invisible characters from DEL upwards as they are. Each starts with one of these bytes.
+    if memchr::memchr3(0x7f, 0xc2, 0xe2, &buffer[start..]).is_some() {
+        let line = buffer.split_off(start);
+        for character in String::from_utf8_lossy(&line).chars() {
+            if crate::invisible::is_invisible(character) {
+                write!(buffer, "\\u{:04x}", u32::from(character))?;
+            } else {
+                buffer.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
+            }
+        }
+    }
+    buffer.push(b'\n');
+    Ok(())
+}

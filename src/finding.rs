@@ -1,0 +1,224 @@
+//! What validation reports.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::ser::{Serialize, SerializeStruct, Serializer};
+
+use crate::catalogue::Type;
+use crate::text::Shown;
+use crate::types::EventId;
+use crate::{Event, EventKind, Location, spelling};
+
+/// Something wrong or surprising in an event or a row. The value in question is never dropped.
+///
+/// It displays on one line that is safe for a terminal, and never holds a secret. It serializes as
+/// `looker-events check --format json` prints it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub(crate) code: Code,
+    pub(crate) event_id: Option<EventId>,
+    pub(crate) event: Option<String>,
+    pub(crate) attribute: Option<String>,
+    pub(crate) found: Option<String>,
+    pub(crate) expected: Cow<'static, str>,
+    pub(crate) location: Option<Location>,
+}
+
+impl Finding {
+    pub(crate) fn new(code: Code, event: &Event, expected: impl Into<Cow<'static, str>>) -> Self {
+        let (event_id, event) = (Some(event.id), Some(event.name().into_owned()));
+        Self { code, event_id, event, attribute: None, found: None, expected: expected.into(), location: None }
+    }
+
+    /// Which kind of finding this is.
+    pub fn code(&self) -> Code {
+        self.code
+    }
+
+    /// How serious it is.
+    pub fn level(&self) -> Level {
+        self.code.level()
+    }
+
+    /// The event's ID. An unreadable row may have none.
+    pub fn event_id(&self) -> Option<EventId> {
+        self.event_id
+    }
+
+    /// The event's name. An unreadable row has none.
+    pub fn event_name(&self) -> Option<&str> {
+        self.event.as_deref()
+    }
+
+    /// The attribute concerned. A common one goes by its Looker field, such as `event.user_id`.
+    pub fn attribute(&self) -> Option<&str> {
+        self.attribute.as_deref()
+    }
+
+    /// The value or row at fault, in full, with any secret masked.
+    pub fn found(&self) -> Option<&str> {
+        self.found.as_deref()
+    }
+
+    /// What was expected instead, in words.
+    pub fn expected(&self) -> &str {
+        &self.expected
+    }
+
+    /// For an unknown name or value, the known one that is nearest.
+    pub fn suggestion(&self) -> Option<&'static str> {
+        // Worked out on demand, because most findings of a large file are only counted.
+        let kind = || EventKind::from_name(self.event_name()?);
+        match self.code {
+            Code::UnknownEvent => EventKind::nearest_name(self.event_name()?),
+            Code::UnknownAttribute => {
+                spelling::nearest(self.attribute()?, kind()?.attributes().iter().map(|it| it.name))
+            }
+            Code::UnknownValue => match kind()?.attribute(self.attribute()?)?.ty.item() {
+                Type::Enum(named) => spelling::nearest(self.found()?, named.values.iter().copied()),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// Where it is, if the event came from an export.
+    pub fn location(&self) -> Option<&Location> {
+        self.location.as_ref()
+    }
+
+    /// The finding in words, without its location, level and code. The wording may change between releases.
+    pub fn message(&self) -> String {
+        let subject = match (self.event_id, self.event_name()) {
+            (Some(id), Some(name)) => format!("event {id} ({}): ", Shown(name)),
+            _ => String::new(),
+        };
+        let attribute = Shown(self.attribute().unwrap_or_default());
+        let found = Shown(self.found().unwrap_or_default());
+        let expected = Shown(&self.expected);
+        let statement = match self.code {
+            Code::InvalidValue | Code::UnknownValue | Code::Inconsistent => format!("`{attribute}` is `{found}`"),
+            Code::ConflictingAttribute => format!("`{attribute}` is also `{found}`"),
+            Code::DuplicateId => format!("the ID is also that of {found}"),
+            Code::UnreadableRow => format!("cannot read the row `{found}`"),
+            Code::UnknownEvent => "the event is unknown".to_owned(),
+            Code::UnknownAttribute => format!("`{attribute}` is unknown"),
+            Code::MissingAttribute => format!("`{attribute}` has no value"),
+        };
+        let suggestion = self.suggestion().map(|near| format!("; did you mean `{}`?", Shown(near)));
+        format!("{subject}{statement}; expected {expected}{}", suggestion.unwrap_or_default())
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(location) = &self.location {
+            write!(f, "{location}: ")?;
+        }
+        write!(f, "{}[{}]: {}", self.level(), self.code, self.message())
+    }
+}
+
+impl Serialize for Finding {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut record = serializer.serialize_struct("Finding", 11)?;
+        record.serialize_field("code", self.code.as_str())?;
+        record.serialize_field("level", self.level().as_str())?;
+        record.serialize_field("event_id", &self.event_id)?;
+        record.serialize_field("event", &self.event)?;
+        record.serialize_field("attribute", &self.attribute)?;
+        record.serialize_field("message", &self.message())?;
+        record.serialize_field("found", &self.found)?;
+        record.serialize_field("expected", self.expected())?;
+        record.serialize_field("file", &self.location().map(Location::file))?;
+        record.serialize_field("line", &self.location().and_then(Location::line))?;
+        record.serialize_field("row", &self.location().and_then(Location::row))?;
+        record.end()
+    }
+}
+
+/// The kind of a [`Finding`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Code {
+    /// Error: a value is not of its type, or is not the one value allowed.
+    InvalidValue,
+    /// Error: one event has two different values for an attribute. The second is in `extra`.
+    ConflictingAttribute,
+    /// Error: rows share an ID but not a name or time. Both events are kept.
+    DuplicateId,
+    /// Error: a row belongs to no event.
+    UnreadableRow,
+    /// Warning: the catalogue does not list the event.
+    UnknownEvent,
+    /// Warning: the catalogue does not list the attribute.
+    UnknownAttribute,
+    /// Warning: the catalogue does not list the enum value.
+    UnknownValue,
+    /// Warning: an attribute that is not optional has no value.
+    MissingAttribute,
+    /// Warning: a rule across attributes does not hold.
+    Inconsistent,
+}
+
+impl Code {
+    /// The code as the command line prints it, such as `invalid_value`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::InvalidValue => "invalid_value",
+            Self::ConflictingAttribute => "conflicting_attribute",
+            Self::DuplicateId => "duplicate_id",
+            Self::UnreadableRow => "unreadable_row",
+            Self::UnknownEvent => "unknown_event",
+            Self::UnknownAttribute => "unknown_attribute",
+            Self::UnknownValue => "unknown_value",
+            Self::MissingAttribute => "missing_attribute",
+            Self::Inconsistent => "inconsistent",
+        }
+    }
+
+    /// How serious findings of this kind are.
+    pub fn level(self) -> Level {
+        match self {
+            Self::InvalidValue | Self::ConflictingAttribute | Self::DuplicateId | Self::UnreadableRow => Level::Error,
+            Self::UnknownEvent
+            | Self::UnknownAttribute
+            | Self::UnknownValue
+            | Self::MissingAttribute
+            | Self::Inconsistent => Level::Warning,
+        }
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+/// How serious a [`Finding`] is. An error compares greater than a warning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Level {
+    /// The data is usable, but is not what the catalogue describes.
+    Warning,
+    /// A value or a row could not be taken at its word.
+    Error,
+}
+
+impl Level {
+    /// `warning` or `error`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}

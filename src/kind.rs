@@ -1,0 +1,154 @@
+//! Looks event kinds and topics up in the generated tables.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use crate::catalogue::{Attribute, EventInfo, ID};
+use crate::generated::{COMMON, EVENTS, TOPICS};
+use crate::slot::Fields;
+use crate::types::EventId;
+use crate::{Event, EventKind, ParseError, Payload, Topic, spelling};
+
+impl EventKind {
+    pub(crate) fn info(self) -> &'static EventInfo {
+        &EVENTS[self as usize]
+    }
+
+    /// The name as Looker spells it. Where names vary, this is their template, with `#{part}` for each gap.
+    pub fn name(self) -> &'static str {
+        self.info().name
+    }
+
+    /// The name of its struct in [`events`](crate::events).
+    pub fn rust_name(self) -> &'static str {
+        self.info().rust_name
+    }
+
+    /// The fixed text around the gaps of a name template, or `None` if the name does not vary.
+    pub fn template(self) -> Option<&'static [&'static str]> {
+        self.info().template.map(|template| template.fixed)
+    }
+
+    /// What makes Looker record it.
+    pub fn trigger(self) -> &'static str {
+        self.info().trigger
+    }
+
+    /// The group that this crate files it under.
+    pub fn topic(self) -> Topic {
+        self.info().topic
+    }
+
+    /// Anything odd that a reader should know.
+    pub fn note(self) -> Option<&'static str> {
+        self.info().note
+    }
+
+    /// Where it is known from, if not from Google's current events page.
+    pub fn known_from(self) -> Option<&'static str> {
+        self.info().known_from
+    }
+
+    /// Its own attributes, without the [common](crate::catalogue::common) ones.
+    pub fn attributes(self) -> &'static [Attribute] {
+        self.info().attributes
+    }
+
+    /// One of its own attributes, by name or alias.
+    pub fn attribute(self, name: &str) -> Option<&'static Attribute> {
+        self.attributes().get(self.position(name)?)
+    }
+
+    /// A synthetic event of this kind that has every attribute and no finding.
+    pub fn example(self) -> Event {
+        let name = self.info().template.map_or(self.name(), |template| template.example);
+        let id = COMMON[ID].example.parse().unwrap_or(EventId::new(1));
+        let mut event = Event::new(id, Payload::with_kind(self, name));
+        for (position, attribute) in COMMON.iter().enumerate() {
+            event.offer(position, attribute.example);
+        }
+        self.attributes().iter().fold(event, |event, attribute| event.with_attribute(attribute.name, attribute.example))
+    }
+
+    pub(crate) fn position(self, name: &str) -> Option<usize> {
+        let attributes = self.attributes();
+        let find = |name: &str| {
+            let by_alias = || attributes.iter().position(|attribute| attribute.aliases.contains(&name));
+            attributes.iter().position(|attribute| attribute.name == name).or_else(by_alias)
+        };
+        find(name).or_else(|| find(name.trim()))
+    }
+
+    /// An exact name wins over a template.
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        let fits = |kind: &Self| kind.info().template.is_some_and(|template| template.split(name).is_some());
+        Self::from_exact_name(name).or_else(|| Self::TEMPLATES.iter().copied().find(fits))
+    }
+
+    pub(crate) fn nearest_name(name: &str) -> Option<&'static str> {
+        spelling::nearest(name, EVENTS.iter().map(|event| event.name))
+    }
+}
+
+/// Takes a name as Looker spells it, including any that fits a template.
+impl FromStr for EventKind {
+    type Err = ParseError;
+
+    fn from_str(name: &str) -> Result<Self, ParseError> {
+        Self::from_name(name).ok_or_else(|| ParseError::new("a known event", name, Self::nearest_name(name)))
+    }
+}
+
+impl fmt::Debug for EventKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.rust_name())
+    }
+}
+
+impl Topic {
+    /// Its name in `events.yaml`.
+    pub fn name(self) -> &'static str {
+        TOPICS[self as usize].name
+    }
+
+    /// What its events are about.
+    pub fn doc(self) -> &'static str {
+        TOPICS[self as usize].doc
+    }
+}
+
+impl FromStr for Topic {
+    type Err = ParseError;
+
+    fn from_str(name: &str) -> Result<Self, ParseError> {
+        let nearest = || spelling::nearest(name, TOPICS.iter().map(|topic| topic.name));
+        let topic = Self::ALL.iter().copied().find(|topic| topic.name() == name);
+        topic.ok_or_else(|| ParseError::new("a known topic", name, nearest()))
+    }
+}
+
+macro_rules! spelled_as_name {
+    ($($ty:ty),*) => {$(
+        impl fmt::Display for $ty {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(self.name())
+            }
+        }
+
+        impl Serialize for $ty {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.serialize_str(self.name())
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $ty {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+            }
+        }
+    )*};
+}
+
+spelled_as_name!(EventKind, Topic);

@@ -1,0 +1,210 @@
+//! The impls that are the same for every generated type of a kind.
+
+macro_rules! event_type {
+    ($name:ident) => {
+        impl crate::EventType for $name {
+            const KIND: crate::EventKind = crate::EventKind::$name;
+        }
+
+        impl ::std::convert::From<$name> for crate::Payload {
+            #[inline]
+            fn from(fields: $name) -> Self {
+                Self::$name(::std::boxed::Box::new(fields))
+            }
+        }
+
+        impl ::std::fmt::Debug for $name {
+            fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
+                crate::debug::event_type(crate::EventKind::$name, self, f)
+            }
+        }
+    };
+}
+
+macro_rules! number_id {
+    ($name:ident) => {
+        impl $name {
+            /// Takes the number that Looker uses.
+            pub const fn new(number: u64) -> Self {
+                Self(number)
+            }
+
+            /// The number that Looker uses.
+            pub const fn get(self) -> u64 {
+                self.0
+            }
+        }
+
+        impl ::std::convert::From<u64> for $name {
+            fn from(number: u64) -> Self {
+                Self(number)
+            }
+        }
+
+        impl ::std::convert::From<$name> for u64 {
+            fn from(id: $name) -> Self {
+                id.0
+            }
+        }
+
+        impl ::std::fmt::Display for $name {
+            #[inline]
+            fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
+                ::std::fmt::Display::fmt(&self.0, f)
+            }
+        }
+
+        impl ::std::str::FromStr for $name {
+            type Err = crate::ParseError;
+
+            #[inline]
+            fn from_str(text: &str) -> ::std::result::Result<Self, crate::ParseError> {
+                crate::text::number::id(text)
+                    .map(Self)
+                    .ok_or_else(|| crate::ParseError::new("a numeric ID", text, None))
+            }
+        }
+
+        impl crate::slot::Typed for $name {
+            fn from_text(text: &str) -> ::std::option::Option<Self> {
+                crate::text::number::id(text).map(Self)
+            }
+
+            fn to_value(&self) -> crate::Value<'_> {
+                crate::Value::Unsigned(self.0)
+            }
+        }
+
+        crate::macros::serde_as!($name, u64);
+    };
+}
+
+macro_rules! text_id {
+    ($name:ident) => {
+        impl $name {
+            /// Takes the text that Looker uses.
+            pub fn new(text: impl ::std::convert::Into<::std::string::String>) -> Self {
+                Self(text.into())
+            }
+
+            /// The text that Looker uses.
+            pub fn as_str(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl ::std::convert::From<&str> for $name {
+            #[inline]
+            fn from(text: &str) -> Self {
+                Self(text.into())
+            }
+        }
+
+        impl ::std::convert::From<$name> for ::std::string::String {
+            fn from(id: $name) -> Self {
+                id.0
+            }
+        }
+
+        impl crate::slot::Typed for $name {
+            fn from_text(text: &str) -> ::std::option::Option<Self> {
+                (!crate::text::number::is_rounded(text)).then(|| text.into())
+            }
+
+            fn to_value(&self) -> crate::Value<'_> {
+                crate::Value::Text(&self.0)
+            }
+        }
+
+        crate::macros::textual!($name, Self);
+    };
+}
+
+macro_rules! enumeration {
+    ($name:ident) => {
+        impl crate::slot::Typed for $name {
+            fn from_text(text: &str) -> ::std::option::Option<Self> {
+                // Spaces around a listed value are noise. Any other value is kept to the letter.
+                match (Self::from(text), text.trim()) {
+                    (Self::Other(_), trimmed) if !matches!(Self::from(trimmed), Self::Other(_)) => Some(trimmed.into()),
+                    (value, _) => Some(value),
+                }
+            }
+
+            fn to_value(&self) -> crate::Value<'_> {
+                crate::Value::Text(self.as_str())
+            }
+        }
+
+        crate::macros::textual!($name, |text: ::std::string::String| Self::from(text.as_str()));
+    };
+}
+
+/// For a type that has `as_str` and `From<&str>`.
+macro_rules! textual {
+    ($name:ident, $from_string:expr) => {
+        impl ::std::convert::From<::std::string::String> for $name {
+            #[inline]
+            fn from(text: ::std::string::String) -> Self {
+                ($from_string)(text)
+            }
+        }
+
+        impl ::std::convert::AsRef<str> for $name {
+            #[inline]
+            fn as_ref(&self) -> &str {
+                self.as_str()
+            }
+        }
+
+        impl ::std::cmp::PartialEq<str> for $name {
+            #[inline]
+            fn eq(&self, text: &str) -> bool {
+                self.as_str() == text
+            }
+        }
+
+        impl ::std::cmp::PartialEq<&str> for $name {
+            #[inline]
+            fn eq(&self, text: &&str) -> bool {
+                self.as_str() == *text
+            }
+        }
+
+        impl ::std::fmt::Display for $name {
+            #[inline]
+            fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+
+        impl ::std::str::FromStr for $name {
+            type Err = ::std::convert::Infallible;
+
+            #[inline]
+            fn from_str(text: &str) -> ::std::result::Result<Self, ::std::convert::Infallible> {
+                Ok(text.into())
+            }
+        }
+
+        crate::macros::serde_as!($name, ::std::string::String);
+    };
+}
+
+macro_rules! serde_as {
+    ($name:ident, $plain:ty) => {
+        impl ::serde::Serialize for $name {
+            fn serialize<S: ::serde::Serializer>(&self, serializer: S) -> ::std::result::Result<S::Ok, S::Error> {
+                ::serde::Serialize::serialize(&crate::slot::Typed::to_value(self), serializer)
+            }
+        }
+
+        impl<'de> ::serde::Deserialize<'de> for $name {
+            fn deserialize<D: ::serde::Deserializer<'de>>(deserializer: D) -> ::std::result::Result<Self, D::Error> {
+                <$plain as ::serde::Deserialize>::deserialize(deserializer).map(Self::from)
+            }
+        }
+    };
+}
+
+pub(crate) use {enumeration, event_type, number_id, serde_as, text_id, textual};

@@ -1,0 +1,82 @@
+//! What can be asked of a payload without knowing its type.
+
+use std::any::Any;
+use std::borrow::Cow;
+
+use crate::catalogue::Attribute;
+use crate::slot::Fields;
+use crate::{EventKind, Payload, Value};
+
+/// Implemented by every struct in [`events`](crate::events), and by nothing else.
+#[expect(private_bounds, reason = "the private bound seals the trait")]
+pub trait EventType: Fields + Clone + Default + Into<Payload> {
+    /// The entry for this type in the catalogue.
+    const KIND: EventKind;
+}
+
+/// An event that the catalogue does not list.
+///
+/// A later release may give it a type of its own. To test for it for good, use [`Event::name`](crate::Event::name)
+/// and [`Event::attribute`](crate::Event::attribute).
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct UnknownEvent {
+    name: Box<str>,
+}
+
+impl UnknownEvent {
+    pub(crate) fn new(name: &str) -> Self {
+        Self { name: name.into() }
+    }
+
+    /// The name as Looker spelled it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl Fields for UnknownEvent {}
+
+impl Payload {
+    /// The payload of an event called `name`, with no attribute set. Any name will do.
+    pub fn from_name(name: &str) -> Self {
+        match EventKind::from_name(name) {
+            Some(kind) => Self::with_kind(kind, name),
+            None => Self::Unknown(UnknownEvent::new(name)),
+        }
+    }
+
+    pub(crate) fn with_kind(kind: EventKind, name: &str) -> Self {
+        let mut payload = Self::empty(kind);
+        if let Some(parts) = kind.info().template.and_then(|template| template.split(name)) {
+            for (position, part) in (kind.attributes().len()..).zip(parts) {
+                payload.fields_mut().offer(position, part.unwrap_or_default());
+            }
+        }
+        payload
+    }
+
+    /// The event's name as Looker spells it, with the gaps of a name template filled.
+    pub fn name(&self) -> Cow<'_, str> {
+        if let Self::Unknown(unknown) = self {
+            return unknown.name().into();
+        }
+        let Some(info) = self.kind().map(EventKind::info) else { return Cow::default() };
+        let part = |position| self.fields().value(info.attributes.len() + position).map(|part| part.to_string());
+        info.template.map_or(info.name.into(), |template| template.join(part).into())
+    }
+
+    /// The attributes that have a value, in the catalogue's order.
+    pub fn attributes(&self) -> impl Iterator<Item = (&'static Attribute, Value<'_>)> {
+        let fields = self.fields();
+        let described = self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
+        described.filter_map(|(position, attribute)| Some((attribute, fields.value(position)?)))
+    }
+
+    pub(crate) fn downcast<T: EventType>(&self) -> Option<&T> {
+        (self.fields() as &dyn Any).downcast_ref()
+    }
+
+    pub(crate) fn downcast_mut<T: EventType>(&mut self) -> Option<&mut T> {
+        (self.fields_mut() as &mut dyn Any).downcast_mut()
+    }
+}

@@ -1,0 +1,59 @@
+//! Masks sensitive values.
+
+use std::sync::LazyLock;
+
+use crate::event::remove_repeats;
+use crate::{Event, EventKind};
+
+/// What [`Event::redact`] leaves in place of a value.
+pub const REDACTED: &str = "[redacted]";
+
+impl Event {
+    /// Masks every [sensitive](crate::catalogue::Sensitivity) attribute, and every value in `extra` and `context`.
+    ///
+    /// Text becomes [`REDACTED`]. A field that cannot hold text, such as an address, is emptied and the mask goes
+    /// to `extra`, so no made-up value can be taken for a real one. Masks raise no finding.
+    ///
+    /// ```
+    /// # use looker_events::{Entry, EventKind, REDACTED};
+    /// let mut event = EventKind::Login.example();
+    /// event.redact();
+    /// assert_eq!(event.attribute("ip"), None);
+    /// assert_eq!(event.extra, [Entry::new("ip", REDACTED)]);
+    /// assert!(event.validate().is_empty());
+    /// ```
+    pub fn redact(&mut self) {
+        let extra = std::mem::take(&mut self.extra);
+        for (position, attribute) in self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate() {
+            if attribute.sensitivity.is_some()
+                && let Some(slot) = self.payload.fields_mut().slot_mut(position)
+                && slot.get().is_some()
+            {
+                slot.clear();
+                self.add_attribute(attribute.name, REDACTED);
+            }
+        }
+        for entry in extra {
+            self.add_attribute(&entry.name, REDACTED);
+        }
+        for entry in &mut self.context {
+            entry.value = REDACTED.to_owned();
+        }
+        remove_repeats(&mut self.extra);
+        remove_repeats(&mut self.context);
+    }
+}
+
+/// The names of the secrets of all events, for text whose own event is unknown or out of reach.
+static SECRET_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    let secrets = EventKind::ALL.iter().flat_map(|kind| kind.attributes()).filter(|it| it.is_secret());
+    secrets.flat_map(|secret| secret.aliases.iter().copied().chain([secret.name])).collect()
+});
+
+/// The name of a secret that stands in `text` as a word of its own.
+pub(crate) fn secret_named_in(text: &str) -> Option<&'static str> {
+    let is_word = |character: char| character.is_alphanumeric() || character == '_';
+    let stands_alone =
+        |(at, name): (usize, &str)| !text[..at].ends_with(is_word) && !text[at + name.len()..].starts_with(is_word);
+    SECRET_NAMES.iter().copied().find(|name| text.match_indices(name).any(stands_alone))
+}

@@ -1,0 +1,9 @@
+//! Stored JSON, format 1, as `Event`'s serde implementations. docs/format.md is the specification.
+
+mod as_text;
+mod read;
+mod write;
+
+pub(crate) const ATTRIBUTES: &str = "attributes";
+const EXTRA: &str = "extra";
+const CONTEXT: &str = "context";

@@ -1,0 +1,134 @@
+//! Stored JSON -> `Event`. Keys may come in any order, and whatever the catalogue does not know is kept.
+
+use std::fmt;
+
+use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, MapAccess, Visitor};
+
+use super::as_text::{AsText, Key};
+use super::{ATTRIBUTES, CONTEXT, EXTRA};
+use crate::catalogue::{ID, NAME};
+use crate::generated::COMMON;
+use crate::{Entry, Event, Payload, UnknownEvent};
+
+impl<'de> Deserialize<'de> for Event {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(EventVisitor)
+    }
+}
+
+struct EventVisitor;
+
+impl<'de> Visitor<'de> for EventVisitor {
+    type Value = Event;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a stored Looker event")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Event, A::Error> {
+        // Until the name is read the event is unknown, so any attributes wait in `extra`.
+        let mut event = Event::new(0, Payload::Unknown(UnknownEvent::new("")));
+        let (mut has_id, mut has_name) = (false, false);
+        let mut extra = Vec::new();
+        let mut text = String::with_capacity(128);
+
+        while let Some(Key(key)) = map.next_key()? {
+            match (COMMON.iter().position(|common| common.name == key), &*key) {
+                (Some(ID), _) if has_id => return Err(Error::duplicate_field("id")),
+                (Some(NAME), _) if has_name => return Err(Error::duplicate_field("name")),
+                (Some(NAME), _) => {
+                    let Key(name) = map.next_value()?;
+                    (event.payload, has_name) = (Payload::from_name(&name), !name.is_empty());
+                    for waiting in std::mem::take(&mut event.extra) {
+                        event.add_attribute(&waiting.name, &waiting.value);
+                    }
+                }
+                (None, ATTRIBUTES) => map.next_value_seed(Attributes { event: &mut event, text: &mut text })?,
+                (None, EXTRA) => extra.extend(map.next_value::<Option<Vec<Entry>>>()?.unwrap_or_default()),
+                (None, CONTEXT) => event.context.extend(map.next_value::<Option<Vec<Entry>>>()?.unwrap_or_default()),
+                (position, _) => {
+                    map.next_value_seed(AsText::replacing(&mut text))?;
+                    match position {
+                        Some(ID) => (event.id, has_id) = (text.parse().map_err(Error::custom)?, true),
+                        Some(position) => event.add_common(position, &text),
+                        None if text.is_empty() => {}
+                        None => event.context.push(Entry::new(key, text.as_str())),
+                    }
+                }
+            }
+        }
+        // Last, so that a second value never takes the field from the first.
+        for entry in extra {
+            event.add_attribute(&entry.name, &entry.value);
+        }
+        match (has_id, has_name) {
+            (false, _) => Err(Error::missing_field("id")),
+            (_, false) => Err(Error::missing_field("name")),
+            _ => Ok(event),
+        }
+    }
+}
+
+struct Attributes<'a> {
+    event: &'a mut Event,
+    text: &'a mut String,
+}
+
+impl<'de> DeserializeSeed<'de> for Attributes<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_map(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Attributes<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a map of attributes")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        while let Some(Key(name)) = map.next_key()? {
+            map.next_value_seed(AsText::replacing(self.text))?;
+            self.event.add_attribute(&name, self.text);
+        }
+        Ok(())
+    }
+}
+
+impl<'de> Deserialize<'de> for Entry {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(EntryVisitor)
+    }
+}
+
+struct EntryVisitor;
+
+impl<'de> Visitor<'de> for EntryVisitor {
+    type Value = Entry;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a map with `name` and `value`")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Entry, A::Error> {
+        let (mut name, mut value) = (None, None);
+        while let Some(Key(key)) = map.next_key()? {
+            let (field, target) = match &*key {
+                "name" => ("name", &mut name),
+                "value" => ("value", &mut value),
+                other => return Err(Error::unknown_field(other, &["name", "value"])),
+            };
+            if target.is_some() {
+                return Err(Error::duplicate_field(field));
+            }
+            map.next_value_seed(AsText::replacing(target.insert(String::new())))?;
+        }
+        Ok(Entry {
+            name: name.ok_or_else(|| Error::missing_field("name"))?,
+            value: value.ok_or_else(|| Error::missing_field("value"))?,
+        })
+    }
+}

@@ -1,0 +1,42 @@
+//! `Event` -> stored JSON.
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use super::{ATTRIBUTES, CONTEXT, EXTRA};
+use crate::catalogue::{ID, NAME};
+use crate::generated::COMMON;
+use crate::slot::Fields;
+use crate::{Entry, Event, Payload};
+
+impl Serialize for Event {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let lists = [(EXTRA, &self.extra), (CONTEXT, &self.context)].into_iter().filter(|(_, list)| !list.is_empty());
+        let mut map = serializer.serialize_map(Some(COMMON.len() + 1 + lists.clone().count()))?;
+        for (position, attribute) in COMMON.iter().enumerate() {
+            match position {
+                ID => map.serialize_entry(attribute.name, &self.id.get())?,
+                NAME => map.serialize_entry(attribute.name, &self.name())?,
+                _ => map.serialize_entry(attribute.name, &self.value(position))?,
+            }
+        }
+        map.serialize_entry(ATTRIBUTES, &Attributes(&self.payload))?;
+        for (key, list) in lists {
+            map.serialize_entry(key, list)?;
+        }
+        map.end()
+    }
+}
+
+struct Attributes<'a>(&'a Payload);
+
+impl Serialize for Attributes<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.attributes().map(|(attribute, value)| (attribute.name, value)))
+    }
+}
+
+impl Serialize for Entry {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map([("name", &self.name), ("value", &self.value)])
+    }
+}

@@ -1,0 +1,46 @@
+//! Event names with gaps, such as `set_#{id}_to_#{val}`.
+
+pub(crate) struct Template {
+    /// The text around the parts: one more piece than there are parts.
+    pub fixed: &'static [&'static str],
+    pub parts: &'static [&'static str],
+    /// The Rust name of each part.
+    pub fields: &'static [&'static str],
+    pub example: &'static str,
+}
+
+impl Template {
+    /// What fills each gap, or `None` for a gap that is still spelled `#{part}`.
+    ///
+    /// No part is empty. Where a name could be split in several ways, it is split as late as possible.
+    pub fn split<'a>(&self, name: &'a str) -> Option<Vec<Option<&'a str>>> {
+        let [first, between @ .., last] = self.fixed else { return None };
+        let mut rest = name.strip_prefix(first)?.strip_suffix(last)?;
+        let mut values = Vec::with_capacity(self.parts.len());
+        for separator in between.iter().rev() {
+            let (last_character, _) = rest.char_indices().next_back()?;
+            let start = rest[..last_character].rfind(separator)?;
+            values.push(&rest[start + separator.len()..]);
+            rest = &rest[..start];
+        }
+        values.push(Some(rest).filter(|first| !first.is_empty())?);
+        let filled = |(value, part): (&'a str, &&str)| (value != placeholder(part)).then_some(value);
+        Some(values.into_iter().rev().zip(self.parts).map(filled).collect())
+    }
+
+    /// The inverse of [`split`](Self::split). `value` gives what fills the gap at a position.
+    pub fn join(&self, value: impl Fn(usize) -> Option<String>) -> String {
+        let mut name = String::new();
+        for (position, fixed) in self.fixed.iter().enumerate() {
+            name.push_str(fixed);
+            if let Some(part) = self.parts.get(position) {
+                name += &value(position).filter(|value| !value.is_empty()).unwrap_or_else(|| placeholder(part));
+            }
+        }
+        name
+    }
+}
+
+fn placeholder(part: &str) -> String {
+    format!("#{{{part}}}")
+}

@@ -1,0 +1,70 @@
+//! Lists as Looker spells them: `[1, 2]` or `["1", "2"]`.
+//!
+//! This does not use serde_json, so that the crate builds without it when default features are off.
+
+use std::borrow::Cow;
+
+use super::is_null;
+
+/// The text of each item, unless `text` is anything but a flat list.
+pub(crate) fn items(text: &str) -> Option<Vec<Cow<'_, str>>> {
+    let mut rest = text.trim().strip_prefix('[')?.strip_suffix(']')?.trim();
+    let mut items = Vec::new();
+    while !rest.is_empty() {
+        let (item, after) = rest.strip_prefix('"').map_or_else(|| bare(rest), quoted)?;
+        items.push(item);
+        rest = match after.trim_start() {
+            "" => "",
+            more => Some(more.strip_prefix(',')?.trim_start()).filter(|next| !next.is_empty())?,
+        };
+    }
+    Some(items)
+}
+
+fn bare(text: &str) -> Option<(Cow<'_, str>, &str)> {
+    let (item, after) = text.split_at(text.find(',').unwrap_or(text.len()));
+    let is_plain = !is_null(item) && !item.contains(['"', '\'', '[', ']', '{', '}']);
+    is_plain.then(|| (item.trim_end().into(), after))
+}
+
+/// Reads a JSON string from just after its opening quote.
+fn quoted(mut text: &str) -> Option<(Cow<'_, str>, &str)> {
+    let mut item = Cow::Borrowed("");
+    loop {
+        let (plain, special) = text.split_at(text.find(['"', '\\'])?);
+        item += plain;
+        if let Some(after) = special.strip_prefix('"') {
+            return Some((item, after));
+        }
+        let (character, after) = escape(special)?;
+        item.to_mut().push(character);
+        text = after;
+    }
+}
+
+fn escape(text: &str) -> Option<(char, &str)> {
+    let character = match text.as_bytes().get(1)? {
+        b'u' => {
+            let (first, after) = code_unit(text)?;
+            if let Some(character) = char::from_u32(first.into()) {
+                return Some((character, after));
+            }
+            let (second, after) = code_unit(after)?;
+            return Some((char::decode_utf16([first, second]).next()?.ok()?, after));
+        }
+        b'n' => '\n',
+        b'r' => '\r',
+        b't' => '\t',
+        b'b' => '\u{8}',
+        b'f' => '\u{c}',
+        same @ (b'"' | b'\\' | b'/') => char::from(*same),
+        _ => return None,
+    };
+    Some((character, &text[2..]))
+}
+
+fn code_unit(text: &str) -> Option<(u16, &str)> {
+    let (hex, after) = text.strip_prefix("\\u")?.split_at_checked(4)?;
+    let unit = u16::from_str_radix(hex, 16).ok().filter(|_| !hex.starts_with('+'))?;
+    Some((unit, after))
+}

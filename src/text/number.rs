@@ -1,0 +1,106 @@
+//! Numbers as Looker and spreadsheets spell them.
+
+use std::fmt;
+
+use super::trim;
+
+/// What stands between groups of three digits, besides `.`.
+const SEPARATORS: [char; 7] = [',', ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+
+/// Every decimal number with this many significant digits survives a trip through `f64`.
+const SAFE_DIGITS: usize = f64::DIGITS as usize;
+
+pub(crate) fn unsigned(text: &str) -> Option<u64> {
+    digits(text).or_else(|| {
+        let text = without_zero_fraction(trim(text));
+        // `1.234` may be a fraction, but `1.234.567` cannot be.
+        let dot = (text.matches('.').count() > 1).then_some('.');
+        digits(text).or_else(|| SEPARATORS.into_iter().chain(dot).find_map(|separator| grouped(text, separator)))
+    })
+}
+
+pub(crate) fn signed(text: &str) -> Option<i64> {
+    match trim(text).strip_prefix('-') {
+        Some(size) => 0_i64.checked_sub_unsigned(unsigned(size)?),
+        None => unsigned(text)?.try_into().ok(),
+    }
+}
+
+/// An ID has no fraction, so `1.234` is 1234. `1.000` could still be either 1 or 1000.
+pub(crate) fn id(text: &str) -> Option<u64> {
+    unsigned(text).or_else(|| grouped(trim(text), '.').filter(|id| id % 1000 != 0))
+}
+
+/// Whether a spreadsheet has cut a long number down to the likes of `1.23E+07`.
+pub(crate) fn is_rounded(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'1'..=b'9', b'.' | b',' | b'E', ..])
+        && text.split_once(['E', 'e']).is_some_and(|(mantissa, exponent)| {
+            mantissa.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b','))
+                && exponent.strip_prefix('+').and_then(digits).is_some()
+        })
+}
+
+/// Refuses what `f64` cannot hold to the last digit.
+pub(crate) fn float(text: &str) -> Option<f64> {
+    let text = trim(text);
+    exact_float(text).or_else(|| exact_float(&with_decimal_point(text)?))
+}
+
+fn exact_float(text: &str) -> Option<f64> {
+    let number: f64 = text.parse().ok().filter(|number: &f64| number.is_finite())?;
+    if text.len() <= SAFE_DIGITS && number.is_normal() {
+        return Some(number);
+    }
+    let written = significant_digits(text);
+    let as_many = format!("{number:.*e}", written.len().clamp(1, 100) - 1);
+    [format!("{number:e}"), as_many].iter().any(|held| significant_digits(held) == written).then_some(number)
+}
+
+fn significant_digits(text: &str) -> String {
+    let mantissa = text.chars().take_while(|character| !matches!(character, 'e' | 'E'));
+    mantissa.filter(char::is_ascii_digit).collect::<String>().trim_matches('0').to_owned()
+}
+
+/// Respells `1,234.5`, `1.234,5` and `0,25`. `1,234` could be either a thousand or one, and is refused.
+fn with_decimal_point(text: &str) -> Option<String> {
+    let (sign, text) = text.strip_prefix('-').map_or(("", text), |size| ("-", size));
+    let (whole, fraction) = match text.rfind(['.', ',']) {
+        Some(at) if !text[..at].contains(&text[at..=at]) => (&text[..at], &text[at + 1..]),
+        _ => (text, "0"),
+    };
+    let could_be_thousands = grouped(text, ',').is_some() && fraction.len() == 3;
+    let whole = digits(whole).or_else(|| SEPARATORS.into_iter().chain(['.']).find_map(|mark| grouped(whole, mark)))?;
+    let is_fraction = !fraction.is_empty() && fraction.bytes().all(|byte| byte.is_ascii_digit());
+    (is_fraction && !could_be_thousands).then(|| format!("{sign}{whole}.{fraction}"))
+}
+
+/// Whether `number` is an integer that every JSON reader holds exactly.
+pub(crate) fn is_whole(number: f64) -> bool {
+    number.abs() < 1e15 && (number as i64 as f64).to_bits() == number.to_bits()
+}
+
+/// The shortest spelling that reads back as the same number.
+pub(crate) fn write(number: f64, out: &mut impl fmt::Write) -> fmt::Result {
+    if is_whole(number) { write!(out, "{number}") } else { write!(out, "{number:?}") }
+}
+
+pub(crate) fn digits(text: &str) -> Option<u64> {
+    if text.starts_with('+') { None } else { text.parse().ok() }
+}
+
+fn grouped(text: &str, separator: char) -> Option<u64> {
+    let (first, rest) = text.split_once(separator)?;
+    let first = digits(first).filter(|_| first.len() <= 3 && !first.starts_with('0'))?;
+    rest.split(separator).try_fold(first, |number, group| {
+        number.checked_mul(1000)?.checked_add(digits(group).filter(|_| group.len() == 3)?)
+    })
+}
+
+/// Takes off `.0` or `,00`. Three zeros are left, because they may be thousands.
+fn without_zero_fraction(text: &str) -> &str {
+    let rest = text.trim_end_matches('0');
+    match rest.strip_suffix(['.', ',']) {
+        Some(whole) if !matches!(text.len() - rest.len(), 0 | 3) => whole,
+        _ => text,
+    }
+}

@@ -1,0 +1,204 @@
+//! Times as Looker, Ruby and spreadsheets spell them.
+
+use jiff::Timestamp;
+use jiff::civil::{Date, DateTime, Time};
+use jiff::tz::Offset;
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// Reads a time that needs nothing else to be understood. Without a zone it is UTC.
+pub(crate) fn timestamp(text: &str) -> Option<Timestamp> {
+    let written = Written::parse(text)?;
+    in_range(written.offset.unwrap_or(Offset::UTC).to_timestamp(written.certain()?).ok()?)
+}
+
+/// Keeps to the years that RFC 3339 can spell.
+pub(crate) fn in_range(moment: Timestamp) -> Option<Timestamp> {
+    const YEAR_0: i64 = -62_167_219_200;
+    (moment.as_second() >= YEAR_0).then_some(moment)
+}
+
+/// A time as it was written, which may leave its zone and its order of day and month open.
+pub(crate) struct Written {
+    /// The date if the day comes before the month. It is the same as `month_first` where the spelling is clear.
+    pub day_first: Option<Date>,
+    pub month_first: Option<Date>,
+    pub time: Time,
+    pub offset: Option<Offset>,
+}
+
+impl Written {
+    pub fn parse(text: &str) -> Option<Self> {
+        let text = super::trim(text);
+        if matches!(text.len(), 9 | 10) {
+            let since_1970 = Timestamp::from_second(super::number::digits(text)?.try_into().ok()?).ok()?;
+            let utc = Offset::UTC.to_datetime(since_1970);
+            let date = Some(utc.date());
+            return Some(Self { day_first: date, month_first: date, time: utc.time(), offset: Some(Offset::UTC) });
+        }
+        let mut scanner = Scanner(text);
+        let (day_first, month_first) = scanner.date()?;
+        let time = scanner.time()?;
+        let offset = scanner.offset()?;
+        (scanner.0.is_empty() && day_first.or(month_first).is_some()).then_some(Self {
+            day_first,
+            month_first,
+            time,
+            offset,
+        })
+    }
+
+    /// The date and time, unless the day and the month could be swapped.
+    pub fn certain(&self) -> Option<DateTime> {
+        match (self.day_first, self.month_first) {
+            (Some(one), Some(other)) if one != other => None,
+            (one, other) => Some(one.or(other)?.to_datetime(self.time)),
+        }
+    }
+}
+
+/// The text that is left to read.
+struct Scanner<'a>(&'a str);
+
+impl Scanner<'_> {
+    /// The date with the day first, and with the month first.
+    fn date(&mut self) -> Option<(Option<Date>, Option<Date>)> {
+        let date = |year, month, day| Date::new(year, i8::try_from(month).ok()?, i8::try_from(day).ok()?).ok();
+        let clear = |year, month, day| Some((date(year, month, day), date(year, month, day)));
+        if self.name(&WEEKDAYS).is_some() {
+            self.skip_punctuation();
+        }
+        if let Some(month) = self.name(&MONTHS) {
+            self.skip_punctuation();
+            let day = self.number(1, 2)?;
+            self.skip_punctuation();
+            return clear(self.year()?, month, day);
+        }
+        if let Some(year) = self.number(4, 4) {
+            let separator = self.one_of(b"-/.")?;
+            let month = self.number(1, 2)?;
+            self.one_of(&[separator])?;
+            return clear(year, month, self.number(1, 2)?);
+        }
+        let first = self.number(1, 2)?;
+        let separator = self.one_of(b"-/. ")?;
+        self.skip_spaces();
+        if let Some(month) = self.name(&MONTHS) {
+            self.skip_punctuation();
+            return clear(self.year()?, month, first);
+        }
+        let second = self.number(1, 2)?;
+        self.one_of(&[separator])?;
+        self.skip_spaces();
+        // `26-03-14` may well have the year first.
+        let year = if separator == b'-' { self.number(4, 4)? } else { self.year()? };
+        Some((date(year, second, first), date(year, first, second)))
+    }
+
+    fn year(&mut self) -> Option<i16> {
+        self.number(4, 4).or_else(|| Some(2000 + self.number(2, 2)?))
+    }
+
+    fn time(&mut self) -> Option<Time> {
+        self.one_of(b"Tt ,")?;
+        self.skip_spaces();
+        self.word("at ");
+        let hour = self.number(1, 2)?;
+        self.one_of(b":")?;
+        let minute = self.number(2, 2)?;
+        let (second, nanosecond) = match self.one_of(b":") {
+            Some(_) => (self.number(2, 2)?, self.fraction()?),
+            None => (0, 0),
+        };
+        self.skip_spaces();
+        let hour =
+            match [("am", 0), ("pm", 12), ("a.m.", 0), ("p.m.", 12)].into_iter().find(|(word, _)| self.word(word)) {
+                Some((_, added)) => (1..=12).contains(&hour).then_some(hour % 12 + added)?,
+                None => hour,
+            };
+        Time::new(hour.try_into().ok()?, minute.try_into().ok()?, second.try_into().ok()?, nanosecond).ok()
+    }
+
+    fn fraction(&mut self) -> Option<i32> {
+        if self.one_of(b".,").is_none() {
+            return Some(0);
+        }
+        let (digits, rest) = self.0.split_at(self.0.bytes().take_while(u8::is_ascii_digit).count());
+        self.0 = rest;
+        let missing_digits = 9_u32.checked_sub(digits.len().try_into().ok()?)?;
+        Some(digits.parse::<i32>().ok()? * 10_i32.pow(missing_digits))
+    }
+
+    /// The outer `None` is a malformed offset; the inner one, no offset at all.
+    fn offset(&mut self) -> Option<Option<Offset>> {
+        self.skip_spaces();
+        let is_utc = ["z", "utc", "gmt"].into_iter().any(|word| self.word(word));
+        let Some(sign) = self.one_of(b"+-") else {
+            return Some(is_utc.then_some(Offset::UTC));
+        };
+        let (hours, minutes) = match self.number(4, 4) {
+            Some(both) => (both / 100, both % 100),
+            None => (self.number(1, 2)?, self.one_of(b":").map_or(Some(0), |_| self.number(2, 2))?),
+        };
+        let seconds = (minutes < 60).then_some(i32::from(hours) * 3600 + i32::from(minutes) * 60)?;
+        if seconds == 0 {
+            self.word(" utc");
+        }
+        Offset::from_seconds(if sign == b'-' { -seconds } else { seconds }).ok().map(Some)
+    }
+
+    /// A whole run of digits, if it has between `fewest` and `most` of them.
+    fn number(&mut self, fewest: usize, most: usize) -> Option<i16> {
+        let count = self.0.bytes().take(most + 1).take_while(u8::is_ascii_digit).count();
+        (fewest..=most).contains(&count).then(|| {
+            let (digits, rest) = self.0.split_at(count);
+            self.0 = rest;
+            digits.bytes().fold(0, |number, digit| number * 10 + i16::from(digit - b'0'))
+        })
+    }
+
+    /// The place, from 1, of the name that comes next, in full or cut to three letters or more.
+    fn name(&mut self, names: &[&str]) -> Option<i16> {
+        let (word, rest) = self.0.split_at(self.0.bytes().take_while(u8::is_ascii_alphabetic).count());
+        if word.len() < 3 {
+            return None;
+        }
+        let abbreviates = |name: &str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+        let (place, _) = (1..).zip(names).find(|(_, name)| abbreviates(name))?;
+        self.0 = rest;
+        Some(place)
+    }
+
+    fn word(&mut self, word: &str) -> bool {
+        let found = self.0.split_at_checked(word.len()).filter(|(start, _)| start.eq_ignore_ascii_case(word));
+        found.map(|(_, rest)| self.0 = rest).is_some()
+    }
+
+    fn one_of(&mut self, ascii: &[u8]) -> Option<u8> {
+        let first = self.0.bytes().next().filter(|first| ascii.iter().any(|allowed| allowed == first))?;
+        self.0 = &self.0[1..];
+        Some(first)
+    }
+
+    fn skip_spaces(&mut self) {
+        self.0 = self.0.trim_start();
+    }
+
+    fn skip_punctuation(&mut self) {
+        self.0 = self.0.trim_start_matches([' ', ',', '.', '-', '/']);
+    }
+}
