@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use looker_events::REDACTED;
 use looker_events::export::{Format, OutputFile, Record, Writer};
+use looker_events::{Finding, REDACTED};
 
 use crate::args::{Convert, Target};
 use crate::filter::Filter;
@@ -16,6 +16,7 @@ use crate::terminal::{self, count};
 struct Part {
     writer: io::Result<Writer<Vec<u8>>>,
     with_extra: u64,
+    first_reason: Option<Finding>,
 }
 
 pub fn run(args: &Convert) -> Result<Verdict, Failure> {
@@ -26,23 +27,30 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
     let filter = Filter::new(&args.filter, &args.input.timezone)?;
     let mut output = Output::open(args.output.as_deref(), format)?;
     let add = |part: &mut Part, record: Record<'_>| {
+        if !filter.keeps(record.event()) {
+            return;
+        }
+        if record.event().extra.iter().any(|entry| entry.value != REDACTED) {
+            part.with_extra += 1;
+            if part.with_extra == 1 && !args.redact {
+                part.first_reason = record.findings().into_iter().min_by_key(Finding::code);
+            }
+        }
         let mut event = record.into_event();
-        if filter.keeps(&event) {
-            part.with_extra += u64::from(event.extra.iter().any(|entry| entry.value != REDACTED));
-            if args.redact {
-                event.redact();
-            }
-            if let Ok(Err(error)) = part.writer.as_mut().map(|writer| writer.write(&event)) {
-                part.writer = Err(error);
-            }
+        if args.redact {
+            event.redact();
+        }
+        if let Ok(Err(error)) = part.writer.as_mut().map(|writer| writer.write(&event)) {
+            part.writer = Err(error);
         }
     };
 
-    let (mut unreadable, mut with_extra) = (0, 0);
-    let start = || Part { writer: Ok(Writer::appending(Vec::new(), format)), with_extra: 0 };
+    let (mut unreadable, mut with_extra, mut first_reason) = (0, 0, None);
+    let start = || Part { writer: Ok(Writer::appending(Vec::new(), format)), with_extra: 0, first_reason: None };
     input::fold(&args.input, start, add, |tally| {
         unreadable += input::report_unreadable(&tally.unreadable, args.redact);
         with_extra += tally.result.with_extra;
+        first_reason = first_reason.take().or(tally.result.first_reason);
         output.write(tally.result.writer.and_then(Writer::finish))
     })?;
     filter.finish()?;
@@ -52,6 +60,9 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
             "note: {} kept values as text in `extra`; `check` says why",
             count(with_extra, "event")
         ));
+    }
+    if let Some((location, reason)) = first_reason.as_ref().and_then(|reason| Some((reason.location()?, reason))) {
+        terminal::say(format_args!("note: the first is {location}: {}", reason.message()));
     }
     output.finish(unreadable).map(|()| Verdict::faulty_if(unreadable > 0))
 }

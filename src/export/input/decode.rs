@@ -84,16 +84,10 @@ impl<'a> Decoder<'a> {
         }
         // Western text has a few accents in a row at most. Greek, Cyrillic and East Asian text has little else.
         let runs = || block.split(u8::is_ascii).map(<[u8]>::len);
-        if runs().filter(|run| *run > 4).sum::<usize>() * 2 > runs().sum() && !self.is_utf8(block) {
-            return Err(refusal("the text is neither Unicode nor Windows-1252").on_line(lines_before(first_invalid)));
-        }
-        if self.is_utf8(block) {
-            let at = if self.is_windows_1252() {
-                block.iter().take_while(|byte| byte.is_ascii()).count()
-            } else {
-                first_invalid
-            };
-            return Err(refusal("the text mixes UTF-8 with another encoding").on_line(lines_before(at)));
+        if self.is_utf8(block) || runs().filter(|run| *run > 4).sum::<usize>() * 2 > runs().sum() {
+            let first_high = block.iter().take_while(|byte| byte.is_ascii()).count();
+            let line = lines_before(if self.is_windows_1252() { first_high } else { first_invalid });
+            return Err(refusal("the encoding is neither all UTF-8 nor all Windows-1252").on_line(line));
         }
         self.encoding = Encoding::Windows1252;
         Ok(start.to_owned() + &WINDOWS_1252.decode_without_bom_handling(block).0)
@@ -117,7 +111,7 @@ fn utf16(decoder: &mut encoding_rs::Decoder, start: &str, block: &[u8], is_last:
     }
 }
 
-fn lines(bytes: &[u8]) -> u32 {
+pub(in crate::export) fn lines(bytes: &[u8]) -> u32 {
     memchr::memchr_iter(b'\n', bytes).count() as u32
 }
 

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
 
-pub(super) use decode::Decoder;
+pub(super) use decode::{Decoder, lines};
 
 use super::error::Refusal;
 use super::{ErrorKind, limits};

@@ -9,6 +9,7 @@ use jiff::Timestamp;
 use super::{RunRef, Store};
 use crate::catalogue::{self, NAME};
 use crate::event::remove_repeats;
+use crate::export::rows::bytes::same;
 use crate::export::rows::segment::{CREATED, CommonCells, EntryKind};
 use crate::export::rows::unreadable_row;
 use crate::export::{Error, limits};
@@ -121,7 +122,7 @@ impl<'s> Assembler<'s> {
             let clock = self.store.clock(run_ref);
             if position > 0 {
                 run = self.store.run(run_ref);
-                if run.common != first_cells || !std::ptr::eq(clock, first_clock) {
+                if !run.common.iter().zip(&first_cells).all(|(a, b)| same(a, b)) || !std::ptr::eq(clock, first_clock) {
                     name?;
                     self.add_common(&mut event, run_ref, &run.common);
                 }

@@ -5,7 +5,8 @@
 
 use std::borrow::Cow;
 
-use super::{Block, shared_prefix};
+use super::Block;
+use super::bytes::{find, shared_prefix};
 use crate::export::error::Refusal;
 use crate::export::limits;
 
@@ -50,63 +51,49 @@ impl<'t> Splitter<'t> {
         self.cells.truncate(self.unchanged);
         self.starts.truncate(self.unchanged);
 
+        let Dialect { delimiter, is_spaced } = self.dialect;
+        let ends = [delimiter, b'\n', b'\r'];
         let mut at = self.starts.last().copied().unwrap_or(0);
         let (mut inner_lines, mut is_reusable) = (0, true);
         loop {
-            at += usize::from(self.dialect.is_spaced && at > 0 && bytes.get(at) == Some(&b' '));
-            let mut quoted = None;
-            if bytes.get(at) == Some(&b'"') {
-                let Some((inside, has_quotes)) = inside_quotes(&text[at + 1..]) else { return Ok(Split::Unfinished) };
-                let (end, breaks) = (at + inside.len() + 2, line_breaks(inside));
-                if bytes.get(end).is_none_or(|next| self.ends_cell(*next)) {
-                    quoted = Some((if has_quotes { inside.replace("\"\"", "\"").into() } else { inside.into() }, end));
-                } else if breaks > 0 {
-                    let end = memchr::memchr2(b'\n', b'\r', bytes).and_then(|end| self.after_break(bytes, end));
-                    return Ok(end.map_or(Split::Unfinished, |end| Split::StrayQuote { next: start + end }));
-                }
-                // Otherwise it is text such as `"big" data` in a file that does not quote, and is taken as it is.
-                is_reusable &= breaks == 0 && quoted.is_some();
-                inner_lines += breaks;
+            if is_spaced && at > 0 && bytes.get(at) == Some(&b' ') {
+                at += 1;
             }
-            let (cell, end) = quoted.unwrap_or_else(|| {
-                let end = at + self.bare_length(&bytes[at..]);
-                (text[at..end].into(), end)
-            });
-            self.cells.push(cell);
+            at = 'cell: {
+                if bytes.get(at) == Some(&b'"') {
+                    let Some((inside, has_quotes)) = inside_quotes(&text[at + 1..]) else {
+                        return Ok(Split::Unfinished);
+                    };
+                    let (end, breaks) = (at + inside.len() + 2, line_breaks(inside));
+                    if bytes.get(end).is_none_or(|next| ends.contains(next)) {
+                        self.cells.push(if has_quotes { undouble(inside).into() } else { inside.into() });
+                        is_reusable &= breaks == 0;
+                        inner_lines += breaks;
+                        break 'cell end;
+                    }
+                    if breaks > 0 {
+                        let end = memchr::memchr2(b'\n', b'\r', bytes).and_then(|end| self.after_break(bytes, end));
+                        return Ok(end.map_or(Split::Unfinished, |end| Split::StrayQuote { next: start + end }));
+                    }
+                    // It is text such as `"big" data` in a file that does not quote, and is taken as it is.
+                    is_reusable = false;
+                }
+                let end = find(&bytes[at..], ends).map_or(bytes.len(), |length| at + length);
+                self.cells.push(text[at..end].into());
+                end
+            };
 
-            if bytes.get(end) != Some(&self.dialect.delimiter) {
-                self.previous_row = if is_reusable { &bytes[..end] } else { &[] };
-                let next = self.after_break(bytes, end);
+            if bytes.get(at) != Some(&delimiter) {
+                self.previous_row = if is_reusable { &bytes[..at] } else { &[] };
+                let next = self.after_break(bytes, at);
                 return Ok(next.map_or(Split::Unfinished, |next| Split::Row { next: start + next, inner_lines }));
             }
             if self.cells.len() >= limits::COLUMNS {
                 return Err(limits::exceeded("the number of columns", limits::COLUMNS));
             }
-            at = end + 1;
+            at += 1;
             self.starts.push(at);
         }
-    }
-
-    fn ends_cell(&self, byte: u8) -> bool {
-        byte == self.dialect.delimiter || byte == b'\n' || byte == b'\r'
-    }
-
-    /// Looks at eight bytes at a time, since most cells are too short for `memchr` to pay.
-    fn bare_length(&self, bytes: &[u8]) -> usize {
-        const ONES: u64 = u64::from_le_bytes([1; 8]);
-        let (words, rest) = bytes.as_chunks::<8>();
-        for (position, word) in words.iter().enumerate() {
-            // The lowest set bit marks the first byte that equals `byte`.
-            let marks = |byte: u8| {
-                let difference = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
-                difference.wrapping_sub(ONES) & !difference & (ONES << 7)
-            };
-            let ends = marks(self.dialect.delimiter) | marks(b'\n') | marks(b'\r');
-            if ends != 0 {
-                return position * 8 + ends.trailing_zeros() as usize / 8;
-            }
-        }
-        words.len() * 8 + rest.iter().take_while(|byte| !self.ends_cell(**byte)).count()
     }
 
     /// Where the next line starts, if that can be told yet.
@@ -129,6 +116,16 @@ fn inside_quotes(text: &str) -> Option<(&str, bool)> {
         }
         at = quote + 2;
     }
+}
+
+fn undouble(inside: &str) -> String {
+    let mut text = String::with_capacity(inside.len());
+    let mut start = 0;
+    for second_quote in memchr::memchr_iter(b'"', inside.as_bytes()).skip(1).step_by(2) {
+        text.push_str(&inside[start..second_quote]);
+        start = second_quote + 1;
+    }
+    text + &inside[start..]
 }
 
 pub(super) fn line_breaks(text: &str) -> u32 {

@@ -7,6 +7,7 @@ use crate::Event;
 use crate::catalogue::ID;
 use crate::export::ErrorKind;
 use crate::export::error::Refusal;
+use crate::export::input::lines;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::export) enum Place {
@@ -37,12 +38,13 @@ impl Place {
 pub(super) fn parse(block: Block<'_>, place: Place, sink: &mut Sink) -> Result<Stop, Refusal> {
     let mut parser = Parser { block, place, sink, object: Object::default() };
     let mut scanner = Scanner::new(block.text);
-    let (mut line, mut counted) = (0, 0);
+    let (mut line, mut breaks) = (0, memchr::memchr_iter(b'\n', block.text.as_bytes()).peekable());
     loop {
         skip_separators(&mut scanner);
         let start = scanner.at;
-        line += lines(&block.text[counted..start]);
-        counted = start;
+        while breaks.next_if(|at| *at < start).is_some() {
+            line += 1;
+        }
         let is_whole = parser.place == Place::Top && start == block.text.len();
         match parser.step(&mut scanner, line) {
             Ok(()) => continue,
@@ -62,9 +64,8 @@ pub(super) fn parse(block: Block<'_>, place: Place, sink: &mut Sink) -> Result<S
                     }
                     Fault::Malformed(expected) => return Err(malformed(scanner, expected)),
                     _ => {
-                        return Err(
-                            Refusal::truncated("before its JSON is closed").on_line(lines(block.text.trim_end()))
-                        );
+                        return Err(Refusal::truncated("before its JSON is closed")
+                            .on_line(lines(block.text.trim_end().as_bytes())));
                     }
                 }
             }
@@ -84,14 +85,10 @@ fn skip_separators(scanner: &mut Scanner<'_>) {
     }
 }
 
-fn lines(text: &str) -> u32 {
-    memchr::memchr_iter(b'\n', text.as_bytes()).count() as u32
-}
-
 fn malformed(scanner: Scanner<'_>, expected: &str) -> Refusal {
-    let line = memchr::memchr_iter(b'\n', &scanner.text.as_bytes()[..scanner.at]).count();
+    let line = lines(&scanner.text.as_bytes()[..scanner.at]);
     let cause = format!("the JSON is malformed: expected {expected}");
-    Refusal::new(ErrorKind::Syntax, cause, "mend it there, or download the file again").on_line(line as u32)
+    Refusal::new(ErrorKind::Syntax, cause, "mend it there, or download the file again").on_line(line)
 }
 
 struct Parser<'t, 's> {

@@ -2,6 +2,7 @@
 //!
 //! A parser is a pure function of a [`Syntax`] and a block of text. It stops before a row that the block cuts short.
 
+pub(super) mod bytes;
 mod cells;
 pub(super) mod columns;
 mod envelope;
@@ -64,18 +65,4 @@ impl Syntax {
             Self::Json(place) => place.guess_end(text),
         }
     }
-}
-
-/// How many bytes `a` and `b` share at the start. Rows of one event share most of theirs, so parsers skip those.
-fn shared_prefix(a: &[u8], b: &[u8]) -> usize {
-    let ((a_words, _), (b_words, _)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut shared = 0;
-    for (a_word, b_word) in a_words.iter().zip(b_words) {
-        let difference = u64::from_le_bytes(*a_word) ^ u64::from_le_bytes(*b_word);
-        if difference != 0 {
-            return shared + difference.trailing_zeros() as usize / 8;
-        }
-        shared += 8;
-    }
-    shared + a[shared..].iter().zip(&b[shared..]).take_while(|(a, b)| a == b).count()
 }

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::bytes::shared_prefix;
 use super::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Layout, Renames, field_of};
+use super::envelope;
 use super::scanner::{Fault, Scanner};
-use super::{envelope, shared_prefix};
 use crate::catalogue::ID;
 use crate::export::error::Refusal;
 use crate::export::limits;

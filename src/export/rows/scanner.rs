@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 
+use super::bytes::find;
 use crate::export::error::Refusal;
 use crate::export::limits;
 
@@ -113,8 +114,7 @@ impl<'t> Scanner<'t> {
         let bytes = self.text.as_bytes();
         let (mut at, mut has_escapes) = (self.at + 1, false);
         loop {
-            at +=
-                bytes.get(at..).and_then(|rest| memchr::memchr3(b'"', b'\\', b'\n', rest)).ok_or(Fault::Unfinished)?;
+            at += bytes.get(at..).and_then(|rest| find(rest, *b"\"\\\n")).ok_or(Fault::Unfinished)?;
             match bytes[at] {
                 b'"' => break,
                 b'\\' => (at, has_escapes) = (at + 2, true),

@@ -12,6 +12,7 @@
 
 use foldhash::HashMap;
 
+use super::bytes::same;
 use crate::catalogue::{ID, Type, position_of};
 use crate::generated::{COMMON, COMMON_LEN};
 
@@ -108,6 +109,10 @@ const MORE: u8 = 0x40;
 impl<'s> Entries<'s> {
     #[inline]
     fn number(&mut self) -> usize {
+        if let Some(small @ 0..MORE) = self.rest.bytes().next() {
+            self.rest = &self.rest[1..];
+            return small.into();
+        }
         let mut number = 0;
         for (position, byte) in self.rest.bytes().enumerate() {
             number |= usize::from(byte & !MORE) << (6 * position);
@@ -136,7 +141,10 @@ impl<'s> Entries<'s> {
 #[derive(Default)]
 pub(super) struct Packer {
     packed: String,
-    words: HashMap<Box<str>, usize>,
+    words: Vec<Box<str>>,
+    positions: HashMap<Box<str>, usize>,
+    /// The last word of each common column, and of the entries' names. The next is often the same.
+    recent: [usize; COMMON_LEN + 1],
     lines: Vec<u32>,
     /// Each run's event ID and offset.
     runs: Vec<(u64, u32)>,
@@ -172,7 +180,7 @@ impl Packer {
         let start = self.packed.len();
         self.number(has_attribute_columns.into());
         for (position, cell) in cells.iter().enumerate().skip(ID + 1) {
-            if is_word(position) { self.word(cell) } else { self.text(cell) }
+            if is_word(position) { self.word(position, cell) } else { self.text(cell) }
         }
         let bytes = self.packed.as_bytes();
         if self.open.as_ref().is_some_and(|open| open.id == id && bytes[open.common.clone()] == bytes[start..]) {
@@ -190,7 +198,7 @@ impl Packer {
             let row = self.lines.len() - 1 - open.first_row;
             self.number(kind as usize);
             self.number(row);
-            self.word(name);
+            self.word(COMMON_LEN, name);
             self.text(value);
         }
     }
@@ -200,13 +208,9 @@ impl Packer {
     }
 
     pub fn finish(mut self) -> (Segment, Vec<(u64, u32)>) {
-        let mut words = vec![Box::default(); self.words.len()];
-        for (word, position) in self.words {
-            words[position] = word;
-        }
         self.packed.shrink_to_fit();
         self.lines.shrink_to_fit();
-        (Segment { packed: self.packed, words, lines: self.lines }, self.runs)
+        (Segment { packed: self.packed, words: self.words, lines: self.lines }, self.runs)
     }
 
     #[inline]
@@ -221,13 +225,23 @@ impl Packer {
     #[inline]
     fn text(&mut self, text: &str) {
         self.number(text.len());
-        self.packed.push_str(text);
+        if !text.is_empty() {
+            self.packed.push_str(text);
+        }
     }
 
     #[inline]
-    fn word(&mut self, word: &str) {
-        let next = self.words.len();
-        let position = self.words.get(word).copied().unwrap_or_else(|| *self.words.entry(word.into()).or_insert(next));
-        self.number(position);
+    fn word(&mut self, column: usize, word: &str) {
+        if !self.words.get(self.recent[column]).is_some_and(|recent| same(recent, word)) {
+            self.recent[column] = self.positions.get(word).copied().unwrap_or_else(|| self.new_word(word));
+        }
+        self.number(self.recent[column]);
+    }
+
+    #[cold]
+    fn new_word(&mut self, word: &str) -> usize {
+        self.positions.insert(word.into(), self.words.len());
+        self.words.push(word.into());
+        self.words.len() - 1
     }
 }
