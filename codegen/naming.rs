@@ -2,8 +2,8 @@
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
 
-/// The variant of `Payload` that holds events outside the catalogue.
-pub const UNKNOWN_EVENT: &str = "Unknown";
+/// What no event may be called in Rust: a variant of `Payload`, and the constants of `EventKind`.
+pub const RESERVED_FOR_EVENTS: &[&str] = &["Unknown", "ALL", "TEMPLATES"];
 
 /// rustdoc names a file after each type, and file names are limited.
 const LONGEST: usize = 100;

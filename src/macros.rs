@@ -125,10 +125,10 @@ macro_rules! enumeration {
         impl crate::slot::Typed for $name {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
                 // Spaces around a listed value are noise. Any other value is kept to the letter.
-                match (Self::from(text), text.trim()) {
-                    (Self::Other(_), trimmed) if !matches!(Self::from(trimmed), Self::Other(_)) => Some(trimmed.into()),
-                    (value, _) => Some(value),
-                }
+                ::std::option::Option::Some(match Self::from(text) {
+                    Self::Other(_) if !matches!(Self::from(text.trim()), Self::Other(_)) => text.trim().into(),
+                    value => value,
+                })
             }
 
             fn to_value(&self) -> crate::Value<'_> {
@@ -183,7 +183,7 @@ macro_rules! textual {
 
             #[inline]
             fn from_str(text: &str) -> ::std::result::Result<Self, ::std::convert::Infallible> {
-                Ok(text.into())
+                ::std::result::Result::Ok(text.into())
             }
         }
 

@@ -26,7 +26,7 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     }
 
     let scope = Scope { types: &types, topics: &topics, common: &common, retyped: spec.retyped };
-    let mut names = Namespace::types(&[naming::UNKNOWN_EVENT]);
+    let mut names = Namespace::types(naming::RESERVED_FOR_EVENTS);
     let events = spec.events.iter().map(|event| scope.event(event, &mut names, mistakes)).collect();
     if spec.events.is_empty() {
         mistakes.add(Default::default(), "the catalogue has no events", "add one under `events`");

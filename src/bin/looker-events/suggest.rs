@@ -81,7 +81,7 @@ impl Gaps {
     fn yaml(&self) -> String {
         let mut structs = RustNames::new(
             naming::type_name,
-            EventKind::ALL.iter().map(|kind| kind.rust_name()).chain([naming::UNKNOWN_EVENT]),
+            EventKind::ALL.iter().map(|kind| kind.rust_name()).chain(naming::RESERVED_FOR_EVENTS.iter().copied()),
         );
         let events: String =
             self.events.iter().filter_map(|(name, seen)| event_yaml(name, seen, &mut structs)).collect();

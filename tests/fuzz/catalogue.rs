@@ -1,0 +1,15 @@
+//! Any YAML gives a report or Rust that parses.
+
+#![no_main]
+
+#[path = "../../codegen/mod.rs"]
+mod codegen;
+
+use codegen::Source;
+
+libfuzzer_sys::fuzz_target!(|yaml: &str| {
+    let shipped = Source::new("base.yaml", include_str!("../fixtures/spec/base.yaml"));
+    if let Ok(catalogue) = codegen::compile(shipped, Some(Source::new("extra.yaml", yaml))) {
+        syn::parse_file(&codegen::emit(&catalogue)).unwrap();
+    }
+});

@@ -1,0 +1,85 @@
+//! The shipped catalogue, against facts from Google's pages.
+
+use looker_events::catalogue::{self, Sensitivity};
+use looker_events::{Event, EventKind, Topic};
+
+use crate::codegen::emit::example;
+use crate::support::{catalogue, through_json};
+
+#[test]
+fn every_example_is_complete_valid_and_survives_json() {
+    for kind in EventKind::ALL {
+        let example = kind.example();
+        assert_eq!(example.kind(), Some(*kind));
+        assert_eq!(example.payload.attributes().count(), kind.attributes().len(), "{kind}");
+        assert_eq!(example.validate(), [], "{kind}");
+        assert_eq!(through_json(&example), example, "{kind}");
+    }
+}
+
+#[test]
+fn every_example_in_the_docs_is_what_the_crate_writes() {
+    let catalogue = catalogue();
+    for event in &catalogue.events {
+        let shown = example::stored_json(event, &catalogue.common);
+        let read: Event = serde_json::from_str(&shown).unwrap();
+        assert_eq!(read.validate(), [], "{shown}");
+        assert_eq!(read, event.name.parse::<EventKind>().unwrap().example());
+        assert_eq!(serde_json::from_str::<serde_json::Value>(&shown).unwrap(), crate::support::json(&read));
+    }
+}
+
+#[test]
+fn kinds_and_topics_parse_from_their_names() {
+    for kind in EventKind::ALL {
+        assert_eq!(kind.to_string().parse(), Ok(*kind));
+    }
+    for topic in Topic::ALL {
+        assert_eq!(topic.to_string().parse(), Ok(*topic));
+    }
+    let error = "enter_sodu".parse::<EventKind>().unwrap_err();
+    assert_eq!(error.to_string(), "`enter_sodu` is not a known event; did you mean `enter_sudo`?");
+}
+
+#[test]
+fn the_common_attributes_are_lookers_nine() {
+    let names: Vec<&str> = catalogue::common().iter().map(|attribute| attribute.name()).collect();
+    let nine = "id name category created user_id sudo_user_id is_looker_employee is_admin is_api_call";
+    assert_eq!(names.join(" "), nine);
+}
+
+#[test]
+fn attributes_have_the_types_that_google_describes() {
+    for (event, attribute, ty) in [
+        ("dashboard.next.rendered", "ttr", "milliseconds"),
+        ("run_alert", "elapsed_time", "seconds"),
+        ("run_query", "runtime", "number"),
+        ("run_query", "dashboard_id", "DashboardId"),
+        ("dashboard.run.start", "started_at", "number"),
+        ("scheduler_deliver", "started_at", "timestamp"),
+        ("update_role_users", "old_user_ids", "list<UserId>"),
+        ("delete_repository_credential", "root_project_ID", "ProjectId"),
+        ("update_scheduled_plan_destination", "id", "ScheduledPlanDestinationId"),
+        ("update_labs_feature", "labs_feature_value", "bool"),
+    ] {
+        assert_eq!(event.parse::<EventKind>().unwrap().attribute(attribute).unwrap().ty().to_string(), ty);
+    }
+}
+
+#[test]
+fn tokens_and_addresses_are_sensitive() {
+    let sensitivity = |kind: EventKind, name| kind.attribute(name).unwrap().sensitivity();
+    assert_eq!(sensitivity(EventKind::CreateSsoUrl, "nonce"), Some(Sensitivity::Secret));
+    assert_eq!(
+        sensitivity(EventKind::DeleteCookielessEmbedSession, "session_reference_token"),
+        Some(Sensitivity::Secret)
+    );
+    assert_eq!(sensitivity(EventKind::Login, "ip"), Some(Sensitivity::Personal));
+    assert_eq!(sensitivity(EventKind::AddExternalEmailToScheduledTask, "external email"), Some(Sensitivity::Personal));
+}
+
+#[test]
+fn entries_from_elsewhere_say_where_they_are_known_from() {
+    assert!(EventKind::PdtRegen.known_from().is_some_and(|source| source.contains("older edition")));
+    assert_eq!(EventKind::Login.known_from(), None);
+}

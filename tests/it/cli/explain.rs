@@ -1,0 +1,33 @@
+use looker_events::EventKind;
+use serde_json::Value;
+
+use super::{output, run};
+
+fn explain_json(word: &[&str]) -> Vec<Value> {
+    serde_json::from_str(&output(&[&["explain", "--format", "json"], word].concat(), "")).unwrap()
+}
+
+#[test]
+fn lists_the_whole_catalogue() {
+    let listing = output(&["explain"], "");
+    assert!(EventKind::ALL.iter().all(|kind| listing.contains(&format!("  {kind} "))));
+    assert_eq!(explain_json(&[]).len(), EventKind::ALL.len());
+}
+
+#[test]
+fn shows_one_event() {
+    let events = explain_json(&["login"]);
+    assert_eq!((events.len(), &events[0]["topic"]), (1, &"authentication".into()));
+    let ip = events[0]["attributes"].as_array().unwrap().iter().find(|attribute| attribute["name"] == "ip").unwrap();
+    assert_eq!((&ip["type"], &ip["sensitive"], ip["doc"].is_string()), (&"ip".into(), &"personal".into(), true));
+    assert!(output(&["explain", "run_query"], "").contains("(completed, killed, error"));
+}
+
+#[test]
+fn searches_names_triggers_and_attributes() {
+    let names =
+        |word| explain_json(&[word]).iter().map(|event| event["name"].as_str().unwrap().to_owned()).collect::<Vec<_>>();
+    assert!(["enter_sudo", "login_user"].iter().all(|name| names("SUDO").contains(&name.to_string())));
+    assert!(names("nonce").contains(&"create_sso_url".to_owned()));
+    assert!(run(&["explain", "enter_sodu"], "").stderr.contains("did you mean `enter_sudo`?"));
+}

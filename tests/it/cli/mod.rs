@@ -1,0 +1,104 @@
+//! The command, run as people run it.
+
+mod check;
+mod convert;
+mod explain;
+mod schema;
+mod suggest;
+mod summary;
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use crate::support::path;
+
+const HEADER: &str = "Event ID,Event Name,Event Attribute Name,Event Attribute Value\n";
+const SAMPLE: &str = "examples/sample.csv";
+
+struct Run {
+    code: i32,
+    stdout: String,
+    stderr: String,
+}
+
+fn command(args: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_looker-events"));
+    command.args(args).current_dir(path("")).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+fn run(args: &[&str], stdin: &str) -> Run {
+    let mut child = command(args).spawn().unwrap();
+    let (mut pipe, stdin) = (child.stdin.take().unwrap(), stdin.to_owned());
+    std::thread::spawn(move || pipe.write_all(stdin.as_bytes()));
+    let output = child.wait_with_output().unwrap();
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Run { code: output.status.code().unwrap(), stdout, stderr }
+}
+
+/// Standard output of a run that must go well.
+#[track_caller]
+fn output(args: &[&str], stdin: &str) -> String {
+    let run = run(args, stdin);
+    assert_eq!(run.code, 0, "{}", run.stderr);
+    run.stdout
+}
+
+#[test]
+fn bad_usage_and_unreadable_input_exit_with_2() {
+    for (args, words) in [
+        (&["check"][..], "FILE"),
+        (&["check", "missing.csv"], "missing.csv"),
+        (&["convert", "--to", "csv", "Cargo.lock"], "Cargo.lock"),
+        (&["check", "-", "-"], "only once"),
+        (&["check", SAMPLE, "--timezone", "Mars/Olympus"], "America/New_York"),
+        (&["check", SAMPLE, "--column", "Nr"], "HEADER=FIELD"),
+        (&["summary", SAMPLE, "--topic", "dashbords"], "did you mean `dashboards`?"),
+        (&["summary", SAMPLE, "--name", "login_failur"], "did you mean `login_failure`?"),
+        (&["summary", SAMPLE, "--since", "yesterday"], "2026-03-14"),
+    ] {
+        let run = run(args, "");
+        assert_eq!((run.code, run.stdout.as_str()), (2, ""), "{args:?}");
+        assert!(run.stderr.contains(words), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn an_unreadable_row_exits_with_1_in_every_command() {
+    for command in ["check", "convert", "summary", "suggest"] {
+        let run = run(&[command, "-"], &format!("{HEADER}1,delete_space,,\nbroken\n"));
+        assert_eq!(run.code, 1);
+        assert!((run.stdout + &run.stderr).contains("<stdin>:3"), "{command}");
+    }
+}
+
+#[test]
+fn control_characters_never_come_out_raw() {
+    let csv = format!("{HEADER}1,\u{1b}[2J\u{9b},\u{7}a,\u{1b}]0;x\n2,delete_role,role_id,\u{1b}[1m\n\u{1b}[0m\n");
+    for args in [
+        &["check"][..],
+        &["check", "--format=json"],
+        &["convert"],
+        &["summary"],
+        &["summary", "--format=json"],
+        &["suggest"],
+    ] {
+        let run = run(&[args, &["-"]].concat(), &csv);
+        assert!(!(run.stdout + &run.stderr).contains(|it: char| it.is_control() && it != '\n'), "{args:?}");
+    }
+}
+
+#[test]
+fn every_command_has_an_example_in_its_help() {
+    for command in ["check", "convert", "summary", "explain", "schema", "suggest", "completions"] {
+        assert!(
+            output(&[command, "--help"], "")
+                .split_once("Example:")
+                .unwrap()
+                .1
+                .contains(&format!("looker-events {command}"))
+        );
+    }
+    assert_eq!(output(&["--version"], ""), format!("looker-events {}\n", env!("CARGO_PKG_VERSION")));
+    assert!(output(&["completions", "bash"], "").contains("--date-order"));
+}

@@ -1,0 +1,28 @@
+use serde_json::{Value, json};
+
+use super::{HEADER, SAMPLE, output};
+
+#[test]
+fn a_table_is_aligned_and_has_no_bars_in_a_pipe() {
+    let expected =
+        "user    count\n3           8\n(none)      6\n7           5\n12          3\n31          2\ntotal      24\n";
+    assert_eq!(output(&["summary", SAMPLE, "--by", "user"], ""), expected);
+}
+
+#[test]
+fn counts_by_each_key() {
+    let csv = |by| output(&["summary", SAMPLE, "--user", "12", "--format", "csv", "--by", by], "");
+    assert_eq!(csv("topic"), "topic,count\nauthentication,3\nqueries,2\nschedules,1\n");
+    assert_eq!(csv("category"), "category,count\nauthentication,3\nquery,2\nscheduler,1\n");
+    let days: Value =
+        serde_json::from_str(&output(&["summary", SAMPLE, "--by", "day", "--format", "json"], "")).unwrap();
+    assert_eq!(days, json!([{"day": "2026-03-13", "count": 9}, {"day": "2026-03-14", "count": 15}]));
+}
+
+#[test]
+fn csv_runs_no_formula() {
+    assert_eq!(
+        output(&["summary", "-", "--format", "csv"], &format!("{HEADER}1,=cmd(),,\n")),
+        "name,count\n'=cmd(),1\n"
+    );
+}

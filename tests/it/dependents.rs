@@ -1,0 +1,158 @@
+//! Generated code as a dependent gets it: snapshotted, and built by cargo outside the checkout.
+
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::{Command, Output};
+
+use expect_test::expect_file;
+use tempfile::TempDir;
+
+use crate::codegen::emit;
+use crate::support::{compile, path, text_of};
+
+/// A crate in a temporary directory that depends on a copy of this one.
+///
+/// All share one target directory, so that their dependencies are built once, and so they take turns.
+pub struct Dependent {
+    root: TempDir,
+    _turn: File,
+}
+
+impl Dependent {
+    pub fn new(events_yaml: &str, extra_yaml: &str, main: &str) -> Self {
+        let turn = File::create(target().with_extension("lock")).unwrap();
+        turn.lock().unwrap();
+        let dependent = Self { root: tempfile::tempdir().unwrap(), _turn: turn };
+        for entry in ["Cargo.toml", "README.md", "build.rs", "codegen", "src", "benches"] {
+            copy(&path(entry), &dependent.root.path().join("looker-events").join(entry));
+        }
+        let manifest = "[package]\nname = \"dependent\"\nedition = \"2021\"\n\n[profile.dev]\ndebug = false\n\n\
+            [dependencies]\nlooker-events = { path = \"../looker-events\" }\n";
+        let config = "[env]\nLOOKER_EVENTS_EXTRA = { value = \"extra.yaml\", relative = true }\n";
+        dependent.write("looker-events/events.yaml", events_yaml);
+        dependent.write("app/Cargo.toml", manifest);
+        dependent.write("app/Cargo.lock", &text_of("Cargo.lock"));
+        dependent.write("app/.cargo/config.toml", config);
+        dependent.write("app/extra.yaml", extra_yaml);
+        dependent.write("app/src/main.rs", main);
+        dependent
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        let file = self.root.path().join(name);
+        fs::create_dir_all(file.parent().unwrap()).unwrap();
+        fs::write(file, text).unwrap();
+    }
+
+    fn cargo(&self, args: &[&str]) -> Output {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.args(args).arg("--offline").current_dir(self.root.path().join("app"));
+        cargo.env("CARGO_TARGET_DIR", target()).env("CARGO_INCREMENTAL", "0").env("CARGO_TERM_COLOR", "never");
+        cargo.env_remove("LOOKER_EVENTS_EXTRA").output().unwrap()
+    }
+
+    /// Gives standard output and standard error, having checked that there was no warning.
+    pub fn succeed(&self, args: &[&str]) -> (String, String) {
+        let output = self.cargo(args);
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert!(output.status.success() && !stderr.contains("warning"), "{stderr}");
+        (stdout, stderr)
+    }
+}
+
+/// Each copy has a path of its own, so what was built from it is of no use to a later run.
+impl Drop for Dependent {
+    fn drop(&mut self) {
+        self.cargo(&["clean", "-p", "looker-events", "-p", "dependent"]);
+    }
+}
+
+fn target() -> std::path::PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("dependents")
+}
+
+fn copy(from: &Path, to: &Path) {
+    if from.is_dir() {
+        from.read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name())
+            .for_each(|name| copy(&from.join(&name), &to.join(name)));
+    } else {
+        fs::create_dir_all(to.parent().unwrap()).unwrap();
+        fs::copy(from, to).unwrap();
+    }
+}
+
+fn base() -> String {
+    text_of("tests/fixtures/spec/base.yaml")
+}
+
+#[test]
+fn the_code_for_an_awkward_spec_is_as_snapshotted() {
+    let catalogue = compile(&base(), Some(&text_of("tests/fixtures/spec/awkward.yaml"))).unwrap();
+    expect_file!["../fixtures/spec/awkward.rs.snap"].assert_eq(&emit(&catalogue));
+}
+
+#[test]
+fn the_code_for_an_awkward_spec_compiles_runs_and_documents() {
+    let main = r#"
+        use looker_events::{events, types, Event, EventKind};
+        fn main() {
+            assert!(EventKind::ALL.iter().all(|kind| kind.example().validate().is_empty()));
+            let option = events::Option::default().with_type(types::Option::N110).with_self_("x").with_n2fa_code([1]);
+            let event = Event::new(1, option);
+            println!("{}", event.attribute("type").unwrap());
+            println!("{}", Event::new(2, events::N3dBoxToType::default().with_box("a").with_type("b")).name());
+            println!("{}", Event::new(3, events::Box::default()).name());
+            println!("{}", EventKind::Self_.example().attribute("total").unwrap());
+        }"#;
+    let dependent = Dependent::new(&base(), &text_of("tests/fixtures/spec/awkward.yaml"), main);
+    assert_eq!(dependent.succeed(&["run"]).0, "1.10\n3d_a_to_b\nunknown\n3.5\n");
+
+    dependent.succeed(&["doc", "--no-deps", "-p", "looker-events"]);
+    let page = fs::read_to_string(target().join("doc/looker_events/events/struct.Option.html")).unwrap();
+    assert!(page.contains("Has &lt;tags&gt;, [brackets], a [link](nowhere),"), "{page}");
+    assert!(!page.contains("<tags>") && !page.contains("href=\"nowhere\"") && !page.contains("rust-example-rendered"));
+}
+
+#[test]
+fn the_build_follows_its_inputs() {
+    let main = r#"fn main() { println!("{:?}", looker_events::events::Pong::default().with_size(3)) }"#;
+    let appended = base() + "  pong:\n    topic: misc\n    trigger: T.\n    attributes:\n      size: {type: count}\n";
+    let dependent = Dependent::new(&appended, &text_of("tests/fixtures/spec/awkward.yaml"), main);
+    assert_eq!(dependent.succeed(&["run"]).0, "Pong { size: Some(3) }\n");
+
+    dependent.write("looker-events/docs/notes.md", "Not an input.");
+    assert!(!dependent.succeed(&["build"]).1.contains("Compiling"));
+
+    dependent.write("app/extra.yaml", "events:\n  pong: {attributes: {a: {type: bol}}}\n");
+    let output = dependent.cargo(&["build"]);
+    let report = String::from_utf8(output.stderr).unwrap();
+    assert!(!output.status.success() && !report.contains("panicked"));
+    assert!(report.contains("extra.yaml:2:33") && report.contains("did you mean `bool`?"), "{report}");
+}
+
+#[test]
+fn a_dependents_entries_keep_their_types_when_a_release_ships_them_too() {
+    let shipped = base().replace("types:", "types:\n  Size: {values: [big], doc: Shipped.}")
+        + "  pong:\n    topic: misc\n    trigger: Shipped.\n    rust: Reply\n    include: [timing]\n    attributes:\n      \
+           token: {type: text, sensitive: secret, aliases: [key]}\n      size: {type: Size, equals: big}\n";
+    let extra = "types:\n  Size: {id: number}\n  Status: {values: [done, failed]}\ntopics:\n  misc: Mine.\nevents:\n  \
+        pong:\n    topic: misc\n    trigger: Mine.\n    attributes:\n      \
+        started: {type: count}\n      token: {type: count}\n      key: {type: bool}\n";
+    let catalogue = compile(&shipped, Some(extra)).unwrap();
+
+    let pong = catalogue.events.iter().find(|event| event.name == "pong").unwrap();
+    let attributes: Vec<String> = pong.attributes.iter().map(|it| format!("{}: {}", it.name, it.ty)).collect();
+    assert_eq!((pong.rust.as_str(), pong.trigger.as_str()), ("Pong", "Shipped."));
+    assert_eq!(attributes, ["started: count", "ended: timestamp", "token: count", "size: Size", "key: bool"]);
+    assert!(pong.attributes[1].rules.is_empty() && pong.attributes[2].sensitivity.is_some());
+    assert!(emit(&catalogue).contains(r#"values: &["done", "failed"]"#));
+}
+
+#[test]
+fn the_whole_catalogue_may_be_repeated_in_a_dependents_file() {
+    let shipped = text_of("events.yaml");
+    let without_common = &shipped[shipped.find("\ntypes:").unwrap()..];
+    assert!(emit(&compile(&shipped, Some(without_common)).unwrap()) == emit(&compile(&shipped, None).unwrap()));
+}

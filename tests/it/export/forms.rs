@@ -1,0 +1,124 @@
+//! Every container that Looker and its collectors produce. The samples are synthetic.
+
+use looker_events::export::{self, Reader};
+use looker_events::jiff::tz::TimeZone;
+use serde_json::{Value, json};
+
+use super::{assert_is_sample, collect, events, findings, gzip, notices, reader, sample};
+use crate::support::{codes, json, path};
+
+#[test]
+fn every_sample_gives_the_same_events_plain_and_in_gzip() {
+    let files: Vec<_> = path("tests/fixtures/exports").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert_eq!(files.len(), 12);
+    for file in files {
+        let bytes = std::fs::read(&file).unwrap();
+        assert_is_sample(&bytes);
+        assert_is_sample(&gzip(&bytes));
+        assert_eq!(export::read(&file).unwrap().count(), 30);
+    }
+}
+
+#[test]
+fn gzip_files_joined_end_to_end() {
+    let csv = sample("download.csv");
+    let (first, second) = csv.as_bytes().split_at(5000);
+    assert_is_sample(&[gzip(first), gzip(second)].concat());
+}
+
+#[test]
+fn json_bi_before_24_4_and_with_totals() {
+    let mut bi: Value = serde_json::from_str(&sample("bi.json")).unwrap();
+    let rows = bi["rows"].as_array_mut().unwrap();
+    rows.push(json!({"event.id": {"value": null}, "event.name": {"value": null}, "event.count": {"value": 30}}));
+    assert_is_sample(&json!({"metadata": {"has_totals": true}, "data": rows}).to_string());
+}
+
+#[test]
+fn json_as_editors_and_scripts_leave_it() {
+    let api = sample("api.json");
+    let rows: Vec<serde_json::Map<String, Value>> = serde_json::from_str(&api).unwrap();
+    assert_is_sample(&serde_json::to_string_pretty(&rows).unwrap());
+    assert_is_sample(&api.replace("}]", "},]"));
+    assert_is_sample(&format!("{}\n{}", json!(rows[..50]), json!(rows[50..])));
+    assert_is_sample(&api.replace(", \"event.sudo_user_id\": null", "").replace("ü", "\\u00fc"));
+    assert_is_sample(
+        &serde_json::to_string_pretty(&serde_json::from_str::<Value>(&sample("detail.json")).unwrap()).unwrap(),
+    );
+}
+
+#[test]
+fn json_lines_from_airbyte() {
+    assert_is_sample(
+        &sample("rows.jsonl")
+            .replace("event.", "event_")
+            .replace("attribute.", "attribute_")
+            .replace("user.id", "user_id"),
+    );
+}
+
+#[test]
+fn json_lines_from_secops_skip_query_history() {
+    let history = "{\"_looker_record_type\": \"history\", \"history.id\": 4, \"user.id\": 1}\n";
+    let lines = history.to_owned()
+        + &sample("rows.jsonl").replace("{\"event.id", "{\"_looker_record_type\": \"event\", \"event.id")
+        + history;
+    assert_is_sample(&lines);
+    assert_eq!(notices(&lines), ["in: query history rows skipped: 2"]);
+}
+
+#[test]
+fn a_webhook_with_csv() {
+    let attachment = json!({"mimetype": "text/csv", "extension": "csv", "data": sample("download.csv")});
+    assert_is_sample(&json!({"type": "query", "attachment": attachment}).to_string());
+}
+
+#[test]
+fn json_detail_has_its_own_time_zone_wherever_it_stands() {
+    let data = r#""data": [{"event.id": {"value": 1}, "event.name": {"value": "delete_space"}, "event.created_time": {"value": "2026-01-06 20:00:00"}}]"#;
+    let zone = r#""timezone": "America/New_York""#;
+    for detail in [format!("{{{zone}, {data}}}"), format!("{{{data}, {zone}}}")] {
+        let read = collect(reader(&detail).timezone(TimeZone::get("Asia/Tokyo").unwrap())).unwrap();
+        assert_eq!(json(&read[0])["created"], "2026-01-07T01:00:00Z");
+    }
+}
+
+#[test]
+fn a_flag_that_was_not_exported_is_none() {
+    let csv = "Event ID,Event Name\n1,login\n";
+    assert_eq!(events(csv)[0].is_admin, None);
+    assert_eq!(findings(reader(csv)), [], "without attribute columns, no attribute is missing");
+    assert_eq!(
+        codes(&findings(reader("id,name,attribute_name,attribute_value\n1,delete_role,,\n"))),
+        ["missing_attribute"]
+    );
+}
+
+#[test]
+fn a_stream_may_come_a_byte_at_a_time() {
+    struct Trickle<'a>(&'a [u8]);
+    impl std::io::Read for Trickle<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+            let length = buffer.len().min(1);
+            self.0.read(&mut buffer[..length])
+        }
+    }
+    let bytes = gzip(sample("download.csv").as_bytes());
+    assert_eq!(collect(Reader::new().stream("slow", Trickle(&bytes))).unwrap(), events(&bytes));
+}
+
+#[test]
+fn inputs_that_fuzzers_found_give_an_answer() {
+    for entry in path("tests/fixtures/fuzz").read_dir().unwrap() {
+        let bytes = std::fs::read(entry.unwrap().path()).unwrap();
+        let outcome = |threads| format!("{:?}", reader(&bytes).threads(threads).events().map(Vec::from_iter));
+        assert_eq!(outcome(1), outcome(2));
+        if let Ok(text) = str::from_utf8(&bytes) {
+            let report = crate::support::compile(&crate::support::text_of("tests/fixtures/spec/base.yaml"), Some(text));
+            assert!(report.map_or_else(
+                |report| report.starts_with("error: "),
+                |it| crate::codegen::emit(&it).contains("\npub mod events")
+            ));
+        }
+    }
+}

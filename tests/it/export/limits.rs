@@ -1,0 +1,44 @@
+//! The stated limits: real use fits, and anything past one is refused.
+
+use std::io::{Read, repeat};
+
+use looker_events::export::ErrorKind::Limit;
+use looker_events::export::Reader;
+
+use super::{HEADER, assert_refused, events, gzip, reader, rows};
+
+#[test]
+fn a_value() {
+    let csv = |bytes| format!("{HEADER}1,login_failure,,msg,\"{}\"\n", "x".repeat(bytes));
+    assert_eq!(events(&csv(3 << 20))[0].attribute("msg").unwrap().to_string().len(), 3 << 20);
+    assert_refused(reader(&csv((16 << 20) + 1)), Limit, &["in:2", "a value", "16 MiB"]);
+}
+
+#[test]
+fn a_row_that_never_ends() {
+    let endless = format!("{HEADER}1,login,,type,\"");
+    assert_refused(Reader::new().stream("in", endless.as_bytes().chain(repeat(b'x'))), Limit, &["in:2", "128 MiB"]);
+}
+
+#[test]
+fn columns_and_nesting() {
+    assert_refused(reader(&format!("{HEADER}{}", ",".repeat(2000))), Limit, &["columns"]);
+    assert_refused(reader(&format!("[{{\"a\": {}", "[".repeat(100_000))), Limit, &["nesting"]);
+    assert_refused(reader(&format!("[{{\"a\": [{{{}", "\"b\":1,".repeat(50_000))), Limit, &["keys"]);
+}
+
+#[test]
+fn attributes_per_event() {
+    let csv = |names: &mut dyn Iterator<Item = u32>| {
+        HEADER.to_owned() + &names.map(|name| format!("1,login,,a{name},x\n")).collect::<String>()
+    };
+    assert_eq!(events(&csv(&mut (0..10_000).cycle().take(35_000)))[0].extra.len(), 10_000);
+    assert_refused(reader(&csv(&mut (0..10_001))), Limit, &["event 1", "10000"]);
+}
+
+#[test]
+fn memory_after_decompression() {
+    let packed = gzip(format!("{HEADER}{}", rows(0..40_000)).as_bytes());
+    assert_refused(reader(&packed).memory_limit(1 << 20), Limit, &["1 MiB", "--sorted"]);
+    assert_refused(reader(&gzip(&gzip(&gzip(&packed)))), Limit, &["gzip"]);
+}

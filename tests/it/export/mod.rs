@@ -1,0 +1,73 @@
+//! Reading and writing exports.
+
+#[cfg(feature = "excel")]
+mod excel;
+mod forms;
+mod limits;
+mod merging;
+mod refusals;
+mod saved;
+mod streaming;
+mod writing;
+
+use looker_events::export::{Error, ErrorKind, Notice, Reader};
+use looker_events::{Event, Finding};
+
+use crate::support::{json, json_lines, text_of};
+
+const HEADER: &str = "Event ID,Event Name,Event Created Time,Event Attribute Name,Event Attribute Value\n";
+
+fn sample(name: &str) -> String {
+    text_of(&format!("tests/fixtures/exports/{name}"))
+}
+
+fn reader(bytes: &(impl AsRef<[u8]> + ?Sized)) -> Reader<'_> {
+    Reader::new().stream("in", bytes.as_ref())
+}
+
+fn collect(reader: Reader<'_>) -> Result<Vec<Event>, Error> {
+    reader.events()?.collect()
+}
+
+#[track_caller]
+pub fn events(bytes: &(impl AsRef<[u8]> + ?Sized)) -> Vec<Event> {
+    collect(reader(bytes)).unwrap()
+}
+
+#[track_caller]
+fn findings(reader: Reader<'_>) -> Vec<Finding> {
+    reader.findings().unwrap().map(Result::unwrap).collect()
+}
+
+#[track_caller]
+fn notices(bytes: &(impl AsRef<[u8]> + ?Sized)) -> Vec<String> {
+    let mut heard = Vec::new();
+    collect(reader(bytes).on_notice(|notice: Notice| heard.push(notice.to_string()))).unwrap();
+    heard
+}
+
+/// The input gives the thirty events of the samples, and no finding.
+#[track_caller]
+fn assert_is_sample(bytes: &(impl AsRef<[u8]> + ?Sized)) {
+    assert_eq!(events(bytes).iter().map(json).collect::<Vec<_>>(), json_lines(&sample("expected.jsonl")));
+    assert_eq!(findings(reader(bytes)), []);
+}
+
+/// Reading stops with an error of this kind, whose message has all of `words`.
+#[track_caller]
+fn assert_refused(reader: Reader<'_>, kind: ErrorKind, words: &[&str]) {
+    let error = reader.findings().and_then(Iterator::collect::<Result<Vec<_>, _>>).expect_err("it is refused");
+    assert_eq!(error.kind(), kind, "{error}");
+    assert!(words.iter().all(|word| error.to_string().contains(word)), "{error}");
+}
+
+/// One row for each ID.
+fn rows(ids: impl IntoIterator<Item = u64>) -> String {
+    ids.into_iter().map(|id| format!("{id},delete_role,2026-03-14 09:00:00,role_id,{id}\n")).collect()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
+}

@@ -1,0 +1,191 @@
+//! Files as people save them.
+
+use looker_events::export::{DateOrder, ErrorKind};
+use looker_events::jiff::tz::TimeZone;
+use proptest::prelude::*;
+
+use super::{HEADER, assert_is_sample, assert_refused, collect, events, findings, notices, reader, sample};
+use crate::support::{awkward_text, codes, json, pairs, seeded, through_json};
+
+fn with_header(header: &str) -> String {
+    format!("{header}\n{}", sample("download.csv").split_once('\n').unwrap().1)
+}
+
+/// The sample with each row changed, the header included.
+fn rewritten(builder: &mut csv::WriterBuilder, change: impl Fn(&mut Vec<String>)) -> Vec<u8> {
+    let mut writer = builder.from_writer(Vec::new());
+    for record in csv::ReaderBuilder::new().has_headers(false).from_reader(sample("download.csv").as_bytes()).records()
+    {
+        let mut cells = record.unwrap().iter().map(str::to_owned).collect();
+        change(&mut cells);
+        writer.write_record(cells).unwrap();
+    }
+    writer.into_inner().unwrap()
+}
+
+#[test]
+fn headers_in_any_spelling() {
+    let fields = "event.id,event.name,event.category,event.created_time,event.user_id,event.sudo_user_id,\
+        event.is_looker_employee,event.is_admin,event.is_api_call,event_attribute.name,event_attribute.value";
+    assert_is_sample(&with_header(fields));
+    assert_is_sample(&with_header(&fields.to_uppercase().replace(',', " ,").replace('.', "  ")));
+    assert_is_sample(&with_header(&fields.replace("event.id", "event_attribute.event_id")));
+    assert_is_sample(&with_header(&fields.replace("event.", "").replace("created_time", "created_at")));
+}
+
+#[test]
+fn any_column_order_delimiter_and_quoting() {
+    assert_is_sample(&rewritten(&mut csv::WriterBuilder::new(), |cells| cells.reverse()));
+    assert_is_sample(&rewritten(
+        csv::WriterBuilder::new().delimiter(b'|').quote_style(csv::QuoteStyle::Always),
+        |_| {},
+    ));
+    assert_is_sample(&rewritten(&mut csv::WriterBuilder::new(), |cells| cells.push(String::new())));
+    let spaced = "Event ID, Event Name, Event Attribute Name, Event Attribute Value\n1, login_failure, msg, \"a, b\"\n";
+    assert_eq!(json(&events(spaced)[0])["attributes"]["msg"], "a, b");
+}
+
+#[test]
+fn renamed_columns() {
+    let csv = "Nr,Name,Name,Value,Mail\n1,delete_role,role_id,3,ana@example.com\n";
+    let renamed =
+        reader(csv).column("nr", "event.id").column("Name", "event.name").column("Name", "event_attribute.name");
+    let read = collect(renamed.column("Mail", "user.email")).unwrap();
+    assert_eq!(json(&read[0])["attributes"]["role_id"], 3);
+    assert_eq!(pairs(&read[0].context), [("user.email", "ana@example.com")]);
+    assert_refused(reader(csv).column("Nr", "event.idd"), ErrorKind::InvalidOption, &["did you mean `event.id`?"]);
+    let half_named = reader(csv).column("Nr", "event.id").column("Name", "event.name");
+    assert_refused(half_named, ErrorKind::AmbiguousColumns, &["one --column for each"]);
+}
+
+#[test]
+fn a_second_column_for_a_field_is_kept_where_it_differs() {
+    let read = events("event.id,event.name,event.user_id,user.id,event_attribute.id\n1,login,7,7,90\n2,login,7,8,91\n");
+    assert_eq!((pairs(&read[0].context), pairs(&read[1].context)), (vec![], vec![("user.id", "8")]));
+}
+
+#[test]
+fn encodings() {
+    let csv = sample("download.csv");
+    let marked = format!("\u{feff}{csv}");
+    assert_is_sample(&marked);
+    for text in [&csv, &marked, &format!("\u{feff}{}", sample("api.json"))] {
+        assert_is_sample(&text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
+        assert_is_sample(&text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<u8>>());
+    }
+    let with_message = |bytes: &[u8]| [HEADER.as_bytes(), b"1,login_failure,,msg,", bytes, b"\n"].concat();
+    assert_eq!(json(&events(&with_message(b"\x80 caf\xe9"))[0])["attributes"]["msg"], "€ café");
+    assert_eq!(notices(&with_message(b"caf\xe9")), ["in: not UTF-8, so read as Windows-1252"]);
+    for bytes in [b"caf\xc3\xa9 caf\xe9 ".as_slice(), b"\xef\xe0\xf0\xee\xeb\xfc"] {
+        assert_refused(reader(&with_message(bytes)), ErrorKind::Encoding, &["in:2", "save it as UTF-8"]);
+    }
+}
+
+#[test]
+fn line_ends_titles_blank_rows_and_totals() {
+    let csv = sample("download.csv");
+    assert_is_sample(&csv.replace('\n', "\r"));
+    assert_is_sample(csv.trim_end());
+    assert_is_sample(&csv.replace("\n1200005", "\n\n  \n,,,\n1200005"));
+    assert_is_sample(&format!("{csv}Total,,,,,,,,,,\n"));
+    let titled = format!("sep=,\n[Confidential] Audit, \"March\"\nName,Value\n\n{csv}");
+    assert_is_sample(&titled);
+    assert_eq!(notices(&titled), ["in: lines skipped above the header: 3"]);
+    assert_eq!(events("Event ID,Event Name,Event Count\n1,login,1\n,,\"17,769,563\"\n").len(), 1);
+}
+
+#[test]
+fn exports_joined_end_to_end_may_differ_in_columns() {
+    let reversed =
+        String::from_utf8(rewritten(csv::WriterBuilder::new().delimiter(b';'), |cells| cells.reverse())).unwrap();
+    assert_is_sample(&format!("{}\u{feff}{reversed}{}", sample("download.csv"), sample("formatted.csv")));
+}
+
+fn with_times(times: &[&str]) -> String {
+    HEADER.to_owned()
+        + &(1..).zip(times).map(|(id, time)| format!("{id},mail_opened,{time},build_time,{time}\n")).collect::<String>()
+}
+
+/// The first event's time, which its attribute must have too.
+fn first_time(reader: looker_events::export::Reader<'_>) -> serde_json::Value {
+    let stored = json(&collect(reader).unwrap()[0]);
+    assert_eq!(stored["created"], stored["attributes"]["build_time"]);
+    stored["created"].clone()
+}
+
+#[test]
+fn other_dates_settle_the_order_of_day_and_month() {
+    assert_eq!(first_time(reader(&with_times(&["03/04/2026 09:00", "13/04/2026 09:00"]))), "2026-04-03T09:00:00Z");
+    assert_eq!(first_time(reader(&with_times(&["03/04/2026 09:00", "03/14/2026 09:00"]))), "2026-03-04T09:00:00Z");
+
+    let open = with_times(&["03/03/2026 09:00", "03.04.2026 09:00"]);
+    assert_refused(reader(&open), ErrorKind::AmbiguousTime, &["in:3", "03.04.2026", "--date-order"]);
+    let read = collect(reader(&open).date_order(DateOrder::DayFirst)).unwrap();
+    assert_eq!(json(&read[1])["created"], "2026-04-03T09:00:00Z");
+
+    assert_refused(
+        reader(&with_times(&["13/04/2026 09:00", "04/13/2026 09:00"])),
+        ErrorKind::AmbiguousTime,
+        &["different orders"],
+    );
+    let contradicted = with_times(&["13/04/2026 09:00"]);
+    assert_refused(
+        reader(&contradicted).date_order(DateOrder::MonthFirst),
+        ErrorKind::AmbiguousTime,
+        &["--date-order"],
+    );
+}
+
+#[test]
+fn the_time_zone_applies_only_to_times_without_one() {
+    let zurich = |time| first_time(reader(&with_times(&[time])).timezone(TimeZone::get("Europe/Zurich").unwrap()));
+    assert_eq!(zurich("2026-07-01 12:00"), "2026-07-01T10:00:00Z");
+    assert_eq!(zurich("2026-07-01 12:00 UTC"), "2026-07-01T12:00:00Z");
+}
+
+#[test]
+fn a_time_that_a_clock_change_repeats_is_never_guessed() {
+    let csv = with_times(&["2026-11-01 01:30:00"]);
+    let event = &collect(reader(&csv).timezone(TimeZone::get("America/New_York").unwrap())).unwrap()[0];
+    let kept = "2026-11-01 01:30:00[America/New_York]";
+    assert_eq!((event.created, pairs(&event.extra)), (None, vec![("event.created_time", kept), ("build_time", kept)]));
+    assert_eq!(&through_json(event), event);
+    assert!(event.validate()[0].expected().contains("clock change"));
+}
+
+#[test]
+fn a_rounded_id_is_an_error() {
+    for input in
+        [format!("{HEADER}1.23E+07,login,,,\n"), r#"[{"event.id": 1.23e+07, "event.name": "login"}]"#.to_owned()]
+    {
+        let found = findings(reader(&input));
+        assert_eq!(codes(&found), ["unreadable_row"]);
+        assert!(found[0].expected().contains("a spreadsheet has rounded it"));
+    }
+}
+
+#[test]
+fn lookers_own_formula_guard_is_taken_off() {
+    let csv = format!("{HEADER}1,login_failure,,msg,'=1+1\n1,login_failure,,user_id_offered,'quoted'\n");
+    assert_eq!(json(&events(&csv)[0])["attributes"], serde_json::json!({"msg": "=1+1", "user_id_offered": "'quoted'"}));
+    assert_eq!(notices(&csv), ["in: cells read without the `'` that guards a formula: 1"]);
+}
+
+proptest! {
+    #![proptest_config(seeded(500))]
+
+    #[test]
+    fn cells_are_split_as_the_csv_crate_wrote_them(
+        values in prop::collection::vec(awkward_text().prop_map(|text| format!("x{text}")), 1..6),
+        delimiter in prop::sample::select(b",;\t|".as_slice()),
+        terminator in prop::sample::select([csv::Terminator::CRLF, csv::Terminator::Any(b'\n')].as_slice()),
+    ) {
+        let mut writer = csv::WriterBuilder::new().delimiter(delimiter).terminator(terminator).from_writer(Vec::new());
+        writer.write_record(["event_attribute.value", "event.name", "event_attribute.name", "event.id"]).unwrap();
+        for (id, value) in values.iter().enumerate() {
+            writer.write_record([value, "login_failure", "msg", &id.to_string()]).unwrap();
+        }
+        let read = events(&writer.into_inner().unwrap());
+        prop_assert_eq!(read.iter().map(|event| event.attribute("msg").unwrap().to_string()).collect::<Vec<_>>(), values);
+    }
+}

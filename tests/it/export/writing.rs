@@ -1,0 +1,98 @@
+//! What is written reads back as the same events, and stays text.
+
+use std::fs;
+use std::io::Write;
+
+use looker_events::export::{Format, OutputFile, Writer};
+use looker_events::{Entry, Event, EventKind};
+use proptest::prelude::*;
+
+use super::{events, findings, reader, sample};
+use crate::stored::any_event;
+use crate::support::{awkward_text, event, seeded};
+
+fn written(events: &[Event], format: Format) -> String {
+    let mut writer = Writer::new(Vec::new(), format);
+    events.iter().for_each(|event| writer.write(event).unwrap());
+    String::from_utf8(writer.finish().unwrap()).unwrap()
+}
+
+#[test]
+fn every_example_survives_rows_and_json_with_no_finding() {
+    let numbered = |(id, kind): (u64, &EventKind)| {
+        let mut example = kind.example();
+        example.id = id.into();
+        example
+    };
+    let examples: Vec<Event> = (1..).zip(EventKind::ALL).map(numbered).collect();
+    for format in [Format::Csv, Format::Json] {
+        let text = written(&examples, format);
+        assert_eq!(events(&text), examples);
+        assert_eq!(findings(reader(&text)), []);
+    }
+}
+
+#[test]
+fn csv_has_the_rows_of_the_event_attribute_explore() {
+    let csv = written(&events(&sample("download.csv"))[1..2], Format::Csv);
+    let expected = "Event ID,Event Name,Event Category,Event Created Time,Event User ID,Event Sudo User ID,\
+        Event Is Looker Employee (Yes / No),Event Is Admin (Yes / No),Event Is API Call (Yes / No),\
+        Event Attribute Name,Event Attribute Value,Event Context Name,Event Context Value\n\
+        1200002,create_query,query,2026-03-14T09:00:00Z,1000,1,No,No,No,query_id,4977,,\n";
+    assert_eq!(csv, expected);
+}
+
+#[test]
+fn json_has_no_raw_control_character() {
+    let json = written(&[event("login_failure", &[("msg", "\u{1b}\u{7f}\u{9b}\u{202e}é€")])], Format::Json);
+    assert!(json.contains(r#""\u001b\u007f\u009b\u202eé€""#), "{json}");
+}
+
+#[test]
+fn a_target_is_replaced_only_on_commit() {
+    let directory = tempfile::tempdir().unwrap();
+    let target = directory.path().join("out");
+    fs::write(&target, "old").unwrap();
+    OutputFile::create(&target).unwrap().write_all(b"abandoned").unwrap();
+    let mut output = OutputFile::create(&target).unwrap();
+    output.write_all(b"new").unwrap();
+    assert_eq!(fs::read_to_string(&target).unwrap(), "old");
+    output.commit().unwrap();
+    assert_eq!(
+        (fs::read_to_string(&target).unwrap().as_str(), directory.path().read_dir().unwrap().count()),
+        ("new", 1)
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_target_keeps_its_links_and_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let directory = tempfile::tempdir().unwrap();
+    let [target, link] = ["out", "link"].map(|name| directory.path().join(name));
+    fs::write(&target, "old").unwrap();
+    fs::set_permissions(&target, fs::Permissions::from_mode(0o600)).unwrap();
+    symlink(&target, &link).unwrap();
+    OutputFile::create(&link).unwrap().commit().unwrap();
+    let metadata = target.metadata().unwrap();
+    assert_eq!((link.is_symlink(), metadata.len(), metadata.permissions().mode() & 0o777), (true, 0, 0o600));
+}
+
+proptest! {
+    #![proptest_config(seeded(1000))]
+
+    #[test]
+    fn any_event_reads_back_and_runs_no_formula(
+        (mut event, _) in any_event(),
+        context in prop::collection::btree_set((awkward_text(), awkward_text()), 0..4),
+    ) {
+        event.context = context.into_iter().map(|(name, value)| Entry::new(name, value)).collect();
+        let event = [event];
+        let csv = written(&event, Format::Csv);
+        prop_assert_eq!(events(&csv), event.clone());
+        prop_assert_eq!(events(&written(&event, Format::Json)), event);
+        for record in csv::Reader::from_reader(csv.as_bytes()).records() {
+            prop_assert!(!record.unwrap().iter().any(|cell| cell.starts_with(['=', '+', '-', '@', '\t', '\r'])));
+        }
+    }
+}

@@ -1,0 +1,357 @@
+//! What an editor is told about each mistake in the YAML.
+
+use expect_test::{Expect, expect};
+
+use crate::support::{compile, text_of};
+
+fn base() -> String {
+    text_of("tests/fixtures/spec/base.yaml")
+}
+
+/// Shows the report for a dependent's file, without the snippets.
+fn check(extra: &str, expected: Expect) {
+    let report = compile(&base(), Some(extra)).err().expect("the file has mistakes");
+    let lines: Vec<&str> = report.lines().map(str::trim).collect();
+    let brief = |mistake: &[&str]| format!("{} {}\n    {}\n", &mistake[1][15..], &mistake[0][7..], &mistake[5][2..]);
+    expected.assert_eq(&lines.chunks(7).map(brief).collect::<String>());
+}
+
+/// The same for the attributes of one event, which start on line 6.
+fn check_attributes(attributes: &[&str], expected: Expect) {
+    let lines: String = attributes.iter().map(|line| format!("      {line}\n")).collect();
+    check(&format!("events:\n  e:\n    topic: misc\n    trigger: T.\n    attributes:\n{lines}"), expected);
+}
+
+#[test]
+fn a_report_has_every_mistake_with_its_line_and_fix() {
+    let yaml = base() + "  pong:\n    topic: msic\n    trigger: \"\"\n    attributes:\n      né: {type: boolean}\n";
+    let expected = expect![[r#"
+        error: unknown topic `msic`
+          --> events.yaml:23:12
+           |
+        23 |     topic: msic
+           |            ^^^^
+           = fix: did you mean `misc`?
+
+        error: the trigger of `pong` is empty
+          --> events.yaml:24:15
+           |
+        24 |     trigger: ""
+           |               ^
+           = fix: add `trigger:` with a sentence on what makes Looker record it
+
+        error: unknown type `boolean`
+          --> events.yaml:26:18
+           |
+        26 |       né: {type: boolean}
+           |                  ^^^^^^^
+           = fix: did you mean `bool`?
+    "#]];
+    expected.assert_eq(&compile(&yaml, None).err().unwrap());
+    let as_windows_saves_it = format!("\u{feff}{}", yaml.replace('\n', "\r\n"));
+    assert_eq!(compile(&as_windows_saves_it, None).err(), compile(&yaml, None).err());
+}
+
+#[test]
+fn a_byte_order_mark_crlf_and_an_empty_file_are_fine() {
+    assert!(compile(&format!("\u{feff}{}", base().replace('\n', "\r\n")), None).is_ok());
+    assert!(compile(&base(), Some("")).is_ok() && compile(&base(), Some("# nothing\n")).is_ok());
+}
+
+#[test]
+fn syntax() {
+    check(
+        "events:\n  é:\n    trigger: a: b\n",
+        expect![[r#"
+        3:15 invalid YAML: mapping values are not allowed in this context at line 3 column 15
+            fix: indent with spaces, close every bracket, and quote text that holds `: ` or starts with punctuation
+    "#]],
+    );
+    check(
+        "events:\n  e:\n    topic: misc\n    trigger: Set to #{val}.\n",
+        expect![[r#"
+        4:14 ` #` starts a comment, which cuts this text short
+            fix: quote the whole text, or put a space after `#` if it is a comment
+    "#]],
+    );
+}
+
+#[test]
+fn unknown_keys() {
+    check(
+        "event:\n  a: {}\nevents:\n  e: {topic: misc, triger: T., <<: {}}\n",
+        expect![[r#"
+        1:1 unknown key `event`
+            fix: did you mean `events`?
+        4:3 `e` has no trigger
+            fix: add `trigger:` with a sentence on what makes Looker record it
+        4:20 unknown key `triger`
+            fix: did you mean `trigger`?
+        4:32 unknown key `<<`
+            fix: merge keys are not applied; share attributes through `sets`
+    "#]],
+    );
+    check_attributes(
+        &["a: {type: text, doc: One, two.}", "b: {type: text, colour: red}"],
+        expect![[r#"
+        6:33 unknown key `two.`
+            fix: inside `{...}` a comma ends the text before it, so quote that text
+        7:23 unknown key `colour`
+            fix: use one of `type`, `doc`, `optional`, `sensitive`, `aliases`, `equals`, `example`, `at_least`, `among`, `not_before`, `known_from`, `rust`
+    "#]],
+    );
+}
+
+#[test]
+fn wrong_shapes() {
+    check_attributes(
+        &["a: text", "b: {type: text, aliases: c, optional: maybe}", "d: {type: text, doc: [x]}"],
+        expect![[r#"
+            6:7 `a` has no type
+                fix: add one, such as `type: text`
+            6:10 expected `key: value` pairs here
+                fix: write them as `{key: value}`, or one a line
+            7:32 expected a list here
+                fix: write it as `[first, second]`
+            7:45 `optional` cannot be `maybe`
+                fix: write `true` or `false`
+            8:23 expected text here
+                fix: quote text that starts with `[` or `{`, or that holds `: `
+        "#]],
+    );
+}
+
+#[test]
+fn unknown_types_topics_and_sets() {
+    check_attributes(
+        &[
+            "a: {type: UserID}",
+            "b: {type: list<int>}",
+            "c: {type: blob}",
+            "d: {type: list<list<text>>}",
+            "e: {type: ip, sensitive: high}",
+        ],
+        expect![[r#"
+            6:17 unknown type `UserID`
+                fix: did you mean `UserId`?
+            7:17 unknown type `int`
+                fix: did you mean `integer`?
+            8:17 unknown type `blob`
+                fix: use text, bool, integer, count, number, seconds, milliseconds, timestamp, ip or list<T>, or define it under `types`
+            9:17 a list cannot hold lists
+                fix: use `text`, which keeps the value as it comes
+            10:32 unknown sensitivity `high`
+                fix: write `personal` or `secret`
+        "#]],
+    );
+    check(
+        "events:\n  e: {topic: elsewhere, trigger: T., include: [timings]}\n  f: {}\n",
+        expect![[r#"
+        2:14 unknown topic `elsewhere`
+            fix: define it under `topics`
+        2:48 unknown set `timings`
+            fix: did you mean `timing`?
+        3:3 `f` has no topic
+            fix: add `topic:` with one of the names under `topics`
+        3:3 `f` has no trigger
+            fix: add `trigger:` with a sentence on what makes Looker record it
+    "#]],
+    );
+    check(
+        "sets:\n  unused:\n    a: {type: txet}\n",
+        expect![[r#"
+        3:15 unknown type `txet`
+            fix: did you mean `text`?
+    "#]],
+    );
+}
+
+#[test]
+fn bad_type_definitions() {
+    let types = "types:\n  A: {id: string}\n  B: {doc: b}\n  C: {values: [a, a, nil]}\n  text: {id: text}\n  D: {id: number, example: x}\n  UserId: {id: text}\n";
+    check(
+        types,
+        expect![[r#"
+        2:11 unknown kind of ID `string`
+            fix: write `number` or `text`
+        3:3 `B` must be either an ID or an enum
+            fix: give it one of `id: number`, `id: text` or `values: [first, second]`
+        4:19 the value `a` is given twice
+            fix: merge the two, or remove one
+        4:22 `nil` is read as no value at all
+            fix: remove it, and mark the attribute `optional: true`
+        5:3 `text` is a built-in type
+            fix: choose another name
+        6:28 `x` is not a valid `D`
+            fix: write digits, such as `42`
+        7:3 `UserId` is the type of every event's `sudo_user_id`
+            fix: keep it `id: number`
+        7:3 `UserId` is the type of every event's `user_id`
+            fix: keep it `id: number`
+    "#]],
+    );
+}
+
+#[test]
+fn given_twice() {
+    check(
+        "events:\n  e: {topic: misc, trigger: T.}\n  \"\\x65\": {topic: misc, trigger: T.}\n",
+        expect![[r#"
+        3:3 the event `e` is given twice
+            fix: merge the two, or remove one
+    "#]],
+    );
+    check_attributes(
+        &["a: {type: text}", "a: {type: bool}", "b: {type: text, aliases: [a]}"],
+        expect![[r#"
+        7:7 the attribute `a` is given twice
+            fix: merge the two, or remove one
+        8:33 the attribute `a` is given twice
+            fix: merge the two, or remove one
+    "#]],
+    );
+    check(
+        "events:\n  e: {topic: misc, trigger: T., include: [timing], attributes: {ended: {type: text}}}\n",
+        expect![[r#"
+            2:65 the attribute `ended` is given twice
+                fix: merge the two, or remove one
+        "#]],
+    );
+}
+
+#[test]
+fn collisions_in_rust() {
+    check(
+        "events:\n  Ping: {topic: misc, trigger: T.}\n  \"a_#{b}\": {topic: misc, trigger: T., attributes: {b: {type: text}}}\n",
+        expect![[r#"
+            2:3 `ping` and `Ping` both become `Ping` in Rust
+                fix: give it another Rust name with `rust: OtherName`
+            3:53 `b` and `b` both become `b` in Rust
+                fix: give it another Rust name with `rust: other_name`
+        "#]],
+    );
+    check_attributes(
+        &["user_ID: {type: text}", "user id: {type: text}", "c: {type: text, rust: Not Valid}"],
+        expect![[r#"
+            7:7 `user_ID` and `user id` both become `user_id` in Rust
+                fix: give it another Rust name with `rust: other_name`
+            8:29 `Not Valid` is not a usable Rust name here
+                fix: write it as `not_valid`
+        "#]],
+    );
+}
+
+#[test]
+fn collisions_with_ours() {
+    check(
+        "types:\n  Seconds: {id: text}\n  K: {values: [other]}\nevents:\n  unknown: {topic: misc, trigger: T.}\n",
+        expect![[r#"
+            2:3 `Seconds` becomes `Seconds` in Rust, a name that this crate uses
+                fix: choose another name
+            3:16 `other` becomes `Other` in Rust, a name that this crate uses
+                fix: write the value as `{name: value, rust: OtherName}`
+            5:3 `unknown` becomes `Unknown` in Rust, a name that this crate uses
+                fix: give it another Rust name with `rust: OtherName`
+        "#]],
+    );
+    check_attributes(
+        &["event.user_id: {type: text}"],
+        expect![[r#"
+        6:7 `event.user_id` is a column of every event
+            fix: remove it from here
+    "#]],
+    );
+}
+
+#[test]
+fn bad_templates() {
+    let event = |name: &str| format!("  \"{name}\": {{topic: misc, trigger: T.}}\n");
+    let events: String = ["a_#{x", "b_#{}", "c_#{x}#{y}", "d_#{x}_#{x}", "#{x}"].map(event).concat();
+    check(
+        &format!("events:\n{events}"),
+        expect![[r#"
+        2:4 the name template `a_#{x` has a `#{` that is never closed
+            fix: write it like `set_#{id}_to_#{val}`, or add `template: false` if Looker sends exactly this
+        3:4 the name template `b_#{}` has a part whose name is not letters, digits and `_`
+            fix: write it like `set_#{id}_to_#{val}`, or add `template: false` if Looker sends exactly this
+        4:4 the name template `c_#{x}#{y}` has two parts with nothing between them
+            fix: write it like `set_#{id}_to_#{val}`, or add `template: false` if Looker sends exactly this
+        5:4 the name template `d_#{x}_#{x}` has the same part twice
+            fix: write it like `set_#{id}_to_#{val}`, or add `template: false` if Looker sends exactly this
+        6:4 the name template `#{x}` would match every name
+            fix: write it like `set_#{id}_to_#{val}`, or add `template: false` if Looker sends exactly this
+    "#]],
+    );
+}
+
+#[test]
+fn bad_examples_and_equals() {
+    check_attributes(
+        &[
+            "a: {type: count, example: -1}",
+            "b: {type: timestamp, example: 2026-02-30T00:00:00Z}",
+            "c: {type: list<ip>, example: [nowhere]}",
+            "d: {type: list<text>, example: x, equals: x}",
+            "e: {type: bool, equals: yes}",
+            "f: {type: Status, equals: failed}",
+            "g: {type: bool, equals: true, example: false}",
+        ],
+        expect![[r#"
+            6:33 `-1` is not a valid `count`
+                fix: write a whole number that is not negative, such as `3`
+            7:37 `2026-02-30T00:00:00Z` is not a valid `timestamp`
+                fix: write a time in UTC, such as `2026-03-14T09:00:07Z`
+            8:37 `nowhere` is not a valid `ip`
+                fix: write an address in its shortest form, such as `203.0.113.7`
+            9:38 `x` is not a valid `list<text>`
+                fix: write a list, such as `[first, second]`
+            9:49 `equals` does not apply to a list
+                fix: remove it
+            10:31 `yes` is not a valid `bool`
+                fix: write `true` or `false`
+            11:33 `failed` is not a valid `Status`
+                fix: write one of `done`
+            12:46 the example differs from `equals`
+                fix: remove the example
+        "#]],
+    );
+}
+
+#[test]
+fn bad_rules() {
+    check_attributes(
+        &[
+            "count: {type: count, example: 5}",
+            "a: {type: count, at_least: [cuont]}",
+            "b: {type: text, not_before: count}",
+            "c: {type: list<count>, among: c}",
+            "d: {type: count, at_least: [count], example: 4}",
+        ],
+        expect![[r#"
+            7:35 unknown attribute `cuont`
+                fix: did you mean `count`?
+            8:35 `not_before` cannot compare `text` with `count`
+                fix: use it on two timestamps
+            9:37 `c` is compared with itself
+                fix: name another attribute
+            10:7 the example of `d` breaks its rule: at least `count`
+                fix: give these attributes examples that agree
+        "#]],
+    );
+}
+
+#[test]
+fn the_common_attributes_are_not_to_be_taken_away() {
+    check(
+        "common:\n  zone: {type: text}\n",
+        expect![[r#"
+        2:3 `common` cannot be extended
+            fix: remove it; other columns are kept in `context`
+    "#]],
+    );
+    let report = compile(&base().replace("created: {type: timestamp", "created: {type: text"), None).err().unwrap();
+    assert!(
+        report.starts_with("error: `common` must have `created` with the type `timestamp`\n --> events.yaml:5:3"),
+        "{report}"
+    );
+}
