@@ -53,11 +53,8 @@ fn main() -> io::Result<()> {
     for number in 0..count {
         let example = &examples[random.below(examples.len() as u64) as usize];
         let common = common_cells(number, example, &mut random);
-        let mut attributes: Vec<(&str, String)> = example
-            .payload
-            .attributes()
-            .map(|(it, value)| (it.name(), vary(it, value.to_string(), &mut random)))
-            .collect();
+        let mut attributes: Vec<(&str, String)> =
+            example.attributes().map(|(it, value)| (it.name(), vary(it, value.to_string(), &mut random))).collect();
         attributes.resize(attributes.len().max(1), Default::default());
         for (name, value) in attributes {
             let cells = common.iter().map(String::as_str).chain([name, &value]);

@@ -1,4 +1,4 @@
-//! Characters that must never be printed raw. The library and the command line include this file too.
+//! Characters that must never be printed raw. The library includes this file too.
 
 /// Whether a character controls how text is laid out instead of showing: control codes and direction overrides.
 pub fn is_invisible(character: char) -> bool {

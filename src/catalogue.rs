@@ -36,7 +36,7 @@ pub(crate) const fn position_of(name: &str) -> usize {
 }
 
 /// The description of one attribute.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Attribute {
     pub(crate) name: &'static str,
     pub(crate) rust_name: &'static str,
@@ -130,7 +130,7 @@ impl Attribute {
 }
 
 /// The type of an attribute. It displays as `events.yaml` spells it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Type {
     /// A `String`.
@@ -192,7 +192,7 @@ impl fmt::Display for Type {
 }
 
 /// The description of an ID type or enum in [`types`](crate::types).
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct NamedType {
     pub(crate) name: &'static str,
     pub(crate) doc: &'static str,
@@ -228,7 +228,7 @@ impl NamedType {
 pub enum Sensitivity {
     /// It identifies a person.
     Personal,
-    /// It could grant access. `Debug` and findings never show it.
+    /// It could grant access. Findings, and the `Debug` and `Display` of events, never show it.
     Secret,
 }
 
@@ -242,7 +242,7 @@ impl fmt::Display for Sensitivity {
 }
 
 /// How an attribute must relate to others. It displays as what the attribute must be: ``not before `started_at` ``.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Rule {
     pub(crate) test: Test,
     /// Positions among the event's attributes.
@@ -250,7 +250,7 @@ pub struct Rule {
     pub(crate) demand: &'static str,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Test {
     AtLeast,
     Among,

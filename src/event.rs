@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use crate::catalogue::position_of;
+use crate::catalogue::{Attribute, position_of};
 use crate::generated::COMMON;
 use crate::slot::Fields;
 use crate::types::UserId;
-use crate::{Event, EventKind, EventType, Value};
+use crate::{Event, EventKind, EventType, REDACTED, Value};
 
 /// A name and its text, in [`Event::extra`] or [`Event::context`].
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,13 +36,17 @@ impl Event {
         self.payload.kind()
     }
 
-    /// The person who really acted: `sudo_user_id` if there is one, else `user_id`.
+    /// Whether someone did this while impersonating `user_id`, even if their own ID could not be read.
     ///
-    /// If the export had a `sudo_user_id` that could not be read, this is `None` rather than the wrong person.
+    /// Events that begin or end an impersonation need not be marked so themselves.
+    pub fn is_sudo(&self) -> bool {
+        let field = COMMON[const { position_of("sudo_user_id") }].looker_field();
+        self.sudo_user_id.is_some() || self.extra.iter().any(|entry| Some(entry.name.as_str()) == field)
+    }
+
+    /// The person who really acted: `sudo_user_id` under [sudo](Self::is_sudo), else `user_id`.
     pub fn actor(&self) -> Option<UserId> {
-        let sudo_field = COMMON[const { position_of("sudo_user_id") }].looker_field();
-        let is_sudo_unreadable = || self.extra.iter().any(|entry| Some(entry.name.as_str()) == sudo_field);
-        self.sudo_user_id.or_else(|| self.user_id.filter(|_| !is_sudo_unreadable()))
+        if self.is_sudo() { self.sudo_user_id } else { self.user_id }
     }
 
     /// The payload, if it is of type `T`.
@@ -72,6 +76,29 @@ impl Event {
         }
     }
 
+    /// The same as text, which is there even if the value is not of the attribute's type.
+    ///
+    /// ```
+    /// # use looker_events::{Event, Payload};
+    /// let event = Event::new(1, Payload::from_name("login")).with_attribute("ip", "unknown");
+    /// assert_eq!(event.attribute("ip"), None);
+    /// assert_eq!(event.attribute_text("ip").as_deref(), Some("unknown"));
+    /// ```
+    pub fn attribute_text(&self, name: &str) -> Option<String> {
+        self.attribute(name).map(|value| value.to_string()).or_else(|| {
+            let kind = self.kind()?;
+            let position = kind.position(name)?;
+            Some(self.extra.iter().find(|entry| kind.position(&entry.name) == Some(position))?.value.clone())
+        })
+    }
+
+    /// The event's own attributes that have a value, in the catalogue's order and without [`extra`](Self::extra).
+    pub fn attributes(&self) -> impl Iterator<Item = (&'static Attribute, Value<'_>)> {
+        let fields = self.payload.fields();
+        let described = self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
+        described.filter_map(|(position, attribute)| Some((attribute, fields.value(position)?)))
+    }
+
     /// Adds an attribute from its text, as a row of an export would.
     ///
     /// It goes to [`extra`](Self::extra) if it is unknown, is not of its type, or differs from the value already set.
@@ -89,9 +116,19 @@ impl Event {
     }
 
     pub(crate) fn add_attribute_at(&mut self, position: Option<usize>, name: &str, text: &str) {
-        if !text.is_empty() && !position.is_some_and(|position| self.payload.fields_mut().offer(position, text)) {
-            self.extra.push(Entry::new(name, text));
+        let Some(slot) = position.and_then(|position| self.payload.fields_mut().slot_mut(position)) else {
+            return self.extra.extend((!text.is_empty()).then(|| Entry::new(name, text)));
+        };
+        if slot.offer(text) {
+            return;
         }
+        // Where redacted and whole events are merged, the real value gets the field.
+        if slot.get() == Some(Value::Text(REDACTED)) {
+            slot.clear();
+            self.add_attribute_at(position, name, text);
+            return self.add_attribute_at(position, name, REDACTED);
+        }
+        self.extra.push(Entry::new(name, text));
     }
 
     /// The same for the common attribute at `position`.

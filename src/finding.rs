@@ -14,7 +14,7 @@ use crate::{Event, EventKind, Location, spelling};
 ///
 /// It displays on one line that is safe for a terminal, and never holds a secret. It serializes as
 /// `looker-events check --format json` prints it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Finding {
     pub(crate) code: Code,
     pub(crate) event_id: Option<EventId>,
@@ -67,7 +67,7 @@ impl Finding {
     }
 
     /// For an unknown name or value, the known one that is nearest.
-    pub fn suggestion(&self) -> Option<&'static str> {
+    pub fn suggestion(&self) -> Option<&str> {
         // Worked out on demand, because most findings of a large file are only counted.
         let kind = || EventKind::from_name(self.event_name()?);
         match self.code {
@@ -103,6 +103,7 @@ impl Finding {
             Code::DuplicateId => format!("the ID is also that of {found}"),
             Code::UnreadableRow => format!("cannot read the row `{found}`"),
             Code::UnknownEvent => "the event is unknown".to_owned(),
+            Code::UnknownAttribute if self.attribute() == Some("") => "a value has no attribute name".to_owned(),
             Code::UnknownAttribute => format!("`{attribute}` is unknown"),
             Code::MissingAttribute => format!("`{attribute}` has no value"),
         };

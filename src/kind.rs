@@ -26,9 +26,9 @@ impl EventKind {
         self.info().rust_name
     }
 
-    /// The fixed text around the gaps of a name template, or `None` if the name does not vary.
-    pub fn template(self) -> Option<&'static [&'static str]> {
-        self.info().template.map(|template| template.fixed)
+    /// Whether [`name`](Self::name) is a template, which many names fit.
+    pub fn is_template(self) -> bool {
+        self.info().template.is_some()
     }
 
     /// What makes Looker record it.

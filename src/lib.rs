@@ -6,6 +6,7 @@
 
 pub mod catalogue;
 mod debug;
+mod display;
 mod event;
 #[cfg(feature = "export")]
 pub mod export;
@@ -29,6 +30,7 @@ mod value;
 // The modules `events`, `types` and `generated`.
 include!(concat!(env!("OUT_DIR"), "/generated.rs"));
 
+pub use display::printable;
 pub use event::Entry;
 pub use finding::{Code, Finding, Level};
 pub use generated::{Event, EventKind, Payload, Topic};

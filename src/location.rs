@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::text::Shown;
 
 /// A place in an export. It displays as `events.csv:12`, or `events.json:1 (row 40)`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Location {
     pub(crate) file: Arc<str>,
     pub(crate) line: Option<u64>,

@@ -59,7 +59,7 @@ macro_rules! number_id {
 
             #[inline]
             fn from_str(text: &str) -> ::std::result::Result<Self, crate::ParseError> {
-                crate::text::number::id(text)
+                crate::text::number::unsigned(text)
                     .map(Self)
                     .ok_or_else(|| crate::ParseError::new("a numeric ID", text, None))
             }
@@ -67,7 +67,7 @@ macro_rules! number_id {
 
         impl crate::slot::Typed for $name {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
-                crate::text::number::id(text).map(Self)
+                crate::text::number::unsigned(text).map(Self)
             }
 
             fn to_value(&self) -> crate::Value<'_> {

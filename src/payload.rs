@@ -3,11 +3,10 @@
 use std::any::Any;
 use std::borrow::Cow;
 
-use crate::catalogue::Attribute;
 use crate::slot::Fields;
-use crate::{EventKind, Payload, Value};
+use crate::{EventKind, Payload};
 
-/// Implemented by every struct in [`events`](crate::events), and by nothing else.
+/// Implemented by every struct in [`events`](crate::events), and sealed against any other.
 #[expect(private_bounds, reason = "the private bound seals the trait")]
 pub trait EventType: Fields + Clone + Default + Into<Payload> {
     /// The entry for this type in the catalogue.
@@ -37,7 +36,9 @@ impl UnknownEvent {
 impl Fields for UnknownEvent {}
 
 impl Payload {
-    /// The payload of an event called `name`, with no attribute set. Any name will do.
+    /// The payload of an event called `name`, with no attribute set.
+    ///
+    /// A name that the catalogue does not list gives [`Payload::Unknown`]. An empty one cannot be stored.
     pub fn from_name(name: &str) -> Self {
         match EventKind::from_name(name) {
             Some(kind) => Self::with_kind(kind, name),
@@ -63,13 +64,6 @@ impl Payload {
         let Some(info) = self.kind().map(EventKind::info) else { return Cow::default() };
         let part = |position| self.fields().value(info.attributes.len() + position).map(|part| part.to_string());
         info.template.map_or(info.name.into(), |template| template.join(part).into())
-    }
-
-    /// The attributes that have a value, in the catalogue's order.
-    pub fn attributes(&self) -> impl Iterator<Item = (&'static Attribute, Value<'_>)> {
-        let fields = self.fields();
-        let described = self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
-        described.filter_map(|(position, attribute)| Some((attribute, fields.value(position)?)))
     }
 
     pub(crate) fn downcast<T: EventType>(&self) -> Option<&T> {

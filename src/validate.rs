@@ -110,6 +110,9 @@ impl<'a> Validator<'a> {
             Some(first) if attribute.ty.accepts(&entry.value) => {
                 (Code::ConflictingAttribute, format!("only `{}`", shown(attribute, &first.to_string())).into())
             }
+            None if common.is_some() && attribute.ty.accepts(&entry.value) => {
+                (Code::InvalidValue, "it in its own column alone".into())
+            }
             _ => (Code::InvalidValue, describe(attribute.ty) + advice(&entry.value, attribute.ty)),
         };
         let location = (self.locate)(&entry.name, Some(&entry.value));
@@ -161,12 +164,11 @@ pub(crate) fn is_of_type(text: &str, ty: Type) -> bool {
         Type::Text | Type::Enum(_) => true,
         Type::Bool => text::flag(text).is_some(),
         Type::Integer => number::signed(text).is_some(),
-        Type::Count => number::unsigned(text).is_some(),
+        Type::Count | Type::NumberId(_) => number::unsigned(text).is_some(),
         Type::Number => number::float(text).is_some(),
         Type::Seconds | Type::Milliseconds => Seconds::from_text(text).is_some(),
         Type::Timestamp => time::timestamp(text).is_some(),
         Type::Ip => IpAddr::from_text(text).is_some(),
-        Type::NumberId(_) => number::id(text).is_some(),
         Type::TextId(_) => !number::is_rounded(text),
         Type::List(ty) => list::items(text).is_some_and(|items| items.iter().all(|item| is_of_type(item, *ty))),
     }

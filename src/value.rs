@@ -11,7 +11,8 @@ use crate::text;
 
 /// The value of an attribute that was looked up by name.
 ///
-/// `Display` gives the text that an export would hold, and `Serialize` the stored JSON.
+/// `Display` gives the text that an export would hold, and `Serialize` the stored JSON. Like a field, it holds a
+/// secret as it is.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Value<'a> {
@@ -46,7 +47,9 @@ impl Value<'_> {
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Text(text) => f.write_str(text),
+            Self::Text(text) => f.pad(text),
+            #[expect(clippy::recursive_format_impl, reason = "the inner call has no width")]
+            _ if f.width().is_some() => f.pad(&self.to_string()),
             Self::Bool(flag) => write!(f, "{flag}"),
             Self::Integer(number) => write!(f, "{number}"),
             Self::Unsigned(number) => write!(f, "{number}"),
@@ -168,6 +171,12 @@ impl UnknownValue {
 
     /// The value as Looker spelled it.
     pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl AsRef<str> for UnknownValue {
+    fn as_ref(&self) -> &str {
         &self.0
     }
 }

@@ -117,6 +117,9 @@ pub fn field(attribute: &Attribute) -> TokenStream {
     if attribute.name != attribute.rust {
         paragraphs.push(format!("Looker name: {}.", code(&attribute.name)));
     }
+    if super::ident(&attribute.rust) != attribute.rust {
+        paragraphs.push(format!("In code, write `r#{}`.", attribute.rust));
+    }
     paragraphs.extend(attribute.columns.first().map(|field| format!("Looker field: {}.", code(field))));
     paragraphs.extend(attribute.known_from.as_deref().map(known_from));
     doc(paragraphs)

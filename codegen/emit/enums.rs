@@ -25,6 +25,7 @@ fn payload(variants: &[Ident], docs: &[TokenStream]) -> TokenStream {
         /// An event's type, with the attributes of that type.
         ///
         /// Match on it, or pick out one type with [`Event::get`]. The structs are boxed to keep [`Event`] small.
+        /// Only a whole [`Event`] has serde support, since a payload alone would lose `extra`.
         #[derive(Clone, PartialEq)]
         #[non_exhaustive]
         pub enum Payload {

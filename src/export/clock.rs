@@ -5,9 +5,12 @@ use std::borrow::Cow;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+use super::rows::segment::CREATED;
 use crate::catalogue::Type;
+use crate::generated::COMMON;
 use crate::text::time::{self, Written};
-use crate::text::{Quoted, list};
+use crate::text::{Quoted, is_null, list, trim};
+use crate::{Entry, Event};
 
 /// Which comes first in a date such as `03/04/2026`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,5 +66,21 @@ impl Clock {
             .ok()
             .and_then(time::in_range)
             .ok_or_else(|| if written.offset.is_some() { text.into() } else { with_zone() })
+    }
+}
+
+/// The text of a time that could not be read, if the event has one, and the rest of its `extra`.
+///
+/// That text goes back into the time column, where it keeps the event apart from another with the same ID.
+pub(super) fn split_unread_time(event: &Event) -> (Option<&str>, &[Entry]) {
+    let is_unread_time = |Entry { name, value }: &Entry| {
+        COMMON[CREATED].looker_field() == Some(name)
+            && trim(value) == value
+            && !is_null(value)
+            && Written::parse(value).is_none()
+    };
+    match event.extra.split_first() {
+        Some((first, rest)) if event.created.is_none() && is_unread_time(first) => (Some(&first.value), rest),
+        _ => (None, &event.extra),
     }
 }

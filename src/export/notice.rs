@@ -6,7 +6,7 @@ use crate::Location;
 use crate::text::Shown;
 
 /// Something worth knowing about a file as a whole. See [`Reader::on_notice`](super::Reader::on_notice).
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Notice {
     pub(super) kind: NoticeKind,
     pub(super) location: Location,
@@ -27,6 +27,8 @@ pub enum NoticeKind {
     Encoding,
     /// The `'` that keeps a spreadsheet from running a cell as a formula was taken off.
     FormulaGuards,
+    /// A header that was given to [`Reader::column`](super::Reader::column) is in no file.
+    UnusedColumn,
 }
 
 impl Notice {

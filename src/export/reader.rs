@@ -8,10 +8,11 @@ use std::sync::Arc;
 use jiff::tz::TimeZone;
 
 use super::clock::Clock;
+use super::error::Refusal;
 use super::input::{Content, Input, Progress};
 use super::merge::Merge;
 use super::rows::columns::Renames;
-use super::{Batch, DateOrder, Error, Events, Findings, Notice, limits, parallel};
+use super::{Batch, DateOrder, Error, ErrorKind, Events, Findings, Notice, limits, parallel};
 
 pub(super) type OnNotice<'a> = Box<dyn FnMut(Notice) + Send + 'a>;
 
@@ -55,7 +56,7 @@ pub(super) struct Options {
     pub renames: Renames,
     pub is_sorted: bool,
     pub threads: usize,
-    pub memory_limit: usize,
+    pub max_memory: usize,
 }
 
 impl Default for Options {
@@ -66,7 +67,7 @@ impl Default for Options {
             renames: Renames::default(),
             is_sorted: false,
             threads: 1,
-            memory_limit: limits::DEFAULT_MEMORY_BYTES,
+            max_memory: limits::DEFAULT_MEMORY_BYTES,
         }
     }
 }
@@ -88,6 +89,11 @@ impl<'a> Reader<'a> {
         let path = path.as_ref();
         self.inputs.push(Input { name: path.display().to_string().into(), content: Content::File(path.to_owned()) });
         self
+    }
+
+    /// Adds several files.
+    pub fn files(self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        paths.into_iter().fold(self, Self::file)
     }
 
     /// Adds any other source of bytes, which need not be buffered. `name` stands for it in locations.
@@ -132,8 +138,8 @@ impl<'a> Reader<'a> {
     }
 
     /// How many bytes of rows may wait in memory. The default is 2 GiB, and a million events take a tenth of that.
-    pub fn memory_limit(mut self, bytes: usize) -> Self {
-        self.options.memory_limit = bytes;
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.options.max_memory = bytes;
         self
     }
 
@@ -153,7 +159,7 @@ impl<'a> Reader<'a> {
     ///
     /// # Errors
     ///
-    /// If an input cannot be opened, is not an export, or could be misread. See [`ErrorKind`](super::ErrorKind).
+    /// If an input cannot be opened, is not an export, or could be misread. See [`ErrorKind`].
     pub fn events(self) -> Result<Events<'a>, Error> {
         Events::new(self.start()?)
     }
@@ -173,12 +179,12 @@ impl<'a> Reader<'a> {
     ///
     /// ```
     /// # use looker_events::export::{Error, Reader};
-    /// let mut findings = 0;
+    /// let mut sudo = 0;
     /// Reader::new().file("examples/sample.csv").threads(4).for_each_batch(
-    ///     |batch| batch.map(|record| Ok(record?.findings().len())).sum::<Result<usize, Error>>(),
-    ///     |count| count.map(|count| findings += count),
+    ///     |batch| batch.map(|record| Ok(usize::from(record?.event().is_sudo()))).sum::<Result<usize, Error>>(),
+    ///     |count| count.map(|count| sudo += count),
     /// )?;
-    /// assert_eq!(findings, 0);
+    /// assert_eq!(sudo, 4);
     /// # Ok::<(), Error>(())
     /// ```
     ///
@@ -200,6 +206,12 @@ impl<'a> Reader<'a> {
     }
 
     fn start(self) -> Result<Merge<'a>, Error> {
+        if self.inputs.is_empty() {
+            // Or a forgotten argument would look like a clean audit.
+            return Err(
+                Refusal::new(ErrorKind::InvalidOption, "there is nothing to read", "name at least one file").at(None)
+            );
+        }
         self.options.renames.check().map_err(|refusal| refusal.at(None))?;
         Ok(Merge::new(self.inputs, self.options, self.on_notice, self.progress))
     }

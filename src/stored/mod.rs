@@ -5,5 +5,5 @@ mod read;
 mod write;
 
 pub(crate) const ATTRIBUTES: &str = "attributes";
-const EXTRA: &str = "extra";
-const CONTEXT: &str = "context";
+pub(crate) const EXTRA: &str = "extra";
+pub(crate) const CONTEXT: &str = "context";

@@ -6,7 +6,7 @@ use super::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::catalogue::{ID, NAME};
 use crate::generated::COMMON;
 use crate::slot::Fields;
-use crate::{Entry, Event, Payload};
+use crate::{Entry, Event};
 
 impl Serialize for Event {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -19,7 +19,7 @@ impl Serialize for Event {
                 _ => map.serialize_entry(attribute.name, &self.value(position))?,
             }
         }
-        map.serialize_entry(ATTRIBUTES, &Attributes(&self.payload))?;
+        map.serialize_entry(ATTRIBUTES, &Attributes(self))?;
         for (key, list) in lists {
             map.serialize_entry(key, list)?;
         }
@@ -27,7 +27,7 @@ impl Serialize for Event {
     }
 }
 
-struct Attributes<'a>(&'a Payload);
+struct Attributes<'a>(&'a Event);
 
 impl Serialize for Attributes<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

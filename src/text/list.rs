@@ -23,7 +23,9 @@ pub(crate) fn items(text: &str) -> Option<Vec<Cow<'_, str>>> {
 
 fn bare(text: &str) -> Option<(Cow<'_, str>, &str)> {
     let (item, after) = text.split_at(text.find(',').unwrap_or(text.len()));
-    let is_plain = !is_null(item) && !item.contains(['"', '\'', '[', ']', '{', '}']);
+    let is_plain = !is_null(item)
+        && !item.contains(['"', '\'', '[', ']', '{', '}'])
+        && !item.trim_end().contains(char::is_whitespace);
     is_plain.then(|| (item.trim_end().into(), after))
 }
 

@@ -4,9 +4,9 @@ pub(crate) mod list;
 pub(crate) mod number;
 pub(crate) mod time;
 
-use std::fmt::{self, Write};
+use std::fmt;
 
-use crate::invisible::is_invisible;
+use crate::printable;
 
 /// Whether `text` means "no value" for a type other than text.
 pub(crate) fn is_null(text: &str) -> bool {
@@ -32,17 +32,7 @@ pub(crate) struct Quoted<'a>(pub &'a str);
 
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_char('"')?;
-        for character in self.0.chars() {
-            match character {
-                '"' | '\\' => write!(f, "\\{character}")?,
-                '\n' => f.write_str("\\n")?,
-                '\t' => f.write_str("\\t")?,
-                _ if is_invisible(character) => write!(f, "\\u{:04x}", u32::from(character))?,
-                _ => f.write_char(character)?,
-            }
-        }
-        f.write_char('"')
+        write!(f, "\"{}\"", printable(self.0.replace('\\', r"\\").replace('"', "\\\"")))
     }
 }
 
@@ -52,18 +42,9 @@ pub(crate) struct Shown<'a>(pub &'a str);
 impl fmt::Display for Shown<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MOST_CHARACTERS: usize = 1000;
-        let mut characters = self.0.chars();
-        for character in characters.by_ref().take(MOST_CHARACTERS) {
-            if is_invisible(character) {
-                write!(f, "{}", character.escape_default())?
-            } else {
-                f.write_char(character)?
-            }
-        }
-        match characters.as_str().len() {
-            0 => Ok(()),
-            left => write!(f, "… ({left} more bytes)"),
-        }
+        let end = self.0.char_indices().nth(MOST_CHARACTERS).map_or(self.0.len(), |(at, _)| at);
+        f.write_str(&printable(&self.0[..end]))?;
+        if end == self.0.len() { Ok(()) } else { write!(f, "… ({} more bytes)", self.0.len() - end) }
     }
 }
 
@@ -81,7 +62,7 @@ impl ParseError {
     }
 
     /// The known name that was probably meant.
-    pub fn suggestion(&self) -> Option<&'static str> {
+    pub fn suggestion(&self) -> Option<&str> {
         self.suggestion
     }
 }

@@ -26,11 +26,6 @@ pub(crate) fn signed(text: &str) -> Option<i64> {
     }
 }
 
-/// An ID has no fraction, so `1.234` is 1234. `1.000` could still be either 1 or 1000.
-pub(crate) fn id(text: &str) -> Option<u64> {
-    unsigned(text).or_else(|| grouped(trim(text), '.').filter(|id| id % 1000 != 0))
-}
-
 /// Whether a spreadsheet has cut a long number down to the likes of `1.23E+07`.
 pub(crate) fn is_rounded(text: &str) -> bool {
     matches!(text.as_bytes(), [b'1'..=b'9', b'.' | b',' | b'E', ..])
@@ -88,7 +83,7 @@ pub(crate) fn digits(text: &str) -> Option<u64> {
     if text.starts_with('+') { None } else { text.parse().ok() }
 }
 
-fn grouped(text: &str, separator: char) -> Option<u64> {
+pub(crate) fn grouped(text: &str, separator: char) -> Option<u64> {
     let (first, rest) = text.split_once(separator)?;
     let first = digits(first).filter(|_| first.len() <= 3 && !first.starts_with('0'))?;
     rest.split(separator).try_fold(first, |number, group| {

@@ -110,7 +110,7 @@ impl Scanner<'_> {
     }
 
     fn year(&mut self) -> Option<i16> {
-        self.number(4, 4).or_else(|| Some(2000 + self.number(2, 2)?))
+        self.number(4, 4).or_else(|| Some(2000 + self.number(2, 2).filter(|year| *year < 69)?))
     }
 
     fn time(&mut self) -> Option<Time> {

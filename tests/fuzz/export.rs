@@ -15,7 +15,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert!(!message.contains(char::is_control));
     }
     let events = read(bytes);
-    for format in [Format::Json, Format::Csv] {
+    for format in [Format::JsonLines, Format::Csv] {
         let mut writer = Writer::new(Vec::new(), format);
         events.iter().for_each(|event| writer.write(event).unwrap());
         assert_eq!(read(&writer.finish().unwrap()), events);

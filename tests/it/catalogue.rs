@@ -11,7 +11,7 @@ fn every_example_is_complete_valid_and_survives_json() {
     for kind in EventKind::ALL {
         let example = kind.example();
         assert_eq!(example.kind(), Some(*kind));
-        assert_eq!(example.payload.attributes().count(), kind.attributes().len(), "{kind}");
+        assert_eq!(example.attributes().count(), kind.attributes().len(), "{kind}");
         assert_eq!(example.validate(), [], "{kind}");
         assert_eq!(through_json(&example), example, "{kind}");
     }

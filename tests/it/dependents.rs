@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::process::{Command, Output};
 
-use expect_test::expect_file;
+use expect_test::{expect, expect_file};
 use tempfile::TempDir;
 
 use crate::codegen::emit;
@@ -23,7 +23,7 @@ impl Dependent {
         let turn = File::create(target().with_extension("lock")).unwrap();
         turn.lock().unwrap();
         let dependent = Self { root: tempfile::tempdir().unwrap(), _turn: turn };
-        for entry in ["Cargo.toml", "README.md", "build.rs", "codegen", "src", "benches"] {
+        for entry in ["Cargo.toml", "README.md", "build.rs", "codegen", "src", "benches", "examples"] {
             copy(&path(entry), &dependent.root.path().join("looker-events").join(entry));
         }
         let manifest = "[package]\nname = \"dependent\"\nedition = \"2021\"\n\n[profile.dev]\ndebug = false\n\n\
@@ -46,7 +46,7 @@ impl Dependent {
 
     fn cargo(&self, args: &[&str]) -> Output {
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.args(args).arg("--offline").current_dir(self.root.path().join("app"));
+        cargo.arg("--offline").args(args).current_dir(self.root.path().join("app"));
         cargo.env("CARGO_TARGET_DIR", target()).env("CARGO_INCREMENTAL", "0").env("CARGO_TERM_COLOR", "never");
         cargo.env_remove("LOOKER_EVENTS_EXTRA").output().unwrap()
     }
@@ -155,4 +155,32 @@ fn the_whole_catalogue_may_be_repeated_in_a_dependents_file() {
     let shipped = text_of("events.yaml");
     let without_common = &shipped[shipped.find("\ntypes:").unwrap()..];
     assert!(emit(&compile(&shipped, Some(without_common)).unwrap()) == emit(&compile(&shipped, None).unwrap()));
+}
+
+#[test]
+fn the_examples_tell_the_samples_story() {
+    let dependent = Dependent::new(&text_of("events.yaml"), "", "fn main() {}");
+    let names = ["failed_sign_ins", "under_sudo", "permission_gains"];
+    for name in names {
+        dependent.write(&format!("app/src/bin/{name}.rs"), &text_of(&format!("examples/{name}.rs")));
+    }
+    let report = |name| dependent.succeed(&["run", "--bin", name, "../looker-events/examples/sample.csv"]).0;
+    expect![[r#"
+          4  198.51.100.23    admin@example.com, ben@example.com, root@example.com
+          1  203.0.113.31     cleo@example.com
+
+        user 3 as user 31
+          2026-03-14T07:45:21Z  run_query model="shop" view="orders" query="fields=orders.id,orders.total&limit=500" history_id=903 runtime=1.25 status="completed" uri_length=39 dialect="postgres"
+        user 12 as user 7
+          2026-03-14T02:14:12Z  run_query model="shop" view="salaries" query="fields=salaries.id,salaries.total&limit=500" history_id=902 runtime=1.25 status="completed" uri_length=43 dialect="postgres"
+          2026-03-14T02:14:55Z  export_query dialect="postgres" export_format="csv" history_id=902 query_params="fields=salaries.id,salaries.total" source="explore"
+          2026-03-14T02:16:08Z  add_external_email_to_scheduled_task scheduled_task_id=77 external email="drop@example.org"
+
+        user 31 gained explore
+          because user 3 did add_group_user group_id=4 user_id=31
+        user 12 gained see_users, sudo
+          because user 3 did user_roles_updated user_id=12 role_ids=[2, 5]
+        user 44 gained access_data
+          for no reason that Looker recorded
+    "#]].assert_eq(&names.map(report).join("\n"));
 }

@@ -125,3 +125,17 @@ fn public_types_have_the_usual_traits() {
     error::<looker_events::export::Error>();
     assert!(size_of::<Event>() <= 192, "payloads are boxed so that events stay small");
 }
+
+#[test]
+fn a_real_value_takes_the_field_from_a_mask() {
+    let merged = event("login_failure", &[("msg", REDACTED), ("msg", "real")]);
+    assert_eq!((merged.attribute("msg"), pairs(&merged.extra)), (Some(Value::Text("real")), vec![("msg", REDACTED)]));
+    assert_eq!(through_json(&merged), merged);
+}
+
+#[test]
+fn an_event_displays_on_one_safe_line() {
+    let event = event("enter_sudo", &[("target_user_id", "7"), ("session_id", "hunter2"), ("a\n", "\u{1b}")]);
+    assert_eq!(event.to_string(), r#"enter_sudo target_user_id=7 session_id="[redacted]" a\u000a="\u001b""#);
+    assert_eq!(format!("{:>4}", Value::Unsigned(7)), "   7");
+}

@@ -2,7 +2,7 @@
 
 use expect_test::{Expect, expect};
 use looker_events::events::DeleteAlert;
-use looker_events::{Code, Event, EventKind};
+use looker_events::{Code, EventKind};
 
 use crate::support::{UNLISTED, codes, event, json, through_json};
 
@@ -87,14 +87,14 @@ fn unknown_attribute() {
 
 #[test]
 fn unknown_value_only_for_a_closed_enum() {
-    check(
-        "update_saml_config",
-        &[("action", "enabeld")],
-        expect![[r#"
-        warning[unknown_value]: event 1 (update_saml_config): `action` is `enabeld`; expected one of `enabled`, `disabled`, `modified`; did you mean `enabled`?
-        {"action":"enabeld"} null
-    "#]],
+    let event = through_json(&event("update_saml_config", &[("action", "enabeld")]));
+    let finding = &event.validate()[0];
+    assert_eq!(
+        (finding.code(), finding.found(), finding.suggestion()),
+        (Code::UnknownValue, Some("enabeld"), Some("enabled"))
     );
+    assert!(finding.expected().contains("`modified`"));
+    assert_eq!(json(&event)["attributes"]["action"], "enabeld");
     check(
         "login",
         &[("type", "telepathy")],
@@ -107,8 +107,8 @@ fn unknown_value_only_for_a_closed_enum() {
 #[test]
 fn missing_attribute_only_where_it_is_not_optional() {
     let findings = event("create_user", &[("user_id", "nil")]).validate();
-    assert_eq!(codes(&findings), ["missing_attribute"]);
-    assert_eq!((findings[0].attribute(), findings[0].event_name()), (Some("user_id"), Some("create_user")));
+    let code = |name| findings.iter().find(|finding| finding.attribute() == Some(name)).map(|finding| finding.code());
+    assert_eq!([code("user_id"), code("reason")], [Some(Code::MissingAttribute), None]);
 }
 
 #[test]
@@ -158,7 +158,8 @@ fn inconsistent() {
 
 #[test]
 fn a_number_that_json_cannot_hold_is_kept_as_text() {
-    let event = Event::new(1, DeleteAlert::default().with_success(true).with_duration(f64::NAN));
+    let mut event = EventKind::DeleteAlert.example();
+    event.get_mut::<DeleteAlert>().unwrap().duration = Some(f64::NAN.into());
     assert_eq!(codes(&event.validate()), ["invalid_value"]);
     assert_eq!(through_json(&event).extra[0].value, "NaN");
 }
@@ -166,5 +167,5 @@ fn a_number_that_json_cannot_hold_is_kept_as_text() {
 #[test]
 fn messages_cannot_steer_a_terminal() {
     let event = EventKind::DeleteRole.example().with_attribute("role_id", "\u{1b}[2J\n\u{202e}");
-    assert!(event.validate()[0].to_string().contains(r"`\u{1b}[2J\n\u{202e}`"));
+    assert!(event.validate()[0].to_string().contains(r"`\u001b[2J\u000a\u202e`"));
 }

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use looker_events::Topic;
 use looker_events::jiff::tz::TimeZone;
 use looker_events::types::UserId;
+use looker_events::{ParseError, Topic};
 
 use crate::filter::Bound;
 
@@ -146,7 +146,7 @@ pub struct Filter {
     #[arg(long = "name", value_name = "NAME", value_delimiter = ',')]
     pub names: Vec<String>,
     /// Only events of this topic. `explain` lists them
-    #[arg(long = "topic", value_name = "TOPIC", value_delimiter = ',')]
+    #[arg(long = "topic", value_name = "TOPIC", value_delimiter = ',', value_parser = topic)]
     pub topics: Vec<Topic>,
     /// Only what this user did, as themselves or through sudo, and what was done as them
     #[arg(long = "user", value_name = "ID", value_delimiter = ',')]
@@ -205,6 +205,13 @@ fn time_zone(name: &str) -> Result<TimeZone, &'static str> {
     let parser = looker_events::jiff::fmt::temporal::DateTimeParser::new();
     let zone = parser.parse_time_zone(name).ok().filter(|zone| !zone.is_unknown());
     zone.ok_or("expected a name such as America/New_York, or an offset such as -05:00")
+}
+
+fn topic(name: &str) -> Result<Topic, String> {
+    name.parse().map_err(|error: ParseError| match error.suggestion() {
+        Some(_) => error.to_string(),
+        None => format!("expected one of {}", Topic::ALL.iter().map(|it| it.name()).collect::<Vec<_>>().join(", ")),
+    })
 }
 
 fn column(pair: &str) -> Result<(String, String), &'static str> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use looker_events::{Code, Finding, Level};
+use looker_events::{Code, Finding, Level, printable};
 
 use crate::args::{Check, TextOrJson};
 use crate::input;
@@ -69,7 +69,7 @@ impl Report {
         *if finding.level() == Level::Warning { &mut self.warnings } else { &mut self.errors } += 1;
         match self.format {
             TextOrJson::Json => {
-                self.json_lines += &terminal::visible(&serde_json::to_string(&finding).unwrap_or_default());
+                self.json_lines += &printable(serde_json::to_string(&finding).unwrap_or_default());
                 self.json_lines.push('\n');
             }
             TextOrJson::Text => {
@@ -98,8 +98,7 @@ impl Report {
         for ((code, event, attribute), group) in &self.groups {
             let subject: String =
                 [event, attribute].iter().filter(|it| !it.is_empty()).map(|it| format!(" {it}")).collect();
-            text +=
-                &format!("{}[{code}]{}: {}\n", code.level(), terminal::visible(&subject), count(group.count, "time"));
+            text += &format!("{}[{code}]{}: {}\n", code.level(), printable(subject), count(group.count, "time"));
             for finding in &group.first {
                 let place = finding.location().map(|location| format!("{location}: ")).unwrap_or_default();
                 text += &format!("  {place}{}\n", finding.message());

@@ -21,9 +21,13 @@ struct Part {
 
 pub fn run(args: &Convert) -> Result<Verdict, Failure> {
     let format = match args.to {
-        Target::Json => Format::Json,
+        Target::Json => Format::JsonLines,
         Target::Csv => Format::Csv,
     };
+    if format != Format::Csv && args.output.as_ref().is_some_and(|path| path.extension().is_some_and(|it| it == "csv"))
+    {
+        terminal::say("warning: writing JSON to a .csv file; for CSV, add --to csv");
+    }
     let filter = Filter::new(&args.filter, &args.input.timezone)?;
     let mut output = Output::open(args.output.as_deref(), format)?;
     let add = |part: &mut Part, record: Record<'_>| {

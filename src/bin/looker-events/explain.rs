@@ -27,9 +27,9 @@ fn search(word: &str) -> Vec<EventKind> {
     let word = word.to_lowercase();
     let matches = |kind: &EventKind| {
         let own = [kind.name(), kind.rust_name(), kind.trigger(), kind.topic().name()];
-        own.into_iter()
-            .chain(kind.attributes().iter().map(Attribute::name))
-            .any(|text| text.to_lowercase().contains(&word))
+        let mut texts = own.into_iter().chain(kind.attributes().iter().map(Attribute::name));
+        texts.any(|text| text.to_lowercase().contains(&word))
+            || kind.attributes().iter().any(|it| it.ty().item().to_string().eq_ignore_ascii_case(&word))
     };
     EventKind::ALL.iter().copied().filter(matches).collect()
 }

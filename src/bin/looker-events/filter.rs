@@ -53,8 +53,8 @@ impl<'a> Filter<'a> {
     pub fn new(args: &'a args::Filter, zone: &TimeZone) -> Result<Self, Failure> {
         let since = args.since.map_or(Timestamp::MIN, |since| since.moment(zone, false));
         let until = args.until.map_or(Timestamp::MAX, |until| until.moment(zone, true));
-        if since > until {
-            return Err(Failure::Message("--since is later than --until; swap them".to_owned()));
+        if since >= until {
+            return Err(Failure::Message("--since is not before --until; swap them".to_owned()));
         }
         let period = args.since.or(args.until).map(|_| since..until);
         Ok(Self { args, seen: args.names.iter().map(|_| AtomicBool::new(false)).collect(), period, timeless: 0.into() })

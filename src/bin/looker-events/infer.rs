@@ -1,6 +1,6 @@
 //! Guesses an attribute's type from its values. A guess must hold every value to the letter, or it is `text`.
 
-use looker_events::catalogue::{Attribute, Type};
+use looker_events::catalogue::{Attribute, Sensitivity, Type};
 use looker_events::{EventKind, REDACTED};
 use serde_json::Value;
 
@@ -78,13 +78,17 @@ impl Evidence {
 
     pub fn sensitivity(&self, name: &str) -> Option<&'static str> {
         let item = self.item_type(name);
+        let labels: Vec<Sensitivity> = namesakes(name).filter_map(Attribute::sensitivity).collect();
         let name = name.to_lowercase();
         let mentions = |words: &[&str]| item != Type::Bool && words.iter().any(|word| name.contains(word));
-        if mentions(&["token", "secret", "password", "nonce", "api_key"]) {
+        if labels.contains(&Sensitivity::Secret) || mentions(&["token", "secret", "password", "nonce", "api_key"]) {
             return Some("secret");
         }
-        (item == Type::Ip || self.has_addresses || mentions(&["email", "first_name", "last_name"]))
-            .then_some("personal")
+        (!labels.is_empty()
+            || item == Type::Ip
+            || self.has_addresses
+            || mentions(&["email", "first_name", "last_name"]))
+        .then_some("personal")
     }
 }
 
@@ -93,9 +97,13 @@ pub fn means_no_value(text: &str) -> bool {
     Type::Bool.accepts(text) && Type::Ip.accepts(text)
 }
 
+fn namesakes(name: &str) -> impl Iterator<Item = &'static Attribute> {
+    EventKind::ALL.iter().filter_map(move |kind| kind.attribute(name))
+}
+
 /// The type that every attribute of this name has in the catalogue, if they agree.
 fn usual_type(name: &str) -> Option<Type> {
-    let mut types = EventKind::ALL.iter().filter_map(|kind| kind.attribute(name)).map(Attribute::ty).map(Type::item);
+    let mut types = namesakes(name).map(Attribute::ty).map(Type::item);
     types.next().filter(|first| types.all(|other| other == *first))
 }
 

@@ -21,6 +21,8 @@ const PATIENCE: Duration = Duration::from_millis(300);
 pub struct Tally<T> {
     pub result: T,
     pub events: u64,
+    /// Events that have the ID of the one before.
+    duplicates: u64,
     pub unreadable: Vec<Finding>,
 }
 
@@ -32,11 +34,13 @@ pub fn fold<T: Send>(
     mut collect: impl FnMut(Tally<T>) -> Result<(), Failure> + Send,
 ) -> Result<(), Failure> {
     let work = |batch: Batch<'_>| {
-        let mut tally = Tally { result: start(), events: 0, unreadable: Vec::new() };
+        let mut tally = Tally { result: start(), events: 0, duplicates: 0, unreadable: Vec::new() };
+        let mut last_id = None;
         for record in batch {
             match record {
                 Ok(record) => {
                     tally.events += 1;
+                    tally.duplicates += u64::from(last_id.replace(record.event().id) == Some(record.event().id));
                     add(&mut tally.result, record);
                 }
                 Err(error) => tally.unreadable.push(error.finding().cloned().ok_or(error)?),
@@ -46,13 +50,20 @@ pub fn fold<T: Send>(
     };
     let progress = Progress::new(input);
     let reader = reader(input)?.on_progress(|bytes| progress.advance(bytes, 0));
+    let mut duplicates = 0;
     let outcome = reader.for_each_batch(work, |tally| {
         let tally = tally?;
         progress.advance(0, tally.events);
+        duplicates += tally.duplicates;
         collect(tally)
     });
     PROGRESS.finish_and_clear();
     PROGRESS.set_draw_target(ProgressDrawTarget::hidden());
+    if duplicates > 0 {
+        terminal::say(format_args!(
+            "warning: events that repeat an ID with another name or time, and are kept apart: {duplicates}"
+        ));
+    }
     outcome
 }
 
@@ -90,7 +101,7 @@ fn reader<'a>(input: &Input) -> Result<Reader<'a>, Failure> {
         reader = reader.column(header, field);
     }
     if let Some(mib) = input.max_memory {
-        reader = reader.memory_limit(mib.saturating_mul(1 << 20));
+        reader = reader.max_memory(mib.saturating_mul(1 << 20));
     }
     Ok(match input.date_order {
         Some(DateOrder::Dmy) => reader.date_order(export::DateOrder::DayFirst),

@@ -7,8 +7,6 @@ mod explain;
 mod filter;
 mod infer;
 mod input;
-#[path = "../../../codegen/invisible.rs"]
-mod invisible;
 #[path = "../../../codegen/naming.rs"]
 mod naming;
 mod outcome;

@@ -57,13 +57,17 @@ fn entries(description: &str) -> Value {
 }
 
 fn name(kind: EventKind) -> Value {
-    let Some(fixed @ [first, .., last]) = kind.template() else { return json!({"const": kind.name()}) };
+    let after_parts = kind.name().split("#{").skip(1).map(|piece| piece.split_once('}').map_or("", |(_, after)| after));
+    let fixed: Vec<&str> = kind.name().split("#{").take(1).chain(after_parts).collect();
+    let (true, [first, .., last]) = (kind.is_template(), fixed.as_slice()) else {
+        return json!({"const": kind.name()});
+    };
     let escape = |text: &&str| -> String {
         text.chars().flat_map(|it| r"\^$.|?*+()[]{}".contains(it).then_some('\\').into_iter().chain([it])).collect()
     };
     let pattern = format!("^{}$", fixed.iter().map(escape).collect::<Vec<_>>().join(r"[\s\S]+"));
     // An exact name wins over a template.
-    let exact = EventKind::ALL.iter().filter(|other| other.template().is_none()).map(|other| other.name());
+    let exact = EventKind::ALL.iter().filter(|other| !other.is_template()).map(|other| other.name());
     let rivals: Vec<&str> = exact.filter(|name| name.starts_with(first) && name.ends_with(last)).collect();
     if rivals.is_empty() { json!({"pattern": pattern}) } else { json!({"pattern": pattern, "not": {"enum": rivals}}) }
 }

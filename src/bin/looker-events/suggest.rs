@@ -114,7 +114,7 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
         yaml.extend(name.contains("#{").then_some("    template: false\n"));
     }
 
-    let template = kind.filter(|kind| kind.template().is_some()).map_or("", EventKind::name);
+    let template = kind.filter(|kind| kind.is_template()).map_or("", EventKind::name);
     let parts: Vec<String> =
         template.split("#{").skip(1).filter_map(|it| it.split('}').next()).map(naming::field_name).collect();
     let own = kind.map_or(&[][..], EventKind::attributes).iter().map(Attribute::rust_name);

@@ -1,13 +1,13 @@
 //! Standard output, standard error and the progress bar. Nothing that could steer a terminal leaves through here.
 
-use std::fmt::{Display, Write as _};
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::sync::LazyLock;
 
 use indicatif::ProgressBar;
+use looker_events::printable;
 use serde::Serialize;
 
-use crate::invisible::is_invisible;
 use crate::outcome::Failure;
 
 pub const STDOUT: &str = "standard output";
@@ -15,26 +15,13 @@ pub const STDOUT: &str = "standard output";
 /// Hidden until work has gone on for long enough.
 pub static PROGRESS: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
 
-/// Spells out invisible characters in the way that JSON does, so JSON stays valid.
-pub fn visible(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for character in text.chars() {
-        if is_invisible(character) {
-            let _ = write!(shown, "\\u{:04x}", u32::from(character));
-        } else {
-            shown.push(character);
-        }
-    }
-    shown
-}
-
 fn visible_lines(text: &str) -> String {
-    text.split('\n').map(visible).collect::<Vec<_>>().join("\n")
+    text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }
 
 /// One line on standard error. There is nowhere to report that this failed.
 pub fn say(line: impl Display) {
-    let line = visible(&line.to_string()) + "\n";
+    let line = printable(line) + "\n";
     let _ = PROGRESS.suspend(|| io::stderr().write_all(line.as_bytes()));
 }
 
@@ -67,7 +54,7 @@ pub fn count(number: u64, noun: &str) -> String {
 
 /// Lines of cells in columns. The last cell is not padded.
 pub fn columns<const N: usize>(indent: &str, rows: &[[String; N]]) -> String {
-    let rows: Vec<[String; N]> = rows.iter().map(|row| row.each_ref().map(|cell| visible(cell))).collect();
+    let rows: Vec<[String; N]> = rows.iter().map(|row| row.each_ref().map(printable)).collect();
     let width = |column: usize| rows.iter().map(|row| console::measure_text_width(&row[column])).max().unwrap_or(0);
     let widths: [usize; N] = std::array::from_fn(|column| width(column).min(60));
     let line = |row: &[String; N]| {

@@ -74,8 +74,13 @@ fn sheet(workbook: &mut Workbook<'_>, name: &str, room: usize) -> Result<String,
     // The row and column at which the text ends, and the last column of the widest row so far.
     let (mut row, mut column, mut widest) = (0, 0, 0);
     let mut last = None;
-    while let Some(cell) = cells.next_cell().map_err(damaged)? {
-        let (position @ (cell_row, cell_column), value) = (cell.get_position(), spell(cell.get_value()));
+    while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
+        let position @ (cell_row, cell_column) = cell.pos;
+        // Some libraries take any text that starts with `=` for a formula, and save it with no result.
+        let value = match (spell(&cell.value), cell.formula) {
+            (result, Some(formula)) if result.is_empty() => format!("={formula}"),
+            (value, _) => value,
+        };
         if value.is_empty() {
             continue;
         }

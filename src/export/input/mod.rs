@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
+use jiff::tz::TimeZone;
 
 pub(super) use decode::{Decoder, lines};
 
@@ -30,8 +31,8 @@ pub(super) struct Input<'a> {
 pub(super) enum Content<'a> {
     File(PathBuf),
     Stream(Bytes<'a>),
-    /// A webhook's attachment.
-    Text(String),
+    /// A webhook's attachment, and the zone that the webhook states.
+    Attachment(String, Option<TimeZone>),
     /// A workbook's sheet as CSV.
     #[cfg(feature = "excel")]
     Sheet(String),
@@ -56,7 +57,7 @@ impl<'a> Content<'a> {
         let mut bytes: Bytes<'a> = match self {
             Self::File(path) => Box::new(Counted { bytes: File::open(path)?, progress }),
             Self::Stream(bytes) => Box::new(Counted { bytes, progress }),
-            Self::Text(text) => Box::new(Cursor::new(text)),
+            Self::Attachment(text, _) => Box::new(Cursor::new(text)),
             #[cfg(feature = "excel")]
             Self::Sheet(text) => Box::new(Cursor::new(text)),
         };

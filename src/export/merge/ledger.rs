@@ -7,7 +7,7 @@ use jiff::tz::TimeZone;
 use crate::Location;
 use crate::export::clock::Clock;
 use crate::export::error::Refusal;
-use crate::export::reader::Options;
+use crate::export::input::{Content, Input};
 use crate::export::rows::{Facts, Sighting, columns};
 use crate::export::source::Piece;
 use crate::export::{DateOrder, Error, ErrorKind, Notice, NoticeKind};
@@ -30,6 +30,9 @@ pub(super) struct Ledger {
     rows: u64,
     rows_in_export: u64,
     cut_at: Option<u64>,
+    /// How many exports with rows the file joins, and how many state a zone.
+    exports: usize,
+    zones: usize,
     has_id_column: bool,
     titles: u64,
     history_rows: u64,
@@ -38,12 +41,12 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    pub fn new(file: Arc<str>, rank: usize, clock_number: usize, options: &Options) -> Self {
+    pub fn new(file: Arc<str>, rank: usize, clock_number: usize, clock: Clock) -> Self {
         Self {
             file,
             rank,
             clock_number,
-            clock: options.clock(),
+            clock,
             proof: None,
             undecided: None,
             is_zone_in_use: false,
@@ -51,6 +54,8 @@ impl Ledger {
             rows: 0,
             rows_in_export: 0,
             cut_at: None,
+            exports: 0,
+            zones: 0,
             has_id_column: false,
             titles: 0,
             history_rows: 0,
@@ -84,6 +89,7 @@ impl Ledger {
         }
         self.blocks += 1;
         self.rows += piece.segment.rows() as u64;
+        self.zones += facts.zones.len();
         self.titles += facts.titles;
         self.history_rows += facts.history_rows;
         self.guards += facts.guards;
@@ -109,6 +115,7 @@ impl Ledger {
 
     fn end_export(&mut self) {
         let rows = std::mem::take(&mut self.rows_in_export);
+        self.exports += usize::from(rows > 0);
         self.cut_at = self.cut_at.or(ROW_LIMITS.contains(&rows).then_some(rows));
     }
 
@@ -148,13 +155,19 @@ impl Ledger {
         }
     }
 
-    /// Gives the names and texts of any attachments, and the notices.
-    pub fn close(mut self, is_windows_1252: bool) -> Result<(Vec<Attachment>, Vec<Notice>), Error> {
+    /// Gives any attachments, and the notices.
+    pub fn close(mut self, is_windows_1252: bool) -> Result<(Vec<Input<'static>>, Vec<Notice>), Error> {
         self.end_export();
         if let Some((location, date)) = self.undecided.filter(|_| self.clock.order.is_none()) {
             let cause = format!("`{date}` could have the day or the month first, and no other date tells");
             return Err(Refusal::new(ErrorKind::AmbiguousTime, cause, "pass --date-order dmy or --date-order mdy")
                 .at(Some(location)));
+        }
+        let stated = self.clock.query_zone.as_ref().filter(|zone| zone.iana_name() != self.clock.zone.iana_name());
+        if stated.is_some() && self.zones > 0 && self.exports + self.attachments.len() > self.zones {
+            let cause = "only some of the exports that are joined here state their time zone";
+            return Err(Refusal::new(ErrorKind::AmbiguousTime, cause, "pass each export as its own file")
+                .in_file(&self.file, 1));
         }
         let counted = |count: u64, what: &str| (count > 0).then(|| format!("{what}: {count}"));
         let is_empty = self.rows == self.history_rows && self.attachments.is_empty();
@@ -172,13 +185,13 @@ impl Ledger {
         let notices =
             notices.into_iter().filter_map(|(kind, message)| Some(notice(&self.file, kind, message?))).collect();
         let name: Arc<str> = format!("{} (attachment)", self.file).into();
-        Ok((self.attachments.into_iter().map(|text| (name.clone(), text)).collect(), notices))
+        let input =
+            |text| Input { name: name.clone(), content: Content::Attachment(text, self.clock.query_zone.clone()) };
+        Ok((self.attachments.into_iter().map(input).collect(), notices))
     }
 }
 
-type Attachment = (Arc<str>, String);
-
-fn notice(file: &Arc<str>, kind: NoticeKind, message: String) -> Notice {
+pub(super) fn notice(file: &Arc<str>, kind: NoticeKind, message: String) -> Notice {
     Notice { kind, location: Location { file: file.clone(), line: None, row: None }, message }
 }
 
@@ -188,9 +201,7 @@ pub(super) fn choose_sheets(
     file: &Arc<str>,
     mut sheets: Vec<(String, String)>,
     renames: &columns::Renames,
-) -> (Vec<crate::export::input::Input<'static>>, Vec<Notice>) {
-    use crate::export::input::{Content, Input};
-
+) -> (Vec<Input<'static>>, Vec<Notice>) {
     sheets.retain(|(_, text)| !text.trim().is_empty());
     let (mut chosen, mut skipped): (Vec<_>, Vec<_>) =
         sheets.into_iter().partition(|(_, text)| crate::export::rows::has_header(text, renames));

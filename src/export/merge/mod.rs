@@ -12,13 +12,14 @@ use std::collections::VecDeque;
 pub(super) use assemble::Assembled;
 pub(super) use store::{RunRef, Store};
 
+use super::clock::Clock;
 use super::error::Refusal;
 use super::input::{Content, Input, Opened, Progress};
 use super::limits::MIB;
 use super::reader::{OnNotice, Options};
 use super::rows::columns;
 use super::source::{Piece, Source};
-use super::{Error, ErrorKind};
+use super::{Error, ErrorKind, Notice, NoticeKind};
 use crate::Finding;
 use crate::catalogue::NAME;
 use ledger::Ledger;
@@ -106,7 +107,20 @@ impl<'a> Merge<'a> {
             let refusal = Refusal::missing_column("the event's name", columns::headers(NAME)[0]);
             return Err(refusal.in_file(&store.piece(*first).file, 1));
         }
-        Ok(Some(Window { runs, unreadable: std::mem::take(&mut window.unreadable) }))
+        let window = Window { runs, unreadable: std::mem::take(&mut window.unreadable) };
+        if let Some(last) = window.runs.last().filter(|_| self.is_finished) {
+            let file = &store.piece(*last).file;
+            let unused = |header| {
+                ledger::notice(
+                    file,
+                    NoticeKind::UnusedColumn,
+                    format!("no column is headed `{header}`; check --column"),
+                )
+            };
+            let notices = self.options.renames.unused().map(unused).collect();
+            self.notify(notices);
+        }
+        Ok(Some(window))
     }
 
     fn read_all(&mut self) -> Result<(), Error> {
@@ -146,10 +160,11 @@ impl<'a> Merge<'a> {
     fn open_next(&mut self) -> Result<bool, Error> {
         let Some((rank, Input { name, content })) = self.waiting.pop_front() else { return Ok(false) };
         let is_sheet = content.is_sheet();
+        let query_zone = if let Content::Attachment(_, zone) = &content { zone.clone() } else { None };
+        let clock = Clock { query_zone, ..self.options.clock() };
         match content.open(self.progress.clone()).map_err(|refusal| refusal.in_file(&name, 1))? {
             Opened::Text(decoder) => {
-                let ledger =
-                    Ledger::new(name.clone(), rank, self.held.store.add_clock(self.options.clock()), &self.options);
+                let ledger = Ledger::new(name.clone(), rank, self.held.store.add_clock(clock.clone()), clock);
                 self.open.push(OpenFile { source: Source::new(name, decoder, is_sheet), ledger, last_id: None });
             }
             #[cfg(feature = "excel")]
@@ -186,10 +201,7 @@ impl<'a> Merge<'a> {
             let rank = ledger.rank;
             let (attachments, notices) = ledger.close(source.decoder.is_windows_1252())?;
             self.notify(notices);
-            self.queue_first(
-                rank,
-                attachments.into_iter().map(|(name, text)| Input { name, content: Content::Text(text) }).collect(),
-            );
+            self.queue_first(rank, attachments);
         }
         Ok(())
     }
@@ -198,7 +210,7 @@ impl<'a> Merge<'a> {
         inputs.into_iter().rev().for_each(|input| self.waiting.push_front((rank, input)));
     }
 
-    fn notify(&mut self, notices: Vec<super::Notice>) {
+    fn notify(&mut self, notices: Vec<Notice>) {
         if let Some(on_notice) = &mut self.on_notice {
             notices.into_iter().for_each(on_notice);
         }
@@ -232,10 +244,10 @@ impl Held {
 
     fn check_memory(&self, more_bytes: usize, options: &Options) -> Result<(), Refusal> {
         let bytes = self.store.bytes() + size_of_val(self.window.runs.as_slice()) + self.other_bytes + more_bytes;
-        if bytes <= options.memory_limit {
+        if bytes <= options.max_memory {
             return Ok(());
         }
-        let cause = format!("the rows held in memory are past the limit of {} MiB", options.memory_limit / MIB);
+        let cause = format!("the rows held in memory are past the limit of {} MiB", options.max_memory / MIB);
         Err(Refusal::new(
             ErrorKind::Limit,
             cause,

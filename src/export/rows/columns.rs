@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::catalogue::{ID, NAME};
 use crate::export::ErrorKind;
@@ -58,18 +59,32 @@ pub(super) fn field_of(header: &str) -> Option<usize> {
 }
 
 /// The user's own word on what some columns hold.
-#[derive(Clone, Debug, Default)]
-pub(in crate::export) struct Renames(Vec<(String, String)>);
+#[derive(Debug, Default)]
+pub(in crate::export) struct Renames(Vec<Rename>);
+
+#[derive(Debug)]
+struct Rename {
+    header: String,
+    key: String,
+    field: String,
+    is_used: AtomicBool,
+}
 
 impl Renames {
     pub fn add(&mut self, header: &str, field: &str) {
-        self.0.push((normalize(header), field.trim().to_owned()));
+        let (key, field) = (normalize(header), field.trim().to_owned());
+        self.0.push(Rename { header: header.to_owned(), key, field, is_used: AtomicBool::new(false) });
+    }
+
+    /// The headers that no file has had so far.
+    pub fn unused(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().filter(|it| !it.is_used.load(Relaxed)).map(|it| it.header.as_str())
     }
 
     /// A field must be one of ours, or plainly some other view's: then it only names the column in `context`.
     pub fn check(&self) -> Result<(), Refusal> {
         let known: Vec<&str> = (0..ROW_NUMBER).map(|field| headers(field)[0]).collect();
-        for (_, field) in self.0.iter().filter(|(_, field)| recognize(field).is_none()) {
+        for Rename { field, .. } in self.0.iter().filter(|it| recognize(&it.field).is_none()) {
             let fix = match spelling::nearest(field, known.iter().copied()) {
                 Some(near) => format!("did you mean `{near}`?"),
                 None if field.contains('.') => continue,
@@ -83,7 +98,7 @@ impl Renames {
     /// The fields given for `header`, in order.
     fn fields(&self, header: &str) -> Vec<&str> {
         let key = if self.0.is_empty() { String::new() } else { normalize(header) };
-        self.0.iter().filter(|(renamed, _)| *renamed == key).map(|(_, field)| field.as_str()).collect()
+        self.0.iter().filter(|it| it.key == key).map(|it| it.field.as_str()).collect()
     }
 
     /// The fields that a row would hold if it were a header.
@@ -98,7 +113,7 @@ impl Renames {
 pub(super) struct Other {
     pub column: usize,
     pub name: String,
-    /// The column that won the field which this one names too. Values that only repeat it are left out.
+    /// The field that this column names too, but lost to another. Values that only repeat that one are left out.
     pub echoes: Option<usize>,
     pub is_unnamed: bool,
 }
@@ -106,6 +121,8 @@ pub(super) struct Other {
 #[derive(PartialEq)]
 pub(super) struct Layout {
     columns: [Option<usize>; FIELDS],
+    /// For a common attribute, another column that is surely the same, as `user.id` is beside `event.user_id`.
+    second_sources: [Option<usize>; FIELDS],
     pub others: Vec<Other>,
     /// How many columns it takes to hold every common attribute.
     pub common_width: usize,
@@ -123,7 +140,7 @@ impl Layout {
                 .push(recognize(name).map(|claim| if renamed.is_some() { Claim { rank: 0, ..claim } } else { claim }));
         }
 
-        let mut columns = [None; FIELDS];
+        let (mut columns, mut second_sources) = ([None; FIELDS], [None; FIELDS]);
         for (field, winner) in columns.iter_mut().enumerate() {
             let rank = |column: usize| claims[column].filter(|claim| claim.field == field).map(|claim| claim.rank);
             let Some((best, column)) = (0..claims.len()).filter_map(|column| Some((rank(column)?, column))).min()
@@ -134,17 +151,29 @@ impl Layout {
                 return Err(if field == ATTRIBUTE_VALUE { Refusal::pivoted() } else { ambiguous(headers[column]) });
             }
             *winner = Some(column);
+            let is_sure =
+                |rank: usize| field < COMMON_LEN && rank > best && self::headers(field)[rank - 1].contains('.');
+            second_sources[field] = (0..claims.len()).find(|rival| rank(*rival).is_some_and(is_sure));
         }
 
         let other = |column: usize| Other {
             column,
             name: if names[column].is_empty() { format!("column {}", column + 1) } else { names[column].to_owned() },
-            echoes: claims[column].and_then(|claim| columns[claim.field]),
+            echoes: claims[column].map(|claim| claim.field),
             is_unnamed: matches!(names[column], "" | "#" | "Unnamed: 0"),
         };
         let others = (0..headers.len()).filter(|column| !columns.contains(&Some(*column))).map(other).collect();
-        let common_width = columns[..COMMON_LEN].iter().flatten().max().map_or(0, |last| last + 1);
-        Ok(Self { columns, others, common_width })
+        let common_width =
+            columns[..COMMON_LEN].iter().chain(&second_sources).flatten().max().map_or(0, |last| last + 1);
+        Ok(Self { columns, second_sources, others, common_width })
+    }
+
+    pub fn column(&self, field: usize) -> Option<usize> {
+        self.columns[field]
+    }
+
+    pub fn is_second_source(&self, field: usize, column: usize) -> bool {
+        self.second_sources[field] == Some(column)
     }
 
     pub fn has(&self, field: usize) -> bool {
@@ -154,7 +183,11 @@ impl Layout {
     /// The cell that holds `field`, or nothing if there is none.
     #[inline]
     pub fn cell<'c>(&self, field: usize, cells: &'c [impl AsRef<str>]) -> &'c str {
-        self.columns[field].and_then(|column| cells.get(column)).map_or("", AsRef::as_ref)
+        let cell = |column: Option<usize>| column.and_then(|column| cells.get(column)).map_or("", AsRef::as_ref);
+        match cell(self.columns[field]) {
+            "" => cell(self.second_sources[field]),
+            text => text,
+        }
     }
 
     /// What a table's header must have. JSON rows are judged one by one, since they may leave out empty cells.
@@ -176,6 +209,7 @@ fn rename<'r>(headers: &[&str], column: usize, renames: &'r Renames) -> Result<O
         return Ok(None);
     }
     let key = normalize(headers[column]);
+    renames.0.iter().filter(|it| it.key == key).for_each(|it| it.is_used.store(true, Relaxed));
     let namesakes = |headers: &[&str]| headers.iter().filter(|header| normalize(header) == key).count();
     if namesakes(headers) != fields.len() {
         let cause =

@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 
 use super::Facts;
+use super::columns::field_of;
 use super::scanner::Scanner;
 use super::table::LOOKER_ERROR;
+use crate::catalogue::ID;
 use crate::export::ErrorKind;
 use crate::export::error::Refusal;
 
@@ -23,6 +25,10 @@ pub(super) fn read_member(key: &str, value: &str, facts: &mut Facts) -> Result<(
     let is_empty = || value.trim_matches(['[', ']', ' ', '\n', '\r', '\t']).is_empty();
     let zone = match key {
         "errors" if !is_empty() => return Err(Refusal::query_failed(value)),
+        _ if key != "id" && field_of(key) == Some(ID) => {
+            let cause = "a row has a column called `data`, `rows` or `attachment`, which is taken for a container";
+            return Err(Refusal::new(ErrorKind::Syntax, cause, "rename that column"));
+        }
         "pivots" if !is_empty() => return Err(Refusal::pivoted()),
         "attachment" => return attachment(value).map(|text| facts.attachments.push(text)),
         "timezone" => Some(value.into()),

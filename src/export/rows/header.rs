@@ -49,7 +49,7 @@ pub(super) fn detect(block: Block<'_>, is_sheet: bool, sink: &mut Sink) -> Resul
         if above.fields.contains(&ATTRIBUTE_NAME) && !table.layout.has(ATTRIBUTE_NAME) {
             return Err(Refusal::pivoted().on_line(line));
         }
-        let is_data = text::number::id(table.layout.cell(ID, &splitter.cells)).is_some()
+        let is_data = text::number::unsigned(table.layout.cell(ID, &splitter.cells)).is_some()
             && (splitter.cells.len() > 2 || EventKind::from_name(table.layout.cell(NAME, &splitter.cells)).is_some());
         if is_data {
             sink.reject(line, &titles[at..next], "the header to come before the rows");
@@ -58,8 +58,10 @@ pub(super) fn detect(block: Block<'_>, is_sheet: bool, sink: &mut Sink) -> Resul
         }
         line += line_breaks(&titles[at..next]);
     }
-    // The header is read again as a row, as one in the middle of a file would be.
-    table::parse(block, Arc::new(table), (header.start, line), sink)
+    let Split::Row { next, inner_lines } = Splitter::new(block, header.dialect).split(header.start)? else {
+        return Err(not_an_export(content));
+    };
+    table::parse(block, Arc::new(table), (next, line + 1 + if is_sheet { 0 } else { inner_lines }), sink)
 }
 
 #[cfg(feature = "excel")]
@@ -94,11 +96,20 @@ pub(super) struct Candidate {
     start: usize,
     dialect: Dialect,
     fields: Vec<usize>,
+    has_number: bool,
+    /// Whether the ID is headed by more than `id`, which could be any cell's text.
+    pub names_event_id: bool,
 }
 
 impl Candidate {
     pub fn at(block: Block<'_>, start: usize) -> Self {
-        let mut best = Self { start, dialect: Dialect { delimiter: b',', is_spaced: false }, fields: Vec::new() };
+        let mut best = Self {
+            start,
+            dialect: Dialect { delimiter: b',', is_spaced: false },
+            fields: Vec::new(),
+            has_number: false,
+            names_event_id: false,
+        };
         for delimiter in DELIMITERS {
             let mut splitter = Splitter::new(block, Dialect { delimiter, is_spaced: false });
             if let Ok(Split::Row { .. }) = splitter.split(start) {
@@ -106,7 +117,10 @@ impl Candidate {
                 let is_spaced =
                     splitter.cells.len() > 1 && splitter.cells[1..].iter().all(|cell| cell.starts_with(' '));
                 if fields.len() > best.fields.len() {
-                    best = Self { start, dialect: Dialect { delimiter, is_spaced }, fields };
+                    let has_number = splitter.cells.iter().any(|cell| text::number::unsigned(cell).is_some());
+                    let names_event_id = !splitter.cells.iter().any(|cell| cell.trim().eq_ignore_ascii_case("id"));
+                    best =
+                        Self { start, dialect: Dialect { delimiter, is_spaced }, fields, has_number, names_event_id };
                 }
             }
         }
@@ -114,7 +128,7 @@ impl Candidate {
     }
 
     pub fn is_plain(&self) -> bool {
-        self.fields.contains(&ID) && self.fields.len() > 1
+        self.fields.contains(&ID) && self.fields.len() > 1 && !self.has_number
     }
 
     pub fn table(&self, block: Block<'_>, is_sheet: bool) -> Result<Table, Refusal> {

@@ -55,7 +55,13 @@ pub(super) fn parse(block: Block<'_>, place: Place, sink: &mut Sink) -> Result<S
                 let rest = &block.text[start..];
                 let first_line = rest.split_inclusive('\n').next().unwrap_or_default();
                 let stands_alone = parser.place == Place::Top && first_line.trim() != "{";
-                match fault {
+                // A line that breaks off takes the next for its value, and so runs into the end of the file.
+                let is_followed = rest[first_line.len()..].starts_with('{');
+                match if stands_alone && is_followed && matches!(fault, Fault::Unfinished) {
+                    Fault::Malformed("a closing `}`")
+                } else {
+                    fault
+                } {
                     Fault::Malformed(_) if stands_alone && !block.is_last && !first_line.ends_with('\n') => {}
                     Fault::Malformed(expected) if stands_alone => {
                         parser.sink.reject(line, first_line, format!("valid JSON, with {expected}"));
@@ -136,9 +142,7 @@ impl<'t> Parser<'t, '_> {
     fn enter(&mut self, scanner: &mut Scanner<'_>, place: Place) {
         scanner.at += 1;
         self.place = place;
-        if let Place::Array { .. } = place {
-            self.sink.start_export();
-        }
+        self.sink.start_export();
     }
 
     fn row(&mut self, json: &str, line: u32) -> Result<(), Refusal> {

@@ -11,7 +11,7 @@ use super::scanner::{Fault, Scanner};
 use crate::catalogue::ID;
 use crate::export::error::Refusal;
 use crate::export::limits;
-use crate::stored::ATTRIBUTES;
+use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 
 /// The key with which Google's SecOps collector tells events from query history.
 const RECORD_TYPE: &str = "_looker_record_type";
@@ -28,6 +28,8 @@ pub(super) struct Object<'t> {
     /// Each key as it was spelled, with its colon. The next row most likely has the same.
     spellings: Vec<&'t [u8]>,
     has_new_keys: bool,
+    /// Whether its cells are objects with a `value`, as the first shows.
+    is_wrapped: bool,
     pub cells: Vec<Cow<'t, str>>,
     /// How many cells at the start were carried over from the object before.
     pub unchanged: usize,
@@ -61,7 +63,10 @@ impl<'t> Object<'t> {
             {
                 return Ok(false);
             }
-            self.cells.push(if first_byte == b'{' && key != ATTRIBUTES {
+            if column == 0 {
+                self.is_wrapped = first_byte == b'{' && key != ATTRIBUTES;
+            }
+            self.cells.push(if self.is_wrapped && first_byte == b'{' {
                 unwrap_cell(scanner)?
             } else {
                 scanner.value()?
@@ -118,7 +123,9 @@ impl<'t> Object<'t> {
     }
 
     fn new_shape(&self, renames: &Renames) -> Result<Shape, Refusal> {
-        if ["id", ATTRIBUTES].iter().all(|wanted| self.keys.iter().any(|key| key == wanted)) {
+        let is_of_stored =
+            |(key, cell): (&str, &str)| key == ATTRIBUTES || ([EXTRA, CONTEXT].contains(&key) && cell.starts_with('['));
+        if self.keys.iter().any(|key| key == "id") && self.members().any(is_of_stored) {
             return Ok(Shape::Stored);
         }
         let mut layout = Layout::new(&self.keys, renames)?;

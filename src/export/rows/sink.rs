@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Layout};
+use super::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Layout, headers};
 use super::segment::{CREATED, CommonCells, EntryKind, Packer, Segment};
 use crate::catalogue::{ID, NAME};
+use crate::export::clock::split_unread_time;
 use crate::export::error::Refusal;
 use crate::export::limits;
 use crate::generated::COMMON_LEN;
@@ -67,7 +68,7 @@ impl Sink {
         } else {
             self.facts.has_id_column |= layout.has(ID);
             self.facts.has_name_column |= layout.has(NAME);
-            let Some(id) = number::id(layout.cell(ID, cells)) else { return Ok(false) };
+            let Some(id) = number::unsigned(layout.cell(ID, cells)) else { return Ok(false) };
             let common: CommonCells<'_> = std::array::from_fn(|position| text::trim(layout.cell(position, cells)));
             self.packer.row(line);
             self.packer.common(id, &common, layout.has(ATTRIBUTE_NAME));
@@ -83,10 +84,14 @@ impl Sink {
 
         for other in layout.others.iter().filter(|other| !continues || other.column >= unchanged) {
             let Some(cell) = cells.get(other.column) else { break };
-            let is_row_number =
-                other.is_unnamed && (cell.trim().is_empty() || (other.column == 0 && number::id(cell).is_some()));
-            if !is_row_number && other.echoes.is_none_or(|winner| cells[winner] != *cell) {
-                self.packer.entry(EntryKind::Context, &other.name, cell);
+            let is_row_number = other.is_unnamed && (cell.trim().is_empty() || (other.column == 0 && is_number(cell)));
+            match other.echoes {
+                Some(field) if layout.cell(field, cells) == cell => {}
+                Some(field) if layout.is_second_source(field, other.column) => {
+                    self.packer.entry(EntryKind::Attribute, headers(field)[0], cell)
+                }
+                _ if is_row_number => {}
+                _ => self.packer.entry(EntryKind::Context, &other.name, cell),
             }
         }
         Ok(true)
@@ -98,12 +103,13 @@ impl Sink {
         let mut common: [String; COMMON_LEN] =
             std::array::from_fn(|at| event.value(at).map(|it| it.to_string()).unwrap_or_default());
         common[NAME] = event.name().into_owned();
+        let (unread_time, extra) = split_unread_time(event);
+        common[CREATED].extend(unread_time);
         self.packer.row(line);
         self.packer.common(event.id.get(), &common.each_ref().map(String::as_str), true);
 
-        let typed =
-            event.payload.attributes().map(|(it, value)| (EntryKind::Attribute, it.name, value.to_string().into()));
-        let extra = event.extra.iter().map(|it| (EntryKind::Attribute, &*it.name, Cow::from(&it.value)));
+        let typed = event.attributes().map(|(it, value)| (EntryKind::Attribute, it.name, value.to_string().into()));
+        let extra = extra.iter().map(|it| (EntryKind::Attribute, &*it.name, Cow::from(&it.value)));
         let context = event.context.iter().map(|it| (EntryKind::Context, &*it.name, Cow::from(&it.value)));
         for (kind, name, value) in typed.chain(extra).chain(context) {
             check_size(&value)?;
@@ -119,7 +125,7 @@ impl Sink {
             let is_measure = || layout.others.iter().any(|other| other.column == column && other.echoes.is_none());
             cell.is_empty()
                 || ["total", "totals", "grand total"].iter().any(|label| cell.eq_ignore_ascii_case(label))
-                || (layout.has(ID) && is_measure() && (number::float(cell).is_some() || number::id(cell).is_some()))
+                || (layout.has(ID) && is_measure() && is_number(cell))
         };
         if cells.iter().enumerate().all(is_total) {
             return self.end_run();
@@ -173,6 +179,10 @@ impl Sink {
         };
         first.get_or_insert_with(|| Sighting { line, text: text.to_owned() });
     }
+}
+
+fn is_number(cell: &str) -> bool {
+    number::unsigned(cell).is_some() || number::float(cell).is_some()
 }
 
 fn check_size(value: &str) -> Result<(), Refusal> {

@@ -8,8 +8,11 @@ use super::cells::{Dialect, Split, Splitter};
 use super::columns::Layout;
 use super::header::Candidate;
 use super::{Block, Sink, Stop, Syntax};
+use crate::catalogue::{ID, Type};
 use crate::export::error::Refusal;
 use crate::export::formula;
+use crate::generated::COMMON;
+use crate::text::number;
 
 pub(super) const LOOKER_ERROR: &str = "looker_error";
 
@@ -42,6 +45,7 @@ pub(super) fn parse(
             }
             Split::Row { next, inner_lines } => {
                 remove_guards(&mut splitter, sink);
+                table.remove_dots(&mut splitter);
                 let cells = &splitter.cells;
                 let is_taken =
                     table.fits(cells) && sink.take(&table.layout, cells, splitter.unchanged, line).map_err(on_line)?;
@@ -66,6 +70,24 @@ fn remove_guards(splitter: &mut Splitter<'_>, sink: &mut Sink) {
 }
 
 impl Table {
+    /// `1.166` is 1166 only where the file shows that it has decimal commas: by its delimiter, or by its event IDs.
+    fn remove_dots(&self, splitter: &mut Splitter<'_>) {
+        if splitter.unchanged >= self.layout.common_width {
+            return;
+        }
+        let dots = || self.layout.cell(ID, &splitter.cells).bytes().filter(|byte| *byte == b'.').count();
+        if self.dialect.delimiter == b';' || dots() > 1 {
+            let ids = (ID..COMMON.len()).filter(|field| matches!(COMMON[*field].ty, Type::NumberId(_)));
+            for column in ids.filter_map(|field| self.layout.column(field)) {
+                let Some(cell) = splitter.cells.get_mut(column) else { continue };
+                // A cell that reads as it is stays, since the next row may carry it over and need its dots.
+                if let Some(id) = number::grouped(cell.trim(), '.').filter(|_| number::unsigned(cell).is_none()) {
+                    *cell = id.to_string().into();
+                }
+            }
+        }
+    }
+
     fn fits(&self, cells: &[Cow<'_, str>]) -> bool {
         cells.len() >= *self.widths.start() && cells.iter().skip(*self.widths.end()).all(|cell| cell.trim().is_empty())
     }
@@ -83,13 +105,16 @@ impl Table {
             sink.end_run();
             return Ok(None);
         }
-        check_not_failed(cells, &block.text[place.start..])?;
         let row = &block.text[place.clone()];
-        let alone = Block { text: row.trim_start_matches('\u{feff}'), is_last: true, ..block };
-        let header = Candidate::at(alone, 0);
-        if header.is_plain() {
-            sink.start_export();
-            return header.table(alone, self.is_sheet).map(Some);
+        if number::unsigned(self.layout.cell(ID, cells)).is_none() {
+            check_not_failed(cells, &block.text[place.start..])?;
+            let alone = Block { text: row.trim_start_matches('\u{feff}'), is_last: true, ..block };
+            let header = Candidate::at(alone, 0);
+            let joined = header.is_plain().then(|| header.table(alone, self.is_sheet));
+            if let Some(joined) = joined.filter(|it| header.names_event_id || it.as_ref().is_ok_and(|it| it == self)) {
+                sink.start_export();
+                return joined.map(Some);
+            }
         }
         if self.fits(cells) {
             sink.reject_without_id(&self.layout, cells, line, row);

@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 
 use crate::catalogue::{ID, NAME, Type};
+use crate::export::clock::split_unread_time;
 use crate::export::formula;
 use crate::export::rows::columns::{ROW_NUMBER, headers};
+use crate::export::rows::segment::CREATED;
 use crate::generated::{COMMON, COMMON_LEN};
 use crate::slot::Fields;
 use crate::{Event, Value};
@@ -25,19 +27,21 @@ pub(super) fn header() -> String {
 
 /// One row for each attribute, and at least one. The entries of `context` stand beside them, one a row.
 pub(super) fn rows(event: &Event) -> String {
+    let (unread_time, extra) = split_unread_time(event);
     let mut common = String::new();
     for position in 0..COMMON_LEN {
         let cell: Cow<'_, str> = match (position, event.value(position)) {
             (ID, _) => event.id.to_string().into(),
             (NAME, _) => event.name(),
+            (CREATED, None) => unread_time.unwrap_or_default().into(),
             (_, Some(Value::Bool(flag))) => if flag { "Yes" } else { "No" }.into(),
             (_, value) => value.map(|value| value.to_string()).unwrap_or_default().into(),
         };
         push_guarded(&mut common, &cell, ',');
     }
 
-    let typed = event.payload.attributes().map(|(attribute, value)| (attribute.name, value.to_string().into()));
-    let mut attributes = typed.chain(event.extra.iter().map(|entry| (&*entry.name, Cow::from(&entry.value))));
+    let typed = event.attributes().map(|(attribute, value)| (attribute.name, value.to_string().into()));
+    let mut attributes = typed.chain(extra.iter().map(|entry| (&*entry.name, Cow::from(&entry.value))));
     let mut context = event.context.iter().map(|entry| (&*entry.name, &*entry.value));
     let mut rows = String::new();
     loop {

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 /// ```no_run
 /// use looker_events::export::{self, Format, OutputFile, Writer};
 ///
-/// let mut writer = Writer::new(OutputFile::create("history.jsonl")?, Format::Json);
+/// let mut writer = Writer::new(OutputFile::create("history.jsonl")?, Format::JsonLines);
 /// for event in export::read("history.jsonl")? {
 ///     let mut event = event?;
 ///     event.redact();

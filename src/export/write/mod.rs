@@ -10,7 +10,7 @@ pub use csv::csv_cell;
 pub(super) use csv::quoted;
 pub use file::OutputFile;
 
-use crate::Event;
+use crate::{Event, printable};
 
 /// How much to gather before writing.
 const BUFFER_BYTES: usize = 32 * 1024;
@@ -21,7 +21,7 @@ const BUFFER_BYTES: usize = 32 * 1024;
 pub enum Format {
     /// Stored JSON format 1, one event a line, with every control character escaped.
     #[default]
-    Json,
+    JsonLines,
     /// The rows of the Event Attribute Explore, with two more columns for `context`. A cell that a spreadsheet would
     /// run as a formula gets a `'` in front.
     Csv,
@@ -71,7 +71,7 @@ impl<W: Write> Writer<W> {
     /// Those of the underlying writer.
     pub fn write(&mut self, event: &Event) -> io::Result<()> {
         match self.format {
-            Format::Json => push_json(&mut self.buffer, event)?,
+            Format::JsonLines => push_json(&mut self.buffer, event)?,
             Format::Csv => self.buffer.extend_from_slice(csv::rows(event).as_bytes()),
         }
         if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.drain() }
@@ -113,14 +113,8 @@ fn push_json(buffer: &mut Vec<u8>, event: &Event) -> io::Result<()> {
     serde_json::to_writer(&mut *buffer, event)?;
     // serde_json leaves the invisible characters from DEL upwards as they are. Each starts with one of these bytes.
     if memchr::memchr3(0x7f, 0xc2, 0xe2, &buffer[start..]).is_some() {
-        let line = buffer.split_off(start);
-        for character in String::from_utf8_lossy(&line).chars() {
-            if crate::invisible::is_invisible(character) {
-                write!(buffer, "\\u{:04x}", u32::from(character))?;
-            } else {
-                buffer.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
-            }
-        }
+        let line = printable(String::from_utf8_lossy(&buffer.split_off(start)));
+        buffer.extend_from_slice(line.as_bytes());
     }
     buffer.push(b'\n');
     Ok(())

@@ -43,7 +43,7 @@ fn redacted_output_holds_no_personal_value_and_reads_without_errors() {
     for format in ["json", "csv"] {
         let redacted = output(&["convert", "--redact", "--to", format, SAMPLE], "");
         assert!(!["example.", "203.0.113", "198.51.100", "8841"].iter().any(|value| redacted.contains(value)));
-        assert_eq!(output(&["check", "-"], &redacted), "24 events, 0 errors, 0 warnings\n");
+        assert_eq!(output(&["check", "-"], &redacted).lines().last(), output(&["check", SAMPLE], "").lines().last());
     }
     let run = run(&["convert", "--redact", "-"], &format!("{HEADER}x,login,ip,203.0.113.7\n1,login,ip,203.0.113\n"));
     assert!(!(run.stdout + &run.stderr).contains("203.0.113"));

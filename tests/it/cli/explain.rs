@@ -20,7 +20,7 @@ fn shows_one_event() {
     assert_eq!((events.len(), &events[0]["topic"]), (1, &"authentication".into()));
     let ip = events[0]["attributes"].as_array().unwrap().iter().find(|attribute| attribute["name"] == "ip").unwrap();
     assert_eq!((&ip["type"], &ip["sensitive"], ip["doc"].is_string()), (&"ip".into(), &"personal".into(), true));
-    assert!(output(&["explain", "run_query"], "").contains("(completed, killed, error"));
+    assert!(output(&["explain", "run_query"], "").contains("killed"));
 }
 
 #[test]

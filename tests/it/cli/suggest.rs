@@ -24,6 +24,7 @@ fn infers_types_and_copies_no_value() {
         ("tags", "[1, 2]"),
         ("user_id", "7"),
         ("api_token", "hunter2"),
+        ("session_id", "abc"),
         ("owner", "ana@example.com"),
     ];
     let second = [("size", "4"), ("ratio", "0.5"), ("pinned", "nil"), ("tags", "[]")];
@@ -53,6 +54,7 @@ fn infers_types_and_copies_no_value() {
               owner: {type: text, optional: true, sensitive: personal}
               pinned: {type: bool, optional: true}
               ratio: {type: number}
+              session_id: {type: text, optional: true, sensitive: secret}
               size: {type: count}
               tags: {type: list<count>}
               user_id: {type: UserId, optional: true}

@@ -20,6 +20,12 @@ fn counts_by_each_key() {
 }
 
 #[test]
+fn events_that_share_an_id_get_a_warning() {
+    let run = super::run(&["summary", "-"], "id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 10:00:37\n");
+    assert!(run.stderr.contains("repeat an ID"), "{}", run.stderr);
+}
+
+#[test]
 fn csv_runs_no_formula() {
     assert_eq!(
         output(&["summary", "-", "--format", "csv"], &format!("{HEADER}1,=cmd(),,\n")),

@@ -18,7 +18,7 @@ fn a_workbook_with_typed_cells_a_title_and_another_sheet() {
                 (Ok(number), _) => sheet.write(row, column, number),
                 (_, Ok(flag)) => sheet.write(row, column, flag),
                 _ if cell.starts_with("2026-") => {
-                    sheet.write_with_format(row, column, &ExcelDateTime::parse_from_str(cell).unwrap(), &date)
+                    sheet.write_with_format(row, column, ExcelDateTime::parse_from_str(cell).unwrap(), &date)
                 }
                 _ => sheet.write(row, column, cell),
             }
@@ -48,4 +48,15 @@ fn a_cell_in_the_far_corner_is_refused() {
     let mut workbook = Workbook::new();
     workbook.add_worksheet().write(1_048_575, 16_383, "x").unwrap();
     assert_refused(reader(&workbook.save_to_buffer().unwrap()), ErrorKind::Limit, &["columns"]);
+}
+
+#[test]
+fn a_formula_without_a_result_is_kept_as_text() {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet().set_formula_result_default("");
+    sheet
+        .write_row_matrix(0, 0, [["id", "name", "attribute_name", "value"], ["1", "login_failure", "msg", ""]])
+        .unwrap();
+    sheet.write_formula(1, 3, "=1+1").unwrap();
+    assert_eq!(super::events(&workbook.save_to_buffer().unwrap())[0].attribute_text("msg").as_deref(), Some("=1+1"));
 }

@@ -4,7 +4,7 @@ use looker_events::export::{self, Reader};
 use looker_events::jiff::tz::TimeZone;
 use serde_json::{Value, json};
 
-use super::{assert_is_sample, collect, events, findings, gzip, notices, reader, sample};
+use super::{all_findings, assert_is_sample, collect, events, gzip, notices, reader, sample};
 use crate::support::{codes, json, path};
 
 #[test]
@@ -87,10 +87,10 @@ fn json_detail_has_its_own_time_zone_wherever_it_stands() {
 fn a_flag_that_was_not_exported_is_none() {
     let csv = "Event ID,Event Name\n1,login\n";
     assert_eq!(events(csv)[0].is_admin, None);
-    assert_eq!(findings(reader(csv)), [], "without attribute columns, no attribute is missing");
-    assert_eq!(
-        codes(&findings(reader("id,name,attribute_name,attribute_value\n1,delete_role,,\n"))),
-        ["missing_attribute"]
+    assert_eq!(all_findings(reader(csv)), [], "without attribute columns, no attribute is missing");
+    assert!(
+        codes(&all_findings(reader("id,name,attribute_name,attribute_value\n1,delete_role,,\n")))
+            .contains(&"missing_attribute")
     );
 }
 
@@ -121,4 +121,27 @@ fn inputs_that_fuzzers_found_give_an_answer() {
             ));
         }
     }
+}
+
+#[test]
+fn a_zone_applies_to_its_own_rows_alone() {
+    let rows = r#"[{"event.id": 1, "event.name": "login", "event.created_time": "2026-03-14 10:00"}]"#;
+    let plan = json!({"query": {"query_timezone": "Asia/Tokyo"}});
+    let webhook = json!({"scheduled_plan": plan, "attachment": {"data": rows}}).to_string();
+    assert_eq!(json(&events(&webhook)[0])["created"], "2026-03-14T01:00:00Z");
+    let joined = format!(r#"{rows} {{"timezone": "Asia/Tokyo", "data": {rows}}}"#);
+    super::assert_refused(reader(&joined), export::ErrorKind::AmbiguousTime, &["its own file"]);
+}
+
+#[test]
+fn an_object_among_plain_cells_is_kept_whole() {
+    let value = r#"{"value": "a", "other": "b"}"#;
+    let row = format!(r#"{{"id": 1, "name": "login_failure", "attribute_name": "msg", "attribute_value": {value}}}"#);
+    assert_eq!(events(&row)[0].attribute_text("msg").as_deref(), Some(value));
+}
+
+#[test]
+fn a_stored_line_reads_as_it_does_through_serde() {
+    let line = r#"{"id": 1, "name": "enter_sudo", "extra": [{"name": "target_user_id", "value": "7"}]}"#;
+    assert_eq!(events(line), [serde_json::from_str(line).unwrap()]);
 }

@@ -11,7 +11,7 @@ mod streaming;
 mod writing;
 
 use looker_events::export::{Error, ErrorKind, Notice, Reader};
-use looker_events::{Event, Finding};
+use looker_events::{Code, Event, Finding};
 
 use crate::support::{json, json_lines, text_of};
 
@@ -35,8 +35,14 @@ pub fn events(bytes: &(impl AsRef<[u8]> + ?Sized)) -> Vec<Event> {
 }
 
 #[track_caller]
-fn findings(reader: Reader<'_>) -> Vec<Finding> {
+fn all_findings(reader: Reader<'_>) -> Vec<Finding> {
     reader.findings().unwrap().map(Result::unwrap).collect()
+}
+
+/// Without missing attributes, which any addition to the catalogue would bring to these inputs.
+#[track_caller]
+fn findings(reader: Reader<'_>) -> Vec<Finding> {
+    all_findings(reader).into_iter().filter(|finding| finding.code() != Code::MissingAttribute).collect()
 }
 
 #[track_caller]

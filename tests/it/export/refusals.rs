@@ -89,17 +89,29 @@ fn other_things_in_place_of_data() {
         &["binary"],
     );
     assert_refused(reader("[{\"event.id\": 1},\n{\"event.id\" 2}]"), Syntax, &["in:2", "`:`"]);
+    assert_refused(reader(r#"{"data": [], "event.id": 3, "event.name": "login"}"#), Syntax, &["`data`"]);
+    assert_refused(Reader::new(), InvalidOption, &["nothing to read"]);
     assert_refused(Reader::new().file("no/such/file.csv"), Io, &["no/such/file.csv"]);
 }
 
 #[test]
 fn one_bad_row_does_not_stop_the_rest() {
     let line = |id| format!("{{\"event.id\": {id}, \"event.name\": \"delete_space\"}}\n");
-    let in_csv = ["x,login,,,", ",login,,,", "5,login", "5,login,,,,surplus", "5,login,,type,\"saml"]
-        .map(|bad| (bad, format!("{HEADER}{}{bad}\n9,delete_role,,role_id,\"9\"\n", rows([1]))));
+    let in_csv = [
+        "x,login,,,",
+        ",login,,,",
+        "5,login",
+        "5,login,,,,surplus",
+        "5,create_theme,,id,name,x",
+        "x,create_theme,,id,name",
+        "5,login_failure,,msg,looker_error,x",
+        "5,login,,type,\"saml",
+    ]
+    .map(|bad| (bad, format!("{HEADER}{}{bad}\n9,delete_role,,role_id,\"9\"\n", rows([1]))));
     let in_json = [
         "{\"event.id\": 5, \"event.na",
         "{\"event.id\": 5,",
+        "{\"event.id\":",
         "{\"a\": [1",
         "oops",
         "{\"event.id\": null, \"event.name\": \"login\"}",

@@ -59,9 +59,35 @@ fn renamed_columns() {
 }
 
 #[test]
-fn a_second_column_for_a_field_is_kept_where_it_differs() {
-    let read = events("event.id,event.name,event.user_id,user.id,event_attribute.id\n1,login,7,7,90\n2,login,7,8,91\n");
-    assert_eq!((pairs(&read[0].context), pairs(&read[1].context)), (vec![], vec![("user.id", "8")]));
+fn a_second_column_for_a_field_fills_in_or_conflicts() {
+    let read = events(
+        "event.id,event.name,event.user_id,user.id,event_attribute.id\n1,login,7,7,90\n2,login,,7,91\n3,login,7,8,92\n",
+    );
+    assert!(read.iter().all(|event| event.user_id == Some(7.into()) && event.context.is_empty()));
+    assert_eq!(
+        read.iter().map(|event| pairs(&event.extra)).collect::<Vec<_>>(),
+        [vec![], vec![], vec![("event.user_id", "8")]]
+    );
+}
+
+#[test]
+fn a_column_option_that_matches_nothing_gets_a_warning() {
+    let mut heard = Vec::new();
+    collect(reader("id,name,Nr\n1,login,7\n").column("Nrr", "user.id").on_notice(|it| heard.push(it.to_string())))
+        .unwrap();
+    assert_eq!(heard, ["in: no column is headed `Nrr`; check --column"]);
+}
+
+#[test]
+fn a_dot_groups_thousands_only_where_the_file_shows_it() {
+    for csv in [
+        "id;name;user_id\n1.200;login;1.000\n",
+        "id,name,user_id\n1.200.001,login,7\n1.200.001,login,7\n1.200.002,login,1.000\n",
+    ] {
+        assert_eq!(events(csv).last().unwrap().user_id, Some(1000.into()));
+    }
+    let json = r#"[{"id": 1.234, "name": "login"}, {"id": 1234, "name": "login", "user_id": 7.125}]"#;
+    assert_eq!(codes(&findings(reader(json))), ["unreadable_row", "invalid_value"]);
 }
 
 #[test]

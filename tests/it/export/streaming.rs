@@ -91,7 +91,7 @@ fn sorted_streams_without_end_in_bounded_memory() {
         }
     }
     let stream = Endless(1_000_000, std::io::Cursor::new(HEADER.to_owned()));
-    let mut events = Reader::new().stream("endless", stream).sorted(true).memory_limit(8 << 20).events().unwrap();
+    let mut events = Reader::new().stream("endless", stream).sorted(true).max_memory(8 << 20).events().unwrap();
     assert_eq!(events.nth(29_999).unwrap().unwrap().id.get(), 970_000);
 }
 

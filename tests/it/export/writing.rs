@@ -7,7 +7,7 @@ use looker_events::export::{Format, OutputFile, Writer};
 use looker_events::{Entry, Event, EventKind};
 use proptest::prelude::*;
 
-use super::{events, findings, reader, sample};
+use super::{all_findings, events, reader, sample};
 use crate::stored::any_event;
 use crate::support::{awkward_text, event, seeded};
 
@@ -25,10 +25,10 @@ fn every_example_survives_rows_and_json_with_no_finding() {
         example
     };
     let examples: Vec<Event> = (1..).zip(EventKind::ALL).map(numbered).collect();
-    for format in [Format::Csv, Format::Json] {
+    for format in [Format::Csv, Format::JsonLines] {
         let text = written(&examples, format);
         assert_eq!(events(&text), examples);
-        assert_eq!(findings(reader(&text)), []);
+        assert_eq!(all_findings(reader(&text)), []);
     }
 }
 
@@ -44,7 +44,7 @@ fn csv_has_the_rows_of_the_event_attribute_explore() {
 
 #[test]
 fn json_has_no_raw_control_character() {
-    let json = written(&[event("login_failure", &[("msg", "\u{1b}\u{7f}\u{9b}\u{202e}é€")])], Format::Json);
+    let json = written(&[event("login_failure", &[("msg", "\u{1b}\u{7f}\u{9b}\u{202e}é€")])], Format::JsonLines);
     assert!(json.contains(r#""\u001b\u007f\u009b\u202eé€""#), "{json}");
 }
 
@@ -90,9 +90,16 @@ proptest! {
         let event = [event];
         let csv = written(&event, Format::Csv);
         prop_assert_eq!(events(&csv), event.clone());
-        prop_assert_eq!(events(&written(&event, Format::Json)), event);
+        prop_assert_eq!(events(&written(&event, Format::JsonLines)), event);
         for record in csv::Reader::from_reader(csv.as_bytes()).records() {
             prop_assert!(!record.unwrap().iter().any(|cell| cell.starts_with(['=', '+', '-', '@', '\t', '\r'])));
         }
     }
+}
+
+#[test]
+fn events_that_differ_only_in_an_unreadable_time_stay_apart() {
+    let read = events("id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 25:00\n1,login,soon\n");
+    assert_eq!(read.len(), 3);
+    assert!([Format::JsonLines, Format::Csv].iter().all(|format| events(&written(&read, *format)) == read));
 }

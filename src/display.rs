@@ -1,0 +1,50 @@
+//! Events and strangers' text, for a terminal.
+
+use std::fmt::{self, Display, Formatter, Write};
+
+use crate::invisible::is_invisible;
+use crate::redact::secret_named_in;
+use crate::{Event, REDACTED, Value};
+
+/// Spells out control characters and direction overrides as JSON would, so that text cannot steer a terminal.
+///
+/// Names and values come from strangers, and their own `Display` gives them as they are. That of an [`Event`], a
+/// [`Finding`](crate::Finding) or an error is safe already.
+///
+/// ```
+/// assert_eq!(looker_events::printable("\x1b[2Jana"), r"\u001b[2Jana");
+/// ```
+pub fn printable(text: impl Display) -> String {
+    let text = text.to_string();
+    if !text.contains(is_invisible) {
+        return text;
+    }
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        if is_invisible(character) {
+            let _ = write!(shown, "\\u{:04x}", u32::from(character));
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
+
+/// The name and the attributes on one line, without secrets: `enter_sudo target_user_id=7 session_id="[redacted]"`.
+///
+/// It is for people, and its layout may change between releases.
+impl Display for Event {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let typed = self.attributes().map(|(attribute, value)| (attribute.name, attribute.is_secret(), value));
+        let extra =
+            self.extra.iter().map(|it| (&*it.name, secret_named_in(&it.name).is_some(), Value::Text(&it.value)));
+        let mut line = self.name().into_owned();
+        for (name, is_secret, value) in typed.chain(extra) {
+            match if is_secret { Value::Text(REDACTED) } else { value } {
+                Value::Text(text) => write!(line, " {name}={}", crate::text::Quoted(text))?,
+                other => write!(line, " {name}={other}")?,
+            }
+        }
+        f.pad(&printable(line))
+    }
+}
