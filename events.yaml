@@ -20,7 +20,7 @@ common:
   id:
     type: EventId
     columns: [event.id, event_attribute.event_id, id]
-    doc: The event's own number. Later events have higher ones.
+    doc: The event's own number, which all its rows share.
   name:
     type: text
     columns: [event.name, name]
@@ -45,6 +45,7 @@ common:
   is_looker_employee:
     type: bool
     columns: [event.is_looker_employee, is_looker_employee]
+    example: false
     doc: Whether `user_id` belongs to Looker's own staff.
   is_admin:
     type: bool
@@ -53,6 +54,7 @@ common:
   is_api_call:
     type: bool
     columns: [event.is_api_call, is_api_call]
+    example: false
     doc: Whether the action came through the API rather than the browser.
 
 types:
@@ -112,7 +114,7 @@ types:
   UploadId: {id: text, doc: A file uploaded to become a table.}
   VisType: {id: text, example: looker_line, doc: The kind of chart or table that shows a query's results.}
 
-  # Enums. `open` marks a list that is only examples, so other values raise no finding.
+  # Enums. `open` marks a list that is only examples or likely spellings, so other values raise no finding.
   AccessLevel: {values: [view, edit], doc: What a user or group may do with a piece of content.}
   AuthMethod: {values: [email, api, saml, ldap, oidc, google, embed], open: true, doc: How someone proved who they are.}
   CertificationStatus: {values: [certified, revoked], open: true, doc: Whether content is marked as trusted.}
@@ -141,7 +143,7 @@ topics:
   authentication: Signing in, failing to, and acting as someone else.
   credentials: Passwords, API keys and the other ways into an account.
   auth_settings: How the instance checks who people are.
-  oauth: Apps that sign in to Looker, and those that Looker signs in to.
+  connected_apps: OAuth apps that sign in to Looker, and those that Looker signs in to.
   support_access: Letting Looker's support staff into the instance.
   users: Accounts and their life cycle.
   user_attributes: Per-user and per-group values, and access filters.
@@ -167,7 +169,7 @@ topics:
 # Attributes that several events share. An event takes them with `include: [name]`.
 sets:
   alert:
-    alert_id: {type: AlertId, doc: The alert.}
+    alert_id: {type: AlertId, doc: Which alert this is about.}
     cron: {type: text, example: "0 6 * * *", doc: "How often the alert is checked, as a cron expression."}
     followable: {type: bool, doc: Whether other people may subscribe to it.}
     public: {type: bool, doc: Whether other people can see it.}
@@ -188,7 +190,7 @@ sets:
     content_id: {type: ContentId, doc: The content whose status changed.}
     notes: {type: text, optional: true, example: Checked by finance, doc: The remark or reason recorded with the change.}
   connection:
-    connection_id: {type: ConnectionId, doc: The connection.}
+    connection_id: {type: ConnectionId, doc: Which database connection this is about.}
     database: {type: text, example: sales, doc: The database that it points at.}
     name: {type: ConnectionName, doc: What the connection is called.}
   content_access:
@@ -221,11 +223,11 @@ sets:
     dashboard_id: {type: DashboardId, optional: true, doc: "The dashboard that it delivered, if any."}
     scheduled_task_id: {type: ScheduledTaskId, optional: true, doc: "The task that sent it, if any."}
   oauth_application:
-    oauth_application_id: {type: OauthApplicationId, doc: The application.}
+    oauth_application_id: {type: OauthApplicationId, doc: Which outside application this is about.}
     name: {type: text, example: Warehouse sign-in, doc: What the application is called.}
     dialect_name: {type: Dialect, doc: The kind of database that it signs in to.}
   oauth_client:
-    app_client_guid: {type: OauthClientGuid, doc: The app.}
+    app_client_guid: {type: OauthClientGuid, doc: The ID by which the app identifies itself.}
     app_display_name: {type: text, example: Sheets connector, doc: The app's name as people see it.}
   oauth_request:
     ip: {type: ip, sensitive: personal, doc: Where the request came from.}
@@ -238,7 +240,7 @@ sets:
     source_url: {type: text, example: /dashboards/42, doc: The address that the dashboard was loaded from.}
     items: {type: count, doc: How many tiles were drawn.}
   scheduled_job:
-    scheduled_plan_id: {type: ScheduledPlanId, doc: The schedule.}
+    scheduled_plan_id: {type: ScheduledPlanId, doc: The schedule that this job belongs to.}
     user_id: {type: UserId, doc: Who set the schedule up.}
     dashboard_id: {type: DashboardId, optional: true, doc: "What it sends, if that is a user-defined dashboard."}
     lookml_dashboard_id: {type: DashboardId, optional: true, example: "shop::overview", doc: "What it sends, if that is a LookML dashboard."}
@@ -586,40 +588,40 @@ events:
     trigger: Someone cleared the wording of the notice shown at sign-in.
     known_from: Google's audit logging guide
 
-  # ---- oauth -----------------------------------------------------------------
+  # ---- connected_apps --------------------------------------------------------
 
   register_oauth_client_app:
-    topic: oauth
+    topic: connected_apps
     trigger: Someone registered an app that may sign in to Looker with OAuth.
     include: [oauth_client, oauth_request]
 
   update_oauth_client_app:
-    topic: oauth
+    topic: connected_apps
     trigger: Someone changed an OAuth app's registration.
     include: [oauth_client, oauth_request]
 
   delete_oauth_client_app:
-    topic: oauth
+    topic: connected_apps
     trigger: Someone removed an OAuth app's registration.
     include: [oauth_client, oauth_request]
 
   get_oauth_client_app:
-    topic: oauth
+    topic: connected_apps
     trigger: Someone looked at an OAuth app's registration.
     include: [oauth_client, oauth_request]
 
   list_oauth_client_apps:
-    topic: oauth
+    topic: connected_apps
     trigger: Someone listed the registered OAuth apps.
     include: [oauth_request]
 
   invalidate_oauth_client_app_tokens:
-    topic: oauth
+    topic: connected_apps
     trigger: Someone revoked every session and token that an OAuth app held.
     include: [oauth_client, oauth_request]
 
   activate_oauth_client_app_user:
-    topic: oauth
+    topic: connected_apps
     trigger: An OAuth app was allowed to act for a user, normally because they consented.
     include: [oauth_client]
     attributes:
@@ -627,7 +629,7 @@ events:
       user_id: {type: UserId, doc: Who the app may now act for.}
 
   deactivate_oauth_client_app_user:
-    topic: oauth
+    topic: connected_apps
     trigger: An OAuth app lost the right to act for a user.
     include: [oauth_client]
     attributes:
@@ -635,14 +637,14 @@ events:
       user_id: {type: UserId, doc: Who the app may no longer act for.}
 
   unchanged_oauth_client_app:
-    topic: oauth
+    topic: connected_apps
     trigger: Looker's routine look at a connector, such as Connected Sheets, found nothing to change.
     include: [oauth_client]
     attributes:
       app_enabled: {type: bool, doc: Whether the connector is switched on.}
 
   oauth_client_app_user_authentication:
-    topic: oauth
+    topic: connected_apps
     trigger: An OAuth app tried to sign in as a user.
     attributes:
       oauth_client_app_guid: {type: OauthClientGuid, doc: Which app it claimed to be.}
@@ -650,20 +652,20 @@ events:
       user_id: {type: UserId, doc: Who it signed in as.}
 
   create_external_oauth_application:
-    topic: oauth
+    topic: connected_apps
     trigger: Someone registered an outside OAuth application for signing in to a database.
     include: [oauth_application]
 
   update_external_oauth_application:
-    topic: oauth
+    topic: connected_apps
     trigger: Someone changed an outside OAuth application's settings.
     include: [oauth_application]
 
   create_oauth_application_user_state:
-    topic: oauth
+    topic: connected_apps
     trigger: Looker stored a user's sign-in with an outside OAuth application.
     attributes:
-      oauth_application_id: {type: OauthApplicationId, doc: The application.}
+      oauth_application_id: {type: OauthApplicationId, doc: The application that they signed in with.}
       user_id: {type: UserId, doc: Whose sign-in was stored.}
 
   # ---- support_access --------------------------------------------------------
@@ -927,7 +929,7 @@ events:
     topic: roles
     trigger: Someone changed which users hold a role.
     attributes:
-      role_id: {type: RoleId, doc: The role.}
+      role_id: {type: RoleId, doc: The role whose holders changed.}
       old_user_ids: {type: list<UserId>, doc: Who held it before.}
       new_user_ids: {type: list<UserId>, example: [7, 12], doc: Who holds it now.}
 
@@ -935,7 +937,7 @@ events:
     topic: roles
     trigger: Someone replaced the whole list of groups that hold a role.
     attributes:
-      role_id: {type: RoleId, doc: The role.}
+      role_id: {type: RoleId, doc: The role whose groups were replaced.}
       group_ids: {type: list<GroupId>, doc: The groups that hold it now.}
 
   new_permission_set:
@@ -1266,14 +1268,14 @@ events:
     topic: dashboards
     trigger: Someone made an editable copy of a LookML dashboard.
     attributes:
-      lookml_dashboard_id: {type: DashboardId, example: "shop::overview", doc: The original.}
+      lookml_dashboard_id: {type: DashboardId, example: "shop::overview", doc: The LookML dashboard that was copied.}
       space_id: {type: FolderId, doc: Where the copy went.}
 
   sync_lookml_dashboard:
     topic: dashboards
     trigger: The editable copies of a LookML dashboard were brought in line with it.
     attributes:
-      lookml_dashboard_id: {type: DashboardId, example: "shop::overview", doc: The original.}
+      lookml_dashboard_id: {type: DashboardId, example: "shop::overview", doc: The LookML dashboard that the copies follow.}
       dashboards_synced_count: {type: count, doc: How many copies were rewritten.}
 
   lookml_dashboard_metadata_saved:
@@ -1546,21 +1548,21 @@ events:
     topic: schedules
     trigger: The scheduler carried out a task.
     attributes:
-      scheduled_task_id: {type: ScheduledTaskId, doc: The task.}
+      scheduled_task_id: {type: ScheduledTaskId, doc: The task that ran.}
       sent: {type: bool, doc: Whether anything went out.}
 
   add_user_to_scheduled_task:
     topic: schedules
     trigger: A Looker user became a recipient of a scheduled task.
     attributes:
-      scheduled_task_id: {type: ScheduledTaskId, doc: The task.}
+      scheduled_task_id: {type: ScheduledTaskId, doc: The task that gained a recipient.}
       user_id: {type: UserId, doc: Who now receives it.}
 
   add_external_email_to_scheduled_task:
     topic: schedules
     trigger: An address outside the organization became a recipient of a scheduled task.
     attributes:
-      scheduled_task_id: {type: ScheduledTaskId, doc: The task.}
+      scheduled_task_id: {type: ScheduledTaskId, doc: The task that gained a recipient.}
       external email:
         type: text
         sensitive: personal
@@ -1592,7 +1594,7 @@ events:
     topic: schedules
     trigger: Someone listed the schedules on a folder's content.
     attributes:
-      folder_id: {type: FolderId, doc: The folder.}
+      folder_id: {type: FolderId, doc: The folder whose schedules were listed.}
       scheduled_plan_count: {type: count, doc: How many schedules it has.}
       elapsed_seconds: {type: seconds, doc: How long the listing took.}
 
@@ -1681,13 +1683,13 @@ events:
     topic: alerts
     trigger: Ahead of testing an alert, Looker compared it with the tile as it is now.
     attributes:
-      alert_id: {type: AlertId, doc: The alert.}
+      alert_id: {type: AlertId, doc: The alert that is about to be tested.}
       alert_condition_id: {type: AlertConditionId, doc: "Its condition, which normally has the same ID as the alert."}
       alert_condition_base_query_id:
         type: QueryId
         doc: The tile's query as the alert knows it, normally equal to `dashboard_element_query_id`.
       alert_condition_condition_query_id: {type: QueryId, doc: The query that tests the condition.}
-      dashboard_element_id: {type: DashboardElementId, doc: The tile.}
+      dashboard_element_id: {type: DashboardElementId, doc: The tile that the alert was set on.}
       dashboard_element_query_id: {type: QueryId, doc: The tile's query.}
       dashboard_type:
         type: text
@@ -1912,35 +1914,35 @@ events:
     topic: projects
     trigger: A developer pinned a project's dependencies in a lockfile.
     attributes:
-      project_id: {type: ProjectId, doc: The project.}
+      project_id: {type: ProjectId, doc: The project whose dependencies were pinned.}
       successful: {type: bool, doc: Whether the lockfile was written.}
 
   reset_to_production:
     topic: projects
     trigger: A developer threw away their changes and went back to what production has.
     attributes:
-      project_id: {type: ProjectId, doc: The project.}
+      project_id: {type: ProjectId, doc: The project that was reset.}
       success: {type: bool, doc: Whether it worked.}
 
   reset_to_remote:
     topic: projects
     trigger: A developer threw away their changes and went back to what the Git remote has.
     attributes:
-      project_id: {type: ProjectId, doc: The project.}
+      project_id: {type: ProjectId, doc: The project that was reset.}
       success: {type: bool, doc: Whether it worked.}
 
   deploy_to_production:
     topic: projects
     trigger: A developer put their own branch live.
     attributes:
-      project_id: {type: ProjectId, doc: The project.}
+      project_id: {type: ProjectId, doc: The project that was deployed.}
       success: {type: bool, doc: Whether it went live.}
 
   deploy_ref_to_production:
     topic: projects
     trigger: Someone put a chosen branch, tag or commit live.
     attributes:
-      project: {type: ProjectId, doc: The project.}
+      project: {type: ProjectId, doc: The project that was deployed.}
       used_branch: {type: text, optional: true, example: main, doc: "The branch, if they chose one."}
       used_ref: {type: text, optional: true, example: v1.4.0, doc: "The tag or commit, if they chose one."}
       successful: {type: bool, doc: Whether it went live.}
@@ -2110,7 +2112,7 @@ events:
     trigger: The regenerator went over one connection's persistent derived tables.
     known_from: an older edition of Google's events page
     attributes:
-      connection_id: {type: ConnectionId, doc: The connection.}
+      connection_id: {type: ConnectionId, doc: The connection whose tables it went over.}
       connection_name: {type: ConnectionName, doc: What the connection is called.}
       dialect: {type: Dialect, doc: The kind of database.}
       status: {type: PdtRegenStatus, optional: true, doc: How the pass ended.}
@@ -2124,7 +2126,7 @@ events:
     topic: derived_tables
     trigger: A datagroup's trigger changed, which expires what depends on it.
     attributes:
-      name: {type: text, example: nightly_load, doc: The datagroup.}
+      name: {type: text, example: nightly_load, doc: The datagroup whose trigger changed.}
       runtime: {type: number, doc: How long the trigger took to run. Google states no unit.}
       connection_id: {type: ConnectionId, doc: The connection that it ran on.}
       connection_name: {type: ConnectionName, doc: What that connection is called.}
@@ -2249,13 +2251,13 @@ events:
     topic: integrations
     trigger: Someone switched an Action on.
     attributes:
-      integration_name: {type: text, example: slack, doc: The Action.}
+      integration_name: {type: text, example: slack, doc: The Action that is now on.}
 
   integration_disabled:
     topic: integrations
     trigger: Someone switched an Action off.
     attributes:
-      integration_name: {type: text, example: slack, doc: The Action.}
+      integration_name: {type: text, example: slack, doc: The Action that is now off.}
 
   update_integration:
     topic: integrations
@@ -2369,20 +2371,20 @@ events:
     trigger: An admin switched an experimental feature on or off.
     known_from: Google's System Activity guide
     attributes:
-      labs_feature_id: {type: LabsFeatureId, doc: The feature.}
+      labs_feature_id: {type: LabsFeatureId, doc: The feature that was switched.}
       labs_feature_value: {type: bool, doc: Whether it is on now.}
 
   update_legacy_feature:
     topic: settings
     trigger: An admin switched an old behaviour on or off.
     attributes:
-      legacy_feature_id: {type: LegacyFeatureId, doc: The feature.}
+      legacy_feature_id: {type: LegacyFeatureId, doc: The feature that was switched.}
 
   "set_legacy_feature_#{id}_to_#{val}":
     topic: settings
     trigger: Someone changed a legacy feature. The event's name says which one, and to what.
     attributes:
-      legacy_feature_id: {type: LegacyFeatureId, doc: The feature.}
+      legacy_feature_id: {type: LegacyFeatureId, doc: The feature that was changed.}
 
   create_color_collection:
     topic: settings

@@ -12,7 +12,7 @@ pub const TYPE_KEYS: &[&str] = &["id", "values", "open", "example", "doc"];
 pub const VALUE_KEYS: &[&str] = &["name", "rust"];
 pub const EVENT_KEYS: &[&str] =
     &["topic", "trigger", "attributes", "include", "note", "known_from", "rust", "template"];
-pub const COMMON_KEYS: &[&str] = &["type", "doc", "columns", "optional"];
+pub const COMMON_KEYS: &[&str] = &["type", "doc", "columns", "optional", "example"];
 pub const ATTRIBUTE_KEYS: &[&str] = &[
     "type",
     "doc",

@@ -49,7 +49,11 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
     if !rules.is_empty() {
         page.extend(["# Rules".to_owned(), rules.join("\n")]);
     }
-    page.extend(["# Example".to_owned(), format!("```json\n{}\n```", example::stored_json(event, &catalogue.common))]);
+    page.extend([
+        "# Example".to_owned(),
+        "A synthetic event, in stored JSON:".to_owned(),
+        format!("```json\n{}\n```", example::stored_json(event, &catalogue.common)),
+    ]);
     let related = related(event, catalogue);
     if !related.is_empty() {
         page.extend(["# Related events".to_owned(), listing(related)]);
@@ -69,7 +73,7 @@ fn row(attribute: &Attribute) -> Vec<String> {
         Sensitivity::Personal => "personal",
         Sensitivity::Secret => "secret",
     });
-    let optional = if attribute.optional { "yes" } else { "" };
+    let optional = if attribute.optional { "yes" } else { "no" };
     let cells = [&names.join(" or "), &type_link(&attribute.ty), unit, optional, sensitivity, &prose(&attribute.doc)];
     cells.map(str::to_owned).into()
 }
@@ -133,7 +137,7 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
     let mut page = vec![prose(&ty.doc)];
     match ty.kind {
         TypeKind::Enum { open: true, .. } => {
-            page.push("These values are examples. Others raise no finding.".to_owned())
+            page.push("These values are examples or likely spellings. Others are kept, with no finding.".to_owned())
         }
         TypeKind::Enum { open: false, .. } => page.push("Any other value is kept, with a warning.".to_owned()),
         TypeKind::NumberId | TypeKind::TextId => {}

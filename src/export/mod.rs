@@ -1,4 +1,5 @@
-//! Reading and writing exports of Looker's Event and Event Attribute Explores.
+//! Reading and writing exports of Looker's Event and Event Attribute Explores. Needs the `export` feature, which is on
+//! by default.
 //!
 //! [`read`] takes one file. A [`Reader`] takes several, or streams, and has the options. The form is told from the
 //! content: CSV with any usual delimiter, each JSON form of the API, JSON Lines, webhook bodies, this crate's stored

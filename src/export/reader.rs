@@ -181,8 +181,8 @@ impl<'a> Reader<'a> {
     /// # use looker_events::export::{Error, Reader};
     /// let mut sudo = 0;
     /// Reader::new().file("examples/sample.csv").threads(4).for_each_batch(
-    ///     |batch| batch.map(|record| Ok(usize::from(record?.event().is_sudo()))).sum::<Result<usize, Error>>(),
-    ///     |count| count.map(|count| sudo += count),
+    ///     |batch| batch.map(|record| Ok(u32::from(record?.event().is_sudo()))).sum(),
+    ///     |count: Result<u32, Error>| count.map(|count| sudo += count),
     /// )?;
     /// assert_eq!(sudo, 4);
     /// # Ok::<(), Error>(())

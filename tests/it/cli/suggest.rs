@@ -14,20 +14,20 @@ fn csv<'a>(rows: impl IntoIterator<Item = (usize, &'a str, &'a str, &'a str)>) -
 #[test]
 fn infers_types_and_copies_no_value() {
     let first = [
-        ("size", "3"),
-        ("ratio", "2"),
-        ("offset", "-4"),
-        ("code", "007"),
-        ("pinned", "true"),
-        ("at", "2026-03-14 09:00:07"),
-        ("from", "203.0.113.7"),
-        ("tags", "[1, 2]"),
-        ("user_id", "7"),
-        ("api_token", "hunter2"),
+        ("zz_size", "3"),
+        ("zz_ratio", "2"),
+        ("zz_offset", "-4"),
+        ("zz_code", "007"),
+        ("zz_pinned", "true"),
+        ("zz_at", "2026-03-14 09:00:07"),
+        ("zz_from", "203.0.113.7"),
+        ("zz_tags", "[1, 2]"),
+        ("adding_group_id", "7"),
+        ("zz_api_token", "hunter2"),
         ("session_id", "abc"),
-        ("owner", "ana@example.com"),
+        ("zz_owner", "ana@example.com"),
     ];
-    let second = [("size", "4"), ("ratio", "0.5"), ("pinned", "nil"), ("tags", "[]")];
+    let second = [("zz_size", "4"), ("zz_ratio", "0.5"), ("zz_pinned", "nil"), ("zz_tags", "[]")];
     let rows = first
         .map(|(name, value)| (1, "zz_widget", name, value))
         .into_iter()
@@ -46,18 +46,18 @@ fn infers_types_and_copies_no_value() {
             topic: uncatalogued
             trigger: Seen in an export, and not described yet.
             attributes:
-              api_token: {type: text, optional: true, sensitive: secret}
-              at: {type: timestamp, optional: true}
-              code: {type: text, optional: true}
-              from: {type: ip, optional: true, sensitive: personal}
-              offset: {type: integer, optional: true}
-              owner: {type: text, optional: true, sensitive: personal}
-              pinned: {type: bool, optional: true}
-              ratio: {type: number}
+              adding_group_id: {type: GroupId, optional: true}
               session_id: {type: text, optional: true, sensitive: secret}
-              size: {type: count}
-              tags: {type: list<count>}
-              user_id: {type: UserId, optional: true}
+              zz_api_token: {type: text, optional: true, sensitive: secret}
+              zz_at: {type: timestamp, optional: true}
+              zz_code: {type: text, optional: true}
+              zz_from: {type: ip, optional: true, sensitive: personal}
+              zz_offset: {type: integer, optional: true}
+              zz_owner: {type: text, optional: true, sensitive: personal}
+              zz_pinned: {type: bool, optional: true}
+              zz_ratio: {type: number}
+              zz_size: {type: count}
+              zz_tags: {type: list<count>}
     "#]]
     .assert_eq(&output(&["suggest", "-"], &csv(rows.chain(known))));
 }
