@@ -15,6 +15,7 @@ pub(super) const NESTING: usize = 64;
 pub(super) const ENTRIES_PER_EVENT: usize = 10_000;
 /// Leaves room for a stored event at the limit above, which has two keys an entry.
 pub(super) const KEYS_PER_VALUE: usize = 4 * ENTRIES_PER_EVENT;
+pub(super) const EVENTS_PER_ID: usize = 10_000;
 pub(super) const DEFAULT_MEMORY_BYTES: usize = 2048 * MIB;
 
 pub(super) fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {

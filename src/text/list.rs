@@ -6,12 +6,18 @@ use std::borrow::Cow;
 
 use super::is_null;
 
+/// As many as fit in Looker's largest value. Each item takes far more memory than its text.
+const MOST_ITEMS: usize = 1_000_000;
+
 /// The text of each item, unless `text` is anything but a flat list.
 pub(crate) fn items(text: &str) -> Option<Vec<Cow<'_, str>>> {
     let mut rest = text.trim().strip_prefix('[')?.strip_suffix(']')?.trim();
     let mut items = Vec::new();
     while !rest.is_empty() {
         let (item, after) = rest.strip_prefix('"').map_or_else(|| bare(rest), quoted)?;
+        if items.len() == MOST_ITEMS {
+            return None;
+        }
         items.push(item);
         rest = match after.trim_start() {
             "" => "",

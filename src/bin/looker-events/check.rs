@@ -12,6 +12,9 @@ use crate::terminal::{self, count};
 /// Each unreadable row is different, so one does not speak for the rest.
 const ROWS_SHOWN: usize = 10;
 
+/// Past this, further findings are grouped by code alone, which bounds the report and its memory.
+const MOST_GROUPS: usize = 2000;
+
 pub fn run(args: &Check) -> Result<Verdict, Failure> {
     let mut total = Report::new(args.format);
     let mut events = 0;
@@ -88,6 +91,8 @@ impl Report {
 
     fn extend(&mut self, key: (Code, String, String), count: u64, first: impl IntoIterator<Item = Finding>) {
         let shown = if key.0 == Code::UnreadableRow { ROWS_SHOWN } else { 1 };
+        let has_room = self.groups.len() < MOST_GROUPS || self.groups.contains_key(&key);
+        let key = if has_room { key } else { (key.0, "(others)".to_owned(), String::new()) };
         let group = self.groups.entry(key).or_default();
         group.count += count;
         group.first.extend(first.into_iter().take(shown - group.first.len()));

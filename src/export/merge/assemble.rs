@@ -40,8 +40,13 @@ impl<'s> Assembled<'s> {
         if let Some(event) = assembler.event(runs, None) {
             return Some(event.map(|event| Self { event, store, runs: runs.into(), namesake: None }));
         }
+        let events = assembler.split(runs);
+        if events.len() > limits::EVENTS_PER_ID {
+            let what = format!("the number of events with the ID {}", runs[0].id);
+            return Some(Err(limits::exceeded(&what, limits::EVENTS_PER_ID).at(Some(store.location(runs[0])))));
+        }
         let mut namesake = None;
-        more.extend(assembler.split(runs).into_iter().filter_map(|(name, runs)| {
+        more.extend(events.into_iter().filter_map(|(name, runs)| {
             if name.is_empty() {
                 return Some(Err(assembler.nameless(&runs)));
             }

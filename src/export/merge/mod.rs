@@ -4,6 +4,7 @@
 //! Sorted, it is as soon as every file has moved past the event's ID. Either way they leave in a [`Window`].
 
 mod assemble;
+mod held;
 mod ledger;
 mod store;
 
@@ -15,13 +16,13 @@ pub(super) use store::{RunRef, Store};
 use super::clock::Clock;
 use super::error::Refusal;
 use super::input::{Content, Input, Opened, Progress};
-use super::limits::MIB;
 use super::reader::{OnNotice, Options};
 use super::rows::columns;
-use super::source::{Piece, Source};
-use super::{Error, ErrorKind, Notice, NoticeKind};
+use super::source::Source;
+use super::{Error, Notice, NoticeKind};
 use crate::Finding;
 use crate::catalogue::NAME;
+use held::Held;
 use ledger::Ledger;
 
 /// Blocks to read between windows. It is fixed, so that nothing depends on the number of threads.
@@ -52,17 +53,6 @@ struct OpenFile<'a> {
     source: Source<'a>,
     ledger: Ledger,
     last_id: Option<u64>,
-}
-
-/// All that has been read and not yet handed out.
-#[derive(Default)]
-struct Held {
-    store: Store,
-    window: Window,
-    /// Beyond the store and the runs.
-    other_bytes: usize,
-    is_descending: Option<bool>,
-    has_name_column: bool,
 }
 
 impl<'a> Merge<'a> {
@@ -182,18 +172,10 @@ impl<'a> Merge<'a> {
         let (held, options) = (&mut self.held, &self.options);
         let has_ended = source.read(blocks, options, &mut |piece, runs, mut facts| {
             ledger.record(&piece, &mut facts)?;
-            held.store.set_clock(ledger.clock_number, ledger.clock.clone());
-            held.has_name_column |= facts.has_name_column;
             if options.is_sorted {
                 held.check_order(&piece, &runs, last_id)?;
             }
-            for (row, finding) in facts.unreadable {
-                held.other_bytes += 2 * size_of::<Finding>() + finding.found().map_or(0, str::len);
-                held.window.unreadable.push_back(Finding { location: Some(piece.row_location(row)), ..finding });
-            }
-            let location = piece.line_location(0);
-            held.store.add(piece, &runs, (ledger.rank, ledger.clock_number), &mut held.window.runs);
-            held.check_memory(ledger.attachment_bytes(), options).map_err(|refusal| refusal.at(Some(location)))
+            held.add(piece, &runs, facts, ledger, options)
         })?;
 
         if has_ended {
@@ -214,44 +196,5 @@ impl<'a> Merge<'a> {
         if let Some(on_notice) = &mut self.on_notice {
             notices.into_iter().for_each(on_notice);
         }
-    }
-}
-
-impl Held {
-    /// Maps IDs to numbers that rise in the order of output.
-    fn order(&self) -> impl Fn(u64) -> u64 + Copy + use<> {
-        let flip = if self.is_descending == Some(true) { u64::MAX } else { 0 };
-        move |id| id ^ flip
-    }
-
-    fn check_order(&mut self, piece: &Piece, runs: &[(u64, u32)], last_id: &mut Option<u64>) -> Result<(), Error> {
-        for &(id, offset) in runs {
-            let Some(last) = last_id.replace(id).filter(|last| *last != id) else { continue };
-            let is_descending = *self.is_descending.get_or_insert(id < last);
-            if is_descending != (id < last) {
-                let direction = if is_descending { "descending" } else { "ascending" };
-                let cause = format!("IDs are out of order: {id} comes after {last}, but they were {direction}");
-                let refusal = Refusal::new(
-                    ErrorKind::OutOfOrder,
-                    cause,
-                    "leave out --sorted, or sort every file alike by event.id",
-                );
-                return Err(refusal.at(Some(piece.row_location(piece.segment.run(offset).first_row))));
-            }
-        }
-        Ok(())
-    }
-
-    fn check_memory(&self, more_bytes: usize, options: &Options) -> Result<(), Refusal> {
-        let bytes = self.store.bytes() + size_of_val(self.window.runs.as_slice()) + self.other_bytes + more_bytes;
-        if bytes <= options.max_memory {
-            return Ok(());
-        }
-        let cause = format!("the rows held in memory are past the limit of {} MiB", options.max_memory / MIB);
-        Err(Refusal::new(
-            ErrorKind::Limit,
-            cause,
-            "stream a file that is sorted by ID with --sorted, or raise --max-memory",
-        ))
     }
 }

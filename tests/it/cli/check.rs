@@ -48,3 +48,12 @@ fn json_has_one_finding_a_line() {
             .contains(&expected)
     );
 }
+
+#[test]
+fn the_number_of_groups_is_bounded() {
+    let report = output(
+        &["check", "-"],
+        &(HEADER.to_owned() + &(0..2500).map(|id| format!("{id},zz{id},,\n")).collect::<String>()),
+    );
+    assert!(report.contains("warning[unknown_event] (others): 500 times") && report.ends_with("2500 warnings\n"));
+}

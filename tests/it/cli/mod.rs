@@ -102,3 +102,13 @@ fn every_command_has_an_example_in_its_help() {
     assert_eq!(output(&["--version"], ""), format!("looker-events {}\n", env!("CARGO_PKG_VERSION")));
     assert!(output(&["completions", "bash"], "").contains("--date-order"));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_a_refusal_and_not_an_abort() {
+    let rows = format!("yes '1,login_failure,msg,{}'", "x".repeat(4000));
+    let script = format!("ulimit -v 400000; (printf '{HEADER}'; {rows}) | \"$0\" check --threads 1 -");
+    let output = Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_looker-events")]).output().unwrap();
+    let stderr = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.code() == Some(2) && stderr.contains("memory limit is near"), "{stderr}");
+}

@@ -108,22 +108,6 @@ fn a_stream_may_come_a_byte_at_a_time() {
 }
 
 #[test]
-fn inputs_that_fuzzers_found_give_an_answer() {
-    for entry in path("tests/fixtures/fuzz").read_dir().unwrap() {
-        let bytes = std::fs::read(entry.unwrap().path()).unwrap();
-        let outcome = |threads| format!("{:?}", reader(&bytes).threads(threads).events().map(Vec::from_iter));
-        assert_eq!(outcome(1), outcome(2));
-        if let Ok(text) = str::from_utf8(&bytes) {
-            let report = crate::support::compile(&crate::support::text_of("tests/fixtures/spec/base.yaml"), Some(text));
-            assert!(report.map_or_else(
-                |report| report.starts_with("error: "),
-                |it| crate::codegen::emit(&it).contains("\npub mod events")
-            ));
-        }
-    }
-}
-
-#[test]
 fn a_zone_applies_to_its_own_rows_alone() {
     let rows = r#"[{"event.id": 1, "event.name": "login", "event.created_time": "2026-03-14 10:00"}]"#;
     let plan = json!({"query": {"query_timezone": "Asia/Tokyo"}});

@@ -42,3 +42,15 @@ fn memory_after_decompression() {
     assert_refused(reader(&packed).max_memory(1 << 20), Limit, &["1 MiB", "--sorted"]);
     assert_refused(reader(&gzip(&gzip(&gzip(&packed)))), Limit, &["gzip"]);
 }
+
+#[test]
+fn items_in_a_list() {
+    let list = format!("[{}1]", "1,".repeat(1_000_000));
+    assert!(events(&format!("{HEADER}1,user_roles_updated,,role_ids,\"{list}\"\n"))[0].extra[0].value == list);
+}
+
+#[test]
+fn events_per_id() {
+    let csv = HEADER.to_owned() + &(0..10_001).map(|name| format!("1,e{name},,,\n")).collect::<String>();
+    assert_refused(reader(&csv), Limit, &["events with the ID 1"]);
+}
