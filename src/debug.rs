@@ -36,7 +36,10 @@ impl Debug for Event {
 
 impl Debug for Payload {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.fields().fmt(f)
+        match (self, self.kind()) {
+            (Self::Unknown(unknown), _) => unknown.fmt(f),
+            (_, kind) => kind.map_or(Ok(()), |kind| event_type(kind, self.fields(), f)),
+        }
     }
 }
 

@@ -110,6 +110,10 @@ impl Event {
         self
     }
 
+    pub(crate) fn common(&self, position: usize) -> Option<Value<'_>> {
+        self.slot(position)?.get()
+    }
+
     /// The one way in for an attribute's text: into its field or else into `extra`, so that nothing is dropped.
     pub(crate) fn add_attribute(&mut self, name: &str, text: &str) {
         self.add_attribute_at(self.kind().and_then(|kind| kind.position(name)), name, text);
@@ -133,7 +137,7 @@ impl Event {
 
     /// The same for the common attribute at `position`.
     pub(crate) fn add_common(&mut self, position: usize, text: &str) {
-        if !self.offer(position, text) {
+        if self.slot_mut(position).is_some_and(|slot| !slot.offer(text)) {
             self.extra.push(Entry::new(COMMON[position].looker_field().unwrap_or_default(), text));
         }
     }

@@ -7,7 +7,6 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::catalogue::{Attribute, EventInfo, ID};
 use crate::generated::{COMMON, EVENTS, TOPICS};
-use crate::slot::Fields;
 use crate::types::EventId;
 use crate::{Event, EventKind, ParseError, Payload, Topic, spelling};
 
@@ -67,7 +66,7 @@ impl EventKind {
         let id = COMMON[ID].example.parse().unwrap_or(EventId::new(1));
         let mut event = Event::new(id, Payload::with_kind(self, name));
         for (position, attribute) in COMMON.iter().enumerate() {
-            event.offer(position, attribute.example);
+            event.add_common(position, attribute.example);
         }
         self.attributes().iter().fold(event, |event, attribute| event.with_attribute(attribute.name, attribute.example))
     }

@@ -14,6 +14,7 @@ macro_rules! event_type {
         }
 
         impl ::std::fmt::Debug for $name {
+            #[inline]
             fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
                 crate::debug::event_type(crate::EventKind::$name, self, f)
             }
@@ -67,7 +68,7 @@ macro_rules! number_id {
 
         impl crate::slot::Typed for $name {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
-                crate::text::number::unsigned(text).map(Self)
+                ::std::option::Option::Some(Self(crate::text::number::unsigned(text)?))
             }
 
             fn to_value(&self) -> crate::Value<'_> {
@@ -108,7 +109,7 @@ macro_rules! text_id {
 
         impl crate::slot::Typed for $name {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
-                (!crate::text::number::is_rounded(text)).then(|| text.into())
+                ::std::option::Option::Some(Self(crate::text::textual_id(text)?))
             }
 
             fn to_value(&self) -> crate::Value<'_> {

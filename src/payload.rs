@@ -2,13 +2,14 @@
 
 use std::any::Any;
 use std::borrow::Cow;
+use std::fmt::Debug;
 
 use crate::slot::Fields;
 use crate::{EventKind, Payload};
 
 /// Implemented by every struct in [`events`](crate::events), and sealed against any other.
 #[expect(private_bounds, reason = "the private bound seals the trait")]
-pub trait EventType: Fields + Clone + Default + Into<Payload> {
+pub trait EventType: Fields + Clone + Debug + Default + Into<Payload> {
     /// The entry for this type in the catalogue.
     const KIND: EventKind;
 }

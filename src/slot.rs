@@ -13,7 +13,7 @@ use crate::Value;
 use crate::text::{self, list, number, time};
 
 /// A struct whose optional fields are numbered as its attributes are in the catalogue.
-pub(crate) trait Fields: Any + Debug {
+pub(crate) trait Fields: Any {
     fn slot(&self, _position: usize) -> Option<&dyn Slot> {
         None
     }
@@ -21,13 +21,16 @@ pub(crate) trait Fields: Any + Debug {
     fn slot_mut(&mut self, _position: usize) -> Option<&mut dyn Slot> {
         None
     }
+}
 
-    fn value(&self, position: usize) -> Option<Value<'_>> {
+// Not in the trait, where they would be compiled once for every event type.
+impl dyn Fields {
+    pub fn value(&self, position: usize) -> Option<Value<'_>> {
         self.slot(position)?.get()
     }
 
     /// See [`Slot::offer`].
-    fn offer(&mut self, position: usize, text: &str) -> bool {
+    pub fn offer(&mut self, position: usize, text: &str) -> bool {
         self.slot_mut(position).is_some_and(|slot| slot.offer(text))
     }
 }
@@ -57,7 +60,7 @@ pub(crate) trait Typed: Sized + PartialEq + Debug {
 
 impl<T: Typed> Slot for Option<T> {
     fn get(&self) -> Option<Value<'_>> {
-        self.as_ref().map(T::to_value)
+        Some(self.as_ref()?.to_value())
     }
 
     fn offer(&mut self, text: &str) -> bool {

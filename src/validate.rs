@@ -93,7 +93,7 @@ impl<'a> Validator<'a> {
         let event = self.event;
         let common = COMMON.iter().position(|common| common.looker_field() == Some(&entry.name));
         let (attribute, name, first) = match (common, kind.map(|kind| (kind, kind.position(&entry.name)))) {
-            (Some(position), _) => (&COMMON[position], entry.name.as_str(), event.value(position)),
+            (Some(position), _) => (&COMMON[position], entry.name.as_str(), event.common(position)),
             (None, Some((kind, Some(position)))) => {
                 let attribute = &kind.attributes()[position];
                 (attribute, attribute.name, event.payload.fields().value(position))

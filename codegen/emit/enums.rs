@@ -41,9 +41,10 @@ fn payload(variants: &[Ident], docs: &[TokenStream]) -> TokenStream {
                     Self::Unknown(_) => None,
                 }
             }
+            #[expect(clippy::box_default, reason = "`Box::default` compiles three functions for each type")]
             pub(crate) fn empty(kind: EventKind) -> Self {
                 match kind {
-                    #(EventKind::#variants => Self::#variants(Box::default()),)*
+                    #(EventKind::#variants => Self::#variants(Box::new(Default::default())),)*
                 }
             }
             pub(crate) fn fields(&self) -> &dyn crate::slot::Fields {

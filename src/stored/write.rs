@@ -5,7 +5,6 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::catalogue::{ID, NAME};
 use crate::generated::COMMON;
-use crate::slot::Fields;
 use crate::{Entry, Event};
 
 impl Serialize for Event {
@@ -16,7 +15,7 @@ impl Serialize for Event {
             match position {
                 ID => map.serialize_entry(attribute.name, &self.id.get())?,
                 NAME => map.serialize_entry(attribute.name, &self.name())?,
-                _ => map.serialize_entry(attribute.name, &self.value(position))?,
+                _ => map.serialize_entry(attribute.name, &self.common(position))?,
             }
         }
         map.serialize_entry(ATTRIBUTES, &Attributes(self))?;

@@ -27,6 +27,10 @@ pub(crate) fn flag(text: &str) -> Option<bool> {
     if is(["no", "false", "0"]) { Some(false) } else { is(["yes", "true", "1"]).then_some(true) }
 }
 
+pub(crate) fn textual_id(text: &str) -> Option<String> {
+    (!number::is_rounded(text)).then(|| text.to_owned())
+}
+
 /// Displays as a JSON string, with nothing in it that could steer a terminal.
 pub(crate) struct Quoted<'a>(pub &'a str);
 

@@ -12,6 +12,9 @@ use crate::input;
 use crate::outcome::{Failure, Verdict};
 use crate::terminal::{self, count};
 
+/// About what a batch comes to, so that its buffer seldom grows.
+const PART_BYTES: usize = 512 * 1024;
+
 /// A batch's share of the output.
 struct Part {
     writer: io::Result<Writer<Vec<u8>>>,
@@ -50,7 +53,11 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
     };
 
     let (mut unreadable, mut with_extra, mut first_reason) = (0, 0, None);
-    let start = || Part { writer: Ok(Writer::appending(Vec::new(), format)), with_extra: 0, first_reason: None };
+    let start = || Part {
+        writer: Ok(Writer::appending(Vec::with_capacity(PART_BYTES), format)),
+        with_extra: 0,
+        first_reason: None,
+    };
     input::fold(&args.input, start, add, |tally| {
         unreadable += input::report_unreadable(&tally.unreadable, args.redact);
         with_extra += tally.result.with_extra;

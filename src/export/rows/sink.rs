@@ -9,7 +9,6 @@ use crate::export::clock::split_unread_time;
 use crate::export::error::Refusal;
 use crate::export::limits;
 use crate::generated::COMMON_LEN;
-use crate::slot::Fields;
 use crate::text::time::Written;
 use crate::text::{self, number};
 use crate::validate::ROUNDED;
@@ -101,7 +100,7 @@ impl Sink {
     pub(super) fn take_stored(&mut self, event: &Event, line: u32) -> Result<(), Refusal> {
         (self.facts.has_id_column, self.facts.has_name_column) = (true, true);
         let mut common: [String; COMMON_LEN] =
-            std::array::from_fn(|at| event.value(at).map(|it| it.to_string()).unwrap_or_default());
+            std::array::from_fn(|at| event.common(at).map(|it| it.to_string()).unwrap_or_default());
         common[NAME] = event.name().into_owned();
         let (unread_time, extra) = split_unread_time(event);
         common[CREATED].extend(unread_time);

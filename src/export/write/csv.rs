@@ -8,7 +8,6 @@ use crate::export::formula;
 use crate::export::rows::columns::{ROW_NUMBER, headers};
 use crate::export::rows::segment::CREATED;
 use crate::generated::{COMMON, COMMON_LEN};
-use crate::slot::Fields;
 use crate::{Event, Value};
 
 /// Labels as Looker makes them: `event.is_api_call` is `Event Is API Call (Yes / No)`.
@@ -30,7 +29,7 @@ pub(super) fn rows(event: &Event) -> String {
     let (unread_time, extra) = split_unread_time(event);
     let mut common = String::new();
     for position in 0..COMMON_LEN {
-        let cell: Cow<'_, str> = match (position, event.value(position)) {
+        let cell: Cow<'_, str> = match (position, event.common(position)) {
             (ID, _) => event.id.to_string().into(),
             (NAME, _) => event.name(),
             (CREATED, None) => unread_time.unwrap_or_default().into(),
