@@ -223,6 +223,10 @@ fn entries(event: &Event) -> usize {
 fn tidy(event: &mut Event) -> bool {
     remove_repeats(&mut event.extra);
     remove_repeats(&mut event.context);
+    if event.created.is_none() {
+        // First, where `split_unread_time` looks for it, whichever row it came from.
+        event.extra.sort_by_key(|entry| catalogue::common()[CREATED].looker_field() != Some(&entry.name));
+    }
     // So that the order of a file's columns makes no difference.
     event.context.sort_by(|a, b| a.name.cmp(&b.name));
     entries(event) <= limits::ENTRIES_PER_EVENT

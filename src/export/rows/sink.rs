@@ -105,7 +105,7 @@ impl Sink {
         let (unread_time, extra) = split_unread_time(event);
         common[CREATED].extend(unread_time);
         self.packer.row(line);
-        self.packer.common(event.id.get(), &common.each_ref().map(String::as_str), true);
+        self.packer.common(event.id.get(), &common.each_ref().map(|cell| text::trim(cell)), true);
 
         let typed = event.attributes().map(|(it, value)| (EntryKind::Attribute, it.name, value.to_string().into()));
         let extra = extra.iter().map(|it| (EntryKind::Attribute, &*it.name, Cow::from(&it.value)));

@@ -99,7 +99,20 @@ proptest! {
 
 #[test]
 fn events_that_differ_only_in_an_unreadable_time_stay_apart() {
-    let read = events("id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 25:00\n1,login,soon\n");
-    assert_eq!(read.len(), 3);
-    assert!([Format::JsonLines, Format::Csv].iter().all(|format| events(&written(&read, *format)) == read));
+    let plain = "id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 25:00\n1,login,soon\n";
+    // From the fuzzer: the time comes after another value that is kept as text.
+    let late = "id,name,created,attribute_name,value\n1,login,,ip,x\n1,login,.04.2026 9:00,,\n1,login,.04,,\n";
+    for (csv, count) in [(plain, 3), (late, 2)] {
+        let read = events(csv);
+        assert_eq!(read.len(), count);
+        assert!([Format::JsonLines, Format::Csv].iter().all(|format| events(&written(&read, *format)) == read));
+    }
+}
+
+/// From the fuzzer.
+#[test]
+fn spaces_around_a_name_are_dropped_in_every_form_alike() {
+    let read = events(r#"{"id": 1, "name": "  create_query", "category": " ", "attributes": {"query_id": "4977"}}"#);
+    assert_eq!(read, [event("create_query", &[("query_id", "4977")])]);
+    assert_eq!(events(&written(&read, Format::Csv)), read);
 }
