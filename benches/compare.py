@@ -3,7 +3,7 @@
     pip install polars duckdb
     python benches/compare.py target/bench-data
 
-It needs about 11 GB in that directory, and keeps the exports there for the next run.
+It needs about 10 GB in that directory, and keeps the exports there for the next run.
 """
 
 import os
