@@ -158,7 +158,13 @@ impl<'s> Assembler<'s> {
             match (position == CREATED).then(|| self.store.clock(run).created(cell)) {
                 Some(Ok(moment)) if event.created.is_none() => event.created = Some(moment),
                 Some(Ok(moment)) => event.add_common(position, &moment.to_string()),
-                Some(Err(text)) => event.add_common(position, &text),
+                Some(Err(text)) => {
+                    // It goes first, where `split_unread_time` looks for it, whichever row it came from.
+                    let before = event.extra.len();
+                    event.add_common(position, &text);
+                    let added = event.extra.len() - before;
+                    event.extra.rotate_right(added);
+                }
                 None => event.add_common(position, cell),
             }
         }
@@ -223,10 +229,6 @@ fn entries(event: &Event) -> usize {
 fn tidy(event: &mut Event) -> bool {
     remove_repeats(&mut event.extra);
     remove_repeats(&mut event.context);
-    if event.created.is_none() {
-        // First, where `split_unread_time` looks for it, whichever row it came from.
-        event.extra.sort_by_key(|entry| catalogue::common()[CREATED].looker_field() != Some(&entry.name));
-    }
     // So that the order of a file's columns makes no difference.
     event.context.sort_by(|a, b| a.name.cmp(&b.name));
     entries(event) <= limits::ENTRIES_PER_EVENT
