@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use crate::invisible::is_invisible;
+use crate::invisible::{escaped, json_string};
 use crate::redact::secret_named_in;
 use crate::{Event, REDACTED, Value};
 
@@ -15,19 +15,7 @@ use crate::{Event, REDACTED, Value};
 /// assert_eq!(looker_events::printable("\x1b[2Jana"), r"\u001b[2Jana");
 /// ```
 pub fn printable(text: impl Display) -> String {
-    let text = text.to_string();
-    if !text.contains(is_invisible) {
-        return text;
-    }
-    let mut shown = String::with_capacity(text.len());
-    for character in text.chars() {
-        if is_invisible(character) {
-            let _ = write!(shown, "\\u{:04x}", u32::from(character));
-        } else {
-            shown.push(character);
-        }
-    }
-    shown
+    escaped(text.to_string())
 }
 
 /// The name and the attributes on one line, without secrets: `enter_sudo target_user_id=7 session_id="[redacted]"`.
@@ -41,7 +29,7 @@ impl Display for Event {
         let mut line = self.name().into_owned();
         for (name, is_secret, value) in typed.chain(extra) {
             match if is_secret { Value::Text(REDACTED) } else { value } {
-                Value::Text(text) => write!(line, " {name}={}", crate::text::Quoted(text))?,
+                Value::Text(text) => write!(line, " {name}={}", json_string(text))?,
                 other => write!(line, " {name}={other}")?,
             }
         }

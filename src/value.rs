@@ -7,6 +7,7 @@ use std::time::Duration;
 use jiff::Timestamp;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::invisible::json_string;
 use crate::text;
 
 /// The value of an attribute that was looked up by name.
@@ -61,7 +62,7 @@ impl fmt::Display for Value<'_> {
                 for (position, item) in items.iter().enumerate() {
                     f.write_str(if position == 0 { "" } else { ", " })?;
                     match item {
-                        Self::Text(text) => write!(f, "{}", text::Quoted(text))?,
+                        Self::Text(text) => f.write_str(&json_string(text))?,
                         Self::Timestamp(_) | Self::Ip(_) => write!(f, "\"{item}\"")?,
                         _ => write!(f, "{item}")?,
                     }

@@ -1,6 +1,6 @@
 //! Spells the model's examples: as Looker would send them, and as stored JSON for the docs.
 
-use crate::codegen::invisible::is_invisible;
+use crate::codegen::invisible::json_string;
 use crate::codegen::model::{Attribute, Event, Scalar};
 
 /// The text of the cell in an export.
@@ -14,9 +14,9 @@ pub fn is_shown(common: &Attribute) -> bool {
 }
 
 pub fn stored_json(event: &Event, common: &[Attribute]) -> String {
-    let member = |attribute: &Attribute, value: String| format!("{}: {value}", string(&attribute.name));
+    let member = |attribute: &Attribute, value: String| format!("{}: {value}", json_string(&attribute.name));
     let common_member = |attribute: &Attribute| match attribute.name.as_str() {
-        "name" => member(attribute, string(&event.example_name())),
+        "name" => member(attribute, json_string(&event.example_name())),
         _ if is_shown(attribute) => member(attribute, json(attribute)),
         _ => member(attribute, "null".to_owned()),
     };
@@ -31,15 +31,6 @@ fn json(attribute: &Attribute) -> String {
     let ty = &attribute.ty.item;
     let is_bare = *ty == Scalar::Bool || ty.is_quantity() || ty.is_number_id();
     let items: Vec<String> =
-        attribute.example.iter().map(|item| if is_bare { item.clone() } else { string(item) }).collect();
+        attribute.example.iter().map(|item| if is_bare { item.clone() } else { json_string(item) }).collect();
     if attribute.ty.is_list { format!("[{}]", items.join(", ")) } else { items.concat() }
-}
-
-fn string(text: &str) -> String {
-    let escape = |character: char| match character {
-        '"' | '\\' => format!("\\{character}"),
-        _ if is_invisible(character) => format!("\\u{:04x}", u32::from(character)),
-        _ => character.to_string(),
-    };
-    format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }

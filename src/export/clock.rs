@@ -8,8 +8,9 @@ use jiff::tz::TimeZone;
 use super::rows::segment::CREATED;
 use crate::catalogue::Type;
 use crate::generated::COMMON;
+use crate::invisible::json_string;
 use crate::text::time::{self, Written};
-use crate::text::{Quoted, is_null, list, trim};
+use crate::text::{is_null, list, trim};
 use crate::{Entry, Event};
 
 /// Which comes first in a date such as `03/04/2026`.
@@ -42,7 +43,7 @@ impl Clock {
         match ty {
             Type::Timestamp => self.resolve(text, &self.zone).map_or_else(|kept| kept, |at| at.to_string().into()),
             Type::List(Type::Timestamp) => list::items(text).map_or(text.into(), |items| {
-                let respell = |item: &Cow<str>| Quoted(&self.attribute(item, Type::Timestamp)).to_string();
+                let respell = |item: &Cow<str>| json_string(&self.attribute(item, Type::Timestamp));
                 format!("[{}]", items.iter().map(respell).collect::<Vec<_>>().join(", ")).into()
             }),
             _ => text.into(),

@@ -5,7 +5,8 @@ use std::fmt::{self, Write};
 
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use crate::text::{Quoted, number};
+use crate::invisible::json_string;
+use crate::text::number;
 
 /// How serde_json presents a number once any crate in the build turns on its `arbitrary_precision`.
 const PRECISE_NUMBER: &str = "$serde_json::private::Number";
@@ -74,7 +75,7 @@ impl<'de> Visitor<'de> for AsText<'_> {
 
     fn visit_str<E: de::Error>(mut self, text: &str) -> Result<(), E> {
         if self.is_nested {
-            return self.append(Quoted(text));
+            return self.append(json_string(text));
         }
         self.out.push_str(text);
         Ok(())
@@ -109,7 +110,7 @@ impl<'de> Visitor<'de> for AsText<'_> {
         }
         self.out.push('{');
         while let Some(key) = next {
-            self.append(format_args!("{}: ", Quoted(&key.0)))?;
+            self.append(format_args!("{}: ", json_string(&key.0)))?;
             map.next_value_seed(self.nested())?;
             self.out.push_str(", ");
             next = map.next_key()?;

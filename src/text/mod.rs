@@ -31,15 +31,6 @@ pub(crate) fn textual_id(text: &str) -> Option<String> {
     (!number::is_rounded(text)).then(|| text.to_owned())
 }
 
-/// Displays as a JSON string, with nothing in it that could steer a terminal.
-pub(crate) struct Quoted<'a>(pub &'a str);
-
-impl fmt::Display for Quoted<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "\"{}\"", printable(self.0.replace('\\', r"\\").replace('"', "\\\"")))
-    }
-}
-
 /// Displays a stranger's text within a message: on one line, harmless to a terminal, and cut at a sane length.
 pub(crate) struct Shown<'a>(pub &'a str);
 

@@ -13,6 +13,7 @@ mod outcome;
 mod schema;
 mod suggest;
 mod summary;
+mod template;
 mod terminal;
 
 use std::process::ExitCode;

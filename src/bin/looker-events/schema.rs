@@ -57,11 +57,8 @@ fn entries(description: &str) -> Value {
 }
 
 fn name(kind: EventKind) -> Value {
-    let after_parts = kind.name().split("#{").skip(1).map(|piece| piece.split_once('}').map_or("", |(_, after)| after));
-    let fixed: Vec<&str> = kind.name().split("#{").take(1).chain(after_parts).collect();
-    let (true, [first, .., last]) = (kind.is_template(), fixed.as_slice()) else {
-        return json!({"const": kind.name()});
-    };
+    let (fixed, _) = crate::template::split(kind);
+    let [first, .., last] = fixed.as_slice() else { return json!({"const": kind.name()}) };
     let escape = |text: &&str| -> String {
         text.chars().flat_map(|it| r"\^$.|?*+()[]{}".contains(it).then_some('\\').into_iter().chain([it])).collect()
     };

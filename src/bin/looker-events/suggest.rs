@@ -8,7 +8,7 @@ use looker_events::{Code, Event, EventKind};
 use crate::args::Input;
 use crate::infer::{Evidence, means_no_value};
 use crate::outcome::{Failure, Verdict};
-use crate::{input, naming, terminal};
+use crate::{input, naming, template, terminal};
 
 const TOPIC: &str = "uncatalogued";
 
@@ -114,9 +114,8 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
         yaml.extend(name.contains("#{").then_some("    template: false\n"));
     }
 
-    let template = kind.filter(|kind| kind.is_template()).map_or("", EventKind::name);
     let parts: Vec<String> =
-        template.split("#{").skip(1).filter_map(|it| it.split('}').next()).map(naming::field_name).collect();
+        kind.into_iter().flat_map(|kind| template::split(kind).1).map(naming::field_name).collect();
     let own = kind.map_or(&[][..], EventKind::attributes).iter().map(Attribute::rust_name);
     let mut fields =
         RustNames::new(naming::field_name, parts.iter().map(String::as_str).chain(own.map(|name| -> &str { name })));

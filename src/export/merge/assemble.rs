@@ -26,6 +26,9 @@ pub(in crate::export) struct Assembled<'s> {
     namesake: Option<RunRef>,
 }
 
+/// The first row that has an attribute with a given text, or with any.
+type FirstRows<'s> = HashMap<(&'s str, Option<&'s str>), (RunRef, u32)>;
+
 /// A time, or else the text that could not be read as one.
 type Created<'s> = Result<Timestamp, Cow<'s, str>>;
 
@@ -65,24 +68,9 @@ impl<'s> Assembled<'s> {
     pub fn findings(&self) -> Vec<Finding> {
         let Self { event, store, runs, .. } = self;
         // Most events have no finding, and never need this.
-        let rows = LazyCell::new(|| {
-            let mut rows = HashMap::new();
-            for run_ref in runs.iter().rev() {
-                let run = store.run(*run_ref);
-                let common = catalogue::common().iter().zip(run.common);
-                let common = common.filter_map(|(it, cell)| Some((it.looker_field()?, cell, run.first_row)));
-                let own = run.entries.filter(|entry| entry.kind == EntryKind::Attribute);
-                for (name, text, row) in
-                    common.chain(own.map(|it| (it.name, it.value, it.row))).collect::<Vec<_>>().into_iter().rev()
-                {
-                    let known_as = event.kind().and_then(|kind| kind.attribute(name)).map_or(name, |it| it.name);
-                    rows.extend([((name, Some(text)), (*run_ref, row)), ((known_as, None), (*run_ref, row))]);
-                }
-            }
-            rows
-        });
+        let rows = LazyCell::new(|| self.first_rows());
         let locate = |name: &str, text: Option<&str>| {
-            let rows: &HashMap<(&str, Option<&str>), (RunRef, u32)> = &rows;
+            let rows: &FirstRows<'_> = &rows;
             let (run, row) = rows.get(&(name, text)).or_else(|| rows.get(&(name, None)))?;
             Some(store.piece(*run).row_location(*row))
         };
@@ -105,6 +93,23 @@ impl<'s> Assembled<'s> {
             finding.location.get_or_insert_with(|| self.location());
         }
         findings
+    }
+
+    fn first_rows(&self) -> FirstRows<'s> {
+        let mut rows = HashMap::new();
+        for &run_ref in self.runs.iter() {
+            let run = self.store.run(run_ref);
+            let common = catalogue::common().iter().zip(run.common);
+            let common = common.filter_map(|(it, cell)| Some((it.looker_field()?, cell, run.first_row)));
+            let own = run.entries.filter(|entry| entry.kind == EntryKind::Attribute);
+            for (name, text, row) in common.chain(own.map(|it| (it.name, it.value, it.row))) {
+                let known_as = self.event.kind().and_then(|kind| kind.attribute(name)).map_or(name, |it| it.name);
+                for key in [(name, Some(text)), (known_as, None)] {
+                    rows.entry(key).or_insert((run_ref, row));
+                }
+            }
+        }
+        rows
     }
 }
 

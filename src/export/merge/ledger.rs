@@ -26,7 +26,6 @@ pub(super) struct Ledger {
     undecided: Option<(Location, String)>,
     /// Whether events have gone out, so that a zone stated further down comes too late.
     is_zone_in_use: bool,
-    blocks: u64,
     rows: u64,
     rows_in_export: u64,
     cut_at: Option<u64>,
@@ -50,7 +49,6 @@ impl Ledger {
             proof: None,
             undecided: None,
             is_zone_in_use: false,
-            blocks: 0,
             rows: 0,
             rows_in_export: 0,
             cut_at: None,
@@ -62,10 +60,6 @@ impl Ledger {
             guards: 0,
             attachments: Vec::new(),
         }
-    }
-
-    pub fn is_untouched(&self) -> bool {
-        self.blocks == 0
     }
 
     pub fn is_date_order_settled(&self) -> bool {
@@ -87,7 +81,6 @@ impl Ledger {
         {
             return Err(columns::no_id().at(Some(piece.row_location(*row))));
         }
-        self.blocks += 1;
         self.rows += piece.segment.rows() as u64;
         self.zones += facts.zones.len();
         self.titles += facts.titles;

@@ -124,26 +124,33 @@ impl<'a> Merge<'a> {
 
     /// Reads on in whichever files hold the others back, and moves the frontier as far as is safe.
     fn read_some(&mut self) -> Result<(), Error> {
-        let order = self.held.order();
         let is_ready = |file: &OpenFile<'_>| file.last_id.is_some() && file.ledger.is_date_order_settled();
-        let slowest = self.open.iter().filter_map(|file| file.last_id).min_by_key(|id| order(*id));
+        let slowest = self.slowest_id();
         for position in (0..self.open.len()).rev() {
             let file = &self.open[position];
             if !is_ready(file) || file.last_id == slowest || self.held.is_descending.is_none() {
                 self.read_round(position, SORTED_ROUND)?;
             }
         }
-        while self.open_next()? {
-            if let Some(last) = self.open.len().checked_sub(1).filter(|last| self.open[*last].ledger.is_untouched()) {
-                self.read_round(last, 1)?;
+        while let position = self.open.len()
+            && self.open_next()?
+        {
+            // A workbook opens nothing itself, and only queues its sheets.
+            if position < self.open.len() {
+                self.read_round(position, 1)?;
             }
         }
         if self.open.iter().all(is_ready) && self.held.is_descending.is_some() {
-            let order = self.held.order();
-            self.frontier = self.open.iter().filter_map(|file| file.last_id).min_by_key(|id| order(*id));
+            self.frontier = self.slowest_id();
             self.open.iter_mut().for_each(|file| file.ledger.commit_to_zone());
         }
         Ok(())
+    }
+
+    /// The last ID of the open file that is furthest behind.
+    fn slowest_id(&self) -> Option<u64> {
+        let order = self.held.order();
+        self.open.iter().filter_map(|file| file.last_id).min_by_key(|id| order(*id))
     }
 
     /// Returns whether there was anything left to open.

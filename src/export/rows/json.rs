@@ -46,37 +46,16 @@ pub(super) fn parse(block: Block<'_>, place: Place, sink: &mut Sink) -> Result<S
             line += 1;
         }
         let is_whole = parser.place == Place::Top && start == block.text.len();
-        match parser.step(&mut scanner, line) {
-            Ok(()) => continue,
+        let must_wait = match parser.step(&mut scanner, line) {
+            Ok(()) => false,
             Err(Fault::Refused(refusal)) => return Err(refusal.on_line(line)),
-            Err(Fault::Unfinished) if is_whole || !block.is_last => {}
-            Err(fault) => {
-                // One bad line of JSON Lines need not stop the rest. Anywhere else there is no telling where to go on.
-                let rest = &block.text[start..];
-                let first_line = rest.split_inclusive('\n').next().unwrap_or_default();
-                let stands_alone = parser.place == Place::Top && first_line.trim() != "{";
-                // A line that breaks off takes the next for its value, and so runs into the end of the file.
-                let is_followed = rest[first_line.len()..].starts_with('{');
-                match if stands_alone && is_followed && matches!(fault, Fault::Unfinished) {
-                    Fault::Malformed("a closing `}`")
-                } else {
-                    fault
-                } {
-                    Fault::Malformed(_) if stands_alone && !block.is_last && !first_line.ends_with('\n') => {}
-                    Fault::Malformed(expected) if stands_alone => {
-                        parser.sink.reject(line, first_line, format!("valid JSON, with {expected}"));
-                        scanner.at = start + first_line.len();
-                        continue;
-                    }
-                    Fault::Malformed(expected) => return Err(malformed(scanner, expected)),
-                    _ => {
-                        return Err(Refusal::truncated("before its JSON is closed")
-                            .on_line(lines(block.text.trim_end().as_bytes())));
-                    }
-                }
-            }
+            Err(Fault::Unfinished) if is_whole || !block.is_last => true,
+            Err(Fault::Unfinished) => !parser.skip_bad_line(&mut scanner, start, line, None)?,
+            Err(Fault::Malformed(expected)) => !parser.skip_bad_line(&mut scanner, start, line, Some(expected))?,
+        };
+        if must_wait {
+            return Ok(Stop { bytes: start, lines: line, syntax: Syntax::Json(parser.place) });
         }
-        return Ok(Stop { bytes: start, lines: line, syntax: Syntax::Json(parser.place) });
     }
 }
 
@@ -136,6 +115,38 @@ impl<'t> Parser<'t, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Reports the line at `start` and steps over it, or returns false if its end has not been read yet.
+    ///
+    /// One bad line of JSON Lines need not stop the rest. Anywhere else there is no telling where to go on.
+    /// `expected` is `None` if the file ended first.
+    fn skip_bad_line(
+        &mut self,
+        scanner: &mut Scanner<'t>,
+        start: usize,
+        line: u32,
+        expected: Option<&str>,
+    ) -> Result<bool, Refusal> {
+        let rest = &self.block.text[start..];
+        let first_line = rest.split_inclusive('\n').next().unwrap_or_default();
+        let stands_alone = self.place == Place::Top && first_line.trim() != "{";
+        let expected = match expected {
+            Some(expected) if stands_alone => expected,
+            Some(expected) => return Err(malformed(*scanner, expected)),
+            // A line that breaks off takes the next for its value, and so runs into the end of the file.
+            None if stands_alone && rest[first_line.len()..].starts_with('{') => "a closing `}`",
+            None => {
+                let last_line = lines(self.block.text.trim_end().as_bytes());
+                return Err(Refusal::truncated("before its JSON is closed").on_line(last_line));
+            }
+        };
+        let has_ended = self.block.is_last || first_line.ends_with('\n');
+        if has_ended {
+            self.sink.reject(line, first_line, format!("valid JSON, with {expected}"));
+            scanner.at = start + first_line.len();
+        }
+        Ok(has_ended)
     }
 
     /// Steps over a bracket.
