@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::names::Namespace;
-use super::{prose, required, types};
+use super::prose::{prose, required};
+use super::types;
 use crate::codegen::load::given_twice;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, NamedType, Scalar, Sensitivity, Type};
@@ -24,11 +25,6 @@ pub fn check(
         }
     }
     specs.iter().map(|spec| attribute(spec, types, fields, mistakes)).collect()
-}
-
-/// Whether `ty` is what the YAML asked for, rather than the stand-in for a type that was already reported.
-pub fn is_resolved(spec: &spec::Attribute, ty: &Type) -> bool {
-    spec.ty.as_ref().is_some_and(|written| written.value.replace(' ', "") == ty.to_string().replace(' ', ""))
 }
 
 fn attribute(

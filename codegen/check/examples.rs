@@ -4,7 +4,7 @@
 
 use std::net::IpAddr;
 
-use super::attributes::is_resolved;
+use super::stand_in::is_resolved;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, Rule, Scalar, TypeKind};
 use crate::codegen::spec::{self, Example, Text};

@@ -4,7 +4,9 @@ mod attributes;
 mod common;
 mod examples;
 mod names;
+mod prose;
 mod rules;
+mod stand_in;
 mod template;
 mod types;
 
@@ -13,8 +15,9 @@ use std::rc::Rc;
 use super::mistake::{File, Mistakes};
 use super::model::{Attribute, Catalogue, Event, NamedType, Topic};
 use super::naming;
-use super::spec::{self, Spec, Text};
+use super::spec::{self, Spec};
 use names::Namespace;
+use prose::{prose, required};
 
 pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     let types = types::check(&spec.types, mistakes);
@@ -89,21 +92,4 @@ impl Scope<'_> {
         }
         topic.cloned()
     }
-}
-
-/// Text on one line, unless there is none.
-fn prose(text: Option<&Text>) -> Option<String> {
-    let words: Vec<&str> = text?.value.split_whitespace().collect();
-    (!words.is_empty()).then(|| words.join(" "))
-}
-
-/// Text that `owner` cannot do without.
-fn required(owner: &Text, what: &str, text: Option<&Text>, fix: &str, mistakes: &mut Mistakes) -> String {
-    prose(text).unwrap_or_else(|| {
-        match text {
-            Some(text) => mistakes.add(text.span, format!("the {what} of `{}` is empty", owner.value), fix),
-            None => mistakes.add(owner.span, format!("`{}` has no {what}", owner.value), fix),
-        }
-        String::new()
-    })
 }

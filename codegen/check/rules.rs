@@ -1,6 +1,6 @@
 //! Resolves `at_least`, `among` and `not_before` to other attributes of a fitting type.
 
-use super::attributes::is_resolved;
+use super::stand_in::is_resolved;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, Rule, Scalar, Type};
 use crate::codegen::spec::{self, Text};

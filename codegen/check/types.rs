@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use super::examples;
 use super::names::{Namespace, is_type_name};
-use super::{examples, prose};
+use super::prose::prose;
 use crate::codegen::load::given_twice;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Name, NamedType, Scalar, Type, TypeKind};

@@ -47,13 +47,13 @@ fn payload(variants: &[Ident], docs: &[TokenStream]) -> TokenStream {
                     #(EventKind::#variants => Self::#variants(Box::new(Default::default())),)*
                 }
             }
-            pub(crate) fn fields(&self) -> &dyn crate::slot::Fields {
+            pub(crate) fn fields(&self) -> &dyn crate::value::slot::Fields {
                 match self {
                     #(Self::#variants(fields) => &**fields,)*
                     Self::Unknown(unknown) => unknown,
                 }
             }
-            pub(crate) fn fields_mut(&mut self) -> &mut dyn crate::slot::Fields {
+            pub(crate) fn fields_mut(&mut self) -> &mut dyn crate::value::slot::Fields {
                 match self {
                     #(Self::#variants(fields) => &mut **fields,)*
                     Self::Unknown(unknown) => unknown,

@@ -45,7 +45,9 @@ impl Field {
         let (parameter, value) = match (self.ty.is_list, is_exact) {
             (false, true) => (accepted, quote!(value)),
             (false, false) => (accepted, quote!(value.into())),
-            (true, _) => (quote!(impl ::std::iter::IntoIterator<Item = #accepted>), quote!(crate::slot::list(value))),
+            (true, _) => {
+                (quote!(impl ::std::iter::IntoIterator<Item = #accepted>), quote!(crate::value::slot::list(value)))
+            }
         };
         let doc = format!(" Sets `{}`.", name.to_string().trim_start_matches("r#"));
         quote! {
@@ -66,13 +68,13 @@ pub fn slots(owner: &Ident, fields: &[Field], first: usize) -> TokenStream {
     let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
     let methods = (!fields.is_empty()).then(|| {
         quote! {
-            fn slot(&self, position: usize) -> ::std::option::Option<&dyn crate::slot::Slot> {
+            fn slot(&self, position: usize) -> ::std::option::Option<&dyn crate::value::slot::Slot> {
                 match position {
                     #(#positions => Some(&self.#names),)*
                     _ => None,
                 }
             }
-            fn slot_mut(&mut self, position: usize) -> ::std::option::Option<&mut dyn crate::slot::Slot> {
+            fn slot_mut(&mut self, position: usize) -> ::std::option::Option<&mut dyn crate::value::slot::Slot> {
                 match position {
                     #(#positions => Some(&mut self.#names),)*
                     _ => None,
@@ -80,7 +82,7 @@ pub fn slots(owner: &Ident, fields: &[Field], first: usize) -> TokenStream {
             }
         }
     });
-    quote!(impl crate::slot::Fields for #owner { #methods })
+    quote!(impl crate::value::slot::Fields for #owner { #methods })
 }
 
 pub fn rust_type(scalar: &Scalar) -> TokenStream {

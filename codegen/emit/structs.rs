@@ -28,7 +28,7 @@ pub fn event_type(event: &Event, catalogue: &Catalogue) -> TokenStream {
         }
         #setters
         #slots
-        crate::macros::event_type!(#name);
+        crate::value::macros::event_type!(#name);
     }
 }
 
@@ -42,7 +42,7 @@ pub fn event(common: &[Attribute]) -> TokenStream {
     let names = fields.iter().map(|field| &field.name);
     let slots = fields::slots(&ident("Event"), &fields, certain.len());
     quote! {
-        #[doc = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/event.md"))]
+        #[doc = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/event/event.md"))]
         #[derive(Clone, PartialEq)]
         #[non_exhaustive]
         pub struct Event {

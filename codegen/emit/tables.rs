@@ -52,7 +52,7 @@ fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
             let (parts, fields) =
                 (template.parts.iter().map(|it| &it.looker), template.parts.iter().map(|it| &it.rust));
             quote! {
-                Some(&crate::template::Template {
+                Some(&crate::catalogue::template::Template {
                     fixed: &[#(#fixed),*], parts: &[#(#parts),*], fields: &[#(#fields),*], example: #example,
                 })
             }

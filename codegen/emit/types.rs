@@ -14,13 +14,13 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
             #doc
             #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
             pub struct #name(u64);
-            crate::macros::number_id!(#name);
+            crate::value::macros::number_id!(#name);
         },
         TypeKind::TextId => quote! {
             #doc
             #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
             pub struct #name(::std::string::String);
-            crate::macros::text_id!(#name);
+            crate::value::macros::text_id!(#name);
         },
         TypeKind::Enum { values, .. } => {
             let spellings: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
@@ -53,7 +53,7 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
                         }
                     }
                 }
-                crate::macros::enumeration!(#name);
+                crate::value::macros::enumeration!(#name);
             }
         }
     }

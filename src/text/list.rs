@@ -4,7 +4,7 @@
 
 use std::borrow::Cow;
 
-use super::is_null;
+use super::cell::is_null;
 
 /// As many as fit in Looker's largest value. Each item takes far more memory than its text.
 const MOST_ITEMS: usize = 1_000_000;

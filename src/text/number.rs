@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::trim;
+use super::cell::trim;
 
 /// What stands between groups of three digits, besides `.`.
 const SEPARATORS: [char; 7] = [',', ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
@@ -98,4 +98,9 @@ fn without_zero_fraction(text: &str) -> &str {
         Some(whole) if !matches!(text.len() - rest.len(), 0 | 3) => whole,
         _ => text,
     }
+}
+
+/// An ID that need not be a number, unless it was one that a spreadsheet has rounded.
+pub(crate) fn textual_id(text: &str) -> Option<String> {
+    (!is_rounded(text)).then(|| text.to_owned())
 }

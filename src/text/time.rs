@@ -43,7 +43,7 @@ pub(crate) struct Written {
 
 impl Written {
     pub fn parse(text: &str) -> Option<Self> {
-        let text = super::trim(text);
+        let text = super::cell::trim(text);
         if matches!(text.len(), 9 | 10) {
             let since_1970 = Timestamp::from_second(super::number::digits(text)?.try_into().ok()?).ok()?;
             let utc = Offset::UTC.to_datetime(since_1970);

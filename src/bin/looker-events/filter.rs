@@ -5,11 +5,38 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use looker_events::jiff::civil::{Date, DateTime};
 use looker_events::jiff::{Timestamp, tz::TimeZone};
-use looker_events::{Event, EventKind};
+use looker_events::types::UserId;
+use looker_events::{Event, EventKind, ParseError, Topic};
 
-use crate::args;
 use crate::outcome::Failure;
 use crate::terminal;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Filters")]
+pub struct FilterArgs {
+    /// Only events of this name. Repeat it, or separate with commas, for several
+    #[arg(long = "name", value_name = "NAME", value_delimiter = ',')]
+    pub names: Vec<String>,
+    /// Only events of this topic. `explain` lists them
+    #[arg(long = "topic", value_name = "TOPIC", value_delimiter = ',', value_parser = topic)]
+    pub topics: Vec<Topic>,
+    /// Only what this user did, as themselves or through sudo, and what was done as them
+    #[arg(long = "user", value_name = "ID", value_delimiter = ',')]
+    pub users: Vec<UserId>,
+    /// Only events from this day or time on, such as 2026-03-14 or 2026-03-14T09:00Z
+    #[arg(long, value_name = "WHEN")]
+    pub since: Option<Bound>,
+    /// Only events to the end of this day, or before this time
+    #[arg(long, value_name = "WHEN")]
+    pub until: Option<Bound>,
+}
+
+fn topic(name: &str) -> Result<Topic, String> {
+    name.parse().map_err(|error: ParseError| match error.suggestion() {
+        Some(_) => error.to_string(),
+        None => format!("expected one of {}", Topic::ALL.iter().map(|it| it.name()).collect::<Vec<_>>().join(", ")),
+    })
+}
 
 /// One end of a stretch of time, as the user wrote it.
 #[derive(Clone, Copy)]
@@ -42,7 +69,7 @@ impl Bound {
 }
 
 pub struct Filter<'a> {
-    args: &'a args::Filter,
+    args: &'a FilterArgs,
     /// For each name, whether any event had it.
     seen: Vec<AtomicBool>,
     period: Option<std::ops::Range<Timestamp>>,
@@ -50,7 +77,7 @@ pub struct Filter<'a> {
 }
 
 impl<'a> Filter<'a> {
-    pub fn new(args: &'a args::Filter, zone: &TimeZone) -> Result<Self, Failure> {
+    pub fn new(args: &'a FilterArgs, zone: &TimeZone) -> Result<Self, Failure> {
         let since = args.since.map_or(Timestamp::MIN, |since| since.moment(zone, false));
         let until = args.until.map_or(Timestamp::MAX, |until| until.moment(zone, true));
         if since >= until {
@@ -61,7 +88,7 @@ impl<'a> Filter<'a> {
     }
 
     pub fn keeps(&self, event: &Event) -> bool {
-        let args::Filter { names, topics, users, .. } = self.args;
+        let FilterArgs { names, topics, users, .. } = self.args;
         (names.is_empty() || self.has_name(event))
             && (topics.is_empty() || event.kind().is_some_and(|kind| topics.contains(&kind.topic())))
             && (users.is_empty()

@@ -2,20 +2,65 @@
 
 use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressDrawTarget, ProgressStyle};
 use looker_events::Finding;
 use looker_events::export::{self, Batch, Reader, Record};
+use looker_events::jiff::tz::TimeZone;
 
-use crate::args::{DateOrder, Input};
 use crate::outcome::Failure;
 use crate::terminal::{self, PROGRESS};
 
 /// Work that is quicker than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub struct Input {
+    /// Exports in any form, merged by event ID. `-` is standard input
+    #[arg(required = true, value_name = "FILE", help_heading = "Arguments")]
+    pub files: Vec<PathBuf>,
+    /// The zone of times that have none, such as Europe/Zurich or +01:00
+    #[arg(long, value_name = "ZONE", default_value = "UTC", value_parser = time_zone, allow_hyphen_values = true)]
+    pub timezone: TimeZone,
+    /// How to read 03/04/2026 when no other date in the file tells
+    #[arg(long, value_enum, value_name = "ORDER", ignore_case = true)]
+    pub date_order: Option<DateOrder>,
+    /// Say what a renamed column holds, as in Nr=event.id. Repeat it for more
+    #[arg(long = "column", value_name = "HEADER=FIELD", value_parser = column)]
+    pub columns: Vec<(String, String)>,
+    /// Stream files that are sorted by event ID, in constant memory and in their own order
+    #[arg(long)]
+    pub sorted: bool,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "COUNT")]
+    pub threads: Option<std::num::NonZeroUsize>,
+    /// Stop when the rows held in memory pass this many MiB [default: 2048]
+    #[arg(long, value_name = "MIB")]
+    pub max_memory: Option<usize>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum DateOrder {
+    #[value(alias = "day-first")]
+    Dmy,
+    #[value(alias = "month-first")]
+    Mdy,
+}
+
+fn time_zone(name: &str) -> Result<TimeZone, &'static str> {
+    let parser = looker_events::jiff::fmt::temporal::DateTimeParser::new();
+    let zone = parser.parse_time_zone(name).ok().filter(|zone| !zone.is_unknown());
+    zone.ok_or("expected a name such as America/New_York, or an offset such as -05:00")
+}
+
+fn column(pair: &str) -> Result<(String, String), &'static str> {
+    let (header, field) = pair.rsplit_once('=').ok_or("expected HEADER=FIELD, such as Nr=event.id")?;
+    Ok((header.to_owned(), field.to_owned()))
+}
 
 /// What one batch came to.
 pub struct Tally<T> {

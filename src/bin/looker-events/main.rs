@@ -1,18 +1,12 @@
 //! The `looker-events` command: a thin shell over the library's public API.
 
 mod args;
-mod check;
-mod convert;
-mod explain;
+mod commands;
 mod filter;
-mod infer;
 mod input;
 #[path = "../../../codegen/naming.rs"]
 mod naming;
 mod outcome;
-mod schema;
-mod suggest;
-mod summary;
 mod template;
 mod terminal;
 
@@ -21,10 +15,11 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use args::{Cli, Command};
+use commands::{check, convert, explain, schema, suggest, summary};
 use outcome::{Failure, Verdict};
 
 fn main() -> ExitCode {
-    outcome::exit_code(match Cli::parse().command {
+    exit_code(match Cli::parse().command {
         Command::Check(args) => check::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Summary(args) => summary::run(&args),
@@ -40,4 +35,15 @@ fn completions(shell: clap_complete::Shell) -> Result<Verdict, Failure> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), env!("CARGO_BIN_NAME"), &mut script);
     terminal::print(&String::from_utf8_lossy(&script)).map(|()| Verdict::Fine)
+}
+
+fn exit_code(outcome: Result<Verdict, Failure>) -> ExitCode {
+    match outcome {
+        Ok(Verdict::Fine) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Ok(Verdict::Faulty) => ExitCode::from(1),
+        Err(Failure::Message(message)) => {
+            terminal::say(format_args!("error: {message}"));
+            ExitCode::from(2)
+        }
+    }
 }

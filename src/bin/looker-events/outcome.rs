@@ -1,11 +1,8 @@
-//! How a command ends, and the exit code for it.
+//! How a command ends.
 
 use std::io;
-use std::process::ExitCode;
 
 use looker_events::export;
-
-use crate::terminal;
 
 /// The command ran to its end.
 #[derive(Clone, Copy, PartialEq)]
@@ -40,16 +37,5 @@ impl Failure {
 impl From<export::Error> for Failure {
     fn from(error: export::Error) -> Self {
         Self::Message(error.to_string())
-    }
-}
-
-pub fn exit_code(outcome: Result<Verdict, Failure>) -> ExitCode {
-    match outcome {
-        Ok(Verdict::Fine) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
-        Ok(Verdict::Faulty) => ExitCode::from(1),
-        Err(Failure::Message(message)) => {
-            terminal::say(format_args!("error: {message}"));
-            ExitCode::from(2)
-        }
     }
 }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Layout, headers};
 use super::segment::{CREATED, CommonCells, EntryKind, Packer, Segment};
 use crate::catalogue::{ID, NAME};
+use crate::event::redact;
 use crate::export::clock::split_unread_time;
 use crate::export::error::Refusal;
 use crate::export::limits;
@@ -12,7 +13,7 @@ use crate::generated::COMMON_LEN;
 use crate::text::time::Written;
 use crate::text::{self, number};
 use crate::validate::ROUNDED;
-use crate::{Code, Event, Finding, redact};
+use crate::{Code, Event, Finding};
 
 pub(in crate::export) struct Sink {
     packer: Packer,

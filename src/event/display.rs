@@ -1,22 +1,11 @@
-//! Events and strangers' text, for a terminal.
+//! An event on one line.
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use crate::invisible::{escaped, json_string};
-use crate::redact::secret_named_in;
+use crate::event::redact::secret_named_in;
+use crate::invisible::json_string;
+use crate::text::printable;
 use crate::{Event, REDACTED, Value};
-
-/// Spells out control characters and direction overrides as JSON would, so that text cannot steer a terminal.
-///
-/// Names and values come from strangers, and their own `Display` gives them as they are. That of an [`Event`], a
-/// [`Finding`](crate::Finding) or an error is safe already.
-///
-/// ```
-/// assert_eq!(looker_events::printable("\x1b[2Jana"), r"\u001b[2Jana");
-/// ```
-pub fn printable(text: impl Display) -> String {
-    escaped(text.to_string())
-}
 
 /// The name and the attributes on one line, without secrets: `enter_sudo target_user_id=7 session_id="[redacted]"`.
 ///

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::borrow::Cow;
 use std::fmt::Debug;
 
-use crate::slot::Fields;
+use crate::value::slot::Fields;
 use crate::{EventKind, Payload};
 
 /// Implemented by every struct in [`events`](crate::events), and sealed against any other.

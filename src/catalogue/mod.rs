@@ -11,11 +11,14 @@
 //! # Ok::<(), looker_events::ParseError>(())
 //! ```
 
+mod kind;
+pub(crate) mod template;
+
 use std::fmt;
 
 use crate::Topic;
 use crate::generated::COMMON;
-use crate::template::Template;
+use template::Template;
 
 /// The attributes that every event has.
 pub fn common() -> &'static [Attribute] {
@@ -165,11 +168,6 @@ impl Type {
     /// The type of a list's items, or else the type itself.
     pub fn item(self) -> Self {
         if let Self::List(item) = self { *item } else { self }
-    }
-
-    /// Whether `text`, as an export would hold it, is a value of this type or means "no value".
-    pub fn accepts(self, text: &str) -> bool {
-        crate::text::is_null(text) || crate::validate::is_of_type(text, self)
     }
 }
 

@@ -1,13 +1,11 @@
 //! Checks an event against the catalogue.
 
 use std::borrow::Cow;
-use std::net::IpAddr;
 
 use crate::catalogue::{Attribute, Rule, Test, Type};
 use crate::generated::COMMON;
-use crate::slot::{Fields, Typed};
-use crate::text::{self, list, number, time};
-use crate::types::Seconds;
+use crate::text::{number, time};
+use crate::value::slot::Fields;
 use crate::{Code, Entry, Event, EventKind, Finding, Location, REDACTED, Value};
 
 impl Event {
@@ -156,21 +154,6 @@ fn holds(rule: &Rule, value: &Value<'_>, fields: &dyn Fields) -> Option<bool> {
         }
         (Test::NotBefore, Value::Timestamp(moment), Value::Timestamp(earliest)) => Some(moment >= earliest),
         (Test::NotBefore, _, _) => None,
-    }
-}
-
-pub(crate) fn is_of_type(text: &str, ty: Type) -> bool {
-    match ty {
-        Type::Text | Type::Enum(_) => true,
-        Type::Bool => text::flag(text).is_some(),
-        Type::Integer => number::signed(text).is_some(),
-        Type::Count | Type::NumberId(_) => number::unsigned(text).is_some(),
-        Type::Number => number::float(text).is_some(),
-        Type::Seconds | Type::Milliseconds => Seconds::from_text(text).is_some(),
-        Type::Timestamp => time::timestamp(text).is_some(),
-        Type::Ip => IpAddr::from_text(text).is_some(),
-        Type::TextId(_) => !number::is_rounded(text),
-        Type::List(ty) => list::items(text).is_some_and(|items| items.iter().all(|item| is_of_type(item, *ty))),
     }
 }
 

@@ -1,19 +1,43 @@
 //! `convert`.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use looker_events::export::{Format, OutputFile, Record, Writer};
 use looker_events::{Finding, REDACTED};
 
-use crate::args::{Convert, Target};
-use crate::filter::Filter;
-use crate::input;
+use crate::filter::{Filter, FilterArgs};
+use crate::input::{self, Input};
 use crate::outcome::{Failure, Verdict};
 use crate::terminal::{self, count};
 
 /// About what a batch comes to, so that its buffer seldom grows.
 const PART_BYTES: usize = 512 * 1024;
+
+#[derive(clap::Args)]
+pub struct Convert {
+    /// Stored JSON, one event a line, or Event Attribute rows
+    #[arg(long, value_enum, default_value_t, value_name = "FORMAT")]
+    pub to: Target,
+    /// Write to this file, which is replaced only if all goes well. It may be an input
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Mask sensitive attributes, and every value in `extra` and `context`
+    #[arg(long)]
+    pub redact: bool,
+    #[command(flatten)]
+    pub filter: FilterArgs,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub enum Target {
+    #[default]
+    #[value(alias = "jsonl")]
+    Json,
+    Csv,
+}
 
 /// A batch's share of the output.
 struct Part {

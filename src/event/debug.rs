@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Debug, Formatter};
 
+use crate::event::redact::secret_named_in;
 use crate::generated::COMMON;
-use crate::redact::secret_named_in;
-use crate::slot::Fields;
+use crate::value::slot::Fields;
 use crate::{Entry, Event, EventKind, Payload, REDACTED};
 
 pub(crate) fn event_type(kind: EventKind, fields: &dyn Fields, f: &mut Formatter<'_>) -> fmt::Result {

@@ -2,10 +2,9 @@
 
 use std::fmt;
 use std::net::IpAddr;
-use std::time::Duration;
 
 use jiff::Timestamp;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Serialize, Serializer};
 
 use crate::invisible::json_string;
 use crate::text;
@@ -88,108 +87,5 @@ impl Serialize for Value<'_> {
             Self::Ip(address) => serializer.collect_str(address),
             Self::List(items) => serializer.collect_seq(items),
         }
-    }
-}
-
-macro_rules! length_of_time {
-    ($name:ident, $unit:literal, $symbol:literal, $per_second:literal) => {
-        #[doc = concat!("A length of time in ", $unit, ", exactly as Looker reported it.")]
-        #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
-        pub struct $name(f64);
-
-        impl $name {
-            #[doc = concat!("Takes a number of ", $unit, ".")]
-            pub const fn new(length: f64) -> Self {
-                Self(length)
-            }
-
-            #[doc = concat!("The number of ", $unit, ".")]
-            pub const fn get(self) -> f64 {
-                self.0
-            }
-
-            /// The same length to the nearest nanosecond, unless it is negative or out of range.
-            pub fn to_duration(self) -> Option<Duration> {
-                Duration::try_from_secs_f64(self.0 / $per_second).ok()
-            }
-        }
-
-        impl From<f64> for $name {
-            fn from(length: f64) -> Self {
-                Self(length)
-            }
-        }
-
-        impl From<Duration> for $name {
-            fn from(length: Duration) -> Self {
-                Self(length.as_secs_f64() * $per_second)
-            }
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                fmt::Display::fmt(&self.0, f).and_then(|()| f.write_str(concat!(" ", $symbol)))
-            }
-        }
-
-        impl Serialize for $name {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                Value::Number(self.0).serialize(serializer)
-            }
-        }
-
-        impl<'de> Deserialize<'de> for $name {
-            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                f64::deserialize(deserializer).map(Self)
-            }
-        }
-
-        impl crate::slot::Typed for $name {
-            fn from_text(text: &str) -> Option<Self> {
-                text::number::float(text).filter(|length| *length >= 0.0).map(Self)
-            }
-
-            fn to_value(&self) -> Value<'_> {
-                Value::Number(self.0)
-            }
-        }
-    };
-}
-
-length_of_time!(Seconds, "seconds", "s", 1.0);
-length_of_time!(Milliseconds, "milliseconds", "ms", 1000.0);
-
-/// An enum value that the catalogue does not list.
-///
-/// A later release may give it a variant of its own. To test for it for good, compare the enum's `as_str()`.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct UnknownValue(Box<str>);
-
-impl UnknownValue {
-    pub(crate) fn new(text: &str) -> Self {
-        Self(text.into())
-    }
-
-    /// The value as Looker spelled it.
-    pub fn as_str(&self) -> &str {
-        &self.0
-    }
-}
-
-impl AsRef<str> for UnknownValue {
-    fn as_ref(&self) -> &str {
-        &self.0
-    }
-}
-
-impl fmt::Debug for UnknownValue {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(&self.0, f)
-    }
-}
-
-impl fmt::Display for UnknownValue {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.0)
     }
 }

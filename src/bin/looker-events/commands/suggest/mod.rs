@@ -1,14 +1,16 @@
 //! `suggest`: a file for `LOOKER_EVENTS_EXTRA`. Names go into it, and never values.
 
+mod infer;
+
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use looker_events::catalogue::{self, Attribute, Type};
 use looker_events::{Code, Event, EventKind};
 
-use crate::args::Input;
-use crate::infer::{Evidence, means_no_value};
+use crate::input::{self, Input};
 use crate::outcome::{Failure, Verdict};
-use crate::{input, naming, template, terminal};
+use crate::{naming, template, terminal};
+use infer::{Evidence, means_no_value};
 
 const TOPIC: &str = "uncatalogued";
 

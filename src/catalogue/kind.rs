@@ -5,10 +5,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::catalogue::{Attribute, EventInfo, ID};
-use crate::generated::{COMMON, EVENTS, TOPICS};
-use crate::types::EventId;
-use crate::{Event, EventKind, ParseError, Payload, Topic, spelling};
+use super::{Attribute, EventInfo};
+use crate::generated::{EVENTS, TOPICS};
+use crate::{EventKind, ParseError, Topic, spelling};
 
 impl EventKind {
     pub(crate) fn info(self) -> &'static EventInfo {
@@ -58,17 +57,6 @@ impl EventKind {
     /// One of its own attributes, by name or alias.
     pub fn attribute(self, name: &str) -> Option<&'static Attribute> {
         self.attributes().get(self.position(name)?)
-    }
-
-    /// A synthetic event of this kind that has every attribute and no finding.
-    pub fn example(self) -> Event {
-        let name = self.info().template.map_or(self.name(), |template| template.example);
-        let id = COMMON[ID].example.parse().unwrap_or(EventId::new(1));
-        let mut event = Event::new(id, Payload::with_kind(self, name));
-        for (position, attribute) in COMMON.iter().enumerate() {
-            event.add_common(position, attribute.example);
-        }
-        self.attributes().iter().fold(event, |event, attribute| event.with_attribute(attribute.name, attribute.example))
     }
 
     pub(crate) fn position(self, name: &str) -> Option<usize> {

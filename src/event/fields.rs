@@ -1,29 +1,12 @@
-//! The hand-written half of `Event`. Its fields and their setters are generated from `common` in `events.yaml`.
+//! Reads and sets the values of an event.
 
 use std::borrow::Cow;
 
 use crate::catalogue::{Attribute, position_of};
 use crate::generated::COMMON;
-use crate::slot::Fields;
 use crate::types::UserId;
-use crate::{Event, EventKind, EventType, REDACTED, Value};
-
-/// A name and its text, in [`Event::extra`] or [`Event::context`].
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub struct Entry {
-    /// The attribute's name or the column's header.
-    pub name: String,
-    /// The text, as it was found.
-    pub value: String,
-}
-
-impl Entry {
-    /// Pairs a name with its text.
-    pub fn new(name: impl Into<String>, value: impl Into<String>) -> Self {
-        Self { name: name.into(), value: value.into() }
-    }
-}
+use crate::value::slot::Fields;
+use crate::{Entry, Event, EventKind, EventType, REDACTED, Value};
 
 impl Event {
     /// The event's name as Looker spells it.
@@ -140,14 +123,5 @@ impl Event {
         if self.slot_mut(position).is_some_and(|slot| !slot.offer(text)) {
             self.extra.push(Entry::new(COMMON[position].looker_field().unwrap_or_default(), text));
         }
-    }
-}
-
-/// Removes entries that repeat an earlier one.
-pub(crate) fn remove_repeats(entries: &mut Vec<Entry>) {
-    if entries.len() > 1 {
-        let mut seen = std::collections::HashSet::with_capacity(entries.len());
-        let mut is_first = entries.iter().map(|entry| seen.insert(entry)).collect::<Vec<bool>>().into_iter();
-        entries.retain(|_| is_first.next().unwrap_or(true));
     }
 }

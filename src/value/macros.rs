@@ -16,7 +16,7 @@ macro_rules! event_type {
         impl ::std::fmt::Debug for $name {
             #[inline]
             fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
-                crate::debug::event_type(crate::EventKind::$name, self, f)
+                crate::event::debug::event_type(crate::EventKind::$name, self, f)
             }
         }
     };
@@ -66,7 +66,7 @@ macro_rules! number_id {
             }
         }
 
-        impl crate::slot::Typed for $name {
+        impl crate::value::slot::Typed for $name {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
                 ::std::option::Option::Some(Self(crate::text::number::unsigned(text)?))
             }
@@ -76,7 +76,7 @@ macro_rules! number_id {
             }
         }
 
-        crate::macros::serde_as!($name, u64);
+        crate::value::macros::serde_as!($name, u64);
     };
 }
 
@@ -107,7 +107,7 @@ macro_rules! text_id {
             }
         }
 
-        impl crate::slot::Typed for $name {
+        impl crate::value::slot::Typed for $name {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
                 ::std::option::Option::Some(Self(crate::text::textual_id(text)?))
             }
@@ -117,13 +117,13 @@ macro_rules! text_id {
             }
         }
 
-        crate::macros::textual!($name, Self);
+        crate::value::macros::textual!($name, Self);
     };
 }
 
 macro_rules! enumeration {
     ($name:ident) => {
-        impl crate::slot::Typed for $name {
+        impl crate::value::slot::Typed for $name {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
                 // Spaces around a listed value are noise. Any other value is kept to the letter.
                 ::std::option::Option::Some(match Self::from(text) {
@@ -137,7 +137,7 @@ macro_rules! enumeration {
             }
         }
 
-        crate::macros::textual!($name, |text: ::std::string::String| Self::from(text.as_str()));
+        crate::value::macros::textual!($name, |text: ::std::string::String| Self::from(text.as_str()));
     };
 }
 
@@ -188,7 +188,7 @@ macro_rules! textual {
             }
         }
 
-        crate::macros::serde_as!($name, ::std::string::String);
+        crate::value::macros::serde_as!($name, ::std::string::String);
     };
 }
 
@@ -196,7 +196,7 @@ macro_rules! serde_as {
     ($name:ident, $plain:ty) => {
         impl ::serde::Serialize for $name {
             fn serialize<S: ::serde::Serializer>(&self, serializer: S) -> ::std::result::Result<S::Ok, S::Error> {
-                ::serde::Serialize::serialize(&crate::slot::Typed::to_value(self), serializer)
+                ::serde::Serialize::serialize(&crate::value::slot::Typed::to_value(self), serializer)
             }
         }
 

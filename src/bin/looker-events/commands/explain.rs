@@ -4,9 +4,17 @@ use looker_events::catalogue::{Attribute, NamedType, Type};
 use looker_events::{EventKind, Topic};
 use serde_json::{Value, json};
 
-use crate::args::{Explain, TextOrJson};
 use crate::outcome::{Failure, Verdict};
-use crate::terminal::{self, columns};
+use crate::terminal::{self, TextOrJson, columns};
+
+#[derive(clap::Args)]
+pub struct Explain {
+    /// An event's name, or a word to search for
+    pub word: Option<String>,
+    /// Text for reading, or a JSON array
+    #[arg(long, value_enum, default_value_t)]
+    pub format: TextOrJson,
+}
 
 pub fn run(args: &Explain) -> Result<Verdict, Failure> {
     let word = args.word.as_deref().unwrap_or_default();

@@ -4,16 +4,27 @@ use std::collections::BTreeMap;
 
 use looker_events::{Code, Finding, Level, printable};
 
-use crate::args::{Check, TextOrJson};
-use crate::input;
+use crate::input::{self, Input};
 use crate::outcome::{Failure, Verdict};
-use crate::terminal::{self, count};
+use crate::terminal::{self, TextOrJson, count};
 
 /// Each unreadable row is different, so one does not speak for the rest.
 const ROWS_SHOWN: usize = 10;
 
 /// Past this, further findings are grouped by code alone, which bounds the report and its memory.
 const MOST_GROUPS: usize = 2000;
+
+#[derive(clap::Args)]
+pub struct Check {
+    /// Fail on warnings too
+    #[arg(long)]
+    pub strict: bool,
+    /// Findings in groups, or each as a line of JSON
+    #[arg(long, value_enum, default_value_t)]
+    pub format: TextOrJson,
+    #[command(flatten)]
+    pub input: Input,
+}
 
 pub fn run(args: &Check) -> Result<Verdict, Failure> {
     let mut total = Report::new(args.format);

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::event::remove_repeats;
+use super::entry::remove_repeats;
 use crate::{Event, EventKind};
 
 /// What [`Event::redact`] leaves in place of a value.

@@ -10,12 +10,45 @@ use looker_events::export::csv_cell;
 use looker_events::jiff::tz::TimeZone;
 use serde_json::json;
 
-use crate::args::{By, Summary, SummaryFormat};
-use crate::filter::Filter;
+use crate::filter::{Filter, FilterArgs};
+use crate::input::{self, Input};
 use crate::outcome::{Failure, Verdict};
-use crate::{input, terminal};
+use crate::terminal;
 
 const LONGEST_BAR: u64 = 30;
+
+#[derive(clap::Args)]
+pub struct Summary {
+    /// What to count by. Days are those of --timezone
+    #[arg(long, value_enum, default_value_t)]
+    pub by: By,
+    /// A table for reading, or data for another program
+    #[arg(long, value_enum, default_value_t)]
+    pub format: SummaryFormat,
+    #[command(flatten)]
+    pub filter: FilterArgs,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum SummaryFormat {
+    #[default]
+    #[value(alias = "table")]
+    Text,
+    Json,
+    Csv,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum By {
+    #[default]
+    Name,
+    Category,
+    Topic,
+    User,
+    Day,
+}
 
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Key {

@@ -1,0 +1,21 @@
+//! Sentences for the docs.
+
+use crate::codegen::mistake::Mistakes;
+use crate::codegen::spec::Text;
+
+/// Text on one line, unless there is none.
+pub fn prose(text: Option<&Text>) -> Option<String> {
+    let words: Vec<&str> = text?.value.split_whitespace().collect();
+    (!words.is_empty()).then(|| words.join(" "))
+}
+
+/// Text that `owner` cannot do without.
+pub fn required(owner: &Text, what: &str, text: Option<&Text>, fix: &str, mistakes: &mut Mistakes) -> String {
+    prose(text).unwrap_or_else(|| {
+        match text {
+            Some(text) => mistakes.add(text.span, format!("the {what} of `{}` is empty", owner.value), fix),
+            None => mistakes.add(owner.span, format!("`{}` has no {what}", owner.value), fix),
+        }
+        String::new()
+    })
+}

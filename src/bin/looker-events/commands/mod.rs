@@ -1,0 +1,8 @@
+//! One module for each command, with its flags. Their doc comments are the `--help`.
+
+pub mod check;
+pub mod convert;
+pub mod explain;
+pub mod schema;
+pub mod suggest;
+pub mod summary;

@@ -1,0 +1,77 @@
+//! Lengths of time.
+
+use std::fmt;
+use std::time::Duration;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::dynamic::Value;
+use crate::text;
+
+macro_rules! length_of_time {
+    ($name:ident, $unit:literal, $symbol:literal, $per_second:literal) => {
+        #[doc = concat!("A length of time in ", $unit, ", exactly as Looker reported it.")]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+        pub struct $name(f64);
+
+        impl $name {
+            #[doc = concat!("Takes a number of ", $unit, ".")]
+            pub const fn new(length: f64) -> Self {
+                Self(length)
+            }
+
+            #[doc = concat!("The number of ", $unit, ".")]
+            pub const fn get(self) -> f64 {
+                self.0
+            }
+
+            /// The same length to the nearest nanosecond, unless it is negative or out of range.
+            pub fn to_duration(self) -> Option<Duration> {
+                Duration::try_from_secs_f64(self.0 / $per_second).ok()
+            }
+        }
+
+        impl From<f64> for $name {
+            fn from(length: f64) -> Self {
+                Self(length)
+            }
+        }
+
+        impl From<Duration> for $name {
+            fn from(length: Duration) -> Self {
+                Self(length.as_secs_f64() * $per_second)
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                fmt::Display::fmt(&self.0, f).and_then(|()| f.write_str(concat!(" ", $symbol)))
+            }
+        }
+
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                Value::Number(self.0).serialize(serializer)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                f64::deserialize(deserializer).map(Self)
+            }
+        }
+
+        impl crate::value::slot::Typed for $name {
+            fn from_text(text: &str) -> Option<Self> {
+                text::number::float(text).filter(|length| *length >= 0.0).map(Self)
+            }
+
+            fn to_value(&self) -> Value<'_> {
+                Value::Number(self.0)
+            }
+        }
+    };
+}
+
+length_of_time!(Seconds, "seconds", "s", 1.0);
+length_of_time!(Milliseconds, "milliseconds", "ms", 1000.0);
