@@ -29,6 +29,9 @@ pub fn common() -> &'static [Attribute] {
 pub(crate) const ID: usize = 0;
 pub(crate) const NAME: usize = 1;
 
+#[cfg(feature = "export")]
+pub(crate) const CREATED: usize = position_of("created");
+
 /// The position of another common attribute that the code generator insists on.
 pub(crate) const fn position_of(name: &str) -> usize {
     let mut position = 0;

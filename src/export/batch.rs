@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::iter::FusedIterator;
 
-use super::Error;
+use super::base::Error;
 use super::merge::{Assembled, RunRef, Store};
 use crate::{Event, Finding, Location};
 

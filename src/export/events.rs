@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::iter::FusedIterator;
 
+use super::base::Error;
+use super::batch::{Batch, Record};
 use super::merge::{Merge, Window};
-use super::{Batch, Error, Record};
 use crate::{Event, Finding};
 
 /// The events of an export, from [`read`](super::read) or [`Reader::events`](super::Reader::events).

@@ -26,32 +26,33 @@
 //! # Ok::<(), looker_events::export::Error>(())
 //! ```
 
-// The data flows through these in order: bytes -> text -> rows -> groups -> events.
-mod input;
-mod rows;
-mod source;
+// Each of these imports only from those above it. docs/architecture.md follows one row through them.
+mod base;
+
+mod open;
+
+mod scan;
+
+mod columns;
+
+mod locate;
+
+mod pack;
 
 mod merge;
 
+// The public face.
 mod batch;
 mod events;
-mod write;
-
-mod clock;
-mod error;
-mod formula;
-mod limits;
-mod notice;
-mod parallel;
 mod reader;
+mod write;
 
 use std::path::Path;
 
+pub use base::clock::DateOrder;
+pub use base::{Error, ErrorKind, Notice, NoticeKind};
 pub use batch::{Batch, Record};
-pub use clock::DateOrder;
-pub use error::{Error, ErrorKind};
 pub use events::{Events, Findings};
-pub use notice::{Notice, NoticeKind};
 pub use reader::Reader;
 pub use write::{Format, OutputFile, Writer, csv_cell};
 

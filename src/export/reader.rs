@@ -7,14 +7,12 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
-use super::clock::Clock;
-use super::error::Refusal;
-use super::input::{Content, Input, Progress};
-use super::merge::Merge;
-use super::rows::columns::Renames;
-use super::{Batch, DateOrder, Error, ErrorKind, Events, Findings, Notice, limits, parallel};
-
-pub(super) type OnNotice<'a> = Box<dyn FnMut(Notice) + Send + 'a>;
+use super::base::clock::DateOrder;
+use super::base::{Error, ErrorKind, Notice, Refusal, parallel};
+use super::batch::Batch;
+use super::events::{Events, Findings};
+use super::merge::{Merge, OnNotice, Options};
+use super::open::{Content, Input, Progress};
 
 /// Reads one or more exports as one history.
 ///
@@ -47,35 +45,6 @@ pub struct Reader<'a> {
     options: Options,
     on_notice: Option<OnNotice<'a>>,
     progress: Option<Progress<'a>>,
-}
-
-#[derive(Debug)]
-pub(super) struct Options {
-    zone: TimeZone,
-    date_order: Option<DateOrder>,
-    pub renames: Renames,
-    pub is_sorted: bool,
-    pub threads: usize,
-    pub max_memory: usize,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            zone: TimeZone::UTC,
-            date_order: None,
-            renames: Renames::default(),
-            is_sorted: false,
-            threads: 1,
-            max_memory: limits::DEFAULT_MEMORY_BYTES,
-        }
-    }
-}
-
-impl Options {
-    pub fn clock(&self) -> Clock {
-        Clock { order: self.date_order, zone: self.zone.clone(), query_zone: None }
-    }
 }
 
 impl<'a> Reader<'a> {

@@ -6,8 +6,8 @@ use crate::invisible::escaped;
 
 /// Spells out control characters and direction overrides as JSON would, so that text cannot steer a terminal.
 ///
-/// Names and values come from strangers, and their own `Display` gives them as they are. That of an [`Event`], a
-/// [`Finding`](crate::Finding) or an error is safe already.
+/// Names and values come from strangers, and their own `Display` gives them as they are. That of an
+/// [`Event`](crate::Event), a [`Finding`](crate::Finding) or an error is safe already.
 ///
 /// ```
 /// assert_eq!(looker_events::printable("\x1b[2Jana"), r"\u001b[2Jana");

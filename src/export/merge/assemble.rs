@@ -6,19 +6,19 @@ use std::collections::HashMap;
 
 use jiff::Timestamp;
 
-use super::{RunRef, Store};
+use super::store::{RunRef, Store};
+use crate::catalogue::CREATED;
 use crate::catalogue::{self, NAME};
 use crate::event::remove_repeats;
-use crate::export::rows::bytes::same;
-use crate::export::rows::segment::{CREATED, CommonCells, EntryKind};
-use crate::export::rows::unreadable_row;
-use crate::export::{Error, limits};
+use crate::export::base::bytes::same;
+use crate::export::base::{Error, limits};
+use crate::export::pack::{CommonCells, EntryKind, unreadable_row};
 use crate::text::is_null;
 use crate::validate::Validator;
 use crate::{Code, Entry, Event, Finding, Location, Payload};
 
 /// An event, and the rows that it came from.
-pub(in crate::export) struct Assembled<'s> {
+pub struct Assembled<'s> {
     pub event: Event,
     store: &'s Store,
     runs: Cow<'s, [RunRef]>,

@@ -1,20 +1,26 @@
 //! Takes in rows as they are read, and watches their order and the memory that they take.
 
 use super::ledger::Ledger;
-use super::{Store, Window};
+use super::options::Options;
+use super::store::{RunRef, Store};
 use crate::Finding;
-use crate::export::error::Refusal;
-use crate::export::limits::MIB;
-use crate::export::reader::Options;
-use crate::export::rows::Facts;
-use crate::export::source::Piece;
-use crate::export::{Error, ErrorKind};
+use crate::export::base::limits::MIB;
+use crate::export::base::{Error, ErrorKind, Refusal};
+use crate::export::pack::{Facts, Piece};
+use std::collections::VecDeque;
 
 const HEADROOM_STEP: usize = 32 * MIB;
 
+/// Runs whose events are complete, in the order of output, and the rows met on the way that belong to none.
+#[derive(Default)]
+pub struct Window {
+    pub runs: Vec<RunRef>,
+    pub unreadable: VecDeque<Finding>,
+}
+
 /// All that has been read and not yet handed out.
 #[derive(Default)]
-pub(super) struct Held {
+pub struct Held {
     pub store: Store,
     pub window: Window,
     /// Beyond the store and the runs.

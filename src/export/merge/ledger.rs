@@ -5,17 +5,16 @@ use std::sync::Arc;
 use jiff::tz::TimeZone;
 
 use crate::Location;
-use crate::export::clock::Clock;
-use crate::export::error::Refusal;
-use crate::export::input::{Content, Input};
-use crate::export::rows::{Facts, Sighting, columns};
-use crate::export::source::Piece;
-use crate::export::{DateOrder, Error, ErrorKind, Notice, NoticeKind};
+use crate::export::base::clock::{Clock, DateOrder};
+use crate::export::base::{Error, ErrorKind, Notice, NoticeKind, Refusal};
+use crate::export::columns;
+use crate::export::open::{Content, Input};
+use crate::export::pack::{Facts, Piece, Sighting};
 
 /// Where the browser, the API and custom downloads stop without a word.
 const ROW_LIMITS: [u64; 3] = [500, 5000, 100_000];
 
-pub(super) struct Ledger {
+pub struct Ledger {
     file: Arc<str>,
     pub rank: usize,
     pub clock_number: usize,
@@ -184,20 +183,20 @@ impl Ledger {
     }
 }
 
-pub(super) fn notice(file: &Arc<str>, kind: NoticeKind, message: String) -> Notice {
+pub fn notice(file: &Arc<str>, kind: NoticeKind, message: String) -> Notice {
     Notice { kind, location: Location { file: file.clone(), line: None, row: None }, message }
 }
 
 /// The sheets that hold events. If none does, all with any content, so that the first is refused with its reason.
 #[cfg(feature = "excel")]
-pub(super) fn choose_sheets(
+pub fn choose_sheets(
     file: &Arc<str>,
     mut sheets: Vec<(String, String)>,
     renames: &columns::Renames,
 ) -> (Vec<Input<'static>>, Vec<Notice>) {
     sheets.retain(|(_, text)| !text.trim().is_empty());
     let (mut chosen, mut skipped): (Vec<_>, Vec<_>) =
-        sheets.into_iter().partition(|(_, text)| crate::export::rows::has_header(text, renames));
+        sheets.into_iter().partition(|(_, text)| crate::export::locate::header::has_header(text, renames));
     if chosen.is_empty() {
         chosen.append(&mut skipped);
     }

@@ -1,20 +1,19 @@
 //! Holds packed rows until their events are handed out.
 
 use crate::Location;
-use crate::export::clock::Clock;
-use crate::export::rows::segment::Run;
-use crate::export::source::Piece;
+use crate::export::base::clock::Clock;
+use crate::export::pack::{Piece, Run};
 
 /// Where a run is. Sorting these, and not the rows, is what groups an export.
 #[derive(Clone, Copy)]
-pub(in crate::export) struct RunRef {
+pub struct RunRef {
     pub id: u64,
     piece: u32,
     offset: u32,
 }
 
 #[derive(Default)]
-pub(in crate::export) struct Store {
+pub struct Store {
     /// Places that were released are filled again, so a stream of any length needs only a few.
     pieces: Vec<Stored>,
     free: Vec<u32>,
@@ -34,26 +33,20 @@ struct Stored {
 }
 
 impl Store {
-    pub(super) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         self.bytes
     }
 
-    pub(super) fn add_clock(&mut self, clock: Clock) -> usize {
+    pub fn add_clock(&mut self, clock: Clock) -> usize {
         self.clocks.push(clock);
         self.clocks.len() - 1
     }
 
-    pub(super) fn set_clock(&mut self, number: usize, clock: Clock) {
+    pub fn set_clock(&mut self, number: usize, clock: Clock) {
         self.clocks[number] = clock;
     }
 
-    pub(super) fn add(
-        &mut self,
-        piece: Piece,
-        runs: &[(u64, u32)],
-        (rank, clock): (usize, usize),
-        refs: &mut Vec<RunRef>,
-    ) {
+    pub fn add(&mut self, piece: Piece, runs: &[(u64, u32)], (rank, clock): (usize, usize), refs: &mut Vec<RunRef>) {
         let Some(&(last_id, _)) = runs.last() else { return };
         self.bytes += piece.segment.bytes();
         self.added += 1;
@@ -67,7 +60,7 @@ impl Store {
     }
 
     /// Gives up the pieces of a sorted file whose last ID `is_past`.
-    pub(super) fn release(&mut self, is_past: impl Fn(u64) -> bool) {
+    pub fn release(&mut self, is_past: impl Fn(u64) -> bool) {
         for (place, stored) in (0..).zip(&mut self.pieces) {
             if stored.last_id.take_if(|last_id| is_past(*last_id)).is_some() {
                 self.bytes -= stored.piece.segment.bytes();
@@ -77,7 +70,7 @@ impl Store {
     }
 
     /// Sorts by `order` of the ID, and within an event as the rows stand in the files.
-    pub(super) fn sort(&self, runs: &mut [RunRef], order: impl Fn(u64) -> u64, is_interleaved: bool) {
+    pub fn sort(&self, runs: &mut [RunRef], order: impl Fn(u64) -> u64, is_interleaved: bool) {
         if is_interleaved {
             runs.sort_by_key(|run| (order(run.id), self.pieces[run.piece as usize].precedence, run.offset));
         } else {
@@ -86,19 +79,19 @@ impl Store {
         }
     }
 
-    pub(super) fn piece(&self, run: RunRef) -> &Piece {
+    pub fn piece(&self, run: RunRef) -> &Piece {
         &self.pieces[run.piece as usize].piece
     }
 
-    pub(super) fn run(&self, run: RunRef) -> Run<'_> {
+    pub fn run(&self, run: RunRef) -> Run<'_> {
         self.piece(run).segment.run(run.offset)
     }
 
-    pub(super) fn clock(&self, run: RunRef) -> &Clock {
+    pub fn clock(&self, run: RunRef) -> &Clock {
         &self.clocks[self.pieces[run.piece as usize].clock]
     }
 
-    pub(super) fn location(&self, run: RunRef) -> Location {
+    pub fn location(&self, run: RunRef) -> Location {
         self.piece(run).row_location(self.run(run).first_row)
     }
 }

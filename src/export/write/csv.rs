@@ -2,16 +2,16 @@
 
 use std::borrow::Cow;
 
+use crate::catalogue::CREATED;
 use crate::catalogue::{ID, NAME, Type};
-use crate::export::clock::split_unread_time;
-use crate::export::formula;
-use crate::export::rows::columns::{ROW_NUMBER, headers};
-use crate::export::rows::segment::CREATED;
+use crate::export::base::clock::split_unread_time;
+use crate::export::base::formula::{self, quoted};
+use crate::export::columns::{ROW_NUMBER, headers};
 use crate::generated::{COMMON, COMMON_LEN};
 use crate::{Event, Value};
 
 /// Labels as Looker makes them: `event.is_api_call` is `Event Is API Call (Yes / No)`.
-pub(super) fn header() -> String {
+pub fn header() -> String {
     let word = |word: &str| match word.split_at_checked(1) {
         Some((first, rest)) if !matches!(word, "id" | "api") => first.to_uppercase() + rest,
         _ => word.to_uppercase(),
@@ -25,7 +25,7 @@ pub(super) fn header() -> String {
 }
 
 /// One row for each attribute, and at least one. The entries of `context` stand beside them, one a row.
-pub(super) fn rows(event: &Event) -> String {
+pub fn rows(event: &Event) -> String {
     let (unread_time, extra) = split_unread_time(event);
     let mut common = String::new();
     for position in 0..COMMON_LEN {
@@ -70,13 +70,4 @@ fn push_guarded(out: &mut String, cell: &str, end: char) {
 /// ```
 pub fn csv_cell(text: &str) -> Cow<'_, str> {
     if formula::needs_guard(text) { quoted(&format!("'{text}")).into_owned().into() } else { quoted(text) }
-}
-
-/// Also quotes a cell that a program with another idea of the delimiter would split, or would trim.
-pub(in crate::export) fn quoted(cell: &str) -> Cow<'_, str> {
-    if cell.contains([',', ';', '\t', '"', '\n', '\r']) || cell.starts_with(' ') || cell.ends_with(' ') {
-        ["\"", &cell.replace('"', "\"\""), "\""].concat().into()
-    } else {
-        cell.into()
-    }
 }

@@ -6,8 +6,6 @@ mod file;
 use std::io::{self, Write};
 
 pub use csv::csv_cell;
-#[cfg(feature = "excel")]
-pub(super) use csv::quoted;
 pub use file::OutputFile;
 
 use crate::{Event, printable};

@@ -1,0 +1,53 @@
+//! Searches in short slices, eight bytes at a time. Most cells are too short for a call to `memchr` or `memcmp` to pay.
+
+const ONES: u64 = u64::from_le_bytes([1; 8]);
+
+/// Where the first of three bytes is.
+#[inline]
+pub fn find(bytes: &[u8], wanted: [u8; 3]) -> Option<usize> {
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (position, word) in words.iter().enumerate() {
+        // The lowest bit that is set marks the first byte that equals `byte`.
+        let marks = |byte: u8| {
+            let difference = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
+            difference.wrapping_sub(ONES) & !difference & (ONES << 7)
+        };
+        let found = marks(wanted[0]) | marks(wanted[1]) | marks(wanted[2]);
+        if found != 0 {
+            return Some(position * 8 + found.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|byte| wanted.contains(byte)).map(|at| words.len() * 8 + at)
+}
+
+/// How many bytes `a` and `b` share at the start. Rows of one event share most of theirs, so parsers skip those.
+#[inline]
+pub fn shared_prefix(a: &[u8], b: &[u8]) -> usize {
+    let ((a_words, _), (b_words, _)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut shared = 0;
+    for (a_word, b_word) in a_words.iter().zip(b_words) {
+        let difference = u64::from_le_bytes(*a_word) ^ u64::from_le_bytes(*b_word);
+        if difference != 0 {
+            return shared + difference.trailing_zeros() as usize / 8;
+        }
+        shared += 8;
+    }
+    shared + a[shared..].iter().zip(&b[shared..]).take_while(|(a, b)| a == b).count()
+}
+
+/// `a == b`. That would call `memcmp`, which is slow indeed on an empty string's dangling pointer.
+#[inline]
+pub fn same(a: &str, b: &str) -> bool {
+    let (a, b) = (a.as_bytes(), b.as_bytes());
+    a.len() == b.len()
+        && match a.len() {
+            0..8 => a.iter().zip(b).all(|(a, b)| a == b),
+            8..=16 => a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk(),
+            17..=32 => a.first_chunk::<16>() == b.first_chunk() && a.last_chunk::<16>() == b.last_chunk(),
+            _ => a == b,
+        }
+}
+
+pub fn lines(bytes: &[u8]) -> u32 {
+    memchr::memchr_iter(b'\n', bytes).count() as u32
+}

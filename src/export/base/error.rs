@@ -1,0 +1,170 @@
+//! Why an export could not be read.
+
+use std::sync::Arc;
+use std::{fmt, io};
+
+use crate::text::Shown;
+use crate::{Finding, Location};
+
+/// Why an export, or one row of it, could not be read. It displays the place, the cause and the fix.
+pub struct Error(Box<Inner>);
+
+enum Inner {
+    Row(Finding),
+    File(Option<Location>, Refusal),
+}
+
+/// The kind of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// One row belongs to no event. This is the only kind after which reading goes on.
+    UnreadableRow,
+    /// The file could not be opened or read.
+    Io,
+    /// An option of the [`Reader`](crate::export::Reader) makes no sense.
+    InvalidOption,
+    /// The content is something else, such as a sign-in page.
+    NotAnExport,
+    /// The text is in no encoding that can be told for certain.
+    Encoding,
+    /// The JSON is malformed.
+    Syntax,
+    /// The file ends too soon.
+    Truncated,
+    /// Looker returned an error in place of rows.
+    QueryFailed,
+    /// A column that is needed was not exported.
+    MissingColumn,
+    /// Two columns cannot be told apart.
+    AmbiguousColumns,
+    /// The export is pivoted.
+    Pivoted,
+    /// The order of day and month, or the time zone, cannot be settled.
+    AmbiguousTime,
+    /// The IDs of a [sorted](crate::export::Reader::sorted) export are out of order.
+    OutOfOrder,
+    /// The input is past a stated limit.
+    Limit,
+}
+
+impl Error {
+    pub(crate) fn unreadable(finding: Finding) -> Self {
+        Self(Box::new(Inner::Row(finding)))
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        match &*self.0 {
+            Inner::Row(_) => ErrorKind::UnreadableRow,
+            Inner::File(_, refusal) => refusal.kind,
+        }
+    }
+
+    /// Where it went wrong. An invalid option has no location.
+    pub fn location(&self) -> Option<&Location> {
+        match &*self.0 {
+            Inner::Row(finding) => finding.location(),
+            Inner::File(location, _) => location.as_ref(),
+        }
+    }
+
+    /// For an [unreadable row](ErrorKind::UnreadableRow), the finding that holds its content.
+    pub fn finding(&self) -> Option<&Finding> {
+        match &*self.0 {
+            Inner::Row(finding) => Some(finding),
+            Inner::File(..) => None,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &*self.0 {
+            Inner::Row(finding) => finding.fmt(f),
+            Inner::File(location, refusal) => {
+                location.iter().try_for_each(|location| write!(f, "{location}: "))?;
+                write!(f, "{}; {}", Shown(&refusal.cause), Shown(&refusal.fix))
+            }
+        }
+    }
+}
+
+/// This is what `fn main() -> Result` prints, so it holds the whole message.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}({self})", self.kind())
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match &*self.0 {
+            Inner::File(_, Refusal { source: Some(source), .. }) => Some(source),
+            _ => None,
+        }
+    }
+}
+
+/// An error from code that sees only a block of text, and so knows neither the file nor where the block starts.
+#[derive(Debug)]
+pub(crate) struct Refusal {
+    kind: ErrorKind,
+    cause: String,
+    fix: String,
+    /// How many lines into the block.
+    line: Option<u32>,
+    source: Option<io::Error>,
+}
+
+impl Refusal {
+    pub fn new(kind: ErrorKind, cause: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { kind, cause: cause.into(), fix: fix.into(), line: None, source: None }
+    }
+
+    pub fn truncated(place: &str) -> Self {
+        Self::new(ErrorKind::Truncated, format!("the file is cut short: it ends {place}"), "download it again")
+    }
+
+    pub fn query_failed(message: &str) -> Self {
+        let cause = format!("Looker returned an error in place of rows: `{message}`");
+        Self::new(ErrorKind::QueryFailed, cause, "mend the query and export again")
+    }
+
+    pub fn pivoted() -> Self {
+        let fix = "export again without the pivot, with event_attribute.name and event_attribute.value as plain fields";
+        Self::new(ErrorKind::Pivoted, "the export is pivoted", fix)
+    }
+
+    pub fn missing_column(what: &str, field: &str) -> Self {
+        let fix = format!("add the field {field} to the export, or name a renamed column with --column HEADER={field}");
+        Self::new(ErrorKind::MissingColumn, format!("no column holds {what}"), fix)
+    }
+
+    /// Keeps a line that is set already, since that is the more exact.
+    pub fn on_line(self, line: u32) -> Self {
+        Self { line: self.line.or(Some(line)), ..self }
+    }
+
+    /// `first_line` is the line of the file on which the block starts.
+    pub fn in_file(self, file: &Arc<str>, first_line: u64) -> Error {
+        let line = self.line.map(|line| first_line + u64::from(line));
+        self.at(Some(Location { file: file.clone(), line, row: None }))
+    }
+
+    pub fn at(self, location: Option<Location>) -> Error {
+        Error(Box::new(Inner::File(location, self)))
+    }
+}
+
+impl From<io::Error> for Refusal {
+    fn from(error: io::Error) -> Self {
+        let fix = match error.kind() {
+            io::ErrorKind::UnexpectedEof => return Self::truncated("inside its compressed data"),
+            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => "download it again",
+            _ => "check that the path names a file that you may read",
+        };
+        let refusal = Self::new(ErrorKind::Io, format!("cannot be read: {error}"), fix);
+        Self { source: Some(error), ..refusal }
+    }
+}

@@ -1,0 +1,27 @@
+//! Bounds that keep a hostile or broken file from exhausting memory. docs/exports.md states them.
+
+use super::error::{ErrorKind, Refusal};
+
+pub const MIB: usize = 1 << 20;
+
+/// Looker's own values reach 2 MB.
+pub const VALUE_BYTES: usize = 16 * MIB;
+/// A webhook's whole attachment is one string, so this is well above a value.
+pub const ROW_BYTES: usize = 128 * MIB;
+pub const COLUMNS: usize = 1000;
+pub const NESTING: usize = 64;
+/// For `extra` and `context` together.
+pub const ENTRIES_PER_EVENT: usize = 10_000;
+/// Leaves room for a stored event at the limit above, which has two keys an entry.
+pub const KEYS_PER_VALUE: usize = 4 * ENTRIES_PER_EVENT;
+pub const EVENTS_PER_ID: usize = 10_000;
+pub const DEFAULT_MEMORY_BYTES: usize = 2048 * MIB;
+
+pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {
+    let cause = format!("{what} is past the limit of {limit}");
+    Refusal::new(ErrorKind::Limit, cause, "check that this is a Looker export, and that it is not damaged")
+}
+
+pub fn too_large(what: &str, limit: usize) -> Refusal {
+    exceeded(what, format_args!("{} MiB", limit / MIB))
+}

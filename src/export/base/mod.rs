@@ -1,0 +1,13 @@
+//! What every stage of the reader stands on.
+
+pub mod bytes;
+pub mod clock;
+mod error;
+pub mod formula;
+pub mod limits;
+mod notice;
+pub mod parallel;
+
+pub(crate) use error::Refusal;
+pub use error::{Error, ErrorKind};
+pub use notice::{Notice, NoticeKind};

@@ -1,0 +1,38 @@
+//! How to read.
+
+use jiff::tz::TimeZone;
+
+use crate::export::base::clock::{Clock, DateOrder};
+use crate::export::base::{Notice, limits};
+use crate::export::columns::Renames;
+
+pub type OnNotice<'a> = Box<dyn FnMut(Notice) + Send + 'a>;
+
+#[derive(Debug)]
+pub struct Options {
+    pub zone: TimeZone,
+    pub date_order: Option<DateOrder>,
+    pub renames: Renames,
+    pub is_sorted: bool,
+    pub threads: usize,
+    pub max_memory: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            zone: TimeZone::UTC,
+            date_order: None,
+            renames: Renames::default(),
+            is_sorted: false,
+            threads: 1,
+            max_memory: limits::DEFAULT_MEMORY_BYTES,
+        }
+    }
+}
+
+impl Options {
+    pub fn clock(&self) -> Clock {
+        Clock { order: self.date_order, zone: self.zone.clone(), query_zone: None }
+    }
+}

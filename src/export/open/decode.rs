@@ -1,0 +1,117 @@
+//! Bytes -> UTF-8, a block at a time. No byte is ever replaced: what cannot be decoded for certain is refused.
+
+use std::io::Read;
+
+use encoding_rs::{DecoderResult, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::export::base::bytes::lines;
+use crate::export::base::{ErrorKind, Refusal};
+
+pub type Bytes<'a> = Box<dyn Read + Send + 'a>;
+
+/// Small enough to stay in the processor's cache between being read and being parsed.
+const BLOCK_BYTES: usize = 256 * 1024;
+
+pub struct Decoder<'a> {
+    bytes: Bytes<'a>,
+    encoding: Encoding,
+    /// The start of a character that the last block cut in two.
+    unfinished: Vec<u8>,
+    is_exhausted: bool,
+}
+
+enum Encoding {
+    /// Only ASCII so far, which could be either of the next two.
+    Undecided,
+    Utf8,
+    Windows1252,
+    Utf16(Box<encoding_rs::Decoder>),
+}
+
+impl<'a> Decoder<'a> {
+    /// `first` is a copy of the first few of `bytes`.
+    pub fn new(bytes: Bytes<'a>, first: &[u8]) -> Self {
+        let encoding = match first {
+            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0] => Encoding::Utf16(Box::new(UTF_16LE.new_decoder())),
+            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255] => Encoding::Utf16(Box::new(UTF_16BE.new_decoder())),
+            _ => Encoding::Undecided,
+        };
+        Self { bytes, encoding, unfinished: Vec::new(), is_exhausted: false }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.is_exhausted
+    }
+
+    pub fn is_windows_1252(&self) -> bool {
+        matches!(self.encoding, Encoding::Windows1252)
+    }
+
+    /// `start`, followed by the next block. An error's line counts from the beginning of `start`.
+    pub fn read_after(&mut self, start: &str) -> Result<String, Refusal> {
+        let mut bytes = Vec::with_capacity(start.len() + self.unfinished.len() + BLOCK_BYTES);
+        bytes.extend_from_slice(start.as_bytes());
+        bytes.append(&mut self.unfinished);
+        self.is_exhausted = self.bytes.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut bytes)? < BLOCK_BYTES;
+
+        if let Encoding::Utf16(decoder) = &mut self.encoding {
+            return utf16(decoder, start, &bytes[start.len()..], self.is_exhausted);
+        }
+        if !self.is_exhausted {
+            let high_bytes = bytes.iter().rev().take(3).take_while(|byte| !byte.is_ascii()).count();
+            let lead = (bytes.len() - high_bytes..bytes.len()).rev().find(|at| bytes[*at] >= 0xc0);
+            self.unfinished.extend(bytes.drain(lead.unwrap_or(bytes.len())..));
+        }
+        if !self.is_windows_1252() {
+            match String::from_utf8(bytes) {
+                Ok(text) if matches!(self.encoding, Encoding::Undecided) && text.is_ascii() => return Ok(text),
+                Ok(text) => {
+                    self.encoding = Encoding::Utf8;
+                    return Ok(text);
+                }
+                Err(error) => bytes = error.into_bytes(),
+            }
+        }
+        self.windows_1252(start, &bytes[start.len()..])
+    }
+
+    fn windows_1252(&mut self, start: &str, block: &[u8]) -> Result<String, Refusal> {
+        let lines_before = |at: usize| lines(start.as_bytes()) + lines(&block[..at]);
+        let first_invalid = encoding_rs::Encoding::utf8_valid_up_to(block);
+        if self.is_exhausted
+            && str::from_utf8(block).is_err_and(|error| error.error_len().is_none() && self.is_utf8(block))
+        {
+            return Err(Refusal::truncated("inside a character").on_line(lines_before(first_invalid)));
+        }
+        // Western text has a few accents in a row at most. Greek, Cyrillic and East Asian text has little else.
+        let runs = || block.split(u8::is_ascii).map(<[u8]>::len);
+        if self.is_utf8(block) || runs().filter(|run| *run > 4).sum::<usize>() * 2 > runs().sum() {
+            let first_high = block.iter().take_while(|byte| byte.is_ascii()).count();
+            let line = lines_before(if self.is_windows_1252() { first_high } else { first_invalid });
+            return Err(refusal("the encoding is neither all UTF-8 nor all Windows-1252").on_line(line));
+        }
+        self.encoding = Encoding::Windows1252;
+        Ok(start.to_owned() + &WINDOWS_1252.decode_without_bom_handling(block).0)
+    }
+
+    /// Whether the file has shown any UTF-8 beyond ASCII, up to the end of `block`.
+    fn is_utf8(&self, block: &[u8]) -> bool {
+        matches!(self.encoding, Encoding::Utf8) || block.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())
+    }
+}
+
+fn utf16(decoder: &mut encoding_rs::Decoder, start: &str, block: &[u8], is_last: bool) -> Result<String, Refusal> {
+    let mut text = start.to_owned();
+    text.reserve(decoder.max_utf8_buffer_length_without_replacement(block.len()).unwrap_or_default());
+    match decoder.decode_to_string_without_replacement(block, &mut text, is_last) {
+        (DecoderResult::InputEmpty, _) => Ok(text),
+        (_, read) if is_last && read == block.len() => {
+            Err(Refusal::truncated("inside a character").on_line(lines(text.as_bytes())))
+        }
+        _ => Err(refusal("the text is not valid UTF-16").on_line(lines(text.as_bytes()))),
+    }
+}
+
+fn refusal(cause: &str) -> Refusal {
+    Refusal::new(ErrorKind::Encoding, cause, "use the file as Looker wrote it, or save it as UTF-8")
+}

@@ -1,0 +1,134 @@
+//! An `.xlsx` workbook -> CSV text, so that sheets take the same path as any other table.
+
+use std::io::{self, Cursor, Read};
+use std::iter::repeat_n;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use calamine::{DataRef, Reader, Xlsx};
+
+use super::decode::Bytes;
+use super::formats::other_format;
+use crate::export::base::formula::quoted;
+use crate::export::base::limits::{self, MIB};
+use crate::export::base::{ErrorKind, Refusal};
+
+/// For the file, its unpacked parts, and its text, each. A full sheet of a million rows fits.
+const WORKBOOK_BYTES: usize = 512 * MIB;
+/// For the parts that calamine holds whole, such as shared strings and styles.
+const SHARED_BYTES: usize = 64 * MIB;
+const MOST_ROWS: u32 = 1 << 20;
+
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// Each sheet's name and text.
+pub fn sheets(bytes: Bytes<'_>) -> Result<Vec<(String, String)>, Refusal> {
+    let mut file = Vec::new();
+    if bytes.take(WORKBOOK_BYTES as u64).read_to_end(&mut file)? == WORKBOOK_BYTES {
+        return Err(too_large());
+    }
+    check_parts(&file)?;
+    let read = || {
+        let mut workbook = Xlsx::new(Cursor::new(file.as_slice())).map_err(damaged)?;
+        let mut room = WORKBOOK_BYTES;
+        let mut sheets = Vec::new();
+        for name in workbook.sheet_names() {
+            let text = sheet(&mut workbook, &name, room)?;
+            room = room.saturating_sub(text.len());
+            sheets.push((name, text));
+        }
+        Ok(sheets)
+    };
+    // calamine indexes with numbers from the file.
+    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("its XML is inconsistent")))
+}
+
+/// Unpacks every part once, because the sizes that an archive declares cannot be trusted.
+fn check_parts(file: &[u8]) -> Result<(), Refusal> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(file)).map_err(damaged)?;
+    if archive.index_for_name("[Content_Types].xml").is_none() {
+        return Err(other_format("a zip archive, not an .xlsx workbook", "unpack it, and pass the files inside"));
+    }
+    let (mut sheet_room, mut shared_room) = (WORKBOOK_BYTES as u64, SHARED_BYTES as u64);
+    for position in 0..archive.len() {
+        let part = archive.by_index(position).map_err(damaged)?;
+        let is_sheet = part.name_raw().starts_with(b"xl/worksheets/");
+        let room = if is_sheet { &mut sheet_room } else { &mut shared_room };
+        let size = if part.size() > *room {
+            part.size()
+        } else {
+            io::copy(&mut part.take(*room + 1), &mut io::sink()).map_err(damaged)?
+        };
+        *room = room.checked_sub(size).ok_or_else(|| {
+            if is_sheet { too_large() } else { limits::too_large("the workbook's shared text", SHARED_BYTES) }
+        })?;
+    }
+    Ok(())
+}
+
+fn sheet(workbook: &mut Workbook<'_>, name: &str, room: usize) -> Result<String, Refusal> {
+    let mut cells = match workbook.worksheet_cells_reader(name) {
+        Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(String::new()),
+        other => other.map_err(damaged)?,
+    };
+    let mut text = String::new();
+    // The row and column at which the text ends, and the last column of the widest row so far.
+    let (mut row, mut column, mut widest) = (0, 0, 0);
+    let mut last = None;
+    while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
+        let position @ (cell_row, cell_column) = cell.pos;
+        // Some libraries take any text that starts with `=` for a formula, and save it with no result.
+        let value = match (spell(&cell.value), cell.formula) {
+            (result, Some(formula)) if result.is_empty() => format!("={formula}"),
+            (value, _) => value,
+        };
+        if value.is_empty() {
+            continue;
+        }
+        if last.replace(position) >= Some(position) || cell_row >= MOST_ROWS {
+            return Err(damaged("its cells are out of order"));
+        }
+        if cell_column as usize >= limits::COLUMNS {
+            return Err(limits::exceeded("the number of columns", limits::COLUMNS));
+        }
+        if cell_row > row {
+            text.extend(repeat_n(',', (widest - column) as usize).chain(repeat_n('\n', (cell_row - row) as usize)));
+            (row, column) = (cell_row, 0);
+        }
+        text.extend(repeat_n(',', (cell_column - column) as usize));
+        (column, widest) = (cell_column, widest.max(cell_column));
+        text += &quoted(&value);
+        if text.len() > room {
+            return Err(too_large());
+        }
+    }
+    text.extend(repeat_n(',', (widest - column) as usize).chain(['\n']));
+    Ok(text)
+}
+
+fn spell(value: &DataRef<'_>) -> String {
+    match value {
+        DataRef::Empty => String::new(),
+        DataRef::SharedString(text) => (*text).to_owned(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::Bool(flag) => flag.to_string(),
+        DataRef::Int(number) => number.to_string(),
+        // Excel keeps 15 digits. Spelled like this, a longer ID is refused as rounded.
+        DataRef::Float(number) if number.abs() >= 1e15 => format!("{number:E}").replace('E', "E+"),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::DateTime(serial) if serial.is_datetime() && (1.0..2_958_466.0).contains(&serial.as_f64()) => {
+            let (year, month, day, hour, minute, second, milli) = serial.to_ymd_hms_milli();
+            format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}")
+        }
+        DataRef::DateTime(serial) => serial.as_f64().to_string(),
+        DataRef::Error(error) => error.to_string(),
+    }
+}
+
+fn too_large() -> Refusal {
+    limits::too_large("the unpacked workbook", WORKBOOK_BYTES)
+}
+
+fn damaged(reason: impl std::fmt::Display) -> Refusal {
+    let cause = format!("the workbook is damaged or cut short: {reason}");
+    Refusal::new(ErrorKind::NotAnExport, cause, "download it again, or export as CSV")
+}

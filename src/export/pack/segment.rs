@@ -1,0 +1,245 @@
+//! Rows packed tightly, so that millions can wait in memory until all the rows of each event are known.
+//!
+//! Adjacent rows of one event form a *run*, which holds their common cells once:
+//!
+//! ```text
+//! run   = first row, has attribute columns, common cells after the ID, entry..., END
+//! entry = kind, row within the run, name, value
+//! ```
+//!
+//! Numbers are written in ASCII bytes, so the whole is a `String` and cells can be lent without checking them again.
+//! Cells that mostly repeat, such as names and flags, are *words*: numbers that index a list.
+
+use foldhash::HashMap;
+
+use crate::catalogue::{ID, Type};
+use crate::export::base::bytes::same;
+use crate::generated::{COMMON, COMMON_LEN};
+
+/// The text of each common attribute. The ID's is empty, since a run is filed under its number.
+pub type CommonCells<'s> = [&'s str; COMMON_LEN];
+
+const END: usize = 0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum EntryKind {
+    Attribute = 1,
+    Context = 2,
+}
+
+fn is_word(common: usize) -> bool {
+    matches!(COMMON[common].ty, Type::Text | Type::Bool)
+}
+
+pub struct Segment {
+    packed: String,
+    words: Vec<Box<str>>,
+    /// For each row, how many lines into the block it starts.
+    lines: Vec<u32>,
+}
+
+impl Segment {
+    pub fn bytes(&self) -> usize {
+        let words: usize = self.words.iter().map(|word| word.len() + 2 * size_of_val(word)).sum();
+        self.packed.len() + words + size_of_val(self.lines.as_slice())
+    }
+
+    pub fn rows(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub fn line(&self, row: u32) -> u32 {
+        self.lines[row as usize]
+    }
+
+    pub fn run(&self, offset: u32) -> Run<'_> {
+        let mut entries = Entries { rest: &self.packed[offset as usize..], words: &self.words, first_row: 0 };
+        entries.first_row = entries.number() as u32;
+        let has_attribute_columns = entries.number() != 0;
+        let mut common = [""; COMMON_LEN];
+        for (position, cell) in common.iter_mut().enumerate().skip(ID + 1) {
+            *cell = if is_word(position) { entries.word() } else { entries.text() };
+        }
+        Run { first_row: entries.first_row, has_attribute_columns, common, entries }
+    }
+}
+
+pub struct Run<'s> {
+    pub first_row: u32,
+    pub has_attribute_columns: bool,
+    pub common: CommonCells<'s>,
+    pub entries: Entries<'s>,
+}
+
+pub struct Entry<'s> {
+    pub kind: EntryKind,
+    pub row: u32,
+    pub name: &'s str,
+    pub value: &'s str,
+}
+
+pub struct Entries<'s> {
+    rest: &'s str,
+    words: &'s [Box<str>],
+    first_row: u32,
+}
+
+impl<'s> Iterator for Entries<'s> {
+    type Item = Entry<'s>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Entry<'s>> {
+        let kind = match self.number() {
+            END => {
+                self.rest = "";
+                return None;
+            }
+            kind if kind == EntryKind::Attribute as usize => EntryKind::Attribute,
+            _ => EntryKind::Context,
+        };
+        Some(Entry { kind, row: self.first_row + self.number() as u32, name: self.word(), value: self.text() })
+    }
+}
+
+// Six bits of a number go in each byte, lowest first. The seventh says that more follow.
+const MORE: u8 = 0x40;
+
+impl<'s> Entries<'s> {
+    #[inline]
+    fn number(&mut self) -> usize {
+        if let Some(small @ 0..MORE) = self.rest.bytes().next() {
+            self.rest = &self.rest[1..];
+            return small.into();
+        }
+        let mut number = 0;
+        for (position, byte) in self.rest.bytes().enumerate() {
+            number |= usize::from(byte & !MORE) << (6 * position);
+            if byte < MORE {
+                self.rest = &self.rest[position + 1..];
+                break;
+            }
+        }
+        number
+    }
+
+    #[inline]
+    fn text(&mut self) -> &'s str {
+        let length = self.number();
+        let text;
+        (text, self.rest) = self.rest.split_at(length);
+        text
+    }
+
+    #[inline]
+    fn word(&mut self) -> &'s str {
+        &self.words[self.number()]
+    }
+}
+
+#[derive(Default)]
+pub struct Packer {
+    packed: String,
+    words: Vec<Box<str>>,
+    positions: HashMap<Box<str>, usize>,
+    /// The last word of each common column, and of the entries' names. The next is often the same.
+    recent: [usize; COMMON_LEN + 1],
+    lines: Vec<u32>,
+    /// Each run's event ID and offset.
+    runs: Vec<(u64, u32)>,
+    open: Option<OpenRun>,
+}
+
+struct OpenRun {
+    id: u64,
+    first_row: usize,
+    common: std::ops::Range<usize>,
+}
+
+impl Packer {
+    pub fn with_capacity(bytes: usize) -> Self {
+        Self { packed: String::with_capacity(bytes), ..Self::default() }
+    }
+
+    /// Starts a row, and returns its number.
+    pub fn row(&mut self, line: u32) -> u32 {
+        self.lines.push(line);
+        self.lines.len() as u32 - 1
+    }
+
+    pub fn has_open_run(&self) -> bool {
+        self.open.is_some()
+    }
+
+    /// Starts a run at the current row, unless the open one has the same common cells.
+    pub fn common(&mut self, id: u64, cells: &CommonCells<'_>, has_attribute_columns: bool) {
+        let (before, first_row) = (self.packed.len(), self.lines.len() - 1);
+        self.number(END);
+        self.number(first_row);
+        let start = self.packed.len();
+        self.number(has_attribute_columns.into());
+        for (position, cell) in cells.iter().enumerate().skip(ID + 1) {
+            if is_word(position) { self.word(position, cell) } else { self.text(cell) }
+        }
+        let bytes = self.packed.as_bytes();
+        if self.open.as_ref().is_some_and(|open| open.id == id && bytes[open.common.clone()] == bytes[start..]) {
+            self.packed.truncate(before);
+        } else {
+            self.runs.push((id, before as u32 + 1));
+            self.open = Some(OpenRun { id, first_row, common: start..bytes.len() });
+        }
+    }
+
+    /// Adds to the open run.
+    #[inline]
+    pub fn entry(&mut self, kind: EntryKind, name: &str, value: &str) {
+        if let Some(open) = self.open.as_ref().filter(|_| !value.is_empty()) {
+            let row = self.lines.len() - 1 - open.first_row;
+            self.number(kind as usize);
+            self.number(row);
+            self.word(COMMON_LEN, name);
+            self.text(value);
+        }
+    }
+
+    pub fn end_run(&mut self) {
+        self.open = None;
+    }
+
+    pub fn finish(mut self) -> (Segment, Vec<(u64, u32)>) {
+        self.packed.shrink_to_fit();
+        self.lines.shrink_to_fit();
+        (Segment { packed: self.packed, words: self.words, lines: self.lines }, self.runs)
+    }
+
+    #[inline]
+    fn number(&mut self, mut number: usize) {
+        while number >= MORE.into() {
+            self.packed.push(char::from(number as u8 & (MORE - 1) | MORE));
+            number >>= 6;
+        }
+        self.packed.push(char::from(number as u8 & (MORE - 1)));
+    }
+
+    #[inline]
+    fn text(&mut self, text: &str) {
+        self.number(text.len());
+        if !text.is_empty() {
+            self.packed.push_str(text);
+        }
+    }
+
+    #[inline]
+    fn word(&mut self, column: usize, word: &str) {
+        if !self.words.get(self.recent[column]).is_some_and(|recent| same(recent, word)) {
+            self.recent[column] = self.positions.get(word).copied().unwrap_or_else(|| self.new_word(word));
+        }
+        self.number(self.recent[column]);
+    }
+
+    #[cold]
+    fn new_word(&mut self, word: &str) -> usize {
+        self.positions.insert(word.into(), self.words.len());
+        self.words.push(word.into());
+        self.words.len() - 1
+    }
+}

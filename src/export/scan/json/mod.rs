@@ -1,0 +1,7 @@
+//! JSON.
+
+mod object;
+mod scanner;
+
+pub use object::Object;
+pub use scanner::{Fault, Scanner};

@@ -1,0 +1,134 @@
+//! Splits delimited text into cells.
+//!
+//! The csv crate copies every cell, and passes silently over a quote that is never closed or is closed too early.
+//! For an audit trail those must be errors. On well-formed text the two agree, which a test checks.
+
+use std::borrow::Cow;
+
+use crate::export::base::bytes::{find, shared_prefix};
+use crate::export::base::{Refusal, limits};
+use crate::export::scan::block::Block;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Dialect {
+    pub delimiter: u8,
+    /// Whether a space follows each delimiter.
+    pub is_spaced: bool,
+}
+
+pub enum Split {
+    /// The row's cells are in [`Splitter::cells`].
+    Row { next: usize, inner_lines: u32 },
+    /// A quote opens on this line and does not close properly, so the line alone is given up.
+    StrayQuote { next: usize },
+    /// The text ends before the row does.
+    Unfinished,
+}
+
+pub struct Splitter<'t> {
+    block: Block<'t>,
+    dialect: Dialect,
+    pub cells: Vec<Cow<'t, str>>,
+    /// How many cells at the start were carried over from the row before.
+    pub unchanged: usize,
+    previous_row: &'t [u8],
+    /// Where in the row each cell after the first starts.
+    starts: Vec<usize>,
+}
+
+impl<'t> Splitter<'t> {
+    pub fn new(block: Block<'t>, dialect: Dialect) -> Self {
+        Self { block, dialect, cells: Vec::new(), unchanged: 0, previous_row: &[], starts: Vec::new() }
+    }
+
+    /// Splits the row that begins at `start`.
+    pub fn split(&mut self, start: usize) -> Result<Split, Refusal> {
+        let text = &self.block.text[start..];
+        let bytes = text.as_bytes();
+        let shared = shared_prefix(std::mem::take(&mut self.previous_row), bytes);
+        self.unchanged = self.starts.iter().take_while(|start| **start <= shared).count();
+        self.cells.truncate(self.unchanged);
+        self.starts.truncate(self.unchanged);
+
+        let Dialect { delimiter, is_spaced } = self.dialect;
+        let ends = [delimiter, b'\n', b'\r'];
+        let mut at = self.starts.last().copied().unwrap_or(0);
+        let (mut inner_lines, mut is_reusable) = (0, true);
+        loop {
+            if is_spaced && at > 0 && bytes.get(at) == Some(&b' ') {
+                at += 1;
+            }
+            at = 'cell: {
+                if bytes.get(at) == Some(&b'"') {
+                    let Some((inside, has_quotes)) = inside_quotes(&text[at + 1..]) else {
+                        return Ok(Split::Unfinished);
+                    };
+                    let (end, breaks) = (at + inside.len() + 2, line_breaks(inside));
+                    if bytes.get(end).is_none_or(|next| ends.contains(next)) {
+                        self.cells.push(if has_quotes { undouble(inside).into() } else { inside.into() });
+                        is_reusable &= breaks == 0;
+                        inner_lines += breaks;
+                        break 'cell end;
+                    }
+                    if breaks > 0 {
+                        let end = memchr::memchr2(b'\n', b'\r', bytes).and_then(|end| self.after_break(bytes, end));
+                        return Ok(end.map_or(Split::Unfinished, |end| Split::StrayQuote { next: start + end }));
+                    }
+                    // It is text such as `"big" data` in a file that does not quote, and is taken as it is.
+                    is_reusable = false;
+                }
+                let end = find(&bytes[at..], ends).map_or(bytes.len(), |length| at + length);
+                self.cells.push(text[at..end].into());
+                end
+            };
+
+            if bytes.get(at) != Some(&delimiter) {
+                self.previous_row = if is_reusable { &bytes[..at] } else { &[] };
+                let next = self.after_break(bytes, at);
+                return Ok(next.map_or(Split::Unfinished, |next| Split::Row { next: start + next, inner_lines }));
+            }
+            if self.cells.len() >= limits::COLUMNS {
+                return Err(limits::exceeded("the number of columns", limits::COLUMNS));
+            }
+            at += 1;
+            self.starts.push(at);
+        }
+    }
+
+    /// Where the next line starts, if that can be told yet.
+    fn after_break(&self, bytes: &[u8], end: usize) -> Option<usize> {
+        match &bytes[end..] {
+            [] | [b'\r'] => self.block.is_last.then_some(bytes.len()),
+            [b'\r', b'\n', ..] => Some(end + 2),
+            _ => Some(end + 1),
+        }
+    }
+}
+
+/// The text up to the closing quote, and whether it has doubled quotes in it.
+fn inside_quotes(text: &str) -> Option<(&str, bool)> {
+    let mut at = 0;
+    loop {
+        let quote = at + memchr::memchr(b'"', &text.as_bytes()[at..])?;
+        if text.as_bytes().get(quote + 1) != Some(&b'"') {
+            return Some((&text[..quote], at > 0));
+        }
+        at = quote + 2;
+    }
+}
+
+fn undouble(inside: &str) -> String {
+    let mut text = String::with_capacity(inside.len());
+    let mut start = 0;
+    for second_quote in memchr::memchr_iter(b'"', inside.as_bytes()).skip(1).step_by(2) {
+        text.push_str(&inside[start..second_quote]);
+        start = second_quote + 1;
+    }
+    text + &inside[start..]
+}
+
+pub fn line_breaks(text: &str) -> u32 {
+    let bytes = text.as_bytes();
+    let breaks = memchr::memchr2_iter(b'\n', b'\r', bytes);
+    breaks.filter(|at| !bytes[*at..].starts_with(b"\r\n")).count() as u32
+}
