@@ -31,7 +31,7 @@ common:
     doc: Looker's own grouping. Google does not say which event has which, so it is carried unchecked.
   created:
     type: timestamp
-    columns: [event.created_time, event.created_at, created_at, created_time, created]
+    columns: [event.created_time, event.created_at, created_at, created_time, created, event_created_raw, created_raw]
     doc: When it happened.
   user_id:
     type: UserId

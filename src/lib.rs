@@ -20,10 +20,10 @@ mod value;
 // The modules `events`, `types` and `generated`.
 include!(concat!(env!("OUT_DIR"), "/generated.rs"));
 
-pub use event::{Entry, EventType, REDACTED, UnknownEvent};
+pub use event::{Entry, EventType, UnknownEvent};
 pub use generated::{Event, EventKind, Payload, Topic};
 pub use jiff;
-pub use text::{ParseError, printable};
+pub use text::{ParseError, REDACTED, printable};
 pub use validate::{Code, Finding, Level, Location};
 pub use value::Value;
 

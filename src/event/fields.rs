@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use crate::catalogue::{Attribute, position_of};
 use crate::generated::COMMON;
+use crate::text;
 use crate::types::UserId;
 use crate::value::slot::Fields;
 use crate::{Entry, Event, EventKind, EventType, REDACTED, Value};
@@ -24,7 +25,8 @@ impl Event {
     /// Events that begin or end an impersonation need not be marked so themselves.
     pub fn is_sudo(&self) -> bool {
         let field = COMMON[const { position_of("sudo_user_id") }].looker_field();
-        self.sudo_user_id.is_some() || self.extra.iter().any(|entry| Some(entry.name.as_str()) == field)
+        let is_unread_id = |entry: &Entry| Some(entry.name.as_str()) == field && !text::is_missing(&entry.value);
+        self.sudo_user_id.is_some() || self.extra.iter().any(is_unread_id)
     }
 
     /// The person who really acted: `sudo_user_id` under [sudo](Self::is_sudo), else `user_id`.
@@ -116,6 +118,20 @@ impl Event {
             return self.add_attribute_at(position, name, REDACTED);
         }
         self.extra.push(Entry::new(name, text));
+    }
+
+    /// Adds a stored event's text. What a release once kept stays, even if in an export it means "no value".
+    pub(crate) fn add_kept(&mut self, name: &str, text: &str) {
+        self.add_kept_at(self.kind().and_then(|kind| kind.position(name)), name, text);
+    }
+
+    pub(crate) fn add_kept_at(&mut self, position: Option<usize>, name: &str, text: &str) {
+        let ty = || Some(self.kind()?.attributes().get(position?)?.ty);
+        if text::is_missing(text) && !text::is_null(text) && ty().is_some_and(|ty| ty.means_no_value(text)) {
+            self.extra.push(Entry::new(name, text));
+        } else {
+            self.add_attribute_at(position, name, text);
+        }
     }
 
     /// The same for the common attribute at `position`.

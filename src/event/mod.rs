@@ -12,4 +12,3 @@ pub use entry::Entry;
 #[cfg(feature = "export")]
 pub(crate) use entry::remove_repeats;
 pub use payload::{EventType, UnknownEvent};
-pub use redact::REDACTED;

@@ -3,10 +3,7 @@
 use std::sync::LazyLock;
 
 use super::entry::remove_repeats;
-use crate::{Event, EventKind};
-
-/// What [`Event::redact`] leaves in place of a value.
-pub const REDACTED: &str = "[redacted]";
+use crate::{Event, EventKind, REDACTED};
 
 impl Event {
     /// Masks every [sensitive](crate::catalogue::Sensitivity) attribute, and every value in `extra` and `context`.
@@ -50,10 +47,11 @@ static SECRET_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
     secrets.flat_map(|secret| secret.aliases.iter().copied().chain([secret.name])).collect()
 });
 
-/// The name of a secret that stands in `text` as a word of its own.
+/// The name of a secret that stands in `text` as a word of its own, in any letter case.
 pub(crate) fn secret_named_in(text: &str) -> Option<&'static str> {
+    let text = &text.to_ascii_lowercase();
     let is_word = |character: char| character.is_alphanumeric() || character == '_';
     let stands_alone =
         |(at, name): (usize, &str)| !text[..at].ends_with(is_word) && !text[at + name.len()..].starts_with(is_word);
-    SECRET_NAMES.iter().copied().find(|name| text.match_indices(name).any(stands_alone))
+    SECRET_NAMES.iter().copied().find(|name| text.match_indices(&name.to_ascii_lowercase()).any(stands_alone))
 }

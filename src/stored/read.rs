@@ -40,7 +40,7 @@ impl<'de> Visitor<'de> for EventVisitor {
                     let Key(name) = map.next_value()?;
                     (event.payload, has_name) = (Payload::from_name(&name), !name.is_empty());
                     for waiting in std::mem::take(&mut event.extra) {
-                        event.add_attribute(&waiting.name, &waiting.value);
+                        event.add_kept(&waiting.name, &waiting.value);
                     }
                 }
                 (None, ATTRIBUTES) => map.next_value_seed(Attributes { event: &mut event, text: &mut text })?,
@@ -59,7 +59,7 @@ impl<'de> Visitor<'de> for EventVisitor {
         }
         // Last, so that a second value never takes the field from the first.
         for entry in extra {
-            event.add_attribute(&entry.name, &entry.value);
+            event.add_kept(&entry.name, &entry.value);
         }
         match (has_id, has_name) {
             (false, _) => Err(Error::missing_field("id")),
@@ -92,7 +92,7 @@ impl<'de> Visitor<'de> for Attributes<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
         while let Some(Key(name)) = map.next_key()? {
             map.next_value_seed(AsText::replacing(self.text))?;
-            self.event.add_attribute(&name, self.text);
+            self.event.add_kept(&name, self.text);
         }
         Ok(())
     }

@@ -1,8 +1,25 @@
-//! What any cell may hold: spaces around it, no value at all, or a flag.
+//! What any cell may hold: spaces around it, no value at all, a mask or a flag.
+
+/// What [`Event::redact`](crate::Event::redact) leaves in place of a value.
+pub const REDACTED: &str = "[redacted]";
 
 /// Whether `text` means "no value" for a type other than text.
 pub(crate) fn is_null(text: &str) -> bool {
     matches!(trim(text), "" | "nil" | "null" | "NULL")
+}
+
+/// Whether `text` means "no value" for a number, a flag or a time, as warehouses and data frames spell that.
+///
+/// Any other type may really hold such a word: a model can be called `NA`.
+#[inline]
+pub(crate) fn is_missing(text: &str) -> bool {
+    const SPELLINGS: [&str; 11] = ["nil", "null", r"\N", "NA", "N/A", "<NA>", "NaN", "NaT", "None", "(null)", "∅"];
+    let text = trim(text);
+    match text.as_bytes() {
+        [] => true,
+        [b'0'..=b'9', ..] | [_] | [b'N', b'o'] | [b'Y' | b't' | b'f', ..] => false,
+        _ => SPELLINGS.iter().any(|spelling| text.eq_ignore_ascii_case(spelling)),
+    }
 }
 
 /// `str::trim`, but quick for the usual cell, which has nothing to trim.
@@ -15,6 +32,6 @@ pub(crate) fn trim(text: &str) -> &str {
 
 pub(crate) fn flag(text: &str) -> Option<bool> {
     let text = trim(text);
-    let is = |spellings: [&str; 3]| spellings.iter().any(|spelling| text.eq_ignore_ascii_case(spelling));
-    if is(["no", "false", "0"]) { Some(false) } else { is(["yes", "true", "1"]).then_some(true) }
+    let is = |spellings: [&str; 4]| spellings.iter().any(|spelling| text.eq_ignore_ascii_case(spelling));
+    if is(["no", "false", "0", "f"]) { Some(false) } else { is(["yes", "true", "1", "t"]).then_some(true) }
 }

@@ -4,17 +4,23 @@
 
 use std::borrow::Cow;
 
-use super::cell::is_null;
+use super::cell::{REDACTED, is_missing, is_null};
 
 /// As many as fit in Looker's largest value. Each item takes far more memory than its text.
 const MOST_ITEMS: usize = 1_000_000;
 
-/// The text of each item, unless `text` is anything but a flat list.
+/// The text of each item, unless `text` is anything but a flat list or one item alone.
 pub(crate) fn items(text: &str) -> Option<Vec<Cow<'_, str>>> {
-    let mut rest = text.trim().strip_prefix('[')?.strip_suffix(']')?.trim();
+    let text = text.trim();
+    let Some(inside) = text.strip_prefix('[') else {
+        let (only, after) = item(text)?;
+        return (after.is_empty() && !is_missing(text)).then(|| vec![only]);
+    };
+    // The mask of a redacted list only looks like a list.
+    let mut rest = inside.strip_suffix(']').filter(|_| text != REDACTED)?.trim();
     let mut items = Vec::new();
     while !rest.is_empty() {
-        let (item, after) = rest.strip_prefix('"').map_or_else(|| bare(rest), quoted)?;
+        let (item, after) = item(rest)?;
         if items.len() == MOST_ITEMS {
             return None;
         }
@@ -25,6 +31,16 @@ pub(crate) fn items(text: &str) -> Option<Vec<Cow<'_, str>>> {
         };
     }
     Some(items)
+}
+
+/// The item at the start of `text`, and what follows it.
+fn item(text: &str) -> Option<(Cow<'_, str>, &str)> {
+    // Ruby writes a symbol as `:sudo` or `:"two words"`.
+    let symbol = text
+        .strip_prefix(':')
+        .filter(|name| name.starts_with(|first: char| first.is_alphabetic() || "_\"".contains(first)));
+    let text = symbol.unwrap_or(text);
+    text.strip_prefix('"').map_or_else(|| bare(text), quoted)
 }
 
 fn bare(text: &str) -> Option<(Cow<'_, str>, &str)> {

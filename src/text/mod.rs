@@ -7,7 +7,8 @@ mod parse_error;
 mod shown;
 pub(crate) mod time;
 
-pub(crate) use cell::{flag, is_null, trim};
+pub use cell::REDACTED;
+pub(crate) use cell::{flag, is_missing, is_null, trim};
 pub(crate) use number::textual_id;
 pub use parse_error::ParseError;
 pub(crate) use shown::Shown;

@@ -83,8 +83,10 @@ pub(crate) fn digits(text: &str) -> Option<u64> {
     if text.starts_with('+') { None } else { text.parse().ok() }
 }
 
+/// Reads `1,234,567`. `192.168.100.200` is far more likely an address, and is refused.
 pub(crate) fn grouped(text: &str, separator: char) -> Option<u64> {
-    let (first, rest) = text.split_once(separator)?;
+    let is_address = || text.split('.').count() == 4 && text.split('.').all(|part| part.parse::<u8>().is_ok());
+    let (first, rest) = text.split_once(separator).filter(|_| !is_address())?;
     let first = digits(first).filter(|_| first.len() <= 3 && !first.starts_with('0'))?;
     rest.split(separator).try_fold(first, |number, group| {
         number.checked_mul(1000)?.checked_add(digits(group).filter(|_| group.len() == 3)?)
@@ -102,5 +104,6 @@ fn without_zero_fraction(text: &str) -> &str {
 
 /// An ID that need not be a number, unless it was one that a spreadsheet has rounded.
 pub(crate) fn textual_id(text: &str) -> Option<String> {
+    let text = trim(text);
     (!is_rounded(text)).then(|| text.to_owned())
 }

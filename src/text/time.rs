@@ -44,9 +44,8 @@ pub(crate) struct Written {
 impl Written {
     pub fn parse(text: &str) -> Option<Self> {
         let text = super::cell::trim(text);
-        if matches!(text.len(), 9 | 10) {
-            let since_1970 = Timestamp::from_second(super::number::digits(text)?.try_into().ok()?).ok()?;
-            let utc = Offset::UTC.to_datetime(since_1970);
+        if let Some(moment) = since_1970(text) {
+            let utc = Offset::UTC.to_datetime(moment);
             let date = Some(utc.date());
             return Some(Self { day_first: date, month_first: date, time: utc.time(), offset: Some(Offset::UTC) });
         }
@@ -71,10 +70,30 @@ impl Written {
     }
 }
 
+/// A count since 1970. Its length tells seconds from the finer units that data frames write.
+///
+/// Other lengths could be a spreadsheet's serial number or `202603140900`.
+fn since_1970(text: &str) -> Option<Timestamp> {
+    let mut scanner = Scanner(text);
+    let count = scanner.digits();
+    let nanoseconds_each: i128 = match count.len() {
+        _ if count == "0" => 1_000_000_000,
+        9 | 10 => 1_000_000_000,
+        13 => 1_000_000,
+        16 | 19 if count.starts_with('1') => 10_i128.pow(19 - count.len() as u32),
+        _ => return None,
+    };
+    let billionths = i128::from(scanner.fraction().filter(|_| scanner.0.is_empty())?);
+    // `0.5` is more likely a spreadsheet's noon.
+    let is_plain = count != "0" || billionths == 0;
+    let nanoseconds = count.parse::<i128>().ok()? * nanoseconds_each + billionths * nanoseconds_each / 1_000_000_000;
+    Timestamp::from_nanosecond(nanoseconds).ok().filter(|_| is_plain)
+}
+
 /// The text that is left to read.
 struct Scanner<'a>(&'a str);
 
-impl Scanner<'_> {
+impl<'a> Scanner<'a> {
     /// The date with the day first, and with the month first.
     fn date(&mut self) -> Option<(Option<Date>, Option<Date>)> {
         let date = |year, month, day| Date::new(year, i8::try_from(month).ok()?, i8::try_from(day).ok()?).ok();
@@ -137,8 +156,7 @@ impl Scanner<'_> {
         if self.one_of(b".,").is_none() {
             return Some(0);
         }
-        let (digits, rest) = self.0.split_at(self.0.bytes().take_while(u8::is_ascii_digit).count());
-        self.0 = rest;
+        let digits = self.digits();
         let missing_digits = 9_u32.checked_sub(digits.len().try_into().ok()?)?;
         Some(digits.parse::<i32>().ok()? * 10_i32.pow(missing_digits))
     }
@@ -159,6 +177,12 @@ impl Scanner<'_> {
             self.word(" utc");
         }
         Offset::from_seconds(if sign == b'-' { -seconds } else { seconds }).ok().map(Some)
+    }
+
+    fn digits(&mut self) -> &'a str {
+        let digits;
+        (digits, self.0) = self.0.split_at(self.0.bytes().take_while(u8::is_ascii_digit).count());
+        digits
     }
 
     /// A whole run of digits, if it has between `fewest` and `most` of them.

@@ -104,7 +104,7 @@ impl<'a> Validator<'a> {
             (None, None) => return,
         };
         let (code, expected) = match first {
-            _ if entry.value == REDACTED => return,
+            _ if entry.value == REDACTED || attribute.ty.means_no_value(&entry.value) => return,
             Some(first) if attribute.ty.accepts(&entry.value) => {
                 (Code::ConflictingAttribute, format!("only `{}`", shown(attribute, &first.to_string())).into())
             }
@@ -181,7 +181,9 @@ pub(crate) const ROUNDED: &str = " (a spreadsheet has rounded it: use the file a
 fn advice(text: &str, ty: Type) -> &'static str {
     match ty {
         _ if number::is_rounded(text.trim()) => ROUNDED,
-        Type::Timestamp if text.ends_with(']') => " (a clock change repeated or skipped this one: export in UTC)",
+        Type::Timestamp if text.ends_with(']') => {
+            " (a zone in brackets marks one that a clock change repeated or skipped: export in UTC)"
+        }
         Type::Timestamp if time::Written::parse(text).is_some() => {
             " (day and month could be swapped: use --date-order)"
         }

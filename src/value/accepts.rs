@@ -10,7 +10,15 @@ use crate::types::Seconds;
 impl Type {
     /// Whether `text`, as an export would hold it, is a value of this type or means "no value".
     pub fn accepts(self, text: &str) -> bool {
-        text::is_null(text) || is_of_type(text, self)
+        self.means_no_value(text) || is_of_type(text, self)
+    }
+
+    pub(crate) fn means_no_value(self, text: &str) -> bool {
+        match self {
+            Self::Text => text.is_empty(),
+            Self::Ip | Self::TextId(_) | Self::Enum(_) | Self::List(_) => text::is_null(text),
+            _ => text::is_missing(text),
+        }
     }
 }
 
@@ -24,7 +32,7 @@ fn is_of_type(text: &str, ty: Type) -> bool {
         Type::Seconds | Type::Milliseconds => Seconds::from_text(text).is_some(),
         Type::Timestamp => time::timestamp(text).is_some(),
         Type::Ip => IpAddr::from_text(text).is_some(),
-        Type::TextId(_) => !number::is_rounded(text),
+        Type::TextId(_) => !number::is_rounded(text::trim(text)),
         Type::List(ty) => list::items(text).is_some_and(|items| items.iter().all(|item| is_of_type(item, *ty))),
     }
 }

@@ -69,6 +69,10 @@ macro_rules! length_of_time {
             fn to_value(&self) -> Value<'_> {
                 Value::Number(self.0)
             }
+
+            fn is_no_value(text: &str) -> bool {
+                text::is_missing(text)
+            }
         }
     };
 }

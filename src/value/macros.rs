@@ -74,6 +74,10 @@ macro_rules! number_id {
             fn to_value(&self) -> crate::Value<'_> {
                 crate::Value::Unsigned(self.0)
             }
+
+            fn is_no_value(text: &str) -> bool {
+                crate::text::is_missing(text)
+            }
         }
 
         crate::value::macros::serde_as!($name, u64);

@@ -106,6 +106,10 @@ macro_rules! typed {
             fn to_value(&self) -> Value<'_> {
                 Value::$variant(*self)
             }
+
+            fn is_no_value(text: &str) -> bool {
+                text::is_missing(text)
+            }
         })*
     };
 }
@@ -116,7 +120,16 @@ typed! {
     u64 => Unsigned, number::unsigned;
     f64 => Number, number::float;
     Timestamp => Timestamp, time::timestamp;
-    IpAddr => Ip, |text: &str| text.trim().parse().ok();
+}
+
+impl Typed for IpAddr {
+    fn from_text(text: &str) -> Option<Self> {
+        text::trim(text).parse().ok()
+    }
+
+    fn to_value(&self) -> Value<'_> {
+        Value::Ip(*self)
+    }
 }
 
 impl<T: Typed> Typed for Vec<T> {

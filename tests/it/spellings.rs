@@ -29,9 +29,26 @@ fn text_is_kept_to_the_letter() {
 
 #[test]
 fn flags() {
-    check(("login", "ldap"), &all(&["true", "Yes", "1", " TRUE "], json!(true)), &["2", "ja", "truee"]);
-    check(("login", "ldap"), &all(&["false", "No", "0"], json!(false)), &[]);
-    check(("login", "ldap"), &all(&["", " ", "nil", "null"], Value::Null), &[]);
+    check(("login", "ldap"), &all(&["true", "Yes", "1", " TRUE ", "t"], json!(true)), &["2", "ja", "truee"]);
+    check(("login", "ldap"), &all(&["false", "No", "0", "f"], json!(false)), &[]);
+    check(("login", "ldap"), &all(&["", " ", "nil", "null", r"\N", "NA"], Value::Null), &[]);
+}
+
+#[test]
+fn a_warehouses_null_is_no_value_for_numbers_flags_and_times_alone() {
+    let spellings = [r"\N", "NA", "N/A", "<NA>", "NaN", "nan", "NaT", "None"];
+    for attribute in [
+        ("run_query", "runtime"),
+        ("delete_user", "user_id"),
+        ("mail_opened", "build_time"),
+        ("delete_alert", "duration"),
+    ] {
+        check(attribute, &all(&spellings, Value::Null), &[]);
+    }
+    for attribute in [("run_query", "model"), ("delete_dashboard", "dashboard_id")] {
+        check(attribute, &spellings.map(|text| (text, json!(text))), &[]);
+    }
+    check(("login", "ip"), &[], &spellings);
 }
 
 #[test]
@@ -51,17 +68,23 @@ fn ids() {
     check(
         ("delete_user", "user_id"),
         &all(&["1166", "1,166", "1166.0"], json!(1166)),
-        &["1.23E+07", "1.166", "1.000", "-4"],
+        &["1.23E+07", "1.166", "1.000", "-4", "192.168.100.200", "10.100.100.001"],
     );
     check(("delete_user", "user_id"), &[("18446744073709551615", json!(u64::MAX)), ("1,000", json!(1000))], &[]);
-    let read = [("007", json!("007")), ("1e5", json!("1e5")), ("shop::a", json!("shop::a")), ("nil", Value::Null)];
+    let read = [
+        (" 12 ", json!("12")),
+        ("007", json!("007")),
+        ("1e5", json!("1e5")),
+        ("shop::a", json!("shop::a")),
+        ("nil", Value::Null),
+    ];
     check(("delete_dashboard", "dashboard_id"), &read, &["1.23E+07", "1E+15"]);
 }
 
 #[test]
 fn numbers() {
     let runtime = ("run_query", "runtime");
-    let kept = ["1,234", "NaN", "inf", "1e999", "1e-999", "9007199254740993", "0.12345678901234567890123", "1.2.3"];
+    let kept = ["1,234", "#N/A", "inf", "1e999", "1e-999", "9007199254740993", "0.12345678901234567890123", "1.2.3"];
     check(runtime, &all(&["1234.5", "1,234.5", "1.234,5", "1234,5", "1.2345e3"], json!(1234.5)), &kept);
     check(runtime, &[("0", json!(0)), ("12.0", json!(12)), ("0,125", json!(0.125)), ("-2.5", json!(-2.5))], &[]);
     check(runtime, &[("0.30000000000000004", json!(0.1 + 0.2)), ("0.10000000000000001", json!(0.1))], &[]);
@@ -87,6 +110,11 @@ fn times() {
         "March 14, 2026 at 9:05 PM",
         "Sat, 14 Mar 2026 21:05:00 GMT",
         "1773522300",
+        "1773522300.0",
+        "1773522300000",
+        "1773522300000000",
+        "1773522300000000000",
+        "2026-03-14 23:05 UTC+2",
     ];
     let kept = [
         "03/04/2026 09:00",
@@ -97,12 +125,16 @@ fn times() {
         "2026-03-14 09:00 PST",
         "26-03-14 09:00",
         "46095.375",
+        "0.5",
+        "202603142105",
         "14/02/99 10:00",
         "0000-01-01 00:00+01:00",
     ];
     let build_time = ("mail_opened", "build_time");
     check(build_time, &all(&spellings, json!("2026-03-14T21:05:00Z")), &kept);
     let read = [
+        ("0", json!("1970-01-01T00:00:00Z")),
+        ("1773522300250", json!("2026-03-14T21:05:00.25Z")),
         ("3/3/2026 12:10 AM", json!("2026-03-03T00:10:00Z")),
         ("2026-03-14 12:00:00.25 PM", json!("2026-03-14T12:00:00.25Z")),
     ];
@@ -116,7 +148,7 @@ fn addresses() {
 
 #[test]
 fn lists() {
-    let kept = ["1", "1, 2", "[1, x]", "[1,]", "[1, null]", "[[1]]", "{\"a\": 1}", "[1 234]", "[1.234]"];
+    let kept = ["1,2", "x", "1, 2", "[1, x]", "[1,]", "[1, null]", "[[1]]", "{\"a\": 1}", "[1 234]", "[1.234]"];
     check(
         ("user_roles_updated", "role_ids"),
         &all(&["[1, 2]", r#"["1","2"]"#, " [ 1 , \"2\" ] "], json!([1, 2])),
@@ -124,10 +156,17 @@ fn lists() {
     );
     let read = [
         ("[]", json!([])),
+        (r#"[:administer, :"two words"]"#, json!(["administer", "two words"])),
+        ("administer", json!(["administer"])),
+        (":sudo", json!(["sudo"])),
         ("[a, b]", json!(["a", "b"])),
         (r#"["a, \"b\"", "\ud83d\ude00"]"#, json!(["a, \"b\"", "😀"])),
     ];
-    check(("scheduler_deliver", "destination_types"), &read, &[r#"["a]"#, r#"["\ud83d"]"#, r#"["\x"]"#]);
+    check(
+        ("scheduler_deliver", "destination_types"),
+        &read,
+        &[r#"["a]"#, r#"["\ud83d"]"#, r#"["\x"]"#, "a,b", "[redacted]", r"\N"],
+    );
 }
 
 proptest! {

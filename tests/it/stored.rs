@@ -55,6 +55,12 @@ fn an_attribute_that_has_since_been_learned_moves_to_its_field() {
 }
 
 #[test]
+fn what_an_earlier_release_kept_stays_although_it_now_means_no_value() {
+    let line = r#"{"id":1,"name":"delete_role","attributes":{},"extra":[{"name":"role_id","value":"NA"}]}"#;
+    assert_eq!(pairs(&read(line).extra), [("role_id", "NA")]);
+}
+
+#[test]
 fn what_a_later_release_wrote_is_kept() {
     let event =
         read(r#"{"id":1,"name":"delete_role","zone":"eu","attributes":{"zz":[1,"a",null,{"b":1.5}],"zy":true}}"#);

@@ -9,7 +9,7 @@ use crate::catalogue::{CREATED, Type};
 use crate::generated::COMMON;
 use crate::invisible::json_string;
 use crate::text::time::{self, Written};
-use crate::text::{is_null, list, trim};
+use crate::text::{is_missing, list, trim};
 use crate::{Entry, Event};
 
 /// Which comes first in a date such as `03/04/2026`.
@@ -76,7 +76,7 @@ pub fn split_unread_time(event: &Event) -> (Option<&str>, &[Entry]) {
     let is_unread_time = |Entry { name, value }: &Entry| {
         COMMON[CREATED].looker_field() == Some(name)
             && trim(value) == value
-            && !is_null(value)
+            && !is_missing(value)
             && Written::parse(value).is_none()
     };
     match event.extra.split_first() {

@@ -13,7 +13,7 @@ use crate::event::remove_repeats;
 use crate::export::base::bytes::same;
 use crate::export::base::{Error, limits};
 use crate::export::pack::{CommonCells, EntryKind, unreadable_row};
-use crate::text::is_null;
+use crate::text::is_missing;
 use crate::validate::Validator;
 use crate::{Code, Entry, Event, Finding, Location, Payload};
 
@@ -179,7 +179,7 @@ impl<'s> Assembler<'s> {
     fn split(&self, runs: &[RunRef]) -> Vec<(&'s str, Vec<RunRef>)> {
         let identity = |run: &RunRef| {
             let cells = self.store.run(*run).common;
-            let created = Some(cells[CREATED]).filter(|text| !is_null(text));
+            let created = Some(cells[CREATED]).filter(|text| !is_missing(text));
             (cells[NAME], created.map(|text| self.store.clock(*run).created(text)))
         };
         let mut identities: Vec<(usize, (&str, Option<Created<'_>>))> = runs.iter().map(identity).enumerate().collect();
