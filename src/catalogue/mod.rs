@@ -32,6 +32,9 @@ pub(crate) const NAME: usize = 1;
 #[cfg(feature = "export")]
 pub(crate) const CREATED: usize = position_of("created");
 
+#[cfg(feature = "export")]
+pub(crate) const USER: usize = position_of("user_id");
+
 /// The position of another common attribute that the code generator insists on.
 pub(crate) const fn position_of(name: &str) -> usize {
     let mut position = 0;

@@ -6,7 +6,8 @@ use std::iter::FusedIterator;
 
 use super::base::Error;
 use super::merge::{Assembled, RunRef, Store};
-use crate::{Event, Finding, Location};
+use crate::types::EventId;
+use crate::{Event, EventKind, Finding, Location};
 
 /// Enough to make handing out a batch cheap, and few enough that its output stays in the processor's cache.
 const RUNS_PER_BATCH: usize = 1024;
@@ -59,14 +60,29 @@ impl fmt::Debug for Batch<'_> {
 pub struct Record<'a>(Assembled<'a>);
 
 impl Record<'_> {
+    /// The event's ID.
+    pub fn id(&self) -> EventId {
+        self.0.id.into()
+    }
+
+    /// The event's name. An event is built only when it is asked for, so a count or a filter by name is quicker here.
+    pub fn name(&self) -> &str {
+        self.0.name
+    }
+
+    /// Which type of event this is, unless the catalogue does not list it. It is as quick as [`name`](Self::name).
+    pub fn kind(&self) -> Option<EventKind> {
+        EventKind::from_name(self.0.name)
+    }
+
     /// The event.
     pub fn event(&self) -> &Event {
-        &self.0.event
+        self.0.event()
     }
 
     /// The event, to keep.
     pub fn into_event(self) -> Event {
-        self.0.event
+        self.0.into_event()
     }
 
     /// Where its first row is.

@@ -6,7 +6,7 @@ use std::iter::FusedIterator;
 
 use super::base::Error;
 use super::batch::{Batch, Record};
-use super::merge::{Merge, Window};
+use super::merge::{Merge, Ready};
 use crate::{Event, Finding};
 
 /// The events of an export, from [`read`](super::read) or [`Reader::events`](super::Reader::events).
@@ -25,7 +25,7 @@ type Expand<T> = fn(Result<Record<'_>, Error>, &mut VecDeque<Result<T, Error>>);
 struct Stream<'a, T> {
     /// `None` once it has ended.
     merge: Option<Merge<'a>>,
-    window: Window,
+    stretch: Ready,
     runs_taken: usize,
     ready: VecDeque<Result<T, Error>>,
     expand: Expand<T>,
@@ -48,23 +48,23 @@ impl<'a> Findings<'a> {
 }
 
 impl<'a, T> Stream<'a, T> {
-    /// Reads the first window at once, so that a file that cannot be read says so here.
+    /// Reads the first stretch at once, so that a file that cannot be read says so here.
     fn new(mut merge: Merge<'a>, expand: Expand<T>) -> Result<Self, Error> {
-        let window = merge.next_window()?.unwrap_or_default();
-        Ok(Self { merge: Some(merge), window, runs_taken: 0, ready: VecDeque::new(), expand })
+        let stretch = merge.next_ready()?.unwrap_or_default();
+        Ok(Self { merge: Some(merge), stretch, runs_taken: 0, ready: VecDeque::new(), expand })
     }
 
     fn next(&mut self) -> Option<Result<T, Error>> {
         while self.ready.is_empty() {
             let merge = self.merge.as_mut()?;
-            let mut runs = &self.window.runs[self.runs_taken..];
-            if let Some(batch) = Batch::take(merge.store(), &mut runs, &mut self.window.unreadable) {
+            let mut runs = &self.stretch.runs[self.runs_taken..];
+            if let Some(batch) = Batch::take(merge.store(), &mut runs, &mut self.stretch.unreadable) {
                 batch.for_each(|record| (self.expand)(record, &mut self.ready));
-                self.runs_taken = self.window.runs.len() - runs.len();
+                self.runs_taken = self.stretch.runs.len() - runs.len();
                 continue;
             }
-            match merge.next_window() {
-                Ok(Some(window)) => (self.window, self.runs_taken) = (window, 0),
+            match merge.next_ready() {
+                Ok(Some(stretch)) => (self.stretch, self.runs_taken) = (stretch, 0),
                 Ok(None) => self.merge = None,
                 Err(error) => self.ready.push_back(Err(error)),
             }

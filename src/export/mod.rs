@@ -50,6 +50,7 @@ mod write;
 use std::path::Path;
 
 pub use base::clock::DateOrder;
+pub use base::zone::parse_time_zone;
 pub use base::{Error, ErrorKind, Notice, NoticeKind};
 pub use batch::{Batch, Record};
 pub use events::{Events, Findings};

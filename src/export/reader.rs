@@ -12,7 +12,7 @@ use super::base::{Error, ErrorKind, Notice, Refusal, parallel};
 use super::batch::Batch;
 use super::events::{Events, Findings};
 use super::merge::{Merge, OnNotice, Options};
-use super::open::{Content, Input, Progress};
+use super::open::{Content, Input, Progress, RowsAsJson};
 
 /// Reads one or more exports as one history.
 ///
@@ -53,10 +53,12 @@ impl<'a> Reader<'a> {
         Self::default()
     }
 
-    /// Adds a file. Where inputs disagree on a value, the earlier one fills the field.
+    /// Adds a file, or a folder with all the files below it that are not hidden.
+    ///
+    /// Where inputs disagree on a value, the earlier one fills the field.
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
-        self.inputs.push(Input { name: path.display().to_string().into(), content: Content::File(path.to_owned()) });
+        self.inputs.push(Input::named(&path.display().to_string(), self.inputs.len(), Content::Path(path.to_owned())));
         self
     }
 
@@ -67,13 +69,39 @@ impl<'a> Reader<'a> {
 
     /// Adds any other source of bytes, which need not be buffered. `name` stands for it in locations.
     pub fn stream(mut self, name: &str, bytes: impl Read + Send + 'a) -> Self {
-        self.inputs.push(Input { name: name.into(), content: Content::Stream(Box::new(bytes)) });
+        self.inputs.push(Input::named(name, self.inputs.len(), Content::Stream(Box::new(bytes))));
         self
+    }
+
+    /// Adds rows that are already in memory, each as pairs of a column and its text.
+    ///
+    /// Columns are named as in any export, and the common ones work too. A location's line is the row's number.
+    ///
+    /// ```
+    /// # use looker_events::export::Reader;
+    /// let row = |name, value| {
+    ///     [("event.id", "1"), ("event.name", "add_group_user"), ("user.id", "7"),
+    ///      ("event_attribute.name", name), ("event_attribute.value", value)]
+    /// };
+    /// let rows = [row("group_id", "3"), row("user_id", "42")];
+    ///
+    /// let events: Vec<_> = Reader::new().rows("query", rows).events()?.collect::<Result<_, _>>()?;
+    /// assert_eq!(events[0].to_string(), "add_group_user group_id=3 user_id=42");
+    /// assert_eq!(events[0].actor(), Some(7.into()));
+    /// # Ok::<(), looker_events::export::Error>(())
+    /// ```
+    pub fn rows<R, C, T>(self, name: &str, rows: impl IntoIterator<Item = R, IntoIter: Send + 'a>) -> Self
+    where
+        R: IntoIterator<Item = (C, T)>,
+        C: AsRef<str>,
+        T: AsRef<str>,
+    {
+        self.stream(name, RowsAsJson::new(rows.into_iter().fuse()))
     }
 
     /// The zone of times that have none, in a file that states none. The default is UTC.
     pub fn timezone(mut self, zone: TimeZone) -> Self {
-        self.options.zone = zone;
+        self.options.zone = Some(zone);
         self
     }
 
@@ -166,9 +194,9 @@ impl<'a> Reader<'a> {
         mut collect: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         let mut merge = self.start()?;
-        while let Some(mut window) = merge.next_window()? {
-            let (store, mut runs) = (merge.store(), window.runs.as_slice());
-            let batches = std::iter::from_fn(|| Batch::take(store, &mut runs, &mut window.unreadable));
+        while let Some(mut stretch) = merge.next_ready()? {
+            let (store, mut runs) = (merge.store(), stretch.runs.as_slice());
+            let batches = std::iter::from_fn(|| Batch::take(store, &mut runs, &mut stretch.unreadable));
             parallel::in_order(merge.options.threads, batches, &work, &mut collect)?;
         }
         Ok(())
@@ -188,7 +216,7 @@ impl<'a> Reader<'a> {
 
 impl fmt::Debug for Reader<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let inputs: Vec<&str> = self.inputs.iter().map(|input| &*input.name).collect();
+        let inputs: Vec<&str> = self.inputs.iter().map(|input| &*input.origin.name).collect();
         f.debug_struct("Reader").field("inputs", &inputs).field("options", &self.options).finish_non_exhaustive()
     }
 }

@@ -26,6 +26,14 @@ pub(crate) fn timestamp(text: &str) -> Option<Timestamp> {
     in_range(written.offset.unwrap_or(Offset::UTC).to_timestamp(written.certain()?).ok()?)
 }
 
+/// Reads an offset that stands alone, such as `+02:00`, `UTC+2` or `Z`.
+#[cfg(feature = "export")]
+pub(crate) fn offset(text: &str) -> Option<Offset> {
+    let text = text.replace(' ', "");
+    let mut scanner = Scanner(&text);
+    scanner.offset()?.filter(|_| scanner.0.is_empty())
+}
+
 /// Keeps to the years that RFC 3339 can spell.
 pub(crate) fn in_range(moment: Timestamp) -> Option<Timestamp> {
     const YEAR_0: i64 = -62_167_219_200;

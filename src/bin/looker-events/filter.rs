@@ -3,10 +3,11 @@
 use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
+use looker_events::export::{Record, parse_time_zone};
 use looker_events::jiff::civil::{Date, DateTime};
 use looker_events::jiff::{Timestamp, tz::TimeZone};
 use looker_events::types::UserId;
-use looker_events::{Event, EventKind, ParseError, Topic};
+use looker_events::{EventKind, ParseError, Topic};
 
 use crate::outcome::Failure;
 use crate::terminal;
@@ -39,8 +40,15 @@ fn topic(name: &str) -> Result<Topic, String> {
 }
 
 /// One end of a stretch of time, as the user wrote it.
+#[derive(Clone)]
+pub struct Bound {
+    when: When,
+    /// The zone in brackets after it.
+    zone: Option<TimeZone>,
+}
+
 #[derive(Clone, Copy)]
-pub enum Bound {
+enum When {
     Day(Date),
     Local(DateTime),
     Exact(Timestamp),
@@ -50,20 +58,26 @@ impl FromStr for Bound {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const EXPECTED: &str = "expected a day such as 2026-03-14, or a time such as 2026-03-14T09:00Z";
+        let (text, zone) = match text.strip_suffix(']').and_then(|open| open.split_once('[')) {
+            Some((text, zone)) => (text, Some(parse_time_zone(zone).map_err(|_| EXPECTED)?)),
+            None => (text, None),
+        };
         let has_time = text.contains(['T', 't', ' ']);
-        let local = || if has_time { text.parse().map(Self::Local) } else { text.parse().map(Self::Day) };
-        let bound = text.parse().map(Self::Exact).or_else(|_| local());
-        bound.map_err(|_| "expected a day such as 2026-03-14, or a time such as 2026-03-14T09:00Z")
+        let local = || if has_time { text.parse().map(When::Local) } else { text.parse().map(When::Day) };
+        let when = text.parse().map(When::Exact).or_else(|_| local()).map_err(|_| EXPECTED)?;
+        Ok(Self { when, zone })
     }
 }
 
 impl Bound {
-    fn moment(self, zone: &TimeZone, is_end: bool) -> Timestamp {
-        let local = match self {
-            Self::Exact(moment) => return moment,
-            Self::Local(local) => local,
-            Self::Day(day) => if is_end { day.tomorrow().unwrap_or(day) } else { day }.into(),
+    fn moment(&self, zone: &TimeZone, is_end: bool) -> Timestamp {
+        let local = match self.when {
+            When::Exact(moment) => return moment,
+            When::Local(local) => local,
+            When::Day(day) => if is_end { day.tomorrow().unwrap_or(day) } else { day }.into(),
         };
+        let zone = self.zone.as_ref().unwrap_or(zone);
         zone.to_timestamp(local).unwrap_or(if local.year() < 0 { Timestamp::MIN } else { Timestamp::MAX })
     }
 }
@@ -78,32 +92,35 @@ pub struct Filter<'a> {
 
 impl<'a> Filter<'a> {
     pub fn new(args: &'a FilterArgs, zone: &TimeZone) -> Result<Self, Failure> {
-        let since = args.since.map_or(Timestamp::MIN, |since| since.moment(zone, false));
-        let until = args.until.map_or(Timestamp::MAX, |until| until.moment(zone, true));
+        let since = args.since.as_ref().map_or(Timestamp::MIN, |since| since.moment(zone, false));
+        let until = args.until.as_ref().map_or(Timestamp::MAX, |until| until.moment(zone, true));
         if since >= until {
             return Err(Failure::Message("--since is not before --until; swap them".to_owned()));
         }
-        let period = args.since.or(args.until).map(|_| since..until);
+        let period = (args.since.is_some() || args.until.is_some()).then_some(since..until);
         Ok(Self { args, seen: args.names.iter().map(|_| AtomicBool::new(false)).collect(), period, timeless: 0.into() })
     }
 
-    pub fn keeps(&self, event: &Event) -> bool {
+    pub fn keeps(&self, record: &Record<'_>) -> bool {
         let FilterArgs { names, topics, users, .. } = self.args;
-        (names.is_empty() || self.has_name(event))
-            && (topics.is_empty() || event.kind().is_some_and(|kind| topics.contains(&kind.topic())))
+        (names.is_empty() || self.has_name(record))
+            && (topics.is_empty() || record.kind().is_some_and(|kind| topics.contains(&kind.topic())))
             && (users.is_empty()
-                || [event.user_id, event.sudo_user_id].iter().flatten().any(|user| users.contains(user)))
+                || [record.event().user_id, record.event().sudo_user_id]
+                    .iter()
+                    .flatten()
+                    .any(|user| users.contains(user)))
             && self.period.as_ref().is_none_or(|period| {
-                if event.created.is_none() {
+                if record.event().created.is_none() {
                     self.timeless.fetch_add(1, Relaxed);
                 }
-                event.created.is_some_and(|created| period.contains(&created))
+                record.event().created.is_some_and(|created| period.contains(&created))
             })
     }
 
     /// A template's own name stands for all the names that fit it.
-    fn has_name(&self, event: &Event) -> bool {
-        let (name, template) = (event.name(), event.kind().map(EventKind::name));
+    fn has_name(&self, record: &Record<'_>) -> bool {
+        let (name, template) = (record.name(), record.kind().map(EventKind::name));
         let matching =
             self.args.names.iter().zip(&self.seen).filter(|(it, _)| **it == name || Some(it.as_str()) == template);
         matching.map(|(_, seen)| seen.store(true, Relaxed)).count() > 0

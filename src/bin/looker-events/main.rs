@@ -7,6 +7,10 @@ mod input;
 #[path = "../../../codegen/naming.rs"]
 mod naming;
 mod outcome;
+mod output;
+mod progress;
+mod reading;
+mod signals;
 mod template;
 mod terminal;
 
@@ -38,12 +42,12 @@ fn completions(shell: clap_complete::Shell) -> Result<Verdict, Failure> {
 }
 
 fn exit_code(outcome: Result<Verdict, Failure>) -> ExitCode {
-    match outcome {
-        Ok(Verdict::Fine) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
-        Ok(Verdict::Faulty) => ExitCode::from(1),
-        Err(Failure::Message(message)) => {
-            terminal::say(format_args!("error: {message}"));
-            ExitCode::from(2)
-        }
-    }
+    let message = match outcome {
+        Ok(Verdict::Fine) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
+        Ok(Verdict::Faulty) => return ExitCode::from(1),
+        Err(Failure::Reading(error)) => error.to_string(),
+        Err(Failure::Message(message)) => message,
+    };
+    terminal::say(format_args!("error: {message}"));
+    ExitCode::from(2)
 }

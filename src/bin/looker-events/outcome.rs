@@ -21,6 +21,7 @@ impl Verdict {
 pub enum Failure {
     /// Whoever reads the output has seen enough, which is no fault.
     ClosedPipe,
+    Reading(export::Error),
     Message(String),
 }
 
@@ -36,6 +37,6 @@ impl Failure {
 
 impl From<export::Error> for Failure {
     fn from(error: export::Error) -> Self {
-        Self::Message(error.to_string())
+        Self::Reading(error)
     }
 }

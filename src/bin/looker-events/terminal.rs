@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::LazyLock;
 
 use indicatif::ProgressBar;
-use looker_events::printable;
+use looker_events::{Finding, printable};
 use serde::Serialize;
 
 use crate::outcome::Failure;
@@ -30,6 +30,13 @@ fn visible_lines(text: &str) -> String {
 pub fn say(line: impl Display) {
     let line = printable(line) + "\n";
     let _ = PROGRESS.suspend(|| io::stderr().write_all(line.as_bytes()));
+}
+
+/// Gives the first of several findings as an example, after a line that has counted them.
+pub fn say_first(finding: &Finding) {
+    if let Some(location) = finding.location() {
+        say(format_args!("note: the first is {location}: {}", finding.message()));
+    }
 }
 
 /// Results for people, or JSON.

@@ -20,6 +20,22 @@ pub fn find(bytes: &[u8], wanted: [u8; 3]) -> Option<usize> {
     rest.iter().position(|byte| wanted.contains(byte)).map(|at| words.len() * 8 + at)
 }
 
+/// Where the first quote, backslash or control character is: all that can end a plain stretch of a JSON string.
+#[inline]
+pub fn find_in_string(bytes: &[u8]) -> Option<usize> {
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (position, word) in words.iter().enumerate() {
+        let word = u64::from_le_bytes(*word);
+        let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word;
+        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
+        let found = (equal(b'"') | equal(b'\\') | below(word, b' ')) & (ONES << 7);
+        if found != 0 {
+            return Some(position * 8 + found.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|byte| matches!(byte, b'"' | b'\\' | ..b' ')).map(|at| words.len() * 8 + at)
+}
+
 /// How many bytes `a` and `b` share at the start. Rows of one event share most of theirs, so parsers skip those.
 #[inline]
 pub fn shared_prefix(a: &[u8], b: &[u8]) -> usize {
@@ -50,4 +66,9 @@ pub fn same(a: &str, b: &str) -> bool {
 
 pub fn lines(bytes: &[u8]) -> u32 {
     memchr::memchr_iter(b'\n', bytes).count() as u32
+}
+
+/// Whether `text` has `word`, which is in lower case, in any case.
+pub fn mentions(text: &str, word: &str) -> bool {
+    text.as_bytes().windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
 }

@@ -22,6 +22,7 @@ pub enum DateOrder {
     MonthFirst,
 }
 
+/// All that it takes to turn one document's times into moments.
 #[derive(Clone)]
 pub struct Clock {
     pub order: Option<DateOrder>,
@@ -73,14 +74,18 @@ impl Clock {
 ///
 /// That text goes back into the time column, where it keeps the event apart from another with the same ID.
 pub fn split_unread_time(event: &Event) -> (Option<&str>, &[Entry]) {
-    let is_unread_time = |Entry { name, value }: &Entry| {
-        COMMON[CREATED].looker_field() == Some(name)
-            && trim(value) == value
-            && !is_missing(value)
-            && Written::parse(value).is_none()
-    };
     match event.extra.split_first() {
-        Some((first, rest)) if event.created.is_none() && is_unread_time(first) => (Some(&first.value), rest),
+        Some((first, rest)) if event.created.is_none() && is_unread_time(&first.name, &first.value) => {
+            (Some(&first.value), rest)
+        }
         _ => (None, &event.extra),
     }
+}
+
+/// Whether an entry of `extra` is what the time column held, and could not be read.
+pub fn is_unread_time(name: &str, text: &str) -> bool {
+    COMMON[CREATED].looker_field() == Some(name)
+        && trim(text) == text
+        && !is_missing(text)
+        && Written::parse(text).is_none()
 }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 use std::{fmt, io};
 
+use crate::event::redact::secret_named_in;
 use crate::text::Shown;
-use crate::{Finding, Location};
+use crate::{Finding, Location, REDACTED};
 
 /// Why an export, or one row of it, could not be read. It displays the place, the cause and the fix.
 pub struct Error(Box<Inner>);
@@ -76,6 +77,20 @@ impl Error {
             Inner::File(..) => None,
         }
     }
+
+    /// The same error, with whatever it quotes from the file masked. The place, the cause and the fix stay.
+    #[must_use]
+    pub fn redacted(mut self) -> Self {
+        match &mut *self.0 {
+            Inner::Row(finding) => finding.found = Some(REDACTED.to_owned()),
+            Inner::File(_, refusal) => refusal.quote = refusal.quote.as_ref().map(|_| REDACTED.to_owned()),
+        }
+        self
+    }
+
+    pub(crate) fn holds_no_events(&self) -> bool {
+        matches!(&*self.0, Inner::File(_, refusal) if refusal.holds_no_events)
+    }
 }
 
 impl fmt::Display for Error {
@@ -84,7 +99,9 @@ impl fmt::Display for Error {
             Inner::Row(finding) => finding.fmt(f),
             Inner::File(location, refusal) => {
                 location.iter().try_for_each(|location| write!(f, "{location}: "))?;
-                write!(f, "{}; {}", Shown(&refusal.cause), Shown(&refusal.fix))
+                write!(f, "{}", Shown(&refusal.cause))?;
+                refusal.quote.iter().try_for_each(|quote| write!(f, ": `{}`", Shown(quote)))?;
+                write!(f, "; {}", Shown(&refusal.fix))
             }
         }
     }
@@ -109,17 +126,35 @@ impl std::error::Error for Error {
 /// An error from code that sees only a block of text, and so knows neither the file nor where the block starts.
 #[derive(Debug)]
 pub(crate) struct Refusal {
-    kind: ErrorKind,
+    pub kind: ErrorKind,
     cause: String,
+    /// The file's own words. They stand apart from the cause so that they can be masked.
+    quote: Option<String>,
     fix: String,
     /// How many lines into the block.
     line: Option<u32>,
     source: Option<io::Error>,
+    /// Whether the document is plainly something else. A member of a folder or archive is then skipped.
+    holds_no_events: bool,
 }
 
 impl Refusal {
     pub fn new(kind: ErrorKind, cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { kind, cause: cause.into(), fix: fix.into(), line: None, source: None }
+        let (cause, fix) = (cause.into(), fix.into());
+        Self { kind, cause, quote: None, fix, line: None, source: None, holds_no_events: false }
+    }
+
+    pub fn other_format(what: &str, fix: &str) -> Self {
+        Self::new(ErrorKind::NotAnExport, format!("this is {what}"), fix)
+    }
+
+    pub fn quoting(self, text: &str) -> Self {
+        let quote = if secret_named_in(text).is_some() { REDACTED } else { text };
+        Self { quote: Some(quote.to_owned()), ..self }
+    }
+
+    pub fn skippable_if(self, holds_no_events: bool) -> Self {
+        Self { holds_no_events, ..self }
     }
 
     pub fn truncated(place: &str) -> Self {
@@ -127,8 +162,8 @@ impl Refusal {
     }
 
     pub fn query_failed(message: &str) -> Self {
-        let cause = format!("Looker returned an error in place of rows: `{message}`");
-        Self::new(ErrorKind::QueryFailed, cause, "mend the query and export again")
+        let cause = "Looker returned an error in place of rows";
+        Self::new(ErrorKind::QueryFailed, cause, "mend the query and export again").quoting(message)
     }
 
     pub fn pivoted() -> Self {
@@ -136,9 +171,9 @@ impl Refusal {
         Self::new(ErrorKind::Pivoted, "the export is pivoted", fix)
     }
 
-    pub fn missing_column(what: &str, field: &str) -> Self {
-        let fix = format!("add the field {field} to the export, or name a renamed column with --column HEADER={field}");
-        Self::new(ErrorKind::MissingColumn, format!("no column holds {what}"), fix)
+    pub fn out_of_memory() -> Self {
+        let fix = "unpack it and pass the files inside, or allow more memory";
+        Self::new(ErrorKind::Limit, "the system's memory limit is too near to hold this", fix)
     }
 
     /// Keeps a line that is set already, since that is the more exact.
@@ -162,6 +197,7 @@ impl From<io::Error> for Refusal {
         let fix = match error.kind() {
             io::ErrorKind::UnexpectedEof => return Self::truncated("inside its compressed data"),
             io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => "download it again",
+            io::ErrorKind::OutOfMemory => return Self::out_of_memory(),
             _ => "check that the path names a file that you may read",
         };
         let refusal = Self::new(ErrorKind::Io, format!("cannot be read: {error}"), fix);

@@ -15,6 +15,10 @@ pub const ENTRIES_PER_EVENT: usize = 10_000;
 /// Leaves room for a stored event at the limit above, which has two keys an entry.
 pub const KEYS_PER_VALUE: usize = 4 * ENTRIES_PER_EVENT;
 pub const EVENTS_PER_ID: usize = 10_000;
+/// A folder of webhooks, each with a zip of workbooks, is four.
+pub const CONTAINER_DEPTH: usize = 5;
+/// For all folders, archives and attachments together.
+pub const MEMBERS: usize = 200_000;
 pub const DEFAULT_MEMORY_BYTES: usize = 2048 * MIB;
 
 pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {
@@ -24,4 +28,12 @@ pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {
 
 pub fn too_large(what: &str, limit: usize) -> Refusal {
     exceeded(what, format_args!("{} MiB", limit / MIB))
+}
+
+/// A failed allocation aborts, so this asks ahead whether the system has room.
+pub fn has_room_for(bytes: usize) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let has_room = probe.try_reserve_exact(bytes).is_ok();
+    std::hint::black_box(probe);
+    has_room
 }

@@ -3,10 +3,11 @@
 pub mod bytes;
 pub mod clock;
 mod error;
-pub mod formula;
 pub mod limits;
 mod notice;
 pub mod parallel;
+pub mod spreadsheet;
+pub mod zone;
 
 pub(crate) use error::Refusal;
 pub use error::{Error, ErrorKind};

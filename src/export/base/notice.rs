@@ -1,6 +1,7 @@
 //! What is worth knowing about a file that was read all the same.
 
 use std::fmt;
+use std::sync::Arc;
 
 use crate::Location;
 use crate::text::Shown;
@@ -8,9 +9,9 @@ use crate::text::Shown;
 /// Something worth knowing about a file as a whole. See [`Reader::on_notice`](crate::export::Reader::on_notice).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Notice {
-    pub(crate) kind: NoticeKind,
-    pub(crate) location: Location,
-    pub(crate) message: String,
+    kind: NoticeKind,
+    location: Location,
+    message: String,
 }
 
 /// The kind of a [`Notice`].
@@ -21,7 +22,8 @@ pub enum NoticeKind {
     Empty,
     /// The number of rows is exactly one of Looker's row limits.
     ProbablyCut,
-    /// Titles, query history rows or sheets that hold no events were passed over.
+    /// Something that holds no events was passed over: a title, query history, a connector's message, a sheet, or a
+    /// file in a folder or archive.
     Skipped,
     /// The file is not Unicode, and was read as Windows-1252.
     Encoding,
@@ -29,9 +31,28 @@ pub enum NoticeKind {
     FormulaGuards,
     /// A header that was given to [`Reader::column`](crate::export::Reader::column) is in no file.
     UnusedColumn,
+    /// No column holds the time or the user, so the events have none.
+    MissingColumn,
+    /// A column headed only `ID` or `Name` seems to be another view's.
+    DoubtfulColumn,
+    /// A quoted cell holds lines that look like rows. They were read as the cell's text.
+    DoubtfulQuote,
+    /// The query ran in its viewer's time zone, which the file does not name.
+    UnstatedZone,
+    /// A workbook has formulas. They were read as typed, and their results were not.
+    Formulas,
 }
 
 impl Notice {
+    pub(crate) fn new(file: &Arc<str>, kind: NoticeKind, message: impl Into<String>) -> Self {
+        let location = Location { file: file.clone(), line: None, row: None };
+        Self { kind, location, message: message.into() }
+    }
+
+    pub(crate) fn at(self, location: Location) -> Self {
+        Self { location, ..self }
+    }
+
     /// What it is about.
     pub fn kind(&self) -> NoticeKind {
         self.kind

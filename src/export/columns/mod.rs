@@ -1,5 +1,12 @@
 //! Headers -> fields, and all advice about them. It knows nothing of syntax.
 
+mod advice;
+mod coverage;
+mod fields;
 mod layout;
+mod renames;
 
-pub use layout::*;
+pub use coverage::{Coverage, NameEvidence};
+pub use fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Claim, ROW_NUMBER, headers};
+pub use layout::Layout;
+pub use renames::Renames;

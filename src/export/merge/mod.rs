@@ -1,17 +1,25 @@
-//! Brings the rows of each event together, across all files.
+//! Packed rows -> events, across all documents. It knows nothing of formats.
 //!
-//! Rows wait in a [`Store`] until no more can come for their event. Unsorted, that is at the end of the last file.
-//! Sorted, it is as soon as every file has moved past the event's ID. Either way they leave in a [`Window`].
+//! A [`Merge`] takes documents from its `queue`. Their rows wait in a `backlog` until no more can come for their
+//! event. Unsorted, that is at the end of the last document. Sorted, it is as soon as every document has moved past
+//! the event's ID. Either way they leave as a [`Ready`] stretch, from which `assemble` builds the events.
+//!
+//! Meanwhile a `dossier` adds up what else each document shows, and ends in its notices.
 
 mod assemble;
-mod held;
-mod inputs;
-mod ledger;
+mod assembled;
+mod backlog;
+mod dossier;
+mod merger;
+mod messages;
 mod options;
+mod outline;
+mod queue;
 mod store;
+mod times;
 
-pub use assemble::Assembled;
-pub use held::Window;
-pub use inputs::Merge;
+pub use assembled::Assembled;
+pub use backlog::Ready;
+pub use merger::Merge;
 pub use options::{OnNotice, Options};
 pub use store::{RunRef, Store};

@@ -8,9 +8,10 @@ use crate::export::columns::Renames;
 
 pub type OnNotice<'a> = Box<dyn FnMut(Notice) + Send + 'a>;
 
+/// What the methods of a `Reader` have set.
 #[derive(Debug)]
 pub struct Options {
-    pub zone: TimeZone,
+    pub zone: Option<TimeZone>,
     pub date_order: Option<DateOrder>,
     pub renames: Renames,
     pub is_sorted: bool,
@@ -21,7 +22,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            zone: TimeZone::UTC,
+            zone: None,
             date_order: None,
             renames: Renames::default(),
             is_sorted: false,
@@ -33,6 +34,6 @@ impl Default for Options {
 
 impl Options {
     pub fn clock(&self) -> Clock {
-        Clock { order: self.date_order, zone: self.zone.clone(), query_zone: None }
+        Clock { order: self.date_order, zone: self.zone.clone().unwrap_or(TimeZone::UTC), query_zone: None }
     }
 }

@@ -1,35 +1,42 @@
 //! Holds packed rows until their events are handed out.
 
+use std::sync::Arc;
+
 use crate::Location;
 use crate::export::base::clock::Clock;
-use crate::export::pack::{Piece, Run};
+use crate::export::pack::{PlacedRows, Run};
 
 /// Where a run is. Sorting these, and not the rows, is what groups an export.
 #[derive(Clone, Copy)]
 pub struct RunRef {
     pub id: u64,
-    piece: u32,
+    block: u32,
     offset: u32,
 }
 
+/// The packed rows of every block that a [`RunRef`] may still point into.
 #[derive(Default)]
 pub struct Store {
     /// Places that were released are filled again, so a stream of any length needs only a few.
-    pieces: Vec<Stored>,
+    blocks: Vec<StoredBlock>,
     free: Vec<u32>,
-    /// One for each file.
-    clocks: Vec<Clock>,
+    documents: Vec<StoredDocument>,
     added: u64,
     bytes: usize,
 }
 
-struct Stored {
-    piece: Piece,
-    /// The file's rank, then the order of reading.
-    precedence: (usize, u64),
-    clock: usize,
+struct StoredBlock {
+    rows: PlacedRows,
+    document: usize,
+    /// How many blocks were added before it.
+    arrival: u64,
     /// `None` once released.
     last_id: Option<u64>,
+}
+
+struct StoredDocument {
+    rank: Arc<[usize]>,
+    clock: Clock,
 }
 
 impl Store {
@@ -37,61 +44,70 @@ impl Store {
         self.bytes
     }
 
-    pub fn add_clock(&mut self, clock: Clock) -> usize {
-        self.clocks.push(clock);
-        self.clocks.len() - 1
+    /// Returns the document's number.
+    pub fn add_document(&mut self, rank: Arc<[usize]>, clock: Clock) -> usize {
+        self.documents.push(StoredDocument { rank, clock });
+        self.documents.len() - 1
     }
 
-    pub fn set_clock(&mut self, number: usize, clock: Clock) {
-        self.clocks[number] = clock;
+    pub fn set_clock(&mut self, document: usize, clock: Clock) {
+        self.documents[document].clock = clock;
     }
 
-    pub fn add(&mut self, piece: Piece, runs: &[(u64, u32)], (rank, clock): (usize, usize), refs: &mut Vec<RunRef>) {
+    /// Keeps a block's rows, and adds where its `runs` are to `refs`.
+    pub fn add(&mut self, rows: PlacedRows, runs: &[(u64, u32)], document: usize, refs: &mut Vec<RunRef>) {
         let Some(&(last_id, _)) = runs.last() else { return };
-        self.bytes += piece.segment.bytes();
+        self.bytes += rows.packed.bytes();
+        let stored = StoredBlock { rows, document, arrival: self.added, last_id: Some(last_id) };
         self.added += 1;
-        let stored = Stored { piece, precedence: (rank, self.added), clock, last_id: Some(last_id) };
-        let place = self.free.pop().unwrap_or(self.pieces.len() as u32);
-        match self.pieces.get_mut(place as usize) {
+        let block = self.free.pop().unwrap_or(self.blocks.len() as u32);
+        match self.blocks.get_mut(block as usize) {
             Some(released) => *released = stored,
-            None => self.pieces.push(stored),
+            None => self.blocks.push(stored),
         }
-        refs.extend(runs.iter().map(|&(id, offset)| RunRef { id, piece: place, offset }));
+        refs.extend(runs.iter().map(|&(id, offset)| RunRef { id, block, offset }));
     }
 
-    /// Gives up the pieces of a sorted file whose last ID `is_past`.
+    /// Gives up the blocks of sorted documents whose last ID `is_past`.
     pub fn release(&mut self, is_past: impl Fn(u64) -> bool) {
-        for (place, stored) in (0..).zip(&mut self.pieces) {
+        for (place, stored) in (0..).zip(&mut self.blocks) {
             if stored.last_id.take_if(|last_id| is_past(*last_id)).is_some() {
-                self.bytes -= stored.piece.segment.bytes();
+                self.bytes -= stored.rows.packed.bytes();
                 self.free.push(place);
             }
         }
     }
 
-    /// Sorts by `order` of the ID, and within an event as the rows stand in the files.
+    /// Sorts by `order` of the ID, and within an event as the rows stand in the documents.
     pub fn sort(&self, runs: &mut [RunRef], order: impl Fn(u64) -> u64, is_interleaved: bool) {
+        // Unless documents were read side by side, the runs arrived in their order, which a stable sort keeps.
+        runs.sort_by_key(|run| order(run.id));
         if is_interleaved {
-            runs.sort_by_key(|run| (order(run.id), self.pieces[run.piece as usize].precedence, run.offset));
-        } else {
-            // The runs arrived in file order, which a stable sort keeps.
-            runs.sort_by_key(|run| order(run.id));
+            let precedence = |run: &RunRef| {
+                let block = &self.blocks[run.block as usize];
+                (&self.documents[block.document].rank, block.arrival, run.offset)
+            };
+            runs.chunk_by_mut(|one, next| one.id == next.id).for_each(|event| event.sort_by_key(precedence));
         }
     }
 
-    pub fn piece(&self, run: RunRef) -> &Piece {
-        &self.pieces[run.piece as usize].piece
+    pub fn rows(&self, run: RunRef) -> &PlacedRows {
+        &self.blocks[run.block as usize].rows
     }
 
     pub fn run(&self, run: RunRef) -> Run<'_> {
-        self.piece(run).segment.run(run.offset)
+        self.rows(run).packed.run(run.offset)
+    }
+
+    pub fn name(&self, run: RunRef) -> &str {
+        self.rows(run).packed.name(run.offset)
     }
 
     pub fn clock(&self, run: RunRef) -> &Clock {
-        &self.clocks[self.pieces[run.piece as usize].clock]
+        &self.documents[self.blocks[run.block as usize].document].clock
     }
 
     pub fn location(&self, run: RunRef) -> Location {
-        self.piece(run).row_location(self.run(run).first_row)
+        self.rows(run).row_location(self.run(run).first_row)
     }
 }

@@ -12,12 +12,14 @@ pub type Bytes<'a> = Box<dyn Read + Send + 'a>;
 /// Small enough to stay in the processor's cache between being read and being parsed.
 const BLOCK_BYTES: usize = 256 * 1024;
 
+/// One document's bytes, and what they have shown of their encoding so far.
 pub struct Decoder<'a> {
     bytes: Bytes<'a>,
     encoding: Encoding,
     /// The start of a character that the last block cut in two.
     unfinished: Vec<u8>,
     is_exhausted: bool,
+    has_started: bool,
 }
 
 enum Encoding {
@@ -32,11 +34,11 @@ impl<'a> Decoder<'a> {
     /// `first` is a copy of the first few of `bytes`.
     pub fn new(bytes: Bytes<'a>, first: &[u8]) -> Self {
         let encoding = match first {
-            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0] => Encoding::Utf16(Box::new(UTF_16LE.new_decoder())),
-            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255] => Encoding::Utf16(Box::new(UTF_16BE.new_decoder())),
+            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Encoding::Utf16(Box::new(UTF_16LE.new_decoder())),
+            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Encoding::Utf16(Box::new(UTF_16BE.new_decoder())),
             _ => Encoding::Undecided,
         };
-        Self { bytes, encoding, unfinished: Vec::new(), is_exhausted: false }
+        Self { bytes, encoding, unfinished: Vec::new(), is_exhausted: false, has_started: false }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -53,6 +55,8 @@ impl<'a> Decoder<'a> {
         bytes.extend_from_slice(start.as_bytes());
         bytes.append(&mut self.unfinished);
         self.is_exhausted = self.bytes.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut bytes)? < BLOCK_BYTES;
+
+        let is_first = !std::mem::replace(&mut self.has_started, true);
 
         if let Encoding::Utf16(decoder) = &mut self.encoding {
             return utf16(decoder, start, &bytes[start.len()..], self.is_exhausted);
@@ -71,6 +75,9 @@ impl<'a> Decoder<'a> {
                 }
                 Err(error) => bytes = error.into_bytes(),
             }
+        }
+        if is_first && bytes.iter().take(512).any(|byte| matches!(byte, 0..=8)) {
+            return Err(Refusal::other_format("a binary file", "export as CSV or JSON").skippable_if(true));
         }
         self.windows_1252(start, &bytes[start.len()..])
     }

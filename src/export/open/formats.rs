@@ -1,7 +1,42 @@
-//! Formats that are not read.
+//! Formats that are not read, by the marks that they start with.
 
-use crate::export::base::{ErrorKind, Refusal};
+use crate::export::base::Refusal;
 
-pub fn other_format(what: &str, fix: &str) -> Refusal {
-    Refusal::new(ErrorKind::NotAnExport, format!("this is {what}"), fix)
+const UNPACK: &str = "unpack it first; of compressed files, gzip and zip are read";
+const REWRITE: &str = "write its rows as CSV or JSON Lines";
+const EXPORT: &str = "export as CSV or JSON";
+
+/// Refuses a file whose first bytes are those of another format.
+pub fn check(start: &[u8]) -> Result<(), Refusal> {
+    // These may well hold events, so they are never skipped.
+    let data = |what: &str, fix: &str| Err(Refusal::other_format(what, fix));
+    let picture = |what: &str| Err(Refusal::other_format(what, EXPORT).skippable_if(true));
+    match start {
+        [0xfd, b'7', b'z', b'X', b'Z', ..] => data("compressed with xz", UNPACK),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => data("compressed with zstd", UNPACK),
+        [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => data("compressed with bzip2", UNPACK),
+        [0x04, 0x22, 0x4d, 0x18, ..] => data("compressed with lz4", UNPACK),
+        [0xff, 0x06, 0, 0, b's', b'N', ..] => data("compressed with Snappy", UNPACK),
+        [b'7', b'z', 0xbc, 0xaf, ..] => data("a 7z archive", UNPACK),
+        [b'R', b'a', b'r', b'!', 0x1a, ..] => data("a RAR archive", UNPACK),
+        _ if start.get(257..) == Some(b"ustar") && start[256] == 0 => {
+            data("a tar archive", "unpack it, and pass the folder")
+        }
+        [b'P', b'A', b'R', b'1', 0x15, ..] => data("a Parquet file", REWRITE),
+        [b'O', b'b', b'j', 1, ..] => data("an Avro file", REWRITE),
+        [b'O', b'R', b'C', ..b' ', ..] => data("an ORC file", REWRITE),
+        _ if start.starts_with(b"ARROW1\0") => data("an Arrow file", REWRITE),
+        _ if start.starts_with(b"SQLite format 3\0") => data("an SQLite database", REWRITE),
+        _ if start.get(8..12) == Some(b"DUCK") && start.get(13) == Some(&0) => data("a DuckDB database", REWRITE),
+        _ if start.starts_with(b"-----BEGIN PGP MESSAGE") || start.starts_with(b"age-encryption.org/") => {
+            data("encrypted", "decrypt it first")
+        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => data("an old (.xls) or encrypted workbook", "save it as .xlsx or CSV"),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => data("UTF-32 text", "save it as UTF-8"),
+        [b'%', b'P', b'D', b'F', ..] => picture("a PDF"),
+        [0x89, b'P', b'N', b'G', ..] => picture("a PNG image"),
+        [0xff, 0xd8, 0xff, ..] => picture("a JPEG image"),
+        [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => picture("a GIF image"),
+        _ => Ok(()),
+    }
 }

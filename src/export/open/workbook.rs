@@ -1,18 +1,19 @@
 //! An `.xlsx` workbook -> CSV text, so that sheets take the same path as any other table.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek};
 use std::iter::repeat_n;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{DataRef, Reader, Xlsx};
+use zip::ZipArchive;
 
 use super::decode::Bytes;
-use super::formats::other_format;
-use crate::export::base::formula::quoted;
+use super::input::{Content, Input, Origin, Role};
 use crate::export::base::limits::{self, MIB};
-use crate::export::base::{ErrorKind, Refusal};
+use crate::export::base::spreadsheet::{ERROR_MARK, quoted};
+use crate::export::base::{ErrorKind, Notice, NoticeKind, Refusal};
 
-/// For the file, its unpacked parts, and its text, each. A full sheet of a million rows fits.
+/// For its unpacked parts, and again for its text. A full sheet of a million rows fits.
 const WORKBOOK_BYTES: usize = 512 * MIB;
 /// For the parts that calamine holds whole, such as shared strings and styles.
 const SHARED_BYTES: usize = 64 * MIB;
@@ -20,34 +21,47 @@ const MOST_ROWS: u32 = 1 << 20;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-/// Each sheet's name and text.
-pub fn sheets(bytes: Bytes<'_>) -> Result<Vec<(String, String)>, Refusal> {
-    let mut file = Vec::new();
-    if bytes.take(WORKBOOK_BYTES as u64).read_to_end(&mut file)? == WORKBOOK_BYTES {
-        return Err(too_large());
-    }
-    check_parts(&file)?;
+/// The sheets that have any content. `archive` is the index of `file`.
+pub fn sheets(
+    archive: &mut ZipArchive<impl Read + Seek>,
+    file: &[u8],
+    origin: &Origin,
+    notices: &mut Vec<Notice>,
+) -> Result<Vec<Input<'static>>, Refusal> {
+    check_parts(archive)?;
+    let mut formulas = 0;
     let read = || {
-        let mut workbook = Xlsx::new(Cursor::new(file.as_slice())).map_err(damaged)?;
+        let mut workbook = Xlsx::new(Cursor::new(file)).map_err(damaged)?;
         let mut room = WORKBOOK_BYTES;
         let mut sheets = Vec::new();
-        for name in workbook.sheet_names() {
-            let text = sheet(&mut workbook, &name, room)?;
+        for (position, name) in workbook.sheet_names().iter().enumerate() {
+            let text = sheet(&mut workbook, name, room, &mut formulas)?;
             room = room.saturating_sub(text.len());
-            sheets.push((name, text));
+            if text.trim().is_empty() {
+                continue;
+            }
+            let member =
+                origin.member(position, &format!("{} (sheet {name})", origin.name), format!("the sheet `{name}`"));
+            let unpack = move || -> Bytes<'static> { Box::new(Cursor::new(text)) };
+            sheets.push(Input {
+                origin: Origin { role: Role::Sheet, ..member },
+                content: Content::Part(Box::new(unpack)),
+            });
         }
         Ok(sheets)
     };
     // calamine indexes with numbers from the file.
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("its XML is inconsistent")))
+    let sheets = catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("its XML is inconsistent")));
+    if formulas > 0 {
+        let message =
+            format!("formulas read as they were typed: {formulas}; to use their results, paste them as values");
+        notices.push(Notice::new(&origin.name, NoticeKind::Formulas, message));
+    }
+    sheets
 }
 
 /// Unpacks every part once, because the sizes that an archive declares cannot be trusted.
-fn check_parts(file: &[u8]) -> Result<(), Refusal> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(file)).map_err(damaged)?;
-    if archive.index_for_name("[Content_Types].xml").is_none() {
-        return Err(other_format("a zip archive, not an .xlsx workbook", "unpack it, and pass the files inside"));
-    }
+fn check_parts(archive: &mut ZipArchive<impl Read + Seek>) -> Result<(), Refusal> {
     let (mut sheet_room, mut shared_room) = (WORKBOOK_BYTES as u64, SHARED_BYTES as u64);
     for position in 0..archive.len() {
         let part = archive.by_index(position).map_err(damaged)?;
@@ -65,7 +79,7 @@ fn check_parts(file: &[u8]) -> Result<(), Refusal> {
     Ok(())
 }
 
-fn sheet(workbook: &mut Workbook<'_>, name: &str, room: usize) -> Result<String, Refusal> {
+fn sheet(workbook: &mut Workbook<'_>, name: &str, room: usize, formulas: &mut u64) -> Result<String, Refusal> {
     let mut cells = match workbook.worksheet_cells_reader(name) {
         Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(String::new()),
         other => other.map_err(damaged)?,
@@ -76,11 +90,9 @@ fn sheet(workbook: &mut Workbook<'_>, name: &str, room: usize) -> Result<String,
     let mut last = None;
     while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
         let position @ (cell_row, cell_column) = cell.pos;
-        // Some libraries take any text that starts with `=` for a formula, and save it with no result.
-        let value = match (spell(&cell.value), cell.formula) {
-            (result, Some(formula)) if result.is_empty() => format!("={formula}"),
-            (value, _) => value,
-        };
+        // Looker writes no formulas. One here is somebody's text that starts with `=`, and its result is no value.
+        *formulas += u64::from(cell.formula.is_some());
+        let value = cell.formula.map_or_else(|| spell(&cell.value), |formula| format!("={formula}"));
         if value.is_empty() {
             continue;
         }
@@ -90,6 +102,8 @@ fn sheet(workbook: &mut Workbook<'_>, name: &str, room: usize) -> Result<String,
         if cell_column as usize >= limits::COLUMNS {
             return Err(limits::exceeded("the number of columns", limits::COLUMNS));
         }
+        let separators = (cell_row - row) as usize + 2 * limits::COLUMNS;
+        text.try_reserve(2 * value.len() + separators).map_err(|_| Refusal::out_of_memory())?;
         if cell_row > row {
             text.extend(repeat_n(',', (widest - column) as usize).chain(repeat_n('\n', (cell_row - row) as usize)));
             (row, column) = (cell_row, 0);
@@ -119,9 +133,18 @@ fn spell(value: &DataRef<'_>) -> String {
             let (year, month, day, hour, minute, second, milli) = serial.to_ymd_hms_milli();
             format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}")
         }
-        DataRef::DateTime(serial) => serial.as_f64().to_string(),
-        DataRef::Error(error) => error.to_string(),
+        DataRef::DateTime(serial) => clock_time(serial.as_f64()),
+        DataRef::Error(error) => format!("{ERROR_MARK}{error}"),
     }
+}
+
+/// A duration or a time of day as the sheet shows it. Its number counts days, and would pass for another unit.
+fn clock_time(days: f64) -> String {
+    let milliseconds = (days.abs() * 86_400_000.0).round() as u64;
+    let (sign, seconds) = (if days < 0.0 { "-" } else { "" }, milliseconds / 1000);
+    let fraction =
+        if milliseconds.is_multiple_of(1000) { String::new() } else { format!(".{:03}", milliseconds % 1000) };
+    format!("{sign}{}:{:02}:{:02}{fraction}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }
 
 fn too_large() -> Refusal {

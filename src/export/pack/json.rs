@@ -1,36 +1,19 @@
-//! The rows of every JSON form: arrays, envelopes around arrays, and one object a line.
+//! The rows of every JSON form. `locate` says what comes next, and this packs it or takes note of it.
 
-use super::shape::{Shape, Shapes};
+use super::json_row::RowReader;
+use super::notes::{Mark, MessageSeen, unreadable_row};
 use super::sink::Sink;
-use super::state::{Place, Stop, Syntax};
-use crate::Event;
-use crate::catalogue::ID;
+use super::syntax::{Stop, Syntax};
 use crate::export::base::bytes::lines;
 use crate::export::base::{ErrorKind, Refusal};
-use crate::export::columns::{Renames, field_of};
-use crate::export::locate::envelope;
+use crate::export::columns::Renames;
+use crate::export::locate::json::{Bracket, Message, Place, Step, Walker};
 use crate::export::scan::Block;
-use crate::export::scan::json::{Fault, Object, Scanner};
-use std::borrow::Cow;
+use crate::export::scan::json::{Fault, Scanner};
 
-impl Place {
-    pub fn guess_end(self, text: &str) -> Option<usize> {
-        match self {
-            Self::Top => text.rfind('\n'),
-            Self::Envelope => None,
-            Self::Array { .. } => {
-                let follows_row = |at: &usize| {
-                    let before = text[..*at].trim_end().strip_suffix(',');
-                    before.is_some_and(|before| before.trim_end().ends_with('}'))
-                };
-                memchr::memrchr_iter(b'{', text.as_bytes()).find(follows_row)
-            }
-        }
-    }
-}
-
-pub fn parse(block: Block<'_>, renames: &Renames, place: Place, sink: &mut Sink) -> Result<Stop, Refusal> {
-    let mut parser = Parser { block, place, sink, renames, object: Object::default(), shapes: Shapes::default() };
+pub fn parse(block: Block<'_>, place: Place, renames: &Renames, sink: &mut Sink) -> Result<Stop, Refusal> {
+    let mut parser =
+        Parser { block, walker: Walker::new(place, renames), rows: RowReader::new(renames), renames, sink };
     let mut scanner = Scanner::new(block.text);
     let (mut line, mut breaks) = (0, memchr::memchr_iter(b'\n', block.text.as_bytes()).peekable());
     loop {
@@ -39,7 +22,7 @@ pub fn parse(block: Block<'_>, renames: &Renames, place: Place, sink: &mut Sink)
         while breaks.next_if(|at| *at < start).is_some() {
             line += 1;
         }
-        let is_whole = parser.place == Place::Top && start == block.text.len();
+        let is_whole = parser.walker.place.innermost().is_none() && start == block.text.len();
         let must_wait = match parser.step(&mut scanner, line) {
             Ok(()) => false,
             Err(Fault::Refused(refusal)) => return Err(refusal.on_line(line)),
@@ -48,7 +31,7 @@ pub fn parse(block: Block<'_>, renames: &Renames, place: Place, sink: &mut Sink)
             Err(Fault::Malformed(expected)) => !parser.skip_bad_line(&mut scanner, start, line, Some(expected))?,
         };
         if must_wait {
-            return Ok(Stop { bytes: start, lines: line, syntax: Syntax::Json(parser.place) });
+            return Ok(Stop { bytes: start, lines: line, syntax: Syntax::Json(parser.walker.place) });
         }
     }
 }
@@ -72,51 +55,77 @@ fn malformed(scanner: Scanner<'_>, expected: &str) -> Refusal {
 
 struct Parser<'t, 's> {
     block: Block<'t>,
-    place: Place,
-    sink: &'s mut Sink,
+    walker: Walker<'t, 's>,
+    rows: RowReader<'t, 's>,
     renames: &'s Renames,
-    object: Object<'t>,
-    shapes: Shapes<'t>,
+    sink: &'s mut Sink,
 }
 
 impl<'t> Parser<'t, '_> {
-    /// Reads one bracket, member or row. It changes nothing unless it succeeds.
+    /// Reads one bracket, member or row. It packs nothing unless it succeeds.
     fn step(&mut self, scanner: &mut Scanner<'t>, line: u32) -> Result<(), Fault> {
-        let start = scanner.at;
-        self.sink.facts.has_row_numbers |= matches!(self.place, Place::Array { .. });
-        match (self.place, scanner.peek()?) {
-            (Place::Top, b'[') => self.enter(scanner, Place::Array { in_envelope: false }),
-            (Place::Envelope, b'}') | (Place::Array { in_envelope: false }, b']') => self.enter(scanner, Place::Top),
-            (Place::Array { in_envelope: true }, b']') => self.enter(scanner, Place::Envelope),
-            (Place::Envelope, _) => {
-                let key = scanner.key()?;
-                if envelope::holds_rows(&key, scanner.peek()?) {
-                    self.enter(scanner, Place::Array { in_envelope: true });
-                } else {
-                    let facts = &mut self.sink.facts;
-                    envelope::read_member(&key, &scanner.value()?, &mut facts.zones, &mut facts.attachments)?;
-                }
+        let place = self.walker.place;
+        self.sink.notes.has_row_numbers |= place.innermost() == Some(Bracket::List);
+        let step = match self.walker.step(scanner)? {
+            Step::Object => self.object(scanner, line)?,
+            step => step,
+        };
+        let notes = &mut self.sink.notes;
+        match step {
+            // It has been packed.
+            Step::Object => notes.row_depths |= 1 << place.depth(),
+            Step::Row => {
+                self.rows.read(scanner, line, self.sink)?;
+                self.sink.notes.row_depths |= 1 << place.depth();
             }
-            (place, b'{') => {
-                let is_envelope = |before: &[Cow<'t, str>], key: &str, first_byte| {
-                    place == Place::Top
-                        && envelope::is_marked_by(key, first_byte)
-                        && !before.iter().any(|key| field_of(key) == Some(ID))
-                };
-                if self.object.scan(scanner, is_envelope)? {
-                    self.row(&scanner.text[start..scanner.at], line)?;
-                } else {
-                    scanner.at = start;
-                    self.enter(scanner, Place::Envelope);
-                }
+            Step::Entered => notes.marks.push(Mark::Entered),
+            Step::Left(bracket) => notes.marks.push(Mark::Left(bracket)),
+            Step::Zone(zone) => notes.marks.push(Mark::Zone(zone.into_owned())),
+            Step::Attachment(attachment) => {
+                notes.marks.push(Mark::Attachment);
+                notes.attachments.push(attachment);
             }
-            (Place::Top, _) => return Err(Fault::Malformed("an object on each line")),
-            (Place::Array { .. }, _) => {
-                envelope::check_not_failed("", &scanner.value()?)?;
-                self.sink.reject(line, &scanner.text[start..scanner.at], "an object");
-            }
+            Step::FailedStatus(refusal) => _ = notes.failed_status.get_or_insert((line, refusal)),
+            Step::Message(message) => self.note_message(message, place.depth(), line),
+            Step::Stray(json) => self.sink.reject(line, json, "an object"),
+            Step::Passed => {}
         }
         Ok(())
+    }
+
+    /// Packs the object if it is plainly a row, as nearly all are. If not, has it examined.
+    fn object(&mut self, scanner: &mut Scanner<'t>, line: u32) -> Result<Step<'t>, Fault> {
+        let mut again = *scanner;
+        let fault = match self.rows.read_if_plain(scanner, line, self.sink) {
+            Ok(true) => return Ok(Step::Object),
+            Ok(false) => None,
+            Err(fault) => Some(fault),
+        };
+        // A wrapper runs past the end of the block and the limits of a row, so its faults as a row do not count.
+        match (self.walker.examine(&mut again), fault) {
+            (Ok(step), _) => {
+                *scanner = again;
+                Ok(step)
+            }
+            (Err(Fault::Unfinished), Some(Fault::Refused(_))) if !self.block.is_last => Err(Fault::Unfinished),
+            (Err(refusal @ Fault::Refused(_)), _) | (Err(refusal), None) => Err(refusal),
+            (Err(_), Some(fault)) => Err(fault),
+        }
+    }
+
+    fn note_message(&mut self, message: Message<'t>, depth: u8, line: u32) {
+        let row = self.sink.pass_over(line);
+        let notes = &mut self.sink.notes;
+        if notes.no_export.is_none() {
+            notes.no_export = message.refusal(self.renames).map(|refusal| (row, refusal));
+        }
+        if message.has_content() {
+            notes.messages.push(MessageSeen {
+                row,
+                depth,
+                finding: unreadable_row(message.0, "a numeric event ID".into()),
+            });
+        }
     }
 
     /// Reports the line at `start` and steps over it, or returns false if its end has not been read yet.
@@ -132,7 +141,7 @@ impl<'t> Parser<'t, '_> {
     ) -> Result<bool, Refusal> {
         let rest = &self.block.text[start..];
         let first_line = rest.split_inclusive('\n').next().unwrap_or_default();
-        let stands_alone = self.place == Place::Top && first_line.trim() != "{";
+        let stands_alone = self.walker.place.innermost().is_none() && first_line.trim() != "{";
         let expected = match expected {
             Some(expected) if stands_alone => expected,
             Some(expected) => return Err(malformed(*scanner, expected)),
@@ -150,39 +159,4 @@ impl<'t> Parser<'t, '_> {
         }
         Ok(has_ended)
     }
-
-    /// Steps over a bracket.
-    fn enter(&mut self, scanner: &mut Scanner<'_>, place: Place) {
-        scanner.at += 1;
-        self.place = place;
-        self.sink.start_export();
-    }
-
-    fn row(&mut self, json: &str, line: u32) -> Result<(), Refusal> {
-        let shape = self.shapes.shape(&mut self.object, self.renames)?;
-        let Object { cells, unchanged, .. } = &self.object;
-        match &*shape {
-            Shape::Stored => match serde_json::from_str::<Event>(json) {
-                Ok(event) => self.sink.take_stored(&event, line)?,
-                Err(error) => self.sink.reject(line, json, format!("a stored event ({})", reason(&error))),
-            },
-            Shape::Row { layout, record_type } => {
-                let record_type = record_type.map(|column| cells[column].to_lowercase());
-                let has_id = !layout.cell(ID, cells).is_empty();
-                if record_type.is_some_and(|it| it.contains("history") || !(has_id || it.contains("event"))) {
-                    self.sink.skip_history(line);
-                } else if !self.sink.take(layout, cells, *unchanged, line)? {
-                    Shapes::check_not_failed(&self.object, layout)?;
-                    self.sink.reject_without_id(layout, cells, line, json);
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-/// serde_json's message without its position in the line, and without any value that it quotes.
-fn reason(error: &serde_json::Error) -> String {
-    let message = error.to_string();
-    message.split(" at line ").next().unwrap_or_default().split(" \"").next().unwrap_or_default().to_owned()
 }

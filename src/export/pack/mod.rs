@@ -1,14 +1,19 @@
 //! Documents -> packed rows. This is where the stages before it meet, one block of text at a time.
+//!
+//! A [`Source`] cuts a document into blocks. `table` and `json` each turn a block into rows for a `Sink`, which packs
+//! them and keeps [`BlockNotes`] on whatever else the block showed.
 
 mod json;
-mod segment;
-mod shape;
+mod json_row;
+mod notes;
+mod packed;
+mod parse;
 mod sink;
 mod source;
-mod state;
+mod stored;
 mod syntax;
 mod table;
 
-pub use segment::{CommonCells, EntryKind, Run};
-pub use sink::{Facts, Sighting, unreadable_row};
-pub use source::{Piece, Source};
+pub use notes::{BlockNotes, DateSeen, Mark, MessageSeen, unreadable_row};
+pub use packed::{CommonCells, EntryKind, Run};
+pub use source::{Parsed, PlacedRows, Source};

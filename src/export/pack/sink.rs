@@ -1,56 +1,33 @@
 //! Where every format's rows end up: packed if they are an event's, and otherwise accounted for.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 
-use super::segment::{CommonCells, EntryKind, Packer, Segment};
-use crate::catalogue::CREATED;
-use crate::catalogue::{ID, NAME};
-use crate::event::redact;
-use crate::export::base::clock::split_unread_time;
+use foldhash::HashMap;
+
+use super::notes::{BlockNotes, unreadable_row};
+use super::packed::{CommonCells, EntryKind, Packer};
+use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::base::{Refusal, limits};
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Layout, headers};
-use crate::generated::COMMON_LEN;
-use crate::text::time::Written;
 use crate::text::{self, number};
 use crate::validate::ROUNDED;
-use crate::{Code, Event, Finding};
 
+/// What one block has come to so far.
 pub struct Sink {
-    packer: Packer,
-    pub facts: Facts,
-}
-
-/// What a block showed besides its events.
-#[derive(Default)]
-pub struct Facts {
-    /// With their rows. They have no location yet.
-    pub unreadable: Vec<(u32, Finding)>,
-    /// How many of Looker's rows came before the first export that starts here, and then how many in each.
-    pub export_rows: Vec<u64>,
-    pub has_id_column: bool,
-    pub has_rows_without_id_column: bool,
-    pub has_name_column: bool,
-    pub has_row_numbers: bool,
-    pub titles: u64,
-    pub history_rows: u64,
-    pub guards: u64,
-    pub zones: Vec<String>,
-    pub attachments: Vec<String>,
-    /// The first date that can only have the day first, the first for the month, and the first that may have either.
-    pub day_first: Option<Sighting>,
-    pub month_first: Option<Sighting>,
-    pub either_first: Option<Sighting>,
-}
-
-pub struct Sighting {
-    pub line: u32,
-    pub text: String,
+    pub packer: Packer,
+    pub notes: BlockNotes,
+    /// For a bare `ID` column, a hash of the name and time that each value came with.
+    identities: HashMap<u64, u64>,
 }
 
 impl Sink {
     pub fn new(block_bytes: usize) -> Self {
-        let facts = Facts { export_rows: vec![0], ..Facts::default() };
-        Self { packer: Packer::with_capacity(block_bytes / 2), facts }
+        Self {
+            packer: Packer::with_capacity(block_bytes / 2),
+            notes: BlockNotes::default(),
+            identities: HashMap::default(),
+        }
     }
 
     /// Packs a row, unless it has no ID. Its first `unchanged` cells are those of the row before.
@@ -66,20 +43,19 @@ impl Sink {
         if continues {
             self.packer.row(line);
         } else {
-            self.facts.has_id_column |= layout.has(ID);
-            self.facts.has_name_column |= layout.has(NAME);
             let Some(id) = number::unsigned(layout.cell(ID, cells)) else { return Ok(false) };
             let common: CommonCells<'_> = std::array::from_fn(|position| text::trim(layout.cell(position, cells)));
             self.packer.row(line);
             self.packer.common(id, &common, layout.has(ATTRIBUTE_NAME));
-            self.note_date(common[CREATED], line);
+            self.notes.note_date(common[CREATED], line);
+            self.watch_bare_columns(layout, id, &common);
         }
-        self.count_row();
-        self.packer.entry(
-            EntryKind::Attribute,
-            layout.cell(ATTRIBUTE_NAME, cells),
-            layout.cell(ATTRIBUTE_VALUE, cells),
-        );
+        self.notes.count_row();
+
+        let (name, value) = (layout.cell(ATTRIBUTE_NAME, cells), layout.cell(ATTRIBUTE_VALUE, cells));
+        if !is_no_attribute(name, value) {
+            self.packer.entry(EntryKind::Attribute, name, value);
+        }
         self.packer.entry(EntryKind::Context, layout.cell(CONTEXT_NAME, cells), layout.cell(CONTEXT_VALUE, cells));
 
         for other in layout.others.iter().filter(|other| !continues || other.column >= unchanged) {
@@ -88,7 +64,8 @@ impl Sink {
             match other.echoes {
                 Some(field) if layout.cell(field, cells) == cell => {}
                 Some(field) if layout.is_second_source(field, other.column) => {
-                    self.packer.entry(EntryKind::Attribute, headers(field)[0], cell)
+                    let is_no_value = field != NAME && text::is_missing(cell);
+                    self.packer.entry(EntryKind::Attribute, headers(field)[0], if is_no_value { "" } else { cell });
                 }
                 _ if is_row_number => {}
                 _ => self.packer.entry(EntryKind::Context, &other.name, cell),
@@ -97,104 +74,73 @@ impl Sink {
         Ok(true)
     }
 
-    /// Packs a stored event as the rows that it came from, so that it merges with others like any export.
-    pub fn take_stored(&mut self, event: &Event, line: u32) -> Result<(), Refusal> {
-        (self.facts.has_id_column, self.facts.has_name_column) = (true, true);
-        let mut common: [String; COMMON_LEN] =
-            std::array::from_fn(|at| event.common(at).map(|it| it.to_string()).unwrap_or_default());
-        common[NAME] = event.name().into_owned();
-        let (unread_time, extra) = split_unread_time(event);
-        common[CREATED].extend(unread_time);
-        self.packer.row(line);
-        self.packer.common(event.id.get(), &common.each_ref().map(|cell| text::trim(cell)), true);
-
-        let typed = event.attributes().map(|(it, value)| (EntryKind::Attribute, it.name, value.to_string().into()));
-        let extra = extra.iter().map(|it| (EntryKind::Attribute, &*it.name, Cow::from(&it.value)));
-        let context = event.context.iter().map(|it| (EntryKind::Context, &*it.name, Cow::from(&it.value)));
-        for (kind, name, value) in typed.chain(extra).chain(context) {
-            check_size(&value)?;
-            self.packer.entry(kind, name, &value);
+    fn watch_bare_columns(&mut self, layout: &Layout, id: u64, common: &CommonCells<'_>) {
+        if layout.coverage.bare_id.is_some() && !self.notes.ids_repeat && !common[NAME].is_empty() {
+            let identity = self.identities.hasher().hash_one((common[NAME], common[CREATED]));
+            self.notes.ids_repeat = *self.identities.entry(id).or_insert(identity) != identity;
         }
-        Ok(())
+        if layout.coverage.bare_name.is_some() {
+            self.notes.names.observe(common[NAME]);
+        }
     }
 
     /// For a row that [`take`](Self::take) left. A blank row or a row of totals is no loss, and is passed over.
     pub fn reject_without_id(&mut self, layout: &Layout, cells: &[Cow<'_, str>], line: u32, content: &str) {
-        let is_total = |(column, cell): (usize, &Cow<'_, str>)| {
+        let fits_totals = |(column, cell): (usize, &Cow<'_, str>)| {
             let cell = cell.trim();
             let is_measure = || layout.others.iter().any(|other| other.column == column && other.echoes.is_none());
-            cell.is_empty()
+            text::is_missing(cell)
                 || ["total", "totals", "grand total"].iter().any(|label| cell.eq_ignore_ascii_case(label))
-                || (layout.has(ID) && is_measure() && is_number(cell))
+                || (layout.has(ID) && is_measure() && is_amount(cell))
         };
-        if cells.iter().enumerate().all(is_total) {
-            return self.end_run();
+        if cells.iter().enumerate().all(fits_totals) {
+            return self.packer.end_run();
         }
-        self.facts.has_rows_without_id_column |= !layout.has(ID);
         let advice = if number::is_rounded(layout.cell(ID, cells).trim()) { ROUNDED } else { "" };
         self.reject(line, content, format!("a numeric event ID{advice}"));
+        if !layout.has(ID) {
+            let row = self.notes.unreadable.last().map(|(row, _)| *row);
+            self.notes.row_without_id_column = self.notes.row_without_id_column.or(row);
+        }
     }
 
     pub fn reject(&mut self, line: u32, content: &str, expected: impl Into<Cow<'static, str>>) {
-        self.end_run();
-        self.count_row();
-        let row = self.packer.row(line);
-        self.facts.unreadable.push((row, unreadable_row(content, expected.into())));
+        self.notes.count_row();
+        self.report(line, content, expected);
     }
 
-    pub fn skip_history(&mut self, line: u32) {
-        self.end_run();
-        self.packer.row(line);
-        self.facts.history_rows += 1;
+    /// Reports a row that has been counted already.
+    pub fn report(&mut self, line: u32, content: &str, expected: impl Into<Cow<'static, str>>) {
+        let row = self.pass_over(line);
+        self.notes.unreadable.push((row, unreadable_row(content, expected.into())));
     }
 
-    pub fn start_export(&mut self) {
-        self.end_run();
-        self.facts.export_rows.push(0);
-    }
-
-    /// For any row that is not packed, since the next one's unchanged cells would be this one's.
-    pub fn end_run(&mut self) {
+    /// Gives a number to a row that is not packed.
+    pub fn pass_over(&mut self, line: u32) -> u32 {
         self.packer.end_run();
+        self.packer.row(line)
     }
+}
 
-    /// The rows, each run's event ID and offset, and the rest.
-    pub fn finish(self) -> (Segment, Vec<(u64, u32)>, Facts) {
-        let (segment, runs) = self.packer.finish();
-        (segment, runs, self.facts)
-    }
-
-    fn count_row(&mut self) {
-        self.facts.export_rows.last_mut().into_iter().for_each(|rows| *rows += 1);
-    }
-
-    fn note_date(&mut self, text: &str, line: u32) {
-        let has_year_first = text.as_bytes().get(..4).is_some_and(|year| year.iter().all(u8::is_ascii_digit));
-        let Some(written) = (!has_year_first).then(|| Written::parse(text)).flatten() else { return };
-        let first = match (written.day_first, written.month_first) {
-            (Some(_), None) => &mut self.facts.day_first,
-            (None, Some(_)) => &mut self.facts.month_first,
-            (one, other) if one != other => &mut self.facts.either_first,
-            _ => return,
-        };
-        first.get_or_insert_with(|| Sighting { line, text: text.to_owned() });
-    }
+/// A warehouse writes its null in both columns for an event that has no attributes.
+#[inline]
+fn is_no_attribute(name: &str, value: &str) -> bool {
+    !name.starts_with(|first: char| first.is_ascii_lowercase()) && name == value && text::is_missing(name)
 }
 
 fn is_number(cell: &str) -> bool {
     number::unsigned(cell).is_some() || number::float(cell).is_some()
 }
 
-fn check_size(value: &str) -> Result<(), Refusal> {
-    if value.len() > limits::VALUE_BYTES { Err(limits::too_large("a value", limits::VALUE_BYTES)) } else { Ok(()) }
+/// A number as a measure's format shows it: `14.29%`, `$1,200`, `(3.50)`, `1.2 K`.
+fn is_amount(cell: &str) -> bool {
+    let is_adornment = |character: char| !character.is_alphanumeric();
+    let bare = cell.trim_matches(is_adornment);
+    let bare = bare.strip_suffix(['K', 'k', 'M', 'B']).unwrap_or(bare).trim_matches(is_adornment);
+    is_number(bare) || number::grouped(bare, '.').is_some()
 }
 
-/// In a row that cannot be read there is no telling which cell is the secret, so all of it is withheld.
-pub fn unreadable_row(content: &str, expected: Cow<'static, str>) -> Finding {
-    let found = match redact::secret_named_in(content) {
-        Some(secret) => format!("{} (it holds a {secret})", crate::REDACTED),
-        None => content.trim_end_matches(['\r', '\n']).to_owned(),
-    };
-    let (event_id, event, attribute, location) = (None, None, None, None);
-    Finding { code: Code::UnreadableRow, event_id, event, attribute, found: Some(found), expected, location }
+#[inline]
+pub fn check_size(value: &str) -> Result<(), Refusal> {
+    if value.len() > limits::VALUE_BYTES { Err(limits::too_large("a value", limits::VALUE_BYTES)) } else { Ok(()) }
 }

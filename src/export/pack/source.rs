@@ -6,28 +6,32 @@
 
 use std::sync::Arc;
 
-use super::segment::Segment;
-use super::sink::{Facts, Sink};
-use super::state::{Stop, Syntax};
+use super::notes::BlockNotes;
+use super::packed::PackedRows;
+use super::parse::parse;
+use super::sink::Sink;
+use super::syntax::{Stop, Syntax};
 use crate::Location;
 use crate::export::base::{Error, Refusal, limits, parallel};
 use crate::export::columns::Renames;
-use crate::export::open::Decoder;
+use crate::export::open::{Decoder, Role};
 use crate::export::scan::Block;
 
+const LONG_ROW_BYTES: usize = 4 * limits::MIB;
+
 /// A block's rows, and their place in the file.
-pub struct Piece {
-    pub segment: Segment,
+pub struct PlacedRows {
+    pub packed: PackedRows,
     pub file: Arc<str>,
     first_line: u64,
     /// Set for the rows of a JSON array.
     first_row: Option<u64>,
 }
 
-impl Piece {
+impl PlacedRows {
     pub fn row_location(&self, row: u32) -> Location {
         let row_number = self.first_row.map(|first| first + u64::from(row));
-        Location { row: row_number, ..self.line_location(self.segment.line(row)) }
+        Location { row: row_number, ..self.line_location(self.packed.line(row)) }
     }
 
     pub fn line_location(&self, line: u32) -> Location {
@@ -35,9 +39,18 @@ impl Piece {
     }
 }
 
-/// Receives each piece, with its runs' event IDs and offsets.
-pub type Accept<'r> = dyn FnMut(Piece, Vec<(u64, u32)>, Facts) -> Result<(), Error> + Send + 'r;
+/// All that a block came to.
+pub struct Parsed {
+    pub rows: PlacedRows,
+    /// Each run's event ID, and its offset in the rows.
+    pub runs: Vec<(u64, u32)>,
+    pub notes: BlockNotes,
+}
 
+/// Receives each block, in the order of the text.
+type Accept<'r> = dyn FnMut(Parsed) -> Result<(), Error> + Send + 'r;
+
+/// A document that is being read.
 pub struct Source<'a> {
     pub decoder: Decoder<'a>,
     /// What follows the last cut.
@@ -57,11 +70,11 @@ struct Position {
     retry_at: usize,
 }
 
-type Parsed = Result<(Sink, Stop), Refusal>;
+type Outcome = Result<(Sink, Stop), Refusal>;
 
 impl<'a> Source<'a> {
-    pub fn new(file: Arc<str>, decoder: Decoder<'a>, is_sheet: bool) -> Self {
-        let syntax = Syntax::Unknown { is_sheet };
+    pub fn new(file: Arc<str>, decoder: Decoder<'a>, role: Role) -> Self {
+        let syntax = Syntax::Unknown(role);
         let position = Position { file, syntax, line: 1, row: 1, left_over: String::new(), retry_at: 0 };
         Self { decoder, tail: String::new(), position }
     }
@@ -76,8 +89,8 @@ impl<'a> Source<'a> {
     ) -> Result<bool, Error> {
         let Self { decoder, tail, position } = self;
         let assumed = position.syntax.clone();
-        let (blocks, threads) = if let Syntax::Unknown { .. } = assumed { (1, 1) } else { (blocks, threads) };
-        let parse = |syntax: &Syntax, text: &str, is_last| syntax.parse(Block { text, is_last }, renames);
+        let (blocks, threads) = if let Syntax::Unknown(_) = assumed { (1, 1) } else { (blocks, threads) };
+        let parse = |syntax: &Syntax, text: &str, is_last| parse(syntax, Block { text, is_last }, renames);
 
         let mut has_failed = false;
         let texts = std::iter::from_fn(|| {
@@ -93,7 +106,7 @@ impl<'a> Source<'a> {
             if position.left_over.is_empty() && position.syntax == assumed {
                 return position.advance(parsed, &text, accept);
             }
-            position.left_over += &text;
+            position.extend_left_over(&text)?;
             if position.left_over.len() < position.retry_at {
                 return Ok(());
             }
@@ -102,7 +115,8 @@ impl<'a> Source<'a> {
         })?;
 
         if decoder.is_exhausted() {
-            let text = std::mem::take(&mut position.left_over) + tail;
+            position.extend_left_over(tail)?;
+            let text = std::mem::take(&mut position.left_over);
             position.advance(parse(&position.syntax, &text, true), &text, accept)?;
         }
         Ok(decoder.is_exhausted())
@@ -110,12 +124,12 @@ impl<'a> Source<'a> {
 }
 
 impl Position {
-    fn advance(&mut self, parsed: Parsed, text: &str, accept: &mut Accept<'_>) -> Result<(), Error> {
+    fn advance(&mut self, parsed: Outcome, text: &str, accept: &mut Accept<'_>) -> Result<(), Error> {
         let (sink, stop) = parsed.map_err(|refusal| refusal.in_file(&self.file, self.line))?;
-        let (segment, runs, facts) = sink.finish();
-        let (first_line, first_row) = (self.line, facts.has_row_numbers.then_some(self.row));
+        let ((packed, runs), notes) = (sink.packer.finish(), sink.notes);
+        let (first_line, first_row) = (self.line, notes.has_row_numbers.then_some(self.row));
         self.line += u64::from(stop.lines);
-        self.row += segment.rows() as u64;
+        self.row += packed.rows() as u64;
         self.syntax = stop.syntax;
 
         let left_over = &text[stop.bytes..];
@@ -124,7 +138,18 @@ impl Position {
         }
         self.left_over = left_over.to_owned();
         self.retry_at = (2 * left_over.len()).min(limits::ROW_BYTES + 1);
-        accept(Piece { segment, file: self.file.clone(), first_line, first_row }, runs, facts)
+        accept(Parsed { rows: PlacedRows { packed, file: self.file.clone(), first_line, first_row }, runs, notes })
+    }
+
+    fn extend_left_over(&mut self, text: &str) -> Result<(), Error> {
+        // Growing, decoding and keeping a long row takes up to three copies of it.
+        let length = self.left_over.len() + text.len();
+        let has_grown = length / LONG_ROW_BYTES > self.left_over.len() / LONG_ROW_BYTES;
+        if has_grown && !limits::has_room_for(3 * length + LONG_ROW_BYTES) {
+            return Err(Refusal::out_of_memory().on_line(0).in_file(&self.file, self.line));
+        }
+        self.left_over += text;
+        Ok(())
     }
 
     fn refuse_after_left_over(&self, refusal: Refusal) -> Error {

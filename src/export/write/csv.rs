@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::catalogue::CREATED;
 use crate::catalogue::{ID, NAME, Type};
 use crate::export::base::clock::split_unread_time;
-use crate::export::base::formula::{self, quoted};
+use crate::export::base::spreadsheet::{self, quoted};
 use crate::export::columns::{ROW_NUMBER, headers};
 use crate::generated::{COMMON, COMMON_LEN};
 use crate::{Event, Value};
@@ -69,5 +69,5 @@ fn push_guarded(out: &mut String, cell: &str, end: char) {
 /// assert_eq!(csv_cell("a, b"), "\"a, b\"");
 /// ```
 pub fn csv_cell(text: &str) -> Cow<'_, str> {
-    if formula::needs_guard(text) { quoted(&format!("'{text}")).into_owned().into() } else { quoted(text) }
+    if spreadsheet::needs_guard(text) { quoted(&format!("'{text}")).into_owned().into() } else { quoted(text) }
 }

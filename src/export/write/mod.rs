@@ -1,7 +1,9 @@
 //! Events -> stored JSON or CSV.
 
 mod csv;
+mod draft;
 mod file;
+mod target;
 
 use std::io::{self, Write};
 

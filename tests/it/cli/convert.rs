@@ -31,6 +31,7 @@ fn filters() {
     assert_eq!(ids(&["--user", "12"]), [14, 15, 16, 17, 18, 19], "three of these were done as user 7");
     assert_eq!(ids(&["--until", "2026-03-13"]), [1, 2, 3, 4, 5, 6, 7, 8, 9]);
     assert_eq!(ids(&["--since", "2026-03-14T07:45:20Z", "--until", "2026-03-14 07:52:36"]), [21, 22]);
+    assert_eq!(ids(&["--since", "2026-03-14T00:00[America/New_York]"]), [20, 21, 22, 23, 24]);
     assert_eq!(ids(&["--since", "2026-03-14", "--timezone", "America/New_York"]), [20, 21, 22, 23, 24]);
     assert_eq!(
         output(&["convert", "-", "--name", UNLISTED], &format!("{HEADER}1,{UNLISTED},,\n2,login,,\n")).lines().count(),

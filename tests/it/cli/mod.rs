@@ -3,6 +3,7 @@
 mod check;
 mod convert;
 mod explain;
+mod output;
 mod schema;
 mod suggest;
 mod summary;

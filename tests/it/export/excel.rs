@@ -1,9 +1,10 @@
 //! Workbooks.
 
 use looker_events::export::ErrorKind;
-use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
+use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
 
-use super::{assert_is_sample, assert_refused, findings, notices, reader, sample};
+use super::{assert_is_sample, assert_refused, events, findings, notices, reader, sample};
+use crate::support::pairs;
 
 #[test]
 fn a_workbook_with_typed_cells_a_title_and_another_sheet() {
@@ -50,13 +51,65 @@ fn a_cell_in_the_far_corner_is_refused() {
     assert_refused(reader(&workbook.save_to_buffer().unwrap()), ErrorKind::Limit, &["columns"]);
 }
 
-#[test]
-fn a_formula_without_a_result_is_kept_as_text() {
+/// A workbook whose one row gives `attribute` of `run_query` whatever `write` puts in the cell D2.
+fn with_value(attribute: &str, write: impl Fn(&mut Worksheet)) -> Vec<u8> {
     let mut workbook = Workbook::new();
-    let sheet = workbook.add_worksheet().set_formula_result_default("");
+    let sheet = workbook.add_worksheet();
     sheet
-        .write_row_matrix(0, 0, [["id", "name", "attribute_name", "value"], ["1", "login_failure", "msg", ""]])
+        .write_row_matrix(0, 0, [["id", "name", "attribute_name", "value"], ["1", "run_query", attribute, ""]])
         .unwrap();
-    sheet.write_formula(1, 3, "=1+1").unwrap();
-    assert_eq!(super::events(&workbook.save_to_buffer().unwrap())[0].attribute_text("msg").as_deref(), Some("=1+1"));
+    write(sheet);
+    workbook.save_to_buffer().unwrap()
+}
+
+#[test]
+fn a_formula_is_read_as_typed_whatever_its_result() {
+    for result in ["", "0", "2", "#NAME?"] {
+        let bytes = with_value("model", |sheet| {
+            _ = sheet.write_formula(1, 3, Formula::new("=1+1").set_result(result)).unwrap()
+        });
+        assert_eq!(events(&bytes)[0].attribute_text("model").as_deref(), Some("=1+1"));
+        assert!(notices(&bytes)[0].contains("formulas read as they were typed: 1"));
+    }
+}
+
+#[test]
+fn a_duration_is_not_taken_for_its_number_of_days() {
+    for format in ["[h]:mm:ss", "h:mm"] {
+        let bytes = with_value("runtime", |sheet| {
+            _ = sheet.write_with_format(1, 3, 0.5, &Format::new().set_num_format(format)).unwrap()
+        });
+        assert_eq!(pairs(&events(&bytes)[0].extra), [("runtime", "12:00:00")]);
+    }
+}
+
+#[test]
+fn an_error_cell_is_reported_and_is_no_value() {
+    let written =
+        with_value("model", |sheet| _ = sheet.write_formula(1, 3, Formula::new("=X").set_result("#REF!")).unwrap());
+    // The same cell, as Excel saves it once it has been pasted as a value.
+    let mut parts = zip::ZipArchive::new(std::io::Cursor::new(written)).unwrap();
+    let parts: Vec<(String, String)> = (0..parts.len())
+        .map(|position| {
+            let part = parts.by_index(position).unwrap();
+            (part.name().unwrap().into_owned(), std::io::read_to_string(part).unwrap().replace("<f>X</f>", ""))
+        })
+        .collect();
+    let bytes =
+        super::archives::zip(&parts.iter().map(|(name, text)| (name.as_str(), text.as_bytes())).collect::<Vec<_>>());
+    assert_eq!(findings(reader(&bytes))[0].found(), Some("1,run_query,model,#REF!"));
+    assert_eq!(reader(&bytes).events().unwrap().flatten().next().unwrap().attribute("model"), None);
+}
+
+#[test]
+fn rows_on_a_sheet_without_a_header_are_reported() {
+    let mut workbook = Workbook::new();
+    workbook.add_worksheet().write_row_matrix(0, 0, [["Event ID", "Event Name"], ["1", "login"]]).unwrap();
+    workbook.add_worksheet().write_row_matrix(0, 0, [["2", "enter_sudo"], ["3", "login"]]).unwrap();
+    workbook.add_worksheet().write_row_matrix(0, 0, [["ID", "Name"], ["7", "Ana Lima"]]).unwrap();
+    let bytes = workbook.save_to_buffer().unwrap();
+    let found = findings(reader(&bytes));
+    assert_eq!(found.iter().map(|row| row.found().unwrap()).collect::<Vec<_>>(), ["2,enter_sudo", "3,login"]);
+    assert_eq!(notices(&bytes), ["in: skipped the sheet `Sheet3`, which holds no events"]);
+    assert_eq!(findings(reader(&super::webhook(&bytes))).len(), 2);
 }

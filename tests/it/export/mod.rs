@@ -1,16 +1,23 @@
 //! Reading and writing exports.
 
+mod advice;
+#[cfg(feature = "zip")]
+mod archives;
 #[cfg(feature = "excel")]
 mod excel;
+mod folders;
 mod forms;
 mod limits;
 mod merging;
 mod refusals;
 mod saved;
+mod stored_lines;
 mod streaming;
+mod wrappers;
 mod writing;
+mod zones;
 
-use looker_events::export::{Error, ErrorKind, Notice, Reader};
+use looker_events::export::{Error, ErrorKind, Notice, NoticeKind, Reader};
 use looker_events::{Code, Event, Finding};
 
 use crate::support::{json, json_lines, text_of};
@@ -46,10 +53,38 @@ fn findings(reader: Reader<'_>) -> Vec<Finding> {
 }
 
 #[track_caller]
+fn all_notices(reader: Reader<'_>) -> Vec<Notice> {
+    let (hear, heard) = std::sync::mpsc::channel();
+    reader.on_notice(move |notice| hear.send(notice).unwrap()).events().unwrap().for_each(drop);
+    heard.into_iter().collect()
+}
+
+/// Without missing columns, since most inputs here have only those that matter to them.
+#[track_caller]
+fn notices_of(reader: Reader<'_>) -> Vec<String> {
+    all_notices(reader)
+        .iter()
+        .filter(|notice| notice.kind() != NoticeKind::MissingColumn)
+        .map(Notice::to_string)
+        .collect()
+}
+
+#[track_caller]
 fn notices(bytes: &(impl AsRef<[u8]> + ?Sized)) -> Vec<String> {
-    let mut heard = Vec::new();
-    collect(reader(bytes).on_notice(|notice: Notice| heard.push(notice.to_string()))).unwrap();
-    heard
+    notices_of(reader(bytes))
+}
+
+#[track_caller]
+fn ids(reader: Reader<'_>) -> Vec<u64> {
+    collect(reader).unwrap().iter().map(|event| event.id.get()).collect()
+}
+
+/// A webhook's body with `file` attached, in base64 as Ruby writes it.
+fn webhook(file: &[u8]) -> String {
+    let text = base64::Engine::encode(&base64::engine::general_purpose::STANDARD, file);
+    let lines: Vec<&str> = text.as_bytes().chunks(60).map(|line| str::from_utf8(line).unwrap()).collect();
+    let attachment = serde_json::json!({"mimetype": "application/octet-stream;base64", "data": lines.join("\n")});
+    serde_json::json!({"type": "query", "scheduled_plan": {"title": "Audit"}, "attachment": attachment}).to_string()
 }
 
 /// The input gives the thirty events of the samples, and no finding.

@@ -16,7 +16,7 @@ fn missing_columns() {
     assert_refused(
         reader("Event ID,Event Name,Name,Value\n"),
         MissingColumn,
-        &["--column HEADER=event_attribute.name"],
+        &["--column 'Name=event_attribute.name'"],
     );
 }
 
@@ -35,6 +35,8 @@ fn pivots() {
         r#"[{"event.id": 1, "event.name": "login", "event_attribute.value": {"event_attribute.name": {"ip": "::1"}}}]"#,
         r#"[{"event.id": 1, "event.name": "login", "event.count": {"event_attribute.name": {"ip": 1}}}]"#,
         r#"{"pivots": [{"key": "ip"}], "data": []}"#,
+        r#"{"id": "0c1d", "data": [], "fields": {"pivots": [{"name": "event_attribute.name"}]}}"#,
+        r#"[{"event.id": 1, "event.count": null}, {"event.id": 2, "event.count": {"event_attribute.name": {"ip": 1}}}]"#,
     ] {
         assert_refused(reader(input), Pivoted, &["without the pivot"]);
     }
@@ -51,6 +53,10 @@ fn an_error_from_looker_anywhere_is_quoted() {
         r#"{"data": [], "errors": [{"message": "Query timed out"}]}"#.to_owned(),
         r#"{"message": "Query timed out", "documentation_url": "https://example.com"}"#.to_owned(),
         r#"{"attachment": {"data": "[{\"looker_error\": \"Query timed out\"}]"}}"#.to_owned(),
+        r#"{"status": "error", "id": "ab12", "data": [], "errors": [{"message": "Query timed out"}]}"#.to_owned(),
+        r#"{"ok": false, "error": {"message": "Query timed out"}}"#.to_owned(),
+        r#"[{"event.id": 1, "looker_error": null}, {"event.id": 2, "looker_error": "Query timed out"}]"#.to_owned(),
+        "| looker_error |\n| --- |\n| Query timed out |\n".to_owned(),
         "looker_error\nQuery timed out\n".to_owned(),
         sample("download.csv") + "looker_error,Query timed out\n",
     ] {
@@ -83,15 +89,71 @@ fn other_things_in_place_of_data() {
     assert_refused(reader("\n<!DOCTYPE html>\n<title>Log In</title>"), NotAnExport, &["login page"]);
     assert_refused(reader("apples,pears\n1,2\n"), NotAnExport, &["no header"]);
     assert_refused(reader("%PDF-1.7"), NotAnExport, &["PDF"]);
-    assert_refused(
-        reader(r#"{"attachment": {"mimetype": "application/zip;base64", "data": "UEs="}}"#),
-        NotAnExport,
-        &["binary"],
-    );
     assert_refused(reader("[{\"event.id\": 1},\n{\"event.id\" 2}]"), Syntax, &["in:2", "`:`"]);
-    assert_refused(reader(r#"{"data": [], "event.id": 3, "event.name": "login"}"#), Syntax, &["`data`"]);
     assert_refused(Reader::new(), InvalidOption, &["nothing to read"]);
     assert_refused(Reader::new().file("no/such/file.csv"), Io, &["no/such/file.csv"]);
+}
+
+#[test]
+fn a_format_that_is_not_read_is_refused_by_its_name() {
+    let tar = [&[b'a'; 100][..], &[0; 157], b"ustar\0"].concat();
+    let cases: [(&[u8], &str); 13] = [
+        (b"\xfd7zXZ\0", "xz"),
+        (b"\x28\xb5\x2f\xfd", "zstd"),
+        (b"BZh91AY&SY", "bzip2"),
+        (b"PAR1\x15\x04", "Parquet"),
+        (b"SQLite format 3\0", "SQLite"),
+        (&tar, "tar"),
+        (&gzip(&tar), "tar"),
+        (b"\x03\xf3\x80\x01", "binary"),
+        (b"<html><table><tr><td>Event ID</td></tr></table></html>", "HTML table"),
+        (b"<?xml version=\"1.0\"?><rows/>", "XML"),
+        (br#"[{"logName": "x", "protoPayload": {"methodName": "login"}}]"#, "Cloud Audit Log"),
+        (br#"{"event.id": {"0": 1}, "event.name": {"0": "login"}}"#, "orient="),
+        (br#"{"scheduled_plan": {"download_url": "https://example.com/x"}, "attachment": null, "data": null}"#, "link"),
+    ];
+    for (bytes, name) in cases {
+        assert_refused(reader(bytes), NotAnExport, &[name]);
+    }
+    assert_refused(reader(&super::webhook(b"%PDF-1.7")), NotAnExport, &["(attachment)", "PDF"]);
+    assert_refused(reader(r#"{"status": "error", "data": []}"#), QueryFailed, &["status: error"]);
+}
+
+#[test]
+fn gzip_may_be_padded_but_not_followed_by_other_data() {
+    let packed = gzip(format!("{HEADER}{}", rows([1])).as_bytes());
+    assert_eq!(events(&[&packed[..], &[0; 100_000]].concat()).len(), 1);
+    assert_refused(reader(&[&packed[..], b"more"].concat()), Io, &["other data follows"]);
+}
+
+#[test]
+fn half_a_surrogate_pair_costs_its_own_row() {
+    let row = |id, name| format!(r#"{{"attribute_value": "a\ud83d", "attribute_name": "{name}", "event.id": {id}}}"#);
+    let array = format!(r#"[{}, {}, {{"event.id": 3, "event.name": "login"}}]"#, row(1, "a"), row(2, "b"));
+    assert_eq!(findings(reader(&array)).len(), 2);
+    assert_eq!(reader(&array).events().unwrap().flatten().count(), 1);
+}
+
+#[test]
+fn a_typed_quote_hides_no_row() {
+    let lines = "1,login_failure,,msg,\"admin\n2,enter_sudo,,target_user_id,9\n3,login_failure,,msg,admin\"\n";
+    let csv = HEADER.to_owned() + lines;
+    // Looker quotes its CSV, so there this is one stranger's text, and must not become events.
+    assert_eq!(events(&csv).len(), 1);
+    assert!(notices(&csv)[0].starts_with("in:2: a quoted cell holds lines that look like rows"));
+    for text in [csv.replace(',', "\t"), csv.replace(',', "\t").replace("admin\"", "admin")] {
+        let ids: Vec<u64> = reader(&text).events().unwrap().flatten().map(|event| event.id.get()).collect();
+        assert_eq!((ids, findings(reader(&text)).len()), (vec![2, 3], 1));
+    }
+}
+
+#[test]
+fn a_redacted_error_quotes_nothing() {
+    for input in [r#"[{"looker_error": "no row for ana@example.com"}]"#, "id,name,created\n1,login,03/04/2026 09:00\n"]
+    {
+        let message = reader(input).events().unwrap_err().redacted().to_string();
+        assert!(message.contains("[redacted]") && !message.contains("ana@") && !message.contains("03/04"), "{message}");
+    }
 }
 
 #[test]
@@ -135,18 +197,32 @@ fn rows_above_the_header_are_not_taken_for_titles() {
 fn an_unreadable_row_does_not_give_a_secret_away() {
     let found = findings(reader(&format!("{HEADER}x,create_sso_url,,nonce,hunter2\n")));
     assert!(!format!("{found:?}").contains("hunter2"));
+    for bad in [r#"{"access_token": "hunter2"}"#, r#"{"event.id": "x", "Name": "NONCE", "Value": "hunter2"}"#] {
+        let found = findings(
+            reader(&format!("{{\"id\": 1, \"name\": \"login\", \"attributes\": {{}}}}\n{bad}\n"))
+                .column("Value", "user.name"),
+        );
+        assert!(found.len() == 1 && !format!("{found:?}").contains("hunter2"), "{found:?}");
+    }
 }
 
 #[test]
 fn an_empty_result_says_so() {
-    for input in ["", " \n", "[]", HEADER, r#"{"metadata": {}, "rows": []}"#] {
+    for input in [
+        "",
+        " \n",
+        "[]",
+        HEADER,
+        r#"{"metadata": {}, "rows": []}"#,
+        r#"{"id": "0c1d", "fields": {"dimensions": [{"name": "event.id"}]}, "data": []}"#,
+    ] {
         assert_eq!((events(input).len(), notices(input)), (0, vec!["in: the export is empty: 0 events".to_owned()]));
     }
 }
 
 #[test]
 fn exactly_a_row_limit_gets_a_warning() {
-    for (count, is_warned) in [(499, false), (500, true), (501, false), (5000, true), (100_000, true)] {
+    for (count, is_warned) in [(499, false), (500, true), (501, false), (5000, true), (50_000, true), (100_000, true)] {
         let heard = notices(&format!("{HEADER}{}", rows(0..count)));
         assert_eq!(heard.iter().any(|notice| notice.contains(&format!("exactly {count} rows"))), is_warned);
     }

@@ -31,6 +31,8 @@ fn headers_in_any_spelling() {
     assert_is_sample(&with_header(&fields.to_uppercase().replace(',', " ,").replace('.', "  ")));
     assert_is_sample(&with_header(&fields.replace("event.id", "event_attribute.event_id")));
     assert_is_sample(&with_header(&fields.replace("event.", "").replace("created_time", "created_at")));
+    assert_is_sample(&with_header(&fields.replace("created_time", "created_raw")));
+    assert_is_sample(&sample("download.csv").replace("(Yes / No)", "(Ja / Nein)"));
 }
 
 #[test]
@@ -72,9 +74,7 @@ fn a_second_column_for_a_field_fills_in_or_conflicts() {
 
 #[test]
 fn a_column_option_that_matches_nothing_gets_a_warning() {
-    let mut heard = Vec::new();
-    collect(reader("id,name,Nr\n1,login,7\n").column("Nrr", "user.id").on_notice(|it| heard.push(it.to_string())))
-        .unwrap();
+    let heard = super::notices_of(reader("id,name,Nr\n1,login,7\n").column("Nrr", "user.id"));
     assert_eq!(heard, ["in: no column is headed `Nrr`; check --column"]);
 }
 
@@ -117,6 +117,7 @@ fn line_ends_titles_blank_rows_and_totals() {
     let titled = format!("sep=,\n[Confidential] Audit, \"March\"\nName,Value\n\n{csv}");
     assert_is_sample(&titled);
     assert_eq!(notices(&titled), ["in: lines skipped above the header: 3"]);
+    assert_eq!(events("id,name,a,b,c,d\n1,login,1,1,1,1\n,,100.00%,\"$1,200.50\",(3.5),1.2 K\n").len(), 1);
     assert_eq!(events("Event ID,Event Name,Event Count\n1,login,1\n,,\"17,769,563\"\n").len(), 1);
 }
 
@@ -125,6 +126,28 @@ fn exports_joined_end_to_end_may_differ_in_columns() {
     let reversed =
         String::from_utf8(rewritten(csv::WriterBuilder::new().delimiter(b';'), |cells| cells.reverse())).unwrap();
     assert_is_sample(&format!("{}\u{feff}{reversed}{}", sample("download.csv"), sample("formatted.csv")));
+}
+
+#[test]
+fn a_markdown_table() {
+    let table = "# Audit\n\n| Event ID | Event Name | Attribute Name | Value |\n|--:|:--|---|---|\n| 1 | login_failure | msg | \"a\" \\| b |\n";
+    let without_outer_bars = table.replace("\n|", "\n").replace("|\n", "\n");
+    for text in [table.to_owned(), without_outer_bars, table.replace("# Audit", "").repeat(2)] {
+        assert_eq!(json(&events(&text)[0])["attributes"], serde_json::json!({"msg": "\"a\" | b"}), "{text}");
+    }
+}
+
+#[test]
+fn a_warehouses_nulls_leave_nothing_behind() {
+    let csv = "event_id,event_name,event_created_time,event_user_id,user_id,attribute_name,attribute_value\n1,delete_space,\\N,7,\\N,\\N,\\N\n";
+    assert_eq!(events(csv), [crate::support::event("delete_space", &[]).with_user_id(7)]);
+}
+
+#[test]
+fn rows_in_memory_are_located_by_their_number() {
+    let rows = [[("Event ID", "1"), ("Event Name", "delete_space")], [("Event ID", "x"), ("Event Name", "login")]];
+    let found = findings(looker_events::export::Reader::new().rows("query", rows));
+    assert_eq!((found.len(), found[0].location().unwrap().to_string()), (1, "query:2".to_owned()));
 }
 
 fn with_times(times: &[&str]) -> String {

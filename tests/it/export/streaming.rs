@@ -4,11 +4,7 @@ use std::io::Read;
 
 use looker_events::export::{Error, ErrorKind, Reader};
 
-use super::{HEADER, assert_refused, collect, reader, rows};
-
-fn ids(reader: Reader<'_>) -> Vec<u64> {
-    collect(reader).unwrap().iter().map(|event| event.id.get()).collect()
-}
+use super::{HEADER, assert_refused, collect, ids, reader, rows};
 
 /// Full of what a guess at the end of a row could take for one.
 fn message(id: u64) -> String {
@@ -116,4 +112,23 @@ fn sorted_refuses_a_zone_that_comes_too_late() {
         (0..9000).map(|id| format!(r#"{{"id": {id}, "name": "login", "created": "2026-03-14 09:00"}}"#)).collect();
     let detail = format!(r#"{{"data": [{}], "timezone": "Asia/Tokyo"}}"#, rows.join(","));
     assert_refused(reader(&detail).sorted(true), ErrorKind::AmbiguousTime, &["Asia/Tokyo", "--timezone"]);
+}
+
+#[test]
+fn sorted_never_splits_an_event_whose_last_row_comes_in_a_late_attachment() {
+    let row = |id| format!("{{\"event.id\": {id}, \"event.name\": \"delete_role\"}}\n");
+    let late = super::webhook(format!("{HEADER}{}", rows([5])).as_bytes());
+    let lines = (0..120_000).map(row).collect::<String>() + &late;
+    assert_eq!(ids(reader(&lines)).len(), 120_000);
+    assert_refused(reader(&lines).sorted(true), ErrorKind::OutOfOrder, &["(attachment):2", "leave out --sorted"]);
+}
+
+#[test]
+fn sorted_gives_a_conflict_to_the_same_attachment() {
+    let attached = |ids: std::ops::Range<u64>, value| {
+        let rows: String = ids.map(|id| format!("{id},delete_role,,role_id,{value}\n")).collect();
+        super::webhook((HEADER.to_owned() + &rows).as_bytes())
+    };
+    let both = attached(0..20_000, 1) + &attached(19_990..20_000, 2);
+    assert!(collect(reader(&both).sorted(true)).unwrap() == collect(reader(&both)).unwrap());
 }

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use looker_events::{Code, Finding, Level, printable};
 
-use crate::input::{self, Input};
+use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
+use crate::reading::{self, Faults};
 use crate::terminal::{self, TextOrJson, count};
 
 /// Each unreadable row is different, so one does not speak for the rest.
@@ -28,28 +29,26 @@ pub struct Check {
 
 pub fn run(args: &Check) -> Result<Verdict, Failure> {
     let mut total = Report::new(args.format);
-    let mut events = 0;
-    let read = input::fold(
+    let read = reading::fold(
         &args.input,
+        Faults::Collected,
         || Report::new(args.format),
         |report, record| record.findings().into_iter().for_each(|finding| report.add(finding)),
         |tally| {
             let mut report = tally.result;
             tally.unreadable.into_iter().for_each(|finding| report.add(finding));
-            events += tally.events;
             let lines = std::mem::take(&mut report.json_lines);
             total.merge(report);
             terminal::print_data(lines.as_bytes())
         },
     );
-    let summary =
-        format!("{}, {}, {}", count(events, "event"), count(total.errors, "error"), count(total.warnings, "warning"));
-    let printed = read.and_then(|()| match args.format {
-        TextOrJson::Text => terminal::print(&format!("{}{summary}\n", total.text())),
-        TextOrJson::Json => {
-            terminal::say(summary);
-            Ok(())
+    let printed = read.and_then(|totals| {
+        let counts = [count(totals.events, "event"), count(total.errors, "error"), count(total.warnings, "warning")];
+        match args.format {
+            TextOrJson::Text => return terminal::print(&format!("{}{}\n", total.text(), counts.join(", "))),
+            TextOrJson::Json => terminal::say(counts.join(", ")),
         }
+        Ok(())
     });
     match printed {
         Ok(()) | Err(Failure::ClosedPipe) => {

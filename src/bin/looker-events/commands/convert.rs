@@ -1,14 +1,16 @@
 //! `convert`.
 
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::PathBuf;
 
 use looker_events::export::{Format, OutputFile, Record, Writer};
 use looker_events::{Finding, REDACTED};
 
 use crate::filter::{Filter, FilterArgs};
-use crate::input::{self, Input};
+use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
+use crate::output::Output;
+use crate::reading::{self, Faults, Totals};
 use crate::terminal::{self, count};
 
 /// About what a batch comes to, so that its buffer seldom grows.
@@ -16,10 +18,10 @@ const PART_BYTES: usize = 512 * 1024;
 
 #[derive(clap::Args)]
 pub struct Convert {
-    /// Stored JSON, one event a line, or Event Attribute rows
-    #[arg(long, value_enum, default_value_t, value_name = "FORMAT")]
-    pub to: Target,
-    /// Write to this file, which is replaced only if all goes well. It may be an input
+    /// Stored JSON, one event a line, or Event Attribute rows [default: by the name after -o, else json]
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    pub to: Option<Target>,
+    /// Write to this file, which is replaced only if all goes well. It may be an input. A name in .gz gets gzip
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Mask sensitive attributes, and every value in `extra` and `context`
@@ -31,9 +33,8 @@ pub struct Convert {
     pub input: Input,
 }
 
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
+#[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Target {
-    #[default]
     #[value(alias = "jsonl")]
     Json,
     Csv,
@@ -42,105 +43,91 @@ pub enum Target {
 /// A batch's share of the output.
 struct Part {
     writer: io::Result<Writer<Vec<u8>>>,
+    remarks: Remarks,
+}
+
+/// What is to be said of the events, besides writing them.
+#[derive(Default)]
+struct Remarks {
+    left_out: u64,
     with_extra: u64,
     first_reason: Option<Finding>,
 }
 
 pub fn run(args: &Convert) -> Result<Verdict, Failure> {
-    let format = match args.to {
+    let filter = Filter::new(&args.filter, &args.input.zone())?;
+    let format = args.to.map(|target| match target {
         Target::Json => Format::JsonLines,
         Target::Csv => Format::Csv,
-    };
-    if format != Format::Csv && args.output.as_ref().is_some_and(|path| path.extension().is_some_and(|it| it == "csv"))
-    {
-        terminal::say("warning: writing JSON to a .csv file; for CSV, add --to csv");
-    }
-    let filter = Filter::new(&args.filter, &args.input.timezone)?;
+    });
     let mut output = Output::open(args.output.as_deref(), format)?;
-    let add = |part: &mut Part, record: Record<'_>| {
-        if !filter.keeps(record.event()) {
-            return;
-        }
-        if record.event().extra.iter().any(|entry| entry.value != REDACTED) {
-            part.with_extra += 1;
-            if part.with_extra == 1 && !args.redact {
-                part.first_reason = record.findings().into_iter().min_by_key(Finding::code);
-            }
-        }
-        let mut event = record.into_event();
-        if args.redact {
-            event.redact();
-        }
-        if let Ok(Err(error)) = part.writer.as_mut().map(|writer| writer.write(&event)) {
-            part.writer = Err(error);
-        }
-    };
+    let format = output.format;
 
-    let (mut unreadable, mut with_extra, mut first_reason) = (0, 0, None);
-    let start = || Part {
-        writer: Ok(Writer::appending(Vec::with_capacity(PART_BYTES), format)),
-        with_extra: 0,
-        first_reason: None,
+    let start =
+        || Part { writer: Ok(Writer::appending(Vec::with_capacity(PART_BYTES), format)), remarks: Remarks::default() };
+    let add = |part: &mut Part, record: Record<'_>| {
+        if filter.keeps(&record) { part.add(record, args.redact) } else { part.remarks.left_out += 1 }
     };
-    input::fold(&args.input, start, add, |tally| {
-        unreadable += input::report_unreadable(&tally.unreadable, args.redact);
-        with_extra += tally.result.with_extra;
-        first_reason = first_reason.take().or(tally.result.first_reason);
-        output.write(tally.result.writer.and_then(Writer::finish))
+    let mut remarks = Remarks::default();
+    let totals = reading::fold(&args.input, Faults::redacted_if(args.redact), start, add, |tally| {
+        let Part { writer, remarks: more } = tally.result;
+        remarks.left_out += more.left_out;
+        remarks.with_extra += more.with_extra;
+        remarks.first_reason = remarks.first_reason.take().or(more.first_reason);
+        output.write(writer.and_then(Writer::finish))
     })?;
     filter.finish()?;
 
-    if with_extra > 0 {
+    if remarks.with_extra > 0 {
+        let events = count(remarks.with_extra, "event");
+        terminal::say(format_args!("note: {events} kept values as text in `extra`; `check` says why"));
+    }
+    remarks.first_reason.iter().for_each(terminal::say_first);
+    let name = output.name.clone();
+    if let Some(file) = output.finish()? {
+        let is_an_input = args.output.as_ref().is_some_and(|target| args.input.may_include(target));
+        let holds_less = is_an_input && (remarks.left_out > 0 || totals.has_skipped);
+        commit(file, &name, &totals, holds_less).map_err(|error| Failure::writing(&name, &error))?;
+    }
+    Ok(totals.verdict())
+}
+
+impl Part {
+    fn add(&mut self, record: Record<'_>, redact: bool) {
+        if record.event().extra.iter().any(|entry| entry.value != REDACTED) {
+            self.remarks.with_extra += 1;
+            if self.remarks.first_reason.is_none() && !redact {
+                self.remarks.first_reason = record.findings().into_iter().min_by_key(Finding::code);
+            }
+        }
+        let Ok(writer) = &mut self.writer else { return };
+        let written = if redact {
+            let mut event = record.into_event();
+            event.redact();
+            writer.write(&event)
+        } else {
+            writer.write(record.event())
+        };
+        if let Err(error) = written {
+            self.writer = Err(error);
+        }
+    }
+}
+
+/// The file that is there may be the only copy of what the new one lacks.
+fn commit(file: OutputFile, name: &str, totals: &Totals, holds_less: bool) -> io::Result<()> {
+    if file.replaces_a_file() && totals.unreadable > 0 {
+        let rows = count(totals.unreadable, "row");
+        let fix = "mend the input, or write to a new file";
+        terminal::say(format_args!("error: {name} is left as it was, since {rows} could not be read; {fix}"));
+        return Ok(());
+    }
+    if file.replaces_a_file() && holds_less {
+        let kept = file.keep_replaced()?;
         terminal::say(format_args!(
-            "note: {} kept values as text in `extra`; `check` says why",
-            count(with_extra, "event")
+            "note: {name} now holds less than was read, so the old file is kept, unchanged, as {}",
+            kept.display()
         ));
     }
-    if let Some((location, reason)) = first_reason.as_ref().and_then(|reason| Some((reason.location()?, reason))) {
-        terminal::say(format_args!("note: the first is {location}: {}", reason.message()));
-    }
-    output.finish(unreadable).map(|()| Verdict::faulty_if(unreadable > 0))
-}
-
-struct Output {
-    name: String,
-    file: Option<OutputFile>,
-    /// Held back until the input has proved readable.
-    header: Option<Format>,
-}
-
-impl Output {
-    fn open(path: Option<&Path>, format: Format) -> Result<Self, Failure> {
-        let path = path.filter(|path| !input::is_standard_stream(path));
-        let name = path.map_or(terminal::STDOUT.to_owned(), |path| path.display().to_string());
-        let file = path.map(OutputFile::create).transpose().map_err(|error| Failure::writing(&name, &error))?;
-        Ok(Self { name, file, header: Some(format) })
-    }
-
-    fn write(&mut self, bytes: io::Result<Vec<u8>>) -> Result<(), Failure> {
-        if let Some(format) = self.header.take() {
-            self.write(Writer::new(Vec::new(), format).finish())?;
-        }
-        let failure = |error| Failure::writing(&self.name, &error);
-        match &mut self.file {
-            Some(file) => bytes.and_then(|bytes| file.write_all(&bytes)).map_err(failure),
-            None => terminal::print_data(&bytes.map_err(failure)?),
-        }
-    }
-
-    fn finish(mut self, unreadable: u64) -> Result<(), Failure> {
-        self.write(Ok(Vec::new()))?;
-        match self.file {
-            // The file that is there may be the only copy of those rows.
-            Some(file) if unreadable > 0 && file.replaces_a_file() => {
-                let (name, rows) = (self.name, count(unreadable, "row"));
-                terminal::say(format_args!(
-                    "error: {name} is left as it was, since {rows} could not be read; mend the input, or write to a new file"
-                ));
-                Ok(())
-            }
-            Some(file) => file.commit().map_err(|error| Failure::writing(&self.name, &error)),
-            None => Ok(()),
-        }
-    }
+    file.commit()
 }

@@ -5,14 +5,14 @@ use std::collections::HashMap;
 use std::io::{self, IsTerminal};
 
 use clap::ValueEnum;
-use looker_events::Event;
-use looker_events::export::csv_cell;
+use looker_events::export::{Record, csv_cell};
 use looker_events::jiff::tz::TimeZone;
 use serde_json::json;
 
 use crate::filter::{Filter, FilterArgs};
-use crate::input::{self, Input};
+use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
+use crate::reading::{self, Faults};
 use crate::terminal;
 
 const LONGEST_BAR: u64 = 30;
@@ -58,19 +58,19 @@ enum Key {
 }
 
 pub fn run(args: &Summary) -> Result<Verdict, Failure> {
-    let filter = Filter::new(&args.filter, &args.input.timezone)?;
+    let filter = Filter::new(&args.filter, &args.input.zone())?;
+    let zone = args.input.zone();
     let mut counts: HashMap<Key, u64> = HashMap::new();
-    let mut unreadable = 0;
-    input::fold(
+    let totals = reading::fold(
         &args.input,
+        Faults::Shown,
         HashMap::new,
         |counts, record| {
-            if filter.keeps(record.event()) {
-                *counts.entry(key(record.event(), args.by, &args.input.timezone)).or_insert(0) += 1;
+            if filter.keeps(&record) {
+                *counts.entry(key(&record, args.by, &zone)).or_insert(0) += 1;
             }
         },
         |tally| {
-            unreadable += input::report_unreadable(&tally.unreadable, false);
             tally.result.into_iter().for_each(|(key, count)| *counts.entry(key).or_insert(0) += count);
             Ok(())
         },
@@ -94,16 +94,16 @@ pub fn run(args: &Summary) -> Result<Verdict, Failure> {
             terminal::print_data(format!("{heading},count\n{}", lines.collect::<String>()).as_bytes())
         }
     }?;
-    Ok(Verdict::faulty_if(unreadable > 0))
+    Ok(totals.verdict())
 }
 
-fn key(event: &Event, by: By, zone: &TimeZone) -> Key {
+fn key(record: &Record<'_>, by: By, zone: &TimeZone) -> Key {
     let text = match by {
-        By::Name => Some(event.name().into_owned()),
-        By::Category => event.category.clone(),
-        By::Topic => event.kind().map(|kind| kind.topic().to_string()),
-        By::User => return event.user_id.map_or(Key::Missing, |user| Key::Number(user.get())),
-        By::Day => event.created.map(|created| zone.to_datetime(created).date().to_string()),
+        By::Name => Some(record.name().to_owned()),
+        By::Category => record.event().category.clone(),
+        By::Topic => record.kind().map(|kind| kind.topic().to_string()),
+        By::User => return record.event().user_id.map_or(Key::Missing, |user| Key::Number(user.get())),
+        By::Day => record.event().created.map(|created| zone.to_datetime(created).date().to_string()),
     };
     text.map_or(Key::Missing, Key::Text)
 }

@@ -4,4 +4,4 @@ mod object;
 mod scanner;
 
 pub use object::Object;
-pub use scanner::{Fault, Scanner};
+pub use scanner::{Fault, Scanner, items, members, text_of};

@@ -1,66 +1,83 @@
-//! One JSON object as cells.
+//! One JSON object as keys and cells.
 
 use std::borrow::Cow;
 
-use super::scanner::{Fault, Scanner};
+use super::scanner::{Fault, Scanner, members};
 use crate::export::base::bytes::shared_prefix;
 use crate::export::base::limits;
-use crate::stored::ATTRIBUTES;
 
-/// The last object that was scanned.
+/// The last object that was scanned. What the next one spells alike at its start is not scanned again.
 #[derive(Default)]
 pub struct Object<'t> {
     pub keys: Vec<Cow<'t, str>>,
-    /// Each key as it was spelled, with its colon. The next row most likely has the same.
-    spellings: Vec<&'t [u8]>,
-    pub has_new_keys: bool,
-    /// Whether its cells are objects with a `value`, as the first shows.
-    is_wrapped: bool,
     pub cells: Vec<Cow<'t, str>>,
     /// How many cells at the start were carried over from the object before.
     pub unchanged: usize,
+    /// Set when the keys change, for the caller to clear.
+    pub has_new_keys: bool,
+    /// The columns whose cell is an object or a list, as it is spelled.
+    pub nested: Vec<usize>,
+    /// The columns whose cell is the `value` of an object such as `{"value": 1, "rendered": "1"}`, with that object.
+    unwrapped: Vec<(usize, &'t str)>,
+    /// Each key as it was spelled, with its colon. The next row most likely has the same.
+    spellings: Vec<&'t [u8]>,
     json: &'t [u8],
     /// Where in `json` each member's value ends.
     ends: Vec<usize>,
 }
 
 impl<'t> Object<'t> {
-    /// Returns false, midway, if `is_given_up` says so of the keys so far, the next and the first byte of its value.
-    pub fn scan(
-        &mut self,
-        scanner: &mut Scanner<'t>,
-        is_given_up: impl Fn(&[Cow<'t, str>], &str, u8) -> bool,
-    ) -> Result<bool, Fault> {
+    pub fn scan(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
         let start = scanner.at;
         let shared = shared_prefix(std::mem::take(&mut self.json), scanner.rest());
         // The byte after a value must match too, or 12 would pass for 123.
-        self.unchanged = self.ends.iter().take_while(|end| **end < shared).count();
-        self.cells.truncate(self.unchanged);
-        self.ends.truncate(self.unchanged);
-        scanner.at += self.ends.last().copied().unwrap_or(1);
+        let unchanged = self.ends.iter().take_while(|end| **end < shared).count();
+        self.unchanged = unchanged;
+        self.cells.truncate(unchanged);
+        self.ends.truncate(unchanged);
+        self.nested.retain(|column| *column < unchanged);
+        self.unwrapped.retain(|(column, _)| *column < unchanged);
+        scanner.at += self.ends.last().copied().unwrap_or(0);
 
-        let mut has_more = if self.ends.is_empty() { !scanner.eat(b'}')? } else { scanner.has_more()? };
+        let mut has_more = if unchanged == 0 { scanner.enter(b'}')? } else { scanner.has_more(b'}')? };
         while has_more {
             let column = self.cells.len();
             self.scan_key(scanner, column)?;
-            let (key, first_byte) = (&self.keys[column], scanner.peek()?);
-            if is_given_up(&self.keys[..column], key, first_byte) {
-                return Ok(false);
-            }
-            if column == 0 {
-                self.is_wrapped = first_byte == b'{' && key != ATTRIBUTES;
-            }
-            self.cells.push(if self.is_wrapped && first_byte == b'{' {
-                unwrap_cell(scanner)?
-            } else {
-                scanner.value()?
-            });
+            let cell = match scanner.peek()? {
+                b'{' | b'[' => self.scan_nested(scanner, column)?,
+                _ => scanner.value()?,
+            };
+            self.cells.push(cell);
             self.ends.push(scanner.at - start);
-            has_more = scanner.has_more()?;
+            has_more = scanner.has_more(b'}')?;
         }
         self.forget_keys_from(self.cells.len());
         self.json = &scanner.text.as_bytes()[start..scanner.at];
-        Ok(true)
+        Ok(())
+    }
+
+    /// Whether every cell is spelled as a string or a literal.
+    pub fn is_plain(&self) -> bool {
+        self.nested.is_empty() && self.unwrapped.is_empty()
+    }
+
+    /// Objects are cells' wrapping only if the cell in `column` has one too. If not, they are put back whole.
+    pub fn unwrap_like(&mut self, column: usize) {
+        if self.unwrapped.is_empty() || self.unwrapped.iter().any(|(unwrapped, _)| *unwrapped == column) {
+            return;
+        }
+        for (column, whole) in self.unwrapped.drain(..) {
+            self.cells[column] = whole.into();
+            self.nested.push(column);
+        }
+        self.unchanged = 0;
+        self.forget_row();
+    }
+
+    /// Has the next object scanned in full.
+    pub fn forget_row(&mut self) {
+        (self.json, self.has_new_keys) = (&[], true);
+        self.spellings.clear();
     }
 
     fn scan_key(&mut self, scanner: &mut Scanner<'t>, column: usize) -> Result<(), Fault> {
@@ -80,19 +97,26 @@ impl<'t> Object<'t> {
         Ok(())
     }
 
+    fn scan_nested(&mut self, scanner: &mut Scanner<'t>, column: usize) -> Result<Cow<'t, str>, Fault> {
+        let start = *scanner;
+        let value = if start.rest().starts_with(b"{") { scanner.member("value")? } else { None };
+        if let Some(value) = value {
+            let whole = &start.text[start.at..scanner.at];
+            let is_nested = |(key, spelled): (Cow<'_, str>, &str)| key == "value" && spelled.starts_with(['{', '[']);
+            if value.starts_with(['{', '[']) && members(whole).any(is_nested) {
+                self.nested.push(column);
+            }
+            self.unwrapped.push((column, whole));
+            return Ok(value);
+        }
+        *scanner = start;
+        self.nested.push(column);
+        scanner.value()
+    }
+
     fn forget_keys_from(&mut self, column: usize) {
         self.has_new_keys |= column < self.keys.len();
         self.keys.truncate(column);
         self.spellings.truncate(column);
     }
-
-    pub fn members(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.keys.iter().zip(&self.cells).map(|(key, cell)| (&**key, &**cell))
-    }
-}
-
-/// The `value` of `{"value": 1, "rendered": "1"}`. Any other object is kept as it is spelled.
-fn unwrap_cell<'t>(scanner: &mut Scanner<'t>) -> Result<Cow<'t, str>, Fault> {
-    let start = scanner.at;
-    Ok(scanner.member("value")?.unwrap_or(scanner.text[start..scanner.at].into()))
 }

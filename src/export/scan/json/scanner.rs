@@ -5,9 +5,10 @@
 
 use std::borrow::Cow;
 
-use crate::export::base::bytes::find;
+use crate::export::base::bytes::{find_in_string, same};
 use crate::export::base::{Refusal, limits};
 
+/// Why a value could not be read.
 pub enum Fault {
     /// The text ends before the value does.
     Unfinished,
@@ -22,15 +23,20 @@ impl From<Refusal> for Fault {
     }
 }
 
+/// A place in JSON text, which moves on as values are read.
 #[derive(Clone, Copy)]
 pub struct Scanner<'t> {
     pub text: &'t str,
     pub at: usize,
+    /// Whether it has met a string that cannot be decoded, such as half a surrogate pair. That is lent as spelled.
+    pub has_bad_escape: bool,
+    /// Whether it has let pass what JSON forbids: a comma after the last member, or a raw control character.
+    pub was_lenient: bool,
 }
 
 impl<'t> Scanner<'t> {
     pub fn new(text: &'t str) -> Self {
-        Self { text, at: 0 }
+        Self { text, at: 0, has_bad_escape: false, was_lenient: false }
     }
 
     pub fn rest(&self) -> &'t [u8] {
@@ -57,6 +63,7 @@ impl<'t> Scanner<'t> {
     }
 
     /// Reads a key and its colon.
+    #[inline]
     pub fn key(&mut self) -> Result<Cow<'t, str>, Fault> {
         if self.peek()? != b'"' {
             return Err(Fault::Malformed("a key in double quotes"));
@@ -65,14 +72,34 @@ impl<'t> Scanner<'t> {
         if self.eat(b':')? { Ok(key) } else { Err(Fault::Malformed("`:` after a key")) }
     }
 
-    /// Reads what follows a member of an object, and returns whether there is another.
+    /// Reads `key` and its colon if they come next, spelled in the plainest way.
     #[inline]
-    pub fn has_more(&mut self) -> Result<bool, Fault> {
+    pub fn eat_key(&mut self, key: &str) -> bool {
+        let after = self.text[self.at..].strip_prefix('"').and_then(|rest| rest.split_at_checked(key.len()));
+        let is_next = after.is_some_and(|(spelled, rest)| same(spelled, key) && rest.starts_with("\":"));
+        self.at += if is_next { key.len() + 3 } else { 0 };
+        is_next
+    }
+
+    /// Steps into the object or list that comes next, and returns whether it holds anything.
+    #[inline]
+    pub fn enter(&mut self, closing: u8) -> Result<bool, Fault> {
+        self.peek()?;
+        self.at += 1;
+        Ok(!self.eat(closing)?)
+    }
+
+    /// Reads what follows a member or an item, and returns whether there is another.
+    #[inline]
+    pub fn has_more(&mut self, closing: u8) -> Result<bool, Fault> {
         if self.eat(b',')? {
             // Editors leave a comma after the last one.
-            return Ok(!self.eat(b'}')?);
+            let is_last = self.eat(closing)?;
+            self.was_lenient |= is_last;
+            return Ok(!is_last);
         }
-        if self.eat(b'}')? { Ok(false) } else { Err(Fault::Malformed("`,` or `}`")) }
+        let expected = if closing == b'}' { "`,` or `}`" } else { "`,` or `]`" };
+        if self.eat(closing)? { Ok(false) } else { Err(Fault::Malformed(expected)) }
     }
 
     /// Reads a value as a cell's text: a string decoded, null as nothing, and anything else as it is spelled.
@@ -85,14 +112,28 @@ impl<'t> Scanner<'t> {
         }
     }
 
+    /// Steps over a value, and returns it as it is spelled.
+    pub fn skip(&mut self) -> Result<&'t str, Fault> {
+        let (first, start) = (self.peek()?, self.at);
+        if first == b'"' {
+            self.skip_string()?;
+        } else {
+            self.value()?;
+        }
+        Ok(&self.text[start..self.at])
+    }
+
     /// Reads an object, and returns the value of its member `wanted`.
     pub fn member(&mut self, wanted: &str) -> Result<Option<Cow<'t, str>>, Fault> {
         let mut found = None;
-        let mut has_more = self.eat(b'{')? && !self.eat(b'}')?;
+        let mut has_more = self.peek()? == b'{' && self.enter(b'}')?;
         while has_more {
-            let (key, value) = (self.key()?, self.value()?);
-            found = found.or((key == wanted).then_some(value));
-            has_more = self.has_more()?;
+            if self.key()? == wanted && found.is_none() {
+                found = Some(self.value()?);
+            } else {
+                self.skip()?;
+            }
+            has_more = self.has_more(b'}')?;
         }
         Ok(found)
     }
@@ -100,11 +141,15 @@ impl<'t> Scanner<'t> {
     #[inline]
     fn string(&mut self) -> Result<Cow<'t, str>, Fault> {
         let start = self.at;
-        if !self.skip_string()? {
-            return Ok(self.text[start + 1..self.at - 1].into());
-        }
+        let has_escapes = self.skip_string()?;
+        Ok(if has_escapes { self.decode(start) } else { self.text[start + 1..self.at - 1].into() })
+    }
+
+    /// The string that runs from `start` to here.
+    fn decode(&mut self, start: usize) -> Cow<'t, str> {
         let decoded = serde_json::from_str::<String>(&self.text[start..self.at]);
-        decoded.map(Cow::Owned).map_err(|_| Fault::Malformed("only valid escapes in a string"))
+        self.has_bad_escape |= decoded.is_err();
+        decoded.map_or(self.text[start + 1..self.at - 1].into(), Cow::Owned)
     }
 
     /// Returns whether the string has escapes.
@@ -113,18 +158,20 @@ impl<'t> Scanner<'t> {
         let bytes = self.text.as_bytes();
         let (mut at, mut has_escapes) = (self.at + 1, false);
         loop {
-            at += bytes.get(at..).and_then(|rest| find(rest, *b"\"\\\n")).ok_or(Fault::Unfinished)?;
+            at += bytes.get(at..).and_then(find_in_string).ok_or(Fault::Unfinished)?;
             match bytes[at] {
                 b'"' => break,
-                b'\\' => (at, has_escapes) = (at + 2, true),
-                _ => return Err(Fault::Malformed("a closing quote before the end of the line")),
+                b'\\' if bytes.get(at + 1) != Some(&b'\n') => (at, has_escapes) = (at + 2, true),
+                b'\\' | b'\n' => return Err(Fault::Malformed("a closing quote before the end of the line")),
+                _ => (at, self.was_lenient) = (at + 1, true),
             }
         }
         self.at = at + 1;
         Ok(has_escapes)
     }
 
-    fn literal(&mut self) -> Result<&'t str, Fault> {
+    #[inline]
+    pub fn literal(&mut self) -> Result<&'t str, Fault> {
         let is_end = |byte: &u8| !(byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'.'));
         let length = self.rest().iter().position(is_end).ok_or(Fault::Unfinished)?;
         let literal = &self.text[self.at..self.at + length];
@@ -168,5 +215,36 @@ impl<'t> Scanner<'t> {
                 _ => {}
             }
         }
+    }
+}
+
+/// The members of an object that is known to be whole, each value as it is spelled. Anything else has none.
+pub fn members(json: &str) -> impl Iterator<Item = (Cow<'_, str>, &str)> {
+    let mut scanner = Scanner::new(json);
+    let mut has_more = json.starts_with('{') && scanner.enter(b'}').unwrap_or(false);
+    std::iter::from_fn(move || {
+        let member = (std::mem::take(&mut has_more).then(|| scanner.key())?.ok()?, scanner.skip().ok()?);
+        has_more = scanner.has_more(b'}').unwrap_or(false);
+        Some(member)
+    })
+}
+
+/// The same for the items of a list.
+pub fn items(json: &str) -> impl Iterator<Item = &str> {
+    let mut scanner = Scanner::new(json);
+    let mut has_more = json.starts_with('[') && scanner.enter(b']').unwrap_or(false);
+    std::iter::from_fn(move || {
+        let item = std::mem::take(&mut has_more).then(|| scanner.skip())?.ok()?;
+        has_more = scanner.has_more(b']').unwrap_or(false);
+        Some(item)
+    })
+}
+
+/// A whole value as a cell's text.
+pub fn text_of(json: &str) -> Cow<'_, str> {
+    match json.as_bytes() {
+        b"null" => "".into(),
+        [b'"', ..] => Scanner::new(json).value().unwrap_or(json.into()),
+        _ => json.into(),
     }
 }

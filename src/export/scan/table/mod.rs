@@ -1,5 +1,7 @@
 //! CSV and its relatives.
 
+mod markdown;
 mod splitter;
 
-pub use splitter::{Dialect, Split, Splitter, line_breaks};
+pub use markdown::is_rule;
+pub use splitter::{Dialect, Split, Splitter, line_breaks, lines};

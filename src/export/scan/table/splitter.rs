@@ -5,26 +5,42 @@
 
 use std::borrow::Cow;
 
+use super::markdown;
 use crate::export::base::bytes::{find, shared_prefix};
 use crate::export::base::{Refusal, limits};
 use crate::export::scan::block::Block;
 
+/// How a table's cells are told apart.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Dialect {
-    pub delimiter: u8,
-    /// Whether a space follows each delimiter.
-    pub is_spaced: bool,
+pub enum Dialect {
+    Delimited {
+        delimiter: u8,
+        /// Whether a space follows each delimiter.
+        is_spaced: bool,
+    },
+    Markdown,
+}
+
+impl Dialect {
+    pub const fn split_by(delimiter: u8) -> Self {
+        Self::Delimited { delimiter, is_spaced: false }
+    }
+
+    pub fn delimiter(self) -> u8 {
+        if let Self::Delimited { delimiter, .. } = self { delimiter } else { b'|' }
+    }
 }
 
 pub enum Split {
     /// The row's cells are in [`Splitter::cells`].
     Row { next: usize, inner_lines: u32 },
-    /// A quote opens on this line and does not close properly, so the line alone is given up.
-    StrayQuote { next: usize },
+    /// A quote opens on this line and does not close properly.
+    StrayQuote,
     /// The text ends before the row does.
     Unfinished,
 }
 
+/// Splits row after row. Cells at the start that are spelled as in the row before are not split again.
 pub struct Splitter<'t> {
     block: Block<'t>,
     dialect: Dialect,
@@ -43,6 +59,7 @@ impl<'t> Splitter<'t> {
 
     /// Splits the row that begins at `start`.
     pub fn split(&mut self, start: usize) -> Result<Split, Refusal> {
+        let Dialect::Delimited { delimiter, is_spaced } = self.dialect else { return self.split_markdown(start) };
         let text = &self.block.text[start..];
         let bytes = text.as_bytes();
         let shared = shared_prefix(std::mem::take(&mut self.previous_row), bytes);
@@ -50,7 +67,6 @@ impl<'t> Splitter<'t> {
         self.cells.truncate(self.unchanged);
         self.starts.truncate(self.unchanged);
 
-        let Dialect { delimiter, is_spaced } = self.dialect;
         let ends = [delimiter, b'\n', b'\r'];
         let mut at = self.starts.last().copied().unwrap_or(0);
         let (mut inner_lines, mut is_reusable) = (0, true);
@@ -71,8 +87,7 @@ impl<'t> Splitter<'t> {
                         break 'cell end;
                     }
                     if breaks > 0 {
-                        let end = memchr::memchr2(b'\n', b'\r', bytes).and_then(|end| self.after_break(bytes, end));
-                        return Ok(end.map_or(Split::Unfinished, |end| Split::StrayQuote { next: start + end }));
+                        return Ok(Split::StrayQuote);
                     }
                     // It is text such as `"big" data` in a file that does not quote, and is taken as it is.
                     is_reusable = false;
@@ -93,6 +108,28 @@ impl<'t> Splitter<'t> {
             at += 1;
             self.starts.push(at);
         }
+    }
+
+    fn split_markdown(&mut self, start: usize) -> Result<Split, Refusal> {
+        let Some(next) = self.next_line(start) else { return Ok(Split::Unfinished) };
+        self.cells.clear();
+        self.cells.extend(markdown::cells(&self.block.text[start..next]).take(limits::COLUMNS + 1));
+        if self.cells.len() > limits::COLUMNS {
+            return Err(limits::exceeded("the number of columns", limits::COLUMNS));
+        }
+        Ok(Split::Row { next, inner_lines: 0 })
+    }
+
+    /// Has the next row split in full, since this one's cells were changed.
+    pub fn forget_row(&mut self) {
+        self.previous_row = &[];
+    }
+
+    /// Where the line after that at `start` begins, whatever quotes it has.
+    pub fn next_line(&self, start: usize) -> Option<usize> {
+        let bytes = self.block.text.as_bytes();
+        let length = memchr::memchr2(b'\n', b'\r', &bytes[start..]).unwrap_or(bytes.len() - start);
+        self.after_break(bytes, start + length)
     }
 
     /// Where the next line starts, if that can be told yet.
@@ -131,4 +168,16 @@ pub fn line_breaks(text: &str) -> u32 {
     let bytes = text.as_bytes();
     let breaks = memchr::memchr2_iter(b'\n', b'\r', bytes);
     breaks.filter(|at| !bytes[*at..].starts_with(b"\r\n")).count() as u32
+}
+
+/// Where each line starts, and its text without the line break.
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let rest = Some(&text[start..]).filter(|rest| !rest.is_empty())?;
+        let length = memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
+        let line = (start, &rest[..length]);
+        start = text.len().min(start + length + if rest[length..].starts_with("\r\n") { 2 } else { 1 });
+        Some(line)
+    })
 }

@@ -2,13 +2,14 @@
 
 mod infer;
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use looker_events::catalogue::{self, Attribute, Type};
 use looker_events::{Code, Event, EventKind};
 
-use crate::input::{self, Input};
+use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
+use crate::reading::{self, Faults};
 use crate::{naming, template, terminal};
 use infer::{Evidence, means_no_value};
 
@@ -16,19 +17,18 @@ const TOPIC: &str = "uncatalogued";
 
 pub fn run(input: &Input) -> Result<Verdict, Failure> {
     let mut gaps = Gaps::default();
-    let mut unreadable = 0;
-    input::fold(
+    let totals = reading::fold(
         input,
+        Faults::Shown,
         Gaps::default,
         |gaps, record| gaps.observe(record.event()),
         |tally| {
-            unreadable += input::report_unreadable(&tally.unreadable, false);
             gaps.merge(tally.result);
             Ok(())
         },
     )?;
     terminal::print(&gaps.yaml())?;
-    Ok(Verdict::faulty_if(unreadable > 0))
+    Ok(totals.verdict())
 }
 
 /// What the catalogue lacks.
@@ -134,14 +134,17 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
     Some(yaml)
 }
 
+/// The Rust names that are taken among events, or among the fields of one.
 struct RustNames {
     derive: fn(&str) -> String,
     taken: HashSet<String>,
+    /// The last number that each stem was given, so that many names that collide are no slower than a few.
+    numbers: HashMap<String, u64>,
 }
 
 impl RustNames {
     fn new<'a>(derive: fn(&str) -> String, taken: impl Iterator<Item = &'a str>) -> Self {
-        Self { derive, taken: taken.map(str::to_owned).collect() }
+        Self { derive, taken: taken.map(str::to_owned).collect(), numbers: HashMap::new() }
     }
 
     /// Claims a Rust name for `name`, and returns it if it is not the one that the build would derive.
@@ -151,7 +154,14 @@ impl RustNames {
         if self.taken.insert(derived) {
             return None;
         }
-        (2_u64..).map(|number| (self.derive)(&format!("{stem} {number}"))).find(|rust| self.taken.insert(rust.clone()))
+        let number = self.numbers.entry(stem.clone()).or_insert(1);
+        loop {
+            *number += 1;
+            let rust = (self.derive)(&format!("{stem} {number}"));
+            if self.taken.insert(rust.clone()) {
+                return Some(rust);
+            }
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The `'` that keeps a spreadsheet from running a cell as a formula. Looker can add it too.
+//! Cells as spreadsheets need them: quoted, and with the `'` that keeps one from running as a formula.
 
 use std::borrow::Cow;
 
@@ -19,3 +19,6 @@ pub fn quoted(cell: &str) -> Cow<'_, str> {
         cell.into()
     }
 }
+
+/// Stands before the text of a sheet's error cell, such as `#REF!`. XML cannot hold this character.
+pub const ERROR_MARK: char = '\u{fffe}';

@@ -25,20 +25,25 @@ const END: usize = 0;
 pub enum EntryKind {
     Attribute = 1,
     Context = 2,
+    /// An attribute of a stored event, which is kept even if in an export it would mean "no value".
+    Stored = 3,
 }
 
 fn is_word(common: usize) -> bool {
     matches!(COMMON[common].ty, Type::Text | Type::Bool)
 }
 
-pub struct Segment {
+/// The runs of one block.
+pub struct PackedRows {
     packed: String,
     words: Vec<Box<str>>,
     /// For each row, how many lines into the block it starts.
     lines: Vec<u32>,
+    /// No run has more entries than this.
+    pub most_entries: usize,
 }
 
-impl Segment {
+impl PackedRows {
     pub fn bytes(&self) -> usize {
         let words: usize = self.words.iter().map(|word| word.len() + 2 * size_of_val(word)).sum();
         self.packed.len() + words + size_of_val(self.lines.as_slice())
@@ -50,6 +55,13 @@ impl Segment {
 
     pub fn line(&self, row: u32) -> u32 {
         self.lines[row as usize]
+    }
+
+    /// The event's name in the run at `offset`, without unpacking the rest.
+    pub fn name(&self, offset: u32) -> &str {
+        let mut entries = Entries { rest: &self.packed[offset as usize..], words: &self.words, first_row: 0 };
+        let (_first_row, _has_attribute_columns) = (entries.number(), entries.number());
+        entries.word()
     }
 
     pub fn run(&self, offset: u32) -> Run<'_> {
@@ -64,6 +76,7 @@ impl Segment {
     }
 }
 
+/// Adjacent rows of one event, unpacked.
 pub struct Run<'s> {
     pub first_row: u32,
     pub has_attribute_columns: bool,
@@ -71,6 +84,7 @@ pub struct Run<'s> {
     pub entries: Entries<'s>,
 }
 
+/// An attribute, or a cell of another column.
 pub struct Entry<'s> {
     pub kind: EntryKind,
     pub row: u32,
@@ -78,6 +92,7 @@ pub struct Entry<'s> {
     pub value: &'s str,
 }
 
+/// What is left of a run, unpacked as it is read.
 pub struct Entries<'s> {
     rest: &'s str,
     words: &'s [Box<str>],
@@ -95,6 +110,7 @@ impl<'s> Iterator for Entries<'s> {
                 return None;
             }
             kind if kind == EntryKind::Attribute as usize => EntryKind::Attribute,
+            kind if kind == EntryKind::Stored as usize => EntryKind::Stored,
             _ => EntryKind::Context,
         };
         Some(Entry { kind, row: self.first_row + self.number() as u32, name: self.word(), value: self.text() })
@@ -136,6 +152,7 @@ impl<'s> Entries<'s> {
     }
 }
 
+/// Builds [`PackedRows`].
 #[derive(Default)]
 pub struct Packer {
     packed: String,
@@ -147,12 +164,15 @@ pub struct Packer {
     /// Each run's event ID and offset.
     runs: Vec<(u64, u32)>,
     open: Option<OpenRun>,
+    most_entries: usize,
 }
 
+/// The run that entries are being added to.
 struct OpenRun {
     id: u64,
     first_row: usize,
     common: std::ops::Range<usize>,
+    entries: usize,
 }
 
 impl Packer {
@@ -185,14 +205,16 @@ impl Packer {
             self.packed.truncate(before);
         } else {
             self.runs.push((id, before as u32 + 1));
-            self.open = Some(OpenRun { id, first_row, common: start..bytes.len() });
+            self.open = Some(OpenRun { id, first_row, common: start..bytes.len(), entries: 0 });
         }
     }
 
     /// Adds to the open run.
     #[inline]
     pub fn entry(&mut self, kind: EntryKind, name: &str, value: &str) {
-        if let Some(open) = self.open.as_ref().filter(|_| !value.is_empty()) {
+        if let Some(open) = self.open.as_mut().filter(|_| !value.is_empty()) {
+            open.entries += 1;
+            self.most_entries = self.most_entries.max(open.entries);
             let row = self.lines.len() - 1 - open.first_row;
             self.number(kind as usize);
             self.number(row);
@@ -201,14 +223,18 @@ impl Packer {
         }
     }
 
+    /// For any row that is not packed, since the next one's unchanged cells would be this one's.
     pub fn end_run(&mut self) {
         self.open = None;
     }
 
-    pub fn finish(mut self) -> (Segment, Vec<(u64, u32)>) {
+    pub fn finish(mut self) -> (PackedRows, Vec<(u64, u32)>) {
         self.packed.shrink_to_fit();
         self.lines.shrink_to_fit();
-        (Segment { packed: self.packed, words: self.words, lines: self.lines }, self.runs)
+        (
+            PackedRows { packed: self.packed, words: self.words, lines: self.lines, most_entries: self.most_entries },
+            self.runs,
+        )
     }
 
     #[inline]

@@ -1,0 +1,104 @@
+//! Where `convert` writes: standard output, or a file whose name says what it holds.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use looker_events::export::{Format, OutputFile, Writer};
+
+use crate::input::is_standard_stream;
+use crate::outcome::Failure;
+use crate::{signals, terminal};
+
+/// Higher levels take twice the time for a tenth less.
+const GZIP_LEVEL: u32 = 3;
+
+pub struct Output {
+    pub name: String,
+    pub format: Format,
+    destination: Destination,
+    /// The header is held back until the input has proved readable.
+    has_begun: bool,
+}
+
+enum Destination {
+    Stdout,
+    File(OutputFile),
+    Gzip(Box<GzEncoder<OutputFile>>),
+}
+
+impl Output {
+    /// Without `format`, the name decides.
+    pub fn open(path: Option<&Path>, format: Option<Format>) -> Result<Self, Failure> {
+        let Some(path) = path.filter(|path| !is_standard_stream(path)) else {
+            let name = terminal::STDOUT.to_owned();
+            return Ok(Self {
+                name,
+                format: format.unwrap_or_default(),
+                destination: Destination::Stdout,
+                has_begun: false,
+            });
+        };
+        let name = path.display().to_string();
+        let lower_case = name.to_lowercase();
+        let unpacked = lower_case.strip_suffix(".gz");
+        let extension = Path::new(unpacked.unwrap_or(&lower_case)).extension().and_then(|extension| extension.to_str());
+        let format = match (format, named_format(extension.unwrap_or_default())) {
+            (None, Ok(named)) => named.unwrap_or_default(),
+            (None, Err(fix)) => {
+                return Err(Failure::Message(format!("cannot write {name} in the format that its name says; {fix}")));
+            }
+            (Some(format), named) => {
+                if !named.is_ok_and(|named| named.is_none_or(|named| named == format)) {
+                    terminal::say(format_args!("warning: {name} gets the format of --to, and not that of its name"));
+                }
+                format
+            }
+        };
+        signals::clean_up_when_interrupted();
+        let file = OutputFile::create(path).map_err(|error| Failure::writing(&name, &error))?;
+        let destination = match unpacked {
+            Some(_) => Destination::Gzip(Box::new(GzEncoder::new(file, Compression::new(GZIP_LEVEL)))),
+            None => Destination::File(file),
+        };
+        Ok(Self { name, format, destination, has_begun: false })
+    }
+
+    pub fn write(&mut self, bytes: io::Result<Vec<u8>>) -> Result<(), Failure> {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.write(Writer::new(Vec::new(), self.format).finish())?;
+        }
+        let failure = |error| Failure::writing(&self.name, &error);
+        let bytes = bytes.map_err(failure)?;
+        match &mut self.destination {
+            Destination::Stdout => terminal::print_data(&bytes),
+            Destination::File(file) => file.write_all(&bytes).map_err(failure),
+            Destination::Gzip(file) => file.write_all(&bytes).map_err(failure),
+        }
+    }
+
+    /// Writes the end, and gives the file to commit, if there is one.
+    pub fn finish(mut self) -> Result<Option<OutputFile>, Failure> {
+        self.write(Ok(Vec::new()))?;
+        match self.destination {
+            Destination::Stdout => Ok(None),
+            Destination::File(file) => Ok(Some(file)),
+            Destination::Gzip(file) => file.finish().map(Some).map_err(|error| Failure::writing(&self.name, &error)),
+        }
+    }
+}
+
+/// The format that an extension names, or what to do if that is none of ours.
+fn named_format(extension: &str) -> Result<Option<Format>, &'static str> {
+    match extension {
+        "csv" => Ok(Some(Format::Csv)),
+        "json" | "jsonl" | "ndjson" => Ok(Some(Format::JsonLines)),
+        "xlsx" | "xls" | "xlsm" | "xlsb" | "ods" | "tsv" => Err("end the name in .csv, which a spreadsheet opens"),
+        "zip" | "xz" | "zst" | "bz2" | "lz4" | "7z" | "tar" | "tgz" => Err("end the name in .jsonl.gz or .csv.gz"),
+        "parquet" | "avro" | "orc" | "arrow" | "sqlite" | "duckdb" | "html" | "md" | "pdf" | "xml" => {
+            Err("end the name in .jsonl or .csv")
+        }
+        _ => Ok(None),
+    }
+}

@@ -1,0 +1,48 @@
+//! The progress bar.
+
+use std::io::{self, IsTerminal};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressDrawTarget, ProgressStyle};
+
+use crate::terminal::{self, PROGRESS};
+
+/// Work that is quicker than this shows no bar.
+const PATIENCE: Duration = Duration::from_millis(300);
+
+/// Shown once work has gone on for long enough, and cleared when this is dropped.
+pub struct Progress {
+    /// `None` if there is no terminal to draw on.
+    started: Option<Instant>,
+    events: AtomicU64,
+}
+
+impl Progress {
+    /// `total` is the number of bytes, if that is known.
+    pub fn new(total: Option<u64>) -> Self {
+        let template =
+            if total.is_some() { "{wide_bar} {bytes}/{total_bytes} {msg}" } else { "{spinner} {bytes} {msg}" };
+        PROGRESS.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+        PROGRESS.set_length(total.unwrap_or(u64::MAX));
+        Self { started: io::stderr().is_terminal().then(Instant::now), events: AtomicU64::new(0) }
+    }
+
+    pub fn advance(&self, bytes: u64, events: u64) {
+        let Some(started) = self.started else { return };
+        if PROGRESS.is_hidden() && started.elapsed() > PATIENCE {
+            PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        PROGRESS.inc(bytes);
+        if events > 0 {
+            PROGRESS.set_message(terminal::count(self.events.fetch_add(events, Ordering::Relaxed) + events, "event"));
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        PROGRESS.finish_and_clear();
+        PROGRESS.set_draw_target(ProgressDrawTarget::hidden());
+    }
+}

@@ -1,0 +1,68 @@
+//! An object that is no row and holds none: a connector's message, or the sign of another format.
+
+use super::surroundings::{check_not_failed, find, is_empty, member};
+use crate::export::base::{ErrorKind, Refusal};
+use crate::export::columns::{Layout, Renames};
+use crate::export::locate::table::is_event_row;
+use crate::export::scan::json::{members, text_of};
+
+/// A message as it is spelled. Whether it is harmless shows only once the document's rows are known.
+#[derive(Clone, Copy)]
+pub struct Message<'t>(pub &'t str);
+
+impl<'t> Message<'t> {
+    /// Refuses what is never a connector's message.
+    pub(super) fn new(json: &'t str) -> Result<Self, Refusal> {
+        members(json).try_for_each(|(key, value)| check_not_failed(&key, value))?;
+        let has = |key: &str| member(json, key).is_some();
+        let is_api_error = has("documentation_url") || members(json).count() == 1;
+        if let Some(message) = member(json, "message").filter(|message| is_api_error && !is_empty(message)) {
+            return Err(Refusal::query_failed(&text_of(message)));
+        }
+        if has("protoPayload") || has("protopayload_auditlog") {
+            let fix = "export the Event Attribute Explore, since the form of events in these logs is not documented";
+            return Err(Refusal::other_format("a Cloud Audit Log", fix));
+        }
+        if has("scheduled_plan") {
+            let cause = "the webhook's body holds no rows, at most a link to them (`download_url`)";
+            return Err(Refusal::new(
+                ErrorKind::NotAnExport,
+                cause,
+                "download that and pass the file, or schedule the delivery as JSON or CSV",
+            ));
+        }
+        if has("columns") && has("data") {
+            return Err(Self::laid_out_by_column());
+        }
+        Ok(Self(json))
+    }
+
+    /// An object with no values is like a blank row.
+    pub fn has_content(self) -> bool {
+        members(self.0).any(|(_, value)| !text_of(value).trim().is_empty())
+    }
+
+    pub fn laid_out_by_column() -> Refusal {
+        Refusal::other_format(
+            "a data frame's JSON that has no object for each row",
+            "write it as records, in pandas with orient=\"records\"",
+        )
+    }
+
+    /// Why a document that has this and no rows is no export. `None` if it may be a reply whose list is empty.
+    pub fn refusal(self, renames: &Renames) -> Option<Refusal> {
+        if let Some(message) = member(self.0, "message").filter(|message| !is_empty(message)) {
+            return Some(Refusal::query_failed(&text_of(message)));
+        }
+        let has_list = |that_is_empty: bool| {
+            find(self.0, &|_, value| value.starts_with('[') && is_empty(value) == that_is_empty).is_some()
+        };
+        if (has_list(true) && !has_list(false)) || !self.has_content() {
+            return None;
+        }
+        let (keys, cells): (Vec<_>, Vec<_>) =
+            members(self.0).take(100).map(|(key, value)| (key, text_of(value))).unzip();
+        let refusal = Layout::new(&keys, renames).map_or_else(|refusal| refusal, |layout| layout.coverage.no_id());
+        Some(refusal.skippable_if(!is_event_row(&cells)))
+    }
+}

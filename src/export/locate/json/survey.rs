@@ -1,0 +1,208 @@
+//! Looks ahead through one JSON value, to tell a row from a wrapper.
+
+use std::borrow::Cow;
+
+use foldhash::HashMap;
+
+use super::place::check_depth;
+use super::surroundings::{describes_the_query, is_attachment};
+use crate::EventKind;
+use crate::catalogue::{CREATED, ID, NAME};
+use crate::export::columns::{ATTRIBUTE_NAME, Claim, Renames};
+use crate::export::scan::json::{Fault, Scanner, members, text_of};
+use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
+use crate::text::number;
+
+/// How far to look for keys that make an object a row itself, once it is seen to hold rows.
+const HORIZON: usize = 64 * 1024;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Found {
+    Nothing,
+    /// A wrapper whose list of rows is empty.
+    NoRows,
+    /// A wrapper.
+    Rows,
+    /// The value itself is a row.
+    Row,
+}
+
+/// Where an object stands. The less a row is expected there, the more its keys must show, since bare keys such as
+/// `id` and `name` are all over a wrapper's description of its query.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Standing {
+    /// At the top, or in a list that holds rows.
+    AmongRows,
+    /// In a list that Looker would keep rows in.
+    InData,
+    InList,
+    /// It is the value of a key.
+    Alone,
+}
+
+impl Standing {
+    /// The standing of the value of `key`, or of its items if `first_byte` opens a list.
+    pub fn under(key: &str, first_byte: u8) -> Self {
+        match (first_byte, key) {
+            (b'[', "data" | "rows") => Self::InData,
+            (b'[', _) => Self::InList,
+            _ => Self::Alone,
+        }
+    }
+}
+
+pub struct Surveyor<'t, 'r> {
+    renames: &'r Renames,
+    claims: HashMap<Cow<'t, str>, Option<Claim>>,
+    horizon: usize,
+    has_seen_list_of_rows: bool,
+}
+
+impl<'t, 'r> Surveyor<'t, 'r> {
+    pub fn new(renames: &'r Renames) -> Self {
+        Self { renames, claims: HashMap::default(), horizon: 0, has_seen_list_of_rows: false }
+    }
+
+    /// Leaves the scanner after the value, unless that is a wrapper.
+    pub fn survey(&mut self, scanner: &mut Scanner<'t>, standing: Standing) -> Result<Found, Fault> {
+        (self.horizon, self.has_seen_list_of_rows) = (scanner.at + HORIZON, false);
+        match self.value(scanner, standing, 1) {
+            // Walking it will say exactly where it is malformed.
+            Err(Fault::Malformed(_)) if self.has_seen_list_of_rows => Ok(Found::Rows),
+            found => found,
+        }
+    }
+
+    #[expect(clippy::ptr_arg, reason = "a borrowed key is remembered without a copy")]
+    pub fn claim(&mut self, key: &Cow<'t, str>) -> Option<Claim> {
+        *self.claims.entry(key.clone()).or_insert_with(|| self.renames.claim(key))
+    }
+
+    fn value(&mut self, scanner: &mut Scanner<'t>, standing: Standing, depth: usize) -> Result<Found, Fault> {
+        check_depth(depth)?;
+        match scanner.peek()? {
+            b'{' => self.object(scanner, standing, depth),
+            b'[' => self.list(scanner, standing, depth),
+            _ => scanner.skip().map(|_| Found::Nothing),
+        }
+    }
+
+    fn list(&mut self, scanner: &mut Scanner<'t>, standing: Standing, depth: usize) -> Result<Found, Fault> {
+        let mut has_more = scanner.enter(b']')?;
+        let mut found = if !has_more && standing == Standing::InData { Found::NoRows } else { Found::Nothing };
+        while has_more {
+            found = found.max(self.value(scanner, standing, depth + 1)?.min(Found::Rows));
+            self.has_seen_list_of_rows |= found == Found::Rows;
+            if found == Found::Rows && scanner.at > self.horizon {
+                break;
+            }
+            has_more = scanner.has_more(b']')?;
+        }
+        Ok(found)
+    }
+
+    fn object(&mut self, scanner: &mut Scanner<'t>, standing: Standing, depth: usize) -> Result<Found, Fault> {
+        let (mut keys, mut within) = (Keys::default(), Found::Nothing);
+        let mut has_more = scanner.enter(b'}')?;
+        while has_more {
+            let key = scanner.key()?;
+            let (first_byte, start) = (scanner.peek()?, scanner.at);
+            if keys.is_surely_a_row() || describes_the_query(&key) {
+                scanner.skip()?;
+            } else {
+                let found = self.value(scanner, Standing::under(&key, first_byte), depth + 1)?;
+                within = within.max(found.min(Found::Rows));
+                if within == Found::Rows && scanner.at > self.horizon {
+                    return Ok(Found::Rows);
+                }
+            }
+            let value = &scanner.text[start..scanner.at];
+            if is_attachment(&key, value) {
+                within = Found::Rows;
+            }
+            keys.add(&key, self.claim(&key), value);
+            has_more = scanner.has_more(b'}')?;
+        }
+        let is_row = match within {
+            Found::Rows => keys.is_surely_a_row(),
+            Found::NoRows => keys.has_number_id && keys.has_name && keys.is_row(standing),
+            _ => keys.is_row(standing),
+        };
+        Ok(if is_row { Found::Row } else { within })
+    }
+}
+
+/// Whether a member makes an object with an `id` a stored event. `value` is as it is spelled.
+pub fn is_stored(key: &str, value: &str) -> bool {
+    key == ATTRIBUTES || (matches!(key, EXTRA | CONTEXT) && value.starts_with('['))
+}
+
+/// What an object's own members show.
+#[derive(Default)]
+struct Keys {
+    has_id: bool,
+    has_number_id: bool,
+    has_qualified_id: bool,
+    has_name: bool,
+    has_known_name: bool,
+    has_attribute_name: bool,
+    has_time: bool,
+    has_qualified_cell: bool,
+    has_qualified_key: bool,
+    has_stored_key: bool,
+}
+
+impl Keys {
+    fn add(&mut self, key: &str, claim: Option<Claim>, value: &str) {
+        self.has_stored_key |= is_stored(key, value);
+        let Some(claim) = claim else { return };
+        self.has_qualified_key |= claim.is_qualified();
+        // A schema has the same keys as its rows, but no cells under them.
+        let cell = if value.starts_with(['{', '[']) {
+            members(value).find(|(key, _)| key == "value").map(|(_, cell)| cell)
+        } else {
+            Some(value)
+        };
+        let Some(cell) = cell else { return };
+        self.has_qualified_cell |= claim.is_qualified();
+        match claim.field {
+            ID => {
+                self.has_id = true;
+                self.has_number_id |= number::unsigned(&text_of(cell)).is_some();
+                self.has_qualified_id |= claim.is_qualified();
+            }
+            NAME => {
+                self.has_name = true;
+                self.has_known_name |= EventKind::from_name(&text_of(cell)).is_some();
+            }
+            ATTRIBUTE_NAME => self.has_attribute_name = true,
+            CREATED => self.has_time = true,
+            _ => {}
+        }
+    }
+
+    fn is_stored_event(&self) -> bool {
+        self.has_id && self.has_name && self.has_stored_key
+    }
+
+    /// Whether it is a row even if it holds others. Those are then its cells.
+    fn is_surely_a_row(&self) -> bool {
+        let is_named = self.has_name || self.has_attribute_name;
+        let is_bare_event = self.has_known_name && (self.has_time || self.has_attribute_name);
+        self.is_stored_event() || (self.has_number_id && ((self.has_qualified_id && is_named) || is_bare_event))
+    }
+
+    fn is_row(&self, standing: Standing) -> bool {
+        let is_named = self.has_name || self.has_attribute_name;
+        match standing {
+            Standing::AmongRows => {
+                self.has_qualified_key || self.has_number_id || (self.has_id && (is_named || self.has_stored_key))
+            }
+            Standing::InData => self.has_qualified_cell || (self.has_id && is_named),
+            Standing::InList => {
+                self.has_qualified_cell || (self.has_number_id && (self.has_known_name || self.is_stored_event()))
+            }
+            Standing::Alone => (self.has_qualified_id && is_named) || (self.has_number_id && self.is_surely_a_row()),
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Tells from the start of a document whether it is JSON, a table, or neither.
+
+use super::failure;
+use super::table::{self, Body, MOST_TITLE_LINES};
+use crate::export::base::bytes::mentions;
+use crate::export::base::{ErrorKind, Refusal};
+use crate::export::columns::Renames;
+use crate::export::open::Role;
+use crate::export::scan::Block;
+use crate::export::scan::table::line_breaks;
+
+/// How much text to wait for before deciding.
+const ENOUGH_BYTES: usize = 64 * 1024;
+
+pub enum Start<'t> {
+    /// It is too soon to tell. So many bytes and lines are blank.
+    Undecided {
+        bytes: usize,
+        lines: u32,
+    },
+    Json,
+    Table(Box<Body<'t>>),
+}
+
+pub fn start<'t>(block: Block<'t>, role: Role, renames: &Renames) -> Result<Start<'t>, Refusal> {
+    let content = block.text.trim_start_matches(['\u{feff}', ' ', '\t', '\r', '\n']);
+    let blank = &block.text[..block.text.len() - content.len()];
+    // A tab before the header is an empty first cell, so only whole lines are passed over.
+    let first_line = &block.text[blank.rfind('\n').map_or(0, |at| at + 1)..];
+    let bytes = block.text.len() - first_line.trim_start_matches('\u{feff}').len();
+    let lines = line_breaks(&block.text[..bytes]);
+
+    if content.is_empty() || (content.len() < ENOUGH_BYTES && !block.is_last) {
+        return Ok(Start::Undecided { bytes, lines });
+    }
+    if role != Role::Sheet && is_json(content) {
+        return Ok(Start::Json);
+    }
+    match table::find(block, (bytes, lines), role, renames)? {
+        Some(body) => Ok(Start::Table(Box::new(body))),
+        None => Err(not_an_export(content).on_line(lines)),
+    }
+}
+
+/// `[Confidential]` is a title, not an array.
+fn is_json(content: &str) -> bool {
+    let array = content.strip_prefix('[').map(str::trim_start);
+    content.starts_with('{')
+        || array.is_some_and(|rest| !rest.starts_with(char::is_alphabetic) || rest.starts_with("null"))
+}
+
+fn not_an_export(content: &str) -> Refusal {
+    let refusal = |cause, fix| Refusal::new(ErrorKind::NotAnExport, cause, fix);
+    let is_about_events =
+        ["event id", "event.id", "event_id", "event name", "event.name"].iter().any(|header| mentions(content, header));
+    if let Some(failure) = failure::quote(content) {
+        failure
+    } else if content.starts_with('<') {
+        markup(content).skippable_if(!is_about_events)
+    } else if content.lines().take(MOST_TITLE_LINES).any(is_json) {
+        let has_rows = is_about_events || content.contains("\"attributes\"");
+        refusal("other text comes before the JSON", "remove any comment or code fence around it")
+            .skippable_if(!has_rows)
+    } else {
+        let fix = "export event.id and event.name as CSV or JSON, or name renamed columns with --column HEADER=FIELD";
+        refusal("no header names the columns of a Looker event export", fix)
+            .skippable_if(!table::has_event_rows(content))
+    }
+}
+
+fn markup(content: &str) -> Refusal {
+    if mentions(content, "<table") && !mentions(content, "<form") {
+        Refusal::other_format("an HTML table", "download the data as CSV or JSON")
+    } else if content.starts_with("<?xml") && !mentions(content, "<html") {
+        Refusal::other_format("XML", "download the data as CSV or JSON")
+    } else {
+        Refusal::other_format(
+            "a web page (HTML), probably Looker's login page",
+            "sign in, then download the data as CSV or JSON",
+        )
+    }
+}

@@ -1,0 +1,101 @@
+//! Where a table's rows begin, and what stands above them.
+
+use super::header::{Candidate, Table};
+use super::signs;
+use crate::EventKind;
+use crate::catalogue::{ID, NAME};
+use crate::export::base::{ErrorKind, Refusal};
+use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Renames};
+use crate::export::locate::failure;
+use crate::export::open::Role;
+use crate::export::scan::Block;
+use crate::export::scan::table::{Splitter, line_breaks, lines};
+use crate::text::number;
+
+/// How far down a header may stand.
+pub const MOST_TITLE_LINES: usize = 100;
+
+pub struct Body<'t> {
+    pub table: Table,
+    /// The byte and the line at which the rows begin.
+    pub start: (usize, u32),
+    pub above: Vec<Above<'t>>,
+}
+
+/// A line above the header that is not blank.
+pub enum Above<'t> {
+    Title,
+    Row { line: u32, text: &'t str },
+}
+
+/// Looks from the byte `start`, which is on `line`. Gives `None` if nothing there is like a header.
+pub fn find<'t>(
+    block: Block<'t>,
+    (start, line): (usize, u32),
+    role: Role,
+    renames: &Renames,
+) -> Result<Option<Body<'t>>, Refusal> {
+    let (text, is_sheet) = (&block.text[start..], role == Role::Sheet);
+    let header = best_header(block, start, renames);
+    // Rows that spill over from another sheet. A cell such as `name` does not make their first one a header.
+    if is_sheet && !header.as_ref().is_some_and(Candidate::is_plain) && signs::starts_with_event_row(text) {
+        return Ok(Some(Body { table: Table::without_header(renames)?, start: (start, line), above: Vec::new() }));
+    }
+    let Some(header) = header else { return Ok(None) };
+    let titles = &block.text[start..header.start];
+    let header_line = line + line_breaks(titles);
+    let table = header.table(block, is_sheet, renames);
+
+    // A pivot's first header row names the pivoted field, and its second has the rest.
+    let names_attributes =
+        |(at, _)| Candidate::at(block, start + at, renames).is_some_and(|above| above.has(ATTRIBUTE_NAME));
+    let is_pivoted =
+        !table.as_ref().is_ok_and(|table| table.layout.has(ATTRIBUTE_NAME)) && lines(titles).any(names_attributes);
+    let table = if is_pivoted {
+        Err(Refusal::pivoted().skippable_if(!header.has(ID) && !header.has(ATTRIBUTE_VALUE)))
+    } else {
+        table
+    };
+
+    let table = table.map_err(|refusal| signs::judge(refusal, &header, text).on_line(header_line))?;
+    if role != Role::Named && signs::is_another_views(&table, Block { text: &block.text[header.next..], ..block }) {
+        let refusal =
+            Refusal::new(ErrorKind::NotAnExport, "its columns are not an event's", "export event.id and event.name");
+        return Err(refusal.skippable_if(true).on_line(header_line));
+    }
+    let above = above(titles, line, &table)?;
+    let first_line = header_line + 1 + if is_sheet { 0 } else { header.inner_lines };
+    Ok(Some(Body { table, start: (header.next, first_line), above }))
+}
+
+/// The first line that is plainly a header, or else the one that comes nearest.
+fn best_header<'t>(block: Block<'t>, start: usize, renames: &Renames) -> Option<Candidate<'t>> {
+    let starts = lines(&block.text[start..]).take(MOST_TITLE_LINES).map(|(at, _)| start + at);
+    let mut nearest: Option<Candidate<'t>> = None;
+    for candidate in starts.filter_map(|at| Candidate::at(block, at, renames)) {
+        if candidate.is_plain() {
+            return Some(candidate);
+        }
+        if nearest.as_ref().is_none_or(|nearest| candidate.claims.len() > nearest.claims.len()) {
+            nearest = Some(candidate);
+        }
+    }
+    nearest
+}
+
+fn above<'t>(titles: &'t str, first_line: u32, table: &Table) -> Result<Vec<Above<'t>>, Refusal> {
+    let mut splitter = Splitter::new(Block { text: titles, is_last: true }, table.dialect);
+    let mut above = Vec::new();
+    for (line, (at, text)) in (first_line..).zip(lines(titles)) {
+        splitter.split(at)?;
+        let cells = &splitter.cells;
+        failure::check_table_row(cells, &titles[at..]).map_err(|refusal| refusal.on_line(line))?;
+        let has_id = number::unsigned(table.layout.cell(ID, cells)).is_some();
+        if has_id && (cells.len() > 2 || EventKind::from_name(table.layout.cell(NAME, cells)).is_some()) {
+            above.push(Above::Row { line, text });
+        } else if cells.iter().any(|cell| !cell.trim().is_empty()) {
+            above.push(Above::Title);
+        }
+    }
+    Ok(above)
+}

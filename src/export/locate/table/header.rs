@@ -1,0 +1,110 @@
+//! One line, tried as a header.
+
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+
+use crate::catalogue::ID;
+use crate::export::base::Refusal;
+use crate::export::columns::{Claim, Layout, Renames};
+use crate::export::locate::failure;
+use crate::export::scan::Block;
+use crate::export::scan::table::{Dialect, Split, Splitter, is_rule, lines};
+use crate::text::number;
+
+pub const DELIMITERS: [u8; 4] = *b",\t;|";
+
+/// What a header says of the rows below it.
+#[derive(PartialEq)]
+pub struct Table {
+    pub dialect: Dialect,
+    pub layout: Layout,
+    /// How many cells a row may have. It is a range if the header ends in empty cells.
+    pub widths: RangeInclusive<usize>,
+    /// In a sheet, a line break inside a cell does not start a new line.
+    pub is_sheet: bool,
+}
+
+impl Table {
+    /// For a sheet whose rows have no header above them.
+    pub fn without_header(renames: &Renames) -> Result<Self, Refusal> {
+        let layout = Layout::new(&[""; 0], renames)?;
+        Ok(Self { dialect: Dialect::split_by(b','), layout, widths: 0..=0, is_sheet: true })
+    }
+
+    pub fn fits(&self, cells: &[Cow<'_, str>]) -> bool {
+        cells.len() >= *self.widths.start() && cells.iter().skip(*self.widths.end()).all(|cell| cell.trim().is_empty())
+    }
+}
+
+/// A line, split in the dialect that makes the most of it as a header.
+pub struct Candidate<'t> {
+    pub start: usize,
+    /// Where the next row starts, and how many line breaks the cells hold.
+    pub next: usize,
+    pub inner_lines: u32,
+    pub dialect: Dialect,
+    pub claims: Vec<Claim>,
+    cells: Vec<Cow<'t, str>>,
+}
+
+impl<'t> Candidate<'t> {
+    /// `None` if no cell of the line at `start` names a field.
+    pub fn at(block: Block<'t>, start: usize, renames: &Renames) -> Option<Self> {
+        let is_markdown = lines(&block.text[start..]).nth(1).is_some_and(|(_, below)| is_rule(below));
+        let dialects = is_markdown.then_some(Dialect::Markdown).into_iter().chain(DELIMITERS.map(Dialect::split_by));
+        let candidates = dialects.filter_map(|dialect| Self::in_dialect(block, start, dialect, renames));
+        let best = candidates.reduce(|best, next| if next.claims.len() > best.claims.len() { next } else { best })?;
+
+        let is_spaced = best.cells.len() > 1 && best.cells[1..].iter().all(|cell| cell.starts_with(' '));
+        if is_spaced {
+            return Self::in_dialect(
+                block,
+                start,
+                Dialect::Delimited { delimiter: best.dialect.delimiter(), is_spaced },
+                renames,
+            );
+        }
+        Some(best)
+    }
+
+    fn in_dialect(block: Block<'t>, start: usize, dialect: Dialect, renames: &Renames) -> Option<Self> {
+        let mut splitter = Splitter::new(block, dialect);
+        let Ok(Split::Row { next, inner_lines }) = splitter.split(start) else { return None };
+        let claims: Vec<Claim> = splitter.cells.iter().filter_map(|cell| renames.claim(cell)).collect();
+        (!claims.is_empty()).then_some(Self { start, next, inner_lines, dialect, claims, cells: splitter.cells })
+    }
+
+    pub fn has(&self, field: usize) -> bool {
+        self.claims.iter().any(|claim| claim.field == field)
+    }
+
+    /// Whether it can only be a header.
+    pub fn is_plain(&self) -> bool {
+        self.has(ID) && self.claims.len() > 1 && !self.cells.iter().any(|cell| number::unsigned(cell).is_some())
+    }
+
+    pub fn table(&self, block: Block<'_>, is_sheet: bool, renames: &Renames) -> Result<Table, Refusal> {
+        failure::check_table_row(&self.cells, &block.text[self.start..])?;
+        let layout = Layout::new(&self.cells, renames)?;
+        layout.coverage.check()?;
+        let named = self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1);
+        Ok(Table { dialect: self.dialect, layout, widths: named..=self.cells.len(), is_sheet })
+    }
+}
+
+/// The table that the line at `start` heads, where exports are joined end to end.
+pub fn joined_header(
+    block: Block<'_>,
+    start: usize,
+    current: &Table,
+    renames: &Renames,
+) -> Result<Option<Table>, Refusal> {
+    let start = block.text.len() - block.text[start..].trim_start_matches('\u{feff}').len();
+    let Some(header) = Candidate::at(block, start, renames).filter(Candidate::is_plain) else { return Ok(None) };
+    let table = header.table(block, current.is_sheet, renames);
+    // A bare `id` could be any cell's text, so it only counts in a header that repeats the current one.
+    if header.claims.iter().any(|claim| claim.field == ID && claim.is_qualified()) {
+        return table.map(Some);
+    }
+    Ok(table.ok().filter(|table| table == current))
+}

@@ -1,0 +1,94 @@
+//! Tells what an input is by its first bytes, and opens it.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::decode::{Bytes, Decoder};
+use super::gzip::Gunzip;
+use super::input::{Content, Input, Origin};
+use super::shared::Meter;
+use super::{folder, formats};
+use crate::export::base::{Notice, Refusal, limits};
+
+pub type Progress<'a> = Arc<dyn Fn(u64) + Send + Sync + 'a>;
+
+const MOST_GZIP_LAYERS: usize = 3;
+/// Enough for a tar file's mark, which comes latest.
+const TELLING_BYTES: u64 = 262;
+
+#[derive(Default)]
+pub struct Opener<'a> {
+    pub progress: Option<Progress<'a>>,
+    /// Counts the archives and attachments that are in memory.
+    pub meter: Meter,
+}
+
+pub enum Opened<'a> {
+    Document(Decoder<'a>),
+    Container(Container<'a>),
+}
+
+/// Not yet listed, since that can take much memory.
+pub enum Container<'a> {
+    Folder(PathBuf),
+    /// A workbook is a zip too.
+    #[cfg_attr(not(feature = "zip"), expect(dead_code, reason = "it is only refused"))]
+    Zip(Bytes<'a>),
+}
+
+impl<'a> Opener<'a> {
+    pub fn open(&self, content: Content<'a>) -> Result<Opened<'a>, Refusal> {
+        let progress = self.progress.clone();
+        let mut bytes: Bytes<'a> = match content {
+            Content::Path(path) if path.is_dir() => return Ok(Opened::Container(Container::Folder(path))),
+            Content::Path(path) => Box::new(Counted { bytes: File::open(path)?, progress }),
+            Content::Stream(bytes) => Box::new(Counted { bytes, progress }),
+            Content::Part(unpack) => unpack(),
+        };
+        for _ in 0..=MOST_GZIP_LAYERS {
+            let mut start = Vec::new();
+            bytes.by_ref().take(TELLING_BYTES).read_to_end(&mut start)?;
+            bytes = Box::new(Cursor::new(start.clone()).chain(bytes));
+            match start.as_slice() {
+                [0x1f, 0x8b, ..] => bytes = Box::new(Gunzip::new(bytes)),
+                [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return Ok(Opened::Container(Container::Zip(bytes))),
+                _ => return formats::check(&start).map(|()| Opened::Document(Decoder::new(bytes, &start))),
+            }
+        }
+        Err(limits::exceeded("the number of gzip layers", MOST_GZIP_LAYERS))
+    }
+
+    /// What is in a container. What is worth knowing about it goes to `notices`.
+    pub fn members(
+        &self,
+        container: Container<'_>,
+        origin: &Origin,
+        notices: &mut Vec<Notice>,
+    ) -> Result<Vec<Input<'static>>, Refusal> {
+        match container {
+            Container::Folder(path) => folder::members(&path, origin, notices),
+            #[cfg(feature = "zip")]
+            Container::Zip(bytes) => super::archive::members(bytes, origin, &self.meter, notices),
+            #[cfg(not(feature = "zip"))]
+            Container::Zip(_) => {
+                Err(Refusal::other_format("a zip archive or a workbook", "turn on the `zip` or `excel` feature"))
+            }
+        }
+    }
+}
+
+/// Reports how many bytes pass through it.
+struct Counted<'a, R> {
+    bytes: R,
+    progress: Option<Progress<'a>>,
+}
+
+impl<R: Read> Read for Counted<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read(buffer)?;
+        self.progress.iter().for_each(|report| report(count as u64));
+        Ok(count)
+    }
+}

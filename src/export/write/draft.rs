@@ -1,0 +1,70 @@
+//! The hidden file that is written beside its target.
+
+use std::fs::{self, File, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// The drafts of this process, or `None` once they have been abandoned.
+static DRAFTS: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+
+fn drafts() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A file that is removed when this is dropped, unless it has become its target.
+#[derive(Debug)]
+pub struct Draft(PathBuf);
+
+impl Draft {
+    #[cfg_attr(not(unix), expect(unused_variables, reason = "only Unix has modes"))]
+    pub fn beside(target: &Path, existing: Option<&Metadata>) -> io::Result<(Self, File)> {
+        let mut options = File::options();
+        options.write(true).create_new(true);
+        // From the start, or someone could open the draft of a private file before it becomes private.
+        #[cfg(unix)]
+        if let Some(existing) = existing {
+            use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+            options.mode(existing.permissions().mode());
+        }
+        let mut drafts = drafts();
+        let drafts = drafts.as_mut().ok_or_else(|| io::Error::other("the program is ending"))?;
+        let mut number = drafts.len();
+        loop {
+            let path = target.with_file_name(format!(".looker-events-{}-{number}.tmp", std::process::id()));
+            match options.open(&path) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
+                Err(error) => return Err(error),
+                Ok(file) => {
+                    drafts.push(path.clone());
+                    return Ok((Self(path), file));
+                }
+            }
+        }
+    }
+
+    pub fn become_file(mut self, target: &Path) -> io::Result<()> {
+        // Under the lock, since the name is free for another draft as soon as this one has moved.
+        let mut drafts = drafts();
+        fs::rename(&self.0, target)?;
+        let moved = std::mem::take(&mut self.0);
+        drafts.iter_mut().for_each(|drafts| drafts.retain(|path| *path != moved));
+        Ok(())
+    }
+
+    pub fn abandon_all() {
+        for path in drafts().take().unwrap_or_default() {
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        if let Some(drafts) = drafts().as_mut()
+            && let Some(position) = drafts.iter().position(|path| *path == self.0)
+        {
+            let _ = fs::remove_file(drafts.swap_remove(position));
+        }
+    }
+}
