@@ -10,13 +10,16 @@ const SEPARATORS: [char; 7] = [',', ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'',
 /// Every decimal number with this many significant digits survives a trip through `f64`.
 const SAFE_DIGITS: usize = f64::DIGITS as usize;
 
+#[inline]
 pub(crate) fn unsigned(text: &str) -> Option<u64> {
-    digits(text).or_else(|| {
-        let text = without_zero_fraction(trim(text));
-        // `1.234` may be a fraction, but `1.234.567` cannot be.
-        let dot = (text.matches('.').count() > 1).then_some('.');
-        digits(text).or_else(|| SEPARATORS.into_iter().chain(dot).find_map(|separator| grouped(text, separator)))
-    })
+    digits(text).or_else(|| formatted(text))
+}
+
+fn formatted(text: &str) -> Option<u64> {
+    let text = without_zero_fraction(trim(text));
+    // `1.234` may be a fraction, but `1.234.567` cannot be.
+    let dot = (text.matches('.').count() > 1).then_some('.');
+    digits(text).or_else(|| SEPARATORS.into_iter().chain(dot).find_map(|separator| grouped(text, separator)))
 }
 
 pub(crate) fn signed(text: &str) -> Option<i64> {
@@ -79,6 +82,7 @@ pub(crate) fn write(number: f64, out: &mut impl fmt::Write) -> fmt::Result {
     if is_whole(number) { write!(out, "{number}") } else { write!(out, "{number:?}") }
 }
 
+#[inline]
 pub(crate) fn digits(text: &str) -> Option<u64> {
     if text.starts_with('+') { None } else { text.parse().ok() }
 }

@@ -52,6 +52,9 @@ pub(crate) struct Written {
 impl Written {
     pub fn parse(text: &str) -> Option<Self> {
         let text = super::cell::trim(text);
+        if let Some(usual) = Self::usual(text.as_bytes()) {
+            return Some(usual);
+        }
         if let Some(moment) = since_1970(text) {
             let utc = Offset::UTC.to_datetime(moment);
             let date = Some(utc.date());
@@ -67,6 +70,28 @@ impl Written {
             time,
             offset,
         })
+    }
+
+    /// `2026-03-14 09:00:07` or `2026-03-14T09:00:07Z`, as nearly every time is written.
+    #[inline]
+    fn usual(text: &[u8]) -> Option<Self> {
+        let (fixed, zone) = text.split_first_chunk::<19>()?;
+        let offset = match zone {
+            b"" => None,
+            b"Z" => Some(Offset::UTC),
+            _ => return None,
+        };
+        let two_digits = |at: usize| match fixed[at..at + 2] {
+            [tens @ b'0'..=b'9', ones @ b'0'..=b'9'] => Some(((tens - b'0') * 10 + ones - b'0') as i8),
+            _ => None,
+        };
+        if !matches!([4, 7, 10, 13, 16].map(|at| fixed[at]), [b'-', b'-', b' ' | b'T', b':', b':']) {
+            return None;
+        }
+        let year = i16::from(two_digits(0)?) * 100 + i16::from(two_digits(2)?);
+        let date = Some(Date::new(year, two_digits(5)?, two_digits(8)?).ok()?);
+        let time = Time::new(two_digits(11)?, two_digits(14)?, two_digits(17)?, 0).ok()?;
+        Some(Self { day_first: date, month_first: date, time, offset })
     }
 
     /// The date and time, unless the day and the month could be swapped.

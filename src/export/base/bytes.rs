@@ -21,7 +21,7 @@ pub fn find(bytes: &[u8], wanted: [u8; 3]) -> Option<usize> {
 }
 
 /// Where the first quote, backslash or control character is: all that can end a plain stretch of a JSON string.
-#[inline]
+#[inline(always)]
 pub fn find_in_string(bytes: &[u8]) -> Option<usize> {
     let (words, rest) = bytes.as_chunks::<8>();
     for (position, word) in words.iter().enumerate() {
@@ -34,6 +34,21 @@ pub fn find_in_string(bytes: &[u8]) -> Option<usize> {
         }
     }
     rest.iter().position(|byte| matches!(byte, b'"' | b'\\' | ..b' ')).map(|at| words.len() * 8 + at)
+}
+
+/// Where the first byte is that is no digit.
+#[inline(always)]
+pub fn count_digits(bytes: &[u8]) -> Option<usize> {
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (position, word) in words.iter().enumerate() {
+        // A digit becomes 0 to 9, to which 118 can be added without setting the top bit.
+        let values = u64::from_le_bytes(*word) ^ (ONES * u64::from(b'0'));
+        let found = (values.wrapping_add(ONES * 118) | values) & (ONES << 7);
+        if found != 0 {
+            return Some(position * 8 + found.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|byte| !byte.is_ascii_digit()).map(|at| words.len() * 8 + at)
 }
 
 /// How many bytes `a` and `b` share at the start. Rows of one event share most of theirs, so parsers skip those.
@@ -52,12 +67,13 @@ pub fn shared_prefix(a: &[u8], b: &[u8]) -> usize {
 }
 
 /// `a == b`. That would call `memcmp`, which is slow indeed on an empty string's dangling pointer.
-#[inline]
-pub fn same(a: &str, b: &str) -> bool {
-    let (a, b) = (a.as_bytes(), b.as_bytes());
+#[inline(always)]
+pub fn same(a: impl AsRef<[u8]>, b: impl AsRef<[u8]>) -> bool {
+    let (a, b) = (a.as_ref(), b.as_ref());
     a.len() == b.len()
         && match a.len() {
-            0..8 => a.iter().zip(b).all(|(a, b)| a == b),
+            0..4 => a.iter().zip(b).all(|(a, b)| a == b),
+            4..8 => a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk(),
             8..=16 => a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk(),
             17..=32 => a.first_chunk::<16>() == b.first_chunk() && a.last_chunk::<16>() == b.last_chunk(),
             _ => a == b,

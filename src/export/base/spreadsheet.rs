@@ -7,6 +7,7 @@ pub fn needs_guard(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r', '\n'])
 }
 
+#[inline]
 pub fn is_guarded(cell: &str) -> bool {
     cell.as_bytes().first() == Some(&b'\'') && needs_guard(cell)
 }

@@ -11,6 +11,7 @@ mod parse;
 mod sink;
 mod source;
 mod stored;
+mod stored_text;
 mod syntax;
 mod table;
 

@@ -20,6 +20,7 @@ use crate::generated::{COMMON, COMMON_LEN};
 pub type CommonCells<'s> = [&'s str; COMMON_LEN];
 
 const END: usize = 0;
+const SKETCHES: usize = 1024;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum EntryKind {
@@ -158,8 +159,8 @@ pub struct Packer {
     packed: String,
     words: Vec<Box<str>>,
     positions: HashMap<Box<str>, usize>,
-    /// The last word of each common column, and of the entries' names. The next is often the same.
-    recent: [usize; COMMON_LEN + 1],
+    /// The last word that had each sketch. Trying it first spares nearly every lookup.
+    recent: Vec<u32>,
     lines: Vec<u32>,
     /// Each run's event ID and offset.
     runs: Vec<(u64, u32)>,
@@ -177,7 +178,7 @@ struct OpenRun {
 
 impl Packer {
     pub fn with_capacity(bytes: usize) -> Self {
-        Self { packed: String::with_capacity(bytes), ..Self::default() }
+        Self { packed: String::with_capacity(bytes), recent: vec![0; SKETCHES], ..Self::default() }
     }
 
     /// Starts a row, and returns its number.
@@ -198,7 +199,7 @@ impl Packer {
         let start = self.packed.len();
         self.number(has_attribute_columns.into());
         for (position, cell) in cells.iter().enumerate().skip(ID + 1) {
-            if is_word(position) { self.word(position, cell) } else { self.text(cell) }
+            if is_word(position) { self.word(cell) } else { self.text(cell) }
         }
         let bytes = self.packed.as_bytes();
         if self.open.as_ref().is_some_and(|open| open.id == id && bytes[open.common.clone()] == bytes[start..]) {
@@ -218,7 +219,7 @@ impl Packer {
             let row = self.lines.len() - 1 - open.first_row;
             self.number(kind as usize);
             self.number(row);
-            self.word(COMMON_LEN, name);
+            self.word(name);
             self.text(value);
         }
     }
@@ -237,7 +238,7 @@ impl Packer {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&mut self, mut number: usize) {
         while number >= MORE.into() {
             self.packed.push(char::from(number as u8 & (MORE - 1) | MORE));
@@ -246,7 +247,7 @@ impl Packer {
         self.packed.push(char::from(number as u8 & (MORE - 1)));
     }
 
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, text: &str) {
         self.number(text.len());
         if !text.is_empty() {
@@ -254,18 +255,28 @@ impl Packer {
         }
     }
 
-    #[inline]
-    fn word(&mut self, column: usize, word: &str) {
-        if !self.words.get(self.recent[column]).is_some_and(|recent| same(recent, word)) {
-            self.recent[column] = self.positions.get(word).copied().unwrap_or_else(|| self.new_word(word));
+    #[inline(always)]
+    fn word(&mut self, word: &str) {
+        let sketch = sketch(word.as_bytes());
+        if !self.words.get(self.recent[sketch] as usize).is_some_and(|recent| same(&**recent, word)) {
+            self.recent[sketch] = self.look_up(word) as u32;
         }
-        self.number(self.recent[column]);
+        self.number(self.recent[sketch] as usize);
     }
 
     #[cold]
-    fn new_word(&mut self, word: &str) -> usize {
-        self.positions.insert(word.into(), self.words.len());
-        self.words.push(word.into());
-        self.words.len() - 1
+    fn look_up(&mut self, word: &str) -> usize {
+        self.positions.get(word).copied().unwrap_or_else(|| {
+            self.positions.insert(word.into(), self.words.len());
+            self.words.push(word.into());
+            self.words.len() - 1
+        })
     }
+}
+
+/// A hash that costs next to nothing. Words that share one are only slower.
+#[inline(always)]
+fn sketch(word: &[u8]) -> usize {
+    let byte = |at: usize| usize::from(word.get(at).copied().unwrap_or_default());
+    (word.len() * 97 + byte(0) * 31 + byte(word.len() / 2) * 7 + byte(word.len().wrapping_sub(1))) % SKETCHES
 }

@@ -7,41 +7,94 @@ use std::borrow::Cow;
 
 use super::packed::{CommonCells, EntryKind};
 use super::sink::{Sink, check_size};
+use super::stored_text;
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::base::clock::is_unread_time;
 use crate::export::base::{Refusal, limits};
 use crate::export::scan::json::{Fault, Scanner};
 use crate::generated::{COMMON, COMMON_LEN};
-use crate::invisible::json_string;
 use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::text::{self, number};
 
-type Entries<'t> = Vec<(Cow<'t, str>, Cow<'t, str>)>;
+type Entries<'t> = Vec<(Text<'t>, Text<'t>)>;
+
+/// A key's or a value's text. Unlike a `Cow`, it costs nothing to move or drop.
+#[derive(Clone, Copy)]
+enum Text<'t> {
+    Spelled(&'t str),
+    /// A place among the line's [`Decoded`] texts.
+    Decoded(usize),
+}
+
+const NOTHING: Text<'_> = Text::Spelled("");
+
+/// The texts of one line that differ from their spelling.
+#[derive(Default)]
+struct Decoded(Vec<String>);
+
+impl Decoded {
+    #[inline(always)]
+    fn get<'a>(&'a self, text: Text<'a>) -> &'a str {
+        match text {
+            Text::Spelled(text) => text,
+            Text::Decoded(place) => &self.0[place],
+        }
+    }
+
+    #[inline(always)]
+    fn scan_key<'t>(&mut self, scanner: &mut Scanner<'t>) -> Result<Text<'t>, Fault> {
+        match scanner.simple_key() {
+            Some(key) => Ok(Text::Spelled(key)),
+            None => scanner.key().map(|key| self.keep(key)),
+        }
+    }
+
+    #[inline(always)]
+    fn scan_value<'t>(&mut self, scanner: &mut Scanner<'t>) -> Result<Text<'t>, Fault> {
+        match scanner.simple_value() {
+            Some(text) => Ok(Text::Spelled(text)),
+            None => stored_text::scan(scanner).map(|text| self.keep(text)),
+        }
+    }
+
+    fn keep<'t>(&mut self, text: Cow<'t, str>) -> Text<'t> {
+        match text {
+            Cow::Borrowed(text) => Text::Spelled(text),
+            Cow::Owned(text) => {
+                self.0.push(text);
+                Text::Decoded(self.0.len() - 1)
+            }
+        }
+    }
+}
 
 /// The text of the last stored event that was scanned. Its lists are used again for the next.
 #[derive(Default)]
 pub struct StoredLine<'t> {
     id: u64,
-    common: [Cow<'t, str>; COMMON_LEN],
+    common: [Option<Text<'t>>; COMMON_LEN],
     attributes: Entries<'t>,
     extra: Entries<'t>,
     context: Entries<'t>,
+    decoded: Decoded,
 }
 
 impl<'t> StoredLine<'t> {
     /// A fault says what was expected, and never quotes the line.
     pub fn scan(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
         (scanner.has_bad_escape, scanner.was_lenient) = (false, false);
-        self.common = Default::default();
+        self.common = [None; COMMON_LEN];
         [&mut self.attributes, &mut self.extra, &mut self.context].into_iter().for_each(Vec::clear);
+        self.decoded.0.clear();
 
         let (mut column, mut is_stored) = (0, false);
         let mut has_more = scanner.enter(b'}')?;
         while has_more {
             // The keys nearly always come in the order in which they are written.
-            match COMMON.get(column).filter(|common| scanner.eat_key(common.name)) {
-                Some(_) => self.scan_common(scanner, column)?,
-                None => is_stored |= self.scan_member(scanner)?,
+            if COMMON.get(column).is_some_and(|common| scanner.eat_key(common.name)) {
+                self.scan_common(scanner, column)?;
+            } else {
+                is_stored |= self.scan_member(scanner)?;
             }
             column += 1;
             if column > limits::COLUMNS {
@@ -49,43 +102,58 @@ impl<'t> StoredLine<'t> {
             }
             has_more = scanner.has_more(b'}')?;
         }
-        self.id = number::unsigned(&self.common[ID]).ok_or(Fault::Malformed("a number under `id`"))?;
+        self.id = number::unsigned(self.common(ID)).ok_or(Fault::Malformed("a number under `id`"))?;
         if scanner.has_bad_escape || scanner.was_lenient {
             return Err(Fault::Malformed("valid JSON"));
         }
-        if self.common[NAME].is_empty() {
+        if self.common(NAME).is_empty() {
             return Err(Fault::Malformed("text under `name`"));
         }
         if is_stored { Ok(()) } else { Err(Fault::Malformed("an object under `attributes`")) }
     }
 
+    #[inline(always)]
+    fn common(&self, position: usize) -> &str {
+        self.decoded.get(self.common[position].unwrap_or(NOTHING))
+    }
+
     /// Returns whether the member is one that only a stored event has.
     fn scan_member(&mut self, scanner: &mut Scanner<'t>) -> Result<bool, Fault> {
-        let key = scanner.key()?;
-        match &*key {
+        let key = self.decoded.scan_key(scanner)?;
+        let position = match self.decoded.get(key) {
             ATTRIBUTES => return self.scan_attributes(scanner).map(|()| true),
-            EXTRA => return scan_entries(scanner, &mut self.extra),
-            CONTEXT => return scan_entries(scanner, &mut self.context),
-            _ => {}
-        }
-        match COMMON.iter().position(|common| common.name == key) {
+            EXTRA => return scan_entries(scanner, &mut self.extra, &mut self.decoded),
+            CONTEXT => return scan_entries(scanner, &mut self.context, &mut self.decoded),
+            key => COMMON.iter().position(|common| common.name == key),
+        };
+        match position {
             Some(position) => self.scan_common(scanner, position)?,
-            None => self.context.push((key, scan_text(scanner)?)),
+            None => self.context.push((key, self.decoded.scan_value(scanner)?)),
         }
         Ok(false)
     }
 
-    #[inline]
+    #[inline(always)]
     fn scan_common(&mut self, scanner: &mut Scanner<'t>, position: usize) -> Result<(), Fault> {
         if position == NAME && scanner.peek()? != b'"' {
             return Err(Fault::Malformed("text under `name`"));
         }
-        let text = scan_text(scanner)?;
-        match &mut self.common[position] {
-            first if first.is_empty() => *first = text,
+        let text = self.decoded.scan_value(scanner)?;
+        if self.common[position].is_none() {
+            self.common[position] = Some(text);
+            return Ok(());
+        }
+        self.add_second(position, text)
+    }
+
+    /// For a common key that comes twice.
+    #[cold]
+    fn add_second(&mut self, position: usize, text: Text<'t>) -> Result<(), Fault> {
+        match self.common(position) {
             _ if position <= NAME => return Err(Fault::Malformed("only one `id` and one `name`")),
-            first if *first == text => {}
-            _ => self.attributes.push((COMMON[position].looker_field().unwrap_or_default().into(), text)),
+            "" => self.common[position] = Some(text),
+            first if first == self.decoded.get(text) => {}
+            _ => self.attributes.push((Text::Spelled(COMMON[position].looker_field().unwrap_or_default()), text)),
         }
         Ok(())
     }
@@ -96,7 +164,7 @@ impl<'t> StoredLine<'t> {
         }
         let mut has_more = scanner.enter(b'}')?;
         while has_more {
-            self.attributes.push((scanner.key()?, scan_text(scanner)?));
+            self.attributes.push((self.decoded.scan_key(scanner)?, self.decoded.scan_value(scanner)?));
             check_count(&self.attributes)?;
             has_more = scanner.has_more(b'}')?;
         }
@@ -104,13 +172,13 @@ impl<'t> StoredLine<'t> {
     }
 
     pub fn pack(&self, line: u32, sink: &mut Sink) -> Result<(), Refusal> {
-        let mut common: CommonCells<'_> = self.common.each_ref().map(|cell| text::trim(cell));
+        let mut common: CommonCells<'_> = std::array::from_fn(|position| text::trim(self.common(position)));
         let mut extra = self.extra.as_slice();
         if let [(name, text), rest @ ..] = extra
             && common[CREATED].is_empty()
-            && is_unread_time(name, text)
+            && is_unread_time(self.decoded.get(*name), self.decoded.get(*text))
         {
-            (common[CREATED], extra) = (text, rest);
+            (common[CREATED], extra) = (self.decoded.get(*text), rest);
         }
         sink.notes.has_stored_events = true;
         sink.notes.note_date(common[CREATED], line);
@@ -120,6 +188,7 @@ impl<'t> StoredLine<'t> {
             [(EntryKind::Stored, &*self.attributes), (EntryKind::Stored, extra), (EntryKind::Context, &self.context)]
         {
             for (name, text) in entries {
+                let (name, text) = (self.decoded.get(*name), self.decoded.get(*text));
                 check_size(text)?;
                 sink.packer.entry(kind, name, text);
             }
@@ -129,7 +198,11 @@ impl<'t> StoredLine<'t> {
 }
 
 /// Reads `extra` or `context`, and returns whether it is a list. It may also be null.
-fn scan_entries<'t>(scanner: &mut Scanner<'t>, entries: &mut Entries<'t>) -> Result<bool, Fault> {
+fn scan_entries<'t>(
+    scanner: &mut Scanner<'t>,
+    entries: &mut Entries<'t>,
+    decoded: &mut Decoded,
+) -> Result<bool, Fault> {
     const EXPECTED: Fault =
         Fault::Malformed("a list of objects with a `name` and a `value` under `extra` and `context`");
     if scanner.peek()? != b'[' {
@@ -141,8 +214,8 @@ fn scan_entries<'t>(scanner: &mut Scanner<'t>, entries: &mut Entries<'t>) -> Res
         let mut has_member = scanner.peek()? == b'{' && scanner.enter(b'}')?;
         while has_member {
             match &*scanner.key()? {
-                "name" if name.is_none() => name = Some(scan_text(scanner)?),
-                "value" if value.is_none() => value = Some(scan_text(scanner)?),
+                "name" if name.is_none() => name = Some(decoded.scan_value(scanner)?),
+                "value" if value.is_none() => value = Some(decoded.scan_value(scanner)?),
                 _ => return Err(EXPECTED),
             }
             has_member = scanner.has_more(b'}')?;
@@ -154,75 +227,10 @@ fn scan_entries<'t>(scanner: &mut Scanner<'t>, entries: &mut Entries<'t>) -> Res
     Ok(true)
 }
 
+#[inline]
 fn check_count(entries: &Entries<'_>) -> Result<(), Refusal> {
     if entries.len() > limits::KEYS_PER_VALUE {
         return Err(limits::exceeded("the number of keys in a value", limits::KEYS_PER_VALUE));
     }
-    Ok(())
-}
-
-/// Any value as the text that an export would hold.
-#[inline]
-fn scan_text<'t>(scanner: &mut Scanner<'t>) -> Result<Cow<'t, str>, Fault> {
-    match scanner.peek()? {
-        b'{' | b'[' => {
-            let mut text = String::new();
-            respell(scanner, &mut text, 1).map(|()| text.into())
-        }
-        b'-' | b'0'..=b'9' => plain_number(scanner.literal()?),
-        _ => scanner.value(),
-    }
-}
-
-/// `1e3` and `1000.0` as `1000`. A number with more digits than `f64` holds stays as it is.
-#[inline]
-fn plain_number(spelled: &str) -> Result<Cow<'_, str>, Fault> {
-    let digits = spelled.strip_prefix('-').unwrap_or(spelled).as_bytes();
-    let is_well_begun = matches!(digits, [b'1'..=b'9', ..] | [b'0'] | [b'0', b'.' | b'e' | b'E', ..]);
-    if is_well_begun && digits.iter().all(u8::is_ascii_digit) {
-        return Ok(spelled.into());
-    }
-    if !is_well_begun || spelled.ends_with('.') || spelled.parse::<f64>().is_err() {
-        return Err(Fault::Malformed("valid JSON"));
-    }
-    // A short fraction is spelled already as it would be written.
-    if digits.len() < 15 && !spelled.ends_with('0') && !spelled.contains(['e', 'E']) && !digits.starts_with(b"0.0000") {
-        return Ok(spelled.into());
-    }
-    let mut text = String::new();
-    let is_exact = number::float(spelled).is_some_and(|exact| number::write(exact, &mut text).is_ok());
-    Ok(if is_exact { text.into() } else { spelled.into() })
-}
-
-/// Appends a value as JSON with a space after each comma and colon, so that its layout makes no difference.
-fn respell(scanner: &mut Scanner<'_>, out: &mut String, depth: usize) -> Result<(), Fault> {
-    let (opening, closing) = match scanner.peek()? {
-        b'{' => ('{', b'}'),
-        b'[' => ('[', b']'),
-        first_byte => {
-            let text = scan_text(scanner)?;
-            match first_byte {
-                b'"' => out.push_str(&json_string(&text)),
-                b'n' => out.push_str("null"),
-                _ => out.push_str(&text),
-            }
-            return Ok(());
-        }
-    };
-    if depth > limits::NESTING {
-        return Err(limits::exceeded("the nesting of JSON", limits::NESTING).into());
-    }
-    out.push(opening);
-    let mut has_more = scanner.enter(closing)?;
-    while has_more {
-        if opening == '{' {
-            out.push_str(&json_string(&scanner.key()?));
-            out.push_str(": ");
-        }
-        respell(scanner, out, depth + 1)?;
-        has_more = scanner.has_more(closing)?;
-        out.push_str(if has_more { ", " } else { "" });
-    }
-    out.push(closing.into());
     Ok(())
 }

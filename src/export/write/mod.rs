@@ -3,6 +3,7 @@
 mod csv;
 mod draft;
 mod file;
+mod json;
 mod target;
 
 use std::io::{self, Write};
@@ -10,7 +11,7 @@ use std::io::{self, Write};
 pub use csv::csv_cell;
 pub use file::OutputFile;
 
-use crate::{Event, printable};
+use crate::Event;
 
 /// How much to gather before writing.
 const BUFFER_BYTES: usize = 32 * 1024;
@@ -71,7 +72,7 @@ impl<W: Write> Writer<W> {
     /// Those of the underlying writer.
     pub fn write(&mut self, event: &Event) -> io::Result<()> {
         match self.format {
-            Format::JsonLines => push_json(&mut self.buffer, event)?,
+            Format::JsonLines => json::push_line(&mut self.buffer, event)?,
             Format::Csv => self.buffer.extend_from_slice(csv::rows(event).as_bytes()),
         }
         if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.drain() }
@@ -106,16 +107,4 @@ impl<W: Write> std::fmt::Debug for Writer<W> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Writer").field("format", &self.format).finish_non_exhaustive()
     }
-}
-
-fn push_json(buffer: &mut Vec<u8>, event: &Event) -> io::Result<()> {
-    let start = buffer.len();
-    serde_json::to_writer(&mut *buffer, event)?;
-    // serde_json leaves the invisible characters from DEL upwards as they are. Each starts with one of these bytes.
-    if memchr::memchr3(0x7f, 0xc2, 0xe2, &buffer[start..]).is_some() {
-        let line = printable(String::from_utf8_lossy(&buffer.split_off(start)));
-        buffer.extend_from_slice(line.as_bytes());
-    }
-    buffer.push(b'\n');
-    Ok(())
 }

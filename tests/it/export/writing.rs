@@ -87,7 +87,9 @@ proptest! {
         context in prop::collection::btree_set((awkward_text(), awkward_text()), 0..4),
     ) {
         event.context = context.into_iter().map(|(name, value)| Entry::new(name, value)).collect();
+        let through_serde = looker_events::printable(serde_json::to_string(&event).unwrap()) + "\n";
         let event = [event];
+        prop_assert_eq!(written(&event, Format::JsonLines), through_serde);
         let csv = written(&event, Format::Csv);
         prop_assert_eq!(events(&csv), event.clone());
         prop_assert_eq!(events(&written(&event, Format::JsonLines)), event);

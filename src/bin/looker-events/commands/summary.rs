@@ -1,10 +1,11 @@
 //! `summary`.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
-use std::collections::HashMap;
 use std::io::{self, IsTerminal};
 
 use clap::ValueEnum;
+use foldhash::HashMap;
 use looker_events::export::{Record, csv_cell};
 use looker_events::jiff::tz::TimeZone;
 use serde_json::json;
@@ -53,18 +54,18 @@ pub enum By {
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Key {
     Number(u64),
-    Text(String),
+    Text(Cow<'static, str>),
     Missing,
 }
 
 pub fn run(args: &Summary) -> Result<Verdict, Failure> {
     let filter = Filter::new(&args.filter, &args.input.zone())?;
     let zone = args.input.zone();
-    let mut counts: HashMap<Key, u64> = HashMap::new();
+    let mut counts: HashMap<Key, u64> = HashMap::default();
     let totals = reading::fold(
         &args.input,
         Faults::Shown,
-        HashMap::new,
+        HashMap::default,
         |counts, record| {
             if filter.keeps(&record) {
                 *counts.entry(key(&record, args.by, &zone)).or_insert(0) += 1;
@@ -99,11 +100,16 @@ pub fn run(args: &Summary) -> Result<Verdict, Failure> {
 
 fn key(record: &Record<'_>, by: By, zone: &TimeZone) -> Key {
     let text = match by {
-        By::Name => Some(record.name().to_owned()),
-        By::Category => record.event().category.clone(),
-        By::Topic => record.kind().map(|kind| kind.topic().to_string()),
+        By::Name => Some(
+            record
+                .kind()
+                .filter(|kind| !kind.is_template())
+                .map_or_else(|| record.name().to_owned().into(), |kind| kind.name().into()),
+        ),
+        By::Category => record.event().category.clone().map(Cow::Owned),
+        By::Topic => record.kind().map(|kind| kind.topic().name().into()),
         By::User => return record.event().user_id.map_or(Key::Missing, |user| Key::Number(user.get())),
-        By::Day => record.event().created.map(|created| zone.to_datetime(created).date().to_string()),
+        By::Day => record.event().created.map(|created| zone.to_datetime(created).date().to_string().into()),
     };
     text.map_or(Key::Missing, Key::Text)
 }
@@ -112,7 +118,7 @@ impl Key {
     fn text(&self, missing: &str) -> String {
         match self {
             Self::Number(number) => number.to_string(),
-            Self::Text(text) => text.clone(),
+            Self::Text(text) => text.to_string(),
             Self::Missing => missing.to_owned(),
         }
     }

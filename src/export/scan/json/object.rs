@@ -43,9 +43,10 @@ impl<'t> Object<'t> {
         while has_more {
             let column = self.cells.len();
             self.scan_key(scanner, column)?;
-            let cell = match scanner.peek()? {
-                b'{' | b'[' => self.scan_nested(scanner, column)?,
-                _ => scanner.value()?,
+            let cell = match scanner.simple_value() {
+                Some(cell) => cell.into(),
+                None if matches!(scanner.peek()?, b'{' | b'[') => self.scan_nested(scanner, column)?,
+                None => scanner.value()?,
             };
             self.cells.push(cell);
             self.ends.push(scanner.at - start);

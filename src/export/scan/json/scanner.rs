@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::export::base::bytes::{find_in_string, same};
+use crate::export::base::bytes::{count_digits, find_in_string, same};
 use crate::export::base::{Refusal, limits};
 
 /// Why a value could not be read.
@@ -39,6 +39,7 @@ impl<'t> Scanner<'t> {
         Self { text, at: 0, has_bad_escape: false, was_lenient: false }
     }
 
+    #[inline]
     pub fn rest(&self) -> &'t [u8] {
         &self.text.as_bytes()[self.at..]
     }
@@ -72,15 +73,6 @@ impl<'t> Scanner<'t> {
         if self.eat(b':')? { Ok(key) } else { Err(Fault::Malformed("`:` after a key")) }
     }
 
-    /// Reads `key` and its colon if they come next, spelled in the plainest way.
-    #[inline]
-    pub fn eat_key(&mut self, key: &str) -> bool {
-        let after = self.text[self.at..].strip_prefix('"').and_then(|rest| rest.split_at_checked(key.len()));
-        let is_next = after.is_some_and(|(spelled, rest)| same(spelled, key) && rest.starts_with("\":"));
-        self.at += if is_next { key.len() + 3 } else { 0 };
-        is_next
-    }
-
     /// Steps into the object or list that comes next, and returns whether it holds anything.
     #[inline]
     pub fn enter(&mut self, closing: u8) -> Result<bool, Fault> {
@@ -90,8 +82,12 @@ impl<'t> Scanner<'t> {
     }
 
     /// Reads what follows a member or an item, and returns whether there is another.
-    #[inline]
+    #[inline(always)]
     pub fn has_more(&mut self, closing: u8) -> Result<bool, Fault> {
+        if self.rest().starts_with(b",\"") {
+            self.at += 1;
+            return Ok(true);
+        }
         if self.eat(b',')? {
             // Editors leave a comma after the last one.
             let is_last = self.eat(closing)?;
@@ -100,6 +96,48 @@ impl<'t> Scanner<'t> {
         }
         let expected = if closing == b'}' { "`,` or `}`" } else { "`,` or `]`" };
         if self.eat(closing)? { Ok(false) } else { Err(Fault::Malformed(expected)) }
+    }
+
+    /// Reads a value of the usual kind, if one comes next: a string with no escape, a whole number, a flag or null.
+    ///
+    /// It gives what [`value`](Self::value) would, at a fraction of the cost, since it cannot fail and owns nothing.
+    #[inline(always)]
+    pub fn simple_value(&mut self) -> Option<&'t str> {
+        let (text, length) = match self.rest() {
+            [b'"', inside @ ..] => {
+                let length = find_in_string(inside).filter(|end| inside[*end] == b'"')?;
+                (self.text.get(self.at + 1..self.at + 1 + length)?, length + 2)
+            }
+            [b'n', b'u', b'l', b'l', b',' | b'}', ..] => ("", 4),
+            [b't', b'r', b'u', b'e', b',' | b'}', ..] => ("true", 4),
+            [b'f', b'a', b'l', b's', b'e', b',' | b'}', ..] => ("false", 5),
+            digits @ [b'1'..=b'9', ..] => {
+                let length = count_digits(digits).filter(|end| matches!(digits[*end], b',' | b'}' | b']'))?;
+                (self.text.get(self.at..self.at + length)?, length)
+            }
+            _ => return None,
+        };
+        self.at += length;
+        Some(text)
+    }
+
+    /// Reads `key` and its colon if they come next, spelled in the plainest way.
+    #[inline(always)]
+    pub fn eat_key(&mut self, key: &str) -> bool {
+        let is_next =
+            matches!(self.rest().get(..key.len() + 3), Some([b'"', spelled @ .., b'"', b':']) if same(spelled, key));
+        self.at += if is_next { key.len() + 3 } else { 0 };
+        is_next
+    }
+
+    /// Reads a key with no escape and its colon, if they come next.
+    #[inline(always)]
+    pub fn simple_key(&mut self) -> Option<&'t str> {
+        let inside = self.rest().strip_prefix(b"\"")?;
+        let length = find_in_string(inside).filter(|end| inside[*end..].starts_with(b"\":"))?;
+        let key = self.text.get(self.at + 1..self.at + 1 + length)?;
+        self.at += length + 3;
+        Some(key)
     }
 
     /// Reads a value as a cell's text: a string decoded, null as nothing, and anything else as it is spelled.
@@ -170,8 +208,7 @@ impl<'t> Scanner<'t> {
         Ok(has_escapes)
     }
 
-    #[inline]
-    pub fn literal(&mut self) -> Result<&'t str, Fault> {
+    fn literal(&mut self) -> Result<&'t str, Fault> {
         let is_end = |byte: &u8| !(byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'.'));
         let length = self.rest().iter().position(is_end).ok_or(Fault::Unfinished)?;
         let literal = &self.text[self.at..self.at + length];
