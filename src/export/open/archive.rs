@@ -59,7 +59,9 @@ fn read_whole(bytes: Bytes<'_>) -> Result<Vec<u8>, Refusal> {
     // In steps, since doubling could ask for far more than it needs.
     let mut step = 64 * 1024;
     loop {
-        zip.try_reserve_exact(step).map_err(|_| Refusal::out_of_memory())?;
+        if zip.try_reserve_exact(step).is_err() || (step >= MIB && !limits::has_room_for(HEADROOM)) {
+            return Err(Refusal::out_of_memory());
+        }
         if bytes.by_ref().take(step as u64).read_to_end(&mut zip)? < step {
             break;
         }
