@@ -3,8 +3,9 @@
 //! A later release may ship an entry that the dependent's file has too. Their code was written against their own
 //! types and Rust names, so those win. Everything else that the release knows is added.
 
-use super::mistake::Mistakes;
-use super::spec::{Attribute, Event, Spec, Type};
+use super::mistake::{File, Mistakes};
+use super::spec::{Attribute, Event, Reference, Spec, Type};
+use super::spelling;
 
 pub fn extend(spec: &mut Spec, extra: Spec, mistakes: &mut Mistakes) {
     if let Some(attribute) = extra.common.first() {
@@ -28,10 +29,23 @@ pub fn extend(spec: &mut Spec, extra: Spec, mistakes: &mut Mistakes) {
     for event in extra.events {
         match spec.events.iter_mut().find(|shipped| shipped.name.value == event.name.value) {
             Some(shipped) => spec.retyped |= extend_event(shipped, event),
-            None => spec.events.push(event),
+            None => add_event(spec, event, mistakes),
         }
     }
     spec.sets.extend(extra.sets);
+}
+
+/// An entry with no topic and no trigger is meant to add to a shipped event, so its name is a slip.
+fn add_event(spec: &mut Spec, event: Event, mistakes: &mut Mistakes) {
+    let shipped = spec.events.iter().filter(|shipped| shipped.name.span.file == File::Shipped);
+    let nearest = spelling::nearest(&event.name.value, shipped.map(|shipped| shipped.name.value.as_str()));
+    match nearest.filter(|_| event.topic.is_none() && event.trigger.is_none()) {
+        Some(near) => {
+            let fix = format!("did you mean `{near}`? If it is a new event, give it a `topic` and a `trigger`");
+            mistakes.add(event.name.span, format!("no shipped event is called `{}`", event.name.value), fix);
+        }
+        None => spec.events.push(event),
+    }
 }
 
 /// Returns whether the type changed its nature.
@@ -42,6 +56,7 @@ fn extend_type(shipped: &mut Type, extra: Type) -> bool {
         return true;
     }
     shipped.open |= extra.open;
+    shipped.called = extra.called.or(shipped.called.take());
     if let Some(values) = &mut shipped.values {
         for value in extra.values.unwrap_or_default() {
             match values.iter_mut().find(|shipped| shipped.name.value == value.name.value) {
@@ -59,6 +74,12 @@ fn extend_event(shipped: &mut Event, extra: Event) -> bool {
     if extra.trigger.is_some() || extra.rust.is_some() {
         shipped.rust = extra.rust;
     }
+    shipped.says = extra.says.or(shipped.says.take());
+    let subject = |reference: &Reference| {
+        [&reference.attribute, &reference.to].map(|text| text.as_ref().map(|text| text.value.clone()))
+    };
+    shipped.refers.retain(|ours| extra.refers.iter().all(|theirs| subject(theirs) != subject(ours)));
+    shipped.refers.extend(extra.refers);
     let mut retyped = false;
     for attribute in extra.attributes {
         for other in &mut shipped.attributes {

@@ -37,6 +37,8 @@ struct Mistake {
     span: Span,
     cause: String,
     fix: String,
+    /// Another place that has a part in it.
+    earlier: Option<Span>,
 }
 
 /// Kept in file order, and as a set: a mistake in a shared attribute is met once per event that includes it.
@@ -45,7 +47,12 @@ pub struct Mistakes(BTreeSet<Mistake>);
 
 impl Mistakes {
     pub fn add(&mut self, span: Span, cause: impl Into<String>, fix: impl Into<String>) {
-        self.0.insert(Mistake { span, cause: cause.into(), fix: fix.into() });
+        self.0.insert(Mistake { span, cause: cause.into(), fix: fix.into(), earlier: None });
+    }
+
+    pub fn add_given_twice(&mut self, (earlier, span): (Span, Span), what: &str, name: &str) {
+        let (cause, fix) = (format!("the {what} `{name}` is given twice"), "merge the two, or remove one".to_owned());
+        self.0.insert(Mistake { span, cause, fix, earlier: Some(earlier) });
     }
 
     /// Reports a name that is not among `known`, suggesting the nearest one or else `otherwise`.
@@ -71,32 +78,60 @@ impl Mistakes {
 
     pub fn report(&self, shipped: &Source, extra: Option<&Source>) -> String {
         let source = |file| extra.filter(|_| file == File::Extra).unwrap_or(shipped);
-        let entries: Vec<String> = self.0.iter().map(|mistake| mistake.render(source(mistake.span.file))).collect();
+        let entries: Vec<String> = self.0.iter().map(|mistake| mistake.render(source)).collect();
         entries.join("\n")
     }
 }
 
 impl Mistake {
-    fn render(&self, source: &Source) -> String {
-        let (before, rest) = source.text.split_at_checked(self.span.start).unwrap_or((&source.text, ""));
+    fn render<'s>(&self, source: impl Fn(File) -> &'s Source) -> String {
+        let excerpt = |span: Span| Excerpt::new(source(span.file), span);
+        let (main, earlier) = (excerpt(self.span), self.earlier.map(excerpt));
+        let width = [Some(&main), earlier.as_ref()]
+            .iter()
+            .flatten()
+            .map(|excerpt| excerpt.line.to_string().len())
+            .max()
+            .unwrap_or(0);
+
+        let mut lines = vec![format!("error: {}", self.cause)];
+        lines.extend(main.lines(width, "-->", ""));
+        lines.extend(earlier.iter().flat_map(|earlier| earlier.lines(width, ":::", " first given here")));
+        lines.push(format!("{:width$} = fix: {}", "", self.fix));
+        lines.iter().map(|line| printable(line) + "\n").collect()
+    }
+}
+
+/// A line of a source, with part of it marked.
+struct Excerpt<'s> {
+    file: &'s str,
+    line: usize,
+    /// The text before the mark, from the mark on, and under the mark.
+    lead: &'s str,
+    tail: &'s str,
+    marked: &'s str,
+}
+
+impl<'s> Excerpt<'s> {
+    fn new(source: &'s Source, span: Span) -> Self {
+        let (before, rest) = source.text.split_at_checked(span.start).unwrap_or((&source.text, ""));
         let lead = before.rsplit('\n').next().unwrap_or_default();
         let tail = rest.lines().next().unwrap_or_default();
-        let marked = tail.get(..self.span.end - self.span.start).unwrap_or(tail);
+        let marked = tail.get(..span.end - span.start).unwrap_or(tail);
+        Self { file: &source.name, line: before.matches('\n').count() + 1, lead, tail, marked }
+    }
 
-        let line = before.matches('\n').count() + 1;
-        let column = lead.chars().count() + 1;
-        let gutter = " ".repeat(line.to_string().len());
+    fn lines(&self, width: usize, arrow: &str, label: &str) -> [String; 4] {
+        let Self { file, line, lead, tail, marked } = self;
+        let (gutter, column) = (" ".repeat(width), lead.chars().count() + 1);
         let indent = " ".repeat(printable(lead).chars().count());
         let carets = "^".repeat(printable(marked).chars().count().max(1));
-        let lines = [
-            format!("error: {}", self.cause),
-            format!("{gutter}--> {}:{line}:{column}", source.name),
+        [
+            format!("{gutter}{arrow} {file}:{line}:{column}"),
             format!("{gutter} |"),
-            format!("{line} | {lead}{tail}"),
-            format!("{gutter} | {indent}{carets}"),
-            format!("{gutter} = fix: {}", self.fix),
-        ];
-        lines.iter().map(|line| printable(line) + "\n").collect()
+            format!("{line:>width$} | {lead}{tail}"),
+            format!("{gutter} | {indent}{carets}{label}"),
+        ]
     }
 }
 

@@ -11,6 +11,7 @@ pub mod load;
 mod mistake;
 pub mod model;
 mod naming;
+mod says;
 mod sets;
 mod spec;
 mod spelling;

@@ -24,6 +24,10 @@ pub struct NamedType {
     pub rust: String,
     pub doc: String,
     pub kind: TypeKind,
+    /// Its name without `Id`, in snake case.
+    pub subject: String,
+    /// The word before one of its values in a sentence.
+    pub noun: Option<String>,
     pub example: Option<String>,
 }
 
@@ -49,7 +53,20 @@ pub struct Event {
     pub trigger: String,
     pub note: Option<String>,
     pub known_from: Option<String>,
+    pub says: Option<String>,
+    pub table: String,
     pub attributes: Vec<Attribute>,
+    /// Attributes whose names vary, with the fixed text of each. They have no field.
+    pub attribute_templates: Vec<(Vec<String>, Attribute)>,
+    pub references: Vec<Reference>,
+}
+
+/// An attribute whose value is an ID of another type too. The numbers are positions of attributes in the event.
+pub struct Reference {
+    pub attribute: usize,
+    pub to: Rc<NamedType>,
+    /// The attribute that must have one of these values, if it does not always hold.
+    pub when: Option<(usize, Vec<String>)>,
 }
 
 /// A name with gaps. There is one more piece of fixed text than there are parts.
@@ -72,6 +89,8 @@ impl Event {
 pub struct Attribute {
     pub name: String,
     pub rust: String,
+    /// Its column in a table.
+    pub column: String,
     pub ty: Type,
     pub doc: String,
     pub known_from: Option<String>,

@@ -1,8 +1,7 @@
 //! Replaces each event's `include` with the attributes of the sets that it names.
 
-use super::load::given_twice;
 use super::mistake::Mistakes;
-use super::spec::{Attribute, Set, Spec};
+use super::spec::{Set, Spec};
 
 /// `inherited` are the sets of another file that this one may use too.
 pub fn expand(spec: &mut Spec, inherited: &[Set], mistakes: &mut Mistakes) {
@@ -21,11 +20,14 @@ pub fn expand(spec: &mut Spec, inherited: &[Set], mistakes: &mut Mistakes) {
         }
         wanted.extend(event.attributes.drain(..).map(|attribute| (attribute.name.span, attribute)));
 
+        let mut places = Vec::new();
         for (span, attribute) in wanted {
-            if event.attributes.iter().any(|earlier: &Attribute| earlier.name.value == attribute.name.value) {
-                given_twice(span, "attribute", &attribute.name.value, mistakes);
-            } else {
-                event.attributes.push(attribute);
+            match event.attributes.iter().position(|earlier| earlier.name.value == attribute.name.value) {
+                Some(earlier) => mistakes.add_given_twice((places[earlier], span), "attribute", &attribute.name.value),
+                None => {
+                    places.push(span);
+                    event.attributes.push(attribute);
+                }
             }
         }
     }

@@ -1,5 +1,6 @@
 //! The YAML as it was written: well shaped, but with no name resolved and no value checked.
 
+use super::mistake::Span;
 pub use super::yaml::Text;
 
 #[derive(Default)]
@@ -19,6 +20,7 @@ pub struct Type {
     pub id: Option<Text>,
     pub values: Option<Vec<EnumValue>>,
     pub open: bool,
+    pub called: Option<Text>,
     pub example: Option<Text>,
 }
 
@@ -43,15 +45,27 @@ pub struct Event {
     pub is_template: bool,
     pub topic: Option<Text>,
     pub trigger: Option<Text>,
+    pub says: Option<Text>,
     pub note: Option<Text>,
     pub known_from: Option<Text>,
     pub include: Vec<Text>,
     pub attributes: Vec<Attribute>,
+    pub refers: Vec<Reference>,
+}
+
+/// An entry of `refers`.
+pub struct Reference {
+    pub span: Span,
+    pub attribute: Option<Text>,
+    pub to: Option<Text>,
+    pub when: Option<Text>,
+    pub is: Vec<Text>,
 }
 
 #[derive(Clone)]
 pub struct Attribute {
     pub name: Text,
+    pub is_template: bool,
     pub rust: Option<Text>,
     pub ty: Option<Text>,
     pub doc: Option<Text>,
@@ -70,5 +84,5 @@ pub struct Attribute {
 #[derive(Clone)]
 pub enum Example {
     One(Text),
-    List(super::mistake::Span, Vec<Text>),
+    List(Span, Vec<Text>),
 }

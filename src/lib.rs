@@ -10,6 +10,9 @@ mod event;
 pub mod export;
 #[path = "../codegen/invisible.rs"]
 mod invisible;
+pub mod query;
+#[path = "../codegen/says.rs"]
+mod says;
 #[path = "../codegen/spelling.rs"]
 mod spelling;
 mod stored;
@@ -20,12 +23,12 @@ mod value;
 // The modules `events`, `types` and `generated`.
 include!(concat!(env!("OUT_DIR"), "/generated.rs"));
 
-pub use event::{Entry, EventType, UnknownEvent};
+pub use event::{Entry, EventType, Sentence, UnknownEvent};
 pub use generated::{Event, EventKind, Payload, Topic};
 pub use jiff;
 pub use text::{ParseError, REDACTED, printable};
 pub use validate::{Code, Finding, Level, Location};
-pub use value::Value;
+pub use value::{Subject, Value};
 
 #[cfg(all(doctest, feature = "export"))]
 #[doc = include_str!("../README.md")]

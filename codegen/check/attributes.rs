@@ -1,12 +1,11 @@
-//! Checks what can be told from each attribute alone. `rules` and `examples` then complete them.
+//! Checks what can be told from each attribute alone. `rules`, `examples` and `tables` then complete them.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::names::Namespace;
 use super::prose::{prose, required};
 use super::types;
-use crate::codegen::load::given_twice;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, NamedType, Scalar, Sensitivity, Type};
 use crate::codegen::spec::{self, Text};
@@ -18,10 +17,10 @@ pub fn check(
     fields: &mut Namespace,
     mistakes: &mut Mistakes,
 ) -> Vec<Attribute> {
-    let mut names: HashSet<&str> = specs.iter().map(|spec| spec.name.value.as_str()).collect();
+    let mut names: HashMap<_, _> = specs.iter().map(|spec| (&spec.name.value, spec.name.span)).collect();
     for alias in specs.iter().flat_map(|spec| &spec.aliases) {
-        if !names.insert(&alias.value) {
-            given_twice(alias.span, "attribute", &alias.value, mistakes);
+        if let Some(earlier) = names.insert(&alias.value, alias.span) {
+            mistakes.add_given_twice((earlier, alias.span), "attribute", &alias.value);
         }
     }
     specs.iter().map(|spec| attribute(spec, types, fields, mistakes)).collect()
@@ -45,6 +44,7 @@ fn attribute(
     Attribute {
         name: spec.name.value.clone(),
         rust: fields.claim(&spec.name, spec.rust.as_ref(), mistakes),
+        column: String::new(),
         ty,
         doc,
         known_from: prose(spec.known_from.as_ref()),

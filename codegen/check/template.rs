@@ -29,6 +29,11 @@ pub fn check(name: &Text, fields: &mut Namespace, mistakes: &mut Mistakes) -> Op
     }
 }
 
+/// The fixed text of an attribute's name, unless that is no sound template. It is then a name like any other.
+pub fn fixed_text(name: &str) -> Option<Vec<String>> {
+    split(name).ok().map(|(fixed, _)| fixed.into_iter().map(str::to_owned).collect())
+}
+
 fn split(name: &str) -> Result<(Vec<&str>, Vec<&str>), &'static str> {
     let (mut fixed, mut parts) = (Vec::new(), Vec::new());
     let mut rest = name;

@@ -5,9 +5,10 @@ use std::rc::Rc;
 use super::examples;
 use super::names::{Namespace, is_type_name};
 use super::prose::prose;
-use crate::codegen::load::given_twice;
+use super::synonyms;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Name, NamedType, Scalar, Type, TypeKind};
+use crate::codegen::naming;
 use crate::codegen::spec::{self, Text};
 
 /// Hand-written items of the `types` module.
@@ -29,8 +30,12 @@ fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -
             .map_err(|fix| examples::reject(example, name, &fix, mistakes))
             .is_ok()
     });
+    let snake_case = naming::field_name(name);
+    let stem = snake_case.strip_suffix("_id");
     NamedType {
         name: name.clone(),
+        noun: prose(ty.called.as_ref()).or(stem.map(|stem| stem.replace('_', " "))),
+        subject: stem.unwrap_or(&snake_case).to_owned(),
         rust: names.claim(&ty.name, Some(&ty.name).filter(|_| is_type_name(name)), mistakes),
         doc: prose(ty.doc.as_ref()).unwrap_or_else(|| "A type that the catalogue does not describe.".to_owned()),
         example: example.map(|example| example.value.clone()),
@@ -60,9 +65,9 @@ fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {
 fn enum_values(values: &[spec::EnumValue], mistakes: &mut Mistakes) -> Vec<Name> {
     let mut names = Namespace::types(&["Other"]).with_fix("write the value as `{name: value, rust: OtherName}`");
     let mut checked: Vec<Name> = Vec::new();
-    for spec::EnumValue { name, rust } in values {
-        if checked.iter().any(|earlier| earlier.looker == name.value) {
-            given_twice(name.span, "value", &name.value, mistakes);
+    for (position, spec::EnumValue { name, rust }) in values.iter().enumerate() {
+        if let Some(earlier) = values[..position].iter().find(|earlier| earlier.name.value == name.value) {
+            mistakes.add_given_twice((earlier.name.span, name.span), "value", &name.value);
             continue;
         }
         if examples::means_no_value(&name.value) && !name.value.is_empty() {
@@ -83,6 +88,8 @@ pub fn resolve(written: &Text, types: &[Rc<NamedType>], mistakes: &mut Mistakes)
     }
     if inner.is_some() && name.starts_with("list<") {
         mistakes.add(written.span, "a list cannot hold lists", "use `text`, which keeps the value as it comes");
+    } else if let Some(fix) = synonyms::fix(&written.value, &known().collect::<Vec<_>>()) {
+        mistakes.add(written.span, format!("unknown type `{}`", written.value), fix);
     } else {
         let known: Vec<Scalar> = known().collect();
         let built_in = known[..Scalar::BUILT_IN.len()].iter().map(Scalar::name).collect::<Vec<_>>().join(", ");

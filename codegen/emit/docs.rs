@@ -7,7 +7,9 @@ use proc_macro2::TokenStream;
 
 use super::example;
 use super::markdown::{code, doc, prose, table};
-use crate::codegen::model::{Attribute, Catalogue, Event, NamedType, Scalar, Sensitivity, Topic, Type, TypeKind};
+use crate::codegen::model::{
+    Attribute, Catalogue, Event, NamedType, Reference, Scalar, Sensitivity, Topic, Type, TypeKind,
+};
 use crate::codegen::naming;
 
 const MOST_RELATED: usize = 6;
@@ -34,16 +36,36 @@ pub fn index(catalogue: &Catalogue) -> TokenStream {
 
 pub fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
     let topic = topic_link(&event.topic, "crate::events");
-    let mut page = vec![prose(&event.trigger), format!("Looker name: {}. Topic: {topic}.", code(&event.name))];
+    let mut page = vec![
+        prose(&event.trigger),
+        format!("Looker name: {}. Topic: {topic}. Table: {}.", code(&event.name), code(&event.table)),
+    ];
+    page.extend(event.says.as_deref().map(|says| format!("Its [sentence](crate::Event::sentence): {}", code(says))));
     page.extend(event.known_from.as_deref().map(known_from));
     page.extend(event.note.as_deref().map(prose));
 
     page.push("# Attributes".to_owned());
-    page.push(if event.attributes.is_empty() {
+    let templates = event.attribute_templates.iter().map(|(_, attribute)| attribute);
+    let rows: Vec<_> = event.attributes.iter().chain(templates).map(row).collect();
+    page.push(if rows.is_empty() {
         "None of its own are known. Who acted and when is on [`Event`](crate::Event).".to_owned()
     } else {
-        table(&["Looker name", "Type", "Unit", "Optional", "Sensitive", "Meaning"], event.attributes.iter().map(row))
+        table(&["Looker name", "Type", "Unit", "Optional", "Sensitive", "Meaning"], rows)
     });
+    if !event.attribute_templates.is_empty() {
+        page.push(
+            "A name with `#{...}` in it varies. It has no field, and its values are in [`extra`](crate::Event::extra)."
+                .to_owned(),
+        );
+    }
+    for reference in &event.references {
+        let to = type_link(&Type { item: Scalar::Named(reference.to.clone()), is_list: false });
+        page.push(format!(
+            "{} is a {to} too{}.",
+            code(&event.attributes[reference.attribute].name),
+            condition(reference, event)
+        ));
+    }
 
     let rules = rules(&event.attributes);
     if !rules.is_empty() {
@@ -59,6 +81,13 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
         page.extend(["# Related events".to_owned(), listing(related)]);
     }
     doc(page)
+}
+
+fn condition(reference: &Reference, event: &Event) -> String {
+    reference.when.as_ref().map_or(String::new(), |(position, values)| {
+        let values: Vec<String> = values.iter().map(|value| code(value)).collect();
+        format!(" when {} is {}", code(&event.attributes[*position].name), values.join(" or "))
+    })
 }
 
 fn row(attribute: &Attribute) -> Vec<String> {
@@ -132,7 +161,7 @@ pub fn field(attribute: &Attribute) -> TokenStream {
 pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
     let carries = |attribute: &Attribute| matches!(&attribute.ty.item, Scalar::Named(named) if named.name == ty.name);
     let names = |attributes: &[Attribute]| {
-        attributes.iter().filter(|it| carries(it)).map(|it| code(&it.name)).collect::<Vec<_>>().join(", ")
+        attributes.iter().filter(|own| carries(own)).map(|own| code(&own.name)).collect::<Vec<_>>().join(", ")
     };
     let mut page = vec![prose(&ty.doc)];
     match ty.kind {
@@ -142,13 +171,27 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
         TypeKind::Enum { open: false, .. } => page.push("Any other value is kept, with a warning.".to_owned()),
         TypeKind::NumberId | TypeKind::TextId => {}
     }
-    let every_event = vec!["Every [`Event`](crate::Event)".to_owned(), names(&catalogue.common)];
-    let events = catalogue.events.iter().filter(|event| event.attributes.iter().any(carries));
-    let rows: Vec<Vec<String>> = (catalogue.common.iter().any(carries).then_some(every_event).into_iter())
-        .chain(events.map(|event| vec![link(event), names(&event.attributes)]))
-        .collect();
+    let mut rows = Vec::new();
+    if catalogue.common.iter().any(carries) {
+        rows.push(vec!["Every [`Event`](crate::Event)".to_owned(), names(&catalogue.common)]);
+    }
+    for event in &catalogue.events {
+        if event.attributes.iter().any(carries) {
+            rows.push(vec![link(event), names(&event.attributes)]);
+        }
+        for reference in event.references.iter().filter(|reference| reference.to.name == ty.name) {
+            rows.push(vec![
+                link(event),
+                code(&event.attributes[reference.attribute].name) + &condition(reference, event),
+            ]);
+        }
+    }
     if !rows.is_empty() {
-        page.extend(["# Events that carry it".to_owned(), table(&["Event", "Attribute"], rows)]);
+        let search = format!(
+            "[`Event::mentions`](crate::Event::mentions) and {} look in all of these.",
+            code(&format!("--about {}=...", ty.subject))
+        );
+        page.extend(["# Events that carry it".to_owned(), search, table(&["Event", "Attribute"], rows)]);
     }
     doc(page)
 }

@@ -25,7 +25,9 @@ fn payload(variants: &[Ident], docs: &[TokenStream]) -> TokenStream {
         /// An event's type, with the attributes of that type.
         ///
         /// Match on it, or pick out one type with [`Event::get`]. The structs are boxed to keep [`Event`] small.
-        /// Only a whole [`Event`] has serde support, since a payload alone would lose `extra`.
+        ///
+        /// Through serde it is `{"name": ..., "attributes": {...}}`, and each struct is its `attributes` alone. Neither
+        /// has room for `extra`, so a value that does not fit is an error. To keep events, store the whole [`Event`].
         #[derive(Clone, PartialEq)]
         #[non_exhaustive]
         pub enum Payload {

@@ -4,7 +4,9 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::{example, ident};
-use crate::codegen::model::{Attribute, Catalogue, Event, NamedType, Rule, Scalar, Sensitivity, Type, TypeKind};
+use crate::codegen::model::{
+    Attribute, Catalogue, Event, NamedType, Reference, Rule, Scalar, Sensitivity, Type, TypeKind,
+};
 
 pub fn tables(catalogue: &Catalogue) -> TokenStream {
     let Catalogue { common, types, topics, events } = catalogue;
@@ -31,48 +33,71 @@ pub fn tables(catalogue: &Catalogue) -> TokenStream {
 }
 
 fn named_type(ty: &NamedType) -> TokenStream {
-    let NamedType { name, doc, .. } = ty;
+    let NamedType { name, doc, subject, .. } = ty;
+    let noun = option(&ty.noun);
     let (values, open) = match &ty.kind {
         TypeKind::Enum { values, open } => (values.as_slice(), *open),
         TypeKind::NumberId | TypeKind::TextId => (&[][..], true),
     };
     let values = values.iter().map(|value| &value.looker);
-    quote!(NamedType { name: #name, doc: #doc, values: &[#(#values),*], open: #open })
+    quote!(NamedType { name: #name, doc: #doc, subject: #subject, noun: #noun, values: &[#(#values),*], open: #open })
 }
 
 fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
-    let Event { name, rust, trigger, .. } = event;
+    let Event { name, rust, trigger, table, .. } = event;
     let topic = ident(&event.topic.rust);
     let attributes =
         event.attributes.iter().map(|own| attribute(own, &example::cell(own), &event.attributes, catalogue));
-    let (note, known_from) = (option(&event.note), option(&event.known_from));
-    let template = match &event.template {
-        Some(template) => {
-            let (fixed, example) = (&template.fixed, event.example_name());
-            let (parts, fields) =
-                (template.parts.iter().map(|it| &it.looker), template.parts.iter().map(|it| &it.rust));
-            quote! {
-                Some(&crate::catalogue::template::Template {
-                    fixed: &[#(#fixed),*], parts: &[#(#parts),*], fields: &[#(#fields),*], example: #example,
-                })
-            }
+    let template = event.template.as_ref().map(|template| {
+        let (fixed, example) = (&template.fixed, event.example_name());
+        let (parts, fields): (Vec<_>, Vec<_>) = template.parts.iter().map(|part| (&part.looker, &part.rust)).unzip();
+        quote! {
+            template: Some(&catalogue::template::Template {
+                fixed: &[#(#fixed),*], parts: &[#(#parts),*], fields: &[#(#fields),*], example: #example,
+            })
         }
-        None => quote!(None),
-    };
+    });
+    let attribute_templates = event.attribute_templates.iter().map(|(fixed, own)| {
+        let own = attribute(own, "", &[], catalogue);
+        quote!((&[#(#fixed),*], #own))
+    });
+    let references = event.references.iter().map(|own| reference(own, catalogue));
+    // Only what differs from `EventInfo::PLAIN`.
+    let unusual = [
+        event.says.as_ref().map(|says| quote!(says: Some(#says))),
+        event.note.as_ref().map(|note| quote!(note: Some(#note))),
+        event.known_from.as_ref().map(|source| quote!(known_from: Some(#source))),
+        (table != name).then(|| quote!(table: Some(#table))),
+        template,
+        (!event.attribute_templates.is_empty()).then(|| quote!(attribute_templates: &[#(#attribute_templates),*])),
+        (!event.references.is_empty()).then(|| quote!(references: &[#(#references),*])),
+    ];
+    let unusual = unusual.into_iter().flatten();
     quote! {
         EventInfo {
-            name: #name, rust_name: #rust, topic: Topic::#topic, trigger: #trigger, note: #note,
-            known_from: #known_from, template: #template, attributes: &[#(#attributes),*],
+            name: #name, rust_name: #rust, topic: Topic::#topic, trigger: #trigger, attributes: &[#(#attributes),*],
+            #(#unusual,)* ..EventInfo::PLAIN
         }
     }
 }
 
+fn reference(reference: &Reference, catalogue: &Catalogue) -> TokenStream {
+    let attribute = Literal::usize_unsuffixed(reference.attribute);
+    let to = type_of(&Type { item: Scalar::Named(reference.to.clone()), is_list: false }, catalogue);
+    let when = reference.when.as_ref().map_or(quote!(None), |(position, values)| {
+        let position = Literal::usize_unsuffixed(*position);
+        quote!(Some((#position, &[#(#values),*])))
+    });
+    quote!(catalogue::Reference { attribute: #attribute, to: #to, when: #when })
+}
+
 fn attribute(attribute: &Attribute, example: &str, siblings: &[Attribute], catalogue: &Catalogue) -> TokenStream {
-    let Attribute { name, rust, doc, aliases, columns, .. } = attribute;
+    let Attribute { name, rust, doc, column, aliases, columns, .. } = attribute;
     let ty = type_of(&attribute.ty, catalogue);
     let rules = attribute.rules.iter().map(|own| rule(own, siblings));
     // Only what differs from `Attribute::PLAIN`.
     let unusual = [
+        (column != rust && !column.is_empty()).then(|| quote!(column: Some(#column))),
         attribute.optional.then(|| quote!(optional: true)),
         attribute.sensitivity.map(|sensitivity| match sensitivity {
             Sensitivity::Personal => quote!(sensitivity: Some(catalogue::Sensitivity::Personal)),
@@ -105,7 +130,7 @@ fn type_of(ty: &Type, catalogue: &Catalogue) -> TokenStream {
     let item = match &ty.item {
         Scalar::Named(named) => {
             let position =
-                Literal::usize_unsuffixed(catalogue.types.iter().take_while(|it| it.name != named.name).count());
+                Literal::usize_unsuffixed(catalogue.types.iter().take_while(|ty| ty.name != named.name).count());
             match named.kind {
                 TypeKind::NumberId => quote!(Type::NumberId(&TYPES[#position])),
                 TypeKind::TextId => quote!(Type::TextId(&TYPES[#position])),

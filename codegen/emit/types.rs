@@ -7,20 +7,20 @@ use super::{docs, ident, markdown};
 use crate::codegen::model::{Catalogue, NamedType, TypeKind};
 
 pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
-    let name = ident(&ty.rust);
+    let (name, spelled) = (ident(&ty.rust), &ty.name);
     let doc = docs::named_type(ty, catalogue);
     match &ty.kind {
         TypeKind::NumberId => quote! {
             #doc
             #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
             pub struct #name(u64);
-            crate::value::macros::number_id!(#name);
+            crate::value::macros::number_id!(#name, #spelled);
         },
         TypeKind::TextId => quote! {
             #doc
             #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
             pub struct #name(::std::string::String);
-            crate::value::macros::text_id!(#name);
+            crate::value::macros::text_id!(#name, #spelled);
         },
         TypeKind::Enum { values, .. } => {
             let spellings: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
@@ -53,7 +53,7 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
                         }
                     }
                 }
-                crate::value::macros::enumeration!(#name);
+                crate::value::macros::enumeration!(#name, #spelled);
             }
         }
     }

@@ -5,7 +5,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::{Attribute, EventInfo};
+use super::attribute::Attribute;
+use super::info::EventInfo;
+use super::template;
 use crate::generated::{EVENTS, TOPICS};
 use crate::{EventKind, ParseError, Topic, spelling};
 
@@ -34,6 +36,16 @@ impl EventKind {
         self.info().trigger
     }
 
+    /// The pattern of its [sentence](crate::Event::sentence), such as `added {user_id} to {group_id}`.
+    pub fn says(self) -> Option<&'static str> {
+        self.info().says
+    }
+
+    /// The name of its table, such as `dashboard_run_start`. No other kind has the same.
+    pub fn table_name(self) -> &'static str {
+        self.info().table.unwrap_or(self.name())
+    }
+
     /// The group that this crate files it under.
     pub fn topic(self) -> Topic {
         self.info().topic
@@ -57,6 +69,18 @@ impl EventKind {
     /// One of its own attributes, by name or alias.
     pub fn attribute(self, name: &str) -> Option<&'static Attribute> {
         self.attributes().get(self.position(name)?)
+    }
+
+    /// Its attributes whose names vary, such as `filter#{name}`. They have no field, and their values are in `extra`.
+    pub fn attribute_templates(self) -> impl Iterator<Item = &'static Attribute> {
+        self.info().attribute_templates.iter().map(|(_, attribute)| attribute)
+    }
+
+    /// The one of its [attribute templates](Self::attribute_templates) that `name` fits. An exact name wins.
+    pub fn attribute_template(self, name: &str) -> Option<&'static Attribute> {
+        let mut templates = self.info().attribute_templates.iter();
+        let (_, attribute) = templates.find(|(fixed, _)| template::gaps(fixed, name).is_some())?;
+        self.position(name).is_none().then_some(attribute)
     }
 
     pub(crate) fn position(self, name: &str) -> Option<usize> {

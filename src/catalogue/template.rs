@@ -1,5 +1,6 @@
-//! Event names with gaps, such as `set_#{id}_to_#{val}`.
+//! Names with gaps, such as `set_#{id}_to_#{val}`.
 
+/// An event's name that varies.
 pub(crate) struct Template {
     /// The text around the parts: one more piece than there are parts.
     pub fixed: &'static [&'static str],
@@ -11,21 +12,9 @@ pub(crate) struct Template {
 
 impl Template {
     /// What fills each gap, or `None` for a gap that is still spelled `#{part}`.
-    ///
-    /// No part is empty. Where a name could be split in several ways, it is split as late as possible.
     pub fn split<'a>(&self, name: &'a str) -> Option<Vec<Option<&'a str>>> {
-        let [first, between @ .., last] = self.fixed else { return None };
-        let mut rest = name.strip_prefix(first)?.strip_suffix(last)?;
-        let mut values = Vec::with_capacity(self.parts.len());
-        for separator in between.iter().rev() {
-            let (last_character, _) = rest.char_indices().next_back()?;
-            let start = rest[..last_character].rfind(separator)?;
-            values.push(&rest[start + separator.len()..]);
-            rest = &rest[..start];
-        }
-        values.push(Some(rest).filter(|first| !first.is_empty())?);
         let filled = |(value, part): (&'a str, &&str)| (value != placeholder(part)).then_some(value);
-        Some(values.into_iter().rev().zip(self.parts).map(filled).collect())
+        Some(gaps(self.fixed, name)?.into_iter().zip(self.parts).map(filled).collect())
     }
 
     /// The inverse of [`split`](Self::split). `value` gives what fills the gap at a position.
@@ -39,6 +28,24 @@ impl Template {
         }
         name
     }
+}
+
+/// What stands between the `fixed` pieces in `name`, if it fits them.
+///
+/// No gap is empty. Where a name could be split in several ways, it is split as late as possible.
+pub(crate) fn gaps<'a>(fixed: &[&str], name: &'a str) -> Option<Vec<&'a str>> {
+    let [first, between @ .., last] = fixed else { return None };
+    let mut rest = name.strip_prefix(first)?.strip_suffix(last)?;
+    let mut values = Vec::with_capacity(between.len() + 1);
+    for separator in between.iter().rev() {
+        let (last_character, _) = rest.char_indices().next_back()?;
+        let start = rest[..last_character].rfind(separator)?;
+        values.push(&rest[start + separator.len()..]);
+        rest = &rest[..start];
+    }
+    values.push(Some(rest).filter(|first| !first.is_empty())?);
+    values.reverse();
+    Some(values)
 }
 
 fn placeholder(part: &str) -> String {

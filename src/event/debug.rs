@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Debug, Formatter};
 
-use crate::event::redact::secret_named_in;
+use crate::event::redact::is_secret_name;
 use crate::generated::COMMON;
 use crate::value::slot::Fields;
 use crate::{Entry, Event, EventKind, Payload, REDACTED};
@@ -45,7 +45,7 @@ impl Debug for Payload {
 
 impl Debug for Entry {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let value = if secret_named_in(&self.name).is_some() { REDACTED } else { &self.value };
+        let value = if is_secret_name(&self.name) { REDACTED } else { &self.value };
         f.debug_struct("Entry").field("name", &self.name).field("value", &value).finish()
     }
 }

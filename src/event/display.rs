@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use crate::event::redact::secret_named_in;
+use crate::event::redact::is_secret_name;
 use crate::invisible::json_string;
 use crate::text::printable;
 use crate::{Event, REDACTED, Value};
@@ -14,7 +14,7 @@ impl Display for Event {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let typed = self.attributes().map(|(attribute, value)| (attribute.name, attribute.is_secret(), value));
         let extra =
-            self.extra.iter().map(|it| (&*it.name, secret_named_in(&it.name).is_some(), Value::Text(&it.value)));
+            self.extra.iter().map(|entry| (&*entry.name, is_secret_name(&entry.name), Value::Text(&entry.value)));
         let mut line = self.name().into_owned();
         for (name, is_secret, value) in typed.chain(extra) {
             match if is_secret { Value::Text(REDACTED) } else { value } {

@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use crate::catalogue::{Attribute, position_of};
+use crate::catalogue::{Attribute, SUDO_USER};
 use crate::generated::COMMON;
 use crate::text;
 use crate::types::UserId;
 use crate::value::slot::Fields;
-use crate::{Entry, Event, EventKind, EventType, REDACTED, Value};
+use crate::{Entry, Event, EventKind, EventType, REDACTED, Topic, Value};
 
 impl Event {
     /// The event's name as Looker spells it.
@@ -20,11 +20,16 @@ impl Event {
         self.payload.kind()
     }
 
+    /// The group that this crate files its type under, unless the catalogue does not list it.
+    pub fn topic(&self) -> Option<Topic> {
+        self.kind().map(EventKind::topic)
+    }
+
     /// Whether someone did this while impersonating `user_id`, even if their own ID could not be read.
     ///
     /// Events that begin or end an impersonation need not be marked so themselves.
     pub fn is_sudo(&self) -> bool {
-        let field = COMMON[const { position_of("sudo_user_id") }].looker_field();
+        let field = COMMON[SUDO_USER].looker_field();
         let is_unread_id = |entry: &Entry| Some(entry.name.as_str()) == field && !text::is_missing(&entry.value);
         self.sudo_user_id.is_some() || self.extra.iter().any(is_unread_id)
     }
@@ -43,7 +48,7 @@ impl Event {
     /// assert!(event.get::<LoginFailure>().is_none());
     /// ```
     pub fn get<T: EventType>(&self) -> Option<&T> {
-        self.payload.downcast()
+        self.payload.downcast_ref()
     }
 
     /// The payload to change, if it is of type `T`.
@@ -77,6 +82,31 @@ impl Event {
         })
     }
 
+    /// The text that was given for an attribute but could not be read as its type, if its field is empty.
+    ///
+    /// This tells an attribute that is unreadable from one that is absent. A common attribute goes by its Looker
+    /// field, such as `event.user_id`.
+    ///
+    /// ```
+    /// # use looker_events::{Event, Payload};
+    /// let event = Event::new(1, Payload::from_name("login")).with_attribute("ip", "unknown");
+    /// assert_eq!(event.unreadable("ip"), Some("unknown"));
+    /// assert_eq!(event.unreadable("ldap"), None);
+    /// ```
+    pub fn unreadable(&self, name: &str) -> Option<&str> {
+        let mut extra = self.extra.iter().filter(|entry| !text::is_missing(&entry.value));
+        let entry = match COMMON.iter().position(|common| common.looker_field() == Some(name)) {
+            Some(position) => extra.find(|entry| entry.name == name).filter(|_| self.common(position).is_none()),
+            None => {
+                let kind = self.kind()?;
+                let position =
+                    kind.position(name).filter(|position| self.payload.fields().value(*position).is_none())?;
+                extra.find(|entry| kind.position(&entry.name) == Some(position))
+            }
+        };
+        entry.map(|entry| entry.value.as_str())
+    }
+
     /// The event's own attributes that have a value, in the catalogue's order and without [`extra`](Self::extra).
     pub fn attributes(&self) -> impl Iterator<Item = (&'static Attribute, Value<'_>)> {
         let fields = self.payload.fields();
@@ -89,10 +119,15 @@ impl Event {
     /// It goes to [`extra`](Self::extra) if it is unknown, is not of its type, or differs from the value already set.
     #[must_use]
     pub fn with_attribute(mut self, name: &str, text: &str) -> Self {
-        if !self.extra.iter().any(|entry| entry.name == name && entry.value == text) {
-            self.add_attribute(name, text);
-        }
+        self.add_attribute(name, text);
         self
+    }
+
+    /// The same as [`with_attribute`](Self::with_attribute), in place.
+    pub fn add_attribute(&mut self, name: &str, text: &str) {
+        if !self.extra.iter().any(|entry| entry.name == name && entry.value == text) {
+            self.add_text(name, text);
+        }
     }
 
     pub(crate) fn common(&self, position: usize) -> Option<Value<'_>> {
@@ -100,11 +135,11 @@ impl Event {
     }
 
     /// The one way in for an attribute's text: into its field or else into `extra`, so that nothing is dropped.
-    pub(crate) fn add_attribute(&mut self, name: &str, text: &str) {
-        self.add_attribute_at(self.kind().and_then(|kind| kind.position(name)), name, text);
+    pub(crate) fn add_text(&mut self, name: &str, text: &str) {
+        self.add_text_at(self.kind().and_then(|kind| kind.position(name)), name, text);
     }
 
-    pub(crate) fn add_attribute_at(&mut self, position: Option<usize>, name: &str, text: &str) {
+    pub(crate) fn add_text_at(&mut self, position: Option<usize>, name: &str, text: &str) {
         let Some(slot) = position.and_then(|position| self.payload.fields_mut().slot_mut(position)) else {
             return self.extra.extend((!text.is_empty()).then(|| Entry::new(name, text)));
         };
@@ -114,8 +149,8 @@ impl Event {
         // Where redacted and whole events are merged, the real value gets the field.
         if slot.get() == Some(Value::Text(REDACTED)) {
             slot.clear();
-            self.add_attribute_at(position, name, text);
-            return self.add_attribute_at(position, name, REDACTED);
+            self.add_text_at(position, name, text);
+            return self.add_text_at(position, name, REDACTED);
         }
         self.extra.push(Entry::new(name, text));
     }
@@ -130,7 +165,7 @@ impl Event {
         if text::is_missing(text) && !text::is_null(text) && ty().is_some_and(|ty| ty.means_no_value(text)) {
             self.extra.push(Entry::new(name, text));
         } else {
-            self.add_attribute_at(position, name, text);
+            self.add_text_at(position, name, text);
         }
     }
 

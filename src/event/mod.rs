@@ -7,8 +7,13 @@ mod example;
 mod fields;
 mod payload;
 pub(crate) mod redact;
+mod sentence;
+mod subjects;
+mod words;
 
 pub use entry::Entry;
 #[cfg(feature = "export")]
 pub(crate) use entry::remove_repeats;
 pub use payload::{EventType, UnknownEvent};
+pub use sentence::Sentence;
+pub(crate) use subjects::Seen;

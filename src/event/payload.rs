@@ -67,11 +67,28 @@ impl Payload {
         info.template.map_or(info.name.into(), |template| template.join(part).into())
     }
 
-    pub(crate) fn downcast<T: EventType>(&self) -> Option<&T> {
+    /// The struct inside, to own. If it is of another type, the payload comes back.
+    ///
+    /// ```
+    /// # use looker_events::{EventKind, events::Login};
+    /// let login: Login = EventKind::Login.example().payload.downcast().unwrap();
+    /// assert!(login.ip.is_some());
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it is not of type `T`.
+    pub fn downcast<T: EventType>(mut self) -> Result<T, Self> {
+        self.downcast_mut().map(std::mem::take).ok_or(self)
+    }
+
+    /// The struct inside, if it is of type `T`.
+    pub fn downcast_ref<T: EventType>(&self) -> Option<&T> {
         (self.fields() as &dyn Any).downcast_ref()
     }
 
-    pub(crate) fn downcast_mut<T: EventType>(&mut self) -> Option<&mut T> {
+    /// The struct inside to change, if it is of type `T`.
+    pub fn downcast_mut<T: EventType>(&mut self) -> Option<&mut T> {
         (self.fields_mut() as &mut dyn Any).downcast_mut()
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::entry::remove_repeats;
+use crate::catalogue::template;
 use crate::{Event, EventKind, REDACTED};
 
 impl Event {
@@ -27,11 +28,11 @@ impl Event {
                 && slot.get().is_some()
             {
                 slot.clear();
-                self.add_attribute(attribute.name, REDACTED);
+                self.add_text(attribute.name, REDACTED);
             }
         }
         for entry in extra {
-            self.add_attribute(&entry.name, REDACTED);
+            self.add_text(&entry.name, REDACTED);
         }
         for entry in &mut self.context {
             entry.value = REDACTED.to_owned();
@@ -43,7 +44,7 @@ impl Event {
 
 /// The names of the secrets of all events, for text whose own event is unknown or out of reach.
 static SECRET_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    let secrets = EventKind::ALL.iter().flat_map(|kind| kind.attributes()).filter(|it| it.is_secret());
+    let secrets = EventKind::ALL.iter().flat_map(|kind| kind.attributes()).filter(|attribute| attribute.is_secret());
     secrets.flat_map(|secret| secret.aliases.iter().copied().chain([secret.name])).collect()
 });
 
@@ -54,4 +55,13 @@ pub(crate) fn secret_named_in(text: &str) -> Option<&'static str> {
     let stands_alone =
         |(at, name): (usize, &str)| !text[..at].ends_with(is_word) && !text[at + name.len()..].starts_with(is_word);
     SECRET_NAMES.iter().copied().find(|name| text.match_indices(&name.to_ascii_lowercase()).any(stands_alone))
+}
+
+/// Whether an entry of `extra` called `name` could be a secret, whichever event it is in.
+pub(crate) fn is_secret_name(name: &str) -> bool {
+    static TEMPLATES: LazyLock<Vec<&[&str]>> = LazyLock::new(|| {
+        let templates = EventKind::ALL.iter().flat_map(|kind| kind.info().attribute_templates);
+        templates.filter(|(_, attribute)| attribute.is_secret()).map(|(fixed, _)| *fixed).collect()
+    });
+    secret_named_in(name).is_some() || TEMPLATES.iter().any(|fixed| template::gaps(fixed, name).is_some())
 }

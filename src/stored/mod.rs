@@ -1,9 +1,12 @@
 //! Stored JSON, format 1, as `Event`'s serde implementations. docs/format.md is the specification.
 
 mod as_text;
+mod keys;
+mod payload;
 mod read;
 mod write;
 
-pub(crate) const ATTRIBUTES: &str = "attributes";
-pub(crate) const EXTRA: &str = "extra";
-pub(crate) const CONTEXT: &str = "context";
+pub(crate) use payload::{deserialize_type, serialize_type};
+
+#[cfg(feature = "export")]
+pub(crate) use keys::{ATTRIBUTES, CONTEXT, EXTRA};

@@ -2,10 +2,11 @@
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::{ATTRIBUTES, CONTEXT, EXTRA};
+use super::keys::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::catalogue::{ID, NAME};
 use crate::generated::COMMON;
-use crate::{Entry, Event};
+use crate::value::slot::Fields;
+use crate::{Entry, Event, EventKind};
 
 impl Serialize for Event {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -18,7 +19,10 @@ impl Serialize for Event {
                 _ => map.serialize_entry(attribute.name, &self.common(position))?,
             }
         }
-        map.serialize_entry(ATTRIBUTES, &Attributes(self))?;
+        map.serialize_entry(
+            ATTRIBUTES,
+            &Attributes { kind: self.kind(), fields: self.payload.fields(), has_parts: false },
+        )?;
         for (key, list) in lists {
             map.serialize_entry(key, list)?;
         }
@@ -26,11 +30,20 @@ impl Serialize for Event {
     }
 }
 
-struct Attributes<'a>(&'a Event);
+/// The fields that have a value, by their Looker names. With `has_parts`, the parts of the event's name follow.
+pub(super) struct Attributes<'a> {
+    pub kind: Option<EventKind>,
+    pub fields: &'a dyn Fields,
+    pub has_parts: bool,
+}
 
 impl Serialize for Attributes<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.attributes().map(|(attribute, value)| (attribute.name, value)))
+        let own = self.kind.map_or(&[][..], EventKind::attributes).iter().map(|attribute| attribute.name);
+        let template = self.kind.and_then(|kind| kind.info().template).filter(|_| self.has_parts);
+        let names = own.chain(template.map_or(&[][..], |template| template.parts).iter().copied());
+        serializer
+            .collect_map(names.enumerate().filter_map(|(position, name)| Some((name, self.fields.value(position)?))))
     }
 }
 

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
+use super::code::{Code, Level};
 use crate::catalogue::Type;
 use crate::text::Shown;
 use crate::types::EventId;
@@ -73,7 +74,7 @@ impl Finding {
         match self.code {
             Code::UnknownEvent => EventKind::nearest_name(self.event_name()?),
             Code::UnknownAttribute => {
-                spelling::nearest(self.attribute()?, kind()?.attributes().iter().map(|it| it.name))
+                spelling::nearest(self.attribute()?, kind()?.attributes().iter().map(|own| own.name))
             }
             Code::UnknownValue => match kind()?.attribute(self.attribute()?)?.ty.item() {
                 Type::Enum(named) => spelling::nearest(self.found()?, named.values.iter().copied()),
@@ -136,90 +137,5 @@ impl Serialize for Finding {
         record.serialize_field("line", &self.location().and_then(Location::line))?;
         record.serialize_field("row", &self.location().and_then(Location::row))?;
         record.end()
-    }
-}
-
-/// The kind of a [`Finding`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Code {
-    /// Error: a value is not of its type, or is not the one value allowed.
-    InvalidValue,
-    /// Error: one event has two different values for an attribute. The second is in `extra`.
-    ConflictingAttribute,
-    /// Error: rows share an ID but not a name or time. Both events are kept.
-    DuplicateId,
-    /// Error: a row belongs to no event.
-    UnreadableRow,
-    /// Warning: the catalogue does not list the event.
-    UnknownEvent,
-    /// Warning: the catalogue does not list the attribute.
-    UnknownAttribute,
-    /// Warning: the catalogue does not list the enum value.
-    UnknownValue,
-    /// Warning: an attribute that is not optional has no value.
-    MissingAttribute,
-    /// Warning: a rule across attributes does not hold.
-    Inconsistent,
-}
-
-impl Code {
-    /// The code as the command line prints it, such as `invalid_value`.
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::InvalidValue => "invalid_value",
-            Self::ConflictingAttribute => "conflicting_attribute",
-            Self::DuplicateId => "duplicate_id",
-            Self::UnreadableRow => "unreadable_row",
-            Self::UnknownEvent => "unknown_event",
-            Self::UnknownAttribute => "unknown_attribute",
-            Self::UnknownValue => "unknown_value",
-            Self::MissingAttribute => "missing_attribute",
-            Self::Inconsistent => "inconsistent",
-        }
-    }
-
-    /// How serious findings of this kind are.
-    pub fn level(self) -> Level {
-        match self {
-            Self::InvalidValue | Self::ConflictingAttribute | Self::DuplicateId | Self::UnreadableRow => Level::Error,
-            Self::UnknownEvent
-            | Self::UnknownAttribute
-            | Self::UnknownValue
-            | Self::MissingAttribute
-            | Self::Inconsistent => Level::Warning,
-        }
-    }
-}
-
-impl fmt::Display for Code {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.as_str())
-    }
-}
-
-/// How serious a [`Finding`] is. An error compares greater than a warning.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Level {
-    /// The data is usable, but is not what the catalogue describes.
-    Warning,
-    /// A value or a row could not be taken at its word.
-    Error,
-}
-
-impl Level {
-    /// `warning` or `error`.
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Warning => "warning",
-            Self::Error => "error",
-        }
-    }
-}
-
-impl fmt::Display for Level {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.as_str())
     }
 }

@@ -1,10 +1,12 @@
 //! Checks events against the catalogue, and says what it finds and where.
 
+mod code;
 mod finding;
 mod location;
 mod validator;
 
-pub use finding::{Code, Finding, Level};
+pub use code::{Code, Level};
+pub use finding::Finding;
 pub use location::Location;
 #[cfg(feature = "export")]
 pub(crate) use validator::{ROUNDED, Validator};

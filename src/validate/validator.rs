@@ -96,10 +96,12 @@ impl<'a> Validator<'a> {
                 let attribute = &kind.attributes()[position];
                 (attribute, attribute.name, event.payload.fields().value(position))
             }
-            // The value is left out, since nobody knows whether it is a secret.
-            (None, Some(_)) => {
-                return self.report(Code::UnknownAttribute, &entry.name, None, "an attribute of this event");
-            }
+            (None, Some((kind, None))) => match kind.attribute_template(&entry.name) {
+                Some(template) if template.ty.accepts(&entry.value) => return,
+                Some(template) => (template, entry.name.as_str(), None),
+                // The value is left out, since nobody knows whether it is a secret.
+                None => return self.report(Code::UnknownAttribute, &entry.name, None, "an attribute of this event"),
+            },
             // The event's own finding covers all its attributes.
             (None, None) => return,
         };

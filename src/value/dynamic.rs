@@ -34,13 +34,64 @@ pub enum Value<'a> {
     List(Vec<Value<'a>>),
 }
 
-impl Value<'_> {
-    /// The items of a list, or else the value alone.
-    pub(crate) fn items(&self) -> &[Self] {
-        match self {
-            Self::List(items) => items,
-            single => std::slice::from_ref(single),
+impl<'a> Value<'a> {
+    /// The text, if it is text, a text ID or an enum value.
+    pub fn as_str(&self) -> Option<&'a str> {
+        if let Self::Text(text) = *self { Some(text) } else { None }
+    }
+
+    /// The flag, if it is one.
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Self::Bool(flag) = *self { Some(flag) } else { None }
+    }
+
+    /// The whole number or number ID, if it is one and fits.
+    pub fn as_i64(&self) -> Option<i64> {
+        match *self {
+            Self::Integer(number) => Some(number),
+            Self::Unsigned(number) => number.try_into().ok(),
+            _ => None,
         }
+    }
+
+    /// The whole number or number ID, if it is one and is not negative.
+    pub fn as_u64(&self) -> Option<u64> {
+        match *self {
+            Self::Integer(number) => number.try_into().ok(),
+            Self::Unsigned(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// Any number that `f64` holds exactly. A length of time is in the attribute's own unit.
+    pub fn as_f64(&self) -> Option<f64> {
+        match *self {
+            Self::Number(number) => Some(number),
+            _ => self
+                .as_i64()
+                .filter(|whole| whole.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS)
+                .map(|whole| whole as f64),
+        }
+    }
+
+    /// The moment, if it is one.
+    pub fn as_timestamp(&self) -> Option<Timestamp> {
+        if let Self::Timestamp(moment) = *self { Some(moment) } else { None }
+    }
+
+    /// The address, if it is one.
+    pub fn as_ip(&self) -> Option<IpAddr> {
+        if let Self::Ip(address) = *self { Some(address) } else { None }
+    }
+
+    /// The items, if it is a list.
+    pub fn as_list(&self) -> Option<&[Self]> {
+        if let Self::List(items) = self { Some(items) } else { None }
+    }
+
+    /// The items of a list, or else the value alone.
+    pub fn items(&self) -> &[Self] {
+        self.as_list().unwrap_or(std::slice::from_ref(self))
     }
 }
 

@@ -19,11 +19,23 @@ macro_rules! event_type {
                 crate::event::debug::event_type(crate::EventKind::$name, self, f)
             }
         }
+
+        impl ::serde::Serialize for $name {
+            fn serialize<S: ::serde::Serializer>(&self, to: S) -> ::std::result::Result<S::Ok, S::Error> {
+                crate::stored::serialize_type(self, to)
+            }
+        }
+
+        impl<'de> ::serde::Deserialize<'de> for $name {
+            fn deserialize<D: ::serde::Deserializer<'de>>(from: D) -> ::std::result::Result<Self, D::Error> {
+                crate::stored::deserialize_type(from)
+            }
+        }
     };
 }
 
 macro_rules! number_id {
-    ($name:ident) => {
+    ($name:ident, $spelled:literal) => {
         impl $name {
             /// Takes the number that Looker uses.
             pub const fn new(number: u64) -> Self {
@@ -80,12 +92,13 @@ macro_rules! number_id {
             }
         }
 
+        crate::value::macros::subject!($name, $spelled);
         crate::value::macros::serde_as!($name, u64);
     };
 }
 
 macro_rules! text_id {
-    ($name:ident) => {
+    ($name:ident, $spelled:literal) => {
         impl $name {
             /// Takes the text that Looker uses.
             pub fn new(text: impl ::std::convert::Into<::std::string::String>) -> Self {
@@ -121,12 +134,20 @@ macro_rules! text_id {
             }
         }
 
+        impl ::std::borrow::Borrow<str> for $name {
+            #[inline]
+            fn borrow(&self) -> &str {
+                &self.0
+            }
+        }
+
+        crate::value::macros::subject!($name, $spelled);
         crate::value::macros::textual!($name, Self);
     };
 }
 
 macro_rules! enumeration {
-    ($name:ident) => {
+    ($name:ident, $spelled:literal) => {
         impl crate::value::slot::Typed for $name {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
                 // Spaces around a listed value are noise. Any other value is kept to the letter.
@@ -141,7 +162,16 @@ macro_rules! enumeration {
             }
         }
 
+        crate::value::macros::subject!($name, $spelled);
         crate::value::macros::textual!($name, |text: ::std::string::String| Self::from(text.as_str()));
+    };
+}
+
+macro_rules! subject {
+    ($name:ident, $spelled:literal) => {
+        impl crate::Subject for $name {
+            const TYPE_NAME: &'static str = $spelled;
+        }
     };
 }
 
@@ -212,4 +242,4 @@ macro_rules! serde_as {
     };
 }
 
-pub(crate) use {enumeration, event_type, number_id, serde_as, text_id, textual};
+pub(crate) use {enumeration, event_type, number_id, serde_as, subject, text_id, textual};

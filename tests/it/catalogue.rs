@@ -4,7 +4,7 @@ use looker_events::catalogue::{self, Sensitivity};
 use looker_events::{Event, EventKind, Topic};
 
 use crate::codegen::emit::example;
-use crate::support::{catalogue, through_json};
+use crate::support::{catalogue, codes, event, pairs, through_json};
 
 #[test]
 fn every_example_is_complete_valid_and_survives_json() {
@@ -76,6 +76,43 @@ fn tokens_and_addresses_are_sensitive() {
     );
     assert_eq!(sensitivity(EventKind::Login, "ip"), Some(Sensitivity::Personal));
     assert_eq!(sensitivity(EventKind::AddExternalEmailToScheduledTask, "external email"), Some(Sensitivity::Personal));
+}
+
+#[test]
+fn filter_values_are_personal() {
+    for (kind, name) in [
+        (EventKind::RunQuery, "query"),
+        (EventKind::ExportQuery, "query_params"),
+        (EventKind::GeneratingPdf, "source_url"),
+    ] {
+        assert_eq!(kind.attribute(name).unwrap().sensitivity(), Some(Sensitivity::Personal));
+    }
+}
+
+#[test]
+fn a_dashboards_filters_raise_no_finding_and_stay_in_extra() {
+    let run = EventKind::DashboardRunStart
+        .example()
+        .with_attribute("filter:Region", "North")
+        .with_attribute("filter_a b", "1");
+    assert_eq!((run.validate(), pairs(&run.extra)), (vec![], vec![("filter:Region", "North"), ("filter_a b", "1")]));
+    assert_eq!(codes(&run.with_attribute("filter", "x").validate()), ["unknown_attribute"]);
+    assert_eq!(
+        codes(&EventKind::Login.example().with_attribute("filter:Region", "x").validate()),
+        ["unknown_attribute"]
+    );
+}
+
+#[test]
+fn names_that_google_may_mend_raise_no_finding() {
+    for (name, attribute) in
+        [("create_ssh_tunnel", "ssh_tunnel_id"), ("update_homepage_section", "homepage_section_id")]
+    {
+        let findings = event(name, &[(attribute, "4")]).validate();
+        assert!(findings.iter().all(|finding| !finding.attribute().unwrap().ends_with("_id")), "{findings:?}");
+    }
+    assert!(EventKind::DeleteRepositoryCredential.attribute("root_project_id").is_some());
+    assert!(EventKind::AddExternalEmailToScheduledTask.attribute("external_email").is_some());
 }
 
 #[test]

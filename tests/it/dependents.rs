@@ -105,9 +105,16 @@ fn the_code_for_an_awkward_spec_compiles_runs_and_documents() {
             println!("{}", Event::new(2, events::N3dBoxToType::default().with_box("a").with_type("b")).name());
             println!("{}", Event::new(3, events::Box::default()).name());
             println!("{}", EventKind::Self_.example().attribute("total").unwrap());
+            let example = Event::new(4, events::Option::default().with_type("self").with_self_("7").with_match(false)).with_attribute("pin 1", "1234");
+            println!("{}", example.sentence().words());
+            assert!(example.mentions(&types::Some::new(7)) && !format!("{example} {example:?} {}", example.sentence()).contains("1234"));
+            println!("{} {}", EventKind::Events.table_name(), EventKind::Option.attribute("Event ID").unwrap().column_name());
         }"#;
     let dependent = Dependent::new(&base(), &text_of("tests/fixtures/spec/awkward.yaml"), main);
-    assert_eq!(dependent.succeed(&["run"]).0, "1.10\n3d_a_to_b\nunknown\n3.5\n");
+    assert_eq!(
+        dependent.succeed(&["run"]).0,
+        "1.10\n3d_a_to_b\nunknown\n3.5\nchose <self> {[sic]} and lost `[redacted]`\nevents_2 event_id_2\n"
+    );
 
     dependent.succeed(&["doc", "--no-deps", "-p", "looker-events"]);
     let page = fs::read_to_string(target().join("doc/looker_events/events/struct.Option.html")).unwrap();

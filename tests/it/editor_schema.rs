@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use crate::codegen::load;
+use crate::codegen::load::keys;
 use crate::codegen::model::Scalar;
 use crate::support::{compile, text_of};
 
@@ -19,16 +19,17 @@ fn accepts(yaml: &str) -> bool {
 #[test]
 fn it_has_the_loaders_keys_each_with_help() {
     let schema = schema();
-    for (pointer, keys) in [
-        ("", load::FILE_KEYS),
-        ("/definitions/common", load::COMMON_KEYS),
-        ("/definitions/type", load::TYPE_KEYS),
-        ("/definitions/value", load::VALUE_KEYS),
-        ("/definitions/event", load::EVENT_KEYS),
-        ("/definitions/attribute", load::ATTRIBUTE_KEYS),
+    for (pointer, expected) in [
+        ("", keys::FILE_KEYS),
+        ("/definitions/common", keys::COMMON_KEYS),
+        ("/definitions/type", keys::TYPE_KEYS),
+        ("/definitions/value", keys::VALUE_KEYS),
+        ("/definitions/event", keys::EVENT_KEYS),
+        ("/definitions/reference", keys::REFERENCE_KEYS),
+        ("/definitions/attribute", keys::ATTRIBUTE_KEYS),
     ] {
         let properties = schema.pointer(pointer).unwrap()["properties"].as_object().unwrap();
-        assert_eq!(properties.keys().map(String::as_str).collect::<BTreeSet<_>>(), keys.iter().copied().collect());
+        assert_eq!(properties.keys().map(String::as_str).collect::<BTreeSet<_>>(), expected.iter().copied().collect());
         assert!(
             properties.values().all(|property| property["description"].is_string() || property["$ref"].is_string())
         );

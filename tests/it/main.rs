@@ -11,10 +11,14 @@ mod dependents;
 mod editor_schema;
 mod mistakes;
 mod released;
+mod slips;
 
 // The types.
 mod events;
 mod findings;
+mod questions;
+mod sentences;
+mod serde_parts;
 mod spellings;
 mod stored;
 

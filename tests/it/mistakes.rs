@@ -4,20 +4,31 @@ use expect_test::{Expect, expect};
 
 use crate::support::{compile, text_of};
 
-fn base() -> String {
+pub fn base() -> String {
     text_of("tests/fixtures/spec/base.yaml")
 }
 
 /// Shows the report for a dependent's file, without the snippets.
-fn check(extra: &str, expected: Expect) {
+pub fn check(extra: &str, expected: Expect) {
     let report = compile(&base(), Some(extra)).err().expect("the file has mistakes");
-    let lines: Vec<&str> = report.lines().map(str::trim).collect();
-    let brief = |mistake: &[&str]| format!("{} {}\n    {}\n", &mistake[1][15..], &mistake[0][7..], &mistake[5][2..]);
-    expected.assert_eq(&lines.chunks(7).map(brief).collect::<String>());
+    let brief = |mistake: &str| {
+        let after =
+            |mark: &str| mistake.lines().filter_map(|line| line.trim().strip_prefix(mark)).collect::<Vec<_>>().join("");
+        let earlier =
+            Some(after("::: extra.yaml:")).filter(|place| !place.is_empty()).map(|place| format!(", first at {place}"));
+        format!(
+            "{} {}{}\n    {}\n",
+            after("--> extra.yaml:"),
+            after("error: "),
+            earlier.unwrap_or_default(),
+            after("= ")
+        )
+    };
+    expected.assert_eq(&report.split("\n\n").map(brief).collect::<String>());
 }
 
 /// The same for the attributes of one event, which start on line 6.
-fn check_attributes(attributes: &[&str], expected: Expect) {
+pub fn check_attributes(attributes: &[&str], expected: Expect) {
     let lines: String = attributes.iter().map(|line| format!("      {line}\n")).collect();
     check(&format!("events:\n  e:\n    topic: misc\n    trigger: T.\n    attributes:\n{lines}"), expected);
 }
@@ -94,11 +105,11 @@ fn unknown_keys() {
     check_attributes(
         &["a: {type: text, doc: One, two.}", "b: {type: text, colour: red}"],
         expect![[r#"
-        6:33 unknown key `two.`
-            fix: inside `{...}` a comma ends the text before it, so quote that text
-        7:23 unknown key `colour`
-            fix: use one of `type`, `doc`, `optional`, `sensitive`, `aliases`, `equals`, `example`, `at_least`, `among`, `not_before`, `known_from`, `rust`
-    "#]],
+            6:33 unknown key `two.`
+                fix: inside `{...}` a comma ends the text before it, so quote that text
+            7:23 unknown key `colour`
+                fix: use one of `type`, `doc`, `optional`, `sensitive`, `aliases`, `equals`, `example`, `at_least`, `among`, `not_before`, `known_from`, `rust`, `template`
+        "#]],
     );
 }
 
@@ -107,10 +118,8 @@ fn wrong_shapes() {
     check_attributes(
         &["a: text", "b: {type: text, aliases: c, optional: maybe}", "d: {type: text, doc: [x]}"],
         expect![[r#"
-            6:7 `a` has no type
-                fix: add one, such as `type: text`
-            6:10 expected `key: value` pairs here
-                fix: write them as `{key: value}`, or one a line
+            6:10 a type needs braces and its key
+                fix: write `a: {type: text}`
             7:32 expected a list here
                 fix: write it as `[first, second]`
             7:45 `optional` cannot be `maybe`
@@ -134,8 +143,8 @@ fn unknown_types_topics_and_sets() {
         expect![[r#"
             6:17 unknown type `UserID`
                 fix: did you mean `UserId`?
-            7:17 unknown type `int`
-                fix: did you mean `integer`?
+            7:17 unknown type `list<int>`
+                fix: did you mean `list<integer>`?
             8:17 unknown type `blob`
                 fix: use text, bool, integer, count, number, seconds, milliseconds, timestamp, ip or list<T>, or define it under `types`
             9:17 a list cannot hold lists
@@ -172,23 +181,23 @@ fn bad_type_definitions() {
     check(
         types,
         expect![[r#"
-        2:11 unknown kind of ID `string`
-            fix: write `number` or `text`
-        3:3 `B` must be either an ID or an enum
-            fix: give it one of `id: number`, `id: text` or `values: [first, second]`
-        4:19 the value `a` is given twice
-            fix: merge the two, or remove one
-        4:22 `nil` is read as no value at all
-            fix: remove it, and mark the attribute `optional: true`
-        5:3 `text` is a built-in type
-            fix: choose another name
-        6:28 `x` is not a valid `D`
-            fix: write digits, such as `42`
-        7:3 `UserId` is the type of every event's `sudo_user_id`
-            fix: keep it `id: number`
-        7:3 `UserId` is the type of every event's `user_id`
-            fix: keep it `id: number`
-    "#]],
+            2:11 unknown kind of ID `string`
+                fix: write `number` or `text`
+            3:3 `B` must be either an ID or an enum
+                fix: give it one of `id: number`, `id: text` or `values: [first, second]`
+            4:19 the value `a` is given twice, first at 4:16
+                fix: merge the two, or remove one
+            4:22 `nil` is read as no value at all
+                fix: remove it, and mark the attribute `optional: true`
+            5:3 `text` is a built-in type
+                fix: choose another name
+            6:28 `x` is not a valid `D`
+                fix: write digits, such as `42`
+            7:3 `UserId` is the type of every event's `sudo_user_id`
+                fix: keep it `id: number`
+            7:3 `UserId` is the type of every event's `user_id`
+                fix: keep it `id: number`
+        "#]],
     );
 }
 
@@ -197,23 +206,23 @@ fn given_twice() {
     check(
         "events:\n  e: {topic: misc, trigger: T.}\n  \"\\x65\": {topic: misc, trigger: T.}\n",
         expect![[r#"
-        3:3 the event `e` is given twice
-            fix: merge the two, or remove one
-    "#]],
+            3:3 the event `e` is given twice, first at 2:3
+                fix: merge the two, or remove one
+        "#]],
     );
     check_attributes(
         &["a: {type: text}", "a: {type: bool}", "b: {type: text, aliases: [a]}"],
         expect![[r#"
-        7:7 the attribute `a` is given twice
-            fix: merge the two, or remove one
-        8:33 the attribute `a` is given twice
-            fix: merge the two, or remove one
-    "#]],
+            7:7 the attribute `a` is given twice, first at 6:7
+                fix: merge the two, or remove one
+            8:33 the attribute `a` is given twice, first at 6:7
+                fix: merge the two, or remove one
+        "#]],
     );
     check(
         "events:\n  e: {topic: misc, trigger: T., include: [timing], attributes: {ended: {type: text}}}\n",
         expect![[r#"
-            2:65 the attribute `ended` is given twice
+            2:65 the attribute `ended` is given twice, first at 2:43
                 fix: merge the two, or remove one
         "#]],
     );

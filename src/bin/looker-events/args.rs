@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, convert, explain, summary};
+use crate::commands::{check, convert, explain, log, summary};
 use crate::input::Input;
 
 /// Checks, converts and explains exports of Looker's System Activity events
@@ -13,6 +13,7 @@ use crate::input::Input;
 Examples:
   looker-events check events.csv
   looker-events convert events.csv -o events.jsonl
+  looker-events log events.csv --about user=12
   looker-events summary events.csv --by user
   looker-events explain sudo
   looker-events schema > events.schema.json
@@ -37,8 +38,11 @@ pub enum Command {
     /// Write the events as stored JSON or as CSV
     #[command(after_help = "Example:\n  looker-events convert history.jsonl today.csv -o history.jsonl")]
     Convert(convert::Convert),
+    /// Print each event as a line: when, who, and what they did
+    #[command(after_help = "Example:\n  looker-events log events.csv --about user=12 --since 7d")]
+    Log(log::Log),
     /// Count the events
-    #[command(after_help = "Example:\n  looker-events summary events.csv --name login_failure --by day")]
+    #[command(after_help = "Example:\n  looker-events summary events.csv --name login_failure --by day,ip")]
     Summary(summary::Summary),
     /// Show the catalogue: all of it, one event, or a search
     #[command(after_help = "Example:\n  looker-events explain dashboard.run.start")]

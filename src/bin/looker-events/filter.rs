@@ -1,16 +1,18 @@
-//! `--name`, `--topic`, `--user`, `--since` and `--until`.
+//! The flags that choose events, and what is to be said of those that they leave out.
 
-use std::str::FromStr;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use looker_events::export::{Record, parse_time_zone};
-use looker_events::jiff::civil::{Date, DateTime};
-use looker_events::jiff::{Timestamp, tz::TimeZone};
+use looker_events::export::Record;
+use looker_events::jiff::Timestamp;
+use looker_events::jiff::tz::TimeZone;
+use looker_events::query::{self, AttributeName, Verdict};
 use looker_events::types::UserId;
-use looker_events::{EventKind, ParseError, Topic};
+use looker_events::{ParseError, Topic};
 
+use crate::bound::Bound;
 use crate::outcome::Failure;
-use crate::terminal;
+use crate::terminal::{self, count};
+use crate::unlisted::Unlisted;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Filters")]
@@ -24,7 +26,13 @@ pub struct FilterArgs {
     /// Only what this user did, as themselves or through sudo, and what was done as them
     #[arg(long = "user", value_name = "ID", value_delimiter = ',')]
     pub users: Vec<UserId>,
-    /// Only events from this day or time on, such as 2026-03-14 or 2026-03-14T09:00Z
+    /// Only events that mention this, in any attribute of that type, as in user=12 or dashboard=42. Repeat it for more
+    #[arg(long, value_name = "KIND=VALUE", value_parser = pair)]
+    pub about: Vec<(String, String)>,
+    /// Only events whose attribute has this value or holds it in a list, as in status=error. Repeat it for more
+    #[arg(long = "where", value_name = "NAME=VALUE", value_parser = pair)]
+    pub attributes: Vec<(String, String)>,
+    /// Only events from this day or time on, such as 2026-03-14, 2026-03-14T09:00Z, yesterday, 7d or 12h
     #[arg(long, value_name = "WHEN")]
     pub since: Option<Bound>,
     /// Only events to the end of this day, or before this time
@@ -35,112 +43,97 @@ pub struct FilterArgs {
 fn topic(name: &str) -> Result<Topic, String> {
     name.parse().map_err(|error: ParseError| match error.suggestion() {
         Some(_) => error.to_string(),
-        None => format!("expected one of {}", Topic::ALL.iter().map(|it| it.name()).collect::<Vec<_>>().join(", ")),
+        None => {
+            format!("expected one of {}", Topic::ALL.iter().map(|topic| topic.name()).collect::<Vec<_>>().join(", "))
+        }
     })
 }
 
-/// One end of a stretch of time, as the user wrote it.
-#[derive(Clone)]
-pub struct Bound {
-    when: When,
-    /// The zone in brackets after it.
-    zone: Option<TimeZone>,
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let pair = text.split_once('=').filter(|(name, value)| !name.is_empty() && !value.is_empty());
+    let (name, value) = pair.ok_or("expected a name, `=` and a value, such as user=12")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
 }
 
-#[derive(Clone, Copy)]
-enum When {
-    Day(Date),
-    Local(DateTime),
-    Exact(Timestamp),
-}
-
-impl FromStr for Bound {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        const EXPECTED: &str = "expected a day such as 2026-03-14, or a time such as 2026-03-14T09:00Z";
-        let (text, zone) = match text.strip_suffix(']').and_then(|open| open.split_once('[')) {
-            Some((text, zone)) => (text, Some(parse_time_zone(zone).map_err(|_| EXPECTED)?)),
-            None => (text, None),
-        };
-        let has_time = text.contains(['T', 't', ' ']);
-        let local = || if has_time { text.parse().map(When::Local) } else { text.parse().map(When::Day) };
-        let when = text.parse().map(When::Exact).or_else(|_| local()).map_err(|_| EXPECTED)?;
-        Ok(Self { when, zone })
-    }
-}
-
-impl Bound {
-    fn moment(&self, zone: &TimeZone, is_end: bool) -> Timestamp {
-        let local = match self.when {
-            When::Exact(moment) => return moment,
-            When::Local(local) => local,
-            When::Day(day) => if is_end { day.tomorrow().unwrap_or(day) } else { day }.into(),
-        };
-        let zone = self.zone.as_ref().unwrap_or(zone);
-        zone.to_timestamp(local).unwrap_or(if local.year() < 0 { Timestamp::MIN } else { Timestamp::MAX })
-    }
-}
-
-pub struct Filter<'a> {
-    args: &'a FilterArgs,
-    /// For each name, whether any event had it.
-    seen: Vec<AtomicBool>,
-    period: Option<std::ops::Range<Timestamp>>,
+pub struct Filter {
+    filter: query::Filter,
+    pub unlisted: Unlisted,
     timeless: AtomicU64,
+    unreadable: AtomicU64,
 }
 
-impl<'a> Filter<'a> {
-    pub fn new(args: &'a FilterArgs, zone: &TimeZone) -> Result<Self, Failure> {
-        let since = args.since.as_ref().map_or(Timestamp::MIN, |since| since.moment(zone, false));
-        let until = args.until.as_ref().map_or(Timestamp::MAX, |until| until.moment(zone, true));
-        if since >= until {
+impl Filter {
+    pub fn new(args: &FilterArgs, zone: &TimeZone) -> Result<Self, Failure> {
+        let mut unlisted = Unlisted::default();
+        args.names.iter().for_each(|name| unlisted.add_event(name));
+        let mut filter = query::Filter::new()
+            .names(&args.names)
+            .topics(args.topics.clone())
+            .users(args.users.clone())
+            .timezone(zone.clone());
+
+        let now = Timestamp::now();
+        let since = args.since.as_ref().map(|since| since.moment(zone, now, false));
+        let until = args.until.as_ref().map(|until| until.moment(zone, now, true));
+        if since.zip(until).is_some_and(|(since, until)| since >= until) {
             return Err(Failure::Message("--since is not before --until; swap them".to_owned()));
         }
-        let period = (args.since.is_some() || args.until.is_some()).then_some(since..until);
-        Ok(Self { args, seen: args.names.iter().map(|_| AtomicBool::new(false)).collect(), period, timeless: 0.into() })
+        filter = since.into_iter().fold(filter, query::Filter::since);
+        filter = until.into_iter().fold(filter, query::Filter::until);
+
+        for (kind, value) in &args.about {
+            filter = filter.about(kind, value).map_err(|error| bad_subject(kind, &error))?;
+        }
+        for (name, value) in &args.attributes {
+            let attribute = AttributeName::new(name);
+            warn_if_never_of_its_type(&attribute, value);
+            unlisted.add_attribute("--where", &attribute);
+            filter = filter.attribute(name, value);
+        }
+        Ok(Self { filter, unlisted, timeless: 0.into(), unreadable: 0.into() })
     }
 
     pub fn keeps(&self, record: &Record<'_>) -> bool {
-        let FilterArgs { names, topics, users, .. } = self.args;
-        (names.is_empty() || self.has_name(record))
-            && (topics.is_empty() || record.kind().is_some_and(|kind| topics.contains(&kind.topic())))
-            && (users.is_empty()
-                || [record.event().user_id, record.event().sudo_user_id]
-                    .iter()
-                    .flatten()
-                    .any(|user| users.contains(user)))
-            && self.period.as_ref().is_none_or(|period| {
-                if record.event().created.is_none() {
-                    self.timeless.fetch_add(1, Relaxed);
-                }
-                record.event().created.is_some_and(|created| period.contains(&created))
-            })
-    }
-
-    /// A template's own name stands for all the names that fit it.
-    fn has_name(&self, record: &Record<'_>) -> bool {
-        let (name, template) = (record.name(), record.kind().map(EventKind::name));
-        let matching =
-            self.args.names.iter().zip(&self.seen).filter(|(it, _)| **it == name || Some(it.as_str()) == template);
-        matching.map(|(_, seen)| seen.store(true, Relaxed)).count() > 0
-    }
-
-    /// A name outside the catalogue may still be in the files, so a slip shows only once they have been read.
-    pub fn finish(self) -> Result<(), Failure> {
-        for (name, _) in self.args.names.iter().zip(&self.seen).filter(|(_, seen)| !seen.load(Relaxed)) {
-            match name.parse::<EventKind>() {
-                Err(error) if error.suggestion().is_some() => return Err(Failure::Message(format!("--name: {error}"))),
-                Err(error) => terminal::say(format_args!("warning: --name: {error}, and no event here has that name")),
-                Ok(_) => {}
-            }
+        self.unlisted.observe(record);
+        match self.filter.verdict_by_name(record.name(), || record.event()) {
+            Verdict::Kept => return true,
+            Verdict::Timeless => _ = self.timeless.fetch_add(1, Relaxed),
+            Verdict::Unreadable => _ = self.unreadable.fetch_add(1, Relaxed),
+            _ => {}
         }
-        match self.timeless.into_inner() {
-            0 => {}
-            events => {
-                terminal::say(format_args!("warning: left out {} without a time", terminal::count(events, "event")))
-            }
+        false
+    }
+
+    pub fn finish(self) -> Result<(), Failure> {
+        self.unlisted.check()?;
+        let (timeless, unreadable) = (self.timeless.into_inner(), self.unreadable.into_inner());
+        if timeless > 0 {
+            terminal::say(format_args!("warning: left out {} without a time", count(timeless, "event")));
+        }
+        if unreadable > 0 {
+            let events = count(unreadable, "event");
+            terminal::say(format_args!(
+                "warning: left out {events} only because a value is unreadable or masked; `check` shows those that are unreadable"
+            ));
         }
         Ok(())
+    }
+}
+
+fn bad_subject(kind: &str, error: &ParseError) -> Failure {
+    let is_kind = query::Filter::new().about(kind, "1").is_ok() || kind == "ip";
+    let advice = match AttributeName::new(kind).attributes().next() {
+        _ if is_kind || error.suggestion().is_some() => String::new(),
+        Some(_) => format!("; for the attribute of that name, use --where {kind}=VALUE"),
+        None => format!("; use one of {}", query::kinds().collect::<Vec<_>>().join(", ")),
+    };
+    Failure::Message(format!("--about: {error}{advice}"))
+}
+
+/// It is no error, since text that could not be read is still found by its letters.
+fn warn_if_never_of_its_type(name: &AttributeName, value: &str) {
+    let types: Vec<_> = name.attributes().map(|attribute| attribute.ty().item()).collect();
+    if let Some(first) = types.first().filter(|_| !types.iter().any(|ty| ty.accepts(value))) {
+        terminal::say(format_args!("warning: --where: `{}` holds a {first}, which `{value}` is not", name.as_str()));
     }
 }

@@ -1,6 +1,7 @@
 //! The `looker-events` command: a thin shell over the library's public API.
 
 mod args;
+mod bound;
 mod commands;
 mod filter;
 mod input;
@@ -13,19 +14,21 @@ mod reading;
 mod signals;
 mod template;
 mod terminal;
+mod unlisted;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
 use args::{Cli, Command};
-use commands::{check, convert, explain, schema, suggest, summary};
+use commands::{check, convert, explain, log, schema, suggest, summary};
 use outcome::{Failure, Verdict};
 
 fn main() -> ExitCode {
     exit_code(match Cli::parse().command {
         Command::Check(args) => check::run(&args),
         Command::Convert(args) => convert::run(&args),
+        Command::Log(args) => log::run(&args),
         Command::Summary(args) => summary::run(&args),
         Command::Explain(args) => explain::run(&args),
         Command::Schema => terminal::print_json(&schema::schema()).map(|()| Verdict::Fine),

@@ -51,14 +51,21 @@ pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
 
 /// Results that must reach a file or a pipe to the byte. On a terminal they are made visible all the same.
 pub fn print_data(bytes: &[u8]) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    let written = if stdout.is_terminal() {
-        let text = visible_lines(&String::from_utf8_lossy(bytes));
-        PROGRESS.suspend(|| stdout.write_all(text.as_bytes()))
+    if io::stdout().is_terminal() {
+        print_safe(&visible_lines(&String::from_utf8_lossy(bytes)))
     } else {
-        stdout.write_all(bytes)
-    };
-    written.and_then(|()| stdout.flush()).map_err(|error| Failure::writing(STDOUT, &error))
+        write_out(bytes)
+    }
+}
+
+/// Text in which whatever came from a stranger is escaped already, so that its colours may stay.
+pub fn print_safe(text: &str) -> Result<(), Failure> {
+    if text.is_empty() { Ok(()) } else { PROGRESS.suspend(|| write_out(text.as_bytes())) }
+}
+
+fn write_out(bytes: &[u8]) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(|error| Failure::writing(STDOUT, &error))
 }
 
 /// `1 event`, `2 events`.
@@ -67,14 +74,18 @@ pub fn count(number: u64, noun: &str) -> String {
 }
 
 /// Lines of cells in columns. The last cell is not padded.
-pub fn columns<const N: usize>(indent: &str, rows: &[[String; N]]) -> String {
-    let rows: Vec<[String; N]> = rows.iter().map(|row| row.each_ref().map(printable)).collect();
-    let width = |column: usize| rows.iter().map(|row| console::measure_text_width(&row[column])).max().unwrap_or(0);
-    let widths: [usize; N] = std::array::from_fn(|column| width(column).min(60));
-    let line = |row: &[String; N]| {
-        let cells =
-            row.iter().zip(widths).map(|(cell, width)| console::pad_str(cell, width, console::Alignment::Left, None));
-        format!("{indent}{}\n", cells.collect::<Vec<_>>().join("  ").trim_end())
+pub fn columns(indent: &str, rows: &[impl AsRef<[String]>]) -> String {
+    const WIDEST: usize = 60;
+    let rows: Vec<Vec<String>> = rows.iter().map(|row| row.as_ref().iter().map(printable).collect()).collect();
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| console::measure_text_width(cell)).max()
+    };
+    let widths: Vec<usize> = (0..).map_while(width).map(|width| width.min(WIDEST)).collect();
+    let line = |row: &Vec<String>| {
+        let pad = |(cell, width): (&String, &usize)| {
+            console::pad_str(cell, *width, console::Alignment::Left, None).into_owned()
+        };
+        format!("{indent}{}\n", row.iter().zip(&widths).map(pad).collect::<Vec<_>>().join("  ").trim_end())
     };
     rows.iter().map(line).collect()
 }

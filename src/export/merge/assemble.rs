@@ -51,7 +51,7 @@ impl<'s> Assembler<'s> {
                     let text = ty.map_or(entry.value.into(), |ty| clock.attribute(entry.value, ty));
                     match entry.kind {
                         EntryKind::Stored => event.add_kept_at(position, entry.name, &text),
-                        _ => event.add_attribute_at(position, entry.name, &text),
+                        _ => event.add_text_at(position, entry.name, &text),
                     }
                 }
                 // Rows that a join repeated are collapsed in good time, however many there are.

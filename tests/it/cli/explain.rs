@@ -31,3 +31,20 @@ fn searches_names_triggers_and_attributes() {
     assert!(names("nonce").contains(&"create_sso_url".to_owned()));
     assert!(run(&["explain", "enter_sodu"], "").stderr.contains("did you mean `enter_sudo`?"));
 }
+
+#[test]
+fn several_words_must_all_be_found() {
+    let found = explain_json(&["sudo", "API"]);
+    assert!(
+        found.iter().any(|event| event["name"] == "login_user")
+            && found.iter().all(|event| event["name"] != "enter_sudo")
+    );
+}
+
+#[test]
+fn admin_leads_to_how_admin_rights_are_granted() {
+    let listing = output(&["explain", "admin"], "");
+    assert!(
+        ["user_permission_elevation", "user_roles_updated", "`administer`"].iter().all(|word| listing.contains(word))
+    );
+}

@@ -3,6 +3,7 @@
 mod check;
 mod convert;
 mod explain;
+mod log;
 mod output;
 mod schema;
 mod suggest;
@@ -56,7 +57,12 @@ fn bad_usage_and_unreadable_input_exit_with_2() {
         (&["check", SAMPLE, "--column", "Nr"], "HEADER=FIELD"),
         (&["summary", SAMPLE, "--topic", "dashbords"], "did you mean `dashboards`?"),
         (&["summary", SAMPLE, "--name", "login_failur"], "did you mean `login_failure`?"),
-        (&["summary", SAMPLE, "--since", "yesterday"], "2026-03-14"),
+        (&["summary", SAMPLE, "--since", "lately"], "2026-03-14"),
+        (&["log", SAMPLE, "--about", "usr=1"], "did you mean `user`?"),
+        (&["log", SAMPLE, "--about", "zzzz=1"], "dashboard, "),
+        (&["log", SAMPLE, "--about", "user=ana"], "numeric ID"),
+        (&["log", SAMPLE, "--where", "stauts=error"], "did you mean `status`?"),
+        (&["summary", SAMPLE, "--by", "day,acter"], "did you mean `actor`?"),
     ] {
         let run = run(args, "");
         assert_eq!((run.code, run.stdout.as_str()), (2, ""), "{args:?}");
@@ -66,7 +72,7 @@ fn bad_usage_and_unreadable_input_exit_with_2() {
 
 #[test]
 fn an_unreadable_row_exits_with_1_in_every_command() {
-    for command in ["check", "convert", "summary", "suggest"] {
+    for command in ["check", "convert", "log", "summary", "suggest"] {
         let run = run(&[command, "-"], &format!("{HEADER}1,delete_space,,\nbroken\n"));
         assert_eq!(run.code, 1);
         assert!((run.stdout + &run.stderr).contains("<stdin>:3"), "{command}");
@@ -80,6 +86,7 @@ fn control_characters_never_come_out_raw() {
         &["check"][..],
         &["check", "--format=json"],
         &["convert"],
+        &["log"],
         &["summary"],
         &["summary", "--format=json"],
         &["suggest"],
@@ -91,7 +98,7 @@ fn control_characters_never_come_out_raw() {
 
 #[test]
 fn every_command_has_an_example_in_its_help() {
-    for command in ["check", "convert", "summary", "explain", "schema", "suggest", "completions"] {
+    for command in ["check", "convert", "log", "summary", "explain", "schema", "suggest", "completions"] {
         assert!(
             output(&[command, "--help"], "")
                 .split_once("Example:")

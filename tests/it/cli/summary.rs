@@ -32,3 +32,19 @@ fn csv_runs_no_formula() {
         "name,count\n'=cmd(),1\n"
     );
 }
+
+#[test]
+fn several_groupings_have_a_column_each() {
+    let by = |groupings, format| {
+        output(&["summary", SAMPLE, "--name", "run_query", "--by", groupings, "--format", format], "")
+    };
+    assert_eq!(
+        by("hour,actor,view", "csv"),
+        "hour,actor,view,count\n2026-03-13 08:00,7,orders,1\n2026-03-14 02:00,12,salaries,1\n2026-03-14 07:00,3,orders,1\n"
+    );
+    let rows: Value = serde_json::from_str(&by("runtime,is_api_call,look_id,count", "json")).unwrap();
+    assert_eq!(
+        rows[0],
+        json!({"runtime": 1.25, "is_api_call": false, "look_id": null, "attributes.count": null, "count": 2})
+    );
+}

@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use looker_events::export::{Format, OutputFile, Record, Writer};
-use looker_events::{Finding, REDACTED};
+use looker_events::{Entry, Finding, REDACTED};
 
 use crate::filter::{Filter, FilterArgs};
 use crate::input::Input;
@@ -94,7 +94,10 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
 
 impl Part {
     fn add(&mut self, record: Record<'_>, redact: bool) {
-        if record.event().extra.iter().any(|entry| entry.value != REDACTED) {
+        // Masks and the values of templated attributes belong in `extra`.
+        let is_templated =
+            |entry: &Entry| record.kind().and_then(|kind| kind.attribute_template(&entry.name)).is_some();
+        if record.event().extra.iter().any(|entry| entry.value != REDACTED && !is_templated(entry)) {
             self.remarks.with_extra += 1;
             if self.remarks.first_reason.is_none() && !redact {
                 self.remarks.first_reason = record.findings().into_iter().min_by_key(Finding::code);

@@ -1,5 +1,7 @@
 //! `explain`.
 
+use std::cmp::Reverse;
+
 use looker_events::catalogue::{Attribute, NamedType, Type};
 use looker_events::{EventKind, Topic};
 use serde_json::{Value, json};
@@ -9,46 +11,61 @@ use crate::terminal::{self, TextOrJson, columns};
 
 #[derive(clap::Args)]
 pub struct Explain {
-    /// An event's name, or a word to search for
-    pub word: Option<String>,
+    /// An event's name, or words that must all be found
+    #[arg(value_name = "WORD")]
+    pub words: Vec<String>,
     /// Text for reading, or a JSON array
     #[arg(long, value_enum, default_value_t)]
     pub format: TextOrJson,
 }
 
 pub fn run(args: &Explain) -> Result<Verdict, Failure> {
-    let word = args.word.as_deref().unwrap_or_default();
-    let exact = word.parse::<EventKind>();
-    let kinds = exact.as_ref().map_or_else(|_| search(word), |kind| vec![*kind]);
+    let phrase = args.words.join(" ");
+    let words: Vec<String> = phrase.split_whitespace().map(str::to_lowercase).collect();
+    let exact = phrase.parse::<EventKind>();
+    let kinds = exact.as_ref().map_or_else(|_| search(&words), |kind| vec![*kind]);
     match (args.format, exact) {
         (_, Err(error)) if kinds.is_empty() => {
             Err(Failure::Message(format!("nothing in the catalogue matches: {error}")))
         }
         (TextOrJson::Json, _) => terminal::print_json(&kinds.into_iter().map(event_json).collect::<Vec<_>>()),
         (TextOrJson::Text, Ok(kind)) => terminal::print(&details(kind)),
-        (TextOrJson::Text, Err(_)) => terminal::print(&listing(&kinds)),
+        (TextOrJson::Text, Err(_)) => terminal::print(&listing(&kinds, &words)),
     }?;
     Ok(Verdict::Fine)
 }
 
-fn search(word: &str) -> Vec<EventKind> {
-    let word = word.to_lowercase();
-    let matches = |kind: &EventKind| {
+fn search(words: &[String]) -> Vec<EventKind> {
+    let has = |kind: EventKind, word: &str| {
         let own = [kind.name(), kind.rust_name(), kind.trigger(), kind.topic().name()];
-        let mut texts = own.into_iter().chain(kind.attributes().iter().map(Attribute::name));
-        texts.any(|text| text.to_lowercase().contains(&word))
-            || kind.attributes().iter().any(|it| it.ty().item().to_string().eq_ignore_ascii_case(&word))
+        let prose = kind.note().into_iter().chain(kind.says());
+        let mut texts = own.into_iter().chain(prose).chain(attributes(kind).map(Attribute::name));
+        texts.any(|text| text.to_lowercase().contains(word))
+            || attributes(kind).any(|attribute| attribute.ty().item().to_string().eq_ignore_ascii_case(word))
     };
-    EventKind::ALL.iter().copied().filter(matches).collect()
+    EventKind::ALL.iter().copied().filter(|kind| words.iter().all(|word| has(*kind, word))).collect()
 }
 
-fn listing(kinds: &[EventKind]) -> String {
-    let section = |topic: &Topic| {
-        let own = kinds.iter().filter(|kind| kind.topic() == *topic);
-        let rows: Vec<[String; 2]> = own.map(|kind| [kind.name(), kind.trigger()].map(str::to_owned)).collect();
+fn attributes(kind: EventKind) -> impl Iterator<Item = &'static Attribute> {
+    kind.attributes().iter().chain(kind.attribute_templates())
+}
+
+/// A note that has one of the `words` is shown, and its topic comes first, since notes are there to guide.
+fn listing(kinds: &[EventKind], words: &[String]) -> String {
+    let note =
+        |kind: &EventKind| kind.note().filter(|note| words.iter().any(|word| note.to_lowercase().contains(word)));
+    let of_topic = |topic: Topic| kinds.iter().filter(move |kind| kind.topic() == topic);
+    let rows = |kind: &EventKind| {
+        let rows = [[kind.name(), kind.trigger()]].into_iter().chain(note(kind).map(|note| ["", note]));
+        rows.map(|row| row.map(str::to_owned))
+    };
+    let section = |topic: Topic| {
+        let rows: Vec<[String; 2]> = of_topic(topic).flat_map(rows).collect();
         (!rows.is_empty()).then(|| format!("{topic}: {}\n{}", topic.doc(), columns("  ", &rows)))
     };
-    Topic::ALL.iter().filter_map(section).collect::<Vec<_>>().join("\n")
+    let mut topics = Topic::ALL.to_vec();
+    topics.sort_by_key(|topic| Reverse(of_topic(*topic).filter_map(note).count()));
+    topics.into_iter().filter_map(section).collect::<Vec<_>>().join("\n")
 }
 
 fn details(kind: EventKind) -> String {
@@ -56,15 +73,18 @@ fn details(kind: EventKind) -> String {
     text.extend(kind.note().map(|note| format!("  {note}\n")));
     text.extend(kind.known_from().map(|source| format!("  Known from {source}.\n")));
     text += &format!("\nTopic: {}\nRust:  looker_events::events::{}\n", kind.topic(), kind.rust_name());
-    if !kind.attributes().is_empty() {
-        let row = |it: &Attribute| [it.name().to_owned(), it.ty().to_string(), format!("{}{}", it.doc(), remarks(it))];
-        text += &format!("\nAttributes:\n{}", columns("  ", &kind.attributes().iter().map(row).collect::<Vec<_>>()));
+    text += &format!("Table: {}\nLog:   {}\n", kind.table_name(), kind.example().sentence().words());
+    let row = |own: &Attribute| [own.name().to_owned(), own.ty().to_string(), format!("{}{}", own.doc(), remarks(own))];
+    let rows: Vec<[String; 3]> = attributes(kind).map(row).collect();
+    if !rows.is_empty() {
+        text += &format!("\nAttributes:\n{}", columns("  ", &rows));
     }
     text + &format!("\nSynthetic example:\n  {}\n", serde_json::to_string(&kind.example()).unwrap_or_default())
 }
 
 fn remarks(attribute: &Attribute) -> String {
-    let values = enumeration(attribute).map(|it| it.values().join(", ") + if it.is_open() { ", …" } else { "" });
+    let values =
+        enumeration(attribute).map(|named| named.values().join(", ") + if named.is_open() { ", …" } else { "" });
     let remarks: Vec<String> = (values.into_iter())
         .chain(attribute.is_optional().then(|| "optional".to_owned()))
         .chain(attribute.sensitivity().map(|sensitivity| sensitivity.to_string()))
@@ -100,8 +120,11 @@ fn event_json(kind: EventKind) -> Value {
         "topic": kind.topic(),
         "trigger": kind.trigger(),
         "rust_name": kind.rust_name(),
+        "says": kind.says(),
+        "table": kind.table_name(),
         "note": kind.note(),
         "known_from": kind.known_from(),
         "attributes": kind.attributes().iter().map(attribute).collect::<Vec<_>>(),
+        "attribute_templates": kind.attribute_templates().map(attribute).collect::<Vec<_>>(),
     })
 }

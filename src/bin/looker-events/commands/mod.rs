@@ -3,6 +3,7 @@
 pub mod check;
 pub mod convert;
 pub mod explain;
+pub mod log;
 pub mod schema;
 pub mod suggest;
 pub mod summary;

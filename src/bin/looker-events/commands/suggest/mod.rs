@@ -52,7 +52,9 @@ impl Gaps {
         seen.events += 1;
         let is_unknown = |name: &str| {
             let is_common = catalogue::common().iter().any(|common| common.looker_field() == Some(name));
-            !name.is_empty() && !is_common && kind.is_none_or(|kind| kind.attribute(name).is_none())
+            !name.is_empty()
+                && !is_common
+                && kind.is_none_or(|kind| kind.attribute(name).or(kind.attribute_template(name)).is_none())
         };
         let mut counted = HashSet::new();
         for entry in event.extra.iter().filter(|entry| is_unknown(&entry.name)) {
@@ -127,6 +129,7 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
             Some(format!("type: {}", evidence.ty(name))),
             (evidence.events < seen.events).then(|| "optional: true".to_owned()),
             evidence.sensitivity(name).map(|label| format!("sensitive: {label}")),
+            name.contains("#{").then(|| "template: false".to_owned()),
             fields.replacement(name).map(|rust| format!("rust: {rust}")),
         ];
         yaml += &format!("{} {{{}}}\n", key("      ", name), keys.into_iter().flatten().collect::<Vec<_>>().join(", "));

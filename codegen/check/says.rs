@@ -1,0 +1,74 @@
+//! Checks that an event's sentence names only values that the event has.
+
+use super::prose::prose;
+use crate::codegen::mistake::Mistakes;
+use crate::codegen::model::{Attribute, Name, Scalar, Type};
+use crate::codegen::says::{self, Piece};
+use crate::codegen::spec::Text;
+
+/// `parts` are those of the event's name. Gives the sentence if it is sound.
+pub fn check(written: &Text, attributes: &[Attribute], parts: &[Name], mistakes: &mut Mistakes) -> Option<String> {
+    let sentence = prose(Some(written))?;
+    let is_sound = match says::parse(&sentence) {
+        Ok(pieces) => Scope { written, attributes, parts }.check(&pieces, mistakes),
+        Err(problem) => {
+            let fix = "write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace";
+            mistakes.add(written.span, format!("`says` {problem}"), fix);
+            false
+        }
+    };
+    is_sound.then_some(sentence)
+}
+
+struct Scope<'a> {
+    written: &'a Text,
+    attributes: &'a [Attribute],
+    parts: &'a [Name],
+}
+
+impl Scope<'_> {
+    fn check(&self, pieces: &[Piece<'_>], mistakes: &mut Mistakes) -> bool {
+        let mut is_sound = true;
+        for piece in pieces {
+            is_sound &= match piece {
+                Piece::Words(words) => !words.is_empty(),
+                Piece::Value(name) => self.check_name(name, mistakes),
+                Piece::Choice { name, if_true, if_false } => {
+                    self.check_name(name, mistakes) && self.check_choice(name, [if_true, if_false], mistakes)
+                }
+                Piece::Optional(inner) => self.check(inner, mistakes),
+            };
+        }
+        is_sound
+    }
+
+    fn attribute(&self, name: &str) -> Option<&Attribute> {
+        self.attributes
+            .iter()
+            .find(|attribute| attribute.name == name || attribute.aliases.iter().any(|alias| alias == name))
+    }
+
+    fn check_name(&self, name: &str, mistakes: &mut Mistakes) -> bool {
+        let own = self.attributes.iter().map(|attribute| attribute.name.as_str());
+        let known: Vec<&str> = own.chain(self.parts.iter().map(|part| part.looker.as_str())).collect();
+        let is_known = known.contains(&name) || self.attribute(name).is_some();
+        if !is_known {
+            let otherwise = match known.as_slice() {
+                [] => "this event has no attributes, so write only words".to_owned(),
+                known => format!("use one of this event's attributes: `{}`", known.join("`, `")),
+            };
+            mistakes.add_unknown(self.written.span, ("placeholder", name), known, &otherwise);
+        }
+        is_known
+    }
+
+    fn check_choice(&self, name: &str, sides: [&str; 2], mistakes: &mut Mistakes) -> bool {
+        let flag = Type { item: Scalar::Bool, is_list: false };
+        let is_flag = self.attribute(name).is_some_and(|attribute| attribute.ty == flag);
+        if !is_flag {
+            let cause = format!("`{name}` is no `bool`, so it cannot choose between `{}`", sides.join("` and `"));
+            mistakes.add(self.written.span, cause, format!("write `{{{name}}}`"));
+        }
+        is_flag
+    }
+}

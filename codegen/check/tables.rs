@@ -1,0 +1,37 @@
+//! Names each event's table and each attribute's column.
+//!
+//! A clash is no mistake, since the Rust names may be fine. The later name gets a number: `event_id_2`.
+
+use std::collections::HashSet;
+
+use crate::codegen::model::{Attribute, Event};
+use crate::codegen::naming;
+
+/// The table of all events, and the columns that follow the common ones.
+const ALL_EVENTS: &str = "events";
+const OTHER_COLUMNS: [&str; 3] = ["event_attributes", "event_extra", "event_context"];
+
+pub fn name(common: &mut [Attribute], events: &mut [Event]) {
+    let mut shared: HashSet<String> = OTHER_COLUMNS.map(str::to_owned).into();
+    for attribute in common {
+        attribute.column = claim(&format!("event_{}", attribute.name), &mut shared);
+    }
+    let mut tables = HashSet::from([ALL_EVENTS.to_owned()]);
+    for event in events {
+        event.table = claim(&event.name, &mut tables);
+        let mut columns = shared.clone();
+        for attribute in &mut event.attributes {
+            attribute.column = claim(&attribute.name, &mut columns);
+        }
+    }
+}
+
+fn claim(name: &str, taken: &mut HashSet<String>) -> String {
+    let field = naming::field_name(name);
+    let plain = field.trim_end_matches('_');
+    let numbered = (2_u64..).map(|number| format!("{plain}_{number}"));
+    let free = std::iter::once(plain.to_owned()).chain(numbered).find(|candidate| !taken.contains(candidate));
+    let free = free.unwrap_or_default();
+    taken.insert(free.clone());
+    free
+}

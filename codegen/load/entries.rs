@@ -1,0 +1,116 @@
+//! Reads each kind of entry.
+
+use super::keys::{ATTRIBUTE_KEYS, COMMON_KEYS, EVENT_KEYS, FILE_KEYS, REFERENCE_KEYS, TYPE_KEYS, VALUE_KEYS};
+use super::record::{Record, list, named, text};
+use crate::codegen::mistake::Mistakes;
+use crate::codegen::spec::{Attribute, EnumValue, Event, Example, Reference, Set, Spec, Text, Topic, Type};
+use crate::codegen::yaml::{Content, Node};
+
+pub fn load(root: &Node, mistakes: &mut Mistakes) -> Spec {
+    let mut file = Record::new(root, FILE_KEYS, mistakes);
+    Spec {
+        common: file
+            .section("common", "attribute", |name, node, mistakes| attribute(name, node, COMMON_KEYS, mistakes)),
+        types: file.section("types", "type", named_type),
+        topics: file.section("topics", "topic", |name, node, mistakes| Topic { name, doc: text(node, mistakes) }),
+        sets: file.section("sets", "set", |name, node, mistakes| Set { name, attributes: attributes(node, mistakes) }),
+        events: file.section("events", "event", event),
+        retyped: false,
+    }
+}
+
+fn named_type(name: Text, node: &Node, mistakes: &mut Mistakes) -> Type {
+    let mut record = Record::new(node, TYPE_KEYS, mistakes);
+    Type {
+        name,
+        doc: record.text("doc"),
+        id: record.text("id"),
+        values: record.read("values", |node, mistakes| list(node, enum_value, mistakes)),
+        called: record.text("called"),
+        open: record.flag("open").unwrap_or(false),
+        example: record.text("example"),
+    }
+}
+
+fn enum_value(node: &Node, mistakes: &mut Mistakes) -> EnumValue {
+    if !matches!(node.content, Content::Map(_)) {
+        return EnumValue { name: text(node, mistakes), rust: None };
+    }
+    let mut record = Record::new(node, VALUE_KEYS, mistakes);
+    let name = record.text("name").unwrap_or(Text { value: String::new(), span: node.span });
+    EnumValue { name, rust: record.text("rust") }
+}
+
+fn event(name: Text, node: &Node, mistakes: &mut Mistakes) -> Event {
+    let mut record = Record::new(node, EVENT_KEYS, mistakes);
+    Event {
+        is_template: record.flag("template").unwrap_or(true) && name.value.contains("#{"),
+        name,
+        rust: record.text("rust"),
+        topic: record.text("topic"),
+        trigger: record.text("trigger"),
+        says: record.text("says"),
+        note: record.text("note"),
+        known_from: record.text("known_from"),
+        include: record.texts("include"),
+        attributes: record.read("attributes", attributes).unwrap_or_default(),
+        refers: record.read("refers", |node, mistakes| list(node, reference, mistakes)).unwrap_or_default(),
+    }
+}
+
+fn reference(node: &Node, mistakes: &mut Mistakes) -> Reference {
+    let mut record = Record::new(node, REFERENCE_KEYS, mistakes);
+    let (attribute, to, when) = (record.text("attribute"), record.text("to"), record.text("when"));
+    Reference {
+        span: attribute.as_ref().or(to.as_ref()).map_or(node.span, |text| text.span),
+        attribute,
+        to,
+        when,
+        is: record.texts("is"),
+    }
+}
+
+fn attributes(node: &Node, mistakes: &mut Mistakes) -> Vec<Attribute> {
+    named(node, "attribute", |name, node, mistakes| attribute(name, node, ATTRIBUTE_KEYS, mistakes), mistakes)
+}
+
+fn attribute(name: Text, node: &Node, keys: &[&str], mistakes: &mut Mistakes) -> Attribute {
+    let bare_type = matches!(node.content, Content::Scalar(_)).then(|| text(node, mistakes));
+    if let Some(Text { value, span }) = &bare_type {
+        mistakes.add(*span, "a type needs braces and its key", format!("write `{}: {{type: {value}}}`", name.value));
+    }
+    let no_keys = Node { span: node.span, content: Content::Null };
+    let mut record = Record::new(if bare_type.is_some() { &no_keys } else { node }, keys, mistakes);
+    Attribute {
+        // With a Rust name, it is plainly meant to be a field.
+        is_template: record.flag("template").unwrap_or(!record.has("rust")) && name.value.contains("#{"),
+        name,
+        rust: record.text("rust"),
+        ty: record.read("type", type_name).or(bare_type),
+        doc: record.text("doc"),
+        known_from: record.text("known_from"),
+        optional: record.flag("optional").unwrap_or(false),
+        sensitive: record.text("sensitive"),
+        aliases: record.texts("aliases"),
+        columns: record.texts("columns"),
+        equals: record.text("equals"),
+        example: record.read("example", |node, mistakes| match node.content {
+            Content::List(_) => Example::List(node.span, list(node, text, mistakes)),
+            _ => Example::One(text(node, mistakes)),
+        }),
+        at_least: record.texts("at_least"),
+        among: record.text("among"),
+        not_before: record.text("not_before"),
+    }
+}
+
+/// YAML takes `[UserId]` for a list of its own. As text, it gets the fix that was meant.
+fn type_name(node: &Node, mistakes: &mut Mistakes) -> Text {
+    match &node.content {
+        Content::List(items) if items.len() == 1 => {
+            let item = text(&items[0], mistakes);
+            Text { value: format!("[{}]", item.value), ..item }
+        }
+        _ => text(node, mistakes),
+    }
+}

@@ -1,0 +1,25 @@
+//! The keys of each kind of entry. A test holds docs/events.schema.json to them.
+
+pub const FILE_KEYS: &[&str] = &["common", "types", "topics", "sets", "events"];
+pub const TYPE_KEYS: &[&str] = &["id", "values", "open", "called", "example", "doc"];
+pub const VALUE_KEYS: &[&str] = &["name", "rust"];
+pub const EVENT_KEYS: &[&str] =
+    &["topic", "trigger", "says", "attributes", "include", "refers", "note", "known_from", "rust", "template"];
+pub const COMMON_KEYS: &[&str] = &["type", "doc", "columns", "optional", "example"];
+pub const ATTRIBUTE_KEYS: &[&str] = &[
+    "type",
+    "doc",
+    "optional",
+    "sensitive",
+    "aliases",
+    "equals",
+    "example",
+    "at_least",
+    "among",
+    "not_before",
+    "known_from",
+    "rust",
+    "template",
+];
+
+pub const REFERENCE_KEYS: &[&str] = &["attribute", "to", "when", "is"];

@@ -1,0 +1,8 @@
+//! YAML tree -> spec. Reports unknown keys, repeated keys and values of the wrong shape, and carries on.
+
+mod entries;
+pub mod keys;
+mod misplaced;
+mod record;
+
+pub use entries::load;

@@ -1,0 +1,122 @@
+//! Reads the shapes that entries are made of: maps, lists and text.
+
+use std::collections::HashMap;
+
+use super::misplaced;
+use crate::codegen::mistake::Mistakes;
+use crate::codegen::yaml::{Content, Node, Text};
+
+/// A map whose keys are fixed.
+pub struct Record<'a> {
+    entries: Vec<(&'a Text, &'a Node)>,
+    mistakes: &'a mut Mistakes,
+}
+
+impl<'a> Record<'a> {
+    pub fn new(node: &'a Node, keys: &[&str], mistakes: &'a mut Mistakes) -> Self {
+        let mut entries = entries(node, "key", mistakes);
+        entries.retain(|(key, value)| {
+            let is_known = keys.contains(&key.value.as_str());
+            if !is_known && !misplaced::report_key(key, value, keys, node, mistakes) {
+                let otherwise = match value.content {
+                    _ if key.value == "<<" => "merge keys are not applied; share attributes through `sets`".to_owned(),
+                    Content::Null => "inside `{...}` a comma ends the text before it, so quote that text".to_owned(),
+                    _ => format!("use one of `{}`", keys.join("`, `")),
+                };
+                mistakes.add_unknown(key.span, ("key", &key.value), keys.iter().copied(), &otherwise);
+            }
+            is_known
+        });
+        Self { entries, mistakes }
+    }
+
+    pub fn read<T>(&mut self, key: &str, read: impl FnOnce(&Node, &mut Mistakes) -> T) -> Option<T> {
+        let (_, node) = self.entries.iter().find(|(name, _)| name.value == key)?;
+        Some(read(node, self.mistakes))
+    }
+
+    pub fn section<T>(&mut self, key: &str, what: &str, read: impl Fn(Text, &Node, &mut Mistakes) -> T) -> Vec<T> {
+        self.read(key, |node, mistakes| named(node, what, read, mistakes)).unwrap_or_default()
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.entries.iter().any(|(name, _)| name.value == key)
+    }
+
+    pub fn text(&mut self, key: &str) -> Option<Text> {
+        self.read(key, text)
+    }
+
+    pub fn texts(&mut self, key: &str) -> Vec<Text> {
+        self.read(key, |node, mistakes| list(node, text, mistakes)).unwrap_or_default()
+    }
+
+    pub fn flag(&mut self, key: &str) -> Option<bool> {
+        let flag = self.text(key)?;
+        let parsed = flag.value.to_ascii_lowercase().parse().ok();
+        if parsed.is_none() {
+            self.mistakes.add(flag.span, format!("`{key}` cannot be `{}`", flag.value), "write `true` or `false`");
+        }
+        parsed
+    }
+}
+
+/// A map whose keys are names of the editor's choosing.
+pub fn named<T>(
+    node: &Node,
+    what: &str,
+    read: impl Fn(Text, &Node, &mut Mistakes) -> T,
+    mistakes: &mut Mistakes,
+) -> Vec<T> {
+    if misplaced::report_list(node, what, mistakes) {
+        return Vec::new();
+    }
+    let mut entries = entries(node, what, mistakes);
+    misplaced::remove_entries(&mut entries, what, mistakes);
+    entries.into_iter().map(|(name, node)| read(name.clone(), node, mistakes)).collect()
+}
+
+fn entries<'a>(node: &'a Node, what: &str, mistakes: &mut Mistakes) -> Vec<(&'a Text, &'a Node)> {
+    let entries = match &node.content {
+        Content::Map(entries) => entries.as_slice(),
+        Content::Null => &[],
+        Content::Scalar(_) | Content::List(_) => {
+            mistakes.add(node.span, "expected `key: value` pairs here", "write them as `{key: value}`, or one a line");
+            &[]
+        }
+    };
+    let mut seen = HashMap::new();
+    let mut distinct = Vec::new();
+    for (key, value) in entries {
+        match seen.get(&key.value) {
+            Some(earlier) => mistakes.add_given_twice((*earlier, key.span), what, &key.value),
+            None => {
+                seen.insert(&key.value, key.span);
+                distinct.push((key, value));
+            }
+        }
+    }
+    distinct
+}
+
+pub fn list<T>(node: &Node, read: impl Fn(&Node, &mut Mistakes) -> T, mistakes: &mut Mistakes) -> Vec<T> {
+    match &node.content {
+        Content::List(items) => items.iter().map(|item| read(item, mistakes)).collect(),
+        _ => {
+            mistakes.add(node.span, "expected a list here", "write it as `[first, second]`");
+            Vec::new()
+        }
+    }
+}
+
+pub fn text(node: &Node, mistakes: &mut Mistakes) -> Text {
+    let value = match &node.content {
+        Content::Scalar(value) => value.clone(),
+        Content::Null => String::new(),
+        Content::List(_) | Content::Map(_) => {
+            mistakes.add(node.span, "expected text here", "quote text that starts with `[` or `{`, or that holds `: `");
+            "…".to_owned()
+        }
+    };
+    Text { value, span: node.span }
+}

@@ -1,0 +1,62 @@
+//! The grammar of an event's `says`. The library includes this file too.
+//!
+//! ```text
+//! {success|deployed|failed to deploy} {project}[ from the branch {used_branch}]
+//! ```
+
+pub enum Piece<'a> {
+    Words(&'a str),
+    /// `{name}`
+    Value(&'a str),
+    /// `{name|if true|if false}`
+    Choice {
+        name: &'a str,
+        if_true: &'a str,
+        if_false: &'a str,
+    },
+    /// `[...]` around a value. It is left out if that has none.
+    Optional(Vec<Piece<'a>>),
+}
+
+/// The error says what is wrong with the text.
+pub fn parse(mut text: &str) -> Result<Vec<Piece<'_>>, &'static str> {
+    let mut pieces = Vec::new();
+    while !text.is_empty() {
+        let piece;
+        (piece, text) = next_piece(text)?;
+        pieces.push(piece);
+    }
+    Ok(pieces)
+}
+
+fn next_piece(text: &str) -> Result<(Piece<'_>, &str), &'static str> {
+    if text.starts_with("{{") || text.starts_with("}}") {
+        return Ok((Piece::Words(&text[..1]), &text[2..]));
+    }
+    if text.starts_with('}') {
+        return Err("has a `}` that closes nothing");
+    }
+    if let Some(opened) = text.strip_prefix('{') {
+        let (inside, rest) = opened
+            .split_once('}')
+            .filter(|(inside, _)| !inside.contains('{'))
+            .ok_or("has a `{` that is never closed")?;
+        return match inside.split('|').collect::<Vec<_>>()[..] {
+            [name] => Ok((Piece::Value(name), rest)),
+            [name, if_true, if_false] => Ok((Piece::Choice { name, if_true, if_false }, rest)),
+            _ => Err("has a choice that does not have two sides"),
+        };
+    }
+    // Brackets without a value in them are only words.
+    let optional = text.strip_prefix('[').and_then(|opened| opened.split_once(']'));
+    if let Some((inside, rest)) = optional.filter(|(inside, _)| inside.contains('{')) {
+        return if inside.contains('[') {
+            Err("has brackets within brackets")
+        } else {
+            Ok((Piece::Optional(parse(inside)?), rest))
+        };
+    }
+    let first = text.chars().next().map_or(0, char::len_utf8);
+    let (words, rest) = text.split_at(text[first..].find(['{', '}', '[']).map_or(text.len(), |length| first + length));
+    Ok((Piece::Words(words), rest))
+}

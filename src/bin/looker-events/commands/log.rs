@@ -1,0 +1,124 @@
+//! `log`.
+
+use std::fmt::Write;
+use std::io::{self, IsTerminal};
+
+use console::{Style, measure_text_width};
+use looker_events::export::Record;
+use looker_events::jiff::tz::TimeZone;
+use looker_events::{Event, Sentence};
+
+use crate::filter::{Filter, FilterArgs};
+use crate::input::Input;
+use crate::outcome::{Failure, Verdict};
+use crate::reading::{self, Faults};
+use crate::terminal;
+
+/// As wide as a time, so that the columns stay in place.
+const NO_TIME: &str = "????-??-?? ??:??:??";
+/// One long name does not push every sentence off the screen.
+const WIDEST_WHO: usize = 48;
+
+#[derive(clap::Args)]
+pub struct Log {
+    /// Mask sensitive attributes, and every value in `extra` and `context`
+    #[arg(long)]
+    redact: bool,
+    #[command(flatten)]
+    filter: FilterArgs,
+    #[command(flatten)]
+    input: Input,
+}
+
+pub fn run(args: &Log) -> Result<Verdict, Failure> {
+    let zone = args.input.zone();
+    let filter = Filter::new(&args.filter, &zone)?;
+    let is_terminal = io::stdout().is_terminal();
+    let add = |page: &mut Page, record: Record<'_>| {
+        if !filter.keeps(&record) {
+            return;
+        }
+        let mut event = record.into_event();
+        if args.redact {
+            event.redact();
+        }
+        let line = Line::new(&event, &zone);
+        if is_terminal { page.lines.push(line) } else { line.push_plain(&mut page.text) }
+    };
+    let mut screen = Screen::new();
+    let totals = reading::fold(&args.input, Faults::redacted_if(args.redact), Page::default, add, |tally| {
+        let Page { text, lines } = tally.result;
+        terminal::print_safe(&if is_terminal { screen.lay_out(&lines) } else { text })
+    })?;
+    filter.finish()?;
+    Ok(totals.verdict())
+}
+
+/// A batch's lines: as text for a pipe, or apart for a terminal, where their widths must be known first.
+#[derive(Default)]
+struct Page {
+    text: String,
+    lines: Vec<Line>,
+}
+
+/// The columns of one event. None of them holds a control character or two spaces in a row.
+struct Line {
+    time: String,
+    id: String,
+    who: String,
+    is_sudo: bool,
+    sentence: Sentence,
+}
+
+impl Line {
+    fn new(event: &Event, zone: &TimeZone) -> Self {
+        let time = event
+            .created
+            .map_or(NO_TIME.to_owned(), |created| format!("{:.0}", zone.to_datetime(created)).replace('T', " "));
+        Self { time, id: event.id.to_string(), who: event.who(), is_sudo: event.is_sudo(), sentence: event.sentence() }
+    }
+
+    fn push_plain(&self, text: &mut String) {
+        text.extend([&self.time, "  ", &self.id, "  ", &self.who, "  ", self.sentence.words()]);
+        if !self.sentence.details().is_empty() {
+            text.extend(["  ", self.sentence.details()]);
+        }
+        text.push('\n');
+    }
+}
+
+/// Aligns and colours lines. Its columns only ever widen, since earlier lines have gone out.
+struct Screen {
+    id_width: usize,
+    who_width: usize,
+    plain: Style,
+}
+
+impl Screen {
+    fn new() -> Self {
+        let is_wanted =
+            std::env::var_os("NO_COLOR").is_none_or(|setting| setting.is_empty()) && console::colors_enabled();
+        Self { id_width: 0, who_width: 0, plain: Style::new().force_styling(is_wanted) }
+    }
+
+    fn lay_out(&mut self, lines: &[Line]) -> String {
+        for line in lines {
+            self.id_width = self.id_width.max(line.id.len());
+            self.who_width = self.who_width.max(measure_text_width(&line.who).min(WIDEST_WHO));
+        }
+        let (dim, user, sudo) =
+            (self.plain.clone().dim(), self.plain.clone().cyan(), self.plain.clone().yellow().bold());
+        let mut text = String::new();
+        for Line { time, id, who, is_sudo, sentence } in lines {
+            let stamp = dim.apply_to(format!("{time}  {id:>0$}", self.id_width));
+            let padding = " ".repeat(self.who_width.saturating_sub(measure_text_width(who)));
+            let who = if *is_sudo { &sudo } else { &user }.apply_to(who);
+            let _ = write!(text, "{stamp}  {who}{padding}  {}", sentence.words());
+            if !sentence.details().is_empty() {
+                let _ = write!(text, "  {}", dim.apply_to(sentence.details()));
+            }
+            text.push('\n');
+        }
+        text
+    }
+}

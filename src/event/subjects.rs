@@ -1,0 +1,135 @@
+//! Finds a user, a dashboard or any other subject in an event, by the types of its attributes.
+
+use std::ops::ControlFlow;
+
+use crate::catalogue::{Attribute, ID, Reference, Type};
+use crate::generated::COMMON;
+use crate::text::{self, list};
+use crate::{Event, REDACTED, Subject, Value};
+
+/// One value of the type that was sought.
+pub(crate) enum Seen<'v> {
+    Value(&'v Value<'v>),
+    /// Text that should have been one, or a mask.
+    Unreadable,
+}
+
+impl Seen<'_> {
+    /// Shows `visit` what `text` holds, read as `ty`.
+    pub fn each_in(text: &str, ty: Type, visit: &mut Visit<'_>) -> ControlFlow<()> {
+        if ty.means_no_value(text) {
+            return ControlFlow::Continue(());
+        }
+        let items = if matches!(ty, Type::List(_)) { list::items(text) } else { Some(vec![text.into()]) };
+        let Some(items) = items.filter(|_| text::trim(text) != REDACTED) else { return visit(Seen::Unreadable) };
+        items.iter().try_for_each(|item| match ty.item().parse(item) {
+            Some(value) => visit(Seen::Value(&value)),
+            None => visit(Seen::Unreadable),
+        })
+    }
+}
+
+impl Event {
+    /// Whether any attribute of `subject`'s type has that value: a common one, its own, or an item of a list.
+    ///
+    /// Where the catalogue says so, an attribute of another type counts too, as a dashboard's `ContentId` does.
+    /// The page of each type lists where it is found.
+    ///
+    /// ```
+    /// use looker_events::types::{DashboardId, LookId, UserId};
+    /// use looker_events::{Event, events::TrackContentView};
+    ///
+    /// let view = TrackContentView::default().with_content_id("42").with_content_type("dashboards-next");
+    /// let event = Event::new(1, view).with_user_id(12);
+    /// assert!(event.mentions(&UserId::new(12)));
+    /// assert!(event.mentions(&DashboardId::new("42")));
+    /// assert!(!event.mentions(&LookId::new(42)));
+    /// ```
+    pub fn mentions<T: Subject>(&self, subject: &T) -> bool {
+        let wanted = subject.to_value();
+        let is_wanted = |seen: Seen<'_>| matches!(seen, Seen::Value(value) if *value == wanted);
+        self.search(&is_type::<T>, &mut |seen| {
+            if is_wanted(seen) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })
+        .is_break()
+    }
+
+    /// The distinct values of type `T` that the event [mentions](Self::mentions), the common attributes' first.
+    ///
+    /// ```
+    /// use looker_events::{Event, events::UpdateRoleUsers, types::UserId};
+    ///
+    /// let event = Event::new(1, UpdateRoleUsers::default().with_new_user_ids([7, 12])).with_user_id(7);
+    /// assert_eq!(event.ids::<UserId>(), [7, 12].map(UserId::new));
+    /// ```
+    pub fn ids<T: Subject>(&self) -> Vec<T> {
+        let (mut found, mut distinct) = (Vec::new(), std::collections::HashSet::new());
+        let _ = self.search(&is_type::<T>, &mut |seen| {
+            if let Seen::Value(value) = seen {
+                let text = value.to_string();
+                found.extend(T::from_text(&text).filter(|_| distinct.insert(text)));
+            }
+            ControlFlow::Continue(())
+        });
+        found
+    }
+
+    /// Shows `visit` every value whose type `is_sought`, until it breaks.
+    pub(crate) fn search(&self, is_sought: &dyn Fn(Type) -> bool, visit: &mut Visit<'_>) -> ControlFlow<()> {
+        self.search_attributes(&|attribute| is_sought(attribute.ty.item()), visit)?;
+        let references = self.kind().map_or(&[][..], |kind| kind.info().references);
+        for reference in references.iter().filter(|reference| is_sought(reference.to)) {
+            let text = self.payload.fields().value(reference.attribute).and_then(|value| value.as_str());
+            match (text, self.holds(reference)) {
+                (Some(text), Some(true)) => Seen::each_in(text, reference.to, visit)?,
+                (Some(_), None) => visit(Seen::Unreadable)?,
+                _ => {}
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// The same for the attributes that are sought, whatever their type.
+    pub(crate) fn search_attributes(
+        &self,
+        is_sought: &dyn Fn(&Attribute) -> bool,
+        visit: &mut Visit<'_>,
+    ) -> ControlFlow<()> {
+        let own = self.kind().map_or(&[][..], |kind| kind.attributes());
+        let common = COMMON.iter().enumerate().filter(|(_, attribute)| is_sought(attribute));
+        let common = common.filter_map(|(position, _)| {
+            if position == ID { Some(Value::Unsigned(self.id.get())) } else { self.common(position) }
+        });
+        let own = own.iter().enumerate().filter(|(_, attribute)| is_sought(attribute));
+        for value in common.chain(own.filter_map(|(position, _)| self.payload.fields().value(position))) {
+            for item in value.items() {
+                visit(if *item == Value::Text(REDACTED) { Seen::Unreadable } else { Seen::Value(item) })?;
+            }
+        }
+        // A second value is as much part of the record as the first.
+        for entry in &self.extra {
+            if let Some(attribute) = self.describe(&entry.name).filter(|attribute| is_sought(attribute)) {
+                Seen::each_in(&entry.value, attribute.ty, visit)?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// What the catalogue says of an entry of `extra`.
+    fn describe(&self, name: &str) -> Option<&'static Attribute> {
+        let own = || self.kind().and_then(|kind| kind.attribute(name).or_else(|| kind.attribute_template(name)));
+        COMMON.iter().find(|common| common.looker_field() == Some(name)).or_else(own)
+    }
+
+    /// `None` if the attribute that decides has no value.
+    pub(super) fn holds(&self, reference: &Reference) -> Option<bool> {
+        let Some((position, values)) = reference.when else { return Some(true) };
+        Some(values.contains(&self.payload.fields().value(position)?.as_str()?))
+    }
+}
+
+type Visit<'f> = dyn FnMut(Seen<'_>) -> ControlFlow<()> + 'f;
+
+fn is_type<T: Subject>(ty: Type) -> bool {
+    ty.named().map_or(ty == Type::Ip && T::TYPE_NAME == "ip", |named| named.name == T::TYPE_NAME)
+}

@@ -1,0 +1,154 @@
+//! What to count events by.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use jiff::tz::TimeZone;
+use serde::{Serialize, Serializer};
+
+use super::name::AttributeName;
+use crate::event::redact::is_secret_name;
+use crate::{Event, EventKind, REDACTED, Value, spelling};
+
+/// One way to group events.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Grouping {
+    /// The event's name.
+    Name,
+    /// Looker's `category`.
+    Category,
+    /// This crate's [`Topic`](crate::Topic).
+    Topic,
+    /// `user_id`, as the Explore counts it.
+    User,
+    /// The [person who really acted](Event::actor).
+    Actor,
+    /// The day, as `2026-03-14`.
+    Day,
+    /// The day and the hour, as `2026-03-14 09:00`.
+    Hour,
+    /// The value of an attribute. A list is one value, so that each event counts once. A secret is masked.
+    Attribute(AttributeName),
+}
+
+/// What the events of one group share. Whole numbers sort by value, and a missing key comes last.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Key {
+    /// A flag.
+    Bool(bool),
+    /// A whole number or a number ID.
+    Whole(i128),
+    /// Any other number, as it is spelled.
+    Fraction(String),
+    /// Any other value, as text.
+    Text(Cow<'static, str>),
+    /// The event has no such value.
+    Missing,
+}
+
+impl Grouping {
+    /// Takes a grouping's own name in lower case, or else an attribute's.
+    ///
+    /// `attributes.name` is the attribute, where `name` alone would be the grouping.
+    pub fn named(name: &str) -> Self {
+        match name {
+            "name" => Self::Name,
+            "category" => Self::Category,
+            "topic" => Self::Topic,
+            "user" => Self::User,
+            "actor" => Self::Actor,
+            "day" => Self::Day,
+            "hour" => Self::Hour,
+            _ => match AttributeName::new(name.strip_prefix("attributes.").unwrap_or(name)) {
+                attribute if attribute.is_event_name() => Self::Name,
+                attribute => Self::Attribute(attribute),
+            },
+        }
+    }
+
+    /// The grouping's own name that `name` is probably a slip for.
+    pub fn nearest(name: &str) -> Option<&'static str> {
+        spelling::nearest(name, ["name", "category", "topic", "user", "actor", "day", "hour"])
+    }
+
+    /// The group that `event` is in. Days and hours are those of `zone`.
+    pub fn key(&self, event: &Event, zone: &TimeZone) -> Key {
+        self.key_by_name(&event.name(), || event, zone)
+    }
+
+    /// The same, calling `event` only if its name does not settle it. This is for events that are built on demand.
+    pub fn key_by_name<'e>(&self, name: &str, event: impl FnOnce() -> &'e Event, zone: &TimeZone) -> Key {
+        let text = |text: String| Key::Text(text.into());
+        let key = match self {
+            Self::Name => Some(Key::Text(
+                EventKind::from_exact_name(name).map_or_else(|| name.to_owned().into(), |kind| kind.name().into()),
+            )),
+            Self::Topic => EventKind::from_name(name).map(|kind| Key::Text(kind.topic().name().into())),
+            Self::Category => AttributeName::common_value(event(), "category").map(Key::from_value),
+            Self::User => event().user_id.map(|user| Key::Whole(user.get().into())),
+            Self::Actor => event().actor().map(|user| Key::Whole(user.get().into())),
+            Self::Day => event().created.map(|created| text(zone.to_datetime(created).date().to_string())),
+            Self::Hour => {
+                event().created.map(|created| text(zone.to_datetime(created).strftime("%Y-%m-%d %H:00").to_string()))
+            }
+            Self::Attribute(name) => {
+                let event = event();
+                let is_secret = || {
+                    name.attribute(event)
+                        .map_or_else(|| is_secret_name(name.as_str()), |attribute| attribute.is_secret())
+                };
+                name.value(event)
+                    .map(|value| if is_secret() { Key::Text(REDACTED.into()) } else { Key::from_value(value) })
+            }
+        };
+        key.unwrap_or(Key::Missing)
+    }
+}
+
+impl Key {
+    fn from_value(value: Value<'_>) -> Self {
+        match value {
+            Value::Bool(flag) => Self::Bool(flag),
+            Value::Integer(number) => Self::Whole(number.into()),
+            Value::Unsigned(number) => Self::Whole(number.into()),
+            Value::Number(_) => {
+                value.to_string().parse().map_or_else(|_| Self::Fraction(value.to_string()), Self::Whole)
+            }
+            _ => Self::Text(value.to_string().into()),
+        }
+    }
+}
+
+/// A missing key displays as nothing.
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bool(flag) => flag.fmt(f),
+            Self::Whole(number) => number.fmt(f),
+            Self::Fraction(text) => text.fmt(f),
+            Self::Text(text) => text.fmt(f),
+            Self::Missing => f.pad(""),
+        }
+    }
+}
+
+impl Serialize for Key {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Bool(flag) => serializer.serialize_bool(*flag),
+            Self::Whole(number) => match (i64::try_from(*number), u64::try_from(*number)) {
+                (Ok(number), _) => serializer.serialize_i64(number),
+                (_, Ok(number)) => serializer.serialize_u64(number),
+                _ => serializer.serialize_i128(*number),
+            },
+            Self::Fraction(text) => match text.parse() {
+                Ok(number) => Value::Number(number).serialize(serializer),
+                Err(_) => serializer.serialize_str(text),
+            },
+            Self::Text(text) => serializer.serialize_str(text),
+            Self::Missing => serializer.serialize_none(),
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Questions whose kinds, names and values come as text, as they do on a command line.
+//!
+//! A [`Filter`] keeps some events, and a [`Grouping`] gives each event the key to count it under. Both take all that
+//! they know from the catalogue. When the types are known at compile time, [`Event::mentions`](crate::Event::mentions)
+//! is simpler.
+//!
+//! ```
+//! use looker_events::query::{Filter, Verdict};
+//! use looker_events::{Event, events::UserPermissionElevation};
+//!
+//! // Who gave user 12 sudo?
+//! let filter = Filter::new().about("user", "12")?.attribute("added_permissions", "sudo");
+//!
+//! let gain = UserPermissionElevation::default().with_user_id(12).with_added_permissions(["sudo"]);
+//! assert_eq!(filter.verdict(&Event::new(1, gain).with_user_id(3)), Verdict::Kept);
+//! # Ok::<(), looker_events::ParseError>(())
+//! ```
+
+mod about;
+mod filter;
+mod grouping;
+mod name;
+
+pub use about::kinds;
+pub use filter::{Filter, Verdict};
+pub use grouping::{Grouping, Key};
+pub use name::AttributeName;

@@ -1,0 +1,92 @@
+//! An attribute's name, looked up across all events.
+
+use std::ops::ControlFlow;
+
+use crate::catalogue::{Attribute, ID, NAME, Type};
+use crate::event::Seen;
+use crate::generated::COMMON;
+use crate::{Event, EventKind, Value, spelling};
+
+/// The name of an attribute in any event that has it. It need not be in the catalogue.
+///
+/// An event's own attribute wins, so `user_id` is never who acted. A common attribute goes by its Looker field, such
+/// as `event.user_id`, or by its plain name if no event has an attribute of that name, as with `is_admin`.
+#[derive(Clone, Debug)]
+pub struct AttributeName {
+    name: String,
+    /// Its position, if it is a common attribute.
+    common: Option<usize>,
+}
+
+impl AttributeName {
+    /// Takes a name as Looker spells it, or an alias.
+    pub fn new(name: &str) -> Self {
+        let is_own = || EventKind::ALL.iter().any(|kind| own(*kind, name).is_some());
+        let is_named = |common: &Attribute| common.looker_field() == Some(name) || (common.name == name && !is_own());
+        Self { name: name.to_owned(), common: COMMON.iter().position(is_named) }
+    }
+
+    /// The name as it was given.
+    pub fn as_str(&self) -> &str {
+        &self.name
+    }
+
+    /// The catalogue's attributes of this name. There are none if only an export knows it.
+    pub fn attributes(&self) -> impl Iterator<Item = &'static Attribute> {
+        let common = self.common.map(|position| &COMMON[position]);
+        common.into_iter().chain(EventKind::ALL.iter().filter_map(|kind| own(*kind, &self.name)))
+    }
+
+    /// The name in the catalogue that this is probably a slip for.
+    pub fn nearest(&self) -> Option<&'static str> {
+        let own = EventKind::ALL.iter().flat_map(|kind| kind.attributes());
+        spelling::nearest(&self.name, own.chain(&COMMON).map(|attribute| attribute.name))
+    }
+
+    /// Whether the event has any text for it.
+    pub fn is_in(&self, event: &Event) -> bool {
+        self.value(event).is_some()
+    }
+
+    pub(super) fn is_event_name(&self) -> bool {
+        self.common == Some(NAME)
+    }
+
+    /// The value of a common attribute that the code generator does not insist on.
+    pub(super) fn common_value<'e>(event: &'e Event, name: &str) -> Option<Value<'e>> {
+        event.common(COMMON.iter().position(|common| common.name == name)?)
+    }
+
+    pub(super) fn attribute(&self, event: &Event) -> Option<&'static Attribute> {
+        self.common.map(|position| &COMMON[position]).or_else(|| own(event.kind()?, &self.name))
+    }
+
+    /// Its value, or else its text if that could not be read.
+    pub(super) fn value<'e>(&self, event: &'e Event) -> Option<Value<'e>> {
+        match self.common {
+            Some(ID) => Some(Value::Unsigned(event.id.get())),
+            Some(position) => {
+                event.common(position).or_else(|| event.unreadable(COMMON[position].looker_field()?).map(Value::Text))
+            }
+            None => event.attribute(&self.name).or_else(|| event.unreadable(&self.name).map(Value::Text)),
+        }
+    }
+
+    /// Shows `visit` each of its values and their items.
+    pub(super) fn search(&self, event: &Event, visit: &mut dyn FnMut(Seen<'_>) -> ControlFlow<()>) -> ControlFlow<()> {
+        if self.common == Some(NAME) {
+            return visit(Seen::Value(&Value::Text(&event.name())));
+        }
+        let field = self.common.map(|position| &COMMON[position]).or_else(|| event.kind()?.attribute(&self.name));
+        if let Some(field) = field {
+            return event.search_attributes(&|attribute| std::ptr::eq(attribute, field), visit);
+        }
+        let ty = self.attribute(event).map_or(Type::Text, |template| template.ty);
+        let mut texts = event.extra.iter().filter(|entry| entry.name == self.name);
+        texts.try_for_each(|entry| Seen::each_in(&entry.value, ty, visit))
+    }
+}
+
+fn own(kind: EventKind, name: &str) -> Option<&'static Attribute> {
+    kind.attribute(name).or_else(|| kind.attribute_template(name))
+}

@@ -1,0 +1,5 @@
+//! The keys that follow the common attributes.
+
+pub(crate) const ATTRIBUTES: &str = "attributes";
+pub(crate) const EXTRA: &str = "extra";
+pub(crate) const CONTEXT: &str = "context";

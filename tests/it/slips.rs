@@ -1,0 +1,229 @@
+//! Mistakes of layout and habit, each with the fix that was meant, and mistakes in what an event says and refers to.
+
+use expect_test::expect;
+
+use crate::mistakes::{base, check, check_attributes};
+use crate::support::compile;
+
+#[test]
+fn a_name_given_twice_shows_both_places() {
+    let expected = expect![[r#"
+        error: the event `ping` is given twice
+          --> events.yaml:22:3
+           |
+        22 |   ping:
+           |   ^^^^
+          ::: events.yaml:19:3
+           |
+        19 |   ping:
+           |   ^^^^ first given here
+           = fix: merge the two, or remove one
+    "#]];
+    expected.assert_eq(&compile(&(base() + "  ping:\n    topic: misc\n"), None).err().unwrap());
+}
+
+#[test]
+fn a_type_without_braces() {
+    check_attributes(
+        &["user_id: UserId"],
+        expect![[r#"
+        6:16 a type needs braces and its key
+            fix: write `user_id: {type: UserId}`
+    "#]],
+    );
+}
+
+#[test]
+fn types_from_other_languages() {
+    let types = ["string", "float", "datetime", "Vec<UserId>", "Option<u64>", "Option<Vec<String>>", "[text]"];
+    let lines: Vec<String> =
+        types.iter().enumerate().map(|(number, ty)| format!("a{number}: {{type: {ty}}}")).collect();
+    check_attributes(
+        &lines.iter().map(String::as_str).collect::<Vec<_>>(),
+        expect![[r#"
+        6:18 unknown type `string`
+            fix: did you mean `text`?
+        7:18 unknown type `float`
+            fix: did you mean `number`?
+        8:18 unknown type `datetime`
+            fix: did you mean `timestamp`?
+        9:18 unknown type `Vec<UserId>`
+            fix: did you mean `list<UserId>`?
+        10:18 unknown type `Option<u64>`
+            fix: write `type: count, optional: true`
+        11:18 unknown type `Option<Vec<String>>`
+            fix: write `type: list<text>, optional: true`
+        12:19 unknown type `[text]`
+            fix: did you mean `list<text>`?
+    "#]],
+    );
+}
+
+#[test]
+fn an_event_at_the_wrong_depth() {
+    check(
+        "pin:\n  topic: misc\n  trigger: T.\n",
+        expect![[r#"
+        1:1 the event `pin` is at the wrong depth
+            fix: add the line `events:` above it, and indent the event under that
+    "#]],
+    );
+    check(
+        "events:\npin:\n  topic: misc\n  trigger: T.\n",
+        expect![[r#"
+        2:1 the event `pin` is at the wrong depth
+            fix: indent it, so that it stands under `events:`
+    "#]],
+    );
+    check(
+        "events:\n  ping:\n    pin:\n      topic: misc\n      trigger: T.\n",
+        expect![[r#"
+        3:5 the event `pin` is at the wrong depth
+            fix: move it left, so that it lines up with the other events
+    "#]],
+    );
+    check_attributes(
+        &["pin: {topic: misc, trigger: T.}"],
+        expect![[r#"
+        6:7 the event `pin` is at the wrong depth
+            fix: move it left, so that it lines up with the other events
+    "#]],
+    );
+    check(
+        "events:\n  pin:\n  topic: misc\n  trigger: T.\n",
+        expect![[r#"
+        3:3 the key `topic` is at the wrong depth
+            fix: indent it and the keys after it, so that they stand under their event's name
+    "#]],
+    );
+}
+
+#[test]
+fn an_attribute_at_the_wrong_depth() {
+    check(
+        "events:\n  ping:\n    size: {type: count}\n",
+        expect![[r#"
+        3:5 the attribute `size` is at the wrong depth
+            fix: indent it, so that it stands under its event's `attributes:`
+    "#]],
+    );
+    check(
+        "events:\n  ping:\n    attributes:\n  size: {type: count}\n",
+        expect![[r#"
+        4:3 the attribute `size` is at the wrong depth
+            fix: indent it, so that it stands under its event's `attributes:`
+    "#]],
+    );
+    check(
+        "events:\n  ping:\n    topic: misc\n  attributes:\n    size: {type: count}\n",
+        expect![[r#"
+        4:3 the key `attributes` is at the wrong depth
+            fix: indent it and the keys after it, so that they stand under their event's name
+    "#]],
+    );
+    check_attributes(
+        &["a:", "  type: text", "  b: {type: count}"],
+        expect![[r#"
+        8:9 the attribute `b` is at the wrong depth
+            fix: move it left, so that it lines up with the other attributes
+    "#]],
+    );
+    check_attributes(
+        &["a:", "type: text", "doc: A."],
+        expect![[r#"
+        7:7 the key `type` is at the wrong depth
+            fix: indent it and the keys after it, so that they stand under their attribute's name
+    "#]],
+    );
+}
+
+#[test]
+fn entries_may_be_named_like_keys() {
+    let extra = "events:\n  topic:\n    topic: misc\n    trigger: T.\n    attributes:\n      type: {type: text}\n      \
+        trigger: {type: text}\n      attributes: {type: text}\n      \"a#{b}\": {type: text, template: false}\n";
+    assert_eq!(compile(&base(), Some(extra)).unwrap().events[1].attributes.len(), 4);
+}
+
+#[test]
+fn a_list_in_place_of_a_map() {
+    check(
+        "events:\n  - name: pin\n    topic: misc\n",
+        expect![[r#"
+        2:5 each event is a key of its own, and not an item of a list
+            fix: write `pin:` in place of `- name: pin`, with its other keys indented under it
+    "#]],
+    );
+    check_attributes(
+        &["- size: {type: count}"],
+        expect![[r#"
+        6:9 each attribute is a key of its own, and not an item of a list
+            fix: remove the `- ` before `size`
+    "#]],
+    );
+}
+
+#[test]
+fn a_misspelt_shipped_event() {
+    check(
+        "events:\n  pnig:\n    attributes:\n      size: {type: count}\n",
+        expect![[r#"
+        2:3 no shipped event is called `pnig`
+            fix: did you mean `ping`? If it is a new event, give it a `topic` and a `trigger`
+    "#]],
+    );
+}
+
+#[test]
+fn bad_sentences() {
+    let event = |(number, says)| {
+        format!("  e{number}: {{topic: misc, trigger: T., says: \"{says}\", attributes: {{size: {{type: count}}}}}}\n")
+    };
+    let sentences = ["{szie}", "{colour}", "{size", "a}", "{size|big|small}", "{size|big}", "[a [b {size}]]"];
+    check(
+        &format!("events:\n{}", sentences.into_iter().enumerate().map(event).collect::<String>()),
+        expect![[r#"
+        2:41 unknown placeholder `szie`
+            fix: did you mean `size`?
+        3:41 unknown placeholder `colour`
+            fix: use one of this event's attributes: `size`
+        4:41 `says` has a `{` that is never closed
+            fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
+        5:41 `says` has a `}` that closes nothing
+            fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
+        6:41 `size` is no `bool`, so it cannot choose between `big` and `small`
+            fix: write `{size}`
+        7:41 `says` has a choice that does not have two sides
+            fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
+        8:41 `says` has brackets within brackets
+            fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
+    "#]],
+    );
+}
+
+#[test]
+fn bad_references_and_attribute_templates() {
+    let extra = "events:\n  ping:\n    attributes:\n      a: {type: text}\n      b: {type: count}\n      \"c#{d}\": {type: text, equals: x}\n    \
+        refers:\n      - {attribute: a}\n      - {attribute: b, to: UserId}\n      - {attribute: a, to: UserID, when: z, is: [x]}\n";
+    check(
+        extra,
+        expect![[r#"
+        6:8 `c#{d}` is a name template, so it can have no rule and no alias
+            fix: remove them, or add `template: false` if Looker sends exactly this
+        8:21 this entry of `refers` is incomplete
+            fix: write `{attribute: a, to: SomeId}`, and add `when: b, is: [x, y]` if it does not always hold
+        9:21 `refers` cannot use a `count`
+            fix: name an attribute that is text, a text ID or an enum
+        10:28 unknown ID type `UserID`
+            fix: did you mean `UserId`?
+        10:42 unknown attribute `z`
+            fix: did you mean `a`?
+    "#]],
+    );
+}
+
+#[test]
+fn a_shipped_sentence_that_a_dependents_type_no_longer_fits_lapses() {
+    let shipped = base() + "    says: \"{ok|won|lost}\"\n    attributes:\n      ok: {type: bool}\n";
+    let catalogue = compile(&shipped, Some("events: {ping: {attributes: {ok: {type: text}}}}")).unwrap();
+    assert_eq!(catalogue.events[0].says, None);
+}
