@@ -10,6 +10,8 @@ mod event;
 pub mod export;
 #[path = "../codegen/invisible.rs"]
 mod invisible;
+#[cfg(feature = "pull")]
+pub mod pull;
 pub mod query;
 #[path = "../codegen/says.rs"]
 mod says;

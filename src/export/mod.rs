@@ -31,9 +31,9 @@ mod base;
 
 mod open;
 
-mod scan;
+pub(crate) mod scan;
 
-mod columns;
+pub(crate) mod columns;
 
 mod locate;
 
@@ -55,6 +55,8 @@ pub use base::{Error, ErrorKind, Notice, NoticeKind};
 pub use batch::{Batch, Record};
 pub use events::{Events, Findings};
 pub use reader::Reader;
+#[cfg(feature = "pull")]
+pub(crate) use write::Draft;
 pub use write::{Format, OutputFile, Writer, csv_cell};
 
 /// The events of one export, in ascending ID. Times without a zone are taken as UTC.

@@ -5,6 +5,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+const PREFIX: &str = ".looker-events-";
+const SUFFIX: &str = ".tmp";
+
 /// The drafts of this process, or `None` once they have been abandoned.
 static DRAFTS: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 
@@ -31,7 +34,7 @@ impl Draft {
         let drafts = drafts.as_mut().ok_or_else(|| io::Error::other("the program is ending"))?;
         let mut number = drafts.len();
         loop {
-            let path = target.with_file_name(format!(".looker-events-{}-{number}.tmp", std::process::id()));
+            let path = target.with_file_name(format!("{PREFIX}{}-{number}{SUFFIX}", std::process::id()));
             match options.open(&path) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
                 Err(error) => return Err(error),
@@ -50,6 +53,12 @@ impl Draft {
         let moved = std::mem::take(&mut self.0);
         drafts.iter_mut().for_each(|drafts| drafts.retain(|path| *path != moved));
         Ok(())
+    }
+
+    /// Whether a file's name is that of a draft, which a process that was killed may have left.
+    #[cfg(feature = "pull")]
+    pub fn is_name(name: &str) -> bool {
+        name.starts_with(PREFIX) && name.ends_with(SUFFIX)
     }
 
     pub fn abandon_all() {

@@ -9,6 +9,8 @@ mod target;
 use std::io::{self, Write};
 
 pub use csv::csv_cell;
+#[cfg(feature = "pull")]
+pub(crate) use draft::Draft;
 pub use file::OutputFile;
 
 use crate::Event;

@@ -1,0 +1,81 @@
+//! The queries that a pull sends. They filter only on IDs, which unlike times are unique and have no zone.
+
+use std::ops::RangeInclusive;
+
+use serde_json::json;
+
+use crate::catalogue::{CREATED, ID, USER};
+use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, ROW_NUMBER, headers};
+use crate::generated::COMMON_LEN;
+
+/// What a query asks for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rows {
+    /// Every common field of the Event Explore.
+    Events,
+    /// Only their IDs and times.
+    Times,
+    /// The Event Attribute Explore. Its rows have a key of their own, so a page can end within an event.
+    Attributes,
+}
+
+#[derive(Clone)]
+pub struct Query {
+    pub rows: Rows,
+    /// `None` for all of them.
+    pub events: Option<RangeInclusive<u64>>,
+    /// The key of the last attribute that is known already.
+    pub after_attribute: Option<u64>,
+    pub is_descending: bool,
+    pub limit: usize,
+}
+
+pub fn event_id() -> &'static str {
+    headers(ID)[0]
+}
+
+impl Query {
+    pub fn ascending(rows: Rows, events: RangeInclusive<u64>) -> Self {
+        Self { rows, events: Some(events), after_attribute: None, is_descending: false, limit: 1 }
+    }
+
+    /// Its one row is the last.
+    pub fn descending(rows: Rows, events: Option<RangeInclusive<u64>>) -> Self {
+        Self { rows, events, after_attribute: None, is_descending: true, limit: 1 }
+    }
+
+    /// The field that its rows are sorted by.
+    pub fn key(&self) -> &'static str {
+        if self.rows == Rows::Attributes { headers(ROW_NUMBER)[0] } else { event_id() }
+    }
+
+    /// Each field that a row must have, as the names of which any one will do.
+    ///
+    /// The user has two, since the event's own field is hidden and the joined one is null for a deleted user.
+    pub fn fields(&self) -> Vec<&'static [&'static str]> {
+        let fields = match self.rows {
+            Rows::Events => (0..COMMON_LEN).collect(),
+            Rows::Times => vec![ID, CREATED],
+            Rows::Attributes => vec![ID, ROW_NUMBER, ATTRIBUTE_NAME, ATTRIBUTE_VALUE],
+        };
+        fields.into_iter().map(|field| if field == USER { headers(field) } else { &headers(field)[..1] }).collect()
+    }
+
+    pub fn to_json(&self) -> String {
+        let mut filters = serde_json::Map::new();
+        filters.extend(
+            self.events.iter().map(|ids| (event_id().to_owned(), json!(format!("[{}, {}]", ids.start(), ids.end())))),
+        );
+        filters.extend(self.after_attribute.map(|key| (self.key().to_owned(), json!(format!(">{key}")))));
+        let query = json!({
+            "model": "system__activity",
+            "view": if self.rows == Rows::Attributes { "event_attribute" } else { "event" },
+            "fields": self.fields().concat(),
+            "filters": filters,
+            "sorts": [format!("{}{}", self.key(), if self.is_descending { " desc" } else { "" })],
+            "limit": self.limit.to_string(),
+            "query_timezone": "UTC",
+        });
+        query.to_string()
+    }
+}

@@ -1,0 +1,125 @@
+//! Where Looker is, and the key to it.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::time::Duration;
+use std::{env, fmt, fs, io};
+
+use super::address::Address;
+use super::error::{Error, ErrorKind};
+use super::ini;
+
+const DEFAULT_FILE: &str = "looker.ini";
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(120);
+/// Far longer than any call, and short enough to add to a clock.
+const LONGEST_TIMEOUT: Duration = Duration::from_secs(7 * 24 * 60 * 60);
+
+/// The address of an instance and an API key for it. `Debug` does not show the secret.
+#[derive(Clone)]
+pub struct Settings {
+    pub(super) address: Address,
+    pub(super) client_id: String,
+    pub(super) client_secret: String,
+    pub(super) timeout: Duration,
+    verifies_certificates: bool,
+}
+
+impl Settings {
+    /// Takes the instance's address, with or without `/api/4.0`, and an API key.
+    ///
+    /// # Errors
+    ///
+    /// If `base_url` is no address, or starts with `http://` and is not this machine's.
+    pub fn new(base_url: &str, client_id: impl Into<String>, client_secret: impl Into<String>) -> Result<Self, Error> {
+        let (client_id, client_secret) = (client_id.into(), client_secret.into());
+        Ok(Self {
+            address: Address::parse(base_url)?,
+            client_id,
+            client_secret,
+            timeout: DEFAULT_TIMEOUT,
+            verifies_certificates: true,
+        })
+    }
+
+    /// Takes the settings of Looker's SDKs: `base_url`, `client_id`, `client_secret`, `timeout` and `verify_ssl`.
+    ///
+    /// Each comes from a variable such as `LOOKERSDK_BASE_URL`, or else from `file`. That is `looker.ini` in the
+    /// working directory unless one is named, and then it may be absent. Its first section is used unless one is named.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is missing or makes no sense, or the file or the section that was named is not there.
+    pub fn load(file: Option<&Path>, section: Option<&str>) -> Result<Self, Error> {
+        let path = file.unwrap_or(Path::new(DEFAULT_FILE));
+        let keys = read_section(path, file.is_some(), section)?;
+        let variable = |key: &str| format!("LOOKERSDK_{}", key.to_ascii_uppercase());
+        let get = |key: &str| {
+            let values = [env::var(variable(key)).ok(), keys.get(key).cloned()].into_iter().flatten();
+            values.map(|value| ini::unquoted(&value).to_owned()).find(|value| !value.is_empty())
+        };
+        let require = |key: &str| {
+            let fix = format!("set {}, or put {key} in {}", variable(key), path.display());
+            get(key).ok_or_else(|| Error::new(ErrorKind::Settings, format!("{key} is not set"), fix))
+        };
+        let mut settings = Self::new(&require("base_url")?, require("client_id")?, require("client_secret")?)?;
+        if let Some(text) = get("timeout") {
+            let seconds = text
+                .parse()
+                .ok()
+                .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+                .filter(|timeout| !timeout.is_zero());
+            let invalid =
+                || Error::new(ErrorKind::Settings, "timeout is no number of seconds", "write one above 0, such as 120");
+            settings = settings.timeout(seconds.ok_or_else(invalid)?);
+        }
+        match get("verify_ssl").map(|flag| flag.to_ascii_lowercase()).as_deref() {
+            None | Some("true" | "t" | "yes" | "y" | "1") => Ok(settings),
+            Some("false" | "f" | "no" | "n" | "0") => Ok(settings.verify_certificates(false)),
+            Some(_) => {
+                Err(Error::new(ErrorKind::Settings, "verify_ssl is neither true nor false", "write one of those"))
+            }
+        }
+    }
+
+    /// How long one call may take, from connecting to its last byte. The default is two minutes.
+    #[must_use]
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: timeout.min(LONGEST_TIMEOUT), ..self }
+    }
+
+    /// Whether the server must have a certificate that the system trusts. Without that, anyone on the way can take the key.
+    #[must_use]
+    pub fn verify_certificates(self, verifies_certificates: bool) -> Self {
+        Self { verifies_certificates, ..self }
+    }
+
+    /// Whether certificates are [verified](Self::verify_certificates).
+    pub fn verifies_certificates(&self) -> bool {
+        self.verifies_certificates
+    }
+}
+
+fn read_section(path: &Path, must_exist: bool, section: Option<&str>) -> Result<HashMap<String, String>, Error> {
+    let refuse =
+        |cause: String, fix: String| Error::new(ErrorKind::Settings, format!("{}: {cause}", path.display()), fix);
+    let text = match fs::read_to_string(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound && !must_exist && section.is_none() => String::new(),
+        text => text.map_err(|error| {
+            refuse(error.to_string(), "name a UTF-8 file that you may read with --config".to_owned())
+        })?,
+    };
+    ini::section(&text, section).map_err(|names| {
+        refuse(
+            format!("there is no section [{}]", section.unwrap_or_default()),
+            format!("use one of [{}]", names.join("], [")),
+        )
+    })
+}
+
+impl fmt::Debug for Settings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut shown = f.debug_struct("Settings");
+        shown.field("base_url", &self.address.base).field("timeout", &self.timeout);
+        shown.field("verifies_certificates", &self.verifies_certificates).finish_non_exhaustive()
+    }
+}
