@@ -2,15 +2,16 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, convert, explain, log, summary};
+use crate::commands::{check, convert, explain, log, pull, summary};
 use crate::input::Input;
 
-/// Checks, converts and explains exports of Looker's System Activity events
+/// Fetches, checks, converts and queries Looker's System Activity events
 #[derive(Parser)]
 #[command(
     version,
     after_help = "\
 Examples:
+  looker-events pull archive
   looker-events check events.csv
   looker-events convert events.csv -o events.jsonl
   looker-events log events.csv --about user=12
@@ -22,8 +23,8 @@ Examples:
 
 Exit codes:
   0  fine
-  1  `check` found errors, or a row could not be read
-  2  bad usage, or input that cannot be read"
+  1  `check` found errors, a row could not be read, or `pull` found a hole
+  2  bad usage, input that cannot be read, or a `pull` that stopped"
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -32,6 +33,14 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Bring a folder of events up to date from Looker's API
+    #[command(after_help = "\
+Example:
+  looker-events pull archive
+
+It takes base_url, client_id and client_secret from looker.ini, or from LOOKERSDK_BASE_URL,
+LOOKERSDK_CLIENT_ID and LOOKERSDK_CLIENT_SECRET.")]
+    Pull(pull::Pull),
     /// Report what is wrong or unknown in exports
     #[command(after_help = "Example:\n  looker-events check --strict events.csv attributes.csv")]
     Check(check::Check),

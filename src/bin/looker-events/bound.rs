@@ -58,7 +58,7 @@ impl When {
 }
 
 /// `m` could be minutes or months, so minutes are `min`.
-fn span(text: &str) -> Option<SignedDuration> {
+pub fn span(text: &str) -> Option<SignedDuration> {
     let (count, unit) = text.split_at(text.find(|character: char| !character.is_ascii_digit())?);
     let minutes_each = match unit {
         "min" => 1,

@@ -45,7 +45,7 @@ pub enum DateOrder {
     Mdy,
 }
 
-fn time_zone(text: &str) -> Result<TimeZone, export::Error> {
+pub fn time_zone(text: &str) -> Result<TimeZone, export::Error> {
     let zone = export::parse_time_zone(text)?;
     if text.to_lowercase().starts_with("etc/gmt")
         && text.contains(['+', '-'])

@@ -21,11 +21,12 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use args::{Cli, Command};
-use commands::{check, convert, explain, log, schema, suggest, summary};
+use commands::{check, convert, explain, log, pull, schema, suggest, summary};
 use outcome::{Failure, Verdict};
 
 fn main() -> ExitCode {
     exit_code(match Cli::parse().command {
+        Command::Pull(args) => pull::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Log(args) => log::run(&args),

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use looker_events::export;
+use looker_events::{export, pull};
 
 /// The command ran to its end.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,5 +38,11 @@ impl Failure {
 impl From<export::Error> for Failure {
     fn from(error: export::Error) -> Self {
         Self::Reading(error)
+    }
+}
+
+impl From<pull::Error> for Failure {
+    fn from(error: pull::Error) -> Self {
+        Self::Message(error.to_string())
     }
 }

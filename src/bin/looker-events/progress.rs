@@ -23,9 +23,28 @@ impl Progress {
     pub fn new(total: Option<u64>) -> Self {
         let template =
             if total.is_some() { "{wide_bar} {bytes}/{total_bytes} {msg}" } else { "{spinner} {bytes} {msg}" };
+        Self::with_style(template, total.unwrap_or(u64::MAX))
+    }
+
+    fn with_style(template: &str, length: u64) -> Self {
         PROGRESS.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
-        PROGRESS.set_length(total.unwrap_or(u64::MAX));
+        PROGRESS.set_length(length);
         Self { started: io::stderr().is_terminal().then(Instant::now), events: AtomicU64::new(0) }
+    }
+
+    /// For work that knows how much of it is done.
+    pub fn in_percent() -> Self {
+        Self::with_style("{spinner} {wide_bar} {pos}% {msg}", 100)
+    }
+
+    /// Shows the bar at once, and keeps it alive while a call is awaited.
+    pub fn show(&self, percent: u8, message: String) {
+        if self.started.is_some() && PROGRESS.is_hidden() {
+            PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
+            PROGRESS.enable_steady_tick(PATIENCE);
+        }
+        PROGRESS.set_position(percent.into());
+        PROGRESS.set_message(message);
     }
 
     pub fn advance(&self, bytes: u64, events: u64) {

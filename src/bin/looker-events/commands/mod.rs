@@ -4,6 +4,7 @@ pub mod check;
 pub mod convert;
 pub mod explain;
 pub mod log;
+pub mod pull;
 pub mod schema;
 pub mod suggest;
 pub mod summary;
