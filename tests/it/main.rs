@@ -3,6 +3,9 @@
 #[path = "../../codegen/mod.rs"]
 mod codegen;
 
+#[cfg(feature = "pull")]
+#[path = "../stand_in/mod.rs"]
+mod stand_in;
 mod support;
 
 // The catalogue and the generator.
@@ -25,6 +28,9 @@ mod stored;
 // Exports.
 #[cfg(feature = "export")]
 mod export;
+
+#[cfg(feature = "pull")]
+mod pull;
 
 #[cfg(feature = "cli")]
 mod cli;

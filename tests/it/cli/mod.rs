@@ -5,6 +5,7 @@ mod convert;
 mod explain;
 mod log;
 mod output;
+mod pull;
 mod schema;
 mod suggest;
 mod summary;
@@ -98,7 +99,7 @@ fn control_characters_never_come_out_raw() {
 
 #[test]
 fn every_command_has_an_example_in_its_help() {
-    for command in ["check", "convert", "log", "summary", "explain", "schema", "suggest", "completions"] {
+    for command in ["pull", "check", "convert", "log", "summary", "explain", "schema", "suggest", "completions"] {
         assert!(
             output(&[command, "--help"], "")
                 .split_once("Example:")

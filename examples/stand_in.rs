@@ -1,0 +1,37 @@
+//! Serves synthetic events as Looker's API would, so that you can try `pull` with no Looker.
+//!
+//! `cargo run --example stand_in` serves those of `examples/sample.csv`. With `-- FIRST LAST`, it makes up an event
+//! for each of those IDs instead.
+
+#[expect(dead_code, unused_imports, reason = "only the tests make it fail")]
+#[path = "../tests/stand_in/mod.rs"]
+mod stand_in;
+
+use std::error::Error;
+
+use stand_in::{CLIENT_ID, CLIENT_SECRET, Looker, StandIn};
+
+/// Where Looker itself has served its API.
+const PORT: u16 = 19999;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let ids: Vec<u64> = std::env::args().skip(1).map(|id| id.parse()).collect::<Result<_, _>>()?;
+    let looker = match ids[..] {
+        [] => {
+            let sample = looker_events::export::Reader::new().stream("sample.csv", &include_bytes!("sample.csv")[..]);
+            Looker::with(sample.events()?.collect::<Result<Vec<_>, _>>()?)
+        }
+        [first, last] => Looker::with((first..=last).map(|id| stand_in::synthetic(id, 2))),
+        _ => return Err("give no argument, or the first and the last ID".into()),
+    };
+    let events = looker.history.events.len();
+    let port = if std::net::TcpListener::bind(("127.0.0.1", PORT)).is_ok() { PORT } else { 0 };
+    let server = StandIn::start(looker, port, None)?;
+    println!("# Serving {events} synthetic events until Ctrl-C. In another terminal, run:");
+    println!("export LOOKERSDK_BASE_URL={}", server.url());
+    println!("export LOOKERSDK_CLIENT_ID={CLIENT_ID} LOOKERSDK_CLIENT_SECRET='{CLIENT_SECRET}'");
+    println!("looker-events pull archive");
+    loop {
+        std::thread::park();
+    }
+}

@@ -1,0 +1,208 @@
+//! What ends up in the folder.
+
+use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use looker_events::pull::ErrorKind;
+use looker_events::{Event, EventKind};
+
+use super::{Scene, assert_stopped, events, files};
+use crate::support::{event, path};
+
+#[test]
+fn every_kind_arrives_whole_and_the_folder_is_an_input() {
+    let numbered = |(id, kind): (u64, &EventKind)| {
+        let mut example = kind.example();
+        example.id = id.into();
+        example
+    };
+    let examples: Vec<Event> = (1..).zip(EventKind::ALL).map(numbered).collect();
+    let scene = Scene::new(&examples);
+    let report = scene.run();
+    assert_eq!((report.added, report.with_findings, report.is_first), (examples.len() as u64, 0, true));
+    scene.assert_holds(&examples);
+    assert_eq!(looker_events::export::read(&scene.folder).unwrap().map(Result::unwrap).collect::<Vec<_>>(), examples);
+    assert_eq!(scene.server.looker().tokens, [""; 0], "it signs out");
+}
+
+#[test]
+fn a_daily_pull_takes_four_queries_on_ids_alone_and_makes_no_tiny_file() {
+    let all = events((10..1000).step_by(3));
+    let scene = Scene::new(&all[..100]);
+    scene.run();
+    for day in all[100..].chunks(50) {
+        scene.add(day);
+        let report = scene.run();
+        assert_eq!((report.added, report.queries), (day.len() as u64, 4));
+        assert_eq!(report.span, day[0].created.zip(day[day.len() - 1].created));
+    }
+    scene.assert_holds(&all);
+    assert_eq!(files(scene.folder.path()).len(), 1);
+    let queries = std::mem::take(&mut scene.server.looker().queries);
+    assert!(
+        queries
+            .iter()
+            .flat_map(|query| query["filters"].as_object().unwrap().keys())
+            .all(|field| field.ends_with(".id"))
+    );
+}
+
+#[test]
+fn a_pull_reads_only_the_last_files_and_rewrites_none_that_is_whole() {
+    let all = events(1..=600);
+    let scene = Scene::new(&all[..500]);
+    scene.pull().events_per_file(50).run().unwrap();
+    let paths: Vec<_> = files(scene.folder.path()).into_keys().map(|name| scene.folder.path().join(name)).collect();
+    fs::write(&paths[0], "never opened").unwrap();
+    let modified = || paths.iter().map(|path| path.metadata().unwrap().modified().unwrap()).collect::<Vec<_>>();
+    let before = modified();
+    assert_eq!(scene.pull().events_per_file(50).run().unwrap().added, 0);
+    assert_eq!(modified(), before);
+
+    fs::write(paths.last().unwrap(), "damaged").unwrap();
+    assert_stopped(scene.pull().run(), ErrorKind::Archive, &[".jsonl.gz", "backup"]);
+}
+
+#[test]
+fn what_comes_late_is_added_and_what_is_pruned_stays() {
+    let all = events(1..=300);
+    let is_late = |event: &&Event| matches!(event.id.get(), 100 | 181 | 299);
+    let scene =
+        Scene::new(&all.iter().filter(|event| !is_late(event) && event.id.get() != 294).cloned().collect::<Vec<_>>());
+    scene.server.looker().history.add_bare(&all[293]);
+    scene.pull().events_per_file(20).run().unwrap();
+
+    scene.add(&all);
+    scene.server.looker().history.events.get_mut(&287).unwrap().1.clear();
+    let report = scene.run();
+    assert_eq!((report.added, report.completed), (2, 1), "100 is before the overlap");
+    assert_eq!(scene.pull().overlap(Duration::from_secs(4 * 3600)).run().unwrap().added, 1);
+    scene.server.looker().history.prune_before(295);
+    assert_eq!(scene.run().holes, []);
+    scene.assert_holds(&all);
+}
+
+#[test]
+fn since_bounds_a_first_pull_for_good() {
+    let all = events(1..=40);
+    for cap in [None, Some(3)] {
+        let scene = Scene::new(&all);
+        scene.server.looker().quirks.cap = cap;
+        assert_eq!(scene.pull().since(all[39].created.unwrap() + Duration::from_secs(1)).run().unwrap().added, 0);
+        scene.pull().since(all[30].created.unwrap()).run().unwrap();
+        scene.run();
+        scene.assert_holds(&all[30..]);
+    }
+}
+
+#[test]
+fn a_hole_is_bounded_and_the_rest_is_kept() {
+    let all = events(1..=30);
+    for (oldest, is_hole) in [(11, false), (21, true)] {
+        let scene = Scene::new(&all[..10]);
+        scene.run();
+        scene.add(&all);
+        scene.server.looker().history.prune_before(oldest);
+        let holes: Vec<String> = scene.run().holes.iter().map(ToString::to_string).collect();
+        let hole = "Looker had already pruned whatever came after event 10 (2026-01-01T00:10:00Z) and before event 21 (2026-01-01T00:21:00Z)";
+        assert_eq!(holes, Vec::from_iter(is_hole.then_some(hole)));
+        scene.assert_holds(&[&all[..10], &all[oldest as usize - 1..]].concat());
+    }
+}
+
+#[test]
+fn pruning_that_overtakes_a_pull_is_a_hole_too() {
+    let scene = Scene::new(&events(1..=30));
+    let prune = |report: &looker_events::pull::Report| {
+        scene.server.looker().history.prune_before(if report.added > 0 { 20 } else { 0 })
+    };
+    let hole = scene.pull().events_per_file(5).on_progress(prune).run().unwrap().holes[0];
+    assert_eq!((hole.after.id.get(), hole.before.id.get()), (10, 20));
+}
+
+#[test]
+fn another_history_is_refused_and_changes_nothing() {
+    let ours = events(5000..=5020);
+    let elsewhen = |ids: std::ops::RangeInclusive<u64>, seconds| {
+        ids.map(|id| crate::stand_in::synthetic(id, seconds)).collect::<Vec<_>>()
+    };
+    let reused = [&ours[..15], &elsewhen(5015..=5030, 61)].concat();
+    for (theirs, evidence) in
+        [(&ours[..15], "highest ID is 5014"), (&reused, "event 5015"), (&elsewhen(6000..=6001, 1), "is older")]
+    {
+        let scene = Scene::new(&ours);
+        scene.run();
+        scene.server.looker().history = Default::default();
+        scene.add(theirs);
+        assert_stopped(scene.pull().run(), ErrorKind::OtherHistory, &[evidence, "new folder"]);
+        scene.assert_holds(&ours);
+    }
+}
+
+#[test]
+fn a_second_pull_at_the_same_time_is_refused() {
+    let scene = Scene::new(&events(1..=3));
+    let second = |_: &_| assert_stopped(scene.pull().run(), ErrorKind::Busy, &["another pull"]);
+    assert_eq!(scene.pull().on_progress(second).run().unwrap().added, 3);
+}
+
+#[test]
+fn a_file_that_is_not_the_archives_is_refused() {
+    let scene = Scene::new(&events(1..=3));
+    fs::write(scene.folder.path().join("mine.jsonl.gz"), "").unwrap();
+    assert_stopped(scene.pull().run(), ErrorKind::Archive, &["mine.jsonl.gz"]);
+}
+
+#[test]
+fn stopped_before_or_after_any_file_the_next_pull_carries_on() {
+    let all = events(1..=60);
+    for steps in 0.. {
+        let scene = Scene::new(&all[..30].iter().filter(|event| event.id.get() % 9 != 0).cloned().collect::<Vec<_>>());
+        scene.pull().events_per_file(4).run().unwrap();
+        scene.add(&all);
+        let mut left = steps;
+        let die = |_: &_| if left == 0 { std::panic::resume_unwind(Box::new(())) } else { left -= 1 };
+        let has_ended =
+            catch_unwind(AssertUnwindSafe(|| scene.pull().events_per_file(10).on_progress(die).run())).is_ok();
+        let draft = scene.folder.path().join(".looker-events-1-0.tmp");
+        fs::write(&draft, "half written").unwrap();
+
+        scene.run();
+        scene.assert_holds(&all);
+        assert!(!draft.exists());
+        if has_ended {
+            return assert!(steps > 6);
+        }
+    }
+}
+
+#[test]
+fn times_in_attributes_take_the_zone_and_the_events_own_does_not() {
+    let mut opened = event("mail_opened", &[]).with_created(events([1])[0].created.unwrap());
+    opened.extra.push(looker_events::Entry::new("build_time", "2026-01-01 12:00:00"));
+    let scene = Scene::new(std::slice::from_ref(&opened));
+    scene.pull().timezone(looker_events::export::parse_time_zone("UTC+2").unwrap()).run().unwrap();
+    scene.assert_holds(&[
+        event("mail_opened", &[("build_time", "2026-01-01T10:00Z")]).with_created(opened.created.unwrap())
+    ]);
+}
+
+/// The fixture was written by the first release that had an archive. Never regenerate it.
+#[test]
+fn the_first_layout_opens_whole_and_is_carried_on() {
+    let fixture = path("tests/fixtures/archive-1");
+    let sample: Vec<Event> =
+        looker_events::export::read(path("examples/sample.csv")).unwrap().map(Result::unwrap).collect();
+    assert_eq!(looker_events::export::read(&fixture).unwrap().map(Result::unwrap).collect::<Vec<_>>(), sample);
+
+    let mut newer = sample[0].clone().with_created(sample[23].created.unwrap());
+    newer.id = 6000.into();
+    let all = [sample, vec![newer]].concat();
+    let scene = Scene::new(&all);
+    for name in files(&fixture).keys() {
+        fs::copy(fixture.join(name), scene.folder.path().join(name)).unwrap();
+    }
+    assert_eq!(scene.pull().overlap(Duration::MAX).run().unwrap().added, 1);
+    scene.assert_holds(&all);
+}

@@ -1,0 +1,82 @@
+//! `pull` in the library, against the stand-in.
+
+mod archive;
+mod faults;
+mod series;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use looker_events::Event;
+use looker_events::pull::{Error, ErrorKind, Pull, Report, Settings};
+use tempfile::TempDir;
+
+use crate::stand_in::{CLIENT_ID, CLIENT_SECRET, Looker, StandIn, synthetic};
+
+/// Events a minute apart for each step of their IDs.
+pub fn events(ids: impl IntoIterator<Item = u64>) -> Vec<Event> {
+    ids.into_iter().map(|id| synthetic(id, 60)).collect()
+}
+
+/// The files that are not hidden, by name, unpacked.
+pub fn files(folder: &Path) -> BTreeMap<PathBuf, String> {
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let visible = paths.filter(|path| !path.file_name().unwrap().to_str().unwrap().starts_with('.'));
+    let unpack = |path: &Path| {
+        std::io::read_to_string(flate2::read::GzDecoder::new(std::fs::File::open(path).unwrap())).unwrap()
+    };
+    visible.map(|path| (path.file_name().unwrap().into(), unpack(&path))).collect()
+}
+
+/// Every line of every file, as a warehouse would see them. The reader would hide an event that is there twice.
+pub fn archived(folder: &Path) -> Vec<Event> {
+    files(folder).values().flat_map(|text| text.lines()).map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+/// An instance and a folder.
+struct Scene {
+    server: StandIn,
+    folder: TempDir,
+}
+
+impl Scene {
+    fn new(events: &[Event]) -> Self {
+        Self {
+            server: StandIn::start(Looker::with(events.to_vec()), 0, None).unwrap(),
+            folder: tempfile::tempdir().unwrap(),
+        }
+    }
+
+    fn settings(&self) -> Settings {
+        Settings::new(&self.server.url(), CLIENT_ID, CLIENT_SECRET).unwrap()
+    }
+
+    fn pull<'a>(&self) -> Pull<'a> {
+        Pull::new(self.settings(), self.folder.path()).retry_delay(Duration::ZERO)
+    }
+
+    fn run(&self) -> Report {
+        self.pull().run().unwrap()
+    }
+
+    fn add(&self, events: &[Event]) {
+        events.iter().for_each(|event| self.server.looker().history.add(event));
+    }
+
+    #[track_caller]
+    fn assert_holds(&self, expected: &[Event]) {
+        let found = archived(self.folder.path());
+        let ids = |events: &[Event]| events.iter().map(|event| event.id.get()).collect::<Vec<_>>();
+        assert_eq!(ids(&found), ids(expected));
+        assert_eq!(found, expected);
+    }
+}
+
+#[track_caller]
+fn assert_stopped(outcome: Result<Report, Error>, kind: ErrorKind, words: &[&str]) {
+    let error = outcome.unwrap_err();
+    let shown = format!("{error} {error:?}");
+    assert!(error.kind() == kind && words.iter().all(|word| shown.contains(word)), "{shown}");
+    assert!(!shown.contains("real") && !shown.contains("t0ken"), "{shown}");
+}

@@ -1,0 +1,160 @@
+//! The calls, and every way in which they are known to fail.
+
+use std::collections::{HashMap, VecDeque};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use super::explore::{self, Quirks};
+use super::history::History;
+use super::http::{Request, Response, form};
+
+pub const CLIENT_ID: &str = "stand-in";
+pub const CLIENT_SECRET: &str = "not;a#real secret";
+
+/// What becomes of one call.
+#[derive(Clone, Debug)]
+pub enum Fault {
+    None,
+    /// An error whose message repeats the request, as a careless server's might.
+    Status(u16),
+    RetryAfter(u16, u64),
+    Redirect(String),
+    /// The connection closes with no answer.
+    Hangup,
+    Delay(Duration),
+    /// Half of the body comes.
+    CutBody,
+    /// So many rows come, and the list ends as if they were all.
+    EndsEarly(usize),
+    /// So many rows come, and then `looker_error`.
+    FailsAfter(usize),
+    /// 200, with this in place of the rows.
+    Body(String),
+    /// The token has expired.
+    Expired,
+}
+
+/// Changes the instance before a query.
+pub type Hook = Box<dyn FnMut(&mut History) + Send>;
+
+#[derive(Default)]
+pub struct Looker {
+    pub history: History,
+    pub quirks: Quirks,
+    pub lacks_permission: bool,
+    /// A larger limit gets 403.
+    pub refuses_above: Option<usize>,
+    /// A larger result gets 504.
+    pub times_out_above: Option<usize>,
+    /// For the next calls of each kind, in turn.
+    pub login_faults: VecDeque<Fault>,
+    pub query_faults: VecDeque<Fault>,
+    pub before_query: Option<Hook>,
+
+    pub logins: usize,
+    pub queries: Vec<Value>,
+    /// The tokens that are valid.
+    pub tokens: Vec<String>,
+    cache: HashMap<String, Vec<String>>,
+}
+
+impl Looker {
+    pub fn with(events: impl IntoIterator<Item = looker_events::Event>) -> Self {
+        let mut looker = Self::default();
+        events.into_iter().for_each(|event| looker.history.add(&event));
+        looker
+    }
+
+    pub(super) fn answer(&mut self, request: &Request) -> Response {
+        let authorization = request.headers.get("authorization").and_then(|header| header.split_once(' '));
+        let token = authorization.and_then(|(_, token)| self.tokens.iter().position(|valid| valid == token));
+        match (request.method.as_str(), request.path.as_str(), token) {
+            ("POST", "/api/4.0/login", _) => {
+                let fault = self.login_faults.pop_front().unwrap_or(Fault::None);
+                spoil(self.login(request), &fault, request)
+            }
+            // Google's Python SDK leaves the version out.
+            ("DELETE", "/api/4.0/logout" | "/api/logout", Some(position)) => {
+                self.tokens.remove(position);
+                Response::json(204, "")
+            }
+            ("POST", "/api/4.0/queries/run/json", Some(_)) => {
+                let fault = self.query_faults.pop_front().unwrap_or(Fault::None);
+                spoil(self.query(request, &fault), &fault, request)
+            }
+            (_, "/api/4.0/logout" | "/api/4.0/queries/run/json", None) => error(401, "Requires authentication."),
+            _ => error(404, "Not found"),
+        }
+    }
+
+    fn login(&mut self, request: &Request) -> Response {
+        let form = form(&request.body);
+        let has = |key: &str, value: &str| form.get(key).is_some_and(|given| given == value);
+        if !has("client_id", CLIENT_ID) || !has("client_secret", CLIENT_SECRET) {
+            return error(404, "Not found");
+        }
+        self.logins += 1;
+        self.tokens.push(format!("t0ken{}", self.logins));
+        Response::json(200, json!({"access_token": self.tokens.last(), "token_type": "Bearer", "expires_in": 3600}))
+    }
+
+    fn query(&mut self, request: &Request, fault: &Fault) -> Response {
+        let query: Value = serde_json::from_str(&request.body).unwrap_or_default();
+        self.queries.push(query.clone());
+        self.before_query.iter_mut().for_each(|hook| hook(&mut self.history));
+        if matches!(fault, Fault::Expired) {
+            self.tokens.clear();
+            return error(401, "Requires authentication.");
+        }
+        let is_explore =
+            query["model"] == "system__activity" && matches!(query["view"].as_str(), Some("event" | "event_attribute"));
+        if self.lacks_permission || !is_explore {
+            return error(404, "Not found");
+        }
+        if self.refuses_above.is_some_and(|most| explore::limit(&query) > most) {
+            return error(403, "The limit is too high.");
+        }
+        let mut rows = match explore::run(&query, &self.history, &self.quirks) {
+            Ok(rows) => rows,
+            Err(message) => return error(400, &message),
+        };
+        if self.times_out_above.is_some_and(|most| rows.len() > most) {
+            return Response::json(504, "<html>Gateway Timeout</html>");
+        }
+        if request.parameters.get("cache").is_none_or(|cache| cache != "false") {
+            rows = self.cache.entry(request.body.clone()).or_insert(rows).clone();
+        }
+        if let Fault::EndsEarly(count) | Fault::FailsAfter(count) = fault {
+            rows.truncate(*count);
+            rows.extend(
+                matches!(fault, Fault::FailsAfter(_))
+                    .then(|| json!({"looker_error": "The database went away"}).to_string()),
+            );
+        }
+        Response::json(200, format!("[{}]", rows.join(",")))
+    }
+}
+
+fn spoil(response: Response, fault: &Fault, request: &Request) -> Response {
+    match fault {
+        Fault::Status(status) => {
+            error(*status, &format!("Cannot do {:?} {}", request.headers.get("authorization"), request.body))
+        }
+        Fault::RetryAfter(status, seconds) => {
+            Response { headers: vec![("Retry-After", seconds.to_string())], ..error(*status, "Slow down") }
+        }
+        Fault::Redirect(location) => {
+            Response { headers: vec![("Location", location.clone())], ..Response::json(307, "") }
+        }
+        Fault::Hangup => Response::default(),
+        Fault::Delay(delay) => Response { delay: *delay, ..response },
+        Fault::CutBody => Response { cut_at: Some(response.body.len() / 2), ..response },
+        Fault::Body(body) => Response::json(200, body),
+        Fault::None | Fault::EndsEarly(_) | Fault::FailsAfter(_) | Fault::Expired => response,
+    }
+}
+
+fn error(status: u16, message: &str) -> Response {
+    Response::json(status, json!({"message": message, "documentation_url": "https://example.com/"}))
+}

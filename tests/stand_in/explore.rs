@@ -1,0 +1,127 @@
+//! Runs a query on the Event or the Event Attribute Explore.
+
+use std::ops::RangeInclusive;
+
+use looker_events::Event;
+use looker_events::jiff::tz::{Offset, offset};
+use serde_json::{Value, json};
+
+use super::history::{AttributeRow, History};
+
+const DEFAULT_LIMIT: usize = 5000;
+
+/// How an instance differs from the plainest one.
+#[derive(Default)]
+pub struct Quirks {
+    /// No more rows than this come back, and nothing says so.
+    pub cap: Option<usize>,
+    /// These are left out in silence, as any unknown field is.
+    pub unknown_fields: Vec<&'static str>,
+    /// `user.id` comes through a join, and is null for these.
+    pub deleted_users: Vec<u64>,
+    pub ignores_filters: bool,
+    pub reverses_order: bool,
+}
+
+pub fn limit(query: &Value) -> usize {
+    match query["limit"].as_str() {
+        Some("-1") => usize::MAX,
+        limit => limit.and_then(|limit| limit.parse().ok()).unwrap_or(DEFAULT_LIMIT),
+    }
+}
+
+/// Each row as JSON, or else the message of a 400.
+pub fn run(query: &Value, history: &History, quirks: &Quirks) -> Result<Vec<String>, String> {
+    let is_attributes = query["view"] == "event_attribute";
+    let (mut events, mut attributes) = (0..=u64::MAX, 0..=u64::MAX);
+    for (field, expression) in query["filters"].as_object().into_iter().flatten().filter(|_| !quirks.ignores_filters) {
+        let range =
+            expression.as_str().and_then(number_filter).filter(|_| !quirks.unknown_fields.contains(&field.as_str()));
+        match (field.as_str(), range) {
+            ("event.id", Some(range)) => events = range,
+            ("event_attribute.id", Some(range)) if is_attributes => attributes = range,
+            _ => return Err(format!("Invalid filter: {field}")),
+        }
+    }
+    let mut rows: Vec<(&Event, Option<&AttributeRow>)> = Vec::new();
+    for (event, own) in
+        (!events.is_empty()).then(|| history.events.range(events)).into_iter().flatten().map(|(_, rows)| rows)
+    {
+        if is_attributes {
+            rows.extend(own.iter().filter(|row| attributes.contains(&row.id)).map(|row| (event, Some(row))));
+        } else {
+            rows.push((event, None));
+        }
+    }
+    let sort = query["sorts"][0].as_str().unwrap_or("event.id desc");
+    if sort.starts_with("event_attribute.id") {
+        rows.sort_by_key(|(_, attribute)| attribute.map(|row| row.id));
+    }
+    if sort.ends_with(" desc") {
+        rows.reverse();
+    }
+    rows.truncate(limit(query).min(quirks.cap.unwrap_or(usize::MAX)));
+    if quirks.reverses_order {
+        rows.reverse();
+    }
+
+    // Without a zone in the query, times are in the instance's own.
+    let zone = if query["query_timezone"] == "UTC" { Offset::UTC } else { offset(-8) };
+    let fields = query["fields"].as_array().into_iter().flatten().filter_map(Value::as_str);
+    let fields: Vec<&str> = fields.filter(|field| !quirks.unknown_fields.contains(field)).collect();
+    let spell = |(event, attribute)| {
+        let member = |field: &&str| Some(format!("\"{field}\":{}", cell(field, event, attribute, zone, quirks)?));
+        format!("{{{}}}", fields.iter().filter_map(member).collect::<Vec<_>>().join(","))
+    };
+    Ok(rows.into_iter().map(spell).collect())
+}
+
+fn cell(field: &str, event: &Event, attribute: Option<&AttributeRow>, zone: Offset, quirks: &Quirks) -> Option<Value> {
+    let flag = |flag: Option<bool>| json!(flag.map(|flag| if flag { "Yes" } else { "No" }));
+    Some(match field {
+        "event.id" => json!(event.id),
+        "event.name" => json!(event.name()),
+        "event.category" => json!(event.category),
+        "event.created_time" => {
+            json!(event.created.map(|created| zone.to_datetime(created).to_string().replace('T', " ")))
+        }
+        "event.user_id" => json!(event.user_id),
+        "user.id" => json!(event.user_id.filter(|user| !quirks.deleted_users.contains(&user.get()))),
+        "event.sudo_user_id" => json!(event.sudo_user_id),
+        "event.is_looker_employee" => flag(event.is_looker_employee),
+        "event.is_admin" => flag(event.is_admin),
+        "event.is_api_call" => flag(event.is_api_call),
+        "event_attribute.id" => json!(attribute?.id),
+        "event_attribute.name" => json!(attribute?.name),
+        "event_attribute.value" => json!(attribute?.value),
+        _ => return None,
+    })
+}
+
+/// `12`, `>12`, `[1, 5]`, `(1, 5]` or `>1 AND <=5`.
+fn number_filter(expression: &str) -> Option<RangeInclusive<u64>> {
+    let expression = expression.trim();
+    let number = |text: &str| text.trim().parse::<u64>().ok();
+    if let Some((one, other)) = expression.split_once(" AND ") {
+        let (one, other) = (number_filter(one)?, number_filter(other)?);
+        return Some(*one.start().max(other.start())..=*one.end().min(other.end()));
+    }
+    if let Some((low, high)) =
+        expression.strip_prefix(['[', '(']).and_then(|open| open.strip_suffix([']', ')'])?.split_once(','))
+    {
+        return Some(
+            number(low)? + u64::from(expression.starts_with('('))
+                ..=number(high)?.checked_sub(expression.ends_with(')').into())?,
+        );
+    }
+    let (operator, bound) = expression.split_at(expression.find(|character: char| character.is_ascii_digit())?);
+    let bound = number(bound)?;
+    match operator.trim() {
+        "" => Some(bound..=bound),
+        ">" => Some(bound + 1..=u64::MAX),
+        ">=" => Some(bound..=u64::MAX),
+        "<" => Some(0..=bound.checked_sub(1)?),
+        "<=" => Some(0..=bound),
+        _ => None,
+    }
+}

@@ -1,0 +1,81 @@
+//! Just enough HTTP for one request on each connection, and for breaking it on purpose.
+
+use std::collections::HashMap;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::time::Duration;
+
+pub trait Connection: Read + Write + Send {}
+
+impl<T: Read + Write + Send> Connection for T {}
+
+pub struct Request {
+    pub method: String,
+    pub path: String,
+    pub parameters: HashMap<String, String>,
+    /// By their names in lower case.
+    pub headers: HashMap<String, String>,
+    pub body: String,
+}
+
+#[derive(Default)]
+pub struct Response {
+    /// With 0, the connection is closed and nothing is sent.
+    pub status: u16,
+    pub headers: Vec<(&'static str, String)>,
+    pub body: String,
+    pub delay: Duration,
+    /// How many bytes of the body to send, if not all that are announced.
+    pub cut_at: Option<usize>,
+}
+
+impl Response {
+    pub fn json(status: u16, body: impl ToString) -> Self {
+        Self { status, body: body.to_string(), ..Self::default() }
+    }
+}
+
+pub fn serve(connection: Box<dyn Connection>, answer: impl FnOnce(&Request) -> Response) -> io::Result<()> {
+    let mut reader = BufReader::new(connection);
+    // Any other protocol gets its answer at once, as from a real server.
+    if !reader.fill_buf()?.first().is_some_and(u8::is_ascii_uppercase) {
+        return reader.into_inner().write_all(b"HTTP/1.1 400 Bad Request\r\n\r\n");
+    }
+    let response = answer(&read(&mut reader)?);
+    std::thread::sleep(response.delay);
+    if response.status == 0 {
+        return Ok(());
+    }
+    let mut head = format!("HTTP/1.1 {} -\r\nConnection: close\r\nContent-Type: application/json\r\n", response.status);
+    head.extend(response.headers.iter().map(|(name, value)| format!("{name}: {value}\r\n")));
+    head += &format!("Content-Length: {}\r\n\r\n", response.body.len());
+    let mut connection = reader.into_inner();
+    connection.write_all(head.as_bytes())?;
+    connection.write_all(&response.body.as_bytes()[..response.cut_at.unwrap_or(response.body.len())])?;
+    connection.flush()
+}
+
+fn read(reader: &mut impl BufRead) -> io::Result<Request> {
+    let head: Vec<String> = reader.lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
+    let mut first = head.first().ok_or(io::ErrorKind::UnexpectedEof)?.split(' ');
+    let (method, target) = first.next().zip(first.next()).ok_or(io::ErrorKind::InvalidData)?;
+    let (path, parameters) = target.split_once('?').unwrap_or((target, ""));
+    let header =
+        |line: &String| line.split_once(':').map(|(name, value)| (name.to_lowercase(), value.trim().to_owned()));
+    let headers: HashMap<String, String> = head[1..].iter().filter_map(header).collect();
+    let length = headers.get("content-length").and_then(|length| length.parse().ok()).unwrap_or(0);
+    let body = io::read_to_string(reader.take(length))?;
+    Ok(Request { method: method.to_owned(), path: path.to_owned(), parameters: form(parameters), headers, body })
+}
+
+pub fn form(text: &str) -> HashMap<String, String> {
+    let decode = |text: &str| {
+        let text = text.replace('+', " ");
+        let mut pieces = text.split('%');
+        let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
+        for (hex, rest) in pieces.filter_map(|piece| piece.split_at_checked(2)) {
+            bytes.extend(u8::from_str_radix(hex, 16).into_iter().chain(rest.bytes()));
+        }
+        String::from_utf8_lossy(&bytes).into_owned()
+    };
+    text.split('&').filter_map(|pair| pair.split_once('=')).map(|(name, value)| (decode(name), decode(value))).collect()
+}
