@@ -18,6 +18,8 @@ mod says;
 #[path = "../codegen/spelling.rs"]
 mod spelling;
 mod stored;
+#[cfg(feature = "export")]
+pub mod tables;
 mod text;
 mod validate;
 mod value;

@@ -55,8 +55,7 @@ pub use base::{Error, ErrorKind, Notice, NoticeKind};
 pub use batch::{Batch, Record};
 pub use events::{Events, Findings};
 pub use reader::Reader;
-#[cfg(feature = "pull")]
-pub(crate) use write::Draft;
+pub(crate) use write::{Draft, push_attributes};
 pub use write::{Format, OutputFile, Writer, csv_cell};
 
 /// The events of one export, in ascending ID. Times without a zone are taken as UTC.

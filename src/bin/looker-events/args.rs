@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, convert, explain, log, pull, summary};
+use crate::commands::{check, convert, explain, log, pull, sql, summary, tables};
 use crate::input::Input;
 
 /// Fetches, checks, converts and queries Looker's System Activity events
@@ -16,6 +16,8 @@ Examples:
   looker-events convert events.csv -o events.jsonl
   looker-events log events.csv --about user=12
   looker-events summary events.csv --by user
+  looker-events tables events.csv -o tables
+  looker-events sql --dialect duckdb archive
   looker-events explain sudo
   looker-events schema > events.schema.json
   looker-events suggest events.csv > looker-extra.yaml
@@ -53,6 +55,12 @@ LOOKERSDK_CLIENT_ID and LOOKERSDK_CLIENT_SECRET.")]
     /// Count the events
     #[command(after_help = "Example:\n  looker-events summary events.csv --name login_failure --by day,ip")]
     Summary(summary::Summary),
+    /// Write a typed table for each type of event, as Parquet or CSV
+    #[command(after_help = "Example:\n  looker-events tables archive -o tables")]
+    Tables(tables::Tables),
+    /// Print SQL that defines the same tables as views over an archive
+    #[command(after_help = "Example:\n  looker-events sql --dialect duckdb archive > views.sql")]
+    Sql(sql::Sql),
     /// Show the catalogue: all of it, one event, or a search
     #[command(after_help = "Example:\n  looker-events explain dashboard.run.start")]
     Explain(explain::Explain),

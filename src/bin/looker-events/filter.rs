@@ -40,7 +40,7 @@ pub struct FilterArgs {
     pub until: Option<Bound>,
 }
 
-fn topic(name: &str) -> Result<Topic, String> {
+pub fn topic(name: &str) -> Result<Topic, String> {
     name.parse().map_err(|error: ParseError| match error.suggestion() {
         Some(_) => error.to_string(),
         None => {

@@ -67,6 +67,11 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Whether `target` is there, and is `path` or within it.
+pub fn holds(path: &Path, target: &Path) -> bool {
+    path.canonicalize().is_ok_and(|path| target.canonicalize().is_ok_and(|target| target.starts_with(path)))
+}
+
 impl Input {
     pub fn zone(&self) -> TimeZone {
         self.timezone.clone().unwrap_or(TimeZone::UTC)
@@ -82,10 +87,9 @@ impl Input {
 
     /// Whether `target` may be among what is read. Of a pipe there is no telling.
     pub fn may_include(&self, target: &Path) -> bool {
-        let Ok(target) = target.canonicalize() else { return false };
         self.files.iter().any(|path| {
             let is_pipe = is_standard_stream(path) || !(path.is_file() || path.is_dir());
-            is_pipe || path.canonicalize().is_ok_and(|input| target.starts_with(input))
+            (is_pipe && target.exists()) || holds(path, target)
         })
     }
 

@@ -21,7 +21,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use args::{Cli, Command};
-use commands::{check, convert, explain, log, pull, schema, suggest, summary};
+use commands::{check, convert, explain, log, pull, schema, sql, suggest, summary, tables};
 use outcome::{Failure, Verdict};
 
 fn main() -> ExitCode {
@@ -31,6 +31,8 @@ fn main() -> ExitCode {
         Command::Convert(args) => convert::run(&args),
         Command::Log(args) => log::run(&args),
         Command::Summary(args) => summary::run(&args),
+        Command::Tables(args) => tables::run(&args),
+        Command::Sql(args) => sql::run(&args),
         Command::Explain(args) => explain::run(&args),
         Command::Schema => terminal::print_json(&schema::schema()).map(|()| Verdict::Fine),
         Command::Suggest(input) => suggest::run(&input),

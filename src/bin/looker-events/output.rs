@@ -96,7 +96,8 @@ fn named_format(extension: &str) -> Result<Option<Format>, &'static str> {
         "json" | "jsonl" | "ndjson" => Ok(Some(Format::JsonLines)),
         "xlsx" | "xls" | "xlsm" | "xlsb" | "ods" | "tsv" => Err("end the name in .csv, which a spreadsheet opens"),
         "zip" | "xz" | "zst" | "bz2" | "lz4" | "7z" | "tar" | "tgz" => Err("end the name in .jsonl.gz or .csv.gz"),
-        "parquet" | "avro" | "orc" | "arrow" | "sqlite" | "duckdb" | "html" | "md" | "pdf" | "xml" => {
+        "parquet" => Err("`looker-events tables FILE -o DIR` writes Parquet"),
+        "avro" | "orc" | "arrow" | "sqlite" | "duckdb" | "html" | "md" | "pdf" | "xml" => {
             Err("end the name in .jsonl or .csv")
         }
         _ => Ok(None),

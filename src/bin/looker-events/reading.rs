@@ -1,7 +1,7 @@
 //! Runs a command's work over its files, with the notices and the progress bar.
 
 use looker_events::export::{self, Batch, NoticeKind, Record};
-use looker_events::{Code, Finding};
+use looker_events::{Code, Event, Finding};
 
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
@@ -92,6 +92,17 @@ pub fn fold<T: Send>(
         Err(Failure::Reading(error)) if faults == Faults::Redacted => Err(Failure::Reading(error.redacted())),
         outcome => outcome.map(|()| Totals { has_skipped, ..totals }),
     }
+}
+
+/// Hands over the record's event, masked if that is asked for.
+#[inline]
+pub fn with_event<T>(record: Record<'_>, redact: bool, take: impl FnOnce(&Event) -> T) -> T {
+    if !redact {
+        return take(record.event());
+    }
+    let mut event = record.into_event();
+    event.redact();
+    take(&event)
 }
 
 fn tally<T>(

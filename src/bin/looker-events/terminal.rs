@@ -44,6 +44,14 @@ pub fn print(text: &str) -> Result<(), Failure> {
     print_data(visible_lines(text).as_bytes())
 }
 
+/// The line that says what a command has done. If nobody reads it, the exit code still tells.
+pub fn print_outcome(line: &str) -> Result<(), Failure> {
+    match print_data((printable(line) + "\n").as_bytes()) {
+        Err(Failure::ClosedPipe) => Ok(()),
+        printed => printed,
+    }
+}
+
 pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
     let json = serde_json::to_string_pretty(value).map_err(|error| Failure::Message(error.to_string()))?;
     print(&(json + "\n"))

@@ -20,7 +20,7 @@ fn drafts() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
 pub struct Draft(PathBuf);
 
 impl Draft {
-    #[cfg_attr(not(unix), expect(unused_variables, reason = "only Unix has modes"))]
+    /// It takes the permissions of the `existing` target, and its owner if the system allows that.
     pub fn beside(target: &Path, existing: Option<&Metadata>) -> io::Result<(Self, File)> {
         let mut options = File::options();
         options.write(true).create_new(true);
@@ -30,8 +30,8 @@ impl Draft {
             use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
             options.mode(existing.permissions().mode());
         }
-        let mut drafts = drafts();
-        let drafts = drafts.as_mut().ok_or_else(|| io::Error::other("the program is ending"))?;
+        let mut guard = drafts();
+        let drafts = guard.as_mut().ok_or_else(|| io::Error::other("the program is ending"))?;
         let mut number = drafts.len();
         loop {
             let path = target.with_file_name(format!("{PREFIX}{}-{number}{SUFFIX}", std::process::id()));
@@ -40,10 +40,20 @@ impl Draft {
                 Err(error) => return Err(error),
                 Ok(file) => {
                     drafts.push(path.clone());
-                    return Ok((Self(path), file));
+                    let draft = Self(path);
+                    drop(guard);
+                    if let Some(existing) = existing {
+                        take_owner(&file, existing);
+                        file.set_permissions(existing.permissions())?;
+                    }
+                    return Ok((draft, file));
                 }
             }
         }
+    }
+
+    pub fn reopen(&self) -> io::Result<File> {
+        File::options().append(true).open(&self.0)
     }
 
     pub fn become_file(mut self, target: &Path) -> io::Result<()> {
@@ -77,3 +87,14 @@ impl Drop for Draft {
         }
     }
 }
+
+/// Only root may give a file away, but any member of a group may keep the group.
+#[cfg(unix)]
+fn take_owner(file: &File, existing: &Metadata) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let _ =
+        fchown(file, Some(existing.uid()), Some(existing.gid())).or_else(|_| fchown(file, None, Some(existing.gid())));
+}
+
+#[cfg(not(unix))]
+fn take_owner(_: &File, _: &Metadata) {}

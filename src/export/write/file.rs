@@ -1,6 +1,6 @@
 //! Replaces a file all at once or not at all.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -55,10 +55,6 @@ impl OutputFile {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
         }
         let (draft, file) = Draft::beside(&target, existing.as_ref())?;
-        if let Some(existing) = &existing {
-            take_owner(&file, existing);
-            file.set_permissions(existing.permissions())?;
-        }
         Ok(Self { file, draft: Some(draft), target, replaces: existing.is_some() })
     }
 
@@ -117,17 +113,6 @@ impl OutputFile {
         Draft::abandon_all();
     }
 }
-
-/// Only root may give a file away, but any member of a group may keep the group.
-#[cfg(unix)]
-fn take_owner(file: &File, existing: &Metadata) {
-    use std::os::unix::fs::{MetadataExt, fchown};
-    let _ =
-        fchown(file, Some(existing.uid()), Some(existing.gid())).or_else(|_| fchown(file, None, Some(existing.gid())));
-}
-
-#[cfg(not(unix))]
-fn take_owner(_: &File, _: &Metadata) {}
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {

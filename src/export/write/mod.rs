@@ -9,9 +9,9 @@ mod target;
 use std::io::{self, Write};
 
 pub use csv::csv_cell;
-#[cfg(feature = "pull")]
 pub(crate) use draft::Draft;
 pub use file::OutputFile;
+pub(crate) use json::push_attributes;
 
 use crate::Event;
 

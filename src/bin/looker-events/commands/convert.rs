@@ -104,14 +104,7 @@ impl Part {
             }
         }
         let Ok(writer) = &mut self.writer else { return };
-        let written = if redact {
-            let mut event = record.into_event();
-            event.redact();
-            writer.write(&event)
-        } else {
-            writer.write(record.event())
-        };
-        if let Err(error) = written {
+        if let Err(error) = reading::with_event(record, redact, |event| writer.write(event)) {
             self.writer = Err(error);
         }
     }

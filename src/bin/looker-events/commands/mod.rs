@@ -6,5 +6,7 @@ pub mod explain;
 pub mod log;
 pub mod pull;
 pub mod schema;
+pub mod sql;
 pub mod suggest;
 pub mod summary;
+pub mod tables;

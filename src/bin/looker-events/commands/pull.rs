@@ -68,10 +68,7 @@ pub fn run(args: &Pull) -> Result<Verdict, Failure> {
     if args.since.is_some() && !report.is_first {
         terminal::say("note: --since is for a first pull, and this archive has events already");
     }
-    match terminal::print(&summary(&report, &args.folder)) {
-        Ok(()) | Err(Failure::ClosedPipe) => Ok(Verdict::faulty_if(!report.holes.is_empty())),
-        Err(failure) => Err(failure),
-    }
+    terminal::print_outcome(&summary(&report, &args.folder)).map(|()| Verdict::faulty_if(!report.holes.is_empty()))
 }
 
 fn summary(report: &Report, folder: &Path) -> String {
@@ -85,8 +82,8 @@ fn summary(report: &Report, folder: &Path) -> String {
         line += &format!(
             "; {} with findings, which `looker-events check {}` shows",
             report.with_findings,
-            looker_events::printable(folder.display())
+            folder.display()
         );
     }
-    line + "\n"
+    line
 }

@@ -1,0 +1,77 @@
+//! `sql`.
+
+use std::path::Path;
+
+use looker_events::tables::{Dialect, Views};
+use looker_events::{EventKind, Topic};
+
+use crate::outcome::{Failure, Verdict};
+use crate::{filter, terminal};
+
+#[derive(clap::Args)]
+pub struct Sql {
+    /// The path or URL of the archive's folder, or of one file of stored JSON
+    #[arg(value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    archive: String,
+    /// The engine that will run the script
+    #[arg(long, value_enum, ignore_case = true)]
+    dialect: Engine,
+    /// For BigQuery, where to define the views: DATASET or PROJECT.DATASET [default: looker_events]
+    #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    dataset: Option<String>,
+    /// Only the view of this event. Repeat it, or separate with commas, for several
+    #[arg(long = "name", value_name = "NAME", value_delimiter = ',')]
+    names: Vec<EventKind>,
+    /// Only the views of this topic. `explain` lists them
+    #[arg(long = "topic", value_name = "TOPIC", value_delimiter = ',', value_parser = filter::topic)]
+    topics: Vec<Topic>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Engine {
+    Duckdb,
+    Spark,
+    Bigquery,
+}
+
+pub fn run(args: &Sql) -> Result<Verdict, Failure> {
+    let dialect = match args.dialect {
+        Engine::Duckdb => Dialect::DuckDb,
+        Engine::Spark => Dialect::Spark,
+        Engine::Bigquery => Dialect::BigQuery,
+    };
+    let is_chosen = |kind: &EventKind| {
+        (args.names.is_empty() || args.names.contains(kind))
+            && (args.topics.is_empty() || args.topics.contains(&kind.topic()))
+    };
+    let kinds: Vec<EventKind> = EventKind::ALL.iter().copied().filter(is_chosen).collect();
+    if kinds.is_empty() {
+        terminal::say("warning: no event has both that name and that topic, so `events` is the only view");
+    }
+    let mut views = Views::new(dialect, place(&args.archive, dialect)?).kinds(kinds);
+    if let Some(dataset) = &args.dataset {
+        if dialect != Dialect::BigQuery {
+            return Err(Failure::Message("--dataset is for BigQuery only; leave it out".to_owned()));
+        }
+        views = views.dataset(dataset);
+    }
+    terminal::print(&views.to_string()).map(|()| Verdict::Fine)
+}
+
+/// A path on this machine is made absolute, so that the views work from any folder.
+fn place(archive: &str, dialect: Dialect) -> Result<String, Failure> {
+    if dialect == Dialect::BigQuery && (!archive.starts_with("gs://") || archive.contains('*')) {
+        terminal::say("warning: BigQuery reads only from Cloud Storage; name a folder such as gs://BUCKET/archive");
+    }
+    let path = Path::new(archive);
+    let absolute = std::path::absolute(path).ok().filter(|_| path.exists());
+    let Some(absolute) = absolute.as_deref().and_then(Path::to_str) else { return Ok(archive.to_owned()) };
+    if path.is_dir() {
+        return Ok(format!("{}/", absolute.trim_end_matches('/')));
+    }
+    if Views::is_file(absolute) {
+        return Ok(absolute.to_owned());
+    }
+    let fix = "write that with `looker-events convert FILE -o events.jsonl.gz`";
+    Err(Failure::Message(format!("{archive}: views read only stored JSON; {fix}")))
+}

@@ -1,0 +1,89 @@
+//! `tables`.
+
+use std::io;
+use std::path::PathBuf;
+
+use looker_events::export::Record;
+use looker_events::tables::{Format, Rows, Writer, Written};
+
+use crate::filter::{Filter, FilterArgs};
+use crate::input::{Input, holds, is_standard_stream};
+use crate::outcome::{Failure, Verdict};
+use crate::reading::{self, Faults};
+use crate::signals;
+use crate::terminal::{self, count};
+
+#[derive(clap::Args)]
+pub struct Tables {
+    /// The folder to fill. The tables of an earlier run are replaced, and other files are left alone
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Parquet for engines and data frames, or CSV for spreadsheets
+    #[arg(long, value_enum, value_name = "FORMAT", default_value = "parquet")]
+    to: Target,
+    /// Mask sensitive attributes, and every value in `extra` and `context`
+    #[arg(long)]
+    redact: bool,
+    #[command(flatten)]
+    filter: FilterArgs,
+    #[command(flatten)]
+    input: Input,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Target {
+    Parquet,
+    Csv,
+}
+
+pub fn run(args: &Tables) -> Result<Verdict, Failure> {
+    let filter = Filter::new(&args.filter, &args.input.zone())?;
+    let format = match args.to {
+        Target::Parquet => Format::Parquet,
+        Target::Csv => Format::Csv,
+    };
+    let name = args.output.display().to_string();
+    let failure = |error: io::Error| Failure::writing(&name, &error);
+    if is_standard_stream(&args.output) {
+        return Err(Failure::Message("tables are several files; name a folder after -o".to_owned()));
+    }
+    signals::clean_up_when_interrupted();
+    let mut writer = Writer::create(&args.output, format).map_err(failure)?;
+    if args.input.files.iter().any(|input| input.is_dir() && holds(input, &args.output)) {
+        let cause = "is within a folder that is read, where the tables would be taken for exports";
+        return Err(Failure::Message(format!("{name} {cause}; name a folder outside it")));
+    }
+
+    let add = |rows: &mut io::Result<Rows>, record: Record<'_>| {
+        if let Ok(so_far) = rows
+            && filter.keeps(&record)
+            && let Err(error) = reading::with_event(record, args.redact, |event| so_far.push(event))
+        {
+            *rows = Err(error);
+        }
+    };
+    let totals = reading::fold(
+        &args.input,
+        Faults::redacted_if(args.redact),
+        || Ok(Rows::new(format)),
+        add,
+        |tally| tally.result.and_then(|rows| writer.append(rows)).map_err(failure),
+    )?;
+    filter.finish()?;
+    if totals.unreadable > 0 && writer.replaces_tables() {
+        let (rows, fix) = (count(totals.unreadable, "row"), "mend the input, or write to a new folder");
+        terminal::say(format_args!("error: {name} is left as it was, since {rows} could not be read; {fix}"));
+        return Ok(Verdict::Faulty);
+    }
+    let written = writer.commit().map_err(failure)?;
+    terminal::print_outcome(&summary(&written, &name)).map(|()| totals.verdict())
+}
+
+fn summary(written: &Written, folder: &str) -> String {
+    let events = count(written.tables.first().map_or(0, |(_, rows)| *rows), "event");
+    let mut line = format!("wrote {events} to {} in {folder}", count(written.tables.len() as u64, "table"));
+    if !written.removed.is_empty() {
+        line += &format!(", and removed {}", count(written.removed.len() as u64, "older table"));
+    }
+    line
+}

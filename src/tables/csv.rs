@@ -1,0 +1,56 @@
+//! A table as CSV, for spreadsheets.
+
+use super::cells::Cells;
+use super::model::{Column, Table};
+use crate::export::csv_cell;
+use crate::invisible::json_string;
+use crate::{Entry, Value};
+
+pub fn header(table: Table) -> String {
+    table.columns().map(Column::name).collect::<Vec<_>>().join(",") + "\n"
+}
+
+/// Whether `header` is that of a table, with whatever attributes the release that wrote it knew.
+pub fn is_header(header: &str, table: Table) -> bool {
+    let names: Vec<&str> = table.columns().map(Column::name).collect();
+    let [first, second, .., last] = names[..] else { return false };
+    header.starts_with(&format!("{first},{second},")) && header.ends_with(&format!(",{last}\n"))
+}
+
+/// Rows without their header.
+#[derive(Default)]
+pub struct Lines(pub String);
+
+impl Lines {
+    pub fn end_row(&mut self) {
+        self.0.pop();
+        self.0.push('\n');
+    }
+
+    fn cell(&mut self, cell: &str) {
+        self.0.push_str(cell);
+        self.0.push(',');
+    }
+}
+
+impl Cells for Lines {
+    fn value(&mut self, value: Option<&Value<'_>>) {
+        match value {
+            None => self.cell(""),
+            // A minus sign makes no formula of a number.
+            Some(number @ (Value::Integer(_) | Value::Number(_))) => self.cell(&number.to_string()),
+            Some(other) => self.cell(&csv_cell(&other.to_string())),
+        }
+    }
+
+    fn json(&mut self, json: &[u8]) {
+        self.cell(&csv_cell(&String::from_utf8_lossy(json)));
+    }
+
+    fn entries<'e>(&mut self, entries: impl Iterator<Item = &'e Entry>) {
+        let object =
+            |entry: &Entry| format!(r#"{{"name":{},"value":{}}}"#, json_string(&entry.name), json_string(&entry.value));
+        let objects: Vec<String> = entries.map(object).collect();
+        if objects.is_empty() { self.cell("") } else { self.cell(&csv_cell(&format!("[{}]", objects.join(",")))) }
+    }
+}

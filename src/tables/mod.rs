@@ -1,0 +1,41 @@
+//! Events as typed tables, for warehouses and data frames. Needs the `export` feature, which is on by default.
+//!
+//! Each type of event has a [`Table`], and the table `events` has them all. A [`Writer`] fills a folder with tables,
+//! as CSV or, with the `parquet` feature, as Parquet. [`Views`] defines the same tables in SQL over an archive.
+//!
+//! ```
+//! use looker_events::EventKind;
+//! use looker_events::tables::{Format, Writer};
+//!
+//! # let temporary = tempfile::tempdir()?;
+//! # let folder = temporary.path();
+//! let mut writer = Writer::create(folder, Format::Csv)?;
+//! writer.write(&EventKind::LoginFailure.example())?;
+//! writer.commit()?;
+//! assert!(folder.join("events.csv").exists() && folder.join("login_failure.csv").exists());
+//! # Ok::<(), std::io::Error>(())
+//! ```
+
+// Each of these imports only from those above it.
+mod model;
+
+mod cells;
+
+mod csv;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod sql;
+
+mod format;
+
+mod rows;
+
+mod folder;
+
+mod writer;
+
+pub use format::Format;
+pub use model::{Column, ColumnType, Scalar, Table};
+pub use rows::Rows;
+pub use sql::{Dialect, Views};
+pub use writer::{Writer, Written};

@@ -1,0 +1,162 @@
+//! The tables and their columns, as they follow from the catalogue.
+
+use std::fmt;
+
+use crate::EventKind;
+use crate::catalogue::{self, Attribute, Type};
+
+/// The table of one type of event, or that of all events.
+///
+/// ```
+/// use looker_events::EventKind;
+/// use looker_events::tables::{ColumnType, Scalar, Table};
+///
+/// let table = Table::of(EventKind::DashboardRunStart);
+/// assert_eq!(table.name(), "dashboard_run_start");
+/// let first = table.columns().next().unwrap();
+/// assert_eq!((first.name(), first.ty()), ("event_id", ColumnType::Scalar(Scalar::Integer)));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Table(Option<EventKind>);
+
+impl Table {
+    /// `events`, which has a row for every event, unknown ones too.
+    pub const EVENTS: Self = Self(None);
+
+    /// The table of one type of event.
+    pub fn of(kind: EventKind) -> Self {
+        Self(Some(kind))
+    }
+
+    /// [`EVENTS`](Self::EVENTS), and then the table of each type.
+    pub fn all() -> impl Iterator<Item = Self> {
+        std::iter::once(Self::EVENTS).chain(EventKind::ALL.iter().copied().map(Self::of))
+    }
+
+    /// The type of its events, unless it has all of them.
+    pub fn kind(self) -> Option<EventKind> {
+        self.0
+    }
+
+    /// Its name, in snake case.
+    pub fn name(self) -> &'static str {
+        self.0.map_or("events", EventKind::table_name)
+    }
+
+    /// What a row stands for.
+    pub fn doc(self) -> &'static str {
+        self.0.map_or("Every event, whether or not the catalogue lists its type.", EventKind::trigger)
+    }
+
+    /// Its columns, in order.
+    pub fn columns(self) -> impl Iterator<Item = Column> {
+        let own = self.0.map_or(&[][..], EventKind::attributes);
+        let last: &[Source] =
+            if self.0.is_some() { &[Source::Extra] } else { &[Source::Attributes, Source::Extra, Source::Context] };
+        let common = catalogue::common().iter().map(Source::Common);
+        common.chain(own.iter().map(Source::Own)).chain(last.iter().copied()).map(Column)
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// One column of a [`Table`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Column(pub(super) Source);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Source {
+    Common(&'static Attribute),
+    Own(&'static Attribute),
+    Attributes,
+    Extra,
+    Context,
+}
+
+impl Column {
+    /// Its name, in snake case.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Source::Common(attribute) | Source::Own(attribute) => attribute.column_name(),
+            Source::Attributes => "event_attributes",
+            Source::Extra => "event_extra",
+            Source::Context => "event_context",
+        }
+    }
+
+    /// What it holds.
+    pub fn doc(self) -> &'static str {
+        match self.0 {
+            Source::Common(attribute) | Source::Own(attribute) => attribute.doc(),
+            Source::Attributes => "The event's own attributes, by Looker name.",
+            Source::Extra => "Values that fit no column, as text.",
+            Source::Context => "The values of the export's other columns.",
+        }
+    }
+
+    /// The type of its values.
+    pub fn ty(self) -> ColumnType {
+        match self.0 {
+            Source::Common(attribute) | Source::Own(attribute) => match attribute.ty() {
+                Type::List(item) => ColumnType::List(Scalar::of(*item)),
+                single => ColumnType::Scalar(Scalar::of(single)),
+            },
+            Source::Attributes => ColumnType::Json,
+            Source::Extra | Source::Context => ColumnType::Entries,
+        }
+    }
+
+    /// The attribute that it holds, if it holds just one.
+    pub fn attribute(self) -> Option<&'static Attribute> {
+        match self.0 {
+            Source::Common(attribute) | Source::Own(attribute) => Some(attribute),
+            _ => None,
+        }
+    }
+}
+
+/// The type of a [`Column`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ColumnType {
+    /// One value, or null.
+    Scalar(Scalar),
+    /// A list of values, or null.
+    List(Scalar),
+    /// A JSON object.
+    Json,
+    /// A list of pairs of texts, called `name` and `value`. It may be empty, and is never null.
+    Entries,
+}
+
+/// The types that every engine has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scalar {
+    /// True or false.
+    Bool,
+    /// A signed 64-bit number.
+    Integer,
+    /// A 64-bit floating-point number.
+    Double,
+    /// An instant, to the microsecond, from the year 1 on.
+    Timestamp,
+    /// UTF-8 text.
+    Text,
+}
+
+impl Scalar {
+    pub(super) fn of(ty: Type) -> Self {
+        match ty {
+            Type::Bool => Self::Bool,
+            Type::Integer | Type::Count | Type::NumberId(_) => Self::Integer,
+            Type::Number | Type::Seconds | Type::Milliseconds => Self::Double,
+            Type::Timestamp => Self::Timestamp,
+            Type::Text | Type::Ip | Type::TextId(_) | Type::Enum(_) | Type::List(_) => Self::Text,
+        }
+    }
+}

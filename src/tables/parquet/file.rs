@@ -1,0 +1,45 @@
+//! The bytes of one Parquet file, a row group at a time.
+
+use std::fs::File;
+use std::io;
+use std::sync::Arc;
+
+use parquet::file::metadata::ParquetMetaDataReader;
+use parquet::file::writer::SerializedFileWriter;
+
+use super::columns::Columns;
+use super::schema::{self, TABLE_KEY};
+use crate::tables::model::Table;
+
+/// It hands its bytes out and has no file, so that hundreds of tables need no hundreds of open files.
+pub struct Encoder(SerializedFileWriter<Vec<u8>>);
+
+impl Encoder {
+    pub fn new(table: Table) -> io::Result<Self> {
+        Ok(Self(SerializedFileWriter::new(Vec::new(), schema::schema(table)?, Arc::new(schema::properties(table)))?))
+    }
+
+    /// The next bytes of the file, which add `columns` as a row group.
+    pub fn row_group(&mut self, columns: Columns) -> io::Result<Vec<u8>> {
+        let mut group = self.0.next_row_group()?;
+        for leaf in columns.leaves {
+            let mut column = group.next_column()?.ok_or_else(|| io::Error::other("a column is not in the schema"))?;
+            leaf.write(column.untyped())?;
+            column.close()?;
+        }
+        group.close()?;
+        self.0.flush()?;
+        Ok(std::mem::take(self.0.inner_mut()))
+    }
+
+    /// The last bytes of the file.
+    pub fn finish(self) -> io::Result<Vec<u8>> {
+        Ok(self.0.into_inner()?)
+    }
+}
+
+/// The name of the table in `file`, if this crate wrote it.
+pub fn table_name(file: &File) -> Option<String> {
+    let metadata = ParquetMetaDataReader::new().parse_and_finish(file).ok()?;
+    metadata.file_metadata().key_value_metadata()?.iter().find(|pair| pair.key == TABLE_KEY)?.value.clone()
+}

@@ -1,0 +1,8 @@
+//! A table as Parquet.
+
+mod columns;
+mod file;
+mod schema;
+
+pub use columns::Columns;
+pub use file::{Encoder, table_name};

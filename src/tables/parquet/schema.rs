@@ -1,0 +1,77 @@
+//! A table's Parquet schema, and what else its file says of it.
+
+use std::sync::Arc;
+
+use parquet::basic::{Compression, LogicalType, Repetition, TimeUnit, Type as Physical};
+use parquet::errors::Result;
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::schema::types::{ColumnPath, Type, TypePtr};
+
+use crate::catalogue::{self, ID};
+use crate::tables::model::{Column, ColumnType, Scalar, Table};
+
+/// The key of the table's name in the file's metadata. The keys of the docs start with it.
+pub const TABLE_KEY: &str = "looker_events.table";
+
+pub fn schema(table: Table) -> Result<TypePtr> {
+    let fields = table.columns().map(field).collect::<Result<_>>()?;
+    Ok(Arc::new(Type::group_type_builder(table.name()).with_fields(fields).build()?))
+}
+
+fn field(column: Column) -> Result<TypePtr> {
+    let name = column.name();
+    match column.ty() {
+        ColumnType::Scalar(scalar) => single(name, Repetition::OPTIONAL, scalar),
+        // Polars reads Parquet's own JSON type as bytes.
+        ColumnType::Json => single(name, Repetition::OPTIONAL, Scalar::Text),
+        ColumnType::List(item) => list(name, single("element", Repetition::REQUIRED, item)?),
+        ColumnType::Entries => {
+            let text = |name| single(name, Repetition::REQUIRED, Scalar::Text);
+            list(name, group("element", Repetition::REQUIRED, None, vec![text("name")?, text("value")?])?)
+        }
+    }
+}
+
+fn single(name: &str, repetition: Repetition, scalar: Scalar) -> Result<TypePtr> {
+    let (physical, logical) = match scalar {
+        Scalar::Bool => (Physical::BOOLEAN, None),
+        Scalar::Integer => (Physical::INT64, None),
+        Scalar::Double => (Physical::DOUBLE, None),
+        Scalar::Timestamp => (Physical::INT64, Some(LogicalType::timestamp(true, TimeUnit::MICROS))),
+        Scalar::Text => (Physical::BYTE_ARRAY, Some(LogicalType::String)),
+    };
+    let builder = Type::primitive_type_builder(name, physical);
+    Ok(Arc::new(builder.with_repetition(repetition).with_logical_type(logical).build()?))
+}
+
+/// The three levels that the Parquet format prescribes for a list.
+fn list(name: &str, element: TypePtr) -> Result<TypePtr> {
+    let repeated = group("list", Repetition::REPEATED, None, vec![element])?;
+    group(name, Repetition::OPTIONAL, Some(LogicalType::List), vec![repeated])
+}
+
+fn group(name: &str, repetition: Repetition, logical: Option<LogicalType>, fields: Vec<TypePtr>) -> Result<TypePtr> {
+    let builder = Type::group_type_builder(name).with_repetition(repetition).with_logical_type(logical);
+    Ok(Arc::new(builder.with_fields(fields).build()?))
+}
+
+pub fn properties(table: Table) -> WriterProperties {
+    let pair = |suffix: &str, value: &str| KeyValue::new(format!("{TABLE_KEY}{suffix}"), value.to_owned());
+    let column_docs = table.columns().map(|column| pair(&format!(".doc.{}", column.name()), column.doc()));
+    let metadata = [pair("", table.name()), pair(".doc", table.doc())].into_iter().chain(column_docs);
+    let mut properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_statistics_enabled(EnabledStatistics::Chunk)
+        .set_key_value_metadata(Some(metadata.collect()));
+    for column in table.columns().filter(|column| seldom_repeats(*column)) {
+        properties = properties.set_column_dictionary_enabled(ColumnPath::from(column.name()), false);
+    }
+    properties.build()
+}
+
+/// A dictionary of such values would cost time and save no room.
+fn seldom_repeats(column: Column) -> bool {
+    matches!(column.ty(), ColumnType::Json | ColumnType::Scalar(Scalar::Timestamp | Scalar::Double))
+        || column.name() == catalogue::common()[ID].column_name()
+}

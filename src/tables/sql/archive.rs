@@ -1,0 +1,22 @@
+//! Where the events are.
+
+/// The files of an archive, after any folder.
+pub const FILES: &str = "*.jsonl.gz";
+
+pub enum Archive<'a> {
+    /// With no `/` at its end.
+    Folder(&'a str),
+    /// One file of stored JSON.
+    File(&'a str),
+}
+
+impl<'a> Archive<'a> {
+    pub fn at(place: &'a str) -> Self {
+        let unpacked = place.strip_suffix(".gz").unwrap_or(place);
+        if [".jsonl", ".ndjson", ".json"].iter().any(|extension| unpacked.ends_with(extension)) {
+            Self::File(place)
+        } else {
+            Self::Folder(place.trim_end_matches('/'))
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! BigQuery's SQL.
+
+use super::archive::{Archive, FILES};
+use super::syntax::{STORED, Syntax, backslashed, comment};
+use crate::catalogue;
+use crate::invisible::escaped;
+use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
+use crate::tables::model::{Scalar, Table};
+
+const ENTRIES: &str = "ARRAY<STRUCT<name STRING, value STRING>>";
+/// BigQuery refuses a longer description of a column.
+const LONGEST_DOC: usize = 1024;
+
+pub struct BigQuery<'a> {
+    /// It may start with its project and a dot.
+    pub dataset: &'a str,
+}
+
+impl Syntax for BigQuery<'_> {
+    fn identifier(&self, name: &str) -> String {
+        format!("`{}`", escaped(name.replace('\\', r"\\").replace('`', r"\`")))
+    }
+
+    fn table(&self, name: &str) -> String {
+        let (project, dataset) = self.dataset.rsplit_once('.').unzip();
+        let parts = project.into_iter().chain([dataset.unwrap_or(self.dataset), name]);
+        parts.map(|part| self.identifier(part)).collect::<Vec<_>>().join(".")
+    }
+
+    fn string(&self, text: &str) -> String {
+        backslashed(text)
+    }
+
+    fn stored(&self, archive: &Archive<'_>) -> String {
+        let files = match archive {
+            Archive::Folder(folder) => format!("{folder}/{FILES}"),
+            Archive::File(file) => (*file).to_owned(),
+        };
+        // With a column of any other type, one value that is not of that type would fail every query.
+        let common = catalogue::common().iter().map(|common| (common.name(), "JSON"));
+        let keys = common.chain([(ATTRIBUTES, "JSON"), (EXTRA, ENTRIES), (CONTEXT, ENTRIES)]);
+        let columns: Vec<String> = keys.map(|(key, ty)| format!("  {} {ty}", self.identifier(key))).collect();
+        format!(
+            "CREATE OR REPLACE EXTERNAL TABLE {} (\n{}\n)\nOPTIONS (\n  format = 'NEWLINE_DELIMITED_JSON',{}\n  \
+             ignore_unknown_values = true,\n  uris = [{}]\n)",
+            self.table(STORED),
+            columns.join(",\n"),
+            if files.ends_with(".gz") { "\n  compression = 'GZIP'," } else { "" },
+            self.string(&files)
+        )
+    }
+
+    fn stored_text(&self, column: &str) -> String {
+        text_of(column)
+    }
+
+    fn view(&self, table: Table, query: &str) -> Vec<String> {
+        let described = |doc: &str| {
+            format!("OPTIONS (description = {})", self.string(&doc.chars().take(LONGEST_DOC).collect::<String>()))
+        };
+        let columns = table.columns().map(|column| {
+            let doc = comment(table, column).map(|doc| format!(" {}", described(doc)));
+            format!("  {}{}", self.identifier(column.name()), doc.unwrap_or_default())
+        });
+        vec![format!(
+            "CREATE OR REPLACE VIEW {} (\n{}\n)\n{} AS\n{query}",
+            self.table(table.name()),
+            columns.collect::<Vec<_>>().join(",\n"),
+            described(table.doc())
+        )]
+    }
+
+    fn cast(&self, text: &str, to: Scalar) -> String {
+        let ty = match to {
+            Scalar::Bool => "BOOL",
+            Scalar::Integer => "INT64",
+            Scalar::Double => "FLOAT64",
+            Scalar::Timestamp => "TIMESTAMP",
+            Scalar::Text => "STRING",
+        };
+        format!("SAFE_CAST({text} AS {ty})")
+    }
+
+    fn contains_match(&self, text: &str, pattern: &str) -> String {
+        format!("REGEXP_CONTAINS({text}, {pattern})")
+    }
+
+    fn select(&self, value: &str, item: &str, list: &str, condition: &str) -> String {
+        format!("ARRAY(SELECT {value} FROM UNNEST({list}) {item} WITH OFFSET _n WHERE {condition} ORDER BY _n)")
+    }
+
+    fn first(&self, list: &str) -> String {
+        format!("{list}[SAFE_OFFSET(0)]")
+    }
+
+    fn length(&self, list: &str) -> String {
+        format!("ARRAY_LENGTH({list})")
+    }
+
+    fn contains(&self, list: &str, item: &str) -> String {
+        format!("({item} IN UNNEST({list}))")
+    }
+
+    fn concat(&self, first: &str, second: &str) -> String {
+        format!("ARRAY_CONCAT({first}, {second})")
+    }
+
+    fn entry(&self, name: &str, value: &str) -> String {
+        format!("STRUCT({name} AS name, {value} AS value)")
+    }
+
+    fn entries(&self, object: &str) -> String {
+        // JSON_KEYS quotes a key that has a dot or another special character in it.
+        let unquoted = "IF(STARTS_WITH(_k, '\"'), JSON_VALUE(_k), _k)";
+        let keys = self.select(unquoted, "_k", &format!("JSON_KEYS({object}, 1)"), "TRUE");
+        let value = text_of(&format!("{object}[_k]"));
+        self.select(&self.entry("_k", &value), "_k", &keys, &format!("JSON_TYPE({object}[_k]) <> 'null'"))
+    }
+
+    fn items(&self, text: &str) -> String {
+        format!("JSON_VALUE_ARRAY(SAFE.PARSE_JSON({text}, wide_number_mode => 'round'))")
+    }
+}
+
+/// A string without its quotes, null for null, and else the JSON itself.
+fn text_of(json: &str) -> String {
+    format!("COALESCE(JSON_VALUE({json}), NULLIF(TO_JSON_STRING({json}), 'null'))")
+}

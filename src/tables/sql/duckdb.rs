@@ -1,0 +1,110 @@
+//! DuckDB's SQL.
+
+use super::archive::{Archive, FILES};
+use super::syntax::{STORED, Syntax, comment};
+use crate::catalogue;
+use crate::invisible::{escaped, is_invisible};
+use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
+use crate::tables::model::{Scalar, Table};
+
+const ENTRIES: &str = "STRUCT(name VARCHAR, value VARCHAR)[]";
+
+pub struct DuckDb;
+
+impl Syntax for DuckDb {
+    fn identifier(&self, name: &str) -> String {
+        format!("\"{}\"", name.replace('"', "\"\""))
+    }
+
+    fn string(&self, text: &str) -> String {
+        let spell = |character: char| match character {
+            '\'' => "''".to_owned(),
+            _ if is_invisible(character) => format!("' || chr({}) || '", u32::from(character)),
+            _ => character.to_string(),
+        };
+        let literal = format!("'{}'", text.chars().map(spell).collect::<String>());
+        if text.contains(is_invisible) { format!("({literal})") } else { literal }
+    }
+
+    fn stored(&self, archive: &Archive<'_>) -> String {
+        let files = match archive {
+            Archive::Folder(folder) => format!("{}/**/[!.]{FILES}", literal_path(folder)),
+            Archive::File(file) => literal_path(file),
+        };
+        let common = catalogue::common().iter().map(|common| (common.name(), "VARCHAR"));
+        let keys = common.chain([(ATTRIBUTES, "JSON"), (EXTRA, ENTRIES), (CONTEXT, ENTRIES)]);
+        let columns: Vec<String> = keys.map(|(key, ty)| format!("    {}: '{ty}'", self.string(key))).collect();
+        format!(
+            "CREATE OR REPLACE VIEW {} AS\nSELECT * FROM read_json(\n  {},\n  \
+             format = 'newline_delimited', hive_partitioning = false,\n  columns = {{\n{}\n  }}\n)",
+            self.table(STORED),
+            self.string(&files),
+            columns.join(",\n")
+        )
+    }
+
+    fn view(&self, table: Table, query: &str) -> Vec<String> {
+        let name = self.table(table.name());
+        // A comment must be one literal.
+        let doc = |text: &str| self.string(&escaped(text.to_owned()));
+        let columns = table.columns().filter_map(|column| {
+            Some(format!(
+                "COMMENT ON COLUMN {name}.{} IS {}",
+                self.identifier(column.name()),
+                doc(comment(table, column)?)
+            ))
+        });
+        let view = format!("CREATE OR REPLACE VIEW {name} AS\n{query}");
+        [view, format!("COMMENT ON VIEW {name} IS {}", doc(table.doc()))].into_iter().chain(columns).collect()
+    }
+
+    fn cast(&self, text: &str, to: Scalar) -> String {
+        let ty = match to {
+            Scalar::Bool => "BOOLEAN",
+            Scalar::Integer => "BIGINT",
+            Scalar::Double => "DOUBLE",
+            Scalar::Timestamp => "TIMESTAMPTZ",
+            Scalar::Text => "VARCHAR",
+        };
+        format!("TRY_CAST({text} AS {ty})")
+    }
+
+    fn contains_match(&self, text: &str, pattern: &str) -> String {
+        format!("regexp_matches({text}, {pattern})")
+    }
+
+    fn select(&self, value: &str, item: &str, list: &str, condition: &str) -> String {
+        format!("[{value} FOR {item} IN ({list}) IF {condition}]")
+    }
+
+    fn first(&self, list: &str) -> String {
+        format!("list_extract({list}, 1)")
+    }
+
+    fn length(&self, list: &str) -> String {
+        format!("len({list})")
+    }
+
+    fn entry(&self, name: &str, value: &str) -> String {
+        format!("{{'name': {name}, 'value': {value}}}")
+    }
+
+    fn entries(&self, object: &str) -> String {
+        let members = format!("map_entries(json_transform({object}, '\"MAP(VARCHAR, VARCHAR)\"'))");
+        self.select(&self.entry("member.key", "member.value"), "member", &members, "member.value <> ''")
+    }
+
+    fn items(&self, text: &str) -> String {
+        format!("json_transform(TRY_CAST({text} AS JSON), '[\"VARCHAR\"]')")
+    }
+}
+
+/// DuckDB takes any path for a pattern, but not an address on the web.
+fn literal_path(path: &str) -> String {
+    let is_web = path.starts_with("http://") || path.starts_with("https://");
+    let spell = |character: char| match character {
+        '*' | '?' | '[' if !is_web => format!("[{character}]"),
+        _ => character.to_string(),
+    };
+    path.chars().map(spell).collect()
+}

@@ -1,0 +1,17 @@
+//! The tables as SQL views over an archive.
+
+// Each of these imports only from those above it.
+mod archive;
+
+mod syntax;
+
+mod bigquery;
+mod duckdb;
+mod spark;
+mod values;
+
+mod queries;
+
+mod views;
+
+pub use views::{Dialect, Views};

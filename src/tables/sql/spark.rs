@@ -1,0 +1,107 @@
+//! Spark's SQL.
+
+use super::archive::{Archive, FILES};
+use super::syntax::{STORED, Syntax, backslashed, comment};
+use crate::catalogue;
+use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
+use crate::tables::model::{Scalar, Table};
+
+const ENTRIES: &str = "ARRAY<STRUCT<name: STRING, value: STRING>>";
+
+pub struct Spark;
+
+impl Syntax for Spark {
+    fn identifier(&self, name: &str) -> String {
+        format!("`{}`", name.replace('`', "``"))
+    }
+
+    fn string(&self, text: &str) -> String {
+        backslashed(text)
+    }
+
+    fn stored(&self, archive: &Archive<'_>) -> String {
+        let files = match archive {
+            Archive::Folder(folder) => {
+                format!("path {}, pathGlobFilter '{FILES}', recursiveFileLookup 'true'", literal_path(folder))
+            }
+            Archive::File(file) => format!("path {}", literal_path(file)),
+        };
+        // Asked for a string, Spark gives any other JSON value as its text.
+        let common = catalogue::common().iter().map(|common| (common.name(), "STRING"));
+        let keys = common.chain([(ATTRIBUTES, "STRING"), (EXTRA, ENTRIES), (CONTEXT, ENTRIES)]);
+        let columns: Vec<String> = keys.map(|(key, ty)| format!("  {} {ty}", self.identifier(key))).collect();
+        // By default a damaged line would become a row of nulls.
+        format!(
+            "CREATE OR REPLACE TEMPORARY VIEW {} (\n{}\n)\nUSING json OPTIONS ({files}, mode 'FAILFAST')",
+            self.table(STORED),
+            columns.join(",\n")
+        )
+    }
+
+    fn view(&self, table: Table, query: &str) -> Vec<String> {
+        let columns = table.columns().map(|column| {
+            let doc = comment(table, column).map(|doc| format!(" COMMENT {}", self.string(doc)));
+            format!("  {}{}", self.identifier(column.name()), doc.unwrap_or_default())
+        });
+        vec![format!(
+            "CREATE OR REPLACE TEMPORARY VIEW {} (\n{}\n)\nCOMMENT {} AS\n{query}",
+            self.table(table.name()),
+            columns.collect::<Vec<_>>().join(",\n"),
+            self.string(table.doc())
+        )]
+    }
+
+    fn cast(&self, text: &str, to: Scalar) -> String {
+        let ty = match to {
+            Scalar::Bool => "BOOLEAN",
+            Scalar::Integer => "BIGINT",
+            Scalar::Double => "DOUBLE",
+            Scalar::Timestamp => "TIMESTAMP",
+            Scalar::Text => "STRING",
+        };
+        format!("TRY_CAST({text} AS {ty})")
+    }
+
+    fn contains_match(&self, text: &str, pattern: &str) -> String {
+        format!("regexp_like({text}, {pattern})")
+    }
+
+    fn select(&self, value: &str, item: &str, list: &str, condition: &str) -> String {
+        let kept = format!("filter({list}, {item} -> {condition})");
+        if value == item { kept } else { format!("transform({kept}, {item} -> {value})") }
+    }
+
+    fn first(&self, list: &str) -> String {
+        format!("try_element_at({list}, 1)")
+    }
+
+    fn length(&self, list: &str) -> String {
+        format!("array_size({list})")
+    }
+
+    fn list(&self, items: &str) -> String {
+        format!("array({items})")
+    }
+
+    fn entry(&self, name: &str, value: &str) -> String {
+        format!("named_struct('name', {name}, 'value', {value})")
+    }
+
+    fn entries(&self, object: &str) -> String {
+        let members = format!("map_entries(from_json({object}, 'MAP<STRING, STRING>'))");
+        self.select(&self.entry("member.key", "member.value"), "member", &members, "member.value <> ''")
+    }
+
+    fn items(&self, text: &str) -> String {
+        format!("from_json({text}, 'ARRAY<STRING>')")
+    }
+}
+
+/// Spark takes any path for a pattern.
+fn literal_path(path: &str) -> String {
+    let spell = |character: char| match character {
+        '*' | '?' | '[' | ']' | '{' | '}' => format!("\\{character}"),
+        _ => character.to_string(),
+    };
+    backslashed(&path.chars().map(spell).collect::<String>())
+}
