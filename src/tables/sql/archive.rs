@@ -19,4 +19,8 @@ impl<'a> Archive<'a> {
             Self::Folder(place.trim_end_matches('/'))
         }
     }
+
+    pub fn is_compressed(&self) -> bool {
+        !matches!(self, Self::File(file) if !file.ends_with(".gz"))
+    }
 }

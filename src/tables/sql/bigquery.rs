@@ -8,8 +8,8 @@ use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::tables::model::{Scalar, Table};
 
 const ENTRIES: &str = "ARRAY<STRUCT<name STRING, value STRING>>";
-/// BigQuery refuses a longer description of a column.
-const LONGEST_DOC: usize = 1024;
+/// BigQuery refuses a longer description.
+const LONGEST_DOC: usize = 16_384;
 
 pub struct BigQuery<'a> {
     /// It may start with its project and a dot.
@@ -45,7 +45,7 @@ impl Syntax for BigQuery<'_> {
              ignore_unknown_values = true,\n  uris = [{}]\n)",
             self.table(STORED),
             columns.join(",\n"),
-            if files.ends_with(".gz") { "\n  compression = 'GZIP'," } else { "" },
+            if archive.is_compressed() { "\n  compression = 'GZIP'," } else { "" },
             self.string(&files)
         )
     }
@@ -55,19 +55,11 @@ impl Syntax for BigQuery<'_> {
     }
 
     fn view(&self, table: Table, query: &str) -> Vec<String> {
-        let described = |doc: &str| {
-            format!("OPTIONS (description = {})", self.string(&doc.chars().take(LONGEST_DOC).collect::<String>()))
-        };
-        let columns = table.columns().map(|column| {
-            let doc = comment(table, column).map(|doc| format!(" {}", described(doc)));
-            format!("  {}{}", self.identifier(column.name()), doc.unwrap_or_default())
-        });
-        vec![format!(
-            "CREATE OR REPLACE VIEW {} (\n{}\n)\n{} AS\n{query}",
-            self.table(table.name()),
-            columns.collect::<Vec<_>>().join(",\n"),
-            described(table.doc())
-        )]
+        // In one text, since options on a view's columns are not part of the language that ZetaSQL has by default.
+        let columns = table.columns().filter_map(|column| Some(format!("\n{}: {}", column.name(), comment(table, column)?)));
+        let doc = table.doc().to_owned() + &columns.collect::<String>();
+        let doc = self.string(&doc.chars().take(LONGEST_DOC).collect::<String>());
+        vec![format!("CREATE OR REPLACE VIEW {}\nOPTIONS (description = {doc}) AS\n{query}", self.table(table.name()))]
     }
 
     fn cast(&self, text: &str, to: Scalar) -> String {

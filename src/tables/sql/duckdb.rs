@@ -36,9 +36,11 @@ impl Syntax for DuckDb {
         let columns: Vec<String> = keys.map(|(key, ty)| format!("    {}: '{ty}'", self.string(key))).collect();
         format!(
             "CREATE OR REPLACE VIEW {} AS\nSELECT * FROM read_json(\n  {},\n  \
-             format = 'newline_delimited', hive_partitioning = false,\n  columns = {{\n{}\n  }}\n)",
+             format = 'newline_delimited', compression = '{}', hive_partitioning = false,\n  columns = {{\n{}\n  }}\n)",
             self.table(STORED),
             self.string(&files),
+            // Left to itself, DuckDB misses the `.gz` after a `?` in the path.
+            if archive.is_compressed() { "gzip" } else { "uncompressed" },
             columns.join(",\n")
         )
     }

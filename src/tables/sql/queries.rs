@@ -2,7 +2,7 @@
 
 use super::syntax::{STORED, Syntax};
 use super::values::Reading;
-use crate::EventKind;
+use crate::{EventKind, REDACTED};
 use crate::catalogue::{self, Attribute, NAME};
 use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::tables::model::{Column, Source, Table};
@@ -38,21 +38,26 @@ pub fn events(syntax: &dyn Syntax) -> String {
 /// The table of one type, from `events`.
 ///
 /// It reads an event as the library does, whichever release stored it. `_entries` has all its values as text, from
-/// `attributes` and then from `extra`. Each column takes the first that has its name and fits, and the rest is extra.
+/// `attributes` and then from `extra`. Each column takes the first that has its name, if that fits. The rest is extra.
 pub fn of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
-    let [attributes, extra] =
-        [Source::Attributes, Source::Extra].map(|source| syntax.identifier(Column(source).name()));
+    let [attributes, extra] = [Source::Attributes, Source::Extra].map(|source| syntax.identifier(Column(source).name()));
     let own = format!("coalesce({}, {})", syntax.entries(&attributes), syntax.list(""));
+    let first = |attribute: &Attribute| format!("_first_{}", attribute.column_name());
+    let find = |attribute: &Attribute| {
+        let condition = format!("{} AND entry.value <> '{REDACTED}'", is_called(syntax, attribute));
+        let entry = syntax.first(&syntax.select("entry", "entry", "_entries", &condition));
+        format!(",\n    {entry} AS {}", syntax.identifier(&first(attribute)))
+    };
     let chosen = |attribute: &Attribute| syntax.identifier(&format!("_text_{}", attribute.column_name()));
     let choose = |attribute: &Attribute| {
-        let reading = Reading { syntax, ty: attribute.ty() };
-        let mut condition = format!("{} AND {}", is_called(syntax, attribute), reading.fits("entry.value"));
+        let (reading, entry) = (Reading { syntax, ty: attribute.ty() }, syntax.identifier(&first(attribute)));
+        let text = format!("{entry}.value");
+        let mut condition = reading.fits(&text);
         // In `attributes`, a release has already found such a number exact.
-        if let Some(could_be_rounded) = reading.could_be_rounded("entry.value") {
-            condition += &format!(" AND NOT ({could_be_rounded} AND {})", syntax.contains(&extra, "entry"));
+        if let Some(could_be_rounded) = reading.could_be_rounded(&text) {
+            condition += &format!(" AND NOT ({could_be_rounded} AND {})", syntax.contains(&extra, &entry));
         }
-        let first = syntax.first(&syntax.select("entry.value", "entry", "_entries", &condition));
-        format!(",\n    {first} AS {}", chosen(attribute))
+        format!(",\n    CASE WHEN {condition} THEN {text} END AS {}", chosen(attribute))
     };
     let is_taken = |attribute: &Attribute| {
         let is_cut = Reading { syntax, ty: attribute.ty() }.is_cut("entry.value");
@@ -68,15 +73,15 @@ pub fn of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
         }
         _ => syntax.identifier(column.name()),
     };
-    format!(
-        "WITH _rows AS (\n  SELECT *, {} AS _entries\n  FROM {} WHERE {}\n), _texts AS (\n  SELECT *{}\n  FROM _rows\n)\n\
-         SELECT\n{}\nFROM _texts",
-        syntax.concat(&own, &extra),
-        syntax.table(Table::EVENTS.name()),
-        is_of_kind(syntax, kind),
-        kind.attributes().iter().map(choose).collect::<String>(),
-        select_list(syntax, Table::of(kind), value),
-    )
+    let events = format!("{} WHERE {}", syntax.table(Table::EVENTS.name()), is_of_kind(syntax, kind));
+    let mut steps = vec![("_rows", format!(", {} AS _entries\n  FROM {events}", syntax.concat(&own, &extra)))];
+    if !kind.attributes().is_empty() {
+        steps.push(("_found", kind.attributes().iter().map(find).collect::<String>() + "\n  FROM _rows"));
+        steps.push(("_fitting", kind.attributes().iter().map(choose).collect::<String>() + "\n  FROM _found"));
+    }
+    let last = steps.last().map_or("", |(name, _)| name);
+    let with: Vec<String> = steps.iter().map(|(name, rest)| format!("{name} AS (\n  SELECT *{rest}\n)")).collect();
+    format!("WITH {}\nSELECT\n{}\nFROM {last}", with.join(", "), select_list(syntax, Table::of(kind), value))
 }
 
 fn select_list(syntax: &dyn Syntax, table: Table, value: impl Fn(Column) -> String) -> String {

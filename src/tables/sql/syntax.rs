@@ -86,6 +86,7 @@ pub fn backslashed(text: &str) -> String {
         // Spark would replace `${name}` with a setting, even within a string.
         let opens_variable = character == '$' && characters.peek() == Some(&'{');
         match character {
+            '\n' => literal += r"\n",
             '\\' | '\'' => literal.extend(['\\', character]),
             _ if opens_variable || is_invisible(character) => literal += &format!("\\u{:04x}", u32::from(character)),
             _ => literal.push(character),

@@ -1,0 +1,165 @@
+"""Each engine behind the same two calls: `define` runs a script of views, and `query` gives rows as dicts."""
+
+import json
+import os
+import re
+from datetime import UTC
+
+import duckdb
+from pyspark.sql import SparkSession
+from zetasql.api import Analyzer, CatalogBuilder, Parser, TableBuilder
+from zetasql.core import ZetaSqlLocalService
+from zetasql.types import (
+    AnalyzerOptions,
+    EvaluateQueryRequest,
+    LanguageOptions,
+    ProductMode,
+    Type,
+    ZetaSQLBuiltinFunctionOptions,
+)
+from zetasql.wasi._pb2.zetasql.local_service.local_service_pb2 import EvaluateQueryResponse, TableContent
+
+# Any zone but UTC, to show that no value depends on it.
+ZONE = "Asia/Kolkata"
+
+
+def statements(script):
+    *whole, rest = script.split(";\n")
+    assert rest == ""
+    return whole
+
+
+class DuckDb:
+    dialect = "duckdb"
+
+    def __init__(self):
+        self.database = duckdb.connect(config={"autoinstall_known_extensions": False})
+        self.database.execute(f"SET TimeZone = '{ZONE}'")
+
+    def define(self, script, lines):
+        for statement in statements(script):
+            self.database.execute(statement)
+
+    def query(self, sql):
+        result = self.database.execute(sql)
+        columns = [column[0] for column in result.description]
+        return [dict(zip(columns, row, strict=True)) for row in result.fetchall()]
+
+    def table(self, name):
+        return self.query(f'SELECT * FROM "{name}"')
+
+    def parquet(self, path):
+        return self.query(f"SELECT * FROM '{path}'")
+
+
+class Spark:
+    dialect = "spark"
+
+    def __init__(self):
+        os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
+        settings = {
+            "spark.driver.host": "127.0.0.1",
+            "spark.driver.memory": "2g",
+            "spark.ui.enabled": "false",
+            "spark.ui.showConsoleProgress": "false",
+            "spark.sql.session.timeZone": ZONE,
+            "spark.sql.shuffle.partitions": "2",
+        }
+        self.session = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
+
+    def define(self, script, lines):
+        for statement in statements(script):
+            self.session.sql(statement)
+
+    def query(self, sql):
+        return [row.asDict(recursive=True) for row in self.session.sql(sql).collect()]
+
+    def table(self, name):
+        return self.query(f"SELECT * FROM `{name}`")
+
+    def parquet(self, path):
+        return [row.asDict(recursive=True) for row in self.session.read.parquet(str(path)).collect()]
+
+
+class ZetaSql:
+    """It has no files and keeps no views, so each statement's result is stored as a table."""
+
+    dialect = "bigquery"
+
+    def __init__(self):
+        self.service = ZetaSqlLocalService.get_instance()
+        self.language = LanguageOptions.maximum_features()
+        self.language.product_mode = ProductMode.PRODUCT_EXTERNAL
+        self.language.supported_statement_kinds = []
+        self.options = AnalyzerOptions(language_options=self.language)
+        self.tables = {}
+
+    def define(self, script, lines):
+        for statement in statements(script):
+            Parser.parse_statement_static(statement, self.language)
+            statement = statement.replace("`looker_events`.", "")
+            resolved = Analyzer.analyze_statement_static(statement, self.options, self.catalog(statement))
+            (name,) = resolved.name_path
+            if "EXTERNAL TABLE" in statement:
+                columns = [(column.name, column.type) for column in resolved.column_definition_list]
+                rows = [{"cell": [loaded(line.get(key), ty) for key, ty in columns]} for line in lines]
+                self.tables[name] = columns, TableContent(table_data={"row": rows})
+            else:
+                self.tables[name] = self.evaluate(resolved.sql)
+
+    def used_by(self, sql):
+        return [name for name in re.findall(r"(?:FROM|JOIN) `?(\w+)", sql) if name in self.tables]
+
+    def catalog(self, sql):
+        catalog = CatalogBuilder("looker_events")
+        catalog.with_builtin_functions(ZetaSQLBuiltinFunctionOptions(language_options=self.language))
+        for name in self.used_by(sql):
+            table = TableBuilder(name)
+            for column in self.tables[name][0]:
+                table.add_column(*column)
+            catalog.add_table(table.build())
+        return catalog.build()
+
+    def evaluate(self, sql):
+        # As plain protobuf, since the package's own classes cannot carry a timestamp.
+        request = EvaluateQueryRequest(sql=sql, options=self.options, simple_catalog=self.catalog(sql)).to_proto()
+        for name in self.used_by(sql):
+            request.table_content[name].CopyFrom(self.tables[name][1])
+        call = self.service.wasm_client.call_grpc_func
+        response = call("ZetaSqlLocalService_EvaluateQuery", request, EvaluateQueryResponse)
+        return [(column.name, Type.from_proto(column.type)) for column in response.prepared.columns], response.content
+
+    def query(self, sql):
+        return as_dicts(*self.evaluate(sql))
+
+    def table(self, name):
+        return as_dicts(*self.tables[name])
+
+
+def loaded(value, column_type):
+    """A key of a line, as BigQuery is documented to load it into a column."""
+    if value is None:
+        return {}
+    if column_type.array_type is None:
+        return {"json_value": json.dumps(value)}
+    pairs = ([{"string_value": entry[key]} for key in ("name", "value")] for entry in value)
+    return {"array_value": {"element": [{"struct_value": {"field": pair}} for pair in pairs]}}
+
+
+def as_dicts(columns, content):
+    rows = content.table_data.row
+    return [{name: plain(cell) for (name, _), cell in zip(columns, row.cell, strict=True)} for row in rows]
+
+
+def plain(value):
+    match value.WhichOneof("value"):
+        case None:
+            return None
+        case "array_value":
+            return [plain(item) for item in value.array_value.element]
+        case "struct_value":
+            return dict(zip(("name", "value"), map(plain, value.struct_value.field), strict=True))
+        case "timestamp_value":
+            return value.timestamp_value.ToDatetime(tzinfo=UTC)
+        case field:
+            return getattr(value, field)

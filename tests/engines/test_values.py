@@ -1,0 +1,79 @@
+"""Every value, through files and through views, equals the stored JSON."""
+
+import csv
+
+import engines
+import expected
+import polars
+import pytest
+from conftest import looker_events
+from expected import comparable, difference
+
+
+def assert_same(read, tables):
+    differences = [f"{table}: {row}" for table, rows in tables.items() for row in difference(read(table), rows)]
+    assert not differences, "\n".join(differences)
+
+
+@pytest.fixture(scope="module")
+def parquet_folder(archive, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tables")
+    looker_events("tables", archive.folder, "-o", folder)
+    return folder
+
+
+@pytest.mark.parametrize("reader", ["duckdb", "polars", "spark"])
+def test_parquet(reader, archive, parquet_folder):
+    read = {
+        "duckdb": lambda: engines.DuckDb().parquet,
+        "polars": lambda: lambda path: polars.read_parquet(path).to_dicts(),
+        "spark": lambda: engines.Spark().parquet,
+    }[reader]()
+    assert {path.stem for path in parquet_folder.iterdir()} == set(archive.tables)
+    assert_same(lambda table: read(parquet_folder / f"{table}.parquet"), archive.tables)
+
+
+def test_views(engine, archive):
+    engine.define(looker_events("sql", "--dialect", engine.dialect, archive.folder), archive.lines)
+    assert_same(engine.table, {table: rows for table, rows in archive.tables.items() if table != "events"})
+    # `events` shows a line as it was stored, which for another release's is not how this one reads it.
+    found = comparable(engine.table("events"))
+    unchanged = [expected.row(line, None) for line in archive.lines if line in archive.events]
+    assert len(found) == len(archive.lines) < len(unchanged) + 20
+    assert set(comparable(unchanged)) - set(found) == set()
+
+
+def test_views_and_files_have_the_same_types(archive, parquet_folder):
+    duck = engines.DuckDb()
+    duck.define(looker_events("sql", "--dialect", "duckdb", archive.folder), archive.lines)
+    for table in archive.tables:
+        described = (duck.query(f"DESCRIBE {it}") for it in (f'"{table}"', f"'{parquet_folder / table}.parquet'"))
+        view, file = ([(it["column_name"], it["column_type"]) for it in columns] for columns in described)
+        assert [(name, "VARCHAR" if ty == "JSON" else ty) for name, ty in view] == file, table
+
+
+def test_docs_reach_the_engine(archive, kinds, parquet_folder):
+    duck = engines.DuckDb()
+    duck.define(looker_events("sql", "--dialect", "duckdb", archive.folder), archive.lines)
+    comments = {it["view_name"]: it["comment"] for it in duck.query("FROM duckdb_views()")}
+    for kind in kinds:
+        assert comments[kind["table"]] == kind["trigger"]
+        metadata = polars.read_parquet_metadata(parquet_folder / f"{kind['table']}.parquet")
+        assert metadata["looker_events.table.doc"] == kind["trigger"]
+        for attribute in kind["attributes"]:
+            assert metadata[f"looker_events.table.doc.{attribute['column']}"] == attribute["doc"]
+
+
+def test_spark_reads_the_files_in_parallel(archive):
+    spark = engines.Spark()
+    spark.define(looker_events("sql", "--dialect", "spark", archive.folder, "--name", "login"), archive.lines)
+    assert spark.session.table("login").rdd.getNumPartitions() > 1
+
+
+def test_csv_has_a_row_for_each_event(archive, tmp_path):
+    looker_events("tables", archive.folder, "-o", tmp_path, "--to", "csv")
+    for table, rows in archive.tables.items():
+        with (tmp_path / f"{table}.csv").open(newline="", encoding="utf-8") as file:
+            found = list(csv.DictReader(file, strict=True))
+        assert [list(row) for row in found] == [list(row) for row in rows]
+        assert [row["event_id"] for row in found] == [str(row["event_id"] or "") for row in rows]
