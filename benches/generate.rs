@@ -1,6 +1,6 @@
 //! Writes a synthetic Event Attribute export. The same arguments always give the same bytes.
 //!
-//! `cargo bench --bench generate -- COUNT [json] [by-attribute] > FILE`
+//! `cargo bench --bench generate -- COUNT [json] [by-attribute] [every-type] > FILE`
 
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
@@ -40,9 +40,13 @@ const FIELDS: [&str; 11] = [
 fn main() -> io::Result<()> {
     let args: Vec<String> = std::env::args().collect();
     let Some(count) = args.iter().find_map(|arg| arg.parse::<u64>().ok()) else { return Ok(()) };
-    let [is_json, by_attribute] = ["json", "by-attribute"].map(|flag| args.iter().any(|arg| arg == flag));
+    let [is_json, by_attribute, every_type] =
+        ["json", "by-attribute", "every-type"].map(|flag| args.iter().any(|arg| arg == flag));
 
-    let examples: Vec<Event> = MIX.iter().flat_map(|(kind, weight)| vec![kind.example(); *weight]).collect();
+    let mut examples: Vec<Event> = MIX.iter().flat_map(|(kind, weight)| vec![kind.example(); *weight]).collect();
+    if every_type {
+        examples.extend(EventKind::ALL.iter().map(|kind| kind.example()));
+    }
     let mut random = Random(1);
     let mut out = BufWriter::new(io::stdout().lock());
     let mut held: BTreeMap<&str, String> = BTreeMap::new();

@@ -1,10 +1,12 @@
 //! An event -> the cells of its row. This is where a value that fits no column goes to `event_extra`.
 
+use std::borrow::Cow;
 use std::io;
 
 use super::model::Table;
-use crate::catalogue::{self, ID, NAME};
+use crate::catalogue::{self, Attribute, ID, NAME};
 use crate::export::push_attributes;
+use crate::generated::COMMON_LEN;
 use crate::{Entry, Event, REDACTED, Value};
 
 /// BigQuery has no earlier time.
@@ -17,24 +19,37 @@ pub trait Cells {
 
     fn json(&mut self, json: &[u8]);
 
-    fn entries<'e>(&mut self, entries: impl Iterator<Item = &'e Entry>);
+    fn entries<'e>(&mut self, entries: impl Iterator<Item = &'e Entry> + Clone);
 }
 
-pub fn lay_out(event: &Event, table: Table, cells: &mut impl Cells, scratch: &mut Vec<u8>) -> io::Result<()> {
-    let mut common_misfits = Vec::new();
-    for (position, common) in catalogue::common().iter().enumerate() {
-        let name = common.looker_field().unwrap_or(common.name());
+/// An event with its common values at hand, since it has them in two rows.
+pub struct Prepared<'a> {
+    event: &'a Event,
+    name: Cow<'a, str>,
+    common: [Option<Value<'a>>; COMMON_LEN],
+}
+
+impl<'a> Prepared<'a> {
+    pub fn new(event: &'a Event) -> Self {
+        let value =
+            |position| if position == ID { Some(Value::Unsigned(event.id.get())) } else { event.common(position) };
+        Self { event, name: event.name(), common: std::array::from_fn(value) }
+    }
+}
+
+pub fn lay_out(prepared: &Prepared<'_>, table: Table, cells: &mut impl Cells, scratch: &mut Vec<u8>) -> io::Result<()> {
+    let (event, mut common_misfits) = (prepared.event, Vec::new());
+    for (position, (common, value)) in catalogue::common().iter().zip(&prepared.common).enumerate() {
         match position {
-            ID => place(Some(Value::Unsigned(event.id.get())), name, cells, &mut common_misfits),
-            NAME => cells.value(Some(&Value::Text(&event.name()))),
-            _ => place(event.common(position), name, cells, &mut common_misfits),
+            NAME => cells.value(Some(&Value::Text(&prepared.name))),
+            _ => place(value.as_ref(), common, cells, &mut common_misfits),
         }
     }
     match table.kind() {
         Some(kind) => {
             let (fields, mut misfits) = (event.payload.fields(), Vec::new());
             for (position, attribute) in kind.attributes().iter().enumerate() {
-                place(fields.value(position), attribute.name(), cells, &mut misfits);
+                place(fields.value(position).as_ref(), attribute, cells, &mut misfits);
             }
             cells.entries(misfits.iter().chain(&event.extra).chain(&common_misfits));
         }
@@ -49,14 +64,19 @@ pub fn lay_out(event: &Event, table: Table, cells: &mut impl Cells, scratch: &mu
     Ok(())
 }
 
-#[inline]
-fn place(value: Option<Value<'_>>, name: &str, cells: &mut impl Cells, misfits: &mut Vec<Entry>) {
+#[inline(always)]
+fn place(value: Option<&Value<'_>>, attribute: &Attribute, cells: &mut impl Cells, misfits: &mut Vec<Entry>) {
     let Some(value) = value else { return cells.value(None) };
-    let fit = fit(&value);
+    let fit = fit(value);
     if fit != Fit::Exact {
-        misfits.push(Entry::new(name, value.to_string()));
+        misfits.push(misfit(attribute, value));
     }
-    cells.value((fit != Fit::Not).then_some(&value));
+    cells.value((fit != Fit::Not).then_some(value));
+}
+
+#[cold]
+fn misfit(attribute: &Attribute, value: &Value<'_>) -> Entry {
+    Entry::new(attribute.looker_field().unwrap_or(attribute.name()), value.to_string())
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,7 +87,7 @@ enum Fit {
     Not,
 }
 
-#[inline]
+#[inline(always)]
 fn fit(value: &Value<'_>) -> Fit {
     match value {
         // Left in its column, a mask would equal every other mask in a join.
@@ -76,7 +96,11 @@ fn fit(value: &Value<'_>) -> Fit {
         Value::Number(number) if !number.is_finite() => Fit::Not,
         Value::Timestamp(moment) if moment.as_second() < YEAR_1 => Fit::Not,
         Value::Timestamp(moment) if moment.subsec_nanosecond() % 1000 != 0 => Fit::Near,
-        Value::List(items) => items.iter().map(fit).max().unwrap_or(Fit::Exact),
+        Value::List(items) => worst_fit(items),
         _ => Fit::Exact,
     }
+}
+
+fn worst_fit(items: &[Value<'_>]) -> Fit {
+    items.iter().map(fit).max().unwrap_or(Fit::Exact)
 }

@@ -3,11 +3,11 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 
+use super::cells::{self, Prepared};
+use super::csv;
 use super::model::Table;
 #[cfg(feature = "parquet")]
 use super::parquet;
-use super::{cells, csv};
-use crate::Event;
 
 const LONGEST_HEADER: u64 = 1 << 20;
 
@@ -68,7 +68,7 @@ impl Buffer {
         }
     }
 
-    pub fn push(&mut self, event: &Event, table: Table, scratch: &mut Vec<u8>) -> io::Result<()> {
+    pub fn push(&mut self, event: &Prepared<'_>, table: Table, scratch: &mut Vec<u8>) -> io::Result<()> {
         match self {
             Self::Csv(lines) => cells::lay_out(event, table, lines, scratch).map(|()| lines.end_row()),
             #[cfg(feature = "parquet")]
@@ -76,7 +76,7 @@ impl Buffer {
         }
     }
 
-    pub fn append(&mut self, other: &Self) -> io::Result<()> {
+    pub fn append(&mut self, other: Self) -> io::Result<()> {
         match (self, other) {
             (Self::Csv(lines), Self::Csv(more)) => lines.0.push_str(&more.0),
             #[cfg(feature = "parquet")]

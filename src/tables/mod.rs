@@ -32,6 +32,8 @@ mod rows;
 
 mod folder;
 
+mod files;
+
 mod writer;
 
 pub use format::Format;

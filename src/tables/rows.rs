@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::{fmt, io};
 
+use super::cells::Prepared;
 use super::format::{Buffer, Format};
 use super::model::Table;
 use crate::Event;
@@ -41,9 +42,10 @@ impl Rows {
     ///
     /// If the event cannot be written as JSON.
     pub fn push(&mut self, event: &Event) -> io::Result<()> {
+        let prepared = Prepared::new(event);
         for table in std::iter::once(Table::EVENTS).chain(event.kind().map(Table::of)) {
             let share = self.tables.entry(table).or_insert_with(|| Share::new(self.format, table));
-            share.buffer.push(event, table, &mut self.scratch)?;
+            share.buffer.push(&prepared, table, &mut self.scratch)?;
             share.rows += 1;
         }
         Ok(())

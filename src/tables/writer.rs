@@ -1,12 +1,12 @@
 //! Rows -> a folder of tables, in bounded memory.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 use std::{fmt, io, mem};
 
-use super::folder::{Folder, NewFile};
-use super::format::{Encoder, Format};
+use super::files::Files;
+use super::folder::Folder;
+use super::format::Format;
 use super::model::Table;
 use super::rows::{Rows, Share};
 use crate::Event;
@@ -14,7 +14,9 @@ use crate::Event;
 /// A table's rows are written once there are this many. Engines read such groups in parallel.
 const GROUP_ROWS: u64 = 100_000;
 /// When all tables together hold more than this, the largest is written sooner.
-const MOST_WAITING_BYTES: usize = 64 << 20;
+const MOST_WAITING_BYTES: usize = 48 << 20;
+/// Each holds a group of rows, so more would cost more memory than they save time.
+const MOST_HELPERS: usize = 3;
 const EVENTS_PER_BATCH: u64 = 256;
 
 /// Fills a folder with `events` and with a table for each type that occurs. See the [module](super) for an example.
@@ -24,10 +26,12 @@ const EVENTS_PER_BATCH: u64 = 256;
 pub struct Writer {
     format: Format,
     batch: Rows,
-    tables: BTreeMap<Table, Open>,
+    waiting: BTreeMap<Table, Share>,
+    row_counts: BTreeMap<Table, u64>,
     waiting_bytes: usize,
     /// Rows may be missing, so the tables must not replace any.
     has_failed: bool,
+    files: Files,
     /// Last, so that it is dropped after the hidden files in it.
     folder: Folder,
 }
@@ -50,8 +54,24 @@ impl Writer {
     /// If no file can be made there, or someone else's file has the name of the table `events`.
     pub fn create(folder: impl AsRef<Path>, format: Format) -> io::Result<Self> {
         let folder = Folder::open(folder.as_ref())?;
-        let tables = BTreeMap::from([(Table::EVENTS, Open::new(Table::EVENTS, format, &folder)?)]);
-        Ok(Self { format, batch: Rows::new(format), tables, waiting_bytes: 0, has_failed: false, folder })
+        let mut files = Files::new(format);
+        files.begin(Table::EVENTS, &folder)?;
+        Ok(Self {
+            format,
+            batch: Rows::new(format),
+            waiting: BTreeMap::new(),
+            row_counts: BTreeMap::from([(Table::EVENTS, 0)]),
+            waiting_bytes: 0,
+            has_failed: false,
+            files,
+            folder,
+        })
+    }
+
+    /// How many threads may encode rows. With one, the default, the caller's own thread does it.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.files.helpers = if count > 1 { count.min(MOST_HELPERS) } else { 0 };
+        self
     }
 
     /// Whether committing would do away with tables that are there now.
@@ -81,23 +101,30 @@ impl Writer {
 
     fn take(&mut self, rows: Rows) -> io::Result<()> {
         for (table, share) in rows.tables {
-            let open = match self.tables.entry(table) {
-                Entry::Occupied(open) => open.into_mut(),
-                Entry::Vacant(place) => place.insert(Open::new(table, self.format, &self.folder)?),
-            };
-            open.waiting.buffer.append(&share.buffer)?;
-            open.waiting.rows += share.rows;
+            if !self.row_counts.contains_key(&table) {
+                self.files.begin(table, &self.folder)?;
+            }
+            *self.row_counts.entry(table).or_default() += share.rows;
+            let waiting = self.waiting.entry(table).or_insert_with(|| Share::new(self.format, table));
+            waiting.rows += share.rows;
             self.waiting_bytes += share.buffer.bytes();
-            if open.waiting.rows >= GROUP_ROWS {
-                self.waiting_bytes -= open.flush(self.format)?;
+            waiting.buffer.append(share.buffer)?;
+            if waiting.rows >= GROUP_ROWS {
+                self.flush(table)?;
             }
         }
         while self.waiting_bytes > MOST_WAITING_BYTES
-            && let Some(largest) = self.tables.values_mut().max_by_key(|open| open.waiting.buffer.bytes())
+            && let Some((largest, _)) = self.waiting.iter().max_by_key(|(_, share)| share.buffer.bytes())
         {
-            self.waiting_bytes -= largest.flush(self.format)?;
+            self.flush(*largest)?;
         }
         Ok(())
+    }
+
+    fn flush(&mut self, table: Table) -> io::Result<()> {
+        let Some(share) = self.waiting.remove(&table) else { return Ok(()) };
+        self.waiting_bytes -= share.buffer.bytes();
+        self.files.write(table, share.buffer)
     }
 
     /// Finishes every table, and only then puts them in the place of the old ones.
@@ -110,47 +137,16 @@ impl Writer {
             return Err(io::Error::other("an earlier write failed, so the tables are not whole"));
         }
         self.append(Rows::new(self.format))?;
-        let (mut tables, mut files) = (Vec::new(), Vec::new());
-        for (table, mut open) in mem::take(&mut self.tables) {
-            open.flush(self.format)?;
-            open.file.append(&open.encoder.finish()?)?;
-            tables.push((table, open.written_rows));
-            files.push(open.file);
+        for (table, share) in mem::take(&mut self.waiting) {
+            self.files.write(table, share.buffer)?;
         }
-        files.iter().try_for_each(NewFile::sync)?;
-        Ok(Written { tables, removed: self.folder.replace_with(files)? })
+        let removed = self.folder.replace_with(self.files.finish()?)?;
+        Ok(Written { tables: self.row_counts.into_iter().collect(), removed })
     }
 }
 
 impl fmt::Debug for Writer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Writer").field("format", &self.format).finish_non_exhaustive()
-    }
-}
-
-/// A table that is being written.
-struct Open {
-    table: Table,
-    file: NewFile,
-    encoder: Encoder,
-    waiting: Share,
-    written_rows: u64,
-}
-
-impl Open {
-    fn new(table: Table, format: Format, folder: &Folder) -> io::Result<Self> {
-        let (file, encoder) = (folder.begin(table, format)?, Encoder::new(format, table)?);
-        Ok(Self { table, file, encoder, waiting: Share::new(format, table), written_rows: 0 })
-    }
-
-    /// Writes the rows that wait, and returns how much memory they took.
-    fn flush(&mut self, format: Format) -> io::Result<usize> {
-        let Share { buffer, rows } = mem::replace(&mut self.waiting, Share::new(format, self.table));
-        let bytes = buffer.bytes();
-        if rows > 0 {
-            self.file.append(&self.encoder.encode(buffer)?)?;
-            self.written_rows += rows;
-        }
-        Ok(bytes)
     }
 }

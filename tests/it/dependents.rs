@@ -38,6 +38,20 @@ impl Dependent {
         dependent
     }
 
+    /// Has the dependent ask for a feature.
+    #[cfg(feature = "cli")]
+    pub fn enable(&self, feature: &str) {
+        let manifest = fs::read_to_string(self.app().join("Cargo.toml")).unwrap();
+        self.write(
+            "app/Cargo.toml",
+            &manifest.replace("events\" }", &format!("events\", features = [{feature:?}] }}")),
+        );
+    }
+
+    pub fn app(&self) -> std::path::PathBuf {
+        self.root.path().join("app")
+    }
+
     pub fn write(&self, name: &str, text: &str) {
         let file = self.root.path().join(name);
         fs::create_dir_all(file.parent().unwrap()).unwrap();
@@ -46,7 +60,7 @@ impl Dependent {
 
     fn cargo(&self, args: &[&str]) -> Output {
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.arg("--offline").args(args).current_dir(self.root.path().join("app"));
+        cargo.arg("--offline").args(args).current_dir(self.app());
         cargo.env("CARGO_TARGET_DIR", target()).env("CARGO_INCREMENTAL", "0").env("CARGO_TERM_COLOR", "never");
         cargo.env_remove("LOOKER_EVENTS_EXTRA").output().unwrap()
     }
@@ -67,7 +81,7 @@ impl Drop for Dependent {
     }
 }
 
-fn target() -> std::path::PathBuf {
+pub fn target() -> std::path::PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("dependents")
 }
 

@@ -32,5 +32,10 @@ mod export;
 #[cfg(feature = "pull")]
 mod pull;
 
+#[cfg(feature = "export")]
+mod tables;
+
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
+mod one_source;

@@ -77,6 +77,10 @@ impl Input {
         self.timezone.clone().unwrap_or(TimeZone::UTC)
     }
 
+    pub fn thread_count(&self) -> usize {
+        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+
     /// How many bytes there are to read, if all are in plain files.
     pub fn size(&self) -> Option<u64> {
         let size = |path: &PathBuf| {
@@ -97,8 +101,7 @@ impl Input {
         if self.files.iter().filter(|path| is_standard_stream(path)).count() > 1 {
             return Err(Failure::Message("standard input can be read only once; give `-` once".to_owned()));
         }
-        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-        let mut reader = Reader::new().sorted(self.sorted).threads(threads);
+        let mut reader = Reader::new().sorted(self.sorted).threads(self.thread_count());
         for path in &self.files {
             reader = if is_standard_stream(path) { reader.stream("<stdin>", io::stdin()) } else { reader.file(path) };
         }

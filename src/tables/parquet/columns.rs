@@ -1,5 +1,7 @@
 //! Rows, taken apart into the columns that Parquet stores.
 
+use std::io::Write;
+
 use bytes::Bytes;
 use parquet::column::writer::ColumnWriter;
 use parquet::data_type::ByteArray;
@@ -19,9 +21,20 @@ const ITEM: i16 = 2;
 const NEW_ROW: i16 = 0;
 const SAME_ROW: i16 = 1;
 
+/// Rows that are appended in smaller parts than this are copied together. Larger parts are kept as they are.
+const SMALL_PART_BYTES: usize = 16 << 10;
+
+/// A column starts with room for this many values. One step later it has room for a whole batch.
+const FIRST_ROWS: usize = 260;
+/// Beyond this much, a column only doubles.
+const MOST_SPARE: usize = 64 << 10;
+
 /// Some rows of one table.
 pub struct Columns {
-    pub leaves: Vec<Leaf>,
+    /// Earlier rows, in parts.
+    parts: Vec<Vec<Leaf>>,
+    bytes_in_parts: usize,
+    leaves: Vec<Leaf>,
     /// The leaf that takes the next cell.
     next: usize,
 }
@@ -33,35 +46,51 @@ impl Columns {
             let is_list = matches!(ty, ColumnType::List(_) | ColumnType::Entries);
             std::iter::repeat_n(Leaf { is_list, ..Leaf::default() }, if ty == ColumnType::Entries { 2 } else { 1 })
         });
-        Self { leaves: leaves.collect(), next: 0 }
+        Self { parts: Vec::new(), bytes_in_parts: 0, leaves: leaves.collect(), next: 0 }
     }
 
     pub fn end_row(&mut self) {
         self.next = 0;
     }
 
-    pub fn append(&mut self, other: &Self) {
-        self.leaves.iter_mut().zip(&other.leaves).for_each(|(leaf, more)| leaf.append(more));
+    pub fn append(&mut self, other: Self) {
+        for part in other.into_parts() {
+            if bytes(&part) < SMALL_PART_BYTES {
+                self.leaves.iter_mut().zip(&part).for_each(|(leaf, more)| leaf.append(more));
+            } else {
+                self.bytes_in_parts += bytes(&self.leaves);
+                self.parts.push(std::mem::replace(&mut self.leaves, part));
+            }
+        }
     }
 
     pub fn bytes(&self) -> usize {
-        self.leaves.iter().map(Leaf::bytes).sum()
+        self.bytes_in_parts + bytes(&self.leaves)
     }
 
-    #[inline]
+    /// Each part has a leaf for each stored column.
+    pub fn into_parts(self) -> impl Iterator<Item = Vec<Leaf>> {
+        self.parts.into_iter().chain([self.leaves])
+    }
+
+    #[inline(always)]
     fn next_leaf(&mut self) -> &mut Leaf {
         self.next += 1;
         &mut self.leaves[self.next - 1]
     }
 }
 
+fn bytes(leaves: &[Leaf]) -> usize {
+    leaves.iter().map(Leaf::bytes).sum()
+}
+
 impl Cells for Columns {
-    #[inline]
+    #[inline(always)]
     fn value(&mut self, value: Option<&Value<'_>>) {
         let leaf = self.next_leaf();
         match value {
             None => leaf.begin_row(NULL),
-            Some(Value::List(items)) => leaf.list(items.iter(), Leaf::value),
+            Some(Value::List(items)) => leaf.items(items),
             Some(single) => {
                 leaf.begin_row(PRESENT);
                 leaf.value(single);
@@ -75,10 +104,9 @@ impl Cells for Columns {
         leaf.text(json);
     }
 
-    fn entries<'e>(&mut self, entries: impl Iterator<Item = &'e Entry>) {
-        let entries: Vec<&Entry> = entries.collect();
-        self.next_leaf().list(entries.iter(), |leaf, entry| leaf.text(entry.name.as_bytes()));
-        self.next_leaf().list(entries.iter(), |leaf, entry| leaf.text(entry.value.as_bytes()));
+    fn entries<'e>(&mut self, entries: impl Iterator<Item = &'e Entry> + Clone) {
+        self.next_leaf().list(entries.clone(), |leaf, entry| leaf.text(entry.name.as_bytes()));
+        self.next_leaf().list(entries, |leaf, entry| leaf.text(entry.value.as_bytes()));
     }
 }
 
@@ -96,48 +124,75 @@ pub struct Leaf {
     text_lengths: Vec<usize>,
 }
 
+#[inline(always)]
+fn push<T>(values: &mut Vec<T>, value: T) {
+    make_room(values, 1);
+    values.push(value);
+}
+
+/// Grows in large steps. Doubling from nothing, for every column of every batch, took a tenth of all the time.
+#[inline(always)]
+fn make_room<T>(values: &mut Vec<T>, more: usize) {
+    if values.capacity() - values.len() < more {
+        let spare = more.saturating_mul(FIRST_ROWS).max(values.len() * 3);
+        values.reserve(spare.min(MOST_SPARE).max(more));
+    }
+}
+
 impl Leaf {
-    #[inline]
+    #[inline(always)]
     fn begin_row(&mut self, definition: i16) {
-        self.definitions.push(definition);
+        push(&mut self.definitions, definition);
         if self.is_list {
-            self.repetitions.push(NEW_ROW);
+            push(&mut self.repetitions, NEW_ROW);
         }
     }
 
-    #[inline]
-    fn list<T>(&mut self, items: impl ExactSizeIterator<Item = T>, add: impl Fn(&mut Self, T)) {
-        self.begin_row(if items.len() == 0 { PRESENT } else { ITEM });
-        for (position, item) in items.enumerate() {
-            if position > 0 {
-                self.definitions.push(ITEM);
-                self.repetitions.push(SAME_ROW);
-            }
+    #[inline(always)]
+    fn list<T>(&mut self, mut items: impl Iterator<Item = T>, add: impl Fn(&mut Self, T)) {
+        let Some(first) = items.next() else { return self.begin_row(PRESENT) };
+        self.begin_row(ITEM);
+        add(self, first);
+        for item in items {
+            self.definitions.push(ITEM);
+            self.repetitions.push(SAME_ROW);
             add(self, item);
         }
     }
 
-    #[inline]
+    fn items(&mut self, items: &[Value<'_>]) {
+        self.list(items.iter(), Self::value);
+    }
+
+    #[inline(always)]
     fn value(&mut self, value: &Value<'_>) {
         match value {
-            Value::Bool(flag) => self.flags.push(*flag),
-            Value::Integer(number) => self.integers.push(*number),
-            Value::Unsigned(number) => self.integers.push(number.cast_signed()),
-            Value::Number(number) => self.doubles.push(*number),
+            Value::Bool(flag) => push(&mut self.flags, *flag),
+            Value::Integer(number) => push(&mut self.integers, *number),
+            Value::Unsigned(number) => push(&mut self.integers, number.cast_signed()),
+            Value::Number(number) => push(&mut self.doubles, *number),
             // Rounded down before 1970 too, as cutting off the last digits does.
             Value::Timestamp(moment) => {
                 let microseconds = i64::from(moment.subsec_nanosecond().div_euclid(1000));
-                self.integers.push(moment.as_second() * 1_000_000 + microseconds);
+                push(&mut self.integers, moment.as_second() * 1_000_000 + microseconds);
             }
             Value::Text(text) => self.text(text.as_bytes()),
-            Value::Ip(_) | Value::List(_) => self.text(value.to_string().as_bytes()),
+            Value::Ip(_) | Value::List(_) => self.spelled(value),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, text: &[u8]) {
+        make_room(&mut self.text, text.len());
         self.text.extend_from_slice(text);
-        self.text_lengths.push(text.len());
+        push(&mut self.text_lengths, text.len());
+    }
+
+    fn spelled(&mut self, value: &Value<'_>) {
+        let start = self.text.len();
+        // A vector takes whatever is written to it.
+        let _ = write!(self.text, "{value}");
+        push(&mut self.text_lengths, self.text.len() - start);
     }
 
     fn append(&mut self, other: &Self) {

@@ -22,9 +22,9 @@ impl Encoder {
     /// The next bytes of the file, which add `columns` as a row group.
     pub fn row_group(&mut self, columns: Columns) -> io::Result<Vec<u8>> {
         let mut group = self.0.next_row_group()?;
-        for leaf in columns.leaves {
-            let mut column = group.next_column()?.ok_or_else(|| io::Error::other("a column is not in the schema"))?;
-            leaf.write(column.untyped())?;
+        let mut parts: Vec<_> = columns.into_parts().map(Vec::into_iter).collect();
+        while let Some(mut column) = group.next_column()? {
+            parts.iter_mut().filter_map(Iterator::next).try_for_each(|leaf| leaf.write(column.untyped()))?;
             column.close()?;
         }
         group.close()?;

@@ -67,6 +67,10 @@ pub fn properties(table: Table) -> WriterProperties {
     for column in table.columns().filter(|column| seldom_repeats(*column)) {
         properties = properties.set_column_dictionary_enabled(ColumnPath::from(column.name()), false);
     }
+    // No query could use the least and the greatest JSON.
+    for column in table.columns().filter(|column| column.ty() == ColumnType::Json) {
+        properties = properties.set_column_statistics_enabled(ColumnPath::from(column.name()), EnabledStatistics::None);
+    }
     properties.build()
 }
 

@@ -56,7 +56,8 @@ impl Syntax for BigQuery<'_> {
 
     fn view(&self, table: Table, query: &str) -> Vec<String> {
         // In one text, since options on a view's columns are not part of the language that ZetaSQL has by default.
-        let columns = table.columns().filter_map(|column| Some(format!("\n{}: {}", column.name(), comment(table, column)?)));
+        let columns =
+            table.columns().filter_map(|column| Some(format!("\n{}: {}", column.name(), comment(table, column)?)));
         let doc = table.doc().to_owned() + &columns.collect::<String>();
         let doc = self.string(&doc.chars().take(LONGEST_DOC).collect::<String>());
         vec![format!("CREATE OR REPLACE VIEW {}\nOPTIONS (description = {doc}) AS\n{query}", self.table(table.name()))]

@@ -2,10 +2,10 @@
 
 use super::syntax::{STORED, Syntax};
 use super::values::Reading;
-use crate::{EventKind, REDACTED};
 use crate::catalogue::{self, Attribute, NAME};
 use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::tables::model::{Column, Source, Table};
+use crate::{EventKind, REDACTED};
 
 /// `events`, from the archive's lines.
 pub fn events(syntax: &dyn Syntax) -> String {
@@ -40,7 +40,8 @@ pub fn events(syntax: &dyn Syntax) -> String {
 /// It reads an event as the library does, whichever release stored it. `_entries` has all its values as text, from
 /// `attributes` and then from `extra`. Each column takes the first that has its name, if that fits. The rest is extra.
 pub fn of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
-    let [attributes, extra] = [Source::Attributes, Source::Extra].map(|source| syntax.identifier(Column(source).name()));
+    let [attributes, extra] =
+        [Source::Attributes, Source::Extra].map(|source| syntax.identifier(Column(source).name()));
     let own = format!("coalesce({}, {})", syntax.entries(&attributes), syntax.list(""));
     let first = |attribute: &Attribute| format!("_first_{}", attribute.column_name());
     let find = |attribute: &Attribute| {

@@ -7,8 +7,10 @@ mod log;
 mod output;
 mod pull;
 mod schema;
+mod sql;
 mod suggest;
 mod summary;
+mod tables;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -99,7 +101,9 @@ fn control_characters_never_come_out_raw() {
 
 #[test]
 fn every_command_has_an_example_in_its_help() {
-    for command in ["pull", "check", "convert", "log", "summary", "explain", "schema", "suggest", "completions"] {
+    for command in
+        ["pull", "check", "convert", "log", "summary", "tables", "sql", "explain", "schema", "suggest", "completions"]
+    {
         assert!(
             output(&[command, "--help"], "")
                 .split_once("Example:")

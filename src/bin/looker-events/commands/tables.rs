@@ -48,7 +48,7 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
         return Err(Failure::Message("tables are several files; name a folder after -o".to_owned()));
     }
     signals::clean_up_when_interrupted();
-    let mut writer = Writer::create(&args.output, format).map_err(failure)?;
+    let mut writer = Writer::create(&args.output, format).map_err(failure)?.threads(args.input.thread_count());
     if args.input.files.iter().any(|input| input.is_dir() && holds(input, &args.output)) {
         let cause = "is within a folder that is read, where the tables would be taken for exports";
         return Err(Failure::Message(format!("{name} {cause}; name a folder outside it")));

@@ -1,0 +1,73 @@
+//! The tables' files while they are written. Encoding is half of the work, so other threads may do it.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::io;
+use std::thread::{self, JoinHandle};
+
+use super::folder::{Folder, NewFile};
+use super::format::{Buffer, Encoder, Format};
+use super::model::Table;
+
+pub struct Files {
+    format: Format,
+    /// How many other threads may be at work.
+    pub helpers: usize,
+    /// Each file is either here or with a helper.
+    idle: BTreeMap<Table, TableFile>,
+    busy: VecDeque<(Table, JoinHandle<io::Result<TableFile>>)>,
+}
+
+struct TableFile {
+    file: NewFile,
+    encoder: Encoder,
+}
+
+impl Files {
+    pub fn new(format: Format) -> Self {
+        Self { format, helpers: 0, idle: BTreeMap::new(), busy: VecDeque::new() }
+    }
+
+    pub fn begin(&mut self, table: Table, folder: &Folder) -> io::Result<()> {
+        let (file, encoder) = (folder.begin(table, self.format)?, Encoder::new(self.format, table)?);
+        self.idle.insert(table, TableFile { file, encoder });
+        Ok(())
+    }
+
+    pub fn write(&mut self, table: Table, rows: Buffer) -> io::Result<()> {
+        while self.busy.len() >= self.helpers.max(1) || self.busy.iter().any(|(busy, _)| *busy == table) {
+            self.wait_for_oldest()?;
+        }
+        let mut open = self.idle.remove(&table).ok_or_else(|| io::Error::other("an earlier write failed"))?;
+        let work = move || open.encoder.encode(rows).and_then(|bytes| open.file.append(&bytes)).map(|()| open);
+        if self.helpers == 0 {
+            self.idle.insert(table, work()?);
+        } else {
+            self.busy.push_back((table, thread::Builder::new().spawn(work)?));
+        }
+        Ok(())
+    }
+
+    fn wait_for_oldest(&mut self) -> io::Result<()> {
+        if let Some((table, helper)) = self.busy.pop_front() {
+            self.idle.insert(table, helper.join().map_err(|_| io::Error::other("a thread failed"))??);
+        }
+        Ok(())
+    }
+
+    /// Ends every file. They are still hidden.
+    pub fn finish(&mut self) -> io::Result<Vec<NewFile>> {
+        while !self.busy.is_empty() {
+            self.wait_for_oldest()?;
+        }
+        let end = |TableFile { file, encoder }| file.append(&encoder.finish()?).map(|()| file);
+        let files: Vec<NewFile> = std::mem::take(&mut self.idle).into_values().map(end).collect::<io::Result<_>>()?;
+        files.iter().try_for_each(NewFile::sync).map(|()| files)
+    }
+}
+
+/// A helper's hidden file must be gone before the program ends.
+impl Drop for Files {
+    fn drop(&mut self) {
+        self.busy.drain(..).for_each(|(_, helper)| drop(helper.join()));
+    }
+}
