@@ -28,6 +28,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     let port = if std::net::TcpListener::bind(("127.0.0.1", PORT)).is_ok() { PORT } else { 0 };
     let server = StandIn::start(looker, port, None)?;
     println!("# Serving {events} synthetic events until Ctrl-C. In another terminal, run:");
+    if port == PORT {
+        println!("looker-events pull archive --config examples/looker.ini");
+        println!("# Or, from any folder:");
+    }
     println!("export LOOKERSDK_BASE_URL={}", server.url());
     println!("export LOOKERSDK_CLIENT_ID={CLIENT_ID} LOOKERSDK_CLIENT_SECRET='{CLIENT_SECRET}'");
     println!("looker-events pull archive");

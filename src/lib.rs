@@ -1,6 +1,10 @@
 #![doc = include_str!("lib.md")]
 #![cfg_attr(feature = "export", doc = "[`export`]: crate::export")]
 #![cfg_attr(not(feature = "export"), doc = "[`export`]: #features")]
+#![cfg_attr(feature = "export", doc = "[`tables`]: crate::tables")]
+#![cfg_attr(not(feature = "export"), doc = "[`tables`]: #features")]
+#![cfg_attr(feature = "pull", doc = "[`pull`]: crate::pull")]
+#![cfg_attr(not(feature = "pull"), doc = "[`pull`]: #features")]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![deny(missing_docs, missing_debug_implementations)]
 
