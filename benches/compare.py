@@ -1,16 +1,19 @@
 """Times the command against Polars and DuckDB on synthetic exports, and prints a table.
 
     pip install polars duckdb
-    python benches/compare.py target/bench-data
+    python benches/compare.py target/bench-data [INPUT...]
 
 It needs about 10 GB in that directory, and keeps the exports there for the next run.
 """
 
+import gzip
 import os
+import shutil
 import statistics
 import subprocess
 import sys
 import time
+from itertools import islice
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -20,8 +23,10 @@ EXPORTS = {
     "1m.csv": ["1000000"],
     "1m-by-attribute.csv": ["1000000", "by-attribute"],
     "1m.json": ["1000000", "json"],
-    "10m.csv": ["10000000"],
+    "10m-every-type.csv": ["10000000", "every-type"],
 }
+# The events of the first export as stored JSON: in one file, and in a gzip file for each day of a year.
+STORED, DAYS = "1m.jsonl", "1m-days"
 
 
 def prepare(data: Path) -> None:
@@ -33,44 +38,65 @@ def prepare(data: Path) -> None:
                 generate = ["cargo", "bench", "--features", "cli", "--bench", "generate", "--", *arguments]
                 subprocess.run(generate, cwd=ROOT, stdout=draft, check=True)
             (data / "draft").rename(data / name)
+    if not (data / STORED).exists():
+        subprocess.run([COMMAND, "convert", data / "1m.csv", "-o", data / "draft.jsonl"], check=True)
+        (data / DAYS).mkdir(exist_ok=True)
+        with (data / "draft.jsonl").open("rb") as lines:
+            for day in range(365):
+                text = b"".join(islice(lines, 1_000_000 // 365 + 1))
+                (data / DAYS / f"{day:03}.jsonl.gz").write_bytes(gzip.compress(text, 3))
+        (data / "draft.jsonl").rename(data / STORED)
 
 
-def contenders(source: Path, target: Path) -> dict[str, list[str]]:
-    convert = [COMMAND, "convert", str(source), "-o", str(target)]
-    work = {"convert": convert, "check": [COMMAND, "check", str(source)]}
-    if source.name in ("1m.csv", "10m.csv"):
-        work["convert --sorted"] = [*convert, "--sorted"]
-    # The peers would not fit ten million events in the memory of a small machine.
-    peers = {"1m.json": ["duckdb"], "10m.csv": []}.get(source.name, ["polars", "duckdb"])
-    return work | {peer: [sys.executable, str(ROOT / "benches/peers.py"), peer, str(source), str(target)] for peer in peers}
+def contenders(source: Path, out: Path) -> dict[str, list[str]]:
+    def ours(work: str, target: str = "") -> dict[str, list[str]]:
+        return {work: [COMMAND, *work.split(), str(source), *(["-o", str(out / target)] if target else [])]}
+
+    def peer(label: str, name: str, target: str = "out.jsonl") -> dict[str, list[str]]:
+        return {label: [sys.executable, str(ROOT / "benches/peers.py"), name, str(source), str(out / target)]}
+
+    convert, duckdb, polars = ours("convert", "out.jsonl"), peer("DuckDB", "duckdb"), peer("Polars", "polars")
+    streamed = ours("convert --sorted", "out.jsonl")
+    if source.name in (STORED, DAYS):
+        counts = ours("summary") | peer("DuckDB, count", "duckdb-count")
+        return counts | ours("convert --name login_failure", "out.jsonl") | peer("DuckDB, filter", "duckdb-filter")
+    tables = ours("tables", "tables") | peer("DuckDB, to Parquet", "duckdb", "out.parquet")
+    return {
+        "1m.csv": convert | streamed | ours("check") | ours("log --about user=12") | polars | duckdb | tables,
+        "1m-by-attribute.csv": convert | polars | duckdb,
+        "1m.json": convert | duckdb,
+        # The peers would not fit ten million events in the memory of a small machine.
+        "10m-every-type.csv": streamed | ours("tables --sorted", "tables"),
+    }[source.name]
 
 
-def measure(command: list[str], target: Path) -> tuple[float, float]:
+def measure(command: list[str], out: Path) -> tuple[float, float]:
     """Wall seconds and peak MiB."""
-    target.unlink(missing_ok=True)
+    out.mkdir(exist_ok=True)
     os.sync()
     start = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    shutil.rmtree(out)
     if status != 0:
         sys.exit(f"failed: {' '.join(command)}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+    return seconds, usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
 
 
-def main(data: Path) -> None:
+def main(data: Path, inputs: list[str]) -> None:
     prepare(data)
-    target = data / "out.jsonl"
-    print("| Export | Work | Median s | Range s | Peak MiB |\n|---|---|--:|--:|--:|")
-    for name in EXPORTS:
-        work = contenders(data / name, target)
+    out = data / "out"
+    print("| Input | Work | Median s | Range s | Peak MiB |\n|---|---|--:|--:|--:|")
+    for name in inputs or [*EXPORTS, STORED, DAYS]:
+        work = contenders(data / name, out)
         # Taking turns spreads any drift of the machine over all of them. The first round warms the cache.
-        rounds = [{label: measure(command, target) for label, command in work.items()} for _ in range(ROUNDS + 1)][1:]
+        rounds = [{label: measure(command, out) for label, command in work.items()} for _ in range(ROUNDS + 1)][1:]
         for label in work:
             seconds, memory = zip(*(results[label] for results in rounds))
             spread = f"{min(seconds):.2f} to {max(seconds):.2f}"
             print(f"| {name} | {label} | {statistics.median(seconds):.2f} | {spread} | {max(memory):.0f} |", flush=True)
-    target.unlink(missing_ok=True)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve())
+    main(Path(sys.argv[1]).resolve(), sys.argv[2:])

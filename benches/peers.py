@@ -1,6 +1,10 @@
-"""Groups an export into one JSON line an event, with no typing or validation: peers.py polars|duckdb IN OUT"""
+"""What an analyst would do without this crate, with no typing or validation: peers.py PEER IN OUT
+
+`polars` and `duckdb` group an export into events. `duckdb-count` and `duckdb-filter` ask a question of stored JSON.
+"""
 
 import sys
+from functools import partial
 
 SHARED = ["name", "category", "created", "user_id", "sudo_user_id", "is_looker_employee", "is_admin", "is_api_call"]
 NAMES = ["id", *SHARED, "key", "value"]
@@ -23,9 +27,25 @@ def run_duckdb(source: str, target: str) -> None:
     shared = ", ".join(f"any_value({name}) AS {name}" for name in SHARED)
     attributes = "map_from_entries(list((key, value)) FILTER (key IS NOT NULL)) AS attributes"
     query = f"SELECT id, {shared}, {attributes} FROM {scan} AS export({', '.join(NAMES)}) GROUP BY id ORDER BY id"
-    duckdb.execute(f"COPY ({query}) TO $target (FORMAT json)", {"source": source, "target": target})
+    form = "parquet" if target.endswith(".parquet") else "json"
+    duckdb.execute(f"COPY ({query}) TO $target (FORMAT {form})", {"source": source, "target": target})
+
+
+def ask_duckdb(query: str, source: str, target: str) -> None:
+    import duckdb
+
+    files = source if source.endswith(".jsonl") else f"{source}/*.gz"
+    duckdb.execute(f"COPY ({query}) TO $target (FORMAT json)", {"source": files, "target": target})
+
+
+PEERS = {
+    "polars": run_polars,
+    "duckdb": run_duckdb,
+    "duckdb-count": partial(ask_duckdb, "SELECT name, count(*) FROM read_json($source) GROUP BY name"),
+    "duckdb-filter": partial(ask_duckdb, "SELECT * FROM read_json($source) WHERE name = 'login_failure'"),
+}
 
 
 if __name__ == "__main__":
     peer, source, target = sys.argv[1:]
-    {"polars": run_polars, "duckdb": run_duckdb}[peer](source, target)
+    PEERS[peer](source, target)
