@@ -1,4 +1,5 @@
-//! Turns `events.yaml`, and the file that `LOOKER_EVENTS_EXTRA` names, into `$OUT_DIR/generated.rs`.
+//! Turns `events.yaml`, and the file that `LOOKER_EVENTS_EXTRA` names, into
+//! `$OUT_DIR/generated.rs`.
 
 #[path = "codegen/mod.rs"]
 mod codegen;
@@ -32,7 +33,8 @@ fn run() -> Result<(), String> {
 
     let catalogue = codegen::compile(shipped, extra)?;
 
-    let target = PathBuf::from(env::var_os("OUT_DIR").ok_or("error: OUT_DIR is not set")?).join("generated.rs");
+    let target = PathBuf::from(env::var_os("OUT_DIR").ok_or("error: OUT_DIR is not set")?)
+        .join("generated.rs");
     fs::write(&target, codegen::emit(&catalogue))
         .map_err(|error| format!("error: cannot write {}: {error}", target.display()))
 }

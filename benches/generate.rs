@@ -43,7 +43,8 @@ fn main() -> io::Result<()> {
     let [is_json, by_attribute, every_type] =
         ["json", "by-attribute", "every-type"].map(|flag| args.iter().any(|arg| arg == flag));
 
-    let mut examples: Vec<Event> = MIX.iter().flat_map(|(kind, weight)| vec![kind.example(); *weight]).collect();
+    let mut examples: Vec<Event> =
+        MIX.iter().flat_map(|(kind, weight)| vec![kind.example(); *weight]).collect();
     if every_type {
         examples.extend(EventKind::ALL.iter().map(|kind| kind.example()));
     }
@@ -57,12 +58,15 @@ fn main() -> io::Result<()> {
     for number in 0..count {
         let example = &examples[random.below(examples.len() as u64) as usize];
         let common = common_cells(number, example, &mut random);
-        let mut attributes: Vec<(&str, String)> =
-            example.attributes().map(|(it, value)| (it.name(), vary(it, value.to_string(), &mut random))).collect();
+        let mut attributes: Vec<(&str, String)> = example
+            .attributes()
+            .map(|(it, value)| (it.name(), vary(it, value.to_string(), &mut random)))
+            .collect();
         attributes.resize(attributes.len().max(1), Default::default());
         for (name, value) in attributes {
             let cells = common.iter().map(String::as_str).chain([name, &value]);
-            let row = separator.to_owned() + &if is_json { json_row(cells) } else { csv_row(cells) };
+            let row =
+                separator.to_owned() + &if is_json { json_row(cells) } else { csv_row(cells) };
             separator = if is_json { "," } else { "\n" };
             if by_attribute && number > 0 {
                 *held.entry(name).or_default() += &row
@@ -111,7 +115,11 @@ fn vary(attribute: &Attribute, example: String, random: &mut Random) -> String {
 
 fn csv_row<'a>(cells: impl Iterator<Item = &'a str>) -> String {
     let cell = |cell: &str| {
-        if cell.contains([',', '"']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell.to_owned() }
+        if cell.contains([',', '"']) {
+            format!("\"{}\"", cell.replace('"', "\"\""))
+        } else {
+            cell.to_owned()
+        }
     };
     cells.map(cell).collect::<Vec<_>>().join(",")
 }

@@ -1,4 +1,5 @@
-//! Times reading a line of stored JSON into an `Event`, against reading it into `serde_json::Value`.
+//! Times reading a line of stored JSON into an `Event`, against reading it into
+//! `serde_json::Value`.
 //!
 //! `cargo bench --bench stored [-- FILE]`. Without a file, the lines are the example of every kind.
 
@@ -14,8 +15,13 @@ const ROUNDS: usize = 9;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let lines: Vec<String> = match std::env::args().skip(1).find(|arg| !arg.starts_with('-')) {
-        Some(file) => std::fs::read_to_string(file)?.lines().take(LINES).map(str::to_owned).collect(),
-        None => EventKind::ALL.iter().map(|kind| serde_json::to_string(&kind.example())).collect::<Result<_, _>>()?,
+        Some(file) => {
+            std::fs::read_to_string(file)?.lines().take(LINES).map(str::to_owned).collect()
+        }
+        None => EventKind::ALL
+            .iter()
+            .map(|kind| serde_json::to_string(&kind.example()))
+            .collect::<Result<_, _>>()?,
     };
     let (mut events, mut values) = (Vec::new(), Vec::new());
     for _ in 0..ROUNDS {

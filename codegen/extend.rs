@@ -1,7 +1,8 @@
 //! Folds a dependent's file into the shipped catalogue.
 //!
-//! A later release may ship an entry that the dependent's file has too. Their code was written against their own
-//! types and Rust names, so those win. Everything else that the release knows is added.
+//! A later release may ship an entry that the dependent's file has too. Their code was written
+//! against their own types and Rust names, so those win. Everything else that the release knows is
+//! added.
 
 use super::mistake::{File, Mistakes};
 use super::spec::{Attribute, Event, Reference, Spec, Type};
@@ -38,11 +39,18 @@ pub fn extend(spec: &mut Spec, extra: Spec, mistakes: &mut Mistakes) {
 /// An entry with no topic and no trigger is meant to add to a shipped event, so its name is a slip.
 fn add_event(spec: &mut Spec, event: Event, mistakes: &mut Mistakes) {
     let shipped = spec.events.iter().filter(|shipped| shipped.name.span.file == File::Shipped);
-    let nearest = spelling::nearest(&event.name.value, shipped.map(|shipped| shipped.name.value.as_str()));
+    let nearest =
+        spelling::nearest(&event.name.value, shipped.map(|shipped| shipped.name.value.as_str()));
     match nearest.filter(|_| event.topic.is_none() && event.trigger.is_none()) {
         Some(near) => {
-            let fix = format!("did you mean `{near}`? If it is a new event, give it a `topic` and a `trigger`");
-            mistakes.add(event.name.span, format!("no shipped event is called `{}`", event.name.value), fix);
+            let fix = format!(
+                "did you mean `{near}`? If it is a new event, give it a `topic` and a `trigger`"
+            );
+            mistakes.add(
+                event.name.span,
+                format!("no shipped event is called `{}`", event.name.value),
+                fix,
+            );
         }
         None => spec.events.push(event),
     }
@@ -76,16 +84,23 @@ fn extend_event(shipped: &mut Event, extra: Event) -> bool {
     }
     shipped.says = extra.says.or(shipped.says.take());
     let subject = |reference: &Reference| {
-        [&reference.attribute, &reference.to].map(|text| text.as_ref().map(|text| text.value.clone()))
+        [&reference.attribute, &reference.to]
+            .map(|text| text.as_ref().map(|text| text.value.clone()))
     };
-    shipped.refers.retain(|ours| extra.refers.iter().all(|theirs| subject(theirs) != subject(ours)));
+    shipped
+        .refers
+        .retain(|ours| extra.refers.iter().all(|theirs| subject(theirs) != subject(ours)));
     shipped.refers.extend(extra.refers);
     let mut retyped = false;
     for attribute in extra.attributes {
         for other in &mut shipped.attributes {
             other.aliases.retain(|alias| alias.value != attribute.name.value);
         }
-        match shipped.attributes.iter_mut().find(|shipped| shipped.name.value == attribute.name.value) {
+        match shipped
+            .attributes
+            .iter_mut()
+            .find(|shipped| shipped.name.value == attribute.name.value)
+        {
             Some(shipped) => retyped |= extend_attribute(shipped, attribute),
             None => shipped.attributes.push(attribute),
         }
@@ -98,7 +113,9 @@ fn extend_attribute(shipped: &mut Attribute, mut extra: Attribute) -> bool {
     let ty = |attribute: &Attribute| attribute.ty.as_ref().map(|ty| ty.value.clone());
     let retyped = ty(shipped) != ty(&extra);
     // The stricter label stays, so that a secret is never shown because of an old guess.
-    if extra.sensitive.is_none() || shipped.sensitive.as_ref().is_some_and(|label| label.value == "secret") {
+    if extra.sensitive.is_none()
+        || shipped.sensitive.as_ref().is_some_and(|label| label.value == "secret")
+    {
         extra.sensitive = shipped.sensitive.take();
     }
     extra.optional |= shipped.optional;

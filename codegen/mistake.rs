@@ -13,7 +13,10 @@ pub struct Source {
 impl Source {
     pub fn new(name: &str, text: &str) -> Self {
         // serde_yaml takes a byte-order mark for content, and then blames something else.
-        Self { name: name.to_owned(), text: text.trim_start_matches('\u{feff}').replace("\r\n", "\n") }
+        Self {
+            name: name.to_owned(),
+            text: text.trim_start_matches('\u{feff}').replace("\r\n", "\n"),
+        }
     }
 }
 
@@ -41,7 +44,8 @@ struct Mistake {
     earlier: Option<Span>,
 }
 
-/// Kept in file order, and as a set: a mistake in a shared attribute is met once per event that includes it.
+/// Kept in file order, and as a set: a mistake in a shared attribute is met once per event that
+/// includes it.
 #[derive(Default)]
 pub struct Mistakes(BTreeSet<Mistake>);
 
@@ -51,7 +55,10 @@ impl Mistakes {
     }
 
     pub fn add_given_twice(&mut self, (earlier, span): (Span, Span), what: &str, name: &str) {
-        let (cause, fix) = (format!("the {what} `{name}` is given twice"), "merge the two, or remove one".to_owned());
+        let (cause, fix) = (
+            format!("the {what} `{name}` is given twice"),
+            "merge the two, or remove one".to_owned(),
+        );
         self.0.insert(Mistake { span, cause, fix, earlier: Some(earlier) });
     }
 
@@ -63,7 +70,8 @@ impl Mistakes {
         known: impl IntoIterator<Item = &'a str>,
         otherwise: &str,
     ) {
-        let fix = spelling::nearest(name, known).map_or(otherwise.to_owned(), |near| format!("did you mean `{near}`?"));
+        let fix = spelling::nearest(name, known)
+            .map_or(otherwise.to_owned(), |near| format!("did you mean `{near}`?"));
         self.add(span, format!("unknown {what} `{name}`"), fix);
     }
 
@@ -96,7 +104,9 @@ impl Mistake {
 
         let mut lines = vec![format!("error: {}", self.cause)];
         lines.extend(main.lines(width, "-->", ""));
-        lines.extend(earlier.iter().flat_map(|earlier| earlier.lines(width, ":::", " first given here")));
+        lines.extend(
+            earlier.iter().flat_map(|earlier| earlier.lines(width, ":::", " first given here")),
+        );
         lines.push(format!("{:width$} = fix: {}", "", self.fix));
         lines.iter().map(|line| printable(line) + "\n").collect()
     }

@@ -1,4 +1,5 @@
-//! The checked catalogue. Every name is a valid Rust name, every reference resolves, and every example is valid.
+//! The checked catalogue. Every name is a valid Rust name, every reference resolves, and every
+//! example is valid.
 
 use std::fmt;
 use std::rc::Rc;
@@ -61,7 +62,8 @@ pub struct Event {
     pub references: Vec<Reference>,
 }
 
-/// An attribute whose value is an ID of another type too. The numbers are positions of attributes in the event.
+/// An attribute whose value is an ID of another type too. The numbers are positions of attributes
+/// in the event.
 pub struct Reference {
     pub attribute: usize,
     pub to: Rc<NamedType>,
@@ -118,11 +120,14 @@ pub enum Rule {
 }
 
 impl Rule {
-    /// What the attribute must be, as the end of a sentence. `show` formats the name of another attribute.
+    /// What the attribute must be, as the end of a sentence. `show` formats the name of another
+    /// attribute.
     pub fn demand(&self, attributes: &[Attribute], show: impl Fn(&str) -> String) -> String {
         let name = |position: &usize| show(&attributes[*position].name);
         match self {
-            Self::AtLeast(terms) => format!("at least {}", terms.iter().map(name).collect::<Vec<_>>().join(" + ")),
+            Self::AtLeast(terms) => {
+                format!("at least {}", terms.iter().map(name).collect::<Vec<_>>().join(" + "))
+            }
             Self::Among(other) => format!("among {}", name(other)),
             Self::NotBefore(other) => format!("not before {}", name(other)),
         }
@@ -179,7 +184,10 @@ impl Scalar {
     }
 
     pub fn is_quantity(&self) -> bool {
-        matches!(self, Self::Integer | Self::Count | Self::Number | Self::Seconds | Self::Milliseconds)
+        matches!(
+            self,
+            Self::Integer | Self::Count | Self::Number | Self::Seconds | Self::Milliseconds
+        )
     }
 
     pub fn is_number_id(&self) -> bool {
@@ -189,6 +197,10 @@ impl Scalar {
 
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if self.is_list { write!(f, "list<{}>", self.item.name()) } else { f.write_str(self.item.name()) }
+        if self.is_list {
+            write!(f, "list<{}>", self.item.name())
+        } else {
+            f.write_str(self.item.name())
+        }
     }
 }

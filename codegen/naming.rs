@@ -26,10 +26,13 @@ fn ascii_words(name: &str) -> String {
     let has_letters = name.chars().any(char::is_alphanumeric);
     let spell = |character: char| match character {
         _ if character.is_ascii_alphanumeric() => character.to_string(),
-        _ if character.is_alphanumeric() || !has_letters => format!(" u{:x} ", u32::from(character)),
+        _ if character.is_alphanumeric() || !has_letters => {
+            format!(" u{:x} ", u32::from(character))
+        }
         _ => " ".to_owned(),
     };
-    let mut words: String = name.chars().map(spell).collect::<String>().trim().chars().take(LONGEST).collect();
+    let mut words: String =
+        name.chars().map(spell).collect::<String>().trim().chars().take(LONGEST).collect();
     if !words.starts_with(|first: char| first.is_ascii_alphabetic()) {
         words.insert(0, 'n');
     }

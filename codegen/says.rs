@@ -57,6 +57,7 @@ fn next_piece(text: &str) -> Result<(Piece<'_>, &str), &'static str> {
         };
     }
     let first = text.chars().next().map_or(0, char::len_utf8);
-    let (words, rest) = text.split_at(text[first..].find(['{', '}', '[']).map_or(text.len(), |length| first + length));
+    let (words, rest) = text
+        .split_at(text[first..].find(['{', '}', '[']).map_or(text.len(), |length| first + length));
     Ok((Piece::Words(words), rest))
 }

@@ -11,10 +11,16 @@ pub fn expand(spec: &mut Spec, inherited: &[Set], mistakes: &mut Mistakes) {
         let mut wanted = Vec::new();
         for name in event.include.drain(..) {
             match sets.iter().find(|set| set.name.value == name.value) {
-                Some(set) => wanted.extend(set.attributes.iter().map(|attribute| (name.span, attribute.clone()))),
+                Some(set) => wanted
+                    .extend(set.attributes.iter().map(|attribute| (name.span, attribute.clone()))),
                 None => {
                     let known = sets.iter().map(|set| set.name.value.as_str());
-                    mistakes.add_unknown(name.span, ("set", &name.value), known, "define it under `sets`");
+                    mistakes.add_unknown(
+                        name.span,
+                        ("set", &name.value),
+                        known,
+                        "define it under `sets`",
+                    );
                 }
             }
         }
@@ -22,8 +28,16 @@ pub fn expand(spec: &mut Spec, inherited: &[Set], mistakes: &mut Mistakes) {
 
         let mut places = Vec::new();
         for (span, attribute) in wanted {
-            match event.attributes.iter().position(|earlier| earlier.name.value == attribute.name.value) {
-                Some(earlier) => mistakes.add_given_twice((places[earlier], span), "attribute", &attribute.name.value),
+            match event
+                .attributes
+                .iter()
+                .position(|earlier| earlier.name.value == attribute.name.value)
+            {
+                Some(earlier) => mistakes.add_given_twice(
+                    (places[earlier], span),
+                    "attribute",
+                    &attribute.name.value,
+                ),
                 None => {
                     places.push(span);
                     event.attributes.push(attribute);

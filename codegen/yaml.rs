@@ -1,12 +1,15 @@
 //! YAML text -> a tree that knows where each entry stands. The only module that touches serde_yaml.
 //!
-//! serde_yaml has no spans, drops repeated keys from maps, and reads `1.10` as 1.1. So the text is read twice: once
-//! for its shape, then with every scalar taken as a string. Such a string is a slice of the source, which locates it.
+//! serde_yaml has no spans, drops repeated keys from maps, and reads `1.10` as 1.1. So the text is
+//! read twice: once for its shape, then with every scalar taken as a string. Such a string is a
+//! slice of the source, which locates it.
 
 use std::cell::Cell;
 use std::fmt;
 
-use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{
+    Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor,
+};
 
 use super::mistake::{File, Mistakes, Source, Span};
 
@@ -34,7 +37,8 @@ pub fn parse(source: &Source, file: File, mistakes: &mut Mistakes) -> Option<Nod
     let text = source.text.as_str();
     let cursor = Cursor { text, last: Cell::new(Span { file, start: 0, end: 0 }) };
     let tree = serde_yaml::from_str(text).and_then(|shape| {
-        Tree { shape: &shape, cursor: &cursor }.deserialize(serde_yaml::Deserializer::from_str(text))
+        Tree { shape: &shape, cursor: &cursor }
+            .deserialize(serde_yaml::Deserializer::from_str(text))
     });
     match tree {
         Ok(tree) => {
@@ -46,7 +50,8 @@ pub fn parse(source: &Source, file: File, mistakes: &mut Mistakes) -> Option<Nod
             mistakes.add(
                 Span { file, start, end: start },
                 format!("invalid YAML: {error}"),
-                "indent with spaces, close every bracket, and quote text that holds `: ` or starts with punctuation",
+                "indent with spaces, close every bracket, and quote text that holds `: ` or \
+                 starts with punctuation",
             );
             None
         }
@@ -58,7 +63,9 @@ fn report_cut_scalars(node: &Node, text: &str, mistakes: &mut Mistakes) {
     match &node.content {
         Content::Scalar(_) => {
             let comment = text.get(node.span.end..).and_then(|rest| rest.strip_prefix(" #"));
-            if comment.is_some_and(|comment| comment.starts_with(|next: char| !next.is_whitespace())) {
+            if comment
+                .is_some_and(|comment| comment.starts_with(|next: char| !next.is_whitespace()))
+            {
                 mistakes.add(
                     node.span,
                     "` #` starts a comment, which cuts this text short",
@@ -66,8 +73,12 @@ fn report_cut_scalars(node: &Node, text: &str, mistakes: &mut Mistakes) {
                 );
             }
         }
-        Content::List(items) => items.iter().for_each(|item| report_cut_scalars(item, text, mistakes)),
-        Content::Map(entries) => entries.iter().for_each(|(_, value)| report_cut_scalars(value, text, mistakes)),
+        Content::List(items) => {
+            items.iter().for_each(|item| report_cut_scalars(item, text, mistakes))
+        }
+        Content::Map(entries) => {
+            entries.iter().for_each(|(_, value)| report_cut_scalars(value, text, mistakes))
+        }
         Content::Null => {}
     }
 }
@@ -107,7 +118,9 @@ impl<'de> Visitor<'de> for ShapeVisitor {
     visit_as!(Shape::Scalar; visit_i64(i64), visit_u64(u64), visit_i128(i128), visit_u128(u128));
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Shape, A::Error> {
-        std::iter::from_fn(|| list.next_element().transpose()).collect::<Result<_, _>>().map(Shape::List)
+        std::iter::from_fn(|| list.next_element().transpose())
+            .collect::<Result<_, _>>()
+            .map(Shape::List)
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Shape, A::Error> {
@@ -146,12 +159,15 @@ impl<'de> Visitor<'de> for &Cursor<'_> {
 
     fn visit_borrowed_str<E: Error>(self, value: &'de str) -> Result<Text, E> {
         match value.as_ptr().addr().checked_sub(self.text.as_ptr().addr()) {
-            Some(start) if start + value.len() <= self.text.len() => Ok(self.found(value, start, value.len())),
+            Some(start) if start + value.len() <= self.text.len() => {
+                Ok(self.found(value, start, value.len()))
+            }
             _ => self.visit_str(value),
         }
     }
 
-    /// Text with escapes or several lines is no slice of the source. It starts at the next content after the last.
+    /// Text with escapes or several lines is no slice of the source. It starts at the next content
+    /// after the last.
     fn visit_str<E: Error>(self, value: &str) -> Result<Text, E> {
         let mut rest = self.text.get(self.last.get().end..).unwrap_or_default();
         rest = rest.strip_prefix(['"', '\'']).unwrap_or(rest);
@@ -211,7 +227,8 @@ impl<'de> Visitor<'de> for Tree<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Content, A::Error> {
-        let entries = self.children().filter_map(|child| map.next_entry_seed(self.cursor, child).transpose());
+        let entries =
+            self.children().filter_map(|child| map.next_entry_seed(self.cursor, child).transpose());
         entries.collect::<Result<_, _>>().map(Content::Map)
     }
 }

@@ -16,13 +16,16 @@ struct Attempts {
 }
 
 fn main() -> Result<(), Error> {
-    let reader = Reader::new().files(std::env::args_os().skip(1)).on_notice(|notice| eprintln!("{notice}"));
+    let reader =
+        Reader::new().files(std::env::args_os().skip(1)).on_notice(|notice| eprintln!("{notice}"));
     let mut by_address: BTreeMap<String, Attempts> = BTreeMap::new();
     for event in reader.events()? {
         let event = event?;
         if let Some(failure) = event.get::<LoginFailure>() {
             // As text, so that an address which does not parse is still counted under its own name.
-            let attempts = by_address.entry(event.attribute_text("ip").unwrap_or("(none)".into())).or_default();
+            let attempts = by_address
+                .entry(event.attribute_text("ip").unwrap_or("(none)".into()))
+                .or_default();
             attempts.count += 1;
             attempts.names.extend(failure.user_id_offered.clone());
         }
@@ -31,7 +34,11 @@ fn main() -> Result<(), Error> {
     let mut addresses = Vec::from_iter(by_address);
     addresses.sort_by_key(|(_, attempts)| Reverse(attempts.count));
     for (address, Attempts { count, names }) in addresses {
-        println!("{count:>3}  {:<15}  {}", printable(address), printable(Vec::from_iter(names).join(", ")));
+        println!(
+            "{count:>3}  {:<15}  {}",
+            printable(address),
+            printable(Vec::from_iter(names).join(", "))
+        );
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Serves synthetic events as Looker's API would, so that you can try `pull` with no Looker.
 //!
-//! `cargo run --example stand_in` serves those of `examples/sample.csv`. With `-- FIRST LAST`, it makes up an event
-//! for each of those IDs instead.
+//! `cargo run --example stand_in` serves those of `examples/sample.csv`. With `-- FIRST LAST`, it
+//! makes up an event for each of those IDs instead.
 
 #[expect(dead_code, unused_imports, reason = "only the tests make it fail")]
 #[path = "../tests/stand_in/mod.rs"]
@@ -18,7 +18,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let ids: Vec<u64> = std::env::args().skip(1).map(|id| id.parse()).collect::<Result<_, _>>()?;
     let looker = match ids[..] {
         [] => {
-            let sample = looker_events::export::Reader::new().stream("sample.csv", &include_bytes!("sample.csv")[..]);
+            let sample = looker_events::export::Reader::new()
+                .stream("sample.csv", &include_bytes!("sample.csv")[..]);
             Looker::with(sample.events()?.collect::<Result<Vec<_>, _>>()?)
         }
         [first, last] => Looker::with((first..=last).map(|id| stand_in::synthetic(id, 2))),

@@ -8,7 +8,8 @@ use looker_events::Event;
 use looker_events::export::{Error, Reader};
 
 fn main() -> Result<(), Error> {
-    let reader = Reader::new().files(std::env::args_os().skip(1)).on_notice(|notice| eprintln!("{notice}"));
+    let reader =
+        Reader::new().files(std::env::args_os().skip(1)).on_notice(|notice| eprintln!("{notice}"));
     let mut by_people: BTreeMap<_, Vec<Event>> = BTreeMap::new();
     for event in reader.events()? {
         let event = event?;

@@ -1,4 +1,5 @@
-//! Any bytes are read or refused, streaming changes nothing, and what was read survives being written.
+//! Any bytes are read or refused, streaming changes nothing, and what was read survives being
+//! written.
 
 #![no_main]
 
@@ -8,7 +9,8 @@ use looker_events::export::{Format, Reader, Writer};
 /// `None` if the input is refused.
 fn read(bytes: &[u8], is_sorted: bool) -> Option<Vec<Event>> {
     let events = Reader::new().stream("in", bytes).sorted(is_sorted).events().ok()?;
-    let readable = events.filter(|event| !event.as_ref().is_err_and(|error| error.finding().is_some()));
+    let readable =
+        events.filter(|event| !event.as_ref().is_err_and(|error| error.finding().is_some()));
     readable.collect::<Result<_, _>>().ok()
 }
 
@@ -24,8 +26,9 @@ fn keeps_no_value(event: &Event) -> bool {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let reader =
-        Reader::new().stream("in", bytes).on_notice(|notice| assert!(!notice.to_string().contains(char::is_control)));
+    let reader = Reader::new()
+        .stream("in", bytes)
+        .on_notice(|notice| assert!(!notice.to_string().contains(char::is_control)));
     for finding in reader.findings().into_iter().flatten() {
         let message = finding.map_or_else(|error| error.to_string(), |finding| finding.to_string());
         assert!(!message.contains(char::is_control));

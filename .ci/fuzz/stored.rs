@@ -1,4 +1,5 @@
-//! Any line that reads as an event is the same event after a write and a read, through serde or the reader.
+//! Any line that reads as an event is the same event after a write and a read, through serde or the
+//! reader.
 
 #![no_main]
 
@@ -13,7 +14,11 @@ libfuzzer_sys::fuzz_target!(|line: &str| {
         if let Ok(mut events) = Reader::new().stream("in", written.as_bytes()).events() {
             // The reader also trims names and settles times, so only the rest must agree.
             let read = events.next().unwrap().ok().filter(|read| read.name() == event.name());
-            assert!(read.is_none_or(|read| read.id == event.id && read.attributes().eq(event.attributes())));
+            assert!(
+                read.is_none_or(
+                    |read| read.id == event.id && read.attributes().eq(event.attributes())
+                )
+            );
         }
     }
 });

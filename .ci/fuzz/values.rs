@@ -15,7 +15,9 @@ const KINDS: [EventKind; 5] = [
 libfuzzer_sys::fuzz_target!(|text: &str| {
     assert_eq!(Payload::from_name(text).name(), text);
     for kind in KINDS {
-        let with = |name, text: &str| Event::new(1, Payload::from_name(kind.name())).with_attribute(name, text);
+        let with = |name, text: &str| {
+            Event::new(1, Payload::from_name(kind.name())).with_attribute(name, text)
+        };
         for attribute in kind.attributes() {
             let event = with(attribute.name(), text);
             assert_eq!(event.extra.is_empty(), attribute.ty().accepts(text));

@@ -1,4 +1,5 @@
-//! Checks what can be told from each attribute alone. `rules`, `examples` and `tables` then complete them.
+//! Checks what can be told from each attribute alone. `rules`, `examples` and `tables` then
+//! complete them.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -17,7 +18,8 @@ pub fn check(
     fields: &mut Namespace,
     mistakes: &mut Mistakes,
 ) -> Vec<Attribute> {
-    let mut names: HashMap<_, _> = specs.iter().map(|spec| (&spec.name.value, spec.name.span)).collect();
+    let mut names: HashMap<_, _> =
+        specs.iter().map(|spec| (&spec.name.value, spec.name.span)).collect();
     for alias in specs.iter().flat_map(|spec| &spec.aliases) {
         if let Some(earlier) = names.insert(&alias.value, alias.span) {
             mistakes.add_given_twice((earlier, alias.span), "attribute", &alias.value);
@@ -33,8 +35,13 @@ fn attribute(
     mistakes: &mut Mistakes,
 ) -> Attribute {
     let is_given =
-        !required(&spec.name, "type", spec.ty.as_ref(), "add one, such as `type: text`", mistakes).is_empty();
-    let ty = spec.ty.as_ref().filter(|_| is_given).and_then(|written| types::resolve(written, types, mistakes));
+        !required(&spec.name, "type", spec.ty.as_ref(), "add one, such as `type: text`", mistakes)
+            .is_empty();
+    let ty = spec
+        .ty
+        .as_ref()
+        .filter(|_| is_given)
+        .and_then(|written| types::resolve(written, types, mistakes));
     let ty = ty.unwrap_or(Type { item: Scalar::Text, is_list: false });
     let doc = prose(spec.doc.as_ref()).unwrap_or_else(|| match &ty.item {
         Scalar::Named(named) => named.doc.clone(),
@@ -64,7 +71,12 @@ fn sensitivity(label: &Text, mistakes: &mut Mistakes) -> Option<Sensitivity> {
         "secret" => Some(Sensitivity::Secret),
         other => {
             let known = ["personal", "secret"];
-            mistakes.add_unknown(label.span, ("sensitivity", other), known, "write `personal` or `secret`");
+            mistakes.add_unknown(
+                label.span,
+                ("sensitivity", other),
+                known,
+                "write `personal` or `secret`",
+            );
             None
         }
     }

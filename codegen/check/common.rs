@@ -8,12 +8,18 @@ use crate::codegen::mistake::{File, Mistakes};
 use crate::codegen::model::{Attribute, NamedType, Scalar};
 use crate::codegen::spec::{self, Spec};
 
-/// The other fields of `Event`, the other keys of stored JSON, and what would clash with its own setters.
+/// The other fields of `Event`, the other keys of stored JSON, and what would clash with its own
+/// setters.
 const RESERVED: &[&str] = &["payload", "attributes", "attribute", "extra", "context"];
 
 /// The attributes that the runtime names, with their types. `id` and `name` must come first.
-const NEEDED: [(&str, &str); 5] =
-    [("id", "EventId"), ("name", "text"), ("created", "timestamp"), ("user_id", "UserId"), ("sudo_user_id", "UserId")];
+const NEEDED: [(&str, &str); 5] = [
+    ("id", "EventId"),
+    ("name", "text"),
+    ("created", "timestamp"),
+    ("user_id", "UserId"),
+    ("sudo_user_id", "UserId"),
+];
 
 pub fn check(spec: &Spec, types: &[Rc<NamedType>], mistakes: &mut Mistakes) -> Vec<Attribute> {
     let mut fields = Namespace::fields(RESERVED).without_rust_key();
@@ -22,8 +28,14 @@ pub fn check(spec: &Spec, types: &[Rc<NamedType>], mistakes: &mut Mistakes) -> V
 
     for (rank, (name, ty)) in NEEDED.into_iter().enumerate() {
         let position = common.iter().position(|attribute| attribute.name == name);
-        if !position.is_some_and(|position| common[position].ty.to_string() == ty && (rank > 1 || position == rank)) {
-            let span = spec.common.get(position.unwrap_or(0)).map(|attribute| attribute.name.span).unwrap_or_default();
+        if !position.is_some_and(|position| {
+            common[position].ty.to_string() == ty && (rank > 1 || position == rank)
+        }) {
+            let span = spec
+                .common
+                .get(position.unwrap_or(0))
+                .map(|attribute| attribute.name.span)
+                .unwrap_or_default();
             let cause = format!("`common` must have `{name}` with the type `{ty}`");
             mistakes.add(span, cause, "restore it; `id` comes first and `name` second");
         }
@@ -31,25 +43,41 @@ pub fn check(spec: &Spec, types: &[Rc<NamedType>], mistakes: &mut Mistakes) -> V
     for (written, attribute) in spec.common.iter().zip(&common) {
         if !attribute.columns.first().is_some_and(|field| field.contains('.')) {
             let cause = format!("`{}` does not name its Looker field", attribute.name);
-            mistakes.add(written.name.span, cause, format!("add `columns: [event.{}]`", attribute.name));
+            mistakes.add(
+                written.name.span,
+                cause,
+                format!("add `columns: [event.{}]`", attribute.name),
+            );
         }
         if let Scalar::Named(named) = &attribute.ty.item
             && let Some(ty) = spec.types.iter().find(|ty| ty.name.value == named.name)
             && (ty.name.span.file == File::Extra || attribute.name == "id")
             && !attribute.ty.item.is_number_id()
         {
-            let cause = format!("`{}` is the type of every event's `{}`", named.name, attribute.name);
+            let cause =
+                format!("`{}` is the type of every event's `{}`", named.name, attribute.name);
             mistakes.add(ty.name.span, cause, "keep it `id: number`");
         }
     }
     common
 }
 
-/// In `extra`, a common attribute goes by its Looker field, so no event's own attribute may have that name.
-pub fn check_not_shadowed(attributes: &[spec::Attribute], common: &[Attribute], mistakes: &mut Mistakes) {
-    for name in attributes.iter().flat_map(|attribute| attribute.aliases.iter().chain([&attribute.name])) {
+/// In `extra`, a common attribute goes by its Looker field, so no event's own attribute may have
+/// that name.
+pub fn check_not_shadowed(
+    attributes: &[spec::Attribute],
+    common: &[Attribute],
+    mistakes: &mut Mistakes,
+) {
+    for name in
+        attributes.iter().flat_map(|attribute| attribute.aliases.iter().chain([&attribute.name]))
+    {
         if common.iter().any(|common| common.columns.first() == Some(&name.value)) {
-            mistakes.add(name.span, format!("`{}` is a column of every event", name.value), "remove it from here");
+            mistakes.add(
+                name.span,
+                format!("`{}` is a column of every event", name.value),
+                "remove it from here",
+            );
         }
     }
 }

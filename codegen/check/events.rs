@@ -18,23 +18,34 @@ pub struct Scope<'a> {
 }
 
 impl Scope<'_> {
-    pub fn event(&self, event: &spec::Event, names: &mut Namespace, mistakes: &mut Mistakes) -> Event {
+    pub fn event(
+        &self,
+        event: &spec::Event,
+        names: &mut Namespace,
+        mistakes: &mut Mistakes,
+    ) -> Event {
         let mut fields = Namespace::fields(&[]);
-        let template = event.is_template.then(|| template::check(&event.name, &mut fields, mistakes)).flatten();
+        let template = event
+            .is_template
+            .then(|| template::check(&event.name, &mut fields, mistakes))
+            .flatten();
         let is_template = |attribute: &spec::Attribute| {
             attribute.is_template && template::fixed_text(&attribute.name.value).is_some()
         };
-        let (templates, specs): (Vec<_>, Vec<_>) = event.attributes.iter().cloned().partition(is_template);
+        let (templates, specs): (Vec<_>, Vec<_>) =
+            event.attributes.iter().cloned().partition(is_template);
         let mut attributes = attributes::check(&specs, self.types, &mut fields, mistakes);
         common::check_not_shadowed(&event.attributes, self.common, mistakes);
 
-        // After a dependent retypes an attribute, whatever was shipped and no longer fits just lapses.
+        // After a dependent retypes an attribute, whatever was shipped and no longer fits just
+        // lapses.
         let mut lapsed = Mistakes::default();
         let sink = if self.retyped { &mut lapsed } else { &mut *mistakes };
         rules::check(&specs, &mut attributes, sink);
         examples::check(&specs, &mut attributes, sink);
         let parts = template.as_ref().map_or(&[][..], |template| &template.parts);
-        let says = event.says.as_ref().and_then(|written| says::check(written, &attributes, parts, sink));
+        let says =
+            event.says.as_ref().and_then(|written| says::check(written, &attributes, parts, sink));
         let references = event
             .refers
             .iter()
@@ -48,7 +59,13 @@ impl Scope<'_> {
             rust: names.claim(&event.name, event.rust.as_ref(), mistakes),
             template,
             topic: self.topic(event, mistakes).unwrap_or_default(),
-            trigger: required(&event.name, "trigger", event.trigger.as_ref(), trigger_fix, mistakes),
+            trigger: required(
+                &event.name,
+                "trigger",
+                event.trigger.as_ref(),
+                trigger_fix,
+                mistakes,
+            ),
             note: prose(event.note.as_ref()),
             known_from: prose(event.known_from.as_ref()),
             says,
@@ -72,16 +89,23 @@ impl Scope<'_> {
             || written.not_before.is_some()
             || !written.at_least.is_empty();
         if has_rule || !written.aliases.is_empty() {
-            let cause = format!("`{}` is a name template, so it can have no rule and no alias", written.name.value);
+            let cause = format!(
+                "`{}` is a name template, so it can have no rule and no alias",
+                written.name.value
+            );
             mistakes.add(
                 written.name.span,
                 cause,
                 "remove them, or add `template: false` if Looker sends exactly this",
             );
         }
-        let attribute =
-            attributes::check(std::slice::from_ref(written), self.types, &mut Namespace::fields(&[]), mistakes)
-                .pop()?;
+        let attribute = attributes::check(
+            std::slice::from_ref(written),
+            self.types,
+            &mut Namespace::fields(&[]),
+            mistakes,
+        )
+        .pop()?;
         Some((template::fixed_text(&attribute.name)?, Attribute { optional: true, ..attribute }))
     }
 
@@ -91,7 +115,12 @@ impl Scope<'_> {
         let topic = self.topics.iter().find(|topic| topic.name == name);
         if topic.is_none() && !name.is_empty() {
             let known = self.topics.iter().map(|topic| topic.name.as_str());
-            mistakes.add_unknown(event.topic.as_ref()?.span, ("topic", &name), known, "define it under `topics`");
+            mistakes.add_unknown(
+                event.topic.as_ref()?.span,
+                ("topic", &name),
+                known,
+                "define it under `topics`",
+            );
         }
         topic.cloned()
     }

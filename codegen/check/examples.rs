@@ -1,6 +1,7 @@
 //! Checks `equals` and `example`, and makes up an example that obeys the rules where there is none.
 //!
-//! Values must be spelled exactly as stored JSON spells them, so the docs can show them as they are.
+//! Values must be spelled exactly as stored JSON spells them, so the docs can show them as they
+//! are.
 
 use std::net::IpAddr;
 
@@ -14,13 +15,18 @@ pub fn check(specs: &[spec::Attribute], attributes: &mut [Attribute], mistakes: 
     for (position, (spec, attribute)) in specs.iter().zip(attributes.iter_mut()).enumerate() {
         let mut example = None;
         if is_resolved(spec, &attribute.ty) {
-            attribute.equals = spec.equals.as_ref().and_then(|equals| check_equals(equals, attribute, mistakes));
-            example = spec.example.as_ref().and_then(|example| check_example(example, attribute, mistakes));
+            attribute.equals =
+                spec.equals.as_ref().and_then(|equals| check_equals(equals, attribute, mistakes));
+            example = spec
+                .example
+                .as_ref()
+                .and_then(|example| check_example(example, attribute, mistakes));
         }
-        attribute.example = example.or(attribute.equals.clone().map(|equals| vec![equals])).unwrap_or_else(|| {
-            made_up.push(position);
-            vec![default(&attribute.ty.item)]
-        });
+        attribute.example =
+            example.or(attribute.equals.clone().map(|equals| vec![equals])).unwrap_or_else(|| {
+                made_up.push(position);
+                vec![default(&attribute.ty.item)]
+            });
     }
 
     // One pass per made-up example lets a chain of rules settle, in whatever order it was written.
@@ -46,47 +52,71 @@ fn check_equals(equals: &Text, attribute: &Attribute, mistakes: &mut Mistakes) -
     check_item(equals, &attribute.ty.item, mistakes)
 }
 
-fn check_example(example: &Example, attribute: &Attribute, mistakes: &mut Mistakes) -> Option<Vec<String>> {
+fn check_example(
+    example: &Example,
+    attribute: &Attribute,
+    mistakes: &mut Mistakes,
+) -> Option<Vec<String>> {
     let ty = &attribute.ty;
     match (example, &attribute.equals) {
         (Example::One(item), Some(equals)) if item.value != *equals => {
             mistakes.add(item.span, "the example differs from `equals`", "remove the example");
         }
-        (Example::One(item), _) if !ty.is_list => return check_item(item, &ty.item, mistakes).map(|item| vec![item]),
+        (Example::One(item), _) if !ty.is_list => {
+            return check_item(item, &ty.item, mistakes).map(|item| vec![item]);
+        }
         (Example::List(_, items), _) if ty.is_list => {
-            let items: Vec<_> = items.iter().map(|item| check_item(item, &ty.item, mistakes)).collect();
+            let items: Vec<_> =
+                items.iter().map(|item| check_item(item, &ty.item, mistakes)).collect();
             return items.into_iter().collect();
         }
-        (Example::One(item), _) => reject(item, &ty.to_string(), "a list, such as `[first, second]`", mistakes),
-        (Example::List(span, _), _) => mistakes.add(*span, format!("a list is not a valid `{ty}`"), "write one value"),
+        (Example::One(item), _) => {
+            reject(item, &ty.to_string(), "a list, such as `[first, second]`", mistakes)
+        }
+        (Example::List(span, _), _) => {
+            mistakes.add(*span, format!("a list is not a valid `{ty}`"), "write one value")
+        }
     }
     None
 }
 
 fn check_item(item: &Text, ty: &Scalar, mistakes: &mut Mistakes) -> Option<String> {
     let text = item.value.as_str();
-    let demand = |holds: bool, expected: &str| if holds { Ok(()) } else { Err(expected.to_owned()) };
+    let demand =
+        |holds: bool, expected: &str| if holds { Ok(()) } else { Err(expected.to_owned()) };
     let verdict = match ty {
         Scalar::Text => demand(!text.is_empty(), "some text"),
         Scalar::Bool => demand(spells::<bool>(text), "`true` or `false`"),
         Scalar::Integer => demand(spells::<i64>(text), "a whole number, such as `-3`"),
-        Scalar::Count => demand(spells::<u64>(text), "a whole number that is not negative, such as `3`"),
-        Scalar::Number => demand(is_number(text), "a number without needless zeros, such as `1.5`"),
-        Scalar::Seconds | Scalar::Milliseconds => {
-            demand(is_number(text) && !text.starts_with('-'), "a length without needless zeros, such as `1.5`")
+        Scalar::Count => {
+            demand(spells::<u64>(text), "a whole number that is not negative, such as `3`")
         }
-        Scalar::Timestamp => demand(is_timestamp(text), "a time in UTC, such as `2026-03-14T09:00:07Z`"),
-        Scalar::Ip => demand(spells::<IpAddr>(text), "an address in its shortest form, such as `203.0.113.7`"),
+        Scalar::Number => demand(is_number(text), "a number without needless zeros, such as `1.5`"),
+        Scalar::Seconds | Scalar::Milliseconds => demand(
+            is_number(text) && !text.starts_with('-'),
+            "a length without needless zeros, such as `1.5`",
+        ),
+        Scalar::Timestamp => {
+            demand(is_timestamp(text), "a time in UTC, such as `2026-03-14T09:00:07Z`")
+        }
+        Scalar::Ip => {
+            demand(spells::<IpAddr>(text), "an address in its shortest form, such as `203.0.113.7`")
+        }
         Scalar::Named(named) => check_named(&named.kind, text),
     };
-    verdict.map_err(|expected| reject(item, ty.name(), &expected, mistakes)).ok().map(|()| text.to_owned())
+    verdict
+        .map_err(|expected| reject(item, ty.name(), &expected, mistakes))
+        .ok()
+        .map(|()| text.to_owned())
 }
 
 /// The error says what was expected.
 pub fn check_named(kind: &TypeKind, text: &str) -> Result<(), String> {
     match kind {
         TypeKind::NumberId if !spells::<u64>(text) => Err("digits, such as `42`".to_owned()),
-        TypeKind::Enum { values, open: false } if values.iter().all(|value| value.looker != text) => {
+        TypeKind::Enum { values, open: false }
+            if values.iter().all(|value| value.looker != text) =>
+        {
             let values: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
             Err(format!("one of `{}`", values.join("`, `")))
         }
@@ -96,7 +126,11 @@ pub fn check_named(kind: &TypeKind, text: &str) -> Result<(), String> {
 }
 
 pub fn reject(item: &Text, ty: &str, expected: &str, mistakes: &mut Mistakes) {
-    mistakes.add(item.span, format!("`{}` is not a valid `{ty}`", item.value), format!("write {expected}"));
+    mistakes.add(
+        item.span,
+        format!("`{}` is not a valid `{ty}`", item.value),
+        format!("write {expected}"),
+    );
 }
 
 pub fn means_no_value(text: &str) -> bool {
@@ -112,10 +146,14 @@ fn is_number(text: &str) -> bool {
 }
 
 fn is_timestamp(text: &str) -> bool {
-    let shape: String =
-        text.chars().map(|character| if character.is_ascii_digit() { '0' } else { character }).collect();
-    let numbers: Vec<u32> = text.split(['-', 'T', ':', 'Z']).filter_map(|number| number.parse().ok()).collect();
-    let ("0000-00-00T00:00:00Z", &[year, month, day, hour, minute, second]) = (shape.as_str(), numbers.as_slice())
+    let shape: String = text
+        .chars()
+        .map(|character| if character.is_ascii_digit() { '0' } else { character })
+        .collect();
+    let numbers: Vec<u32> =
+        text.split(['-', 'T', ':', 'Z']).filter_map(|number| number.parse().ok()).collect();
+    let ("0000-00-00T00:00:00Z", &[year, month, day, hour, minute, second]) =
+        (shape.as_str(), numbers.as_slice())
     else {
         return false;
     };
@@ -126,7 +164,11 @@ fn is_timestamp(text: &str) -> bool {
         1..=12 => 31,
         _ => 0,
     };
-    (1..9999).contains(&year) && (1..=days).contains(&day) && hour < 24 && minute < 60 && second < 60
+    (1..9999).contains(&year)
+        && (1..=days).contains(&day)
+        && hour < 24
+        && minute < 60
+        && second < 60
 }
 
 fn default(ty: &Scalar) -> String {
@@ -140,7 +182,9 @@ fn default(ty: &Scalar) -> String {
         Scalar::Ip => "203.0.113.7",
         Scalar::Named(named) => match (&named.example, &named.kind) {
             (Some(example), _) => example,
-            (None, TypeKind::Enum { values, .. }) => values.first().map_or("", |value| &value.looker),
+            (None, TypeKind::Enum { values, .. }) => {
+                values.first().map_or("", |value| &value.looker)
+            }
             (None, TypeKind::NumberId | TypeKind::TextId) => "42",
         },
     };
@@ -160,7 +204,9 @@ fn broken_rule(position: usize, attributes: &[Attribute]) -> Option<&Rule> {
 fn obeying(rule: &Rule, attributes: &[Attribute]) -> Vec<String> {
     match rule {
         Rule::AtLeast(terms) => vec![sum(terms, attributes).to_string()],
-        Rule::Among(other) | Rule::NotBefore(other) => attributes[*other].example.iter().take(1).cloned().collect(),
+        Rule::Among(other) | Rule::NotBefore(other) => {
+            attributes[*other].example.iter().take(1).cloned().collect()
+        }
     }
 }
 

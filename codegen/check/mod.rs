@@ -1,4 +1,5 @@
-//! Spec -> model. Each check reports its mistake and goes on with a stand-in, so that one run finds them all.
+//! Spec -> model. Each check reports its mistake and goes on with a stand-in, so that one run finds
+//! them all.
 
 mod attributes;
 mod common;
@@ -36,7 +37,8 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
 
     let scope = Scope { types: &types, topics: &topics, common: &common, retyped: spec.retyped };
     let mut names = Namespace::types(naming::RESERVED_FOR_EVENTS);
-    let mut events: Vec<Event> = spec.events.iter().map(|event| scope.event(event, &mut names, mistakes)).collect();
+    let mut events: Vec<Event> =
+        spec.events.iter().map(|event| scope.event(event, &mut names, mistakes)).collect();
     if spec.events.is_empty() {
         mistakes.add(Default::default(), "the catalogue has no events", "add one under `events`");
     }
@@ -49,7 +51,13 @@ fn topics(topics: &[spec::Topic], mistakes: &mut Mistakes) -> Vec<Rc<Topic>> {
     let topic = |topic: &spec::Topic| Topic {
         name: topic.name.value.clone(),
         rust: names.claim(&topic.name, None, mistakes),
-        doc: required(&topic.name, "description", Some(&topic.doc), "say what its events are about", mistakes),
+        doc: required(
+            &topic.name,
+            "description",
+            Some(&topic.doc),
+            "say what its events are about",
+            mistakes,
+        ),
     };
     topics.iter().map(topic).map(Rc::new).collect()
 }

@@ -17,12 +17,22 @@ pub struct Namespace {
 
 impl Namespace {
     pub fn types(reserved: &'static [&'static str]) -> Self {
-        Self::new(naming::type_name, is_type_name, reserved, "give it another Rust name with `rust: OtherName`")
+        Self::new(
+            naming::type_name,
+            is_type_name,
+            reserved,
+            "give it another Rust name with `rust: OtherName`",
+        )
     }
 
     pub fn fields(reserved: &'static [&'static str]) -> Self {
         let is_field_name = |name: &str| naming::field_name(name) == name;
-        Self::new(naming::field_name, is_field_name, reserved, "give it another Rust name with `rust: other_name`")
+        Self::new(
+            naming::field_name,
+            is_field_name,
+            reserved,
+            "give it another Rust name with `rust: other_name`",
+        )
     }
 
     fn new(
@@ -47,18 +57,31 @@ impl Namespace {
     pub fn claim(&mut self, name: &Text, chosen: Option<&Text>, mistakes: &mut Mistakes) -> String {
         let looker = &name.value;
         if looker.is_empty() {
-            mistakes.add(name.span, "a name cannot be empty", "spell it as Looker does, in quotes if it is `null`");
+            mistakes.add(
+                name.span,
+                "a name cannot be empty",
+                "spell it as Looker does, in quotes if it is `null`",
+            );
         }
-        if let Some(Text { value, span }) = chosen.filter(|chosen| !(self.is_valid)(&chosen.value)) {
+        if let Some(Text { value, span }) = chosen.filter(|chosen| !(self.is_valid)(&chosen.value))
+        {
             let fix = format!("write it as `{}`", (self.derive)(value));
             mistakes.add(*span, format!("`{value}` is not a usable Rust name here"), fix);
         }
         let rust = chosen.map_or_else(|| (self.derive)(looker), |chosen| chosen.value.clone());
         let span = chosen.unwrap_or(name).span;
         if self.reserved.contains(&rust.as_str()) {
-            mistakes.add(span, format!("`{looker}` becomes `{rust}` in Rust, a name that this crate uses"), self.fix);
+            mistakes.add(
+                span,
+                format!("`{looker}` becomes `{rust}` in Rust, a name that this crate uses"),
+                self.fix,
+            );
         } else if let Some(earlier) = self.taken.insert(rust.clone(), looker.clone()) {
-            mistakes.add(span, format!("`{earlier}` and `{looker}` both become `{rust}` in Rust"), self.fix);
+            mistakes.add(
+                span,
+                format!("`{earlier}` and `{looker}` both become `{rust}` in Rust"),
+                self.fix,
+            );
         }
         rust
     }

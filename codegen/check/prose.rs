@@ -10,10 +10,18 @@ pub fn prose(text: Option<&Text>) -> Option<String> {
 }
 
 /// Text that `owner` cannot do without.
-pub fn required(owner: &Text, what: &str, text: Option<&Text>, fix: &str, mistakes: &mut Mistakes) -> String {
+pub fn required(
+    owner: &Text,
+    what: &str,
+    text: Option<&Text>,
+    fix: &str,
+    mistakes: &mut Mistakes,
+) -> String {
     prose(text).unwrap_or_else(|| {
         match text {
-            Some(text) => mistakes.add(text.span, format!("the {what} of `{}` is empty", owner.value), fix),
+            Some(text) => {
+                mistakes.add(text.span, format!("the {what} of `{}` is empty", owner.value), fix)
+            }
             None => mistakes.add(owner.span, format!("`{}` has no {what}", owner.value), fix),
         }
         String::new()

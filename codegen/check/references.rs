@@ -15,7 +15,8 @@ pub fn check(
     let (Some(attribute), Some(to), true) =
         (&written.attribute, &written.to, written.when.is_some() != written.is.is_empty())
     else {
-        let fix = "write `{attribute: a, to: SomeId}`, and add `when: b, is: [x, y]` if it does not always hold";
+        let fix = "write `{attribute: a, to: SomeId}`, and add `when: b, is: [x, y]` if it does \
+            not always hold";
         mistakes.add(written.span, "this entry of `refers` is incomplete", fix);
         return None;
     };
@@ -41,9 +42,15 @@ pub fn check(
 
 /// The position of an attribute that holds one piece of text.
 fn textual(name: &Text, attributes: &[Attribute], mistakes: &mut Mistakes) -> Option<usize> {
-    let Some(position) = attributes.iter().position(|attribute| attribute.name == name.value) else {
+    let Some(position) = attributes.iter().position(|attribute| attribute.name == name.value)
+    else {
         let known = attributes.iter().map(|attribute| attribute.name.as_str());
-        mistakes.add_unknown(name.span, ("attribute", &name.value), known, "name an attribute of this event");
+        mistakes.add_unknown(
+            name.span,
+            ("attribute", &name.value),
+            known,
+            "name an attribute of this event",
+        );
         return None;
     };
     let ty = &attributes[position].ty;

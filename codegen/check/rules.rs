@@ -30,29 +30,44 @@ const NOT_BEFORE: Demand = Demand {
 pub fn check(specs: &[spec::Attribute], attributes: &mut [Attribute], mistakes: &mut Mistakes) {
     for (own, spec) in specs.iter().enumerate() {
         let mut resolve = |demand: &Demand, name: &Text| {
-            let Some(other) = attributes.iter().position(|attribute| attribute.name == name.value) else {
+            let Some(other) = attributes.iter().position(|attribute| attribute.name == name.value)
+            else {
                 let known = attributes.iter().map(|attribute| attribute.name.as_str());
-                mistakes.add_unknown(name.span, ("attribute", &name.value), known, "name an attribute of this event");
+                mistakes.add_unknown(
+                    name.span,
+                    ("attribute", &name.value),
+                    known,
+                    "name an attribute of this event",
+                );
                 return None;
             };
             let (own_type, other_type) = (&attributes[own].ty, &attributes[other].ty);
             if own == other {
-                mistakes.add(name.span, format!("`{}` is compared with itself", name.value), "name another attribute");
+                mistakes.add(
+                    name.span,
+                    format!("`{}` is compared with itself", name.value),
+                    "name another attribute",
+                );
             } else if (demand.fits)(own_type, other_type) {
                 return Some(other);
             } else if is_resolved(spec, own_type) && is_resolved(&specs[other], other_type) {
-                let cause = format!("`{}` cannot compare `{own_type}` with `{other_type}`", demand.key);
+                let cause =
+                    format!("`{}` cannot compare `{own_type}` with `{other_type}`", demand.key);
                 mistakes.add(name.span, cause, format!("use it on {}", demand.needs));
             }
             None
         };
 
-        let terms: Vec<Option<usize>> = spec.at_least.iter().map(|name| resolve(&AT_LEAST, name)).collect();
+        let terms: Vec<Option<usize>> =
+            spec.at_least.iter().map(|name| resolve(&AT_LEAST, name)).collect();
         let terms: Option<Vec<usize>> = terms.into_iter().collect();
         let rules = [
             terms.filter(|terms| !terms.is_empty()).map(Rule::AtLeast),
             spec.among.as_ref().and_then(|name| resolve(&AMONG, name)).map(Rule::Among),
-            spec.not_before.as_ref().and_then(|name| resolve(&NOT_BEFORE, name)).map(Rule::NotBefore),
+            spec.not_before
+                .as_ref()
+                .and_then(|name| resolve(&NOT_BEFORE, name))
+                .map(Rule::NotBefore),
         ];
         attributes[own].rules = rules.into_iter().flatten().collect();
     }

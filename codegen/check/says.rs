@@ -7,12 +7,18 @@ use crate::codegen::says::{self, Piece};
 use crate::codegen::spec::Text;
 
 /// `parts` are those of the event's name. Gives the sentence if it is sound.
-pub fn check(written: &Text, attributes: &[Attribute], parts: &[Name], mistakes: &mut Mistakes) -> Option<String> {
+pub fn check(
+    written: &Text,
+    attributes: &[Attribute],
+    parts: &[Name],
+    mistakes: &mut Mistakes,
+) -> Option<String> {
     let sentence = prose(Some(written))?;
     let is_sound = match says::parse(&sentence) {
         Ok(pieces) => Scope { written, attributes, parts }.check(&pieces, mistakes),
         Err(problem) => {
-            let fix = "write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace";
+            let fix = "write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and \
+                `{{` for a brace";
             mistakes.add(written.span, format!("`says` {problem}"), fix);
             false
         }
@@ -34,7 +40,8 @@ impl Scope<'_> {
                 Piece::Words(words) => !words.is_empty(),
                 Piece::Value(name) => self.check_name(name, mistakes),
                 Piece::Choice { name, if_true, if_false } => {
-                    self.check_name(name, mistakes) && self.check_choice(name, [if_true, if_false], mistakes)
+                    self.check_name(name, mistakes)
+                        && self.check_choice(name, [if_true, if_false], mistakes)
                 }
                 Piece::Optional(inner) => self.check(inner, mistakes),
             };
@@ -43,14 +50,15 @@ impl Scope<'_> {
     }
 
     fn attribute(&self, name: &str) -> Option<&Attribute> {
-        self.attributes
-            .iter()
-            .find(|attribute| attribute.name == name || attribute.aliases.iter().any(|alias| alias == name))
+        self.attributes.iter().find(|attribute| {
+            attribute.name == name || attribute.aliases.iter().any(|alias| alias == name)
+        })
     }
 
     fn check_name(&self, name: &str, mistakes: &mut Mistakes) -> bool {
         let own = self.attributes.iter().map(|attribute| attribute.name.as_str());
-        let known: Vec<&str> = own.chain(self.parts.iter().map(|part| part.looker.as_str())).collect();
+        let known: Vec<&str> =
+            own.chain(self.parts.iter().map(|part| part.looker.as_str())).collect();
         let is_known = known.contains(&name) || self.attribute(name).is_some();
         if !is_known {
             let otherwise = match known.as_slice() {
@@ -66,7 +74,10 @@ impl Scope<'_> {
         let flag = Type { item: Scalar::Bool, is_list: false };
         let is_flag = self.attribute(name).is_some_and(|attribute| attribute.ty == flag);
         if !is_flag {
-            let cause = format!("`{name}` is no `bool`, so it cannot choose between `{}`", sides.join("` and `"));
+            let cause = format!(
+                "`{name}` is no `bool`, so it cannot choose between `{}`",
+                sides.join("` and `")
+            );
             mistakes.add(self.written.span, cause, format!("write `{{{name}}}`"));
         }
         is_flag

@@ -1,6 +1,7 @@
 //! Names each event's table and each attribute's column.
 //!
-//! A clash is no mistake, since the Rust names may be fine. The later name gets a number: `event_id_2`.
+//! A clash is no mistake, since the Rust names may be fine. The later name gets a number:
+//! `event_id_2`.
 
 use std::collections::HashSet;
 
@@ -30,7 +31,9 @@ fn claim(name: &str, taken: &mut HashSet<String>) -> String {
     let field = naming::field_name(name);
     let plain = field.trim_end_matches('_');
     let numbered = (2_u64..).map(|number| format!("{plain}_{number}"));
-    let free = std::iter::once(plain.to_owned()).chain(numbered).find(|candidate| !taken.contains(candidate));
+    let free = std::iter::once(plain.to_owned())
+        .chain(numbered)
+        .find(|candidate| !taken.contains(candidate));
     let free = free.unwrap_or_default();
     taken.insert(free.clone());
     free

@@ -22,14 +22,16 @@ pub fn check(name: &Text, fields: &mut Namespace, mistakes: &mut Mistakes) -> Op
             mistakes.add(
                 name.span,
                 format!("the name template `{}` {problem}", name.value),
-                "write it like `set_#{id}_to_#{val}`, or add `template: false` if Looker sends exactly this",
+                "write it like `set_#{id}_to_#{val}`, or add `template: false` if Looker sends \
+                 exactly this",
             );
             None
         }
     }
 }
 
-/// The fixed text of an attribute's name, unless that is no sound template. It is then a name like any other.
+/// The fixed text of an attribute's name, unless that is no sound template. It is then a name like
+/// any other.
 pub fn fixed_text(name: &str) -> Option<Vec<String>> {
     split(name).ok().map(|(fixed, _)| fixed.into_iter().map(str::to_owned).collect())
 }
@@ -39,7 +41,9 @@ fn split(name: &str) -> Result<(Vec<&str>, Vec<&str>), &'static str> {
     let mut rest = name;
     while let Some((before, after)) = rest.split_once("#{") {
         let (part, after) = after.split_once('}').ok_or("has a `#{` that is never closed")?;
-        if part.is_empty() || !part.chars().all(|character| character.is_ascii_alphanumeric() || character == '_') {
+        if part.is_empty()
+            || !part.chars().all(|character| character.is_ascii_alphanumeric() || character == '_')
+        {
             return Err("has a part whose name is not letters, digits and `_`");
         }
         if parts.contains(&part) {
@@ -53,5 +57,9 @@ fn split(name: &str) -> Result<(Vec<&str>, Vec<&str>), &'static str> {
         rest = after;
     }
     fixed.push(rest);
-    if fixed.iter().all(|text| text.is_empty()) { Err("would match every name") } else { Ok((fixed, parts)) }
+    if fixed.iter().all(|text| text.is_empty()) {
+        Err("would match every name")
+    } else {
+        Ok((fixed, parts))
+    }
 }

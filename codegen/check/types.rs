@@ -37,7 +37,8 @@ fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -
         noun: prose(ty.called.as_ref()).or(stem.map(|stem| stem.replace('_', " "))),
         subject: stem.unwrap_or(&snake_case).to_owned(),
         rust: names.claim(&ty.name, Some(&ty.name).filter(|_| is_type_name(name)), mistakes),
-        doc: prose(ty.doc.as_ref()).unwrap_or_else(|| "A type that the catalogue does not describe.".to_owned()),
+        doc: prose(ty.doc.as_ref())
+            .unwrap_or_else(|| "A type that the catalogue does not describe.".to_owned()),
         example: example.map(|example| example.value.clone()),
         kind,
     }
@@ -48,7 +49,12 @@ fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {
         (Some(id), None) if id.value == "number" => return TypeKind::NumberId,
         (Some(id), None) if id.value == "text" => {}
         (Some(id), None) => {
-            mistakes.add_unknown(id.span, ("kind of ID", &id.value), ["number", "text"], "write `number` or `text`");
+            mistakes.add_unknown(
+                id.span,
+                ("kind of ID", &id.value),
+                ["number", "text"],
+                "write `number` or `text`",
+            );
         }
         (None, Some(values)) if !values.is_empty() => {
             return TypeKind::Enum { values: enum_values(values, mistakes), open: ty.open };
@@ -63,10 +69,13 @@ fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {
 }
 
 fn enum_values(values: &[spec::EnumValue], mistakes: &mut Mistakes) -> Vec<Name> {
-    let mut names = Namespace::types(&["Other"]).with_fix("write the value as `{name: value, rust: OtherName}`");
+    let mut names = Namespace::types(&["Other"])
+        .with_fix("write the value as `{name: value, rust: OtherName}`");
     let mut checked: Vec<Name> = Vec::new();
     for (position, spec::EnumValue { name, rust }) in values.iter().enumerate() {
-        if let Some(earlier) = values[..position].iter().find(|earlier| earlier.name.value == name.value) {
+        if let Some(earlier) =
+            values[..position].iter().find(|earlier| earlier.name.value == name.value)
+        {
             mistakes.add_given_twice((earlier.name.span, name.span), "value", &name.value);
             continue;
         }
@@ -74,7 +83,10 @@ fn enum_values(values: &[spec::EnumValue], mistakes: &mut Mistakes) -> Vec<Name>
             let cause = format!("`{}` is read as no value at all", name.value);
             mistakes.add(name.span, cause, "remove it, and mark the attribute `optional: true`");
         }
-        checked.push(Name { looker: name.value.clone(), rust: names.claim(name, rust.as_ref(), mistakes) });
+        checked.push(Name {
+            looker: name.value.clone(),
+            rust: names.claim(name, rust.as_ref(), mistakes),
+        });
     }
     checked
 }
@@ -87,14 +99,24 @@ pub fn resolve(written: &Text, types: &[Rc<NamedType>], mistakes: &mut Mistakes)
         return Some(Type { item, is_list: inner.is_some() });
     }
     if inner.is_some() && name.starts_with("list<") {
-        mistakes.add(written.span, "a list cannot hold lists", "use `text`, which keeps the value as it comes");
+        mistakes.add(
+            written.span,
+            "a list cannot hold lists",
+            "use `text`, which keeps the value as it comes",
+        );
     } else if let Some(fix) = synonyms::fix(&written.value, &known().collect::<Vec<_>>()) {
         mistakes.add(written.span, format!("unknown type `{}`", written.value), fix);
     } else {
         let known: Vec<Scalar> = known().collect();
-        let built_in = known[..Scalar::BUILT_IN.len()].iter().map(Scalar::name).collect::<Vec<_>>().join(", ");
+        let built_in =
+            known[..Scalar::BUILT_IN.len()].iter().map(Scalar::name).collect::<Vec<_>>().join(", ");
         let otherwise = format!("use {built_in} or list<T>, or define it under `types`");
-        mistakes.add_unknown(written.span, ("type", name), known.iter().map(Scalar::name), &otherwise);
+        mistakes.add_unknown(
+            written.span,
+            ("type", name),
+            known.iter().map(Scalar::name),
+            &otherwise,
+        );
     }
     None
 }

@@ -16,7 +16,8 @@ const MOST_RELATED: usize = 6;
 
 /// The page of the `events` module: every event by topic.
 pub fn index(catalogue: &Catalogue) -> TokenStream {
-    let contents: Vec<String> = catalogue.topics.iter().map(|topic| topic_link(topic, "")).collect();
+    let contents: Vec<String> =
+        catalogue.topics.iter().map(|topic| topic_link(topic, "")).collect();
     let mut page = vec![
         "Every event type, by topic.".to_owned(),
         format!(
@@ -29,7 +30,10 @@ pub fn index(catalogue: &Catalogue) -> TokenStream {
         let events = catalogue.events.iter().filter(|event| event.topic == *topic);
         page.push(format!("# {}", heading(topic)));
         page.push(prose(&topic.doc));
-        page.push(table(&["Event", "Trigger"], events.map(|event| vec![link(event), prose(&event.trigger)])));
+        page.push(table(
+            &["Event", "Trigger"],
+            events.map(|event| vec![link(event), prose(&event.trigger)]),
+        ));
     }
     doc(page)
 }
@@ -38,9 +42,18 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
     let topic = topic_link(&event.topic, "crate::events");
     let mut page = vec![
         prose(&event.trigger),
-        format!("Looker name: {}. Topic: {topic}. Table: {}.", code(&event.name), code(&event.table)),
+        format!(
+            "Looker name: {}. Topic: {topic}. Table: {}.",
+            code(&event.name),
+            code(&event.table)
+        ),
     ];
-    page.extend(event.says.as_deref().map(|says| format!("Its [sentence](crate::Event::sentence): {}", code(says))));
+    page.extend(
+        event
+            .says
+            .as_deref()
+            .map(|says| format!("Its [sentence](crate::Event::sentence): {}", code(says))),
+    );
     page.extend(event.known_from.as_deref().map(known_from));
     page.extend(event.note.as_deref().map(prose));
 
@@ -91,7 +104,8 @@ fn condition(reference: &Reference, event: &Event) -> String {
 }
 
 fn row(attribute: &Attribute) -> Vec<String> {
-    let names: Vec<String> = [&attribute.name].into_iter().chain(&attribute.aliases).map(|name| code(name)).collect();
+    let names: Vec<String> =
+        [&attribute.name].into_iter().chain(&attribute.aliases).map(|name| code(name)).collect();
     let unit = match attribute.ty.item {
         Scalar::Seconds => "s",
         Scalar::Milliseconds => "ms",
@@ -103,20 +117,31 @@ fn row(attribute: &Attribute) -> Vec<String> {
         Sensitivity::Secret => "secret",
     });
     let optional = if attribute.optional { "yes" } else { "no" };
-    let cells = [&names.join(" or "), &type_link(&attribute.ty), unit, optional, sensitivity, &prose(&attribute.doc)];
+    let cells = [
+        &names.join(" or "),
+        &type_link(&attribute.ty),
+        unit,
+        optional,
+        sensitivity,
+        &prose(&attribute.doc),
+    ];
     cells.map(str::to_owned).into()
 }
 
 fn rules(attributes: &[Attribute]) -> Vec<String> {
     let demands = |attribute: &Attribute| {
         let equals = attribute.equals.iter().map(|value| format!("always {}", code(value)));
-        let demands = equals.chain(attribute.rules.iter().map(|rule| rule.demand(attributes, code)));
-        demands.map(|demand| format!("- {} is {demand}.", code(&attribute.name))).collect::<Vec<_>>()
+        let demands =
+            equals.chain(attribute.rules.iter().map(|rule| rule.demand(attributes, code)));
+        demands
+            .map(|demand| format!("- {} is {demand}.", code(&attribute.name)))
+            .collect::<Vec<_>>()
     };
     attributes.iter().flat_map(demands).collect()
 }
 
-/// Events of the same topic, those first that share the most words of the name and the most attributes.
+/// Events of the same topic, those first that share the most words of the name and the most
+/// attributes.
 fn related<'a>(event: &Event, catalogue: &'a Catalogue) -> Vec<&'a Event> {
     fn words(event: &Event) -> impl Iterator<Item = &str> {
         event.name.split(['_', '.'])
@@ -153,7 +178,8 @@ pub fn field(attribute: &Attribute) -> TokenStream {
     if super::ident(&attribute.rust) != attribute.rust {
         paragraphs.push(format!("In code, write `r#{}`.", attribute.rust));
     }
-    paragraphs.extend(attribute.columns.first().map(|field| format!("Looker field: {}.", code(field))));
+    paragraphs
+        .extend(attribute.columns.first().map(|field| format!("Looker field: {}.", code(field))));
     paragraphs.extend(attribute.known_from.as_deref().map(known_from));
     doc(paragraphs)
 }
@@ -161,14 +187,22 @@ pub fn field(attribute: &Attribute) -> TokenStream {
 pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
     let carries = |attribute: &Attribute| matches!(&attribute.ty.item, Scalar::Named(named) if named.name == ty.name);
     let names = |attributes: &[Attribute]| {
-        attributes.iter().filter(|own| carries(own)).map(|own| code(&own.name)).collect::<Vec<_>>().join(", ")
+        attributes
+            .iter()
+            .filter(|own| carries(own))
+            .map(|own| code(&own.name))
+            .collect::<Vec<_>>()
+            .join(", ")
     };
     let mut page = vec![prose(&ty.doc)];
     match ty.kind {
-        TypeKind::Enum { open: true, .. } => {
-            page.push("These values are examples or likely spellings. Others are kept, with no finding.".to_owned())
+        TypeKind::Enum { open: true, .. } => page.push(
+            "These values are examples or likely spellings. Others are kept, with no finding."
+                .to_owned(),
+        ),
+        TypeKind::Enum { open: false, .. } => {
+            page.push("Any other value is kept, with a warning.".to_owned())
         }
-        TypeKind::Enum { open: false, .. } => page.push("Any other value is kept, with a warning.".to_owned()),
         TypeKind::NumberId | TypeKind::TextId => {}
     }
     let mut rows = Vec::new();
@@ -191,7 +225,11 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
             "[`Event::mentions`](crate::Event::mentions) and {} look in all of these.",
             code(&format!("--about {}=...", ty.subject))
         );
-        page.extend(["# Events that carry it".to_owned(), search, table(&["Event", "Attribute"], rows)]);
+        page.extend([
+            "# Events that carry it".to_owned(),
+            search,
+            table(&["Event", "Attribute"], rows),
+        ]);
     }
     doc(page)
 }
@@ -201,8 +239,10 @@ pub fn link(event: &Event) -> String {
 }
 
 fn listing(events: Vec<&Event>) -> String {
-    let lines: Vec<String> =
-        events.iter().map(|event| format!("- {}: {}", link(event), prose(&event.trigger))).collect();
+    let lines: Vec<String> = events
+        .iter()
+        .map(|event| format!("- {}: {}", link(event), prose(&event.trigger)))
+        .collect();
     lines.join("\n")
 }
 

@@ -24,10 +24,12 @@ fn payload(variants: &[Ident], docs: &[TokenStream]) -> TokenStream {
     quote! {
         /// An event's type, with the attributes of that type.
         ///
-        /// Match on it, or pick out one type with [`Event::get`]. The structs are boxed to keep [`Event`] small.
+        /// Match on it, or pick out one type with [`Event::get`]. The structs are boxed to keep
+        /// [`Event`] small.
         ///
-        /// Through serde it is `{"name": ..., "attributes": {...}}`, and each struct is its `attributes` alone. Neither
-        /// has room for `extra`, so a value that does not fit is an error. To keep events, store the whole [`Event`].
+        /// Through serde it is `{"name": ..., "attributes": {...}}`, and each struct is its
+        /// `attributes` alone. Neither has room for `extra`, so a value that does not fit is an
+        /// error. To keep events, store the whole [`Event`].
         #[derive(Clone, PartialEq)]
         #[non_exhaustive]
         pub enum Payload {
@@ -80,7 +82,8 @@ fn kind(catalogue: &Catalogue, variants: &[Ident], docs: &[TokenStream]) -> Toke
         /// }
         /// ```
         ///
-        /// The order and the numbering of the variants change between releases. Store the name instead.
+        /// The order and the numbering of the variants change between releases. Store the name
+        /// instead.
         #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum EventKind {

@@ -1,4 +1,5 @@
-//! What `Event` and the event structs have alike: optional fields, their setters, and access by position.
+//! What `Event` and the event structs have alike: optional fields, their setters, and access by
+//! position.
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -21,7 +22,8 @@ impl Field {
     }
 
     pub fn template_part(part: &Name) -> Self {
-        let doc = markdown::doc([format!("What stands for `#{{{}}}` in the event's name.", part.looker)]);
+        let doc =
+            markdown::doc([format!("What stands for `#{{{}}}` in the event's name.", part.looker)]);
         Self::new(&part.rust, Type { item: Scalar::Text, is_list: false }, doc)
     }
 
@@ -40,14 +42,16 @@ impl Field {
         let Self { name, setter, .. } = self;
         let item = rust_type(&self.ty.item);
         // With `impl Into<u64>`, a bare `3` would not infer.
-        let is_exact = matches!(self.ty.item, Scalar::Bool | Scalar::Integer | Scalar::Count | Scalar::Number);
+        let is_exact =
+            matches!(self.ty.item, Scalar::Bool | Scalar::Integer | Scalar::Count | Scalar::Number);
         let accepted = if is_exact { item } else { quote!(impl ::std::convert::Into<#item>) };
         let (parameter, value) = match (self.ty.is_list, is_exact) {
             (false, true) => (accepted, quote!(value)),
             (false, false) => (accepted, quote!(value.into())),
-            (true, _) => {
-                (quote!(impl ::std::iter::IntoIterator<Item = #accepted>), quote!(crate::value::slot::list(value)))
-            }
+            (true, _) => (
+                quote!(impl ::std::iter::IntoIterator<Item = #accepted>),
+                quote!(crate::value::slot::list(value)),
+            ),
         };
         let doc = format!(" Sets `{}`.", name.to_string().trim_start_matches("r#"));
         quote! {
@@ -64,7 +68,8 @@ impl Field {
 
 /// Implements `Fields`, numbering them from `first`.
 pub fn slots(owner: &Ident, fields: &[Field], first: usize) -> TokenStream {
-    let positions: Vec<Literal> = (first..first + fields.len()).map(Literal::usize_unsuffixed).collect();
+    let positions: Vec<Literal> =
+        (first..first + fields.len()).map(Literal::usize_unsuffixed).collect();
     let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
     let methods = (!fields.is_empty()).then(|| {
         quote! {

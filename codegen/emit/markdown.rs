@@ -13,13 +13,16 @@ pub fn prose(text: &str) -> String {
     if !is_paired {
         return plain(&text);
     }
-    let piece = |(position, piece): (usize, &&str)| if position % 2 == 0 { plain(piece) } else { code(piece) };
+    let piece = |(position, piece): (usize, &&str)| {
+        if position % 2 == 0 { plain(piece) } else { code(piece) }
+    };
     pieces.iter().enumerate().map(piece).collect()
 }
 
 fn plain(text: &str) -> String {
     let word = |word: &str| {
-        // rustdoc warns of a bare URL however it is escaped. A space keeps it apart from code beside it.
+        // rustdoc warns of a bare URL however it is escaped. A space keeps it apart from code
+        // beside it.
         if word.contains("://") {
             return format!(" {} ", code(word));
         }
@@ -27,7 +30,8 @@ fn plain(text: &str) -> String {
         let mut escaped = String::with_capacity(word.len());
         for (position, character) in word.char_indices() {
             let is_markup = match character {
-                '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '&' | '#' | '~' | '|' | '{' | '}' | '!' => true,
+                '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '&' | '#' | '~' | '|' | '{'
+                | '}' | '!' => true,
                 '-' | '+' | '=' => position == 0,
                 '.' | ')' => starts_a_list,
                 _ => false,
@@ -53,8 +57,10 @@ pub fn code(text: &str) -> String {
 pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut table = format!("| {} |\n|{}", header.join(" | "), "---|".repeat(header.len()));
     for row in rows {
-        // A table splits at `|` even inside code, and takes off one backslash before anything else is parsed.
-        let cells: Vec<String> = row.iter().map(|cell| cell.replace("\\|", "|").replace('|', "\\|")).collect();
+        // A table splits at `|` even inside code, and takes off one backslash before anything else
+        // is parsed.
+        let cells: Vec<String> =
+            row.iter().map(|cell| cell.replace("\\|", "|").replace('|', "\\|")).collect();
         table += &format!("\n| {} |", cells.join(" | "));
     }
     table
@@ -62,16 +68,19 @@ pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> St
 
 /// Paragraphs of Markdown as doc comments.
 pub fn doc(paragraphs: impl IntoIterator<Item = String>) -> TokenStream {
-    let paragraphs: Vec<String> = paragraphs.into_iter().map(|paragraph| paragraph.trim().to_owned()).collect();
+    let paragraphs: Vec<String> =
+        paragraphs.into_iter().map(|paragraph| paragraph.trim().to_owned()).collect();
     let text = paragraphs.join("\n\n");
-    let lines = text.lines().map(|line| if line.is_empty() { String::new() } else { format!(" {line}") });
+    let lines =
+        text.lines().map(|line| if line.is_empty() { String::new() } else { format!(" {line}") });
     quote!(#(#[doc = #lines])*)
 }
 
 /// Lets rustdoc's search find the item `rust` by its Looker name, where rustdoc allows that name.
 pub fn search_alias(looker: &str, rust: &str) -> Option<TokenStream> {
-    let is_allowed =
-        |character: char| character == ' ' || character.is_ascii_graphic() && !"\"'<>&".contains(character);
+    let is_allowed = |character: char| {
+        character == ' ' || character.is_ascii_graphic() && !"\"'<>&".contains(character)
+    };
     let is_useful = looker != rust && looker.trim() == looker && looker.chars().all(is_allowed);
     is_useful.then(|| quote!(#[doc(alias = #looker)]))
 }

@@ -1,6 +1,7 @@
 //! Model -> Rust source. Nothing here can fail.
 //!
-//! Every path is written in full, because an event or type may be called `Option`, `Box` or `String`.
+//! Every path is written in full, because an event or type may be called `Option`, `Box` or
+//! `String`.
 
 mod docs;
 mod enums;
@@ -44,7 +45,8 @@ pub fn emit(catalogue: &Catalogue) -> String {
         }
     };
     // Should the tokens ever not parse, rustc gives the better message.
-    syn::parse2(tokens.clone()).map_or_else(|_| tokens.to_string(), |file| prettyplease::unparse(&file))
+    syn::parse2(tokens.clone())
+        .map_or_else(|_| tokens.to_string(), |file| prettyplease::unparse(&file))
 }
 
 fn ident(name: &str) -> Ident {
@@ -52,5 +54,9 @@ fn ident(name: &str) -> Ident {
         final fn for gen if impl in let loop macro match mod move mut override priv pub ref return static struct \
         trait true try type typeof unsafe unsized use virtual where while yield";
     let is_keyword = name.len() <= 8 && KEYWORDS.split(' ').any(|keyword| keyword == name);
-    if is_keyword { Ident::new_raw(name, Span::call_site()) } else { Ident::new(name, Span::call_site()) }
+    if is_keyword {
+        Ident::new_raw(name, Span::call_site())
+    } else {
+        Ident::new(name, Span::call_site())
+    }
 }

@@ -12,8 +12,12 @@ pub fn event_type(event: &Event, catalogue: &Catalogue) -> TokenStream {
     let doc = docs::event(event, catalogue);
     let alias = markdown::search_alias(&event.name, &event.rust);
     // The runtime counts on this order: attributes, then the parts of the name.
-    let fields: Vec<Field> =
-        event.attributes.iter().map(Field::attribute).chain(event.parts().iter().map(Field::template_part)).collect();
+    let fields: Vec<Field> = event
+        .attributes
+        .iter()
+        .map(Field::attribute)
+        .chain(event.parts().iter().map(Field::template_part))
+        .collect();
     let declarations = fields.iter().map(Field::declaration);
     let setters = fields.iter().map(Field::setter);
     let setters = (!fields.is_empty()).then(|| quote!(impl #name { #(#setters)* }));
@@ -51,8 +55,9 @@ pub fn event(common: &[Attribute]) -> TokenStream {
             #(#declarations,)*
             /// Which type of event this is, with the attributes of that type.
             pub payload: Payload,
-            /// Values that have no field to go to: those of unknown attributes, those that are not of their type,
-            /// and those that differ from an earlier one. A common attribute goes by its Looker field here.
+            /// Values that have no field to go to: those of unknown attributes, those that are not
+            /// of their type, and those that differ from an earlier one. A common attribute goes by
+            /// its Looker field here.
             pub extra: Vec<crate::Entry>,
             /// The distinct values of the export's other columns, such as `user.email`.
             pub context: Vec<crate::Entry>,

@@ -1,4 +1,5 @@
-//! The catalogue as static data. The runtime's shared logic reads these tables in place of per-event code.
+//! The catalogue as static data. The runtime's shared logic reads these tables in place of
+//! per-event code.
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -46,8 +47,10 @@ fn named_type(ty: &NamedType) -> TokenStream {
 fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
     let Event { name, rust, trigger, table, .. } = event;
     let topic = ident(&event.topic.rust);
-    let attributes =
-        event.attributes.iter().map(|own| attribute(own, &example::cell(own), &event.attributes, catalogue));
+    let attributes = event
+        .attributes
+        .iter()
+        .map(|own| attribute(own, &example::cell(own), &event.attributes, catalogue));
     let template = event.template.as_ref().map(|template| {
         let (fixed, example) = (&template.fixed, event.example_name());
         let (parts, fields): (Vec<_>, Vec<_>) = template.parts.iter().map(|part| (&part.looker, &part.rust)).unzip();
@@ -69,7 +72,8 @@ fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
         event.known_from.as_ref().map(|source| quote!(known_from: Some(#source))),
         (table != name).then(|| quote!(table: Some(#table))),
         template,
-        (!event.attribute_templates.is_empty()).then(|| quote!(attribute_templates: &[#(#attribute_templates),*])),
+        (!event.attribute_templates.is_empty())
+            .then(|| quote!(attribute_templates: &[#(#attribute_templates),*])),
         (!event.references.is_empty()).then(|| quote!(references: &[#(#references),*])),
     ];
     let unusual = unusual.into_iter().flatten();
@@ -83,7 +87,8 @@ fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
 
 fn reference(reference: &Reference, catalogue: &Catalogue) -> TokenStream {
     let attribute = Literal::usize_unsuffixed(reference.attribute);
-    let to = type_of(&Type { item: Scalar::Named(reference.to.clone()), is_list: false }, catalogue);
+    let to =
+        type_of(&Type { item: Scalar::Named(reference.to.clone()), is_list: false }, catalogue);
     let when = reference.when.as_ref().map_or(quote!(None), |(position, values)| {
         let position = Literal::usize_unsuffixed(*position);
         quote!(Some((#position, &[#(#values),*])))
@@ -91,7 +96,12 @@ fn reference(reference: &Reference, catalogue: &Catalogue) -> TokenStream {
     quote!(catalogue::Reference { attribute: #attribute, to: #to, when: #when })
 }
 
-fn attribute(attribute: &Attribute, example: &str, siblings: &[Attribute], catalogue: &Catalogue) -> TokenStream {
+fn attribute(
+    attribute: &Attribute,
+    example: &str,
+    siblings: &[Attribute],
+    catalogue: &Catalogue,
+) -> TokenStream {
     let Attribute { name, rust, doc, column, aliases, columns, .. } = attribute;
     let ty = type_of(&attribute.ty, catalogue);
     let rules = attribute.rules.iter().map(|own| rule(own, siblings));
@@ -129,8 +139,9 @@ fn rule(rule: &Rule, siblings: &[Attribute]) -> TokenStream {
 fn type_of(ty: &Type, catalogue: &Catalogue) -> TokenStream {
     let item = match &ty.item {
         Scalar::Named(named) => {
-            let position =
-                Literal::usize_unsuffixed(catalogue.types.iter().take_while(|ty| ty.name != named.name).count());
+            let position = Literal::usize_unsuffixed(
+                catalogue.types.iter().take_while(|ty| ty.name != named.name).count(),
+            );
             match named.kind {
                 TypeKind::NumberId => quote!(Type::NumberId(&TYPES[#position])),
                 TypeKind::TextId => quote!(Type::TextId(&TYPES[#position])),

@@ -25,7 +25,9 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
         TypeKind::Enum { values, .. } => {
             let spellings: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
             let variants: Vec<_> = values.iter().map(|value| ident(&value.rust)).collect();
-            let docs = spellings.iter().map(|value| markdown::doc([format!("Spelled {}.", markdown::code(value))]));
+            let docs = spellings
+                .iter()
+                .map(|value| markdown::doc([format!("Spelled {}.", markdown::code(value))]));
             quote! {
                 #doc
                 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,19 +1,30 @@
 //! Reads each kind of entry.
 
-use super::keys::{ATTRIBUTE_KEYS, COMMON_KEYS, EVENT_KEYS, FILE_KEYS, REFERENCE_KEYS, TYPE_KEYS, VALUE_KEYS};
+use super::keys::{
+    ATTRIBUTE_KEYS, COMMON_KEYS, EVENT_KEYS, FILE_KEYS, REFERENCE_KEYS, TYPE_KEYS, VALUE_KEYS,
+};
 use super::record::{Record, list, named, text};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::spec::{Attribute, EnumValue, Event, Example, Reference, Set, Spec, Text, Topic, Type};
+use crate::codegen::spec::{
+    Attribute, EnumValue, Event, Example, Reference, Set, Spec, Text, Topic, Type,
+};
 use crate::codegen::yaml::{Content, Node};
 
 pub fn load(root: &Node, mistakes: &mut Mistakes) -> Spec {
     let mut file = Record::new(root, FILE_KEYS, mistakes);
     Spec {
-        common: file
-            .section("common", "attribute", |name, node, mistakes| attribute(name, node, COMMON_KEYS, mistakes)),
+        common: file.section("common", "attribute", |name, node, mistakes| {
+            attribute(name, node, COMMON_KEYS, mistakes)
+        }),
         types: file.section("types", "type", named_type),
-        topics: file.section("topics", "topic", |name, node, mistakes| Topic { name, doc: text(node, mistakes) }),
-        sets: file.section("sets", "set", |name, node, mistakes| Set { name, attributes: attributes(node, mistakes) }),
+        topics: file.section("topics", "topic", |name, node, mistakes| Topic {
+            name,
+            doc: text(node, mistakes),
+        }),
+        sets: file.section("sets", "set", |name, node, mistakes| Set {
+            name,
+            attributes: attributes(node, mistakes),
+        }),
         events: file.section("events", "event", event),
         retyped: false,
     }
@@ -54,7 +65,9 @@ fn event(name: Text, node: &Node, mistakes: &mut Mistakes) -> Event {
         known_from: record.text("known_from"),
         include: record.texts("include"),
         attributes: record.read("attributes", attributes).unwrap_or_default(),
-        refers: record.read("refers", |node, mistakes| list(node, reference, mistakes)).unwrap_or_default(),
+        refers: record
+            .read("refers", |node, mistakes| list(node, reference, mistakes))
+            .unwrap_or_default(),
     }
 }
 
@@ -71,19 +84,29 @@ fn reference(node: &Node, mistakes: &mut Mistakes) -> Reference {
 }
 
 fn attributes(node: &Node, mistakes: &mut Mistakes) -> Vec<Attribute> {
-    named(node, "attribute", |name, node, mistakes| attribute(name, node, ATTRIBUTE_KEYS, mistakes), mistakes)
+    named(
+        node,
+        "attribute",
+        |name, node, mistakes| attribute(name, node, ATTRIBUTE_KEYS, mistakes),
+        mistakes,
+    )
 }
 
 fn attribute(name: Text, node: &Node, keys: &[&str], mistakes: &mut Mistakes) -> Attribute {
     let bare_type = matches!(node.content, Content::Scalar(_)).then(|| text(node, mistakes));
     if let Some(Text { value, span }) = &bare_type {
-        mistakes.add(*span, "a type needs braces and its key", format!("write `{}: {{type: {value}}}`", name.value));
+        mistakes.add(
+            *span,
+            "a type needs braces and its key",
+            format!("write `{}: {{type: {value}}}`", name.value),
+        );
     }
     let no_keys = Node { span: node.span, content: Content::Null };
     let mut record = Record::new(if bare_type.is_some() { &no_keys } else { node }, keys, mistakes);
     Attribute {
         // With a Rust name, it is plainly meant to be a field.
-        is_template: record.flag("template").unwrap_or(!record.has("rust")) && name.value.contains("#{"),
+        is_template: record.flag("template").unwrap_or(!record.has("rust"))
+            && name.value.contains("#{"),
         name,
         rust: record.text("rust"),
         ty: record.read("type", type_name).or(bare_type),

@@ -3,8 +3,18 @@
 pub const FILE_KEYS: &[&str] = &["common", "types", "topics", "sets", "events"];
 pub const TYPE_KEYS: &[&str] = &["id", "values", "open", "called", "example", "doc"];
 pub const VALUE_KEYS: &[&str] = &["name", "rust"];
-pub const EVENT_KEYS: &[&str] =
-    &["topic", "trigger", "says", "attributes", "include", "refers", "note", "known_from", "rust", "template"];
+pub const EVENT_KEYS: &[&str] = &[
+    "topic",
+    "trigger",
+    "says",
+    "attributes",
+    "include",
+    "refers",
+    "note",
+    "known_from",
+    "rust",
+    "template",
+];
 pub const COMMON_KEYS: &[&str] = &["type", "doc", "columns", "optional", "example"];
 pub const ATTRIBUTE_KEYS: &[&str] = &[
     "type",

@@ -1,6 +1,7 @@
 //! Entries that are right in themselves but stand at the wrong depth, or in a list.
 //!
-//! Each is told by its keys, reported with the move that was meant, and left out, so that it causes no more mistakes.
+//! Each is told by its keys, reported with the move that was meant, and left out, so that it causes
+//! no more mistakes.
 
 use super::keys::{ATTRIBUTE_KEYS, EVENT_KEYS, FILE_KEYS};
 use crate::codegen::mistake::Mistakes;
@@ -18,7 +19,9 @@ fn has_text(node: &Node, key: &str) -> bool {
 
 fn is_event(node: &Node) -> bool {
     !has_text(node, "type")
-        && (has_text(node, "topic") || has_text(node, "trigger") || child(node, "attributes").is_some())
+        && (has_text(node, "topic")
+            || has_text(node, "trigger")
+            || child(node, "attributes").is_some())
 }
 
 fn is_attribute(node: &Node) -> bool {
@@ -26,14 +29,22 @@ fn is_attribute(node: &Node) -> bool {
 }
 
 /// For a key that `parent` may not have. Returns whether it was reported.
-pub fn report_key(key: &Text, value: &Node, keys: &[&str], parent: &Node, mistakes: &mut Mistakes) -> bool {
+pub fn report_key(
+    key: &Text,
+    value: &Node,
+    keys: &[&str],
+    parent: &Node,
+    mistakes: &mut Mistakes,
+) -> bool {
     let name = &key.value;
     let is_slip = || spelling::nearest(name, keys.iter().copied()).is_some();
     let (what, fix) = match keys {
         FILE_KEYS if is_event(value) && child(parent, "events").is_some() => {
             ("event", "indent it, so that it stands under `events:`")
         }
-        FILE_KEYS if is_event(value) => ("event", "add the line `events:` above it, and indent the event under that"),
+        FILE_KEYS if is_event(value) => {
+            ("event", "add the line `events:` above it, and indent the event under that")
+        }
         FILE_KEYS | EVENT_KEYS if is_attribute(value) && !is_slip() => {
             ("attribute", "indent it, so that it stands under its event's `attributes:`")
         }
@@ -59,16 +70,23 @@ pub fn remove_entries(entries: &mut Vec<(&Text, &Node)>, what: &str, mistakes: &
     // Whether the last entry was empty, and so is the one whose keys are not indented.
     let mut is_unindented = false;
     for entry @ (name, value) in entries.drain(..) {
-        let follows_empty = kept.last().is_some_and(|(_, last)| matches!(last.content, Content::Null));
+        let follows_empty =
+            kept.last().is_some_and(|(_, last)| matches!(last.content, Content::Null));
         let (misplaced, fix) = match what {
             "event" | "attribute" if is_own_key(&entry) && is_unindented => continue,
             "event" | "attribute" if is_own_key(&entry) && (follows_empty || what == "event") => {
                 is_unindented = follows_empty && kept.pop().is_some();
-                ("key", format!("indent it and the keys after it, so that they stand under their {what}'s name"))
+                (
+                    "key",
+                    format!(
+                        "indent it and the keys after it, so that they stand under their {what}'s name"
+                    ),
+                )
             }
-            "event" if is_attribute(value) => {
-                ("attribute", "indent it, so that it stands under its event's `attributes:`".to_owned())
-            }
+            "event" if is_attribute(value) => (
+                "attribute",
+                "indent it, so that it stands under its event's `attributes:`".to_owned(),
+            ),
             "attribute" if is_event(value) => {
                 ("event", "move it left, so that it lines up with the other events".to_owned())
             }
@@ -78,7 +96,11 @@ pub fn remove_entries(entries: &mut Vec<(&Text, &Node)>, what: &str, mistakes: &
                 continue;
             }
         };
-        mistakes.add(name.span, format!("the {misplaced} `{}` is at the wrong depth", name.value), fix);
+        mistakes.add(
+            name.span,
+            format!("the {misplaced} `{}` is at the wrong depth", name.value),
+            fix,
+        );
     }
     *entries = kept;
 }
@@ -86,14 +108,22 @@ pub fn remove_entries(entries: &mut Vec<(&Text, &Node)>, what: &str, mistakes: &
 /// For `- name: x` or `- x:` where a map is wanted. Returns whether `node` is such a list.
 pub fn report_list(node: &Node, what: &str, mistakes: &mut Mistakes) -> bool {
     let Content::List(items) = &node.content else { return false };
-    let Some(first @ Node { content: Content::Map(entries), .. }) = items.first() else { return false };
+    let Some(first @ Node { content: Content::Map(entries), .. }) = items.first() else {
+        return false;
+    };
     let Some((key, _)) = entries.first() else { return false };
     let fix = match child(first, "name") {
         Some(Node { content: Content::Scalar(name), .. }) => {
-            format!("write `{name}:` in place of `- name: {name}`, with its other keys indented under it")
+            format!(
+                "write `{name}:` in place of `- name: {name}`, with its other keys indented under it"
+            )
         }
         _ => format!("remove the `- ` before `{}`", key.value),
     };
-    mistakes.add(key.span, format!("each {what} is a key of its own, and not an item of a list"), fix);
+    mistakes.add(
+        key.span,
+        format!("each {what} is a key of its own, and not an item of a list"),
+        fix,
+    );
     true
 }

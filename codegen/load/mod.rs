@@ -1,4 +1,5 @@
-//! YAML tree -> spec. Reports unknown keys, repeated keys and values of the wrong shape, and carries on.
+//! YAML tree -> spec. Reports unknown keys, repeated keys and values of the wrong shape, and
+//! carries on.
 
 mod entries;
 pub mod keys;

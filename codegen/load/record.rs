@@ -19,23 +19,42 @@ impl<'a> Record<'a> {
             let is_known = keys.contains(&key.value.as_str());
             if !is_known && !misplaced::report_key(key, value, keys, node, mistakes) {
                 let otherwise = match value.content {
-                    _ if key.value == "<<" => "merge keys are not applied; share attributes through `sets`".to_owned(),
-                    Content::Null => "inside `{...}` a comma ends the text before it, so quote that text".to_owned(),
+                    _ if key.value == "<<" => {
+                        "merge keys are not applied; share attributes through `sets`".to_owned()
+                    }
+                    Content::Null => {
+                        "inside `{...}` a comma ends the text before it, so quote that text"
+                            .to_owned()
+                    }
                     _ => format!("use one of `{}`", keys.join("`, `")),
                 };
-                mistakes.add_unknown(key.span, ("key", &key.value), keys.iter().copied(), &otherwise);
+                mistakes.add_unknown(
+                    key.span,
+                    ("key", &key.value),
+                    keys.iter().copied(),
+                    &otherwise,
+                );
             }
             is_known
         });
         Self { entries, mistakes }
     }
 
-    pub fn read<T>(&mut self, key: &str, read: impl FnOnce(&Node, &mut Mistakes) -> T) -> Option<T> {
+    pub fn read<T>(
+        &mut self,
+        key: &str,
+        read: impl FnOnce(&Node, &mut Mistakes) -> T,
+    ) -> Option<T> {
         let (_, node) = self.entries.iter().find(|(name, _)| name.value == key)?;
         Some(read(node, self.mistakes))
     }
 
-    pub fn section<T>(&mut self, key: &str, what: &str, read: impl Fn(Text, &Node, &mut Mistakes) -> T) -> Vec<T> {
+    pub fn section<T>(
+        &mut self,
+        key: &str,
+        what: &str,
+        read: impl Fn(Text, &Node, &mut Mistakes) -> T,
+    ) -> Vec<T> {
         self.read(key, |node, mistakes| named(node, what, read, mistakes)).unwrap_or_default()
     }
 
@@ -55,7 +74,11 @@ impl<'a> Record<'a> {
         let flag = self.text(key)?;
         let parsed = flag.value.to_ascii_lowercase().parse().ok();
         if parsed.is_none() {
-            self.mistakes.add(flag.span, format!("`{key}` cannot be `{}`", flag.value), "write `true` or `false`");
+            self.mistakes.add(
+                flag.span,
+                format!("`{key}` cannot be `{}`", flag.value),
+                "write `true` or `false`",
+            );
         }
         parsed
     }
@@ -81,7 +104,11 @@ fn entries<'a>(node: &'a Node, what: &str, mistakes: &mut Mistakes) -> Vec<(&'a 
         Content::Map(entries) => entries.as_slice(),
         Content::Null => &[],
         Content::Scalar(_) | Content::List(_) => {
-            mistakes.add(node.span, "expected `key: value` pairs here", "write them as `{key: value}`, or one a line");
+            mistakes.add(
+                node.span,
+                "expected `key: value` pairs here",
+                "write them as `{key: value}`, or one a line",
+            );
             &[]
         }
     };
@@ -99,7 +126,11 @@ fn entries<'a>(node: &'a Node, what: &str, mistakes: &mut Mistakes) -> Vec<(&'a 
     distinct
 }
 
-pub fn list<T>(node: &Node, read: impl Fn(&Node, &mut Mistakes) -> T, mistakes: &mut Mistakes) -> Vec<T> {
+pub fn list<T>(
+    node: &Node,
+    read: impl Fn(&Node, &mut Mistakes) -> T,
+    mistakes: &mut Mistakes,
+) -> Vec<T> {
     match &node.content {
         Content::List(items) => items.iter().map(|item| read(item, mistakes)).collect(),
         _ => {
@@ -114,7 +145,11 @@ pub fn text(node: &Node, mistakes: &mut Mistakes) -> Text {
         Content::Scalar(value) => value.clone(),
         Content::Null => String::new(),
         Content::List(_) | Content::Map(_) => {
-            mistakes.add(node.span, "expected text here", "quote text that starts with `[` or `{`, or that holds `: `");
+            mistakes.add(
+                node.span,
+                "expected text here",
+                "quote text that starts with `[` or `{`, or that holds `: `",
+            );
             "…".to_owned()
         }
     };

@@ -51,7 +51,8 @@ impl Attribute {
         self.rust_name
     }
 
-    /// The name of its column in a table, such as `external_email`, or `event_user_id` for a common attribute.
+    /// The name of its column in a table, such as `external_email`, or `event_user_id` for a common
+    /// attribute.
     pub fn column_name(&self) -> &'static str {
         self.column.unwrap_or(self.rust_name)
     }
@@ -125,7 +126,8 @@ impl fmt::Display for Sensitivity {
     }
 }
 
-/// How an attribute must relate to others. It displays as what the attribute must be: ``not before `started_at` ``.
+/// How an attribute must relate to others. It displays as what the attribute must be:
+/// ``not before `started_at` ``.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Rule {
     pub(crate) test: Test,

@@ -40,7 +40,8 @@ impl EventInfo {
     };
 }
 
-/// An attribute whose text is an ID of another type too. The numbers are positions among the event's attributes.
+/// An attribute whose text is an ID of another type too. The numbers are positions among the
+/// event's attributes.
 pub(crate) struct Reference {
     pub attribute: usize,
     pub to: Type,

@@ -16,7 +16,8 @@ impl EventKind {
         &EVENTS[self as usize]
     }
 
-    /// The name as Looker spells it. Where names vary, this is their template, with `#{part}` for each gap.
+    /// The name as Looker spells it. Where names vary, this is their template, with `#{part}` for
+    /// each gap.
     pub fn name(self) -> &'static str {
         self.info().name
     }
@@ -36,7 +37,8 @@ impl EventKind {
         self.info().trigger
     }
 
-    /// The pattern of its [sentence](crate::Event::sentence), such as `added {user_id} to {group_id}`.
+    /// The pattern of its [sentence](crate::Event::sentence), such as
+    /// `added {user_id} to {group_id}`.
     pub fn says(self) -> Option<&'static str> {
         self.info().says
     }
@@ -71,12 +73,14 @@ impl EventKind {
         self.attributes().get(self.position(name)?)
     }
 
-    /// Its attributes whose names vary, such as `filter#{name}`. They have no field, and their values are in `extra`.
+    /// Its attributes whose names vary, such as `filter#{name}`. They have no field, and their
+    /// values are in `extra`.
     pub fn attribute_templates(self) -> impl Iterator<Item = &'static Attribute> {
         self.info().attribute_templates.iter().map(|(_, attribute)| attribute)
     }
 
-    /// The one of its [attribute templates](Self::attribute_templates) that `name` fits. An exact name wins.
+    /// The one of its [attribute templates](Self::attribute_templates) that `name` fits. An exact
+    /// name wins.
     pub fn attribute_template(self, name: &str) -> Option<&'static Attribute> {
         let mut templates = self.info().attribute_templates.iter();
         let (_, attribute) = templates.find(|(fixed, _)| template::gaps(fixed, name).is_some())?;
@@ -86,7 +90,8 @@ impl EventKind {
     pub(crate) fn position(self, name: &str) -> Option<usize> {
         let attributes = self.attributes();
         let find = |name: &str| {
-            let by_alias = || attributes.iter().position(|attribute| attribute.aliases.contains(&name));
+            let by_alias =
+                || attributes.iter().position(|attribute| attribute.aliases.contains(&name));
             attributes.iter().position(|attribute| attribute.name == name).or_else(by_alias)
         };
         find(name).or_else(|| find(name.trim()))
@@ -94,7 +99,9 @@ impl EventKind {
 
     /// An exact name wins over a template.
     pub(crate) fn from_name(name: &str) -> Option<Self> {
-        let fits = |kind: &Self| kind.info().template.is_some_and(|template| template.split(name).is_some());
+        let fits = |kind: &Self| {
+            kind.info().template.is_some_and(|template| template.split(name).is_some())
+        };
         Self::from_exact_name(name).or_else(|| Self::TEMPLATES.iter().copied().find(fits))
     }
 
@@ -108,7 +115,8 @@ impl FromStr for EventKind {
     type Err = ParseError;
 
     fn from_str(name: &str) -> Result<Self, ParseError> {
-        Self::from_name(name).ok_or_else(|| ParseError::new("a known event", name, Self::nearest_name(name)))
+        Self::from_name(name)
+            .ok_or_else(|| ParseError::new("a known event", name, Self::nearest_name(name)))
     }
 }
 

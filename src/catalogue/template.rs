@@ -13,7 +13,8 @@ pub(crate) struct Template {
 impl Template {
     /// What fills each gap, or `None` for a gap that is still spelled `#{part}`.
     pub fn split<'a>(&self, name: &'a str) -> Option<Vec<Option<&'a str>>> {
-        let filled = |(value, part): (&'a str, &&str)| (value != placeholder(part)).then_some(value);
+        let filled =
+            |(value, part): (&'a str, &&str)| (value != placeholder(part)).then_some(value);
         Some(gaps(self.fixed, name)?.into_iter().zip(self.parts).map(filled).collect())
     }
 
@@ -23,7 +24,9 @@ impl Template {
         for (position, fixed) in self.fixed.iter().enumerate() {
             name.push_str(fixed);
             if let Some(part) = self.parts.get(position) {
-                name += &value(position).filter(|value| !value.is_empty()).unwrap_or_else(|| placeholder(part));
+                name += &value(position)
+                    .filter(|value| !value.is_empty())
+                    .unwrap_or_else(|| placeholder(part));
             }
         }
         name

@@ -7,9 +7,19 @@ use crate::generated::COMMON;
 use crate::value::slot::Fields;
 use crate::{Entry, Event, EventKind, Payload, REDACTED};
 
-pub(crate) fn event_type(kind: EventKind, fields: &dyn Fields, f: &mut Formatter<'_>) -> fmt::Result {
-    let attributes = kind.attributes().iter().map(|attribute| (attribute.rust_name, attribute.is_secret()));
-    let parts = kind.info().template.map_or(&[][..], |template| template.fields).iter().map(|part| (*part, false));
+pub(crate) fn event_type(
+    kind: EventKind,
+    fields: &dyn Fields,
+    f: &mut Formatter<'_>,
+) -> fmt::Result {
+    let attributes =
+        kind.attributes().iter().map(|attribute| (attribute.rust_name, attribute.is_secret()));
+    let parts = kind
+        .info()
+        .template
+        .map_or(&[][..], |template| template.fields)
+        .iter()
+        .map(|part| (*part, false));
     let mut shown = f.debug_struct(kind.rust_name());
     for (position, (name, is_secret)) in attributes.chain(parts).enumerate() {
         match fields.slot(position) {
@@ -30,7 +40,11 @@ impl Debug for Event {
                 shown.field(attribute.rust_name, &slot);
             }
         }
-        shown.field("payload", &self.payload).field("extra", &self.extra).field("context", &self.context).finish()
+        shown
+            .field("payload", &self.payload)
+            .field("extra", &self.extra)
+            .field("context", &self.context)
+            .finish()
     }
 }
 

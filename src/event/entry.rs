@@ -1,6 +1,7 @@
 //! Text that has no field of its own.
 
-/// A name and its text, in [`Event::extra`](crate::Event::extra) or [`Event::context`](crate::Event::context).
+/// A name and its text, in [`Event::extra`](crate::Event::extra) or
+/// [`Event::context`](crate::Event::context).
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub struct Entry {
@@ -21,7 +22,8 @@ impl Entry {
 pub(crate) fn remove_repeats(entries: &mut Vec<Entry>) {
     if entries.len() > 1 {
         let mut seen = std::collections::HashSet::with_capacity(entries.len());
-        let mut is_first = entries.iter().map(|entry| seen.insert(entry)).collect::<Vec<bool>>().into_iter();
+        let mut is_first =
+            entries.iter().map(|entry| seen.insert(entry)).collect::<Vec<bool>>().into_iter();
         entries.retain(|_| is_first.next().unwrap_or(true));
     }
 }

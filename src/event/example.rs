@@ -14,6 +14,8 @@ impl EventKind {
         for (position, attribute) in COMMON.iter().enumerate() {
             event.add_common(position, attribute.example);
         }
-        self.attributes().iter().fold(event, |event, attribute| event.with_attribute(attribute.name, attribute.example))
+        self.attributes()
+            .iter()
+            .fold(event, |event, attribute| event.with_attribute(attribute.name, attribute.example))
     }
 }

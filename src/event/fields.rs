@@ -25,12 +25,14 @@ impl Event {
         self.kind().map(EventKind::topic)
     }
 
-    /// Whether someone did this while impersonating `user_id`, even if their own ID could not be read.
+    /// Whether someone did this while impersonating `user_id`, even if their own ID could not be
+    /// read.
     ///
     /// Events that begin or end an impersonation need not be marked so themselves.
     pub fn is_sudo(&self) -> bool {
         let field = COMMON[SUDO_USER].looker_field();
-        let is_unread_id = |entry: &Entry| Some(entry.name.as_str()) == field && !text::is_missing(&entry.value);
+        let is_unread_id =
+            |entry: &Entry| Some(entry.name.as_str()) == field && !text::is_missing(&entry.value);
         self.sudo_user_id.is_some() || self.extra.iter().any(is_unread_id)
     }
 
@@ -62,7 +64,11 @@ impl Event {
     pub fn attribute(&self, name: &str) -> Option<Value<'_>> {
         match self.kind().and_then(|kind| kind.position(name)) {
             Some(position) => self.payload.fields().value(position),
-            None => self.extra.iter().find(|entry| entry.name == name).map(|entry| Value::Text(&entry.value)),
+            None => self
+                .extra
+                .iter()
+                .find(|entry| entry.name == name)
+                .map(|entry| Value::Text(&entry.value)),
         }
     }
 
@@ -78,14 +84,21 @@ impl Event {
         self.attribute(name).map(|value| value.to_string()).or_else(|| {
             let kind = self.kind()?;
             let position = kind.position(name)?;
-            Some(self.extra.iter().find(|entry| kind.position(&entry.name) == Some(position))?.value.clone())
+            Some(
+                self.extra
+                    .iter()
+                    .find(|entry| kind.position(&entry.name) == Some(position))?
+                    .value
+                    .clone(),
+            )
         })
     }
 
-    /// The text that was given for an attribute but could not be read as its type, if its field is empty.
+    /// The text that was given for an attribute but could not be read as its type, if its field is
+    /// empty.
     ///
-    /// This tells an attribute that is unreadable from one that is absent. A common attribute goes by its Looker
-    /// field, such as `event.user_id`.
+    /// This tells an attribute that is unreadable from one that is absent. A common attribute goes
+    /// by its Looker field, such as `event.user_id`.
     ///
     /// ```
     /// # use looker_events::{Event, Payload};
@@ -96,18 +109,22 @@ impl Event {
     pub fn unreadable(&self, name: &str) -> Option<&str> {
         let mut extra = self.extra.iter().filter(|entry| !text::is_missing(&entry.value));
         let entry = match COMMON.iter().position(|common| common.looker_field() == Some(name)) {
-            Some(position) => extra.find(|entry| entry.name == name).filter(|_| self.common(position).is_none()),
+            Some(position) => {
+                extra.find(|entry| entry.name == name).filter(|_| self.common(position).is_none())
+            }
             None => {
                 let kind = self.kind()?;
-                let position =
-                    kind.position(name).filter(|position| self.payload.fields().value(*position).is_none())?;
+                let position = kind
+                    .position(name)
+                    .filter(|position| self.payload.fields().value(*position).is_none())?;
                 extra.find(|entry| kind.position(&entry.name) == Some(position))
             }
         };
         entry.map(|entry| entry.value.as_str())
     }
 
-    /// The event's own attributes that have a value, in the catalogue's order and without [`extra`](Self::extra).
+    /// The event's own attributes that have a value, in the catalogue's order and without
+    /// [`extra`](Self::extra).
     pub fn attributes(&self) -> impl Iterator<Item = (&'static Attribute, Value<'_>)> {
         let fields = self.payload.fields();
         let described = self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
@@ -116,7 +133,8 @@ impl Event {
 
     /// Adds an attribute from its text, as a row of an export would.
     ///
-    /// It goes to [`extra`](Self::extra) if it is unknown, is not of its type, or differs from the value already set.
+    /// It goes to [`extra`](Self::extra) if it is unknown, is not of its type, or differs from the
+    /// value already set.
     #[must_use]
     pub fn with_attribute(mut self, name: &str, text: &str) -> Self {
         self.add_attribute(name, text);
@@ -134,13 +152,15 @@ impl Event {
         self.slot(position)?.get()
     }
 
-    /// The one way in for an attribute's text: into its field or else into `extra`, so that nothing is dropped.
+    /// The one way in for an attribute's text: into its field or else into `extra`, so that nothing
+    /// is dropped.
     pub(crate) fn add_text(&mut self, name: &str, text: &str) {
         self.add_text_at(self.kind().and_then(|kind| kind.position(name)), name, text);
     }
 
     pub(crate) fn add_text_at(&mut self, position: Option<usize>, name: &str, text: &str) {
-        let Some(slot) = position.and_then(|position| self.payload.fields_mut().slot_mut(position)) else {
+        let Some(slot) = position.and_then(|position| self.payload.fields_mut().slot_mut(position))
+        else {
             return self.extra.extend((!text.is_empty()).then(|| Entry::new(name, text)));
         };
         if slot.offer(text) {
@@ -155,14 +175,18 @@ impl Event {
         self.extra.push(Entry::new(name, text));
     }
 
-    /// Adds a stored event's text. What a release once kept stays, even if in an export it means "no value".
+    /// Adds a stored event's text. What a release once kept stays, even if in an export it means
+    /// "no value".
     pub(crate) fn add_kept(&mut self, name: &str, text: &str) {
         self.add_kept_at(self.kind().and_then(|kind| kind.position(name)), name, text);
     }
 
     pub(crate) fn add_kept_at(&mut self, position: Option<usize>, name: &str, text: &str) {
         let ty = || Some(self.kind()?.attributes().get(position?)?.ty);
-        if text::is_missing(text) && !text::is_null(text) && ty().is_some_and(|ty| ty.means_no_value(text)) {
+        if text::is_missing(text)
+            && !text::is_null(text)
+            && ty().is_some_and(|ty| ty.means_no_value(text))
+        {
             self.extra.push(Entry::new(name, text));
         } else {
             self.add_text_at(position, name, text);

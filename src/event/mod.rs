@@ -1,4 +1,5 @@
-//! The hand-written half of `Event`. Its fields and their setters are generated from `common` in `events.yaml`.
+//! The hand-written half of `Event`. Its fields and their setters are generated from `common` in
+//! `events.yaml`.
 
 pub(crate) mod debug;
 mod display;

@@ -16,8 +16,8 @@ pub trait EventType: Fields + Clone + Debug + Default + Into<Payload> {
 
 /// An event that the catalogue does not list.
 ///
-/// A later release may give it a type of its own. To test for it for good, use [`Event::name`](crate::Event::name)
-/// and [`Event::attribute`](crate::Event::attribute).
+/// A later release may give it a type of its own. To test for it for good, use
+/// [`Event::name`](crate::Event::name) and [`Event::attribute`](crate::Event::attribute).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct UnknownEvent {
     name: Box<str>,
@@ -39,7 +39,8 @@ impl Fields for UnknownEvent {}
 impl Payload {
     /// The payload of an event called `name`, with no attribute set.
     ///
-    /// A name that the catalogue does not list gives [`Payload::Unknown`]. An empty one cannot be stored.
+    /// A name that the catalogue does not list gives [`Payload::Unknown`]. An empty one cannot be
+    /// stored.
     pub fn from_name(name: &str) -> Self {
         match EventKind::from_name(name) {
             Some(kind) => Self::with_kind(kind, name),
@@ -63,7 +64,9 @@ impl Payload {
             return unknown.name().into();
         }
         let Some(info) = self.kind().map(EventKind::info) else { return Cow::default() };
-        let part = |position| self.fields().value(info.attributes.len() + position).map(|part| part.to_string());
+        let part = |position| {
+            self.fields().value(info.attributes.len() + position).map(|part| part.to_string())
+        };
         info.template.map_or(info.name.into(), |template| template.join(part).into())
     }
 

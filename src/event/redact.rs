@@ -7,10 +7,12 @@ use crate::catalogue::template;
 use crate::{Event, EventKind, REDACTED};
 
 impl Event {
-    /// Masks every [sensitive](crate::catalogue::Sensitivity) attribute, and every value in `extra` and `context`.
+    /// Masks every [sensitive](crate::catalogue::Sensitivity) attribute, and every value in `extra`
+    /// and `context`.
     ///
-    /// Text becomes [`REDACTED`]. A field that cannot hold text, such as an address, is emptied and the mask goes
-    /// to `extra`, so no made-up value can be taken for a real one. Masks raise no finding.
+    /// Text becomes [`REDACTED`]. A field that cannot hold text, such as an address, is emptied and
+    /// the mask goes to `extra`, so no made-up value can be taken for a real one. Masks raise no
+    /// finding.
     ///
     /// ```
     /// # use looker_events::{Entry, EventKind, REDACTED};
@@ -22,7 +24,9 @@ impl Event {
     /// ```
     pub fn redact(&mut self) {
         let extra = std::mem::take(&mut self.extra);
-        for (position, attribute) in self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate() {
+        for (position, attribute) in
+            self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate()
+        {
             if attribute.sensitivity.is_some()
                 && let Some(slot) = self.payload.fields_mut().slot_mut(position)
                 && slot.get().is_some()
@@ -44,7 +48,10 @@ impl Event {
 
 /// The names of the secrets of all events, for text whose own event is unknown or out of reach.
 static SECRET_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    let secrets = EventKind::ALL.iter().flat_map(|kind| kind.attributes()).filter(|attribute| attribute.is_secret());
+    let secrets = EventKind::ALL
+        .iter()
+        .flat_map(|kind| kind.attributes())
+        .filter(|attribute| attribute.is_secret());
     secrets.flat_map(|secret| secret.aliases.iter().copied().chain([secret.name])).collect()
 });
 
@@ -52,9 +59,13 @@ static SECRET_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
 pub(crate) fn secret_named_in(text: &str) -> Option<&'static str> {
     let text = &text.to_ascii_lowercase();
     let is_word = |character: char| character.is_alphanumeric() || character == '_';
-    let stands_alone =
-        |(at, name): (usize, &str)| !text[..at].ends_with(is_word) && !text[at + name.len()..].starts_with(is_word);
-    SECRET_NAMES.iter().copied().find(|name| text.match_indices(&name.to_ascii_lowercase()).any(stands_alone))
+    let stands_alone = |(at, name): (usize, &str)| {
+        !text[..at].ends_with(is_word) && !text[at + name.len()..].starts_with(is_word)
+    };
+    SECRET_NAMES
+        .iter()
+        .copied()
+        .find(|name| text.match_indices(&name.to_ascii_lowercase()).any(stands_alone))
 }
 
 /// Whether an entry of `extra` called `name` could be a secret, whichever event it is in.
@@ -63,5 +74,6 @@ pub(crate) fn is_secret_name(name: &str) -> bool {
         let templates = EventKind::ALL.iter().flat_map(|kind| kind.info().attribute_templates);
         templates.filter(|(_, attribute)| attribute.is_secret()).map(|(fixed, _)| *fixed).collect()
     });
-    secret_named_in(name).is_some() || TEMPLATES.iter().any(|fixed| template::gaps(fixed, name).is_some())
+    secret_named_in(name).is_some()
+        || TEMPLATES.iter().any(|fixed| template::gaps(fixed, name).is_some())
 }

@@ -14,9 +14,11 @@ use crate::{Event, EventKind, REDACTED, Value, printable};
 static PATTERNS: LazyLock<Vec<Option<Vec<Piece<'static>>>>> =
     LazyLock::new(|| EventKind::ALL.iter().map(|kind| says::parse(kind.says()?).ok()).collect());
 
-/// What happened, in words, from [`Event::sentence`]. It displays as its two parts, two spaces apart.
+/// What happened, in words, from [`Event::sentence`]. It displays as its two parts, two spaces
+/// apart.
 ///
-/// It is one line, is safe for a terminal, and holds no secret. The wording may change between releases.
+/// It is one line, is safe for a terminal, and holds no secret. The wording may change between
+/// releases.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sentence {
     words: String,
@@ -37,12 +39,17 @@ impl Sentence {
 
 impl fmt::Display for Sentence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.details.is_empty() { f.pad(&self.words) } else { f.pad(&format!("{}  {}", self.words, self.details)) }
+        if self.details.is_empty() {
+            f.pad(&self.words)
+        } else {
+            f.pad(&format!("{}  {}", self.words, self.details))
+        }
     }
 }
 
 impl Event {
-    /// What happened, in the words of the event's `says`. Without those, it is in the words of its trigger.
+    /// What happened, in the words of the event's `says`. Without those, it is in the words of its
+    /// trigger.
     ///
     /// ```
     /// use looker_events::{Event, events::AddGroupUser};
@@ -61,7 +68,8 @@ impl Event {
 
     /// Who acted: `user 7`, `user 12 as user 7` under sudo, or `no user`.
     ///
-    /// If the export had `user.name` or `user.email`, that follows the account that it describes, which is `user_id`.
+    /// If the export had `user.name` or `user.email`, that follows the account that it describes,
+    /// which is `user_id`.
     pub fn who(&self) -> String {
         let mut who = String::new();
         if self.is_sudo() {
@@ -123,8 +131,13 @@ impl Draft<'_> {
             Piece::Optional(inner) => _ = self.try_pieces(inner),
             Piece::Choice { name, if_true, if_false } => {
                 let position = self.event.kind()?.position(name)?;
-                let flag =
-                    self.event.payload.fields().value(position)?.as_bool().filter(|_| !self.is_secret(position))?;
+                let flag = self
+                    .event
+                    .payload
+                    .fields()
+                    .value(position)?
+                    .as_bool()
+                    .filter(|_| !self.is_secret(position))?;
                 self.push_own(if flag { if_true } else { if_false });
                 self.used.push(position);
             }
@@ -136,14 +149,19 @@ impl Draft<'_> {
         let (event, kind) = (self.event, self.event.kind()?);
         let Some(position) = kind.position(name) else {
             let part = kind.info().template?.parts.iter().position(|part| *part == name)?;
-            push_phrase(&mut self.words, &event.payload.fields().value(kind.attributes().len() + part)?, Type::Text);
+            push_phrase(
+                &mut self.words,
+                &event.payload.fields().value(kind.attributes().len() + part)?,
+                Type::Text,
+            );
             return Some(());
         };
         // A masked address is in `extra`.
         let mask = || event.unreadable(name).filter(|text| *text == REDACTED).map(Value::Text);
         let value = event.payload.fields().value(position).or_else(mask)?;
         let value = if self.is_secret(position) { Value::Text(REDACTED) } else { value };
-        let mut references = kind.info().references.iter().filter(|reference| reference.attribute == position);
+        let mut references =
+            kind.info().references.iter().filter(|reference| reference.attribute == position);
         let reference = references.find(|reference| event.holds(reference) == Some(true));
         push_phrase(
             &mut self.words,
@@ -151,7 +169,8 @@ impl Draft<'_> {
             reference.map_or(kind.attributes()[position].ty, |reference| reference.to),
         );
         self.used.push(position);
-        self.used.extend(reference.and_then(|reference| reference.when).map(|(deciding, _)| deciding));
+        self.used
+            .extend(reference.and_then(|reference| reference.when).map(|(deciding, _)| deciding));
         Some(())
     }
 
@@ -166,12 +185,18 @@ impl Draft<'_> {
 
     /// `Someone made a data agent.` becomes `made a data agent (create_agent)`.
     fn push_trigger(&mut self) {
-        let trigger = self.event.kind().map_or("an event that the catalogue does not list", EventKind::trigger);
+        let trigger = self
+            .event
+            .kind()
+            .map_or("an event that the catalogue does not list", EventKind::trigger);
         let first_sentence = trigger.split(". ").next().unwrap_or_default().trim_end_matches('.');
         let clause = first_sentence.strip_prefix("Someone ").unwrap_or(first_sentence);
-        let is_name = clause.starts_with("Looker") || clause.chars().nth(1).is_some_and(char::is_uppercase);
+        let is_name =
+            clause.starts_with("Looker") || clause.chars().nth(1).is_some_and(char::is_uppercase);
         let mut characters = clause.chars();
-        let initial = characters.next().map(|initial| if is_name { initial } else { initial.to_ascii_lowercase() });
+        let initial = characters
+            .next()
+            .map(|initial| if is_name { initial } else { initial.to_ascii_lowercase() });
         self.push_own(&initial.into_iter().chain(characters).collect::<String>());
         self.words.push_str(" (");
         push_text(&mut self.words, &self.event.name());
@@ -185,13 +210,21 @@ impl Draft<'_> {
     fn details(&self) -> String {
         let (event, mut details) = (self.event, String::new());
         let attributes = event.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
-        for (position, attribute) in attributes.filter(|(position, _)| !self.used.contains(position)) {
+        for (position, attribute) in
+            attributes.filter(|(position, _)| !self.used.contains(position))
+        {
             let Some(value) = event.payload.fields().value(position) else { continue };
-            push_pair(&mut details, attribute.name, &if attribute.is_secret() { Value::Text(REDACTED) } else { value });
+            push_pair(
+                &mut details,
+                attribute.name,
+                &if attribute.is_secret() { Value::Text(REDACTED) } else { value },
+            );
         }
         for entry in &event.extra {
             let position = event.kind().and_then(|kind| kind.position(&entry.name));
-            if entry.value != REDACTED || !position.is_some_and(|position| self.used.contains(&position)) {
+            if entry.value != REDACTED
+                || !position.is_some_and(|position| self.used.contains(&position))
+            {
                 push_pair(
                     &mut details,
                     &entry.name,

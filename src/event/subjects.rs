@@ -20,8 +20,11 @@ impl Seen<'_> {
         if ty.means_no_value(text) {
             return ControlFlow::Continue(());
         }
-        let items = if matches!(ty, Type::List(_)) { list::items(text) } else { Some(vec![text.into()]) };
-        let Some(items) = items.filter(|_| text::trim(text) != REDACTED) else { return visit(Seen::Unreadable) };
+        let items =
+            if matches!(ty, Type::List(_)) { list::items(text) } else { Some(vec![text.into()]) };
+        let Some(items) = items.filter(|_| text::trim(text) != REDACTED) else {
+            return visit(Seen::Unreadable);
+        };
         items.iter().try_for_each(|item| match ty.item().parse(item) {
             Some(value) => visit(Seen::Value(&value)),
             None => visit(Seen::Unreadable),
@@ -30,10 +33,11 @@ impl Seen<'_> {
 }
 
 impl Event {
-    /// Whether any attribute of `subject`'s type has that value: a common one, its own, or an item of a list.
+    /// Whether any attribute of `subject`'s type has that value: a common one, its own, or an item
+    /// of a list.
     ///
-    /// Where the catalogue says so, an attribute of another type counts too, as a dashboard's `ContentId` does.
-    /// The page of each type lists where it is found.
+    /// Where the catalogue says so, an attribute of another type counts too, as a dashboard's
+    /// `ContentId` does. The page of each type lists where it is found.
     ///
     /// ```
     /// use looker_events::types::{DashboardId, LookId, UserId};
@@ -54,7 +58,8 @@ impl Event {
         .is_break()
     }
 
-    /// The distinct values of type `T` that the event [mentions](Self::mentions), the common attributes' first.
+    /// The distinct values of type `T` that the event [mentions](Self::mentions), the common
+    /// attributes' first.
     ///
     /// ```
     /// use looker_events::{Event, events::UpdateRoleUsers, types::UserId};
@@ -75,11 +80,16 @@ impl Event {
     }
 
     /// Shows `visit` every value whose type `is_sought`, until it breaks.
-    pub(crate) fn search(&self, is_sought: &dyn Fn(Type) -> bool, visit: &mut Visit<'_>) -> ControlFlow<()> {
+    pub(crate) fn search(
+        &self,
+        is_sought: &dyn Fn(Type) -> bool,
+        visit: &mut Visit<'_>,
+    ) -> ControlFlow<()> {
         self.search_attributes(&|attribute| is_sought(attribute.ty.item()), visit)?;
         let references = self.kind().map_or(&[][..], |kind| kind.info().references);
         for reference in references.iter().filter(|reference| is_sought(reference.to)) {
-            let text = self.payload.fields().value(reference.attribute).and_then(|value| value.as_str());
+            let text =
+                self.payload.fields().value(reference.attribute).and_then(|value| value.as_str());
             match (text, self.holds(reference)) {
                 (Some(text), Some(true)) => Seen::each_in(text, reference.to, visit)?,
                 (Some(_), None) => visit(Seen::Unreadable)?,
@@ -98,17 +108,29 @@ impl Event {
         let own = self.kind().map_or(&[][..], |kind| kind.attributes());
         let common = COMMON.iter().enumerate().filter(|(_, attribute)| is_sought(attribute));
         let common = common.filter_map(|(position, _)| {
-            if position == ID { Some(Value::Unsigned(self.id.get())) } else { self.common(position) }
+            if position == ID {
+                Some(Value::Unsigned(self.id.get()))
+            } else {
+                self.common(position)
+            }
         });
         let own = own.iter().enumerate().filter(|(_, attribute)| is_sought(attribute));
-        for value in common.chain(own.filter_map(|(position, _)| self.payload.fields().value(position))) {
+        for value in
+            common.chain(own.filter_map(|(position, _)| self.payload.fields().value(position)))
+        {
             for item in value.items() {
-                visit(if *item == Value::Text(REDACTED) { Seen::Unreadable } else { Seen::Value(item) })?;
+                visit(if *item == Value::Text(REDACTED) {
+                    Seen::Unreadable
+                } else {
+                    Seen::Value(item)
+                })?;
             }
         }
         // A second value is as much part of the record as the first.
         for entry in &self.extra {
-            if let Some(attribute) = self.describe(&entry.name).filter(|attribute| is_sought(attribute)) {
+            if let Some(attribute) =
+                self.describe(&entry.name).filter(|attribute| is_sought(attribute))
+            {
                 Seen::each_in(&entry.value, attribute.ty, visit)?;
             }
         }
@@ -117,7 +139,10 @@ impl Event {
 
     /// What the catalogue says of an entry of `extra`.
     fn describe(&self, name: &str) -> Option<&'static Attribute> {
-        let own = || self.kind().and_then(|kind| kind.attribute(name).or_else(|| kind.attribute_template(name)));
+        let own = || {
+            self.kind()
+                .and_then(|kind| kind.attribute(name).or_else(|| kind.attribute_template(name)))
+        };
         COMMON.iter().find(|common| common.looker_field() == Some(name)).or_else(own)
     }
 

@@ -1,4 +1,5 @@
-//! Values as words on a line. A stranger's text is quoted unless it is one plain word, so it cannot pass for ours.
+//! Values as words on a line. A stranger's text is quoted unless it is one plain word, so it cannot
+//! pass for ours.
 
 use std::fmt::Write;
 
@@ -7,8 +8,9 @@ use crate::invisible::is_invisible;
 use crate::{REDACTED, Value};
 
 pub fn push_text(out: &mut String, text: &str) {
-    let is_plain =
-        |character: char| character.is_alphanumeric() && !is_blank(character) || "_-.@/:+".contains(character);
+    let is_plain = |character: char| {
+        character.is_alphanumeric() && !is_blank(character) || "_-.@/:+".contains(character)
+    };
     if text == REDACTED || (!text.is_empty() && text.chars().all(is_plain)) {
         return out.push_str(text);
     }
@@ -19,7 +21,9 @@ pub fn push_text(out: &mut String, text: &str) {
             '"' | '\\' => out.extend(['\\', character]),
             // Two spaces are what parts one column from the next.
             ' ' if !follows_space => out.push(' '),
-            _ if is_invisible(character) || is_blank(character) => _ = write!(out, "\\u{:04x}", u32::from(character)),
+            _ if is_invisible(character) || is_blank(character) => {
+                _ = write!(out, "\\u{:04x}", u32::from(character))
+            }
             _ => out.push(character),
         }
         follows_space = character == ' ';
@@ -45,10 +49,12 @@ pub fn push_phrase(out: &mut String, value: &Value<'_>, ty: Type) {
         (None, _) => {}
         (Some(noun), 0) => out.extend(["no ", noun]),
         (Some(noun), 1) => out.extend([noun, " "]),
-        (Some(noun), _) => match noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o'])) {
-            Some(stem) => out.extend([stem, "ies "]),
-            None => out.extend([noun, "s "]),
-        },
+        (Some(noun), _) => {
+            match noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o'])) {
+                Some(stem) => out.extend([stem, "ies "]),
+                None => out.extend([noun, "s "]),
+            }
+        }
     }
     push_items(out, items, ", ");
     match (ty.item(), value) {

@@ -9,7 +9,8 @@ use super::merge::{Assembled, RunRef, Store};
 use crate::types::EventId;
 use crate::{Event, EventKind, Finding, Location};
 
-/// Enough to make handing out a batch cheap, and few enough that its output stays in the processor's cache.
+/// Enough to make handing out a batch cheap, and few enough that its output stays in the
+/// processor's cache.
 const RUNS_PER_BATCH: usize = 1024;
 
 /// Some consecutive events. See [`Reader::for_each_batch`](super::Reader::for_each_batch).
@@ -23,10 +24,18 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     /// Takes the unreadable rows, and whole events from the start of `runs`.
-    pub(super) fn take(store: &'a Store, runs: &mut &'a [RunRef], unreadable: &mut VecDeque<Finding>) -> Option<Self> {
+    pub(super) fn take(
+        store: &'a Store,
+        runs: &mut &'a [RunRef],
+        unreadable: &mut VecDeque<Finding>,
+    ) -> Option<Self> {
         if !unreadable.is_empty() {
             let rows = unreadable.drain(..unreadable.len().min(RUNS_PER_BATCH));
-            return Some(Self { store, runs: &[], queued: rows.map(Error::unreadable).map(Err).collect() });
+            return Some(Self {
+                store,
+                runs: &[],
+                queued: rows.map(Error::unreadable).map(Err).collect(),
+            });
         }
         let least = runs.len().min(RUNS_PER_BATCH);
         let last_id = runs[..least].last()?.id;
@@ -41,8 +50,10 @@ impl<'a> Iterator for Batch<'a> {
     fn next(&mut self) -> Option<Self::Item> {
         let assembled = self.queued.pop_front().or_else(|| {
             let id = self.runs.first()?.id;
-            let runs = self.runs.split_off(..self.runs.iter().take_while(|run| run.id == id).count())?;
-            Assembled::from_runs(self.store, runs, &mut self.queued).or_else(|| self.queued.pop_front())
+            let runs =
+                self.runs.split_off(..self.runs.iter().take_while(|run| run.id == id).count())?;
+            Assembled::from_runs(self.store, runs, &mut self.queued)
+                .or_else(|| self.queued.pop_front())
         });
         assembled.map(|assembled| assembled.map(Record))
     }
@@ -65,12 +76,14 @@ impl Record<'_> {
         self.0.id.into()
     }
 
-    /// The event's name. An event is built only when it is asked for, so a count or a filter by name is quicker here.
+    /// The event's name. An event is built only when it is asked for, so a count or a filter by
+    /// name is quicker here.
     pub fn name(&self) -> &str {
         self.0.name
     }
 
-    /// Which type of event this is, unless the catalogue does not list it. It is as quick as [`name`](Self::name).
+    /// Which type of event this is, unless the catalogue does not list it. It is as quick as
+    /// [`name`](Self::name).
     pub fn kind(&self) -> Option<EventKind> {
         EventKind::from_name(self.0.name)
     }
@@ -90,8 +103,8 @@ impl Record<'_> {
         self.0.location()
     }
 
-    /// Like [`Event::validate`], with what only the file can tell: locations, duplicate IDs, and that no attribute
-    /// is missing from an export that has no attribute columns.
+    /// Like [`Event::validate`], with what only the file can tell: locations, duplicate IDs, and
+    /// that no attribute is missing from an export that has no attribute columns.
     pub fn findings(&self) -> Vec<Finding> {
         self.0.findings()
     }
@@ -99,6 +112,9 @@ impl Record<'_> {
 
 impl fmt::Debug for Record<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Record").field("event", self.event()).field("location", &self.location()).finish()
+        f.debug_struct("Record")
+            .field("event", self.event())
+            .field("location", &self.location())
+            .finish()
     }
 }

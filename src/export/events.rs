@@ -9,7 +9,8 @@ use super::batch::{Batch, Record};
 use super::merge::{Merge, Ready};
 use crate::{Event, Finding};
 
-/// The events of an export, from [`read`](super::read) or [`Reader::events`](super::Reader::events).
+/// The events of an export, from [`read`](super::read) or
+/// [`Reader::events`](super::Reader::events).
 ///
 /// After an [unreadable row](Error::finding) it goes on. After any other error it ends.
 pub struct Events<'a>(Stream<'a, Event>);
@@ -33,7 +34,8 @@ struct Stream<'a, T> {
 
 impl<'a> Events<'a> {
     pub(super) fn new(merge: Merge<'a>) -> Result<Self, Error> {
-        Stream::new(merge, |record, ready| ready.push_back(record.map(Record::into_event))).map(Self)
+        Stream::new(merge, |record, ready| ready.push_back(record.map(Record::into_event)))
+            .map(Self)
     }
 }
 
@@ -58,7 +60,8 @@ impl<'a, T> Stream<'a, T> {
         while self.ready.is_empty() {
             let merge = self.merge.as_mut()?;
             let mut runs = &self.stretch.runs[self.runs_taken..];
-            if let Some(batch) = Batch::take(merge.store(), &mut runs, &mut self.stretch.unreadable) {
+            if let Some(batch) = Batch::take(merge.store(), &mut runs, &mut self.stretch.unreadable)
+            {
                 batch.for_each(|record| (self.expand)(record, &mut self.ready));
                 self.runs_taken = self.stretch.runs.len() - runs.len();
                 continue;

@@ -1,14 +1,15 @@
-//! Reading and writing exports of Looker's Event and Event Attribute Explores. Needs the `export` feature, which is on
-//! by default.
+//! Reading and writing exports of Looker's Event and Event Attribute Explores. Needs the `export`
+//! feature, which is on by default.
 //!
-//! [`read`] takes one file. A [`Reader`] takes several, or streams, and has the options. The form is told from the
-//! content: CSV with any usual delimiter, each JSON form of the API, JSON Lines, webhook bodies, this crate's stored
-//! JSON, any of these in gzip, and with the `excel` feature `.xlsx`.
+//! [`read`] takes one file. A [`Reader`] takes several, or streams, and has the options. The form
+//! is told from the content: CSV with any usual delimiter, each JSON form of the API, JSON Lines,
+//! webhook bodies, this crate's stored JSON, any of these in gzip, and with the `excel` feature
+//! `.xlsx`.
 //!
 //! # Going on past a bad row
 //!
-//! A row that belongs to no event comes as an [`Error`] with a [finding](Error::finding), and the events follow.
-//! After any other error there is nothing more.
+//! A row that belongs to no event comes as an [`Error`] with a [finding](Error::finding), and the
+//! events follow. After any other error there is nothing more.
 //!
 //! ```
 //! use looker_events::export::Reader;
@@ -26,7 +27,8 @@
 //! # Ok::<(), looker_events::export::Error>(())
 //! ```
 
-// Each of these imports only from those above it. docs/architecture.md follows one row through them.
+// Each of these imports only from those above it. docs/architecture.md follows one row through
+// them.
 mod base;
 
 mod open;
@@ -60,8 +62,8 @@ pub use write::{Format, OutputFile, Writer, csv_cell};
 
 /// The events of one export, in ascending ID. Times without a zone are taken as UTC.
 ///
-/// This is short for `Reader::new().file(path).events()`. To hear that Looker probably cut the export short, use
-/// [`Reader::on_notice`].
+/// This is short for `Reader::new().file(path).events()`. To hear that Looker probably cut the
+/// export short, use [`Reader::on_notice`].
 ///
 /// # Errors
 ///

@@ -16,7 +16,8 @@ use super::open::{Content, Input, Progress, RowsAsJson};
 
 /// Reads one or more exports as one history.
 ///
-/// Files are merged by event ID, and rows that repeat are collapsed. Events come out in ascending ID.
+/// Files are merged by event ID, and rows that repeat are collapsed. Events come out in ascending
+/// ID.
 ///
 /// ```
 /// use looker_events::export::Reader;
@@ -58,7 +59,11 @@ impl<'a> Reader<'a> {
     /// Where inputs disagree on a value, the earlier one fills the field.
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
-        self.inputs.push(Input::named(&path.display().to_string(), self.inputs.len(), Content::Path(path.to_owned())));
+        self.inputs.push(Input::named(
+            &path.display().to_string(),
+            self.inputs.len(),
+            Content::Path(path.to_owned()),
+        ));
         self
     }
 
@@ -67,7 +72,8 @@ impl<'a> Reader<'a> {
         paths.into_iter().fold(self, Self::file)
     }
 
-    /// Adds any other source of bytes, which need not be buffered. `name` stands for it in locations.
+    /// Adds any other source of bytes, which need not be buffered. `name` stands for it in
+    /// locations.
     pub fn stream(mut self, name: &str, bytes: impl Read + Send + 'a) -> Self {
         self.inputs.push(Input::named(name, self.inputs.len(), Content::Stream(Box::new(bytes))));
         self
@@ -75,7 +81,8 @@ impl<'a> Reader<'a> {
 
     /// Adds rows that are already in memory, each as pairs of a column and its text.
     ///
-    /// Columns are named as in any export, and the common ones work too. A location's line is the row's number.
+    /// Columns are named as in any export, and the common ones work too. A location's line is the
+    /// row's number.
     ///
     /// ```
     /// # use looker_events::export::Reader;
@@ -90,7 +97,11 @@ impl<'a> Reader<'a> {
     /// assert_eq!(events[0].actor(), Some(7.into()));
     /// # Ok::<(), looker_events::export::Error>(())
     /// ```
-    pub fn rows<R, C, T>(self, name: &str, rows: impl IntoIterator<Item = R, IntoIter: Send + 'a>) -> Self
+    pub fn rows<R, C, T>(
+        self,
+        name: &str,
+        rows: impl IntoIterator<Item = R, IntoIter: Send + 'a>,
+    ) -> Self
     where
         R: IntoIterator<Item = (C, T)>,
         C: AsRef<str>,
@@ -119,8 +130,8 @@ impl<'a> Reader<'a> {
         self
     }
 
-    /// Streams in constant memory. Every input must be sorted by event ID, all ascending or all descending, and the
-    /// events come out in that order.
+    /// Streams in constant memory. Every input must be sorted by event ID, all ascending or all
+    /// descending, and the events come out in that order.
     pub fn sorted(mut self, is_sorted: bool) -> Self {
         self.options.is_sorted = is_sorted;
         self
@@ -134,7 +145,8 @@ impl<'a> Reader<'a> {
         self
     }
 
-    /// How many bytes of rows may wait in memory. The default is 2 GiB, and a million events take a tenth of that.
+    /// How many bytes of rows may wait in memory. The default is 2 GiB, and a million events take a
+    /// tenth of that.
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.options.max_memory = bytes;
         self
@@ -152,7 +164,8 @@ impl<'a> Reader<'a> {
         self
     }
 
-    /// The events. Unless [`sorted`](Self::sorted) is set, this reads all the input before it returns.
+    /// The events. Unless [`sorted`](Self::sorted) is set, this reads all the input before it
+    /// returns.
     ///
     /// # Errors
     ///
@@ -172,7 +185,8 @@ impl<'a> Reader<'a> {
 
     /// Shares the work on the events among the [`threads`](Self::threads).
     ///
-    /// `work` runs on each batch, on any thread. `collect` gets its results one at a time, in the order of the events.
+    /// `work` runs on each batch, on any thread. `collect` gets its results one at a time, in the
+    /// order of the events.
     ///
     /// ```
     /// # use looker_events::export::{Error, Reader};
@@ -196,7 +210,8 @@ impl<'a> Reader<'a> {
         let mut merge = self.start()?;
         while let Some(mut stretch) = merge.next_ready()? {
             let (store, mut runs) = (merge.store(), stretch.runs.as_slice());
-            let batches = std::iter::from_fn(|| Batch::take(store, &mut runs, &mut stretch.unreadable));
+            let batches =
+                std::iter::from_fn(|| Batch::take(store, &mut runs, &mut stretch.unreadable));
             parallel::in_order(merge.options.threads, batches, &work, &mut collect)?;
         }
         Ok(())
@@ -205,9 +220,12 @@ impl<'a> Reader<'a> {
     fn start(self) -> Result<Merge<'a>, Error> {
         if self.inputs.is_empty() {
             // Or a forgotten argument would look like a clean audit.
-            return Err(
-                Refusal::new(ErrorKind::InvalidOption, "there is nothing to read", "name at least one file").at(None)
-            );
+            return Err(Refusal::new(
+                ErrorKind::InvalidOption,
+                "there is nothing to read",
+                "name at least one file",
+            )
+            .at(None));
         }
         self.options.renames.check().map_err(|refusal| refusal.at(None))?;
         Ok(Merge::new(self.inputs, self.options, self.on_notice, self.progress))
@@ -217,6 +235,9 @@ impl<'a> Reader<'a> {
 impl fmt::Debug for Reader<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let inputs: Vec<&str> = self.inputs.iter().map(|input| &*input.origin.name).collect();
-        f.debug_struct("Reader").field("inputs", &inputs).field("options", &self.options).finish_non_exhaustive()
+        f.debug_struct("Reader")
+            .field("inputs", &inputs)
+            .field("options", &self.options)
+            .finish_non_exhaustive()
     }
 }

@@ -27,7 +27,9 @@ impl Address {
         let text = text.trim();
         let text = if text.contains("://") { text.to_owned() } else { format!("https://{text}") };
         let uri: Uri = text.parse().map_err(|_| refuse("is no web address"))?;
-        let (Some(authority), Some(host)) = (uri.authority(), uri.host()) else { return Err(refuse("names no host")) };
+        let (Some(authority), Some(host)) = (uri.authority(), uri.host()) else {
+            return Err(refuse("names no host"));
+        };
         if authority.as_str().contains('@') || uri.query().is_some() {
             return Err(refuse("has a user's name or a query in it"));
         }
@@ -37,13 +39,17 @@ impl Address {
             "http" if is_loopback(host) => {}
             "http" => {
                 return Err(refuse(
-                    "starts with http://, which would send the secret unencrypted, and is for this machine only",
+                    "starts with http://, which would send the secret unencrypted, and is for \
+                     this machine only",
                 ));
             }
             _ => return Err(refuse("does not start with https://")),
         }
         let path = uri.path().trim_end_matches('/');
-        let path = ["/api/4.0", "/api/3.1", "/api"].iter().find_map(|end| path.strip_suffix(end)).unwrap_or(path);
+        let path = ["/api/4.0", "/api/3.1", "/api"]
+            .iter()
+            .find_map(|end| path.strip_suffix(end))
+            .unwrap_or(path);
         Ok(Self { base: format!("{scheme}://{authority}{path}"), is_encrypted: scheme == "https" })
     }
 

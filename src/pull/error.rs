@@ -33,7 +33,8 @@ pub enum ErrorKind {
     Unavailable,
     /// Looker refused a query, or its reply is not what was asked for.
     Reply,
-    /// Looker's IDs now belong to other events than the archive's: it was restored, or is another instance.
+    /// Looker's IDs now belong to other events than the archive's: it was restored, or is another
+    /// instance.
     OtherHistory,
     /// Another pull is at work in the folder.
     Busy,
@@ -48,10 +49,14 @@ impl Error {
 
     pub(super) fn in_archive(path: &Path, error: &io::Error) -> Self {
         let fix = match error.kind() {
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
+            io::ErrorKind::StorageFull
+            | io::ErrorKind::QuotaExceeded
+            | io::ErrorKind::FileTooLarge => {
                 "free some space and pull again; the archive is as it was"
             }
-            io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput | io::ErrorKind::UnexpectedEof => {
+            io::ErrorKind::InvalidData
+            | io::ErrorKind::InvalidInput
+            | io::ErrorKind::UnexpectedEof => {
                 "restore the file from a backup, or move it out of the folder"
             }
             _ => "check that this is a folder that you may read and write",

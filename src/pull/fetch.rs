@@ -1,7 +1,8 @@
 //! Fetches whole events, a window of IDs at a time.
 //!
-//! A page may be capped or cut and still look whole, so its length proves nothing. Each range is read until a row
-//! comes that is known to be its last: the top event, or the last attribute, which a query of its own has named.
+//! A page may be capped or cut and still look whole, so its length proves nothing. Each range is
+//! read until a row comes that is known to be its last: the top event, or the last attribute, which
+//! a query of its own has named.
 
 use std::ops::RangeInclusive;
 
@@ -30,7 +31,8 @@ pub struct Window {
     pub end: u64,
 }
 
-/// The highest ID that Looker has. Fixed at the start, it lets a pull end while the instance goes on making events.
+/// The highest ID that Looker has. Fixed at the start, it lets a pull end while the instance goes
+/// on making events.
 pub fn top(pace: &mut Pace) -> Result<Option<u64>, Error> {
     let query = Query::descending(Rows::Times, None);
     for _ in 0..EMPTY_PAGES {
@@ -49,9 +51,14 @@ pub fn start_of(moment: Timestamp, top: u64, pace: &mut Pace) -> Result<u64, Err
         let Some(page) = pace.try_query(&query, usize::MAX)? else { continue };
         empty_pages = if page.keys.is_empty() { empty_pages + 1 } else { 0 };
         highest = page.keys.last().map_or(highest, |lowest| lowest.checked_sub(1));
-        // Times rise with IDs, but not strictly. So it stops only at a page that ends in an earlier event.
-        let earlier =
-            page.times.iter().rev().take_while(|created| created.is_some_and(|created| created < moment)).count();
+        // Times rise with IDs, but not strictly. So it stops only at a page that ends in an earlier
+        // event.
+        let earlier = page
+            .times
+            .iter()
+            .rev()
+            .take_while(|created| created.is_some_and(|created| created < moment))
+            .count();
         if earlier > 0 {
             return Ok(page.keys[page.keys.len() - earlier].saturating_add(1));
         }
@@ -59,7 +66,8 @@ pub fn start_of(moment: Timestamp, top: u64, pace: &mut Pace) -> Result<u64, Err
     Ok(0)
 }
 
-/// The first events in `ids`, as many as the pace allows. The last of `ids` is an event that Looker has.
+/// The first events in `ids`, as many as the pace allows. The last of `ids` is an event that Looker
+/// has.
 pub fn window(ids: RangeInclusive<u64>, pace: &mut Pace) -> Result<Window, Error> {
     let mut window = events(ids, pace)?;
     loop {
@@ -78,13 +86,15 @@ fn events(ids: RangeInclusive<u64>, pace: &mut Pace) -> Result<Window, Error> {
     let mut empty_pages = 0;
     // The first event is usually in the archive already, so a window must have more than that.
     while window.ids.len() < pace.events.max(2) {
-        let query = Query { limit: pace.events.max(2), ..Query::ascending(Rows::Events, next..=top) };
+        let query =
+            Query { limit: pace.events.max(2), ..Query::ascending(Rows::Events, next..=top) };
         let in_range = usize::try_from(top - next).map_or(usize::MAX, |gap| gap.saturating_add(1));
         let Some(page) = pace.try_query(&query, in_range)? else { continue };
         let Some(&last) = page.keys.last() else {
             empty_pages += 1;
             if empty_pages == EMPTY_PAGES {
-                let cause = format!("Looker returns no events from {next} on, although it had {top}");
+                let cause =
+                    format!("Looker returns no events from {next} on, although it had {top}");
                 return Err(Error::new(ErrorKind::Unavailable, cause, "pull again"));
             }
             continue;
@@ -103,16 +113,20 @@ fn events(ids: RangeInclusive<u64>, pace: &mut Pace) -> Result<Window, Error> {
 
 /// The attributes of the events `ids`. `None` if those have turned out to be too many at a time.
 fn attributes(ids: &[u64], pace: &mut Pace) -> Result<Option<Vec<Page>>, Error> {
-    let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else { return Ok(Some(Vec::new())) };
+    let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else {
+        return Ok(Some(Vec::new()));
+    };
     let allowed = pace.events;
     let has_shrunk = |pace: &Pace| pace.events < allowed && pace.events < ids.len();
     let mut pages: Vec<Page> = Vec::new();
-    // The key that is known to be the last, once Looker has been asked. It is `None` within if there is no row.
+    // The key that is known to be the last, once Looker has been asked. It is `None` within if
+    // there is no row.
     let mut last_key: Option<Option<u64>> = None;
     let mut empty_pages = 0;
     while !has_shrunk(pace) {
         let Some(goal) = last_key else {
-            let page = pace.try_query(&Query::descending(Rows::Attributes, Some(first..=last)), ids.len())?;
+            let page = pace
+                .try_query(&Query::descending(Rows::Attributes, Some(first..=last)), ids.len())?;
             last_key = page.map(|page| page.keys.first().copied());
             continue;
         };
@@ -121,12 +135,14 @@ fn attributes(ids: &[u64], pace: &mut Pace) -> Result<Option<Vec<Page>>, Error> 
             return Ok(Some(pages));
         }
         let limit = pace.events.saturating_mul(ATTRIBUTES_PER_EVENT);
-        let query = Query { after_attribute, limit, ..Query::ascending(Rows::Attributes, first..=last) };
+        let query =
+            Query { after_attribute, limit, ..Query::ascending(Rows::Attributes, first..=last) };
         let Some(page) = pace.try_query(&query, ids.len())? else { continue };
         if page.keys.is_empty() && goal.is_none() && pages.is_empty() {
             return Ok(Some(pages));
         }
-        // Where the two queries disagree, one was cut or Looker has changed in between. It is asked again.
+        // Where the two queries disagree, one was cut or Looker has changed in between. It is asked
+        // again.
         if page.keys.is_empty() || goal.is_none() {
             last_key = None;
         }
@@ -137,8 +153,9 @@ fn attributes(ids: &[u64], pace: &mut Pace) -> Result<Option<Vec<Page>>, Error> 
             empty_pages = 0;
         }
         if empty_pages > EMPTY_PAGES {
-            let cause =
-                format!("Looker does not return all the attributes that it has for the events {first} to {last}");
+            let cause = format!(
+                "Looker does not return all the attributes that it has for the events {first} to {last}"
+            );
             return Err(Error::new(ErrorKind::Unavailable, cause, "pull again"));
         }
         if pages.iter().map(Page::bytes).sum::<usize>() > MOST_REPLY_BYTES {
@@ -149,21 +166,37 @@ fn attributes(ids: &[u64], pace: &mut Pace) -> Result<Option<Vec<Page>>, Error> 
 }
 
 impl Window {
-    /// Its events in order, through the same reader as any export. `zone` is that of times in attributes.
-    pub fn read(self, zone: &TimeZone) -> Result<impl Iterator<Item = Result<Event, Error>>, Error> {
+    /// Its events in order, through the same reader as any export. `zone` is that of times in
+    /// attributes.
+    pub fn read(
+        self,
+        zone: &TimeZone,
+    ) -> Result<impl Iterator<Item = Result<Event, Error>>, Error> {
         let Self { ids, pages, .. } = self;
-        let reader = pages.into_iter().fold(Reader::new().timezone(zone.clone()), |reader, page| {
-            reader.stream("Looker's reply", page.into_export())
-        });
-        // Rows of an event that came between two queries are left for the next pull, which reads these IDs again.
+        let reader =
+            pages.into_iter().fold(Reader::new().timezone(zone.clone()), |reader, page| {
+                reader.stream("Looker's reply", page.into_export())
+            });
+        // Rows of an event that came between two queries are left for the next pull, which reads
+        // these IDs again.
         let is_wanted = move |event: &Result<Event, export::Error>| {
-            let id = event.as_ref().map_or_else(|error| error.finding()?.event_id(), |event| Some(event.id));
+            let id = event
+                .as_ref()
+                .map_or_else(|error| error.finding()?.event_id(), |event| Some(event.id));
             id.is_none_or(|id| ids.binary_search(&id.get()).is_ok())
         };
-        Ok(reader.events().map_err(unreadable)?.filter(is_wanted).map(|event| event.map_err(unreadable)))
+        Ok(reader
+            .events()
+            .map_err(unreadable)?
+            .filter(is_wanted)
+            .map(|event| event.map_err(unreadable)))
     }
 }
 
 fn unreadable(error: export::Error) -> Error {
-    Error::new(ErrorKind::Reply, error.redacted().to_string(), "nothing of these events was written")
+    Error::new(
+        ErrorKind::Reply,
+        error.redacted().to_string(),
+        "nothing of these events was written",
+    )
 }

@@ -26,10 +26,15 @@ pub fn name(start: u64) -> String {
 }
 
 pub fn start(name: &str) -> Option<u64> {
-    name.strip_prefix(PREFIX)?.strip_suffix(SUFFIX)?.parse().ok().filter(|start| self::name(*start) == name)
+    name.strip_prefix(PREFIX)?
+        .strip_suffix(SUFFIX)?
+        .parse()
+        .ok()
+        .filter(|start| self::name(*start) == name)
 }
 
-/// An event as it is written. A line that does not change is copied to the byte, whichever release wrote it.
+/// An event as it is written. A line that does not change is copied to the byte, whichever release
+/// wrote it.
 pub struct Line {
     pub id: u64,
     pub created: Option<Timestamp>,
@@ -53,7 +58,8 @@ impl Line {
 
     pub fn event(&self) -> io::Result<Event> {
         // serde_json's own message could quote a value.
-        serde_json::from_slice(&self.json).map_err(|_| damaged(format!("event {} cannot be read", self.id)))
+        serde_json::from_slice(&self.json)
+            .map_err(|_| damaged(format!("event {} cannot be read", self.id)))
     }
 
     pub fn landmark(&self) -> Landmark {
@@ -64,13 +70,17 @@ impl Line {
 /// Reads a file, whose IDs must rise within `ids`.
 pub fn read(path: &Path, ids: std::ops::RangeInclusive<u64>) -> io::Result<Vec<Line>> {
     let mut lines: Vec<Line> = Vec::new();
-    for (number, json) in (1..).zip(BufReader::new(MultiGzDecoder::new(File::open(path)?)).split(b'\n')) {
+    for (number, json) in
+        (1..).zip(BufReader::new(MultiGzDecoder::new(File::open(path)?)).split(b'\n'))
+    {
         let mut json = json?;
-        let event: Event =
-            serde_json::from_slice(&json).map_err(|_| damaged(format!("line {number} is no stored event")))?;
+        let event: Event = serde_json::from_slice(&json)
+            .map_err(|_| damaged(format!("line {number} is no stored event")))?;
         let id = event.id.get();
         if !ids.contains(&id) || lines.last().is_some_and(|last| last.id >= id) {
-            return Err(damaged(format!("line {number} has event {id}, which does not belong there")));
+            return Err(damaged(format!(
+                "line {number} has event {id}, which does not belong there"
+            )));
         }
         json.push(b'\n');
         lines.push(Line { id, created: event.created, json: json.into(), has_findings: false });
@@ -80,15 +90,23 @@ pub fn read(path: &Path, ids: std::ops::RangeInclusive<u64>) -> io::Result<Vec<L
 
 /// Makes or replaces a file all at once, and waits until that is on the disk.
 pub fn write(path: &Path, lines: &[Line]) -> io::Result<()> {
-    let mut packer =
-        BufWriter::with_capacity(1 << 16, GzEncoder::new(OutputFile::create(path)?, Compression::new(GZIP_LEVEL)));
+    let mut packer = BufWriter::with_capacity(
+        1 << 16,
+        GzEncoder::new(OutputFile::create(path)?, Compression::new(GZIP_LEVEL)),
+    );
     lines.iter().try_for_each(|line| packer.write_all(&line.json))?;
     let file = packer.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?;
     file.sync()?;
     file.commit()?;
-    // Or a later file could outlive this one in a power cut, and hide the gap. Not every system can sync a folder.
+    // Or a later file could outlive this one in a power cut, and hide the gap. Not every system can
+    // sync a folder.
     match path.parent().filter(|_| cfg!(unix)).map(|folder| File::open(folder)?.sync_all()) {
-        Some(Err(error)) if !matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => {
+        Some(Err(error))
+            if !matches!(
+                error.kind(),
+                io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported
+            ) =>
+        {
             Err(error)
         }
         _ => Ok(()),

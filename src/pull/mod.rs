@@ -1,7 +1,7 @@
 //! Keeps a folder of events up to date from Looker's API. Needs the `pull` feature.
 //!
-//! Looker keeps only its last million events. A [`Pull`] a day keeps them all, each in exactly one file of stored
-//! JSON. [`export::read`](crate::export::read) takes the folder as it is.
+//! Looker keeps only its last million events. A [`Pull`] a day keeps them all, each in exactly one
+//! file of stored JSON. [`export::read`](crate::export::read) takes the folder as it is.
 //!
 //! **This has run against stand-in servers only, and never against a live instance.**
 //!

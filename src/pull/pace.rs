@@ -13,7 +13,8 @@ use super::transport::Setback;
 const TRIES: u32 = 6;
 const LONGEST_WAIT: Duration = Duration::from_secs(300);
 const FEWEST_EVENTS: usize = 4;
-/// A timeout may have been bad luck, so after this many calls that went well, it asks for more again.
+/// A timeout may have been bad luck, so after this many calls that went well, it asks for more
+/// again.
 const CALLS_TO_GROW: u32 = 12;
 
 /// Sends queries until they succeed, or until trying again is of no use.
@@ -34,8 +35,13 @@ impl Pace {
 
     /// One try. `None` means to try again, with [`events`](Self::events) as it now is.
     ///
-    /// `events_in_range` is at most how many events the query covers. A limit above that would not be less.
-    pub fn try_query(&mut self, query: &Query, events_in_range: usize) -> Result<Option<Page>, Error> {
+    /// `events_in_range` is at most how many events the query covers. A limit above that would not
+    /// be less.
+    pub fn try_query(
+        &mut self,
+        query: &Query,
+        events_in_range: usize,
+    ) -> Result<Option<Page>, Error> {
         let (cause, wait, should_shrink) = match self.client.try_query(query) {
             Ok(page) => {
                 self.succeed();
@@ -44,11 +50,17 @@ impl Pace {
             Err(Setback::Final(error)) => return Err(error),
             Err(Setback::TooMuch(cause)) => (cause, None, true),
             // A query that keeps failing may be too large for the database.
-            Err(Setback::Passing(cause, wait)) => (cause, wait, wait.is_none() && self.failures >= 2),
+            Err(Setback::Passing(cause, wait)) => {
+                (cause, wait, wait.is_none() && self.failures >= 2)
+            }
         };
         let has_shrunk = should_shrink && self.shrink(events_in_range);
         // A first timeout needs no wait. It has waited long enough, and the next query is another.
-        if has_shrunk && self.failures == 0 { Ok(None) } else { self.back_off(&cause, wait).map(|()| None) }
+        if has_shrunk && self.failures == 0 {
+            Ok(None)
+        } else {
+            self.back_off(&cause, wait).map(|()| None)
+        }
     }
 
     /// Tries until there is a page, for a query that cannot ask for less.
@@ -72,7 +84,8 @@ impl Pace {
     fn succeed(&mut self) {
         (self.failures, self.successes) = (0, self.successes + 1);
         if self.successes == CALLS_TO_GROW {
-            (self.events, self.successes) = (self.events.saturating_mul(2).min(self.most_events), 0);
+            (self.events, self.successes) =
+                (self.events.saturating_mul(2).min(self.most_events), 0);
         }
     }
 
@@ -85,8 +98,8 @@ impl Pace {
             } else {
                 format!("and asks to wait {} s", wait.as_secs())
             };
-            let fix =
-                "check base_url, its port and the network, or pull again later; the next pull carries on from here";
+            let fix = "check base_url, its port and the network, or pull again later; the next \
+                pull carries on from here";
             return Err(Error::new(ErrorKind::Unavailable, format!("{cause}, {tries}"), fix));
         }
         thread::sleep(wait);

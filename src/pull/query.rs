@@ -1,4 +1,5 @@
-//! The queries that a pull sends. They filter only on IDs, which unlike times are unique and have no zone.
+//! The queries that a pull sends. They filter only on IDs, which unlike times are unique and have
+//! no zone.
 
 use std::ops::RangeInclusive;
 
@@ -15,7 +16,8 @@ pub enum Rows {
     Events,
     /// Only their IDs and times.
     Times,
-    /// The Event Attribute Explore. Its rows have a key of their own, so a page can end within an event.
+    /// The Event Attribute Explore. Its rows have a key of their own, so a page can end within an
+    /// event.
     Attributes,
 }
 
@@ -51,22 +53,28 @@ impl Query {
 
     /// Each field that a row must have, as the names of which any one will do.
     ///
-    /// The user has two, since the event's own field is hidden and the joined one is null for a deleted user.
+    /// The user has two, since the event's own field is hidden and the joined one is null for a
+    /// deleted user.
     pub fn fields(&self) -> Vec<&'static [&'static str]> {
         let fields = match self.rows {
             Rows::Events => (0..COMMON_LEN).collect(),
             Rows::Times => vec![ID, CREATED],
             Rows::Attributes => vec![ID, ROW_NUMBER, ATTRIBUTE_NAME, ATTRIBUTE_VALUE],
         };
-        fields.into_iter().map(|field| if field == USER { headers(field) } else { &headers(field)[..1] }).collect()
+        fields
+            .into_iter()
+            .map(|field| if field == USER { headers(field) } else { &headers(field)[..1] })
+            .collect()
     }
 
     pub fn to_json(&self) -> String {
         let mut filters = serde_json::Map::new();
+        filters.extend(self.events.iter().map(|ids| {
+            (event_id().to_owned(), json!(format!("[{}, {}]", ids.start(), ids.end())))
+        }));
         filters.extend(
-            self.events.iter().map(|ids| (event_id().to_owned(), json!(format!("[{}, {}]", ids.start(), ids.end())))),
+            self.after_attribute.map(|key| (self.key().to_owned(), json!(format!(">{key}")))),
         );
-        filters.extend(self.after_attribute.map(|key| (self.key().to_owned(), json!(format!(">{key}")))));
         let query = json!({
             "model": "system__activity",
             "view": if self.rows == Rows::Attributes { "event_attribute" } else { "event" },

@@ -24,10 +24,16 @@ pub struct Page {
 
 impl Page {
     pub fn check(body: Vec<u8>, query: &Query) -> Result<Self, Setback> {
-        let cut = || Setback::Passing("a result was cut short, or is no list of rows".to_owned(), None);
+        let cut =
+            || Setback::Passing("a result was cut short, or is no list of rows".to_owned(), None);
         let mut json = String::from_utf8(body).map_err(|_| cut())?;
-        let mut checker =
-            Checker { query, fields: query.fields(), keys: Vec::new(), times: Vec::new(), mended: Vec::new() };
+        let mut checker = Checker {
+            query,
+            fields: query.fields(),
+            keys: Vec::new(),
+            times: Vec::new(),
+            mended: Vec::new(),
+        };
         checker.rows(&json).map_err(|_| cut())??;
         let Checker { keys, times, mended, .. } = checker;
         mended.into_iter().rev().for_each(|(place, row)| json.replace_range(place, &row));
@@ -40,7 +46,9 @@ impl Page {
 
     /// The rows for the reader, in a wrapper that states the zone which the query asked for.
     pub fn into_export(self) -> impl Read + Send {
-        Cursor::new(r#"{"timezone": "UTC", "data": "#).chain(Cursor::new(self.json)).chain(Cursor::new("}"))
+        Cursor::new(r#"{"timezone": "UTC", "data": "#)
+            .chain(Cursor::new(self.json))
+            .chain(Cursor::new("}"))
     }
 }
 
@@ -67,7 +75,9 @@ impl Checker<'_> {
             }
             let start = scanner.at;
             object.scan(&mut scanner)?;
-            if let Some(message) = ["looker_error", "message"].into_iter().find_map(|key| cell(&object, key)) {
+            if let Some(message) =
+                ["looker_error", "message"].into_iter().find_map(|key| cell(&object, key))
+            {
                 return Ok(Err(Setback::Passing(format!("the query failed: `{message}`"), None)));
             }
             if !is_list {
@@ -77,10 +87,17 @@ impl Checker<'_> {
                 return Ok(Err(error.into()));
             }
             if std::mem::take(&mut scanner.has_bad_escape) {
-                // The reader would refuse it at every pull. Spelled out, it is kept, and the archive can go on.
-                let members =
-                    object.keys.iter().zip(&object.cells).map(|(key, cell)| (key.to_string(), cell.to_string().into()));
-                self.mended.push((start..scanner.at, serde_json::Value::Object(members.collect()).to_string()));
+                // The reader would refuse it at every pull. Spelled out, it is kept, and the
+                // archive can go on.
+                let members = object
+                    .keys
+                    .iter()
+                    .zip(&object.cells)
+                    .map(|(key, cell)| (key.to_string(), cell.to_string().into()));
+                self.mended.push((
+                    start..scanner.at,
+                    serde_json::Value::Object(members.collect()).to_string(),
+                ));
                 object.forget_row();
             }
             has_more = scanner.has_more(b']')?;
@@ -91,7 +108,8 @@ impl Checker<'_> {
     fn row(&mut self, object: &mut Object<'_>) -> Result<(), Error> {
         let is_absent = |names: &&&[&str]| names.iter().all(|name| cell(object, name).is_none());
         if let Some(names) = self.fields.iter().filter(|_| object.has_new_keys).find(is_absent) {
-            let fix = "check that this instance's System Activity has that field, and that the account may see it";
+            let fix = "check that this instance's System Activity has that field, and that the \
+                account may see it";
             return Err(Error::new(
                 ErrorKind::Reply,
                 format!("Looker left out the field {}", names.join(" and ")),
@@ -108,14 +126,21 @@ impl Checker<'_> {
         let (event, key) = (id(event_id())?, id(self.query.key())?);
         let is_in_range = self.query.events.as_ref().is_none_or(|ids| ids.contains(&event));
         if !is_in_range || self.query.after_attribute.is_some_and(|after| key <= after) {
-            return Err(unasked(format!("a row of event {event}, which is outside the range that was asked for")));
+            return Err(unasked(format!(
+                "a row of event {event}, which is outside the range that was asked for"
+            )));
         }
-        if self.keys.last().is_some_and(|last| if self.query.is_descending { *last < key } else { *last > key }) {
+        if self
+            .keys
+            .last()
+            .is_some_and(|last| if self.query.is_descending { *last < key } else { *last > key })
+        {
             return Err(unasked(format!("rows that are out of order by {}", self.query.key())));
         }
         self.keys.push(key);
         if self.query.rows == Rows::Times {
-            self.times.push(cell(object, headers(CREATED)[0]).and_then(|text| time::timestamp(text)));
+            self.times
+                .push(cell(object, headers(CREATED)[0]).and_then(|text| time::timestamp(text)));
         }
         Ok(())
     }
@@ -126,6 +151,7 @@ fn cell<'o, 't>(object: &'o Object<'t>, wanted: &str) -> Option<&'o Cow<'t, str>
 }
 
 fn unasked(what: String) -> Error {
-    let fix = "pull again later, and if it stays so, check that no proxy or cache answers in Looker's place";
+    let fix = "pull again later, and if it stays so, check that no proxy or cache answers in \
+        Looker's place";
     Error::new(ErrorKind::Reply, format!("Looker returned {what}"), fix)
 }

@@ -28,7 +28,8 @@ pub struct Report {
     pub percent: u8,
 }
 
-/// A stretch of IDs that Looker pruned before the archive got it. As IDs have gaps, it may have held no event.
+/// A stretch of IDs that Looker pruned before the archive got it. As IDs have gaps, it may have
+/// held no event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Hole {
@@ -60,7 +61,11 @@ impl Report {
 
 impl fmt::Display for Hole {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Looker had already pruned whatever came after {} and before {}", self.after, self.before)
+        write!(
+            f,
+            "Looker had already pruned whatever came after {} and before {}",
+            self.after, self.before
+        )
     }
 }
 

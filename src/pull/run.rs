@@ -22,7 +22,8 @@ const MOST_DISORDER: Duration = Duration::from_secs(24 * 60 * 60);
 
 /// Brings an archive up to date. See the [module](crate::pull) for an example.
 ///
-/// It only ever adds. Stopped or killed at any moment, it leaves an archive from which the next pull carries on.
+/// It only ever adds. Stopped or killed at any moment, it leaves an archive from which the next
+/// pull carries on.
 #[must_use = "nothing happens until `run` is called"]
 pub struct Pull<'a> {
     settings: Settings,
@@ -50,17 +51,20 @@ impl<'a> Pull<'a> {
         }
     }
 
-    /// How long before the archive's newest event to read again, for what came late. The default is two hours.
+    /// How long before the archive's newest event to read again, for what came late. The default is
+    /// two hours.
     pub fn overlap(self, overlap: Duration) -> Self {
         Self { overlap, ..self }
     }
 
-    /// Has a first pull leave out what is older. Once the archive has events, this makes no difference.
+    /// Has a first pull leave out what is older. Once the archive has events, this makes no
+    /// difference.
     pub fn since(self, moment: Timestamp) -> Self {
         Self { since: Some(moment), ..self }
     }
 
-    /// The zone of times in attributes that have none. The default is UTC. An event's own time is always exact.
+    /// The zone of times in attributes that have none. The default is UTC. An event's own time is
+    /// always exact.
     pub fn timezone(self, zone: TimeZone) -> Self {
         Self { zone, ..self }
     }
@@ -72,12 +76,14 @@ impl<'a> Pull<'a> {
         Self { events_per_file: count.max(1), ..self }
     }
 
-    /// How long to wait after a first failure. It doubles with each of the next four. The default is half a second.
+    /// How long to wait after a first failure. It doubles with each of the next four. The default
+    /// is half a second.
     pub fn retry_delay(self, retry_delay: Duration) -> Self {
         Self { retry_delay, ..self }
     }
 
-    /// Hears the report so far: after each file that is written, and of a hole before anything beyond it is.
+    /// Hears the report so far: after each file that is written, and of a hole before anything
+    /// beyond it is.
     pub fn on_progress(self, hear: impl FnMut(&Report) + Send + 'a) -> Self {
         Self { on_progress: Box::new(hear), ..self }
     }
@@ -90,13 +96,18 @@ impl<'a> Pull<'a> {
     pub fn run(mut self) -> Result<Report, Error> {
         let mut archive = Archive::open(&self.folder, self.events_per_file)?;
         let resumed = archive.resume(self.overlap)?;
-        let mut pace =
-            Pace::new(Client::new(self.settings.clone())?, self.events_per_file.saturating_mul(2), self.retry_delay);
+        let mut pace = Pace::new(
+            Client::new(self.settings.clone())?,
+            self.events_per_file.saturating_mul(2),
+            self.retry_delay,
+        );
         let mut report = Report { is_first: archive.newest.is_none(), ..Report::default() };
 
         if let Some(top) = fetch::top(&mut pace)? {
             if let Some(newest) = archive.newest.filter(|newest| newest.id.get() > top) {
-                return Err(other_history(format!("the archive has {newest}, but Looker's highest ID is {top}")));
+                return Err(other_history(format!(
+                    "the archive has {newest}, but Looker's highest ID is {top}"
+                )));
             }
             let start = match (resumed, self.since) {
                 (Some(start), _) => start,
@@ -122,12 +133,14 @@ impl<'a> Pull<'a> {
         loop {
             let window = fetch::window(next..=top, pace)?;
             let end = window.end;
-            let line =
-                |event: Result<_, Error>| Line::new(&event?).map_err(|error| Error::in_archive(&self.folder, &error));
+            let line = |event: Result<_, Error>| {
+                Line::new(&event?).map_err(|error| Error::in_archive(&self.folder, &error))
+            };
             let lines: Vec<Line> = window.read(&self.zone)?.map(line).collect::<Result<_, _>>()?;
 
             let lowest = *lowest.get_or_insert(lines.first().map_or(start, |first| first.id));
-            report.percent = (u128::from(end - lowest) * 100 / u128::from(top - lowest).max(1)) as u8;
+            report.percent =
+                (u128::from(end - lowest) * 100 / u128::from(top - lowest).max(1)) as u8;
             report.queries = pace.client.queries;
             if let Some((newest, first)) = archive.newest.zip(lines.first()) {
                 report.holes.extend(hole(newest, first.landmark())?);
@@ -137,7 +150,8 @@ impl<'a> Pull<'a> {
             if end == top {
                 return Ok(());
             }
-            // The next window begins with this one's last event. Should that be gone, pruning has overtaken the pull.
+            // The next window begins with this one's last event. Should that be gone, pruning has
+            // overtaken the pull.
             next = end;
         }
     }
@@ -148,8 +162,9 @@ fn hole(newest: Landmark, first: Landmark) -> Result<Option<Hole>, Error> {
     if first.id <= newest.id {
         return Ok(None);
     }
-    let is_older =
-        |(ours, theirs): (Timestamp, Timestamp)| theirs.checked_add(MOST_DISORDER).is_ok_and(|latest| latest < ours);
+    let is_older = |(ours, theirs): (Timestamp, Timestamp)| {
+        theirs.checked_add(MOST_DISORDER).is_ok_and(|latest| latest < ours)
+    };
     if newest.created.zip(first.created).is_some_and(is_older) {
         return Err(other_history(format!(
             "Looker's {first} has a higher ID than the archive's {newest}, and is older"

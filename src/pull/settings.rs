@@ -30,7 +30,11 @@ impl Settings {
     /// # Errors
     ///
     /// If `base_url` is no address, or starts with `http://` and is not this machine's.
-    pub fn new(base_url: &str, client_id: impl Into<String>, client_secret: impl Into<String>) -> Result<Self, Error> {
+    pub fn new(
+        base_url: &str,
+        client_id: impl Into<String>,
+        client_secret: impl Into<String>,
+    ) -> Result<Self, Error> {
         let (client_id, client_secret) = (client_id.into(), client_secret.into());
         Ok(Self {
             address: Address::parse(base_url)?,
@@ -41,43 +45,56 @@ impl Settings {
         })
     }
 
-    /// Takes the settings of Looker's SDKs: `base_url`, `client_id`, `client_secret`, `timeout` and `verify_ssl`.
+    /// Takes the settings of Looker's SDKs: `base_url`, `client_id`, `client_secret`, `timeout` and
+    /// `verify_ssl`.
     ///
-    /// Each comes from a variable such as `LOOKERSDK_BASE_URL`, or else from `file`. That is `looker.ini` in the
-    /// working directory unless one is named, and then it may be absent. Its first section is used unless one is named.
+    /// Each comes from a variable such as `LOOKERSDK_BASE_URL`, or else from `file`. That is
+    /// `looker.ini` in the working directory unless one is named, and then it may be absent. Its
+    /// first section is used unless one is named.
     ///
     /// # Errors
     ///
-    /// If a setting is missing or makes no sense, or the file or the section that was named is not there.
+    /// If a setting is missing or makes no sense, or the file or the section that was named is not
+    /// there.
     pub fn load(file: Option<&Path>, section: Option<&str>) -> Result<Self, Error> {
         let path = file.unwrap_or(Path::new(DEFAULT_FILE));
         let keys = read_section(path, file.is_some(), section)?;
         let variable = |key: &str| format!("LOOKERSDK_{}", key.to_ascii_uppercase());
         let get = |key: &str| {
-            let values = [env::var(variable(key)).ok(), keys.get(key).cloned()].into_iter().flatten();
+            let values =
+                [env::var(variable(key)).ok(), keys.get(key).cloned()].into_iter().flatten();
             values.map(|value| ini::unquoted(&value).to_owned()).find(|value| !value.is_empty())
         };
         let require = |key: &str| {
             let fix = format!("set {}, or put {key} in {}", variable(key), path.display());
-            get(key).ok_or_else(|| Error::new(ErrorKind::Settings, format!("{key} is not set"), fix))
+            get(key)
+                .ok_or_else(|| Error::new(ErrorKind::Settings, format!("{key} is not set"), fix))
         };
-        let mut settings = Self::new(&require("base_url")?, require("client_id")?, require("client_secret")?)?;
+        let mut settings =
+            Self::new(&require("base_url")?, require("client_id")?, require("client_secret")?)?;
         if let Some(text) = get("timeout") {
             let seconds = text
                 .parse()
                 .ok()
                 .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
                 .filter(|timeout| !timeout.is_zero());
-            let invalid =
-                || Error::new(ErrorKind::Settings, "timeout is no number of seconds", "write one above 0, such as 120");
+            let invalid = || {
+                Error::new(
+                    ErrorKind::Settings,
+                    "timeout is no number of seconds",
+                    "write one above 0, such as 120",
+                )
+            };
             settings = settings.timeout(seconds.ok_or_else(invalid)?);
         }
         match get("verify_ssl").map(|flag| flag.to_ascii_lowercase()).as_deref() {
             None | Some("true" | "t" | "yes" | "y" | "1") => Ok(settings),
             Some("false" | "f" | "no" | "n" | "0") => Ok(settings.verify_certificates(false)),
-            Some(_) => {
-                Err(Error::new(ErrorKind::Settings, "verify_ssl is neither true nor false", "write one of those"))
-            }
+            Some(_) => Err(Error::new(
+                ErrorKind::Settings,
+                "verify_ssl is neither true nor false",
+                "write one of those",
+            )),
         }
     }
 
@@ -87,7 +104,8 @@ impl Settings {
         Self { timeout: timeout.min(LONGEST_TIMEOUT), ..self }
     }
 
-    /// Whether the server must have a certificate that the system trusts. Without that, anyone on the way can take the key.
+    /// Whether the server must have a certificate that the system trusts. Without that, anyone on
+    /// the way can take the key.
     #[must_use]
     pub fn verify_certificates(self, verifies_certificates: bool) -> Self {
         Self { verifies_certificates, ..self }
@@ -99,13 +117,25 @@ impl Settings {
     }
 }
 
-fn read_section(path: &Path, must_exist: bool, section: Option<&str>) -> Result<HashMap<String, String>, Error> {
-    let refuse =
-        |cause: String, fix: String| Error::new(ErrorKind::Settings, format!("{}: {cause}", path.display()), fix);
+fn read_section(
+    path: &Path,
+    must_exist: bool,
+    section: Option<&str>,
+) -> Result<HashMap<String, String>, Error> {
+    let refuse = |cause: String, fix: String| {
+        Error::new(ErrorKind::Settings, format!("{}: {cause}", path.display()), fix)
+    };
     let text = match fs::read_to_string(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound && !must_exist && section.is_none() => String::new(),
+        Err(error)
+            if error.kind() == io::ErrorKind::NotFound && !must_exist && section.is_none() =>
+        {
+            String::new()
+        }
         text => text.map_err(|error| {
-            refuse(error.to_string(), "name a UTF-8 file that you may read with --config".to_owned())
+            refuse(
+                error.to_string(),
+                "name a UTF-8 file that you may read with --config".to_owned(),
+            )
         })?,
     };
     ini::section(&text, section).map_err(|names| {

@@ -47,7 +47,10 @@ impl From<Error> for Setback {
 impl Transport {
     pub fn new(settings: &Settings) -> Result<Self, Error> {
         let is_encrypted = settings.address.is_encrypted;
-        #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but aws-lc is far more to build")]
+        #[allow(
+            deprecated,
+            reason = "ring lacks post-quantum key exchange, but aws-lc is far more to build"
+        )]
         let cryptography = Arc::new(rustls::crypto::ring::default_provider());
         let tls = TlsConfig::builder()
             .unversioned_rustls_crypto_provider(cryptography)
@@ -62,7 +65,8 @@ impl Transport {
             .http_status_as_error(false)
             .timeout_connect(Some(CONNECT_TIMEOUT))
             .timeout_global(Some(settings.timeout))
-            // Between calls there is time enough for a server to drop an idle connection, which would cost a call.
+            // Between calls there is time enough for a server to drop an idle connection, which
+            // would cost a call.
             .max_idle_connections(0)
             .user_agent(concat!("looker-events/", env!("CARGO_PKG_VERSION")));
         Ok(Self { agent: config.build().new_agent(), base: settings.address.base.clone() })
@@ -89,11 +93,19 @@ impl Transport {
 
     fn receive(&self, response: Result<Response<Body>, ureq::Error>) -> Result<Answer, Setback> {
         let response = response.map_err(|error| self.setback(error))?;
-        let retry_after = response.headers().get("Retry-After").and_then(|header| waiting_time(header.to_str().ok()?));
+        let retry_after = response
+            .headers()
+            .get("Retry-After")
+            .and_then(|header| waiting_time(header.to_str().ok()?));
         let (status, mut body) = (response.status().as_u16(), Vec::new());
         let mut reader = response.into_body().into_reader().take(MOST_REPLY_BYTES as u64);
-        if reader.read_to_end(&mut body).map_err(|error| self.setback(error.into()))? == MOST_REPLY_BYTES {
-            return Err(Setback::TooMuch(format!("a reply is larger than {} MiB", MOST_REPLY_BYTES >> 20)));
+        if reader.read_to_end(&mut body).map_err(|error| self.setback(error.into()))?
+            == MOST_REPLY_BYTES
+        {
+            return Err(Setback::TooMuch(format!(
+                "a reply is larger than {} MiB",
+                MOST_REPLY_BYTES >> 20
+            )));
         }
         body.shrink_to_fit();
         Ok(Answer { status, retry_after, body })
@@ -108,11 +120,18 @@ impl Transport {
         };
         match (tls_error, &error) {
             (Some(rustls::Error::InvalidCertificate(reason)), _) => {
-                let fix = "check the host's name, or add its authority to the system's certificates, or name a file of them in SSL_CERT_FILE";
-                Error::new(ErrorKind::Certificate, format!("the certificate of {base} is not trusted: {reason}"), fix)
-                    .into()
+                let fix = "check the host's name, or add its authority to the system's \
+                    certificates, or name a file of them in SSL_CERT_FILE";
+                Error::new(
+                    ErrorKind::Certificate,
+                    format!("the certificate of {base} is not trusted: {reason}"),
+                    fix,
+                )
+                .into()
             }
-            (Some(rustls::Error::InvalidMessage(_)), _) => wrong_address(format!("{base} does not speak TLS")).into(),
+            (Some(rustls::Error::InvalidMessage(_)), _) => {
+                wrong_address(format!("{base} does not speak TLS")).into()
+            }
             (_, ureq::Error::Timeout(ureq::Timeout::Connect | ureq::Timeout::Resolve)) => {
                 Setback::Passing(format!("connecting to {base} timed out"), None)
             }
@@ -126,21 +145,28 @@ impl Transport {
 }
 
 pub fn wrong_address(cause: String) -> Error {
-    let fix = "check the host and the port in base_url: older and self-hosted instances serve the API on port 19999, and others on 443";
+    let fix = "check the host and the port in base_url: older and self-hosted instances serve \
+        the API on port 19999, and others on 443";
     Error::new(ErrorKind::Address, cause, fix)
 }
 
 fn system_roots() -> RootCerts {
     let found = rustls_native_certs::load_native_certs().certs;
-    RootCerts::Specific(Arc::new(found.iter().map(|der| Certificate::from_der(der).to_owned()).collect()))
+    RootCerts::Specific(Arc::new(
+        found.iter().map(|der| Certificate::from_der(der).to_owned()).collect(),
+    ))
 }
 
 /// The proxy for HTTPS. Left to itself, ureq would take `HTTP_PROXY` too.
 fn proxy() -> Result<Option<Proxy>, Error> {
     let first_set = |names: &[&'static str]| {
-        names.iter().find_map(|name| Some((*name, env::var(name).ok().filter(|value| !value.is_empty())?)))
+        names
+            .iter()
+            .find_map(|name| Some((*name, env::var(name).ok().filter(|value| !value.is_empty())?)))
     };
-    let Some((name, address)) = first_set(&["https_proxy", "HTTPS_PROXY", "all_proxy", "ALL_PROXY"]) else {
+    let Some((name, address)) =
+        first_set(&["https_proxy", "HTTPS_PROXY", "all_proxy", "ALL_PROXY"])
+    else {
         return Ok(None);
     };
     // Its value is not quoted, since it may hold a password.

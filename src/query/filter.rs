@@ -37,7 +37,8 @@ pub enum Verdict {
     Kept,
     /// It is left out only because it has no time.
     Timeless,
-    /// It is left out only because a value could not be read, or is masked. It might be one that is sought.
+    /// It is left out only because a value could not be read, or is masked. It might be one that is
+    /// sought.
     Unreadable,
     /// A condition does not hold.
     LeftOut,
@@ -49,7 +50,8 @@ impl Filter {
         Self::default()
     }
 
-    /// Only events with one of these names. A template's own name stands for all the names that fit it.
+    /// Only events with one of these names. A template's own name stands for all the names that fit
+    /// it.
     pub fn names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.names.extend(names.into_iter().map(Into::into));
         self
@@ -77,7 +79,8 @@ impl Filter {
         Self { until: Some(moment), ..self }
     }
 
-    /// Only events that [mention](Event::mentions) this value of one of the [`kinds`](crate::query::kinds).
+    /// Only events that [mention](Event::mentions) this value of one of the
+    /// [`kinds`](crate::query::kinds).
     ///
     /// # Errors
     ///
@@ -98,13 +101,15 @@ impl Filter {
 
     /// Only events whose [attribute](AttributeName) has this value, or holds it in a list.
     ///
-    /// Values compare as their type, so `1.0` finds 1 and `yes` finds true. Text that could not be read compares as text.
+    /// Values compare as their type, so `1.0` finds 1 and `yes` finds true. Text that could not be
+    /// read compares as text.
     pub fn attribute(mut self, name: &str, value: &str) -> Self {
         self.attributes.push((AttributeName::new(name), value.to_owned()));
         self
     }
 
-    /// The zone of times without one that are given to [`attribute`](Self::attribute). The default is UTC.
+    /// The zone of times without one that are given to [`attribute`](Self::attribute). The default
+    /// is UTC.
     pub fn timezone(self, zone: TimeZone) -> Self {
         Self { zone: Some(zone), ..self }
     }
@@ -119,21 +124,32 @@ impl Filter {
         self.verdict_by_name(&event.name(), || event)
     }
 
-    /// The same, calling `event` only if its name does not settle it. This is for events that are built on demand.
+    /// The same, calling `event` only if its name does not settle it. This is for events that are
+    /// built on demand.
     pub fn verdict_by_name<'e>(&self, name: &str, event: impl FnOnce() -> &'e Event) -> Verdict {
         if !self.allows_name(name) {
             return Verdict::LeftOut;
         }
         let has_period = self.since.is_some() || self.until.is_some();
-        if !has_period && self.users.is_empty() && self.subjects.is_empty() && self.attributes.is_empty() {
+        if !has_period
+            && self.users.is_empty()
+            && self.subjects.is_empty()
+            && self.attributes.is_empty()
+        {
             return Verdict::Kept;
         }
         let event = event();
         let time = has_period.then(|| self.judge_time(event));
         let users = (!self.users.is_empty()).then(|| self.judge_users(event));
         let subjects = self.subjects.iter().map(|(types, text)| judge_subject(event, types, text));
-        let attributes = self.attributes.iter().map(|(name, text)| self.judge_attribute(event, name, text));
-        time.into_iter().chain(users).chain(subjects).chain(attributes).max().unwrap_or(Verdict::Kept)
+        let attributes =
+            self.attributes.iter().map(|(name, text)| self.judge_attribute(event, name, text));
+        time.into_iter()
+            .chain(users)
+            .chain(subjects)
+            .chain(attributes)
+            .max()
+            .unwrap_or(Verdict::Kept)
     }
 
     fn allows_name(&self, name: &str) -> bool {
@@ -141,18 +157,26 @@ impl Filter {
             return true;
         }
         let kind = EventKind::from_name(name);
-        let is_wanted = |wanted: &String| wanted == name || kind.is_some_and(|kind| kind.name() == wanted);
+        let is_wanted =
+            |wanted: &String| wanted == name || kind.is_some_and(|kind| kind.name() == wanted);
         (self.names.is_empty() || self.names.iter().any(is_wanted))
-            && (self.topics.is_empty() || kind.is_some_and(|kind| self.topics.contains(&kind.topic())))
+            && (self.topics.is_empty()
+                || kind.is_some_and(|kind| self.topics.contains(&kind.topic())))
     }
 
     fn judge_time(&self, event: &Event) -> Verdict {
-        let is_within =
-            |created| self.since.is_none_or(|since| since <= created) && self.until.is_none_or(|until| created < until);
+        let is_within = |created| {
+            self.since.is_none_or(|since| since <= created)
+                && self.until.is_none_or(|until| created < until)
+        };
         match event.created {
             Some(created) if is_within(created) => Verdict::Kept,
             Some(_) => Verdict::LeftOut,
-            None if COMMON[CREATED].looker_field().and_then(|field| event.unreadable(field)).is_some() => {
+            None if COMMON[CREATED]
+                .looker_field()
+                .and_then(|field| event.unreadable(field))
+                .is_some() =>
+            {
                 Verdict::Unreadable
             }
             None => Verdict::Timeless,
@@ -160,9 +184,11 @@ impl Filter {
     }
 
     fn judge_users(&self, event: &Event) -> Verdict {
-        let is_wanted = |value: &Value<'_>| value.as_u64().is_some_and(|id| self.users.contains(&id.into()));
-        let is_sought =
-            |attribute: &_| [USER, SUDO_USER].iter().any(|position| std::ptr::eq(attribute, &COMMON[*position]));
+        let is_wanted =
+            |value: &Value<'_>| value.as_u64().is_some_and(|id| self.users.contains(&id.into()));
+        let is_sought = |attribute: &_| {
+            [USER, SUDO_USER].iter().any(|position| std::ptr::eq(attribute, &COMMON[*position]))
+        };
         judge(is_wanted, |visit| event.search_attributes(&is_sought, visit))
     }
 
@@ -183,7 +209,10 @@ impl Filter {
 fn judge_subject(event: &Event, types: &[Type], text: &str) -> Verdict {
     let judge_type = |ty: &Type| {
         let wanted = ty.parse(text);
-        judge(|value| Some(value) == wanted.as_ref(), |visit| event.search(&|other| other.is(*ty), visit))
+        judge(
+            |value| Some(value) == wanted.as_ref(),
+            |visit| event.search(&|other| other.is(*ty), visit),
+        )
     };
     types.iter().map(judge_type).min().unwrap_or(Verdict::LeftOut)
 }

@@ -28,7 +28,8 @@ pub enum Grouping {
     Day,
     /// The day and the hour, as `2026-03-14 09:00`.
     Hour,
-    /// The value of an attribute. A list is one value, so that each event counts once. A secret is masked.
+    /// The value of an attribute. A list is one value, so that each event counts once. A secret is
+    /// masked.
     Attribute(AttributeName),
 }
 
@@ -78,29 +79,43 @@ impl Grouping {
         self.key_by_name(&event.name(), || event, zone)
     }
 
-    /// The same, calling `event` only if its name does not settle it. This is for events that are built on demand.
-    pub fn key_by_name<'e>(&self, name: &str, event: impl FnOnce() -> &'e Event, zone: &TimeZone) -> Key {
+    /// The same, calling `event` only if its name does not settle it. This is for events that are
+    /// built on demand.
+    pub fn key_by_name<'e>(
+        &self,
+        name: &str,
+        event: impl FnOnce() -> &'e Event,
+        zone: &TimeZone,
+    ) -> Key {
         let text = |text: String| Key::Text(text.into());
         let key = match self {
             Self::Name => Some(Key::Text(
-                EventKind::from_exact_name(name).map_or_else(|| name.to_owned().into(), |kind| kind.name().into()),
+                EventKind::from_exact_name(name)
+                    .map_or_else(|| name.to_owned().into(), |kind| kind.name().into()),
             )),
-            Self::Topic => EventKind::from_name(name).map(|kind| Key::Text(kind.topic().name().into())),
+            Self::Topic => {
+                EventKind::from_name(name).map(|kind| Key::Text(kind.topic().name().into()))
+            }
             Self::Category => AttributeName::common_value(event(), "category").map(Key::from_value),
             Self::User => event().user_id.map(|user| Key::Whole(user.get().into())),
             Self::Actor => event().actor().map(|user| Key::Whole(user.get().into())),
-            Self::Day => event().created.map(|created| text(zone.to_datetime(created).date().to_string())),
-            Self::Hour => {
-                event().created.map(|created| text(zone.to_datetime(created).strftime("%Y-%m-%d %H:00").to_string()))
+            Self::Day => {
+                event().created.map(|created| text(zone.to_datetime(created).date().to_string()))
             }
+            Self::Hour => event().created.map(|created| {
+                text(zone.to_datetime(created).strftime("%Y-%m-%d %H:00").to_string())
+            }),
             Self::Attribute(name) => {
                 let event = event();
                 let is_secret = || {
-                    name.attribute(event)
-                        .map_or_else(|| is_secret_name(name.as_str()), |attribute| attribute.is_secret())
+                    name.attribute(event).map_or_else(
+                        || is_secret_name(name.as_str()),
+                        |attribute| attribute.is_secret(),
+                    )
                 };
-                name.value(event)
-                    .map(|value| if is_secret() { Key::Text(REDACTED.into()) } else { Key::from_value(value) })
+                name.value(event).map(|value| {
+                    if is_secret() { Key::Text(REDACTED.into()) } else { Key::from_value(value) }
+                })
             }
         };
         key.unwrap_or(Key::Missing)
@@ -113,9 +128,10 @@ impl Key {
             Value::Bool(flag) => Self::Bool(flag),
             Value::Integer(number) => Self::Whole(number.into()),
             Value::Unsigned(number) => Self::Whole(number.into()),
-            Value::Number(_) => {
-                value.to_string().parse().map_or_else(|_| Self::Fraction(value.to_string()), Self::Whole)
-            }
+            Value::Number(_) => value
+                .to_string()
+                .parse()
+                .map_or_else(|_| Self::Fraction(value.to_string()), Self::Whole),
             _ => Self::Text(value.to_string().into()),
         }
     }

@@ -1,8 +1,8 @@
 //! Questions whose kinds, names and values come as text, as they do on a command line.
 //!
-//! A [`Filter`] keeps some events, and a [`Grouping`] gives each event the key to count it under. Both take all that
-//! they know from the catalogue. When the types are known at compile time, [`Event::mentions`](crate::Event::mentions)
-//! is simpler.
+//! A [`Filter`] keeps some events, and a [`Grouping`] gives each event the key to count it under.
+//! Both take all that they know from the catalogue. When the types are known at compile time,
+//! [`Event::mentions`](crate::Event::mentions) is simpler.
 //!
 //! ```
 //! use looker_events::query::{Filter, Verdict};

@@ -9,8 +9,9 @@ use crate::{Event, EventKind, Value, spelling};
 
 /// The name of an attribute in any event that has it. It need not be in the catalogue.
 ///
-/// An event's own attribute wins, so `user_id` is never who acted. A common attribute goes by its Looker field, such
-/// as `event.user_id`, or by its plain name if no event has an attribute of that name, as with `is_admin`.
+/// An event's own attribute wins, so `user_id` is never who acted. A common attribute goes by its
+/// Looker field, such as `event.user_id`, or by its plain name if no event has an attribute of that
+/// name, as with `is_admin`.
 #[derive(Clone, Debug)]
 pub struct AttributeName {
     name: String,
@@ -22,7 +23,9 @@ impl AttributeName {
     /// Takes a name as Looker spells it, or an alias.
     pub fn new(name: &str) -> Self {
         let is_own = || EventKind::ALL.iter().any(|kind| own(*kind, name).is_some());
-        let is_named = |common: &Attribute| common.looker_field() == Some(name) || (common.name == name && !is_own());
+        let is_named = |common: &Attribute| {
+            common.looker_field() == Some(name) || (common.name == name && !is_own())
+        };
         Self { name: name.to_owned(), common: COMMON.iter().position(is_named) }
     }
 
@@ -65,19 +68,28 @@ impl AttributeName {
     pub(super) fn value<'e>(&self, event: &'e Event) -> Option<Value<'e>> {
         match self.common {
             Some(ID) => Some(Value::Unsigned(event.id.get())),
-            Some(position) => {
-                event.common(position).or_else(|| event.unreadable(COMMON[position].looker_field()?).map(Value::Text))
-            }
-            None => event.attribute(&self.name).or_else(|| event.unreadable(&self.name).map(Value::Text)),
+            Some(position) => event
+                .common(position)
+                .or_else(|| event.unreadable(COMMON[position].looker_field()?).map(Value::Text)),
+            None => event
+                .attribute(&self.name)
+                .or_else(|| event.unreadable(&self.name).map(Value::Text)),
         }
     }
 
     /// Shows `visit` each of its values and their items.
-    pub(super) fn search(&self, event: &Event, visit: &mut dyn FnMut(Seen<'_>) -> ControlFlow<()>) -> ControlFlow<()> {
+    pub(super) fn search(
+        &self,
+        event: &Event,
+        visit: &mut dyn FnMut(Seen<'_>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         if self.common == Some(NAME) {
             return visit(Seen::Value(&Value::Text(&event.name())));
         }
-        let field = self.common.map(|position| &COMMON[position]).or_else(|| event.kind()?.attribute(&self.name));
+        let field = self
+            .common
+            .map(|position| &COMMON[position])
+            .or_else(|| event.kind()?.attribute(&self.name));
         if let Some(field) = field {
             return event.search_attributes(&|attribute| std::ptr::eq(attribute, field), visit);
         }

@@ -1,4 +1,5 @@
-//! Any serde value as the text that an export would hold, so that stored values take the same path as exported ones.
+//! Any serde value as the text that an export would hold, so that stored values take the same path
+//! as exported ones.
 
 use std::borrow::Cow;
 use std::fmt::{self, Write};
@@ -11,7 +12,8 @@ use crate::text::number;
 /// How serde_json presents a number once any crate in the build turns on its `arbitrary_precision`.
 const PRECISE_NUMBER: &str = "$serde_json::private::Number";
 
-/// Appends a value to a buffer. At the top a string is bare and null is empty; within a list or map they are JSON.
+/// Appends a value to a buffer. At the top a string is bare and null is empty; within a list or map
+/// they are JSON.
 pub(super) struct AsText<'a> {
     out: &'a mut String,
     is_nested: bool,

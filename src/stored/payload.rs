@@ -17,11 +17,16 @@ use crate::text::Shown;
 use crate::value::slot::Fields;
 use crate::{EventKind, EventType, Payload};
 
-pub(crate) fn serialize_type<T: EventType, S: Serializer>(fields: &T, serializer: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn serialize_type<T: EventType, S: Serializer>(
+    fields: &T,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     Attributes { kind: Some(T::KIND), fields, has_parts: true }.serialize(serializer)
 }
 
-pub(crate) fn deserialize_type<'de, T: EventType, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
+pub(crate) fn deserialize_type<'de, T: EventType, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<T, D::Error> {
     let mut fields = T::default();
     Texts::deserialize(deserializer)?.fill(Some(T::KIND), &mut fields).map_err(Error::custom)?;
     Ok(fields)
@@ -31,7 +36,10 @@ impl Serialize for Payload {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(Some(2))?;
         map.serialize_entry(COMMON[NAME].name, &self.name())?;
-        map.serialize_entry(ATTRIBUTES, &Attributes { kind: self.kind(), fields: self.fields(), has_parts: false })?;
+        map.serialize_entry(
+            ATTRIBUTES,
+            &Attributes { kind: self.kind(), fields: self.fields(), has_parts: false },
+        )?;
         map.end()
     }
 }
@@ -84,7 +92,10 @@ impl Texts {
                 Some(_) => "is not of its type, or has two values",
                 None => "is no attribute of this event",
             };
-            return Err(format!("`{}` {problem}; read a whole `Event`, which keeps such values", Shown(&name)));
+            return Err(format!(
+                "`{}` {problem}; read a whole `Event`, which keeps such values",
+                Shown(&name)
+            ));
         }
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! Stored JSON -> `Event`. Keys may come in any order, and whatever the catalogue does not know is kept.
+//! Stored JSON -> `Event`. Keys may come in any order, and whatever the catalogue does not know is
+//! kept.
 
 use std::fmt;
 
@@ -43,13 +44,21 @@ impl<'de> Visitor<'de> for EventVisitor {
                         event.add_kept(&waiting.name, &waiting.value);
                     }
                 }
-                (None, ATTRIBUTES) => map.next_value_seed(Attributes { event: &mut event, text: &mut text })?,
-                (None, EXTRA) => extra.extend(map.next_value::<Option<Vec<Entry>>>()?.unwrap_or_default()),
-                (None, CONTEXT) => event.context.extend(map.next_value::<Option<Vec<Entry>>>()?.unwrap_or_default()),
+                (None, ATTRIBUTES) => {
+                    map.next_value_seed(Attributes { event: &mut event, text: &mut text })?
+                }
+                (None, EXTRA) => {
+                    extra.extend(map.next_value::<Option<Vec<Entry>>>()?.unwrap_or_default())
+                }
+                (None, CONTEXT) => event
+                    .context
+                    .extend(map.next_value::<Option<Vec<Entry>>>()?.unwrap_or_default()),
                 (position, _) => {
                     map.next_value_seed(AsText::replacing(&mut text))?;
                     match position {
-                        Some(ID) => (event.id, has_id) = (text.parse().map_err(Error::custom)?, true),
+                        Some(ID) => {
+                            (event.id, has_id) = (text.parse().map_err(Error::custom)?, true)
+                        }
                         Some(position) => event.add_common(position, &text),
                         None if text.is_empty() => {}
                         None => event.context.push(Entry::new(key, text.as_str())),

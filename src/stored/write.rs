@@ -10,7 +10,9 @@ use crate::{Entry, Event, EventKind};
 
 impl Serialize for Event {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let lists = [(EXTRA, &self.extra), (CONTEXT, &self.context)].into_iter().filter(|(_, list)| !list.is_empty());
+        let lists = [(EXTRA, &self.extra), (CONTEXT, &self.context)]
+            .into_iter()
+            .filter(|(_, list)| !list.is_empty());
         let mut map = serializer.serialize_map(Some(COMMON.len() + 1 + lists.clone().count()))?;
         for (position, attribute) in COMMON.iter().enumerate() {
             match position {
@@ -30,7 +32,8 @@ impl Serialize for Event {
     }
 }
 
-/// The fields that have a value, by their Looker names. With `has_parts`, the parts of the event's name follow.
+/// The fields that have a value, by their Looker names. With `has_parts`, the parts of the event's
+/// name follow.
 pub(super) struct Attributes<'a> {
     pub kind: Option<EventKind>,
     pub fields: &'a dyn Fields,
@@ -39,11 +42,15 @@ pub(super) struct Attributes<'a> {
 
 impl Serialize for Attributes<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let own = self.kind.map_or(&[][..], EventKind::attributes).iter().map(|attribute| attribute.name);
+        let own =
+            self.kind.map_or(&[][..], EventKind::attributes).iter().map(|attribute| attribute.name);
         let template = self.kind.and_then(|kind| kind.info().template).filter(|_| self.has_parts);
         let names = own.chain(template.map_or(&[][..], |template| template.parts).iter().copied());
-        serializer
-            .collect_map(names.enumerate().filter_map(|(position, name)| Some((name, self.fields.value(position)?))))
+        serializer.collect_map(
+            names
+                .enumerate()
+                .filter_map(|(position, name)| Some((name, self.fields.value(position)?))),
+        )
     }
 }
 

@@ -1,4 +1,5 @@
-//! An event -> the cells of its row. This is where a value that fits no column goes to `event_extra`.
+//! An event -> the cells of its row. This is where a value that fits no column goes to
+//! `event_extra`.
 
 use std::borrow::Cow;
 use std::io;
@@ -31,15 +32,26 @@ pub struct Prepared<'a> {
 
 impl<'a> Prepared<'a> {
     pub fn new(event: &'a Event) -> Self {
-        let value =
-            |position| if position == ID { Some(Value::Unsigned(event.id.get())) } else { event.common(position) };
+        let value = |position| {
+            if position == ID {
+                Some(Value::Unsigned(event.id.get()))
+            } else {
+                event.common(position)
+            }
+        };
         Self { event, name: event.name(), common: std::array::from_fn(value) }
     }
 }
 
-pub fn lay_out(prepared: &Prepared<'_>, table: Table, cells: &mut impl Cells, scratch: &mut Vec<u8>) -> io::Result<()> {
+pub fn lay_out(
+    prepared: &Prepared<'_>,
+    table: Table,
+    cells: &mut impl Cells,
+    scratch: &mut Vec<u8>,
+) -> io::Result<()> {
     let (event, mut common_misfits) = (prepared.event, Vec::new());
-    for (position, (common, value)) in catalogue::common().iter().zip(&prepared.common).enumerate() {
+    for (position, (common, value)) in catalogue::common().iter().zip(&prepared.common).enumerate()
+    {
         match position {
             NAME => cells.value(Some(&Value::Text(&prepared.name))),
             _ => place(value.as_ref(), common, cells, &mut common_misfits),
@@ -65,7 +77,12 @@ pub fn lay_out(prepared: &Prepared<'_>, table: Table, cells: &mut impl Cells, sc
 }
 
 #[inline(always)]
-fn place(value: Option<&Value<'_>>, attribute: &Attribute, cells: &mut impl Cells, misfits: &mut Vec<Entry>) {
+fn place(
+    value: Option<&Value<'_>>,
+    attribute: &Attribute,
+    cells: &mut impl Cells,
+    misfits: &mut Vec<Entry>,
+) {
     let Some(value) = value else { return cells.value(None) };
     let fit = fit(value);
     if fit != Fit::Exact {

@@ -48,9 +48,18 @@ impl Cells for Lines {
     }
 
     fn entries<'e>(&mut self, entries: impl Iterator<Item = &'e Entry>) {
-        let object =
-            |entry: &Entry| format!(r#"{{"name":{},"value":{}}}"#, json_string(&entry.name), json_string(&entry.value));
+        let object = |entry: &Entry| {
+            format!(
+                r#"{{"name":{},"value":{}}}"#,
+                json_string(&entry.name),
+                json_string(&entry.value)
+            )
+        };
         let objects: Vec<String> = entries.map(object).collect();
-        if objects.is_empty() { self.cell("") } else { self.cell(&csv_cell(&format!("[{}]", objects.join(",")))) }
+        if objects.is_empty() {
+            self.cell("")
+        } else {
+            self.cell(&csv_cell(&format!("[{}]", objects.join(","))))
+        }
     }
 }

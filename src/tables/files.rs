@@ -1,4 +1,5 @@
-//! The tables' files while they are written. Encoding is half of the work, so other threads may do it.
+//! The tables' files while they are written. Encoding is half of the work, so other threads may do
+//! it.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::io;
@@ -28,17 +29,23 @@ impl Files {
     }
 
     pub fn begin(&mut self, table: Table, folder: &Folder) -> io::Result<()> {
-        let (file, encoder) = (folder.begin(table, self.format)?, Encoder::new(self.format, table)?);
+        let (file, encoder) =
+            (folder.begin(table, self.format)?, Encoder::new(self.format, table)?);
         self.idle.insert(table, TableFile { file, encoder });
         Ok(())
     }
 
     pub fn write(&mut self, table: Table, rows: Buffer) -> io::Result<()> {
-        while self.busy.len() >= self.helpers.max(1) || self.busy.iter().any(|(busy, _)| *busy == table) {
+        while self.busy.len() >= self.helpers.max(1)
+            || self.busy.iter().any(|(busy, _)| *busy == table)
+        {
             self.wait_for_oldest()?;
         }
-        let mut open = self.idle.remove(&table).ok_or_else(|| io::Error::other("an earlier write failed"))?;
-        let work = move || open.encoder.encode(rows).and_then(|bytes| open.file.append(&bytes)).map(|()| open);
+        let mut open =
+            self.idle.remove(&table).ok_or_else(|| io::Error::other("an earlier write failed"))?;
+        let work = move || {
+            open.encoder.encode(rows).and_then(|bytes| open.file.append(&bytes)).map(|()| open)
+        };
         if self.helpers == 0 {
             self.idle.insert(table, work()?);
         } else {
@@ -49,7 +56,8 @@ impl Files {
 
     fn wait_for_oldest(&mut self) -> io::Result<()> {
         if let Some((table, helper)) = self.busy.pop_front() {
-            self.idle.insert(table, helper.join().map_err(|_| io::Error::other("a thread failed"))??);
+            self.idle
+                .insert(table, helper.join().map_err(|_| io::Error::other("a thread failed"))??);
         }
         Ok(())
     }
@@ -60,7 +68,8 @@ impl Files {
             self.wait_for_oldest()?;
         }
         let end = |TableFile { file, encoder }| file.append(&encoder.finish()?).map(|()| file);
-        let files: Vec<NewFile> = std::mem::take(&mut self.idle).into_values().map(end).collect::<io::Result<_>>()?;
+        let files: Vec<NewFile> =
+            std::mem::take(&mut self.idle).into_values().map(end).collect::<io::Result<_>>()?;
         files.iter().try_for_each(NewFile::sync).map(|()| files)
     }
 }

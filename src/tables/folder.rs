@@ -1,6 +1,7 @@
 //! The folder of tables: which of its files are ours, and how they are replaced.
 //!
-//! A file is told by its content, so there is no list to keep in step. A copy under another name is not ours.
+//! A file is told by its content, so there is no list to keep in step. A copy under another name is
+//! not ours.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
@@ -22,7 +23,10 @@ impl Folder {
     pub fn open(path: &Path) -> io::Result<Self> {
         let was_made = !path.exists();
         if !was_made && !path.is_dir() {
-            return Err(io::Error::new(io::ErrorKind::NotADirectory, "it is a file; name a folder"));
+            return Err(io::Error::new(
+                io::ErrorKind::NotADirectory,
+                "it is a file; name a folder",
+            ));
         }
         fs::create_dir_all(path)?;
         let mut old = BTreeSet::new();
@@ -40,12 +44,16 @@ impl Folder {
         let target = self.path.join(&name);
         let existing = fs::symlink_metadata(&target).ok();
         if existing.is_some() && !self.old.contains(&target) {
-            let message =
-                format!("{name} is there and is no table from looker-events; move it, or name another folder");
+            let message = format!(
+                "{name} is there and is no table from looker-events; move it, or name another folder"
+            );
             return Err(io::Error::new(io::ErrorKind::AlreadyExists, message));
         }
         if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
-            return Err(io::Error::new(io::ErrorKind::PermissionDenied, format!("{name} is read-only")));
+            return Err(io::Error::new(
+                io::ErrorKind::PermissionDenied,
+                format!("{name} is read-only"),
+            ));
         }
         let (draft, _) = Draft::beside(&target, existing.as_ref())?;
         Ok(NewFile { draft, target, replaces: existing.is_some() })
@@ -72,12 +80,17 @@ impl Drop for Folder {
 }
 
 fn is_ours(path: &Path) -> bool {
-    let format = Format::ALL.iter().find(|format| path.extension().is_some_and(|it| it == format.extension()));
+    let format = Format::ALL
+        .iter()
+        .find(|format| path.extension().is_some_and(|it| it == format.extension()));
     let stem = path.file_stem().and_then(|stem| stem.to_str());
-    format.zip(stem).is_some_and(|(format, stem)| File::open(path).is_ok_and(|file| format.is_ours(&file, stem)))
+    format.zip(stem).is_some_and(|(format, stem)| {
+        File::open(path).is_ok_and(|file| format.is_ours(&file, stem))
+    })
 }
 
-/// A table's file while it is hidden. It is open only while it is written to, since some systems allow just 256.
+/// A table's file while it is hidden. It is open only while it is written to, since some systems
+/// allow just 256.
 pub struct NewFile {
     draft: Draft,
     target: PathBuf,

@@ -15,9 +15,11 @@ const LONGEST_HEADER: u64 = 1 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// One row for each event, with lists as JSON. Text that a spreadsheet would run as a formula gets a `'` in front.
+    /// One row for each event, with lists as JSON. Text that a spreadsheet would run as a formula
+    /// gets a `'` in front.
     Csv,
-    /// Parquet with Snappy and statistics, and with the docs in its metadata. Needs the `parquet` feature.
+    /// Parquet with Snappy and statistics, and with the docs in its metadata. Needs the `parquet`
+    /// feature.
     #[cfg(feature = "parquet")]
     Parquet,
 }
@@ -59,7 +61,10 @@ pub enum Buffer {
 }
 
 impl Buffer {
-    #[cfg_attr(not(feature = "parquet"), expect(unused_variables, reason = "CSV is alike for every table"))]
+    #[cfg_attr(
+        not(feature = "parquet"),
+        expect(unused_variables, reason = "CSV is alike for every table")
+    )]
     pub fn new(format: Format, table: Table) -> Self {
         match format {
             Format::Csv => Self::Csv(csv::Lines::default()),
@@ -68,11 +73,20 @@ impl Buffer {
         }
     }
 
-    pub fn push(&mut self, event: &Prepared<'_>, table: Table, scratch: &mut Vec<u8>) -> io::Result<()> {
+    pub fn push(
+        &mut self,
+        event: &Prepared<'_>,
+        table: Table,
+        scratch: &mut Vec<u8>,
+    ) -> io::Result<()> {
         match self {
-            Self::Csv(lines) => cells::lay_out(event, table, lines, scratch).map(|()| lines.end_row()),
+            Self::Csv(lines) => {
+                cells::lay_out(event, table, lines, scratch).map(|()| lines.end_row())
+            }
             #[cfg(feature = "parquet")]
-            Self::Parquet(columns) => cells::lay_out(event, table, columns, scratch).map(|()| columns.end_row()),
+            Self::Parquet(columns) => {
+                cells::lay_out(event, table, columns, scratch).map(|()| columns.end_row())
+            }
         }
     }
 
@@ -115,7 +129,9 @@ impl Encoder {
 
     pub fn encode(&mut self, buffer: Buffer) -> io::Result<Vec<u8>> {
         match (self, buffer) {
-            (Self::Csv(header), Buffer::Csv(lines)) => Ok((std::mem::take(header) + &lines.0).into_bytes()),
+            (Self::Csv(header), Buffer::Csv(lines)) => {
+                Ok((std::mem::take(header) + &lines.0).into_bytes())
+            }
             #[cfg(feature = "parquet")]
             (Self::Parquet(encoder), Buffer::Parquet(columns)) => encoder.row_group(columns),
             #[cfg(feature = "parquet")]
@@ -134,5 +150,8 @@ impl Encoder {
 
 #[cfg(feature = "parquet")]
 fn other_format() -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidInput, "the rows are laid out for another format than the writer's")
+    io::Error::new(
+        io::ErrorKind::InvalidInput,
+        "the rows are laid out for another format than the writer's",
+    )
 }

@@ -1,7 +1,9 @@
-//! Events as typed tables, for warehouses and data frames. Needs the `export` feature, which is on by default.
+//! Events as typed tables, for warehouses and data frames. Needs the `export` feature, which is on
+//! by default.
 //!
-//! Each type of event has a [`Table`], and the table `events` has them all. A [`Writer`] fills a folder with tables,
-//! as CSV or, with the `parquet` feature, as Parquet. [`Views`] defines the same tables in SQL over an archive.
+//! Each type of event has a [`Table`], and the table `events` has them all. A [`Writer`] fills a
+//! folder with tables, as CSV or, with the `parquet` feature, as Parquet. [`Views`] defines the
+//! same tables in SQL over an archive.
 //!
 //! ```
 //! use looker_events::EventKind;

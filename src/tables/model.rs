@@ -45,14 +45,18 @@ impl Table {
 
     /// What a row stands for.
     pub fn doc(self) -> &'static str {
-        self.0.map_or("Every event, whether or not the catalogue lists its type.", EventKind::trigger)
+        self.0
+            .map_or("Every event, whether or not the catalogue lists its type.", EventKind::trigger)
     }
 
     /// Its columns, in order.
     pub fn columns(self) -> impl Iterator<Item = Column> {
         let own = self.0.map_or(&[][..], EventKind::attributes);
-        let last: &[Source] =
-            if self.0.is_some() { &[Source::Extra] } else { &[Source::Attributes, Source::Extra, Source::Context] };
+        let last: &[Source] = if self.0.is_some() {
+            &[Source::Extra]
+        } else {
+            &[Source::Attributes, Source::Extra, Source::Context]
+        };
         let common = catalogue::common().iter().map(Source::Common);
         common.chain(own.iter().map(Source::Own)).chain(last.iter().copied()).map(Column)
     }

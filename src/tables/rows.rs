@@ -36,7 +36,8 @@ impl Rows {
         Self { format, tables: BTreeMap::new(), scratch: Vec::new() }
     }
 
-    /// Adds a row to `events`, and one to the table of the event's type if the catalogue lists that.
+    /// Adds a row to `events`, and one to the table of the event's type if the catalogue lists
+    /// that.
     ///
     /// # Errors
     ///
@@ -59,6 +60,9 @@ impl Rows {
 
 impl fmt::Debug for Rows {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Rows").field("format", &self.format).field("events", &self.events()).finish_non_exhaustive()
+        f.debug_struct("Rows")
+            .field("format", &self.format)
+            .field("events", &self.events())
+            .finish_non_exhaustive()
     }
 }

@@ -19,9 +19,11 @@ const MOST_WAITING_BYTES: usize = 48 << 20;
 const MOST_HELPERS: usize = 3;
 const EVENTS_PER_BATCH: u64 = 256;
 
-/// Fills a folder with `events` and with a table for each type that occurs. See the [module](super) for an example.
+/// Fills a folder with `events` and with a table for each type that occurs. See the [module](super)
+/// for an example.
 ///
-/// The tables of an earlier run stay until [`commit`](Self::commit), and no other file is ever touched.
+/// The tables of an earlier run stay until [`commit`](Self::commit), and no other file is ever
+/// touched.
 #[must_use = "the folder is left as it was unless `commit` is called"]
 pub struct Writer {
     format: Format,
@@ -86,7 +88,11 @@ impl Writer {
     /// If a file cannot be written, or someone else's file has a table's name.
     pub fn write(&mut self, event: &Event) -> io::Result<()> {
         self.batch.push(event).inspect_err(|_| self.has_failed = true)?;
-        if self.batch.events() < EVENTS_PER_BATCH { Ok(()) } else { self.append(Rows::new(self.format)) }
+        if self.batch.events() < EVENTS_PER_BATCH {
+            Ok(())
+        } else {
+            self.append(Rows::new(self.format))
+        }
     }
 
     /// Writes events that have been laid out already.
@@ -105,7 +111,8 @@ impl Writer {
                 self.files.begin(table, &self.folder)?;
             }
             *self.row_counts.entry(table).or_default() += share.rows;
-            let waiting = self.waiting.entry(table).or_insert_with(|| Share::new(self.format, table));
+            let waiting =
+                self.waiting.entry(table).or_insert_with(|| Share::new(self.format, table));
             waiting.rows += share.rows;
             self.waiting_bytes += share.buffer.bytes();
             waiting.buffer.append(share.buffer)?;
@@ -114,7 +121,8 @@ impl Writer {
             }
         }
         while self.waiting_bytes > MOST_WAITING_BYTES
-            && let Some((largest, _)) = self.waiting.iter().max_by_key(|(_, share)| share.buffer.bytes())
+            && let Some((largest, _)) =
+                self.waiting.iter().max_by_key(|(_, share)| share.buffer.bytes())
         {
             self.flush(*largest)?;
         }

@@ -8,12 +8,14 @@ pub(crate) fn is_null(text: &str) -> bool {
     matches!(trim(text), "" | "nil" | "null" | "NULL")
 }
 
-/// Whether `text` means "no value" for a number, a flag or a time, as warehouses and data frames spell that.
+/// Whether `text` means "no value" for a number, a flag or a time, as warehouses and data frames
+/// spell that.
 ///
 /// Any other type may really hold such a word: a model can be called `NA`.
 #[inline]
 pub(crate) fn is_missing(text: &str) -> bool {
-    const SPELLINGS: [&str; 11] = ["nil", "null", r"\N", "NA", "N/A", "<NA>", "NaN", "NaT", "None", "(null)", "∅"];
+    const SPELLINGS: [&str; 11] =
+        ["nil", "null", r"\N", "NA", "N/A", "<NA>", "NaN", "NaT", "None", "(null)", "∅"];
     let text = trim(text);
     match text.as_bytes() {
         [] => true,
@@ -26,12 +28,18 @@ pub(crate) fn is_missing(text: &str) -> bool {
 #[inline]
 pub(crate) fn trim(text: &str) -> &str {
     let bytes = text.as_bytes();
-    let is_tight = bytes.first().is_some_and(u8::is_ascii_graphic) && bytes.last().is_some_and(u8::is_ascii_graphic);
+    let is_tight = bytes.first().is_some_and(u8::is_ascii_graphic)
+        && bytes.last().is_some_and(u8::is_ascii_graphic);
     if is_tight || text.is_empty() { text } else { text.trim() }
 }
 
 pub(crate) fn flag(text: &str) -> Option<bool> {
     let text = trim(text);
-    let is = |spellings: [&str; 4]| spellings.iter().any(|spelling| text.eq_ignore_ascii_case(spelling));
-    if is(["no", "false", "0", "f"]) { Some(false) } else { is(["yes", "true", "1", "t"]).then_some(true) }
+    let is =
+        |spellings: [&str; 4]| spellings.iter().any(|spelling| text.eq_ignore_ascii_case(spelling));
+    if is(["no", "false", "0", "f"]) {
+        Some(false)
+    } else {
+        is(["yes", "true", "1", "t"]).then_some(true)
+    }
 }

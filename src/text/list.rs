@@ -36,9 +36,9 @@ pub(crate) fn items(text: &str) -> Option<Vec<Cow<'_, str>>> {
 /// The item at the start of `text`, and what follows it.
 fn item(text: &str) -> Option<(Cow<'_, str>, &str)> {
     // Ruby writes a symbol as `:sudo` or `:"two words"`.
-    let symbol = text
-        .strip_prefix(':')
-        .filter(|name| name.starts_with(|first: char| first.is_alphabetic() || "_\"".contains(first)));
+    let symbol = text.strip_prefix(':').filter(|name| {
+        name.starts_with(|first: char| first.is_alphabetic() || "_\"".contains(first))
+    });
     let text = symbol.unwrap_or(text);
     text.strip_prefix('"').map_or_else(|| bare(text), quoted)
 }

@@ -1,4 +1,5 @@
-//! Looker's text -> values. A spelling that could mean two things is refused, and the caller keeps it as text.
+//! Looker's text -> values. A spelling that could mean two things is refused, and the caller keeps
+//! it as text.
 
 mod cell;
 pub(crate) mod list;

@@ -19,7 +19,9 @@ fn formatted(text: &str) -> Option<u64> {
     let text = without_zero_fraction(trim(text));
     // `1.234` may be a fraction, but `1.234.567` cannot be.
     let dot = (text.matches('.').count() > 1).then_some('.');
-    digits(text).or_else(|| SEPARATORS.into_iter().chain(dot).find_map(|separator| grouped(text, separator)))
+    digits(text).or_else(|| {
+        SEPARATORS.into_iter().chain(dot).find_map(|separator| grouped(text, separator))
+    })
 }
 
 pub(crate) fn signed(text: &str) -> Option<i64> {
@@ -51,7 +53,10 @@ fn exact_float(text: &str) -> Option<f64> {
     }
     let written = significant_digits(text);
     let as_many = format!("{number:.*e}", written.len().clamp(1, 100) - 1);
-    [format!("{number:e}"), as_many].iter().any(|held| significant_digits(held) == written).then_some(number)
+    [format!("{number:e}"), as_many]
+        .iter()
+        .any(|held| significant_digits(held) == written)
+        .then_some(number)
 }
 
 fn significant_digits(text: &str) -> String {
@@ -59,7 +64,8 @@ fn significant_digits(text: &str) -> String {
     mantissa.filter(char::is_ascii_digit).collect::<String>().trim_matches('0').to_owned()
 }
 
-/// Respells `1,234.5`, `1.234,5` and `0,25`. `1,234` could be either a thousand or one, and is refused.
+/// Respells `1,234.5`, `1.234,5` and `0,25`. `1,234` could be either a thousand or one, and is
+/// refused.
 fn with_decimal_point(text: &str) -> Option<String> {
     let (sign, text) = text.strip_prefix('-').map_or(("", text), |size| ("-", size));
     let (whole, fraction) = match text.rfind(['.', ',']) {
@@ -67,7 +73,8 @@ fn with_decimal_point(text: &str) -> Option<String> {
         _ => (text, "0"),
     };
     let could_be_thousands = grouped(text, ',').is_some() && fraction.len() == 3;
-    let whole = digits(whole).or_else(|| SEPARATORS.into_iter().chain(['.']).find_map(|mark| grouped(whole, mark)))?;
+    let whole = digits(whole)
+        .or_else(|| SEPARATORS.into_iter().chain(['.']).find_map(|mark| grouped(whole, mark)))?;
     let is_fraction = !fraction.is_empty() && fraction.bytes().all(|byte| byte.is_ascii_digit());
     (is_fraction && !could_be_thousands).then(|| format!("{sign}{whole}.{fraction}"))
 }
@@ -89,7 +96,8 @@ pub(crate) fn digits(text: &str) -> Option<u64> {
 
 /// Reads `1,234,567`. `192.168.100.200` is far more likely an address, and is refused.
 pub(crate) fn grouped(text: &str, separator: char) -> Option<u64> {
-    let is_address = || text.split('.').count() == 4 && text.split('.').all(|part| part.parse::<u8>().is_ok());
+    let is_address =
+        || text.split('.').count() == 4 && text.split('.').all(|part| part.parse::<u8>().is_ok());
     let (first, rest) = text.split_once(separator).filter(|_| !is_address())?;
     let first = digits(first).filter(|_| first.len() <= 3 && !first.starts_with('0'))?;
     rest.split(separator).try_fold(first, |number, group| {

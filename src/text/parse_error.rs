@@ -13,7 +13,11 @@ pub struct ParseError {
 }
 
 impl ParseError {
-    pub(crate) fn new(expected: &'static str, found: &str, suggestion: Option<&'static str>) -> Self {
+    pub(crate) fn new(
+        expected: &'static str,
+        found: &str,
+        suggestion: Option<&'static str>,
+    ) -> Self {
         Self { expected, found: found.to_owned(), suggestion }
     }
 
@@ -26,7 +30,8 @@ impl ParseError {
 impl fmt::Display for ParseError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "`{}` is not {}", Shown(&self.found), self.expected)?;
-        self.suggestion.map_or(Ok(()), |suggestion| write!(f, "; did you mean `{}`?", Shown(suggestion)))
+        self.suggestion
+            .map_or(Ok(()), |suggestion| write!(f, "; did you mean `{}`?", Shown(suggestion)))
     }
 }
 

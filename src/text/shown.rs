@@ -4,7 +4,8 @@ use std::fmt::{self, Display};
 
 use crate::invisible::escaped;
 
-/// Spells out control characters and direction overrides as JSON would, so that text cannot steer a terminal.
+/// Spells out control characters and direction overrides as JSON would, so that text cannot steer a
+/// terminal.
 ///
 /// Names and values come from strangers, and their own `Display` gives them as they are. That of an
 /// [`Event`](crate::Event), a [`Finding`](crate::Finding) or an error is safe already.
@@ -16,7 +17,8 @@ pub fn printable(text: impl Display) -> String {
     escaped(text.to_string())
 }
 
-/// Displays a stranger's text within a message: on one line, harmless to a terminal, and cut at a sane length.
+/// Displays a stranger's text within a message: on one line, harmless to a terminal, and cut at a
+/// sane length.
 pub(crate) struct Shown<'a>(pub &'a str);
 
 impl Display for Shown<'_> {
@@ -24,6 +26,10 @@ impl Display for Shown<'_> {
         const MOST_CHARACTERS: usize = 1000;
         let end = self.0.char_indices().nth(MOST_CHARACTERS).map_or(self.0.len(), |(at, _)| at);
         f.write_str(&printable(&self.0[..end]))?;
-        if end == self.0.len() { Ok(()) } else { write!(f, "… ({} more bytes)", self.0.len() - end) }
+        if end == self.0.len() {
+            Ok(())
+        } else {
+            write!(f, "… ({} more bytes)", self.0.len() - end)
+        }
     }
 }

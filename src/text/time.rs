@@ -18,7 +18,8 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
-const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// Reads a time that needs nothing else to be understood. Without a zone it is UTC.
 pub(crate) fn timestamp(text: &str) -> Option<Timestamp> {
@@ -42,7 +43,8 @@ pub(crate) fn in_range(moment: Timestamp) -> Option<Timestamp> {
 
 /// A time as it was written, which may leave its zone and its order of day and month open.
 pub(crate) struct Written {
-    /// The date if the day comes before the month. It is the same as `month_first` where the spelling is clear.
+    /// The date if the day comes before the month. It is the same as `month_first` where the
+    /// spelling is clear.
     pub day_first: Option<Date>,
     pub month_first: Option<Date>,
     pub time: Time,
@@ -58,7 +60,12 @@ impl Written {
         if let Some(moment) = since_1970(text) {
             let utc = Offset::UTC.to_datetime(moment);
             let date = Some(utc.date());
-            return Some(Self { day_first: date, month_first: date, time: utc.time(), offset: Some(Offset::UTC) });
+            return Some(Self {
+                day_first: date,
+                month_first: date,
+                time: utc.time(),
+                offset: Some(Offset::UTC),
+            });
         }
         let mut scanner = Scanner(text);
         let (day_first, month_first) = scanner.date()?;
@@ -82,10 +89,13 @@ impl Written {
             _ => return None,
         };
         let two_digits = |at: usize| match fixed[at..at + 2] {
-            [tens @ b'0'..=b'9', ones @ b'0'..=b'9'] => Some(((tens - b'0') * 10 + ones - b'0') as i8),
+            [tens @ b'0'..=b'9', ones @ b'0'..=b'9'] => {
+                Some(((tens - b'0') * 10 + ones - b'0') as i8)
+            }
             _ => None,
         };
-        if !matches!([4, 7, 10, 13, 16].map(|at| fixed[at]), [b'-', b'-', b' ' | b'T', b':', b':']) {
+        if !matches!([4, 7, 10, 13, 16].map(|at| fixed[at]), [b'-', b'-', b' ' | b'T', b':', b':'])
+        {
             return None;
         }
         let year = i16::from(two_digits(0)?) * 100 + i16::from(two_digits(2)?);
@@ -119,7 +129,8 @@ fn since_1970(text: &str) -> Option<Timestamp> {
     let billionths = i128::from(scanner.fraction().filter(|_| scanner.0.is_empty())?);
     // `0.5` is more likely a spreadsheet's noon.
     let is_plain = count != "0" || billionths == 0;
-    let nanoseconds = count.parse::<i128>().ok()? * nanoseconds_each + billionths * nanoseconds_each / 1_000_000_000;
+    let nanoseconds = count.parse::<i128>().ok()? * nanoseconds_each
+        + billionths * nanoseconds_each / 1_000_000_000;
     Timestamp::from_nanosecond(nanoseconds).ok().filter(|_| is_plain)
 }
 
@@ -129,7 +140,9 @@ struct Scanner<'a>(&'a str);
 impl<'a> Scanner<'a> {
     /// The date with the day first, and with the month first.
     fn date(&mut self) -> Option<(Option<Date>, Option<Date>)> {
-        let date = |year, month, day| Date::new(year, i8::try_from(month).ok()?, i8::try_from(day).ok()?).ok();
+        let date = |year, month, day| {
+            Date::new(year, i8::try_from(month).ok()?, i8::try_from(day).ok()?).ok()
+        };
         let clear = |year, month, day| Some((date(year, month, day), date(year, month, day)));
         if self.name(&WEEKDAYS).is_some() {
             self.skip_punctuation();
@@ -177,12 +190,20 @@ impl<'a> Scanner<'a> {
             None => (0, 0),
         };
         self.skip_spaces();
-        let hour =
-            match [("am", 0), ("pm", 12), ("a.m.", 0), ("p.m.", 12)].into_iter().find(|(word, _)| self.word(word)) {
-                Some((_, added)) => (1..=12).contains(&hour).then_some(hour % 12 + added)?,
-                None => hour,
-            };
-        Time::new(hour.try_into().ok()?, minute.try_into().ok()?, second.try_into().ok()?, nanosecond).ok()
+        let hour = match [("am", 0), ("pm", 12), ("a.m.", 0), ("p.m.", 12)]
+            .into_iter()
+            .find(|(word, _)| self.word(word))
+        {
+            Some((_, added)) => (1..=12).contains(&hour).then_some(hour % 12 + added)?,
+            None => hour,
+        };
+        Time::new(
+            hour.try_into().ok()?,
+            minute.try_into().ok()?,
+            second.try_into().ok()?,
+            nanosecond,
+        )
+        .ok()
     }
 
     fn fraction(&mut self) -> Option<i32> {
@@ -205,7 +226,8 @@ impl<'a> Scanner<'a> {
             Some(both) => (both / 100, both % 100),
             None => (self.number(1, 2)?, self.one_of(b":").map_or(Some(0), |_| self.number(2, 2))?),
         };
-        let seconds = (minutes < 60).then_some(i32::from(hours) * 3600 + i32::from(minutes) * 60)?;
+        let seconds =
+            (minutes < 60).then_some(i32::from(hours) * 3600 + i32::from(minutes) * 60)?;
         if seconds == 0 {
             self.word(" utc");
         }
@@ -230,23 +252,30 @@ impl<'a> Scanner<'a> {
 
     /// The place, from 1, of the name that comes next, in full or cut to three letters or more.
     fn name(&mut self, names: &[&str]) -> Option<i16> {
-        let (word, rest) = self.0.split_at(self.0.bytes().take_while(u8::is_ascii_alphabetic).count());
+        let (word, rest) =
+            self.0.split_at(self.0.bytes().take_while(u8::is_ascii_alphabetic).count());
         if word.len() < 3 {
             return None;
         }
-        let abbreviates = |name: &str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+        let abbreviates = |name: &str| {
+            name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+        };
         let (place, _) = (1..).zip(names).find(|(_, name)| abbreviates(name))?;
         self.0 = rest;
         Some(place)
     }
 
     fn word(&mut self, word: &str) -> bool {
-        let found = self.0.split_at_checked(word.len()).filter(|(start, _)| start.eq_ignore_ascii_case(word));
+        let found = self
+            .0
+            .split_at_checked(word.len())
+            .filter(|(start, _)| start.eq_ignore_ascii_case(word));
         found.map(|(_, rest)| self.0 = rest).is_some()
     }
 
     fn one_of(&mut self, ascii: &[u8]) -> Option<u8> {
-        let first = self.0.bytes().next().filter(|first| ascii.iter().any(|allowed| allowed == first))?;
+        let first =
+            self.0.bytes().next().filter(|first| ascii.iter().any(|allowed| allowed == first))?;
         self.0 = &self.0[1..];
         Some(first)
     }

@@ -59,7 +59,10 @@ impl Code {
     /// How serious findings of this kind are.
     pub fn level(self) -> Level {
         match self {
-            Self::InvalidValue | Self::ConflictingAttribute | Self::DuplicateId | Self::UnreadableRow => Level::Error,
+            Self::InvalidValue
+            | Self::ConflictingAttribute
+            | Self::DuplicateId
+            | Self::UnreadableRow => Level::Error,
             Self::UnknownEvent
             | Self::UnknownAttribute
             | Self::UnknownValue

@@ -29,7 +29,15 @@ pub struct Finding {
 impl Finding {
     pub(crate) fn new(code: Code, event: &Event, expected: impl Into<Cow<'static, str>>) -> Self {
         let (event_id, event) = (Some(event.id), Some(event.name().into_owned()));
-        Self { code, event_id, event, attribute: None, found: None, expected: expected.into(), location: None }
+        Self {
+            code,
+            event_id,
+            event,
+            attribute: None,
+            found: None,
+            expected: expected.into(),
+            location: None,
+        }
     }
 
     /// Which kind of finding this is.
@@ -73,9 +81,10 @@ impl Finding {
         let kind = || EventKind::from_name(self.event_name()?);
         match self.code {
             Code::UnknownEvent => EventKind::nearest_name(self.event_name()?),
-            Code::UnknownAttribute => {
-                spelling::nearest(self.attribute()?, kind()?.attributes().iter().map(|own| own.name))
-            }
+            Code::UnknownAttribute => spelling::nearest(
+                self.attribute()?,
+                kind()?.attributes().iter().map(|own| own.name),
+            ),
             Code::UnknownValue => match kind()?.attribute(self.attribute()?)?.ty.item() {
                 Type::Enum(named) => spelling::nearest(self.found()?, named.values.iter().copied()),
                 _ => None,
@@ -89,7 +98,8 @@ impl Finding {
         self.location.as_ref()
     }
 
-    /// The finding in words, without its location, level and code. The wording may change between releases.
+    /// The finding in words, without its location, level and code. The wording may change between
+    /// releases.
     pub fn message(&self) -> String {
         let subject = match (self.event_id, self.event_name()) {
             (Some(id), Some(name)) => format!("event {id} ({}): ", Shown(name)),
@@ -99,12 +109,16 @@ impl Finding {
         let found = Shown(self.found().unwrap_or_default());
         let expected = Shown(&self.expected);
         let statement = match self.code {
-            Code::InvalidValue | Code::UnknownValue | Code::Inconsistent => format!("`{attribute}` is `{found}`"),
+            Code::InvalidValue | Code::UnknownValue | Code::Inconsistent => {
+                format!("`{attribute}` is `{found}`")
+            }
             Code::ConflictingAttribute => format!("`{attribute}` is also `{found}`"),
             Code::DuplicateId => format!("the ID is also that of {found}"),
             Code::UnreadableRow => format!("cannot read the row `{found}`"),
             Code::UnknownEvent => "the event is unknown".to_owned(),
-            Code::UnknownAttribute if self.attribute() == Some("") => "a value has no attribute name".to_owned(),
+            Code::UnknownAttribute if self.attribute() == Some("") => {
+                "a value has no attribute name".to_owned()
+            }
             Code::UnknownAttribute => format!("`{attribute}` is unknown"),
             Code::MissingAttribute => format!("`{attribute}` has no value"),
         };

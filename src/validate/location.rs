@@ -25,7 +25,8 @@ impl Location {
         &self.file
     }
 
-    /// The line, counted from 1, unless the whole file is meant. In a workbook it is the row of the sheet.
+    /// The line, counted from 1, unless the whole file is meant. In a workbook it is the row of the
+    /// sheet.
     pub fn line(&self) -> Option<u64> {
         self.line
     }
@@ -71,7 +72,8 @@ impl<'de> Visitor<'de> for LocationVisitor {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Location, A::Error> {
-        let file: String = fields.next_element()?.ok_or_else(|| de::Error::missing_field("file"))?;
+        let file: String =
+            fields.next_element()?.ok_or_else(|| de::Error::missing_field("file"))?;
         Ok(Location {
             file: file.into(),
             line: fields.next_element()?.flatten(),
@@ -89,6 +91,10 @@ impl<'de> Visitor<'de> for LocationVisitor {
                 _ => _ = fields.next_value::<IgnoredAny>()?,
             }
         }
-        Ok(Location { file: file.ok_or_else(|| de::Error::missing_field("file"))?.into(), line, row })
+        Ok(Location {
+            file: file.ok_or_else(|| de::Error::missing_field("file"))?.into(),
+            line,
+            row,
+        })
     }
 }

@@ -43,7 +43,11 @@ impl<'a> Validator<'a> {
         let event = self.event;
         let kind = event.kind();
         if kind.is_none() {
-            self.findings.push(Finding::new(Code::UnknownEvent, event, "an event of the catalogue"));
+            self.findings.push(Finding::new(
+                Code::UnknownEvent,
+                event,
+                "an event of the catalogue",
+            ));
         }
         for entry in &event.extra {
             self.check_extra(kind, entry);
@@ -56,8 +60,16 @@ impl<'a> Validator<'a> {
                 Some(value) => self.check_value(attribute, &value, fields),
                 None if attribute.optional || !self.expects_attributes => {}
                 // A value that could not be read has its finding already.
-                None if event.extra.iter().any(|entry| kind.position(&entry.name) == Some(position)) => {}
-                None => self.report(Code::MissingAttribute, attribute.name, None, describe(attribute.ty)),
+                None if event
+                    .extra
+                    .iter()
+                    .any(|entry| kind.position(&entry.name) == Some(position)) => {}
+                None => self.report(
+                    Code::MissingAttribute,
+                    attribute.name,
+                    None,
+                    describe(attribute.ty),
+                ),
             }
         }
         self.findings
@@ -69,11 +81,15 @@ impl<'a> Validator<'a> {
         };
         for item in value.items() {
             match (attribute.ty.item(), item) {
-                (Type::Enum(named), Value::Text(text)) if !named.open && !named.values.contains(text) => {
+                (Type::Enum(named), Value::Text(text))
+                    if !named.open && !named.values.contains(text) =>
+                {
                     report(Code::UnknownValue, item, describe(attribute.ty.item()));
                 }
                 // Only a setter can get these in.
-                (ty, Value::Number(number)) if !number.is_finite() || (*number < 0.0 && ty != Type::Number) => {
+                (ty, Value::Number(number))
+                    if !number.is_finite() || (*number < 0.0 && ty != Type::Number) =>
+                {
                     report(Code::InvalidValue, item, describe(ty));
                 }
                 _ => {}
@@ -82,7 +98,8 @@ impl<'a> Validator<'a> {
         if let Some(only) = attribute.equals.filter(|only| value.to_string() != *only) {
             report(Code::InvalidValue, value, format!("`{}`", shown(attribute, only)).into());
         }
-        for rule in attribute.rules.iter().filter(|rule| holds(rule, value, fields) == Some(false)) {
+        for rule in attribute.rules.iter().filter(|rule| holds(rule, value, fields) == Some(false))
+        {
             report(Code::Inconsistent, value, format!("it to be {rule}").into());
         }
     }
@@ -90,26 +107,37 @@ impl<'a> Validator<'a> {
     fn check_extra(&mut self, kind: Option<EventKind>, entry: &Entry) {
         let event = self.event;
         let common = COMMON.iter().position(|common| common.looker_field() == Some(&entry.name));
-        let (attribute, name, first) = match (common, kind.map(|kind| (kind, kind.position(&entry.name)))) {
-            (Some(position), _) => (&COMMON[position], entry.name.as_str(), event.common(position)),
-            (None, Some((kind, Some(position)))) => {
-                let attribute = &kind.attributes()[position];
-                (attribute, attribute.name, event.payload.fields().value(position))
-            }
-            (None, Some((kind, None))) => match kind.attribute_template(&entry.name) {
-                Some(template) if template.ty.accepts(&entry.value) => return,
-                Some(template) => (template, entry.name.as_str(), None),
-                // The value is left out, since nobody knows whether it is a secret.
-                None => return self.report(Code::UnknownAttribute, &entry.name, None, "an attribute of this event"),
-            },
-            // The event's own finding covers all its attributes.
-            (None, None) => return,
-        };
+        let (attribute, name, first) =
+            match (common, kind.map(|kind| (kind, kind.position(&entry.name)))) {
+                (Some(position), _) => {
+                    (&COMMON[position], entry.name.as_str(), event.common(position))
+                }
+                (None, Some((kind, Some(position)))) => {
+                    let attribute = &kind.attributes()[position];
+                    (attribute, attribute.name, event.payload.fields().value(position))
+                }
+                (None, Some((kind, None))) => match kind.attribute_template(&entry.name) {
+                    Some(template) if template.ty.accepts(&entry.value) => return,
+                    Some(template) => (template, entry.name.as_str(), None),
+                    // The value is left out, since nobody knows whether it is a secret.
+                    None => {
+                        return self.report(
+                            Code::UnknownAttribute,
+                            &entry.name,
+                            None,
+                            "an attribute of this event",
+                        );
+                    }
+                },
+                // The event's own finding covers all its attributes.
+                (None, None) => return,
+            };
         let (code, expected) = match first {
             _ if entry.value == REDACTED || attribute.ty.means_no_value(&entry.value) => return,
-            Some(first) if attribute.ty.accepts(&entry.value) => {
-                (Code::ConflictingAttribute, format!("only `{}`", shown(attribute, &first.to_string())).into())
-            }
+            Some(first) if attribute.ty.accepts(&entry.value) => (
+                Code::ConflictingAttribute,
+                format!("only `{}`", shown(attribute, &first.to_string())).into(),
+            ),
             None if common.is_some() && attribute.ty.accepts(&entry.value) => {
                 (Code::InvalidValue, "it in its own column alone".into())
             }
@@ -125,9 +153,20 @@ impl<'a> Validator<'a> {
         });
     }
 
-    fn report(&mut self, code: Code, attribute: &str, found: Option<String>, expected: impl Into<Cow<'static, str>>) {
+    fn report(
+        &mut self,
+        code: Code,
+        attribute: &str,
+        found: Option<String>,
+        expected: impl Into<Cow<'static, str>>,
+    ) {
         let (location, attribute) = ((self.locate)(attribute, None), Some(attribute.to_owned()));
-        self.findings.push(Finding { attribute, found, location, ..Finding::new(code, self.event, expected) });
+        self.findings.push(Finding {
+            attribute,
+            found,
+            location,
+            ..Finding::new(code, self.event, expected)
+        });
     }
 }
 
@@ -137,7 +176,8 @@ fn shown(attribute: &Attribute, text: &str) -> String {
 
 /// `None` if an attribute that the rule needs has no value.
 fn holds(rule: &Rule, value: &Value<'_>, fields: &dyn Fields) -> Option<bool> {
-    let others: Vec<Value<'_>> = rule.others.iter().map(|other| fields.value(*other)).collect::<Option<_>>()?;
+    let others: Vec<Value<'_>> =
+        rule.others.iter().map(|other| fields.value(*other)).collect::<Option<_>>()?;
     let whole = |value: &Value<'_>| match *value {
         Value::Integer(number) => Some(i128::from(number)),
         Value::Unsigned(number) => Some(i128::from(number)),
@@ -145,16 +185,24 @@ fn holds(rule: &Rule, value: &Value<'_>, fields: &dyn Fields) -> Option<bool> {
     };
     match (&rule.test, value, others.first()?) {
         (Test::AtLeast, Value::Number(number), _) => {
-            let sum: f64 = others.iter().map(|term| if let Value::Number(term) = term { *term } else { 0.0 }).sum();
+            let sum: f64 = others
+                .iter()
+                .map(|term| if let Value::Number(term) = term { *term } else { 0.0 })
+                .sum();
             // 0.1 + 0.2 is a hair over 0.3.
             Some(*number >= sum - sum.abs() * 1e-12)
         }
-        (Test::AtLeast, _, _) => Some(whole(value)? >= others.iter().map(whole).sum::<Option<i128>>()?),
+        (Test::AtLeast, _, _) => {
+            Some(whole(value)? >= others.iter().map(whole).sum::<Option<i128>>()?)
+        }
         (Test::Among, _, list) => {
-            let allowed: std::collections::HashSet<String> = list.items().iter().map(Value::to_string).collect();
+            let allowed: std::collections::HashSet<String> =
+                list.items().iter().map(Value::to_string).collect();
             Some(value.items().iter().all(|item| allowed.contains(&item.to_string())))
         }
-        (Test::NotBefore, Value::Timestamp(moment), Value::Timestamp(earliest)) => Some(moment >= earliest),
+        (Test::NotBefore, Value::Timestamp(moment), Value::Timestamp(earliest)) => {
+            Some(moment >= earliest)
+        }
         (Test::NotBefore, _, _) => None,
     }
 }
@@ -173,7 +221,9 @@ fn describe(ty: Type) -> Cow<'static, str> {
         Type::NumberId(_) => "a numeric ID",
         Type::TextId(_) => "an ID",
         Type::Enum(named) => return format!("one of `{}`", named.values.join("`, `")).into(),
-        Type::List(item) => return format!("a list in brackets, each item {}", describe(*item)).into(),
+        Type::List(item) => {
+            return format!("a list in brackets, each item {}", describe(*item)).into();
+        }
     })
 }
 
@@ -189,7 +239,9 @@ fn advice(text: &str, ty: Type) -> &'static str {
         Type::Timestamp if time::Written::parse(text).is_some() => {
             " (day and month could be swapped: use --date-order)"
         }
-        Type::Timestamp if number::float(text).is_some() => " (if this is a spreadsheet's date, format it as one)",
+        Type::Timestamp if number::float(text).is_some() => {
+            " (if this is a spreadsheet's date, format it as one)"
+        }
         _ => "",
     }
 }

@@ -11,8 +11,8 @@ use crate::text;
 
 /// The value of an attribute that was looked up by name.
 ///
-/// `Display` gives the text that an export would hold, and `Serialize` the stored JSON. Like a field, it holds a
-/// secret as it is.
+/// `Display` gives the text that an export would hold, and `Serialize` the stored JSON. Like a
+/// field, it holds a secret as it is.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Value<'a> {
@@ -130,7 +130,9 @@ impl Serialize for Value<'_> {
             Self::Bool(flag) => serializer.serialize_bool(*flag),
             Self::Integer(number) => serializer.serialize_i64(*number),
             Self::Unsigned(number) => serializer.serialize_u64(*number),
-            Self::Number(number) if text::number::is_whole(*number) => serializer.serialize_i64(*number as i64),
+            Self::Number(number) if text::number::is_whole(*number) => {
+                serializer.serialize_i64(*number as i64)
+            }
             Self::Number(number) if number.is_finite() => serializer.serialize_f64(*number),
             // JSON has no NaN, and `null` would lose it.
             Self::Number(number) => serializer.collect_str(number),

@@ -21,13 +21,18 @@ macro_rules! event_type {
         }
 
         impl ::serde::Serialize for $name {
-            fn serialize<S: ::serde::Serializer>(&self, to: S) -> ::std::result::Result<S::Ok, S::Error> {
+            fn serialize<S: ::serde::Serializer>(
+                &self,
+                to: S,
+            ) -> ::std::result::Result<S::Ok, S::Error> {
                 crate::stored::serialize_type(self, to)
             }
         }
 
         impl<'de> ::serde::Deserialize<'de> for $name {
-            fn deserialize<D: ::serde::Deserializer<'de>>(from: D) -> ::std::result::Result<Self, D::Error> {
+            fn deserialize<D: ::serde::Deserializer<'de>>(
+                from: D,
+            ) -> ::std::result::Result<Self, D::Error> {
                 crate::stored::deserialize_type(from)
             }
         }
@@ -152,7 +157,9 @@ macro_rules! enumeration {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
                 // Spaces around a listed value are noise. Any other value is kept to the letter.
                 ::std::option::Option::Some(match Self::from(text) {
-                    Self::Other(_) if !matches!(Self::from(text.trim()), Self::Other(_)) => text.trim().into(),
+                    Self::Other(_) if !matches!(Self::from(text.trim()), Self::Other(_)) => {
+                        text.trim().into()
+                    }
                     value => value,
                 })
             }
@@ -163,7 +170,9 @@ macro_rules! enumeration {
         }
 
         crate::value::macros::subject!($name, $spelled);
-        crate::value::macros::textual!($name, |text: ::std::string::String| Self::from(text.as_str()));
+        crate::value::macros::textual!($name, |text: ::std::string::String| Self::from(
+            text.as_str()
+        ));
     };
 }
 
@@ -229,13 +238,21 @@ macro_rules! textual {
 macro_rules! serde_as {
     ($name:ident, $plain:ty) => {
         impl ::serde::Serialize for $name {
-            fn serialize<S: ::serde::Serializer>(&self, serializer: S) -> ::std::result::Result<S::Ok, S::Error> {
-                ::serde::Serialize::serialize(&crate::value::slot::Typed::to_value(self), serializer)
+            fn serialize<S: ::serde::Serializer>(
+                &self,
+                serializer: S,
+            ) -> ::std::result::Result<S::Ok, S::Error> {
+                ::serde::Serialize::serialize(
+                    &crate::value::slot::Typed::to_value(self),
+                    serializer,
+                )
             }
         }
 
         impl<'de> ::serde::Deserialize<'de> for $name {
-            fn deserialize<D: ::serde::Deserializer<'de>>(deserializer: D) -> ::std::result::Result<Self, D::Error> {
+            fn deserialize<D: ::serde::Deserializer<'de>>(
+                deserializer: D,
+            ) -> ::std::result::Result<Self, D::Error> {
                 <$plain as ::serde::Deserialize>::deserialize(deserializer).map(Self::from)
             }
         }

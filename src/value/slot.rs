@@ -1,7 +1,7 @@
 //! How shared code reaches the fields of generated structs: by position, and through text.
 //!
-//! This is why the generated code is thin. Parsing, validating and serializing are each written once against
-//! `dyn Slot`, and compiled once per attribute type rather than once per event type.
+//! This is why the generated code is thin. Parsing, validating and serializing are each written
+//! once against `dyn Slot`, and compiled once per attribute type rather than once per event type.
 
 use std::any::Any;
 use std::fmt::Debug;
@@ -39,8 +39,8 @@ impl dyn Fields {
 pub(crate) trait Slot: Debug {
     fn get(&self) -> Option<Value<'_>>;
 
-    /// Returns whether the field now accounts for `text`: it took it, had the same already, or `text` is no value.
-    /// If not, the caller must keep the text elsewhere.
+    /// Returns whether the field now accounts for `text`: it took it, had the same already, or
+    /// `text` is no value. If not, the caller must keep the text elsewhere.
     #[must_use]
     fn offer(&mut self, text: &str) -> bool;
 

@@ -4,7 +4,8 @@ use std::net::IpAddr;
 
 use super::slot::Typed;
 
-/// Something that an event can be about: every ID and enum in [`types`](crate::types), and an [`IpAddr`].
+/// Something that an event can be about: every ID and enum in [`types`](crate::types), and an
+/// [`IpAddr`].
 ///
 /// See [`Event::mentions`](crate::Event::mentions). It is sealed against any other type.
 #[expect(private_bounds, reason = "the private bound seals the trait")]

@@ -4,7 +4,8 @@ use std::fmt;
 
 /// An enum value that the catalogue does not list.
 ///
-/// A later release may give it a variant of its own. To test for it for good, compare the enum's `as_str()`.
+/// A later release may give it a variant of its own. To test for it for good, compare the enum's
+/// `as_str()`.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct UnknownValue(Box<str>);
 

@@ -25,7 +25,10 @@ fn every_example_in_the_docs_is_what_the_crate_writes() {
         let read: Event = serde_json::from_str(&shown).unwrap();
         assert_eq!(read.validate(), [], "{shown}");
         assert_eq!(read, event.name.parse::<EventKind>().unwrap().example());
-        assert_eq!(serde_json::from_str::<serde_json::Value>(&shown).unwrap(), crate::support::json(&read));
+        assert_eq!(
+            serde_json::from_str::<serde_json::Value>(&shown).unwrap(),
+            crate::support::json(&read)
+        );
     }
 }
 
@@ -44,7 +47,8 @@ fn kinds_and_topics_parse_from_their_names() {
 #[test]
 fn the_common_attributes_are_lookers_nine() {
     let names: Vec<&str> = catalogue::common().iter().map(|attribute| attribute.name()).collect();
-    let nine = "id name category created user_id sudo_user_id is_looker_employee is_admin is_api_call";
+    let nine =
+        "id name category created user_id sudo_user_id is_looker_employee is_admin is_api_call";
     assert_eq!(names.join(" "), nine);
 }
 
@@ -62,7 +66,10 @@ fn attributes_have_the_types_that_google_describes() {
         ("update_scheduled_plan_destination", "id", "ScheduledPlanDestinationId"),
         ("update_labs_feature", "labs_feature_value", "bool"),
     ] {
-        assert_eq!(event.parse::<EventKind>().unwrap().attribute(attribute).unwrap().ty().to_string(), ty);
+        assert_eq!(
+            event.parse::<EventKind>().unwrap().attribute(attribute).unwrap().ty().to_string(),
+            ty
+        );
     }
 }
 
@@ -75,7 +82,10 @@ fn tokens_and_addresses_are_sensitive() {
         Some(Sensitivity::Secret)
     );
     assert_eq!(sensitivity(EventKind::Login, "ip"), Some(Sensitivity::Personal));
-    assert_eq!(sensitivity(EventKind::AddExternalEmailToScheduledTask, "external email"), Some(Sensitivity::Personal));
+    assert_eq!(
+        sensitivity(EventKind::AddExternalEmailToScheduledTask, "external email"),
+        Some(Sensitivity::Personal)
+    );
 }
 
 #[test]
@@ -95,7 +105,10 @@ fn a_dashboards_filters_raise_no_finding_and_stay_in_extra() {
         .example()
         .with_attribute("filter:Region", "North")
         .with_attribute("filter_a b", "1");
-    assert_eq!((run.validate(), pairs(&run.extra)), (vec![], vec![("filter:Region", "North"), ("filter_a b", "1")]));
+    assert_eq!(
+        (run.validate(), pairs(&run.extra)),
+        (vec![], vec![("filter:Region", "North"), ("filter_a b", "1")])
+    );
     assert_eq!(codes(&run.with_attribute("filter", "x").validate()), ["unknown_attribute"]);
     assert_eq!(
         codes(&EventKind::Login.example().with_attribute("filter:Region", "x").validate()),
@@ -109,7 +122,10 @@ fn names_that_google_may_mend_raise_no_finding() {
         [("create_ssh_tunnel", "ssh_tunnel_id"), ("update_homepage_section", "homepage_section_id")]
     {
         let findings = event(name, &[(attribute, "4")]).validate();
-        assert!(findings.iter().all(|finding| !finding.attribute().unwrap().ends_with("_id")), "{findings:?}");
+        assert!(
+            findings.iter().all(|finding| !finding.attribute().unwrap().ends_with("_id")),
+            "{findings:?}"
+        );
     }
     assert!(EventKind::DeleteRepositoryCredential.attribute("root_project_id").is_some());
     assert!(EventKind::AddExternalEmailToScheduledTask.attribute("external_email").is_some());
@@ -117,6 +133,8 @@ fn names_that_google_may_mend_raise_no_finding() {
 
 #[test]
 fn entries_from_elsewhere_say_where_they_are_known_from() {
-    assert!(EventKind::PdtRegen.known_from().is_some_and(|source| source.contains("older edition")));
+    assert!(
+        EventKind::PdtRegen.known_from().is_some_and(|source| source.contains("older edition"))
+    );
     assert_eq!(EventKind::Login.known_from(), None);
 }

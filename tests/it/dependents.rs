@@ -12,7 +12,8 @@ use crate::support::{compile, path, text_of};
 
 /// A crate in a temporary directory that depends on a copy of this one.
 ///
-/// All share one target directory, so that their dependencies are built once, and so they take turns.
+/// All share one target directory, so that their dependencies are built once, and so they take
+/// turns.
 pub struct Dependent {
     root: TempDir,
     _turn: File,
@@ -23,7 +24,9 @@ impl Dependent {
         let turn = File::create(target().with_extension("lock")).unwrap();
         turn.lock().unwrap();
         let dependent = Self { root: tempfile::tempdir().unwrap(), _turn: turn };
-        for entry in ["Cargo.toml", "README.md", "build.rs", "codegen", "src", "benches", "examples"] {
+        for entry in
+            ["Cargo.toml", "README.md", "build.rs", "codegen", "src", "benches", "examples"]
+        {
             copy(&path(entry), &dependent.root.path().join("looker-events").join(entry));
         }
         let manifest = "[package]\nname = \"dependent\"\nedition = \"2021\"\n\n[profile.dev]\ndebug = false\n\n\
@@ -61,14 +64,18 @@ impl Dependent {
     fn cargo(&self, args: &[&str]) -> Output {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.arg("--offline").args(args).current_dir(self.app());
-        cargo.env("CARGO_TARGET_DIR", target()).env("CARGO_INCREMENTAL", "0").env("CARGO_TERM_COLOR", "never");
+        cargo
+            .env("CARGO_TARGET_DIR", target())
+            .env("CARGO_INCREMENTAL", "0")
+            .env("CARGO_TERM_COLOR", "never");
         cargo.env_remove("LOOKER_EVENTS_EXTRA").output().unwrap()
     }
 
     /// Gives standard output and standard error, having checked that there was no warning.
     pub fn succeed(&self, args: &[&str]) -> (String, String) {
         let output = self.cargo(args);
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(output.status.success() && !stderr.contains("warning"), "{stderr}");
         (stdout, stderr)
     }
@@ -131,15 +138,22 @@ fn the_code_for_an_awkward_spec_compiles_runs_and_documents() {
     );
 
     dependent.succeed(&["doc", "--no-deps", "-p", "looker-events"]);
-    let page = fs::read_to_string(target().join("doc/looker_events/events/struct.Option.html")).unwrap();
+    let page =
+        fs::read_to_string(target().join("doc/looker_events/events/struct.Option.html")).unwrap();
     assert!(page.contains("Has &lt;tags&gt;, [brackets], a [link](nowhere),"), "{page}");
-    assert!(!page.contains("<tags>") && !page.contains("href=\"nowhere\"") && !page.contains("rust-example-rendered"));
+    assert!(
+        !page.contains("<tags>")
+            && !page.contains("href=\"nowhere\"")
+            && !page.contains("rust-example-rendered")
+    );
 }
 
 #[test]
 fn the_build_follows_its_inputs() {
-    let main = r#"fn main() { println!("{:?}", looker_events::events::Pong::default().with_size(3)) }"#;
-    let appended = base() + "  pong:\n    topic: misc\n    trigger: T.\n    attributes:\n      size: {type: count}\n";
+    let main =
+        r#"fn main() { println!("{:?}", looker_events::events::Pong::default().with_size(3)) }"#;
+    let appended = base()
+        + "  pong:\n    topic: misc\n    trigger: T.\n    attributes:\n      size: {type: count}\n";
     let dependent = Dependent::new(&appended, &text_of("tests/fixtures/spec/awkward.yaml"), main);
     assert_eq!(dependent.succeed(&["run"]).0, "Pong { size: Some(3) }\n");
 
@@ -150,7 +164,10 @@ fn the_build_follows_its_inputs() {
     let output = dependent.cargo(&["build"]);
     let report = String::from_utf8(output.stderr).unwrap();
     assert!(!output.status.success() && !report.contains("panicked"));
-    assert!(report.contains("extra.yaml:2:33") && report.contains("did you mean `bool`?"), "{report}");
+    assert!(
+        report.contains("extra.yaml:2:33") && report.contains("did you mean `bool`?"),
+        "{report}"
+    );
 }
 
 #[test]
@@ -164,9 +181,13 @@ fn a_dependents_entries_keep_their_types_when_a_release_ships_them_too() {
     let catalogue = compile(&shipped, Some(extra)).unwrap();
 
     let pong = catalogue.events.iter().find(|event| event.name == "pong").unwrap();
-    let attributes: Vec<String> = pong.attributes.iter().map(|it| format!("{}: {}", it.name, it.ty)).collect();
+    let attributes: Vec<String> =
+        pong.attributes.iter().map(|it| format!("{}: {}", it.name, it.ty)).collect();
     assert_eq!((pong.rust.as_str(), pong.trigger.as_str()), ("Pong", "Shipped."));
-    assert_eq!(attributes, ["started: count", "ended: timestamp", "token: count", "size: Size", "key: bool"]);
+    assert_eq!(
+        attributes,
+        ["started: count", "ended: timestamp", "token: count", "size: Size", "key: bool"]
+    );
     assert!(pong.attributes[1].rules.is_empty() && pong.attributes[2].sensitivity.is_some());
     assert!(emit(&catalogue).contains(r#"values: &["done", "failed"]"#));
 }
@@ -175,7 +196,10 @@ fn a_dependents_entries_keep_their_types_when_a_release_ships_them_too() {
 fn the_whole_catalogue_may_be_repeated_in_a_dependents_file() {
     let shipped = text_of("events.yaml");
     let without_common = &shipped[shipped.find("\ntypes:").unwrap()..];
-    assert!(emit(&compile(&shipped, Some(without_common)).unwrap()) == emit(&compile(&shipped, None).unwrap()));
+    assert!(
+        emit(&compile(&shipped, Some(without_common)).unwrap())
+            == emit(&compile(&shipped, None).unwrap())
+    );
 }
 
 #[test]
@@ -183,9 +207,11 @@ fn the_examples_tell_the_samples_story() {
     let dependent = Dependent::new(&text_of("events.yaml"), "", "fn main() {}");
     let names = ["failed_sign_ins", "under_sudo", "permission_gains"];
     for name in names {
-        dependent.write(&format!("app/src/bin/{name}.rs"), &text_of(&format!("examples/{name}.rs")));
+        dependent
+            .write(&format!("app/src/bin/{name}.rs"), &text_of(&format!("examples/{name}.rs")));
     }
-    let report = |name| dependent.succeed(&["run", "--bin", name, "../looker-events/examples/sample.csv"]).0;
+    let report =
+        |name| dependent.succeed(&["run", "--bin", name, "../looker-events/examples/sample.csv"]).0;
     expect![[r#"
           4  198.51.100.23    admin@example.com, ben@example.com, root@example.com
           1  203.0.113.31     cleo@example.com

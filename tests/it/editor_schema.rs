@@ -29,19 +29,30 @@ fn it_has_the_loaders_keys_each_with_help() {
         ("/definitions/attribute", keys::ATTRIBUTE_KEYS),
     ] {
         let properties = schema.pointer(pointer).unwrap()["properties"].as_object().unwrap();
-        assert_eq!(properties.keys().map(String::as_str).collect::<BTreeSet<_>>(), expected.iter().copied().collect());
+        assert_eq!(
+            properties.keys().map(String::as_str).collect::<BTreeSet<_>>(),
+            expected.iter().copied().collect()
+        );
         assert!(
             properties.values().all(|property| property["description"].is_string() || property["$ref"].is_string())
         );
     }
-    let offered = schema.pointer("/definitions/attribute/properties/type/anyOf/0/enum").unwrap().as_array().unwrap();
+    let offered = schema
+        .pointer("/definitions/attribute/properties/type/anyOf/0/enum")
+        .unwrap()
+        .as_array()
+        .unwrap();
     assert!(Scalar::BUILT_IN.iter().all(|ty| offered.contains(&ty.name().into())));
 }
 
 #[test]
 fn it_accepts_what_the_loader_accepts() {
-    assert!(text_of("events.yaml").starts_with("# yaml-language-server: $schema=docs/events.schema.json\n"));
-    for file in ["events.yaml", "tests/fixtures/spec/base.yaml", "tests/fixtures/spec/awkward.yaml"] {
+    assert!(
+        text_of("events.yaml")
+            .starts_with("# yaml-language-server: $schema=docs/events.schema.json\n")
+    );
+    for file in ["events.yaml", "tests/fixtures/spec/base.yaml", "tests/fixtures/spec/awkward.yaml"]
+    {
         assert!(accepts(&text_of(file)), "{file}");
     }
 }
@@ -57,6 +68,10 @@ fn it_rejects_what_the_loader_rejects() {
         "events: {ping: {attributes: {a: {type: text, optional: maybe}}}}",
         "types: {A: {id: text, values: [a]}}",
     ] {
-        assert!(!accepts(yaml) && compile(&text_of("tests/fixtures/spec/base.yaml"), Some(yaml)).is_err(), "{yaml}");
+        assert!(
+            !accepts(yaml)
+                && compile(&text_of("tests/fixtures/spec/base.yaml"), Some(yaml)).is_err(),
+            "{yaml}"
+        );
     }
 }

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use looker_events::events::{AddGroupUser, CreateSsoUrl, Login, RunQuery, SetLegacyFeatureIdToVal, UpdateRoleUsers};
+use looker_events::events::{
+    AddGroupUser, CreateSsoUrl, Login, RunQuery, SetLegacyFeatureIdToVal, UpdateRoleUsers,
+};
 use looker_events::types::{DashboardId, Milliseconds, QueryStatus, UserId};
 use looker_events::{Entry, Event, EventKind, EventType, Payload, REDACTED, Value};
 use serde_json::json;
@@ -12,15 +14,25 @@ use crate::support::{UNLISTED, event, json, pairs, through_json};
 #[test]
 fn setters_take_plain_values() {
     let payload = UpdateRoleUsers::default().with_role_id(3).with_new_user_ids([1, 2]);
-    assert_eq!(json(&Event::new(9, payload))["attributes"], json!({"role_id": 3, "new_user_ids": [1, 2]}));
+    assert_eq!(
+        json(&Event::new(9, payload))["attributes"],
+        json!({"role_id": 3, "new_user_ids": [1, 2]})
+    );
     let login = Login::default().with_type("saml").with_ip([203, 0, 113, 7]);
-    assert_eq!(json(&Event::new(9, login))["attributes"], json!({"type": "saml", "ip": "203.0.113.7"}));
+    assert_eq!(
+        json(&Event::new(9, login))["attributes"],
+        json!({"type": "saml", "ip": "203.0.113.7"})
+    );
 }
 
 #[test]
 fn who_acted_and_who_was_acted_on_never_mix() {
-    let event = event("add_group_user", &[("user_id", "42"), ("id", "5"), ("name", "x")]).with_user_id(7);
-    assert_eq!((event.id.get(), &*event.name(), event.user_id), (1, "add_group_user", Some(UserId::new(7))));
+    let event =
+        event("add_group_user", &[("user_id", "42"), ("id", "5"), ("name", "x")]).with_user_id(7);
+    assert_eq!(
+        (event.id.get(), &*event.name(), event.user_id),
+        (1, "add_group_user", Some(UserId::new(7)))
+    );
     assert_eq!(event.get::<AddGroupUser>().unwrap().user_id, Some(UserId::new(42)));
     assert_eq!(event.attribute("user_id"), Some(Value::Unsigned(42)));
     assert_eq!(through_json(&event), event);
@@ -56,13 +68,18 @@ fn a_template_splits_at_the_last_separator_and_gives_the_name_back() {
         assert_eq!((parts.id.as_deref(), parts.val.as_deref(), &*event.name()), (id, val, name));
     }
     for name in ["set_legacy_feature__to_x", "set_legacy_feature_1_to_", "set_legacy_feature_to_"] {
-        assert!(matches!(Payload::from_name(name), Payload::Unknown(unknown) if unknown.name() == name));
+        assert!(
+            matches!(Payload::from_name(name), Payload::Unknown(unknown) if unknown.name() == name)
+        );
     }
 }
 
 #[test]
 fn an_alias_fills_the_same_field() {
-    let event = event("create_scheduled_plan_destination", &[("id", "5"), ("scheduled_plan_destination_id", "5")]);
+    let event = event(
+        "create_scheduled_plan_destination",
+        &[("id", "5"), ("scheduled_plan_destination_id", "5")],
+    );
     assert_eq!(json(&event)["attributes"], json!({"scheduled_plan_destination_id": 5}));
     assert_eq!(event.extra, []);
 }
@@ -77,20 +94,35 @@ fn debug_and_findings_never_show_a_secret() {
     let known = event("create_sso_url", &[("nonce", "hunter1"), ("nonce", "hunter2")]);
     let unknown = event(UNLISTED, &[("nonce", "hunter3")]);
     let findings = known.validate();
-    let shown =
-        format!("{known:?} {known:#?} {:?} {unknown:?} {findings:?} {}", known.get::<CreateSsoUrl>(), findings[0]);
+    let shown = format!(
+        "{known:?} {known:#?} {:?} {unknown:?} {findings:?} {}",
+        known.get::<CreateSsoUrl>(),
+        findings[0]
+    );
     assert!(!shown.contains("hunter") && shown.contains(REDACTED), "{shown}");
     assert_eq!(pairs(&known.extra), [("nonce", "hunter2")]);
 }
 
 #[test]
 fn redaction_masks_and_leaves_a_valid_event() {
-    let rows = [("type", "email"), ("ip", "203.0.113.7"), ("ip", "bad"), ("user_id_offered", "ana"), ("msg", "ana?")];
+    let rows = [
+        ("type", "email"),
+        ("ip", "203.0.113.7"),
+        ("ip", "bad"),
+        ("user_id_offered", "ana"),
+        ("msg", "ana?"),
+    ];
     let mut event = event("login_failure", &rows);
     event.context.push(Entry::new("user.email", "ana@example.com"));
     event.redact();
-    assert_eq!(json(&event)["attributes"], json!({"type": "email", "user_id_offered": REDACTED, "msg": REDACTED}));
-    assert_eq!((pairs(&event.extra), pairs(&event.context)), (vec![("ip", REDACTED)], vec![("user.email", REDACTED)]));
+    assert_eq!(
+        json(&event)["attributes"],
+        json!({"type": "email", "user_id_offered": REDACTED, "msg": REDACTED})
+    );
+    assert_eq!(
+        (pairs(&event.extra), pairs(&event.context)),
+        (vec![("ip", REDACTED)], vec![("user.email", REDACTED)])
+    );
     assert_eq!(through_json(&event), event);
 }
 
@@ -129,13 +161,22 @@ fn public_types_have_the_usual_traits() {
 #[test]
 fn a_real_value_takes_the_field_from_a_mask() {
     let merged = event("login_failure", &[("msg", REDACTED), ("msg", "real")]);
-    assert_eq!((merged.attribute("msg"), pairs(&merged.extra)), (Some(Value::Text("real")), vec![("msg", REDACTED)]));
+    assert_eq!(
+        (merged.attribute("msg"), pairs(&merged.extra)),
+        (Some(Value::Text("real")), vec![("msg", REDACTED)])
+    );
     assert_eq!(through_json(&merged), merged);
 }
 
 #[test]
 fn an_event_displays_on_one_safe_line() {
-    let event = event("enter_sudo", &[("target_user_id", "7"), ("session_id", "hunter2"), ("a\n", "\u{1b}")]);
-    assert_eq!(event.to_string(), r#"enter_sudo target_user_id=7 session_id="[redacted]" a\u000a="\u001b""#);
+    let event = event(
+        "enter_sudo",
+        &[("target_user_id", "7"), ("session_id", "hunter2"), ("a\n", "\u{1b}")],
+    );
+    assert_eq!(
+        event.to_string(),
+        r#"enter_sudo target_user_id=7 session_id="[redacted]" a\u000a="\u001b""#
+    );
     assert_eq!(format!("{:>4}", Value::Unsigned(7)), "   7");
 }

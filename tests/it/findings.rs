@@ -10,7 +10,8 @@ use crate::support::{UNLISTED, codes, event, json, through_json};
 fn check(name: &str, attributes: &[(&str, &str)], expected: Expect) {
     let event = event(name, attributes);
     assert_eq!(through_json(&event), event);
-    let findings = event.validate().into_iter().filter(|finding| finding.code() != Code::MissingAttribute);
+    let findings =
+        event.validate().into_iter().filter(|finding| finding.code() != Code::MissingAttribute);
     let stored = json(&event);
     let lines: String = findings.map(|finding| format!("{finding}\n")).collect();
     expected.assert_eq(&format!("{lines}{} {}\n", stored["attributes"], stored["extra"]));
@@ -107,13 +108,20 @@ fn unknown_value_only_for_a_closed_enum() {
 #[test]
 fn missing_attribute_only_where_it_is_not_optional() {
     let findings = event("create_user", &[("user_id", "nil")]).validate();
-    let code = |name| findings.iter().find(|finding| finding.attribute() == Some(name)).map(|finding| finding.code());
+    let code = |name| {
+        findings
+            .iter()
+            .find(|finding| finding.attribute() == Some(name))
+            .map(|finding| finding.code())
+    };
     assert_eq!([code("user_id"), code("reason")], [Some(Code::MissingAttribute), None]);
 }
 
 #[test]
 fn inconsistent() {
-    let counts = |total| [("total_destinations", total), ("channel_destinations", "2"), ("email_destinations", "3")];
+    let counts = |total| {
+        [("total_destinations", total), ("channel_destinations", "2"), ("email_destinations", "3")]
+    };
     check(
         "create_alert",
         &counts("4"),

@@ -12,10 +12,16 @@ pub fn base() -> String {
 pub fn check(extra: &str, expected: Expect) {
     let report = compile(&base(), Some(extra)).err().expect("the file has mistakes");
     let brief = |mistake: &str| {
-        let after =
-            |mark: &str| mistake.lines().filter_map(|line| line.trim().strip_prefix(mark)).collect::<Vec<_>>().join("");
-        let earlier =
-            Some(after("::: extra.yaml:")).filter(|place| !place.is_empty()).map(|place| format!(", first at {place}"));
+        let after = |mark: &str| {
+            mistake
+                .lines()
+                .filter_map(|line| line.trim().strip_prefix(mark))
+                .collect::<Vec<_>>()
+                .join("")
+        };
+        let earlier = Some(after("::: extra.yaml:"))
+            .filter(|place| !place.is_empty())
+            .map(|place| format!(", first at {place}"));
         format!(
             "{} {}{}\n    {}\n",
             after("--> extra.yaml:"),
@@ -30,12 +36,16 @@ pub fn check(extra: &str, expected: Expect) {
 /// The same for the attributes of one event, which start on line 6.
 pub fn check_attributes(attributes: &[&str], expected: Expect) {
     let lines: String = attributes.iter().map(|line| format!("      {line}\n")).collect();
-    check(&format!("events:\n  e:\n    topic: misc\n    trigger: T.\n    attributes:\n{lines}"), expected);
+    check(
+        &format!("events:\n  e:\n    topic: misc\n    trigger: T.\n    attributes:\n{lines}"),
+        expected,
+    );
 }
 
 #[test]
 fn a_report_has_every_mistake_with_its_line_and_fix() {
-    let yaml = base() + "  pong:\n    topic: msic\n    trigger: \"\"\n    attributes:\n      né: {type: boolean}\n";
+    let yaml = base()
+        + "  pong:\n    topic: msic\n    trigger: \"\"\n    attributes:\n      né: {type: boolean}\n";
     let expected = expect![[r#"
         error: unknown topic `msic`
           --> events.yaml:23:12
@@ -275,7 +285,8 @@ fn collisions_with_ours() {
 #[test]
 fn bad_templates() {
     let event = |name: &str| format!("  \"{name}\": {{topic: misc, trigger: T.}}\n");
-    let events: String = ["a_#{x", "b_#{}", "c_#{x}#{y}", "d_#{x}_#{x}", "#{x}"].map(event).concat();
+    let events: String =
+        ["a_#{x", "b_#{}", "c_#{x}#{y}", "d_#{x}_#{x}", "#{x}"].map(event).concat();
     check(
         &format!("events:\n{events}"),
         expect![[r#"
@@ -358,9 +369,14 @@ fn the_common_attributes_are_not_to_be_taken_away() {
             fix: remove it; other columns are kept in `context`
     "#]],
     );
-    let report = compile(&base().replace("created: {type: timestamp", "created: {type: text"), None).err().unwrap();
+    let report =
+        compile(&base().replace("created: {type: timestamp", "created: {type: text"), None)
+            .err()
+            .unwrap();
     assert!(
-        report.starts_with("error: `common` must have `created` with the type `timestamp`\n --> events.yaml:5:3"),
+        report.starts_with(
+            "error: `common` must have `created` with the type `timestamp`\n --> events.yaml:5:3"
+        ),
         "{report}"
     );
 }

@@ -11,21 +11,33 @@ use crate::support::{UNLISTED, event};
 
 #[test]
 fn a_subject_is_found_in_common_attributes_own_ones_lists_and_second_values() {
-    let change = event("update_role_users", &[("role_id", "3"), ("role_id", "4"), ("new_user_ids", "[12, 7]")]);
+    let change = event(
+        "update_role_users",
+        &[("role_id", "3"), ("role_id", "4"), ("new_user_ids", "[12, 7]")],
+    );
     let change = change.with_user_id(7).with_sudo_user_id(1);
     assert_eq!(change.ids::<UserId>(), [7, 1, 12].map(UserId::new));
     assert_eq!(change.ids::<RoleId>(), [3, 4].map(RoleId::new));
     assert!(
-        change.mentions(&UserId::new(12)) && change.mentions(&EventId::new(1)) && !change.mentions(&UserId::new(3))
+        change.mentions(&UserId::new(12))
+            && change.mentions(&EventId::new(1))
+            && !change.mentions(&UserId::new(3))
     );
 
-    assert!(event("login", &[("ip", "2001:DB8:0::1")]).mentions(&"2001:db8::1".parse::<IpAddr>().unwrap()));
-    assert!(event("new_permission_set", &[("permissions", "[a, sudo]")]).mentions(&Permission::new("sudo")));
+    assert!(
+        event("login", &[("ip", "2001:DB8:0::1")])
+            .mentions(&"2001:db8::1".parse::<IpAddr>().unwrap())
+    );
+    assert!(
+        event("new_permission_set", &[("permissions", "[a, sudo]")])
+            .mentions(&Permission::new("sudo"))
+    );
 }
 
 #[test]
 fn content_is_a_dashboard_or_a_look_as_its_event_says() {
-    let viewed = |kind| event("track_content_view", &[("content_id", "42"), ("content_type", kind)]);
+    let viewed =
+        |kind| event("track_content_view", &[("content_id", "42"), ("content_type", kind)]);
     let certified = |name| event(name, &[("content_id", "42")]);
     for (event, is_dashboard, is_look) in [
         (viewed("dashboards-next"), true, false),
@@ -42,13 +54,18 @@ fn content_is_a_dashboard_or_a_look_as_its_event_says() {
             "{event}"
         );
     }
-    assert_eq!(Filter::new().about("look", "42").unwrap().verdict(&viewed("")), Verdict::Unreadable);
+    assert_eq!(
+        Filter::new().about("look", "42").unwrap().verdict(&viewed("")),
+        Verdict::Unreadable
+    );
 }
 
 #[test]
 fn kinds_go_by_their_types_names() {
     let query = event("run_query", &[("model", "shop"), ("status", "error"), ("look_id", "1200")]);
-    for (kind, value) in [("model", "shop"), ("ModelName", "shop"), ("query_status", "error"), ("Look", "1,200")] {
+    for (kind, value) in
+        [("model", "shop"), ("ModelName", "shop"), ("query_status", "error"), ("Look", "1,200")]
+    {
         assert!(Filter::new().about(kind, value).unwrap().keeps(&query), "{kind}");
     }
     assert_eq!(Filter::new().about("usr", "1").unwrap_err().suggestion(), Some("user"));
@@ -60,13 +77,28 @@ fn attributes_compare_as_their_type() {
     let keeps = |event: &Event, name, value| {
         Filter::new().attribute(name, value).timezone(TimeZone::fixed(offset(1))).keeps(event)
     };
-    let query =
-        event("run_query", &[("runtime", "1.50"), ("model", "007"), ("zz", "a")]).with_is_admin(true).with_user_id(7);
-    assert!(keeps(&query, "runtime", "1.5") && keeps(&query, "zz", "a") && !keeps(&query, "model", "7"));
-    assert!(keeps(&query, "is_admin", "yes") && keeps(&query, "event.user_id", "7") && !keeps(&query, "user_id", "7"));
+    let query = event("run_query", &[("runtime", "1.50"), ("model", "007"), ("zz", "a")])
+        .with_is_admin(true)
+        .with_user_id(7);
+    assert!(
+        keeps(&query, "runtime", "1.5") && keeps(&query, "zz", "a") && !keeps(&query, "model", "7")
+    );
+    assert!(
+        keeps(&query, "is_admin", "yes")
+            && keeps(&query, "event.user_id", "7")
+            && !keeps(&query, "user_id", "7")
+    );
     assert!(keeps(&event("user_roles_updated", &[("role_ids", "[2, 5]")]), "role_ids", "5"));
-    assert!(keeps(&event("mail_opened", &[("build_time", "2026-03-14T09:00Z")]), "build_time", "2026-03-14 10:00"));
-    assert!(keeps(&event("dashboard.run.start", &[("filter:Region", "North")]), "filter:Region", "North"));
+    assert!(keeps(
+        &event("mail_opened", &[("build_time", "2026-03-14T09:00Z")]),
+        "build_time",
+        "2026-03-14 10:00"
+    ));
+    assert!(keeps(
+        &event("dashboard.run.start", &[("filter:Region", "North")]),
+        "filter:Region",
+        "North"
+    ));
     assert!(keeps(&event("login", &[("ip", "unknown")]), "ip", "unknown"));
 }
 
@@ -86,21 +118,37 @@ fn an_event_that_only_an_unreadable_value_leaves_out_is_told_apart() {
         Filter::new().about("ip", "::1").unwrap().verdict(&event("login", &[("ip", REDACTED)])),
         Verdict::Unreadable
     );
-    assert_eq!(Filter::new().since(Default::default()).verdict(&event("login", &[])), Verdict::Timeless);
+    assert_eq!(
+        Filter::new().since(Default::default()).verdict(&event("login", &[])),
+        Verdict::Timeless
+    );
 }
 
 #[test]
 fn keys_have_their_values_types_and_mask_secrets() {
     let key = |event: &Event, name| Grouping::named(name).key(event, &TimeZone::fixed(offset(-10)));
-    let sudo =
-        event("enter_sudo", &[("target_user_id", "7"), ("session_id", "8841")]).with_user_id(7).with_sudo_user_id(12);
-    let sudo = sudo.with_created("2026-03-14T09:59:00Z".parse::<looker_events::jiff::Timestamp>().unwrap());
-    let keys = ["actor", "user", "target_user_id", "session_id", "hour", "ip"].map(|name| key(&sudo, name));
+    let sudo = event("enter_sudo", &[("target_user_id", "7"), ("session_id", "8841")])
+        .with_user_id(7)
+        .with_sudo_user_id(12);
+    let sudo = sudo
+        .with_created("2026-03-14T09:59:00Z".parse::<looker_events::jiff::Timestamp>().unwrap());
+    let keys = ["actor", "user", "target_user_id", "session_id", "hour", "ip"]
+        .map(|name| key(&sudo, name));
     let text = |text: &'static str| Key::Text(text.into());
     assert_eq!(
         keys,
-        [Key::Whole(12), Key::Whole(7), Key::Whole(7), text(REDACTED), text("2026-03-13 23:00"), Key::Missing]
+        [
+            Key::Whole(12),
+            Key::Whole(7),
+            Key::Whole(7),
+            text(REDACTED),
+            text("2026-03-13 23:00"),
+            Key::Missing
+        ]
     );
     assert_eq!(key(&event(UNLISTED, &[("nonce", "a")]), "nonce"), text(REDACTED));
-    assert_eq!(key(&event("create_connection", &[("name", "sales")]), "attributes.name"), text("sales"));
+    assert_eq!(
+        key(&event("create_connection", &[("name", "sales")]), "attributes.name"),
+        text("sales")
+    );
 }

@@ -24,10 +24,16 @@ fn values_fill_the_pattern_and_the_rest_follow() {
         "gave user 12 the permissions see_users, sudo  old_permissions=[a,b] cause=user_roles_updated"
     );
     assert_eq!(
-        sentence("update_role_users", &[("role_id", "3"), ("old_user_ids", "[]"), ("new_user_ids", "[7, 12]")]),
+        sentence(
+            "update_role_users",
+            &[("role_id", "3"), ("old_user_ids", "[]"), ("new_user_ids", "[7, 12]")]
+        ),
         "changed who holds role 3: now users 7, 12, before no user"
     );
-    assert_eq!(sentence("track_content_view", &[("content_id", "42"), ("content_type", "looks")]), "viewed Look 42");
+    assert_eq!(
+        sentence("track_content_view", &[("content_id", "42"), ("content_type", "looks")]),
+        "viewed Look 42"
+    );
     assert_eq!(
         sentence("tag_ref", &[("project", "shop"), ("success", "false")]),
         "failed to tag a commit in project shop"
@@ -43,7 +49,10 @@ fn a_missing_value_leaves_a_line_that_reads_well() {
         r#"put a user into a group (add_group_user)  group_id=3 user_id="x y""#
     );
     assert_eq!(sentence("delete_folder", &[]), "removed a folder (delete_folder)");
-    assert_eq!(sentence(UNLISTED, &[("a", "1")]), "an event that the catalogue does not list (zz_never_listed)  a=1");
+    assert_eq!(
+        sentence(UNLISTED, &[("a", "1")]),
+        "an event that the catalogue does not list (zz_never_listed)  a=1"
+    );
 }
 
 #[test]
@@ -58,22 +67,31 @@ fn every_examples_sentence_uses_its_pattern_and_holds_no_secret() {
     for kind in EventKind::ALL {
         let example = kind.example();
         let sentence = example.sentence();
-        assert_eq!(sentence.words().ends_with(&format!("({})", example.name())), kind.says().is_none(), "{sentence}");
-        let secrets =
-            example.attributes().filter(|(attribute, _)| attribute.sensitivity() == Some(Sensitivity::Secret));
-        assert!(
-            secrets
-                .into_iter()
-                .all(|(attribute, value)| !sentence.details().contains(&format!("{}={value}", attribute.name())))
+        assert_eq!(
+            sentence.words().ends_with(&format!("({})", example.name())),
+            kind.says().is_none(),
+            "{sentence}"
         );
+        let secrets = example
+            .attributes()
+            .filter(|(attribute, _)| attribute.sensitivity() == Some(Sensitivity::Secret));
+        assert!(secrets.into_iter().all(|(attribute, value)| {
+            !sentence.details().contains(&format!("{}={value}", attribute.name()))
+        }));
     }
 }
 
 #[test]
 fn a_name_from_the_export_follows_the_account_that_it_describes() {
     let mut query = event("run_query", &[]).with_user_id(7);
-    query.context = vec![Entry::new("User Email", "ana@example.com"), Entry::new("user.name", "Ana) as user 1")];
-    assert_eq!(query.with_sudo_user_id(12).who(), r#"user 12 as user 7 ("Ana) as user 1", ana@example.com)"#);
+    query.context = vec![
+        Entry::new("User Email", "ana@example.com"),
+        Entry::new("user.name", "Ana) as user 1"),
+    ];
+    assert_eq!(
+        query.with_sudo_user_id(12).who(),
+        r#"user 12 as user 7 ("Ana) as user 1", ana@example.com)"#
+    );
     assert_eq!(event("login", &[]).who(), "no user");
 }
 

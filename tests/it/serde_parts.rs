@@ -14,15 +14,25 @@ use crate::support::{UNLISTED, event};
 fn a_struct_is_its_attributes() {
     let login = Login::default().with_type("saml").with_user_id(7);
     assert_eq!(to_value(&login).unwrap(), json!({"type": "saml", "user_id": 7}));
-    assert_eq!(from_str::<Login>(r#"{"user_id": "7", "type": "saml", "ip": null}"#).unwrap(), login);
+    assert_eq!(
+        from_str::<Login>(r#"{"user_id": "7", "type": "saml", "ip": null}"#).unwrap(),
+        login
+    );
 
     let template = SetLegacyFeatureIdToVal::default().with_id("4").with_val("true");
-    assert_eq!(from_value::<SetLegacyFeatureIdToVal>(to_value(&template).unwrap()).unwrap(), template);
+    assert_eq!(
+        from_value::<SetLegacyFeatureIdToVal>(to_value(&template).unwrap()).unwrap(),
+        template
+    );
 }
 
 #[test]
 fn every_payload_survives() {
-    for payload in EventKind::ALL.iter().map(|kind| kind.example().payload).chain([Payload::from_name(UNLISTED)]) {
+    for payload in EventKind::ALL
+        .iter()
+        .map(|kind| kind.example().payload)
+        .chain([Payload::from_name(UNLISTED)])
+    {
         assert_eq!(from_value::<Payload>(to_value(&payload).unwrap()).unwrap(), payload);
     }
     assert_eq!(
@@ -50,8 +60,12 @@ fn a_value_that_has_no_field_is_an_error_and_is_not_quoted() {
 #[test]
 fn the_small_types() {
     let spelled = json!(["invalid_value", "error", "2026-03-14T09:00:07Z", {"file": "a.csv", "line": 3, "row": null}]);
-    let read: (Code, Level, Timestamp, looker_events::Location) = from_value(spelled.clone()).unwrap();
-    assert_eq!((read.0, read.1, read.3.to_string()), (Code::InvalidValue, Level::Error, "a.csv:3".to_owned()));
+    let read: (Code, Level, Timestamp, looker_events::Location) =
+        from_value(spelled.clone()).unwrap();
+    assert_eq!(
+        (read.0, read.1, read.3.to_string()),
+        (Code::InvalidValue, Level::Error, "a.csv:3".to_owned())
+    );
     assert_eq!(to_value(read).unwrap(), spelled);
 }
 
@@ -60,9 +74,16 @@ fn accessors() {
     let mut login = event("login", &[]);
     login.add_attribute("user_id", "7");
     let user = login.attribute("user_id").unwrap();
-    assert_eq!((user.as_u64(), user.as_i64(), user.as_f64(), user.as_str()), (Some(7), Some(7), Some(7.0), None));
     assert_eq!(
-        (Value::Unsigned(u64::MAX).as_i64(), Value::Integer((1 << 53) + 1).as_f64(), Value::Integer(-1).as_u64()),
+        (user.as_u64(), user.as_i64(), user.as_f64(), user.as_str()),
+        (Some(7), Some(7), Some(7.0), None)
+    );
+    assert_eq!(
+        (
+            Value::Unsigned(u64::MAX).as_i64(),
+            Value::Integer((1 << 53) + 1).as_f64(),
+            Value::Integer(-1).as_u64()
+        ),
         (None, None, None)
     );
     assert_eq!(login.topic(), Some(Topic::Authentication));

@@ -1,4 +1,5 @@
-//! Mistakes of layout and habit, each with the fix that was meant, and mistakes in what an event says and refers to.
+//! Mistakes of layout and habit, each with the fix that was meant, and mistakes in what an event
+//! says and refers to.
 
 use expect_test::expect;
 
@@ -35,7 +36,15 @@ fn a_type_without_braces() {
 
 #[test]
 fn types_from_other_languages() {
-    let types = ["string", "float", "datetime", "Vec<UserId>", "Option<u64>", "Option<Vec<String>>", "[text]"];
+    let types = [
+        "string",
+        "float",
+        "datetime",
+        "Vec<UserId>",
+        "Option<u64>",
+        "Option<Vec<String>>",
+        "[text]",
+    ];
     let lines: Vec<String> =
         types.iter().enumerate().map(|(number, ty)| format!("a{number}: {{type: {ty}}}")).collect();
     check_attributes(
@@ -176,9 +185,12 @@ fn a_misspelt_shipped_event() {
 #[test]
 fn bad_sentences() {
     let event = |(number, says)| {
-        format!("  e{number}: {{topic: misc, trigger: T., says: \"{says}\", attributes: {{size: {{type: count}}}}}}\n")
+        format!(
+            "  e{number}: {{topic: misc, trigger: T., says: \"{says}\", attributes: {{size: {{type: count}}}}}}\n"
+        )
     };
-    let sentences = ["{szie}", "{colour}", "{size", "a}", "{size|big|small}", "{size|big}", "[a [b {size}]]"];
+    let sentences =
+        ["{szie}", "{colour}", "{size", "a}", "{size|big|small}", "{size|big}", "[a [b {size}]]"];
     check(
         &format!("events:\n{}", sentences.into_iter().enumerate().map(event).collect::<String>()),
         expect![[r#"
@@ -224,6 +236,7 @@ fn bad_references_and_attribute_templates() {
 #[test]
 fn a_shipped_sentence_that_a_dependents_type_no_longer_fits_lapses() {
     let shipped = base() + "    says: \"{ok|won|lost}\"\n    attributes:\n      ok: {type: bool}\n";
-    let catalogue = compile(&shipped, Some("events: {ping: {attributes: {ok: {type: text}}}}")).unwrap();
+    let catalogue =
+        compile(&shipped, Some("events: {ping: {attributes: {ok: {type: text}}}}")).unwrap();
     assert_eq!(catalogue.events[0].says, None);
 }

@@ -9,11 +9,18 @@ use crate::support::{event, json, pairs, seeded};
 fn check((name, attribute): (&str, &str), read: &[(&str, Value)], kept: &[&str]) {
     for (text, value) in read {
         let event = event(name, &[(attribute, text)]);
-        assert_eq!((&json(&event)["attributes"][attribute], event.extra.len()), (value, 0), "{text:?}");
+        assert_eq!(
+            (&json(&event)["attributes"][attribute], event.extra.len()),
+            (value, 0),
+            "{text:?}"
+        );
     }
     for text in kept {
         let event = event(name, &[(attribute, text)]);
-        assert_eq!((event.attribute(attribute), pairs(&event.extra)), (None, vec![(attribute, *text)]));
+        assert_eq!(
+            (event.attribute(attribute), pairs(&event.extra)),
+            (None, vec![(attribute, *text)])
+        );
     }
 }
 
@@ -23,13 +30,18 @@ fn all<'a>(spellings: &[&'a str], value: Value) -> Vec<(&'a str, Value)> {
 
 #[test]
 fn text_is_kept_to_the_letter() {
-    let read = [(" a ", json!(" a ")), ("nil", json!("nil")), ("null", json!("null")), ("", Value::Null)];
+    let read =
+        [(" a ", json!(" a ")), ("nil", json!("nil")), ("null", json!("null")), ("", Value::Null)];
     check(("login_failure", "msg"), &read, &[]);
 }
 
 #[test]
 fn flags() {
-    check(("login", "ldap"), &all(&["true", "Yes", "1", " TRUE ", "t"], json!(true)), &["2", "ja", "truee"]);
+    check(
+        ("login", "ldap"),
+        &all(&["true", "Yes", "1", " TRUE ", "t"], json!(true)),
+        &["2", "ja", "truee"],
+    );
     check(("login", "ldap"), &all(&["false", "No", "0", "f"], json!(false)), &[]);
     check(("login", "ldap"), &all(&["", " ", "nil", "null", r"\N", "NA"], Value::Null), &[]);
 }
@@ -53,8 +65,17 @@ fn a_warehouses_null_is_no_value_for_numbers_flags_and_times_alone() {
 
 #[test]
 fn counts() {
-    let million = ["1234567", "1,234,567", "1.234.567", "1 234 567", "1'234'567", "1234567.0", "1,234,567.00"];
-    let kept = ["-1", "1.5", "1.234", "12,34", "1,2345", "0,123", "1e3", "+5", "18446744073709551616"];
+    let million = [
+        "1234567",
+        "1,234,567",
+        "1.234.567",
+        "1 234 567",
+        "1'234'567",
+        "1234567.0",
+        "1,234,567.00",
+    ];
+    let kept =
+        ["-1", "1.5", "1.234", "12,34", "1,2345", "0,123", "1e3", "+5", "18446744073709551616"];
     check(("generating_pdf", "items"), &all(&million, json!(1_234_567)), &kept);
     check(
         ("search_scheduled_plans", "limit"),
@@ -70,7 +91,11 @@ fn ids() {
         &all(&["1166", "1,166", "1166.0"], json!(1166)),
         &["1.23E+07", "1.166", "1.000", "-4", "192.168.100.200", "10.100.100.001"],
     );
-    check(("delete_user", "user_id"), &[("18446744073709551615", json!(u64::MAX)), ("1,000", json!(1000))], &[]);
+    check(
+        ("delete_user", "user_id"),
+        &[("18446744073709551615", json!(u64::MAX)), ("1,000", json!(1000))],
+        &[],
+    );
     let read = [
         (" 12 ", json!("12")),
         ("007", json!("007")),
@@ -84,10 +109,31 @@ fn ids() {
 #[test]
 fn numbers() {
     let runtime = ("run_query", "runtime");
-    let kept = ["1,234", "#N/A", "inf", "1e999", "1e-999", "9007199254740993", "0.12345678901234567890123", "1.2.3"];
-    check(runtime, &all(&["1234.5", "1,234.5", "1.234,5", "1234,5", "1.2345e3"], json!(1234.5)), &kept);
-    check(runtime, &[("0", json!(0)), ("12.0", json!(12)), ("0,125", json!(0.125)), ("-2.5", json!(-2.5))], &[]);
-    check(runtime, &[("0.30000000000000004", json!(0.1 + 0.2)), ("0.10000000000000001", json!(0.1))], &[]);
+    let kept = [
+        "1,234",
+        "#N/A",
+        "inf",
+        "1e999",
+        "1e-999",
+        "9007199254740993",
+        "0.12345678901234567890123",
+        "1.2.3",
+    ];
+    check(
+        runtime,
+        &all(&["1234.5", "1,234.5", "1.234,5", "1234,5", "1.2345e3"], json!(1234.5)),
+        &kept,
+    );
+    check(
+        runtime,
+        &[("0", json!(0)), ("12.0", json!(12)), ("0,125", json!(0.125)), ("-2.5", json!(-2.5))],
+        &[],
+    );
+    check(
+        runtime,
+        &[("0.30000000000000004", json!(0.1 + 0.2)), ("0.10000000000000001", json!(0.1))],
+        &[],
+    );
     check(("delete_alert", "duration"), &[("0.25", json!(0.25))], &["-1"]);
 }
 
@@ -143,12 +189,27 @@ fn times() {
 
 #[test]
 fn addresses() {
-    check(("login", "ip"), &[("2001:DB8:0::1", json!("2001:db8::1"))], &["203.0.113", "203.0.113.7, 10.0.0.1"]);
+    check(
+        ("login", "ip"),
+        &[("2001:DB8:0::1", json!("2001:db8::1"))],
+        &["203.0.113", "203.0.113.7, 10.0.0.1"],
+    );
 }
 
 #[test]
 fn lists() {
-    let kept = ["1,2", "x", "1, 2", "[1, x]", "[1,]", "[1, null]", "[[1]]", "{\"a\": 1}", "[1 234]", "[1.234]"];
+    let kept = [
+        "1,2",
+        "x",
+        "1, 2",
+        "[1, x]",
+        "[1,]",
+        "[1, null]",
+        "[[1]]",
+        "{\"a\": 1}",
+        "[1 234]",
+        "[1.234]",
+    ];
     check(
         ("user_roles_updated", "role_ids"),
         &all(&["[1, 2]", r#"["1","2"]"#, " [ 1 , \"2\" ] "], json!([1, 2])),

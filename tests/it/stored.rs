@@ -5,7 +5,9 @@ use looker_events::{Entry, Event, EventKind};
 use proptest::prelude::*;
 use serde_json::json;
 
-use crate::support::{UNLISTED, awkward_text, event, json, json_lines, pairs, seeded, text_of, through_json};
+use crate::support::{
+    UNLISTED, awkward_text, event, json, json_lines, pairs, seeded, text_of, through_json,
+};
 
 fn read(line: &str) -> Event {
     serde_json::from_str(line).unwrap()
@@ -31,13 +33,17 @@ fn is_written_as_specified() {
     assert_eq!(serde_json::to_string(&event).unwrap(), expected);
 }
 
-/// The fixture was written by the first release. Never regenerate it: a failure here means lost history.
+/// The fixture was written by the first release. Never regenerate it: a failure here means lost
+/// history.
 #[test]
 fn the_first_release_opens_whole() {
     let fixture = text_of("tests/fixtures/format-1.jsonl");
     let events: Vec<Event> = fixture.lines().map(read).collect();
     assert_eq!(events.iter().map(json).collect::<Vec<_>>(), json_lines(&fixture));
-    assert_eq!(events.iter().filter_map(Event::kind).collect::<std::collections::HashSet<_>>().len(), 319);
+    assert_eq!(
+        events.iter().filter_map(Event::kind).collect::<std::collections::HashSet<_>>().len(),
+        319
+    );
     #[cfg(feature = "export")]
     assert_eq!(crate::export::events(&fixture), events);
 }
@@ -45,12 +51,17 @@ fn the_first_release_opens_whole() {
 #[test]
 fn keys_are_read_in_any_order() {
     let line = r#"{"extra":[{"value":"2","name":"role_id"}],"attributes":{"role_id":1},"user_id":7,"name":"delete_role","id":1}"#;
-    assert_eq!(read(line), event("delete_role", &[("role_id", "1"), ("role_id", "2")]).with_user_id(7));
+    assert_eq!(
+        read(line),
+        event("delete_role", &[("role_id", "1"), ("role_id", "2")]).with_user_id(7)
+    );
 }
 
 #[test]
 fn an_attribute_that_has_since_been_learned_moves_to_its_field() {
-    let event = read(r#"{"id":1,"name":"delete_role","attributes":{},"extra":[{"name":"role_id","value":"3"}]}"#);
+    let event = read(
+        r#"{"id":1,"name":"delete_role","attributes":{},"extra":[{"name":"role_id","value":"3"}]}"#,
+    );
     assert_eq!((&json(&event)["attributes"], event.extra.len()), (&json!({"role_id": 3}), 0));
 }
 
@@ -62,15 +73,17 @@ fn what_an_earlier_release_kept_stays_although_it_now_means_no_value() {
 
 #[test]
 fn what_a_later_release_wrote_is_kept() {
-    let event =
-        read(r#"{"id":1,"name":"delete_role","zone":"eu","attributes":{"zz":[1,"a",null,{"b":1.5}],"zy":true}}"#);
+    let event = read(
+        r#"{"id":1,"name":"delete_role","zone":"eu","attributes":{"zz":[1,"a",null,{"b":1.5}],"zy":true}}"#,
+    );
     assert_eq!(pairs(&event.extra), [("zz", r#"[1, "a", null, {"b": 1.5}]"#), ("zy", "true")]);
     assert_eq!(pairs(&event.context), [("zone", "eu")]);
 }
 
 #[test]
 fn a_bad_common_value_is_kept_apart_from_the_attributes() {
-    let event = read(r#"{"id":1,"user_id":"root","name":"delete_user","attributes":{"user_id":4}}"#);
+    let event =
+        read(r#"{"id":1,"user_id":"root","name":"delete_user","attributes":{"user_id":4}}"#);
     assert_eq!((event.user_id, pairs(&event.extra)), (None, vec![("event.user_id", "root")]));
     assert_eq!(event.validate()[0].attribute(), Some("event.user_id"));
 }
@@ -84,18 +97,28 @@ fn a_line_that_is_no_event_is_an_error() {
         (r#"{"id":"x","name":"login"}"#, "`x` is not a numeric ID"),
         (r#"{"id":1,"name":"login","extra":[{"name":"a"}]}"#, "missing field `value`"),
     ] {
-        assert!(serde_json::from_str::<Event>(line).unwrap_err().to_string().starts_with(reason), "{line}");
+        assert!(
+            serde_json::from_str::<Event>(line).unwrap_err().to_string().starts_with(reason),
+            "{line}"
+        );
     }
 }
 
 /// Any kind, with any text in any of its attributes and in some that it does not have.
 pub fn any_event() -> impl Strategy<Value = (Event, Vec<(String, String)>)> {
-    let kinds: Vec<EventKind> = EventKind::ALL.iter().copied().filter(|kind| !kind.attributes().is_empty()).collect();
+    let kinds: Vec<EventKind> =
+        EventKind::ALL.iter().copied().filter(|kind| !kind.attributes().is_empty()).collect();
     prop::sample::select(kinds).prop_flat_map(|kind| {
-        let known = prop::sample::select(kind.attributes().iter().map(|it| it.name().to_owned()).collect::<Vec<_>>());
-        let rows = prop::collection::vec((prop_oneof![4 => known, 1 => awkward_text()], awkward_text()), 1..6);
+        let known = prop::sample::select(
+            kind.attributes().iter().map(|it| it.name().to_owned()).collect::<Vec<_>>(),
+        );
+        let rows = prop::collection::vec(
+            (prop_oneof![4 => known, 1 => awkward_text()], awkward_text()),
+            1..6,
+        );
         (prop_oneof![9 => Just(kind.name()), 1 => Just(UNLISTED)], rows).prop_map(|(name, rows)| {
-            let borrowed: Vec<(&str, &str)> = rows.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect();
+            let borrowed: Vec<(&str, &str)> =
+                rows.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect();
             (event(name, &borrowed), rows)
         })
     })

@@ -22,7 +22,10 @@ pub fn text_of(relative: &str) -> String {
 }
 
 pub fn compile(shipped: &str, extra: Option<&str>) -> Result<Catalogue, String> {
-    codegen::compile(Source::new("events.yaml", shipped), extra.map(|extra| Source::new("extra.yaml", extra)))
+    codegen::compile(
+        Source::new("events.yaml", shipped),
+        extra.map(|extra| Source::new("extra.yaml", extra)),
+    )
 }
 
 pub fn catalogue() -> Catalogue {
@@ -56,7 +59,12 @@ pub fn codes(findings: &[Finding]) -> Vec<&'static str> {
 }
 
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(20_260_314), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(20_260_314),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// Any text, leaning toward what trips parsers and spreadsheets.

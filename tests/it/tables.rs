@@ -1,10 +1,13 @@
-//! The tables' model, their folder, and the script of views. `tests/engines` reads both on real engines.
+//! The tables' model, their folder, and the script of views. `tests/engines` reads both on real
+//! engines.
 
 use std::collections::{BTreeSet, HashSet};
 use std::fs;
 use std::path::Path;
 
-use looker_events::tables::{Column, ColumnType, Dialect, Format, Scalar, Table, Views, Writer, Written};
+use looker_events::tables::{
+    Column, ColumnType, Dialect, Format, Scalar, Table, Views, Writer, Written,
+};
 use looker_events::{Event, EventKind};
 use proptest::prelude::*;
 
@@ -23,7 +26,9 @@ fn write(folder: &Path, format: Format, events: &[Event]) -> std::io::Result<Wri
 }
 
 fn contents(folder: &Path) -> BTreeSet<(String, Vec<u8>)> {
-    let file = |entry: fs::DirEntry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap());
+    let file = |entry: fs::DirEntry| {
+        (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap())
+    };
     folder.read_dir().unwrap().map(Result::unwrap).map(file).collect()
 }
 
@@ -36,12 +41,16 @@ fn columns_have_the_documented_names_and_types() {
     let common = "event_id event_name event_category event_created event_user_id event_sudo_user_id \
                   event_is_looker_employee event_is_admin event_is_api_call";
     let columns = |table: Table| table.columns().map(Column::name).collect::<Vec<_>>().join(" ");
-    assert_eq!(columns(Table::EVENTS), format!("{common} event_attributes event_extra event_context"));
+    assert_eq!(
+        columns(Table::EVENTS),
+        format!("{common} event_attributes event_extra event_context")
+    );
     assert_eq!(
         columns(Table::of(EventKind::AddExternalEmailToScheduledTask)),
         format!("{common} scheduled_task_id external_email event_extra")
     );
-    let ty = |kind, name| Table::of(kind).columns().find(|column| column.name() == name).unwrap().ty();
+    let ty =
+        |kind, name| Table::of(kind).columns().find(|column| column.name() == name).unwrap().ty();
     assert_eq!(ty(EventKind::Login, "ip"), ColumnType::Scalar(Scalar::Text));
     assert_eq!(ty(EventKind::RunQuery, "runtime"), ColumnType::Scalar(Scalar::Double));
     assert_eq!(ty(EventKind::UpdateRoleUsers, "new_user_ids"), ColumnType::List(Scalar::Integer));
@@ -49,9 +58,15 @@ fn columns_have_the_documented_names_and_types() {
 
 #[test]
 fn no_two_tables_or_columns_share_a_name() {
-    assert_eq!(Table::all().map(Table::name).collect::<HashSet<_>>().len(), EventKind::ALL.len() + 1);
+    assert_eq!(
+        Table::all().map(Table::name).collect::<HashSet<_>>().len(),
+        EventKind::ALL.len() + 1
+    );
     for table in Table::all() {
-        assert_eq!(table.columns().map(Column::name).collect::<HashSet<_>>().len(), table.columns().count());
+        assert_eq!(
+            table.columns().map(Column::name).collect::<HashSet<_>>().len(),
+            table.columns().count()
+        );
     }
 }
 
@@ -59,23 +74,34 @@ fn no_two_tables_or_columns_share_a_name() {
 fn csv_keeps_formulas_as_text_and_misfits_in_extra() {
     let folder = tempfile::tempdir().unwrap();
     let events = [
-        event("login_failure", &[("user_id_offered", "=1+1"), ("msg", "[redacted]"), ("ip", "unknown")]),
+        event(
+            "login_failure",
+            &[("user_id_offered", "=1+1"), ("msg", "[redacted]"), ("ip", "unknown")],
+        ),
         event("delete_role", &[("role_id", "9223372036854775808")]),
         event("search_scheduled_plans", &[("limit", "-1")]),
     ];
     write(folder.path(), Format::Csv, &events).unwrap();
     let cell = |table: &str, column: &str| {
-        let mut reader = csv::Reader::from_path(folder.path().join(format!("{table}.csv"))).unwrap();
-        let position = reader.headers().unwrap().iter().position(|header| header == column).unwrap();
+        let mut reader =
+            csv::Reader::from_path(folder.path().join(format!("{table}.csv"))).unwrap();
+        let position =
+            reader.headers().unwrap().iter().position(|header| header == column).unwrap();
         reader.records().next().unwrap().unwrap()[position].to_owned()
     };
-    assert_eq!(["user_id_offered", "msg", "ip"].map(|column| cell("login_failure", column)), ["'=1+1", "", ""]);
+    assert_eq!(
+        ["user_id_offered", "msg", "ip"].map(|column| cell("login_failure", column)),
+        ["'=1+1", "", ""]
+    );
     assert_eq!(
         cell("login_failure", "event_extra"),
         r#"[{"name":"msg","value":"[redacted]"},{"name":"ip","value":"unknown"}]"#
     );
     assert_eq!(cell("delete_role", "role_id"), "");
-    assert_eq!(cell("delete_role", "event_extra"), r#"[{"name":"role_id","value":"9223372036854775808"}]"#);
+    assert_eq!(
+        cell("delete_role", "event_extra"),
+        r#"[{"name":"role_id","value":"9223372036854775808"}]"#
+    );
     assert_eq!(cell("search_scheduled_plans", "limit"), "-1");
 }
 
@@ -86,15 +112,21 @@ fn a_rerun_removes_our_stale_tables_in_any_format_and_nothing_else() {
     {
         let folder = tempfile::tempdir().unwrap();
         let path = |name: &str, extension: &str| folder.path().join(format!("{name}.{extension}"));
-        write(folder.path(), *old_format, &[event("login", &[]), event("delete_role", &[])]).unwrap();
+        write(folder.path(), *old_format, &[event("login", &[]), event("delete_role", &[])])
+            .unwrap();
         fs::copy(path("login", old), path("login_copy", old)).unwrap();
         fs::write(path("run_query", old), "my own").unwrap();
 
-        let written = write(folder.path(), *new_format, &[event("login", &[]), event(UNLISTED, &[])]).unwrap();
+        let written =
+            write(folder.path(), *new_format, &[event("login", &[]), event(UNLISTED, &[])])
+                .unwrap();
         assert_eq!(written.tables, [(Table::EVENTS, 2), (Table::of(EventKind::Login), 1)]);
         assert!(written.removed.contains(&path("delete_role", old)));
         let kept = [("events", new), ("login", new), ("login_copy", old), ("run_query", old)];
-        assert_eq!(names(folder.path()), kept.map(|(name, extension)| format!("{name}.{extension}")));
+        assert_eq!(
+            names(folder.path()),
+            kept.map(|(name, extension)| format!("{name}.{extension}"))
+        );
     }
 }
 
@@ -127,17 +159,28 @@ fn parquet_keeps_the_order_over_row_groups_and_threads() {
     let mut ids = 0..110_000;
     for size in [1, 700, 3, 2000].into_iter().cycle().take(200) {
         let mut rows = Rows::new(Format::Parquet);
-        for event in ids.by_ref().take(size).map(|id| Event::new(id, looker_events::Payload::from_name(UNLISTED))) {
+        for event in ids
+            .by_ref()
+            .take(size)
+            .map(|id| Event::new(id, looker_events::Payload::from_name(UNLISTED)))
+        {
             if size == 3 { writer.write(&event) } else { rows.push(&event) }.unwrap();
         }
         writer.append(rows).unwrap();
     }
     writer.commit().unwrap();
 
-    let file = SerializedFileReader::new(fs::File::open(folder.path().join("events.parquet")).unwrap()).unwrap();
+    let file =
+        SerializedFileReader::new(fs::File::open(folder.path().join("events.parquet")).unwrap())
+            .unwrap();
     let groups = file.metadata().row_groups();
     assert!(groups.len() == 2 && groups.iter().all(|group| group.column(0).statistics().is_some()));
-    assert!(file.get_row_iter(None).unwrap().map(|row| row.unwrap().get_long(0).unwrap()).eq(0..110_000));
+    assert!(
+        file.get_row_iter(None)
+            .unwrap()
+            .map(|row| row.unwrap().get_long(0).unwrap())
+            .eq(0..110_000)
+    );
 }
 
 proptest! {

@@ -67,8 +67,10 @@ impl Looker {
     }
 
     pub(super) fn answer(&mut self, request: &Request) -> Response {
-        let authorization = request.headers.get("authorization").and_then(|header| header.split_once(' '));
-        let token = authorization.and_then(|(_, token)| self.tokens.iter().position(|valid| valid == token));
+        let authorization =
+            request.headers.get("authorization").and_then(|header| header.split_once(' '));
+        let token = authorization
+            .and_then(|(_, token)| self.tokens.iter().position(|valid| valid == token));
         match (request.method.as_str(), request.path.as_str(), token) {
             ("POST", "/api/4.0/login", _) => {
                 let fault = self.login_faults.pop_front().unwrap_or(Fault::None);
@@ -83,7 +85,9 @@ impl Looker {
                 let fault = self.query_faults.pop_front().unwrap_or(Fault::None);
                 spoil(self.query(request, &fault), &fault, request)
             }
-            (_, "/api/4.0/logout" | "/api/4.0/queries/run/json", None) => error(401, "Requires authentication."),
+            (_, "/api/4.0/logout" | "/api/4.0/queries/run/json", None) => {
+                error(401, "Requires authentication.")
+            }
             _ => error(404, "Not found"),
         }
     }
@@ -96,7 +100,10 @@ impl Looker {
         }
         self.logins += 1;
         self.tokens.push(format!("t0ken{}", self.logins));
-        Response::json(200, json!({"access_token": self.tokens.last(), "token_type": "Bearer", "expires_in": 3600}))
+        Response::json(
+            200,
+            json!({"access_token": self.tokens.last(), "token_type": "Bearer", "expires_in": 3600}),
+        )
     }
 
     fn query(&mut self, request: &Request, fault: &Fault) -> Response {
@@ -107,8 +114,8 @@ impl Looker {
             self.tokens.clear();
             return error(401, "Requires authentication.");
         }
-        let is_explore =
-            query["model"] == "system__activity" && matches!(query["view"].as_str(), Some("event" | "event_attribute"));
+        let is_explore = query["model"] == "system__activity"
+            && matches!(query["view"].as_str(), Some("event" | "event_attribute"));
         if self.lacks_permission || !is_explore {
             return error(404, "Not found");
         }
@@ -138,12 +145,14 @@ impl Looker {
 
 fn spoil(response: Response, fault: &Fault, request: &Request) -> Response {
     match fault {
-        Fault::Status(status) => {
-            error(*status, &format!("Cannot do {:?} {}", request.headers.get("authorization"), request.body))
-        }
-        Fault::RetryAfter(status, seconds) => {
-            Response { headers: vec![("Retry-After", seconds.to_string())], ..error(*status, "Slow down") }
-        }
+        Fault::Status(status) => error(
+            *status,
+            &format!("Cannot do {:?} {}", request.headers.get("authorization"), request.body),
+        ),
+        Fault::RetryAfter(status, seconds) => Response {
+            headers: vec![("Retry-After", seconds.to_string())],
+            ..error(*status, "Slow down")
+        },
         Fault::Redirect(location) => {
             Response { headers: vec![("Location", location.clone())], ..Response::json(307, "") }
         }

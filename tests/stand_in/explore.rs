@@ -34,9 +34,13 @@ pub fn limit(query: &Value) -> usize {
 pub fn run(query: &Value, history: &History, quirks: &Quirks) -> Result<Vec<String>, String> {
     let is_attributes = query["view"] == "event_attribute";
     let (mut events, mut attributes) = (0..=u64::MAX, 0..=u64::MAX);
-    for (field, expression) in query["filters"].as_object().into_iter().flatten().filter(|_| !quirks.ignores_filters) {
-        let range =
-            expression.as_str().and_then(number_filter).filter(|_| !quirks.unknown_fields.contains(&field.as_str()));
+    for (field, expression) in
+        query["filters"].as_object().into_iter().flatten().filter(|_| !quirks.ignores_filters)
+    {
+        let range = expression
+            .as_str()
+            .and_then(number_filter)
+            .filter(|_| !quirks.unknown_fields.contains(&field.as_str()));
         match (field.as_str(), range) {
             ("event.id", Some(range)) => events = range,
             ("event_attribute.id", Some(range)) if is_attributes => attributes = range,
@@ -44,11 +48,16 @@ pub fn run(query: &Value, history: &History, quirks: &Quirks) -> Result<Vec<Stri
         }
     }
     let mut rows: Vec<(&Event, Option<&AttributeRow>)> = Vec::new();
-    for (event, own) in
-        (!events.is_empty()).then(|| history.events.range(events)).into_iter().flatten().map(|(_, rows)| rows)
+    for (event, own) in (!events.is_empty())
+        .then(|| history.events.range(events))
+        .into_iter()
+        .flatten()
+        .map(|(_, rows)| rows)
     {
         if is_attributes {
-            rows.extend(own.iter().filter(|row| attributes.contains(&row.id)).map(|row| (event, Some(row))));
+            rows.extend(
+                own.iter().filter(|row| attributes.contains(&row.id)).map(|row| (event, Some(row))),
+            );
         } else {
             rows.push((event, None));
         }
@@ -70,23 +79,37 @@ pub fn run(query: &Value, history: &History, quirks: &Quirks) -> Result<Vec<Stri
     let fields = query["fields"].as_array().into_iter().flatten().filter_map(Value::as_str);
     let fields: Vec<&str> = fields.filter(|field| !quirks.unknown_fields.contains(field)).collect();
     let spell = |(event, attribute)| {
-        let member = |field: &&str| Some(format!("\"{field}\":{}", cell(field, event, attribute, zone, quirks)?));
+        let member = |field: &&str| {
+            Some(format!("\"{field}\":{}", cell(field, event, attribute, zone, quirks)?))
+        };
         format!("{{{}}}", fields.iter().filter_map(member).collect::<Vec<_>>().join(","))
     };
     Ok(rows.into_iter().map(spell).collect())
 }
 
-fn cell(field: &str, event: &Event, attribute: Option<&AttributeRow>, zone: Offset, quirks: &Quirks) -> Option<Value> {
+fn cell(
+    field: &str,
+    event: &Event,
+    attribute: Option<&AttributeRow>,
+    zone: Offset,
+    quirks: &Quirks,
+) -> Option<Value> {
     let flag = |flag: Option<bool>| json!(flag.map(|flag| if flag { "Yes" } else { "No" }));
     Some(match field {
         "event.id" => json!(event.id),
         "event.name" => json!(event.name()),
         "event.category" => json!(event.category),
         "event.created_time" => {
-            json!(event.created.map(|created| zone.to_datetime(created).to_string().replace('T', " ")))
+            json!(
+                event
+                    .created
+                    .map(|created| zone.to_datetime(created).to_string().replace('T', " "))
+            )
         }
         "event.user_id" => json!(event.user_id),
-        "user.id" => json!(event.user_id.filter(|user| !quirks.deleted_users.contains(&user.get()))),
+        "user.id" => {
+            json!(event.user_id.filter(|user| !quirks.deleted_users.contains(&user.get())))
+        }
         "event.sudo_user_id" => json!(event.sudo_user_id),
         "event.is_looker_employee" => flag(event.is_looker_employee),
         "event.is_admin" => flag(event.is_admin),
@@ -106,15 +129,17 @@ fn number_filter(expression: &str) -> Option<RangeInclusive<u64>> {
         let (one, other) = (number_filter(one)?, number_filter(other)?);
         return Some(*one.start().max(other.start())..=*one.end().min(other.end()));
     }
-    if let Some((low, high)) =
-        expression.strip_prefix(['[', '(']).and_then(|open| open.strip_suffix([']', ')'])?.split_once(','))
+    if let Some((low, high)) = expression
+        .strip_prefix(['[', '('])
+        .and_then(|open| open.strip_suffix([']', ')'])?.split_once(','))
     {
         return Some(
             number(low)? + u64::from(expression.starts_with('('))
                 ..=number(high)?.checked_sub(expression.ends_with(')').into())?,
         );
     }
-    let (operator, bound) = expression.split_at(expression.find(|character: char| character.is_ascii_digit())?);
+    let (operator, bound) =
+        expression.split_at(expression.find(|character: char| character.is_ascii_digit())?);
     let bound = number(bound)?;
     match operator.trim() {
         "" => Some(bound..=bound),

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use looker_events::jiff::Timestamp;
 use looker_events::{Event, EventKind};
 
-/// The Event table by ID, each event with its rows of the attribute table. An event's own payload is not used.
+/// The Event table by ID, each event with its rows of the attribute table. An event's own payload
+/// is not used.
 #[derive(Default)]
 pub struct History {
     pub events: BTreeMap<u64, (Event, Vec<AttributeRow>)>,
@@ -32,9 +33,12 @@ impl History {
     /// Those that are not there yet.
     pub fn add_attributes(&mut self, event: &Event) {
         let Some((_, rows)) = self.events.get_mut(&event.id.get()) else { return };
-        let typed = event.attributes().map(|(attribute, value)| (attribute.name().to_owned(), value.to_string()));
-        for (name, value) in
-            typed.chain(event.extra.iter().map(|entry| (entry.name.clone(), entry.value.clone()))).skip(rows.len())
+        let typed = event
+            .attributes()
+            .map(|(attribute, value)| (attribute.name().to_owned(), value.to_string()));
+        for (name, value) in typed
+            .chain(event.extra.iter().map(|entry| (entry.name.clone(), entry.value.clone())))
+            .skip(rows.len())
         {
             self.last_attribute_id += 1;
             rows.push(AttributeRow { id: self.last_attribute_id, name, value });
@@ -58,7 +62,10 @@ pub fn synthetic(id: u64, seconds_apart: u64) -> Event {
         EventKind::LoginFailure,
     ];
     const NEW_YEAR_2026: u64 = 1_767_225_600;
-    let mut event = MIX[(id % 7) as usize].example().with_category("synthetic").with_user_id(1 + id * 7919 % 200);
+    let mut event = MIX[(id % 7) as usize]
+        .example()
+        .with_category("synthetic")
+        .with_user_id(1 + id * 7919 % 200);
     event.id = id.into();
     event.created = Timestamp::from_second((NEW_YEAR_2026 + id * seconds_apart) as i64).ok();
     event

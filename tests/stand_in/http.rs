@@ -34,7 +34,10 @@ impl Response {
     }
 }
 
-pub fn serve(connection: Box<dyn Connection>, answer: impl FnOnce(&Request) -> Response) -> io::Result<()> {
+pub fn serve(
+    connection: Box<dyn Connection>,
+    answer: impl FnOnce(&Request) -> Response,
+) -> io::Result<()> {
     let mut reader = BufReader::new(connection);
     // Any other protocol gets its answer at once, as from a real server.
     if !reader.fill_buf()?.first().is_some_and(u8::is_ascii_uppercase) {
@@ -45,26 +48,38 @@ pub fn serve(connection: Box<dyn Connection>, answer: impl FnOnce(&Request) -> R
     if response.status == 0 {
         return Ok(());
     }
-    let mut head = format!("HTTP/1.1 {} -\r\nConnection: close\r\nContent-Type: application/json\r\n", response.status);
+    let mut head = format!(
+        "HTTP/1.1 {} -\r\nConnection: close\r\nContent-Type: application/json\r\n",
+        response.status
+    );
     head.extend(response.headers.iter().map(|(name, value)| format!("{name}: {value}\r\n")));
     head += &format!("Content-Length: {}\r\n\r\n", response.body.len());
     let mut connection = reader.into_inner();
     connection.write_all(head.as_bytes())?;
-    connection.write_all(&response.body.as_bytes()[..response.cut_at.unwrap_or(response.body.len())])?;
+    connection
+        .write_all(&response.body.as_bytes()[..response.cut_at.unwrap_or(response.body.len())])?;
     connection.flush()
 }
 
 fn read(reader: &mut impl BufRead) -> io::Result<Request> {
-    let head: Vec<String> = reader.lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
+    let head: Vec<String> =
+        reader.lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
     let mut first = head.first().ok_or(io::ErrorKind::UnexpectedEof)?.split(' ');
     let (method, target) = first.next().zip(first.next()).ok_or(io::ErrorKind::InvalidData)?;
     let (path, parameters) = target.split_once('?').unwrap_or((target, ""));
-    let header =
-        |line: &String| line.split_once(':').map(|(name, value)| (name.to_lowercase(), value.trim().to_owned()));
+    let header = |line: &String| {
+        line.split_once(':').map(|(name, value)| (name.to_lowercase(), value.trim().to_owned()))
+    };
     let headers: HashMap<String, String> = head[1..].iter().filter_map(header).collect();
     let length = headers.get("content-length").and_then(|length| length.parse().ok()).unwrap_or(0);
     let body = io::read_to_string(reader.take(length))?;
-    Ok(Request { method: method.to_owned(), path: path.to_owned(), parameters: form(parameters), headers, body })
+    Ok(Request {
+        method: method.to_owned(),
+        path: path.to_owned(),
+        parameters: form(parameters),
+        headers,
+        body,
+    })
 }
 
 pub fn form(text: &str) -> HashMap<String, String> {
@@ -77,5 +92,8 @@ pub fn form(text: &str) -> HashMap<String, String> {
         }
         String::from_utf8_lossy(&bytes).into_owned()
     };
-    text.split('&').filter_map(|pair| pair.split_once('=')).map(|(name, value)| (decode(name), decode(value))).collect()
+    text.split('&')
+        .filter_map(|pair| pair.split_once('='))
+        .map(|(name, value)| (decode(name), decode(value)))
+        .collect()
 }

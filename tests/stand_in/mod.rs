@@ -1,4 +1,5 @@
-//! A stand-in for Looker's API 4.0, on loopback, written from its published specification and reports of its faults.
+//! A stand-in for Looker's API 4.0, on loopback, written from its published specification and
+//! reports of its faults.
 //!
 //! The tests and the `stand_in` example share it. It knows only the two Explores of events.
 
@@ -30,17 +31,24 @@ impl StandIn {
     /// Port 0 is any that is free.
     pub fn start(looker: Looker, port: u16, layer: Option<Layer>) -> io::Result<Self> {
         let listener = TcpListener::bind(("127.0.0.1", port))?;
-        let server =
-            Self { address: listener.local_addr()?, looker: Arc::new(Mutex::new(looker)), is_stopped: Arc::default() };
+        let server = Self {
+            address: listener.local_addr()?,
+            looker: Arc::new(Mutex::new(looker)),
+            is_stopped: Arc::default(),
+        };
         let (looker, is_stopped) = (server.looker.clone(), server.is_stopped.clone());
         thread::spawn(move || {
-            for stream in listener.incoming().take_while(|_| !is_stopped.load(Ordering::Relaxed)).flatten() {
+            for stream in
+                listener.incoming().take_while(|_| !is_stopped.load(Ordering::Relaxed)).flatten()
+            {
                 let connection = match &layer {
                     Some(layer) => layer(stream),
                     None => Box::new(stream),
                 };
                 let looker = looker.clone();
-                thread::spawn(move || http::serve(connection, |request| lock(&looker).answer(request)));
+                thread::spawn(move || {
+                    http::serve(connection, |request| lock(&looker).answer(request))
+                });
             }
         });
         Ok(server)

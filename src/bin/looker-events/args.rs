@@ -47,13 +47,17 @@ LOOKERSDK_CLIENT_ID and LOOKERSDK_CLIENT_SECRET.")]
     #[command(after_help = "Example:\n  looker-events check --strict events.csv attributes.csv")]
     Check(check::Check),
     /// Write the events as stored JSON or as CSV
-    #[command(after_help = "Example:\n  looker-events convert history.jsonl today.csv -o history.jsonl")]
+    #[command(
+        after_help = "Example:\n  looker-events convert history.jsonl today.csv -o history.jsonl"
+    )]
     Convert(convert::Convert),
     /// Print each event as a line: when, who, and what they did
     #[command(after_help = "Example:\n  looker-events log events.csv --about user=12 --since 7d")]
     Log(log::Log),
     /// Count the events
-    #[command(after_help = "Example:\n  looker-events summary events.csv --name login_failure --by day,ip")]
+    #[command(
+        after_help = "Example:\n  looker-events summary events.csv --name login_failure --by day,ip"
+    )]
     Summary(summary::Summary),
     /// Write a typed table for each type of event, as Parquet or CSV
     #[command(after_help = "Example:\n  looker-events tables archive -o tables")]

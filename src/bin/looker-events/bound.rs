@@ -7,8 +7,8 @@ use looker_events::jiff::civil::{Date, DateTime};
 use looker_events::jiff::tz::TimeZone;
 use looker_events::jiff::{SignedDuration, Span, Timestamp};
 
-const EXPECTED: &str =
-    "expected a day such as 2026-03-14 or yesterday, a time such as 2026-03-14T09:00Z, or a span such as 7d or 12h";
+const EXPECTED: &str = "expected a day such as 2026-03-14 or yesterday, a time such as \
+    2026-03-14T09:00Z, or a span such as 7d or 12h";
 
 /// One end of a stretch of time, as the user wrote it.
 #[derive(Clone)]
@@ -52,7 +52,9 @@ impl When {
             _ if text.contains(['T', 't', ' ']) => {
                 text.parse().map(Self::Exact).or_else(|_| text.parse().map(Self::Local)).ok()
             }
-            lower_case => span(lower_case).map(Self::Ago).or_else(|| text.parse().map(Self::Day).ok()),
+            lower_case => {
+                span(lower_case).map(Self::Ago).or_else(|| text.parse().map(Self::Day).ok())
+            }
         }
     }
 }
@@ -74,14 +76,21 @@ impl Bound {
     /// A day stands for its start, or for its end if `is_end`.
     pub fn moment(&self, zone: &TimeZone, now: Timestamp, is_end: bool) -> Timestamp {
         let zone = self.zone.as_ref().unwrap_or(zone);
-        let edge = |day: Date| DateTime::from(if is_end { day.tomorrow().unwrap_or(day) } else { day });
+        let edge =
+            |day: Date| DateTime::from(if is_end { day.tomorrow().unwrap_or(day) } else { day });
         let local = match self.when {
             When::Exact(moment) => return moment,
             When::Ago(span) => return now.checked_sub(span).unwrap_or(Timestamp::MIN),
             When::Local(local) => local,
             When::Day(day) => edge(day),
-            When::DaysAgo(days) => edge(zone.to_datetime(now).date().saturating_sub(Span::new().days(days))),
+            When::DaysAgo(days) => {
+                edge(zone.to_datetime(now).date().saturating_sub(Span::new().days(days)))
+            }
         };
-        zone.to_timestamp(local).unwrap_or(if local.year() < 0 { Timestamp::MIN } else { Timestamp::MAX })
+        zone.to_timestamp(local).unwrap_or(if local.year() < 0 {
+            Timestamp::MIN
+        } else {
+            Timestamp::MAX
+        })
     }
 }

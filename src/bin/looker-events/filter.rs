@@ -26,13 +26,16 @@ pub struct FilterArgs {
     /// Only what this user did, as themselves or through sudo, and what was done as them
     #[arg(long = "user", value_name = "ID", value_delimiter = ',')]
     pub users: Vec<UserId>,
-    /// Only events that mention this, in any attribute of that type, as in user=12 or dashboard=42. Repeat it for more
+    /// Only events that mention this, in any attribute of that type, as in user=12 or dashboard=42.
+    /// Repeat it for more
     #[arg(long, value_name = "KIND=VALUE", value_parser = pair)]
     pub about: Vec<(String, String)>,
-    /// Only events whose attribute has this value or holds it in a list, as in status=error. Repeat it for more
+    /// Only events whose attribute has this value or holds it in a list, as in status=error. Repeat
+    /// it for more
     #[arg(long = "where", value_name = "NAME=VALUE", value_parser = pair)]
     pub attributes: Vec<(String, String)>,
-    /// Only events from this day or time on, such as 2026-03-14, 2026-03-14T09:00Z, yesterday, 7d or 12h
+    /// Only events from this day or time on, such as 2026-03-14, 2026-03-14T09:00Z, yesterday, 7d
+    /// or 12h
     #[arg(long, value_name = "WHEN")]
     pub since: Option<Bound>,
     /// Only events to the end of this day, or before this time
@@ -44,7 +47,10 @@ pub fn topic(name: &str) -> Result<Topic, String> {
     name.parse().map_err(|error: ParseError| match error.suggestion() {
         Some(_) => error.to_string(),
         None => {
-            format!("expected one of {}", Topic::ALL.iter().map(|topic| topic.name()).collect::<Vec<_>>().join(", "))
+            format!(
+                "expected one of {}",
+                Topic::ALL.iter().map(|topic| topic.name()).collect::<Vec<_>>().join(", ")
+            )
         }
     })
 }
@@ -108,12 +114,16 @@ impl Filter {
         self.unlisted.check()?;
         let (timeless, unreadable) = (self.timeless.into_inner(), self.unreadable.into_inner());
         if timeless > 0 {
-            terminal::say(format_args!("warning: left out {} without a time", count(timeless, "event")));
+            terminal::say(format_args!(
+                "warning: left out {} without a time",
+                count(timeless, "event")
+            ));
         }
         if unreadable > 0 {
             let events = count(unreadable, "event");
             terminal::say(format_args!(
-                "warning: left out {events} only because a value is unreadable or masked; `check` shows those that are unreadable"
+                "warning: left out {events} only because a value is unreadable or masked; \
+                 `check` shows those that are unreadable"
             ));
         }
         Ok(())
@@ -134,6 +144,9 @@ fn bad_subject(kind: &str, error: &ParseError) -> Failure {
 fn warn_if_never_of_its_type(name: &AttributeName, value: &str) {
     let types: Vec<_> = name.attributes().map(|attribute| attribute.ty().item()).collect();
     if let Some(first) = types.first().filter(|_| !types.iter().any(|ty| ty.accepts(value))) {
-        terminal::say(format_args!("warning: --where: `{}` holds a {first}, which `{value}` is not", name.as_str()));
+        terminal::say(format_args!(
+            "warning: --where: `{}` holds a {first}, which `{value}` is not",
+            name.as_str()
+        ));
     }
 }

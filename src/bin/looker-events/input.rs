@@ -53,13 +53,16 @@ pub fn time_zone(text: &str) -> Result<TimeZone, export::Error> {
         && !text.ends_with("-0")
     {
         let offset = zone.to_offset(Timestamp::UNIX_EPOCH);
-        terminal::say(format_args!("warning: {text} is UTC{offset}, since such names have the opposite sign"));
+        terminal::say(format_args!(
+            "warning: {text} is UTC{offset}, since such names have the opposite sign"
+        ));
     }
     Ok(zone)
 }
 
 fn column(pair: &str) -> Result<(String, String), &'static str> {
-    let (header, field) = pair.rsplit_once('=').ok_or("expected HEADER=FIELD, such as Nr=event.id")?;
+    let (header, field) =
+        pair.rsplit_once('=').ok_or("expected HEADER=FIELD, such as Nr=event.id")?;
     Ok((header.to_owned(), field.to_owned()))
 }
 
@@ -69,7 +72,8 @@ pub fn is_standard_stream(path: &Path) -> bool {
 
 /// Whether `target` is there, and is `path` or within it.
 pub fn holds(path: &Path, target: &Path) -> bool {
-    path.canonicalize().is_ok_and(|path| target.canonicalize().is_ok_and(|target| target.starts_with(path)))
+    path.canonicalize()
+        .is_ok_and(|path| target.canonicalize().is_ok_and(|target| target.starts_with(path)))
 }
 
 impl Input {
@@ -78,13 +82,18 @@ impl Input {
     }
 
     pub fn thread_count(&self) -> usize {
-        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+        self.threads
+            .or_else(|| std::thread::available_parallelism().ok())
+            .map_or(1, NonZeroUsize::get)
     }
 
     /// How many bytes there are to read, if all are in plain files.
     pub fn size(&self) -> Option<u64> {
         let size = |path: &PathBuf| {
-            path.metadata().ok().filter(|file| file.is_file() && !is_standard_stream(path)).map(|file| file.len())
+            path.metadata()
+                .ok()
+                .filter(|file| file.is_file() && !is_standard_stream(path))
+                .map(|file| file.len())
         };
         self.files.iter().map(size).sum()
     }
@@ -99,11 +108,17 @@ impl Input {
 
     pub fn reader<'a>(&self) -> Result<Reader<'a>, Failure> {
         if self.files.iter().filter(|path| is_standard_stream(path)).count() > 1 {
-            return Err(Failure::Message("standard input can be read only once; give `-` once".to_owned()));
+            return Err(Failure::Message(
+                "standard input can be read only once; give `-` once".to_owned(),
+            ));
         }
         let mut reader = Reader::new().sorted(self.sorted).threads(self.thread_count());
         for path in &self.files {
-            reader = if is_standard_stream(path) { reader.stream("<stdin>", io::stdin()) } else { reader.file(path) };
+            reader = if is_standard_stream(path) {
+                reader.stream("<stdin>", io::stdin())
+            } else {
+                reader.file(path)
+            };
         }
         for (header, field) in &self.columns {
             reader = reader.column(header, field);

@@ -29,7 +29,9 @@ impl Failure {
     pub fn writing(target: &str, error: &io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::ClosedPipe,
-            io::ErrorKind::StorageFull => Self::Message(format!("cannot write {target}: {error}; free some space")),
+            io::ErrorKind::StorageFull => {
+                Self::Message(format!("cannot write {target}: {error}; free some space"))
+            }
             _ => Self::Message(format!("cannot write {target}: {error}")),
         }
     }

@@ -43,15 +43,21 @@ impl Output {
         let name = path.display().to_string();
         let lower_case = name.to_lowercase();
         let unpacked = lower_case.strip_suffix(".gz");
-        let extension = Path::new(unpacked.unwrap_or(&lower_case)).extension().and_then(|extension| extension.to_str());
+        let extension = Path::new(unpacked.unwrap_or(&lower_case))
+            .extension()
+            .and_then(|extension| extension.to_str());
         let format = match (format, named_format(extension.unwrap_or_default())) {
             (None, Ok(named)) => named.unwrap_or_default(),
             (None, Err(fix)) => {
-                return Err(Failure::Message(format!("cannot write {name} in the format that its name says; {fix}")));
+                return Err(Failure::Message(format!(
+                    "cannot write {name} in the format that its name says; {fix}"
+                )));
             }
             (Some(format), named) => {
                 if !named.is_ok_and(|named| named.is_none_or(|named| named == format)) {
-                    terminal::say(format_args!("warning: {name} gets the format of --to, and not that of its name"));
+                    terminal::say(format_args!(
+                        "warning: {name} gets the format of --to, and not that of its name"
+                    ));
                 }
                 format
             }
@@ -59,7 +65,9 @@ impl Output {
         signals::clean_up_when_interrupted();
         let file = OutputFile::create(path).map_err(|error| Failure::writing(&name, &error))?;
         let destination = match unpacked {
-            Some(_) => Destination::Gzip(Box::new(GzEncoder::new(file, Compression::new(GZIP_LEVEL)))),
+            Some(_) => {
+                Destination::Gzip(Box::new(GzEncoder::new(file, Compression::new(GZIP_LEVEL))))
+            }
             None => Destination::File(file),
         };
         Ok(Self { name, format, destination, has_begun: false })
@@ -84,7 +92,9 @@ impl Output {
         match self.destination {
             Destination::Stdout => Ok(None),
             Destination::File(file) => Ok(Some(file)),
-            Destination::Gzip(file) => file.finish().map(Some).map_err(|error| Failure::writing(&self.name, &error)),
+            Destination::Gzip(file) => {
+                file.finish().map(Some).map_err(|error| Failure::writing(&self.name, &error))
+            }
         }
     }
 }
@@ -94,8 +104,12 @@ fn named_format(extension: &str) -> Result<Option<Format>, &'static str> {
     match extension {
         "csv" => Ok(Some(Format::Csv)),
         "json" | "jsonl" | "ndjson" => Ok(Some(Format::JsonLines)),
-        "xlsx" | "xls" | "xlsm" | "xlsb" | "ods" | "tsv" => Err("end the name in .csv, which a spreadsheet opens"),
-        "zip" | "xz" | "zst" | "bz2" | "lz4" | "7z" | "tar" | "tgz" => Err("end the name in .jsonl.gz or .csv.gz"),
+        "xlsx" | "xls" | "xlsm" | "xlsb" | "ods" | "tsv" => {
+            Err("end the name in .csv, which a spreadsheet opens")
+        }
+        "zip" | "xz" | "zst" | "bz2" | "lz4" | "7z" | "tar" | "tgz" => {
+            Err("end the name in .jsonl.gz or .csv.gz")
+        }
         "parquet" => Err("`looker-events tables FILE -o DIR` writes Parquet"),
         "avro" | "orc" | "arrow" | "sqlite" | "duckdb" | "html" | "md" | "pdf" | "xml" => {
             Err("end the name in .jsonl or .csv")

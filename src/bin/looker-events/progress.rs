@@ -21,13 +21,18 @@ pub struct Progress {
 impl Progress {
     /// `total` is the number of bytes, if that is known.
     pub fn new(total: Option<u64>) -> Self {
-        let template =
-            if total.is_some() { "{wide_bar} {bytes}/{total_bytes} {msg}" } else { "{spinner} {bytes} {msg}" };
+        let template = if total.is_some() {
+            "{wide_bar} {bytes}/{total_bytes} {msg}"
+        } else {
+            "{spinner} {bytes} {msg}"
+        };
         Self::with_style(template, total.unwrap_or(u64::MAX))
     }
 
     fn with_style(template: &str, length: u64) -> Self {
-        PROGRESS.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+        PROGRESS.set_style(
+            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+        );
         PROGRESS.set_length(length);
         Self { started: io::stderr().is_terminal().then(Instant::now), events: AtomicU64::new(0) }
     }
@@ -54,7 +59,10 @@ impl Progress {
         }
         PROGRESS.inc(bytes);
         if events > 0 {
-            PROGRESS.set_message(terminal::count(self.events.fetch_add(events, Ordering::Relaxed) + events, "event"));
+            PROGRESS.set_message(terminal::count(
+                self.events.fetch_add(events, Ordering::Relaxed) + events,
+                "event",
+            ));
         }
     }
 }

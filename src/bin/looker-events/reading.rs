@@ -49,7 +49,8 @@ impl Totals {
     }
 }
 
-/// Folds each batch's records into a `T` on any thread, and hands the results to `collect` in order.
+/// Folds each batch's records into a `T` on any thread, and hands the results to `collect` in
+/// order.
 pub fn fold<T: Send>(
     input: &Input,
     faults: Faults,
@@ -60,10 +61,11 @@ pub fn fold<T: Send>(
     let (mut totals, mut has_skipped) = (Totals::default(), false);
     let (mut duplicates, mut first_duplicate) = (0, None);
     let progress = Progress::new(input.size());
-    let reader = input.reader()?.on_progress(|bytes| progress.advance(bytes, 0)).on_notice(|notice| {
-        has_skipped |= matches!(notice.kind(), NoticeKind::Skipped | NoticeKind::Formulas);
-        terminal::say(format_args!("warning: {notice}"));
-    });
+    let reader =
+        input.reader()?.on_progress(|bytes| progress.advance(bytes, 0)).on_notice(|notice| {
+            has_skipped |= matches!(notice.kind(), NoticeKind::Skipped | NoticeKind::Formulas);
+            terminal::say(format_args!("warning: {notice}"));
+        });
     let outcome = reader.for_each_batch(
         |batch| tally(batch, faults, start(), &add),
         |tally| {
@@ -82,14 +84,17 @@ pub fn fold<T: Send>(
     drop(progress);
     if duplicates > 0 {
         terminal::say(format_args!(
-            "warning: events that repeat an ID with another name or time, and are kept apart: {duplicates}"
+            "warning: events that repeat an ID with another name or time, and are kept apart: \
+             {duplicates}"
         ));
     }
     if let Some(finding) = first_duplicate.filter(|_| faults == Faults::Shown) {
         terminal::say_first(&finding);
     }
     match outcome {
-        Err(Failure::Reading(error)) if faults == Faults::Redacted => Err(Failure::Reading(error.redacted())),
+        Err(Failure::Reading(error)) if faults == Faults::Redacted => {
+            Err(Failure::Reading(error.redacted()))
+        }
         outcome => outcome.map(|()| Totals { has_skipped, ..totals }),
     }
 }
@@ -111,7 +116,8 @@ fn tally<T>(
     result: T,
     add: &impl Fn(&mut T, Record<'_>),
 ) -> Result<Tally<T>, export::Error> {
-    let mut tally = Tally { result, unreadable: Vec::new(), events: 0, duplicates: 0, first_duplicate: None };
+    let mut tally =
+        Tally { result, unreadable: Vec::new(), events: 0, duplicates: 0, first_duplicate: None };
     let mut last_id = None;
     for record in batch {
         let record = match record {
@@ -126,7 +132,8 @@ fn tally<T>(
         if last_id.replace(record.id()) == Some(record.id()) {
             tally.duplicates += 1;
             let is_duplicate = |finding: &Finding| finding.code() == Code::DuplicateId;
-            tally.first_duplicate = tally.first_duplicate.or_else(|| record.findings().into_iter().find(is_duplicate));
+            tally.first_duplicate =
+                tally.first_duplicate.or_else(|| record.findings().into_iter().find(is_duplicate));
         }
         add(&mut tally.result, record);
     }

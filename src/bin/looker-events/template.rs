@@ -2,7 +2,8 @@
 
 use looker_events::EventKind;
 
-/// The fixed text and the names of the parts between it. A name that does not vary is all fixed text.
+/// The fixed text and the names of the parts between it. A name that does not vary is all fixed
+/// text.
 pub fn split(kind: EventKind) -> (Vec<&'static str>, Vec<&'static str>) {
     let (mut fixed, mut parts) = (Vec::new(), Vec::new());
     let mut rest = kind.name();

@@ -1,4 +1,5 @@
-//! Standard output, standard error and the progress bar. Nothing that could steer a terminal leaves through here.
+//! Standard output, standard error and the progress bar. Nothing that could steer a terminal leaves
+//! through here.
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
@@ -53,11 +54,13 @@ pub fn print_outcome(line: &str) -> Result<(), Failure> {
 }
 
 pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
-    let json = serde_json::to_string_pretty(value).map_err(|error| Failure::Message(error.to_string()))?;
+    let json =
+        serde_json::to_string_pretty(value).map_err(|error| Failure::Message(error.to_string()))?;
     print(&(json + "\n"))
 }
 
-/// Results that must reach a file or a pipe to the byte. On a terminal they are made visible all the same.
+/// Results that must reach a file or a pipe to the byte. On a terminal they are made visible all
+/// the same.
 pub fn print_data(bytes: &[u8]) -> Result<(), Failure> {
     if io::stdout().is_terminal() {
         print_safe(&visible_lines(&String::from_utf8_lossy(bytes)))
@@ -73,7 +76,10 @@ pub fn print_safe(text: &str) -> Result<(), Failure> {
 
 fn write_out(bytes: &[u8]) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
-    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(|error| Failure::writing(STDOUT, &error))
+    stdout
+        .write_all(bytes)
+        .and_then(|()| stdout.flush())
+        .map_err(|error| Failure::writing(STDOUT, &error))
 }
 
 /// `1 event`, `2 events`.
@@ -84,16 +90,23 @@ pub fn count(number: u64, noun: &str) -> String {
 /// Lines of cells in columns. The last cell is not padded.
 pub fn columns(indent: &str, rows: &[impl AsRef<[String]>]) -> String {
     const WIDEST: usize = 60;
-    let rows: Vec<Vec<String>> = rows.iter().map(|row| row.as_ref().iter().map(printable).collect()).collect();
+    let rows: Vec<Vec<String>> =
+        rows.iter().map(|row| row.as_ref().iter().map(printable).collect()).collect();
     let width = |column: usize| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell| console::measure_text_width(cell)).max()
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| console::measure_text_width(cell))
+            .max()
     };
     let widths: Vec<usize> = (0..).map_while(width).map(|width| width.min(WIDEST)).collect();
     let line = |row: &Vec<String>| {
         let pad = |(cell, width): (&String, &usize)| {
             console::pad_str(cell, *width, console::Alignment::Left, None).into_owned()
         };
-        format!("{indent}{}\n", row.iter().zip(&widths).map(pad).collect::<Vec<_>>().join("  ").trim_end())
+        format!(
+            "{indent}{}\n",
+            row.iter().zip(&widths).map(pad).collect::<Vec<_>>().join("  ").trim_end()
+        )
     };
     rows.iter().map(line).collect()
 }

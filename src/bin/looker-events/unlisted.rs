@@ -1,4 +1,5 @@
-//! Names on the command line that the catalogue lacks. The files may still have them, so a slip shows only afterwards.
+//! Names on the command line that the catalogue lacks. The files may still have them, so a slip
+//! shows only afterwards.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -50,18 +51,20 @@ impl Unlisted {
                     Err(error) if error.suggestion().is_some() => {
                         return Err(Failure::Message(format!("--name: {error}")));
                     }
-                    Err(error) => {
-                        terminal::say(format_args!("warning: --name: {error}, and no event here has that name"))
-                    }
+                    Err(error) => terminal::say(format_args!(
+                        "warning: --name: {error}, and no event here has that name"
+                    )),
                     Ok(_) => {}
                 },
                 Name::Attribute(flag, name) => {
-                    let fix = nearest(flag, &name)
-                        .map_or("`looker-events explain EVENT` lists an event's attributes".to_owned(), |near| {
-                            format!("did you mean `{near}`?")
-                        });
-                    let cause =
-                        format!("neither the catalogue nor any event here has an attribute `{}`", name.as_str());
+                    let fix = nearest(flag, &name).map_or(
+                        "`looker-events explain EVENT` lists an event's attributes".to_owned(),
+                        |near| format!("did you mean `{near}`?"),
+                    );
+                    let cause = format!(
+                        "neither the catalogue nor any event here has an attribute `{}`",
+                        name.as_str()
+                    );
                     return Err(Failure::Message(format!("{flag}: {cause}; {fix}")));
                 }
             }

@@ -1,4 +1,5 @@
-//! Searches in short slices, eight bytes at a time. Most cells are too short for a call to `memchr` or `memcmp` to pay.
+//! Searches in short slices, eight bytes at a time. Most cells are too short for a call to `memchr`
+//! or `memcmp` to pay.
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 
@@ -20,7 +21,8 @@ pub fn find(bytes: &[u8], wanted: [u8; 3]) -> Option<usize> {
     rest.iter().position(|byte| wanted.contains(byte)).map(|at| words.len() * 8 + at)
 }
 
-/// Where the first quote, backslash or control character is: all that can end a plain stretch of a JSON string.
+/// Where the first quote, backslash or control character is: all that can end a plain stretch of a
+/// JSON string.
 #[inline(always)]
 pub fn find_in_string(bytes: &[u8]) -> Option<usize> {
     let (words, rest) = bytes.as_chunks::<8>();
@@ -33,7 +35,9 @@ pub fn find_in_string(bytes: &[u8]) -> Option<usize> {
             return Some(position * 8 + found.trailing_zeros() as usize / 8);
         }
     }
-    rest.iter().position(|byte| matches!(byte, b'"' | b'\\' | ..b' ')).map(|at| words.len() * 8 + at)
+    rest.iter()
+        .position(|byte| matches!(byte, b'"' | b'\\' | ..b' '))
+        .map(|at| words.len() * 8 + at)
 }
 
 /// Where the first byte is that is no digit.
@@ -51,7 +55,8 @@ pub fn count_digits(bytes: &[u8]) -> Option<usize> {
     rest.iter().position(|byte| !byte.is_ascii_digit()).map(|at| words.len() * 8 + at)
 }
 
-/// How many bytes `a` and `b` share at the start. Rows of one event share most of theirs, so parsers skip those.
+/// How many bytes `a` and `b` share at the start. Rows of one event share most of theirs, so
+/// parsers skip those.
 #[inline]
 pub fn shared_prefix(a: &[u8], b: &[u8]) -> usize {
     let ((a_words, _), (b_words, _)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
@@ -73,9 +78,15 @@ pub fn same(a: impl AsRef<[u8]>, b: impl AsRef<[u8]>) -> bool {
     a.len() == b.len()
         && match a.len() {
             0..4 => a.iter().zip(b).all(|(a, b)| a == b),
-            4..8 => a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk(),
-            8..=16 => a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk(),
-            17..=32 => a.first_chunk::<16>() == b.first_chunk() && a.last_chunk::<16>() == b.last_chunk(),
+            4..8 => {
+                a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk()
+            }
+            8..=16 => {
+                a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk()
+            }
+            17..=32 => {
+                a.first_chunk::<16>() == b.first_chunk() && a.last_chunk::<16>() == b.last_chunk()
+            }
             _ => a == b,
         }
 }

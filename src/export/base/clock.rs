@@ -41,7 +41,9 @@ impl Clock {
     /// An attribute's text, with any time in it respelled so that it needs no clock.
     pub fn attribute<'t>(&self, text: &'t str, ty: Type) -> Cow<'t, str> {
         match ty {
-            Type::Timestamp => self.resolve(text, &self.zone).map_or_else(|kept| kept, |at| at.to_string().into()),
+            Type::Timestamp => {
+                self.resolve(text, &self.zone).map_or_else(|kept| kept, |at| at.to_string().into())
+            }
             Type::List(Type::Timestamp) => list::items(text).map_or(text.into(), |items| {
                 let respell = |item: &Cow<str>| json_string(&self.attribute(item, Type::Timestamp));
                 format!("[{}]", items.iter().map(respell).collect::<Vec<_>>().join(", ")).into()
@@ -56,12 +58,16 @@ impl Clock {
             DateOrder::DayFirst => written.day_first,
             DateOrder::MonthFirst => written.month_first,
         };
-        let local = written.certain().or_else(|| Some(by_order()?.to_datetime(written.time))).ok_or(text)?;
+        let local = written
+            .certain()
+            .or_else(|| Some(by_order()?.to_datetime(written.time)))
+            .ok_or(text)?;
         let moment = match written.offset {
             Some(offset) => offset.to_timestamp(local),
             None => zone.to_ambiguous_timestamp(local).unambiguous(),
         };
-        // A time that a clock change repeated or skipped is kept with its zone, so that it is never read as UTC.
+        // A time that a clock change repeated or skipped is kept with its zone, so that it is never
+        // read as UTC.
         let with_zone = || format!("{text}[{}]", zone.iana_name().unwrap_or("local")).into();
         moment
             .ok()
@@ -72,10 +78,13 @@ impl Clock {
 
 /// The text of a time that could not be read, if the event has one, and the rest of its `extra`.
 ///
-/// That text goes back into the time column, where it keeps the event apart from another with the same ID.
+/// That text goes back into the time column, where it keeps the event apart from another with the
+/// same ID.
 pub fn split_unread_time(event: &Event) -> (Option<&str>, &[Entry]) {
     match event.extra.split_first() {
-        Some((first, rest)) if event.created.is_none() && is_unread_time(&first.name, &first.value) => {
+        Some((first, rest))
+            if event.created.is_none() && is_unread_time(&first.name, &first.value) =>
+        {
             (Some(&first.value), rest)
         }
         _ => (None, &event.extra),

@@ -7,7 +7,8 @@ use crate::event::redact::secret_named_in;
 use crate::text::Shown;
 use crate::{Finding, Location, REDACTED};
 
-/// Why an export, or one row of it, could not be read. It displays the place, the cause and the fix.
+/// Why an export, or one row of it, could not be read. It displays the place, the cause and the
+/// fix.
 pub struct Error(Box<Inner>);
 
 enum Inner {
@@ -78,12 +79,15 @@ impl Error {
         }
     }
 
-    /// The same error, with whatever it quotes from the file masked. The place, the cause and the fix stay.
+    /// The same error, with whatever it quotes from the file masked. The place, the cause and the
+    /// fix stay.
     #[must_use]
     pub fn redacted(mut self) -> Self {
         match &mut *self.0 {
             Inner::Row(finding) => finding.found = Some(REDACTED.to_owned()),
-            Inner::File(_, refusal) => refusal.quote = refusal.quote.as_ref().map(|_| REDACTED.to_owned()),
+            Inner::File(_, refusal) => {
+                refusal.quote = refusal.quote.as_ref().map(|_| REDACTED.to_owned())
+            }
         }
         self
     }
@@ -123,7 +127,8 @@ impl std::error::Error for Error {
     }
 }
 
-/// An error from code that sees only a block of text, and so knows neither the file nor where the block starts.
+/// An error from code that sees only a block of text, and so knows neither the file nor where the
+/// block starts.
 #[derive(Debug)]
 pub(crate) struct Refusal {
     pub kind: ErrorKind,
@@ -134,7 +139,8 @@ pub(crate) struct Refusal {
     /// How many lines into the block.
     line: Option<u32>,
     source: Option<io::Error>,
-    /// Whether the document is plainly something else. A member of a folder or archive is then skipped.
+    /// Whether the document is plainly something else. A member of a folder or archive is then
+    /// skipped.
     holds_no_events: bool,
 }
 
@@ -158,7 +164,11 @@ impl Refusal {
     }
 
     pub fn truncated(place: &str) -> Self {
-        Self::new(ErrorKind::Truncated, format!("the file is cut short: it ends {place}"), "download it again")
+        Self::new(
+            ErrorKind::Truncated,
+            format!("the file is cut short: it ends {place}"),
+            "download it again",
+        )
     }
 
     pub fn query_failed(message: &str) -> Self {
@@ -167,7 +177,8 @@ impl Refusal {
     }
 
     pub fn pivoted() -> Self {
-        let fix = "export again without the pivot, with event_attribute.name and event_attribute.value as plain fields";
+        let fix = "export again without the pivot, with event_attribute.name and \
+            event_attribute.value as plain fields";
         Self::new(ErrorKind::Pivoted, "the export is pivoted", fix)
     }
 

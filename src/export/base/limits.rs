@@ -23,7 +23,11 @@ pub const DEFAULT_MEMORY_BYTES: usize = 2048 * MIB;
 
 pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {
     let cause = format!("{what} is past the limit of {limit}");
-    Refusal::new(ErrorKind::Limit, cause, "check that this is a Looker export, and that it is not damaged")
+    Refusal::new(
+        ErrorKind::Limit,
+        cause,
+        "check that this is a Looker export, and that it is not damaged",
+    )
 }
 
 pub fn too_large(what: &str, limit: usize) -> Refusal {

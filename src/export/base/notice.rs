@@ -6,7 +6,8 @@ use std::sync::Arc;
 use crate::Location;
 use crate::text::Shown;
 
-/// Something worth knowing about a file as a whole. See [`Reader::on_notice`](crate::export::Reader::on_notice).
+/// Something worth knowing about a file as a whole. See
+/// [`Reader::on_notice`](crate::export::Reader::on_notice).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Notice {
     kind: NoticeKind,
@@ -22,8 +23,8 @@ pub enum NoticeKind {
     Empty,
     /// The number of rows is exactly one of Looker's row limits.
     ProbablyCut,
-    /// Something that holds no events was passed over: a title, query history, a connector's message, a sheet, or a
-    /// file in a folder or archive.
+    /// Something that holds no events was passed over: a title, query history, a connector's
+    /// message, a sheet, or a file in a folder or archive.
     Skipped,
     /// The file is not Unicode, and was read as Windows-1252.
     Encoding,

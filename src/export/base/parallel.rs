@@ -6,7 +6,8 @@ use std::thread;
 
 /// Runs `work` on every item, and gives the results to `consume` in the order of the items.
 ///
-/// The caller counts as one of the `threads`, so with one there is no other. Stops at the first error.
+/// The caller counts as one of the `threads`, so with one there is no other. Stops at the first
+/// error.
 pub fn in_order<T, U: Send, E: Send>(
     threads: usize,
     items: impl Iterator<Item = T> + Send,
@@ -14,8 +15,18 @@ pub fn in_order<T, U: Send, E: Send>(
     consume: impl FnMut(U) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     let items = Mutex::new(items.fuse().enumerate());
-    let state = State { finished: BTreeMap::new(), next: 0, consume: Some(consume), outcome: Ok(()), stopped: false };
-    let line = Line { state: Mutex::new(state), moved: Condvar::new(), backlog: threads.saturating_mul(2) };
+    let state = State {
+        finished: BTreeMap::new(),
+        next: 0,
+        consume: Some(consume),
+        outcome: Ok(()),
+        stopped: false,
+    };
+    let line = Line {
+        state: Mutex::new(state),
+        moved: Condvar::new(),
+        backlog: threads.saturating_mul(2),
+    };
     let worker = || {
         let _guard = StopOnPanic(&line);
         while line.wait_for_room() {
@@ -59,8 +70,13 @@ impl<U, C, E> State<U, C, E> {
 impl<U, C: FnMut(U) -> Result<(), E>, E> Line<U, C, E> {
     /// Returns whether to go on.
     fn wait_for_room(&self) -> bool {
-        let is_full = |state: &mut State<U, C, E>| state.finished.len() > self.backlog && !state.stopped;
-        !self.moved.wait_while(lock(&self.state), is_full).unwrap_or_else(PoisonError::into_inner).stopped
+        let is_full =
+            |state: &mut State<U, C, E>| state.finished.len() > self.backlog && !state.stopped;
+        !self
+            .moved
+            .wait_while(lock(&self.state), is_full)
+            .unwrap_or_else(PoisonError::into_inner)
+            .stopped
     }
 
     /// Adds a result, then consumes all that are due unless another worker is at it already.

@@ -13,10 +13,15 @@ pub fn supply(field: usize, spare: &[String]) -> String {
     let name = exported_name(field);
     match likeliest(field, spare) {
         Some(header) => {
-            format!("add the field {name} to the export, or if `{header}` holds it, pass {}", flag(header, name))
+            format!(
+                "add the field {name} to the export, or if `{header}` holds it, pass {}",
+                flag(header, name)
+            )
         }
         None if spare.is_empty() => format!("add the field {name} to the export"),
-        None => format!("add the field {name} to the export, or name a renamed column with --column HEADER={name}"),
+        None => format!(
+            "add the field {name} to the export, or name a renamed column with --column HEADER={name}"
+        ),
     }
 }
 
@@ -41,30 +46,39 @@ fn likeliest(field: usize, spare: &[String]) -> Option<&String> {
     hints.iter().find_map(ends_in).or(only)
 }
 
-/// For `header`, which reads like another. The fix names every such column, so that one try is enough.
+/// For `header`, which reads like another. The fix names every such column, so that one try is
+/// enough.
 pub fn ambiguous(header: &str, all: &[&str], claims: &[Option<Claim>]) -> Refusal {
     let field_at = |column: usize| claims.get(column).copied().flatten().map(|claim| claim.field);
     let is_before_value = |column: usize| field_at(column + 1) == Some(ATTRIBUTE_VALUE);
-    let rivals = |column: usize| (0..all.len()).filter(move |rival| claims[*rival] == claims[column]);
+    let rivals =
+        |column: usize| (0..all.len()).filter(move |rival| claims[*rival] == claims[column]);
     let is_doubtful = |column: &usize| claims[*column].is_some() && rivals(*column).count() > 1;
 
-    // A download that drops the views' names keeps the order of the Explore: the event, the user, the attribute.
+    // A download that drops the views' names keeps the order of the Explore: the event, the user,
+    // the attribute.
     let mut flags = Vec::new();
     let mut taken: Vec<&str> = Vec::new();
     for column in (0..all.len()).filter(is_doubtful) {
         let has_free = |field: usize| !(0..all.len()).any(|other| field_at(other) == Some(field));
         let is_last = rivals(column).next_back() == Some(column);
         let lacks_attribute_name = has_free(ATTRIBUTE_NAME) && !has_free(ATTRIBUTE_VALUE);
-        let is_attribute_name = is_before_value(column) || (is_last && !rivals(column).any(is_before_value));
+        let is_attribute_name =
+            is_before_value(column) || (is_last && !rivals(column).any(is_before_value));
         let choices = match field_at(column) {
             Some(ID) if has_free(USER) => vec![headers(ID)[0], exported_name(USER)],
-            Some(NAME) if lacks_attribute_name && is_attribute_name => vec![headers(ATTRIBUTE_NAME)[0]],
+            Some(NAME) if lacks_attribute_name && is_attribute_name => {
+                vec![headers(ATTRIBUTE_NAME)[0]]
+            }
             Some(NAME) => vec![headers(NAME)[0], "user.name"],
             field => field.map(|field| headers(field)[0]).into_iter().collect(),
         };
         let choice = choices.into_iter().find(|choice| !taken.contains(choice));
         taken.extend(choice);
-        flags.push(flag(all[column], &choice.map_or(format!("other.column_{}", column + 1), str::to_owned)));
+        flags.push(flag(
+            all[column],
+            &choice.map_or(format!("other.column_{}", column + 1), str::to_owned),
+        ));
     }
     let cause = format!("two columns cannot be told apart: both read as `{header}`");
     let fix = format!("name each from left to right. They are probably: {}", flags.join(" "));

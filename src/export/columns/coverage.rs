@@ -9,7 +9,8 @@ use crate::export::base::{ErrorKind, NoticeKind, Refusal};
 /// Enough for advice to choose from.
 const MOST_SPARE_HEADERS: usize = 50;
 
-/// The columns of one header, or of all the rows of a document, since rows of JSON may leave out empty cells.
+/// The columns of one header, or of all the rows of a document, since rows of JSON may leave out
+/// empty cells.
 #[derive(Clone, Default, PartialEq)]
 pub struct Coverage {
     fields: [bool; FIELDS],
@@ -23,9 +24,14 @@ pub struct Coverage {
 }
 
 impl Coverage {
-    pub fn new<'h>(winners: [Option<(Claim, &str)>; FIELDS], spare: impl Iterator<Item = &'h str>) -> Self {
+    pub fn new<'h>(
+        winners: [Option<(Claim, &str)>; FIELDS],
+        spare: impl Iterator<Item = &'h str>,
+    ) -> Self {
         let bare = |field: usize| {
-            winners[field].filter(|(claim, _)| !claim.is_qualified()).map(|(_, header)| header.to_owned())
+            winners[field]
+                .filter(|(claim, _)| !claim.is_qualified())
+                .map(|(_, header)| header.to_owned())
         };
         Self {
             fields: winners.map(|winner| winner.is_some()),
@@ -69,7 +75,8 @@ impl Coverage {
 
     /// A count of events by name or by day is no list of them, and may be skipped.
     pub fn no_id(&self) -> Refusal {
-        let lists_events = self.is_qualified && self.has(NAME) && (self.has(CREATED) || self.has(ATTRIBUTE_VALUE));
+        let lists_events =
+            self.is_qualified && self.has(NAME) && (self.has(CREATED) || self.has(ATTRIBUTE_VALUE));
         self.missing("the event's ID, so rows cannot be grouped", ID).skippable_if(!lists_events)
     }
 
@@ -78,7 +85,11 @@ impl Coverage {
     }
 
     fn missing(&self, what: &str, field: usize) -> Refusal {
-        Refusal::new(ErrorKind::MissingColumn, format!("no column holds {what}"), advice::supply(field, &self.spare))
+        Refusal::new(
+            ErrorKind::MissingColumn,
+            format!("no column holds {what}"),
+            advice::supply(field, &self.spare),
+        )
     }
 
     /// What is worth saying of columns that were read all the same.
@@ -88,19 +99,26 @@ impl Coverage {
         for (field, what) in [(CREATED, "time"), (USER, "user")] {
             if self.has(NAME) && !self.has(field) {
                 let fix = advice::supply(field, &self.spare);
-                notices.push((NoticeKind::MissingColumn, format!("no column holds the {what}; {fix}")));
+                notices.push((
+                    NoticeKind::MissingColumn,
+                    format!("no column holds the {what}; {fix}"),
+                ));
             }
         }
         if let Some(header) = self.bare_id.as_ref().filter(|_| ids_repeat) {
             let cause = format!(
-                "different events share a value of `{header}`, so it is probably another view's, such as the user's"
+                "different events share a value of `{header}`, so it is probably another \
+                 view's, such as the user's"
             );
-            notices
-                .push((NoticeKind::DoubtfulColumn, format!("{cause}; add the field {} to the export", headers(ID)[0])));
+            notices.push((
+                NoticeKind::DoubtfulColumn,
+                format!("{cause}; add the field {} to the export", headers(ID)[0]),
+            ));
         }
         if let Some(header) = self.bare_name.as_ref().filter(|_| names == NameEvidence::Foreign) {
             let cause = format!(
-                "`{header}` holds no event's name, so it is probably another view's, such as the user's or the attribute's"
+                "`{header}` holds no event's name, so it is probably another view's, such as \
+                 the user's or the attribute's"
             );
             notices.push((
                 NoticeKind::DoubtfulColumn,
@@ -126,7 +144,8 @@ pub enum NameEvidence {
 impl NameEvidence {
     pub fn observe(&mut self, name: &str) {
         let is_attribute = || EventKind::ALL.iter().any(|kind| kind.attribute(name).is_some());
-        let is_title = || name.contains(|character: char| character.is_uppercase() || character == ' ');
+        let is_title =
+            || name.contains(|character: char| character.is_uppercase() || character == ' ');
         match self {
             Self::Known => {}
             _ if EventKind::from_name(name).is_some() => *self = Self::Known,

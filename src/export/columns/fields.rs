@@ -27,11 +27,18 @@ pub fn headers(field: usize) -> &'static [&'static str] {
     }
 }
 
-/// Makes a field name, its label and its database column alike: `event.is_admin` and `Event Is Admin (Yes / No)`.
+/// Makes a field name, its label and its database column alike: `event.is_admin` and
+/// `Event Is Admin (Yes / No)`.
 pub fn normalize(header: &str) -> String {
     // Looker translates the two words after a flag's label.
-    let label = match header.trim_end().strip_suffix([')', '）']).and_then(|open| open.rsplit_once(['(', '（'])) {
-        Some((label, choices)) if choices.contains(['/', '／']) && is_flag(&letters(label)) => label,
+    let label = match header
+        .trim_end()
+        .strip_suffix([')', '）'])
+        .and_then(|open| open.rsplit_once(['(', '（']))
+    {
+        Some((label, choices)) if choices.contains(['/', '／']) && is_flag(&letters(label)) => {
+            label
+        }
         _ => header,
     };
     let key = letters(label);
@@ -39,7 +46,10 @@ pub fn normalize(header: &str) -> String {
 }
 
 fn letters(text: &str) -> String {
-    text.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    text.chars()
+        .filter(|character| character.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 fn is_flag(key: &str) -> bool {
@@ -56,7 +66,8 @@ pub struct Claim {
 }
 
 impl Claim {
-    /// Whether the header says that it is an event's, as `Event ID` does. `ID` and `User ID` could be anywhere.
+    /// Whether the header says that it is an event's, as `Event ID` does. `ID` and `User ID` could
+    /// be anywhere.
     pub fn is_qualified(self) -> bool {
         self.rank == 0 || headers(self.field)[self.rank - 1].starts_with("event")
     }
@@ -64,8 +75,11 @@ impl Claim {
 
 pub fn recognize(header: &str) -> Option<Claim> {
     static KNOWN: LazyLock<HashMap<String, Claim>> = LazyLock::new(|| {
-        let ranked =
-            |field| (1..).zip(headers(field)).map(move |(rank, header)| (normalize(header), Claim { field, rank }));
+        let ranked = |field| {
+            (1..)
+                .zip(headers(field))
+                .map(move |(rank, header)| (normalize(header), Claim { field, rank }))
+        };
         (0..FIELDS).flat_map(ranked).collect()
     });
     KNOWN.get(&normalize(header)).copied()

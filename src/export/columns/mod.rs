@@ -7,6 +7,8 @@ mod layout;
 mod renames;
 
 pub use coverage::{Coverage, NameEvidence};
-pub use fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Claim, ROW_NUMBER, headers};
+pub use fields::{
+    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Claim, ROW_NUMBER, headers,
+};
 pub use layout::Layout;
 pub use renames::Renames;

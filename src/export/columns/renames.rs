@@ -21,24 +21,42 @@ struct Rename {
 impl Renames {
     pub fn add(&mut self, header: &str, field: &str) {
         let (key, field) = (normalize(header), field.trim().to_owned());
-        self.0.push(Rename { header: header.to_owned(), key, field, is_used: AtomicBool::new(false) });
+        self.0.push(Rename {
+            header: header.to_owned(),
+            key,
+            field,
+            is_used: AtomicBool::new(false),
+        });
     }
 
     /// The headers that no file has had so far.
     pub fn unused(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().filter(|rename| !rename.is_used.load(Relaxed)).map(|rename| rename.header.as_str())
+        self.0
+            .iter()
+            .filter(|rename| !rename.is_used.load(Relaxed))
+            .map(|rename| rename.header.as_str())
     }
 
-    /// A field must be one of ours, or plainly some other view's: then it only names the column in `context`.
+    /// A field must be one of ours, or plainly some other view's: then it only names the column in
+    /// `context`.
     pub fn check(&self) -> Result<(), Refusal> {
         let known: Vec<&str> = (0..ROW_NUMBER).map(|field| headers(field)[0]).collect();
-        for Rename { field, .. } in self.0.iter().filter(|rename| recognize(&rename.field).is_none()) {
+        for Rename { field, .. } in
+            self.0.iter().filter(|rename| recognize(&rename.field).is_none())
+        {
             let fix = match spelling::nearest(field, known.iter().copied()) {
                 Some(near) => format!("did you mean `{near}`?"),
                 None if field.contains('.') => continue,
-                None => format!("use one of {}, or a field of another view such as user.email", known.join(", ")),
+                None => format!(
+                    "use one of {}, or a field of another view such as user.email",
+                    known.join(", ")
+                ),
             };
-            return Err(Refusal::new(ErrorKind::InvalidOption, format!("`{field}` is not a known field"), fix));
+            return Err(Refusal::new(
+                ErrorKind::InvalidOption,
+                format!("`{field}` is not a known field"),
+                fix,
+            ));
         }
         Ok(())
     }
@@ -46,7 +64,11 @@ impl Renames {
     /// The fields given for `header`, in order.
     fn fields(&self, header: &str) -> Vec<&str> {
         let key = if self.0.is_empty() { String::new() } else { normalize(header) };
-        self.0.iter().filter(|rename| rename.key == key).map(|rename| rename.field.as_str()).collect()
+        self.0
+            .iter()
+            .filter(|rename| rename.key == key)
+            .map(|rename| rename.field.as_str())
+            .collect()
     }
 
     /// The field that `header` names, by the user's word or its own.
@@ -57,7 +79,8 @@ impl Renames {
         }
     }
 
-    /// The field that the user gave a column. Columns that share a header take the user's fields from left to right.
+    /// The field that the user gave a column. Columns that share a header take the user's fields
+    /// from left to right.
     pub fn of_column(&self, headers: &[&str], column: usize) -> Result<Option<&str>, Refusal> {
         let header = headers[column];
         let fields = self.fields(header);
@@ -65,11 +88,18 @@ impl Renames {
             return Ok(None);
         }
         let key = normalize(header);
-        self.0.iter().filter(|rename| rename.key == key).for_each(|rename| rename.is_used.store(true, Relaxed));
-        let namesakes = |headers: &[&str]| headers.iter().filter(|header| normalize(header) == key).count();
+        self.0
+            .iter()
+            .filter(|rename| rename.key == key)
+            .for_each(|rename| rename.is_used.store(true, Relaxed));
+        let namesakes =
+            |headers: &[&str]| headers.iter().filter(|header| normalize(header) == key).count();
         if namesakes(headers) != fields.len() {
-            let cause =
-                format!("`{header}` heads {} columns, but is given {} fields", namesakes(headers), fields.len());
+            let cause = format!(
+                "`{header}` heads {} columns, but is given {} fields",
+                namesakes(headers),
+                fields.len()
+            );
             return Err(Refusal::new(
                 ErrorKind::AmbiguousColumns,
                 cause,

@@ -1,4 +1,5 @@
-//! Where a document's rows are, and what surrounds them: titles, wrappers, a zone, an error, a pivot, an attachment.
+//! Where a document's rows are, and what surrounds them: titles, wrappers, a zone, an error, a
+//! pivot, an attachment.
 
 mod failure;
 pub mod json;

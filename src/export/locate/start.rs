@@ -46,13 +46,15 @@ pub fn start<'t>(block: Block<'t>, role: Role, renames: &Renames) -> Result<Star
 fn is_json(content: &str) -> bool {
     let array = content.strip_prefix('[').map(str::trim_start);
     content.starts_with('{')
-        || array.is_some_and(|rest| !rest.starts_with(char::is_alphabetic) || rest.starts_with("null"))
+        || array
+            .is_some_and(|rest| !rest.starts_with(char::is_alphabetic) || rest.starts_with("null"))
 }
 
 fn not_an_export(content: &str) -> Refusal {
     let refusal = |cause, fix| Refusal::new(ErrorKind::NotAnExport, cause, fix);
-    let is_about_events =
-        ["event id", "event.id", "event_id", "event name", "event.name"].iter().any(|header| mentions(content, header));
+    let is_about_events = ["event id", "event.id", "event_id", "event name", "event.name"]
+        .iter()
+        .any(|header| mentions(content, header));
     if let Some(failure) = failure::quote(content) {
         failure
     } else if content.starts_with('<') {
@@ -62,7 +64,8 @@ fn not_an_export(content: &str) -> Refusal {
         refusal("other text comes before the JSON", "remove any comment or code fence around it")
             .skippable_if(!has_rows)
     } else {
-        let fix = "export event.id and event.name as CSV or JSON, or name renamed columns with --column HEADER=FIELD";
+        let fix = "export event.id and event.name as CSV or JSON, or name renamed columns with \
+            --column HEADER=FIELD";
         refusal("no header names the columns of a Looker event export", fix)
             .skippable_if(!table::has_event_rows(content))
     }

@@ -23,13 +23,16 @@ pub struct Assembler<'s> {
 }
 
 impl<'s> Assembler<'s> {
-    /// Without a `name` from [`split`](Self::split), gives `None` unless all runs have the same common cells.
+    /// Without a `name` from [`split`](Self::split), gives `None` unless all runs have the same
+    /// common cells.
     pub fn event(&self, runs: &[RunRef], name: Option<&str>) -> Option<Result<Event, Error>> {
         let first = *runs.first()?;
         let mut run = self.store.run(first);
         let (first_cells, first_clock) = (run.common, self.store.clock(first));
-        let mut event =
-            Event::new(first.id, Payload::from_name(name.or(Some(first_cells[NAME]).filter(|it| !it.is_empty()))?));
+        let mut event = Event::new(
+            first.id,
+            Payload::from_name(name.or(Some(first_cells[NAME]).filter(|it| !it.is_empty()))?),
+        );
         let kind = event.kind();
         self.add_common(&mut event, first, &first_cells);
 
@@ -37,7 +40,9 @@ impl<'s> Assembler<'s> {
             let clock = self.store.clock(run_ref);
             if position > 0 {
                 run = self.store.run(run_ref);
-                if !run.common.iter().zip(&first_cells).all(|(a, b)| same(a, b)) || !std::ptr::eq(clock, first_clock) {
+                if !run.common.iter().zip(&first_cells).all(|(a, b)| same(a, b))
+                    || !std::ptr::eq(clock, first_clock)
+                {
                     name?;
                     self.add_common(&mut event, run_ref, &run.common);
                 }
@@ -47,7 +52,8 @@ impl<'s> Assembler<'s> {
                     event.context.push(Entry::new(entry.name, entry.value));
                 } else {
                     let position = kind.and_then(|kind| kind.position(entry.name));
-                    let ty = kind.zip(position).map(|(kind, position)| kind.attributes()[position].ty);
+                    let ty =
+                        kind.zip(position).map(|(kind, position)| kind.attributes()[position].ty);
                     let text = ty.map_or(entry.value.into(), |ty| clock.attribute(entry.value, ty));
                     match entry.kind {
                         EntryKind::Stored => event.add_kept_at(position, entry.name, &text),
@@ -67,12 +73,15 @@ impl<'s> Assembler<'s> {
     }
 
     fn add_common(&self, event: &mut Event, run: RunRef, cells: &CommonCells<'_>) {
-        for (position, cell) in cells.iter().enumerate().skip(NAME + 1).filter(|(_, cell)| !cell.is_empty()) {
+        for (position, cell) in
+            cells.iter().enumerate().skip(NAME + 1).filter(|(_, cell)| !cell.is_empty())
+        {
             match (position == CREATED).then(|| self.store.clock(run).created(cell)) {
                 Some(Ok(moment)) if event.created.is_none() => event.created = Some(moment),
                 Some(Ok(moment)) => event.add_common(position, &moment.to_string()),
                 Some(Err(text)) => {
-                    // It goes first, where `split_unread_time` looks for it, whichever row it came from.
+                    // It goes first, where `split_unread_time` looks for it, whichever row it came
+                    // from.
                     let before = event.extra.len();
                     event.add_common(position, &text);
                     let added = event.extra.len() - before;
@@ -83,14 +92,16 @@ impl<'s> Assembler<'s> {
         }
     }
 
-    /// Sorts runs into events by name and time. A run that lacks either joins the first event that it agrees with.
+    /// Sorts runs into events by name and time. A run that lacks either joins the first event that
+    /// it agrees with.
     pub fn split(&self, runs: &[RunRef]) -> Vec<(&'s str, Vec<RunRef>)> {
         let identity = |run: &RunRef| {
             let cells = self.store.run(*run).common;
             let created = Some(cells[CREATED]).filter(|text| !is_missing(text));
             (cells[NAME], created.map(|text| self.store.clock(*run).created(text)))
         };
-        let mut identities: Vec<(usize, (&str, Option<Created<'_>>))> = runs.iter().map(identity).enumerate().collect();
+        let mut identities: Vec<(usize, (&str, Option<Created<'_>>))> =
+            runs.iter().map(identity).enumerate().collect();
         // Those that say the most come first, and found the events.
         identities.sort_by_key(|(_, (name, created))| (name.is_empty(), created.is_none()));
 
@@ -99,7 +110,11 @@ impl<'s> Assembler<'s> {
         for (position, (name, created)) in identities {
             // Rows with a time alone fit an event of which only the name is known.
             let fallback = timeless.filter(|_| name.is_empty());
-            let event = by_identity.get(&(name, created.clone())).copied().or(fallback).unwrap_or(events.len());
+            let event = by_identity
+                .get(&(name, created.clone()))
+                .copied()
+                .or(fallback)
+                .unwrap_or(events.len());
             if event == events.len() {
                 events.push((name, Vec::new()));
                 timeless = timeless.or(created.is_none().then_some(event));
@@ -111,16 +126,22 @@ impl<'s> Assembler<'s> {
         }
         events.iter_mut().for_each(|(_, positions)| positions.sort_unstable());
         events.sort_by_key(|(_, positions)| positions.first().copied());
-        events.into_iter().map(|(name, positions)| (name, positions.into_iter().map(|at| runs[at]).collect())).collect()
+        events
+            .into_iter()
+            .map(|(name, positions)| (name, positions.into_iter().map(|at| runs[at]).collect()))
+            .collect()
     }
 
     pub fn nameless(&self, runs: &[RunRef]) -> Error {
         let mut content = runs[0].id.to_string();
         for run in runs.iter().map(|run| self.store.run(*run)) {
-            content.extend(run.common.iter().filter(|cell| !cell.is_empty()).map(|cell| format!(",{cell}")));
+            content.extend(
+                run.common.iter().filter(|cell| !cell.is_empty()).map(|cell| format!(",{cell}")),
+            );
             content.extend(run.entries.map(|entry| format!(",{},{}", entry.name, entry.value)));
         }
-        let finding = unreadable_row(&content, "an event name, in this row or another with its ID".into());
+        let finding =
+            unreadable_row(&content, "an event name, in this row or another with its ID".into());
         Error::unreadable(Finding {
             event_id: Some(runs[0].id.into()),
             location: Some(self.store.location(runs[0])),

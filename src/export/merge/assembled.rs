@@ -30,7 +30,8 @@ pub struct Assembled<'s> {
 type FirstRows<'s> = HashMap<(&'s str, Option<&'s str>), (RunRef, u32)>;
 
 impl<'s> Assembled<'s> {
-    /// The event of `runs`, which share an ID. Should they disagree on its name or time, `more` gets the others.
+    /// The event of `runs`, which share an ID. Should they disagree on its name or time, `more`
+    /// gets the others.
     pub fn from_runs(
         store: &'s Store,
         runs: &'s [RunRef],
@@ -38,9 +39,17 @@ impl<'s> Assembled<'s> {
     ) -> Option<Result<Self, Error>> {
         let first = *runs.first()?;
         let (id, name) = (first.id, store.name(first));
-        let is_within_limits = store.rows(first).packed.most_entries + COMMON_LEN <= limits::ENTRIES_PER_EVENT;
+        let is_within_limits =
+            store.rows(first).packed.most_entries + COMMON_LEN <= limits::ENTRIES_PER_EVENT;
         if runs.len() == 1 && !name.is_empty() && is_within_limits {
-            return Some(Ok(Self { id, name, event: OnceLock::new(), store, runs: runs.into(), namesake: None }));
+            return Some(Ok(Self {
+                id,
+                name,
+                event: OnceLock::new(),
+                store,
+                runs: runs.into(),
+                namesake: None,
+            }));
         }
         let assembler = Assembler { store };
         if let Some(event) = assembler.event(runs, None) {
@@ -56,7 +65,9 @@ impl<'s> Assembled<'s> {
         let events = assembler.split(runs);
         if events.len() > limits::EVENTS_PER_ID {
             let what = format!("the number of events with the ID {id}");
-            return Some(Err(limits::exceeded(&what, limits::EVENTS_PER_ID).at(Some(store.location(first)))));
+            return Some(Err(
+                limits::exceeded(&what, limits::EVENTS_PER_ID).at(Some(store.location(first)))
+            ));
         }
         let mut earliest = None;
         more.extend(events.into_iter().filter_map(|(name, runs)| {
@@ -66,7 +77,14 @@ impl<'s> Assembled<'s> {
             let event = assembler.event(&runs, Some(name))?;
             let namesake = earliest;
             earliest = earliest.or(runs.first().copied());
-            Some(event.map(|event| Self { id, name, event: event.into(), store, runs: runs.into(), namesake }))
+            Some(event.map(|event| Self {
+                id,
+                name,
+                event: event.into(),
+                store,
+                runs: runs.into(),
+                namesake,
+            }))
         }));
         None
     }
@@ -82,7 +100,9 @@ impl<'s> Assembled<'s> {
     /// Only for one run that has a name and is within the limits, which always gives its event.
     fn build(&self) -> Event {
         let built = Assembler { store: self.store }.event(&self.runs, Some(self.name));
-        built.and_then(Result::ok).unwrap_or_else(|| Event::new(self.id, Payload::from_name(self.name)))
+        built
+            .and_then(Result::ok)
+            .unwrap_or_else(|| Event::new(self.id, Payload::from_name(self.name)))
     }
 
     pub fn location(&self) -> Location {
@@ -113,20 +133,39 @@ impl<'s> Assembled<'s> {
         const QUARTER_HOUR: u64 = 15 * 60;
         const WIDEST_ZONE_GAP: u64 = 26 * 60 * 60;
         let common = self.store.run(namesake).common;
-        let theirs = self.store.clock(namesake).created(common[CREATED]).ok().filter(|_| common[NAME] == self.name);
-        let gap = theirs.zip(self.event().created).map(|(theirs, ours)| theirs.as_second().abs_diff(ours.as_second()));
-        let advice = match gap.filter(|gap| gap.is_multiple_of(QUARTER_HOUR) && (1..=WIDEST_ZONE_GAP).contains(gap)) {
+        let theirs = self
+            .store
+            .clock(namesake)
+            .created(common[CREATED])
+            .ok()
+            .filter(|_| common[NAME] == self.name);
+        let gap = theirs
+            .zip(self.event().created)
+            .map(|(theirs, ours)| theirs.as_second().abs_diff(ours.as_second()));
+        let advice = match gap
+            .filter(|gap| gap.is_multiple_of(QUARTER_HOUR) && (1..=WIDEST_ZONE_GAP).contains(gap))
+        {
             Some(gap) => format!(
-                " (the times are exactly {}:{:02} hours apart, so one file is probably in another zone: convert it alone with its --timezone, then merge)",
+                " (the times are exactly {}:{:02} hours apart, so one file is probably in \
+                 another zone: convert it alone with its --timezone, then merge)",
                 gap / 3600,
                 gap / 60 % 60
             ),
             None => String::new(),
         };
-        let found = format!("`{}` at `{}` ({})", common[NAME], common[CREATED], self.store.location(namesake));
+        let found = format!(
+            "`{}` at `{}` ({})",
+            common[NAME],
+            common[CREATED],
+            self.store.location(namesake)
+        );
         Finding {
             found: Some(found),
-            ..Finding::new(Code::DuplicateId, self.event(), format!("one name and one time for each ID{advice}"))
+            ..Finding::new(
+                Code::DuplicateId,
+                self.event(),
+                format!("one name and one time for each ID{advice}"),
+            )
         }
     }
 
@@ -135,11 +174,18 @@ impl<'s> Assembled<'s> {
         for &run_ref in self.runs.iter() {
             let run = self.store.run(run_ref);
             let common = catalogue::common().iter().zip(run.common);
-            let common = common.filter_map(|(attribute, cell)| Some((attribute.looker_field()?, cell, run.first_row)));
+            let common = common.filter_map(|(attribute, cell)| {
+                Some((attribute.looker_field()?, cell, run.first_row))
+            });
             let own = run.entries.filter(|entry| entry.kind != EntryKind::Context);
-            for (name, text, row) in common.chain(own.map(|entry| (entry.name, entry.value, entry.row))) {
-                let known_as =
-                    self.event().kind().and_then(|kind| kind.attribute(name)).map_or(name, |attribute| attribute.name);
+            for (name, text, row) in
+                common.chain(own.map(|entry| (entry.name, entry.value, entry.row)))
+            {
+                let known_as = self
+                    .event()
+                    .kind()
+                    .and_then(|kind| kind.attribute(name))
+                    .map_or(name, |attribute| attribute.name);
                 for key in [(name, Some(text)), (known_as, None)] {
                     rows.entry(key).or_insert((run_ref, row));
                 }

@@ -10,7 +10,8 @@ use crate::export::pack::Parsed;
 
 const HEADROOM_STEP: usize = 32 * MIB;
 
-/// Runs whose events are complete, in the order of output, and the rows met on the way that belong to none.
+/// Runs whose events are complete, in the order of output, and the rows met on the way that belong
+/// to none.
 #[derive(Default)]
 pub struct Ready {
     pub runs: Vec<RunRef>,
@@ -43,7 +44,8 @@ impl Backlog {
     pub fn add(&mut self, Parsed { rows, runs, notes }: Parsed, document: usize) {
         for (row, finding) in notes.unreadable {
             self.unreadable_bytes += 2 * size_of::<Finding>() + finding.found().map_or(0, str::len);
-            self.unreadable.push_back(Finding { location: Some(rows.row_location(row)), ..finding });
+            self.unreadable
+                .push_back(Finding { location: Some(rows.row_location(row)), ..finding });
         }
         self.store.add(rows, &runs, document, &mut self.runs);
     }
@@ -51,7 +53,8 @@ impl Backlog {
     /// Gives up the rows of what was handed out last.
     pub fn release(&mut self) {
         let (order, frontier) = (self.order(), self.frontier);
-        self.store.release(|last_id| frontier.is_some_and(|frontier| order(last_id) < order(frontier)));
+        self.store
+            .release(|last_id| frontier.is_some_and(|frontier| order(last_id) < order(frontier)));
         self.unreadable_bytes = 0;
     }
 
@@ -60,7 +63,9 @@ impl Backlog {
         let order = self.order();
         let mut runs = match self.frontier {
             _ if is_finished => std::mem::take(&mut self.runs),
-            Some(frontier) => self.runs.extract_if(.., |run| order(run.id) < order(frontier)).collect(),
+            Some(frontier) => {
+                self.runs.extract_if(.., |run| order(run.id) < order(frontier)).collect()
+            }
             None => Vec::new(),
         };
         self.store.sort(&mut runs, order, is_interleaved);
@@ -73,9 +78,12 @@ impl Backlog {
             let Some(cause) = self.disorder(id, last_id.replace(id)) else { continue };
             let fix = "leave out --sorted, or sort every file alike by event.id";
             let location = block.rows.row_location(block.rows.packed.run(offset).first_row);
-            return Err(
-                Refusal::new(ErrorKind::OutOfOrder, format!("IDs are out of order: {cause}"), fix).at(Some(location))
-            );
+            return Err(Refusal::new(
+                ErrorKind::OutOfOrder,
+                format!("IDs are out of order: {cause}"),
+                fix,
+            )
+            .at(Some(location)));
         }
         Ok(())
     }
@@ -83,15 +91,19 @@ impl Backlog {
     fn disorder(&mut self, id: u64, last: Option<u64>) -> Option<String> {
         let Some(last) = last else {
             // An attachment is opened only once its webhook has been read.
-            let frontier = self.frontier.filter(|frontier| self.order()(id) < self.order()(*frontier))?;
-            return Some(format!("{id} comes only after the events up to {frontier} were finished"));
+            let frontier =
+                self.frontier.filter(|frontier| self.order()(id) < self.order()(*frontier))?;
+            return Some(format!(
+                "{id} comes only after the events up to {frontier} were finished"
+            ));
         };
         if id == last {
             return None;
         }
         let is_descending = *self.is_descending.get_or_insert(id < last);
         let direction = if is_descending { "descending" } else { "ascending" };
-        (is_descending != (id < last)).then(|| format!("{id} comes after {last}, but they were {direction}"))
+        (is_descending != (id < last))
+            .then(|| format!("{id} comes after {last}, but they were {direction}"))
     }
 
     /// `more_bytes` are held elsewhere, by archives and attachments.
@@ -100,13 +112,21 @@ impl Backlog {
         let to_sort = size_of_val(self.runs.as_slice()) + self.unreadable_bytes;
         let bytes = self.store.bytes() + to_sort + more_bytes;
         if bytes > limit {
-            let cause = format!("the rows held in memory are past the limit of {} MiB", limit / MIB);
-            return Err(Refusal::new(ErrorKind::Limit, cause, format!("{STREAM}, or raise --max-memory")));
+            let cause =
+                format!("the rows held in memory are past the limit of {} MiB", limit / MIB);
+            return Err(Refusal::new(
+                ErrorKind::Limit,
+                cause,
+                format!("{STREAM}, or raise --max-memory"),
+            ));
         }
         if bytes > self.assured_bytes + HEADROOM_STEP {
             self.assured_bytes = bytes;
             if !limits::has_room_for(4 * HEADROOM_STEP + to_sort) {
-                let cause = format!("the system's memory limit is near, with {} MiB of rows held", bytes / MIB);
+                let cause = format!(
+                    "the system's memory limit is near, with {} MiB of rows held",
+                    bytes / MIB
+                );
                 return Err(Refusal::new(ErrorKind::Limit, cause, STREAM));
             }
         }

@@ -1,4 +1,5 @@
-//! Adds up what the blocks of one document show, and says at its end what is wrong or worth a notice.
+//! Adds up what the blocks of one document show, and says at its end what is wrong or worth a
+//! notice.
 
 use super::messages::Messages;
 use super::options::Options;
@@ -71,7 +72,10 @@ impl Dossier {
     pub fn record(&mut self, rows: &PlacedRows, notes: &mut BlockNotes) -> Result<(), Error> {
         self.coverage.add(&notes.coverage);
         self.has_stored_events |= notes.has_stored_events;
-        if let Some(row) = notes.row_without_id_column.filter(|_| !self.coverage.has(ID) && !self.has_stored_events) {
+        if let Some(row) = notes
+            .row_without_id_column
+            .filter(|_| !self.coverage.has(ID) && !self.has_stored_events)
+        {
             return Err(self.coverage.no_id().at(Some(rows.row_location(row))));
         }
         self.ids_repeat |= notes.ids_repeat;
@@ -86,8 +90,11 @@ impl Dossier {
         if let Some((line, refusal)) = notes.failed_status.take() {
             self.failed_status.get_or_insert(refusal.at(Some(rows.line_location(line))));
         }
-        self.attachment_bytes +=
-            notes.attachments.iter().map(|attachment| attachment.text.len() + size_of_val(attachment)).sum::<usize>();
+        self.attachment_bytes += notes
+            .attachments
+            .iter()
+            .map(|attachment| attachment.text.len() + size_of_val(attachment))
+            .sum::<usize>();
         self.attachments.append(&mut notes.attachments);
         self.messages.record(rows, notes);
         self.times.record_dates(rows, notes)?;
@@ -105,7 +112,11 @@ impl Dossier {
                 self.has_rows = true;
             }
             Mark::Zone(name) => {
-                if self.times.adopt_zone(name).map_err(|refusal| refusal.in_file(&self.origin.name, 1))? {
+                if self
+                    .times
+                    .adopt_zone(name)
+                    .map_err(|refusal| refusal.in_file(&self.origin.name, 1))?
+                {
                     self.outline.add_zone();
                 }
             }
@@ -119,7 +130,12 @@ impl Dossier {
         let unreadable = self.messages.finish();
         let notices = self.notices(is_windows_1252, options);
         let attachments = std::mem::take(&mut self.attachments);
-        Ok(Closed { is_export: self.has_rows || attachments.is_empty(), attachments, unreadable, notices })
+        Ok(Closed {
+            is_export: self.has_rows || attachments.is_empty(),
+            attachments,
+            unreadable,
+            notices,
+        })
     }
 
     /// The refusals that only the whole document can show.
@@ -144,7 +160,8 @@ impl Dossier {
 
     fn notices(&self, is_windows_1252: bool, options: &Options) -> Vec<Notice> {
         let mut notices = Vec::new();
-        let mut add = |kind, message: &str| notices.push(Notice::new(&self.origin.name, kind, message));
+        let mut add =
+            |kind, message: &str| notices.push(Notice::new(&self.origin.name, kind, message));
         if !self.has_rows && self.attachments.is_empty() {
             add(NoticeKind::Empty, "the export is empty: 0 events");
         }
@@ -155,7 +172,11 @@ impl Dossier {
             (NoticeKind::Skipped, "lines skipped above the header", self.titles),
             (NoticeKind::Skipped, "query history rows skipped", self.history_rows),
             (NoticeKind::Skipped, "messages skipped that hold no events", self.messages.skipped),
-            (NoticeKind::FormulaGuards, "cells read without the `'` that guards a formula", self.guards),
+            (
+                NoticeKind::FormulaGuards,
+                "cells read without the `'` that guards a formula",
+                self.guards,
+            ),
         ];
         for (kind, what, count) in counts.into_iter().filter(|(.., count)| *count > 0) {
             add(kind, &format!("{what}: {count}"));
@@ -164,20 +185,32 @@ impl Dossier {
             let fix = "export all results, or use the API with limit \"-1\"";
             add(
                 NoticeKind::ProbablyCut,
-                &format!("exactly {rows} rows, so Looker probably cut the export at its row limit; {fix}"),
+                &format!(
+                    "exactly {rows} rows, so Looker probably cut the export at its row limit; {fix}"
+                ),
             );
         }
-        if self.times.is_in_viewers_zone && self.times.clock.query_zone.is_none() && options.zone.is_none() {
-            let cause =
-                "the query ran in its viewer's time zone, which the file does not name, so times are read as UTC";
+        if self.times.is_in_viewers_zone
+            && self.times.clock.query_zone.is_none()
+            && options.zone.is_none()
+        {
+            let cause = "the query ran in its viewer's time zone, which the file does not name, \
+                so times are read as UTC";
             add(NoticeKind::UnstatedZone, &format!("{cause}; name the zone with --timezone"));
         }
         if self.has_rows && !self.has_stored_events {
-            self.coverage.notices(self.ids_repeat, self.names).iter().for_each(|(kind, message)| add(*kind, message));
+            self.coverage
+                .notices(self.ids_repeat, self.names)
+                .iter()
+                .for_each(|(kind, message)| add(*kind, message));
         }
         if let Some(location) = &self.doubtful_quote {
-            let message = "a quoted cell holds lines that look like rows, and they are read as its text; if they are rows, export as JSON";
-            notices.push(Notice::new(&self.origin.name, NoticeKind::DoubtfulQuote, message).at(location.clone()));
+            let message = "a quoted cell holds lines that look like rows, and they are read as \
+                its text; if they are rows, export as JSON";
+            notices.push(
+                Notice::new(&self.origin.name, NoticeKind::DoubtfulQuote, message)
+                    .at(location.clone()),
+            );
         }
         notices
     }

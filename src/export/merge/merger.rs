@@ -57,7 +57,9 @@ impl Intake {
         backlog.store.set_clock(self.number, self.dossier.times.clock.clone());
         backlog.add(block, self.number);
         let more_bytes = held_bytes + self.dossier.attachment_bytes;
-        backlog.check_memory(more_bytes, options.max_memory).map_err(|refusal| refusal.at(Some(location)))
+        backlog
+            .check_memory(more_bytes, options.max_memory)
+            .map_err(|refusal| refusal.at(Some(location)))
     }
 
     /// Whether its rows so far can be turned into events.
@@ -75,7 +77,15 @@ impl<'a> Merge<'a> {
     ) -> Self {
         let queue = Queue::new(inputs, Opener { progress, ..Opener::default() });
         let nameless = Some(Coverage::default());
-        Self { options, on_notice, queue, open: Vec::new(), backlog: Backlog::default(), nameless, is_finished: false }
+        Self {
+            options,
+            on_notice,
+            queue,
+            open: Vec::new(),
+            backlog: Backlog::default(),
+            nameless,
+            is_finished: false,
+        }
     }
 
     pub fn store(&self) -> &Store {
@@ -102,7 +112,11 @@ impl<'a> Merge<'a> {
         if let Some(last) = ready.runs.last().filter(|_| is_finished) {
             let file = &self.backlog.store.rows(*last).file;
             let unused = |header| {
-                Notice::new(file, NoticeKind::UnusedColumn, format!("no column is headed `{header}`; check --column"))
+                Notice::new(
+                    file,
+                    NoticeKind::UnusedColumn,
+                    format!("no column is headed `{header}`; check --column"),
+                )
             };
             self.queue.notices.extend(self.options.renames.unused().map(unused));
             self.notify();
@@ -122,12 +136,16 @@ impl<'a> Merge<'a> {
         Ok(())
     }
 
-    /// Reads on in whichever documents hold the others back, and moves the frontier as far as is safe.
+    /// Reads on in whichever documents hold the others back, and moves the frontier as far as is
+    /// safe.
     fn read_some(&mut self) -> Result<(), Error> {
         let slowest = self.slowest_id();
         for position in (0..self.open.len()).rev() {
             let intake = &self.open[position].intake;
-            if !intake.is_ready() || intake.last_id == slowest || self.backlog.is_descending.is_none() {
+            if !intake.is_ready()
+                || intake.last_id == slowest
+                || self.backlog.is_descending.is_none()
+            {
                 self.read_round(position, SORTED_ROUND)?;
             }
         }
@@ -135,9 +153,13 @@ impl<'a> Merge<'a> {
             self.add_document(origin, started)?;
             self.read_round(self.open.len() - 1, 1)?;
         }
-        if self.open.iter().all(|document| document.intake.is_ready()) && self.backlog.is_descending.is_some() {
+        if self.open.iter().all(|document| document.intake.is_ready())
+            && self.backlog.is_descending.is_some()
+        {
             self.backlog.frontier = self.slowest_id();
-            self.open.iter_mut().for_each(|document| document.intake.dossier.times.is_zone_in_use = true);
+            self.open
+                .iter_mut()
+                .for_each(|document| document.intake.dossier.times.is_zone_in_use = true);
         }
         Ok(())
     }
@@ -149,20 +171,29 @@ impl<'a> Merge<'a> {
     }
 
     /// Opens a document, and takes in the blocks that were read ahead.
-    fn add_document(&mut self, origin: Origin, Started { source, blocks, outcome }: Started<'a>) -> Result<(), Error> {
+    fn add_document(
+        &mut self,
+        origin: Origin,
+        Started { source, blocks, outcome }: Started<'a>,
+    ) -> Result<(), Error> {
         let dossier = Dossier::new(origin, &self.options);
-        let number = self.backlog.store.add_document(dossier.origin.rank.clone(), dossier.times.clock.clone());
+        let number = self
+            .backlog
+            .store
+            .add_document(dossier.origin.rank.clone(), dossier.times.clock.clone());
         let mut intake = Intake { dossier, number, last_id: None };
         let held_bytes = self.queue.opener.meter.bytes();
-        let accepted =
-            blocks.into_iter().try_for_each(|block| intake.accept(block, &mut self.backlog, held_bytes, &self.options));
+        let accepted = blocks.into_iter().try_for_each(|block| {
+            intake.accept(block, &mut self.backlog, held_bytes, &self.options)
+        });
         self.open.push(Document { source, intake });
         self.settle(self.open.len() - 1, accepted.and(outcome))
     }
 
     fn read_round(&mut self, position: usize, blocks: usize) -> Result<(), Error> {
         let Document { source, intake } = &mut self.open[position];
-        let (backlog, options, held_bytes) = (&mut self.backlog, &self.options, self.queue.opener.meter.bytes());
+        let (backlog, options, held_bytes) =
+            (&mut self.backlog, &self.options, self.queue.opener.meter.bytes());
         let mut accept = |block| intake.accept(block, backlog, held_bytes, options);
         let has_ended = source.read(blocks, &options.renames, options.threads, &mut accept);
         self.settle(position, has_ended)
@@ -175,7 +206,8 @@ impl<'a> Merge<'a> {
             return Ok(());
         }
         let Document { source, intake: Intake { mut dossier, .. } } = self.open.remove(position);
-        let closed = has_ended.and_then(|_| dossier.close(source.decoder.is_windows_1252(), &self.options));
+        let closed =
+            has_ended.and_then(|_| dossier.close(source.decoder.is_windows_1252(), &self.options));
         let Closed { attachments, unreadable, notices, is_export } = match closed {
             Ok(closed) => closed,
             Err(error) => return self.queue.skip(&dossier.origin, error),

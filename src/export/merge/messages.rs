@@ -1,6 +1,7 @@
 //! Decides what becomes of a document's JSON objects that are no rows.
 //!
-//! Among rows, such an object is a row that cannot be read. Beside wrappers, it is a connector's message.
+//! Among rows, such an object is a row that cannot be read. Beside wrappers, it is a connector's
+//! message.
 
 use crate::Finding;
 use crate::export::base::Error;
@@ -30,7 +31,8 @@ impl Messages {
             if self.is_among_rows(depth) {
                 notes.unreadable.push((row, finding));
             } else if self.waiting.len() < MOST_WAITING {
-                self.waiting.push((depth, Finding { location: Some(rows.row_location(row)), ..finding }));
+                self.waiting
+                    .push((depth, Finding { location: Some(rows.row_location(row)), ..finding }));
             } else {
                 self.skipped += 1;
             }
@@ -41,7 +43,8 @@ impl Messages {
     /// At the end of the document: those that waited and turned out to be unreadable rows.
     pub fn finish(&mut self) -> Vec<Finding> {
         let waiting = std::mem::take(&mut self.waiting).into_iter();
-        let (unreadable, skipped): (Vec<_>, Vec<_>) = waiting.partition(|(depth, _)| self.is_among_rows(*depth));
+        let (unreadable, skipped): (Vec<_>, Vec<_>) =
+            waiting.partition(|(depth, _)| self.is_among_rows(*depth));
         self.skipped += skipped.len() as u64;
         unreadable.into_iter().map(|(_, finding)| finding).collect()
     }

@@ -1,8 +1,9 @@
 //! Packed rows -> events, across all documents. It knows nothing of formats.
 //!
-//! A [`Merge`] takes documents from its `queue`. Their rows wait in a `backlog` until no more can come for their
-//! event. Unsorted, that is at the end of the last document. Sorted, it is as soon as every document has moved past
-//! the event's ID. Either way they leave as a [`Ready`] stretch, from which `assemble` builds the events.
+//! A [`Merge`] takes documents from its `queue`. Their rows wait in a `backlog` until no more can
+//! come for their event. Unsorted, that is at the end of the last document. Sorted, it is as soon
+//! as every document has moved past the event's ID. Either way they leave as a [`Ready`] stretch,
+//! from which `assemble` builds the events.
 //!
 //! Meanwhile a `dossier` adds up what else each document shows, and ends in its notices.
 

@@ -34,6 +34,10 @@ impl Default for Options {
 
 impl Options {
     pub fn clock(&self) -> Clock {
-        Clock { order: self.date_order, zone: self.zone.clone().unwrap_or(TimeZone::UTC), query_zone: None }
+        Clock {
+            order: self.date_order,
+            zone: self.zone.clone().unwrap_or(TimeZone::UTC),
+            query_zone: None,
+        }
     }
 }

@@ -1,4 +1,5 @@
-//! Follows a document's wrappers, to learn how many rows each query gave and which of them a zone was stated for.
+//! Follows a document's wrappers, to learn how many rows each query gave and which of them a zone
+//! was stated for.
 
 use crate::export::locate::json::Bracket;
 
@@ -30,7 +31,8 @@ impl Outline {
     }
 
     pub fn leave(&mut self, bracket: Bracket) {
-        // A list is one query's result. Rows that each have an object around them are counted together.
+        // A list is one query's result. Rows that each have an object around them are counted
+        // together.
         if bracket == Bracket::List {
             self.end_result();
         }
@@ -54,7 +56,8 @@ impl Outline {
         self.cut_at = self.cut_at.or(ROW_LIMITS.contains(&rows).then_some(rows));
     }
 
-    /// At the end of the document: whether it states a zone for some of its rows and not for others.
+    /// At the end of the document: whether it states a zone for some of its rows and not for
+    /// others.
     pub fn is_partly_zoned(&self) -> bool {
         self.has_zone && self.current.has_rows_without_zone
     }

@@ -8,8 +8,8 @@ use crate::export::base::{Error, Notice, NoticeKind, Refusal, limits, parallel};
 use crate::export::open::{Container, Input, Opened, Opener, Origin};
 use crate::export::pack::{Parsed, Source};
 
-/// How many files get a head start together, and of how many blocks. Both are fixed, so that nothing depends on the
-/// number of threads.
+/// How many files get a head start together, and of how many blocks. Both are fixed, so that
+/// nothing depends on the number of threads.
 const FILES_AHEAD: usize = 16;
 const BLOCKS_AHEAD: usize = 16;
 
@@ -17,7 +17,8 @@ pub struct Queue<'a> {
     pub opener: Opener<'a>,
     waiting: VecDeque<Waiting<'a>>,
     members: usize,
-    /// By the rank of a named input: why its first member was skipped, or `None` once one of them was an export.
+    /// By the rank of a named input: why its first member was skipped, or `None` once one of them
+    /// was an export.
     skipped: BTreeMap<usize, Option<Error>>,
     /// For the caller to pass on.
     pub notices: Vec<Notice>,
@@ -47,7 +48,10 @@ impl<'a> Queue<'a> {
         Self { opener, waiting, members: 0, skipped: BTreeMap::new(), notices: Vec::new() }
     }
 
-    pub fn next_document(&mut self, options: &Options) -> Result<Option<(Origin, Started<'a>)>, Error> {
+    pub fn next_document(
+        &mut self,
+        options: &Options,
+    ) -> Result<Option<(Origin, Started<'a>)>, Error> {
         loop {
             if !options.is_sorted {
                 self.give_head_start(options);
@@ -66,7 +70,8 @@ impl<'a> Queue<'a> {
         }
     }
 
-    /// Starts the next files side by side. One after the other, small files would leave the other threads idle.
+    /// Starts the next files side by side. One after the other, small files would leave the other
+    /// threads idle.
     fn give_head_start(&mut self, options: &Options) {
         let is_at_hand = |waiting: &&Waiting<'a>| matches!(waiting, Waiting::Unopened(input) if input.is_at_hand());
         let count = self.waiting.iter().take(FILES_AHEAD).take_while(is_at_hand).count();
@@ -84,10 +89,11 @@ impl<'a> Queue<'a> {
             opened => opened,
         };
         let mut started = Vec::new();
-        let Ok(()) = parallel::in_order(options.threads, self.waiting.drain(..count), start, |file| {
-            started.push(file);
-            Ok::<(), Infallible>(())
-        });
+        let Ok(()) =
+            parallel::in_order(options.threads, self.waiting.drain(..count), start, |file| {
+                started.push(file);
+                Ok::<(), Infallible>(())
+            });
         started.into_iter().rev().for_each(|file| self.waiting.push_front(file));
     }
 
@@ -97,7 +103,11 @@ impl<'a> Queue<'a> {
             .members(container, origin, &mut self.notices)
             .map_err(|refusal| refusal.in_file(&origin.name, 1))?;
         if members.is_empty() {
-            self.notices.push(Notice::new(&origin.name, NoticeKind::Empty, "there is nothing in it: 0 events"));
+            self.notices.push(Notice::new(
+                &origin.name,
+                NoticeKind::Empty,
+                "there is nothing in it: 0 events",
+            ));
         }
         self.put_first(origin, members)
     }
@@ -107,18 +117,26 @@ impl<'a> Queue<'a> {
         self.members += members.len();
         let refuse = |refusal: Refusal| Err(refusal.in_file(&origin.name, 1));
         if origin.rank.len() > limits::CONTAINER_DEPTH && !members.is_empty() {
-            return refuse(limits::exceeded("the nesting of archives and attachments", limits::CONTAINER_DEPTH));
+            return refuse(limits::exceeded(
+                "the nesting of archives and attachments",
+                limits::CONTAINER_DEPTH,
+            ));
         }
         if self.members > limits::MEMBERS {
             return refuse(limits::exceeded("the number of files", limits::MEMBERS));
         }
-        members.into_iter().rev().for_each(|member| self.waiting.push_front(Waiting::Unopened(member)));
+        members
+            .into_iter()
+            .rev()
+            .for_each(|member| self.waiting.push_front(Waiting::Unopened(member)));
         Ok(())
     }
 
     /// Passes over a member that holds no events. Any other error stands.
     pub fn skip(&mut self, origin: &Origin, error: Error) -> Result<(), Error> {
-        let Some((container, label)) = origin.listed_as.as_ref().filter(|_| error.holds_no_events()) else {
+        let Some((container, label)) =
+            origin.listed_as.as_ref().filter(|_| error.holds_no_events())
+        else {
             return Err(error);
         };
         self.notices.push(Notice::new(
@@ -134,19 +152,29 @@ impl<'a> Queue<'a> {
         self.skipped.insert(origin.rank[0], None);
     }
 
-    /// Once all is read: refuses a named input whose members were all skipped, for the reason of the first.
+    /// Once all is read: refuses a named input whose members were all skipped, for the reason of
+    /// the first.
     pub fn check_each_had_an_export(&mut self) -> Result<(), Error> {
         self.skipped.values_mut().find_map(Option::take).map_or(Ok(()), Err)
     }
 }
 
-fn open<'a>(opener: &Opener<'a>, Input { origin, content }: Input<'a>) -> (Origin, Result<Contents<'a>, Error>) {
+fn open<'a>(
+    opener: &Opener<'a>,
+    Input { origin, content }: Input<'a>,
+) -> (Origin, Result<Contents<'a>, Error>) {
     let contents =
-        opener.open(content).map_err(|refusal| refusal.in_file(&origin.name, 1)).map(|opened| match opened {
-            Opened::Container(container) => Contents::Container(container),
-            Opened::Document(decoder) => {
-                let source = Source::new(origin.name.clone(), decoder, origin.role);
-                Contents::Document(Box::new(Started { source, blocks: Vec::new(), outcome: Ok(false) }))
+        opener.open(content).map_err(|refusal| refusal.in_file(&origin.name, 1)).map(|opened| {
+            match opened {
+                Opened::Container(container) => Contents::Container(container),
+                Opened::Document(decoder) => {
+                    let source = Source::new(origin.name.clone(), decoder, origin.role);
+                    Contents::Document(Box::new(Started {
+                        source,
+                        blocks: Vec::new(),
+                        outcome: Ok(false),
+                    }))
+                }
             }
         });
     (origin, contents)

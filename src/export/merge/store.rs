@@ -55,7 +55,13 @@ impl Store {
     }
 
     /// Keeps a block's rows, and adds where its `runs` are to `refs`.
-    pub fn add(&mut self, rows: PlacedRows, runs: &[(u64, u32)], document: usize, refs: &mut Vec<RunRef>) {
+    pub fn add(
+        &mut self,
+        rows: PlacedRows,
+        runs: &[(u64, u32)],
+        document: usize,
+        refs: &mut Vec<RunRef>,
+    ) {
         let Some(&(last_id, _)) = runs.last() else { return };
         self.bytes += rows.packed.bytes();
         let stored = StoredBlock { rows, document, arrival: self.added, last_id: Some(last_id) };
@@ -80,14 +86,16 @@ impl Store {
 
     /// Sorts by `order` of the ID, and within an event as the rows stand in the documents.
     pub fn sort(&self, runs: &mut [RunRef], order: impl Fn(u64) -> u64, is_interleaved: bool) {
-        // Unless documents were read side by side, the runs arrived in their order, which a stable sort keeps.
+        // Unless documents were read side by side, the runs arrived in their order, which a stable
+        // sort keeps.
         runs.sort_by_key(|run| order(run.id));
         if is_interleaved {
             let precedence = |run: &RunRef| {
                 let block = &self.blocks[run.block as usize];
                 (&self.documents[block.document].rank, block.arrival, run.offset)
             };
-            runs.chunk_by_mut(|one, next| one.id == next.id).for_each(|event| event.sort_by_key(precedence));
+            runs.chunk_by_mut(|one, next| one.id == next.id)
+                .for_each(|event| event.sort_by_key(precedence));
         }
     }
 

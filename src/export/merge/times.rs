@@ -21,7 +21,13 @@ pub struct Times {
 
 impl Times {
     pub fn new(clock: Clock) -> Self {
-        Self { clock, proof: None, undecided: None, is_zone_in_use: false, is_in_viewers_zone: false }
+        Self {
+            clock,
+            proof: None,
+            undecided: None,
+            is_zone_in_use: false,
+            is_in_viewers_zone: false,
+        }
     }
 
     pub fn is_date_order_settled(&self) -> bool {
@@ -29,9 +35,12 @@ impl Times {
     }
 
     pub fn record_dates(&mut self, rows: &PlacedRows, notes: &mut BlockNotes) -> Result<(), Error> {
-        for (order, date) in [(DateOrder::DayFirst, &notes.day_first), (DateOrder::MonthFirst, &notes.month_first)] {
+        for (order, date) in
+            [(DateOrder::DayFirst, &notes.day_first), (DateOrder::MonthFirst, &notes.month_first)]
+        {
             let Some(DateSeen { line, text }) = date else { continue };
-            self.prove(order, text).map_err(|refusal| refusal.at(Some(rows.line_location(*line))))?;
+            self.prove(order, text)
+                .map_err(|refusal| refusal.at(Some(rows.line_location(*line))))?;
         }
         if let Some(DateSeen { line, text }) = notes.either_first.take() {
             self.undecided.get_or_insert((rows.line_location(line), text));
@@ -43,13 +52,16 @@ impl Times {
         match (self.clock.order.replace(order), &self.proof) {
             (Some(known), _) if known == order => Ok(()),
             (Some(_), Some(proof)) => {
-                let fix = "use the file as Looker wrote it, since a spreadsheet has probably swapped some";
+                let fix = "use the file as Looker wrote it, since a spreadsheet has probably \
+                    swapped some";
                 Err(ambiguous("two dates put the day and the month in different orders", fix)
                     .quoting(&format!("{date}` and `{proof}")))
             }
-            (Some(_), None) => {
-                Err(ambiguous("a date does not fit the date order that was given", "change --date-order").quoting(date))
-            }
+            (Some(_), None) => Err(ambiguous(
+                "a date does not fit the date order that was given",
+                "change --date-order",
+            )
+            .quoting(date)),
             (None, _) => {
                 self.proof = Some(date.to_owned());
                 Ok(())
@@ -64,7 +76,9 @@ impl Times {
             return Ok(false);
         }
         let Some(zone) = zone::parse(name) else {
-            return Err(ambiguous("the file states an unknown time zone", "export it in UTC").quoting(name));
+            return Err(
+                ambiguous("the file states an unknown time zone", "export it in UTC").quoting(name)
+            );
         };
         match &self.clock.query_zone {
             Some(earlier) if *earlier != zone => Err(ambiguous(
@@ -73,7 +87,10 @@ impl Times {
             )),
             None if self.is_zone_in_use && zone != self.clock.zone => {
                 let fix = format!("pass --timezone '{name}', or leave out --sorted");
-                Err(ambiguous(&format!("only after its rows does the file state the time zone `{name}`"), &fix))
+                Err(ambiguous(
+                    &format!("only after its rows does the file state the time zone `{name}`"),
+                    &fix,
+                ))
             }
             _ => {
                 self.clock.query_zone = Some(zone);
@@ -84,11 +101,14 @@ impl Times {
 
     /// Refuses a document that has ended with its order of day and month still open.
     pub fn check_settled(&mut self) -> Result<(), Error> {
-        let Some((location, date)) = self.undecided.take().filter(|_| self.clock.order.is_none()) else {
+        let Some((location, date)) = self.undecided.take().filter(|_| self.clock.order.is_none())
+        else {
             return Ok(());
         };
         let cause = "a date could have the day or the month first, and no other tells";
-        Err(ambiguous(cause, "pass --date-order dmy or --date-order mdy").quoting(&date).at(Some(location)))
+        Err(ambiguous(cause, "pass --date-order dmy or --date-order mdy")
+            .quoting(&date)
+            .at(Some(location)))
     }
 }
 

@@ -20,7 +20,10 @@ const HEADROOM: usize = 64 * MIB;
 
 type Archive = ZipArchive<Cursor<Shared>>;
 
-#[cfg_attr(not(feature = "excel"), expect(unused_variables, clippy::ptr_arg, reason = "only a workbook gives notices"))]
+#[cfg_attr(
+    not(feature = "excel"),
+    expect(unused_variables, clippy::ptr_arg, reason = "only a workbook gives notices")
+)]
 pub fn members(
     bytes: Bytes<'_>,
     origin: &Origin,
@@ -39,10 +42,14 @@ pub fn members(
     let mut archive = ZipArchive::new(Cursor::new(zip.clone())).map_err(damaged)?;
     let has = |name: &str| archive.index_for_name(name).is_some();
     if has("xl/workbook.bin") || (has("mimetype") && has("content.xml")) {
-        return Err(Refusal::other_format("a binary (.xlsb) or OpenDocument (.ods) file", "save it as .xlsx or CSV"));
+        return Err(Refusal::other_format(
+            "a binary (.xlsb) or OpenDocument (.ods) file",
+            "save it as .xlsx or CSV",
+        ));
     }
     if has("word/document.xml") || has("ppt/presentation.xml") {
-        return Err(Refusal::other_format("a Word or PowerPoint file", "export as CSV or JSON").skippable_if(true));
+        return Err(Refusal::other_format("a Word or PowerPoint file", "export as CSV or JSON")
+            .skippable_if(true));
     }
     if has("[Content_Types].xml") {
         #[cfg(feature = "excel")]
@@ -59,7 +66,8 @@ fn read_whole(bytes: Bytes<'_>) -> Result<Vec<u8>, Refusal> {
     // In steps, since doubling could ask for far more than it needs.
     let mut step = 64 * 1024;
     loop {
-        if zip.try_reserve_exact(step).is_err() || (step >= MIB && !limits::has_room_for(HEADROOM)) {
+        if zip.try_reserve_exact(step).is_err() || (step >= MIB && !limits::has_room_for(HEADROOM))
+        {
             return Err(Refusal::out_of_memory());
         }
         if bytes.by_ref().take(step as u64).read_to_end(&mut zip)? < step {
@@ -67,10 +75,18 @@ fn read_whole(bytes: Bytes<'_>) -> Result<Vec<u8>, Refusal> {
         }
         step = zip.len().min(16 * MIB);
     }
-    if zip.len() == ZIP_BYTES { Err(limits::too_large("the zip or workbook", ZIP_BYTES)) } else { Ok(zip) }
+    if zip.len() == ZIP_BYTES {
+        Err(limits::too_large("the zip or workbook", ZIP_BYTES))
+    } else {
+        Ok(zip)
+    }
 }
 
-fn files(archive: &mut Archive, zip: &Shared, origin: &Origin) -> Result<Vec<Input<'static>>, Refusal> {
+fn files(
+    archive: &mut Archive,
+    zip: &Shared,
+    origin: &Origin,
+) -> Result<Vec<Input<'static>>, Refusal> {
     let mut members = Vec::new();
     let mut unclaimed = zip.as_ref().len() as u64;
     for position in 0..archive.len() {
@@ -81,11 +97,15 @@ fn files(archive: &mut Archive, zip: &Shared, origin: &Origin) -> Result<Vec<Inp
         }
         let is_deflated = file.compression() == CompressionMethod::DEFLATE;
         if file.encrypted() || !(is_deflated || file.compression() == CompressionMethod::STORE) {
-            let what = format!("a zip in which `{name}` is encrypted, or packed by another method than deflate");
+            let what = format!(
+                "a zip in which `{name}` is encrypted, or packed by another method than deflate"
+            );
             return Err(Refusal::other_format(&what, "unpack it, and pass the folder"));
         }
         // Files that share their bytes are how a small zip unpacks without end.
-        unclaimed = unclaimed.checked_sub(file.compressed_size()).ok_or_else(|| damaged("its files overlap"))?;
+        unclaimed = unclaimed
+            .checked_sub(file.compressed_size())
+            .ok_or_else(|| damaged("its files overlap"))?;
         let mut packed = Cursor::new(zip.clone());
         packed.set_position(file.data_start().ok_or_else(|| damaged("a file has no data"))?);
         let (packed, checksum) = (packed.take(file.compressed_size()), file.crc32());
@@ -94,7 +114,8 @@ fn files(archive: &mut Archive, zip: &Shared, origin: &Origin) -> Result<Vec<Inp
                 if is_deflated { Box::new(DeflateDecoder::new(packed)) } else { Box::new(packed) };
             Box::new(Checked { bytes: CrcReader::new(bytes), checksum })
         };
-        let origin = origin.member(position, &format!("{} ({name})", origin.name), format!("`{name}`"));
+        let origin =
+            origin.member(position, &format!("{} ({name})", origin.name), format!("`{name}`"));
         members.push(Input { origin, content: Content::Part(Box::new(unpack)) });
     }
     Ok(members)
@@ -110,7 +131,10 @@ impl Read for Checked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.bytes.read(buffer)?;
         if count == 0 && !buffer.is_empty() && self.bytes.crc().sum() != self.checksum {
-            return Err(io::Error::new(io::ErrorKind::InvalidData, "it does not match its checksum"));
+            return Err(io::Error::new(
+                io::ErrorKind::InvalidData,
+                "it does not match its checksum",
+            ));
         }
         Ok(count)
     }

@@ -31,8 +31,13 @@ impl Attachment {
         let unpack = move || -> Bytes<'static> {
             if is_base64 { Box::new(DecoderReader::new(bytes, &BASE64)) } else { Box::new(bytes) }
         };
-        let label = if position == 0 { "attachment".to_owned() } else { format!("attachment {}", position + 1) };
-        let origin = origin.member(position, &format!("{} ({label})", origin.name), format!("the {label}"));
+        let label = if position == 0 {
+            "attachment".to_owned()
+        } else {
+            format!("attachment {}", position + 1)
+        };
+        let origin =
+            origin.member(position, &format!("{} ({label})", origin.name), format!("the {label}"));
         Input { origin, content: Content::Part(Box::new(unpack)) }
     }
 }

@@ -1,4 +1,5 @@
-//! Bytes -> UTF-8, a block at a time. No byte is ever replaced: what cannot be decoded for certain is refused.
+//! Bytes -> UTF-8, a block at a time. No byte is ever replaced: what cannot be decoded for certain
+//! is refused.
 
 use std::io::Read;
 
@@ -34,8 +35,12 @@ impl<'a> Decoder<'a> {
     /// `first` is a copy of the first few of `bytes`.
     pub fn new(bytes: Bytes<'a>, first: &[u8]) -> Self {
         let encoding = match first {
-            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Encoding::Utf16(Box::new(UTF_16LE.new_decoder())),
-            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Encoding::Utf16(Box::new(UTF_16BE.new_decoder())),
+            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => {
+                Encoding::Utf16(Box::new(UTF_16LE.new_decoder()))
+            }
+            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => {
+                Encoding::Utf16(Box::new(UTF_16BE.new_decoder()))
+            }
             _ => Encoding::Undecided,
         };
         Self { bytes, encoding, unfinished: Vec::new(), is_exhausted: false, has_started: false }
@@ -54,7 +59,8 @@ impl<'a> Decoder<'a> {
         let mut bytes = Vec::with_capacity(start.len() + self.unfinished.len() + BLOCK_BYTES);
         bytes.extend_from_slice(start.as_bytes());
         bytes.append(&mut self.unfinished);
-        self.is_exhausted = self.bytes.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut bytes)? < BLOCK_BYTES;
+        self.is_exhausted =
+            self.bytes.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut bytes)? < BLOCK_BYTES;
 
         let is_first = !std::mem::replace(&mut self.has_started, true);
 
@@ -68,7 +74,9 @@ impl<'a> Decoder<'a> {
         }
         if !self.is_windows_1252() {
             match String::from_utf8(bytes) {
-                Ok(text) if matches!(self.encoding, Encoding::Undecided) && text.is_ascii() => return Ok(text),
+                Ok(text) if matches!(self.encoding, Encoding::Undecided) && text.is_ascii() => {
+                    return Ok(text);
+                }
                 Ok(text) => {
                     self.encoding = Encoding::Utf8;
                     return Ok(text);
@@ -77,7 +85,9 @@ impl<'a> Decoder<'a> {
             }
         }
         if is_first && bytes.iter().take(512).any(|byte| matches!(byte, 0..=8)) {
-            return Err(Refusal::other_format("a binary file", "export as CSV or JSON").skippable_if(true));
+            return Err(
+                Refusal::other_format("a binary file", "export as CSV or JSON").skippable_if(true)
+            );
         }
         self.windows_1252(start, &bytes[start.len()..])
     }
@@ -86,16 +96,23 @@ impl<'a> Decoder<'a> {
         let lines_before = |at: usize| lines(start.as_bytes()) + lines(&block[..at]);
         let first_invalid = encoding_rs::Encoding::utf8_valid_up_to(block);
         if self.is_exhausted
-            && str::from_utf8(block).is_err_and(|error| error.error_len().is_none() && self.is_utf8(block))
+            && str::from_utf8(block)
+                .is_err_and(|error| error.error_len().is_none() && self.is_utf8(block))
         {
-            return Err(Refusal::truncated("inside a character").on_line(lines_before(first_invalid)));
+            return Err(
+                Refusal::truncated("inside a character").on_line(lines_before(first_invalid))
+            );
         }
-        // Western text has a few accents in a row at most. Greek, Cyrillic and East Asian text has little else.
+        // Western text has a few accents in a row at most. Greek, Cyrillic and East Asian text has
+        // little else.
         let runs = || block.split(u8::is_ascii).map(<[u8]>::len);
         if self.is_utf8(block) || runs().filter(|run| *run > 4).sum::<usize>() * 2 > runs().sum() {
             let first_high = block.iter().take_while(|byte| byte.is_ascii()).count();
-            let line = lines_before(if self.is_windows_1252() { first_high } else { first_invalid });
-            return Err(refusal("the encoding is neither all UTF-8 nor all Windows-1252").on_line(line));
+            let line =
+                lines_before(if self.is_windows_1252() { first_high } else { first_invalid });
+            return Err(
+                refusal("the encoding is neither all UTF-8 nor all Windows-1252").on_line(line)
+            );
         }
         self.encoding = Encoding::Windows1252;
         Ok(start.to_owned() + &WINDOWS_1252.decode_without_bom_handling(block).0)
@@ -103,13 +120,21 @@ impl<'a> Decoder<'a> {
 
     /// Whether the file has shown any UTF-8 beyond ASCII, up to the end of `block`.
     fn is_utf8(&self, block: &[u8]) -> bool {
-        matches!(self.encoding, Encoding::Utf8) || block.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())
+        matches!(self.encoding, Encoding::Utf8)
+            || block.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())
     }
 }
 
-fn utf16(decoder: &mut encoding_rs::Decoder, start: &str, block: &[u8], is_last: bool) -> Result<String, Refusal> {
+fn utf16(
+    decoder: &mut encoding_rs::Decoder,
+    start: &str,
+    block: &[u8],
+    is_last: bool,
+) -> Result<String, Refusal> {
     let mut text = start.to_owned();
-    text.reserve(decoder.max_utf8_buffer_length_without_replacement(block.len()).unwrap_or_default());
+    text.reserve(
+        decoder.max_utf8_buffer_length_without_replacement(block.len()).unwrap_or_default(),
+    );
     match decoder.decode_to_string_without_replacement(block, &mut text, is_last) {
         (DecoderResult::InputEmpty, _) => Ok(text),
         (_, read) if is_last && read == block.len() => {

@@ -8,14 +8,19 @@ use std::path::{Path, PathBuf};
 use super::input::{Content, Input, Origin};
 use crate::export::base::{Notice, NoticeKind, Refusal, limits};
 
-pub fn members(folder: &Path, origin: &Origin, notices: &mut Vec<Notice>) -> Result<Vec<Input<'static>>, Refusal> {
+pub fn members(
+    folder: &Path,
+    origin: &Origin,
+    notices: &mut Vec<Notice>,
+) -> Result<Vec<Input<'static>>, Refusal> {
     let mut members = Vec::new();
     let mut waiting = vec![folder.to_owned()];
     // Links can lead back to a folder that has been listed.
     let mut listed = HashSet::new();
     while let Some(path) = waiting.pop() {
         let label = format!("`{}`", path.strip_prefix(folder).unwrap_or(&path).display());
-        let in_folder = |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
+        let in_folder =
+            |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
         let metadata = fs::metadata(&path).map_err(in_folder)?;
         if metadata.is_file() {
             let origin = origin.member(members.len(), &path.display().to_string(), label);
@@ -50,5 +55,7 @@ fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 
 /// Names that start with a dot, and what macOS and Office leave beside a file.
 pub fn is_hidden(name: &str) -> bool {
-    (name.starts_with('.') && !matches!(name, "." | "..")) || name.starts_with("~$") || name == "__MACOSX"
+    (name.starts_with('.') && !matches!(name, "." | ".."))
+        || name.starts_with("~$")
+        || name == "__MACOSX"
 }

@@ -27,11 +27,17 @@ pub fn check(start: &[u8]) -> Result<(), Refusal> {
         [b'O', b'R', b'C', ..b' ', ..] => data("an ORC file", REWRITE),
         _ if start.starts_with(b"ARROW1\0") => data("an Arrow file", REWRITE),
         _ if start.starts_with(b"SQLite format 3\0") => data("an SQLite database", REWRITE),
-        _ if start.get(8..12) == Some(b"DUCK") && start.get(13) == Some(&0) => data("a DuckDB database", REWRITE),
-        _ if start.starts_with(b"-----BEGIN PGP MESSAGE") || start.starts_with(b"age-encryption.org/") => {
+        _ if start.get(8..12) == Some(b"DUCK") && start.get(13) == Some(&0) => {
+            data("a DuckDB database", REWRITE)
+        }
+        _ if start.starts_with(b"-----BEGIN PGP MESSAGE")
+            || start.starts_with(b"age-encryption.org/") =>
+        {
             data("encrypted", "decrypt it first")
         }
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => data("an old (.xls) or encrypted workbook", "save it as .xlsx or CSV"),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            data("an old (.xls) or encrypted workbook", "save it as .xlsx or CSV")
+        }
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => data("UTF-32 text", "save it as UTF-8"),
         [b'%', b'P', b'D', b'F', ..] => picture("a PDF"),
         [0x89, b'P', b'N', b'G', ..] => picture("a PNG image"),

@@ -23,7 +23,11 @@ impl<R: Read> Read for Gunzip<R> {
                 return Ok(count);
             }
             let has_another = skip_padding(stream.get_mut())?;
-            self.0 = self.0.take().filter(|_| has_another).map(|ended| GzDecoder::new(ended.into_inner()));
+            self.0 = self
+                .0
+                .take()
+                .filter(|_| has_another)
+                .map(|ended| GzDecoder::new(ended.into_inner()));
         }
         Ok(0)
     }
@@ -41,7 +45,10 @@ fn skip_padding(rest: &mut impl BufRead) -> io::Result<bool> {
                 rest.consume(zeros);
             }
             Some(_) => {
-                return Err(io::Error::new(io::ErrorKind::InvalidData, "other data follows the end of its gzip data"));
+                return Err(io::Error::new(
+                    io::ErrorKind::InvalidData,
+                    "other data follows the end of its gzip data",
+                ));
             }
         }
     }

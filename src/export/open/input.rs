@@ -27,7 +27,8 @@ pub enum Content<'a> {
 pub struct Origin {
     /// What locations call it.
     pub name: Arc<str>,
-    /// Its place among the inputs, then among the members of each container. The lower rank wins a conflict.
+    /// Its place among the inputs, then among the members of each container. The lower rank wins a
+    /// conflict.
     pub rank: Arc<[usize]>,
     pub role: Role,
     /// For a member, the name of its container and what a notice there calls it.
@@ -48,8 +49,13 @@ pub enum Role {
 
 impl<'a> Input<'a> {
     pub fn named(name: &str, position: usize, content: Content<'a>) -> Self {
-        let origin =
-            Origin { name: name.into(), rank: [position].into(), role: Role::Named, listed_as: None, zone: None };
+        let origin = Origin {
+            name: name.into(),
+            rank: [position].into(),
+            role: Role::Named,
+            listed_as: None,
+            zone: None,
+        };
         Self { origin, content }
     }
 

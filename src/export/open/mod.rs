@@ -1,7 +1,8 @@
 //! A path or a stream -> documents of UTF-8 text. It knows nothing of rows.
 //!
-//! An [`Input`] opens as a document or as a container: a folder, a zip or a workbook. The members of a container
-//! are inputs in their turn, and so is a webhook's attachment once a later stage has found it.
+//! An [`Input`] opens as a document or as a container: a folder, a zip or a workbook. The members
+//! of a container are inputs in their turn, and so is a webhook's attachment once a later stage has
+//! found it.
 
 #[cfg(feature = "zip")]
 mod archive;

@@ -42,7 +42,9 @@ impl<'a> Opener<'a> {
     pub fn open(&self, content: Content<'a>) -> Result<Opened<'a>, Refusal> {
         let progress = self.progress.clone();
         let mut bytes: Bytes<'a> = match content {
-            Content::Path(path) if path.is_dir() => return Ok(Opened::Container(Container::Folder(path))),
+            Content::Path(path) if path.is_dir() => {
+                return Ok(Opened::Container(Container::Folder(path)));
+            }
             Content::Path(path) => Box::new(Counted { bytes: File::open(path)?, progress }),
             Content::Stream(bytes) => Box::new(Counted { bytes, progress }),
             Content::Part(unpack) => unpack(),
@@ -53,8 +55,13 @@ impl<'a> Opener<'a> {
             bytes = Box::new(Cursor::new(start.clone()).chain(bytes));
             match start.as_slice() {
                 [0x1f, 0x8b, ..] => bytes = Box::new(Gunzip::new(bytes)),
-                [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return Ok(Opened::Container(Container::Zip(bytes))),
-                _ => return formats::check(&start).map(|()| Opened::Document(Decoder::new(bytes, &start))),
+                [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => {
+                    return Ok(Opened::Container(Container::Zip(bytes)));
+                }
+                _ => {
+                    return formats::check(&start)
+                        .map(|()| Opened::Document(Decoder::new(bytes, &start)));
+                }
             }
         }
         Err(limits::exceeded("the number of gzip layers", MOST_GZIP_LAYERS))
@@ -72,9 +79,10 @@ impl<'a> Opener<'a> {
             #[cfg(feature = "zip")]
             Container::Zip(bytes) => super::archive::members(bytes, origin, &self.meter, notices),
             #[cfg(not(feature = "zip"))]
-            Container::Zip(_) => {
-                Err(Refusal::other_format("a zip archive or a workbook", "turn on the `zip` or `excel` feature"))
-            }
+            Container::Zip(_) => Err(Refusal::other_format(
+                "a zip archive or a workbook",
+                "turn on the `zip` or `excel` feature",
+            )),
         }
     }
 }

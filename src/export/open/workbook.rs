@@ -40,8 +40,11 @@ pub fn sheets(
             if text.trim().is_empty() {
                 continue;
             }
-            let member =
-                origin.member(position, &format!("{} (sheet {name})", origin.name), format!("the sheet `{name}`"));
+            let member = origin.member(
+                position,
+                &format!("{} (sheet {name})", origin.name),
+                format!("the sheet `{name}`"),
+            );
             let unpack = move || -> Bytes<'static> { Box::new(Cursor::new(text)) };
             sheets.push(Input {
                 origin: Origin { role: Role::Sheet, ..member },
@@ -51,10 +54,12 @@ pub fn sheets(
         Ok(sheets)
     };
     // calamine indexes with numbers from the file.
-    let sheets = catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("its XML is inconsistent")));
+    let sheets = catch_unwind(AssertUnwindSafe(read))
+        .unwrap_or_else(|_| Err(damaged("its XML is inconsistent")));
     if formulas > 0 {
-        let message =
-            format!("formulas read as they were typed: {formulas}; to use their results, paste them as values");
+        let message = format!(
+            "formulas read as they were typed: {formulas}; to use their results, paste them as values"
+        );
         notices.push(Notice::new(&origin.name, NoticeKind::Formulas, message));
     }
     sheets
@@ -73,13 +78,22 @@ fn check_parts(archive: &mut ZipArchive<impl Read + Seek>) -> Result<(), Refusal
             io::copy(&mut part.take(*room + 1), &mut io::sink()).map_err(damaged)?
         };
         *room = room.checked_sub(size).ok_or_else(|| {
-            if is_sheet { too_large() } else { limits::too_large("the workbook's shared text", SHARED_BYTES) }
+            if is_sheet {
+                too_large()
+            } else {
+                limits::too_large("the workbook's shared text", SHARED_BYTES)
+            }
         })?;
     }
     Ok(())
 }
 
-fn sheet(workbook: &mut Workbook<'_>, name: &str, room: usize, formulas: &mut u64) -> Result<String, Refusal> {
+fn sheet(
+    workbook: &mut Workbook<'_>,
+    name: &str,
+    room: usize,
+    formulas: &mut u64,
+) -> Result<String, Refusal> {
     let mut cells = match workbook.worksheet_cells_reader(name) {
         Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(String::new()),
         other => other.map_err(damaged)?,
@@ -90,9 +104,11 @@ fn sheet(workbook: &mut Workbook<'_>, name: &str, room: usize, formulas: &mut u6
     let mut last = None;
     while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
         let position @ (cell_row, cell_column) = cell.pos;
-        // Looker writes no formulas. One here is somebody's text that starts with `=`, and its result is no value.
+        // Looker writes no formulas. One here is somebody's text that starts with `=`, and its
+        // result is no value.
         *formulas += u64::from(cell.formula.is_some());
-        let value = cell.formula.map_or_else(|| spell(&cell.value), |formula| format!("={formula}"));
+        let value =
+            cell.formula.map_or_else(|| spell(&cell.value), |formula| format!("={formula}"));
         if value.is_empty() {
             continue;
         }
@@ -105,7 +121,10 @@ fn sheet(workbook: &mut Workbook<'_>, name: &str, room: usize, formulas: &mut u6
         let separators = (cell_row - row) as usize + 2 * limits::COLUMNS;
         text.try_reserve(2 * value.len() + separators).map_err(|_| Refusal::out_of_memory())?;
         if cell_row > row {
-            text.extend(repeat_n(',', (widest - column) as usize).chain(repeat_n('\n', (cell_row - row) as usize)));
+            text.extend(
+                repeat_n(',', (widest - column) as usize)
+                    .chain(repeat_n('\n', (cell_row - row) as usize)),
+            );
             (row, column) = (cell_row, 0);
         }
         text.extend(repeat_n(',', (cell_column - column) as usize));
@@ -123,13 +142,17 @@ fn spell(value: &DataRef<'_>) -> String {
     match value {
         DataRef::Empty => String::new(),
         DataRef::SharedString(text) => (*text).to_owned(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.clone()
+        }
         DataRef::Bool(flag) => flag.to_string(),
         DataRef::Int(number) => number.to_string(),
         // Excel keeps 15 digits. Spelled like this, a longer ID is refused as rounded.
         DataRef::Float(number) if number.abs() >= 1e15 => format!("{number:E}").replace('E', "E+"),
         DataRef::Float(number) => number.to_string(),
-        DataRef::DateTime(serial) if serial.is_datetime() && (1.0..2_958_466.0).contains(&serial.as_f64()) => {
+        DataRef::DateTime(serial)
+            if serial.is_datetime() && (1.0..2_958_466.0).contains(&serial.as_f64()) =>
+        {
             let (year, month, day, hour, minute, second, milli) = serial.to_ymd_hms_milli();
             format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}")
         }
@@ -138,12 +161,16 @@ fn spell(value: &DataRef<'_>) -> String {
     }
 }
 
-/// A duration or a time of day as the sheet shows it. Its number counts days, and would pass for another unit.
+/// A duration or a time of day as the sheet shows it. Its number counts days, and would pass for
+/// another unit.
 fn clock_time(days: f64) -> String {
     let milliseconds = (days.abs() * 86_400_000.0).round() as u64;
     let (sign, seconds) = (if days < 0.0 { "-" } else { "" }, milliseconds / 1000);
-    let fraction =
-        if milliseconds.is_multiple_of(1000) { String::new() } else { format!(".{:03}", milliseconds % 1000) };
+    let fraction = if milliseconds.is_multiple_of(1000) {
+        String::new()
+    } else {
+        format!(".{:03}", milliseconds % 1000)
+    };
     format!("{sign}{}:{:02}:{:02}{fraction}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }
 

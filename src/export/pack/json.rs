@@ -1,4 +1,5 @@
-//! The rows of every JSON form. `locate` says what comes next, and this packs it or takes note of it.
+//! The rows of every JSON form. `locate` says what comes next, and this packs it or takes note of
+//! it.
 
 use super::json_row::RowReader;
 use super::notes::{Mark, MessageSeen, unreadable_row};
@@ -11,9 +12,19 @@ use crate::export::locate::json::{Bracket, Message, Place, Step, Walker};
 use crate::export::scan::Block;
 use crate::export::scan::json::{Fault, Scanner};
 
-pub fn parse(block: Block<'_>, place: Place, renames: &Renames, sink: &mut Sink) -> Result<Stop, Refusal> {
-    let mut parser =
-        Parser { block, walker: Walker::new(place, renames), rows: RowReader::new(renames), renames, sink };
+pub fn parse(
+    block: Block<'_>,
+    place: Place,
+    renames: &Renames,
+    sink: &mut Sink,
+) -> Result<Stop, Refusal> {
+    let mut parser = Parser {
+        block,
+        walker: Walker::new(place, renames),
+        rows: RowReader::new(renames),
+        renames,
+        sink,
+    };
     let mut scanner = Scanner::new(block.text);
     let (mut line, mut breaks) = (0, memchr::memchr_iter(b'\n', block.text.as_bytes()).peekable());
     loop {
@@ -28,15 +39,22 @@ pub fn parse(block: Block<'_>, place: Place, renames: &Renames, sink: &mut Sink)
             Err(Fault::Refused(refusal)) => return Err(refusal.on_line(line)),
             Err(Fault::Unfinished) if is_whole || !block.is_last => true,
             Err(Fault::Unfinished) => !parser.skip_bad_line(&mut scanner, start, line, None)?,
-            Err(Fault::Malformed(expected)) => !parser.skip_bad_line(&mut scanner, start, line, Some(expected))?,
+            Err(Fault::Malformed(expected)) => {
+                !parser.skip_bad_line(&mut scanner, start, line, Some(expected))?
+            }
         };
         if must_wait {
-            return Ok(Stop { bytes: start, lines: line, syntax: Syntax::Json(parser.walker.place) });
+            return Ok(Stop {
+                bytes: start,
+                lines: line,
+                syntax: Syntax::Json(parser.walker.place),
+            });
         }
     }
 }
 
-/// Commas count as white space here, so that no state depends on them. Files joined end to end bring their marks.
+/// Commas count as white space here, so that no state depends on them. Files joined end to end
+/// bring their marks.
 fn skip_separators(scanner: &mut Scanner<'_>) {
     loop {
         match scanner.rest() {
@@ -50,7 +68,8 @@ fn skip_separators(scanner: &mut Scanner<'_>) {
 fn malformed(scanner: Scanner<'_>, expected: &str) -> Refusal {
     let line = lines(&scanner.text.as_bytes()[..scanner.at]);
     let cause = format!("the JSON is malformed: expected {expected}");
-    Refusal::new(ErrorKind::Syntax, cause, "mend it there, or download the file again").on_line(line)
+    Refusal::new(ErrorKind::Syntax, cause, "mend it there, or download the file again")
+        .on_line(line)
 }
 
 struct Parser<'t, 's> {
@@ -101,13 +120,16 @@ impl<'t> Parser<'t, '_> {
             Ok(false) => None,
             Err(fault) => Some(fault),
         };
-        // A wrapper runs past the end of the block and the limits of a row, so its faults as a row do not count.
+        // A wrapper runs past the end of the block and the limits of a row, so its faults as a row
+        // do not count.
         match (self.walker.examine(&mut again), fault) {
             (Ok(step), _) => {
                 *scanner = again;
                 Ok(step)
             }
-            (Err(Fault::Unfinished), Some(Fault::Refused(_))) if !self.block.is_last => Err(Fault::Unfinished),
+            (Err(Fault::Unfinished), Some(Fault::Refused(_))) if !self.block.is_last => {
+                Err(Fault::Unfinished)
+            }
             (Err(refusal @ Fault::Refused(_)), _) | (Err(refusal), None) => Err(refusal),
             (Err(_), Some(fault)) => Err(fault),
         }
@@ -128,10 +150,11 @@ impl<'t> Parser<'t, '_> {
         }
     }
 
-    /// Reports the line at `start` and steps over it, or returns false if its end has not been read yet.
+    /// Reports the line at `start` and steps over it, or returns false if its end has not been read
+    /// yet.
     ///
-    /// One bad line of JSON Lines need not stop the rest. Anywhere else there is no telling where to go on.
-    /// `expected` is `None` if the file ended first.
+    /// One bad line of JSON Lines need not stop the rest. Anywhere else there is no telling where
+    /// to go on. `expected` is `None` if the file ended first.
     fn skip_bad_line(
         &mut self,
         scanner: &mut Scanner<'t>,
@@ -145,7 +168,8 @@ impl<'t> Parser<'t, '_> {
         let expected = match expected {
             Some(expected) if stands_alone => expected,
             Some(expected) => return Err(malformed(*scanner, expected)),
-            // A line that breaks off takes the next for its value, and so runs into the end of the file.
+            // A line that breaks off takes the next for its value, and so runs into the end of the
+            // file.
             None if stands_alone && rest[first_line.len()..].starts_with('{') => "a closing `}`",
             None => {
                 let last_line = lines(self.block.text.trim_end().as_bytes());

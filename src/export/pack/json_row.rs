@@ -47,7 +47,12 @@ impl<'t, 'r> RowReader<'t, 'r> {
 
     /// Packs the object if it can only be a row, and returns whether it did.
     #[inline]
-    pub fn read_if_plain(&mut self, scanner: &mut Scanner<'t>, line: u32, sink: &mut Sink) -> Result<bool, Fault> {
+    pub fn read_if_plain(
+        &mut self,
+        scanner: &mut Scanner<'t>,
+        line: u32,
+        sink: &mut Sink,
+    ) -> Result<bool, Fault> {
         let start = *scanner;
         if self.expects_stored && self.stored.scan(scanner).is_ok() {
             self.stored.pack(line, sink)?;
@@ -56,8 +61,11 @@ impl<'t, 'r> RowReader<'t, 'r> {
         *scanner = start;
         self.scan(scanner)?;
         let shape = if self.object.nested.is_empty() { self.shape().ok() } else { None };
-        let is_row = |shape: &Rc<Shape>| shape.record_type.is_some() || shape.layout.coverage.is_rows();
-        let Some(shape) = shape.filter(|shape| is_row(shape) && !(shape.may_be_stored && self.is_stored())) else {
+        let is_row =
+            |shape: &Rc<Shape>| shape.record_type.is_some() || shape.layout.coverage.is_rows();
+        let Some(shape) =
+            shape.filter(|shape| is_row(shape) && !(shape.may_be_stored && self.is_stored()))
+        else {
             self.last_shape = None;
             return Ok(false);
         };
@@ -66,7 +74,12 @@ impl<'t, 'r> RowReader<'t, 'r> {
     }
 
     /// Packs an object that is known to be a row, or reports it.
-    pub fn read(&mut self, scanner: &mut Scanner<'t>, line: u32, sink: &mut Sink) -> Result<(), Fault> {
+    pub fn read(
+        &mut self,
+        scanner: &mut Scanner<'t>,
+        line: u32,
+        sink: &mut Sink,
+    ) -> Result<(), Fault> {
         let start = *scanner;
         self.scan(scanner)?;
         if self.is_stored() {
@@ -100,7 +113,8 @@ impl<'t, 'r> RowReader<'t, 'r> {
         let record_type = column(RECORD_TYPE);
         let mut layout = Layout::new(keys, self.renames)?;
         layout.others.retain(|other| Some(other.column) != record_type);
-        let shape = Rc::new(Shape { layout, record_type, error: column("looker_error"), may_be_stored });
+        let shape =
+            Rc::new(Shape { layout, record_type, error: column("looker_error"), may_be_stored });
         self.shapes.insert(keys.clone(), shape.clone());
         Ok(shape)
     }
@@ -121,7 +135,11 @@ impl<'t, 'r> RowReader<'t, 'r> {
             self.last_shape = Some(shape.clone());
         }
         if end.has_bad_escape {
-            sink.reject(line, json, "only valid escapes in a string, and both halves of a surrogate pair");
+            sink.reject(
+                line,
+                json,
+                "only valid escapes in a string, and both halves of a surrogate pair",
+            );
             return Ok(());
         }
         let layout = &shape.layout;
@@ -130,12 +148,16 @@ impl<'t, 'r> RowReader<'t, 'r> {
             self.check_nested_cells(layout)?;
         }
         let Object { cells, unchanged, .. } = &self.object;
-        if let Some(message) = shape.error.map(|column| &cells[column]).filter(|message| !message.is_empty()) {
+        if let Some(message) =
+            shape.error.map(|column| &cells[column]).filter(|message| !message.is_empty())
+        {
             return Err(Refusal::query_failed(message));
         }
         let record_type = shape.record_type.map(|column| cells[column].to_lowercase());
         let has_id = || !layout.cell(ID, cells).is_empty();
-        if record_type.is_some_and(|tag| tag.contains("history") || !(has_id() || tag.contains("event"))) {
+        if record_type
+            .is_some_and(|tag| tag.contains("history") || !(has_id() || tag.contains("event")))
+        {
             sink.pass_over(line);
             sink.notes.history_rows += 1;
         } else if !sink.take(layout, cells, *unchanged, line)? {
@@ -147,8 +169,9 @@ impl<'t, 'r> RowReader<'t, 'r> {
     fn is_stored(&self) -> bool {
         let Object { keys, cells, nested, .. } = &self.object;
         keys.iter().any(|key| key == COMMON[ID].name)
-            && (0..keys.len())
-                .any(|column| is_stored(&keys[column], if nested.contains(&column) { &cells[column] } else { "" }))
+            && (0..keys.len()).any(|column| {
+                is_stored(&keys[column], if nested.contains(&column) { &cells[column] } else { "" })
+            })
     }
 
     fn pack_stored(&mut self, json: &'t str, line: u32, sink: &mut Sink) -> Result<(), Refusal> {
@@ -165,7 +188,8 @@ impl<'t, 'r> RowReader<'t, 'r> {
 
     fn check_nested_cells(&self, layout: &Layout) -> Result<(), Refusal> {
         let Object { cells, nested, .. } = &self.object;
-        let is_nested = |field: usize| layout.column(field).is_some_and(|column| nested.contains(&column));
+        let is_nested =
+            |field: usize| layout.column(field).is_some_and(|column| nested.contains(&column));
         if is_nested(ID) && is_nested(NAME) {
             return Err(Message::laid_out_by_column());
         }
@@ -175,7 +199,8 @@ impl<'t, 'r> RowReader<'t, 'r> {
         {
             return Err(Refusal::pivoted());
         }
-        let mut others = nested.iter().filter(|column| layout.column(ATTRIBUTE_VALUE) != Some(**column));
+        let mut others =
+            nested.iter().filter(|column| layout.column(ATTRIBUTE_VALUE) != Some(**column));
         others.try_for_each(|column| check_nested_cell(&cells[*column], self.renames))
     }
 }

@@ -1,7 +1,7 @@
 //! Documents -> packed rows. This is where the stages before it meet, one block of text at a time.
 //!
-//! A [`Source`] cuts a document into blocks. `table` and `json` each turn a block into rows for a `Sink`, which packs
-//! them and keeps [`BlockNotes`] on whatever else the block showed.
+//! A [`Source`] cuts a document into blocks. `table` and `json` each turn a block into rows for a
+//! `Sink`, which packs them and keeps [`BlockNotes`] on whatever else the block showed.
 
 mod json;
 mod json_row;

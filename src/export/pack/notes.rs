@@ -42,13 +42,15 @@ pub struct BlockNotes {
     /// The first line with a quoted cell that holds what look like rows.
     pub doubtful_quote: Option<u32>,
 
-    /// The first date that can only have the day first, the first for the month, and the first that may have either.
+    /// The first date that can only have the day first, the first for the month, and the first that
+    /// may have either.
     pub day_first: Option<DateSeen>,
     pub month_first: Option<DateSeen>,
     pub either_first: Option<DateSeen>,
 }
 
-/// The outline of a document, in the order of its text: which rows belong together, and which a zone applies to.
+/// The outline of a document, in the order of its text: which rows belong together, and which a
+/// zone applies to.
 pub enum Mark {
     Entered,
     Left(Bracket),
@@ -83,8 +85,11 @@ impl BlockNotes {
 
     #[inline]
     pub fn note_date(&mut self, text: &str, line: u32) {
-        let has_year_first = text.as_bytes().get(..4).is_some_and(|year| year.iter().all(u8::is_ascii_digit));
-        let Some(written) = (!has_year_first).then(|| Written::parse(text)).flatten() else { return };
+        let has_year_first =
+            text.as_bytes().get(..4).is_some_and(|year| year.iter().all(u8::is_ascii_digit));
+        let Some(written) = (!has_year_first).then(|| Written::parse(text)).flatten() else {
+            return;
+        };
         let first = match (written.day_first, written.month_first) {
             (Some(_), None) => &mut self.day_first,
             (None, Some(_)) => &mut self.month_first,
@@ -95,15 +100,27 @@ impl BlockNotes {
     }
 }
 
-/// In a row that cannot be read there is no telling which cell is the secret, so all of it is withheld.
+/// In a row that cannot be read there is no telling which cell is the secret, so all of it is
+/// withheld.
 pub fn unreadable_row(content: &str, expected: Cow<'static, str>) -> Finding {
     // A connector's own keys are in no catalogue.
-    let credential =
-        || ["token", "secret", "password"].into_iter().find(|word| mentions(content, &format!("{word}\":")));
+    let credential = || {
+        ["token", "secret", "password"]
+            .into_iter()
+            .find(|word| mentions(content, &format!("{word}\":")))
+    };
     let found = match secret_named_in(content).or_else(credential) {
         Some(secret) => format!("{REDACTED} (it holds a {secret})"),
         None => content.trim_end_matches(['\r', '\n']).to_owned(),
     };
     let (event_id, event, attribute, location) = (None, None, None, None);
-    Finding { code: Code::UnreadableRow, event_id, event, attribute, found: Some(found), expected, location }
+    Finding {
+        code: Code::UnreadableRow,
+        event_id,
+        event,
+        attribute,
+        found: Some(found),
+        expected,
+        location,
+    }
 }

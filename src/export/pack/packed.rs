@@ -1,4 +1,5 @@
-//! Rows packed tightly, so that millions can wait in memory until all the rows of each event are known.
+//! Rows packed tightly, so that millions can wait in memory until all the rows of each event are
+//! known.
 //!
 //! Adjacent rows of one event form a *run*, which holds their common cells once:
 //!
@@ -7,8 +8,9 @@
 //! entry = kind, row within the run, name, value
 //! ```
 //!
-//! Numbers are written in ASCII bytes, so the whole is a `String` and cells can be lent without checking them again.
-//! Cells that mostly repeat, such as names and flags, are *words*: numbers that index a list.
+//! Numbers are written in ASCII bytes, so the whole is a `String` and cells can be lent without
+//! checking them again. Cells that mostly repeat, such as names and flags, are *words*: numbers
+//! that index a list.
 
 use foldhash::HashMap;
 
@@ -60,13 +62,15 @@ impl PackedRows {
 
     /// The event's name in the run at `offset`, without unpacking the rest.
     pub fn name(&self, offset: u32) -> &str {
-        let mut entries = Entries { rest: &self.packed[offset as usize..], words: &self.words, first_row: 0 };
+        let mut entries =
+            Entries { rest: &self.packed[offset as usize..], words: &self.words, first_row: 0 };
         let (_first_row, _has_attribute_columns) = (entries.number(), entries.number());
         entries.word()
     }
 
     pub fn run(&self, offset: u32) -> Run<'_> {
-        let mut entries = Entries { rest: &self.packed[offset as usize..], words: &self.words, first_row: 0 };
+        let mut entries =
+            Entries { rest: &self.packed[offset as usize..], words: &self.words, first_row: 0 };
         entries.first_row = entries.number() as u32;
         let has_attribute_columns = entries.number() != 0;
         let mut common = [""; COMMON_LEN];
@@ -114,7 +118,12 @@ impl<'s> Iterator for Entries<'s> {
             kind if kind == EntryKind::Stored as usize => EntryKind::Stored,
             _ => EntryKind::Context,
         };
-        Some(Entry { kind, row: self.first_row + self.number() as u32, name: self.word(), value: self.text() })
+        Some(Entry {
+            kind,
+            row: self.first_row + self.number() as u32,
+            name: self.word(),
+            value: self.text(),
+        })
     }
 }
 
@@ -202,7 +211,11 @@ impl Packer {
             if is_word(position) { self.word(cell) } else { self.text(cell) }
         }
         let bytes = self.packed.as_bytes();
-        if self.open.as_ref().is_some_and(|open| open.id == id && bytes[open.common.clone()] == bytes[start..]) {
+        if self
+            .open
+            .as_ref()
+            .is_some_and(|open| open.id == id && bytes[open.common.clone()] == bytes[start..])
+        {
             self.packed.truncate(before);
         } else {
             self.runs.push((id, before as u32 + 1));
@@ -233,7 +246,12 @@ impl Packer {
         self.packed.shrink_to_fit();
         self.lines.shrink_to_fit();
         (
-            PackedRows { packed: self.packed, words: self.words, lines: self.lines, most_entries: self.most_entries },
+            PackedRows {
+                packed: self.packed,
+                words: self.words,
+                lines: self.lines,
+                most_entries: self.most_entries,
+            },
             self.runs,
         )
     }
@@ -258,7 +276,8 @@ impl Packer {
     #[inline(always)]
     fn word(&mut self, word: &str) {
         let sketch = sketch(word.as_bytes());
-        if !self.words.get(self.recent[sketch] as usize).is_some_and(|recent| same(&**recent, word)) {
+        if !self.words.get(self.recent[sketch] as usize).is_some_and(|recent| same(&**recent, word))
+        {
             self.recent[sketch] = self.look_up(word) as u32;
         }
         self.number(self.recent[sketch] as usize);
@@ -278,5 +297,6 @@ impl Packer {
 #[inline(always)]
 fn sketch(word: &[u8]) -> usize {
     let byte = |at: usize| usize::from(word.get(at).copied().unwrap_or_default());
-    (word.len() * 97 + byte(0) * 31 + byte(word.len() / 2) * 7 + byte(word.len().wrapping_sub(1))) % SKETCHES
+    (word.len() * 97 + byte(0) * 31 + byte(word.len() / 2) * 7 + byte(word.len().wrapping_sub(1)))
+        % SKETCHES
 }

@@ -1,4 +1,5 @@
-//! One block -> its rows. This is a pure function of the syntax and the text, so any thread can run it.
+//! One block -> its rows. This is a pure function of the syntax and the text, so any thread can run
+//! it.
 
 use std::sync::Arc;
 
@@ -14,7 +15,11 @@ use crate::export::locate::{self, Start};
 use crate::export::open::Role;
 use crate::export::scan::Block;
 
-pub fn parse(syntax: &Syntax, block: Block<'_>, renames: &Renames) -> Result<(Sink, Stop), Refusal> {
+pub fn parse(
+    syntax: &Syntax,
+    block: Block<'_>,
+    renames: &Renames,
+) -> Result<(Sink, Stop), Refusal> {
     let mut sink = Sink::new(block.text.len());
     let stop = match syntax {
         Syntax::Unknown(role) => parse_start(block, *role, renames, &mut sink),
@@ -24,20 +29,30 @@ pub fn parse(syntax: &Syntax, block: Block<'_>, renames: &Renames) -> Result<(Si
     Ok((sink, stop))
 }
 
-fn parse_start(block: Block<'_>, role: Role, renames: &Renames, sink: &mut Sink) -> Result<Stop, Refusal> {
+fn parse_start(
+    block: Block<'_>,
+    role: Role,
+    renames: &Renames,
+    sink: &mut Sink,
+) -> Result<Stop, Refusal> {
     match locate::start(block, role, renames)? {
-        Start::Undecided { bytes, lines } => Ok(Stop { bytes, lines, syntax: Syntax::Unknown(role) }),
+        Start::Undecided { bytes, lines } => {
+            Ok(Stop { bytes, lines, syntax: Syntax::Unknown(role) })
+        }
         Start::Json => json::parse(block, Place::default(), renames, sink).map_err(|refusal| {
             // A log or a note can start with a bracket too.
-            let is_other_text =
-                refusal.kind == ErrorKind::Syntax && !mentions(block.text, "id\"") && !mentions(block.text, "event");
+            let is_other_text = refusal.kind == ErrorKind::Syntax
+                && !mentions(block.text, "id\"")
+                && !mentions(block.text, "event");
             if is_other_text { refusal.skippable_if(true) } else { refusal }
         }),
         Start::Table(body) => {
             for above in body.above {
                 match above {
                     Above::Title => sink.notes.titles += 1,
-                    Above::Row { line, text } => sink.reject(line, text, "the header to come before the rows"),
+                    Above::Row { line, text } => {
+                        sink.reject(line, text, "the header to come before the rows")
+                    }
                 }
             }
             table::parse(block, Arc::new(body.table), body.start, renames, sink)

@@ -9,7 +9,9 @@ use super::notes::{BlockNotes, unreadable_row};
 use super::packed::{CommonCells, EntryKind, Packer};
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::base::{Refusal, limits};
-use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Layout, headers};
+use crate::export::columns::{
+    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Layout, headers,
+};
 use crate::text::{self, number};
 use crate::validate::ROUNDED;
 
@@ -39,12 +41,14 @@ impl Sink {
         line: u32,
     ) -> Result<bool, Refusal> {
         cells[unchanged..].iter().try_for_each(|cell| check_size(cell))?;
-        let continues = layout.has(ID) && unchanged >= layout.common_width && self.packer.has_open_run();
+        let continues =
+            layout.has(ID) && unchanged >= layout.common_width && self.packer.has_open_run();
         if continues {
             self.packer.row(line);
         } else {
             let Some(id) = number::unsigned(layout.cell(ID, cells)) else { return Ok(false) };
-            let common: CommonCells<'_> = std::array::from_fn(|position| text::trim(layout.cell(position, cells)));
+            let common: CommonCells<'_> =
+                std::array::from_fn(|position| text::trim(layout.cell(position, cells)));
             self.packer.row(line);
             self.packer.common(id, &common, layout.has(ATTRIBUTE_NAME));
             self.notes.note_date(common[CREATED], line);
@@ -52,20 +56,30 @@ impl Sink {
         }
         self.notes.count_row();
 
-        let (name, value) = (layout.cell(ATTRIBUTE_NAME, cells), layout.cell(ATTRIBUTE_VALUE, cells));
+        let (name, value) =
+            (layout.cell(ATTRIBUTE_NAME, cells), layout.cell(ATTRIBUTE_VALUE, cells));
         if !is_no_attribute(name, value) {
             self.packer.entry(EntryKind::Attribute, name, value);
         }
-        self.packer.entry(EntryKind::Context, layout.cell(CONTEXT_NAME, cells), layout.cell(CONTEXT_VALUE, cells));
+        self.packer.entry(
+            EntryKind::Context,
+            layout.cell(CONTEXT_NAME, cells),
+            layout.cell(CONTEXT_VALUE, cells),
+        );
 
         for other in layout.others.iter().filter(|other| !continues || other.column >= unchanged) {
             let Some(cell) = cells.get(other.column) else { break };
-            let is_row_number = other.is_unnamed && (cell.trim().is_empty() || (other.column == 0 && is_number(cell)));
+            let is_row_number = other.is_unnamed
+                && (cell.trim().is_empty() || (other.column == 0 && is_number(cell)));
             match other.echoes {
                 Some(field) if layout.cell(field, cells) == cell => {}
                 Some(field) if layout.is_second_source(field, other.column) => {
                     let is_no_value = field != NAME && text::is_missing(cell);
-                    self.packer.entry(EntryKind::Attribute, headers(field)[0], if is_no_value { "" } else { cell });
+                    self.packer.entry(
+                        EntryKind::Attribute,
+                        headers(field)[0],
+                        if is_no_value { "" } else { cell },
+                    );
                 }
                 _ if is_row_number => {}
                 _ => self.packer.entry(EntryKind::Context, &other.name, cell),
@@ -84,13 +98,24 @@ impl Sink {
         }
     }
 
-    /// For a row that [`take`](Self::take) left. A blank row or a row of totals is no loss, and is passed over.
-    pub fn reject_without_id(&mut self, layout: &Layout, cells: &[Cow<'_, str>], line: u32, content: &str) {
+    /// For a row that [`take`](Self::take) left. A blank row or a row of totals is no loss, and is
+    /// passed over.
+    pub fn reject_without_id(
+        &mut self,
+        layout: &Layout,
+        cells: &[Cow<'_, str>],
+        line: u32,
+        content: &str,
+    ) {
         let fits_totals = |(column, cell): (usize, &Cow<'_, str>)| {
             let cell = cell.trim();
-            let is_measure = || layout.others.iter().any(|other| other.column == column && other.echoes.is_none());
+            let is_measure = || {
+                layout.others.iter().any(|other| other.column == column && other.echoes.is_none())
+            };
             text::is_missing(cell)
-                || ["total", "totals", "grand total"].iter().any(|label| cell.eq_ignore_ascii_case(label))
+                || ["total", "totals", "grand total"]
+                    .iter()
+                    .any(|label| cell.eq_ignore_ascii_case(label))
                 || (layout.has(ID) && is_measure() && is_amount(cell))
         };
         if cells.iter().enumerate().all(fits_totals) {
@@ -125,7 +150,9 @@ impl Sink {
 /// A warehouse writes its null in both columns for an event that has no attributes.
 #[inline]
 fn is_no_attribute(name: &str, value: &str) -> bool {
-    !name.starts_with(|first: char| first.is_ascii_lowercase()) && name == value && text::is_missing(name)
+    !name.starts_with(|first: char| first.is_ascii_lowercase())
+        && name == value
+        && text::is_missing(name)
 }
 
 fn is_number(cell: &str) -> bool {
@@ -142,5 +169,9 @@ fn is_amount(cell: &str) -> bool {
 
 #[inline]
 pub fn check_size(value: &str) -> Result<(), Refusal> {
-    if value.len() > limits::VALUE_BYTES { Err(limits::too_large("a value", limits::VALUE_BYTES)) } else { Ok(()) }
+    if value.len() > limits::VALUE_BYTES {
+        Err(limits::too_large("a value", limits::VALUE_BYTES))
+    } else {
+        Ok(())
+    }
 }

@@ -1,8 +1,9 @@
 //! Reads one file block by block, on as many threads as allowed.
 //!
-//! Each block is cut where a row probably ends, and is parsed on the guess that the one before left nothing over and
-//! did not change the syntax. The results are then taken in order. A block whose guess was wrong is parsed again with
-//! what was left over, so the outcome is that of reading from start to end, at any number of threads.
+//! Each block is cut where a row probably ends, and is parsed on the guess that the one before left
+//! nothing over and did not change the syntax. The results are then taken in order. A block whose
+//! guess was wrong is parsed again with what was left over, so the outcome is that of reading from
+//! start to end, at any number of threads.
 
 use std::sync::Arc;
 
@@ -35,7 +36,11 @@ impl PlacedRows {
     }
 
     pub fn line_location(&self, line: u32) -> Location {
-        Location { file: self.file.clone(), line: Some(self.first_line + u64::from(line)), row: None }
+        Location {
+            file: self.file.clone(),
+            line: Some(self.first_line + u64::from(line)),
+            row: None,
+        }
     }
 }
 
@@ -75,7 +80,8 @@ type Outcome = Result<(Sink, Stop), Refusal>;
 impl<'a> Source<'a> {
     pub fn new(file: Arc<str>, decoder: Decoder<'a>, role: Role) -> Self {
         let syntax = Syntax::Unknown(role);
-        let position = Position { file, syntax, line: 1, row: 1, left_over: String::new(), retry_at: 0 };
+        let position =
+            Position { file, syntax, line: 1, row: 1, left_over: String::new(), retry_at: 0 };
         Self { decoder, tail: String::new(), position }
     }
 
@@ -89,20 +95,26 @@ impl<'a> Source<'a> {
     ) -> Result<bool, Error> {
         let Self { decoder, tail, position } = self;
         let assumed = position.syntax.clone();
-        let (blocks, threads) = if let Syntax::Unknown(_) = assumed { (1, 1) } else { (blocks, threads) };
-        let parse = |syntax: &Syntax, text: &str, is_last| parse(syntax, Block { text, is_last }, renames);
+        let (blocks, threads) =
+            if let Syntax::Unknown(_) = assumed { (1, 1) } else { (blocks, threads) };
+        let parse =
+            |syntax: &Syntax, text: &str, is_last| parse(syntax, Block { text, is_last }, renames);
 
         let mut has_failed = false;
         let texts = std::iter::from_fn(|| {
             (!decoder.is_exhausted() && !has_failed).then(|| {
                 let mut text = decoder.read_after(tail).inspect_err(|_| has_failed = true)?;
-                *tail = text.split_off(assumed.guess_end(&text).filter(|end| *end > 0).unwrap_or(text.len()));
+                *tail = text.split_off(
+                    assumed.guess_end(&text).filter(|end| *end > 0).unwrap_or(text.len()),
+                );
                 Ok(text)
             })
         });
-        let guess = |text: Result<String, Refusal>| text.map(|text| (parse(&assumed, &text, false), text));
+        let guess =
+            |text: Result<String, Refusal>| text.map(|text| (parse(&assumed, &text, false), text));
         parallel::in_order(threads, texts.take(blocks), guess, |guessed| {
-            let (parsed, text) = guessed.map_err(|refusal| position.refuse_after_left_over(refusal))?;
+            let (parsed, text) =
+                guessed.map_err(|refusal| position.refuse_after_left_over(refusal))?;
             if position.left_over.is_empty() && position.syntax == assumed {
                 return position.advance(parsed, &text, accept);
             }
@@ -124,7 +136,12 @@ impl<'a> Source<'a> {
 }
 
 impl Position {
-    fn advance(&mut self, parsed: Outcome, text: &str, accept: &mut Accept<'_>) -> Result<(), Error> {
+    fn advance(
+        &mut self,
+        parsed: Outcome,
+        text: &str,
+        accept: &mut Accept<'_>,
+    ) -> Result<(), Error> {
         let (sink, stop) = parsed.map_err(|refusal| refusal.in_file(&self.file, self.line))?;
         let ((packed, runs), notes) = (sink.packer.finish(), sink.notes);
         let (first_line, first_row) = (self.line, notes.has_row_numbers.then_some(self.row));
@@ -134,11 +151,17 @@ impl Position {
 
         let left_over = &text[stop.bytes..];
         if left_over.len() > limits::ROW_BYTES {
-            return Err(limits::too_large("a row", limits::ROW_BYTES).on_line(0).in_file(&self.file, self.line));
+            return Err(limits::too_large("a row", limits::ROW_BYTES)
+                .on_line(0)
+                .in_file(&self.file, self.line));
         }
         self.left_over = left_over.to_owned();
         self.retry_at = (2 * left_over.len()).min(limits::ROW_BYTES + 1);
-        accept(Parsed { rows: PlacedRows { packed, file: self.file.clone(), first_line, first_row }, runs, notes })
+        accept(Parsed {
+            rows: PlacedRows { packed, file: self.file.clone(), first_line, first_row },
+            runs,
+            notes,
+        })
     }
 
     fn extend_left_over(&mut self, text: &str) -> Result<(), Error> {

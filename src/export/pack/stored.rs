@@ -1,7 +1,7 @@
 //! A stored event -> the rows that it came from, so that it merges with others like any export.
 //!
-//! This reads what `Event`'s `Deserialize` reads, and a test holds the two together. It builds no event, which would
-//! double the work, and it sees a number's own digits, which serde rounds.
+//! This reads what `Event`'s `Deserialize` reads, and a test holds the two together. It builds no
+//! event, which would double the work, and it sees a number's own digits, which serde rounds.
 
 use std::borrow::Cow;
 
@@ -102,7 +102,8 @@ impl<'t> StoredLine<'t> {
             }
             has_more = scanner.has_more(b'}')?;
         }
-        self.id = number::unsigned(self.common(ID)).ok_or(Fault::Malformed("a number under `id`"))?;
+        self.id =
+            number::unsigned(self.common(ID)).ok_or(Fault::Malformed("a number under `id`"))?;
         if scanner.has_bad_escape || scanner.was_lenient {
             return Err(Fault::Malformed("valid JSON"));
         }
@@ -153,7 +154,9 @@ impl<'t> StoredLine<'t> {
             _ if position <= NAME => return Err(Fault::Malformed("only one `id` and one `name`")),
             "" => self.common[position] = Some(text),
             first if first == self.decoded.get(text) => {}
-            _ => self.attributes.push((Text::Spelled(COMMON[position].looker_field().unwrap_or_default()), text)),
+            _ => self
+                .attributes
+                .push((Text::Spelled(COMMON[position].looker_field().unwrap_or_default()), text)),
         }
         Ok(())
     }
@@ -164,7 +167,8 @@ impl<'t> StoredLine<'t> {
         }
         let mut has_more = scanner.enter(b'}')?;
         while has_more {
-            self.attributes.push((self.decoded.scan_key(scanner)?, self.decoded.scan_value(scanner)?));
+            self.attributes
+                .push((self.decoded.scan_key(scanner)?, self.decoded.scan_value(scanner)?));
             check_count(&self.attributes)?;
             has_more = scanner.has_more(b'}')?;
         }
@@ -172,7 +176,8 @@ impl<'t> StoredLine<'t> {
     }
 
     pub fn pack(&self, line: u32, sink: &mut Sink) -> Result<(), Refusal> {
-        let mut common: CommonCells<'_> = std::array::from_fn(|position| text::trim(self.common(position)));
+        let mut common: CommonCells<'_> =
+            std::array::from_fn(|position| text::trim(self.common(position)));
         let mut extra = self.extra.as_slice();
         if let [(name, text), rest @ ..] = extra
             && common[CREATED].is_empty()
@@ -184,9 +189,11 @@ impl<'t> StoredLine<'t> {
         sink.notes.note_date(common[CREATED], line);
         sink.packer.row(line);
         sink.packer.common(self.id, &common, true);
-        for (kind, entries) in
-            [(EntryKind::Stored, &*self.attributes), (EntryKind::Stored, extra), (EntryKind::Context, &self.context)]
-        {
+        for (kind, entries) in [
+            (EntryKind::Stored, &*self.attributes),
+            (EntryKind::Stored, extra),
+            (EntryKind::Context, &self.context),
+        ] {
             for (name, text) in entries {
                 let (name, text) = (self.decoded.get(*name), self.decoded.get(*text));
                 check_size(text)?;
@@ -203,8 +210,9 @@ fn scan_entries<'t>(
     entries: &mut Entries<'t>,
     decoded: &mut Decoded,
 ) -> Result<bool, Fault> {
-    const EXPECTED: Fault =
-        Fault::Malformed("a list of objects with a `name` and a `value` under `extra` and `context`");
+    const EXPECTED: Fault = Fault::Malformed(
+        "a list of objects with a `name` and a `value` under `extra` and `context`",
+    );
     if scanner.peek()? != b'[' {
         return if scanner.skip()? == "null" { Ok(false) } else { Err(EXPECTED) };
     }

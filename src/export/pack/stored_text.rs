@@ -21,7 +21,8 @@ pub fn scan<'t>(scanner: &mut Scanner<'t>) -> Result<Cow<'t, str>, Fault> {
 /// `1e3` and `1000.0` as `1000`. A number with more digits than `f64` holds stays as it is.
 fn plain_number(spelled: &str) -> Result<Cow<'_, str>, Fault> {
     let digits = spelled.strip_prefix('-').unwrap_or(spelled).as_bytes();
-    let is_well_begun = matches!(digits, [b'1'..=b'9', ..] | [b'0'] | [b'0', b'.' | b'e' | b'E', ..]);
+    let is_well_begun =
+        matches!(digits, [b'1'..=b'9', ..] | [b'0'] | [b'0', b'.' | b'e' | b'E', ..]);
     if is_well_begun && digits.iter().all(u8::is_ascii_digit) {
         return Ok(spelled.into());
     }
@@ -29,21 +30,28 @@ fn plain_number(spelled: &str) -> Result<Cow<'_, str>, Fault> {
         return Err(Fault::Malformed("valid JSON"));
     }
     // A short fraction is spelled already as it would be written.
-    if digits.len() < 15 && !spelled.ends_with('0') && !spelled.contains(['e', 'E']) && !digits.starts_with(b"0.0000") {
+    if digits.len() < 15
+        && !spelled.ends_with('0')
+        && !spelled.contains(['e', 'E'])
+        && !digits.starts_with(b"0.0000")
+    {
         return Ok(spelled.into());
     }
     let mut text = String::new();
-    let is_exact = number::float(spelled).is_some_and(|exact| number::write(exact, &mut text).is_ok());
+    let is_exact =
+        number::float(spelled).is_some_and(|exact| number::write(exact, &mut text).is_ok());
     Ok(if is_exact { text.into() } else { spelled.into() })
 }
 
-/// Appends a value as JSON with a space after each comma and colon, so that its layout makes no difference.
+/// Appends a value as JSON with a space after each comma and colon, so that its layout makes no
+/// difference.
 fn respell(scanner: &mut Scanner<'_>, out: &mut String, depth: usize) -> Result<(), Fault> {
     let (opening, closing) = match scanner.peek()? {
         b'{' => ('{', b'}'),
         b'[' => ('[', b']'),
         first_byte => {
-            let text = scanner.simple_value().map_or_else(|| scan(scanner), |text| Ok(text.into()))?;
+            let text =
+                scanner.simple_value().map_or_else(|| scan(scanner), |text| Ok(text.into()))?;
             match first_byte {
                 b'"' => push_json_string(out, &text),
                 b'n' => out.push_str("null"),

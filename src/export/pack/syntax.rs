@@ -22,7 +22,8 @@ pub struct Stop {
 }
 
 impl Syntax {
-    /// Where the last whole row of `text` probably ends. A wrong guess costs time, never a wrong result.
+    /// Where the last whole row of `text` probably ends. A wrong guess costs time, never a wrong
+    /// result.
     pub fn guess_end(&self, text: &str) -> Option<usize> {
         match self {
             Self::Unknown(_) => None,

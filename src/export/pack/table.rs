@@ -27,9 +27,13 @@ pub fn parse(
     sink: &mut Sink,
 ) -> Result<Stop, Refusal> {
     sink.notes.coverage.add(&table.layout.coverage);
-    let mut parser = Parser { block, splitter: Splitter::new(block, table.dialect), table, renames, sink };
+    let mut parser =
+        Parser { block, splitter: Splitter::new(block, table.dialect), table, renames, sink };
     while at < block.text.len() {
-        let Some((next, lines)) = parser.row(at, line).map_err(|refusal| refusal.on_line(line))? else { break };
+        let Some((next, lines)) = parser.row(at, line).map_err(|refusal| refusal.on_line(line))?
+        else {
+            break;
+        };
         (at, line) = (next, line + lines);
     }
     Ok(Stop { bytes: at, lines: line, syntax: Syntax::Table(parser.table) })
@@ -44,10 +48,13 @@ struct Parser<'t, 's> {
 }
 
 impl Parser<'_, '_> {
-    /// Reads the row at `at`. Returns where the next starts and how many lines on, unless the block cuts this one.
+    /// Reads the row at `at`. Returns where the next starts and how many lines on, unless the block
+    /// cuts this one.
     fn row(&mut self, at: usize, line: u32) -> Result<Option<(usize, u32)>, Refusal> {
         let (next, inner_lines) = match self.splitter.split(at)? {
-            Split::Row { next, inner_lines } => (next, if self.table.is_sheet { 0 } else { inner_lines }),
+            Split::Row { next, inner_lines } => {
+                (next, if self.table.is_sheet { 0 } else { inner_lines })
+            }
             Split::StrayQuote => return Ok(self.give_up_line(at, line)),
             Split::Unfinished if !self.block.is_last => return Ok(None),
             Split::Unfinished if self.is_typed_quote(at..self.block.text.len()) => {
@@ -66,7 +73,8 @@ impl Parser<'_, '_> {
         let has_error_cell = self.table.is_sheet && self.remove_error_cells();
 
         let (table, Splitter { cells, unchanged, .. }) = (&self.table, &self.splitter);
-        let is_taken = table.fits(cells) && self.sink.take(&table.layout, cells, *unchanged, line)?;
+        let is_taken =
+            table.fits(cells) && self.sink.take(&table.layout, cells, *unchanged, line)?;
         if has_error_cell {
             let content = self.block.text[at..next].replace(ERROR_MARK, "");
             self.sink.report(line, &content, "a value where the sheet has an error");
@@ -78,7 +86,11 @@ impl Parser<'_, '_> {
 
     fn give_up_line(&mut self, at: usize, line: u32) -> Option<(usize, u32)> {
         let next = self.splitter.next_line(at)?;
-        self.sink.reject(line, &self.block.text[at..next], "each quote to be closed at the end of its cell");
+        self.sink.reject(
+            line,
+            &self.block.text[at..next],
+            "each quote to be closed at the end of its cell",
+        );
         Some((next, 1))
     }
 
@@ -86,8 +98,10 @@ impl Parser<'_, '_> {
     fn lines_as_rows(&self, row: Range<usize>) -> impl Iterator<Item = bool> {
         let delimiter = char::from(self.table.dialect.delimiter());
         lines(&self.block.text[row]).map(move |(_, text)| {
-            let id = self.table.layout.column(ID).and_then(|column| text.split(delimiter).nth(column));
-            id.and_then(number::unsigned).is_some() && self.table.widths.contains(&text.split(delimiter).count())
+            let id =
+                self.table.layout.column(ID).and_then(|column| text.split(delimiter).nth(column));
+            id.and_then(number::unsigned).is_some()
+                && self.table.widths.contains(&text.split(delimiter).count())
         })
     }
 
@@ -96,7 +110,8 @@ impl Parser<'_, '_> {
         are_rows.next() == Some(true) && are_rows.any(|is_row| is_row)
     }
 
-    /// Text that is split by tabs is often written without quoting, so a quote there may be one that somebody typed.
+    /// Text that is split by tabs is often written without quoting, so a quote there may be one
+    /// that somebody typed.
     fn is_typed_quote(&self, row: Range<usize>) -> bool {
         self.table.dialect.delimiter() == b'\t'
             && self.hides_rows(row.clone())
@@ -104,13 +119,17 @@ impl Parser<'_, '_> {
     }
 
     fn remove_guards(&mut self) {
-        for cell in self.splitter.cells[self.splitter.unchanged..].iter_mut().filter(|cell| is_guarded(cell)) {
+        for cell in self.splitter.cells[self.splitter.unchanged..]
+            .iter_mut()
+            .filter(|cell| is_guarded(cell))
+        {
             cell.to_mut().remove(0);
             self.sink.notes.guards += 1;
         }
     }
 
-    /// `1.166` is 1166 only where the file shows that it has decimal commas: by its delimiter, or by its event IDs.
+    /// `1.166` is 1166 only where the file shows that it has decimal commas: by its delimiter, or
+    /// by its event IDs.
     fn remove_dots(&mut self) {
         let (layout, cells) = (&self.table.layout, &mut self.splitter.cells);
         if self.splitter.unchanged >= layout.common_width {
@@ -123,20 +142,28 @@ impl Parser<'_, '_> {
         let ids = (ID..COMMON.len()).filter(|field| matches!(COMMON[*field].ty, Type::NumberId(_)));
         for column in ids.filter_map(|field| layout.column(field)) {
             let Some(cell) = cells.get_mut(column) else { continue };
-            // A cell that reads as it is stays, since the next row may carry it over and need its dots.
-            if let Some(id) = number::grouped(cell.trim(), '.').filter(|_| number::unsigned(cell).is_none()) {
+            // A cell that reads as it is stays, since the next row may carry it over and need its
+            // dots.
+            if let Some(id) =
+                number::grouped(cell.trim(), '.').filter(|_| number::unsigned(cell).is_none())
+            {
                 *cell = id.to_string().into();
             }
         }
     }
 
-    /// Empties a sheet's error cells, and returns whether there was one. In `context`, their text stays.
+    /// Empties a sheet's error cells, and returns whether there was one. In `context`, their text
+    /// stays.
     fn remove_error_cells(&mut self) -> bool {
         let mut has_emptied = false;
         for (column, cell) in self.splitter.cells.iter_mut().enumerate() {
             let Some(error) = cell.strip_prefix(ERROR_MARK) else { continue };
-            let is_context =
-                self.table.layout.others.iter().any(|other| other.column == column && other.echoes.is_none());
+            let is_context = self
+                .table
+                .layout
+                .others
+                .iter()
+                .any(|other| other.column == column && other.echoes.is_none());
             *cell = if is_context { error.to_owned().into() } else { Cow::default() };
             has_emptied |= !is_context;
         }
@@ -146,7 +173,8 @@ impl Parser<'_, '_> {
         has_emptied
     }
 
-    /// Deals with a row that is not an event's: a blank one, an error, another header, totals, or a broken one.
+    /// Deals with a row that is not an event's: a blank one, an error, another header, totals, or a
+    /// broken one.
     fn odd_row(&mut self, place: Range<usize>, line: u32) -> Result<(), Refusal> {
         let (table, cells) = (&self.table, &self.splitter.cells);
         if cells.iter().all(|cell| cell.trim().is_empty()) {
@@ -166,10 +194,17 @@ impl Parser<'_, '_> {
             self.sink.reject(line, row, "a header above it on this sheet; copy the header there");
         } else if table.fits(cells) {
             self.sink.reject_without_id(&table.layout, cells, line, row);
-        } else if cells.len() < width && !row.ends_with(['\n', '\r']) && place.end == self.block.text.len() {
+        } else if cells.len() < width
+            && !row.ends_with(['\n', '\r'])
+            && place.end == self.block.text.len()
+        {
             return Err(Refusal::truncated("in the middle of a row"));
         } else {
-            self.sink.reject(line, row, format!("{width} cells as in the header, not {}", cells.len()));
+            self.sink.reject(
+                line,
+                row,
+                format!("{width} cells as in the header, not {}", cells.len()),
+            );
         }
         Ok(())
     }

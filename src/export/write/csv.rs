@@ -18,13 +18,17 @@ pub fn header() -> String {
     };
     let label = |field: usize| {
         let is_flag = COMMON.get(field).is_some_and(|common| common.ty == Type::Bool);
-        let words = headers(field)[0].split(['.', '_']).map(word).chain(is_flag.then(|| "(Yes / No)".to_owned()));
+        let words = headers(field)[0]
+            .split(['.', '_'])
+            .map(word)
+            .chain(is_flag.then(|| "(Yes / No)".to_owned()));
         words.collect::<Vec<_>>().join(" ")
     };
     (0..ROW_NUMBER).map(label).collect::<Vec<_>>().join(",") + "\n"
 }
 
-/// One row for each attribute, and at least one. The entries of `context` stand beside them, one a row.
+/// One row for each attribute, and at least one. The entries of `context` stand beside them, one a
+/// row.
 pub fn rows(event: &Event) -> String {
     let (unread_time, extra) = split_unread_time(event);
     let mut common = String::new();
@@ -39,8 +43,10 @@ pub fn rows(event: &Event) -> String {
         push_guarded(&mut common, &cell, ',');
     }
 
-    let typed = event.attributes().map(|(attribute, value)| (attribute.name, value.to_string().into()));
-    let mut attributes = typed.chain(extra.iter().map(|entry| (&*entry.name, Cow::from(&entry.value))));
+    let typed =
+        event.attributes().map(|(attribute, value)| (attribute.name, value.to_string().into()));
+    let mut attributes =
+        typed.chain(extra.iter().map(|entry| (&*entry.name, Cow::from(&entry.value))));
     let mut context = event.context.iter().map(|entry| (&*entry.name, &*entry.value));
     let mut rows = String::new();
     loop {
@@ -48,7 +54,8 @@ pub fn rows(event: &Event) -> String {
         if attribute.is_none() && other.is_none() && !rows.is_empty() {
             return rows;
         }
-        let ((name, value), (other_name, other_value)) = (attribute.unwrap_or_default(), other.unwrap_or_default());
+        let ((name, value), (other_name, other_value)) =
+            (attribute.unwrap_or_default(), other.unwrap_or_default());
         rows += &common;
         for (cell, end) in [(name, ','), (&value, ','), (other_name, ','), (other_value, '\n')] {
             push_guarded(&mut rows, cell, end);
@@ -61,7 +68,8 @@ fn push_guarded(out: &mut String, cell: &str, end: char) {
     out.push(end);
 }
 
-/// Any text as one cell of CSV that a spreadsheet will not run as a formula. For reports of your own.
+/// Any text as one cell of CSV that a spreadsheet will not run as a formula. For reports of your
+/// own.
 ///
 /// ```
 /// # use looker_events::export::csv_cell;
@@ -69,5 +77,9 @@ fn push_guarded(out: &mut String, cell: &str, end: char) {
 /// assert_eq!(csv_cell("a, b"), "\"a, b\"");
 /// ```
 pub fn csv_cell(text: &str) -> Cow<'_, str> {
-    if spreadsheet::needs_guard(text) { quoted(&format!("'{text}")).into_owned().into() } else { quoted(text) }
+    if spreadsheet::needs_guard(text) {
+        quoted(&format!("'{text}")).into_owned().into()
+    } else {
+        quoted(text)
+    }
 }

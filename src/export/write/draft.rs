@@ -24,7 +24,8 @@ impl Draft {
     pub fn beside(target: &Path, existing: Option<&Metadata>) -> io::Result<(Self, File)> {
         let mut options = File::options();
         options.write(true).create_new(true);
-        // From the start, or someone could open the draft of a private file before it becomes private.
+        // From the start, or someone could open the draft of a private file before it becomes
+        // private.
         #[cfg(unix)]
         if let Some(existing) = existing {
             use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
@@ -34,7 +35,8 @@ impl Draft {
         let drafts = guard.as_mut().ok_or_else(|| io::Error::other("the program is ending"))?;
         let mut number = drafts.len();
         loop {
-            let path = target.with_file_name(format!("{PREFIX}{}-{number}{SUFFIX}", std::process::id()));
+            let path =
+                target.with_file_name(format!("{PREFIX}{}-{number}{SUFFIX}", std::process::id()));
             match options.open(&path) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
                 Err(error) => return Err(error),
@@ -92,8 +94,8 @@ impl Drop for Draft {
 #[cfg(unix)]
 fn take_owner(file: &File, existing: &Metadata) {
     use std::os::unix::fs::{MetadataExt, fchown};
-    let _ =
-        fchown(file, Some(existing.uid()), Some(existing.gid())).or_else(|_| fchown(file, None, Some(existing.gid())));
+    let _ = fchown(file, Some(existing.uid()), Some(existing.gid()))
+        .or_else(|_| fchown(file, None, Some(existing.gid())));
 }
 
 #[cfg(not(unix))]

@@ -11,8 +11,9 @@ use super::target::{self, Target};
 
 /// A file that takes the place of its target only on [`commit`](Self::commit).
 ///
-/// Until then it is a hidden file beside the target, so the target may also be an input. Dropping it leaves the
-/// target as it was. A device, a pipe or a descriptor such as `/dev/stdout` is written directly.
+/// Until then it is a hidden file beside the target, so the target may also be an input. Dropping
+/// it leaves the target as it was. A device, a pipe or a descriptor such as `/dev/stdout` is
+/// written directly.
 ///
 /// ```no_run
 /// use looker_events::export::{self, Format, OutputFile, Writer};
@@ -47,7 +48,9 @@ impl OutputFile {
     pub fn create(path: impl AsRef<Path>) -> io::Result<Self> {
         let path = path.as_ref();
         let target = match target::resolve(path)? {
-            Target::Direct(file) => return Ok(Self { file, draft: None, target: path.to_owned(), replaces: false }),
+            Target::Direct(file) => {
+                return Ok(Self { file, draft: None, target: path.to_owned(), replaces: false });
+            }
             Target::Replaceable(target) => target,
         };
         let existing = fs::metadata(&target).ok();
@@ -63,8 +66,8 @@ impl OutputFile {
         self.replaces
     }
 
-    /// Keeps the file that would be replaced under a longer name, such as `history.jsonl.before-20260314T090007Z`,
-    /// and returns that.
+    /// Keeps the file that would be replaced under a longer name, such as
+    /// `history.jsonl.before-20260314T090007Z`, and returns that.
     ///
     /// # Errors
     ///
@@ -84,7 +87,8 @@ impl OutputFile {
         Ok(kept.into())
     }
 
-    /// Waits until what has been written is on the disk. [`commit`](Self::commit) does so only before it replaces.
+    /// Waits until what has been written is on the disk. [`commit`](Self::commit) does so only
+    /// before it replaces.
     ///
     /// # Errors
     ///

@@ -1,7 +1,8 @@
 //! An event as a line of stored JSON.
 //!
-//! This writes what `Event`'s `Serialize` does, and a test holds the two together. Going through serde_json would
-//! search every key for escapes a byte at a time, which is a fifth of all the work of converting.
+//! This writes what `Event`'s `Serialize` does, and a test holds the two together. Going through
+//! serde_json would search every key for escapes a byte at a time, which is a fifth of all the work
+//! of converting.
 
 use std::io;
 use std::sync::LazyLock;
@@ -20,7 +21,10 @@ static OWN_KEYS: LazyLock<Vec<Vec<Vec<u8>>>> =
 fn keys(attributes: &[Attribute]) -> Vec<Vec<u8>> {
     attributes
         .iter()
-        .map(|attribute| format!(",{}:", escaped(serde_json::Value::from(attribute.name).to_string())).into_bytes())
+        .map(|attribute| {
+            format!(",{}:", escaped(serde_json::Value::from(attribute.name).to_string()))
+                .into_bytes()
+        })
         .collect()
 }
 
@@ -87,9 +91,9 @@ fn push_value(out: &mut Vec<u8>, value: &Value<'_>) -> io::Result<()> {
 #[inline]
 fn push_text(out: &mut Vec<u8>, text: &str) -> io::Result<()> {
     // Without an early exit, the compiler checks many bytes at once.
-    let is_plain = text
-        .bytes()
-        .fold(true, |is_plain, byte| is_plain & matches!(byte, b' '..=b'~') & (byte != b'"') & (byte != b'\\'));
+    let is_plain = text.bytes().fold(true, |is_plain, byte| {
+        is_plain & matches!(byte, b' '..=b'~') & (byte != b'"') & (byte != b'\\')
+    });
     if !is_plain {
         return push_escaped(out, &text);
     }
@@ -99,7 +103,8 @@ fn push_text(out: &mut Vec<u8>, text: &str) -> io::Result<()> {
     Ok(())
 }
 
-/// Any value, with the invisible characters from DEL upwards escaped too. serde_json leaves those as they are.
+/// Any value, with the invisible characters from DEL upwards escaped too. serde_json leaves those
+/// as they are.
 pub fn push_escaped(out: &mut Vec<u8>, value: &impl serde::Serialize) -> io::Result<()> {
     let start = out.len();
     serde_json::to_writer(&mut *out, value)?;

@@ -25,8 +25,8 @@ pub enum Format {
     /// Stored JSON format 1, one event a line, with every control character escaped.
     #[default]
     JsonLines,
-    /// The rows of the Event Attribute Explore, with two more columns for `context`. A cell that a spreadsheet would
-    /// run as a formula gets a `'` in front.
+    /// The rows of the Event Attribute Explore, with two more columns for `context`. A cell that a
+    /// spreadsheet would run as a formula gets a `'` in front.
     Csv,
 }
 

@@ -24,7 +24,9 @@ pub fn resolve(path: &Path) -> io::Result<Target> {
         }
         match fs::symlink_metadata(&path) {
             Ok(found) if found.is_symlink() => path = folder.join(fs::read_link(&path)?),
-            Ok(found) if !found.is_file() => return File::options().write(true).open(path).map(Target::Direct),
+            Ok(found) if !found.is_file() => {
+                return File::options().write(true).open(path).map(Target::Direct);
+            }
             _ => return Ok(Target::Replaceable(path)),
         }
     }
@@ -32,8 +34,9 @@ pub fn resolve(path: &Path) -> io::Result<Target> {
 }
 
 fn is_descriptor_folder(folder: &Path) -> bool {
-    fs::canonicalize(folder)
-        .is_ok_and(|real| real == Path::new("/dev/fd") || (real.starts_with("/proc") && real.ends_with("fd")))
+    fs::canonicalize(folder).is_ok_and(|real| {
+        real == Path::new("/dev/fd") || (real.starts_with("/proc") && real.ends_with("fd"))
+    })
 }
 
 fn open_descriptor(path: &Path) -> io::Result<File> {

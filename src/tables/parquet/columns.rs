@@ -21,7 +21,8 @@ const ITEM: i16 = 2;
 const NEW_ROW: i16 = 0;
 const SAME_ROW: i16 = 1;
 
-/// Rows that are appended in smaller parts than this are copied together. Larger parts are kept as they are.
+/// Rows that are appended in smaller parts than this are copied together. Larger parts are kept as
+/// they are.
 const SMALL_PART_BYTES: usize = 16 << 10;
 
 /// A column starts with room for this many values. One step later it has room for a whole batch.
@@ -44,7 +45,10 @@ impl Columns {
         let leaves = table.columns().flat_map(|column| {
             let ty = column.ty();
             let is_list = matches!(ty, ColumnType::List(_) | ColumnType::Entries);
-            std::iter::repeat_n(Leaf { is_list, ..Leaf::default() }, if ty == ColumnType::Entries { 2 } else { 1 })
+            std::iter::repeat_n(
+                Leaf { is_list, ..Leaf::default() },
+                if ty == ColumnType::Entries { 2 } else { 1 },
+            )
         });
         Self { parts: Vec::new(), bytes_in_parts: 0, leaves: leaves.collect(), next: 0 }
     }
@@ -130,7 +134,8 @@ fn push<T>(values: &mut Vec<T>, value: T) {
     values.push(value);
 }
 
-/// Grows in large steps. Doubling from nothing, for every column of every batch, took a tenth of all the time.
+/// Grows in large steps. Doubling from nothing, for every column of every batch, took a tenth of
+/// all the time.
 #[inline(always)]
 fn make_room<T>(values: &mut Vec<T>, more: usize) {
     if values.capacity() - values.len() < more {
@@ -207,16 +212,24 @@ impl Leaf {
 
     fn bytes(&self) -> usize {
         let levels = size_of_val(&*self.definitions) + size_of_val(&*self.repetitions);
-        let numbers = size_of_val(&*self.flags) + size_of_val(&*self.integers) + size_of_val(&*self.doubles);
+        let numbers =
+            size_of_val(&*self.flags) + size_of_val(&*self.integers) + size_of_val(&*self.doubles);
         levels + numbers + self.text.len() + size_of_val(&*self.text_lengths)
     }
 
     pub fn write(self, writer: &mut ColumnWriter<'_>) -> Result<()> {
-        let (definitions, repetitions) = (Some(&*self.definitions), self.is_list.then_some(&*self.repetitions));
+        let (definitions, repetitions) =
+            (Some(&*self.definitions), self.is_list.then_some(&*self.repetitions));
         let written = match writer {
-            ColumnWriter::BoolColumnWriter(writer) => writer.write_batch(&self.flags, definitions, repetitions),
-            ColumnWriter::Int64ColumnWriter(writer) => writer.write_batch(&self.integers, definitions, repetitions),
-            ColumnWriter::DoubleColumnWriter(writer) => writer.write_batch(&self.doubles, definitions, repetitions),
+            ColumnWriter::BoolColumnWriter(writer) => {
+                writer.write_batch(&self.flags, definitions, repetitions)
+            }
+            ColumnWriter::Int64ColumnWriter(writer) => {
+                writer.write_batch(&self.integers, definitions, repetitions)
+            }
+            ColumnWriter::DoubleColumnWriter(writer) => {
+                writer.write_batch(&self.doubles, definitions, repetitions)
+            }
             ColumnWriter::ByteArrayColumnWriter(writer) => {
                 let mut rest = Bytes::from(self.text);
                 let texts: Vec<ByteArray> =

@@ -11,12 +11,17 @@ use super::columns::Columns;
 use super::schema::{self, TABLE_KEY};
 use crate::tables::model::Table;
 
-/// It hands its bytes out and has no file, so that hundreds of tables need no hundreds of open files.
+/// It hands its bytes out and has no file, so that hundreds of tables need no hundreds of open
+/// files.
 pub struct Encoder(SerializedFileWriter<Vec<u8>>);
 
 impl Encoder {
     pub fn new(table: Table) -> io::Result<Self> {
-        Ok(Self(SerializedFileWriter::new(Vec::new(), schema::schema(table)?, Arc::new(schema::properties(table)))?))
+        Ok(Self(SerializedFileWriter::new(
+            Vec::new(),
+            schema::schema(table)?,
+            Arc::new(schema::properties(table)),
+        )?))
     }
 
     /// The next bytes of the file, which add `columns` as a row group.
@@ -24,7 +29,10 @@ impl Encoder {
         let mut group = self.0.next_row_group()?;
         let mut parts: Vec<_> = columns.into_parts().map(Vec::into_iter).collect();
         while let Some(mut column) = group.next_column()? {
-            parts.iter_mut().filter_map(Iterator::next).try_for_each(|leaf| leaf.write(column.untyped()))?;
+            parts
+                .iter_mut()
+                .filter_map(Iterator::next)
+                .try_for_each(|leaf| leaf.write(column.untyped()))?;
             column.close()?;
         }
         group.close()?;
@@ -41,5 +49,11 @@ impl Encoder {
 /// The name of the table in `file`, if this crate wrote it.
 pub fn table_name(file: &File) -> Option<String> {
     let metadata = ParquetMetaDataReader::new().parse_and_finish(file).ok()?;
-    metadata.file_metadata().key_value_metadata()?.iter().find(|pair| pair.key == TABLE_KEY)?.value.clone()
+    metadata
+        .file_metadata()
+        .key_value_metadata()?
+        .iter()
+        .find(|pair| pair.key == TABLE_KEY)?
+        .value
+        .clone()
 }

@@ -28,7 +28,10 @@ fn field(column: Column) -> Result<TypePtr> {
         ColumnType::List(item) => list(name, single("element", Repetition::REQUIRED, item)?),
         ColumnType::Entries => {
             let text = |name| single(name, Repetition::REQUIRED, Scalar::Text);
-            list(name, group("element", Repetition::REQUIRED, None, vec![text("name")?, text("value")?])?)
+            list(
+                name,
+                group("element", Repetition::REQUIRED, None, vec![text("name")?, text("value")?])?,
+            )
         }
     }
 }
@@ -38,7 +41,9 @@ fn single(name: &str, repetition: Repetition, scalar: Scalar) -> Result<TypePtr>
         Scalar::Bool => (Physical::BOOLEAN, None),
         Scalar::Integer => (Physical::INT64, None),
         Scalar::Double => (Physical::DOUBLE, None),
-        Scalar::Timestamp => (Physical::INT64, Some(LogicalType::timestamp(true, TimeUnit::MICROS))),
+        Scalar::Timestamp => {
+            (Physical::INT64, Some(LogicalType::timestamp(true, TimeUnit::MICROS)))
+        }
         Scalar::Text => (Physical::BYTE_ARRAY, Some(LogicalType::String)),
     };
     let builder = Type::primitive_type_builder(name, physical);
@@ -51,25 +56,38 @@ fn list(name: &str, element: TypePtr) -> Result<TypePtr> {
     group(name, Repetition::OPTIONAL, Some(LogicalType::List), vec![repeated])
 }
 
-fn group(name: &str, repetition: Repetition, logical: Option<LogicalType>, fields: Vec<TypePtr>) -> Result<TypePtr> {
-    let builder = Type::group_type_builder(name).with_repetition(repetition).with_logical_type(logical);
+fn group(
+    name: &str,
+    repetition: Repetition,
+    logical: Option<LogicalType>,
+    fields: Vec<TypePtr>,
+) -> Result<TypePtr> {
+    let builder =
+        Type::group_type_builder(name).with_repetition(repetition).with_logical_type(logical);
     Ok(Arc::new(builder.with_fields(fields).build()?))
 }
 
 pub fn properties(table: Table) -> WriterProperties {
-    let pair = |suffix: &str, value: &str| KeyValue::new(format!("{TABLE_KEY}{suffix}"), value.to_owned());
-    let column_docs = table.columns().map(|column| pair(&format!(".doc.{}", column.name()), column.doc()));
-    let metadata = [pair("", table.name()), pair(".doc", table.doc())].into_iter().chain(column_docs);
+    let pair =
+        |suffix: &str, value: &str| KeyValue::new(format!("{TABLE_KEY}{suffix}"), value.to_owned());
+    let column_docs =
+        table.columns().map(|column| pair(&format!(".doc.{}", column.name()), column.doc()));
+    let metadata =
+        [pair("", table.name()), pair(".doc", table.doc())].into_iter().chain(column_docs);
     let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::Chunk)
         .set_key_value_metadata(Some(metadata.collect()));
     for column in table.columns().filter(|column| seldom_repeats(*column)) {
-        properties = properties.set_column_dictionary_enabled(ColumnPath::from(column.name()), false);
+        properties =
+            properties.set_column_dictionary_enabled(ColumnPath::from(column.name()), false);
     }
     // No query could use the least and the greatest JSON.
     for column in table.columns().filter(|column| column.ty() == ColumnType::Json) {
-        properties = properties.set_column_statistics_enabled(ColumnPath::from(column.name()), EnabledStatistics::None);
+        properties = properties.set_column_statistics_enabled(
+            ColumnPath::from(column.name()),
+            EnabledStatistics::None,
+        );
     }
     properties.build()
 }

@@ -36,10 +36,12 @@ impl Syntax for BigQuery<'_> {
             Archive::Folder(folder) => format!("{folder}/{FILES}"),
             Archive::File(file) => (*file).to_owned(),
         };
-        // With a column of any other type, one value that is not of that type would fail every query.
+        // With a column of any other type, one value that is not of that type would fail every
+        // query.
         let common = catalogue::common().iter().map(|common| (common.name(), "JSON"));
         let keys = common.chain([(ATTRIBUTES, "JSON"), (EXTRA, ENTRIES), (CONTEXT, ENTRIES)]);
-        let columns: Vec<String> = keys.map(|(key, ty)| format!("  {} {ty}", self.identifier(key))).collect();
+        let columns: Vec<String> =
+            keys.map(|(key, ty)| format!("  {} {ty}", self.identifier(key))).collect();
         format!(
             "CREATE OR REPLACE EXTERNAL TABLE {} (\n{}\n)\nOPTIONS (\n  format = 'NEWLINE_DELIMITED_JSON',{}\n  \
              ignore_unknown_values = true,\n  uris = [{}]\n)",
@@ -55,12 +57,17 @@ impl Syntax for BigQuery<'_> {
     }
 
     fn view(&self, table: Table, query: &str) -> Vec<String> {
-        // In one text, since options on a view's columns are not part of the language that ZetaSQL has by default.
-        let columns =
-            table.columns().filter_map(|column| Some(format!("\n{}: {}", column.name(), comment(table, column)?)));
+        // In one text, since options on a view's columns are not part of the language that ZetaSQL
+        // has by default.
+        let columns = table
+            .columns()
+            .filter_map(|column| Some(format!("\n{}: {}", column.name(), comment(table, column)?)));
         let doc = table.doc().to_owned() + &columns.collect::<String>();
         let doc = self.string(&doc.chars().take(LONGEST_DOC).collect::<String>());
-        vec![format!("CREATE OR REPLACE VIEW {}\nOPTIONS (description = {doc}) AS\n{query}", self.table(table.name()))]
+        vec![format!(
+            "CREATE OR REPLACE VIEW {}\nOPTIONS (description = {doc}) AS\n{query}",
+            self.table(table.name())
+        )]
     }
 
     fn cast(&self, text: &str, to: Scalar) -> String {
@@ -79,7 +86,10 @@ impl Syntax for BigQuery<'_> {
     }
 
     fn select(&self, value: &str, item: &str, list: &str, condition: &str) -> String {
-        format!("ARRAY(SELECT {value} FROM UNNEST({list}) {item} WITH OFFSET _n WHERE {condition} ORDER BY _n)")
+        format!(
+            "ARRAY(SELECT {value} FROM UNNEST({list}) {item} WITH OFFSET _n WHERE {condition} \
+             ORDER BY _n)"
+        )
     }
 
     fn first(&self, list: &str) -> String {
@@ -107,7 +117,12 @@ impl Syntax for BigQuery<'_> {
         let unquoted = "IF(STARTS_WITH(_k, '\"'), JSON_VALUE(_k), _k)";
         let keys = self.select(unquoted, "_k", &format!("JSON_KEYS({object}, 1)"), "TRUE");
         let value = text_of(&format!("{object}[_k]"));
-        self.select(&self.entry("_k", &value), "_k", &keys, &format!("JSON_TYPE({object}[_k]) <> 'null'"))
+        self.select(
+            &self.entry("_k", &value),
+            "_k",
+            &keys,
+            &format!("JSON_TYPE({object}[_k]) <> 'null'"),
+        )
     }
 
     fn items(&self, text: &str) -> String {

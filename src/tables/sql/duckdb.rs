@@ -33,7 +33,8 @@ impl Syntax for DuckDb {
         };
         let common = catalogue::common().iter().map(|common| (common.name(), "VARCHAR"));
         let keys = common.chain([(ATTRIBUTES, "JSON"), (EXTRA, ENTRIES), (CONTEXT, ENTRIES)]);
-        let columns: Vec<String> = keys.map(|(key, ty)| format!("    {}: '{ty}'", self.string(key))).collect();
+        let columns: Vec<String> =
+            keys.map(|(key, ty)| format!("    {}: '{ty}'", self.string(key))).collect();
         format!(
             "CREATE OR REPLACE VIEW {} AS\nSELECT * FROM read_json(\n  {},\n  \
              format = 'newline_delimited', compression = '{}', hive_partitioning = false,\n  columns = {{\n{}\n  }}\n)",
@@ -57,7 +58,10 @@ impl Syntax for DuckDb {
             ))
         });
         let view = format!("CREATE OR REPLACE VIEW {name} AS\n{query}");
-        [view, format!("COMMENT ON VIEW {name} IS {}", doc(table.doc()))].into_iter().chain(columns).collect()
+        [view, format!("COMMENT ON VIEW {name} IS {}", doc(table.doc()))]
+            .into_iter()
+            .chain(columns)
+            .collect()
     }
 
     fn cast(&self, text: &str, to: Scalar) -> String {
@@ -93,7 +97,12 @@ impl Syntax for DuckDb {
 
     fn entries(&self, object: &str) -> String {
         let members = format!("map_entries(json_transform({object}, '\"MAP(VARCHAR, VARCHAR)\"'))");
-        self.select(&self.entry("member.key", "member.value"), "member", &members, "member.value <> ''")
+        self.select(
+            &self.entry("member.key", "member.value"),
+            "member",
+            &members,
+            "member.value <> ''",
+        )
     }
 
     fn items(&self, text: &str) -> String {

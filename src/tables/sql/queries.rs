@@ -13,9 +13,13 @@ pub fn events(syntax: &dyn Syntax) -> String {
     let entries = |key: &str| format!("coalesce({}, {})", syntax.identifier(key), syntax.list(""));
     let misfit = |common: &Attribute| {
         let (text, reading) = (text(common), Reading { syntax, ty: common.ty() });
-        let is_whole = reading.is_cut(&text).map(|is_cut| format!(" AND NOT {is_cut}")).unwrap_or_default();
+        let is_whole =
+            reading.is_cut(&text).map(|is_cut| format!(" AND NOT {is_cut}")).unwrap_or_default();
         let value = format!("CASE WHEN NOT ({}{is_whole}) THEN {text} END", reading.fits(&text));
-        format!("\n    {}", syntax.entry(&syntax.string(common.looker_field().unwrap_or(common.name())), &value))
+        format!(
+            "\n    {}",
+            syntax.entry(&syntax.string(common.looker_field().unwrap_or(common.name())), &value)
+        )
     };
     let is_name = |common: &Attribute| std::ptr::eq(common, &catalogue::common()[NAME]);
     let value = |column: Column| match column.0 {
@@ -26,8 +30,14 @@ pub fn events(syntax: &dyn Syntax) -> String {
         }
         Source::Attributes => syntax.identifier(ATTRIBUTES),
         Source::Extra => {
-            let misfits: Vec<String> = catalogue::common().iter().filter(|it| !is_name(it)).map(misfit).collect();
-            let misfits = syntax.select("entry", "entry", &syntax.list(&misfits.join(",")), "entry.value <> ''");
+            let misfits: Vec<String> =
+                catalogue::common().iter().filter(|it| !is_name(it)).map(misfit).collect();
+            let misfits = syntax.select(
+                "entry",
+                "entry",
+                &syntax.list(&misfits.join(",")),
+                "entry.value <> ''",
+            );
             syntax.concat(&entries(EXTRA), &misfits)
         }
         Source::Context => entries(CONTEXT),
@@ -37,8 +47,9 @@ pub fn events(syntax: &dyn Syntax) -> String {
 
 /// The table of one type, from `events`.
 ///
-/// It reads an event as the library does, whichever release stored it. `_entries` has all its values as text, from
-/// `attributes` and then from `extra`. Each column takes the first that has its name, if that fits. The rest is extra.
+/// It reads an event as the library does, whichever release stored it. `_entries` has all its
+/// values as text, from `attributes` and then from `extra`. Each column takes the first that has
+/// its name, if that fits. The rest is extra.
 pub fn of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
     let [attributes, extra] =
         [Source::Attributes, Source::Extra].map(|source| syntax.identifier(Column(source).name()));
@@ -49,40 +60,65 @@ pub fn of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
         let entry = syntax.first(&syntax.select("entry", "entry", "_entries", &condition));
         format!(",\n    {entry} AS {}", syntax.identifier(&first(attribute)))
     };
-    let chosen = |attribute: &Attribute| syntax.identifier(&format!("_text_{}", attribute.column_name()));
+    let chosen =
+        |attribute: &Attribute| syntax.identifier(&format!("_text_{}", attribute.column_name()));
     let choose = |attribute: &Attribute| {
-        let (reading, entry) = (Reading { syntax, ty: attribute.ty() }, syntax.identifier(&first(attribute)));
+        let (reading, entry) =
+            (Reading { syntax, ty: attribute.ty() }, syntax.identifier(&first(attribute)));
         let text = format!("{entry}.value");
         let mut condition = reading.fits(&text);
         // In `attributes`, a release has already found such a number exact.
         if let Some(could_be_rounded) = reading.could_be_rounded(&text) {
-            condition += &format!(" AND NOT ({could_be_rounded} AND {})", syntax.contains(&extra, &entry));
+            condition +=
+                &format!(" AND NOT ({could_be_rounded} AND {})", syntax.contains(&extra, &entry));
         }
         format!(",\n    CASE WHEN {condition} THEN {text} END AS {}", chosen(attribute))
     };
     let is_taken = |attribute: &Attribute| {
         let is_cut = Reading { syntax, ty: attribute.ty() }.is_cut("entry.value");
         let is_whole = is_cut.map(|is_cut| format!(" AND NOT {is_cut}")).unwrap_or_default();
-        format!("\n    {} AND entry.value = {}{is_whole}", is_called(syntax, attribute), chosen(attribute))
+        format!(
+            "\n    {} AND entry.value = {}{is_whole}",
+            is_called(syntax, attribute),
+            chosen(attribute)
+        )
     };
     let value = |column: Column| match column.0 {
         Source::Own(attribute) => Reading { syntax, ty: attribute.ty() }.value(&chosen(attribute)),
         Source::Extra if kind.attributes().is_empty() => "_entries".to_owned(),
         Source::Extra => {
             let taken: Vec<String> = kind.attributes().iter().map(is_taken).collect();
-            syntax.select("entry", "entry", "_entries", &format!("({}\n  ) IS NOT TRUE", taken.join(" OR")))
+            syntax.select(
+                "entry",
+                "entry",
+                "_entries",
+                &format!("({}\n  ) IS NOT TRUE", taken.join(" OR")),
+            )
         }
         _ => syntax.identifier(column.name()),
     };
-    let events = format!("{} WHERE {}", syntax.table(Table::EVENTS.name()), is_of_kind(syntax, kind));
-    let mut steps = vec![("_rows", format!(", {} AS _entries\n  FROM {events}", syntax.concat(&own, &extra)))];
+    let events =
+        format!("{} WHERE {}", syntax.table(Table::EVENTS.name()), is_of_kind(syntax, kind));
+    let mut steps =
+        vec![("_rows", format!(", {} AS _entries\n  FROM {events}", syntax.concat(&own, &extra)))];
     if !kind.attributes().is_empty() {
-        steps.push(("_found", kind.attributes().iter().map(find).collect::<String>() + "\n  FROM _rows"));
-        steps.push(("_fitting", kind.attributes().iter().map(choose).collect::<String>() + "\n  FROM _found"));
+        steps.push((
+            "_found",
+            kind.attributes().iter().map(find).collect::<String>() + "\n  FROM _rows",
+        ));
+        steps.push((
+            "_fitting",
+            kind.attributes().iter().map(choose).collect::<String>() + "\n  FROM _found",
+        ));
     }
     let last = steps.last().map_or("", |(name, _)| name);
-    let with: Vec<String> = steps.iter().map(|(name, rest)| format!("{name} AS (\n  SELECT *{rest}\n)")).collect();
-    format!("WITH {}\nSELECT\n{}\nFROM {last}", with.join(", "), select_list(syntax, Table::of(kind), value))
+    let with: Vec<String> =
+        steps.iter().map(|(name, rest)| format!("{name} AS (\n  SELECT *{rest}\n)")).collect();
+    format!(
+        "WITH {}\nSELECT\n{}\nFROM {last}",
+        with.join(", "),
+        select_list(syntax, Table::of(kind), value)
+    )
 }
 
 fn select_list(syntax: &dyn Syntax, table: Table, value: impl Fn(Column) -> String) -> String {
@@ -95,7 +131,10 @@ fn select_list(syntax: &dyn Syntax, table: Table, value: impl Fn(Column) -> Stri
 
 fn is_called(syntax: &dyn Syntax, attribute: &Attribute) -> String {
     let names = std::iter::once(attribute.name()).chain(attribute.aliases().iter().copied());
-    format!("entry.name IN ({})", names.map(|name| syntax.string(name)).collect::<Vec<_>>().join(", "))
+    format!(
+        "entry.name IN ({})",
+        names.map(|name| syntax.string(name)).collect::<Vec<_>>().join(", ")
+    )
 }
 
 fn is_of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
@@ -106,9 +145,13 @@ fn is_of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
     };
     let Some(template) = kind.info().template else { return has_its_name(kind) };
     // An exact name wins over a template, and so does an earlier template.
-    let exact = EventKind::ALL.iter().filter(|other| !other.is_template() && template.split(other.name()).is_some());
+    let exact = EventKind::ALL
+        .iter()
+        .filter(|other| !other.is_template() && template.split(other.name()).is_some());
     let winners = exact.chain(EventKind::TEMPLATES.iter().take_while(|other| **other != kind));
-    winners.fold(has_its_name(kind), |condition, winner| format!("{condition} AND NOT ({})", has_its_name(*winner)))
+    winners.fold(has_its_name(kind), |condition, winner| {
+        format!("{condition} AND NOT ({})", has_its_name(*winner))
+    })
 }
 
 /// The regular expression for names with something between each two of these `fixed` pieces.
@@ -117,6 +160,7 @@ fn pattern(fixed: &[&str]) -> String {
         _ if character.is_ascii_punctuation() && character != '_' => format!("\\{character}"),
         _ => character.to_string(),
     };
-    let pieces: Vec<String> = fixed.iter().map(|piece| piece.chars().map(literal).collect()).collect();
+    let pieces: Vec<String> =
+        fixed.iter().map(|piece| piece.chars().map(literal).collect()).collect();
     format!(r"(?s)^{}\z", pieces.join(".+"))
 }

@@ -22,17 +22,22 @@ impl Syntax for Spark {
     fn stored(&self, archive: &Archive<'_>) -> String {
         let files = match archive {
             Archive::Folder(folder) => {
-                format!("path {}, pathGlobFilter '{FILES}', recursiveFileLookup 'true'", literal_path(folder))
+                format!(
+                    "path {}, pathGlobFilter '{FILES}', recursiveFileLookup 'true'",
+                    literal_path(folder)
+                )
             }
             Archive::File(file) => format!("path {}", literal_path(file)),
         };
         // Asked for a string, Spark gives any other JSON value as its text.
         let common = catalogue::common().iter().map(|common| (common.name(), "STRING"));
         let keys = common.chain([(ATTRIBUTES, "STRING"), (EXTRA, ENTRIES), (CONTEXT, ENTRIES)]);
-        let columns: Vec<String> = keys.map(|(key, ty)| format!("  {} {ty}", self.identifier(key))).collect();
+        let columns: Vec<String> =
+            keys.map(|(key, ty)| format!("  {} {ty}", self.identifier(key))).collect();
         // By default a damaged line would become a row of nulls.
         format!(
-            "CREATE OR REPLACE TEMPORARY VIEW {} (\n{}\n)\nUSING json OPTIONS ({files}, mode 'FAILFAST')",
+            "CREATE OR REPLACE TEMPORARY VIEW {} (\n{}\n)\nUSING json OPTIONS ({files}, mode \
+             'FAILFAST')",
             self.table(STORED),
             columns.join(",\n")
         )
@@ -89,7 +94,12 @@ impl Syntax for Spark {
 
     fn entries(&self, object: &str) -> String {
         let members = format!("map_entries(from_json({object}, 'MAP<STRING, STRING>'))");
-        self.select(&self.entry("member.key", "member.value"), "member", &members, "member.value <> ''")
+        self.select(
+            &self.entry("member.key", "member.value"),
+            "member",
+            &members,
+            "member.value <> ''",
+        )
     }
 
     fn items(&self, text: &str) -> String {

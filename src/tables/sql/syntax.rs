@@ -4,7 +4,8 @@ use super::archive::Archive;
 use crate::invisible::is_invisible;
 use crate::tables::model::{Column, Scalar, Source, Table};
 
-/// The name under which the archive's lines are read. No table's name is an underscore and a letter.
+/// The name under which the archive's lines are read. No table's name is an underscore and a
+/// letter.
 pub const STORED: &str = "_archive";
 
 /// Arguments are SQL, and so are results, unless they are said to be text.
@@ -88,7 +89,9 @@ pub fn backslashed(text: &str) -> String {
         match character {
             '\n' => literal += r"\n",
             '\\' | '\'' => literal.extend(['\\', character]),
-            _ if opens_variable || is_invisible(character) => literal += &format!("\\u{:04x}", u32::from(character)),
+            _ if opens_variable || is_invisible(character) => {
+                literal += &format!("\\u{:04x}", u32::from(character))
+            }
             _ => literal.push(character),
         }
     }

@@ -1,6 +1,8 @@
-//! Text -> a typed value, in SQL. It follows the library's rules, for the plain spellings of each type.
+//! Text -> a typed value, in SQL. It follows the library's rules, for the plain spellings of each
+//! type.
 //!
-//! A cast alone would not do. Each engine takes other spellings, and some would round `1.5` to a whole number.
+//! A cast alone would not do. Each engine takes other spellings, and some would round `1.5` to a
+//! whole number.
 
 use super::syntax::Syntax;
 use crate::REDACTED;
@@ -10,7 +12,8 @@ use crate::tables::model::Scalar;
 // These patterns mean the same to RE2 and to Java.
 const FLAG: &str = "(?i:true|false|yes|no|t|f|1|0)";
 const NUMBER: &str = r"[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?";
-const TIME: &str = r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]{1,9})?(Z| UTC)?";
+const TIME: &str =
+    r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]([01][0-9]|2[0-3])(:[0-5][0-9]){2}(\.[0-9]{1,9})?(Z| UTC)?";
 const TO_THE_MICROSECOND: &str = r"^(.{19}(?:\.[0-9]{1,6})?)";
 const FINER_THAN_MICROSECONDS: &str = r"\.[0-9]{6}0*[1-9]";
 /// A number that a double may not hold to the last digit.
@@ -39,9 +42,11 @@ impl Reading<'_> {
     fn single_fits(&self, text: &str) -> String {
         let is = |pattern: &str| self.has(text, &format!(r"^({pattern})\z"));
         let cast = || self.value(text);
-        let is_whole = |sign: &str| format!("{} AND {} IS NOT NULL", is(&format!("{sign}[0-9]+")), cast());
-        let is_finite =
-            |sign: &str| format!("{} AND abs({}) <= {:e}", is(&format!("{sign}{NUMBER}")), cast(), f64::MAX);
+        let is_whole =
+            |sign: &str| format!("{} AND {} IS NOT NULL", is(&format!("{sign}[0-9]+")), cast());
+        let is_finite = |sign: &str| {
+            format!("{} AND abs({}) <= {:e}", is(&format!("{sign}{NUMBER}")), cast(), f64::MAX)
+        };
         let is_word = || format!("{text} NOT IN ('nil', 'null', 'NULL', '{REDACTED}')");
         match self.ty {
             Type::Bool => is(FLAG),
@@ -51,11 +56,17 @@ impl Reading<'_> {
             Type::Seconds | Type::Milliseconds => is_finite(""),
             // The library's times end within the last days of the year 9999.
             Type::Timestamp => {
-                format!("{} AND {text} BETWEEN '0001' AND '9999-12-31' AND {} IS NOT NULL", is(TIME), cast())
+                format!(
+                    "{} AND {text} BETWEEN '0001' AND '9999-12-31' AND {} IS NOT NULL",
+                    is(TIME),
+                    cast()
+                )
             }
             Type::Ip => {
                 let groups = format!("({GROUP}(:{GROUP}){{0,6}})?");
-                is(&format!(r"(::ffff:)?({BYTE}\.){{3}}{BYTE}|({GROUP}:){{7}}{GROUP}|{groups}::{groups}"))
+                is(&format!(
+                    r"(::ffff:)?({BYTE}\.){{3}}{BYTE}|({GROUP}:){{7}}{GROUP}|{groups}::{groups}"
+                ))
             }
             Type::TextId(_) => format!("{} AND NOT {}", is_word(), is(ROUNDED)),
             Type::Enum(_) => is_word(),
@@ -86,7 +97,8 @@ impl Reading<'_> {
 
     /// For times, whether the column has less than `text` says.
     pub fn is_cut(&self, text: &str) -> Option<String> {
-        (Scalar::of(self.ty.item()) == Scalar::Timestamp).then(|| self.has(text, FINER_THAN_MICROSECONDS))
+        (Scalar::of(self.ty.item()) == Scalar::Timestamp)
+            .then(|| self.has(text, FINER_THAN_MICROSECONDS))
     }
 
     /// For doubles, whether `text` could be rounded. SQL cannot tell if it would be.

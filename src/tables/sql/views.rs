@@ -20,7 +20,8 @@ pub enum Dialect {
     DuckDb,
     /// Spark SQL. The views are temporary.
     Spark,
-    /// BigQuery, with an external table. It has been evaluated by ZetaSQL, and never by BigQuery itself.
+    /// BigQuery, with an external table. It has been evaluated by ZetaSQL, and never by BigQuery
+    /// itself.
     BigQuery,
 }
 
@@ -47,7 +48,8 @@ pub struct Views {
 impl Views {
     /// Views of every type, over the path or URL `archive`.
     ///
-    /// That is a folder of `*.jsonl.gz`, unless it ends like a file of stored JSON: `.jsonl`, `.jsonl.gz` and so on.
+    /// That is a folder of `*.jsonl.gz`, unless it ends like a file of stored JSON: `.jsonl`,
+    /// `.jsonl.gz` and so on.
     pub fn new(dialect: Dialect, archive: impl Into<String>) -> Self {
         let kinds = EventKind::ALL.iter().copied().collect();
         Self { dialect, archive: archive.into(), dataset: "looker_events".to_owned(), kinds }
@@ -63,7 +65,8 @@ impl Views {
         Self { kinds: kinds.into_iter().collect(), ..self }
     }
 
-    /// For BigQuery, the `dataset` or `project.dataset` to define them in. The default is `looker_events`.
+    /// For BigQuery, the `dataset` or `project.dataset` to define them in. The default is
+    /// `looker_events`.
     pub fn dataset(self, dataset: impl Into<String>) -> Self {
         Self { dataset: dataset.into(), ..self }
     }
@@ -77,10 +80,16 @@ impl fmt::Display for Views {
             Dialect::BigQuery => &BigQuery { dataset: &self.dataset },
         };
         writeln!(f, "{};", syntax.stored(&Archive::at(&self.archive)))?;
-        for table in std::iter::once(Table::EVENTS).chain(self.kinds.iter().copied().map(Table::of)) {
-            let query = table.kind().map_or_else(|| queries::events(syntax), |kind| queries::of_kind(syntax, kind));
+        for table in std::iter::once(Table::EVENTS).chain(self.kinds.iter().copied().map(Table::of))
+        {
+            let query = table
+                .kind()
+                .map_or_else(|| queries::events(syntax), |kind| queries::of_kind(syntax, kind));
             writeln!(f)?;
-            syntax.view(table, &query).iter().try_for_each(|statement| writeln!(f, "{statement};"))?;
+            syntax
+                .view(table, &query)
+                .iter()
+                .try_for_each(|statement| writeln!(f, "{statement};"))?;
         }
         Ok(())
     }

@@ -7,14 +7,23 @@ use crate::support::json_lines;
 
 #[test]
 fn a_clean_file_passes_quietly() {
-    let run = run(&["check", "--strict", "-"], &serde_json::to_string(&EventKind::Login.example()).unwrap());
-    assert_eq!((run.code, run.stdout.as_str(), run.stderr.as_str()), (0, "1 event, 0 errors, 0 warnings\n", ""));
+    let run = run(
+        &["check", "--strict", "-"],
+        &serde_json::to_string(&EventKind::Login.example()).unwrap(),
+    );
+    assert_eq!(
+        (run.code, run.stdout.as_str(), run.stderr.as_str()),
+        (0, "1 event, 0 errors, 0 warnings\n", "")
+    );
     assert!(output(&["check", SAMPLE], "").contains("24 events, 0 errors"));
 }
 
 #[test]
 fn findings_are_grouped_with_a_count_and_a_first_location() {
-    let run = run(&["check", "-"], "id,name,user_id\n1,enter_sodu,7\n2,delete_role,x\n3,delete_role,y\noops\n");
+    let run = run(
+        &["check", "-"],
+        "id,name,user_id\n1,enter_sodu,7\n2,delete_role,x\n3,delete_role,y\noops\n",
+    );
     assert_eq!(run.code, 1);
     expect![[r#"
         error[invalid_value] delete_role event.user_id: 2 times
@@ -33,7 +42,10 @@ fn findings_are_grouped_with_a_count_and_a_first_location() {
 #[test]
 fn warnings_fail_only_when_strict() {
     let csv = format!("{HEADER}1,delete_role,,\n");
-    assert_eq!([run(&["check", "-"], &csv).code, run(&["check", "--strict", "-"], &csv).code], [0, 1]);
+    assert_eq!(
+        [run(&["check", "-"], &csv).code, run(&["check", "--strict", "-"], &csv).code],
+        [0, 1]
+    );
 }
 
 #[test]
@@ -44,8 +56,11 @@ fn json_has_one_finding_a_line() {
         "found": null, "expected": "a numeric ID", "file": "<stdin>", "line": 2, "row": null,
     });
     assert!(
-        json_lines(&output(&["check", "--format", "json", "-"], &format!("{HEADER}4,delete_role,,\n")))
-            .contains(&expected)
+        json_lines(&output(
+            &["check", "--format", "json", "-"],
+            &format!("{HEADER}4,delete_role,,\n")
+        ))
+        .contains(&expected)
     );
 }
 
@@ -55,5 +70,8 @@ fn the_number_of_groups_is_bounded() {
         &["check", "-"],
         &(HEADER.to_owned() + &(0..2500).map(|id| format!("{id},zz{id},,\n")).collect::<String>()),
     );
-    assert!(report.contains("warning[unknown_event] (others): 500 times") && report.ends_with("2500 warnings\n"));
+    assert!(
+        report.contains("warning[unknown_event] (others): 500 times")
+            && report.ends_with("2500 warnings\n")
+    );
 }

@@ -18,16 +18,30 @@ fn lists_the_whole_catalogue() {
 fn shows_one_event() {
     let events = explain_json(&["login"]);
     assert_eq!((events.len(), &events[0]["topic"]), (1, &"authentication".into()));
-    let ip = events[0]["attributes"].as_array().unwrap().iter().find(|attribute| attribute["name"] == "ip").unwrap();
-    assert_eq!((&ip["type"], &ip["sensitive"], ip["doc"].is_string()), (&"ip".into(), &"personal".into(), true));
+    let ip = events[0]["attributes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|attribute| attribute["name"] == "ip")
+        .unwrap();
+    assert_eq!(
+        (&ip["type"], &ip["sensitive"], ip["doc"].is_string()),
+        (&"ip".into(), &"personal".into(), true)
+    );
     assert!(output(&["explain", "run_query"], "").contains("killed"));
 }
 
 #[test]
 fn searches_names_triggers_and_attributes() {
-    let names =
-        |word| explain_json(&[word]).iter().map(|event| event["name"].as_str().unwrap().to_owned()).collect::<Vec<_>>();
-    assert!(["enter_sudo", "login_user"].iter().all(|name| names("SUDO").contains(&name.to_string())));
+    let names = |word| {
+        explain_json(&[word])
+            .iter()
+            .map(|event| event["name"].as_str().unwrap().to_owned())
+            .collect::<Vec<_>>()
+    };
+    assert!(
+        ["enter_sudo", "login_user"].iter().all(|name| names("SUDO").contains(&name.to_string()))
+    );
     assert!(names("nonce").contains(&"create_sso_url".to_owned()));
     assert!(run(&["explain", "enter_sodu"], "").stderr.contains("did you mean `enter_sudo`?"));
 }
@@ -45,6 +59,8 @@ fn several_words_must_all_be_found() {
 fn admin_leads_to_how_admin_rights_are_granted() {
     let listing = output(&["explain", "admin"], "");
     assert!(
-        ["user_permission_elevation", "user_roles_updated", "`administer`"].iter().all(|word| listing.contains(word))
+        ["user_permission_elevation", "user_roles_updated", "`administer`"]
+            .iter()
+            .all(|word| listing.contains(word))
     );
 }

@@ -8,30 +8,49 @@ fn ids(log: &str) -> Vec<&str> {
 
 #[test]
 fn who_gave_user_12_sudo() {
-    let log = output(&["log", SAMPLE, "--about", "user=12", "--where", "added_permissions=sudo"], "");
+    let log =
+        output(&["log", SAMPLE, "--about", "user=12", "--where", "added_permissions=sudo"], "");
     let columns: Vec<&str> = log.split("  ").take(4).collect();
-    assert_eq!(columns, ["2026-03-13 09:10:45", "5009", "user 3", "gave user 12 the permissions see_users, sudo"]);
+    assert_eq!(
+        columns,
+        ["2026-03-13 09:10:45", "5009", "user 3", "gave user 12 the permissions see_users, sudo"]
+    );
     assert_eq!(log.lines().count(), 1);
 }
 
 #[test]
 fn every_condition_must_hold() {
-    assert_eq!(ids(&output(&["log", SAMPLE, "--about", "user=12", "--about", "user=3"], "")), ["5008", "5009", "5023"]);
-    assert_eq!(ids(&output(&["log", SAMPLE, "--about", "ip=198.51.100.23", "--name", "login"], "")), ["5014"]);
+    assert_eq!(
+        ids(&output(&["log", SAMPLE, "--about", "user=12", "--about", "user=3"], "")),
+        ["5008", "5009", "5023"]
+    );
+    assert_eq!(
+        ids(&output(&["log", SAMPLE, "--about", "ip=198.51.100.23", "--name", "login"], "")),
+        ["5014"]
+    );
 }
 
 #[test]
 fn the_zone_sudo_and_masks_show() {
-    let log =
-        output(&["log", "-", "--user", "12", "--timezone", "UTC-5", "--redact"], &output(&["convert", SAMPLE], ""));
-    assert!(log.contains("2026-03-13 21:14:55  5017  user 12 as user 7  exported a query's results as csv"), "{log}");
+    let log = output(
+        &["log", "-", "--user", "12", "--timezone", "UTC-5", "--redact"],
+        &output(&["convert", SAMPLE], ""),
+    );
+    assert!(
+        log.contains(
+            "2026-03-13 21:14:55  5017  user 12 as user 7  exported a query's results as csv"
+        ),
+        "{log}"
+    );
     assert!(!["198.51", "salaries.total", "drop@"].iter().any(|value| log.contains(value)));
     assert!(!output(&["log", SAMPLE], "").contains("8841"));
 }
 
 #[test]
 fn relative_times_count_back_from_now() {
-    let row = |hours: i64| format!("{hours},login,{}\n", Timestamp::now() - SignedDuration::from_hours(hours));
+    let row = |hours: i64| {
+        format!("{hours},login,{}\n", Timestamp::now() - SignedDuration::from_hours(hours))
+    };
     let csv = format!("id,name,created\n{}", [0, 11, 13, 60, 200].map(row).concat());
     let kept = |flags: &[&str]| ids(&output(&[&["log", "-"], flags].concat(), &csv)).join(" ");
     assert_eq!(kept(&["--since", "12h"]), "0 11");
@@ -45,9 +64,16 @@ fn relative_times_count_back_from_now() {
 
 #[test]
 fn what_an_unreadable_value_leaves_out_is_said() {
-    let run = run(&["log", "-", "--about", "user=12"], &format!("{HEADER}1,delete_user,user_id,twelve\n"));
+    let run = run(
+        &["log", "-", "--about", "user=12"],
+        &format!("{HEADER}1,delete_user,user_id,twelve\n"),
+    );
     assert_eq!((run.code, run.stdout.as_str()), (0, ""));
-    assert!(run.stderr.contains("left out 1 event only because a value is unreadable"), "{}", run.stderr);
+    assert!(
+        run.stderr.contains("left out 1 event only because a value is unreadable"),
+        "{}",
+        run.stderr
+    );
 }
 
 #[test]

@@ -28,7 +28,12 @@ struct Run {
 
 fn command(args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_looker-events"));
-    command.args(args).current_dir(path("")).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(args)
+        .current_dir(path(""))
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
@@ -37,7 +42,8 @@ fn run(args: &[&str], stdin: &str) -> Run {
     let (mut pipe, stdin) = (child.stdin.take().unwrap(), stdin.to_owned());
     std::thread::spawn(move || pipe.write_all(stdin.as_bytes()));
     let output = child.wait_with_output().unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Run { code: output.status.code().unwrap(), stdout, stderr }
 }
 
@@ -84,7 +90,9 @@ fn an_unreadable_row_exits_with_1_in_every_command() {
 
 #[test]
 fn control_characters_never_come_out_raw() {
-    let csv = format!("{HEADER}1,\u{1b}[2J\u{9b},\u{7}a,\u{1b}]0;x\n2,delete_role,role_id,\u{1b}[1m\n\u{1b}[0m\n");
+    let csv = format!(
+        "{HEADER}1,\u{1b}[2J\u{9b},\u{7}a,\u{1b}]0;x\n2,delete_role,role_id,\u{1b}[1m\n\u{1b}[0m\n"
+    );
     for args in [
         &["check"][..],
         &["check", "--format=json"],
@@ -95,15 +103,28 @@ fn control_characters_never_come_out_raw() {
         &["suggest"],
     ] {
         let run = run(&[args, &["-"]].concat(), &csv);
-        assert!(!(run.stdout + &run.stderr).contains(|it: char| it.is_control() && it != '\n'), "{args:?}");
+        assert!(
+            !(run.stdout + &run.stderr).contains(|it: char| it.is_control() && it != '\n'),
+            "{args:?}"
+        );
     }
 }
 
 #[test]
 fn every_command_has_an_example_in_its_help() {
-    for command in
-        ["pull", "check", "convert", "log", "summary", "tables", "sql", "explain", "schema", "suggest", "completions"]
-    {
+    for command in [
+        "pull",
+        "check",
+        "convert",
+        "log",
+        "summary",
+        "tables",
+        "sql",
+        "explain",
+        "schema",
+        "suggest",
+        "completions",
+    ] {
         assert!(
             output(&[command, "--help"], "")
                 .split_once("Example:")
@@ -112,7 +133,10 @@ fn every_command_has_an_example_in_its_help() {
                 .contains(&format!("looker-events {command}"))
         );
     }
-    assert_eq!(output(&["--version"], ""), format!("looker-events {}\n", env!("CARGO_PKG_VERSION")));
+    assert_eq!(
+        output(&["--version"], ""),
+        format!("looker-events {}\n", env!("CARGO_PKG_VERSION"))
+    );
     assert!(output(&["completions", "bash"], "").contains("--date-order"));
 }
 
@@ -120,8 +144,12 @@ fn every_command_has_an_example_in_its_help() {
 #[test]
 fn running_out_of_memory_is_a_refusal_and_not_an_abort() {
     let rows = format!("yes '1,login_failure,msg,{}'", "x".repeat(4000));
-    let script = format!("ulimit -v 400000; (printf '{HEADER}'; {rows}) | \"$0\" check --threads 1 -");
-    let output = Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_looker-events")]).output().unwrap();
+    let script =
+        format!("ulimit -v 400000; (printf '{HEADER}'; {rows}) | \"$0\" check --threads 1 -");
+    let output = Command::new("sh")
+        .args(["-c", &script, env!("CARGO_BIN_EXE_looker-events")])
+        .output()
+        .unwrap();
     let stderr = String::from_utf8(output.stderr).unwrap();
     assert!(output.status.code() == Some(2) && stderr.contains("memory limit is near"), "{stderr}");
 }

@@ -12,7 +12,8 @@ fn text(path: &Path) -> &str {
 }
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
-    let mut files: Vec<PathBuf> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut files: Vec<PathBuf> =
+        folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     files.sort();
     files
 }
@@ -20,14 +21,19 @@ fn files_in(folder: &Path) -> Vec<PathBuf> {
 #[test]
 fn the_name_picks_csv_and_gzip() {
     let folder = tempfile::tempdir().unwrap();
-    for (name, format) in [("a.csv", "csv"), ("a.CSV.gz", "csv"), ("a.jsonl.gz", "json"), ("a.log", "json")] {
+    for (name, format) in
+        [("a.csv", "csv"), ("a.CSV.gz", "csv"), ("a.jsonl.gz", "json"), ("a.log", "json")]
+    {
         let target = folder.path().join(name);
         output(&["convert", SAMPLE, "-o", text(&target)], "");
         let mut bytes: Box<dyn Read> = Box::new(fs::File::open(target).unwrap());
         if name.ends_with(".gz") {
             bytes = Box::new(flate2::read::GzDecoder::new(bytes));
         }
-        assert_eq!(std::io::read_to_string(bytes).unwrap(), output(&["convert", SAMPLE, "--to", format], ""));
+        assert_eq!(
+            std::io::read_to_string(bytes).unwrap(),
+            output(&["convert", SAMPLE, "--to", format], "")
+        );
     }
     for name in ["b.xlsx", "b.parquet", "b.jsonl.zst"] {
         let target = folder.path().join(name);
@@ -53,7 +59,9 @@ fn an_input_that_is_replaced_by_less_is_kept_beside() {
             let files = files_in(folder.path());
             assert_eq!((run.code, files.len()), (0, 1 + usize::from(is_kept)), "{flags:?}");
             for kept in &files[1..] {
-                assert!(fs::read_to_string(kept).unwrap() == *old && run.stderr.contains(text(kept)));
+                assert!(
+                    fs::read_to_string(kept).unwrap() == *old && run.stderr.contains(text(kept))
+                );
                 fs::remove_file(kept).unwrap();
             }
         }
@@ -62,9 +70,10 @@ fn an_input_that_is_replaced_by_less_is_kept_beside() {
 
 #[test]
 fn under_redact_no_message_shows_content() {
-    for input in
-        [r#"{"id":"ana@example.com","name":"login","attributes":{}}"#, r#"[{"looker_error": "ana@example.com"}]"#]
-    {
+    for input in [
+        r#"{"id":"ana@example.com","name":"login","attributes":{}}"#,
+        r#"[{"looker_error": "ana@example.com"}]"#,
+    ] {
         let run = run(&["convert", "--redact", "-"], input);
         assert!(run.code > 0 && !run.stderr.contains("ana@"), "{}", run.stderr);
     }
@@ -76,9 +85,13 @@ fn a_descriptor_is_written_to_and_its_file_is_not_replaced() {
     let folder = tempfile::tempdir().unwrap();
     let script = r#"echo old > "$1"; "$0" convert $2 -o /dev/stdout >> "$1"; "$0" convert $2 -o /dev/fd/5 5>> "$1""#;
     let (target, sample) = (folder.path().join("log"), crate::support::path(SAMPLE));
-    let arguments = ["-ec", script, env!("CARGO_BIN_EXE_looker-events"), text(&target), text(&sample)];
+    let arguments =
+        ["-ec", script, env!("CARGO_BIN_EXE_looker-events"), text(&target), text(&sample)];
     assert!(Command::new("sh").args(arguments).output().unwrap().status.success());
-    assert_eq!(fs::read_to_string(target).unwrap(), "old\n".to_owned() + &output(&["convert", SAMPLE], "").repeat(2));
+    assert_eq!(
+        fs::read_to_string(target).unwrap(),
+        "old\n".to_owned() + &output(&["convert", SAMPLE], "").repeat(2)
+    );
 }
 
 #[cfg(unix)]
@@ -103,13 +116,18 @@ fn an_interrupt_leaves_no_hidden_file() {
     use std::os::unix::process::ExitStatusExt;
     for (signal, number) in [("-INT", 2), ("-TERM", 15)] {
         let folder = tempfile::tempdir().unwrap();
-        let mut child = super::command(&["convert", "-", "-o", text(&folder.path().join("out"))]).spawn().unwrap();
+        let mut child = super::command(&["convert", "-", "-o", text(&folder.path().join("out"))])
+            .spawn()
+            .unwrap();
         let _held_open = child.stdin.take();
         while files_in(folder.path()).is_empty() {
             assert!(child.try_wait().unwrap().is_none());
             std::thread::sleep(std::time::Duration::from_millis(5));
         }
         Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap();
-        assert_eq!((child.wait().unwrap().signal(), files_in(folder.path())), (Some(number), vec![]));
+        assert_eq!(
+            (child.wait().unwrap().signal(), files_in(folder.path())),
+            (Some(number), vec![])
+        );
     }
 }

@@ -19,7 +19,8 @@ fn serve(last_id: u64) -> StandIn {
     StandIn::start(Looker::with(events(1..=last_id)), 0, None).unwrap()
 }
 
-/// `program` in `home`, with none of this machine's settings or proxies, and with the key to `url` if there is one.
+/// `program` in `home`, with none of this machine's settings or proxies, and with the key to `url`
+/// if there is one.
 fn isolated(program: &str, home: &Path, url: &str) -> Command {
     let mut command = Command::new(program);
     command.current_dir(home).env_clear();
@@ -39,7 +40,8 @@ fn pull(home: &Path, url: &str, variables: &[(&str, &str)], flags: &[&str]) -> R
         .args(flags)
         .output()
         .unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert!(!format!("{stdout}{stderr}").contains("real secret"));
     Run { code: output.status.code().unwrap(), stdout, stderr }
 }
@@ -49,16 +51,25 @@ fn it_ends_with_one_line_and_a_hole_is_exit_code_1() {
     let (home, server) = (tempfile::tempdir().unwrap(), serve(3));
     let run = pull(home.path(), &server.url(), &[], &["--since", "2026-01-01T00:02Z"]);
     assert_eq!((run.code, run.stderr.as_str()), (0, ""));
-    assert_eq!(run.stdout, "added 2 events from 2026-01-01T00:02:00Z to 2026-01-01T00:03:00Z, in 5 calls\n");
+    assert_eq!(
+        run.stdout,
+        "added 2 events from 2026-01-01T00:02:00Z to 2026-01-01T00:03:00Z, in 5 calls\n"
+    );
 
     *server.looker() = Looker::with([events([9]).remove(0).with_attribute("zz", "1")]);
     let run = pull(home.path(), &server.url(), &[], &[]);
     assert!(
-        run.code == 1 && run.stderr.contains("after event 3 (") && run.stderr.contains("before event 9 ("),
+        run.code == 1
+            && run.stderr.contains("after event 3 (")
+            && run.stderr.contains("before event 9 ("),
         "{}",
         run.stderr
     );
-    assert!(run.stdout.ends_with("; 1 with findings, which `looker-events check archive` shows\n"), "{}", run.stdout);
+    assert!(
+        run.stdout.ends_with("; 1 with findings, which `looker-events check archive` shows\n"),
+        "{}",
+        run.stdout
+    );
 }
 
 #[test]
@@ -76,7 +87,10 @@ fn settings_are_those_of_lookers_sdks() {
     );
     fs::write(home.path().join("looker.ini"), ini).unwrap();
     assert_eq!(outcome(&[("LOOKERSDK_CLIENT_SECRET", "")], &[]), (0, String::new()));
-    assert_eq!(outcome(&[("LOOKERSDK_CLIENT_SECRET", CLIENT_SECRET)], &["--section", "Second"]).0, 0);
+    assert_eq!(
+        outcome(&[("LOOKERSDK_CLIENT_SECRET", CLIENT_SECRET)], &["--section", "Second"]).0,
+        0
+    );
     for (variables, flags, words) in [
         (&[][..], &["--section", "Second"][..], "does not know this client"),
         (&[], &["--section", "Third"], "[Looker], [Second]"),
@@ -94,22 +108,34 @@ fn serve_with_tls(home: &Path) -> (StandIn, String) {
     let mut authority = rcgen::CertificateParams::new([]).unwrap();
     authority.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
     authority.distinguished_name.push(rcgen::DnType::CommonName, "Test authority");
-    let authority = rcgen::CertifiedIssuer::self_signed(authority, rcgen::KeyPair::generate().unwrap()).unwrap();
+    let authority =
+        rcgen::CertifiedIssuer::self_signed(authority, rcgen::KeyPair::generate().unwrap())
+            .unwrap();
     fs::write(home.join("authority.pem"), authority.pem()).unwrap();
     let key = rcgen::KeyPair::generate().unwrap();
-    let certificate =
-        rcgen::CertificateParams::new(["localhost".to_owned()]).unwrap().signed_by(&key, &authority).unwrap();
+    let certificate = rcgen::CertificateParams::new(["localhost".to_owned()])
+        .unwrap()
+        .signed_by(&key, &authority)
+        .unwrap();
 
     #[allow(deprecated, reason = "it is the provider that the client has")]
-    let builder = rustls::ServerConfig::builder_with_provider(Arc::new(rustls::crypto::ring::default_provider()));
+    let builder = rustls::ServerConfig::builder_with_provider(Arc::new(
+        rustls::crypto::ring::default_provider(),
+    ));
     let builder = builder.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
     let config = Arc::new(
         builder
-            .with_single_cert(vec![certificate.der().clone()], PrivatePkcs8KeyDer::from(key.serialize_der()).into())
+            .with_single_cert(
+                vec![certificate.der().clone()],
+                PrivatePkcs8KeyDer::from(key.serialize_der()).into(),
+            )
             .unwrap(),
     );
     let layer: Layer = Arc::new(move |stream| -> Box<dyn Connection> {
-        Box::new(rustls::StreamOwned::new(rustls::ServerConnection::new(config.clone()).unwrap(), stream))
+        Box::new(rustls::StreamOwned::new(
+            rustls::ServerConnection::new(config.clone()).unwrap(),
+            stream,
+        ))
     });
     let server = StandIn::start(Looker::with(events(1..=3)), 0, Some(layer)).unwrap();
     let url = format!("https://localhost:{}", server.address.port());
@@ -122,10 +148,13 @@ const TRUSTED: (&str, &str) = ("SSL_CERT_FILE", "authority.pem");
 fn a_certificate_must_be_trusted_and_for_that_host() {
     let home = tempfile::tempdir().unwrap();
     let (server, url) = serve_with_tls(home.path());
-    for (url, variables) in [(&url, &[][..]), (&url.replace("localhost", "127.0.0.1"), &[TRUSTED])] {
+    for (url, variables) in [(&url, &[][..]), (&url.replace("localhost", "127.0.0.1"), &[TRUSTED])]
+    {
         let run = pull(home.path(), url, variables, &[]);
         assert!(
-            run.code == 2 && run.stderr.contains("certificate") && run.stderr.contains("SSL_CERT_FILE"),
+            run.code == 2
+                && run.stderr.contains("certificate")
+                && run.stderr.contains("SSL_CERT_FILE"),
             "{}",
             run.stderr
         );
@@ -136,18 +165,24 @@ fn a_certificate_must_be_trusted_and_for_that_host() {
     assert!(run.code == 0 && run.stderr.contains("verify_ssl is off"), "{}", run.stderr);
 }
 
-/// A proxy that leads only to `target`, with its address and the first line of each request that it has had.
+/// A proxy that leads only to `target`, with its address and the first line of each request that it
+/// has had.
 fn proxy_to(target: std::net::SocketAddr) -> (String, mpsc::Receiver<String>) {
     let (listener, (tell, heard)) = (TcpListener::bind("127.0.0.1:0").unwrap(), mpsc::channel());
     let address = format!("http://{}", listener.local_addr().unwrap());
     thread::spawn(move || {
         for mut client in listener.incoming().flatten() {
-            let head: Vec<String> =
-                BufReader::new(&client).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
+            let head: Vec<String> = BufReader::new(&client)
+                .lines()
+                .map_while(Result::ok)
+                .take_while(|line| !line.is_empty())
+                .collect();
             let _ = tell.send(head[0].clone());
             client.write_all(b"HTTP/1.1 200 OK\r\n\r\n").unwrap();
             let server = TcpStream::connect(target).unwrap();
-            for (mut from, mut to) in [(client.try_clone().unwrap(), server.try_clone().unwrap()), (server, client)] {
+            for (mut from, mut to) in
+                [(client.try_clone().unwrap(), server.try_clone().unwrap()), (server, client)]
+            {
                 thread::spawn(move || io::copy(&mut from, &mut to));
             }
         }
@@ -181,7 +216,8 @@ fn killed_while_it_waits_it_holds_no_lock() {
     let (tell, heard) = mpsc::channel();
     server.looker().before_query = Some(Box::new(move |_| _ = tell.send(())));
     server.looker().query_faults = [Fault::Delay(std::time::Duration::from_secs(600))].into();
-    let mut first = isolated(BINARY, home.path(), &server.url()).args(["pull", "archive"]).spawn().unwrap();
+    let mut first =
+        isolated(BINARY, home.path(), &server.url()).args(["pull", "archive"]).spawn().unwrap();
     heard.recv().unwrap();
     let second = pull(home.path(), &server.url(), &[], &[]);
     first.kill().and_then(|()| first.wait()).unwrap();
@@ -189,7 +225,8 @@ fn killed_while_it_waits_it_holds_no_lock() {
     assert_eq!(pull(home.path(), &server.url(), &[], &[]).code, 0);
 }
 
-/// A limit on the size of files kills the process at that byte, or fails the write as a full disk would.
+/// A limit on the size of files kills the process at that byte, or fails the write as a full disk
+/// would.
 #[cfg(unix)]
 #[test]
 fn killed_or_out_of_space_within_a_write_it_leaves_the_archive_as_it_was() {
@@ -199,7 +236,10 @@ fn killed_or_out_of_space_within_a_write_it_leaves_the_archive_as_it_was() {
     events(11..=600).iter().for_each(|event| server.looker().history.add(event));
     for (blocks, trap, code) in [(0, "", None), (3, "", None), (3, "trap '' XFSZ;", Some(2))] {
         let script = format!("{trap} ulimit -c 0; ulimit -f {blocks}; exec \"$0\" pull archive");
-        let output = isolated("/bin/sh", home.path(), &server.url()).args(["-c", &script, BINARY]).output().unwrap();
+        let output = isolated("/bin/sh", home.path(), &server.url())
+            .args(["-c", &script, BINARY])
+            .output()
+            .unwrap();
         assert_eq!((output.status.code(), archived(&folder)), (code, events(1..=10)));
     }
     assert_eq!(folder.read_dir().unwrap().count(), 2, "the file and the lock");

@@ -5,9 +5,13 @@ use crate::support::path;
 
 #[test]
 fn it_defines_the_chosen_views_in_the_named_dataset() {
-    let args = ["sql", "--dialect", "bigquery", "gs://bucket/archive/", "--dataset", "my-project.audit"];
-    let script =
-        output(&[&args[..], &["--name", "login,dashboard.run.start", "--topic", "authentication"]].concat(), "");
+    let args =
+        ["sql", "--dialect", "bigquery", "gs://bucket/archive/", "--dataset", "my-project.audit"];
+    let script = output(
+        &[&args[..], &["--name", "login,dashboard.run.start", "--topic", "authentication"]]
+            .concat(),
+        "",
+    );
     assert_eq!(
         script.lines().filter(|line| line.starts_with("CREATE")).collect::<Vec<_>>(),
         [
@@ -16,13 +20,17 @@ fn it_defines_the_chosen_views_in_the_named_dataset() {
             "CREATE OR REPLACE VIEW `my-project`.`audit`.`login`",
         ]
     );
-    assert!(script.contains("uris = ['gs://bucket/archive/*.jsonl.gz']") && script.ends_with(";\n"));
+    assert!(
+        script.contains("uris = ['gs://bucket/archive/*.jsonl.gz']") && script.ends_with(";\n")
+    );
 }
 
 #[test]
 fn a_path_on_this_machine_is_made_absolute() {
     let file = "tests/fixtures/format-1.jsonl";
-    assert!(output(&["sql", "--dialect", "duckdb", file], "").contains(path(file).to_str().unwrap()));
+    assert!(
+        output(&["sql", "--dialect", "duckdb", file], "").contains(path(file).to_str().unwrap())
+    );
 }
 
 #[test]
@@ -33,6 +41,10 @@ fn a_slip_is_refused_with_the_fix() {
         (&["archive", "--dataset", "audit"], "BigQuery only"),
     ] {
         let run = run(&[&["sql", "--dialect", "duckdb"], args].concat(), "");
-        assert!(run.code == 2 && run.stdout.is_empty() && run.stderr.contains(words), "{}", run.stderr);
+        assert!(
+            run.code == 2 && run.stdout.is_empty() && run.stderr.contains(words),
+            "{}",
+            run.stderr
+        );
     }
 }

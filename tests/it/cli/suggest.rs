@@ -7,7 +7,9 @@ use crate::dependents::Dependent;
 use crate::support::{awkward_text, compile, seeded, text_of};
 
 fn csv<'a>(rows: impl IntoIterator<Item = (usize, &'a str, &'a str, &'a str)>) -> String {
-    let row = |(id, event, name, value)| format!("{id},{},{},{}\n", csv_cell(event), csv_cell(name), csv_cell(value));
+    let row = |(id, event, name, value)| {
+        format!("{id},{},{},{}\n", csv_cell(event), csv_cell(name), csv_cell(value))
+    };
     HEADER.to_owned() + &rows.into_iter().map(row).collect::<String>()
 }
 
@@ -32,7 +34,10 @@ fn infers_types_and_copies_no_value() {
         .map(|(name, value)| (1, "zz_widget", name, value))
         .into_iter()
         .chain(second.map(|(name, value)| (2, "zz_widget", name, value)));
-    let known = [(3, "delete_role", "zz_forced", "false"), (4, "update_saml_config", "action", "zz_hidden")];
+    let known = [
+        (3, "delete_role", "zz_forced", "false"),
+        (4, "update_saml_config", "action", "zz_hidden"),
+    ];
     expect![[r#"
         # For LOOKER_EVENTS_EXTRA. Types and sensitivity are guessed from the values: review them.
         # ConfigAction has more values, which `check` names. Add them as `types: {ConfigAction: {values: [...]}}`.
@@ -86,9 +91,20 @@ fn the_loop_ends_in_typed_events_in_a_dependent() {
         "<<",
         &long,
     ];
-    let mut rows = vec![(1, "zz_widget", "size", "3"), (2, "login", "zz_mfa", "true"), (2, "login", "User ID", "x")];
-    rows.extend([(3, "set_legacy_feature_1_to_on", "id", "x"), (3, "set_legacy_feature_1_to_on", "val", "x")]);
-    rows.extend((4..).zip(names).flat_map(|(id, name)| [(id, name, name, "1"), (1, "zz_widget", name, "1")]));
+    let mut rows = vec![
+        (1, "zz_widget", "size", "3"),
+        (2, "login", "zz_mfa", "true"),
+        (2, "login", "User ID", "x"),
+    ];
+    rows.extend([
+        (3, "set_legacy_feature_1_to_on", "id", "x"),
+        (3, "set_legacy_feature_1_to_on", "val", "x"),
+    ]);
+    rows.extend(
+        (4..)
+            .zip(names)
+            .flat_map(|(id, name)| [(id, name, name, "1"), (1, "zz_widget", name, "1")]),
+    );
     let export = csv(rows);
 
     let main = r#"
@@ -98,7 +114,8 @@ fn the_loop_ends_in_typed_events_in_a_dependent() {
             assert!(read.iter().all(|event| event.extra.is_empty() && !matches!(event.payload, Payload::Unknown(_))));
             println!("{:?} {:?}", read[0].attribute("size"), read[1].get::<events::Login>().unwrap().zz_mfa);
         }"#;
-    let dependent = Dependent::new(&text_of("events.yaml"), &output(&["suggest", "-"], &export), main);
+    let dependent =
+        Dependent::new(&text_of("events.yaml"), &output(&["suggest", "-"], &export), main);
     dependent.write("app/export.csv", &export);
     assert_eq!(dependent.succeed(&["run"]).0, "Some(Unsigned(3)) Some(true)\n");
 }

@@ -4,8 +4,7 @@ use super::{HEADER, SAMPLE, output};
 
 #[test]
 fn a_table_is_aligned_and_has_no_bars_in_a_pipe() {
-    let expected =
-        "user    count\n3           8\n(none)      6\n7           5\n12          3\n31          2\ntotal      24\n";
+    let expected = "user    count\n3           8\n(none)      6\n7           5\n12          3\n31          2\ntotal      24\n";
     assert_eq!(output(&["summary", SAMPLE, "--by", "user"], ""), expected);
 }
 
@@ -15,13 +14,20 @@ fn counts_by_each_key() {
     assert_eq!(csv("topic"), "topic,count\nauthentication,3\nqueries,2\nschedules,1\n");
     assert_eq!(csv("category"), "category,count\nauthentication,3\nquery,2\nscheduler,1\n");
     let days: Value =
-        serde_json::from_str(&output(&["summary", SAMPLE, "--by", "day", "--format", "json"], "")).unwrap();
-    assert_eq!(days, json!([{"day": "2026-03-13", "count": 9}, {"day": "2026-03-14", "count": 15}]));
+        serde_json::from_str(&output(&["summary", SAMPLE, "--by", "day", "--format", "json"], ""))
+            .unwrap();
+    assert_eq!(
+        days,
+        json!([{"day": "2026-03-13", "count": 9}, {"day": "2026-03-14", "count": 15}])
+    );
 }
 
 #[test]
 fn events_that_share_an_id_get_a_warning() {
-    let run = super::run(&["summary", "-"], "id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 10:00:37\n");
+    let run = super::run(
+        &["summary", "-"],
+        "id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 10:00:37\n",
+    );
     assert!(run.stderr.contains("repeat an ID"), "{}", run.stderr);
 }
 
@@ -36,13 +42,17 @@ fn csv_runs_no_formula() {
 #[test]
 fn several_groupings_have_a_column_each() {
     let by = |groupings, format| {
-        output(&["summary", SAMPLE, "--name", "run_query", "--by", groupings, "--format", format], "")
+        output(
+            &["summary", SAMPLE, "--name", "run_query", "--by", groupings, "--format", format],
+            "",
+        )
     };
     assert_eq!(
         by("hour,actor,view", "csv"),
         "hour,actor,view,count\n2026-03-13 08:00,7,orders,1\n2026-03-14 02:00,12,salaries,1\n2026-03-14 07:00,3,orders,1\n"
     );
-    let rows: Value = serde_json::from_str(&by("runtime,is_api_call,look_id,count", "json")).unwrap();
+    let rows: Value =
+        serde_json::from_str(&by("runtime,is_api_call,look_id,count", "json")).unwrap();
     assert_eq!(
         rows[0],
         json!({"runtime": 1.25, "is_api_call": false, "look_id": null, "attributes.count": null, "count": 2})

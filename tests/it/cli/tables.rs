@@ -12,11 +12,17 @@ fn it_filters_redacts_and_says_what_it_did() {
     assert_eq!(said, format!("wrote 9 events to 3 tables in {name}\n"));
     assert!(fs::read(folder.path().join("login.parquet")).unwrap().starts_with(b"PAR1"));
 
-    let said = output(&["tables", SAMPLE, "-o", name, "--name", "login_failure", "--to", "csv", "--redact"], "");
+    let said = output(
+        &["tables", SAMPLE, "-o", name, "--name", "login_failure", "--to", "csv", "--redact"],
+        "",
+    );
     assert_eq!(said, format!("wrote 5 events to 2 tables in {name}, and removed 3 older tables\n"));
     for file in folder.path().read_dir().unwrap() {
         let text = fs::read_to_string(file.unwrap().path()).unwrap();
-        assert!(text.lines().count() == 6 && !text.contains("example.com") && !text.contains("198.51"), "{text}");
+        assert!(
+            text.lines().count() == 6 && !text.contains("example.com") && !text.contains("198.51"),
+            "{text}"
+        );
     }
 }
 
@@ -28,7 +34,9 @@ fn bad_input_leaves_the_old_tables() {
     assert_eq!(run(&["tables", "-", "-o", name], &with_bad_row).code, 1);
     let before = fs::read(folder.path().join("events.parquet")).unwrap();
 
-    for (input, stdin, code) in [("-", with_bad_row.replace("space", "role"), 1), ("missing.csv", String::new(), 2)] {
+    for (input, stdin, code) in
+        [("-", with_bad_row.replace("space", "role"), 1), ("missing.csv", String::new(), 2)]
+    {
         assert_eq!(run(&["tables", input, "-o", name], &stdin).code, code);
         assert_eq!(fs::read(folder.path().join("events.parquet")).unwrap(), before);
         assert_eq!(folder.path().read_dir().unwrap().count(), 2);
@@ -56,7 +64,18 @@ fn a_wrong_target_is_refused_with_the_fix() {
 fn every_type_is_written_with_few_open_files() {
     let folder = tempfile::tempdir().unwrap();
     let mut shell = std::process::Command::new("sh");
-    shell.args(["-c", r#"ulimit -n 32; "$0" tables "$1" -o "$2""#, env!("CARGO_BIN_EXE_looker-events")]);
-    let output = shell.arg(crate::support::path("tests/fixtures/format-1.jsonl")).arg(folder.path()).output().unwrap();
-    assert!(output.status.success() && folder.path().read_dir().unwrap().count() > 300, "{output:?}");
+    shell.args([
+        "-c",
+        r#"ulimit -n 32; "$0" tables "$1" -o "$2""#,
+        env!("CARGO_BIN_EXE_looker-events"),
+    ]);
+    let output = shell
+        .arg(crate::support::path("tests/fixtures/format-1.jsonl"))
+        .arg(folder.path())
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success() && folder.path().read_dir().unwrap().count() > 300,
+        "{output:?}"
+    );
 }

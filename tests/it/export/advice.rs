@@ -28,7 +28,11 @@ fn the_flags_in_a_refusal_mend_the_file() {
         api.replace("event_attribute.name", "Key"),
     ] {
         let message = reader(&input).events().unwrap_err().to_string();
-        assert_eq!(collect(with_offered(reader(&input), &message)).unwrap(), events(&csv), "{message}");
+        assert_eq!(
+            collect(with_offered(reader(&input), &message)).unwrap(),
+            events(&csv),
+            "{message}"
+        );
     }
 }
 
@@ -37,7 +41,10 @@ fn any_number_of_columns_that_read_alike_is_mended_at_one_try() {
     let csv = "ID,Name,ID,Name,ID,Name,Value\n1,delete_role,7,Ana,90,role_id,3\n";
     let message = reader(csv).events().unwrap_err().to_string();
     let read = collect(with_offered(reader(csv), &message)).unwrap();
-    assert_eq!((read[0].to_string(), read[0].user_id), ("delete_role role_id=3".to_owned(), Some(7.into())));
+    assert_eq!(
+        (read[0].to_string(), read[0].user_id),
+        ("delete_role role_id=3".to_owned(), Some(7.into()))
+    );
 }
 
 #[test]
@@ -53,8 +60,13 @@ fn a_missing_time_or_user_gets_a_notice() {
     let notice = all_notices(reader(&renamed))[0].to_string();
     assert_eq!(collect(with_offered(reader(&renamed), &notice)).unwrap(), events(&csv), "{notice}");
 
-    assert_eq!(kinds(&sample("api.json").replace("user.id", "user.email")), [NoticeKind::MissingColumn]);
-    for whole in [csv, sample("expected.jsonl"), sample("rows.jsonl").replacen("\"user.id\": 1166, ", "", 1)] {
+    assert_eq!(
+        kinds(&sample("api.json").replace("user.id", "user.email")),
+        [NoticeKind::MissingColumn]
+    );
+    for whole in
+        [csv, sample("expected.jsonl"), sample("rows.jsonl").replacen("\"user.id\": 1166, ", "", 1)]
+    {
         assert_eq!(kinds(&whole), []);
     }
 }
@@ -69,6 +81,10 @@ fn a_bare_header_that_is_plainly_another_views_gets_a_notice() {
         ("1,login,,\n1,login,,\n2,Odd Name,,\n", false),
         ("1,zz_never_listed,,\n", false),
     ] {
-        assert_eq!(kinds(&format!("{header}{rows}")) == [NoticeKind::DoubtfulColumn], is_doubtful, "{rows}");
+        assert_eq!(
+            kinds(&format!("{header}{rows}")) == [NoticeKind::DoubtfulColumn],
+            is_doubtful,
+            "{rows}"
+        );
     }
 }

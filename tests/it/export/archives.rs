@@ -6,7 +6,9 @@ use looker_events::export::ErrorKind;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::{HEADER, assert_is_sample, assert_refused, gzip, notices, reader, rows, sample, webhook};
+use super::{
+    HEADER, assert_is_sample, assert_refused, gzip, notices, reader, rows, sample, webhook,
+};
 
 fn zip_with(method: CompressionMethod, files: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
@@ -41,7 +43,10 @@ fn a_dashboards_zip_gives_its_tiles_of_events() {
 
 #[test]
 fn damage_is_never_read_as_data() {
-    let mut stored = zip_with(CompressionMethod::STORE, &[("a.csv", format!("{HEADER}{}", rows([7777])).as_bytes())]);
+    let mut stored = zip_with(
+        CompressionMethod::STORE,
+        &[("a.csv", format!("{HEADER}{}", rows([7777])).as_bytes())],
+    );
     assert_refused(reader(&stored[..stored.len() / 2]), ErrorKind::NotAnExport, &["cut short"]);
     let digit = stored.windows(4).position(|bytes| bytes == b"7777").unwrap();
     stored[digit] = b'8';
@@ -51,7 +56,11 @@ fn damage_is_never_read_as_data() {
 #[test]
 fn the_limits_reach_inside() {
     let csv = HEADER.to_owned() + &rows(0..40_000);
-    assert_refused(reader(&zip(&[("a.csv", csv.as_bytes())])).max_memory(1 << 20), ErrorKind::Limit, &["1 MiB"]);
+    assert_refused(
+        reader(&zip(&[("a.csv", csv.as_bytes())])).max_memory(1 << 20),
+        ErrorKind::Limit,
+        &["1 MiB"],
+    );
     let nested = (0..6).fold(HEADER.as_bytes().to_vec(), |inner, _| zip(&[("a", &inner)]));
     assert_refused(reader(&nested), ErrorKind::Limit, &["nesting"]);
     let listed = [&b"PK\x03\x04"[..], &b"PK\x01\x02".repeat(200_001)].concat();

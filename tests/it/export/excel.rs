@@ -13,14 +13,19 @@ fn a_workbook_with_typed_cells_a_title_and_another_sheet() {
     let sheet = workbook.add_worksheet().set_name("Events").unwrap();
     sheet.write(0, 0, "Audit").unwrap();
     let (csv, date) = (sample("download.csv"), Format::new().set_num_format("d/m/yy h:mm"));
-    for (row, record) in (2..).zip(csv::ReaderBuilder::new().has_headers(false).from_reader(csv.as_bytes()).records()) {
+    for (row, record) in (2..)
+        .zip(csv::ReaderBuilder::new().has_headers(false).from_reader(csv.as_bytes()).records())
+    {
         for (column, cell) in (0..).zip(&record.unwrap()) {
             match (cell.parse::<f64>(), cell.parse::<bool>()) {
                 (Ok(number), _) => sheet.write(row, column, number),
                 (_, Ok(flag)) => sheet.write(row, column, flag),
-                _ if cell.starts_with("2026-") => {
-                    sheet.write_with_format(row, column, ExcelDateTime::parse_from_str(cell).unwrap(), &date)
-                }
+                _ if cell.starts_with("2026-") => sheet.write_with_format(
+                    row,
+                    column,
+                    ExcelDateTime::parse_from_str(cell).unwrap(),
+                    &date,
+                ),
                 _ => sheet.write(row, column, cell),
             }
             .unwrap();
@@ -56,7 +61,11 @@ fn with_value(attribute: &str, write: impl Fn(&mut Worksheet)) -> Vec<u8> {
     let mut workbook = Workbook::new();
     let sheet = workbook.add_worksheet();
     sheet
-        .write_row_matrix(0, 0, [["id", "name", "attribute_name", "value"], ["1", "run_query", attribute, ""]])
+        .write_row_matrix(
+            0,
+            0,
+            [["id", "name", "attribute_name", "value"], ["1", "run_query", attribute, ""]],
+        )
         .unwrap();
     write(sheet);
     workbook.save_to_buffer().unwrap()
@@ -85,18 +94,23 @@ fn a_duration_is_not_taken_for_its_number_of_days() {
 
 #[test]
 fn an_error_cell_is_reported_and_is_no_value() {
-    let written =
-        with_value("model", |sheet| _ = sheet.write_formula(1, 3, Formula::new("=X").set_result("#REF!")).unwrap());
+    let written = with_value("model", |sheet| {
+        _ = sheet.write_formula(1, 3, Formula::new("=X").set_result("#REF!")).unwrap()
+    });
     // The same cell, as Excel saves it once it has been pasted as a value.
     let mut parts = zip::ZipArchive::new(std::io::Cursor::new(written)).unwrap();
     let parts: Vec<(String, String)> = (0..parts.len())
         .map(|position| {
             let part = parts.by_index(position).unwrap();
-            (part.name().unwrap().into_owned(), std::io::read_to_string(part).unwrap().replace("<f>X</f>", ""))
+            (
+                part.name().unwrap().into_owned(),
+                std::io::read_to_string(part).unwrap().replace("<f>X</f>", ""),
+            )
         })
         .collect();
-    let bytes =
-        super::archives::zip(&parts.iter().map(|(name, text)| (name.as_str(), text.as_bytes())).collect::<Vec<_>>());
+    let bytes = super::archives::zip(
+        &parts.iter().map(|(name, text)| (name.as_str(), text.as_bytes())).collect::<Vec<_>>(),
+    );
     assert_eq!(findings(reader(&bytes))[0].found(), Some("1,run_query,model,#REF!"));
     assert_eq!(reader(&bytes).events().unwrap().flatten().next().unwrap().attribute("model"), None);
 }
@@ -104,12 +118,18 @@ fn an_error_cell_is_reported_and_is_no_value() {
 #[test]
 fn rows_on_a_sheet_without_a_header_are_reported() {
     let mut workbook = Workbook::new();
-    workbook.add_worksheet().write_row_matrix(0, 0, [["Event ID", "Event Name"], ["1", "login"]]).unwrap();
+    workbook
+        .add_worksheet()
+        .write_row_matrix(0, 0, [["Event ID", "Event Name"], ["1", "login"]])
+        .unwrap();
     workbook.add_worksheet().write_row_matrix(0, 0, [["2", "enter_sudo"], ["3", "login"]]).unwrap();
     workbook.add_worksheet().write_row_matrix(0, 0, [["ID", "Name"], ["7", "Ana Lima"]]).unwrap();
     let bytes = workbook.save_to_buffer().unwrap();
     let found = findings(reader(&bytes));
-    assert_eq!(found.iter().map(|row| row.found().unwrap()).collect::<Vec<_>>(), ["2,enter_sudo", "3,login"]);
+    assert_eq!(
+        found.iter().map(|row| row.found().unwrap()).collect::<Vec<_>>(),
+        ["2,enter_sudo", "3,login"]
+    );
     assert_eq!(notices(&bytes), ["in: skipped the sheet `Sheet3`, which holds no events"]);
     assert_eq!(findings(reader(&super::webhook(&bytes))).len(), 2);
 }

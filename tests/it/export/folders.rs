@@ -39,13 +39,19 @@ fn every_file_is_read_at_any_depth_but_hidden_ones() {
 #[test]
 fn many_files_give_the_same_at_any_thread_count() {
     let file = |number: u64| {
-        (format!("{number:02}"), format!("{HEADER}1,delete_role,,role_id,{number}\n{}", rows([100 - number])))
+        (
+            format!("{number:02}"),
+            format!("{HEADER}1,delete_role,,role_id,{number}\n{}", rows([100 - number])),
+        )
     };
     let files: Vec<(String, String)> = (0..40).map(file).collect();
-    let folder = folder(&files.iter().map(|(name, text)| (name.as_str(), text.as_bytes())).collect::<Vec<_>>());
+    let folder = folder(
+        &files.iter().map(|(name, text)| (name.as_str(), text.as_bytes())).collect::<Vec<_>>(),
+    );
     for threads in [1, 4] {
         let read = collect(Reader::new().file(&folder).threads(threads)).unwrap();
-        let later_values: Vec<u64> = read[0].extra.iter().map(|entry| entry.value.parse().unwrap()).collect();
+        let later_values: Vec<u64> =
+            read[0].extra.iter().map(|entry| entry.value.parse().unwrap()).collect();
         assert_eq!((read.len(), later_values), (41, (1..40).collect()));
     }
 }
@@ -67,8 +73,14 @@ fn a_file_that_holds_no_events_is_skipped_with_a_notice() {
     for other in others {
         let with_events = folder(&[("events", &csv([1])), ("other", other)]);
         let heard = notices_of(Reader::new().file(&with_events));
-        assert!(heard.len() == 1 && heard[0].ends_with("skipped `other`, which holds no events"), "{heard:?}");
-        assert!(Reader::new().file(folder(&[("other", other)]).path()).events().is_err(), "alone, it is no export");
+        assert!(
+            heard.len() == 1 && heard[0].ends_with("skipped `other`, which holds no events"),
+            "{heard:?}"
+        );
+        assert!(
+            Reader::new().file(folder(&[("other", other)]).path()).events().is_err(),
+            "alone, it is no export"
+        );
     }
 }
 
@@ -85,11 +97,17 @@ fn a_file_that_looks_like_events_and_cannot_be_read_is_an_error() {
         (b"\xfd7zXZ\0", ErrorKind::NotAnExport),
     ];
     for (other, kind) in others {
-        assert_refused(Reader::new().file(folder(&[("events", &csv([1])), ("other", other)]).path()), kind, &["other"]);
+        assert_refused(
+            Reader::new().file(folder(&[("events", &csv([1])), ("other", other)]).path()),
+            kind,
+            &["other"],
+        );
     }
 }
 
 #[test]
 fn an_empty_folder_says_so() {
-    assert!(notices_of(Reader::new().file(folder(&[(".lock", b"")]).path()))[0].ends_with("0 events"));
+    assert!(
+        notices_of(Reader::new().file(folder(&[(".lock", b"")]).path()))[0].ends_with("0 events")
+    );
 }

@@ -9,7 +9,11 @@ use crate::support::{codes, json, path};
 
 #[test]
 fn every_sample_gives_the_same_events_plain_and_in_gzip() {
-    let files: Vec<_> = path("tests/fixtures/exports").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let files: Vec<_> = path("tests/fixtures/exports")
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     assert_eq!(files.len(), 12);
     for file in files {
         let bytes = std::fs::read(&file).unwrap();
@@ -43,7 +47,10 @@ fn json_as_editors_and_scripts_leave_it() {
     assert_is_sample(&format!("{}\n{}", json!(rows[..50]), json!(rows[50..])));
     assert_is_sample(&api.replace(", \"event.sudo_user_id\": null", "").replace("ü", "\\u00fc"));
     assert_is_sample(
-        &serde_json::to_string_pretty(&serde_json::from_str::<Value>(&sample("detail.json")).unwrap()).unwrap(),
+        &serde_json::to_string_pretty(
+            &serde_json::from_str::<Value>(&sample("detail.json")).unwrap(),
+        )
+        .unwrap(),
     );
 }
 
@@ -61,7 +68,8 @@ fn json_lines_from_airbyte() {
 fn json_lines_from_secops_skip_query_history() {
     let history = "{\"_looker_record_type\": \"history\", \"history.id\": 4, \"user.id\": 1}\n";
     let lines = history.to_owned()
-        + &sample("rows.jsonl").replace("{\"event.id", "{\"_looker_record_type\": \"event\", \"event.id")
+        + &sample("rows.jsonl")
+            .replace("{\"event.id", "{\"_looker_record_type\": \"event\", \"event.id")
         + history;
     assert_is_sample(&lines);
     assert_eq!(notices(&lines), ["in: query history rows skipped: 2"]);
@@ -69,7 +77,8 @@ fn json_lines_from_secops_skip_query_history() {
 
 #[test]
 fn a_webhook_with_csv() {
-    let attachment = json!({"mimetype": "text/csv", "extension": "csv", "data": sample("download.csv")});
+    let attachment =
+        json!({"mimetype": "text/csv", "extension": "csv", "data": sample("download.csv")});
     assert_is_sample(&json!({"type": "query", "attachment": attachment}).to_string());
 }
 
@@ -109,7 +118,8 @@ fn a_stream_may_come_a_byte_at_a_time() {
 
 #[test]
 fn a_zone_applies_to_its_own_rows_alone() {
-    let rows = r#"[{"event.id": 1, "event.name": "login", "event.created_time": "2026-03-14 10:00"}]"#;
+    let rows =
+        r#"[{"event.id": 1, "event.name": "login", "event.created_time": "2026-03-14 10:00"}]"#;
     let plan = json!({"query": {"query_timezone": "Asia/Tokyo"}});
     let webhook = json!({"scheduled_plan": plan, "attachment": {"data": rows}}).to_string();
     assert_eq!(json(&events(&webhook)[0])["created"], "2026-03-14T01:00:00Z");
@@ -120,12 +130,15 @@ fn a_zone_applies_to_its_own_rows_alone() {
 #[test]
 fn an_object_among_plain_cells_is_kept_whole() {
     let value = r#"{"value": "a", "other": "b"}"#;
-    let row = format!(r#"{{"id": 1, "name": "login_failure", "attribute_name": "msg", "attribute_value": {value}}}"#);
+    let row = format!(
+        r#"{{"id": 1, "name": "login_failure", "attribute_name": "msg", "attribute_value": {value}}}"#
+    );
     assert_eq!(events(&row)[0].attribute_text("msg").as_deref(), Some(value));
 }
 
 #[test]
 fn a_stored_line_reads_as_it_does_through_serde() {
-    let line = r#"{"id": 1, "name": "enter_sudo", "extra": [{"name": "target_user_id", "value": "7"}]}"#;
+    let line =
+        r#"{"id": 1, "name": "enter_sudo", "extra": [{"name": "target_user_id", "value": "7"}]}"#;
     assert_eq!(events(line), [serde_json::from_str(line).unwrap()]);
 }

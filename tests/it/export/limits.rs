@@ -17,14 +17,22 @@ fn a_value() {
 #[test]
 fn a_row_that_never_ends() {
     let endless = format!("{HEADER}1,login,,type,\"");
-    assert_refused(Reader::new().stream("in", endless.as_bytes().chain(repeat(b'x'))), Limit, &["in:2", "128 MiB"]);
+    assert_refused(
+        Reader::new().stream("in", endless.as_bytes().chain(repeat(b'x'))),
+        Limit,
+        &["in:2", "128 MiB"],
+    );
 }
 
 #[test]
 fn columns_and_nesting() {
     assert_refused(reader(&format!("{HEADER}{}", ",".repeat(2000))), Limit, &["columns"]);
     assert_refused(reader(&format!("[{{\"a\": {}", "[".repeat(100_000))), Limit, &["nesting"]);
-    assert_refused(reader(&format!("[{{\"a\": [{{{}", "\"b\":1,".repeat(50_000))), Limit, &["keys"]);
+    assert_refused(
+        reader(&format!("[{{\"a\": [{{{}", "\"b\":1,".repeat(50_000))),
+        Limit,
+        &["keys"],
+    );
 }
 
 #[test]
@@ -46,11 +54,15 @@ fn memory_after_decompression() {
 #[test]
 fn items_in_a_list() {
     let list = format!("[{}1]", "1,".repeat(1_000_000));
-    assert!(events(&format!("{HEADER}1,user_roles_updated,,role_ids,\"{list}\"\n"))[0].extra[0].value == list);
+    assert!(
+        events(&format!("{HEADER}1,user_roles_updated,,role_ids,\"{list}\"\n"))[0].extra[0].value
+            == list
+    );
 }
 
 #[test]
 fn events_per_id() {
-    let csv = HEADER.to_owned() + &(0..10_001).map(|name| format!("1,e{name},,,\n")).collect::<String>();
+    let csv =
+        HEADER.to_owned() + &(0..10_001).map(|name| format!("1,e{name},,,\n")).collect::<String>();
     assert_refused(reader(&csv), Limit, &["events with the ID 1"]);
 }

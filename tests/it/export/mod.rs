@@ -22,7 +22,8 @@ use looker_events::{Code, Event, Finding};
 
 use crate::support::{json, json_lines, text_of};
 
-const HEADER: &str = "Event ID,Event Name,Event Created Time,Event Attribute Name,Event Attribute Value\n";
+const HEADER: &str =
+    "Event ID,Event Name,Event Created Time,Event Attribute Name,Event Attribute Value\n";
 
 fn sample(name: &str) -> String {
     text_of(&format!("tests/fixtures/exports/{name}"))
@@ -49,7 +50,10 @@ fn all_findings(reader: Reader<'_>) -> Vec<Finding> {
 /// Without missing attributes, which any addition to the catalogue would bring to these inputs.
 #[track_caller]
 fn findings(reader: Reader<'_>) -> Vec<Finding> {
-    all_findings(reader).into_iter().filter(|finding| finding.code() != Code::MissingAttribute).collect()
+    all_findings(reader)
+        .into_iter()
+        .filter(|finding| finding.code() != Code::MissingAttribute)
+        .collect()
 }
 
 #[track_caller]
@@ -82,7 +86,8 @@ fn ids(reader: Reader<'_>) -> Vec<u64> {
 /// A webhook's body with `file` attached, in base64 as Ruby writes it.
 fn webhook(file: &[u8]) -> String {
     let text = base64::Engine::encode(&base64::engine::general_purpose::STANDARD, file);
-    let lines: Vec<&str> = text.as_bytes().chunks(60).map(|line| str::from_utf8(line).unwrap()).collect();
+    let lines: Vec<&str> =
+        text.as_bytes().chunks(60).map(|line| str::from_utf8(line).unwrap()).collect();
     let attachment = serde_json::json!({"mimetype": "application/octet-stream;base64", "data": lines.join("\n")});
     serde_json::json!({"type": "query", "scheduled_plan": {"title": "Audit"}, "attachment": attachment}).to_string()
 }
@@ -90,21 +95,29 @@ fn webhook(file: &[u8]) -> String {
 /// The input gives the thirty events of the samples, and no finding.
 #[track_caller]
 fn assert_is_sample(bytes: &(impl AsRef<[u8]> + ?Sized)) {
-    assert_eq!(events(bytes).iter().map(json).collect::<Vec<_>>(), json_lines(&sample("expected.jsonl")));
+    assert_eq!(
+        events(bytes).iter().map(json).collect::<Vec<_>>(),
+        json_lines(&sample("expected.jsonl"))
+    );
     assert_eq!(findings(reader(bytes)), []);
 }
 
 /// Reading stops with an error of this kind, whose message has all of `words`.
 #[track_caller]
 fn assert_refused(reader: Reader<'_>, kind: ErrorKind, words: &[&str]) {
-    let error = reader.findings().and_then(Iterator::collect::<Result<Vec<_>, _>>).expect_err("it is refused");
+    let error = reader
+        .findings()
+        .and_then(Iterator::collect::<Result<Vec<_>, _>>)
+        .expect_err("it is refused");
     assert_eq!(error.kind(), kind, "{error}");
     assert!(words.iter().all(|word| error.to_string().contains(word)), "{error}");
 }
 
 /// One row for each ID.
 fn rows(ids: impl IntoIterator<Item = u64>) -> String {
-    ids.into_iter().map(|id| format!("{id},delete_role,2026-03-14 09:00:00,role_id,{id}\n")).collect()
+    ids.into_iter()
+        .map(|id| format!("{id},delete_role,2026-03-14 09:00:00,role_id,{id}\n"))
+        .collect()
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {

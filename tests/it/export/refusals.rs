@@ -7,9 +7,10 @@ use super::{HEADER, assert_refused, events, findings, gzip, notices, reader, row
 
 #[test]
 fn missing_columns() {
-    for input in
-        ["Event Name,Event Attribute Name,Event Attribute Value\nlogin,ip,::1\n", r#"[{"event.name": "login"}]"#]
-    {
+    for input in [
+        "Event Name,Event Attribute Name,Event Attribute Value\nlogin,ip,::1\n",
+        r#"[{"event.name": "login"}]"#,
+    ] {
         assert_refused(reader(input), MissingColumn, &["in:1", "add the field event.id"]);
     }
     assert_refused(reader("Event ID,User ID\n1,7\n"), MissingColumn, &["add the field event.name"]);
@@ -22,7 +23,11 @@ fn missing_columns() {
 
 #[test]
 fn columns_that_cannot_be_told_apart() {
-    assert_refused(reader("ID,Name,Name,Value\n1,login,ip,::1\n"), AmbiguousColumns, &["`Name`", "--column"]);
+    assert_refused(
+        reader("ID,Name,Name,Value\n1,login,ip,::1\n"),
+        AmbiguousColumns,
+        &["`Name`", "--column"],
+    );
     assert_refused(reader(r#"[{"event.id": 1, "event.id": 2}]"#), AmbiguousColumns, &["event.id"]);
 }
 
@@ -62,13 +67,19 @@ fn an_error_from_looker_anywhere_is_quoted() {
     ] {
         assert_refused(reader(&input), QueryFailed, &["Query timed out"]);
     }
-    assert_eq!(events(&format!("{HEADER}1,login_failure,,msg,looker_error\n")).len(), 1, "a stranger can type it");
+    assert_eq!(
+        events(&format!("{HEADER}1,login_failure,,msg,looker_error\n")).len(),
+        1,
+        "a stranger can type it"
+    );
 }
 
 #[test]
 fn json_that_is_cut_anywhere_is_refused() {
     let api = r#"[{"event.id": 12, "event.name": "é\n", "x": {"value": null}}, {"event.id": 13, "event.name": "b"}]"#;
-    for whole in [api.to_owned(), format!(r#"{{"fields": {{"a": [1]}}, "data": {api}, "timezone": "UTC"}}"#)] {
+    for whole in
+        [api.to_owned(), format!(r#"{{"fields": {{"a": [1]}}, "data": {api}, "timezone": "UTC"}}"#)]
+    {
         assert_eq!(events(&whole).len(), 2);
         for length in (1..whole.len()).filter(|length| whole.is_char_boundary(*length)) {
             assert_refused(reader(&whole[..length]), Truncated, &["cut short"]);
@@ -78,15 +89,27 @@ fn json_that_is_cut_anywhere_is_refused() {
 
 #[test]
 fn other_files_that_are_cut_short() {
-    assert_refused(reader(&format!("{HEADER}1,login,,type,\"sa")), Truncated, &["in:2", "quoted cell"]);
+    assert_refused(
+        reader(&format!("{HEADER}1,login,,type,\"sa")),
+        Truncated,
+        &["in:2", "quoted cell"],
+    );
     assert_refused(reader(&format!("{HEADER}{}2,log", rows([1]))), Truncated, &["in:3"]);
     assert_refused(reader(&sample("rows.jsonl")[..500]), Truncated, &["in:2"]);
-    assert_refused(reader(&gzip(sample("download.csv").as_bytes())[..700]), Truncated, &["compressed"]);
+    assert_refused(
+        reader(&gzip(sample("download.csv").as_bytes())[..700]),
+        Truncated,
+        &["compressed"],
+    );
 }
 
 #[test]
 fn other_things_in_place_of_data() {
-    assert_refused(reader("\n<!DOCTYPE html>\n<title>Log In</title>"), NotAnExport, &["login page"]);
+    assert_refused(
+        reader("\n<!DOCTYPE html>\n<title>Log In</title>"),
+        NotAnExport,
+        &["login page"],
+    );
     assert_refused(reader("apples,pears\n1,2\n"), NotAnExport, &["no header"]);
     assert_refused(reader("%PDF-1.7"), NotAnExport, &["PDF"]);
     assert_refused(reader("[{\"event.id\": 1},\n{\"event.id\" 2}]"), Syntax, &["in:2", "`:`"]);
@@ -128,8 +151,11 @@ fn gzip_may_be_padded_but_not_followed_by_other_data() {
 
 #[test]
 fn half_a_surrogate_pair_costs_its_own_row() {
-    let row = |id, name| format!(r#"{{"attribute_value": "a\ud83d", "attribute_name": "{name}", "event.id": {id}}}"#);
-    let array = format!(r#"[{}, {}, {{"event.id": 3, "event.name": "login"}}]"#, row(1, "a"), row(2, "b"));
+    let row = |id, name| {
+        format!(r#"{{"attribute_value": "a\ud83d", "attribute_name": "{name}", "event.id": {id}}}"#)
+    };
+    let array =
+        format!(r#"[{}, {}, {{"event.id": 3, "event.name": "login"}}]"#, row(1, "a"), row(2, "b"));
     assert_eq!(findings(reader(&array)).len(), 2);
     assert_eq!(reader(&array).events().unwrap().flatten().count(), 1);
 }
@@ -142,17 +168,25 @@ fn a_typed_quote_hides_no_row() {
     assert_eq!(events(&csv).len(), 1);
     assert!(notices(&csv)[0].starts_with("in:2: a quoted cell holds lines that look like rows"));
     for text in [csv.replace(',', "\t"), csv.replace(',', "\t").replace("admin\"", "admin")] {
-        let ids: Vec<u64> = reader(&text).events().unwrap().flatten().map(|event| event.id.get()).collect();
+        let ids: Vec<u64> =
+            reader(&text).events().unwrap().flatten().map(|event| event.id.get()).collect();
         assert_eq!((ids, findings(reader(&text)).len()), (vec![2, 3], 1));
     }
 }
 
 #[test]
 fn a_redacted_error_quotes_nothing() {
-    for input in [r#"[{"looker_error": "no row for ana@example.com"}]"#, "id,name,created\n1,login,03/04/2026 09:00\n"]
-    {
+    for input in [
+        r#"[{"looker_error": "no row for ana@example.com"}]"#,
+        "id,name,created\n1,login,03/04/2026 09:00\n",
+    ] {
         let message = reader(input).events().unwrap_err().redacted().to_string();
-        assert!(message.contains("[redacted]") && !message.contains("ana@") && !message.contains("03/04"), "{message}");
+        assert!(
+            message.contains("[redacted]")
+                && !message.contains("ana@")
+                && !message.contains("03/04"),
+            "{message}"
+        );
     }
 }
 
@@ -181,7 +215,8 @@ fn one_bad_row_does_not_stop_the_rest() {
     ]
     .map(|bad| (bad, format!("\n{}{bad}\n{}", line(1), line(9))));
     for (bad, input) in in_csv.into_iter().chain(in_json) {
-        let ids: Vec<u64> = reader(&input).events().unwrap().flatten().map(|event| event.id.get()).collect();
+        let ids: Vec<u64> =
+            reader(&input).events().unwrap().flatten().map(|event| event.id.get()).collect();
         let found = findings(reader(&input));
         assert_eq!((ids, found.len(), found[0].found()), (vec![1, 9], 1, Some(bad)));
         assert!(found[0].to_string().starts_with("in:3: error[unreadable_row]"), "{}", found[0]);
@@ -190,14 +225,20 @@ fn one_bad_row_does_not_stop_the_rest() {
 
 #[test]
 fn rows_above_the_header_are_not_taken_for_titles() {
-    assert_eq!(findings(reader(&format!("{}{HEADER}", rows([1]))))[0].code().as_str(), "unreadable_row");
+    assert_eq!(
+        findings(reader(&format!("{}{HEADER}", rows([1]))))[0].code().as_str(),
+        "unreadable_row"
+    );
 }
 
 #[test]
 fn an_unreadable_row_does_not_give_a_secret_away() {
     let found = findings(reader(&format!("{HEADER}x,create_sso_url,,nonce,hunter2\n")));
     assert!(!format!("{found:?}").contains("hunter2"));
-    for bad in [r#"{"access_token": "hunter2"}"#, r#"{"event.id": "x", "Name": "NONCE", "Value": "hunter2"}"#] {
+    for bad in [
+        r#"{"access_token": "hunter2"}"#,
+        r#"{"event.id": "x", "Name": "NONCE", "Value": "hunter2"}"#,
+    ] {
         let found = findings(
             reader(&format!("{{\"id\": 1, \"name\": \"login\", \"attributes\": {{}}}}\n{bad}\n"))
                 .column("Value", "user.name"),
@@ -216,15 +257,23 @@ fn an_empty_result_says_so() {
         r#"{"metadata": {}, "rows": []}"#,
         r#"{"id": "0c1d", "fields": {"dimensions": [{"name": "event.id"}]}, "data": []}"#,
     ] {
-        assert_eq!((events(input).len(), notices(input)), (0, vec!["in: the export is empty: 0 events".to_owned()]));
+        assert_eq!(
+            (events(input).len(), notices(input)),
+            (0, vec!["in: the export is empty: 0 events".to_owned()])
+        );
     }
 }
 
 #[test]
 fn exactly_a_row_limit_gets_a_warning() {
-    for (count, is_warned) in [(499, false), (500, true), (501, false), (5000, true), (50_000, true), (100_000, true)] {
+    for (count, is_warned) in
+        [(499, false), (500, true), (501, false), (5000, true), (50_000, true), (100_000, true)]
+    {
         let heard = notices(&format!("{HEADER}{}", rows(0..count)));
-        assert_eq!(heard.iter().any(|notice| notice.contains(&format!("exactly {count} rows"))), is_warned);
+        assert_eq!(
+            heard.iter().any(|notice| notice.contains(&format!("exactly {count} rows"))),
+            is_warned
+        );
     }
     assert_eq!(notices(&format!("{HEADER}{}{HEADER}{}", rows(0..500), rows(500..510))).len(), 1);
 }

@@ -4,7 +4,9 @@ use looker_events::export::{DateOrder, ErrorKind};
 use looker_events::jiff::tz::TimeZone;
 use proptest::prelude::*;
 
-use super::{HEADER, assert_is_sample, assert_refused, collect, events, findings, notices, reader, sample};
+use super::{
+    HEADER, assert_is_sample, assert_refused, collect, events, findings, notices, reader, sample,
+};
 use crate::support::{awkward_text, codes, json, pairs, seeded, through_json};
 
 fn with_header(header: &str) -> String {
@@ -14,7 +16,10 @@ fn with_header(header: &str) -> String {
 /// The sample with each row changed, the header included.
 fn rewritten(builder: &mut csv::WriterBuilder, change: impl Fn(&mut Vec<String>)) -> Vec<u8> {
     let mut writer = builder.from_writer(Vec::new());
-    for record in csv::ReaderBuilder::new().has_headers(false).from_reader(sample("download.csv").as_bytes()).records()
+    for record in csv::ReaderBuilder::new()
+        .has_headers(false)
+        .from_reader(sample("download.csv").as_bytes())
+        .records()
     {
         let mut cells = record.unwrap().iter().map(str::to_owned).collect();
         change(&mut cells);
@@ -30,7 +35,9 @@ fn headers_in_any_spelling() {
     assert_is_sample(&with_header(fields));
     assert_is_sample(&with_header(&fields.to_uppercase().replace(',', " ,").replace('.', "  ")));
     assert_is_sample(&with_header(&fields.replace("event.id", "event_attribute.event_id")));
-    assert_is_sample(&with_header(&fields.replace("event.", "").replace("created_time", "created_at")));
+    assert_is_sample(&with_header(
+        &fields.replace("event.", "").replace("created_time", "created_at"),
+    ));
     assert_is_sample(&with_header(&fields.replace("created_time", "created_raw")));
     assert_is_sample(&sample("download.csv").replace("(Yes / No)", "(Ja / Nein)"));
 }
@@ -50,12 +57,18 @@ fn any_column_order_delimiter_and_quoting() {
 #[test]
 fn renamed_columns() {
     let csv = "Nr,Name,Name,Value,Mail\n1,delete_role,role_id,3,ana@example.com\n";
-    let renamed =
-        reader(csv).column("nr", "event.id").column("Name", "event.name").column("Name", "event_attribute.name");
+    let renamed = reader(csv)
+        .column("nr", "event.id")
+        .column("Name", "event.name")
+        .column("Name", "event_attribute.name");
     let read = collect(renamed.column("Mail", "user.email")).unwrap();
     assert_eq!(json(&read[0])["attributes"]["role_id"], 3);
     assert_eq!(pairs(&read[0].context), [("user.email", "ana@example.com")]);
-    assert_refused(reader(csv).column("Nr", "event.idd"), ErrorKind::InvalidOption, &["did you mean `event.id`?"]);
+    assert_refused(
+        reader(csv).column("Nr", "event.idd"),
+        ErrorKind::InvalidOption,
+        &["did you mean `event.id`?"],
+    );
     let half_named = reader(csv).column("Nr", "event.id").column("Name", "event.name");
     assert_refused(half_named, ErrorKind::AmbiguousColumns, &["one --column for each"]);
 }
@@ -86,7 +99,8 @@ fn a_dot_groups_thousands_only_where_the_file_shows_it() {
     ] {
         assert_eq!(events(csv).last().unwrap().user_id, Some(1000.into()));
     }
-    let json = r#"[{"id": 1.234, "name": "login"}, {"id": 1234, "name": "login", "user_id": 7.125}]"#;
+    let json =
+        r#"[{"id": 1.234, "name": "login"}, {"id": 1234, "name": "login", "user_id": 7.125}]"#;
     assert_eq!(codes(&findings(reader(json))), ["unreadable_row", "invalid_value"]);
 }
 
@@ -99,11 +113,16 @@ fn encodings() {
         assert_is_sample(&text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
         assert_is_sample(&text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<u8>>());
     }
-    let with_message = |bytes: &[u8]| [HEADER.as_bytes(), b"1,login_failure,,msg,", bytes, b"\n"].concat();
+    let with_message =
+        |bytes: &[u8]| [HEADER.as_bytes(), b"1,login_failure,,msg,", bytes, b"\n"].concat();
     assert_eq!(json(&events(&with_message(b"\x80 caf\xe9"))[0])["attributes"]["msg"], "€ café");
     assert_eq!(notices(&with_message(b"caf\xe9")), ["in: not UTF-8, so read as Windows-1252"]);
     for bytes in [b"caf\xc3\xa9 caf\xe9 ".as_slice(), b"\xef\xe0\xf0\xee\xeb\xfc"] {
-        assert_refused(reader(&with_message(bytes)), ErrorKind::Encoding, &["in:2", "save it as UTF-8"]);
+        assert_refused(
+            reader(&with_message(bytes)),
+            ErrorKind::Encoding,
+            &["in:2", "save it as UTF-8"],
+        );
     }
 }
 
@@ -117,15 +136,25 @@ fn line_ends_titles_blank_rows_and_totals() {
     let titled = format!("sep=,\n[Confidential] Audit, \"March\"\nName,Value\n\n{csv}");
     assert_is_sample(&titled);
     assert_eq!(notices(&titled), ["in: lines skipped above the header: 3"]);
-    assert_eq!(events("id,name,a,b,c,d\n1,login,1,1,1,1\n,,100.00%,\"$1,200.50\",(3.5),1.2 K\n").len(), 1);
+    assert_eq!(
+        events("id,name,a,b,c,d\n1,login,1,1,1,1\n,,100.00%,\"$1,200.50\",(3.5),1.2 K\n").len(),
+        1
+    );
     assert_eq!(events("Event ID,Event Name,Event Count\n1,login,1\n,,\"17,769,563\"\n").len(), 1);
 }
 
 #[test]
 fn exports_joined_end_to_end_may_differ_in_columns() {
     let reversed =
-        String::from_utf8(rewritten(csv::WriterBuilder::new().delimiter(b';'), |cells| cells.reverse())).unwrap();
-    assert_is_sample(&format!("{}\u{feff}{reversed}{}", sample("download.csv"), sample("formatted.csv")));
+        String::from_utf8(rewritten(csv::WriterBuilder::new().delimiter(b';'), |cells| {
+            cells.reverse()
+        }))
+        .unwrap();
+    assert_is_sample(&format!(
+        "{}\u{feff}{reversed}{}",
+        sample("download.csv"),
+        sample("formatted.csv")
+    ));
 }
 
 #[test]
@@ -133,7 +162,11 @@ fn a_markdown_table() {
     let table = "# Audit\n\n| Event ID | Event Name | Attribute Name | Value |\n|--:|:--|---|---|\n| 1 | login_failure | msg | \"a\" \\| b |\n";
     let without_outer_bars = table.replace("\n|", "\n").replace("|\n", "\n");
     for text in [table.to_owned(), without_outer_bars, table.replace("# Audit", "").repeat(2)] {
-        assert_eq!(json(&events(&text)[0])["attributes"], serde_json::json!({"msg": "\"a\" | b"}), "{text}");
+        assert_eq!(
+            json(&events(&text)[0])["attributes"],
+            serde_json::json!({"msg": "\"a\" | b"}),
+            "{text}"
+        );
     }
 }
 
@@ -145,14 +178,20 @@ fn a_warehouses_nulls_leave_nothing_behind() {
 
 #[test]
 fn rows_in_memory_are_located_by_their_number() {
-    let rows = [[("Event ID", "1"), ("Event Name", "delete_space")], [("Event ID", "x"), ("Event Name", "login")]];
+    let rows = [
+        [("Event ID", "1"), ("Event Name", "delete_space")],
+        [("Event ID", "x"), ("Event Name", "login")],
+    ];
     let found = findings(looker_events::export::Reader::new().rows("query", rows));
     assert_eq!((found.len(), found[0].location().unwrap().to_string()), (1, "query:2".to_owned()));
 }
 
 fn with_times(times: &[&str]) -> String {
     HEADER.to_owned()
-        + &(1..).zip(times).map(|(id, time)| format!("{id},mail_opened,{time},build_time,{time}\n")).collect::<String>()
+        + &(1..)
+            .zip(times)
+            .map(|(id, time)| format!("{id},mail_opened,{time},build_time,{time}\n"))
+            .collect::<String>()
 }
 
 /// The first event's time, which its attribute must have too.
@@ -164,11 +203,21 @@ fn first_time(reader: looker_events::export::Reader<'_>) -> serde_json::Value {
 
 #[test]
 fn other_dates_settle_the_order_of_day_and_month() {
-    assert_eq!(first_time(reader(&with_times(&["03/04/2026 09:00", "13/04/2026 09:00"]))), "2026-04-03T09:00:00Z");
-    assert_eq!(first_time(reader(&with_times(&["03/04/2026 09:00", "03/14/2026 09:00"]))), "2026-03-04T09:00:00Z");
+    assert_eq!(
+        first_time(reader(&with_times(&["03/04/2026 09:00", "13/04/2026 09:00"]))),
+        "2026-04-03T09:00:00Z"
+    );
+    assert_eq!(
+        first_time(reader(&with_times(&["03/04/2026 09:00", "03/14/2026 09:00"]))),
+        "2026-03-04T09:00:00Z"
+    );
 
     let open = with_times(&["03/03/2026 09:00", "03.04.2026 09:00"]);
-    assert_refused(reader(&open), ErrorKind::AmbiguousTime, &["in:3", "03.04.2026", "--date-order"]);
+    assert_refused(
+        reader(&open),
+        ErrorKind::AmbiguousTime,
+        &["in:3", "03.04.2026", "--date-order"],
+    );
     let read = collect(reader(&open).date_order(DateOrder::DayFirst)).unwrap();
     assert_eq!(json(&read[1])["created"], "2026-04-03T09:00:00Z");
 
@@ -187,7 +236,9 @@ fn other_dates_settle_the_order_of_day_and_month() {
 
 #[test]
 fn the_time_zone_applies_only_to_times_without_one() {
-    let zurich = |time| first_time(reader(&with_times(&[time])).timezone(TimeZone::get("Europe/Zurich").unwrap()));
+    let zurich = |time| {
+        first_time(reader(&with_times(&[time])).timezone(TimeZone::get("Europe/Zurich").unwrap()))
+    };
     assert_eq!(zurich("2026-07-01 12:00"), "2026-07-01T10:00:00Z");
     assert_eq!(zurich("2026-07-01 12:00 UTC"), "2026-07-01T12:00:00Z");
 }
@@ -195,18 +246,23 @@ fn the_time_zone_applies_only_to_times_without_one() {
 #[test]
 fn a_time_that_a_clock_change_repeats_is_never_guessed() {
     let csv = with_times(&["2026-11-01 01:30:00"]);
-    let event = &collect(reader(&csv).timezone(TimeZone::get("America/New_York").unwrap())).unwrap()[0];
+    let event =
+        &collect(reader(&csv).timezone(TimeZone::get("America/New_York").unwrap())).unwrap()[0];
     let kept = "2026-11-01 01:30:00[America/New_York]";
-    assert_eq!((event.created, pairs(&event.extra)), (None, vec![("event.created_time", kept), ("build_time", kept)]));
+    assert_eq!(
+        (event.created, pairs(&event.extra)),
+        (None, vec![("event.created_time", kept), ("build_time", kept)])
+    );
     assert_eq!(&through_json(event), event);
     assert!(event.validate()[0].expected().contains("clock change"));
 }
 
 #[test]
 fn a_rounded_id_is_an_error() {
-    for input in
-        [format!("{HEADER}1.23E+07,login,,,\n"), r#"[{"event.id": 1.23e+07, "event.name": "login"}]"#.to_owned()]
-    {
+    for input in [
+        format!("{HEADER}1.23E+07,login,,,\n"),
+        r#"[{"event.id": 1.23e+07, "event.name": "login"}]"#.to_owned(),
+    ] {
         let found = findings(reader(&input));
         assert_eq!(codes(&found), ["unreadable_row"]);
         assert!(found[0].expected().contains("a spreadsheet has rounded it"));
@@ -215,8 +271,12 @@ fn a_rounded_id_is_an_error() {
 
 #[test]
 fn lookers_own_formula_guard_is_taken_off() {
-    let csv = format!("{HEADER}1,login_failure,,msg,'=1+1\n1,login_failure,,user_id_offered,'quoted'\n");
-    assert_eq!(json(&events(&csv)[0])["attributes"], serde_json::json!({"msg": "=1+1", "user_id_offered": "'quoted'"}));
+    let csv =
+        format!("{HEADER}1,login_failure,,msg,'=1+1\n1,login_failure,,user_id_offered,'quoted'\n");
+    assert_eq!(
+        json(&events(&csv)[0])["attributes"],
+        serde_json::json!({"msg": "=1+1", "user_id_offered": "'quoted'"})
+    );
     assert_eq!(notices(&csv), ["in: cells read without the `'` that guards a formula: 1"]);
 }
 

@@ -12,9 +12,12 @@ fn any_member() -> impl Strategy<Value = String> {
     let key = prop::sample::select(["runtime", "model", "history_id", "zz"].as_slice());
     let value = r#"null|true|"a\\"é"|"NA"|12|-4|1e3|2\.50|0\.125|007|1\.|\[1,"a",null\]|\{"b" : \[1\.0\]\}|\[1,\]"#;
     prop_oneof![
-        (key.clone(), value).prop_map(|(key, value)| format!(r#""attributes":{{"{key}":{value}}}"#)),
-        (key, value).prop_map(|(key, value)| format!(r#""extra":[{{"value":{value},"name":"{key}"}}]"#)),
-        ("user_id|zone|extra|context", value).prop_map(|(key, value)| format!(r#""{key}":{value}"#)),
+        (key.clone(), value)
+            .prop_map(|(key, value)| format!(r#""attributes":{{"{key}":{value}}}"#)),
+        (key, value)
+            .prop_map(|(key, value)| format!(r#""extra":[{{"value":{value},"name":"{key}"}}]"#)),
+        ("user_id|zone|extra|context", value)
+            .prop_map(|(key, value)| format!(r#""{key}":{value}"#)),
     ]
 }
 
@@ -37,7 +40,8 @@ proptest! {
 #[test]
 fn long_numbers_keep_their_digits() {
     let line = r#"{"id":1,"name":"run_query","attributes":{"runtime":0.12345678901234567890123,"zz":[123456789012345678901234567890]}}"#;
-    let kept = [("runtime", "0.12345678901234567890123"), ("zz", "[123456789012345678901234567890]")];
+    let kept =
+        [("runtime", "0.12345678901234567890123"), ("zz", "[123456789012345678901234567890]")];
     assert_eq!(pairs(&events(line)[0].extra), kept);
 }
 

@@ -22,13 +22,15 @@ const DECOYS: [&str; 9] = [
 fn any_wrapper() -> impl Strategy<Value = (String, String)> {
     let key = prop::sample::select(["data", "rows", "value", "record", "_source"].as_slice());
     let decoys = prop::sample::subsequence(DECOYS.as_slice(), 0..=DECOYS.len()).prop_shuffle();
-    (key, decoys, any::<prop::sample::Index>(), any::<bool>()).prop_map(|(key, decoys, place, is_listed)| {
-        let (before, after) = decoys.split_at(place.index(decoys.len() + 1));
-        let before: String = before.iter().map(|decoy| format!("{decoy}, ")).collect();
-        let after: String = after.iter().map(|decoy| format!(", {decoy}")).collect();
-        let (open, close) = if is_listed { ("[", "]") } else { ("", "") };
-        (format!("{{{before}\"{key}\": {open}"), format!("{close}{after}}}"))
-    })
+    (key, decoys, any::<prop::sample::Index>(), any::<bool>()).prop_map(
+        |(key, decoys, place, is_listed)| {
+            let (before, after) = decoys.split_at(place.index(decoys.len() + 1));
+            let before: String = before.iter().map(|decoy| format!("{decoy}, ")).collect();
+            let after: String = after.iter().map(|decoy| format!(", {decoy}")).collect();
+            let (open, close) = if is_listed { ("[", "]") } else { ("", "") };
+            (format!("{{{before}\"{key}\": {open}"), format!("{close}{after}}}"))
+        },
+    )
 }
 
 proptest! {
@@ -49,13 +51,22 @@ proptest! {
 
 #[test]
 fn a_wrapper_and_what_comes_before_its_rows_may_be_of_any_size() {
-    let row = |id| format!(r#"{{"event.id": {{"value": {id}}}, "event.name": {{"value": "delete_space"}}}}"#);
+    let row = |id| {
+        format!(r#"{{"event.id": {{"value": {id}}}, "event.name": {{"value": "delete_space"}}}}"#)
+    };
     let rows: Vec<String> = (0..30_000).map(row).collect();
     let fields = vec![r#"{"name": "event.id"}"#; 50_000].join(",");
-    let listed = format!(r#"{{"id": "ab", "reply": {{"fields": [{fields}], "id": 5, "data": [{}]}}}}"#, rows.join(","));
+    let listed = format!(
+        r#"{{"id": "ab", "reply": {{"fields": [{fields}], "id": 5, "data": [{}]}}}}"#,
+        rows.join(",")
+    );
     let keyed = format!(
         "{{{}}}",
-        rows.iter().enumerate().map(|(key, row)| format!("\"{key}\": {row}")).collect::<Vec<_>>().join(",")
+        rows.iter()
+            .enumerate()
+            .map(|(key, row)| format!("\"{key}\": {row}"))
+            .collect::<Vec<_>>()
+            .join(",")
     );
     for json in [listed, keyed] {
         assert!(ids(reader(&json).threads(2)) == (0..30_000).collect::<Vec<_>>());
@@ -64,8 +75,10 @@ fn a_wrapper_and_what_comes_before_its_rows_may_be_of_any_size() {
 
 #[test]
 fn a_connectors_other_messages_are_skipped_and_counted() {
-    let records: String =
-        sample("rows.jsonl").lines().map(|row| format!("{{\"type\": \"RECORD\", \"record\": {row}}}\n")).collect();
+    let records: String = sample("rows.jsonl")
+        .lines()
+        .map(|row| format!("{{\"type\": \"RECORD\", \"record\": {row}}}\n"))
+        .collect();
     let stream = format!(
         "{{\"type\": \"SCHEMA\", {}, \"key_properties\": []}}\n{records}{{\"type\": \"STATE\", \"value\": {{}}}}\n",
         DECOYS[4]
@@ -77,7 +90,8 @@ fn a_connectors_other_messages_are_skipped_and_counted() {
 #[test]
 fn among_rows_any_other_object_is_unreadable() {
     let row = r#"{"event.id": 1, "event.name": "delete_space"}"#;
-    for json in [format!("{{\"Nr\": 2}}\n{row}\n"), format!(r#"{{"data": [{row}, {{"Nr": 2}}]}}"#)] {
+    for json in [format!("{{\"Nr\": 2}}\n{row}\n"), format!(r#"{{"data": [{row}, {{"Nr": 2}}]}}"#)]
+    {
         assert_eq!(codes(&findings(reader(&json))), ["unreadable_row"]);
     }
 }
@@ -85,21 +99,27 @@ fn among_rows_any_other_object_is_unreadable() {
 #[test]
 fn a_row_keeps_what_it_holds_in_any_order_of_keys() {
     let own = r#""event.id": 1, "event.name": "delete_space""#;
-    for cell in ["[]", r#"{"id": 7, "name": "Ana"}"#, r#"[{"event.id": 2, "event.name": "login"}]"#] {
-        for json in [format!(r#"{{"data": {cell}, {own}}}"#), format!(r#"{{{own}, "data": {cell}}}"#)] {
+    for cell in ["[]", r#"{"id": 7, "name": "Ana"}"#, r#"[{"event.id": 2, "event.name": "login"}]"#]
+    {
+        for json in
+            [format!(r#"{{"data": {cell}, {own}}}"#), format!(r#"{{{own}, "data": {cell}}}"#)]
+        {
             let read = events(&json);
             assert_eq!((read.len(), pairs(&read[0].context)), (1, vec![("data", cell)]));
         }
     }
     assert_eq!(
-        ids(reader(r#"{"attributes": {"id": 3, "name": "login"}, "data": [], "id": 2, "name": "create_theme"}"#)),
+        ids(reader(
+            r#"{"attributes": {"id": 3, "name": "login"}, "data": [], "id": 2, "name": "create_theme"}"#
+        )),
         [2]
     );
 }
 
 #[test]
 fn cells_are_unwrapped_whichever_key_comes_first() {
-    let read = events(r#"{"note": "a", "event.id": {"value": 1}, "event.name": {"value": "login"}}"#);
+    let read =
+        events(r#"{"note": "a", "event.id": {"value": 1}, "event.name": {"value": "login"}}"#);
     assert_eq!((read[0].id.get(), &*read[0].name()), (1, "login"));
 }
 

@@ -44,7 +44,10 @@ fn csv_has_the_rows_of_the_event_attribute_explore() {
 
 #[test]
 fn json_has_no_raw_control_character() {
-    let json = written(&[event("login_failure", &[("msg", "\u{1b}\u{7f}\u{9b}\u{202e}é€")])], Format::JsonLines);
+    let json = written(
+        &[event("login_failure", &[("msg", "\u{1b}\u{7f}\u{9b}\u{202e}é€")])],
+        Format::JsonLines,
+    );
     assert!(json.contains(r#""\u001b\u007f\u009b\u202eé€""#), "{json}");
 }
 
@@ -59,7 +62,10 @@ fn a_target_is_replaced_only_on_commit() {
     assert_eq!(fs::read_to_string(&target).unwrap(), "old");
     output.commit().unwrap();
     assert_eq!(
-        (fs::read_to_string(&target).unwrap().as_str(), directory.path().read_dir().unwrap().count()),
+        (
+            fs::read_to_string(&target).unwrap().as_str(),
+            directory.path().read_dir().unwrap().count()
+        ),
         ("new", 1)
     );
 }
@@ -75,7 +81,10 @@ fn a_target_keeps_its_links_and_permissions() {
     symlink(&target, &link).unwrap();
     OutputFile::create(&link).unwrap().commit().unwrap();
     let metadata = target.metadata().unwrap();
-    assert_eq!((link.is_symlink(), metadata.len(), metadata.permissions().mode() & 0o777), (true, 0, 0o600));
+    assert_eq!(
+        (link.is_symlink(), metadata.len(), metadata.permissions().mode() & 0o777),
+        (true, 0, 0o600)
+    );
 }
 
 proptest! {
@@ -101,20 +110,27 @@ proptest! {
 
 #[test]
 fn events_that_differ_only_in_an_unreadable_time_stay_apart() {
-    let plain = "id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 25:00\n1,login,soon\n";
+    let plain =
+        "id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 25:00\n1,login,soon\n";
     // From the fuzzer: the time comes after another value that is kept as text.
     let late = "id,name,created,attribute_name,value\n1,login,,ip,x\n1,login,.04.2026 9:00,,\n1,login,.04,,\n";
     for (csv, count) in [(plain, 3), (late, 2)] {
         let read = events(csv);
         assert_eq!(read.len(), count);
-        assert!([Format::JsonLines, Format::Csv].iter().all(|format| events(&written(&read, *format)) == read));
+        assert!(
+            [Format::JsonLines, Format::Csv]
+                .iter()
+                .all(|format| events(&written(&read, *format)) == read)
+        );
     }
 }
 
 /// From the fuzzer.
 #[test]
 fn spaces_around_a_name_are_dropped_in_every_form_alike() {
-    let read = events(r#"{"id": 1, "name": "  create_query", "category": " ", "attributes": {"query_id": "4977"}}"#);
+    let read = events(
+        r#"{"id": 1, "name": "  create_query", "category": " ", "attributes": {"query_id": "4977"}}"#,
+    );
     assert_eq!(read, [event("create_query", &[("query_id", "4977")])]);
     assert_eq!(events(&written(&read, Format::Csv)), read);
 }

@@ -6,7 +6,8 @@ use looker_events::jiff::tz::TimeZone;
 use super::{HEADER, assert_refused, collect, findings, notices_of, reader};
 use crate::support::json;
 
-const NOON: &str = r#"[{"event.id": 1, "event.name": "login", "event.created_time": "2026-01-14 12:00"}]"#;
+const NOON: &str =
+    r#"[{"event.id": 1, "event.name": "login", "event.created_time": "2026-01-14 12:00"}]"#;
 
 #[test]
 fn noon_in_each_spelling() {
@@ -24,7 +25,11 @@ fn noon_in_each_spelling() {
     ] {
         let stated = format!(r#"{{"timezone": "{zone}", "data": {NOON}}}"#);
         for reader in [reader(NOON).timezone(parse_time_zone(zone).unwrap()), reader(&stated)] {
-            assert_eq!(json(&collect(reader).unwrap()[0])["created"], format!("2026-01-14T{utc}:00Z"), "{zone}");
+            assert_eq!(
+                json(&collect(reader).unwrap()[0])["created"],
+                format!("2026-01-14T{utc}:00Z"),
+                "{zone}"
+            );
         }
     }
     for doubtful in ["CET+1", "PST-8", "UTC2", "Mars/Olympus", ""] {
@@ -34,8 +39,9 @@ fn noon_in_each_spelling() {
 
 #[test]
 fn the_viewers_zone_is_none() {
-    let webhook =
-        format!(r#"{{"scheduled_plan": {{"query": {{"query_timezone": "user_timezone"}}}}, "data": {NOON}}}"#);
+    let webhook = format!(
+        r#"{{"scheduled_plan": {{"query": {{"query_timezone": "user_timezone"}}}}, "data": {NOON}}}"#
+    );
     assert!(notices_of(reader(&webhook))[0].contains("--timezone"));
     let in_tokyo = || reader(&webhook).timezone(TimeZone::get("Asia/Tokyo").unwrap());
     assert_eq!(notices_of(in_tokyo()), [""; 0]);
@@ -44,9 +50,13 @@ fn the_viewers_zone_is_none() {
 
 #[test]
 fn a_zone_holds_within_its_own_wrapper_alone() {
-    let tiles = format!(r#"{{"tiles": [{{"timezone": "Asia/Tokyo", "data": {NOON}}}, {{"data": {NOON}}}]}}"#);
+    let tiles = format!(
+        r#"{{"tiles": [{{"timezone": "Asia/Tokyo", "data": {NOON}}}, {{"data": {NOON}}}]}}"#
+    );
     assert_refused(reader(&tiles), ErrorKind::AmbiguousTime, &["only some"]);
-    let offsets = format!(r#"{{"timezone": "+01:00", "data": {NOON}}} {{"timezone": "+02:00", "data": {NOON}}}"#);
+    let offsets = format!(
+        r#"{{"timezone": "+01:00", "data": {NOON}}} {{"timezone": "+02:00", "data": {NOON}}}"#
+    );
     assert_refused(reader(&offsets), ErrorKind::AmbiguousTime, &["changes its time zone"]);
 }
 
@@ -59,8 +69,13 @@ fn stored_text_that_is_typed_later_takes_the_zone() {
 
 #[test]
 fn times_that_differ_by_an_offset_point_to_the_zone() {
-    let advice =
-        |time| findings(reader(&format!("{HEADER}1,login,2026-03-14 09:00:07,,\n1,login,{time},,\n")))[0].message();
-    assert!(advice("2026-03-14 02:00:07").contains("7:00 hours apart, so one file is probably in another zone"));
+    let advice = |time| {
+        findings(reader(&format!("{HEADER}1,login,2026-03-14 09:00:07,,\n1,login,{time},,\n")))[0]
+            .message()
+    };
+    assert!(
+        advice("2026-03-14 02:00:07")
+            .contains("7:00 hours apart, so one file is probably in another zone")
+    );
     assert!(!advice("2026-03-14 02:00:08").contains("zone"));
 }

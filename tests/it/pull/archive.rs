@@ -20,9 +20,15 @@ fn every_kind_arrives_whole_and_the_folder_is_an_input() {
     let examples: Vec<Event> = (1..).zip(EventKind::ALL).map(numbered).collect();
     let scene = Scene::new(&examples);
     let report = scene.run();
-    assert_eq!((report.added, report.with_findings, report.is_first), (examples.len() as u64, 0, true));
+    assert_eq!(
+        (report.added, report.with_findings, report.is_first),
+        (examples.len() as u64, 0, true)
+    );
     scene.assert_holds(&examples);
-    assert_eq!(looker_events::export::read(&scene.folder).unwrap().map(Result::unwrap).collect::<Vec<_>>(), examples);
+    assert_eq!(
+        looker_events::export::read(&scene.folder).unwrap().map(Result::unwrap).collect::<Vec<_>>(),
+        examples
+    );
     assert_eq!(scene.server.looker().tokens, [""; 0], "it signs out");
 }
 
@@ -53,9 +59,12 @@ fn a_pull_reads_only_the_last_files_and_rewrites_none_that_is_whole() {
     let all = events(1..=600);
     let scene = Scene::new(&all[..500]);
     scene.pull().events_per_file(50).run().unwrap();
-    let paths: Vec<_> = files(scene.folder.path()).into_keys().map(|name| scene.folder.path().join(name)).collect();
+    let paths: Vec<_> =
+        files(scene.folder.path()).into_keys().map(|name| scene.folder.path().join(name)).collect();
     fs::write(&paths[0], "never opened").unwrap();
-    let modified = || paths.iter().map(|path| path.metadata().unwrap().modified().unwrap()).collect::<Vec<_>>();
+    let modified = || {
+        paths.iter().map(|path| path.metadata().unwrap().modified().unwrap()).collect::<Vec<_>>()
+    };
     let before = modified();
     assert_eq!(scene.pull().events_per_file(50).run().unwrap().added, 0);
     assert_eq!(modified(), before);
@@ -68,8 +77,12 @@ fn a_pull_reads_only_the_last_files_and_rewrites_none_that_is_whole() {
 fn what_comes_late_is_added_and_what_is_pruned_stays() {
     let all = events(1..=300);
     let is_late = |event: &&Event| matches!(event.id.get(), 100 | 181 | 299);
-    let scene =
-        Scene::new(&all.iter().filter(|event| !is_late(event) && event.id.get() != 294).cloned().collect::<Vec<_>>());
+    let scene = Scene::new(
+        &all.iter()
+            .filter(|event| !is_late(event) && event.id.get() != 294)
+            .cloned()
+            .collect::<Vec<_>>(),
+    );
     scene.server.looker().history.add_bare(&all[293]);
     scene.pull().events_per_file(20).run().unwrap();
 
@@ -89,7 +102,15 @@ fn since_bounds_a_first_pull_for_good() {
     for cap in [None, Some(3)] {
         let scene = Scene::new(&all);
         scene.server.looker().quirks.cap = cap;
-        assert_eq!(scene.pull().since(all[39].created.unwrap() + Duration::from_secs(1)).run().unwrap().added, 0);
+        assert_eq!(
+            scene
+                .pull()
+                .since(all[39].created.unwrap() + Duration::from_secs(1))
+                .run()
+                .unwrap()
+                .added,
+            0
+        );
         scene.pull().since(all[30].created.unwrap()).run().unwrap();
         scene.run();
         scene.assert_holds(&all[30..]);
@@ -128,9 +149,11 @@ fn another_history_is_refused_and_changes_nothing() {
         ids.map(|id| crate::stand_in::synthetic(id, seconds)).collect::<Vec<_>>()
     };
     let reused = [&ours[..15], &elsewhen(5015..=5030, 61)].concat();
-    for (theirs, evidence) in
-        [(&ours[..15], "highest ID is 5014"), (&reused, "event 5015"), (&elsewhen(6000..=6001, 1), "is older")]
-    {
+    for (theirs, evidence) in [
+        (&ours[..15], "highest ID is 5014"),
+        (&reused, "event 5015"),
+        (&elsewhen(6000..=6001, 1), "is older"),
+    ] {
         let scene = Scene::new(&ours);
         scene.run();
         scene.server.looker().history = Default::default();
@@ -158,13 +181,18 @@ fn a_file_that_is_not_the_archives_is_refused() {
 fn stopped_before_or_after_any_file_the_next_pull_carries_on() {
     let all = events(1..=60);
     for steps in 0.. {
-        let scene = Scene::new(&all[..30].iter().filter(|event| event.id.get() % 9 != 0).cloned().collect::<Vec<_>>());
+        let scene = Scene::new(
+            &all[..30].iter().filter(|event| event.id.get() % 9 != 0).cloned().collect::<Vec<_>>(),
+        );
         scene.pull().events_per_file(4).run().unwrap();
         scene.add(&all);
         let mut left = steps;
-        let die = |_: &_| if left == 0 { std::panic::resume_unwind(Box::new(())) } else { left -= 1 };
-        let has_ended =
-            catch_unwind(AssertUnwindSafe(|| scene.pull().events_per_file(10).on_progress(die).run())).is_ok();
+        let die =
+            |_: &_| if left == 0 { std::panic::resume_unwind(Box::new(())) } else { left -= 1 };
+        let has_ended = catch_unwind(AssertUnwindSafe(|| {
+            scene.pull().events_per_file(10).on_progress(die).run()
+        }))
+        .is_ok();
         let draft = scene.folder.path().join(".looker-events-1-0.tmp");
         fs::write(&draft, "half written").unwrap();
 
@@ -183,18 +211,22 @@ fn times_in_attributes_take_the_zone_and_the_events_own_does_not() {
     opened.extra.push(looker_events::Entry::new("build_time", "2026-01-01 12:00:00"));
     let scene = Scene::new(std::slice::from_ref(&opened));
     scene.pull().timezone(looker_events::export::parse_time_zone("UTC+2").unwrap()).run().unwrap();
-    scene.assert_holds(&[
-        event("mail_opened", &[("build_time", "2026-01-01T10:00Z")]).with_created(opened.created.unwrap())
-    ]);
+    scene.assert_holds(&[event("mail_opened", &[("build_time", "2026-01-01T10:00Z")])
+        .with_created(opened.created.unwrap())]);
 }
 
 /// The fixture was written by the first release that had an archive. Never regenerate it.
 #[test]
 fn the_first_layout_opens_whole_and_is_carried_on() {
     let fixture = path("tests/fixtures/archive-1");
-    let sample: Vec<Event> =
-        looker_events::export::read(path("examples/sample.csv")).unwrap().map(Result::unwrap).collect();
-    assert_eq!(looker_events::export::read(&fixture).unwrap().map(Result::unwrap).collect::<Vec<_>>(), sample);
+    let sample: Vec<Event> = looker_events::export::read(path("examples/sample.csv"))
+        .unwrap()
+        .map(Result::unwrap)
+        .collect();
+    assert_eq!(
+        looker_events::export::read(&fixture).unwrap().map(Result::unwrap).collect::<Vec<_>>(),
+        sample
+    );
 
     let mut newer = sample[0].clone().with_created(sample[23].created.unwrap());
     newer.id = 6000.into();

@@ -54,18 +54,22 @@ fn any_passing_fault_at_any_query() {
     for fault in faults {
         for place in 0..4 {
             assert_copes(|looker| {
-                looker.query_faults = [vec![Fault::None; place], vec![fault.clone()]].concat().into()
+                looker.query_faults =
+                    [vec![Fault::None; place], vec![fault.clone()]].concat().into()
             });
         }
     }
     assert_copes(|looker| {
-        looker.login_faults = [Fault::Status(503), Fault::Status(504), Fault::Hangup, Fault::CutBody].into()
+        looker.login_faults =
+            [Fault::Status(503), Fault::Status(504), Fault::Hangup, Fault::CutBody].into()
     });
 }
 
 #[test]
 fn it_signs_in_again_as_often_as_the_token_expires() {
-    let scene = assert_copes(|looker| looker.query_faults = vec![[Fault::Expired, Fault::None]; 4].concat().into());
+    let scene = assert_copes(|looker| {
+        looker.query_faults = vec![[Fault::Expired, Fault::None]; 4].concat().into()
+    });
     assert_eq!(scene.server.looker().logins, 5);
 }
 
@@ -77,7 +81,8 @@ fn after_a_timeout_it_asks_for_less() {
     scene.assert_holds(&events(1..=300));
 
     let scene = Scene::new(&events(1..=20));
-    scene.server.looker().query_faults = [Fault::None, Fault::Delay(Duration::from_secs(60))].into();
+    scene.server.looker().query_faults =
+        [Fault::None, Fault::Delay(Duration::from_secs(60))].into();
     Pull::new(scene.settings().timeout(Duration::from_secs(2)), scene.folder.path()).run().unwrap();
     assert_eq!(scene.server.looker().queries[2]["limit"], "5");
 }
@@ -105,7 +110,8 @@ fn either_field_for_the_user_will_do() {
 fn half_a_surrogate_pair_is_kept_as_it_is_spelled() {
     let scene = Scene::new(&events([6]));
     let row = r#"[{"event.id": 6, "event_attribute.id": 99, "event_attribute.name": "msg", "event_attribute.value": "a\ud83d"}]"#;
-    scene.server.looker().query_faults = [Fault::None, Fault::None, Fault::None, Fault::Body(row.to_owned())].into();
+    scene.server.looker().query_faults =
+        [Fault::None, Fault::None, Fault::None, Fault::Body(row.to_owned())].into();
     scene.run();
     assert_eq!(archived(scene.folder.path())[0].attribute_text("msg").as_deref(), Some(r"a\ud83d"));
 }
@@ -120,7 +126,11 @@ fn a_failure_that_lasts_stops_it_with_the_finished_files_kept() {
         (Fault::EndsEarly(0), "no events"),
     ] {
         let faults = [vec![Fault::None; 4], vec![fault; 100]].concat();
-        let scene = assert_refused(|looker| looker.query_faults = faults.into(), ErrorKind::Unavailable, &[word]);
+        let scene = assert_refused(
+            |looker| looker.query_faults = faults.into(),
+            ErrorKind::Unavailable,
+            &[word],
+        );
         assert!(scene.server.looker().queries.len() < 15);
         scene.assert_holds(&events(1..=10));
     }
@@ -129,7 +139,11 @@ fn a_failure_that_lasts_stops_it_with_the_finished_files_kept() {
         ErrorKind::Unavailable,
         &["wait 3600 s"],
     );
-    assert_refused(|looker| looker.login_faults = vec![Fault::Status(500); 9].into(), ErrorKind::Unavailable, &["500"]);
+    assert_refused(
+        |looker| looker.login_faults = vec![Fault::Status(500); 9].into(),
+        ErrorKind::Unavailable,
+        &["500"],
+    );
 }
 
 #[test]
@@ -139,49 +153,92 @@ fn each_refusal_names_its_likely_cause() {
     assert_refused(login(Fault::Status(401)), ErrorKind::Credentials, &["client_secret"]);
     assert_refused(login(Fault::Status(403)), ErrorKind::Address, &["port 19999"]);
     assert_refused(login(Fault::Body("<html>".to_owned())), ErrorKind::Address, &["port 19999"]);
-    assert_refused(|looker| looker.lacks_permission = true, ErrorKind::Permission, &["see_system_activity"]);
-    assert_refused(|looker| looker.query_faults = [Fault::Status(400)].into(), ErrorKind::Reply, &["400"]);
+    assert_refused(
+        |looker| looker.lacks_permission = true,
+        ErrorKind::Permission,
+        &["see_system_activity"],
+    );
+    assert_refused(
+        |looker| looker.query_faults = [Fault::Status(400)].into(),
+        ErrorKind::Reply,
+        &["400"],
+    );
 
     let scene = Scene::new(&[]);
-    let with = |url: &str, secret| Pull::new(Settings::new(url, CLIENT_ID, secret).unwrap(), scene.folder.path()).run();
+    let with = |url: &str, secret| {
+        Pull::new(Settings::new(url, CLIENT_ID, secret).unwrap(), scene.folder.path()).run()
+    };
     assert_stopped(with(&scene.server.url(), "wrong"), ErrorKind::Credentials, &[]);
-    assert_stopped(with(&scene.server.url().replace("http", "https"), CLIENT_SECRET), ErrorKind::Address, &["port"]);
+    assert_stopped(
+        with(&scene.server.url().replace("http", "https"), CLIENT_SECRET),
+        ErrorKind::Address,
+        &["port"],
+    );
 }
 
 #[test]
 fn a_reply_that_is_not_what_was_asked_for_is_never_stored() {
-    for field in ["event.is_admin", "event.created_time", "event_attribute.value", "event_attribute.id"] {
-        assert_refused(|looker| looker.quirks.unknown_fields = vec![field], ErrorKind::Reply, &[field])
-            .assert_holds(&[]);
+    for field in
+        ["event.is_admin", "event.created_time", "event_attribute.value", "event_attribute.id"]
+    {
+        assert_refused(
+            |looker| looker.quirks.unknown_fields = vec![field],
+            ErrorKind::Reply,
+            &[field],
+        )
+        .assert_holds(&[]);
     }
     assert_refused(
         |looker| looker.quirks.unknown_fields = vec!["user.id", "event.user_id"],
         ErrorKind::Reply,
         &["user.id"],
     );
-    assert_refused(|looker| looker.quirks.reverses_order = true, ErrorKind::Reply, &["out of order"]).assert_holds(&[]);
-    assert_refused(|looker| looker.quirks.ignores_filters = true, ErrorKind::Reply, &["outside the range"])
-        .assert_holds(&[]);
+    assert_refused(
+        |looker| looker.quirks.reverses_order = true,
+        ErrorKind::Reply,
+        &["out of order"],
+    )
+    .assert_holds(&[]);
+    assert_refused(
+        |looker| looker.quirks.ignores_filters = true,
+        ErrorKind::Reply,
+        &["outside the range"],
+    )
+    .assert_holds(&[]);
 }
 
 #[test]
 fn no_redirect_is_followed() {
     let elsewhere = Scene::new(&[]);
     let target = format!("{}/api/4.0/login", elsewhere.server.url());
-    assert_refused(|looker| looker.login_faults = [Fault::Redirect(target)].into(), ErrorKind::Address, &["redirect"]);
+    assert_refused(
+        |looker| looker.login_faults = [Fault::Redirect(target)].into(),
+        ErrorKind::Address,
+        &["redirect"],
+    );
     assert_eq!(elsewhere.server.looker().logins, 0);
 }
 
 #[test]
 fn addresses_as_people_write_them() {
     let shown = |url| Settings::new(url, "id", "hunter2").map(|settings| format!("{settings:?}"));
-    for url in
-        ["https://a.example:19999", "https://a.example:19999/", "HTTPS://a.example:19999/api/4.0/", "a.example:19999"]
-    {
+    for url in [
+        "https://a.example:19999",
+        "https://a.example:19999/",
+        "HTTPS://a.example:19999/api/4.0/",
+        "a.example:19999",
+    ] {
         let shown = shown(url).unwrap();
-        assert!(shown.contains("\"https://a.example:19999\"") && !shown.contains("hunter2"), "{shown}");
+        assert!(
+            shown.contains("\"https://a.example:19999\"") && !shown.contains("hunter2"),
+            "{shown}"
+        );
     }
-    assert!(["http://localhost:1", "http://127.0.0.2", "http://[::1]:1"].into_iter().all(|url| shown(url).is_ok()));
+    assert!(
+        ["http://localhost:1", "http://127.0.0.2", "http://[::1]:1"]
+            .into_iter()
+            .all(|url| shown(url).is_ok())
+    );
     for url in [
         "http://a.example",
         "http://127.0.0.1.example",

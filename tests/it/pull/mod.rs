@@ -22,16 +22,23 @@ pub fn events(ids: impl IntoIterator<Item = u64>) -> Vec<Event> {
 /// The files that are not hidden, by name, unpacked.
 pub fn files(folder: &Path) -> BTreeMap<PathBuf, String> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let visible = paths.filter(|path| !path.file_name().unwrap().to_str().unwrap().starts_with('.'));
+    let visible =
+        paths.filter(|path| !path.file_name().unwrap().to_str().unwrap().starts_with('.'));
     let unpack = |path: &Path| {
-        std::io::read_to_string(flate2::read::GzDecoder::new(std::fs::File::open(path).unwrap())).unwrap()
+        std::io::read_to_string(flate2::read::GzDecoder::new(std::fs::File::open(path).unwrap()))
+            .unwrap()
     };
     visible.map(|path| (path.file_name().unwrap().into(), unpack(&path))).collect()
 }
 
-/// Every line of every file, as a warehouse would see them. The reader would hide an event that is there twice.
+/// Every line of every file, as a warehouse would see them. The reader would hide an event that is
+/// there twice.
 pub fn archived(folder: &Path) -> Vec<Event> {
-    files(folder).values().flat_map(|text| text.lines()).map(|line| serde_json::from_str(line).unwrap()).collect()
+    files(folder)
+        .values()
+        .flat_map(|text| text.lines())
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }
 
 /// An instance and a folder.

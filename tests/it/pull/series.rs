@@ -1,4 +1,5 @@
-//! Any series of growth, late rows, pruning, caps, faults and kills ends with exactly Looker's events, each once.
+//! Any series of growth, late rows, pruning, caps, faults and kills ends with exactly Looker's
+//! events, each once.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Duration;
@@ -10,7 +11,8 @@ use super::{Scene, archived, events};
 use crate::stand_in::Fault;
 use crate::support::seeded;
 
-/// Rows are late by at most this many steps of the ID, which are minutes. The overlap is a little more.
+/// Rows are late by at most this many steps of the ID, which are minutes. The overlap is a little
+/// more.
 const LATEST: u64 = 15;
 const OVERLAP: Duration = Duration::from_secs(20 * 60);
 
@@ -45,8 +47,12 @@ fn any_day() -> impl Strategy<Value = Day> {
         1 => (0..6_usize).prop_map(Fault::FailsAfter),
     ];
     let growth = prop::collection::vec((1..4_u64, arrival), 0..16);
-    let trouble =
-        (prop::option::of(1..30_usize), prop::collection::vec(fault, 0..20), 1..12_usize, prop::option::of(0..6_usize));
+    let trouble = (
+        prop::option::of(1..30_usize),
+        prop::collection::vec(fault, 0..20),
+        1..12_usize,
+        prop::option::of(0..6_usize),
+    );
     (growth, any::<[bool; 2]>(), trouble).prop_map(
         |(growth, [catches_up, prunes], (cap, faults, events_per_file, killed_after))| Day {
             growth,
@@ -73,19 +79,26 @@ fn live(day: Day, scene: &Scene, all: &mut Vec<Event>, kept_from: &mut u64) {
     }
     // Looker prunes only what the archive has had its chance to get.
     let newest_archived = archived(scene.folder.path()).last().map_or(0, |event| event.id.get());
-    *kept_from = (*kept_from).max(if day.prunes { newest_archived.saturating_sub(LATEST) } else { 0 });
+    *kept_from =
+        (*kept_from).max(if day.prunes { newest_archived.saturating_sub(LATEST) } else { 0 });
     looker.history.prune_before(*kept_from);
-    let kept: Vec<Event> = all.iter().filter(|event| event.id.get() >= *kept_from).cloned().collect();
+    let kept: Vec<Event> =
+        all.iter().filter(|event| event.id.get() >= *kept_from).cloned().collect();
     let top = all.last().map_or(0, |last| last.id.get());
-    kept.iter().filter(|event| event.id.get() + LATEST <= top).for_each(|event| looker.history.add(event));
+    kept.iter()
+        .filter(|event| event.id.get() + LATEST <= top)
+        .for_each(|event| looker.history.add(event));
 
     let mut coming = if day.catches_up { kept } else { Vec::new() };
-    looker.before_query = Some(Box::new(move |history| coming.pop().iter().for_each(|event| history.add(event))));
+    looker.before_query =
+        Some(Box::new(move |history| coming.pop().iter().for_each(|event| history.add(event))));
     (looker.quirks.cap, looker.query_faults) = (day.cap, day.faults.into());
     drop(looker);
 
     let mut steps = 0;
-    let die = |_: &_| if day.killed_after == Some(steps) { resume_unwind(Box::new(())) } else { steps += 1 };
+    let die = |_: &_| {
+        if day.killed_after == Some(steps) { resume_unwind(Box::new(())) } else { steps += 1 }
+    };
     let pull = scene.pull().overlap(OVERLAP).events_per_file(day.events_per_file).on_progress(die);
     if let Ok(Ok(report)) = catch_unwind(AssertUnwindSafe(|| pull.run())) {
         assert_eq!(report.holes, []);

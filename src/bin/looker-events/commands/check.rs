@@ -43,9 +43,15 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
         },
     );
     let printed = read.and_then(|totals| {
-        let counts = [count(totals.events, "event"), count(total.errors, "error"), count(total.warnings, "warning")];
+        let counts = [
+            count(totals.events, "event"),
+            count(total.errors, "error"),
+            count(total.warnings, "warning"),
+        ];
         match args.format {
-            TextOrJson::Text => return terminal::print(&format!("{}{}\n", total.text(), counts.join(", "))),
+            TextOrJson::Text => {
+                return terminal::print(&format!("{}{}\n", total.text(), counts.join(", ")));
+            }
             TextOrJson::Json => terminal::say(counts.join(", ")),
         }
         Ok(())
@@ -86,8 +92,8 @@ impl Report {
                 self.json_lines.push('\n');
             }
             TextOrJson::Text => {
-                let [event, attribute] =
-                    [finding.event_name(), finding.attribute()].map(|it| it.unwrap_or_default().to_owned());
+                let [event, attribute] = [finding.event_name(), finding.attribute()]
+                    .map(|it| it.unwrap_or_default().to_owned());
                 self.extend((finding.code(), event, attribute), 1, [finding]);
             }
         }
@@ -96,10 +102,18 @@ impl Report {
     fn merge(&mut self, later: Self) {
         self.errors += later.errors;
         self.warnings += later.warnings;
-        later.groups.into_iter().for_each(|(key, group)| self.extend(key, group.count, group.first));
+        later
+            .groups
+            .into_iter()
+            .for_each(|(key, group)| self.extend(key, group.count, group.first));
     }
 
-    fn extend(&mut self, key: (Code, String, String), count: u64, first: impl IntoIterator<Item = Finding>) {
+    fn extend(
+        &mut self,
+        key: (Code, String, String),
+        count: u64,
+        first: impl IntoIterator<Item = Finding>,
+    ) {
         let shown = if key.0 == Code::UnreadableRow { ROWS_SHOWN } else { 1 };
         let has_room = self.groups.len() < MOST_GROUPS || self.groups.contains_key(&key);
         let key = if has_room { key } else { (key.0, "(others)".to_owned(), String::new()) };
@@ -111,11 +125,20 @@ impl Report {
     fn text(&self) -> String {
         let mut text = String::new();
         for ((code, event, attribute), group) in &self.groups {
-            let subject: String =
-                [event, attribute].iter().filter(|it| !it.is_empty()).map(|it| format!(" {it}")).collect();
-            text += &format!("{}[{code}]{}: {}\n", code.level(), printable(subject), count(group.count, "time"));
+            let subject: String = [event, attribute]
+                .iter()
+                .filter(|it| !it.is_empty())
+                .map(|it| format!(" {it}"))
+                .collect();
+            text += &format!(
+                "{}[{code}]{}: {}\n",
+                code.level(),
+                printable(subject),
+                count(group.count, "time")
+            );
             for finding in &group.first {
-                let place = finding.location().map(|location| format!("{location}: ")).unwrap_or_default();
+                let place =
+                    finding.location().map(|location| format!("{location}: ")).unwrap_or_default();
                 text += &format!("  {place}{}\n", finding.message());
             }
             if *code == Code::UnreadableRow && group.count > ROWS_SHOWN as u64 {

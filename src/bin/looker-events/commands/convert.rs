@@ -18,10 +18,12 @@ const PART_BYTES: usize = 512 * 1024;
 
 #[derive(clap::Args)]
 pub struct Convert {
-    /// Stored JSON, one event a line, or Event Attribute rows [default: by the name after -o, else json]
+    /// Stored JSON, one event a line, or Event Attribute rows [default: by the name after -o, else
+    /// json]
     #[arg(long, value_enum, value_name = "FORMAT")]
     pub to: Option<Target>,
-    /// Write to this file, which is replaced only if all goes well. It may be an input. A name in .gz gets gzip
+    /// Write to this file, which is replaced only if all goes well. It may be an input. A name in
+    /// .gz gets gzip
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Mask sensitive attributes, and every value in `extra` and `context`
@@ -63,31 +65,41 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
     let mut output = Output::open(args.output.as_deref(), format)?;
     let format = output.format;
 
-    let start =
-        || Part { writer: Ok(Writer::appending(Vec::with_capacity(PART_BYTES), format)), remarks: Remarks::default() };
+    let start = || Part {
+        writer: Ok(Writer::appending(Vec::with_capacity(PART_BYTES), format)),
+        remarks: Remarks::default(),
+    };
     let add = |part: &mut Part, record: Record<'_>| {
-        if filter.keeps(&record) { part.add(record, args.redact) } else { part.remarks.left_out += 1 }
+        if filter.keeps(&record) {
+            part.add(record, args.redact)
+        } else {
+            part.remarks.left_out += 1
+        }
     };
     let mut remarks = Remarks::default();
-    let totals = reading::fold(&args.input, Faults::redacted_if(args.redact), start, add, |tally| {
-        let Part { writer, remarks: more } = tally.result;
-        remarks.left_out += more.left_out;
-        remarks.with_extra += more.with_extra;
-        remarks.first_reason = remarks.first_reason.take().or(more.first_reason);
-        output.write(writer.and_then(Writer::finish))
-    })?;
+    let totals =
+        reading::fold(&args.input, Faults::redacted_if(args.redact), start, add, |tally| {
+            let Part { writer, remarks: more } = tally.result;
+            remarks.left_out += more.left_out;
+            remarks.with_extra += more.with_extra;
+            remarks.first_reason = remarks.first_reason.take().or(more.first_reason);
+            output.write(writer.and_then(Writer::finish))
+        })?;
     filter.finish()?;
 
     if remarks.with_extra > 0 {
         let events = count(remarks.with_extra, "event");
-        terminal::say(format_args!("note: {events} kept values as text in `extra`; `check` says why"));
+        terminal::say(format_args!(
+            "note: {events} kept values as text in `extra`; `check` says why"
+        ));
     }
     remarks.first_reason.iter().for_each(terminal::say_first);
     let name = output.name.clone();
     if let Some(file) = output.finish()? {
         let is_an_input = args.output.as_ref().is_some_and(|target| args.input.may_include(target));
         let holds_less = is_an_input && (remarks.left_out > 0 || totals.has_skipped);
-        commit(file, &name, &totals, holds_less).map_err(|error| Failure::writing(&name, &error))?;
+        commit(file, &name, &totals, holds_less)
+            .map_err(|error| Failure::writing(&name, &error))?;
     }
     Ok(totals.verdict())
 }
@@ -95,9 +107,11 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
 impl Part {
     fn add(&mut self, record: Record<'_>, redact: bool) {
         // Masks and the values of templated attributes belong in `extra`.
-        let is_templated =
-            |entry: &Entry| record.kind().and_then(|kind| kind.attribute_template(&entry.name)).is_some();
-        if record.event().extra.iter().any(|entry| entry.value != REDACTED && !is_templated(entry)) {
+        let is_templated = |entry: &Entry| {
+            record.kind().and_then(|kind| kind.attribute_template(&entry.name)).is_some()
+        };
+        if record.event().extra.iter().any(|entry| entry.value != REDACTED && !is_templated(entry))
+        {
             self.remarks.with_extra += 1;
             if self.remarks.first_reason.is_none() && !redact {
                 self.remarks.first_reason = record.findings().into_iter().min_by_key(Finding::code);
@@ -115,7 +129,9 @@ fn commit(file: OutputFile, name: &str, totals: &Totals, holds_less: bool) -> io
     if file.replaces_a_file() && totals.unreadable > 0 {
         let rows = count(totals.unreadable, "row");
         let fix = "mend the input, or write to a new file";
-        terminal::say(format_args!("error: {name} is left as it was, since {rows} could not be read; {fix}"));
+        terminal::say(format_args!(
+            "error: {name} is left as it was, since {rows} could not be read; {fix}"
+        ));
         return Ok(());
     }
     if file.replaces_a_file() && holds_less {

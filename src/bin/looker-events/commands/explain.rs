@@ -28,7 +28,9 @@ pub fn run(args: &Explain) -> Result<Verdict, Failure> {
         (_, Err(error)) if kinds.is_empty() => {
             Err(Failure::Message(format!("nothing in the catalogue matches: {error}")))
         }
-        (TextOrJson::Json, _) => terminal::print_json(&kinds.into_iter().map(event_json).collect::<Vec<_>>()),
+        (TextOrJson::Json, _) => {
+            terminal::print_json(&kinds.into_iter().map(event_json).collect::<Vec<_>>())
+        }
         (TextOrJson::Text, Ok(kind)) => terminal::print(&details(kind)),
         (TextOrJson::Text, Err(_)) => terminal::print(&listing(&kinds, &words)),
     }?;
@@ -41,22 +43,30 @@ fn search(words: &[String]) -> Vec<EventKind> {
         let prose = kind.note().into_iter().chain(kind.says());
         let mut texts = own.into_iter().chain(prose).chain(attributes(kind).map(Attribute::name));
         texts.any(|text| text.to_lowercase().contains(word))
-            || attributes(kind).any(|attribute| attribute.ty().item().to_string().eq_ignore_ascii_case(word))
+            || attributes(kind)
+                .any(|attribute| attribute.ty().item().to_string().eq_ignore_ascii_case(word))
     };
-    EventKind::ALL.iter().copied().filter(|kind| words.iter().all(|word| has(*kind, word))).collect()
+    EventKind::ALL
+        .iter()
+        .copied()
+        .filter(|kind| words.iter().all(|word| has(*kind, word)))
+        .collect()
 }
 
 fn attributes(kind: EventKind) -> impl Iterator<Item = &'static Attribute> {
     kind.attributes().iter().chain(kind.attribute_templates())
 }
 
-/// A note that has one of the `words` is shown, and its topic comes first, since notes are there to guide.
+/// A note that has one of the `words` is shown, and its topic comes first, since notes are there to
+/// guide.
 fn listing(kinds: &[EventKind], words: &[String]) -> String {
-    let note =
-        |kind: &EventKind| kind.note().filter(|note| words.iter().any(|word| note.to_lowercase().contains(word)));
+    let note = |kind: &EventKind| {
+        kind.note().filter(|note| words.iter().any(|word| note.to_lowercase().contains(word)))
+    };
     let of_topic = |topic: Topic| kinds.iter().filter(move |kind| kind.topic() == topic);
     let rows = |kind: &EventKind| {
-        let rows = [[kind.name(), kind.trigger()]].into_iter().chain(note(kind).map(|note| ["", note]));
+        let rows =
+            [[kind.name(), kind.trigger()]].into_iter().chain(note(kind).map(|note| ["", note]));
         rows.map(|row| row.map(str::to_owned))
     };
     let section = |topic: Topic| {
@@ -72,19 +82,26 @@ fn details(kind: EventKind) -> String {
     let mut text = format!("{kind}\n  {}\n", kind.trigger());
     text.extend(kind.note().map(|note| format!("  {note}\n")));
     text.extend(kind.known_from().map(|source| format!("  Known from {source}.\n")));
-    text += &format!("\nTopic: {}\nRust:  looker_events::events::{}\n", kind.topic(), kind.rust_name());
-    text += &format!("Table: {}\nLog:   {}\n", kind.table_name(), kind.example().sentence().words());
-    let row = |own: &Attribute| [own.name().to_owned(), own.ty().to_string(), format!("{}{}", own.doc(), remarks(own))];
+    text +=
+        &format!("\nTopic: {}\nRust:  looker_events::events::{}\n", kind.topic(), kind.rust_name());
+    text +=
+        &format!("Table: {}\nLog:   {}\n", kind.table_name(), kind.example().sentence().words());
+    let row = |own: &Attribute| {
+        [own.name().to_owned(), own.ty().to_string(), format!("{}{}", own.doc(), remarks(own))]
+    };
     let rows: Vec<[String; 3]> = attributes(kind).map(row).collect();
     if !rows.is_empty() {
         text += &format!("\nAttributes:\n{}", columns("  ", &rows));
     }
-    text + &format!("\nSynthetic example:\n  {}\n", serde_json::to_string(&kind.example()).unwrap_or_default())
+    text + &format!(
+        "\nSynthetic example:\n  {}\n",
+        serde_json::to_string(&kind.example()).unwrap_or_default()
+    )
 }
 
 fn remarks(attribute: &Attribute) -> String {
-    let values =
-        enumeration(attribute).map(|named| named.values().join(", ") + if named.is_open() { ", …" } else { "" });
+    let values = enumeration(attribute)
+        .map(|named| named.values().join(", ") + if named.is_open() { ", …" } else { "" });
     let remarks: Vec<String> = (values.into_iter())
         .chain(attribute.is_optional().then(|| "optional".to_owned()))
         .chain(attribute.sensitivity().map(|sensitivity| sensitivity.to_string()))

@@ -46,15 +46,22 @@ pub fn run(args: &Log) -> Result<Verdict, Failure> {
         if is_terminal { page.lines.push(line) } else { line.push_plain(&mut page.text) }
     };
     let mut screen = Screen::new();
-    let totals = reading::fold(&args.input, Faults::redacted_if(args.redact), Page::default, add, |tally| {
-        let Page { text, lines } = tally.result;
-        terminal::print_safe(&if is_terminal { screen.lay_out(&lines) } else { text })
-    })?;
+    let totals = reading::fold(
+        &args.input,
+        Faults::redacted_if(args.redact),
+        Page::default,
+        add,
+        |tally| {
+            let Page { text, lines } = tally.result;
+            terminal::print_safe(&if is_terminal { screen.lay_out(&lines) } else { text })
+        },
+    )?;
     filter.finish()?;
     Ok(totals.verdict())
 }
 
-/// A batch's lines: as text for a pipe, or apart for a terminal, where their widths must be known first.
+/// A batch's lines: as text for a pipe, or apart for a terminal, where their widths must be known
+/// first.
 #[derive(Default)]
 struct Page {
     text: String,
@@ -72,10 +79,16 @@ struct Line {
 
 impl Line {
     fn new(event: &Event, zone: &TimeZone) -> Self {
-        let time = event
-            .created
-            .map_or(NO_TIME.to_owned(), |created| format!("{:.0}", zone.to_datetime(created)).replace('T', " "));
-        Self { time, id: event.id.to_string(), who: event.who(), is_sudo: event.is_sudo(), sentence: event.sentence() }
+        let time = event.created.map_or(NO_TIME.to_owned(), |created| {
+            format!("{:.0}", zone.to_datetime(created)).replace('T', " ")
+        });
+        Self {
+            time,
+            id: event.id.to_string(),
+            who: event.who(),
+            is_sudo: event.is_sudo(),
+            sentence: event.sentence(),
+        }
     }
 
     fn push_plain(&self, text: &mut String) {
@@ -96,8 +109,8 @@ struct Screen {
 
 impl Screen {
     fn new() -> Self {
-        let is_wanted =
-            std::env::var_os("NO_COLOR").is_none_or(|setting| setting.is_empty()) && console::colors_enabled();
+        let is_wanted = std::env::var_os("NO_COLOR").is_none_or(|setting| setting.is_empty())
+            && console::colors_enabled();
         Self { id_width: 0, who_width: 0, plain: Style::new().force_styling(is_wanted) }
     }
 
@@ -106,8 +119,11 @@ impl Screen {
             self.id_width = self.id_width.max(line.id.len());
             self.who_width = self.who_width.max(measure_text_width(&line.who).min(WIDEST_WHO));
         }
-        let (dim, user, sudo) =
-            (self.plain.clone().dim(), self.plain.clone().cyan(), self.plain.clone().yellow().bold());
+        let (dim, user, sudo) = (
+            self.plain.clone().dim(),
+            self.plain.clone().cyan(),
+            self.plain.clone().yellow().bold(),
+        );
         let mut text = String::new();
         for Line { time, id, who, is_sudo, sentence } in lines {
             let stamp = dim.apply_to(format!("{time}  {id:>0$}", self.id_width));

@@ -36,14 +36,20 @@ pub struct Pull {
 }
 
 fn span(text: &str) -> Result<Duration, &'static str> {
-    let span = if text == "0" { Some(Duration::ZERO) } else { bound::span(text).map(|span| span.unsigned_abs()) };
+    let span = if text == "0" {
+        Some(Duration::ZERO)
+    } else {
+        bound::span(text).map(|span| span.unsigned_abs())
+    };
     span.ok_or("expected a span such as 30min, 2h or 7d")
 }
 
 pub fn run(args: &Pull) -> Result<Verdict, Failure> {
     let settings = Settings::load(args.config.as_deref(), args.section.as_deref())?;
     if !settings.verifies_certificates() {
-        terminal::say("warning: verify_ssl is off, so anyone on the way to Looker could take the API key");
+        terminal::say(
+            "warning: verify_ssl is off, so anyone on the way to Looker could take the API key",
+        );
     }
     signals::clean_up_when_interrupted();
     let progress = Progress::in_percent();
@@ -55,7 +61,9 @@ pub fn run(args: &Pull) -> Result<Verdict, Failure> {
         .on_progress(|report| {
             // At once, since no later pull can tell.
             for hole in &report.holes[holes_said..] {
-                terminal::say(format_args!("error: the archive has a hole: {hole}; pull more often"));
+                terminal::say(format_args!(
+                    "error: the archive has a hole: {hole}; pull more often"
+                ));
             }
             holes_said = report.holes.len();
             progress.show(report.percent, count(report.added, "new event"));
@@ -68,7 +76,8 @@ pub fn run(args: &Pull) -> Result<Verdict, Failure> {
     if args.since.is_some() && !report.is_first {
         terminal::say("note: --since is for a first pull, and this archive has events already");
     }
-    terminal::print_outcome(&summary(&report, &args.folder)).map(|()| Verdict::faulty_if(!report.holes.is_empty()))
+    terminal::print_outcome(&summary(&report, &args.folder))
+        .map(|()| Verdict::faulty_if(!report.holes.is_empty()))
 }
 
 fn summary(report: &Report, folder: &Path) -> String {

@@ -15,16 +15,19 @@ pub fn schema() -> Value {
         (attribute.name().to_owned(), schema)
     };
     let mut properties: Map<String, Value> = catalogue::common().iter().map(common).collect();
-    properties.insert("attributes".into(), json!({"type": "object", "description": "Those that have a value."}));
+    properties.insert(
+        "attributes".into(),
+        json!({"type": "object", "description": "Those that have a value."}),
+    );
     let required: Vec<String> = properties.keys().cloned().collect();
     properties.insert("extra".into(), entries("Values that have no attribute to go to, as text."));
-    properties.insert("context".into(), entries("The distinct values of the export's other columns."));
+    properties
+        .insert("context".into(), entries("The distinct values of the export's other columns."));
 
     let definition = |kind: &EventKind| {
         let own: Map<String, Value> =
             kind.attributes().iter().map(|it| (it.name().to_owned(), described(it))).collect();
-        let schema =
-            json!({"description": kind.trigger(), "type": "object", "properties": own, "additionalProperties": false});
+        let schema = json!({"description": kind.trigger(), "type": "object", "properties": own, "additionalProperties": false});
         (kind.rust_name().to_owned(), schema)
     };
     let case = |kind: &EventKind| {
@@ -60,13 +63,21 @@ fn name(kind: EventKind) -> Value {
     let (fixed, _) = crate::template::split(kind);
     let [first, .., last] = fixed.as_slice() else { return json!({"const": kind.name()}) };
     let escape = |text: &&str| -> String {
-        text.chars().flat_map(|it| r"\^$.|?*+()[]{}".contains(it).then_some('\\').into_iter().chain([it])).collect()
+        text.chars()
+            .flat_map(|it| r"\^$.|?*+()[]{}".contains(it).then_some('\\').into_iter().chain([it]))
+            .collect()
     };
     let pattern = format!("^{}$", fixed.iter().map(escape).collect::<Vec<_>>().join(r"[\s\S]+"));
     // An exact name wins over a template.
-    let exact = EventKind::ALL.iter().filter(|other| !other.is_template()).map(|other| other.name());
-    let rivals: Vec<&str> = exact.filter(|name| name.starts_with(first) && name.ends_with(last)).collect();
-    if rivals.is_empty() { json!({"pattern": pattern}) } else { json!({"pattern": pattern, "not": {"enum": rivals}}) }
+    let exact =
+        EventKind::ALL.iter().filter(|other| !other.is_template()).map(|other| other.name());
+    let rivals: Vec<&str> =
+        exact.filter(|name| name.starts_with(first) && name.ends_with(last)).collect();
+    if rivals.is_empty() {
+        json!({"pattern": pattern})
+    } else {
+        json!({"pattern": pattern, "not": {"enum": rivals}})
+    }
 }
 
 fn described(attribute: &Attribute) -> Value {
@@ -81,8 +92,12 @@ fn typed(ty: Type) -> Value {
         Type::Integer => json!({"type": "integer"}),
         Type::Count | Type::NumberId(_) => json!({"type": "integer", "minimum": 0}),
         Type::Number => json!({"type": "number"}),
-        Type::Seconds | Type::Milliseconds => json!({"type": "number", "minimum": 0, "title": ty.to_string()}),
-        Type::Timestamp => json!({"type": "string", "format": "date-time", "pattern": r"^\d{4}-\d\d-\d\dT[\d:.]+Z$"}),
+        Type::Seconds | Type::Milliseconds => {
+            json!({"type": "number", "minimum": 0, "title": ty.to_string()})
+        }
+        Type::Timestamp => {
+            json!({"type": "string", "format": "date-time", "pattern": r"^\d{4}-\d\d-\d\dT[\d:.]+Z$"})
+        }
         Type::Ip => json!({"type": "string", "anyOf": [{"format": "ipv4"}, {"format": "ipv6"}]}),
         Type::Enum(named) => json!({"type": "string", "examples": named.values()}),
         Type::List(item) => json!({"type": "array", "items": typed(*item)}),

@@ -46,12 +46,16 @@ pub fn run(args: &Sql) -> Result<Verdict, Failure> {
     };
     let kinds: Vec<EventKind> = EventKind::ALL.iter().copied().filter(is_chosen).collect();
     if kinds.is_empty() {
-        terminal::say("warning: no event has both that name and that topic, so `events` is the only view");
+        terminal::say(
+            "warning: no event has both that name and that topic, so `events` is the only view",
+        );
     }
     let mut views = Views::new(dialect, place(&args.archive, dialect)?).kinds(kinds);
     if let Some(dataset) = &args.dataset {
         if dialect != Dialect::BigQuery {
-            return Err(Failure::Message("--dataset is for BigQuery only; leave it out".to_owned()));
+            return Err(Failure::Message(
+                "--dataset is for BigQuery only; leave it out".to_owned(),
+            ));
         }
         views = views.dataset(dataset);
     }
@@ -61,11 +65,16 @@ pub fn run(args: &Sql) -> Result<Verdict, Failure> {
 /// A path on this machine is made absolute, so that the views work from any folder.
 fn place(archive: &str, dialect: Dialect) -> Result<String, Failure> {
     if dialect == Dialect::BigQuery && (!archive.starts_with("gs://") || archive.contains('*')) {
-        terminal::say("warning: BigQuery reads only from Cloud Storage; name a folder such as gs://BUCKET/archive");
+        terminal::say(
+            "warning: BigQuery reads only from Cloud Storage; name a folder such as \
+             gs://BUCKET/archive",
+        );
     }
     let path = Path::new(archive);
     let absolute = std::path::absolute(path).ok().filter(|_| path.exists());
-    let Some(absolute) = absolute.as_deref().and_then(Path::to_str) else { return Ok(archive.to_owned()) };
+    let Some(absolute) = absolute.as_deref().and_then(Path::to_str) else {
+        return Ok(archive.to_owned());
+    };
     if path.is_dir() {
         return Ok(format!("{}/", absolute.trim_end_matches('/')));
     }

@@ -20,7 +20,8 @@ const COUNT: &str = "count";
 
 #[derive(clap::Args)]
 pub struct Summary {
-    /// What to count by: name, category, topic, user, actor, day, hour, or any attribute's name. Separate several with commas
+    /// What to count by: name, category, topic, user, actor, day, hour, or any attribute's name.
+    /// Separate several with commas
     #[arg(long, default_value = "name", value_delimiter = ',', value_parser = clap::builder::NonEmptyStringValueParser::new())]
     by: Vec<String>,
     /// A table for reading, or data for another program
@@ -56,7 +57,8 @@ pub fn run(args: &Summary) -> Result<Verdict, Failure> {
     let zone = args.input.zone();
     let mut filter = Filter::new(&args.filter, &zone)?;
     let headings = headings(&args.by);
-    let groupings: Vec<Grouping> = headings.iter().map(|heading| Grouping::named(heading)).collect();
+    let groupings: Vec<Grouping> =
+        headings.iter().map(|heading| Grouping::named(heading)).collect();
     for grouping in &groupings {
         if let Grouping::Attribute(name) = grouping {
             filter.unlisted.add_attribute("--by", name);
@@ -67,7 +69,11 @@ pub fn run(args: &Summary) -> Result<Verdict, Failure> {
             return;
         }
         keys.clear();
-        keys.extend(groupings.iter().map(|grouping| grouping.key_by_name(record.name(), || record.event(), &zone)));
+        keys.extend(
+            groupings
+                .iter()
+                .map(|grouping| grouping.key_by_name(record.name(), || record.event(), &zone)),
+        );
         match groups.get_mut(keys) {
             Some(count) => *count += 1,
             None => _ = groups.insert(keys.clone(), 1),
@@ -75,20 +81,31 @@ pub fn run(args: &Summary) -> Result<Verdict, Failure> {
     };
     let mut groups = HashMap::default();
     let totals = reading::fold(&args.input, Faults::Shown, Counts::default, add, |tally| {
-        tally.result.groups.into_iter().for_each(|(keys, count)| *groups.entry(keys).or_insert(0) += count);
+        tally
+            .result
+            .groups
+            .into_iter()
+            .for_each(|(keys, count)| *groups.entry(keys).or_insert(0) += count);
         Ok(())
     })?;
     filter.finish()?;
 
     // Time runs on, and within it the largest group comes first.
-    let times = groupings.iter().take_while(|grouping| matches!(grouping, Grouping::Day | Grouping::Hour)).count();
+    let times = groupings
+        .iter()
+        .take_while(|grouping| matches!(grouping, Grouping::Day | Grouping::Hour))
+        .count();
     let mut rows: Vec<Row> = groups.into_iter().collect();
     rows.sort_by(|(one, ones), (other, others)| {
         (&one[..times], Reverse(ones), one).cmp(&(&other[..times], Reverse(others), other))
     });
     match args.format {
-        SummaryFormat::Text => terminal::print(&table(&headings, &rows, io::stdout().is_terminal())),
-        SummaryFormat::Json => terminal::print_json(&rows.iter().map(|row| object(&headings, row)).collect::<Vec<_>>()),
+        SummaryFormat::Text => {
+            terminal::print(&table(&headings, &rows, io::stdout().is_terminal()))
+        }
+        SummaryFormat::Json => {
+            terminal::print_json(&rows.iter().map(|row| object(&headings, row)).collect::<Vec<_>>())
+        }
         SummaryFormat::Csv => terminal::print_data(csv(&headings, &rows).as_bytes()),
     }?;
     Ok(totals.verdict())
@@ -117,7 +134,9 @@ fn csv(headings: &[String], rows: &[Row]) -> String {
         _ => key.to_string(),
     };
     let mut csv: String =
-        headings.iter().map(|heading| csv_cell(heading).into_owned() + ",").collect::<String>() + COUNT + "\n";
+        headings.iter().map(|heading| csv_cell(heading).into_owned() + ",").collect::<String>()
+            + COUNT
+            + "\n";
     for (keys, count) in rows {
         csv.extend(keys.iter().map(|key| cell(key) + ","));
         csv += &format!("{count}\n");
@@ -134,11 +153,16 @@ fn table(headings: &[String], rows: &[Row], with_bars: bool) -> String {
         labels.extend([format!("{count:>width$}"), bar]);
         labels
     };
-    let bar = |count: u64| "█".repeat(if with_bars { (count * LONGEST_BAR).div_ceil(most) as usize } else { 0 });
-    let label = |key: &Key| if *key == Key::Missing { "(none)".to_owned() } else { key.to_string() };
+    let bar = |count: u64| {
+        "█".repeat(if with_bars { (count * LONGEST_BAR).div_ceil(most) as usize } else { 0 })
+    };
+    let label =
+        |key: &Key| if *key == Key::Missing { "(none)".to_owned() } else { key.to_string() };
 
     let mut lines = vec![line(headings.to_vec(), &COUNT, String::new())];
-    lines.extend(rows.iter().map(|(keys, count)| line(keys.iter().map(label).collect(), count, bar(*count))));
+    lines.extend(
+        rows.iter().map(|(keys, count)| line(keys.iter().map(label).collect(), count, bar(*count))),
+    );
     lines.push(line(vec!["total".to_owned()], &total, String::new()));
     terminal::columns("", &lines)
 }

@@ -15,7 +15,8 @@ use crate::terminal::{self, count};
 
 #[derive(clap::Args)]
 pub struct Tables {
-    /// The folder to fill. The tables of an earlier run are replaced, and other files are left alone
+    /// The folder to fill. The tables of an earlier run are replaced, and other files are left
+    /// alone
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
     /// Parquet for engines and data frames, or CSV for spreadsheets
@@ -45,10 +46,13 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     let name = args.output.display().to_string();
     let failure = |error: io::Error| Failure::writing(&name, &error);
     if is_standard_stream(&args.output) {
-        return Err(Failure::Message("tables are several files; name a folder after -o".to_owned()));
+        return Err(Failure::Message(
+            "tables are several files; name a folder after -o".to_owned(),
+        ));
     }
     signals::clean_up_when_interrupted();
-    let mut writer = Writer::create(&args.output, format).map_err(failure)?.threads(args.input.thread_count());
+    let mut writer =
+        Writer::create(&args.output, format).map_err(failure)?.threads(args.input.thread_count());
     if args.input.files.iter().any(|input| input.is_dir() && holds(input, &args.output)) {
         let cause = "is within a folder that is read, where the tables would be taken for exports";
         return Err(Failure::Message(format!("{name} {cause}; name a folder outside it")));
@@ -71,8 +75,11 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     )?;
     filter.finish()?;
     if totals.unreadable > 0 && writer.replaces_tables() {
-        let (rows, fix) = (count(totals.unreadable, "row"), "mend the input, or write to a new folder");
-        terminal::say(format_args!("error: {name} is left as it was, since {rows} could not be read; {fix}"));
+        let (rows, fix) =
+            (count(totals.unreadable, "row"), "mend the input, or write to a new folder");
+        terminal::say(format_args!(
+            "error: {name} is left as it was, since {rows} could not be read; {fix}"
+        ));
         return Ok(Verdict::Faulty);
     }
     let written = writer.commit().map_err(failure)?;
@@ -81,7 +88,8 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
 
 fn summary(written: &Written, folder: &str) -> String {
     let events = count(written.tables.first().map_or(0, |(_, rows)| *rows), "event");
-    let mut line = format!("wrote {events} to {} in {folder}", count(written.tables.len() as u64, "table"));
+    let mut line =
+        format!("wrote {events} to {} in {folder}", count(written.tables.len() as u64, "table"));
     if !written.removed.is_empty() {
         line += &format!(", and removed {}", count(written.removed.len() as u64, "older table"));
     }

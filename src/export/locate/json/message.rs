@@ -6,7 +6,8 @@ use crate::export::columns::{Layout, Renames};
 use crate::export::locate::table::is_event_row;
 use crate::export::scan::json::{members, text_of};
 
-/// A message as it is spelled. Whether it is harmless shows only once the document's rows are known.
+/// A message as it is spelled. Whether it is harmless shows only once the document's rows are
+/// known.
 #[derive(Clone, Copy)]
 pub struct Message<'t>(pub &'t str);
 
@@ -16,11 +17,14 @@ impl<'t> Message<'t> {
         members(json).try_for_each(|(key, value)| check_not_failed(&key, value))?;
         let has = |key: &str| member(json, key).is_some();
         let is_api_error = has("documentation_url") || members(json).count() == 1;
-        if let Some(message) = member(json, "message").filter(|message| is_api_error && !is_empty(message)) {
+        if let Some(message) =
+            member(json, "message").filter(|message| is_api_error && !is_empty(message))
+        {
             return Err(Refusal::query_failed(&text_of(message)));
         }
         if has("protoPayload") || has("protopayload_auditlog") {
-            let fix = "export the Event Attribute Explore, since the form of events in these logs is not documented";
+            let fix = "export the Event Attribute Explore, since the form of events in these \
+                logs is not documented";
             return Err(Refusal::other_format("a Cloud Audit Log", fix));
         }
         if has("scheduled_plan") {
@@ -49,20 +53,23 @@ impl<'t> Message<'t> {
         )
     }
 
-    /// Why a document that has this and no rows is no export. `None` if it may be a reply whose list is empty.
+    /// Why a document that has this and no rows is no export. `None` if it may be a reply whose
+    /// list is empty.
     pub fn refusal(self, renames: &Renames) -> Option<Refusal> {
         if let Some(message) = member(self.0, "message").filter(|message| !is_empty(message)) {
             return Some(Refusal::query_failed(&text_of(message)));
         }
         let has_list = |that_is_empty: bool| {
-            find(self.0, &|_, value| value.starts_with('[') && is_empty(value) == that_is_empty).is_some()
+            find(self.0, &|_, value| value.starts_with('[') && is_empty(value) == that_is_empty)
+                .is_some()
         };
         if (has_list(true) && !has_list(false)) || !self.has_content() {
             return None;
         }
         let (keys, cells): (Vec<_>, Vec<_>) =
             members(self.0).take(100).map(|(key, value)| (key, text_of(value))).unzip();
-        let refusal = Layout::new(&keys, renames).map_or_else(|refusal| refusal, |layout| layout.coverage.no_id());
+        let refusal = Layout::new(&keys, renames)
+            .map_or_else(|refusal| refusal, |layout| layout.coverage.no_id());
         Some(refusal.skippable_if(!is_event_row(&cells)))
     }
 }

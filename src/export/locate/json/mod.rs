@@ -1,7 +1,7 @@
 //! Finds the rows in JSON by its structure, whatever the order of its keys.
 //!
-//! A *row* is an object whose own keys name an event's fields. An object or a list that holds rows, at any depth, is
-//! a *wrapper*. Any other object is a *message*.
+//! A *row* is an object whose own keys name an event's fields. An object or a list that holds rows,
+//! at any depth, is a *wrapper*. Any other object is a *message*.
 //!
 //! ```text
 //! {"id": "0c1d", "timezone": "UTC", "data": [{"event.id": 1}, {"event.id": 2}]}    a wrapper of two rows
@@ -9,8 +9,9 @@
 //! {"type": "STATE", "value": {}}                                                   a message
 //! ```
 //!
-//! A [`Walker`] goes through the text once. At an object that it is unsure of, `survey` looks ahead as far as the
-//! first rows, so a wrapper of any size is never held whole. `surroundings` reads a wrapper's other members.
+//! A [`Walker`] goes through the text once. At an object that it is unsure of, `survey` looks ahead
+//! as far as the first rows, so a wrapper of any size is never held whole. `surroundings` reads a
+//! wrapper's other members.
 
 mod message;
 mod place;

@@ -8,7 +8,8 @@ pub enum Bracket {
     List,
 }
 
-/// The wrappers that are open, from the outermost in. It is all that one block of JSON hands on to the next.
+/// The wrappers that are open, from the outermost in. It is all that one block of JSON hands on to
+/// the next.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Place {
     depth: u8,
@@ -23,12 +24,17 @@ impl Place {
 
     /// `None` between documents, or between the lines of JSON Lines.
     pub fn innermost(self) -> Option<Bracket> {
-        (self.depth > 0).then_some(if self.lists & 1 == 1 { Bracket::List } else { Bracket::Object })
+        (self.depth > 0).then_some(if self.lists & 1 == 1 {
+            Bracket::List
+        } else {
+            Bracket::Object
+        })
     }
 
     pub(super) fn enter(&mut self, bracket: Bracket) -> Result<(), Refusal> {
         check_depth(usize::from(self.depth) + 1)?;
-        (self.depth, self.lists) = (self.depth + 1, self.lists << 1 | u128::from(bracket == Bracket::List));
+        (self.depth, self.lists) =
+            (self.depth + 1, self.lists << 1 | u128::from(bracket == Bracket::List));
         Ok(())
     }
 
@@ -51,5 +57,9 @@ impl Place {
 }
 
 pub fn check_depth(depth: usize) -> Result<(), Refusal> {
-    if depth > limits::NESTING { Err(limits::exceeded("the nesting of JSON", limits::NESTING)) } else { Ok(()) }
+    if depth > limits::NESTING {
+        Err(limits::exceeded("the nesting of JSON", limits::NESTING))
+    } else {
+        Ok(())
+    }
 }

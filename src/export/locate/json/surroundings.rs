@@ -10,7 +10,8 @@ use crate::export::locate::failure::LOOKER_ERROR;
 use crate::export::open::Attachment;
 use crate::export::scan::json::{Scanner, items, members, text_of};
 
-/// Whether the value of `key` is keyed by field and yet no row, as `{"event.name": "login"}` is among filters.
+/// Whether the value of `key` is keyed by field and yet no row, as `{"event.name": "login"}` is
+/// among filters.
 pub fn describes_the_query(key: &str) -> bool {
     matches!(key, "filters" | "applied_filters" | "filter_config" | "vis_config")
 }
@@ -29,7 +30,8 @@ pub fn attachment(value: &str) -> Result<Attachment, Refusal> {
     Ok(Attachment { text: text.into_owned(), is_base64 })
 }
 
-/// Refuses an object's own member that says that the query failed, or that holds an error at any depth.
+/// Refuses an object's own member that says that the query failed, or that holds an error at any
+/// depth.
 pub fn check_not_failed(key: &str, value: &str) -> Result<(), Refusal> {
     let is_failure = match key {
         LOOKER_ERROR => value != "null",
@@ -37,7 +39,8 @@ pub fn check_not_failed(key: &str, value: &str) -> Result<(), Refusal> {
         _ => false,
     };
     let is_inner_failure = |key: &str, value: &str| {
-        (key == LOOKER_ERROR && value != "null") || (key == "errors" && value.starts_with('[') && !is_empty(value))
+        (key == LOOKER_ERROR && value != "null")
+            || (key == "errors" && value.starts_with('[') && !is_empty(value))
     };
     let failure = if is_failure { Some(value) } else { find(value, &is_inner_failure) };
     let Some(failure) = failure else { return Ok(()) };
@@ -48,12 +51,14 @@ pub fn check_not_failed(key: &str, value: &str) -> Result<(), Refusal> {
 /// Checks a wrapper's member that holds no rows, and returns the zone that it states.
 pub fn read<'t>(key: &str, value: &'t str) -> Result<Option<Cow<'t, str>>, Refusal> {
     check_not_failed(key, value)?;
-    let is_pivot = |key: &str, value: &str| key == "pivots" && value.starts_with('[') && !is_empty(value);
+    let is_pivot =
+        |key: &str, value: &str| key == "pivots" && value.starts_with('[') && !is_empty(value);
     if is_pivot(key, value) || find(value, &is_pivot).is_some() {
         return Err(Refusal::pivoted());
     }
     // Deeper down, a plain `timezone` may be a user's or a schedule's.
-    let query_zone = || find(value, &|key, value| key == "query_timezone" && value.starts_with('"'));
+    let query_zone =
+        || find(value, &|key, value| key == "query_timezone" && value.starts_with('"'));
     let zone = match key {
         "timezone" | "query_timezone" => Some(value),
         "metadata" => member(value, "timezone").filter(|zone| !is_empty(zone)).or_else(query_zone),
@@ -68,7 +73,8 @@ pub fn check_nested_cell(cell: &str, renames: &Renames) -> Result<(), Refusal> {
         return Err(Refusal::query_failed(&text_of(message)));
     }
     let is_pivot = |(key, inner): (Cow<'_, str>, &str)| {
-        inner.starts_with('{') && renames.claim(&key).is_some_and(|claim| claim.field == ATTRIBUTE_NAME)
+        inner.starts_with('{')
+            && renames.claim(&key).is_some_and(|claim| claim.field == ATTRIBUTE_NAME)
     };
     if members(cell).any(is_pivot) { Err(Refusal::pivoted()) } else { Ok(()) }
 }

@@ -27,8 +27,8 @@ pub enum Found {
     Row,
 }
 
-/// Where an object stands. The less a row is expected there, the more its keys must show, since bare keys such as
-/// `id` and `name` are all over a wrapper's description of its query.
+/// Where an object stands. The less a row is expected there, the more its keys must show, since
+/// bare keys such as `id` and `name` are all over a wrapper's description of its query.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Standing {
     /// At the top, or in a list that holds rows.
@@ -64,7 +64,11 @@ impl<'t, 'r> Surveyor<'t, 'r> {
     }
 
     /// Leaves the scanner after the value, unless that is a wrapper.
-    pub fn survey(&mut self, scanner: &mut Scanner<'t>, standing: Standing) -> Result<Found, Fault> {
+    pub fn survey(
+        &mut self,
+        scanner: &mut Scanner<'t>,
+        standing: Standing,
+    ) -> Result<Found, Fault> {
         (self.horizon, self.has_seen_list_of_rows) = (scanner.at + HORIZON, false);
         match self.value(scanner, standing, 1) {
             // Walking it will say exactly where it is malformed.
@@ -78,7 +82,12 @@ impl<'t, 'r> Surveyor<'t, 'r> {
         *self.claims.entry(key.clone()).or_insert_with(|| self.renames.claim(key))
     }
 
-    fn value(&mut self, scanner: &mut Scanner<'t>, standing: Standing, depth: usize) -> Result<Found, Fault> {
+    fn value(
+        &mut self,
+        scanner: &mut Scanner<'t>,
+        standing: Standing,
+        depth: usize,
+    ) -> Result<Found, Fault> {
         check_depth(depth)?;
         match scanner.peek()? {
             b'{' => self.object(scanner, standing, depth),
@@ -87,9 +96,15 @@ impl<'t, 'r> Surveyor<'t, 'r> {
         }
     }
 
-    fn list(&mut self, scanner: &mut Scanner<'t>, standing: Standing, depth: usize) -> Result<Found, Fault> {
+    fn list(
+        &mut self,
+        scanner: &mut Scanner<'t>,
+        standing: Standing,
+        depth: usize,
+    ) -> Result<Found, Fault> {
         let mut has_more = scanner.enter(b']')?;
-        let mut found = if !has_more && standing == Standing::InData { Found::NoRows } else { Found::Nothing };
+        let mut found =
+            if !has_more && standing == Standing::InData { Found::NoRows } else { Found::Nothing };
         while has_more {
             found = found.max(self.value(scanner, standing, depth + 1)?.min(Found::Rows));
             self.has_seen_list_of_rows |= found == Found::Rows;
@@ -101,7 +116,12 @@ impl<'t, 'r> Surveyor<'t, 'r> {
         Ok(found)
     }
 
-    fn object(&mut self, scanner: &mut Scanner<'t>, standing: Standing, depth: usize) -> Result<Found, Fault> {
+    fn object(
+        &mut self,
+        scanner: &mut Scanner<'t>,
+        standing: Standing,
+        depth: usize,
+    ) -> Result<Found, Fault> {
         let (mut keys, mut within) = (Keys::default(), Found::Nothing);
         let mut has_more = scanner.enter(b'}')?;
         while has_more {
@@ -189,20 +209,27 @@ impl Keys {
     fn is_surely_a_row(&self) -> bool {
         let is_named = self.has_name || self.has_attribute_name;
         let is_bare_event = self.has_known_name && (self.has_time || self.has_attribute_name);
-        self.is_stored_event() || (self.has_number_id && ((self.has_qualified_id && is_named) || is_bare_event))
+        self.is_stored_event()
+            || (self.has_number_id && ((self.has_qualified_id && is_named) || is_bare_event))
     }
 
     fn is_row(&self, standing: Standing) -> bool {
         let is_named = self.has_name || self.has_attribute_name;
         match standing {
             Standing::AmongRows => {
-                self.has_qualified_key || self.has_number_id || (self.has_id && (is_named || self.has_stored_key))
+                self.has_qualified_key
+                    || self.has_number_id
+                    || (self.has_id && (is_named || self.has_stored_key))
             }
             Standing::InData => self.has_qualified_cell || (self.has_id && is_named),
             Standing::InList => {
-                self.has_qualified_cell || (self.has_number_id && (self.has_known_name || self.is_stored_event()))
+                self.has_qualified_cell
+                    || (self.has_number_id && (self.has_known_name || self.is_stored_event()))
             }
-            Standing::Alone => (self.has_qualified_id && is_named) || (self.has_number_id && self.is_surely_a_row()),
+            Standing::Alone => {
+                (self.has_qualified_id && is_named)
+                    || (self.has_number_id && self.is_surely_a_row())
+            }
         }
     }
 }

@@ -15,7 +15,8 @@ use crate::export::scan::json::{Fault, Scanner, text_of};
 
 /// What comes next in the text.
 pub enum Step<'t> {
-    /// An object where rows are expected. The scanner is at it. If it is no plain row, ask [`Walker::examine`].
+    /// An object where rows are expected. The scanner is at it. If it is no plain row, ask
+    /// [`Walker::examine`].
     Object,
     /// A row. The scanner is at it.
     Row,
@@ -70,7 +71,9 @@ impl<'t, 'r> Walker<'t, 'r> {
     fn item(&mut self, scanner: &mut Scanner<'t>) -> Result<Step<'t>, Fault> {
         match self.survey(scanner, Standing::InData)? {
             Surveyed::Step(step) => Ok(step),
-            Surveyed::Rowless(json) => Ok(surroundings::check_not_failed("", json).map(|()| Step::Stray(json))?),
+            Surveyed::Rowless(json) => {
+                Ok(surroundings::check_not_failed("", json).map(|()| Step::Stray(json))?)
+            }
         }
     }
 
@@ -87,19 +90,36 @@ impl<'t, 'r> Walker<'t, 'r> {
         if surroundings::is_attachment(&key, value) {
             return Ok(Step::Attachment(surroundings::attachment(value)?));
         }
-        if key == "status" && matches!(&*text_of(value), "error" | "failure" | "failed" | "killed" | "expired") {
-            return Ok(Step::FailedStatus(Refusal::query_failed(&format!("status: {}", text_of(value)))));
+        if key == "status"
+            && matches!(&*text_of(value), "error" | "failure" | "failed" | "killed" | "expired")
+        {
+            return Ok(Step::FailedStatus(Refusal::query_failed(&format!(
+                "status: {}",
+                text_of(value)
+            ))));
         }
         // The survey gave up on this object before its own keys came.
-        let names_event = self.surveyor.claim(&key).is_some_and(|claim| claim.field == NAME && claim.is_qualified());
+        let names_event = self
+            .surveyor
+            .claim(&key)
+            .is_some_and(|claim| claim.field == NAME && claim.is_qualified());
         if names_event && EventKind::from_name(&text_of(value)).is_some() {
             let cause = "an object has an event's name, and holds other rows too";
-            return Err(Refusal::new(ErrorKind::Syntax, cause, "remove the column that holds those rows").into());
+            return Err(Refusal::new(
+                ErrorKind::Syntax,
+                cause,
+                "remove the column that holds those rows",
+            )
+            .into());
         }
         Ok(surroundings::read(&key, value)?.map_or(Step::Passed, Step::Zone))
     }
 
-    fn survey(&mut self, scanner: &mut Scanner<'t>, standing: Standing) -> Result<Surveyed<'t>, Fault> {
+    fn survey(
+        &mut self,
+        scanner: &mut Scanner<'t>,
+        standing: Standing,
+    ) -> Result<Surveyed<'t>, Fault> {
         let start = *scanner;
         let found = self.surveyor.survey(scanner, standing)?;
         if found == Found::Nothing {

@@ -37,9 +37,17 @@ pub fn find<'t>(
 ) -> Result<Option<Body<'t>>, Refusal> {
     let (text, is_sheet) = (&block.text[start..], role == Role::Sheet);
     let header = best_header(block, start, renames);
-    // Rows that spill over from another sheet. A cell such as `name` does not make their first one a header.
-    if is_sheet && !header.as_ref().is_some_and(Candidate::is_plain) && signs::starts_with_event_row(text) {
-        return Ok(Some(Body { table: Table::without_header(renames)?, start: (start, line), above: Vec::new() }));
+    // Rows that spill over from another sheet. A cell such as `name` does not make their first one
+    // a header.
+    if is_sheet
+        && !header.as_ref().is_some_and(Candidate::is_plain)
+        && signs::starts_with_event_row(text)
+    {
+        return Ok(Some(Body {
+            table: Table::without_header(renames)?,
+            start: (start, line),
+            above: Vec::new(),
+        }));
     }
     let Some(header) = header else { return Ok(None) };
     let titles = &block.text[start..header.start];
@@ -47,20 +55,27 @@ pub fn find<'t>(
     let table = header.table(block, is_sheet, renames);
 
     // A pivot's first header row names the pivoted field, and its second has the rest.
-    let names_attributes =
-        |(at, _)| Candidate::at(block, start + at, renames).is_some_and(|above| above.has(ATTRIBUTE_NAME));
-    let is_pivoted =
-        !table.as_ref().is_ok_and(|table| table.layout.has(ATTRIBUTE_NAME)) && lines(titles).any(names_attributes);
+    let names_attributes = |(at, _)| {
+        Candidate::at(block, start + at, renames).is_some_and(|above| above.has(ATTRIBUTE_NAME))
+    };
+    let is_pivoted = !table.as_ref().is_ok_and(|table| table.layout.has(ATTRIBUTE_NAME))
+        && lines(titles).any(names_attributes);
     let table = if is_pivoted {
         Err(Refusal::pivoted().skippable_if(!header.has(ID) && !header.has(ATTRIBUTE_VALUE)))
     } else {
         table
     };
 
-    let table = table.map_err(|refusal| signs::judge(refusal, &header, text).on_line(header_line))?;
-    if role != Role::Named && signs::is_another_views(&table, Block { text: &block.text[header.next..], ..block }) {
-        let refusal =
-            Refusal::new(ErrorKind::NotAnExport, "its columns are not an event's", "export event.id and event.name");
+    let table =
+        table.map_err(|refusal| signs::judge(refusal, &header, text).on_line(header_line))?;
+    if role != Role::Named
+        && signs::is_another_views(&table, Block { text: &block.text[header.next..], ..block })
+    {
+        let refusal = Refusal::new(
+            ErrorKind::NotAnExport,
+            "its columns are not an event's",
+            "export event.id and event.name",
+        );
         return Err(refusal.skippable_if(true).on_line(header_line));
     }
     let above = above(titles, line, &table)?;
@@ -91,7 +106,9 @@ fn above<'t>(titles: &'t str, first_line: u32, table: &Table) -> Result<Vec<Abov
         let cells = &splitter.cells;
         failure::check_table_row(cells, &titles[at..]).map_err(|refusal| refusal.on_line(line))?;
         let has_id = number::unsigned(table.layout.cell(ID, cells)).is_some();
-        if has_id && (cells.len() > 2 || EventKind::from_name(table.layout.cell(NAME, cells)).is_some()) {
+        if has_id
+            && (cells.len() > 2 || EventKind::from_name(table.layout.cell(NAME, cells)).is_some())
+        {
             above.push(Above::Row { line, text });
         } else if cells.iter().any(|cell| !cell.trim().is_empty()) {
             above.push(Above::Title);

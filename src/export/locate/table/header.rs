@@ -32,7 +32,8 @@ impl Table {
     }
 
     pub fn fits(&self, cells: &[Cow<'_, str>]) -> bool {
-        cells.len() >= *self.widths.start() && cells.iter().skip(*self.widths.end()).all(|cell| cell.trim().is_empty())
+        cells.len() >= *self.widths.start()
+            && cells.iter().skip(*self.widths.end()).all(|cell| cell.trim().is_empty())
     }
 }
 
@@ -50,12 +51,19 @@ pub struct Candidate<'t> {
 impl<'t> Candidate<'t> {
     /// `None` if no cell of the line at `start` names a field.
     pub fn at(block: Block<'t>, start: usize, renames: &Renames) -> Option<Self> {
-        let is_markdown = lines(&block.text[start..]).nth(1).is_some_and(|(_, below)| is_rule(below));
-        let dialects = is_markdown.then_some(Dialect::Markdown).into_iter().chain(DELIMITERS.map(Dialect::split_by));
-        let candidates = dialects.filter_map(|dialect| Self::in_dialect(block, start, dialect, renames));
-        let best = candidates.reduce(|best, next| if next.claims.len() > best.claims.len() { next } else { best })?;
+        let is_markdown =
+            lines(&block.text[start..]).nth(1).is_some_and(|(_, below)| is_rule(below));
+        let dialects = is_markdown
+            .then_some(Dialect::Markdown)
+            .into_iter()
+            .chain(DELIMITERS.map(Dialect::split_by));
+        let candidates =
+            dialects.filter_map(|dialect| Self::in_dialect(block, start, dialect, renames));
+        let best = candidates
+            .reduce(|best, next| if next.claims.len() > best.claims.len() { next } else { best })?;
 
-        let is_spaced = best.cells.len() > 1 && best.cells[1..].iter().all(|cell| cell.starts_with(' '));
+        let is_spaced =
+            best.cells.len() > 1 && best.cells[1..].iter().all(|cell| cell.starts_with(' '));
         if is_spaced {
             return Self::in_dialect(
                 block,
@@ -67,11 +75,24 @@ impl<'t> Candidate<'t> {
         Some(best)
     }
 
-    fn in_dialect(block: Block<'t>, start: usize, dialect: Dialect, renames: &Renames) -> Option<Self> {
+    fn in_dialect(
+        block: Block<'t>,
+        start: usize,
+        dialect: Dialect,
+        renames: &Renames,
+    ) -> Option<Self> {
         let mut splitter = Splitter::new(block, dialect);
         let Ok(Split::Row { next, inner_lines }) = splitter.split(start) else { return None };
-        let claims: Vec<Claim> = splitter.cells.iter().filter_map(|cell| renames.claim(cell)).collect();
-        (!claims.is_empty()).then_some(Self { start, next, inner_lines, dialect, claims, cells: splitter.cells })
+        let claims: Vec<Claim> =
+            splitter.cells.iter().filter_map(|cell| renames.claim(cell)).collect();
+        (!claims.is_empty()).then_some(Self {
+            start,
+            next,
+            inner_lines,
+            dialect,
+            claims,
+            cells: splitter.cells,
+        })
     }
 
     pub fn has(&self, field: usize) -> bool {
@@ -80,14 +101,22 @@ impl<'t> Candidate<'t> {
 
     /// Whether it can only be a header.
     pub fn is_plain(&self) -> bool {
-        self.has(ID) && self.claims.len() > 1 && !self.cells.iter().any(|cell| number::unsigned(cell).is_some())
+        self.has(ID)
+            && self.claims.len() > 1
+            && !self.cells.iter().any(|cell| number::unsigned(cell).is_some())
     }
 
-    pub fn table(&self, block: Block<'_>, is_sheet: bool, renames: &Renames) -> Result<Table, Refusal> {
+    pub fn table(
+        &self,
+        block: Block<'_>,
+        is_sheet: bool,
+        renames: &Renames,
+    ) -> Result<Table, Refusal> {
         failure::check_table_row(&self.cells, &block.text[self.start..])?;
         let layout = Layout::new(&self.cells, renames)?;
         layout.coverage.check()?;
-        let named = self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1);
+        let named =
+            self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1);
         Ok(Table { dialect: self.dialect, layout, widths: named..=self.cells.len(), is_sheet })
     }
 }
@@ -100,9 +129,12 @@ pub fn joined_header(
     renames: &Renames,
 ) -> Result<Option<Table>, Refusal> {
     let start = block.text.len() - block.text[start..].trim_start_matches('\u{feff}').len();
-    let Some(header) = Candidate::at(block, start, renames).filter(Candidate::is_plain) else { return Ok(None) };
+    let Some(header) = Candidate::at(block, start, renames).filter(Candidate::is_plain) else {
+        return Ok(None);
+    };
     let table = header.table(block, current.is_sheet, renames);
-    // A bare `id` could be any cell's text, so it only counts in a header that repeats the current one.
+    // A bare `id` could be any cell's text, so it only counts in a header that repeats the current
+    // one.
     if header.claims.iter().any(|claim| claim.field == ID && claim.is_qualified()) {
         return table.map(Some);
     }

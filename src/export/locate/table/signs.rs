@@ -1,6 +1,7 @@
 //! Whether a table looks like events where its header leaves that open.
 //!
-//! In a folder or an archive, this decides between a notice and an error. It never decides how a row is read.
+//! In a folder or an archive, this decides between a notice and an error. It never decides how a
+//! row is read.
 
 use super::header::{Candidate, DELIMITERS, Table};
 use crate::EventKind;
@@ -16,7 +17,8 @@ const SAMPLED_LINES: usize = 200;
 
 /// The cells of the first lines, split at any delimiter.
 fn sample(text: &str) -> impl Iterator<Item = Vec<&str>> {
-    let is_delimiter = |character: char| u8::try_from(character).is_ok_and(|byte| DELIMITERS.contains(&byte));
+    let is_delimiter =
+        |character: char| u8::try_from(character).is_ok_and(|byte| DELIMITERS.contains(&byte));
     let rows = lines(text)
         .take(SAMPLED_LINES)
         .map(move |(_, line)| line.split(is_delimiter).map(|cell| cell.trim_matches([' ', '"'])));
@@ -25,10 +27,13 @@ fn sample(text: &str) -> impl Iterator<Item = Vec<&str>> {
 
 fn numbered_event(cells: &[impl AsRef<str>]) -> Option<EventKind> {
     let cells = || cells.iter().map(AsRef::as_ref);
-    cells().find_map(EventKind::from_name).filter(|_| cells().any(|cell| number::unsigned(cell).is_some()))
+    cells()
+        .find_map(EventKind::from_name)
+        .filter(|_| cells().any(|cell| number::unsigned(cell).is_some()))
 }
 
-/// A number and an event's name, with a time or one of its attributes. Without those it could be a count by name.
+/// A number and an event's name, with a time or one of its attributes. Without those it could be a
+/// count by name.
 pub fn is_event_row(cells: &[impl AsRef<str>]) -> bool {
     let Some(kind) = numbered_event(cells) else { return false };
     let is_time = |cell: &str| cell.contains(':') && Written::parse(cell).is_some();
@@ -39,14 +44,18 @@ pub fn has_event_rows(text: &str) -> bool {
     sample(text).any(|cells| is_event_row(&cells))
 }
 
-/// Whether the first line is a row, and so no header. It may be of an event that the catalogue lacks.
+/// Whether the first line is a row, and so no header. It may be of an event that the catalogue
+/// lacks.
 pub fn starts_with_event_row(text: &str) -> bool {
-    let Some(first) = sample(text).find(|cells| cells.iter().any(|cell| !cell.is_empty())) else { return false };
+    let Some(first) = sample(text).find(|cells| cells.iter().any(|cell| !cell.is_empty())) else {
+        return false;
+    };
     let has_number = first.iter().any(|cell| number::unsigned(cell).is_some());
     numbered_event(&first).is_some() || (has_number && has_event_rows(text))
 }
 
-/// Settles whether the refusal of `header` lets a member be skipped. `text` holds the header and its rows.
+/// Settles whether the refusal of `header` lets a member be skipped. `text` holds the header and
+/// its rows.
 pub fn judge(refusal: Refusal, header: &Candidate<'_>, text: &str) -> Refusal {
     if refusal.kind == ErrorKind::QueryFailed || has_event_rows(text) {
         return refusal.skippable_if(false);
@@ -54,7 +63,9 @@ pub fn judge(refusal: Refusal, header: &Candidate<'_>, text: &str) -> Refusal {
     if header.claims.iter().any(|claim| claim.is_qualified()) {
         return refusal;
     }
-    refusal.skippable_if(!header.has(ID) || !sample(text).any(|cells| numbered_event(&cells).is_some()))
+    refusal.skippable_if(
+        !header.has(ID) || !sample(text).any(|cells| numbered_event(&cells).is_some()),
+    )
 }
 
 /// Whether a table with bare headers lists something else, such as users by `ID` and `Name`.

@@ -6,7 +6,8 @@ use super::scanner::{Fault, Scanner, members};
 use crate::export::base::bytes::shared_prefix;
 use crate::export::base::limits;
 
-/// The last object that was scanned. What the next one spells alike at its start is not scanned again.
+/// The last object that was scanned. What the next one spells alike at its start is not scanned
+/// again.
 #[derive(Default)]
 pub struct Object<'t> {
     pub keys: Vec<Cow<'t, str>>,
@@ -17,7 +18,8 @@ pub struct Object<'t> {
     pub has_new_keys: bool,
     /// The columns whose cell is an object or a list, as it is spelled.
     pub nested: Vec<usize>,
-    /// The columns whose cell is the `value` of an object such as `{"value": 1, "rendered": "1"}`, with that object.
+    /// The columns whose cell is the `value` of an object such as `{"value": 1, "rendered": "1"}`,
+    /// with that object.
     unwrapped: Vec<(usize, &'t str)>,
     /// Each key as it was spelled, with its colon. The next row most likely has the same.
     spellings: Vec<&'t [u8]>,
@@ -39,13 +41,16 @@ impl<'t> Object<'t> {
         self.unwrapped.retain(|(column, _)| *column < unchanged);
         scanner.at += self.ends.last().copied().unwrap_or(0);
 
-        let mut has_more = if unchanged == 0 { scanner.enter(b'}')? } else { scanner.has_more(b'}')? };
+        let mut has_more =
+            if unchanged == 0 { scanner.enter(b'}')? } else { scanner.has_more(b'}')? };
         while has_more {
             let column = self.cells.len();
             self.scan_key(scanner, column)?;
             let cell = match scanner.simple_value() {
                 Some(cell) => cell.into(),
-                None if matches!(scanner.peek()?, b'{' | b'[') => self.scan_nested(scanner, column)?,
+                None if matches!(scanner.peek()?, b'{' | b'[') => {
+                    self.scan_nested(scanner, column)?
+                }
                 None => scanner.value()?,
             };
             self.cells.push(cell);
@@ -62,9 +67,12 @@ impl<'t> Object<'t> {
         self.nested.is_empty() && self.unwrapped.is_empty()
     }
 
-    /// Objects are cells' wrapping only if the cell in `column` has one too. If not, they are put back whole.
+    /// Objects are cells' wrapping only if the cell in `column` has one too. If not, they are put
+    /// back whole.
     pub fn unwrap_like(&mut self, column: usize) {
-        if self.unwrapped.is_empty() || self.unwrapped.iter().any(|(unwrapped, _)| *unwrapped == column) {
+        if self.unwrapped.is_empty()
+            || self.unwrapped.iter().any(|(unwrapped, _)| *unwrapped == column)
+        {
             return;
         }
         for (column, whole) in self.unwrapped.drain(..) {
@@ -83,7 +91,9 @@ impl<'t> Object<'t> {
 
     fn scan_key(&mut self, scanner: &mut Scanner<'t>, column: usize) -> Result<(), Fault> {
         let rest = scanner.rest();
-        if let Some(spelling) = self.spellings.get(column).filter(|spelling| rest.starts_with(spelling)) {
+        if let Some(spelling) =
+            self.spellings.get(column).filter(|spelling| rest.starts_with(spelling))
+        {
             scanner.at += spelling.len();
             return Ok(());
         }
@@ -98,12 +108,18 @@ impl<'t> Object<'t> {
         Ok(())
     }
 
-    fn scan_nested(&mut self, scanner: &mut Scanner<'t>, column: usize) -> Result<Cow<'t, str>, Fault> {
+    fn scan_nested(
+        &mut self,
+        scanner: &mut Scanner<'t>,
+        column: usize,
+    ) -> Result<Cow<'t, str>, Fault> {
         let start = *scanner;
         let value = if start.rest().starts_with(b"{") { scanner.member("value")? } else { None };
         if let Some(value) = value {
             let whole = &start.text[start.at..scanner.at];
-            let is_nested = |(key, spelled): (Cow<'_, str>, &str)| key == "value" && spelled.starts_with(['{', '[']);
+            let is_nested = |(key, spelled): (Cow<'_, str>, &str)| {
+                key == "value" && spelled.starts_with(['{', '['])
+            };
             if value.starts_with(['{', '[']) && members(whole).any(is_nested) {
                 self.nested.push(column);
             }

@@ -1,7 +1,7 @@
 //! Finds the ends of JSON values, and lends their text.
 //!
-//! serde_json cannot stop between two rows and resume on another thread, nor give a number's own digits, which is how
-//! a rounded ID shows. It does decode every escape.
+//! serde_json cannot stop between two rows and resume on another thread, nor give a number's own
+//! digits, which is how a rounded ID shows. It does decode every escape.
 
 use std::borrow::Cow;
 
@@ -28,9 +28,11 @@ impl From<Refusal> for Fault {
 pub struct Scanner<'t> {
     pub text: &'t str,
     pub at: usize,
-    /// Whether it has met a string that cannot be decoded, such as half a surrogate pair. That is lent as spelled.
+    /// Whether it has met a string that cannot be decoded, such as half a surrogate pair. That is
+    /// lent as spelled.
     pub has_bad_escape: bool,
-    /// Whether it has let pass what JSON forbids: a comma after the last member, or a raw control character.
+    /// Whether it has let pass what JSON forbids: a comma after the last member, or a raw control
+    /// character.
     pub was_lenient: bool,
 }
 
@@ -98,9 +100,11 @@ impl<'t> Scanner<'t> {
         if self.eat(closing)? { Ok(false) } else { Err(Fault::Malformed(expected)) }
     }
 
-    /// Reads a value of the usual kind, if one comes next: a string with no escape, a whole number, a flag or null.
+    /// Reads a value of the usual kind, if one comes next: a string with no escape, a whole number,
+    /// a flag or null.
     ///
-    /// It gives what [`value`](Self::value) would, at a fraction of the cost, since it cannot fail and owns nothing.
+    /// It gives what [`value`](Self::value) would, at a fraction of the cost, since it cannot fail
+    /// and owns nothing.
     #[inline(always)]
     pub fn simple_value(&mut self) -> Option<&'t str> {
         let (text, length) = match self.rest() {
@@ -112,7 +116,8 @@ impl<'t> Scanner<'t> {
             [b't', b'r', b'u', b'e', b',' | b'}', ..] => ("true", 4),
             [b'f', b'a', b'l', b's', b'e', b',' | b'}', ..] => ("false", 5),
             digits @ [b'1'..=b'9', ..] => {
-                let length = count_digits(digits).filter(|end| matches!(digits[*end], b',' | b'}' | b']'))?;
+                let length = count_digits(digits)
+                    .filter(|end| matches!(digits[*end], b',' | b'}' | b']'))?;
                 (self.text.get(self.at..self.at + length)?, length)
             }
             _ => return None,
@@ -124,8 +129,7 @@ impl<'t> Scanner<'t> {
     /// Reads `key` and its colon if they come next, spelled in the plainest way.
     #[inline(always)]
     pub fn eat_key(&mut self, key: &str) -> bool {
-        let is_next =
-            matches!(self.rest().get(..key.len() + 3), Some([b'"', spelled @ .., b'"', b':']) if same(spelled, key));
+        let is_next = matches!(self.rest().get(..key.len() + 3), Some([b'"', spelled @ .., b'"', b':']) if same(spelled, key));
         self.at += if is_next { key.len() + 3 } else { 0 };
         is_next
     }
@@ -140,7 +144,8 @@ impl<'t> Scanner<'t> {
         Some(key)
     }
 
-    /// Reads a value as a cell's text: a string decoded, null as nothing, and anything else as it is spelled.
+    /// Reads a value as a cell's text: a string decoded, null as nothing, and anything else as it
+    /// is spelled.
     #[inline]
     pub fn value(&mut self) -> Result<Cow<'t, str>, Fault> {
         match self.peek()? {
@@ -200,7 +205,9 @@ impl<'t> Scanner<'t> {
             match bytes[at] {
                 b'"' => break,
                 b'\\' if bytes.get(at + 1) != Some(&b'\n') => (at, has_escapes) = (at + 2, true),
-                b'\\' | b'\n' => return Err(Fault::Malformed("a closing quote before the end of the line")),
+                b'\\' | b'\n' => {
+                    return Err(Fault::Malformed("a closing quote before the end of the line"));
+                }
                 _ => (at, self.was_lenient) = (at + 1, true),
             }
         }
@@ -209,14 +216,17 @@ impl<'t> Scanner<'t> {
     }
 
     fn literal(&mut self) -> Result<&'t str, Fault> {
-        let is_end = |byte: &u8| !(byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'.'));
+        let is_end =
+            |byte: &u8| !(byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'.'));
         let length = self.rest().iter().position(is_end).ok_or(Fault::Unfinished)?;
         let literal = &self.text[self.at..self.at + length];
         self.at += length;
         match literal {
             "null" => Ok(""),
             "true" | "false" => Ok(literal),
-            _ if literal.starts_with(|first: char| first.is_ascii_digit() || first == '-') => Ok(literal),
+            _ if literal.starts_with(|first: char| first.is_ascii_digit() || first == '-') => {
+                Ok(literal)
+            }
             _ => Err(Fault::Malformed("a value")),
         }
     }
@@ -232,7 +242,9 @@ impl<'t> Scanner<'t> {
                     continue;
                 }
                 // Otherwise one broken line of JSON Lines would swallow all that follow.
-                [b'\n', b'{', b'"', ..] if !self.text[..self.at].trim_end().ends_with([',', '[', ':']) => {
+                [b'\n', b'{', b'"', ..]
+                    if !self.text[..self.at].trim_end().ends_with([',', '[', ':']) =>
+                {
                     return Err(Fault::Malformed("a closing bracket"));
                 }
                 [b'{' | b'[', ..] => depth += 1,
@@ -247,7 +259,11 @@ impl<'t> Scanner<'t> {
                     return Err(limits::exceeded("the nesting of JSON", limits::NESTING).into());
                 }
                 _ if keys > limits::KEYS_PER_VALUE => {
-                    return Err(limits::exceeded("the number of keys in a value", limits::KEYS_PER_VALUE).into());
+                    return Err(limits::exceeded(
+                        "the number of keys in a value",
+                        limits::KEYS_PER_VALUE,
+                    )
+                    .into());
                 }
                 _ => {}
             }
@@ -255,12 +271,14 @@ impl<'t> Scanner<'t> {
     }
 }
 
-/// The members of an object that is known to be whole, each value as it is spelled. Anything else has none.
+/// The members of an object that is known to be whole, each value as it is spelled. Anything else
+/// has none.
 pub fn members(json: &str) -> impl Iterator<Item = (Cow<'_, str>, &str)> {
     let mut scanner = Scanner::new(json);
     let mut has_more = json.starts_with('{') && scanner.enter(b'}').unwrap_or(false);
     std::iter::from_fn(move || {
-        let member = (std::mem::take(&mut has_more).then(|| scanner.key())?.ok()?, scanner.skip().ok()?);
+        let member =
+            (std::mem::take(&mut has_more).then(|| scanner.key())?.ok()?, scanner.skip().ok()?);
         has_more = scanner.has_more(b'}').unwrap_or(false);
         Some(member)
     })

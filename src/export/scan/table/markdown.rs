@@ -8,7 +8,8 @@ pub fn is_rule(line: &str) -> bool {
     line.contains('|') && line.contains('-') && line.chars().all(is_drawn)
 }
 
-/// The cells between the bars, without their padding. Only `\|` is an escape, since writers differ on the rest.
+/// The cells between the bars, without their padding. Only `\|` is an escape, since writers differ
+/// on the rest.
 pub fn cells(line: &str) -> impl Iterator<Item = Cow<'_, str>> {
     let line = line.trim();
     let mut rest = Some(line.strip_prefix('|').unwrap_or(line)).filter(|_| !is_rule(line));

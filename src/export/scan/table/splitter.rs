@@ -1,7 +1,8 @@
 //! Splits delimited text into cells.
 //!
-//! The csv crate copies every cell, and passes silently over a quote that is never closed or is closed too early.
-//! For an audit trail those must be errors. On well-formed text the two agree, which a test checks.
+//! The csv crate copies every cell, and passes silently over a quote that is never closed or is
+//! closed too early. For an audit trail those must be errors. On well-formed text the two agree,
+//! which a test checks.
 
 use std::borrow::Cow;
 
@@ -40,7 +41,8 @@ pub enum Split {
     Unfinished,
 }
 
-/// Splits row after row. Cells at the start that are spelled as in the row before are not split again.
+/// Splits row after row. Cells at the start that are spelled as in the row before are not split
+/// again.
 pub struct Splitter<'t> {
     block: Block<'t>,
     dialect: Dialect,
@@ -54,12 +56,21 @@ pub struct Splitter<'t> {
 
 impl<'t> Splitter<'t> {
     pub fn new(block: Block<'t>, dialect: Dialect) -> Self {
-        Self { block, dialect, cells: Vec::new(), unchanged: 0, previous_row: &[], starts: Vec::new() }
+        Self {
+            block,
+            dialect,
+            cells: Vec::new(),
+            unchanged: 0,
+            previous_row: &[],
+            starts: Vec::new(),
+        }
     }
 
     /// Splits the row that begins at `start`.
     pub fn split(&mut self, start: usize) -> Result<Split, Refusal> {
-        let Dialect::Delimited { delimiter, is_spaced } = self.dialect else { return self.split_markdown(start) };
+        let Dialect::Delimited { delimiter, is_spaced } = self.dialect else {
+            return self.split_markdown(start);
+        };
         let text = &self.block.text[start..];
         let bytes = text.as_bytes();
         let shared = shared_prefix(std::mem::take(&mut self.previous_row), bytes);
@@ -81,7 +92,11 @@ impl<'t> Splitter<'t> {
                     };
                     let (end, breaks) = (at + inside.len() + 2, line_breaks(inside));
                     if bytes.get(end).is_none_or(|next| ends.contains(next)) {
-                        self.cells.push(if has_quotes { undouble(inside).into() } else { inside.into() });
+                        self.cells.push(if has_quotes {
+                            undouble(inside).into()
+                        } else {
+                            inside.into()
+                        });
                         is_reusable &= breaks == 0;
                         inner_lines += breaks;
                         break 'cell end;
@@ -89,7 +104,8 @@ impl<'t> Splitter<'t> {
                     if breaks > 0 {
                         return Ok(Split::StrayQuote);
                     }
-                    // It is text such as `"big" data` in a file that does not quote, and is taken as it is.
+                    // It is text such as `"big" data` in a file that does not quote, and is taken
+                    // as it is.
                     is_reusable = false;
                 }
                 let end = find(&bytes[at..], ends).map_or(bytes.len(), |length| at + length);
@@ -100,7 +116,10 @@ impl<'t> Splitter<'t> {
             if bytes.get(at) != Some(&delimiter) {
                 self.previous_row = if is_reusable { &bytes[..at] } else { &[] };
                 let next = self.after_break(bytes, at);
-                return Ok(next.map_or(Split::Unfinished, |next| Split::Row { next: start + next, inner_lines }));
+                return Ok(next.map_or(Split::Unfinished, |next| Split::Row {
+                    next: start + next,
+                    inner_lines,
+                }));
             }
             if self.cells.len() >= limits::COLUMNS {
                 return Err(limits::exceeded("the number of columns", limits::COLUMNS));
@@ -177,7 +196,8 @@ pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
         let rest = Some(&text[start..]).filter(|rest| !rest.is_empty())?;
         let length = memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
         let line = (start, &rest[..length]);
-        start = text.len().min(start + length + if rest[length..].starts_with("\r\n") { 2 } else { 1 });
+        start =
+            text.len().min(start + length + if rest[length..].starts_with("\r\n") { 2 } else { 1 });
         Some(line)
     })
 }

@@ -1,4 +1,5 @@
-//! Guesses an attribute's type from its values. A guess must hold every value to the letter, or it is `text`.
+//! Guesses an attribute's type from its values. A guess must hold every value to the letter, or it
+//! is `text`.
 
 use looker_events::catalogue::{Attribute, Sensitivity, Type};
 use looker_events::{EventKind, REDACTED};
@@ -49,7 +50,8 @@ impl Evidence {
     }
 
     pub fn merge(&mut self, other: Self) {
-        self.ruled_out = std::array::from_fn(|guess| self.ruled_out[guess] || other.ruled_out[guess]);
+        self.ruled_out =
+            std::array::from_fn(|guess| self.ruled_out[guess] || other.ruled_out[guess]);
         self.has_items |= other.has_items;
         self.has_lists |= other.has_lists;
         self.has_singles |= other.has_singles;
@@ -68,7 +70,10 @@ impl Evidence {
     }
 
     fn item_type(&self, name: &str) -> Type {
-        let guess = GUESSES.into_iter().zip(self.ruled_out).find(|(_, ruled_out)| self.has_items && !ruled_out);
+        let guess = GUESSES
+            .into_iter()
+            .zip(self.ruled_out)
+            .find(|(_, ruled_out)| self.has_items && !ruled_out);
         match (guess.map_or(Type::Text, |(guess, _)| guess), usual_type(name)) {
             (Type::Count, Some(id @ Type::NumberId(_))) => id,
             (Type::Count | Type::Text, Some(id @ Type::TextId(_))) if !self.has_rounded => id,
@@ -80,8 +85,11 @@ impl Evidence {
         let item = self.item_type(name);
         let labels: Vec<Sensitivity> = namesakes(name).filter_map(Attribute::sensitivity).collect();
         let name = name.to_lowercase();
-        let mentions = |words: &[&str]| item != Type::Bool && words.iter().any(|word| name.contains(word));
-        if labels.contains(&Sensitivity::Secret) || mentions(&["token", "secret", "password", "nonce", "api_key"]) {
+        let mentions =
+            |words: &[&str]| item != Type::Bool && words.iter().any(|word| name.contains(word));
+        if labels.contains(&Sensitivity::Secret)
+            || mentions(&["token", "secret", "password", "nonce", "api_key"])
+        {
             return Some("secret");
         }
         (!labels.is_empty()
@@ -116,7 +124,8 @@ fn list_items(text: &str) -> Option<Vec<String>> {
     serde_json::from_str::<Vec<Value>>(text).ok()?.into_iter().map(item).collect()
 }
 
-/// Stricter than the reader: `007`, `1,234` and `1` are more likely a code, a pair and a count than 7, 1234 and true.
+/// Stricter than the reader: `007`, `1,234` and `1` are more likely a code, a pair and a count than
+/// 7, 1234 and true.
 fn fits(text: &str, guess: Type) -> bool {
     let digits = text.strip_prefix('-').unwrap_or(text);
     let is_plain_number = digits.starts_with(|first: char| first.is_ascii_digit())
@@ -126,7 +135,9 @@ fn fits(text: &str, guess: Type) -> bool {
     let is_spelled_so = match guess {
         Type::Bool => text.eq_ignore_ascii_case("true") || text.eq_ignore_ascii_case("false"),
         Type::Count | Type::Integer => is_plain_number && !text.contains('.'),
-        Type::Number => is_plain_number && (text.contains('.') || text.len() <= f64::DIGITS as usize),
+        Type::Number => {
+            is_plain_number && (text.contains('.') || text.len() <= f64::DIGITS as usize)
+        }
         Type::Timestamp => text.contains(':'),
         Type::Ip => text.contains(['.', ':']),
         _ => true,

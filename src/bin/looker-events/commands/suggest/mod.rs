@@ -48,22 +48,32 @@ struct Seen {
 impl Gaps {
     fn observe(&mut self, event: &Event) {
         let kind = event.kind();
-        let seen = self.events.entry(kind.map_or(event.name(), |kind| kind.name().into()).into_owned()).or_default();
+        let seen = self
+            .events
+            .entry(kind.map_or(event.name(), |kind| kind.name().into()).into_owned())
+            .or_default();
         seen.events += 1;
         let is_unknown = |name: &str| {
-            let is_common = catalogue::common().iter().any(|common| common.looker_field() == Some(name));
+            let is_common =
+                catalogue::common().iter().any(|common| common.looker_field() == Some(name));
             !name.is_empty()
                 && !is_common
-                && kind.is_none_or(|kind| kind.attribute(name).or(kind.attribute_template(name)).is_none())
+                && kind.is_none_or(|kind| {
+                    kind.attribute(name).or(kind.attribute_template(name)).is_none()
+                })
         };
         let mut counted = HashSet::new();
         for entry in event.extra.iter().filter(|entry| is_unknown(&entry.name)) {
             let evidence = seen.attributes.entry(entry.name.clone()).or_default();
             evidence.observe(&entry.value);
-            evidence.events += u64::from(!means_no_value(&entry.value) && counted.insert(&entry.name));
+            evidence.events +=
+                u64::from(!means_no_value(&entry.value) && counted.insert(&entry.name));
         }
-        for finding in event.validate().iter().filter(|finding| finding.code() == Code::UnknownValue) {
-            let attribute = kind.zip(finding.attribute()).and_then(|(kind, name)| kind.attribute(name));
+        for finding in
+            event.validate().iter().filter(|finding| finding.code() == Code::UnknownValue)
+        {
+            let attribute =
+                kind.zip(finding.attribute()).and_then(|(kind, name)| kind.attribute(name));
             if let Some(Type::Enum(named)) = attribute.map(|attribute| attribute.ty().item()) {
                 self.enums.insert(named.name());
             }
@@ -75,28 +85,37 @@ impl Gaps {
         for (name, theirs) in other.events {
             let ours = self.events.entry(name).or_default();
             ours.events += theirs.events;
-            theirs
-                .attributes
-                .into_iter()
-                .for_each(|(name, evidence)| ours.attributes.entry(name).or_default().merge(evidence));
+            theirs.attributes.into_iter().for_each(|(name, evidence)| {
+                ours.attributes.entry(name).or_default().merge(evidence)
+            });
         }
     }
 
     fn yaml(&self) -> String {
         let mut structs = RustNames::new(
             naming::type_name,
-            EventKind::ALL.iter().map(|kind| kind.rust_name()).chain(naming::RESERVED_FOR_EVENTS.iter().copied()),
+            EventKind::ALL
+                .iter()
+                .map(|kind| kind.rust_name())
+                .chain(naming::RESERVED_FOR_EVENTS.iter().copied()),
         );
-        let events: String =
-            self.events.iter().filter_map(|(name, seen)| event_yaml(name, seen, &mut structs)).collect();
+        let events: String = self
+            .events
+            .iter()
+            .filter_map(|(name, seen)| event_yaml(name, seen, &mut structs))
+            .collect();
         let mut yaml = match (events.is_empty(), self.enums.is_empty()) {
             (true, true) => "# The catalogue has every event and attribute in these files.\n",
-            _ => "# For LOOKER_EVENTS_EXTRA. Types and sensitivity are guessed from the values: review them.\n",
+            _ => {
+                "# For LOOKER_EVENTS_EXTRA. Types and sensitivity are guessed from the values: \
+                review them.\n"
+            }
         }
         .to_owned();
         for name in &self.enums {
             yaml += &format!(
-                "# {name} has more values, which `check` names. Add them as `types: {{{name}: {{values: [...]}}}}`.\n"
+                "# {name} has more values, which `check` names. Add them as `types: {{{name}: \
+                 {{values: [...]}}}}`.\n"
             );
         }
         if self.events.keys().any(|name| name.parse::<EventKind>().is_err()) {
@@ -113,7 +132,9 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
     }
     let mut yaml = format!("{}\n", key("  ", name));
     if kind.is_none() {
-        yaml += &format!("    topic: {TOPIC}\n    trigger: Seen in an export, and not described yet.\n");
+        yaml += &format!(
+            "    topic: {TOPIC}\n    trigger: Seen in an export, and not described yet.\n"
+        );
         yaml.extend(structs.replacement(name).map(|rust| format!("    rust: {rust}\n")));
         yaml.extend(name.contains("#{").then_some("    template: false\n"));
     }
@@ -121,8 +142,10 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
     let parts: Vec<String> =
         kind.into_iter().flat_map(|kind| template::split(kind).1).map(naming::field_name).collect();
     let own = kind.map_or(&[][..], EventKind::attributes).iter().map(Attribute::rust_name);
-    let mut fields =
-        RustNames::new(naming::field_name, parts.iter().map(String::as_str).chain(own.map(|name| -> &str { name })));
+    let mut fields = RustNames::new(
+        naming::field_name,
+        parts.iter().map(String::as_str).chain(own.map(|name| -> &str { name })),
+    );
     yaml.extend((!seen.attributes.is_empty()).then_some("    attributes:\n"));
     for (name, evidence) in &seen.attributes {
         let keys = [
@@ -132,7 +155,11 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
             name.contains("#{").then(|| "template: false".to_owned()),
             fields.replacement(name).map(|rust| format!("rust: {rust}")),
         ];
-        yaml += &format!("{} {{{}}}\n", key("      ", name), keys.into_iter().flatten().collect::<Vec<_>>().join(", "));
+        yaml += &format!(
+            "{} {{{}}}\n",
+            key("      ", name),
+            keys.into_iter().flatten().collect::<Vec<_>>().join(", ")
+        );
     }
     Some(yaml)
 }
@@ -141,7 +168,8 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
 struct RustNames {
     derive: fn(&str) -> String,
     taken: HashSet<String>,
-    /// The last number that each stem was given, so that many names that collide are no slower than a few.
+    /// The last number that each stem was given, so that many names that collide are no slower than
+    /// a few.
     numbers: HashMap<String, u64>,
 }
 
@@ -150,7 +178,8 @@ impl RustNames {
         Self { derive, taken: taken.map(str::to_owned).collect(), numbers: HashMap::new() }
     }
 
-    /// Claims a Rust name for `name`, and returns it if it is not the one that the build would derive.
+    /// Claims a Rust name for `name`, and returns it if it is not the one that the build would
+    /// derive.
     fn replacement(&mut self, name: &str) -> Option<String> {
         let derived = (self.derive)(name);
         let stem: String = derived.chars().take(60).collect();
@@ -170,9 +199,12 @@ impl RustNames {
 
 /// Any text as a YAML key, with its colon.
 fn key(indent: &str, name: &str) -> String {
-    const OTHER_THAN_TEXT: [&str; 9] = ["true", "false", "null", "yes", "no", "on", "off", "y", "n"];
+    const OTHER_THAN_TEXT: [&str; 9] =
+        ["true", "false", "null", "yes", "no", "on", "off", "y", "n"];
     let is_plain = name.starts_with(|first: char| first.is_ascii_lowercase())
-        && name.chars().all(|it| it.is_ascii_lowercase() || it.is_ascii_digit() || it == '_' || it == '.')
+        && name
+            .chars()
+            .all(|it| it.is_ascii_lowercase() || it.is_ascii_digit() || it == '_' || it == '.')
         && !OTHER_THAN_TEXT.contains(&name);
     let escape = |character: char| match character {
         '"' | '\\' => format!("\\{character}"),
@@ -180,7 +212,15 @@ fn key(indent: &str, name: &str) -> String {
         _ if character.is_alphanumeric() => character.to_string(),
         _ => format!("\\U{:08x}", u32::from(character)),
     };
-    let name = if is_plain { name.to_owned() } else { format!("\"{}\"", name.chars().map(escape).collect::<String>()) };
+    let name = if is_plain {
+        name.to_owned()
+    } else {
+        format!("\"{}\"", name.chars().map(escape).collect::<String>())
+    };
     // YAML limits the length of a key that is not marked with `?`.
-    if name.len() < 1000 { format!("{indent}{name}:") } else { format!("{indent}? {name}\n{indent}:") }
+    if name.len() < 1000 {
+        format!("{indent}{name}:")
+    } else {
+        format!("{indent}? {name}\n{indent}:")
+    }
 }
