@@ -14,6 +14,7 @@ mod event;
 pub mod export;
 #[path = "../codegen/invisible.rs"]
 mod invisible;
+mod macros;
 #[cfg(feature = "pull")]
 pub mod pull;
 pub mod query;

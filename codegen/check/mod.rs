@@ -5,6 +5,7 @@ mod attributes;
 mod common;
 mod events;
 mod examples;
+mod lookup;
 mod names;
 mod prose;
 mod references;

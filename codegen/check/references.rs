@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::lookup;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, NamedType, Reference, Scalar, TypeKind};
 use crate::codegen::spec::{self, Text};
@@ -42,17 +43,7 @@ pub fn check(
 
 /// The position of an attribute that holds one piece of text.
 fn textual(name: &Text, attributes: &[Attribute], mistakes: &mut Mistakes) -> Option<usize> {
-    let Some(position) = attributes.iter().position(|attribute| attribute.name == name.value)
-    else {
-        let known = attributes.iter().map(|attribute| attribute.name.as_str());
-        mistakes.add_unknown(
-            name.span,
-            ("attribute", &name.value),
-            known,
-            "name an attribute of this event",
-        );
-        return None;
-    };
+    let position = lookup::position(name, attributes, mistakes)?;
     let ty = &attributes[position].ty;
     if ty.is_list || ty.item.is_number_id() || !matches!(ty.item, Scalar::Text | Scalar::Named(_)) {
         mistakes.add(

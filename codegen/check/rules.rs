@@ -1,5 +1,6 @@
 //! Resolves `at_least`, `among` and `not_before` to other attributes of a fitting type.
 
+use super::lookup;
 use super::stand_in::is_resolved;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, Rule, Scalar, Type};
@@ -30,17 +31,7 @@ const NOT_BEFORE: Demand = Demand {
 pub fn check(specs: &[spec::Attribute], attributes: &mut [Attribute], mistakes: &mut Mistakes) {
     for (own, spec) in specs.iter().enumerate() {
         let mut resolve = |demand: &Demand, name: &Text| {
-            let Some(other) = attributes.iter().position(|attribute| attribute.name == name.value)
-            else {
-                let known = attributes.iter().map(|attribute| attribute.name.as_str());
-                mistakes.add_unknown(
-                    name.span,
-                    ("attribute", &name.value),
-                    known,
-                    "name an attribute of this event",
-                );
-                return None;
-            };
+            let other = lookup::position(name, attributes, mistakes)?;
             let (own_type, other_type) = (&attributes[own].ty, &attributes[other].ty);
             if own == other {
                 mistakes.add(

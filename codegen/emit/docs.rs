@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use proc_macro2::TokenStream;
 
 use super::example;
+use super::keywords::ident;
 use super::markdown::{code, doc, prose, table};
 use crate::codegen::model::{
     Attribute, Catalogue, Event, NamedType, Reference, Scalar, Sensitivity, Topic, Type, TypeKind,
@@ -175,7 +176,7 @@ pub fn field(attribute: &Attribute) -> TokenStream {
     if attribute.name != attribute.rust {
         paragraphs.push(format!("Looker name: {}.", code(&attribute.name)));
     }
-    if super::ident(&attribute.rust) != attribute.rust {
+    if ident(&attribute.rust) != attribute.rust {
         paragraphs.push(format!("In code, write `r#{}`.", attribute.rust));
     }
     paragraphs

@@ -3,8 +3,9 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
+use super::docs;
+use super::keywords::ident;
 use super::markdown::{doc, prose};
-use super::{docs, ident};
 use crate::codegen::model::Catalogue;
 
 pub fn enums(catalogue: &Catalogue) -> TokenStream {

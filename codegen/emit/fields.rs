@@ -4,7 +4,8 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{docs, ident, markdown};
+use super::keywords::ident;
+use super::{docs, markdown};
 use crate::codegen::model::{Attribute, Name, Scalar, Type};
 
 pub struct Field {

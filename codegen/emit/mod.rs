@@ -7,12 +7,12 @@ mod docs;
 mod enums;
 pub mod example;
 mod fields;
+mod keywords;
 mod markdown;
 mod structs;
 mod tables;
 mod types;
 
-use proc_macro2::{Ident, Span};
 use quote::quote;
 
 use super::model::Catalogue;
@@ -47,16 +47,4 @@ pub fn emit(catalogue: &Catalogue) -> String {
     // Should the tokens ever not parse, rustc gives the better message.
     syn::parse2(tokens.clone())
         .map_or_else(|_| tokens.to_string(), |file| prettyplease::unparse(&file))
-}
-
-fn ident(name: &str) -> Ident {
-    const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false \
-        final fn for gen if impl in let loop macro match mod move mut override priv pub ref return static struct \
-        trait true try type typeof unsafe unsized use virtual where while yield";
-    let is_keyword = name.len() <= 8 && KEYWORDS.split(' ').any(|keyword| keyword == name);
-    if is_keyword {
-        Ident::new_raw(name, Span::call_site())
-    } else {
-        Ident::new(name, Span::call_site())
-    }
 }

@@ -4,7 +4,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::fields::{self, Field};
-use super::{docs, ident, markdown};
+use super::keywords::ident;
+use super::{docs, markdown};
 use crate::codegen::model::{Attribute, Catalogue, Event};
 
 pub fn event_type(event: &Event, catalogue: &Catalogue) -> TokenStream {
@@ -32,7 +33,7 @@ pub fn event_type(event: &Event, catalogue: &Catalogue) -> TokenStream {
         }
         #setters
         #slots
-        crate::value::macros::event_type!(#name);
+        crate::macros::event_type!(#name);
     }
 }
 

@@ -4,7 +4,8 @@
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
-use super::{example, ident};
+use super::example;
+use super::keywords::ident;
 use crate::codegen::model::{
     Attribute, Catalogue, Event, NamedType, Reference, Rule, Scalar, Sensitivity, Type, TypeKind,
 };

@@ -3,7 +3,8 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{docs, ident, markdown};
+use super::keywords::ident;
+use super::{docs, markdown};
 use crate::codegen::model::{Catalogue, NamedType, TypeKind};
 
 pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
@@ -14,13 +15,13 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
             #doc
             #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
             pub struct #name(u64);
-            crate::value::macros::number_id!(#name, #spelled);
+            crate::macros::number_id!(#name, #spelled);
         },
         TypeKind::TextId => quote! {
             #doc
             #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
             pub struct #name(::std::string::String);
-            crate::value::macros::text_id!(#name, #spelled);
+            crate::macros::text_id!(#name, #spelled);
         },
         TypeKind::Enum { values, .. } => {
             let spellings: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
@@ -55,7 +56,7 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
                         }
                     }
                 }
-                crate::value::macros::enumeration!(#name, #spelled);
+                crate::macros::enumeration!(#name, #spelled);
             }
         }
     }

@@ -2,7 +2,6 @@
 
 mod dynamic;
 mod length;
-pub(crate) mod macros;
 mod parse;
 pub(crate) mod slot;
 mod subject;

@@ -38,11 +38,7 @@ pub fn run(args: &Log) -> Result<Verdict, Failure> {
         if !filter.keeps(&record) {
             return;
         }
-        let mut event = record.into_event();
-        if args.redact {
-            event.redact();
-        }
-        let line = Line::new(&event, &zone);
+        let line = reading::with_event(record, args.redact, |event| Line::new(event, &zone));
         if is_terminal { page.lines.push(line) } else { line.push_plain(&mut page.text) }
     };
     let mut screen = Screen::new();

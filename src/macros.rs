@@ -97,8 +97,8 @@ macro_rules! number_id {
             }
         }
 
-        crate::value::macros::subject!($name, $spelled);
-        crate::value::macros::serde_as!($name, u64);
+        crate::macros::subject!($name, $spelled);
+        crate::macros::serde_as!($name, u64);
     };
 }
 
@@ -146,8 +146,8 @@ macro_rules! text_id {
             }
         }
 
-        crate::value::macros::subject!($name, $spelled);
-        crate::value::macros::textual!($name, Self);
+        crate::macros::subject!($name, $spelled);
+        crate::macros::textual!($name, Self);
     };
 }
 
@@ -169,10 +169,8 @@ macro_rules! enumeration {
             }
         }
 
-        crate::value::macros::subject!($name, $spelled);
-        crate::value::macros::textual!($name, |text: ::std::string::String| Self::from(
-            text.as_str()
-        ));
+        crate::macros::subject!($name, $spelled);
+        crate::macros::textual!($name, |text: ::std::string::String| Self::from(text.as_str()));
     };
 }
 
@@ -231,7 +229,7 @@ macro_rules! textual {
             }
         }
 
-        crate::value::macros::serde_as!($name, ::std::string::String);
+        crate::macros::serde_as!($name, ::std::string::String);
     };
 }
 
