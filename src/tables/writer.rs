@@ -12,9 +12,9 @@ use super::rows::{Rows, Share};
 use crate::Event;
 
 /// A table's rows are written once there are this many. Engines read such groups in parallel.
-const GROUP_ROWS: u64 = 100_000;
+const GROUP_ROWS: u64 = 50_000;
 /// When all tables together hold more than this, the largest is written sooner.
-const MOST_WAITING_BYTES: usize = 48 << 20;
+const MOST_WAITING_BYTES: usize = 32 << 20;
 /// Each holds a group of rows, so more would cost more memory than they save time.
 const MOST_HELPERS: usize = 3;
 const EVENTS_PER_BATCH: u64 = 256;
@@ -114,8 +114,10 @@ impl Writer {
             let waiting =
                 self.waiting.entry(table).or_insert_with(|| Share::new(self.format, table));
             waiting.rows += share.rows;
-            self.waiting_bytes += share.buffer.bytes();
-            waiting.buffer.append(share.buffer)?;
+            self.waiting_bytes -= waiting.buffer.bytes();
+            let appended = waiting.buffer.append(share.buffer);
+            self.waiting_bytes += waiting.buffer.bytes();
+            appended?;
             if waiting.rows >= GROUP_ROWS {
                 self.flush(table)?;
             }

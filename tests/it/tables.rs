@@ -156,7 +156,7 @@ fn parquet_keeps_the_order_over_row_groups_and_threads() {
 
     let folder = tempfile::tempdir().unwrap();
     let mut writer = Writer::create(folder.path(), Format::Parquet).unwrap().threads(2);
-    let mut ids = 0..110_000;
+    let mut ids = 0..60_000;
     for size in [1, 700, 3, 2000].into_iter().cycle().take(200) {
         let mut rows = Rows::new(Format::Parquet);
         for event in ids
@@ -176,10 +176,7 @@ fn parquet_keeps_the_order_over_row_groups_and_threads() {
     let groups = file.metadata().row_groups();
     assert!(groups.len() == 2 && groups.iter().all(|group| group.column(0).statistics().is_some()));
     assert!(
-        file.get_row_iter(None)
-            .unwrap()
-            .map(|row| row.unwrap().get_long(0).unwrap())
-            .eq(0..110_000)
+        file.get_row_iter(None).unwrap().map(|row| row.unwrap().get_long(0).unwrap()).eq(0..60_000)
     );
 }
 

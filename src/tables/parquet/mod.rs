@@ -2,6 +2,7 @@
 
 mod columns;
 mod file;
+mod leaf;
 mod schema;
 
 pub use columns::Columns;

@@ -1,0 +1,182 @@
+//! One stored column: its values, and the levels that say which row each belongs to.
+
+use std::io::Write;
+use std::iter::repeat_n;
+
+use bytes::Bytes;
+use parquet::column::writer::ColumnWriter;
+use parquet::data_type::ByteArray;
+use parquet::errors::{ParquetError, Result};
+
+use crate::Value;
+
+/// A column never gets more room than this in advance. Beyond it, it only doubles.
+const MOST_SPARE: usize = 256 << 10;
+
+/// Parquet's levels: how far down the column's path there is something, and whether the row goes on.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Level {
+    #[default]
+    Null,
+    /// A single value, or a list that is empty.
+    Present,
+    FirstItem,
+    NextItem,
+}
+
+impl Level {
+    fn definition(self) -> i16 {
+        match self {
+            Self::Null => 0,
+            Self::Present => 1,
+            Self::FirstItem | Self::NextItem => 2,
+        }
+    }
+
+    fn repetition(self) -> i16 {
+        (self == Self::NextItem).into()
+    }
+}
+
+/// Its values are all of one type, so only one kind of them is ever filled.
+#[derive(Clone, Default)]
+pub struct Leaf {
+    is_list: bool,
+    expected_rows: usize,
+    /// Each level with how often it comes in a row. Most columns have a single such run.
+    earlier_levels: Vec<(Level, usize)>,
+    last_level: (Level, usize),
+    flags: Vec<bool>,
+    integers: Vec<i64>,
+    doubles: Vec<f64>,
+    /// All texts, one after the other.
+    text: Vec<u8>,
+    text_lengths: Vec<usize>,
+}
+
+impl Leaf {
+    pub fn new(is_list: bool, expected_rows: usize) -> Self {
+        Self { is_list, expected_rows, ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub fn level(&mut self, level: Level) {
+        if self.last_level.0 != level {
+            self.earlier_levels.push(std::mem::replace(&mut self.last_level, (level, 0)));
+        }
+        self.last_level.1 += 1;
+    }
+
+    #[inline(always)]
+    pub fn list<T>(&mut self, mut items: impl Iterator<Item = T>, add: impl Fn(&mut Self, T)) {
+        let Some(first) = items.next() else { return self.level(Level::Present) };
+        self.level(Level::FirstItem);
+        add(self, first);
+        for item in items {
+            self.level(Level::NextItem);
+            add(self, item);
+        }
+    }
+
+    pub fn items(&mut self, items: &[Value<'_>]) {
+        self.list(items.iter(), Self::value);
+    }
+
+    #[inline(always)]
+    pub fn value(&mut self, value: &Value<'_>) {
+        let rows = self.expected_rows;
+        match value {
+            Value::Bool(flag) => push(&mut self.flags, *flag, rows),
+            Value::Integer(number) => push(&mut self.integers, *number, rows),
+            Value::Unsigned(number) => push(&mut self.integers, number.cast_signed(), rows),
+            Value::Number(number) => push(&mut self.doubles, *number, rows),
+            // Rounded down before 1970 too, as cutting off the last digits does.
+            Value::Timestamp(moment) => {
+                let microseconds = i64::from(moment.subsec_nanosecond().div_euclid(1000));
+                push(&mut self.integers, moment.as_second() * 1_000_000 + microseconds, rows);
+            }
+            Value::Text(text) => self.text(text.as_bytes()),
+            Value::Ip(_) | Value::List(_) => self.spelled(value),
+        }
+    }
+
+    #[inline(always)]
+    pub fn text(&mut self, text: &[u8]) {
+        make_room(&mut self.text, text.len(), self.expected_rows);
+        self.text.extend_from_slice(text);
+        push(&mut self.text_lengths, text.len(), self.expected_rows);
+    }
+
+    fn spelled(&mut self, value: &Value<'_>) {
+        let start = self.text.len();
+        // A vector takes whatever is written to it.
+        let _ = write!(self.text, "{value}");
+        push(&mut self.text_lengths, self.text.len() - start, self.expected_rows);
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        self.earlier_levels.push(std::mem::replace(&mut self.last_level, other.last_level));
+        self.earlier_levels.extend_from_slice(&other.earlier_levels);
+        self.flags.extend_from_slice(&other.flags);
+        self.integers.extend_from_slice(&other.integers);
+        self.doubles.extend_from_slice(&other.doubles);
+        self.text.extend_from_slice(&other.text);
+        self.text_lengths.extend_from_slice(&other.text_lengths);
+    }
+
+    pub fn bytes(&self) -> usize {
+        let numbers =
+            size_of_val(&*self.flags) + size_of_val(&*self.integers) + size_of_val(&*self.doubles);
+        size_of_val(&*self.earlier_levels)
+            + numbers
+            + self.text.len()
+            + size_of_val(&*self.text_lengths)
+    }
+
+    fn levels(&self, number: fn(Level) -> i16) -> Vec<i16> {
+        let runs = || self.earlier_levels.iter().chain([&self.last_level]);
+        let mut levels = Vec::with_capacity(runs().map(|(_, count)| count).sum());
+        runs().for_each(|(level, count)| levels.extend(repeat_n(number(*level), *count)));
+        levels
+    }
+
+    pub fn write(self, writer: &mut ColumnWriter<'_>) -> Result<()> {
+        let definitions = self.levels(Level::definition);
+        let repetitions = self.is_list.then(|| self.levels(Level::repetition));
+        let (definitions, repetitions) = (Some(&*definitions), repetitions.as_deref());
+        let written = match writer {
+            ColumnWriter::BoolColumnWriter(writer) => {
+                writer.write_batch(&self.flags, definitions, repetitions)
+            }
+            ColumnWriter::Int64ColumnWriter(writer) => {
+                writer.write_batch(&self.integers, definitions, repetitions)
+            }
+            ColumnWriter::DoubleColumnWriter(writer) => {
+                writer.write_batch(&self.doubles, definitions, repetitions)
+            }
+            ColumnWriter::ByteArrayColumnWriter(writer) => {
+                let mut rest = Bytes::from(self.text);
+                let texts: Vec<ByteArray> =
+                    self.text_lengths.iter().map(|length| rest.split_to(*length).into()).collect();
+                writer.write_batch(&texts, definitions, repetitions)
+            }
+            _ => Err(ParquetError::General("no table has a column of this type".to_owned())),
+        };
+        written.map(drop)
+    }
+}
+
+#[inline(always)]
+fn push<T>(values: &mut Vec<T>, value: T, expected_rows: usize) {
+    make_room(values, 1, expected_rows);
+    values.push(value);
+}
+
+/// Doubling from nothing, for every column of every batch, would take a tenth of all the time.
+#[inline(always)]
+fn make_room<T>(values: &mut Vec<T>, more: usize, expected_rows: usize) {
+    if values.capacity() - values.len() < more {
+        let spare = if values.is_empty() { more.saturating_mul(expected_rows) } else { 0 };
+        values.reserve(spare.min(MOST_SPARE).max(more));
+    }
+}
