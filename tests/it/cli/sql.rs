@@ -48,3 +48,12 @@ fn a_slip_is_refused_with_the_fix() {
         );
     }
 }
+
+#[test]
+fn what_the_views_would_not_read_gets_a_warning() {
+    let said = |archive| run(&["sql", "--dialect", "spark", archive, "--name", "login"], "").stderr;
+    assert!(
+        said("examples").contains("pass over") && said("nowhere").contains("there is no nowhere")
+    );
+    assert_eq!(said("tests/fixtures/archive-1") + &said("s3a://bucket/archive"), "");
+}

@@ -71,11 +71,19 @@ fn place(archive: &str, dialect: Dialect) -> Result<String, Failure> {
         );
     }
     let path = Path::new(archive);
+    if dialect != Dialect::BigQuery && !archive.contains(':') && !path.exists() {
+        terminal::say(format_args!("warning: there is no {archive} on this machine"));
+    }
     let absolute = std::path::absolute(path).ok().filter(|_| path.exists());
     let Some(absolute) = absolute.as_deref().and_then(Path::to_str) else {
         return Ok(archive.to_owned());
     };
     if path.is_dir() {
+        if let Some(other) = other_file(path) {
+            terminal::say(format_args!(
+                "warning: views read only *.jsonl.gz, and pass over files such as {other}"
+            ));
+        }
         return Ok(format!("{}/", absolute.trim_end_matches('/')));
     }
     if Views::is_file(absolute) {
@@ -83,4 +91,11 @@ fn place(archive: &str, dialect: Dialect) -> Result<String, Failure> {
     }
     let fix = "write that with `looker-events convert FILE -o events.jsonl.gz`";
     Err(Failure::Message(format!("{archive}: views read only stored JSON; {fix}")))
+}
+
+/// A file in `folder` that the other commands would read, and the views would not.
+fn other_file(folder: &Path) -> Option<String> {
+    let files = folder.read_dir().ok()?.flatten().filter(|entry| entry.path().is_file());
+    let names = files.map(|file| file.file_name().to_string_lossy().into_owned());
+    names.filter(|name| !name.starts_with('.') && !name.ends_with(".jsonl.gz")).min()
 }
