@@ -1,8 +1,8 @@
 #![doc = include_str!("lib.md")]
 #![cfg_attr(feature = "export", doc = "[`export`]: crate::export")]
 #![cfg_attr(not(feature = "export"), doc = "[`export`]: #features")]
-#![cfg_attr(feature = "export", doc = "[`tables`]: crate::tables")]
-#![cfg_attr(not(feature = "export"), doc = "[`tables`]: #features")]
+#![cfg_attr(feature = "tables", doc = "[`tables`]: crate::tables")]
+#![cfg_attr(not(feature = "tables"), doc = "[`tables`]: #features")]
 #![cfg_attr(feature = "pull", doc = "[`pull`]: crate::pull")]
 #![cfg_attr(not(feature = "pull"), doc = "[`pull`]: #features")]
 #![cfg_attr(docsrs, feature(doc_cfg))]
@@ -23,7 +23,7 @@ mod says;
 #[path = "../codegen/spelling.rs"]
 mod spelling;
 mod stored;
-#[cfg(feature = "export")]
+#[cfg(feature = "tables")]
 pub mod tables;
 mod text;
 mod validate;

@@ -57,7 +57,10 @@ pub use base::{Error, ErrorKind, Notice, NoticeKind};
 pub use batch::{Batch, Record};
 pub use events::{Events, Findings};
 pub use reader::Reader;
-pub(crate) use write::{Draft, push_attributes};
+#[cfg(any(feature = "pull", feature = "tables"))]
+pub(crate) use write::Draft;
+#[cfg(feature = "tables")]
+pub(crate) use write::push_attributes;
 pub use write::{Format, OutputFile, Writer, csv_cell};
 
 /// The events of one export, in ascending ID. Times without a zone are taken as UTC.

@@ -1,5 +1,4 @@
-//! Events as typed tables, for warehouses and data frames. Needs the `export` feature, which is on
-//! by default.
+//! Events as typed tables, for warehouses and data frames. Needs the `tables` feature.
 //!
 //! Each type of event has a [`Table`], and the table `events` has them all. A [`Writer`] fills a
 //! folder with tables, as CSV or, with the `parquet` feature, as Parquet. [`Views`] defines the

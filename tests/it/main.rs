@@ -32,7 +32,7 @@ mod export;
 #[cfg(feature = "pull")]
 mod pull;
 
-#[cfg(feature = "export")]
+#[cfg(feature = "tables")]
 mod tables;
 
 #[cfg(feature = "cli")]

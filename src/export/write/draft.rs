@@ -54,6 +54,7 @@ impl Draft {
         }
     }
 
+    #[cfg(feature = "tables")]
     pub fn reopen(&self) -> io::Result<File> {
         File::options().append(true).open(&self.0)
     }

@@ -9,8 +9,10 @@ mod target;
 use std::io::{self, Write};
 
 pub use csv::csv_cell;
+#[cfg(any(feature = "pull", feature = "tables"))]
 pub(crate) use draft::Draft;
 pub use file::OutputFile;
+#[cfg(feature = "tables")]
 pub(crate) use json::push_attributes;
 
 use crate::Event;

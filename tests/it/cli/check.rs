@@ -75,3 +75,9 @@ fn the_number_of_groups_is_bounded() {
             && report.ends_with("2500 warnings\n")
     );
 }
+
+#[test]
+fn an_unknown_event_points_to_suggest() {
+    let csv = format!("{}1,{},,\n", HEADER, crate::support::UNLISTED);
+    assert!(run(&["check", "-"], &csv).stderr.contains("looker-events suggest"));
+}

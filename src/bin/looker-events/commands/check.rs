@@ -56,6 +56,14 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
         }
         Ok(())
     });
+    if printed.is_ok()
+        && total
+            .groups
+            .keys()
+            .any(|(code, ..)| matches!(code, Code::UnknownEvent | Code::UnknownAttribute))
+    {
+        terminal::say("note: `looker-events suggest` drafts the YAML for what the catalogue lacks");
+    }
     match printed {
         Ok(()) | Err(Failure::ClosedPipe) => {
             Ok(Verdict::faulty_if(total.errors > 0 || (args.strict && total.warnings > 0)))
