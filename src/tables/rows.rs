@@ -8,6 +8,8 @@ use super::format::{Buffer, Format};
 use super::model::Table;
 use crate::Event;
 
+const FEW_EVENTS: usize = 8;
+
 /// Events laid out as rows, ready for [`Writer::append`](super::Writer::append).
 ///
 /// Laying them out is much of the work, and this lets any thread do it, as in
@@ -19,15 +21,12 @@ pub struct Rows {
 }
 
 /// One table's part of some rows.
+#[derive(Default)]
 pub(super) struct Share {
-    pub buffer: Buffer,
+    /// Its first events, as they are. For a rare type, a buffer would cost far more than these.
+    pub first: Vec<Event>,
+    pub rest: Option<Buffer>,
     pub rows: u64,
-}
-
-impl Share {
-    pub fn new(format: Format, table: Table) -> Self {
-        Self { buffer: Buffer::new(format, table), rows: 0 }
-    }
 }
 
 impl Rows {
@@ -45,8 +44,13 @@ impl Rows {
     pub fn push(&mut self, event: &Event) -> io::Result<()> {
         let prepared = Prepared::new(event);
         for table in std::iter::once(Table::EVENTS).chain(event.kind().map(Table::of)) {
-            let share = self.tables.entry(table).or_insert_with(|| Share::new(self.format, table));
-            share.buffer.push(&prepared, table, &mut self.scratch)?;
+            let share = self.tables.entry(table).or_default();
+            if table != Table::EVENTS && share.first.len() < FEW_EVENTS {
+                share.first.push(event.clone());
+            } else {
+                let rest = share.rest.get_or_insert_with(|| Buffer::new(self.format, table));
+                rest.push(&prepared, table, &mut self.scratch)?;
+            }
             share.rows += 1;
         }
         Ok(())

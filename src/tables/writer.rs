@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fmt, io, mem};
 
+use super::cells::Prepared;
 use super::files::Files;
 use super::folder::Folder;
-use super::format::Format;
+use super::format::{Buffer, Format};
 use super::model::Table;
 use super::rows::{Rows, Share};
 use crate::Event;
@@ -14,7 +15,7 @@ use crate::Event;
 /// A table's rows are written once there are this many. Engines read such groups in parallel.
 const GROUP_ROWS: u64 = 50_000;
 /// When all tables together hold more than this, the largest is written sooner.
-const MOST_WAITING_BYTES: usize = 32 << 20;
+const MOST_WAITING_BYTES: usize = 48 << 20;
 /// Each holds a group of rows, so more would cost more memory than they save time.
 const MOST_HELPERS: usize = 3;
 const EVENTS_PER_BATCH: u64 = 256;
@@ -28,7 +29,7 @@ const EVENTS_PER_BATCH: u64 = 256;
 pub struct Writer {
     format: Format,
     batch: Rows,
-    waiting: BTreeMap<Table, Share>,
+    waiting: BTreeMap<Table, Waiting>,
     row_counts: BTreeMap<Table, u64>,
     waiting_bytes: usize,
     /// Rows may be missing, so the tables must not replace any.
@@ -111,20 +112,20 @@ impl Writer {
                 self.files.begin(table, &self.folder)?;
             }
             *self.row_counts.entry(table).or_default() += share.rows;
-            let waiting =
-                self.waiting.entry(table).or_insert_with(|| Share::new(self.format, table));
-            waiting.rows += share.rows;
-            self.waiting_bytes -= waiting.buffer.bytes();
-            let appended = waiting.buffer.append(share.buffer);
-            self.waiting_bytes += waiting.buffer.bytes();
-            appended?;
+            let waiting = self.waiting.entry(table).or_insert_with(|| Waiting {
+                buffer: Buffer::new(self.format, table),
+                rows: 0,
+                bytes: 0,
+            });
+            let before = waiting.bytes;
+            waiting.add(table, share)?;
+            self.waiting_bytes = self.waiting_bytes - before + waiting.bytes;
             if waiting.rows >= GROUP_ROWS {
                 self.flush(table)?;
             }
         }
         while self.waiting_bytes > MOST_WAITING_BYTES
-            && let Some((largest, _)) =
-                self.waiting.iter().max_by_key(|(_, share)| share.buffer.bytes())
+            && let Some((largest, _)) = self.waiting.iter().max_by_key(|(_, waiting)| waiting.bytes)
         {
             self.flush(*largest)?;
         }
@@ -132,9 +133,9 @@ impl Writer {
     }
 
     fn flush(&mut self, table: Table) -> io::Result<()> {
-        let Some(share) = self.waiting.remove(&table) else { return Ok(()) };
-        self.waiting_bytes -= share.buffer.bytes();
-        self.files.write(table, share.buffer)
+        let Some(waiting) = self.waiting.remove(&table) else { return Ok(()) };
+        self.waiting_bytes -= waiting.bytes;
+        self.files.write(table, waiting.buffer)
     }
 
     /// Finishes every table, and only then puts them in the place of the old ones.
@@ -147,8 +148,8 @@ impl Writer {
             return Err(io::Error::other("an earlier write failed, so the tables are not whole"));
         }
         self.append(Rows::new(self.format))?;
-        for (table, share) in mem::take(&mut self.waiting) {
-            self.files.write(table, share.buffer)?;
+        for (table, waiting) in mem::take(&mut self.waiting) {
+            self.files.write(table, waiting.buffer)?;
         }
         let removed = self.folder.replace_with(self.files.finish()?)?;
         Ok(Written { tables: self.row_counts.into_iter().collect(), removed })
@@ -158,5 +159,23 @@ impl Writer {
 impl fmt::Debug for Writer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Writer").field("format", &self.format).finish_non_exhaustive()
+    }
+}
+
+/// The rows of a table that have not been written yet.
+struct Waiting {
+    buffer: Buffer,
+    rows: u64,
+    bytes: usize,
+}
+
+impl Waiting {
+    fn add(&mut self, table: Table, share: Share) -> io::Result<()> {
+        for event in &share.first {
+            self.buffer.push(&Prepared::new(event), table, &mut Vec::new())?;
+        }
+        share.rest.into_iter().try_for_each(|rest| self.buffer.append(rest))?;
+        (self.rows, self.bytes) = (self.rows + share.rows, self.buffer.bytes());
+        Ok(())
     }
 }

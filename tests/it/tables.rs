@@ -162,7 +162,7 @@ fn parquet_keeps_the_order_over_row_groups_and_threads() {
         for event in ids
             .by_ref()
             .take(size)
-            .map(|id| Event::new(id, looker_events::Payload::from_name(UNLISTED)))
+            .map(|id| Event::new(id, looker_events::Payload::from_name("login")))
         {
             if size == 3 { writer.write(&event) } else { rows.push(&event) }.unwrap();
         }
@@ -170,14 +170,20 @@ fn parquet_keeps_the_order_over_row_groups_and_threads() {
     }
     writer.commit().unwrap();
 
-    let file =
-        SerializedFileReader::new(fs::File::open(folder.path().join("events.parquet")).unwrap())
-            .unwrap();
-    let groups = file.metadata().row_groups();
-    assert!(groups.len() == 2 && groups.iter().all(|group| group.column(0).statistics().is_some()));
-    assert!(
-        file.get_row_iter(None).unwrap().map(|row| row.unwrap().get_long(0).unwrap()).eq(0..60_000)
-    );
+    for name in ["events.parquet", "login.parquet"] {
+        let file =
+            SerializedFileReader::new(fs::File::open(folder.path().join(name)).unwrap()).unwrap();
+        let groups = file.metadata().row_groups();
+        assert!(
+            groups.len() == 2 && groups.iter().all(|group| group.column(0).statistics().is_some())
+        );
+        assert!(
+            file.get_row_iter(None)
+                .unwrap()
+                .map(|row| row.unwrap().get_long(0).unwrap())
+                .eq(0..60_000)
+        );
+    }
 }
 
 proptest! {

@@ -61,10 +61,20 @@ impl Leaf {
 
     #[inline(always)]
     pub fn level(&mut self, level: Level) {
+        self.run(level, 1);
+    }
+
+    #[inline(always)]
+    fn run(&mut self, level: Level, count: usize) {
         if self.last_level.0 != level {
-            self.earlier_levels.push(std::mem::replace(&mut self.last_level, (level, 0)));
+            let ended = std::mem::replace(&mut self.last_level, (level, 0));
+            self.earlier_levels.extend((ended.1 > 0).then_some(ended));
         }
-        self.last_level.1 += 1;
+        self.last_level.1 += count;
+    }
+
+    fn runs(&self) -> impl Iterator<Item = (Level, usize)> {
+        self.earlier_levels.iter().copied().chain([self.last_level])
     }
 
     #[inline(always)]
@@ -115,8 +125,7 @@ impl Leaf {
     }
 
     pub fn append(&mut self, other: &Self) {
-        self.earlier_levels.push(std::mem::replace(&mut self.last_level, other.last_level));
-        self.earlier_levels.extend_from_slice(&other.earlier_levels);
+        other.runs().for_each(|(level, count)| self.run(level, count));
         self.flags.extend_from_slice(&other.flags);
         self.integers.extend_from_slice(&other.integers);
         self.doubles.extend_from_slice(&other.doubles);
@@ -134,9 +143,8 @@ impl Leaf {
     }
 
     fn levels(&self, number: fn(Level) -> i16) -> Vec<i16> {
-        let runs = || self.earlier_levels.iter().chain([&self.last_level]);
-        let mut levels = Vec::with_capacity(runs().map(|(_, count)| count).sum());
-        runs().for_each(|(level, count)| levels.extend(repeat_n(number(*level), *count)));
+        let mut levels = Vec::with_capacity(self.runs().map(|(_, count)| count).sum());
+        self.runs().for_each(|(level, count)| levels.extend(repeat_n(number(level), count)));
         levels
     }
 

@@ -77,6 +77,8 @@ pub fn properties(table: Table) -> WriterProperties {
     let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::Chunk)
+        // Without statistics for pages it is of no use, and it would be held until the end.
+        .set_offset_index_disabled(true)
         .set_key_value_metadata(Some(metadata.collect()));
     for column in table.columns().filter(|column| seldom_repeats(*column)) {
         properties =
