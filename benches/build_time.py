@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
-ROUNDS = 5
+ROUNDS = 3
 RUST_TYPES = {"bool": "bool", "integer": "i64", "count": "u64", "ip": "std::net::IpAddr"} | dict.fromkeys(
     ["number", "seconds", "milliseconds"], "f64"
 )

@@ -8,7 +8,7 @@ mod codegen;
 use codegen::Source;
 
 libfuzzer_sys::fuzz_target!(|yaml: &str| {
-    let shipped = Source::new("base.yaml", include_str!("../fixtures/spec/base.yaml"));
+    let shipped = Source::new("base.yaml", include_str!("../../tests/fixtures/spec/base.yaml"));
     if let Ok(catalogue) = codegen::compile(shipped, Some(Source::new("extra.yaml", yaml))) {
         syn::parse_file(&codegen::emit(&catalogue)).unwrap();
     }
