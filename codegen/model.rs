@@ -2,13 +2,13 @@
 //! example is valid.
 
 use std::fmt;
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub struct Catalogue {
     /// Starts with `id` and `name`.
     pub common: Vec<Attribute>,
-    pub types: Vec<Rc<NamedType>>,
-    pub topics: Vec<Rc<Topic>>,
+    pub types: Vec<Arc<NamedType>>,
+    pub topics: Vec<Arc<Topic>>,
     pub events: Vec<Event>,
 }
 
@@ -50,7 +50,7 @@ pub struct Event {
     pub name: String,
     pub rust: String,
     pub template: Option<Template>,
-    pub topic: Rc<Topic>,
+    pub topic: Arc<Topic>,
     pub trigger: String,
     pub note: Option<String>,
     pub known_from: Option<String>,
@@ -66,7 +66,7 @@ pub struct Event {
 /// in the event.
 pub struct Reference {
     pub attribute: usize,
-    pub to: Rc<NamedType>,
+    pub to: Arc<NamedType>,
     /// The attribute that must have one of these values, if it does not always hold.
     pub when: Option<(usize, Vec<String>)>,
 }
@@ -151,7 +151,7 @@ pub enum Scalar {
     Milliseconds,
     Timestamp,
     Ip,
-    Named(Rc<NamedType>),
+    Named(Arc<NamedType>),
 }
 
 impl Scalar {

@@ -2,21 +2,24 @@
 
 /// The candidate that `word` is most likely a slip for, if any is close enough.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    const MOST_EDITS: usize = 3;
+    nearest_of(word, &mut candidates.into_iter())
+}
+
+/// Not generic, so that it is compiled once.
+fn nearest_of<'a>(word: &str, candidates: &mut dyn Iterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_ascii_lowercase();
-    let allowed = (word.len() / 3).clamp(1, MOST_EDITS);
-    let distance = |candidate: &str| {
-        // `boolean` for `bool` and `int` for `integer` are many edits, yet plainly meant.
-        let shorter = word.len().min(candidate.len());
-        let abbreviates =
-            shorter >= 3 && (word.starts_with(candidate) || candidate.starts_with(&word));
-        edits(word.as_bytes(), candidate.as_bytes(), allowed)
-            .or((abbreviates && word.len().abs_diff(candidate.len()) <= 4)
-                .then_some(MOST_EDITS + 1))
-    };
-    let scored =
-        candidates.into_iter().filter_map(|candidate| Some((distance(candidate)?, candidate)));
+    let scored = candidates.filter_map(|candidate| Some((distance(&word, candidate)?, candidate)));
     scored.min_by_key(|(distance, _)| *distance).map(|(_, candidate)| candidate)
+}
+
+fn distance(word: &str, candidate: &str) -> Option<usize> {
+    const MOST_EDITS: usize = 3;
+    let allowed = (word.len() / 3).clamp(1, MOST_EDITS);
+    // `boolean` for `bool` and `int` for `integer` are many edits, yet plainly meant.
+    let abbreviates = word.len().min(candidate.len()) >= 3
+        && word.len().abs_diff(candidate.len()) <= 4
+        && (word.starts_with(candidate) || candidate.starts_with(word));
+    edits(word.as_bytes(), candidate.as_bytes(), allowed).or(abbreviates.then_some(MOST_EDITS + 1))
 }
 
 /// Insertions, deletions, replacements and swaps from `from` to `to`, ignoring case, unless more
@@ -33,9 +36,10 @@ fn edits(from: &[u8], to: &[u8], allowed: usize) -> Option<usize> {
     let left = allowed.checked_sub(1)?;
     let swapped =
         matches!((from, to), ([a, b, ..], [c, d, ..]) if [*a, *b].eq_ignore_ascii_case(&[*d, *c]));
-    let steps = [(1, 1), (1, 0), (0, 1)].into_iter().chain(swapped.then_some((2, 2)));
-    steps
-        .filter_map(|(skip_from, skip_to)| edits(&from[skip_from..], &to[skip_to..], left))
-        .min()
-        .map(|rest| rest + 1)
+    let steps: &[_] =
+        if swapped { &[(1, 1), (1, 0), (0, 1), (2, 2)] } else { &[(1, 1), (1, 0), (0, 1)] };
+    let rests = steps
+        .iter()
+        .filter_map(|&(skip_from, skip_to)| edits(&from[skip_from..], &to[skip_to..], left));
+    rests.min().map(|rest| rest + 1)
 }

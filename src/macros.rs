@@ -6,13 +6,6 @@ macro_rules! event_type {
             const KIND: crate::EventKind = crate::EventKind::$name;
         }
 
-        impl ::std::convert::From<$name> for crate::Payload {
-            #[inline]
-            fn from(fields: $name) -> Self {
-                Self::$name(::std::boxed::Box::new(fields))
-            }
-        }
-
         impl ::std::fmt::Debug for $name {
             #[inline]
             fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
@@ -43,23 +36,27 @@ macro_rules! number_id {
     ($name:ident, $spelled:literal) => {
         impl $name {
             /// Takes the number that Looker uses.
+            #[inline]
             pub const fn new(number: u64) -> Self {
                 Self(number)
             }
 
             /// The number that Looker uses.
+            #[inline]
             pub const fn get(self) -> u64 {
                 self.0
             }
         }
 
         impl ::std::convert::From<u64> for $name {
+            #[inline]
             fn from(number: u64) -> Self {
                 Self(number)
             }
         }
 
         impl ::std::convert::From<$name> for u64 {
+            #[inline]
             fn from(id: $name) -> Self {
                 id.0
             }
@@ -84,16 +81,14 @@ macro_rules! number_id {
         }
 
         impl crate::value::slot::Typed for $name {
+            const IS_NO_VALUE: fn(&str) -> bool = crate::text::is_missing;
+
             fn from_text(text: &str) -> ::std::option::Option<Self> {
                 ::std::option::Option::Some(Self(crate::text::number::unsigned(text)?))
             }
 
             fn to_value(&self) -> crate::Value<'_> {
                 crate::Value::Unsigned(self.0)
-            }
-
-            fn is_no_value(text: &str) -> bool {
-                crate::text::is_missing(text)
             }
         }
 
@@ -111,6 +106,7 @@ macro_rules! text_id {
             }
 
             /// The text that Looker uses.
+            #[inline]
             pub fn as_str(&self) -> &str {
                 &self.0
             }
@@ -124,6 +120,7 @@ macro_rules! text_id {
         }
 
         impl ::std::convert::From<$name> for ::std::string::String {
+            #[inline]
             fn from(id: $name) -> Self {
                 id.0
             }
@@ -176,6 +173,9 @@ macro_rules! enumeration {
 
 macro_rules! subject {
     ($name:ident, $spelled:literal) => {
+        // The derive would compile a function for each type.
+        impl ::std::cmp::Eq for $name {}
+
         impl crate::Subject for $name {
             const TYPE_NAME: &'static str = $spelled;
         }

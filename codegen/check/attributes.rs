@@ -2,7 +2,7 @@
 //! complete them.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::names::Namespace;
 use super::prose::{prose, required};
@@ -14,7 +14,7 @@ use crate::codegen::spec::{self, Text};
 /// Gives one attribute for each in `specs`, in their order.
 pub fn check(
     specs: &[spec::Attribute],
-    types: &[Rc<NamedType>],
+    types: &[Arc<NamedType>],
     fields: &mut Namespace,
     mistakes: &mut Mistakes,
 ) -> Vec<Attribute> {
@@ -30,7 +30,7 @@ pub fn check(
 
 fn attribute(
     spec: &spec::Attribute,
-    types: &[Rc<NamedType>],
+    types: &[Arc<NamedType>],
     fields: &mut Namespace,
     mistakes: &mut Mistakes,
 ) -> Attribute {

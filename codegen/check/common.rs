@@ -1,6 +1,6 @@
 //! Checks the `common` section against what the hand-written runtime relies on.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::names::Namespace;
 use super::{attributes, examples};
@@ -21,7 +21,7 @@ const NEEDED: [(&str, &str); 5] = [
     ("sudo_user_id", "UserId"),
 ];
 
-pub fn check(spec: &Spec, types: &[Rc<NamedType>], mistakes: &mut Mistakes) -> Vec<Attribute> {
+pub fn check(spec: &Spec, types: &[Arc<NamedType>], mistakes: &mut Mistakes) -> Vec<Attribute> {
     let mut fields = Namespace::fields(RESERVED).without_rust_key();
     let mut common = attributes::check(&spec.common, types, &mut fields, mistakes);
     examples::check(&spec.common, &mut common, mistakes);

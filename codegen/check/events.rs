@@ -1,6 +1,6 @@
 //! Checks one event, through the checks of its parts.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::names::Namespace;
 use super::prose::{prose, required};
@@ -11,8 +11,8 @@ use crate::codegen::spec;
 
 /// What an event may refer to.
 pub struct Scope<'a> {
-    pub types: &'a [Rc<NamedType>],
-    pub topics: &'a [Rc<Topic>],
+    pub types: &'a [Arc<NamedType>],
+    pub topics: &'a [Arc<Topic>],
     pub common: &'a [Attribute],
     pub retyped: bool,
 }
@@ -109,7 +109,7 @@ impl Scope<'_> {
         Some((template::fixed_text(&attribute.name)?, Attribute { optional: true, ..attribute }))
     }
 
-    fn topic(&self, event: &spec::Event, mistakes: &mut Mistakes) -> Option<Rc<Topic>> {
+    fn topic(&self, event: &spec::Event, mistakes: &mut Mistakes) -> Option<Arc<Topic>> {
         let fix = "add `topic:` with one of the names under `topics`";
         let name = required(&event.name, "topic", event.topic.as_ref(), fix, mistakes);
         let topic = self.topics.iter().find(|topic| topic.name == name);

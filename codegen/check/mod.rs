@@ -17,7 +17,7 @@ mod tables;
 mod template;
 mod types;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::mistake::Mistakes;
 use super::model::{Catalogue, Event, Topic};
@@ -47,7 +47,7 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     Catalogue { common, types, topics, events }
 }
 
-fn topics(topics: &[spec::Topic], mistakes: &mut Mistakes) -> Vec<Rc<Topic>> {
+fn topics(topics: &[spec::Topic], mistakes: &mut Mistakes) -> Vec<Arc<Topic>> {
     let mut names = Namespace::types(&["ALL"]).without_rust_key();
     let topic = |topic: &spec::Topic| Topic {
         name: topic.name.value.clone(),
@@ -60,5 +60,5 @@ fn topics(topics: &[spec::Topic], mistakes: &mut Mistakes) -> Vec<Rc<Topic>> {
             mistakes,
         ),
     };
-    topics.iter().map(topic).map(Rc::new).collect()
+    topics.iter().map(topic).map(Arc::new).collect()
 }

@@ -1,6 +1,6 @@
 //! Resolves `refers`, which says that an attribute holds an ID of another type too.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::lookup;
 use crate::codegen::mistake::Mistakes;
@@ -10,7 +10,7 @@ use crate::codegen::spec::{self, Text};
 pub fn check(
     written: &spec::Reference,
     attributes: &[Attribute],
-    types: &[Rc<NamedType>],
+    types: &[Arc<NamedType>],
     mistakes: &mut Mistakes,
 ) -> Option<Reference> {
     let (Some(attribute), Some(to), true) =

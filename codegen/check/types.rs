@@ -1,6 +1,6 @@
 //! Checks the `types` section, and resolves references to types.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::examples;
 use super::names::{Namespace, is_type_name};
@@ -14,9 +14,9 @@ use crate::codegen::spec::{self, Text};
 /// Hand-written items of the `types` module.
 const RESERVED: &[&str] = &["Seconds", "Milliseconds", "UnknownValue"];
 
-pub fn check(types: &[spec::Type], mistakes: &mut Mistakes) -> Vec<Rc<NamedType>> {
+pub fn check(types: &[spec::Type], mistakes: &mut Mistakes) -> Vec<Arc<NamedType>> {
     let mut names = Namespace::types(RESERVED).without_rust_key();
-    types.iter().map(|ty| Rc::new(named_type(ty, &mut names, mistakes))).collect()
+    types.iter().map(|ty| Arc::new(named_type(ty, &mut names, mistakes))).collect()
 }
 
 fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -> NamedType {
@@ -91,7 +91,7 @@ fn enum_values(values: &[spec::EnumValue], mistakes: &mut Mistakes) -> Vec<Name>
     checked
 }
 
-pub fn resolve(written: &Text, types: &[Rc<NamedType>], mistakes: &mut Mistakes) -> Option<Type> {
+pub fn resolve(written: &Text, types: &[Arc<NamedType>], mistakes: &mut Mistakes) -> Option<Type> {
     let inner = written.value.strip_prefix("list<").and_then(|rest| rest.strip_suffix('>'));
     let name = inner.unwrap_or(&written.value).trim();
     let known = || Scalar::BUILT_IN.into_iter().chain(types.iter().cloned().map(Scalar::Named));

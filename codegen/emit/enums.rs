@@ -15,13 +15,20 @@ pub fn enums(catalogue: &Catalogue) -> TokenStream {
         .iter()
         .map(|event| doc([format!("{}: {}", docs::link(event), prose(&event.trigger))]))
         .collect();
-    let payload = payload(&variants, &docs);
+    let payload = payload(catalogue, &variants, &docs);
     let kind = kind(catalogue, &variants, &docs);
     let topic = topic(catalogue);
     quote!(#payload #kind #topic)
 }
 
-fn payload(variants: &[Ident], docs: &[TokenStream]) -> TokenStream {
+fn payload(catalogue: &Catalogue, variants: &[Ident], docs: &[TokenStream]) -> TokenStream {
+    // Spelled out, since a call of `default` would have every struct's compiled.
+    let empty_fields = catalogue.events.iter().map(|event| {
+        let attributes = event.attributes.iter().map(|attribute| &attribute.rust);
+        let names = attributes.chain(event.parts().iter().map(|part| &part.rust));
+        let names = names.map(|name| ident(name));
+        quote!(#(#names: None),*)
+    });
     quote! {
         /// An event's type, with the attributes of that type.
         ///
@@ -46,10 +53,9 @@ fn payload(variants: &[Ident], docs: &[TokenStream]) -> TokenStream {
                     Self::Unknown(_) => None,
                 }
             }
-            #[expect(clippy::box_default, reason = "`Box::default` compiles three functions for each type")]
             pub(crate) fn empty(kind: EventKind) -> Self {
                 match kind {
-                    #(EventKind::#variants => Self::#variants(Box::new(Default::default())),)*
+                    #(EventKind::#variants => Self::#variants(Box::new(crate::events::#variants { #empty_fields })),)*
                 }
             }
             pub(crate) fn fields(&self) -> &dyn crate::value::slot::Fields {

@@ -36,7 +36,10 @@ fn plain(text: &str) -> String {
                 '.' | ')' => starts_a_list,
                 _ => false,
             };
-            escaped.extend(is_markup.then_some('\\').into_iter().chain([character]));
+            if is_markup {
+                escaped.push('\\');
+            }
+            escaped.push(character);
         }
         escaped
     };

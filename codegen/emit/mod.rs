@@ -13,23 +13,45 @@ mod structs;
 mod tables;
 mod types;
 
+use std::{panic, thread};
+
+use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::model::Catalogue;
 
 pub fn emit(catalogue: &Catalogue) -> String {
+    // A build script runs unoptimized and all else waits for it, so its two halves run together.
+    thread::scope(|scope| {
+        let rest = || lay_out(types_and_tables(catalogue));
+        let helper = thread::Builder::new().spawn_scoped(scope, rest);
+        let events = lay_out(events(catalogue));
+        match helper {
+            Ok(helper) => {
+                events + &helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
+            }
+            Err(_) => events + &rest(),
+        }
+    })
+}
+
+fn events(catalogue: &Catalogue) -> TokenStream {
     let index = docs::index(catalogue);
     let structs = catalogue.events.iter().map(|event| structs::event_type(event, catalogue));
-    let types = catalogue.types.iter().map(|ty| types::named_type(ty, catalogue));
-    let event = structs::event(&catalogue.common);
-    let enums = enums::enums(catalogue);
-    let tables = tables::tables(catalogue);
-    let tokens = quote! {
+    quote! {
         #index
         pub mod events {
             #(#structs)*
         }
+    }
+}
 
+fn types_and_tables(catalogue: &Catalogue) -> TokenStream {
+    let types = catalogue.types.iter().map(|ty| types::named_type(ty, catalogue));
+    let event = structs::event(&catalogue.common);
+    let enums = enums::enums(catalogue);
+    let tables = tables::tables(catalogue);
+    quote! {
         /// The types of attributes: IDs, enums and lengths of time.
         ///
         /// Each page lists the events that carry the type.
@@ -43,7 +65,10 @@ pub fn emit(catalogue: &Catalogue) -> String {
             #enums
             #tables
         }
-    };
+    }
+}
+
+fn lay_out(tokens: TokenStream) -> String {
     // Should the tokens ever not parse, rustc gives the better message.
     syn::parse2(tokens.clone())
         .map_or_else(|_| tokens.to_string(), |file| prettyplease::unparse(&file))

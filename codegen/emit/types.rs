@@ -13,13 +13,13 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
     match &ty.kind {
         TypeKind::NumberId => quote! {
             #doc
-            #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+            #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Ord, Hash)]
             pub struct #name(u64);
             crate::macros::number_id!(#name, #spelled);
         },
         TypeKind::TextId => quote! {
             #doc
-            #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+            #[derive(Clone, Debug, PartialEq, PartialOrd, Ord, Hash)]
             pub struct #name(::std::string::String);
             crate::macros::text_id!(#name, #spelled);
         },
@@ -31,7 +31,7 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
                 .map(|value| markdown::doc([format!("Spelled {}.", markdown::code(value))]));
             quote! {
                 #doc
-                #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+                #[derive(Clone, Debug, PartialEq, PartialOrd, Ord, Hash)]
                 #[non_exhaustive]
                 pub enum #name {
                     #(#docs #variants,)*

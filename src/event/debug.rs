@@ -24,7 +24,7 @@ pub(crate) fn event_type(
     for (position, (name, is_secret)) in attributes.chain(parts).enumerate() {
         match fields.slot(position) {
             Some(slot) if is_secret => shown.field(name, &slot.get().map(|_| REDACTED)),
-            Some(slot) => shown.field(name, &slot),
+            Some(slot) => shown.field(name, &slot.debug()),
             None => continue,
         };
     }
@@ -37,7 +37,7 @@ impl Debug for Event {
         shown.field("id", &self.id);
         for (position, attribute) in COMMON.iter().enumerate() {
             if let Some(slot) = self.slot(position) {
-                shown.field(attribute.rust_name, &slot);
+                shown.field(attribute.rust_name, &slot.debug());
             }
         }
         shown

@@ -36,6 +36,17 @@ impl UnknownEvent {
 
 impl Fields for UnknownEvent {}
 
+// One impl in place of hundreds, which the compiler would check against each other.
+impl<T: EventType> From<T> for Payload {
+    fn from(fields: T) -> Self {
+        let mut payload = Self::empty(T::KIND);
+        if let Some(empty) = payload.downcast_mut() {
+            *empty = fields;
+        }
+        payload
+    }
+}
+
 impl Payload {
     /// The payload of an event called `name`, with no attribute set.
     ///

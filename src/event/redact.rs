@@ -48,11 +48,14 @@ impl Event {
 
 /// The names of the secrets of all events, for text whose own event is unknown or out of reach.
 static SECRET_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    let secrets = EventKind::ALL
-        .iter()
-        .flat_map(|kind| kind.attributes())
-        .filter(|attribute| attribute.is_secret());
-    secrets.flat_map(|secret| secret.aliases.iter().copied().chain([secret.name])).collect()
+    let mut names = Vec::new();
+    for kind in EventKind::ALL {
+        for secret in kind.attributes().iter().filter(|attribute| attribute.is_secret()) {
+            names.extend_from_slice(secret.aliases);
+            names.push(secret.name);
+        }
+    }
+    names
 });
 
 /// The name of a secret that stands in `text` as a word of its own, in any letter case.
@@ -71,8 +74,15 @@ pub(crate) fn secret_named_in(text: &str) -> Option<&'static str> {
 /// Whether an entry of `extra` called `name` could be a secret, whichever event it is in.
 pub(crate) fn is_secret_name(name: &str) -> bool {
     static TEMPLATES: LazyLock<Vec<&[&str]>> = LazyLock::new(|| {
-        let templates = EventKind::ALL.iter().flat_map(|kind| kind.info().attribute_templates);
-        templates.filter(|(_, attribute)| attribute.is_secret()).map(|(fixed, _)| *fixed).collect()
+        let mut templates = Vec::new();
+        for kind in EventKind::ALL {
+            for (fixed, attribute) in kind.info().attribute_templates {
+                if attribute.is_secret() {
+                    templates.push(*fixed);
+                }
+            }
+        }
+        templates
     });
     secret_named_in(name).is_some()
         || TEMPLATES.iter().any(|fixed| template::gaps(fixed, name).is_some())

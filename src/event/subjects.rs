@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use crate::catalogue::{Attribute, ID, Reference, Type};
 use crate::generated::COMMON;
 use crate::text::{self, list};
-use crate::{Event, REDACTED, Subject, Value};
+use crate::{Event, EventKind, REDACTED, Subject, Value};
 
 /// One value of the type that was sought.
 pub(crate) enum Seen<'v> {
@@ -15,6 +15,15 @@ pub(crate) enum Seen<'v> {
 }
 
 impl Seen<'_> {
+    /// Shows `visit` what a field holds.
+    fn each_of(field: Option<Value<'_>>, visit: &mut Visit<'_>) -> ControlFlow<()> {
+        for item in field.as_ref().map_or(&[][..], Value::items) {
+            let is_mask = *item == Value::Text(REDACTED);
+            visit(if is_mask { Seen::Unreadable } else { Seen::Value(item) })?;
+        }
+        ControlFlow::Continue(())
+    }
+
     /// Shows `visit` what `text` holds, read as `ty`.
     pub fn each_in(text: &str, ty: Type, visit: &mut Visit<'_>) -> ControlFlow<()> {
         if ty.means_no_value(text) {
@@ -105,25 +114,19 @@ impl Event {
         is_sought: &dyn Fn(&Attribute) -> bool,
         visit: &mut Visit<'_>,
     ) -> ControlFlow<()> {
-        let own = self.kind().map_or(&[][..], |kind| kind.attributes());
-        let common = COMMON.iter().enumerate().filter(|(_, attribute)| is_sought(attribute));
-        let common = common.filter_map(|(position, _)| {
-            if position == ID {
-                Some(Value::Unsigned(self.id.get()))
-            } else {
-                self.common(position)
+        for (position, attribute) in COMMON.iter().enumerate() {
+            if is_sought(attribute) {
+                let id = Value::Unsigned(self.id.get());
+                Seen::each_of(
+                    if position == ID { Some(id) } else { self.common(position) },
+                    visit,
+                )?;
             }
-        });
-        let own = own.iter().enumerate().filter(|(_, attribute)| is_sought(attribute));
-        for value in
-            common.chain(own.filter_map(|(position, _)| self.payload.fields().value(position)))
-        {
-            for item in value.items() {
-                visit(if *item == Value::Text(REDACTED) {
-                    Seen::Unreadable
-                } else {
-                    Seen::Value(item)
-                })?;
+        }
+        let own = self.kind().map_or(&[][..], EventKind::attributes);
+        for (position, attribute) in own.iter().enumerate() {
+            if is_sought(attribute) {
+                Seen::each_of(self.payload.fields().value(position), visit)?;
             }
         }
         // A second value is as much part of the record as the first.

@@ -128,28 +128,37 @@ impl Filter {
     /// built on demand.
     pub fn verdict_by_name<'e>(&self, name: &str, event: impl FnOnce() -> &'e Event) -> Verdict {
         if !self.allows_name(name) {
-            return Verdict::LeftOut;
+            Verdict::LeftOut
+        } else if self.needs_event() {
+            self.judge_event(event())
+        } else {
+            Verdict::Kept
         }
-        let has_period = self.since.is_some() || self.until.is_some();
-        if !has_period
-            && self.users.is_empty()
-            && self.subjects.is_empty()
-            && self.attributes.is_empty()
-        {
-            return Verdict::Kept;
+    }
+
+    fn has_period(&self) -> bool {
+        self.since.is_some() || self.until.is_some()
+    }
+
+    fn needs_event(&self) -> bool {
+        self.has_period()
+            || !self.users.is_empty()
+            || !self.subjects.is_empty()
+            || !self.attributes.is_empty()
+    }
+
+    fn judge_event(&self, event: &Event) -> Verdict {
+        let mut verdict = if self.has_period() { self.judge_time(event) } else { Verdict::Kept };
+        if !self.users.is_empty() {
+            verdict = verdict.max(self.judge_users(event));
         }
-        let event = event();
-        let time = has_period.then(|| self.judge_time(event));
-        let users = (!self.users.is_empty()).then(|| self.judge_users(event));
-        let subjects = self.subjects.iter().map(|(types, text)| judge_subject(event, types, text));
-        let attributes =
-            self.attributes.iter().map(|(name, text)| self.judge_attribute(event, name, text));
-        time.into_iter()
-            .chain(users)
-            .chain(subjects)
-            .chain(attributes)
-            .max()
-            .unwrap_or(Verdict::Kept)
+        for (types, text) in &self.subjects {
+            verdict = verdict.max(judge_subject(event, types, text));
+        }
+        for (name, text) in &self.attributes {
+            verdict = verdict.max(self.judge_attribute(event, name, text));
+        }
+        verdict
     }
 
     fn allows_name(&self, name: &str) -> bool {
@@ -207,14 +216,15 @@ impl Filter {
 }
 
 fn judge_subject(event: &Event, types: &[Type], text: &str) -> Verdict {
-    let judge_type = |ty: &Type| {
+    let mut best = Verdict::LeftOut;
+    for ty in types {
         let wanted = ty.parse(text);
-        judge(
+        best = best.min(judge(
             |value| Some(value) == wanted.as_ref(),
             |visit| event.search(&|other| other.is(*ty), visit),
-        )
-    };
-    types.iter().map(judge_type).min().unwrap_or(Verdict::LeftOut)
+        ));
+    }
+    best
 }
 
 /// The verdict on the values that `search` shows.

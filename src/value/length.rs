@@ -62,16 +62,14 @@ macro_rules! length_of_time {
         }
 
         impl crate::value::slot::Typed for $name {
+            const IS_NO_VALUE: fn(&str) -> bool = text::is_missing;
+
             fn from_text(text: &str) -> Option<Self> {
                 text::number::float(text).filter(|length| *length >= 0.0).map(Self)
             }
 
             fn to_value(&self) -> Value<'_> {
                 Value::Number(self.0)
-            }
-
-            fn is_no_value(text: &str) -> bool {
-                text::is_missing(text)
             }
         }
     };

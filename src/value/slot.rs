@@ -36,8 +36,10 @@ impl dyn Fields {
 }
 
 /// One optional field.
-pub(crate) trait Slot: Debug {
+pub(crate) trait Slot {
     fn get(&self) -> Option<Value<'_>>;
+
+    fn debug(&self) -> Option<&dyn Debug>;
 
     /// Returns whether the field now accounts for `text`: it took it, had the same already, or
     /// `text` is no value. If not, the caller must keep the text elsewhere.
@@ -49,27 +51,37 @@ pub(crate) trait Slot: Debug {
 
 /// The Rust type of an attribute.
 pub(crate) trait Typed: Sized + PartialEq + Debug {
+    const IS_NO_VALUE: fn(&str) -> bool = text::is_null;
+
     fn from_text(text: &str) -> Option<Self>;
 
     fn to_value(&self) -> Value<'_>;
-
-    fn is_no_value(text: &str) -> bool {
-        text::is_null(text)
-    }
 }
 
+// This and `Vec<T>` use no adapters, since each would be compiled again for every type.
+#[expect(clippy::manual_map)]
 impl<T: Typed> Slot for Option<T> {
     fn get(&self) -> Option<Value<'_>> {
-        Some(self.as_ref()?.to_value())
+        match self {
+            Some(value) => Some(value.to_value()),
+            None => None,
+        }
+    }
+
+    fn debug(&self) -> Option<&dyn Debug> {
+        match self {
+            Some(value) => Some(value),
+            None => None,
+        }
     }
 
     fn offer(&mut self, text: &str) -> bool {
-        if T::is_no_value(text) {
+        if (T::IS_NO_VALUE)(text) {
             return true;
         }
         match (&*self, T::from_text(text)) {
             (_, None) => false,
-            (Some(first), Some(second)) => *first == second,
+            (Some(first), Some(second)) => first.to_value() == second.to_value(),
             (None, value) => {
                 *self = value;
                 true
@@ -83,6 +95,8 @@ impl<T: Typed> Slot for Option<T> {
 }
 
 impl Typed for String {
+    const IS_NO_VALUE: fn(&str) -> bool = str::is_empty;
+
     fn from_text(text: &str) -> Option<Self> {
         Some(text.to_owned())
     }
@@ -90,25 +104,19 @@ impl Typed for String {
     fn to_value(&self) -> Value<'_> {
         Value::Text(self)
     }
-
-    fn is_no_value(text: &str) -> bool {
-        text.is_empty()
-    }
 }
 
 macro_rules! typed {
     ($($ty:ty => $variant:ident, $parse:expr;)*) => {
         $(impl Typed for $ty {
+            const IS_NO_VALUE: fn(&str) -> bool = text::is_missing;
+
             fn from_text(text: &str) -> Option<Self> {
                 $parse(text)
             }
 
             fn to_value(&self) -> Value<'_> {
                 Value::$variant(*self)
-            }
-
-            fn is_no_value(text: &str) -> bool {
-                text::is_missing(text)
             }
         })*
     };
@@ -134,11 +142,20 @@ impl Typed for IpAddr {
 
 impl<T: Typed> Typed for Vec<T> {
     fn from_text(text: &str) -> Option<Self> {
-        list::items(text)?.iter().map(|item| T::from_text(item)).collect()
+        let items = list::items(text)?;
+        let mut values = Vec::with_capacity(items.len());
+        for item in &items {
+            values.push(T::from_text(item)?);
+        }
+        Some(values)
     }
 
     fn to_value(&self) -> Value<'_> {
-        Value::List(self.iter().map(T::to_value).collect())
+        let mut values = Vec::with_capacity(self.len());
+        for item in self {
+            values.push(item.to_value());
+        }
+        Value::List(values)
     }
 }
 

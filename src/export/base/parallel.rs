@@ -1,6 +1,5 @@
 //! The one way in which this crate uses threads.
 
-use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
@@ -16,7 +15,7 @@ pub fn in_order<T, U: Send, E: Send>(
 ) -> Result<(), E> {
     let items = Mutex::new(items.fuse().enumerate());
     let state = State {
-        finished: BTreeMap::new(),
+        finished: Vec::new(),
         next: 0,
         consume: Some(consume),
         outcome: Ok(()),
@@ -53,7 +52,8 @@ struct Line<U, C, E> {
 }
 
 struct State<U, C, E> {
-    finished: BTreeMap<usize, U>,
+    /// With their tickets. There are never more than a few for each thread.
+    finished: Vec<(usize, U)>,
     next: usize,
     /// `None` while a worker is running it.
     consume: Option<C>,
@@ -63,7 +63,9 @@ struct State<U, C, E> {
 
 impl<U, C, E> State<U, C, E> {
     fn take_due(&mut self) -> Option<U> {
-        self.finished.remove(&self.next).filter(|_| !self.stopped)
+        let due = self.finished.iter().position(|(ticket, _)| *ticket == self.next)?;
+        let (_, result) = self.finished.swap_remove(due);
+        (!self.stopped).then_some(result)
     }
 }
 
@@ -82,7 +84,7 @@ impl<U, C: FnMut(U) -> Result<(), E>, E> Line<U, C, E> {
     /// Adds a result, then consumes all that are due unless another worker is at it already.
     fn deliver(&self, ticket: usize, result: U) {
         let mut state = lock(&self.state);
-        state.finished.insert(ticket, result);
+        state.finished.push((ticket, result));
         let Some(mut consume) = state.consume.take() else { return };
         while let Some(due) = state.take_due() {
             drop(state);

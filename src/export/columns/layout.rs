@@ -35,9 +35,14 @@ impl Layout {
     pub fn new(cells: &[impl AsRef<str>], renames: &Renames) -> Result<Self, Refusal> {
         let headers: Vec<&str> =
             cells.iter().map(|cell| cell.as_ref().trim_start_matches('\u{feff}').trim()).collect();
+        Self::of_headers(&headers, renames)
+    }
+
+    /// Not generic, so that it is compiled once.
+    fn of_headers(headers: &[&str], renames: &Renames) -> Result<Self, Refusal> {
         let (mut names, mut claims) = (Vec::new(), Vec::new());
         for (column, header) in headers.iter().enumerate() {
-            let renamed = renames.of_column(&headers, column)?;
+            let renamed = renames.of_column(headers, column)?;
             let name = renamed.unwrap_or(header);
             names.push(name);
             claims.push(
@@ -61,7 +66,7 @@ impl Layout {
                 return Err(if field == ATTRIBUTE_VALUE {
                     Refusal::pivoted()
                 } else {
-                    advice::ambiguous(headers[column], &headers, &claims)
+                    advice::ambiguous(headers[column], headers, &claims)
                 });
             }
             *winner = Some(column);

@@ -17,6 +17,9 @@ use crate::{Entry, Event, Finding, Payload};
 /// A time, or else the text that could not be read as one.
 type Created<'s> = Result<Timestamp, Cow<'s, str>>;
 
+/// What a run says of its event's name and time.
+type Identity<'s> = (&'s str, Option<Created<'s>>);
+
 /// Builds events from the runs in a store.
 pub struct Assembler<'s> {
     pub store: &'s Store,
@@ -100,36 +103,20 @@ impl<'s> Assembler<'s> {
             let created = Some(cells[CREATED]).filter(|text| !is_missing(text));
             (cells[NAME], created.map(|text| self.store.clock(*run).created(text)))
         };
-        let mut identities: Vec<(usize, (&str, Option<Created<'_>>))> =
-            runs.iter().map(identity).enumerate().collect();
-        // Those that say the most come first, and found the events.
-        identities.sort_by_key(|(_, (name, created))| (name.is_empty(), created.is_none()));
+        let identities: Vec<Identity<'_>> = runs.iter().map(identity).collect();
+        let (names, event_of_run) = found_events(&identities);
 
-        let mut events: Vec<(&str, Vec<usize>)> = Vec::new();
-        let (mut by_identity, mut timeless) = (HashMap::new(), None);
-        for (position, (name, created)) in identities {
-            // Rows with a time alone fit an event of which only the name is known.
-            let fallback = timeless.filter(|_| name.is_empty());
-            let event = by_identity
-                .get(&(name, created.clone()))
-                .copied()
-                .or(fallback)
-                .unwrap_or(events.len());
-            if event == events.len() {
-                events.push((name, Vec::new()));
-                timeless = timeless.or(created.is_none().then_some(event));
-                for key in [(name, created.clone()), (name, None), ("", created), ("", None)] {
-                    by_identity.entry(key).or_insert(event);
-                }
+        // Events stand in the order of their first runs.
+        let mut events: Vec<(&str, Vec<RunRef>)> = Vec::new();
+        let mut places = vec![None; names.len()];
+        for (run, event) in runs.iter().zip(event_of_run) {
+            let place = *places[event].get_or_insert(events.len());
+            if place == events.len() {
+                events.push((names[event], Vec::new()));
             }
-            events[event].1.push(position);
+            events[place].1.push(*run);
         }
-        events.iter_mut().for_each(|(_, positions)| positions.sort_unstable());
-        events.sort_by_key(|(_, positions)| positions.first().copied());
         events
-            .into_iter()
-            .map(|(name, positions)| (name, positions.into_iter().map(|at| runs[at]).collect()))
-            .collect()
     }
 
     pub fn nameless(&self, runs: &[RunRef]) -> Error {
@@ -153,6 +140,33 @@ impl<'s> Assembler<'s> {
         let what = format!("the number of attributes and other values of event {}", run.id);
         limits::exceeded(&what, limits::ENTRIES_PER_EVENT).at(Some(self.store.location(run)))
     }
+}
+
+/// The name of each event, and the event of each identity.
+fn found_events<'s>(identities: &[Identity<'s>]) -> (Vec<&'s str>, Vec<usize>) {
+    let (mut names, mut events) = (Vec::new(), vec![0; identities.len()]);
+    let (mut by_identity, mut timeless) = (HashMap::new(), None);
+    // Those that say the most come first, and found the events.
+    for lacks in [(false, false), (false, true), (true, false), (true, true)] {
+        for (position, identity) in identities.iter().enumerate() {
+            let (name, created) = (identity.0, &identity.1);
+            if (name.is_empty(), created.is_none()) != lacks {
+                continue;
+            }
+            // Rows with a time alone fit an event of which only the name is known.
+            let fallback = timeless.filter(|_| name.is_empty());
+            let event = by_identity.get(identity).copied().or(fallback).unwrap_or(names.len());
+            if event == names.len() {
+                names.push(name);
+                timeless = timeless.or(created.is_none().then_some(event));
+                for key in [identity.clone(), (name, None), ("", created.clone()), ("", None)] {
+                    by_identity.entry(key).or_insert(event);
+                }
+            }
+            events[position] = event;
+        }
+    }
+    (names, events)
 }
 
 fn entries(event: &Event) -> usize {

@@ -1,6 +1,6 @@
 //! The inputs that wait their turn. Containers are replaced by their members as they come up.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::convert::Infallible;
 
 use super::options::Options;
@@ -17,11 +17,18 @@ pub struct Queue<'a> {
     pub opener: Opener<'a>,
     waiting: VecDeque<Waiting<'a>>,
     members: usize,
-    /// By the rank of a named input: why its first member was skipped, or `None` once one of them
-    /// was an export.
-    skipped: BTreeMap<usize, Option<Error>>,
+    /// By the rank of a named input.
+    yields: Vec<Yield>,
     /// For the caller to pass on.
     pub notices: Vec<Notice>,
+}
+
+/// What a named input has given so far.
+enum Yield {
+    Nothing,
+    /// Only members that were skipped, the first for this reason.
+    Skipped(Error),
+    Export,
 }
 
 enum Waiting<'a> {
@@ -44,8 +51,9 @@ pub struct Started<'a> {
 
 impl<'a> Queue<'a> {
     pub fn new(inputs: Vec<Input<'a>>, opener: Opener<'a>) -> Self {
+        let yields = inputs.iter().map(|_| Yield::Nothing).collect();
         let waiting = inputs.into_iter().map(Waiting::Unopened).collect();
-        Self { opener, waiting, members: 0, skipped: BTreeMap::new(), notices: Vec::new() }
+        Self { opener, waiting, members: 0, yields, notices: Vec::new() }
     }
 
     pub fn next_document(
@@ -144,18 +152,27 @@ impl<'a> Queue<'a> {
             NoticeKind::Skipped,
             format!("skipped {label}, which holds no events"),
         ));
-        self.skipped.entry(origin.rank[0]).or_insert(Some(error));
+        if let Some(first @ Yield::Nothing) = self.yields.get_mut(origin.rank[0]) {
+            *first = Yield::Skipped(error);
+        }
         Ok(())
     }
 
     pub fn count_export(&mut self, origin: &Origin) {
-        self.skipped.insert(origin.rank[0], None);
+        if let Some(so_far) = self.yields.get_mut(origin.rank[0]) {
+            *so_far = Yield::Export;
+        }
     }
 
     /// Once all is read: refuses a named input whose members were all skipped, for the reason of
     /// the first.
     pub fn check_each_had_an_export(&mut self) -> Result<(), Error> {
-        self.skipped.values_mut().find_map(Option::take).map_or(Ok(()), Err)
+        for given in self.yields.drain(..) {
+            if let Yield::Skipped(error) = given {
+                return Err(error);
+            }
+        }
+        Ok(())
     }
 }
 
