@@ -1,13 +1,16 @@
 //! BigQuery's SQL.
 
 use super::archive::{Archive, FILES};
-use super::syntax::{STORED, Syntax, backslashed, comment};
-use crate::catalogue;
+use super::syntax::{STORED, StoredTypes, Syntax, backslashed, comment};
 use crate::invisible::escaped;
-use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::tables::model::{Scalar, Table};
 
-const ENTRIES: &str = "ARRAY<STRUCT<name STRING, value STRING>>";
+/// With a column of any other type, one value that is not of that type would fail every query.
+const TYPES: StoredTypes = StoredTypes {
+    common: "JSON",
+    attributes: "JSON",
+    entries: "ARRAY<STRUCT<name STRING, value STRING>>",
+};
 /// BigQuery refuses a longer description.
 const LONGEST_DOC: usize = 16_384;
 
@@ -36,17 +39,12 @@ impl Syntax for BigQuery<'_> {
             Archive::Folder(folder) => format!("{folder}/{FILES}"),
             Archive::File(file) => (*file).to_owned(),
         };
-        // With a column of any other type, one value that is not of that type would fail every
-        // query.
-        let common = catalogue::common().iter().map(|common| (common.name(), "JSON"));
-        let keys = common.chain([(ATTRIBUTES, "JSON"), (EXTRA, ENTRIES), (CONTEXT, ENTRIES)]);
-        let columns: Vec<String> =
-            keys.map(|(key, ty)| format!("  {} {ty}", self.identifier(key))).collect();
+        let columns = TYPES.columns(|key, ty| format!("  {} {ty}", self.identifier(key)));
         format!(
             "CREATE OR REPLACE EXTERNAL TABLE {} (\n{}\n)\nOPTIONS (\n  format = 'NEWLINE_DELIMITED_JSON',{}\n  \
              ignore_unknown_values = true,\n  uris = [{}]\n)",
             self.table(STORED),
-            columns.join(",\n"),
+            columns,
             if archive.is_compressed() { "\n  compression = 'GZIP'," } else { "" },
             self.string(&files)
         )

@@ -1,13 +1,15 @@
 //! DuckDB's SQL.
 
 use super::archive::{Archive, FILES};
-use super::syntax::{STORED, Syntax, comment};
-use crate::catalogue;
+use super::syntax::{STORED, StoredTypes, Syntax, comment, entries_of_map};
 use crate::invisible::{escaped, is_invisible};
-use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::tables::model::{Scalar, Table};
 
-const ENTRIES: &str = "STRUCT(name VARCHAR, value VARCHAR)[]";
+const TYPES: StoredTypes = StoredTypes {
+    common: "VARCHAR",
+    attributes: "JSON",
+    entries: "STRUCT(name VARCHAR, value VARCHAR)[]",
+};
 
 pub struct DuckDb;
 
@@ -31,10 +33,7 @@ impl Syntax for DuckDb {
             Archive::Folder(folder) => format!("{}/**/[!.]{FILES}", literal_path(folder)),
             Archive::File(file) => literal_path(file),
         };
-        let common = catalogue::common().iter().map(|common| (common.name(), "VARCHAR"));
-        let keys = common.chain([(ATTRIBUTES, "JSON"), (EXTRA, ENTRIES), (CONTEXT, ENTRIES)]);
-        let columns: Vec<String> =
-            keys.map(|(key, ty)| format!("    {}: '{ty}'", self.string(key))).collect();
+        let columns = TYPES.columns(|key, ty| format!("    {}: '{ty}'", self.string(key)));
         format!(
             "CREATE OR REPLACE VIEW {} AS\nSELECT * FROM read_json(\n  {},\n  \
              format = 'newline_delimited', compression = '{}', hive_partitioning = false,\n  columns = {{\n{}\n  }}\n)",
@@ -42,7 +41,7 @@ impl Syntax for DuckDb {
             self.string(&files),
             // Left to itself, DuckDB misses the `.gz` after a `?` in the path.
             if archive.is_compressed() { "gzip" } else { "uncompressed" },
-            columns.join(",\n")
+            columns
         )
     }
 
@@ -96,13 +95,7 @@ impl Syntax for DuckDb {
     }
 
     fn entries(&self, object: &str) -> String {
-        let members = format!("map_entries(json_transform({object}, '\"MAP(VARCHAR, VARCHAR)\"'))");
-        self.select(
-            &self.entry("member.key", "member.value"),
-            "member",
-            &members,
-            "member.value <> ''",
-        )
+        entries_of_map(self, &format!("json_transform({object}, '\"MAP(VARCHAR, VARCHAR)\"')"))
     }
 
     fn items(&self, text: &str) -> String {

@@ -1,12 +1,15 @@
 //! Spark's SQL.
 
 use super::archive::{Archive, FILES};
-use super::syntax::{STORED, Syntax, backslashed, comment};
-use crate::catalogue;
-use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
+use super::syntax::{STORED, StoredTypes, Syntax, backslashed, comment, entries_of_map};
 use crate::tables::model::{Scalar, Table};
 
-const ENTRIES: &str = "ARRAY<STRUCT<name: STRING, value: STRING>>";
+/// Asked for a string, Spark gives any other JSON value as its text.
+const TYPES: StoredTypes = StoredTypes {
+    common: "STRING",
+    attributes: "STRING",
+    entries: "ARRAY<STRUCT<name: STRING, value: STRING>>",
+};
 
 pub struct Spark;
 
@@ -29,17 +32,13 @@ impl Syntax for Spark {
             }
             Archive::File(file) => format!("path {}", literal_path(file)),
         };
-        // Asked for a string, Spark gives any other JSON value as its text.
-        let common = catalogue::common().iter().map(|common| (common.name(), "STRING"));
-        let keys = common.chain([(ATTRIBUTES, "STRING"), (EXTRA, ENTRIES), (CONTEXT, ENTRIES)]);
-        let columns: Vec<String> =
-            keys.map(|(key, ty)| format!("  {} {ty}", self.identifier(key))).collect();
+        let columns = TYPES.columns(|key, ty| format!("  {} {ty}", self.identifier(key)));
         // By default a damaged line would become a row of nulls.
         format!(
             "CREATE OR REPLACE TEMPORARY VIEW {} (\n{}\n)\nUSING json OPTIONS ({files}, mode \
              'FAILFAST')",
             self.table(STORED),
-            columns.join(",\n")
+            columns
         )
     }
 
@@ -93,13 +92,7 @@ impl Syntax for Spark {
     }
 
     fn entries(&self, object: &str) -> String {
-        let members = format!("map_entries(from_json({object}, 'MAP<STRING, STRING>'))");
-        self.select(
-            &self.entry("member.key", "member.value"),
-            "member",
-            &members,
-            "member.value <> ''",
-        )
+        entries_of_map(self, &format!("from_json({object}, 'MAP<STRING, STRING>')"))
     }
 
     fn items(&self, text: &str) -> String {

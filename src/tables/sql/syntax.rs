@@ -1,7 +1,9 @@
 //! What differs between the engines. The queries are written once, in these terms.
 
 use super::archive::Archive;
+use crate::catalogue;
 use crate::invisible::is_invisible;
+use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::tables::model::{Column, Scalar, Source, Table};
 
 /// The name under which the archive's lines are read. No table's name is an underscore and a
@@ -71,6 +73,28 @@ pub trait Syntax {
 
     /// The items, as texts, of the JSON array in `text`. It is null if that is no JSON.
     fn items(&self, text: &str) -> String;
+}
+
+/// An engine's types for the keys of stored JSON.
+pub struct StoredTypes {
+    pub common: &'static str,
+    pub attributes: &'static str,
+    pub entries: &'static str,
+}
+
+impl StoredTypes {
+    /// A line for each key and its type, with commas between them.
+    pub fn columns(&self, line: impl Fn(&str, &str) -> String) -> String {
+        let common = catalogue::common().iter().map(|common| (common.name(), self.common));
+        let rest = [(ATTRIBUTES, self.attributes), (EXTRA, self.entries), (CONTEXT, self.entries)];
+        common.chain(rest).map(|(key, ty)| line(key, ty)).collect::<Vec<_>>().join(",\n")
+    }
+}
+
+/// [`Syntax::entries`], for an engine that can read an object as `map`, a map of texts.
+pub fn entries_of_map(syntax: &impl Syntax, map: &str) -> String {
+    let entry = syntax.entry("member.key", "member.value");
+    syntax.select(&entry, "member", &format!("map_entries({map})"), "member.value <> ''")
 }
 
 /// The doc of a column, unless it is one that every table has and `events` has told already.
