@@ -199,3 +199,18 @@ proptest! {
         }
     }
 }
+
+#[cfg(feature = "parquet")]
+#[test]
+fn rows_for_another_format_are_refused_and_the_old_tables_stay() {
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path(), Format::Parquet, &[EventKind::Login.example()]).unwrap();
+    let before = contents(folder.path());
+
+    let mut rows = looker_events::tables::Rows::new(Format::Csv);
+    rows.push(&EventKind::RunQuery.example()).unwrap();
+    let mut writer = Writer::create(folder.path(), Format::Parquet).unwrap();
+    assert_eq!(writer.append(rows).unwrap_err().kind(), std::io::ErrorKind::InvalidInput);
+    assert!(writer.commit().is_err());
+    assert_eq!(contents(folder.path()), before);
+}
