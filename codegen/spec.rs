@@ -81,6 +81,16 @@ pub struct Attribute {
     pub not_before: Option<Text>,
 }
 
+impl Attribute {
+    pub fn has_rule_or_alias(&self) -> bool {
+        self.equals.is_some()
+            || self.among.is_some()
+            || self.not_before.is_some()
+            || !self.at_least.is_empty()
+            || !self.aliases.is_empty()
+    }
+}
+
 #[derive(Clone)]
 pub enum Example {
     One(Text),

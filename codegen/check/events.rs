@@ -30,7 +30,12 @@ impl Scope<'_> {
             .then(|| template::check(&event.name, &mut fields, mistakes))
             .flatten();
         let is_template = |attribute: &spec::Attribute| {
-            attribute.is_template && template::fixed_text(&attribute.name.value).is_some()
+            // Before there were such templates, an extra file could have this name for a field.
+            let is_a_field = attribute.name.span.file == File::Extra
+                && (attribute.has_rule_or_alias() || attribute.rust.is_some());
+            attribute.is_template
+                && !is_a_field
+                && template::fixed_text(&attribute.name.value).is_some()
         };
         let (templates, specs): (Vec<_>, Vec<_>) =
             event.attributes.iter().cloned().partition(is_template);
@@ -84,11 +89,7 @@ impl Scope<'_> {
         written: &spec::Attribute,
         mistakes: &mut Mistakes,
     ) -> Option<(Vec<String>, Attribute)> {
-        let has_rule = written.equals.is_some()
-            || written.among.is_some()
-            || written.not_before.is_some()
-            || !written.at_least.is_empty();
-        if has_rule || !written.aliases.is_empty() {
+        if written.has_rule_or_alias() {
             let cause = format!(
                 "`{}` is a name template, so it can have no rule and no alias",
                 written.name.value

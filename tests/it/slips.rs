@@ -213,24 +213,34 @@ fn bad_sentences() {
 }
 
 #[test]
-fn bad_references_and_attribute_templates() {
-    let extra = "events:\n  ping:\n    attributes:\n      a: {type: text}\n      b: {type: count}\n      \"c#{d}\": {type: text, equals: x}\n    \
+fn bad_references() {
+    let extra = "events:\n  ping:\n    attributes:\n      a: {type: text}\n      b: {type: count}\n    \
         refers:\n      - {attribute: a}\n      - {attribute: b, to: UserId}\n      - {attribute: a, to: UserID, when: z, is: [x]}\n";
     check(
         extra,
         expect![[r#"
-        6:8 `c#{d}` is a name template, so it can have no rule and no alias
-            fix: remove them, or add `template: false` if Looker sends exactly this
-        8:21 this entry of `refers` is incomplete
+        7:21 this entry of `refers` is incomplete
             fix: write `{attribute: a, to: SomeId}`, and add `when: b, is: [x, y]` if it does not always hold
-        9:21 `refers` cannot use a `count`
+        8:21 `refers` cannot use a `count`
             fix: name an attribute that is text, a text ID or an enum
-        10:28 unknown ID type `UserID`
+        9:28 unknown ID type `UserID`
             fix: did you mean `UserId`?
-        10:42 unknown attribute `z`
+        9:42 unknown attribute `z`
             fix: did you mean `a`?
     "#]],
     );
+}
+
+#[test]
+fn a_template_with_what_only_a_field_can_have_is_a_mistake_unless_a_dependent_wrote_it() {
+    for keys in ["equals: x", "aliases: [e]"] {
+        let attributes = format!("    attributes:\n      \"c#{{d}}\": {{type: text, {keys}}}\n");
+        let report = compile(&(base() + &attributes), None).err().unwrap();
+        assert!(report.contains("`c#{d}` is a name template, so it can have no rule"), "{report}");
+
+        let catalogue = compile(&base(), Some(&format!("events:\n  ping:\n{attributes}"))).unwrap();
+        assert_eq!(catalogue.events[0].attributes[0].rust, "c_d");
+    }
 }
 
 #[test]
