@@ -11,6 +11,7 @@ mod outcome;
 mod output;
 mod progress;
 mod reading;
+mod redaction;
 mod signals;
 mod template;
 mod terminal;

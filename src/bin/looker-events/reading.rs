@@ -1,12 +1,12 @@
 //! Runs a command's work over its files, with the notices and the progress bar.
 
 use looker_events::export::{self, Batch, NoticeKind, Record};
-use looker_events::{Code, Event, Finding};
+use looker_events::{Code, Finding};
 
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
 use crate::progress::Progress;
-use crate::terminal;
+use crate::terminal::{self, count};
 
 /// What becomes of rows that cannot be read, and of what messages quote from a file.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,12 +16,6 @@ pub enum Faults {
     Redacted,
     /// Left to the command, whose result they are.
     Collected,
-}
-
-impl Faults {
-    pub fn redacted_if(redact: bool) -> Self {
-        if redact { Self::Redacted } else { Self::Shown }
-    }
 }
 
 /// What one batch came to.
@@ -46,6 +40,15 @@ pub struct Totals {
 impl Totals {
     pub fn verdict(&self) -> Verdict {
         Verdict::faulty_if(self.unreadable > 0)
+    }
+
+    /// Says that unreadable rows keep `target`, a `file` or a `folder`, from being replaced.
+    pub fn say_not_replaced(&self, target: &str, kind: &str) {
+        let rows = count(self.unreadable, "row");
+        terminal::say(format_args!(
+            "error: {target} is left as it was, since {rows} could not be read; mend the input, \
+             or write to a new {kind}"
+        ));
     }
 }
 
@@ -97,17 +100,6 @@ pub fn fold<T: Send>(
         }
         outcome => outcome.map(|()| Totals { has_skipped, ..totals }),
     }
-}
-
-/// Hands over the record's event, masked if that is asked for.
-#[inline]
-pub fn with_event<T>(record: Record<'_>, redact: bool, take: impl FnOnce(&Event) -> T) -> T {
-    if !redact {
-        return take(record.event());
-    }
-    let mut event = record.into_event();
-    event.redact();
-    take(&event)
 }
 
 fn tally<T>(

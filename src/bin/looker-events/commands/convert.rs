@@ -10,7 +10,8 @@ use crate::filter::{Filter, FilterArgs};
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
 use crate::output::Output;
-use crate::reading::{self, Faults, Totals};
+use crate::reading::{self, Totals};
+use crate::redaction::Redaction;
 use crate::terminal::{self, count};
 
 /// About what a batch comes to, so that its buffer seldom grows.
@@ -26,9 +27,8 @@ pub struct Convert {
     /// .gz gets gzip
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Mask sensitive attributes, and every value in `extra` and `context`
-    #[arg(long)]
-    pub redact: bool,
+    #[command(flatten)]
+    pub redaction: Redaction,
     #[command(flatten)]
     pub filter: FilterArgs,
     #[command(flatten)]
@@ -71,20 +71,19 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
     };
     let add = |part: &mut Part, record: Record<'_>| {
         if filter.keeps(&record) {
-            part.add(record, args.redact)
+            part.add(record, args.redaction)
         } else {
             part.remarks.left_out += 1
         }
     };
     let mut remarks = Remarks::default();
-    let totals =
-        reading::fold(&args.input, Faults::redacted_if(args.redact), start, add, |tally| {
-            let Part { writer, remarks: more } = tally.result;
-            remarks.left_out += more.left_out;
-            remarks.with_extra += more.with_extra;
-            remarks.first_reason = remarks.first_reason.take().or(more.first_reason);
-            output.write(writer.and_then(Writer::finish))
-        })?;
+    let totals = reading::fold(&args.input, args.redaction.faults(), start, add, |tally| {
+        let Part { writer, remarks: more } = tally.result;
+        remarks.left_out += more.left_out;
+        remarks.with_extra += more.with_extra;
+        remarks.first_reason = remarks.first_reason.take().or(more.first_reason);
+        output.write(writer.and_then(Writer::finish))
+    })?;
     filter.finish()?;
 
     if remarks.with_extra > 0 {
@@ -105,7 +104,7 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
 }
 
 impl Part {
-    fn add(&mut self, record: Record<'_>, redact: bool) {
+    fn add(&mut self, record: Record<'_>, redaction: Redaction) {
         // Masks and the values of templated attributes belong in `extra`.
         let is_templated = |entry: &Entry| {
             record.kind().and_then(|kind| kind.attribute_template(&entry.name)).is_some()
@@ -113,12 +112,12 @@ impl Part {
         if record.event().extra.iter().any(|entry| entry.value != REDACTED && !is_templated(entry))
         {
             self.remarks.with_extra += 1;
-            if self.remarks.first_reason.is_none() && !redact {
+            if self.remarks.first_reason.is_none() && !redaction.is_on {
                 self.remarks.first_reason = record.findings().into_iter().min_by_key(Finding::code);
             }
         }
         let Ok(writer) = &mut self.writer else { return };
-        if let Err(error) = reading::with_event(record, redact, |event| writer.write(event)) {
+        if let Err(error) = redaction.with_event(record, |event| writer.write(event)) {
             self.writer = Err(error);
         }
     }
@@ -127,11 +126,7 @@ impl Part {
 /// The file that is there may be the only copy of what the new one lacks.
 fn commit(file: OutputFile, name: &str, totals: &Totals, holds_less: bool) -> io::Result<()> {
     if file.replaces_a_file() && totals.unreadable > 0 {
-        let rows = count(totals.unreadable, "row");
-        let fix = "mend the input, or write to a new file";
-        terminal::say(format_args!(
-            "error: {name} is left as it was, since {rows} could not be read; {fix}"
-        ));
+        totals.say_not_replaced(name, "file");
         return Ok(());
     }
     if file.replaces_a_file() && holds_less {

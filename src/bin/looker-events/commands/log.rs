@@ -11,7 +11,8 @@ use looker_events::{Event, Sentence};
 use crate::filter::{Filter, FilterArgs};
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
-use crate::reading::{self, Faults};
+use crate::reading;
+use crate::redaction::Redaction;
 use crate::terminal;
 
 /// As wide as a time, so that the columns stay in place.
@@ -21,9 +22,8 @@ const WIDEST_WHO: usize = 48;
 
 #[derive(clap::Args)]
 pub struct Log {
-    /// Mask sensitive attributes, and every value in `extra` and `context`
-    #[arg(long)]
-    redact: bool,
+    #[command(flatten)]
+    redaction: Redaction,
     #[command(flatten)]
     filter: FilterArgs,
     #[command(flatten)]
@@ -38,20 +38,15 @@ pub fn run(args: &Log) -> Result<Verdict, Failure> {
         if !filter.keeps(&record) {
             return;
         }
-        let line = reading::with_event(record, args.redact, |event| Line::new(event, &zone));
+        let line = args.redaction.with_event(record, |event| Line::new(event, &zone));
         if is_terminal { page.lines.push(line) } else { line.push_plain(&mut page.text) }
     };
     let mut screen = Screen::new();
-    let totals = reading::fold(
-        &args.input,
-        Faults::redacted_if(args.redact),
-        Page::default,
-        add,
-        |tally| {
+    let totals =
+        reading::fold(&args.input, args.redaction.faults(), Page::default, add, |tally| {
             let Page { text, lines } = tally.result;
             terminal::print_safe(&if is_terminal { screen.lay_out(&lines) } else { text })
-        },
-    )?;
+        })?;
     filter.finish()?;
     Ok(totals.verdict())
 }

@@ -9,7 +9,8 @@ use looker_events::tables::{Format, Rows, Writer, Written};
 use crate::filter::{Filter, FilterArgs};
 use crate::input::{Input, holds, is_standard_stream};
 use crate::outcome::{Failure, Verdict};
-use crate::reading::{self, Faults};
+use crate::reading;
+use crate::redaction::Redaction;
 use crate::signals;
 use crate::terminal::{self, count};
 
@@ -22,9 +23,8 @@ pub struct Tables {
     /// Parquet for engines and data frames, or CSV for spreadsheets
     #[arg(long, value_enum, value_name = "FORMAT", default_value = "parquet")]
     to: Target,
-    /// Mask sensitive attributes, and every value in `extra` and `context`
-    #[arg(long)]
-    redact: bool,
+    #[command(flatten)]
+    redaction: Redaction,
     #[command(flatten)]
     filter: FilterArgs,
     #[command(flatten)]
@@ -53,6 +53,7 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     signals::clean_up_when_interrupted();
     let mut writer =
         Writer::create(&args.output, format).map_err(failure)?.threads(args.input.thread_count());
+    // Only now is the folder sure to be there, so that links and `..` can be followed.
     if args.input.files.iter().any(|input| input.is_dir() && holds(input, &args.output)) {
         let cause = "is within a folder that is read, where the tables would be taken for exports";
         return Err(Failure::Message(format!("{name} {cause}; name a folder outside it")));
@@ -61,25 +62,21 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     let add = |rows: &mut io::Result<Rows>, record: Record<'_>| {
         if let Ok(so_far) = rows
             && filter.keeps(&record)
-            && let Err(error) = reading::with_event(record, args.redact, |event| so_far.push(event))
+            && let Err(error) = args.redaction.with_event(record, |event| so_far.push(event))
         {
             *rows = Err(error);
         }
     };
     let totals = reading::fold(
         &args.input,
-        Faults::redacted_if(args.redact),
+        args.redaction.faults(),
         || Ok(Rows::new(format)),
         add,
         |tally| tally.result.and_then(|rows| writer.append(rows)).map_err(failure),
     )?;
     filter.finish()?;
     if totals.unreadable > 0 && writer.replaces_tables() {
-        let (rows, fix) =
-            (count(totals.unreadable, "row"), "mend the input, or write to a new folder");
-        terminal::say(format_args!(
-            "error: {name} is left as it was, since {rows} could not be read; {fix}"
-        ));
+        totals.say_not_replaced(&name, "folder");
         return Ok(Verdict::Faulty);
     }
     let written = writer.commit().map_err(failure)?;
