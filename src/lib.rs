@@ -5,6 +5,8 @@
 #![cfg_attr(not(feature = "tables"), doc = "[`tables`]: #features")]
 #![cfg_attr(feature = "pull", doc = "[`pull`]: crate::pull")]
 #![cfg_attr(not(feature = "pull"), doc = "[`pull`]: #features")]
+#![cfg_attr(feature = "query", doc = "[`query`]: crate::query")]
+#![cfg_attr(not(feature = "query"), doc = "[`query`]: #features")]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![deny(missing_docs, missing_debug_implementations)]
 
@@ -17,9 +19,12 @@ mod invisible;
 mod macros;
 #[cfg(feature = "pull")]
 pub mod pull;
+#[cfg(feature = "query")]
 pub mod query;
 #[path = "../codegen/says.rs"]
 mod says;
+#[cfg(feature = "spec")]
+pub mod spec;
 #[path = "../codegen/spelling.rs"]
 mod spelling;
 mod stored;

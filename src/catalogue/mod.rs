@@ -33,6 +33,7 @@ pub fn common() -> &'static [Attribute] {
 pub(crate) const ID: usize = 0;
 pub(crate) const NAME: usize = 1;
 
+#[cfg(any(feature = "export", feature = "query"))]
 pub(crate) const CREATED: usize = position_of("created");
 pub(crate) const USER: usize = position_of("user_id");
 pub(crate) const SUDO_USER: usize = position_of("sudo_user_id");

@@ -49,6 +49,7 @@ impl Type {
     }
 
     /// `==`, without comparing the descriptions of two named types word by word.
+    #[cfg(feature = "query")]
     pub(crate) fn is(self, other: Self) -> bool {
         match (self.named(), other.named()) {
             (Some(one), Some(other)) => std::ptr::eq(one, other),

@@ -17,4 +17,5 @@ pub use entry::Entry;
 pub(crate) use entry::remove_repeats;
 pub use payload::{EventType, UnknownEvent};
 pub use sentence::Sentence;
+#[cfg(feature = "query")]
 pub(crate) use subjects::Seen;

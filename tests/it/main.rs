@@ -19,11 +19,11 @@ mod slips;
 // The types.
 mod events;
 mod findings;
-mod questions;
 mod sentences;
 mod serde_parts;
 mod spellings;
 mod stored;
+mod subjects;
 
 // Exports.
 #[cfg(feature = "export")]
@@ -31,6 +31,9 @@ mod export;
 
 #[cfg(feature = "pull")]
 mod pull;
+
+#[cfg(feature = "query")]
+mod questions;
 
 #[cfg(feature = "tables")]
 mod tables;

@@ -5,24 +5,22 @@ mod bound;
 mod commands;
 mod filter;
 mod input;
-#[path = "../../../codegen/naming.rs"]
-mod naming;
 mod outcome;
 mod output;
 mod progress;
 mod reading;
 mod redaction;
 mod signals;
-mod template;
 mod terminal;
 mod unlisted;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use looker_events::spec::json_schema;
 
 use args::{Cli, Command};
-use commands::{check, convert, explain, log, pull, schema, sql, suggest, summary, tables};
+use commands::{check, convert, explain, log, pull, sql, suggest, summary, tables};
 use outcome::{Failure, Verdict};
 
 fn main() -> ExitCode {
@@ -35,7 +33,7 @@ fn main() -> ExitCode {
         Command::Tables(args) => tables::run(&args),
         Command::Sql(args) => sql::run(&args),
         Command::Explain(args) => explain::run(&args),
-        Command::Schema => terminal::print_json(&schema::schema()).map(|()| Verdict::Fine),
+        Command::Schema => terminal::print(&(json_schema() + "\n")).map(|()| Verdict::Fine),
         Command::Suggest(input) => suggest::run(&input),
         Command::Completions { shell } => completions(shell),
     })

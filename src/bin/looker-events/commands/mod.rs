@@ -5,7 +5,6 @@ pub mod convert;
 pub mod explain;
 pub mod log;
 pub mod pull;
-pub mod schema;
 pub mod sql;
 pub mod suggest;
 pub mod summary;

@@ -1,12 +1,18 @@
-//! `schema`: JSON Schema for what `convert` writes.
-//!
-//! It checks types only. An event with findings is still stored, so it must still be accepted.
+//! The JSON Schema of stored JSON.
 
-use looker_events::EventKind;
-use looker_events::catalogue::{self, Attribute, Type};
 use serde_json::{Map, Value, json};
 
-pub fn schema() -> Value {
+use crate::EventKind;
+use crate::catalogue::{self, Attribute, Type};
+
+/// The JSON Schema, as JSON text, for one line of stored JSON as this build writes it.
+///
+/// It checks types only. An event with findings is still stored, so it must still be accepted.
+pub fn json_schema() -> String {
+    format!("{:#}", schema())
+}
+
+fn schema() -> Value {
     let common = |attribute: &Attribute| {
         let mut schema = described(attribute);
         if !matches!(attribute.name(), "id" | "name") {
@@ -60,8 +66,8 @@ fn entries(description: &str) -> Value {
 }
 
 fn name(kind: EventKind) -> Value {
-    let (fixed, _) = crate::template::split(kind);
-    let [first, .., last] = fixed.as_slice() else { return json!({"const": kind.name()}) };
+    let fixed = kind.info().template.map_or(&[][..], |template| template.fixed);
+    let [first, .., last] = fixed else { return json!({"const": kind.name()}) };
     let escape = |text: &&str| -> String {
         text.chars()
             .flat_map(|it| r"\^$.|?*+()[]{}".contains(it).then_some('\\').into_iter().chain([it]))
@@ -101,6 +107,6 @@ fn typed(ty: Type) -> Value {
         Type::Ip => json!({"type": "string", "anyOf": [{"format": "ipv4"}, {"format": "ipv6"}]}),
         Type::Enum(named) => json!({"type": "string", "examples": named.values()}),
         Type::List(item) => json!({"type": "array", "items": typed(*item)}),
-        _ => json!({"type": "string"}),
+        Type::Text | Type::TextId(_) => json!({"type": "string"}),
     }
 }

@@ -1,16 +1,19 @@
 //! Guesses an attribute's type from its values. A guess must hold every value to the letter, or it
 //! is `text`.
 
-use looker_events::catalogue::{Attribute, Sensitivity, Type};
-use looker_events::{EventKind, REDACTED};
+use std::collections::BTreeMap;
+
 use serde_json::Value;
+
+use crate::catalogue::{Attribute, Sensitivity, Type};
+use crate::{EventKind, REDACTED};
 
 /// From the most telling to the least.
 const GUESSES: [Type; 7] =
     [Type::Bool, Type::Count, Type::Integer, Type::Number, Type::Timestamp, Type::Ip, Type::Text];
 
 /// What the values so far have shown. It holds none of them.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Evidence {
     /// For each guess, whether a value or list item has ruled it out.
     ruled_out: [bool; GUESSES.len()],
@@ -21,6 +24,14 @@ pub struct Evidence {
     has_rounded: bool,
     /// How many events had a value.
     pub events: u64,
+}
+
+/// What the events of one name have shown.
+#[derive(Clone, Debug, Default)]
+pub struct Seen {
+    pub events: u64,
+    /// Only those that the catalogue lacks.
+    pub attributes: BTreeMap<String, Evidence>,
 }
 
 impl Evidence {

@@ -1,0 +1,75 @@
+//! Collects what events have and the catalogue lacks.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use super::draft;
+use super::infer::{Seen, means_no_value};
+use crate::catalogue::{self, Type};
+use crate::{Code, Event};
+
+/// The events, attributes and enum values that the catalogue lacks. It keeps names, never values.
+#[derive(Clone, Debug, Default)]
+pub struct Gaps {
+    /// By name, or by template for names that fit one.
+    events: BTreeMap<String, Seen>,
+    enums: BTreeSet<&'static str>,
+}
+
+impl Gaps {
+    /// None so far.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Notes whatever is unknown in `event`.
+    pub fn observe(&mut self, event: &Event) {
+        let kind = event.kind();
+        let seen = self
+            .events
+            .entry(kind.map_or(event.name(), |kind| kind.name().into()).into_owned())
+            .or_default();
+        seen.events += 1;
+        let is_unknown = |name: &str| {
+            let is_common =
+                catalogue::common().iter().any(|common| common.looker_field() == Some(name));
+            !name.is_empty()
+                && !is_common
+                && kind.is_none_or(|kind| {
+                    kind.attribute(name).or(kind.attribute_template(name)).is_none()
+                })
+        };
+        let mut counted = HashSet::new();
+        for entry in event.extra.iter().filter(|entry| is_unknown(&entry.name)) {
+            let evidence = seen.attributes.entry(entry.name.clone()).or_default();
+            evidence.observe(&entry.value);
+            evidence.events +=
+                u64::from(!means_no_value(&entry.value) && counted.insert(&entry.name));
+        }
+        for finding in
+            event.validate().iter().filter(|finding| finding.code() == Code::UnknownValue)
+        {
+            let attribute =
+                kind.zip(finding.attribute()).and_then(|(kind, name)| kind.attribute(name));
+            if let Some(Type::Enum(named)) = attribute.map(|attribute| attribute.ty().item()) {
+                self.enums.insert(named.name());
+            }
+        }
+    }
+
+    /// Adds what another has observed, such as on another thread.
+    pub fn merge(&mut self, other: Self) {
+        self.enums.extend(other.enums);
+        for (name, theirs) in other.events {
+            let ours = self.events.entry(name).or_default();
+            ours.events += theirs.events;
+            theirs.attributes.into_iter().for_each(|(name, evidence)| {
+                ours.attributes.entry(name).or_default().merge(evidence)
+            });
+        }
+    }
+
+    /// A draft of a file for `LOOKER_EVENTS_EXTRA`. Its types and sensitivity labels are guesses.
+    pub fn to_yaml(&self) -> String {
+        draft::yaml(&self.events, &self.enums)
+    }
+}

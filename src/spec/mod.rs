@@ -1,0 +1,21 @@
+//! Descriptions for other tools to read: a JSON Schema of stored events, and YAML for whatever the
+//! catalogue lacks. Needs the `spec` feature.
+//!
+//! ```
+//! use looker_events::{Event, Payload, spec::Gaps};
+//!
+//! let event = Event::new(1, Payload::from_name("pin_widget")).with_attribute("size", "3");
+//! let mut gaps = Gaps::new();
+//! gaps.observe(&event);
+//! assert!(gaps.to_yaml().contains("size: {type: count}"));
+//! ```
+
+mod draft;
+mod gaps;
+mod infer;
+#[path = "../../codegen/naming.rs"]
+mod naming;
+mod schema;
+
+pub use gaps::Gaps;
+pub use schema::json_schema;
