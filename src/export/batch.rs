@@ -11,7 +11,7 @@ use crate::{Event, EventKind, Finding, Location};
 
 /// Enough to make handing out a batch cheap, and few enough that its output stays in the
 /// processor's cache.
-const RUNS_PER_BATCH: usize = 1024;
+const RUNS_PER_BATCH: usize = 2048;
 
 /// Some consecutive events. See [`Reader::for_each_batch`](super::Reader::for_each_batch).
 ///

@@ -3,6 +3,9 @@
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+/// Enough for the others to go on while the system sets one worker aside for a moment.
+const BACKLOG_PER_THREAD: usize = 6;
+
 /// Runs `work` on every item, and gives the results to `consume` in the order of the items.
 ///
 /// The caller counts as one of the `threads`, so with one there is no other. Stops at the first
@@ -24,7 +27,7 @@ pub fn in_order<T, U: Send, E: Send>(
     let line = Line {
         state: Mutex::new(state),
         moved: Condvar::new(),
-        backlog: threads.saturating_mul(2),
+        backlog: threads.saturating_mul(BACKLOG_PER_THREAD),
     };
     let worker = || {
         let _guard = StopOnPanic(&line);

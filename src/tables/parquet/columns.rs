@@ -6,8 +6,8 @@ use crate::tables::model::{ColumnType, Table};
 use crate::{Entry, Value};
 
 /// About how many rows a batch has in `events`, and in the table of a common type.
-const ALL_ROWS: usize = 1100;
-const SHARE_OF_ROWS: usize = 220;
+const ALL_ROWS: usize = 2100;
+const SHARE_OF_ROWS: usize = 420;
 /// Rows that are appended in smaller parts than this are copied together. Larger parts are kept as
 /// they are.
 const SMALL_PART_BYTES: usize = 8 << 10;

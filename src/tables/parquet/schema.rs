@@ -14,6 +14,9 @@ use crate::tables::model::{Column, ColumnType, Scalar, Table};
 /// The key of the table's name in the file's metadata. The keys of the docs start with it.
 pub const TABLE_KEY: &str = "looker_events.table";
 
+/// In bytes. Values that outgrow this within one row group hardly repeat, as with session IDs.
+const LARGEST_DICTIONARY: usize = 128 << 10;
+
 pub fn schema(table: Table) -> Result<TypePtr> {
     let fields = table.columns().map(field).collect::<Result<_>>()?;
     Ok(Arc::new(Type::group_type_builder(table.name()).with_fields(fields).build()?))
@@ -76,6 +79,7 @@ pub fn properties(table: Table) -> WriterProperties {
         [pair("", table.name()), pair(".doc", table.doc())].into_iter().chain(column_docs);
     let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
+        .set_dictionary_page_size_limit(LARGEST_DICTIONARY)
         .set_statistics_enabled(EnabledStatistics::Chunk)
         // Without statistics for pages it is of no use, and it would be held until the end.
         .set_offset_index_disabled(true)

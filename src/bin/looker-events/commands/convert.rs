@@ -15,7 +15,7 @@ use crate::redaction::Redaction;
 use crate::terminal::{self, count};
 
 /// About what a batch comes to, so that its buffer seldom grows.
-const PART_BYTES: usize = 512 * 1024;
+const PART_BYTES: usize = 1024 * 1024;
 
 #[derive(clap::Args)]
 pub struct Convert {
