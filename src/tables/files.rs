@@ -1,8 +1,9 @@
 //! The tables' files while they are written. Encoding is half of the work, so other threads may do
 //! it.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::io;
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
 
 use super::folder::{Folder, NewFile};
@@ -15,7 +16,19 @@ pub struct Files {
     pub helpers: usize,
     /// Each file is either here or with a helper.
     idle: BTreeMap<Table, TableFile>,
-    busy: VecDeque<(Table, JoinHandle<io::Result<TableFile>>)>,
+    busy: BTreeMap<Table, JoinHandle<io::Result<TableFile>>>,
+    /// The tables whose helpers have ended.
+    ended: (Sender<Table>, Receiver<Table>),
+}
+
+/// Announces a helper's end when it is dropped, and so after a panic too.
+struct Ending(Table, Sender<Table>);
+
+impl Drop for Ending {
+    fn drop(&mut self) {
+        // Nobody listens once the files have been given up.
+        let _ = self.1.send(self.0);
+    }
 }
 
 struct TableFile {
@@ -25,7 +38,13 @@ struct TableFile {
 
 impl Files {
     pub fn new(format: Format) -> Self {
-        Self { format, helpers: 0, idle: BTreeMap::new(), busy: VecDeque::new() }
+        Self {
+            format,
+            helpers: 0,
+            idle: BTreeMap::new(),
+            busy: BTreeMap::new(),
+            ended: mpsc::channel(),
+        }
     }
 
     pub fn begin(&mut self, table: Table, folder: &Folder) -> io::Result<()> {
@@ -36,10 +55,8 @@ impl Files {
     }
 
     pub fn write(&mut self, table: Table, rows: Buffer) -> io::Result<()> {
-        while self.busy.len() >= self.helpers.max(1)
-            || self.busy.iter().any(|(busy, _)| *busy == table)
-        {
-            self.wait_for_oldest()?;
+        while self.busy.len() >= self.helpers.max(1) || self.busy.contains_key(&table) {
+            self.wait_for_a_helper()?;
         }
         let mut open =
             self.idle.remove(&table).ok_or_else(|| io::Error::other("an earlier write failed"))?;
@@ -49,13 +66,19 @@ impl Files {
         if self.helpers == 0 {
             self.idle.insert(table, work()?);
         } else {
-            self.busy.push_back((table, thread::Builder::new().spawn(work)?));
+            let ending = Ending(table, self.ended.0.clone());
+            let help = move || {
+                let _ending = ending;
+                work()
+            };
+            self.busy.insert(table, thread::Builder::new().spawn(help)?);
         }
         Ok(())
     }
 
-    fn wait_for_oldest(&mut self) -> io::Result<()> {
-        if let Some((table, helper)) = self.busy.pop_front() {
+    fn wait_for_a_helper(&mut self) -> io::Result<()> {
+        let table = self.ended.1.recv().map_err(io::Error::other)?;
+        if let Some(helper) = self.busy.remove(&table) {
             self.idle
                 .insert(table, helper.join().map_err(|_| io::Error::other("a thread failed"))??);
         }
@@ -65,7 +88,7 @@ impl Files {
     /// Ends every file. They are still hidden.
     pub fn finish(&mut self) -> io::Result<Vec<NewFile>> {
         while !self.busy.is_empty() {
-            self.wait_for_oldest()?;
+            self.wait_for_a_helper()?;
         }
         let end = |TableFile { file, encoder }| file.append(&encoder.finish()?).map(|()| file);
         let files: Vec<NewFile> =
@@ -77,6 +100,6 @@ impl Files {
 /// A helper's hidden file must be gone before the program ends.
 impl Drop for Files {
     fn drop(&mut self) {
-        self.busy.drain(..).for_each(|(_, helper)| drop(helper.join()));
+        std::mem::take(&mut self.busy).into_values().for_each(|helper| drop(helper.join()));
     }
 }
