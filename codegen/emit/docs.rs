@@ -15,8 +15,8 @@ use crate::codegen::naming;
 
 const MOST_RELATED: usize = 6;
 
-/// The page of the `events` module: every event by topic.
-pub fn index(catalogue: &Catalogue) -> TokenStream {
+/// The paragraphs of the `events` module's page: every event by topic.
+pub fn index(catalogue: &Catalogue) -> Vec<String> {
     let contents: Vec<String> =
         catalogue.topics.iter().map(|topic| topic_link(topic, "")).collect();
     let mut page = vec![
@@ -36,10 +36,11 @@ pub fn index(catalogue: &Catalogue) -> TokenStream {
             events.map(|event| vec![link(event), prose(&event.trigger)]),
         ));
     }
-    doc(page)
+    page
 }
 
-pub fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
+/// The paragraphs of one event's page.
+pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
     let topic = topic_link(&event.topic, "crate::events");
     let mut page = vec![
         prose(&event.trigger),
@@ -94,7 +95,7 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
     if !related.is_empty() {
         page.extend(["# Related events".to_owned(), listing(related)]);
     }
-    doc(page)
+    page
 }
 
 fn condition(reference: &Reference, event: &Event) -> String {

@@ -69,14 +69,21 @@ pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> St
     table
 }
 
-/// Paragraphs of Markdown as doc comments.
+/// Paragraphs of Markdown as doc attributes.
 pub fn doc(paragraphs: impl IntoIterator<Item = String>) -> TokenStream {
-    let paragraphs: Vec<String> =
-        paragraphs.into_iter().map(|paragraph| paragraph.trim().to_owned()).collect();
-    let text = paragraphs.join("\n\n");
-    let lines =
-        text.lines().map(|line| if line.is_empty() { String::new() } else { format!(" {line}") });
+    let lines = doc_lines(paragraphs.into_iter().collect());
     quote!(#(#[doc = #lines])*)
+}
+
+/// The same as source text. [`prose`] and [`code`] leave no character that could end a comment.
+pub fn comment(paragraphs: Vec<String>) -> String {
+    doc_lines(paragraphs).iter().map(|line| format!("///{line}\n")).collect()
+}
+
+fn doc_lines(paragraphs: Vec<String>) -> Vec<String> {
+    let paragraphs: Vec<&str> = paragraphs.iter().map(|paragraph| paragraph.trim()).collect();
+    let spaced = |line: &str| if line.is_empty() { String::new() } else { format!(" {line}") };
+    paragraphs.join("\n\n").lines().map(spaced).collect()
 }
 
 /// Lets rustdoc's search find the item `rust` by its Looker name, where rustdoc allows that name.

@@ -25,7 +25,7 @@ pub fn emit(catalogue: &Catalogue) -> String {
     thread::scope(|scope| {
         let rest = || lay_out(types_and_tables(catalogue));
         let helper = thread::Builder::new().spawn_scoped(scope, rest);
-        let events = lay_out(events(catalogue));
+        let events = events(catalogue);
         match helper {
             Ok(helper) => {
                 events + &helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
@@ -35,15 +35,16 @@ pub fn emit(catalogue: &Catalogue) -> String {
     })
 }
 
-fn events(catalogue: &Catalogue) -> TokenStream {
-    let index = docs::index(catalogue);
-    let structs = catalogue.events.iter().map(|event| structs::event_type(event, catalogue));
-    quote! {
-        #index
-        pub mod events {
-            #(#structs)*
+/// The pages are most of the text, and are far quicker to write as comments than as tokens.
+fn events(catalogue: &Catalogue) -> String {
+    let mut module = markdown::comment(docs::index(catalogue)) + "pub mod events {\n";
+    for event in &catalogue.events {
+        let page = markdown::comment(docs::event(event, catalogue));
+        for line in (page + &lay_out(structs::event_type(event))).lines() {
+            module.extend(["    ", line, "\n"]);
         }
     }
+    module + "}\n"
 }
 
 fn types_and_tables(catalogue: &Catalogue) -> TokenStream {

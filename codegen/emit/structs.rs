@@ -6,11 +6,10 @@ use quote::quote;
 use super::fields::{self, Field};
 use super::keywords::ident;
 use super::{docs, markdown};
-use crate::codegen::model::{Attribute, Catalogue, Event};
+use crate::codegen::model::{Attribute, Event};
 
-pub fn event_type(event: &Event, catalogue: &Catalogue) -> TokenStream {
+pub fn event_type(event: &Event) -> TokenStream {
     let name = ident(&event.rust);
-    let doc = docs::event(event, catalogue);
     let alias = markdown::search_alias(&event.name, &event.rust);
     // The runtime counts on this order: attributes, then the parts of the name.
     let fields: Vec<Field> = event
@@ -24,7 +23,6 @@ pub fn event_type(event: &Event, catalogue: &Catalogue) -> TokenStream {
     let setters = (!fields.is_empty()).then(|| quote!(impl #name { #(#setters)* }));
     let slots = fields::slots(&name, &fields, 0);
     quote! {
-        #doc
         #alias
         #[derive(Clone, Default, PartialEq)]
         #[non_exhaustive]
