@@ -1,4 +1,5 @@
-//! Questions whose kinds, names and values come as text, as they do on a command line.
+//! Questions whose kinds, names and values come as text, as they do on a command line. Needs the
+//! `query` feature.
 //!
 //! A [`Filter`] keeps some events, and a [`Grouping`] gives each event the key to count it under.
 //! Both take all that they know from the catalogue. When the types are known at compile time,

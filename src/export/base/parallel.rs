@@ -3,8 +3,9 @@
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-/// Enough for the others to go on while the system sets one worker aside for a moment.
-const BACKLOG_PER_THREAD: usize = 6;
+/// Results that may wait, beyond one for each thread. They let the others go on while the system
+/// sets one worker aside for a moment.
+const SPARE_BACKLOG: usize = 10;
 
 /// Runs `work` on every item, and gives the results to `consume` in the order of the items.
 ///
@@ -27,7 +28,7 @@ pub fn in_order<T, U: Send, E: Send>(
     let line = Line {
         state: Mutex::new(state),
         moved: Condvar::new(),
-        backlog: threads.saturating_mul(BACKLOG_PER_THREAD),
+        backlog: threads.saturating_add(SPARE_BACKLOG),
     };
     let worker = || {
         let _guard = StopOnPanic(&line);
@@ -55,7 +56,7 @@ struct Line<U, C, E> {
 }
 
 struct State<U, C, E> {
-    /// With their tickets. There are never more than a few for each thread.
+    /// With their tickets. They are too few for a map to pay.
     finished: Vec<(usize, U)>,
     next: usize,
     /// `None` while a worker is running it.
