@@ -11,7 +11,7 @@ use looker_events::jiff::tz::TimeZone;
 use crate::outcome::Failure;
 use crate::terminal;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub struct Input {
     /// Exports in any form, or folders of them, merged by event ID. `-` is standard input
@@ -85,6 +85,12 @@ impl Input {
         self.threads
             .or_else(|| std::thread::available_parallelism().ok())
             .map_or(1, NonZeroUsize::get)
+    }
+
+    /// The same, with at most `most` threads unless `--threads` asks for more.
+    pub fn with_threads_up_to(&self, most: usize) -> Self {
+        let threads = self.threads.or(NonZeroUsize::new(self.thread_count().min(most)));
+        Self { threads, ..self.clone() }
     }
 
     /// How many bytes there are to read, if all are in plain files.

@@ -14,6 +14,9 @@ use crate::redaction::Redaction;
 use crate::signals;
 use crate::terminal::{self, count};
 
+/// More would lay out rows faster than they can be encoded, and only take memory.
+const MOST_THREADS: usize = 8;
+
 #[derive(clap::Args)]
 pub struct Tables {
     /// The folder to fill. The tables of an earlier run are replaced, and other files are left
@@ -38,7 +41,8 @@ enum Target {
 }
 
 pub fn run(args: &Tables) -> Result<Verdict, Failure> {
-    let filter = Filter::new(&args.filter, &args.input.zone())?;
+    let input = args.input.with_threads_up_to(MOST_THREADS);
+    let filter = Filter::new(&args.filter, &input.zone())?;
     let format = match args.to {
         Target::Parquet => Format::Parquet,
         Target::Csv => Format::Csv,
@@ -52,9 +56,9 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     }
     signals::clean_up_when_interrupted();
     let mut writer =
-        Writer::create(&args.output, format).map_err(failure)?.threads(args.input.thread_count());
+        Writer::create(&args.output, format).map_err(failure)?.threads(input.thread_count());
     // Only now is the folder sure to be there, so that links and `..` can be followed.
-    if args.input.files.iter().any(|input| input.is_dir() && holds(input, &args.output)) {
+    if input.files.iter().any(|path| path.is_dir() && holds(path, &args.output)) {
         let cause = "is within a folder that is read, where the tables would be taken for exports";
         return Err(Failure::Message(format!("{name} {cause}; name a folder outside it")));
     }
@@ -68,7 +72,7 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
         }
     };
     let totals = reading::fold(
-        &args.input,
+        &input,
         args.redaction.faults(),
         || Ok(Rows::new(format)),
         add,
