@@ -14,6 +14,8 @@ const ROWS_SHOWN: usize = 10;
 
 /// Past this, further findings are grouped by code alone, which bounds the report and its memory.
 const MOST_GROUPS: usize = 2000;
+/// What such a group has in place of an event's name.
+const OTHERS: &str = "(others)";
 
 #[derive(clap::Args)]
 pub struct Check {
@@ -79,6 +81,8 @@ struct Report {
     json_lines: String,
     /// By code, event and attribute. The codes sort errors first.
     groups: BTreeMap<(Code, String, String), Group>,
+    /// How many of those are not [`OTHERS`].
+    named_groups: usize,
 }
 
 #[derive(Default)]
@@ -89,7 +93,14 @@ struct Group {
 
 impl Report {
     fn new(format: TextOrJson) -> Self {
-        Self { format, errors: 0, warnings: 0, json_lines: String::new(), groups: BTreeMap::new() }
+        Self {
+            format,
+            errors: 0,
+            warnings: 0,
+            json_lines: String::new(),
+            groups: BTreeMap::new(),
+            named_groups: 0,
+        }
     }
 
     fn add(&mut self, finding: Finding) {
@@ -123,8 +134,14 @@ impl Report {
         first: impl IntoIterator<Item = Finding>,
     ) {
         let shown = if key.0 == Code::UnreadableRow { ROWS_SHOWN } else { 1 };
-        let has_room = self.groups.len() < MOST_GROUPS || self.groups.contains_key(&key);
-        let key = if has_room { key } else { (key.0, "(others)".to_owned(), String::new()) };
+        let is_overflow = key.1 == OTHERS && key.2.is_empty();
+        let is_new = !is_overflow && !self.groups.contains_key(&key);
+        let key = if is_new && self.named_groups == MOST_GROUPS {
+            (key.0, OTHERS.to_owned(), String::new())
+        } else {
+            self.named_groups += usize::from(is_new);
+            key
+        };
         let group = self.groups.entry(key).or_default();
         group.count += count;
         group.first.extend(first.into_iter().take(shown - group.first.len()));
