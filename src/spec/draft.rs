@@ -33,14 +33,14 @@ pub fn yaml(seen: &BTreeMap<String, Seen>, enums: &BTreeSet<&str>) -> String {
                  {{values: [...]}}}}`.\n"
         );
     }
-    if seen.keys().any(|name| name.parse::<EventKind>().is_err()) {
+    if seen.keys().any(|name| EventKind::from_name(name).is_none()) {
         yaml += &format!("topics:\n  {TOPIC}: Events that the catalogue does not list.\n");
     }
     if events.is_empty() { yaml } else { format!("{yaml}events:\n{events}") }
 }
 
 fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String> {
-    let kind = name.parse::<EventKind>().ok();
+    let kind = EventKind::from_name(name);
     if kind.is_some() && seen.attributes.is_empty() {
         return None;
     }

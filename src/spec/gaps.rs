@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::draft;
-use super::infer::{Seen, means_no_value};
+use super::infer::Seen;
 use crate::catalogue::{self, Type};
+use crate::text::is_null;
 use crate::{Code, Event};
 
 /// The events, attributes and enum values that the catalogue lacks. It keeps names, never values.
@@ -42,8 +43,7 @@ impl Gaps {
         for entry in event.extra.iter().filter(|entry| is_unknown(&entry.name)) {
             let evidence = seen.attributes.entry(entry.name.clone()).or_default();
             evidence.observe(&entry.value);
-            evidence.events +=
-                u64::from(!means_no_value(&entry.value) && counted.insert(&entry.name));
+            evidence.events += u64::from(!is_null(&entry.value) && counted.insert(&entry.name));
         }
         for finding in
             event.validate().iter().filter(|finding| finding.code() == Code::UnknownValue)

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use crate::catalogue::{Attribute, Sensitivity, Type};
+use crate::text::is_null;
 use crate::{EventKind, REDACTED};
 
 /// From the most telling to the least.
@@ -36,7 +37,7 @@ pub struct Seen {
 
 impl Evidence {
     pub fn observe(&mut self, text: &str) {
-        if text == REDACTED || means_no_value(text) {
+        if text == REDACTED || is_null(text) {
             return;
         }
         self.has_addresses |= text.contains('@');
@@ -109,11 +110,6 @@ impl Evidence {
             || mentions(&["email", "first_name", "last_name"]))
         .then_some("personal")
     }
-}
-
-/// Nothing else is at once a flag and an address.
-pub fn means_no_value(text: &str) -> bool {
-    Type::Bool.accepts(text) && Type::Ip.accepts(text)
 }
 
 fn namesakes(name: &str) -> impl Iterator<Item = &'static Attribute> {
