@@ -236,7 +236,9 @@ fn a_template_with_what_only_a_field_can_have_is_a_mistake_unless_a_dependent_wr
     for keys in ["equals: x", "aliases: [e]"] {
         let attributes = format!("    attributes:\n      \"c#{{d}}\": {{type: text, {keys}}}\n");
         let report = compile(&(base() + &attributes), None).err().unwrap();
-        assert!(report.contains("`c#{d}` is a name template, so it can have no rule"), "{report}");
+        let cause = "error: `c#{d}` is a name template, so it can have no rule and no alias\n";
+        let fix = "fix: remove them, or add `template: false` if Looker sends exactly this\n";
+        assert!(report.starts_with(cause) && report.ends_with(fix), "{report}");
 
         let catalogue = compile(&base(), Some(&format!("events:\n  ping:\n{attributes}"))).unwrap();
         assert_eq!(catalogue.events[0].attributes[0].rust, "c_d");
