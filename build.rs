@@ -33,6 +33,11 @@ fn run() -> Result<(), String> {
 
     let catalogue = codegen::compile(shipped, extra)?;
 
+    for line in catalogue.warnings.lines() {
+        // Cargo puts the word in front of each line.
+        println!("cargo::warning={}", line.strip_prefix("warning: ").unwrap_or(line));
+    }
+
     let target = PathBuf::from(env::var_os("OUT_DIR").ok_or("error: OUT_DIR is not set")?)
         .join("generated.rs");
     fs::write(&target, codegen::emit(&catalogue))

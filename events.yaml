@@ -110,6 +110,8 @@ types:
   RenderTaskId: {id: text, example: c81d4e2a60f7, doc: A job that draws content as an image or a PDF.}
   RunSessionId: {id: text, example: 3ad8806e1f52, doc: One refresh of an open dashboard.}
   ScheduledJobId: {id: text, example: 71e5b9c0d2a8, doc: One run of a schedule.}
+  SqlInterfaceQueryId: {id: text, called: SQL Interface query, doc: A query that a client sent through the SQL Interface.}
+  SqlQueryId: {id: text, called: SQL Runner query, doc: A query that someone wrote in SQL Runner.}
   SshServerId: {id: text, called: SSH server, doc: A host through which Looker tunnels to a database.}
   SshTunnelId: {id: text, called: SSH tunnel, doc: A tunnel from Looker to a database.}
   ThemeId: {id: text, doc: A visual theme for embedded content.}
@@ -170,11 +172,13 @@ topics:
 
 # Attributes that several events share. An event takes them with `include: [name]`.
 sets:
+  # Extra files may include any set, so each stays even if no event here uses it.
   existing_alert:
     alert_id: {type: AlertId, doc: Which alert this is about.}
   new_alert:
     alert_id: {type: AlertId, optional: true, doc: "The new alert, unless making it failed."}
   alert:
+    alert_id: {type: AlertId, doc: Which alert this is about.}
     cron: {type: text, example: "0 6 * * *", doc: "How often the alert is checked, as a cron expression."}
     followable: {type: bool, doc: Whether other people may subscribe to it.}
     public: {type: bool, doc: Whether other people can see it.}
@@ -1329,6 +1333,7 @@ events:
     topic: dashboards
     trigger: Someone changed a dashboard's own settings.
     says: "changed {dashboard_id}"
+    note: In the API, moving a dashboard to the trash is an update, so this may be a deletion too.
     attributes:
       dashboard_id: {type: DashboardId, doc: The dashboard that changed.}
 
@@ -1361,6 +1366,7 @@ events:
     topic: dashboards
     trigger: Someone removed a dashboard for good.
     says: "deleted {dashboard_id}"
+    note: A dashboard that was only moved to the trash probably shows as `update_dashboard`, so look there too.
     attributes:
       dashboard_id: {type: DashboardId, doc: The dashboard that is gone.}
 
@@ -1619,7 +1625,7 @@ events:
     topic: queries
     trigger: Someone wrote a query in SQL Runner.
     says: "wrote a query in SQL Runner"
-    note: Despite its type, `query_id` names a SQL Runner query, which is another resource than a query.
+    refers: [{attribute: query_id, to: SqlQueryId, instead: true}]
     attributes:
       query_id: {type: QueryId, doc: The new definition. It is numbered apart from ordinary queries.}
 
@@ -1627,7 +1633,7 @@ events:
     topic: queries
     trigger: A client defined a query through the SQL Interface.
     says: "defined a query through the SQL Interface"
-    note: Despite its type, `query_id` names a SQL Interface query, which is another resource than a query.
+    refers: [{attribute: query_id, to: SqlInterfaceQueryId, instead: true}]
     attributes:
       query_id: {type: QueryId, doc: The new definition. It is numbered apart from ordinary queries.}
 
@@ -1702,8 +1708,8 @@ events:
 
   export_query:
     topic: queries
-    trigger: Someone exported a query's results as data. Images and PDFs do not count.
-    says: "exported a query's results[ as {export_format}]"
+    trigger: Someone got a query's results as data, mostly by exporting them. Images and PDFs do not count.
+    says: "got a query's results[ as {export_format}]"
     note: Not every one is a download. Queries that list downloads leave out the format `json_fe`.
     attributes:
       dialect: {type: Dialect, doc: The kind of database that the data came from.}
@@ -1869,13 +1875,13 @@ events:
     topic: alerts
     trigger: Someone subscribed to an alert.
     says: "{success|followed|failed to follow} {alert_id}"
-    include: [existing_alert, alert, alert_change, alert_request]
+    include: [alert, alert_change, alert_request]
 
   unfollow_alert:
     topic: alerts
     trigger: Someone unsubscribed from an alert.
     says: "{success|unfollowed|failed to unfollow} {alert_id}"
-    include: [existing_alert, alert, alert_change, alert_request]
+    include: [alert, alert_change, alert_request]
 
   delete_alert:
     topic: alerts
@@ -1905,7 +1911,7 @@ events:
     topic: alerts
     trigger: Looker tested whether an alert should fire.
     says: "{success|tested|failed to test} {alert_id}[, whose condition was {condition_met|met|not met}]"
-    include: [existing_alert, alert]
+    include: [alert]
     attributes:
       condition_met: {type: bool, optional: true, doc: Whether it should.}
       embed_user: {type: bool, doc: Whether an embed user set the alert.}
@@ -2173,6 +2179,16 @@ events:
     topic: projects
     trigger: Someone committed changes to a project.
     known_from: public LookML of 2017 and 2018, in brettguenther/i__looker_extended
+
+  git_pull_production:
+    topic: projects
+    trigger: Someone brought a project's production code up to date from Git.
+    says: "pulled the production code[ of {project}]"
+    known_from: public LookML of 2018, in brettguenther/i__looker_extended
+    attributes:
+      project: {type: ProjectId, optional: true, doc: The project that was pulled.}
+      joins: {type: count, optional: true, doc: Apparently how many joins the project has.}
+      explores: {type: count, optional: true, doc: Apparently how many Explores the project has.}
 
   tag_ref:
     topic: projects

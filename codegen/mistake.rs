@@ -42,6 +42,14 @@ struct Mistake {
     fix: String,
     /// Another place that has a part in it.
     earlier: Option<Span>,
+    level: Level,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Error,
+    /// It does not fail the build.
+    Warning,
 }
 
 /// Kept in file order, and as a set: a mistake in a shared attribute is met once per event that
@@ -51,7 +59,21 @@ pub struct Mistakes(BTreeSet<Mistake>);
 
 impl Mistakes {
     pub fn add(&mut self, span: Span, cause: impl Into<String>, fix: impl Into<String>) {
-        self.0.insert(Mistake { span, cause: cause.into(), fix: fix.into(), earlier: None });
+        self.add_at(Level::Error, span, cause.into(), fix.into());
+    }
+
+    pub fn warn(&mut self, span: Span, cause: impl Into<String>, fix: impl Into<String>) {
+        self.add_at(Level::Warning, span, cause.into(), fix.into());
+    }
+
+    /// A mistake that an earlier release let pass. An extra file that has it must go on building.
+    pub fn add_slip(&mut self, span: Span, cause: impl Into<String>, fix: impl Into<String>) {
+        let level = if span.file == File::Extra { Level::Warning } else { Level::Error };
+        self.add_at(level, span, cause.into(), fix.into());
+    }
+
+    fn add_at(&mut self, level: Level, span: Span, cause: String, fix: String) {
+        self.0.insert(Mistake { span, cause, fix, earlier: None, level });
     }
 
     pub fn add_given_twice(&mut self, (earlier, span): (Span, Span), what: &str, name: &str) {
@@ -59,7 +81,7 @@ impl Mistakes {
             format!("the {what} `{name}` is given twice"),
             "merge the two, or remove one".to_owned(),
         );
-        self.0.insert(Mistake { span, cause, fix, earlier: Some(earlier) });
+        self.0.insert(Mistake { span, cause, fix, earlier: Some(earlier), level: Level::Error });
     }
 
     /// Reports a name that is not among `known`, suggesting the nearest one or else `otherwise`.
@@ -80,8 +102,8 @@ impl Mistakes {
         self.0.extend(others.0.into_iter().filter(|mistake| mistake.span.file == file));
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    pub fn fail_the_build(&self) -> bool {
+        self.0.iter().any(|mistake| mistake.level == Level::Error)
     }
 
     pub fn report(&self, shipped: &Source, extra: Option<&Source>) -> String {
@@ -102,7 +124,8 @@ impl Mistake {
             .max()
             .unwrap_or(0);
 
-        let mut lines = vec![format!("error: {}", self.cause)];
+        let level = if self.level == Level::Error { "error" } else { "warning" };
+        let mut lines = vec![format!("{level}: {}", self.cause)];
         lines.extend(main.lines(width, "-->", ""));
         lines.extend(
             earlier.iter().flat_map(|earlier| earlier.lines(width, ":::", " first given here")),

@@ -16,6 +16,7 @@ mod says;
 mod sets;
 mod spec;
 mod spelling;
+mod template;
 mod yaml;
 
 pub use emit::emit;
@@ -28,26 +29,32 @@ use mistake::{File, Mistakes};
 /// The error is a report of every mistake, ready to print.
 pub fn compile(shipped: Source, extra: Option<Source>) -> Result<model::Catalogue, String> {
     let mut mistakes = Mistakes::default();
-    let catalogue = assemble(&shipped, extra.as_ref(), &mut mistakes)
-        .map(|spec| check::check(&spec, &mut mistakes));
-    match catalogue {
-        Some(catalogue) if mistakes.is_empty() => Ok(catalogue),
-        _ => Err(mistakes.report(&shipped, extra.as_ref())),
+    let catalogue = check_both(&shipped, extra.as_ref(), &mut mistakes);
+    let report = mistakes.report(&shipped, extra.as_ref());
+    match catalogue.filter(|_| !mistakes.fail_the_build()) {
+        Some(catalogue) => Ok(model::Catalogue { warnings: report, ..catalogue }),
+        None => Err(report),
     }
 }
 
 /// Gives `None` only after a YAML syntax error, past which nothing can be trusted.
-fn assemble(
+fn check_both(
     shipped: &Source,
     extra: Option<&Source>,
     mistakes: &mut Mistakes,
-) -> Option<spec::Spec> {
+) -> Option<model::Catalogue> {
     let mut spec = load::load(&yaml::parse(shipped, File::Shipped, mistakes)?, mistakes);
     sets::expand(&mut spec, &[], mistakes);
-    if let Some(extra) = extra {
-        let mut additions = load::load(&yaml::parse(extra, File::Extra, mistakes)?, mistakes);
-        sets::expand(&mut additions, &spec.sets, mistakes);
-        extend::extend(&mut spec, additions, mistakes);
-    }
-    Some(spec)
+    let alone = check::check(&spec, mistakes);
+    let Some(extra) = extra else { return Some(alone) };
+
+    let mut additions = load::load(&yaml::parse(extra, File::Extra, mistakes)?, mistakes);
+    sets::expand(&mut additions, &spec.sets, mistakes);
+    extend::extend(&mut spec, additions, mistakes);
+    // The shipped file has been checked alone. A rule, an example or a sentence of it that does not
+    // fit the dependent's types just lapses.
+    let mut together = Mistakes::default();
+    let catalogue = check::check(&spec, &mut together);
+    mistakes.adopt(together, File::Extra);
+    Some(catalogue)
 }

@@ -9,7 +9,17 @@ pub struct Catalogue {
     pub common: Vec<Attribute>,
     pub types: Vec<Arc<NamedType>>,
     pub topics: Vec<Arc<Topic>>,
+    #[allow(dead_code, reason = "the events hold their attributes, so only the tests read these")]
+    pub sets: Vec<Set>,
     pub events: Vec<Event>,
+    /// A report of what is doubtful in the extra file, ready to print.
+    pub warnings: String,
+}
+
+#[allow(dead_code, reason = "as for `Catalogue::sets`")]
+pub struct Set {
+    pub name: String,
+    pub attributes: Vec<Attribute>,
 }
 
 #[derive(PartialEq, Default)]
@@ -69,6 +79,8 @@ pub struct Reference {
     pub to: Arc<NamedType>,
     /// The attribute that must have one of these values, if it does not always hold.
     pub when: Option<(usize, Vec<String>)>,
+    /// Whether the attribute is no ID of its own type.
+    pub instead: bool,
 }
 
 /// A name with gaps. There is one more piece of fixed text than there are parts.

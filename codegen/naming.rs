@@ -14,6 +14,17 @@ pub fn type_name(name: &str) -> String {
     if name == "Self" { name + "_" } else { name }
 }
 
+/// The name of an ID type or an enum, which stays as it is written if it can.
+pub fn named_type(name: &str) -> String {
+    if is_type_name(name) { name.to_owned() } else { type_name(name) }
+}
+
+pub fn is_type_name(name: &str) -> bool {
+    name != "Self"
+        && name.starts_with(|first: char| first.is_ascii_uppercase())
+        && name.chars().all(|character| character.is_ascii_alphanumeric())
+}
+
 /// The name of a field, before any `r#`.
 pub fn field_name(name: &str) -> String {
     let name = ascii_words(name).to_snake_case();

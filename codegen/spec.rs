@@ -10,12 +10,27 @@ pub struct Spec {
     pub topics: Vec<Topic>,
     pub sets: Vec<Set>,
     pub events: Vec<Event>,
-    /// Whether a dependent's file has replaced a shipped type, or the type of a shipped attribute.
-    pub retyped: bool,
+}
+
+/// What decides an entry's Rust name, besides its Looker name.
+#[derive(Clone, Default)]
+pub struct RustName {
+    /// The entry's `rust:`.
+    pub chosen: Option<Text>,
+    /// Underscores, if it has given way to an entry of the extra file.
+    pub suffix: String,
+}
+
+impl RustName {
+    pub fn spelled(&self, name: &Text, derive: fn(&str) -> String) -> String {
+        let plain = self.chosen.as_ref().map_or_else(|| derive(&name.value), |it| it.value.clone());
+        plain + &self.suffix
+    }
 }
 
 pub struct Type {
     pub name: Text,
+    pub rust: RustName,
     pub doc: Option<Text>,
     pub id: Option<Text>,
     pub values: Option<Vec<EnumValue>>,
@@ -26,11 +41,12 @@ pub struct Type {
 
 pub struct EnumValue {
     pub name: Text,
-    pub rust: Option<Text>,
+    pub rust: RustName,
 }
 
 pub struct Topic {
     pub name: Text,
+    pub rust: RustName,
     pub doc: Text,
 }
 
@@ -41,7 +57,7 @@ pub struct Set {
 
 pub struct Event {
     pub name: Text,
-    pub rust: Option<Text>,
+    pub rust: RustName,
     pub is_template: bool,
     pub topic: Option<Text>,
     pub trigger: Option<Text>,
@@ -51,6 +67,8 @@ pub struct Event {
     pub include: Vec<Text>,
     pub attributes: Vec<Attribute>,
     pub refers: Vec<Reference>,
+    /// Whether both files have a say in its attributes.
+    pub is_shared: bool,
 }
 
 /// An entry of `refers`.
@@ -60,13 +78,24 @@ pub struct Reference {
     pub to: Option<Text>,
     pub when: Option<Text>,
     pub is: Vec<Text>,
+    pub instead: bool,
+}
+
+/// Where an event got an attribute from. Of two that collide, the greater keeps its meaning.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    Shipped,
+    /// A shipped set that the extra file includes.
+    Included,
+    Extra,
 }
 
 #[derive(Clone)]
 pub struct Attribute {
     pub name: Text,
+    pub origin: Origin,
     pub is_template: bool,
-    pub rust: Option<Text>,
+    pub rust: RustName,
     pub ty: Option<Text>,
     pub doc: Option<Text>,
     pub known_from: Option<Text>,
@@ -88,6 +117,15 @@ impl Attribute {
             || self.not_before.is_some()
             || !self.at_least.is_empty()
             || !self.aliases.is_empty()
+    }
+
+    pub fn type_name(&self) -> Option<&str> {
+        self.ty.as_ref().map(|ty| ty.value.as_str())
+    }
+
+    /// Its name and its aliases.
+    pub fn names(&self) -> impl Iterator<Item = &Text> {
+        std::iter::once(&self.name).chain(&self.aliases)
     }
 }
 

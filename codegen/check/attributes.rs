@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::names::Namespace;
 use super::prose::{prose, required};
-use super::types;
+use super::{tables, types};
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, NamedType, Scalar, Sensitivity, Type};
 use crate::codegen::spec::{self, Text};
@@ -50,8 +50,8 @@ fn attribute(
     let values = |texts: &[Text]| texts.iter().map(|text| text.value.clone()).collect();
     Attribute {
         name: spec.name.value.clone(),
-        rust: fields.claim(&spec.name, spec.rust.as_ref(), mistakes),
-        column: String::new(),
+        rust: fields.claim(&spec.name, &spec.rust, mistakes),
+        column: tables::wanted_name(&spec.name.value, &spec.rust),
         ty,
         doc,
         known_from: prose(spec.known_from.as_ref()),

@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use super::names::Namespace;
 use super::prose::{prose, required};
-use super::{attributes, common, examples, references, rules, says, template};
-use crate::codegen::mistake::{File, Mistakes};
+use super::{attributes, common, examples, references, rules, says, tables, template};
+use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, Event, NamedType, Topic};
 use crate::codegen::spec;
+use crate::codegen::template::fixed_text;
 
 /// What an event may refer to.
 pub struct Scope<'a> {
     pub types: &'a [Arc<NamedType>],
     pub topics: &'a [Arc<Topic>],
     pub common: &'a [Attribute],
-    pub retyped: bool,
 }
 
 impl Scope<'_> {
@@ -29,39 +29,29 @@ impl Scope<'_> {
             .is_template
             .then(|| template::check(&event.name, &mut fields, mistakes))
             .flatten();
-        let is_template = |attribute: &spec::Attribute| {
-            // Before there were such templates, an extra file could have this name for a field.
-            let is_a_field = attribute.name.span.file == File::Extra
-                && (attribute.has_rule_or_alias() || attribute.rust.is_some());
-            attribute.is_template
-                && !is_a_field
-                && template::fixed_text(&attribute.name.value).is_some()
-        };
         let (templates, specs): (Vec<_>, Vec<_>) =
-            event.attributes.iter().cloned().partition(is_template);
+            event.attributes.iter().cloned().partition(|attribute| attribute.is_template);
         let mut attributes = attributes::check(&specs, self.types, &mut fields, mistakes);
         common::check_not_shadowed(&event.attributes, self.common, mistakes);
 
-        // After a dependent retypes an attribute, whatever was shipped and no longer fits just
-        // lapses.
-        let mut lapsed = Mistakes::default();
-        let sink = if self.retyped { &mut lapsed } else { &mut *mistakes };
-        rules::check(&specs, &mut attributes, sink);
-        examples::check(&specs, &mut attributes, sink);
-        let parts = template.as_ref().map_or(&[][..], |template| &template.parts);
-        let says =
-            event.says.as_ref().and_then(|written| says::check(written, &attributes, parts, sink));
-        let references = event
+        rules::check(&specs, &mut attributes, mistakes);
+        examples::check(&specs, &mut attributes, mistakes);
+        examples::check_against_rules(&specs, &attributes, event.is_shared, mistakes);
+        let references: Vec<_> = event
             .refers
             .iter()
-            .filter_map(|written| references::check(written, &attributes, self.types, sink))
+            .filter_map(|written| references::check(written, &attributes, self.types, mistakes))
             .collect();
-        mistakes.adopt(lapsed, File::Extra);
+        let parts = template.as_ref().map_or(&[][..], |template| &template.parts);
+        let says = event
+            .says
+            .as_ref()
+            .and_then(|written| says::check(written, &attributes, parts, &references, mistakes));
 
         let trigger_fix = "add `trigger:` with a sentence on what makes Looker record it";
         Event {
             name: event.name.value.clone(),
-            rust: names.claim(&event.name, event.rust.as_ref(), mistakes),
+            rust: names.claim(&event.name, &event.rust, mistakes),
             template,
             topic: self.topic(event, mistakes).unwrap_or_default(),
             trigger: required(
@@ -74,7 +64,7 @@ impl Scope<'_> {
             note: prose(event.note.as_ref()),
             known_from: prose(event.known_from.as_ref()),
             says,
-            table: String::new(),
+            table: tables::wanted_name(&event.name.value, &event.rust),
             attributes,
             attribute_templates: templates
                 .iter()
@@ -107,7 +97,8 @@ impl Scope<'_> {
             mistakes,
         )
         .pop()?;
-        Some((template::fixed_text(&attribute.name)?, Attribute { optional: true, ..attribute }))
+        let fixed = fixed_text(&attribute.name)?;
+        Some((fixed, Attribute { optional: true, column: String::new(), ..attribute }))
     }
 
     fn topic(&self, event: &spec::Event, mistakes: &mut Mistakes) -> Option<Arc<Topic>> {

@@ -35,11 +35,24 @@ pub fn check(specs: &[spec::Attribute], attributes: &mut [Attribute], mistakes: 
             attributes[position].example = obeying(rule, attributes);
         }
     }
+}
+
+/// In an event that `is_shared`, a release may have brought the rule or one of the examples.
+pub fn check_against_rules(
+    specs: &[spec::Attribute],
+    attributes: &[Attribute],
+    is_shared: bool,
+    mistakes: &mut Mistakes,
+) {
     for (position, spec) in specs.iter().enumerate() {
-        if let Some(rule) = broken_rule(position, attributes) {
-            let demand = rule.demand(attributes, |name| format!("`{name}`"));
-            let cause = format!("the example of `{}` breaks its rule: {demand}", spec.name.value);
-            mistakes.add(spec.name.span, cause, "give these attributes examples that agree");
+        let Some(rule) = broken_rule(position, attributes) else { continue };
+        let demand = rule.demand(attributes, |name| format!("`{name}`"));
+        let cause = format!("the example of `{}` breaks its rule: {demand}", spec.name.value);
+        let fix = "give these attributes examples that agree";
+        if is_shared {
+            mistakes.warn(spec.name.span, cause, fix);
+        } else {
+            mistakes.add(spec.name.span, cause, fix);
         }
     }
 }

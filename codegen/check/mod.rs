@@ -11,6 +11,7 @@ mod prose;
 mod references;
 mod rules;
 mod says;
+mod says_slips;
 mod stand_in;
 mod synonyms;
 mod tables;
@@ -20,7 +21,7 @@ mod types;
 use std::sync::Arc;
 
 use super::mistake::Mistakes;
-use super::model::{Catalogue, Event, Topic};
+use super::model::{Catalogue, Event, Set, Topic};
 use super::naming;
 use super::spec::{self, Spec};
 use events::Scope;
@@ -32,11 +33,18 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     let topics = topics(&spec.topics, mistakes);
     let mut common = common::check(spec, &types, mistakes);
     // Checked alone too, or a mistake would hide in a set until some event included it.
-    for set in &spec.sets {
-        attributes::check(&set.attributes, &types, &mut Namespace::fields(&[]), mistakes);
-    }
+    let mut check_set = |set: &spec::Set| Set {
+        name: set.name.value.clone(),
+        attributes: attributes::check(
+            &set.attributes,
+            &types,
+            &mut Namespace::fields(&[]),
+            mistakes,
+        ),
+    };
+    let sets = spec.sets.iter().map(&mut check_set).collect();
 
-    let scope = Scope { types: &types, topics: &topics, common: &common, retyped: spec.retyped };
+    let scope = Scope { types: &types, topics: &topics, common: &common };
     let mut names = Namespace::types(naming::RESERVED_FOR_EVENTS);
     let mut events: Vec<Event> =
         spec.events.iter().map(|event| scope.event(event, &mut names, mistakes)).collect();
@@ -44,14 +52,14 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
         mistakes.add(Default::default(), "the catalogue has no events", "add one under `events`");
     }
     tables::name(&mut common, &mut events);
-    Catalogue { common, types, topics, events }
+    Catalogue { common, types, topics, sets, events, warnings: String::new() }
 }
 
 fn topics(topics: &[spec::Topic], mistakes: &mut Mistakes) -> Vec<Arc<Topic>> {
     let mut names = Namespace::types(&["ALL"]).without_rust_key();
     let topic = |topic: &spec::Topic| Topic {
         name: topic.name.value.clone(),
-        rust: names.claim(&topic.name, None, mistakes),
+        rust: names.claim(&topic.name, &topic.rust, mistakes),
         doc: required(
             &topic.name,
             "description",

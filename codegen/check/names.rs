@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::naming;
-use crate::codegen::spec::Text;
+use crate::codegen::spec::{RustName, Text};
 
 pub struct Namespace {
     derive: fn(&str) -> String,
@@ -19,10 +19,14 @@ impl Namespace {
     pub fn types(reserved: &'static [&'static str]) -> Self {
         Self::new(
             naming::type_name,
-            is_type_name,
+            naming::is_type_name,
             reserved,
             "give it another Rust name with `rust: OtherName`",
         )
+    }
+
+    pub fn named_types(reserved: &'static [&'static str]) -> Self {
+        Self { derive: naming::named_type, ..Self::types(reserved) }.without_rust_key()
     }
 
     pub fn fields(reserved: &'static [&'static str]) -> Self {
@@ -53,9 +57,9 @@ impl Namespace {
         Self { fix, ..self }
     }
 
-    /// Returns the Rust name for `name`: `chosen` if there is one, else one derived from it.
-    pub fn claim(&mut self, name: &Text, chosen: Option<&Text>, mistakes: &mut Mistakes) -> String {
-        let looker = &name.value;
+    /// Returns the Rust name for `name`.
+    pub fn claim(&mut self, name: &Text, rust: &RustName, mistakes: &mut Mistakes) -> String {
+        let (looker, chosen) = (&name.value, rust.chosen.as_ref());
         if looker.is_empty() {
             mistakes.add(
                 name.span,
@@ -68,7 +72,7 @@ impl Namespace {
             let fix = format!("write it as `{}`", (self.derive)(value));
             mistakes.add(*span, format!("`{value}` is not a usable Rust name here"), fix);
         }
-        let rust = chosen.map_or_else(|| (self.derive)(looker), |chosen| chosen.value.clone());
+        let rust = rust.spelled(name, self.derive);
         let span = chosen.unwrap_or(name).span;
         if self.reserved.contains(&rust.as_str()) {
             mistakes.add(
@@ -85,10 +89,4 @@ impl Namespace {
         }
         rust
     }
-}
-
-pub fn is_type_name(name: &str) -> bool {
-    name != "Self"
-        && name.starts_with(|first: char| first.is_ascii_uppercase())
-        && name.chars().all(|character| character.is_ascii_alphanumeric())
 }

@@ -6,6 +6,7 @@ use super::lookup;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, NamedType, Reference, Scalar, TypeKind};
 use crate::codegen::spec::{self, Text};
+use crate::codegen::spelling;
 
 pub fn check(
     written: &spec::Reference,
@@ -25,12 +26,12 @@ pub fn check(
     let when = written.when.as_ref().map(|when| textual(when, attributes, mistakes));
     let ids = || types.iter().filter(|ty| !matches!(ty.kind, TypeKind::Enum { .. }));
     let Some(to) = ids().find(|ty| ty.name == to.value) else {
-        mistakes.add_unknown(
-            to.span,
-            ("ID type", &to.value),
-            ids().map(|ty| ty.name.as_str()),
-            "name an ID under `types`",
-        );
+        let fix = if types.iter().any(|ty| ty.name == to.value) {
+            "name an ID under `types`; this is an enum".to_owned()
+        } else {
+            super::types::fix_for_new_id(&to.value, ids().map(|ty| ty.name.as_str()))
+        };
+        mistakes.add(to.span, format!("unknown ID type `{}`", to.value), fix);
         return None;
     };
     let values = written.is.iter().map(|value| value.value.clone()).collect();
@@ -38,7 +39,25 @@ pub fn check(
         Some(position) => Some((position?, values)),
         None => None,
     };
-    Some(Reference { attribute: attribute?, to: to.clone(), when })
+    if let Some((position, _)) = when {
+        written.is.iter().for_each(|value| check_listed(value, &attributes[position], mistakes));
+    }
+    Some(Reference { attribute: attribute?, to: to.clone(), when, instead: written.instead })
+}
+
+/// A value that a closed enum does not list would hardly ever hold.
+fn check_listed(value: &Text, deciding: &Attribute, mistakes: &mut Mistakes) {
+    let Scalar::Named(named) = &deciding.ty.item else { return };
+    let TypeKind::Enum { values, open: false } = &named.kind else { return };
+    let listed: Vec<&str> = values.iter().map(|listed| listed.looker.as_str()).collect();
+    if listed.contains(&value.value.as_str()) {
+        return;
+    }
+    let fix = match spelling::nearest(&value.value, listed.iter().copied()) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None => format!("write one of `{}`, or add it to `{}`", listed.join("`, `"), named.name),
+    };
+    mistakes.add_slip(value.span, format!("`{}` has no value `{}`", named.name, value.value), fix);
 }
 
 /// The position of an attribute that holds one piece of text.

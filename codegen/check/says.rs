@@ -1,8 +1,9 @@
 //! Checks that an event's sentence names only values that the event has.
 
 use super::prose::prose;
+use super::says_slips;
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Attribute, Name, Scalar, Type};
+use crate::codegen::model::{Attribute, Name, Reference, Scalar, Type};
 use crate::codegen::says::{self, Piece};
 use crate::codegen::spec::Text;
 
@@ -11,11 +12,18 @@ pub fn check(
     written: &Text,
     attributes: &[Attribute],
     parts: &[Name],
+    references: &[Reference],
     mistakes: &mut Mistakes,
 ) -> Option<String> {
     let sentence = prose(Some(written))?;
     let is_sound = match says::parse(&sentence) {
-        Ok(pieces) => Scope { written, attributes, parts }.check(&pieces, mistakes),
+        Ok(pieces) => {
+            let scope = Scope { written, attributes, parts, references };
+            for (problem, fix) in says_slips::find(&pieces, &|name| scope.nouns(name)) {
+                mistakes.add_slip(written.span, format!("`says` {problem}"), fix);
+            }
+            scope.check(&pieces, mistakes)
+        }
         Err(problem) => {
             let fix = "write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and \
                 `{{` for a brace";
@@ -30,6 +38,7 @@ struct Scope<'a> {
     written: &'a Text,
     attributes: &'a [Attribute],
     parts: &'a [Name],
+    references: &'a [Reference],
 }
 
 impl Scope<'_> {
@@ -53,6 +62,18 @@ impl Scope<'_> {
         self.attributes.iter().find(|attribute| {
             attribute.name == name || attribute.aliases.iter().any(|alias| alias == name)
         })
+    }
+
+    /// The words that the value of `name` may bring with it.
+    fn nouns(&self, name: &str) -> Vec<String> {
+        let Some(attribute) = self.attribute(name) else { return Vec::new() };
+        let own = match &attribute.ty.item {
+            Scalar::Named(named) => Some(named),
+            _ => None,
+        };
+        let is_its = |it: &&Reference| self.attributes[it.attribute].name == attribute.name;
+        let referred = self.references.iter().filter(is_its).map(|reference| &reference.to);
+        own.into_iter().chain(referred).filter_map(|named| named.noun.clone()).collect()
     }
 
     fn check_name(&self, name: &str, mistakes: &mut Mistakes) -> bool {

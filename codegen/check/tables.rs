@@ -7,29 +7,34 @@ use std::collections::HashSet;
 
 use crate::codegen::model::{Attribute, Event};
 use crate::codegen::naming;
+use crate::codegen::spec::RustName;
 
 /// The table of all events, and the columns that follow the common ones.
 const ALL_EVENTS: &str = "events";
 const OTHER_COLUMNS: [&str; 3] = ["event_attributes", "event_extra", "event_context"];
 
+/// An entry that has given way in Rust does so in tables too.
+pub fn wanted_name(name: &str, rust: &RustName) -> String {
+    naming::field_name(name).trim_end_matches('_').to_owned() + &rust.suffix
+}
+
+/// Turns the wanted names into free ones.
 pub fn name(common: &mut [Attribute], events: &mut [Event]) {
     let mut shared: HashSet<String> = OTHER_COLUMNS.map(str::to_owned).into();
     for attribute in common {
-        attribute.column = claim(&format!("event_{}", attribute.name), &mut shared);
+        attribute.column = claim(&format!("event_{}", attribute.column), &mut shared);
     }
     let mut tables = HashSet::from([ALL_EVENTS.to_owned()]);
     for event in events {
-        event.table = claim(&event.name, &mut tables);
+        event.table = claim(&event.table, &mut tables);
         let mut columns = shared.clone();
         for attribute in &mut event.attributes {
-            attribute.column = claim(&attribute.name, &mut columns);
+            attribute.column = claim(&attribute.column, &mut columns);
         }
     }
 }
 
-fn claim(name: &str, taken: &mut HashSet<String>) -> String {
-    let field = naming::field_name(name);
-    let plain = field.trim_end_matches('_');
+fn claim(plain: &str, taken: &mut HashSet<String>) -> String {
     let numbered = (2_u64..).map(|number| format!("{plain}_{number}"));
     let free = std::iter::once(plain.to_owned())
         .chain(numbered)

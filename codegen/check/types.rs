@@ -3,19 +3,19 @@
 use std::sync::Arc;
 
 use super::examples;
-use super::names::{Namespace, is_type_name};
+use super::names::Namespace;
 use super::prose::prose;
 use super::synonyms;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Name, NamedType, Scalar, Type, TypeKind};
-use crate::codegen::naming;
 use crate::codegen::spec::{self, Text};
+use crate::codegen::{naming, spelling};
 
 /// Hand-written items of the `types` module.
 const RESERVED: &[&str] = &["Seconds", "Milliseconds", "UnknownValue"];
 
 pub fn check(types: &[spec::Type], mistakes: &mut Mistakes) -> Vec<Arc<NamedType>> {
-    let mut names = Namespace::types(RESERVED).without_rust_key();
+    let mut names = Namespace::named_types(RESERVED);
     types.iter().map(|ty| Arc::new(named_type(ty, &mut names, mistakes))).collect()
 }
 
@@ -36,7 +36,7 @@ fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -
         name: name.clone(),
         noun: prose(ty.called.as_ref()).or(stem.map(|stem| stem.replace('_', " "))),
         subject: stem.unwrap_or(&snake_case).to_owned(),
-        rust: names.claim(&ty.name, Some(&ty.name).filter(|_| is_type_name(name)), mistakes),
+        rust: names.claim(&ty.name, &ty.rust, mistakes),
         doc: prose(ty.doc.as_ref())
             .unwrap_or_else(|| "A type that the catalogue does not describe.".to_owned()),
         example: example.map(|example| example.value.clone()),
@@ -83,10 +83,7 @@ fn enum_values(values: &[spec::EnumValue], mistakes: &mut Mistakes) -> Vec<Name>
             let cause = format!("`{}` is read as no value at all", name.value);
             mistakes.add(name.span, cause, "remove it, and mark the attribute `optional: true`");
         }
-        checked.push(Name {
-            looker: name.value.clone(),
-            rust: names.claim(name, rust.as_ref(), mistakes),
-        });
+        checked.push(Name { looker: name.value.clone(), rust: names.claim(name, rust, mistakes) });
     }
     checked
 }
@@ -106,6 +103,9 @@ pub fn resolve(written: &Text, types: &[Arc<NamedType>], mistakes: &mut Mistakes
         );
     } else if let Some(fix) = synonyms::fix(&written.value, &known().collect::<Vec<_>>()) {
         mistakes.add(written.span, format!("unknown type `{}`", written.value), fix);
+    } else if looks_like_an_id(name) {
+        let ids = types.iter().map(|ty| ty.name.as_str());
+        mistakes.add(written.span, format!("unknown type `{name}`"), fix_for_new_id(name, ids));
     } else {
         let known: Vec<Scalar> = known().collect();
         let built_in =
@@ -119,4 +119,17 @@ pub fn resolve(written: &Text, types: &[Arc<NamedType>], mistakes: &mut Mistakes
         );
     }
     None
+}
+
+fn looks_like_an_id(name: &str) -> bool {
+    naming::is_type_name(name) && naming::field_name(name).ends_with("_id")
+}
+
+/// Names of IDs are so alike that the nearest is often another thing, so this offers both ways.
+pub fn fix_for_new_id<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let definition = format!("add `{name}: {{id: text, doc: What it names.}}` under `types`");
+    match spelling::nearest(name, known) {
+        Some(near) => format!("did you mean `{near}`? If it is a new type, {definition}"),
+        None => definition,
+    }
 }

@@ -61,6 +61,8 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
 
     page.push("# Attributes".to_owned());
     let templates = event.attribute_templates.iter().map(|(_, attribute)| attribute);
+    // A template of an extra file has a field of the same name.
+    let templates = templates.filter(|it| event.attributes.iter().all(|own| own.name != it.name));
     let rows: Vec<_> = event.attributes.iter().chain(templates).map(row).collect();
     page.push(if rows.is_empty() {
         "None of its own are known. Who acted and when is on [`Event`](crate::Event).".to_owned()
@@ -69,15 +71,16 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
     });
     if !event.attribute_templates.is_empty() {
         page.push(
-            "A name with `#{...}` in it varies. It has no field, and its values are in [`extra`](crate::Event::extra)."
+            "A name with `#{...}` in it varies, so its values are in [`extra`](crate::Event::extra)."
                 .to_owned(),
         );
     }
     for reference in &event.references {
         let to = type_link(&Type { item: Scalar::Named(reference.to.clone()), is_list: false });
         page.push(format!(
-            "{} is a {to} too{}.",
+            "{} is a {to} {}{}.",
             code(&event.attributes[reference.attribute].name),
+            if reference.instead { "despite its type" } else { "too" },
             condition(reference, event)
         ));
     }
@@ -188,9 +191,8 @@ pub fn field(attribute: &Attribute) -> TokenStream {
 
 pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
     let carries = |attribute: &Attribute| matches!(&attribute.ty.item, Scalar::Named(named) if named.name == ty.name);
-    let names = |attributes: &[Attribute]| {
+    let names = |attributes: &mut dyn Iterator<Item = &Attribute>| {
         attributes
-            .iter()
             .filter(|own| carries(own))
             .map(|own| code(&own.name))
             .collect::<Vec<_>>()
@@ -209,11 +211,20 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
     }
     let mut rows = Vec::new();
     if catalogue.common.iter().any(carries) {
-        rows.push(vec!["Every [`Event`](crate::Event)".to_owned(), names(&catalogue.common)]);
+        rows.push(vec![
+            "Every [`Event`](crate::Event)".to_owned(),
+            names(&mut catalogue.common.iter()),
+        ]);
     }
     for event in &catalogue.events {
-        if event.attributes.iter().any(carries) {
-            rows.push(vec![link(event), names(&event.attributes)]);
+        let is_another_id = |position: usize| {
+            let mut always = event.references.iter().filter(|it| it.instead && it.when.is_none());
+            always.any(|reference| reference.attribute == position)
+        };
+        let own = event.attributes.iter().enumerate();
+        let own = names(&mut own.filter(|(at, _)| !is_another_id(*at)).map(|(_, own)| own));
+        if !own.is_empty() {
+            rows.push(vec![link(event), own]);
         }
         for reference in event.references.iter().filter(|reference| reference.to.name == ty.name) {
             rows.push(vec![

@@ -11,7 +11,7 @@ use crate::codegen::model::{
 };
 
 pub fn tables(catalogue: &Catalogue) -> TokenStream {
-    let Catalogue { common, types, topics, events } = catalogue;
+    let Catalogue { common, types, topics, events, .. } = catalogue;
     let [common_len, types_len, topics_len, events_len] =
         [common.len(), types.len(), topics.len(), events.len()].map(Literal::usize_unsuffixed);
     let common = common.iter().map(|own| {
@@ -94,7 +94,8 @@ fn reference(reference: &Reference, catalogue: &Catalogue) -> TokenStream {
         let position = Literal::usize_unsuffixed(*position);
         quote!(Some((#position, &[#(#values),*])))
     });
-    quote!(catalogue::Reference { attribute: #attribute, to: #to, when: #when })
+    let instead = reference.instead;
+    quote!(catalogue::Reference { attribute: #attribute, to: #to, when: #when, instead: #instead })
 }
 
 fn attribute(

@@ -4,10 +4,11 @@ use super::keys::{
     ATTRIBUTE_KEYS, COMMON_KEYS, EVENT_KEYS, FILE_KEYS, REFERENCE_KEYS, TYPE_KEYS, VALUE_KEYS,
 };
 use super::record::{Record, list, named, text};
-use crate::codegen::mistake::Mistakes;
+use crate::codegen::mistake::{File, Mistakes};
 use crate::codegen::spec::{
-    Attribute, EnumValue, Event, Example, Reference, Set, Spec, Text, Topic, Type,
+    Attribute, EnumValue, Event, Example, Origin, Reference, RustName, Set, Spec, Text, Topic, Type,
 };
+use crate::codegen::template;
 use crate::codegen::yaml::{Content, Node};
 
 pub fn load(root: &Node, mistakes: &mut Mistakes) -> Spec {
@@ -19,6 +20,7 @@ pub fn load(root: &Node, mistakes: &mut Mistakes) -> Spec {
         types: file.section("types", "type", named_type),
         topics: file.section("topics", "topic", |name, node, mistakes| Topic {
             name,
+            rust: RustName::default(),
             doc: text(node, mistakes),
         }),
         sets: file.section("sets", "set", |name, node, mistakes| Set {
@@ -26,7 +28,6 @@ pub fn load(root: &Node, mistakes: &mut Mistakes) -> Spec {
             attributes: attributes(node, mistakes),
         }),
         events: file.section("events", "event", event),
-        retyped: false,
     }
 }
 
@@ -34,6 +35,7 @@ fn named_type(name: Text, node: &Node, mistakes: &mut Mistakes) -> Type {
     let mut record = Record::new(node, TYPE_KEYS, mistakes);
     Type {
         name,
+        rust: RustName::default(),
         doc: record.text("doc"),
         id: record.text("id"),
         values: record.read("values", |node, mistakes| list(node, enum_value, mistakes)),
@@ -45,11 +47,11 @@ fn named_type(name: Text, node: &Node, mistakes: &mut Mistakes) -> Type {
 
 fn enum_value(node: &Node, mistakes: &mut Mistakes) -> EnumValue {
     if !matches!(node.content, Content::Map(_)) {
-        return EnumValue { name: text(node, mistakes), rust: None };
+        return EnumValue { name: text(node, mistakes), rust: RustName::default() };
     }
     let mut record = Record::new(node, VALUE_KEYS, mistakes);
     let name = record.text("name").unwrap_or(Text { value: String::new(), span: node.span });
-    EnumValue { name, rust: record.text("rust") }
+    EnumValue { name, rust: rust_name(&mut record) }
 }
 
 fn event(name: Text, node: &Node, mistakes: &mut Mistakes) -> Event {
@@ -57,7 +59,7 @@ fn event(name: Text, node: &Node, mistakes: &mut Mistakes) -> Event {
     Event {
         is_template: record.flag("template").unwrap_or(true) && name.value.contains("#{"),
         name,
-        rust: record.text("rust"),
+        rust: rust_name(&mut record),
         topic: record.text("topic"),
         trigger: record.text("trigger"),
         says: record.text("says"),
@@ -68,7 +70,12 @@ fn event(name: Text, node: &Node, mistakes: &mut Mistakes) -> Event {
         refers: record
             .read("refers", |node, mistakes| list(node, reference, mistakes))
             .unwrap_or_default(),
+        is_shared: false,
     }
+}
+
+fn rust_name(record: &mut Record<'_>) -> RustName {
+    RustName { chosen: record.text("rust"), suffix: String::new() }
 }
 
 fn reference(node: &Node, mistakes: &mut Mistakes) -> Reference {
@@ -80,6 +87,7 @@ fn reference(node: &Node, mistakes: &mut Mistakes) -> Reference {
         to,
         when,
         is: record.texts("is"),
+        instead: record.flag("instead").unwrap_or(false),
     }
 }
 
@@ -103,12 +111,13 @@ fn attribute(name: Text, node: &Node, keys: &[&str], mistakes: &mut Mistakes) ->
     }
     let no_keys = Node { span: node.span, content: Content::Null };
     let mut record = Record::new(if bare_type.is_some() { &no_keys } else { node }, keys, mistakes);
-    Attribute {
+    let mut attribute = Attribute {
         // With a Rust name, it is plainly meant to be a field.
         is_template: record.flag("template").unwrap_or(!record.has("rust"))
-            && name.value.contains("#{"),
+            && template::fixed_text(&name.value).is_some(),
+        origin: if name.span.file == File::Extra { Origin::Extra } else { Origin::Shipped },
         name,
-        rust: record.text("rust"),
+        rust: rust_name(&mut record),
         ty: record.read("type", type_name).or(bare_type),
         doc: record.text("doc"),
         known_from: record.text("known_from"),
@@ -124,7 +133,11 @@ fn attribute(name: Text, node: &Node, keys: &[&str], mistakes: &mut Mistakes) ->
         at_least: record.texts("at_least"),
         among: record.text("among"),
         not_before: record.text("not_before"),
-    }
+    };
+    // Release 0.1 had no such templates, so its extra files may give any name a rule or an alias.
+    let is_plainly_a_field = attribute.has_rule_or_alias() || attribute.rust.chosen.is_some();
+    attribute.is_template &= !(attribute.origin == Origin::Extra && is_plainly_a_field);
+    attribute
 }
 
 /// YAML takes `[UserId]` for a list of its own. As text, it gets the fix that was meant.

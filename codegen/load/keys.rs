@@ -32,4 +32,4 @@ pub const ATTRIBUTE_KEYS: &[&str] = &[
     "template",
 ];
 
-pub const REFERENCE_KEYS: &[&str] = &["attribute", "to", "when", "is"];
+pub const REFERENCE_KEYS: &[&str] = &["attribute", "to", "when", "is", "instead"];

@@ -47,6 +47,8 @@ pub(crate) struct Reference {
     pub to: Type,
     /// The attribute that must have one of these values, if it does not always hold.
     pub when: Option<(usize, &'static [&'static str])>,
+    /// Whether the attribute is no ID of its own type.
+    pub instead: bool,
 }
 
 pub(crate) struct TopicInfo {

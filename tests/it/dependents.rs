@@ -196,10 +196,38 @@ fn a_dependents_entries_keep_their_types_when_a_release_ships_them_too() {
 fn the_whole_catalogue_may_be_repeated_in_a_dependents_file() {
     let shipped = text_of("events.yaml");
     let without_common = &shipped[shipped.find("\ntypes:").unwrap()..];
+    // In an extra file, a template of an attribute has a field too.
+    let without_templates = |yaml: &str| yaml.replace("#{name}\"", "\"");
+    let shipped = without_templates(&shipped);
     assert!(
-        emit(&compile(&shipped, Some(without_common)).unwrap())
+        emit(&compile(&shipped, Some(&without_templates(without_common))).unwrap())
             == emit(&compile(&shipped, None).unwrap())
     );
+}
+
+#[test]
+fn extra_files_and_programs_of_earlier_releases_build_and_mean_the_same() {
+    let main = r#"
+        use looker_events::{events::*, types::*, Event, Payload};
+        fn main() {
+            let _: Option<AlertId> = SnoozeAlert::default().alert_id;
+            let _: Option<u64> = SnoozeAlert::default().tile_n;
+            let _: Option<AlertId> = MuteAlert::default().alert_id;
+            let _: (Option<u64>, Option<bool>) = (CopyAlert::default().alert_id, CopyAlert::default().tile_n);
+            let read = |name, attribute| Event::new(1, Payload::from_name(name)).with_attribute(attribute, "x");
+            println!("{:?}", read("create_ssh_tunnel", "ssh_tunnel_id").get::<CreateSshTunnel>().unwrap().ssh_server_id);
+            println!("{:?}", read("git.commit", "sha").get::<GitCommit>().unwrap().sha);
+            println!("{} {} {}", Workspace::Production, Workspace::Production_, Event::new(1, GitCommit_::default()).name());
+            println!("{}", read("snooze_alert", "tile7").validate().iter().any(|it| it.message().contains("`tile7` is `x`")));
+        }"#;
+    let extra = text_of("tests/fixtures/spec/released.yaml");
+    let output = Dependent::new(&text_of("events.yaml"), &extra, main).cargo(&["run"]);
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+    assert_eq!(
+        stdout, "Some(SshServerId(\"x\"))\nSome(\"x\")\nProduction production git_commit\ntrue\n",
+        "{stderr}"
+    );
+    assert!(stderr.contains("the shipped `git_commit` becomes `GitCommit_`"), "{stderr}");
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod support;
 
 // The catalogue and the generator.
 mod catalogue;
+mod collisions;
 mod dependents;
 mod editor_schema;
 mod mistakes;

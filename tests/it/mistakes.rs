@@ -230,7 +230,7 @@ fn given_twice() {
         "#]],
     );
     check(
-        "events:\n  e: {topic: misc, trigger: T., include: [timing], attributes: {ended: {type: text}}}\n",
+        "events:\n  e: {topic: misc, trigger: T., include: [my_set], attributes: {ended: {type: text}}}\nsets:\n  my_set: {ended: {type: text}}\n",
         expect![[r#"
             2:65 the attribute `ended` is given twice, first at 2:43
                 fix: merge the two, or remove one
@@ -241,9 +241,9 @@ fn given_twice() {
 #[test]
 fn collisions_in_rust() {
     check(
-        "events:\n  Ping: {topic: misc, trigger: T.}\n  \"a_#{b}\": {topic: misc, trigger: T., attributes: {b: {type: text}}}\n",
+        "events:\n  a_b: {topic: misc, trigger: T.}\n  \"a_#{b}\": {topic: misc, trigger: T., attributes: {b: {type: text}}}\n",
         expect![[r#"
-            2:3 `ping` and `Ping` both become `Ping` in Rust
+            3:4 `a_b` and `a_#{b}` both become `AB` in Rust
                 fix: give it another Rust name with `rust: OtherName`
             3:53 `b` and `b` both become `b` in Rust
                 fix: give it another Rust name with `rust: other_name`

@@ -9,7 +9,7 @@ use crate::support::{catalogue, compile, path, text_of};
 const RELEASED: &str = "tests/fixtures/released.txt";
 
 /// One line for each thing that a dependent's code or stored events may rely on.
-fn entries(catalogue: &Catalogue) -> BTreeSet<String> {
+pub fn entries(catalogue: &Catalogue) -> BTreeSet<String> {
     let mut entries = BTreeSet::new();
     let mut add_attributes = |owner: &str, attributes: &[Attribute]| {
         for Attribute { name, rust, ty, aliases, .. } in attributes {
@@ -20,6 +20,10 @@ fn entries(catalogue: &Catalogue) -> BTreeSet<String> {
     };
     add_attributes("(common)", &catalogue.common);
     catalogue.events.iter().for_each(|event| add_attributes(&event.name, &event.attributes));
+    for set in &catalogue.sets {
+        add_attributes(&format!("(set) {}", set.name), &set.attributes);
+    }
+    entries.extend(catalogue.sets.iter().map(|set| format!("set {}", set.name)));
     entries.extend(
         catalogue.events.iter().map(|event| format!("event {} => {}", event.name, event.rust)),
     );
@@ -50,9 +54,72 @@ fn entries(catalogue: &Catalogue) -> BTreeSet<String> {
     entries
 }
 
-fn broken<'a>(released: impl IntoIterator<Item = &'a str>, now: &Catalogue) -> Vec<&'a str> {
+pub fn broken<'a>(released: impl IntoIterator<Item = &'a str>, now: &Catalogue) -> Vec<&'a str> {
     let now = entries(now);
     released.into_iter().filter(|entry| !now.contains(*entry)).collect()
+}
+
+/// The additions to released entries that could change what an extra file means.
+///
+/// An extra file may bring a set together with any other set or event, and nothing tells the build
+/// which of two shipped attributes is the older. Nor could a common attribute give way.
+pub fn unsafe_additions(released: &[&str], now: &Catalogue) -> Vec<String> {
+    let split = |entry: &str| {
+        let (owner, rest) = entry.split_once(' ')?.1.split_once(" / ")?;
+        let (name, meaning) = rest.split_once(" => ")?;
+        let rust = meaning.split_once(": ").map(|(rust, _)| rust.to_owned());
+        let is_attribute = entry.starts_with("attribute ") || entry.starts_with("alias ");
+        is_attribute.then(|| (owner.to_owned(), name.to_owned(), rust, meaning.to_owned()))
+    };
+    let older: Vec<_> = released.iter().filter_map(|entry| split(entry)).collect();
+    let is_unsafe = |entry: &String| {
+        let Some((owner, name, rust, meaning)) = split(entry) else { return false };
+        let is_released_set = owner
+            .strip_prefix("(set) ")
+            .is_some_and(|set| released.contains(&format!("set {set}").as_str()));
+        let collides = older.iter().filter(|(owner, ..)| owner != "(common)").any(|older| {
+            let (_, older_name, older_rust, older_meaning) = older;
+            let shares_a_name = name == *older_name || (rust.is_some() && rust == *older_rust);
+            shares_a_name && (&name, &meaning) != (older_name, older_meaning)
+        });
+        owner == "(common)" || (is_released_set && collides)
+    };
+    let added = entries(now).into_iter().filter(|entry| !released.contains(&entry.as_str()));
+    added.filter(is_unsafe).collect()
+}
+
+#[test]
+fn no_released_set_gains_a_name_that_means_something_else_elsewhere() {
+    let released = text_of(RELEASED);
+    let additions = unsafe_additions(&released.lines().collect::<Vec<_>>(), &catalogue());
+    assert!(
+        additions.is_empty(),
+        "These could break an extra file. Put them in a new set, or in the events:\n{}",
+        additions.join("\n")
+    );
+}
+
+#[test]
+fn the_guard_on_sets_refuses_only_what_could_collide() {
+    let yaml = text_of("tests/fixtures/spec/base.yaml")
+        + "    attributes:\n      status: {type: Status}\n";
+    let released = entries(&compile(&yaml, None).unwrap());
+    let released: Vec<&str> = released.iter().map(String::as_str).collect();
+    for (section, addition, is_safe) in [
+        ("  timing:\n", "    took: {type: seconds}\n", true),
+        ("  timing:\n", "    status: {type: Status}\n", true),
+        ("sets:\n", "  other:\n    status: {type: text}\n", true),
+        ("  timing:\n", "    status: {type: text}\n", false),
+        ("  timing:\n", "    Status: {type: Status}\n", false),
+        ("  timing:\n", "    state: {type: Status, aliases: [status]}\n", false),
+        ("doc: Who.}\n", "  host: {type: text, columns: [event.host]}\n", false),
+    ] {
+        let edited =
+            compile(&yaml.replace(section, &format!("{section}{addition}")), None).unwrap();
+        assert_eq!(unsafe_additions(&released, &edited).is_empty(), is_safe, "{addition}");
+    }
+    let shrunk = compile(&yaml.replace("    ended:", "    finished:"), None).unwrap();
+    assert_eq!(broken(released, &shrunk), ["attribute (set) timing / ended => ended: timestamp"]);
 }
 
 #[test]

@@ -219,15 +219,15 @@ fn bad_references() {
     check(
         extra,
         expect![[r#"
-        7:21 this entry of `refers` is incomplete
-            fix: write `{attribute: a, to: SomeId}`, and add `when: b, is: [x, y]` if it does not always hold
-        8:21 `refers` cannot use a `count`
-            fix: name an attribute that is text, a text ID or an enum
-        9:28 unknown ID type `UserID`
-            fix: did you mean `UserId`?
-        9:42 unknown attribute `z`
-            fix: did you mean `a`?
-    "#]],
+            7:21 this entry of `refers` is incomplete
+                fix: write `{attribute: a, to: SomeId}`, and add `when: b, is: [x, y]` if it does not always hold
+            8:21 `refers` cannot use a `count`
+                fix: name an attribute that is text, a text ID or an enum
+            9:28 unknown ID type `UserID`
+                fix: did you mean `UserId`? If it is a new type, add `UserID: {id: text, doc: What it names.}` under `types`
+            9:42 unknown attribute `z`
+                fix: did you mean `a`?
+        "#]],
     );
 }
 
@@ -251,4 +251,84 @@ fn a_shipped_sentence_that_a_dependents_type_no_longer_fits_lapses() {
     let catalogue =
         compile(&shipped, Some("events: {ping: {attributes: {ok: {type: text}}}}")).unwrap();
     assert_eq!(catalogue.events[0].says, None);
+}
+
+const SLIPS: &str = r##"  e:
+    topic: misc
+    trigger: T.
+    says: "gave user {user} the #{size} from[ the users {others}"
+    refers: [{attribute: item, to: UserId, when: status, is: [done, dome, failed]}]
+    attributes:
+      user: {type: UserId}
+      others: {type: list<UserId>}
+      size: {type: count}
+      item: {type: text}
+      status: {type: Status}
+"##;
+
+/// Each cause and fix, with its level and line.
+fn in_brief(report: &str) -> String {
+    let telling = |line: &&str| !line.contains(" |") && !line.is_empty();
+    report.lines().filter(telling).map(|line| line.trim().to_owned() + "\n").collect()
+}
+
+#[test]
+fn slips_that_would_build_fail_the_catalogue_and_warn_in_an_extra_file() {
+    let expected = expect![[r#"
+        error: `says` has `#{size}`, which would show the `#`
+        --> events.yaml:25:12
+        = fix: write `{size}`; only names have `#{...}`
+        error: `says` has a `[` that is never closed
+        --> events.yaml:25:12
+        = fix: put a `]` after the words that may be left out, as in `[ from {ip}]`
+        error: `says` would read "user user 12", since `{user}` brings its own noun
+        --> events.yaml:25:12
+        = fix: remove the `user` before `{user}`
+        error: `says` would read "users user 12", since `{others}` brings its own noun
+        --> events.yaml:25:12
+        = fix: remove the `users` before `{others}`
+        error: `Status` has no value `dome`
+        --> events.yaml:26:69
+        = fix: did you mean `done`?
+        error: `Status` has no value `failed`
+        --> events.yaml:26:75
+        = fix: write one of `done`, or add it to `Status`
+    "#]];
+    let report = compile(&(base() + SLIPS), None).err().unwrap();
+    expected.assert_eq(&in_brief(&report));
+
+    let built = compile(&base(), Some(&format!("events:\n{SLIPS}"))).unwrap();
+    let without_places = |report: &str| {
+        in_brief(report).lines().filter(|line| !line.starts_with("-->")).collect::<String>()
+    };
+    assert_eq!(
+        without_places(&built.warnings),
+        without_places(&report).replace("error:", "warning:")
+    );
+    assert!(built.warnings.contains("extra.yaml:5:") && built.events[1].says.is_some());
+}
+
+#[test]
+fn words_that_only_look_like_slips_pass() {
+    for says in
+        ["made a superuser {user}", "wrote [sic] for {user}[ and {user}]", "is #1 for {user}"]
+    {
+        let event = format!(
+            "  e: {{topic: misc, trigger: T., says: {says:?}, attributes: {{user: {{type: UserId}}}}}}"
+        );
+        assert_eq!(compile(&(base() + &event), None).unwrap().warnings, "");
+    }
+}
+
+#[test]
+fn a_new_id_type_gets_the_line_to_add() {
+    check_attributes(
+        &["a: {type: WidgetId}", "b: {type: list<UsersId>}"],
+        expect![[r#"
+        6:17 unknown type `WidgetId`
+            fix: add `WidgetId: {id: text, doc: What it names.}` under `types`
+        7:17 unknown type `UsersId`
+            fix: did you mean `UserId`? If it is a new type, add `UsersId: {id: text, doc: What it names.}` under `types`
+    "#]],
+    );
 }

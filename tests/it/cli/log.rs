@@ -37,9 +37,7 @@ fn the_zone_sudo_and_masks_show() {
         &output(&["convert", SAMPLE], ""),
     );
     assert!(
-        log.contains(
-            "2026-03-13 21:14:55  5017  user 12 as user 7  exported a query's results as csv"
-        ),
+        log.contains("2026-03-13 21:14:55  5017  user 12 as user 7  got a query's results as csv"),
         "{log}"
     );
     assert!(!["198.51", "salaries.total", "drop@"].iter().any(|value| log.contains(value)));

@@ -1,0 +1,181 @@
+//! Settles the attributes of an event that both files have a say in.
+//!
+//! Wherever two collide, the one of the greater [`Origin`] keeps its meaning. Two of one file are
+//! left as they are, for `check` to report.
+
+use std::cmp::Reverse;
+
+use super::rust_names::Taken;
+use crate::codegen::mistake::Mistakes;
+use crate::codegen::spec::{Attribute, Event, Example, Origin, RustName, Text};
+use crate::codegen::{naming, template};
+
+/// `is_defined` is whether the extra file defines the event, and does not only add to it.
+pub fn settle(event: &mut Event, is_defined: bool, mistakes: &mut Mistakes) {
+    let parts = parts(event);
+    add_fields_of_templates(&mut event.attributes, &parts, is_defined);
+    settle_aliases(&mut event.attributes, mistakes);
+    merge_namesakes(&mut event.attributes);
+    settle_rust_names(&mut event.attributes, &parts, mistakes);
+}
+
+/// The parts of its name, each of which has a field.
+fn parts(event: &Event) -> Vec<Text> {
+    let split = template::split(&event.name.value).ok().filter(|_| event.is_template);
+    let part = |part: &str| Text { value: part.to_owned(), span: event.name.span };
+    split.into_iter().flat_map(|(_, parts)| parts).map(part).collect()
+}
+
+/// Under release 0.1, `tile#{n}` had the field `tile_n`. So it has both, unless that would take
+/// away a field that it could stand beside under 0.2.
+fn add_fields_of_templates(attributes: &mut Vec<Attribute>, parts: &[Text], is_defined: bool) {
+    for position in 0..attributes.len() {
+        let template = &attributes[position];
+        if !template.is_template || template.origin != Origin::Extra {
+            continue;
+        }
+        let wanted = field_name(template);
+        let is_in_the_way = |other: &Attribute| {
+            let has_precedence = other.origin != Origin::Shipped || !is_defined;
+            let has_its_name = other.names().any(|name| name.value == template.name.value);
+            !other.is_template && has_precedence && (has_its_name || field_name(other) == wanted)
+        };
+        let is_a_part = parts.iter().any(|part| naming::field_name(&part.value) == wanted);
+        if !is_a_part && !attributes.iter().any(is_in_the_way) {
+            let field =
+                Attribute { is_template: false, optional: true, example: None, ..template.clone() };
+            attributes.push(field);
+        }
+    }
+}
+
+/// A name belongs to one attribute. The other loses it as an alias, or goes if it is its name.
+fn settle_aliases(attributes: &mut Vec<Attribute>, mistakes: &mut Mistakes) {
+    let ranking = ranking(attributes);
+    let mut is_kept = vec![true; attributes.len()];
+    for (rank, &winner) in ranking.iter().enumerate() {
+        for &loser in &ranking[rank + 1..] {
+            let is_open = is_kept[winner] && is_kept[loser];
+            let Ok([winner, other]) = attributes.get_disjoint_mut([winner, loser]) else {
+                continue;
+            };
+            if !is_open || !are_rivals(winner, other) || winner.name.value == other.name.value {
+                continue;
+            }
+            other.aliases.retain(|alias| winner.names().all(|name| name.value != alias.value));
+            if let Some(alias) = winner.aliases.iter().find(|it| it.value == other.name.value) {
+                report_replaced(alias, winner, mistakes);
+                take_stricter_label(winner, other);
+                is_kept[loser] = false;
+            }
+        }
+    }
+    let mut is_kept = is_kept.into_iter();
+    attributes.retain(|_| is_kept.next().unwrap_or(true));
+}
+
+fn report_replaced(alias: &Text, owner: &Attribute, mistakes: &mut Mistakes) {
+    if owner.origin == Origin::Extra {
+        let cause = format!(
+            "`{}` is an alias of `{}`, so the shipped attribute of that name is left out",
+            alias.value, owner.name.value
+        );
+        mistakes.warn(alias.span, cause, "to have the shipped attribute, remove the alias");
+    }
+}
+
+/// Makes one attribute of those that have one name, in the place of the first.
+fn merge_namesakes(attributes: &mut Vec<Attribute>) {
+    for mut attribute in std::mem::take(attributes) {
+        let namesake = attributes
+            .iter_mut()
+            .find(|earlier| are_rivals(earlier, &attribute) && are_namesakes(earlier, &attribute));
+        let Some(earlier) = namesake else {
+            attributes.push(attribute);
+            continue;
+        };
+        if attribute.origin > earlier.origin {
+            std::mem::swap(earlier, &mut attribute);
+        }
+        inherit(earlier, attribute);
+    }
+}
+
+/// Adds to `winner` whatever `other` says and it does not.
+fn inherit(winner: &mut Attribute, mut other: Attribute) {
+    take_stricter_label(winner, &mut other);
+    winner.optional |= other.optional;
+    winner.doc = other.doc.or(winner.doc.take());
+    winner.among = winner.among.take().or(other.among);
+    winner.not_before = winner.not_before.take().or(other.not_before);
+    if winner.at_least.is_empty() {
+        winner.at_least = other.at_least;
+    }
+    other.aliases.retain(|alias| winner.names().all(|name| name.value != alias.value));
+    winner.aliases.append(&mut other.aliases);
+
+    // An example must agree with `equals`, so neither is taken over where it would not.
+    if winner.equals.is_none() && agree(winner.example.as_ref(), other.equals.as_ref()) {
+        winner.equals = other.equals;
+    }
+    if winner.example.is_none() && agree(other.example.as_ref(), winner.equals.as_ref()) {
+        winner.example = other.example;
+    }
+}
+
+fn agree(example: Option<&Example>, equals: Option<&Text>) -> bool {
+    match (example, equals) {
+        (Some(Example::One(example)), Some(equals)) => example.value == equals.value,
+        _ => true,
+    }
+}
+
+/// So that a secret is never shown because of an old guess.
+fn take_stricter_label(winner: &mut Attribute, other: &mut Attribute) {
+    let is_secret = other.sensitive.as_ref().is_some_and(|label| label.value == "secret");
+    if winner.sensitive.is_none() || is_secret {
+        winner.sensitive = other.sensitive.take();
+    }
+}
+
+fn settle_rust_names(attributes: &mut [Attribute], parts: &[Text], mistakes: &mut Mistakes) {
+    let mut taken = Taken::new(naming::field_name);
+    parts.iter().for_each(|part| taken.keep(part, &RustName::default()));
+    for position in ranking(attributes) {
+        let Attribute { name, rust, origin, is_template: false, .. } = &mut attributes[position]
+        else {
+            continue;
+        };
+        if *origin != Origin::Extra {
+            taken.give_way(name, rust, mistakes);
+        }
+        taken.keep(name, rust);
+    }
+}
+
+/// The positions of the attributes, those first that win a collision.
+fn ranking(attributes: &[Attribute]) -> Vec<usize> {
+    let mut positions: Vec<usize> = (0..attributes.len()).collect();
+    positions.sort_by_key(|position| Reverse(attributes[*position].origin));
+    positions
+}
+
+/// Whether a collision of the two is to be settled. Two shipped sets are of one file, but only the
+/// extra file has brought them together.
+fn are_rivals(one: &Attribute, other: &Attribute) -> bool {
+    one.is_template == other.is_template
+        && (one.origin != other.origin || one.origin == Origin::Included)
+}
+
+/// Templates that differ only in what they call their parts fit the same names.
+fn are_namesakes(one: &Attribute, other: &Attribute) -> bool {
+    if one.is_template {
+        template::fixed_text(&one.name.value) == template::fixed_text(&other.name.value)
+    } else {
+        one.name.value == other.name.value
+    }
+}
+
+fn field_name(attribute: &Attribute) -> String {
+    attribute.rust.spelled(&attribute.name, naming::field_name)
+}

@@ -1,0 +1,167 @@
+//! Folds a dependent's file into the shipped catalogue.
+//!
+//! A later release may ship an entry that collides with one of theirs. Their code was written
+//! against their own meanings, types and Rust names, so those win, and the shipped entry gives way.
+//! Everything else that the release knows is added.
+
+mod attributes;
+mod rust_names;
+
+use super::mistake::{File, Mistakes};
+use super::spec::{EnumValue, Event, Origin, Reference, Spec, Topic, Type};
+use super::{naming, spelling, template};
+use rust_names::Taken;
+
+pub fn extend(spec: &mut Spec, extra: Spec, mistakes: &mut Mistakes) {
+    if let Some(attribute) = extra.common.first() {
+        mistakes.add(
+            attribute.name.span,
+            "`common` cannot be extended",
+            "remove it; other columns are kept in `context`",
+        );
+    }
+    extend_topics(&mut spec.topics, extra.topics, mistakes);
+    extend_types(spec, extra.types, mistakes);
+    extend_events(&mut spec.events, extra.events, mistakes);
+    spec.sets.extend(extra.sets);
+}
+
+fn extend_topics(topics: &mut Vec<Topic>, extra: Vec<Topic>, mistakes: &mut Mistakes) {
+    let mut taken = Taken::new(naming::type_name);
+    extra.iter().for_each(|topic| taken.keep(&topic.name, &topic.rust));
+    for topic in topics.iter_mut().filter(|topic| !taken.has_namesake(&topic.name)) {
+        taken.give_way(&topic.name, &mut topic.rust, mistakes);
+    }
+    for topic in extra {
+        if topics.iter().all(|shipped| shipped.name.value != topic.name.value) {
+            topics.push(topic);
+        }
+    }
+}
+
+fn extend_types(spec: &mut Spec, extra: Vec<Type>, mistakes: &mut Mistakes) {
+    let mut taken = Taken::new(naming::named_type);
+    extra.iter().for_each(|ty| taken.keep(&ty.name, &ty.rust));
+    for ty in spec.types.iter_mut().filter(|ty| !taken.has_namesake(&ty.name)) {
+        // The runtime names these, and every release has had them.
+        let is_common = spec.common.iter().any(|it| it.type_name() == Some(&ty.name.value));
+        if !is_common {
+            taken.give_way(&ty.name, &mut ty.rust, mistakes);
+        }
+    }
+    for ty in extra {
+        match spec.types.iter_mut().find(|shipped| shipped.name.value == ty.name.value) {
+            Some(shipped) => extend_type(shipped, ty, mistakes),
+            None => spec.types.push(ty),
+        }
+    }
+}
+
+fn extend_type(shipped: &mut Type, extra: Type, mistakes: &mut Mistakes) {
+    let id = |ty: &Type| ty.id.as_ref().map(|id| id.value.clone());
+    if id(shipped) != id(&extra) || shipped.values.is_some() != extra.values.is_some() {
+        *shipped = extra;
+        return;
+    }
+    shipped.open |= extra.open;
+    shipped.called = extra.called.or(shipped.called.take());
+    if let Some((values, extra)) = shipped.values.as_mut().zip(extra.values) {
+        extend_values(values, extra, mistakes);
+    }
+}
+
+fn extend_values(values: &mut Vec<EnumValue>, extra: Vec<EnumValue>, mistakes: &mut Mistakes) {
+    let mut taken = Taken::new(naming::type_name);
+    extra.iter().for_each(|value| taken.keep(&value.name, &value.rust));
+    for value in values.iter_mut().filter(|value| !taken.has_namesake(&value.name)) {
+        taken.give_way(&value.name, &mut value.rust, mistakes);
+    }
+    for value in extra {
+        match values.iter_mut().find(|shipped| shipped.name.value == value.name.value) {
+            Some(shipped) => *shipped = value,
+            None => values.push(value),
+        }
+    }
+}
+
+fn extend_events(events: &mut Vec<Event>, extra: Vec<Event>, mistakes: &mut Mistakes) {
+    for event in extra {
+        let is_defined = event.trigger.is_some();
+        let position = match events.iter().position(|it| it.name.value == event.name.value) {
+            Some(position) => {
+                extend_event(&mut events[position], event);
+                position
+            }
+            None if report_misspelled(&event, events, mistakes) => continue,
+            None => {
+                events.push(event);
+                events.len() - 1
+            }
+        };
+        let event = &mut events[position];
+        event.is_shared |= event.attributes.iter().any(|it| it.origin == Origin::Included);
+        attributes::settle(event, is_defined, mistakes);
+    }
+
+    let is_extra = |event: &Event| event.name.span.file == File::Extra;
+    let mut taken = Taken::new(naming::type_name);
+    for event in events.iter().filter(|event| is_extra(event)) {
+        taken.keep(&event.name, &event.rust);
+    }
+    for event in events.iter_mut().filter(|event| !is_extra(event)) {
+        taken.give_way(&event.name, &mut event.rust, mistakes);
+    }
+
+    // Of templates that fit the same names, the first gets the events.
+    let fixed_text =
+        |event: &Event| event.is_template.then(|| template::fixed_text(&event.name.value));
+    let templates: Vec<_> =
+        events.iter().filter(|it| is_extra(it)).filter_map(fixed_text).collect();
+    events.sort_by_cached_key(|event| {
+        !is_extra(event) && fixed_text(event).is_some_and(|fixed| templates.contains(&fixed))
+    });
+}
+
+/// An entry with no topic and no trigger is meant to add to a shipped event, so its name is a slip.
+fn report_misspelled(event: &Event, events: &[Event], mistakes: &mut Mistakes) -> bool {
+    let shipped = events.iter().filter(|shipped| shipped.name.span.file == File::Shipped);
+    let nearest =
+        spelling::nearest(&event.name.value, shipped.map(|shipped| shipped.name.value.as_str()));
+    let Some(near) = nearest.filter(|_| event.topic.is_none() && event.trigger.is_none()) else {
+        return false;
+    };
+    mistakes.add(
+        event.name.span,
+        format!("no shipped event is called `{}`", event.name.value),
+        format!("did you mean `{near}`? If it is a new event, give it a `topic` and a `trigger`"),
+    );
+    true
+}
+
+fn extend_event(shipped: &mut Event, mut extra: Event) {
+    // An entry without a trigger only adds attributes, and has no say in the struct's name.
+    if extra.trigger.is_some() {
+        shipped.is_template = extra.is_template;
+    }
+    if extra.trigger.is_some() || extra.rust.chosen.is_some() {
+        (shipped.name, shipped.rust) = (extra.name, extra.rust);
+    }
+    shipped.says = extra.says.or(shipped.says.take());
+
+    let subject = |reference: &Reference| {
+        [&reference.attribute, &reference.to]
+            .map(|text| text.as_ref().map(|text| text.value.clone()))
+    };
+    shipped
+        .refers
+        .retain(|ours| extra.refers.iter().all(|theirs| subject(theirs) != subject(ours)));
+    for reference in &mut shipped.refers {
+        let [attribute, _] = subject(reference);
+        let is_theirs =
+            extra.attributes.iter().any(|it| Some(&it.name.value) == attribute.as_ref());
+        reference.instead &= !is_theirs;
+    }
+    shipped.refers.append(&mut extra.refers);
+    shipped.attributes.append(&mut extra.attributes);
+    shipped.is_shared = true;
+}
