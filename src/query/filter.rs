@@ -15,12 +15,16 @@ use crate::types::UserId;
 use crate::{Event, EventKind, ParseError, Topic, Value};
 
 /// Keeps the events for which all of its conditions hold. With none, it keeps every event.
-#[derive(Clone, Debug, Default)]
+///
+/// A list of names, topics or users is one condition, to which each call adds. An empty list keeps
+/// no event.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Filter {
-    names: Vec<String>,
-    topics: Vec<Topic>,
-    users: Vec<UserId>,
+    /// Each of these three is `None` until it is a condition.
+    names: Option<Vec<String>>,
+    topics: Option<Vec<Topic>>,
+    users: Option<Vec<UserId>>,
     since: Option<Timestamp>,
     until: Option<Timestamp>,
     /// Types, and the text of the value that one of them must have.
@@ -53,19 +57,19 @@ impl Filter {
     /// Only events with one of these names. A template's own name stands for all the names that fit
     /// it.
     pub fn names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.names.extend(names.into_iter().map(Into::into));
+        self.names.get_or_insert_default().extend(names.into_iter().map(Into::into));
         self
     }
 
     /// Only events of one of these topics.
     pub fn topics(mut self, topics: impl IntoIterator<Item = Topic>) -> Self {
-        self.topics.extend(topics);
+        self.topics.get_or_insert_default().extend(topics);
         self
     }
 
     /// Only events whose `user_id` or `sudo_user_id` is one of these.
     pub fn users(mut self, users: impl IntoIterator<Item = UserId>) -> Self {
-        self.users.extend(users);
+        self.users.get_or_insert_default().extend(users);
         self
     }
 
@@ -142,15 +146,15 @@ impl Filter {
 
     fn needs_event(&self) -> bool {
         self.has_period()
-            || !self.users.is_empty()
+            || self.users.is_some()
             || !self.subjects.is_empty()
             || !self.attributes.is_empty()
     }
 
     fn judge_event(&self, event: &Event) -> Verdict {
         let mut verdict = if self.has_period() { self.judge_time(event) } else { Verdict::Kept };
-        if !self.users.is_empty() {
-            verdict = verdict.max(self.judge_users(event));
+        if let Some(users) = &self.users {
+            verdict = verdict.max(judge_users(event, users));
         }
         for (types, text) in &self.subjects {
             verdict = verdict.max(judge_subject(event, types, text));
@@ -162,15 +166,16 @@ impl Filter {
     }
 
     fn allows_name(&self, name: &str) -> bool {
-        if self.names.is_empty() && self.topics.is_empty() {
+        if self.names.is_none() && self.topics.is_none() {
             return true;
         }
         let kind = EventKind::from_name(name);
         let is_wanted =
             |wanted: &String| wanted == name || kind.is_some_and(|kind| kind.name() == wanted);
-        (self.names.is_empty() || self.names.iter().any(is_wanted))
-            && (self.topics.is_empty()
-                || kind.is_some_and(|kind| self.topics.contains(&kind.topic())))
+        let has_topic =
+            |topics: &Vec<Topic>| kind.is_some_and(|kind| topics.contains(&kind.topic()));
+        self.names.as_ref().is_none_or(|names| names.iter().any(is_wanted))
+            && self.topics.as_ref().is_none_or(has_topic)
     }
 
     fn judge_time(&self, event: &Event) -> Verdict {
@@ -192,15 +197,6 @@ impl Filter {
         }
     }
 
-    fn judge_users(&self, event: &Event) -> Verdict {
-        let is_wanted =
-            |value: &Value<'_>| value.as_u64().is_some_and(|id| self.users.contains(&id.into()));
-        let is_sought = |attribute: &_| {
-            [USER, SUDO_USER].iter().any(|position| std::ptr::eq(attribute, &COMMON[*position]))
-        };
-        judge(is_wanted, |visit| event.search_attributes(&is_sought, visit))
-    }
-
     fn judge_attribute(&self, event: &Event, name: &AttributeName, text: &str) -> Verdict {
         let ty = name.attribute(event).map_or(Type::Text, |attribute| attribute.ty.item());
         let local = || {
@@ -213,6 +209,18 @@ impl Filter {
             verdict => verdict,
         }
     }
+}
+
+fn judge_users(event: &Event, users: &[UserId]) -> Verdict {
+    // Not even an unreadable ID could be one of them.
+    if users.is_empty() {
+        return Verdict::LeftOut;
+    }
+    let is_wanted = |value: &Value<'_>| value.as_u64().is_some_and(|id| users.contains(&id.into()));
+    let is_sought = |attribute: &_| {
+        [USER, SUDO_USER].iter().any(|position| std::ptr::eq(attribute, &COMMON[*position]))
+    };
+    judge(is_wanted, |visit| event.search_attributes(&is_sought, visit))
 }
 
 fn judge_subject(event: &Event, types: &[Type], text: &str) -> Verdict {

@@ -1,17 +1,17 @@
 //! What to count events by.
 
-use std::borrow::Cow;
-use std::fmt;
+use std::convert::Infallible;
+use std::str::FromStr;
 
 use jiff::tz::TimeZone;
-use serde::{Serialize, Serializer};
 
+use super::key::Key;
 use super::name::AttributeName;
 use crate::event::redact::is_secret_name;
-use crate::{Event, EventKind, REDACTED, Value, spelling};
+use crate::{Event, EventKind, REDACTED, spelling};
 
 /// One way to group events.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Grouping {
     /// The event's name.
@@ -31,22 +31,6 @@ pub enum Grouping {
     /// The value of an attribute. A list is one value, so that each event counts once. A secret is
     /// masked.
     Attribute(AttributeName),
-}
-
-/// What the events of one group share. Whole numbers sort by value, and a missing key comes last.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Key {
-    /// A flag.
-    Bool(bool),
-    /// A whole number or a number ID.
-    Whole(i128),
-    /// Any other number, as it is spelled.
-    Fraction(String),
-    /// Any other value, as text.
-    Text(Cow<'static, str>),
-    /// The event has no such value.
-    Missing,
 }
 
 impl Grouping {
@@ -122,49 +106,11 @@ impl Grouping {
     }
 }
 
-impl Key {
-    fn from_value(value: Value<'_>) -> Self {
-        match value {
-            Value::Bool(flag) => Self::Bool(flag),
-            Value::Integer(number) => Self::Whole(number.into()),
-            Value::Unsigned(number) => Self::Whole(number.into()),
-            Value::Number(_) => value
-                .to_string()
-                .parse()
-                .map_or_else(|_| Self::Fraction(value.to_string()), Self::Whole),
-            _ => Self::Text(value.to_string().into()),
-        }
-    }
-}
+/// The same as [`Grouping::named`].
+impl FromStr for Grouping {
+    type Err = Infallible;
 
-/// A missing key displays as nothing.
-impl fmt::Display for Key {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Bool(flag) => flag.fmt(f),
-            Self::Whole(number) => number.fmt(f),
-            Self::Fraction(text) => text.fmt(f),
-            Self::Text(text) => text.fmt(f),
-            Self::Missing => f.pad(""),
-        }
-    }
-}
-
-impl Serialize for Key {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self {
-            Self::Bool(flag) => serializer.serialize_bool(*flag),
-            Self::Whole(number) => match (i64::try_from(*number), u64::try_from(*number)) {
-                (Ok(number), _) => serializer.serialize_i64(number),
-                (_, Ok(number)) => serializer.serialize_u64(number),
-                _ => serializer.serialize_i128(*number),
-            },
-            Self::Fraction(text) => match text.parse() {
-                Ok(number) => Value::Number(number).serialize(serializer),
-                Err(_) => serializer.serialize_str(text),
-            },
-            Self::Text(text) => serializer.serialize_str(text),
-            Self::Missing => serializer.serialize_none(),
-        }
+    fn from_str(name: &str) -> Result<Self, Infallible> {
+        Ok(Self::named(name))
     }
 }

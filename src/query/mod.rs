@@ -20,9 +20,11 @@
 mod about;
 mod filter;
 mod grouping;
+mod key;
 mod name;
 
 pub use about::kinds;
 pub use filter::{Filter, Verdict};
-pub use grouping::{Grouping, Key};
+pub use grouping::Grouping;
+pub use key::Key;
 pub use name::AttributeName;

@@ -1,6 +1,9 @@
 //! An attribute's name, looked up across all events.
 
+use std::convert::Infallible;
+use std::fmt;
 use std::ops::ControlFlow;
+use std::str::FromStr;
 
 use crate::catalogue::{Attribute, ID, NAME, Type};
 use crate::event::Seen;
@@ -12,7 +15,7 @@ use crate::{Event, EventKind, Value, spelling};
 /// An event's own attribute wins, so `user_id` is never who acted. A common attribute goes by its
 /// Looker field, such as `event.user_id`, or by its plain name if no event has an attribute of that
 /// name, as with `is_admin`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct AttributeName {
     name: String,
     /// Its position, if it is a common attribute.
@@ -96,6 +99,21 @@ impl AttributeName {
         let ty = self.attribute(event).map_or(Type::Text, |template| template.ty);
         let mut texts = event.extra.iter().filter(|entry| entry.name == self.name);
         texts.try_for_each(|entry| Seen::each_in(&entry.value, ty, visit))
+    }
+}
+
+/// The same as [`AttributeName::new`].
+impl FromStr for AttributeName {
+    type Err = Infallible;
+
+    fn from_str(name: &str) -> Result<Self, Infallible> {
+        Ok(Self::new(name))
+    }
+}
+
+impl fmt::Display for AttributeName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.name)
     }
 }
 

@@ -103,3 +103,52 @@ fn keys_have_their_values_types_and_mask_secrets() {
         text("sales")
     );
 }
+
+#[test]
+fn an_empty_list_keeps_no_event() {
+    let login = event("login", &[("event.user_id", "x")]);
+    assert!(Filter::new().keeps(&login));
+    for filter in [Filter::new().users([]), Filter::new().topics([]), Filter::new().names([""; 0])]
+    {
+        assert_eq!(filter.verdict(&login), Verdict::LeftOut);
+    }
+    assert!(Filter::new().names([""; 0]).names(["login"]).keeps(&login));
+}
+
+#[test]
+fn keys_sort_numbers_by_value() {
+    let fraction = |text: &str| Key::Fraction(text.to_owned());
+    let ordered = [
+        Key::Bool(true),
+        fraction("-10.5"),
+        Key::Whole(-3),
+        fraction("-2.5"),
+        fraction("1e-7"),
+        Key::Whole(2),
+        fraction("9.5"),
+        fraction("10.5"),
+        Key::Whole(u64::MAX as i128 - 1),
+        Key::Whole(u64::MAX.into()),
+        fraction("1e300"),
+        Key::Text("1".into()),
+        Key::Missing,
+    ];
+    for (position, key) in ordered.iter().enumerate() {
+        for (other_position, other) in ordered.iter().enumerate() {
+            assert_eq!(key.cmp(other), position.cmp(&other_position), "{key:?} {other:?}");
+        }
+    }
+}
+
+#[test]
+fn an_id_that_only_has_the_type_of_a_query_is_not_found_as_one() {
+    let about = |kind| Filter::new().about(kind, "42").unwrap();
+    let made = |name| event(name, &[("query_id", "42")]);
+    assert!(about("query").keeps(&made("create_query")));
+    for (name, kind) in
+        [("create_sql_query", "sql_query"), ("create_sql_interface_query", "sql_interface_query")]
+    {
+        assert_eq!(about("query").verdict(&made(name)), Verdict::LeftOut);
+        assert!(about(kind).keeps(&made(name)));
+    }
+}

@@ -72,11 +72,16 @@ impl Filter {
     pub fn new(args: &FilterArgs, zone: &TimeZone) -> Result<Self, Failure> {
         let mut unlisted = Unlisted::default();
         args.names.iter().for_each(|name| unlisted.add_event(name));
-        let mut filter = query::Filter::new()
-            .names(&args.names)
-            .topics(args.topics.clone())
-            .users(args.users.clone())
-            .timezone(zone.clone());
+        let mut filter = query::Filter::new().timezone(zone.clone());
+        if !args.names.is_empty() {
+            filter = filter.names(&args.names);
+        }
+        if !args.topics.is_empty() {
+            filter = filter.topics(args.topics.clone());
+        }
+        if !args.users.is_empty() {
+            filter = filter.users(args.users.clone());
+        }
 
         let now = Timestamp::now();
         let since = args.since.as_ref().map(|since| since.moment(zone, now, false));

@@ -1,0 +1,107 @@
+//! What a group of events is counted under.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+use crate::Value;
+
+/// What the events of one group share. Flags sort first, then all numbers by value, then text, and
+/// a missing key last.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Key {
+    /// A flag.
+    Bool(bool),
+    /// A whole number or a number ID.
+    Whole(i128),
+    /// Any other number, as it is spelled.
+    Fraction(String),
+    /// Any other value, as text.
+    Text(Cow<'static, str>),
+    /// The event has no such value.
+    Missing,
+}
+
+impl Key {
+    pub(super) fn from_value(value: Value<'_>) -> Self {
+        match value {
+            Value::Bool(flag) => Self::Bool(flag),
+            Value::Integer(number) => Self::Whole(number.into()),
+            Value::Unsigned(number) => Self::Whole(number.into()),
+            Value::Number(_) => value
+                .to_string()
+                .parse()
+                .map_or_else(|_| Self::Fraction(value.to_string()), Self::Whole),
+            _ => Self::Text(value.to_string().into()),
+        }
+    }
+}
+
+impl Ord for Key {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let rank = |key: &Self| match key {
+            Self::Bool(_) => 0,
+            Self::Whole(_) | Self::Fraction(_) => 1,
+            Self::Text(_) => 2,
+            Self::Missing => 3,
+        };
+        // Keys that are the same as an `f64` and still differ are told apart afterwards.
+        let nearest = |key: &Self| match key {
+            Self::Whole(number) => *number as f64,
+            Self::Fraction(text) => text.parse().unwrap_or(f64::NAN),
+            _ => 0.0,
+        };
+        let exactly = || match (self, other) {
+            (Self::Bool(one), Self::Bool(other)) => one.cmp(other),
+            (Self::Whole(one), Self::Whole(other)) => one.cmp(other),
+            (Self::Whole(_), Self::Fraction(_)) => Ordering::Less,
+            (Self::Fraction(_), Self::Whole(_)) => Ordering::Greater,
+            (Self::Fraction(one), Self::Fraction(other)) => one.cmp(other),
+            (Self::Text(one), Self::Text(other)) => one.cmp(other),
+            _ => Ordering::Equal,
+        };
+        let by_value = || nearest(self).total_cmp(&nearest(other));
+        rank(self).cmp(&rank(other)).then_with(by_value).then_with(exactly)
+    }
+}
+
+impl PartialOrd for Key {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// A missing key displays as nothing.
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bool(flag) => flag.fmt(f),
+            Self::Whole(number) => number.fmt(f),
+            Self::Fraction(text) => text.fmt(f),
+            Self::Text(text) => text.fmt(f),
+            Self::Missing => f.pad(""),
+        }
+    }
+}
+
+impl Serialize for Key {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Bool(flag) => serializer.serialize_bool(*flag),
+            Self::Whole(number) => match (i64::try_from(*number), u64::try_from(*number)) {
+                (Ok(number), _) => serializer.serialize_i64(number),
+                (_, Ok(number)) => serializer.serialize_u64(number),
+                _ => serializer.serialize_i128(*number),
+            },
+            Self::Fraction(text) => match text.parse() {
+                Ok(number) => Value::Number(number).serialize(serializer),
+                Err(_) => serializer.serialize_str(text),
+            },
+            Self::Text(text) => serializer.serialize_str(text),
+            Self::Missing => serializer.serialize_none(),
+        }
+    }
+}
