@@ -117,14 +117,18 @@ pub enum Sensitivity {
     Secret,
 }
 
-impl fmt::Display for Sensitivity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
+impl Sensitivity {
+    const ALL: [Self; 2] = [Self::Personal, Self::Secret];
+
+    fn as_str(self) -> &'static str {
+        match self {
             Self::Personal => "personal",
             Self::Secret => "secret",
-        })
+        }
     }
 }
+
+crate::text::spelled_as_word!(Sensitivity, "`personal` or `secret`");
 
 /// How an attribute must relate to others. It displays as what the attribute must be:
 /// ``not before `started_at` ``.

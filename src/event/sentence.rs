@@ -19,7 +19,7 @@ static PATTERNS: LazyLock<Vec<Option<Vec<Piece<'static>>>>> =
 ///
 /// It is one line, is safe for a terminal, and holds no secret. The wording may change between
 /// releases.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Sentence {
     words: String,
     details: String,
@@ -44,6 +44,13 @@ impl fmt::Display for Sentence {
         } else {
             f.pad(&format!("{}  {}", self.words, self.details))
         }
+    }
+}
+
+/// As the text that it displays.
+impl serde::Serialize for Sentence {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
     }
 }
 

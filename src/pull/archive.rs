@@ -34,7 +34,7 @@ pub struct Archive {
 
 impl Archive {
     pub fn open(folder: &Path, events_per_file: usize) -> Result<Self, Error> {
-        let failed = |error: io::Error| Error::in_archive(folder, &error);
+        let failed = |error: io::Error| Error::in_archive(folder, error);
         fs::create_dir_all(folder).map_err(failed)?;
         let lock =
             File::options().create(true).append(true).open(folder.join(".lock")).map_err(failed)?;
@@ -136,7 +136,7 @@ impl Archive {
         }
         for (position, change) in changes.into_iter().rev() {
             let path = self.path(position);
-            file::write(&path, &change.lines).map_err(|error| Error::in_archive(&path, &error))?;
+            file::write(&path, &change.lines).map_err(|error| Error::in_archive(&path, error))?;
             if position + 1 == self.starts.len() {
                 (self.newest, self.last_len) =
                     (change.lines.last().map(Line::landmark), change.lines.len());
@@ -186,7 +186,7 @@ impl Archive {
             Err(error) if error.kind() == io::ErrorKind::NotFound && !path.is_symlink() => {
                 Ok(Vec::new())
             }
-            lines => lines.map_err(|error| Error::in_archive(&path, &error)),
+            lines => lines.map_err(|error| Error::in_archive(&path, error)),
         }
     }
 }
@@ -202,7 +202,7 @@ struct Change {
 /// The event in `kept` with whatever `fresh` adds to it, if that is anything. Nothing is ever taken
 /// away.
 fn complete(kept: &Line, fresh: &Line, path: &Path) -> Result<Option<Line>, Error> {
-    let failed = |error: io::Error| Error::in_archive(path, &error);
+    let failed = |error: io::Error| Error::in_archive(path, error);
     let merged = Reader::new()
         .stream("archive", &*kept.json)
         .stream("Looker", &*fresh.json)

@@ -1,6 +1,8 @@
 //! Why a pull stopped.
 
+use std::panic::AssertUnwindSafe;
 use std::path::Path;
+use std::sync::Arc;
 use std::{fmt, io};
 
 use crate::printable;
@@ -8,11 +10,13 @@ use crate::printable;
 /// Why a pull stopped. It displays the cause and the fix, and never the client's secret or a token.
 ///
 /// Every file that was finished before it stays, and the next pull carries on from there.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
     cause: String,
     fix: String,
+    /// It is never changed, so a panic cannot leave it broken.
+    source: Option<Arc<AssertUnwindSafe<io::Error>>>,
 }
 
 /// The kind of an [`Error`].
@@ -44,10 +48,14 @@ pub enum ErrorKind {
 
 impl Error {
     pub(super) fn new(kind: ErrorKind, cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { kind, cause: cause.into(), fix: fix.into() }
+        Self { kind, cause: cause.into(), fix: fix.into(), source: None }
     }
 
-    pub(super) fn in_archive(path: &Path, error: &io::Error) -> Self {
+    pub(super) fn caused_by(self, source: io::Error) -> Self {
+        Self { source: Some(Arc::new(AssertUnwindSafe(source))), ..self }
+    }
+
+    pub(super) fn in_archive(path: &Path, error: io::Error) -> Self {
         let fix = match error.kind() {
             io::ErrorKind::StorageFull
             | io::ErrorKind::QuotaExceeded
@@ -61,7 +69,7 @@ impl Error {
             }
             _ => "check that this is a folder that you may read and write",
         };
-        Self::new(ErrorKind::Archive, format!("{}: {error}", path.display()), fix)
+        Self::new(ErrorKind::Archive, format!("{}: {error}", path.display()), fix).caused_by(error)
     }
 
     /// What went wrong.
@@ -83,4 +91,18 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+/// Errors are equal if they say the same.
+impl PartialEq for Error {
+    fn eq(&self, other: &Self) -> bool {
+        (self.kind, &self.cause, &self.fix) == (other.kind, &other.cause, &other.fix)
+    }
+}
+
+impl Eq for Error {}
+
+/// Where a file or a connection failed, the source is the [`io::Error`].
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.source.as_ref().map(|source| &source.0 as _)
+    }
+}

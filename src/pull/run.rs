@@ -134,7 +134,7 @@ impl<'a> Pull<'a> {
             let window = fetch::window(next..=top, pace)?;
             let end = window.end;
             let line = |event: Result<_, Error>| {
-                Line::new(&event?).map_err(|error| Error::in_archive(&self.folder, &error))
+                Line::new(&event?).map_err(|error| Error::in_archive(&self.folder, error))
             };
             let lines: Vec<Line> = window.read(&self.zone)?.map(line).collect::<Result<_, _>>()?;
 

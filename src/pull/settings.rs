@@ -132,10 +132,8 @@ fn read_section(
             String::new()
         }
         text => text.map_err(|error| {
-            refuse(
-                error.to_string(),
-                "name a UTF-8 file that you may read with --config".to_owned(),
-            )
+            let fix = "name a UTF-8 file that you may read with `Settings::load`";
+            refuse(error.to_string(), fix.to_owned()).caused_by(error)
         })?,
     };
     ini::section(&text, section).map_err(|names| {

@@ -40,7 +40,7 @@ impl Folder {
     }
 
     pub fn begin(&self, table: Table, format: Format) -> io::Result<NewFile> {
-        let name = format!("{table}.{}", format.extension());
+        let name = format!("{table}.{}", format.as_str());
         let target = self.path.join(&name);
         let existing = fs::symlink_metadata(&target).ok();
         if existing.is_some() && !self.old.contains(&target) {
@@ -80,9 +80,8 @@ impl Drop for Folder {
 }
 
 fn is_ours(path: &Path) -> bool {
-    let format = Format::ALL
-        .iter()
-        .find(|format| path.extension().is_some_and(|it| it == format.extension()));
+    let format =
+        Format::ALL.iter().find(|format| path.extension().is_some_and(|it| it == format.as_str()));
     let stem = path.file_stem().and_then(|stem| stem.to_str());
     format.zip(stem).is_some_and(|(format, stem)| {
         File::open(path).is_ok_and(|file| format.is_ours(&file, stem))

@@ -24,6 +24,8 @@ pub enum Format {
     Parquet,
 }
 
+crate::text::spelled_as_word!(Format, "a format of tables");
+
 impl Format {
     pub(super) const ALL: &[Self] = &[
         Self::Csv,
@@ -31,7 +33,8 @@ impl Format {
         Self::Parquet,
     ];
 
-    pub(super) fn extension(self) -> &'static str {
+    /// Also the extension of its files.
+    pub(super) fn as_str(self) -> &'static str {
         match self {
             Self::Csv => "csv",
             #[cfg(feature = "parquet")]

@@ -1,9 +1,10 @@
 //! The tables and their columns, as they follow from the catalogue.
 
 use std::fmt;
+use std::str::FromStr;
 
-use crate::EventKind;
 use crate::catalogue::{self, Attribute, Type};
+use crate::{EventKind, ParseError, spelling};
 
 /// The table of one type of event, or that of all events.
 ///
@@ -59,6 +60,17 @@ impl Table {
         };
         let common = catalogue::common().iter().map(Source::Common);
         common.chain(own.iter().map(Source::Own)).chain(last.iter().copied()).map(Column)
+    }
+}
+
+/// Takes its [name](Table::name).
+impl FromStr for Table {
+    type Err = ParseError;
+
+    fn from_str(name: &str) -> Result<Self, ParseError> {
+        let nearest = || spelling::nearest(name, Self::all().map(Self::name));
+        let table = Self::all().find(|table| table.name() == name);
+        table.ok_or_else(|| ParseError::new("the name of a table", name, nearest()))
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod cell;
 pub(crate) mod list;
+mod named;
 pub(crate) mod number;
 mod parse_error;
 mod shown;
@@ -10,6 +11,7 @@ pub(crate) mod time;
 
 pub use cell::REDACTED;
 pub(crate) use cell::{flag, is_missing, is_null, trim};
+pub(crate) use named::spelled_as_word;
 pub(crate) use number::textual_id;
 pub use parse_error::ParseError;
 pub(crate) use shown::Shown;

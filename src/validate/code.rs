@@ -1,8 +1,6 @@
 //! The kinds of finding, and how serious each is.
 
-use std::fmt;
-
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use crate::text::spelled_as_word;
 
 /// The kind of a [`Finding`](crate::Finding).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -72,11 +70,7 @@ impl Code {
     }
 }
 
-impl fmt::Display for Code {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.as_str())
-    }
-}
+spelled_as_word!(Code, "the code of a finding");
 
 /// How serious a [`Finding`](crate::Finding) is. An error compares greater than a warning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -100,28 +94,4 @@ impl Level {
     }
 }
 
-impl fmt::Display for Level {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.as_str())
-    }
-}
-
-macro_rules! serde_as_str {
-    ($($ty:ty: $what:literal),*) => {$(
-        impl Serialize for $ty {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.serialize_str(self.as_str())
-            }
-        }
-
-        impl<'de> Deserialize<'de> for $ty {
-            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let text = String::deserialize(deserializer)?;
-                let known = Self::ALL.into_iter().find(|known| known.as_str() == text);
-                known.ok_or_else(|| de::Error::invalid_value(de::Unexpected::Str(&text), &$what))
-            }
-        }
-    )*};
-}
-
-serde_as_str!(Code: "the code of a finding", Level: "`warning` or `error`");
+spelled_as_word!(Level, "`warning` or `error`");

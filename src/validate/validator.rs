@@ -237,7 +237,7 @@ fn advice(text: &str, ty: Type) -> &'static str {
             " (a zone in brackets marks one that a clock change repeated or skipped: export in UTC)"
         }
         Type::Timestamp if time::Written::parse(text).is_some() => {
-            " (day and month could be swapped: use --date-order)"
+            " (day and month could be swapped: use `Reader::date_order`)"
         }
         Type::Timestamp if number::float(text).is_some() => {
             " (if this is a spreadsheet's date, format it as one)"

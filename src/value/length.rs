@@ -1,12 +1,13 @@
 //! Lengths of time.
 
 use std::fmt;
+use std::str::FromStr;
 use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::dynamic::Value;
-use crate::text;
+use crate::{ParseError, text};
 
 macro_rules! length_of_time {
     ($name:ident, $unit:literal, $symbol:literal, $per_second:literal) => {
@@ -46,6 +47,17 @@ macro_rules! length_of_time {
         impl fmt::Display for $name {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 fmt::Display::fmt(&self.0, f).and_then(|()| f.write_str(concat!(" ", $symbol)))
+            }
+        }
+
+        /// Takes a number that is not negative, with or without the unit that it displays with.
+        impl FromStr for $name {
+            type Err = ParseError;
+
+            fn from_str(text: &str) -> Result<Self, ParseError> {
+                let number = text.strip_suffix(concat!(" ", $symbol)).unwrap_or(text);
+                <Self as crate::value::slot::Typed>::from_text(number)
+                    .ok_or_else(|| ParseError::new(concat!("a number of ", $unit), text, None))
             }
         }
 

@@ -25,6 +25,7 @@ mod serde_parts;
 mod spellings;
 mod stored;
 mod subjects;
+mod traits;
 
 // Exports.
 #[cfg(feature = "export")]

@@ -4,6 +4,7 @@ mod args;
 mod bound;
 mod commands;
 mod filter;
+mod flags;
 mod input;
 mod outcome;
 mod output;

@@ -9,6 +9,7 @@ use indicatif::ProgressBar;
 use looker_events::{Finding, printable};
 use serde::Serialize;
 
+use crate::flags;
 use crate::outcome::Failure;
 
 pub const STDOUT: &str = "standard output";
@@ -29,7 +30,7 @@ fn visible_lines(text: &str) -> String {
 
 /// One line on standard error. There is nowhere to report that this failed.
 pub fn say(line: impl Display) {
-    let line = printable(line) + "\n";
+    let line = flags::reworded(&printable(line)) + "\n";
     let _ = PROGRESS.suspend(|| io::stderr().write_all(line.as_bytes()));
 }
 

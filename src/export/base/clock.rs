@@ -22,6 +22,19 @@ pub enum DateOrder {
     MonthFirst,
 }
 
+impl DateOrder {
+    const ALL: [Self; 2] = [Self::DayFirst, Self::MonthFirst];
+
+    fn as_str(self) -> &'static str {
+        match self {
+            Self::DayFirst => "dmy",
+            Self::MonthFirst => "mdy",
+        }
+    }
+}
+
+crate::text::spelled_as_word!(DateOrder, "`dmy` or `mdy`");
+
 /// All that it takes to turn one document's times into moments.
 #[derive(Clone)]
 pub struct Clock {

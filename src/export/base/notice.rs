@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::ser::{Serialize, SerializeStruct, Serializer};
+
 use crate::Location;
 use crate::text::Shown;
 
@@ -62,6 +64,21 @@ impl Notice {
     /// The file that it is about.
     pub fn location(&self) -> &Location {
         &self.location
+    }
+
+    /// The notice in words, without its location. The wording may change between releases.
+    pub fn message(&self) -> String {
+        Shown(&self.message).to_string()
+    }
+}
+
+/// As `location` and `message`.
+impl Serialize for Notice {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut record = serializer.serialize_struct("Notice", 2)?;
+        record.serialize_field("location", &self.location)?;
+        record.serialize_field("message", &self.message())?;
+        record.end()
     }
 }
 

@@ -1,11 +1,12 @@
-//! The `--column` flags that would mend a header, spelled so that they can be pasted into a shell.
+//! The calls of `Reader::column` that would mend a header, spelled so that they can be pasted.
 
 use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Claim, headers, normalize};
 use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::export::base::{ErrorKind, Refusal};
 
-pub fn flag(header: &str, field: &str) -> String {
-    format!("--column '{}={field}'", header.replace('\'', r"'\''"))
+fn call(header: &str, field: &str) -> String {
+    let header = header.replace('\\', r"\\").replace('"', r#"\""#);
+    format!(r#"`Reader::column("{header}", "{field}")`"#)
 }
 
 /// How to supply `field`, given the headers that no field took.
@@ -15,12 +16,13 @@ pub fn supply(field: usize, spare: &[String]) -> String {
         Some(header) => {
             format!(
                 "add the field {name} to the export, or if `{header}` holds it, pass {}",
-                flag(header, name)
+                call(header, name)
             )
         }
         None if spare.is_empty() => format!("add the field {name} to the export"),
         None => format!(
-            "add the field {name} to the export, or name a renamed column with --column HEADER={name}"
+            "add the field {name} to the export, or name a renamed column with \
+             `Reader::column(HEADER, \"{name}\")`"
         ),
     }
 }
@@ -57,7 +59,7 @@ pub fn ambiguous(header: &str, all: &[&str], claims: &[Option<Claim>]) -> Refusa
 
     // A download that drops the views' names keeps the order of the Explore: the event, the user,
     // the attribute.
-    let mut flags = Vec::new();
+    let mut calls = Vec::new();
     let mut taken: Vec<&str> = Vec::new();
     for column in (0..all.len()).filter(is_doubtful) {
         let has_free = |field: usize| !(0..all.len()).any(|other| field_at(other) == Some(field));
@@ -75,12 +77,12 @@ pub fn ambiguous(header: &str, all: &[&str], claims: &[Option<Claim>]) -> Refusa
         };
         let choice = choices.into_iter().find(|choice| !taken.contains(choice));
         taken.extend(choice);
-        flags.push(flag(
+        calls.push(call(
             all[column],
             &choice.map_or(format!("other.column_{}", column + 1), str::to_owned),
         ));
     }
     let cause = format!("two columns cannot be told apart: both read as `{header}`");
-    let fix = format!("name each from left to right. They are probably: {}", flags.join(" "));
+    let fix = format!("name each from left to right. They are probably: {}", calls.join(" "));
     Refusal::new(ErrorKind::AmbiguousColumns, cause, fix)
 }

@@ -1,4 +1,4 @@
-//! What `--column` says.
+//! What `Reader::column` says.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -103,7 +103,7 @@ impl Renames {
             return Err(Refusal::new(
                 ErrorKind::AmbiguousColumns,
                 cause,
-                "give one --column for each, from left to right",
+                "give one `Reader::column` for each, from left to right",
             ));
         }
         Ok(Some(fields[namesakes(&headers[..column])]))

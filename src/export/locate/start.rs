@@ -65,7 +65,7 @@ fn not_an_export(content: &str) -> Refusal {
             .skippable_if(!has_rows)
     } else {
         let fix = "export event.id and event.name as CSV or JSON, or name renamed columns with \
-            --column HEADER=FIELD";
+            `Reader::column(HEADER, FIELD)`";
         refusal("no header names the columns of a Looker event export", fix)
             .skippable_if(!table::has_event_rows(content))
     }

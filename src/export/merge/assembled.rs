@@ -147,7 +147,7 @@ impl<'s> Assembled<'s> {
         {
             Some(gap) => format!(
                 " (the times are exactly {}:{:02} hours apart, so one file is probably in \
-                 another zone: convert it alone with its --timezone, then merge)",
+                 another zone: convert it alone with its `Reader::timezone`, then merge)",
                 gap / 3600,
                 gap / 60 % 60
             ),

@@ -76,7 +76,7 @@ impl Backlog {
     pub fn check_order(&mut self, block: &Parsed, last_id: &mut Option<u64>) -> Result<(), Error> {
         for &(id, offset) in &block.runs {
             let Some(cause) = self.disorder(id, last_id.replace(id)) else { continue };
-            let fix = "leave out --sorted, or sort every file alike by event.id";
+            let fix = "leave out `Reader::sorted`, or sort every file alike by event.id";
             let location = block.rows.row_location(block.rows.packed.run(offset).first_row);
             return Err(Refusal::new(
                 ErrorKind::OutOfOrder,
@@ -108,7 +108,7 @@ impl Backlog {
 
     /// `more_bytes` are held elsewhere, by archives and attachments.
     pub fn check_memory(&mut self, more_bytes: usize, limit: usize) -> Result<(), Refusal> {
-        const STREAM: &str = "stream a file that is sorted by ID with --sorted";
+        const STREAM: &str = "stream a file that is sorted by ID with `Reader::sorted`";
         let to_sort = size_of_val(self.runs.as_slice()) + self.unreadable_bytes;
         let bytes = self.store.bytes() + to_sort + more_bytes;
         if bytes > limit {
@@ -117,7 +117,7 @@ impl Backlog {
             return Err(Refusal::new(
                 ErrorKind::Limit,
                 cause,
-                format!("{STREAM}, or raise --max-memory"),
+                format!("{STREAM}, or raise `Reader::max_memory`"),
             ));
         }
         if bytes > self.assured_bytes + HEADROOM_STEP {

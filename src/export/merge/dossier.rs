@@ -196,7 +196,10 @@ impl Dossier {
         {
             let cause = "the query ran in its viewer's time zone, which the file does not name, \
                 so times are read as UTC";
-            add(NoticeKind::UnstatedZone, &format!("{cause}; name the zone with --timezone"));
+            add(
+                NoticeKind::UnstatedZone,
+                &format!("{cause}; name the zone with `Reader::timezone`"),
+            );
         }
         if self.has_rows && !self.has_stored_events {
             self.coverage

@@ -115,7 +115,7 @@ impl<'a> Merge<'a> {
                 Notice::new(
                     file,
                     NoticeKind::UnusedColumn,
-                    format!("no column is headed `{header}`; check --column"),
+                    format!("no column is headed `{header}`; check `Reader::column`"),
                 )
             };
             self.queue.notices.extend(self.options.renames.unused().map(unused));

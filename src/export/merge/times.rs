@@ -59,7 +59,7 @@ impl Times {
             }
             (Some(_), None) => Err(ambiguous(
                 "a date does not fit the date order that was given",
-                "change --date-order",
+                "change `Reader::date_order`",
             )
             .quoting(date)),
             (None, _) => {
@@ -86,7 +86,7 @@ impl Times {
                 "pass each export as its own file",
             )),
             None if self.is_zone_in_use && zone != self.clock.zone => {
-                let fix = format!("pass --timezone '{name}', or leave out --sorted");
+                let fix = format!("pass `Reader::timezone({name})`, or leave out `Reader::sorted`");
                 Err(ambiguous(
                     &format!("only after its rows does the file state the time zone `{name}`"),
                     &fix,
@@ -106,9 +106,8 @@ impl Times {
             return Ok(());
         };
         let cause = "a date could have the day or the month first, and no other tells";
-        Err(ambiguous(cause, "pass --date-order dmy or --date-order mdy")
-            .quoting(&date)
-            .at(Some(location)))
+        let fix = "pass `Reader::date_order(DayFirst)` or `Reader::date_order(MonthFirst)`";
+        Err(ambiguous(cause, fix).quoting(&date).at(Some(location)))
     }
 }
 

@@ -32,6 +32,19 @@ pub enum Format {
     Csv,
 }
 
+impl Format {
+    const ALL: [Self; 2] = [Self::JsonLines, Self::Csv];
+
+    fn as_str(self) -> &'static str {
+        match self {
+            Self::JsonLines => "json",
+            Self::Csv => "csv",
+        }
+    }
+}
+
+crate::text::spelled_as_word!(Format, "`json` or `csv`");
+
 /// Writes events. It has its own buffer, so call [`finish`](Self::finish) at the end.
 ///
 /// ```

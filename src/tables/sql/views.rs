@@ -25,6 +25,20 @@ pub enum Dialect {
     BigQuery,
 }
 
+impl Dialect {
+    const ALL: [Self; 3] = [Self::DuckDb, Self::Spark, Self::BigQuery];
+
+    fn as_str(self) -> &'static str {
+        match self {
+            Self::DuckDb => "duckdb",
+            Self::Spark => "spark",
+            Self::BigQuery => "bigquery",
+        }
+    }
+}
+
+crate::text::spelled_as_word!(Dialect, "`duckdb`, `spark` or `bigquery`");
+
 /// A script that defines the tables as views over an archive. `Display` writes it.
 ///
 /// Each statement ends in `;` and a line break, and that pair stands nowhere else.
@@ -36,7 +50,7 @@ pub enum Dialect {
 /// let script = Views::new(Dialect::DuckDb, "s3://audit/archive").kinds([EventKind::Login]).to_string();
 /// assert!(script.contains(r#"CREATE OR REPLACE VIEW "login""#));
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Views {
     dialect: Dialect,

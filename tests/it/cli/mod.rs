@@ -153,3 +153,28 @@ fn running_out_of_memory_is_a_refusal_and_not_an_abort() {
     let stderr = String::from_utf8(output.stderr).unwrap();
     assert!(output.status.code() == Some(2) && stderr.contains("memory limit is near"), "{stderr}");
 }
+
+#[test]
+fn advice_names_flags_and_quotes_them_for_the_shell() {
+    let timed = |time: &str| format!("Event ID,Event Name,Event Created Time\n1,login,{time}\n");
+    let attribute = format!("{HEADER}1,mail_opened,build_time,03/04/2026 10:00\n");
+    for (args, input, advice) in [
+        (
+            &["log", "-"][..],
+            "Event Name,Event Created Time,It's \\$nr\nlogin,,1\n".to_owned(),
+            r"pass --column 'It'\''s \$nr=event.id'",
+        ),
+        (&["log", "-"], "a,b\n1,2\n".to_owned(), "with --column HEADER=FIELD"),
+        (&["log", "-"], timed("03/04/2026 10:00"), "pass --date-order dmy or --date-order mdy"),
+        (&["log", "-", "--column", "Nr=event.id"], timed(""), "check --column"),
+        (&["log", "-", "--sorted"], timed("\n3,login,\n2,login,"), "leave out --sorted,"),
+        (&["log", "-", "--max-memory", "0"], timed(""), "or raise --max-memory"),
+        (&["check", "-"], attribute.clone(), "use --date-order)"),
+        (&["check", "-", "--format", "json"], attribute, "use --date-order)"),
+        (&["pull", "unused", "--config", "absent.ini"], String::new(), "with --config"),
+    ] {
+        let Run { stdout, stderr, .. } = run(args, &input);
+        let said = stdout + &stderr;
+        assert!(said.contains(advice) && !said.contains("::"), "{said}");
+    }
+}

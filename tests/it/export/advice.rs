@@ -1,14 +1,14 @@
-//! What is said of columns that are missing or in doubt, and that the flags offered do mend them.
+//! What is said of columns that are missing or in doubt, and that the calls offered do mend them.
 
 use looker_events::export::{ErrorKind, NoticeKind, Reader};
 
 use super::{all_notices, assert_refused, collect, events, reader, sample};
 
-/// Gives `reader` each `--column 'HEADER=FIELD'` in `message`.
+/// Makes each call of `Reader::column` that `message` offers.
 fn with_offered<'a>(reader: Reader<'a>, message: &str) -> Reader<'a> {
-    let offers = message.split("--column '").skip(1).map(|offer| offer.split_once('\'').unwrap().0);
-    offers
-        .map(|offer| offer.rsplit_once('=').unwrap())
+    let calls = message.split("`Reader::column(\"").skip(1);
+    calls
+        .map(|call| call.split_once("\")`").unwrap().0.split_once("\", \"").unwrap())
         .fold(reader, |reader, (header, field)| reader.column(header, field))
 }
 
@@ -17,7 +17,7 @@ fn kinds(csv: &str) -> Vec<NoticeKind> {
 }
 
 #[test]
-fn the_flags_in_a_refusal_mend_the_file() {
+fn the_calls_in_a_refusal_mend_the_file() {
     let (csv, api) = (sample("download.csv"), sample("api.json"));
     for input in [
         csv.replace("Event Attribute ", "").replace("Event ", "").replacen("User ID", "ID", 1),
@@ -48,9 +48,10 @@ fn any_number_of_columns_that_read_alike_is_mended_at_one_try() {
 }
 
 #[test]
-fn a_header_is_quoted_for_the_shell() {
-    let csv = "Event Name,Event Created Time,It's $nr\nlogin,,1\n";
-    assert_refused(reader(csv), ErrorKind::MissingColumn, &[r"--column 'It'\''s $nr=event.id'"]);
+fn a_header_is_quoted_for_rust() {
+    let csv = "Event Name,Event Created Time,\"a\\\"\"nr\"\nlogin,,1\n";
+    let call = r#"`Reader::column("a\\\"nr", "event.id")`"#;
+    assert_refused(reader(csv), ErrorKind::MissingColumn, &[call]);
 }
 
 #[test]

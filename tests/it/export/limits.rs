@@ -47,7 +47,7 @@ fn attributes_per_event() {
 #[test]
 fn memory_after_decompression() {
     let packed = gzip(format!("{HEADER}{}", rows(0..40_000)).as_bytes());
-    assert_refused(reader(&packed).max_memory(1 << 20), Limit, &["1 MiB", "--sorted"]);
+    assert_refused(reader(&packed).max_memory(1 << 20), Limit, &["1 MiB", "`Reader::sorted`"]);
     assert_refused(reader(&gzip(&gzip(&gzip(&packed)))), Limit, &["gzip"]);
 }
 

@@ -17,7 +17,7 @@ fn missing_columns() {
     assert_refused(
         reader("Event ID,Event Name,Name,Value\n"),
         MissingColumn,
-        &["--column 'Name=event_attribute.name'"],
+        &[r#"`Reader::column("Name", "event_attribute.name")`"#],
     );
 }
 
@@ -26,7 +26,7 @@ fn columns_that_cannot_be_told_apart() {
     assert_refused(
         reader("ID,Name,Name,Value\n1,login,ip,::1\n"),
         AmbiguousColumns,
-        &["`Name`", "--column"],
+        &["`Name`", "Reader::column"],
     );
     assert_refused(reader(r#"[{"event.id": 1, "event.id": 2}]"#), AmbiguousColumns, &["event.id"]);
 }

@@ -70,7 +70,7 @@ fn renamed_columns() {
         &["did you mean `event.id`?"],
     );
     let half_named = reader(csv).column("Nr", "event.id").column("Name", "event.name");
-    assert_refused(half_named, ErrorKind::AmbiguousColumns, &["one --column for each"]);
+    assert_refused(half_named, ErrorKind::AmbiguousColumns, &["one `Reader::column` for each"]);
 }
 
 #[test]
@@ -88,7 +88,7 @@ fn a_second_column_for_a_field_fills_in_or_conflicts() {
 #[test]
 fn a_column_option_that_matches_nothing_gets_a_warning() {
     let heard = super::notices_of(reader("id,name,Nr\n1,login,7\n").column("Nrr", "user.id"));
-    assert_eq!(heard, ["in: no column is headed `Nrr`; check --column"]);
+    assert_eq!(heard, ["in: no column is headed `Nrr`; check `Reader::column`"]);
 }
 
 #[test]
@@ -216,7 +216,7 @@ fn other_dates_settle_the_order_of_day_and_month() {
     assert_refused(
         reader(&open),
         ErrorKind::AmbiguousTime,
-        &["in:3", "03.04.2026", "--date-order"],
+        &["in:3", "03.04.2026", "Reader::date_order"],
     );
     let read = collect(reader(&open).date_order(DateOrder::DayFirst)).unwrap();
     assert_eq!(json(&read[1])["created"], "2026-04-03T09:00:00Z");
@@ -230,7 +230,7 @@ fn other_dates_settle_the_order_of_day_and_month() {
     assert_refused(
         reader(&contradicted).date_order(DateOrder::MonthFirst),
         ErrorKind::AmbiguousTime,
-        &["--date-order"],
+        &["Reader::date_order"],
     );
 }
 

@@ -119,7 +119,7 @@ fn sorted_stops_when_the_order_breaks() {
     assert_refused(
         reader(&csv).sorted(true),
         ErrorKind::OutOfOrder,
-        &["in:5", "3 comes after 5", "--sorted"],
+        &["in:5", "3 comes after 5", "`Reader::sorted`"],
     );
     let [up, down] = [[1, 2], [4, 3]].map(|ids| HEADER.to_owned() + &rows(ids));
     assert_refused(
@@ -148,7 +148,7 @@ fn sorted_refuses_a_zone_that_comes_too_late() {
     assert_refused(
         reader(&detail).sorted(true),
         ErrorKind::AmbiguousTime,
-        &["Asia/Tokyo", "--timezone"],
+        &["Asia/Tokyo", "Reader::timezone"],
     );
 }
 
@@ -161,7 +161,7 @@ fn sorted_never_splits_an_event_whose_last_row_comes_in_a_late_attachment() {
     assert_refused(
         reader(&lines).sorted(true),
         ErrorKind::OutOfOrder,
-        &["(attachment):2", "leave out --sorted"],
+        &["(attachment):2", "leave out `Reader::sorted`"],
     );
 }
 

@@ -42,7 +42,7 @@ fn the_viewers_zone_is_none() {
     let webhook = format!(
         r#"{{"scheduled_plan": {{"query": {{"query_timezone": "user_timezone"}}}}, "data": {NOON}}}"#
     );
-    assert!(notices_of(reader(&webhook))[0].contains("--timezone"));
+    assert!(notices_of(reader(&webhook))[0].contains("`Reader::timezone`"));
     let in_tokyo = || reader(&webhook).timezone(TimeZone::get("Asia/Tokyo").unwrap());
     assert_eq!(notices_of(in_tokyo()), [""; 0]);
     assert_eq!(json(&collect(in_tokyo()).unwrap()[0])["created"], "2026-01-14T03:00:00Z");
