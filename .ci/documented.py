@@ -50,7 +50,7 @@ def run(command: Command, project: Path) -> None:
 def main(project: Path, pages: list[str]) -> None:
     for name in [name for name in os.environ if name.startswith("LOOKERSDK_")]:
         del os.environ[name]
-    run_by_ci = (project / ".ci/run").read_text("utf-8").splitlines()
+    run_by_ci = [line.strip() for line in (project / ".ci/run").read_text("utf-8").splitlines()]
     with ExitStack() as cleanup:
         for page in pages:
             for command in commands((project / page).read_text("utf-8")):

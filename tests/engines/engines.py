@@ -7,17 +7,19 @@ from datetime import UTC
 
 import duckdb
 from pyspark.sql import SparkSession
-from zetasql.api import Analyzer, CatalogBuilder, Parser, TableBuilder
+from zetasql.api import CatalogBuilder, TableBuilder
 from zetasql.core import ZetaSqlLocalService
 from zetasql.types import (
+    AnalyzeRequest,
     AnalyzerOptions,
     EvaluateQueryRequest,
     LanguageOptions,
+    ParseRequest,
     ProductMode,
     Type,
     ZetaSQLBuiltinFunctionOptions,
 )
-from zetasql.wasi._pb2.zetasql.local_service.local_service_pb2 import EvaluateQueryResponse, TableContent
+from zetasql.wasi._pb2.zetasql.local_service import local_service_pb2 as protobuf
 
 # Any zone but UTC, to show that no value depends on it.
 ZONE = "Asia/Kolkata"
@@ -60,6 +62,8 @@ class Spark:
         settings = {
             "spark.driver.host": "127.0.0.1",
             "spark.driver.memory": "2g",
+            # Hundreds of tiny queries never repay the optimizing compiler.
+            "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m",
             "spark.ui.enabled": "false",
             "spark.ui.showConsoleProgress": "false",
             "spark.sql.session.timeZone": ZONE,
@@ -96,16 +100,27 @@ class ZetaSql:
 
     def define(self, script, lines):
         for statement in statements(script):
-            Parser.parse_statement_static(statement, self.language)
+            self.call("Parse", ParseRequest(sql_statement=statement, options=self.language).to_proto())
             statement = statement.replace("`looker_events`.", "")
-            resolved = Analyzer.analyze_statement_static(statement, self.options, self.catalog(statement))
-            (name,) = resolved.name_path
+            request = AnalyzeRequest(
+                sql_statement=statement, options=self.options, simple_catalog=self.catalog(statement)
+            )
+            created = self.call("Analyze", request.to_proto()).resolved_statement.resolved_create_statement_node
             if "EXTERNAL TABLE" in statement:
-                columns = [(column.name, column.type) for column in resolved.column_definition_list]
+                table = created.resolved_create_table_stmt_base_node.resolved_create_external_table_stmt_node.parent
+                (name,) = table.parent.name_path
+                columns = [(column.name, Type.from_proto(column.type)) for column in table.column_definition_list]
                 rows = [{"cell": [loaded(line.get(key), ty) for key, ty in columns]} for line in lines]
-                self.tables[name] = columns, TableContent(table_data={"row": rows})
+                self.tables[name] = columns, protobuf.TableContent(table_data={"row": rows})
             else:
-                self.tables[name] = self.evaluate(resolved.sql)
+                view = created.resolved_create_view_base_node.resolved_create_view_stmt_node.parent
+                (name,) = view.parent.name_path
+                self.tables[name] = self.evaluate(view.sql)
+
+    def call(self, method, request):
+        """As plain protobuf. The package's own classes cannot carry a timestamp, and are slow to build."""
+        response = getattr(protobuf, f"{method}Response")
+        return self.service.wasm_client.call_grpc_func(f"ZetaSqlLocalService_{method}", request, response)
 
     def used_by(self, sql):
         return [name for name in re.findall(r"(?:FROM|JOIN) `?(\w+)", sql) if name in self.tables]
@@ -121,12 +136,10 @@ class ZetaSql:
         return catalog.build()
 
     def evaluate(self, sql):
-        # As plain protobuf, since the package's own classes cannot carry a timestamp.
         request = EvaluateQueryRequest(sql=sql, options=self.options, simple_catalog=self.catalog(sql)).to_proto()
         for name in self.used_by(sql):
             request.table_content[name].CopyFrom(self.tables[name][1])
-        call = self.service.wasm_client.call_grpc_func
-        response = call("ZetaSqlLocalService_EvaluateQuery", request, EvaluateQueryResponse)
+        response = self.call("EvaluateQuery", request)
         return [(column.name, Type.from_proto(column.type)) for column in response.prepared.columns], response.content
 
     def query(self, sql):

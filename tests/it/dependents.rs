@@ -1,21 +1,19 @@
 //! Generated code as a dependent gets it: snapshotted, and built by cargo outside the checkout.
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use expect_test::{expect, expect_file};
-use tempfile::TempDir;
 
 use crate::codegen::emit;
 use crate::support::{compile, path, text_of};
 
-/// A crate in a temporary directory that depends on a copy of this one.
+/// A crate that depends on a copy of this one.
 ///
-/// All share one target directory, so that their dependencies are built once, and so they take
-/// turns.
+/// All have one place, so they take turns, and each overwrites what the last one built.
 pub struct Dependent {
-    root: TempDir,
+    root: PathBuf,
     _turn: File,
 }
 
@@ -23,13 +21,15 @@ impl Dependent {
     pub fn new(events_yaml: &str, extra_yaml: &str, main: &str) -> Self {
         let turn = File::create(target().with_extension("lock")).unwrap();
         turn.lock().unwrap();
-        let dependent = Self { root: tempfile::tempdir().unwrap(), _turn: turn };
+        let dependent = Self { root: target().with_extension("sources"), _turn: turn };
+        let _ = fs::remove_dir_all(&dependent.root);
         for entry in
             ["Cargo.toml", "README.md", "build.rs", "codegen", "src", "benches", "examples"]
         {
-            copy(&path(entry), &dependent.root.path().join("looker-events").join(entry));
+            copy(&path(entry), &dependent.root.join("looker-events").join(entry));
         }
-        let manifest = "[package]\nname = \"dependent\"\nedition = \"2021\"\n\n[profile.dev]\ndebug = false\n\n\
+        let manifest = "[package]\nname = \"dependent\"\nedition = \"2021\"\n\n\
+            [profile.dev]\ndebug = \"line-tables-only\"\npackage.\"*\".debug = false\n\n\
             [dependencies]\nlooker-events = { path = \"../looker-events\" }\n";
         let config = "[env]\nLOOKER_EVENTS_EXTRA = { value = \"extra.yaml\", relative = true }\n";
         dependent.write("looker-events/events.yaml", events_yaml);
@@ -51,12 +51,12 @@ impl Dependent {
         );
     }
 
-    pub fn app(&self) -> std::path::PathBuf {
-        self.root.path().join("app")
+    pub fn app(&self) -> PathBuf {
+        self.root.join("app")
     }
 
     pub fn write(&self, name: &str, text: &str) {
-        let file = self.root.path().join(name);
+        let file = self.root.join(name);
         fs::create_dir_all(file.parent().unwrap()).unwrap();
         fs::write(file, text).unwrap();
     }
@@ -64,7 +64,10 @@ impl Dependent {
     fn cargo(&self, args: &[&str]) -> Output {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.arg("--offline").args(args).current_dir(self.app());
+        // From Rust 1.91 on, this reuses the dependencies that were built for the tests.
+        let built_for_the_tests = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
         cargo
+            .env("CARGO_BUILD_BUILD_DIR", built_for_the_tests)
             .env("CARGO_TARGET_DIR", target())
             .env("CARGO_INCREMENTAL", "0")
             .env("CARGO_TERM_COLOR", "never");
@@ -81,14 +84,7 @@ impl Dependent {
     }
 }
 
-/// Each copy has a path of its own, so what was built from it is of no use to a later run.
-impl Drop for Dependent {
-    fn drop(&mut self) {
-        self.cargo(&["clean", "-p", "looker-events", "-p", "dependent"]);
-    }
-}
-
-pub fn target() -> std::path::PathBuf {
+pub fn target() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("dependents")
 }
 
