@@ -1,7 +1,8 @@
 //! Serves synthetic events as Looker's API would, so that you can try `pull` with no Looker.
 //!
 //! `cargo run --example stand_in` serves those of `examples/sample.csv`. With `-- FIRST LAST`, it
-//! makes up an event for each of those IDs instead.
+//! makes up an event for each of those IDs instead. As Looker's docs say, it caps every limit but -1
+//! at 5,000 rows.
 
 #[expect(dead_code, unused_imports, reason = "only the tests make it fail")]
 #[path = "../tests/stand_in/mod.rs"]
@@ -16,7 +17,7 @@ const PORT: u16 = 19999;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let ids: Vec<u64> = std::env::args().skip(1).map(|id| id.parse()).collect::<Result<_, _>>()?;
-    let looker = match ids[..] {
+    let mut looker = match ids[..] {
         [] => {
             let sample = looker_events::export::Reader::new()
                 .stream("sample.csv", &include_bytes!("sample.csv")[..]);
@@ -25,6 +26,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         [first, last] => Looker::with((first..=last).map(|id| stand_in::synthetic(id, 2))),
         _ => return Err("give no argument, or the first and the last ID".into()),
     };
+    looker.quirks.cap_on_numbers = Some(5000);
     let events = looker.history.events.len();
     let port = if std::net::TcpListener::bind(("127.0.0.1", PORT)).is_ok() { PORT } else { 0 };
     let server = StandIn::start(looker, port, None)?;

@@ -10,6 +10,8 @@
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![deny(missing_docs, missing_debug_implementations)]
 
+#[cfg(feature = "export")]
+pub mod archive;
 pub mod catalogue;
 mod event;
 #[cfg(feature = "export")]
@@ -17,6 +19,8 @@ pub mod export;
 #[path = "../codegen/invisible.rs"]
 mod invisible;
 mod macros;
+#[cfg(feature = "export")]
+mod output;
 #[cfg(feature = "pull")]
 pub mod pull;
 #[cfg(feature = "query")]
@@ -33,6 +37,10 @@ pub mod tables;
 mod text;
 mod validate;
 mod value;
+
+// The simulation shares files with the stand-in, which knows this crate by its name.
+#[cfg(all(test, feature = "pull"))]
+extern crate self as looker_events;
 
 // The modules `events`, `types` and `generated`.
 include!(concat!(env!("OUT_DIR"), "/generated.rs"));

@@ -10,6 +10,7 @@ use codegen::Source;
 libfuzzer_sys::fuzz_target!(|yaml: &str| {
     let shipped = Source::new("base.yaml", include_str!("../../tests/fixtures/spec/base.yaml"));
     if let Ok(catalogue) = codegen::compile(shipped, Some(Source::new("extra.yaml", yaml))) {
+        assert!(catalogue.warnings.is_empty() || catalogue.warnings.starts_with("warning: "));
         syn::parse_file(&codegen::emit(&catalogue)).unwrap();
     }
 });

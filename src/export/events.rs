@@ -30,12 +30,14 @@ struct Stream<'a, T> {
     runs_taken: usize,
     ready: VecDeque<Result<T, Error>>,
     expand: Expand<T>,
+    /// Turns what an archive lacks into an item of the stream, if it is one.
+    admit: fn(Finding) -> Option<T>,
 }
 
 impl<'a> Events<'a> {
     pub(super) fn new(merge: Merge<'a>) -> Result<Self, Error> {
-        Stream::new(merge, |record, ready| ready.push_back(record.map(Record::into_event)))
-            .map(Self)
+        let expand: Expand<Event> = |record, ready| ready.push_back(record.map(Record::into_event));
+        Stream::new(merge, expand, |_| None).map(Self)
     }
 }
 
@@ -45,20 +47,32 @@ impl<'a> Findings<'a> {
             Ok(record) => ready.extend(record.findings().into_iter().map(Ok)),
             Err(error) => ready.push_back(error.finding().cloned().ok_or(error)),
         };
-        Stream::new(merge, expand).map(Self)
+        Stream::new(merge, expand, Some).map(Self)
     }
 }
 
 impl<'a, T> Stream<'a, T> {
     /// Reads the first stretch at once, so that a file that cannot be read says so here.
-    fn new(mut merge: Merge<'a>, expand: Expand<T>) -> Result<Self, Error> {
+    fn new(
+        mut merge: Merge<'a>,
+        expand: Expand<T>,
+        admit: fn(Finding) -> Option<T>,
+    ) -> Result<Self, Error> {
         let stretch = merge.next_ready()?.unwrap_or_default();
-        Ok(Self { merge: Some(merge), stretch, runs_taken: 0, ready: VecDeque::new(), expand })
+        Ok(Self {
+            merge: Some(merge),
+            stretch,
+            runs_taken: 0,
+            ready: VecDeque::new(),
+            expand,
+            admit,
+        })
     }
 
     fn next(&mut self) -> Option<Result<T, Error>> {
         while self.ready.is_empty() {
             let merge = self.merge.as_mut()?;
+            self.ready.extend(merge.losses.drain(..).filter_map(self.admit).map(Ok));
             let mut runs = &self.stretch.runs[self.runs_taken..];
             if let Some(batch) = Batch::take(merge.store(), &mut runs, &mut self.stretch.unreadable)
             {

@@ -57,11 +57,9 @@ pub use base::{Error, ErrorKind, Notice, NoticeKind};
 pub use batch::{Batch, Record};
 pub use events::{Events, Findings};
 pub use reader::Reader;
-#[cfg(any(feature = "pull", feature = "tables"))]
-pub(crate) use write::Draft;
-#[cfg(feature = "tables")]
-pub(crate) use write::push_attributes;
-pub use write::{Format, OutputFile, Writer, csv_cell};
+pub use write::{Format, Writer, csv_cell};
+
+pub use crate::output::OutputFile;
 
 /// The events of one export, in ascending ID. Times without a zone are taken as UTC.
 ///

@@ -12,6 +12,9 @@ pub struct Address {
     /// With no `/` and no `/api/4.0` at its end.
     pub base: String,
     pub is_encrypted: bool,
+    /// In lower case, and without the brackets of an IPv6 address.
+    pub host: String,
+    pub port: u16,
 }
 
 impl Address {
@@ -46,11 +49,17 @@ impl Address {
             _ => return Err(refuse("does not start with https://")),
         }
         let path = uri.path().trim_end_matches('/');
-        let path = ["/api/4.0", "/api/3.1", "/api"]
+        let path = ["/api/4.0", "/api/3.1", "/api/3.0", "/api"]
             .iter()
             .find_map(|end| path.strip_suffix(end))
             .unwrap_or(path);
-        Ok(Self { base: format!("{scheme}://{authority}{path}"), is_encrypted: scheme == "https" })
+        let is_encrypted = scheme == "https";
+        Ok(Self {
+            base: format!("{scheme}://{authority}{path}"),
+            is_encrypted,
+            host: host.trim_matches(['[', ']']).to_ascii_lowercase(),
+            port: uri.port_u16().unwrap_or(if is_encrypted { 443 } else { 80 }),
+        })
     }
 
     pub fn endpoint(&self, path: &str) -> String {

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
+use crate::archive::store;
 use crate::printable;
 
 /// Why a pull stopped. It displays the cause and the fix, and never the client's secret or a token.
@@ -55,6 +56,25 @@ impl Error {
         Self { source: Some(Arc::new(AssertUnwindSafe(source))), ..self }
     }
 
+    /// A setback that may pass, as it reads if it never does.
+    pub(super) fn unavailable(cause: impl Into<String>) -> Self {
+        let fix = "check base_url, its port and the network, or pull again later; the next pull \
+            carries on from here";
+        Self::new(ErrorKind::Unavailable, cause, fix)
+    }
+
+    pub(super) fn other_history(evidence: &str) -> Self {
+        Self::new(
+            ErrorKind::OtherHistory,
+            format!("{evidence}, so the instance was restored from a backup, or is another one"),
+            "check base_url; after a restore, keep this archive and pull into a new folder",
+        )
+    }
+
+    pub(super) fn map_cause(self, change: impl FnOnce(&str) -> String) -> Self {
+        Self { cause: change(&self.cause), ..self }
+    }
+
     pub(super) fn in_archive(path: &Path, error: io::Error) -> Self {
         let fix = match error.kind() {
             io::ErrorKind::StorageFull
@@ -65,7 +85,7 @@ impl Error {
             io::ErrorKind::InvalidData
             | io::ErrorKind::InvalidInput
             | io::ErrorKind::UnexpectedEof => {
-                "restore the file from a backup, or move it out of the folder"
+                "pull with `Pull::verify`, which sets it aside and fetches its events again"
             }
             _ => "check that this is a folder that you may read and write",
         };
@@ -75,6 +95,44 @@ impl Error {
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+}
+
+impl From<store::Error> for Error {
+    fn from(error: store::Error) -> Self {
+        let (kind, cause, fix) = match error {
+            store::Error::Io(path, error) => return Self::in_archive(&path, error),
+            store::Error::OtherHistory(evidence) => return Self::other_history(&evidence),
+            store::Error::Busy(folder) => (
+                ErrorKind::Busy,
+                format!("another pull is running in {}", folder.display()),
+                "wait until it ends".to_owned(),
+            ),
+            store::Error::Stranger(path) => (
+                ErrorKind::Archive,
+                format!(
+                    "{} is not the archive's, so its events could end up there twice",
+                    path.display()
+                ),
+                "move it, or pull into a folder of its own".to_owned(),
+            ),
+            store::Error::Renamed(path, own_name) => (
+                ErrorKind::Archive,
+                format!(
+                    "{} seems to be a file of the archive, unpacked or renamed",
+                    path.display()
+                ),
+                format!(
+                    "make it {own_name} again, with gzip if need be, or move it out of the folder"
+                ),
+            ),
+            store::Error::Newer(path) => (
+                ErrorKind::Archive,
+                format!("{} is from a later release", path.display()),
+                "pull with that release".to_owned(),
+            ),
+        };
+        Self::new(kind, cause, fix)
     }
 }
 

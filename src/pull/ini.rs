@@ -3,29 +3,34 @@
 
 use std::collections::HashMap;
 
+/// Every other section has its keys too.
+const DEFAULTS: &str = "DEFAULT";
+
 /// The keys of the section called `wanted`, or else of the first. The error lists the sections that
 /// there are.
 pub fn section(text: &str, wanted: Option<&str>) -> Result<HashMap<String, String>, Vec<String>> {
-    let (mut names, mut keys) = (Vec::<String>::new(), HashMap::new());
-    let mut is_chosen = wanted.is_none();
-    for line in text
-        .trim_start_matches('\u{feff}')
-        .lines()
-        .map(str::trim)
-        .filter(|line| !line.starts_with([';', '#']))
-    {
+    let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim);
+    let (mut names, mut entries) = (Vec::new(), Vec::new());
+    for line in lines.filter(|line| !line.starts_with([';', '#'])) {
         if let Some((name, _)) = line.strip_prefix('[').and_then(|opened| opened.split_once(']')) {
-            is_chosen = wanted.map_or(names.is_empty(), |wanted| wanted == name.trim());
-            names.push(name.trim().to_owned());
-        } else if let Some((key, value)) = line.split_once(['=', ':']).filter(|_| is_chosen) {
-            keys.insert(key.trim().to_ascii_lowercase(), value.to_owned());
+            names.push(name.trim());
+        } else if let Some((key, value)) = line.split_once(['=', ':']) {
+            entries.push((names.last().copied(), key.trim().to_ascii_lowercase(), value));
         }
     }
-    if wanted.is_some_and(|wanted| names.iter().all(|name| name != wanted)) {
-        Err(names)
-    } else {
-        Ok(keys)
+    if wanted.is_some_and(|wanted| !names.contains(&wanted)) {
+        return Err(names.into_iter().map(str::to_owned).collect());
     }
+    let chosen = wanted.or(names.iter().copied().find(|name| *name != DEFAULTS));
+
+    // Each wins over those before it. Keys above any section count unless one is named.
+    let mut keys = HashMap::new();
+    let above_all = wanted.is_none().then_some(None);
+    for section in above_all.into_iter().chain([Some(DEFAULTS)]).chain(chosen.map(Some)) {
+        let own = entries.iter().filter(|(owner, ..)| *owner == section);
+        keys.extend(own.map(|(_, key, value)| (key.clone(), (*value).to_owned())));
+    }
+    Ok(keys)
 }
 
 pub fn unquoted(value: &str) -> &str {

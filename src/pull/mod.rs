@@ -2,6 +2,8 @@
 //!
 //! Looker keeps only its last million events. A [`Pull`] a day keeps them all, each in exactly one
 //! file of stored JSON. [`export::read`](crate::export::read) takes the folder as it is.
+//! After a pull, every event that Looker had is in the [archive](crate::archive) whole, or lies in a
+//! recorded [`Hole`].
 //!
 //! **This has run against stand-in servers only, and never against a live instance.**
 //!
@@ -17,13 +19,17 @@
 //! ```
 
 // Each of these imports only from those above it.
+mod call;
 mod error;
 mod report;
 
 // Where Looker is, and how to talk to it.
 mod address;
 mod ini;
+mod proxy;
 mod settings;
+mod wire;
+
 mod transport;
 
 // What to ask, and how to know that the answer is whole.
@@ -34,16 +40,26 @@ mod client;
 
 mod pace;
 
-mod fetch;
+mod probe;
 
-// The folder.
-mod file;
+mod window;
 
-mod archive;
+// From replies to the archive.
+mod assemble;
+mod holes;
 
 mod run;
 
+mod builder;
+
+#[cfg(test)]
+#[path = "../../tests/simulation/mod.rs"]
+mod simulation;
+
+pub use builder::Pull;
+pub use call::Call;
 pub use error::{Error, ErrorKind};
-pub use report::{Hole, Landmark, Report};
-pub use run::Pull;
+pub use report::{Report, SetAside};
 pub use settings::Settings;
+
+pub use crate::archive::{Hole, Landmark};

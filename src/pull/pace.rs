@@ -1,14 +1,16 @@
 //! How much to ask for, and how long to wait after a setback.
 
-use std::thread;
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::client::Client;
-use super::error::{Error, ErrorKind};
+use super::error::Error;
 use super::query::Query;
 use super::reply::Page;
-use super::transport::Setback;
+use super::wire::Setback;
 
+/// How often an empty page must come to be believed. A reply may be cut to nothing.
+pub const EMPTY_PAGES: u32 = 3;
 /// Tries at one query, besides those after which it asked for less.
 const TRIES: u32 = 6;
 const LONGEST_WAIT: Duration = Duration::from_secs(300);
@@ -16,21 +18,54 @@ const FEWEST_EVENTS: usize = 4;
 /// A timeout may have been bad luck, so after this many calls that went well, it asks for more
 /// again.
 const CALLS_TO_GROW: u32 = 12;
+/// One wide gap between two IDs must not make the next range far too wide.
+const MOST_WIDENING: f64 = 64.0;
 
 /// Sends queries until they succeed, or until trying again is of no use.
-pub struct Pace {
-    pub client: Client,
+pub struct Pace<'a> {
+    pub client: Client<'a>,
     /// How many events to ask for at a time.
     pub events: usize,
     most_events: usize,
+    /// How far apart IDs have lately been.
+    ids_per_event: f64,
     first_wait: Duration,
     failures: u32,
     successes: u32,
+    has_been_too_much: bool,
 }
 
-impl Pace {
-    pub fn new(client: Client, most_events: usize, first_wait: Duration) -> Self {
-        Self { client, events: most_events, most_events, first_wait, failures: 0, successes: 0 }
+impl<'a> Pace<'a> {
+    pub fn new(client: Client<'a>, most_events: usize, first_wait: Duration) -> Self {
+        let (events, ids_per_event) = (most_events, 1.0);
+        Self {
+            client,
+            events,
+            most_events,
+            ids_per_event,
+            first_wait,
+            failures: 0,
+            successes: 0,
+            has_been_too_much: false,
+        }
+    }
+
+    /// How wide a range of IDs should hold so many events.
+    pub fn width_for(&self, events: usize) -> u64 {
+        (events as f64 * self.ids_per_event) as u64
+    }
+
+    /// How many events a range of IDs should hold.
+    pub fn events_in(&self, ids: &RangeInclusive<u64>) -> usize {
+        (((ids.end() - ids.start()) as f64 + 1.0) / self.ids_per_event).ceil() as usize
+    }
+
+    /// Takes the spacing of IDs from a page of events.
+    pub fn learn_from(&mut self, page: &Page) {
+        if let [first, .., last] = page.rows.as_slice() {
+            let spacing = first.event.abs_diff(last.event) as f64 / (page.rows.len() - 1) as f64;
+            self.ids_per_event = spacing.clamp(1.0, self.ids_per_event * MOST_WIDENING);
+        }
     }
 
     /// One try. `None` means to try again, with [`events`](Self::events) as it now is.
@@ -42,16 +77,22 @@ impl Pace {
         query: &Query,
         events_in_range: usize,
     ) -> Result<Option<Page>, Error> {
-        let (cause, wait, should_shrink) = match self.client.try_query(query) {
+        // Where the range cannot shrink any further, only a limit can ask for less.
+        let is_least = self.events.min(events_in_range) <= FEWEST_EVENTS && self.has_been_too_much;
+        let query = Query { streams: query.streams && !is_least, ..query.clone() };
+        let (error, wait, should_shrink) = match self.client.try_query(&query) {
             Ok(page) => {
                 self.succeed();
                 return Ok(Some(page));
             }
             Err(Setback::Final(error)) => return Err(error),
-            Err(Setback::TooMuch(cause)) => (cause, None, true),
+            Err(Setback::TooMuch(error)) => {
+                self.has_been_too_much = true;
+                (error, None, true)
+            }
             // A query that keeps failing may be too large for the database.
-            Err(Setback::Passing(cause, wait)) => {
-                (cause, wait, wait.is_none() && self.failures >= 2)
+            Err(Setback::Passing(error, wait)) => {
+                (error, wait, wait.is_none() && self.failures >= 2)
             }
         };
         let has_shrunk = should_shrink && self.shrink(events_in_range);
@@ -59,17 +100,21 @@ impl Pace {
         if has_shrunk && self.failures == 0 {
             Ok(None)
         } else {
-            self.back_off(&cause, wait).map(|()| None)
+            self.back_off(error, wait).map(|()| None)
         }
     }
 
-    /// Tries until there is a page, for a query that cannot ask for less.
-    pub fn query(&mut self, query: &Query) -> Result<Page, Error> {
-        loop {
-            if let Some(page) = self.try_query(query, 0)? {
-                return Ok(page);
+    /// The page of a query that cannot ask for less, unless it keeps coming back empty.
+    pub fn any_rows(&mut self, query: &Query) -> Result<Option<Page>, Error> {
+        let mut empty_pages = 0;
+        while empty_pages < EMPTY_PAGES {
+            match self.try_query(query, 0)? {
+                Some(page) if page.rows.is_empty() => empty_pages += 1,
+                Some(page) => return Ok(Some(page)),
+                None => {}
             }
         }
+        Ok(None)
     }
 
     /// Returns whether there was any less to ask for.
@@ -89,7 +134,7 @@ impl Pace {
         }
     }
 
-    fn back_off(&mut self, cause: &str, asked_for: Option<Duration>) -> Result<(), Error> {
+    fn back_off(&mut self, error: Error, asked_for: Option<Duration>) -> Result<(), Error> {
         (self.failures, self.successes) = (self.failures + 1, 0);
         let wait = asked_for.unwrap_or(self.first_wait.saturating_mul(1 << (self.failures - 1)));
         if self.failures == TRIES || asked_for.is_some_and(|wait| wait > LONGEST_WAIT) {
@@ -98,11 +143,9 @@ impl Pace {
             } else {
                 format!("and asks to wait {} s", wait.as_secs())
             };
-            let fix = "check base_url, its port and the network, or pull again later; the next \
-                pull carries on from here";
-            return Err(Error::new(ErrorKind::Unavailable, format!("{cause}, {tries}"), fix));
+            return Err(error.map_cause(|cause| format!("{cause}, {tries}")));
         }
-        thread::sleep(wait);
+        self.client.wire.sleep(wait);
         Ok(())
     }
 }

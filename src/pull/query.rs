@@ -19,6 +19,8 @@ pub enum Rows {
     /// The Event Attribute Explore. Its rows have a key of their own, so a page can end within an
     /// event.
     Attributes,
+    /// Only the keys of its rows, sorted by their event.
+    EventsWithAttributes,
 }
 
 #[derive(Clone)]
@@ -30,6 +32,8 @@ pub struct Query {
     pub after_attribute: Option<u64>,
     pub is_descending: bool,
     pub limit: usize,
+    /// Whether to send -1 in the limit's place. Looker may cap any other limit at 5,000 rows.
+    pub streams: bool,
 }
 
 pub fn event_id() -> &'static str {
@@ -38,12 +42,35 @@ pub fn event_id() -> &'static str {
 
 impl Query {
     pub fn ascending(rows: Rows, events: RangeInclusive<u64>) -> Self {
-        Self { rows, events: Some(events), after_attribute: None, is_descending: false, limit: 1 }
+        Self {
+            rows,
+            events: Some(events),
+            after_attribute: None,
+            is_descending: false,
+            limit: 1,
+            streams: false,
+        }
     }
 
     /// Its one row is the last.
     pub fn descending(rows: Rows, events: Option<RangeInclusive<u64>>) -> Self {
-        Self { rows, events, after_attribute: None, is_descending: true, limit: 1 }
+        Self { events, is_descending: true, ..Self::ascending(rows, 0..=0) }
+    }
+
+    /// The same for all its rows, of which there should be no more than `limit`.
+    pub fn whole(self, limit: usize) -> Self {
+        Self { limit, streams: true, ..self }
+    }
+
+    pub fn explore(&self) -> &'static str {
+        match self.rows {
+            Rows::Events | Rows::Times => "event",
+            Rows::Attributes | Rows::EventsWithAttributes => "event_attribute",
+        }
+    }
+
+    pub fn sent_limit(&self) -> i64 {
+        if self.streams { -1 } else { self.limit.try_into().unwrap_or(i64::MAX) }
     }
 
     /// The field that its rows are sorted by.
@@ -60,6 +87,8 @@ impl Query {
             Rows::Events => (0..COMMON_LEN).collect(),
             Rows::Times => vec![ID, CREATED],
             Rows::Attributes => vec![ID, ROW_NUMBER, ATTRIBUTE_NAME, ATTRIBUTE_VALUE],
+            // With no field of that table, Looker could leave it out of the SQL.
+            Rows::EventsWithAttributes => vec![ID, ROW_NUMBER],
         };
         fields
             .into_iter()
@@ -77,11 +106,11 @@ impl Query {
         );
         let query = json!({
             "model": "system__activity",
-            "view": if self.rows == Rows::Attributes { "event_attribute" } else { "event" },
+            "view": self.explore(),
             "fields": self.fields().concat(),
             "filters": filters,
             "sorts": [format!("{}{}", self.key(), if self.is_descending { " desc" } else { "" })],
-            "limit": self.limit.to_string(),
+            "limit": self.sent_limit().to_string(),
             "query_timezone": "UTC",
         });
         query.to_string()

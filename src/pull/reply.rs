@@ -1,13 +1,15 @@
 //! Checks a reply against its query. Looker drops unknown fields and caps rows without a word.
 
 use std::borrow::Cow;
-use std::io::{Cursor, Read};
+use std::fmt::Write;
+use std::ops::Range;
 
 use jiff::Timestamp;
 
 use super::error::{Error, ErrorKind};
-use super::query::{Query, Rows, event_id};
-use super::transport::Setback;
+use super::query::{Query, event_id};
+use super::wire::Setback;
+use crate::archive::Landmark;
 use crate::catalogue::CREATED;
 use crate::export::columns::headers;
 use crate::export::scan::json::{Fault, Object, Scanner};
@@ -16,55 +18,95 @@ use crate::text::{number, time};
 /// The rows of one reply, whole, in order and in range.
 pub struct Page {
     json: String,
-    /// The value of the query's key in each row.
-    pub keys: Vec<u64>,
-    /// Each row's time, if the query is for [`Rows::Times`].
-    pub times: Vec<Option<Timestamp>>,
+    pub rows: Vec<Row>,
+    /// The events of the rows that held something that is no Unicode. Spelled out, it is kept.
+    pub respelled: Vec<u64>,
+}
+
+#[derive(Clone)]
+pub struct Row {
+    pub event: u64,
+    /// The value of the query's key.
+    pub key: u64,
+    /// If the query asked for it.
+    pub created: Option<Timestamp>,
+    /// Where it is in the page's JSON.
+    place: Range<usize>,
+}
+
+impl Row {
+    pub fn landmark(&self) -> Landmark {
+        Landmark::new(self.event, self.created)
+    }
+}
+
+/// Why a reply with the status 200 is of no use.
+pub enum Unusable {
+    /// Looker's message.
+    Failed(String),
+    Other(Setback),
 }
 
 impl Page {
-    pub fn check(body: Vec<u8>, query: &Query) -> Result<Self, Setback> {
-        let cut =
-            || Setback::Passing("a result was cut short, or is no list of rows".to_owned(), None);
-        let mut json = String::from_utf8(body).map_err(|_| cut())?;
+    pub fn check(body: Vec<u8>, query: &Query) -> Result<Self, Unusable> {
+        let (mut json, bad_bytes) = spell_out_bad_bytes(body);
         let mut checker = Checker {
             query,
             fields: query.fields(),
-            keys: Vec::new(),
-            times: Vec::new(),
-            mended: Vec::new(),
+            rows: Vec::new(),
+            bad_bytes,
+            respelled: Vec::new(),
+            mended: String::new(),
         };
-        checker.rows(&json).map_err(|_| cut())??;
-        let Checker { keys, times, mended, .. } = checker;
-        mended.into_iter().rev().for_each(|(place, row)| json.replace_range(place, &row));
-        Ok(Self { json, keys, times })
+        let cut = || Setback::passing("a result was cut short, or is no list of rows");
+        checker.rows(&json).map_err(|_| Unusable::Other(cut()))??;
+        let Checker { rows, respelled, mended, .. } = checker;
+        json += &mended;
+        Ok(Self { json, rows, respelled })
     }
 
     pub fn bytes(&self) -> usize {
         self.json.len()
     }
 
-    /// The rows for the reader, in a wrapper that states the zone which the query asked for.
-    pub fn into_export(self) -> impl Read + Send {
-        Cursor::new(r#"{"timezone": "UTC", "data": "#)
-            .chain(Cursor::new(self.json))
-            .chain(Cursor::new("}"))
+    /// Each row with its JSON.
+    pub fn texts(&self) -> impl Iterator<Item = (&Row, &str)> + Clone {
+        self.rows.iter().map(|row| (row, &self.json[row.place.clone()]))
     }
+}
+
+/// The text with `\\xff` for each byte that is not UTF-8, and the places of those.
+fn spell_out_bad_bytes(body: Vec<u8>) -> (String, Vec<usize>) {
+    let body = match String::from_utf8(body) {
+        Ok(text) => return (text, Vec::new()),
+        Err(error) => error.into_bytes(),
+    };
+    let (mut text, mut places) = (String::with_capacity(body.len()), Vec::new());
+    for chunk in body.utf8_chunks() {
+        text += chunk.valid();
+        for byte in chunk.invalid() {
+            places.push(text.len());
+            let _ = write!(text, r"\\x{byte:02x}");
+        }
+    }
+    (text, places)
 }
 
 /// Goes through the rows of one reply.
 struct Checker<'q> {
     query: &'q Query,
     fields: Vec<&'static [&'static str]>,
-    keys: Vec<u64>,
-    times: Vec<Option<Timestamp>>,
-    /// Rows to put in the place of those that have half a surrogate pair.
-    mended: Vec<(std::ops::Range<usize>, String)>,
+    rows: Vec<Row>,
+    bad_bytes: Vec<usize>,
+    respelled: Vec<u64>,
+    /// Rows that take the place of those with half a surrogate pair. They go after the reply's own
+    /// text.
+    mended: String,
 }
 
 impl Checker<'_> {
     /// The outer error is for text that is not JSON to its end.
-    fn rows(&mut self, json: &str) -> Result<Result<(), Setback>, Fault> {
+    fn rows(&mut self, json: &str) -> Result<Result<(), Unusable>, Fault> {
         let (mut scanner, mut object) = (Scanner::new(json), Object::default());
         // An error may come alone, with no list around it.
         let is_list = scanner.peek()? == b'[';
@@ -78,34 +120,33 @@ impl Checker<'_> {
             if let Some(message) =
                 ["looker_error", "message"].into_iter().find_map(|key| cell(&object, key))
             {
-                return Ok(Err(Setback::Passing(format!("the query failed: `{message}`"), None)));
+                return Ok(Err(Unusable::Failed(message.to_string())));
             }
             if !is_list {
                 return Err(Fault::Malformed("a list"));
             }
-            if let Err(error) = self.row(&mut object) {
-                return Ok(Err(error.into()));
+            let mut row = match self.row(&mut object, start..scanner.at) {
+                Ok(row) => row,
+                Err(error) => return Ok(Err(Unusable::Other(error.into()))),
+            };
+            let first_bad = self.bad_bytes.partition_point(|at| *at < start);
+            let has_bad_byte = self.bad_bytes.get(first_bad).is_some_and(|at| *at < scanner.at);
+            if has_bad_byte || scanner.has_bad_escape {
+                self.respelled.push(row.event);
             }
             if std::mem::take(&mut scanner.has_bad_escape) {
-                // The reader would refuse it at every pull. Spelled out, it is kept, and the
-                // archive can go on.
-                let members = object
-                    .keys
-                    .iter()
-                    .zip(&object.cells)
-                    .map(|(key, cell)| (key.to_string(), cell.to_string().into()));
-                self.mended.push((
-                    start..scanner.at,
-                    serde_json::Value::Object(members.collect()).to_string(),
-                ));
+                let before = self.mended.len();
+                self.mended += &as_spelled(&object);
+                row.place = json.len() + before..json.len() + self.mended.len();
                 object.forget_row();
             }
+            self.rows.push(row);
             has_more = scanner.has_more(b']')?;
         }
         if scanner.peek().is_ok() { Err(Fault::Malformed("nothing more")) } else { Ok(Ok(())) }
     }
 
-    fn row(&mut self, object: &mut Object<'_>) -> Result<(), Error> {
+    fn row(&mut self, object: &mut Object<'_>, place: Range<usize>) -> Result<Row, Error> {
         let is_absent = |names: &&&[&str]| names.iter().all(|name| cell(object, name).is_none());
         if let Some(names) = self.fields.iter().filter(|_| object.has_new_keys).find(is_absent) {
             let fix = "check that this instance's System Activity has that field, and that the \
@@ -130,20 +171,21 @@ impl Checker<'_> {
                 "a row of event {event}, which is outside the range that was asked for"
             )));
         }
-        if self
-            .keys
-            .last()
-            .is_some_and(|last| if self.query.is_descending { *last < key } else { *last > key })
-        {
+        let is_out_of_order =
+            |last: &Row| if self.query.is_descending { last.key < key } else { last.key > key };
+        if self.rows.last().is_some_and(is_out_of_order) {
             return Err(unasked(format!("rows that are out of order by {}", self.query.key())));
         }
-        self.keys.push(key);
-        if self.query.rows == Rows::Times {
-            self.times
-                .push(cell(object, headers(CREATED)[0]).and_then(|text| time::timestamp(text)));
-        }
-        Ok(())
+        let created = cell(object, headers(CREATED)[0]).and_then(|text| time::timestamp(text));
+        Ok(Row { event, key, created, place })
     }
+}
+
+/// The row with each cell as text. The reader would refuse a bad escape at every pull.
+fn as_spelled(object: &Object<'_>) -> String {
+    let members = object.keys.iter().zip(&object.cells);
+    let members = members.map(|(key, cell)| (key.to_string(), cell.to_string().into()));
+    serde_json::Value::Object(members.collect()).to_string()
 }
 
 fn cell<'o, 't>(object: &'o Object<'t>, wanted: &str) -> Option<&'o Cow<'t, str>> {

@@ -1,10 +1,13 @@
 //! What a pull has done.
 
 use std::fmt;
+use std::path::PathBuf;
 
 use jiff::Timestamp;
+use serde::ser::{Serialize, SerializeStruct, Serializer};
 
-use crate::types::EventId;
+use crate::archive::Hole;
+use crate::printable;
 
 /// What a [`Pull`](crate::pull::Pull) has done, so far or in all.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -18,35 +21,36 @@ pub struct Report {
     pub completed: u64,
     /// How many of the added and completed events have a [finding](crate::Event::validate).
     pub with_findings: u64,
+    /// How many of them came with something that is no Unicode. It is spelled out, as in `\xff`.
+    pub respelled: u64,
+    /// How many of the newest events have no attributes yet, since Looker's table of those lags. A
+    /// later pull adds them.
+    pub awaiting_attributes: u64,
+    /// How many events of missing or damaged files were fetched again.
+    pub restored: u64,
+    /// How many events were [dropped](crate::pull::Pull::drop_before).
+    pub dropped: u64,
     /// How many queries were sent, failed ones included. Signing in and out is not counted.
     pub queries: u64,
-    /// Where Looker had pruned events before the archive got them.
+    /// The holes that this pull has found. The [archive](crate::archive::Archive::holes) knows them
+    /// all.
     pub holes: Vec<Hole>,
+    /// Damaged files, and rows that no event could hold.
+    pub set_aside: Vec<SetAside>,
     /// Whether the archive had no events before this pull.
     pub is_first: bool,
     /// How much of the range of IDs is done, in hundredths.
     pub percent: u8,
 }
 
-/// A stretch of IDs that Looker pruned before the archive got it. As IDs have gaps, it may have
-/// held no event.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Something that could not stay in the archive as it was, and is kept in a hidden folder there.
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Hole {
-    /// The last event that the archive has before it.
-    pub after: Landmark,
-    /// The oldest event that Looker still had.
-    pub before: Landmark,
-}
-
-/// An event's place in the history.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Landmark {
-    /// Its ID.
-    pub id: EventId,
-    /// When it happened.
-    pub created: Option<Timestamp>,
+pub struct SetAside {
+    /// Where it is now.
+    pub path: PathBuf,
+    /// What it is and what is wrong with it, in words.
+    pub cause: String,
 }
 
 impl Report {
@@ -59,19 +63,39 @@ impl Report {
     }
 }
 
-impl fmt::Display for Hole {
+impl fmt::Display for SetAside {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "Looker had already pruned whatever came after {} and before {}",
-            self.after, self.before
-        )
+        let Self { path, cause } = self;
+        f.write_str(&printable(format_args!("{cause}; it is set aside as {}", path.display())))
     }
 }
 
-impl fmt::Display for Landmark {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "event {}", self.id)?;
-        self.created.map_or(Ok(()), |created| write!(f, " ({created})"))
+impl Serialize for SetAside {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut record = serializer.serialize_struct("SetAside", 2)?;
+        record.serialize_field("path", &self.path.to_string_lossy())?;
+        record.serialize_field("cause", &self.cause)?;
+        record.end()
+    }
+}
+
+/// With the names of its fields.
+impl Serialize for Report {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut record = serializer.serialize_struct("Report", 13)?;
+        record.serialize_field("added", &self.added)?;
+        record.serialize_field("span", &self.span)?;
+        record.serialize_field("completed", &self.completed)?;
+        record.serialize_field("with_findings", &self.with_findings)?;
+        record.serialize_field("respelled", &self.respelled)?;
+        record.serialize_field("awaiting_attributes", &self.awaiting_attributes)?;
+        record.serialize_field("restored", &self.restored)?;
+        record.serialize_field("dropped", &self.dropped)?;
+        record.serialize_field("queries", &self.queries)?;
+        record.serialize_field("holes", &self.holes)?;
+        record.serialize_field("set_aside", &self.set_aside)?;
+        record.serialize_field("is_first", &self.is_first)?;
+        record.serialize_field("percent", &self.percent)?;
+        record.end()
     }
 }

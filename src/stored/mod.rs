@@ -2,6 +2,8 @@
 
 mod as_text;
 mod keys;
+#[cfg(feature = "export")]
+pub(crate) mod line;
 mod payload;
 mod read;
 mod write;
@@ -10,3 +12,7 @@ pub(crate) use payload::{deserialize_type, serialize_type};
 
 #[cfg(feature = "export")]
 pub(crate) use keys::{ATTRIBUTES, CONTEXT, EXTRA};
+
+/// The most that `extra` and `context` together may hold, for an event to be read from a file.
+#[cfg(feature = "export")]
+pub(crate) const MOST_ENTRIES: usize = 10_000;

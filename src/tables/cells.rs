@@ -6,8 +6,8 @@ use std::io;
 
 use super::model::Table;
 use crate::catalogue::{self, Attribute, ID, NAME};
-use crate::export::push_attributes;
 use crate::generated::COMMON_LEN;
+use crate::stored::line::push_attributes;
 use crate::{Entry, Event, REDACTED, Value};
 
 /// BigQuery has no earlier time.

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use super::format::Format;
 use super::model::Table;
-use crate::export::Draft;
+use crate::output::Draft;
 
 pub struct Folder {
     path: PathBuf,

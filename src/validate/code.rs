@@ -24,10 +24,14 @@ pub enum Code {
     MissingAttribute,
     /// Warning: a rule across attributes does not hold.
     Inconsistent,
+    /// Warning: an archive lacks events or attributes, and has recorded that.
+    Hole,
+    /// Error: a file of an archive is missing, or has lost something.
+    DamagedFile,
 }
 
 impl Code {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 11] = [
         Self::InvalidValue,
         Self::ConflictingAttribute,
         Self::DuplicateId,
@@ -37,6 +41,8 @@ impl Code {
         Self::UnknownValue,
         Self::MissingAttribute,
         Self::Inconsistent,
+        Self::Hole,
+        Self::DamagedFile,
     ];
 
     /// The code as the command line prints it, such as `invalid_value`.
@@ -51,6 +57,8 @@ impl Code {
             Self::UnknownValue => "unknown_value",
             Self::MissingAttribute => "missing_attribute",
             Self::Inconsistent => "inconsistent",
+            Self::Hole => "hole",
+            Self::DamagedFile => "damaged_file",
         }
     }
 
@@ -60,12 +68,14 @@ impl Code {
             Self::InvalidValue
             | Self::ConflictingAttribute
             | Self::DuplicateId
-            | Self::UnreadableRow => Level::Error,
+            | Self::UnreadableRow
+            | Self::DamagedFile => Level::Error,
             Self::UnknownEvent
             | Self::UnknownAttribute
             | Self::UnknownValue
             | Self::MissingAttribute
-            | Self::Inconsistent => Level::Warning,
+            | Self::Inconsistent
+            | Self::Hole => Level::Warning,
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::text::Shown;
 use crate::types::EventId;
 use crate::{Event, EventKind, Location, spelling};
 
-/// Something wrong or surprising in an event or a row. The value in question is never dropped.
+/// Something wrong or surprising in an event, a row or an archive. The value in question is never dropped.
 ///
 /// It displays on one line that is safe for a terminal, and never holds a secret. It serializes as
 /// `looker-events check --format json` prints it.
@@ -115,6 +115,7 @@ impl Finding {
             Code::ConflictingAttribute => format!("`{attribute}` is also `{found}`"),
             Code::DuplicateId => format!("the ID is also that of {found}"),
             Code::UnreadableRow => format!("cannot read the row `{found}`"),
+            Code::Hole | Code::DamagedFile => return found.to_string(),
             Code::UnknownEvent => "the event is unknown".to_owned(),
             Code::UnknownAttribute if self.attribute() == Some("") => {
                 "a value has no attribute name".to_owned()

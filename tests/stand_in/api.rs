@@ -31,6 +31,10 @@ pub enum Fault {
     FailsAfter(usize),
     /// 200, with this in place of the rows.
     Body(String),
+    /// The same, where it need not be text.
+    Bytes(Vec<u8>),
+    /// This status and this body.
+    Refusal(u16, String),
     /// The token has expired.
     Expired,
 }
@@ -160,6 +164,8 @@ fn spoil(response: Response, fault: &Fault, request: &Request) -> Response {
         Fault::Delay(delay) => Response { delay: *delay, ..response },
         Fault::CutBody => Response { cut_at: Some(response.body.len() / 2), ..response },
         Fault::Body(body) => Response::json(200, body),
+        Fault::Bytes(body) => Response { body: body.clone(), ..Response::json(200, "") },
+        Fault::Refusal(status, body) => Response::json(*status, body),
         Fault::None | Fault::EndsEarly(_) | Fault::FailsAfter(_) | Fault::Expired => response,
     }
 }

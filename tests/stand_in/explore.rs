@@ -15,10 +15,16 @@ const DEFAULT_LIMIT: usize = 5000;
 pub struct Quirks {
     /// No more rows than this come back, and nothing says so.
     pub cap: Option<usize>,
+    /// The same for any limit but -1, as Looker's docs have it.
+    pub cap_on_numbers: Option<usize>,
     /// These are left out in silence, as any unknown field is.
     pub unknown_fields: Vec<&'static str>,
     /// `user.id` comes through a join, and is null for these.
     pub deleted_users: Vec<u64>,
+    /// The events whose name comes back null.
+    pub nameless: Vec<u64>,
+    /// The events that come a second time, under another name.
+    pub doubled: Vec<u64>,
     pub ignores_filters: bool,
     pub reverses_order: bool,
 }
@@ -69,7 +75,9 @@ pub fn run(query: &Value, history: &History, quirks: &Quirks) -> Result<Vec<Stri
     if sort.ends_with(" desc") {
         rows.reverse();
     }
-    rows.truncate(limit(query).min(quirks.cap.unwrap_or(usize::MAX)));
+    let caps = [quirks.cap, quirks.cap_on_numbers.filter(|_| query["limit"] != "-1")];
+    let most_rows = caps.into_iter().flatten().fold(limit(query), usize::min);
+    rows.truncate(most_rows);
     if quirks.reverses_order {
         rows.reverse();
     }
@@ -84,7 +92,15 @@ pub fn run(query: &Value, history: &History, quirks: &Quirks) -> Result<Vec<Stri
         };
         format!("{{{}}}", fields.iter().filter_map(member).collect::<Vec<_>>().join(","))
     };
-    Ok(rows.into_iter().map(spell).collect())
+    let mut texts = Vec::with_capacity(rows.len());
+    for row in rows {
+        texts.push(spell(row));
+        if !is_attributes && quirks.doubled.contains(&row.0.id.get()) {
+            texts.push(spell(row).replace(r#""event.name":""#, r#""event.name":"zz_"#));
+        }
+    }
+    texts.truncate(most_rows);
+    Ok(texts)
 }
 
 fn cell(
@@ -97,7 +113,7 @@ fn cell(
     let flag = |flag: Option<bool>| json!(flag.map(|flag| if flag { "Yes" } else { "No" }));
     Some(match field {
         "event.id" => json!(event.id),
-        "event.name" => json!(event.name()),
+        "event.name" => json!((!quirks.nameless.contains(&event.id.get())).then(|| event.name())),
         "event.category" => json!(event.category),
         "event.created_time" => {
             json!(

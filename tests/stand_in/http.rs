@@ -22,7 +22,7 @@ pub struct Response {
     /// With 0, the connection is closed and nothing is sent.
     pub status: u16,
     pub headers: Vec<(&'static str, String)>,
-    pub body: String,
+    pub body: Vec<u8>,
     pub delay: Duration,
     /// How many bytes of the body to send, if not all that are announced.
     pub cut_at: Option<usize>,
@@ -30,7 +30,7 @@ pub struct Response {
 
 impl Response {
     pub fn json(status: u16, body: impl ToString) -> Self {
-        Self { status, body: body.to_string(), ..Self::default() }
+        Self { status, body: body.to_string().into_bytes(), ..Self::default() }
     }
 }
 
@@ -56,8 +56,7 @@ pub fn serve(
     head += &format!("Content-Length: {}\r\n\r\n", response.body.len());
     let mut connection = reader.into_inner();
     connection.write_all(head.as_bytes())?;
-    connection
-        .write_all(&response.body.as_bytes()[..response.cut_at.unwrap_or(response.body.len())])?;
+    connection.write_all(&response.body[..response.cut_at.unwrap_or(response.body.len())])?;
     connection.flush()
 }
 

@@ -14,7 +14,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{io, thread};
 
 pub use api::{CLIENT_ID, CLIENT_SECRET, Fault, Looker};
-pub use history::synthetic;
+pub use history::{History, synthetic};
 pub use http::Connection;
 
 /// Wraps a connection, as TLS does.

@@ -1,7 +1,7 @@
 //! The library's advice names its methods. This names the flags that stand for them.
 
 /// The flag of each method, where that is not the method's own name.
-const RENAMED: [(&str, &str); 1] = [("load", "config")];
+const RENAMED: [(&str, &str); 2] = [("load", "config"), ("on_call", "verbose")];
 const OWNERS: [&str; 3] = ["`Reader::", "`Pull::", "`Settings::"];
 
 /// Turns `` `Reader::column("Nr", "event.id")` `` into `--column 'Nr=event.id'`, and so on.

@@ -35,6 +35,8 @@ pub struct Totals {
     pub unreadable: u64,
     /// Whether anything was passed over that the events do not hold.
     pub has_skipped: bool,
+    /// What archives lack, if faults are collected.
+    pub losses: Vec<Finding>,
 }
 
 impl Totals {
@@ -63,11 +65,15 @@ pub fn fold<T: Send>(
 ) -> Result<Totals, Failure> {
     let (mut totals, mut has_skipped) = (Totals::default(), false);
     let (mut duplicates, mut first_duplicate) = (0, None);
+    let mut losses = Vec::new();
     let progress = Progress::new(input.size());
     let reader =
         input.reader()?.on_progress(|bytes| progress.advance(bytes, 0)).on_notice(|notice| {
             has_skipped |= matches!(notice.kind(), NoticeKind::Skipped | NoticeKind::Formulas);
-            terminal::say(format_args!("warning: {notice}"));
+            match notice.finding().filter(|_| faults == Faults::Collected) {
+                Some(loss) => losses.push(loss),
+                None => terminal::say(format_args!("warning: {notice}")),
+            }
         });
     let outcome = reader.for_each_batch(
         |batch| tally(batch, faults, start(), &add),
@@ -94,11 +100,14 @@ pub fn fold<T: Send>(
     if let Some(finding) = first_duplicate.filter(|_| faults == Faults::Shown) {
         terminal::say_first(&finding);
     }
+    if outcome.is_err() {
+        losses.iter().for_each(terminal::say);
+    }
     match outcome {
         Err(Failure::Reading(error)) if faults == Faults::Redacted => {
             Err(Failure::Reading(error.redacted()))
         }
-        outcome => outcome.map(|()| Totals { has_skipped, ..totals }),
+        outcome => outcome.map(|()| Totals { has_skipped, losses, ..totals }),
     }
 }
 

@@ -10,8 +10,7 @@ pub const VALUE_BYTES: usize = 16 * MIB;
 pub const ROW_BYTES: usize = 128 * MIB;
 pub const COLUMNS: usize = 1000;
 pub const NESTING: usize = 64;
-/// For `extra` and `context` together.
-pub const ENTRIES_PER_EVENT: usize = 10_000;
+pub const ENTRIES_PER_EVENT: usize = crate::stored::MOST_ENTRIES;
 /// Leaves room for a stored event at the limit above, which has two keys an entry.
 pub const KEYS_PER_VALUE: usize = 4 * ENTRIES_PER_EVENT;
 pub const EVENTS_PER_ID: usize = 10_000;

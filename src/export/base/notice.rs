@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
-use crate::Location;
 use crate::text::Shown;
+use crate::{Code, Finding, Location};
 
 /// Something worth knowing about a file as a whole. See
 /// [`Reader::on_notice`](crate::export::Reader::on_notice).
@@ -44,6 +44,11 @@ pub enum NoticeKind {
     UnstatedZone,
     /// A workbook has formulas. They were read as typed, and their results were not.
     Formulas,
+    /// An archive has a [hole](crate::archive::Hole), so an answer may be short.
+    Hole,
+    /// A file of an archive is missing or [damaged](crate::archive::Damage), so an answer may be
+    /// short.
+    DamagedFile,
 }
 
 impl Notice {
@@ -64,6 +69,25 @@ impl Notice {
     /// The file that it is about.
     pub fn location(&self) -> &Location {
         &self.location
+    }
+
+    /// For a hole or a damaged file, the finding that
+    /// [`Reader::findings`](crate::export::Reader::findings) makes of it.
+    pub fn finding(&self) -> Option<Finding> {
+        let (code, expected) = match self.kind {
+            NoticeKind::Hole => (Code::Hole, "every event that Looker had"),
+            NoticeKind::DamagedFile => (Code::DamagedFile, "the file as a pull wrote it"),
+            _ => return None,
+        };
+        Some(Finding {
+            code,
+            event_id: None,
+            event: None,
+            attribute: None,
+            found: Some(self.message.clone()),
+            expected: expected.into(),
+            location: Some(self.location.clone()),
+        })
     }
 
     /// The notice in words, without its location. The wording may change between releases.

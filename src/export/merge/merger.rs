@@ -5,6 +5,7 @@ use super::dossier::{Closed, Dossier};
 use super::options::{OnNotice, Options};
 use super::queue::{Queue, Started};
 use super::store::Store;
+use crate::Finding;
 use crate::export::base::{Error, Notice, NoticeKind};
 use crate::export::columns::Coverage;
 use crate::export::open::{Input, Opener, Origin, Progress};
@@ -23,6 +24,8 @@ pub struct Merge<'a> {
     backlog: Backlog,
     /// The columns of all documents, for as long as none of them has held events' names.
     nameless: Option<Coverage>,
+    /// The notices that are findings too, for the caller to take.
+    pub losses: Vec<Finding>,
     is_finished: bool,
 }
 
@@ -84,6 +87,7 @@ impl<'a> Merge<'a> {
             open: Vec::new(),
             backlog: Backlog::default(),
             nameless,
+            losses: Vec::new(),
             is_finished: false,
         }
     }
@@ -229,6 +233,7 @@ impl<'a> Merge<'a> {
     }
 
     fn notify(&mut self) {
+        self.losses.extend(self.queue.notices.iter().filter_map(Notice::finding));
         let notices = self.queue.notices.drain(..);
         if let Some(on_notice) = &mut self.on_notice {
             notices.for_each(on_notice);

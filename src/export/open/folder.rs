@@ -6,6 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::input::{Content, Input, Origin};
+use crate::archive::{Archive, layout};
 use crate::export::base::{Notice, NoticeKind, Refusal, limits};
 
 pub fn members(
@@ -32,6 +33,9 @@ pub fn members(
                 format!("skipped {label}, which is no plain file"),
             ));
         } else if listed.insert(fs::canonicalize(&path).map_err(in_folder)?) {
+            if path.join(layout::MANIFEST).exists() {
+                notices.extend(losses(&Archive::open(&path)?, &path));
+            }
             waiting.extend(visible_entries(&path).map_err(in_folder)?.into_iter().rev());
         }
         if members.len() + waiting.len() > limits::MEMBERS {
@@ -39,6 +43,18 @@ pub fn members(
         }
     }
     Ok(members)
+}
+
+/// What an archive lacks.
+fn losses(archive: &Archive, folder: &Path) -> Vec<Notice> {
+    let notice =
+        |path: &Path, kind, message| Notice::new(&path.display().to_string().into(), kind, message);
+    let holes = archive.holes().iter();
+    let holes = holes
+        .map(|hole| notice(folder, NoticeKind::Hole, format!("the archive has a hole: {hole}")));
+    let damage =
+        archive.damage().map(|it| notice(it.path(), NoticeKind::DamagedFile, it.message()));
+    holes.chain(damage).collect()
 }
 
 fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {

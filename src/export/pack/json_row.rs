@@ -69,7 +69,11 @@ impl<'t, 'r> RowReader<'t, 'r> {
             self.last_shape = None;
             return Ok(false);
         };
-        self.pack(shape, (start, *scanner), line, sink)?;
+        if let Err(refusal) = self.pack(shape, (start, *scanner), line, sink) {
+            // The row may be read again, and none of its cells has been taken.
+            self.last_shape = None;
+            return Err(refusal.into());
+        }
         Ok(true)
     }
 

@@ -1,21 +1,13 @@
 //! Events -> stored JSON or CSV.
 
 mod csv;
-mod draft;
-mod file;
-mod json;
-mod target;
 
 use std::io::{self, Write};
 
 pub use csv::csv_cell;
-#[cfg(any(feature = "pull", feature = "tables"))]
-pub(crate) use draft::Draft;
-pub use file::OutputFile;
-#[cfg(feature = "tables")]
-pub(crate) use json::push_attributes;
 
 use crate::Event;
+use crate::stored::line;
 
 /// How much to gather before writing.
 const BUFFER_BYTES: usize = 32 * 1024;
@@ -89,7 +81,7 @@ impl<W: Write> Writer<W> {
     /// Those of the underlying writer.
     pub fn write(&mut self, event: &Event) -> io::Result<()> {
         match self.format {
-            Format::JsonLines => json::push_line(&mut self.buffer, event)?,
+            Format::JsonLines => line::push_line(&mut self.buffer, event)?,
             Format::Csv => self.buffer.extend_from_slice(csv::rows(event).as_bytes()),
         }
         if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.drain() }

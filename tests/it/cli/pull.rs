@@ -70,6 +70,44 @@ fn it_ends_with_one_line_and_a_hole_is_exit_code_1() {
         "{}",
         run.stdout
     );
+
+    let run = pull(home.path(), &server.url(), &[], &["-v"]);
+    assert!(
+        run.code == 0 && run.stderr.lines().all(|line| line.starts_with("call: ")),
+        "{}",
+        run.stderr
+    );
+    assert_eq!(run.stderr.lines().count(), 6);
+}
+
+#[test]
+fn every_later_command_is_told_what_the_archive_lacks() {
+    let (home, server) = (tempfile::tempdir().unwrap(), serve(3));
+    pull(home.path(), &server.url(), &[], &[]);
+    *server.looker() = Looker::with(events(9..=20));
+    pull(home.path(), &server.url(), &[], &[]);
+    let folder = home.path().join("archive");
+    let ask = |args: &[&str]| super::run(&[args, &[folder.to_str().unwrap()]].concat(), "");
+
+    let Run { code, stdout, .. } = ask(&["check"]);
+    assert!(
+        code == 0 && stdout.contains("warning[hole]") && stdout.contains("after event 3 ("),
+        "{stdout}"
+    );
+    assert_eq!(ask(&["check", "--strict"]).code, 1);
+    for question in ["log", "summary", "convert"] {
+        let Run { code, stderr, .. } = ask(&[question]);
+        assert!(code == 0 && stderr.contains("has a hole"), "{stderr}");
+    }
+
+    fs::remove_file(folder.join("events-00000000000000000000.jsonl.gz")).unwrap();
+    let Run { code, stdout, .. } = ask(&["check", "--format", "json"]);
+    assert!(code == 1 && stdout.contains(r#""code":"damaged_file""#), "{stdout}");
+    let Run { code, stderr, .. } = ask(&["log"]);
+    assert!(
+        code == 0 && stderr.contains("is missing, which leaves a hole from event 1 ("),
+        "{stderr}"
+    );
 }
 
 #[test]
@@ -91,6 +129,14 @@ fn settings_are_those_of_lookers_sdks() {
         outcome(&[("LOOKERSDK_CLIENT_SECRET", CLIENT_SECRET)], &["--section", "Second"]).0,
         0
     );
+    let shared = format!("[DEFAULT]\nclient_id={CLIENT_ID}\nclient_secret=wrong\nbase_url={url}\n");
+    let own = format!("[Looker]\nclient_secret={CLIENT_SECRET}\n");
+    for ini in
+        [format!("{shared}{own}"), format!("{own}{shared}"), shared.replace("wrong", CLIENT_SECRET)]
+    {
+        fs::write(home.path().join("shared.ini"), ini).unwrap();
+        assert_eq!(outcome(&[], &["--config", "shared.ini"]), (0, String::new()));
+    }
     for (variables, flags, words) in [
         (&[][..], &["--section", "Second"][..], "does not know this client"),
         (&[], &["--section", "Third"], "[Looker], [Second]"),
@@ -117,7 +163,10 @@ fn serve_with_tls(home: &Path) -> (StandIn, String) {
         .unwrap()
         .signed_by(&key, &authority)
         .unwrap();
+    serve_with(&certificate, &key)
+}
 
+fn serve_with(certificate: &rcgen::Certificate, key: &rcgen::KeyPair) -> (StandIn, String) {
     #[allow(deprecated, reason = "it is the provider that the client has")]
     let builder = rustls::ServerConfig::builder_with_provider(Arc::new(
         rustls::crypto::ring::default_provider(),
@@ -163,6 +212,23 @@ fn a_certificate_must_be_trusted_and_for_that_host() {
     assert_eq!(pull(home.path(), &url, &[TRUSTED], &[]).code, 0);
     let run = pull(home.path(), &url, &[("LOOKERSDK_VERIFY_SSL", "No")], &[]);
     assert!(run.code == 0 && run.stderr.contains("verify_ssl is off"), "{}", run.stderr);
+}
+
+#[test]
+fn a_self_signed_certificate_works_unless_it_is_an_authoritys() {
+    for (is_ca, code, words) in [
+        (rcgen::IsCa::ExplicitNoCa, 0, ""),
+        (rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained), 2, "CA:FALSE"),
+    ] {
+        let (home, key) = (tempfile::tempdir().unwrap(), rcgen::KeyPair::generate().unwrap());
+        let mut parameters = rcgen::CertificateParams::new(["localhost".to_owned()]).unwrap();
+        parameters.is_ca = is_ca;
+        let certificate = parameters.self_signed(&key).unwrap();
+        fs::write(home.path().join(TRUSTED.1), certificate.pem()).unwrap();
+        let (_server, url) = serve_with(&certificate, &key);
+        let run = pull(home.path(), &url, &[TRUSTED], &[]);
+        assert!(run.code == code && run.stderr.contains(words), "{}", run.stderr);
+    }
 }
 
 /// A proxy that leads only to `target`, with its address and the first line of each request that it
@@ -211,6 +277,27 @@ fn only_https_goes_through_a_proxy() {
 }
 
 #[test]
+fn no_proxy_takes_hosts_ports_and_ranges() {
+    let home = tempfile::tempdir().unwrap();
+    let (server, _) = serve_with_tls(home.path());
+    let ((proxy, heard), port) = (proxy_to(server.address), server.address.port());
+    for (host, exceptions, is_proxied) in [
+        ("localhost", format!("LOCALHOST:{port}"), false),
+        ("localhost", "localhost:1, host, 127.0.0.0/8".to_owned(), true),
+        ("localhost", "*".to_owned(), false),
+        ("127.0.0.1", "::1/128,127.0.0.0/8".to_owned(), false),
+        ("127.0.0.1", format!("127.0.0.1:{port}"), false),
+        ("127.0.0.1", "0.0.0.0/0".to_owned(), false),
+        ("127.0.0.1", "127.0.0.2/31, 127.0.0.0/33, 0.1, [::1]".to_owned(), true),
+    ] {
+        let variables =
+            [("LOOKERSDK_VERIFY_SSL", "no"), ("HTTPS_PROXY", &proxy), ("NO_PROXY", &exceptions)];
+        assert_eq!(pull(home.path(), &format!("https://{host}:{port}"), &variables, &[]).code, 0);
+        assert_eq!(heard.try_iter().count() > 0, is_proxied, "{exceptions}");
+    }
+}
+
+#[test]
 fn killed_while_it_waits_it_holds_no_lock() {
     let (home, server) = (tempfile::tempdir().unwrap(), serve(20));
     let (tell, heard) = mpsc::channel();
@@ -242,7 +329,7 @@ fn killed_or_out_of_space_within_a_write_it_leaves_the_archive_as_it_was() {
             .unwrap();
         assert_eq!((output.status.code(), archived(&folder)), (code, events(1..=10)));
     }
-    assert_eq!(folder.read_dir().unwrap().count(), 2, "the file and the lock");
+    assert_eq!(folder.read_dir().unwrap().count(), 3, "the file, the manifest and the lock");
     pull(home.path(), &server.url(), &[], &[]);
     assert_eq!(archived(&folder), events(1..=600));
 }

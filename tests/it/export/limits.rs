@@ -66,3 +66,17 @@ fn events_per_id() {
         HEADER.to_owned() + &(0..10_001).map(|name| format!("1,e{name},,,\n")).collect::<String>();
     assert_refused(reader(&csv), Limit, &["events with the ID 1"]);
 }
+
+#[test]
+fn a_value_above_the_limit_is_refused_in_any_wrapper() {
+    let large = "x".repeat((16 << 20) + 1);
+    let row = |id, value: &str| {
+        format!(
+            r#"{{"event.id": {id}, "event.name": "zz", "event_attribute.name": "a", "event_attribute.value": "{value}"}}"#
+        )
+    };
+    let rows = [row(1, "small"), row(2, &large), row(3, "small")].join(",\n");
+    for (before, after) in [("[", "]"), (r#"{"data": ["#, "]}"), (r#"{"a": {"rows": ["#, "]}}")] {
+        assert_refused(reader(&format!("{before}{rows}{after}")), Limit, &["16 MiB"]);
+    }
+}

@@ -4,10 +4,11 @@ use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
+use looker_events::archive::{Archive, Lack};
 use looker_events::pull::ErrorKind;
 use looker_events::{Event, EventKind};
 
-use super::{Scene, assert_stopped, events, files};
+use super::{Scene, assert_stopped, bounds, events, files};
 use crate::support::{event, path};
 
 #[test]
@@ -59,18 +60,24 @@ fn a_pull_reads_only_the_last_files_and_rewrites_none_that_is_whole() {
     let all = events(1..=600);
     let scene = Scene::new(&all[..500]);
     scene.pull().events_per_file(50).run().unwrap();
-    let paths: Vec<_> =
-        files(scene.folder.path()).into_keys().map(|name| scene.folder.path().join(name)).collect();
-    fs::write(&paths[0], "never opened").unwrap();
-    let modified = || {
-        paths.iter().map(|path| path.metadata().unwrap().modified().unwrap()).collect::<Vec<_>>()
-    };
-    let before = modified();
-    assert_eq!(scene.pull().events_per_file(50).run().unwrap().added, 0);
-    assert_eq!(modified(), before);
+    let paths = scene.paths();
+    let modified = |path: &std::path::Path| path.metadata().unwrap().modified().unwrap();
+    // Only reading the first file could show this.
+    let (mut bytes, written) = (fs::read(&paths[0]).unwrap(), modified(&paths[0]));
+    bytes[100] ^= 1;
+    fs::write(&paths[0], bytes).unwrap();
+    fs::File::options().write(true).open(&paths[0]).unwrap().set_modified(written).unwrap();
 
-    fs::write(paths.last().unwrap(), "damaged").unwrap();
-    assert_stopped(scene.pull().run(), ErrorKind::Archive, &[".jsonl.gz", "backup"]);
+    let all_times = || fs::read_dir(&scene.folder).unwrap().map(|it| modified(&it.unwrap().path()));
+    let before: Vec<_> = all_times().collect();
+    assert_eq!(scene.pull().events_per_file(50).run().unwrap().added, 0);
+    assert_eq!(all_times().collect::<Vec<_>>(), before);
+
+    let error =
+        looker_events::export::read(&scene.folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    assert!(error.unwrap_err().to_string().contains("`Pull::verify`"));
+    assert_eq!(scene.pull().verify(true).run().unwrap().restored, 100);
+    scene.assert_holds(&all[..500]);
 }
 
 #[test]
@@ -237,4 +244,100 @@ fn the_first_layout_opens_whole_and_is_carried_on() {
     }
     assert_eq!(scene.pull().overlap(Duration::MAX).run().unwrap().added, 1);
     scene.assert_holds(&all);
+}
+
+/// The fixture was written by the first release that had a manifest. Never regenerate it.
+#[test]
+fn the_first_manifest_opens_with_its_hole_and_is_carried_on() {
+    let (fixture, all) = (path("tests/fixtures/archive-2"), events(1..=40));
+    let scene = Scene::new(&all[20..]);
+    for entry in fixture.read_dir().unwrap().map(Result::unwrap) {
+        fs::copy(entry.path(), scene.folder.path().join(entry.file_name())).unwrap();
+    }
+    let archive = Archive::open(&scene.folder).unwrap();
+    assert_eq!(
+        (bounds(archive.holes()), archive.damage().count()),
+        (vec![(10, 21, Lack::Events)], 0)
+    );
+
+    let kept = super::archived(&fixture);
+    assert_eq!(kept.len(), 20);
+    scene.server.looker().history = Default::default();
+    scene.add(&[&kept[10..], &all[30..]].concat());
+    let report = scene.run();
+    assert_eq!((report.added, report.holes), (10, vec![]));
+    scene.assert_holds(&[&kept[..], &all[30..]].concat());
+    assert_eq!(scene.losses(), ["hole"]);
+}
+
+#[test]
+fn another_zone_or_catalogue_adds_no_double_and_a_true_second_value_is_kept() {
+    let entries = |pairs: &[(&str, &str)]| {
+        let mut opened = event("mail_opened", &[]).with_created(events([1])[0].created.unwrap());
+        opened
+            .extra
+            .extend(pairs.iter().map(|(name, value)| looker_events::Entry::new(*name, *value)));
+        opened
+    };
+    // As a catalogue that knew the last four would have stored them.
+    let stored = [
+        ("build_time", "2026-11-01 01:30:00"),
+        ("flag", "true"),
+        ("sizes", "[1, 2.5]"),
+        ("sent", "2026-01-01T10:00:00Z"),
+        ("new_name", "7"),
+    ];
+    let sent = [
+        ("build_time", "2026-11-01 01:30:00"),
+        ("flag", "Yes"),
+        ("sizes", "[1,2.50]"),
+        ("sent", "2026-01-01 12:00:00"),
+        ("old_name", "7"),
+    ];
+    let scene = Scene::new(&[entries(&stored)]);
+    scene.run();
+    let before = files(scene.folder.path());
+    scene.server.looker().history = Default::default();
+    scene.add(&[entries(&sent)]);
+    for zone in ["UTC", "Asia/Kolkata", "America/New_York"] {
+        let zone = looker_events::export::parse_time_zone(zone).unwrap();
+        assert_eq!(scene.pull().timezone(zone).run().unwrap().completed, 0);
+    }
+    assert_eq!(files(scene.folder.path()), before);
+
+    scene.add(&[entries(&[&sent[..], &[("flag", "No")]].concat())]);
+    assert_eq!(scene.run().completed, 1);
+    let extra = &super::archived(scene.folder.path())[0].extra;
+    assert_eq!(crate::support::pairs(extra), [&stored[1..], &[("flag", "No")]].concat());
+}
+
+#[test]
+fn a_retention_period_raises_no_alarm_and_is_not_undone() {
+    let all = events(1..=40);
+    let scene = Scene::new(&all);
+    scene.pull().events_per_file(5).run().unwrap();
+    fs::remove_file(&scene.paths()[0]).unwrap();
+    let report = scene.pull().drop_before(all[24].created.unwrap()).run().unwrap();
+    assert_eq!((report.dropped, report.restored, report.holes), (20, 0, vec![]));
+
+    assert_eq!(scene.pull().overlap(Duration::MAX).run().unwrap().added, 0);
+    scene.assert_holds(&all[20..]);
+    assert_eq!(scene.losses(), [""; 0]);
+
+    scene.pull().drop_before(looker_events::jiff::Timestamp::MAX).run().unwrap();
+    scene.assert_holds(&all[30..]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_new_folder_is_private_and_one_that_is_there_is_left_as_it_is() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let scene = Scene::new(&events(1..=3));
+    fs::set_permissions(&scene.folder, fs::Permissions::from_mode(0o750)).unwrap();
+    let new = tempfile::tempdir().unwrap();
+    for (folder, mode) in [(&new.path().join("a/b"), 0o700), (&scene.folder.path().into(), 0o750)] {
+        looker_events::pull::Pull::new(scene.settings(), folder).run().unwrap();
+        assert_eq!(folder.metadata().unwrap().permissions().mode() & 0o777, mode);
+    }
 }

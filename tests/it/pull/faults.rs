@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use looker_events::pull::{ErrorKind, Pull, Settings};
 
-use super::{Scene, archived, assert_stopped, events};
+use super::{Scene, assert_stopped, events};
 use crate::stand_in::{CLIENT_ID, CLIENT_SECRET, Fault, Looker};
 
 /// Pulls twenty events from an instance that `change` has been made to.
@@ -84,7 +84,8 @@ fn after_a_timeout_it_asks_for_less() {
     scene.server.looker().query_faults =
         [Fault::None, Fault::Delay(Duration::from_secs(60))].into();
     Pull::new(scene.settings().timeout(Duration::from_secs(2)), scene.folder.path()).run().unwrap();
-    assert_eq!(scene.server.looker().queries[2]["limit"], "5");
+    let range = |query: usize| scene.server.looker().queries[query]["filters"]["event.id"].clone();
+    assert_eq!([range(1), range(2)], ["[0, 20]", "[0, 5]"]);
 }
 
 #[test]
@@ -107,13 +108,43 @@ fn either_field_for_the_user_will_do() {
 }
 
 #[test]
-fn half_a_surrogate_pair_is_kept_as_it_is_spelled() {
-    let scene = Scene::new(&events([6]));
-    let row = r#"[{"event.id": 6, "event_attribute.id": 99, "event_attribute.name": "msg", "event_attribute.value": "a\ud83d"}]"#;
-    scene.server.looker().query_faults =
-        [Fault::None, Fault::None, Fault::None, Fault::Body(row.to_owned())].into();
-    scene.run();
-    assert_eq!(archived(scene.folder.path())[0].attribute_text("msg").as_deref(), Some(r"a\ud83d"));
+fn once_a_query_has_worked_a_refusal_is_tried_again() {
+    for status in [400, 403, 404, 422] {
+        for place in 1..4 {
+            assert_copes(|looker| {
+                looker.query_faults =
+                    [vec![Fault::None; place], vec![Fault::Status(status)]].concat().into()
+            });
+        }
+    }
+    assert_copes(|looker| looker.login_faults = [Fault::Body(String::new())].into());
+    assert_copes(|looker| {
+        looker.query_faults = [Fault::None, Fault::Expired].into();
+        looker.login_faults = [Fault::None, Fault::Status(404)].into();
+    });
+}
+
+#[test]
+fn lookers_own_words_are_shown() {
+    let refusal = |status, body: &str| vec![Fault::Refusal(status, body.to_owned()); 9];
+    let closed = r#"{"message": "This address is not on the allowlist"}"#;
+    let invalid =
+        r#"{"message": "Validation Failed", "errors": [{"field": "limit", "message": "is odd"}]}"#;
+    assert_refused(
+        |it| it.query_faults = refusal(403, closed).into(),
+        ErrorKind::Permission,
+        &["allowlist"],
+    );
+    assert_refused(
+        |it| it.login_faults = refusal(403, closed).into(),
+        ErrorKind::Address,
+        &["allowlist"],
+    );
+    assert_refused(
+        |it| it.query_faults = refusal(422, invalid).into(),
+        ErrorKind::Reply,
+        &["limit: is odd"],
+    );
 }
 
 #[test]
@@ -125,13 +156,13 @@ fn a_failure_that_lasts_stops_it_with_the_finished_files_kept() {
         (Fault::Expired, "401"),
         (Fault::EndsEarly(0), "no events"),
     ] {
-        let faults = [vec![Fault::None; 4], vec![fault; 100]].concat();
+        let faults = [vec![Fault::None; 5], vec![fault; 100]].concat();
         let scene = assert_refused(
             |looker| looker.query_faults = faults.into(),
             ErrorKind::Unavailable,
             &[word],
         );
-        assert!(scene.server.looker().queries.len() < 15);
+        assert!(scene.server.looker().queries.len() < 16);
         scene.assert_holds(&events(1..=10));
     }
     assert_refused(
@@ -226,6 +257,8 @@ fn addresses_as_people_write_them() {
         "https://a.example:19999",
         "https://a.example:19999/",
         "HTTPS://a.example:19999/api/4.0/",
+        "https://a.example:19999/api/3.0",
+        "https://a.example:19999/api/3.1/",
         "a.example:19999",
     ] {
         let shown = shown(url).unwrap();

@@ -1,14 +1,18 @@
 //! `pull` in the library, against the stand-in.
 
 mod archive;
+mod calls;
 mod faults;
-mod series;
+mod losses;
+mod odd;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use looker_events::Event;
+use looker_events::archive::{Archive, Hole, Lack};
+use looker_events::export::Reader;
 use looker_events::pull::{Error, ErrorKind, Pull, Report, Settings};
 use tempfile::TempDir;
 
@@ -41,6 +45,11 @@ pub fn archived(folder: &Path) -> Vec<Event> {
         .collect()
 }
 
+/// The IDs on both sides of each hole, and what it lacks.
+fn bounds(holes: &[Hole]) -> Vec<(u64, u64, Lack)> {
+    holes.iter().map(|hole| (hole.after.id.get(), hole.before.id.get(), hole.lacks)).collect()
+}
+
 /// An instance and a folder.
 struct Scene {
     server: StandIn,
@@ -69,6 +78,18 @@ impl Scene {
 
     fn add(&self, events: &[Event]) {
         events.iter().for_each(|event| self.server.looker().history.add(event));
+    }
+
+    /// The files of events, in order.
+    fn paths(&self) -> Vec<PathBuf> {
+        Archive::open(&self.folder).unwrap().files().map(Path::to_owned).collect()
+    }
+
+    /// What `check` would say of the archive itself.
+    fn losses(&self) -> Vec<&'static str> {
+        let findings = Reader::new().file(&self.folder).findings().unwrap().map(Result::unwrap);
+        let codes = findings.map(|finding| finding.code().as_str());
+        codes.filter(|code| matches!(*code, "hole" | "damaged_file")).collect()
     }
 
     #[track_caller]

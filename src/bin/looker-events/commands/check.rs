@@ -1,5 +1,6 @@
 //! `check`.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use looker_events::{Code, Finding, Level, printable};
@@ -10,8 +11,9 @@ use crate::outcome::{Failure, Verdict};
 use crate::reading::{self, Faults};
 use crate::terminal::{self, TextOrJson, count};
 
-/// Each unreadable row is different, so one does not speak for the rest.
-const ROWS_SHOWN: usize = 10;
+/// Each unreadable row, hole or damaged file is different, so one does not speak for the rest.
+const UNLIKE: [Code; 3] = [Code::UnreadableRow, Code::Hole, Code::DamagedFile];
+const UNLIKE_SHOWN: usize = 10;
 
 /// Past this, further findings are grouped by code alone, which bounds the report and its memory.
 const MOST_GROUPS: usize = 2000;
@@ -46,6 +48,8 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
         },
     );
     let printed = read.and_then(|totals| {
+        totals.losses.into_iter().for_each(|finding| total.add(finding));
+        terminal::print_data(total.json_lines.as_bytes())?;
         let counts = [
             count(totals.events, "event"),
             count(total.errors, "error"),
@@ -93,7 +97,7 @@ struct Report {
     errors: u64,
     warnings: u64,
     json_lines: String,
-    /// By code, event and attribute. The codes sort errors first.
+    /// By code, event and attribute.
     groups: BTreeMap<(Code, String, String), Group>,
     /// How many of those are not [`OTHERS`].
     named_groups: usize,
@@ -147,7 +151,7 @@ impl Report {
         count: u64,
         first: impl IntoIterator<Item = Finding>,
     ) {
-        let shown = if key.0 == Code::UnreadableRow { ROWS_SHOWN } else { 1 };
+        let shown = if UNLIKE.contains(&key.0) { UNLIKE_SHOWN } else { 1 };
         let is_overflow = key.1 == OTHERS && key.2.is_empty();
         let is_new = !is_overflow && !self.groups.contains_key(&key);
         let key = if is_new && self.named_groups == MOST_GROUPS {
@@ -163,7 +167,9 @@ impl Report {
 
     fn text(&self) -> String {
         let mut text = String::new();
-        for ((code, event, attribute), group) in &self.groups {
+        let mut groups: Vec<_> = self.groups.iter().collect();
+        groups.sort_by_key(|((code, ..), _)| Reverse(code.level()));
+        for ((code, event, attribute), group) in groups {
             let subject: String = [event, attribute]
                 .iter()
                 .filter(|it| !it.is_empty())
@@ -180,7 +186,7 @@ impl Report {
                     finding.location().map(|location| format!("{location}: ")).unwrap_or_default();
                 text += &format!("  {place}{}\n", flags::reworded(&finding.message()));
             }
-            if *code == Code::UnreadableRow && group.count > ROWS_SHOWN as u64 {
+            if UNLIKE.contains(code) && group.count > UNLIKE_SHOWN as u64 {
                 text += "  (--format json lists them all)\n";
             }
             text.push('\n');

@@ -21,10 +21,24 @@ pub struct Pull {
     /// For a first pull, leave out what is older than this, such as 2026-03-14 or 30d
     #[arg(long, value_name = "WHEN")]
     since: Option<Bound>,
-    /// How long before the archive's newest event to read again, for what came late
+    /// How far to go back for events and attributes that came late
     #[arg(long, value_name = "SPAN", default_value = "2h", value_parser = span)]
     overlap: Duration,
-    /// The zone of --since, and of times in attributes that have none
+    /// Delete the oldest files as far as all their events are before this, such as 400d, and never
+    /// fetch those again
+    #[arg(long, value_name = "WHEN")]
+    drop_before: Option<Bound>,
+    /// Read every file in full, and repair any that is damaged
+    #[arg(long)]
+    verify: bool,
+    /// Go on although base_url has changed and no events in common prove that this is the archive's
+    /// instance
+    #[arg(long)]
+    same_instance: bool,
+    /// Print each call on standard error, with no secret and no event's value
+    #[arg(short, long)]
+    verbose: bool,
+    /// The zone of --since and --drop-before, and of times in attributes that have none
     #[arg(long, value_name = "ZONE", default_value = "UTC", value_parser = input::time_zone, allow_hyphen_values = true)]
     timezone: TimeZone,
     /// The file of settings. LOOKERSDK_* variables win over it [default: looker.ini]
@@ -54,30 +68,61 @@ pub fn run(args: &Pull) -> Result<Verdict, Failure> {
     signals::clean_up_when_interrupted();
     let progress = Progress::in_percent();
     progress.show(0, "asking Looker".to_owned());
-    let mut holes_said = 0;
+    let mut said = Said::default();
     let mut pull = pull::Pull::new(settings, &args.folder)
         .overlap(args.overlap)
         .timezone(args.timezone.clone())
+        .verify(args.verify)
+        .same_instance(args.same_instance)
         .on_progress(|report| {
-            // At once, since no later pull can tell.
-            for hole in &report.holes[holes_said..] {
-                terminal::say(format_args!(
-                    "error: the archive has a hole: {hole}; pull more often"
-                ));
-            }
-            holes_said = report.holes.len();
+            said.catch_up(report);
             progress.show(report.percent, count(report.added, "new event"));
         });
-    if let Some(since) = &args.since {
-        pull = pull.since(since.moment(&args.timezone, Timestamp::now(), false));
+    let moment = |bound: &Bound| bound.moment(&args.timezone, Timestamp::now(), false);
+    pull = args.since.iter().map(moment).fold(pull, pull::Pull::since);
+    pull = args.drop_before.iter().map(moment).fold(pull, pull::Pull::drop_before);
+    if args.verbose {
+        pull = pull.on_call(|call| terminal::say(format_args!("call: {call}")));
     }
     let report = pull.run()?;
     drop(progress);
     if args.since.is_some() && !report.is_first {
         terminal::say("note: --since is for a first pull, and this archive has events already");
     }
+    if report.restored > 0 {
+        let events = count(report.restored, "event");
+        terminal::say(format_args!(
+            "warning: fetched {events} again, of files that were missing or damaged"
+        ));
+    }
+    if report.respelled > 0 {
+        let events = count(report.respelled, "event");
+        terminal::say(format_args!(
+            "warning: {events} came with bytes that are no Unicode, which are stored spelled out, \
+             as in \\xff"
+        ));
+    }
     terminal::print_outcome(&summary(&report, &args.folder))
         .map(|()| Verdict::faulty_if(!report.holes.is_empty()))
+}
+
+/// How much of a report's trouble has been said. It is said at once, in case the pull then stops.
+#[derive(Default)]
+struct Said {
+    set_aside: usize,
+    holes: usize,
+}
+
+impl Said {
+    fn catch_up(&mut self, report: &Report) {
+        for aside in &report.set_aside[self.set_aside..] {
+            terminal::say(format_args!("warning: {aside}"));
+        }
+        for hole in &report.holes[self.holes..] {
+            terminal::say(format_args!("error: the archive has a hole: {hole}"));
+        }
+        *self = Self { set_aside: report.set_aside.len(), holes: report.holes.len() };
+    }
 }
 
 fn summary(report: &Report, folder: &Path) -> String {
@@ -87,6 +132,15 @@ fn summary(report: &Report, folder: &Path) -> String {
         line += &format!(" and completed {}", report.completed);
     }
     line += &format!(", in {}", count(report.queries, "call"));
+    if report.dropped > 0 {
+        line += &format!("; dropped {}", count(report.dropped, "old event"));
+    }
+    if report.awaiting_attributes > 0 {
+        line += &format!(
+            "; Looker has no attributes yet for {}",
+            count(report.awaiting_attributes, "event")
+        );
+    }
     if report.with_findings > 0 {
         line += &format!(
             "; {} with findings, which `looker-events check {}` shows",

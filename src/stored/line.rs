@@ -7,10 +7,10 @@
 use std::io;
 use std::sync::LazyLock;
 
+use super::keys::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::catalogue::{Attribute, ID, NAME};
 use crate::generated::COMMON;
 use crate::invisible::escaped;
-use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::{Event, EventKind, Value};
 
 /// Each attribute's key as it is written, between a comma and a colon.

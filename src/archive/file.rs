@@ -1,0 +1,119 @@
+//! One file of the archive: stored JSON in gzip, one event a line, in order of ID.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+use jiff::Timestamp;
+
+use super::contents::Contents;
+use super::hole::Landmark;
+use crate::{Event, EventKind};
+
+/// What tells one state of a file from another, at the cost of one small read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Seal {
+    pub bytes: u64,
+    /// Its last eight bytes, in which gzip keeps the checksum and the length of the text.
+    pub trailer: [u8; 8],
+}
+
+impl Seal {
+    pub fn of(mut file: impl Read + Seek) -> io::Result<Self> {
+        let mut seal = Self { bytes: file.seek(SeekFrom::End(0))?, trailer: [0; 8] };
+        if seal.bytes >= 8 {
+            file.seek(SeekFrom::End(-8))?;
+            file.read_exact(&mut seal.trailer)?;
+        }
+        Ok(seal)
+    }
+
+    /// About how large the file is once it is unpacked.
+    pub fn text_bytes(self) -> u64 {
+        (u64::from_le_bytes(self.trailer) >> 32).max(self.bytes)
+    }
+}
+
+/// An event as it is written. A line that does not change is copied to the byte, whichever release
+/// wrote it.
+#[derive(Clone)]
+pub struct Line {
+    pub id: u64,
+    pub created: Option<Timestamp>,
+    pub name: Cow<'static, str>,
+    /// With its line break.
+    pub json: Box<[u8]>,
+}
+
+impl Line {
+    pub fn with_json(event: &Event, json: Vec<u8>) -> Self {
+        let listed = event.kind().filter(|kind| !kind.is_template()).map(EventKind::name);
+        let name = listed.map_or_else(|| event.name().into_owned().into(), Cow::Borrowed);
+        Self { id: event.id.get(), created: event.created, name, json: json.into() }
+    }
+
+    pub fn landmark(&self) -> Landmark {
+        Landmark::new(self.id, self.created)
+    }
+}
+
+/// `None` if there are no lines.
+pub fn contents(lines: &[Line]) -> Option<Contents> {
+    let mut contents = Contents::starting_at(lines.first()?.landmark());
+    lines.iter().for_each(|line| contents.add(line.landmark(), &line.name, line.json.len()));
+    Some(contents)
+}
+
+/// What could be read of a file.
+pub struct Reading {
+    /// Those that are sound. There are none if the gzip data is not, since then any could be wrong.
+    pub lines: Vec<Line>,
+    /// The first thing that is wrong with it.
+    pub fault: Option<String>,
+    pub seal: Seal,
+}
+
+/// Reads a file, whose IDs must rise within `ids`. Only a failure of the system is an error.
+pub fn read(path: &Path, ids: RangeInclusive<u64>) -> io::Result<Reading> {
+    let mut file = File::open(path)?;
+    let mut reading = Reading { lines: Vec::new(), fault: None, seal: Seal::of(&mut file)? };
+    file.rewind()?;
+    for (number, json) in (1..).zip(BufReader::new(MultiGzDecoder::new(file)).split(b'\n')) {
+        let mut json = match json {
+            Ok(json) => json,
+            Err(error) if error.raw_os_error().is_some() => return Err(error),
+            Err(error) => {
+                let fault = Some(format!("cannot be unpacked ({error})"));
+                return Ok(Reading { lines: Vec::new(), fault, ..reading });
+            }
+        };
+        // serde_json's own message could quote a value.
+        let Ok(event) = serde_json::from_slice::<Event>(&json) else {
+            reading.fault.get_or_insert_with(|| format!("has no stored event on line {number}"));
+            continue;
+        };
+        let id = event.id.get();
+        if !ids.contains(&id) || reading.lines.last().is_some_and(|last| last.id >= id) {
+            let fault = || format!("has event {id} on line {number}, where it does not belong");
+            reading.fault.get_or_insert_with(fault);
+            continue;
+        }
+        json.push(b'\n');
+        reading.lines.push(Line::with_json(&event, json));
+    }
+    if reading.lines.is_empty() {
+        reading.fault.get_or_insert_with(|| "is empty".to_owned());
+    }
+    Ok(reading)
+}
+
+/// The ID on the first line, if that can be read.
+pub fn first_id(path: &Path) -> Option<u64> {
+    const LONGEST_LINE: u64 = 1 << 20;
+    let text = MultiGzDecoder::new(File::open(path).ok()?).take(LONGEST_LINE);
+    let line = BufReader::with_capacity(1024, text).split(b'\n').next()?.ok()?;
+    serde_json::from_slice::<Event>(&line).ok().map(|event| event.id.get())
+}

@@ -1,0 +1,121 @@
+//! Holds an event that the archive has against what Looker now says of it.
+//!
+//! The two may have been read in other zones or with other catalogues. So a value is new only if
+//! none of the archive's could be another reading of the same text.
+
+use jiff::Timestamp;
+
+use super::line::is_bare;
+use crate::Event;
+use crate::archive::file::Line;
+use crate::catalogue::{CREATED, Type};
+use crate::generated::COMMON_LEN;
+use crate::stored::MOST_ENTRIES;
+use crate::text::{self, list, time};
+
+pub enum Comparison {
+    NothingNew,
+    /// The archive's event with what came late. Nothing is ever taken away.
+    Completed(Box<Event>),
+    AnotherEvent,
+}
+
+pub fn compare(kept: &Event, fresh: &Event) -> Comparison {
+    let has_another_time = kept.created.zip(fresh.created).is_some_and(|(one, other)| one != other);
+    if kept.name() != fresh.name() || has_another_time {
+        return Comparison::AnotherEvent;
+    }
+    let mut whole = kept.clone();
+    for position in 0..COMMON_LEN {
+        if let Some(value) = fresh.common(position) {
+            whole.add_common(position, &value.to_string());
+        }
+    }
+    for (name, text) in new_values(kept, fresh) {
+        whole.add_kept(&name, &text);
+    }
+    whole.context.extend(fresh.context.iter().filter(|it| !kept.context.contains(it)).cloned());
+    whole.context.sort_by(|one, other| one.name.cmp(&other.name));
+    crate::event::remove_repeats(&mut whole.extra);
+
+    let is_readable = whole.extra.len() + whole.context.len() <= MOST_ENTRIES;
+    if whole == *kept || !is_readable {
+        Comparison::NothingNew
+    } else {
+        Comparison::Completed(Box::new(whole))
+    }
+}
+
+/// Whether the two agree in so much that they cannot be from two instances.
+pub fn is_proof_of_one_history(kept: &Line, fresh: &Line) -> bool {
+    let (Ok(kept), Ok(fresh)) = (&kept.event(), &fresh.event()) else { return false };
+    let agrees = |position: usize| match (kept.common(position), fresh.common(position)) {
+        (Some(one), Some(other)) => one == other,
+        _ => position != CREATED,
+    };
+    kept.name() == fresh.name()
+        && (0..COMMON_LEN).all(agrees)
+        && (is_bare(kept) || new_values(kept, fresh).is_empty())
+}
+
+/// An attribute's name and its text.
+type Pair = (String, String);
+
+fn values(event: &Event) -> Vec<Pair> {
+    let typed = event.attributes().map(|(own, value)| (own.name().to_owned(), value.to_string()));
+    typed.chain(event.extra.iter().map(|it| (it.name.clone(), it.value.clone()))).collect()
+}
+
+/// Each value of `kept` stands for one of `fresh` at most, so a true second value is never lost.
+fn new_values(kept: &Event, fresh: &Event) -> Vec<Pair> {
+    let (all_kept, all_fresh) = (values(kept), values(fresh));
+    let without = |pairs: &[Pair], others: &[Pair]| -> Vec<Pair> {
+        let others: foldhash::HashSet<&Pair> = others.iter().collect();
+        pairs.iter().filter(|pair| !others.contains(pair)).cloned().collect()
+    };
+    let (mut spare, mut new) = (without(&all_kept, &all_fresh), without(&all_fresh, &all_kept));
+
+    let position = |name: &str| fresh.kind()?.position(name);
+    let is_one_name = |one: &str, other: &str| {
+        one == other || position(one).is_some_and(|it| position(other) == Some(it))
+    };
+    new.retain(|(name, text)| {
+        let reads_alike = |(kept_name, kept_text): &Pair| {
+            // Another catalogue may have stored it under a name that is now nobody's.
+            let was_renamed = || all_fresh.iter().all(|(other, _)| !is_one_name(other, kept_name));
+            could_be_one_text(kept_text, text) && (is_one_name(kept_name, name) || was_renamed())
+        };
+        spare.iter().position(reads_alike).map(|at| spare.swap_remove(at)).is_none()
+    });
+    new
+}
+
+fn could_be_one_text(one: &str, other: &str) -> bool {
+    if could_be_one_item(one, other) {
+        return true;
+    }
+    list::items(one).zip(list::items(other)).is_some_and(|(ones, others)| {
+        ones.len() == others.len()
+            && ones.iter().zip(&others).all(|(one, other)| could_be_one_item(one, other))
+    })
+}
+
+fn could_be_one_item(one: &str, other: &str) -> bool {
+    const QUARTER_HOUR: i128 = 15 * 60 * 1_000_000_000;
+    const WIDEST_ZONE_GAP: i128 = 26 * 4 * QUARTER_HOUR;
+    let is_one_value = |ty: Type| ty.parse(one).is_some_and(|one| ty.parse(other) == Some(one));
+    let differs_by_a_zone = |(one, other): (Timestamp, Timestamp)| {
+        let gap = (one.as_nanosecond() - other.as_nanosecond()).abs();
+        gap % QUARTER_HOUR == 0 && gap <= WIDEST_ZONE_GAP
+    };
+    text::trim(one) == text::trim(other)
+        || [Type::Bool, Type::Integer, Type::Count, Type::Number, Type::Ip]
+            .into_iter()
+            .any(is_one_value)
+        || as_time(one).zip(as_time(other)).is_some_and(differs_by_a_zone)
+}
+
+/// A time that a clock change repeated is kept with its zone in brackets.
+fn as_time(text: &str) -> Option<Timestamp> {
+    time::timestamp(text.split('[').next()?)
+}

@@ -1,0 +1,93 @@
+//! Small questions about where Looker's tables begin and end.
+
+use jiff::Timestamp;
+
+use super::error::{Error, ErrorKind};
+use super::pace::Pace;
+use super::query::{Query, Rows};
+use super::reply::{Page, Row};
+use crate::archive::Landmark;
+
+fn first_row(query: &Query, pace: &mut Pace<'_>) -> Result<Option<Landmark>, Error> {
+    Ok(pace.any_rows(query)?.and_then(|page| page.rows.first().map(Row::landmark)))
+}
+
+/// The highest ID that Looker has. Fixed at the start, it lets a pull end while the instance goes
+/// on making events.
+pub fn top(pace: &mut Pace<'_>) -> Result<Option<u64>, Error> {
+    Ok(first_row(&Query::descending(Rows::Times, None), pace)?.map(|top| top.id.get()))
+}
+
+/// The oldest event that Looker has now. It prunes from the oldest on, so whatever was read of
+/// this one and later ones was read whole.
+pub fn oldest(pace: &mut Pace<'_>) -> Result<Landmark, Error> {
+    let query = Query { events: None, ..Query::ascending(Rows::Times, 0..=0) };
+    first_row(&query, pace)?.ok_or_else(|| silence("Looker no longer returns any event".to_owned()))
+}
+
+/// A page with the first event from the ID `from` on, however far away that is.
+pub fn next_event(from: u64, top: u64, pace: &mut Pace<'_>) -> Result<Page, Error> {
+    let page = pace.any_rows(&Query::ascending(Rows::Events, from..=top))?;
+    page.ok_or_else(|| {
+        silence(format!("Looker returns no events from {from} on, although it had {top}"))
+    })
+}
+
+pub fn silence(cause: String) -> Error {
+    Error::new(ErrorKind::Unavailable, cause, "pull again; `Pull::on_call` shows what was asked")
+}
+
+/// The last event from `start` to `top` that has attributes. Their table has caught up to there.
+///
+/// An empty reply needs no second try, since too low an answer only has more read again.
+pub fn last_with_attributes(
+    start: u64,
+    top: u64,
+    pace: &mut Pace<'_>,
+) -> Result<Option<u64>, Error> {
+    let (mut high, mut widening) = (top, 1_u64);
+    loop {
+        let low =
+            high.saturating_sub(pace.width_for(pace.events).saturating_mul(widening)).max(start);
+        let query = Query::descending(Rows::EventsWithAttributes, Some(low..=high));
+        match pace.try_query(&query, usize::MAX)?.map(|page| page.rows.first().map(|row| row.event))
+        {
+            Some(Some(event)) => return Ok(Some(event)),
+            Some(None) if low == start => return Ok(None),
+            Some(None) => (high, widening) = (low - 1, widening.saturating_mul(4)),
+            None => widening = 1,
+        }
+    }
+}
+
+/// The last event before those since `moment`, if Looker has one.
+pub fn last_before(
+    moment: Timestamp,
+    top: u64,
+    pace: &mut Pace<'_>,
+) -> Result<Option<Landmark>, Error> {
+    let mut highest = Some(top);
+    while let Some(high) = highest {
+        let ids = high.saturating_sub(pace.width_for(pace.events))..=high;
+        let query = Query::descending(Rows::Times, Some(ids.clone())).whole(pace.events);
+        let Some(mut page) = pace.try_query(&query, pace.events_in(&ids))? else { continue };
+        if page.rows.is_empty() {
+            let Some(next) = pace.any_rows(&Query::descending(Rows::Times, Some(0..=high)))? else {
+                break;
+            };
+            if next.rows.iter().any(|row| ids.contains(&row.event)) {
+                pace.client.doubt_streaming();
+            }
+            page = next;
+        }
+        pace.learn_from(&page);
+        // Times rise with IDs, but not strictly. So it stops only at a page that ends in an earlier
+        // event.
+        let is_earlier = |row: &&Row| row.created.is_some_and(|created| created < moment);
+        if let Some(last) = page.rows.iter().rev().take_while(is_earlier).last() {
+            return Ok(Some(last.landmark()));
+        }
+        highest = page.rows.last().and_then(|lowest| lowest.event.checked_sub(1));
+    }
+    Ok(None)
+}

@@ -1,0 +1,66 @@
+//! Which proxy the environment names for an address. Left to itself, ureq would take `HTTP_PROXY`
+//! too.
+
+use std::env;
+use std::net::IpAddr;
+
+use ureq::Proxy;
+
+use super::address::Address;
+use super::error::{Error, ErrorKind};
+
+pub fn for_address(address: &Address) -> Result<Option<Proxy>, Error> {
+    let first_set = |names: &[&'static str]| {
+        let value = |name| env::var(name).ok().filter(|value| !value.is_empty());
+        names.iter().find_map(|name| Some((*name, value(name)?)))
+    };
+    let (_, exceptions) = first_set(&["no_proxy", "NO_PROXY"]).unwrap_or_default();
+    let is_exempt = exceptions.split([',', ' ']).any(|exception| exempts(exception, address));
+    // Plain HTTP is for this machine, and a proxy would see the secret.
+    if is_exempt || !address.is_encrypted {
+        return Ok(None);
+    }
+    let Some((name, proxy)) = first_set(&["https_proxy", "HTTPS_PROXY", "all_proxy", "ALL_PROXY"])
+    else {
+        return Ok(None);
+    };
+    // Its value is not quoted, since it may hold a password.
+    Proxy::new(&proxy).map(Some).map_err(|_| {
+        let cause = format!("{name} is no proxy's address");
+        Error::new(ErrorKind::Settings, cause, "write it like http://proxy.example.com:3128")
+    })
+}
+
+/// Whether an entry of `NO_PROXY` stands for `address`. It is `*`, a range such as `10.0.0.0/8`, or
+/// a host with or without a port. As for curl, a name stands for the hosts below it too.
+fn exempts(entry: &str, Address { host, port, .. }: &Address) -> bool {
+    let entry = entry.trim().to_ascii_lowercase();
+    if let Some((network, bits)) = entry.split_once('/') {
+        return is_in_range(host, network.trim_matches(['[', ']']), bits).unwrap_or(false);
+    }
+    let with_port = entry.rsplit_once(':').filter(|_| entry.parse::<IpAddr>().is_err());
+    let (name, wanted_port) = match with_port.map(|(name, port)| (name, port.parse::<u16>())) {
+        Some((name, Ok(port))) => (name, Some(port)),
+        _ => (entry.as_str(), None),
+    };
+    let domain = name.trim_matches(['[', ']']).trim_start_matches("*.").trim_start_matches('.');
+    let is_below = host.strip_suffix(domain).is_some_and(|rest| rest.ends_with('.'));
+    let is_host = match (host.parse::<IpAddr>(), domain.parse::<IpAddr>()) {
+        (Ok(host), Ok(wanted)) => host == wanted,
+        (Ok(_), Err(_)) => false,
+        _ => !domain.is_empty() && (host == domain || is_below),
+    };
+    (name == "*" || is_host) && wanted_port.is_none_or(|wanted| wanted == *port)
+}
+
+fn is_in_range(host: &str, network: &str, bits: &str) -> Option<bool> {
+    let (difference, width) = match (host.parse().ok()?, network.parse().ok()?) {
+        (IpAddr::V4(host), IpAddr::V4(network)) => {
+            ((host.to_bits() ^ network.to_bits()).into(), 32)
+        }
+        (IpAddr::V6(host), IpAddr::V6(network)) => (host.to_bits() ^ network.to_bits(), 128_u32),
+        _ => return None,
+    };
+    let free_bits = width.checked_sub(bits.parse().ok()?)?;
+    Some(u128::checked_shr(difference, free_bits).unwrap_or(0) == 0)
+}

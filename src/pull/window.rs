@@ -1,0 +1,209 @@
+//! Fetches whole events, a window of IDs at a time.
+//!
+//! A page may be capped or cut and still look whole, so its length proves nothing. Events are read
+//! on from the last that came, and attributes until the row that a query of its own has named as
+//! the last. Wherever pruning could have come between two queries, the window says so.
+
+use super::error::Error;
+use super::pace::{EMPTY_PAGES, Pace};
+use super::probe;
+use super::query::{Query, Rows};
+use super::reply::{Page, Row};
+use super::wire::MOST_REPLY_BYTES;
+use crate::archive::Landmark;
+
+/// A guess at the most attributes that events have on average. It only sets the size of a page.
+const ATTRIBUTES_PER_EVENT: usize = 5;
+
+/// Where the reading of a range of IDs stands.
+pub struct Cursor {
+    start: u64,
+    goal: u64,
+    /// Looker's highest ID, which is not below the goal.
+    top: u64,
+    /// The last event that has come. Each page begins with it again, to show that it is still there.
+    last: Option<Landmark>,
+    is_done: bool,
+    /// How far the table of attributes had caught up before any was read. It is asked only if there
+    /// are several windows, since one alone shows that itself.
+    pub caught_up_to: Option<Option<u64>>,
+}
+
+/// The replies for some consecutive events, with all their attributes.
+#[derive(Default)]
+pub struct Window {
+    /// Their IDs and times, in order.
+    pub events: Vec<Landmark>,
+    pub event_pages: Vec<Page>,
+    pub attributes: Attributes,
+    pub seams: Vec<Seam>,
+}
+
+/// Two events that came one after the other, and not in one page. Any between them would have been
+/// missed if Looker had just pruned them.
+pub struct Seam {
+    /// `None` at the start of the range.
+    pub after: Option<Landmark>,
+    pub before: Landmark,
+}
+
+#[derive(Default)]
+pub struct Attributes {
+    pub pages: Vec<Page>,
+    /// The events from this ID on had not been pruned while their attributes were read.
+    pub sure_from: u64,
+}
+
+impl Cursor {
+    pub fn new(ids: std::ops::RangeInclusive<u64>, top: u64) -> Self {
+        let (is_done, (start, goal)) = (ids.is_empty(), ids.into_inner());
+        Self { start, goal, top, last: None, is_done, caught_up_to: None }
+    }
+
+    /// The next events, as many as the pace allows.
+    pub fn next_window(&mut self, pace: &mut Pace<'_>) -> Result<Option<Window>, Error> {
+        if self.is_done {
+            return Ok(None);
+        }
+        let mut window = self.events(pace)?;
+        loop {
+            if !self.is_done && self.caught_up_to.is_none() {
+                self.caught_up_to = Some(probe::last_with_attributes(self.start, self.goal, pace)?);
+            }
+            if let Some(attributes) = attributes(&window.events, pace)? {
+                return Ok(Some(Window { attributes, ..window }));
+            }
+            window.events.truncate(pace.events);
+            (self.last, self.is_done) = (window.events.last().copied(), false);
+            window.seams.retain(|seam| self.last.is_some_and(|last| seam.before.id <= last.id));
+        }
+    }
+
+    fn events(&mut self, pace: &mut Pace<'_>) -> Result<Window, Error> {
+        let (mut window, mut new_events) = (Window::default(), 0);
+        // The last quarter is not worth a query.
+        while !self.is_done && new_events < pace.events - pace.events / 4 {
+            let last_id = self.last.map(|last| last.id.get());
+            let (low, wanted) = (last_id.unwrap_or(self.start), pace.events - new_events);
+            let width = pace.width_for(wanted);
+            let is_near_the_goal = self.goal - low <= width.saturating_add(width / 4);
+            let ids = low..=if is_near_the_goal { self.goal } else { low + width };
+            let query = Query::ascending(Rows::Events, ids.clone());
+            let query = query.whole(wanted.saturating_add(wanted / 4 + 1));
+            let Some(mut page) = pace.try_query(&query, pace.events_in(&ids))? else { continue };
+
+            let is_new = |row: &&Row| Some(row.event) > last_id;
+            if !page.rows.iter().any(|row| is_new(&row)) {
+                // That is a gap in the IDs, or a page that was cut.
+                let next = probe::next_event(last_id.map_or(low, |id| id + 1), self.top, pace)?;
+                if page.rows.is_empty() && next.rows.iter().any(|row| ids.contains(&row.event)) {
+                    pace.client.doubt_streaming();
+                }
+                page = next;
+            }
+            pace.learn_from(&page);
+            let is_joined = page.rows.first().map(|first| first.event) == last_id;
+            if let Some(first) = page.rows.iter().find(is_new).filter(|_| !is_joined) {
+                window.seams.push(Seam { after: self.last, before: first.landmark() });
+            }
+            new_events += page.rows.iter().filter(is_new).count();
+            self.last = page.rows.last().map(Row::landmark);
+            self.is_done = self.last.is_none_or(|last| last.id.get() >= self.goal);
+            window
+                .events
+                .extend(page.rows.iter().filter(|row| row.event <= self.goal).map(Row::landmark));
+            window.events.dedup_by_key(|event| event.id);
+            window.event_pages.push(page);
+        }
+        Ok(window)
+    }
+}
+
+impl Window {
+    pub fn has(&self, id: u64) -> bool {
+        self.landmark(id).is_some()
+    }
+
+    pub fn landmark(&self, id: u64) -> Option<Landmark> {
+        let position = self.events.binary_search_by_key(&id, |event| event.id.get()).ok()?;
+        Some(self.events[position])
+    }
+
+    /// The ID of its last event.
+    pub fn end(&self) -> u64 {
+        self.events.last().map_or(0, |last| last.id.get())
+    }
+
+    pub fn last_with_attributes(&self) -> Option<u64> {
+        self.attributes.pages.iter().flat_map(|page| &page.rows).map(|row| row.event).max()
+    }
+}
+
+impl Attributes {
+    fn last_key(&self) -> Option<u64> {
+        Some(self.pages.last()?.rows.last()?.key)
+    }
+
+    /// A row shows that its event and all later ones were there. Keys that follow each other show
+    /// that no row is missing.
+    fn add(&mut self, page: Page) {
+        let mut keys = self.last_key().into_iter().chain(page.rows.iter().map(|row| row.key));
+        let is_unbroken = !self.pages.is_empty()
+            && keys
+                .next()
+                .is_some_and(|first| keys.zip(1..).all(|(key, step)| key - first == step));
+        if !is_unbroken {
+            let oldest = page.rows.iter().map(|row| row.event).min();
+            self.sure_from = self.sure_from.max(oldest.unwrap_or(u64::MAX));
+        }
+        self.pages.push(page);
+    }
+}
+
+/// The attributes of `events`. `None` if those have turned out to be too many at a time.
+fn attributes(events: &[Landmark], pace: &mut Pace<'_>) -> Result<Option<Attributes>, Error> {
+    let mut found = Attributes::default();
+    let (Some(first), Some(last)) = (events.first(), events.last()) else { return Ok(Some(found)) };
+    let ids = first.id.get()..=last.id.get();
+    let allowed = pace.events;
+    let has_shrunk = |pace: &Pace<'_>| pace.events < allowed && pace.events < events.len();
+    // The row that is known to be the last.
+    let mut goal: Option<Row> = None;
+    let mut empty_pages = 0;
+    while !has_shrunk(pace) {
+        if goal.as_ref().is_some_and(|goal| found.last_key() >= Some(goal.key)) {
+            return Ok(Some(found));
+        }
+        let query = match goal {
+            None => Query::descending(Rows::Attributes, Some(ids.clone())),
+            Some(_) => Query {
+                after_attribute: found.last_key(),
+                ..Query::ascending(Rows::Attributes, ids.clone())
+            }
+            .whole(pace.events.saturating_mul(ATTRIBUTES_PER_EVENT)),
+        };
+        let Some(page) = pace.try_query(&query, events.len())? else { continue };
+        empty_pages = if page.rows.is_empty() { empty_pages + 1 } else { 0 };
+        match (&goal, page.rows.first()) {
+            (None, None) if empty_pages == EMPTY_PAGES => {
+                return Ok(Some(Attributes { sure_from: u64::MAX, ..found }));
+            }
+            (None, row) => goal = row.cloned(),
+            (Some(_), Some(_)) => found.add(page),
+            (Some(row), None) if probe::oldest(pace)?.id.get() > row.event => {
+                (goal, found.sure_from, empty_pages) = (None, u64::MAX, 0);
+            }
+            (Some(_), None) if empty_pages <= EMPTY_PAGES => pace.client.doubt_streaming(),
+            (Some(_), None) => {
+                return Err(probe::silence(format!(
+                    "Looker does not return all the attributes that it has for the events {} to {}",
+                    first.id, last.id
+                )));
+            }
+        }
+        if found.pages.iter().map(Page::bytes).sum::<usize>() > MOST_REPLY_BYTES {
+            pace.shrink(events.len());
+        }
+    }
+    Ok(None)
+}

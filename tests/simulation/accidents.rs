@@ -1,0 +1,81 @@
+//! What happens to the folder.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::dice::Dice;
+use super::rules::{Ledger, event_files, unpacked};
+use super::tell;
+use crate::archive::store::Disk;
+
+pub const KINDS: [&str; 6] =
+    ["file removed", "file emptied", "file cut", "bit flipped", "line lost", "manifest lost"];
+
+/// It takes so many writes, and then none, as if the process had been killed.
+pub struct DyingDisk {
+    writes_left: Option<u64>,
+    has_refused: bool,
+}
+
+impl DyingDisk {
+    pub fn new(dies: bool, dice: &mut Dice) -> Self {
+        Self { writes_left: dies.then(|| dice.below(8)), has_refused: false }
+    }
+
+    pub fn is_dead(&self) -> bool {
+        self.has_refused
+    }
+
+    fn spend(&mut self, path: &Path) -> io::Result<()> {
+        self.has_refused = self.writes_left == Some(0);
+        self.writes_left = self.writes_left.map(|left| left.saturating_sub(1));
+        tell(format_args!("  writing {}, killed: {}", path.display(), self.has_refused));
+        if self.has_refused { Err(io::Error::other("killed")) } else { Ok(()) }
+    }
+}
+
+impl Disk for DyingDisk {
+    fn replace(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        self.spend(path).and_then(|()| fs::write(path, bytes))
+    }
+
+    fn remove(&mut self, path: &Path) -> io::Result<()> {
+        self.spend(path).and_then(|()| fs::remove_file(path))
+    }
+}
+
+/// Does one of the [`KINDS`] of damage, and returns which.
+pub fn damage(folder: &Path, ledger: &mut Ledger, dice: &mut Dice) -> &'static str {
+    let (kind, files) = (dice.pick(&KINDS), event_files(folder));
+    if files.is_empty() {
+        return "nothing to damage";
+    }
+    let path = dice.pick(&files);
+    tell(format_args!("{kind}: {}", path.display()));
+    let mut bytes = fs::read(&path).unwrap();
+    let text = unpacked(&path).unwrap();
+    if kind == "manifest lost" {
+        ledger.forget_holes();
+        return fs::remove_file(folder.join(".manifest")).map(|()| kind).unwrap();
+    }
+    ledger.note_damage(&text);
+    match kind {
+        "file removed" => return fs::remove_file(&path).map(|()| kind).unwrap(),
+        "file emptied" => bytes.clear(),
+        "file cut" => bytes.truncate(dice.below(bytes.len() as u64) as usize),
+        "bit flipped" => {
+            let at = dice.below(bytes.len() as u64) as usize;
+            bytes[at] ^= 1 << dice.below(8);
+            ledger.has_unseen_damage = true;
+        }
+        _ => {
+            let mut lines: Vec<&str> = text.split_inclusive('\n').collect();
+            lines.remove(dice.below(lines.len() as u64) as usize);
+            let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+            packer.write_all(lines.concat().as_bytes()).unwrap();
+            bytes = packer.finish().unwrap();
+        }
+    }
+    fs::write(&path, bytes).map(|()| kind).unwrap()
+}
