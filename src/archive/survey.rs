@@ -105,7 +105,9 @@ impl Archive {
 fn starts(folder: &Path) -> io::Result<BTreeSet<u64>> {
     let mut starts = BTreeSet::new();
     for entry in fs::read_dir(folder)? {
-        starts.extend(entry?.file_name().to_str().and_then(layout::start));
+        let entry = entry?;
+        let start = entry.file_name().to_str().and_then(layout::start);
+        starts.extend(start.filter(|_| entry.path().is_file()));
     }
     Ok(starts)
 }

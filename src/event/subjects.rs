@@ -29,15 +29,18 @@ impl Seen<'_> {
         if ty.means_no_value(text) {
             return ControlFlow::Continue(());
         }
-        let items =
-            if matches!(ty, Type::List(_)) { list::items(text) } else { Some(vec![text.into()]) };
-        let Some(items) = items.filter(|_| text::trim(text) != REDACTED) else {
-            return visit(Seen::Unreadable);
-        };
-        items.iter().try_for_each(|item| match ty.item().parse(item) {
+        let mut visit_item = |item: &str| match ty.item().parse(item).filter(|_| item != REDACTED) {
             Some(value) => visit(Seen::Value(&value)),
             None => visit(Seen::Unreadable),
-        })
+        };
+        match ty {
+            _ if text::trim(text) == REDACTED => visit(Seen::Unreadable),
+            Type::List(_) => match list::items(text) {
+                Some(items) => items.iter().try_for_each(|item| visit_item(item)),
+                None => visit(Seen::Unreadable),
+            },
+            _ => visit_item(text),
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 
 use super::base::Error;
+use super::keeper::Keeper;
 use super::merge::{Assembled, RunRef, Store};
 use crate::types::EventId;
 use crate::{Event, EventKind, Finding, Location};
@@ -20,14 +21,21 @@ pub struct Batch<'a> {
     store: &'a Store,
     runs: &'a [RunRef],
     queued: VecDeque<Result<Assembled<'a>, Error>>,
+    keeper: Option<&'a Keeper>,
 }
 
 impl<'a> Batch<'a> {
+    /// About how many batches these runs make.
+    pub(super) fn count_for(runs: &[RunRef]) -> usize {
+        runs.len().div_ceil(RUNS_PER_BATCH)
+    }
+
     /// Takes the unreadable rows, and whole events from the start of `runs`.
     pub(super) fn take(
         store: &'a Store,
         runs: &mut &'a [RunRef],
         unreadable: &mut VecDeque<Finding>,
+        keeper: Option<&'a Keeper>,
     ) -> Option<Self> {
         if !unreadable.is_empty() {
             let rows = unreadable.drain(..unreadable.len().min(RUNS_PER_BATCH));
@@ -35,12 +43,23 @@ impl<'a> Batch<'a> {
                 store,
                 runs: &[],
                 queued: rows.map(Error::unreadable).map(Err).collect(),
+                keeper,
             });
         }
         let least = runs.len().min(RUNS_PER_BATCH);
         let last_id = runs[..least].last()?.id;
         let length = least + runs[least..].iter().take_while(|run| run.id == last_id).count();
-        Some(Self { store, runs: runs.split_off(..length)?, queued: VecDeque::new() })
+        Some(Self { store, runs: runs.split_off(..length)?, queued: VecDeque::new(), keeper })
+    }
+
+    fn next_assembled(&mut self) -> Option<Result<Assembled<'a>, Error>> {
+        self.queued.pop_front().or_else(|| {
+            let id = self.runs.first()?.id;
+            let runs =
+                self.runs.split_off(..self.runs.iter().take_while(|run| run.id == id).count())?;
+            Assembled::from_runs(self.store, runs, &mut self.queued)
+                .or_else(|| self.queued.pop_front())
+        })
     }
 }
 
@@ -48,14 +67,12 @@ impl<'a> Iterator for Batch<'a> {
     type Item = Result<Record<'a>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let assembled = self.queued.pop_front().or_else(|| {
-            let id = self.runs.first()?.id;
-            let runs =
-                self.runs.split_off(..self.runs.iter().take_while(|run| run.id == id).count())?;
-            Assembled::from_runs(self.store, runs, &mut self.queued)
-                .or_else(|| self.queued.pop_front())
-        });
-        assembled.map(|assembled| assembled.map(Record))
+        loop {
+            match self.next_assembled()? {
+                Ok(event) if self.keeper.is_some_and(|keeper| !keeper.keeps(&event)) => {}
+                assembled => return Some(assembled.map(Record)),
+            }
+        }
     }
 }
 

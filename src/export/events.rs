@@ -6,6 +6,7 @@ use std::iter::FusedIterator;
 
 use super::base::Error;
 use super::batch::{Batch, Record};
+use super::keeper::Keeper;
 use super::merge::{Merge, Ready};
 use crate::{Event, Finding};
 
@@ -26,6 +27,7 @@ type Expand<T> = fn(Result<Record<'_>, Error>, &mut VecDeque<Result<T, Error>>);
 struct Stream<'a, T> {
     /// `None` once it has ended.
     merge: Option<Merge<'a>>,
+    keeper: Option<Keeper>,
     stretch: Ready,
     runs_taken: usize,
     ready: VecDeque<Result<T, Error>>,
@@ -35,19 +37,19 @@ struct Stream<'a, T> {
 }
 
 impl<'a> Events<'a> {
-    pub(super) fn new(merge: Merge<'a>) -> Result<Self, Error> {
+    pub(super) fn new(merge: Merge<'a>, keeper: Option<Keeper>) -> Result<Self, Error> {
         let expand: Expand<Event> = |record, ready| ready.push_back(record.map(Record::into_event));
-        Stream::new(merge, expand, |_| None).map(Self)
+        Stream::new(merge, keeper, expand, |_| None).map(Self)
     }
 }
 
 impl<'a> Findings<'a> {
-    pub(super) fn new(merge: Merge<'a>) -> Result<Self, Error> {
+    pub(super) fn new(merge: Merge<'a>, keeper: Option<Keeper>) -> Result<Self, Error> {
         let expand: Expand<Finding> = |record, ready| match record {
             Ok(record) => ready.extend(record.findings().into_iter().map(Ok)),
             Err(error) => ready.push_back(error.finding().cloned().ok_or(error)),
         };
-        Stream::new(merge, expand, Some).map(Self)
+        Stream::new(merge, keeper, expand, Some).map(Self)
     }
 }
 
@@ -55,12 +57,14 @@ impl<'a, T> Stream<'a, T> {
     /// Reads the first stretch at once, so that a file that cannot be read says so here.
     fn new(
         mut merge: Merge<'a>,
+        keeper: Option<Keeper>,
         expand: Expand<T>,
         admit: fn(Finding) -> Option<T>,
     ) -> Result<Self, Error> {
         let stretch = merge.next_ready()?.unwrap_or_default();
         Ok(Self {
             merge: Some(merge),
+            keeper,
             stretch,
             runs_taken: 0,
             ready: VecDeque::new(),
@@ -74,15 +78,22 @@ impl<'a, T> Stream<'a, T> {
             let merge = self.merge.as_mut()?;
             self.ready.extend(merge.losses.drain(..).filter_map(self.admit).map(Ok));
             let mut runs = &self.stretch.runs[self.runs_taken..];
-            if let Some(batch) = Batch::take(merge.store(), &mut runs, &mut self.stretch.unreadable)
-            {
+            if let Some(batch) = Batch::take(
+                merge.store(),
+                &mut runs,
+                &mut self.stretch.unreadable,
+                self.keeper.as_ref(),
+            ) {
                 batch.for_each(|record| (self.expand)(record, &mut self.ready));
                 self.runs_taken = self.stretch.runs.len() - runs.len();
                 continue;
             }
             match merge.next_ready() {
                 Ok(Some(stretch)) => (self.stretch, self.runs_taken) = (stretch, 0),
-                Ok(None) => self.merge = None,
+                Ok(None) => {
+                    merge.announce(self.keeper.as_ref().and_then(Keeper::notice));
+                    self.merge = None;
+                }
                 Err(error) => self.ready.push_back(Err(error)),
             }
         }

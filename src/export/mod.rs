@@ -46,6 +46,7 @@ mod merge;
 // The public face.
 mod batch;
 mod events;
+mod keeper;
 mod reader;
 mod write;
 

@@ -11,6 +11,7 @@ use super::base::clock::DateOrder;
 use super::base::{Error, ErrorKind, Notice, Refusal, parallel};
 use super::batch::Batch;
 use super::events::{Events, Findings};
+use super::keeper::Keeper;
 use super::merge::{Merge, OnNotice, Options};
 use super::open::{Content, Input, Progress, RowsAsJson};
 
@@ -44,6 +45,8 @@ use super::open::{Content, Input, Progress, RowsAsJson};
 pub struct Reader<'a> {
     inputs: Vec<Input<'a>>,
     options: Options,
+    /// Whether the sieve's filter decides which events are handed out.
+    filters: bool,
     on_notice: Option<OnNotice<'a>>,
     progress: Option<Progress<'a>>,
 }
@@ -54,7 +57,8 @@ impl<'a> Reader<'a> {
         Self::default()
     }
 
-    /// Adds a file, or a folder with all the files below it that are not hidden.
+    /// Adds a file, or a folder with all the files below it that are not hidden. An
+    /// [archive](crate::archive) is streamed, in little memory whatever its size.
     ///
     /// Where inputs disagree on a value, the earlier one fills the field.
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
@@ -137,6 +141,37 @@ impl<'a> Reader<'a> {
         self
     }
 
+    /// Hands out only the events that `filter` keeps. Needs the `query` feature.
+    ///
+    /// In an [archive](crate::archive), files and lines that cannot match are passed over, so the
+    /// time follows the answer and not the archive. The result is the same as that of filtering
+    /// afterwards. Notices tell of holes in the filter's period, and of events that were
+    /// [left out in doubt](super::NoticeKind::LeftOutInDoubt).
+    ///
+    /// ```
+    /// use looker_events::export::Reader;
+    /// use looker_events::query::Filter;
+    ///
+    /// let filter = Filter::new().about("user", "12")?.about("permission", "sudo")?;
+    /// let events = Reader::new().file("tests/fixtures/archive-1").filter(filter).events()?;
+    /// assert_eq!(events.count(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[cfg(feature = "query")]
+    pub fn filter(self, filter: crate::query::Filter) -> Self {
+        Self { filters: true, ..self.prefilter(filter) }
+    }
+
+    /// As quick as [`filter`](Self::filter), for a caller that takes each
+    /// [verdict](crate::query::Filter::verdict) itself. An event that is certain to be left out may
+    /// or may not be handed out. Needs the `query` feature.
+    #[cfg(feature = "query")]
+    pub fn prefilter(mut self, filter: crate::query::Filter) -> Self {
+        let has_conditions = filter != crate::query::Filter::new();
+        self.options.sieve = has_conditions.then(|| Arc::new(crate::query::Screen::new(filter)));
+        Self { filters: false, ..self }
+    }
+
     /// How many threads may work, the caller's included. The default is 1, which starts none.
     /// The result is the same for any number.
     pub fn threads(mut self, threads: usize) -> Self {
@@ -165,13 +200,14 @@ impl<'a> Reader<'a> {
     }
 
     /// The events. Unless [`sorted`](Self::sorted) is set, this reads all the input before it
-    /// returns.
+    /// returns, but for the files of an [archive](crate::archive), which are read as they are needed.
     ///
     /// # Errors
     ///
     /// If an input cannot be opened, is not an export, or could be misread. See [`ErrorKind`].
     pub fn events(self) -> Result<Events<'a>, Error> {
-        Events::new(self.start()?)
+        let keeper = self.keeper();
+        Events::new(self.start()?, keeper)
     }
 
     /// All that is wrong or surprising in the input, each finding with its location.
@@ -180,7 +216,8 @@ impl<'a> Reader<'a> {
     ///
     /// As for [`events`](Self::events).
     pub fn findings(self) -> Result<Findings<'a>, Error> {
-        Findings::new(self.start()?)
+        let keeper = self.keeper();
+        Findings::new(self.start()?, keeper)
     }
 
     /// Shares the work on the events among the [`threads`](Self::threads).
@@ -207,14 +244,24 @@ impl<'a> Reader<'a> {
         work: impl Fn(Batch<'_>) -> T + Sync,
         mut collect: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<(), E> {
+        let keeper = self.keeper();
         let mut merge = self.start()?;
         while let Some(mut stretch) = merge.next_ready()? {
             let (store, mut runs) = (merge.store(), stretch.runs.as_slice());
-            let batches =
-                std::iter::from_fn(|| Batch::take(store, &mut runs, &mut stretch.unreadable));
-            parallel::in_order(merge.options.threads, batches, &work, &mut collect)?;
+            // Few events are not worth starting a thread.
+            let threads = merge.options.threads.min(Batch::count_for(runs));
+            let batches = std::iter::from_fn(|| {
+                Batch::take(store, &mut runs, &mut stretch.unreadable, keeper.as_ref())
+            });
+            parallel::in_order(threads, batches, &work, &mut collect)?;
         }
+        merge.announce(keeper.as_ref().and_then(Keeper::notice));
         Ok(())
+    }
+
+    fn keeper(&self) -> Option<Keeper> {
+        let sieve = self.options.sieve.clone().filter(|_| self.filters)?;
+        Some(Keeper::new(sieve, self.inputs.first()?.origin.name.clone()))
     }
 
     fn start(self) -> Result<Merge<'a>, Error> {

@@ -22,14 +22,14 @@ use crate::{Event, EventKind, ParseError, Topic, Value};
 #[must_use]
 pub struct Filter {
     /// Each of these three is `None` until it is a condition.
-    names: Option<Vec<String>>,
-    topics: Option<Vec<Topic>>,
-    users: Option<Vec<UserId>>,
-    since: Option<Timestamp>,
-    until: Option<Timestamp>,
+    pub(super) names: Option<Vec<String>>,
+    pub(super) topics: Option<Vec<Topic>>,
+    pub(super) users: Option<Vec<UserId>>,
+    pub(super) since: Option<Timestamp>,
+    pub(super) until: Option<Timestamp>,
     /// Types, and the text of the value that one of them must have.
-    subjects: Vec<(Vec<Type>, String)>,
-    attributes: Vec<(AttributeName, String)>,
+    pub(super) subjects: Vec<(Vec<Type>, String)>,
+    pub(super) attributes: Vec<(AttributeName, String)>,
     zone: Option<TimeZone>,
 }
 
@@ -140,7 +140,7 @@ impl Filter {
         }
     }
 
-    fn has_period(&self) -> bool {
+    pub(super) fn has_period(&self) -> bool {
         self.since.is_some() || self.until.is_some()
     }
 
@@ -165,7 +165,7 @@ impl Filter {
         verdict
     }
 
-    fn allows_name(&self, name: &str) -> bool {
+    pub(super) fn allows_name(&self, name: &str) -> bool {
         if self.names.is_none() && self.topics.is_none() {
             return true;
         }
@@ -178,13 +178,14 @@ impl Filter {
             && self.topics.as_ref().is_none_or(has_topic)
     }
 
+    pub(super) fn is_within(&self, created: Timestamp) -> bool {
+        self.since.is_none_or(|since| since <= created)
+            && self.until.is_none_or(|until| created < until)
+    }
+
     fn judge_time(&self, event: &Event) -> Verdict {
-        let is_within = |created| {
-            self.since.is_none_or(|since| since <= created)
-                && self.until.is_none_or(|until| created < until)
-        };
         match event.created {
-            Some(created) if is_within(created) => Verdict::Kept,
+            Some(created) if self.is_within(created) => Verdict::Kept,
             Some(_) => Verdict::LeftOut,
             None if COMMON[CREATED]
                 .looker_field()

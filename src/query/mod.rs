@@ -22,9 +22,13 @@ mod filter;
 mod grouping;
 mod key;
 mod name;
+#[cfg(feature = "export")]
+mod screen;
 
 pub use about::kinds;
 pub use filter::{Filter, Verdict};
 pub use grouping::Grouping;
 pub use key::Key;
 pub use name::AttributeName;
+#[cfg(feature = "export")]
+pub(crate) use screen::Screen;

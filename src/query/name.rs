@@ -19,7 +19,7 @@ use crate::{Event, EventKind, Value, spelling};
 pub struct AttributeName {
     name: String,
     /// Its position, if it is a common attribute.
-    common: Option<usize>,
+    pub(super) common: Option<usize>,
 }
 
 impl AttributeName {

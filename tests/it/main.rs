@@ -37,6 +37,9 @@ mod pull;
 #[cfg(feature = "query")]
 mod questions;
 
+#[cfg(all(feature = "pull", feature = "query"))]
+mod skipping;
+
 #[cfg(feature = "tables")]
 mod tables;
 

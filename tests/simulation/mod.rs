@@ -7,6 +7,7 @@
 
 #[path = "../stand_in/explore.rs"]
 mod explore;
+#[expect(dead_code, reason = "here, no event comes with its attributes at once")]
 #[path = "../stand_in/history.rs"]
 mod history;
 

@@ -10,6 +10,7 @@ use looker_events::types::UserId;
 use looker_events::{ParseError, Topic};
 
 use crate::bound::Bound;
+use crate::input::Input;
 use crate::outcome::Failure;
 use crate::terminal::{self, count};
 use crate::unlisted::Unlisted;
@@ -72,7 +73,7 @@ impl Filter {
     pub fn new(args: &FilterArgs, zone: &TimeZone) -> Result<Self, Failure> {
         let mut unlisted = Unlisted::default();
         args.names.iter().for_each(|name| unlisted.add_event(name));
-        let mut filter = query::Filter::new().timezone(zone.clone());
+        let mut filter = query::Filter::new();
         if !args.names.is_empty() {
             filter = filter.names(&args.names);
         }
@@ -99,9 +100,13 @@ impl Filter {
             let attribute = AttributeName::new(name);
             warn_if_never_of_its_type(&attribute, value);
             unlisted.add_attribute("--where", &attribute);
-            filter = filter.attribute(name, value);
+            filter = filter.timezone(zone.clone()).attribute(name, value);
         }
         Ok(Self { filter, unlisted, timeless: 0.into(), unreadable: 0.into() })
+    }
+
+    pub fn conditions(&self) -> query::Filter {
+        self.filter.clone()
     }
 
     pub fn keeps(&self, record: &Record<'_>) -> bool {
@@ -115,7 +120,10 @@ impl Filter {
         false
     }
 
-    pub fn finish(self) -> Result<(), Failure> {
+    pub fn finish(self, input: &Input) -> Result<(), Failure> {
+        if self.filter != query::Filter::new() {
+            self.unlisted.look_further(input)?;
+        }
         self.unlisted.check()?;
         let (timeless, unreadable) = (self.timeless.into_inner(), self.unreadable.into_inner());
         if timeless > 0 {

@@ -1,7 +1,7 @@
 //! Runs a command's work over its files, with the notices and the progress bar.
 
 use looker_events::export::{self, Batch, NoticeKind, Record};
-use looker_events::{Code, Finding};
+use looker_events::{Code, Finding, query};
 
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
@@ -55,9 +55,10 @@ impl Totals {
 }
 
 /// Folds each batch's records into a `T` on any thread, and hands the results to `collect` in
-/// order.
+/// order. Of an archive, `add` may be spared the events that `prefilter` leaves out.
 pub fn fold<T: Send>(
     input: &Input,
+    prefilter: query::Filter,
     faults: Faults,
     start: impl Fn() -> T + Sync,
     add: impl Fn(&mut T, Record<'_>) + Sync,
@@ -67,8 +68,11 @@ pub fn fold<T: Send>(
     let (mut duplicates, mut first_duplicate) = (0, None);
     let mut losses = Vec::new();
     let progress = Progress::new(input.size());
-    let reader =
-        input.reader()?.on_progress(|bytes| progress.advance(bytes, 0)).on_notice(|notice| {
+    let reader = input
+        .reader()?
+        .prefilter(prefilter)
+        .on_progress(|bytes| progress.advance(bytes, 0))
+        .on_notice(|notice| {
             has_skipped |= matches!(notice.kind(), NoticeKind::Skipped | NoticeKind::Formulas);
             match notice.finding().filter(|_| faults == Faults::Collected) {
                 Some(loss) => losses.push(loss),

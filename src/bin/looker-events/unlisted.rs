@@ -4,9 +4,10 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use looker_events::EventKind;
-use looker_events::export::Record;
-use looker_events::query::{AttributeName, Grouping};
+use looker_events::export::{self, ErrorKind, Record};
+use looker_events::query::{AttributeName, Filter, Grouping};
 
+use crate::input::Input;
 use crate::outcome::Failure;
 use crate::terminal;
 
@@ -18,6 +19,17 @@ enum Name {
     Event(String),
     /// With the flag that named it.
     Attribute(&'static str, AttributeName),
+}
+
+enum Stop {
+    AllSeen,
+    Failed(export::Error),
+}
+
+impl From<export::Error> for Stop {
+    fn from(error: export::Error) -> Self {
+        Self::Failed(error)
+    }
 }
 
 impl Unlisted {
@@ -40,6 +52,32 @@ impl Unlisted {
                 Name::Attribute(_, name) => name.is_in(record.event()),
             };
             is_seen.fetch_or(is_here, Relaxed);
+        }
+    }
+
+    /// Looks for the names that are still unseen in what a filter may have had an archive pass over.
+    pub fn look_further(&self, input: &Input) -> Result<(), Failure> {
+        let unseen = || self.0.iter().filter(|(_, is_seen)| !is_seen.load(Relaxed));
+        let mut folders = input.clone();
+        folders.files.retain(|path| path.is_dir());
+        if unseen().next().is_none() || folders.files.is_empty() {
+            return Ok(());
+        }
+        let event_name = |(name, _): &(Name, _)| match name {
+            Name::Event(name) => Some(name.clone()),
+            Name::Attribute(..) => None,
+        };
+        let only_events: Option<Vec<String>> = unseen().map(event_name).collect();
+        let prefilter = only_events.into_iter().fold(Filter::new(), Filter::names);
+        let outcome = folders.reader()?.prefilter(prefilter).for_each_batch(
+            |batch| batch.flatten().for_each(|record| self.observe(&record)),
+            |()| if unseen().next().is_some() { Ok(()) } else { Err(Stop::AllSeen) },
+        );
+        match outcome {
+            Ok(()) | Err(Stop::AllSeen) => Ok(()),
+            // Such a folder only adds attributes to another input, and has been read in full.
+            Err(Stop::Failed(error)) if error.kind() == ErrorKind::MissingColumn => Ok(()),
+            Err(Stop::Failed(error)) => Err(error.redacted().into()),
         }
     }
 

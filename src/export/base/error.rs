@@ -7,6 +7,8 @@ use crate::event::redact::secret_named_in;
 use crate::text::Shown;
 use crate::{Finding, Location, REDACTED};
 
+const DOWNLOAD_AGAIN: &str = "download it again";
+
 /// Why an export, or one row of it, could not be read. It displays the place, the cause and the
 /// fix.
 pub struct Error(Box<Inner>);
@@ -92,6 +94,18 @@ impl Error {
         self
     }
 
+    /// The same error for a file of an archive, which nobody can download again.
+    pub(crate) fn in_archive(mut self) -> Self {
+        if let Inner::File(_, refusal) = &mut *self.0
+            && refusal.fix == DOWNLOAD_AGAIN
+        {
+            refusal.fix = "restore it from a backup, or pull with `Pull::verify`, which sets it \
+                aside and fetches what Looker still has"
+                .to_owned();
+        }
+        self
+    }
+
     pub(crate) fn holds_no_events(&self) -> bool {
         matches!(&*self.0, Inner::File(_, refusal) if refusal.holds_no_events)
     }
@@ -167,7 +181,7 @@ impl Refusal {
         Self::new(
             ErrorKind::Truncated,
             format!("the file is cut short: it ends {place}"),
-            "download it again",
+            DOWNLOAD_AGAIN,
         )
     }
 
@@ -207,7 +221,7 @@ impl From<io::Error> for Refusal {
     fn from(error: io::Error) -> Self {
         let fix = match error.kind() {
             io::ErrorKind::UnexpectedEof => return Self::truncated("inside its compressed data"),
-            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => "download it again",
+            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => DOWNLOAD_AGAIN,
             io::ErrorKind::OutOfMemory => return Self::out_of_memory(),
             _ => "check that the path names a file that you may read",
         };

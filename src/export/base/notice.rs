@@ -49,6 +49,9 @@ pub enum NoticeKind {
     /// A file of an archive is missing or [damaged](crate::archive::Damage), so an answer may be
     /// short.
     DamagedFile,
+    /// The reader's filter left out events of which it could not tell: they have no time, or a
+    /// value is unreadable or masked.
+    LeftOutInDoubt,
 }
 
 impl Notice {

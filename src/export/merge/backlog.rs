@@ -1,6 +1,9 @@
 //! Takes in rows as they are read, and watches their order and the memory that they take.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::store::{RunRef, Store};
 use crate::Finding;
@@ -8,6 +11,7 @@ use crate::export::base::limits::{self, MIB};
 use crate::export::base::{Error, ErrorKind, Refusal};
 use crate::export::pack::Parsed;
 
+const SORT_ALIKE: &str = "leave out `Reader::sorted`, or sort every file alike by event.id";
 const HEADROOM_STEP: usize = 32 * MIB;
 
 /// Runs whose events are complete, in the order of output, and the rows met on the way that belong
@@ -23,11 +27,15 @@ pub struct Ready {
 pub struct Backlog {
     pub store: Store,
     runs: Vec<RunRef>,
+    /// Those of the exports that wait for an archive to pass by, with the lowest ID last.
+    held: Vec<RunRef>,
+    /// Whether runs may have come in another order than that of their documents.
+    pub is_interleaved: bool,
     pub unreadable: VecDeque<Finding>,
     unreadable_bytes: usize,
     /// What was held when the system last showed that it had room for more.
     assured_bytes: usize,
-    /// For sorted documents, once two IDs have shown it.
+    /// For sorted documents and archives, once two IDs have shown it.
     pub is_descending: Option<bool>,
     /// For sorted documents, the ID before which all runs are complete.
     pub frontier: Option<u64>,
@@ -50,25 +58,44 @@ impl Backlog {
         self.store.add(rows, &runs, document, &mut self.runs);
     }
 
+    /// For when the files of an archive are about to come, which they do in ascending order.
+    pub fn begin_streaming(&mut self, archive_file: &Arc<str>) -> Result<(), Error> {
+        if self.is_descending.replace(false) == Some(true) {
+            let cause = "IDs are out of order: they ascend here, but they were descending";
+            return Err(
+                Refusal::new(ErrorKind::OutOfOrder, cause, SORT_ALIKE).in_file(archive_file, 1)
+            );
+        }
+        self.is_interleaved = true;
+        self.held.append(&mut self.runs);
+        self.held.sort_unstable_by_key(|run| Reverse(run.id));
+        Ok(())
+    }
+
+    pub fn has_runs_in(&self, ids: &RangeInclusive<u64>) -> bool {
+        let highest_within = self.held.get(self.held.partition_point(|run| run.id > *ids.end()));
+        highest_within.into_iter().chain(&self.runs).any(|run| ids.contains(&run.id))
+    }
+
     /// Gives up the rows of what was handed out last.
     pub fn release(&mut self) {
         let (order, frontier) = (self.order(), self.frontier);
-        self.store
-            .release(|last_id| frontier.is_some_and(|frontier| order(last_id) < order(frontier)));
+        self.store.release(|id| frontier.is_some_and(|frontier| order(id) < order(frontier)));
         self.unreadable_bytes = 0;
     }
 
     /// Hands out what is complete, which is everything once `is_finished`.
-    pub fn take_ready(&mut self, is_finished: bool, is_interleaved: bool) -> Ready {
+    pub fn take_ready(&mut self, is_finished: bool) -> Ready {
         let order = self.order();
-        let mut runs = match self.frontier {
-            _ if is_finished => std::mem::take(&mut self.runs),
-            Some(frontier) => {
-                self.runs.extract_if(.., |run| order(run.id) < order(frontier)).collect()
-            }
-            None => Vec::new(),
+        let is_complete = |run: &RunRef| {
+            is_finished || self.frontier.is_some_and(|frontier| order(run.id) < order(frontier))
         };
-        self.store.sort(&mut runs, order, is_interleaved);
+        let mut runs = match self.runs.iter().all(is_complete) {
+            true => std::mem::take(&mut self.runs),
+            false => self.runs.extract_if(.., |run| is_complete(run)).collect(),
+        };
+        runs.extend(self.held.drain(self.held.partition_point(|run| !is_complete(run))..).rev());
+        self.store.sort(&mut runs, order, self.is_interleaved);
         Ready { runs, unreadable: std::mem::take(&mut self.unreadable) }
     }
 
@@ -76,12 +103,11 @@ impl Backlog {
     pub fn check_order(&mut self, block: &Parsed, last_id: &mut Option<u64>) -> Result<(), Error> {
         for &(id, offset) in &block.runs {
             let Some(cause) = self.disorder(id, last_id.replace(id)) else { continue };
-            let fix = "leave out `Reader::sorted`, or sort every file alike by event.id";
             let location = block.rows.row_location(block.rows.packed.run(offset).first_row);
             return Err(Refusal::new(
                 ErrorKind::OutOfOrder,
                 format!("IDs are out of order: {cause}"),
-                fix,
+                SORT_ALIKE,
             )
             .at(Some(location)));
         }
@@ -109,7 +135,8 @@ impl Backlog {
     /// `more_bytes` are held elsewhere, by archives and attachments.
     pub fn check_memory(&mut self, more_bytes: usize, limit: usize) -> Result<(), Refusal> {
         const STREAM: &str = "stream a file that is sorted by ID with `Reader::sorted`";
-        let to_sort = size_of_val(self.runs.as_slice()) + self.unreadable_bytes;
+        let to_sort =
+            size_of::<RunRef>() * (self.runs.len() + self.held.len()) + self.unreadable_bytes;
         let bytes = self.store.bytes() + to_sort + more_bytes;
         if bytes > limit {
             let cause =

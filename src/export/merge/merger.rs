@@ -1,9 +1,13 @@
 //! Decides which document to read next, and how far.
 
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
 use super::backlog::{Backlog, Ready};
 use super::dossier::{Closed, Dossier};
 use super::options::{OnNotice, Options};
 use super::queue::{Queue, Started};
+use super::shelf::Shelf;
 use super::store::Store;
 use crate::Finding;
 use crate::export::base::{Error, Notice, NoticeKind};
@@ -21,11 +25,14 @@ pub struct Merge<'a> {
     on_notice: Option<OnNotice<'a>>,
     queue: Queue<'a>,
     open: Vec<Document<'a>>,
+    shelf: Shelf<'a>,
     backlog: Backlog,
     /// The columns of all documents, for as long as none of them has held events' names.
     nameless: Option<Coverage>,
     /// The notices that are findings too, for the caller to take.
     pub losses: Vec<Finding>,
+    /// The name of a file of an archive, if there is one among the inputs.
+    archive_file: Option<Arc<str>>,
     is_finished: bool,
 }
 
@@ -40,6 +47,8 @@ struct Intake {
     dossier: Dossier,
     /// The store's number for the document.
     number: usize,
+    /// Whether its IDs must be in order.
+    is_sorted: bool,
     last_id: Option<u64>,
 }
 
@@ -53,7 +62,7 @@ impl Intake {
         options: &Options,
     ) -> Result<(), Error> {
         self.dossier.record(&block.rows, &mut block.notes)?;
-        if options.is_sorted {
+        if self.is_sorted {
             backlog.check_order(&block, &mut self.last_id)?;
         }
         let location = block.rows.line_location(0);
@@ -78,16 +87,19 @@ impl<'a> Merge<'a> {
         on_notice: Option<OnNotice<'a>>,
         progress: Option<Progress<'a>>,
     ) -> Self {
-        let queue = Queue::new(inputs, Opener { progress, ..Opener::default() });
+        let period = options.sieve.as_ref().map(|sieve| sieve.period()).unwrap_or_default();
+        let queue = Queue::new(inputs, Opener { progress, period, ..Opener::default() });
         let nameless = Some(Coverage::default());
         Self {
             options,
             on_notice,
             queue,
             open: Vec::new(),
+            shelf: Shelf::default(),
             backlog: Backlog::default(),
             nameless,
             losses: Vec::new(),
+            archive_file: None,
             is_finished: false,
         }
     }
@@ -102,19 +114,19 @@ impl<'a> Merge<'a> {
             return Ok(None);
         }
         self.backlog.release();
-        let read = if self.options.is_sorted { self.read_some() } else { self.read_all() };
+        let read = self.read_on();
         self.notify();
         read?;
-        let is_finished = self.open.is_empty();
+        let is_finished = self.open.is_empty() && self.shelf.lowest_id().is_none();
         if is_finished {
             self.queue.check_each_had_an_export()?;
         }
-        let ready = self.backlog.take_ready(is_finished, self.options.is_sorted);
+        let ready = self.backlog.take_ready(is_finished);
         if let Some((coverage, first)) = self.nameless.as_ref().zip(ready.runs.first()) {
             return Err(coverage.no_name().in_file(&self.backlog.store.rows(*first).file, 1));
         }
-        if let Some(last) = ready.runs.last().filter(|_| is_finished) {
-            let file = &self.backlog.store.rows(*last).file;
+        let last_file = ready.runs.last().map(|last| &self.backlog.store.rows(*last).file);
+        if let Some(file) = self.archive_file.as_ref().or(last_file).filter(|_| is_finished) {
             let unused = |header| {
                 Notice::new(
                     file,
@@ -129,9 +141,55 @@ impl<'a> Merge<'a> {
         Ok(Some(ready))
     }
 
+    /// Reads whatever holds the rest back, and moves the frontier as far as is safe.
+    fn read_on(&mut self) -> Result<(), Error> {
+        if !self.options.is_sorted {
+            self.read_all()?;
+        } else if !self.is_shelf_behind() {
+            self.read_some()?;
+        }
+        if let Some((origin, _)) = self.queue.archived.first() {
+            self.archive_file.get_or_insert(origin.name.clone());
+            self.nameless = None;
+            self.backlog.begin_streaming(&origin.name)?;
+            self.shelf.add(&mut self.queue.archived);
+        }
+        if self.is_shelf_behind() {
+            self.read_from_shelf()?;
+        }
+        let is_ready = self.open.iter().all(|document| document.intake.is_ready());
+        if is_ready && self.backlog.is_descending.is_some() {
+            self.backlog.frontier =
+                self.slowest_id().into_iter().chain(self.shelf.lowest_id()).min();
+            for document in &mut self.open {
+                document.intake.dossier.times.is_zone_in_use = true;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the next file of an archive is what holds the open documents back.
+    fn is_shelf_behind(&self) -> bool {
+        let is_past =
+            |id| move |it: &Document<'_>| it.intake.is_ready() && it.intake.last_id >= Some(id);
+        self.shelf.lowest_id().is_some_and(|id| self.open.iter().all(is_past(id)))
+    }
+
+    fn read_from_shelf(&mut self) -> Result<(), Error> {
+        let (backlog, slowest) = (&self.backlog, self.slowest_id());
+        let is_shared = |ids: &RangeInclusive<u64>| {
+            slowest.is_some_and(|slowest| slowest <= *ids.end()) || backlog.has_runs_in(ids)
+        };
+        let Queue { opener, notices, .. } = &mut self.queue;
+        match self.shelf.take(opener, &self.options, &is_shared, notices)? {
+            Some((origin, started)) => self.add_document(origin, started, false),
+            None => Ok(()),
+        }
+    }
+
     fn read_all(&mut self) -> Result<(), Error> {
         while let Some((origin, started)) = self.queue.next_document(&self.options)? {
-            self.add_document(origin, started)?;
+            self.add_document(origin, started, false)?;
             while !self.open.is_empty() {
                 self.read_round(0, UNSORTED_ROUND)?;
             }
@@ -140,8 +198,7 @@ impl<'a> Merge<'a> {
         Ok(())
     }
 
-    /// Reads on in whichever documents hold the others back, and moves the frontier as far as is
-    /// safe.
+    /// Reads on in whichever documents hold the others back.
     fn read_some(&mut self) -> Result<(), Error> {
         let slowest = self.slowest_id();
         for position in (0..self.open.len()).rev() {
@@ -154,16 +211,8 @@ impl<'a> Merge<'a> {
             }
         }
         while let Some((origin, started)) = self.queue.next_document(&self.options)? {
-            self.add_document(origin, started)?;
+            self.add_document(origin, started, true)?;
             self.read_round(self.open.len() - 1, 1)?;
-        }
-        if self.open.iter().all(|document| document.intake.is_ready())
-            && self.backlog.is_descending.is_some()
-        {
-            self.backlog.frontier = self.slowest_id();
-            self.open
-                .iter_mut()
-                .for_each(|document| document.intake.dossier.times.is_zone_in_use = true);
         }
         Ok(())
     }
@@ -179,13 +228,15 @@ impl<'a> Merge<'a> {
         &mut self,
         origin: Origin,
         Started { source, blocks, outcome }: Started<'a>,
+        is_sorted: bool,
     ) -> Result<(), Error> {
+        self.backlog.is_interleaved |= is_sorted;
         let dossier = Dossier::new(origin, &self.options);
         let number = self
             .backlog
             .store
             .add_document(dossier.origin.rank.clone(), dossier.times.clock.clone());
-        let mut intake = Intake { dossier, number, last_id: None };
+        let mut intake = Intake { dossier, number, is_sorted, last_id: None };
         let held_bytes = self.queue.opener.meter.bytes();
         let accepted = blocks.into_iter().try_for_each(|block| {
             intake.accept(block, &mut self.backlog, held_bytes, &self.options)
@@ -199,7 +250,7 @@ impl<'a> Merge<'a> {
         let (backlog, options, held_bytes) =
             (&mut self.backlog, &self.options, self.queue.opener.meter.bytes());
         let mut accept = |block| intake.accept(block, backlog, held_bytes, options);
-        let has_ended = source.read(blocks, &options.renames, options.threads, &mut accept);
+        let has_ended = source.read(blocks, &options.renames, None, options.threads, &mut accept);
         self.settle(position, has_ended)
     }
 
@@ -230,6 +281,11 @@ impl<'a> Merge<'a> {
             .map(|(position, attachment)| attachment.into_input(position, &origin, meter));
         let inputs = inputs.collect();
         self.queue.put_first(&origin, inputs)
+    }
+
+    pub fn announce(&mut self, notice: Option<Notice>) {
+        self.queue.notices.extend(notice);
+        self.notify();
     }
 
     fn notify(&mut self) {

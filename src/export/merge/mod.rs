@@ -5,6 +5,9 @@
 //! as every document has moved past the event's ID. Either way they leave as a [`Ready`] stretch,
 //! from which `assemble` builds the events.
 //!
+//! The files of archives wait on a `shelf` instead. Each says below which ID it has no event, so
+//! they are read one after another, and what lies before the next leaves at once.
+//!
 //! Meanwhile a `dossier` adds up what else each document shows, and ends in its notices.
 
 mod assemble;
@@ -16,6 +19,7 @@ mod messages;
 mod options;
 mod outline;
 mod queue;
+mod shelf;
 mod store;
 mod times;
 

@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 use std::convert::Infallible;
 
 use super::options::Options;
+use crate::archive::EventFile;
 use crate::export::base::{Error, Notice, NoticeKind, Refusal, limits, parallel};
-use crate::export::open::{Container, Input, Opened, Opener, Origin};
+use crate::export::open::{Container, Content, Input, Opened, Opener, Origin};
 use crate::export::pack::{Parsed, Source};
 
 /// How many files get a head start together, and of how many blocks. Both are fixed, so that
@@ -19,6 +20,8 @@ pub struct Queue<'a> {
     members: usize,
     /// By the rank of a named input.
     yields: Vec<Yield>,
+    /// The files of archives that have come up, for the caller to take.
+    pub archived: Vec<(Origin, EventFile)>,
     /// For the caller to pass on.
     pub notices: Vec<Notice>,
 }
@@ -53,7 +56,7 @@ impl<'a> Queue<'a> {
     pub fn new(inputs: Vec<Input<'a>>, opener: Opener<'a>) -> Self {
         let yields = inputs.iter().map(|_| Yield::Nothing).collect();
         let waiting = inputs.into_iter().map(Waiting::Unopened).collect();
-        Self { opener, waiting, members: 0, yields, notices: Vec::new() }
+        Self { opener, waiting, members: 0, yields, archived: Vec::new(), notices: Vec::new() }
     }
 
     pub fn next_document(
@@ -65,6 +68,11 @@ impl<'a> Queue<'a> {
                 self.give_head_start(options);
             }
             let (origin, contents) = match self.waiting.pop_front() {
+                Some(Waiting::Unopened(Input { origin, content: Content::Archived(file) })) => {
+                    self.count_export(&origin);
+                    self.archived.push((origin, file));
+                    continue;
+                }
                 Some(Waiting::Unopened(input)) => open(&self.opener, input),
                 Some(Waiting::Opened(origin, contents)) => (origin, contents),
                 None => return Ok(None),
@@ -202,7 +210,7 @@ impl Started<'_> {
         // The first block tells the syntax of the rest.
         for blocks in [1, BLOCKS_AHEAD - 1] {
             if matches!(self.outcome, Ok(false)) {
-                self.outcome = self.source.read(blocks, &options.renames, 1, &mut |block| {
+                self.outcome = self.source.read(blocks, &options.renames, None, 1, &mut |block| {
                     self.blocks.push(block);
                     Ok(())
                 });

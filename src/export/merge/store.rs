@@ -30,8 +30,8 @@ struct StoredBlock {
     document: usize,
     /// How many blocks were added before it.
     arrival: u64,
-    /// `None` once released.
-    last_id: Option<u64>,
+    /// Its lowest and its highest ID, or `None` once it is released.
+    ids: Option<[u64; 2]>,
 }
 
 struct StoredDocument {
@@ -62,9 +62,10 @@ impl Store {
         document: usize,
         refs: &mut Vec<RunRef>,
     ) {
-        let Some(&(last_id, _)) = runs.last() else { return };
+        let ids = || runs.iter().map(|(id, _)| *id);
+        let Some(ids) = ids().min().zip(ids().max()) else { return };
         self.bytes += rows.packed.bytes();
-        let stored = StoredBlock { rows, document, arrival: self.added, last_id: Some(last_id) };
+        let stored = StoredBlock { rows, document, arrival: self.added, ids: Some(ids.into()) };
         self.added += 1;
         let block = self.free.pop().unwrap_or(self.blocks.len() as u32);
         match self.blocks.get_mut(block as usize) {
@@ -74,11 +75,11 @@ impl Store {
         refs.extend(runs.iter().map(|&(id, offset)| RunRef { id, block, offset }));
     }
 
-    /// Gives up the blocks of sorted documents whose last ID `is_past`.
+    /// Gives up the blocks whose every ID `is_past`.
     pub fn release(&mut self, is_past: impl Fn(u64) -> bool) {
         for (place, stored) in (0..).zip(&mut self.blocks) {
-            if stored.last_id.take_if(|last_id| is_past(*last_id)).is_some() {
-                self.bytes -= stored.rows.packed.bytes();
+            if stored.ids.take_if(|ids| ids.iter().all(|id| is_past(*id))).is_some() {
+                self.bytes -= std::mem::take(&mut stored.rows.packed).bytes();
                 self.free.push(place);
             }
         }

@@ -1,23 +1,26 @@
 //! A folder -> the files in it, at any depth, in the order of their paths.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use super::input::{Content, Input, Origin};
-use crate::archive::{Archive, layout};
+use crate::archive::{Archive, EventFile, file};
+use crate::export::base::sieve::Period;
 use crate::export::base::{Notice, NoticeKind, Refusal, limits};
 
 pub fn members(
     folder: &Path,
     origin: &Origin,
+    period: Period,
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<Input<'static>>, Refusal> {
     let mut members = Vec::new();
     let mut waiting = vec![folder.to_owned()];
     // Links can lead back to a folder that has been listed.
     let mut listed = HashSet::new();
+    let mut archived = HashMap::new();
     while let Some(path) = waiting.pop() {
         let label = format!("`{}`", path.strip_prefix(folder).unwrap_or(&path).display());
         let in_folder =
@@ -25,7 +28,8 @@ pub fn members(
         let metadata = fs::metadata(&path).map_err(in_folder)?;
         if metadata.is_file() {
             let origin = origin.member(members.len(), &path.display().to_string(), label);
-            members.push(Input { origin, content: Content::Path(path) });
+            let content = archived.remove(&path).map_or(Content::Path(path), Content::Archived);
+            members.push(Input { origin, content });
         } else if !metadata.is_dir() {
             notices.push(Notice::new(
                 &origin.name,
@@ -33,9 +37,10 @@ pub fn members(
                 format!("skipped {label}, which is no plain file"),
             ));
         } else if listed.insert(fs::canonicalize(&path).map_err(in_folder)?) {
-            if path.join(layout::MANIFEST).exists() {
-                notices.extend(losses(&Archive::open(&path)?, &path));
-            }
+            let archive = Archive::open(&path).map_err(in_folder)?;
+            notices.extend(losses(&archive, &path, period));
+            let files = archive.into_files().into_iter().filter(is_in_its_place);
+            archived.extend(files.map(|file| (file.path.clone(), file)));
             waiting.extend(visible_entries(&path).map_err(in_folder)?.into_iter().rev());
         }
         if members.len() + waiting.len() > limits::MEMBERS {
@@ -45,16 +50,21 @@ pub fn members(
     Ok(members)
 }
 
-/// What an archive lacks.
-fn losses(archive: &Archive, folder: &Path) -> Vec<Notice> {
+/// A file that no manifest vouches for may be a copy, or anything else under such a name. It is then
+/// read like any export.
+fn is_in_its_place(file: &EventFile) -> bool {
+    file.contents.is_some() || file::first_id(&file.path).is_some_and(|id| file.ids.contains(&id))
+}
+
+/// What an archive lacks in the period.
+fn losses(archive: &Archive, folder: &Path, (since, until): Period) -> Vec<Notice> {
     let notice =
         |path: &Path, kind, message| Notice::new(&path.display().to_string().into(), kind, message);
-    let holes = archive.holes().iter();
+    let holes = archive.holes().iter().filter(|hole| hole.touches(since, until));
     let holes = holes
         .map(|hole| notice(folder, NoticeKind::Hole, format!("the archive has a hole: {hole}")));
-    let damage =
-        archive.damage().map(|it| notice(it.path(), NoticeKind::DamagedFile, it.message()));
-    holes.chain(damage).collect()
+    let damage = archive.damage().filter(|damage| damage.touches(since, until));
+    holes.chain(damage.map(|it| notice(it.path(), NoticeKind::DamagedFile, it.message()))).collect()
 }
 
 fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {

@@ -10,6 +10,8 @@ use super::gzip::Gunzip;
 use super::input::{Content, Input, Origin};
 use super::shared::Meter;
 use super::{folder, formats};
+use crate::archive::EventFile;
+use crate::export::base::sieve::Period;
 use crate::export::base::{Notice, Refusal, limits};
 
 pub type Progress<'a> = Arc<dyn Fn(u64) + Send + Sync + 'a>;
@@ -23,6 +25,8 @@ pub struct Opener<'a> {
     pub progress: Option<Progress<'a>>,
     /// Counts the archives and attachments that are in memory.
     pub meter: Meter,
+    /// What an archive lacks outside it is not worth a notice.
+    pub period: Period,
 }
 
 pub enum Opened<'a> {
@@ -45,7 +49,9 @@ impl<'a> Opener<'a> {
             Content::Path(path) if path.is_dir() => {
                 return Ok(Opened::Container(Container::Folder(path)));
             }
-            Content::Path(path) => Box::new(Counted { bytes: File::open(path)?, progress }),
+            Content::Path(path) | Content::Archived(EventFile { path, .. }) => {
+                Box::new(Counted { bytes: File::open(path)?, progress })
+            }
             Content::Stream(bytes) => Box::new(Counted { bytes, progress }),
             Content::Part(unpack) => unpack(),
         };
@@ -75,7 +81,7 @@ impl<'a> Opener<'a> {
         notices: &mut Vec<Notice>,
     ) -> Result<Vec<Input<'static>>, Refusal> {
         match container {
-            Container::Folder(path) => folder::members(&path, origin, notices),
+            Container::Folder(path) => folder::members(&path, origin, self.period, notices),
             #[cfg(feature = "zip")]
             Container::Zip(bytes) => super::archive::members(bytes, origin, &self.meter, notices),
             #[cfg(not(feature = "zip"))]

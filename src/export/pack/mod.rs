@@ -15,6 +15,6 @@ mod stored_text;
 mod syntax;
 mod table;
 
-pub use notes::{BlockNotes, DateSeen, Mark, MessageSeen, unreadable_row};
+pub use notes::{BlockNotes, DateSeen, IdOrder, Mark, MessageSeen, unreadable_row};
 pub use packed::{CommonCells, EntryKind, Run};
 pub use source::{Parsed, PlacedRows, Source};

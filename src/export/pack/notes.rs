@@ -22,6 +22,8 @@ pub struct BlockNotes {
     /// The columns of Looker's rows. Stored events have every column.
     pub coverage: Coverage,
     pub has_stored_events: bool,
+    /// Of the stored events, those that a sieve ruled out included.
+    pub stored_ids: IdOrder,
     /// The first row that has no column for the ID.
     pub row_without_id_column: Option<u32>,
     /// Whether different events share the value of a bare `ID`.
@@ -67,6 +69,33 @@ pub struct MessageSeen {
     pub row: u32,
     pub depth: u8,
     pub finding: Finding,
+}
+
+/// The range of some IDs, and whether each is above the one before.
+#[derive(Clone, Copy, Default)]
+pub struct IdOrder {
+    /// The lowest and the highest.
+    pub range: Option<(u64, u64)>,
+    pub has_disorder: bool,
+}
+
+impl IdOrder {
+    #[inline]
+    pub fn add(&mut self, id: u64) {
+        self.append(Self { range: Some((id, id)), has_disorder: false });
+    }
+
+    #[inline]
+    pub fn append(&mut self, later: Self) {
+        self.has_disorder |= later.has_disorder;
+        self.range = match (self.range, later.range) {
+            (Some((lowest, highest)), Some((low, high))) => {
+                self.has_disorder |= low <= highest;
+                Some((lowest.min(low), highest.max(high)))
+            }
+            (earlier, later) => earlier.or(later),
+        };
+    }
 }
 
 pub struct DateSeen {

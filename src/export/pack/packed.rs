@@ -37,6 +37,7 @@ fn is_word(common: usize) -> bool {
 }
 
 /// The runs of one block.
+#[derive(Default)]
 pub struct PackedRows {
     packed: String,
     words: Vec<Box<str>>,

@@ -7,6 +7,7 @@ use super::sink::Sink;
 use super::syntax::{Stop, Syntax};
 use super::{json, table};
 use crate::export::base::bytes::mentions;
+use crate::export::base::sieve::Sieve;
 use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::Renames;
 use crate::export::locate::json::Place;
@@ -19,8 +20,9 @@ pub fn parse(
     syntax: &Syntax,
     block: Block<'_>,
     renames: &Renames,
+    sieve: Option<&Arc<Sieve>>,
 ) -> Result<(Sink, Stop), Refusal> {
-    let mut sink = Sink::new(block.text.len());
+    let mut sink = Sink::new(block.text.len(), sieve);
     let stop = match syntax {
         Syntax::Unknown(role) => parse_start(block, *role, renames, &mut sink),
         Syntax::Table(table) => table::parse(block, table.clone(), (0, 0), renames, &mut sink),

@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use super::notes::{BlockNotes, unreadable_row};
 use super::packed::{CommonCells, EntryKind, Packer};
 use crate::catalogue::{CREATED, ID, NAME};
+use crate::export::base::sieve::Sieve;
 use crate::export::base::{Refusal, limits};
 use crate::export::columns::{
     ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Layout, headers,
@@ -17,6 +19,8 @@ use crate::validate::ROUNDED;
 
 /// What one block has come to so far.
 pub struct Sink {
+    /// Stored events that it rules out are not packed.
+    pub sieve: Option<Arc<Sieve>>,
     pub packer: Packer,
     pub notes: BlockNotes,
     /// For a bare `ID` column, a hash of the name and time that each value came with.
@@ -24,9 +28,10 @@ pub struct Sink {
 }
 
 impl Sink {
-    pub fn new(block_bytes: usize) -> Self {
+    pub fn new(block_bytes: usize, sieve: Option<&Arc<Sieve>>) -> Self {
         Self {
-            packer: Packer::with_capacity(block_bytes / 2),
+            sieve: sieve.cloned(),
+            packer: Packer::with_capacity(if sieve.is_some() { 0 } else { block_bytes / 2 }),
             notes: BlockNotes::default(),
             identities: HashMap::default(),
         }

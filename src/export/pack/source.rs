@@ -13,6 +13,7 @@ use super::parse::parse;
 use super::sink::Sink;
 use super::syntax::{Stop, Syntax};
 use crate::Location;
+use crate::export::base::sieve::Sieve;
 use crate::export::base::{Error, Refusal, limits, parallel};
 use crate::export::columns::Renames;
 use crate::export::open::{Decoder, Role};
@@ -90,6 +91,7 @@ impl<'a> Source<'a> {
         &mut self,
         blocks: usize,
         renames: &Renames,
+        sieve: Option<&Arc<Sieve>>,
         threads: usize,
         accept: &mut Accept<'_>,
     ) -> Result<bool, Error> {
@@ -97,8 +99,9 @@ impl<'a> Source<'a> {
         let assumed = position.syntax.clone();
         let (blocks, threads) =
             if let Syntax::Unknown(_) = assumed { (1, 1) } else { (blocks, threads) };
-        let parse =
-            |syntax: &Syntax, text: &str, is_last| parse(syntax, Block { text, is_last }, renames);
+        let parse = |syntax: &Syntax, text: &str, is_last| {
+            parse(syntax, Block { text, is_last }, renames, sieve)
+        };
 
         let mut has_failed = false;
         let texts = std::iter::from_fn(|| {

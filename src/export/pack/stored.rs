@@ -10,6 +10,7 @@ use super::sink::{Sink, check_size};
 use super::stored_text;
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::base::clock::is_unread_time;
+use crate::export::base::sieve::Sieve;
 use crate::export::base::{Refusal, limits};
 use crate::export::scan::json::{Fault, Scanner};
 use crate::generated::{COMMON, COMMON_LEN};
@@ -72,6 +73,7 @@ impl Decoded {
 #[derive(Default)]
 pub struct StoredLine<'t> {
     id: u64,
+    bytes: usize,
     common: [Option<Text<'t>>; COMMON_LEN],
     attributes: Entries<'t>,
     extra: Entries<'t>,
@@ -87,7 +89,7 @@ impl<'t> StoredLine<'t> {
         [&mut self.attributes, &mut self.extra, &mut self.context].into_iter().for_each(Vec::clear);
         self.decoded.0.clear();
 
-        let (mut column, mut is_stored) = (0, false);
+        let (start, mut column, mut is_stored) = (scanner.at, 0, false);
         let mut has_more = scanner.enter(b'}')?;
         while has_more {
             // The keys nearly always come in the order in which they are written.
@@ -102,6 +104,7 @@ impl<'t> StoredLine<'t> {
             }
             has_more = scanner.has_more(b'}')?;
         }
+        self.bytes = scanner.at - start;
         self.id =
             number::unsigned(self.common(ID)).ok_or(Fault::Malformed("a number under `id`"))?;
         if scanner.has_bad_escape || scanner.was_lenient {
@@ -175,6 +178,16 @@ impl<'t> StoredLine<'t> {
         Ok(())
     }
 
+    #[inline]
+    fn is_ruled_out(&self, sieve: &Sieve, common: &CommonCells<'_>) -> bool {
+        let entries = self.attributes.iter().chain(&self.extra);
+        let texts = entries.map(|(name, text)| (self.decoded.get(*name), self.decoded.get(*text)));
+        // A longer line might be past a limit, which must be said whatever the filter is.
+        self.bytes <= limits::ENTRIES_PER_EVENT
+            && !common[NAME].is_empty()
+            && sieve.rules_out(|position| common[position], texts)
+    }
+
     pub fn pack(&self, line: u32, sink: &mut Sink) -> Result<(), Refusal> {
         let mut common: CommonCells<'_> =
             std::array::from_fn(|position| text::trim(self.common(position)));
@@ -187,6 +200,11 @@ impl<'t> StoredLine<'t> {
         }
         sink.notes.has_stored_events = true;
         sink.notes.note_date(common[CREATED], line);
+        sink.notes.stored_ids.add(self.id);
+        if sink.sieve.as_ref().is_some_and(|sieve| self.is_ruled_out(sieve, &common)) {
+            sink.pass_over(line);
+            return Ok(());
+        }
         sink.packer.row(line);
         sink.packer.common(self.id, &common, true);
         for (kind, entries) in [

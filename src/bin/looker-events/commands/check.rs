@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use looker_events::{Code, Finding, Level, printable};
+use looker_events::{Code, Finding, Level, printable, query};
 
 use crate::flags;
 use crate::input::Input;
@@ -36,6 +36,7 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
     let mut total = Report::new(args.format);
     let read = reading::fold(
         &args.input,
+        query::Filter::new(),
         Faults::Collected,
         || Report::new(args.format),
         |report, record| record.findings().into_iter().for_each(|finding| report.add(finding)),

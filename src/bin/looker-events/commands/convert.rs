@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use looker_events::export::{Format, OutputFile, Record, Writer};
-use looker_events::{Entry, Finding, REDACTED};
+use looker_events::{Entry, Finding, REDACTED, query};
 
 use crate::filter::{Filter, FilterArgs};
 use crate::input::Input;
@@ -77,14 +77,18 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
         }
     };
     let mut remarks = Remarks::default();
-    let totals = reading::fold(&args.input, args.redaction.faults(), start, add, |tally| {
-        let Part { writer, remarks: more } = tally.result;
-        remarks.left_out += more.left_out;
-        remarks.with_extra += more.with_extra;
-        remarks.first_reason = remarks.first_reason.take().or(more.first_reason);
-        output.write(writer.and_then(Writer::finish))
-    })?;
-    filter.finish()?;
+    let is_an_input = args.output.as_ref().is_some_and(|target| args.input.may_include(target));
+    // Before an input is replaced, every event that is left out must be counted.
+    let prefilter = if is_an_input { query::Filter::new() } else { filter.conditions() };
+    let totals =
+        reading::fold(&args.input, prefilter, args.redaction.faults(), start, add, |tally| {
+            let Part { writer, remarks: more } = tally.result;
+            remarks.left_out += more.left_out;
+            remarks.with_extra += more.with_extra;
+            remarks.first_reason = remarks.first_reason.take().or(more.first_reason);
+            output.write(writer.and_then(Writer::finish))
+        })?;
+    filter.finish(&args.input)?;
 
     if remarks.with_extra > 0 {
         let events = count(remarks.with_extra, "event");
@@ -95,7 +99,6 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
     remarks.first_reason.iter().for_each(terminal::say_first);
     let name = output.name.clone();
     if let Some(file) = output.finish()? {
-        let is_an_input = args.output.as_ref().is_some_and(|target| args.input.may_include(target));
         let holds_less = is_an_input && (remarks.left_out > 0 || totals.has_skipped);
         commit(file, &name, &totals, holds_less)
             .map_err(|error| Failure::writing(&name, &error))?;

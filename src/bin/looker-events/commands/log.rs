@@ -42,12 +42,18 @@ pub fn run(args: &Log) -> Result<Verdict, Failure> {
         if is_terminal { page.lines.push(line) } else { line.push_plain(&mut page.text) }
     };
     let mut screen = Screen::new();
-    let totals =
-        reading::fold(&args.input, args.redaction.faults(), Page::default, add, |tally| {
+    let totals = reading::fold(
+        &args.input,
+        filter.conditions(),
+        args.redaction.faults(),
+        Page::default,
+        add,
+        |tally| {
             let Page { text, lines } = tally.result;
             terminal::print_safe(&if is_terminal { screen.lay_out(&lines) } else { text })
-        })?;
-    filter.finish()?;
+        },
+    )?;
+    filter.finish(&args.input)?;
     Ok(totals.verdict())
 }
 

@@ -1,5 +1,6 @@
 //! `suggest`.
 
+use looker_events::query;
 use looker_events::spec::Gaps;
 
 use crate::input::Input;
@@ -11,6 +12,7 @@ pub fn run(input: &Input) -> Result<Verdict, Failure> {
     let mut gaps = Gaps::new();
     let totals = reading::fold(
         input,
+        query::Filter::new(),
         Faults::Shown,
         Gaps::new,
         |gaps, record| gaps.observe(record.event()),

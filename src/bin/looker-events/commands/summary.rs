@@ -80,15 +80,22 @@ pub fn run(args: &Summary) -> Result<Verdict, Failure> {
         }
     };
     let mut groups = HashMap::default();
-    let totals = reading::fold(&args.input, Faults::Shown, Counts::default, add, |tally| {
-        tally
-            .result
-            .groups
-            .into_iter()
-            .for_each(|(keys, count)| *groups.entry(keys).or_insert(0) += count);
-        Ok(())
-    })?;
-    filter.finish()?;
+    let totals = reading::fold(
+        &args.input,
+        filter.conditions(),
+        Faults::Shown,
+        Counts::default,
+        add,
+        |tally| {
+            tally
+                .result
+                .groups
+                .into_iter()
+                .for_each(|(keys, count)| *groups.entry(keys).or_insert(0) += count);
+            Ok(())
+        },
+    )?;
+    filter.finish(&args.input)?;
 
     // Time runs on, and within it the largest group comes first.
     let times = groupings

@@ -73,12 +73,13 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     };
     let totals = reading::fold(
         &input,
+        filter.conditions(),
         args.redaction.faults(),
         || Ok(Rows::new(format)),
         add,
         |tally| tally.result.and_then(|rows| writer.append(rows)).map_err(failure),
     )?;
-    filter.finish()?;
+    filter.finish(&args.input)?;
     if totals.unreadable > 0 && writer.replaces_tables() {
         totals.say_not_replaced(&name, "folder");
         return Ok(Verdict::Faulty);

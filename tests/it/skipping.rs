@@ -1,0 +1,330 @@
+//! An archive's answer never depends on what was skipped, on the manifest, or on the threads.
+
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use looker_events::export::{Error, NoticeKind, Reader};
+use looker_events::jiff::Timestamp;
+use looker_events::jiff::tz::{TimeZone, offset};
+use looker_events::pull::{Pull, Settings};
+use looker_events::query::{Filter, Verdict};
+use looker_events::{Event, Topic};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::pull::events;
+use crate::stand_in::{CLIENT_ID, CLIENT_SECRET, Looker, StandIn};
+use crate::support::{UNLISTED, seeded};
+
+const NAMES: &[&str] = &[
+    "login",
+    r"l\u006fgin",
+    " login",
+    "delete_user",
+    "update_role_users",
+    "track_content_view",
+    "create_sql_query",
+    "dashboard.run.start",
+    "update_scheduled_plan_destination",
+    "mail_opened",
+    "set_legacy_feature_12_to_on",
+    UNLISTED,
+];
+const KEYS: &[&str] = &[
+    "user_id",
+    "user_id",
+    r"user\u005fid",
+    "user_id ",
+    "new_user_ids",
+    "ip",
+    "content_id",
+    "content_type",
+    "query_id",
+    "id",
+    "scheduled_plan_destination_id",
+    "filter:Region",
+    "build_time",
+    "event.user_id",
+    "event.sudo_user_id",
+    "event.created_time",
+    "zz",
+];
+/// Many ways to spell 12 and `::c`, and to spell neither.
+const VALUES: &[&str] = &[
+    "12",
+    "12",
+    "7",
+    "7",
+    "1.2e1",
+    r#""12""#,
+    r#"" 12""#,
+    r#""\u0031\u0032""#,
+    r#""12.0""#,
+    r#""1.2E+01""#,
+    r#""twelve""#,
+    r#""[redacted]""#,
+    r#""N/A""#,
+    "null",
+    "[7, 12]",
+    "[7]",
+    r#""[7,12]""#,
+    r#"["[redacted]"]"#,
+    r#""0:0::C""#,
+    r#""::d""#,
+    r#""dashboards-next""#,
+    r#""2026-01-01 01:12:00""#,
+];
+
+fn minute(number: u64) -> Timestamp {
+    "2026-01-01T00:00Z".parse::<Timestamp>().unwrap() + Duration::from_secs(number * 60)
+}
+
+/// A stored event, with `ID` and `TIME` in the place of those.
+fn any_line() -> impl Strategy<Value = String> {
+    let user = || prop_oneof![3 => Just("7"), 2 => Just("null"), 1 => select(VALUES)];
+    let time = prop_oneof![20 => Just("\"TIME\""), 1 => select(VALUES)];
+    let pairs = |most| prop::collection::vec((select(KEYS), select(VALUES)), 0..=most);
+    (select(NAMES), time, user(), user(), pairs(3), pairs(1)).prop_map(
+        |(name, time, user, sudo, own, extra)| {
+            let own: Vec<_> = own.iter().map(|(key, value)| format!(r#""{key}":{value}"#)).collect();
+            let text = |value: &str| serde_json::from_str(value).unwrap_or(value.to_owned());
+            let entry = |(key, value): &(&str, &str)| {
+                format!(r#"{{"name":"{key}","value":{:?}}}"#, text(value))
+            };
+            format!(
+                r#"{{"id":ID,"name":"{name}","created":{time},"user_id":{user},"sudo_user_id":{sudo},"attributes":{{{}}},"extra":[{}]}}"#,
+                own.join(","),
+                extra.iter().map(entry).collect::<String>()
+            )
+        },
+    )
+}
+
+fn any_filter() -> impl Strategy<Value = Filter> {
+    let subjects =
+        &[("user", "12"), ("ip", "::c"), ("dashboard", "12"), ("query", "12"), ("event", "12")];
+    let names = &[
+        "user_id",
+        "new_user_ids",
+        "ip",
+        "id",
+        "filter:Region",
+        "build_time",
+        "event.user_id",
+        "event.name",
+        "event.created_time",
+        "zz",
+    ];
+    let values = &["12", "twelve", "::c", "login", "2026-01-01 01:12"];
+    let condition =
+        (0..8, select(NAMES), select(subjects), select(names), select(values), 0..40_u64);
+    prop::collection::vec(condition, 0..3).prop_map(|conditions| {
+        let start = Filter::new().timezone(TimeZone::fixed(offset(1)));
+        conditions.into_iter().fold(start, |filter, (which, name, about, key, value, at)| {
+            match which {
+                0 => filter.names([name]),
+                1 => filter.topics([Topic::ALL[at as usize % Topic::ALL.len()]]),
+                2 => filter.users([12.into()]),
+                3 => filter.about(about.0, about.1).unwrap(),
+                4 => filter.since(minute(at)),
+                5 => filter.until(minute(at)),
+                _ => filter.attribute(key, value),
+            }
+        })
+    })
+}
+
+/// What becomes of a file after the manifest has been written.
+#[derive(Clone, Debug)]
+enum Later {
+    Nothing,
+    /// It gets this line, with an ID that is so far above its first.
+    Gains(String, u64),
+    BreaksOff,
+    LosesALine,
+}
+
+fn any_file() -> impl Strategy<Value = (Vec<String>, Later)> {
+    let later = prop_oneof![
+        8 => Just(Later::Nothing),
+        3 => (any_line(), 0..25_u64).prop_map(|(line, step)| Later::Gains(line, step)),
+        1 => Just(Later::BreaksOff),
+        1 => Just(Later::LosesALine),
+    ];
+    (prop::collection::vec(any_line(), 2..10), later)
+}
+
+fn numbered(line: &str, id: u64) -> String {
+    line.replace("ID", &id.to_string()).replace("TIME", &minute(id).to_string()) + "\n"
+}
+
+fn write(path: &Path, lines: &[String]) {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packer.write_all(lines.concat().as_bytes()).unwrap();
+    fs::write(path, packer.finish().unwrap()).unwrap();
+}
+
+/// Has a pull list the files as they are. Looker has only one event, which comes after them all.
+fn write_manifest(folder: &Path, next_id: u64) {
+    let server = StandIn::start(Looker::with(events([next_id])), 0, None).unwrap();
+    let settings = Settings::new(&server.url(), CLIENT_ID, CLIENT_SECRET).unwrap();
+    let report = Pull::new(settings, folder).events_per_file(1).run().unwrap();
+    assert_eq!(report.set_aside, []);
+}
+
+/// The events and the unreadable rows that `reader` gives.
+fn answer(reader: Reader<'_>) -> (Vec<Event>, Vec<String>) {
+    let (events, mut rows): (Vec<_>, Vec<_>) = reader.events().unwrap().partition(Result::is_ok);
+    rows.sort_by_key(|row: &Result<Event, Error>| row.as_ref().err().map(Error::to_string));
+    (events.into_iter().flatten().collect(), rows.into_iter().map(|it| format!("{it:?}")).collect())
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn the_answer_is_that_of_reading_everything_and_filtering_afterwards(
+        files in prop::collection::vec(any_file(), 1..5),
+        has_manifest: bool,
+        export in prop::collection::vec((any_line(), 1..40_u64), 0..3),
+        filters in prop::collection::vec((any_filter(), 1..4_usize), 12),
+    ) {
+        let home = tempfile::tempdir().unwrap();
+        let (folder, mut next_id, mut written) = (home.path().join("archive"), 1, Vec::new());
+        fs::create_dir(&folder).unwrap();
+        for (lines, later) in files {
+            let path = folder.join(format!("events-{next_id:020}.jsonl.gz"));
+            let lines: Vec<String> = lines.iter().zip(next_id..).map(|(it, id)| numbered(it, id)).collect();
+            write(&path, &lines);
+            next_id += lines.len() as u64;
+            written.push((path, next_id - lines.len() as u64, lines, later));
+        }
+        if has_manifest {
+            write_manifest(&folder, next_id);
+        }
+        for (path, first_id, mut lines, later) in written {
+            match later {
+                Later::Nothing => continue,
+                Later::Gains(line, step) => lines.push(numbered(&line, first_id + step)),
+                Later::BreaksOff => lines[1].replace_range(20..30, "\"\""),
+                Later::LosesALine => drop(lines.remove(0)),
+            }
+            write(&path, &lines);
+        }
+        let mut export: Vec<_> = export.iter().map(|(line, id)| (*id, numbered(line, *id))).collect();
+        export.sort();
+        let export: String = export.into_iter().map(|(_, line)| line).collect();
+        let reader = || {
+            let reader = Reader::new().timezone(TimeZone::fixed(offset(1)));
+            if export.is_empty() { reader } else { reader.stream("export", export.as_bytes()) }
+        };
+
+        // Named one by one, the files are exports like any other.
+        let archive = looker_events::archive::Archive::open(&folder).unwrap();
+        let (all, unreadable) = answer(reader().files(archive.files()));
+        for (position, (filter, threads)) in filters.into_iter().enumerate() {
+            let kept: Vec<Event> = all.iter().filter(|event| filter.keeps(event)).cloned().collect();
+            let is_in_doubt = |it: &&Event| matches!(filter.verdict(it), Verdict::Timeless | Verdict::Unreadable);
+            let in_doubt = all.iter().filter(is_in_doubt).count();
+
+            let mut told = 0;
+            let reader = reader().file(&folder).threads(threads).sorted(position % 3 == 0);
+            let found = answer(reader.filter(filter.clone()).on_notice(|notice| {
+                if notice.kind() == NoticeKind::LeftOutInDoubt {
+                    told = notice.message().rsplit(' ').next().unwrap().parse().unwrap();
+                }
+            }));
+            prop_assert_eq!((&found.0, &found.1, told), (&kept, &unreadable, in_doubt), "{:?}", filter);
+        }
+    }
+}
+
+/// A hundred events in ten files, and a hole before the last.
+fn pulled() -> tempfile::TempDir {
+    let (folder, mut all) = (tempfile::tempdir().unwrap(), events((1..=90).chain(191..=200)));
+    all[45].payload = looker_events::Payload::from_name(UNLISTED);
+    let server = StandIn::start(Looker::default(), 0, None).unwrap();
+    let settings = Settings::new(&server.url(), CLIENT_ID, CLIENT_SECRET).unwrap();
+    for day in all.chunks(10) {
+        *server.looker() = Looker::with(day.to_vec());
+        Pull::new(settings.clone(), folder.path()).events_per_file(10).run().unwrap();
+    }
+    folder
+}
+
+#[test]
+fn only_the_files_that_could_match_are_read_and_only_holes_in_the_period_are_told() {
+    let folder = pulled();
+    let archive = looker_events::archive::Archive::open(&folder).unwrap();
+    let sizes: Vec<u64> = archive.files().map(|path| path.metadata().unwrap().len()).collect();
+    for (filter, files, events, holes) in [
+        (Filter::new().since(minute(195)), 9..10, 6, 0),
+        (Filter::new().since(minute(15)).until(minute(31)), 1..3, 16, 0),
+        (Filter::new().since(minute(100)).until(minute(110)), 0..0, 0, 1),
+        (Filter::new().names([UNLISTED]), 4..5, 1, 1),
+        (Filter::new(), 0..10, 100, 1),
+    ] {
+        let (bytes, mut told) = (AtomicU64::new(0), 0);
+        let reader = Reader::new().file(&folder).filter(filter);
+        let reader = reader.on_progress(|more| _ = bytes.fetch_add(more, Relaxed));
+        let reader =
+            reader.on_notice(|notice| told += u32::from(notice.kind() == NoticeKind::Hole));
+        assert_eq!(answer(reader).0.len(), events);
+        assert_eq!((bytes.into_inner(), told), (sizes[files].iter().sum(), holes));
+    }
+}
+
+#[test]
+fn the_first_events_come_before_the_last_file_is_opened() {
+    let (folder, bytes) = (pulled(), AtomicU64::new(0));
+    let reader = Reader::new().file(&folder).on_progress(|more| _ = bytes.fetch_add(more, Relaxed));
+    assert_eq!(reader.events().unwrap().next().unwrap().unwrap().id.get(), 1);
+    let first =
+        looker_events::archive::Archive::open(&folder).unwrap().files().next().unwrap().metadata();
+    assert_eq!(bytes.into_inner(), first.unwrap().len());
+}
+
+#[test]
+fn two_archives_and_a_misplaced_copy_merge_as_exports_do() {
+    let (one, other) = (pulled(), tempfile::tempdir().unwrap());
+    let line =
+        |id| numbered(r#"{"id":ID,"name":"login","created":"TIME","attributes":{"zz":"1"}}"#, id);
+    write(&other.path().join(format!("events-{:020}.jsonl.gz", 0)), &[line(2), line(44)]);
+    write(&other.path().join(format!("events-{:020}.jsonl.gz", 500)), &[line(9)]);
+    let filter = Filter::new().attribute("zz", "1").about("ip", "203.0.113.7").unwrap();
+    let (found, _) = answer(Reader::new().file(&one).file(&other).filter(filter));
+    assert_eq!(found.iter().map(|event| event.id.get()).collect::<Vec<_>>(), [2, 9, 44]);
+}
+
+#[cfg(all(unix, feature = "cli"))]
+#[test]
+fn the_command_needs_few_open_files_and_knows_names_in_files_that_it_skips() {
+    let run = |folder: &Path, flags: &str| {
+        let script = format!("ulimit -n 32; exec \"$0\" log \"$1\" --threads 4 {flags}");
+        let mut shell = std::process::Command::new("/bin/sh");
+        let output =
+            shell.args(["-c", &script, env!("CARGO_BIN_EXE_looker-events")]).arg(folder).output();
+        let output = output.unwrap();
+        (
+            output.status.code().unwrap(),
+            std::io::BufRead::lines(&output.stdout[..]).count(),
+            String::from_utf8(output.stderr).unwrap(),
+        )
+    };
+    let many = tempfile::tempdir().unwrap();
+    for id in 0..100 {
+        let line = numbered(
+            &format!(r#"{{"id":ID,"name":"login","created":"TIME","attributes":{{"a{id}":1}}}}"#),
+            id,
+        );
+        write(&many.path().join(format!("events-{id:020}.jsonl.gz")), &[line]);
+    }
+    assert_eq!(run(many.path(), "--sorted"), (0, 100, String::new()));
+    assert_eq!(run(many.path(), "--where a7=1 --since 2026-01-02"), (0, 0, String::new()));
+    assert_eq!(run(many.path(), "--where a100=1").0, 2);
+    let flags = format!("--name {UNLISTED} --until 2026-01-01T00:10Z");
+    assert_eq!(run(pulled().path(), &flags), (0, 0, String::new()));
+}
