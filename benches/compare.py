@@ -1,9 +1,9 @@
 """Times the command against Polars and DuckDB on synthetic exports, and prints a table.
 
-    pip install polars duckdb
+    pip install polars duckdb zlib-ng
     python benches/compare.py target/bench-data [INPUT...]
 
-It needs about 10 GB in that directory, and keeps the exports there for the next run.
+It needs about 12 GB in that directory, and keeps the exports there for the next run.
 """
 
 import gzip
@@ -13,12 +13,15 @@ import statistics
 import subprocess
 import sys
 import time
+from datetime import timedelta
 from itertools import islice
 from pathlib import Path
 
+import archives
+
 ROOT = Path(__file__).resolve().parent.parent
 COMMAND = str(ROOT / "target/release/looker-events")
-ROUNDS = 5
+ROUNDS = int(os.environ.get("ROUNDS", "5"))
 EXPORTS = {
     "1m.csv": ["1000000"],
     "1m-by-attribute.csv": ["1000000", "by-attribute"],
@@ -27,13 +30,15 @@ EXPORTS = {
 }
 # The events of the first export as stored JSON: in one file, and in a gzip file for each day of a year.
 STORED, DAYS = "1m.jsonl", "1m-days"
+# Archives with so many files of 50,000 events, a day each. Only the last of these has no manifest.
+ARCHIVES = {"5m-archive": 100, "20m-archive": 400, "20m-archive-0.2": 400}
 
 
-def prepare(data: Path) -> None:
+def prepare(data: Path, inputs: list[str]) -> None:
     subprocess.run(["cargo", "build", "--release", "--features", "cli"], cwd=ROOT, check=True)
     data.mkdir(parents=True, exist_ok=True)
     for name, arguments in EXPORTS.items():
-        if not (data / name).exists():
+        if (name in inputs or name == "1m.csv") and not (data / name).exists():
             with (data / "draft").open("wb") as draft:
                 generate = ["cargo", "bench", "--features", "cli", "--bench", "generate", "--", *arguments]
                 subprocess.run(generate, cwd=ROOT, stdout=draft, check=True)
@@ -46,6 +51,12 @@ def prepare(data: Path) -> None:
                 text = b"".join(islice(lines, 1_000_000 // 365 + 1))
                 (data / DAYS / f"{day:03}.jsonl.gz").write_bytes(gzip.compress(text, 3))
         (data / "draft.jsonl").rename(data / STORED)
+    for name in ARCHIVES.keys() & set(inputs):
+        if not (data / name).exists():
+            archives.write(data / STORED, data / "draft", ARCHIVES[name])
+            if not name.endswith("0.2"):
+                archives.add_manifest(data / "draft", COMMAND)
+            (data / "draft").rename(data / name)
 
 
 def contenders(source: Path, out: Path) -> dict[str, list[str]]:
@@ -57,6 +68,14 @@ def contenders(source: Path, out: Path) -> dict[str, list[str]]:
 
     convert, duckdb, polars = ours("convert", "out.jsonl"), peer("DuckDB", "duckdb"), peer("Polars", "polars")
     streamed = ours("convert --sorted", "out.jsonl")
+    if source.name in ARCHIVES:
+        last_day = archives.FIRST_DAY + timedelta(days=ARCHIVES[source.name] - 1)
+        questions = [f"--since {last_day:%Y-%m-%d}", f"--name {archives.RARE_NAME}", "--user 12", "--about user=12"]
+        questions += ["--where status=error", "--name login_failure", "--user 12 --sorted"]
+        work = {label: command for question in questions for label, command in ours(f"log {question}").items()}
+        work |= ours("summary") | peer("DuckDB, count", "duckdb-count") | peer("DuckDB, filter", "duckdb-filter")
+        whole = ours("check") | ours("convert") if source.name == "5m-archive" else {}
+        return work | whole | peer("Only unpacking", "unpack")
     if source.name in (STORED, DAYS):
         counts = ours("summary") | peer("DuckDB, count", "duckdb-count")
         return counts | ours("convert --name login_failure", "out.jsonl") | peer("DuckDB, filter", "duckdb-filter")
@@ -85,10 +104,11 @@ def measure(command: list[str], out: Path) -> tuple[float, float]:
 
 
 def main(data: Path, inputs: list[str]) -> None:
-    prepare(data)
+    inputs = inputs or [*EXPORTS, STORED, DAYS, *ARCHIVES]
+    prepare(data, inputs)
     out = data / "out"
     print("| Input | Work | Median s | Range s | Peak MiB |\n|---|---|--:|--:|--:|")
-    for name in inputs or [*EXPORTS, STORED, DAYS]:
+    for name in inputs:
         work = contenders(data / name, out)
         # Taking turns spreads any drift of the machine over all of them. The first round warms the cache.
         rounds = [{label: measure(command, out) for label, command in work.items()} for _ in range(ROUNDS + 1)][1:]

@@ -3,6 +3,7 @@
 `polars` and `duckdb` group an export into events. `duckdb-count` and `duckdb-filter` ask a question of stored JSON.
 """
 
+import os
 import sys
 from functools import partial
 
@@ -38,7 +39,24 @@ def ask_duckdb(query: str, source: str, target: str) -> None:
     duckdb.execute(f"COPY ({query}) TO $target (FORMAT json)", {"source": files, "target": target})
 
 
+def unpack(source: str, target: str) -> None:
+    """The least that any reader must do, on every core. zlib-ng is what this crate's zlib-rs is a port of."""
+    from concurrent.futures import ThreadPoolExecutor
+    from pathlib import Path
+
+    from zlib_ng import gzip_ng
+
+    def drain(path: Path) -> None:
+        with gzip_ng.open(path) as file:
+            while file.read(1 << 18):
+                pass
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(drain, Path(source).glob("*.gz")))
+
+
 PEERS = {
+    "unpack": unpack,
     "polars": run_polars,
     "duckdb": run_duckdb,
     "duckdb-count": partial(ask_duckdb, "SELECT name, count(*) FROM read_json($source) GROUP BY name"),

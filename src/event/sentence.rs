@@ -10,6 +10,9 @@ use crate::generated::COMMON;
 use crate::says::{self, Piece};
 use crate::{Event, EventKind, REDACTED, Value, printable};
 
+/// Room for most phrases, so that their text seldom has to grow.
+const USUAL_BYTES: usize = 64;
+
 /// The `says` of each kind.
 static PATTERNS: LazyLock<Vec<Option<Vec<Piece<'static>>>>> =
     LazyLock::new(|| EventKind::ALL.iter().map(|kind| says::parse(kind.says()?).ok()).collect());
@@ -65,7 +68,8 @@ impl Event {
     /// assert_eq!(format!("{} {}", event.who(), event.sentence()), "user 7 added user 42 to group 3");
     /// ```
     pub fn sentence(&self) -> Sentence {
-        let mut draft = Draft { event: self, words: String::new(), used: Vec::new() };
+        let mut draft =
+            Draft { event: self, words: String::with_capacity(USUAL_BYTES), used: Vec::new() };
         let pattern = self.kind().and_then(|kind| PATTERNS[kind as usize].as_deref());
         if !pattern.is_some_and(|pieces| draft.try_pieces(pieces)) {
             draft.push_trigger();
@@ -78,7 +82,7 @@ impl Event {
     /// If the export had `user.name` or `user.email`, that follows the account that it describes,
     /// which is `user_id`.
     pub fn who(&self) -> String {
-        let mut who = String::new();
+        let mut who = String::with_capacity(USUAL_BYTES);
         if self.is_sudo() {
             self.push_user(&mut who, SUDO_USER);
             who.push_str(" as ");
@@ -215,7 +219,7 @@ impl Draft<'_> {
     }
 
     fn details(&self) -> String {
-        let (event, mut details) = (self.event, String::new());
+        let (event, mut details) = (self.event, String::with_capacity(2 * USUAL_BYTES));
         let attributes = event.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
         for (position, attribute) in
             attributes.filter(|(position, _)| !self.used.contains(position))

@@ -52,6 +52,7 @@ impl<'a> Batch<'a> {
         Some(Self { store, runs: runs.split_off(..length)?, queued: VecDeque::new(), keeper })
     }
 
+    #[inline(always)]
     fn next_assembled(&mut self) -> Option<Result<Assembled<'a>, Error>> {
         self.queued.pop_front().or_else(|| {
             let id = self.runs.first()?.id;
@@ -66,13 +67,13 @@ impl<'a> Batch<'a> {
 impl<'a> Iterator for Batch<'a> {
     type Item = Result<Record<'a>, Error>;
 
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            match self.next_assembled()? {
-                Ok(event) if self.keeper.is_some_and(|keeper| !keeper.keeps(&event)) => {}
-                assembled => return Some(assembled.map(Record)),
-            }
-        }
+        let Some(keeper) = self.keeper else { return Some(self.next_assembled()?.map(Record)) };
+        let is_kept = |item: &Result<Assembled<'_>, Error>| {
+            item.as_ref().ok().is_none_or(|it| keeper.keeps(it))
+        };
+        std::iter::from_fn(|| self.next_assembled()).find(is_kept).map(|item| item.map(Record))
     }
 }
 

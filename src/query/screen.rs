@@ -15,7 +15,7 @@ use super::name::AttributeName;
 use crate::catalogue::{Attribute, CREATED, NAME, SUDO_USER, Type, USER};
 use crate::event::Seen;
 use crate::generated::COMMON;
-use crate::text::time;
+use crate::text::{self, number, time};
 use crate::{EventKind, Value};
 
 /// A filter, and what follows from it for each type of event.
@@ -31,23 +31,21 @@ struct Condition {
     wanted: Wanted,
     /// Positions among the common attributes.
     common: Vec<usize>,
-    /// For each kind of event.
-    own: Vec<Own>,
+    /// Their Looker fields, by which they go in `extra`.
+    fields: Vec<&'static str>,
+    /// For each kind of event. It is `None` where only the event can tell.
+    own: Vec<Option<Places>>,
+    /// For an event that the catalogue does not list.
+    unlisted: Places,
 }
+
+/// The names under which an event may have a value that counts, each with its type.
+type Places = Vec<(String, Type)>;
 
 enum Wanted {
     Users(Vec<u64>),
     Subject(Vec<Type>, String),
     Attribute(AttributeName, String),
-}
-
-/// Which of a kind's own attributes bear on a condition.
-#[derive(Clone, Copy, PartialEq)]
-enum Own {
-    None,
-    Some,
-    /// One does, depending on another. Only the event can tell.
-    Referring,
 }
 
 impl Screen {
@@ -102,9 +100,12 @@ impl Screen {
 
 impl Condition {
     fn new(wanted: Wanted) -> Self {
-        let common = (0..COMMON.len()).filter(|position| wanted.is_common(*position)).collect();
-        let own = EventKind::ALL.iter().map(|kind| wanted.own_of(*kind)).collect();
-        Self { wanted, common, own }
+        let common: Vec<usize> =
+            (0..COMMON.len()).filter(|position| wanted.is_common(*position)).collect();
+        let own = EventKind::ALL.iter().map(|kind| wanted.places(Some(*kind))).collect();
+        let fields = common.iter().filter_map(|at| COMMON[*at].looker_field()).collect();
+        let unlisted = wanted.places(None).unwrap_or_default();
+        Self { wanted, common, fields, own, unlisted }
     }
 
     #[inline]
@@ -112,19 +113,25 @@ impl Condition {
         &self,
         kind: Option<EventKind>,
         common: &impl Fn(usize) -> &'t str,
-        mut entries: impl Iterator<Item = (&'t str, &'t str)>,
+        entries: impl Iterator<Item = (&'t str, &'t str)>,
     ) -> bool {
-        let own = kind.map_or(Own::None, |kind| self.own[kind as usize]);
-        let is_in_common = |at: &usize| self.wanted.may_be(common(*at), COMMON[*at].ty);
-        // Under `extra`, a common attribute goes by its Looker field.
-        let is_common_field =
-            |name| self.common.iter().any(|at| COMMON[*at].looker_field() == Some(name));
-        own == Own::Referring
-            || self.common.iter().any(is_in_common)
-            || entries.any(|(name, text)| {
-                let ty = || self.wanted.type_of(name, kind.filter(|_| own == Own::Some));
-                is_common_field(name) || ty().is_some_and(|ty| self.wanted.may_be(text, ty))
-            })
+        let places = kind.map_or(Some(&self.unlisted), |kind| self.own[kind as usize].as_ref());
+        let Some(places) = places else { return true };
+        if self.common.iter().any(|at| self.wanted.may_be(common(*at), COMMON[*at].ty)) {
+            return true;
+        }
+        if places.is_empty() && self.fields.is_empty() {
+            return false;
+        }
+        for (name, text) in entries {
+            let may_be_there = |(place, ty): &(String, Type)| {
+                (place == name || place == text::trim(name)) && self.wanted.may_be(text, *ty)
+            };
+            if self.fields.contains(&name) || places.iter().any(may_be_there) {
+                return true;
+            }
+        }
+        false
     }
 }
 
@@ -137,34 +144,27 @@ impl Wanted {
         }
     }
 
-    fn own_of(&self, kind: EventKind) -> Own {
-        let mut attributes = kind.attributes().iter().chain(kind.attribute_templates());
-        match self {
-            Self::Subject(types, _)
-                if kind.info().references.iter().any(|it| has(types, it.to)) =>
-            {
-                Own::Referring
-            }
-            Self::Subject(types, _) if attributes.any(|it| has(types, it.ty)) => Own::Some,
-            Self::Attribute(name, _) if described(kind, name.as_str()).is_some() => Own::Some,
-            _ => Own::None,
-        }
-    }
-
-    /// The type of the entry `name`, if it bears on the condition. `kind` is `None` unless one of
-    /// its own attributes does.
-    #[inline]
-    fn type_of(&self, name: &str, kind: Option<EventKind>) -> Option<Type> {
+    fn places(&self, kind: Option<EventKind>) -> Option<Places> {
+        let names_of = |attribute: &'static Attribute| {
+            let names = attribute.aliases.iter().chain([&attribute.name]);
+            names.map(|name| ((*name).to_owned(), attribute.ty))
+        };
         match (self, kind) {
             (Self::Subject(types, _), Some(kind)) => {
-                described(kind, name).map(|attribute| attribute.ty).filter(|ty| has(types, *ty))
+                let referred = kind.info().references.iter().map(|reference| reference.to);
+                let mut elsewhere = referred.chain(kind.attribute_templates().map(|it| it.ty));
+                let own = kind.attributes().iter().filter(|attribute| has(types, attribute.ty));
+                (!elsewhere.any(|ty| has(types, ty))).then(|| own.flat_map(names_of).collect())
             }
-            (Self::Attribute(wanted, _), Some(kind)) => {
-                let attribute = described(kind, name)?;
-                std::ptr::eq(attribute, described(kind, wanted.as_str())?).then_some(attribute.ty)
+            (Self::Attribute(name, _), _) if name.common.is_none() => {
+                let name = name.as_str();
+                let template = kind.and_then(|kind| kind.attribute_template(name));
+                Some(match kind.and_then(|kind| kind.attribute(name)) {
+                    Some(attribute) => names_of(attribute).collect(),
+                    None => vec![(name.to_owned(), template.map_or(Type::Text, |it| it.ty))],
+                })
             }
-            (Self::Attribute(wanted, _), None) => (wanted.as_str() == name).then_some(Type::Text),
-            _ => None,
+            _ => Some(Vec::new()),
         }
     }
 
@@ -173,6 +173,9 @@ impl Wanted {
     fn may_be(&self, text: &str, ty: Type) -> bool {
         if text.is_empty() {
             return false;
+        }
+        if let Some((Self::Users(users), id)) = Some(self).zip(number::digits(text)) {
+            return users.contains(&id);
         }
         let is_wanted = |value: &Value<'_>| match self {
             _ if matches!(value, Value::Timestamp(_)) => true,
@@ -185,15 +188,11 @@ impl Wanted {
             Seen::Value(value) if !is_wanted(value) => ControlFlow::Continue(()),
             _ => ControlFlow::Break(()),
         };
-        // What a release once kept is text to compare, even if it now means "no value".
+        // Such a spelling is kept in `extra`, where it may be found by its letters.
         ty.means_no_value(text) || Seen::each_in(text, ty, &mut visit).is_break()
     }
 }
 
 fn has(types: &[Type], ty: Type) -> bool {
     types.iter().any(|wanted| wanted.is(ty.item()))
-}
-
-fn described(kind: EventKind, name: &str) -> Option<&'static Attribute> {
-    kind.attribute(name).or_else(|| kind.attribute_template(name))
 }

@@ -19,8 +19,10 @@ pub(crate) fn is_missing(text: &str) -> bool {
     let text = trim(text);
     match text.as_bytes() {
         [] => true,
-        [b'0'..=b'9', ..] | [_] | [b'N', b'o'] | [b'Y' | b't' | b'f', ..] => false,
-        _ => SPELLINGS.iter().any(|spelling| text.eq_ignore_ascii_case(spelling)),
+        [b'N', b'o'] => false,
+        // Their first bytes.
+        [b'n' | b'N' | b'\\' | b'<' | b'(' | 0xe2, ..] => is_spelled(text, &SPELLINGS),
+        _ => false,
     }
 }
 
@@ -33,13 +35,17 @@ pub(crate) fn trim(text: &str) -> &str {
     if is_tight || text.is_empty() { text } else { text.trim() }
 }
 
+#[inline]
 pub(crate) fn flag(text: &str) -> Option<bool> {
-    let text = trim(text);
-    let is =
-        |spellings: [&str; 4]| spellings.iter().any(|spelling| text.eq_ignore_ascii_case(spelling));
-    if is(["no", "false", "0", "f"]) {
-        Some(false)
-    } else {
-        is(["yes", "true", "1", "t"]).then_some(true)
+    match trim(text) {
+        "No" | "false" => Some(false),
+        "Yes" | "true" => Some(true),
+        other if is_spelled(other, &["no", "false", "0", "f"]) => Some(false),
+        other => is_spelled(other, &["yes", "true", "1", "t"]).then_some(true),
     }
+}
+
+#[inline(never)]
+fn is_spelled(text: &str, spellings: &[&str]) -> bool {
+    spellings.iter().any(|spelling| text.eq_ignore_ascii_case(spelling))
 }

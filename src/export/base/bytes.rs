@@ -91,6 +91,38 @@ pub fn same(a: impl AsRef<[u8]>, b: impl AsRef<[u8]>) -> bool {
         }
 }
 
+/// A few bytes to look for at the start of a slice, in one step whatever their number.
+pub struct Literal {
+    words: [u128; 2],
+    masks: [u128; 2],
+    pub length: usize,
+}
+
+impl Literal {
+    /// One that is too long is never found.
+    pub fn new(text: &str) -> Self {
+        let words = |bytes: &[u8]| {
+            let mut padded = [[0; 16]; 2];
+            padded
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(bytes)
+                .for_each(|(place, byte)| *place = *byte);
+            padded.map(u128::from_le_bytes)
+        };
+        let masks = if text.len() <= 32 { words(&vec![0xff; text.len()]) } else { [0; 2] };
+        Self { words: words(text.as_bytes()), masks, length: text.len() }
+    }
+
+    /// It is never found in the last 32 bytes either, so the caller needs another way too.
+    #[inline(always)]
+    pub fn starts(&self, bytes: &[u8]) -> bool {
+        let [first, second, ..] = bytes.as_chunks::<16>().0 else { return false };
+        let masked = |chunk, half: usize| u128::from_le_bytes(chunk) & self.masks[half];
+        (masked(*first, 0) == self.words[0]) & (masked(*second, 1) == self.words[1])
+    }
+}
+
 pub fn lines(bytes: &[u8]) -> u32 {
     memchr::memchr_iter(b'\n', bytes).count() as u32
 }

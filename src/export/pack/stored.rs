@@ -4,11 +4,13 @@
 //! event, which would double the work, and it sees a number's own digits, which serde rounds.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 use super::packed::{CommonCells, EntryKind};
 use super::sink::{Sink, check_size};
 use super::stored_text;
 use crate::catalogue::{CREATED, ID, NAME};
+use crate::export::base::bytes::Literal;
 use crate::export::base::clock::is_unread_time;
 use crate::export::base::sieve::Sieve;
 use crate::export::base::{Refusal, limits};
@@ -16,6 +18,18 @@ use crate::export::scan::json::{Fault, Scanner};
 use crate::generated::{COMMON, COMMON_LEN};
 use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::text::{self, number};
+
+/// Each key with the bracket or the comma before it, and its colon.
+struct WrittenKeys {
+    common: [Literal; COMMON_LEN],
+    attributes: Literal,
+}
+
+static WRITTEN_KEYS: LazyLock<WrittenKeys> = LazyLock::new(|| {
+    let key = |before: char, name: &str| Literal::new(&format!("{before}\"{name}\":"));
+    let common = std::array::from_fn(|at| key(if at == 0 { '{' } else { ',' }, COMMON[at].name));
+    WrittenKeys { common, attributes: key(',', ATTRIBUTES) }
+});
 
 type Entries<'t> = Vec<(Text<'t>, Text<'t>)>;
 
@@ -89,15 +103,17 @@ impl<'t> StoredLine<'t> {
         [&mut self.attributes, &mut self.extra, &mut self.context].into_iter().for_each(Vec::clear);
         self.decoded.0.clear();
 
-        let (start, mut column, mut is_stored) = (scanner.at, 0, false);
-        let mut has_more = scanner.enter(b'}')?;
+        let start = scanner.at;
+        let mut column = self.scan_as_written(scanner);
+        let mut is_stored = column == COMMON_LEN && scanner.eat_literal(&WRITTEN_KEYS.attributes);
+        if is_stored {
+            self.scan_attributes(scanner)?;
+            column += 1;
+        }
+        let mut has_more =
+            if column == 0 { scanner.enter(b'}')? } else { scanner.has_more(b'}')? };
         while has_more {
-            // The keys nearly always come in the order in which they are written.
-            if COMMON.get(column).is_some_and(|common| scanner.eat_key(common.name)) {
-                self.scan_common(scanner, column)?;
-            } else {
-                is_stored |= self.scan_member(scanner)?;
-            }
+            is_stored |= self.scan_member(scanner)?;
             column += 1;
             if column > limits::COLUMNS {
                 return Err(limits::exceeded("the number of columns", limits::COLUMNS).into());
@@ -114,6 +130,25 @@ impl<'t> StoredLine<'t> {
             return Err(Fault::Malformed("text under `name`"));
         }
         if is_stored { Ok(()) } else { Err(Fault::Malformed("an object under `attributes`")) }
+    }
+
+    /// Reads the first common attributes as far as they are spelled as this crate writes them, which
+    /// nearly all are. Returns how many that was.
+    #[inline(always)]
+    fn scan_as_written(&mut self, scanner: &mut Scanner<'t>) -> usize {
+        let mut ahead = *scanner;
+        for (position, key) in WRITTEN_KEYS.common.iter().enumerate() {
+            let before = ahead.at;
+            let is_key = ahead.eat_literal(key);
+            let may_be_value = is_key && (position != NAME || ahead.rest().starts_with(b"\""));
+            let Some(text) = may_be_value.then(|| ahead.simple_value()).flatten() else {
+                scanner.at = before;
+                return position;
+            };
+            self.common[position] = Some(Text::Spelled(text));
+        }
+        scanner.at = ahead.at;
+        COMMON_LEN
     }
 
     #[inline(always)]
@@ -170,6 +205,21 @@ impl<'t> StoredLine<'t> {
         }
         let mut has_more = scanner.enter(b'}')?;
         while has_more {
+            // On a copy, which the compiler can keep in registers.
+            let mut ahead = *scanner;
+            while self.attributes.len() < limits::KEYS_PER_VALUE
+                && let Some(key) = ahead.simple_key()
+                && let Some(text) = ahead.simple_value()
+                && let [end @ (b',' | b'}'), ..] = ahead.rest()
+                && (*end == b'}' || ahead.rest().starts_with(b",\""))
+            {
+                self.attributes.push((Text::Spelled(key), Text::Spelled(text)));
+                ahead.at += 1;
+                scanner.at = ahead.at;
+                if *end == b'}' {
+                    return Ok(());
+                }
+            }
             self.attributes
                 .push((self.decoded.scan_key(scanner)?, self.decoded.scan_value(scanner)?));
             check_count(&self.attributes)?;
@@ -179,32 +229,34 @@ impl<'t> StoredLine<'t> {
     }
 
     #[inline]
-    fn is_ruled_out(&self, sieve: &Sieve, common: &CommonCells<'_>) -> bool {
+    fn is_ruled_out(&self, sieve: &Sieve) -> bool {
+        let common = |position| text::trim(self.common(position));
         let entries = self.attributes.iter().chain(&self.extra);
         let texts = entries.map(|(name, text)| (self.decoded.get(*name), self.decoded.get(*text)));
         // A longer line might be past a limit, which must be said whatever the filter is.
         self.bytes <= limits::ENTRIES_PER_EVENT
-            && !common[NAME].is_empty()
-            && sieve.rules_out(|position| common[position], texts)
+            && !common(NAME).is_empty()
+            && sieve.rules_out(common, texts)
     }
 
     pub fn pack(&self, line: u32, sink: &mut Sink) -> Result<(), Refusal> {
-        let mut common: CommonCells<'_> =
-            std::array::from_fn(|position| text::trim(self.common(position)));
-        let mut extra = self.extra.as_slice();
+        let (mut created, mut extra) = (text::trim(self.common(CREATED)), self.extra.as_slice());
         if let [(name, text), rest @ ..] = extra
-            && common[CREATED].is_empty()
+            && created.is_empty()
             && is_unread_time(self.decoded.get(*name), self.decoded.get(*text))
         {
-            (common[CREATED], extra) = (self.decoded.get(*text), rest);
+            (created, extra) = (self.decoded.get(*text), rest);
         }
         sink.notes.has_stored_events = true;
-        sink.notes.note_date(common[CREATED], line);
+        sink.notes.note_date(created, line);
         sink.notes.stored_ids.add(self.id);
-        if sink.sieve.as_ref().is_some_and(|sieve| self.is_ruled_out(sieve, &common)) {
+        if sink.sieve.as_ref().is_some_and(|sieve| self.is_ruled_out(sieve)) {
             sink.pass_over(line);
             return Ok(());
         }
+        let mut common: CommonCells<'_> =
+            std::array::from_fn(|position| text::trim(self.common(position)));
+        common[CREATED] = created;
         sink.packer.row(line);
         sink.packer.common(self.id, &common, true);
         for (kind, entries) in [

@@ -5,6 +5,8 @@ use std::io::{self, IsTerminal};
 
 use console::{Style, measure_text_width};
 use looker_events::export::Record;
+use looker_events::jiff::civil::DateTime;
+use looker_events::jiff::fmt::temporal::DateTimePrinter;
 use looker_events::jiff::tz::TimeZone;
 use looker_events::{Event, Sentence};
 
@@ -67,8 +69,8 @@ struct Page {
 
 /// The columns of one event. None of them holds a control character or two spaces in a row.
 struct Line {
-    time: String,
-    id: String,
+    time: Option<DateTime>,
+    id: u64,
     who: String,
     is_sudo: bool,
     sentence: Sentence,
@@ -76,12 +78,9 @@ struct Line {
 
 impl Line {
     fn new(event: &Event, zone: &TimeZone) -> Self {
-        let time = event.created.map_or(NO_TIME.to_owned(), |created| {
-            format!("{:.0}", zone.to_datetime(created)).replace('T', " ")
-        });
         Self {
-            time,
-            id: event.id.to_string(),
+            time: event.created.map(|created| zone.to_datetime(created)),
+            id: event.id.get(),
             who: event.who(),
             is_sudo: event.is_sudo(),
             sentence: event.sentence(),
@@ -89,11 +88,21 @@ impl Line {
     }
 
     fn push_plain(&self, text: &mut String) {
-        text.extend([&self.time, "  ", &self.id, "  ", &self.who, "  ", self.sentence.words()]);
+        push_time(text, self.time);
+        let _ = write!(text, "  {}  ", self.id);
+        text.extend([&self.who, "  ", self.sentence.words()]);
         if !self.sentence.details().is_empty() {
             text.extend(["  ", self.sentence.details()]);
         }
         text.push('\n');
+    }
+}
+
+fn push_time(text: &mut String, time: Option<DateTime>) {
+    const PRINTER: DateTimePrinter = DateTimePrinter::new().separator(b' ').precision(Some(0));
+    match time {
+        Some(time) => _ = PRINTER.print_datetime(&time, text),
+        None => text.push_str(NO_TIME),
     }
 }
 
@@ -113,7 +122,7 @@ impl Screen {
 
     fn lay_out(&mut self, lines: &[Line]) -> String {
         for line in lines {
-            self.id_width = self.id_width.max(line.id.len());
+            self.id_width = self.id_width.max(line.id.to_string().len());
             self.who_width = self.who_width.max(measure_text_width(&line.who).min(WIDEST_WHO));
         }
         let (dim, user, sudo) = (
@@ -123,7 +132,9 @@ impl Screen {
         );
         let mut text = String::new();
         for Line { time, id, who, is_sudo, sentence } in lines {
-            let stamp = dim.apply_to(format!("{time}  {id:>0$}", self.id_width));
+            let mut stamp = String::new();
+            push_time(&mut stamp, *time);
+            let stamp = dim.apply_to(format!("{stamp}  {id:>0$}", self.id_width));
             let padding = " ".repeat(self.who_width.saturating_sub(measure_text_width(who)));
             let who = if *is_sudo { &sudo } else { &user }.apply_to(who);
             let _ = write!(text, "{stamp}  {who}{padding}  {}", sentence.words());

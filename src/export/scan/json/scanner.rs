@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::export::base::bytes::{count_digits, find_in_string, same};
+use crate::export::base::bytes::{Literal, count_digits, find_in_string};
 use crate::export::base::{Refusal, limits};
 
 /// Why a value could not be read.
@@ -126,11 +126,11 @@ impl<'t> Scanner<'t> {
         Some(text)
     }
 
-    /// Reads `key` and its colon if they come next, spelled in the plainest way.
+    /// Steps over `literal`, if it comes next.
     #[inline(always)]
-    pub fn eat_key(&mut self, key: &str) -> bool {
-        let is_next = matches!(self.rest().get(..key.len() + 3), Some([b'"', spelled @ .., b'"', b':']) if same(spelled, key));
-        self.at += if is_next { key.len() + 3 } else { 0 };
+    pub fn eat_literal(&mut self, literal: &Literal) -> bool {
+        let is_next = literal.starts(self.rest());
+        self.at += if is_next { literal.length } else { 0 };
         is_next
     }
 
