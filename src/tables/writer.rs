@@ -15,7 +15,7 @@ use crate::Event;
 /// A table's rows are written once there are this many. Engines read such groups in parallel.
 const GROUP_ROWS: u64 = 50_000;
 /// When all tables together hold more than this, the largest is written sooner.
-const MOST_WAITING_BYTES: usize = 32 << 20;
+const MOST_WAITING_BYTES: usize = 20 << 20;
 /// Each holds a group of rows, so more would cost more memory than they save time.
 const MOST_HELPERS: usize = 3;
 const EVENTS_PER_BATCH: u64 = 256;

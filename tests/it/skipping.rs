@@ -325,6 +325,20 @@ fn the_command_needs_few_open_files_and_knows_names_in_files_that_it_skips() {
     assert_eq!(run(many.path(), "--sorted"), (0, 100, String::new()));
     assert_eq!(run(many.path(), "--where a7=1 --since 2026-01-02"), (0, 0, String::new()));
     assert_eq!(run(many.path(), "--where a100=1").0, 2);
+
+    // Each is longer than a block, and so is still being read when the next is opened.
+    let exports = tempfile::tempdir().unwrap();
+    for day in 0..40 {
+        let row = |number| {
+            format!("{},zz,2026-01-01 00:00:00,7,{}\n", day * 10 + number, "x".repeat(100_000))
+        };
+        let csv = format!(
+            "ID,Event Name,Created Time,User ID,Note\n{}",
+            (0..3).map(row).collect::<String>()
+        );
+        fs::write(exports.path().join(format!("{day}.csv")), csv).unwrap();
+    }
+    assert_eq!(run(exports.path(), "--sorted"), (0, 120, String::new()));
     let flags = format!("--name {UNLISTED} --until 2026-01-01T00:10Z");
     assert_eq!(run(pulled().path(), &flags), (0, 0, String::new()));
 }

@@ -18,6 +18,8 @@ use crate::export::pack::{Parsed, Source};
 /// Blocks to read at a go. It is fixed, so that nothing depends on the number of threads.
 const SORTED_ROUND: usize = 16;
 const UNSORTED_ROUND: usize = 256;
+/// macOS lets a process have 256.
+const MOST_OPEN_FILES: usize = 16;
 
 /// The reading of all inputs, from the first byte to the last stretch of runs.
 pub struct Merge<'a> {
@@ -213,7 +215,9 @@ impl<'a> Merge<'a> {
         while let Some((origin, started)) = self.queue.next_document(&self.options)? {
             self.add_document(origin, started, true)?;
             self.read_round(self.open.len() - 1, 1)?;
+            self.queue.opener.is_crowded = self.open.len() >= MOST_OPEN_FILES;
         }
+        self.queue.opener.is_crowded = false;
         Ok(())
     }
 

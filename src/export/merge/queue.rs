@@ -70,7 +70,7 @@ impl<'a> Queue<'a> {
             let (origin, contents) = match self.waiting.pop_front() {
                 Some(Waiting::Unopened(Input { origin, content: Content::Archived(file) })) => {
                     self.count_export(&origin);
-                    self.archived.push((origin, file));
+                    self.archived.push((origin, *file));
                     continue;
                 }
                 Some(Waiting::Unopened(input)) => open(&self.opener, input),

@@ -110,7 +110,10 @@ impl<'a> Shelf<'a> {
     }
 
     fn read_ahead(&mut self, opener: &Opener<'a>, options: &Options, is_shared: &IsShared<'_>) {
-        self.round = (2 * self.round).clamp(1, MOST_FILES_AHEAD.min(2 * options.threads - 1) + 1);
+        // Sifted files take little memory, and more of them keep the threads evenly busy.
+        let for_each_thread = if options.sieve.is_some() && options.threads > 1 { 4 } else { 1 };
+        self.round =
+            (2 * self.round).clamp(1, MOST_FILES_AHEAD.min(for_each_thread * options.threads));
         let (mut round, mut bytes) = (Vec::new(), 0);
         for file in self.files.iter_mut().filter(|file| file.is_due(options, is_shared)) {
             bytes += file.file.seal.text_bytes();

@@ -40,7 +40,7 @@ pub fn members(
             let archive = Archive::open(&path).map_err(in_folder)?;
             notices.extend(losses(&archive, &path, period));
             let files = archive.into_files().into_iter().filter(is_in_its_place);
-            archived.extend(files.map(|file| (file.path.clone(), file)));
+            archived.extend(files.map(|file| (file.path.clone(), Box::new(file))));
             waiting.extend(visible_entries(&path).map_err(in_folder)?.into_iter().rev());
         }
         if members.len() + waiting.len() > limits::MEMBERS {

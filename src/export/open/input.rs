@@ -18,7 +18,7 @@ pub enum Content<'a> {
     /// A file or a folder.
     Path(PathBuf),
     /// A file of an archive, none of whose IDs is below those that it owns.
-    Archived(EventFile),
+    Archived(Box<EventFile>),
     /// The caller's own source of bytes.
     Stream(Bytes<'a>),
     /// Part of something that is in memory already, unpacked only when its turn comes.

@@ -13,6 +13,7 @@ mod formats;
 mod gzip;
 mod input;
 mod opener;
+mod reopened;
 mod rows;
 mod shared;
 #[cfg(feature = "excel")]

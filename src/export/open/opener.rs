@@ -8,9 +8,9 @@ use std::sync::Arc;
 use super::decode::{Bytes, Decoder};
 use super::gzip::Gunzip;
 use super::input::{Content, Input, Origin};
+use super::reopened::Reopened;
 use super::shared::Meter;
 use super::{folder, formats};
-use crate::archive::EventFile;
 use crate::export::base::sieve::Period;
 use crate::export::base::{Notice, Refusal, limits};
 
@@ -27,6 +27,8 @@ pub struct Opener<'a> {
     pub meter: Meter,
     /// What an archive lacks outside it is not worth a notice.
     pub period: Period,
+    /// Whether so many files are being read that further ones should not stay open.
+    pub is_crowded: bool,
 }
 
 pub enum Opened<'a> {
@@ -49,9 +51,13 @@ impl<'a> Opener<'a> {
             Content::Path(path) if path.is_dir() => {
                 return Ok(Opened::Container(Container::Folder(path)));
             }
-            Content::Path(path) | Content::Archived(EventFile { path, .. }) => {
-                Box::new(Counted { bytes: File::open(path)?, progress })
+            Content::Path(path) if self.is_crowded && path.is_file() => {
+                Box::new(Counted { bytes: Reopened::new(path)?, progress })
             }
+            Content::Archived(file) => {
+                Box::new(Counted { bytes: File::open(file.path)?, progress })
+            }
+            Content::Path(path) => Box::new(Counted { bytes: File::open(path)?, progress }),
             Content::Stream(bytes) => Box::new(Counted { bytes, progress }),
             Content::Part(unpack) => unpack(),
         };
