@@ -70,12 +70,15 @@ def contenders(source: Path, out: Path) -> dict[str, list[str]]:
     streamed = ours("convert --sorted", "out.jsonl")
     if source.name in ARCHIVES:
         last_day = archives.FIRST_DAY + timedelta(days=ARCHIVES[source.name] - 1)
-        questions = [f"--since {last_day:%Y-%m-%d}", f"--name {archives.RARE_NAME}", "--user 12", "--about user=12"]
-        questions += ["--where status=error", "--name login_failure", "--user 12 --sorted"]
-        work = {label: command for question in questions for label, command in ours(f"log {question}").items()}
-        work |= ours("summary") | peer("DuckDB, count", "duckdb-count") | peer("DuckDB, filter", "duckdb-filter")
-        whole = ours("check") | ours("convert") if source.name == "5m-archive" else {}
-        return work | whole | peer("Only unpacking", "unpack")
+        recent, by_user = ours(f"log --since {last_day:%Y-%m-%d}"), ours("log --user 12")
+        counts = ours("summary") | peer("DuckDB, count", "duckdb-count")
+        others = ours("log --about user=12") | ours("log --where status=error") | ours("log --name login_failure")
+        scans = by_user | others | peer("DuckDB, filter", "duckdb-filter") | peer("Only unpacking", "unpack")
+        return {
+            "5m-archive": recent | counts | ours("check") | ours("convert") | ours("tables", "tables"),
+            "20m-archive": recent | ours(f"log --name {archives.RARE_NAME}") | scans | counts,
+            "20m-archive-0.2": recent | by_user | ours("log --user 12 --sorted"),
+        }[source.name]
     if source.name in (STORED, DAYS):
         counts = ours("summary") | peer("DuckDB, count", "duckdb-count")
         return counts | ours("convert --name login_failure", "out.jsonl") | peer("DuckDB, filter", "duckdb-filter")

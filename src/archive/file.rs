@@ -31,6 +31,11 @@ impl Seal {
         Ok(seal)
     }
 
+    /// Whether it seems to hold no text at all.
+    pub fn is_empty(self) -> bool {
+        self.trailer == [0; 8]
+    }
+
     /// About how large the file is once it is unpacked.
     pub fn text_bytes(self) -> u64 {
         (u64::from_le_bytes(self.trailer) >> 32).max(self.bytes)

@@ -36,7 +36,7 @@ impl Archive {
     /// Reads the manifest and the last bytes of each file. Only a file that has changed since the
     /// last pull is read in full.
     ///
-    /// A folder without a manifest has no holes and no damage that this could tell.
+    /// Without a manifest, it can tell of no hole, and of no damage but an emptied file.
     ///
     /// # Errors
     ///
@@ -70,7 +70,7 @@ impl Archive {
             };
             let seal = File::open(&path).and_then(Seal::of).map_err(in_file)?;
             let entry = manifest.files.get(&start);
-            if entry.is_some_and(|entry| entry.seal != seal) {
+            if entry.map_or(seal.is_empty(), |entry| entry.seal != seal) {
                 let fault = damage::fault(&file::read(&path, ids.clone()).map_err(in_file)?, entry);
                 damage.extend(fault.map(|fault| Damage::new(path.clone(), fault, entry)));
             }

@@ -3,8 +3,9 @@
 //!
 //! [`read`] takes one file. A [`Reader`] takes several, or streams, and has the options. The form
 //! is told from the content: CSV with any usual delimiter, each JSON form of the API, JSON Lines,
-//! webhook bodies, this crate's stored JSON, any of these in gzip, and with the `excel` feature
-//! `.xlsx`.
+//! webhook bodies, this crate's stored JSON, any of these in gzip, and with the `zip` and `excel`
+//! features zip files and `.xlsx`. A folder stands for all its files, and an
+//! [archive](crate::archive) is streamed.
 //!
 //! # Going on past a bad row
 //!

@@ -14,7 +14,7 @@ use super::wire::{Answer, Request, Setback, Wire, wrong_address};
 use crate::REDACTED;
 
 /// Any account may ask for this many rows.
-const SURE_LIMIT: usize = 5000;
+pub const SURE_LIMIT: usize = 5000;
 const MOST_MESSAGE_CHARACTERS: usize = 500;
 
 /// It signs in when it has to, and out when it is dropped.

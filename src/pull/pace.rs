@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use super::client::Client;
+use super::client::{Client, SURE_LIMIT};
 use super::error::Error;
 use super::query::Query;
 use super::reply::Page;
@@ -32,7 +32,8 @@ pub struct Pace<'a> {
     first_wait: Duration,
     failures: u32,
     successes: u32,
-    has_been_too_much: bool,
+    /// Set once even the narrowest range has been too much, so that only a limit can ask for less.
+    most_rows: Option<usize>,
 }
 
 impl<'a> Pace<'a> {
@@ -46,7 +47,7 @@ impl<'a> Pace<'a> {
             first_wait,
             failures: 0,
             successes: 0,
-            has_been_too_much: false,
+            most_rows: None,
         }
     }
 
@@ -77,9 +78,11 @@ impl<'a> Pace<'a> {
         query: &Query,
         events_in_range: usize,
     ) -> Result<Option<Page>, Error> {
-        // Where the range cannot shrink any further, only a limit can ask for less.
-        let is_least = self.events.min(events_in_range) <= FEWEST_EVENTS && self.has_been_too_much;
-        let query = Query { streams: query.streams && !is_least, ..query.clone() };
+        let is_narrowest = self.events.min(events_in_range) <= FEWEST_EVENTS;
+        let query = match self.most_rows.filter(|_| is_narrowest) {
+            Some(most) => Query { limit: query.limit.min(most), streams: false, ..query.clone() },
+            None => query.clone(),
+        };
         let (error, wait, should_shrink) = match self.client.try_query(&query) {
             Ok(page) => {
                 self.succeed();
@@ -87,7 +90,9 @@ impl<'a> Pace<'a> {
             }
             Err(Setback::Final(error)) => return Err(error),
             Err(Setback::TooMuch(error)) => {
-                self.has_been_too_much = true;
+                if is_narrowest && query.limit > 1 {
+                    self.most_rows = Some((query.limit.min(SURE_LIMIT) / 4).max(2));
+                }
                 (error, None, true)
             }
             // A query that keeps failing may be too large for the database.

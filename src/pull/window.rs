@@ -189,7 +189,12 @@ fn attributes(events: &[Landmark], pace: &mut Pace<'_>) -> Result<Option<Attribu
                 return Ok(Some(Attributes { sure_from: u64::MAX, ..found }));
             }
             (None, row) => goal = row.cloned(),
-            (Some(_), Some(_)) => found.add(page),
+            (Some(row), Some(_)) => {
+                let key = row.key;
+                found.add(page);
+                // Rows have come since the last was named, and the page may end among an event's.
+                goal = goal.filter(|_| found.last_key() <= Some(key));
+            }
             (Some(row), None) if probe::oldest(pace)?.id.get() > row.event => {
                 (goal, found.sure_from, empty_pages) = (None, u64::MAX, 0);
             }

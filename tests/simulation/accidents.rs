@@ -56,7 +56,7 @@ pub fn damage(folder: &Path, ledger: &mut Ledger, dice: &mut Dice) -> &'static s
     let mut bytes = fs::read(&path).unwrap();
     let text = unpacked(&path).unwrap();
     if kind == "manifest lost" {
-        ledger.forget_holes();
+        ledger.note_lost_manifest(folder);
         return fs::remove_file(folder.join(".manifest")).map(|()| kind).unwrap();
     }
     ledger.note_damage(&text);

@@ -26,8 +26,10 @@ pub struct Ledger {
     /// The lowest ID that the archive answers for.
     first_id: Option<u64>,
     holes: Vec<Hole>,
-    /// The events that were lost in holes which went with a manifest.
+    /// Those that went with a manifest.
     forgotten: Vec<Hole>,
+    /// Bare events of which only a lost manifest knew that they were waiting for attributes.
+    unwatched: BTreeSet<u64>,
 }
 
 pub fn event_files(folder: &Path) -> Vec<PathBuf> {
@@ -62,8 +64,12 @@ impl Ledger {
         self.damaged.extend(events_in(text).map(|event| event.id.get()));
     }
 
-    pub fn forget_holes(&mut self) {
+    pub fn note_lost_manifest(&mut self, folder: &Path) {
         self.forgotten.append(&mut self.holes);
+        let events = archived(folder);
+        let is_bare = |(_, event): &(&u64, &Event)| event.attributes().next().is_none();
+        let before_the_last_whole = events.iter().rev().skip_while(is_bare);
+        self.unwatched.extend(before_the_last_whole.filter(is_bare).map(|(id, _)| *id));
     }
 
     pub fn before_run(&mut self, instance: &Instance, folder: &Path) {
@@ -83,7 +89,8 @@ impl Ledger {
         let (events, archive) = (archived(folder), Archive::open(folder).unwrap());
         for (id, event) in &events {
             check_true(event, &instance.made[id]);
-            assert!(since.is_none_or(|since| event.created >= Some(since)), "{id} is too old");
+            let is_wanted = since.is_none_or(|since| event.created >= Some(since));
+            assert!(is_wanted || instance.stragglers.contains(id), "{id} is too old");
         }
         for (id, before) in &self.kept {
             let now = events.get(id).unwrap_or_else(|| panic!("{id} has gone"));
@@ -151,7 +158,8 @@ impl Ledger {
                 assert!(holes().any(|hole| hole.lacks != Lack::Attributes), "{id} is lost");
                 continue;
             };
-            let is_whole = !has_attributes || *event == instance.made[id];
+            let is_due = *has_attributes && !self.unwatched.contains(id);
+            let is_whole = !is_due || *event == instance.made[id];
             assert!(is_whole || holes().next().is_some(), "{id} has lost attributes");
         }
     }

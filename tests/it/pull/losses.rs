@@ -115,7 +115,9 @@ fn without_a_manifest_the_names_still_show_a_lost_file() {
     let scene = pulled();
     fs::remove_file(&scene.paths()[1]).unwrap();
     fs::remove_file(scene.folder.path().join(".manifest")).unwrap();
-    assert_eq!(scene.run().restored, 10);
+    fs::write(&scene.paths()[1], "").unwrap();
+    assert_eq!(scene.losses(), ["damaged_file"]);
+    assert_eq!(scene.run().restored, 20);
     scene.assert_holds(&events(1..=30));
 }
 
