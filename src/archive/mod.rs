@@ -19,7 +19,9 @@
 mod hole;
 pub(crate) mod layout;
 
+#[cfg_attr(not(feature = "pull"), allow(dead_code, reason = "only a pull sums up a file"))]
 mod contents;
+#[cfg_attr(not(feature = "pull"), allow(dead_code, reason = "only a pull sums up a file"))]
 pub(crate) mod file;
 mod manifest;
 
