@@ -62,28 +62,45 @@ types:
   # Database keys, known to be numbers.
   ConnectionId: {id: number, doc: A database connection.}
   EventId: {id: number, example: 1200001, doc: One recorded event.}
-  GroupId: {id: number, doc: A group of users.}
+  GroupId:
+    id: number
+    names: {explore: group, id: group.id, fields: [group.name]}
+    doc: A group of users.
   HistoryId: {id: number, doc: "One run of a query, as listed in the History Explore."}
-  LookId: {id: number, called: Look, doc: "A Look, which is a saved query with its visualization."}
+  LookId:
+    id: number
+    called: Look
+    names: {explore: look, id: look.id, fields: [look.title]}
+    doc: "A Look, which is a saved query with its visualization."
   ModelSetId: {id: number, doc: The set of models that a role may use.}
   PermissionSetId: {id: number, doc: The set of permissions that a role grants.}
-  RoleId: {id: number, doc: "A role, which pairs a permission set with a model set."}
+  RoleId:
+    id: number
+    names: {explore: role, id: role.id, fields: [role.name]}
+    doc: "A role, which pairs a permission set with a model set."
   ScheduledPlanDestinationId: {id: number, called: schedule destination, doc: One place that a schedule delivers to.}
   ScheduledPlanId: {id: number, called: schedule, doc: A schedule for delivering content.}
   ScheduledTaskId: {id: number, doc: A task that the scheduler runs.}
   UserAttributeId: {id: number, doc: "A user attribute, which is a setting with a value per user or group."}
-  UserId: {id: number, example: 7, doc: A Looker user.}
+  UserId:
+    id: number
+    example: 7
+    names: {explore: user, id: user.id, fields: [user.email, user.name], sensitive: personal}
+    doc: A Looker user.
 
   # Identifiers that are, or may be, more than digits.
   AlertConditionId: {id: text, doc: The test that makes an alert fire.}
   AlertId: {id: text, doc: An alert on a dashboard tile.}
   ColorCollectionId: {id: text, example: brand-colors, doc: A collection of color palettes.}
   ConnectionName: {id: text, example: warehouse, doc: The name by which LookML refers to a database connection.}
-  ContentId: {id: text, doc: "A Look, dashboard or Explore. The event says which."}
+  ContentId: {id: text, called: content item, doc: "A Look, dashboard or Explore. The event says which."}
   ContentMetadataId: {id: text, called: access record, doc: The record that holds a piece of content's access settings.}
   DashboardElementId: {id: text, called: tile, doc: A tile on a dashboard.}
   DashboardFilterId: {id: text, doc: A filter on a dashboard.}
-  DashboardId: {id: text, doc: "A dashboard's number, or `model::name` for a LookML one."}
+  DashboardId:
+    id: text
+    names: {explore: dashboard, id: dashboard.id, fields: [dashboard.title]}
+    doc: "A dashboard's number, or `model::name` for a LookML one."
   DashboardLayoutComponentId: {id: text, doc: One tile's place and size within a layout.}
   DashboardLayoutId: {id: text, doc: An arrangement of a dashboard's tiles.}
   DatagroupId: {id: text, doc: "A datagroup, which decides when caches and derived tables expire."}
@@ -142,6 +159,9 @@ types:
   UserCreationReason: {values: [login, license_setup, marketplace_setup, self_created], open: true, doc: Why Looker made an account without an admin.}
   ViewedContentType: {values: [dashboards-next, looks], open: true, doc: The kind of content that someone opened.}
   Workspace: {values: [prod, dev, production], open: true, doc: Whether work happened on production LookML or in Development Mode.}
+
+# An attribute that is not listed here is masked as a secret if its name has one of these words.
+secret_words: [password, passwd, passphrase, secret, token, credential, credentials, api_key, private_key]
 
 topics:
   authentication: Signing in, failing to, and acting as someone else.
@@ -575,6 +595,7 @@ events:
   delete_oidc_test_config:
     topic: auth_settings
     trigger: Someone discarded trial settings for OpenID Connect.
+    says: "discarded trial settings for OpenID Connect"
 
   enable_saml_config:
     topic: auth_settings
@@ -603,6 +624,7 @@ events:
   delete_saml_test_config:
     topic: auth_settings
     trigger: Someone discarded trial settings for SAML.
+    says: "discarded trial settings for SAML"
 
   fetch_and_parse_saml_idp_metadata:
     topic: auth_settings
@@ -624,6 +646,7 @@ events:
   update_password_config:
     topic: auth_settings
     trigger: Someone changed the rules that passwords must meet.
+    says: "changed the rules for passwords"
 
   session_config_updated:
     topic: auth_settings
@@ -645,11 +668,13 @@ events:
   set_login_notification_text:
     topic: auth_settings
     trigger: Someone worded the notice shown at sign-in.
+    says: "worded the notice shown at sign-in"
     known_from: Google's audit logging guide
 
   remove_login_notification_text:
     topic: auth_settings
     trigger: Someone cleared the wording of the notice shown at sign-in.
+    says: "cleared the notice shown at sign-in"
     known_from: Google's audit logging guide
 
   # ---- connected_apps --------------------------------------------------------
@@ -774,10 +799,12 @@ events:
   delete_support_access_allowlist:
     topic: support_access
     trigger: Someone struck addresses off the list of support staff who may enter.
+    says: "struck addresses off the list of support staff who may enter"
 
   get_support_access_allowlist:
     topic: support_access
     trigger: Someone looked at which support staff may enter.
+    says: "looked at which support staff may enter"
 
   # ---- users -----------------------------------------------------------------
 
@@ -1041,7 +1068,7 @@ events:
   update_role_users:
     topic: roles
     trigger: Someone changed which users hold a role.
-    says: "changed who holds {role_id}[: now {new_user_ids}][, before {old_user_ids}]"
+    says: "changed who holds {role_id}[, adding {new_user_ids without old_user_ids}][, removing {old_user_ids without new_user_ids}]"
     note: Adding users to the Admin role is one way to grant admin rights.
     attributes:
       role_id: {type: RoleId, doc: The role whose holders changed.}
@@ -1068,7 +1095,7 @@ events:
   update_permission_set:
     topic: roles
     trigger: Someone changed what a permission set allows.
-    says: "changed {permission_set_id}[ to allow {new_permissions}]"
+    says: "changed {permission_set_id}[, adding {new_permissions without old_permissions}][, removing {old_permissions without new_permissions}]"
     attributes:
       permission_set_id: {type: PermissionSetId, doc: The set that changed.}
       old_permissions: {type: list<Permission>, doc: What it allowed before.}
@@ -1142,6 +1169,7 @@ events:
   delete_folder:
     topic: content
     trigger: Someone removed a folder. Which one is not listed.
+    says: "deleted a folder"
 
   get_folder_children:
     topic: content
@@ -1182,7 +1210,7 @@ events:
   create_content_metadata_access:
     topic: content
     trigger: Someone gave a user or group access to a piece of content.
-    says: "granted[ {permission_type}] access[ to {user_id}][ to {group_id}] on the {content_type} with {content_metadata_id}"
+    says: "granted[ {permission_type}] access[ to {user_id}][ to {group_id}] on {content_metadata_id}[ of the type {content_type}]"
     include: [content_access]
     attributes:
       send_boards_notification_email:
@@ -1193,13 +1221,13 @@ events:
   save_content_metadata_access:
     topic: content
     trigger: Someone changed a user's or group's level of access to a piece of content.
-    says: "changed the access[ of {user_id}][ of {group_id}] on the {content_type} with {content_metadata_id}[: {permission_type}]"
+    says: "changed the access[ of {user_id}][ of {group_id}] on {content_metadata_id}[ of the type {content_type}][: {permission_type}]"
     include: [content_access]
 
   delete_content_metadata_access:
     topic: content
     trigger: Someone took away a user's or group's access to a piece of content.
-    says: "removed[ {permission_type}] access[ from {user_id}][ from {group_id}] on the {content_type} with {content_metadata_id}"
+    says: "removed[ {permission_type}] access[ from {user_id}][ from {group_id}] on {content_metadata_id}[ of the type {content_type}]"
     include: [content_access]
     attributes:
       send_boards_notification_email:
@@ -1210,7 +1238,7 @@ events:
   save_content_metadata:
     topic: content
     trigger: Someone moved a piece of content, so Looker saved its access record.
-    says: "moved the {content_type} with {content_metadata_id}"
+    says: "moved content[ of the type {content_type}] with {content_metadata_id}"
     attributes:
       content_metadata_id: {type: ContentMetadataId, doc: The content's access record.}
       content_type: {type: ContentType, doc: What sort of content it is.}
@@ -1808,11 +1836,13 @@ events:
   new_scheduled_plan:
     topic: schedules
     trigger: Someone made a schedule.
+    says: "made a schedule"
     known_from: public LookML of 2017 and 2018, in brettguenther/i__looker_extended
 
   update_scheduled_plan:
     topic: schedules
     trigger: Someone changed a schedule.
+    says: "changed a schedule"
     known_from: public LookML of 2017 and 2018, in brettguenther/i__looker_extended
 
   delete_scheduled_plan:
@@ -1906,6 +1936,7 @@ events:
   search_alerts:
     topic: alerts
     trigger: Someone ran a search over alerts.
+    says: "searched the alerts"
 
   run_alert:
     topic: alerts
@@ -2067,6 +2098,7 @@ events:
   send_test_welcome_email:
     topic: mail
     trigger: Someone sent a trial of the email that greets new users.
+    says: "sent a trial of the welcome email"
 
   set_smtp_settings:
     topic: mail
@@ -2116,6 +2148,7 @@ events:
   rename_project_file:
     topic: projects
     trigger: Someone renamed a project's file.
+    says: "renamed a file of a project"
     note: Google's guide uses this event for a change of a project's name, so what it covers is in doubt.
     known_from: Google's System Activity guide
 
@@ -2178,6 +2211,7 @@ events:
   git_commit:
     topic: projects
     trigger: Someone committed changes to a project.
+    says: "committed changes to a project"
     known_from: public LookML of 2017 and 2018, in brettguenther/i__looker_extended
 
   git_pull_production:
@@ -2262,7 +2296,7 @@ events:
   delete_repository_credential:
     topic: projects
     trigger: Someone removed the login with which a project reaches a Git repository.
-    says: "{existed|removed a|found no} Git repository login of {root_project_ID}"
+    says: "{existed|removed|found no trace of} the Git repository login of {root_project_ID}"
     attributes:
       root_project_ID: {type: ProjectId, aliases: [root_project_id], doc: The project that used the login.}
       remote_url:
@@ -2568,6 +2602,7 @@ events:
   accept_integration_hub_legal_agreement:
     topic: integrations
     trigger: Someone agreed to the terms of a custom Action Hub.
+    says: "agreed to the terms of an Action Hub"
 
   update_integration_hub:
     topic: integrations
@@ -2600,10 +2635,12 @@ events:
   update_integration:
     topic: integrations
     trigger: Someone changed an Action's settings.
+    says: "changed an Action's settings"
 
   test_integration:
     topic: integrations
     trigger: Someone checked that an Action's settings work.
+    says: "tested an Action's settings"
 
   get_integration:
     topic: integrations
@@ -2625,6 +2662,7 @@ events:
   perform_data_action:
     topic: integrations
     trigger: Someone set off a data action.
+    says: "set off a data action"
 
   update_artifacts:
     topic: integrations
@@ -2639,6 +2677,7 @@ events:
   register_mobile_device:
     topic: integrations
     trigger: Someone linked a phone or tablet to the instance.
+    says: "linked a phone or tablet"
 
   update_mobile_device_registration:
     topic: integrations
@@ -2648,6 +2687,7 @@ events:
   delete_mobile_device_registration:
     topic: integrations
     trigger: Someone unlinked a phone or tablet.
+    says: "unlinked a phone or tablet"
 
   get_mobile_settings:
     topic: integrations
@@ -2659,38 +2699,47 @@ events:
   create_agent:
     topic: conversations
     trigger: Someone made a data agent.
+    says: "made a data agent"
 
   update_agent:
     topic: conversations
     trigger: Someone changed a data agent.
+    says: "changed a data agent"
 
   get_agent:
     topic: conversations
     trigger: Someone went straight to one data agent.
+    says: "opened a data agent"
 
   search_agents:
     topic: conversations
     trigger: Someone opened a list of data agents.
+    says: "listed data agents"
 
   create_conversation:
     topic: conversations
     trigger: Someone started a conversation about their data.
+    says: "started a conversation"
 
   update_conversation:
     topic: conversations
     trigger: Someone gave a conversation a title.
+    says: "gave a conversation a title"
 
   get_conversation:
     topic: conversations
     trigger: Someone returned to an earlier conversation.
+    says: "reopened a conversation"
 
   search_conversations:
     topic: conversations
     trigger: Someone opened the list of their latest conversations.
+    says: "listed their conversations"
 
   delete_conversation:
     topic: conversations
     trigger: Someone removed a conversation.
+    says: "deleted a conversation"
 
   create_conversation_message:
     topic: conversations
@@ -2702,6 +2751,7 @@ events:
   delete_conversation_message:
     topic: conversations
     trigger: Someone removed a conversation's last question and its answer.
+    says: "deleted a conversation's last question and its answer"
 
   # ---- settings --------------------------------------------------------------
 
@@ -2774,15 +2824,19 @@ events:
   update_internal_help_resources_content:
     topic: settings
     trigger: Someone edited the organization's own help material.
+    says: "edited the organization's help material"
 
   update_whitelabel_configuration:
     topic: settings
     trigger: Someone changed the branding that replaces Looker's own.
+    says: "changed the instance's branding"
 
   update_cloud_storage:
     topic: settings
     trigger: Someone changed the instance's Cloud Storage settings.
+    says: "changed the Cloud Storage settings"
 
   get_egress_ip_addresses:
     topic: settings
     trigger: Someone looked up the addresses that the instance connects out from.
+    says: "looked up the addresses that the instance connects out from"

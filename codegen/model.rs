@@ -1,6 +1,7 @@
 //! The checked catalogue. Every name is a valid Rust name, every reference resolves, and every
 //! example is valid.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -8,6 +9,8 @@ pub struct Catalogue {
     /// Starts with `id` and `name`.
     pub common: Vec<Attribute>,
     pub types: Vec<Arc<NamedType>>,
+    /// In snake case.
+    pub secret_words: BTreeSet<String>,
     pub topics: Vec<Arc<Topic>>,
     #[allow(dead_code, reason = "the events hold their attributes, so only the tests read these")]
     pub sets: Vec<Set>,
@@ -40,6 +43,16 @@ pub struct NamedType {
     /// The word before one of its values in a sentence.
     pub noun: Option<String>,
     pub example: Option<String>,
+    pub names: Option<NameSource>,
+}
+
+/// The Explore that tells what the IDs of a type are called.
+#[derive(PartialEq)]
+pub struct NameSource {
+    pub explore: String,
+    pub id: String,
+    pub fields: Vec<String>,
+    pub sensitivity: Option<Sensitivity>,
 }
 
 #[derive(PartialEq)]
@@ -118,7 +131,7 @@ pub struct Attribute {
     pub rules: Vec<Rule>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Sensitivity {
     Personal,
     Secret,

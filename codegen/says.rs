@@ -6,7 +6,7 @@
 
 pub enum Piece<'a> {
     Words(&'a str),
-    /// `{name}`
+    /// `{name}`, or a [`difference`].
     Value(&'a str),
     /// `{name|if true|if false}`
     Choice {
@@ -60,4 +60,25 @@ fn next_piece(text: &str) -> Result<(Piece<'_>, &str), &'static str> {
     let (words, rest) = text
         .split_at(text[first..].find(['{', '}', '[']).map_or(text.len(), |length| first + length));
     Ok((Piece::Words(words), rest))
+}
+
+/// The two lists of `{new without old}`. An attribute that has such a name itself comes first.
+pub fn difference(name: &str) -> Option<(&str, &str)> {
+    name.split_once(" without ")
+}
+
+/// What goes before so many IDs: `user `, `users `, or `no user`.
+pub fn push_noun(out: &mut String, noun: &str, count: usize) {
+    let stem = noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o']));
+    match (count, stem) {
+        (0, _) => out.extend(["no ", noun]),
+        (1, _) => out.extend([noun, " "]),
+        (_, Some(stem)) => out.extend([stem, "ies "]),
+        (_, None) => out.extend([noun, "s "]),
+    }
+}
+
+/// Whether a character of a value can stand in a line without quotes.
+pub fn is_plain(character: char) -> bool {
+    character.is_alphanumeric() || "_-.@/:+".contains(character)
 }

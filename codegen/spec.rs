@@ -7,6 +7,7 @@ pub use super::yaml::Text;
 pub struct Spec {
     pub common: Vec<Attribute>,
     pub types: Vec<Type>,
+    pub secret_words: Vec<Text>,
     pub topics: Vec<Topic>,
     pub sets: Vec<Set>,
     pub events: Vec<Event>,
@@ -37,6 +38,14 @@ pub struct Type {
     pub open: bool,
     pub called: Option<Text>,
     pub example: Option<Text>,
+    pub names: Option<NameSource>,
+}
+
+pub struct NameSource {
+    pub explore: Option<Text>,
+    pub id: Option<Text>,
+    pub fields: Vec<Text>,
+    pub sensitive: Option<Text>,
 }
 
 pub struct EnumValue {

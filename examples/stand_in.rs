@@ -10,6 +10,7 @@ mod stand_in;
 
 use std::error::Error;
 
+use serde_json::json;
 use stand_in::{CLIENT_ID, CLIENT_SECRET, Looker, StandIn};
 
 /// Where Looker itself has served its API.
@@ -27,6 +28,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         _ => return Err("give no argument, or the first and the last ID".into()),
     };
     looker.quirks.cap_on_numbers = Some(5000);
+    add_names(&mut looker);
     let events = looker.history.events.len();
     let port = if std::net::TcpListener::bind(("127.0.0.1", PORT)).is_ok() { PORT } else { 0 };
     let server = StandIn::start(looker, port, None)?;
@@ -41,4 +43,20 @@ fn main() -> Result<(), Box<dyn Error>> {
     loop {
         std::thread::park();
     }
+}
+
+/// Synthetic too.
+fn add_names(looker: &mut Looker) {
+    let user = |(id, name): (u64, &str)| {
+        let email = format!("{}@example.com", name.to_lowercase());
+        json!({"user.id": id, "user.email": email, "user.name": name})
+    };
+    let role = |(id, name): (u64, &str)| json!({"role.id": id, "role.name": name});
+    looker.lists.extend([
+        ("user", [(3, "Dana"), (7, "Ana"), (12, "Ben"), (31, "Cleo")].map(user).into()),
+        ("role", [(2, "Analyst"), (5, "Helpdesk")].map(role).into()),
+        ("group", vec![json!({"group.id": 4, "group.name": "Finance"})]),
+        ("dashboard", Vec::new()),
+        ("look", Vec::new()),
+    ]);
 }

@@ -45,7 +45,7 @@ extern crate self as looker_events;
 // The modules `events`, `types` and `generated`.
 include!(concat!(env!("OUT_DIR"), "/generated.rs"));
 
-pub use event::{Entry, EventType, Sentence, UnknownEvent};
+pub use event::{Entry, EventType, Name, Names, Sentence, UnknownEvent};
 pub use generated::{Event, EventKind, Payload, Topic};
 pub use jiff;
 pub use text::{ParseError, REDACTED, printable};

@@ -65,7 +65,7 @@ fn attribute(
     }
 }
 
-fn sensitivity(label: &Text, mistakes: &mut Mistakes) -> Option<Sensitivity> {
+pub fn sensitivity(label: &Text, mistakes: &mut Mistakes) -> Option<Sensitivity> {
     match label.value.as_str() {
         "personal" => Some(Sensitivity::Personal),
         "secret" => Some(Sensitivity::Secret),

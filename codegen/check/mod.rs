@@ -52,7 +52,9 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
         mistakes.add(Default::default(), "the catalogue has no events", "add one under `events`");
     }
     tables::name(&mut common, &mut events);
-    Catalogue { common, types, topics, sets, events, warnings: String::new() }
+    let secret_words =
+        spec.secret_words.iter().map(|word| naming::field_name(&word.value)).collect();
+    Catalogue { common, types, secret_words, topics, sets, events, warnings: String::new() }
 }
 
 fn topics(topics: &[spec::Topic], mistakes: &mut Mistakes) -> Vec<Arc<Topic>> {

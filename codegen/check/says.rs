@@ -47,7 +47,14 @@ impl Scope<'_> {
         for piece in pieces {
             is_sound &= match piece {
                 Piece::Words(words) => !words.is_empty(),
-                Piece::Value(name) => self.check_name(name, mistakes),
+                Piece::Value(name) => match says::difference(name) {
+                    Some((list, other)) if self.attribute(name).is_none() => {
+                        self.check_name(list, mistakes)
+                            && self.check_name(other, mistakes)
+                            && self.check_lists(list, other, mistakes)
+                    }
+                    _ => self.check_name(name, mistakes),
+                },
                 Piece::Choice { name, if_true, if_false } => {
                     self.check_name(name, mistakes)
                         && self.check_choice(name, [if_true, if_false], mistakes)
@@ -89,6 +96,16 @@ impl Scope<'_> {
             mistakes.add_unknown(self.written.span, ("placeholder", name), known, &otherwise);
         }
         is_known
+    }
+
+    fn check_lists(&self, list: &str, other: &str, mistakes: &mut Mistakes) -> bool {
+        let ty = |name| self.attribute(name).map(|it| &it.ty).filter(|ty| ty.is_list);
+        let are_alike = ty(list).is_some() && ty(list) == ty(other);
+        if !are_alike {
+            let cause = format!("`{list}` and `{other}` are not two lists of one type");
+            mistakes.add(self.written.span, cause, format!("write `{{{list}}}`"));
+        }
+        are_alike
     }
 
     fn check_choice(&self, name: &str, sides: [&str; 2], mistakes: &mut Mistakes) -> bool {

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::attributes::sensitivity;
 use super::examples;
 use super::names::Namespace;
 use super::prose::prose;
 use super::synonyms;
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Name, NamedType, Scalar, Type, TypeKind};
+use crate::codegen::model::{Name, NameSource, NamedType, Scalar, Type, TypeKind};
 use crate::codegen::spec::{self, Text};
 use crate::codegen::{naming, spelling};
 
@@ -40,8 +41,29 @@ fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -
         doc: prose(ty.doc.as_ref())
             .unwrap_or_else(|| "A type that the catalogue does not describe.".to_owned()),
         example: example.map(|example| example.value.clone()),
+        names: name_source(ty, mistakes),
         kind,
     }
+}
+
+fn name_source(ty: &spec::Type, mistakes: &mut Mistakes) -> Option<NameSource> {
+    let (written, name) = (ty.names.as_ref()?, &ty.name);
+    let filled = |text: &Text| Some(text.value.clone()).filter(|text| !text.is_empty());
+    let fields: Vec<String> = written.fields.iter().filter_map(filled).collect();
+    let sensitivity = written.sensitive.as_ref().and_then(|label| sensitivity(label, mistakes));
+    let (cause, fix) = match [&written.explore, &written.id].map(|it| it.as_ref().and_then(filled))
+    {
+        _ if ty.values.is_some() => ("is an enum, and only IDs have `names`", "remove `names`"),
+        [Some(explore), Some(id)] if !fields.is_empty() => {
+            return Some(NameSource { explore, id, fields, sensitivity });
+        }
+        _ => (
+            "has `names` that lack `explore`, `id` or `fields`",
+            "write them as `{explore: look, id: look.id, fields: [look.title]}`",
+        ),
+    };
+    mistakes.add(name.span, format!("`{}` {cause}", name.value), fix);
+    None
 }
 
 fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {

@@ -7,6 +7,7 @@ use proc_macro2::TokenStream;
 
 use super::example;
 use super::keywords::ident;
+use super::line::example_line;
 use super::markdown::{code, doc, prose, table};
 use crate::codegen::model::{
     Attribute, Catalogue, Event, NamedType, Reference, Scalar, Sensitivity, Topic, Type, TypeKind,
@@ -51,10 +52,9 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
         ),
     ];
     page.extend(
-        event
-            .says
-            .as_deref()
-            .map(|says| format!("Its [sentence](crate::Event::sentence): {}", code(says))),
+        example_line(event).map(|line| {
+            format!("Its example's [sentence](crate::Event::sentence): {}", code(&line))
+        }),
     );
     page.extend(event.known_from.as_deref().map(known_from));
     page.extend(event.note.as_deref().map(prose));
@@ -67,7 +67,10 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
     page.push(if rows.is_empty() {
         "None of its own are known. Who acted and when is on [`Event`](crate::Event).".to_owned()
     } else {
-        table(&["Looker name", "Type", "Unit", "Optional", "Sensitive", "Meaning"], rows)
+        table_of_filled_columns(
+            &["Looker name", "Type", "Unit", "Optional", "Sensitive", "Meaning"],
+            &rows,
+        )
     });
     if !event.attribute_templates.is_empty() {
         page.push(
@@ -101,6 +104,13 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
     page
 }
 
+fn table_of_filled_columns(header: &[&str], rows: &[Vec<String>]) -> String {
+    let filled =
+        || (0..header.len()).filter(|column| rows.iter().any(|row| !row[*column].is_empty()));
+    let header: Vec<&str> = filled().map(|column| header[column]).collect();
+    table(&header, rows.iter().map(|row| filled().map(|column| row[column].clone()).collect()))
+}
+
 fn condition(reference: &Reference, event: &Event) -> String {
     reference.when.as_ref().map_or(String::new(), |(position, values)| {
         let values: Vec<String> = values.iter().map(|value| code(value)).collect();
@@ -121,7 +131,7 @@ fn row(attribute: &Attribute) -> Vec<String> {
         Sensitivity::Personal => "personal",
         Sensitivity::Secret => "secret",
     });
-    let optional = if attribute.optional { "yes" } else { "no" };
+    let optional = if attribute.optional { "yes" } else { "" };
     let cells = [
         &names.join(" or "),
         &type_link(&attribute.ty),

@@ -8,6 +8,7 @@ mod enums;
 pub mod example;
 mod fields;
 mod keywords;
+pub mod line;
 mod markdown;
 mod structs;
 mod tables;

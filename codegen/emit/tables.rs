@@ -7,11 +7,12 @@ use quote::quote;
 use super::example;
 use super::keywords::ident;
 use crate::codegen::model::{
-    Attribute, Catalogue, Event, NamedType, Reference, Rule, Scalar, Sensitivity, Type, TypeKind,
+    Attribute, Catalogue, Event, NameSource, NamedType, Reference, Rule, Scalar, Sensitivity, Type,
+    TypeKind,
 };
 
 pub fn tables(catalogue: &Catalogue) -> TokenStream {
-    let Catalogue { common, types, topics, events, .. } = catalogue;
+    let Catalogue { common, types, secret_words, topics, events, .. } = catalogue;
     let [common_len, types_len, topics_len, events_len] =
         [common.len(), types.len(), topics.len(), events.len()].map(Literal::usize_unsuffixed);
     let common = common.iter().map(|own| {
@@ -28,7 +29,8 @@ pub fn tables(catalogue: &Catalogue) -> TokenStream {
         use crate::catalogue::{self, Attribute, EventInfo, NamedType, TopicInfo, Type};
         pub(crate) const COMMON_LEN: usize = #common_len;
         pub(crate) static COMMON: [Attribute; COMMON_LEN] = [#(#common),*];
-        static TYPES: [NamedType; #types_len] = [#(#types),*];
+        pub(crate) static SECRET_WORDS: &[&str] = &[#(#secret_words),*];
+        pub(crate) static TYPES: [NamedType; #types_len] = [#(#types),*];
         pub(crate) static TOPICS: [TopicInfo; #topics_len] = [#(#topics),*];
         pub(crate) static EVENTS: [EventInfo; #events_len] = [#(#events),*];
     }
@@ -42,7 +44,23 @@ fn named_type(ty: &NamedType) -> TokenStream {
         TypeKind::NumberId | TypeKind::TextId => (&[][..], true),
     };
     let values = values.iter().map(|value| &value.looker);
-    quote!(NamedType { name: #name, doc: #doc, subject: #subject, noun: #noun, values: &[#(#values),*], open: #open })
+    let names = ty.names.as_ref().map_or(quote!(None), |source| {
+        let (NameSource { explore, id, fields, .. }, label) = (source, sensitivity(source.sensitivity));
+        quote!(Some(&catalogue::NameSource { explore: #explore, id: #id, fields: &[#(#fields),*], sensitivity: #label }))
+    });
+    quote! {
+        NamedType {
+            name: #name, doc: #doc, subject: #subject, noun: #noun, values: &[#(#values),*], open: #open, names: #names,
+        }
+    }
+}
+
+fn sensitivity(label: Option<Sensitivity>) -> TokenStream {
+    match label {
+        None => quote!(None),
+        Some(Sensitivity::Personal) => quote!(Some(catalogue::Sensitivity::Personal)),
+        Some(Sensitivity::Secret) => quote!(Some(catalogue::Sensitivity::Secret)),
+    }
 }
 
 fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
@@ -106,15 +124,13 @@ fn attribute(
 ) -> TokenStream {
     let Attribute { name, rust, doc, column, aliases, columns, .. } = attribute;
     let ty = type_of(&attribute.ty, catalogue);
+    let label = sensitivity(attribute.sensitivity);
     let rules = attribute.rules.iter().map(|own| rule(own, siblings));
     // Only what differs from `Attribute::PLAIN`.
     let unusual = [
         (column != rust && !column.is_empty()).then(|| quote!(column: Some(#column))),
         attribute.optional.then(|| quote!(optional: true)),
-        attribute.sensitivity.map(|sensitivity| match sensitivity {
-            Sensitivity::Personal => quote!(sensitivity: Some(catalogue::Sensitivity::Personal)),
-            Sensitivity::Secret => quote!(sensitivity: Some(catalogue::Sensitivity::Secret)),
-        }),
+        attribute.sensitivity.is_some().then(|| quote!(sensitivity: #label)),
         (!aliases.is_empty()).then(|| quote!(aliases: &[#(#aliases),*])),
         (!columns.is_empty()).then(|| quote!(columns: &[#(#columns),*])),
         attribute.equals.as_ref().map(|equals| quote!(equals: Some(#equals))),

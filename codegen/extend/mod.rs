@@ -23,6 +23,7 @@ pub fn extend(spec: &mut Spec, extra: Spec, mistakes: &mut Mistakes) {
     extend_topics(&mut spec.topics, extra.topics, mistakes);
     extend_types(spec, extra.types, mistakes);
     extend_events(&mut spec.events, extra.events, mistakes);
+    spec.secret_words.extend(extra.secret_words);
     spec.sets.extend(extra.sets);
 }
 
@@ -65,6 +66,7 @@ fn extend_type(shipped: &mut Type, extra: Type, mistakes: &mut Mistakes) {
     }
     shipped.open |= extra.open;
     shipped.called = extra.called.or(shipped.called.take());
+    shipped.names = extra.names.or(shipped.names.take());
     if let Some((values, extra)) = shipped.values.as_mut().zip(extra.values) {
         extend_values(values, extra, mistakes);
     }

@@ -1,12 +1,14 @@
 //! Reads each kind of entry.
 
 use super::keys::{
-    ATTRIBUTE_KEYS, COMMON_KEYS, EVENT_KEYS, FILE_KEYS, REFERENCE_KEYS, TYPE_KEYS, VALUE_KEYS,
+    ATTRIBUTE_KEYS, COMMON_KEYS, EVENT_KEYS, FILE_KEYS, NAMES_KEYS, REFERENCE_KEYS, TYPE_KEYS,
+    VALUE_KEYS,
 };
 use super::record::{Record, list, named, text};
 use crate::codegen::mistake::{File, Mistakes};
 use crate::codegen::spec::{
-    Attribute, EnumValue, Event, Example, Origin, Reference, RustName, Set, Spec, Text, Topic, Type,
+    Attribute, EnumValue, Event, Example, NameSource, Origin, Reference, RustName, Set, Spec, Text,
+    Topic, Type,
 };
 use crate::codegen::template;
 use crate::codegen::yaml::{Content, Node};
@@ -18,6 +20,7 @@ pub fn load(root: &Node, mistakes: &mut Mistakes) -> Spec {
             attribute(name, node, COMMON_KEYS, mistakes)
         }),
         types: file.section("types", "type", named_type),
+        secret_words: file.texts("secret_words"),
         topics: file.section("topics", "topic", |name, node, mistakes| Topic {
             name,
             rust: RustName::default(),
@@ -42,6 +45,17 @@ fn named_type(name: Text, node: &Node, mistakes: &mut Mistakes) -> Type {
         called: record.text("called"),
         open: record.flag("open").unwrap_or(false),
         example: record.text("example"),
+        names: record.read("names", name_source),
+    }
+}
+
+fn name_source(node: &Node, mistakes: &mut Mistakes) -> NameSource {
+    let mut record = Record::new(node, NAMES_KEYS, mistakes);
+    NameSource {
+        explore: record.text("explore"),
+        id: record.text("id"),
+        fields: record.texts("fields"),
+        sensitive: record.text("sensitive"),
     }
 }
 

@@ -1,7 +1,8 @@
 //! The keys of each kind of entry. A test holds docs/events.schema.json to them.
 
-pub const FILE_KEYS: &[&str] = &["common", "types", "topics", "sets", "events"];
-pub const TYPE_KEYS: &[&str] = &["id", "values", "open", "called", "example", "doc"];
+pub const FILE_KEYS: &[&str] = &["common", "types", "secret_words", "topics", "sets", "events"];
+pub const TYPE_KEYS: &[&str] = &["id", "values", "open", "called", "example", "names", "doc"];
+pub const NAMES_KEYS: &[&str] = &["explore", "id", "fields", "sensitive"];
 pub const VALUE_KEYS: &[&str] = &["name", "rust"];
 pub const EVENT_KEYS: &[&str] = &[
     "topic",

@@ -9,6 +9,7 @@ pub const SUFFIX: &str = ".jsonl.gz";
 const DIGITS: usize = 20;
 
 pub const MANIFEST: &str = ".manifest";
+pub const NAMES: &str = ".names";
 /// A folder. No name in it ends in [`SUFFIX`], or a pattern for all subfolders would find it.
 pub const SET_ASIDE: &str = ".set-aside";
 

@@ -24,6 +24,7 @@ mod contents;
 #[cfg_attr(not(feature = "pull"), allow(dead_code, reason = "only a pull sums up a file"))]
 pub(crate) mod file;
 mod manifest;
+mod names;
 
 // The folder as a reader finds it.
 mod damage;
@@ -36,5 +37,6 @@ pub(crate) mod store;
 pub(crate) use contents::Contents;
 pub use damage::Damage;
 pub use hole::{Hole, Lack, Landmark};
+pub use names::names;
 pub use survey::Archive;
 pub(crate) use survey::EventFile;

@@ -85,6 +85,16 @@ impl Archive {
         self.files.iter().map(|file| file.path.as_path())
     }
 
+    /// Whether a manifest lists any of its files as it is. Only such files can be passed over.
+    pub fn is_listed(&self) -> bool {
+        self.files.iter().any(|file| file.contents.is_some())
+    }
+
+    /// The IDs that each of those files owns.
+    pub fn id_ranges(&self) -> impl DoubleEndedIterator<Item = RangeInclusive<u64>> {
+        self.files.iter().map(|file| file.ids.clone())
+    }
+
     /// Every hole that a pull has recorded, in order of ID.
     pub fn holes(&self) -> &[Hole] {
         &self.holes

@@ -14,19 +14,26 @@
 mod attribute;
 mod info;
 mod kind;
+mod names;
 pub(crate) mod template;
 mod types;
 
 pub(crate) use attribute::Test;
 pub use attribute::{Attribute, Rule, Sensitivity};
 pub(crate) use info::{EventInfo, Reference, TopicInfo};
+pub use names::NameSource;
 pub use types::{NamedType, Type};
 
-use crate::generated::COMMON;
+use crate::generated::{COMMON, TYPES};
 
 /// The attributes that every event has.
 pub fn common() -> &'static [Attribute] {
     &COMMON
+}
+
+/// Every type that has [names](NamedType::names), with their source.
+pub(crate) fn name_sources() -> impl Iterator<Item = (&'static NamedType, &'static NameSource)> {
+    TYPES.iter().filter_map(|ty| Some((ty, ty.names?)))
 }
 
 // Positions in `common()`, which the code generator guarantees.

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::names::NameSource;
+
 /// The type of an attribute. It displays as `events.yaml` spells it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -87,6 +89,7 @@ pub struct NamedType {
     pub(crate) noun: Option<&'static str>,
     pub(crate) values: &'static [&'static str],
     pub(crate) open: bool,
+    pub(crate) names: Option<&'static NameSource>,
 }
 
 impl NamedType {
@@ -108,5 +111,10 @@ impl NamedType {
     /// Whether values beyond those listed are to be expected.
     pub fn is_open(&self) -> bool {
         self.open
+    }
+
+    /// Where Looker tells what its IDs are called, if the catalogue knows.
+    pub fn names(&self) -> Option<&'static NameSource> {
+        self.names
     }
 }

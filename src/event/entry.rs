@@ -27,3 +27,11 @@ pub(crate) fn remove_repeats(entries: &mut Vec<Entry>) {
         entries.retain(|_| is_first.next().unwrap_or(true));
     }
 }
+
+/// Whether two headings have the same letters, as `User Email` and `user.email` do.
+pub(crate) fn is_same_heading(one: &str, other: &str) -> bool {
+    fn letters(text: &str) -> impl Iterator<Item = char> {
+        text.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase)
+    }
+    letters(one).eq(letters(other))
+}

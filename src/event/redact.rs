@@ -4,9 +4,21 @@ use std::sync::LazyLock;
 
 use super::entry::remove_repeats;
 use crate::catalogue::template;
-use crate::{Event, EventKind, REDACTED};
+use crate::generated::SECRET_WORDS;
+use crate::{Event, EventKind, REDACTED, Value};
 
 impl Event {
+    /// Whether it has a value that is labelled [secret](crate::catalogue::Sensitivity::Secret), or
+    /// whose name says that it is one.
+    pub fn has_secret(&self) -> bool {
+        let own = self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
+        let mut fields = own
+            .filter(|(_, it)| it.is_secret())
+            .filter_map(|(at, _)| self.payload.fields().value(at));
+        fields.any(|value| value != Value::Text(REDACTED))
+            || self.extra.iter().any(|entry| entry.value != REDACTED && is_secret_name(&entry.name))
+    }
+
     /// Masks every [sensitive](crate::catalogue::Sensitivity) attribute, and every value in `extra`
     /// and `context`.
     ///
@@ -85,5 +97,24 @@ pub(crate) fn is_secret_name(name: &str) -> bool {
         templates
     });
     secret_named_in(name).is_some()
+        || has_secret_word(name)
         || TEMPLATES.iter().any(|fixed| template::gaps(fixed, name).is_some())
+}
+
+/// `newPassword`, `API key` and `access-token` have one, and `tokenizer` does not.
+fn has_secret_word(name: &str) -> bool {
+    let mut words = String::from("_");
+    let mut follows_lower_case = false;
+    for letter in name.chars() {
+        if !letter.is_alphabetic() || (letter.is_uppercase() && follows_lower_case) {
+            words.push('_');
+        }
+        words.extend(letter.to_lowercase().filter(|letter| letter.is_alphabetic()));
+        follows_lower_case = letter.is_lowercase();
+    }
+    words.push('_');
+    let stands_alone = |(at, word): (usize, &str)| {
+        words[..at].ends_with('_') && words[at + word.len()..].starts_with('_')
+    };
+    SECRET_WORDS.iter().any(|word| words.match_indices(word).any(stands_alone))
 }

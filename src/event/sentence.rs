@@ -1,12 +1,13 @@
-//! An event in words: who did it, and what they did.
+//! What happened, in words.
 
 use std::fmt;
 use std::sync::LazyLock;
 
+use super::names::Names;
+use super::quoting::push_text;
 use super::redact::is_secret_name;
-use super::words::{push_pair, push_phrase, push_text};
-use crate::catalogue::{SUDO_USER, Type, USER};
-use crate::generated::COMMON;
+use super::words::{push_pair, push_phrase, push_unknown};
+use crate::catalogue::Type;
 use crate::says::{self, Piece};
 use crate::{Event, EventKind, REDACTED, Value, printable};
 
@@ -68,88 +69,67 @@ impl Event {
     /// assert_eq!(format!("{} {}", event.who(), event.sentence()), "user 7 added user 42 to group 3");
     /// ```
     pub fn sentence(&self) -> Sentence {
-        let mut draft =
-            Draft { event: self, words: String::with_capacity(USUAL_BYTES), used: Vec::new() };
-        let pattern = self.kind().and_then(|kind| PATTERNS[kind as usize].as_deref());
-        if !pattern.is_some_and(|pieces| draft.try_pieces(pieces)) {
-            draft.push_trigger();
+        self.sentence_with(&Names::new())
+    }
+
+    /// The same, with its name after each ID that has one.
+    pub fn sentence_with(&self, names: &Names) -> Sentence {
+        let words = String::with_capacity(USUAL_BYTES);
+        let mut draft = Draft { event: self, names, words, used: Vec::new() };
+        match self.kind().and_then(|kind| PATTERNS[kind as usize].as_deref()) {
+            Some(pieces) => pieces.iter().for_each(|piece| draft.push_piece_or_gap(piece)),
+            None => draft.push_trigger(),
         }
         Sentence { details: draft.details(), words: draft.words }
-    }
-
-    /// Who acted: `user 7`, `user 12 as user 7` under sudo, or `no user`.
-    ///
-    /// If the export had `user.name` or `user.email`, that follows the account that it describes,
-    /// which is `user_id`.
-    pub fn who(&self) -> String {
-        let mut who = String::with_capacity(USUAL_BYTES);
-        if self.is_sudo() {
-            self.push_user(&mut who, SUDO_USER);
-            who.push_str(" as ");
-        }
-        self.push_user(&mut who, USER);
-        let labelled = |wanted: &str| {
-            let letters = |header: &str| {
-                header
-                    .bytes()
-                    .filter(u8::is_ascii_alphanumeric)
-                    .map(|byte| byte.to_ascii_lowercase())
-                    .eq(wanted.bytes())
-            };
-            self.context.iter().find(|entry| letters(&entry.name) && entry.value != REDACTED)
-        };
-        let mut separator = " (";
-        for entry in ["username", "useremail"].into_iter().filter_map(labelled) {
-            who.push_str(std::mem::replace(&mut separator, ", "));
-            push_text(&mut who, &entry.value);
-        }
-        who + if separator == ", " { ")" } else { "" }
-    }
-
-    fn push_user(&self, out: &mut String, position: usize) {
-        let unreadable = || self.unreadable(COMMON[position].looker_field()?).map(Value::Text);
-        match self.common(position).or_else(unreadable) {
-            Some(user) => push_phrase(out, &user, COMMON[position].ty),
-            None => out.push_str("no user"),
-        }
     }
 }
 
 /// A sentence that is being written.
 struct Draft<'e> {
     event: &'e Event,
+    names: &'e Names,
     words: String,
     /// The positions of the attributes that the words hold.
     used: Vec<usize>,
 }
 
-impl Draft<'_> {
+impl<'e> Draft<'e> {
+    /// A missing value leaves the rest of the sentence standing, since that may tell of a failure.
+    fn push_piece_or_gap(&mut self, piece: &Piece<'_>) {
+        match (self.push_piece(piece), piece) {
+            (None, Piece::Choice { if_true, if_false, .. }) => {
+                self.push_own(&format!("{if_true} or {if_false}"))
+            }
+            (None, Piece::Value(name)) => match self.difference(name) {
+                Some((items, ty)) => push_phrase(&mut self.words, &items, ty, self.names),
+                None => {
+                    let name = says::difference(name).map_or(*name, |(list, _)| list);
+                    let ty = self.position(name).map_or(Type::Text, |at| self.type_at(at).0);
+                    push_unknown(&mut self.words, ty);
+                }
+            },
+            _ => {}
+        }
+    }
+
     /// Writes all of the pieces, or none if a value is missing.
-    fn try_pieces(&mut self, pieces: &[Piece<'_>]) -> bool {
+    fn push_if_whole(&mut self, pieces: &[Piece<'_>]) {
         let before = (self.words.len(), self.used.len());
-        let is_whole = pieces.iter().all(|piece| self.push_piece(piece).is_some());
-        if !is_whole {
+        if !pieces.iter().all(|piece| self.push_piece(piece).is_some()) {
             self.words.truncate(before.0);
             self.used.truncate(before.1);
         }
-        is_whole
     }
 
+    /// Writes nothing if its value is missing.
     fn push_piece(&mut self, piece: &Piece<'_>) -> Option<()> {
         match piece {
             Piece::Words(words) => self.push_own(words),
             Piece::Value(name) => self.push_value(name)?,
-            Piece::Optional(inner) => _ = self.try_pieces(inner),
+            Piece::Optional(inner) => self.push_if_whole(inner),
             Piece::Choice { name, if_true, if_false } => {
-                let position = self.event.kind()?.position(name)?;
-                let flag = self
-                    .event
-                    .payload
-                    .fields()
-                    .value(position)?
-                    .as_bool()
-                    .filter(|_| !self.is_secret(position))?;
-                self.push_own(if flag { if_true } else { if_false });
+                let position = self.position(name)?;
+                self.push_own(if self.value_at(position)?.as_bool()? { if_true } else { if_false });
                 self.used.push(position);
             }
         }
@@ -157,32 +137,58 @@ impl Draft<'_> {
     }
 
     fn push_value(&mut self, name: &str) -> Option<()> {
-        let (event, kind) = (self.event, self.event.kind()?);
-        let Some(position) = kind.position(name) else {
-            let part = kind.info().template?.parts.iter().position(|part| *part == name)?;
-            push_phrase(
-                &mut self.words,
-                &event.payload.fields().value(kind.attributes().len() + part)?,
-                Type::Text,
-            );
-            return Some(());
+        let Some(position) = self.position(name) else {
+            let (items, ty) = self.part(name).or_else(|| self.difference(name))?;
+            return (!items.is_empty())
+                .then(|| push_phrase(&mut self.words, &items, ty, self.names));
         };
         // A masked address is in `extra`.
-        let mask = || event.unreadable(name).filter(|text| *text == REDACTED).map(Value::Text);
-        let value = event.payload.fields().value(position).or_else(mask)?;
-        let value = if self.is_secret(position) { Value::Text(REDACTED) } else { value };
-        let mut references =
-            kind.info().references.iter().filter(|reference| reference.attribute == position);
-        let reference = references.find(|reference| event.holds(reference) == Some(true));
-        push_phrase(
-            &mut self.words,
-            &value,
-            reference.map_or(kind.attributes()[position].ty, |reference| reference.to),
-        );
+        let mask = || self.event.unreadable(name).filter(|text| *text == REDACTED).map(Value::Text);
+        let value = self.value_at(position).or_else(mask)?;
+        let (ty, deciding) = self.type_at(position);
+        push_phrase(&mut self.words, value.items(), ty, self.names);
         self.used.push(position);
-        self.used
-            .extend(reference.and_then(|reference| reference.when).map(|(deciding, _)| deciding));
+        self.used.extend(deciding);
         Some(())
+    }
+
+    fn position(&self, name: &str) -> Option<usize> {
+        self.event.kind()?.position(name)
+    }
+
+    fn value_at(&self, position: usize) -> Option<Value<'e>> {
+        let value = self.event.payload.fields().value(position)?;
+        let is_secret = self.event.kind()?.attributes()[position].is_secret();
+        Some(if is_secret { Value::Text(REDACTED) } else { value })
+    }
+
+    /// What an attribute is in this event, and the position of any other that has decided it.
+    fn type_at(&self, position: usize) -> (Type, Option<usize>) {
+        let Some(kind) = self.event.kind() else { return (Type::Text, None) };
+        let reference = kind.info().references.iter().find(|reference| {
+            reference.attribute == position && self.event.holds(reference) == Some(true)
+        });
+        match reference {
+            Some(reference) => (reference.to, reference.when.map(|(deciding, _)| deciding)),
+            None => (kind.attributes()[position].ty, None),
+        }
+    }
+
+    /// A part of the event's name.
+    fn part(&self, name: &str) -> Option<(Vec<Value<'e>>, Type)> {
+        let kind = self.event.kind()?;
+        let part = kind.info().template?.parts.iter().position(|part| *part == name)?;
+        Some((vec![self.event.payload.fields().value(kind.attributes().len() + part)?], Type::Text))
+    }
+
+    /// The items of `{new without old}`. Both lists stay among the details.
+    fn difference(&self, name: &str) -> Option<(Vec<Value<'e>>, Type)> {
+        let (list, other) = says::difference(name)?;
+        let (position, other) = (self.position(list)?, self.value_at(self.position(other)?)?);
+        let (list, other) = (self.value_at(position)?, other.as_list()?);
+        let items = list.as_list()?.iter().filter(|item| !other.contains(item));
+        let is_masked = other.contains(&Value::Text(REDACTED));
+        (!is_masked).then(|| (items.cloned().collect(), self.type_at(position).0))
     }
 
     /// The catalogue's own words. An extra file may have anything in them.
@@ -199,7 +205,7 @@ impl Draft<'_> {
         let trigger = self
             .event
             .kind()
-            .map_or("an event that the catalogue does not list", EventKind::trigger);
+            .map_or("did something that the catalogue does not list", EventKind::trigger);
         let first_sentence = trigger.split(". ").next().unwrap_or_default().trim_end_matches('.');
         let clause = first_sentence.strip_prefix("Someone ").unwrap_or(first_sentence);
         let is_name =
@@ -212,10 +218,6 @@ impl Draft<'_> {
         self.words.push_str(" (");
         push_text(&mut self.words, &self.event.name());
         self.words.push(')');
-    }
-
-    fn is_secret(&self, position: usize) -> bool {
-        self.event.kind().is_some_and(|kind| kind.attributes()[position].is_secret())
     }
 
     fn details(&self) -> String {

@@ -26,20 +26,28 @@ impl Seen<'_> {
 
     /// Shows `visit` what `text` holds, read as `ty`.
     pub fn each_in(text: &str, ty: Type, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        if ty.means_no_value(text) {
+        Self::each_in_as(text, ty.item(), matches!(ty, Type::List(_)), visit)
+    }
+
+    /// The same for one value of type `item`, or a list of them.
+    pub fn each_in_as(
+        text: &str,
+        item: Type,
+        is_list: bool,
+        visit: &mut Visit<'_>,
+    ) -> ControlFlow<()> {
+        if if is_list { text::is_null(text) } else { item.means_no_value(text) } {
             return ControlFlow::Continue(());
         }
-        let mut visit_item = |item: &str| match ty.item().parse(item).filter(|_| item != REDACTED) {
-            Some(value) => visit(Seen::Value(&value)),
-            None => visit(Seen::Unreadable),
-        };
-        match ty {
-            _ if text::trim(text) == REDACTED => visit(Seen::Unreadable),
-            Type::List(_) => match list::items(text) {
-                Some(items) => items.iter().try_for_each(|item| visit_item(item)),
+        let mut visit_one =
+            |text: &str| match item.parse(text).filter(|_| text::trim(text) != REDACTED) {
+                Some(value) => visit(Seen::Value(&value)),
                 None => visit(Seen::Unreadable),
-            },
-            _ => visit_item(text),
+            };
+        match is_list.then(|| list::items(text)) {
+            None => visit_one(text),
+            Some(Some(items)) => items.iter().try_for_each(|text| visit_one(text)),
+            Some(None) => visit(Seen::Unreadable),
         }
     }
 }
@@ -154,7 +162,7 @@ impl Event {
     }
 
     /// What the catalogue says of an entry of `extra`.
-    fn describe(&self, name: &str) -> Option<&'static Attribute> {
+    pub(crate) fn describe(&self, name: &str) -> Option<&'static Attribute> {
         let own = || {
             self.kind()
                 .and_then(|kind| kind.attribute(name).or_else(|| kind.attribute_template(name)))

@@ -1,66 +1,54 @@
-//! Values as words on a line. A stranger's text is quoted unless it is one plain word, so it cannot
-//! pass for ours.
+//! Values as words on a line.
 
 use std::fmt::Write;
 
+use super::names::Names;
+use super::quoting::push_text;
 use crate::catalogue::Type;
-use crate::invisible::is_invisible;
-use crate::{REDACTED, Value};
-
-pub fn push_text(out: &mut String, text: &str) {
-    let is_plain = |character: char| {
-        character.is_alphanumeric() && !is_blank(character) || "_-.@/:+".contains(character)
-    };
-    if text == REDACTED || (!text.is_empty() && text.chars().all(is_plain)) {
-        return out.push_str(text);
-    }
-    out.push('"');
-    let mut follows_space = false;
-    for character in text.chars() {
-        match character {
-            '"' | '\\' => out.extend(['\\', character]),
-            // Two spaces are what parts one column from the next.
-            ' ' if !follows_space => out.push(' '),
-            _ if is_invisible(character) || is_blank(character) => {
-                _ = write!(out, "\\u{:04x}", u32::from(character))
-            }
-            _ => out.push(character),
-        }
-        follows_space = character == ' ';
-    }
-    out.push('"');
-}
-
-/// White space, and the other characters that leave a gap or nothing at all.
-fn is_blank(character: char) -> bool {
-    character.is_whitespace()
-        || matches!(
-            character,
-            '\u{61c}' | '\u{115f}' | '\u{1160}' | '\u{200b}'
-                ..='\u{200f}' | '\u{2060}' | '\u{2800}' | '\u{3164}' | '\u{feff}' | '\u{ffa0}'
-        )
-}
+use crate::{Value, says};
 
 /// A value within a sentence: `user 12`, `users 7, 12`, `1.5 s`.
-pub fn push_phrase(out: &mut String, value: &Value<'_>, ty: Type) {
-    let (items, noun) = (value.items(), ty.item().named().and_then(|named| named.noun));
-    match (noun, items.len()) {
-        (None, 0) => out.push_str("(none)"),
-        (None, _) => {}
-        (Some(noun), 0) => out.extend(["no ", noun]),
-        (Some(noun), 1) => out.extend([noun, " "]),
-        (Some(noun), _) => {
-            match noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o'])) {
-                Some(stem) => out.extend([stem, "ies "]),
-                None => out.extend([noun, "s "]),
-            }
+pub fn push_phrase(out: &mut String, items: &[Value<'_>], ty: Type, names: &Names) {
+    let named = ty.item().named();
+    match named.and_then(|named| named.noun) {
+        Some(noun) => says::push_noun(out, noun, items.len()),
+        None if items.is_empty() => out.push_str("(none)"),
+        None => {}
+    }
+    for (position, item) in items.iter().enumerate() {
+        out.push_str(if position == 0 { "" } else { ", " });
+        push_item(out, item);
+        match (ty.item(), item, named.filter(|_| !names.is_empty())) {
+            (Type::Seconds, Value::Number(_), _) => out.push_str(" s"),
+            (Type::Milliseconds, Value::Number(_), _) => out.push_str(" ms"),
+            (.., Some(named)) => out.push_str(&names.label(named, &item.to_string())),
+            _ => {}
         }
     }
-    push_items(out, items, ", ");
-    match (ty.item(), value) {
-        (Type::Seconds, Value::Number(_)) => out.push_str(" s"),
-        (Type::Milliseconds, Value::Number(_)) => out.push_str(" ms"),
-        _ => {}
+}
+
+/// What stands for a value that is missing: `a user`, `some users`, `(unknown)`.
+pub fn push_unknown(out: &mut String, ty: Type) {
+    match (ty.item().named().and_then(|named| named.noun), ty) {
+        (None, _) => out.push_str("(unknown)"),
+        // As in `the embed user`.
+        (Some(noun), _) if out.split_whitespace().nth_back(1) == Some("the") => out.push_str(noun),
+        (Some(noun), Type::List(_)) => {
+            out.push_str("some ");
+            says::push_noun(out, noun, 2);
+            out.pop();
+        }
+        (Some(noun), _) => out.extend([if starts_with_a_vowel(noun) { "an " } else { "a " }, noun]),
+    }
+}
+
+/// As it is spoken: `an upload` and `an SSH server`, but `a user`.
+fn starts_with_a_vowel(noun: &str) -> bool {
+    match noun.as_bytes() {
+        [first, second, ..] if second.is_ascii_uppercase() => b"AEFHILMNORSX".contains(first),
+        [b'u' | b'U', second, ..] => b"np".contains(second),
+        [first, ..] => b"aeio".contains(&first.to_ascii_lowercase()),
+        [] => false,
     }
 }
 
@@ -73,16 +61,16 @@ pub fn push_pair(out: &mut String, name: &str, value: &Value<'_>) {
     out.push('=');
     let (open, close) = if value.as_list().is_some() { ("[", "]") } else { ("", "") };
     out.push_str(open);
-    push_items(out, value.items(), ",");
+    for (position, item) in value.items().iter().enumerate() {
+        out.push_str(if position == 0 { "" } else { "," });
+        push_item(out, item);
+    }
     out.push_str(close);
 }
 
-fn push_items(out: &mut String, items: &[Value<'_>], separator: &str) {
-    for (position, item) in items.iter().enumerate() {
-        out.push_str(if position == 0 { "" } else { separator });
-        match item {
-            Value::Text(text) => push_text(out, text),
-            other => _ = write!(out, "{other}"),
-        }
+fn push_item(out: &mut String, item: &Value<'_>) {
+    match item {
+        Value::Text(text) => push_text(out, text),
+        other => _ = write!(out, "{other}"),
     }
 }

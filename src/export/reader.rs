@@ -167,9 +167,18 @@ impl<'a> Reader<'a> {
     /// or may not be handed out. Needs the `query` feature.
     #[cfg(feature = "query")]
     pub fn prefilter(mut self, filter: crate::query::Filter) -> Self {
+        self.options.needed_columns.extend(filter.needed_columns());
         let has_conditions = filter != crate::query::Filter::new();
         self.options.sieve = has_conditions.then(|| Arc::new(crate::query::Screen::new(filter)));
         Self { filters: false, ..self }
+    }
+
+    /// Says that the events will be counted by `grouping`, so that a notice tells if an export lacks
+    /// a column for it. A filter's columns are checked in any case. Needs the `query` feature.
+    #[cfg(feature = "query")]
+    pub fn for_grouping(mut self, grouping: &crate::query::Grouping) -> Self {
+        self.options.needed_columns.extend(grouping.needed_columns());
+        self
     }
 
     /// How many threads may work, the caller's included. The default is 1, which starts none.

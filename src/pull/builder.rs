@@ -45,6 +45,7 @@ impl<'a> Pull<'a> {
             since: None,
             zone: TimeZone::UTC,
             events_per_file: 50_000,
+            keeps_names: false,
         };
         Self {
             settings,
@@ -74,6 +75,13 @@ impl<'a> Pull<'a> {
     /// always exact.
     pub fn timezone(mut self, zone: TimeZone) -> Self {
         self.options.zone = zone;
+        self
+    }
+
+    /// After the events, also keeps [the names](crate::archive::names) of users, dashboards and so
+    /// on. A list that cannot be had is [reported](Report::names_missed), and is no error.
+    pub fn names(mut self, keeps_names: bool) -> Self {
+        self.options.keeps_names = keeps_names;
         self
     }
 

@@ -89,6 +89,40 @@ impl<'a> Client<'a> {
         page
     }
 
+    /// One try at any other Explore, for at most [`SURE_LIMIT`] rows.
+    pub fn try_list(&mut self, explore: &'static str, json: &str) -> Result<Vec<Value>, Setback> {
+        let token = self.token()?;
+        let mut call = Call { limit: Some(SURE_LIMIT as i64), ..Call::to(explore) };
+        self.queries += 1;
+        let answer = self.call(Request::Query { token: &token, json }, &mut call);
+        let rows = answer.and_then(|answer| self.list(&answer));
+        call.rows = rows.as_ref().ok().map(|rows| rows.len() as u64);
+        (self.on_call)(&call);
+        rows
+    }
+
+    fn list(&mut self, answer: &Answer) -> Result<Vec<Value>, Setback> {
+        match answer.status {
+            200 => serde_json::from_str(&String::from_utf8_lossy(&answer.body))
+                .ok()
+                .filter(|rows: &Vec<Value>| rows.iter().all(|it| it["looker_error"].is_null()))
+                .ok_or_else(|| Setback::passing("the query failed, or its result was cut short")),
+            401 => Err(self.expire_token()),
+            400 | 403 | 404 | 422 => {
+                let fix =
+                    "check that this instance has that Explore, and that the account may see it";
+                Err(Error::new(ErrorKind::Permission, self.describe(answer), fix).into())
+            }
+            _ => Err(self.setback(answer)),
+        }
+    }
+
+    fn expire_token(&mut self) -> Setback {
+        self.fresh_until = None;
+        let error = Error::unavailable("Looker keeps refusing its own token (401)");
+        Setback::Passing(error, Some(Duration::ZERO))
+    }
+
     /// For a query with the limit -1 that has failed, or has come back empty where there are rows.
     pub fn doubt_streaming(&mut self) {
         self.streaming = match self.streaming {
@@ -123,10 +157,7 @@ impl<'a> Client<'a> {
                     Setback::passing(self.discreet(&format!("the query failed: `{message}`")))
                 }
             },
-            401 => {
-                self.fresh_until = None;
-                at_once(Error::unavailable("Looker keeps refusing its own token (401)"))
-            }
+            401 => self.expire_token(),
             403 | 413 | 422 if is_on_trial => {
                 self.streaming = Streaming::Refused;
                 at_once(self.refusal(&answer))

@@ -47,6 +47,7 @@ mod window;
 // From replies to the archive.
 mod assemble;
 mod holes;
+mod names;
 
 mod run;
 

@@ -3,6 +3,8 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use serde_json::Value;
+
 use super::client::{Client, SURE_LIMIT};
 use super::error::Error;
 use super::query::Query;
@@ -120,6 +122,19 @@ impl<'a> Pace<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// The rows of a query on any other Explore.
+    pub fn list(&mut self, explore: &'static str, json: &str) -> Result<Vec<Value>, Error> {
+        self.failures = 0;
+        loop {
+            match self.client.try_list(explore, json) {
+                Ok(rows) => return Ok(rows),
+                Err(Setback::Final(error)) => return Err(error),
+                Err(Setback::TooMuch(error)) => self.back_off(error, None)?,
+                Err(Setback::Passing(error, wait)) => self.back_off(error, wait)?,
+            }
+        }
     }
 
     /// Returns whether there was any less to ask for.

@@ -8,6 +8,7 @@ use ureq::Proxy;
 
 use super::address::Address;
 use super::error::{Error, ErrorKind};
+use crate::text::AddressRange;
 
 pub fn for_address(address: &Address) -> Result<Option<Proxy>, Error> {
     let first_set = |names: &[&'static str]| {
@@ -35,8 +36,8 @@ pub fn for_address(address: &Address) -> Result<Option<Proxy>, Error> {
 /// a host with or without a port. As for curl, a name stands for the hosts below it too.
 fn exempts(entry: &str, Address { host, port, .. }: &Address) -> bool {
     let entry = entry.trim().to_ascii_lowercase();
-    if let Some((network, bits)) = entry.split_once('/') {
-        return is_in_range(host, network.trim_matches(['[', ']']), bits).unwrap_or(false);
+    if let Some(range) = AddressRange::parse(&entry) {
+        return host.parse().is_ok_and(|host| range.has(host));
     }
     let with_port = entry.rsplit_once(':').filter(|_| entry.parse::<IpAddr>().is_err());
     let (name, wanted_port) = match with_port.map(|(name, port)| (name, port.parse::<u16>())) {
@@ -51,16 +52,4 @@ fn exempts(entry: &str, Address { host, port, .. }: &Address) -> bool {
         _ => !domain.is_empty() && (host == domain || is_below),
     };
     (name == "*" || is_host) && wanted_port.is_none_or(|wanted| wanted == *port)
-}
-
-fn is_in_range(host: &str, network: &str, bits: &str) -> Option<bool> {
-    let (difference, width) = match (host.parse().ok()?, network.parse().ok()?) {
-        (IpAddr::V4(host), IpAddr::V4(network)) => {
-            ((host.to_bits() ^ network.to_bits()).into(), 32)
-        }
-        (IpAddr::V6(host), IpAddr::V6(network)) => (host.to_bits() ^ network.to_bits(), 128_u32),
-        _ => return None,
-    };
-    let free_bits = width.checked_sub(bits.parse().ok()?)?;
-    Some(u128::checked_shr(difference, free_bits).unwrap_or(0) == 0)
 }

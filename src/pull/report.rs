@@ -37,6 +37,10 @@ pub struct Report {
     pub holes: Vec<Hole>,
     /// Damaged files, and rows that no event could hold.
     pub set_aside: Vec<SetAside>,
+    /// How many [names](crate::pull::Pull::names) are new or have changed.
+    pub names_added: u64,
+    /// Why names may be missing, in words.
+    pub names_missed: Vec<String>,
     /// Whether the archive had no events before this pull.
     pub is_first: bool,
     /// How much of the range of IDs is done, in hundredths.
@@ -82,7 +86,7 @@ impl Serialize for SetAside {
 /// With the names of its fields.
 impl Serialize for Report {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut record = serializer.serialize_struct("Report", 13)?;
+        let mut record = serializer.serialize_struct("Report", 15)?;
         record.serialize_field("added", &self.added)?;
         record.serialize_field("span", &self.span)?;
         record.serialize_field("completed", &self.completed)?;
@@ -94,6 +98,8 @@ impl Serialize for Report {
         record.serialize_field("queries", &self.queries)?;
         record.serialize_field("holes", &self.holes)?;
         record.serialize_field("set_aside", &self.set_aside)?;
+        record.serialize_field("names_added", &self.names_added)?;
+        record.serialize_field("names_missed", &self.names_missed)?;
         record.serialize_field("is_first", &self.is_first)?;
         record.serialize_field("percent", &self.percent)?;
         record.end()

@@ -10,14 +10,15 @@ use super::assemble::{self, Assembled, assemble};
 use super::error::{Error, ErrorKind};
 use super::holes::{self, Doubts, Known};
 use super::pace::Pace;
-use super::probe;
 use super::report::{Report, SetAside};
 use super::window::{Cursor, Window};
+use super::{names, probe};
 use crate::archive::file::Line;
 use crate::archive::store::{
     Broken, Disk, Opened, Plan, Policy, Resumption, Store, is_proof_of_one_history,
 };
 use crate::archive::{Hole, Lack, Landmark};
+use crate::catalogue;
 
 /// An event with a higher ID is never older than this, on one instance.
 const MOST_DISORDER: Duration = Duration::from_secs(24 * 60 * 60);
@@ -33,6 +34,7 @@ pub struct Options {
     pub since: Option<Timestamp>,
     pub zone: TimeZone,
     pub events_per_file: usize,
+    pub keeps_names: bool,
 }
 
 pub fn run(
@@ -53,6 +55,9 @@ pub fn run(
     run.tell();
     run.catch_up(&broken)?;
     run.store.save()?;
+    if options.keeps_names {
+        run.keep_names();
+    }
     Ok(Report { queries: run.pace.client.queries, percent: 100, ..run.report })
 }
 
@@ -279,6 +284,21 @@ impl Run<'_, '_> {
             self.tell();
         }
         Ok(())
+    }
+
+    /// The events are safe by now, so nothing here fails the pull.
+    fn keep_names(&mut self) {
+        let mut found = Vec::new();
+        for (ty, source) in catalogue::name_sources() {
+            if let Err(error) = names::fetch(ty, source, &mut self.pace, &mut found) {
+                let explore = source.explore;
+                self.report.names_missed.push(format!("the Explore `{explore}`: {error}"));
+            }
+        }
+        match self.store.add_names(found) {
+            Ok(count) => self.report.names_added = count,
+            Err(error) => self.report.names_missed.push(Error::from(error).to_string()),
+        }
     }
 
     /// Tells of those that are new, before the archive records them and so before it goes on.

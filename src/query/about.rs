@@ -1,10 +1,14 @@
-//! The kinds of thing that an event can be about, by the names that people give them.
+//! What an event can be about, by the names that people give the kinds of thing.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 use std::sync::LazyLock;
 
-use crate::catalogue::{self, Type};
-use crate::{EventKind, ParseError, spelling};
+use super::verdict::Verdict;
+use super::wanted::Wanted;
+use crate::catalogue::{self, NamedType, Type};
+use crate::event::Seen;
+use crate::{Event, EventKind, ParseError, Value, spelling};
 
 /// Each type that some attribute has, by its own word.
 static KINDS: LazyLock<BTreeMap<&'static str, Vec<Type>>> = LazyLock::new(|| {
@@ -35,9 +39,14 @@ pub fn kinds() -> impl Iterator<Item = &'static str> {
     KINDS.keys().copied()
 }
 
+/// The type that `kind` stands for, if it has [names](NamedType::names).
+pub fn type_with_names(kind: &str) -> Option<&'static NamedType> {
+    types(kind).ok()?.into_iter().filter_map(Type::named).find(|ty| ty.names.is_some())
+}
+
 /// The types that `kind` stands for. There are several only if an extra file has a type with the
 /// same word.
-pub(super) fn types(kind: &str) -> Result<Vec<Type>, ParseError> {
+fn types(kind: &str) -> Result<Vec<Type>, ParseError> {
     let letters = |text: &str| {
         text.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "")
     };
@@ -62,4 +71,64 @@ pub(super) fn types(kind: &str) -> Result<Vec<Type>, ParseError> {
         ));
     }
     Ok(types)
+}
+
+/// A value that some attribute of one of these types must have.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct About {
+    pub types: Vec<Type>,
+    pub wanted: Wanted,
+}
+
+impl About {
+    pub fn new(kind: &str, value: &str) -> Result<Self, ParseError> {
+        let (types, wanted) = (types(kind)?, Wanted::new(value));
+        if !types.iter().any(|ty| wanted.fits(*ty)) {
+            let expected = match types.first() {
+                Some(Type::NumberId(_)) => "a numeric ID",
+                Some(Type::Ip) => "an IP address or a range of them",
+                _ => "a value",
+            };
+            return Err(ParseError::new(expected, value, None));
+        }
+        Ok(Self { types, wanted })
+    }
+
+    pub fn verdict(&self, event: &Event) -> Verdict {
+        let of_type = |ty: &Type| {
+            let is_wanted = |value: &Value<'_>| Some(self.wanted.is(value, *ty, None));
+            Verdict::on_any(is_wanted, |visit| {
+                event.search(&|other| other.is(*ty), visit)?;
+                let mut unlisted =
+                    event.extra.iter().filter(|entry| event.describe(&entry.name).is_none());
+                unlisted.try_for_each(|entry| match told_by(&entry.name, &[*ty]) {
+                    Some((_, is_list)) => Seen::each_in_as(&entry.value, *ty, is_list, visit),
+                    None => ControlFlow::Continue(()),
+                })
+            })
+        };
+        self.types.iter().map(of_type).min().unwrap_or(Verdict::LeftOut)
+    }
+}
+
+/// Which of `types` an attribute's name tells, as `dashboard_id` and `owner_user_ids` do, and whether
+/// it is a list.
+#[inline]
+pub fn told_by(name: &str, types: &[Type]) -> Option<(Type, bool)> {
+    let (stem, is_list) = match (name.strip_suffix("_id"), name.strip_suffix("_ids")) {
+        (Some(stem), _) => (stem, false),
+        (_, Some(stem)) => (stem, true),
+        _ => (name.strip_suffix("_address").unwrap_or(name), false),
+    };
+    let is_id = name.len() > stem.len() && !name.ends_with("_address");
+    let word = |ty: &Type| {
+        if is_id { Some(ty.named()?.subject) } else { (*ty == Type::Ip).then_some("ip") }
+    };
+    let ends_in = |word: &str| {
+        stem.strip_suffix(word).is_some_and(|rest| rest.is_empty() || rest.ends_with('_'))
+    };
+    let ty = types.iter().find(|ty| word(ty).is_some_and(ends_in))?;
+    // A `merge_query_id` is no query's.
+    let mut endings = std::iter::successors(Some(stem), |rest| Some(rest.split_once('_')?.1));
+    (endings.find(|ending| KINDS.contains_key(ending)) == word(ty)).then_some((*ty, is_list))
 }

@@ -1,16 +1,13 @@
 //! Which events to keep.
 
-use std::ops::ControlFlow;
-
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::about;
-use super::name::AttributeName;
-use crate::catalogue::{CREATED, SUDO_USER, Type, USER};
-use crate::event::Seen;
+use super::about::About;
+use super::condition::Condition;
+use super::verdict::Verdict;
+use crate::catalogue::{CREATED, SUDO_USER, USER};
 use crate::generated::COMMON;
-use crate::text::time::Written;
 use crate::types::UserId;
 use crate::{Event, EventKind, ParseError, Topic, Value};
 
@@ -27,25 +24,9 @@ pub struct Filter {
     pub(super) users: Option<Vec<UserId>>,
     pub(super) since: Option<Timestamp>,
     pub(super) until: Option<Timestamp>,
-    /// Types, and the text of the value that one of them must have.
-    pub(super) subjects: Vec<(Vec<Type>, String)>,
-    pub(super) attributes: Vec<(AttributeName, String)>,
-    zone: Option<TimeZone>,
-}
-
-/// What a [`Filter`] makes of an event. Of the verdicts on several conditions, the greatest holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// Every condition holds.
-    Kept,
-    /// It is left out only because it has no time.
-    Timeless,
-    /// It is left out only because a value could not be read, or is masked. It might be one that is
-    /// sought.
-    Unreadable,
-    /// A condition does not hold.
-    LeftOut,
+    pub(super) subjects: Vec<About>,
+    pub(super) conditions: Vec<Condition>,
+    pub(super) zone: Option<TimeZone>,
 }
 
 impl Filter {
@@ -55,7 +36,7 @@ impl Filter {
     }
 
     /// Only events with one of these names. A template's own name stands for all the names that fit
-    /// it.
+    /// it, and `*` for any text, as in `delete_*`.
     pub fn names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.names.get_or_insert_default().extend(names.into_iter().map(Into::into));
         self
@@ -84,22 +65,16 @@ impl Filter {
     }
 
     /// Only events that [mention](Event::mentions) this value of one of the
-    /// [`kinds`](crate::query::kinds).
+    /// [`kinds`](crate::query::kinds). It may be several or a range, as in a [`Condition`].
+    ///
+    /// An attribute that the catalogue lacks counts too if its name tells its type, as `dashboard_id`
+    /// does.
     ///
     /// # Errors
     ///
     /// If no type goes by `kind`, or `value` is not of that type.
     pub fn about(mut self, kind: &str, value: &str) -> Result<Self, ParseError> {
-        let types = about::types(kind)?;
-        if !types.iter().any(|ty| !ty.means_no_value(value) && ty.parse(value).is_some()) {
-            let expected = match types.first() {
-                Some(Type::NumberId(_)) => "a numeric ID",
-                Some(Type::Ip) => "an IP address",
-                _ => "a value",
-            };
-            return Err(ParseError::new(expected, value, None));
-        }
-        self.subjects.push((types, value.to_owned()));
+        self.subjects.push(About::new(kind, value)?);
         Ok(self)
     }
 
@@ -107,15 +82,33 @@ impl Filter {
     ///
     /// Values compare as their type, so `1.0` finds 1 and `yes` finds true. Text that could not be
     /// read compares as text.
-    pub fn attribute(mut self, name: &str, value: &str) -> Self {
-        self.attributes.push((AttributeName::new(name), value.to_owned()));
+    pub fn attribute(self, name: &str, value: &str) -> Self {
+        self.condition(Condition::equals(name, value))
+    }
+
+    /// Only events that meet this.
+    pub fn condition(mut self, condition: Condition) -> Self {
+        self.conditions.push(condition);
         self
     }
 
-    /// The zone of times without one that are given to [`attribute`](Self::attribute). The default
+    /// The zone of times without one in conditions on attributes. The default
     /// is UTC.
     pub fn timezone(self, zone: TimeZone) -> Self {
         Self { zone: Some(zone), ..self }
+    }
+
+    /// The position of each common attribute that it looks at, and `None` for an event's own.
+    #[cfg(feature = "export")]
+    pub(crate) fn needed_columns(&self) -> Vec<Option<usize>> {
+        let users = self.users.iter().map(|_| Some(SUDO_USER));
+        let conditions =
+            self.conditions.iter().filter_map(|condition| condition.name().needed_column());
+        let subjects = self.subjects.iter().flat_map(|about| {
+            let is_of_its_type = |at: &usize| about.types.iter().any(|ty| ty.is(COMMON[*at].ty));
+            (0..COMMON.len()).filter(is_of_its_type).map(Some).chain([None])
+        });
+        users.chain(conditions).chain(subjects).collect()
     }
 
     /// Whether every condition holds.
@@ -148,7 +141,7 @@ impl Filter {
         self.has_period()
             || self.users.is_some()
             || !self.subjects.is_empty()
-            || !self.attributes.is_empty()
+            || !self.conditions.is_empty()
     }
 
     fn judge_event(&self, event: &Event) -> Verdict {
@@ -156,11 +149,11 @@ impl Filter {
         if let Some(users) = &self.users {
             verdict = verdict.max(judge_users(event, users));
         }
-        for (types, text) in &self.subjects {
-            verdict = verdict.max(judge_subject(event, types, text));
+        for subject in &self.subjects {
+            verdict = verdict.max(subject.verdict(event));
         }
-        for (name, text) in &self.attributes {
-            verdict = verdict.max(self.judge_attribute(event, name, text));
+        for condition in &self.conditions {
+            verdict = verdict.max(condition.verdict(event, self.zone.as_ref()));
         }
         verdict
     }
@@ -170,8 +163,9 @@ impl Filter {
             return true;
         }
         let kind = EventKind::from_name(name);
-        let is_wanted =
-            |wanted: &String| wanted == name || kind.is_some_and(|kind| kind.name() == wanted);
+        let is_wanted = |wanted: &String| {
+            fits_pattern(name, wanted) || kind.is_some_and(|kind| kind.name() == wanted)
+        };
         let has_topic =
             |topics: &Vec<Topic>| kind.is_some_and(|kind| topics.contains(&kind.topic()));
         self.names.as_ref().is_none_or(|names| names.iter().any(is_wanted))
@@ -197,19 +191,6 @@ impl Filter {
             None => Verdict::Timeless,
         }
     }
-
-    fn judge_attribute(&self, event: &Event, name: &AttributeName, text: &str) -> Verdict {
-        let ty = name.attribute(event).map_or(Type::Text, |attribute| attribute.ty.item());
-        let local = || {
-            let written = Written::parse(text).filter(|written| written.offset.is_none())?;
-            self.zone.as_ref()?.to_timestamp(written.certain()?).ok().map(Value::Timestamp)
-        };
-        let wanted = (ty == Type::Timestamp).then(local).flatten().or_else(|| ty.parse(text));
-        match judge(|value| Some(value) == wanted.as_ref(), |visit| name.search(event, visit)) {
-            Verdict::Unreadable if name.value(event) == Some(Value::Text(text)) => Verdict::Kept,
-            verdict => verdict,
-        }
-    }
 }
 
 fn judge_users(event: &Event, users: &[UserId]) -> Verdict {
@@ -217,38 +198,18 @@ fn judge_users(event: &Event, users: &[UserId]) -> Verdict {
     if users.is_empty() {
         return Verdict::LeftOut;
     }
-    let is_wanted = |value: &Value<'_>| value.as_u64().is_some_and(|id| users.contains(&id.into()));
+    let is_wanted = |value: &Value<'_>| value.as_u64().map(|id| users.contains(&id.into()));
     let is_sought = |attribute: &_| {
         [USER, SUDO_USER].iter().any(|position| std::ptr::eq(attribute, &COMMON[*position]))
     };
-    judge(is_wanted, |visit| event.search_attributes(&is_sought, visit))
+    Verdict::on_any(is_wanted, |visit| event.search_attributes(&is_sought, visit))
 }
 
-fn judge_subject(event: &Event, types: &[Type], text: &str) -> Verdict {
-    let mut best = Verdict::LeftOut;
-    for ty in types {
-        let wanted = ty.parse(text);
-        best = best.min(judge(
-            |value| Some(value) == wanted.as_ref(),
-            |visit| event.search(&|other| other.is(*ty), visit),
-        ));
-    }
-    best
-}
-
-/// The verdict on the values that `search` shows.
-fn judge(
-    is_wanted: impl Fn(&Value<'_>) -> bool,
-    search: impl FnOnce(&mut dyn FnMut(Seen<'_>) -> ControlFlow<()>) -> ControlFlow<()>,
-) -> Verdict {
-    let mut otherwise = Verdict::LeftOut;
-    let found = search(&mut |seen| {
-        match seen {
-            Seen::Value(value) if is_wanted(value) => return ControlFlow::Break(()),
-            Seen::Value(_) => {}
-            Seen::Unreadable => otherwise = Verdict::Unreadable,
-        }
-        ControlFlow::Continue(())
-    });
-    if found.is_break() { Verdict::Kept } else { otherwise }
+/// `*` stands for any text, or none.
+fn fits_pattern(name: &str, pattern: &str) -> bool {
+    let Some((first, rest)) = pattern.split_once('*') else { return name == pattern };
+    let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
+    let inside = name.strip_prefix(first).and_then(|rest| rest.strip_suffix(last));
+    let Some(inside) = inside else { return false };
+    middle.split('*').try_fold(inside, |rest, piece| Some(rest.split_once(piece)?.1)).is_some()
 }

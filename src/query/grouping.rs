@@ -7,7 +7,9 @@ use jiff::tz::TimeZone;
 
 use super::key::Key;
 use super::name::AttributeName;
+use crate::catalogue::{NamedType, USER};
 use crate::event::redact::is_secret_name;
+use crate::generated::COMMON;
 use crate::{Event, EventKind, REDACTED, spelling};
 
 /// One way to group events.
@@ -31,6 +33,10 @@ pub enum Grouping {
     /// The value of an attribute. A list is one value, so that each event counts once. A secret is
     /// masked.
     Attribute(AttributeName),
+    /// The ISO week, which starts on Monday, as `2026-W10`.
+    Week,
+    /// The month, as `2026-03`.
+    Month,
 }
 
 impl Grouping {
@@ -46,6 +52,8 @@ impl Grouping {
             "actor" => Self::Actor,
             "day" => Self::Day,
             "hour" => Self::Hour,
+            "week" => Self::Week,
+            "month" => Self::Month,
             _ => match AttributeName::new(name.strip_prefix("attributes.").unwrap_or(name)) {
                 attribute if attribute.is_event_name() => Self::Name,
                 attribute => Self::Attribute(attribute),
@@ -55,10 +63,44 @@ impl Grouping {
 
     /// The grouping's own name that `name` is probably a slip for.
     pub fn nearest(name: &str) -> Option<&'static str> {
-        spelling::nearest(name, ["name", "category", "topic", "user", "actor", "day", "hour"])
+        spelling::nearest(
+            name,
+            ["name", "category", "topic", "user", "actor", "day", "hour", "week", "month"],
+        )
     }
 
-    /// The group that `event` is in. Days and hours are those of `zone`.
+    /// The type of its keys, if that is the same in every event and has [names](NamedType::names).
+    pub fn type_with_names(&self) -> Option<&'static NamedType> {
+        let name = match self {
+            Self::User | Self::Actor => {
+                return COMMON[USER].ty.named().filter(|it| it.names.is_some());
+            }
+            Self::Attribute(name) => name,
+            _ => return None,
+        };
+        let is_ever_another_id = EventKind::ALL.iter().any(|kind| {
+            let mut others = kind.info().references.iter().filter(|reference| reference.instead);
+            others.any(|reference| Some(reference.attribute) == kind.position(name.as_str()))
+        });
+        let ty = name.attributes().next()?.ty;
+        let is_certain = !is_ever_another_id && name.attributes().all(|other| other.ty.is(ty));
+        ty.named().filter(|named| is_certain && named.names.is_some())
+    }
+
+    /// The position of each common attribute that it looks at, and `None` for an event's own.
+    #[cfg(feature = "export")]
+    pub(crate) fn needed_columns(&self) -> Vec<Option<usize>> {
+        match self {
+            Self::Category => {
+                AttributeName::common_position("category").map(Some).into_iter().collect()
+            }
+            Self::Actor => vec![Some(crate::catalogue::SUDO_USER)],
+            Self::Attribute(name) => name.needed_column().into_iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The group that `event` is in. Times are those of `zone`.
     pub fn key(&self, event: &Event, zone: &TimeZone) -> Key {
         self.key_by_name(&event.name(), || event, zone)
     }
@@ -72,6 +114,7 @@ impl Grouping {
         zone: &TimeZone,
     ) -> Key {
         let text = |text: String| Key::Text(text.into());
+        let local = |event: &Event| event.created.map(|created| zone.to_datetime(created));
         let key = match self {
             Self::Name => Some(Key::Text(
                 EventKind::from_exact_name(name)
@@ -83,12 +126,12 @@ impl Grouping {
             Self::Category => AttributeName::common_value(event(), "category").map(Key::from_value),
             Self::User => event().user_id.map(|user| Key::Whole(user.get().into())),
             Self::Actor => event().actor().map(|user| Key::Whole(user.get().into())),
-            Self::Day => {
-                event().created.map(|created| text(zone.to_datetime(created).date().to_string()))
+            Self::Day => local(event()).map(|time| text(time.date().to_string())),
+            Self::Hour => {
+                local(event()).map(|time| text(time.strftime("%Y-%m-%d %H:00").to_string()))
             }
-            Self::Hour => event().created.map(|created| {
-                text(zone.to_datetime(created).strftime("%Y-%m-%d %H:00").to_string())
-            }),
+            Self::Week => local(event()).map(|time| text(time.strftime("%G-W%V").to_string())),
+            Self::Month => local(event()).map(|time| text(time.strftime("%Y-%m").to_string())),
             Self::Attribute(name) => {
                 let event = event();
                 let is_secret = || {

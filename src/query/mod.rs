@@ -17,18 +17,27 @@
 //! # Ok::<(), looker_events::ParseError>(())
 //! ```
 
-mod about;
-mod filter;
-mod grouping;
+// Each of these imports only from those above it.
 mod key;
 mod name;
+mod verdict;
+mod wanted;
+
+mod about;
+mod condition;
+mod grouping;
+
+mod filter;
+
 #[cfg(feature = "export")]
 mod screen;
 
-pub use about::kinds;
-pub use filter::{Filter, Verdict};
+pub use about::{kinds, type_with_names};
+pub use condition::Condition;
+pub use filter::Filter;
 pub use grouping::Grouping;
 pub use key::Key;
 pub use name::AttributeName;
 #[cfg(feature = "export")]
 pub(crate) use screen::Screen;
+pub use verdict::Verdict;

@@ -6,30 +6,33 @@ use std::ops::ControlFlow;
 use std::str::FromStr;
 
 use crate::catalogue::{Attribute, ID, NAME, Type};
-use crate::event::Seen;
+use crate::event::{Seen, is_same_heading};
 use crate::generated::COMMON;
-use crate::{Event, EventKind, Value, spelling};
+use crate::{Entry, Event, EventKind, Value, spelling};
 
 /// The name of an attribute in any event that has it. It need not be in the catalogue.
 ///
 /// An event's own attribute wins, so `user_id` is never who acted. A common attribute goes by its
 /// Looker field, such as `event.user_id`, or by its plain name if no event has an attribute of that
-/// name, as with `is_admin`.
+/// name, as with `is_admin`. A name that the catalogue lacks also reaches the export's other
+/// columns, so `user.email` finds the one headed `User Email`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct AttributeName {
     name: String,
     /// Its position, if it is a common attribute.
     pub(super) common: Option<usize>,
+    is_listed: bool,
 }
 
 impl AttributeName {
     /// Takes a name as Looker spells it, or an alias.
     pub fn new(name: &str) -> Self {
-        let is_own = || EventKind::ALL.iter().any(|kind| own(*kind, name).is_some());
+        let is_own = EventKind::ALL.iter().any(|kind| own(*kind, name).is_some());
         let is_named = |common: &Attribute| {
-            common.looker_field() == Some(name) || (common.name == name && !is_own())
+            common.looker_field() == Some(name) || (common.name == name && !is_own)
         };
-        Self { name: name.to_owned(), common: COMMON.iter().position(is_named) }
+        let common = COMMON.iter().position(is_named);
+        Self { name: name.to_owned(), common, is_listed: is_own || common.is_some() }
     }
 
     /// The name as it was given.
@@ -49,6 +52,17 @@ impl AttributeName {
         spelling::nearest(&self.name, own.chain(&COMMON).map(|attribute| attribute.name))
     }
 
+    /// The common attribute that it is, if it is one.
+    pub fn common(&self) -> Option<&'static Attribute> {
+        self.common.map(|position| &COMMON[position])
+    }
+
+    /// The values of the export's other columns that go by it.
+    fn context<'e>(&self, event: &'e Event) -> impl Iterator<Item = &'e str> {
+        let is_it = |entry: &&Entry| !self.is_listed && is_same_heading(&entry.name, &self.name);
+        event.context.iter().filter(is_it).map(|entry| entry.value.as_str())
+    }
+
     /// Whether the event has any text for it.
     pub fn is_in(&self, event: &Event) -> bool {
         self.value(event).is_some()
@@ -60,7 +74,17 @@ impl AttributeName {
 
     /// The value of a common attribute that the code generator does not insist on.
     pub(super) fn common_value<'e>(event: &'e Event, name: &str) -> Option<Value<'e>> {
-        event.common(COMMON.iter().position(|common| common.name == name)?)
+        event.common(Self::common_position(name)?)
+    }
+
+    pub(super) fn common_position(name: &str) -> Option<usize> {
+        COMMON.iter().position(|common| common.name == name)
+    }
+
+    /// As in `Filter::needed_columns`. A name that the catalogue lacks may be any column's.
+    #[cfg(feature = "export")]
+    pub(super) fn needed_column(&self) -> Option<Option<usize>> {
+        self.is_listed.then_some(self.common)
     }
 
     pub(super) fn attribute(&self, event: &Event) -> Option<&'static Attribute> {
@@ -76,7 +100,8 @@ impl AttributeName {
                 .or_else(|| event.unreadable(COMMON[position].looker_field()?).map(Value::Text)),
             None => event
                 .attribute(&self.name)
-                .or_else(|| event.unreadable(&self.name).map(Value::Text)),
+                .or_else(|| event.unreadable(&self.name).map(Value::Text))
+                .or_else(|| self.context(event).next().map(Value::Text)),
         }
     }
 
@@ -97,8 +122,9 @@ impl AttributeName {
             return event.search_attributes(&|attribute| std::ptr::eq(attribute, field), visit);
         }
         let ty = self.attribute(event).map_or(Type::Text, |template| template.ty);
-        let mut texts = event.extra.iter().filter(|entry| entry.name == self.name);
-        texts.try_for_each(|entry| Seen::each_in(&entry.value, ty, visit))
+        let extra = event.extra.iter().filter(|entry| entry.name == self.name);
+        let mut texts = extra.map(|entry| entry.value.as_str()).chain(self.context(event));
+        texts.try_for_each(|text| Seen::each_in(text, ty, visit))
     }
 }
 

@@ -9,9 +9,11 @@ use std::ops::ControlFlow;
 
 use foldhash::HashMap;
 use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
+use super::about::{self, About};
+use super::condition::Condition;
 use super::filter::Filter;
-use super::name::AttributeName;
 use crate::catalogue::{Attribute, CREATED, NAME, SUDO_USER, Type, USER};
 use crate::event::Seen;
 use crate::generated::COMMON;
@@ -21,14 +23,14 @@ use crate::{EventKind, Value};
 /// A filter, and what follows from it for each type of event.
 pub struct Screen {
     pub filter: Filter,
-    conditions: Vec<Condition>,
+    tests: Vec<Test>,
     /// By exact name, with whether the filter allows it.
     kinds: HashMap<&'static str, (EventKind, bool)>,
 }
 
 /// An event can only meet it if one of the texts in these places is wanted or in doubt.
-struct Condition {
-    wanted: Wanted,
+struct Test {
+    sought: Sought,
     /// Positions among the common attributes.
     common: Vec<usize>,
     /// Their Looker fields, by which they go in `extra`.
@@ -42,10 +44,10 @@ struct Condition {
 /// The names under which an event may have a value that counts, each with its type.
 type Places = Vec<(String, Type)>;
 
-enum Wanted {
+enum Sought {
     Users(Vec<u64>),
-    Subject(Vec<Type>, String),
-    Attribute(AttributeName, String),
+    Subject(About),
+    Attribute(Condition, Option<TimeZone>),
 }
 
 impl Screen {
@@ -53,20 +55,24 @@ impl Screen {
         let users = filter
             .users
             .iter()
-            .map(|users| Wanted::Users(users.iter().map(|it| it.get()).collect()));
-        let subjects =
-            filter.subjects.iter().cloned().map(|(types, text)| Wanted::Subject(types, text));
-        let attributes = filter.attributes.iter().filter(|(name, _)| name.common != Some(NAME));
-        let attributes = attributes.cloned().map(|(name, text)| Wanted::Attribute(name, text));
-        let conditions = users.chain(subjects).chain(attributes).map(Condition::new).collect();
+            .map(|users| Sought::Users(users.iter().map(|it| it.get()).collect()));
+        let subjects = filter.subjects.iter().cloned().map(Sought::Subject);
+        let conditions = filter.conditions.iter().filter(|it| it.name().common != Some(NAME));
+        let conditions = conditions.cloned().map(|it| Sought::Attribute(it, filter.zone.clone()));
+        let tests = users.chain(subjects).chain(conditions).map(Test::new).collect();
         let kinds = EventKind::ALL
             .iter()
             .map(|kind| (kind.name(), (*kind, filter.allows_name(kind.name()))));
-        Self { conditions, kinds: kinds.collect(), filter }
+        Self { tests, kinds: kinds.collect(), filter }
     }
 
     pub fn period(&self) -> (Option<Timestamp>, Option<Timestamp>) {
         (self.filter.since, self.filter.until)
+    }
+
+    /// The filter keeps no event with a lower ID.
+    pub fn lowest_id(&self) -> u64 {
+        self.filter.conditions.iter().filter_map(Condition::lowest_id).max().unwrap_or(0)
     }
 
     pub fn allows_name(&self, name: &str) -> bool {
@@ -94,18 +100,18 @@ impl Screen {
         };
         !is_allowed
             || (self.filter.has_period() && is_outside_period())
-            || self.conditions.iter().any(|it| !it.may_hold(kind, &common, entries.clone()))
+            || self.tests.iter().any(|it| !it.may_hold(kind, &common, entries.clone()))
     }
 }
 
-impl Condition {
-    fn new(wanted: Wanted) -> Self {
+impl Test {
+    fn new(sought: Sought) -> Self {
         let common: Vec<usize> =
-            (0..COMMON.len()).filter(|position| wanted.is_common(*position)).collect();
-        let own = EventKind::ALL.iter().map(|kind| wanted.places(Some(*kind))).collect();
+            (0..COMMON.len()).filter(|position| sought.is_common(*position)).collect();
+        let own = EventKind::ALL.iter().map(|kind| sought.places(Some(*kind))).collect();
         let fields = common.iter().filter_map(|at| COMMON[*at].looker_field()).collect();
-        let unlisted = wanted.places(None).unwrap_or_default();
-        Self { wanted, common, fields, own, unlisted }
+        let unlisted = sought.places(None).unwrap_or_default();
+        Self { sought, common, fields, own, unlisted }
     }
 
     #[inline]
@@ -117,17 +123,17 @@ impl Condition {
     ) -> bool {
         let places = kind.map_or(Some(&self.unlisted), |kind| self.own[kind as usize].as_ref());
         let Some(places) = places else { return true };
-        if self.common.iter().any(|at| self.wanted.may_be(common(*at), COMMON[*at].ty)) {
+        if self.common.iter().any(|at| self.sought.may_be(common(*at), COMMON[*at].ty)) {
             return true;
-        }
-        if places.is_empty() && self.fields.is_empty() {
-            return false;
         }
         for (name, text) in entries {
             let may_be_there = |(place, ty): &(String, Type)| {
-                (place == name || place == text::trim(name)) && self.wanted.may_be(text, *ty)
+                (place == name || place == text::trim(name)) && self.sought.may_be(text, *ty)
             };
-            if self.fields.contains(&name) || places.iter().any(may_be_there) {
+            if self.fields.contains(&name)
+                || places.iter().any(may_be_there)
+                || self.sought.is_told_by(name, text)
+            {
                 return true;
             }
         }
@@ -135,12 +141,12 @@ impl Condition {
     }
 }
 
-impl Wanted {
+impl Sought {
     fn is_common(&self, position: usize) -> bool {
         match self {
             Self::Users(_) => matches!(position, USER | SUDO_USER),
-            Self::Subject(types, _) => has(types, COMMON[position].ty),
-            Self::Attribute(name, _) => name.common == Some(position),
+            Self::Subject(About { types, .. }) => has(types, COMMON[position].ty),
+            Self::Attribute(condition, _) => condition.name().common == Some(position),
         }
     }
 
@@ -150,14 +156,14 @@ impl Wanted {
             names.map(|name| ((*name).to_owned(), attribute.ty))
         };
         match (self, kind) {
-            (Self::Subject(types, _), Some(kind)) => {
+            (Self::Subject(About { types, .. }), Some(kind)) => {
                 let referred = kind.info().references.iter().map(|reference| reference.to);
                 let mut elsewhere = referred.chain(kind.attribute_templates().map(|it| it.ty));
                 let own = kind.attributes().iter().filter(|attribute| has(types, attribute.ty));
                 (!elsewhere.any(|ty| has(types, ty))).then(|| own.flat_map(names_of).collect())
             }
-            (Self::Attribute(name, _), _) if name.common.is_none() => {
-                let name = name.as_str();
+            (Self::Attribute(condition, _), _) if condition.name().common.is_none() => {
+                let name = condition.name().as_str();
                 let template = kind.and_then(|kind| kind.attribute_template(name));
                 Some(match kind.and_then(|kind| kind.attribute(name)) {
                     Some(attribute) => names_of(attribute).collect(),
@@ -168,28 +174,36 @@ impl Wanted {
         }
     }
 
+    /// Whether it may be in an attribute that the catalogue lacks, and whose name tells its type.
+    #[inline]
+    fn is_told_by(&self, name: &str, text: &str) -> bool {
+        let Self::Subject(About { types, .. }) = self else { return false };
+        let Some((told, is_list)) = about::told_by(name, types) else { return false };
+        is_list || self.may_be(text, told)
+    }
+
     /// Whether `text`, read as `ty`, has a wanted value or one that is in doubt.
     #[inline]
     fn may_be(&self, text: &str, ty: Type) -> bool {
-        if text.is_empty() {
-            return false;
-        }
-        if let Some((Self::Users(users), id)) = Some(self).zip(number::digits(text)) {
-            return users.contains(&id);
-        }
         let is_wanted = |value: &Value<'_>| match self {
             _ if matches!(value, Value::Timestamp(_)) => true,
             Self::Users(users) => value.as_u64().is_some_and(|id| users.contains(&id)),
-            Self::Subject(_, wanted) | Self::Attribute(_, wanted) => {
-                ty.item().parse(wanted).as_ref() == Some(value)
+            Self::Subject(about) => about.wanted.is(value, ty.item(), None),
+            Self::Attribute(condition, zone) => {
+                condition.accepts(value, ty.item(), zone.as_ref()) != Some(false)
             }
         };
         let mut visit = |seen: Seen<'_>| match seen {
             Seen::Value(value) if !is_wanted(value) => ControlFlow::Continue(()),
             _ => ControlFlow::Break(()),
         };
-        // Such a spelling is kept in `extra`, where it may be found by its letters.
-        ty.means_no_value(text) || Seen::each_in(text, ty, &mut visit).is_break()
+        match (self, number::digits(text)) {
+            _ if text.is_empty() => false,
+            (Self::Users(users), Some(id)) => users.contains(&id),
+            (Self::Attribute(condition, _), _) if condition.accepts_no_items() => true,
+            // Such a spelling is kept in `extra`, where it may be found by its letters.
+            _ => ty.means_no_value(text) || Seen::each_in(text, ty, &mut visit).is_break(),
+        }
     }
 }
 

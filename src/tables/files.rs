@@ -49,7 +49,7 @@ impl Files {
 
     pub fn begin(&mut self, table: Table, folder: &Folder) -> io::Result<()> {
         let (file, encoder) =
-            (folder.begin(table, self.format)?, Encoder::new(self.format, table)?);
+            (folder.begin(table.name(), self.format)?, Encoder::new(self.format, table)?);
         self.idle.insert(table, TableFile { file, encoder });
         Ok(())
     }

@@ -9,7 +9,6 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::format::Format;
-use super::model::Table;
 use crate::output::Draft;
 
 pub struct Folder {
@@ -39,7 +38,7 @@ impl Folder {
         Ok(Self { path: path.to_owned(), old, was_made })
     }
 
-    pub fn begin(&self, table: Table, format: Format) -> io::Result<NewFile> {
+    pub fn begin(&self, table: &str, format: Format) -> io::Result<NewFile> {
         let name = format!("{table}.{}", format.as_str());
         let target = self.path.join(&name);
         let existing = fs::symlink_metadata(&target).ok();

@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 
 use super::cells::{self, Prepared};
-use super::csv;
 use super::model::Table;
 #[cfg(feature = "parquet")]
 use super::parquet;
+use super::{csv, names};
+use crate::Names;
 
 const LONGEST_HEADER: u64 = 1 << 20;
 
@@ -42,14 +43,26 @@ impl Format {
         }
     }
 
+    pub(super) fn names_file(self, names: &Names) -> io::Result<Vec<u8>> {
+        match self {
+            Self::Csv => Ok(names::csv(names)),
+            #[cfg(feature = "parquet")]
+            Self::Parquet => Ok(parquet::names_file(names, names::table_name())?),
+        }
+    }
+
     /// Whether `file` is a table that this crate wrote under the name `stem`.
     pub(super) fn is_ours(self, file: &File, stem: &str) -> bool {
         match self {
-            Self::Csv => Table::all().find(|table| table.name() == stem).is_some_and(|table| {
+            Self::Csv => {
                 let mut header = String::new();
-                BufReader::new(file.take(LONGEST_HEADER)).read_line(&mut header).is_ok()
-                    && csv::is_header(&header, table)
-            }),
+                let is_read =
+                    BufReader::new(file.take(LONGEST_HEADER)).read_line(&mut header).is_ok();
+                match Table::all().find(|table| table.name() == stem) {
+                    Some(table) => is_read && csv::is_header(&header, table),
+                    None => stem == names::table_name() && header == names::CSV_HEADER,
+                }
+            }
             #[cfg(feature = "parquet")]
             Self::Parquet => parquet::table_name(file).is_some_and(|name| name == stem),
         }

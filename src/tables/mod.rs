@@ -23,6 +23,7 @@ mod model;
 mod cells;
 
 mod csv;
+mod names;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod sql;

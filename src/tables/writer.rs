@@ -6,11 +6,12 @@ use std::{fmt, io, mem};
 
 use super::cells::Prepared;
 use super::files::Files;
-use super::folder::Folder;
+use super::folder::{Folder, NewFile};
 use super::format::{Buffer, Format};
 use super::model::Table;
+use super::names;
 use super::rows::{Rows, Share};
-use crate::Event;
+use crate::{Event, Names};
 
 /// A table's rows are written once there are this many. Engines read such groups in parallel.
 const GROUP_ROWS: u64 = 50_000;
@@ -35,6 +36,7 @@ pub struct Writer {
     /// Rows may be missing, so the tables must not replace any.
     has_failed: bool,
     files: Files,
+    names: Option<NewFile>,
     /// Last, so that it is dropped after the hidden files in it.
     folder: Folder,
 }
@@ -67,6 +69,7 @@ impl Writer {
             waiting_bytes: 0,
             has_failed: false,
             files,
+            names: None,
             folder,
         })
     }
@@ -104,6 +107,22 @@ impl Writer {
     pub fn append(&mut self, rows: Rows) -> io::Result<()> {
         let earlier = mem::replace(&mut self.batch, Rows::new(self.format));
         self.take(earlier).and_then(|()| self.take(rows)).inspect_err(|_| self.has_failed = true)
+    }
+
+    /// Writes the table `names`, unless there are none.
+    ///
+    /// # Errors
+    ///
+    /// As for [`write`](Self::write).
+    pub fn write_names(&mut self, names: &Names) -> io::Result<()> {
+        self.names = None;
+        if !names.is_empty() {
+            let file = self.folder.begin(&names::table_name(), self.format)?;
+            file.append(&self.format.names_file(names)?)?;
+            file.sync()?;
+            self.names = Some(file);
+        }
+        Ok(())
     }
 
     fn take(&mut self, rows: Rows) -> io::Result<()> {
@@ -151,7 +170,9 @@ impl Writer {
         for (table, waiting) in mem::take(&mut self.waiting) {
             self.files.write(table, waiting.buffer)?;
         }
-        let removed = self.folder.replace_with(self.files.finish()?)?;
+        let mut files = self.files.finish()?;
+        files.extend(self.names.take());
+        let removed = self.folder.replace_with(files)?;
         Ok(Written { tables: self.row_counts.into_iter().collect(), removed })
     }
 }

@@ -1,11 +1,11 @@
 //! A stranger's text in a message or on a terminal.
 
-use std::fmt::{self, Display};
+use std::fmt::{self, Display, Write};
 
-use crate::invisible::escaped;
+use crate::invisible::is_invisible;
 
-/// Spells out control characters and direction overrides as JSON would, so that text cannot steer a
-/// terminal.
+/// Spells out control characters, direction overrides and characters that show as nothing, as JSON
+/// would. Text can then neither steer a terminal nor pass for other text.
 ///
 /// Names and values come from strangers, and their own `Display` gives them as they are. That of an
 /// [`Event`](crate::Event), a [`Finding`](crate::Finding) or an error is safe already.
@@ -14,7 +14,51 @@ use crate::invisible::escaped;
 /// assert_eq!(looker_events::printable("\x1b[2Jana"), r"\u001b[2Jana");
 /// ```
 pub fn printable(text: impl Display) -> String {
-    escaped(text.to_string())
+    let text = text.to_string();
+    if !text.contains(is_unseen) {
+        return text;
+    }
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        if is_unseen(character) {
+            push_spelled_out(&mut shown, character)
+        } else {
+            shown.push(character)
+        }
+    }
+    shown
+}
+
+/// Whether a character steers the layout, or shows as nothing at all. The latter are what Unicode
+/// calls default ignorable.
+#[inline]
+pub(crate) fn is_unseen(character: char) -> bool {
+    const IGNORABLE: [(char, char); 15] = [
+        ('\u{ad}', '\u{ad}'),
+        ('\u{34f}', '\u{34f}'),
+        ('\u{61c}', '\u{61c}'),
+        ('\u{115f}', '\u{1160}'),
+        ('\u{17b4}', '\u{17b5}'),
+        ('\u{180b}', '\u{180f}'),
+        ('\u{200b}', '\u{200f}'),
+        ('\u{2060}', '\u{206f}'),
+        ('\u{3164}', '\u{3164}'),
+        ('\u{fe00}', '\u{fe0f}'),
+        ('\u{feff}', '\u{feff}'),
+        ('\u{ffa0}', '\u{ffa0}'),
+        ('\u{1bca0}', '\u{1bca3}'),
+        ('\u{1d173}', '\u{1d17a}'),
+        ('\u{e0000}', '\u{e0fff}'),
+    ];
+    let is_ignorable =
+        || IGNORABLE.iter().any(|(first, last)| (*first..=*last).contains(&character));
+    !matches!(character, ' '..='~') && (is_invisible(character) || is_ignorable())
+}
+
+pub(crate) fn push_spelled_out(out: &mut String, character: char) {
+    for unit in character.encode_utf16(&mut [0; 2]) {
+        let _ = write!(out, "\\u{unit:04x}");
+    }
 }
 
 /// Displays a stranger's text within a message: on one line, harmless to a terminal, and cut at a

@@ -9,7 +9,7 @@ use super::code::{Code, Level};
 use crate::catalogue::Type;
 use crate::text::Shown;
 use crate::types::EventId;
-use crate::{Event, EventKind, Location, spelling};
+use crate::{Event, EventKind, Location, REDACTED, spelling};
 
 /// Something wrong or surprising in an event, a row or an archive. The value in question is never dropped.
 ///
@@ -38,6 +38,16 @@ impl Finding {
             expected: expected.into(),
             location: None,
         }
+    }
+
+    /// The same finding, with the value or row at fault masked.
+    #[must_use]
+    pub fn redacted(self) -> Self {
+        // What an archive lacks is told in IDs and times alone.
+        let is_private = |_: &String| !matches!(self.code, Code::Hole | Code::DamagedFile);
+        let mask =
+            self.found.as_ref().filter(|found| is_private(found)).map(|_| REDACTED.to_owned());
+        Self { found: mask.or(self.found), ..self }
     }
 
     /// Which kind of finding this is.
@@ -85,6 +95,7 @@ impl Finding {
                 self.attribute()?,
                 kind()?.attributes().iter().map(|own| own.name),
             ),
+            Code::UnknownValue if self.found() == Some(REDACTED) => None,
             Code::UnknownValue => match kind()?.attribute(self.attribute()?)?.ty.item() {
                 Type::Enum(named) => spelling::nearest(self.found()?, named.values.iter().copied()),
                 _ => None,

@@ -23,6 +23,7 @@ fn it_has_the_loaders_keys_each_with_help() {
         ("", keys::FILE_KEYS),
         ("/definitions/common", keys::COMMON_KEYS),
         ("/definitions/type", keys::TYPE_KEYS),
+        ("/definitions/names", keys::NAMES_KEYS),
         ("/definitions/value", keys::VALUE_KEYS),
         ("/definitions/event", keys::EVENT_KEYS),
         ("/definitions/reference", keys::REFERENCE_KEYS),

@@ -380,3 +380,19 @@ fn the_common_attributes_are_not_to_be_taken_away() {
         "{report}"
     );
 }
+
+#[test]
+fn names_and_differences() {
+    check(
+        "types:\n  A: {id: text, names: {explore: a}}\n  B: {values: [b], names: {}}\nevents:\n  e:\n    \
+         topic: misc\n    trigger: T.\n    says: '{a without b}'\n    attributes: {a: {type: text}, b: {type: text}}\n",
+        expect![[r#"
+            2:3 `A` has `names` that lack `explore`, `id` or `fields`
+                fix: write them as `{explore: look, id: look.id, fields: [look.title]}`
+            3:3 `B` is an enum, and only IDs have `names`
+                fix: remove `names`
+            8:12 `a` and `b` are not two lists of one type
+                fix: write `{a}`
+        "#]],
+    );
+}

@@ -4,8 +4,9 @@ use looker_events::catalogue::Sensitivity;
 use looker_events::{Entry, EventKind};
 use proptest::prelude::*;
 
+use crate::codegen::emit::line::example_line;
 use crate::stored::any_event;
-use crate::support::{UNLISTED, awkward_text, event, seeded};
+use crate::support::{UNLISTED, awkward_text, catalogue, event, seeded};
 
 fn sentence(name: &str, attributes: &[(&str, &str)]) -> String {
     event(name, attributes).sentence().to_string()
@@ -26,9 +27,9 @@ fn values_fill_the_pattern_and_the_rest_follow() {
     assert_eq!(
         sentence(
             "update_role_users",
-            &[("role_id", "3"), ("old_user_ids", "[]"), ("new_user_ids", "[7, 12]")]
+            &[("role_id", "3"), ("old_user_ids", "[3, 9]"), ("new_user_ids", "[3, 7, 12]")]
         ),
-        "changed who holds role 3: now users 7, 12, before no user"
+        "changed who holds role 3, adding users 7, 12, removing user 9  old_user_ids=[3,9] new_user_ids=[3,7,12]"
     );
     assert_eq!(
         sentence("track_content_view", &[("content_id", "42"), ("content_type", "looks")]),
@@ -46,13 +47,56 @@ fn a_missing_value_leaves_a_line_that_reads_well() {
     assert_eq!(sentence("login", &[("type", "saml")]), "signed in by saml");
     assert_eq!(
         sentence("add_group_user", &[("group_id", "3"), ("user_id", "x y")]),
-        r#"put a user into a group (add_group_user)  group_id=3 user_id="x y""#
+        r#"added a user to group 3  user_id="x y""#
     );
-    assert_eq!(sentence("delete_folder", &[]), "removed a folder (delete_folder)");
+    assert_eq!(sentence("tag_ref", &[("success", "false")]), "failed to tag a commit in a project");
+    assert_eq!(sentence("tag_ref", &[]), "tagged or failed to tag a commit in a project");
     assert_eq!(
         sentence(UNLISTED, &[("a", "1")]),
-        "an event that the catalogue does not list (zz_never_listed)  a=1"
+        "did something that the catalogue does not list (zz_never_listed)  a=1"
     );
+}
+
+#[test]
+fn whichever_values_are_missing_the_words_stand_and_a_failure_shows() {
+    for kind in EventKind::ALL.iter().filter(|kind| kind.says().is_some()) {
+        let example = kind.example();
+        let values: Vec<_> =
+            example.attributes().map(|(it, value)| (it.name(), value.to_string())).collect();
+        let words = |is_kept: &dyn Fn(&str) -> bool, flag: Option<(&str, &str)>| {
+            let kept = values.iter().filter(|(name, _)| is_kept(name));
+            let kept: Vec<_> =
+                kept.map(|(name, value)| (*name, value.as_str())).chain(flag).collect();
+            event(&example.name(), &kept).sentence().words().to_owned()
+        };
+        let without_one = values.iter().map(|(gone, _)| words(&|name| name != *gone, None));
+        for line in without_one.chain([words(&|_| false, None)]) {
+            let is_tidy = line.trim() == line && !line.contains("  ") && !line.contains(" ,");
+            assert!(is_tidy && !line.contains(&format!("({})", example.name())), "{line}");
+        }
+        for (flag, _) in &values {
+            if kind.says().unwrap().contains(&format!("{{{flag}|")) {
+                let [yes, no] = ["true", "false"].map(|it| words(&|_| false, Some((flag, it))));
+                let is_optional = yes == no && !yes.contains(" or ");
+                assert!(yes != no || is_optional && !flag.starts_with("success"), "{no}");
+            }
+        }
+    }
+}
+
+#[test]
+fn each_page_of_the_rustdoc_shows_the_line_that_its_example_gives() {
+    for listed in catalogue().events.iter().filter(|listed| listed.says.is_some()) {
+        let example = event(&listed.example_name(), &[]).kind().unwrap().example();
+        assert_eq!(example_line(listed).as_deref(), Some(example.sentence().words()));
+    }
+}
+
+#[test]
+fn lookers_own_staff_and_the_api_show() {
+    let mut login = event("login", &[]).with_user_id(7);
+    (login.is_looker_employee, login.is_api_call) = (Some(true), Some(true));
+    assert_eq!(login.who(), "user 7 [Looker staff] [API]");
 }
 
 #[test]

@@ -43,6 +43,7 @@ const KEYS: &[&str] = &[
     "content_id",
     "content_type",
     "query_id",
+    "zz_dashboard_id",
     "id",
     "scheduled_plan_destination_id",
     "filter:Region",
@@ -104,8 +105,15 @@ fn any_line() -> impl Strategy<Value = String> {
 }
 
 fn any_filter() -> impl Strategy<Value = Filter> {
-    let subjects =
-        &[("user", "12"), ("ip", "::c"), ("dashboard", "12"), ("query", "12"), ("event", "12")];
+    let subjects = &[
+        ("user", "12"),
+        ("user", "3,12"),
+        ("ip", "::c"),
+        ("ip", "::8/125"),
+        ("dashboard", "12"),
+        ("query", "12"),
+        ("event", "12"),
+    ];
     let names = &[
         "user_id",
         "new_user_ids",
@@ -114,13 +122,14 @@ fn any_filter() -> impl Strategy<Value = Filter> {
         "filter:Region",
         "build_time",
         "event.user_id",
+        "event.id",
         "event.name",
         "event.created_time",
         "zz",
     ];
-    let values = &["12", "twelve", "::c", "login", "2026-01-01 01:12"];
+    let values = &["12", "3,7", "twelve", "::c", "::8/125", "login", "2026-01-01 01:12"];
     let condition =
-        (0..8, select(NAMES), select(subjects), select(names), select(values), 0..40_u64);
+        (0..11, select(NAMES), select(subjects), select(names), select(values), 0..40_u64);
     prop::collection::vec(condition, 0..3).prop_map(|conditions| {
         let start = Filter::new().timezone(TimeZone::fixed(offset(1)));
         conditions.into_iter().fold(start, |filter, (which, name, about, key, value, at)| {
@@ -131,7 +140,13 @@ fn any_filter() -> impl Strategy<Value = Filter> {
                 3 => filter.about(about.0, about.1).unwrap(),
                 4 => filter.since(minute(at)),
                 5 => filter.until(minute(at)),
-                _ => filter.attribute(key, value),
+                6 => filter.attribute(key, value),
+                7 => filter.names([format!("*{}*", &name[2..4])]),
+                _ => {
+                    let sign = ["=", "!=", ">", ">=", "<", "<=", "~"].get(at as usize % 8);
+                    let text = sign.map_or(key.to_owned(), |sign| format!("{key}{sign}{value}"));
+                    text.parse().into_iter().fold(filter, Filter::condition)
+                }
             }
         })
     })
@@ -339,6 +354,12 @@ fn the_command_needs_few_open_files_and_knows_names_in_files_that_it_skips() {
         fs::write(exports.path().join(format!("{day}.csv")), csv).unwrap();
     }
     assert_eq!(run(exports.path(), "--sorted"), (0, 120, String::new()));
+    let archive = pulled();
+    for (flags, lines) in
+        [("-n 3", 3), ("-n 25", 25), ("-n 200", 100), ("-n 5 --until 2026-01-01T00:03Z", 2)]
+    {
+        assert_eq!(run(archive.path(), flags).1, lines, "{flags}");
+    }
     let flags = format!("--name {UNLISTED} --until 2026-01-01T00:10Z");
-    assert_eq!(run(pulled().path(), &flags), (0, 0, String::new()));
+    assert_eq!(run(archive.path(), &flags), (0, 0, String::new()));
 }

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::explore::{self, Quirks};
 use super::history::History;
 use super::http::{Request, Response, form};
+use super::list;
 
 pub const CLIENT_ID: &str = "stand-in";
 pub const CLIENT_SECRET: &str = "not;a#real secret";
@@ -46,6 +47,8 @@ pub type Hook = Box<dyn FnMut(&mut History) + Send>;
 pub struct Looker {
     pub history: History,
     pub quirks: Quirks,
+    /// The rows of other Explores, such as `user`, in order of ID.
+    pub lists: HashMap<&'static str, Vec<Value>>,
     pub lacks_permission: bool,
     /// A larger limit gets 403.
     pub refuses_above: Option<usize>,
@@ -118,15 +121,21 @@ impl Looker {
             self.tokens.clear();
             return error(401, "Requires authentication.");
         }
+        let view = query["view"].as_str().unwrap_or_default();
+        let list = self.lists.get(view);
         let is_explore = query["model"] == "system__activity"
-            && matches!(query["view"].as_str(), Some("event" | "event_attribute"));
+            && (list.is_some() || matches!(view, "event" | "event_attribute"));
         if self.lacks_permission || !is_explore {
             return error(404, "Not found");
         }
         if self.refuses_above.is_some_and(|most| explore::limit(&query) > most) {
             return error(403, "The limit is too high.");
         }
-        let mut rows = match explore::run(&query, &self.history, &self.quirks) {
+        let rows = match list {
+            Some(rows) => Ok(list::run(&query, rows, &self.quirks)),
+            None => explore::run(&query, &self.history, &self.quirks),
+        };
+        let mut rows = match rows {
             Ok(rows) => rows,
             Err(message) => return error(400, &message),
         };

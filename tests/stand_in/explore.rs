@@ -138,7 +138,7 @@ fn cell(
 }
 
 /// `12`, `>12`, `[1, 5]`, `(1, 5]` or `>1 AND <=5`.
-fn number_filter(expression: &str) -> Option<RangeInclusive<u64>> {
+pub fn number_filter(expression: &str) -> Option<RangeInclusive<u64>> {
     let expression = expression.trim();
     let number = |text: &str| text.trim().parse::<u64>().ok();
     if let Some((one, other)) = expression.split_once(" AND ") {

@@ -1,12 +1,14 @@
 //! A stand-in for Looker's API 4.0, on loopback, written from its published specification and
 //! reports of its faults.
 //!
-//! The tests and the `stand_in` example share it. It knows only the two Explores of events.
+//! The tests and the `stand_in` example share it. It knows the two Explores of events, and any plain
+//! lists that it is given.
 
 mod api;
 mod explore;
 mod history;
 mod http;
+mod list;
 
 use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -20,6 +20,7 @@ mod folder;
 
 // What a `Store` does.
 mod extend;
+mod names;
 mod open;
 mod repair;
 mod resume;

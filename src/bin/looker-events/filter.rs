@@ -4,37 +4,39 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use looker_events::export::Record;
 use looker_events::jiff::Timestamp;
-use looker_events::jiff::tz::TimeZone;
-use looker_events::query::{self, AttributeName, Verdict};
-use looker_events::types::UserId;
+use looker_events::query::{self, Condition, Verdict};
 use looker_events::{ParseError, Topic};
 
 use crate::bound::Bound;
 use crate::input::Input;
+use crate::names::Directory;
 use crate::outcome::Failure;
+use crate::reading::Question;
+use crate::subject::{bad_subject, subject, user_ids};
 use crate::terminal::{self, count};
 use crate::unlisted::Unlisted;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Filters")]
 pub struct FilterArgs {
-    /// Only events of this name. Repeat it, or separate with commas, for several
+    /// Only events of this name, in which * is any text. Repeat it, or separate with commas, for several
     #[arg(long = "name", value_name = "NAME", value_delimiter = ',')]
     pub names: Vec<String>,
     /// Only events of this topic. `explain` lists them
     #[arg(long = "topic", value_name = "TOPIC", value_delimiter = ',', value_parser = topic)]
     pub topics: Vec<Topic>,
-    /// Only what this user did, as themselves or through sudo, and what was done as them
-    #[arg(long = "user", value_name = "ID", value_delimiter = ',')]
-    pub users: Vec<UserId>,
-    /// Only events that mention this, in any attribute of that type, as in user=12 or dashboard=42.
+    /// Only what this user did, as themselves or through sudo, and what was done as them. Give an
+    /// ID, a name or an email address, or several with commas
+    #[arg(long = "user", value_name = "WHO")]
+    pub users: Vec<String>,
+    /// Only events that mention this, in any attribute of that type, as in user=12 or dashboard=Sales.
     /// Repeat it for more
     #[arg(long, value_name = "KIND=VALUE", value_parser = pair)]
     pub about: Vec<(String, String)>,
-    /// Only events whose attribute has this value or holds it in a list, as in status=error. Repeat
-    /// it for more
-    #[arg(long = "where", value_name = "NAME=VALUE", value_parser = pair)]
-    pub attributes: Vec<(String, String)>,
+    /// Only events whose attribute meets this, as in status=error,killed, 'runtime>60',
+    /// 'ip!=10.0.0.0/8' or 'msg~locked'. A name alone means that it has a value. Repeat it for more
+    #[arg(long = "where", value_name = "CONDITION")]
+    pub conditions: Vec<Condition>,
     /// Only events from this day or time on, such as 2026-03-14, 2026-03-14T09:00Z, yesterday, 7d
     /// or 12h
     #[arg(long, value_name = "WHEN")]
@@ -70,7 +72,8 @@ pub struct Filter {
 }
 
 impl Filter {
-    pub fn new(args: &FilterArgs, zone: &TimeZone) -> Result<Self, Failure> {
+    pub fn new(args: &FilterArgs, input: &Input) -> Result<Self, Failure> {
+        let (zone, directory) = (&input.zone(), Directory::new(input));
         let mut unlisted = Unlisted::default();
         args.names.iter().for_each(|name| unlisted.add_event(name));
         let mut filter = query::Filter::new();
@@ -80,8 +83,8 @@ impl Filter {
         if !args.topics.is_empty() {
             filter = filter.topics(args.topics.clone());
         }
-        if !args.users.is_empty() {
-            filter = filter.users(args.users.clone());
+        for users in &args.users {
+            filter = filter.users(user_ids(users, &directory)?);
         }
 
         let now = Timestamp::now();
@@ -94,25 +97,35 @@ impl Filter {
         filter = until.into_iter().fold(filter, query::Filter::until);
 
         for (kind, value) in &args.about {
-            filter = filter.about(kind, value).map_err(|error| bad_subject(kind, &error))?;
+            let value = subject(kind, value, input, &directory, &mut unlisted)?;
+            filter = filter.about(kind, &value).map_err(|error| bad_subject(kind, &error))?;
         }
-        for (name, value) in &args.attributes {
-            let attribute = AttributeName::new(name);
-            warn_if_never_of_its_type(&attribute, value);
-            unlisted.add_attribute("--where", &attribute);
-            filter = filter.timezone(zone.clone()).attribute(name, value);
+        for condition in &args.conditions {
+            if let Some(warning) = condition.warning() {
+                terminal::say(format_args!("warning: --where: {warning}"));
+            }
+            unlisted.add_condition(condition, zone);
+            filter = filter.timezone(zone.clone()).condition(condition.clone());
         }
         Ok(Self { filter, unlisted, timeless: 0.into(), unreadable: 0.into() })
     }
 
-    pub fn conditions(&self) -> query::Filter {
-        self.filter.clone()
+    /// Narrows it, where the caller knows that this changes nothing that it shows.
+    pub fn narrow(&mut self, condition: Condition) {
+        self.filter = std::mem::take(&mut self.filter).condition(condition);
+    }
+
+    pub fn question(&self) -> Question<'static> {
+        Question { filter: self.filter.clone(), groupings: &[] }
     }
 
     pub fn keeps(&self, record: &Record<'_>) -> bool {
         self.unlisted.observe(record);
         match self.filter.verdict_by_name(record.name(), || record.event()) {
-            Verdict::Kept => return true,
+            Verdict::Kept => {
+                self.unlisted.note_answer();
+                return true;
+            }
             Verdict::Timeless => _ = self.timeless.fetch_add(1, Relaxed),
             Verdict::Unreadable => _ = self.unreadable.fetch_add(1, Relaxed),
             _ => {}
@@ -140,26 +153,5 @@ impl Filter {
             ));
         }
         Ok(())
-    }
-}
-
-fn bad_subject(kind: &str, error: &ParseError) -> Failure {
-    let is_kind = query::Filter::new().about(kind, "1").is_ok() || kind == "ip";
-    let advice = match AttributeName::new(kind).attributes().next() {
-        _ if is_kind || error.suggestion().is_some() => String::new(),
-        Some(_) => format!("; for the attribute of that name, use --where {kind}=VALUE"),
-        None => format!("; use one of {}", query::kinds().collect::<Vec<_>>().join(", ")),
-    };
-    Failure::Message(format!("--about: {error}{advice}"))
-}
-
-/// It is no error, since text that could not be read is still found by its letters.
-fn warn_if_never_of_its_type(name: &AttributeName, value: &str) {
-    let types: Vec<_> = name.attributes().map(|attribute| attribute.ty().item()).collect();
-    if let Some(first) = types.first().filter(|_| !types.iter().any(|ty| ty.accepts(value))) {
-        terminal::say(format_args!(
-            "warning: --where: `{}` holds a {first}, which `{value}` is not",
-            name.as_str()
-        ));
     }
 }

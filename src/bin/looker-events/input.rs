@@ -17,9 +17,13 @@ pub struct Input {
     /// Exports in any form, or folders of them, merged by event ID. `-` is standard input
     #[arg(required = true, value_name = "FILE", help_heading = "Arguments")]
     pub files: Vec<PathBuf>,
-    /// The zone of times that have none, such as Europe/Zurich or UTC+1 [default: UTC]
+    /// The zone of filters and reports, and of times in the files that have none, such as
+    /// Europe/Zurich or UTC+1 [default: UTC]
     #[arg(long, value_name = "ZONE", value_parser = time_zone, allow_hyphen_values = true)]
     timezone: Option<TimeZone>,
+    /// The zone of times in the files that have none, if that is not --timezone
+    #[arg(long, value_name = "ZONE", value_parser = time_zone, allow_hyphen_values = true)]
+    input_timezone: Option<TimeZone>,
     /// How to read 03/04/2026 when no other date in the file tells
     #[arg(long, value_enum, value_name = "ORDER", ignore_case = true)]
     pub date_order: Option<DateOrder>,
@@ -129,7 +133,7 @@ impl Input {
         for (header, field) in &self.columns {
             reader = reader.column(header, field);
         }
-        if let Some(zone) = &self.timezone {
+        if let Some(zone) = self.input_timezone.as_ref().or(self.timezone.as_ref()) {
             reader = reader.timezone(zone.clone());
         }
         if let Some(mib) = self.max_memory {

@@ -6,12 +6,14 @@ mod commands;
 mod filter;
 mod flags;
 mod input;
+mod names;
 mod outcome;
 mod output;
 mod progress;
 mod reading;
 mod redaction;
 mod signals;
+mod subject;
 mod terminal;
 mod unlisted;
 

@@ -1,6 +1,6 @@
 //! Runs a command's work over its files, with the notices and the progress bar.
 
-use looker_events::export::{self, Batch, NoticeKind, Record};
+use looker_events::export::{self, Batch, NoticeKind, Reader, Record};
 use looker_events::{Code, Finding, query};
 
 use crate::input::Input;
@@ -16,6 +16,31 @@ pub enum Faults {
     Redacted,
     /// Left to the command, whose result they are.
     Collected,
+    /// The same, and any error has no content.
+    CollectedRedacted,
+}
+
+impl Faults {
+    fn are_redacted(self) -> bool {
+        matches!(self, Self::Redacted | Self::CollectedRedacted)
+    }
+
+    fn are_collected(self) -> bool {
+        matches!(self, Self::Collected | Self::CollectedRedacted)
+    }
+}
+
+/// What a command wants to know of the events.
+#[derive(Default)]
+pub struct Question<'a> {
+    pub filter: query::Filter,
+    pub groupings: &'a [query::Grouping],
+}
+
+impl Question<'_> {
+    fn put_to<'r>(self, reader: Reader<'r>) -> Reader<'r> {
+        self.groupings.iter().fold(reader.prefilter(self.filter), Reader::for_grouping)
+    }
 }
 
 /// What one batch came to.
@@ -55,10 +80,10 @@ impl Totals {
 }
 
 /// Folds each batch's records into a `T` on any thread, and hands the results to `collect` in
-/// order. Of an archive, `add` may be spared the events that `prefilter` leaves out.
+/// order. Of an archive, `add` may be spared the events that the question leaves out.
 pub fn fold<T: Send>(
     input: &Input,
-    prefilter: query::Filter,
+    question: Question<'_>,
     faults: Faults,
     start: impl Fn() -> T + Sync,
     add: impl Fn(&mut T, Record<'_>) + Sync,
@@ -68,13 +93,12 @@ pub fn fold<T: Send>(
     let (mut duplicates, mut first_duplicate) = (0, None);
     let mut losses = Vec::new();
     let progress = Progress::new(input.size());
-    let reader = input
-        .reader()?
-        .prefilter(prefilter)
+    let reader = question
+        .put_to(input.reader()?)
         .on_progress(|bytes| progress.advance(bytes, 0))
         .on_notice(|notice| {
             has_skipped |= matches!(notice.kind(), NoticeKind::Skipped | NoticeKind::Formulas);
-            match notice.finding().filter(|_| faults == Faults::Collected) {
+            match notice.finding().filter(|_| faults.are_collected()) {
                 Some(loss) => losses.push(loss),
                 None => terminal::say(format_args!("warning: {notice}")),
             }
@@ -88,7 +112,7 @@ pub fn fold<T: Send>(
             totals.unreadable += tally.unreadable.len() as u64;
             duplicates += tally.duplicates;
             first_duplicate = first_duplicate.take().or(tally.first_duplicate.take());
-            if faults != Faults::Collected {
+            if !faults.are_collected() {
                 tally.unreadable.iter().for_each(terminal::say);
             }
             collect(tally)
@@ -108,7 +132,7 @@ pub fn fold<T: Send>(
         losses.iter().for_each(terminal::say);
     }
     match outcome {
-        Err(Failure::Reading(error)) if faults == Faults::Redacted => {
+        Err(Failure::Reading(error)) if faults.are_redacted() => {
             Err(Failure::Reading(error.redacted()))
         }
         outcome => outcome.map(|()| Totals { has_skipped, losses, ..totals }),
@@ -128,7 +152,7 @@ fn tally<T>(
         let record = match record {
             Ok(record) => record,
             Err(error) => {
-                let error = if faults == Faults::Redacted { error.redacted() } else { error };
+                let error = if faults.are_redacted() { error.redacted() } else { error };
                 tally.unreadable.push(error.finding().cloned().ok_or(error)?);
                 continue;
             }

@@ -34,7 +34,8 @@ pub enum NoticeKind {
     FormulaGuards,
     /// A header that was given to [`Reader::column`](crate::export::Reader::column) is in no file.
     UnusedColumn,
-    /// No column holds the time or the user, so the events have none.
+    /// No column holds the time or the user, so the events have none. Or none holds something that
+    /// a filter or a grouping needs.
     MissingColumn,
     /// A column headed only `ID` or `Name` seems to be another view's.
     DoubtfulColumn,

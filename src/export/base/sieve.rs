@@ -19,6 +19,10 @@ impl Sieve {
         match *self {}
     }
 
+    pub fn lowest_id(&self) -> u64 {
+        match *self {}
+    }
+
     fn allows_name(&self, _: &str) -> bool {
         match *self {}
     }
@@ -33,5 +37,6 @@ pub fn rules_out_file(sieve: &Sieve, contents: &Contents) -> bool {
     let (since, until) = sieve.period();
     let names = contents.names.as_ref();
     !contents.touches(since, until)
+        || contents.last.id.get() < sieve.lowest_id()
         || names.is_some_and(|names| !names.iter().any(|name| sieve.allows_name(name)))
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::backlog::{Backlog, Ready};
 use super::dossier::{Closed, Dossier};
+use super::needs::Needs;
 use super::options::{OnNotice, Options};
 use super::queue::{Queue, Started};
 use super::shelf::Shelf;
@@ -28,6 +29,7 @@ pub struct Merge<'a> {
     queue: Queue<'a>,
     open: Vec<Document<'a>>,
     shelf: Shelf<'a>,
+    needs: Needs,
     backlog: Backlog,
     /// The columns of all documents, for as long as none of them has held events' names.
     nameless: Option<Coverage>,
@@ -93,6 +95,7 @@ impl<'a> Merge<'a> {
         let queue = Queue::new(inputs, Opener { progress, period, ..Opener::default() });
         let nameless = Some(Coverage::default());
         Self {
+            needs: Needs::new(&options.needed_columns),
             options,
             on_notice,
             queue,
@@ -122,6 +125,8 @@ impl<'a> Merge<'a> {
         let is_finished = self.open.is_empty() && self.shelf.lowest_id().is_none();
         if is_finished {
             self.queue.check_each_had_an_export()?;
+            self.queue.notices.extend(self.needs.notices());
+            self.notify();
         }
         let ready = self.backlog.take_ready(is_finished);
         if let Some((coverage, first)) = self.nameless.as_ref().zip(ready.runs.first()) {
@@ -272,6 +277,7 @@ impl<'a> Merge<'a> {
             Err(error) => return self.queue.skip(&dossier.origin, error),
         };
         note_columns(&mut self.nameless, &dossier);
+        self.needs.note(&dossier);
         self.backlog.unreadable.extend(unreadable);
         self.queue.notices.extend(notices);
         let origin = Origin { zone: dossier.times.clock.query_zone, ..dossier.origin };

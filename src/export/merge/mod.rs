@@ -16,6 +16,7 @@ mod backlog;
 mod dossier;
 mod merger;
 mod messages;
+mod needs;
 mod options;
 mod outline;
 mod queue;

@@ -21,6 +21,8 @@ pub struct Options {
     pub threads: usize,
     pub max_memory: usize,
     pub sieve: Option<Arc<Sieve>>,
+    /// See `Needs::new`.
+    pub needed_columns: Vec<Option<usize>>,
 }
 
 impl Default for Options {
@@ -33,6 +35,7 @@ impl Default for Options {
             threads: 1,
             max_memory: limits::DEFAULT_MEMORY_BYTES,
             sieve: None,
+            needed_columns: Vec::new(),
         }
     }
 }

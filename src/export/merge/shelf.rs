@@ -139,9 +139,10 @@ impl<'a> Shelved<'a> {
 
     /// Whether it has yet to be read, and must be.
     fn is_due(&self, options: &Options, is_shared: &IsShared<'_>) -> bool {
-        let judged = self.sieve(options, is_shared).zip(self.file.contents.as_ref());
-        self.read.is_none()
-            && !judged.is_some_and(|(sieve, contents)| rules_out_file(sieve, contents))
+        let rules_out = |sieve: &Arc<Sieve>| {
+            self.file.contents.as_ref().is_some_and(|contents| rules_out_file(sieve, contents))
+        };
+        self.read.is_none() && !self.sieve(options, is_shared).is_some_and(rules_out)
     }
 
     fn read(

@@ -8,6 +8,7 @@ use crate::export::base::bytes::mentions;
 use crate::export::columns::{Coverage, NameEvidence};
 use crate::export::locate::json::Bracket;
 use crate::export::open::Attachment;
+use crate::generated::SECRET_WORDS;
 use crate::text::time::Written;
 use crate::{Code, Finding, REDACTED};
 
@@ -133,11 +134,8 @@ impl BlockNotes {
 /// withheld.
 pub fn unreadable_row(content: &str, expected: Cow<'static, str>) -> Finding {
     // A connector's own keys are in no catalogue.
-    let credential = || {
-        ["token", "secret", "password"]
-            .into_iter()
-            .find(|word| mentions(content, &format!("{word}\":")))
-    };
+    let credential =
+        || SECRET_WORDS.iter().copied().find(|word| mentions(content, &format!("{word}\":")));
     let found = match secret_named_in(content).or_else(credential) {
         Some(secret) => format!("{REDACTED} (it holds a {secret})"),
         None => content.trim_end_matches(['\r', '\n']).to_owned(),

@@ -233,8 +233,10 @@ impl<'t> StoredLine<'t> {
         let common = |position| text::trim(self.common(position));
         let entries = self.attributes.iter().chain(&self.extra);
         let texts = entries.map(|(name, text)| (self.decoded.get(*name), self.decoded.get(*text)));
-        // A longer line might be past a limit, which must be said whatever the filter is.
+        // A longer line might be past a limit, which must be said whatever the filter is. A filter
+        // can reach `context` too, which an archive's events seldom have.
         self.bytes <= limits::ENTRIES_PER_EVENT
+            && self.context.is_empty()
             && !common(NAME).is_empty()
             && sieve.rules_out(common, texts)
     }

@@ -3,7 +3,9 @@
 mod check;
 mod convert;
 mod explain;
+mod filters;
 mod log;
+mod names;
 mod output;
 mod pull;
 mod schema;

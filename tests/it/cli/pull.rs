@@ -33,7 +33,7 @@ fn isolated(program: &str, home: &Path, url: &str) -> Command {
     command
 }
 
-fn pull(home: &Path, url: &str, variables: &[(&str, &str)], flags: &[&str]) -> Run {
+pub fn pull(home: &Path, url: &str, variables: &[(&str, &str)], flags: &[&str]) -> Run {
     let output = isolated(BINARY, home, url)
         .envs(variables.iter().copied())
         .args(["pull", "archive"])

@@ -3,12 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use looker_events::{Code, Finding, Level, printable, query};
+use looker_events::{Code, Finding, Level, printable};
 
 use crate::flags;
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
-use crate::reading::{self, Faults};
+use crate::reading::{self, Faults, Question};
+use crate::redaction::Redaction;
 use crate::terminal::{self, TextOrJson, count};
 
 /// Each unreadable row, hole or damaged file is different, so one does not speak for the rest.
@@ -29,6 +30,8 @@ pub struct Check {
     #[arg(long, value_enum, default_value_t)]
     pub format: TextOrJson,
     #[command(flatten)]
+    pub redaction: Redaction,
+    #[command(flatten)]
     pub input: Input,
 }
 
@@ -36,10 +39,14 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
     let mut total = Report::new(args.format);
     let read = reading::fold(
         &args.input,
-        query::Filter::new(),
-        Faults::Collected,
+        Question::default(),
+        if args.redaction.is_on { Faults::CollectedRedacted } else { Faults::Collected },
         || Report::new(args.format),
-        |report, record| record.findings().into_iter().for_each(|finding| report.add(finding)),
+        |report, record| {
+            for finding in record.findings() {
+                report.add(if args.redaction.is_on { finding.redacted() } else { finding });
+            }
+        },
         |tally| {
             let mut report = tally.result;
             tally.unreadable.into_iter().for_each(|finding| report.add(finding));

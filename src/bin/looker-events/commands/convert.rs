@@ -4,13 +4,13 @@ use std::io;
 use std::path::PathBuf;
 
 use looker_events::export::{Format, OutputFile, Record, Writer};
-use looker_events::{Entry, Finding, REDACTED, query};
+use looker_events::{Entry, Finding, REDACTED};
 
 use crate::filter::{Filter, FilterArgs};
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
 use crate::output::Output;
-use crate::reading::{self, Totals};
+use crate::reading::{self, Question, Totals};
 use crate::redaction::Redaction;
 use crate::terminal::{self, count};
 
@@ -57,7 +57,7 @@ struct Remarks {
 }
 
 pub fn run(args: &Convert) -> Result<Verdict, Failure> {
-    let filter = Filter::new(&args.filter, &args.input.zone())?;
+    let filter = Filter::new(&args.filter, &args.input)?;
     let format = args.to.map(|target| match target {
         Target::Json => Format::JsonLines,
         Target::Csv => Format::Csv,
@@ -79,9 +79,9 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
     let mut remarks = Remarks::default();
     let is_an_input = args.output.as_ref().is_some_and(|target| args.input.may_include(target));
     // Before an input is replaced, every event that is left out must be counted.
-    let prefilter = if is_an_input { query::Filter::new() } else { filter.conditions() };
+    let question = if is_an_input { Question::default() } else { filter.question() };
     let totals =
-        reading::fold(&args.input, prefilter, args.redaction.faults(), start, add, |tally| {
+        reading::fold(&args.input, question, args.redaction.faults(), start, add, |tally| {
             let Part { writer, remarks: more } = tally.result;
             remarks.left_out += more.left_out;
             remarks.with_extra += more.with_extra;

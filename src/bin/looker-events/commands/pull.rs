@@ -18,6 +18,9 @@ pub struct Pull {
     /// The archive's folder, which is made if it is not there
     #[arg(value_name = "DIR")]
     folder: PathBuf,
+    /// Also keep the names of users, dashboards, Looks, groups and roles, for questions to show
+    #[arg(long)]
+    names: bool,
     /// For a first pull, leave out what is older than this, such as 2026-03-14 or 30d
     #[arg(long, value_name = "WHEN")]
     since: Option<Bound>,
@@ -72,6 +75,7 @@ pub fn run(args: &Pull) -> Result<Verdict, Failure> {
     let mut pull = pull::Pull::new(settings, &args.folder)
         .overlap(args.overlap)
         .timezone(args.timezone.clone())
+        .names(args.names)
         .verify(args.verify)
         .same_instance(args.same_instance)
         .on_progress(|report| {
@@ -88,6 +92,9 @@ pub fn run(args: &Pull) -> Result<Verdict, Failure> {
     drop(progress);
     if args.since.is_some() && !report.is_first {
         terminal::say("note: --since is for a first pull, and this archive has events already");
+    }
+    for cause in &report.names_missed {
+        terminal::say(format_args!("warning: names may be missing: {cause}"));
     }
     if report.restored > 0 {
         let events = count(report.restored, "event");
@@ -130,6 +137,9 @@ fn summary(report: &Report, folder: &Path) -> String {
     line.extend(report.span.map(|(earliest, latest)| format!(" from {earliest} to {latest}")));
     if report.completed > 0 {
         line += &format!(" and completed {}", report.completed);
+    }
+    if report.names_added > 0 {
+        line += &format!(" and {}", count(report.names_added, "name"));
     }
     line += &format!(", in {}", count(report.queries, "call"));
     if report.dropped > 0 {

@@ -1,18 +1,17 @@
 //! `suggest`.
 
-use looker_events::query;
 use looker_events::spec::Gaps;
 
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
-use crate::reading::{self, Faults};
+use crate::reading::{self, Faults, Question};
 use crate::terminal;
 
 pub fn run(input: &Input) -> Result<Verdict, Failure> {
     let mut gaps = Gaps::new();
     let totals = reading::fold(
         input,
-        query::Filter::new(),
+        Question::default(),
         Faults::Shown,
         Gaps::new,
         |gaps, record| gaps.observe(record.event()),

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use looker_events::export::Record;
 use looker_events::tables::{Format, Rows, Writer, Written};
@@ -9,10 +10,10 @@ use looker_events::tables::{Format, Rows, Writer, Written};
 use crate::filter::{Filter, FilterArgs};
 use crate::input::{Input, holds, is_standard_stream};
 use crate::outcome::{Failure, Verdict};
-use crate::reading;
 use crate::redaction::Redaction;
 use crate::signals;
 use crate::terminal::{self, count};
+use crate::{names, reading};
 
 /// More would lay out rows faster than they can be encoded, and only take memory.
 const MOST_THREADS: usize = 8;
@@ -42,7 +43,7 @@ enum Target {
 
 pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     let input = args.input.with_threads_up_to(MOST_THREADS);
-    let filter = Filter::new(&args.filter, &input.zone())?;
+    let filter = Filter::new(&args.filter, &input)?;
     let format = match args.to {
         Target::Parquet => Format::Parquet,
         Target::Csv => Format::Csv,
@@ -63,17 +64,27 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
         return Err(Failure::Message(format!("{name} {cause}; name a folder outside it")));
     }
 
+    let mut names = names::pulled(&input)?;
+    if args.redaction.is_on {
+        names.redact();
+    }
+    let has_secrets = AtomicBool::new(false);
     let add = |rows: &mut io::Result<Rows>, record: Record<'_>| {
         if let Ok(so_far) = rows
             && filter.keeps(&record)
-            && let Err(error) = args.redaction.with_event(record, |event| so_far.push(event))
+            && let Err(error) = args.redaction.with_event(record, |event| {
+                if !args.redaction.is_on && !has_secrets.load(Relaxed) && event.has_secret() {
+                    has_secrets.store(true, Relaxed);
+                }
+                so_far.push(event)
+            })
         {
             *rows = Err(error);
         }
     };
     let totals = reading::fold(
         &input,
-        filter.conditions(),
+        filter.question(),
         args.redaction.faults(),
         || Ok(Rows::new(format)),
         add,
@@ -84,14 +95,21 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
         totals.say_not_replaced(&name, "folder");
         return Ok(Verdict::Faulty);
     }
+    writer.write_names(&names).map_err(failure)?;
     let written = writer.commit().map_err(failure)?;
-    terminal::print_outcome(&summary(&written, &name)).map(|()| totals.verdict())
+    if has_secrets.into_inner() {
+        terminal::say("note: the tables hold secrets, such as session IDs; --redact masks them");
+    }
+    terminal::print_outcome(&summary(&written, !names.is_empty(), &name)).map(|()| totals.verdict())
 }
 
-fn summary(written: &Written, folder: &str) -> String {
+fn summary(written: &Written, has_names: bool, folder: &str) -> String {
     let events = count(written.tables.first().map_or(0, |(_, rows)| *rows), "event");
     let mut line =
         format!("wrote {events} to {} in {folder}", count(written.tables.len() as u64, "table"));
+    if has_names {
+        line += ", with a table of names";
+    }
     if !written.removed.is_empty() {
         line += &format!(", and removed {}", count(written.removed.len() as u64, "older table"));
     }

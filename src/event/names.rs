@@ -1,0 +1,151 @@
+//! What the IDs in events are called.
+
+use std::collections::BTreeMap;
+
+use jiff::Timestamp;
+
+use super::entry::is_same_heading;
+use super::quoting::push_text;
+use crate::catalogue::{self, NamedType, Sensitivity};
+use crate::generated::COMMON;
+use crate::{Event, REDACTED};
+
+/// One name that an ID has had. It is a stranger's text.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Name {
+    /// The [name](NamedType::name) of the ID's type.
+    pub ty: String,
+    /// The ID.
+    pub id: String,
+    /// The Looker field that held it, such as `user.email`.
+    pub field: String,
+    /// The name itself.
+    pub text: String,
+    /// When a pull first saw it, if it came from one.
+    pub seen: Option<Timestamp>,
+}
+
+impl Name {
+    /// A name that no pull has seen.
+    pub fn new(ty: &NamedType, id: impl ToString, field: &str, text: &str) -> Self {
+        let (ty, id) = (ty.name.to_owned(), id.to_string());
+        Self { ty, id, field: field.to_owned(), text: text.to_owned(), seen: None }
+    }
+}
+
+/// The names of users, dashboards and whatever else has [a source](NamedType::names) of them.
+///
+/// What is renamed keeps its old names, and shows the latest.
+///
+/// ```
+/// use looker_events::{Entry, Event, Names, events::DisableUser};
+///
+/// let mut event = Event::new(1, DisableUser::default().with_user_id(7)).with_user_id(7);
+/// event.context.push(Entry::new("User Email", "ana@example.com"));
+/// let mut names = Names::new();
+/// names.learn(&event);
+/// assert_eq!(event.sentence_with(&names).words(), "disabled user 7 (ana@example.com)");
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Names {
+    /// By type and ID, oldest first.
+    by_type: BTreeMap<String, BTreeMap<String, Vec<Name>>>,
+}
+
+impl Names {
+    /// No names.
+    pub const fn new() -> Self {
+        Self { by_type: BTreeMap::new() }
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.by_type.is_empty()
+    }
+
+    /// Makes `name` the latest in its field. Returns whether it was not already.
+    pub fn add(&mut self, name: Name) -> bool {
+        let is_new =
+            self.latest(&name.ty, &name.id, &name.field).is_none_or(|it| it.text != name.text);
+        if is_new {
+            let ids = self.by_type.entry(name.ty.clone()).or_default();
+            ids.entry(name.id.clone()).or_default().push(name);
+        }
+        is_new
+    }
+
+    /// Adds what an export's own columns, such as `user.email`, say of an event's common IDs.
+    pub fn learn(&mut self, event: &Event) {
+        for (position, common) in COMMON.iter().enumerate().filter(|_| !event.context.is_empty()) {
+            let Some((ty, source)) = common.ty.named().and_then(|ty| Some((ty, ty.names?))) else {
+                continue;
+            };
+            let Some(id) = event.common(position).filter(|_| common.columns.contains(&source.id))
+            else {
+                continue;
+            };
+            for entry in event.context.iter().filter(|entry| entry.value != REDACTED) {
+                if let Some(field) =
+                    source.fields.iter().find(|it| is_same_heading(&entry.name, it))
+                {
+                    self.add(Name::new(ty, &id, field, &entry.value));
+                }
+            }
+        }
+    }
+
+    /// Every name, old ones too, by type and ID.
+    pub fn iter(&self) -> impl Iterator<Item = &Name> {
+        self.by_type.values().flat_map(BTreeMap::values).flatten()
+    }
+
+    /// Whether no later name has taken the place of `name`, which is one of [these](Self::iter).
+    #[cfg(feature = "tables")]
+    pub(crate) fn is_latest(&self, name: &Name) -> bool {
+        self.latest(&name.ty, &name.id, &name.field).is_some_and(|it| std::ptr::eq(it, name))
+    }
+
+    /// An ID's latest name in each field of its type's source. A secret is left out.
+    pub fn of(&self, ty: &NamedType, id: &str) -> impl Iterator<Item = &str> {
+        let source = ty.names.filter(|it| it.sensitivity != Some(Sensitivity::Secret));
+        let fields = source.map_or(&[][..], |source| source.fields).iter();
+        let latest: Vec<&Name> = fields.filter_map(|it| self.latest(ty.name, id, it)).collect();
+        latest.into_iter().map(|name| name.text.as_str())
+    }
+
+    /// The IDs that have or once had the name `text`, in any letter case.
+    pub fn ids(&self, ty: &NamedType, text: &str) -> impl Iterator<Item = &str> {
+        let text = text.trim().to_lowercase();
+        let is_it = move |name: &Name| name.text.trim().to_lowercase() == text;
+        let ids = self.by_type.get(ty.name).into_iter().flatten();
+        ids.filter(move |(_, names)| names.iter().any(&is_it)).map(|(id, _)| id.as_str())
+    }
+
+    /// What follows an ID in a line, as in ` (ana@example.com, "Ana Lima")`. It may be empty, and is
+    /// safe for a terminal.
+    pub fn label(&self, ty: &NamedType, id: &str) -> String {
+        let mut label = String::new();
+        for name in self.of(ty, id) {
+            label += if label.is_empty() { " (" } else { ", " };
+            push_text(&mut label, name);
+        }
+        if label.is_empty() { label } else { label + ")" }
+    }
+
+    /// Removes the names that are sensitive, and those of types that have no source here.
+    pub fn redact(&mut self) {
+        let harmless = || catalogue::name_sources().filter(|(_, it)| it.sensitivity.is_none());
+        self.by_type.retain(|name, _| harmless().any(|(ty, _)| ty.name == name));
+    }
+
+    fn latest(&self, ty: &str, id: &str, field: &str) -> Option<&Name> {
+        self.by_type.get(ty)?.get(id)?.iter().rfind(|name| name.field == field)
+    }
+}
+
+impl Extend<Name> for Names {
+    fn extend<I: IntoIterator<Item = Name>>(&mut self, names: I) {
+        names.into_iter().for_each(|name| _ = self.add(name));
+    }
+}

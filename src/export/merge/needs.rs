@@ -1,0 +1,58 @@
+//! Tells of exports that lack a column which the question needs. The answer would be short, and look
+//! whole.
+
+use std::sync::Arc;
+
+use super::dossier::Dossier;
+use crate::catalogue::{CREATED, ID, NAME, USER};
+use crate::export::base::{Notice, NoticeKind};
+use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, headers};
+
+/// Every export has these, or has a notice of its own.
+const ALWAYS_CHECKED: [usize; 4] = [ID, NAME, CREATED, USER];
+
+#[derive(Default)]
+pub struct Needs {
+    /// Each field, with the first document that lacks it.
+    fields: Vec<(usize, Option<Arc<str>>)>,
+}
+
+impl Needs {
+    /// A column is the position of a common attribute, or `None` for the events' own attributes.
+    pub fn new(columns: &[Option<usize>]) -> Self {
+        let mut fields: Vec<usize> =
+            columns.iter().map(|it| it.unwrap_or(ATTRIBUTE_NAME)).collect();
+        fields.retain(|field| !ALWAYS_CHECKED.contains(field));
+        fields.sort_unstable();
+        fields.dedup();
+        Self { fields: fields.into_iter().map(|field| (field, None)).collect() }
+    }
+
+    pub fn note(&mut self, document: &Dossier) {
+        let coverage = &document.coverage;
+        if !coverage.has(NAME) {
+            // Rows without names only add to the events of another document.
+            return self.fields.retain(|(field, _)| !coverage.has(*field));
+        }
+        for (_, lacking) in self.fields.iter_mut().filter(|(field, _)| !coverage.has(*field)) {
+            lacking.get_or_insert(document.origin.name.clone());
+        }
+    }
+
+    /// Once all documents have ended.
+    pub fn notices(&mut self) -> impl Iterator<Item = Notice> {
+        self.fields.drain(..).filter_map(|(field, lacking)| {
+            let (what, fields) = match field {
+                ATTRIBUTE_NAME => (
+                    "attributes",
+                    format!("{} and {}", headers(field)[0], headers(ATTRIBUTE_VALUE)[0]),
+                ),
+                _ => (headers(field)[0], "it".to_owned()),
+            };
+            let message = format!(
+                "no column holds {what}, so the answer may be short; add {fields} to the export"
+            );
+            Some(Notice::new(&lacking?, NoticeKind::MissingColumn, message))
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! Reads the Explores that tell what IDs are called.
+
+use serde_json::{Value, json};
+
+use super::client::SURE_LIMIT;
+use super::error::{Error, ErrorKind};
+use super::pace::Pace;
+use crate::Name;
+use crate::catalogue::{NameSource, NamedType};
+use crate::text::number;
+
+/// Adds the names of one type to `found`, where those that came before an error stay.
+///
+/// Any page may be capped in silence, so only an empty one is the end.
+pub fn fetch(
+    ty: &NamedType,
+    source: &NameSource,
+    pace: &mut Pace<'_>,
+    found: &mut Vec<Name>,
+) -> Result<(), Error> {
+    let mut after = None;
+    let mut left_out = None;
+    loop {
+        let rows = pace.list(source.explore, &query(source, after))?;
+        let seen = Some(pace.client.wire.now());
+        let mut ids = Vec::new();
+        for row in &rows {
+            let mut fields = [&source.id].into_iter().chain(source.fields);
+            left_out = left_out.or(fields.find(|field| row.get(field).is_none()));
+            let Some(id) = text(&row[source.id]) else { continue };
+            let name = |field: &&str| Some(Name::new(ty, &id, field, &text(&row[field])?));
+            found.extend(source.fields.iter().filter_map(name).map(|name| Name { seen, ..name }));
+            ids.push(number::unsigned(&id));
+        }
+        // Looker can only be asked for the IDs above another if they are numbers.
+        let numbers = ids.into_iter().collect::<Option<Vec<u64>>>().filter(|ids| ids.is_sorted());
+        match numbers.and_then(|ids| ids.last().copied()) {
+            Some(last) if Some(last) > after => after = Some(last),
+            Some(_) => {
+                return Err(short("Looker returned rows that were not asked for".to_owned()));
+            }
+            None if rows.len() < SURE_LIMIT => break,
+            None => {
+                return Err(short(format!(
+                    "only {SURE_LIMIT} rows came, and the IDs are no numbers"
+                )));
+            }
+        }
+    }
+    left_out.map_or(Ok(()), |field| Err(short(format!("Looker left out the field {field}"))))
+}
+
+fn query(source: &NameSource, after: Option<u64>) -> String {
+    let above = after.map(|id| (source.id.to_owned(), json!(format!(">{id}"))));
+    let fields: Vec<_> = [&source.id].into_iter().chain(source.fields).collect();
+    let query = json!({
+        "model": "system__activity",
+        "view": source.explore,
+        "fields": fields,
+        "filters": Value::Object(above.into_iter().collect()),
+        "sorts": [source.id],
+        "limit": SURE_LIMIT.to_string(),
+    });
+    query.to_string()
+}
+
+fn text(cell: &Value) -> Option<String> {
+    match cell {
+        Value::Null => None,
+        Value::String(text) => Some(text.clone()).filter(|text| !text.trim().is_empty()),
+        other => Some(other.to_string()),
+    }
+}
+
+fn short(cause: String) -> Error {
+    Error::new(
+        ErrorKind::Reply,
+        cause,
+        "check the type's `names` in the catalogue against that Explore",
+    )
+}

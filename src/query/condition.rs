@@ -1,0 +1,283 @@
+//! A condition on one attribute, such as `runtime>60`.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::str::FromStr;
+
+use jiff::tz::TimeZone;
+
+use super::name::AttributeName;
+use super::verdict::Verdict;
+use super::wanted::Wanted;
+use crate::catalogue::Type;
+use crate::{Event, ParseError, REDACTED, Value, spelling};
+
+/// A condition on one [attribute](AttributeName), for [`Filter::condition`](super::Filter::condition).
+///
+/// | Write | The attribute |
+/// |---|---|
+/// | `NAME=VALUE` | Has that value, or holds it in a list |
+/// | `NAME!=VALUE` | Has a value, and it is another. For a list: no item is that. |
+/// | `NAME>VALUE`, `>=`, `<`, `<=` | Is such a number or time |
+/// | `NAME~TEXT` | Contains the text, in any letter case |
+/// | `NAME` | Has a value |
+///
+/// After `=` and `!=`, `a,b` is either value, unless the type is `text` or the whole is one value,
+/// as `1,200` is. `10.0.0.0/8` is any address in that range.
+///
+/// ```
+/// use looker_events::query::{Condition, Filter};
+/// use looker_events::{Event, events::RunQuery};
+///
+/// let slow = Filter::new().condition("runtime>60".parse()?).condition("status!=killed,error".parse()?);
+/// assert!(slow.keeps(&Event::new(1, RunQuery::default().with_runtime(95.5).with_status("completed"))));
+/// assert!("runtime>soon".parse::<Condition>().is_err());
+/// # Ok::<(), looker_events::ParseError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Condition {
+    name: AttributeName,
+    operator: Operator,
+    wanted: Wanted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Operator {
+    Is,
+    IsNot,
+    Above,
+    AtLeast,
+    Below,
+    AtMost,
+    Contains,
+    HasAValue,
+}
+
+/// One that starts another comes after it.
+const SIGNS: [(&str, Operator); 7] = [
+    ("!=", Operator::IsNot),
+    (">=", Operator::AtLeast),
+    ("<=", Operator::AtMost),
+    ("=", Operator::Is),
+    (">", Operator::Above),
+    ("<", Operator::Below),
+    ("~", Operator::Contains),
+];
+
+impl Condition {
+    pub(super) fn equals(name: &str, value: &str) -> Self {
+        Self {
+            name: AttributeName::new(name),
+            operator: Operator::Is,
+            wanted: Wanted::literal(value),
+        }
+    }
+
+    /// That the attribute has a value, even one that could not be read.
+    pub fn has_a_value(name: AttributeName) -> Self {
+        Self { name, operator: Operator::HasAValue, wanted: Wanted::new("") }
+    }
+
+    /// The attribute that it is about.
+    pub fn name(&self) -> &AttributeName {
+        &self.name
+    }
+
+    /// Why it is probably not what was meant, whatever it finds. It is no error, since text that
+    /// could not be read is still found by its letters.
+    pub fn warning(&self) -> Option<String> {
+        let (name, text) = (&self.name, &self.wanted.text);
+        let first = self
+            .types()
+            .next()
+            .filter(|_| matches!(self.operator, Operator::Is | Operator::IsNot))?;
+        if !self.types().any(|ty| self.wanted.fits(ty)) {
+            return Some(format!("`{name}` holds a {first}, which `{text}` is not"));
+        }
+        let number =
+            self.types().find_map(|ty| ty.parse(text)?.as_u64()).filter(|_| text.contains(','))?;
+        Some(format!("`{text}` is read as {number}; for either value, put a space after the comma"))
+    }
+
+    /// What may have been meant by a value that looks like a slip. It is only worth saying if no
+    /// event meets the condition that comes with it, which asks for just that value.
+    pub fn advice(&self) -> Option<(String, Self)> {
+        let (name, text) = (&self.name, self.wanted.text.as_str());
+        let is_number = crate::text::number::float(text).is_some();
+        let meant = match (self.operator, text.strip_prefix('-'), text.strip_prefix('=')) {
+            (Operator::Is, Some(other), _) if !is_number => format!("{name}!={other}"),
+            (Operator::Is, _, Some(value)) => format!("{name}={value}"),
+            (Operator::Is | Operator::IsNot | Operator::Contains, ..)
+                if text.trim_matches(['%', '*']) != text =>
+            {
+                format!("{name}~{}", text.trim_matches(['%', '*']))
+            }
+            (Operator::Is | Operator::IsNot, ..) => return self.unlisted_value(),
+            _ => return None,
+        };
+        let operator = if self.operator == Operator::IsNot { Operator::Is } else { self.operator };
+        Some((
+            format!("`{text}` is taken to the letter; did you mean `{meant}`?"),
+            Self { operator, ..self.clone() },
+        ))
+    }
+
+    fn unlisted_value(&self) -> Option<(String, Self)> {
+        let enums = || self.types().filter(|ty| matches!(ty, Type::Enum(_)));
+        let listed: Vec<&str> =
+            enums().filter_map(Type::named).flat_map(|it| it.values).copied().collect();
+        let has_several = self.wanted.text.contains(',');
+        let mut values = self.wanted.choices(enums().next()?).skip(has_several.into());
+        let value = values.find(|value| !listed.contains(value))?;
+        let cause = format!("the catalogue lists no `{value}` for `{}`", self.name);
+        let is_closed = self.types().all(|ty| ty.named().is_some_and(|named| !named.open));
+        let advice = match spelling::nearest(value, listed.iter().copied()) {
+            Some(near) => Some(format!("{cause}; did you mean `{near}`?")),
+            None => is_closed.then(|| format!("{cause}, only `{}`", listed.join("`, `"))),
+        };
+        Some((advice?, Self::equals(self.name.as_str(), value)))
+    }
+
+    fn types(&self) -> impl Iterator<Item = Type> {
+        self.name.attributes().map(|attribute| attribute.ty.item())
+    }
+
+    /// No event with a lower ID meets it.
+    #[cfg(feature = "export")]
+    pub(super) fn lowest_id(&self) -> Option<u64> {
+        let is_bound = self.name.common == Some(crate::catalogue::ID)
+            && matches!(self.operator, Operator::Above | Operator::AtLeast);
+        crate::text::number::unsigned(&self.wanted.text).filter(|_| is_bound)
+    }
+
+    /// Whether `value`, or an item of that type, could make it hold. `None` if that cannot be told.
+    pub(super) fn accepts(
+        &self,
+        value: &Value<'_>,
+        ty: Type,
+        zone: Option<&TimeZone>,
+    ) -> Option<bool> {
+        let order = || self.wanted.order(value, zone);
+        match self.operator {
+            Operator::Is => Some(self.wanted.is(value, ty, zone)),
+            Operator::Above => order().map(Ordering::is_gt),
+            Operator::AtLeast => order().map(Ordering::is_ge),
+            Operator::Below => order().map(Ordering::is_lt),
+            Operator::AtMost => order().map(Ordering::is_le),
+            Operator::Contains => Some(self.is_contained_in(value)),
+            Operator::IsNot | Operator::HasAValue => Some(true),
+        }
+    }
+
+    /// Whether an empty list meets it.
+    #[cfg(feature = "export")]
+    pub(super) fn accepts_no_items(&self) -> bool {
+        matches!(self.operator, Operator::IsNot | Operator::HasAValue)
+    }
+
+    fn is_contained_in(&self, value: &Value<'_>) -> bool {
+        value.to_string().to_lowercase().contains(&self.wanted.text.to_lowercase())
+    }
+
+    pub(super) fn verdict(&self, event: &Event, zone: Option<&TimeZone>) -> Verdict {
+        let name = &self.name;
+        let ty = name.attribute(event).map_or(Type::Text, |attribute| attribute.ty.item());
+        let has_a_value = || {
+            if name.is_event_name() || name.is_in(event) { Verdict::Kept } else { Verdict::LeftOut }
+        };
+        // Text that could not be read is still found by its letters.
+        let by_letters = |verdict, holds: &dyn Fn(&str) -> bool| match (verdict, name.value(event))
+        {
+            (Verdict::Unreadable, Some(Value::Text(text))) if holds(text) => Verdict::Kept,
+            _ => verdict,
+        };
+        let equality = || {
+            let is_wanted = |value: &Value<'_>| Some(self.wanted.is(value, ty, zone));
+            let verdict = Verdict::on_any(is_wanted, |visit| name.search(event, visit));
+            by_letters(verdict, &|text| text == self.wanted.text)
+        };
+        let by_values = || {
+            Verdict::on_any(
+                |value| self.accepts(value, ty, zone),
+                |visit| name.search(event, visit),
+            )
+        };
+        match self.operator {
+            Operator::HasAValue => has_a_value(),
+            Operator::Is => equality(),
+            Operator::IsNot => match equality() {
+                Verdict::Kept => Verdict::LeftOut,
+                Verdict::LeftOut => has_a_value(),
+                doubt => doubt,
+            },
+            Operator::Contains => by_letters(by_values(), &|text| {
+                text != REDACTED && self.is_contained_in(&Value::Text(text))
+            }),
+            _ => by_values(),
+        }
+    }
+
+    /// A comparison needs a number or a time on both sides.
+    fn check(self) -> Result<Self, ParseError> {
+        use Operator::{Above, AtLeast, AtMost, Below};
+
+        let is_bound_for = |ty: Type| self.wanted.is_bound_for(ty);
+        let is_unlisted = self.types().next().is_none();
+        let is_sound = match is_unlisted {
+            true => [Type::Number, Type::Timestamp].into_iter().any(is_bound_for),
+            false => self.types().any(is_bound_for),
+        };
+        if is_sound || !matches!(self.operator, Above | AtLeast | Below | AtMost) {
+            return Ok(self);
+        }
+        let has = |sample: &str| self.types().any(|ty| Wanted::new(sample).is_bound_for(ty));
+        Err(match (is_unlisted, has("0.5"), has("2026-03-14")) {
+            (false, false, false) => ParseError::new(
+                "an attribute that holds numbers or times",
+                self.name.as_str(),
+                None,
+            ),
+            (false, true, false) => ParseError::new("a number", &self.wanted.text, None),
+            (false, false, true) => {
+                ParseError::new("a time such as 2026-03-14T09:00", &self.wanted.text, None)
+            }
+            _ => ParseError::new("a number or a time", &self.wanted.text, None),
+        })
+    }
+}
+
+/// The first sign ends the name, unless the catalogue lists a name that has one.
+impl FromStr for Condition {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let sign_at = |at: usize| {
+            let (name, rest) = text.split_at_checked(at)?;
+            SIGNS.iter().find_map(|(sign, operator)| {
+                Some((name.trim(), *operator, rest.strip_prefix(sign)?))
+            })
+        };
+        let is_listed =
+            |name: &str| AttributeName::new(name).attributes().any(|it| it.name == name);
+        let listed = text.split_once('=').filter(|(name, _)| is_listed(name));
+        let split = listed.map(|(name, value)| (name, Operator::Is, value));
+        let (name, operator, value) = split
+            .or_else(|| (0..text.len()).find_map(sign_at))
+            .unwrap_or((text.trim(), Operator::HasAValue, ""));
+        if name.is_empty() || (value.is_empty() && operator != Operator::HasAValue) {
+            return Err(ParseError::new(
+                "a condition such as status=error or runtime>60",
+                text,
+                None,
+            ));
+        }
+        Self { name: AttributeName::new(name), operator, wanted: Wanted::new(value) }.check()
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sign = SIGNS.iter().find(|(_, operator)| *operator == self.operator);
+        write!(f, "{}{}{}", self.name, sign.map_or("", |(sign, _)| sign), self.wanted.text)
+    }
+}

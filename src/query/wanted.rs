@@ -1,0 +1,129 @@
+//! The value that a filter asks for, which comes as text and is read as each attribute's type.
+
+use std::cmp::Ordering;
+use std::net::IpAddr;
+
+use jiff::tz::TimeZone;
+
+use crate::Value;
+use crate::catalogue::Type;
+use crate::text::time::Written;
+use crate::text::{AddressRange, number, time};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Wanted {
+    pub text: String,
+    /// Whether it is one value, even if it looks like several or like a range.
+    is_literal: bool,
+}
+
+impl Wanted {
+    pub fn new(text: &str) -> Self {
+        Self { text: text.to_owned(), is_literal: false }
+    }
+
+    pub fn literal(text: &str) -> Self {
+        Self { is_literal: true, ..Self::new(text) }
+    }
+
+    /// The values that it stands for. Text may hold a comma or start with `=`, and `1,200` is one
+    /// number.
+    pub fn choices(&self, ty: Type) -> impl Iterator<Item = &str> {
+        let after_second_sign =
+            self.text.strip_prefix('=').filter(|_| ty != Type::Text && !self.is_literal);
+        let text = after_second_sign.unwrap_or(&self.text);
+        let is_several = !self.is_literal
+            && text.contains(',')
+            && (matches!(ty, Type::TextId(_) | Type::Enum(_)) || ty.parse(text).is_none());
+        let pieces = is_several.then(|| text.split(',').map(str::trim)).into_iter().flatten();
+        let may_be_whole = !is_several || ty.parse(text).is_some();
+        may_be_whole.then_some(text).into_iter().chain(pieces)
+    }
+
+    /// Whether an attribute of type `ty` could have each of its values.
+    pub fn fits(&self, ty: Type) -> bool {
+        self.choices(ty).all(|choice| {
+            let is_range = ty == Type::Ip && self.range(choice).is_some();
+            is_range || (!ty.means_no_value(choice) && ty.parse(choice).is_some())
+        })
+    }
+
+    /// `zone` is that of a time without one.
+    pub fn is(&self, value: &Value<'_>, ty: Type, zone: Option<&TimeZone>) -> bool {
+        self.choices(ty).any(|choice| match (value, read(choice, ty, zone)) {
+            (Value::Ip(address), Some(Value::Ip(wanted))) => {
+                address.to_canonical() == wanted.to_canonical()
+            }
+            (Value::Ip(address), _) => self.range(choice).is_some_and(|range| range.has(*address)),
+            (Value::Text(text), Some(Value::Text(wanted))) => {
+                *text == wanted || self.is_other_spelling(text, wanted)
+            }
+            (_, wanted) => wanted.as_ref() == Some(value),
+        })
+    }
+
+    /// Letter case makes no difference to an email address, and text may hold a network address.
+    fn is_other_spelling(&self, text: &str, wanted: &str) -> bool {
+        let is_in =
+            |range: AddressRange| text.parse().is_ok_and(|address: IpAddr| range.has(address));
+        (wanted.contains('@') && text.to_lowercase() == wanted.to_lowercase())
+            || self.range(wanted).is_some_and(is_in)
+    }
+
+    fn range(&self, text: &str) -> Option<AddressRange> {
+        AddressRange::parse(text).filter(|_| !self.is_literal)
+    }
+
+    /// How `value` compares with it, if both are numbers or both are times.
+    pub fn order(&self, value: &Value<'_>, zone: Option<&TimeZone>) -> Option<Ordering> {
+        let whole =
+            |text| number::signed(text).map(i128::from).or(number::unsigned(text).map(i128::from));
+        let by_number = |own: i128| match whole(&self.text) {
+            Some(wanted) => Some(own.cmp(&wanted)),
+            None => (own as f64).partial_cmp(&number::float(&self.text)?),
+        };
+        let by_fraction = |own: f64| {
+            own.partial_cmp(&number::float(&self.text).or(whole(&self.text).map(|it| it as f64))?)
+        };
+        let by_time = |own: jiff::Timestamp| {
+            Some(own.cmp(&read(&self.text, Type::Timestamp, zone)?.as_timestamp()?))
+        };
+        match *value {
+            Value::Integer(own) => by_number(own.into()),
+            Value::Unsigned(own) => by_number(own.into()),
+            Value::Number(own) => by_fraction(own),
+            Value::Timestamp(own) => by_time(own),
+            // The catalogue may not know the attribute, or not as more than text.
+            Value::Text(text) => match (whole(text), number::float(text)) {
+                (Some(own), _) => by_number(own),
+                (_, Some(own)) => by_fraction(own),
+                _ => by_time(time::timestamp(text)?),
+            },
+            _ => None,
+        }
+    }
+
+    /// Whether it can be [ordered](Self::order) against an attribute of type `ty`.
+    pub fn is_bound_for(&self, ty: Type) -> bool {
+        let sample = match ty {
+            Type::Timestamp => Value::Timestamp(jiff::Timestamp::UNIX_EPOCH),
+            Type::Integer | Type::Count | Type::NumberId(_) => Value::Integer(0),
+            Type::Number | Type::Seconds | Type::Milliseconds => Value::Number(0.0),
+            _ => return false,
+        };
+        self.order(&sample, None).is_some()
+    }
+}
+
+/// A day alone stands for its start.
+fn read<'t>(text: &'t str, ty: Type, zone: Option<&TimeZone>) -> Option<Value<'t>> {
+    if ty != Type::Timestamp {
+        return ty.parse(text);
+    }
+    let local = match Written::parse(text) {
+        Some(written) if written.offset.is_some() => return ty.parse(text),
+        Some(written) => written.certain()?,
+        None => text.parse::<jiff::civil::Date>().ok()?.into(),
+    };
+    zone.unwrap_or(&TimeZone::UTC).to_timestamp(local).ok().map(Value::Timestamp)
+}
