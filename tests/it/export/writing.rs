@@ -96,9 +96,12 @@ proptest! {
         context in prop::collection::btree_set((awkward_text(), awkward_text()), 0..4),
     ) {
         event.context = context.into_iter().map(|(name, value)| Entry::new(name, value)).collect();
-        let through_serde = looker_events::printable(serde_json::to_string(&event).unwrap()) + "\n";
+        let through_serde = looker_events::printable(serde_json::to_string(&event).unwrap());
         let event = [event];
-        prop_assert_eq!(written(&event, Format::JsonLines), through_serde);
+        let line = written(&event, Format::JsonLines);
+        let line = line.strip_suffix('\n').unwrap();
+        prop_assert!(!line.contains(|it: char| it.is_control() || it == '\u{202e}'));
+        prop_assert_eq!(looker_events::printable(line), through_serde);
         let csv = written(&event, Format::Csv);
         prop_assert_eq!(events(&csv), event.clone());
         prop_assert_eq!(events(&written(&event, Format::JsonLines)), event);
