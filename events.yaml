@@ -42,16 +42,16 @@ common:
     type: UserId
     columns: [event.sudo_user_id, sudo_user_id]
     optional: true
-    doc: The person really at the keyboard, if they were impersonating `user_id`.
+    doc: The person really at the keyboard, if they were impersonating the account that acted.
   is_looker_employee:
     type: bool
     columns: [event.is_looker_employee, is_looker_employee]
     example: false
-    doc: Whether `user_id` belongs to Looker's own staff.
+    doc: Whether the account that acted belongs to Looker's own staff.
   is_admin:
     type: bool
     columns: [event.is_admin, is_admin]
-    doc: Whether `user_id` has admin rights.
+    doc: Whether the account that acted has admin rights.
   is_api_call:
     type: bool
     columns: [event.is_api_call, is_api_call]

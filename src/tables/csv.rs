@@ -39,6 +39,8 @@ impl Cells for Lines {
             None => self.cell(""),
             // A minus sign makes no formula of a number.
             Some(number @ (Value::Integer(_) | Value::Number(_))) => self.cell(&number.to_string()),
+            // A reader that guesses the format from the first rows needs them all alike.
+            Some(Value::Timestamp(moment)) => self.cell(&format!("{moment:.6}")),
             Some(other) => self.cell(&csv_cell(&other.to_string())),
         }
     }

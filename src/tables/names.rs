@@ -21,7 +21,7 @@ pub fn csv(names: &Names) -> Vec<u8> {
         for text in [&name.ty, &name.id, &name.field, &name.text] {
             csv.extend([&csv_cell(text), ","]);
         }
-        let seen = name.seen.map(|seen| format!("{seen:.0}")).unwrap_or_default();
+        let seen = name.seen.map(|seen| format!("{seen:.6}")).unwrap_or_default();
         csv += &format!("{seen},{}\n", names.is_latest(name));
     }
     csv.into_bytes()

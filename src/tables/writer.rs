@@ -109,6 +109,19 @@ impl Writer {
         self.take(earlier).and_then(|()| self.take(rows)).inspect_err(|_| self.has_failed = true)
     }
 
+    /// Gives `table` a file even if it gets no rows, so that a query on it works on a quiet day.
+    ///
+    /// # Errors
+    ///
+    /// As for [`write`](Self::write).
+    pub fn include(&mut self, table: Table) -> io::Result<()> {
+        if !self.row_counts.contains_key(&table) {
+            self.files.begin(table, &self.folder)?;
+            self.row_counts.insert(table, 0);
+        }
+        Ok(())
+    }
+
     /// Writes the table `names`, unless there are none.
     ///
     /// # Errors
@@ -127,9 +140,7 @@ impl Writer {
 
     fn take(&mut self, rows: Rows) -> io::Result<()> {
         for (table, share) in rows.tables {
-            if !self.row_counts.contains_key(&table) {
-                self.files.begin(table, &self.folder)?;
-            }
+            self.include(table)?;
             *self.row_counts.entry(table).or_default() += share.rows;
             let waiting = self.waiting.entry(table).or_insert_with(|| Waiting {
                 buffer: Buffer::new(self.format, table),

@@ -1,6 +1,9 @@
 """Every value, through files and through views, equals the stored JSON."""
 
 import csv
+import json
+import subprocess
+import sys
 
 import engines
 import expected
@@ -31,6 +34,16 @@ def test_parquet(reader, archive, parquet_folder):
     }[reader]()
     assert {path.stem for path in parquet_folder.iterdir()} == set(archive.tables)
     assert_same(lambda table: read(parquet_folder / f"{table}.parquet"), archive.tables)
+
+
+def test_an_older_polars_reads_every_table(archive, parquet_folder):
+    script = (
+        "import json, pathlib, sys; sys.path.insert(0, sys.prefix + '/older'); import polars;"
+        "assert polars.__version__.startswith('1.');"
+        "print(json.dumps({it.stem: len(polars.read_parquet(it)) for it in pathlib.Path(sys.argv[1]).iterdir()}))"
+    )
+    counts = json.loads(subprocess.check_output([sys.executable, "-c", script, parquet_folder]))
+    assert counts == {table: len(rows) for table, rows in archive.tables.items()}
 
 
 def test_views(engine, archive):

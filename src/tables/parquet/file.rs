@@ -42,7 +42,26 @@ impl Encoder {
 
     /// The last bytes of the file.
     pub fn finish(self) -> io::Result<Vec<u8>> {
-        Ok(self.0.into_inner()?)
+        let columns = self.0.schema_descr().num_columns();
+        let mut bytes = self.0.into_inner()?;
+        declare_type_order(&mut bytes, columns);
+        Ok(bytes)
+    }
+}
+
+/// The parquet crate always declares `IEEE_754_TOTAL_ORDER` for a double, and older readers refuse
+/// such a file. Without NaN, which no column holds, the statistics are right for `TYPE_ORDER` too.
+fn declare_type_order(file: &mut [u8], columns: usize) {
+    // In Thrift's compact form. The footer ends in one of these for each column.
+    const TYPE_ORDER: [u8; 3] = [0x1c, 0, 0];
+    const TOTAL_ORDER: [u8; 3] = [0x2c, 0, 0];
+    // The footer's stop byte, its length, and `PAR1`.
+    const TRAILER: usize = 9;
+
+    let Some(start) = file.len().checked_sub(TRAILER + columns * TYPE_ORDER.len()) else { return };
+    let orders = &mut file[start..].as_chunks_mut().0[..columns];
+    if orders.iter().all(|order| [TYPE_ORDER, TOTAL_ORDER].contains(order)) {
+        orders.fill(TYPE_ORDER);
     }
 }
 

@@ -79,3 +79,25 @@ fn every_type_is_written_with_few_open_files() {
         "{output:?}"
     );
 }
+
+#[test]
+fn an_empty_folder_does_not_take_the_place_of_tables() {
+    let (input, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    fs::create_dir_all(input.path().join("deeper/.hidden")).unwrap();
+    let [empty, out_name] = [&input, &out].map(|folder| folder.path().to_str().unwrap());
+    output(&["tables", SAMPLE, "-o", out_name], "");
+    let run = run(&["tables", empty, "-o", out_name], "");
+    assert!(run.code == 2 && run.stderr.contains("nothing in"), "{}", run.stderr);
+    assert!(out.path().join("login_failure.parquet").exists());
+}
+
+#[test]
+fn on_request_every_type_has_a_file_and_times_have_one_precision() {
+    let out = tempfile::tempdir().unwrap();
+    let csv = "id,name,created\n1,login,2026-03-14 09:00:00\n2,login,2026-03-14 09:00:00.25\n";
+    output(&["tables", "-", "--all-tables", "--to=csv", "-o", out.path().to_str().unwrap()], csv);
+    assert_eq!(out.path().read_dir().unwrap().count(), looker_events::EventKind::ALL.len() + 1);
+    let table = |name: &str| fs::read_to_string(out.path().join(name)).unwrap();
+    assert_eq!(table("run_query.csv").lines().count(), 1);
+    assert!(["00.000000Z", "00.250000Z"].iter().all(|time| table("login.csv").contains(time)));
+}

@@ -1,11 +1,12 @@
 //! `tables`.
 
+use std::fs::DirEntry;
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use looker_events::export::Record;
-use looker_events::tables::{Format, Rows, Writer, Written};
+use looker_events::tables::{Format, Rows, Table, Writer, Written};
 
 use crate::filter::{Filter, FilterArgs};
 use crate::input::{Input, holds, is_standard_stream};
@@ -27,6 +28,9 @@ pub struct Tables {
     /// Parquet for engines and data frames, or CSV for spreadsheets
     #[arg(long, value_enum, value_name = "FORMAT", default_value = "parquet")]
     to: Target,
+    /// Write the table of every type, also of those that have no events
+    #[arg(long)]
+    all_tables: bool,
     #[command(flatten)]
     redaction: Redaction,
     #[command(flatten)]
@@ -62,6 +66,19 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     if input.files.iter().any(|path| path.is_dir() && holds(path, &args.output)) {
         let cause = "is within a folder that is read, where the tables would be taken for exports";
         return Err(Failure::Message(format!("{name} {cause}; name a folder outside it")));
+    }
+
+    if let Some(empty) = input.files.iter().find(|path| has_no_files(path))
+        && writer.replaces_tables()
+    {
+        return Err(Failure::Message(format!(
+            "{name} is left as it was, since there is nothing in {}; check that it is the right \
+             folder, and is mounted",
+            empty.display()
+        )));
+    }
+    if args.all_tables {
+        Table::all().try_for_each(|table| writer.include(table)).map_err(failure)?;
     }
 
     let mut names = names::pulled(&input)?;
@@ -101,6 +118,15 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
         terminal::say("note: the tables hold secrets, such as session IDs; --redact masks them");
     }
     terminal::print_outcome(&summary(&written, !names.is_empty(), &name)).map(|()| totals.verdict())
+}
+
+/// Whether it is a folder with at most hidden things, and other such folders, in it.
+fn has_no_files(path: &Path) -> bool {
+    let is_nothing = |entry: DirEntry| {
+        entry.file_name().as_encoded_bytes().starts_with(b".")
+            || (entry.file_type().is_ok_and(|it| it.is_dir()) && has_no_files(&entry.path()))
+    };
+    path.read_dir().is_ok_and(|entries| entries.flatten().all(is_nothing))
 }
 
 fn summary(written: &Written, has_names: bool, folder: &str) -> String {
