@@ -61,7 +61,7 @@ pub use events::{Events, Findings};
 pub use reader::Reader;
 pub use write::{Format, Writer, csv_cell};
 
-pub use crate::output::OutputFile;
+pub use crate::output::{GZIP_LEVEL, OutputFile};
 
 /// The events of one export, in ascending ID. Times without a zone are taken as UTC.
 ///

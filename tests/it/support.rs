@@ -78,3 +78,9 @@ pub fn awkward_text() -> impl Strategy<Value = String> {
         "nil|null|true|No|looker_error|Event ID|203\\.0\\.113\\.7|::1",
     ]
 }
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
+}

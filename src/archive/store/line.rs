@@ -8,10 +8,8 @@ use flate2::write::GzEncoder;
 use crate::Event;
 use crate::archive::file::Line;
 use crate::generated::COMMON;
+use crate::output::GZIP_LEVEL;
 use crate::stored::line::push_line;
-
-/// Higher levels take twice the time for a tenth less.
-const GZIP_LEVEL: u32 = 3;
 
 impl Line {
     pub fn new(event: &Event) -> io::Result<Self> {

@@ -5,14 +5,11 @@ use std::path::Path;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use looker_events::export::{Format, OutputFile, Writer};
+use looker_events::export::{Format, GZIP_LEVEL, OutputFile, Writer};
 
 use crate::input::is_standard_stream;
 use crate::outcome::Failure;
 use crate::{signals, terminal};
-
-/// Higher levels take twice the time for a tenth less.
-const GZIP_LEVEL: u32 = 3;
 
 pub struct Output {
     pub name: String,

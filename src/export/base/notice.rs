@@ -26,7 +26,7 @@ pub enum NoticeKind {
     /// The number of rows is exactly one of Looker's row limits.
     ProbablyCut,
     /// Something that holds no events was passed over: a title, query history, a connector's
-    /// message, a sheet, or a file in a folder or archive.
+    /// message, a value beside the rows, a sheet, or a file in a folder or archive.
     Skipped,
     /// The file is not Unicode, and was read as Windows-1252.
     Encoding,

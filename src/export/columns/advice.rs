@@ -1,6 +1,7 @@
 //! The calls of `Reader::column` that would mend a header, spelled so that they can be pasted.
 
 use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Claim, headers, normalize};
+use crate::EventKind;
 use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::export::base::{ErrorKind, Refusal};
 
@@ -9,10 +10,16 @@ fn call(header: &str, field: &str) -> String {
     format!(r#"`Reader::column("{header}", "{field}")`"#)
 }
 
+/// For rows that no naming of columns would turn into events.
+pub fn no_events(kind: ErrorKind, cause: &str) -> Refusal {
+    Refusal::new(kind, cause, "export the Event Attribute Explore, or pull the events from Looker")
+}
+
 /// How to supply `field`, given the headers that no field took.
 pub fn supply(field: usize, spare: &[String]) -> String {
     let name = exported_name(field);
-    match likeliest(field, spare) {
+    let spare: Vec<&String> = spare.iter().filter(|header| may_hold(header, field)).collect();
+    match likeliest(field, &spare) {
         Some(header) => {
             format!(
                 "add the field {name} to the export, or if `{header}` holds it, pass {}",
@@ -27,25 +34,35 @@ pub fn supply(field: usize, spare: &[String]) -> String {
     }
 }
 
+/// False for a header that plainly means something else, such as `History ID` or `Event Count`.
+fn may_hold(header: &str, field: usize) -> bool {
+    let key = normalize(header);
+    let mut attributes = EventKind::ALL.iter().flat_map(|kind| kind.attributes());
+    let is_another_id =
+        key.ends_with("id") && attributes.any(|attribute| normalize(attribute.name()) == key);
+    let is_the_users = key.starts_with("user") && field != USER;
+    !(is_another_id || is_the_users || key.ends_with("count"))
+}
+
 /// The field as the Explore offers it. The event's own field for the user is hidden there.
 fn exported_name(field: usize) -> &'static str {
     let names = headers(field);
     if field == USER { names.last().unwrap_or(&names[0]) } else { names[0] }
 }
 
-fn likeliest(field: usize, spare: &[String]) -> Option<&String> {
+fn likeliest<'h>(field: usize, spare: &[&'h String]) -> Option<&'h String> {
     let hints: &[&str] = match field {
         ID => &["id", "nr", "no", "number", "key"],
-        NAME => &["name", "type", "event", "action"],
+        NAME => &[],
         CREATED => &["time", "timestamp", "created", "when", "date", "at"],
         USER => &["user", "who", "actor", "uid"],
         ATTRIBUTE_NAME => &["name", "key", "attribute"],
         _ => &["value"],
     };
     let ends_in = |hint: &&str| spare.iter().find(|header| normalize(header).ends_with(hint));
-    // An export may well lack these two, so a lone spare column says nothing.
-    let only = spare.first().filter(|_| spare.len() == 1 && !matches!(field, CREATED | USER));
-    hints.iter().find_map(ends_in).or(only)
+    // An export may well lack these, so a lone spare column says nothing.
+    let only = spare.first().filter(|_| spare.len() == 1 && !matches!(field, ID | CREATED | USER));
+    hints.iter().find_map(ends_in).or(only).copied()
 }
 
 /// For `header`, which reads like another. The fix names every such column, so that one try is

@@ -21,6 +21,8 @@ pub struct Coverage {
     pub bare_name: Option<String>,
     /// The headers that no field took.
     spare: Vec<String>,
+    /// The one of those under which an event's name has been seen.
+    spare_with_names: Option<String>,
 }
 
 impl Coverage {
@@ -39,6 +41,7 @@ impl Coverage {
             bare_id: bare(ID),
             bare_name: bare(NAME),
             spare: spare.take(MOST_SPARE_HEADERS).map(str::to_owned).collect(),
+            spare_with_names: None,
         }
     }
 
@@ -47,10 +50,25 @@ impl Coverage {
         self.is_qualified |= other.is_qualified;
         self.bare_id = self.bare_id.take().or_else(|| other.bare_id.clone());
         self.bare_name = self.bare_name.take().or_else(|| other.bare_name.clone());
+        self.spare_with_names =
+            self.spare_with_names.take().or_else(|| other.spare_with_names.clone());
         for header in &other.spare {
             if self.spare.len() < MOST_SPARE_HEADERS && !self.spare.contains(header) {
                 self.spare.push(header.clone());
             }
+        }
+    }
+
+    pub fn add_attribute_list(&mut self) {
+        self.fields[ATTRIBUTE_NAME] = true;
+        self.fields[ATTRIBUTE_VALUE] = true;
+    }
+
+    /// `cells` are those of the spare columns, each after its header.
+    pub fn look_for_names<'c>(&mut self, mut cells: impl Iterator<Item = (&'c str, &'c str)>) {
+        if self.spare_with_names.is_none() {
+            let named = cells.find(|(_, cell)| EventKind::from_name(cell.trim()).is_some());
+            self.spare_with_names = named.map(|(header, _)| header.to_owned());
         }
     }
 
@@ -81,7 +99,15 @@ impl Coverage {
     }
 
     pub fn no_name(&self) -> Refusal {
-        self.missing("the event's name", NAME)
+        const CAUSE: &str = "no column holds the event's name";
+        let mut fix = advice::supply(NAME, self.spare_with_names.as_slice());
+        if self.spare_with_names.is_none() && !self.is_qualified {
+            return advice::no_events(ErrorKind::MissingColumn, CAUSE);
+        }
+        if self.spare_with_names.is_none() && self.has(ATTRIBUTE_NAME) {
+            fix += ", or pass the file of the events too";
+        }
+        Refusal::new(ErrorKind::MissingColumn, CAUSE, fix)
     }
 
     fn missing(&self, what: &str, field: usize) -> Refusal {

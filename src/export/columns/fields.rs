@@ -5,6 +5,10 @@ use std::sync::LazyLock;
 
 use crate::catalogue::Type;
 use crate::generated::{COMMON, COMMON_LEN};
+use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
+
+/// The key or the column under which Looker says that a query failed.
+pub const LOOKER_ERROR: &str = "looker_error";
 
 // A field is a position in `COMMON`, or one of these that follow them.
 pub const ATTRIBUTE_NAME: usize = COMMON_LEN;
@@ -25,6 +29,17 @@ pub fn headers(field: usize) -> &'static [&'static str] {
         ROW_NUMBER => &["event_attribute.id"],
         common => COMMON[common].columns,
     }
+}
+
+/// Whether a member makes an object with an `id` a stored event. `value` is as it is spelled.
+pub fn is_stored(key: &str, value: &str) -> bool {
+    let is_list = value.starts_with('[');
+    (key == ATTRIBUTES && !is_list) || (matches!(key, EXTRA | CONTEXT) && is_list)
+}
+
+/// Whether the column may hold all of an event's attributes, as a list of names and values.
+pub fn may_list_attributes(header: &str) -> bool {
+    matches!(&*normalize(header), "attributes" | "attrs" | "eventattribute" | "eventattributes")
 }
 
 /// Makes a field name, its label and its database column alike: `event.is_admin` and

@@ -2,8 +2,12 @@
 
 use super::advice;
 use super::coverage::Coverage;
-use super::fields::{self, ATTRIBUTE_VALUE, Claim, FIELDS, recognize};
+use super::fields::{
+    self, ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Claim, FIELDS, LOOKER_ERROR, ROW_NUMBER,
+    may_list_attributes, recognize,
+};
 use super::renames::Renames;
+use crate::catalogue::{ID, NAME};
 use crate::export::base::Refusal;
 use crate::generated::COMMON_LEN;
 
@@ -26,6 +30,10 @@ pub struct Layout {
     /// `event.user_id`.
     second_sources: [Option<usize>; FIELDS],
     pub others: Vec<Other>,
+    /// The one of those whose cells may be lists of attributes.
+    pub attribute_list: Option<usize>,
+    /// The column in which Looker would report an error.
+    pub error: Option<usize>,
     /// How many columns it takes to hold every common attribute.
     pub common_width: usize,
     pub coverage: Coverage,
@@ -51,6 +59,8 @@ impl Layout {
                 }),
             );
         }
+
+        claim_as_attribute_table(&mut claims);
 
         let (mut columns, mut second_sources) = ([None; FIELDS], [None; FIELDS]);
         for (field, winner) in columns.iter_mut().enumerate() {
@@ -87,10 +97,13 @@ impl Layout {
             echoes: claims[column].map(|claim| claim.field),
             is_unnamed: matches!(names[column], "" | "#" | "Unnamed: 0"),
         };
+        let error = names.iter().position(|name| *name == LOOKER_ERROR);
         let others: Vec<Other> = (0..headers.len())
-            .filter(|column| !columns.contains(&Some(*column)))
+            .filter(|column| !columns.contains(&Some(*column)) && Some(*column) != error)
             .map(other)
             .collect();
+        let attribute_list =
+            others.iter().find(|other| may_list_attributes(&other.name)).map(|other| other.column);
         let common_width = columns[..COMMON_LEN]
             .iter()
             .chain(&second_sources)
@@ -101,7 +114,7 @@ impl Layout {
             others.iter().filter(|other| !other.is_unnamed).map(|other| headers[other.column]);
         let coverage =
             Coverage::new(columns.map(|column| Some((claims[column?]?, headers[column?]))), spare);
-        Ok(Self { columns, second_sources, others, common_width, coverage })
+        Ok(Self { columns, second_sources, others, attribute_list, error, common_width, coverage })
     }
 
     pub fn column(&self, field: usize) -> Option<usize> {
@@ -125,6 +138,31 @@ impl Layout {
         match cell(self.columns[field]) {
             "" => cell(self.second_sources[field]),
             text => text,
+        }
+    }
+}
+
+/// Looker's own table of attributes has `id`, `name`, `value` and `event_id`, of which only the last
+/// is the event's. A row of JSON may leave out an empty value.
+fn claim_as_attribute_table(claims: &mut [Option<Claim>]) {
+    let is_bare = |claim: &Claim, field: usize| claim.field == field && !claim.is_qualified();
+    let all = || claims.iter().flatten();
+    let has_bare = |field: usize| all().any(|claim| is_bare(claim, field));
+    let fits = |claim: &Claim| {
+        claim.field == ID || is_bare(claim, NAME) || is_bare(claim, ATTRIBUTE_VALUE)
+    };
+    let is_that_table = all().all(fits)
+        && all().any(|claim| claim.field == ID && claim.is_qualified())
+        && has_bare(NAME)
+        && (has_bare(ATTRIBUTE_VALUE) || has_bare(ID));
+    if !is_that_table {
+        return;
+    }
+    for claim in claims.iter_mut().flatten() {
+        if is_bare(claim, ID) {
+            *claim = Claim { field: ROW_NUMBER, rank: 1 };
+        } else if is_bare(claim, NAME) {
+            *claim = Claim { field: ATTRIBUTE_NAME, rank: 1 };
         }
     }
 }

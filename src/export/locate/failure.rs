@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 
 use crate::export::base::Refusal;
-
-pub const LOOKER_ERROR: &str = "looker_error";
+use crate::export::columns::LOOKER_ERROR;
 
 /// For rows that are not an event's, where `looker_error` cannot be somebody's text. `text` starts
 /// with the row.

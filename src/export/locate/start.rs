@@ -1,16 +1,18 @@
 //! Tells from the start of a document whether it is JSON, a table, or neither.
 
 use super::failure;
+use super::json::Message;
 use super::table::{self, Body, MOST_TITLE_LINES};
 use crate::export::base::bytes::mentions;
 use crate::export::base::{ErrorKind, Refusal};
-use crate::export::columns::Renames;
+use crate::export::columns::{Renames, no_events};
 use crate::export::open::Role;
 use crate::export::scan::Block;
 use crate::export::scan::table::line_breaks;
 
 /// How much text to wait for before deciding.
 const ENOUGH_BYTES: usize = 64 * 1024;
+const NO_HEADER: &str = "no header names the columns of a Looker event export";
 
 pub enum Start<'t> {
     /// It is too soon to tell. So many bytes and lines are blank.
@@ -63,11 +65,14 @@ fn not_an_export(content: &str) -> Refusal {
         let has_rows = is_about_events || content.contains("\"attributes\"");
         refusal("other text comes before the JSON", "remove any comment or code fence around it")
             .skippable_if(!has_rows)
-    } else {
+    } else if is_about_events && content.strip_prefix('"').is_some_and(is_json) {
+        Message::in_a_string()
+    } else if table::has_event_names(content) {
         let fix = "export event.id and event.name as CSV or JSON, or name renamed columns with \
             `Reader::column(HEADER, FIELD)`";
-        refusal("no header names the columns of a Looker event export", fix)
-            .skippable_if(!table::has_event_rows(content))
+        refusal(NO_HEADER, fix).skippable_if(!table::has_event_rows(content))
+    } else {
+        no_events(ErrorKind::NotAnExport, NO_HEADER).skippable_if(true)
     }
 }
 

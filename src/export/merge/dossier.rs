@@ -10,7 +10,7 @@ use crate::export::base::clock::Clock;
 use crate::export::base::{Error, Notice, NoticeKind};
 use crate::export::columns::{Coverage, NameEvidence};
 use crate::export::open::{Attachment, Origin};
-use crate::export::pack::{BlockNotes, Mark, PlacedRows};
+use crate::export::pack::{BlockNotes, Mark, PlacedRows, UnreadKeys};
 use crate::{Finding, Location};
 
 /// All that is known of one document, besides its events.
@@ -25,6 +25,7 @@ pub struct Dossier {
     names: NameEvidence,
     /// Rows of any kind but query history and messages.
     has_rows: bool,
+    unread_keys: UnreadKeys,
     titles: u64,
     history_rows: u64,
     guards: u64,
@@ -55,6 +56,7 @@ impl Dossier {
             ids_repeat: false,
             names: NameEvidence::default(),
             has_rows: false,
+            unread_keys: UnreadKeys::default(),
             titles: 0,
             history_rows: 0,
             guards: 0,
@@ -81,6 +83,7 @@ impl Dossier {
         self.ids_repeat |= notes.ids_repeat;
         self.names = self.names.max(notes.names);
         self.has_rows |= notes.has_stored_events;
+        self.unread_keys.append(&notes.unread_keys);
         self.titles += notes.titles;
         self.history_rows += notes.history_rows;
         self.guards += notes.guards;
@@ -180,6 +183,14 @@ impl Dossier {
         ];
         for (kind, what, count) in counts.into_iter().filter(|(.., count)| *count > 0) {
             add(kind, &format!("{what}: {count}"));
+        }
+        if let UnreadKeys { keys, values: values @ 1.. } = &self.unread_keys {
+            let fix = "if they belong to events, move them into the rows";
+            let keys = keys.join("`, `");
+            add(
+                NoticeKind::Skipped,
+                &format!("values skipped beside the rows: {values}, under `{keys}`; {fix}"),
+            );
         }
         if let Some(rows) = self.outline.cut_at {
             let fix = "export all results, or use the API with limit \"-1\"";

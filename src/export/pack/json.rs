@@ -99,7 +99,10 @@ impl<'t> Parser<'t, '_> {
             }
             Step::Entered => notes.marks.push(Mark::Entered),
             Step::Left(bracket) => notes.marks.push(Mark::Left(bracket)),
-            Step::Zone(zone) => notes.marks.push(Mark::Zone(zone.into_owned())),
+            Step::Beside { zone, unread_key } => {
+                notes.marks.extend(zone.map(|zone| Mark::Zone(zone.into_owned())));
+                unread_key.into_iter().for_each(|key| notes.unread_keys.add(&key));
+            }
             Step::Attachment(attachment) => {
                 notes.marks.push(Mark::Attachment);
                 notes.attachments.push(attachment);
@@ -107,7 +110,6 @@ impl<'t> Parser<'t, '_> {
             Step::FailedStatus(refusal) => _ = notes.failed_status.get_or_insert((line, refusal)),
             Step::Message(message) => self.note_message(message, place.depth(), line),
             Step::Stray(json) => self.sink.reject(line, json, "an object"),
-            Step::Passed => {}
         }
         Ok(())
     }

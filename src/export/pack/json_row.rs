@@ -9,20 +9,21 @@ use super::sink::Sink;
 use super::stored::StoredLine;
 use crate::catalogue::{ID, NAME};
 use crate::export::base::Refusal;
-use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Layout, Renames};
-use crate::export::locate::json::{Message, check_nested_cell, is_stored};
+use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Layout, Renames, is_stored};
+use crate::export::locate::json::{Message, check_nested_cell, flatten, may_be_view};
 use crate::export::scan::json::{Fault, Object, Scanner};
 use crate::generated::COMMON;
 
 /// The key with which Google's SecOps collector tells events from query history.
 const RECORD_TYPE: &str = "_looker_record_type";
+/// The key under which a row of subtotals lists the fields that it is grouped by.
+const GROUPING: &str = "$$$__grouping__$$$";
 
 /// What a list of keys makes of the cells under them.
 struct Shape {
     layout: Layout,
     record_type: Option<usize>,
-    /// The column in which Looker would report an error.
-    error: Option<usize>,
+    grouping: Option<usize>,
     /// Whether its keys could be those of a stored event.
     may_be_stored: bool,
 }
@@ -96,11 +97,19 @@ impl<'t, 'r> RowReader<'t, 'r> {
 
     fn scan(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
         scanner.has_bad_escape = false;
+        let start = scanner.at;
         let scanned = self.object.scan(scanner);
         if scanned.is_err() || scanner.has_bad_escape {
             self.object.forget_row();
+            return scanned;
         }
-        scanned
+        if self.object.keys_of_nested().any(may_be_view)
+            && let Some(members) = flatten(&scanner.text[start..scanner.at], self.renames)
+        {
+            scanner.has_bad_escape = members.iter().any(|(_, value)| has_bad_escape(value));
+            self.object.replace(members)?;
+        }
+        Ok(())
     }
 
     fn shape(&mut self) -> Result<Rc<Shape>, Refusal> {
@@ -113,12 +122,12 @@ impl<'t, 'r> RowReader<'t, 'r> {
             return Ok(shape.clone());
         }
         let column = |wanted: &str| keys.iter().position(|key| key == wanted);
-        let may_be_stored = keys.iter().any(|key| is_stored(key, "["));
+        let may_be_stored = keys.iter().any(|key| is_stored(key, "{") || is_stored(key, "["));
         let record_type = column(RECORD_TYPE);
         let mut layout = Layout::new(keys, self.renames)?;
         layout.others.retain(|other| Some(other.column) != record_type);
         let shape =
-            Rc::new(Shape { layout, record_type, error: column("looker_error"), may_be_stored });
+            Rc::new(Shape { layout, record_type, grouping: column(GROUPING), may_be_stored });
         self.shapes.insert(keys.clone(), shape.clone());
         Ok(shape)
     }
@@ -152,18 +161,20 @@ impl<'t, 'r> RowReader<'t, 'r> {
             self.check_nested_cells(layout)?;
         }
         let Object { cells, unchanged, .. } = &self.object;
-        if let Some(message) =
-            shape.error.map(|column| &cells[column]).filter(|message| !message.is_empty())
-        {
-            return Err(Refusal::query_failed(message));
-        }
         let record_type = shape.record_type.map(|column| cells[column].to_lowercase());
         let has_id = || !layout.cell(ID, cells).is_empty();
+        let is_subtotal = || {
+            shape.grouping.is_some_and(|column| !cells[column].is_empty())
+                && !has_id()
+                && layout.cell(ATTRIBUTE_VALUE, cells).is_empty()
+        };
         if record_type
             .is_some_and(|tag| tag.contains("history") || !(has_id() || tag.contains("event")))
         {
             sink.pass_over(line);
             sink.notes.history_rows += 1;
+        } else if is_subtotal() {
+            sink.pass_over(line);
         } else if !sink.take(layout, cells, *unchanged, line)? {
             sink.reject_without_id(layout, cells, line, json);
         }
@@ -207,4 +218,10 @@ impl<'t, 'r> RowReader<'t, 'r> {
             nested.iter().filter(|column| layout.column(ATTRIBUTE_VALUE) != Some(**column));
         others.try_for_each(|column| check_nested_cell(&cells[*column], self.renames))
     }
+}
+
+/// `value` is as it is spelled.
+fn has_bad_escape(value: &str) -> bool {
+    let mut scanner = Scanner::new(value);
+    value.starts_with('"') && scanner.value().is_ok() && scanner.has_bad_escape
 }

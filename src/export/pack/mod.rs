@@ -3,6 +3,7 @@
 //! A [`Source`] cuts a document into blocks. `table` and `json` each turn a block into rows for a
 //! `Sink`, which packs them and keeps [`BlockNotes`] on whatever else the block showed.
 
+mod attribute_list;
 mod json;
 mod json_row;
 mod notes;
@@ -15,6 +16,6 @@ mod stored_text;
 mod syntax;
 mod table;
 
-pub use notes::{BlockNotes, DateSeen, IdOrder, Mark, MessageSeen, unreadable_row};
+pub use notes::{BlockNotes, DateSeen, IdOrder, Mark, MessageSeen, UnreadKeys, unreadable_row};
 pub use packed::{CommonCells, EntryKind, Run};
 pub use source::{Parsed, PlacedRows, Source};

@@ -38,6 +38,7 @@ pub struct BlockNotes {
     /// Why the first of the messages that tells would be no export, and its row.
     pub no_export: Option<(u32, Refusal)>,
     pub failed_status: Option<(u32, Refusal)>,
+    pub unread_keys: UnreadKeys,
 
     pub titles: u64,
     pub history_rows: u64,
@@ -96,6 +97,31 @@ impl IdOrder {
             }
             (earlier, later) => earlier.or(later),
         };
+    }
+}
+
+/// The keys of values that stand beside rows, and so are in no event.
+#[derive(Default)]
+pub struct UnreadKeys {
+    /// The first few that differ.
+    pub keys: Vec<String>,
+    pub values: u64,
+}
+
+impl UnreadKeys {
+    const MOST: usize = 8;
+
+    pub fn add(&mut self, key: &str) {
+        self.values += 1;
+        if self.keys.len() < Self::MOST && !self.keys.iter().any(|known| known == key) {
+            self.keys.push(key.to_owned());
+        }
+    }
+
+    pub fn append(&mut self, later: &Self) {
+        let values = self.values + later.values;
+        later.keys.iter().for_each(|key| self.add(key));
+        self.values = values;
     }
 }
 

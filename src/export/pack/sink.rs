@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::attribute_list;
 use super::notes::{BlockNotes, unreadable_row};
 use super::packed::{CommonCells, EntryKind, Packer};
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::base::sieve::Sieve;
 use crate::export::base::{Refusal, limits};
 use crate::export::columns::{
-    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Layout, headers,
+    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, LOOKER_ERROR, Layout, headers,
 };
 use crate::text::{self, number};
 use crate::validate::ROUNDED;
@@ -46,6 +47,13 @@ impl Sink {
         line: u32,
     ) -> Result<bool, Refusal> {
         cells[unchanged..].iter().try_for_each(|cell| check_size(cell))?;
+        let cell_in = |column: Option<usize>| column.and_then(|column| cells.get(column));
+        // The column's own name stands in it where the header is repeated.
+        let is_error = |cell: &&Cow<'_, str>| !text::is_missing(cell) && **cell != LOOKER_ERROR;
+        if let Some(message) = cell_in(layout.error).filter(is_error) {
+            return Err(Refusal::query_failed(message));
+        }
+        let listed = cell_in(layout.attribute_list).and_then(|cell| attribute_list::parse(cell));
         let continues =
             layout.has(ID) && unchanged >= layout.common_width && self.packer.has_open_run();
         if continues {
@@ -55,16 +63,23 @@ impl Sink {
             let common: CommonCells<'_> =
                 std::array::from_fn(|position| text::trim(layout.cell(position, cells)));
             self.packer.row(line);
-            self.packer.common(id, &common, layout.has(ATTRIBUTE_NAME));
+            self.packer.common(id, &common, layout.has(ATTRIBUTE_NAME) || listed.is_some());
             self.notes.note_date(common[CREATED], line);
+            if !layout.has(NAME) {
+                self.notes.coverage.look_for_names(
+                    layout.others.iter().filter_map(|other| {
+                        Some((other.name.as_str(), &**cells.get(other.column)?))
+                    }),
+                );
+            }
             self.watch_bare_columns(layout, id, &common);
         }
         self.notes.count_row();
 
-        let (name, value) =
-            (layout.cell(ATTRIBUTE_NAME, cells), layout.cell(ATTRIBUTE_VALUE, cells));
-        if !is_no_attribute(name, value) {
-            self.packer.entry(EntryKind::Attribute, name, value);
+        self.add_attribute(layout.cell(ATTRIBUTE_NAME, cells), layout.cell(ATTRIBUTE_VALUE, cells));
+        if let Some(listed) = &listed {
+            self.notes.coverage.add_attribute_list();
+            listed.iter().for_each(|(name, value)| self.add_attribute(name, value));
         }
         self.packer.entry(
             EntryKind::Context,
@@ -87,10 +102,18 @@ impl Sink {
                     );
                 }
                 _ if is_row_number => {}
+                _ if listed.is_some() && layout.attribute_list == Some(other.column) => {}
                 _ => self.packer.entry(EntryKind::Context, &other.name, cell),
             }
         }
         Ok(true)
+    }
+
+    #[inline]
+    fn add_attribute(&mut self, name: &str, value: &str) {
+        if !is_no_attribute(name, value) {
+            self.packer.entry(EntryKind::Attribute, name, value);
+        }
     }
 
     fn watch_bare_columns(&mut self, layout: &Layout, id: u64, common: &CommonCells<'_>) {

@@ -182,11 +182,11 @@ impl Parser<'_, '_> {
             return Ok(());
         }
         if number::unsigned(table.layout.cell(ID, cells)).is_none() {
-            check_table_row(cells, &self.block.text[place.start..])?;
             if let Some(joined) = joined_header(self.block, place.start, table, self.renames)? {
                 self.start_table(joined);
                 return Ok(());
             }
+            check_table_row(cells, &self.block.text[place.start..])?;
         }
         let row = &self.block.text[place.clone()];
         let width = *table.widths.start();

@@ -166,7 +166,7 @@ fn advice_names_flags_and_quotes_them_for_the_shell() {
             "Event Name,Event Created Time,It's \\$nr\nlogin,,1\n".to_owned(),
             r"pass --column 'It'\''s \$nr=event.id'",
         ),
-        (&["log", "-"], "a,b\n1,2\n".to_owned(), "with --column HEADER=FIELD"),
+        (&["log", "-"], "a,b\n1,login\n".to_owned(), "with --column HEADER=FIELD"),
         (&["log", "-"], timed("03/04/2026 10:00"), "pass --date-order dmy or --date-order mdy"),
         (&["log", "-", "--column", "Nr=event.id"], timed(""), "check --column"),
         (&["log", "-", "--sorted"], timed("\n3,login,\n2,login,"), "leave out --sorted,"),

@@ -89,3 +89,30 @@ fn a_bare_header_that_is_plainly_another_views_gets_a_notice() {
         );
     }
 }
+
+#[test]
+fn no_call_is_offered_that_would_make_events_of_other_rows() {
+    let row = sample("rows.jsonl").lines().next().unwrap().to_owned();
+    for (input, cause) in [
+        (
+            "History ID,History Created Time,User ID\n4059,2026-03-14 09:00:07,7\n".to_owned(),
+            "another Explore",
+        ),
+        ("ID,Name,ID,Name\n7,Ana,3,Admins\n".to_owned(), "another Explore"),
+        ("id,created_at,source\n4059,2026-03-14 09:00:07,api\n".to_owned(), "pull the events"),
+        ("apples,pears\n1,2\n".to_owned(), "pull the events"),
+        ("Event Name,Event Count\nlogin,12\n".to_owned(), "add the field event.id"),
+        ("Event Name,Event Created Time,Role ID\nlogin,,3\n".to_owned(), "add the field event.id"),
+        ("Event ID,User Name\n1,Ana\n".to_owned(), "add the field event.name"),
+        ("id,name,value,event_id\n900,ip,::1,1\n".to_owned(), "the file of the events"),
+        (r#"[{"history.id": 4059, "history.source": "api"}]"#.to_owned(), "not Looker's events"),
+        (r#"[{"insertId": "k0", "jsonPayload": {"message": "hello"}}]"#.to_owned(), "log entries"),
+        (serde_json::json!({"content": [{"text": row}]}).to_string(), "inside a string"),
+        (serde_json::json!({"scheduled_plan": {}, "data": row}).to_string(), "inside a string"),
+        (serde_json::json!({"message": row}).to_string(), "inside a string"),
+        (serde_json::json!(sample("api.json")).to_string(), "inside a string"),
+    ] {
+        let message = collect(reader(&input)).unwrap_err().to_string();
+        assert!(message.contains(cause) && !message.contains("::column"), "{message}");
+    }
+}

@@ -142,3 +142,97 @@ fn a_stored_line_reads_as_it_does_through_serde() {
         r#"{"id": 1, "name": "enter_sudo", "extra": [{"name": "target_user_id", "value": "7"}]}"#;
     assert_eq!(events(line), [serde_json::from_str(line).unwrap()]);
 }
+
+fn api_rows() -> Vec<Value> {
+    serde_json::from_str(&sample("api.json")).unwrap()
+}
+
+#[test]
+fn keys_that_a_log_store_has_nested() {
+    let nest = |row: &Value| {
+        let mut nested = json!({});
+        for (key, value) in row.as_object().unwrap() {
+            let (view, field) = key.split_once('.').unwrap();
+            nested[view][field] = value.clone();
+        }
+        nested
+    };
+    let rows: Vec<Value> = api_rows().iter().map(nest).collect();
+    assert_is_sample(&json!(rows).to_string());
+    let hits: Vec<Value> = rows.iter().map(|row| json!({"_id": "a1", "_source": row})).collect();
+    let reply = json!({"took": 3, "hits": {"hits": hits}}).to_string();
+    assert_is_sample(&reply);
+    assert_eq!(notices(&reply), [""; 0]);
+}
+
+#[test]
+fn a_wrapper_may_keep_a_whole_row_or_an_event_of_its_own_under_event() {
+    for form in ["rows.jsonl", "expected.jsonl"] {
+        let wrap = |row: &str| format!("{{\"event\": {row}}}\n");
+        assert_is_sample(&sample(form).lines().map(wrap).collect::<String>());
+    }
+    let delivery = json!({"event": {"id": 5, "name": "delivery"}, "rows": api_rows()}).to_string();
+    assert_is_sample(&delivery);
+    assert!(notices(&delivery)[0].contains("beside the rows: 1, under `event`"));
+}
+
+#[test]
+fn attributes_as_a_list_of_names_and_values() {
+    let expected = events(
+        "Event ID,Event Name,Attribute Name,Value\n1,login,ip,::1\n1,login,user_id,7\n2,logout,,\n",
+    );
+    let list = r#"[{"name": "ip", "value": "::1"}, {"key": "user_id", "value": 7}]"#;
+    for input in [
+        format!(
+            r#"[{{"id": 1, "name": "login", "attributes": {list}}}, {{"id": 2, "name": "logout", "attributes": []}}]"#
+        ),
+        format!(
+            "id,name,event_attributes\n1,login,\"{}\"\n2,logout,[null]\n",
+            list.replace('"', "\"\"")
+        ),
+    ] {
+        assert_eq!(events(&input), expected, "{input}");
+    }
+}
+
+#[test]
+fn lookers_own_two_tables() {
+    let event = "id,name,category,created_at,user_id\n1,login,user,2026-03-14 09:00:07,7\n";
+    let attributes = "id,name,value,event_id\n900,ip,::1,1\n901,type,email,1\n";
+    let as_json = r#"[{"id": 900, "name": "ip", "value": "::1", "event_id": 1}, {"id": 902, "name": "ldap", "event_id": 1},
+        {"id": 901, "name": "type", "value": "email", "event_id": 1}]"#;
+    for attributes in [attributes, as_json] {
+        let read = collect(reader(attributes).stream("event", event.as_bytes())).unwrap();
+        assert_eq!(
+            read.iter()
+                .map(json)
+                .map(|it| (it["attributes"].clone(), it["context"].clone()))
+                .collect::<Vec<_>>(),
+            [(json!({"ip": "::1", "type": "email"}), Value::Null)]
+        );
+    }
+}
+
+#[test]
+fn an_empty_error_subtotals_and_a_bare_nan() {
+    let with_errors = |nothing: Value| {
+        let mut rows = api_rows();
+        rows.iter_mut().for_each(|row| row["looker_error"] = nothing.clone());
+        json!(rows).to_string()
+    };
+    assert_is_sample(&with_errors(json!("")));
+    assert_is_sample(&with_errors(Value::Null));
+    let csv = "Event ID,Event Name,looker_error\n1,logout,\n2,logout,NULL\n";
+    assert_eq!(events(&csv.repeat(2)), events("Event ID,Event Name\n1,logout\n2,logout\n"));
+
+    let subtotal = json!({"event.id": null, "event.name": "login", "event.count": 1, "$$$__grouping__$$$": ["event.name"]});
+    let apart = format!(
+        r#"{{"subtotals_data": {{"1": [{subtotal}]}}, "subtotal_sets": [["event.name"]], "data": {}}}"#,
+        sample("api.json")
+    );
+    assert_is_sample(&apart);
+    assert_eq!(notices(&apart), [""; 0]);
+    assert_is_sample(&json!([vec![subtotal], api_rows()].concat()).to_string());
+
+    assert_is_sample(&sample("api.json").replace(": null", ": NaN"));
+}

@@ -3,6 +3,7 @@
 mod advice;
 #[cfg(feature = "zip")]
 mod archives;
+mod conservation;
 #[cfg(feature = "excel")]
 mod excel;
 mod folders;
@@ -20,7 +21,7 @@ mod zones;
 use looker_events::export::{Error, ErrorKind, Notice, NoticeKind, Reader};
 use looker_events::{Code, Event, Finding};
 
-use crate::support::{json, json_lines, text_of};
+use crate::support::{gzip, json, json_lines, text_of};
 
 const HEADER: &str =
     "Event ID,Event Name,Event Created Time,Event Attribute Name,Event Attribute Value\n";
@@ -118,10 +119,4 @@ fn rows(ids: impl IntoIterator<Item = u64>) -> String {
     ids.into_iter()
         .map(|id| format!("{id},delete_role,2026-03-14 09:00:00,role_id,{id}\n"))
         .collect()
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    std::io::Write::write_all(&mut encoder, bytes).unwrap();
-    encoder.finish().unwrap()
 }

@@ -63,6 +63,7 @@ fn an_error_from_looker_anywhere_is_quoted() {
         r#"[{"event.id": 1, "looker_error": null}, {"event.id": 2, "looker_error": "Query timed out"}]"#.to_owned(),
         "| looker_error |\n| --- |\n| Query timed out |\n".to_owned(),
         "looker_error\nQuery timed out\n".to_owned(),
+        "Event ID,Event Name,looker_error\n1,login,\n,,Query timed out\n".to_owned(),
         sample("download.csv") + "looker_error,Query timed out\n",
     ] {
         assert_refused(reader(&input), QueryFailed, &["Query timed out"]);
@@ -72,6 +73,19 @@ fn an_error_from_looker_anywhere_is_quoted() {
         1,
         "a stranger can type it"
     );
+}
+
+#[test]
+fn a_query_task_without_a_whole_result_is_refused_beside_any_other() {
+    let good = format!(r#"{{"status": "complete", "data": {}}}"#, sample("detail.json"));
+    for status in ["killed", "expired", "error", "running", "added"] {
+        for rest in ["", r#", "data": null"#, r#", "data": []"#, r#", "data": {"id": "c8"}"#] {
+            let bad = format!(r#"{{"status": "{status}"{rest}}}"#);
+            for tasks in [format!(r#"{{"a": {good}, "b": {bad}}}"#), format!("[{bad}, {good}]")] {
+                assert_refused(reader(&tasks), QueryFailed, &[status]);
+            }
+        }
+    }
 }
 
 #[test]

@@ -100,7 +100,8 @@ proptest! {
         let event = [event];
         let line = written(&event, Format::JsonLines);
         let line = line.strip_suffix('\n').unwrap();
-        prop_assert!(!line.contains(|it: char| it.is_control() || it == '\u{202e}'));
+        let steers_a_terminal = |it: char| it.is_control() || it == '\u{202e}';
+        prop_assert!(!line.contains(steers_a_terminal));
         prop_assert_eq!(looker_events::printable(line), through_serde);
         let csv = written(&event, Format::Csv);
         prop_assert_eq!(events(&csv), event.clone());

@@ -1,10 +1,11 @@
 //! An object that is no row and holds none: a connector's message, or the sign of another format.
 
-use super::surroundings::{check_not_failed, find, is_empty, member};
+use super::surroundings::{check_not_failed, failed_status, find, is_empty, member};
+use crate::export::base::bytes::mentions;
 use crate::export::base::{ErrorKind, Refusal};
-use crate::export::columns::{Layout, Renames};
-use crate::export::locate::table::is_event_row;
-use crate::export::scan::json::{members, text_of};
+use crate::export::columns::{Layout, Renames, no_events};
+use crate::export::locate::table::{is_event_row, names_an_event};
+use crate::export::scan::json::{items, members, text_of};
 
 /// A message as it is spelled. Whether it is harmless shows only once the document's rows are
 /// known.
@@ -15,6 +16,12 @@ impl<'t> Message<'t> {
     /// Refuses what is never a connector's message.
     pub(super) fn new(json: &'t str) -> Result<Self, Refusal> {
         members(json).try_for_each(|(key, value)| check_not_failed(&key, value))?;
+        if let Some(refusal) = failed_status("", json) {
+            return Err(refusal);
+        }
+        if has_rows_in_a_string(json) {
+            return Ok(Self(json));
+        }
         let has = |key: &str| member(json, key).is_some();
         let is_api_error = has("documentation_url") || members(json).count() == 1;
         if let Some(message) =
@@ -56,6 +63,16 @@ impl<'t> Message<'t> {
     /// Why a document that has this and no rows is no export. `None` if it may be a reply whose
     /// list is empty.
     pub fn refusal(self, renames: &Renames) -> Option<Refusal> {
+        if has_rows_in_a_string(self.0) {
+            return Some(Self::in_a_string());
+        }
+        if ["insertId", "logName", "severity", "level"]
+            .iter()
+            .any(|key| member(self.0, key).is_some())
+        {
+            let cause = "these are log entries that hold no Looker events";
+            return Some(no_events(ErrorKind::NotAnExport, cause).skippable_if(true));
+        }
         if let Some(message) = member(self.0, "message").filter(|message| !is_empty(message)) {
             return Some(Refusal::query_failed(&text_of(message)));
         }
@@ -70,6 +87,24 @@ impl<'t> Message<'t> {
             members(self.0).take(100).map(|(key, value)| (key, text_of(value))).unzip();
         let refusal = Layout::new(&keys, renames)
             .map_or_else(|refusal| refusal, |layout| layout.coverage.no_id());
-        Some(refusal.skippable_if(!is_event_row(&cells)))
+        if names_an_event(&cells) {
+            return Some(refusal.skippable_if(!is_event_row(&cells)));
+        }
+        Some(no_events(refusal.kind, "its objects are not Looker's events").skippable_if(true))
     }
+
+    pub fn in_a_string() -> Refusal {
+        let fix = "take it out of the string first, such as with jq's `fromjson`, or pull the \
+            events from Looker";
+        Refusal::new(ErrorKind::NotAnExport, "the rows are JSON inside a string", fix)
+    }
+}
+
+fn has_rows_in_a_string(json: &str) -> bool {
+    if !json.starts_with('"') {
+        return members(json).map(|(_, value)| value).chain(items(json)).any(has_rows_in_a_string);
+    }
+    let text = text_of(json);
+    let keys = ["\"event.id\"", "\"event_id\"", "\"event id\"", "\"event\"", "\"attributes\""];
+    text.trim_start().starts_with(['{', '[']) && keys.iter().any(|key| mentions(&text, key))
 }

@@ -11,16 +11,18 @@
 //!
 //! A [`Walker`] goes through the text once. At an object that it is unsure of, `survey` looks ahead
 //! as far as the first rows, so a wrapper of any size is never held whole. `surroundings` reads a
-//! wrapper's other members.
+//! wrapper's other members, and `harmless` says which of them may be passed over in silence.
 
+mod harmless;
 mod message;
+mod nested_keys;
 mod place;
 mod surroundings;
 mod survey;
 mod walker;
 
 pub use message::Message;
+pub use nested_keys::{flatten, may_be_view};
 pub use place::{Bracket, Place};
 pub use surroundings::check_nested_cell;
-pub use survey::is_stored;
 pub use walker::{Step, Walker};

@@ -15,6 +15,8 @@ pub struct Place {
     depth: u8,
     /// A bit for each wrapper, set for a list. The innermost has the lowest.
     lists: u128,
+    /// The same for each *envelope*: an object that holds rows without a list around them.
+    envelopes: u128,
 }
 
 impl Place {
@@ -31,15 +33,22 @@ impl Place {
         })
     }
 
-    pub(super) fn enter(&mut self, bracket: Bracket) -> Result<(), Refusal> {
+    pub(super) fn is_in_envelope(self) -> bool {
+        self.envelopes & 1 == 1
+    }
+
+    pub(super) fn enter(&mut self, bracket: Bracket, is_envelope: bool) -> Result<(), Refusal> {
         check_depth(usize::from(self.depth) + 1)?;
-        (self.depth, self.lists) =
-            (self.depth + 1, self.lists << 1 | u128::from(bracket == Bracket::List));
+        self.depth += 1;
+        self.lists = self.lists << 1 | u128::from(bracket == Bracket::List);
+        self.envelopes = self.envelopes << 1 | u128::from(is_envelope);
         Ok(())
     }
 
     pub(super) fn leave(&mut self) {
-        (self.depth, self.lists) = (self.depth - 1, self.lists >> 1);
+        self.depth -= 1;
+        self.lists >>= 1;
+        self.envelopes >>= 1;
     }
 
     /// Where the last whole row of `text` probably ends.

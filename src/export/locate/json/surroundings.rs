@@ -5,15 +5,53 @@
 use std::borrow::Cow;
 
 use crate::export::base::{ErrorKind, Refusal};
-use crate::export::columns::{ATTRIBUTE_NAME, Renames};
-use crate::export::locate::failure::LOOKER_ERROR;
+use crate::export::columns::{ATTRIBUTE_NAME, LOOKER_ERROR, Renames};
 use crate::export::open::Attachment;
 use crate::export::scan::json::{Scanner, items, members, text_of};
 
 /// Whether the value of `key` is keyed by field and yet no row, as `{"event.name": "login"}` is
-/// among filters.
-pub fn describes_the_query(key: &str) -> bool {
-    matches!(key, "filters" | "applied_filters" | "filter_config" | "vis_config")
+/// among filters or subtotals.
+pub fn is_keyed_by_field(key: &str) -> bool {
+    let describes_the_query =
+        matches!(key, "filters" | "applied_filters" | "filter_config" | "vis_config");
+    describes_the_query || matches!(key, "totals_data" | "subtotals_data")
+}
+
+pub fn states_zone(key: &str) -> bool {
+    matches!(key, "timezone" | "query_timezone")
+}
+
+/// For a wrapper's own `status`, or a query task anywhere in the member, that has no whole result.
+pub fn failed_status(key: &str, value: &str) -> Option<Refusal> {
+    if key == "status" {
+        return refusal_for(&text_of(value));
+    }
+    if key == "scheduled_plan" {
+        return None;
+    }
+    // Other things can fail too, such as the request that a line of a log is about.
+    let is_task = |status: &Cow<'_, str>| {
+        matches!(&**status, "killed" | "expired")
+            || member(value, "data").is_some()
+            || members(value).all(|(key, _)| matches!(&*key, "status" | "id"))
+    };
+    let own = member(value, "status").map(text_of).filter(is_task).and_then(|it| refusal_for(&it));
+    let mut inner = members(value).map(|(_, inner)| inner).chain(items(value));
+    own.or_else(|| inner.find_map(|inner| failed_status("", inner)))
+}
+
+fn refusal_for(status: &str) -> Option<Refusal> {
+    let quote = format!("status: {status}");
+    match status {
+        "error" | "failure" | "failed" | "killed" | "expired" => {
+            Some(Refusal::query_failed(&quote))
+        }
+        "running" | "added" => {
+            let (cause, fix) = ("a query has not finished", "fetch its result when it is complete");
+            Some(Refusal::new(ErrorKind::QueryFailed, cause, fix).quoting(&quote))
+        }
+        _ => None,
+    }
 }
 
 pub fn is_attachment(key: &str, value: &str) -> bool {
@@ -33,13 +71,9 @@ pub fn attachment(value: &str) -> Result<Attachment, Refusal> {
 /// Refuses an object's own member that says that the query failed, or that holds an error at any
 /// depth.
 pub fn check_not_failed(key: &str, value: &str) -> Result<(), Refusal> {
-    let is_failure = match key {
-        LOOKER_ERROR => value != "null",
-        "error" | "errors" => !is_empty(value),
-        _ => false,
-    };
+    let is_failure = matches!(key, LOOKER_ERROR | "error" | "errors") && !is_empty(value);
     let is_inner_failure = |key: &str, value: &str| {
-        (key == LOOKER_ERROR && value != "null")
+        (key == LOOKER_ERROR && !is_empty(value))
             || (key == "errors" && value.starts_with('[') && !is_empty(value))
     };
     let failure = if is_failure { Some(value) } else { find(value, &is_inner_failure) };
@@ -60,7 +94,7 @@ pub fn read<'t>(key: &str, value: &'t str) -> Result<Option<Cow<'t, str>>, Refus
     let query_zone =
         || find(value, &|key, value| key == "query_timezone" && value.starts_with('"'));
     let zone = match key {
-        "timezone" | "query_timezone" => Some(value),
+        _ if states_zone(key) => Some(value),
         "metadata" => member(value, "timezone").filter(|zone| !is_empty(zone)).or_else(query_zone),
         _ => query_zone(),
     };
@@ -69,7 +103,7 @@ pub fn read<'t>(key: &str, value: &'t str) -> Result<Option<Cow<'t, str>>, Refus
 
 /// Checks a row's cell that is an object or a list, in a column that is not an attribute's value.
 pub fn check_nested_cell(cell: &str, renames: &Renames) -> Result<(), Refusal> {
-    if let Some(message) = find(cell, &|key, _| key == LOOKER_ERROR) {
+    if let Some(message) = find(cell, &|key, value| key == LOOKER_ERROR && !is_empty(value)) {
         return Err(Refusal::query_failed(&text_of(message)));
     }
     let is_pivot = |(key, inner): (Cow<'_, str>, &str)| {
@@ -92,6 +126,6 @@ pub fn find<'t>(json: &'t str, is_wanted: &dyn Fn(&str, &str) -> bool) -> Option
 }
 
 pub fn is_empty(value: &str) -> bool {
-    matches!(value, "null" | "false" | "0")
+    matches!(value, "null" | "NaN" | "false" | "0")
         || value.chars().all(|character| character.is_whitespace() || "[]{}\"".contains(character))
 }

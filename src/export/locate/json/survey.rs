@@ -4,13 +4,13 @@ use std::borrow::Cow;
 
 use foldhash::HashMap;
 
+use super::nested_keys::View;
 use super::place::check_depth;
-use super::surroundings::{describes_the_query, is_attachment};
+use super::surroundings::{is_attachment, is_keyed_by_field, states_zone};
 use crate::EventKind;
 use crate::catalogue::{CREATED, ID, NAME};
-use crate::export::columns::{ATTRIBUTE_NAME, Claim, Renames};
+use crate::export::columns::{ATTRIBUTE_NAME, Claim, Renames, is_stored, may_list_attributes};
 use crate::export::scan::json::{Fault, Scanner, members, text_of};
-use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::text::number;
 
 /// How far to look for keys that make an object a row itself, once it is seen to hold rows.
@@ -55,7 +55,8 @@ pub struct Surveyor<'t, 'r> {
     renames: &'r Renames,
     claims: HashMap<Cow<'t, str>, Option<Claim>>,
     horizon: usize,
-    has_seen_list_of_rows: bool,
+    /// Whether the last survey found rows in a list, or an attachment.
+    pub has_seen_list_of_rows: bool,
 }
 
 impl<'t, 'r> Surveyor<'t, 'r> {
@@ -123,38 +124,47 @@ impl<'t, 'r> Surveyor<'t, 'r> {
         depth: usize,
     ) -> Result<Found, Fault> {
         let (mut keys, mut within) = (Keys::default(), Found::Nothing);
+        // What the objects such as `event` are by themselves.
+        let mut in_views = Found::Nothing;
+        let had_seen_list_of_rows = self.has_seen_list_of_rows;
         let mut has_more = scanner.enter(b'}')?;
         while has_more {
             let key = scanner.key()?;
             let (first_byte, start) = (scanner.peek()?, scanner.at);
-            if keys.is_surely_a_row() || describes_the_query(&key) {
-                scanner.skip()?;
+            let found = if keys.is_surely_a_row() || is_keyed_by_field(&key) {
+                scanner.skip().map(|_| Found::Nothing)?
             } else {
-                let found = self.value(scanner, Standing::under(&key, first_byte), depth + 1)?;
-                within = within.max(found.min(Found::Rows));
-                if within == Found::Rows && scanner.at > self.horizon {
-                    return Ok(Found::Rows);
-                }
-            }
+                self.value(scanner, Standing::under(&key, first_byte), depth + 1)?
+            };
             let value = &scanner.text[start..scanner.at];
+            let view = (found != Found::Rows).then(|| View::new(&key, value, self.renames));
+            match view.flatten().filter(|view| view.claims().next().is_some()) {
+                Some(view) => {
+                    in_views = in_views.max(found.min(Found::Rows));
+                    keys.add_view(&view);
+                }
+                None => within = within.max(found.min(Found::Rows)),
+            }
+            if within == Found::Rows && !keys.is_surely_a_row() && scanner.at > self.horizon {
+                return Ok(Found::Rows);
+            }
             if is_attachment(&key, value) {
-                within = Found::Rows;
+                (within, self.has_seen_list_of_rows) = (Found::Rows, true);
             }
             keys.add(&key, self.claim(&key), value);
             has_more = scanner.has_more(b'}')?;
         }
         let is_row = match within {
+            _ if keys.has_nested_id && keys.has_zone => false,
             Found::Rows => keys.is_surely_a_row(),
             Found::NoRows => keys.has_number_id && keys.has_name && keys.is_row(standing),
             _ => keys.is_row(standing),
         };
-        Ok(if is_row { Found::Row } else { within })
+        if is_row {
+            self.has_seen_list_of_rows = had_seen_list_of_rows;
+        }
+        Ok(if is_row { Found::Row } else { within.max(in_views) })
     }
-}
-
-/// Whether a member makes an object with an `id` a stored event. `value` is as it is spelled.
-pub fn is_stored(key: &str, value: &str) -> bool {
-    key == ATTRIBUTES || (matches!(key, EXTRA | CONTEXT) && value.starts_with('['))
 }
 
 /// What an object's own members show.
@@ -169,12 +179,17 @@ struct Keys {
     has_time: bool,
     has_qualified_cell: bool,
     has_qualified_key: bool,
-    has_stored_key: bool,
+    /// Its attributes are all under one key, as a stored event's are.
+    has_attributes: bool,
+    has_nested_id: bool,
+    has_zone: bool,
 }
 
 impl Keys {
     fn add(&mut self, key: &str, claim: Option<Claim>, value: &str) {
-        self.has_stored_key |= is_stored(key, value);
+        self.has_attributes |=
+            is_stored(key, value) || (value.starts_with('[') && may_list_attributes(key));
+        self.has_zone |= states_zone(key);
         let Some(claim) = claim else { return };
         self.has_qualified_key |= claim.is_qualified();
         // A schema has the same keys as its rows, but no cells under them.
@@ -201,16 +216,25 @@ impl Keys {
         }
     }
 
-    fn is_stored_event(&self) -> bool {
-        self.has_id && self.has_name && self.has_stored_key
+    fn add_view(&mut self, view: &View<'_>) {
+        let had_id = self.has_qualified_id;
+        for ((key, value), claim) in &view.members {
+            self.add(key, *claim, value);
+        }
+        self.has_nested_id |= self.has_qualified_id && !had_id;
+    }
+
+    fn is_whole_event(&self) -> bool {
+        self.has_id && self.has_name && self.has_attributes
     }
 
     /// Whether it is a row even if it holds others. Those are then its cells.
     fn is_surely_a_row(&self) -> bool {
         let is_named = self.has_name || self.has_attribute_name;
         let is_bare_event = self.has_known_name && (self.has_time || self.has_attribute_name);
-        self.is_stored_event()
-            || (self.has_number_id && ((self.has_qualified_id && is_named) || is_bare_event))
+        // A wrapper may have an `event` of its own, with an `id` and a `name`.
+        let has_full_keys = self.has_qualified_id && !self.has_nested_id && is_named;
+        self.is_whole_event() || (self.has_number_id && (has_full_keys || is_bare_event))
     }
 
     fn is_row(&self, standing: Standing) -> bool {
@@ -219,12 +243,12 @@ impl Keys {
             Standing::AmongRows => {
                 self.has_qualified_key
                     || self.has_number_id
-                    || (self.has_id && (is_named || self.has_stored_key))
+                    || (self.has_id && (is_named || self.has_attributes))
             }
             Standing::InData => self.has_qualified_cell || (self.has_id && is_named),
             Standing::InList => {
                 self.has_qualified_cell
-                    || (self.has_number_id && (self.has_known_name || self.is_stored_event()))
+                    || (self.has_number_id && (self.has_known_name || self.is_whole_event()))
             }
             Standing::Alone => {
                 (self.has_qualified_id && is_named)

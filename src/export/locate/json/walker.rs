@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::harmless::is_harmless;
 use super::message::Message;
 use super::place::{Bracket, Place};
 use super::surroundings;
@@ -26,11 +27,14 @@ pub enum Step<'t> {
     /// An item among rows that is no object.
     Stray(&'t str),
     Attachment(Attachment),
-    Zone(Cow<'t, str>),
     /// A wrapper's word that its query failed. The reason, if there is one, is in another member.
     FailedStatus(Refusal),
-    /// Something that does not matter.
-    Passed,
+    /// A wrapper's member that holds no rows.
+    Beside {
+        zone: Option<Cow<'t, str>>,
+        /// Its key, if its value could belong to an event.
+        unread_key: Option<Cow<'t, str>>,
+    },
 }
 
 /// Its place changes only when a step succeeds, so a step that runs out of text can be tried again.
@@ -54,7 +58,7 @@ impl<'t, 'r> Walker<'t, 'r> {
             }
             (Some(Bracket::Object), _) => self.member(scanner),
             (_, b'{') => Ok(Step::Object),
-            (None, b'[') => self.enter(scanner),
+            (None, b'[') => self.enter(scanner, false),
             (None, _) => Err(Fault::Malformed("an object on each line")),
             (Some(Bracket::List), _) => self.item(scanner),
         }
@@ -80,8 +84,9 @@ impl<'t, 'r> Walker<'t, 'r> {
     fn member(&mut self, scanner: &mut Scanner<'t>) -> Result<Step<'t>, Fault> {
         let key = scanner.key()?;
         let standing = Standing::under(&key, scanner.peek()?);
-        if surroundings::describes_the_query(&key) {
-            return scanner.skip().map(|_| Step::Passed);
+        if surroundings::is_keyed_by_field(&key) {
+            let value = scanner.skip()?;
+            return Ok(self.beside(key, value, None));
         }
         let value = match self.survey(scanner, standing)? {
             Surveyed::Step(step) => return Ok(step),
@@ -90,13 +95,8 @@ impl<'t, 'r> Walker<'t, 'r> {
         if surroundings::is_attachment(&key, value) {
             return Ok(Step::Attachment(surroundings::attachment(value)?));
         }
-        if key == "status"
-            && matches!(&*text_of(value), "error" | "failure" | "failed" | "killed" | "expired")
-        {
-            return Ok(Step::FailedStatus(Refusal::query_failed(&format!(
-                "status: {}",
-                text_of(value)
-            ))));
+        if let Some(refusal) = surroundings::failed_status(&key, value) {
+            return Ok(Step::FailedStatus(refusal));
         }
         // The survey gave up on this object before its own keys came.
         let names_event = self
@@ -112,7 +112,14 @@ impl<'t, 'r> Walker<'t, 'r> {
             )
             .into());
         }
-        Ok(surroundings::read(&key, value)?.map_or(Step::Passed, Step::Zone))
+        let zone = surroundings::read(&key, value)?;
+        Ok(self.beside(key, value, zone))
+    }
+
+    fn beside(&mut self, key: Cow<'t, str>, value: &str, zone: Option<Cow<'t, str>>) -> Step<'t> {
+        let names_field = self.surveyor.claim(&key).is_some();
+        let is_harmless = is_harmless(&key, names_field, value, self.place.is_in_envelope());
+        Step::Beside { zone, unread_key: (!is_harmless).then_some(key) }
     }
 
     fn survey(
@@ -126,11 +133,16 @@ impl<'t, 'r> Walker<'t, 'r> {
             return Ok(Surveyed::Rowless(&scanner.text[start.at..scanner.at]));
         }
         *scanner = start;
-        Ok(Surveyed::Step(if found == Found::Row { Step::Row } else { self.enter(scanner)? }))
+        if found == Found::Row {
+            return Ok(Surveyed::Step(Step::Row));
+        }
+        let is_envelope = found == Found::Rows && !self.surveyor.has_seen_list_of_rows;
+        Ok(Surveyed::Step(self.enter(scanner, is_envelope)?))
     }
 
-    fn enter(&mut self, scanner: &mut Scanner<'t>) -> Result<Step<'t>, Fault> {
-        self.place.enter(if scanner.peek()? == b'[' { Bracket::List } else { Bracket::Object })?;
+    fn enter(&mut self, scanner: &mut Scanner<'t>, is_envelope: bool) -> Result<Step<'t>, Fault> {
+        let bracket = if scanner.peek()? == b'[' { Bracket::List } else { Bracket::Object };
+        self.place.enter(bracket, is_envelope)?;
         scanner.at += 1;
         Ok(Step::Entered)
     }

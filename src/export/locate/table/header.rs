@@ -112,8 +112,12 @@ impl<'t> Candidate<'t> {
         is_sheet: bool,
         renames: &Renames,
     ) -> Result<Table, Refusal> {
-        failure::check_table_row(&self.cells, &block.text[self.start..])?;
-        let layout = Layout::new(&self.cells, renames)?;
+        let layout = Layout::new(&self.cells, renames);
+        // A column for errors is no error. Its cells will tell.
+        if !layout.as_ref().is_ok_and(|layout| layout.error.is_some() && layout.has(ID)) {
+            failure::check_table_row(&self.cells, &block.text[self.start..])?;
+        }
+        let layout = layout?;
         layout.coverage.check()?;
         let named =
             self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1);

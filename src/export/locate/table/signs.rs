@@ -7,7 +7,7 @@ use super::header::{Candidate, DELIMITERS, Table};
 use crate::EventKind;
 use crate::catalogue::{ID, NAME};
 use crate::export::base::{ErrorKind, Refusal};
-use crate::export::columns::{ATTRIBUTE_NAME, NameEvidence};
+use crate::export::columns::{ATTRIBUTE_NAME, NameEvidence, no_events};
 use crate::export::scan::Block;
 use crate::export::scan::table::{Split, Splitter, lines};
 use crate::text::number;
@@ -40,6 +40,14 @@ pub fn is_event_row(cells: &[impl AsRef<str>]) -> bool {
     cells.iter().map(AsRef::as_ref).any(|cell| is_time(cell) || kind.attribute(cell).is_some())
 }
 
+pub fn names_an_event(cells: &[impl AsRef<str>]) -> bool {
+    cells.iter().any(|cell| EventKind::from_name(cell.as_ref()).is_some())
+}
+
+pub fn has_event_names(text: &str) -> bool {
+    sample(text).any(|cells| names_an_event(&cells))
+}
+
 pub fn has_event_rows(text: &str) -> bool {
     sample(text).any(|cells| is_event_row(&cells))
 }
@@ -62,6 +70,11 @@ pub fn judge(refusal: Refusal, header: &Candidate<'_>, text: &str) -> Refusal {
     }
     if header.claims.iter().any(|claim| claim.is_qualified()) {
         return refusal;
+    }
+    if !has_event_names(text) {
+        let cause =
+            "its columns are not an event's, so it is an export of another Explore or table";
+        return no_events(refusal.kind, cause).skippable_if(true);
     }
     refusal.skippable_if(
         !header.has(ID) || !sample(text).any(|cells| numbered_event(&cells).is_some()),

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::scanner::{Fault, Scanner, members};
+use super::scanner::{Fault, Scanner, members, text_of};
 use crate::export::base::bytes::shared_prefix;
 use crate::export::base::limits;
 
@@ -46,20 +46,36 @@ impl<'t> Object<'t> {
         while has_more {
             let column = self.cells.len();
             self.scan_key(scanner, column)?;
-            let cell = match scanner.simple_value() {
-                Some(cell) => cell.into(),
-                None if matches!(scanner.peek()?, b'{' | b'[') => {
-                    self.scan_nested(scanner, column)?
-                }
-                None => scanner.value()?,
-            };
-            self.cells.push(cell);
+            self.scan_cell(scanner)?;
             self.ends.push(scanner.at - start);
             has_more = scanner.has_more(b'}')?;
         }
         self.forget_keys_from(self.cells.len());
         self.json = &scanner.text.as_bytes()[start..scanner.at];
         Ok(())
+    }
+
+    /// Takes these in place of what was scanned. Each value is as it is spelled.
+    pub fn replace(&mut self, members: Vec<(Cow<'t, str>, &'t str)>) -> Result<(), Fault> {
+        if members.len() > limits::COLUMNS {
+            return Err(limits::exceeded("the number of columns", limits::COLUMNS).into());
+        }
+        *self = Self { has_new_keys: true, ..Self::default() };
+        for (key, value) in members {
+            self.keys.push(key);
+            if value.starts_with(['{', '[']) {
+                self.scan_cell(&mut Scanner::new(value))?;
+            } else {
+                self.cells.push(text_of(value));
+            }
+        }
+        Ok(())
+    }
+
+    /// The keys of the cells that are spelled as an object or a list.
+    pub fn keys_of_nested(&self) -> impl Iterator<Item = &str> {
+        let unwrapped = self.unwrapped.iter().map(|(column, _)| column);
+        self.nested.iter().chain(unwrapped).map(|column| &*self.keys[*column])
     }
 
     /// Whether every cell is spelled as a string or a literal.
@@ -105,6 +121,19 @@ impl<'t> Object<'t> {
         self.keys.push(key);
         self.spellings.push(&rest[..rest.len() - scanner.rest().len()]);
         self.has_new_keys = true;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn scan_cell(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
+        let cell = match scanner.simple_value() {
+            Some(cell) => cell.into(),
+            None if matches!(scanner.peek()?, b'{' | b'[') => {
+                self.scan_nested(scanner, self.cells.len())?
+            }
+            None => scanner.value()?,
+        };
+        self.cells.push(cell);
         Ok(())
     }
 

@@ -31,8 +31,8 @@ pub struct Scanner<'t> {
     /// Whether it has met a string that cannot be decoded, such as half a surrogate pair. That is
     /// lent as spelled.
     pub has_bad_escape: bool,
-    /// Whether it has let pass what JSON forbids: a comma after the last member, or a raw control
-    /// character.
+    /// Whether it has let pass what JSON forbids: a comma after the last member, a raw control
+    /// character, or Python's `NaN` and `Infinity`.
     pub was_lenient: bool,
 }
 
@@ -224,6 +224,10 @@ impl<'t> Scanner<'t> {
         match literal {
             "null" => Ok(""),
             "true" | "false" => Ok(literal),
+            "NaN" | "Infinity" => {
+                self.was_lenient = true;
+                Ok(if literal == "NaN" { "" } else { literal })
+            }
             _ if literal.starts_with(|first: char| first.is_ascii_digit() || first == '-') => {
                 Ok(literal)
             }
@@ -298,7 +302,7 @@ pub fn items(json: &str) -> impl Iterator<Item = &str> {
 /// A whole value as a cell's text.
 pub fn text_of(json: &str) -> Cow<'_, str> {
     match json.as_bytes() {
-        b"null" => "".into(),
+        b"null" | b"NaN" => "".into(),
         [b'"', ..] => Scanner::new(json).value().unwrap_or(json.into()),
         _ => json.into(),
     }

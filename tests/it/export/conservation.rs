@@ -1,0 +1,348 @@
+//! Every value that could belong to an event reaches it, or the reader says that it did not.
+//!
+//! Each such value is a mark that stands nowhere else in its document.
+
+use looker_events::export::{Notice, NoticeKind, Reader};
+use proptest::prelude::*;
+use proptest::sample::select;
+use serde_json::{Value, json};
+
+use super::{gzip, webhook};
+use crate::support::seeded;
+
+/// The ways to write an event as rows.
+#[derive(Clone, Copy, Debug)]
+enum Spelling {
+    Flat,
+    Cells,
+    Nested,
+    HalfNested,
+    Listed,
+    NestedListed,
+    OddlyListed,
+    Tables,
+    Stored,
+    Renamed,
+    InAString,
+}
+use Spelling::*;
+
+/// The spellings that must be read in full, and then those that must only not be lost in silence.
+const READ: [Spelling; 8] = [Flat, Cells, Nested, HalfNested, Listed, NestedListed, Tables, Stored];
+const ODD: [Spelling; 3] = [OddlyListed, Renamed, InAString];
+
+/// What is put around or beside rows.
+#[derive(Clone, Debug)]
+enum Shape {
+    Event(Spelling),
+    List(Vec<Shape>),
+    Keyed(&'static str, Box<Shape>),
+    /// Each row in an object of its own, and a stray value before or after it.
+    Envelopes(&'static str, Box<Shape>, Option<(Stray, bool)>),
+    /// A stray value before or after a list of rows.
+    Beside(Box<Shape>, Stray, bool),
+    Task(&'static str, Box<Shape>),
+    Attached(Box<Shape>),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Stray {
+    key: &'static str,
+    form: u8,
+}
+
+/// What may become of a mark, besides a refusal of the whole document.
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    /// It reaches its event.
+    Read,
+    /// That, or a notice names this key.
+    Named(&'static str),
+    /// That, or a notice or a finding says that something was left out.
+    Told,
+    Refused,
+}
+
+#[derive(Default)]
+struct Writer {
+    marks: Vec<(String, Fate)>,
+    last_id: u64,
+    /// What the next mark is padded to.
+    mark_bytes: usize,
+}
+
+impl Writer {
+    fn mark(&mut self, fate: Fate) -> String {
+        let mark = format!("mark{}z", self.marks.len());
+        self.marks.push((mark.clone(), fate));
+        let padding = std::mem::take(&mut self.mark_bytes).saturating_sub(mark.len());
+        mark + &"x".repeat(padding)
+    }
+
+    fn rows(&mut self, spelling: Spelling) -> Vec<String> {
+        self.last_id += 1;
+        let (id, name, time) = (self.last_id, "login_failure", "2026-03-14 09:00:00");
+        let fate = if matches!(spelling, Renamed | InAString) { Fate::Told } else { Fate::Read };
+        let pairs = [("msg", self.mark(fate)), ("zz_unlisted", self.mark(fate))];
+        let (category, email) = (self.mark(fate), self.mark(fate));
+        let bare = json!({"id": id, "name": name, "created_time": time, "category": category});
+        let flat = json!({"event.id": id, "event.name": name, "event.created_time": time, "event.category": category, "user.email": email});
+        let nested = json!({"event": bare, "user": {"id": 7, "email": email}});
+        let pair = |(name, value): &(&str, String)| json!({"name": name, "value": value});
+        let list: Vec<Value> = pairs.iter().map(pair).collect();
+        let each =
+            |row: &dyn Fn(&(&str, String)) -> Value| pairs.iter().map(row).collect::<Vec<_>>();
+        let flat_rows = each(&|(name, value)| {
+            joined(&flat, json!({"event_attribute.name": name, "event_attribute.value": value}))
+        });
+        let respelled = |member: &dyn Fn(&String, &Value) -> (String, Value)| -> Vec<Value> {
+            let members = |row: &Value| {
+                row.as_object().unwrap().iter().map(|(key, value)| member(key, value)).collect()
+            };
+            flat_rows.iter().map(|row| Value::Object(members(row))).collect()
+        };
+        let rows = match spelling {
+            Flat => flat_rows.clone(),
+            Cells => respelled(&|key, value| (key.clone(), json!({"value": value}))),
+            Nested => each(&|it| joined(&nested, json!({"event_attribute": pair(it)}))),
+            HalfNested => each(&|it| joined(&flat, json!({"event_attribute": pair(it)}))),
+            Listed => vec![joined(&flat, json!({"attributes": list}))],
+            NestedListed => vec![joined(&nested, json!({"event_attribute": list}))],
+            OddlyListed => vec![joined(&flat, json!({"attributes": [list[0], pairs[1].1]}))],
+            Tables => {
+                let attributes = each(&|it| joined(&pair(it), json!({"id": 900, "event_id": id})));
+                [vec![joined(&bare, json!({"email": email}))], attributes].concat()
+            }
+            Stored => {
+                let rest =
+                    json!({"attributes": {"msg": pairs[0].1}, "extra": [list[1]], "email": email});
+                vec![joined(&bare, rest)]
+            }
+            Renamed => respelled(&|key, value| (format!("x{key}"), value.clone())),
+            InAString => flat_rows.iter().map(|row| row.to_string().into()).collect(),
+        };
+        rows.iter().map(Value::to_string).collect()
+    }
+
+    fn stray(&mut self, Stray { key, form }: Stray, is_beside_list: bool) -> String {
+        let mark = self.mark(Fate::Named(key));
+        // A plain value beside a list describes the result, unless its key is a field's.
+        let first_form = u8::from(is_beside_list && !key.contains('.'));
+        let value = match form.max(first_form) {
+            0 => json!(mark),
+            1 => json!({"ip": mark}),
+            2 => json!([{"name": "ip", "value": mark}]),
+            3 => json!([mark]),
+            _ => json!(json!({"ip": mark}).to_string()),
+        };
+        format!("\"{key}\": {value}")
+    }
+
+    /// The values that a shape comes to. There may be several, as an event has several rows.
+    fn values(&mut self, shape: &Shape) -> Vec<String> {
+        let list = |values: Vec<String>| format!("[{}]", values.join(", "));
+        let object = |held: String, stray: String, is_before: bool| match is_before {
+            true => format!("{{{stray}, {held}}}"),
+            false => format!("{{{held}, {stray}}}"),
+        };
+        match shape {
+            Shape::Event(spelling) => self.rows(*spelling),
+            Shape::List(shapes) => shapes.iter().flat_map(|shape| self.values(shape)).collect(),
+            Shape::Keyed(key, held) => vec![format!("{{\"{key}\": {}}}", list(self.values(held)))],
+            Shape::Envelopes(key, held, stray) => {
+                let is_around_rows = matches!(**held, Shape::Event(_));
+                let values =
+                    self.values(held).into_iter().map(|value| format!("\"{key}\": {value}"));
+                let wrap = |held| match stray {
+                    Some((stray, is_before)) => {
+                        object(held, self.stray(*stray, !is_around_rows), *is_before)
+                    }
+                    None => format!("{{{held}}}"),
+                };
+                values.map(wrap).collect()
+            }
+            Shape::Beside(held, stray, is_before) => {
+                let held = format!("\"data\": {}", list(self.values(held)));
+                vec![object(held, self.stray(*stray, true), *is_before)]
+            }
+            Shape::Task(status, held) => {
+                let done = format!(
+                    r#""a": {{"status": "complete", "data": {}}}"#,
+                    list(self.values(held))
+                );
+                // What the other task would have held is lost.
+                self.mark(Fate::Refused);
+                vec![format!(r#"{{{done}, "b": {{"status": "{status}", "data": null}}}}"#)]
+            }
+            Shape::Attached(held) => vec![webhook(&gzip(list(self.values(held)).as_bytes()))],
+        }
+    }
+}
+
+fn joined(one: &Value, other: Value) -> Value {
+    let members = |object: &Value| object.as_object().unwrap().clone();
+    Value::Object(members(one).into_iter().chain(members(&other)).collect())
+}
+
+fn any_stray() -> impl Strategy<Value = Stray> {
+    let keys = ["note", "user.email", "params", "details", "event_attribute.value", "more"];
+    (select(keys.to_vec()), 0..5u8).prop_map(|(key, form)| Stray { key, form })
+}
+
+/// `is_clean` leaves out all that the reader has to speak of.
+fn any_shape(is_clean: bool) -> impl Strategy<Value = Shape> {
+    let spellings = if is_clean { READ.to_vec() } else { [&READ[..], &ODD].concat() };
+    select(spellings).prop_map(Shape::Event).prop_recursive(3, 12, 3, move |inner| {
+        let held = || inner.clone().prop_map(Box::new);
+        let list_key = select(["data", "rows", "hits", "events"].as_slice());
+        let row_key = || select(["record", "_source", "jsonPayload"].as_slice());
+        let clean = prop_oneof![
+            prop::collection::vec(inner.clone(), 2..4).prop_map(Shape::List),
+            (list_key, held()).prop_map(|(key, held)| Shape::Keyed(key, held)),
+            (row_key(), held()).prop_map(|(key, held)| Shape::Envelopes(key, held, None)),
+            held().prop_map(Shape::Attached),
+        ];
+        let status = select(["killed", "expired", "error", "running", "added"].as_slice());
+        let odd = prop_oneof![
+            4 => (row_key(), held(), any_stray(), any::<bool>())
+                .prop_map(|(key, held, stray, is_before)| Shape::Envelopes(key, held, Some((stray, is_before)))),
+            4 => (held(), any_stray(), any::<bool>())
+                .prop_map(|(held, stray, is_before)| Shape::Beside(held, stray, is_before)),
+            1 => (status, held()).prop_map(|(status, held)| Shape::Task(status, held)),
+        ];
+        if is_clean { clean.boxed() } else { prop_oneof![clean, odd].boxed() }
+    })
+}
+
+/// All that came of a document.
+#[derive(Debug, Default)]
+struct Outcome {
+    events: String,
+    notices: Vec<String>,
+    unreadable_rows: usize,
+    refusal: Option<String>,
+}
+
+fn read(document: &str, threads: usize) -> Outcome {
+    let (mut outcome, mut notices) = (Outcome::default(), Vec::new());
+    let hear = |notice: Notice| {
+        if notice.kind() == NoticeKind::Skipped {
+            notices.push(notice.to_string());
+        }
+    };
+    match Reader::new().stream("in", document.as_bytes()).threads(threads).on_notice(hear).events()
+    {
+        Ok(events) => events.for_each(|event| match event {
+            Ok(event) => outcome.events += &serde_json::to_string(&event).unwrap(),
+            Err(error) if error.finding().is_some() => outcome.unreadable_rows += 1,
+            Err(error) => outcome.refusal = Some(error.to_string()),
+        }),
+        Err(error) => outcome.refusal = Some(error.to_string()),
+    }
+    Outcome { notices, ..outcome }
+}
+
+/// The marks that reached no event, and that nothing which was said could be about.
+fn lost(writer: &Writer, outcome: &Outcome) -> Vec<String> {
+    let says = |words: &str| outcome.notices.iter().any(|notice| notice.contains(words));
+    let has_told = outcome.unreadable_rows > 0 || !outcome.notices.is_empty();
+    // A stray value beside what is no row is skipped with it.
+    let has_odd_rows = writer.marks.iter().any(|(_, fate)| *fate == Fate::Told);
+    let is_covered = |fate: Fate| match fate {
+        Fate::Read | Fate::Refused => false,
+        Fate::Named(key) => says(&format!("`{key}`")) || (has_odd_rows && has_told),
+        Fate::Told => has_told,
+    };
+    let is_lost = |(mark, fate): &&(String, Fate)| {
+        outcome.refusal.is_none() && !outcome.events.contains(mark) && !is_covered(*fate)
+    };
+    writer.marks.iter().filter(is_lost).map(|(mark, _)| mark.clone()).collect()
+}
+
+fn document(writer: &mut Writer, shape: &Shape, is_lines: bool) -> String {
+    let values = writer.values(shape);
+    if is_lines { values.join("\n") } else { format!("[{}]", values.join(",\n")) }
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn the_forms_that_are_read_lose_nothing_and_say_nothing(shape in any_shape(true), is_lines: bool) {
+        let mut writer = Writer::default();
+        let document = document(&mut writer, &shape, is_lines);
+        let outcome = read(&document, 1);
+        let is_quiet = outcome.notices.is_empty() && outcome.unreadable_rows == 0 && outcome.refusal.is_none();
+        prop_assert!(is_quiet, "{outcome:?}\n{document}");
+        prop_assert_eq!(lost(&writer, &outcome), [""; 0], "{}", document);
+        // In its field, and not merely somewhere in `context`.
+        prop_assert_eq!(outcome.events.matches(r#""msg":"mark"#).count() as u64, writer.last_id);
+    }
+
+    #[test]
+    fn any_other_shape_loses_nothing_in_silence(shape in any_shape(false), is_lines: bool) {
+        let mut writer = Writer::default();
+        let document = document(&mut writer, &shape, is_lines);
+        let outcome = read(&document, 1);
+        prop_assert_eq!(lost(&writer, &outcome), [""; 0], "{:?}\n{}", outcome, document);
+    }
+
+    #[test]
+    fn no_cell_of_a_table_is_lost_in_silence(
+        headers in prop::collection::vec(select(TABLE_HEADERS.as_slice()), 0..5),
+        rows in prop::collection::vec((0..4u8, -1..2isize), 1..5),
+        delimiter in select([",", ";", "\t", "|"].as_slice()),
+    ) {
+        let mut writer = Writer::default();
+        let mut lines = vec![[&["Event ID", "Event Name"], &headers[..]].concat().join(delimiter)];
+        for (id, surplus) in rows {
+            let mut cells = vec![if id == 0 { String::new() } else { id.to_string() }, "login".to_owned()];
+            cells.extend((0..headers.len().saturating_add_signed(surplus)).map(|_| writer.mark(Fate::Told)));
+            lines.push(cells.join(delimiter));
+        }
+        let document = lines.join("\n") + "\n";
+        let outcome = read(&document, 1);
+        prop_assert_eq!(lost(&writer, &outcome), [""; 0], "{:?}\n{}", outcome, document);
+    }
+}
+
+/// Not `Event Attribute ID`, nor a name without its value: those say nothing about an event.
+const TABLE_HEADERS: [&str; 11] = [
+    "",
+    "#",
+    "ID",
+    "Name",
+    "Category",
+    "Created Time",
+    "User ID",
+    "Event User ID",
+    "User Email",
+    "attributes",
+    "looker_error",
+];
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    /// The sizes are past how far the reader looks ahead, and past a block.
+    #[test]
+    fn a_large_value_changes_none_of_this(
+        shape in any_shape(false),
+        mark_bytes in select([70_000, 1_200_000].as_slice()),
+        is_lines: bool,
+    ) {
+        let mut writer = Writer { mark_bytes, ..Writer::default() };
+        let outcome = read(&document(&mut writer, &shape, is_lines), 2);
+        prop_assert_eq!(lost(&writer, &outcome), [""; 0], "{:?}", outcome.notices);
+    }
+}
+
+#[test]
+fn a_value_past_the_limit_is_refused_in_every_spelling() {
+    for spelling in [Nested, Listed, Stored] {
+        let mut writer = Writer { mark_bytes: (16 << 20) + 1, ..Writer::default() };
+        let shape = Shape::Envelopes("record", Box::new(Shape::Event(spelling)), None);
+        let refusal = read(&document(&mut writer, &shape, false), 1).refusal;
+        assert!(refusal.is_some_and(|refusal| refusal.contains("16 MiB")), "{spelling:?}");
+    }
+}
