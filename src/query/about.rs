@@ -94,6 +94,13 @@ impl About {
         Ok(Self { types, wanted })
     }
 
+    /// The IDs that it stands for, if they are numbers.
+    #[cfg(feature = "export")]
+    pub fn number_ids(&self) -> Option<Vec<u64>> {
+        let [ty @ Type::NumberId(_)] = self.types[..] else { return None };
+        self.wanted.choices(ty).map(|choice| ty.parse(choice)?.as_u64()).collect()
+    }
+
     pub fn verdict(&self, event: &Event) -> Verdict {
         let of_type = |ty: &Type| {
             let is_wanted = |value: &Value<'_>| Some(self.wanted.is(value, *ty, None));

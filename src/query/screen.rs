@@ -46,7 +46,8 @@ type Places = Vec<(String, Type)>;
 
 enum Sought {
     Users(Vec<u64>),
-    Subject(About),
+    /// With the IDs that are wanted, if it can only be one of those.
+    Subject(About, Option<Vec<u64>>),
     Attribute(Condition, Option<TimeZone>),
 }
 
@@ -56,7 +57,8 @@ impl Screen {
             .users
             .iter()
             .map(|users| Sought::Users(users.iter().map(|it| it.get()).collect()));
-        let subjects = filter.subjects.iter().cloned().map(Sought::Subject);
+        let subjects =
+            filter.subjects.iter().map(|it| Sought::Subject(it.clone(), it.number_ids()));
         let conditions = filter.conditions.iter().filter(|it| it.name().common != Some(NAME));
         let conditions = conditions.cloned().map(|it| Sought::Attribute(it, filter.zone.clone()));
         let tests = users.chain(subjects).chain(conditions).map(Test::new).collect();
@@ -127,13 +129,16 @@ impl Test {
             return true;
         }
         for (name, text) in entries {
-            let may_be_there = |(place, ty): &(String, Type)| {
-                (place == name || place == text::trim(name)) && self.sought.may_be(text, *ty)
+            let trimmed = text::trim(name);
+            let may_be_there = match places.iter().find(|(it, _)| it == name) {
+                Some((_, ty)) => self.sought.may_be(text, *ty),
+                None => {
+                    let is_padded = trimmed.len() < name.len();
+                    (is_padded && places.iter().any(|(it, _)| it == trimmed))
+                        || self.sought.is_told_by(name, text)
+                }
             };
-            if self.fields.contains(&name)
-                || places.iter().any(may_be_there)
-                || self.sought.is_told_by(name, text)
-            {
+            if may_be_there || self.fields.contains(&name) {
                 return true;
             }
         }
@@ -145,7 +150,7 @@ impl Sought {
     fn is_common(&self, position: usize) -> bool {
         match self {
             Self::Users(_) => matches!(position, USER | SUDO_USER),
-            Self::Subject(About { types, .. }) => has(types, COMMON[position].ty),
+            Self::Subject(About { types, .. }, _) => has(types, COMMON[position].ty),
             Self::Attribute(condition, _) => condition.name().common == Some(position),
         }
     }
@@ -156,7 +161,7 @@ impl Sought {
             names.map(|name| ((*name).to_owned(), attribute.ty))
         };
         match (self, kind) {
-            (Self::Subject(About { types, .. }), Some(kind)) => {
+            (Self::Subject(About { types, .. }, _), Some(kind)) => {
                 let referred = kind.info().references.iter().map(|reference| reference.to);
                 let mut elsewhere = referred.chain(kind.attribute_templates().map(|it| it.ty));
                 let own = kind.attributes().iter().filter(|attribute| has(types, attribute.ty));
@@ -177,7 +182,7 @@ impl Sought {
     /// Whether it may be in an attribute that the catalogue lacks, and whose name tells its type.
     #[inline]
     fn is_told_by(&self, name: &str, text: &str) -> bool {
-        let Self::Subject(About { types, .. }) = self else { return false };
+        let Self::Subject(About { types, .. }, _) = self else { return false };
         let Some((told, is_list)) = about::told_by(name, types) else { return false };
         is_list || self.may_be(text, told)
     }
@@ -188,7 +193,7 @@ impl Sought {
         let is_wanted = |value: &Value<'_>| match self {
             _ if matches!(value, Value::Timestamp(_)) => true,
             Self::Users(users) => value.as_u64().is_some_and(|id| users.contains(&id)),
-            Self::Subject(about) => about.wanted.is(value, ty.item(), None),
+            Self::Subject(about, _) => about.wanted.is(value, ty.item(), None),
             Self::Attribute(condition, zone) => {
                 condition.accepts(value, ty.item(), zone.as_ref()) != Some(false)
             }
@@ -199,7 +204,7 @@ impl Sought {
         };
         match (self, number::digits(text)) {
             _ if text.is_empty() => false,
-            (Self::Users(users), Some(id)) => users.contains(&id),
+            (Self::Users(ids) | Self::Subject(_, Some(ids)), Some(id)) => ids.contains(&id),
             (Self::Attribute(condition, _), _) if condition.accepts_no_items() => true,
             // Such a spelling is kept in `extra`, where it may be found by its letters.
             _ => ty.means_no_value(text) || Seen::each_in(text, ty, &mut visit).is_break(),
