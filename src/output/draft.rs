@@ -1,5 +1,6 @@
 //! The hidden file that is written beside its target.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -16,6 +17,9 @@ fn drafts() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
 }
 
 /// A file that is removed when this is dropped, unless it has become its target.
+///
+/// It is locked for as long as it is open. A process keeps at least one of its drafts in a folder
+/// open, which tells them from those of a process that was killed.
 #[derive(Debug)]
 pub struct Draft(PathBuf);
 
@@ -41,6 +45,8 @@ impl Draft {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
                 Err(error) => return Err(error),
                 Ok(file) => {
+                    // Where there are no locks, no draft is taken for abandoned either.
+                    let _ = file.try_lock();
                     drafts.push(path.clone());
                     let draft = Self(path);
                     drop(guard);
@@ -68,8 +74,25 @@ impl Draft {
         Ok(())
     }
 
-    /// Whether a file's name is that of a draft, which a process that was killed may have left.
-    #[cfg(feature = "pull")]
+    /// Removes what killed processes have left beside `target`, as far as that is allowed.
+    pub fn clear_abandoned(target: &Path) {
+        // Under the lock, so that no draft of this process is seen before it is locked.
+        let _drafts = drafts();
+        let mut by_process: BTreeMap<String, Vec<PathBuf>> = BTreeMap::new();
+        for entry in fs::read_dir(target.with_file_name(".")).into_iter().flatten().flatten() {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            if Self::is_name(&name) && entry.file_type().is_ok_and(|kind| kind.is_file()) {
+                let (process, _number) = name.rsplit_once('-').unwrap_or_default();
+                by_process.entry(process.to_owned()).or_default().push(entry.path());
+            }
+        }
+        let is_unlocked = |path: &PathBuf| File::open(path).is_ok_and(|it| it.try_lock().is_ok());
+        for path in by_process.values().filter(|paths| paths.iter().all(is_unlocked)).flatten() {
+            let _ = fs::remove_file(path);
+        }
+    }
+
+    /// Whether a file's name is that of a draft.
     pub fn is_name(name: &str) -> bool {
         name.starts_with(PREFIX) && name.ends_with(SUFFIX)
     }

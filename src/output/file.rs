@@ -12,7 +12,7 @@ use super::target::{self, Target};
 /// A file that takes the place of its target only on [`commit`](Self::commit).
 ///
 /// Until then it is a hidden file beside the target, so the target may also be an input. Dropping
-/// it leaves the target as it was. A device, a pipe or a descriptor such as `/dev/stdout` is
+/// it leaves the target as it was, and what a killed process left is removed. A device, a pipe or a descriptor such as `/dev/stdout` is
 /// written directly.
 ///
 /// ```no_run
@@ -57,6 +57,7 @@ impl OutputFile {
         if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
         }
+        Draft::clear_abandoned(&target);
         let (draft, file) = Draft::beside(&target, existing.as_ref())?;
         Ok(Self { file, draft: Some(draft), target, replaces: existing.is_some() })
     }

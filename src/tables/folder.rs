@@ -16,6 +16,8 @@ pub struct Folder {
     /// The tables of an earlier run, in any format.
     pub old: BTreeSet<PathBuf>,
     was_made: bool,
+    /// The tables' own drafts are closed between writes, so this one shows that they are in use.
+    open_draft: Option<(File, Draft)>,
 }
 
 impl Folder {
@@ -35,7 +37,12 @@ impl Folder {
                 old.insert(entry.path());
             }
         }
-        Ok(Self { path: path.to_owned(), old, was_made })
+        let mut folder = Self { path: path.to_owned(), old, was_made, open_draft: None };
+        let any_file = path.join("any");
+        Draft::clear_abandoned(&any_file);
+        let (draft, file) = Draft::beside(&any_file, None)?;
+        folder.open_draft = Some((file, draft));
+        Ok(folder)
     }
 
     pub fn begin(&self, table: &str, format: Format) -> io::Result<NewFile> {
@@ -72,6 +79,7 @@ impl Folder {
 /// A failed first run leaves no empty folder.
 impl Drop for Folder {
     fn drop(&mut self) {
+        self.open_draft = None;
         if self.was_made {
             let _ = fs::remove_dir(&self.path);
         }

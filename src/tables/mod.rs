@@ -41,5 +41,5 @@ mod writer;
 pub use format::Format;
 pub use model::{Column, ColumnType, Scalar, Table};
 pub use rows::Rows;
-pub use sql::{Dialect, Views};
+pub use sql::{Dialect, FileProblem, Views};
 pub use writer::{Writer, Written};

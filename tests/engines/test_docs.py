@@ -1,6 +1,7 @@
 """The code and the queries in docs/warehouse.md, on the archive of the sample. The answers are read off its CSV."""
 
 import gzip
+import json
 import re
 import shutil
 import subprocess
@@ -12,6 +13,7 @@ from conftest import ROOT, looker_events, parsed
 ARCHIVE = ROOT / "tests/fixtures/archive-1"
 ANSWERS = [
     [("198.51.100.23", 4, 3), ("203.0.113.31", 1, 1)],
+    [(5014, 12, "198.51.100.23", 4), (5004, 31, "203.0.113.31", 1)],
     [("shop", 3, 1.25)],
     [
         (31, ["explore"], "add_group_user", 3),
@@ -28,7 +30,7 @@ def blocks(language):
 
 def test_questions(engine):
     lines = parsed("".join(gzip.decompress(path.read_bytes()).decode() for path in ARCHIVE.iterdir()))
-    names = "login_failure,run_query,user_permission_elevation,delete_space"
+    names = "login,login_failure,run_query,user_permission_elevation,delete_space"
     engine.define(looker_events("sql", "--dialect", engine.dialect, ARCHIVE, "--name", names), lines)
     assert [[tuple(row.values()) for row in engine.query(query)] for query in blocks("sql")] == ANSWERS
     assert engine.table("delete_space") == []
@@ -38,11 +40,26 @@ def test_questions(engine):
 def test_code(tmp_path, monkeypatch):
     engines.Spark()
     shutil.copytree(ARCHIVE, tmp_path / "archive")
+    names = [("12", "ben@example.com"), ("7", "old@example.com"), ("7", "ana@example.com")]
+    lines = (json.dumps({"type": "UserId", "id": id, "field": "user.email", "name": name}) for id, name in names)
+    (tmp_path / "archive/.names").write_text("\n".join(lines) + "\n")
     monkeypatch.chdir(tmp_path)
     for commands in blocks("sh"):
         subprocess.run(["bash", "-ec", commands], check=True)
-    assert len(blocks("python")) == 3
-    for code in blocks("python"):
+    failures = [row[:2] for row in ANSWERS[0]]
+    sign_ins = [("3", 1), ("31", 1), ("ana@example.com", 1), ("ben@example.com", 1)]
+    for code, answer in zip(blocks("python"), [failures, sign_ins, failures, failures, failures], strict=True):
         variables = {}
         exec(code, variables)
-        assert [tuple(row) for row in variables["answer"]] == [row[:2] for row in ANSWERS[0]]
+        assert [tuple(row) for row in variables["answer"]] == answer
+
+
+@pytest.mark.parametrize("new_engine", [engines.DuckDb, engines.Spark])
+def test_views_of_an_empty_archive_see_a_later_pull(new_engine, tmp_path):
+    engine = new_engine()
+    engine.define(looker_events("sql", "--dialect", engine.dialect, tmp_path, "--name", "login"), [])
+    assert engine.table("login") == []
+    shutil.copytree(ARCHIVE, tmp_path, dirs_exist_ok=True)
+    if engine.dialect == "spark":
+        engine.query("REFRESH TABLE _archive")
+    assert len(engine.table("login")) == 4

@@ -131,6 +131,20 @@ fn a_rerun_removes_our_stale_tables_in_any_format_and_nothing_else() {
 }
 
 #[test]
+fn a_run_clears_the_drafts_of_a_killed_one_and_spares_those_of_a_live_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let events = [EventKind::Login.example()];
+    let left = ["1-0", "1-1"].map(|it| folder.path().join(format!(".looker-events-{it}.tmp")));
+    left.iter().for_each(|draft| std::fs::write(draft, "half a table").unwrap());
+
+    let mut live = Writer::create(folder.path(), Format::Csv).unwrap();
+    live.write(&events[0]).unwrap();
+    drop(Writer::create(folder.path(), Format::Csv).unwrap());
+    live.commit().unwrap();
+    assert_eq!(names(folder.path()), ["events.csv", "login.csv"]);
+}
+
+#[test]
 fn a_failed_or_abandoned_run_changes_nothing() {
     for (format, extension) in FORMATS {
         let folder = tempfile::tempdir().unwrap();

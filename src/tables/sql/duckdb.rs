@@ -11,7 +11,9 @@ const TYPES: StoredTypes = StoredTypes {
     entries: "STRUCT(name VARCHAR, value VARCHAR)[]",
 };
 
-pub struct DuckDb;
+pub struct DuckDb {
+    pub allows_empty: bool,
+}
 
 impl Syntax for DuckDb {
     fn identifier(&self, name: &str) -> String {
@@ -36,11 +38,12 @@ impl Syntax for DuckDb {
         let columns = TYPES.columns(|key, ty| format!("    {}: '{ty}'", self.string(key)));
         format!(
             "CREATE OR REPLACE VIEW {} AS\nSELECT * FROM read_json(\n  {},\n  \
-             format = 'newline_delimited', compression = '{}', hive_partitioning = false,\n  columns = {{\n{}\n  }}\n)",
+             format = 'newline_delimited', compression = '{}', hive_partitioning = false,{}\n  columns = {{\n{}\n  }}\n)",
             self.table(STORED),
             self.string(&files),
             // Left to itself, DuckDB misses the `.gz` after a `?` in the path.
             if archive.is_compressed() { "gzip" } else { "uncompressed" },
+            if self.allows_empty { " allow_empty = true," } else { "" },
             columns
         )
     }

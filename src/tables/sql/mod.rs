@@ -2,6 +2,7 @@
 
 // Each of these imports only from those above it.
 mod archive;
+mod local;
 
 mod syntax;
 
@@ -14,4 +15,5 @@ mod queries;
 
 mod views;
 
+pub use local::FileProblem;
 pub use views::{Dialect, Views};

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::path::Path;
 
 use super::archive::Archive;
 use super::bigquery::BigQuery;
 use super::duckdb::DuckDb;
+use super::local::{self, FileProblem};
 use super::queries;
 use super::spark::Spark;
 use super::syntax::Syntax;
@@ -57,6 +59,7 @@ pub struct Views {
     archive: String,
     dataset: String,
     kinds: BTreeSet<EventKind>,
+    allows_empty: bool,
 }
 
 impl Views {
@@ -66,7 +69,8 @@ impl Views {
     /// `.jsonl.gz` and so on.
     pub fn new(dialect: Dialect, archive: impl Into<String>) -> Self {
         let kinds = EventKind::ALL.iter().copied().collect();
-        Self { dialect, archive: archive.into(), dataset: "looker_events".to_owned(), kinds }
+        let dataset = "looker_events".to_owned();
+        Self { dialect, archive: archive.into(), dataset, kinds, allows_empty: false }
     }
 
     /// Whether `archive` ends like a file of stored JSON, and so is not taken for a folder.
@@ -84,12 +88,30 @@ impl Views {
     pub fn dataset(self, dataset: impl Into<String>) -> Self {
         Self { dataset: dataset.into(), ..self }
     }
+
+    /// For DuckDB, has a folder with no files give empty views. Otherwise it is an error, so that a
+    /// folder which is not mounted cannot pass for an empty one. DuckDB 1.3 lacks this option.
+    pub fn allow_empty(self) -> Self {
+        Self { allows_empty: true, ..self }
+    }
+
+    /// Looks at the files, if they are on this machine. Unless they are just an archive, it reads
+    /// them all.
+    pub fn check(&self) -> Vec<FileProblem> {
+        match Archive::at(&self.archive) {
+            Archive::File(file) if Path::new(file).is_file() => local::check_file(file.as_ref()),
+            Archive::Folder(folder) if Path::new(folder).is_dir() => {
+                local::check_folder(folder.as_ref())
+            }
+            _ => Vec::new(),
+        }
+    }
 }
 
 impl fmt::Display for Views {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let syntax: &dyn Syntax = match self.dialect {
-            Dialect::DuckDb => &DuckDb,
+            Dialect::DuckDb => &DuckDb { allows_empty: self.allows_empty },
             Dialect::Spark => &Spark,
             Dialect::BigQuery => &BigQuery { dataset: &self.dataset },
         };

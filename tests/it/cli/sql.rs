@@ -1,7 +1,7 @@
 //! `sql`.
 
 use super::{SAMPLE, output, run};
-use crate::support::path;
+use crate::support::{gzip, path};
 
 #[test]
 fn it_defines_the_chosen_views_in_the_named_dataset() {
@@ -56,4 +56,63 @@ fn what_the_views_would_not_read_gets_a_warning() {
         said("examples").contains("pass over") && said("nowhere").contains("there is no nowhere")
     );
     assert_eq!(said("tests/fixtures/archive-1") + &said("s3a://bucket/archive"), "");
+}
+
+/// What `sql` says of a folder with these files, and its exit code.
+fn said_of(files: &[(&str, &[u8])]) -> (String, i32) {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, bytes) in files {
+        let file = folder.path().join(name);
+        std::fs::create_dir_all(file.parent().unwrap()).unwrap();
+        std::fs::write(file, bytes).unwrap();
+    }
+    let folder = folder.path().to_str().unwrap();
+    let run = run(&["sql", "--dialect", "duckdb", folder, "--name", "login"], "");
+    (run.stderr.replace(folder, "DIR"), run.code)
+}
+
+fn stored(ids: &[u64]) -> Vec<u8> {
+    let line = |id| format!("{{\"id\":{id},\"name\":\"login\",\"attributes\":{{}}}}\n");
+    gzip(ids.iter().map(line).collect::<String>().as_bytes())
+}
+
+#[test]
+fn events_that_the_views_would_count_twice_get_a_warning() {
+    let (odd, even, archived) =
+        (stored(&[1, 3]), stored(&[2, 4]), "events-00000000000000000000.jsonl.gz");
+    assert_eq!(said_of(&[("a.jsonl.gz", &odd), ("b.jsonl.gz", &even)]), (String::new(), 0));
+    let in_subfolder = format!("backup/{archived}");
+    for files in [
+        &[("a.jsonl.gz", &odd[..]), ("b.jsonl.gz", &stored(&[3, 5]))][..],
+        &[(archived, &odd), (&in_subfolder, &odd)],
+        &[(archived, &odd), (".snapshot/a.jsonl.gz", &odd)],
+        &[("joined.jsonl.gz", &stored(&[1, 2, 1]))],
+    ] {
+        let (said, code) = said_of(files);
+        assert!(
+            code == 0 && said.contains("count them twice") && said.lines().count() == 1,
+            "{said}"
+        );
+    }
+}
+
+#[test]
+fn an_export_is_refused_whatever_it_is_called() {
+    for file in ["rows.jsonl", "api.json"] {
+        let file = format!("tests/fixtures/exports/{file}");
+        let run = run(&["sql", "--dialect", "duckdb", &file], "");
+        assert!(run.code == 2 && run.stderr.contains("looker-events convert"), "{}", run.stderr);
+    }
+    let rows = gzip(br#"{"id": 1, "name": "login", "attribute_name": "ip", "value": "::1"}"#);
+    let (said, code) = said_of(&[("a.jsonl.gz", &stored(&[1])), ("b.jsonl.gz", &rows)]);
+    assert!(code == 2 && said.contains("DIR/b.jsonl.gz: views read only stored JSON"), "{said}");
+}
+
+#[test]
+fn what_is_empty_cut_or_has_a_hole_gets_a_warning() {
+    assert!(said_of(&[(".lock", b"")]).0.contains("no *.jsonl.gz yet"));
+    assert!(said_of(&[("a.jsonl.gz", &stored(&[1, 2])[..30])]).0.contains("cannot be read"));
+    let run =
+        run(&["sql", "--dialect", "spark", "tests/fixtures/archive-2", "--name", "login"], "");
+    assert!(run.code == 0 && run.stderr.contains("hole"), "{}", run.stderr);
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use looker_events::tables::{Dialect, Views};
+use looker_events::tables::{Dialect, FileProblem, Views};
 use looker_events::{EventKind, Topic};
 
 use crate::outcome::{Failure, Verdict};
@@ -59,6 +59,14 @@ pub fn run(args: &Sql) -> Result<Verdict, Failure> {
         }
         views = views.dataset(dataset);
     }
+    for problem in views.check() {
+        match problem {
+            FileProblem::NotStored(_) => return Err(Failure::Message(problem.to_string())),
+            FileProblem::NoFiles(_) => views = views.allow_empty(),
+            _ => {}
+        }
+        terminal::say(format_args!("warning: {problem}"));
+    }
     terminal::print(&views.to_string()).map(|()| Verdict::Fine)
 }
 
@@ -79,23 +87,10 @@ fn place(archive: &str, dialect: Dialect) -> Result<String, Failure> {
         return Ok(archive.to_owned());
     };
     if path.is_dir() {
-        if let Some(other) = other_file(path) {
-            terminal::say(format_args!(
-                "warning: views read only *.jsonl.gz, and pass over files such as {other}"
-            ));
-        }
         return Ok(format!("{}/", absolute.trim_end_matches('/')));
     }
     if Views::is_file(absolute) {
         return Ok(absolute.to_owned());
     }
-    let fix = "write that with `looker-events convert FILE -o events.jsonl.gz`";
-    Err(Failure::Message(format!("{archive}: views read only stored JSON; {fix}")))
-}
-
-/// A file in `folder` that the other commands would read, and the views would not.
-fn other_file(folder: &Path) -> Option<String> {
-    let files = folder.read_dir().ok()?.flatten().filter(|entry| entry.path().is_file());
-    let names = files.map(|file| file.file_name().to_string_lossy().into_owned());
-    names.filter(|name| !name.starts_with('.') && !name.ends_with(".jsonl.gz")).min()
+    Err(Failure::Message(FileProblem::NotStored(path.to_owned()).to_string()))
 }
