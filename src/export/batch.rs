@@ -6,7 +6,7 @@ use std::iter::FusedIterator;
 
 use super::base::Error;
 use super::keeper::Keeper;
-use super::merge::{Assembled, RunRef, Store};
+use super::merge::{Assembled, RowStore, RunRef};
 use crate::types::EventId;
 use crate::{Event, EventKind, Finding, Location};
 
@@ -18,7 +18,7 @@ const RUNS_PER_BATCH: usize = 2048;
 ///
 /// Its errors are those of [`Events`](super::Events).
 pub struct Batch<'a> {
-    store: &'a Store,
+    store: &'a RowStore,
     runs: &'a [RunRef],
     queued: VecDeque<Result<Assembled<'a>, Error>>,
     keeper: Option<&'a Keeper>,
@@ -32,7 +32,7 @@ impl<'a> Batch<'a> {
 
     /// Takes the unreadable rows, and whole events from the start of `runs`.
     pub(super) fn take(
-        store: &'a Store,
+        store: &'a RowStore,
         runs: &mut &'a [RunRef],
         unreadable: &mut VecDeque<Finding>,
         keeper: Option<&'a Keeper>,

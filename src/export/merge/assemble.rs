@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use jiff::Timestamp;
 
-use super::store::{RunRef, Store};
+use super::row_store::{RowStore, RunRef};
 use crate::catalogue::{CREATED, NAME};
 use crate::event::remove_repeats;
 use crate::export::base::bytes::same;
@@ -22,7 +22,7 @@ type Identity<'s> = (&'s str, Option<Created<'s>>);
 
 /// Builds events from the runs in a store.
 pub struct Assembler<'s> {
-    pub store: &'s Store,
+    pub store: &'s RowStore,
 }
 
 impl<'s> Assembler<'s> {

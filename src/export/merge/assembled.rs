@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use super::assemble::Assembler;
-use super::store::{RunRef, Store};
+use super::row_store::{RowStore, RunRef};
 use crate::catalogue::{self, CREATED, NAME};
 use crate::export::base::{Error, limits};
 use crate::export::pack::EntryKind;
@@ -19,7 +19,7 @@ pub struct Assembled<'s> {
     pub name: &'s str,
     /// Built on first use where that cannot fail, since a count or a filter by name never needs it.
     event: OnceLock<Event>,
-    store: &'s Store,
+    store: &'s RowStore,
     /// Never empty.
     runs: Cow<'s, [RunRef]>,
     /// The first run of an earlier event with the same ID.
@@ -33,7 +33,7 @@ impl<'s> Assembled<'s> {
     /// The event of `runs`, which share an ID. Should they disagree on its name or time, `more`
     /// gets the others.
     pub fn from_runs(
-        store: &'s Store,
+        store: &'s RowStore,
         runs: &'s [RunRef],
         more: &mut impl Extend<Result<Self, Error>>,
     ) -> Option<Result<Self, Error>> {

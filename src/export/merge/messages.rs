@@ -5,7 +5,7 @@
 
 use crate::Finding;
 use crate::export::base::Error;
-use crate::export::pack::{BlockNotes, MessageSeen, PlacedRows};
+use crate::export::pack::{BlockFacts, MessageSeen, PlacedRows};
 
 /// How many may wait to learn whether rows will come beside them. The rest are only counted.
 const MOST_WAITING: usize = 1000;
@@ -22,14 +22,14 @@ pub struct Messages {
 
 impl Messages {
     /// Moves those that stand among rows to the block's unreadable rows.
-    pub fn record(&mut self, rows: &PlacedRows, notes: &mut BlockNotes) {
-        self.row_depths |= notes.row_depths;
-        if let Some((row, refusal)) = notes.no_export.take() {
+    pub fn record(&mut self, rows: &PlacedRows, facts: &mut BlockFacts) {
+        self.row_depths |= facts.row_depths;
+        if let Some((row, refusal)) = facts.no_export.take() {
             self.no_export.get_or_insert(refusal.at(Some(rows.row_location(row))));
         }
-        for MessageSeen { row, depth, finding } in notes.messages.drain(..) {
+        for MessageSeen { row, depth, finding } in facts.messages.drain(..) {
             if self.is_among_rows(depth) {
-                notes.unreadable.push((row, finding));
+                facts.unreadable.push((row, finding));
             } else if self.waiting.len() < MOST_WAITING {
                 self.waiting
                     .push((depth, Finding { location: Some(rows.row_location(row)), ..finding }));
@@ -37,7 +37,7 @@ impl Messages {
                 self.skipped += 1;
             }
         }
-        notes.unreadable.sort_by_key(|(row, _)| *row);
+        facts.unreadable.sort_by_key(|(row, _)| *row);
     }
 
     /// At the end of the document: those that waited and turned out to be unreadable rows.

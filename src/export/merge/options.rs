@@ -21,7 +21,7 @@ pub struct Options {
     pub threads: usize,
     pub max_memory: usize,
     pub sieve: Option<Arc<Sieve>>,
-    /// See `Needs::new`.
+    /// See `NeededColumns::new`.
     pub needed_columns: Vec<Option<usize>>,
 }
 

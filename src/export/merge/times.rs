@@ -3,7 +3,7 @@
 use crate::Location;
 use crate::export::base::clock::{Clock, DateOrder};
 use crate::export::base::{Error, ErrorKind, Refusal, zone};
-use crate::export::pack::{BlockNotes, DateSeen, PlacedRows};
+use crate::export::pack::{BlockFacts, DateSeen, PlacedRows};
 
 /// What a saved query has in place of a zone when it runs in that of whoever views it.
 const VIEWERS_ZONE: &str = "user_timezone";
@@ -34,15 +34,15 @@ impl Times {
         self.clock.order.is_some() || self.undecided.is_none()
     }
 
-    pub fn record_dates(&mut self, rows: &PlacedRows, notes: &mut BlockNotes) -> Result<(), Error> {
+    pub fn record_dates(&mut self, rows: &PlacedRows, facts: &mut BlockFacts) -> Result<(), Error> {
         for (order, date) in
-            [(DateOrder::DayFirst, &notes.day_first), (DateOrder::MonthFirst, &notes.month_first)]
+            [(DateOrder::DayFirst, &facts.day_first), (DateOrder::MonthFirst, &facts.month_first)]
         {
             let Some(DateSeen { line, text }) = date else { continue };
             self.prove(order, text)
                 .map_err(|refusal| refusal.at(Some(rows.line_location(*line))))?;
         }
-        if let Some(DateSeen { line, text }) = notes.either_first.take() {
+        if let Some(DateSeen { line, text }) = facts.either_first.take() {
             self.undecided.get_or_insert((rows.line_location(line), text));
         }
         Ok(())

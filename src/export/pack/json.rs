@@ -1,9 +1,9 @@
 //! The rows of every JSON form. `locate` says what comes next, and this packs it or takes note of
 //! it.
 
+use super::block_facts::{Mark, MessageSeen, unreadable_row};
+use super::block_rows::BlockRows;
 use super::json_row::RowReader;
-use super::notes::{Mark, MessageSeen, unreadable_row};
-use super::sink::Sink;
 use super::syntax::{Stop, Syntax};
 use crate::export::base::bytes::lines;
 use crate::export::base::{ErrorKind, Refusal};
@@ -16,14 +16,14 @@ pub fn parse(
     block: Block<'_>,
     place: Place,
     renames: &Renames,
-    sink: &mut Sink,
+    taken: &mut BlockRows,
 ) -> Result<Stop, Refusal> {
     let mut parser = Parser {
         block,
         walker: Walker::new(place, renames),
         rows: RowReader::new(renames),
         renames,
-        sink,
+        taken,
     };
     let mut scanner = Scanner::new(block.text);
     let (mut line, mut breaks) = (0, memchr::memchr_iter(b'\n', block.text.as_bytes()).peekable());
@@ -77,39 +77,39 @@ struct Parser<'t, 's> {
     walker: Walker<'t, 's>,
     rows: RowReader<'t, 's>,
     renames: &'s Renames,
-    sink: &'s mut Sink,
+    taken: &'s mut BlockRows,
 }
 
 impl<'t> Parser<'t, '_> {
     /// Reads one bracket, member or row. It packs nothing unless it succeeds.
     fn step(&mut self, scanner: &mut Scanner<'t>, line: u32) -> Result<(), Fault> {
         let place = self.walker.place;
-        self.sink.notes.has_row_numbers |= place.innermost() == Some(Bracket::List);
+        self.taken.facts.has_row_numbers |= place.innermost() == Some(Bracket::List);
         let step = match self.walker.step(scanner)? {
             Step::Object => self.object(scanner, line)?,
             step => step,
         };
-        let notes = &mut self.sink.notes;
+        let facts = &mut self.taken.facts;
         match step {
             // It has been packed.
-            Step::Object => notes.row_depths |= 1 << place.depth(),
+            Step::Object => facts.row_depths |= 1 << place.depth(),
             Step::Row => {
-                self.rows.read(scanner, line, self.sink)?;
-                self.sink.notes.row_depths |= 1 << place.depth();
+                self.rows.read(scanner, line, self.taken)?;
+                self.taken.facts.row_depths |= 1 << place.depth();
             }
-            Step::Entered => notes.marks.push(Mark::Entered),
-            Step::Left(bracket) => notes.marks.push(Mark::Left(bracket)),
+            Step::Entered => facts.marks.push(Mark::Entered),
+            Step::Left(bracket) => facts.marks.push(Mark::Left(bracket)),
             Step::Beside { zone, unread_key } => {
-                notes.marks.extend(zone.map(|zone| Mark::Zone(zone.into_owned())));
-                unread_key.into_iter().for_each(|key| notes.unread_keys.add(&key));
+                facts.marks.extend(zone.map(|zone| Mark::Zone(zone.into_owned())));
+                unread_key.into_iter().for_each(|key| facts.unread_keys.add(&key));
             }
             Step::Attachment(attachment) => {
-                notes.marks.push(Mark::Attachment);
-                notes.attachments.push(attachment);
+                facts.marks.push(Mark::Attachment);
+                facts.attachments.push(attachment);
             }
-            Step::FailedStatus(refusal) => _ = notes.failed_status.get_or_insert((line, refusal)),
+            Step::FailedStatus(refusal) => _ = facts.failed_status.get_or_insert((line, refusal)),
             Step::Message(message) => self.note_message(message, place.depth(), line),
-            Step::Stray(json) => self.sink.reject(line, json, "an object"),
+            Step::Stray(json) => self.taken.reject(line, json, "an object"),
         }
         Ok(())
     }
@@ -117,7 +117,7 @@ impl<'t> Parser<'t, '_> {
     /// Packs the object if it is plainly a row, as nearly all are. If not, has it examined.
     fn object(&mut self, scanner: &mut Scanner<'t>, line: u32) -> Result<Step<'t>, Fault> {
         let mut again = *scanner;
-        let fault = match self.rows.read_if_plain(scanner, line, self.sink) {
+        let fault = match self.rows.read_if_plain(scanner, line, self.taken) {
             Ok(true) => return Ok(Step::Object),
             Ok(false) => None,
             Err(fault) => Some(fault),
@@ -138,13 +138,13 @@ impl<'t> Parser<'t, '_> {
     }
 
     fn note_message(&mut self, message: Message<'t>, depth: u8, line: u32) {
-        let row = self.sink.pass_over(line);
-        let notes = &mut self.sink.notes;
-        if notes.no_export.is_none() {
-            notes.no_export = message.refusal(self.renames).map(|refusal| (row, refusal));
+        let row = self.taken.pass_over(line);
+        let facts = &mut self.taken.facts;
+        if facts.no_export.is_none() {
+            facts.no_export = message.refusal(self.renames).map(|refusal| (row, refusal));
         }
         if message.has_content() {
-            notes.messages.push(MessageSeen {
+            facts.messages.push(MessageSeen {
                 row,
                 depth,
                 finding: unreadable_row(message.0, "a numeric event ID".into()),
@@ -180,7 +180,7 @@ impl<'t> Parser<'t, '_> {
         };
         let has_ended = self.block.is_last || first_line.ends_with('\n');
         if has_ended {
-            self.sink.reject(line, first_line, format!("valid JSON, with {expected}"));
+            self.taken.reject(line, first_line, format!("valid JSON, with {expected}"));
             scanner.at = start + first_line.len();
         }
         Ok(has_ended)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::sink::Sink;
+use super::block_rows::BlockRows;
 use super::stored::StoredLine;
 use crate::catalogue::{ID, NAME};
 use crate::export::base::Refusal;
@@ -52,11 +52,11 @@ impl<'t, 'r> RowReader<'t, 'r> {
         &mut self,
         scanner: &mut Scanner<'t>,
         line: u32,
-        sink: &mut Sink,
+        taken: &mut BlockRows,
     ) -> Result<bool, Fault> {
         let start = *scanner;
         if self.expects_stored && self.stored.scan(scanner).is_ok() {
-            self.stored.pack(line, sink)?;
+            self.stored.pack(line, taken)?;
             return Ok(true);
         }
         *scanner = start;
@@ -70,7 +70,7 @@ impl<'t, 'r> RowReader<'t, 'r> {
             self.last_shape = None;
             return Ok(false);
         };
-        if let Err(refusal) = self.pack(shape, (start, *scanner), line, sink) {
+        if let Err(refusal) = self.pack(shape, (start, *scanner), line, taken) {
             // The row may be read again, and none of its cells has been taken.
             self.last_shape = None;
             return Err(refusal.into());
@@ -83,16 +83,16 @@ impl<'t, 'r> RowReader<'t, 'r> {
         &mut self,
         scanner: &mut Scanner<'t>,
         line: u32,
-        sink: &mut Sink,
+        taken: &mut BlockRows,
     ) -> Result<(), Fault> {
         let start = *scanner;
         self.scan(scanner)?;
         if self.is_stored() {
             (self.expects_stored, self.last_shape) = (true, None);
-            return Ok(self.pack_stored(&start.text[start.at..scanner.at], line, sink)?);
+            return Ok(self.pack_stored(&start.text[start.at..scanner.at], line, taken)?);
         }
         let shape = self.shape()?;
-        Ok(self.pack(shape, (start, *scanner), line, sink)?)
+        Ok(self.pack(shape, (start, *scanner), line, taken)?)
     }
 
     fn scan(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
@@ -138,17 +138,17 @@ impl<'t, 'r> RowReader<'t, 'r> {
         shape: Rc<Shape>,
         (start, end): (Scanner<'t>, Scanner<'t>),
         line: u32,
-        sink: &mut Sink,
+        taken: &mut BlockRows,
     ) -> Result<(), Refusal> {
         let json = &start.text[start.at..end.at];
         self.expects_stored = false;
         if self.last_shape.is_none() {
-            sink.notes.coverage.add(&shape.layout.coverage);
+            taken.facts.coverage.add(&shape.layout.coverage);
             (self.object.unchanged, self.object.has_new_keys) = (0, false);
             self.last_shape = Some(shape.clone());
         }
         if end.has_bad_escape {
-            sink.reject(
+            taken.reject(
                 line,
                 json,
                 "only valid escapes in a string, and both halves of a surrogate pair",
@@ -171,12 +171,12 @@ impl<'t, 'r> RowReader<'t, 'r> {
         if record_type
             .is_some_and(|tag| tag.contains("history") || !(has_id() || tag.contains("event")))
         {
-            sink.pass_over(line);
-            sink.notes.history_rows += 1;
+            taken.pass_over(line);
+            taken.facts.history_rows += 1;
         } else if is_subtotal() {
-            sink.pass_over(line);
-        } else if !sink.take(layout, cells, *unchanged, line)? {
-            sink.reject_without_id(layout, cells, line, json);
+            taken.pass_over(line);
+        } else if !taken.take(layout, cells, *unchanged, line)? {
+            taken.reject_without_id(layout, cells, line, json);
         }
         Ok(())
     }
@@ -189,15 +189,20 @@ impl<'t, 'r> RowReader<'t, 'r> {
             })
     }
 
-    fn pack_stored(&mut self, json: &'t str, line: u32, sink: &mut Sink) -> Result<(), Refusal> {
+    fn pack_stored(
+        &mut self,
+        json: &'t str,
+        line: u32,
+        taken: &mut BlockRows,
+    ) -> Result<(), Refusal> {
         let expected = match self.stored.scan(&mut Scanner::new(json)) {
-            Ok(()) => return self.stored.pack(line, sink),
+            Ok(()) => return self.stored.pack(line, taken),
             Err(Fault::Refused(refusal)) => return Err(*refusal),
             Err(Fault::Malformed(expected)) => expected,
             Err(Fault::Unfinished) => "brackets that match",
         };
-        sink.notes.has_stored_events = true;
-        sink.reject(line, json, format!("a stored event, with {expected}"));
+        taken.facts.has_stored_events = true;
+        taken.reject(line, json, format!("a stored event, with {expected}"));
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::sink::Sink;
+use super::block_rows::BlockRows;
 use super::syntax::{Stop, Syntax};
 use super::{json, table};
 use crate::export::base::bytes::mentions;
@@ -21,27 +21,27 @@ pub fn parse(
     block: Block<'_>,
     renames: &Renames,
     sieve: Option<&Arc<Sieve>>,
-) -> Result<(Sink, Stop), Refusal> {
-    let mut sink = Sink::new(block.text.len(), sieve);
+) -> Result<(BlockRows, Stop), Refusal> {
+    let mut taken = BlockRows::new(block.text.len(), sieve);
     let stop = match syntax {
-        Syntax::Unknown(role) => parse_start(block, *role, renames, &mut sink),
-        Syntax::Table(table) => table::parse(block, table.clone(), (0, 0), renames, &mut sink),
-        Syntax::Json(place) => json::parse(block, *place, renames, &mut sink),
+        Syntax::Unknown(role) => parse_start(block, *role, renames, &mut taken),
+        Syntax::Table(table) => table::parse(block, table.clone(), (0, 0), renames, &mut taken),
+        Syntax::Json(place) => json::parse(block, *place, renames, &mut taken),
     }?;
-    Ok((sink, stop))
+    Ok((taken, stop))
 }
 
 fn parse_start(
     block: Block<'_>,
     role: Role,
     renames: &Renames,
-    sink: &mut Sink,
+    taken: &mut BlockRows,
 ) -> Result<Stop, Refusal> {
     match locate::start(block, role, renames)? {
         Start::Undecided { bytes, lines } => {
             Ok(Stop { bytes, lines, syntax: Syntax::Unknown(role) })
         }
-        Start::Json => json::parse(block, Place::default(), renames, sink).map_err(|refusal| {
+        Start::Json => json::parse(block, Place::default(), renames, taken).map_err(|refusal| {
             // A log or a note can start with a bracket too.
             let is_other_text = refusal.kind == ErrorKind::Syntax
                 && !mentions(block.text, "id\"")
@@ -51,13 +51,13 @@ fn parse_start(
         Start::Table(body) => {
             for above in body.above {
                 match above {
-                    Above::Title => sink.notes.titles += 1,
+                    Above::Title => taken.facts.titles += 1,
                     Above::Row { line, text } => {
-                        sink.reject(line, text, "the header to come before the rows")
+                        taken.reject(line, text, "the header to come before the rows")
                     }
                 }
             }
-            table::parse(block, Arc::new(body.table), body.start, renames, sink)
+            table::parse(block, Arc::new(body.table), body.start, renames, taken)
         }
     }
 }

@@ -7,10 +7,10 @@
 
 use std::sync::Arc;
 
-use super::notes::BlockNotes;
+use super::block_facts::BlockFacts;
+use super::block_rows::BlockRows;
 use super::packed::PackedRows;
 use super::parse::parse;
-use super::sink::Sink;
 use super::syntax::{Stop, Syntax};
 use crate::Location;
 use crate::export::base::sieve::Sieve;
@@ -50,7 +50,7 @@ pub struct Parsed {
     pub rows: PlacedRows,
     /// Each run's event ID, and its offset in the rows.
     pub runs: Vec<(u64, u32)>,
-    pub notes: BlockNotes,
+    pub facts: BlockFacts,
 }
 
 /// Receives each block, in the order of the text.
@@ -76,7 +76,7 @@ struct Position {
     retry_at: usize,
 }
 
-type Outcome = Result<(Sink, Stop), Refusal>;
+type Outcome = Result<(BlockRows, Stop), Refusal>;
 
 impl<'a> Source<'a> {
     pub fn new(file: Arc<str>, decoder: Decoder<'a>, role: Role) -> Self {
@@ -145,9 +145,9 @@ impl Position {
         text: &str,
         accept: &mut Accept<'_>,
     ) -> Result<(), Error> {
-        let (sink, stop) = parsed.map_err(|refusal| refusal.in_file(&self.file, self.line))?;
-        let ((packed, runs), notes) = (sink.packer.finish(), sink.notes);
-        let (first_line, first_row) = (self.line, notes.has_row_numbers.then_some(self.row));
+        let (taken, stop) = parsed.map_err(|refusal| refusal.in_file(&self.file, self.line))?;
+        let ((packed, runs), facts) = (taken.packer.finish(), taken.facts);
+        let (first_line, first_row) = (self.line, facts.has_row_numbers.then_some(self.row));
         self.line += u64::from(stop.lines);
         self.row += packed.rows() as u64;
         self.syntax = stop.syntax;
@@ -163,7 +163,7 @@ impl Position {
         accept(Parsed {
             rows: PlacedRows { packed, file: self.file.clone(), first_line, first_row },
             runs,
-            notes,
+            facts,
         })
     }
 

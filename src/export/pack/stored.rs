@@ -6,8 +6,8 @@
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
+use super::block_rows::{BlockRows, check_size};
 use super::packed::{CommonCells, EntryKind};
-use super::sink::{Sink, check_size};
 use super::stored_text;
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::base::bytes::Literal;
@@ -241,7 +241,7 @@ impl<'t> StoredLine<'t> {
             && sieve.rules_out(common, texts)
     }
 
-    pub fn pack(&self, line: u32, sink: &mut Sink) -> Result<(), Refusal> {
+    pub fn pack(&self, line: u32, taken: &mut BlockRows) -> Result<(), Refusal> {
         let (mut created, mut extra) = (text::trim(self.common(CREATED)), self.extra.as_slice());
         if let [(name, text), rest @ ..] = extra
             && created.is_empty()
@@ -249,18 +249,18 @@ impl<'t> StoredLine<'t> {
         {
             (created, extra) = (self.decoded.get(*text), rest);
         }
-        sink.notes.has_stored_events = true;
-        sink.notes.note_date(created, line);
-        sink.notes.stored_ids.add(self.id);
-        if sink.sieve.as_ref().is_some_and(|sieve| self.is_ruled_out(sieve)) {
-            sink.pass_over(line);
+        taken.facts.has_stored_events = true;
+        taken.facts.note_date(created, line);
+        taken.facts.stored_ids.add(self.id);
+        if taken.sieve.as_ref().is_some_and(|sieve| self.is_ruled_out(sieve)) {
+            taken.pass_over(line);
             return Ok(());
         }
         let mut common: CommonCells<'_> =
             std::array::from_fn(|position| text::trim(self.common(position)));
         common[CREATED] = created;
-        sink.packer.row(line);
-        sink.packer.common(self.id, &common, true);
+        taken.packer.row(line);
+        taken.packer.common(self.id, &common, true);
         for (kind, entries) in [
             (EntryKind::Stored, &*self.attributes),
             (EntryKind::Stored, extra),
@@ -269,7 +269,7 @@ impl<'t> StoredLine<'t> {
             for (name, text) in entries {
                 let (name, text) = (self.decoded.get(*name), self.decoded.get(*text));
                 check_size(text)?;
-                sink.packer.entry(kind, name, text);
+                taken.packer.entry(kind, name, text);
             }
         }
         Ok(())

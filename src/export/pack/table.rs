@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::notes::Mark;
-use super::sink::Sink;
+use super::block_facts::Mark;
+use super::block_rows::BlockRows;
 use super::syntax::{Stop, Syntax};
 use crate::catalogue::{ID, Type};
 use crate::export::base::Refusal;
@@ -24,11 +24,11 @@ pub fn parse(
     table: Arc<Table>,
     (mut at, mut line): (usize, u32),
     renames: &Renames,
-    sink: &mut Sink,
+    taken: &mut BlockRows,
 ) -> Result<Stop, Refusal> {
-    sink.notes.coverage.add(&table.layout.coverage);
+    taken.facts.coverage.add(&table.layout.coverage);
     let mut parser =
-        Parser { block, splitter: Splitter::new(block, table.dialect), table, renames, sink };
+        Parser { block, splitter: Splitter::new(block, table.dialect), table, renames, taken };
     while at < block.text.len() {
         let Some((next, lines)) = parser.row(at, line).map_err(|refusal| refusal.on_line(line))?
         else {
@@ -44,7 +44,7 @@ struct Parser<'t, 's> {
     table: Arc<Table>,
     splitter: Splitter<'t>,
     renames: &'s Renames,
-    sink: &'s mut Sink,
+    taken: &'s mut BlockRows,
 }
 
 impl Parser<'_, '_> {
@@ -66,7 +66,7 @@ impl Parser<'_, '_> {
             if self.is_typed_quote(at..next) {
                 return Ok(self.give_up_line(at, line));
             }
-            self.sink.notes.doubtful_quote.get_or_insert(line);
+            self.taken.facts.doubtful_quote.get_or_insert(line);
         }
         self.remove_guards();
         self.remove_dots();
@@ -74,10 +74,10 @@ impl Parser<'_, '_> {
 
         let (table, Splitter { cells, unchanged, .. }) = (&self.table, &self.splitter);
         let is_taken =
-            table.fits(cells) && self.sink.take(&table.layout, cells, *unchanged, line)?;
+            table.fits(cells) && self.taken.take(&table.layout, cells, *unchanged, line)?;
         if has_error_cell {
             let content = self.block.text[at..next].replace(ERROR_MARK, "");
-            self.sink.report(line, &content, "a value where the sheet has an error");
+            self.taken.report(line, &content, "a value where the sheet has an error");
         } else if !is_taken {
             self.odd_row(at..next, line)?;
         }
@@ -86,7 +86,7 @@ impl Parser<'_, '_> {
 
     fn give_up_line(&mut self, at: usize, line: u32) -> Option<(usize, u32)> {
         let next = self.splitter.next_line(at)?;
-        self.sink.reject(
+        self.taken.reject(
             line,
             &self.block.text[at..next],
             "each quote to be closed at the end of its cell",
@@ -124,7 +124,7 @@ impl Parser<'_, '_> {
             .filter(|cell| is_guarded(cell))
         {
             cell.to_mut().remove(0);
-            self.sink.notes.guards += 1;
+            self.taken.facts.guards += 1;
         }
     }
 
@@ -178,7 +178,7 @@ impl Parser<'_, '_> {
     fn odd_row(&mut self, place: Range<usize>, line: u32) -> Result<(), Refusal> {
         let (table, cells) = (&self.table, &self.splitter.cells);
         if cells.iter().all(|cell| cell.trim().is_empty()) {
-            self.sink.packer.end_run();
+            self.taken.packer.end_run();
             return Ok(());
         }
         if number::unsigned(table.layout.cell(ID, cells)).is_none() {
@@ -191,16 +191,16 @@ impl Parser<'_, '_> {
         let row = &self.block.text[place.clone()];
         let width = *table.widths.start();
         if !table.layout.has(ID) {
-            self.sink.reject(line, row, "a header above it on this sheet; copy the header there");
+            self.taken.reject(line, row, "a header above it on this sheet; copy the header there");
         } else if table.fits(cells) {
-            self.sink.reject_without_id(&table.layout, cells, line, row);
+            self.taken.reject_without_id(&table.layout, cells, line, row);
         } else if cells.len() < width
             && !row.ends_with(['\n', '\r'])
             && place.end == self.block.text.len()
         {
             return Err(Refusal::truncated("in the middle of a row"));
         } else {
-            self.sink.reject(
+            self.taken.reject(
                 line,
                 row,
                 format!("{width} cells as in the header, not {}", cells.len()),
@@ -210,9 +210,9 @@ impl Parser<'_, '_> {
     }
 
     fn start_table(&mut self, table: Table) {
-        self.sink.packer.end_run();
-        self.sink.notes.marks.push(Mark::Header);
-        self.sink.notes.coverage.add(&table.layout.coverage);
+        self.taken.packer.end_run();
+        self.taken.facts.marks.push(Mark::Header);
+        self.taken.facts.coverage.add(&table.layout.coverage);
         self.splitter = Splitter::new(self.block, table.dialect);
         self.table = Arc::new(table);
     }

@@ -7,7 +7,7 @@ use crate::export::locate::json::Bracket;
 const ROW_LIMITS: [u64; 4] = [500, 5000, 50_000, 100_000];
 
 #[derive(Default)]
-pub struct Outline {
+pub struct OpenWrappers {
     /// The innermost wrapper that is open, or else the document itself.
     current: Level,
     outer: Vec<Level>,
@@ -25,7 +25,7 @@ struct Level {
     has_zone: bool,
 }
 
-impl Outline {
+impl OpenWrappers {
     pub fn enter(&mut self) {
         self.outer.push(std::mem::take(&mut self.current));
     }

@@ -16,7 +16,7 @@ pub struct RunRef {
 
 /// The packed rows of every block that a [`RunRef`] may still point into.
 #[derive(Default)]
-pub struct Store {
+pub struct RowStore {
     /// Places that were released are filled again, so a stream of any length needs only a few.
     blocks: Vec<StoredBlock>,
     free: Vec<u32>,
@@ -39,7 +39,7 @@ struct StoredDocument {
     clock: Clock,
 }
 
-impl Store {
+impl RowStore {
     pub fn bytes(&self) -> usize {
         self.bytes
     }

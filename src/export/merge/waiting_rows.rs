@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::store::{RunRef, Store};
+use super::row_store::{RowStore, RunRef};
 use crate::Finding;
 use crate::export::base::limits::{self, MIB};
 use crate::export::base::{Error, ErrorKind, Refusal};
@@ -24,8 +24,8 @@ pub struct Ready {
 
 /// All that has been read and not yet handed out.
 #[derive(Default)]
-pub struct Backlog {
-    pub store: Store,
+pub struct WaitingRows {
+    pub store: RowStore,
     runs: Vec<RunRef>,
     /// Those of the exports that wait for an archive to pass by, with the lowest ID last.
     held: Vec<RunRef>,
@@ -41,7 +41,7 @@ pub struct Backlog {
     pub frontier: Option<u64>,
 }
 
-impl Backlog {
+impl WaitingRows {
     /// Maps IDs to numbers that rise in the order of output.
     pub fn order(&self) -> impl Fn(u64) -> u64 + Copy + use<> {
         let flip = if self.is_descending == Some(true) { u64::MAX } else { 0 };
@@ -49,8 +49,8 @@ impl Backlog {
     }
 
     /// `document` is the store's number for the document that the block is from.
-    pub fn add(&mut self, Parsed { rows, runs, notes }: Parsed, document: usize) {
-        for (row, finding) in notes.unreadable {
+    pub fn add(&mut self, Parsed { rows, runs, facts }: Parsed, document: usize) {
+        for (row, finding) in facts.unreadable {
             self.unreadable_bytes += 2 * size_of::<Finding>() + finding.found().map_or(0, str::len);
             self.unreadable
                 .push_back(Finding { location: Some(rows.row_location(row)), ..finding });

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::attribute_list;
-use super::notes::{BlockNotes, unreadable_row};
+use super::block_facts::{BlockFacts, unreadable_row};
 use super::packed::{CommonCells, EntryKind, Packer};
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::base::sieve::Sieve;
@@ -19,21 +19,21 @@ use crate::text::{self, number};
 use crate::validate::ROUNDED;
 
 /// What one block has come to so far.
-pub struct Sink {
+pub struct BlockRows {
     /// Stored events that it rules out are not packed.
     pub sieve: Option<Arc<Sieve>>,
     pub packer: Packer,
-    pub notes: BlockNotes,
+    pub facts: BlockFacts,
     /// For a bare `ID` column, a hash of the name and time that each value came with.
     identities: HashMap<u64, u64>,
 }
 
-impl Sink {
+impl BlockRows {
     pub fn new(block_bytes: usize, sieve: Option<&Arc<Sieve>>) -> Self {
         Self {
             sieve: sieve.cloned(),
             packer: Packer::with_capacity(if sieve.is_some() { 0 } else { block_bytes / 2 }),
-            notes: BlockNotes::default(),
+            facts: BlockFacts::default(),
             identities: HashMap::default(),
         }
     }
@@ -64,9 +64,9 @@ impl Sink {
                 std::array::from_fn(|position| text::trim(layout.cell(position, cells)));
             self.packer.row(line);
             self.packer.common(id, &common, layout.has(ATTRIBUTE_NAME) || listed.is_some());
-            self.notes.note_date(common[CREATED], line);
+            self.facts.note_date(common[CREATED], line);
             if !layout.has(NAME) {
-                self.notes.coverage.look_for_names(
+                self.facts.coverage.look_for_names(
                     layout.others.iter().filter_map(|other| {
                         Some((other.name.as_str(), &**cells.get(other.column)?))
                     }),
@@ -74,11 +74,11 @@ impl Sink {
             }
             self.watch_bare_columns(layout, id, &common);
         }
-        self.notes.count_row();
+        self.facts.count_row();
 
         self.add_attribute(layout.cell(ATTRIBUTE_NAME, cells), layout.cell(ATTRIBUTE_VALUE, cells));
         if let Some(listed) = &listed {
-            self.notes.coverage.add_attribute_list();
+            self.facts.coverage.add_attribute_list();
             listed.iter().for_each(|(name, value)| self.add_attribute(name, value));
         }
         self.packer.entry(
@@ -117,12 +117,12 @@ impl Sink {
     }
 
     fn watch_bare_columns(&mut self, layout: &Layout, id: u64, common: &CommonCells<'_>) {
-        if layout.coverage.bare_id.is_some() && !self.notes.ids_repeat && !common[NAME].is_empty() {
+        if layout.coverage.bare_id.is_some() && !self.facts.ids_repeat && !common[NAME].is_empty() {
             let identity = self.identities.hasher().hash_one((common[NAME], common[CREATED]));
-            self.notes.ids_repeat = *self.identities.entry(id).or_insert(identity) != identity;
+            self.facts.ids_repeat = *self.identities.entry(id).or_insert(identity) != identity;
         }
         if layout.coverage.bare_name.is_some() {
-            self.notes.names.observe(common[NAME]);
+            self.facts.names.observe(common[NAME]);
         }
     }
 
@@ -152,20 +152,20 @@ impl Sink {
         let advice = if number::is_rounded(layout.cell(ID, cells).trim()) { ROUNDED } else { "" };
         self.reject(line, content, format!("a numeric event ID{advice}"));
         if !layout.has(ID) {
-            let row = self.notes.unreadable.last().map(|(row, _)| *row);
-            self.notes.row_without_id_column = self.notes.row_without_id_column.or(row);
+            let row = self.facts.unreadable.last().map(|(row, _)| *row);
+            self.facts.row_without_id_column = self.facts.row_without_id_column.or(row);
         }
     }
 
     pub fn reject(&mut self, line: u32, content: &str, expected: impl Into<Cow<'static, str>>) {
-        self.notes.count_row();
+        self.facts.count_row();
         self.report(line, content, expected);
     }
 
     /// Reports a row that has been counted already.
     pub fn report(&mut self, line: u32, content: &str, expected: impl Into<Cow<'static, str>>) {
         let row = self.pass_over(line);
-        self.notes.unreadable.push((row, unreadable_row(content, expected.into())));
+        self.facts.unreadable.push((row, unreadable_row(content, expected.into())));
     }
 
     /// Gives a number to a row that is not packed.

@@ -2,22 +2,22 @@
 //! notice.
 
 use super::messages::Messages;
+use super::open_wrappers::OpenWrappers;
 use super::options::Options;
-use super::outline::Outline;
 use super::times::{Times, ambiguous};
 use crate::catalogue::{ID, NAME};
 use crate::export::base::clock::Clock;
 use crate::export::base::{Error, Notice, NoticeKind};
 use crate::export::columns::{Coverage, NameEvidence};
 use crate::export::open::{Attachment, Origin};
-use crate::export::pack::{BlockNotes, Mark, PlacedRows, UnreadKeys};
+use crate::export::pack::{BlockFacts, Mark, PlacedRows, UnreadKeys};
 use crate::{Finding, Location};
 
 /// All that is known of one document, besides its events.
-pub struct Dossier {
+pub struct DocumentFacts {
     pub origin: Origin,
     pub times: Times,
-    outline: Outline,
+    wrappers: OpenWrappers,
     messages: Messages,
     pub coverage: Coverage,
     has_stored_events: bool,
@@ -44,12 +44,12 @@ pub struct Closed {
     pub is_export: bool,
 }
 
-impl Dossier {
+impl DocumentFacts {
     pub fn new(origin: Origin, options: &Options) -> Self {
         Self {
             times: Times::new(Clock { query_zone: origin.zone.clone(), ..options.clock() }),
             origin,
-            outline: Outline::default(),
+            wrappers: OpenWrappers::default(),
             messages: Messages::default(),
             coverage: Coverage::default(),
             has_stored_events: false,
@@ -71,47 +71,47 @@ impl Dossier {
         self.has_stored_events || self.coverage.has(NAME)
     }
 
-    pub fn record(&mut self, rows: &PlacedRows, notes: &mut BlockNotes) -> Result<(), Error> {
-        self.coverage.add(&notes.coverage);
-        self.has_stored_events |= notes.has_stored_events;
-        if let Some(row) = notes
+    pub fn record(&mut self, rows: &PlacedRows, facts: &mut BlockFacts) -> Result<(), Error> {
+        self.coverage.add(&facts.coverage);
+        self.has_stored_events |= facts.has_stored_events;
+        if let Some(row) = facts
             .row_without_id_column
             .filter(|_| !self.coverage.has(ID) && !self.has_stored_events)
         {
             return Err(self.coverage.no_id().at(Some(rows.row_location(row))));
         }
-        self.ids_repeat |= notes.ids_repeat;
-        self.names = self.names.max(notes.names);
-        self.has_rows |= notes.has_stored_events;
-        self.unread_keys.append(&notes.unread_keys);
-        self.titles += notes.titles;
-        self.history_rows += notes.history_rows;
-        self.guards += notes.guards;
-        if let Some(line) = notes.doubtful_quote {
+        self.ids_repeat |= facts.ids_repeat;
+        self.names = self.names.max(facts.names);
+        self.has_rows |= facts.has_stored_events;
+        self.unread_keys.append(&facts.unread_keys);
+        self.titles += facts.titles;
+        self.history_rows += facts.history_rows;
+        self.guards += facts.guards;
+        if let Some(line) = facts.doubtful_quote {
             self.doubtful_quote.get_or_insert(rows.line_location(line));
         }
-        if let Some((line, refusal)) = notes.failed_status.take() {
+        if let Some((line, refusal)) = facts.failed_status.take() {
             self.failed_status.get_or_insert(refusal.at(Some(rows.line_location(line))));
         }
-        self.attachment_bytes += notes
+        self.attachment_bytes += facts
             .attachments
             .iter()
             .map(|attachment| attachment.text.len() + size_of_val(attachment))
             .sum::<usize>();
-        self.attachments.append(&mut notes.attachments);
-        self.messages.record(rows, notes);
-        self.times.record_dates(rows, notes)?;
-        notes.marks.iter().try_for_each(|mark| self.follow(mark))
+        self.attachments.append(&mut facts.attachments);
+        self.messages.record(rows, facts);
+        self.times.record_dates(rows, facts)?;
+        facts.marks.iter().try_for_each(|mark| self.follow(mark))
     }
 
     fn follow(&mut self, mark: &Mark) -> Result<(), Error> {
         match mark {
-            Mark::Entered => self.outline.enter(),
-            Mark::Left(bracket) => self.outline.leave(*bracket),
-            Mark::Header => self.outline.end_result(),
-            Mark::Attachment => self.outline.add_rows(0),
+            Mark::Entered => self.wrappers.enter(),
+            Mark::Left(bracket) => self.wrappers.leave(*bracket),
+            Mark::Header => self.wrappers.end_result(),
+            Mark::Attachment => self.wrappers.add_rows(0),
             Mark::Rows(count) => {
-                self.outline.add_rows(*count);
+                self.wrappers.add_rows(*count);
                 self.has_rows = true;
             }
             Mark::Zone(name) => {
@@ -120,7 +120,7 @@ impl Dossier {
                     .adopt_zone(name)
                     .map_err(|refusal| refusal.in_file(&self.origin.name, 1))?
                 {
-                    self.outline.add_zone();
+                    self.wrappers.add_zone();
                 }
             }
         }
@@ -128,7 +128,7 @@ impl Dossier {
     }
 
     pub fn close(&mut self, is_windows_1252: bool, options: &Options) -> Result<Closed, Error> {
-        self.outline.end_result();
+        self.wrappers.end_result();
         self.check_whole()?;
         let unreadable = self.messages.finish();
         let notices = self.notices(is_windows_1252, options);
@@ -154,7 +154,7 @@ impl Dossier {
         }
         self.times.check_settled()?;
         let Clock { query_zone, zone, .. } = &self.times.clock;
-        if self.outline.is_partly_zoned() && query_zone.as_ref() != Some(zone) {
+        if self.wrappers.is_partly_zoned() && query_zone.as_ref() != Some(zone) {
             let cause = "only some of the exports that are joined here state their time zone";
             return Err(ambiguous(cause, "pass each export as its own file").in_file(file, 1));
         }
@@ -192,7 +192,7 @@ impl Dossier {
                 &format!("values skipped beside the rows: {values}, under `{keys}`; {fix}"),
             );
         }
-        if let Some(rows) = self.outline.cut_at {
+        if let Some(rows) = self.wrappers.cut_at {
             let fix = "export all results, or use the API with limit \"-1\"";
             add(
                 NoticeKind::ProbablyCut,

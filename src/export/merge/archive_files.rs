@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::options::Options;
-use super::queue::Started;
+use super::waiting_inputs::Started;
 use crate::archive::EventFile;
 use crate::export::base::limits::MIB;
 use crate::export::base::sieve::{Sieve, rules_out_file};
@@ -27,13 +27,13 @@ const BLOCKS_AT_A_GO: usize = 256;
 pub type IsShared<'f> = dyn Fn(&RangeInclusive<u64>) -> bool + Sync + 'f;
 
 #[derive(Default)]
-pub struct Shelf<'a> {
-    files: VecDeque<Shelved<'a>>,
+pub struct ArchiveFiles<'a> {
+    files: VecDeque<WaitingFile<'a>>,
     /// How many files the last round read. The first is small, so that the first events come soon.
     round: usize,
 }
 
-struct Shelved<'a> {
+struct WaitingFile<'a> {
     origin: Origin,
     file: EventFile,
     /// Those that it may hold.
@@ -48,7 +48,7 @@ struct Read<'a> {
     is_sifted: bool,
 }
 
-impl<'a> Shelf<'a> {
+impl<'a> ArchiveFiles<'a> {
     pub fn add(&mut self, files: &mut Vec<(Origin, EventFile)>) {
         if files.is_empty() {
             return;
@@ -56,7 +56,7 @@ impl<'a> Shelf<'a> {
         self.files.extend(files.drain(..).map(|(origin, file)| {
             let listed = file.contents.as_ref().map(|it| it.first.id.get()..=it.last.id.get());
             let ids = listed.unwrap_or(file.ids.clone());
-            Shelved { origin, file, ids, overlaps: false, read: None }
+            WaitingFile { origin, file, ids, overlaps: false, read: None }
         }));
         let files = self.files.make_contiguous();
         files.sort_by_key(|file| *file.ids.start());
@@ -124,7 +124,7 @@ impl<'a> Shelf<'a> {
         }
         let threads = options.threads.min(round.len());
         let threads_each = options.threads / threads.max(1);
-        let read = |file: &mut Shelved<'a>| {
+        let read = |file: &mut WaitingFile<'a>| {
             file.read =
                 Some(file.read(opener, options, file.sieve(options, is_shared), threads_each));
         };
@@ -132,7 +132,7 @@ impl<'a> Shelf<'a> {
     }
 }
 
-impl<'a> Shelved<'a> {
+impl<'a> WaitingFile<'a> {
     fn sieve<'o>(&self, options: &'o Options, is_shared: &IsShared<'_>) -> Option<&'o Arc<Sieve>> {
         options.sieve.as_ref().filter(|_| !self.overlaps && !is_shared(&self.ids))
     }
@@ -193,8 +193,8 @@ fn read_whole<'a>(
 fn order_of(file: &Started<'_>) -> IdOrder {
     let mut order = IdOrder::default();
     for block in &file.blocks {
-        order.append(block.notes.stored_ids);
-        order.has_disorder |= block.notes.coverage.is_rows();
+        order.append(block.facts.stored_ids);
+        order.has_disorder |= block.facts.coverage.is_rows();
     }
     order
 }

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::dossier::Dossier;
+use super::document_facts::DocumentFacts;
 use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::export::base::{Notice, NoticeKind};
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, headers};
@@ -12,12 +12,12 @@ use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, headers};
 const ALWAYS_CHECKED: [usize; 4] = [ID, NAME, CREATED, USER];
 
 #[derive(Default)]
-pub struct Needs {
+pub struct NeededColumns {
     /// Each field, with the first document that lacks it.
     fields: Vec<(usize, Option<Arc<str>>)>,
 }
 
-impl Needs {
+impl NeededColumns {
     /// A column is the position of a common attribute, or `None` for the events' own attributes.
     pub fn new(columns: &[Option<usize>]) -> Self {
         let mut fields: Vec<usize> =
@@ -28,7 +28,7 @@ impl Needs {
         Self { fields: fields.into_iter().map(|field| (field, None)).collect() }
     }
 
-    pub fn note(&mut self, document: &Dossier) {
+    pub fn note(&mut self, document: &DocumentFacts) {
         let coverage = &document.coverage;
         if !coverage.has(NAME) {
             // Rows without names only add to the events of another document.

@@ -14,7 +14,7 @@ use crate::{Code, Finding, REDACTED};
 
 /// Rows and lines count from the start of the block, which does not yet know its place in the file.
 #[derive(Default)]
-pub struct BlockNotes {
+pub struct BlockFacts {
     /// With their rows.
     pub unreadable: Vec<(u32, Finding)>,
     pub marks: Vec<Mark>,
@@ -53,7 +53,7 @@ pub struct BlockNotes {
     pub either_first: Option<DateSeen>,
 }
 
-/// The outline of a document, in the order of its text: which rows belong together, and which a
+/// The structure of a document, in the order of its text: which rows belong together, and which a
 /// zone applies to.
 pub enum Mark {
     Entered,
@@ -130,7 +130,7 @@ pub struct DateSeen {
     pub text: String,
 }
 
-impl BlockNotes {
+impl BlockFacts {
     #[inline]
     pub fn count_row(&mut self) {
         match self.marks.last_mut() {

@@ -14,7 +14,7 @@ use crate::export::pack::{Parsed, Source};
 const FILES_AHEAD: usize = 16;
 const BLOCKS_AHEAD: usize = 16;
 
-pub struct Queue<'a> {
+pub struct WaitingInputs<'a> {
     pub opener: Opener<'a>,
     waiting: VecDeque<Waiting<'a>>,
     members: usize,
@@ -52,7 +52,7 @@ pub struct Started<'a> {
     pub outcome: Result<bool, Error>,
 }
 
-impl<'a> Queue<'a> {
+impl<'a> WaitingInputs<'a> {
     pub fn new(inputs: Vec<Input<'a>>, opener: Opener<'a>) -> Self {
         let yields = inputs.iter().map(|_| Yield::Nothing).collect();
         let waiting = inputs.into_iter().map(Waiting::Unopened).collect();
