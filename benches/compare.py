@@ -73,11 +73,12 @@ def contenders(source: Path, out: Path) -> dict[str, list[str]]:
         recent, by_user = ours(f"log --since {last_day:%Y-%m-%d}"), ours("log --user 12")
         counts = ours("summary") | peer("DuckDB, count", "duckdb-count")
         others = ours("log --about user=12") | ours("log --where status=error") | ours("log --name login_failure")
+        others |= ours("log --where runtime>100")
         scans = by_user | others | peer("DuckDB, filter", "duckdb-filter") | peer("Only unpacking", "unpack")
         return {
             "5m-archive": recent | counts | ours("check") | ours("convert") | ours("tables", "tables"),
-            "20m-archive": recent | ours(f"log --name {archives.RARE_NAME}") | scans | counts,
-            "20m-archive-0.2": recent | by_user | ours("log --user 12 --sorted"),
+            "20m-archive": recent | ours("log -n 20") | ours(f"log --name {archives.RARE_NAME}") | scans | counts,
+            "20m-archive-0.2": by_user | peer("DuckDB, filter", "duckdb-filter") | counts,
         }[source.name]
     if source.name in (STORED, DAYS):
         counts = ours("summary") | peer("DuckDB, count", "duckdb-count")

@@ -2,10 +2,17 @@
 //! feature, which is on by default.
 //!
 //! [`read`] takes one file. A [`Reader`] takes several, or streams, and has the options. The form
-//! is told from the content: CSV with any usual delimiter, each JSON form of the API, JSON Lines,
-//! webhook bodies, this crate's stored JSON, any of these in gzip, and with the `zip` and `excel`
-//! features zip files and `.xlsx`. A folder stands for all its files, and an
-//! [archive](crate::archive) is streamed.
+//! is told from the content:
+//!
+//! - CSV with any usual delimiter, Markdown tables and, with the `excel` feature, `.xlsx`
+//! - JSON and JSON Lines in any wrapper, with flat or nested keys, and this crate's stored JSON
+//! - any of these in gzip, a webhook's attachment, a folder or, with the `zip` feature, a zip file
+//!
+//! An [archive](crate::archive) is streamed. With the `query` feature, a reader takes a filter and
+//! skips what that rules out.
+//!
+//! What could belong to an event and reaches none is told of in a [`Notice`], which only
+//! [`Reader::on_notice`] hears. A [`Writer`] writes stored JSON or CSV.
 //!
 //! # Going on past a bad row
 //!
@@ -65,8 +72,8 @@ pub use crate::output::{GZIP_LEVEL, OutputFile};
 
 /// The events of one export, in ascending ID. Times without a zone are taken as UTC.
 ///
-/// This is short for `Reader::new().file(path).events()`. To hear that Looker probably cut the
-/// export short, use [`Reader::on_notice`].
+/// This is short for `Reader::new().file(path).events()`. To hear that something was skipped,
+/// or that Looker probably cut the export short, use [`Reader::on_notice`].
 ///
 /// # Errors
 ///
