@@ -30,13 +30,6 @@ fn an_added_event_reaches_every_part_of_the_product() {
     let readme = text_of("README.md");
     let yaml = readme.split("```yaml\n").nth(1).unwrap().split("```").next().unwrap();
     let dependent = Dependent::new(&text_of("events.yaml"), &format!("events:\n{yaml}"), MAIN);
-    dependent.enable("cli");
-    dependent.write("app/export.csv", EXPORT);
-    let finding = "`slot` is `last`; expected a whole number that is not negative";
-    assert_eq!(
-        dependent.succeed(&["run"]).0,
-        format!("Some(3)\nNone\nevent 2 (pin_widget): {finding}\n")
-    );
 
     dependent.succeed(&["doc", "--no-deps", "-p", "looker-events"]);
     let page = fs::read_to_string(target().join("doc/looker_events/events/struct.PinWidget.html"))
@@ -44,6 +37,15 @@ fn an_added_event_reaches_every_part_of_the_product() {
     assert!(
         page.contains("Its place from the left.") && page.contains("<code>pin_widget</code>"),
         "its page"
+    );
+
+    // Only now, or rustdoc would have all the command's dependencies checked.
+    dependent.enable("cli");
+    dependent.write("app/export.csv", EXPORT);
+    let finding = "`slot` is `last`; expected a whole number that is not negative";
+    assert_eq!(
+        dependent.succeed(&["run"]).0,
+        format!("Some(3)\nNone\nevent 2 (pin_widget): {finding}\n")
     );
 
     dependent.succeed(&["build", "-p", "looker-events", "--bin", "looker-events"]);
