@@ -46,6 +46,7 @@ common:
   is_looker_employee:
     type: bool
     columns: [event.is_looker_employee, is_looker_employee]
+    mark: Looker staff
     example: false
     doc: Whether the account that acted belongs to Looker's own staff.
   is_admin:
@@ -55,6 +56,7 @@ common:
   is_api_call:
     type: bool
     columns: [event.is_api_call, is_api_call]
+    mark: API
     example: false
     doc: Whether the action came through the API rather than the browser.
 

@@ -125,6 +125,7 @@ pub struct Attribute {
     pub sensitivity: Option<Sensitivity>,
     pub aliases: Vec<String>,
     pub columns: Vec<String>,
+    pub mark: Option<String>,
     pub equals: Option<String>,
     /// One item, unless the type is a list.
     pub example: Vec<String>,

@@ -112,6 +112,7 @@ pub struct Attribute {
     pub sensitive: Option<Text>,
     pub aliases: Vec<Text>,
     pub columns: Vec<Text>,
+    pub mark: Option<Text>,
     pub equals: Option<Text>,
     pub example: Option<Example>,
     pub at_least: Vec<Text>,

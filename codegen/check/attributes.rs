@@ -59,6 +59,7 @@ fn attribute(
         sensitivity: spec.sensitive.as_ref().and_then(|label| sensitivity(label, mistakes)),
         aliases: values(&spec.aliases),
         columns: values(&spec.columns),
+        mark: spec.mark.as_ref().map(|mark| mark.value.clone()),
         equals: None,
         example: Vec::new(),
         rules: Vec::new(),

@@ -49,6 +49,9 @@ pub fn check(spec: &Spec, types: &[Arc<NamedType>], mistakes: &mut Mistakes) -> 
                 format!("add `columns: [event.{}]`", attribute.name),
             );
         }
+        if let Some(mark) = written.mark.as_ref().filter(|_| attribute.ty.to_string() != "bool") {
+            mistakes.add(mark.span, "only a `bool` can have a `mark`", "remove it");
+        }
         if let Scalar::Named(named) = &attribute.ty.item
             && let Some(ty) = spec.types.iter().find(|ty| ty.name.value == named.name)
             && (ty.name.span.file == File::Extra || attribute.name == "id")

@@ -133,6 +133,7 @@ fn attribute(
         attribute.sensitivity.is_some().then(|| quote!(sensitivity: #label)),
         (!aliases.is_empty()).then(|| quote!(aliases: &[#(#aliases),*])),
         (!columns.is_empty()).then(|| quote!(columns: &[#(#columns),*])),
+        attribute.mark.as_ref().map(|mark| quote!(mark: Some(#mark))),
         attribute.equals.as_ref().map(|equals| quote!(equals: Some(#equals))),
         attribute.known_from.as_ref().map(|source| quote!(known_from: Some(#source))),
         (!attribute.rules.is_empty()).then(|| quote!(rules: &[#(#rules),*])),

@@ -139,6 +139,7 @@ fn attribute(name: Text, node: &Node, keys: &[&str], mistakes: &mut Mistakes) ->
         sensitive: record.text("sensitive"),
         aliases: record.texts("aliases"),
         columns: record.texts("columns"),
+        mark: record.text("mark"),
         equals: record.text("equals"),
         example: record.read("example", |node, mistakes| match node.content {
             Content::List(_) => Example::List(node.span, list(node, text, mistakes)),

@@ -16,7 +16,7 @@ pub const EVENT_KEYS: &[&str] = &[
     "rust",
     "template",
 ];
-pub const COMMON_KEYS: &[&str] = &["type", "doc", "columns", "optional", "example"];
+pub const COMMON_KEYS: &[&str] = &["type", "doc", "columns", "mark", "optional", "example"];
 pub const ATTRIBUTE_KEYS: &[&str] = &[
     "type",
     "doc",

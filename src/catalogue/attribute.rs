@@ -19,6 +19,8 @@ pub struct Attribute {
     pub(crate) aliases: &'static [&'static str],
     /// The headers that a common attribute goes by, starting with its Looker field.
     pub(crate) columns: &'static [&'static str],
+    /// For a common flag, the words that follow whoever acted while it is set.
+    pub(crate) mark: Option<&'static str>,
     pub(crate) equals: Option<&'static str>,
     pub(crate) known_from: Option<&'static str>,
     pub(crate) rules: &'static [Rule],
@@ -36,6 +38,7 @@ impl Attribute {
         sensitivity: None,
         aliases: &[],
         columns: &[],
+        mark: None,
         equals: None,
         known_from: None,
         rules: &[],

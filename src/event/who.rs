@@ -36,12 +36,15 @@ impl Event {
             who.push_str(if position == 0 { " (" } else { ", " });
             push_text(&mut who, &entry.value);
         }
-        for (holds, words) in [
-            (own != [None, None], ")"),
-            (self.is_looker_employee == Some(true), " [Looker staff]"),
-            (self.is_api_call == Some(true), " [API]"),
-        ] {
-            who.push_str(if holds { words } else { "" });
+        if own != [None, None] {
+            who.push(')');
+        }
+        for (position, attribute) in COMMON.iter().enumerate() {
+            if let Some(mark) = attribute.mark
+                && self.common(position) == Some(Value::Bool(true))
+            {
+                who.extend([" [", mark, "]"]);
+            }
         }
         who
     }

@@ -78,7 +78,7 @@ impl Filter {
         Ok(self)
     }
 
-    /// Only events whose [attribute](AttributeName) has this value, or holds it in a list.
+    /// Only events whose [attribute](super::AttributeName) has this value, or holds it in a list.
     ///
     /// Values compare as their type, so `1.0` finds 1 and `yes` finds true. Text that could not be
     /// read compares as text.

@@ -379,6 +379,9 @@ fn the_common_attributes_are_not_to_be_taken_away() {
         ),
         "{report}"
     );
+    let marked =
+        base().replace("created: {type: timestamp", "created: {mark: late, type: timestamp");
+    assert!(compile(&marked, None).err().unwrap().contains("only a `bool` can have a `mark`"));
 }
 
 #[test]
