@@ -79,6 +79,7 @@ pub fn awkward_text() -> impl Strategy<Value = String> {
     ]
 }
 
+#[cfg(feature = "export")]
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     std::io::Write::write_all(&mut encoder, bytes).unwrap();

@@ -15,6 +15,15 @@ pub struct DuckDb {
     pub allows_empty: bool,
 }
 
+impl DuckDb {
+    /// With no files, `read_json` forgets the columns that it was given.
+    fn with_columns_even_if_empty(&self, read: &str) -> String {
+        let names = TYPES.columns(|key, _| format!("  {}", self.identifier(key)));
+        let nulls = TYPES.columns(|key, ty| format!("  NULL::{ty} AS {}", self.identifier(key)));
+        format!("SELECT\n{names}\nFROM (SELECT\n{nulls}\nWHERE false UNION ALL BY NAME {read})")
+    }
+}
+
 impl Syntax for DuckDb {
     fn identifier(&self, name: &str) -> String {
         format!("\"{}\"", name.replace('"', "\"\""))
@@ -36,16 +45,17 @@ impl Syntax for DuckDb {
             Archive::File(file) => literal_path(file),
         };
         let columns = TYPES.columns(|key, ty| format!("    {}: '{ty}'", self.string(key)));
-        format!(
-            "CREATE OR REPLACE VIEW {} AS\nSELECT * FROM read_json(\n  {},\n  \
+        let read = format!(
+            "SELECT * FROM read_json(\n  {},\n  \
              format = 'newline_delimited', compression = '{}', hive_partitioning = false,{}\n  columns = {{\n{}\n  }}\n)",
-            self.table(STORED),
             self.string(&files),
             // Left to itself, DuckDB misses the `.gz` after a `?` in the path.
             if archive.is_compressed() { "gzip" } else { "uncompressed" },
             if self.allows_empty { " allow_empty = true," } else { "" },
             columns
-        )
+        );
+        let query = if self.allows_empty { self.with_columns_even_if_empty(&read) } else { read };
+        format!("CREATE OR REPLACE VIEW {} AS\n{query}", self.table(STORED))
     }
 
     fn view(&self, table: Table, query: &str) -> Vec<String> {
