@@ -37,13 +37,14 @@ pub struct RowReader<'t, 'r> {
     /// That of the last row, whose columns have been noted.
     last_shape: Option<Rc<Shape>>,
     stored: StoredLine<'t>,
+    /// Whether to try that first. It fails quickly on any other row.
     expects_stored: bool,
 }
 
 impl<'t, 'r> RowReader<'t, 'r> {
     pub fn new(renames: &'r Renames) -> Self {
         let (object, shapes, stored) = Default::default();
-        Self { renames, object, shapes, last_shape: None, stored, expects_stored: false }
+        Self { renames, object, shapes, last_shape: None, stored, expects_stored: true }
     }
 
     /// Packs the object if it can only be a row, and returns whether it did.
