@@ -13,6 +13,8 @@ use crate::{Event, EventKind, Finding, Location};
 /// Enough to make handing out a batch cheap, and few enough that its output stays in the
 /// processor's cache.
 const RUNS_PER_BATCH: usize = 2048;
+/// Batches shrink to this towards the end of a stretch, so that no thread waits long for another.
+const FEWEST_RUNS: usize = 256;
 
 /// Some consecutive events. See [`Reader::for_each_batch`](super::Reader::for_each_batch).
 ///
@@ -25,9 +27,9 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// About how many batches these runs make.
+    /// How many threads these runs could keep busy.
     pub(super) fn count_for(runs: &[RunRef]) -> usize {
-        runs.len().div_ceil(RUNS_PER_BATCH)
+        runs.len().div_ceil(FEWEST_RUNS)
     }
 
     /// Takes the unreadable rows, and whole events from the start of `runs`.
@@ -46,7 +48,7 @@ impl<'a> Batch<'a> {
                 keeper,
             });
         }
-        let least = runs.len().min(RUNS_PER_BATCH);
+        let least = (runs.len() / 4).clamp(FEWEST_RUNS, RUNS_PER_BATCH).min(runs.len());
         let last_id = runs[..least].last()?.id;
         let length = least + runs[least..].iter().take_while(|run| run.id == last_id).count();
         Some(Self { store, runs: runs.split_off(..length)?, queued: VecDeque::new(), keeper })

@@ -19,7 +19,7 @@ use crate::export::open::{Content, Opened, Opener, Origin};
 use crate::export::pack::{IdOrder, Source};
 
 /// How much text may be read ahead. Packed, it takes less than half of that.
-const MOST_BYTES_AHEAD: u64 = 80 * MIB as u64;
+const MOST_BYTES_AHEAD: u64 = 112 * MIB as u64;
 const MOST_FILES_AHEAD: usize = 16;
 const BLOCKS_AT_A_GO: usize = 256;
 
@@ -123,6 +123,8 @@ impl<'a> ArchiveFiles<'a> {
             round.push(file);
         }
         let threads = options.threads.min(round.len());
+        // An odd file at the end would leave all threads but one idle.
+        round.truncate(round.len() - round.len() % threads.max(1));
         let threads_each = options.threads / threads.max(1);
         let read = |file: &mut WaitingFile<'a>| {
             file.read =
