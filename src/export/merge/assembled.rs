@@ -18,7 +18,8 @@ pub struct Assembled<'s> {
     pub id: u64,
     pub name: &'s str,
     /// Built on first use where that cannot fail, since a count or a filter by name never needs it.
-    event: OnceLock<Event>,
+    /// The box keeps this struct cheap to move.
+    event: OnceLock<Box<Event>>,
     store: &'s RowStore,
     /// Never empty.
     runs: Cow<'s, [RunRef]>,
@@ -56,7 +57,7 @@ impl<'s> Assembled<'s> {
             return Some(event.map(|event| Self {
                 id,
                 name,
-                event: event.into(),
+                event: Box::new(event).into(),
                 store,
                 runs: runs.into(),
                 namesake: None,
@@ -80,7 +81,7 @@ impl<'s> Assembled<'s> {
             Some(event.map(|event| Self {
                 id,
                 name,
-                event: event.into(),
+                event: Box::new(event).into(),
                 store,
                 runs: runs.into(),
                 namesake,
@@ -90,11 +91,11 @@ impl<'s> Assembled<'s> {
     }
 
     pub fn event(&self) -> &Event {
-        self.event.get_or_init(|| self.build())
+        self.event.get_or_init(|| Box::new(self.build()))
     }
 
     pub fn into_event(mut self) -> Event {
-        self.event.take().unwrap_or_else(|| self.build())
+        self.event.take().map_or_else(|| self.build(), |event| *event)
     }
 
     /// Only for one run that has a name and is within the limits, which always gives its event.

@@ -23,6 +23,8 @@ pub type CommonCells<'s> = [&'s str; COMMON_LEN];
 
 const END: usize = 0;
 const SKETCHES: usize = 1024;
+/// The first words of every block, so that a flag's number needs no looking up.
+const FLAGS: [&str; 4] = ["false", "No", "true", "Yes"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum EntryKind {
@@ -188,7 +190,8 @@ struct OpenRun {
 
 impl Packer {
     pub fn with_capacity(bytes: usize) -> Self {
-        Self { packed: String::with_capacity(bytes), recent: vec![0; SKETCHES], ..Self::default() }
+        let (packed, words) = (String::with_capacity(bytes), FLAGS.map(Box::from).into());
+        Self { packed, words, recent: vec![0; SKETCHES], ..Self::default() }
     }
 
     /// Starts a row, and returns its number.
@@ -209,7 +212,11 @@ impl Packer {
         let start = self.packed.len();
         self.number(has_attribute_columns.into());
         for (position, cell) in cells.iter().enumerate().skip(ID + 1) {
-            if is_word(position) { self.word(cell) } else { self.text(cell) }
+            match COMMON[position].ty {
+                Type::Bool => self.flag(cell),
+                _ if is_word(position) => self.word(cell),
+                _ => self.text(cell),
+            }
         }
         let bytes = self.packed.as_bytes();
         if self
@@ -271,6 +278,14 @@ impl Packer {
         self.number(text.len());
         if !text.is_empty() {
             self.packed.push_str(text);
+        }
+    }
+
+    #[inline(always)]
+    fn flag(&mut self, text: &str) {
+        match FLAGS.iter().position(|flag| *flag == text) {
+            Some(number) => self.number(number),
+            None => self.word(text),
         }
     }
 

@@ -23,19 +23,22 @@ fn plain_number(spelled: &str) -> Result<Cow<'_, str>, Fault> {
     let digits = spelled.strip_prefix('-').unwrap_or(spelled).as_bytes();
     let is_well_begun =
         matches!(digits, [b'1'..=b'9', ..] | [b'0'] | [b'0', b'.' | b'e' | b'E', ..]);
-    if is_well_begun && digits.iter().all(u8::is_ascii_digit) {
+    let is_as_written = match &digits[digits.iter().take_while(|it| it.is_ascii_digit()).count()..]
+    {
+        [] => true,
+        // A short fraction is spelled already as it would be written.
+        [b'.', fraction @ .., b'1'..=b'9'] => {
+            fraction.iter().all(u8::is_ascii_digit)
+                && digits.len() < 15
+                && !digits.starts_with(b"0.0000")
+        }
+        _ => false,
+    };
+    if is_well_begun && is_as_written {
         return Ok(spelled.into());
     }
     if !is_well_begun || spelled.ends_with('.') || spelled.parse::<f64>().is_err() {
         return Err(Fault::Malformed("valid JSON"));
-    }
-    // A short fraction is spelled already as it would be written.
-    if digits.len() < 15
-        && !spelled.ends_with('0')
-        && !spelled.contains(['e', 'E'])
-        && !digits.starts_with(b"0.0000")
-    {
-        return Ok(spelled.into());
     }
     let mut text = String::new();
     let is_exact =

@@ -1,7 +1,7 @@
 //! Finds the ends of JSON values, and lends their text.
 //!
 //! serde_json cannot stop between two rows and resume on another thread, nor give a number's own
-//! digits, which is how a rounded ID shows. It does decode every escape.
+//! digits, which is how a rounded ID shows. It does decode every escape but that of a quote.
 
 use std::borrow::Cow;
 
@@ -190,9 +190,11 @@ impl<'t> Scanner<'t> {
 
     /// The string that runs from `start` to here.
     fn decode(&mut self, start: usize) -> Cow<'t, str> {
-        let decoded = serde_json::from_str::<String>(&self.text[start..self.at]);
-        self.has_bad_escape |= decoded.is_err();
-        decoded.map_or(self.text[start + 1..self.at - 1].into(), Cow::Owned)
+        let inside = &self.text[start + 1..self.at - 1];
+        let quick = (!self.was_lenient).then(|| with_plain_quotes(inside)).flatten();
+        let decoded = quick.or_else(|| serde_json::from_str(&self.text[start..self.at]).ok());
+        self.has_bad_escape |= decoded.is_none();
+        decoded.map_or(inside.into(), Cow::Owned)
     }
 
     /// Returns whether the string has escapes.
@@ -273,6 +275,19 @@ impl<'t> Scanner<'t> {
             }
         }
     }
+}
+
+/// Decodes the inside of a string, if it escapes nothing but quotes, as a query's text mostly does.
+fn with_plain_quotes(inside: &str) -> Option<String> {
+    let (mut text, mut start) = (String::with_capacity(inside.len()), 0);
+    for backslash in memchr::memchr_iter(b'\\', inside.as_bytes()) {
+        if inside.as_bytes().get(backslash + 1) != Some(&b'"') {
+            return None;
+        }
+        text += &inside[start..backslash];
+        start = backslash + 1;
+    }
+    Some(text + &inside[start..])
 }
 
 /// The members of an object that is known to be whole, each value as it is spelled. Anything else
