@@ -303,6 +303,23 @@ fn the_first_events_come_before_the_last_file_is_opened() {
 }
 
 #[test]
+fn a_file_that_is_read_ahead_fails_only_in_its_turn() {
+    let folder = pulled();
+    let archive = looker_events::archive::Archive::open(&folder).unwrap();
+    let sixth = archive.files().nth(5).unwrap();
+    // Its size and its last bytes stay, so that only reading it shows the damage.
+    let mut bytes = fs::read(sixth).unwrap();
+    bytes[20..60].fill(0xff);
+    fs::write(sixth, bytes).unwrap();
+    for threads in [1, 2, 16] {
+        let events = || Reader::new().file(&folder).threads(threads).events().unwrap();
+        let ids: Vec<_> = events().map(|event| event.ok().map(|it| it.id.get())).collect();
+        assert_eq!(ids, (1..=50).map(Some).chain([None]).collect::<Vec<_>>(), "{threads}");
+        assert_eq!(events().take(35).flatten().count(), 35);
+    }
+}
+
+#[test]
 fn two_archives_and_a_misplaced_copy_merge_as_exports_do() {
     let (one, other) = (pulled(), tempfile::tempdir().unwrap());
     let line =
