@@ -65,6 +65,11 @@ impl Landmark {
 }
 
 impl Hole {
+    /// What a reader of the archive is told.
+    pub(crate) fn message(&self) -> String {
+        format!("the archive has a hole: {self}")
+    }
+
     /// Whether it could hold an event from `since` on and before `until`.
     pub fn touches(&self, since: Option<Timestamp>, until: Option<Timestamp>) -> bool {
         let (start, end) = (self.after.created, self.before.created);

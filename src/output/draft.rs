@@ -74,12 +74,12 @@ impl Draft {
         Ok(())
     }
 
-    /// Removes what killed processes have left beside `target`, as far as that is allowed.
-    pub fn clear_abandoned(target: &Path) {
+    /// Removes what killed processes have left in `folder`, as far as that is allowed.
+    pub fn clear_abandoned(folder: &Path) {
         // Under the lock, so that no draft of this process is seen before it is locked.
         let _drafts = drafts();
         let mut by_process: BTreeMap<String, Vec<PathBuf>> = BTreeMap::new();
-        for entry in fs::read_dir(target.with_file_name(".")).into_iter().flatten().flatten() {
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
             if Self::is_name(&name) && entry.file_type().is_ok_and(|kind| kind.is_file()) {
                 let (process, _number) = name.rsplit_once('-').unwrap_or_default();
@@ -93,7 +93,7 @@ impl Draft {
     }
 
     /// Whether a file's name is that of a draft.
-    pub fn is_name(name: &str) -> bool {
+    fn is_name(name: &str) -> bool {
         name.starts_with(PREFIX) && name.ends_with(SUFFIX)
     }
 

@@ -12,8 +12,8 @@ use super::target::{self, Target};
 /// A file that takes the place of its target only on [`commit`](Self::commit).
 ///
 /// Until then it is a hidden file beside the target, so the target may also be an input. Dropping
-/// it leaves the target as it was, and what a killed process left is removed. A device, a pipe or a descriptor such as `/dev/stdout` is
-/// written directly.
+/// it leaves the target as it was, and what a killed process left is removed. A device, a pipe or a
+/// descriptor such as `/dev/stdout` is written directly.
 ///
 /// ```no_run
 /// use looker_events::export::{self, Format, OutputFile, Writer};
@@ -57,7 +57,7 @@ impl OutputFile {
         if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
         }
-        Draft::clear_abandoned(&target);
+        Draft::clear_abandoned(&target.with_file_name("."));
         let (draft, file) = Draft::beside(&target, existing.as_ref())?;
         Ok(Self { file, draft: Some(draft), target, replaces: existing.is_some() })
     }

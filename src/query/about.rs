@@ -125,6 +125,8 @@ pub fn told_by(name: &str, types: &[Type]) -> Option<(Type, bool)> {
     let (stem, is_list) = match (name.strip_suffix("_id"), name.strip_suffix("_ids")) {
         (Some(stem), _) => (stem, false),
         (_, Some(stem)) => (stem, true),
+        // Nearly every name ends here.
+        _ if !types.iter().any(|ty| matches!(ty, Type::Ip)) => return None,
         _ => (name.strip_suffix("_address").unwrap_or(name), false),
     };
     let is_id = name.len() > stem.len() && !name.ends_with("_address");

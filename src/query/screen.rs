@@ -182,11 +182,7 @@ impl Sought {
     /// Whether it may be in an attribute that the catalogue lacks, and whose name tells its type.
     #[inline]
     fn is_told_by(&self, name: &str, text: &str) -> bool {
-        let Self::Subject(About { types, .. }, ids) = self else { return false };
-        // Nearly every name ends here.
-        if ids.is_some() && !matches!(name.as_bytes(), [.., b'i', b'd'] | [.., b'i', b'd', b's']) {
-            return false;
-        }
+        let Self::Subject(About { types, .. }, _) = self else { return false };
         let Some((told, is_list)) = about::told_by(name, types) else { return false };
         is_list || self.may_be(text, told)
     }

@@ -38,9 +38,8 @@ impl Folder {
             }
         }
         let mut folder = Self { path: path.to_owned(), old, was_made, open_draft: None };
-        let any_file = path.join("any");
-        Draft::clear_abandoned(&any_file);
-        let (draft, file) = Draft::beside(&any_file, None)?;
+        Draft::clear_abandoned(path);
+        let (draft, file) = Draft::beside(&path.join("any"), None)?;
         folder.open_draft = Some((file, draft));
         Ok(folder)
     }

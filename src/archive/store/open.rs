@@ -176,16 +176,11 @@ fn lock(folder: &Path) -> Result<File, Error> {
 
 /// The first ID that each file owns. It clears away the drafts of a pull that was killed.
 fn list(folder: &Path) -> Result<BTreeSet<u64>, Error> {
-    let names = |folder: &Path| -> std::io::Result<BTreeSet<String>> {
-        let name = |entry: fs::DirEntry| entry.file_name().to_string_lossy().into_owned();
-        fs::read_dir(folder)?.map(|entry| entry.map(name)).collect()
-    };
-    for folder in [folder, &folder.join(SET_ASIDE)] {
-        for name in names(folder).unwrap_or_default().iter().filter(|name| Draft::is_name(name)) {
-            fs::remove_file(folder.join(name)).map_err(Error::at(folder))?;
-        }
-    }
-    let names = names(folder).map_err(Error::at(folder))?;
+    Draft::clear_abandoned(folder);
+    Draft::clear_abandoned(&folder.join(SET_ASIDE));
+    let name = |entry: fs::DirEntry| entry.file_name().to_string_lossy().into_owned();
+    let names = fs::read_dir(folder).and_then(|all| all.map(|entry| entry.map(name)).collect());
+    let names: BTreeSet<String> = names.map_err(Error::at(folder))?;
     for name in names.iter().filter(|name| layout::start(name).is_none() && !name.starts_with('.'))
     {
         let own_name = layout::start_of_any_form(name).map(layout::name);

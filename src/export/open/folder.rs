@@ -61,8 +61,7 @@ fn losses(archive: &Archive, folder: &Path, (since, until): Period) -> Vec<Notic
     let notice =
         |path: &Path, kind, message| Notice::new(&path.display().to_string().into(), kind, message);
     let holes = archive.holes().iter().filter(|hole| hole.touches(since, until));
-    let holes = holes
-        .map(|hole| notice(folder, NoticeKind::Hole, format!("the archive has a hole: {hole}")));
+    let holes = holes.map(|hole| notice(folder, NoticeKind::Hole, hole.message()));
     let damage = archive.damage().filter(|damage| damage.touches(since, until));
     holes.chain(damage.map(|it| notice(it.path(), NoticeKind::DamagedFile, it.message()))).collect()
 }

@@ -88,8 +88,7 @@ pub fn check_folder(folder: &Path) -> Vec<FileProblem> {
     match Archive::open(folder) {
         Ok(archive) => {
             let lost = archive.damage().map(|it| (it.path(), it.message()));
-            let holes = archive.holes().iter();
-            let holes = holes.map(|hole| (folder, format!("the archive has a hole: {hole}")));
+            let holes = archive.holes().iter().map(|hole| (folder, hole.message()));
             problems.extend(
                 lost.chain(holes).map(|(path, cause)| FileProblem::Incomplete(path.into(), cause)),
             );
