@@ -1,8 +1,12 @@
-"""Each engine behind the same two calls: `define` runs a script of views, and `query` gives rows as dicts."""
+"""Each engine behind the same calls: `define` runs a script of views, and `query` gives rows as dicts.
+
+Within `in_bulk`, an engine is set up for hundreds of tiny queries.
+"""
 
 import json
 import os
 import re
+from contextlib import contextmanager, nullcontext
 from datetime import UTC
 
 import duckdb
@@ -33,6 +37,7 @@ def statements(script):
 
 class DuckDb:
     dialect = "duckdb"
+    in_bulk = nullcontext
 
     def __init__(self):
         self.database = duckdb.connect(config={"autoinstall_known_extensions": False})
@@ -71,6 +76,22 @@ class Spark:
         }
         self.session = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
 
+    @contextmanager
+    def in_bulk(self):
+        """Half of the time would go to compiling each query, and to analyzing `events` again for each view."""
+        settings = {
+            "spark.sql.codegen.wholeStage": "false",
+            "spark.sql.codegen.factoryMode": "NO_CODEGEN",
+            "spark.sql.legacy.storeAnalyzedPlanForView": "true",
+        }
+        for key, value in settings.items():
+            self.session.conf.set(key, value)
+        try:
+            yield
+        finally:
+            for key in settings:
+                self.session.conf.unset(key)
+
     def define(self, script, lines):
         for statement in statements(script):
             self.session.sql(statement)
@@ -89,6 +110,7 @@ class ZetaSql:
     """It has no files and keeps no views, so each statement's result is stored as a table."""
 
     dialect = "bigquery"
+    in_bulk = nullcontext
 
     def __init__(self):
         self.service = ZetaSqlLocalService.get_instance()
@@ -97,13 +119,15 @@ class ZetaSql:
         self.language.supported_statement_kinds = []
         self.options = AnalyzerOptions(language_options=self.language)
         self.tables = {}
+        self.catalogs = {}
 
     def define(self, script, lines):
+        self.catalogs.clear()
         for statement in statements(script):
             self.call("Parse", ParseRequest(sql_statement=statement, options=self.language).to_proto())
             statement = statement.replace("`looker_events`.", "")
             request = AnalyzeRequest(
-                sql_statement=statement, options=self.options, simple_catalog=self.catalog(statement)
+                sql_statement=statement, options=self.options, registered_catalog_id=self.catalog(statement)
             )
             created = self.call("Analyze", request.to_proto()).resolved_statement.resolved_create_statement_node
             if "EXTERNAL TABLE" in statement:
@@ -117,29 +141,33 @@ class ZetaSql:
                 (name,) = view.parent.name_path
                 self.tables[name] = self.evaluate(view.sql)
 
-    def call(self, method, request):
+    def call(self, method, request, response=None):
         """As plain protobuf. The package's own classes cannot carry a timestamp, and are slow to build."""
-        response = getattr(protobuf, f"{method}Response")
+        response = response or getattr(protobuf, f"{method}Response")
         return self.service.wasm_client.call_grpc_func(f"ZetaSqlLocalService_{method}", request, response)
 
-    def used_by(self, sql):
-        return [name for name in re.findall(r"(?:FROM|JOIN) `?(\w+)", sql) if name in self.tables]
-
     def catalog(self, sql):
+        """The ID of a catalog with the tables that `sql` reads. Making one takes longer than most queries."""
+        names = frozenset(re.findall(r"(?:FROM|JOIN) `?(\w+)", sql)).intersection(self.tables)
+        if names not in self.catalogs:
+            self.catalogs[names] = self.register(names)
+        return self.catalogs[names]
+
+    def register(self, names):
         catalog = CatalogBuilder("looker_events")
         catalog.with_builtin_functions(ZetaSQLBuiltinFunctionOptions(language_options=self.language))
-        for name in self.used_by(sql):
+        for name in names:
             table = TableBuilder(name)
             for column in self.tables[name][0]:
                 table.add_column(*column)
             catalog.add_table(table.build())
-        return catalog.build()
+        contents = {name: self.tables[name][1] for name in names}
+        request = protobuf.RegisterCatalogRequest(simple_catalog=catalog.build().to_proto(), table_content=contents)
+        return self.call("RegisterCatalog", request, protobuf.RegisterResponse).registered_id
 
     def evaluate(self, sql):
-        request = EvaluateQueryRequest(sql=sql, options=self.options, simple_catalog=self.catalog(sql)).to_proto()
-        for name in self.used_by(sql):
-            request.table_content[name].CopyFrom(self.tables[name][1])
-        response = self.call("EvaluateQuery", request)
+        request = EvaluateQueryRequest(sql=sql, options=self.options, registered_catalog_id=self.catalog(sql))
+        response = self.call("EvaluateQuery", request.to_proto())
         return [(column.name, Type.from_proto(column.type)) for column in response.prepared.columns], response.content
 
     def query(self, sql):

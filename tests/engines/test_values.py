@@ -25,15 +25,16 @@ def parquet_folder(archive, tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("reader", ["duckdb", "polars", "spark"])
-def test_parquet(reader, archive, parquet_folder):
-    read = {
-        "duckdb": lambda: engines.DuckDb().parquet,
-        "polars": lambda: lambda path: polars.read_parquet(path).to_dicts(),
-        "spark": lambda: engines.Spark().parquet,
-    }[reader]()
+@pytest.mark.parametrize("new_engine", [engines.DuckDb, engines.Spark])
+def test_parquet(new_engine, archive, parquet_folder):
+    engine = new_engine()
+    with engine.in_bulk():
+        assert_same(lambda table: engine.parquet(parquet_folder / f"{table}.parquet"), archive.tables)
+
+
+def test_parquet_in_polars(archive, parquet_folder):
     assert {path.stem for path in parquet_folder.iterdir()} == set(archive.tables)
-    assert_same(lambda table: read(parquet_folder / f"{table}.parquet"), archive.tables)
+    assert_same(lambda table: polars.read_parquet(parquet_folder / f"{table}.parquet").to_dicts(), archive.tables)
 
 
 def test_an_older_polars_reads_every_table(archive, parquet_folder):
@@ -47,13 +48,26 @@ def test_an_older_polars_reads_every_table(archive, parquet_folder):
 
 
 def test_views(engine, archive):
-    engine.define(looker_events("sql", "--dialect", engine.dialect, archive.folder), archive.lines)
-    assert_same(engine.table, {table: rows for table, rows in archive.tables.items() if table != "events"})
+    with engine.in_bulk():
+        engine.define(looker_events("sql", "--dialect", engine.dialect, archive.folder), archive.lines)
+        assert_same(engine.table, {table: rows for table, rows in archive.tables.items() if table != "events"})
     # `events` shows a line as it was stored, which for another release's is not how this one reads it.
     found = comparable(engine.table("events"))
     unchanged = [expected.row(line, None) for line in archive.lines if line in archive.events]
     assert len(found) == len(archive.lines) < len(unchanged) + 20
     assert set(comparable(unchanged)) - set(found) == set()
+
+
+def test_spark_with_its_usual_settings(archive, kinds, parquet_folder):
+    """On the types that have the oddest values: those that another release stored."""
+    odd = {line["name"] for line in archive.lines if line not in archive.events}
+    chosen = {kind["name"]: kind["table"] for kind in kinds if kind["name"] in odd}
+    tables = {table: archive.tables[table] for table in chosen.values()}
+    assert tables
+    spark = engines.Spark()
+    spark.define(looker_events("sql", "--dialect", "spark", archive.folder, "--name", ",".join(chosen)), archive.lines)
+    assert_same(spark.table, tables)
+    assert_same(lambda table: spark.parquet(parquet_folder / f"{table}.parquet"), tables)
 
 
 def test_views_and_files_have_the_same_types(archive, parquet_folder):
