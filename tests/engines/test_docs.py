@@ -38,7 +38,7 @@ def test_questions(engine):
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
 def test_code(tmp_path, monkeypatch):
-    engines.Spark()
+    spark = engines.Spark()
     shutil.copytree(ARCHIVE, tmp_path / "archive")
     names = [("12", "ben@example.com"), ("7", "old@example.com"), ("7", "ana@example.com")]
     lines = (json.dumps({"type": "UserId", "id": id, "field": "user.email", "name": name}) for id, name in names)
@@ -50,7 +50,8 @@ def test_code(tmp_path, monkeypatch):
     sign_ins = [("3", 1), ("31", 1), ("ana@example.com", 1), ("ben@example.com", 1)]
     for code, answer in zip(blocks("python"), [failures, sign_ins, failures, failures, failures], strict=True):
         variables = {}
-        exec(code, variables)
+        with spark.in_bulk():
+            exec(code, variables)
         assert [tuple(row) for row in variables["answer"]] == answer
 
 

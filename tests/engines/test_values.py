@@ -25,6 +25,13 @@ def parquet_folder(archive, tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def duck(archive):
+    duck = engines.DuckDb()
+    duck.define(looker_events("sql", "--dialect", "duckdb", archive.folder), archive.lines)
+    return duck
+
+
 @pytest.mark.parametrize("new_engine", [engines.DuckDb, engines.Spark])
 def test_parquet(new_engine, archive, parquet_folder):
     engine = new_engine()
@@ -70,18 +77,14 @@ def test_spark_with_its_usual_settings(archive, kinds, parquet_folder):
     assert_same(lambda table: spark.parquet(parquet_folder / f"{table}.parquet"), tables)
 
 
-def test_views_and_files_have_the_same_types(archive, parquet_folder):
-    duck = engines.DuckDb()
-    duck.define(looker_events("sql", "--dialect", "duckdb", archive.folder), archive.lines)
+def test_views_and_files_have_the_same_types(duck, archive, parquet_folder):
     for table in archive.tables:
         described = (duck.query(f"DESCRIBE {it}") for it in (f'"{table}"', f"'{parquet_folder / table}.parquet'"))
         view, file = ([(it["column_name"], it["column_type"]) for it in columns] for columns in described)
         assert [(name, "VARCHAR" if ty == "JSON" else ty) for name, ty in view] == file, table
 
 
-def test_docs_reach_the_engine(archive, kinds, parquet_folder):
-    duck = engines.DuckDb()
-    duck.define(looker_events("sql", "--dialect", "duckdb", archive.folder), archive.lines)
+def test_docs_reach_the_engine(duck, kinds, parquet_folder):
     comments = {it["view_name"]: it["comment"] for it in duck.query("FROM duckdb_views()")}
     for kind in kinds:
         assert comments[kind["table"]] == kind["trigger"]
