@@ -64,6 +64,13 @@ impl Dependent {
     fn cargo(&self, args: &[&str]) -> Output {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.arg("--offline").args(args).current_dir(self.app());
+        // Build scripts such as ring's watch what cargo tells a test of its package, and would run again.
+        let of_the_package = ["CARGO_PKG_", "CARGO_MANIFEST_", "OUT_DIR"];
+        for (name, _) in std::env::vars_os() {
+            if of_the_package.iter().any(|start| name.to_string_lossy().starts_with(start)) {
+                cargo.env_remove(name);
+            }
+        }
         // From Rust 1.91 on, this reuses the dependencies that were built for the tests.
         let built_for_the_tests = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
         cargo
@@ -97,6 +104,9 @@ fn copy(from: &Path, to: &Path) {
     } else {
         fs::create_dir_all(to.parent().unwrap()).unwrap();
         fs::copy(from, to).unwrap();
+        // Or cargo would compile the build script again for each dependent.
+        let modified = from.metadata().unwrap().modified().unwrap();
+        File::options().write(true).open(to).unwrap().set_modified(modified).unwrap();
     }
 }
 
