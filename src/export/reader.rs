@@ -168,8 +168,10 @@ impl<'a> Reader<'a> {
     #[cfg(feature = "query")]
     pub fn prefilter(mut self, filter: crate::query::Filter) -> Self {
         self.options.needed_columns.extend(filter.needed_columns());
-        let has_conditions = filter != crate::query::Filter::new();
-        self.options.sieve = has_conditions.then(|| Arc::new(crate::query::Screen::new(filter)));
+        self.options.sieve = match filter == crate::query::Filter::new() {
+            true => self.options.sieve.filter(|sieve| sieve.drops_attributes()),
+            false => Some(Arc::new(crate::query::Screen::new(filter))),
+        };
         Self { filters: false, ..self }
     }
 
@@ -178,6 +180,17 @@ impl<'a> Reader<'a> {
     #[cfg(feature = "query")]
     pub fn for_grouping(mut self, grouping: &crate::query::Grouping) -> Self {
         self.options.needed_columns.extend(grouping.needed_columns());
+        self
+    }
+
+    /// Says that only the [common attributes](crate::catalogue::common) will be looked at, as in a
+    /// count by name, user or day. That makes an [archive](crate::archive) quicker to read.
+    ///
+    /// An event **may then lack its own attributes**, so do not store or validate it. With a filter,
+    /// this has no effect. Needs the `query` feature.
+    #[cfg(feature = "query")]
+    pub fn only_common_attributes(mut self) -> Self {
+        self.options.sieve.get_or_insert_with(|| Arc::new(crate::query::Screen::of_attributes()));
         self
     }
 

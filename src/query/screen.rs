@@ -23,6 +23,7 @@ use crate::{EventKind, Value};
 /// A filter, and what follows from it for each type of event.
 pub struct Screen {
     pub filter: Filter,
+    drops_attributes: bool,
     tests: Vec<Test>,
     /// By exact name, with whether the filter allows it.
     kinds: HashMap<&'static str, (EventKind, bool)>,
@@ -65,7 +66,16 @@ impl Screen {
         let kinds = EventKind::ALL
             .iter()
             .map(|kind| (kind.name(), (*kind, filter.allows_name(kind.name()))));
-        Self { tests, kinds: kinds.collect(), filter }
+        Self { tests, kinds: kinds.collect(), filter, drops_attributes: false }
+    }
+
+    /// Lets every event pass, but none of its own attributes.
+    pub fn of_attributes() -> Self {
+        Self { drops_attributes: true, ..Self::new(Filter::new()) }
+    }
+
+    pub fn drops_attributes(&self) -> bool {
+        self.drops_attributes
     }
 
     pub fn period(&self) -> (Option<Timestamp>, Option<Timestamp>) {

@@ -240,6 +240,15 @@ proptest! {
         // Named one by one, the files are exports like any other.
         let archive = looker_events::archive::Archive::open(&folder).unwrap();
         let (all, unreadable) = answer(reader().files(archive.files()));
+        let common = |event: &Event| {
+            let mut event = event.clone();
+            event.payload = looker_events::Payload::from_name(&event.name());
+            event.extra.clear();
+            event
+        };
+        let bare = answer(reader().file(&folder).threads(filters[0].1).only_common_attributes());
+        prop_assert!(bare.0.iter().map(common).eq(all.iter().map(common)) && bare.1 == unreadable);
+
         for (position, (filter, threads)) in filters.into_iter().enumerate() {
             let kept: Vec<Event> = all.iter().filter(|event| filter.keeps(event)).cloned().collect();
             let is_in_doubt = |it: &&Event| matches!(filter.verdict(it), Verdict::Timeless | Verdict::Unreadable);
@@ -247,6 +256,8 @@ proptest! {
 
             let mut told = 0;
             let reader = reader().file(&folder).threads(threads).sorted(position % 3 == 0);
+            let has_no_effect = filter != Filter::new() && position % 4 == 0;
+            let reader = if has_no_effect { reader.only_common_attributes() } else { reader };
             let found = answer(reader.filter(filter.clone()).on_notice(|notice| {
                 if notice.kind() == NoticeKind::LeftOutInDoubt {
                     told = notice.message().rsplit(' ').next().unwrap().parse().unwrap();

@@ -34,12 +34,18 @@ impl Faults {
 #[derive(Default)]
 pub struct Question<'a> {
     pub filter: query::Filter,
+    /// If there are any, the events are only counted by them.
     pub groupings: &'a [query::Grouping],
 }
 
 impl Question<'_> {
     fn put_to<'r>(self, reader: Reader<'r>) -> Reader<'r> {
-        self.groupings.iter().fold(reader.prefilter(self.filter), Reader::for_grouping)
+        let reader =
+            self.groupings.iter().fold(reader.prefilter(self.filter), Reader::for_grouping);
+        let is_common =
+            |grouping: &query::Grouping| !matches!(grouping, query::Grouping::Attribute(_));
+        let only_counts = !self.groupings.is_empty() && self.groupings.iter().all(is_common);
+        if only_counts { reader.only_common_attributes() } else { reader }
     }
 }
 

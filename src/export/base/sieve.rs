@@ -23,6 +23,10 @@ impl Sieve {
         match *self {}
     }
 
+    pub fn drops_attributes(&self) -> bool {
+        match *self {}
+    }
+
     fn allows_name(&self, _: &str) -> bool {
         match *self {}
     }

@@ -20,7 +20,7 @@ use crate::validate::ROUNDED;
 
 /// What one block has come to so far.
 pub struct BlockRows {
-    /// Stored events that it rules out are not packed.
+    /// What it rules out of stored events is not packed.
     pub sieve: Option<Arc<Sieve>>,
     pub packer: Packer,
     pub facts: BlockFacts,

@@ -233,12 +233,8 @@ impl<'t> StoredLine<'t> {
         let common = |position| text::trim(self.common(position));
         let entries = self.attributes.iter().chain(&self.extra);
         let texts = entries.map(|(name, text)| (self.decoded.get(*name), self.decoded.get(*text)));
-        // A longer line might be past a limit, which must be said whatever the filter is. A filter
-        // can reach `context` too, which an archive's events seldom have.
-        self.bytes <= limits::ENTRIES_PER_EVENT
-            && self.context.is_empty()
-            && !common(NAME).is_empty()
-            && sieve.rules_out(common, texts)
+        // A filter can reach `context` too, which an archive's events seldom have.
+        self.context.is_empty() && sieve.rules_out(common, texts)
     }
 
     pub fn pack(&self, line: u32, taken: &mut BlockRows) -> Result<(), Refusal> {
@@ -252,17 +248,24 @@ impl<'t> StoredLine<'t> {
         taken.facts.has_stored_events = true;
         taken.facts.note_date(created, line);
         taken.facts.stored_ids.add(self.id);
-        if taken.sieve.as_ref().is_some_and(|sieve| self.is_ruled_out(sieve)) {
-            taken.pass_over(line);
-            return Ok(());
-        }
+        // Any other line might be past a limit or unreadable, which must be said whatever is asked.
+        let is_sound =
+            self.bytes <= limits::ENTRIES_PER_EVENT && !text::trim(self.common(NAME)).is_empty();
+        let attributes = match taken.sieve.as_ref().filter(|_| is_sound) {
+            Some(sieve) if sieve.drops_attributes() => &[],
+            Some(sieve) if self.is_ruled_out(sieve) => {
+                taken.pass_over(line);
+                return Ok(());
+            }
+            _ => self.attributes.as_slice(),
+        };
         let mut common: CommonCells<'_> =
             std::array::from_fn(|position| text::trim(self.common(position)));
         common[CREATED] = created;
         taken.packer.row(line);
         taken.packer.common(self.id, &common, true);
         for (kind, entries) in [
-            (EntryKind::Stored, &*self.attributes),
+            (EntryKind::Stored, attributes),
             (EntryKind::Stored, extra),
             (EntryKind::Context, &self.context),
         ] {
