@@ -186,8 +186,8 @@ impl<'a> Reader<'a> {
     /// Says that only the [common attributes](crate::catalogue::common) will be looked at, as in a
     /// count by name, user or day. That makes an [archive](crate::archive) quicker to read.
     ///
-    /// An event **may then lack its own attributes**, so do not store or validate it. With a filter,
-    /// this has no effect. Needs the `query` feature.
+    /// An event **may then lack its own attributes**, so do not store or validate it. With a filter
+    /// that has any condition, this has no effect. Needs the `query` feature.
     #[cfg(feature = "query")]
     pub fn only_common_attributes(mut self) -> Self {
         self.options.sieve.get_or_insert_with(|| Arc::new(crate::query::Screen::of_attributes()));
