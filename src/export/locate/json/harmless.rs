@@ -1,7 +1,7 @@
 //! What may stand beside rows and be passed over in silence. Anything else gets a notice.
 //! docs/exports.md states this rule.
 
-use super::surroundings::{is_blank, is_keyed_by_field, states_zone};
+use super::surroundings::{is_keyed_by_field, states_zone};
 use crate::export::scan::json::text_of;
 
 /// What Looker says of a query, beside the list of its rows.
@@ -41,6 +41,11 @@ pub fn is_harmless(key: &str, names_field: bool, value: &str, is_in_envelope: bo
     }
     let is_known = OF_A_RESULT.contains(&key) || is_keyed_by_field(key);
     is_known || (is_plain(value) && !names_field && !key.contains('.'))
+}
+
+fn is_blank(value: &str) -> bool {
+    let is_filler = |character: char| character.is_whitespace() || "[]{}".contains(character);
+    text_of(value).chars().all(is_filler)
 }
 
 /// A number, a flag or a line of text, which cannot hold rows.

@@ -125,13 +125,7 @@ pub fn find<'t>(json: &'t str, is_wanted: &dyn Fn(&str, &str) -> bool) -> Option
     members(json).find_map(in_member).or_else(|| items(json).find_map(|item| find(item, is_wanted)))
 }
 
-/// Whether it has nothing but brackets, quotes and white space.
-pub fn is_blank(value: &str) -> bool {
-    let is_filler = |character: char| character.is_whitespace() || "[]{}\"".contains(character);
-    text_of(value).chars().all(is_filler)
-}
-
-/// Whether it says "none", as the value of an `error` may.
 pub fn is_empty(value: &str) -> bool {
-    matches!(value, "false" | "0") || is_blank(value)
+    matches!(value, "null" | "NaN" | "false" | "0")
+        || value.chars().all(|character| character.is_whitespace() || "[]{}\"".contains(character))
 }
