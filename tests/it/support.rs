@@ -58,13 +58,10 @@ pub fn codes(findings: &[Finding]) -> Vec<&'static str> {
     findings.iter().map(|finding| finding.code().as_str()).collect()
 }
 
+/// Runs a property on a fixed seed, or on the one in the variable `PROPERTY_SEED`.
 pub fn seeded(cases: u32) -> Config {
-    Config {
-        cases,
-        rng_seed: RngSeed::Fixed(20_260_314),
-        failure_persistence: None,
-        ..Config::default()
-    }
+    let seed = std::env::var("PROPERTY_SEED").map_or(20_260_314, |seed| seed.parse().unwrap());
+    Config { cases, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() }
 }
 
 /// Any text, leaning toward what trips parsers and spreadsheets.
