@@ -10,6 +10,7 @@
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![deny(missing_docs, missing_debug_implementations)]
 
+mod advice;
 #[cfg(feature = "export")]
 pub mod archive;
 pub mod catalogue;
@@ -45,6 +46,7 @@ extern crate self as looker_events;
 // The modules `events`, `types` and `generated`.
 include!(concat!(env!("OUT_DIR"), "/generated.rs"));
 
+pub use advice::Setting;
 pub use event::{Entry, EventType, Name, Names, Sentence, UnknownEvent};
 pub use generated::{Event, EventKind, Payload, Topic};
 pub use jiff;

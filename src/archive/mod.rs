@@ -30,6 +30,8 @@ mod names;
 mod damage;
 mod survey;
 
+mod notices;
+
 // Changing it, which only `pull` does.
 #[cfg(feature = "pull")]
 pub(crate) mod store;
@@ -38,5 +40,6 @@ pub(crate) use contents::Contents;
 pub use damage::Damage;
 pub use hole::{Hole, Lack, Landmark};
 pub use names::names;
+pub(crate) use notices::Scope;
 pub use survey::Archive;
 pub(crate) use survey::EventFile;

@@ -12,6 +12,7 @@ use super::reply::{Page, Unusable};
 use super::settings::Settings;
 use super::wire::{Answer, Request, Setback, Wire, wrong_address};
 use crate::REDACTED;
+use crate::advice::{Message, Setting};
 
 /// Any account may ask for this many rows.
 pub const SURE_LIMIT: usize = 5000;
@@ -251,8 +252,8 @@ impl<'a> Client<'a> {
 
     fn refusal(&self, answer: &Answer) -> Error {
         let fix = match lookers_words(answer) {
-            Some(_) => "`Pull::on_call` shows the call that Looker refused",
-            None => "check that base_url is the address of Looker's API 4.0",
+            Some(_) => Message::from(Setting::OnCall) + " shows the call that Looker refused",
+            None => "check that base_url is the address of Looker's API 4.0".into(),
         };
         Error::new(ErrorKind::Reply, self.describe(answer), fix)
     }

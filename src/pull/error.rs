@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
+use crate::advice::{Message, Setting};
 use crate::archive::store;
 use crate::printable;
 
@@ -15,7 +16,7 @@ use crate::printable;
 pub struct Error {
     kind: ErrorKind,
     cause: String,
-    fix: String,
+    fix: Message,
     /// It is never changed, so a panic cannot leave it broken.
     source: Option<Arc<AssertUnwindSafe<io::Error>>>,
 }
@@ -48,7 +49,7 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    pub(super) fn new(kind: ErrorKind, cause: impl Into<String>, fix: impl Into<String>) -> Self {
+    pub(super) fn new(kind: ErrorKind, cause: impl Into<String>, fix: impl Into<Message>) -> Self {
         Self { kind, cause: cause.into(), fix: fix.into(), source: None }
     }
 
@@ -80,16 +81,24 @@ impl Error {
             io::ErrorKind::StorageFull
             | io::ErrorKind::QuotaExceeded
             | io::ErrorKind::FileTooLarge => {
-                "free some space and pull again; the archive is as it was"
+                "free some space and pull again; the archive is as it was".into()
             }
             io::ErrorKind::InvalidData
             | io::ErrorKind::InvalidInput
             | io::ErrorKind::UnexpectedEof => {
-                "pull with `Pull::verify`, which sets it aside and fetches its events again"
+                Message::advising("pull with ", Setting::Verify)
+                    + ", which sets it aside and fetches its events again"
             }
-            _ => "check that this is a folder that you may read and write",
+            _ => "check that this is a folder that you may read and write".into(),
         };
         Self::new(ErrorKind::Archive, format!("{}: {error}", path.display()), fix).caused_by(error)
+    }
+
+    /// The same error, with each [`Setting`] in its advice named by `name` instead of by a method.
+    #[must_use]
+    pub fn with_setting_names(mut self, name: impl Fn(&Setting) -> String) -> Self {
+        self.fix.rename_settings(name);
+        self
     }
 
     /// What went wrong.
@@ -138,7 +147,7 @@ impl From<store::Error> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&printable(format_args!("{}; {}", self.cause, self.fix)))
+        f.write_str(&printable(format_args!("{}; {}", self.cause, self.fix.as_str())))
     }
 }
 

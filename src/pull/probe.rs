@@ -6,6 +6,7 @@ use super::error::{Error, ErrorKind};
 use super::pace::Pace;
 use super::query::{Query, Rows};
 use super::reply::{Page, Row};
+use crate::advice::{Message, Setting};
 use crate::archive::Landmark;
 
 fn first_row(query: &Query, pace: &mut Pace<'_>) -> Result<Option<Landmark>, Error> {
@@ -34,7 +35,11 @@ pub fn next_event(from: u64, top: u64, pace: &mut Pace<'_>) -> Result<Page, Erro
 }
 
 pub fn silence(cause: String) -> Error {
-    Error::new(ErrorKind::Unavailable, cause, "pull again; `Pull::on_call` shows what was asked")
+    Error::new(
+        ErrorKind::Unavailable,
+        cause,
+        Message::advising("pull again; ", Setting::OnCall) + " shows what was asked",
+    )
 }
 
 /// The last event from `start` to `top` that has attributes. Their table has caught up to there.

@@ -13,6 +13,7 @@ use super::pace::Pace;
 use super::report::{Report, SetAside};
 use super::window::{Cursor, Window};
 use super::{names, probe};
+use crate::advice::{Message, Setting};
 use crate::archive::file::Line;
 use crate::archive::store::{
     Broken, Disk, Opened, Plan, Policy, Resumption, Store, is_proof_of_one_history,
@@ -119,8 +120,8 @@ impl Run<'_, '_> {
              instance",
             self.options.address
         );
-        let fix = "if it has only moved, pull once with `Pull::same_instance`; if not, pull into a \
-            new folder";
+        let fix = Message::advising("if it has only moved, pull once with ", Setting::SameInstance)
+            + "; if not, pull into a new folder";
         Err(Error::new(ErrorKind::OtherHistory, cause, fix))
     }
 

@@ -8,6 +8,7 @@ use std::{env, fmt, fs, io};
 use super::address::Address;
 use super::error::{Error, ErrorKind};
 use super::ini;
+use crate::advice::{Message, Setting};
 
 const DEFAULT_FILE: &str = "looker.ini";
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(120);
@@ -122,7 +123,7 @@ fn read_section(
     must_exist: bool,
     section: Option<&str>,
 ) -> Result<HashMap<String, String>, Error> {
-    let refuse = |cause: String, fix: String| {
+    let refuse = |cause: String, fix: Message| {
         Error::new(ErrorKind::Settings, format!("{}: {cause}", path.display()), fix)
     };
     let text = match fs::read_to_string(path) {
@@ -132,14 +133,17 @@ fn read_section(
             String::new()
         }
         text => text.map_err(|error| {
-            let fix = "name a UTF-8 file that you may read with `Settings::load`";
-            refuse(error.to_string(), fix.to_owned()).caused_by(error)
+            let fix = Message::advising(
+                "name a UTF-8 file that you may read with ",
+                Setting::SettingsFile,
+            );
+            refuse(error.to_string(), fix).caused_by(error)
         })?,
     };
     ini::section(&text, section).map_err(|names| {
         refuse(
             format!("there is no section [{}]", section.unwrap_or_default()),
-            format!("use one of [{}]", names.join("], [")),
+            format!("use one of [{}]", names.join("], [")).into(),
         )
     })
 }

@@ -1,11 +1,11 @@
 //! What validation reports.
 
-use std::borrow::Cow;
 use std::fmt;
 
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::code::{Code, Level};
+use crate::advice::{Message, Setting};
 use crate::catalogue::Type;
 use crate::text::Shown;
 use crate::types::EventId;
@@ -22,12 +22,12 @@ pub struct Finding {
     pub(crate) event: Option<String>,
     pub(crate) attribute: Option<String>,
     pub(crate) found: Option<String>,
-    pub(crate) expected: Cow<'static, str>,
+    pub(crate) expected: Message,
     pub(crate) location: Option<Location>,
 }
 
 impl Finding {
-    pub(crate) fn new(code: Code, event: &Event, expected: impl Into<Cow<'static, str>>) -> Self {
+    pub(crate) fn new(code: Code, event: &Event, expected: impl Into<Message>) -> Self {
         let (event_id, event) = (Some(event.id), Some(event.name().into_owned()));
         Self {
             code,
@@ -40,14 +40,27 @@ impl Finding {
         }
     }
 
-    /// The same finding, with the value or row at fault masked.
+    /// The same finding, with every value or row that it quotes masked.
     #[must_use]
     pub fn redacted(self) -> Self {
-        // What an archive lacks is told in IDs and times alone.
-        let is_private = |_: &String| !matches!(self.code, Code::Hole | Code::DamagedFile);
-        let mask =
-            self.found.as_ref().filter(|found| is_private(found)).map(|_| REDACTED.to_owned());
-        Self { found: mask.or(self.found), ..self }
+        match self.code {
+            // These hold only IDs and times.
+            Code::Hole | Code::DamagedFile => self,
+            // This one expects the first of the two values, and quotes it.
+            Code::ConflictingAttribute => Self {
+                found: Some(REDACTED.to_owned()),
+                expected: format!("only `{REDACTED}`").into(),
+                ..self
+            },
+            _ => Self { found: self.found.map(|_| REDACTED.to_owned()), ..self },
+        }
+    }
+
+    /// The same finding, with each [`Setting`] in its advice named by `name` instead of by a method.
+    #[must_use]
+    pub fn with_setting_names(mut self, name: impl Fn(&Setting) -> String) -> Self {
+        self.expected.rename_settings(name);
+        self
     }
 
     /// Which kind of finding this is.
@@ -82,7 +95,7 @@ impl Finding {
 
     /// What was expected instead, in words.
     pub fn expected(&self) -> &str {
-        &self.expected
+        self.expected.as_str()
     }
 
     /// For an unknown name or value, the known one that is nearest.
@@ -118,7 +131,7 @@ impl Finding {
         };
         let attribute = Shown(self.attribute().unwrap_or_default());
         let found = Shown(self.found().unwrap_or_default());
-        let expected = Shown(&self.expected);
+        let expected = Shown(self.expected());
         let statement = match self.code {
             Code::InvalidValue | Code::UnknownValue | Code::Inconsistent => {
                 format!("`{attribute}` is `{found}`")

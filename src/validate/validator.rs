@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::advice::{Message, Setting};
 use crate::catalogue::{Attribute, Rule, Test, Type};
 use crate::generated::COMMON;
 use crate::text::{number, time};
@@ -141,7 +142,10 @@ impl<'a> Validator<'a> {
             None if common.is_some() && attribute.ty.accepts(&entry.value) => {
                 (Code::InvalidValue, "it in its own column alone".into())
             }
-            _ => (Code::InvalidValue, describe(attribute.ty) + advice(&entry.value, attribute.ty)),
+            _ => (
+                Code::InvalidValue,
+                Message::from(describe(attribute.ty)) + advice(&entry.value, attribute.ty),
+            ),
         };
         let location = (self.locate)(&entry.name, Some(&entry.value));
         let found = Some(shown(attribute, &entry.value));
@@ -158,7 +162,7 @@ impl<'a> Validator<'a> {
         code: Code,
         attribute: &str,
         found: Option<String>,
-        expected: impl Into<Cow<'static, str>>,
+        expected: impl Into<Message>,
     ) {
         let (location, attribute) = ((self.locate)(attribute, None), Some(attribute.to_owned()));
         self.findings.push(Finding {
@@ -230,18 +234,20 @@ fn describe(ty: Type) -> Cow<'static, str> {
 pub(crate) const ROUNDED: &str = " (a spreadsheet has rounded it: use the file as Looker wrote it)";
 
 /// The likely cause and its fix, where the text gives them away.
-fn advice(text: &str, ty: Type) -> &'static str {
-    match ty {
+fn advice(text: &str, ty: Type) -> Message {
+    let advice = match ty {
         _ if number::is_rounded(text.trim()) => ROUNDED,
         Type::Timestamp if text.ends_with(']') => {
             " (a zone in brackets marks one that a clock change repeated or skipped: export in UTC)"
         }
         Type::Timestamp if time::Written::parse(text).is_some() => {
-            " (day and month could be swapped: use `Reader::date_order`)"
+            return Message::advising(" (day and month could be swapped: use ", Setting::DateOrder)
+                + ")";
         }
         Type::Timestamp if number::float(text).is_some() => {
             " (if this is a spreadsheet's date, format it as one)"
         }
         _ => "",
-    }
+    };
+    advice.into()
 }

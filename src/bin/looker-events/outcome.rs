@@ -4,6 +4,8 @@ use std::io;
 
 use looker_events::{export, pull};
 
+use crate::flags;
+
 /// The command ran to its end.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Verdict {
@@ -39,12 +41,12 @@ impl Failure {
 
 impl From<export::Error> for Failure {
     fn from(error: export::Error) -> Self {
-        Self::Reading(error)
+        Self::Reading(error.with_setting_names(flags::flag))
     }
 }
 
 impl From<pull::Error> for Failure {
     fn from(error: pull::Error) -> Self {
-        Self::Message(error.to_string())
+        Self::Message(error.with_setting_names(flags::flag).to_string())
     }
 }

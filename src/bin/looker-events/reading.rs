@@ -3,6 +3,7 @@
 use looker_events::export::{self, Batch, NoticeKind, Reader, Record};
 use looker_events::{Code, Finding, query};
 
+use crate::flags;
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
 use crate::progress::Progress;
@@ -103,6 +104,7 @@ pub fn fold<T: Send>(
         .put_to(input.reader()?)
         .on_progress(|bytes| progress.advance(bytes, 0))
         .on_notice(|notice| {
+            let notice = notice.with_setting_names(flags::flag);
             has_skipped |= matches!(notice.kind(), NoticeKind::Skipped | NoticeKind::Formulas);
             match notice.finding().filter(|_| faults.are_collected()) {
                 Some(loss) => losses.push(loss),

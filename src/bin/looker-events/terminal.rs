@@ -30,12 +30,13 @@ fn visible_lines(text: &str) -> String {
 
 /// One line on standard error. There is nowhere to report that this failed.
 pub fn say(line: impl Display) {
-    let line = flags::reworded(&printable(line)) + "\n";
+    let line = printable(line) + "\n";
     let _ = PROGRESS.suspend(|| io::stderr().write_all(line.as_bytes()));
 }
 
 /// Gives the first of several findings as an example, after a line that has counted them.
 pub fn say_first(finding: &Finding) {
+    let finding = finding.clone().with_setting_names(flags::flag);
     if let Some(location) = finding.location() {
         say(format_args!("note: the first is {location}: {}", finding.message()));
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::{fmt, io};
 
+use crate::advice::{Message, Setting};
 use crate::event::redact::secret_named_in;
 use crate::text::Shown;
 use crate::{Finding, Location, REDACTED};
@@ -94,14 +95,24 @@ impl Error {
         self
     }
 
+    /// The same error, with each [`Setting`] in its advice named by `name` instead of by a method.
+    #[must_use]
+    pub fn with_setting_names(mut self, name: impl Fn(&Setting) -> String) -> Self {
+        match &mut *self.0 {
+            Inner::Row(finding) => finding.expected.rename_settings(name),
+            Inner::File(_, refusal) => refusal.fix.rename_settings(name),
+        }
+        self
+    }
+
     /// The same error for a file of an archive, which nobody can download again.
     pub(crate) fn in_archive(mut self) -> Self {
         if let Inner::File(_, refusal) = &mut *self.0
-            && refusal.fix == DOWNLOAD_AGAIN
+            && refusal.fix.as_str() == DOWNLOAD_AGAIN
         {
-            refusal.fix = "restore it from a backup, or pull with `Pull::verify`, which sets it \
-                aside and fetches what Looker still has"
-                .to_owned();
+            refusal.fix =
+                Message::advising("restore it from a backup, or pull with ", Setting::Verify)
+                    + ", which sets it aside and fetches what Looker still has";
         }
         self
     }
@@ -119,7 +130,7 @@ impl fmt::Display for Error {
                 location.iter().try_for_each(|location| write!(f, "{location}: "))?;
                 write!(f, "{}", Shown(&refusal.cause))?;
                 refusal.quote.iter().try_for_each(|quote| write!(f, ": `{}`", Shown(quote)))?;
-                write!(f, "; {}", Shown(&refusal.fix))
+                write!(f, "; {}", Shown(refusal.fix.as_str()))
             }
         }
     }
@@ -149,7 +160,7 @@ pub(crate) struct Refusal {
     cause: String,
     /// The file's own words. They stand apart from the cause so that they can be masked.
     quote: Option<String>,
-    fix: String,
+    fix: Message,
     /// How many lines into the block.
     line: Option<u32>,
     source: Option<io::Error>,
@@ -159,7 +170,7 @@ pub(crate) struct Refusal {
 }
 
 impl Refusal {
-    pub fn new(kind: ErrorKind, cause: impl Into<String>, fix: impl Into<String>) -> Self {
+    pub fn new(kind: ErrorKind, cause: impl Into<String>, fix: impl Into<Message>) -> Self {
         let (cause, fix) = (cause.into(), fix.into());
         Self { kind, cause, quote: None, fix, line: None, source: None, holds_no_events: false }
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
+use crate::advice::{Message, Setting};
 use crate::text::Shown;
 use crate::{Code, Finding, Location};
 
@@ -14,7 +15,7 @@ use crate::{Code, Finding, Location};
 pub struct Notice {
     kind: NoticeKind,
     location: Location,
-    message: String,
+    message: Message,
 }
 
 /// The kind of a [`Notice`].
@@ -53,16 +54,26 @@ pub enum NoticeKind {
     /// The reader's filter left out events of which it could not tell: they have no time, or a
     /// value is unreadable or masked.
     LeftOutInDoubt,
+    /// An archive does not cover part of the period that was asked about, or what it covers cannot
+    /// be checked. Unlike a hole, this is not a fault of the archive.
+    NotCovered,
 }
 
 impl Notice {
-    pub(crate) fn new(file: &Arc<str>, kind: NoticeKind, message: impl Into<String>) -> Self {
+    pub(crate) fn new(file: &Arc<str>, kind: NoticeKind, message: impl Into<Message>) -> Self {
         let location = Location { file: file.clone(), line: None, row: None };
         Self { kind, location, message: message.into() }
     }
 
     pub(crate) fn at(self, location: Location) -> Self {
         Self { location, ..self }
+    }
+
+    /// The same notice, with each [`Setting`] in its advice named by `name` instead of by a method.
+    #[must_use]
+    pub fn with_setting_names(mut self, name: impl Fn(&Setting) -> String) -> Self {
+        self.message.rename_settings(name);
+        self
     }
 
     /// What it is about.
@@ -88,7 +99,7 @@ impl Notice {
             event_id: None,
             event: None,
             attribute: None,
-            found: Some(self.message.clone()),
+            found: Some(self.message.as_str().to_owned()),
             expected: expected.into(),
             location: Some(self.location.clone()),
         })
@@ -96,7 +107,7 @@ impl Notice {
 
     /// The notice in words, without its location. The wording may change between releases.
     pub fn message(&self) -> String {
-        Shown(&self.message).to_string()
+        Shown(self.message.as_str()).to_string()
     }
 }
 
@@ -112,6 +123,6 @@ impl Serialize for Notice {
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.location, Shown(&self.message))
+        write!(f, "{}: {}", self.location, Shown(self.message.as_str()))
     }
 }

@@ -2,12 +2,12 @@
 
 use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Claim, headers, normalize};
 use crate::EventKind;
+use crate::advice::{Message, Setting};
 use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::export::base::{ErrorKind, Refusal};
 
-fn call(header: &str, field: &str) -> String {
-    let header = header.replace('\\', r"\\").replace('"', r#"\""#);
-    format!(r#"`Reader::column("{header}", "{field}")`"#)
+fn call(header: &str, field: &str) -> Setting {
+    Setting::Column { header: Some(header.to_owned()), field: Some(field.to_owned()) }
 }
 
 /// For rows that no naming of columns would turn into events.
@@ -16,21 +16,19 @@ pub fn no_events(kind: ErrorKind, cause: &str) -> Refusal {
 }
 
 /// How to supply `field`, given the headers that no field took.
-pub fn supply(field: usize, spare: &[String]) -> String {
+pub fn supply(field: usize, spare: &[String]) -> Message {
     let name = exported_name(field);
     let spare: Vec<&String> = spare.iter().filter(|header| may_hold(header, field)).collect();
+    let add_field = Message::from(format!("add the field {name} to the export"));
     match likeliest(field, &spare) {
         Some(header) => {
-            format!(
-                "add the field {name} to the export, or if `{header}` holds it, pass {}",
-                call(header, name)
-            )
+            add_field + format!(", or if `{header}` holds it, pass ") + call(header, name)
         }
-        None if spare.is_empty() => format!("add the field {name} to the export"),
-        None => format!(
-            "add the field {name} to the export, or name a renamed column with \
-             `Reader::column(HEADER, \"{name}\")`"
-        ),
+        None if spare.is_empty() => add_field,
+        None => {
+            let setting = Setting::Column { header: None, field: Some(name.to_owned()) };
+            add_field + ", or name a renamed column with " + setting
+        }
     }
 }
 
@@ -100,6 +98,7 @@ pub fn ambiguous(header: &str, all: &[&str], claims: &[Option<Claim>]) -> Refusa
         ));
     }
     let cause = format!("two columns cannot be told apart: both read as `{header}`");
-    let fix = format!("name each from left to right. They are probably: {}", calls.join(" "));
+    let fix = Message::from("name each from left to right. They are probably:");
+    let fix = calls.into_iter().fold(fix, |fix, call| fix + " " + call);
     Refusal::new(ErrorKind::AmbiguousColumns, cause, fix)
 }

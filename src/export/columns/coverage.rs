@@ -3,6 +3,7 @@
 use super::advice;
 use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Claim, FIELDS, headers};
 use crate::EventKind;
+use crate::advice::Message;
 use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::export::base::{ErrorKind, NoticeKind, Refusal};
 
@@ -105,7 +106,7 @@ impl Coverage {
             return advice::no_events(ErrorKind::MissingColumn, CAUSE);
         }
         if self.spare_with_names.is_none() && self.has(ATTRIBUTE_NAME) {
-            fix += ", or pass the file of the events too";
+            fix = fix + ", or pass the file of the events too";
         }
         Refusal::new(ErrorKind::MissingColumn, CAUSE, fix)
     }
@@ -119,7 +120,7 @@ impl Coverage {
     }
 
     /// What is worth saying of columns that were read all the same.
-    pub fn notices(&self, ids_repeat: bool, names: NameEvidence) -> Vec<(NoticeKind, String)> {
+    pub fn notices(&self, ids_repeat: bool, names: NameEvidence) -> Vec<(NoticeKind, Message)> {
         let mut notices = Vec::new();
         // Without a name these are attributes alone, and the rest is in another file.
         for (field, what) in [(CREATED, "time"), (USER, "user")] {
@@ -127,7 +128,7 @@ impl Coverage {
                 let fix = advice::supply(field, &self.spare);
                 notices.push((
                     NoticeKind::MissingColumn,
-                    format!("no column holds the {what}; {fix}"),
+                    Message::from(format!("no column holds the {what}; ")) + fix,
                 ));
             }
         }
@@ -138,7 +139,7 @@ impl Coverage {
             );
             notices.push((
                 NoticeKind::DoubtfulColumn,
-                format!("{cause}; add the field {} to the export", headers(ID)[0]),
+                format!("{cause}; add the field {} to the export", headers(ID)[0]).into(),
             ));
         }
         if let Some(header) = self.bare_name.as_ref().filter(|_| names == NameEvidence::Foreign) {
@@ -148,7 +149,7 @@ impl Coverage {
             );
             notices.push((
                 NoticeKind::DoubtfulColumn,
-                format!("{cause}; add the field {} to the export", headers(NAME)[0]),
+                format!("{cause}; add the field {} to the export", headers(NAME)[0]).into(),
             ));
         }
         notices

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::fields::{Claim, ROW_NUMBER, headers, normalize, recognize};
+use crate::advice::{Message, Setting};
 use crate::export::base::{ErrorKind, Refusal};
 use crate::spelling;
 
@@ -103,7 +104,8 @@ impl Renames {
             return Err(Refusal::new(
                 ErrorKind::AmbiguousColumns,
                 cause,
-                "give one `Reader::column` for each, from left to right",
+                Message::advising("give one ", Setting::Column { header: None, field: None })
+                    + " for each, from left to right",
             ));
         }
         Ok(Some(fields[namesakes(&headers[..column])]))

@@ -3,6 +3,7 @@
 use super::failure;
 use super::json::Message;
 use super::table::{self, Body, MOST_TITLE_LINES};
+use crate::advice::{self, Setting};
 use crate::export::base::bytes::mentions;
 use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::{Renames, no_events};
@@ -68,9 +69,12 @@ fn not_an_export(content: &str) -> Refusal {
     } else if is_about_events && content.strip_prefix('"').is_some_and(is_json) {
         Message::in_a_string()
     } else if table::has_event_names(content) {
-        let fix = "export event.id and event.name as CSV or JSON, or name renamed columns with \
-            `Reader::column(HEADER, FIELD)`";
-        refusal(NO_HEADER, fix).skippable_if(!table::has_event_rows(content))
+        let fix = advice::Message::advising(
+            "export event.id and event.name as CSV or JSON, or name renamed columns with ",
+            Setting::Column { header: None, field: None },
+        );
+        Refusal::new(ErrorKind::NotAnExport, NO_HEADER, fix)
+            .skippable_if(!table::has_event_rows(content))
     } else {
         no_events(ErrorKind::NotAnExport, NO_HEADER).skippable_if(true)
     }

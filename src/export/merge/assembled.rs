@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 
 use super::assemble::Assembler;
 use super::row_store::{RowStore, RunRef};
+use crate::advice::{Message, Setting};
 use crate::catalogue::{self, CREATED, NAME};
 use crate::export::base::{Error, limits};
 use crate::export::pack::EntryKind;
@@ -146,13 +147,16 @@ impl<'s> Assembled<'s> {
         let advice = match gap
             .filter(|gap| gap.is_multiple_of(QUARTER_HOUR) && (1..=WIDEST_ZONE_GAP).contains(gap))
         {
-            Some(gap) => format!(
-                " (the times are exactly {}:{:02} hours apart, so one file is probably in \
-                 another zone: convert it alone with its `Reader::timezone`, then merge)",
-                gap / 3600,
-                gap / 60 % 60
-            ),
-            None => String::new(),
+            Some(gap) => {
+                Message::from(format!(
+                    " (the times are exactly {}:{:02} hours apart, so one file is probably in \
+                 another zone: convert it alone with its ",
+                    gap / 3600,
+                    gap / 60 % 60
+                )) + Setting::Timezone(None)
+                    + ", then merge)"
+            }
+            None => Message::default(),
         };
         let found = format!(
             "`{}` at `{}` ({})",
@@ -165,7 +169,7 @@ impl<'s> Assembled<'s> {
             ..Finding::new(
                 Code::DuplicateId,
                 self.event(),
-                format!("one name and one time for each ID{advice}"),
+                Message::from("one name and one time for each ID") + advice,
             )
         }
     }

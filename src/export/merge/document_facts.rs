@@ -5,6 +5,7 @@ use super::messages::Messages;
 use super::open_wrappers::OpenWrappers;
 use super::options::Options;
 use super::times::{Times, ambiguous};
+use crate::advice::{Message, Setting};
 use crate::catalogue::{ID, NAME};
 use crate::export::base::clock::Clock;
 use crate::export::base::{Error, Notice, NoticeKind};
@@ -164,12 +165,12 @@ impl DocumentFacts {
     fn notices(&self, is_windows_1252: bool, options: &Options) -> Vec<Notice> {
         let mut notices = Vec::new();
         let mut add =
-            |kind, message: &str| notices.push(Notice::new(&self.origin.name, kind, message));
+            |kind, message: Message| notices.push(Notice::new(&self.origin.name, kind, message));
         if !self.has_rows && self.attachments.is_empty() {
-            add(NoticeKind::Empty, "the export is empty: 0 events");
+            add(NoticeKind::Empty, "the export is empty: 0 events".into());
         }
         if is_windows_1252 {
-            add(NoticeKind::Encoding, "not UTF-8, so read as Windows-1252");
+            add(NoticeKind::Encoding, "not UTF-8, so read as Windows-1252".into());
         }
         let counts = [
             (NoticeKind::Skipped, "lines skipped above the header", self.titles),
@@ -182,23 +183,24 @@ impl DocumentFacts {
             ),
         ];
         for (kind, what, count) in counts.into_iter().filter(|(.., count)| *count > 0) {
-            add(kind, &format!("{what}: {count}"));
+            add(kind, format!("{what}: {count}").into());
         }
         if let UnreadKeys { keys, values: values @ 1.. } = &self.unread_keys {
             let fix = "if they belong to events, move them into the rows";
             let keys = keys.join("`, `");
             add(
                 NoticeKind::Skipped,
-                &format!("values skipped beside the rows: {values}, under `{keys}`; {fix}"),
+                format!("values skipped beside the rows: {values}, under `{keys}`; {fix}").into(),
             );
         }
         if let Some(rows) = self.wrappers.cut_at {
             let fix = "export all results, or use the API with limit \"-1\"";
             add(
                 NoticeKind::ProbablyCut,
-                &format!(
+                format!(
                     "exactly {rows} rows, so Looker probably cut the export at its row limit; {fix}"
-                ),
+                )
+                .into(),
             );
         }
         if self.times.is_in_viewers_zone
@@ -209,14 +211,14 @@ impl DocumentFacts {
                 so times are read as UTC";
             add(
                 NoticeKind::UnstatedZone,
-                &format!("{cause}; name the zone with `Reader::timezone`"),
+                Message::from(cause) + "; name the zone with " + Setting::Timezone(None),
             );
         }
         if self.has_rows && !self.has_stored_events {
             self.coverage
                 .notices(self.ids_repeat, self.names)
-                .iter()
-                .for_each(|(kind, message)| add(*kind, message));
+                .into_iter()
+                .for_each(|(kind, message)| add(kind, message));
         }
         if let Some(location) = &self.doubtful_quote {
             let message = "a quoted cell holds lines that look like rows, and they are read as \

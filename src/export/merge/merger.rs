@@ -11,6 +11,7 @@ use super::row_store::RowStore;
 use super::waiting_inputs::{Started, WaitingInputs};
 use super::waiting_rows::{Ready, WaitingRows};
 use crate::Finding;
+use crate::advice::{Message, Setting};
 use crate::export::base::{Error, Notice, NoticeKind};
 use crate::export::columns::Coverage;
 use crate::export::open::{Input, Opener, Origin, Progress};
@@ -138,7 +139,8 @@ impl<'a> Merge<'a> {
                 Notice::new(
                     file,
                     NoticeKind::UnusedColumn,
-                    format!("no column is headed `{header}`; check `Reader::column`"),
+                    Message::from(format!("no column is headed `{header}`; check "))
+                        + Setting::Column { header: None, field: None },
                 )
             };
             self.inputs.notices.extend(self.options.renames.unused().map(unused));

@@ -1,6 +1,7 @@
 //! Settles one document's order of day and month, and its zone, as its blocks show them.
 
 use crate::Location;
+use crate::advice::{Message, Setting};
 use crate::export::base::clock::{Clock, DateOrder};
 use crate::export::base::{Error, ErrorKind, Refusal, zone};
 use crate::export::pack::{BlockFacts, DateSeen, PlacedRows};
@@ -59,7 +60,7 @@ impl Times {
             }
             (Some(_), None) => Err(ambiguous(
                 "a date does not fit the date order that was given",
-                "change `Reader::date_order`",
+                Message::advising("change ", Setting::DateOrder),
             )
             .quoting(date)),
             (None, _) => {
@@ -86,10 +87,12 @@ impl Times {
                 "pass each export as its own file",
             )),
             None if self.is_zone_in_use && zone != self.clock.zone => {
-                let fix = format!("pass `Reader::timezone({name})`, or leave out `Reader::sorted`");
+                let fix = Message::advising("pass ", Setting::Timezone(Some(name.to_owned())))
+                    + ", or leave out "
+                    + Setting::Sorted;
                 Err(ambiguous(
                     &format!("only after its rows does the file state the time zone `{name}`"),
-                    &fix,
+                    fix,
                 ))
             }
             _ => {
@@ -106,11 +109,11 @@ impl Times {
             return Ok(());
         };
         let cause = "a date could have the day or the month first, and no other tells";
-        let fix = "pass `Reader::date_order(DayFirst)` or `Reader::date_order(MonthFirst)`";
+        let fix = Message::advising("pass ", Setting::DayFirst) + " or " + Setting::MonthFirst;
         Err(ambiguous(cause, fix).quoting(&date).at(Some(location)))
     }
 }
 
-pub fn ambiguous(cause: &str, fix: &str) -> Refusal {
+pub fn ambiguous(cause: &str, fix: impl Into<Message>) -> Refusal {
     Refusal::new(ErrorKind::AmbiguousTime, cause, fix)
 }

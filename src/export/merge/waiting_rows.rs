@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use super::row_store::{RowStore, RunRef};
 use crate::Finding;
+use crate::advice::{Message, Setting};
 use crate::export::base::limits::{self, MIB};
 use crate::export::base::{Error, ErrorKind, Refusal};
 use crate::export::pack::Parsed;
 
-const SORT_ALIKE: &str = "leave out `Reader::sorted`, or sort every file alike by event.id";
 const HEADROOM_STEP: usize = 32 * MIB;
 
 /// Runs whose events are complete, in the order of output, and the rows met on the way that belong
@@ -63,7 +63,7 @@ impl WaitingRows {
         if self.is_descending.replace(false) == Some(true) {
             let cause = "IDs are out of order: they ascend here, but they were descending";
             return Err(
-                Refusal::new(ErrorKind::OutOfOrder, cause, SORT_ALIKE).in_file(archive_file, 1)
+                Refusal::new(ErrorKind::OutOfOrder, cause, sort_alike()).in_file(archive_file, 1)
             );
         }
         self.is_interleaved = true;
@@ -107,7 +107,7 @@ impl WaitingRows {
             return Err(Refusal::new(
                 ErrorKind::OutOfOrder,
                 format!("IDs are out of order: {cause}"),
-                SORT_ALIKE,
+                sort_alike(),
             )
             .at(Some(location)));
         }
@@ -134,7 +134,8 @@ impl WaitingRows {
 
     /// `more_bytes` are held elsewhere, by archives and attachments.
     pub fn check_memory(&mut self, more_bytes: usize, limit: usize) -> Result<(), Refusal> {
-        const STREAM: &str = "stream a file that is sorted by ID with `Reader::sorted`";
+        let stream =
+            || Message::advising("stream a file that is sorted by ID with ", Setting::Sorted);
         let to_sort =
             size_of::<RunRef>() * (self.runs.len() + self.held.len()) + self.unreadable_bytes;
         let bytes = self.store.bytes() + to_sort + more_bytes;
@@ -144,7 +145,7 @@ impl WaitingRows {
             return Err(Refusal::new(
                 ErrorKind::Limit,
                 cause,
-                format!("{STREAM}, or raise `Reader::max_memory`"),
+                stream() + ", or raise " + Setting::MaxMemory,
             ));
         }
         if bytes > self.assured_bytes + HEADROOM_STEP {
@@ -154,9 +155,13 @@ impl WaitingRows {
                     "the system's memory limit is near, with {} MiB of rows held",
                     bytes / MIB
                 );
-                return Err(Refusal::new(ErrorKind::Limit, cause, STREAM));
+                return Err(Refusal::new(ErrorKind::Limit, cause, stream()));
             }
         }
         Ok(())
     }
+}
+
+fn sort_alike() -> Message {
+    Message::advising("leave out ", Setting::Sorted) + ", or sort every file alike by event.id"
 }

@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::input::{Content, Input, Origin};
-use crate::archive::{Archive, EventFile, file};
+use crate::archive::{Archive, EventFile, Scope, file};
 use crate::export::base::sieve::Period;
 use crate::export::base::{Notice, NoticeKind, Refusal, limits};
 
@@ -38,7 +38,10 @@ pub fn members(
             ));
         } else if listed.insert(fs::canonicalize(&path).map_err(in_folder)?) {
             let archive = Archive::open(&path).map_err(in_folder)?;
-            notices.extend(losses(&archive, &path, period));
+            notices.extend(archive.notices(
+                &path,
+                Scope { since: period.0, until: period.1, reads_attributes: false },
+            ));
             let files = archive.into_files().into_iter().filter(is_in_its_place);
             archived.extend(files.map(|file| (file.path.clone(), Box::new(file))));
             waiting.extend(visible_entries(&path).map_err(in_folder)?.into_iter().rev());
@@ -54,16 +57,6 @@ pub fn members(
 /// read like any export.
 fn is_in_its_place(file: &EventFile) -> bool {
     file.contents.is_some() || file::first_id(&file.path).is_some_and(|id| file.ids.contains(&id))
-}
-
-/// What an archive lacks in the period.
-fn losses(archive: &Archive, folder: &Path, (since, until): Period) -> Vec<Notice> {
-    let notice =
-        |path: &Path, kind, message| Notice::new(&path.display().to_string().into(), kind, message);
-    let holes = archive.holes().iter().filter(|hole| hole.touches(since, until));
-    let holes = holes.map(|hole| notice(folder, NoticeKind::Hole, hole.message()));
-    let damage = archive.damage().filter(|damage| damage.touches(since, until));
-    holes.chain(damage.map(|it| notice(it.path(), NoticeKind::DamagedFile, it.message()))).collect()
 }
 
 fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {

@@ -173,7 +173,7 @@ pub fn unreadable_row(content: &str, expected: Cow<'static, str>) -> Finding {
         event,
         attribute,
         found: Some(found),
-        expected,
+        expected: expected.into(),
         location,
     }
 }

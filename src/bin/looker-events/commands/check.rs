@@ -87,19 +87,6 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
     }
 }
 
-/// Only the advice is reworded. What was found stays to the letter.
-fn json_line(finding: &Finding) -> String {
-    let line = serde_json::to_string(finding).unwrap_or_default();
-    let advice = flags::reworded(finding.expected());
-    if advice == finding.expected() {
-        return line;
-    }
-    let mut members: serde_json::Value = serde_json::from_str(&line).unwrap_or_default();
-    members["message"] = finding.message().replace(finding.expected(), &advice).into();
-    members["expected"] = advice.into();
-    members.to_string()
-}
-
 struct Report {
     format: TextOrJson,
     errors: u64,
@@ -130,10 +117,11 @@ impl Report {
     }
 
     fn add(&mut self, finding: Finding) {
+        let finding = finding.with_setting_names(flags::flag);
         *if finding.level() == Level::Warning { &mut self.warnings } else { &mut self.errors } += 1;
         match self.format {
             TextOrJson::Json => {
-                self.json_lines += &printable(json_line(&finding));
+                self.json_lines += &printable(serde_json::to_string(&finding).unwrap_or_default());
                 self.json_lines.push('\n');
             }
             TextOrJson::Text => {
@@ -192,7 +180,7 @@ impl Report {
             for finding in &group.first {
                 let place =
                     finding.location().map(|location| format!("{location}: ")).unwrap_or_default();
-                text += &format!("  {place}{}\n", flags::reworded(&finding.message()));
+                text += &format!("  {place}{}\n", finding.message());
             }
             if UNLIKE.contains(code) && group.count > UNLIKE_SHOWN as u64 {
                 text += "  (--format json lists them all)\n";
