@@ -334,6 +334,7 @@ events:
         type: text
         optional: true
         sensitive: personal
+        name_of: UserId
         example: ana@example.com
         doc: Whatever was typed as the account's name. It is a stranger's text, not a user's number.
       msg:
@@ -1184,6 +1185,7 @@ events:
 
   new_space:
     topic: content
+    renamed_to: new_folder
     trigger: Someone made a folder, here under its older name of space.
     says: "created a folder[ {has_parent|inside another|with no parent}]"
     attributes:
@@ -1191,6 +1193,7 @@ events:
 
   update_space:
     topic: content
+    renamed_to: update_folder
     trigger: Someone changed the details of a folder, here under its older name of space.
     says: "changed {space_id}"
     attributes:
@@ -1198,6 +1201,7 @@ events:
 
   move_space:
     topic: content
+    renamed_to: move_folder
     trigger: Someone moved or renamed a folder, here under its older name of space.
     says: "moved or renamed a folder[ that was in {origin_space_id}][, now in {destination_space_id}]"
     attributes:
@@ -1206,6 +1210,7 @@ events:
 
   delete_space:
     topic: content
+    renamed_to: delete_folder
     trigger: Someone removed a folder, here under its older name of space. Which one is not listed.
     says: "removed a folder"
 

@@ -77,6 +77,8 @@ pub struct Event {
     pub trigger: String,
     pub note: Option<String>,
     pub known_from: Option<String>,
+    /// The position in the catalogue of the event's newer name. These links form no cycle.
+    pub renamed_to: Option<usize>,
     pub says: Option<String>,
     pub table: String,
     pub attributes: Vec<Attribute>,
@@ -123,6 +125,8 @@ pub struct Attribute {
     pub known_from: Option<String>,
     pub optional: bool,
     pub sensitivity: Option<Sensitivity>,
+    /// The ID type whose names this attribute holds.
+    pub name_of: Option<Arc<NamedType>>,
     pub aliases: Vec<String>,
     pub columns: Vec<String>,
     pub mark: Option<String>,

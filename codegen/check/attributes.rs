@@ -42,6 +42,11 @@ fn attribute(
         .as_ref()
         .filter(|_| is_given)
         .and_then(|written| types::resolve(written, types, mistakes));
+    let name_of = spec
+        .name_of
+        .as_ref()
+        .zip(ty.as_ref())
+        .and_then(|(written, ty)| check_name_of(written, ty, types, mistakes));
     let ty = ty.unwrap_or(Type { item: Scalar::Text, is_list: false });
     let doc = prose(spec.doc.as_ref()).unwrap_or_else(|| match &ty.item {
         Scalar::Named(named) => named.doc.clone(),
@@ -57,6 +62,7 @@ fn attribute(
         known_from: prose(spec.known_from.as_ref()),
         optional: spec.optional,
         sensitivity: spec.sensitive.as_ref().and_then(|label| sensitivity(label, mistakes)),
+        name_of,
         aliases: values(&spec.aliases),
         columns: values(&spec.columns),
         mark: spec.mark.as_ref().map(|mark| mark.value.clone()),
@@ -64,6 +70,27 @@ fn attribute(
         example: Vec::new(),
         rules: Vec::new(),
     }
+}
+
+/// Resolves `name_of`, which says that an attribute of type `ty` holds the name of an ID.
+fn check_name_of(
+    written: &Text,
+    ty: &Type,
+    types: &[Arc<NamedType>],
+    mistakes: &mut Mistakes,
+) -> Option<Arc<NamedType>> {
+    if ty.item != Scalar::Text {
+        let cause = format!("`name_of` does not apply to a `{ty}`");
+        mistakes.add(written.span, cause, "remove it, or change the type to `text`");
+        return None;
+    }
+    let target = types::resolve_id(written, types, mistakes)?;
+    if target.names.is_none() {
+        let cause = format!("`{}` has no `names`, so it cannot be searched by name", target.name);
+        mistakes.add(written.span, cause, "remove `name_of`, or add `names` to the type");
+        return None;
+    }
+    Some(target)
 }
 
 pub fn sensitivity(label: &Text, mistakes: &mut Mistakes) -> Option<Sensitivity> {

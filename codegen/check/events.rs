@@ -63,6 +63,7 @@ impl Scope<'_> {
             ),
             note: prose(event.note.as_ref()),
             known_from: prose(event.known_from.as_ref()),
+            renamed_to: None,
             says,
             table: tables::wanted_name(&event.name.value, &event.rust),
             attributes,

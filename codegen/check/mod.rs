@@ -9,6 +9,7 @@ mod lookup;
 mod names;
 mod prose;
 mod references;
+mod renames;
 mod rules;
 mod says;
 mod says_slips;
@@ -51,6 +52,7 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     if spec.events.is_empty() {
         mistakes.add(Default::default(), "the catalogue has no events", "add one under `events`");
     }
+    renames::check(&spec.events, &mut events, mistakes);
     tables::name(&mut common, &mut events);
     let secret_words =
         spec.secret_words.iter().map(|word| naming::field_name(&word.value)).collect();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::lookup;
+use super::{lookup, types};
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, NamedType, Reference, Scalar, TypeKind};
 use crate::codegen::spec::{self, Text};
@@ -24,16 +24,7 @@ pub fn check(
     };
     let attribute = textual(attribute, attributes, mistakes);
     let when = written.when.as_ref().map(|when| textual(when, attributes, mistakes));
-    let ids = || types.iter().filter(|ty| !matches!(ty.kind, TypeKind::Enum { .. }));
-    let Some(to) = ids().find(|ty| ty.name == to.value) else {
-        let fix = if types.iter().any(|ty| ty.name == to.value) {
-            "name an ID under `types`; this is an enum".to_owned()
-        } else {
-            super::types::fix_for_new_id(&to.value, ids().map(|ty| ty.name.as_str()))
-        };
-        mistakes.add(to.span, format!("unknown ID type `{}`", to.value), fix);
-        return None;
-    };
+    let to = types::resolve_id(to, types, mistakes)?;
     let values = written.is.iter().map(|value| value.value.clone()).collect();
     let when = match when {
         Some(position) => Some((position?, values)),
@@ -42,7 +33,7 @@ pub fn check(
     if let Some((position, _)) = when {
         written.is.iter().for_each(|value| check_listed(value, &attributes[position], mistakes));
     }
-    Some(Reference { attribute: attribute?, to: to.clone(), when, instead: written.instead })
+    Some(Reference { attribute: attribute?, to, when, instead: written.instead })
 }
 
 /// A value that a closed enum does not list would hardly ever hold.

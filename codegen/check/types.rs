@@ -143,12 +143,33 @@ pub fn resolve(written: &Text, types: &[Arc<NamedType>], mistakes: &mut Mistakes
     None
 }
 
+/// Resolves a reference that must name an ID type.
+pub fn resolve_id(
+    written: &Text,
+    types: &[Arc<NamedType>],
+    mistakes: &mut Mistakes,
+) -> Option<Arc<NamedType>> {
+    let ids = || types.iter().filter(|ty| !matches!(ty.kind, TypeKind::Enum { .. }));
+    if let Some(id) = ids().find(|ty| ty.name == written.value) {
+        return Some(id.clone());
+    }
+    let fix = if types.iter().any(|ty| ty.name == written.value) {
+        "name an ID under `types`; this is an enum".to_owned()
+    } else if let Some(id) = ids().find(|ty| ty.subject == written.value.to_lowercase()) {
+        format!("did you mean `{}`?", id.name)
+    } else {
+        fix_for_new_id(&written.value, ids().map(|ty| ty.name.as_str()))
+    };
+    mistakes.add(written.span, format!("unknown ID type `{}`", written.value), fix);
+    None
+}
+
 fn looks_like_an_id(name: &str) -> bool {
     naming::is_type_name(name) && naming::field_name(name).ends_with("_id")
 }
 
 /// Names of IDs are so alike that the nearest is often another thing, so this offers both ways.
-pub fn fix_for_new_id<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+fn fix_for_new_id<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let definition = format!("add `{name}: {{id: text, doc: What it names.}}` under `types`");
     match spelling::nearest(name, known) {
         Some(near) => format!("did you mean `{near}`? If it is a new type, {definition}"),

@@ -56,6 +56,7 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
             format!("Its example's [sentence](crate::Event::sentence): {}", code(&line))
         }),
     );
+    page.extend(renames(event, catalogue));
     page.extend(event.known_from.as_deref().map(known_from));
     page.extend(event.note.as_deref().map(prose));
 
@@ -102,6 +103,21 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
         page.extend(["# Related events".to_owned(), listing(related)]);
     }
     page
+}
+
+/// A paragraph for each older or newer name of `event`.
+fn renames(event: &Event, catalogue: &Catalogue) -> Vec<String> {
+    let newer_name = |event: &Event| event.renamed_to.map(|position| &catalogue.events[position]);
+    let older_names = catalogue
+        .events
+        .iter()
+        .filter(|older| newer_name(older).is_some_and(|newer| newer.name == event.name));
+    let renamed_to = newer_name(event).map(|newer| ("to", newer));
+    let renamed_from = older_names.map(|older| ("from", older));
+    let paragraph = |(direction, other)| {
+        format!("**Renamed {direction} {}.** To find every such action, match both.", link(other))
+    };
+    renamed_to.into_iter().chain(renamed_from).map(paragraph).collect()
 }
 
 fn table_of_filled_columns(header: &[&str], rows: &[Vec<String>]) -> String {
@@ -195,6 +211,10 @@ pub fn field(attribute: &Attribute) -> TokenStream {
     }
     paragraphs
         .extend(attribute.columns.first().map(|field| format!("Looker field: {}.", code(field))));
+    if let Some(named) = &attribute.name_of {
+        let ty = type_link(&Type { item: Scalar::Named(named.clone()), is_list: false });
+        paragraphs.push(format!("It may hold the [name](crate::Names) of a {ty}."));
+    }
     paragraphs.extend(attribute.known_from.as_deref().map(known_from));
     doc(paragraphs)
 }

@@ -89,6 +89,10 @@ fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
         event.says.as_ref().map(|says| quote!(says: Some(#says))),
         event.note.as_ref().map(|note| quote!(note: Some(#note))),
         event.known_from.as_ref().map(|source| quote!(known_from: Some(#source))),
+        event.renamed_to.map(|position| {
+            let newer = ident(&catalogue.events[position].rust);
+            quote!(renamed_to: Some(EventKind::#newer))
+        }),
         (table != name).then(|| quote!(table: Some(#table))),
         template,
         (!event.attribute_templates.is_empty())
@@ -131,6 +135,10 @@ fn attribute(
         (column != rust && !column.is_empty()).then(|| quote!(column: Some(#column))),
         attribute.optional.then(|| quote!(optional: true)),
         attribute.sensitivity.is_some().then(|| quote!(sensitivity: #label)),
+        attribute.name_of.as_ref().map(|named| {
+            let entry = type_entry(named, catalogue);
+            quote!(name_of: Some(#entry))
+        }),
         (!aliases.is_empty()).then(|| quote!(aliases: &[#(#aliases),*])),
         (!columns.is_empty()).then(|| quote!(columns: &[#(#columns),*])),
         attribute.mark.as_ref().map(|mark| quote!(mark: Some(#mark))),
@@ -158,13 +166,11 @@ fn rule(rule: &Rule, siblings: &[Attribute]) -> TokenStream {
 fn type_of(ty: &Type, catalogue: &Catalogue) -> TokenStream {
     let item = match &ty.item {
         Scalar::Named(named) => {
-            let position = Literal::usize_unsuffixed(
-                catalogue.types.iter().take_while(|ty| ty.name != named.name).count(),
-            );
+            let entry = type_entry(named, catalogue);
             match named.kind {
-                TypeKind::NumberId => quote!(Type::NumberId(&TYPES[#position])),
-                TypeKind::TextId => quote!(Type::TextId(&TYPES[#position])),
-                TypeKind::Enum { .. } => quote!(Type::Enum(&TYPES[#position])),
+                TypeKind::NumberId => quote!(Type::NumberId(#entry)),
+                TypeKind::TextId => quote!(Type::TextId(#entry)),
+                TypeKind::Enum { .. } => quote!(Type::Enum(#entry)),
             }
         }
         built_in => {
@@ -173,6 +179,13 @@ fn type_of(ty: &Type, catalogue: &Catalogue) -> TokenStream {
         }
     };
     if ty.is_list { quote!(Type::List(&#item)) } else { item }
+}
+
+/// A reference to the entry of `named` in the generated `TYPES` table.
+fn type_entry(named: &NamedType, catalogue: &Catalogue) -> TokenStream {
+    let position = catalogue.types.iter().take_while(|ty| ty.name != named.name).count();
+    let position = Literal::usize_unsuffixed(position);
+    quote!(&TYPES[#position])
 }
 
 fn option(text: &Option<String>) -> TokenStream {

@@ -106,6 +106,7 @@ fn inherit(winner: &mut Attribute, mut other: Attribute) {
     take_stricter_label(winner, &mut other);
     winner.optional |= other.optional;
     winner.doc = other.doc.or(winner.doc.take());
+    winner.name_of = winner.name_of.take().or(other.name_of);
     winner.among = winner.among.take().or(other.among);
     winner.not_before = winner.not_before.take().or(other.not_before);
     if winner.at_least.is_empty() {

@@ -149,6 +149,7 @@ fn extend_event(shipped: &mut Event, mut extra: Event) {
         (shipped.name, shipped.rust) = (extra.name, extra.rust);
     }
     shipped.says = extra.says.or(shipped.says.take());
+    shipped.renamed_to = extra.renamed_to.or(shipped.renamed_to.take());
 
     let subject = |reference: &Reference| {
         [&reference.attribute, &reference.to]

@@ -79,6 +79,7 @@ fn event(name: Text, node: &Node, mistakes: &mut Mistakes) -> Event {
         says: record.text("says"),
         note: record.text("note"),
         known_from: record.text("known_from"),
+        renamed_to: record.text("renamed_to"),
         include: record.texts("include"),
         attributes: record.read("attributes", attributes).unwrap_or_default(),
         refers: record
@@ -137,6 +138,7 @@ fn attribute(name: Text, node: &Node, keys: &[&str], mistakes: &mut Mistakes) ->
         known_from: record.text("known_from"),
         optional: record.flag("optional").unwrap_or(false),
         sensitive: record.text("sensitive"),
+        name_of: record.text("name_of"),
         aliases: record.texts("aliases"),
         columns: record.texts("columns"),
         mark: record.text("mark"),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::types::Type;
+use super::types::{NamedType, Type};
 
 /// The description of one attribute.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -16,6 +16,7 @@ pub struct Attribute {
     pub(crate) example: &'static str,
     pub(crate) optional: bool,
     pub(crate) sensitivity: Option<Sensitivity>,
+    pub(crate) name_of: Option<&'static NamedType>,
     pub(crate) aliases: &'static [&'static str],
     /// The headers that a common attribute goes by, starting with its Looker field.
     pub(crate) columns: &'static [&'static str],
@@ -36,6 +37,7 @@ impl Attribute {
         example: "",
         optional: false,
         sensitivity: None,
+        name_of: None,
         aliases: &[],
         columns: &[],
         mark: None,
@@ -88,6 +90,20 @@ impl Attribute {
     /// Why its values need care, if they do.
     pub fn sensitivity(&self) -> Option<Sensitivity> {
         self.sensitivity
+    }
+
+    /// Returns the ID type whose [names](crate::Names) this text attribute may hold.
+    ///
+    /// For example, a failed sign-in has the account name that was typed, and no user ID. Anyone
+    /// can type a name, so [`Event::mentions`](crate::Event::mentions) does not count it.
+    ///
+    /// ```
+    /// # use looker_events::EventKind;
+    /// let offered = EventKind::LoginFailure.attribute("user_id_offered").unwrap();
+    /// assert_eq!(offered.name_of().unwrap().name(), "UserId");
+    /// ```
+    pub fn name_of(&self) -> Option<&'static NamedType> {
+        self.name_of
     }
 
     /// The only value that it may have, if there is just one.

@@ -3,7 +3,7 @@
 use super::attribute::Attribute;
 use super::template::Template;
 use super::types::Type;
-use crate::Topic;
+use crate::{EventKind, Topic};
 
 /// The description of one type of event.
 pub(crate) struct EventInfo {
@@ -13,6 +13,7 @@ pub(crate) struct EventInfo {
     pub trigger: &'static str,
     pub note: Option<&'static str>,
     pub known_from: Option<&'static str>,
+    pub renamed_to: Option<EventKind>,
     pub template: Option<&'static Template>,
     pub attributes: &'static [Attribute],
     pub says: Option<&'static str>,
@@ -31,6 +32,7 @@ impl EventInfo {
         trigger: "",
         note: None,
         known_from: None,
+        renamed_to: None,
         template: None,
         attributes: &[],
         says: None,

@@ -63,6 +63,46 @@ impl EventKind {
         self.info().known_from
     }
 
+    /// Returns the newer name of this event, if Looker has renamed it.
+    ///
+    /// Both names remain in the catalogue as separate kinds, because stored events keep the name
+    /// that they were recorded under.
+    ///
+    /// ```
+    /// # use looker_events::EventKind;
+    /// assert_eq!(EventKind::DeleteSpace.renamed_to(), Some(EventKind::DeleteFolder));
+    /// assert_eq!(EventKind::DeleteFolder.renamed_to(), None);
+    /// ```
+    pub fn renamed_to(self) -> Option<Self> {
+        self.info().renamed_to
+    }
+
+    /// Returns the kinds that were [renamed to](Self::renamed_to) this one.
+    pub fn renamed_from(self) -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(move |older| older.renamed_to() == Some(self))
+    }
+
+    /// Returns every other kind that records the same action, under an older or a newer name.
+    ///
+    /// This follows any number of renames in both directions. An alert on one kind should match
+    /// these too.
+    ///
+    /// ```
+    /// # use looker_events::EventKind;
+    /// assert!(EventKind::DeleteFolder.other_names().eq([EventKind::DeleteSpace]));
+    /// assert!(EventKind::DeleteSpace.other_names().eq([EventKind::DeleteFolder]));
+    /// ```
+    pub fn other_names(self) -> impl Iterator<Item = Self> {
+        let newest = self.newest_name();
+        let kinds = Self::ALL.iter().copied();
+        kinds.filter(move |other| *other != self && other.newest_name() == newest)
+    }
+
+    /// The build rejects cycles of renames, so this terminates.
+    fn newest_name(self) -> Self {
+        self.renamed_to().map_or(self, Self::newest_name)
+    }
+
     /// Its own attributes, without the [common](crate::catalogue::common) ones.
     pub fn attributes(self) -> &'static [Attribute] {
         self.info().attributes

@@ -138,3 +138,15 @@ fn entries_from_elsewhere_say_where_they_are_known_from() {
     );
     assert_eq!(EventKind::Login.known_from(), None);
 }
+
+#[test]
+fn the_events_on_spaces_are_renamed_to_those_on_folders() {
+    for verb in ["new", "update", "move", "delete"] {
+        let older: EventKind = format!("{verb}_space").parse().unwrap();
+        let newer: EventKind = format!("{verb}_folder").parse().unwrap();
+        assert_eq!((older.renamed_to(), newer.renamed_to()), (Some(newer), None));
+        assert!(newer.renamed_from().eq([older]) && older.renamed_from().eq([]));
+        assert!(newer.other_names().eq([older]) && older.other_names().eq([newer]));
+    }
+    assert_eq!(EventKind::Login.other_names().count(), 0);
+}

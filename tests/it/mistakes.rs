@@ -118,7 +118,7 @@ fn unknown_keys() {
             6:33 unknown key `two.`
                 fix: inside `{...}` a comma ends the text before it, so quote that text
             7:23 unknown key `colour`
-                fix: use one of `type`, `doc`, `optional`, `sensitive`, `aliases`, `equals`, `example`, `at_least`, `among`, `not_before`, `known_from`, `rust`, `template`
+                fix: use one of `type`, `doc`, `optional`, `sensitive`, `aliases`, `name_of`, `equals`, `example`, `at_least`, `among`, `not_before`, `known_from`, `rust`, `template`
         "#]],
     );
 }
@@ -396,6 +396,47 @@ fn names_and_differences() {
                 fix: remove `names`
             8:12 `a` and `b` are not two lists of one type
                 fix: write `{a}`
+        "#]],
+    );
+}
+
+#[test]
+fn bad_renames() {
+    check(
+        "events:\n  pong: {topic: misc, trigger: T., renamed_to: pnig}\n",
+        expect![[r#"
+            2:48 unknown event `pnig`
+                fix: did you mean `ping`?
+        "#]],
+    );
+    let shipped = base() + "  pong: {topic: misc, trigger: T., renamed_to: ping}\n";
+    let to_itself = shipped.replace("renamed_to: ping", "renamed_to: pong");
+    let report = compile(&to_itself, None).err().unwrap();
+    assert!(report.starts_with("error: `renamed_to` leads from `pong` back to itself"), "{report}");
+
+    let cycle = compile(&shipped, Some("events: {ping: {renamed_to: pong}}")).unwrap();
+    assert!(cycle.warnings.starts_with("warning: `renamed_to` leads from `ping` back to itself"));
+    assert!(cycle.events.iter().all(|event| event.renamed_to.is_none()));
+}
+
+#[test]
+fn bad_name_of() {
+    check_attributes(
+        &[
+            "a: {type: count, name_of: UserId}",
+            "b: {type: text, name_of: user}",
+            "c: {type: text, name_of: Status}",
+            "d: {type: text, name_of: EventId}",
+        ],
+        expect![[r#"
+            6:33 `name_of` does not apply to a `count`
+                fix: remove it, or change the type to `text`
+            7:32 unknown ID type `user`
+                fix: did you mean `UserId`?
+            8:32 unknown ID type `Status`
+                fix: name an ID under `types`; this is an enum
+            9:32 `EventId` has no `names`, so it cannot be searched by name
+                fix: remove `name_of`, or add `names` to the type
         "#]],
     );
 }

@@ -64,3 +64,11 @@ fn admin_leads_to_how_admin_rights_are_granted() {
             .all(|word| listing.contains(word))
     );
 }
+
+#[test]
+fn renamed_events_point_to_each_other() {
+    assert!(output(&["explain", "delete_space"], "").contains("  Renamed to delete_folder.\n"));
+    assert!(output(&["explain", "delete_folder"], "").contains("  Renamed from delete_space.\n"));
+    assert_eq!(explain_json(&["delete_space"])[0]["renamed_to"], "delete_folder");
+    assert_eq!(explain_json(&["delete_folder"])[0]["renamed_from"][0], "delete_space");
+}

@@ -82,6 +82,8 @@ fn details(kind: EventKind) -> String {
     let mut text = format!("{kind}\n  {}\n", kind.trigger());
     text.extend(kind.note().map(|note| format!("  {note}\n")));
     text.extend(kind.known_from().map(|source| format!("  Known from {source}.\n")));
+    text.extend(kind.renamed_to().map(|newer| format!("  Renamed to {newer}.\n")));
+    text.extend(kind.renamed_from().map(|older| format!("  Renamed from {older}.\n")));
     text +=
         &format!("\nTopic: {}\nRust:  looker_events::events::{}\n", kind.topic(), kind.rust_name());
     text +=
@@ -106,6 +108,7 @@ fn remarks(attribute: &Attribute) -> String {
         .chain(attribute.is_optional().then(|| "optional".to_owned()))
         .chain(attribute.sensitivity().map(|sensitivity| sensitivity.to_string()))
         .chain(attribute.aliases().iter().map(|alias| format!("also called {alias}")))
+        .chain(attribute.name_of().map(|ty| format!("may be the name of a {}", ty.name())))
         .chain(attribute.equals().map(|value| format!("always {value}")))
         .chain(attribute.rules().iter().map(ToString::to_string))
         .collect();
@@ -127,6 +130,7 @@ fn event_json(kind: EventKind) -> Value {
             "optional": attribute.is_optional(),
             "sensitive": attribute.sensitivity().map(|sensitivity| sensitivity.to_string()),
             "aliases": attribute.aliases(),
+            "name_of": attribute.name_of().map(NamedType::name),
             "equals": attribute.equals(),
             "values": enumeration(attribute).map(NamedType::values),
             "rules": attribute.rules().iter().map(ToString::to_string).collect::<Vec<_>>(),
@@ -143,6 +147,8 @@ fn event_json(kind: EventKind) -> Value {
         "example": kind.example(),
         "note": kind.note(),
         "known_from": kind.known_from(),
+        "renamed_to": kind.renamed_to(),
+        "renamed_from": kind.renamed_from().collect::<Vec<_>>(),
         "attributes": kind.attributes().iter().map(attribute).collect::<Vec<_>>(),
         "attribute_templates": kind.attribute_templates().map(attribute).collect::<Vec<_>>(),
     })
