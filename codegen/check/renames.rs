@@ -24,11 +24,7 @@ pub fn check(specs: &[spec::Event], events: &mut [Event], mistakes: &mut Mistake
     }
 }
 
-fn find_target(
-    event: &spec::Event,
-    all: &[spec::Event],
-    mistakes: &mut Mistakes,
-) -> Option<usize> {
+fn find_target(event: &spec::Event, all: &[spec::Event], mistakes: &mut Mistakes) -> Option<usize> {
     let target = event.renamed_to.as_ref()?;
     let names = || all.iter().map(|event| event.name.value.as_str());
     let position = names().position(|name| name == target.value);

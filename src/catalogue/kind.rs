@@ -176,6 +176,16 @@ impl Topic {
     pub fn doc(self) -> &'static str {
         TOPICS[self as usize].doc
     }
+
+    /// Returns the kinds of event in this topic, in the catalogue's order.
+    ///
+    /// ```
+    /// # use looker_events::{EventKind, Topic};
+    /// assert!(Topic::Authentication.events().any(|kind| kind == EventKind::Login));
+    /// ```
+    pub fn events(self) -> impl Iterator<Item = EventKind> {
+        EventKind::ALL.iter().copied().filter(move |kind| kind.topic() == self)
+    }
 }
 
 impl FromStr for Topic {

@@ -8,7 +8,7 @@ use super::entry::is_same_heading;
 use super::quoting::push_text;
 use crate::catalogue::{self, NamedType, Sensitivity};
 use crate::generated::COMMON;
-use crate::{Event, REDACTED};
+use crate::{Event, REDACTED, Subject};
 
 /// One name that an ID has had. It is a stranger's text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -107,11 +107,42 @@ impl Names {
     }
 
     /// An ID's latest name in each field of its type's source. A secret is left out.
-    pub fn of(&self, ty: &NamedType, id: &str) -> impl Iterator<Item = &str> {
-        let source = ty.names.filter(|it| it.sensitivity != Some(Sensitivity::Secret));
-        let fields = source.map_or(&[][..], |source| source.fields).iter();
+    pub fn of(&self, ty: &NamedType, id: &str) -> impl Iterator<Item = &str> + use<'_> {
+        let fields = visible_fields(ty).iter();
         let latest: Vec<&Name> = fields.filter_map(|it| self.latest(ty.name, id, it)).collect();
         latest.into_iter().map(|name| name.text.as_str())
+    }
+
+    /// Returns the latest names of a typed ID, as [`of`](Self::of) does.
+    ///
+    /// A field that has no name is skipped. To get one particular field, use [`get`](Self::get).
+    pub fn of_id<T: Subject>(&self, id: &T) -> impl Iterator<Item = &str> + use<'_, T> {
+        let id = id.to_value().to_string();
+        let ty = named_type::<T>();
+        let names: Vec<&str> = ty.into_iter().flat_map(|ty| self.of(ty, &id)).collect();
+        names.into_iter()
+    }
+
+    /// Returns the latest name of a typed ID in one [field](catalogue::NameSource::fields), such as
+    /// `user.email`. Names that are labelled secret are never returned.
+    ///
+    /// ```
+    /// use looker_events::{Entry, Event, Names, Payload, types::UserId};
+    ///
+    /// let mut event = Event::new(1, Payload::from_name("login")).with_user_id(7);
+    /// event.context.push(Entry::new("user.email", "ana@example.com"));
+    /// let mut names = Names::new();
+    /// names.learn(&event);
+    ///
+    /// let ana = UserId::new(7);
+    /// assert_eq!(names.get(&ana, "user.email"), Some("ana@example.com"));
+    /// assert_eq!(names.get(&ana, "user.name"), None);
+    /// assert!(names.of_id(&ana).eq(["ana@example.com"]));
+    /// ```
+    pub fn get<T: Subject>(&self, id: &T, field: &str) -> Option<&str> {
+        let ty = named_type::<T>().filter(|ty| visible_fields(ty).contains(&field))?;
+        let name = self.latest(ty.name, &id.to_value().to_string(), field)?;
+        Some(&name.text)
     }
 
     /// The IDs that have or once had the name `text`, in any letter case.
@@ -141,6 +172,19 @@ impl Names {
 
     fn latest(&self, ty: &str, id: &str, field: &str) -> Option<&Name> {
         self.by_type.get(ty)?.get(id)?.iter().rfind(|name| name.field == field)
+    }
+}
+
+/// Returns the catalogue's entry for `T`, if that type has names.
+fn named_type<T: Subject>() -> Option<&'static NamedType> {
+    catalogue::name_sources().map(|(ty, _)| ty).find(|ty| ty.name == T::TYPE_NAME)
+}
+
+/// Returns the fields that hold the names of `ty`, or none if those names are secret.
+fn visible_fields(ty: &NamedType) -> &'static [&'static str] {
+    match ty.names {
+        Some(source) if source.sensitivity != Some(Sensitivity::Secret) => source.fields,
+        _ => &[],
     }
 }
 

@@ -12,6 +12,19 @@ use crate::{EventKind, Payload};
 pub trait EventType: Fields + Clone + Debug + Default + Into<Payload> {
     /// The entry for this type in the catalogue.
     const KIND: EventKind;
+
+    /// Returns a synthetic value with every attribute set: the payload of [`EventKind::example`].
+    ///
+    /// ```
+    /// use looker_events::{Event, EventType, events::Login};
+    ///
+    /// let login = Login::example().with_ldap(false);
+    /// assert!(login.ip.is_some());
+    /// let event = Event::new(1, login);
+    /// ```
+    fn example() -> Self {
+        Self::KIND.example().payload.downcast().unwrap_or_default()
+    }
 }
 
 /// An event that the catalogue does not list.

@@ -150,3 +150,12 @@ fn the_events_on_spaces_are_renamed_to_those_on_folders() {
     }
     assert_eq!(EventKind::Login.other_names().count(), 0);
 }
+
+#[test]
+fn the_topics_divide_the_events_between_them() {
+    let mut kinds: Vec<EventKind> = Topic::ALL.iter().flat_map(|topic| topic.events()).collect();
+    kinds.sort();
+    assert_eq!(kinds, EventKind::ALL);
+    assert!(Topic::Groups.events().any(|kind| kind == EventKind::AddGroupUser));
+    assert!(Topic::Groups.events().all(|kind| kind != EventKind::Login));
+}

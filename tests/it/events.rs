@@ -6,7 +6,7 @@ use looker_events::events::{
     AddGroupUser, CreateSsoUrl, Login, RunQuery, SetLegacyFeatureIdToVal, UpdateRoleUsers,
 };
 use looker_events::types::{DashboardId, Milliseconds, QueryStatus, UserId};
-use looker_events::{Entry, Event, EventKind, EventType, Payload, REDACTED, Value};
+use looker_events::{Entry, Event, EventKind, EventType, Name, Names, Payload, REDACTED, Value};
 use serde_json::json;
 
 use crate::support::{UNLISTED, event, json, pairs, through_json};
@@ -179,4 +179,26 @@ fn an_event_displays_on_one_safe_line() {
         r#"enter_sudo target_user_id=7 session_id="[redacted]" a\u000a="\u001b""#
     );
     assert_eq!(format!("{:>4}", Value::Unsigned(7)), "   7");
+}
+
+#[test]
+fn a_structs_example_is_the_payload_of_its_kinds_example() {
+    assert_eq!(Some(&Login::example()), EventKind::Login.example().get());
+    assert_eq!(SetLegacyFeatureIdToVal::example().id.as_deref(), Some("1"));
+}
+
+#[test]
+fn names_are_looked_up_by_typed_id() {
+    let user = EventKind::Login.attribute("user_id").unwrap().ty().named().unwrap();
+    let mut names = Names::new();
+    names.extend([
+        Name::new(user, 7, "user.name", "Ana Old"),
+        Name::new(user, 7, "user.name", "Ana Lima"),
+    ]);
+    let ana = UserId::new(7);
+    assert_eq!(names.get(&ana, "user.name"), Some("Ana Lima"));
+    assert_eq!(names.get(&ana, "user.email"), None);
+    assert!(names.of_id(&ana).eq(["Ana Lima"]));
+    assert_eq!(names.of_id(&DashboardId::new("7")).count(), 0);
+    assert_eq!(names.of_id(&QueryStatus::Killed).count(), 0);
 }
