@@ -20,6 +20,7 @@ ANSWERS = [
         (12, ["see_users", "sudo"], "user_roles_updated", 3),
         (44, ["access_data"], None, None),
     ],
+    [(5017, 7, 12, "csv")],
 ]
 
 
@@ -30,10 +31,35 @@ def blocks(language):
 
 def test_questions(engine):
     lines = parsed("".join(gzip.decompress(path.read_bytes()).decode() for path in ARCHIVE.iterdir()))
-    names = "login,login_failure,run_query,user_permission_elevation,delete_space"
+    names = "login,login_failure,run_query,export_query,user_permission_elevation,delete_space"
     engine.define(looker_events("sql", "--dialect", engine.dialect, ARCHIVE, "--name", names), lines)
     assert [[tuple(row.values()) for row in engine.query(query)] for query in blocks("sql")] == ANSWERS
     assert engine.table("delete_space") == []
+
+
+def test_downloads_leave_out_near_misses(engine, tmp_path):
+    events = [
+        ("run_query", {"history_id": 1, "model": "shop"}),
+        ("run_query", {"history_id": 1, "model": "shop"}),
+        ("run_query", {"history_id": 2, "model": "finance"}),
+        ("run_query", {"model": "shop"}),
+        ("export_query", {"history_id": 1, "export_format": "xlsx"}),
+        ("export_query", {"history_id": 1}),
+        # Not a download, another model, a query that is not in the archive, and no ID to join on.
+        ("export_query", {"history_id": 1, "export_format": "json_fe"}),
+        ("export_query", {"history_id": 2, "export_format": "csv"}),
+        ("export_query", {"history_id": 3, "export_format": "csv"}),
+        ("export_query", {"export_format": "csv"}),
+    ]
+    lines = [
+        {"id": number, "name": name, "user_id": 100 + number, "attributes": attributes}
+        for number, (name, attributes) in enumerate(events, 1)
+    ]
+    file = tmp_path / "events.jsonl"
+    file.write_text("".join(json.dumps(line) + "\n" for line in lines))
+    engine.define(looker_events("sql", "--dialect", engine.dialect, file, "--name", "run_query,export_query"), lines)
+    (query,) = (query for query in blocks("sql") if "export_query" in query)
+    assert [tuple(row.values()) for row in engine.query(query)] == [(5, 105, None, "xlsx"), (6, 106, None, None)]
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
