@@ -2,6 +2,7 @@
 
 use super::advice;
 use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Claim, FIELDS, headers};
+use super::sample::NameEvidence;
 use crate::EventKind;
 use crate::advice::Message;
 use crate::catalogue::{CREATED, ID, NAME, USER};
@@ -20,16 +21,28 @@ pub struct Coverage {
     /// The headers of the ID and the name, if they name no view.
     pub bare_id: Option<String>,
     pub bare_name: Option<String>,
-    /// The headers that no field took.
-    spare: Vec<String>,
-    /// The one of those under which an event's name has been seen.
-    spare_with_names: Option<String>,
+    spare: Vec<Spare>,
+}
+
+/// A column that holds no field, as far as its header says.
+#[derive(Clone)]
+pub struct Spare {
+    pub header: String,
+    /// For each missing field, whether the column's values could be that field's.
+    pub could_hold: [bool; FIELDS],
+}
+
+/// A header that is repeated further down equals the first one, whatever rows follow it.
+impl PartialEq for Spare {
+    fn eq(&self, other: &Self) -> bool {
+        self.header == other.header
+    }
 }
 
 impl Coverage {
-    pub fn new<'h>(
+    pub fn new(
         winners: [Option<(Claim, &str)>; FIELDS],
-        spare: impl Iterator<Item = &'h str>,
+        spare: impl Iterator<Item = Spare>,
     ) -> Self {
         let bare = |field: usize| {
             winners[field]
@@ -41,8 +54,7 @@ impl Coverage {
             is_qualified: winners.iter().flatten().any(|(claim, _)| claim.is_qualified()),
             bare_id: bare(ID),
             bare_name: bare(NAME),
-            spare: spare.take(MOST_SPARE_HEADERS).map(str::to_owned).collect(),
-            spare_with_names: None,
+            spare: spare.take(MOST_SPARE_HEADERS).collect(),
         }
     }
 
@@ -51,11 +63,12 @@ impl Coverage {
         self.is_qualified |= other.is_qualified;
         self.bare_id = self.bare_id.take().or_else(|| other.bare_id.clone());
         self.bare_name = self.bare_name.take().or_else(|| other.bare_name.clone());
-        self.spare_with_names =
-            self.spare_with_names.take().or_else(|| other.spare_with_names.clone());
-        for header in &other.spare {
-            if self.spare.len() < MOST_SPARE_HEADERS && !self.spare.contains(header) {
-                self.spare.push(header.clone());
+        for spare in &other.spare {
+            if let Some(known) = self.spare.iter_mut().find(|known| *known == spare) {
+                known.could_hold =
+                    std::array::from_fn(|field| known.could_hold[field] || spare.could_hold[field]);
+            } else if self.spare.len() < MOST_SPARE_HEADERS {
+                self.spare.push(spare.clone());
             }
         }
     }
@@ -67,9 +80,10 @@ impl Coverage {
 
     /// `cells` are those of the spare columns, each after its header.
     pub fn look_for_names<'c>(&mut self, mut cells: impl Iterator<Item = (&'c str, &'c str)>) {
-        if self.spare_with_names.is_none() {
-            let named = cells.find(|(_, cell)| EventKind::from_name(cell.trim()).is_some());
-            self.spare_with_names = named.map(|(header, _)| header.to_owned());
+        if let Some((header, _)) = cells.find(|(_, cell)| EventKind::from_name(cell).is_some())
+            && let Some(spare) = self.spare.iter_mut().find(|spare| spare.header == header)
+        {
+            spare.could_hold[NAME] = true;
         }
     }
 
@@ -100,22 +114,30 @@ impl Coverage {
     }
 
     pub fn no_name(&self) -> Refusal {
-        const CAUSE: &str = "no column holds the event's name";
-        let mut fix = advice::supply(NAME, self.spare_with_names.as_slice());
-        if self.spare_with_names.is_none() && !self.is_qualified {
-            return advice::no_events(ErrorKind::MissingColumn, CAUSE);
+        let mut fix = self.supply(NAME);
+        if !self.spare.iter().any(|spare| spare.could_hold[NAME]) {
+            if !self.is_qualified {
+                return advice::no_events(ErrorKind::MissingColumn, advice::NO_NAME_COLUMN);
+            }
+            if self.has(ATTRIBUTE_NAME) {
+                fix = fix + ", or pass the file of the events too";
+            }
         }
-        if self.spare_with_names.is_none() && self.has(ATTRIBUTE_NAME) {
-            fix = fix + ", or pass the file of the events too";
-        }
-        Refusal::new(ErrorKind::MissingColumn, CAUSE, fix)
+        Refusal::new(ErrorKind::MissingColumn, advice::NO_NAME_COLUMN, fix)
+    }
+
+    /// Advice on how to supply the missing `field`.
+    fn supply(&self, field: usize) -> Message {
+        let candidates = self.spare.iter().filter(|spare| spare.could_hold[field]);
+        let headers: Vec<&str> = candidates.map(|spare| spare.header.as_str()).collect();
+        advice::supply(field, &headers)
     }
 
     fn missing(&self, what: &str, field: usize) -> Refusal {
         Refusal::new(
             ErrorKind::MissingColumn,
             format!("no column holds {what}"),
-            advice::supply(field, &self.spare),
+            self.supply(field),
         )
     }
 
@@ -125,7 +147,7 @@ impl Coverage {
         // Without a name these are attributes alone, and the rest is in another file.
         for (field, what) in [(CREATED, "time"), (USER, "user")] {
             if self.has(NAME) && !self.has(field) {
-                let fix = advice::supply(field, &self.spare);
+                let fix = self.supply(field);
                 notices.push((
                     NoticeKind::MissingColumn,
                     Message::from(format!("no column holds the {what}; ")) + fix,
@@ -153,31 +175,5 @@ impl Coverage {
             ));
         }
         notices
-    }
-}
-
-/// What the values of a bare `Name` column show. The greatest of them holds for the column.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum NameEvidence {
-    /// They could be events that the catalogue lacks.
-    #[default]
-    None,
-    /// One is a person's name, a title or an attribute.
-    Foreign,
-    /// One is an event's.
-    Known,
-}
-
-impl NameEvidence {
-    pub fn observe(&mut self, name: &str) {
-        let is_attribute = || EventKind::ALL.iter().any(|kind| kind.attribute(name).is_some());
-        let is_title =
-            || name.contains(|character: char| character.is_uppercase() || character == ' ');
-        match self {
-            Self::Known => {}
-            _ if EventKind::from_name(name).is_some() => *self = Self::Known,
-            Self::None if is_title() || is_attribute() => *self = Self::Foreign,
-            _ => {}
-        }
     }
 }

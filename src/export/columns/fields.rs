@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use crate::catalogue::Type;
 use crate::generated::{COMMON, COMMON_LEN};
 use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
+use crate::text;
 
 /// The key or the column under which Looker says that a query failed.
 pub const LOOKER_ERROR: &str = "looker_error";
@@ -18,6 +19,9 @@ pub const CONTEXT_VALUE: usize = COMMON_LEN + 3;
 /// Says nothing about the event.
 pub const ROW_NUMBER: usize = COMMON_LEN + 4;
 pub const FIELDS: usize = COMMON_LEN + 5;
+
+/// For each field, the column that holds it.
+pub type FieldColumns = [Option<usize>; FIELDS];
 
 /// The headers that a field goes by. Where a file has several of them, the first wins.
 pub fn headers(field: usize) -> &'static [&'static str] {
@@ -35,6 +39,15 @@ pub fn headers(field: usize) -> &'static [&'static str] {
 pub fn is_stored(key: &str, value: &str) -> bool {
     let is_list = value.starts_with('[');
     (key == ATTRIBUTES && !is_list) || (matches!(key, EXTRA | CONTEXT) && is_list)
+}
+
+/// Whether an attribute's name and value are both a warehouse's word for null, such as `NA`. That
+/// is how it writes the row of an event that has no attributes.
+#[inline]
+pub fn is_no_attribute(name: &str, value: &str) -> bool {
+    !name.starts_with(|first: char| first.is_ascii_lowercase())
+        && name == value
+        && text::is_missing(name)
 }
 
 /// Whether the column may hold all of an event's attributes, as a list of names and values.

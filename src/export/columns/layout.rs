@@ -1,13 +1,17 @@
 //! What each column of one header holds.
 
+use std::cell::LazyCell;
+
 use super::advice;
-use super::coverage::Coverage;
+use super::cloud_logging::LogEntry;
+use super::coverage::{Coverage, Spare};
 use super::fields::{
-    self, ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Claim, FIELDS, LOOKER_ERROR, ROW_NUMBER,
-    may_list_attributes, recognize,
+    self, ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, Claim, FIELDS, FieldColumns, LOOKER_ERROR,
+    ROW_NUMBER, is_no_attribute, may_list_attributes, recognize,
 };
 use super::renames::Renames;
-use crate::catalogue::{ID, NAME};
+use super::sample::{NameEvidence, Row, Sample};
+use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::export::base::Refusal;
 use crate::generated::COMMON_LEN;
 
@@ -40,14 +44,30 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// For a header that has no rows under it.
     pub fn new(cells: &[impl AsRef<str>], renames: &Renames) -> Result<Self, Refusal> {
+        Self::with_rows(cells, &Vec::new, renames)
+    }
+
+    /// `first_rows` returns the first rows under the header. They are only used for advice, and
+    /// never decide what a column holds.
+    pub fn with_rows<'t>(
+        cells: &[impl AsRef<str>],
+        first_rows: &dyn Fn() -> Vec<Row<'t>>,
+        renames: &Renames,
+    ) -> Result<Self, Refusal> {
         let headers: Vec<&str> =
             cells.iter().map(|cell| cell.as_ref().trim_start_matches('\u{feff}').trim()).collect();
-        Self::of_headers(&headers, renames)
+        Self::of_headers(&headers, first_rows, renames)
     }
 
     /// Not generic, so that it is compiled once.
-    fn of_headers(headers: &[&str], renames: &Renames) -> Result<Self, Refusal> {
+    fn of_headers<'t>(
+        headers: &[&str],
+        first_rows: &dyn Fn() -> Vec<Row<'t>>,
+        renames: &Renames,
+    ) -> Result<Self, Refusal> {
+        let sample = LazyCell::new(|| Sample(first_rows()));
         let (mut names, mut claims) = (Vec::new(), Vec::new());
         for (column, header) in headers.iter().enumerate() {
             let renamed = renames.of_column(headers, column)?;
@@ -76,7 +96,7 @@ impl Layout {
                 return Err(if field == ATTRIBUTE_VALUE {
                     Refusal::pivoted()
                 } else {
-                    advice::ambiguous(headers[column], headers, &claims)
+                    advice::ambiguous(headers[column], headers, &claims, &sample)
                 });
             }
             *winner = Some(column);
@@ -110,8 +130,25 @@ impl Layout {
             .flatten()
             .max()
             .map_or(0, |last| last + 1);
-        let spare =
-            others.iter().filter(|other| !other.is_unnamed).map(|other| headers[other.column]);
+        let is_complete = columns[CREATED].or(columns[ATTRIBUTE_NAME]).or(attribute_list).is_some();
+        if columns[ID].is_some() {
+            LogEntry::from_headers(names.iter().copied()).check(is_complete)?;
+        }
+
+        let missing = missing_fields(&columns);
+        // No column is suggested if that would make events out of people's names or titles.
+        let has_other_names = LazyCell::new(|| {
+            let bare = columns[NAME].filter(|at| claims[*at].is_some_and(|it| !it.is_qualified()));
+            bare.is_some_and(|column| sample.name_evidence(column) == NameEvidence::Foreign)
+        });
+        let spare = others.iter().filter(|other| !other.is_unnamed).map(|other| Spare {
+            header: headers[other.column].to_owned(),
+            could_hold: std::array::from_fn(|field| {
+                missing.contains(&field)
+                    && !*has_other_names
+                    && sample.could_hold(other.column, field, &columns)
+            }),
+        });
         let coverage =
             Coverage::new(columns.map(|column| Some((claims[column?]?, headers[column?]))), spare);
         Ok(Self { columns, second_sources, others, attribute_list, error, common_width, coverage })
@@ -140,6 +177,31 @@ impl Layout {
             text => text,
         }
     }
+
+    /// Whether the attribute in this row comes from a stored event, so that a value such as `NA` is
+    /// text to keep and does not mean "no value".
+    ///
+    /// Only [`Writer`](crate::export::Writer) makes the context columns, and it writes no row for
+    /// an attribute without a value. A tool that later fills the empty cells with `NA` fills the
+    /// context cells too, which tells its rows from an attribute that is really called `NA`.
+    #[inline]
+    #[expect(dead_code, reason = "packing does not ask yet")]
+    pub fn has_stored_value(&self, cells: &[impl AsRef<str>]) -> bool {
+        let cell = |field: usize| self.cell(field, cells);
+        self.has(CONTEXT_NAME)
+            && (cell(CONTEXT_NAME).is_empty()
+                || !is_no_attribute(cell(ATTRIBUTE_NAME), cell(ATTRIBUTE_VALUE)))
+    }
+}
+
+/// The fields that advice may ask for, because no column holds them.
+fn missing_fields(columns: &FieldColumns) -> Vec<usize> {
+    let mut wanted = vec![ID, NAME, CREATED, USER];
+    if columns[ATTRIBUTE_NAME].or(columns[ATTRIBUTE_VALUE]).is_some() {
+        wanted.extend([ATTRIBUTE_NAME, ATTRIBUTE_VALUE]);
+    }
+    wanted.retain(|field| columns[*field].is_none());
+    wanted
 }
 
 /// Looker's own table of attributes has `id`, `name`, `value` and `event_id`, of which only the last

@@ -6,7 +6,7 @@ use super::table::{self, Body, MOST_TITLE_LINES};
 use crate::advice::{self, Setting};
 use crate::export::base::bytes::mentions;
 use crate::export::base::{ErrorKind, Refusal};
-use crate::export::columns::{Renames, no_events};
+use crate::export::columns::{LogEntry, Renames, no_events};
 use crate::export::open::Role;
 use crate::export::scan::Block;
 use crate::export::scan::table::line_breaks;
@@ -68,6 +68,8 @@ fn not_an_export(content: &str) -> Refusal {
             .skippable_if(!has_rows)
     } else if is_about_events && content.strip_prefix('"').is_some_and(is_json) {
         Message::in_a_string()
+    } else if table::has_log_entries(content) {
+        LogEntry::refusal().skippable_if(!table::has_event_rows(content))
     } else if table::has_event_names(content) {
         let fix = advice::Message::advising(
             "export event.id and event.name as CSV or JSON, or name renamed columns with ",

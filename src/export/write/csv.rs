@@ -6,7 +6,7 @@ use crate::catalogue::CREATED;
 use crate::catalogue::{ID, NAME, Type};
 use crate::export::base::clock::split_unread_time;
 use crate::export::base::spreadsheet::{self, quoted};
-use crate::export::columns::{ROW_NUMBER, headers};
+use crate::export::columns::{ROW_NUMBER, headers, is_no_attribute};
 use crate::generated::{COMMON, COMMON_LEN};
 use crate::{Event, Value};
 
@@ -50,7 +50,11 @@ pub fn rows(event: &Event) -> String {
     let mut context = event.context.iter().map(|entry| (&*entry.name, &*entry.value));
     let mut rows = String::new();
     loop {
-        let (attribute, other) = (attributes.next(), context.next());
+        let attribute = attributes.next();
+        // Beside a context entry, the pair `NA,NA` would read back as no attribute.
+        let looks_absent =
+            attribute.as_ref().is_some_and(|(name, value)| is_no_attribute(name, value));
+        let other = if looks_absent { None } else { context.next() };
         if attribute.is_none() && other.is_none() && !rows.is_empty() {
             return rows;
         }

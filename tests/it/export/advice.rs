@@ -1,6 +1,6 @@
 //! What is said of columns that are missing or in doubt, and that the calls offered do mend them.
 
-use looker_events::export::{ErrorKind, NoticeKind, Reader};
+use looker_events::export::{ErrorKind, Notice, NoticeKind, Reader};
 
 use super::{all_notices, assert_refused, collect, events, reader, sample};
 
@@ -106,7 +106,11 @@ fn no_call_is_offered_that_would_make_events_of_other_rows() {
         ("Event ID,User Name\n1,Ana\n".to_owned(), "add the field event.name"),
         ("id,name,value,event_id\n900,ip,::1,1\n".to_owned(), "the file of the events"),
         (r#"[{"history.id": 4059, "history.source": "api"}]"#.to_owned(), "not Looker's events"),
-        (r#"[{"insertId": "k0", "jsonPayload": {"message": "hello"}}]"#.to_owned(), "log entries"),
+        (
+            r#"[{"insertId": "k0", "jsonPayload": {"message": "hello"}}]"#.to_owned(),
+            "Cloud Logging",
+        ),
+        (r#"[{"level": "info", "text": "hello"}]"#.to_owned(), "log entries"),
         (serde_json::json!({"content": [{"text": row}]}).to_string(), "inside a string"),
         (serde_json::json!({"scheduled_plan": {}, "data": row}).to_string(), "inside a string"),
         (serde_json::json!({"message": row}).to_string(), "inside a string"),
@@ -114,5 +118,79 @@ fn no_call_is_offered_that_would_make_events_of_other_rows() {
     ] {
         let message = collect(reader(&input)).unwrap_err().to_string();
         assert!(message.contains(cause) && !message.contains("::column"), "{message}");
+    }
+}
+
+#[test]
+fn peoples_names_are_never_offered_as_event_names() {
+    for csv in [
+        "Created Time,Name,Event ID,Name,Value\n2026-03-14 09:00,Ana Lima,1,role_id,3\n",
+        "Event ID,Name,Name\n1,ana@example.com,ben\n",
+        "Event Created Time,Name,ID,ID\n2026-03-14 09:00,Ana Lima,1,7\n",
+        "Event Created Time,Name,Nr\n2026-03-14 09:00,Ana Lima,1\n",
+    ] {
+        let message = collect(reader(csv)).unwrap_err().to_string();
+        assert!(!message.contains("::column(\""), "{message}");
+    }
+    let csv = "Created Time,Name,Event ID,Name,Value\n2026-03-14 09:00,Ana Lima,1,role_id,3\n";
+    assert_refused(reader(csv), ErrorKind::MissingColumn, &["add the field event.name"]);
+}
+
+#[test]
+fn a_column_is_offered_only_if_its_values_could_be_the_fields() {
+    let attributes = "Event Attribute Name,Event Attribute Value";
+    for (header, wrong, right) in [
+        ("Event Name,Event Created Time,Key", "login,,ab-1", "login,,1"),
+        // A row number, and a user's ID.
+        (
+            &format!("Event Name,{attributes},Nr"),
+            "login,ip,::1,1\nlogin,ldap,true,2",
+            "login,ip,::1,1\nlogin,ldap,true,1",
+        ),
+        (
+            "Event Name,Event Created Time,Nr",
+            "login,2026-03-14 09:00,7\nlogin,2026-03-14 10:00,7",
+            "login,2026-03-14 09:00,7\nlogin,2026-03-14 10:00,8",
+        ),
+        ("Event ID,Event Name,User ID,Format", "1,login,7,csv", "1,login,7,2026-03-14 09:00"),
+        ("Event ID,Event Name,Created,Who", "1,login,,Ana Lima", "1,login,,7"),
+        ("Event ID,Event Name,Value,Group Name", "1,login,::1,Admins", "1,login,::1,ip"),
+        ("Event ID,Event Name,Attribute Name,Wert", "1,login,ip,Admins", "1,login,ip,::1"),
+    ] {
+        let offers_a_column = |rows: &str| {
+            let csv = format!("{header}\n{rows}\n");
+            let advice = match collect(reader(&csv)) {
+                Ok(_) => all_notices(reader(&csv)).iter().map(Notice::to_string).collect(),
+                Err(error) => error.to_string(),
+            };
+            advice.contains("::column")
+        };
+        assert!(!offers_a_column(wrong) && offers_a_column(right), "{header}");
+    }
+}
+
+#[test]
+fn columns_with_the_same_header_are_told_apart_by_their_values() {
+    let header = ["ID", "Name", "Created Time", "ID", "Name", "ID", "Name", "Value"];
+    let rows = [
+        ["1", "login", "2026-03-14 09:00", "7", "Ana Lima", "900", "ip", "::1"],
+        ["1", "login", "2026-03-14 09:00", "7", "Ana Lima", "901", "ldap", "true"],
+        ["2", "delete_role", "2026-03-14 10:00", "7", "Ana Lima", "902", "role_id", "3"],
+    ];
+    for first_column in 0..header.len() {
+        let line = |mut cells: [&str; 8]| {
+            cells.rotate_left(first_column);
+            cells.join(",") + "\n"
+        };
+        let csv = line(header) + &rows.map(line).concat();
+        let message = reader(&csv).events().unwrap_err().to_string();
+        let read = collect(with_offered(reader(&csv), &message)).unwrap();
+        let read: Vec<_> =
+            read.iter().map(|event| (event.id.get(), event.to_string(), event.user_id)).collect();
+        let expected = [
+            (1, "login ldap=true ip=::1".to_owned(), Some(7.into())),
+            (2, "delete_role role_id=3".to_owned(), Some(7.into())),
+        ];
+        assert_eq!(read, expected, "{message}");
     }
 }

@@ -291,3 +291,54 @@ fn exactly_a_row_limit_gets_a_warning() {
     }
     assert_eq!(notices(&format!("{HEADER}{}{HEADER}{}", rows(0..500), rows(500..510))).len(), 1);
 }
+
+/// A synthetic entry of Cloud Logging in `log`. The payload is before the log's name, as Google's
+/// tools sort it.
+fn log_entry(log: &str, payload: &str) -> String {
+    format!(
+        r#"{{"insertId": "k0", "jsonPayload": {payload}, "logName": "projects/p/logs/{log}", "timestamp": "2026-03-14T09:00:00Z"}}"#
+    )
+}
+
+#[test]
+fn cloud_logging_entries_are_refused_by_name_even_if_they_have_an_id() {
+    let (looker, payload) =
+        ("looker.googleapis.com%2Flogin", r#"{"eventId": "1", "eventName": "login"}"#);
+    let entry = log_entry(looker, payload);
+    for input in [
+        format!("{entry}\n{entry}\n"),
+        format!("[{entry}]"),
+        format!(r#"{{"entries": [{entry}], "nextPageToken": "a"}}"#),
+        entry.replace("insertId", "insert_id").replace("Payload", "_payload"),
+        entry.replace("jsonPayload", "protoPayload"),
+        log_entry("stdout", payload),
+        log_entry(looker, r#"{"event": {"id": 1, "name": "login"}}"#),
+        log_entry(
+            looker,
+            r#"{"eventId": 1, "eventName": "login", "createdAt": "2026-03-14 09:00"}"#,
+        ),
+        log_entry(
+            looker,
+            &format!(
+                r#"{{"eventId": 1, "eventName": "login", "query": "{}"}}"#,
+                "x".repeat(100_000)
+            ),
+        ),
+        log_entry(looker, r#"{"message": "hello"}"#),
+        r#"{"insertId": "k0", "logName": "x", "eventId": 1, "eventName": "login"}"#.to_owned(),
+        "insertId,jsonPayload.eventId,jsonPayload.eventName,logName\nk0,1,login,x\n".to_owned(),
+        "insert_id,log_name,event_id,event_name\nk0,x,1,login\n".to_owned(),
+    ] {
+        assert_refused(reader(&input), NotAnExport, &["Cloud Logging"]);
+    }
+}
+
+#[test]
+fn an_export_that_a_collector_sent_to_its_own_log_is_read() {
+    for form in ["rows.jsonl", "expected.jsonl"] {
+        let rows = sample(form);
+        let log: String =
+            rows.lines().map(|row| log_entry("run.googleapis.com%2Fstdout", row) + "\n").collect();
+        assert_eq!(events(&log), events(&rows));
+    }
+}

@@ -3,7 +3,7 @@
 use super::surroundings::{check_not_failed, failed_status, find, is_empty, member};
 use crate::export::base::bytes::mentions;
 use crate::export::base::{ErrorKind, Refusal};
-use crate::export::columns::{Layout, Renames, no_events};
+use crate::export::columns::{Layout, LogEntry, Renames, no_events};
 use crate::export::locate::table::{is_event_row, names_an_event};
 use crate::export::scan::json::{items, members, text_of};
 
@@ -66,6 +66,11 @@ impl<'t> Message<'t> {
         if has_rows_in_a_string(self.0) {
             return Some(Self::in_a_string());
         }
+        let (keys, cells): (Vec<_>, Vec<_>) =
+            members(self.0).take(100).map(|(key, value)| (key, text_of(value))).unzip();
+        if LogEntry::from_headers(keys.iter().map(AsRef::as_ref)).is_entry() {
+            return Some(LogEntry::refusal().skippable_if(true));
+        }
         if ["insertId", "logName", "severity", "level"]
             .iter()
             .any(|key| member(self.0, key).is_some())
@@ -83,9 +88,7 @@ impl<'t> Message<'t> {
         if (has_list(true) && !has_list(false)) || !self.has_content() {
             return None;
         }
-        let (keys, cells): (Vec<_>, Vec<_>) =
-            members(self.0).take(100).map(|(key, value)| (key, text_of(value))).unzip();
-        let refusal = Layout::new(&keys, renames)
+        let refusal = Layout::with_rows(&keys, &|| vec![cells.clone()], renames)
             .map_or_else(|refusal| refusal, |layout| layout.coverage.no_id());
         if names_an_event(&cells) {
             return Some(refusal.skippable_if(!is_event_row(&cells)));

@@ -9,7 +9,9 @@ use super::place::check_depth;
 use super::surroundings::{is_attachment, is_keyed_by_field, states_zone};
 use crate::EventKind;
 use crate::catalogue::{CREATED, ID, NAME};
-use crate::export::columns::{ATTRIBUTE_NAME, Claim, Renames, is_stored, may_list_attributes};
+use crate::export::columns::{
+    ATTRIBUTE_NAME, Claim, LogEntry, Renames, is_stored, may_list_attributes,
+};
 use crate::export::scan::json::{Fault, Scanner, members, text_of};
 use crate::text::number;
 
@@ -57,11 +59,19 @@ pub struct Surveyor<'t, 'r> {
     horizon: usize,
     /// Whether the last survey found rows in a list, or an attachment.
     pub has_seen_list_of_rows: bool,
+    /// Whether the last survey found a row that has a time or attributes.
+    has_seen_complete_row: bool,
 }
 
 impl<'t, 'r> Surveyor<'t, 'r> {
     pub fn new(renames: &'r Renames) -> Self {
-        Self { renames, claims: HashMap::default(), horizon: 0, has_seen_list_of_rows: false }
+        Self {
+            renames,
+            claims: HashMap::default(),
+            horizon: 0,
+            has_seen_list_of_rows: false,
+            has_seen_complete_row: false,
+        }
     }
 
     /// Leaves the scanner after the value, unless that is a wrapper.
@@ -71,6 +81,7 @@ impl<'t, 'r> Surveyor<'t, 'r> {
         standing: Standing,
     ) -> Result<Found, Fault> {
         (self.horizon, self.has_seen_list_of_rows) = (scanner.at + HORIZON, false);
+        self.has_seen_complete_row = false;
         match self.value(scanner, standing, 1) {
             // Walking it will say exactly where it is malformed.
             Err(Fault::Malformed(_)) if self.has_seen_list_of_rows => Ok(Found::Rows),
@@ -126,6 +137,7 @@ impl<'t, 'r> Surveyor<'t, 'r> {
         let (mut keys, mut within) = (Keys::default(), Found::Nothing);
         // What the objects such as `event` are by themselves.
         let mut in_views = Found::Nothing;
+        let mut log_entry = LogEntry::default();
         let had_seen_list_of_rows = self.has_seen_list_of_rows;
         let mut has_more = scanner.enter(b'}')?;
         while has_more {
@@ -145,7 +157,12 @@ impl<'t, 'r> Surveyor<'t, 'r> {
                 }
                 None => within = within.max(found.min(Found::Rows)),
             }
+            // The walker surveys each wrapper that it enters, so an inner entry gets its turn.
+            if depth == 1 {
+                log_entry.add(&key, value);
+            }
             if within == Found::Rows && !keys.is_surely_a_row() && scanner.at > self.horizon {
+                log_entry.check(self.has_seen_complete_row)?;
                 return Ok(Found::Rows);
             }
             if is_attachment(&key, value) {
@@ -162,8 +179,14 @@ impl<'t, 'r> Surveyor<'t, 'r> {
         };
         if is_row {
             self.has_seen_list_of_rows = had_seen_list_of_rows;
+            self.has_seen_complete_row |=
+                keys.has_time || keys.has_attribute_name || keys.has_attributes;
         }
-        Ok(if is_row { Found::Row } else { within.max(in_views) })
+        let found = if is_row { Found::Row } else { within.max(in_views) };
+        if found >= Found::Rows {
+            log_entry.check(self.has_seen_complete_row)?;
+        }
+        Ok(found)
     }
 }
 

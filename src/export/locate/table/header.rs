@@ -5,13 +5,16 @@ use std::ops::RangeInclusive;
 
 use crate::catalogue::ID;
 use crate::export::base::Refusal;
-use crate::export::columns::{Claim, Layout, Renames};
+use crate::export::columns::{Claim, Layout, Renames, Row};
 use crate::export::locate::failure;
 use crate::export::scan::Block;
 use crate::export::scan::table::{Dialect, Split, Splitter, is_rule, lines};
 use crate::text::number;
 
 pub const DELIMITERS: [u8; 4] = *b",\t;|";
+
+/// How many rows or lines to look at when judging a table by its values.
+pub const SAMPLED_LINES: usize = 200;
 
 /// What a header says of the rows below it.
 #[derive(PartialEq)]
@@ -106,22 +109,40 @@ impl<'t> Candidate<'t> {
             && !self.cells.iter().any(|cell| number::unsigned(cell).is_some())
     }
 
+    /// The first rows below this line that are as wide as it is.
+    fn first_rows<'b>(&self, block: Block<'b>) -> Vec<Row<'b>> {
+        let mut splitter = Splitter::new(block, self.dialect);
+        let (mut rows, mut at) = (Vec::new(), self.next);
+        for _ in 0..SAMPLED_LINES {
+            let Ok(Split::Row { next, .. }) = splitter.split(at) else { break };
+            if at < next && splitter.cells.len() >= self.named_width() {
+                rows.push(splitter.cells.clone());
+            }
+            at = next;
+        }
+        rows
+    }
+
+    /// The number of cells, without any empty ones at the end.
+    fn named_width(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1)
+    }
+
     pub fn table(
         &self,
         block: Block<'_>,
         is_sheet: bool,
         renames: &Renames,
     ) -> Result<Table, Refusal> {
-        let layout = Layout::new(&self.cells, renames);
+        let layout = Layout::with_rows(&self.cells, &|| self.first_rows(block), renames);
         // A column for errors is no error. Its cells will tell.
         if !layout.as_ref().is_ok_and(|layout| layout.error.is_some() && layout.has(ID)) {
             failure::check_table_row(&self.cells, &block.text[self.start..])?;
         }
         let layout = layout?;
         layout.coverage.check()?;
-        let named =
-            self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1);
-        Ok(Table { dialect: self.dialect, layout, widths: named..=self.cells.len(), is_sheet })
+        let widths = self.named_width()..=self.cells.len();
+        Ok(Table { dialect: self.dialect, layout, widths, is_sheet })
     }
 }
 

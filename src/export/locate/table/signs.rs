@@ -3,17 +3,15 @@
 //! In a folder or an archive, this decides between a notice and an error. It never decides how a
 //! row is read.
 
-use super::header::{Candidate, DELIMITERS, Table};
+use super::header::{Candidate, DELIMITERS, SAMPLED_LINES, Table};
 use crate::EventKind;
 use crate::catalogue::{ID, NAME};
 use crate::export::base::{ErrorKind, Refusal};
-use crate::export::columns::{ATTRIBUTE_NAME, NameEvidence, no_events};
+use crate::export::columns::{ATTRIBUTE_NAME, LogEntry, NameEvidence, no_events};
 use crate::export::scan::Block;
 use crate::export::scan::table::{Split, Splitter, lines};
 use crate::text::number;
 use crate::text::time::Written;
-
-const SAMPLED_LINES: usize = 200;
 
 /// The cells of the first lines, split at any delimiter.
 fn sample(text: &str) -> impl Iterator<Item = Vec<&str>> {
@@ -52,6 +50,11 @@ pub fn has_event_rows(text: &str) -> bool {
     sample(text).any(|cells| is_event_row(&cells))
 }
 
+/// Whether the first line is the header of a download from Cloud Logging.
+pub fn has_log_entries(text: &str) -> bool {
+    sample(text).next().is_some_and(|headers| LogEntry::from_headers(headers).is_entry())
+}
+
 /// Whether the first line is a row, and so no header. It may be of an event that the catalogue
 /// lacks.
 pub fn starts_with_event_row(text: &str) -> bool {
@@ -65,7 +68,10 @@ pub fn starts_with_event_row(text: &str) -> bool {
 /// Settles whether the refusal of `header` lets a member be skipped. `text` holds the header and
 /// its rows.
 pub fn judge(refusal: Refusal, header: &Candidate<'_>, text: &str) -> Refusal {
-    if refusal.kind == ErrorKind::QueryFailed || has_event_rows(text) {
+    if has_log_entries(text) && !header.has(ID) {
+        return LogEntry::refusal().skippable_if(!has_event_rows(text));
+    }
+    if refusal.kind == ErrorKind::QueryFailed || has_log_entries(text) || has_event_rows(text) {
         return refusal.skippable_if(false);
     }
     if header.claims.iter().any(|claim| claim.is_qualified()) {
