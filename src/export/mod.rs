@@ -37,7 +37,9 @@
 
 // Each of these imports only from those above it. docs/architecture.md follows one row through
 // them.
-mod base;
+pub(crate) mod base;
+
+pub(crate) mod builder;
 
 mod open;
 

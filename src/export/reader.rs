@@ -45,6 +45,7 @@ use super::open::{Content, Input, Progress, RowsAsJson};
 pub struct Reader<'a> {
     inputs: Vec<Input<'a>>,
     options: Options,
+    columns: Vec<(String, String)>,
     /// Whether the sieve's filter decides which events are handed out.
     filters: bool,
     on_notice: Option<OnNotice<'a>>,
@@ -130,7 +131,7 @@ impl<'a> Reader<'a> {
     ///
     /// For columns that share a header, call this once for each, from left to right.
     pub fn column(mut self, header: &str, field: &str) -> Self {
-        self.options.renames.add(header, field);
+        self.columns.push((header.to_owned(), field.to_owned()));
         self
     }
 
@@ -281,12 +282,52 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// The path of each input, or `None` for a stream.
+    #[allow(dead_code, reason = "for `Query`")]
+    pub(crate) fn paths(&self) -> Vec<Option<std::path::PathBuf>> {
+        let path = |input: &Input<'_>| match &input.content {
+            Content::Path(path) => Some(path.clone()),
+            _ => None,
+        };
+        self.inputs.iter().map(path).collect()
+    }
+
+    /// A reader that reads the same way, but has no inputs, filter or callbacks.
+    #[allow(dead_code, reason = "for `Query`")]
+    pub(crate) fn with_same_options(&self) -> Reader<'static> {
+        let Options { zone, date_order, is_sorted, threads, max_memory, .. } = &self.options;
+        let options = Options {
+            zone: zone.clone(),
+            date_order: *date_order,
+            is_sorted: *is_sorted,
+            threads: *threads,
+            max_memory: *max_memory,
+            ..Options::default()
+        };
+        Reader { options, columns: self.columns.clone(), ..Reader::default() }
+    }
+
+    #[allow(dead_code, reason = "for `Query`")]
+    pub(crate) fn has_filter(&self) -> bool {
+        self.options.sieve.is_some()
+    }
+
+    #[allow(dead_code, reason = "for `Query`")]
+    pub(crate) fn take_on_notice(&mut self) -> Option<OnNotice<'a>> {
+        self.on_notice.take()
+    }
+
+    #[allow(dead_code, reason = "for `Query`")]
+    pub(crate) fn zone(&self) -> Option<TimeZone> {
+        self.options.zone.clone()
+    }
+
     fn keeper(&self) -> Option<Keeper> {
         let sieve = self.options.sieve.clone().filter(|_| self.filters)?;
         Some(Keeper::new(sieve, self.inputs.first()?.origin.name.clone()))
     }
 
-    fn start(self) -> Result<Merge<'a>, Error> {
+    fn start(mut self) -> Result<Merge<'a>, Error> {
         if self.inputs.is_empty() {
             // Or a forgotten argument would look like a clean audit.
             return Err(Refusal::new(
@@ -296,6 +337,7 @@ impl<'a> Reader<'a> {
             )
             .at(None));
         }
+        self.columns.iter().for_each(|(header, field)| self.options.renames.add(header, field));
         self.options.renames.check().map_err(|refusal| refusal.at(None))?;
         Ok(Merge::new(self.inputs, self.options, self.on_notice, self.progress))
     }

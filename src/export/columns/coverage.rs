@@ -3,7 +3,6 @@
 use super::advice;
 use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Claim, FIELDS, headers};
 use super::sample::NameEvidence;
-use crate::EventKind;
 use crate::advice::Message;
 use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::export::base::{ErrorKind, NoticeKind, Refusal};
@@ -76,15 +75,6 @@ impl Coverage {
     pub fn add_attribute_list(&mut self) {
         self.fields[ATTRIBUTE_NAME] = true;
         self.fields[ATTRIBUTE_VALUE] = true;
-    }
-
-    /// `cells` are those of the spare columns, each after its header.
-    pub fn look_for_names<'c>(&mut self, mut cells: impl Iterator<Item = (&'c str, &'c str)>) {
-        if let Some((header, _)) = cells.find(|(_, cell)| EventKind::from_name(cell).is_some())
-            && let Some(spare) = self.spare.iter_mut().find(|spare| spare.header == header)
-        {
-            spare.could_hold[NAME] = true;
-        }
     }
 
     pub fn has(&self, field: usize) -> bool {

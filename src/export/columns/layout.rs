@@ -185,7 +185,6 @@ impl Layout {
     /// an attribute without a value. A tool that later fills the empty cells with `NA` fills the
     /// context cells too, which tells its rows from an attribute that is really called `NA`.
     #[inline]
-    #[expect(dead_code, reason = "packing does not ask yet")]
     pub fn has_stored_value(&self, cells: &[impl AsRef<str>]) -> bool {
         let cell = |field: usize| self.cell(field, cells);
         self.has(CONTEXT_NAME)

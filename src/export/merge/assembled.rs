@@ -10,7 +10,7 @@ use super::row_store::{RowStore, RunRef};
 use crate::advice::{Message, Setting};
 use crate::catalogue::{self, CREATED, NAME};
 use crate::export::base::{Error, limits};
-use crate::export::pack::EntryKind;
+use crate::export::builder::EntryKind;
 use crate::generated::COMMON_LEN;
 use crate::validate::Validator;
 use crate::{Code, Event, Finding, Location, Payload};

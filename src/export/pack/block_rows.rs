@@ -8,12 +8,14 @@ use foldhash::HashMap;
 
 use super::attribute_list;
 use super::block_facts::{BlockFacts, unreadable_row};
-use super::packed::{CommonCells, EntryKind, Packer};
+use super::packed::Packer;
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::base::sieve::Sieve;
 use crate::export::base::{Refusal, limits};
+use crate::export::builder::{CommonCells, EntryKind};
 use crate::export::columns::{
     ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, LOOKER_ERROR, Layout, headers,
+    is_no_attribute,
 };
 use crate::text::{self, number};
 use crate::validate::ROUNDED;
@@ -65,18 +67,17 @@ impl BlockRows {
             self.packer.row(line);
             self.packer.common(id, &common, layout.has(ATTRIBUTE_NAME) || listed.is_some());
             self.facts.note_date(common[CREATED], line);
-            if !layout.has(NAME) {
-                self.facts.coverage.look_for_names(
-                    layout.others.iter().filter_map(|other| {
-                        Some((other.name.as_str(), &**cells.get(other.column)?))
-                    }),
-                );
-            }
             self.watch_bare_columns(layout, id, &common);
         }
         self.facts.count_row();
 
-        self.add_attribute(layout.cell(ATTRIBUTE_NAME, cells), layout.cell(ATTRIBUTE_VALUE, cells));
+        let name = layout.cell(ATTRIBUTE_NAME, cells);
+        let value = layout.cell(ATTRIBUTE_VALUE, cells);
+        if layout.has_stored_value(cells) {
+            self.packer.entry(EntryKind::Stored, name, value);
+        } else {
+            self.add_attribute(name, value);
+        }
         if let Some(listed) = &listed {
             self.facts.coverage.add_attribute_list();
             listed.iter().for_each(|(name, value)| self.add_attribute(name, value));
@@ -173,14 +174,6 @@ impl BlockRows {
         self.packer.end_run();
         self.packer.row(line)
     }
-}
-
-/// A warehouse writes its null in both columns for an event that has no attributes.
-#[inline]
-fn is_no_attribute(name: &str, value: &str) -> bool {
-    !name.starts_with(|first: char| first.is_ascii_lowercase())
-        && name == value
-        && text::is_missing(name)
 }
 
 fn is_number(cell: &str) -> bool {

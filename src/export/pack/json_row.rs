@@ -125,7 +125,8 @@ impl<'t, 'r> RowReader<'t, 'r> {
         let column = |wanted: &str| keys.iter().position(|key| key == wanted);
         let may_be_stored = keys.iter().any(|key| is_stored(key, "{") || is_stored(key, "["));
         let record_type = column(RECORD_TYPE);
-        let mut layout = Layout::new(keys, self.renames)?;
+        let mut layout =
+            Layout::with_rows(keys, &|| vec![self.object.cells.clone()], self.renames)?;
         layout.others.retain(|other| Some(other.column) != record_type);
         let shape =
             Rc::new(Shape { layout, record_type, grouping: column(GROUPING), may_be_stored });

@@ -19,5 +19,5 @@ mod table;
 pub use block_facts::{
     BlockFacts, DateSeen, IdOrder, Mark, MessageSeen, UnreadKeys, unreadable_row,
 };
-pub use packed::{CommonCells, EntryKind, Run};
+pub use packed::Run;
 pub use source::{Parsed, PlacedRows, Source};

@@ -16,23 +16,13 @@ use foldhash::HashMap;
 
 use crate::catalogue::{ID, Type};
 use crate::export::base::bytes::same;
+use crate::export::builder::{CommonCells, EntryKind};
 use crate::generated::{COMMON, COMMON_LEN};
-
-/// The text of each common attribute. The ID's is empty, since a run is filed under its number.
-pub type CommonCells<'s> = [&'s str; COMMON_LEN];
 
 const END: usize = 0;
 const SKETCHES: usize = 1024;
 /// The first words of every block, so that a flag's number needs no looking up.
 const FLAGS: [&str; 4] = ["false", "No", "true", "Yes"];
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum EntryKind {
-    Attribute = 1,
-    Context = 2,
-    /// An attribute of a stored event, which is kept even if in an export it would mean "no value".
-    Stored = 3,
-}
 
 fn is_word(common: usize) -> bool {
     matches!(COMMON[common].ty, Type::Text | Type::Bool)

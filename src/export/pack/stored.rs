@@ -7,13 +7,13 @@ use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use super::block_rows::{BlockRows, check_size};
-use super::packed::{CommonCells, EntryKind};
 use super::stored_text;
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::base::bytes::Literal;
 use crate::export::base::clock::is_unread_time;
 use crate::export::base::sieve::Sieve;
 use crate::export::base::{Refusal, limits};
+use crate::export::builder::{CommonCells, EntryKind};
 use crate::export::scan::json::{Fault, Scanner};
 use crate::generated::{COMMON, COMMON_LEN};
 use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
