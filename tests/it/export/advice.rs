@@ -128,6 +128,9 @@ fn peoples_names_are_never_offered_as_event_names() {
         "Event ID,Name,Name\n1,ana@example.com,ben\n",
         "Event Created Time,Name,ID,ID\n2026-03-14 09:00,Ana Lima,1,7\n",
         "Event Created Time,Name,Nr\n2026-03-14 09:00,Ana Lima,1\n",
+        "Event ID,Wer\n1,Ana Lima\n2,login\n3,Ben Okoro\n",
+        r#"[{"event.id": 1, "Was": "Ana Lima"}]"#,
+        r#"[{"Event ID": 1, "Created": "", "Name": "Ana Lima", "Name": "role_id", "Value": "3"}]"#,
     ] {
         let message = collect(reader(csv)).unwrap_err().to_string();
         assert!(!message.contains("::column(\""), "{message}");

@@ -7,9 +7,9 @@ use looker_events::export::{Format, OutputFile, Writer};
 use looker_events::{Entry, Event, EventKind};
 use proptest::prelude::*;
 
-use super::{all_findings, events, reader, sample};
+use super::{HEADER, all_findings, events, reader, sample};
 use crate::stored::any_event;
-use crate::support::{awkward_text, event, seeded};
+use crate::support::{awkward_text, event, pairs, seeded, through_json};
 
 fn written(events: &[Event], format: Format) -> String {
     let mut writer = Writer::new(Vec::new(), format);
@@ -109,6 +109,44 @@ proptest! {
         for record in csv::Reader::from_reader(csv.as_bytes()).records() {
             prop_assert!(!record.unwrap().iter().any(|cell| cell.starts_with(['=', '+', '-', '@', '\t', '\r'])));
         }
+    }
+}
+
+/// The words that mean "no value" for a number, a flag or a time in someone else's export.
+const NULL_WORDS: [&str; 9] = [r"\N", "NA", "N/A", "<NA>", "NaN", "NaT", "None", "(null)", "∅"];
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn a_stored_word_for_null_survives_csv(
+        (mut event, rows) in any_event(),
+        word in prop::sample::select(NULL_WORDS.as_slice()),
+        context in prop::collection::btree_set((awkward_text(), awkward_text()), 0..9),
+    ) {
+        let name = rows[0].0.as_str();
+        event.extra.extend([Entry::new(name, word), Entry::new(word, word)]);
+        event.context = context.into_iter().map(|(name, value)| Entry::new(name, value)).collect();
+        let stored = [through_json(&event)];
+
+        let read = events(&written(&stored, Format::Csv));
+        let is_in_its_field = read[0].attribute_text(name).as_deref() == Some(word);
+        prop_assert!(is_in_its_field || pairs(&read[0].extra).contains(&(name, word)));
+        prop_assert!(pairs(&read[0].extra).contains(&(word, word)));
+        prop_assert_eq!(read, stored);
+    }
+}
+
+#[test]
+fn a_word_for_null_is_still_no_value_in_other_files() {
+    for word in NULL_WORDS {
+        let export = format!("{HEADER}1,delete_role,,role_id,{word}\n");
+        assert_eq!(events(&export), [event("delete_role", &[])]);
+
+        // Our own CSV, after a data frame has filled its empty cells.
+        let ours = written(&[event("delete_role", &[])], Format::Csv);
+        let filled = ours.replace(",,,,\n", &(format!(",{word}").repeat(4) + "\n"));
+        assert!(filled != ours && events(&filled)[0].extra.is_empty(), "{filled}");
     }
 }
 
