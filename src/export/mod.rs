@@ -45,6 +45,9 @@ mod open;
 
 pub(crate) mod scan;
 
+#[allow(dead_code, reason = "the archive does not use it yet")]
+pub(crate) mod stored_line;
+
 pub(crate) mod columns;
 
 mod locate;

@@ -50,6 +50,9 @@ pub struct Reader<'a> {
     filters: bool,
     on_notice: Option<OnNotice<'a>>,
     progress: Option<Progress<'a>>,
+    lowest_id: u64,
+    #[allow(dead_code, reason = "for `Query`")]
+    on_skipped: Option<Box<dyn FnMut(u64) + Send>>,
 }
 
 impl<'a> Reader<'a> {
@@ -280,6 +283,18 @@ impl<'a> Reader<'a> {
         }
         merge.announce(keeper.as_ref().and_then(Keeper::notice));
         Ok(())
+    }
+
+    /// Allows the reader to skip the events of an archive whose IDs are below `id`.
+    #[allow(dead_code, reason = "for `Query`")]
+    pub(crate) fn skip_ids_below(self, id: u64) -> Self {
+        Self { lowest_id: self.lowest_id.max(id), ..self }
+    }
+
+    /// Sets a callback for the number of an archive's events that were skipped without being parsed.
+    #[allow(dead_code, reason = "for `Query`")]
+    pub(crate) fn on_skipped(self, callback: impl FnMut(u64) + Send + 'static) -> Self {
+        Self { on_skipped: Some(Box::new(callback)), ..self }
     }
 
     /// The path of each input, or `None` for a stream.

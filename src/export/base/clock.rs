@@ -46,6 +46,8 @@ pub struct Clock {
 }
 
 impl Clock {
+    pub const UTC: Self = Self { order: None, zone: TimeZone::UTC, query_zone: None };
+
     /// The moment in a cell of the time column, or else the text to keep.
     pub fn created<'t>(&self, text: &'t str) -> Result<Timestamp, Cow<'t, str>> {
         self.resolve(text, self.query_zone.as_ref().unwrap_or(&self.zone))

@@ -6,12 +6,13 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::block_rows::BlockRows;
-use super::stored::StoredLine;
+use super::stored;
 use crate::catalogue::{ID, NAME};
 use crate::export::base::Refusal;
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Layout, Renames, is_stored};
 use crate::export::locate::json::{Message, check_nested_cell, flatten, may_be_view};
 use crate::export::scan::json::{Fault, Object, Scanner};
+use crate::export::stored_line::StoredLine;
 use crate::generated::COMMON;
 
 /// The key with which Google's SecOps collector tells events from query history.
@@ -57,7 +58,7 @@ impl<'t, 'r> RowReader<'t, 'r> {
     ) -> Result<bool, Fault> {
         let start = *scanner;
         if self.expects_stored && self.stored.scan(scanner).is_ok() {
-            self.stored.pack(line, taken)?;
+            stored::pack(&self.stored, line, taken)?;
             return Ok(true);
         }
         *scanner = start;
@@ -198,7 +199,7 @@ impl<'t, 'r> RowReader<'t, 'r> {
         taken: &mut BlockRows,
     ) -> Result<(), Refusal> {
         let expected = match self.stored.scan(&mut Scanner::new(json)) {
-            Ok(()) => return self.stored.pack(line, taken),
+            Ok(()) => return stored::pack(&self.stored, line, taken),
             Err(Fault::Refused(refusal)) => return Err(*refusal),
             Err(Fault::Malformed(expected)) => expected,
             Err(Fault::Unfinished) => "brackets that match",

@@ -12,7 +12,6 @@ mod packed;
 mod parse;
 mod source;
 mod stored;
-mod stored_text;
 mod syntax;
 mod table;
 

@@ -1,0 +1,465 @@
+//! The one parser of stored JSON lines. The manifest, queries of an archive and plain `.jsonl` files
+//! all use it, so they cannot disagree about what a line holds.
+//!
+//! Parsing has two steps. [`StoredLine::scan`] splits a line into the text of each value, without
+//! allocating in the usual case. [`StoredLine::event`] then builds the event from that text, exactly
+//! as if it were the cells of an export. A caller that only needs to rule a line out, or to merge it
+//! with other rows, stops after the first step.
+//!
+//! `Event`'s `Deserialize` accepts the same lines, and a property test keeps the two equal. It is not
+//! used here because serde rounds long numbers, and always builds the event.
+
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use super::base::bytes::Literal;
+use super::base::clock::{Clock, is_unread_time};
+use super::base::{Refusal, limits};
+use super::builder::{CommonCells, EntryKind, EventBuilder};
+use super::scan::json::{Fault, Scanner};
+use crate::catalogue::{CREATED, ID, NAME};
+use crate::generated::{COMMON, COMMON_LEN};
+use crate::invisible::json_string;
+use crate::stored::line::push_line;
+use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
+use crate::text::{self, number};
+use crate::{Event, EventKind};
+
+/// Parses one line, given without its newline. Times without a zone are read as UTC.
+///
+/// Returns `None` unless the line is exactly one stored event, within the reader's limits.
+pub fn parse_event(line: &[u8]) -> Option<Event> {
+    let mut stored = StoredLine::default();
+    stored.scan_line(str::from_utf8(line).ok()?).then(|| stored.event(&Clock::UTC))?
+}
+
+/// Whether `line` is spelled exactly as this build writes `event`, which was parsed from it.
+///
+/// A query may search such a line for literal keys instead of parsing it, and may trust that it means
+/// the same under every option of the reader. A second value for the ID does not qualify, because a
+/// filter can match it and the manifest only records the first.
+pub fn is_canonical(line: &[u8], event: &Event) -> bool {
+    let id_field = COMMON[ID].looker_field();
+    let has_second_id = event.extra.iter().any(|entry| Some(entry.name.as_str()) == id_field);
+    let mut written = Vec::with_capacity(line.len() + 1);
+    !has_second_id
+        && push_line(&mut written, event).is_ok()
+        && written.strip_suffix(b"\n") == Some(line)
+}
+
+/// A checksum of everything in the catalogue that decides how a line is parsed and written.
+///
+/// A line that was [canonical](is_canonical) under one fingerprint need not be under another.
+pub fn catalogue_fingerprint() -> u32 {
+    static FINGERPRINT: LazyLock<u32> = LazyLock::new(|| {
+        let own = EventKind::ALL.iter().map(|kind| (kind.name(), kind.attributes()));
+        let mut checksum = flate2::Crc::new();
+        for (event_name, attributes) in [("", &COMMON[..])].into_iter().chain(own) {
+            checksum.update(format!("{event_name}\n").as_bytes());
+            for attribute in attributes {
+                let (name, aliases, ty) = (attribute.name, attribute.aliases, attribute.ty);
+                checksum.update(format!("\t{name}\t{}\t{ty}\n", aliases.join("\t")).as_bytes());
+            }
+        }
+        checksum.sum()
+    });
+    *FINGERPRINT
+}
+
+/// The fixed keys as this crate writes them: each with the brace or comma before it, and its colon.
+struct WrittenKeys {
+    common: [Literal; COMMON_LEN],
+    attributes: Literal,
+}
+
+static WRITTEN_KEYS: LazyLock<WrittenKeys> = LazyLock::new(|| {
+    let key = |before: char, name: &str| Literal::new(&format!("{before}\"{name}\":"));
+    let common = std::array::from_fn(|at| key(if at == 0 { '{' } else { ',' }, COMMON[at].name));
+    WrittenKeys { common, attributes: key(',', ATTRIBUTES) }
+});
+
+type Entries<'t> = Vec<(Text<'t>, Text<'t>)>;
+
+/// A key's or a value's text. Unlike a `Cow`, it costs nothing to move or drop.
+#[derive(Clone, Copy)]
+enum Text<'t> {
+    /// The text stands in the line as it is.
+    Borrowed(&'t str),
+    /// An index into the line's [`Decoded`] texts.
+    Decoded(usize),
+}
+
+const EMPTY: Text<'_> = Text::Borrowed("");
+
+/// The texts of one line that had to be unescaped or reformatted.
+#[derive(Default)]
+struct Decoded(Vec<String>);
+
+impl Decoded {
+    #[inline(always)]
+    fn get<'a>(&'a self, text: Text<'a>) -> &'a str {
+        match text {
+            Text::Borrowed(text) => text,
+            Text::Decoded(index) => &self.0[index],
+        }
+    }
+
+    #[inline(always)]
+    fn scan_key<'t>(&mut self, scanner: &mut Scanner<'t>) -> Result<Text<'t>, Fault> {
+        match scanner.simple_key() {
+            Some(key) => Ok(Text::Borrowed(key)),
+            None => scanner.key().map(|key| self.keep(key)),
+        }
+    }
+
+    #[inline(always)]
+    fn scan_value<'t>(&mut self, scanner: &mut Scanner<'t>) -> Result<Text<'t>, Fault> {
+        match scanner.simple_value() {
+            Some(text) => Ok(Text::Borrowed(text)),
+            None => value_text(scanner).map(|text| self.keep(text)),
+        }
+    }
+
+    fn keep<'t>(&mut self, text: Cow<'t, str>) -> Text<'t> {
+        match text {
+            Cow::Borrowed(text) => Text::Borrowed(text),
+            Cow::Owned(text) => {
+                self.0.push(text);
+                Text::Decoded(self.0.len() - 1)
+            }
+        }
+    }
+}
+
+/// The text of the stored event that was scanned last. Its buffers are reused for the next one.
+#[derive(Default)]
+pub struct StoredLine<'t> {
+    id: u64,
+    common: [Option<Text<'t>>; COMMON_LEN],
+    attributes: Entries<'t>,
+    extra: Entries<'t>,
+    context: Entries<'t>,
+    decoded: Decoded,
+}
+
+impl<'t> StoredLine<'t> {
+    /// Scans a line, and returns whether it is one stored event and nothing else.
+    #[inline]
+    pub fn scan_line(&mut self, line: &'t str) -> bool {
+        let mut scanner = Scanner::new(line);
+        matches!(scanner.peek(), Ok(b'{'))
+            && self.scan(&mut scanner).is_ok()
+            && matches!(scanner.peek(), Err(Fault::Unfinished))
+    }
+
+    /// Scans the object that comes next. The error says what was expected, and never quotes the line.
+    pub fn scan(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
+        (scanner.has_bad_escape, scanner.was_lenient) = (false, false);
+        self.common = [None; COMMON_LEN];
+        [&mut self.attributes, &mut self.extra, &mut self.context].into_iter().for_each(Vec::clear);
+        self.decoded.0.clear();
+
+        let mut column = self.scan_as_written(scanner);
+        let mut is_stored = column == COMMON_LEN && scanner.eat_literal(&WRITTEN_KEYS.attributes);
+        if is_stored {
+            self.scan_attributes(scanner)?;
+            column += 1;
+        }
+        let mut has_more =
+            if column == 0 { scanner.enter(b'}')? } else { scanner.has_more(b'}')? };
+        while has_more {
+            is_stored |= self.scan_member(scanner)?;
+            column += 1;
+            if column > limits::COLUMNS {
+                return Err(limits::exceeded("the number of columns", limits::COLUMNS).into());
+            }
+            has_more = scanner.has_more(b'}')?;
+        }
+        self.id =
+            number::unsigned(self.common(ID)).ok_or(Fault::Malformed("a number under `id`"))?;
+        if scanner.has_bad_escape || scanner.was_lenient {
+            return Err(Fault::Malformed("valid JSON"));
+        }
+        if self.common(NAME).is_empty() {
+            return Err(Fault::Malformed("text under `name`"));
+        }
+        if is_stored { Ok(()) } else { Err(Fault::Malformed("an object under `attributes`")) }
+    }
+
+    /// The fast path: reads common attributes while they are spelled as this crate writes them.
+    /// Returns how many it read.
+    #[inline(always)]
+    fn scan_as_written(&mut self, scanner: &mut Scanner<'t>) -> usize {
+        let mut ahead = *scanner;
+        for (position, key) in WRITTEN_KEYS.common.iter().enumerate() {
+            let before = ahead.at;
+            let is_key = ahead.eat_literal(key);
+            let may_be_value = is_key && (position != NAME || ahead.rest().starts_with(b"\""));
+            let Some(text) = may_be_value.then(|| ahead.simple_value()).flatten() else {
+                scanner.at = before;
+                return position;
+            };
+            self.common[position] = Some(Text::Borrowed(text));
+        }
+        scanner.at = ahead.at;
+        COMMON_LEN
+    }
+
+    #[inline(always)]
+    fn common(&self, position: usize) -> &str {
+        self.decoded.get(self.common[position].unwrap_or(EMPTY))
+    }
+
+    /// Returns whether the member is one that only a stored event has.
+    fn scan_member(&mut self, scanner: &mut Scanner<'t>) -> Result<bool, Fault> {
+        let key = self.decoded.scan_key(scanner)?;
+        let position = match self.decoded.get(key) {
+            ATTRIBUTES => return self.scan_attributes(scanner).map(|()| true),
+            EXTRA => return scan_entries(scanner, &mut self.extra, &mut self.decoded),
+            CONTEXT => return scan_entries(scanner, &mut self.context, &mut self.decoded),
+            key => COMMON.iter().position(|common| common.name == key),
+        };
+        match position {
+            Some(position) => self.scan_common(scanner, position)?,
+            None => self.context.push((key, self.decoded.scan_value(scanner)?)),
+        }
+        Ok(false)
+    }
+
+    #[inline(always)]
+    fn scan_common(&mut self, scanner: &mut Scanner<'t>, position: usize) -> Result<(), Fault> {
+        if position == NAME && scanner.peek()? != b'"' {
+            return Err(Fault::Malformed("text under `name`"));
+        }
+        let text = self.decoded.scan_value(scanner)?;
+        if self.common[position].is_none() {
+            self.common[position] = Some(text);
+            return Ok(());
+        }
+        self.add_second(position, text)
+    }
+
+    /// Handles a common key that occurs twice. A second, different value ends up in `extra`.
+    #[cold]
+    fn add_second(&mut self, position: usize, text: Text<'t>) -> Result<(), Fault> {
+        match self.common(position) {
+            _ if position <= NAME => return Err(Fault::Malformed("only one `id` and one `name`")),
+            "" => self.common[position] = Some(text),
+            first if first == self.decoded.get(text) => {}
+            _ => self
+                .attributes
+                .push((Text::Borrowed(COMMON[position].looker_field().unwrap_or_default()), text)),
+        }
+        Ok(())
+    }
+
+    fn scan_attributes(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
+        if scanner.peek()? != b'{' {
+            return Err(Fault::Malformed("an object under `attributes`"));
+        }
+        let mut has_more = scanner.enter(b'}')?;
+        while has_more {
+            // The fast path works on a copy of the scanner, which can stay in registers.
+            let mut ahead = *scanner;
+            while self.attributes.len() < limits::KEYS_PER_VALUE
+                && let Some(key) = ahead.simple_key()
+                && let Some(text) = ahead.simple_value()
+                && let [end @ (b',' | b'}'), ..] = ahead.rest()
+                && (*end == b'}' || ahead.rest().starts_with(b",\""))
+            {
+                self.attributes.push((Text::Borrowed(key), Text::Borrowed(text)));
+                ahead.at += 1;
+                scanner.at = ahead.at;
+                if *end == b'}' {
+                    return Ok(());
+                }
+            }
+            self.attributes
+                .push((self.decoded.scan_key(scanner)?, self.decoded.scan_value(scanner)?));
+            check_count(&self.attributes)?;
+            has_more = scanner.has_more(b'}')?;
+        }
+        Ok(())
+    }
+
+    pub fn id(&self) -> u64 {
+        self.id
+    }
+
+    /// The text of a time that was invalid when the event was stored, and so is first in `extra`.
+    #[inline]
+    fn invalid_time(&self) -> Option<&str> {
+        let (name, text) = self.extra.first()?;
+        let (name, text) = (self.decoded.get(*name), self.decoded.get(*text));
+        (text::trim(self.common(CREATED)).is_empty() && is_unread_time(name, text)).then_some(text)
+    }
+
+    /// The common attributes, as the cells of an export. An invalid time is back in its own cell.
+    #[inline]
+    pub fn common_cells(&self) -> CommonCells<'_> {
+        let mut cells = std::array::from_fn(|position| text::trim(self.common(position)));
+        if let Some(text) = self.invalid_time() {
+            cells[CREATED] = text;
+        }
+        cells
+    }
+
+    /// The name and text of every value that is not among the [common cells](Self::common_cells).
+    #[inline]
+    pub fn entries(&self) -> impl Iterator<Item = (EntryKind, &str, &str)> + Clone {
+        let extra = &self.extra[usize::from(self.invalid_time().is_some())..];
+        let stored = self.attributes.iter().chain(extra).map(|entry| (EntryKind::Stored, entry));
+        let context = self.context.iter().map(|entry| (EntryKind::Context, entry));
+        stored
+            .chain(context)
+            .map(|(kind, (name, text))| (kind, self.decoded.get(*name), self.decoded.get(*text)))
+    }
+
+    pub fn has_context(&self) -> bool {
+        !self.context.is_empty()
+    }
+
+    /// Forgets the values under `attributes`, for a caller that only needs the common ones.
+    pub fn drop_attributes(&mut self) {
+        self.attributes.clear();
+    }
+
+    /// Builds the event. Returns `None` if its name is blank, or if it exceeds a limit.
+    #[inline]
+    pub fn event(&self, clock: &Clock) -> Option<Event> {
+        let cells = self.common_cells();
+        if cells[NAME].is_empty() {
+            return None;
+        }
+        let mut event = EventBuilder::new(self.id, cells[NAME]);
+        event.add_common(&cells, clock);
+        let mut is_too_large = false;
+        self.entries().for_each(|(kind, name, text)| {
+            is_too_large |= text.len() > limits::VALUE_BYTES;
+            event.add(kind, name, text, clock);
+        });
+        event.finish().filter(|_| !is_too_large)
+    }
+}
+
+/// Reads `extra` or `context`, and returns whether it is a list. It may also be null.
+fn scan_entries<'t>(
+    scanner: &mut Scanner<'t>,
+    entries: &mut Entries<'t>,
+    decoded: &mut Decoded,
+) -> Result<bool, Fault> {
+    const EXPECTED: Fault = Fault::Malformed(
+        "a list of objects with a `name` and a `value` under `extra` and `context`",
+    );
+    if scanner.peek()? != b'[' {
+        return if scanner.skip()? == "null" { Ok(false) } else { Err(EXPECTED) };
+    }
+    let mut has_more = scanner.enter(b']')?;
+    while has_more {
+        let (mut name, mut value) = (None, None);
+        let mut has_member = scanner.peek()? == b'{' && scanner.enter(b'}')?;
+        while has_member {
+            match &*scanner.key()? {
+                "name" if name.is_none() => name = Some(decoded.scan_value(scanner)?),
+                "value" if value.is_none() => value = Some(decoded.scan_value(scanner)?),
+                _ => return Err(EXPECTED),
+            }
+            has_member = scanner.has_more(b'}')?;
+        }
+        entries.push(name.zip(value).ok_or(EXPECTED)?);
+        check_count(entries)?;
+        has_more = scanner.has_more(b']')?;
+    }
+    Ok(true)
+}
+
+#[inline]
+fn check_count(entries: &Entries<'_>) -> Result<(), Refusal> {
+    if entries.len() > limits::KEYS_PER_VALUE {
+        return Err(limits::exceeded("the number of keys in a value", limits::KEYS_PER_VALUE));
+    }
+    Ok(())
+}
+
+/// Reads any JSON value as the text that an export would hold.
+pub fn value_text<'t>(scanner: &mut Scanner<'t>) -> Result<Cow<'t, str>, Fault> {
+    match scanner.peek()? {
+        b'{' | b'[' => {
+            let mut text = String::with_capacity(64);
+            push_normalized(scanner, &mut text, 1).map(|()| text.into())
+        }
+        b'-' | b'0'..=b'9' => plain_number(scanner.skip()?),
+        _ => scanner.value(),
+    }
+}
+
+/// Reformats `1e3` and `1000.0` as `1000`. A number with more digits than `f64` holds stays as it is.
+fn plain_number(literal: &str) -> Result<Cow<'_, str>, Fault> {
+    let digits = literal.strip_prefix('-').unwrap_or(literal).as_bytes();
+    let has_valid_start =
+        matches!(digits, [b'1'..=b'9', ..] | [b'0'] | [b'0', b'.' | b'e' | b'E', ..]);
+    let is_plain = match &digits[digits.iter().take_while(|it| it.is_ascii_digit()).count()..] {
+        [] => true,
+        // A short fraction without trailing zeros needs no reformatting.
+        [b'.', fraction @ .., b'1'..=b'9'] => {
+            fraction.iter().all(u8::is_ascii_digit)
+                && digits.len() < 15
+                && !digits.starts_with(b"0.0000")
+        }
+        _ => false,
+    };
+    if has_valid_start && is_plain {
+        return Ok(literal.into());
+    }
+    if !has_valid_start || literal.ends_with('.') || literal.parse::<f64>().is_err() {
+        return Err(Fault::Malformed("valid JSON"));
+    }
+    let mut text = String::new();
+    let is_exact =
+        number::float(literal).is_some_and(|exact| number::write(exact, &mut text).is_ok());
+    Ok(if is_exact { text.into() } else { literal.into() })
+}
+
+/// Appends a value as JSON with a space after each comma and colon, so that its layout makes no
+/// difference.
+fn push_normalized(scanner: &mut Scanner<'_>, out: &mut String, depth: usize) -> Result<(), Fault> {
+    let (opening, closing) = match scanner.peek()? {
+        b'{' => ('{', b'}'),
+        b'[' => ('[', b']'),
+        first_byte => {
+            let text = scanner
+                .simple_value()
+                .map_or_else(|| value_text(scanner), |text| Ok(text.into()))?;
+            match first_byte {
+                b'"' => push_json_string(out, &text),
+                b'n' => out.push_str("null"),
+                _ => out.push_str(&text),
+            }
+            return Ok(());
+        }
+    };
+    if depth > limits::NESTING {
+        return Err(limits::exceeded("the nesting of JSON", limits::NESTING).into());
+    }
+    out.push(opening);
+    let mut has_more = scanner.enter(closing)?;
+    while has_more {
+        if opening == '{' {
+            push_json_string(out, &scanner.key()?);
+            out.push_str(": ");
+        }
+        push_normalized(scanner, out, depth + 1)?;
+        has_more = scanner.has_more(closing)?;
+        out.push_str(if has_more { ", " } else { "" });
+    }
+    out.push(closing.into());
+    Ok(())
+}
+
+fn push_json_string(out: &mut String, text: &str) {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\')) {
+        out.extend(["\"", text, "\""]);
+    } else {
+        out.push_str(&json_string(text));
+    }
+}
