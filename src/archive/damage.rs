@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use jiff::Timestamp;
 
 use super::contents::Contents;
-use super::file::{Line, Reading};
-use super::manifest::Entry;
+use super::file::{Entry, Line, Reading};
 use crate::printable;
 
 /// A file that is absent, cannot be read or has lost events. It displays the file, what is wrong,

@@ -5,12 +5,14 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::RangeInclusive;
 use std::path::Path;
+use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
 use jiff::Timestamp;
 
 use super::contents::Contents;
 use super::hole::Landmark;
+use crate::export::stored_line::{catalogue_fingerprint, is_canonical, parse_event};
 use crate::{Event, EventKind};
 
 /// What tells one state of a file from another, at the cost of one small read.
@@ -42,6 +44,24 @@ impl Seal {
     }
 }
 
+/// What the manifest records about one file.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    pub seal: Seal,
+    pub contents: Contents,
+    /// The fingerprint of the catalogue with which the file was parsed. Release 0.3 recorded none.
+    pub catalogue: Option<u32>,
+    /// Whether every line was canonical under that catalogue.
+    pub is_canonical: bool,
+}
+
+impl Entry {
+    /// Whether this build would compute the same entry from the same file.
+    pub fn is_current(&self) -> bool {
+        self.catalogue == Some(catalogue_fingerprint())
+    }
+}
+
 /// An event as it is written. A line that does not change is copied to the byte, whichever release
 /// wrote it.
 #[derive(Clone)]
@@ -50,14 +70,15 @@ pub struct Line {
     pub created: Option<Timestamp>,
     pub name: Cow<'static, str>,
     /// With its line break.
-    pub json: Box<[u8]>,
+    pub json: Arc<[u8]>,
+    pub is_canonical: bool,
 }
 
 impl Line {
-    pub fn with_json(event: &Event, json: Vec<u8>) -> Self {
+    pub fn with_json(event: &Event, json: &[u8], is_canonical: bool) -> Self {
         let listed = event.kind().filter(|kind| !kind.is_template()).map(EventKind::name);
         let name = listed.map_or_else(|| event.name().into_owned().into(), Cow::Borrowed);
-        Self { id: event.id.get(), created: event.created, name, json: json.into() }
+        Self { id: event.id.get(), created: event.created, name, json: json.into(), is_canonical }
     }
 
     pub fn landmark(&self) -> Landmark {
@@ -66,10 +87,11 @@ impl Line {
 }
 
 /// `None` if there are no lines.
-pub fn contents(lines: &[Line]) -> Option<Contents> {
+pub fn entry(lines: &[Line], seal: Seal) -> Option<Entry> {
     let mut contents = Contents::starting_at(lines.first()?.landmark());
     lines.iter().for_each(|line| contents.add(line.landmark(), &line.name, line.json.len()));
-    Some(contents)
+    let is_canonical = lines.iter().all(|line| line.is_canonical);
+    Some(Entry { seal, contents, catalogue: Some(catalogue_fingerprint()), is_canonical })
 }
 
 /// What could be read of a file.
@@ -95,8 +117,7 @@ pub fn read(path: &Path, ids: RangeInclusive<u64>) -> io::Result<Reading> {
                 return Ok(Reading { lines: Vec::new(), fault, ..reading });
             }
         };
-        // serde_json's own message could quote a value.
-        let Ok(event) = serde_json::from_slice::<Event>(&json) else {
+        let Some(event) = parse_event(&json) else {
             reading.fault.get_or_insert_with(|| format!("has no stored event on line {number}"));
             continue;
         };
@@ -106,8 +127,9 @@ pub fn read(path: &Path, ids: RangeInclusive<u64>) -> io::Result<Reading> {
             reading.fault.get_or_insert_with(fault);
             continue;
         }
+        let is_canonical = is_canonical(&json, &event);
         json.push(b'\n');
-        reading.lines.push(Line::with_json(&event, json));
+        reading.lines.push(Line::with_json(&event, &json, is_canonical));
     }
     if reading.lines.is_empty() {
         reading.fault.get_or_insert_with(|| "is empty".to_owned());
@@ -120,5 +142,5 @@ pub fn first_id(path: &Path) -> Option<u64> {
     const LONGEST_LINE: u64 = 1 << 20;
     let text = MultiGzDecoder::new(File::open(path).ok()?).take(LONGEST_LINE);
     let line = BufReader::with_capacity(1024, text).split(b'\n').next()?.ok()?;
-    serde_json::from_slice::<Event>(&line).ok().map(|event| event.id.get())
+    parse_event(&line).map(|event| event.id.get())
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use jiff::Timestamp;
-use serde::ser::{Serialize, SerializeStruct, Serializer};
+use serde::Serialize;
 
 use super::layout::SET_ASIDE;
 use crate::text::spelled_as_word;
@@ -11,7 +11,7 @@ use crate::types::EventId;
 
 /// A stretch of IDs of which the archive lacks something. As IDs have gaps, it may have held no
 /// event.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub struct Hole {
     /// What comes just before it. This is mostly the last event that the archive has there.
@@ -35,7 +35,7 @@ pub enum Lack {
 }
 
 /// A place in the history.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub struct Landmark {
     /// Its ID.
@@ -127,24 +127,5 @@ impl fmt::Display for Landmark {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "event {}", self.id)?;
         self.created.map_or(Ok(()), |created| write!(f, " ({created})"))
-    }
-}
-
-impl Serialize for Hole {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut record = serializer.serialize_struct("Hole", 3)?;
-        record.serialize_field("after", &self.after)?;
-        record.serialize_field("before", &self.before)?;
-        record.serialize_field("lacks", &self.lacks)?;
-        record.end()
-    }
-}
-
-impl Serialize for Landmark {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut record = serializer.serialize_struct("Landmark", 2)?;
-        record.serialize_field("id", &self.id)?;
-        record.serialize_field("created", &self.created)?;
-        record.end()
     }
 }

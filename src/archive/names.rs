@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::{fs, io};
 
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::layout::NAMES;
@@ -38,21 +39,30 @@ pub(super) fn lines(bytes: &[u8]) -> impl Iterator<Item = (usize, Option<Name>)>
     numbered.filter(|(_, line)| !line.trim_ascii().is_empty()).map(|(at, line)| (at, parse(line)))
 }
 
+/// One line of the file. The fields are in the order in which they are written.
+#[derive(Deserialize, Serialize)]
+struct NameRecord {
+    field: String,
+    id: String,
+    name: String,
+    /// Any JSON, because a name is still usable if its time is not.
+    #[serde(default)]
+    seen: Value,
+    #[serde(rename = "type")]
+    ty: String,
+}
+
 fn parse(line: &[u8]) -> Option<Name> {
-    let object: Value = serde_json::from_slice(line).ok()?;
-    let text = |key: &str| object[key].as_str().map(str::to_owned);
-    Some(Name {
-        ty: text("type")?,
-        id: text("id")?,
-        field: text("field")?,
-        text: text("name")?,
-        seen: text("seen").and_then(|seen| seen.parse().ok()),
-    })
+    let NameRecord { field, id, name, seen, ty } = serde_json::from_slice(line).ok()?;
+    let seen = seen.as_str().and_then(|seen| seen.parse().ok());
+    Some(Name { ty, id, field, text: name, seen })
 }
 
 #[cfg(feature = "pull")]
-pub(super) fn line(Name { ty, id, field, text, seen }: &Name) -> String {
-    let object =
-        serde_json::json!({"type": ty, "id": id, "field": field, "name": text, "seen": seen});
-    format!("{object}\n")
+pub(super) fn push_line(out: &mut Vec<u8>, name: Name) -> io::Result<()> {
+    let Name { ty, id, field, text, seen } = name;
+    let seen = serde_json::to_value(seen)?;
+    serde_json::to_writer(&mut *out, &NameRecord { field, id, name: text, seen, ty })?;
+    out.push(b'\n');
+    Ok(())
 }

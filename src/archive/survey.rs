@@ -11,7 +11,7 @@ use super::damage::{self, Damage, MISSING};
 use super::file::{self, Seal};
 use super::hole::Hole;
 use super::layout::{self, MANIFEST};
-use super::manifest::{self, Found, Manifest};
+use super::manifest::{self, Loaded, Manifest};
 
 /// An archive as it was when it was opened: its files, its holes and its damage.
 #[derive(Debug)]
@@ -19,6 +19,7 @@ pub struct Archive {
     files: Vec<EventFile>,
     holes: Vec<Hole>,
     damage: Vec<Damage>,
+    address: Option<String>,
 }
 
 /// A file of events that is there.
@@ -30,6 +31,15 @@ pub(crate) struct EventFile {
     pub seal: Seal,
     /// What it holds, if the manifest's entry fits it.
     pub contents: Option<Contents>,
+    is_canonical: bool,
+}
+
+impl EventFile {
+    /// Whether a pull with this catalogue found every line of the file to be canonical.
+    #[allow(dead_code, reason = "queries do not use it yet")]
+    pub fn is_canonical(&self) -> bool {
+        self.is_canonical
+    }
 }
 
 impl Archive {
@@ -46,10 +56,10 @@ impl Archive {
         let mut damage = Vec::new();
         // Before the files, since a pull that runs meanwhile writes them before it.
         let manifest = match manifest::load(folder)? {
-            Found::Sound(manifest) => manifest,
-            Found::Nothing => Manifest::default(),
-            found @ (Found::Damaged | Found::Newer) => {
-                let is_newer = matches!(found, Found::Newer);
+            Loaded::Valid(manifest) => *manifest,
+            Loaded::Absent => Manifest::default(),
+            found @ (Loaded::Damaged | Loaded::Newer) => {
+                let is_newer = matches!(found, Loaded::Newer);
                 let state = if is_newer { "is from a later release" } else { "is damaged" };
                 let fault = format!("{state}, so holes and lost files cannot be told");
                 damage.push(Damage::new(folder.join(MANIFEST), fault, None));
@@ -74,10 +84,12 @@ impl Archive {
                 let fault = damage::fault(&file::read(&path, ids.clone()).map_err(in_file)?, entry);
                 damage.extend(fault.map(|fault| Damage::new(path.clone(), fault, entry)));
             }
-            let contents = entry.filter(|entry| entry.seal == seal).map(|it| it.contents.clone());
-            files.push(EventFile { path, ids, seal, contents });
+            let entry = entry.filter(|entry| entry.seal == seal);
+            let contents = entry.map(|entry| entry.contents.clone());
+            let is_canonical = entry.is_some_and(|entry| entry.is_canonical && entry.is_current());
+            files.push(EventFile { path, ids, seal, contents, is_canonical });
         }
-        Ok(Self { files, holes: manifest.holes, damage })
+        Ok(Self { files, holes: manifest.holes, damage, address: manifest.address })
     }
 
     /// The files of events that are there, in order of ID.
@@ -104,6 +116,12 @@ impl Archive {
     /// they were shows only when its events are read.
     pub fn damage(&self) -> impl Iterator<Item = &Damage> {
         self.damage.iter()
+    }
+
+    /// The address of the instance that the events came from, if the manifest records it.
+    #[allow(dead_code, reason = "queries do not use it yet")]
+    pub(crate) fn address(&self) -> Option<&str> {
+        self.address.as_deref()
     }
 
     pub(crate) fn into_files(self) -> Vec<EventFile> {

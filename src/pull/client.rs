@@ -148,7 +148,7 @@ impl<'a> Client<'a> {
             self.doubt_streaming();
         }
         Err(match answer.status {
-            200 => match Page::check(answer.body, query) {
+            200 => match Page::parse(answer.body, query) {
                 Ok(page) => return Ok(page),
                 Err(Unusable::Other(setback)) => setback,
                 Err(Unusable::Failed(message)) => {

@@ -78,10 +78,7 @@ impl Query {
         if self.rows == Rows::Attributes { headers(ROW_NUMBER)[0] } else { event_id() }
     }
 
-    /// Each field that a row must have, as the names of which any one will do.
-    ///
-    /// The user has two, since the event's own field is hidden and the joined one is null for a
-    /// deleted user.
+    /// The fields that a row must have. Any one of a field's names is enough.
     pub fn fields(&self) -> Vec<&'static [&'static str]> {
         let fields = match self.rows {
             Rows::Events => (0..COMMON_LEN).collect(),
@@ -90,10 +87,15 @@ impl Query {
             // With no field of that table, Looker could leave it out of the SQL.
             Rows::EventsWithAttributes => vec![ID, ROW_NUMBER],
         };
-        fields
-            .into_iter()
-            .map(|field| if field == USER { headers(field) } else { &headers(field)[..1] })
-            .collect()
+        fields.into_iter().map(Self::names_of).collect()
+    }
+
+    /// The names under which a field is requested.
+    ///
+    /// The user has two, since the event's own field is hidden and the joined one is null for a
+    /// deleted user.
+    pub fn names_of(field: usize) -> &'static [&'static str] {
+        if field == USER { headers(field) } else { &headers(field)[..1] }
     }
 
     pub fn to_json(&self) -> String {

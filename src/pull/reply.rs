@@ -1,4 +1,5 @@
-//! Checks a reply against its query. Looker drops unknown fields and caps rows without a word.
+//! Scans a reply into rows of cells, and checks it against its query. The check matters because
+//! Looker silently leaves out fields that it does not know, and a proxy may answer another query.
 
 use std::borrow::Cow;
 use std::fmt::Write;
@@ -11,27 +12,65 @@ use super::query::{Query, event_id};
 use super::wire::Setback;
 use crate::archive::Landmark;
 use crate::catalogue::CREATED;
-use crate::export::columns::headers;
+use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, LOOKER_ERROR, headers};
 use crate::export::scan::json::{Fault, Object, Scanner};
+use crate::generated::COMMON_LEN;
 use crate::text::{number, time};
 
-/// The rows of one reply, whole, in order and in range.
+/// The rows of one reply. They are in the requested order and range.
+///
+/// A page can hold half a million rows, so a cell is only a place in the reply's text.
+#[derive(Default)]
 pub struct Page {
-    json: String,
+    /// The reply, followed by the text of the cells that had to be unescaped.
+    text: String,
     pub rows: Vec<Row>,
-    /// The events of the rows that held something that is no Unicode. Spelled out, it is kept.
-    pub respelled: Vec<u64>,
+    /// The cells of all rows, except for IDs and empty cells.
+    cells: Vec<Cell>,
+    columns: Vec<Column>,
+    /// The IDs of the events whose rows held invalid Unicode, which is kept as an escape.
+    pub with_invalid_unicode: Vec<u64>,
 }
 
 #[derive(Clone)]
 pub struct Row {
     pub event: u64,
-    /// The value of the query's key.
+    /// The value of the field that the query is sorted by.
     pub key: u64,
-    /// If the query asked for it.
+    /// `None` also if the query did not ask for it.
     pub created: Option<Timestamp>,
-    /// Where it is in the page's JSON.
-    place: Range<usize>,
+    /// The row's JSON, in [`Page::text`].
+    json: Range<u32>,
+    /// The row's part of [`Page::cells`].
+    cells: Range<u32>,
+}
+
+struct Cell {
+    /// An index into [`Page::columns`].
+    column: u32,
+    /// The cell's part of [`Page::text`].
+    text: Range<u32>,
+}
+
+/// What a key of a row means.
+#[derive(PartialEq)]
+pub enum Column {
+    /// The common attribute at `position`. Only the user has a second field, which is a fallback.
+    Common {
+        position: usize,
+        is_fallback: bool,
+    },
+    AttributeName,
+    AttributeValue,
+    /// A field that was not requested.
+    Other(String),
+}
+
+/// Why a reply with the status 200 cannot be used.
+pub enum Unusable {
+    /// The query failed, with this message from Looker.
+    Failed(String),
+    Other(Setback),
 }
 
 impl Row {
@@ -40,75 +79,83 @@ impl Row {
     }
 }
 
-/// Why a reply with the status 200 is of no use.
-pub enum Unusable {
-    /// Looker's message.
-    Failed(String),
-    Other(Setback),
-}
-
 impl Page {
-    pub fn check(body: Vec<u8>, query: &Query) -> Result<Self, Unusable> {
-        let (mut json, bad_bytes) = spell_out_bad_bytes(body);
-        let mut checker = Checker {
+    pub fn parse(body: Vec<u8>, query: &Query) -> Result<Self, Unusable> {
+        let (mut text, invalid_bytes) = escape_invalid_bytes(body);
+        let mut parser = Parser {
             query,
-            fields: query.fields(),
-            rows: Vec::new(),
-            bad_bytes,
-            respelled: Vec::new(),
-            mended: String::new(),
+            reply: &text,
+            invalid_bytes,
+            columns_of_keys: Vec::new(),
+            unescaped: String::new(),
+            page: Self::default(),
         };
-        let cut = || Setback::passing("a result was cut short, or is no list of rows");
-        checker.rows(&json).map_err(|_| Unusable::Other(cut()))??;
-        let Checker { rows, respelled, mended, .. } = checker;
-        json += &mended;
-        Ok(Self { json, rows, respelled })
+        parser.parse_rows().map_err(|_| Unusable::Other(Setback::cut_short()))??;
+        let Parser { page, unescaped, .. } = parser;
+        text.reserve_exact(unescaped.len());
+        text += &unescaped;
+        Ok(Self { text, ..page })
     }
 
     pub fn bytes(&self) -> usize {
-        self.json.len()
+        self.text.len()
     }
 
-    /// Each row with its JSON.
-    pub fn texts(&self) -> impl Iterator<Item = (&Row, &str)> + Clone {
-        self.rows.iter().map(|row| (row, &self.json[row.place.clone()]))
+    /// The row as Looker sent it.
+    pub fn json(&self, row: &Row) -> &str {
+        &self.text[widen(&row.json)]
+    }
+
+    /// The row's cells that are not empty, without its IDs.
+    pub fn cells(&self, row: &Row) -> impl Iterator<Item = (&Column, &str)> {
+        let cells = self.cells[widen(&row.cells)].iter();
+        cells.map(|cell| (&self.columns[cell.column as usize], &self.text[widen(&cell.text)]))
     }
 }
 
-/// The text with `\\xff` for each byte that is not UTF-8, and the places of those.
-fn spell_out_bad_bytes(body: Vec<u8>) -> (String, Vec<usize>) {
+/// Offsets fit in 32 bits because of [`MOST_REPLY_BYTES`](super::wire::MOST_REPLY_BYTES).
+fn narrow(range: Range<usize>) -> Range<u32> {
+    range.start as u32..range.end as u32
+}
+
+fn widen(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
+}
+
+/// Replaces each byte that is not UTF-8 with an escape such as `\\xff`. Also returns the offsets of
+/// the escapes.
+fn escape_invalid_bytes(body: Vec<u8>) -> (String, Vec<usize>) {
     let body = match String::from_utf8(body) {
         Ok(text) => return (text, Vec::new()),
         Err(error) => error.into_bytes(),
     };
-    let (mut text, mut places) = (String::with_capacity(body.len()), Vec::new());
+    let (mut text, mut offsets) = (String::with_capacity(body.len()), Vec::new());
     for chunk in body.utf8_chunks() {
         text += chunk.valid();
         for byte in chunk.invalid() {
-            places.push(text.len());
+            offsets.push(text.len());
             let _ = write!(text, r"\\x{byte:02x}");
         }
     }
-    (text, places)
+    (text, offsets)
 }
 
-/// Goes through the rows of one reply.
-struct Checker<'q> {
-    query: &'q Query,
-    fields: Vec<&'static [&'static str]>,
-    rows: Vec<Row>,
-    bad_bytes: Vec<usize>,
-    respelled: Vec<u64>,
-    /// Rows that take the place of those with half a surrogate pair. They go after the reply's own
-    /// text.
-    mended: String,
+struct Parser<'r> {
+    query: &'r Query,
+    reply: &'r str,
+    invalid_bytes: Vec<usize>,
+    /// For each key of the current row, its index in [`Page::columns`]. `None` for the two IDs.
+    columns_of_keys: Vec<Option<u32>>,
+    /// Will be appended to the reply's text.
+    unescaped: String,
+    page: Page,
 }
 
-impl Checker<'_> {
-    /// The outer error is for text that is not JSON to its end.
-    fn rows(&mut self, json: &str) -> Result<Result<(), Unusable>, Fault> {
-        let (mut scanner, mut object) = (Scanner::new(json), Object::default());
-        // An error may come alone, with no list around it.
+impl Parser<'_> {
+    /// The outer error means that the reply is not a complete JSON list of objects.
+    fn parse_rows(&mut self) -> Result<Result<(), Unusable>, Fault> {
+        let (mut scanner, mut object) = (Scanner::new(self.reply), Object::default());
+        // An error message may come alone, with no list around it.
         let is_list = scanner.peek()? == b'[';
         let mut has_more = !is_list || scanner.enter(b']')?;
         while has_more {
@@ -117,83 +164,134 @@ impl Checker<'_> {
             }
             let start = scanner.at;
             object.scan(&mut scanner)?;
-            if let Some(message) =
-                ["looker_error", "message"].into_iter().find_map(|key| cell(&object, key))
-            {
-                return Ok(Err(Unusable::Failed(message.to_string())));
+            let message = cell(&object, LOOKER_ERROR).or_else(|| cell(&object, "message"));
+            if let Some(message) = message {
+                return Ok(Err(Unusable::Failed(message.to_owned())));
             }
             if !is_list {
                 return Err(Fault::Malformed("a list"));
             }
-            let mut row = match self.row(&mut object, start..scanner.at) {
+            let row = match self.parse_row(&mut object, start..scanner.at) {
                 Ok(row) => row,
                 Err(error) => return Ok(Err(Unusable::Other(error.into()))),
             };
-            let first_bad = self.bad_bytes.partition_point(|at| *at < start);
-            let has_bad_byte = self.bad_bytes.get(first_bad).is_some_and(|at| *at < scanner.at);
-            if has_bad_byte || scanner.has_bad_escape {
-                self.respelled.push(row.event);
+
+            let next_invalid = self.invalid_bytes.partition_point(|offset| *offset < start);
+            let next_invalid = self.invalid_bytes.get(next_invalid);
+            if next_invalid.is_some_and(|offset| *offset < scanner.at) || scanner.has_bad_escape {
+                self.page.with_invalid_unicode.push(row.event);
             }
             if std::mem::take(&mut scanner.has_bad_escape) {
-                let before = self.mended.len();
-                self.mended += &as_spelled(&object);
-                row.place = json.len() + before..json.len() + self.mended.len();
+                // Otherwise the next row could reuse the cell without reporting its escape.
                 object.forget_row();
             }
-            self.rows.push(row);
+            self.page.rows.push(row);
             has_more = scanner.has_more(b']')?;
         }
         if scanner.peek().is_ok() { Err(Fault::Malformed("nothing more")) } else { Ok(Ok(())) }
     }
 
-    fn row(&mut self, object: &mut Object<'_>, place: Range<usize>) -> Result<Row, Error> {
-        let is_absent = |names: &&&[&str]| names.iter().all(|name| cell(object, name).is_none());
-        if let Some(names) = self.fields.iter().filter(|_| object.has_new_keys).find(is_absent) {
-            let fix = "check that this instance's System Activity has that field, and that the \
-                account may see it";
-            return Err(Error::new(
-                ErrorKind::Reply,
-                format!("Looker left out the field {}", names.join(" and ")),
-                fix,
-            ));
+    fn parse_row(&mut self, object: &mut Object<'_>, json: Range<usize>) -> Result<Row, Error> {
+        if std::mem::take(&mut object.has_new_keys) {
+            self.check_fields(object)?;
+            self.columns_of_keys = object.keys.iter().map(|key| self.column_of(key)).collect();
         }
-        object.has_new_keys = false;
-
+        if let Some(id_column) = object.keys.iter().position(|key| key == event_id()) {
+            object.unwrap_like(id_column);
+        }
         let id = |field: &str| {
-            cell(object, field)
-                .and_then(|text| number::unsigned(text))
-                .ok_or_else(|| unasked(format!("a row whose {field} is no number")))
+            let id = cell(object, field).and_then(number::unsigned);
+            id.ok_or_else(|| unexpected(format!("a row whose {field} is not a number")))
         };
         let (event, key) = (id(event_id())?, id(self.query.key())?);
-        let is_in_range = self.query.events.as_ref().is_none_or(|ids| ids.contains(&event));
-        if !is_in_range || self.query.after_attribute.is_some_and(|after| key <= after) {
-            return Err(unasked(format!(
-                "a row of event {event}, which is outside the range that was asked for"
+        self.check_range_and_order(event, key)?;
+
+        let first_cell = self.page.cells.len();
+        for (position, text) in object.cells.iter().enumerate() {
+            if let Some(column) = self.columns_of_keys[position].filter(|_| !text.is_empty()) {
+                let text = narrow(self.locate(text));
+                self.page.cells.push(Cell { column, text });
+            }
+        }
+        Ok(Row {
+            event,
+            key,
+            created: cell(object, headers(CREATED)[0]).and_then(time::timestamp),
+            json: narrow(json),
+            cells: narrow(first_cell..self.page.cells.len()),
+        })
+    }
+
+    fn check_fields(&self, object: &Object<'_>) -> Result<(), Error> {
+        let is_absent = |names: &&[&str]| names.iter().all(|name| cell(object, name).is_none());
+        let Some(names) = self.query.fields().into_iter().find(is_absent) else { return Ok(()) };
+        Err(Error::new(
+            ErrorKind::Reply,
+            format!("Looker left out the field {}", names.join(" and ")),
+            "check that this instance's System Activity has that field, and that the account may \
+             see it",
+        ))
+    }
+
+    fn check_range_and_order(&self, event: u64, key: u64) -> Result<(), Error> {
+        let query = self.query;
+        let is_in_range = query.events.as_ref().is_none_or(|ids| ids.contains(&event));
+        if !is_in_range || query.after_attribute.is_some_and(|after| key <= after) {
+            return Err(unexpected(format!(
+                "a row of event {event}, which is outside the range that was requested"
             )));
         }
         let is_out_of_order =
-            |last: &Row| if self.query.is_descending { last.key < key } else { last.key > key };
-        if self.rows.last().is_some_and(is_out_of_order) {
-            return Err(unasked(format!("rows that are out of order by {}", self.query.key())));
+            |last: &Row| if query.is_descending { last.key < key } else { last.key > key };
+        if self.page.rows.last().is_some_and(is_out_of_order) {
+            return Err(unexpected(format!("rows that are out of order by {}", query.key())));
         }
-        let created = cell(object, headers(CREATED)[0]).and_then(|text| time::timestamp(text));
-        Ok(Row { event, key, created, place })
+        Ok(())
+    }
+
+    fn column_of(&mut self, key: &str) -> Option<u32> {
+        if key == event_id() || key == self.query.key() {
+            return None;
+        }
+        let common = (0..COMMON_LEN).find_map(|position| {
+            let rank = Query::names_of(position).iter().position(|name| *name == key)?;
+            Some(Column::Common { position, is_fallback: rank > 0 })
+        });
+        let column = match common {
+            Some(common) => common,
+            None if key == headers(ATTRIBUTE_NAME)[0] => Column::AttributeName,
+            None if key == headers(ATTRIBUTE_VALUE)[0] => Column::AttributeValue,
+            None => Column::Other(key.to_owned()),
+        };
+        // Other columns are not searched for, since a reply could have any number of them.
+        let columns = &mut self.page.columns;
+        let known = columns.iter().take(2 * COMMON_LEN).position(|known| *known == column);
+        let index = known.unwrap_or_else(|| {
+            columns.push(column);
+            columns.len() - 1
+        });
+        Some(index as u32)
+    }
+
+    /// Where `cell` will be in the page's text.
+    fn locate(&mut self, cell: &str) -> Range<usize> {
+        let offset = cell.as_ptr().addr().checked_sub(self.reply.as_ptr().addr());
+        let start = offset.filter(|offset| *offset < self.reply.len()).unwrap_or_else(|| {
+            let start = self.reply.len() + self.unescaped.len();
+            self.unescaped += cell;
+            start
+        });
+        start..start + cell.len()
     }
 }
 
-/// The row with each cell as text. The reader would refuse a bad escape at every pull.
-fn as_spelled(object: &Object<'_>) -> String {
-    let members = object.keys.iter().zip(&object.cells);
-    let members = members.map(|(key, cell)| (key.to_string(), cell.to_string().into()));
-    serde_json::Value::Object(members.collect()).to_string()
+fn cell<'o>(object: &'o Object<'_>, key: &str) -> Option<&'o str> {
+    let column = object.keys.iter().position(|other| other == key)?;
+    object.cells.get(column).map(Cow::as_ref)
 }
 
-fn cell<'o, 't>(object: &'o Object<'t>, wanted: &str) -> Option<&'o Cow<'t, str>> {
-    object.keys.iter().position(|key| key == wanted).map(|column| &object.cells[column])
-}
-
-fn unasked(what: String) -> Error {
-    let fix = "pull again later, and if it stays so, check that no proxy or cache answers in \
-        Looker's place";
+fn unexpected(what: String) -> Error {
+    let fix = "pull again later; if this keeps happening, check that no proxy or cache answers in \
+        place of Looker";
     Error::new(ErrorKind::Reply, format!("Looker returned {what}"), fix)
 }

@@ -1,16 +1,16 @@
 //! What a pull has done.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
-use serde::ser::{Serialize, SerializeStruct, Serializer};
+use serde::{Serialize, Serializer};
 
 use crate::archive::Hole;
 use crate::printable;
 
 /// What a [`Pull`](crate::pull::Pull) has done, so far or in all.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Report {
     /// How many events are new to the archive.
@@ -48,10 +48,11 @@ pub struct Report {
 }
 
 /// Something that could not stay in the archive as it was, and is kept in a hidden folder there.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct SetAside {
     /// Where it is now.
+    #[serde(serialize_with = "lossy_path")]
     pub path: PathBuf,
     /// What it is and what is wrong with it, in words.
     pub cause: String,
@@ -74,34 +75,7 @@ impl fmt::Display for SetAside {
     }
 }
 
-impl Serialize for SetAside {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut record = serializer.serialize_struct("SetAside", 2)?;
-        record.serialize_field("path", &self.path.to_string_lossy())?;
-        record.serialize_field("cause", &self.cause)?;
-        record.end()
-    }
-}
-
-/// With the names of its fields.
-impl Serialize for Report {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut record = serializer.serialize_struct("Report", 15)?;
-        record.serialize_field("added", &self.added)?;
-        record.serialize_field("span", &self.span)?;
-        record.serialize_field("completed", &self.completed)?;
-        record.serialize_field("with_findings", &self.with_findings)?;
-        record.serialize_field("respelled", &self.respelled)?;
-        record.serialize_field("awaiting_attributes", &self.awaiting_attributes)?;
-        record.serialize_field("restored", &self.restored)?;
-        record.serialize_field("dropped", &self.dropped)?;
-        record.serialize_field("queries", &self.queries)?;
-        record.serialize_field("holes", &self.holes)?;
-        record.serialize_field("set_aside", &self.set_aside)?;
-        record.serialize_field("names_added", &self.names_added)?;
-        record.serialize_field("names_missed", &self.names_missed)?;
-        record.serialize_field("is_first", &self.is_first)?;
-        record.serialize_field("percent", &self.percent)?;
-        record.end()
-    }
+/// Unlike serde's own form for a path, this does not fail if the path is not UTF-8.
+fn lossy_path<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&path.to_string_lossy())
 }

@@ -131,7 +131,7 @@ impl Run<'_, '_> {
         let (Some(first), Some(last)) = (ours.first(), ours.last()) else { return Ok(false) };
         let (mut cursor, mut theirs) = (Cursor::new(first.id..=last.id, top), Vec::new());
         while let Some(window) = cursor.next_window(&mut self.pace)? {
-            theirs.extend(assemble(&window, &self.options.zone)?.lines);
+            theirs.extend(assemble(&window, &self.options.zone).lines);
         }
         let (mut in_common, mut proofs) = (0, 0);
         for namesakes in theirs.chunk_by(|one, next| one.id == next.id) {
@@ -147,7 +147,7 @@ impl Run<'_, '_> {
         let ids = self.store.ids_to_fetch(file, top);
         let (mut cursor, mut fetched) = (Cursor::new(ids, top), Vec::new());
         while let Some(window) = cursor.next_window(&mut self.pace)? {
-            let assembled = assemble(&window, &self.options.zone)?;
+            let assembled = assemble(&window, &self.options.zone);
             self.set_odd_events_aside(&window, &assembled)?;
             fetched.extend(assembled.lines);
         }
@@ -209,7 +209,7 @@ impl Run<'_, '_> {
         window: &Window,
         resumption: &mut Resumption,
     ) -> Result<(Vec<Line>, Option<u64>), Error> {
-        let assembled = assemble(window, &self.options.zone)?;
+        let assembled = assemble(window, &self.options.zone);
         let plan =
             self.store.plan(&assembled.lines, resumption.start, self.options.events_per_file)?;
         let pruned_to = self.find_holes(window, &assembled.lines, &plan, resumption)?;
@@ -217,8 +217,9 @@ impl Run<'_, '_> {
         self.tell();
         self.store.save()?;
 
-        let pages = window.event_pages.iter().chain(&window.attributes.pages);
-        let respelled: Vec<u64> = pages.flat_map(|page| page.respelled.iter().copied()).collect();
+        let pages = window.pages();
+        let respelled: Vec<u64> =
+            pages.flat_map(|page| page.with_invalid_unicode.iter().copied()).collect();
         for change in &plan.changes {
             self.store.apply(change, self.pace.client.wire.now())?;
             change.added.iter().for_each(|event| self.report.count_added(event.created));
@@ -266,15 +267,15 @@ impl Run<'_, '_> {
         window: &Window,
         assembled: &Assembled,
     ) -> Result<(), Error> {
-        let Some((first, what)) = assembled.odd.first_key_value() else { return Ok(()) };
-        let rows = assemble::raw_rows(window, &|id| assembled.odd.contains_key(&id));
+        let Some((first, what)) = assembled.malformed.first_key_value() else { return Ok(()) };
+        let rows = assemble::raw_rows(window, |id| assembled.malformed.contains_key(&id));
         let path = self.store.set_aside(&format!("rows-of-{first}"), "json", rows.as_bytes())?;
         let events: Vec<Landmark> =
-            assembled.odd.keys().filter_map(|id| window.landmark(*id)).collect();
+            assembled.malformed.keys().filter_map(|id| window.landmark(*id)).collect();
         let holes: Vec<Hole> =
             holes::of_odd(&events).into_iter().filter(|it| self.store.record(*it)).collect();
         if !holes.is_empty() {
-            let others = match assembled.odd.len() - 1 {
+            let others = match assembled.malformed.len() - 1 {
                 0 => String::new(),
                 count => format!(", and {count} more are odd too"),
             };

@@ -120,6 +120,11 @@ impl Cursor {
 }
 
 impl Window {
+    /// The pages of events, and then those of attributes.
+    pub fn pages(&self) -> impl Iterator<Item = &Page> {
+        self.event_pages.iter().chain(&self.attributes.pages)
+    }
+
     pub fn has(&self, id: u64) -> bool {
         self.landmark(id).is_some()
     }

@@ -37,6 +37,10 @@ pub enum Setback {
 }
 
 impl Setback {
+    pub fn cut_short() -> Self {
+        Self::passing("a reply was cut short, or is not a list of rows")
+    }
+
     pub fn passing(cause: impl Into<String>) -> Self {
         Self::Passing(Error::unavailable(cause), None)
     }

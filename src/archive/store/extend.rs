@@ -104,7 +104,7 @@ impl Store<'_> {
         for line in namesakes {
             match compare(&event, &line.event().map_err(failed)?) {
                 Comparison::NothingNew => return Ok(None),
-                Comparison::Completed(whole) => return Line::new(&whole).map(Some).map_err(failed),
+                Comparison::Completed(whole) => return Ok(Line::new(&whole)),
                 Comparison::AnotherEvent => {}
             }
         }

@@ -10,10 +10,10 @@ use jiff::Timestamp;
 use super::disk::Disk;
 use super::error::Error;
 use super::{holes, line};
-use crate::archive::file::{self, Line, Reading, Seal};
+use crate::archive::file::{self, Entry, Line, Reading, Seal};
 use crate::archive::hole::{Hole, Lack, Landmark};
 use crate::archive::layout::{self, MANIFEST, SET_ASIDE};
-use crate::archive::manifest::{Entry, Manifest};
+use crate::archive::manifest::Manifest;
 use crate::archive::survey::owned_ids;
 
 /// An archive that no other pull is using.
@@ -90,7 +90,8 @@ impl Store<'_> {
         let mut manifest = self.manifest.clone();
         manifest.files.retain(|start, _| !self.withheld.contains(start));
         if self.saved.as_ref() != Some(&manifest) {
-            self.replace(&self.folder.join(MANIFEST), manifest.to_text().as_bytes())?;
+            let path = self.folder.join(MANIFEST);
+            self.replace(&path, manifest.to_text().map_err(Error::at(&path))?.as_bytes())?;
             self.saved = Some(manifest);
         }
         Ok(())
@@ -142,11 +143,10 @@ impl Store<'_> {
 
     /// `None` if there are no lines.
     pub(super) fn version(&self, start: u64, lines: &[Line]) -> Result<Option<Version>, Error> {
-        let Some(contents) = file::contents(lines) else { return Ok(None) };
         let path = self.path(start);
         let bytes = line::packed(lines).map_err(Error::at(&path))?;
         let seal = Seal::of(io::Cursor::new(&bytes)).map_err(Error::at(&path))?;
-        Ok(Some(Version { entry: Entry { seal, contents }, bytes }))
+        Ok(file::entry(lines, seal).map(|entry| Version { entry, bytes }))
     }
 }
 

@@ -7,20 +7,33 @@ use flate2::write::GzEncoder;
 
 use crate::Event;
 use crate::archive::file::Line;
+use crate::export::base::limits;
+use crate::export::stored_line::{is_canonical, parse_event};
 use crate::generated::COMMON;
 use crate::output::GZIP_LEVEL;
 use crate::stored::line::push_line;
 
 impl Line {
-    pub fn new(event: &Event) -> io::Result<Self> {
+    /// Returns `None` if a reader could not read the line back, because it exceeds a limit.
+    pub fn new(event: &Event) -> Option<Self> {
+        /// No value in a line of this size can exceed a limit.
+        const SURELY_READABLE_BYTES: usize = 1 << 16;
         let mut json = Vec::with_capacity(512);
-        push_line(&mut json, event)?;
-        Ok(Self::with_json(event, json))
+        push_line(&mut json, event).ok()?;
+        // Typed values always read back as they were. Text in `extra` may not: an attribute that is
+        // named like a common one, for example, can move into that field.
+        if event.extra.is_empty() && event.context.is_empty() && json.len() <= SURELY_READABLE_BYTES
+        {
+            debug_assert_eq!(parse_event(json.trim_ascii_end()).as_ref(), Some(event));
+            return Some(Self::with_json(event, &json, true));
+        }
+        let text = json.trim_ascii_end();
+        let parsed = parse_event(text).filter(|_| json.len() < limits::ROW_BYTES)?;
+        Some(Self::with_json(&parsed, &json, is_canonical(text, &parsed)))
     }
 
     pub fn event(&self) -> io::Result<Event> {
-        // serde_json's own message could quote a value.
-        serde_json::from_slice(&self.json).map_err(|_| {
+        parse_event(self.json.trim_ascii_end()).ok_or_else(|| {
             io::Error::new(io::ErrorKind::InvalidData, format!("event {} cannot be read", self.id))
         })
     }

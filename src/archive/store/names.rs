@@ -17,7 +17,9 @@ impl Store<'_> {
         let new: Vec<Name> = found.into_iter().filter(|name| known.add(name.clone())).collect();
         if !new.is_empty() {
             bytes.extend(bytes.last().is_some_and(|last| *last != b'\n').then_some(b'\n'));
-            bytes.extend(new.iter().flat_map(|name| names::line(name).into_bytes()));
+            for name in &new {
+                names::push_line(&mut bytes, name.clone()).map_err(Error::at(&path))?;
+            }
             self.replace(&path, &bytes)?;
         }
         Ok(new.len() as u64)

@@ -13,9 +13,9 @@ use super::folder::{Store, make_private_folder};
 use super::holes;
 use super::repair::Broken;
 use crate::archive::damage::{self, MISSING};
-use crate::archive::file::{self, Seal};
+use crate::archive::file::{self, Entry, Seal};
 use crate::archive::layout::{self, MANIFEST, SET_ASIDE};
-use crate::archive::manifest::{self, Entry, Found, Manifest};
+use crate::archive::manifest::{self, Loaded, Manifest};
 use crate::archive::survey::owned_ids;
 use crate::output::Draft;
 
@@ -53,12 +53,12 @@ impl<'d> Store<'d> {
 
         let (path, mut old_manifest) = (folder.join(MANIFEST), None);
         match manifest::load(folder).map_err(Error::at(&path))? {
-            Found::Nothing => {}
-            Found::Sound(manifest) => {
-                (store.saved, store.manifest) = (Some(manifest.clone()), manifest)
+            Loaded::Absent => {}
+            Loaded::Valid(manifest) => {
+                (store.saved, store.manifest) = (Some(*manifest.clone()), *manifest)
             }
-            Found::Newer => return Err(Error::Newer(path)),
-            Found::Damaged => {
+            Loaded::Newer => return Err(Error::Newer(path)),
+            Loaded::Damaged => {
                 let bytes = fs::read(&path).map_err(Error::at(&path))?;
                 old_manifest = Some(store.set_aside("manifest", "damaged", &bytes)?);
             }
@@ -119,19 +119,22 @@ impl<'d> Store<'d> {
         let entry = self.manifest.files.get(&start);
         let file = File::open(&path).map_err(failed)?;
         let modified = file.metadata().and_then(|it| it.modified()).ok();
+        let current = entry.filter(|entry| entry.is_current());
         let is_untouched =
             modified.zip(listed_at).is_some_and(|(modified, listed)| modified <= listed);
-        if is_untouched && entry.map(|entry| entry.seal) == Some(Seal::of(file).map_err(failed)?) {
+        if is_untouched && current.map(|entry| entry.seal) == Some(Seal::of(file).map_err(failed)?)
+        {
             return Ok(None);
         }
 
         let reading = file::read(&path, ids.clone()).map_err(failed)?;
         let fault = damage::fault(&reading, entry);
-        if let Some(contents) = file::contents(&reading.lines).filter(|_| fault.is_none()) {
+        if let Some(new) = file::entry(&reading.lines, reading.seal).filter(|_| fault.is_none()) {
+            let contents = &new.contents;
             if entry.is_none_or(|entry| contents.first.id < entry.contents.first.id) {
-                holes::fill(&mut self.manifest.holes, start, &contents);
+                holes::fill(&mut self.manifest.holes, start, contents);
             }
-            self.manifest.files.insert(start, Entry { seal: reading.seal, contents });
+            self.manifest.files.insert(start, new);
             // So that the manifest is the newer of the two again.
             self.saved = None;
         }

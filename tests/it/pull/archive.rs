@@ -341,3 +341,22 @@ fn a_new_folder_is_private_and_one_that_is_there_is_left_as_it_is() {
         assert_eq!(folder.metadata().unwrap().permissions().mode() & 0o777, mode);
     }
 }
+
+#[test]
+fn one_pull_records_which_files_of_an_older_archive_are_canonical() {
+    let fixture = path("tests/fixtures/archive-2");
+    let scene = Scene::new(&super::archived(&fixture)[10..]);
+    for entry in fixture.read_dir().unwrap().map(Result::unwrap) {
+        fs::copy(entry.path(), scene.folder.path().join(entry.file_name())).unwrap();
+    }
+    let flags = || {
+        scene.run();
+        let manifest = fs::read_to_string(scene.folder.path().join(".manifest")).unwrap();
+        let mut entries = crate::support::json_lines(&manifest);
+        entries.retain(|entry| entry["catalogue"].is_u64());
+        entries.iter().map(|entry| entry["canonical"] == true).collect::<Vec<_>>()
+    };
+    assert_eq!(flags(), [true, true]);
+    super::losses::rewrite(&scene.paths()[0], |text| text.replacen("\"name\":", "\"name\": ", 1));
+    assert_eq!(flags(), [false, true]);
+}

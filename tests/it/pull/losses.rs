@@ -20,7 +20,7 @@ fn pulled() -> Scene {
     scene
 }
 
-fn rewrite(path: &Path, change: impl FnOnce(String) -> String) {
+pub fn rewrite(path: &Path, change: impl FnOnce(String) -> String) {
     let text = std::io::read_to_string(flate2::read::GzDecoder::new(fs::File::open(path).unwrap()));
     let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
     packer.write_all(change(text.unwrap()).as_bytes()).unwrap();
