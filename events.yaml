@@ -37,6 +37,7 @@ common:
   user_id:
     type: UserId
     columns: [event.user_id, user.id]
+    example: 3
     doc: Who acted. Under sudo this is the account being impersonated.
   sudo_user_id:
     type: UserId
@@ -140,10 +141,23 @@ types:
   # Enums. `open` marks a list that is only examples or likely spellings, so other values raise no finding.
   AccessLevel: {values: [view, edit], doc: What a user or group may do with a piece of content.}
   AuthMethod: {values: [email, api, saml, ldap, oidc, google, embed], open: true, doc: How someone proved who they are.}
-  CertificationStatus: {values: [certified, revoked], open: true, doc: Whether content is marked as trusted.}
-  ConfigAction: {values: [enabled, disabled, modified], doc: What was done to a group of settings.}
+  CertificationStatus:
+    values:
+      - certified
+      - {name: revoked, doc: "The mark was withdrawn, which Looker does by itself when the content changes."}
+    open: true
+    doc: Whether content is marked as trusted.
+  ConfigAction:
+    values:
+      - {name: enabled, doc: The feature was switched on.}
+      - {name: disabled, doc: The feature was switched off.}
+      - {name: modified, doc: The feature's settings were edited.}
+    doc: What was done to a group of settings.
   ContentType: {values: [dashboard, look, board, folder, space, agent], open: true, doc: The kind of content that access settings belong to.}
-  DriftReason: {values: [no_drift], open: true, doc: How a tile has moved away from the alert that was set on it.}
+  DriftReason:
+    values: [{name: no_drift, doc: Looker found the tile unchanged.}]
+    open: true
+    doc: How a tile has changed since an alert was set on it.
   ExportFormat: {values: [csv, json, json_fe], open: true, doc: "The format of a query's results. `json_fe` is apparently no download."}
   MailType: {values: [scheduled task, password reset], open: true, doc: Why Looker sent an email.}
   PdtBuildStatus:
@@ -152,17 +166,45 @@ types:
   PdtRegenStatus:
     values: [success, error_in_regen, skipped_pending_cron, skipped_invalid_connection, skipped_unwritable_schema]
     doc: How a pass over a connection's derived tables ended.
-  PdtSource: {values: [regenerator, query], doc: What set off the build of a derived table.}
-  ProjectCreationType: {values: [blank, generator, clone], doc: "How a project began: empty, from database tables, or from a public repository."}
+  PdtSource:
+    values:
+      - {name: regenerator, doc: Looker's background process for derived tables started the build.}
+      - {name: query, doc: A query started the build.}
+    doc: What started the build of a derived table.
+  ProjectCreationType:
+    values:
+      - {name: blank, doc: The project started with no files.}
+      - {name: generator, doc: Looker wrote the first LookML from the tables of a database.}
+      - {name: clone, doc: The project started as a copy of a public Git repository.}
+    doc: How a project began.
   ProjectFileType: {values: [view, model], open: true, doc: The kind of a file in a LookML project.}
   PullRequestMode: {values: ["off", links, recommended, required], doc: How strongly a project steers changes through pull requests.}
-  QueryStatus: {values: [completed, killed, error, complete, cache_only_miss], doc: "How a query ended. The History Explore spells success `complete`."}
+  QueryStatus:
+    values:
+      - {name: completed, doc: The query ran to its end.}
+      - {name: killed, doc: The query was stopped before its end.}
+      - {name: error, doc: The query failed.}
+      - {name: complete, doc: The History Explore's spelling of `completed`.}
+      - cache_only_miss
+    doc: How a query ended.
   ReplaceType: {values: [field, view, model, explore], doc: The kind of name that the Content Validator replaced.}
   UserCreationReason: {values: [login, license_setup, marketplace_setup, self_created], open: true, doc: Why Looker made an account without an admin.}
-  ViewedContentType: {values: [dashboards-next, looks], open: true, doc: The kind of content that someone opened.}
-  Workspace: {values: [prod, dev, production], open: true, doc: Whether work happened on production LookML or in Development Mode.}
+  ViewedContentType:
+    values:
+      - {name: dashboards-next, doc: A dashboard.}
+      - {name: looks, doc: A Look.}
+    open: true
+    doc: The kind of content that someone opened.
+  Workspace:
+    values:
+      - {name: prod, doc: The deployed LookML.}
+      - {name: dev, doc: A developer's own copy in Development Mode.}
+      - {name: production, doc: Another spelling of `prod`.}
+    open: true
+    doc: Whether work happened on production LookML or in Development Mode.
 
-# An attribute that is not listed here is masked as a secret if its name has one of these words.
+# An unlisted attribute is masked as a secret if its name has one of these words.
+# A listed text attribute with such a name must state `sensitive`, which may be `none`.
 secret_words: [password, passwd, passphrase, secret, token, credential, credentials, api_key, private_key]
 
 topics:
@@ -1296,6 +1338,7 @@ events:
     topic: content
     trigger: Looker withdrew a mark of trust because the content was edited.
     says: "{content_id} lost its certification after an edit"
+    allow: [wording]   # Looker does this by itself, so the sentence has its own subject
     note: It does not say what kind of content it is, so a search for a dashboard or a Look does not find it.
     attributes:
       certification_status: {type: CertificationStatus, optional: true, equals: revoked, doc: The status after the change.}
@@ -2075,6 +2118,7 @@ events:
     topic: mail
     trigger: A recipient opened an email from Looker.
     says: "an email[ of the type {mail_type}] was opened"
+    allow: [wording]   # the recipient need not be a user, so the sentence has its own subject
     include: [mail]
     attributes:
       build_time: {type: timestamp, doc: When Looker put the email together.}
@@ -2312,7 +2356,7 @@ events:
         sensitive: secret
         example: "https://git.example.com/shop.git"
         doc: The repository's address, which can have a token in it.
-      credential_id: {type: GitCredentialId, optional: true, doc: "The login that is gone, if there was one."}
+      credential_id: {type: GitCredentialId, optional: true, sensitive: none, doc: "The login that is gone, if there was one."}
       existed: {type: bool, doc: Whether there was a login to remove.}
 
   # ---- connections -----------------------------------------------------------
@@ -2517,7 +2561,7 @@ events:
     trigger: Looker signed a URL that lets its holder into embedded content.
     says: "signed an embed URL[ with {secret_id}]"
     attributes:
-      secret_id: {type: EmbedSecretId, optional: true, doc: Which key signed it.}
+      secret_id: {type: EmbedSecretId, optional: true, sensitive: none, doc: Which key signed it.}
       nonce:
         type: text
         sensitive: secret

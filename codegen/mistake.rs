@@ -66,8 +66,9 @@ impl Mistakes {
         self.add_at(Level::Warning, span, cause.into(), fix.into());
     }
 
-    /// A mistake that an earlier release let pass. An extra file that has it must go on building.
-    pub fn add_slip(&mut self, span: Span, cause: impl Into<String>, fix: impl Into<String>) {
+    /// Adds a mistake that an earlier release accepted. It is an error in the shipped file, but only
+    /// a warning in an extra file, which must keep building.
+    pub fn add_lint(&mut self, span: Span, cause: impl Into<String>, fix: impl Into<String>) {
         let level = if span.file == File::Extra { Level::Warning } else { Level::Error };
         self.add_at(level, span, cause.into(), fix.into());
     }

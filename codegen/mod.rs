@@ -13,6 +13,7 @@ mod mistake;
 pub mod model;
 mod naming;
 mod says;
+mod secrets;
 mod sets;
 mod spec;
 mod spelling;
@@ -43,12 +44,12 @@ fn check_both(
     extra: Option<&Source>,
     mistakes: &mut Mistakes,
 ) -> Option<model::Catalogue> {
-    let mut spec = load::load(&yaml::parse(shipped, File::Shipped, mistakes)?, mistakes);
+    let mut spec = load::load(yaml::parse(shipped, File::Shipped, mistakes)?, mistakes);
     sets::expand(&mut spec, &[], mistakes);
     let alone = check::check(&spec, mistakes);
     let Some(extra) = extra else { return Some(alone) };
 
-    let mut additions = load::load(&yaml::parse(extra, File::Extra, mistakes)?, mistakes);
+    let mut additions = load::load(yaml::parse(extra, File::Extra, mistakes)?, mistakes);
     sets::expand(&mut additions, &spec.sets, mistakes);
     extend::extend(&mut spec, additions, mistakes);
     // The shipped file has been checked alone. A rule, an example or a sentence of it that does not

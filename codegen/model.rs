@@ -46,6 +46,12 @@ pub struct NamedType {
     pub names: Option<NameSource>,
 }
 
+impl NamedType {
+    pub fn is_enum(&self) -> bool {
+        matches!(self.kind, TypeKind::Enum { .. })
+    }
+}
+
 /// The Explore that tells what the IDs of a type are called.
 #[derive(PartialEq)]
 pub struct NameSource {
@@ -59,12 +65,18 @@ pub struct NameSource {
 pub enum TypeKind {
     NumberId,
     TextId,
-    Enum { values: Vec<Name>, open: bool },
+    Enum { values: Vec<EnumValue>, open: bool },
 }
 
-/// An enum value, or a part of a name template.
 #[derive(PartialEq)]
-pub struct Name {
+pub struct EnumValue {
+    pub looker: String,
+    pub rust: String,
+    pub doc: Option<String>,
+}
+
+/// A part of a name template that varies.
+pub struct Part {
     pub looker: String,
     pub rust: String,
 }
@@ -77,6 +89,8 @@ pub struct Event {
     pub trigger: String,
     pub note: Option<String>,
     pub known_from: Option<String>,
+    /// Whether the shipped file lists the event, and not only the extra file.
+    pub is_shipped: bool,
     /// The position in the catalogue of the event's newer name. These links form no cycle.
     pub renamed_to: Option<usize>,
     pub says: Option<String>,
@@ -101,11 +115,11 @@ pub struct Reference {
 /// A name with gaps. There is one more piece of fixed text than there are parts.
 pub struct Template {
     pub fixed: Vec<String>,
-    pub parts: Vec<Name>,
+    pub parts: Vec<Part>,
 }
 
 impl Event {
-    pub fn parts(&self) -> &[Name] {
+    pub fn parts(&self) -> &[Part] {
         self.template.as_ref().map_or(&[], |template| &template.parts)
     }
 
@@ -140,6 +154,16 @@ pub struct Attribute {
 pub enum Sensitivity {
     Personal,
     Secret,
+}
+
+impl Sensitivity {
+    /// Returns the spelling in the YAML.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Personal => "personal",
+            Self::Secret => "secret",
+        }
+    }
 }
 
 /// A demand on an attribute. The numbers are positions of other attributes in the same event.

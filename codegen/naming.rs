@@ -49,3 +49,46 @@ fn ascii_words(name: &str) -> String {
     }
     words
 }
+
+/// Returns whether a name starts or ends with a backtick, as one pasted from Markdown does.
+pub fn is_in_backticks(name: &str) -> bool {
+    name.starts_with('`') || name.ends_with('`')
+}
+
+/// If `name` has a `{part}` without a `#`, returns the template that was probably intended.
+pub fn intended_template(name: &str) -> Option<String> {
+    let mut pieces = name.split('{');
+    let mut intended = pieces.next()?.to_owned();
+    let is_word = |part: &str| {
+        !part.is_empty() && part.chars().all(|it| it.is_ascii_alphanumeric() || it == '_')
+    };
+    for piece in pieces {
+        let is_part = piece.split_once('}').is_some_and(|(part, _)| is_word(part));
+        if is_part && !intended.ends_with('#') {
+            intended.truncate(intended.trim_end_matches('$').len());
+            intended.push('#');
+        }
+        intended.extend(["{", piece]);
+    }
+    (intended != name).then_some(intended)
+}
+
+/// Returns the one of `id_types` that an attribute is named after, such as `UserId` for `user_id`,
+/// `for_user_id` and `old_user_ids`. The longest match wins.
+pub fn id_type_named_by<'a>(
+    attribute: &str,
+    id_types: impl Iterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let snake_case = format!("_{}", field_name(attribute));
+    let singular = snake_case.strip_suffix('s').unwrap_or(&snake_case);
+    if !singular.ends_with("_id") {
+        return None;
+    }
+    let matches = id_types.filter(|ty| singular.ends_with(&format!("_{}", field_name(ty))));
+    matches.max_by_key(|ty| ty.len())
+}
+
+/// Returns whether a name such as `client_ip` suggests an IP address.
+pub fn is_address_name(name: &str) -> bool {
+    field_name(name).split('_').any(|word| matches!(word, "ip" | "ips" | "ipv4" | "ipv6"))
+}

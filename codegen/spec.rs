@@ -29,6 +29,31 @@ impl RustName {
     }
 }
 
+/// A check of something that is valid but probably unintended. An entry can switch it off.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lint {
+    /// A name in backticks, as pasted from Markdown.
+    Backticks,
+    /// `{part}` in a name, without the `#` of a template. `template: false` switches it off.
+    Braces,
+    /// An attribute that is named like an ID, but has a built-in type.
+    PlainId,
+    /// A `says` that would read badly.
+    Wording,
+}
+
+impl Lint {
+    /// Returns the spelling in an `allow` list.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Backticks => "backticks",
+            Self::Braces => "braces",
+            Self::PlainId => "plain_id",
+            Self::Wording => "wording",
+        }
+    }
+}
+
 pub struct Type {
     pub name: Text,
     pub rust: RustName,
@@ -39,6 +64,7 @@ pub struct Type {
     pub called: Option<Text>,
     pub example: Option<Text>,
     pub names: Option<NameSource>,
+    pub allow: Vec<Lint>,
 }
 
 pub struct NameSource {
@@ -51,6 +77,7 @@ pub struct NameSource {
 pub struct EnumValue {
     pub name: Text,
     pub rust: RustName,
+    pub doc: Option<Text>,
 }
 
 pub struct Topic {
@@ -77,6 +104,9 @@ pub struct Event {
     pub include: Vec<Text>,
     pub attributes: Vec<Attribute>,
     pub refers: Vec<Reference>,
+    pub allow: Vec<Lint>,
+    /// Whether the shipped file lists the event.
+    pub is_shipped: bool,
     /// Whether both files have a say in its attributes.
     pub is_shared: bool,
 }
@@ -120,6 +150,7 @@ pub struct Attribute {
     pub at_least: Vec<Text>,
     pub among: Option<Text>,
     pub not_before: Option<Text>,
+    pub allow: Vec<Lint>,
 }
 
 impl Attribute {

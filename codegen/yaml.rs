@@ -20,12 +20,14 @@ pub struct Text {
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub struct Node {
     /// A scalar's own place; for anything else, that of the key above it.
     pub span: Span,
     pub content: Content,
 }
 
+#[derive(Clone)]
 pub enum Content {
     Null,
     Scalar(String),
@@ -36,9 +38,11 @@ pub enum Content {
 pub fn parse(source: &Source, file: File, mistakes: &mut Mistakes) -> Option<Node> {
     let text = source.text.as_str();
     let cursor = Cursor { text, last: Cell::new(Span { file, start: 0, end: 0 }) };
-    let tree = serde_yaml::from_str(text).and_then(|shape| {
-        Tree { shape: &shape, cursor: &cursor }
-            .deserialize(serde_yaml::Deserializer::from_str(text))
+    let tree = serde_yaml::from_str(text).and_then(|shape| match shape {
+        // An empty file has no scalar to locate.
+        Shape::Null => Ok(Node { span: cursor.last.get(), content: Content::Null }),
+        _ => Tree { shape: &shape, cursor: &cursor }
+            .deserialize(serde_yaml::Deserializer::from_str(text)),
     });
     match tree {
         Ok(tree) => {
@@ -47,12 +51,13 @@ pub fn parse(source: &Source, file: File, mistakes: &mut Mistakes) -> Option<Nod
         }
         Err(error) => {
             let start = error.location().map_or(0, |location| location.index());
-            mistakes.add(
-                Span { file, start, end: start },
-                format!("invalid YAML: {error}"),
-                "indent with spaces, close every bracket, and quote text that holds `: ` or \
-                 starts with punctuation",
-            );
+            let fix = if text.get(start..).is_some_and(|rest| rest.starts_with('`')) {
+                "write a name without backticks, and quote a description that starts with one"
+            } else {
+                "indent with spaces, put a space after each key's colon, close every bracket, and \
+                 quote text that contains `: ` or starts with punctuation"
+            };
+            mistakes.add(Span { file, start, end: start }, format!("invalid YAML: {error}"), fix);
             None
         }
     }
@@ -193,7 +198,13 @@ impl<'de> DeserializeSeed<'de> for Tree<'_> {
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
         let span = self.cursor.last.get();
         let content = match self.shape {
-            Shape::Null => IgnoredAny::deserialize(deserializer).map(|_| Content::Null)?,
+            Shape::Null => {
+                // `null` and `~` have a position of their own. An omitted value has its key's.
+                let written = self.cursor.deserialize(deserializer)?;
+                let span = if written.value.is_empty() { span } else { written.span };
+                self.cursor.last.set(span);
+                return Ok(Node { span, content: Content::Null });
+            }
             Shape::List(_) | Shape::Map(_) => deserializer.deserialize_any(self)?,
             Shape::Scalar => {
                 let Text { value, span } = self.cursor.deserialize(deserializer)?;

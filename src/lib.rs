@@ -28,6 +28,8 @@ pub mod pull;
 pub mod query;
 #[path = "../codegen/says.rs"]
 mod says;
+#[path = "../codegen/secrets.rs"]
+mod secrets;
 #[cfg(feature = "spec")]
 pub mod spec;
 #[path = "../codegen/spelling.rs"]

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::names::Namespace;
 use super::prose::{prose, required};
-use super::{tables, types};
+use super::{sensitivity, tables, types};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Attribute, NamedType, Scalar, Sensitivity, Type};
+use crate::codegen::model::{Attribute, NamedType, Scalar, Type};
 use crate::codegen::spec::{self, Text};
 
 /// Gives one attribute for each in `specs`, in their order.
@@ -61,7 +61,7 @@ fn attribute(
         doc,
         known_from: prose(spec.known_from.as_ref()),
         optional: spec.optional,
-        sensitivity: spec.sensitive.as_ref().and_then(|label| sensitivity(label, mistakes)),
+        sensitivity: spec.sensitive.as_ref().and_then(|label| sensitivity::parse(label, mistakes)),
         name_of,
         aliases: values(&spec.aliases),
         columns: values(&spec.columns),
@@ -91,21 +91,4 @@ fn check_name_of(
         return None;
     }
     Some(target)
-}
-
-pub fn sensitivity(label: &Text, mistakes: &mut Mistakes) -> Option<Sensitivity> {
-    match label.value.as_str() {
-        "personal" => Some(Sensitivity::Personal),
-        "secret" => Some(Sensitivity::Secret),
-        other => {
-            let known = ["personal", "secret"];
-            mistakes.add_unknown(
-                label.span,
-                ("sensitivity", other),
-                known,
-                "write `personal` or `secret`",
-            );
-            None
-        }
-    }
 }

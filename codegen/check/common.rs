@@ -24,7 +24,7 @@ const NEEDED: [(&str, &str); 5] = [
 pub fn check(spec: &Spec, types: &[Arc<NamedType>], mistakes: &mut Mistakes) -> Vec<Attribute> {
     let mut fields = Namespace::fields(RESERVED).without_rust_key();
     let mut common = attributes::check(&spec.common, types, &mut fields, mistakes);
-    examples::check(&spec.common, &mut common, mistakes);
+    examples::check(&spec.common, &mut common, &[], mistakes);
 
     for (rank, (name, ty)) in NEEDED.into_iter().enumerate() {
         let position = common.iter().position(|attribute| attribute.name == name);

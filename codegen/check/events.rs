@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use super::names::Namespace;
 use super::prose::{prose, required};
-use super::{attributes, common, examples, references, rules, says, tables, template};
+use super::sensitivity::SecretNames;
+use super::stand_in::is_resolved;
+use super::{attributes, common, examples, lints, references, rules, says, tables, template};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Attribute, Event, NamedType, Topic};
-use crate::codegen::spec;
+use crate::codegen::model::{Attribute, Event, NamedType, Reference, Set, Topic};
+use crate::codegen::spec::{self, Lint};
 use crate::codegen::template::fixed_text;
 
 /// What an event may refer to.
@@ -15,9 +17,18 @@ pub struct Scope<'a> {
     pub types: &'a [Arc<NamedType>],
     pub topics: &'a [Arc<Topic>],
     pub common: &'a [Attribute],
+    pub secret_names: SecretNames<'a>,
 }
 
 impl Scope<'_> {
+    /// Checks a set on its own, so that a mistake is found even if no event includes the set.
+    pub fn set(&self, set: &spec::Set, mistakes: &mut Mistakes) -> Set {
+        let mut fields = Namespace::fields(&[]);
+        let mut attributes = attributes::check(&set.attributes, self.types, &mut fields, mistakes);
+        self.lint_attributes(&set.attributes, &mut attributes, &[], mistakes);
+        Set { name: set.name.value.clone(), attributes }
+    }
+
     pub fn event(
         &self,
         event: &spec::Event,
@@ -35,18 +46,21 @@ impl Scope<'_> {
         common::check_not_shadowed(&event.attributes, self.common, mistakes);
 
         rules::check(&specs, &mut attributes, mistakes);
-        examples::check(&specs, &mut attributes, mistakes);
+        examples::check(&specs, &mut attributes, self.common, mistakes);
         examples::check_against_rules(&specs, &attributes, event.is_shared, mistakes);
         let references: Vec<_> = event
             .refers
             .iter()
             .filter_map(|written| references::check(written, &attributes, self.types, mistakes))
             .collect();
+        lints::check_name(&event.name, &event.allow, mistakes);
+        self.lint_attributes(&specs, &mut attributes, &references, mistakes);
         let parts = template.as_ref().map_or(&[][..], |template| &template.parts);
-        let says = event
-            .says
-            .as_ref()
-            .and_then(|written| says::check(written, &attributes, parts, &references, mistakes));
+        let says = event.says.as_ref().and_then(|written| {
+            let scope =
+                says::Scope { written, attributes: &attributes, parts, references: &references };
+            scope.check(event.allow.contains(&Lint::Wording), mistakes)
+        });
 
         let trigger_fix = "add `trigger:` with a sentence on what makes Looker record it";
         Event {
@@ -63,6 +77,7 @@ impl Scope<'_> {
             ),
             note: prose(event.note.as_ref()),
             known_from: prose(event.known_from.as_ref()),
+            is_shipped: event.is_shipped,
             renamed_to: None,
             says,
             table: tables::wanted_name(&event.name.value, &event.rust),
@@ -72,6 +87,27 @@ impl Scope<'_> {
                 .filter_map(|written| self.attribute_template(written, mistakes))
                 .collect(),
             references,
+        }
+    }
+
+    /// Runs the checks that depend on the rest of the catalogue.
+    fn lint_attributes(
+        &self,
+        specs: &[spec::Attribute],
+        attributes: &mut [Attribute],
+        references: &[Reference],
+        mistakes: &mut Mistakes,
+    ) {
+        for (position, (written, attribute)) in specs.iter().zip(attributes).enumerate() {
+            written.names().for_each(|name| lints::check_name(name, &written.allow, mistakes));
+            if !is_resolved(written, &attribute.ty) {
+                continue;
+            }
+            self.secret_names.require_label(written, attribute, mistakes);
+            // A search already finds an attribute that `refers` names.
+            if references.iter().all(|reference| reference.attribute != position) {
+                lints::check_plain_id(written, &attribute.ty, self.types, mistakes);
+            }
         }
     }
 
@@ -91,13 +127,11 @@ impl Scope<'_> {
                 "remove them, or add `template: false` if Looker sends exactly this",
             );
         }
-        let attribute = attributes::check(
-            std::slice::from_ref(written),
-            self.types,
-            &mut Namespace::fields(&[]),
-            mistakes,
-        )
-        .pop()?;
+        let specs = std::slice::from_ref(written);
+        let mut checked =
+            attributes::check(specs, self.types, &mut Namespace::fields(&[]), mistakes);
+        self.lint_attributes(specs, &mut checked, &[], mistakes);
+        let attribute = checked.pop()?;
         let fixed = fixed_text(&attribute.name)?;
         Some((fixed, Attribute { optional: true, column: String::new(), ..attribute }))
     }

@@ -10,7 +10,13 @@ use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, Rule, Scalar, TypeKind};
 use crate::codegen::spec::{self, Example, Text};
 
-pub fn check(specs: &[spec::Attribute], attributes: &mut [Attribute], mistakes: &mut Mistakes) {
+/// Sets `equals` and `example`. A generated ID also differs from the examples of `common`.
+pub fn check(
+    specs: &[spec::Attribute],
+    attributes: &mut [Attribute],
+    common: &[Attribute],
+    mistakes: &mut Mistakes,
+) {
     let mut made_up = Vec::new();
     for (position, (spec, attribute)) in specs.iter().zip(attributes.iter_mut()).enumerate() {
         let mut example = None;
@@ -29,11 +35,46 @@ pub fn check(specs: &[spec::Attribute], attributes: &mut [Attribute], mistakes: 
             });
     }
 
+    separate_ids(&made_up, attributes, common);
+
     // One pass per made-up example lets a chain of rules settle, in whatever order it was written.
     for &position in made_up.iter().cycle().take(made_up.len().pow(2)) {
         if let Some(rule) = broken_rule(position, attributes) {
             attributes[position].example = obeying(rule, attributes);
         }
+    }
+}
+
+/// Gives each generated ID a value that no other attribute of its type has, so that a test built on
+/// the example notices when two roles are confused.
+fn separate_ids(generated: &[usize], attributes: &mut [Attribute], common: &[Attribute]) {
+    for (rank, &position) in generated.iter().enumerate() {
+        let own = &attributes[position];
+        let is_id = matches!(&own.ty.item, Scalar::Named(named) if !named.is_enum());
+        // A rule may need two examples to be equal.
+        let mut rules = attributes.iter().flat_map(|attribute| &attribute.rules);
+        let is_in_a_rule = !own.rules.is_empty()
+            || rules.any(|rule| matches!(rule, Rule::Among(other) if *other == position));
+        if !is_id || is_in_a_rule {
+            continue;
+        }
+        let undecided = &generated[rank..];
+        let decided = (0..attributes.len()).filter(|other| !undecided.contains(other));
+        let others = decided.map(|other| &attributes[other]).chain(common);
+        let taken: Vec<&[String]> =
+            others.filter(|other| other.ty.item == own.ty.item).map(|it| &it.example[..]).collect();
+
+        let first = own.example.concat();
+        let mut example = vec![first.clone()];
+        let mut step = 0;
+        while taken.contains(&example.as_slice()) {
+            step += 1;
+            example[0] = match first.parse::<u64>() {
+                Ok(number) => number.wrapping_add(step).to_string(),
+                Err(_) => format!("{first}_{}", step + 1),
+            };
+        }
+        attributes[position].example = example;
     }
 }
 

@@ -5,6 +5,7 @@ mod attributes;
 mod common;
 mod events;
 mod examples;
+mod lints;
 mod lookup;
 mod names;
 mod prose;
@@ -12,40 +13,36 @@ mod references;
 mod renames;
 mod rules;
 mod says;
-mod says_slips;
+mod sensitivity;
 mod stand_in;
 mod synonyms;
 mod tables;
 mod template;
 mod types;
+mod wording;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::mistake::Mistakes;
-use super::model::{Catalogue, Event, Set, Topic};
+use super::model::{Catalogue, Event, Topic};
 use super::naming;
 use super::spec::{self, Spec};
 use events::Scope;
 use names::Namespace;
 use prose::required;
+use sensitivity::SecretNames;
 
 pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     let types = types::check(&spec.types, mistakes);
     let topics = topics(&spec.topics, mistakes);
     let mut common = common::check(spec, &types, mistakes);
-    // Checked alone too, or a mistake would hide in a set until some event included it.
-    let mut check_set = |set: &spec::Set| Set {
-        name: set.name.value.clone(),
-        attributes: attributes::check(
-            &set.attributes,
-            &types,
-            &mut Namespace::fields(&[]),
-            mistakes,
-        ),
-    };
-    let sets = spec.sets.iter().map(&mut check_set).collect();
+    let secret_words: BTreeSet<String> =
+        spec.secret_words.iter().map(|word| naming::field_name(&word.value)).collect();
+    let secret_names = SecretNames::new(spec, secret_words.iter().map(String::as_str).collect());
+    let scope = Scope { types: &types, topics: &topics, common: &common, secret_names };
 
-    let scope = Scope { types: &types, topics: &topics, common: &common };
+    let sets = spec.sets.iter().map(|set| scope.set(set, mistakes)).collect();
     let mut names = Namespace::types(naming::RESERVED_FOR_EVENTS);
     let mut events: Vec<Event> =
         spec.events.iter().map(|event| scope.event(event, &mut names, mistakes)).collect();
@@ -54,8 +51,6 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     }
     renames::check(&spec.events, &mut events, mistakes);
     tables::name(&mut common, &mut events);
-    let secret_words =
-        spec.secret_words.iter().map(|word| naming::field_name(&word.value)).collect();
     Catalogue { common, types, secret_words, topics, sets, events, warnings: String::new() }
 }
 

@@ -48,7 +48,7 @@ fn check_listed(value: &Text, deciding: &Attribute, mistakes: &mut Mistakes) {
         Some(near) => format!("did you mean `{near}`?"),
         None => format!("write one of `{}`, or add it to `{}`", listed.join("`, `"), named.name),
     };
-    mistakes.add_slip(value.span, format!("`{}` has no value `{}`", named.name, value.value), fix);
+    mistakes.add_lint(value.span, format!("`{}` has no value `{}`", named.name, value.value), fix);
 }
 
 /// The position of an attribute that holds one piece of text.

@@ -13,7 +13,7 @@ pub fn check(specs: &[spec::Event], events: &mut [Event], mistakes: &mut Mistake
         let Some(written) = &spec.renamed_to else { continue };
         if leads_back_to(position, &targets) {
             // A later release can close a cycle with an extra file, which must still build.
-            mistakes.add_slip(
+            mistakes.add_lint(
                 written.span,
                 format!("`renamed_to` leads from `{}` back to itself", spec.name.value),
                 "put `renamed_to` only on the event with the older name",

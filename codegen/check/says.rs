@@ -1,51 +1,50 @@
 //! Checks that an event's sentence names only values that the event has.
 
 use super::prose::prose;
-use super::says_slips;
+use super::wording::{self, Problem};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Attribute, Name, Reference, Scalar, Type};
+use crate::codegen::model::{Attribute, Part, Reference, Scalar, Type};
 use crate::codegen::says::{self, Piece};
 use crate::codegen::spec::Text;
 
-/// `parts` are those of the event's name. Gives the sentence if it is sound.
-pub fn check(
-    written: &Text,
-    attributes: &[Attribute],
-    parts: &[Name],
-    references: &[Reference],
-    mistakes: &mut Mistakes,
-) -> Option<String> {
-    let sentence = prose(Some(written))?;
-    let is_sound = match says::parse(&sentence) {
-        Ok(pieces) => {
-            let scope = Scope { written, attributes, parts, references };
-            for (problem, fix) in says_slips::find(&pieces, &|name| scope.nouns(name)) {
-                mistakes.add_slip(written.span, format!("`says` {problem}"), fix);
-            }
-            scope.check(&pieces, mistakes)
-        }
-        Err(problem) => {
-            let fix = "write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and \
-                `{{` for a brace";
-            mistakes.add(written.span, format!("`says` {problem}"), fix);
-            false
-        }
-    };
-    is_sound.then_some(sentence)
-}
-
-struct Scope<'a> {
-    written: &'a Text,
-    attributes: &'a [Attribute],
-    parts: &'a [Name],
-    references: &'a [Reference],
+/// A `says`, with everything that its placeholders may name.
+pub struct Scope<'a> {
+    pub written: &'a Text,
+    pub attributes: &'a [Attribute],
+    /// The parts of the event's name, if that is a template.
+    pub parts: &'a [Part],
+    pub references: &'a [Reference],
 }
 
 impl Scope<'_> {
-    fn check(&self, pieces: &[Piece<'_>], mistakes: &mut Mistakes) -> bool {
-        let mut is_sound = true;
+    /// Returns the sentence if it is valid. Doubtful wording is reported, but is valid.
+    pub fn check(&self, allow_any_wording: bool, mistakes: &mut Mistakes) -> Option<String> {
+        let sentence = prose(Some(self.written))?;
+        let pieces = match says::parse(&sentence) {
+            Ok(pieces) => pieces,
+            Err(problem) => {
+                let fix = "write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and \
+                    `{{` for a brace";
+                mistakes.add(self.written.span, format!("`says` {problem}"), fix);
+                return None;
+            }
+        };
+        if !self.check_pieces(&pieces, mistakes) {
+            return None;
+        }
+        if !allow_any_wording {
+            for Problem { cause, fix } in wording::find(&pieces, &|name| self.nouns(name)) {
+                let fix = format!("{fix}, or add `allow: [wording]`");
+                mistakes.add_lint(self.written.span, format!("`says` {cause}"), fix);
+            }
+        }
+        Some(sentence)
+    }
+
+    fn check_pieces(&self, pieces: &[Piece<'_>], mistakes: &mut Mistakes) -> bool {
+        let mut is_valid = true;
         for piece in pieces {
-            is_sound &= match piece {
+            is_valid &= match piece {
                 Piece::Words(words) => !words.is_empty(),
                 Piece::Value(name) => match says::difference(name) {
                     Some((list, other)) if self.attribute(name).is_none() => {
@@ -59,10 +58,10 @@ impl Scope<'_> {
                     self.check_name(name, mistakes)
                         && self.check_choice(name, [if_true, if_false], mistakes)
                 }
-                Piece::Optional(inner) => self.check(inner, mistakes),
+                Piece::Optional(inner) => self.check_pieces(inner, mistakes),
             };
         }
-        is_sound
+        is_valid
     }
 
     fn attribute(&self, name: &str) -> Option<&Attribute> {

@@ -2,7 +2,7 @@
 
 use super::names::Namespace;
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Name, Template};
+use crate::codegen::model::{Part, Template};
 use crate::codegen::spec::{RustName, Text};
 use crate::codegen::template::split;
 
@@ -12,7 +12,7 @@ pub fn check(name: &Text, fields: &mut Namespace, mistakes: &mut Mistakes) -> Op
         Ok((fixed, parts)) => {
             let part = |part: &str| {
                 let part = Text { value: part.to_owned(), span: name.span };
-                Name {
+                Part {
                     rust: fields.claim(&part, &RustName::default(), mistakes),
                     looker: part.value,
                 }

@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use super::attributes::sensitivity;
-use super::examples;
 use super::names::Namespace;
 use super::prose::prose;
-use super::synonyms;
+use super::{examples, lints, sensitivity, synonyms};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Name, NameSource, NamedType, Scalar, Type, TypeKind};
-use crate::codegen::spec::{self, Text};
+use crate::codegen::model::{EnumValue, NameSource, NamedType, Scalar, Type, TypeKind};
+use crate::codegen::spec::{self, Lint, Text};
 use crate::codegen::{naming, spelling};
 
 /// Hand-written items of the `types` module.
@@ -50,7 +48,8 @@ fn name_source(ty: &spec::Type, mistakes: &mut Mistakes) -> Option<NameSource> {
     let (written, name) = (ty.names.as_ref()?, &ty.name);
     let filled = |text: &Text| Some(text.value.clone()).filter(|text| !text.is_empty());
     let fields: Vec<String> = written.fields.iter().filter_map(filled).collect();
-    let sensitivity = written.sensitive.as_ref().and_then(|label| sensitivity(label, mistakes));
+    let sensitivity =
+        written.sensitive.as_ref().and_then(|label| sensitivity::parse(label, mistakes));
     let (cause, fix) = match [&written.explore, &written.id].map(|it| it.as_ref().and_then(filled))
     {
         _ if ty.values.is_some() => ("is an enum, and only IDs have `names`", "remove `names`"),
@@ -79,7 +78,10 @@ fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {
             );
         }
         (None, Some(values)) if !values.is_empty() => {
-            return TypeKind::Enum { values: enum_values(values, mistakes), open: ty.open };
+            return TypeKind::Enum {
+                values: enum_values(values, &ty.allow, mistakes),
+                open: ty.open,
+            };
         }
         _ => mistakes.add(
             ty.name.span,
@@ -90,11 +92,15 @@ fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {
     TypeKind::TextId
 }
 
-fn enum_values(values: &[spec::EnumValue], mistakes: &mut Mistakes) -> Vec<Name> {
+fn enum_values(
+    values: &[spec::EnumValue],
+    allowed: &[Lint],
+    mistakes: &mut Mistakes,
+) -> Vec<EnumValue> {
     let mut names = Namespace::types(&["Other"])
         .with_fix("write the value as `{name: value, rust: OtherName}`");
-    let mut checked: Vec<Name> = Vec::new();
-    for (position, spec::EnumValue { name, rust }) in values.iter().enumerate() {
+    let mut checked: Vec<EnumValue> = Vec::new();
+    for (position, spec::EnumValue { name, rust, doc }) in values.iter().enumerate() {
         if let Some(earlier) =
             values[..position].iter().find(|earlier| earlier.name.value == name.value)
         {
@@ -105,7 +111,12 @@ fn enum_values(values: &[spec::EnumValue], mistakes: &mut Mistakes) -> Vec<Name>
             let cause = format!("`{}` is read as no value at all", name.value);
             mistakes.add(name.span, cause, "remove it, and mark the attribute `optional: true`");
         }
-        checked.push(Name { looker: name.value.clone(), rust: names.claim(name, rust, mistakes) });
+        lints::check_backticks(name, allowed, mistakes);
+        checked.push(EnumValue {
+            looker: name.value.clone(),
+            rust: names.claim(name, rust, mistakes),
+            doc: prose(doc.as_ref()),
+        });
     }
     checked
 }
@@ -123,6 +134,10 @@ pub fn resolve(written: &Text, types: &[Arc<NamedType>], mistakes: &mut Mistakes
             "a list cannot hold lists",
             "use `text`, which keeps the value as it comes",
         );
+    } else if name.eq_ignore_ascii_case("enum") {
+        let fix =
+            "define it under `types`, such as `Size: {values: [small, large]}`, and use that name";
+        mistakes.add(written.span, "an enum needs a name of its own", fix);
     } else if let Some(fix) = synonyms::fix(&written.value, &known().collect::<Vec<_>>()) {
         mistakes.add(written.span, format!("unknown type `{}`", written.value), fix);
     } else if looks_like_an_id(name) {
@@ -149,7 +164,7 @@ pub fn resolve_id(
     types: &[Arc<NamedType>],
     mistakes: &mut Mistakes,
 ) -> Option<Arc<NamedType>> {
-    let ids = || types.iter().filter(|ty| !matches!(ty.kind, TypeKind::Enum { .. }));
+    let ids = || types.iter().filter(|ty| !ty.is_enum());
     if let Some(id) = ids().find(|ty| ty.name == written.value) {
         return Some(id.clone());
     }

@@ -10,9 +10,12 @@ use super::keywords::ident;
 use super::line::example_line;
 use super::markdown::{code, doc, prose, table};
 use crate::codegen::model::{
-    Attribute, Catalogue, Event, NamedType, Reference, Scalar, Sensitivity, Topic, Type, TypeKind,
+    Attribute, Catalogue, EnumValue, Event, NamedType, Reference, Scalar, Sensitivity, Topic, Type,
+    TypeKind,
 };
 use crate::codegen::naming;
+
+const GOOGLES_PAGE: &str = "[Google's events page](https://cloud.google.com/looker/docs/events)";
 
 const MOST_RELATED: usize = 6;
 
@@ -26,15 +29,21 @@ pub fn index(catalogue: &Catalogue) -> Vec<String> {
             "There is one struct for each of the {} types. The topics are this crate's own grouping.",
             catalogue.events.len()
         ),
+        format!("An event marked † is not on {GOOGLES_PAGE}. Its own page gives its source."),
         contents.join(" · "),
     ];
     for topic in &catalogue.topics {
         let events = catalogue.events.iter().filter(|event| event.topic == *topic);
+        page.push(format!("<div id=\"{}\"></div>", anchor(topic)));
         page.push(format!("# {}", heading(topic)));
         page.push(prose(&topic.doc));
         page.push(table(
             &["Event", "Trigger"],
-            events.map(|event| vec![link(event), prose(&event.trigger)]),
+            events.map(|event| {
+                let is_listed_by_google = event.is_shipped && event.known_from.is_none();
+                let mark = if is_listed_by_google { "" } else { " †" };
+                vec![link(event) + mark, prose(&event.trigger)]
+            }),
         ));
     }
     page
@@ -57,7 +66,11 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
         }),
     );
     page.extend(renames(event, catalogue));
-    page.extend(event.known_from.as_deref().map(known_from));
+    page.push(match &event.known_from {
+        Some(source) => known_from(source),
+        None if event.is_shipped => format!("Listed on {GOOGLES_PAGE}."),
+        None => "Added by the file that `LOOKER_EVENTS_EXTRA` names.".to_owned(),
+    });
     page.extend(event.note.as_deref().map(prose));
 
     page.push("# Attributes".to_owned());
@@ -69,7 +82,7 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
         "None of its own are known. Who acted and when is on [`Event`](crate::Event).".to_owned()
     } else {
         table_of_filled_columns(
-            &["Looker name", "Type", "Unit", "Optional", "Sensitive", "Meaning"],
+            &["Looker name", "Type", "Unit", "Optional", "Sensitive", "Meaning", "Known from"],
             &rows,
         )
     });
@@ -143,10 +156,7 @@ fn row(attribute: &Attribute) -> Vec<String> {
         Scalar::Number => "not stated",
         _ => "",
     };
-    let sensitivity = attribute.sensitivity.map_or("", |sensitivity| match sensitivity {
-        Sensitivity::Personal => "personal",
-        Sensitivity::Secret => "secret",
-    });
+    let sensitivity = attribute.sensitivity.map_or("", Sensitivity::name);
     let optional = if attribute.optional { "yes" } else { "" };
     let cells = [
         &names.join(" or "),
@@ -155,6 +165,7 @@ fn row(attribute: &Attribute) -> Vec<String> {
         optional,
         sensitivity,
         &prose(&attribute.doc),
+        &attribute.known_from.as_deref().map(prose).unwrap_or_default(),
     ];
     cells.map(str::to_owned).into()
 }
@@ -277,6 +288,17 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
     doc(page)
 }
 
+/// Returns the docs of a variant of `Topic`.
+pub fn topic(topic: &Topic) -> TokenStream {
+    doc([prose(&topic.doc), format!("See [its events](crate::events#{}).", anchor(topic))])
+}
+
+/// Returns the docs of a variant of a generated enum.
+pub fn enum_value(value: &EnumValue) -> TokenStream {
+    let spelling = format!("Spelled {}.", code(&value.looker));
+    doc(value.doc.as_deref().map(prose).into_iter().chain([spelling]))
+}
+
 pub fn link(event: &Event) -> String {
     format!("[{}](crate::events::{})", code(&event.name), event.rust)
 }
@@ -298,7 +320,7 @@ fn type_link(ty: &Type) -> String {
 }
 
 fn known_from(source: &str) -> String {
-    format!("Not on Google's current events page. Known from {}.", prose(source))
+    format!("Not on {GOOGLES_PAGE}. Known from {}.", prose(source))
 }
 
 fn heading(topic: &Topic) -> String {
@@ -307,7 +329,13 @@ fn heading(topic: &Topic) -> String {
     first.to_ascii_uppercase() + rest
 }
 
+/// Returns the ID of a topic's section in the index.
+///
+/// The heading's own ID is unreliable: rustdoc renames one that it reserves, such as `settings`.
+fn anchor(topic: &Topic) -> String {
+    format!("topic.{}", topic.rust)
+}
+
 fn topic_link(topic: &Topic, page: &str) -> String {
-    let heading = heading(topic);
-    format!("[{heading}]({page}#{})", heading.to_ascii_lowercase().replace(' ', "-"))
+    format!("[{}]({page}#{})", heading(topic), anchor(topic))
 }

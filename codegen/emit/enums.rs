@@ -112,7 +112,7 @@ fn kind(catalogue: &Catalogue, variants: &[Ident], docs: &[TokenStream]) -> Toke
 
 fn topic(catalogue: &Catalogue) -> TokenStream {
     let variants: Vec<Ident> = catalogue.topics.iter().map(|topic| ident(&topic.rust)).collect();
-    let docs = catalogue.topics.iter().map(|topic| doc([prose(&topic.doc)]));
+    let docs = catalogue.topics.iter().map(|topic| docs::topic(topic));
     quote! {
         /// This crate's own grouping of event types. It is not Looker's `category`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

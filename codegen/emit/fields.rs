@@ -6,7 +6,7 @@ use quote::{format_ident, quote};
 
 use super::keywords::ident;
 use super::{docs, markdown};
-use crate::codegen::model::{Attribute, Name, Scalar, Type};
+use crate::codegen::model::{Attribute, Part, Scalar, Type};
 
 pub struct Field {
     pub name: Ident,
@@ -22,7 +22,7 @@ impl Field {
         Self::new(&attribute.rust, attribute.ty.clone(), quote!(#doc #alias))
     }
 
-    pub fn template_part(part: &Name) -> Self {
+    pub fn template_part(part: &Part) -> Self {
         let doc =
             markdown::doc([format!("What stands for `#{{{}}}` in the event's name.", part.looker)]);
         Self::new(&part.rust, Type { item: Scalar::Text, is_list: false }, doc)

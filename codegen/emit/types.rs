@@ -3,8 +3,8 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use super::docs;
 use super::keywords::ident;
-use super::{docs, markdown};
 use crate::codegen::model::{Catalogue, NamedType, TypeKind};
 
 pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
@@ -26,9 +26,7 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
         TypeKind::Enum { values, .. } => {
             let spellings: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
             let variants: Vec<_> = values.iter().map(|value| ident(&value.rust)).collect();
-            let docs = spellings
-                .iter()
-                .map(|value| markdown::doc([format!("Spelled {}.", markdown::code(value))]));
+            let docs = values.iter().map(docs::enum_value);
             quote! {
                 #doc
                 #[derive(Clone, Debug, PartialEq, PartialOrd, Ord, Hash)]

@@ -105,6 +105,7 @@ fn merge_namesakes(attributes: &mut Vec<Attribute>) {
 fn inherit(winner: &mut Attribute, mut other: Attribute) {
     take_stricter_label(winner, &mut other);
     winner.optional |= other.optional;
+    winner.allow.append(&mut other.allow);
     winner.doc = other.doc.or(winner.doc.take());
     winner.name_of = winner.name_of.take().or(other.name_of);
     winner.among = winner.among.take().or(other.among);
@@ -131,10 +132,16 @@ fn agree(example: Option<&Example>, equals: Option<&Text>) -> bool {
     }
 }
 
-/// So that a secret is never shown because of an old guess.
+/// Keeps the stricter of the two labels, so that a merge never unmasks a value.
 fn take_stricter_label(winner: &mut Attribute, other: &mut Attribute) {
-    let is_secret = other.sensitive.as_ref().is_some_and(|label| label.value == "secret");
-    if winner.sensitive.is_none() || is_secret {
+    let strictness = |attribute: &Attribute| match &attribute.sensitive {
+        None => 0,
+        Some(label) if label.value == "none" => 1,
+        Some(label) if label.value == "secret" => 3,
+        // `personal`, or an unknown label that `check` reports.
+        Some(_) => 2,
+    };
+    if strictness(other) > strictness(winner) {
         winner.sensitive = other.sensitive.take();
     }
 }

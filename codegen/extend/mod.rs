@@ -65,6 +65,7 @@ fn extend_type(shipped: &mut Type, extra: Type, mistakes: &mut Mistakes) {
         return;
     }
     shipped.open |= extra.open;
+    shipped.allow.extend(extra.allow);
     shipped.called = extra.called.or(shipped.called.take());
     shipped.names = extra.names.or(shipped.names.take());
     if let Some((values, extra)) = shipped.values.as_mut().zip(extra.values) {
@@ -80,7 +81,9 @@ fn extend_values(values: &mut Vec<EnumValue>, extra: Vec<EnumValue>, mistakes: &
     }
     for value in extra {
         match values.iter_mut().find(|shipped| shipped.name.value == value.name.value) {
-            Some(shipped) => *shipped = value,
+            Some(shipped) => {
+                *shipped = EnumValue { doc: shipped.doc.take().or(value.doc), ..value }
+            }
             None => values.push(value),
         }
     }
@@ -148,6 +151,7 @@ fn extend_event(shipped: &mut Event, mut extra: Event) {
     if extra.trigger.is_some() || extra.rust.chosen.is_some() {
         (shipped.name, shipped.rust) = (extra.name, extra.rust);
     }
+    shipped.allow.append(&mut extra.allow);
     shipped.says = extra.says.or(shipped.says.take());
     shipped.renamed_to = extra.renamed_to.or(shipped.renamed_to.take());
 

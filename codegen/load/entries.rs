@@ -4,17 +4,20 @@ use super::keys::{
     ATTRIBUTE_KEYS, COMMON_KEYS, EVENT_KEYS, FILE_KEYS, NAMES_KEYS, REFERENCE_KEYS, TYPE_KEYS,
     VALUE_KEYS,
 };
+use super::misplaced;
 use super::record::{Record, list, named, text};
+use super::unknown_keys::DEFINE_AN_ENUM;
 use crate::codegen::mistake::{File, Mistakes};
 use crate::codegen::spec::{
-    Attribute, EnumValue, Event, Example, NameSource, Origin, Reference, RustName, Set, Spec, Text,
-    Topic, Type,
+    Attribute, EnumValue, Event, Example, Lint, NameSource, Origin, Reference, RustName, Set, Spec,
+    Text, Topic, Type,
 };
 use crate::codegen::template;
 use crate::codegen::yaml::{Content, Node};
 
-pub fn load(root: &Node, mistakes: &mut Mistakes) -> Spec {
-    let mut file = Record::new(root, FILE_KEYS, mistakes);
+pub fn load(mut root: Node, mistakes: &mut Mistakes) -> Spec {
+    misplaced::move_to_sections(&mut root, mistakes);
+    let mut file = Record::new(&root, FILE_KEYS, mistakes);
     Spec {
         common: file.section("common", "attribute", |name, node, mistakes| {
             attribute(name, node, COMMON_KEYS, mistakes)
@@ -46,6 +49,7 @@ fn named_type(name: Text, node: &Node, mistakes: &mut Mistakes) -> Type {
         open: record.flag("open").unwrap_or(false),
         example: record.text("example"),
         names: record.read("names", name_source),
+        allow: allowed_lints(&mut record, &[Lint::Backticks]),
     }
 }
 
@@ -60,18 +64,23 @@ fn name_source(node: &Node, mistakes: &mut Mistakes) -> NameSource {
 }
 
 fn enum_value(node: &Node, mistakes: &mut Mistakes) -> EnumValue {
-    if !matches!(node.content, Content::Map(_)) {
-        return EnumValue { name: text(node, mistakes), rust: RustName::default() };
+    let plain = |name| EnumValue { name, rust: RustName::default(), doc: None };
+    match node.content {
+        // As text, it gets the same error as a quoted `null`.
+        Content::Null => return plain(Text { value: "null".to_owned(), span: node.span }),
+        Content::Scalar(_) | Content::List(_) => return plain(text(node, mistakes)),
+        Content::Map(_) => {}
     }
     let mut record = Record::new(node, VALUE_KEYS, mistakes);
     let name = record.text("name").unwrap_or(Text { value: String::new(), span: node.span });
-    EnumValue { name, rust: rust_name(&mut record) }
+    EnumValue { name, rust: rust_name(&mut record), doc: record.text("doc") }
 }
 
 fn event(name: Text, node: &Node, mistakes: &mut Mistakes) -> Event {
     let mut record = Record::new(node, EVENT_KEYS, mistakes);
     Event {
         is_template: record.flag("template").unwrap_or(true) && name.value.contains("#{"),
+        is_shipped: name.span.file == File::Shipped,
         name,
         rust: rust_name(&mut record),
         topic: record.text("topic"),
@@ -85,8 +94,29 @@ fn event(name: Text, node: &Node, mistakes: &mut Mistakes) -> Event {
         refers: record
             .read("refers", |node, mistakes| list(node, reference, mistakes))
             .unwrap_or_default(),
+        allow: allowed_lints(&mut record, &[Lint::Backticks, Lint::Wording]),
         is_shared: false,
     }
+}
+
+/// Reads the `allow` list, which may name any of `applicable`.
+fn allowed_lints(record: &mut Record<'_>, applicable: &[Lint]) -> Vec<Lint> {
+    let lint = |node: &Node, mistakes: &mut Mistakes| {
+        let written = text(node, mistakes);
+        let lint = applicable.iter().copied().find(|lint| lint.name() == written.value);
+        if lint.is_none() {
+            let names: Vec<&str> = applicable.iter().map(|lint| lint.name()).collect();
+            let otherwise = format!("this entry can allow `{}`", names.join("` and `"));
+            mistakes.add_unknown(written.span, ("check", &written.value), names, &otherwise);
+        }
+        lint
+    };
+    let listed = record.read("allow", |node, mistakes| list(node, lint, mistakes));
+    let mut allowed: Vec<Lint> = listed.into_iter().flatten().flatten().collect();
+    if record.flag("template") == Some(false) {
+        allowed.push(Lint::Braces);
+    }
+    allowed
 }
 
 fn rust_name(record: &mut Record<'_>) -> RustName {
@@ -115,8 +145,15 @@ fn attributes(node: &Node, mistakes: &mut Mistakes) -> Vec<Attribute> {
     )
 }
 
-fn attribute(name: Text, node: &Node, keys: &[&str], mistakes: &mut Mistakes) -> Attribute {
-    let bare_type = matches!(node.content, Content::Scalar(_)).then(|| text(node, mistakes));
+fn attribute(name: Text, node: &Node, keys: &[&'static str], mistakes: &mut Mistakes) -> Attribute {
+    let bare_type = match &node.content {
+        // Without a space, `type:count` is one scalar too.
+        Content::Scalar(written) => {
+            let value = written.strip_prefix("type:").unwrap_or(written).to_owned();
+            Some(Text { value, span: node.span })
+        }
+        _ => None,
+    };
     if let Some(Text { value, span }) = &bare_type {
         mistakes.add(
             *span,
@@ -148,13 +185,24 @@ fn attribute(name: Text, node: &Node, keys: &[&str], mistakes: &mut Mistakes) ->
             _ => Example::One(text(node, mistakes)),
         }),
         at_least: record.texts("at_least"),
-        among: record.text("among"),
+        among: record.read("among", among).flatten(),
         not_before: record.text("not_before"),
+        allow: allowed_lints(&mut record, &[Lint::Backticks, Lint::PlainId]),
     };
     // Release 0.1 had no such templates, so its extra files may give any name a rule or an alias.
     let is_plainly_a_field = attribute.has_rule_or_alias() || attribute.rust.chosen.is_some();
     attribute.is_template &= !(attribute.origin == Origin::Extra && is_plainly_a_field);
     attribute
+}
+
+/// `among` names another attribute, but is easily mistaken for a list of allowed values.
+fn among(node: &Node, mistakes: &mut Mistakes) -> Option<Text> {
+    if matches!(node.content, Content::List(_)) {
+        let fix = format!("to limit the values, {DEFINE_AN_ENUM}");
+        mistakes.add(node.span, "`among` takes the name of one attribute, not a list", fix);
+        return None;
+    }
+    Some(text(node, mistakes))
 }
 
 /// YAML takes `[UserId]` for a list of its own. As text, it gets the fix that was meant.

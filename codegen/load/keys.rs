@@ -1,9 +1,10 @@
 //! The keys of each kind of entry. A test holds docs/events.schema.json to them.
 
 pub const FILE_KEYS: &[&str] = &["common", "types", "secret_words", "topics", "sets", "events"];
-pub const TYPE_KEYS: &[&str] = &["id", "values", "open", "called", "example", "names", "doc"];
+pub const TYPE_KEYS: &[&str] =
+    &["id", "values", "open", "called", "example", "names", "doc", "allow"];
 pub const NAMES_KEYS: &[&str] = &["explore", "id", "fields", "sensitive"];
-pub const VALUE_KEYS: &[&str] = &["name", "rust"];
+pub const VALUE_KEYS: &[&str] = &["name", "doc", "rust"];
 pub const EVENT_KEYS: &[&str] = &[
     "topic",
     "trigger",
@@ -16,6 +17,7 @@ pub const EVENT_KEYS: &[&str] = &[
     "known_from",
     "rust",
     "template",
+    "allow",
 ];
 pub const COMMON_KEYS: &[&str] = &["type", "doc", "columns", "mark", "optional", "example"];
 pub const ATTRIBUTE_KEYS: &[&str] = &[
@@ -33,6 +35,7 @@ pub const ATTRIBUTE_KEYS: &[&str] = &[
     "known_from",
     "rust",
     "template",
+    "allow",
 ];
 
 pub const REFERENCE_KEYS: &[&str] = &["attribute", "to", "when", "is", "instead"];

@@ -24,26 +24,121 @@ fn is_event(node: &Node) -> bool {
             || child(node, "attributes").is_some())
 }
 
+fn is_type(name: &Text, node: &Node) -> bool {
+    let has_values = child(node, "values").is_some_and(|it| matches!(it.content, Content::List(_)));
+    name.value.starts_with(char::is_uppercase)
+        && (has_text(node, "id") || has_values)
+        && !is_event(node)
+        && !is_attribute(node)
+}
+
+/// Reports each event or type that is outside its section, and moves it there. A section that is
+/// given twice is reported and merged.
+///
+/// Moving the entry, instead of dropping it, avoids further errors wherever it is used.
+pub fn move_to_sections(root: &mut Node, mistakes: &mut Mistakes) {
+    let has_events = child(root, "events").is_some();
+    let Content::Map(sections) = &mut root.content else { return };
+    let mut strays = Vec::new();
+    for (name, mut node) in std::mem::take(sections) {
+        if !FILE_KEYS.contains(&name.value.as_str()) {
+            let Some(home) = home_section(&name, &node) else {
+                sections.push((name, node));
+                continue;
+            };
+            let (what, fix) = match home {
+                "types" => ("type", "move it into the `types` section"),
+                _ if has_events => ("event", "indent it, so that it stands under `events:`"),
+                _ => ("event", "add the line `events:` above it, and indent the event under that"),
+            };
+            mistakes.add(
+                name.span,
+                format!("the {what} `{}` is at the wrong depth", name.value),
+                fix,
+            );
+            strays.push((home, name, node));
+            continue;
+        }
+        if let Content::Map(entries) = &mut node.content {
+            strays.extend(remove_strays(&name.value, entries, mistakes));
+        }
+        match sections.iter_mut().find(|(earlier, _)| earlier.value == name.value) {
+            Some((earlier, section)) => {
+                mistakes.add_given_twice((earlier.span, name.span), "section", &name.value);
+                if let Content::Map(entries) = node.content {
+                    append(section, entries);
+                }
+            }
+            None => sections.push((name, node)),
+        }
+    }
+
+    for (home, name, node) in strays {
+        let span = name.span;
+        match sections.iter_mut().find(|(section, _)| section.value == home) {
+            Some((_, section)) => append(section, vec![(name, node)]),
+            None => {
+                let section = Node { span, content: Content::Map(vec![(name, node)]) };
+                sections.push((Text { value: home.to_owned(), span }, section));
+            }
+        }
+    }
+}
+
+/// Returns the section that an entry belongs in, if its keys show it to be an event or a type.
+fn home_section(name: &Text, node: &Node) -> Option<&'static str> {
+    // A set may have an attribute that is called `attributes`.
+    let could_be_a_set = child(node, "attributes").is_some_and(is_attribute);
+    if is_event(node) && !could_be_a_set {
+        Some("events")
+    } else {
+        is_type(name, node).then_some("types")
+    }
+}
+
+/// Reports and returns the entries of `section` that belong in another one.
+fn remove_strays(
+    section: &str,
+    entries: &mut Vec<(Text, Node)>,
+    mistakes: &mut Mistakes,
+) -> Vec<(&'static str, Text, Node)> {
+    let mut strays = Vec::new();
+    for (name, node) in std::mem::take(entries) {
+        let Some(home) = home_section(&name, &node).filter(|home| *home != section) else {
+            entries.push((name, node));
+            continue;
+        };
+        let what = home.trim_end_matches('s');
+        mistakes.add(
+            name.span,
+            format!("the {what} `{}` is in the `{section}` section", name.value),
+            format!("move it below the line `{home}:`"),
+        );
+        strays.push((home, name, node));
+    }
+    strays
+}
+
+fn append(section: &mut Node, mut more: Vec<(Text, Node)>) {
+    match &mut section.content {
+        Content::Map(entries) => entries.append(&mut more),
+        Content::Null => section.content = Content::Map(more),
+        // The section's own shape is wrong, which is reported when it is read.
+        Content::Scalar(_) | Content::List(_) => {}
+    }
+}
+
 fn is_attribute(node: &Node) -> bool {
     has_text(node, "type") && !has_text(node, "topic") && !has_text(node, "trigger")
 }
 
-/// For a key that `parent` may not have. Returns whether it was reported.
-pub fn report_key(
-    key: &Text,
-    value: &Node,
-    keys: &[&str],
-    parent: &Node,
-    mistakes: &mut Mistakes,
-) -> bool {
+/// Reports an unknown key if it is really an entry at the wrong depth, and returns whether it was.
+pub fn report_key(key: &Text, value: &Node, keys: &[&str], mistakes: &mut Mistakes) -> bool {
     let name = &key.value;
     let is_slip = || spelling::nearest(name, keys.iter().copied()).is_some();
     let (what, fix) = match keys {
-        FILE_KEYS if is_event(value) && child(parent, "events").is_some() => {
-            ("event", "indent it, so that it stands under `events:`")
-        }
-        FILE_KEYS if is_event(value) => {
-            ("event", "add the line `events:` above it, and indent the event under that")
+        EVENT_KEYS | ATTRIBUTE_KEYS if is_type(key, value) => {
+            ("type", "move it into the `types` section")
         }
         FILE_KEYS | EVENT_KEYS if is_attribute(value) && !is_slip() => {
             ("attribute", "indent it, so that it stands under its event's `attributes:`")

@@ -5,5 +5,6 @@ mod entries;
 pub mod keys;
 mod misplaced;
 mod record;
+mod unknown_keys;
 
 pub use entries::load;

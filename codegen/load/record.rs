@@ -1,43 +1,33 @@
 //! Reads the shapes that entries are made of: maps, lists and text.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::misplaced;
+use super::{misplaced, unknown_keys};
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::yaml::{Content, Node, Text};
 
 /// A map whose keys are fixed.
 pub struct Record<'a> {
-    entries: Vec<(&'a Text, &'a Node)>,
+    entries: Vec<(&'a str, Cow<'a, Node>)>,
     mistakes: &'a mut Mistakes,
 }
 
 impl<'a> Record<'a> {
-    pub fn new(node: &'a Node, keys: &[&str], mistakes: &'a mut Mistakes) -> Self {
-        let mut entries = entries(node, "key", mistakes);
-        entries.retain(|(key, value)| {
-            let is_known = keys.contains(&key.value.as_str());
-            if !is_known && !misplaced::report_key(key, value, keys, node, mistakes) {
-                let otherwise = match value.content {
-                    _ if key.value == "<<" => {
-                        "merge keys are not applied; share attributes through `sets`".to_owned()
-                    }
-                    Content::Null => {
-                        "inside `{...}` a comma ends the text before it, so quote that text"
-                            .to_owned()
-                    }
-                    _ => format!("use one of `{}`", keys.join("`, `")),
-                };
-                mistakes.add_unknown(
-                    key.span,
-                    ("key", &key.value),
-                    keys.iter().copied(),
-                    &otherwise,
-                );
+    pub fn new(node: &'a Node, keys: &[&'static str], mistakes: &'a mut Mistakes) -> Self {
+        let (mut known, mut corrected) = (Vec::new(), Vec::new());
+        for (key, value) in entries(node, "key", mistakes) {
+            if keys.contains(&key.value.as_str()) {
+                known.push((key.value.as_str(), Cow::Borrowed(value)));
+            } else if !misplaced::report_key(key, value, keys, mistakes)
+                && let Some((key, value)) = unknown_keys::report(key, value, keys, mistakes)
+            {
+                corrected.push((key, Cow::Owned(value)));
             }
-            is_known
-        });
-        Self { entries, mistakes }
+        }
+        // Lookups take the first match, so a correction never hides a key that was written.
+        known.append(&mut corrected);
+        Self { entries: known, mistakes }
     }
 
     pub fn read<T>(
@@ -45,7 +35,7 @@ impl<'a> Record<'a> {
         key: &str,
         read: impl FnOnce(&Node, &mut Mistakes) -> T,
     ) -> Option<T> {
-        let (_, node) = self.entries.iter().find(|(name, _)| name.value == key)?;
+        let (_, node) = self.entries.iter().find(|(name, _)| *name == key)?;
         Some(read(node, self.mistakes))
     }
 
@@ -59,7 +49,7 @@ impl<'a> Record<'a> {
     }
 
     pub fn has(&self, key: &str) -> bool {
-        self.entries.iter().any(|(name, _)| name.value == key)
+        self.entries.iter().any(|(name, _)| *name == key)
     }
 
     pub fn text(&mut self, key: &str) -> Option<Text> {
@@ -107,7 +97,7 @@ fn entries<'a>(node: &'a Node, what: &str, mistakes: &mut Mistakes) -> Vec<(&'a 
             mistakes.add(
                 node.span,
                 "expected `key: value` pairs here",
-                "write them as `{key: value}`, or one a line",
+                "write them as `{key: value}`, or one per line",
             );
             &[]
         }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::entry::remove_repeats;
 use crate::catalogue::template;
 use crate::generated::SECRET_WORDS;
-use crate::{Event, EventKind, REDACTED, Value};
+use crate::{Event, EventKind, REDACTED, Value, secrets};
 
 impl Event {
     /// Whether it has a value that is labelled [secret](crate::catalogue::Sensitivity::Secret), or
@@ -72,15 +72,7 @@ static SECRET_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
 
 /// The name of a secret that stands in `text` as a word of its own, in any letter case.
 pub(crate) fn secret_named_in(text: &str) -> Option<&'static str> {
-    let text = &text.to_ascii_lowercase();
-    let is_word = |character: char| character.is_alphanumeric() || character == '_';
-    let stands_alone = |(at, name): (usize, &str)| {
-        !text[..at].ends_with(is_word) && !text[at + name.len()..].starts_with(is_word)
-    };
-    SECRET_NAMES
-        .iter()
-        .copied()
-        .find(|name| text.match_indices(&name.to_ascii_lowercase()).any(stands_alone))
+    secrets::find_name(text, &SECRET_NAMES)
 }
 
 /// Whether an entry of `extra` called `name` could be a secret, whichever event it is in.
@@ -97,24 +89,6 @@ pub(crate) fn is_secret_name(name: &str) -> bool {
         templates
     });
     secret_named_in(name).is_some()
-        || has_secret_word(name)
+        || secrets::has_word(name, SECRET_WORDS)
         || TEMPLATES.iter().any(|fixed| template::gaps(fixed, name).is_some())
-}
-
-/// `newPassword`, `API key` and `access-token` have one, and `tokenizer` does not.
-fn has_secret_word(name: &str) -> bool {
-    let mut words = String::from("_");
-    let mut follows_lower_case = false;
-    for letter in name.chars() {
-        if !letter.is_alphabetic() || (letter.is_uppercase() && follows_lower_case) {
-            words.push('_');
-        }
-        words.extend(letter.to_lowercase().filter(|letter| letter.is_alphabetic()));
-        follows_lower_case = letter.is_lowercase();
-    }
-    words.push('_');
-    let stands_alone = |(at, word): (usize, &str)| {
-        words[..at].ends_with('_') && words[at + word.len()..].starts_with('_')
-    };
-    SECRET_WORDS.iter().any(|word| words.match_indices(word).any(stands_alone))
 }

@@ -50,7 +50,8 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
             "    topic: {TOPIC}\n    trigger: Seen in an export, and not described yet.\n"
         );
         yaml.extend(structs.replacement(name).map(|rust| format!("    rust: {rust}\n")));
-        yaml.extend(name.contains("#{").then_some("    template: false\n"));
+        yaml.extend(looks_like_a_template(name).then_some("    template: false\n"));
+        yaml.extend(naming::is_in_backticks(name).then_some("    allow: [backticks]\n"));
     }
 
     let parts =
@@ -59,11 +60,17 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
     let mut fields = RustNames::new(naming::field_name, parts.iter().copied().chain(own));
     yaml.extend((!seen.attributes.is_empty()).then_some("    attributes:\n"));
     for (name, evidence) in &seen.attributes {
+        let allowed = [
+            naming::is_in_backticks(name).then_some("backticks"),
+            evidence.is_plain_id(name).then_some("plain_id"),
+        ];
+        let allowed: Vec<&str> = allowed.into_iter().flatten().collect();
         let keys = [
             Some(format!("type: {}", evidence.ty(name))),
             (evidence.events < seen.events).then(|| "optional: true".to_owned()),
             evidence.sensitivity(name).map(|label| format!("sensitive: {label}")),
-            name.contains("#{").then(|| "template: false".to_owned()),
+            looks_like_a_template(name).then(|| "template: false".to_owned()),
+            (!allowed.is_empty()).then(|| format!("allow: [{}]", allowed.join(", "))),
             fields.replacement(name).map(|rust| format!("rust: {rust}")),
         ];
         yaml += &format!(
@@ -73,6 +80,10 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
         );
     }
     Some(yaml)
+}
+
+fn looks_like_a_template(name: &str) -> bool {
+    name.contains("#{") || naming::intended_template(name).is_some()
 }
 
 /// The Rust names that are taken among events, or among the fields of one.

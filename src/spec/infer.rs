@@ -5,7 +5,10 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
+use super::naming;
 use crate::catalogue::{Attribute, Sensitivity, Type};
+use crate::event::redact::is_secret_name;
+use crate::generated::TYPES;
 use crate::text::is_null;
 use crate::{EventKind, REDACTED};
 
@@ -86,26 +89,40 @@ impl Evidence {
             .into_iter()
             .zip(self.ruled_out)
             .find(|(_, ruled_out)| self.has_items && !ruled_out);
-        match (guess.map_or(Type::Text, |(guess, _)| guess), usual_type(name)) {
+        match (
+            guess.map_or(Type::Text, |(guess, _)| guess),
+            usual_type(name).or_else(|| id_type(name)),
+        ) {
             (Type::Count, Some(id @ Type::NumberId(_))) => id,
             (Type::Count | Type::Text, Some(id @ Type::TextId(_))) if !self.has_rounded => id,
             (guess, _) => guess,
         }
     }
 
+    /// Returns whether the name suggests an ID type that the values do not fit.
+    pub fn is_plain_id(&self, name: &str) -> bool {
+        let is_mixed = self.has_lists && self.has_singles;
+        id_type_name(name).is_some() && (is_mixed || self.item_type(name).named().is_none())
+    }
+
     pub fn sensitivity(&self, name: &str) -> Option<&'static str> {
         let item = self.item_type(name);
         let labels: Vec<Sensitivity> = namesakes(name).filter_map(Attribute::sensitivity).collect();
+        let is_text =
+            matches!(item, Type::Text | Type::TextId(_)) || self.has_lists && self.has_singles;
+        let is_address = item == Type::Ip || is_text && naming::is_address_name(name);
+        let is_masked = (is_text || item != Type::Bool) && is_secret_name(name);
         let name = name.to_lowercase();
         let mentions =
             |words: &[&str]| item != Type::Bool && words.iter().any(|word| name.contains(word));
-        if labels.contains(&Sensitivity::Secret)
+        if is_masked
+            || labels.contains(&Sensitivity::Secret)
             || mentions(&["token", "secret", "password", "nonce", "api_key"])
         {
             return Some("secret");
         }
         (!labels.is_empty()
-            || item == Type::Ip
+            || is_address
             || self.has_addresses
             || mentions(&["email", "first_name", "last_name"]))
         .then_some("personal")
@@ -120,6 +137,19 @@ fn namesakes(name: &str) -> impl Iterator<Item = &'static Attribute> {
 fn usual_type(name: &str) -> Option<Type> {
     let mut types = namesakes(name).map(Attribute::ty).map(Type::item);
     types.next().filter(|first| types.all(|other| other == *first))
+}
+
+/// Returns the name of the ID type that an attribute is named after, as the build would.
+fn id_type_name(attribute: &str) -> Option<&'static str> {
+    let ids = TYPES.iter().filter(|ty| ty.values().is_empty());
+    naming::id_type_named_by(attribute, ids.map(|ty| ty.name()))
+}
+
+/// Returns that ID type, if an attribute in the catalogue shows whether it is a number or text.
+fn id_type(attribute: &str) -> Option<Type> {
+    let name = id_type_name(attribute)?;
+    let listed = EventKind::ALL.iter().flat_map(|kind| kind.attributes());
+    listed.map(|it| it.ty().item()).find(|ty| ty.named().is_some_and(|named| named.name() == name))
 }
 
 fn list_items(text: &str) -> Option<Vec<String>> {

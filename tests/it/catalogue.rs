@@ -1,6 +1,6 @@
 //! The shipped catalogue, against facts from Google's pages.
 
-use looker_events::catalogue::{self, Sensitivity};
+use looker_events::catalogue::{self, Sensitivity, Type};
 use looker_events::{Event, EventKind, Topic};
 
 use crate::codegen::emit::example;
@@ -158,4 +158,18 @@ fn the_topics_divide_the_events_between_them() {
     assert_eq!(kinds, EventKind::ALL);
     assert!(Topic::Groups.events().any(|kind| kind == EventKind::AddGroupUser));
     assert!(Topic::Groups.events().all(|kind| kind != EventKind::Login));
+}
+
+#[test]
+fn no_example_gives_two_roles_the_same_id() {
+    for kind in EventKind::ALL {
+        let example = kind.example();
+        let mut seen = vec![format!("UserId {}", example.actor().unwrap())];
+        for (attribute, value) in example.attributes() {
+            let (Type::NumberId(ty) | Type::TextId(ty)) = attribute.ty().item() else { continue };
+            let id = format!("{} {}", ty.name(), value.to_string().trim_matches(['[', ']']));
+            assert!(!seen.contains(&id), "{kind} has {id} twice");
+            seen.push(id);
+        }
+    }
 }

@@ -25,7 +25,7 @@ pub fn check(extra: &str, expected: Expect) {
         format!(
             "{} {}{}\n    {}\n",
             after("--> extra.yaml:"),
-            after("error: "),
+            mistake.lines().next().unwrap().trim_start_matches("error: "),
             earlier.unwrap_or_default(),
             after("= ")
         )
@@ -84,9 +84,9 @@ fn syntax() {
     check(
         "events:\n  é:\n    trigger: a: b\n",
         expect![[r#"
-        3:15 invalid YAML: mapping values are not allowed in this context at line 3 column 15
-            fix: indent with spaces, close every bracket, and quote text that holds `: ` or starts with punctuation
-    "#]],
+            3:15 invalid YAML: mapping values are not allowed in this context at line 3 column 15
+                fix: indent with spaces, put a space after each key's colon, close every bracket, and quote text that contains `: ` or starts with punctuation
+        "#]],
     );
     check(
         "events:\n  e:\n    topic: misc\n    trigger: Set to #{val}.\n",
@@ -118,7 +118,7 @@ fn unknown_keys() {
             6:33 unknown key `two.`
                 fix: inside `{...}` a comma ends the text before it, so quote that text
             7:23 unknown key `colour`
-                fix: use one of `type`, `doc`, `optional`, `sensitive`, `aliases`, `name_of`, `equals`, `example`, `at_least`, `among`, `not_before`, `known_from`, `rust`, `template`
+                fix: use one of `type`, `doc`, `optional`, `sensitive`, `aliases`, `name_of`, `equals`, `example`, `at_least`, `among`, `not_before`, `known_from`, `rust`, `template`, `allow`
         "#]],
     );
 }
@@ -160,7 +160,7 @@ fn unknown_types_topics_and_sets() {
             9:17 a list cannot hold lists
                 fix: use `text`, which keeps the value as it comes
             10:32 unknown sensitivity `high`
-                fix: write `personal` or `secret`
+                fix: write `personal`, `secret` or `none`
         "#]],
     );
     check(
@@ -252,8 +252,12 @@ fn collisions_in_rust() {
     check_attributes(
         &["user_ID: {type: text}", "user id: {type: text}", "c: {type: text, rust: Not Valid}"],
         expect![[r#"
+            6:23 warning: `user_ID` has the type `text`, so `--about user=...` would miss it
+                fix: write `type: UserId`, or add `allow: [plain_id]` if it is another kind of ID
             7:7 `user_ID` and `user id` both become `user_id` in Rust
                 fix: give it another Rust name with `rust: other_name`
+            7:23 warning: `user id` has the type `text`, so `--about user=...` would miss it
+                fix: write `type: UserId`, or add `allow: [plain_id]` if it is another kind of ID
             8:29 `Not Valid` is not a usable Rust name here
                 fix: write it as `not_valid`
         "#]],
@@ -276,9 +280,11 @@ fn collisions_with_ours() {
     check_attributes(
         &["event.user_id: {type: text}"],
         expect![[r#"
-        6:7 `event.user_id` is a column of every event
-            fix: remove it from here
-    "#]],
+            6:7 `event.user_id` is a column of every event
+                fix: remove it from here
+            6:29 warning: `event.user_id` has the type `text`, so `--about user=...` would miss it
+                fix: write `type: UserId`, or add `allow: [plain_id]` if it is another kind of ID
+        "#]],
     );
 }
 
@@ -321,6 +327,8 @@ fn bad_examples_and_equals() {
                 fix: write a whole number that is not negative, such as `3`
             7:37 `2026-02-30T00:00:00Z` is not a valid `timestamp`
                 fix: write a time in UTC, such as `2026-03-14T09:00:07Z`
+            8:7 warning: `c` holds IP addresses, but does not state `sensitive`, so it is treated as personal
+                fix: add `sensitive: personal`, or `sensitive: none` if it is safe to show
             8:37 `nowhere` is not a valid `ip`
                 fix: write an address in its shortest form, such as `203.0.113.7`
             9:38 `x` is not a valid `list<text>`

@@ -277,16 +277,16 @@ fn slips_that_would_build_fail_the_catalogue_and_warn_in_an_extra_file() {
     let expected = expect![[r#"
         error: `says` has `#{size}`, which would show the `#`
         --> events.yaml:25:12
-        = fix: write `{size}`; only names have `#{...}`
+        = fix: write `{size}`, or add `allow: [wording]`
         error: `says` has a `[` that is never closed
         --> events.yaml:25:12
-        = fix: put a `]` after the words that may be left out, as in `[ from {ip}]`
-        error: `says` would read "user user 12", since `{user}` brings its own noun
+        = fix: put a `]` after the words that may be left out, as in `[ from {ip}]`, or add `allow: [wording]`
+        error: `says` would read "user user 12", since `{user}` adds its own noun
         --> events.yaml:25:12
-        = fix: remove the `user` before `{user}`
-        error: `says` would read "users user 12", since `{others}` brings its own noun
+        = fix: remove the `user` before `{user}`, or add `allow: [wording]`
+        error: `says` would read "users user 12", since `{others}` adds its own noun
         --> events.yaml:25:12
-        = fix: remove the `users` before `{others}`
+        = fix: remove the `users` before `{others}`, or add `allow: [wording]`
         error: `Status` has no value `dome`
         --> events.yaml:26:69
         = fix: did you mean `done`?
@@ -330,5 +330,114 @@ fn a_new_id_type_gets_the_line_to_add() {
         7:17 unknown type `UsersId`
             fix: did you mean `UserId`? If it is a new type, add `UsersId: {id: text, doc: What it names.}` under `types`
     "#]],
+    );
+}
+
+#[test]
+fn keys_from_other_schema_languages_and_a_missing_space() {
+    check_attributes(
+        &[
+            "a: {type: count, optional:true}",
+            "b: {type:count}",
+            "c: {type: text, description: C.}",
+            "d: {type: text, required: false}",
+            "e: {values: [x, y]}",
+            "f: {type: text, among: [x, y]}",
+            "g: {type: enum}",
+            "h: {type: text, allow: [wording]}",
+            "i:",
+            "  type:count",
+        ],
+        expect![[r#"
+            6:24 `optional:true` needs a space after the colon
+                fix: write `optional: true`
+            7:11 `type:count` needs a space after the colon
+                fix: write `type: count`
+            8:23 unknown key `description`
+                fix: use `doc`
+            9:23 unknown key `required`
+                fix: remove it, and write `optional: true` if Looker may leave the attribute out
+            10:11 unknown key `values`
+                fix: define an enum under `types`, such as `Size: {values: [small, large]}`, and give the attribute `type: Size`
+            11:23 `among` takes the name of one attribute, not a list
+                fix: to limit the values, define an enum under `types`, such as `Size: {values: [small, large]}`, and give the attribute `type: Size`
+            12:17 an enum needs a name of its own
+                fix: define it under `types`, such as `Size: {values: [small, large]}`, and use that name
+            13:31 unknown check `wording`
+                fix: this entry can allow `backticks` and `plain_id`
+            15:9 a type needs braces and its key
+                fix: write `i: {type: count}`
+        "#]],
+    );
+    check(
+        "events:\n  e: {topic: misc, description: T.}\n",
+        expect![[r#"
+        2:20 unknown key `description`
+            fix: use `trigger` for what makes Looker record the event, and `note` for anything else
+    "#]],
+    );
+    check(
+        "events:\n  `e`: {topic: misc, trigger: T.}\n",
+        expect![[r#"
+        2:3 invalid YAML: found character that cannot start any token at line 2 column 3, while scanning for the next token
+            fix: write a name without backticks, and quote a description that starts with one
+    "#]],
+    );
+}
+
+#[test]
+fn an_entry_in_the_wrong_section_is_one_mistake() {
+    let event = "  pin: {topic: misc, trigger: T., attributes: {a: {type: WidgetId}}}\n";
+    let ty = "  WidgetId: {id: text, doc: A widget.}\n";
+    check(
+        &format!("events:\n{event}{ty}"),
+        expect![[r#"
+        3:3 the type `WidgetId` is in the `events` section
+            fix: move it below the line `types:`
+    "#]],
+    );
+    check(
+        &format!("events:\n{event}{}", ty.trim_start()),
+        expect![[r#"
+        3:1 the type `WidgetId` is at the wrong depth
+            fix: move it into the `types` section
+    "#]],
+    );
+    check(
+        &format!("types:\n  A: {{id: text}}\nevents:\n{event}types:\n{ty}"),
+        expect![[r#"
+        5:1 the section `types` is given twice, first at 1:1
+            fix: merge the two, or remove one
+    "#]],
+    );
+    check(
+        &format!("types:\n{ty}sets:\n{event}events:\n"),
+        expect![[r#"
+        4:3 the event `pin` is in the `sets` section
+            fix: move it below the line `events:`
+    "#]],
+    );
+    check(
+        &format!("types:\n{ty}{event}"),
+        expect![[r#"
+        3:3 the event `pin` is in the `types` section
+            fix: move it below the line `events:`
+    "#]],
+    );
+
+    let set = "sets:\n  Mine:\n    attributes: {type: text}\n    id: {type: text}\n";
+    assert_eq!(compile(&base(), Some(set)).err(), None);
+}
+
+#[test]
+fn a_null_value_is_reported_where_it_stands() {
+    check(
+        "types:\n  A: {values: [enabled, disabled, null]}\n  B: {values: [~, b]}\n",
+        expect![[r#"
+            2:35 `null` is read as no value at all
+                fix: remove it, and mark the attribute `optional: true`
+            3:16 `null` is read as no value at all
+                fix: remove it, and mark the attribute `optional: true`
+        "#]],
     );
 }

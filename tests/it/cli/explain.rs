@@ -66,6 +66,13 @@ fn admin_leads_to_how_admin_rights_are_granted() {
 }
 
 #[test]
+fn an_attribute_says_where_it_is_known_from() {
+    let details = output(&["explain", "dashboard.run.start"], "");
+    let row = details.lines().find(|line| line.starts_with("  started_at ")).unwrap();
+    assert!(row.contains("known from the public LookML"), "{row}");
+}
+
+#[test]
 fn renamed_events_point_to_each_other() {
     assert!(output(&["explain", "delete_space"], "").contains("  Renamed to delete_folder.\n"));
     assert!(output(&["explain", "delete_folder"], "").contains("  Renamed from delete_space.\n"));

@@ -68,6 +68,22 @@ fn infers_types_and_copies_no_value() {
 }
 
 #[test]
+fn a_draft_builds_without_warnings() {
+    let attributes = [
+        ("zz_user_id", "7"),
+        ("zz_external_user_id", "ana"),
+        ("zz_passphrase", "x"),
+        ("zz_client_ip", "unknown"),
+        ("zz_{n}", "1"),
+        ("`zz`", "1"),
+    ];
+    let rows = attributes.map(|(name, value)| (1, "`zz_{id}`", name, value));
+    let yaml = output(&["suggest", "-"], &csv(rows));
+    assert!(yaml.contains("zz_user_id: {type: UserId}"), "{yaml}");
+    assert_eq!(compile(&text_of("events.yaml"), Some(&yaml)).unwrap().warnings, "");
+}
+
+#[test]
 fn with_nothing_to_add_it_still_builds() {
     assert!(compile(&text_of("events.yaml"), Some(&output(&["suggest", SAMPLE], ""))).is_ok());
 }

@@ -111,6 +111,7 @@ fn remarks(attribute: &Attribute) -> String {
         .chain(attribute.name_of().map(|ty| format!("may be the name of a {}", ty.name())))
         .chain(attribute.equals().map(|value| format!("always {value}")))
         .chain(attribute.rules().iter().map(ToString::to_string))
+        .chain(attribute.known_from().map(|source| format!("known from {source}")))
         .collect();
     if remarks.is_empty() { String::new() } else { format!(" ({})", remarks.join("; ")) }
 }
