@@ -1,4 +1,16 @@
-//! The hidden file that is written beside its target.
+//! Drafts: hidden temporary files that are renamed to their target when complete.
+//!
+//! A draft must not outlive a failed write, however the process ends:
+//!
+//! - After an error or a panic, `Drop` deletes it.
+//! - On a signal, nothing is dropped, so the handler calls [`Draft::abandon_all`], which deletes
+//!   every draft in a process-wide list.
+//! - After a kill, the next process to write to the folder calls [`Draft::clear_abandoned`].
+//!
+//! The last case must spare the drafts of running processes. A draft's name contains its process
+//! ID, and the file is locked while it is open. A writer may close some drafts to save file
+//! descriptors, but keeps at least one open in each folder. So if none of a process's drafts in a
+//! folder is locked, that process is gone.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, Metadata};
@@ -9,34 +21,33 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 const PREFIX: &str = ".looker-events-";
 const SUFFIX: &str = ".tmp";
 
-/// The drafts of this process, or `None` once they have been abandoned.
+/// The paths of this process's drafts, or `None` after [`Draft::abandon_all`].
 static DRAFTS: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 
 fn drafts() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
     DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A file that is removed when this is dropped, unless it has become its target.
-///
-/// It is locked for as long as it is open. A process keeps at least one of its drafts in a folder
-/// open, which tells them from those of a process that was killed.
+/// A temporary file that is deleted on drop, unless it has been renamed to its target.
 #[derive(Debug)]
 pub struct Draft(PathBuf);
 
 impl Draft {
-    /// It takes the permissions of the `existing` target, and its owner if the system allows that.
+    /// Creates and locks a draft in the folder of `target`. `existing` is the target's metadata, if
+    /// it exists. The draft copies its permissions, and its owner if the system allows that.
     pub fn beside(target: &Path, existing: Option<&Metadata>) -> io::Result<(Self, File)> {
         let mut options = File::options();
         options.write(true).create_new(true);
-        // From the start, or someone could open the draft of a private file before it becomes
-        // private.
+        // Set the mode at creation. Otherwise another user could open the draft of a private file
+        // before its permissions are copied.
         #[cfg(unix)]
         if let Some(existing) = existing {
             use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
             options.mode(existing.permissions().mode());
         }
         let mut guard = drafts();
-        let drafts = guard.as_mut().ok_or_else(|| io::Error::other("the program is ending"))?;
+        let drafts =
+            guard.as_mut().ok_or_else(|| io::Error::other("the program is shutting down"))?;
         let mut number = drafts.len();
         loop {
             let path =
@@ -45,13 +56,14 @@ impl Draft {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
                 Err(error) => return Err(error),
                 Ok(file) => {
-                    // Where there are no locks, no draft is taken for abandoned either.
+                    // If the file system has no locks, `clear_abandoned` cannot lock the draft
+                    // either, and leaves it alone.
                     let _ = file.try_lock();
                     drafts.push(path.clone());
                     let draft = Self(path);
                     drop(guard);
                     if let Some(existing) = existing {
-                        take_owner(&file, existing);
+                        copy_owner(&file, existing);
                         file.set_permissions(existing.permissions())?;
                     }
                     return Ok((draft, file));
@@ -65,8 +77,10 @@ impl Draft {
         File::options().append(true).open(&self.0)
     }
 
-    pub fn become_file(mut self, target: &Path) -> io::Result<()> {
-        // Under the lock, since the name is free for another draft as soon as this one has moved.
+    /// Renames the draft to `target`, replacing any existing file.
+    pub fn persist(mut self, target: &Path) -> io::Result<()> {
+        // Hold the mutex throughout, because another draft can take this path as soon as it is
+        // renamed.
         let mut drafts = drafts();
         fs::rename(&self.0, target)?;
         let moved = std::mem::take(&mut self.0);
@@ -74,29 +88,31 @@ impl Draft {
         Ok(())
     }
 
-    /// Removes what killed processes have left in `folder`, as far as that is allowed.
+    /// Deletes the drafts that killed processes left in `folder`. Errors are ignored.
     pub fn clear_abandoned(folder: &Path) {
-        // Under the lock, so that no draft of this process is seen before it is locked.
+        // Hold the mutex, so that this process cannot have a draft that is created but not yet
+        // locked.
         let _drafts = drafts();
         let mut by_process: BTreeMap<String, Vec<PathBuf>> = BTreeMap::new();
         for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
-            if Self::is_name(&name) && entry.file_type().is_ok_and(|kind| kind.is_file()) {
+            if Self::is_draft_name(&name) && entry.file_type().is_ok_and(|kind| kind.is_file()) {
                 let (process, _number) = name.rsplit_once('-').unwrap_or_default();
                 by_process.entry(process.to_owned()).or_default().push(entry.path());
             }
         }
-        let is_unlocked = |path: &PathBuf| File::open(path).is_ok_and(|it| it.try_lock().is_ok());
+        let is_unlocked =
+            |path: &PathBuf| File::open(path).is_ok_and(|file| file.try_lock().is_ok());
         for path in by_process.values().filter(|paths| paths.iter().all(is_unlocked)).flatten() {
             let _ = fs::remove_file(path);
         }
     }
 
-    /// Whether a file's name is that of a draft.
-    fn is_name(name: &str) -> bool {
+    fn is_draft_name(name: &str) -> bool {
         name.starts_with(PREFIX) && name.ends_with(SUFFIX)
     }
 
+    /// Deletes all of this process's drafts, and makes any attempt to create another fail.
     pub fn abandon_all() {
         for path in drafts().take().unwrap_or_default() {
             let _ = fs::remove_file(path);
@@ -114,13 +130,14 @@ impl Drop for Draft {
     }
 }
 
-/// Only root may give a file away, but any member of a group may keep the group.
+/// Copies the owner and group. Only root can change the owner, so this falls back to the group
+/// alone.
 #[cfg(unix)]
-fn take_owner(file: &File, existing: &Metadata) {
+fn copy_owner(file: &File, existing: &Metadata) {
     use std::os::unix::fs::{MetadataExt, fchown};
     let _ = fchown(file, Some(existing.uid()), Some(existing.gid()))
         .or_else(|_| fchown(file, None, Some(existing.gid())));
 }
 
 #[cfg(not(unix))]
-fn take_owner(_: &File, _: &Metadata) {}
+fn copy_owner(_: &File, _: &Metadata) {}

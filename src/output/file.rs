@@ -1,4 +1,4 @@
-//! Replaces a file all at once or not at all.
+//! The public type for replacing a file atomically.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -9,11 +9,14 @@ use jiff::Timestamp;
 use super::draft::Draft;
 use super::target::{self, Target};
 
-/// A file that takes the place of its target only on [`commit`](Self::commit).
+/// A file that atomically replaces its target on [`commit`](Self::commit).
 ///
-/// Until then it is a hidden file beside the target, so the target may also be an input. Dropping
-/// it leaves the target as it was, and what a killed process left is removed. A device, a pipe or a
-/// descriptor such as `/dev/stdout` is written directly.
+/// Until the commit, data goes to a hidden temporary file next to the target, so the target can
+/// also be an input. Dropping an `OutputFile` leaves the target unchanged. Creating one also
+/// deletes any temporary files that a killed process left in the same folder.
+///
+/// A device, a pipe or a file descriptor such as `/dev/stdout` cannot be replaced, and is written
+/// directly.
 ///
 /// ```no_run
 /// use looker_events::export::{self, Format, OutputFile, Writer};
@@ -28,7 +31,7 @@ use super::target::{self, Target};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug)]
-#[must_use = "the target is left as it was unless `commit` is called"]
+#[must_use = "the target is unchanged unless `commit` is called"]
 pub struct OutputFile {
     file: File,
     /// `None` if the target is written directly.
@@ -38,13 +41,14 @@ pub struct OutputFile {
 }
 
 impl OutputFile {
-    /// Starts a file that will become `path`, or what `path` links to.
+    /// Creates a file that will replace `path`. Symbolic links are followed.
     ///
-    /// It keeps the permissions of one that is there, and its owner if the system allows that.
+    /// If the target exists, the new file gets its permissions, and its owner if the system allows
+    /// that.
     ///
     /// # Errors
     ///
-    /// If the target is read-only, or no file can be made beside it.
+    /// Fails if the target is read-only, or if a temporary file cannot be created next to it.
     pub fn create(path: impl AsRef<Path>) -> io::Result<Self> {
         let path = path.as_ref();
         let target = match target::resolve(path)? {
@@ -62,58 +66,60 @@ impl OutputFile {
         Ok(Self { file, draft: Some(draft), target, replaces: existing.is_some() })
     }
 
-    /// Whether committing would do away with a file that is there now.
+    /// Whether [`commit`](Self::commit) will replace an existing file.
     pub fn replaces_a_file(&self) -> bool {
         self.replaces
     }
 
-    /// Keeps the file that would be replaced under a longer name, such as
-    /// `history.jsonl.before-20260314T090007Z`, and returns that.
+    /// Backs up the existing target under a name such as `history.jsonl.before-20260314T090007Z`,
+    /// and returns the path of the backup.
     ///
     /// # Errors
     ///
-    /// If there is no such file, or it cannot be kept.
+    /// Fails if the target does not exist, or can be neither linked nor copied.
     pub fn keep_replaced(&self) -> io::Result<PathBuf> {
         let now = Timestamp::now().strftime("%Y%m%dT%H%M%SZ");
-        let mut kept = self.target.clone().into_os_string();
-        kept.push(format!(".before-{now}"));
-        while fs::symlink_metadata(&kept).is_ok() {
-            kept.push("+");
+        let mut backup = self.target.clone().into_os_string();
+        backup.push(format!(".before-{now}"));
+        while fs::symlink_metadata(&backup).is_ok() {
+            backup.push("+");
         }
-        // Not every file system has links.
-        if fs::hard_link(&self.target, &kept).is_err() {
-            fs::copy(&self.target, &kept)?;
-            File::open(&kept)?.sync_all()?;
+        // Not every file system supports hard links.
+        if fs::hard_link(&self.target, &backup).is_err() {
+            fs::copy(&self.target, &backup)?;
+            File::open(&backup)?.sync_all()?;
         }
-        Ok(kept.into())
+        Ok(backup.into())
     }
 
-    /// Waits until what has been written is on the disk. [`commit`](Self::commit) does so only
-    /// before it replaces.
+    /// Waits until the data written so far is on disk. [`commit`](Self::commit) does this itself
+    /// only when it replaces an existing file.
     ///
     /// # Errors
     ///
-    /// If the data cannot be saved.
+    /// Fails if the data cannot be written to disk.
     pub fn sync(&self) -> io::Result<()> {
         if self.draft.is_some() { self.file.sync_data() } else { Ok(()) }
     }
 
-    /// Puts the file in its target's place.
+    /// Renames the temporary file to the target.
     ///
     /// # Errors
     ///
-    /// If the data cannot be saved or the file cannot be moved. The target is then as it was.
+    /// Fails if the data cannot be written to disk or the file cannot be renamed. The target is
+    /// then unchanged.
     pub fn commit(self) -> io::Result<()> {
         if self.replaces {
-            // The old data must not go before the new is safely on the disk.
+            // The new data must be on disk before the old file is gone.
             self.sync()?;
         }
-        self.draft.map_or(Ok(()), |draft| draft.become_file(&self.target))
+        self.draft.map_or(Ok(()), |draft| draft.persist(&self.target))
     }
 
-    /// Removes the hidden file of every `OutputFile` in this process, and refuses to make more.
+    /// Deletes the temporary file of every `OutputFile` in this process. Any later attempt to
+    /// create one fails.
     ///
-    /// This is for a program that is about to end on a signal, when nothing would be dropped.
+    /// Call this before exiting on a signal, when destructors do not run.
     pub fn abandon_all() {
         Draft::abandon_all();
     }

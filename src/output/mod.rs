@@ -1,4 +1,4 @@
-//! Files that are replaced whole or not at all.
+//! Atomic file replacement: write a temporary file (a *draft*) next to the target, then rename it.
 
 mod draft;
 mod file;
@@ -8,6 +8,6 @@ mod target;
 pub(crate) use draft::Draft;
 pub use file::OutputFile;
 
-/// The level at which the archive's files, and any others in gzip, are compressed. Higher levels
-/// take twice the time for a tenth less.
+/// The compression level for archive files and other gzip output. Higher levels take about twice as
+/// long to save a tenth of the size.
 pub const GZIP_LEVEL: u32 = 3;

@@ -1,24 +1,25 @@
-//! What a path to write to really names.
+//! Resolves an output path, and decides whether it can be replaced or must be written directly.
 
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// As many as Linux follows.
-const MOST_LINKS: usize = 40;
+/// The same limit as Linux.
+const MAX_SYMLINKS: usize = 40;
 
 pub enum Target {
     /// A device, a pipe or an open descriptor.
     Direct(File),
-    /// A plain file, or a name that is free. It is no link.
+    /// A regular file or a path that does not exist yet. Never a symbolic link.
     Replaceable(PathBuf),
 }
 
 pub fn resolve(path: &Path) -> io::Result<Target> {
     let mut path = path.to_owned();
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_SYMLINKS {
         let folder = path.parent().unwrap_or(Path::new(""));
-        // A descriptor links to the file behind it, which whoever opened it may be appending to.
+        // `/dev/fd/N` is a link to the open file. Following it would replace a file that the shell
+        // may have opened for appending.
         if is_descriptor_folder(folder) {
             return open_descriptor(&path).map(Target::Direct);
         }
@@ -30,7 +31,7 @@ pub fn resolve(path: &Path) -> io::Result<Target> {
             _ => return Ok(Target::Replaceable(path)),
         }
     }
-    Err(io::Error::other("its links lead in a circle"))
+    Err(io::Error::other("too many levels of symbolic links"))
 }
 
 fn is_descriptor_folder(folder: &Path) -> bool {
@@ -40,7 +41,7 @@ fn is_descriptor_folder(folder: &Path) -> bool {
 }
 
 fn open_descriptor(path: &Path) -> io::Result<File> {
-    // Opened anew, a standard stream would not share its position with the shell's.
+    // Duplicate a standard stream, because reopening it would not share the shell's file offset.
     #[cfg(unix)]
     {
         use std::os::fd::AsFd;

@@ -67,7 +67,7 @@ impl Folder {
     /// Puts `files` in place, and removes and returns the old tables that they do not replace.
     pub fn replace_with(&mut self, files: Vec<NewFile>) -> io::Result<Vec<PathBuf>> {
         for file in files {
-            file.draft.become_file(&file.target)?;
+            file.draft.persist(&file.target)?;
             self.old.remove(&file.target);
         }
         self.old.iter().try_for_each(fs::remove_file)?;

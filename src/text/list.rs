@@ -1,4 +1,4 @@
-//! Lists as Looker spells them: `[1, 2]` or `["1", "2"]`.
+//! Parses lists as Looker writes them: `[1, 2]` or `["1", "2"]`.
 //!
 //! This does not use serde_json, so that the crate builds without it when default features are off.
 
@@ -6,22 +6,24 @@ use std::borrow::Cow;
 
 use super::cell::{REDACTED, is_missing, is_null};
 
-/// As many as fit in Looker's largest value. Each item takes far more memory than its text.
-const MOST_ITEMS: usize = 1_000_000;
+/// Bounds memory use, since a parsed item is much larger than its text. Looker's largest value (2
+/// MB) cannot hold more items than this.
+const MAX_ITEMS: usize = 1_000_000;
 
-/// The text of each item, unless `text` is anything but a flat list or one item alone.
+/// Splits a flat list into the text of its items. A single item without brackets is a list of one.
+/// Returns `None` for anything else.
 pub(crate) fn items(text: &str) -> Option<Vec<Cow<'_, str>>> {
     let text = text.trim();
     let Some(inside) = text.strip_prefix('[') else {
         let (only, after) = item(text)?;
         return (after.is_empty() && !is_missing(text)).then(|| vec![only]);
     };
-    // The mask of a redacted list only looks like a list.
+    // The mask `[redacted]` looks like a list, but is not one.
     let mut rest = inside.strip_suffix(']').filter(|_| text != REDACTED)?.trim();
     let mut items = Vec::new();
     while !rest.is_empty() {
         let (item, after) = item(rest)?;
-        if items.len() == MOST_ITEMS {
+        if items.len() == MAX_ITEMS {
             return None;
         }
         items.push(item);
@@ -33,17 +35,18 @@ pub(crate) fn items(text: &str) -> Option<Vec<Cow<'_, str>>> {
     Some(items)
 }
 
-/// The item at the start of `text`, and what follows it.
+/// Parses the item at the start of `text`. Returns the item and the remaining text.
 fn item(text: &str) -> Option<(Cow<'_, str>, &str)> {
     // Ruby writes a symbol as `:sudo` or `:"two words"`.
     let symbol = text.strip_prefix(':').filter(|name| {
         name.starts_with(|first: char| first.is_alphabetic() || "_\"".contains(first))
     });
     let text = symbol.unwrap_or(text);
-    text.strip_prefix('"').map_or_else(|| bare(text), quoted)
+    text.strip_prefix('"').map_or_else(|| unquoted(text), quoted)
 }
 
-fn bare(text: &str) -> Option<(Cow<'_, str>, &str)> {
+/// Parses an item without quotes, which must be a single word or number.
+fn unquoted(text: &str) -> Option<(Cow<'_, str>, &str)> {
     let (item, after) = text.split_at(text.find(',').unwrap_or(text.len()));
     let is_plain = !is_null(item)
         && !item.contains(['"', '\'', '[', ']', '{', '}'])
@@ -51,7 +54,7 @@ fn bare(text: &str) -> Option<(Cow<'_, str>, &str)> {
     is_plain.then(|| (item.trim_end().into(), after))
 }
 
-/// Reads a JSON string from just after its opening quote.
+/// Parses a JSON string. `text` starts just after the opening quote.
 fn quoted(mut text: &str) -> Option<(Cow<'_, str>, &str)> {
     let mut item = Cow::Borrowed("");
     loop {
@@ -66,6 +69,7 @@ fn quoted(mut text: &str) -> Option<(Cow<'_, str>, &str)> {
     }
 }
 
+/// Decodes the JSON escape at the start of `text`, including a surrogate pair.
 fn escape(text: &str) -> Option<(char, &str)> {
     let character = match text.as_bytes().get(1)? {
         b'u' => {

@@ -1,13 +1,15 @@
-//! Looker's text -> values. A spelling that could mean two things is refused, and the caller keeps
-//! it as text.
+//! Parses values from the text that Looker, spreadsheets and warehouses write, and escapes
+//! untrusted text for display.
+//!
+//! The parsers never guess. They return `None` for ambiguous input, such as `1.234` for a whole
+//! number, and the caller keeps the original text.
 
 #[cfg(any(feature = "pull", feature = "query"))]
 mod address_range;
 mod cell;
 pub(crate) mod list;
-mod named;
 pub(crate) mod number;
-mod parse_error;
+mod parse;
 mod shown;
 pub(crate) mod time;
 
@@ -15,8 +17,8 @@ pub(crate) mod time;
 pub(crate) use address_range::AddressRange;
 pub use cell::REDACTED;
 pub(crate) use cell::{flag, is_missing, is_null, trim};
-pub(crate) use named::spelled_as_word;
 pub(crate) use number::textual_id;
-pub use parse_error::ParseError;
+pub use parse::ParseError;
+pub(crate) use parse::spelled_as_word;
 pub use shown::printable;
 pub(crate) use shown::{Shown, is_unseen, push_spelled_out};

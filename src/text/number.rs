@@ -1,15 +1,17 @@
-//! Numbers as Looker and spreadsheets spell them.
+//! Parses numbers as Looker and spreadsheets format them.
 
 use std::fmt;
 
 use super::cell::trim;
 
-/// What stands between groups of three digits, besides `.`.
+/// Thousands separators. `.` is handled separately, because it is usually a decimal point.
 const SEPARATORS: [char; 7] = [',', ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
-/// Every decimal number with this many significant digits survives a trip through `f64`.
+/// Any decimal number with this many significant digits survives a round trip through `f64`.
 const SAFE_DIGITS: usize = f64::DIGITS as usize;
 
+/// Parses a non-negative integer, allowing thousands separators and a zero fraction: `1,234`,
+/// `12.0`.
 #[inline]
 pub(crate) fn unsigned(text: &str) -> Option<u64> {
     digits(text).or_else(|| formatted(text))
@@ -26,12 +28,13 @@ fn formatted(text: &str) -> Option<u64> {
 
 pub(crate) fn signed(text: &str) -> Option<i64> {
     match trim(text).strip_prefix('-') {
-        Some(size) => 0_i64.checked_sub_unsigned(unsigned(size)?),
+        Some(magnitude) => 0_i64.checked_sub_unsigned(unsigned(magnitude)?),
         None => unsigned(text)?.try_into().ok(),
     }
 }
 
-/// Whether a spreadsheet has cut a long number down to the likes of `1.23E+07`.
+/// Whether `text` is a long number that a spreadsheet has rounded to scientific notation, such as
+/// `1.23E+07`.
 pub(crate) fn is_rounded(text: &str) -> bool {
     matches!(text.as_bytes(), [b'1'..=b'9', b'.' | b',' | b'E', ..])
         && text.split_once(['E', 'e']).is_some_and(|(mantissa, exponent)| {
@@ -40,7 +43,7 @@ pub(crate) fn is_rounded(text: &str) -> bool {
         })
 }
 
-/// Refuses what `f64` cannot hold to the last digit.
+/// Parses a finite number. Returns `None` if converting it to `f64` would change any digit.
 pub(crate) fn float(text: &str) -> Option<f64> {
     let text = trim(text);
     exact_float(text).or_else(|| exact_float(&with_decimal_point(text)?))
@@ -51,11 +54,14 @@ fn exact_float(text: &str) -> Option<f64> {
     if text.len() <= SAFE_DIGITS && number.is_normal() {
         return Some(number);
     }
-    let written = significant_digits(text);
-    let as_many = format!("{number:.*e}", written.len().clamp(1, 100) - 1);
-    [format!("{number:e}"), as_many]
+    // The number is exact if printing it gives the same digits back, either in its shortest form
+    // or at the precision of the input.
+    let input_digits = significant_digits(text);
+    let shortest = format!("{number:e}");
+    let same_precision = format!("{number:.*e}", input_digits.len().clamp(1, 100) - 1);
+    [shortest, same_precision]
         .iter()
-        .any(|held| significant_digits(held) == written)
+        .any(|printed| significant_digits(printed) == input_digits)
         .then_some(number)
 }
 
@@ -64,10 +70,10 @@ fn significant_digits(text: &str) -> String {
     mantissa.filter(char::is_ascii_digit).collect::<String>().trim_matches('0').to_owned()
 }
 
-/// Respells `1,234.5`, `1.234,5` and `0,25`. `1,234` could be either a thousand or one, and is
-/// refused.
+/// Rewrites `1,234.5`, `1.234,5` or `0,25` in the form that `f64` parses. Returns `None` for
+/// `1,234`, where the comma could be either a thousands separator or a decimal mark.
 fn with_decimal_point(text: &str) -> Option<String> {
-    let (sign, text) = text.strip_prefix('-').map_or(("", text), |size| ("-", size));
+    let (sign, text) = text.strip_prefix('-').map_or(("", text), |magnitude| ("-", magnitude));
     let (whole, fraction) = match text.rfind(['.', ',']) {
         Some(at) if !text[..at].contains(&text[at..=at]) => (&text[..at], &text[at + 1..]),
         _ => (text, "0"),
@@ -79,22 +85,24 @@ fn with_decimal_point(text: &str) -> Option<String> {
     (is_fraction && !could_be_thousands).then(|| format!("{sign}{whole}.{fraction}"))
 }
 
-/// Whether `number` is an integer that every JSON reader holds exactly.
+/// Whether `number` is an integer small enough for any JSON parser to represent exactly.
 pub(crate) fn is_whole(number: f64) -> bool {
     number.abs() < 1e15 && (number as i64 as f64).to_bits() == number.to_bits()
 }
 
-/// The shortest spelling that reads back as the same number.
+/// Writes the shortest text that parses back to the same number.
 pub(crate) fn write(number: f64, out: &mut impl fmt::Write) -> fmt::Result {
     if is_whole(number) { write!(out, "{number}") } else { write!(out, "{number:?}") }
 }
 
+/// Parses text that consists only of ASCII digits.
 #[inline]
 pub(crate) fn digits(text: &str) -> Option<u64> {
     if text.starts_with('+') { None } else { text.parse().ok() }
 }
 
-/// Reads `1,234,567`. `192.168.100.200` is far more likely an address, and is refused.
+/// Parses an integer with thousands separators, such as `1,234,567`. Returns `None` for text like
+/// `192.168.100.200`, which is far more likely to be an IP address.
 pub(crate) fn grouped(text: &str, separator: char) -> Option<u64> {
     let is_address =
         || text.split('.').count() == 4 && text.split('.').all(|part| part.parse::<u8>().is_ok());
@@ -105,7 +113,8 @@ pub(crate) fn grouped(text: &str, separator: char) -> Option<u64> {
     })
 }
 
-/// Takes off `.0` or `,00`. Three zeros are left, because they may be thousands.
+/// Strips a suffix such as `.0` or `,00`. A suffix of three zeros is kept, because it may be a
+/// group of thousands.
 fn without_zero_fraction(text: &str) -> &str {
     let rest = text.trim_end_matches('0');
     match rest.strip_suffix(['.', ',']) {
@@ -114,7 +123,7 @@ fn without_zero_fraction(text: &str) -> &str {
     }
 }
 
-/// An ID that need not be a number, unless it was one that a spreadsheet has rounded.
+/// Parses an ID that may be any text. Returns `None` for a number that a spreadsheet has rounded.
 pub(crate) fn textual_id(text: &str) -> Option<String> {
     let text = trim(text);
     (!is_rounded(text)).then(|| text.to_owned())

@@ -1,14 +1,15 @@
-//! A stranger's text in a message or on a terminal.
+//! Escapes untrusted text for messages and terminals.
 
 use std::fmt::{self, Display, Write};
 
 use crate::invisible::is_invisible;
 
-/// Spells out control characters, direction overrides and characters that show as nothing, as JSON
-/// would. Text can then neither steer a terminal nor pass for other text.
+/// Replaces control characters, direction overrides and invisible characters with JSON-style
+/// `\uXXXX` escapes, so that the text cannot control a terminal or be mistaken for other text.
 ///
-/// Names and values come from strangers, and their own `Display` gives them as they are. That of an
-/// [`Event`](crate::Event), a [`Finding`](crate::Finding) or an error is safe already.
+/// Use this to print names and attribute values, which are untrusted and which `Display` writes
+/// unchanged. The `Display` output of an [`Event`](crate::Event), a [`Finding`](crate::Finding) or
+/// an error is already escaped.
 ///
 /// ```
 /// assert_eq!(looker_events::printable("\x1b[2Jana"), r"\u001b[2Jana");
@@ -18,19 +19,19 @@ pub fn printable(text: impl Display) -> String {
     if !text.contains(is_unseen) {
         return text;
     }
-    let mut shown = String::with_capacity(text.len());
+    let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
         if is_unseen(character) {
-            push_spelled_out(&mut shown, character)
+            push_spelled_out(&mut escaped, character)
         } else {
-            shown.push(character)
+            escaped.push(character)
         }
     }
-    shown
+    escaped
 }
 
-/// Whether a character steers the layout, or shows as nothing at all. The latter are what Unicode
-/// calls default ignorable.
+/// Whether `character` must be escaped for display: it controls the layout, or is invisible (a
+/// "default ignorable code point" in Unicode).
 #[inline]
 pub(crate) fn is_unseen(character: char) -> bool {
     const IGNORABLE: [(char, char); 15] = [
@@ -55,20 +56,21 @@ pub(crate) fn is_unseen(character: char) -> bool {
     !matches!(character, ' '..='~') && (is_invisible(character) || is_ignorable())
 }
 
+/// Appends `character` as `\uXXXX`, or as two such escapes for a surrogate pair.
 pub(crate) fn push_spelled_out(out: &mut String, character: char) {
     for unit in character.encode_utf16(&mut [0; 2]) {
         let _ = write!(out, "\\u{unit:04x}");
     }
 }
 
-/// Displays a stranger's text within a message: on one line, harmless to a terminal, and cut at a
-/// sane length.
+/// Displays untrusted text inside a message: escaped with [`printable`], and truncated if it is
+/// very long.
 pub(crate) struct Shown<'a>(pub &'a str);
 
 impl Display for Shown<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST_CHARACTERS: usize = 1000;
-        let end = self.0.char_indices().nth(MOST_CHARACTERS).map_or(self.0.len(), |(at, _)| at);
+        const MAX_CHARACTERS: usize = 1000;
+        let end = self.0.char_indices().nth(MAX_CHARACTERS).map_or(self.0.len(), |(at, _)| at);
         f.write_str(&printable(&self.0[..end]))?;
         if end == self.0.len() {
             Ok(())

@@ -1,4 +1,9 @@
-//! Times as Looker, Ruby and spreadsheets spell them.
+//! Parses timestamps as Looker, Ruby and spreadsheets write them.
+//!
+//! Text such as `03/04/2026 09:00` does not identify one instant: it has no time zone, and the day
+//! may come before or after the month. [`Written`] therefore records every possible reading, and
+//! the caller resolves them. The export reader uses the rest of the file and its options for that.
+//! [`timestamp`] has no such context, so it assumes UTC and rejects ambiguous dates.
 
 use jiff::Timestamp;
 use jiff::civil::{Date, DateTime, Time};
@@ -21,13 +26,13 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-/// Reads a time that needs nothing else to be understood. Without a zone it is UTC.
+/// Parses a timestamp whose date is unambiguous. A time without an offset is in UTC.
 pub(crate) fn timestamp(text: &str) -> Option<Timestamp> {
     let written = Written::parse(text)?;
     in_range(written.offset.unwrap_or(Offset::UTC).to_timestamp(written.certain()?).ok()?)
 }
 
-/// Reads an offset that stands alone, such as `+02:00`, `UTC+2` or `Z`.
+/// Parses a UTC offset on its own, such as `+02:00`, `UTC+2` or `Z`.
 #[cfg(feature = "export")]
 pub(crate) fn offset(text: &str) -> Option<Offset> {
     let text = text.replace(' ', "");
@@ -35,17 +40,18 @@ pub(crate) fn offset(text: &str) -> Option<Offset> {
     scanner.offset()?.filter(|_| scanner.0.is_empty())
 }
 
-/// Keeps to the years that RFC 3339 can spell.
+/// Returns `None` for an instant before the year 0, which RFC 3339 cannot represent.
 pub(crate) fn in_range(moment: Timestamp) -> Option<Timestamp> {
     const YEAR_0: i64 = -62_167_219_200;
     (moment.as_second() >= YEAR_0).then_some(moment)
 }
 
-/// A time as it was written, which may leave its zone and its order of day and month open.
+/// A parsed date and time whose time zone, and order of day and month, may still be unknown.
 pub(crate) struct Written {
-    /// The date if the day comes before the month. It is the same as `month_first` where the
-    /// spelling is clear.
+    /// The date if the day comes before the month, or `None` if that date is invalid. Equal to
+    /// `month_first` when the format is unambiguous.
     pub day_first: Option<Date>,
+    /// The date if the month comes before the day, or `None` if that date is invalid.
     pub month_first: Option<Date>,
     pub time: Time,
     pub offset: Option<Offset>,
@@ -54,10 +60,10 @@ pub(crate) struct Written {
 impl Written {
     pub fn parse(text: &str) -> Option<Self> {
         let text = super::cell::trim(text);
-        if let Some(usual) = Self::usual(text.as_bytes()) {
-            return Some(usual);
+        if let Some(parsed) = Self::common_format(text.as_bytes()) {
+            return Some(parsed);
         }
-        if let Some(moment) = since_1970(text) {
+        if let Some(moment) = unix_timestamp(text) {
             let utc = Offset::UTC.to_datetime(moment);
             let date = Some(utc.date());
             return Some(Self {
@@ -79,9 +85,9 @@ impl Written {
         })
     }
 
-    /// `2026-03-14 09:00:07` or `2026-03-14T09:00:07Z`, as nearly every time is written.
+    /// The fast path for the two common formats: `2026-03-14 09:00:07` and `2026-03-14T09:00:07Z`.
     #[inline]
-    fn usual(text: &[u8]) -> Option<Self> {
+    fn common_format(text: &[u8]) -> Option<Self> {
         let (fixed, zone) = text.split_first_chunk::<19>()?;
         let offset = match zone {
             b"" => None,
@@ -104,7 +110,7 @@ impl Written {
         Some(Self { day_first: date, month_first: date, time, offset })
     }
 
-    /// The date and time, unless the day and the month could be swapped.
+    /// The date and time, or `None` if swapping the day and the month gives a different valid date.
     pub fn certain(&self) -> Option<DateTime> {
         match (self.day_first, self.month_first) {
             (Some(one), Some(other)) if one != other => None,
@@ -113,13 +119,13 @@ impl Written {
     }
 }
 
-/// A count since 1970. Its length tells seconds from the finer units that data frames write.
+/// Parses a Unix timestamp. The number of digits gives the unit, from seconds to nanoseconds.
 ///
-/// Other lengths could be a spreadsheet's serial number or `202603140900`.
-fn since_1970(text: &str) -> Option<Timestamp> {
+/// Other lengths are rejected, because they could be a spreadsheet's serial date or `202603140900`.
+fn unix_timestamp(text: &str) -> Option<Timestamp> {
     let mut scanner = Scanner(text);
     let count = scanner.digits();
-    let nanoseconds_each: i128 = match count.len() {
+    let unit_nanoseconds: i128 = match count.len() {
         _ if count == "0" => 1_000_000_000,
         9 | 10 => 1_000_000_000,
         13 => 1_000_000,
@@ -127,23 +133,23 @@ fn since_1970(text: &str) -> Option<Timestamp> {
         _ => return None,
     };
     let billionths = i128::from(scanner.fraction().filter(|_| scanner.0.is_empty())?);
-    // `0.5` is more likely a spreadsheet's noon.
-    let is_plain = count != "0" || billionths == 0;
-    let nanoseconds = count.parse::<i128>().ok()? * nanoseconds_each
-        + billionths * nanoseconds_each / 1_000_000_000;
-    Timestamp::from_nanosecond(nanoseconds).ok().filter(|_| is_plain)
+    // `0` is the epoch, but `0.5` is more likely a spreadsheet's serial number for noon.
+    let is_unambiguous = count != "0" || billionths == 0;
+    let nanoseconds = count.parse::<i128>().ok()? * unit_nanoseconds
+        + billionths * unit_nanoseconds / 1_000_000_000;
+    Timestamp::from_nanosecond(nanoseconds).ok().filter(|_| is_unambiguous)
 }
 
-/// The text that is left to read.
+/// A cursor over the text that has not been parsed yet.
 struct Scanner<'a>(&'a str);
 
 impl<'a> Scanner<'a> {
-    /// The date with the day first, and with the month first.
+    /// Parses a date, and returns its day-first and month-first readings.
     fn date(&mut self) -> Option<(Option<Date>, Option<Date>)> {
         let date = |year, month, day| {
             Date::new(year, i8::try_from(month).ok()?, i8::try_from(day).ok()?).ok()
         };
-        let clear = |year, month, day| Some((date(year, month, day), date(year, month, day)));
+        let unambiguous = |year, month, day| Some((date(year, month, day), date(year, month, day)));
         if self.name(&WEEKDAYS).is_some() {
             self.skip_punctuation();
         }
@@ -151,29 +157,30 @@ impl<'a> Scanner<'a> {
             self.skip_punctuation();
             let day = self.number(1, 2)?;
             self.skip_punctuation();
-            return clear(self.year()?, month, day);
+            return unambiguous(self.year()?, month, day);
         }
         if let Some(year) = self.number(4, 4) {
             let separator = self.one_of(b"-/.")?;
             let month = self.number(1, 2)?;
             self.one_of(&[separator])?;
-            return clear(year, month, self.number(1, 2)?);
+            return unambiguous(year, month, self.number(1, 2)?);
         }
         let first = self.number(1, 2)?;
         let separator = self.one_of(b"-/. ")?;
         self.skip_spaces();
         if let Some(month) = self.name(&MONTHS) {
             self.skip_punctuation();
-            return clear(self.year()?, month, first);
+            return unambiguous(self.year()?, month, first);
         }
         let second = self.number(1, 2)?;
         self.one_of(&[separator])?;
         self.skip_spaces();
-        // `26-03-14` may well have the year first.
+        // With dashes, a two-digit year is ambiguous: `26-03-14` may have the year first.
         let year = if separator == b'-' { self.number(4, 4)? } else { self.year()? };
         Some((date(year, second, first), date(year, first, second)))
     }
 
+    /// Parses a four-digit year, or a two-digit year from 2000 to 2068.
     fn year(&mut self) -> Option<i16> {
         self.number(4, 4).or_else(|| Some(2000 + self.number(2, 2).filter(|year| *year < 69)?))
     }
@@ -206,6 +213,7 @@ impl<'a> Scanner<'a> {
         .ok()
     }
 
+    /// Parses an optional decimal fraction, and returns it in billionths.
     fn fraction(&mut self) -> Option<i32> {
         if self.one_of(b".,").is_none() {
             return Some(0);
@@ -215,7 +223,8 @@ impl<'a> Scanner<'a> {
         Some(digits.parse::<i32>().ok()? * 10_i32.pow(missing_digits))
     }
 
-    /// The outer `None` is a malformed offset; the inner one, no offset at all.
+    /// Parses an optional UTC offset. Returns `None` if it is malformed, and `Some(None)` if there
+    /// is none.
     fn offset(&mut self) -> Option<Option<Offset>> {
         self.skip_spaces();
         let is_utc = ["z", "utc", "gmt"].into_iter().any(|word| self.word(word));
@@ -240,17 +249,18 @@ impl<'a> Scanner<'a> {
         digits
     }
 
-    /// A whole run of digits, if it has between `fewest` and `most` of them.
-    fn number(&mut self, fewest: usize, most: usize) -> Option<i16> {
-        let count = self.0.bytes().take(most + 1).take_while(u8::is_ascii_digit).count();
-        (fewest..=most).contains(&count).then(|| {
+    /// Consumes a run of digits if its length is between `min_digits` and `max_digits`.
+    fn number(&mut self, min_digits: usize, max_digits: usize) -> Option<i16> {
+        let count = self.0.bytes().take(max_digits + 1).take_while(u8::is_ascii_digit).count();
+        (min_digits..=max_digits).contains(&count).then(|| {
             let (digits, rest) = self.0.split_at(count);
             self.0 = rest;
             digits.bytes().fold(0, |number, digit| number * 10 + i16::from(digit - b'0'))
         })
     }
 
-    /// The place, from 1, of the name that comes next, in full or cut to three letters or more.
+    /// Consumes one of `names`, which may be abbreviated to three or more letters. Returns its
+    /// 1-based position.
     fn name(&mut self, names: &[&str]) -> Option<i16> {
         let (word, rest) =
             self.0.split_at(self.0.bytes().take_while(u8::is_ascii_alphabetic).count());
@@ -260,11 +270,12 @@ impl<'a> Scanner<'a> {
         let abbreviates = |name: &str| {
             name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
         };
-        let (place, _) = (1..).zip(names).find(|(_, name)| abbreviates(name))?;
+        let (position, _) = (1..).zip(names).find(|(_, name)| abbreviates(name))?;
         self.0 = rest;
-        Some(place)
+        Some(position)
     }
 
+    /// Consumes `word` if it comes next, ignoring case.
     fn word(&mut self, word: &str) -> bool {
         let found = self
             .0

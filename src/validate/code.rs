@@ -1,4 +1,4 @@
-//! The kinds of finding, and how serious each is.
+//! The kinds of finding, and their severity.
 
 use crate::text::spelled_as_word;
 
@@ -6,13 +6,14 @@ use crate::text::spelled_as_word;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Code {
-    /// Error: a value is not of its type, or is not the one value allowed.
+    /// Error: a value cannot be parsed as its type, or differs from the one value that the
+    /// catalogue allows.
     InvalidValue,
     /// Error: one event has two different values for an attribute. The second is in `extra`.
     ConflictingAttribute,
-    /// Error: rows share an ID but not a name or time. Both events are kept.
+    /// Error: rows have the same ID but a different name or time. Both events are kept.
     DuplicateId,
-    /// Error: a row belongs to no event.
+    /// Error: a row cannot be read as part of any event.
     UnreadableRow,
     /// Warning: the catalogue does not list the event.
     UnknownEvent,
@@ -20,13 +21,13 @@ pub enum Code {
     UnknownAttribute,
     /// Warning: the catalogue does not list the enum value.
     UnknownValue,
-    /// Warning: an attribute that is not optional has no value.
+    /// Warning: a required attribute has no value.
     MissingAttribute,
-    /// Warning: a rule across attributes does not hold.
+    /// Warning: the event breaks a rule that relates several attributes.
     Inconsistent,
-    /// Warning: an archive lacks events or attributes, and has recorded that.
+    /// Warning: an archive has a recorded gap in its events or attributes.
     Hole,
-    /// Error: a file of an archive is missing, or has lost something.
+    /// Error: an archive file is missing or has lost data.
     DamagedFile,
 }
 
@@ -62,7 +63,7 @@ impl Code {
         }
     }
 
-    /// How serious findings of this kind are.
+    /// The severity of findings with this code.
     pub fn level(self) -> Level {
         match self {
             Self::InvalidValue
@@ -82,20 +83,20 @@ impl Code {
 
 spelled_as_word!(Code, "the code of a finding");
 
-/// How serious a [`Finding`](crate::Finding) is. An error compares greater than a warning.
+/// The severity of a [`Finding`](crate::Finding). `Error` compares greater than `Warning`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Level {
-    /// The data is usable, but is not what the catalogue describes.
+    /// The data is usable, but differs from what the catalogue describes.
     Warning,
-    /// A value or a row could not be taken at its word.
+    /// A value, row or file is invalid or contradicts other data.
     Error,
 }
 
 impl Level {
     const ALL: [Self; 2] = [Self::Warning, Self::Error];
 
-    /// `warning` or `error`.
+    /// Returns `"warning"` or `"error"`.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Warning => "warning",

@@ -1,4 +1,4 @@
-//! What validation reports.
+//! A problem found by validation, and its message.
 
 use std::fmt;
 
@@ -11,10 +11,11 @@ use crate::text::Shown;
 use crate::types::EventId;
 use crate::{Event, EventKind, Location, REDACTED, spelling};
 
-/// Something wrong or surprising in an event, a row or an archive. The value in question is never dropped.
+/// A problem in an event, a row or an archive. Reporting a value as a finding never removes it from
+/// the event.
 ///
-/// It displays on one line that is safe for a terminal, and never holds a secret. It serializes as
-/// `looker-events check --format json` prints it.
+/// `Display` writes one line that is safe to print to a terminal, and secrets are always masked.
+/// `Serialize` writes the object that `looker-events check --format json` prints.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Finding {
     pub(crate) code: Code,
@@ -40,13 +41,13 @@ impl Finding {
         }
     }
 
-    /// The same finding, with every value or row that it quotes masked.
+    /// Masks every value or row that the finding quotes.
     #[must_use]
     pub fn redacted(self) -> Self {
         match self.code {
-            // These hold only IDs and times.
+            // These quote only IDs and times.
             Code::Hole | Code::DamagedFile => self,
-            // This one expects the first of the two values, and quotes it.
+            // Here `expected` quotes the first of the two conflicting values.
             Code::ConflictingAttribute => Self {
                 found: Some(REDACTED.to_owned()),
                 expected: format!("only `{REDACTED}`").into(),
@@ -56,51 +57,54 @@ impl Finding {
         }
     }
 
-    /// The same finding, with each [`Setting`] in its advice named by `name` instead of by a method.
+    /// Rewrites each [`Setting`] that the finding mentions with `name`. By default a setting is
+    /// shown as the method that sets it.
     #[must_use]
     pub fn with_setting_names(mut self, name: impl Fn(&Setting) -> String) -> Self {
         self.expected.rename_settings(name);
         self
     }
 
-    /// Which kind of finding this is.
+    /// The kind of finding.
     pub fn code(&self) -> Code {
         self.code
     }
 
-    /// How serious it is.
+    /// The severity, which depends only on the [code](Self::code).
     pub fn level(&self) -> Level {
         self.code.level()
     }
 
-    /// The event's ID. An unreadable row may have none.
+    /// The event's ID. This is `None` for a finding about an archive, and may be for an unreadable
+    /// row.
     pub fn event_id(&self) -> Option<EventId> {
         self.event_id
     }
 
-    /// The event's name. An unreadable row has none.
+    /// The event's name. This is `None` for an unreadable row or a finding about an archive.
     pub fn event_name(&self) -> Option<&str> {
         self.event.as_deref()
     }
 
-    /// The attribute concerned. A common one goes by its Looker field, such as `event.user_id`.
+    /// The name of the attribute concerned. A common attribute is named by its Looker field, such
+    /// as `event.user_id`.
     pub fn attribute(&self) -> Option<&str> {
         self.attribute.as_deref()
     }
 
-    /// The value or row at fault, in full, with any secret masked.
+    /// The offending value or row, untruncated, with any secret masked.
     pub fn found(&self) -> Option<&str> {
         self.found.as_deref()
     }
 
-    /// What was expected instead, in words.
+    /// A description of what was expected instead.
     pub fn expected(&self) -> &str {
         self.expected.as_str()
     }
 
-    /// For an unknown name or value, the known one that is nearest.
+    /// For an unknown name or value, the closest known one, if it looks like a typo.
     pub fn suggestion(&self) -> Option<&str> {
-        // Worked out on demand, because most findings of a large file are only counted.
+        // Computed on demand, because most findings in a large file are only counted.
         let kind = || EventKind::from_name(self.event_name()?);
         match self.code {
             Code::UnknownEvent => EventKind::nearest_name(self.event_name()?),
@@ -117,13 +121,12 @@ impl Finding {
         }
     }
 
-    /// Where it is, if the event came from an export.
+    /// The location in the input, if the finding came from reading a file or stream.
     pub fn location(&self) -> Option<&Location> {
         self.location.as_ref()
     }
 
-    /// The finding in words, without its location, level and code. The wording may change between
-    /// releases.
+    /// The message, without the location, level and code. Its wording may change between releases.
     pub fn message(&self) -> String {
         let subject = match (self.event_id, self.event_name()) {
             (Some(id), Some(name)) => format!("event {id} ({}): ", Shown(name)),
@@ -137,7 +140,7 @@ impl Finding {
                 format!("`{attribute}` is `{found}`")
             }
             Code::ConflictingAttribute => format!("`{attribute}` is also `{found}`"),
-            Code::DuplicateId => format!("the ID is also that of {found}"),
+            Code::DuplicateId => format!("the same ID is used by {found}"),
             Code::UnreadableRow => format!("cannot read the row `{found}`"),
             Code::Hole | Code::DamagedFile => return found.to_string(),
             Code::UnknownEvent => "the event is unknown".to_owned(),

@@ -1,4 +1,4 @@
-//! A place in an export.
+//! A location in an export.
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,9 +9,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::text::Shown;
 
-/// A place in an export. It displays as `events.csv:12`, or `events.json:1 (row 40)`.
+/// A location in an export. It displays as `events.csv:12`, or `events.json:1 (row 40)`.
 ///
-/// Through serde it has the fields `file`, `line` and `row`.
+/// It serializes as a struct with the fields `file`, `line` and `row`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Location {
     pub(crate) file: Arc<str>,
@@ -20,18 +20,18 @@ pub struct Location {
 }
 
 impl Location {
-    /// The file's path, or the name that a stream was given.
+    /// The path of the file, or the name given to the stream.
     pub fn file(&self) -> &str {
         &self.file
     }
 
-    /// The line, counted from 1, unless the whole file is meant. In a workbook it is the row of the
-    /// sheet.
+    /// The 1-based line number, or `None` if the location is the whole file. In a workbook this is
+    /// the row number in the sheet.
     pub fn line(&self) -> Option<u64> {
         self.line
     }
 
-    /// In a JSON array, which may be all on one line: which row it is, counted from 1.
+    /// The 1-based row number in a JSON array, whose rows may all be on one line.
     pub fn row(&self) -> Option<u64> {
         self.row
     }
@@ -61,7 +61,7 @@ impl<'de> Deserialize<'de> for Location {
     }
 }
 
-/// Written out, since serde's derives would add a procedural macro to every dependent's build.
+/// Written by hand, because `serde/derive` is off when default features are.
 struct LocationVisitor;
 
 impl<'de> Visitor<'de> for LocationVisitor {

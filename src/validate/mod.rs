@@ -1,4 +1,4 @@
-//! Checks events against the catalogue, and says what it finds and where.
+//! Validates events against the catalogue, and describes each problem as a [`Finding`].
 
 mod code;
 mod finding;

@@ -10,7 +10,8 @@ use crate::value::slot::Fields;
 use crate::{Code, Entry, Event, EventKind, Finding, Location, REDACTED, Value};
 
 impl Event {
-    /// Everything that is wrong or surprising in this event. A valid event gives an empty list.
+    /// Checks the event against the catalogue, and returns every problem found. The list is empty
+    /// for a valid event.
     ///
     /// ```
     /// # use looker_events::{Code, EventKind};
@@ -24,12 +25,13 @@ impl Event {
     }
 }
 
-/// Finds the row that an attribute came from, given its name and, if it is in `extra`, its text.
+/// Returns the location of the row that an attribute came from. The arguments are the attribute's
+/// name and, for an entry of `extra`, its value.
 pub(crate) type Locate<'a> = &'a dyn Fn(&str, Option<&str>) -> Option<Location>;
 
 pub(crate) struct Validator<'a> {
     event: &'a Event,
-    /// False for an export without attribute columns, where absence says nothing.
+    /// False if the export has no attribute columns, so that absent attributes are not reported.
     expects_attributes: bool,
     locate: Locate<'a>,
     findings: Vec<Finding>,
@@ -47,7 +49,7 @@ impl<'a> Validator<'a> {
             self.findings.push(Finding::new(
                 Code::UnknownEvent,
                 event,
-                "an event of the catalogue",
+                "an event in the catalogue",
             ));
         }
         for entry in &event.extra {
@@ -60,7 +62,7 @@ impl<'a> Validator<'a> {
                 Some(Value::Text(REDACTED)) => {}
                 Some(value) => self.check_value(attribute, &value, fields),
                 None if attribute.optional || !self.expects_attributes => {}
-                // A value that could not be read has its finding already.
+                // The value is in `extra`, and `check_extra` has already dealt with it.
                 None if event
                     .extra
                     .iter()
@@ -78,7 +80,12 @@ impl<'a> Validator<'a> {
 
     fn check_value(&mut self, attribute: &Attribute, value: &Value<'_>, fields: &dyn Fields) {
         let mut report = |code, found: &Value<'_>, expected: Cow<'static, str>| {
-            self.report(code, attribute.name, Some(shown(attribute, &found.to_string())), expected);
+            self.report(
+                code,
+                attribute.name,
+                Some(mask_secret(attribute, &found.to_string())),
+                expected,
+            );
         };
         for item in value.items() {
             match (attribute.ty.item(), item) {
@@ -87,7 +94,7 @@ impl<'a> Validator<'a> {
                 {
                     report(Code::UnknownValue, item, describe(attribute.ty.item()));
                 }
-                // Only a setter can get these in.
+                // The parsers reject these numbers, but a setter can store them.
                 (ty, Value::Number(number))
                     if !number.is_finite() || (*number < 0.0 && ty != Type::Number) =>
                 {
@@ -97,14 +104,17 @@ impl<'a> Validator<'a> {
             }
         }
         if let Some(only) = attribute.equals.filter(|only| value.to_string() != *only) {
-            report(Code::InvalidValue, value, format!("`{}`", shown(attribute, only)).into());
+            report(Code::InvalidValue, value, format!("`{}`", mask_secret(attribute, only)).into());
         }
-        for rule in attribute.rules.iter().filter(|rule| holds(rule, value, fields) == Some(false))
+        for rule in
+            attribute.rules.iter().filter(|rule| satisfies(rule, value, fields) == Some(false))
         {
             report(Code::Inconsistent, value, format!("it to be {rule}").into());
         }
     }
 
+    /// Reports why `entry` is in `extra` and not in a field: its name is unknown, its value is
+    /// invalid, or the field already has a different value.
     fn check_extra(&mut self, kind: Option<EventKind>, entry: &Entry) {
         let event = self.event;
         let common = COMMON.iter().position(|common| common.looker_field() == Some(&entry.name));
@@ -120,7 +130,7 @@ impl<'a> Validator<'a> {
                 (None, Some((kind, None))) => match kind.attribute_template(&entry.name) {
                     Some(template) if template.ty.accepts(&entry.value) => return,
                     Some(template) => (template, entry.name.as_str(), None),
-                    // The value is left out, since nobody knows whether it is a secret.
+                    // Omit the value, because an unknown attribute may hold a secret.
                     None => {
                         return self.report(
                             Code::UnknownAttribute,
@@ -130,25 +140,26 @@ impl<'a> Validator<'a> {
                         );
                     }
                 },
-                // The event's own finding covers all its attributes.
+                // The event is already reported as unknown, so its attributes are not.
                 (None, None) => return,
             };
         let (code, expected) = match first {
             _ if entry.value == REDACTED || attribute.ty.means_no_value(&entry.value) => return,
             Some(first) if attribute.ty.accepts(&entry.value) => (
                 Code::ConflictingAttribute,
-                format!("only `{}`", shown(attribute, &first.to_string())).into(),
+                format!("only `{}`", mask_secret(attribute, &first.to_string())).into(),
             ),
-            None if common.is_some() && attribute.ty.accepts(&entry.value) => {
-                (Code::InvalidValue, "it in its own column alone".into())
-            }
+            None if common.is_some() && attribute.ty.accepts(&entry.value) => (
+                Code::InvalidValue,
+                "this value in its own column, not among the attributes".into(),
+            ),
             _ => (
                 Code::InvalidValue,
-                Message::from(describe(attribute.ty)) + advice(&entry.value, attribute.ty),
+                Message::from(describe(attribute.ty)) + hint(&entry.value, attribute.ty),
             ),
         };
         let location = (self.locate)(&entry.name, Some(&entry.value));
-        let found = Some(shown(attribute, &entry.value));
+        let found = Some(mask_secret(attribute, &entry.value));
         self.findings.push(Finding {
             attribute: Some(name.to_owned()),
             found,
@@ -174,15 +185,17 @@ impl<'a> Validator<'a> {
     }
 }
 
-fn shown(attribute: &Attribute, text: &str) -> String {
+/// Returns `text`, or the mask if `attribute` is a secret.
+fn mask_secret(attribute: &Attribute, text: &str) -> String {
     if attribute.is_secret() { REDACTED } else { text }.to_owned()
 }
 
-/// `None` if an attribute that the rule needs has no value.
-fn holds(rule: &Rule, value: &Value<'_>, fields: &dyn Fields) -> Option<bool> {
+/// Whether `value` satisfies `rule`. Returns `None` if the rule cannot be checked, for example
+/// because another attribute that it refers to has no value.
+fn satisfies(rule: &Rule, value: &Value<'_>, fields: &dyn Fields) -> Option<bool> {
     let others: Vec<Value<'_>> =
         rule.others.iter().map(|other| fields.value(*other)).collect::<Option<_>>()?;
-    let whole = |value: &Value<'_>| match *value {
+    let integer = |value: &Value<'_>| match *value {
         Value::Integer(number) => Some(i128::from(number)),
         Value::Unsigned(number) => Some(i128::from(number)),
         _ => None,
@@ -193,11 +206,11 @@ fn holds(rule: &Rule, value: &Value<'_>, fields: &dyn Fields) -> Option<bool> {
                 .iter()
                 .map(|term| if let Value::Number(term) = term { *term } else { 0.0 })
                 .sum();
-            // 0.1 + 0.2 is a hair over 0.3.
+            // Allow for rounding: in floating point, 0.1 + 0.2 is greater than 0.3.
             Some(*number >= sum - sum.abs() * 1e-12)
         }
         (Test::AtLeast, _, _) => {
-            Some(whole(value)? >= others.iter().map(whole).sum::<Option<i128>>()?)
+            Some(integer(value)? >= others.iter().map(integer).sum::<Option<i128>>()?)
         }
         (Test::Among, _, list) => {
             let allowed: std::collections::HashSet<String> =
@@ -211,6 +224,7 @@ fn holds(rule: &Rule, value: &Value<'_>, fields: &dyn Fields) -> Option<bool> {
     }
 }
 
+/// Describes the valid values of `ty`, to follow the word "expected".
 fn describe(ty: Type) -> Cow<'static, str> {
     Cow::Borrowed(match ty {
         Type::Text => "text",
@@ -231,23 +245,27 @@ fn describe(ty: Type) -> Cow<'static, str> {
     })
 }
 
-pub(crate) const ROUNDED: &str = " (a spreadsheet has rounded it: use the file as Looker wrote it)";
+/// The hint for a number such as `1.23E+07`.
+pub(crate) const ROUNDED: &str =
+    " (a spreadsheet rounded this number: use the original file from Looker)";
 
-/// The likely cause and its fix, where the text gives them away.
-fn advice(text: &str, ty: Type) -> Message {
-    let advice = match ty {
+/// Returns the likely cause and fix if `text` is invalid in a recognizable way, or else an empty
+/// message.
+fn hint(text: &str, ty: Type) -> Message {
+    let hint = match ty {
         _ if number::is_rounded(text.trim()) => ROUNDED,
         Type::Timestamp if text.ends_with(']') => {
-            " (a zone in brackets marks one that a clock change repeated or skipped: export in UTC)"
+            " (the zone in brackets marks a local time that a clock change repeated or skipped: \
+             export in UTC)"
         }
         Type::Timestamp if time::Written::parse(text).is_some() => {
             return Message::advising(" (day and month could be swapped: use ", Setting::DateOrder)
                 + ")";
         }
         Type::Timestamp if number::float(text).is_some() => {
-            " (if this is a spreadsheet's date, format it as one)"
+            " (if this is a spreadsheet's serial date, format the column as a date)"
         }
         _ => "",
     };
-    advice.into()
+    hint.into()
 }

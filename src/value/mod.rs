@@ -1,13 +1,12 @@
-//! The values of attributes, and how shared code reaches the fields that hold them.
+//! Attribute values, and the traits that give shared code access to the fields of generated
+//! structs.
 
+mod duration;
 mod dynamic;
-mod length;
-mod parse;
 pub(crate) mod slot;
-mod subject;
 mod unknown;
 
+pub use duration::{Milliseconds, Seconds};
 pub use dynamic::Value;
-pub use length::{Milliseconds, Seconds};
-pub use subject::Subject;
+pub use slot::Subject;
 pub use unknown::UnknownValue;

@@ -1,7 +1,8 @@
-//! How shared code reaches the fields of generated structs: by position, and through text.
+//! Access to the fields of generated structs: by position, and through text.
 //!
-//! This is why the generated code is thin. Parsing, validating and serializing are each written
-//! once against `dyn Slot`, and compiled once per attribute type rather than once per event type.
+//! These traits keep the generated code small. Parsing, validation and serialization are each
+//! written once against `dyn Slot`, and compiled once per attribute type rather than once per event
+//! type.
 
 use std::any::Any;
 use std::fmt::Debug;
@@ -12,7 +13,7 @@ use jiff::Timestamp;
 use crate::Value;
 use crate::text::{self, list, number, time};
 
-/// A struct whose optional fields are numbered as its attributes are in the catalogue.
+/// A struct whose fields can be accessed by the position of their attribute in the catalogue.
 pub(crate) trait Fields: Any {
     fn slot(&self, _position: usize) -> Option<&dyn Slot> {
         None
@@ -23,7 +24,7 @@ pub(crate) trait Fields: Any {
     }
 }
 
-// Not in the trait, where they would be compiled once for every event type.
+// As trait methods, these would be compiled once for every event type.
 impl dyn Fields {
     pub fn value(&self, position: usize) -> Option<Value<'_>> {
         self.slot(position)?.get()
@@ -35,14 +36,16 @@ impl dyn Fields {
     }
 }
 
-/// One optional field.
+/// An `Option<T>` field, with `T` erased.
 pub(crate) trait Slot {
     fn get(&self) -> Option<Value<'_>>;
 
     fn debug(&self) -> Option<&dyn Debug>;
 
-    /// Returns whether the field now accounts for `text`: it took it, had the same already, or
-    /// `text` is no value. If not, the caller must keep the text elsewhere.
+    /// Parses `text` and stores it if the field is empty.
+    ///
+    /// Returns `true` if nothing is lost: the value was stored, the field already held the same
+    /// value, or `text` is a null marker. Otherwise the caller must keep the text elsewhere.
     #[must_use]
     fn offer(&mut self, text: &str) -> bool;
 
@@ -51,6 +54,7 @@ pub(crate) trait Slot {
 
 /// The Rust type of an attribute.
 pub(crate) trait Typed: Sized + PartialEq + Debug {
+    /// Recognizes this type's null markers.
     const IS_NO_VALUE: fn(&str) -> bool = text::is_null;
 
     fn from_text(text: &str) -> Option<Self>;
@@ -58,7 +62,8 @@ pub(crate) trait Typed: Sized + PartialEq + Debug {
     fn to_value(&self) -> Value<'_>;
 }
 
-// This and `Vec<T>` use no adapters, since each would be compiled again for every type.
+// This impl and the one for `Vec<T>` avoid `map` and iterator adapters, which would be compiled
+// again for every `T`.
 #[expect(clippy::manual_map)]
 impl<T: Typed> Slot for Option<T> {
     fn get(&self) -> Option<Value<'_>> {
@@ -159,7 +164,21 @@ impl<T: Typed> Typed for Vec<T> {
     }
 }
 
-/// The body of every generated setter of a list.
+/// Converts the argument of a generated setter for a list attribute.
 pub(crate) fn list<T>(items: impl IntoIterator<Item = impl Into<T>>) -> Vec<T> {
     items.into_iter().map(Into::into).collect()
+}
+
+/// A type that events can be searched for with [`Event::mentions`](crate::Event::mentions).
+///
+/// It is implemented for every ID and enum in [`types`](crate::types), and for [`IpAddr`]. The
+/// trait is sealed, so other crates cannot implement it.
+#[expect(private_bounds, reason = "the private bound seals the trait")]
+pub trait Subject: Typed {
+    /// The name of the type in `events.yaml`.
+    const TYPE_NAME: &'static str;
+}
+
+impl Subject for IpAddr {
+    const TYPE_NAME: &'static str = "ip";
 }

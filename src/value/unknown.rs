@@ -1,11 +1,11 @@
-//! What an enum holds in place of a value that it does not list.
+//! The fallback for enum values that are not in the catalogue.
 
 use std::fmt;
 
 /// An enum value that the catalogue does not list.
 ///
-/// A later release may give it a variant of its own. To test for it for good, compare the enum's
-/// `as_str()`.
+/// A later release may add a variant for this value. To test for the value in a way that keeps
+/// working, compare the enum's `as_str()`.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct UnknownValue(Box<str>);
 
@@ -14,7 +14,7 @@ impl UnknownValue {
         Self(text.into())
     }
 
-    /// The value as Looker spelled it.
+    /// The value as Looker wrote it.
     pub fn as_str(&self) -> &str {
         &self.0
     }

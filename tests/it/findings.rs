@@ -67,7 +67,7 @@ fn unknown_event() {
         "enter_sodu",
         &[("target_user_id", "7")],
         expect![[r#"
-        warning[unknown_event]: event 1 (enter_sodu): the event is unknown; expected an event of the catalogue; did you mean `enter_sudo`?
+        warning[unknown_event]: event 1 (enter_sodu): the event is unknown; expected an event in the catalogue; did you mean `enter_sudo`?
         {} [{"name":"target_user_id","value":"7"}]
     "#]],
     );

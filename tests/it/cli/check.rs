@@ -33,7 +33,7 @@ fn findings_are_grouped_with_a_count_and_a_first_location() {
           <stdin>:5: cannot read the row `oops`; expected 3 cells as in the header, not 1
 
         warning[unknown_event] enter_sodu: 1 time
-          <stdin>:2: event 1 (enter_sodu): the event is unknown; expected an event of the catalogue; did you mean `enter_sudo`?
+          <stdin>:2: event 1 (enter_sodu): the event is unknown; expected an event in the catalogue; did you mean `enter_sudo`?
 
         3 events, 3 errors, 1 warning
     "#]].assert_eq(&run.stdout);

@@ -84,7 +84,7 @@ fn rows_that_share_only_an_id_stay_apart() {
     let found = findings(reader(&csv));
     assert_eq!(codes(&found), ["duplicate_id"; 2]);
     assert!(found[0].to_string().starts_with(
-        "in:3: error[duplicate_id]: event 1 (delete_user): the ID is also that of `delete_role`"
+        "in:3: error[duplicate_id]: event 1 (delete_user): the same ID is used by `delete_role`"
     ));
 }
 

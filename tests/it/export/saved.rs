@@ -265,7 +265,7 @@ fn a_rounded_id_is_an_error() {
     ] {
         let found = findings(reader(&input));
         assert_eq!(codes(&found), ["unreadable_row"]);
-        assert!(found[0].expected().contains("a spreadsheet has rounded it"));
+        assert!(found[0].expected().contains("a spreadsheet rounded this number"));
     }
 }
 

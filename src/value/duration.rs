@@ -1,4 +1,4 @@
-//! Lengths of time.
+//! Durations, kept in the unit that Looker reports them in.
 
 use std::fmt;
 use std::str::FromStr;
@@ -9,24 +9,25 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::dynamic::Value;
 use crate::{ParseError, text};
 
-macro_rules! length_of_time {
+macro_rules! duration {
     ($name:ident, $unit:literal, $symbol:literal, $per_second:literal) => {
-        #[doc = concat!("A length of time in ", $unit, ", exactly as Looker reported it.")]
+        #[doc = concat!("A duration in ", $unit, ", exactly as Looker reported it.")]
         #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
         pub struct $name(f64);
 
         impl $name {
-            #[doc = concat!("Takes a number of ", $unit, ".")]
+            #[doc = concat!("Creates a duration from a number of ", $unit, ".")]
             pub const fn new(length: f64) -> Self {
                 Self(length)
             }
 
-            #[doc = concat!("The number of ", $unit, ".")]
+            #[doc = concat!("Returns the number of ", $unit, ".")]
             pub const fn get(self) -> f64 {
                 self.0
             }
 
-            /// The same length to the nearest nanosecond, unless it is negative or out of range.
+            /// Converts to a [`Duration`], rounded to the nearest nanosecond. Returns `None` if the
+            /// value is negative or out of range.
             pub fn to_duration(self) -> Option<Duration> {
                 Duration::try_from_secs_f64(self.0 / $per_second).ok()
             }
@@ -50,7 +51,7 @@ macro_rules! length_of_time {
             }
         }
 
-        /// Takes a number that is not negative, with or without the unit that it displays with.
+        /// Parses a non-negative number, optionally followed by the unit that `Display` writes.
         impl FromStr for $name {
             type Err = ParseError;
 
@@ -87,5 +88,5 @@ macro_rules! length_of_time {
     };
 }
 
-length_of_time!(Seconds, "seconds", "s", 1.0);
-length_of_time!(Milliseconds, "milliseconds", "ms", 1000.0);
+duration!(Seconds, "seconds", "s", 1.0);
+duration!(Milliseconds, "milliseconds", "ms", 1000.0);
