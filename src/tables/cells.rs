@@ -1,5 +1,8 @@
-//! An event -> the cells of its row. This is where a value that fits no column goes to
-//! `event_extra`.
+//! Converts an event to the cells of a table row.
+//!
+//! Column types are narrower than field types: integers are signed, and timestamps stop at
+//! microseconds. A value that its column cannot hold exactly is written to `event_extra` as text,
+//! so nothing is lost. `sql/values.rs` applies the same rules in SQL.
 
 use std::borrow::Cow;
 use std::io;
@@ -10,12 +13,13 @@ use crate::generated::COMMON_LEN;
 use crate::stored::line::push_attributes;
 use crate::{Entry, Event, REDACTED, Value};
 
-/// BigQuery has no earlier time.
+/// The earliest timestamp that BigQuery supports, in Unix seconds.
 const YEAR_1: i64 = -62_135_596_800;
 
-/// Takes the cells of one row, in the order of the table's columns.
+/// Receives the cells of one row, in column order. Each output format implements this.
 pub trait Cells {
-    /// A value that is there fits its column, though a time may be finer than the column keeps.
+    /// Writes a scalar or list cell. The value always fits the column, except that a timestamp may
+    /// need truncating to microseconds.
     fn value(&mut self, value: Option<&Value<'_>>);
 
     fn json(&mut self, json: &[u8]);
@@ -23,7 +27,8 @@ pub trait Cells {
     fn entries<'e>(&mut self, entries: impl Iterator<Item = &'e Entry> + Clone);
 }
 
-/// An event with its common values at hand, since it has them in two rows.
+/// An event whose common attributes have been extracted once, for use in both of its rows: one in
+/// `events` and one in the table of its type.
 pub struct Prepared<'a> {
     event: &'a Event,
     name: Cow<'a, str>,
@@ -43,76 +48,80 @@ impl<'a> Prepared<'a> {
     }
 }
 
-pub fn lay_out(
+/// Writes the event's row of `table` to `cells`. `scratch` is a reusable buffer.
+pub fn write_row(
     prepared: &Prepared<'_>,
     table: Table,
     cells: &mut impl Cells,
     scratch: &mut Vec<u8>,
 ) -> io::Result<()> {
-    let (event, mut common_misfits) = (prepared.event, Vec::new());
+    let (event, mut common_overflow) = (prepared.event, Vec::new());
     for (position, (common, value)) in catalogue::common().iter().zip(&prepared.common).enumerate()
     {
         match position {
             NAME => cells.value(Some(&Value::Text(&prepared.name))),
-            _ => place(value.as_ref(), common, cells, &mut common_misfits),
+            _ => write_value(value.as_ref(), common, cells, &mut common_overflow),
         }
     }
     match table.kind() {
         Some(kind) => {
-            let (fields, mut misfits) = (event.payload.fields(), Vec::new());
+            let (fields, mut overflow) = (event.payload.fields(), Vec::new());
             for (position, attribute) in kind.attributes().iter().enumerate() {
-                place(fields.value(position).as_ref(), attribute, cells, &mut misfits);
+                write_value(fields.value(position).as_ref(), attribute, cells, &mut overflow);
             }
-            cells.entries(misfits.iter().chain(&event.extra).chain(&common_misfits));
+            cells.entries(overflow.iter().chain(&event.extra).chain(&common_overflow));
         }
         None => {
             scratch.clear();
             push_attributes(scratch, event)?;
             cells.json(scratch);
-            cells.entries(event.extra.iter().chain(&common_misfits));
+            cells.entries(event.extra.iter().chain(&common_overflow));
             cells.entries(event.context.iter());
         }
     }
     Ok(())
 }
 
+/// Writes `value` to its cell if it fits, and adds it to `overflow` unless it fits exactly.
 #[inline(always)]
-fn place(
+fn write_value(
     value: Option<&Value<'_>>,
     attribute: &Attribute,
     cells: &mut impl Cells,
-    misfits: &mut Vec<Entry>,
+    overflow: &mut Vec<Entry>,
 ) {
     let Some(value) = value else { return cells.value(None) };
     let fit = fit(value);
     if fit != Fit::Exact {
-        misfits.push(misfit(attribute, value));
+        overflow.push(overflow_entry(attribute, value));
     }
-    cells.value((fit != Fit::Not).then_some(value));
+    cells.value((fit != Fit::Unrepresentable).then_some(value));
 }
 
 #[cold]
-fn misfit(attribute: &Attribute, value: &Value<'_>) -> Entry {
+fn overflow_entry(attribute: &Attribute, value: &Value<'_>) -> Entry {
     Entry::new(attribute.looker_field().unwrap_or(attribute.name()), value.to_string())
 }
 
+/// How well a value fits its column, from best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
     Exact,
-    /// The column has it to the microsecond, and `event_extra` has it in full.
-    Near,
-    Not,
+    /// The column holds the timestamp to the microsecond, and `event_extra` holds it in full.
+    Truncated,
+    /// The cell is null, and the value is in `event_extra`.
+    Unrepresentable,
 }
 
 #[inline(always)]
 fn fit(value: &Value<'_>) -> Fit {
     match value {
-        // Left in its column, a mask would equal every other mask in a join.
-        Value::Text(REDACTED) => Fit::Not,
-        Value::Unsigned(number) if i64::try_from(*number).is_err() => Fit::Not,
-        Value::Number(number) if !number.is_finite() => Fit::Not,
-        Value::Timestamp(moment) if moment.as_second() < YEAR_1 => Fit::Not,
-        Value::Timestamp(moment) if moment.subsec_nanosecond() % 1000 != 0 => Fit::Near,
+        // In a join, a mask in the column would match every other masked value.
+        Value::Text(REDACTED) => Fit::Unrepresentable,
+        Value::Unsigned(number) if i64::try_from(*number).is_err() => Fit::Unrepresentable,
+        Value::Number(number) if !number.is_finite() => Fit::Unrepresentable,
+        Value::Timestamp(moment) if moment.as_second() < YEAR_1 => Fit::Unrepresentable,
+        Value::Timestamp(moment) if moment.subsec_nanosecond() % 1000 != 0 => Fit::Truncated,
         Value::List(items) => worst_fit(items),
         _ => Fit::Exact,
     }

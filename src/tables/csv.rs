@@ -1,4 +1,4 @@
-//! A table as CSV, for spreadsheets.
+//! Writes tables as CSV that is safe to open in a spreadsheet.
 
 use super::cells::Cells;
 use super::model::{Column, Table};
@@ -10,18 +10,19 @@ pub fn header(table: Table) -> String {
     table.columns().map(Column::name).collect::<Vec<_>>().join(",") + "\n"
 }
 
-/// Whether `header` is that of a table, with whatever attributes the release that wrote it knew.
+/// Whether `header` is one that this crate wrote for `table`. Only the first two columns and the
+/// last are compared, because another release may have had different attributes.
 pub fn is_header(header: &str, table: Table) -> bool {
     let names: Vec<&str> = table.columns().map(Column::name).collect();
     let [first, second, .., last] = names[..] else { return false };
     header.starts_with(&format!("{first},{second},")) && header.ends_with(&format!(",{last}\n"))
 }
 
-/// Rows without their header.
+/// The text of some rows, without a header.
 #[derive(Default)]
-pub struct Lines(pub String);
+pub struct CsvRows(pub String);
 
-impl Lines {
+impl CsvRows {
     pub fn end_row(&mut self) {
         self.0.pop();
         self.0.push('\n');
@@ -33,13 +34,13 @@ impl Lines {
     }
 }
 
-impl Cells for Lines {
+impl Cells for CsvRows {
     fn value(&mut self, value: Option<&Value<'_>>) {
         match value {
             None => self.cell(""),
-            // A minus sign makes no formula of a number.
+            // A negative number is not a formula, so it needs no guard.
             Some(number @ (Value::Integer(_) | Value::Number(_))) => self.cell(&number.to_string()),
-            // A reader that guesses the format from the first rows needs them all alike.
+            // Always write six decimals, for tools that infer the format from the first rows.
             Some(Value::Timestamp(moment)) => self.cell(&format!("{moment:.6}")),
             Some(other) => self.cell(&csv_cell(&other.to_string())),
         }

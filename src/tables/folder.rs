@@ -1,7 +1,8 @@
-//! The folder of tables: which of its files are ours, and how they are replaced.
+//! The output folder: finds the tables of an earlier run, and replaces them.
 //!
-//! A file is told by its content, so there is no list to keep in step. A copy under another name is
-//! not ours.
+//! Only files that this crate wrote are ever replaced or deleted. They are recognized by their
+//! content, so there is no list of files to maintain. A table that the user has copied to another
+//! name no longer matches, and is left alone.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
@@ -15,18 +16,19 @@ pub struct Folder {
     path: PathBuf,
     /// The tables of an earlier run, in any format.
     pub old: BTreeSet<PathBuf>,
-    was_made: bool,
-    /// The tables' own drafts are closed between writes, so this one shows that they are in use.
-    open_draft: Option<(File, Draft)>,
+    was_created: bool,
+    /// An empty draft that stays open and locked. The tables' drafts are closed between writes, so
+    /// without this another process would delete them as abandoned.
+    lock_draft: Option<(File, Draft)>,
 }
 
 impl Folder {
     pub fn open(path: &Path) -> io::Result<Self> {
-        let was_made = !path.exists();
-        if !was_made && !path.is_dir() {
+        let was_created = !path.exists();
+        if !was_created && !path.is_dir() {
             return Err(io::Error::new(
                 io::ErrorKind::NotADirectory,
-                "it is a file; name a folder",
+                "the path is a file; pass a folder instead",
             ));
         }
         fs::create_dir_all(path)?;
@@ -37,20 +39,23 @@ impl Folder {
                 old.insert(entry.path());
             }
         }
-        let mut folder = Self { path: path.to_owned(), old, was_made, open_draft: None };
+        let mut folder = Self { path: path.to_owned(), old, was_created, lock_draft: None };
         Draft::clear_abandoned(path);
         let (draft, file) = Draft::beside(&path.join("any"), None)?;
-        folder.open_draft = Some((file, draft));
+        folder.lock_draft = Some((file, draft));
         Ok(folder)
     }
 
+    /// Creates the draft of a table's file. Fails if that would overwrite an unrelated or read-only
+    /// file.
     pub fn begin(&self, table: &str, format: Format) -> io::Result<NewFile> {
         let name = format!("{table}.{}", format.as_str());
         let target = self.path.join(&name);
         let existing = fs::symlink_metadata(&target).ok();
         if existing.is_some() && !self.old.contains(&target) {
             let message = format!(
-                "{name} is there and is no table from looker-events; move it, or name another folder"
+                "{name} already exists and was not written by looker-events; move it, or choose \
+                 another folder"
             );
             return Err(io::Error::new(io::ErrorKind::AlreadyExists, message));
         }
@@ -64,7 +69,8 @@ impl Folder {
         Ok(NewFile { draft, target, replaces: existing.is_some() })
     }
 
-    /// Puts `files` in place, and removes and returns the old tables that they do not replace.
+    /// Renames `files` to their targets, then deletes the remaining old tables and returns their
+    /// paths.
     pub fn replace_with(&mut self, files: Vec<NewFile>) -> io::Result<Vec<PathBuf>> {
         for file in files {
             file.draft.persist(&file.target)?;
@@ -75,27 +81,28 @@ impl Folder {
     }
 }
 
-/// A failed first run leaves no empty folder.
+/// Deletes the folder if this run created it and it is still empty.
 impl Drop for Folder {
     fn drop(&mut self) {
-        self.open_draft = None;
-        if self.was_made {
+        self.lock_draft = None;
+        if self.was_created {
             let _ = fs::remove_dir(&self.path);
         }
     }
 }
 
 fn is_ours(path: &Path) -> bool {
-    let format =
-        Format::ALL.iter().find(|format| path.extension().is_some_and(|it| it == format.as_str()));
+    let format = Format::ALL
+        .iter()
+        .find(|format| path.extension().is_some_and(|found| found == format.as_str()));
     let stem = path.file_stem().and_then(|stem| stem.to_str());
     format.zip(stem).is_some_and(|(format, stem)| {
         File::open(path).is_ok_and(|file| format.is_ours(&file, stem))
     })
 }
 
-/// A table's file while it is hidden. It is open only while it is written to, since some systems
-/// allow just 256.
+/// A table's file before it is committed. It is open only during each write, because there are
+/// hundreds of tables and some systems allow only 256 open files.
 pub struct NewFile {
     draft: Draft,
     target: PathBuf,
@@ -107,7 +114,7 @@ impl NewFile {
         self.draft.reopen()?.write_all(bytes)
     }
 
-    /// The old table must not go before the new is safely on the disk.
+    /// Syncs the data if it will replace an old table, so that a crash cannot lose both.
     pub fn sync(&self) -> io::Result<()> {
         if self.replaces { self.draft.reopen()?.sync_data() } else { Ok(()) }
     }

@@ -1,4 +1,4 @@
-//! What differs between the formats of a table's file.
+//! The file formats for tables, and dispatch to the code for each.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
@@ -10,22 +10,22 @@ use super::parquet;
 use super::{csv, names};
 use crate::Names;
 
-const LONGEST_HEADER: u64 = 1 << 20;
+const MAX_HEADER_BYTES: u64 = 1 << 20;
 
-/// What a [`Writer`](super::Writer) writes.
+/// The file format that a [`Writer`](super::Writer) produces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// One row for each event, with lists as JSON. Text that a spreadsheet would run as a formula
-    /// gets a `'` in front.
+    /// CSV with one row for each event, and lists as JSON. Text that a spreadsheet would run as a
+    /// formula is prefixed with `'`.
     Csv,
-    /// Parquet with Snappy and statistics, and with the docs in its metadata. Needs the `parquet`
-    /// feature.
+    /// Parquet with Snappy compression and statistics. The descriptions of the table and its
+    /// columns are in the metadata. Requires the `parquet` feature.
     #[cfg(feature = "parquet")]
     Parquet,
 }
 
-crate::text::spelled_as_word!(Format, "a format of tables");
+crate::text::spelled_as_word!(Format, "a table format");
 
 impl Format {
     pub(super) const ALL: &[Self] = &[
@@ -34,7 +34,7 @@ impl Format {
         Self::Parquet,
     ];
 
-    /// Also the extension of its files.
+    /// The format's name, which is also its file extension.
     pub(super) fn as_str(self) -> &'static str {
         match self {
             Self::Csv => "csv",
@@ -57,7 +57,7 @@ impl Format {
             Self::Csv => {
                 let mut header = String::new();
                 let is_read =
-                    BufReader::new(file.take(LONGEST_HEADER)).read_line(&mut header).is_ok();
+                    BufReader::new(file.take(MAX_HEADER_BYTES)).read_line(&mut header).is_ok();
                 match Table::all().find(|table| table.name() == stem) {
                     Some(table) => is_read && csv::is_header(&header, table),
                     None => stem == names::table_name() && header == names::CSV_HEADER,
@@ -69,9 +69,9 @@ impl Format {
     }
 }
 
-/// Rows of one table that are yet to be encoded.
+/// Rows of one table that have not been encoded yet.
 pub enum Buffer {
-    Csv(csv::Lines),
+    Csv(csv::CsvRows),
     #[cfg(feature = "parquet")]
     Parquet(parquet::Columns),
 }
@@ -79,11 +79,11 @@ pub enum Buffer {
 impl Buffer {
     #[cfg_attr(
         not(feature = "parquet"),
-        expect(unused_variables, reason = "CSV is alike for every table")
+        expect(unused_variables, reason = "a CSV buffer does not depend on the table")
     )]
     pub fn new(format: Format, table: Table) -> Self {
         match format {
-            Format::Csv => Self::Csv(csv::Lines::default()),
+            Format::Csv => Self::Csv(csv::CsvRows::default()),
             #[cfg(feature = "parquet")]
             Format::Parquet => Self::Parquet(parquet::Columns::new(table)),
         }
@@ -97,11 +97,11 @@ impl Buffer {
     ) -> io::Result<()> {
         match self {
             Self::Csv(lines) => {
-                cells::lay_out(event, table, lines, scratch).map(|()| lines.end_row())
+                cells::write_row(event, table, lines, scratch).map(|()| lines.end_row())
             }
             #[cfg(feature = "parquet")]
             Self::Parquet(columns) => {
-                cells::lay_out(event, table, columns, scratch).map(|()| columns.end_row())
+                cells::write_row(event, table, columns, scratch).map(|()| columns.end_row())
             }
         }
     }
@@ -112,7 +112,7 @@ impl Buffer {
             #[cfg(feature = "parquet")]
             (Self::Parquet(columns), Self::Parquet(more)) => columns.append(more),
             #[cfg(feature = "parquet")]
-            _ => return Err(other_format()),
+            _ => return Err(format_mismatch()),
         }
         Ok(())
     }
@@ -128,7 +128,7 @@ impl Buffer {
 
 /// Turns buffers into the bytes of one file.
 pub enum Encoder {
-    /// With the header, until that has been handed out.
+    /// Holds the header until the first write.
     Csv(String),
     #[cfg(feature = "parquet")]
     Parquet(Box<parquet::Encoder>),
@@ -151,7 +151,7 @@ impl Encoder {
             #[cfg(feature = "parquet")]
             (Self::Parquet(encoder), Buffer::Parquet(columns)) => encoder.row_group(columns),
             #[cfg(feature = "parquet")]
-            _ => Err(other_format()),
+            _ => Err(format_mismatch()),
         }
     }
 
@@ -165,9 +165,9 @@ impl Encoder {
 }
 
 #[cfg(feature = "parquet")]
-fn other_format() -> io::Error {
+fn format_mismatch() -> io::Error {
     io::Error::new(
         io::ErrorKind::InvalidInput,
-        "the rows are laid out for another format than the writer's",
+        "the rows were created for a different format than the writer",
     )
 }

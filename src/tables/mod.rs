@@ -1,8 +1,8 @@
 //! Events as typed tables, for warehouses and data frames. Needs the `tables` feature.
 //!
-//! Each type of event has a [`Table`], and the table `events` has them all. A [`Writer`] fills a
-//! folder with tables, as CSV or, with the `parquet` feature, as Parquet. [`Views`] defines the
-//! same tables in SQL over an archive.
+//! Each event type has its own [`Table`], and the table `events` holds every event. A [`Writer`]
+//! writes the tables to a folder as CSV or, with the `parquet` feature, as Parquet. [`Views`]
+//! defines the same tables as SQL views over an archive.
 //!
 //! ```
 //! use looker_events::EventKind;
@@ -17,7 +17,7 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
-// Each of these imports only from those above it.
+// Each module imports only from the modules listed before it.
 mod model;
 
 mod cells;
@@ -34,7 +34,7 @@ mod rows;
 
 mod folder;
 
-mod files;
+mod pool;
 
 mod writer;
 

@@ -1,4 +1,4 @@
-//! The tables and their columns, as they follow from the catalogue.
+//! The tables and their columns, derived from the catalogue. Every output format uses this model.
 
 use std::fmt;
 use std::str::FromStr;
@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::catalogue::{self, Attribute, Type};
 use crate::{EventKind, ParseError, spelling};
 
-/// The table of one type of event, or that of all events.
+/// A table that holds either the events of one type, or all events.
 ///
 /// ```
 /// use looker_events::EventKind;
@@ -21,36 +21,36 @@ use crate::{EventKind, ParseError, spelling};
 pub struct Table(Option<EventKind>);
 
 impl Table {
-    /// `events`, which has a row for every event, unknown ones too.
+    /// The table `events`, which has a row for every event, including those of unknown types.
     pub const EVENTS: Self = Self(None);
 
-    /// The table of one type of event.
+    /// The table for one event type.
     pub fn of(kind: EventKind) -> Self {
         Self(Some(kind))
     }
 
-    /// [`EVENTS`](Self::EVENTS), and then the table of each type.
+    /// Iterates over [`EVENTS`](Self::EVENTS), then the table of each event type.
     pub fn all() -> impl Iterator<Item = Self> {
         std::iter::once(Self::EVENTS).chain(EventKind::ALL.iter().copied().map(Self::of))
     }
 
-    /// The type of its events, unless it has all of them.
+    /// The table's event type, or `None` for [`EVENTS`](Self::EVENTS).
     pub fn kind(self) -> Option<EventKind> {
         self.0
     }
 
-    /// Its name, in snake case.
+    /// The table's name, in snake case.
     pub fn name(self) -> &'static str {
         self.0.map_or("events", EventKind::table_name)
     }
 
-    /// What a row stands for.
+    /// A description of the events in the table.
     pub fn doc(self) -> &'static str {
         self.0
             .map_or("Every event, whether or not the catalogue lists its type.", EventKind::trigger)
     }
 
-    /// Its columns, in order.
+    /// The table's columns, in order.
     pub fn columns(self) -> impl Iterator<Item = Column> {
         let own = self.0.map_or(&[][..], EventKind::attributes);
         let last: &[Source] = if self.0.is_some() {
@@ -63,7 +63,7 @@ impl Table {
     }
 }
 
-/// Takes its [name](Table::name).
+/// Parses a table's [name](Table::name).
 impl FromStr for Table {
     type Err = ParseError;
 
@@ -84,9 +84,12 @@ impl fmt::Display for Table {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Column(pub(super) Source);
 
+/// Where a column's values come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Source {
+    /// An attribute that every event has.
     Common(&'static Attribute),
+    /// An attribute of the table's event type.
     Own(&'static Attribute),
     Attributes,
     Extra,
@@ -94,7 +97,7 @@ pub(super) enum Source {
 }
 
 impl Column {
-    /// Its name, in snake case.
+    /// The column's name, in snake case.
     pub fn name(self) -> &'static str {
         match self.0 {
             Source::Common(attribute) | Source::Own(attribute) => attribute.column_name(),
@@ -104,7 +107,7 @@ impl Column {
         }
     }
 
-    /// What it holds.
+    /// A description of the column.
     pub fn doc(self) -> &'static str {
         match self.0 {
             Source::Common(attribute) | Source::Own(attribute) => attribute.doc(),
@@ -114,7 +117,7 @@ impl Column {
         }
     }
 
-    /// The type of its values.
+    /// The type of the column's values.
     pub fn ty(self) -> ColumnType {
         match self.0 {
             Source::Common(attribute) | Source::Own(attribute) => match attribute.ty() {
@@ -126,7 +129,8 @@ impl Column {
         }
     }
 
-    /// The attribute that it holds, if it holds just one.
+    /// The attribute in this column, or `None` for a column that holds several, such as
+    /// `event_extra`.
     pub fn attribute(self) -> Option<&'static Attribute> {
         match self.0 {
             Source::Common(attribute) | Source::Own(attribute) => Some(attribute),
@@ -145,21 +149,22 @@ pub enum ColumnType {
     List(Scalar),
     /// A JSON object.
     Json,
-    /// A list of pairs of texts, called `name` and `value`. It may be empty, and is never null.
+    /// A list of structs with the text fields `name` and `value`. It may be empty, but is never
+    /// null.
     Entries,
 }
 
-/// The types that every engine has.
+/// A primitive column type. Every supported engine has all of these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Scalar {
     /// True or false.
     Bool,
-    /// A signed 64-bit number.
+    /// A signed 64-bit integer.
     Integer,
     /// A 64-bit floating-point number.
     Double,
-    /// An instant, to the microsecond, from the year 1 on.
+    /// An instant with microsecond precision, in the year 1 or later.
     Timestamp,
     /// UTF-8 text.
     Text,

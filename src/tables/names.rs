@@ -1,4 +1,4 @@
-//! The table of names, which is small enough to be made all at once.
+//! The `names` table, which maps IDs to names. It is small enough to build in memory.
 
 use super::model::Table;
 use crate::Names;
@@ -6,7 +6,8 @@ use crate::export::csv_cell;
 
 pub const CSV_HEADER: &str = "type,id,field,name,seen,is_latest\n";
 
-/// `names`, unless an extra file has an event of that name.
+/// Returns `names`, with underscores appended if an extra catalogue file defines an event whose
+/// table has that name.
 pub fn table_name() -> String {
     let mut name = "names".to_owned();
     while Table::all().any(|table| table.name() == name) {

@@ -1,4 +1,4 @@
-//! Events that have been sorted into their tables.
+//! A batch of events converted to table rows.
 
 use std::collections::BTreeMap;
 use std::{fmt, io};
@@ -8,57 +8,57 @@ use super::format::{Buffer, Format};
 use super::model::Table;
 use crate::Event;
 
-const FEW_EVENTS: usize = 8;
+const MAX_UNBUFFERED_EVENTS: usize = 8;
 
-/// Events laid out as rows, ready for [`Writer::append`](super::Writer::append).
+/// A batch of events converted to rows, ready for [`Writer::append`](super::Writer::append).
 ///
-/// Laying them out is much of the work, and this lets any thread do it, as in
-/// [`Reader::for_each_batch`](crate::export::Reader::for_each_batch).
+/// The conversion is a large part of the work of writing tables. This type lets it run on other
+/// threads, for example in [`Reader::for_each_batch`](crate::export::Reader::for_each_batch).
 pub struct Rows {
     format: Format,
-    pub(super) tables: BTreeMap<Table, Share>,
+    pub(super) tables: BTreeMap<Table, TableRows>,
     scratch: Vec<u8>,
 }
 
-/// One table's part of some rows.
+/// The rows of a batch that belong to one table.
 #[derive(Default)]
-pub(super) struct Share {
-    /// Its first events, as they are. For a rare type, a buffer would cost far more than these.
+pub(super) struct TableRows {
+    /// The first few events, not yet converted. For a rare event type, cloning them is much cheaper
+    /// than allocating a buffer.
     pub first: Vec<Event>,
     pub rest: Option<Buffer>,
     pub rows: u64,
 }
 
 impl Rows {
-    /// No rows yet, for a writer of this format.
+    /// Creates an empty batch for a writer with this format.
     pub fn new(format: Format) -> Self {
         Self { format, tables: BTreeMap::new(), scratch: Vec::new() }
     }
 
-    /// Adds a row to `events`, and one to the table of the event's type if the catalogue lists
-    /// that.
+    /// Adds a row to `events` and, if the event's type is in the catalogue, to that type's table.
     ///
     /// # Errors
     ///
-    /// If the event cannot be written as JSON.
+    /// Fails if the event's attributes cannot be serialized as JSON.
     pub fn push(&mut self, event: &Event) -> io::Result<()> {
         let prepared = Prepared::new(event);
         for table in std::iter::once(Table::EVENTS).chain(event.kind().map(Table::of)) {
-            let share = self.tables.entry(table).or_default();
-            if table != Table::EVENTS && share.first.len() < FEW_EVENTS {
-                share.first.push(event.clone());
+            let table_rows = self.tables.entry(table).or_default();
+            if table != Table::EVENTS && table_rows.first.len() < MAX_UNBUFFERED_EVENTS {
+                table_rows.first.push(event.clone());
             } else {
-                let rest = share.rest.get_or_insert_with(|| Buffer::new(self.format, table));
+                let rest = table_rows.rest.get_or_insert_with(|| Buffer::new(self.format, table));
                 rest.push(&prepared, table, &mut self.scratch)?;
             }
-            share.rows += 1;
+            table_rows.rows += 1;
         }
         Ok(())
     }
 
     /// How many events have been added.
     pub(super) fn events(&self) -> u64 {
-        self.tables.get(&Table::EVENTS).map_or(0, |share| share.rows)
+        self.tables.get(&Table::EVENTS).map_or(0, |table_rows| table_rows.rows)
     }
 }
 

@@ -1,72 +1,80 @@
-//! Rows -> a folder of tables, in bounded memory.
+//! Writes a folder of tables in bounded memory.
+//!
+//! Events are converted in small batches ([`Rows`]). Each batch is split into one pending buffer
+//! per table. A buffer goes to the [`FilePool`] to be encoded when it has enough rows, or when it
+//! is the largest and the buffers together use too much memory. All output goes to drafts, which
+//! `commit` renames once every table is complete.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fmt, io, mem};
 
 use super::cells::Prepared;
-use super::files::Files;
 use super::folder::{Folder, NewFile};
 use super::format::{Buffer, Format};
 use super::model::Table;
 use super::names;
-use super::rows::{Rows, Share};
+use super::pool::FilePool;
+use super::rows::{Rows, TableRows};
 use crate::{Event, Names};
 
-/// A table's rows are written once there are this many. Engines read such groups in parallel.
+/// A table's buffer is flushed at this many rows. In Parquet each flush is a row group, and engines
+/// read row groups in parallel.
 const GROUP_ROWS: u64 = 50_000;
-/// When all tables together hold more than this, the largest is written sooner.
-const MOST_WAITING_BYTES: usize = 20 << 20;
-/// Each holds a group of rows, so more would cost more memory than they save time.
-const MOST_HELPERS: usize = 3;
+/// When the buffers together exceed this size, the largest is flushed early.
+const MAX_PENDING_BYTES: usize = 20 << 20;
+/// Each worker holds a whole row group, so more workers would cost much memory for little speed.
+const MAX_WORKERS: usize = 3;
 const EVENTS_PER_BATCH: u64 = 256;
 
-/// Fills a folder with `events` and with a table for each type that occurs. See the [module](super)
-/// for an example.
+/// Writes a folder of tables: `events`, and one for each event type that occurs. See the [module
+/// documentation](super) for an example.
 ///
-/// The tables of an earlier run stay until [`commit`](Self::commit), and no other file is ever
-/// touched.
-#[must_use = "the folder is left as it was unless `commit` is called"]
+/// Tables from an earlier run stay in place until [`commit`](Self::commit). Other files in the
+/// folder are never modified.
+#[must_use = "the folder is unchanged unless `commit` is called"]
 pub struct Writer {
     format: Format,
     batch: Rows,
-    waiting: BTreeMap<Table, Waiting>,
+    pending: BTreeMap<Table, Pending>,
     row_counts: BTreeMap<Table, u64>,
-    waiting_bytes: usize,
-    /// Rows may be missing, so the tables must not replace any.
+    pending_bytes: usize,
+    /// Set after a failed write. Rows may be missing, so `commit` must not replace the old tables.
     has_failed: bool,
-    files: Files,
+    files: FilePool,
     names: Option<NewFile>,
-    /// Last, so that it is dropped after the hidden files in it.
+    /// Declared last, so that it is dropped after the drafts that it contains.
     folder: Folder,
 }
 
-/// What a [`Writer`] has done.
+/// The result of [`Writer::commit`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Written {
-    /// Each table with the number of its rows, starting with `events`.
+    /// Each table that was written and its number of rows, starting with `events`.
     pub tables: Vec<(Table, u64)>,
-    /// Tables of an earlier run that this one has no file for, in any format. They are gone.
+    /// The files of an earlier run, in any format, that were deleted because this run did not
+    /// replace them.
     pub removed: Vec<PathBuf>,
 }
 
 impl Writer {
-    /// Starts on `folder`, which is made if it is not there.
+    /// Creates a writer for `folder`, and creates the folder if it does not exist.
     ///
     /// # Errors
     ///
-    /// If no file can be made there, or someone else's file has the name of the table `events`.
+    /// Fails if files cannot be created in the folder, or if the file for `events` would overwrite
+    /// a file that this crate did not write.
     pub fn create(folder: impl AsRef<Path>, format: Format) -> io::Result<Self> {
         let folder = Folder::open(folder.as_ref())?;
-        let mut files = Files::new(format);
+        let mut files = FilePool::new(format);
         files.begin(Table::EVENTS, &folder)?;
         Ok(Self {
             format,
             batch: Rows::new(format),
-            waiting: BTreeMap::new(),
+            pending: BTreeMap::new(),
             row_counts: BTreeMap::from([(Table::EVENTS, 0)]),
-            waiting_bytes: 0,
+            pending_bytes: 0,
             has_failed: false,
             files,
             names: None,
@@ -74,13 +82,14 @@ impl Writer {
         })
     }
 
-    /// How many threads may encode rows. With one, the default, the caller's own thread does it.
+    /// Sets the maximum number of threads that encode rows. The default is 1, which encodes on the
+    /// caller's thread.
     pub fn threads(mut self, count: usize) -> Self {
-        self.files.helpers = if count > 1 { count.min(MOST_HELPERS) } else { 0 };
+        self.files.max_workers = if count > 1 { count.min(MAX_WORKERS) } else { 0 };
         self
     }
 
-    /// Whether committing would do away with tables that are there now.
+    /// Whether [`commit`](Self::commit) will replace or delete tables from an earlier run.
     pub fn replaces_tables(&self) -> bool {
         !self.folder.old.is_empty()
     }
@@ -89,7 +98,8 @@ impl Writer {
     ///
     /// # Errors
     ///
-    /// If a file cannot be written, or someone else's file has a table's name.
+    /// Fails if a file cannot be written, or if a table would overwrite a file that this crate did
+    /// not write.
     pub fn write(&mut self, event: &Event) -> io::Result<()> {
         self.batch.push(event).inspect_err(|_| self.has_failed = true)?;
         if self.batch.events() < EVENTS_PER_BATCH {
@@ -99,21 +109,24 @@ impl Writer {
         }
     }
 
-    /// Writes events that have been laid out already.
+    /// Writes a batch of events that have already been converted to rows.
     ///
     /// # Errors
     ///
-    /// As for [`write`](Self::write), and if `rows` are for another format.
+    /// Fails like [`write`](Self::write), or if `rows` was created for a different format.
     pub fn append(&mut self, rows: Rows) -> io::Result<()> {
         let earlier = mem::replace(&mut self.batch, Rows::new(self.format));
-        self.take(earlier).and_then(|()| self.take(rows)).inspect_err(|_| self.has_failed = true)
+        self.add_batch(earlier)
+            .and_then(|()| self.add_batch(rows))
+            .inspect_err(|_| self.has_failed = true)
     }
 
-    /// Gives `table` a file even if it gets no rows, so that a query on it works on a quiet day.
+    /// Writes a file for `table` even if it gets no rows, so that queries on it still work for a
+    /// period with no such events.
     ///
     /// # Errors
     ///
-    /// As for [`write`](Self::write).
+    /// Fails like [`write`](Self::write).
     pub fn include(&mut self, table: Table) -> io::Result<()> {
         if !self.row_counts.contains_key(&table) {
             self.files.begin(table, &self.folder)?;
@@ -122,11 +135,11 @@ impl Writer {
         Ok(())
     }
 
-    /// Writes the table `names`, unless there are none.
+    /// Writes the `names` table. No file is written if `names` is empty.
     ///
     /// # Errors
     ///
-    /// As for [`write`](Self::write).
+    /// Fails like [`write`](Self::write).
     pub fn write_names(&mut self, names: &Names) -> io::Result<()> {
         self.names = None;
         if !names.is_empty() {
@@ -138,24 +151,24 @@ impl Writer {
         Ok(())
     }
 
-    fn take(&mut self, rows: Rows) -> io::Result<()> {
-        for (table, share) in rows.tables {
+    fn add_batch(&mut self, rows: Rows) -> io::Result<()> {
+        for (table, table_rows) in rows.tables {
             self.include(table)?;
-            *self.row_counts.entry(table).or_default() += share.rows;
-            let waiting = self.waiting.entry(table).or_insert_with(|| Waiting {
+            *self.row_counts.entry(table).or_default() += table_rows.rows;
+            let pending = self.pending.entry(table).or_insert_with(|| Pending {
                 buffer: Buffer::new(self.format, table),
                 rows: 0,
                 bytes: 0,
             });
-            let before = waiting.bytes;
-            waiting.add(table, share)?;
-            self.waiting_bytes = self.waiting_bytes - before + waiting.bytes;
-            if waiting.rows >= GROUP_ROWS {
+            let before = pending.bytes;
+            pending.add(table, table_rows)?;
+            self.pending_bytes = self.pending_bytes - before + pending.bytes;
+            if pending.rows >= GROUP_ROWS {
                 self.flush(table)?;
             }
         }
-        while self.waiting_bytes > MOST_WAITING_BYTES
-            && let Some((largest, _)) = self.waiting.iter().max_by_key(|(_, waiting)| waiting.bytes)
+        while self.pending_bytes > MAX_PENDING_BYTES
+            && let Some((largest, _)) = self.pending.iter().max_by_key(|(_, pending)| pending.bytes)
         {
             self.flush(*largest)?;
         }
@@ -163,23 +176,24 @@ impl Writer {
     }
 
     fn flush(&mut self, table: Table) -> io::Result<()> {
-        let Some(waiting) = self.waiting.remove(&table) else { return Ok(()) };
-        self.waiting_bytes -= waiting.bytes;
-        self.files.write(table, waiting.buffer)
+        let Some(pending) = self.pending.remove(&table) else { return Ok(()) };
+        self.pending_bytes -= pending.bytes;
+        self.files.write(table, pending.buffer)
     }
 
-    /// Finishes every table, and only then puts them in the place of the old ones.
+    /// Completes every table, and only then replaces the old tables.
     ///
     /// # Errors
     ///
-    /// As for [`write`](Self::write), and if any write has failed before.
+    /// Fails like [`write`](Self::write), or if an earlier call to `write` or
+    /// [`append`](Self::append) failed.
     pub fn commit(mut self) -> io::Result<Written> {
         if self.has_failed {
-            return Err(io::Error::other("an earlier write failed, so the tables are not whole"));
+            return Err(io::Error::other("an earlier write failed, so the tables are incomplete"));
         }
         self.append(Rows::new(self.format))?;
-        for (table, waiting) in mem::take(&mut self.waiting) {
-            self.files.write(table, waiting.buffer)?;
+        for (table, pending) in mem::take(&mut self.pending) {
+            self.files.write(table, pending.buffer)?;
         }
         let mut files = self.files.finish()?;
         files.extend(self.names.take());
@@ -195,19 +209,19 @@ impl fmt::Debug for Writer {
 }
 
 /// The rows of a table that have not been written yet.
-struct Waiting {
+struct Pending {
     buffer: Buffer,
     rows: u64,
     bytes: usize,
 }
 
-impl Waiting {
-    fn add(&mut self, table: Table, share: Share) -> io::Result<()> {
-        for event in &share.first {
+impl Pending {
+    fn add(&mut self, table: Table, table_rows: TableRows) -> io::Result<()> {
+        for event in &table_rows.first {
             self.buffer.push(&Prepared::new(event), table, &mut Vec::new())?;
         }
-        share.rest.into_iter().try_for_each(|rest| self.buffer.append(rest))?;
-        (self.rows, self.bytes) = (self.rows + share.rows, self.buffer.bytes());
+        table_rows.rest.into_iter().try_for_each(|rest| self.buffer.append(rest))?;
+        (self.rows, self.bytes) = (self.rows + table_rows.rows, self.buffer.bytes());
         Ok(())
     }
 }

@@ -154,7 +154,10 @@ fn a_failed_or_abandoned_run_changes_nothing() {
 
         let mut writer = Writer::create(folder.path(), *format).unwrap();
         let error = (0..1000).try_for_each(|_| writer.write(&event("login", &[]))).unwrap_err();
-        assert!(error.to_string().starts_with(&format!("login.{extension} is there")), "{error}");
+        assert!(
+            error.to_string().starts_with(&format!("login.{extension} already exists")),
+            "{error}"
+        );
         assert!(writer.commit().is_err());
         drop(Writer::create(folder.path().join("new"), *format).unwrap());
         assert_eq!(contents(folder.path()), before);

@@ -1,30 +1,32 @@
-//! Rows, taken apart into the columns that Parquet stores.
+//! Buffers rows as Parquet leaf columns.
 
 use super::leaf::{Leaf, Level};
 use crate::tables::cells::Cells;
 use crate::tables::model::{ColumnType, Table};
 use crate::{Entry, Value};
 
-/// About how many rows a batch has in `events`, and in the table of a common type.
-const ALL_ROWS: usize = 2100;
-const SHARE_OF_ROWS: usize = 420;
-/// Rows that are appended in smaller parts than this are copied together. Larger parts are kept as
-/// they are.
+/// The typical number of rows that a batch adds to `events`. Used to preallocate buffers.
+const EXPECTED_EVENTS_ROWS: usize = 2100;
+/// The same, for the table of a frequent event type.
+const EXPECTED_TYPE_ROWS: usize = 420;
+/// `append` copies a part smaller than this into the current one, and moves a larger part without
+/// copying.
 const SMALL_PART_BYTES: usize = 8 << 10;
 
 /// Some rows of one table.
 pub struct Columns {
-    /// Earlier rows, in parts.
+    /// Earlier rows. Each part has one [`Leaf`] for each leaf column.
     parts: Vec<Vec<Leaf>>,
     bytes_in_parts: usize,
+    /// The current part, to which new rows are added.
     leaves: Vec<Leaf>,
-    /// The leaf that takes the next cell.
+    /// The index of the leaf that receives the next cell.
     next: usize,
 }
 
 impl Columns {
     pub fn new(table: Table) -> Self {
-        let rows = if table == Table::EVENTS { ALL_ROWS } else { SHARE_OF_ROWS };
+        let rows = if table == Table::EVENTS { EXPECTED_EVENTS_ROWS } else { EXPECTED_TYPE_ROWS };
         let leaves = table.columns().flat_map(|column| {
             let ty = column.ty();
             let is_list = matches!(ty, ColumnType::List(_) | ColumnType::Entries);
@@ -55,7 +57,7 @@ impl Columns {
         self.bytes_in_parts + bytes(&self.leaves)
     }
 
-    /// Each part has a leaf for each stored column.
+    /// Returns all parts, in row order.
     pub fn into_parts(self) -> impl Iterator<Item = Vec<Leaf>> {
         self.parts.into_iter().chain([self.leaves])
     }

@@ -1,4 +1,4 @@
-//! The bytes of one Parquet file, a row group at a time.
+//! Encodes a Parquet file, one row group at a time.
 
 use std::fs::File;
 use std::io;
@@ -11,8 +11,8 @@ use super::columns::Columns;
 use super::schema::{self, TABLE_KEY};
 use crate::tables::model::Table;
 
-/// It hands its bytes out and has no file, so that hundreds of tables need no hundreds of open
-/// files.
+/// Returns the encoded bytes instead of writing them to a file, so that hundreds of tables do not
+/// need hundreds of open files.
 pub struct Encoder(SerializedFileWriter<Vec<u8>>);
 
 impl Encoder {
@@ -24,7 +24,7 @@ impl Encoder {
         )?))
     }
 
-    /// The next bytes of the file, which add `columns` as a row group.
+    /// Encodes `columns` as a row group, and returns the bytes to append to the file.
     pub fn row_group(&mut self, columns: Columns) -> io::Result<Vec<u8>> {
         let mut group = self.0.next_row_group()?;
         let mut parts: Vec<_> = columns.into_parts().map(Vec::into_iter).collect();
@@ -40,7 +40,7 @@ impl Encoder {
         Ok(std::mem::take(self.0.inner_mut()))
     }
 
-    /// The last bytes of the file.
+    /// Returns the file's remaining bytes, which end with the footer.
     pub fn finish(self) -> io::Result<Vec<u8>> {
         let columns = self.0.schema_descr().num_columns();
         let mut bytes = self.0.into_inner()?;
@@ -49,10 +49,12 @@ impl Encoder {
     }
 }
 
-/// The parquet crate always declares `IEEE_754_TOTAL_ORDER` for a double, and older readers refuse
-/// such a file. Without NaN, which no column holds, the statistics are right for `TYPE_ORDER` too.
+/// Patches the footer to declare `TYPE_ORDER` for every column.
+///
+/// The parquet crate always declares `IEEE_754_TOTAL_ORDER` for a double, and older readers reject
+/// such a file. No column contains NaN, so the statistics are also correct for `TYPE_ORDER`.
 fn declare_type_order(file: &mut [u8], columns: usize) {
-    // In Thrift's compact form. The footer ends in one of these for each column.
+    // The two orders in Thrift's compact encoding. The footer ends with one for each column.
     const TYPE_ORDER: [u8; 3] = [0x1c, 0, 0];
     const TOTAL_ORDER: [u8; 3] = [0x2c, 0, 0];
     // The footer's stop byte, its length, and `PAR1`.

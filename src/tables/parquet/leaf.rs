@@ -1,4 +1,4 @@
-//! One stored column: its values, and the levels that say which row each belongs to.
+//! Buffers the values and levels of one leaf column.
 
 use std::io::Write;
 use std::iter::repeat_n;
@@ -10,15 +10,16 @@ use parquet::errors::{ParquetError, Result};
 
 use crate::Value;
 
-/// A column never gets more room than this in advance. Beyond it, it only doubles.
-const MOST_SPARE: usize = 256 << 10;
+/// The maximum number of elements to preallocate. Beyond that, a buffer grows as any `Vec` does.
+const MAX_PREALLOCATED: usize = 256 << 10;
 
-/// Parquet's levels: how far down the column's path there is something, and whether the row goes on.
+/// A pair of Parquet levels. The definition level says how much of the column's path is not null,
+/// and the repetition level says whether the value continues the previous row's list.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Level {
     #[default]
     Null,
-    /// A single value, or a list that is empty.
+    /// A scalar value, or an empty list.
     Present,
     FirstItem,
     NextItem,
@@ -38,18 +39,19 @@ impl Level {
     }
 }
 
-/// Its values are all of one type, so only one kind of them is ever filled.
+/// The buffered contents of a leaf column. A column has one type, so only the vectors for that type
+/// are used.
 #[derive(Clone, Default)]
 pub struct Leaf {
     is_list: bool,
     expected_rows: usize,
-    /// Each level with how often it comes in a row. Most columns have a single such run.
+    /// The levels, run-length encoded, except for the last run. Most columns have only one run.
     earlier_levels: Vec<(Level, usize)>,
     last_level: (Level, usize),
-    flags: Vec<bool>,
+    booleans: Vec<bool>,
     integers: Vec<i64>,
     doubles: Vec<f64>,
-    /// All texts, one after the other.
+    /// All text values, concatenated.
     text: Vec<u8>,
     text_lengths: Vec<usize>,
 }
@@ -61,11 +63,11 @@ impl Leaf {
 
     #[inline(always)]
     pub fn level(&mut self, level: Level) {
-        self.run(level, 1);
+        self.push_run(level, 1);
     }
 
     #[inline(always)]
-    fn run(&mut self, level: Level, count: usize) {
+    fn push_run(&mut self, level: Level, count: usize) {
         if self.last_level.0 != level {
             let ended = std::mem::replace(&mut self.last_level, (level, 0));
             self.earlier_levels.extend((ended.1 > 0).then_some(ended));
@@ -96,37 +98,37 @@ impl Leaf {
     pub fn value(&mut self, value: &Value<'_>) {
         let rows = self.expected_rows;
         match value {
-            Value::Bool(flag) => push(&mut self.flags, *flag, rows),
+            Value::Bool(flag) => push(&mut self.booleans, *flag, rows),
             Value::Integer(number) => push(&mut self.integers, *number, rows),
             Value::Unsigned(number) => push(&mut self.integers, number.cast_signed(), rows),
             Value::Number(number) => push(&mut self.doubles, *number, rows),
-            // Rounded down before 1970 too, as cutting off the last digits does.
+            // Round down, even before 1970, to match truncating the digits of the timestamp's text.
             Value::Timestamp(moment) => {
                 let microseconds = i64::from(moment.subsec_nanosecond().div_euclid(1000));
                 push(&mut self.integers, moment.as_second() * 1_000_000 + microseconds, rows);
             }
             Value::Text(text) => self.text(text.as_bytes()),
-            Value::Ip(_) | Value::List(_) => self.spelled(value),
+            Value::Ip(_) | Value::List(_) => self.formatted(value),
         }
     }
 
     #[inline(always)]
     pub fn text(&mut self, text: &[u8]) {
-        make_room(&mut self.text, text.len(), self.expected_rows);
+        reserve(&mut self.text, text.len(), self.expected_rows);
         self.text.extend_from_slice(text);
         push(&mut self.text_lengths, text.len(), self.expected_rows);
     }
 
-    fn spelled(&mut self, value: &Value<'_>) {
+    fn formatted(&mut self, value: &Value<'_>) {
         let start = self.text.len();
-        // A vector takes whatever is written to it.
+        // Writing to a `Vec` cannot fail.
         let _ = write!(self.text, "{value}");
         push(&mut self.text_lengths, self.text.len() - start, self.expected_rows);
     }
 
     pub fn append(&mut self, other: &Self) {
-        other.runs().for_each(|(level, count)| self.run(level, count));
-        self.flags.extend_from_slice(&other.flags);
+        other.runs().for_each(|(level, count)| self.push_run(level, count));
+        self.booleans.extend_from_slice(&other.booleans);
         self.integers.extend_from_slice(&other.integers);
         self.doubles.extend_from_slice(&other.doubles);
         self.text.extend_from_slice(&other.text);
@@ -134,8 +136,9 @@ impl Leaf {
     }
 
     pub fn bytes(&self) -> usize {
-        let numbers =
-            size_of_val(&*self.flags) + size_of_val(&*self.integers) + size_of_val(&*self.doubles);
+        let numbers = size_of_val(&*self.booleans)
+            + size_of_val(&*self.integers)
+            + size_of_val(&*self.doubles);
         size_of_val(&*self.earlier_levels)
             + numbers
             + self.text.len()
@@ -154,7 +157,7 @@ impl Leaf {
         let (definitions, repetitions) = (Some(&*definitions), repetitions.as_deref());
         let written = match writer {
             ColumnWriter::BoolColumnWriter(writer) => {
-                writer.write_batch(&self.flags, definitions, repetitions)
+                writer.write_batch(&self.booleans, definitions, repetitions)
             }
             ColumnWriter::Int64ColumnWriter(writer) => {
                 writer.write_batch(&self.integers, definitions, repetitions)
@@ -176,15 +179,16 @@ impl Leaf {
 
 #[inline(always)]
 fn push<T>(values: &mut Vec<T>, value: T, expected_rows: usize) {
-    make_room(values, 1, expected_rows);
+    reserve(values, 1, expected_rows);
     values.push(value);
 }
 
-/// Doubling from nothing, for every column of every batch, would take a tenth of all the time.
+/// Makes room for `more` elements. The first call preallocates for `expected_rows` values of the
+/// same size, because growing every buffer from empty took about a tenth of the total time.
 #[inline(always)]
-fn make_room<T>(values: &mut Vec<T>, more: usize, expected_rows: usize) {
+fn reserve<T>(values: &mut Vec<T>, more: usize, expected_rows: usize) {
     if values.capacity() - values.len() < more {
         let spare = if values.is_empty() { more.saturating_mul(expected_rows) } else { 0 };
-        values.reserve(spare.min(MOST_SPARE).max(more));
+        values.reserve(spare.min(MAX_PREALLOCATED).max(more));
     }
 }

@@ -1,4 +1,4 @@
-//! The table of names.
+//! Writes the `names` table as Parquet.
 
 use std::sync::Arc;
 
@@ -27,7 +27,8 @@ pub fn names_file(names: &Names, table: String) -> Result<Vec<u8>> {
     let schema = Arc::new(parse_message_type(SCHEMA)?);
     let mut file = SerializedFileWriter::new(Vec::new(), schema, Arc::new(properties))?;
     let mut group = file.next_row_group()?;
-    let texts: [fn(&Name) -> &str; 4] = [|it| &it.ty, |it| &it.id, |it| &it.field, |it| &it.text];
+    let texts: [fn(&Name) -> &str; 4] =
+        [|name| &name.ty, |name| &name.id, |name| &name.field, |name| &name.text];
     for text in texts {
         write::<ByteArrayType>(&mut group, names, |name| Some(ByteArray::from(text(name))))?;
     }

@@ -1,4 +1,4 @@
-//! A table's Parquet schema, and what else its file says of it.
+//! The Parquet schema, metadata and writer settings for a table.
 
 use std::sync::Arc;
 
@@ -11,11 +11,12 @@ use parquet::schema::types::{ColumnPath, Type, TypePtr};
 use crate::catalogue::{self, ID};
 use crate::tables::model::{Column, ColumnType, Scalar, Table};
 
-/// The key of the table's name in the file's metadata. The keys of the docs start with it.
+/// The metadata key for the table's name, and the prefix of the keys for descriptions.
 pub const TABLE_KEY: &str = "looker_events.table";
 
-/// In bytes. Values that outgrow this within one row group hardly repeat, as with session IDs.
-const LARGEST_DICTIONARY: usize = 128 << 10;
+/// A column whose dictionary outgrows this in one row group, such as a session ID, has too few
+/// repeats to benefit from one.
+const MAX_DICTIONARY_BYTES: usize = 128 << 10;
 
 pub fn schema(table: Table) -> Result<TypePtr> {
     let fields = table.columns().map(field).collect::<Result<_>>()?;
@@ -25,12 +26,12 @@ pub fn schema(table: Table) -> Result<TypePtr> {
 fn field(column: Column) -> Result<TypePtr> {
     let name = column.name();
     match column.ty() {
-        ColumnType::Scalar(scalar) => single(name, Repetition::OPTIONAL, scalar),
+        ColumnType::Scalar(scalar) => primitive(name, Repetition::OPTIONAL, scalar),
         // Polars reads Parquet's own JSON type as bytes.
-        ColumnType::Json => single(name, Repetition::OPTIONAL, Scalar::Text),
-        ColumnType::List(item) => list(name, single("element", Repetition::REQUIRED, item)?),
+        ColumnType::Json => primitive(name, Repetition::OPTIONAL, Scalar::Text),
+        ColumnType::List(item) => list(name, primitive("element", Repetition::REQUIRED, item)?),
         ColumnType::Entries => {
-            let text = |name| single(name, Repetition::REQUIRED, Scalar::Text);
+            let text = |name| primitive(name, Repetition::REQUIRED, Scalar::Text);
             list(
                 name,
                 group("element", Repetition::REQUIRED, None, vec![text("name")?, text("value")?])?,
@@ -39,7 +40,7 @@ fn field(column: Column) -> Result<TypePtr> {
     }
 }
 
-fn single(name: &str, repetition: Repetition, scalar: Scalar) -> Result<TypePtr> {
+fn primitive(name: &str, repetition: Repetition, scalar: Scalar) -> Result<TypePtr> {
     let (physical, logical) = match scalar {
         Scalar::Bool => (Physical::BOOLEAN, None),
         Scalar::Integer => (Physical::INT64, None),
@@ -79,16 +80,17 @@ pub fn properties(table: Table) -> WriterProperties {
         [pair("", table.name()), pair(".doc", table.doc())].into_iter().chain(column_docs);
     let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
-        .set_dictionary_page_size_limit(LARGEST_DICTIONARY)
+        .set_dictionary_page_size_limit(MAX_DICTIONARY_BYTES)
         .set_statistics_enabled(EnabledStatistics::Chunk)
-        // Without statistics for pages it is of no use, and it would be held until the end.
+        // The offset index is useless without page statistics, and would stay in memory until the
+        // file is closed.
         .set_offset_index_disabled(true)
         .set_key_value_metadata(Some(metadata.collect()));
-    for column in table.columns().filter(|column| seldom_repeats(*column)) {
+    for column in table.columns().filter(|column| rarely_repeats(*column)) {
         properties =
             properties.set_column_dictionary_enabled(ColumnPath::from(column.name()), false);
     }
-    // No query could use the least and the greatest JSON.
+    // The minimum and maximum of a JSON column are of no use to a query.
     for column in table.columns().filter(|column| column.ty() == ColumnType::Json) {
         properties = properties.set_column_statistics_enabled(
             ColumnPath::from(column.name()),
@@ -98,8 +100,8 @@ pub fn properties(table: Table) -> WriterProperties {
     properties.build()
 }
 
-/// A dictionary of such values would cost time and save no room.
-fn seldom_repeats(column: Column) -> bool {
+/// Whether dictionary encoding would cost time without saving space.
+fn rarely_repeats(column: Column) -> bool {
     matches!(column.ty(), ColumnType::Json | ColumnType::Scalar(Scalar::Timestamp | Scalar::Double))
         || column.name() == catalogue::common()[ID].column_name()
 }

@@ -1,21 +1,22 @@
-//! BigQuery's SQL.
+//! The BigQuery dialect.
 
 use super::archive::{Archive, FILES};
-use super::syntax::{STORED, StoredTypes, Syntax, backslashed, comment};
+use super::syntax::{STORED, StoredTypes, Syntax, backslash_escaped, comment};
 use crate::invisible::escaped;
 use crate::tables::model::{Scalar, Table};
 
-/// With a column of any other type, one value that is not of that type would fail every query.
+/// Common attributes are read as JSON, because with a stricter type one invalid value would fail
+/// every query.
 const TYPES: StoredTypes = StoredTypes {
     common: "JSON",
     attributes: "JSON",
     entries: "ARRAY<STRUCT<name STRING, value STRING>>",
 };
-/// BigQuery refuses a longer description.
-const LONGEST_DOC: usize = 16_384;
+/// BigQuery rejects a longer description.
+const MAX_DESCRIPTION_CHARS: usize = 16_384;
 
 pub struct BigQuery<'a> {
-    /// It may start with its project and a dot.
+    /// Either `dataset` or `project.dataset`.
     pub dataset: &'a str,
 }
 
@@ -31,7 +32,7 @@ impl Syntax for BigQuery<'_> {
     }
 
     fn string(&self, text: &str) -> String {
-        backslashed(text)
+        backslash_escaped(text)
     }
 
     fn stored(&self, archive: &Archive<'_>) -> String {
@@ -55,13 +56,13 @@ impl Syntax for BigQuery<'_> {
     }
 
     fn view(&self, table: Table, query: &str) -> Vec<String> {
-        // In one text, since options on a view's columns are not part of the language that ZetaSQL
-        // has by default.
+        // The columns are described in the view's own description, because ZetaSQL does not accept
+        // options on a view's columns by default.
         let columns = table
             .columns()
             .filter_map(|column| Some(format!("\n{}: {}", column.name(), comment(table, column)?)));
         let doc = table.doc().to_owned() + &columns.collect::<String>();
-        let doc = self.string(&doc.chars().take(LONGEST_DOC).collect::<String>());
+        let doc = self.string(&doc.chars().take(MAX_DESCRIPTION_CHARS).collect::<String>());
         vec![format!(
             "CREATE OR REPLACE VIEW {}\nOPTIONS (description = {doc}) AS\n{query}",
             self.table(table.name())
@@ -83,7 +84,7 @@ impl Syntax for BigQuery<'_> {
         format!("REGEXP_CONTAINS({text}, {pattern})")
     }
 
-    fn select(&self, value: &str, item: &str, list: &str, condition: &str) -> String {
+    fn filter_map_list(&self, value: &str, item: &str, list: &str, condition: &str) -> String {
         format!(
             "ARRAY(SELECT {value} FROM UNNEST({list}) {item} WITH OFFSET _n WHERE {condition} \
              ORDER BY _n)"
@@ -113,9 +114,9 @@ impl Syntax for BigQuery<'_> {
     fn entries(&self, object: &str) -> String {
         // JSON_KEYS quotes a key that has a dot or another special character in it.
         let unquoted = "IF(STARTS_WITH(_k, '\"'), JSON_VALUE(_k), _k)";
-        let keys = self.select(unquoted, "_k", &format!("JSON_KEYS({object}, 1)"), "TRUE");
+        let keys = self.filter_map_list(unquoted, "_k", &format!("JSON_KEYS({object}, 1)"), "TRUE");
         let value = text_of(&format!("{object}[_k]"));
-        self.select(
+        self.filter_map_list(
             &self.entry("_k", &value),
             "_k",
             &keys,
@@ -128,7 +129,8 @@ impl Syntax for BigQuery<'_> {
     }
 }
 
-/// A string without its quotes, null for null, and else the JSON itself.
+/// Converts JSON to text: a string loses its quotes, JSON null becomes SQL null, and any other
+/// value stays JSON.
 fn text_of(json: &str) -> String {
     format!("COALESCE(JSON_VALUE({json}), NULLIF(TO_JSON_STRING({json}), 'null'))")
 }

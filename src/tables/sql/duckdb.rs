@@ -1,4 +1,4 @@
-//! DuckDB's SQL.
+//! The DuckDB dialect.
 
 use super::archive::{Archive, FILES};
 use super::syntax::{STORED, StoredTypes, Syntax, comment, entries_of_map};
@@ -16,7 +16,8 @@ pub struct DuckDb {
 }
 
 impl DuckDb {
-    /// With no files, `read_json` forgets the columns that it was given.
+    /// Adds the columns to `read` explicitly, because `read_json` ignores its `columns` argument
+    /// when there are no files.
     fn with_columns_even_if_empty(&self, read: &str) -> String {
         let names = TYPES.columns(|key, _| format!("  {}", self.identifier(key)));
         let nulls = TYPES.columns(|key, ty| format!("  NULL::{ty} AS {}", self.identifier(key)));
@@ -30,12 +31,12 @@ impl Syntax for DuckDb {
     }
 
     fn string(&self, text: &str) -> String {
-        let spell = |character: char| match character {
+        let escape = |character: char| match character {
             '\'' => "''".to_owned(),
             _ if is_invisible(character) => format!("' || chr({}) || '", u32::from(character)),
             _ => character.to_string(),
         };
-        let literal = format!("'{}'", text.chars().map(spell).collect::<String>());
+        let literal = format!("'{}'", text.chars().map(escape).collect::<String>());
         if text.contains(is_invisible) { format!("({literal})") } else { literal }
     }
 
@@ -49,7 +50,7 @@ impl Syntax for DuckDb {
             "SELECT * FROM read_json(\n  {},\n  \
              format = 'newline_delimited', compression = '{}', hive_partitioning = false,{}\n  columns = {{\n{}\n  }}\n)",
             self.string(&files),
-            // Left to itself, DuckDB misses the `.gz` after a `?` in the path.
+            // DuckDB does not detect the `.gz` extension if the path contains a `?`.
             if archive.is_compressed() { "gzip" } else { "uncompressed" },
             if self.allows_empty { " allow_empty = true," } else { "" },
             columns
@@ -60,7 +61,7 @@ impl Syntax for DuckDb {
 
     fn view(&self, table: Table, query: &str) -> Vec<String> {
         let name = self.table(table.name());
-        // A comment must be one literal.
+        // `COMMENT ON` accepts only a single literal, so `string` must not need to concatenate.
         let doc = |text: &str| self.string(&escaped(text.to_owned()));
         let columns = table.columns().filter_map(|column| {
             Some(format!(
@@ -91,7 +92,7 @@ impl Syntax for DuckDb {
         format!("regexp_matches({text}, {pattern})")
     }
 
-    fn select(&self, value: &str, item: &str, list: &str, condition: &str) -> String {
+    fn filter_map_list(&self, value: &str, item: &str, list: &str, condition: &str) -> String {
         format!("[{value} FOR {item} IN ({list}) IF {condition}]")
     }
 
@@ -116,12 +117,12 @@ impl Syntax for DuckDb {
     }
 }
 
-/// DuckDB takes any path for a pattern, but not an address on the web.
+/// Escapes glob characters. DuckDB treats every path as a glob, except for HTTP URLs.
 fn literal_path(path: &str) -> String {
     let is_web = path.starts_with("http://") || path.starts_with("https://");
-    let spell = |character: char| match character {
+    let escape = |character: char| match character {
         '*' | '?' | '[' if !is_web => format!("[{character}]"),
         _ => character.to_string(),
     };
-    path.chars().map(spell).collect()
+    path.chars().map(escape).collect()
 }

@@ -1,6 +1,11 @@
-//! The tables as SQL views over an archive.
+//! Generates SQL that defines the tables as views over an archive.
+//!
+//! The views form three layers. `_archive` exposes the stored JSON without converting any value,
+//! `events` converts the common attributes, and the view of each event type selects from `events`.
+//! `queries` and `values` build the SQL once, against the `Syntax` trait, which each engine
+//! implements.
 
-// Each of these imports only from those above it.
+// Each module imports only from the modules listed before it.
 mod archive;
 mod local;
 

@@ -1,10 +1,10 @@
-//! Spark's SQL.
+//! The Spark SQL dialect.
 
 use super::archive::{Archive, FILES};
-use super::syntax::{STORED, StoredTypes, Syntax, backslashed, comment, entries_of_map};
+use super::syntax::{STORED, StoredTypes, Syntax, backslash_escaped, comment, entries_of_map};
 use crate::tables::model::{Scalar, Table};
 
-/// Asked for a string, Spark gives any other JSON value as its text.
+/// Spark reads any JSON value into a `STRING` column as its JSON text.
 const TYPES: StoredTypes = StoredTypes {
     common: "STRING",
     attributes: "STRING",
@@ -19,7 +19,7 @@ impl Syntax for Spark {
     }
 
     fn string(&self, text: &str) -> String {
-        backslashed(text)
+        backslash_escaped(text)
     }
 
     fn stored(&self, archive: &Archive<'_>) -> String {
@@ -70,7 +70,7 @@ impl Syntax for Spark {
         format!("regexp_like({text}, {pattern})")
     }
 
-    fn select(&self, value: &str, item: &str, list: &str, condition: &str) -> String {
+    fn filter_map_list(&self, value: &str, item: &str, list: &str, condition: &str) -> String {
         let kept = format!("filter({list}, {item} -> {condition})");
         if value == item { kept } else { format!("transform({kept}, {item} -> {value})") }
     }
@@ -100,11 +100,11 @@ impl Syntax for Spark {
     }
 }
 
-/// Spark takes any path for a pattern.
+/// Quotes `path` and escapes its glob characters, because Spark treats every path as a glob.
 fn literal_path(path: &str) -> String {
-    let spell = |character: char| match character {
+    let escape = |character: char| match character {
         '*' | '?' | '[' | ']' | '{' | '}' => format!("\\{character}"),
         _ => character.to_string(),
     };
-    backslashed(&path.chars().map(spell).collect::<String>())
+    backslash_escaped(&path.chars().map(escape).collect::<String>())
 }

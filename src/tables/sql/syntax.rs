@@ -1,4 +1,4 @@
-//! What differs between the engines. The queries are written once, in these terms.
+//! The parts of SQL that differ between engines.
 
 use super::archive::Archive;
 use crate::catalogue;
@@ -6,49 +6,50 @@ use crate::invisible::is_invisible;
 use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::tables::model::{Column, Scalar, Source, Table};
 
-/// The name under which the archive's lines are read. No table's name is an underscore and a
-/// letter.
+/// The name of the view over the archive's raw lines. It cannot collide with a table, because no
+/// table's name starts with an underscore followed by a letter.
 pub const STORED: &str = "_archive";
 
-/// Arguments are SQL, and so are results, unless they are said to be text.
+/// Builds SQL fragments for one engine. Arguments and results are SQL, except for the plain text
+/// passed to `identifier`, `table` and `string`.
 pub trait Syntax {
-    /// The text `name` as the name of a column.
+    /// Quotes `name` as a column name.
     fn identifier(&self, name: &str) -> String;
 
-    /// The text `name` as the name of a table or view.
+    /// Quotes `name` as the name of a table or view.
     fn table(&self, name: &str) -> String {
         self.identifier(name)
     }
 
-    /// `text` as a value. It has no line break or other invisible character in it.
+    /// Quotes `text` as a string. Line breaks and other invisible characters are escaped.
     fn string(&self, text: &str) -> String;
 
     /// The statement that defines [`STORED`], with a column for each key of stored JSON.
     fn stored(&self, archive: &Archive<'_>) -> String;
 
-    /// A common attribute's column in [`STORED`], as text.
+    /// Converts a common attribute's column in [`STORED`] to text.
     fn stored_text(&self, column: &str) -> String {
         column.to_owned()
     }
 
-    /// The statements that define the view of `table`, with its docs.
+    /// The statements that define the view of `table` and attach its descriptions.
     fn view(&self, table: Table, query: &str) -> Vec<String>;
 
-    /// It is null if `text` cannot be cast.
+    /// Casts `text` to a type, giving null if the cast fails.
     fn cast(&self, text: &str, to: Scalar) -> String;
 
-    /// Whether a regular expression is found anywhere in `text`.
+    /// Whether the regular expression `pattern` matches anywhere in `text`.
     fn contains_match(&self, text: &str, pattern: &str) -> String;
 
-    /// The first group of a regular expression, in `text`.
+    /// The first capture group of `pattern` in `text`.
     fn first_group(&self, text: &str, pattern: &str) -> String {
         format!("regexp_extract({text}, {pattern})")
     }
 
-    /// The list of `value` for each `item` of `list` for which `condition` holds, in order.
-    fn select(&self, value: &str, item: &str, list: &str, condition: &str) -> String;
+    /// A list comprehension, `[value for item in list if condition]`, which preserves order.
+    fn filter_map_list(&self, value: &str, item: &str, list: &str, condition: &str) -> String;
 
-    /// It is null if the list is empty.
+    /// The first item of `list`, or null if it is empty.
     fn first(&self, list: &str) -> String;
 
     fn length(&self, list: &str) -> String;
@@ -65,13 +66,14 @@ pub trait Syntax {
         format!("{first} || {second}")
     }
 
-    /// A pair of texts called `name` and `value`.
+    /// A struct with the text fields `name` and `value`.
     fn entry(&self, name: &str, value: &str) -> String;
 
-    /// The members of a JSON object as entries. A value that is no string is its JSON.
+    /// The members of a JSON object as a list of entries. A value that is not a string is given as
+    /// JSON text.
     fn entries(&self, object: &str) -> String;
 
-    /// The items, as texts, of the JSON array in `text`. It is null if that is no JSON.
+    /// The items of the JSON array in `text`, each as text. Null if `text` is not valid JSON.
     fn items(&self, text: &str) -> String;
 }
 
@@ -83,7 +85,7 @@ pub struct StoredTypes {
 }
 
 impl StoredTypes {
-    /// A line for each key and its type, with commas between them.
+    /// Formats each key and its type with `line`, and joins the lines with commas.
     pub fn columns(&self, line: impl Fn(&str, &str) -> String) -> String {
         let common = catalogue::common().iter().map(|common| (common.name(), self.common));
         let rest = [(ATTRIBUTES, self.attributes), (EXTRA, self.entries), (CONTEXT, self.entries)];
@@ -91,20 +93,22 @@ impl StoredTypes {
     }
 }
 
-/// [`Syntax::entries`], for an engine that can read an object as `map`, a map of texts.
+/// Implements [`Syntax::entries`] for an engine that can parse the object into `map`, a map of
+/// strings.
 pub fn entries_of_map(syntax: &impl Syntax, map: &str) -> String {
     let entry = syntax.entry("member.key", "member.value");
-    syntax.select(&entry, "member", &format!("map_entries({map})"), "member.value <> ''")
+    syntax.filter_map_list(&entry, "member", &format!("map_entries({map})"), "member.value <> ''")
 }
 
-/// The doc of a column, unless it is one that every table has and `events` has told already.
+/// The description to attach to a column. Columns that every table has are described only on
+/// `events`.
 pub fn comment(table: Table, column: Column) -> Option<&'static str> {
-    let is_new = table == Table::EVENTS || matches!(column.0, Source::Own(_));
-    Some(column.doc()).filter(|doc| is_new && !doc.is_empty())
+    let is_described_here = table == Table::EVENTS || matches!(column.0, Source::Own(_));
+    Some(column.doc()).filter(|doc| is_described_here && !doc.is_empty())
 }
 
-/// A string for an engine that escapes with backslashes.
-pub fn backslashed(text: &str) -> String {
+/// Quotes `text` as a string, for an engine that escapes with backslashes.
+pub fn backslash_escaped(text: &str) -> String {
     let mut literal = String::from("'");
     let mut characters = text.chars().peekable();
     while let Some(character) = characters.next() {

@@ -1,4 +1,4 @@
-//! The whole script.
+//! The public type that writes the complete SQL script.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -14,7 +14,7 @@ use super::syntax::Syntax;
 use crate::EventKind;
 use crate::tables::model::Table;
 
-/// The engine that [`Views`] are for.
+/// The SQL engine to generate [`Views`] for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Dialect {
@@ -22,8 +22,8 @@ pub enum Dialect {
     DuckDb,
     /// Spark SQL. The views are temporary.
     Spark,
-    /// BigQuery, with an external table. It has been evaluated by ZetaSQL, and never by BigQuery
-    /// itself.
+    /// BigQuery, using an external table. This SQL is tested with ZetaSQL, and has not been run on
+    /// BigQuery itself.
     BigQuery,
 }
 
@@ -43,7 +43,8 @@ crate::text::spelled_as_word!(Dialect, "`duckdb`, `spark` or `bigquery`");
 
 /// A script that defines the tables as views over an archive. `Display` writes it.
 ///
-/// Each statement ends in `;` and a line break, and that pair stands nowhere else.
+/// Each statement ends with `;` and a line break. That sequence appears nowhere else, so it is safe
+/// to split the script there.
 ///
 /// ```
 /// use looker_events::EventKind;
@@ -63,34 +64,37 @@ pub struct Views {
 }
 
 impl Views {
-    /// Views of every type, over the path or URL `archive`.
+    /// Creates views for every event type, over the path or URL `archive`.
     ///
-    /// That is a folder of `*.jsonl.gz`, unless it ends like a file of stored JSON: `.jsonl`,
-    /// `.jsonl.gz` and so on.
+    /// `archive` is treated as a folder of `*.jsonl.gz` files, unless it has the extension of a
+    /// stored JSON file, such as `.jsonl` or `.jsonl.gz`.
     pub fn new(dialect: Dialect, archive: impl Into<String>) -> Self {
         let kinds = EventKind::ALL.iter().copied().collect();
         let dataset = "looker_events".to_owned();
         Self { dialect, archive: archive.into(), dataset, kinds, allows_empty: false }
     }
 
-    /// Whether `archive` ends like a file of stored JSON, and so is not taken for a folder.
+    /// Whether [`new`](Self::new) treats `archive` as a single file rather than a folder. This
+    /// depends only on the extension.
     pub fn is_file(archive: &str) -> bool {
         matches!(Archive::at(archive), Archive::File(_))
     }
 
-    /// Only views of these types, besides `events`, on which they are built.
+    /// Limits the views to these event types. `events` is always defined, because the others select
+    /// from it.
     pub fn kinds(self, kinds: impl IntoIterator<Item = EventKind>) -> Self {
         Self { kinds: kinds.into_iter().collect(), ..self }
     }
 
-    /// For BigQuery, the `dataset` or `project.dataset` to define them in. The default is
-    /// `looker_events`.
+    /// Sets the BigQuery `dataset` or `project.dataset` in which to define the views. The default
+    /// is `looker_events`.
     pub fn dataset(self, dataset: impl Into<String>) -> Self {
         Self { dataset: dataset.into(), ..self }
     }
 
-    /// For DuckDB, has a folder with no files give empty views. Otherwise it is an error, so that a
-    /// folder which is not mounted cannot pass for an empty one. DuckDB 1.3 lacks this option.
+    /// Makes DuckDB return empty views for a folder with no files. By default that is an error, so
+    /// that an unmounted folder is not mistaken for an empty archive. DuckDB 1.3 does not support
+    /// this option.
     pub fn allow_empty(self) -> Self {
         Self { allows_empty: true, ..self }
     }

@@ -49,7 +49,7 @@ fn a_wrong_target_is_refused_with_the_fix() {
     let name = folder.path().to_str().unwrap();
     for (args, words) in [
         (["convert", SAMPLE, "-o", &format!("{name}/x.parquet")], "looker-events tables"),
-        (["tables", SAMPLE, "-o", SAMPLE], "name a folder"),
+        (["tables", SAMPLE, "-o", SAMPLE], "pass a folder"),
         (["tables", SAMPLE, "-o", "-"], "name a folder"),
         (["tables", name, "-o", &format!("{name}/tables")], "outside it"),
     ] {
