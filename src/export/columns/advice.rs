@@ -10,23 +10,23 @@ use crate::advice::{Message, Setting};
 use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::export::base::{ErrorKind, Refusal};
 
-pub const NO_NAME_COLUMN: &str = "no column holds the event's name";
+pub const NO_NAME_COLUMN: &str = "no column contains the event name";
 
 /// The error for rows that are not events, whatever their columns are called.
 pub fn no_events(kind: ErrorKind, cause: &str) -> Refusal {
     Refusal::new(kind, cause, "export the Event Attribute Explore, or pull the events from Looker")
 }
 
-/// How to supply the missing `field`. `candidates` are the headers of the columns whose values
-/// could be that field's.
-pub fn supply(field: usize, candidates: &[&str]) -> Message {
+/// Advice on how to supply the missing `field`. `candidates` are the headers of the columns whose
+/// values could belong to it.
+pub fn how_to_supply(field: usize, candidates: &[&str]) -> Message {
     let name = exported_name(field);
     let add_field = Message::from(format!("add the field {name} to the export"));
     let mut candidates = candidates.to_vec();
     candidates.retain(|header| !means_something_else(header, field));
     match likeliest(field, &candidates) {
         Some(header) => {
-            add_field + format!(", or if `{header}` holds it, pass ") + rename(header, name)
+            add_field + format!(", or if it is in `{header}`, pass ") + rename(header, name)
         }
         None if candidates.is_empty() => add_field,
         None => {
@@ -66,7 +66,8 @@ fn likeliest<'h>(field: usize, candidates: &[&'h str]) -> Option<&'h str> {
         ATTRIBUTE_NAME => &["name", "key", "attribute"],
         _ => &["value"],
     };
-    let ends_in = |ending: &&str| candidates.iter().find(|it| normalize(it).ends_with(ending));
+    let ends_in =
+        |ending: &&str| candidates.iter().find(|header| normalize(header).ends_with(ending));
     let by_header = endings.iter().find_map(ends_in).copied();
     match candidates {
         // Numbers and times are common in other columns too, so those need a hint in the header.
@@ -86,25 +87,27 @@ pub fn ambiguous(
     sample: &Sample<'_>,
 ) -> Refusal {
     let guess = Guess::new(claims, sample);
-    let cause = format!("two columns cannot be told apart: both read as `{header}`");
+    let cause = format!("ambiguous columns: more than one has the header `{header}`");
     let name_columns: Vec<usize> = guess.claiming(NAME).collect();
     if guess.columns[NAME].is_none() && !name_columns.is_empty() {
-        let is_foreign = |column: &usize| sample.name_evidence(*column) == NameEvidence::Foreign;
-        if name_columns.iter().all(is_foreign) {
+        let is_not_event_names =
+            |column: &usize| sample.name_evidence(*column) == NameEvidence::Foreign;
+        if name_columns.iter().all(is_not_event_names) {
             let header = all_headers[name_columns[0]];
-            let cause = format!("{NO_NAME_COLUMN}: the values under `{header}` are other names");
-            return Refusal::new(ErrorKind::MissingColumn, cause, supply(NAME, &[]));
+            let cause =
+                format!("{NO_NAME_COLUMN}: the values under `{header}` are not event names");
+            return Refusal::new(ErrorKind::MissingColumn, cause, how_to_supply(NAME, &[]));
         }
         let fix = format!(
-            "no column holds the name of a known event, so check that the export has the field \
-             {}, then name each column from left to right with ",
+            "no column contains a known event name, so check that the export has the field {}, \
+             then name each column from left to right with ",
             exported_name(NAME)
         );
         let fix = Message::advising(&fix, Setting::Column { header: None, field: None });
         return Refusal::new(ErrorKind::AmbiguousColumns, cause, fix);
     }
 
-    let mut fix = Message::from("name each from left to right. They are probably:");
+    let mut fix = Message::from("name each of them, from left to right, probably with:");
     for column in (0..claims.len()).filter(|column| guess.is_ambiguous(*column)) {
         let field = match guess.columns.iter().position(|taken| *taken == Some(column)) {
             Some(field) => exported_name(field).to_owned(),
@@ -147,12 +150,12 @@ impl<'a> Guess<'a> {
         let mut columns: Vec<usize> = self.claiming(field).collect();
         columns.sort_by_key(|column| self.claims[*column].map(|claim| claim.rank));
         // Without its view's name, `User ID` is `ID` and `Event Attribute Name` is `Name`.
-        let namesake = match field {
+        let same_header_as = match field {
             USER => ID,
             ATTRIBUTE_NAME if self.claiming(ATTRIBUTE_VALUE).next().is_some() => NAME,
             _ => return columns,
         };
-        columns.extend(self.claiming(namesake).filter(|column| self.is_ambiguous(*column)));
+        columns.extend(self.claiming(same_header_as).filter(|column| self.is_ambiguous(*column)));
         columns
     }
 

@@ -1,4 +1,4 @@
-//! Recognizes entries of Google's Cloud Logging, so that they are refused and not half read.
+//! Recognizes Google Cloud Logging entries, so that they are rejected instead of partly read.
 //!
 //! Looker writes some events to Cloud Logging, in a form that is not documented. The payload of
 //! such an entry may have keys like `eventId` and `eventName`, which make it look like a row. But
@@ -9,7 +9,8 @@
 
 use crate::export::base::{ErrorKind, Refusal};
 
-/// The keys that mark an entry, each as the API spells it and as the SDKs and BigQuery do.
+/// The keys that identify a log entry, each in the API's camel case and in the snake case of the
+/// SDKs and BigQuery.
 const ENTRY_KEYS: [[&str; 2]; 6] = [
     ["logName", "log_name"],
     ["insertId", "insert_id"],
@@ -19,10 +20,10 @@ const ENTRY_KEYS: [[&str; 2]; 6] = [
     ["protoPayload", "proto_payload"],
 ];
 
-/// The services whose entries Google writes itself, as they stand in the name of a log.
+/// The services whose entries Google writes itself, as they appear in a log's name.
 const GOOGLE_LOGS: [&str; 2] = ["/looker.googleapis.com", "/cloudaudit.googleapis.com"];
 
-/// What the keys of one object, or the headers of one table, show of a log entry.
+/// The evidence, from the keys of an object or the headers of a table, that it is a log entry.
 #[derive(Default)]
 pub struct LogEntry {
     /// A bit for each of [`ENTRY_KEYS`] that was seen.
@@ -31,7 +32,8 @@ pub struct LogEntry {
 }
 
 impl LogEntry {
-    /// From headers alone. A table has `jsonPayload.eventId` where JSON has nested objects.
+    /// Collects the evidence from headers. A table has `jsonPayload.eventId` where JSON has nested
+    /// objects.
     pub fn from_headers<'h>(headers: impl IntoIterator<Item = &'h str>) -> Self {
         let mut entry = Self::default();
         for header in headers {
@@ -51,7 +53,7 @@ impl LogEntry {
             is_log_name && GOOGLE_LOGS.iter().any(|service| value.contains(service));
     }
 
-    /// Whether this is an entry. One such key alone could be anyone's.
+    /// Whether this is a log entry. A single matching key could be a coincidence.
     pub fn is_entry(&self) -> bool {
         self.keys.count_ones() >= 2
     }
@@ -64,8 +66,7 @@ impl LogEntry {
     }
 
     pub fn refusal() -> Refusal {
-        let cause = "these are Cloud Logging entries, in which the form of an event is not \
-            documented";
+        let cause = "these are Cloud Logging entries, whose event format is not documented";
         super::no_events(ErrorKind::NotAnExport, cause)
     }
 }

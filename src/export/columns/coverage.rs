@@ -1,4 +1,5 @@
-//! Which fields a document has columns for, and what is to be said of those that it lacks.
+//! Tracks which fields a document has columns for, and builds the errors and notices for those that
+//! are missing.
 
 use super::advice;
 use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Claim, FIELDS, headers};
@@ -7,32 +8,33 @@ use crate::advice::Message;
 use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::export::base::{ErrorKind, NoticeKind, Refusal};
 
-/// Enough for advice to choose from.
-const MOST_SPARE_HEADERS: usize = 50;
+/// The number of unmapped columns to remember as candidates for advice.
+const MAX_UNMAPPED_COLUMNS: usize = 50;
 
-/// The columns of one header, or of all the rows of a document, since rows of JSON may leave out
-/// empty cells.
+/// The fields found in one header, or in all the rows of a document. The two can differ, because
+/// JSON rows may omit empty cells.
 #[derive(Clone, Default, PartialEq)]
 pub struct Coverage {
     fields: [bool; FIELDS],
-    /// Whether any header says that it is an event's.
+    /// Whether any header is [qualified](Claim::is_qualified).
     pub is_qualified: bool,
-    /// The headers of the ID and the name, if they name no view.
+    /// The header of the ID column, if it is a generic one such as `ID`.
     pub bare_id: Option<String>,
+    /// The header of the name column, if it is a generic one such as `Name`.
     pub bare_name: Option<String>,
-    spare: Vec<Spare>,
+    unmapped: Vec<UnmappedColumn>,
 }
 
-/// A column that holds no field, as far as its header says.
+/// A column that is not mapped to a field.
 #[derive(Clone)]
-pub struct Spare {
+pub struct UnmappedColumn {
     pub header: String,
-    /// For each missing field, whether the column's values could be that field's.
+    /// For each missing field, whether the column's values could belong to it.
     pub could_hold: [bool; FIELDS],
 }
 
-/// A header that is repeated further down equals the first one, whatever rows follow it.
-impl PartialEq for Spare {
+/// Ignores `could_hold`, so that a repeated header equals the first one whichever rows follow it.
+impl PartialEq for UnmappedColumn {
     fn eq(&self, other: &Self) -> bool {
         self.header == other.header
     }
@@ -41,7 +43,7 @@ impl PartialEq for Spare {
 impl Coverage {
     pub fn new(
         winners: [Option<(Claim, &str)>; FIELDS],
-        spare: impl Iterator<Item = Spare>,
+        unmapped: impl Iterator<Item = UnmappedColumn>,
     ) -> Self {
         let bare = |field: usize| {
             winners[field]
@@ -53,21 +55,23 @@ impl Coverage {
             is_qualified: winners.iter().flatten().any(|(claim, _)| claim.is_qualified()),
             bare_id: bare(ID),
             bare_name: bare(NAME),
-            spare: spare.take(MOST_SPARE_HEADERS).collect(),
+            unmapped: unmapped.take(MAX_UNMAPPED_COLUMNS).collect(),
         }
     }
 
+    /// Merges in the columns of another header or row.
     pub fn add(&mut self, other: &Self) {
         self.fields = std::array::from_fn(|field| self.fields[field] || other.fields[field]);
         self.is_qualified |= other.is_qualified;
         self.bare_id = self.bare_id.take().or_else(|| other.bare_id.clone());
         self.bare_name = self.bare_name.take().or_else(|| other.bare_name.clone());
-        for spare in &other.spare {
-            if let Some(known) = self.spare.iter_mut().find(|known| *known == spare) {
-                known.could_hold =
-                    std::array::from_fn(|field| known.could_hold[field] || spare.could_hold[field]);
-            } else if self.spare.len() < MOST_SPARE_HEADERS {
-                self.spare.push(spare.clone());
+        for unmapped in &other.unmapped {
+            if let Some(known) = self.unmapped.iter_mut().find(|known| *known == unmapped) {
+                known.could_hold = std::array::from_fn(|field| {
+                    known.could_hold[field] || unmapped.could_hold[field]
+                });
+            } else if self.unmapped.len() < MAX_UNMAPPED_COLUMNS {
+                self.unmapped.push(unmapped.clone());
             }
         }
     }
@@ -81,36 +85,38 @@ impl Coverage {
         self.fields[field]
     }
 
-    /// Whether these can only be the columns of rows.
+    /// Whether an object with these keys is certainly a row.
     pub fn is_rows(&self) -> bool {
         self.has(ID) && (self.is_qualified || self.has(NAME) || self.has(ATTRIBUTE_NAME))
     }
 
-    /// Refuses columns that make no events, or that would pair no value with its name.
+    /// Fails if there is no ID column, or only one of the attribute name and value columns.
     pub fn check(&self) -> Result<(), Refusal> {
         match (self.has(ID), self.has(ATTRIBUTE_NAME), self.has(ATTRIBUTE_VALUE)) {
             (false, _, _) => Err(self.no_id()),
-            (_, false, true) => Err(self.missing("the attribute's name", ATTRIBUTE_NAME)),
-            (_, true, false) => Err(self.missing("the attribute's value", ATTRIBUTE_VALUE)),
+            (_, false, true) => Err(self.missing("the attribute name", ATTRIBUTE_NAME)),
+            (_, true, false) => Err(self.missing("the attribute value", ATTRIBUTE_VALUE)),
             _ => Ok(()),
         }
     }
 
-    /// A count of events by name or by day is no list of them, and may be skipped.
+    /// The error for a missing ID column. The file can be skipped if it looks like a count of
+    /// events, such as by name or by day, rather than a list of them.
     pub fn no_id(&self) -> Refusal {
         let lists_events =
             self.is_qualified && self.has(NAME) && (self.has(CREATED) || self.has(ATTRIBUTE_VALUE));
-        self.missing("the event's ID, so rows cannot be grouped", ID).skippable_if(!lists_events)
+        self.missing("the event ID, so rows cannot be grouped", ID).skippable_if(!lists_events)
     }
 
+    /// The error for a missing name column.
     pub fn no_name(&self) -> Refusal {
         let mut fix = self.supply(NAME);
-        if !self.spare.iter().any(|spare| spare.could_hold[NAME]) {
+        if !self.unmapped.iter().any(|unmapped| unmapped.could_hold[NAME]) {
             if !self.is_qualified {
                 return advice::no_events(ErrorKind::MissingColumn, advice::NO_NAME_COLUMN);
             }
             if self.has(ATTRIBUTE_NAME) {
-                fix = fix + ", or pass the file of the events too";
+                fix = fix + ", or also pass the export of the events themselves";
             }
         }
         Refusal::new(ErrorKind::MissingColumn, advice::NO_NAME_COLUMN, fix)
@@ -118,36 +124,38 @@ impl Coverage {
 
     /// Advice on how to supply the missing `field`.
     fn supply(&self, field: usize) -> Message {
-        let candidates = self.spare.iter().filter(|spare| spare.could_hold[field]);
-        let headers: Vec<&str> = candidates.map(|spare| spare.header.as_str()).collect();
-        advice::supply(field, &headers)
+        let candidates = self.unmapped.iter().filter(|unmapped| unmapped.could_hold[field]);
+        let headers: Vec<&str> = candidates.map(|unmapped| unmapped.header.as_str()).collect();
+        advice::how_to_supply(field, &headers)
     }
 
     fn missing(&self, what: &str, field: usize) -> Refusal {
         Refusal::new(
             ErrorKind::MissingColumn,
-            format!("no column holds {what}"),
+            format!("no column contains {what}"),
             self.supply(field),
         )
     }
 
-    /// What is worth saying of columns that were read all the same.
+    /// Notices about missing or doubtful columns that did not stop the read. `ids_repeat` says
+    /// whether different events had the same ID.
     pub fn notices(&self, ids_repeat: bool, names: NameEvidence) -> Vec<(NoticeKind, Message)> {
         let mut notices = Vec::new();
-        // Without a name these are attributes alone, and the rest is in another file.
+        // A file without event names has only attributes. The time and the user are then expected
+        // in another file.
         for (field, what) in [(CREATED, "time"), (USER, "user")] {
             if self.has(NAME) && !self.has(field) {
                 let fix = self.supply(field);
                 notices.push((
                     NoticeKind::MissingColumn,
-                    Message::from(format!("no column holds the {what}; ")) + fix,
+                    Message::from(format!("no column contains the {what}; ")) + fix,
                 ));
             }
         }
         if let Some(header) = self.bare_id.as_ref().filter(|_| ids_repeat) {
             let cause = format!(
-                "different events share a value of `{header}`, so it is probably another \
-                 view's, such as the user's"
+                "different events have the same value in `{header}`, so that column is probably \
+                 another ID, such as the user's"
             );
             notices.push((
                 NoticeKind::DoubtfulColumn,
@@ -156,8 +164,8 @@ impl Coverage {
         }
         if let Some(header) = self.bare_name.as_ref().filter(|_| names == NameEvidence::Foreign) {
             let cause = format!(
-                "`{header}` holds no event's name, so it is probably another view's, such as \
-                 the user's or the attribute's"
+                "`{header}` contains no event names, so that column is probably another name, \
+                 such as the user's or the attribute's"
             );
             notices.push((
                 NoticeKind::DoubtfulColumn,

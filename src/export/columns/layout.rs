@@ -1,10 +1,10 @@
-//! What each column of one header holds.
+//! Assigns the columns of one header to fields.
 
 use std::cell::LazyCell;
 
 use super::advice;
 use super::cloud_logging::LogEntry;
-use super::coverage::{Coverage, Spare};
+use super::coverage::{Coverage, UnmappedColumn};
 use super::fields::{
     self, ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, Claim, FIELDS, FieldColumns, LOOKER_ERROR,
     ROW_NUMBER, is_no_attribute, may_list_attributes, recognize,
@@ -15,14 +15,15 @@ use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::export::base::Refusal;
 use crate::generated::COMMON_LEN;
 
-/// A column that is none of ours. Its values are kept in `context`.
+/// A column that is not mapped to a field. Its values are kept in `context`.
 #[derive(PartialEq)]
 pub struct Other {
     pub column: usize,
     pub name: String,
-    /// The field that this column names too, but lost to another. Values that only repeat that one
-    /// are left out.
+    /// The field that this column also names, if another column has a better header for it. Values
+    /// that repeat that column's value are not kept.
     pub echoes: Option<usize>,
+    /// Whether the header is empty, or is one that tools give to a column of row numbers.
     pub is_unnamed: bool,
 }
 
@@ -30,27 +31,27 @@ pub struct Other {
 #[derive(PartialEq)]
 pub struct Layout {
     columns: [Option<usize>; FIELDS],
-    /// For a common attribute, another column that is surely the same, as `user.id` is beside
-    /// `event.user_id`.
-    second_sources: [Option<usize>; FIELDS],
+    /// For a common attribute, a column to use when the main one is empty. It must certainly mean
+    /// the same, as `user.id` does next to `event.user_id`.
+    fallbacks: [Option<usize>; FIELDS],
     pub others: Vec<Other>,
-    /// The one of those whose cells may be lists of attributes.
+    /// The column among `others` whose cells may be lists of attributes.
     pub attribute_list: Option<usize>,
     /// The column in which Looker would report an error.
     pub error: Option<usize>,
-    /// How many columns it takes to hold every common attribute.
+    /// The number of leading columns that include every common attribute.
     pub common_width: usize,
     pub coverage: Coverage,
 }
 
 impl Layout {
-    /// For a header that has no rows under it.
+    /// Builds the layout of a header without any rows.
     pub fn new(cells: &[impl AsRef<str>], renames: &Renames) -> Result<Self, Refusal> {
         Self::with_rows(cells, &Vec::new, renames)
     }
 
-    /// `first_rows` returns the first rows under the header. They are only used for advice, and
-    /// never decide what a column holds.
+    /// Builds the layout of the header `cells`. `first_rows` returns a sample of the rows under it,
+    /// which is used only for advice and never affects the mapping.
     pub fn with_rows<'t>(
         cells: &[impl AsRef<str>],
         first_rows: &dyn Fn() -> Vec<Row<'t>>,
@@ -82,7 +83,7 @@ impl Layout {
 
         claim_as_attribute_table(&mut claims);
 
-        let (mut columns, mut second_sources) = ([None; FIELDS], [None; FIELDS]);
+        let (mut columns, mut fallbacks) = ([None; FIELDS], [None; FIELDS]);
         for (field, winner) in columns.iter_mut().enumerate() {
             let rank = |column: usize| {
                 claims[column].filter(|claim| claim.field == field).map(|claim| claim.rank)
@@ -100,11 +101,11 @@ impl Layout {
                 });
             }
             *winner = Some(column);
-            let is_sure = |rank: usize| {
+            let is_fallback_rank = |rank: usize| {
                 field < COMMON_LEN && rank > best && fields::headers(field)[rank - 1].contains('.')
             };
-            second_sources[field] =
-                (0..claims.len()).find(|rival| rank(*rival).is_some_and(is_sure));
+            fallbacks[field] =
+                (0..claims.len()).find(|rival| rank(*rival).is_some_and(is_fallback_rank));
         }
 
         let other = |column: usize| Other {
@@ -126,7 +127,7 @@ impl Layout {
             others.iter().find(|other| may_list_attributes(&other.name)).map(|other| other.column);
         let common_width = columns[..COMMON_LEN]
             .iter()
-            .chain(&second_sources)
+            .chain(&fallbacks)
             .flatten()
             .max()
             .map_or(0, |last| last + 1);
@@ -136,22 +137,27 @@ impl Layout {
         }
 
         let missing = missing_fields(&columns);
-        // No column is suggested if that would make events out of people's names or titles.
+        // Suggest no column if the name column holds people's names or titles, because the rows are
+        // then not events.
         let has_other_names = LazyCell::new(|| {
-            let bare = columns[NAME].filter(|at| claims[*at].is_some_and(|it| !it.is_qualified()));
+            let bare =
+                columns[NAME].filter(|at| claims[*at].is_some_and(|claim| !claim.is_qualified()));
             bare.is_some_and(|column| sample.name_evidence(column) == NameEvidence::Foreign)
         });
-        let spare = others.iter().filter(|other| !other.is_unnamed).map(|other| Spare {
-            header: headers[other.column].to_owned(),
-            could_hold: std::array::from_fn(|field| {
-                missing.contains(&field)
-                    && !*has_other_names
-                    && sample.could_hold(other.column, field, &columns)
-            }),
-        });
-        let coverage =
-            Coverage::new(columns.map(|column| Some((claims[column?]?, headers[column?]))), spare);
-        Ok(Self { columns, second_sources, others, attribute_list, error, common_width, coverage })
+        let unmapped =
+            others.iter().filter(|other| !other.is_unnamed).map(|other| UnmappedColumn {
+                header: headers[other.column].to_owned(),
+                could_hold: std::array::from_fn(|field| {
+                    missing.contains(&field)
+                        && !*has_other_names
+                        && sample.could_hold(other.column, field, &columns)
+                }),
+            });
+        let coverage = Coverage::new(
+            columns.map(|column| Some((claims[column?]?, headers[column?]))),
+            unmapped,
+        );
+        Ok(Self { columns, fallbacks, others, attribute_list, error, common_width, coverage })
     }
 
     pub fn column(&self, field: usize) -> Option<usize> {
@@ -159,21 +165,21 @@ impl Layout {
     }
 
     pub fn is_second_source(&self, field: usize, column: usize) -> bool {
-        self.second_sources[field] == Some(column)
+        self.fallbacks[field] == Some(column)
     }
 
     pub fn has(&self, field: usize) -> bool {
         self.columns[field].is_some()
     }
 
-    /// The cell that holds `field`, or nothing if there is none.
+    /// The cell that holds `field`, or `""` if there is none.
     #[inline]
     pub fn cell<'c>(&self, field: usize, cells: &'c [impl AsRef<str>]) -> &'c str {
         let cell = |column: Option<usize>| {
             column.and_then(|column| cells.get(column)).map_or("", AsRef::as_ref)
         };
         match cell(self.columns[field]) {
-            "" => cell(self.second_sources[field]),
+            "" => cell(self.fallbacks[field]),
             text => text,
         }
     }
@@ -181,9 +187,9 @@ impl Layout {
     /// Whether the attribute in this row comes from a stored event, so that a value such as `NA` is
     /// text to keep and does not mean "no value".
     ///
-    /// Only [`Writer`](crate::export::Writer) makes the context columns, and it writes no row for
-    /// an attribute without a value. A tool that later fills the empty cells with `NA` fills the
-    /// context cells too, which tells its rows from an attribute that is really called `NA`.
+    /// Only [`Writer`](crate::export::Writer) creates the context columns, and it writes no row for
+    /// an attribute without a value. A tool that later fills empty cells with `NA` also fills the
+    /// context cells, which distinguishes those rows from an attribute that is really called `NA`.
     #[inline]
     pub fn has_stored_value(&self, cells: &[impl AsRef<str>]) -> bool {
         let cell = |field: usize| self.cell(field, cells);
@@ -203,8 +209,9 @@ fn missing_fields(columns: &FieldColumns) -> Vec<usize> {
     wanted
 }
 
-/// Looker's own table of attributes has `id`, `name`, `value` and `event_id`, of which only the last
-/// is the event's. A row of JSON may leave out an empty value.
+/// Reinterprets the headers if they are those of Looker's internal attribute table: `id`, `name`,
+/// `value` and `event_id`. There, `id` and `name` describe the attribute and not the event. `value`
+/// may be absent, because a JSON row can omit an empty value.
 fn claim_as_attribute_table(claims: &mut [Option<Claim>]) {
     let is_bare = |claim: &Claim, field: usize| claim.field == field && !claim.is_qualified();
     let all = || claims.iter().flatten();
@@ -212,11 +219,11 @@ fn claim_as_attribute_table(claims: &mut [Option<Claim>]) {
     let fits = |claim: &Claim| {
         claim.field == ID || is_bare(claim, NAME) || is_bare(claim, ATTRIBUTE_VALUE)
     };
-    let is_that_table = all().all(fits)
+    let is_attribute_table = all().all(fits)
         && all().any(|claim| claim.field == ID && claim.is_qualified())
         && has_bare(NAME)
         && (has_bare(ATTRIBUTE_VALUE) || has_bare(ID));
-    if !is_that_table {
+    if !is_attribute_table {
         return;
     }
     for claim in claims.iter_mut().flatten() {

@@ -1,4 +1,17 @@
-//! Headers -> fields, and all advice about them. It knows nothing of syntax.
+//! Maps a document's headers to the fields of an event, independently of its syntax. The keys of a
+//! JSON row count as headers.
+//!
+//! A field has several possible headers, ranked from the most specific (`Event ID`) to the least
+//! (`ID`). Case, spacing and punctuation are ignored. A [`Layout`] gives each field the column with
+//! the best-ranked header, and keeps the remaining columns for the event's `context`:
+//!
+//! ```text
+//! Event ID   ID        Event Name   User Email
+//! event.id   context   event.name   context
+//! ```
+//!
+//! Only headers and the user's [`Renames`] decide the mapping, and a tie is an error. A column's
+//! values are used only to suggest a fix, so the same header is always read in the same way.
 
 mod advice;
 mod cloud_logging;

@@ -1,4 +1,4 @@
-//! What `Reader::column` says.
+//! The column mappings that the user gave with `Reader::column`.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -7,13 +7,14 @@ use crate::advice::{Message, Setting};
 use crate::export::base::{ErrorKind, Refusal};
 use crate::spelling;
 
-/// The user's own word on what some columns hold.
+/// The user's mappings from headers to fields. They take precedence over the built-in headers.
 #[derive(Debug, Default)]
 pub struct Renames(Vec<Rename>);
 
 #[derive(Debug)]
 struct Rename {
     header: String,
+    /// The normalized header.
     key: String,
     field: String,
     is_used: AtomicBool,
@@ -30,7 +31,7 @@ impl Renames {
         });
     }
 
-    /// The headers that no file has had so far.
+    /// The headers that have not appeared in any file so far.
     pub fn unused(&self) -> impl Iterator<Item = &str> {
         self.0
             .iter()
@@ -38,8 +39,8 @@ impl Renames {
             .map(|rename| rename.header.as_str())
     }
 
-    /// A field must be one of ours, or plainly some other view's: then it only names the column in
-    /// `context`.
+    /// Checks that each field is either known or has the form `view.field`. The second kind only
+    /// renames the column in `context`.
     pub fn check(&self) -> Result<(), Refusal> {
         let known: Vec<&str> = (0..ROW_NUMBER).map(|field| headers(field)[0]).collect();
         for Rename { field, .. } in
@@ -72,7 +73,7 @@ impl Renames {
             .collect()
     }
 
-    /// The field that `header` names, by the user's word or its own.
+    /// The field that `header` names, taking the user's mappings into account.
     pub fn claim(&self, header: &str) -> Option<Claim> {
         match self.fields(header).first() {
             Some(field) => recognize(field).map(|claim| Claim { rank: 0, ..claim }),
@@ -80,8 +81,8 @@ impl Renames {
         }
     }
 
-    /// The field that the user gave a column. Columns that share a header take the user's fields
-    /// from left to right.
+    /// The field that the user gave for `column`, if any. When several columns have the same
+    /// header, the user's fields apply to them from left to right.
     pub fn of_column(&self, headers: &[&str], column: usize) -> Result<Option<&str>, Refusal> {
         let header = headers[column];
         let fields = self.fields(header);
@@ -93,21 +94,22 @@ impl Renames {
             .iter()
             .filter(|rename| rename.key == key)
             .for_each(|rename| rename.is_used.store(true, Relaxed));
-        let namesakes =
+        let count_same_header =
             |headers: &[&str]| headers.iter().filter(|header| normalize(header) == key).count();
-        if namesakes(headers) != fields.len() {
+        if count_same_header(headers) != fields.len() {
             let cause = format!(
-                "`{header}` heads {} columns, but is given {} fields",
-                namesakes(headers),
+                "the number of columns with the header `{header}` is {}, but the number of fields \
+                 given for it is {}",
+                count_same_header(headers),
                 fields.len()
             );
             return Err(Refusal::new(
                 ErrorKind::AmbiguousColumns,
                 cause,
                 Message::advising("give one ", Setting::Column { header: None, field: None })
-                    + " for each, from left to right",
+                    + " for each column, from left to right",
             ));
         }
-        Ok(Some(fields[namesakes(&headers[..column])]))
+        Ok(Some(fields[count_same_header(&headers[..column])]))
     }
 }

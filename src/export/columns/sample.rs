@@ -41,7 +41,7 @@ impl Sample<'_> {
         }
     }
 
-    /// What the values in `column` are the names of.
+    /// Whether the values in `column` look like event names.
     pub fn name_evidence(&self, column: usize) -> NameEvidence {
         let mut evidence = NameEvidence::default();
         self.values(column).for_each(|name| evidence.observe(name));
@@ -58,8 +58,8 @@ impl Sample<'_> {
             .all(|(key, dependent)| *first_seen.entry(key).or_insert(dependent) == dependent)
     }
 
-    /// Tells an event's ID from a user's ID, which spans several events, and from a row number,
-    /// which would make an event of each attribute.
+    /// Distinguishes an event ID from a user ID, which spans several events, and from a row number,
+    /// which would turn each attribute into an event.
     fn identifies_events(&self, column: usize, known: &FieldColumns) -> bool {
         let agree = |rows: &[Row<'_>], column| value(&rows[0], column) == value(&rows[1], column);
         let seem_one_event = |rows: &&[Row<'_>]| {
@@ -115,7 +115,8 @@ fn attributes_named(name: &str) -> impl Iterator<Item = &'static Attribute> {
     EventKind::ALL.iter().filter_map(move |kind| kind.attribute(name))
 }
 
-/// What the values of a column headed only `Name` are. Later variants outweigh earlier ones.
+/// What the values in a column with the generic header `Name` suggest. Later variants take
+/// precedence.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum NameEvidence {
     /// All values could be names of events that the catalogue lacks.

@@ -1,10 +1,14 @@
-//! Where a document's rows are, and what surrounds them: titles, wrappers, a zone, an error, a
-//! pivot, an attachment.
+//! Finds the rows in a document.
+//!
+//! Rows may come after title lines or inside a JSON wrapper. This stage skips those surroundings,
+//! and checks them for anything that affects the rows: a time zone, an error from Looker, a pivot
+//! or an attachment. [`start()`] detects the syntax, and [`json`] and [`table`] handle one syntax
+//! each.
 
-mod failure;
 pub mod json;
+mod looker_error;
 mod start;
 pub mod table;
 
-pub use failure::check_table_row;
+pub use looker_error::check_table_row;
 pub use start::{Start, start};

@@ -1,8 +1,8 @@
-//! Tells from the start of a document whether it is JSON, a table, or neither.
+//! Detects whether a document is JSON or a table, and explains the problem if it is neither.
 
-use super::failure;
 use super::json::Message;
-use super::table::{self, Body, MOST_TITLE_LINES};
+use super::looker_error;
+use super::table::{self, Body, MAX_TITLE_LINES};
 use crate::advice::{self, Setting};
 use crate::export::base::bytes::mentions;
 use crate::export::base::{ErrorKind, Refusal};
@@ -11,12 +11,12 @@ use crate::export::open::Role;
 use crate::export::scan::Block;
 use crate::export::scan::table::line_breaks;
 
-/// How much text to wait for before deciding.
-const ENOUGH_BYTES: usize = 64 * 1024;
-const NO_HEADER: &str = "no header names the columns of a Looker event export";
+/// How much text is needed to detect the syntax, unless the document is shorter.
+const DETECTION_BYTES: usize = 64 * 1024;
+const NO_HEADER: &str = "no header row with the columns of a Looker event export was found";
 
 pub enum Start<'t> {
-    /// It is too soon to tell. So many bytes and lines are blank.
+    /// More text is needed. The first `bytes` and `lines` are blank, and can be discarded.
     Undecided {
         bytes: usize,
         lines: u32,
@@ -28,12 +28,12 @@ pub enum Start<'t> {
 pub fn start<'t>(block: Block<'t>, role: Role, renames: &Renames) -> Result<Start<'t>, Refusal> {
     let content = block.text.trim_start_matches(['\u{feff}', ' ', '\t', '\r', '\n']);
     let blank = &block.text[..block.text.len() - content.len()];
-    // A tab before the header is an empty first cell, so only whole lines are passed over.
+    // Skip only whole blank lines, because a tab before the header is an empty first cell.
     let first_line = &block.text[blank.rfind('\n').map_or(0, |at| at + 1)..];
     let bytes = block.text.len() - first_line.trim_start_matches('\u{feff}').len();
     let lines = line_breaks(&block.text[..bytes]);
 
-    if content.is_empty() || (content.len() < ENOUGH_BYTES && !block.is_last) {
+    if content.is_empty() || (content.len() < DETECTION_BYTES && !block.is_last) {
         return Ok(Start::Undecided { bytes, lines });
     }
     if role != Role::Sheet && is_json(content) {
@@ -45,7 +45,7 @@ pub fn start<'t>(block: Block<'t>, role: Role, renames: &Renames) -> Result<Star
     }
 }
 
-/// `[Confidential]` is a title, not an array.
+/// Whether `content` starts like JSON. `[Confidential]` is a title, not an array.
 fn is_json(content: &str) -> bool {
     let array = content.strip_prefix('[').map(str::trim_start);
     content.starts_with('{')
@@ -53,16 +53,17 @@ fn is_json(content: &str) -> bool {
             .is_some_and(|rest| !rest.starts_with(char::is_alphabetic) || rest.starts_with("null"))
 }
 
+/// Builds the most specific error for a document that has neither JSON nor a header.
 fn not_an_export(content: &str) -> Refusal {
     let refusal = |cause, fix| Refusal::new(ErrorKind::NotAnExport, cause, fix);
     let is_about_events = ["event id", "event.id", "event_id", "event name", "event.name"]
         .iter()
         .any(|header| mentions(content, header));
-    if let Some(failure) = failure::quote(content) {
-        failure
+    if let Some(query_failed) = looker_error::extract(content) {
+        query_failed
     } else if content.starts_with('<') {
-        markup(content).skippable_if(!is_about_events)
-    } else if content.lines().take(MOST_TITLE_LINES).any(is_json) {
+        markup_refusal(content).skippable_if(!is_about_events)
+    } else if content.lines().take(MAX_TITLE_LINES).any(is_json) {
         let has_rows = is_about_events || content.contains("\"attributes\"");
         refusal("other text comes before the JSON", "remove any comment or code fence around it")
             .skippable_if(!has_rows)
@@ -82,7 +83,7 @@ fn not_an_export(content: &str) -> Refusal {
     }
 }
 
-fn markup(content: &str) -> Refusal {
+fn markup_refusal(content: &str) -> Refusal {
     if mentions(content, "<table") && !mentions(content, "<form") {
         Refusal::other_format("an HTML table", "download the data as CSV or JSON")
     } else if content.starts_with("<?xml") && !mentions(content, "<html") {

@@ -1,4 +1,4 @@
-//! An event as rows of the Event Attribute Explore.
+//! Formats an event as CSV rows of the Event Attribute Explore.
 
 use std::borrow::Cow;
 
@@ -10,7 +10,8 @@ use crate::export::columns::{ROW_NUMBER, headers, is_no_attribute};
 use crate::generated::{COMMON, COMMON_LEN};
 use crate::{Event, Value};
 
-/// Labels as Looker makes them: `event.is_api_call` is `Event Is API Call (Yes / No)`.
+/// The header line, with Looker's labels: `event.is_api_call` becomes `Event Is API Call (Yes /
+/// No)`.
 pub fn header() -> String {
     let word = |word: &str| match word.split_at_checked(1) {
         Some((first, rest)) if !matches!(word, "id" | "api") => first.to_uppercase() + rest,
@@ -27,8 +28,8 @@ pub fn header() -> String {
     (0..ROW_NUMBER).map(label).collect::<Vec<_>>().join(",") + "\n"
 }
 
-/// One row for each attribute, and at least one. The entries of `context` stand beside them, one a
-/// row.
+/// Formats one row per attribute, and always at least one row. Each row also holds one entry of
+/// `context`, so more rows are added if those outnumber the attributes.
 pub fn rows(event: &Event) -> String {
     let (unread_time, extra) = split_unread_time(event);
     let mut common = String::new();
@@ -51,17 +52,19 @@ pub fn rows(event: &Event) -> String {
     let mut rows = String::new();
     loop {
         let attribute = attributes.next();
-        // Beside a context entry, the pair `NA,NA` would read back as no attribute.
+        // An attribute `NA` with the value `NA` would read back as absent if its row also had a
+        // context entry. See `Layout::has_stored_value`.
         let looks_absent =
             attribute.as_ref().is_some_and(|(name, value)| is_no_attribute(name, value));
-        let other = if looks_absent { None } else { context.next() };
-        if attribute.is_none() && other.is_none() && !rows.is_empty() {
+        let context_entry = if looks_absent { None } else { context.next() };
+        if attribute.is_none() && context_entry.is_none() && !rows.is_empty() {
             return rows;
         }
-        let ((name, value), (other_name, other_value)) =
-            (attribute.unwrap_or_default(), other.unwrap_or_default());
+        let ((name, value), (context_name, context_value)) =
+            (attribute.unwrap_or_default(), context_entry.unwrap_or_default());
         rows += &common;
-        for (cell, end) in [(name, ','), (&value, ','), (other_name, ','), (other_value, '\n')] {
+        for (cell, end) in [(name, ','), (&value, ','), (context_name, ','), (context_value, '\n')]
+        {
             push_guarded(&mut rows, cell, end);
         }
     }
@@ -72,8 +75,8 @@ fn push_guarded(out: &mut String, cell: &str, end: char) {
     out.push(end);
 }
 
-/// Any text as one cell of CSV that a spreadsheet will not run as a formula. For reports of your
-/// own.
+/// Escapes `text` as a CSV cell that a spreadsheet will not run as a formula. Use this when writing
+/// your own reports.
 ///
 /// ```
 /// # use looker_events::export::csv_cell;

@@ -1,4 +1,4 @@
-//! Events -> stored JSON or CSV.
+//! Writes events as stored JSON or CSV.
 
 mod csv;
 
@@ -9,18 +9,18 @@ pub use csv::csv_cell;
 use crate::Event;
 use crate::stored::line;
 
-/// How much to gather before writing.
+/// The buffer is written out once it reaches this size.
 const BUFFER_BYTES: usize = 32 * 1024;
 
-/// What a [`Writer`] writes. Both read back as the same events.
+/// The output format of a [`Writer`]. Reading either format back gives the same events.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// Stored JSON format 1, one event a line, with every control character escaped.
+    /// Stored JSON format 1: one event per line, with every control character escaped.
     #[default]
     JsonLines,
-    /// The rows of the Event Attribute Explore, with two more columns for `context`. A cell that a
-    /// spreadsheet would run as a formula gets a `'` in front.
+    /// The rows of the Event Attribute Explore, with two extra columns for `context`. A cell that a
+    /// spreadsheet would run as a formula is prefixed with `'`.
     Csv,
 }
 
@@ -37,7 +37,8 @@ impl Format {
 
 crate::text::spelled_as_word!(Format, "`json` or `csv`");
 
-/// Writes events. It has its own buffer, so call [`finish`](Self::finish) at the end.
+/// A buffered writer of events. Call [`finish`](Self::finish) at the end, to flush it and check for
+/// errors.
 ///
 /// ```
 /// use looker_events::EventKind;
@@ -60,7 +61,7 @@ pub struct Writer<W: Write> {
 }
 
 impl<W: Write> Writer<W> {
-    /// Starts a new file, with a header if the format has one.
+    /// Creates a writer for a new file. It writes a header first, if the format has one.
     pub fn new(out: W, format: Format) -> Self {
         let mut writer = Self::appending(out, format);
         if format == Format::Csv {
@@ -69,7 +70,7 @@ impl<W: Write> Writer<W> {
         writer
     }
 
-    /// Goes on with a file that has its header already.
+    /// Creates a writer that appends to an existing file, and so writes no header.
     pub fn appending(out: W, format: Format) -> Self {
         Self { out: Some(out), format, buffer: Vec::new() }
     }
@@ -78,7 +79,7 @@ impl<W: Write> Writer<W> {
     ///
     /// # Errors
     ///
-    /// Those of the underlying writer.
+    /// Returns any error from the underlying writer.
     pub fn write(&mut self, event: &Event) -> io::Result<()> {
         match self.format {
             Format::JsonLines => line::push_line(&mut self.buffer, event)?,
@@ -87,11 +88,11 @@ impl<W: Write> Writer<W> {
         if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.drain() }
     }
 
-    /// Writes what is left, flushes, and returns the underlying writer.
+    /// Writes any buffered events, flushes, and returns the underlying writer.
     ///
     /// # Errors
     ///
-    /// Those of the underlying writer.
+    /// Returns any error from the underlying writer.
     pub fn finish(mut self) -> io::Result<W> {
         self.drain()?;
         let mut out = self.out.take().ok_or(io::ErrorKind::BrokenPipe)?;
@@ -105,7 +106,7 @@ impl<W: Write> Writer<W> {
     }
 }
 
-/// As with `BufWriter`, a forgotten `finish` loses the error and not the events.
+/// Like `BufWriter`, writes any buffered events on drop and ignores errors.
 impl<W: Write> Drop for Writer<W> {
     fn drop(&mut self) {
         let _ = self.drain();

@@ -104,8 +104,8 @@ fn no_call_is_offered_that_would_make_events_of_other_rows() {
         ("Event Name,Event Count\nlogin,12\n".to_owned(), "add the field event.id"),
         ("Event Name,Event Created Time,Role ID\nlogin,,3\n".to_owned(), "add the field event.id"),
         ("Event ID,User Name\n1,Ana\n".to_owned(), "add the field event.name"),
-        ("id,name,value,event_id\n900,ip,::1,1\n".to_owned(), "the file of the events"),
-        (r#"[{"history.id": 4059, "history.source": "api"}]"#.to_owned(), "not Looker's events"),
+        ("id,name,value,event_id\n900,ip,::1,1\n".to_owned(), "the export of the events"),
+        (r#"[{"history.id": 4059, "history.source": "api"}]"#.to_owned(), "not Looker events"),
         (
             r#"[{"insertId": "k0", "jsonPayload": {"message": "hello"}}]"#.to_owned(),
             "Cloud Logging",

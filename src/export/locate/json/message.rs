@@ -1,19 +1,22 @@
-//! An object that is no row and holds none: a connector's message, or the sign of another format.
+//! Handles objects that are not rows and contain none.
+//!
+//! Next to rows, such an object is usually a connector's own message. In a document without rows,
+//! it is the best evidence of what the document is, so it determines the error.
 
-use super::surroundings::{check_not_failed, failed_status, find, is_empty, member};
+use super::metadata::{check_not_failed, failed_status, find, is_empty, member};
 use crate::export::base::bytes::mentions;
 use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::{Layout, LogEntry, Renames, no_events};
 use crate::export::locate::table::{is_event_row, names_an_event};
 use crate::export::scan::json::{items, members, text_of};
 
-/// A message as it is spelled. Whether it is harmless shows only once the document's rows are
-/// known.
+/// The raw JSON of a message. Whether it can be skipped is only known once the whole document has
+/// been read.
 #[derive(Clone, Copy)]
 pub struct Message<'t>(pub &'t str);
 
 impl<'t> Message<'t> {
-    /// Refuses what is never a connector's message.
+    /// Fails for an object that cannot be a connector's message, such as an API error.
     pub(super) fn new(json: &'t str) -> Result<Self, Refusal> {
         members(json).try_for_each(|(key, value)| check_not_failed(&key, value))?;
         if let Some(refusal) = failed_status("", json) {
@@ -30,16 +33,17 @@ impl<'t> Message<'t> {
             return Err(Refusal::query_failed(&text_of(message)));
         }
         if has("protoPayload") || has("protopayload_auditlog") {
-            let fix = "export the Event Attribute Explore, since the form of events in these \
+            let fix = "export the Event Attribute Explore, because the format of events in these \
                 logs is not documented";
             return Err(Refusal::other_format("a Cloud Audit Log", fix));
         }
         if has("scheduled_plan") {
-            let cause = "the webhook's body holds no rows, at most a link to them (`download_url`)";
+            let cause =
+                "the webhook contains no rows, though it may have a link to them (`download_url`)";
             return Err(Refusal::new(
                 ErrorKind::NotAnExport,
                 cause,
-                "download that and pass the file, or schedule the delivery as JSON or CSV",
+                "download the linked file and pass it, or schedule the delivery as JSON or CSV",
             ));
         }
         if has("columns") && has("data") {
@@ -48,20 +52,20 @@ impl<'t> Message<'t> {
         Ok(Self(json))
     }
 
-    /// An object with no values is like a blank row.
+    /// Whether any member has a value. An object with none is treated like a blank row.
     pub fn has_content(self) -> bool {
         members(self.0).any(|(_, value)| !text_of(value).trim().is_empty())
     }
 
     pub fn laid_out_by_column() -> Refusal {
         Refusal::other_format(
-            "a data frame's JSON that has no object for each row",
+            "a data frame's JSON, without one object per row",
             "write it as records, in pandas with orient=\"records\"",
         )
     }
 
-    /// Why a document that has this and no rows is no export. `None` if it may be a reply whose
-    /// list is empty.
+    /// The error to report if the document turns out to have no rows. Returns `None` if this object
+    /// could be a valid, empty result.
     pub fn refusal(self, renames: &Renames) -> Option<Refusal> {
         if has_rows_in_a_string(self.0) {
             return Some(Self::in_a_string());
@@ -75,15 +79,14 @@ impl<'t> Message<'t> {
             .iter()
             .any(|key| member(self.0, key).is_some())
         {
-            let cause = "these are log entries that hold no Looker events";
+            let cause = "these are log entries without Looker events";
             return Some(no_events(ErrorKind::NotAnExport, cause).skippable_if(true));
         }
         if let Some(message) = member(self.0, "message").filter(|message| !is_empty(message)) {
             return Some(Refusal::query_failed(&text_of(message)));
         }
-        let has_list = |that_is_empty: bool| {
-            find(self.0, &|_, value| value.starts_with('[') && is_empty(value) == that_is_empty)
-                .is_some()
+        let has_list = |empty: bool| {
+            find(self.0, &|_, value| value.starts_with('[') && is_empty(value) == empty).is_some()
         };
         if (has_list(true) && !has_list(false)) || !self.has_content() {
             return None;
@@ -93,12 +96,12 @@ impl<'t> Message<'t> {
         if names_an_event(&cells) {
             return Some(refusal.skippable_if(!is_event_row(&cells)));
         }
-        Some(no_events(refusal.kind, "its objects are not Looker's events").skippable_if(true))
+        Some(no_events(refusal.kind, "the JSON objects are not Looker events").skippable_if(true))
     }
 
     pub fn in_a_string() -> Refusal {
-        let fix = "take it out of the string first, such as with jq's `fromjson`, or pull the \
-            events from Looker";
+        let fix = "decode the string first, for example with jq's `fromjson`, or pull the events \
+            from Looker";
         Refusal::new(ErrorKind::NotAnExport, "the rows are JSON inside a string", fix)
     }
 }

@@ -1,28 +1,65 @@
-//! Finds the rows in JSON by its structure, whatever the order of its keys.
+//! Finds the rows in a JSON document.
 //!
-//! A *row* is an object whose own keys name an event's fields. An object or a list that holds rows,
-//! at any depth, is a *wrapper*. Any other object is a *message*.
+//! # The problem
+//!
+//! Looker's result formats, its webhooks, its SDKs and third-party connectors all put the same rows
+//! inside different JSON. A list of known layouts would always be incomplete, and tools reorder
+//! keys, so neither the path to the rows nor the first key can be trusted. A document can also be
+//! gigabytes long, and it arrives in blocks that may end anywhere.
+//!
+//! # The approach
+//!
+//! Objects are classified by their contents:
+//!
+//! - A *row* is an object whose own keys name an event's fields.
+//! - A *wrapper* is an object or array that contains rows, at any depth. A wrapper that contains
+//!   rows but no array of them is an *envelope*.
+//! - A *message* is an object that could have been a row or a wrapper, but is neither.
+//! - A wrapper's members that contain no rows are its *metadata*.
+//!
+//! The [`Walker`] moves through the text one [`Step`] at a time. When it reaches a value that is
+//! not obviously a row, `lookahead` scans the value to classify it. The walker then rewinds, and
+//! either yields the row, enters the wrapper, or consumes the whole value as a message or metadata.
+//! Once the lookahead has seen rows and is 64 KiB into the value, it stops, so a wrapper's rows
+//! never have to fit in memory at once.
+//!
+//! # An example
 //!
 //! ```text
-//! {"id": "0c1d", "timezone": "UTC", "data": [{"event.id": 1}, {"event.id": 2}]}    a wrapper of two rows
-//! {"type": "RECORD", "record": {"event.id": 3, "event.name": "login"}}             a wrapper of one
-//! {"type": "STATE", "value": {}}                                                   a message
+//! {"id": "0c1d", "timezone": "UTC", "data": [{"event.id": 1, "event.name": "login"}]}
+//! {"type": "STATE", "value": {}}
 //! ```
 //!
-//! A [`Walker`] goes through the text once. At an object that it is unsure of, `survey` looks ahead
-//! as far as the first rows, so a wrapper of any size is never held whole. `surroundings` reads a
-//! wrapper's other members, and `harmless` says which of them may be passed over in silence.
+//! | Text | Step | Reason |
+//! |---|---|---|
+//! | `{` | `Entered` | The lookahead finds a row under `data`. An `id` alone does not make a row. |
+//! | `"id": "0c1d"` | `Beside` | Known metadata, so it is ignored. |
+//! | `"timezone": "UTC"` | `Beside` | Metadata that gives the time zone of the rows. |
+//! | `"data": [` | `Entered` | The array contains a row. |
+//! | `{"event.id": 1, ...}` | `Object` | The caller recognizes the keys, so no lookahead is needed. |
+//! | `]`, `}` | `Left`, `Left` | |
+//! | `{"type": "STATE", ...}` | `Message` | It is not a row and contains none. |
+//!
+//! # Why it is correct
+//!
+//! - **No value is dropped silently.** Every member and item of a wrapper belongs to exactly one
+//!   step. Messages are counted or reported, and metadata gets a notice unless
+//!   `metadata::is_ignorable` allows it. `tests/it/export/conservation.rs` checks this.
+//! - **Key order does not matter.** The lookahead decides only after it has seen all of an object's
+//!   keys. The exception is an object that it leaves early because of its size. If the walker then
+//!   finds an event's name among that object's own keys, it fails rather than lose the event.
+//! - **Block boundaries do not matter.** The only state between steps is the [`Place`], and it
+//!   changes only when a step succeeds. A step that runs out of text is repeated with more.
 
-mod harmless;
+mod lookahead;
 mod message;
+mod metadata;
 mod nested_keys;
 mod place;
-mod surroundings;
-mod survey;
 mod walker;
 
 pub use message::Message;
+pub use metadata::check_nested_cell;
 pub use nested_keys::{flatten, may_be_view};
 pub use place::{Bracket, Place};
-pub use surroundings::check_nested_cell;
 pub use walker::{Step, Walker};

@@ -1,4 +1,4 @@
-//! How deep in wrappers the reader is.
+//! The stack of wrappers that are open at a position in the document.
 
 use crate::export::base::{Refusal, limits};
 
@@ -8,14 +8,14 @@ pub enum Bracket {
     List,
 }
 
-/// The wrappers that are open, from the outermost in. It is all that one block of JSON hands on to
+/// The open wrappers, as a stack of bits. This is the only state that one block of JSON passes to
 /// the next.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Place {
     depth: u8,
-    /// A bit for each wrapper, set for a list. The innermost has the lowest.
+    /// One bit per wrapper, set for an array. The lowest bit is the innermost wrapper.
     lists: u128,
-    /// The same for each *envelope*: an object that holds rows without a list around them.
+    /// One bit per wrapper, set for an envelope.
     envelopes: u128,
 }
 
@@ -24,7 +24,7 @@ impl Place {
         self.depth
     }
 
-    /// `None` between documents, or between the lines of JSON Lines.
+    /// Returns `None` at the top level, such as between the lines of JSON Lines.
     pub fn innermost(self) -> Option<Bracket> {
         (self.depth > 0).then_some(if self.lists & 1 == 1 {
             Bracket::List
@@ -51,7 +51,8 @@ impl Place {
         self.envelopes >>= 1;
     }
 
-    /// Where the last whole row of `text` probably ends.
+    /// Guesses the offset at which the last complete row in `text` ends. A wrong guess only costs
+    /// time, because the next block is then parsed again.
     pub fn guess_end(self, text: &str) -> Option<usize> {
         let follows_row = |at: &usize| {
             let before = text[..*at].trim_end().strip_suffix(',');

@@ -1,12 +1,11 @@
-//! Steps through wrappers, and stops at each row.
+//! Steps through wrappers, stopping at each row.
 
 use std::borrow::Cow;
 
-use super::harmless::is_harmless;
+use super::lookahead::{Context, Found, Lookahead};
 use super::message::Message;
+use super::metadata;
 use super::place::{Bracket, Place};
-use super::surroundings;
-use super::survey::{Found, Standing, Surveyor};
 use crate::EventKind;
 use crate::catalogue::NAME;
 use crate::export::base::{ErrorKind, Refusal};
@@ -16,36 +15,40 @@ use crate::export::scan::json::{Fault, Scanner, text_of};
 
 /// What comes next in the text.
 pub enum Step<'t> {
-    /// An object where rows are expected. The scanner is at it. If it is no plain row, ask
-    /// [`Walker::examine`].
+    /// The scanner is at an object that is probably a row. The caller tries to read it as one, and
+    /// calls [`Walker::examine`] if its keys leave any doubt.
     Object,
-    /// A row. The scanner is at it.
+    /// The scanner is at a row, which the caller must consume.
     Row,
+    /// The opening bracket of a wrapper.
     Entered,
+    /// The closing bracket of a wrapper.
     Left(Bracket),
     Message(Message<'t>),
-    /// An item among rows that is no object.
+    /// An item in an array of rows that is not an object.
     Stray(&'t str),
     Attachment(Attachment),
-    /// A wrapper's word that its query failed. The reason, if there is one, is in another member.
+    /// A status that says the query failed. Another member may give the reason, which makes a
+    /// better error.
     FailedStatus(Refusal),
-    /// A wrapper's member that holds no rows.
+    /// Metadata: a member of a wrapper that contains no rows.
     Beside {
         zone: Option<Cow<'t, str>>,
-        /// Its key, if its value could belong to an event.
+        /// The member's key, if its value might belong to an event and so needs a notice.
         unread_key: Option<Cow<'t, str>>,
     },
 }
 
-/// Its place changes only when a step succeeds, so a step that runs out of text can be tried again.
+/// A cursor over the structure of a document. `place` changes only when a step succeeds, so a step
+/// that runs out of text can be retried.
 pub struct Walker<'t, 'r> {
     pub place: Place,
-    surveyor: Surveyor<'t, 'r>,
+    lookahead: Lookahead<'t, 'r>,
 }
 
 impl<'t, 'r> Walker<'t, 'r> {
     pub fn new(place: Place, renames: &'r Renames) -> Self {
-        Self { place, surveyor: Surveyor::new(renames) }
+        Self { place, lookahead: Lookahead::new(renames) }
     }
 
     #[inline]
@@ -64,80 +67,82 @@ impl<'t, 'r> Walker<'t, 'r> {
         }
     }
 
-    /// Tells what the object at the scanner is.
+    /// Classifies the object at the scanner, after [`Step::Object`].
     pub fn examine(&mut self, scanner: &mut Scanner<'t>) -> Result<Step<'t>, Fault> {
-        match self.survey(scanner, Standing::AmongRows)? {
-            Surveyed::Step(step) => Ok(step),
-            Surveyed::Rowless(json) => Ok(Step::Message(Message::new(json)?)),
+        match self.classify(scanner, Context::AmongRows)? {
+            Classified::Step(step) => Ok(step),
+            Classified::NoRows(json) => Ok(Step::Message(Message::new(json)?)),
         }
     }
 
     fn item(&mut self, scanner: &mut Scanner<'t>) -> Result<Step<'t>, Fault> {
-        match self.survey(scanner, Standing::InData)? {
-            Surveyed::Step(step) => Ok(step),
-            Surveyed::Rowless(json) => {
-                Ok(surroundings::check_not_failed("", json).map(|()| Step::Stray(json))?)
+        match self.classify(scanner, Context::InDataArray)? {
+            Classified::Step(step) => Ok(step),
+            Classified::NoRows(json) => {
+                Ok(metadata::check_not_failed("", json).map(|()| Step::Stray(json))?)
             }
         }
     }
 
     fn member(&mut self, scanner: &mut Scanner<'t>) -> Result<Step<'t>, Fault> {
         let key = scanner.key()?;
-        let standing = Standing::under(&key, scanner.peek()?);
-        if surroundings::is_keyed_by_field(&key) {
+        let context = Context::under(&key, scanner.peek()?);
+        if metadata::is_keyed_by_field(&key) {
             let value = scanner.skip()?;
             return Ok(self.beside(key, value, None));
         }
-        let value = match self.survey(scanner, standing)? {
-            Surveyed::Step(step) => return Ok(step),
-            Surveyed::Rowless(value) => value,
+        let value = match self.classify(scanner, context)? {
+            Classified::Step(step) => return Ok(step),
+            Classified::NoRows(value) => value,
         };
-        if surroundings::is_attachment(&key, value) {
-            return Ok(Step::Attachment(surroundings::attachment(value)?));
+        if metadata::is_attachment(&key, value) {
+            return Ok(Step::Attachment(metadata::attachment(value)?));
         }
-        if let Some(refusal) = surroundings::failed_status(&key, value) {
+        if let Some(refusal) = metadata::failed_status(&key, value) {
             return Ok(Step::FailedStatus(refusal));
         }
-        // The survey gave up on this object before its own keys came.
+        // The lookahead stopped early and classified this object as a wrapper, but its later keys
+        // show that it is a row.
         let names_event = self
-            .surveyor
+            .lookahead
             .claim(&key)
             .is_some_and(|claim| claim.field == NAME && claim.is_qualified());
         if names_event && EventKind::from_name(&text_of(value)).is_some() {
-            let cause = "an object has an event's name, and holds other rows too";
+            let cause = "an object has an event name, but also contains other rows";
             return Err(Refusal::new(
                 ErrorKind::Syntax,
                 cause,
-                "remove the column that holds those rows",
+                "remove the column that contains the nested rows",
             )
             .into());
         }
-        let zone = surroundings::read(&key, value)?;
+        let zone = metadata::check_and_find_zone(&key, value)?;
         Ok(self.beside(key, value, zone))
     }
 
     fn beside(&mut self, key: Cow<'t, str>, value: &str, zone: Option<Cow<'t, str>>) -> Step<'t> {
-        let names_field = self.surveyor.claim(&key).is_some();
-        let is_harmless = is_harmless(&key, names_field, value, self.place.is_in_envelope());
-        Step::Beside { zone, unread_key: (!is_harmless).then_some(key) }
+        let names_field = self.lookahead.claim(&key).is_some();
+        let is_ignorable =
+            metadata::is_ignorable(&key, names_field, value, self.place.is_in_envelope());
+        Step::Beside { zone, unread_key: (!is_ignorable).then_some(key) }
     }
 
-    fn survey(
+    fn classify(
         &mut self,
         scanner: &mut Scanner<'t>,
-        standing: Standing,
-    ) -> Result<Surveyed<'t>, Fault> {
+        context: Context,
+    ) -> Result<Classified<'t>, Fault> {
         let start = *scanner;
-        let found = self.surveyor.survey(scanner, standing)?;
+        let found = self.lookahead.classify(scanner, context)?;
         if found == Found::Nothing {
-            return Ok(Surveyed::Rowless(&scanner.text[start.at..scanner.at]));
+            return Ok(Classified::NoRows(&scanner.text[start.at..scanner.at]));
         }
         *scanner = start;
         if found == Found::Row {
-            return Ok(Surveyed::Step(Step::Row));
+            return Ok(Classified::Step(Step::Row));
         }
-        let is_envelope = found == Found::Rows && !self.surveyor.has_seen_list_of_rows;
-        Ok(Surveyed::Step(self.enter(scanner, is_envelope)?))
+        let is_envelope = found == Found::Wrapper && !self.lookahead.saw_row_array;
+        Ok(Classified::Step(self.enter(scanner, is_envelope)?))
     }
 
     fn enter(&mut self, scanner: &mut Scanner<'t>, is_envelope: bool) -> Result<Step<'t>, Fault> {
@@ -148,9 +153,9 @@ impl<'t, 'r> Walker<'t, 'r> {
     }
 }
 
-enum Surveyed<'t> {
-    /// At a row, or into a wrapper.
+enum Classified<'t> {
+    /// The scanner is at a row, or has entered a wrapper.
     Step(Step<'t>),
-    /// Past this value, which holds no rows.
-    Rowless(&'t str),
+    /// The scanner has consumed this raw value, which contains no rows.
+    NoRows(&'t str),
 }

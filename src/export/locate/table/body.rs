@@ -1,34 +1,36 @@
-//! Where a table's rows begin, and what stands above them.
+//! Chooses a table's header, and classifies the lines above it.
 
 use super::header::{Candidate, Table};
-use super::signs;
+use super::heuristics;
 use crate::EventKind;
 use crate::catalogue::{ID, NAME};
 use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Renames};
-use crate::export::locate::failure;
+use crate::export::locate::looker_error;
 use crate::export::open::Role;
 use crate::export::scan::Block;
 use crate::export::scan::table::{Splitter, line_breaks, lines};
 use crate::text::number;
 
-/// How far down a header may stand.
-pub const MOST_TITLE_LINES: usize = 100;
+/// The header must be within this many lines of the start.
+pub const MAX_TITLE_LINES: usize = 100;
 
+/// A table whose header has been found.
 pub struct Body<'t> {
     pub table: Table,
-    /// The byte and the line at which the rows begin.
+    /// The byte offset and line number of the first row.
     pub start: (usize, u32),
     pub above: Vec<Above<'t>>,
 }
 
-/// A line above the header that is not blank.
+/// A non-blank line above the header.
 pub enum Above<'t> {
     Title,
     Row { line: u32, text: &'t str },
 }
 
-/// Looks from the byte `start`, which is on `line`. Gives `None` if nothing there is like a header.
+/// Searches for a header from the byte offset `start`, which is on `line`. Returns `None` if no
+/// line names a field.
 pub fn find<'t>(
     block: Block<'t>,
     (start, line): (usize, u32),
@@ -37,11 +39,11 @@ pub fn find<'t>(
 ) -> Result<Option<Body<'t>>, Refusal> {
     let (text, is_sheet) = (&block.text[start..], role == Role::Sheet);
     let header = best_header(block, start, renames);
-    // Rows that spill over from another sheet. A cell such as `name` does not make their first one
-    // a header.
+    // A sheet may continue the rows of another sheet, without a header. Its first row must not be
+    // mistaken for one just because a cell says `name`.
     if is_sheet
-        && !header.as_ref().is_some_and(Candidate::is_plain)
-        && signs::starts_with_event_row(text)
+        && !header.as_ref().is_some_and(Candidate::is_certain)
+        && heuristics::starts_with_event_row(text)
     {
         return Ok(Some(Body {
             table: Table::without_header(renames)?,
@@ -54,7 +56,8 @@ pub fn find<'t>(
     let header_line = line + line_breaks(titles);
     let table = header.table(block, is_sheet, renames);
 
-    // A pivot's first header row names the pivoted field, and its second has the rest.
+    // A pivoted export has two header rows. The first names the pivoted field, and the second names
+    // the others.
     let names_attributes = |(at, _)| {
         Candidate::at(block, start + at, renames).is_some_and(|above| above.has(ATTRIBUTE_NAME))
     };
@@ -66,45 +69,54 @@ pub fn find<'t>(
         table
     };
 
-    let table =
-        table.map_err(|refusal| signs::judge(refusal, &header, text).on_line(header_line))?;
+    let table = table.map_err(|refusal| {
+        heuristics::classify_refusal(refusal, &header, text).on_line(header_line)
+    })?;
     if role != Role::Named
-        && signs::is_another_views(&table, Block { text: &block.text[header.next..], ..block })
+        && heuristics::is_unrelated_table(
+            &table,
+            Block { text: &block.text[header.next..], ..block },
+        )
     {
         let refusal = Refusal::new(
             ErrorKind::NotAnExport,
-            "its columns are not an event's",
+            "the columns do not describe events",
             "export event.id and event.name",
         );
         return Err(refusal.skippable_if(true).on_line(header_line));
     }
-    let above = above(titles, line, &table)?;
+    let above = classify_lines_above(titles, line, &table)?;
     let first_line = header_line + 1 + if is_sheet { 0 } else { header.inner_lines };
     Ok(Some(Body { table, start: (header.next, first_line), above }))
 }
 
-/// The first line that is plainly a header, or else the one that comes nearest.
+/// Returns the first line that is certainly a header, or else the one that names the most fields.
 fn best_header<'t>(block: Block<'t>, start: usize, renames: &Renames) -> Option<Candidate<'t>> {
-    let starts = lines(&block.text[start..]).take(MOST_TITLE_LINES).map(|(at, _)| start + at);
-    let mut nearest: Option<Candidate<'t>> = None;
+    let starts = lines(&block.text[start..]).take(MAX_TITLE_LINES).map(|(at, _)| start + at);
+    let mut best: Option<Candidate<'t>> = None;
     for candidate in starts.filter_map(|at| Candidate::at(block, at, renames)) {
-        if candidate.is_plain() {
+        if candidate.is_certain() {
             return Some(candidate);
         }
-        if nearest.as_ref().is_none_or(|nearest| candidate.claims.len() > nearest.claims.len()) {
-            nearest = Some(candidate);
+        if best.as_ref().is_none_or(|best| candidate.claims.len() > best.claims.len()) {
+            best = Some(candidate);
         }
     }
-    nearest
+    best
 }
 
-fn above<'t>(titles: &'t str, first_line: u32, table: &Table) -> Result<Vec<Above<'t>>, Refusal> {
+fn classify_lines_above<'t>(
+    titles: &'t str,
+    first_line: u32,
+    table: &Table,
+) -> Result<Vec<Above<'t>>, Refusal> {
     let mut splitter = Splitter::new(Block { text: titles, is_last: true }, table.dialect);
     let mut above = Vec::new();
     for (line, (at, text)) in (first_line..).zip(lines(titles)) {
         splitter.split(at)?;
         let cells = &splitter.cells;
-        failure::check_table_row(cells, &titles[at..]).map_err(|refusal| refusal.on_line(line))?;
+        looker_error::check_table_row(cells, &titles[at..])
+            .map_err(|refusal| refusal.on_line(line))?;
         let has_id = number::unsigned(table.layout.cell(ID, cells)).is_some();
         if has_id
             && (cells.len() > 2 || EventKind::from_name(table.layout.cell(NAME, cells)).is_some())

@@ -1,4 +1,4 @@
-//! One line, tried as a header.
+//! Evaluates one line as a possible header.
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -6,45 +6,47 @@ use std::ops::RangeInclusive;
 use crate::catalogue::ID;
 use crate::export::base::Refusal;
 use crate::export::columns::{Claim, Layout, Renames, Row};
-use crate::export::locate::failure;
+use crate::export::locate::looker_error;
 use crate::export::scan::Block;
 use crate::export::scan::table::{Dialect, Split, Splitter, is_rule, lines};
 use crate::text::number;
 
 pub const DELIMITERS: [u8; 4] = *b",\t;|";
 
-/// How many rows or lines to look at when judging a table by its values.
+/// How many rows or lines to inspect when a check depends on a table's values.
 pub const SAMPLED_LINES: usize = 200;
 
-/// What a header says of the rows below it.
+/// How to read the rows under one header.
 #[derive(PartialEq)]
 pub struct Table {
     pub dialect: Dialect,
     pub layout: Layout,
-    /// How many cells a row may have. It is a range if the header ends in empty cells.
+    /// The valid numbers of cells in a row. There are several if the header ends with empty cells.
     pub widths: RangeInclusive<usize>,
     /// In a sheet, a line break inside a cell does not start a new line.
     pub is_sheet: bool,
 }
 
 impl Table {
-    /// For a sheet whose rows have no header above them.
+    /// A table with no columns, for a sheet that has rows but no header.
     pub fn without_header(renames: &Renames) -> Result<Self, Refusal> {
         let layout = Layout::new(&[""; 0], renames)?;
         Ok(Self { dialect: Dialect::split_by(b','), layout, widths: 0..=0, is_sheet: true })
     }
 
+    /// Whether a row has a valid number of cells. Extra cells are allowed if they are blank.
     pub fn fits(&self, cells: &[Cow<'_, str>]) -> bool {
         cells.len() >= *self.widths.start()
             && cells.iter().skip(*self.widths.end()).all(|cell| cell.trim().is_empty())
     }
 }
 
-/// A line, split in the dialect that makes the most of it as a header.
+/// A possible header: one line, split in the dialect in which it names the most fields.
 pub struct Candidate<'t> {
     pub start: usize,
-    /// Where the next row starts, and how many line breaks the cells hold.
+    /// The offset of the next row.
     pub next: usize,
+    /// The number of line breaks inside quoted cells.
     pub inner_lines: u32,
     pub dialect: Dialect,
     pub claims: Vec<Claim>,
@@ -52,7 +54,7 @@ pub struct Candidate<'t> {
 }
 
 impl<'t> Candidate<'t> {
-    /// `None` if no cell of the line at `start` names a field.
+    /// Evaluates the line at `start`. Returns `None` if none of its cells names a field.
     pub fn at(block: Block<'t>, start: usize, renames: &Renames) -> Option<Self> {
         let is_markdown =
             lines(&block.text[start..]).nth(1).is_some_and(|(_, below)| is_rule(below));
@@ -102,14 +104,14 @@ impl<'t> Candidate<'t> {
         self.claims.iter().any(|claim| claim.field == field)
     }
 
-    /// Whether it can only be a header.
-    pub fn is_plain(&self) -> bool {
+    /// Whether the line is certainly a header, and not a title or a row.
+    pub fn is_certain(&self) -> bool {
         self.has(ID)
             && self.claims.len() > 1
             && !self.cells.iter().any(|cell| number::unsigned(cell).is_some())
     }
 
-    /// The first rows below this line that are as wide as it is.
+    /// A sample of the rows under this line, leaving out any that are too short.
     fn first_rows<'b>(&self, block: Block<'b>) -> Vec<Row<'b>> {
         let mut splitter = Splitter::new(block, self.dialect);
         let (mut rows, mut at) = (Vec::new(), self.next);
@@ -123,11 +125,12 @@ impl<'t> Candidate<'t> {
         rows
     }
 
-    /// The number of cells, without any empty ones at the end.
+    /// The number of cells, not counting empty ones at the end.
     fn named_width(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1)
     }
 
+    /// Uses this line as the header. Fails if its columns cannot produce events.
     pub fn table(
         &self,
         block: Block<'_>,
@@ -135,9 +138,10 @@ impl<'t> Candidate<'t> {
         renames: &Renames,
     ) -> Result<Table, Refusal> {
         let layout = Layout::with_rows(&self.cells, &|| self.first_rows(block), renames);
-        // A column for errors is no error. Its cells will tell.
+        // A `looker_error` column next to the event's columns is not itself an error. Its cells are
+        // checked row by row.
         if !layout.as_ref().is_ok_and(|layout| layout.error.is_some() && layout.has(ID)) {
-            failure::check_table_row(&self.cells, &block.text[self.start..])?;
+            looker_error::check_table_row(&self.cells, &block.text[self.start..])?;
         }
         let layout = layout?;
         layout.coverage.check()?;
@@ -146,7 +150,8 @@ impl<'t> Candidate<'t> {
     }
 }
 
-/// The table that the line at `start` heads, where exports are joined end to end.
+/// If the line at `start` is another header, as in exports that were concatenated, returns the
+/// table that it starts.
 pub fn joined_header(
     block: Block<'_>,
     start: usize,
@@ -154,12 +159,12 @@ pub fn joined_header(
     renames: &Renames,
 ) -> Result<Option<Table>, Refusal> {
     let start = block.text.len() - block.text[start..].trim_start_matches('\u{feff}').len();
-    let Some(header) = Candidate::at(block, start, renames).filter(Candidate::is_plain) else {
+    let Some(header) = Candidate::at(block, start, renames).filter(Candidate::is_certain) else {
         return Ok(None);
     };
     let table = header.table(block, current.is_sheet, renames);
-    // A bare `id` could be any cell's text, so it only counts in a header that repeats the current
-    // one.
+    // A cell that says only `id` could be data, so such a line counts as a header only if it
+    // repeats the current one.
     if header.claims.iter().any(|claim| claim.field == ID && claim.is_qualified()) {
         return table.map(Some);
     }

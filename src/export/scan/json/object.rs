@@ -1,4 +1,15 @@
-//! One JSON object as keys and cells.
+//! Scans JSON objects into keys and cells, reusing work from the previous object.
+//!
+//! An export has one row per attribute, so consecutive rows usually differ only near the end:
+//!
+//! ```text
+//! {"event.id":7,"event.name":"login","event_attribute.name":"ip", ...}
+//! {"event.id":7,"event.name":"login","event_attribute.name":"ldap", ...}
+//! ```
+//!
+//! [`Object::scan`] finds the prefix that the two rows share, keeps the cells that end inside it
+//! (here, two), and resumes scanning after them. Identical bytes scan to identical cells, so this
+//! cannot change the result, provided that the cache is reset whenever a cell is modified.
 
 use std::borrow::Cow;
 
@@ -6,25 +17,25 @@ use super::scanner::{Fault, Scanner, members, text_of};
 use crate::export::base::bytes::shared_prefix;
 use crate::export::base::limits;
 
-/// The last object that was scanned. What the next one spells alike at its start is not scanned
-/// again.
+/// The most recently scanned object.
 #[derive(Default)]
 pub struct Object<'t> {
     pub keys: Vec<Cow<'t, str>>,
     pub cells: Vec<Cow<'t, str>>,
-    /// How many cells at the start were carried over from the object before.
+    /// The number of leading cells that were reused from the previous object.
     pub unchanged: usize,
-    /// Set when the keys change, for the caller to clear.
+    /// Set when the keys change. The caller clears it.
     pub has_new_keys: bool,
-    /// The columns whose cell is an object or a list, as it is spelled.
+    /// The columns whose cell is a raw object or array.
     pub nested: Vec<usize>,
-    /// The columns whose cell is the `value` of an object such as `{"value": 1, "rendered": "1"}`,
-    /// with that object.
+    /// The columns whose cell was taken from an object such as `{"value": 1, "rendered": "1"}`,
+    /// each with that raw object.
     unwrapped: Vec<(usize, &'t str)>,
-    /// Each key as it was spelled, with its colon. The next row most likely has the same.
-    spellings: Vec<&'t [u8]>,
+    /// The raw text of each key and its colon, to compare with the next object's.
+    raw_keys: Vec<&'t [u8]>,
+    /// The raw text of the object. Empty if its cells must not be reused.
     json: &'t [u8],
-    /// Where in `json` each member's value ends.
+    /// The offset in `json` at which each value ends.
     ends: Vec<usize>,
 }
 
@@ -32,7 +43,7 @@ impl<'t> Object<'t> {
     pub fn scan(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
         let start = scanner.at;
         let shared = shared_prefix(std::mem::take(&mut self.json), scanner.rest());
-        // The byte after a value must match too, or 12 would pass for 123.
+        // The byte after a value must match too, or `123` would be mistaken for `12`.
         let unchanged = self.ends.iter().take_while(|end| **end < shared).count();
         self.unchanged = unchanged;
         self.cells.truncate(unchanged);
@@ -55,7 +66,7 @@ impl<'t> Object<'t> {
         Ok(())
     }
 
-    /// Takes these in place of what was scanned. Each value is as it is spelled.
+    /// Replaces the scanned object with `members`, whose values are raw JSON.
     pub fn replace(&mut self, members: Vec<(Cow<'t, str>, &'t str)>) -> Result<(), Fault> {
         if members.len() > limits::COLUMNS {
             return Err(limits::exceeded("the number of columns", limits::COLUMNS).into());
@@ -72,19 +83,19 @@ impl<'t> Object<'t> {
         Ok(())
     }
 
-    /// The keys of the cells that are spelled as an object or a list.
+    /// The keys whose value in the input is an object or an array.
     pub fn keys_of_nested(&self) -> impl Iterator<Item = &str> {
         let unwrapped = self.unwrapped.iter().map(|(column, _)| column);
         self.nested.iter().chain(unwrapped).map(|column| &*self.keys[*column])
     }
 
-    /// Whether every cell is spelled as a string or a literal.
+    /// Whether no value in the input is an object or an array.
     pub fn is_plain(&self) -> bool {
         self.nested.is_empty() && self.unwrapped.is_empty()
     }
 
-    /// Objects are cells' wrapping only if the cell in `column` has one too. If not, they are put
-    /// back whole.
+    /// Undoes the unwrapping of `{"value": ...}` cells, unless the cell in `column` was wrapped
+    /// too. Looker wraps every cell of a row or none, so a lone object of that shape is real data.
     pub fn unwrap_like(&mut self, column: usize) {
         if self.unwrapped.is_empty()
             || self.unwrapped.iter().any(|(unwrapped, _)| *unwrapped == column)
@@ -99,18 +110,17 @@ impl<'t> Object<'t> {
         self.forget_row();
     }
 
-    /// Has the next object scanned in full.
+    /// Resets the cache, so that the next object is scanned in full.
     pub fn forget_row(&mut self) {
         (self.json, self.has_new_keys) = (&[], true);
-        self.spellings.clear();
+        self.raw_keys.clear();
     }
 
     fn scan_key(&mut self, scanner: &mut Scanner<'t>, column: usize) -> Result<(), Fault> {
         let rest = scanner.rest();
-        if let Some(spelling) =
-            self.spellings.get(column).filter(|spelling| rest.starts_with(spelling))
+        if let Some(raw_key) = self.raw_keys.get(column).filter(|raw_key| rest.starts_with(raw_key))
         {
-            scanner.at += spelling.len();
+            scanner.at += raw_key.len();
             return Ok(());
         }
         if column >= limits::COLUMNS {
@@ -119,7 +129,7 @@ impl<'t> Object<'t> {
         let key = scanner.key()?;
         self.forget_keys_from(column);
         self.keys.push(key);
-        self.spellings.push(&rest[..rest.len() - scanner.rest().len()]);
+        self.raw_keys.push(&rest[..rest.len() - scanner.rest().len()]);
         self.has_new_keys = true;
         Ok(())
     }
@@ -137,6 +147,7 @@ impl<'t> Object<'t> {
         Ok(())
     }
 
+    /// Reads an object or array as a cell. An object with a `value` member is unwrapped.
     fn scan_nested(
         &mut self,
         scanner: &mut Scanner<'t>,
@@ -146,9 +157,8 @@ impl<'t> Object<'t> {
         let value = if start.rest().starts_with(b"{") { scanner.member("value")? } else { None };
         if let Some(value) = value {
             let whole = &start.text[start.at..scanner.at];
-            let is_nested = |(key, spelled): (Cow<'_, str>, &str)| {
-                key == "value" && spelled.starts_with(['{', '['])
-            };
+            let is_nested =
+                |(key, raw): (Cow<'_, str>, &str)| key == "value" && raw.starts_with(['{', '[']);
             if value.starts_with(['{', '[']) && members(whole).any(is_nested) {
                 self.nested.push(column);
             }
@@ -163,6 +173,6 @@ impl<'t> Object<'t> {
     fn forget_keys_from(&mut self, column: usize) {
         self.has_new_keys |= column < self.keys.len();
         self.keys.truncate(column);
-        self.spellings.truncate(column);
+        self.raw_keys.truncate(column);
     }
 }

@@ -1,19 +1,17 @@
-//! Finds the ends of JSON values, and lends their text.
-//!
-//! serde_json cannot stop between two rows and resume on another thread, nor give a number's own
-//! digits, which is how a rounded ID shows. It does decode every escape but that of a quote.
+//! A cursor over JSON text, and helpers for walking raw values.
 
 use std::borrow::Cow;
 
 use crate::export::base::bytes::{Literal, count_digits, find_in_string};
 use crate::export::base::{Refusal, limits};
 
-/// Why a value could not be read.
+/// Why a value could not be scanned.
 pub enum Fault {
-    /// The text ends before the value does.
+    /// The text ends in the middle of the value. More text may complete it.
     Unfinished,
-    /// What was expected instead.
+    /// A syntax error, with a description of what was expected.
     Malformed(&'static str),
+    /// An error that stops the read, such as an exceeded limit.
     Refused(Box<Refusal>),
 }
 
@@ -23,16 +21,16 @@ impl From<Refusal> for Fault {
     }
 }
 
-/// A place in JSON text, which moves on as values are read.
+/// A cursor in JSON text. Copy it to look ahead or to backtrack.
 #[derive(Clone, Copy)]
 pub struct Scanner<'t> {
     pub text: &'t str,
     pub at: usize,
-    /// Whether it has met a string that cannot be decoded, such as half a surrogate pair. That is
-    /// lent as spelled.
+    /// Set after a string that cannot be decoded, such as one with half a surrogate pair. Such a
+    /// string is returned with its escapes intact.
     pub has_bad_escape: bool,
-    /// Whether it has let pass what JSON forbids: a comma after the last member, a raw control
-    /// character, or Python's `NaN` and `Infinity`.
+    /// Set after accepting something that JSON forbids: a trailing comma, an unescaped control
+    /// character, or Python's `NaN` or `Infinity`.
     pub was_lenient: bool,
 }
 
@@ -46,7 +44,7 @@ impl<'t> Scanner<'t> {
         &self.text.as_bytes()[self.at..]
     }
 
-    /// The next byte that is not white space.
+    /// Skips whitespace, and returns the next byte without consuming it.
     #[inline]
     pub fn peek(&mut self) -> Result<u8, Fault> {
         loop {
@@ -58,6 +56,7 @@ impl<'t> Scanner<'t> {
         }
     }
 
+    /// Consumes `byte` if it is the next one after any whitespace.
     #[inline]
     pub fn eat(&mut self, byte: u8) -> Result<bool, Fault> {
         let is_next = self.peek()? == byte;
@@ -75,7 +74,8 @@ impl<'t> Scanner<'t> {
         if self.eat(b':')? { Ok(key) } else { Err(Fault::Malformed("`:` after a key")) }
     }
 
-    /// Steps into the object or list that comes next, and returns whether it holds anything.
+    /// Consumes the opening bracket of an object or array. If that is empty, also consumes the
+    /// `closing` bracket and returns `false`.
     #[inline]
     pub fn enter(&mut self, closing: u8) -> Result<bool, Fault> {
         self.peek()?;
@@ -83,7 +83,8 @@ impl<'t> Scanner<'t> {
         Ok(!self.eat(closing)?)
     }
 
-    /// Reads what follows a member or an item, and returns whether there is another.
+    /// Consumes the comma or `closing` bracket after a value. Returns whether another value
+    /// follows.
     #[inline(always)]
     pub fn has_more(&mut self, closing: u8) -> Result<bool, Fault> {
         if self.rest().starts_with(b",\"") {
@@ -91,7 +92,7 @@ impl<'t> Scanner<'t> {
             return Ok(true);
         }
         if self.eat(b',')? {
-            // Editors leave a comma after the last one.
+            // Accept a trailing comma, which is common in files edited by hand.
             let is_last = self.eat(closing)?;
             self.was_lenient |= is_last;
             return Ok(!is_last);
@@ -100,11 +101,9 @@ impl<'t> Scanner<'t> {
         if self.eat(closing)? { Ok(false) } else { Err(Fault::Malformed(expected)) }
     }
 
-    /// Reads a value of the usual kind, if one comes next: a string with no escape, a whole number,
-    /// a flag or null.
-    ///
-    /// It gives what [`value`](Self::value) would, at a fraction of the cost, since it cannot fail
-    /// and owns nothing.
+    /// A fast path for [`value`](Self::value) that neither fails nor allocates. It reads a string
+    /// without escapes, a positive integer, a boolean or null. For anything else it returns `None`
+    /// and consumes nothing.
     #[inline(always)]
     pub fn simple_value(&mut self) -> Option<&'t str> {
         let (text, length) = match self.rest() {
@@ -126,7 +125,7 @@ impl<'t> Scanner<'t> {
         Some(text)
     }
 
-    /// Steps over `literal`, if it comes next.
+    /// Consumes `literal` if it comes next.
     #[inline(always)]
     pub fn eat_literal(&mut self, literal: &Literal) -> bool {
         let is_next = literal.starts(self.rest());
@@ -134,7 +133,7 @@ impl<'t> Scanner<'t> {
         is_next
     }
 
-    /// Reads a key with no escape and its colon, if they come next.
+    /// A fast path for [`key`](Self::key), for a key without escapes or surrounding whitespace.
     #[inline(always)]
     pub fn simple_key(&mut self) -> Option<&'t str> {
         let inside = self.rest().strip_prefix(b"\"")?;
@@ -144,8 +143,7 @@ impl<'t> Scanner<'t> {
         Some(key)
     }
 
-    /// Reads a value as a cell's text: a string decoded, null as nothing, and anything else as it
-    /// is spelled.
+    /// Reads a value as cell text.
     #[inline]
     pub fn value(&mut self) -> Result<Cow<'t, str>, Fault> {
         match self.peek()? {
@@ -155,7 +153,7 @@ impl<'t> Scanner<'t> {
         }
     }
 
-    /// Steps over a value, and returns it as it is spelled.
+    /// Consumes a value, and returns it as raw JSON.
     pub fn skip(&mut self) -> Result<&'t str, Fault> {
         let (first, start) = (self.peek()?, self.at);
         if first == b'"' {
@@ -166,7 +164,7 @@ impl<'t> Scanner<'t> {
         Ok(&self.text[start..self.at])
     }
 
-    /// Reads an object, and returns the value of its member `wanted`.
+    /// Consumes an object, and returns the cell text of its first member named `wanted`.
     pub fn member(&mut self, wanted: &str) -> Result<Option<Cow<'t, str>>, Fault> {
         let mut found = None;
         let mut has_more = self.peek()? == b'{' && self.enter(b'}')?;
@@ -188,16 +186,16 @@ impl<'t> Scanner<'t> {
         Ok(if has_escapes { self.decode(start) } else { self.text[start + 1..self.at - 1].into() })
     }
 
-    /// The string that runs from `start` to here.
+    /// Decodes the string that starts at `start` and has just been consumed.
     fn decode(&mut self, start: usize) -> Cow<'t, str> {
         let inside = &self.text[start + 1..self.at - 1];
-        let quick = (!self.was_lenient).then(|| with_plain_quotes(inside)).flatten();
+        let quick = (!self.was_lenient).then(|| unescape_quotes(inside)).flatten();
         let decoded = quick.or_else(|| serde_json::from_str(&self.text[start..self.at]).ok());
         self.has_bad_escape |= decoded.is_none();
         decoded.map_or(inside.into(), Cow::Owned)
     }
 
-    /// Returns whether the string has escapes.
+    /// Consumes a string, and returns whether it contains escapes.
     #[inline]
     fn skip_string(&mut self) -> Result<bool, Fault> {
         let bytes = self.text.as_bytes();
@@ -237,7 +235,7 @@ impl<'t> Scanner<'t> {
         }
     }
 
-    /// Finds the end of an object or array by its brackets alone.
+    /// Consumes an object or array by counting brackets, without validating its contents.
     fn nested(&mut self) -> Result<&'t str, Fault> {
         let (start, mut depth, mut keys) = (self.at, 0, 0);
         loop {
@@ -247,7 +245,8 @@ impl<'t> Scanner<'t> {
                     self.skip_string()?;
                     continue;
                 }
-                // Otherwise one broken line of JSON Lines would swallow all that follow.
+                // This looks like the start of the next record in JSON Lines. Stop here, or one
+                // unclosed bracket would swallow every later line.
                 [b'\n', b'{', b'"', ..]
                     if !self.text[..self.at].trim_end().ends_with([',', '[', ':']) =>
                 {
@@ -277,8 +276,9 @@ impl<'t> Scanner<'t> {
     }
 }
 
-/// Decodes the inside of a string, if it escapes nothing but quotes, as a query's text mostly does.
-fn with_plain_quotes(inside: &str) -> Option<String> {
+/// A fast path for decoding a string whose only escape is `\"`, as is common in the text of a
+/// query. Returns `None` for any other escape.
+fn unescape_quotes(inside: &str) -> Option<String> {
     let (mut text, mut start) = (String::with_capacity(inside.len()), 0);
     for backslash in memchr::memchr_iter(b'\\', inside.as_bytes()) {
         if inside.as_bytes().get(backslash + 1) != Some(&b'"') {
@@ -290,8 +290,8 @@ fn with_plain_quotes(inside: &str) -> Option<String> {
     Some(text + &inside[start..])
 }
 
-/// The members of an object that is known to be whole, each value as it is spelled. Anything else
-/// has none.
+/// Iterates over the keys and raw values of `json`, which must be a complete value. Yields nothing
+/// if it is not an object.
 pub fn members(json: &str) -> impl Iterator<Item = (Cow<'_, str>, &str)> {
     let mut scanner = Scanner::new(json);
     let mut has_more = json.starts_with('{') && scanner.enter(b'}').unwrap_or(false);
@@ -303,7 +303,7 @@ pub fn members(json: &str) -> impl Iterator<Item = (Cow<'_, str>, &str)> {
     })
 }
 
-/// The same for the items of a list.
+/// Iterates over the raw items of `json`. Yields nothing if it is not an array.
 pub fn items(json: &str) -> impl Iterator<Item = &str> {
     let mut scanner = Scanner::new(json);
     let mut has_more = json.starts_with('[') && scanner.enter(b']').unwrap_or(false);
@@ -314,7 +314,7 @@ pub fn items(json: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// A whole value as a cell's text.
+/// Converts a complete raw value to cell text.
 pub fn text_of(json: &str) -> Cow<'_, str> {
     match json.as_bytes() {
         b"null" | b"NaN" => "".into(),

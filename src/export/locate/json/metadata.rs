@@ -1,6 +1,7 @@
-//! What matters in a wrapper besides its rows: an error, a pivot, a zone or an attachment.
+//! Inspects the members of a wrapper that contain no rows. They may hold an error, a pivot, a time
+//! zone or an attachment.
 //!
-//! Values here are whole, and as they are spelled.
+//! Every `value` in this module is complete, raw JSON.
 
 use std::borrow::Cow;
 
@@ -9,19 +10,20 @@ use crate::export::columns::{ATTRIBUTE_NAME, LOOKER_ERROR, Renames};
 use crate::export::open::Attachment;
 use crate::export::scan::json::{Scanner, items, members, text_of};
 
-/// Whether the value of `key` is keyed by field and yet no row, as `{"event.name": "login"}` is
-/// among filters or subtotals.
+/// Whether the value of `key` uses field names as keys without being a row. For example,
+/// `{"event.name": "login"}` under `filters` is a filter.
 pub fn is_keyed_by_field(key: &str) -> bool {
     let describes_the_query =
         matches!(key, "filters" | "applied_filters" | "filter_config" | "vis_config");
     describes_the_query || matches!(key, "totals_data" | "subtotals_data")
 }
 
-pub fn states_zone(key: &str) -> bool {
+pub fn is_zone_key(key: &str) -> bool {
     matches!(key, "timezone" | "query_timezone")
 }
 
-/// For a wrapper's own `status`, or a query task anywhere in the member, that has no whole result.
+/// Returns an error if the member shows that a query failed or has not finished. The member may be
+/// the wrapper's own `status`, or contain a query task at any depth.
 pub fn failed_status(key: &str, value: &str) -> Option<Refusal> {
     if key == "status" {
         return refusal_for(&text_of(value));
@@ -29,13 +31,17 @@ pub fn failed_status(key: &str, value: &str) -> Option<Refusal> {
     if key == "scheduled_plan" {
         return None;
     }
-    // Other things can fail too, such as the request that a line of a log is about.
+    // Only a query task's status counts. Other objects have one too, such as the HTTP request in a
+    // log entry.
     let is_task = |status: &Cow<'_, str>| {
         matches!(&**status, "killed" | "expired")
             || member(value, "data").is_some()
             || members(value).all(|(key, _)| matches!(&*key, "status" | "id"))
     };
-    let own = member(value, "status").map(text_of).filter(is_task).and_then(|it| refusal_for(&it));
+    let own = member(value, "status")
+        .map(text_of)
+        .filter(is_task)
+        .and_then(|status| refusal_for(&status));
     let mut inner = members(value).map(|(_, inner)| inner).chain(items(value));
     own.or_else(|| inner.find_map(|inner| failed_status("", inner)))
 }
@@ -61,15 +67,14 @@ pub fn is_attachment(key: &str, value: &str) -> bool {
 pub fn attachment(value: &str) -> Result<Attachment, Refusal> {
     let mut data = Scanner::new(member(value, "data").unwrap_or_default());
     let Some(text) = data.value().ok().filter(|_| !data.has_bad_escape) else {
-        let cause = "the webhook's attachment has an escape that is not valid";
-        return Err(Refusal::new(ErrorKind::Syntax, cause, "have it delivered again"));
+        let cause = "the webhook's attachment contains an invalid escape";
+        return Err(Refusal::new(ErrorKind::Syntax, cause, "send the webhook again"));
     };
     let is_base64 = member(value, "mimetype").is_some_and(|mimetype| mimetype.contains("base64"));
     Ok(Attachment { text: text.into_owned(), is_base64 })
 }
 
-/// Refuses an object's own member that says that the query failed, or that holds an error at any
-/// depth.
+/// Fails if the member is an error, or contains an error from Looker at any depth.
 pub fn check_not_failed(key: &str, value: &str) -> Result<(), Refusal> {
     let is_failure = matches!(key, LOOKER_ERROR | "error" | "errors") && !is_empty(value);
     let is_inner_failure = |key: &str, value: &str| {
@@ -82,26 +87,29 @@ pub fn check_not_failed(key: &str, value: &str) -> Result<(), Refusal> {
     Err(Refusal::query_failed(&text_of(message)))
 }
 
-/// Checks a wrapper's member that holds no rows, and returns the zone that it states.
-pub fn read<'t>(key: &str, value: &'t str) -> Result<Option<Cow<'t, str>>, Refusal> {
+/// Fails if the member contains an error or a pivot. Otherwise returns the query's time zone, if
+/// the member states one.
+pub fn check_and_find_zone<'t>(key: &str, value: &'t str) -> Result<Option<Cow<'t, str>>, Refusal> {
     check_not_failed(key, value)?;
     let is_pivot =
         |key: &str, value: &str| key == "pivots" && value.starts_with('[') && !is_empty(value);
     if is_pivot(key, value) || find(value, &is_pivot).is_some() {
         return Err(Refusal::pivoted());
     }
-    // Deeper down, a plain `timezone` may be a user's or a schedule's.
+    // At a deeper level only `query_timezone` counts, because a plain `timezone` may belong to a
+    // user or a schedule.
     let query_zone =
         || find(value, &|key, value| key == "query_timezone" && value.starts_with('"'));
     let zone = match key {
-        _ if states_zone(key) => Some(value),
+        _ if is_zone_key(key) => Some(value),
         "metadata" => member(value, "timezone").filter(|zone| !is_empty(zone)).or_else(query_zone),
         _ => query_zone(),
     };
     Ok(zone.map(text_of).filter(|zone| !zone.is_empty()))
 }
 
-/// Checks a row's cell that is an object or a list, in a column that is not an attribute's value.
+/// Fails if a row's nested cell contains an error or a pivot. Do not call this for an attribute's
+/// value, which may be any JSON.
 pub fn check_nested_cell(cell: &str, renames: &Renames) -> Result<(), Refusal> {
     if let Some(message) = find(cell, &|key, value| key == LOOKER_ERROR && !is_empty(value)) {
         return Err(Refusal::query_failed(&text_of(message)));
@@ -117,7 +125,7 @@ pub fn member<'t>(object: &'t str, wanted: &str) -> Option<&'t str> {
     members(object).find(|(key, _)| key == wanted).map(|(_, value)| value)
 }
 
-/// The value of the first member, at any depth, that `is_wanted`.
+/// Returns the value of the first member, at any depth, whose key and value satisfy `is_wanted`.
 pub fn find<'t>(json: &'t str, is_wanted: &dyn Fn(&str, &str) -> bool) -> Option<&'t str> {
     let in_member = |(key, value): (Cow<'t, str>, &'t str)| {
         if is_wanted(&key, value) { Some(value) } else { find(value, is_wanted) }
@@ -125,7 +133,63 @@ pub fn find<'t>(json: &'t str, is_wanted: &dyn Fn(&str, &str) -> bool) -> Option
     members(json).find_map(in_member).or_else(|| items(json).find_map(|item| find(item, is_wanted)))
 }
 
+/// Whether `value` is null, false, zero, or nothing but brackets, quotes and whitespace.
 pub fn is_empty(value: &str) -> bool {
     matches!(value, "null" | "NaN" | "false" | "0")
         || value.chars().all(|character| character.is_whitespace() || "[]{}\"".contains(character))
+}
+
+/// The keys with which Looker describes a query, next to its array of rows.
+const RESULT_KEYS: [&str; 17] = [
+    "added_params",
+    "aggregate_table_used_info",
+    "applied_filter_expression",
+    "dialect_specific_metadata",
+    "explore",
+    "fields",
+    "fill_fields",
+    "forecast_result",
+    "form_params",
+    "id",
+    "metadata",
+    "name",
+    "query",
+    "scheduled_plan",
+    "sql",
+    "sql_explain",
+    "subtotal_sets",
+];
+
+/// The keys that Singer and Airbyte put next to each record.
+const ENVELOPE_KEYS: [&str; 6] =
+    ["emitted_at", "namespace", "stream", "time_extracted", "type", "version"];
+
+/// Whether a member of a wrapper can be ignored without a notice. `names_field` says whether `key`
+/// names one of an event's fields. docs/exports.md states this rule for users.
+///
+/// The rule is stricter in an envelope, because a value next to a single row may well belong to
+/// that row's event.
+pub fn is_ignorable(key: &str, names_field: bool, value: &str, is_in_envelope: bool) -> bool {
+    if is_blank(value) {
+        return true;
+    }
+    if is_in_envelope {
+        // Search engines and connectors start their own keys with `_`.
+        let is_known = ENVELOPE_KEYS.contains(&key) || key.starts_with('_') || is_zone_key(key);
+        return is_known && is_single_line_scalar(value);
+    }
+    let is_known = RESULT_KEYS.contains(&key) || is_keyed_by_field(key);
+    is_known || (is_single_line_scalar(value) && !names_field && !key.contains('.'))
+}
+
+fn is_blank(value: &str) -> bool {
+    let is_filler = |character: char| character.is_whitespace() || "[]{}".contains(character);
+    text_of(value).chars().all(is_filler)
+}
+
+/// Whether `value` is a number, a boolean or one line of text that is not JSON. Such a value cannot
+/// contain rows.
+fn is_single_line_scalar(value: &str) -> bool {
+    let text = text_of(value);
+    !text.trim_start().starts_with(['{', '[']) && !text.contains('\n')
 }

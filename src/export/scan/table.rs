@@ -1,17 +1,20 @@
-//! Splits delimited text into cells.
+//! Splits CSV, other delimited text and Markdown tables into cells.
 //!
-//! The csv crate copies every cell, and passes silently over a quote that is never closed or is
-//! closed too early. For an audit trail those must be errors. On well-formed text the two agree,
-//! which a test checks.
+//! The csv crate copies every cell, and silently accepts a quote that is never closed or is closed
+//! too early. In an audit trail those must be errors. A test checks that the two parsers agree on
+//! well-formed input.
+//!
+//! An export has one row per attribute, so consecutive rows usually start with the same cells.
+//! [`Splitter`] compares each row with the previous one, and reuses the cells in their common
+//! prefix.
 
 use std::borrow::Cow;
 
-use super::markdown;
+use super::Block;
 use crate::export::base::bytes::{find, shared_prefix};
 use crate::export::base::{Refusal, limits};
-use crate::export::scan::block::Block;
 
-/// How a table's cells are told apart.
+/// How a table's cells are separated.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
     Delimited {
@@ -32,25 +35,27 @@ impl Dialect {
     }
 }
 
+/// The result of [`Splitter::split`].
 pub enum Split {
-    /// The row's cells are in [`Splitter::cells`].
+    /// The cells are in [`Splitter::cells`]. `next` is the offset of the next row, and
+    /// `inner_lines` counts the line breaks inside quoted cells.
     Row { next: usize, inner_lines: u32 },
-    /// A quote opens on this line and does not close properly.
+    /// A quoted cell spans lines, and its closing quote is not at the end of a cell.
     StrayQuote,
-    /// The text ends before the row does.
+    /// The text ends in the middle of the row.
     Unfinished,
 }
 
-/// Splits row after row. Cells at the start that are spelled as in the row before are not split
-/// again.
+/// Splits the rows of one block, one at a time.
 pub struct Splitter<'t> {
     block: Block<'t>,
     dialect: Dialect,
     pub cells: Vec<Cow<'t, str>>,
-    /// How many cells at the start were carried over from the row before.
+    /// The number of leading cells that were reused from the previous row.
     pub unchanged: usize,
+    /// The text of the previous row. Empty if its cells must not be reused.
     previous_row: &'t [u8],
-    /// Where in the row each cell after the first starts.
+    /// The offset within the row of each cell after the first.
     starts: Vec<usize>,
 }
 
@@ -93,7 +98,7 @@ impl<'t> Splitter<'t> {
                     let (end, breaks) = (at + inside.len() + 2, line_breaks(inside));
                     if bytes.get(end).is_none_or(|next| ends.contains(next)) {
                         self.cells.push(if has_quotes {
-                            undouble(inside).into()
+                            unescape_quotes(inside).into()
                         } else {
                             inside.into()
                         });
@@ -104,8 +109,8 @@ impl<'t> Splitter<'t> {
                     if breaks > 0 {
                         return Ok(Split::StrayQuote);
                     }
-                    // It is text such as `"big" data` in a file that does not quote, and is taken
-                    // as it is.
+                    // Text such as `"big" data`, from a writer that does not quote cells. Read it
+                    // literally.
                     is_reusable = false;
                 }
                 let end = find(&bytes[at..], ends).map_or(bytes.len(), |length| at + length);
@@ -132,26 +137,27 @@ impl<'t> Splitter<'t> {
     fn split_markdown(&mut self, start: usize) -> Result<Split, Refusal> {
         let Some(next) = self.next_line(start) else { return Ok(Split::Unfinished) };
         self.cells.clear();
-        self.cells.extend(markdown::cells(&self.block.text[start..next]).take(limits::COLUMNS + 1));
+        self.cells.extend(markdown_cells(&self.block.text[start..next]).take(limits::COLUMNS + 1));
         if self.cells.len() > limits::COLUMNS {
             return Err(limits::exceeded("the number of columns", limits::COLUMNS));
         }
         Ok(Split::Row { next, inner_lines: 0 })
     }
 
-    /// Has the next row split in full, since this one's cells were changed.
+    /// Prevents the next row from reusing cells. Call this after modifying them.
     pub fn forget_row(&mut self) {
         self.previous_row = &[];
     }
 
-    /// Where the line after that at `start` begins, whatever quotes it has.
+    /// The offset of the line after the one at `start`, ignoring quotes.
     pub fn next_line(&self, start: usize) -> Option<usize> {
         let bytes = self.block.text.as_bytes();
         let length = memchr::memchr2(b'\n', b'\r', &bytes[start..]).unwrap_or(bytes.len() - start);
         self.after_break(bytes, start + length)
     }
 
-    /// Where the next line starts, if that can be told yet.
+    /// The offset after the line break at `end`. Returns `None` at the end of a block, where the
+    /// row or a `\r\n` may continue in the next block.
     fn after_break(&self, bytes: &[u8], end: usize) -> Option<usize> {
         match &bytes[end..] {
             [] | [b'\r'] => self.block.is_last.then_some(bytes.len()),
@@ -161,7 +167,7 @@ impl<'t> Splitter<'t> {
     }
 }
 
-/// The text up to the closing quote, and whether it has doubled quotes in it.
+/// Returns the text before the closing quote, and whether it contains doubled quotes.
 fn inside_quotes(text: &str) -> Option<(&str, bool)> {
     let mut at = 0;
     loop {
@@ -173,7 +179,7 @@ fn inside_quotes(text: &str) -> Option<(&str, bool)> {
     }
 }
 
-fn undouble(inside: &str) -> String {
+fn unescape_quotes(inside: &str) -> String {
     let mut text = String::with_capacity(inside.len());
     let mut start = 0;
     for second_quote in memchr::memchr_iter(b'"', inside.as_bytes()).skip(1).step_by(2) {
@@ -183,13 +189,14 @@ fn undouble(inside: &str) -> String {
     text + &inside[start..]
 }
 
+/// Counts line breaks, which may be `\n`, `\r` or `\r\n`.
 pub fn line_breaks(text: &str) -> u32 {
     let bytes = text.as_bytes();
     let breaks = memchr::memchr2_iter(b'\n', b'\r', bytes);
     breaks.filter(|at| !bytes[*at..].starts_with(b"\r\n")).count() as u32
 }
 
-/// Where each line starts, and its text without the line break.
+/// Iterates over the offset and text of each line, without its line break.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut start = 0;
     std::iter::from_fn(move || {
@@ -199,5 +206,25 @@ pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
         start =
             text.len().min(start + length + if rest[length..].starts_with("\r\n") { 2 } else { 1 });
         Some(line)
+    })
+}
+
+/// Whether `line` is the `| --- | :-: |` under the header of a Markdown table.
+pub fn is_rule(line: &str) -> bool {
+    let is_rule_character = |character: char| matches!(character, '|' | '-' | ':' | ' ' | '\t');
+    line.contains('|') && line.contains('-') && line.chars().all(is_rule_character)
+}
+
+/// Splits a line of a Markdown table into trimmed cells. Only `\|` is treated as an escape, because
+/// writers disagree about the others.
+fn markdown_cells(line: &str) -> impl Iterator<Item = Cow<'_, str>> {
+    let line = line.trim();
+    let mut rest = Some(line.strip_prefix('|').unwrap_or(line)).filter(|_| !is_rule(line));
+    std::iter::from_fn(move || {
+        let text = rest.take().filter(|text| !text.is_empty())?;
+        let end = text.match_indices('|').map(|(at, _)| at).find(|at| !text[..*at].ends_with('\\'));
+        rest = end.map(|end| &text[end + 1..]);
+        let cell = text[..end.unwrap_or(text.len())].trim();
+        Some(if cell.contains(r"\|") { cell.replace(r"\|", "|").into() } else { cell.into() })
     })
 }

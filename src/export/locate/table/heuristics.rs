@@ -1,7 +1,7 @@
-//! Whether a table looks like events where its header leaves that open.
+//! Heuristics for whether a table contains events, when its header does not settle that.
 //!
-//! In a folder or an archive, this decides between a notice and an error. It never decides how a
-//! row is read.
+//! They choose the wording of an error, and whether a file in a folder or zip can be skipped with a
+//! notice instead. They never affect how a row is read.
 
 use super::header::{Candidate, DELIMITERS, SAMPLED_LINES, Table};
 use crate::EventKind;
@@ -13,7 +13,7 @@ use crate::export::scan::table::{Split, Splitter, lines};
 use crate::text::number;
 use crate::text::time::Written;
 
-/// The cells of the first lines, split at any delimiter.
+/// The cells of the first lines, split at every possible delimiter.
 fn sample(text: &str) -> impl Iterator<Item = Vec<&str>> {
     let is_delimiter =
         |character: char| u8::try_from(character).is_ok_and(|byte| DELIMITERS.contains(&byte));
@@ -23,6 +23,7 @@ fn sample(text: &str) -> impl Iterator<Item = Vec<&str>> {
     rows.map(|cells| cells.take(SAMPLED_LINES).collect())
 }
 
+/// The event type named in `cells`, if another cell could be its ID.
 fn numbered_event(cells: &[impl AsRef<str>]) -> Option<EventKind> {
     let cells = || cells.iter().map(AsRef::as_ref);
     cells()
@@ -30,8 +31,8 @@ fn numbered_event(cells: &[impl AsRef<str>]) -> Option<EventKind> {
         .filter(|_| cells().any(|cell| number::unsigned(cell).is_some()))
 }
 
-/// A number and an event's name, with a time or one of its attributes. Without those it could be a
-/// count by name.
+/// Whether `cells` include a number, an event name, and either a time or one of that event's
+/// attribute names. A number and a name alone could be a count of events by name.
 pub fn is_event_row(cells: &[impl AsRef<str>]) -> bool {
     let Some(kind) = numbered_event(cells) else { return false };
     let is_time = |cell: &str| cell.contains(':') && Written::parse(cell).is_some();
@@ -55,8 +56,8 @@ pub fn has_log_entries(text: &str) -> bool {
     sample(text).next().is_some_and(|headers| LogEntry::from_headers(headers).is_entry())
 }
 
-/// Whether the first line is a row, and so no header. It may be of an event that the catalogue
-/// lacks.
+/// Whether the first line is a row rather than a header. Its event may be missing from the
+/// catalogue, if a later row has a known one.
 pub fn starts_with_event_row(text: &str) -> bool {
     let Some(first) = sample(text).find(|cells| cells.iter().any(|cell| !cell.is_empty())) else {
         return false;
@@ -65,9 +66,9 @@ pub fn starts_with_event_row(text: &str) -> bool {
     numbered_event(&first).is_some() || (has_number && has_event_rows(text))
 }
 
-/// Settles whether the refusal of `header` lets a member be skipped. `text` holds the header and
-/// its rows.
-pub fn judge(refusal: Refusal, header: &Candidate<'_>, text: &str) -> Refusal {
+/// Decides whether a file whose `header` was refused can be skipped, and improves the error if the
+/// file is unrelated to events. `text` contains the header and its rows.
+pub fn classify_refusal(refusal: Refusal, header: &Candidate<'_>, text: &str) -> Refusal {
     if has_log_entries(text) && !header.has(ID) {
         return LogEntry::refusal().skippable_if(!has_event_rows(text));
     }
@@ -78,8 +79,7 @@ pub fn judge(refusal: Refusal, header: &Candidate<'_>, text: &str) -> Refusal {
         return refusal;
     }
     if !has_event_names(text) {
-        let cause =
-            "its columns are not an event's, so it is an export of another Explore or table";
+        let cause = "the columns do not describe events, so this is from another Explore or table";
         return no_events(refusal.kind, cause).skippable_if(true);
     }
     refusal.skippable_if(
@@ -87,8 +87,9 @@ pub fn judge(refusal: Refusal, header: &Candidate<'_>, text: &str) -> Refusal {
     )
 }
 
-/// Whether a table with bare headers lists something else, such as users by `ID` and `Name`.
-pub fn is_another_views(table: &Table, rows: Block<'_>) -> bool {
+/// Whether a table with only generic headers lists something other than events, such as users by
+/// `ID` and `Name`.
+pub fn is_unrelated_table(table: &Table, rows: Block<'_>) -> bool {
     let layout = &table.layout;
     if layout.coverage.is_qualified || layout.has(ATTRIBUTE_NAME) {
         return false;
