@@ -15,14 +15,14 @@ def looker_events(*arguments):
     return subprocess.run(["looker-events", *map(str, arguments)], stdout=subprocess.PIPE, check=True).stdout.decode()
 
 
-def parsed(text):
+def parse_json_lines(text):
     return [json.loads(line) for line in text.split("\n") if line]
 
 
 @dataclass
 class Archive:
     folder: Path
-    # As they are stored, and as this release reads them.
+    # `lines` is the JSON as stored, and `events` is the same data as this release reads it.
     lines: list
     events: list
     tables: dict
@@ -47,8 +47,8 @@ def archive(kinds, tmp_path_factory):
         (folder / f"{name}.jsonl.gz").write_bytes(gzip.compress(text.encode()))
     for name in (".lock", "._examples.jsonl.gz"):
         (folder / name).write_text("no event")
-    events = parsed(looker_events("convert", folder))
-    return Archive(folder, parsed("".join(texts.values())), events, expected.tables(events, kinds))
+    events = parse_json_lines(looker_events("convert", folder))
+    return Archive(folder, parse_json_lines("".join(texts.values())), events, expected.tables(events, kinds))
 
 
 @pytest.fixture(scope="session", params=[engines.DuckDb, engines.Spark, engines.ZetaSql])

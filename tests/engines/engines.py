@@ -1,6 +1,6 @@
-"""Each engine behind the same calls: `define` runs a script of views, and `query` gives rows as dicts.
+"""One interface for every engine: `define` runs a script of views, and `query` returns rows as dicts.
 
-Within `in_bulk`, an engine is set up for hundreds of tiny queries.
+Inside `in_bulk`, an engine is tuned for hundreds of tiny queries.
 """
 
 import json
@@ -30,9 +30,9 @@ ZONE = "Asia/Kolkata"
 
 
 def statements(script):
-    *whole, rest = script.split(";\n")
+    *complete, rest = script.split(";\n")
     assert rest == ""
-    return whole
+    return complete
 
 
 class DuckDb:
@@ -67,7 +67,7 @@ class Spark:
         settings = {
             "spark.driver.host": "127.0.0.1",
             "spark.driver.memory": "2g",
-            # Hundreds of tiny queries never repay the optimizing compiler.
+            # The optimizing JIT compiler costs more than it saves on tiny queries.
             "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m",
             "spark.ui.enabled": "false",
             "spark.ui.showConsoleProgress": "false",
@@ -78,7 +78,7 @@ class Spark:
 
     @contextmanager
     def in_bulk(self):
-        """Half of the time would go to compiling each query, and to analyzing `events` again for each view."""
+        """Turns off code generation and repeated analysis of `events`, which would take half of the time."""
         settings = {
             "spark.sql.codegen.wholeStage": "false",
             "spark.sql.codegen.factoryMode": "NO_CODEGEN",
@@ -107,7 +107,7 @@ class Spark:
 
 
 class ZetaSql:
-    """It has no files and keeps no views, so each statement's result is stored as a table."""
+    """ZetaSQL cannot read files or store views, so each statement's result is stored as a table."""
 
     dialect = "bigquery"
     in_bulk = nullcontext
@@ -142,12 +142,12 @@ class ZetaSql:
                 self.tables[name] = self.evaluate(view.sql)
 
     def call(self, method, request, response=None):
-        """As plain protobuf. The package's own classes cannot carry a timestamp, and are slow to build."""
+        """Calls the service with plain protobuf. The package's classes are slow, and cannot carry a timestamp."""
         response = response or getattr(protobuf, f"{method}Response")
         return self.service.wasm_client.call_grpc_func(f"ZetaSqlLocalService_{method}", request, response)
 
     def catalog(self, sql):
-        """The ID of a catalog with the tables that `sql` reads. Making one takes longer than most queries."""
+        """The ID of a catalog with the tables that `sql` reads. Cached, because creating one is slow."""
         names = frozenset(re.findall(r"(?:FROM|JOIN) `?(\w+)", sql)).intersection(self.tables)
         if names not in self.catalogs:
             self.catalogs[names] = self.register(names)
@@ -178,7 +178,7 @@ class ZetaSql:
 
 
 def loaded(value, column_type):
-    """A key of a line, as BigQuery is documented to load it into a column."""
+    """Converts a JSON value to a cell, as BigQuery is documented to do when it loads a file."""
     if value is None:
         return {}
     if column_type.array_type is None:

@@ -1,4 +1,4 @@
-"""What the tables must hold, worked out from stored JSON by the rules in docs/warehouse.md."""
+"""The expected contents of the tables, derived from stored JSON by the rules in docs/warehouse.md."""
 
 import json
 import re
@@ -20,12 +20,12 @@ COMMON = {
 
 
 def cell(value, type_name):
-    """A value as its column holds it, and whether that is all of it."""
+    """Returns the value as its column holds it, and whether that is exact."""
     if isinstance(value, list):
         items = [cell(item, type_name.removeprefix("list<").removesuffix(">")) for item in value]
         if any(item is None for item, _ in items):
             return None, False
-        return [item for item, _ in items], all(is_whole for _, is_whole in items)
+        return [item for item, _ in items], all(is_exact for _, is_exact in items)
     if value is None:
         return None, True
     if type_name in ("number", "seconds", "milliseconds"):
@@ -35,8 +35,8 @@ def cell(value, type_name):
     if type_name == "timestamp":
         if value < "0001":
             return None, False
-        cut = re.sub(r"(\.\d{6})\d+", r"\1", value)
-        return datetime.fromisoformat(cut), cut == value
+        truncated = re.sub(r"(\.\d{6})\d+", r"\1", value)
+        return datetime.fromisoformat(truncated), truncated == value
     return value, True
 
 
@@ -45,8 +45,8 @@ def row(event, kind):
     cells, extra = {}, list(event.get("extra", []))
 
     def place(column, name, value, type_name):
-        cells[column], is_whole = cell(value, type_name)
-        if not is_whole:
+        cells[column], is_exact = cell(value, type_name)
+        if not is_exact:
             extra.append({"name": name, "value": value if isinstance(value, str) else json.dumps(value)})
 
     for key, (type_name, field) in COMMON.items():
@@ -77,9 +77,9 @@ def difference(found, wanted):
 
 
 def comparable(rows):
-    """Rows as text, so that 1 differs from 1.0 and from true. Rows and `event_extra` have no order."""
+    """Converts rows to text, so that 1, 1.0 and true differ. Ignores the order of rows and of `event_extra`."""
 
-    def respelled(text):
+    def normalized_json(text):
         # Engines differ in the spaces that they put into JSON.
         return repr(json.loads(text)) if re.fullmatch(r'\[[-\d"].*]|\{".*}', text) else text
 
@@ -87,7 +87,7 @@ def comparable(rows):
         if isinstance(value, datetime):
             return ("instant", value.astimezone(UTC).isoformat())
         if column == "event_extra":
-            return sorted((entry["name"], respelled(entry["value"])) for entry in value)
+            return sorted((entry["name"], normalized_json(entry["value"])) for entry in value)
         if column == "event_attributes":
             return sorted((json.loads(value) if isinstance(value, str) else value).items())
         return [plain(None, item) for item in value] if isinstance(value, list) else value

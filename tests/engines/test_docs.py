@@ -1,4 +1,4 @@
-"""The code and the queries in docs/warehouse.md, on the archive of the sample. The answers are read off its CSV."""
+"""Runs the code and queries in docs/warehouse.md on the sample archive. The expected answers come from its CSV."""
 
 import gzip
 import json
@@ -8,7 +8,7 @@ import subprocess
 
 import engines
 import pytest
-from conftest import ROOT, looker_events, parsed
+from conftest import ROOT, looker_events, parse_json_lines
 
 ARCHIVE = ROOT / "tests/fixtures/archive-1"
 ANSWERS = [
@@ -30,7 +30,7 @@ def blocks(language):
 
 
 def test_questions(engine):
-    lines = parsed("".join(gzip.decompress(path.read_bytes()).decode() for path in ARCHIVE.iterdir()))
+    lines = parse_json_lines("".join(gzip.decompress(path.read_bytes()).decode() for path in ARCHIVE.iterdir()))
     names = "login,login_failure,run_query,export_query,user_permission_elevation,delete_space"
     engine.define(looker_events("sql", "--dialect", engine.dialect, ARCHIVE, "--name", names), lines)
     assert [[tuple(row.values()) for row in engine.query(query)] for query in blocks("sql")] == ANSWERS

@@ -1,4 +1,4 @@
-"""Every value, through files and through views, equals the stored JSON."""
+"""Checks that every value in the files and the views equals the stored JSON."""
 
 import csv
 import json
@@ -58,7 +58,7 @@ def test_views(engine, archive):
     with engine.in_bulk():
         engine.define(looker_events("sql", "--dialect", engine.dialect, archive.folder), archive.lines)
         assert_same(engine.table, {table: rows for table, rows in archive.tables.items() if table != "events"})
-    # `events` shows a line as it was stored, which for another release's is not how this one reads it.
+    # `events` shows lines as stored. This release may read a line from another release differently.
     found = comparable(engine.table("events"))
     unchanged = [expected.row(line, None) for line in archive.lines if line in archive.events]
     assert len(found) == len(archive.lines) < len(unchanged) + 20
@@ -66,9 +66,9 @@ def test_views(engine, archive):
 
 
 def test_spark_with_its_usual_settings(archive, kinds, parquet_folder):
-    """On the types that have the oddest values: those that another release stored."""
-    odd = {line["name"] for line in archive.lines if line not in archive.events}
-    chosen = {kind["name"]: kind["table"] for kind in kinds if kind["name"] in odd}
+    """Uses only the event types with the most unusual values: those that another release stored."""
+    unusual = {line["name"] for line in archive.lines if line not in archive.events}
+    chosen = {kind["name"]: kind["table"] for kind in kinds if kind["name"] in unusual}
     tables = {table: archive.tables[table] for table in chosen.values()}
     assert tables
     spark = engines.Spark()

@@ -1,4 +1,4 @@
-//! Each finding of `Event::validate`, and that the value in question is kept.
+//! Each finding of `Event::validate`, and that the offending value is kept.
 
 use expect_test::{Expect, expect};
 use looker_events::events::DeleteAlert;
@@ -6,7 +6,7 @@ use looker_events::{Code, EventKind};
 
 use crate::support::{UNLISTED, codes, event, json, through_json};
 
-/// Shows the findings but for missing attributes, then what was stored.
+/// Compares the event's findings, except for missing attributes, and then its stored values.
 fn check(name: &str, attributes: &[(&str, &str)], expected: Expect) {
     let event = event(name, attributes);
     assert_eq!(through_json(&event), event);
@@ -173,7 +173,7 @@ fn a_number_that_json_cannot_hold_is_kept_as_text() {
 }
 
 #[test]
-fn messages_cannot_steer_a_terminal() {
+fn messages_escape_control_characters() {
     let event = EventKind::DeleteRole.example().with_attribute("role_id", "\u{1b}[2J\n\u{202e}");
     assert!(event.validate()[0].to_string().contains(r"`\u001b[2J\u000a\u202e`"));
 }

@@ -1,13 +1,14 @@
-//! Which text gives which value, and which is kept as text rather than guessed at.
+//! Which text parses to which value, and which is ambiguous and so is kept as text.
 
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use crate::support::{event, json, pairs, seeded};
 
-/// `read` are spellings with their stored values. `kept` must land in `extra` to the letter.
-fn check((name, attribute): (&str, &str), read: &[(&str, Value)], kept: &[&str]) {
-    for (text, value) in read {
+/// Checks that each text in `parsed` is stored as its value, and that each text in `kept` ends up
+/// in `extra` unchanged.
+fn check((name, attribute): (&str, &str), parsed: &[(&str, Value)], kept: &[&str]) {
+    for (text, value) in parsed {
         let event = event(name, &[(attribute, text)]);
         assert_eq!(
             (&json(&event)["attributes"][attribute], event.extra.len()),
@@ -29,14 +30,14 @@ fn all<'a>(spellings: &[&'a str], value: Value) -> Vec<(&'a str, Value)> {
 }
 
 #[test]
-fn text_is_kept_to_the_letter() {
-    let read =
+fn text_is_kept_unchanged() {
+    let parsed =
         [(" a ", json!(" a ")), ("nil", json!("nil")), ("null", json!("null")), ("", Value::Null)];
-    check(("login_failure", "msg"), &read, &[]);
+    check(("login_failure", "msg"), &parsed, &[]);
 }
 
 #[test]
-fn flags() {
+fn booleans() {
     check(
         ("login", "ldap"),
         &all(&["true", "Yes", "1", " TRUE ", "t"], json!(true)),
@@ -47,7 +48,7 @@ fn flags() {
 }
 
 #[test]
-fn a_warehouses_null_is_no_value_for_numbers_flags_and_times_alone() {
+fn warehouse_null_markers_apply_only_to_numbers_booleans_and_times() {
     let spellings = [r"\N", "NA", "N/A", "<NA>", "NaN", "nan", "NaT", "None"];
     for attribute in [
         ("run_query", "runtime"),
@@ -96,14 +97,14 @@ fn ids() {
         &[("18446744073709551615", json!(u64::MAX)), ("1,000", json!(1000))],
         &[],
     );
-    let read = [
+    let parsed = [
         (" 12 ", json!("12")),
         ("007", json!("007")),
         ("1e5", json!("1e5")),
         ("shop::a", json!("shop::a")),
         ("nil", Value::Null),
     ];
-    check(("delete_dashboard", "dashboard_id"), &read, &["1.23E+07", "1E+15"]);
+    check(("delete_dashboard", "dashboard_id"), &parsed, &["1.23E+07", "1E+15"]);
 }
 
 #[test]
@@ -178,13 +179,13 @@ fn times() {
     ];
     let build_time = ("mail_opened", "build_time");
     check(build_time, &all(&spellings, json!("2026-03-14T21:05:00Z")), &kept);
-    let read = [
+    let parsed = [
         ("0", json!("1970-01-01T00:00:00Z")),
         ("1773522300250", json!("2026-03-14T21:05:00.25Z")),
         ("3/3/2026 12:10 AM", json!("2026-03-03T00:10:00Z")),
         ("2026-03-14 12:00:00.25 PM", json!("2026-03-14T12:00:00.25Z")),
     ];
-    check(build_time, &read, &[]);
+    check(build_time, &parsed, &[]);
 }
 
 #[test]
@@ -215,7 +216,7 @@ fn lists() {
         &all(&["[1, 2]", r#"["1","2"]"#, " [ 1 , \"2\" ] "], json!([1, 2])),
         &kept,
     );
-    let read = [
+    let parsed = [
         ("[]", json!([])),
         (r#"[:administer, :"two words"]"#, json!(["administer", "two words"])),
         ("administer", json!(["administer"])),
@@ -225,7 +226,7 @@ fn lists() {
     ];
     check(
         ("scheduler_deliver", "destination_types"),
-        &read,
+        &parsed,
         &[r#"["a]"#, r#"["\ud83d"]"#, r#"["\x"]"#, "a,b", "[redacted]", r"\N"],
     );
 }
@@ -240,7 +241,7 @@ proptest! {
     }
 
     #[test]
-    fn every_float_survives_to_the_bit(number in prop::num::f64::NORMAL | prop::num::f64::SUBNORMAL) {
+    fn every_float_round_trips_exactly(number in prop::num::f64::NORMAL | prop::num::f64::SUBNORMAL) {
         let event = crate::support::through_json(&event("run_query", &[("runtime", &format!("{number:?}"))]));
         prop_assert_eq!(event.attribute("runtime"), Some(looker_events::Value::Number(number)));
     }

@@ -1,5 +1,5 @@
-//! The tables' model, their folder, and the script of views. `tests/engines` reads both on real
-//! engines.
+//! The table model, the output folder and the SQL script. `tests/engines` checks the files and the
+//! script on real engines.
 
 use std::collections::{BTreeSet, HashSet};
 use std::fs;
@@ -71,7 +71,7 @@ fn no_two_tables_or_columns_share_a_name() {
 }
 
 #[test]
-fn csv_keeps_formulas_as_text_and_misfits_in_extra() {
+fn csv_guards_formulas_and_moves_values_that_do_not_fit_to_extra() {
     let folder = tempfile::tempdir().unwrap();
     let events = [
         event(
@@ -131,7 +131,7 @@ fn a_rerun_removes_our_stale_tables_in_any_format_and_nothing_else() {
 }
 
 #[test]
-fn a_run_clears_the_drafts_of_a_killed_one_and_spares_those_of_a_live_one() {
+fn drafts_of_a_killed_run_are_deleted_and_those_of_a_live_run_are_not() {
     let folder = tempfile::tempdir().unwrap();
     let events = [EventKind::Login.example()];
     let left = ["1-0", "1-1"].map(|it| folder.path().join(format!(".looker-events-{it}.tmp")));
@@ -207,7 +207,7 @@ proptest! {
     #![proptest_config(seeded(100))]
 
     #[test]
-    fn no_path_or_dataset_can_end_a_statement_or_steer_a_terminal(before in awkward_text(), after in awkward_text()) {
+    fn paths_and_datasets_cannot_inject_statements_or_control_characters(before in awkward_text(), after in awkward_text()) {
         let text = format!("{before};\n${{{after}");
         for dialect in [Dialect::DuckDb, Dialect::Spark, Dialect::BigQuery] {
             let script = |text: &str| Views::new(dialect, text).dataset(text).kinds([]).to_string();

@@ -1,11 +1,11 @@
-//! What is said of columns that are missing or in doubt, and that the calls offered do mend them.
+//! Advice about missing or doubtful columns, and that the suggested calls fix the problem.
 
 use looker_events::export::{ErrorKind, Notice, NoticeKind, Reader};
 
 use super::{all_notices, assert_refused, collect, events, reader, sample};
 
-/// Makes each call of `Reader::column` that `message` offers.
-fn with_offered<'a>(reader: Reader<'a>, message: &str) -> Reader<'a> {
+/// Applies each `Reader::column` call that `message` suggests.
+fn with_suggested<'a>(reader: Reader<'a>, message: &str) -> Reader<'a> {
     let calls = message.split("`Reader::column(\"").skip(1);
     calls
         .map(|call| call.split_once("\")`").unwrap().0.split_once("\", \"").unwrap())
@@ -17,7 +17,7 @@ fn kinds(csv: &str) -> Vec<NoticeKind> {
 }
 
 #[test]
-fn the_calls_in_a_refusal_mend_the_file() {
+fn the_suggested_calls_fix_the_error() {
     let (csv, api) = (sample("download.csv"), sample("api.json"));
     for input in [
         csv.replace("Event Attribute ", "").replace("Event ", "").replacen("User ID", "ID", 1),
@@ -29,7 +29,7 @@ fn the_calls_in_a_refusal_mend_the_file() {
     ] {
         let message = reader(&input).events().unwrap_err().to_string();
         assert_eq!(
-            collect(with_offered(reader(&input), &message)).unwrap(),
+            collect(with_suggested(reader(&input), &message)).unwrap(),
             events(&csv),
             "{message}"
         );
@@ -37,10 +37,10 @@ fn the_calls_in_a_refusal_mend_the_file() {
 }
 
 #[test]
-fn any_number_of_columns_that_read_alike_is_mended_at_one_try() {
+fn all_duplicate_headers_are_fixed_in_one_retry() {
     let csv = "ID,Name,ID,Name,ID,Name,Value\n1,delete_role,7,Ana,90,role_id,3\n";
     let message = reader(csv).events().unwrap_err().to_string();
-    let read = collect(with_offered(reader(csv), &message)).unwrap();
+    let read = collect(with_suggested(reader(csv), &message)).unwrap();
     assert_eq!(
         (read[0].to_string(), read[0].user_id),
         ("delete_role role_id=3".to_owned(), Some(7.into()))
@@ -59,7 +59,11 @@ fn a_missing_time_or_user_gets_a_notice() {
     let csv = sample("download.csv");
     let renamed = csv.replace("Event Created Time", "Event Timestamp");
     let notice = all_notices(reader(&renamed))[0].to_string();
-    assert_eq!(collect(with_offered(reader(&renamed), &notice)).unwrap(), events(&csv), "{notice}");
+    assert_eq!(
+        collect(with_suggested(reader(&renamed), &notice)).unwrap(),
+        events(&csv),
+        "{notice}"
+    );
 
     assert_eq!(
         kinds(&sample("api.json").replace("user.id", "user.email")),
@@ -73,7 +77,7 @@ fn a_missing_time_or_user_gets_a_notice() {
 }
 
 #[test]
-fn a_bare_header_that_is_plainly_another_views_gets_a_notice() {
+fn a_generic_header_that_is_not_about_events_gets_a_notice() {
     let header = "ID,Name,Created Time,User ID\n";
     for (rows, is_doubtful) in [
         ("7,login,2026-03-14 09:00,\n7,login,2026-03-14 10:00,\n", true),
@@ -91,7 +95,7 @@ fn a_bare_header_that_is_plainly_another_views_gets_a_notice() {
 }
 
 #[test]
-fn no_call_is_offered_that_would_make_events_of_other_rows() {
+fn no_call_is_suggested_for_rows_that_are_not_events() {
     let row = sample("rows.jsonl").lines().next().unwrap().to_owned();
     for (input, cause) in [
         (
@@ -122,7 +126,7 @@ fn no_call_is_offered_that_would_make_events_of_other_rows() {
 }
 
 #[test]
-fn peoples_names_are_never_offered_as_event_names() {
+fn peoples_names_are_never_suggested_as_event_names() {
     for csv in [
         "Created Time,Name,Event ID,Name,Value\n2026-03-14 09:00,Ana Lima,1,role_id,3\n",
         "Event ID,Name,Name\n1,ana@example.com,ben\n",
@@ -140,7 +144,7 @@ fn peoples_names_are_never_offered_as_event_names() {
 }
 
 #[test]
-fn a_column_is_offered_only_if_its_values_could_be_the_fields() {
+fn a_column_is_suggested_only_if_its_values_fit_the_field() {
     let attributes = "Event Attribute Name,Event Attribute Value";
     for (header, wrong, right) in [
         ("Event Name,Event Created Time,Key", "login,,ab-1", "login,,1"),
@@ -160,7 +164,7 @@ fn a_column_is_offered_only_if_its_values_could_be_the_fields() {
         ("Event ID,Event Name,Value,Group Name", "1,login,::1,Admins", "1,login,::1,ip"),
         ("Event ID,Event Name,Attribute Name,Wert", "1,login,ip,Admins", "1,login,ip,::1"),
     ] {
-        let offers_a_column = |rows: &str| {
+        let suggests_a_column = |rows: &str| {
             let csv = format!("{header}\n{rows}\n");
             let advice = match collect(reader(&csv)) {
                 Ok(_) => all_notices(reader(&csv)).iter().map(Notice::to_string).collect(),
@@ -168,12 +172,12 @@ fn a_column_is_offered_only_if_its_values_could_be_the_fields() {
             };
             advice.contains("::column")
         };
-        assert!(!offers_a_column(wrong) && offers_a_column(right), "{header}");
+        assert!(!suggests_a_column(wrong) && suggests_a_column(right), "{header}");
     }
 }
 
 #[test]
-fn columns_with_the_same_header_are_told_apart_by_their_values() {
+fn advice_uses_values_to_distinguish_columns_with_the_same_header() {
     let header = ["ID", "Name", "Created Time", "ID", "Name", "ID", "Name", "Value"];
     let rows = [
         ["1", "login", "2026-03-14 09:00", "7", "Ana Lima", "900", "ip", "::1"],
@@ -187,7 +191,7 @@ fn columns_with_the_same_header_are_told_apart_by_their_values() {
         };
         let csv = line(header) + &rows.map(line).concat();
         let message = reader(&csv).events().unwrap_err().to_string();
-        let read = collect(with_offered(reader(&csv), &message)).unwrap();
+        let read = collect(with_suggested(reader(&csv), &message)).unwrap();
         let read: Vec<_> =
             read.iter().map(|event| (event.id.get(), event.to_string(), event.user_id)).collect();
         let expected = [

@@ -1,4 +1,4 @@
-//! Files as people save them.
+//! Exports that were saved again by a spreadsheet, an editor or a warehouse.
 
 use looker_events::export::{DateOrder, ErrorKind};
 use looker_events::jiff::tz::TimeZone;
@@ -92,7 +92,7 @@ fn a_column_option_that_matches_nothing_gets_a_warning() {
 }
 
 #[test]
-fn a_dot_groups_thousands_only_where_the_file_shows_it() {
+fn a_dot_separates_thousands_only_in_a_file_with_decimal_commas() {
     for csv in [
         "id;name;user_id\n1.200;login;1.000\n",
         "id,name,user_id\n1.200.001,login,7\n1.200.001,login,7\n1.200.002,login,1.000\n",
@@ -144,7 +144,7 @@ fn line_ends_titles_blank_rows_and_totals() {
 }
 
 #[test]
-fn exports_joined_end_to_end_may_differ_in_columns() {
+fn concatenated_exports_may_have_different_columns() {
     let reversed =
         String::from_utf8(rewritten(csv::WriterBuilder::new().delimiter(b';'), |cells| {
             cells.reverse()
@@ -171,7 +171,7 @@ fn a_markdown_table() {
 }
 
 #[test]
-fn a_warehouses_nulls_leave_nothing_behind() {
+fn warehouse_null_markers_are_read_as_empty() {
     let csv = "event_id,event_name,event_created_time,event_user_id,user_id,attribute_name,attribute_value\n1,delete_space,\\N,7,\\N,\\N,\\N\n";
     assert_eq!(events(csv), [crate::support::event("delete_space", &[]).with_user_id(7)]);
 }
@@ -194,7 +194,8 @@ fn with_times(times: &[&str]) -> String {
             .collect::<String>()
 }
 
-/// The first event's time, which its attribute must have too.
+/// Returns the first event's time, after checking that its timestamp attribute was read the same
+/// way.
 fn first_time(reader: looker_events::export::Reader<'_>) -> serde_json::Value {
     let stored = json(&collect(reader).unwrap()[0]);
     assert_eq!(stored["created"], stored["attributes"]["build_time"]);
@@ -202,7 +203,7 @@ fn first_time(reader: looker_events::export::Reader<'_>) -> serde_json::Value {
 }
 
 #[test]
-fn other_dates_settle_the_order_of_day_and_month() {
+fn other_dates_determine_the_order_of_day_and_month() {
     assert_eq!(
         first_time(reader(&with_times(&["03/04/2026 09:00", "13/04/2026 09:00"]))),
         "2026-04-03T09:00:00Z"
@@ -270,7 +271,7 @@ fn a_rounded_id_is_an_error() {
 }
 
 #[test]
-fn lookers_own_formula_guard_is_taken_off() {
+fn lookers_formula_guard_is_removed() {
     let csv =
         format!("{HEADER}1,login_failure,,msg,'=1+1\n1,login_failure,,user_id_offered,'quoted'\n");
     assert_eq!(

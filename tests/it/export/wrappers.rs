@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::{assert_is_sample, events, findings, gzip, ids, notices, reader, sample, webhook};
 use crate::support::{codes, pairs, seeded};
 
-/// Members that Looker and connectors put beside rows, and that look a little like rows themselves.
+/// Members that Looker and connectors put next to rows, and that resemble rows.
 const DECOYS: [&str; 9] = [
     r#""id": "0c1d2e3f""#,
     r#""name": "Audit""#,
@@ -18,7 +18,7 @@ const DECOYS: [&str; 9] = [
     r#""owners": [{"id": 7, "name": "Ana"}]"#,
 ];
 
-/// The text before and after what one wrapper holds.
+/// A random wrapper, as the text before and after its contents.
 fn any_wrapper() -> impl Strategy<Value = (String, String)> {
     let key = prop::sample::select(["data", "rows", "value", "record", "_source"].as_slice());
     let decoys = prop::sample::subsequence(DECOYS.as_slice(), 0..=DECOYS.len()).prop_shuffle();
@@ -97,7 +97,7 @@ fn among_rows_any_other_object_is_unreadable() {
 }
 
 #[test]
-fn a_row_keeps_what_it_holds_in_any_order_of_keys() {
+fn a_row_keeps_its_nested_cells_in_any_key_order() {
     let own = r#""event.id": 1, "event.name": "delete_space""#;
     for cell in ["[]", r#"{"id": 7, "name": "Ana"}"#, r#"[{"event.id": 2, "event.name": "login"}]"#]
     {

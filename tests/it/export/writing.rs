@@ -1,4 +1,4 @@
-//! What is written reads back as the same events, and stays text.
+//! Written events read back unchanged, and their text is escaped.
 
 use std::fs;
 use std::io::Write;
@@ -112,14 +112,14 @@ proptest! {
     }
 }
 
-/// The words that mean "no value" for a number, a flag or a time in someone else's export.
+/// The null markers for numbers, booleans and times in other tools' exports.
 const NULL_WORDS: [&str; 9] = [r"\N", "NA", "N/A", "<NA>", "NaN", "NaT", "None", "(null)", "∅"];
 
 proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn a_stored_word_for_null_survives_csv(
+    fn a_stored_null_marker_survives_csv(
         (mut event, rows) in any_event(),
         word in prop::sample::select(NULL_WORDS.as_slice()),
         context in prop::collection::btree_set((awkward_text(), awkward_text()), 0..9),
@@ -138,7 +138,7 @@ proptest! {
 }
 
 #[test]
-fn a_word_for_null_is_still_no_value_in_other_files() {
+fn null_markers_still_apply_in_other_files() {
     for word in NULL_WORDS {
         let export = format!("{HEADER}1,delete_role,,role_id,{word}\n");
         assert_eq!(events(&export), [event("delete_role", &[])]);
@@ -169,7 +169,7 @@ fn events_that_differ_only_in_an_unreadable_time_stay_apart() {
 
 /// From the fuzzer.
 #[test]
-fn spaces_around_a_name_are_dropped_in_every_form_alike() {
+fn spaces_around_a_name_are_trimmed_in_every_format() {
     let read = events(
         r#"{"id": 1, "name": "  create_query", "category": " ", "attributes": {"query_id": "4977"}}"#,
     );
