@@ -27,13 +27,24 @@ pub struct Other {
     pub is_unnamed: bool,
 }
 
+impl Other {
+    fn new(column: usize, name: &str, claim: Option<Claim>) -> Self {
+        Self {
+            column,
+            name: if name.is_empty() { format!("column {}", column + 1) } else { name.to_owned() },
+            echoes: claim.map(|claim| claim.field),
+            is_unnamed: matches!(name, "" | "#" | "Unnamed: 0"),
+        }
+    }
+}
+
 /// The column of each field, and the columns that are left over.
 #[derive(PartialEq)]
 pub struct Layout {
-    columns: [Option<usize>; FIELDS],
+    columns: FieldColumns,
     /// For a common attribute, a column to use when the main one is empty. It must certainly mean
     /// the same, as `user.id` does next to `event.user_id`.
-    fallbacks: [Option<usize>; FIELDS],
+    fallbacks: FieldColumns,
     pub others: Vec<Other>,
     /// The column among `others` whose cells may be lists of attributes.
     pub attribute_list: Option<usize>,
@@ -69,68 +80,41 @@ impl Layout {
         renames: &Renames,
     ) -> Result<Self, Refusal> {
         let sample = LazyCell::new(|| Sample(first_rows()));
-        let (mut names, mut claims) = (Vec::new(), Vec::new());
-        for (column, header) in headers.iter().enumerate() {
-            let renamed = renames.of_column(headers, column)?;
-            let name = renamed.unwrap_or(header);
-            names.push(name);
-            claims.push(
-                recognize(name).map(|claim| {
-                    if renamed.is_some() { Claim { rank: 0, ..claim } } else { claim }
-                }),
-            );
-        }
-
+        let (names, mut claims) = recognize_all(headers, renames)?;
         claim_as_attribute_table(&mut claims);
 
         let (mut columns, mut fallbacks) = ([None; FIELDS], [None; FIELDS]);
-        for (field, winner) in columns.iter_mut().enumerate() {
-            let rank = |column: usize| {
-                claims[column].filter(|claim| claim.field == field).map(|claim| claim.rank)
+        for field in 0..FIELDS {
+            // The field's columns and their ranks, from left to right.
+            let ranked = || {
+                let claims = claims.iter().enumerate();
+                claims.filter_map(move |(column, claim)| {
+                    claim.filter(|claim| claim.field == field).map(|claim| (claim.rank, column))
+                })
             };
-            let Some((best, column)) =
-                (0..claims.len()).filter_map(|column| Some((rank(column)?, column))).min()
-            else {
-                continue;
-            };
-            if (column + 1..claims.len()).any(|rival| rank(rival) == Some(best)) {
+            let Some((best_rank, best_column)) = ranked().min() else { continue };
+            if ranked().filter(|(rank, _)| *rank == best_rank).count() > 1 {
                 return Err(if field == ATTRIBUTE_VALUE {
                     Refusal::pivoted()
                 } else {
-                    advice::ambiguous(headers[column], headers, &claims, &sample)
+                    advice::ambiguous(headers[best_column], headers, &claims, &sample)
                 });
             }
-            *winner = Some(column);
-            let is_fallback_rank = |rank: usize| {
-                field < COMMON_LEN && rank > best && fields::headers(field)[rank - 1].contains('.')
-            };
-            fallbacks[field] =
-                (0..claims.len()).find(|rival| rank(*rival).is_some_and(is_fallback_rank));
+            columns[field] = Some(best_column);
+            let fallback =
+                ranked().find(|(rank, _)| *rank > best_rank && is_fallback(field, *rank));
+            fallbacks[field] = fallback.map(|(_, column)| column);
         }
 
-        let other = |column: usize| Other {
-            column,
-            name: if names[column].is_empty() {
-                format!("column {}", column + 1)
-            } else {
-                names[column].to_owned()
-            },
-            echoes: claims[column].map(|claim| claim.field),
-            is_unnamed: matches!(names[column], "" | "#" | "Unnamed: 0"),
-        };
         let error = names.iter().position(|name| *name == LOOKER_ERROR);
         let others: Vec<Other> = (0..headers.len())
             .filter(|column| !columns.contains(&Some(*column)) && Some(*column) != error)
-            .map(other)
+            .map(|column| Other::new(column, names[column], claims[column]))
             .collect();
         let attribute_list =
             others.iter().find(|other| may_list_attributes(&other.name)).map(|other| other.column);
-        let common_width = columns[..COMMON_LEN]
-            .iter()
-            .chain(&fallbacks)
-            .flatten()
-            .max()
-            .map_or(0, |last| last + 1);
+        let common_columns = columns[..COMMON_LEN].iter().chain(&fallbacks).flatten();
+        let common_width = common_columns.max().map_or(0, |last| last + 1);
         let is_complete = columns[CREATED].or(columns[ATTRIBUTE_NAME]).or(attribute_list).is_some();
         if columns[ID].is_some() {
             LogEntry::from_headers(names.iter().copied()).check(is_complete)?;
@@ -197,6 +181,30 @@ impl Layout {
             && (cell(CONTEXT_NAME).is_empty()
                 || !is_no_attribute(cell(ATTRIBUTE_NAME), cell(ATTRIBUTE_VALUE)))
     }
+}
+
+/// Returns each column's name after the user's renames, and the field that the name matches.
+fn recognize_all<'h>(
+    headers: &[&'h str],
+    renames: &'h Renames,
+) -> Result<(Vec<&'h str>, Vec<Option<Claim>>), Refusal> {
+    let (mut names, mut claims) = (Vec::new(), Vec::new());
+    for (column, header) in headers.iter().enumerate() {
+        if let Some(field) = renames.of_column(headers, column)? {
+            names.push(field);
+            claims.push(recognize(field).map(|claim| Claim { rank: 0, ..claim }));
+        } else {
+            names.push(*header);
+            claims.push(recognize(header));
+        }
+    }
+    Ok((names, claims))
+}
+
+/// Whether the built-in header with this `rank` is specific enough to fill in for a common
+/// attribute's main column. That takes a full name of the form `view.field`.
+fn is_fallback(field: usize, rank: usize) -> bool {
+    field < COMMON_LEN && fields::headers(field)[rank - 1].contains('.')
 }
 
 /// The fields that advice may ask for, because no column holds them.

@@ -25,121 +25,144 @@ use crate::{EventKind, REDACTED};
 
 /// The query for `events`, which selects from the archive's raw lines.
 pub fn events(syntax: &dyn Syntax) -> String {
-    let text = |common: &Attribute| syntax.stored_text(&syntax.identifier(common.name()));
-    let entries = |key: &str| format!("coalesce({}, {})", syntax.identifier(key), syntax.list(""));
-    let overflow_entry = |common: &Attribute| {
-        let (text, converter) = (text(common), Converter { syntax, ty: common.ty() });
-        let is_exact = converter
-            .is_truncated(&text)
-            .map(|is_truncated| format!(" AND NOT {is_truncated}"))
-            .unwrap_or_default();
-        let value = format!("CASE WHEN NOT ({}{is_exact}) THEN {text} END", converter.fits(&text));
-        format!(
-            "\n    {}",
-            syntax.entry(&syntax.string(common.looker_field().unwrap_or(common.name())), &value)
-        )
-    };
-    let is_name = |common: &Attribute| std::ptr::eq(common, &catalogue::common()[NAME]);
     let value = |column: Column| match column.0 {
-        Source::Common(common) if is_name(common) => text(common),
+        Source::Common(common) if is_event_name(common) => common_text(syntax, common),
         Source::Common(common) | Source::Own(common) => {
-            let (text, converter) = (text(common), Converter { syntax, ty: common.ty() });
+            let text = common_text(syntax, common);
+            let converter = Converter::new(syntax, common.ty());
             format!("CASE WHEN {} THEN {} END", converter.fits(&text), converter.value(&text))
         }
         Source::Attributes => syntax.identifier(ATTRIBUTES),
         Source::Extra => {
-            let overflow: Vec<String> = catalogue::common()
-                .iter()
-                .filter(|common| !is_name(common))
-                .map(overflow_entry)
-                .collect();
-            let overflow = syntax.filter_map_list(
-                "entry",
-                "entry",
-                &syntax.list(&overflow.join(",")),
-                "entry.value <> ''",
-            );
-            syntax.concat(&entries(EXTRA), &overflow)
+            let stored = or_empty_list(syntax, &syntax.identifier(EXTRA));
+            syntax.concat(&stored, &common_overflow(syntax))
         }
-        Source::Context => entries(CONTEXT),
+        Source::Context => or_empty_list(syntax, &syntax.identifier(CONTEXT)),
     };
     format!("SELECT\n{}\nFROM {}", select_list(syntax, Table::EVENTS, value), syntax.table(STORED))
 }
 
+fn is_event_name(common: &Attribute) -> bool {
+    std::ptr::eq(common, &catalogue::common()[NAME])
+}
+
+/// The stored value of a common attribute, as text.
+fn common_text(syntax: &dyn Syntax, common: &Attribute) -> String {
+    syntax.stored_text(&syntax.identifier(common.name()))
+}
+
+/// The list of entries for the common attributes whose columns cannot hold them exactly.
+fn common_overflow(syntax: &dyn Syntax) -> String {
+    let mut entries = Vec::new();
+    for common in catalogue::common().iter().filter(|common| !is_event_name(common)) {
+        let text = common_text(syntax, common);
+        let converter = Converter::new(syntax, common.ty());
+        let is_exact = converter.fits(&text) + &converter.and_not_truncated(&text);
+        let name = syntax.string(common.looker_field().unwrap_or(common.name()));
+        let value = format!("CASE WHEN NOT ({is_exact}) THEN {text} END");
+        entries.push(format!("\n    {}", syntax.entry(&name, &value)));
+    }
+    filter_entries(syntax, &syntax.list(&entries.join(",")), "entry.value <> ''")
+}
+
 /// The query for the view of one event type, which selects from `events`.
 pub fn of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
-    let [attributes, extra] =
-        [Source::Attributes, Source::Extra].map(|source| syntax.identifier(Column(source).name()));
-    let own = format!("coalesce({}, {})", syntax.entries(&attributes), syntax.list(""));
-    let first = |attribute: &Attribute| format!("_first_{}", attribute.column_name());
-    let find = |attribute: &Attribute| {
-        let condition = format!("{} AND entry.value <> '{REDACTED}'", has_name(syntax, attribute));
-        let entry = syntax.first(&syntax.filter_map_list("entry", "entry", "_entries", &condition));
-        format!(",\n    {entry} AS {}", syntax.identifier(&first(attribute)))
+    let attributes = kind.attributes();
+    let mut steps = vec![("_rows", rows_step(syntax, kind))];
+    if !attributes.is_empty() {
+        steps.push(("_found", found_step(syntax, attributes)));
+        steps.push(("_fitting", fitting_step(syntax, attributes)));
+    }
+    let last_step = steps.last().map_or("", |(name, _)| name);
+    let with: Vec<String> =
+        steps.iter().map(|(name, query)| format!("{name} AS (\n  {query}\n)")).collect();
+
+    let value = |column: Column| match column.0 {
+        Source::Own(attribute) => {
+            Converter::new(syntax, attribute.ty()).value(&text_column(syntax, attribute))
+        }
+        Source::Extra => unused_entries(syntax, attributes),
+        _ => syntax.identifier(column.name()),
     };
-    let chosen =
-        |attribute: &Attribute| syntax.identifier(&format!("_text_{}", attribute.column_name()));
-    let choose = |attribute: &Attribute| {
-        let (converter, entry) =
-            (Converter { syntax, ty: attribute.ty() }, syntax.identifier(&first(attribute)));
+    let columns = select_list(syntax, Table::of(kind), value);
+    format!("WITH {}\nSELECT\n{columns}\nFROM {last_step}", with.join(", "))
+}
+
+/// Selects the events of this type, and adds `_entries`.
+fn rows_step(syntax: &dyn Syntax, kind: EventKind) -> String {
+    let attributes = syntax.identifier(Column(Source::Attributes).name());
+    let extra = syntax.identifier(Column(Source::Extra).name());
+    let entries = syntax.concat(&or_empty_list(syntax, &syntax.entries(&attributes)), &extra);
+    let events = syntax.table(Table::EVENTS.name());
+    format!("SELECT *, {entries} AS _entries\n  FROM {events} WHERE {}", is_of_kind(syntax, kind))
+}
+
+/// Adds an [`entry_column`] for each attribute.
+fn found_step(syntax: &dyn Syntax, attributes: &[Attribute]) -> String {
+    let mut query = String::from("SELECT *");
+    for attribute in attributes {
+        let condition = format!("{} AND entry.value <> '{REDACTED}'", has_name(syntax, attribute));
+        let entry = syntax.first(&filter_entries(syntax, "_entries", &condition));
+        query += &format!(",\n    {entry} AS {}", entry_column(syntax, attribute));
+    }
+    query + "\n  FROM _rows"
+}
+
+/// Adds a [`text_column`] for each attribute.
+fn fitting_step(syntax: &dyn Syntax, attributes: &[Attribute]) -> String {
+    let extra = syntax.identifier(Column(Source::Extra).name());
+    let mut query = String::from("SELECT *");
+    for attribute in attributes {
+        let converter = Converter::new(syntax, attribute.ty());
+        let entry = entry_column(syntax, attribute);
         let text = format!("{entry}.value");
-        let mut condition = converter.fits(&text);
+        let mut fits = converter.fits(&text);
         // The release that stored a number in `attributes` checked that it is exact. A number in
         // `extra` has no such guarantee.
         if let Some(could_be_rounded) = converter.could_be_rounded(&text) {
-            condition +=
-                &format!(" AND NOT ({could_be_rounded} AND {})", syntax.contains(&extra, &entry));
+            let is_from_extra = syntax.contains(&extra, &entry);
+            fits += &format!(" AND NOT ({could_be_rounded} AND {is_from_extra})");
         }
-        format!(",\n    CASE WHEN {condition} THEN {text} END AS {}", chosen(attribute))
-    };
+        let column = text_column(syntax, attribute);
+        query += &format!(",\n    CASE WHEN {fits} THEN {text} END AS {column}");
+    }
+    query + "\n  FROM _found"
+}
+
+/// The list of entries whose value is not held exactly by any column.
+fn unused_entries(syntax: &dyn Syntax, attributes: &[Attribute]) -> String {
+    if attributes.is_empty() {
+        return "_entries".to_owned();
+    }
     let is_in_column = |attribute: &Attribute| {
-        let is_truncated = Converter { syntax, ty: attribute.ty() }.is_truncated("entry.value");
-        let is_exact =
-            is_truncated.map(|is_truncated| format!(" AND NOT {is_truncated}")).unwrap_or_default();
         format!(
-            "\n    {} AND entry.value = {}{is_exact}",
+            "\n    {} AND entry.value = {}{}",
             has_name(syntax, attribute),
-            chosen(attribute)
+            text_column(syntax, attribute),
+            Converter::new(syntax, attribute.ty()).and_not_truncated("entry.value")
         )
     };
-    let value = |column: Column| match column.0 {
-        Source::Own(attribute) => {
-            Converter { syntax, ty: attribute.ty() }.value(&chosen(attribute))
-        }
-        Source::Extra if kind.attributes().is_empty() => "_entries".to_owned(),
-        Source::Extra => {
-            let taken: Vec<String> = kind.attributes().iter().map(is_in_column).collect();
-            syntax.filter_map_list(
-                "entry",
-                "entry",
-                "_entries",
-                &format!("({}\n  ) IS NOT TRUE", taken.join(" OR")),
-            )
-        }
-        _ => syntax.identifier(column.name()),
-    };
-    let events =
-        format!("{} WHERE {}", syntax.table(Table::EVENTS.name()), is_of_kind(syntax, kind));
-    let mut steps =
-        vec![("_rows", format!(", {} AS _entries\n  FROM {events}", syntax.concat(&own, &extra)))];
-    if !kind.attributes().is_empty() {
-        steps.push((
-            "_found",
-            kind.attributes().iter().map(find).collect::<String>() + "\n  FROM _rows",
-        ));
-        steps.push((
-            "_fitting",
-            kind.attributes().iter().map(choose).collect::<String>() + "\n  FROM _found",
-        ));
-    }
-    let last = steps.last().map_or("", |(name, _)| name);
-    let with: Vec<String> =
-        steps.iter().map(|(name, rest)| format!("{name} AS (\n  SELECT *{rest}\n)")).collect();
-    format!(
-        "WITH {}\nSELECT\n{}\nFROM {last}",
-        with.join(", "),
-        select_list(syntax, Table::of(kind), value)
-    )
+    let conditions: Vec<String> = attributes.iter().map(is_in_column).collect();
+    filter_entries(syntax, "_entries", &format!("({}\n  ) IS NOT TRUE", conditions.join(" OR")))
+}
+
+/// The temporary column for the first unmasked entry of `attribute`.
+fn entry_column(syntax: &dyn Syntax, attribute: &Attribute) -> String {
+    syntax.identifier(&format!("_first_{}", attribute.column_name()))
+}
+
+/// The temporary column for that entry's text, which is null unless it fits.
+fn text_column(syntax: &dyn Syntax, attribute: &Attribute) -> String {
+    syntax.identifier(&format!("_text_{}", attribute.column_name()))
+}
+
+/// The items of `list` that meet `condition`, in which each is called `entry`.
+fn filter_entries(syntax: &dyn Syntax, list: &str, condition: &str) -> String {
+    syntax.filter_map_list("entry", "entry", list, condition)
+}
+
+fn or_empty_list(syntax: &dyn Syntax, list: &str) -> String {
+    format!("coalesce({list}, {})", syntax.list(""))
 }
 
 fn select_list(syntax: &dyn Syntax, table: Table, value: impl Fn(Column) -> String) -> String {

@@ -25,16 +25,20 @@ const IPV6_GROUP: &str = "[0-9a-f]{1,4}";
 
 /// Builds the expressions for one attribute type. Each method takes and returns SQL.
 pub struct Converter<'a> {
-    pub syntax: &'a dyn Syntax,
-    pub ty: Type,
+    syntax: &'a dyn Syntax,
+    ty: Type,
 }
 
-impl Converter<'_> {
+impl<'a> Converter<'a> {
+    pub fn new(syntax: &'a dyn Syntax, ty: Type) -> Self {
+        Self { syntax, ty }
+    }
+
     /// The condition that `text` is a valid value that fits the column.
     pub fn fits(&self, text: &str) -> String {
         let syntax = self.syntax;
         let Type::List(item) = self.ty else { return self.scalar_fits(text) };
-        let (items, item) = (syntax.items(text), Converter { syntax, ty: *item });
+        let (items, item) = (syntax.items(text), Self::new(syntax, *item));
         let fitting = syntax.filter_map_list("item", "item", &items, &item.scalar_fits("item"));
         format!("{text} LIKE '[%' AND {} = {}", syntax.length(&fitting), syntax.length(&items))
     }
@@ -79,7 +83,7 @@ impl Converter<'_> {
     pub fn value(&self, text: &str) -> String {
         let syntax = self.syntax;
         if let Type::List(item) = self.ty {
-            let item = Converter { syntax, ty: *item }.value("item");
+            let item = Self::new(syntax, *item).value("item");
             return format!(
                 "CASE WHEN {text} IS NOT NULL THEN {} END",
                 syntax.filter_map_list(&item, "item", &syntax.items(text), "TRUE")
@@ -96,11 +100,15 @@ impl Converter<'_> {
         }
     }
 
-    /// The condition that `text` is more precise than a microsecond. `None` if the type is not a
-    /// timestamp.
-    pub fn is_truncated(&self, text: &str) -> Option<String> {
-        (Scalar::of(self.ty.item()) == Scalar::Timestamp)
-            .then(|| self.contains_match(text, FINER_THAN_MICROSECONDS))
+    /// A clause to append to a condition, which excludes a timestamp that is more precise than a
+    /// microsecond. Empty for other types.
+    pub fn and_not_truncated(&self, text: &str) -> String {
+        match Scalar::of(self.ty.item()) {
+            Scalar::Timestamp => {
+                format!(" AND NOT {}", self.contains_match(text, FINER_THAN_MICROSECONDS))
+            }
+            _ => String::new(),
+        }
     }
 
     /// The condition that converting `text` might lose digits, which is as much as SQL can tell.
