@@ -1,5 +1,7 @@
 //! The YAML as it was written: well shaped, but with no name resolved and no value checked.
 
+use std::fmt::Display;
+
 use super::mistake::Span;
 pub use super::yaml::Text;
 
@@ -166,7 +168,14 @@ impl Attribute {
         self.ty.as_ref().map(|ty| ty.value.as_str())
     }
 
-    /// Its name and its aliases.
+    /// Returns whether `resolved` is the type that was written. It is not if the written type was
+    /// invalid, and `check` substituted `text` after reporting it.
+    pub fn has_type(&self, resolved: &impl Display) -> bool {
+        let resolved = resolved.to_string().replace(' ', "");
+        self.type_name().is_some_and(|written| written.replace(' ', "") == resolved)
+    }
+
+    /// Returns its name and its aliases.
     pub fn names(&self) -> impl Iterator<Item = &Text> {
         std::iter::once(&self.name).chain(&self.aliases)
     }

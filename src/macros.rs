@@ -9,7 +9,7 @@ macro_rules! event_type {
         impl ::std::fmt::Debug for $name {
             #[inline]
             fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
-                crate::event::debug::event_type(crate::EventKind::$name, self, f)
+                crate::event::fmt::debug_struct(crate::EventKind::$name, self, f)
             }
         }
 

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use super::names::Namespace;
 use super::prose::{prose, required};
 use super::sensitivity::SecretNames;
-use super::stand_in::is_resolved;
-use super::{attributes, common, examples, lints, references, rules, says, tables, template};
+use super::{attributes, common, examples, lints, references, says, tables};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Attribute, Event, NamedType, Reference, Set, Topic};
-use crate::codegen::spec::{self, Lint};
-use crate::codegen::template::fixed_text;
+use crate::codegen::model::{Attribute, Event, NamedType, Part, Reference, Set, Template, Topic};
+use crate::codegen::spec::{self, Lint, RustName, Text};
+use crate::codegen::template;
 
 /// What an event may refer to.
 pub struct Scope<'a> {
@@ -38,20 +37,22 @@ impl Scope<'_> {
         let mut fields = Namespace::fields(&[]);
         let template = event
             .is_template
-            .then(|| template::check(&event.name, &mut fields, mistakes))
+            .then(|| check_name_template(&event.name, &mut fields, mistakes))
             .flatten();
         let (templates, specs): (Vec<_>, Vec<_>) =
             event.attributes.iter().cloned().partition(|attribute| attribute.is_template);
         let mut attributes = attributes::check(&specs, self.types, &mut fields, mistakes);
         common::check_not_shadowed(&event.attributes, self.common, mistakes);
 
-        rules::check(&specs, &mut attributes, mistakes);
+        references::resolve_rules(&specs, &mut attributes, mistakes);
         examples::check(&specs, &mut attributes, self.common, mistakes);
         examples::check_against_rules(&specs, &attributes, event.is_shared, mistakes);
         let references: Vec<_> = event
             .refers
             .iter()
-            .filter_map(|written| references::check(written, &attributes, self.types, mistakes))
+            .filter_map(|written| {
+                references::resolve_refers(written, &attributes, self.types, mistakes)
+            })
             .collect();
         lints::check_name(&event.name, &event.allow, mistakes);
         self.lint_attributes(&specs, &mut attributes, &references, mistakes);
@@ -100,7 +101,7 @@ impl Scope<'_> {
     ) {
         for (position, (written, attribute)) in specs.iter().zip(attributes).enumerate() {
             written.names().for_each(|name| lints::check_name(name, &written.allow, mistakes));
-            if !is_resolved(written, &attribute.ty) {
+            if !written.has_type(&attribute.ty) {
                 continue;
             }
             self.secret_names.require_label(written, attribute, mistakes);
@@ -132,7 +133,7 @@ impl Scope<'_> {
             attributes::check(specs, self.types, &mut Namespace::fields(&[]), mistakes);
         self.lint_attributes(specs, &mut checked, &[], mistakes);
         let attribute = checked.pop()?;
-        let fixed = fixed_text(&attribute.name)?;
+        let fixed = template::fixed_text(&attribute.name)?;
         Some((fixed, Attribute { optional: true, column: String::new(), ..attribute }))
     }
 
@@ -150,5 +151,37 @@ impl Scope<'_> {
             );
         }
         topic.cloned()
+    }
+}
+
+/// Each part becomes a field, so it claims its name in `fields`.
+fn check_name_template(
+    name: &Text,
+    fields: &mut Namespace,
+    mistakes: &mut Mistakes,
+) -> Option<Template> {
+    match template::split(&name.value) {
+        Ok((fixed, parts)) => {
+            let part = |part: &str| {
+                let part = Text { value: part.to_owned(), span: name.span };
+                Part {
+                    rust: fields.claim(&part, &RustName::default(), mistakes),
+                    looker: part.value,
+                }
+            };
+            Some(Template {
+                fixed: fixed.into_iter().map(str::to_owned).collect(),
+                parts: parts.into_iter().map(part).collect(),
+            })
+        }
+        Err(problem) => {
+            mistakes.add(
+                name.span,
+                format!("the name template `{}` {problem}", name.value),
+                "write it like `set_#{id}_to_#{val}`, or add `template: false` if Looker sends \
+                 exactly this",
+            );
+            None
+        }
     }
 }

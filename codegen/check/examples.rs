@@ -5,7 +5,6 @@
 
 use std::net::IpAddr;
 
-use super::stand_in::is_resolved;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, Rule, Scalar, TypeKind};
 use crate::codegen::spec::{self, Example, Text};
@@ -20,7 +19,7 @@ pub fn check(
     let mut made_up = Vec::new();
     for (position, (spec, attribute)) in specs.iter().zip(attributes.iter_mut()).enumerate() {
         let mut example = None;
-        if is_resolved(spec, &attribute.ty) {
+        if spec.has_type(&attribute.ty) {
             attribute.equals =
                 spec.equals.as_ref().and_then(|equals| check_equals(equals, attribute, mistakes));
             example = spec

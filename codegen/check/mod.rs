@@ -6,18 +6,13 @@ mod common;
 mod events;
 mod examples;
 mod lints;
-mod lookup;
 mod names;
 mod prose;
 mod references;
-mod renames;
-mod rules;
 mod says;
 mod sensitivity;
-mod stand_in;
 mod synonyms;
 mod tables;
-mod template;
 mod types;
 mod wording;
 
@@ -49,7 +44,7 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     if spec.events.is_empty() {
         mistakes.add(Default::default(), "the catalogue has no events", "add one under `events`");
     }
-    renames::check(&spec.events, &mut events, mistakes);
+    references::resolve_renames(&spec.events, &mut events, mistakes);
     tables::name(&mut common, &mut events);
     Catalogue { common, types, secret_words, topics, sets, events, warnings: String::new() }
 }

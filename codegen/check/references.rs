@@ -1,14 +1,80 @@
-//! Resolves `refers`, which says that an attribute holds an ID of another type too.
+//! Resolves the keys that name another entry: the rules `at_least`, `among` and `not_before`,
+//! `refers`, and `renamed_to`.
 
 use std::sync::Arc;
 
-use super::{lookup, types};
+use super::types;
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Attribute, NamedType, Reference, Scalar, TypeKind};
+use crate::codegen::model::{Attribute, Event, NamedType, Reference, Rule, Scalar, Type, TypeKind};
 use crate::codegen::spec::{self, Text};
 use crate::codegen::spelling;
 
-pub fn check(
+/// The types that a rule can compare.
+struct RuleKind {
+    key: &'static str,
+    needs: &'static str,
+    fits: fn(&Type, &Type) -> bool,
+}
+
+const AT_LEAST: RuleKind = RuleKind {
+    key: "at_least",
+    needs: "numbers of one type",
+    fits: |own, other| own == other && !own.is_list && own.item.is_quantity(),
+};
+const AMONG: RuleKind = RuleKind {
+    key: "among",
+    needs: "an item or a list, and a list of the same type",
+    fits: |own, other| own.item == other.item && other.is_list,
+};
+const NOT_BEFORE: RuleKind = RuleKind {
+    key: "not_before",
+    needs: "two timestamps",
+    fits: |own, other| own == other && !own.is_list && own.item == Scalar::Timestamp,
+};
+
+/// Sets the `rules` of `attributes`, which are in the same order as `specs`.
+pub fn resolve_rules(
+    specs: &[spec::Attribute],
+    attributes: &mut [Attribute],
+    mistakes: &mut Mistakes,
+) {
+    for (own, spec) in specs.iter().enumerate() {
+        let mut resolve = |kind: &RuleKind, name: &Text| {
+            let other = find_attribute(name, attributes, mistakes)?;
+            let (own_type, other_type) = (&attributes[own].ty, &attributes[other].ty);
+            if own == other {
+                mistakes.add(
+                    name.span,
+                    format!("`{}` is compared with itself", name.value),
+                    "name another attribute",
+                );
+            } else if (kind.fits)(own_type, other_type) {
+                return Some(other);
+            } else if spec.has_type(own_type) && specs[other].has_type(other_type) {
+                let cause =
+                    format!("`{}` cannot compare `{own_type}` with `{other_type}`", kind.key);
+                mistakes.add(name.span, cause, format!("use it on {}", kind.needs));
+            }
+            None
+        };
+
+        let terms: Vec<Option<usize>> =
+            spec.at_least.iter().map(|name| resolve(&AT_LEAST, name)).collect();
+        let terms: Option<Vec<usize>> = terms.into_iter().collect();
+        let rules = [
+            terms.filter(|terms| !terms.is_empty()).map(Rule::AtLeast),
+            spec.among.as_ref().and_then(|name| resolve(&AMONG, name)).map(Rule::Among),
+            spec.not_before
+                .as_ref()
+                .and_then(|name| resolve(&NOT_BEFORE, name))
+                .map(Rule::NotBefore),
+        ];
+        attributes[own].rules = rules.into_iter().flatten().collect();
+    }
+}
+
+/// Resolves one entry of `refers`, which says that an attribute also holds an ID of another type.
+pub fn resolve_refers(
     written: &spec::Reference,
     attributes: &[Attribute],
     types: &[Arc<NamedType>],
@@ -53,7 +119,7 @@ fn check_listed(value: &Text, deciding: &Attribute, mistakes: &mut Mistakes) {
 
 /// The position of an attribute that holds one piece of text.
 fn textual(name: &Text, attributes: &[Attribute], mistakes: &mut Mistakes) -> Option<usize> {
-    let position = lookup::position(name, attributes, mistakes)?;
+    let position = find_attribute(name, attributes, mistakes)?;
     let ty = &attributes[position].ty;
     if ty.is_list || ty.item.is_number_id() || !matches!(ty.item, Scalar::Text | Scalar::Named(_)) {
         mistakes.add(
@@ -64,4 +130,53 @@ fn textual(name: &Text, attributes: &[Attribute], mistakes: &mut Mistakes) -> Op
         return None;
     }
     Some(position)
+}
+
+/// Sets `renamed_to` on `events`, which are in the same order as `specs`.
+pub fn resolve_renames(specs: &[spec::Event], events: &mut [Event], mistakes: &mut Mistakes) {
+    let targets: Vec<Option<usize>> =
+        specs.iter().map(|spec| find_target(spec, specs, mistakes)).collect();
+
+    for (position, spec) in specs.iter().enumerate() {
+        let Some(written) = &spec.renamed_to else { continue };
+        if leads_back_to(position, &targets) {
+            // A later release can close a cycle with an extra file, which must still build.
+            mistakes.add_lint(
+                written.span,
+                format!("`renamed_to` leads from `{}` back to itself", spec.name.value),
+                "put `renamed_to` only on the event with the older name",
+            );
+        } else {
+            events[position].renamed_to = targets[position];
+        }
+    }
+}
+
+fn find_target(event: &spec::Event, all: &[spec::Event], mistakes: &mut Mistakes) -> Option<usize> {
+    let target = event.renamed_to.as_ref()?;
+    let names = || all.iter().map(|event| event.name.value.as_str());
+    let position = names().position(|name| name == target.value);
+    if position.is_none() {
+        let others = names().filter(|name| *name != event.name.value);
+        let fix = "add an event with the newer name under `events`";
+        mistakes.add_unknown(target.span, ("event", &target.value), others, fix);
+    }
+    position
+}
+
+fn leads_back_to(start: usize, targets: &[Option<usize>]) -> bool {
+    let path = std::iter::successors(targets[start], |position| targets[*position]);
+    // The path may end in a cycle that does not include `start`.
+    path.take(targets.len()).any(|position| position == start)
+}
+
+/// Returns the position of the attribute called `name`, or reports that there is none.
+fn find_attribute(name: &Text, attributes: &[Attribute], mistakes: &mut Mistakes) -> Option<usize> {
+    let position = attributes.iter().position(|attribute| attribute.name == name.value);
+    if position.is_none() {
+        let known = attributes.iter().map(|attribute| attribute.name.as_str());
+        let fix = "name an attribute of this event";
+        mistakes.add_unknown(name.span, ("attribute", &name.value), known, fix);
+    }
+    position
 }

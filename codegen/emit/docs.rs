@@ -7,7 +7,6 @@ use proc_macro2::TokenStream;
 
 use super::example;
 use super::keywords::ident;
-use super::line::example_line;
 use super::markdown::{code, doc, prose, table};
 use crate::codegen::model::{
     Attribute, Catalogue, EnumValue, Event, NamedType, Reference, Scalar, Sensitivity, Topic, Type,
@@ -61,7 +60,7 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
         ),
     ];
     page.extend(
-        example_line(event).map(|line| {
+        example::sentence(event).map(|line| {
             format!("Its example's [sentence](crate::Event::sentence): {}", code(&line))
         }),
     );

@@ -8,7 +8,6 @@ mod enums;
 pub mod example;
 mod fields;
 mod keywords;
-pub mod line;
 mod markdown;
 mod structs;
 mod tables;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::types::{NamedType, Type};
+use super::types::{NamedType, Sensitivity, Type};
 
 /// The description of one attribute.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -125,29 +125,6 @@ impl Attribute {
         self.sensitivity == Some(Sensitivity::Secret)
     }
 }
-
-/// Why an attribute needs care. [`Event::redact`](crate::Event::redact) masks both kinds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Sensitivity {
-    /// It identifies a person.
-    Personal,
-    /// It could grant access. Findings, and the `Debug` and `Display` of events, never show it.
-    Secret,
-}
-
-impl Sensitivity {
-    const ALL: [Self; 2] = [Self::Personal, Self::Secret];
-
-    fn as_str(self) -> &'static str {
-        match self {
-            Self::Personal => "personal",
-            Self::Secret => "secret",
-        }
-    }
-}
-
-crate::text::spelled_as_word!(Sensitivity, "`personal` or `secret`");
 
 /// How an attribute must relate to others. It displays as what the attribute must be:
 /// ``not before `started_at` ``.

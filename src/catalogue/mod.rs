@@ -12,17 +12,14 @@
 //! ```
 
 mod attribute;
-mod info;
 mod kind;
-mod names;
 pub(crate) mod template;
 mod types;
 
 pub(crate) use attribute::Test;
-pub use attribute::{Attribute, Rule, Sensitivity};
-pub(crate) use info::{EventInfo, Reference, TopicInfo};
-pub use names::NameSource;
-pub use types::{NamedType, Type};
+pub use attribute::{Attribute, Rule};
+pub(crate) use kind::{EventInfo, Reference, TopicInfo};
+pub use types::{NameSource, NamedType, Sensitivity, Type};
 
 use crate::generated::{COMMON, TYPES};
 

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use super::names::NameSource;
-
 /// The type of an attribute. It displays as `events.yaml` spells it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -118,3 +116,57 @@ impl NamedType {
         self.names
     }
 }
+
+/// The Explore of System Activity that tells what the IDs of one type are called.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct NameSource {
+    pub(crate) explore: &'static str,
+    pub(crate) id: &'static str,
+    pub(crate) fields: &'static [&'static str],
+    pub(crate) sensitivity: Option<Sensitivity>,
+}
+
+impl NameSource {
+    /// The Explore, such as `user`.
+    pub fn explore(&self) -> &'static str {
+        self.explore
+    }
+
+    /// Its field that holds the ID.
+    pub fn id_field(&self) -> &'static str {
+        self.id
+    }
+
+    /// Its fields that hold a name.
+    pub fn fields(&self) -> &'static [&'static str] {
+        self.fields
+    }
+
+    /// How sensitive the names are.
+    pub fn sensitivity(&self) -> Option<Sensitivity> {
+        self.sensitivity
+    }
+}
+
+/// Why an attribute needs care. [`Event::redact`](crate::Event::redact) masks both kinds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Sensitivity {
+    /// It identifies a person.
+    Personal,
+    /// It could grant access. Findings, and the `Debug` and `Display` of events, never show it.
+    Secret,
+}
+
+impl Sensitivity {
+    const ALL: [Self; 2] = [Self::Personal, Self::Secret];
+
+    fn as_str(self) -> &'static str {
+        match self {
+            Self::Personal => "personal",
+            Self::Secret => "secret",
+        }
+    }
+}
+
+crate::text::spelled_as_word!(Sensitivity, "`personal` or `secret`");

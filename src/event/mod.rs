@@ -1,18 +1,15 @@
 //! The hand-written half of `Event`. Its fields and their setters are generated from `common` in
 //! `events.yaml`.
 
-pub(crate) mod debug;
-mod display;
 mod entry;
-mod example;
 mod fields;
+pub(crate) mod fmt;
 mod names;
 mod payload;
 mod quoting;
 pub(crate) mod redact;
 mod sentence;
 mod subjects;
-mod who;
 mod words;
 
 pub use entry::Entry;

@@ -4,8 +4,11 @@ use std::any::Any;
 use std::borrow::Cow;
 use std::fmt::Debug;
 
+use crate::catalogue::ID;
+use crate::generated::COMMON;
+use crate::types::EventId;
 use crate::value::slot::Fields;
-use crate::{EventKind, Payload};
+use crate::{Event, EventKind, Payload};
 
 /// Implemented by every struct in [`events`](crate::events), and sealed against any other.
 #[expect(private_bounds, reason = "the private bound seals the trait")]
@@ -117,5 +120,20 @@ impl Payload {
     /// The struct inside to change, if it is of type `T`.
     pub fn downcast_mut<T: EventType>(&mut self) -> Option<&mut T> {
         (self.fields_mut() as &mut dyn Any).downcast_mut()
+    }
+}
+
+impl EventKind {
+    /// A synthetic event of this kind that has every attribute and no finding.
+    pub fn example(self) -> Event {
+        let name = self.info().template.map_or(self.name(), |template| template.example);
+        let id = COMMON[ID].example.parse().unwrap_or(EventId::new(1));
+        let mut event = Event::new(id, Payload::with_kind(self, name));
+        for (position, attribute) in COMMON.iter().enumerate() {
+            event.add_common(position, attribute.example);
+        }
+        self.attributes()
+            .iter()
+            .fold(event, |event, attribute| event.with_attribute(attribute.name, attribute.example))
     }
 }

@@ -3,13 +3,15 @@
 use std::fmt;
 use std::sync::LazyLock;
 
+use super::entry::is_same_heading;
 use super::names::Names;
 use super::quoting::push_text;
 use super::redact::is_secret_name;
 use super::words::{push_pair, push_phrase, push_unknown};
-use crate::catalogue::Type;
+use crate::catalogue::{SUDO_USER, Type, USER};
+use crate::generated::COMMON;
 use crate::says::{self, Piece};
-use crate::{Event, EventKind, REDACTED, Value, printable};
+use crate::{Entry, Event, EventKind, REDACTED, Value, printable};
 
 /// Room for most phrases, so that their text seldom has to grow.
 const USUAL_BYTES: usize = 64;
@@ -81,6 +83,54 @@ impl Event {
             None => draft.push_trigger(),
         }
         Sentence { details: draft.details(), words: draft.words }
+    }
+
+    /// Who acted: `user 7`, `user 12 as user 7` under sudo, or `no user`. It ends in
+    /// `[Looker staff]` or `[API]` where the event says so.
+    ///
+    /// If the export had `user.name` or `user.email`, that follows the account that it describes,
+    /// which is `user_id`.
+    pub fn who(&self) -> String {
+        self.who_with(&Names::new())
+    }
+
+    /// The same, with each user's name.
+    pub fn who_with(&self, names: &Names) -> String {
+        let mut who = String::with_capacity(32);
+        if self.is_sudo() {
+            self.push_user(&mut who, SUDO_USER, names);
+            who.push_str(" as ");
+        }
+        let in_column = |field: &str| {
+            let is_it = |entry: &&Entry| is_same_heading(&entry.name, field);
+            self.context.iter().find(is_it).filter(|entry| entry.value != REDACTED)
+        };
+        let own = ["user.name", "user.email"].map(in_column);
+        let no_names = Names::new();
+        self.push_user(&mut who, USER, if own == [None, None] { names } else { &no_names });
+        for (position, entry) in own.iter().flatten().enumerate() {
+            who.push_str(if position == 0 { " (" } else { ", " });
+            push_text(&mut who, &entry.value);
+        }
+        if own != [None, None] {
+            who.push(')');
+        }
+        for (position, attribute) in COMMON.iter().enumerate() {
+            if let Some(mark) = attribute.mark
+                && self.common(position) == Some(Value::Bool(true))
+            {
+                who.extend([" [", mark, "]"]);
+            }
+        }
+        who
+    }
+
+    fn push_user(&self, out: &mut String, position: usize, names: &Names) {
+        let unreadable = || self.unreadable(COMMON[position].looker_field()?).map(Value::Text);
+        match self.common(position).or_else(unreadable) {
+            Some(user) => push_phrase(out, user.items(), COMMON[position].ty, names),
+            None => out.push_str("no user"),
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use looker_events::catalogue::Sensitivity;
 use looker_events::{Entry, EventKind};
 use proptest::prelude::*;
 
-use crate::codegen::emit::line::example_line;
+use crate::codegen::emit::example;
 use crate::stored::any_event;
 use crate::support::{UNLISTED, awkward_text, catalogue, event, seeded};
 
@@ -88,7 +88,7 @@ fn whichever_values_are_missing_the_words_stand_and_a_failure_shows() {
 fn each_page_of_the_rustdoc_shows_the_line_that_its_example_gives() {
     for listed in catalogue().events.iter().filter(|listed| listed.says.is_some()) {
         let example = event(&listed.example_name(), &[]).kind().unwrap().example();
-        assert_eq!(example_line(listed).as_deref(), Some(example.sentence().words()));
+        assert_eq!(example::sentence(listed).as_deref(), Some(example.sentence().words()));
     }
 }
 

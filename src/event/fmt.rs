@@ -1,13 +1,40 @@
 //! `Debug` that looks derived but never shows a secret.
 
-use std::fmt::{self, Debug, Formatter};
+use std::fmt::{self, Debug, Display, Formatter, Write};
 
 use crate::event::redact::is_secret_name;
 use crate::generated::COMMON;
+use crate::invisible::json_string;
+use crate::text::printable;
 use crate::value::slot::Fields;
-use crate::{Entry, Event, EventKind, Payload, REDACTED};
+use crate::{Entry, Event, EventKind, Payload, REDACTED, Value};
 
-pub(crate) fn event_type(
+/// The name and the attributes on one line, without secrets:
+/// `enter_sudo target_user_id=7 session_id="[redacted]"`.
+///
+/// It is for people, and its layout may change between releases.
+impl Display for Event {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let typed = self
+            .attributes()
+            .map(|(attribute, value)| (attribute.name, attribute.is_secret(), value));
+        let extra = self
+            .extra
+            .iter()
+            .map(|entry| (&*entry.name, is_secret_name(&entry.name), Value::Text(&entry.value)));
+        let mut line = self.name().into_owned();
+        for (name, is_secret, value) in typed.chain(extra) {
+            match if is_secret { Value::Text(REDACTED) } else { value } {
+                Value::Text(text) => write!(line, " {name}={}", json_string(text))?,
+                other => write!(line, " {name}={other}")?,
+            }
+        }
+        f.pad(&printable(line))
+    }
+}
+
+/// Implements `Debug` for every event struct.
+pub(crate) fn debug_struct(
     kind: EventKind,
     fields: &dyn Fields,
     f: &mut Formatter<'_>,
@@ -52,7 +79,7 @@ impl Debug for Payload {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match (self, self.kind()) {
             (Self::Unknown(unknown), _) => unknown.fmt(f),
-            (_, kind) => kind.map_or(Ok(()), |kind| event_type(kind, self.fields(), f)),
+            (_, kind) => kind.map_or(Ok(()), |kind| debug_struct(kind, self.fields(), f)),
         }
     }
 }
