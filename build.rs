@@ -1,5 +1,5 @@
-//! Turns `events.yaml`, and the file that `LOOKER_EVENTS_EXTRA` names, into
-//! `$OUT_DIR/generated.rs`.
+//! Generates `$OUT_DIR/generated.rs` from `events.yaml`, and from the extra file that
+//! `LOOKER_EVENTS_EXTRA` names.
 
 #[path = "codegen/mod.rs"]
 mod codegen;
@@ -34,7 +34,7 @@ fn run() -> Result<(), String> {
     let catalogue = codegen::compile(shipped, extra)?;
 
     for line in catalogue.warnings.lines() {
-        // Cargo puts the word in front of each line.
+        // Cargo adds its own "warning:" prefix to each line.
         println!("cargo::warning={}", line.strip_prefix("warning: ").unwrap_or(line));
     }
 

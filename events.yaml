@@ -12,7 +12,7 @@
 #       dashboard_id: {type: DashboardId, doc: Where the widget now sits.}
 #
 # Built-in types: text, bool, integer, count, number, seconds, milliseconds, timestamp, ip, list<T>.
-# Inside {braces}, quote any text that holds a comma or a colon. docs/catalogue.md lists every key.
+# Inside {braces}, quote any text that contains a comma or a colon. docs/catalogue.md lists every key.
 #
 # Looker documents no types. Types, topics and sensitivity here are model-labelled from Google's
 # descriptions and untested against a live instance.
@@ -378,12 +378,12 @@ events:
         sensitive: personal
         name_of: UserId
         example: ana@example.com
-        doc: Whatever was typed as the account's name. It is a stranger's text, not a user's number.
+        doc: Whatever was typed as the account's name. It is untrusted text, not a user's ID.
       msg:
         type: text
         sensitive: personal
         example: wrong password
-        doc: Looker's account of what went wrong, which may repeat the name that was typed.
+        doc: Looker's description of what went wrong, which may repeat the name that was typed.
 
   inactivity_logout:
     topic: authentication
@@ -635,7 +635,7 @@ events:
     trigger: Someone saved trial settings for OpenID Connect.
     says: "saved trial settings for OpenID Connect[, {has_error|with an error|with no error}]"
     attributes:
-      has_error: {type: bool, doc: Whether Looker found fault with them.}
+      has_error: {type: bool, doc: Whether Looker found an error in them.}
 
   delete_oidc_test_config:
     topic: auth_settings
@@ -664,7 +664,7 @@ events:
     trigger: Someone saved trial settings for SAML.
     says: "saved trial settings for SAML[, {has_error|with an error|with no error}]"
     attributes:
-      has_error: {type: bool, doc: Whether Looker found fault with them.}
+      has_error: {type: bool, doc: Whether Looker found an error in them.}
 
   delete_saml_test_config:
     topic: auth_settings
@@ -712,13 +712,13 @@ events:
 
   set_login_notification_text:
     topic: auth_settings
-    trigger: Someone worded the notice shown at sign-in.
-    says: "worded the notice shown at sign-in"
+    trigger: Someone set the text of the notice shown at sign-in.
+    says: "set the text of the notice shown at sign-in"
     known_from: Google's audit logging guide
 
   remove_login_notification_text:
     topic: auth_settings
-    trigger: Someone cleared the wording of the notice shown at sign-in.
+    trigger: Someone cleared the text of the notice shown at sign-in.
     says: "cleared the notice shown at sign-in"
     known_from: Google's audit logging guide
 
@@ -780,7 +780,7 @@ events:
 
   unchanged_oauth_client_app:
     topic: connected_apps
-    trigger: Looker's routine look at a connector, such as Connected Sheets, found nothing to change.
+    trigger: Looker's routine check of a connector, such as Connected Sheets, found nothing to change.
     says: "checked the connector {app_display_name} and left it {app_enabled|on|off}"
     include: [oauth_client]
     attributes:
@@ -843,8 +843,8 @@ events:
 
   delete_support_access_allowlist:
     topic: support_access
-    trigger: Someone struck addresses off the list of support staff who may enter.
-    says: "struck addresses off the list of support staff who may enter"
+    trigger: Someone removed addresses from the list of support staff who may enter.
+    says: "removed addresses from the list of support staff who may enter"
 
   get_support_access_allowlist:
     topic: support_access
@@ -1254,7 +1254,7 @@ events:
     topic: content
     renamed_to: delete_folder
     trigger: Someone removed a folder, here under its older name of space. Which one is not listed.
-    says: "removed a folder"
+    says: "deleted a folder"
 
   create_content_metadata_access:
     topic: content
@@ -1368,7 +1368,7 @@ events:
     note: Google lists an item's ID here where a section's would be expected, apparently by mistake.
     attributes:
       homepage_item_id: {type: HomepageItemId, optional: true, doc: What was retitled.}
-      homepage_section_id: {type: HomepageSectionId, optional: true, doc: "The section, should Google mend its slip."}
+      homepage_section_id: {type: HomepageSectionId, optional: true, doc: "The section, in case Google corrects its table."}
 
   delete_homepage_section:
     topic: content
@@ -1528,7 +1528,7 @@ events:
 
   sync_lookml_dashboard:
     topic: dashboards
-    trigger: The editable copies of a LookML dashboard were brought in line with it.
+    trigger: The editable copies of a LookML dashboard were updated to match it.
     says: "synced the copies of the LookML {lookml_dashboard_id}"
     attributes:
       lookml_dashboard_id: {type: DashboardId, example: "shop::overview", doc: The LookML dashboard that the copies follow.}
@@ -1536,8 +1536,8 @@ events:
 
   lookml_dashboard_metadata_saved:
     topic: dashboards
-    trigger: Looker took its routine stock of LookML dashboards.
-    says: "took stock of LookML dashboards[: {added_dashboard_count} new, {updated_dashboard_count} changed, {deleted_dashboard_count} gone]"
+    trigger: Looker made its routine check for new, changed and removed LookML dashboards.
+    says: "checked the LookML dashboards[: {added_dashboard_count} new, {updated_dashboard_count} changed, {deleted_dashboard_count} gone]"
     attributes:
       added_dashboard_count: {type: count, doc: How many are new since last time.}
       deleted_dashboard_count: {type: count, doc: How many have gone since last time.}
@@ -2148,8 +2148,8 @@ events:
 
   send_test_welcome_email:
     topic: mail
-    trigger: Someone sent a trial of the email that greets new users.
-    says: "sent a trial of the welcome email"
+    trigger: Someone sent a test of the email that greets new users.
+    says: "sent a test of the welcome email"
 
   set_smtp_settings:
     topic: mail
@@ -2347,7 +2347,7 @@ events:
   delete_repository_credential:
     topic: projects
     trigger: Someone removed the login with which a project reaches a Git repository.
-    says: "{existed|removed|found no trace of} the Git repository login of {root_project_ID}"
+    says: "{existed|removed|did not find} the Git repository login of {root_project_ID}"
     attributes:
       root_project_ID: {type: ProjectId, aliases: [root_project_id], doc: The project that used the login.}
       remote_url:
@@ -2436,7 +2436,7 @@ events:
     note: Google lists the server's ID here where the tunnel's would be expected, apparently by mistake.
     attributes:
       ssh_server_id: {type: SshServerId, optional: true, doc: The host that the tunnel runs through.}
-      ssh_tunnel_id: {type: SshTunnelId, optional: true, doc: "The tunnel, should Google mend its slip."}
+      ssh_tunnel_id: {type: SshTunnelId, optional: true, doc: "The tunnel, in case Google corrects its table."}
 
   update_ssh_tunnel:
     topic: connections
@@ -2445,7 +2445,7 @@ events:
     note: Google lists the server's ID here where the tunnel's would be expected, apparently by mistake.
     attributes:
       ssh_server_id: {type: SshServerId, optional: true, doc: The host that the tunnel runs through.}
-      ssh_tunnel_id: {type: SshTunnelId, optional: true, doc: "The tunnel, should Google mend its slip."}
+      ssh_tunnel_id: {type: SshTunnelId, optional: true, doc: "The tunnel, in case Google corrects its table."}
 
   delete_ssh_tunnel:
     topic: connections
@@ -2454,7 +2454,7 @@ events:
     note: Google lists the server's ID here where the tunnel's would be expected, apparently by mistake.
     attributes:
       ssh_server_id: {type: SshServerId, optional: true, doc: The host that the tunnel ran through.}
-      ssh_tunnel_id: {type: SshTunnelId, optional: true, doc: "The tunnel, should Google mend its slip."}
+      ssh_tunnel_id: {type: SshTunnelId, optional: true, doc: "The tunnel, in case Google corrects its table."}
 
   create_upload:
     topic: connections
@@ -2472,7 +2472,7 @@ events:
 
   update_upload:
     topic: connections
-    trigger: An upload's columns were settled and its data went into the database.
+    trigger: An upload's columns were defined, and its data went into the database.
     says: "imported {upload_id} into the database"
     attributes:
       upload_id: {type: UploadId, doc: The upload that was imported.}
@@ -2489,9 +2489,9 @@ events:
   start_pdt_build:
     topic: derived_tables
     trigger: Looker built a persistent derived table.
-    says: "built a persistent derived table[ in {workspace}][, set off by the {source}]"
+    says: "built a persistent derived table[ in {workspace}][, started by the {source}]"
     attributes:
-      source: {type: PdtSource, doc: What set the build off.}
+      source: {type: PdtSource, doc: What started the build.}
       workspace: {type: Workspace, doc: Which version of the LookML it was built from.}
       user_id: {type: UserId, optional: true, doc: Who built it. The regenerator may act for no one.}
 
@@ -2507,16 +2507,16 @@ events:
       connection_name: {type: ConnectionName, doc: What that connection is called.}
       dialect: {type: Dialect, doc: The kind of database.}
       status: {type: PdtBuildStatus, optional: true, doc: How far the build got.}
-      source: {type: PdtSource, doc: What set the build off.}
+      source: {type: PdtSource, doc: What started the build.}
       dev_mode: {type: bool, doc: Whether it was for a developer's own version of the LookML.}
 
   pdt_regen:
     topic: derived_tables
-    trigger: The regenerator went over one connection's persistent derived tables.
-    says: "went over the persistent derived tables of the connection {connection_name}[: {status}]"
+    trigger: The regenerator checked one connection's persistent derived tables.
+    says: "checked the persistent derived tables of the connection {connection_name}[: {status}]"
     known_from: an older edition of Google's events page
     attributes:
-      connection_id: {type: ConnectionId, doc: The connection whose tables it went over.}
+      connection_id: {type: ConnectionId, doc: The connection whose tables it checked.}
       connection_name: {type: ConnectionName, doc: What the connection is called.}
       dialect: {type: Dialect, doc: The kind of database.}
       status: {type: PdtRegenStatus, optional: true, doc: How the pass ended.}
@@ -2712,8 +2712,8 @@ events:
 
   perform_data_action:
     topic: integrations
-    trigger: Someone set off a data action.
-    says: "set off a data action"
+    trigger: Someone triggered a data action.
+    says: "triggered a data action"
 
   update_artifacts:
     topic: integrations
@@ -2794,7 +2794,7 @@ events:
 
   create_conversation_message:
     topic: conversations
-    trigger: Someone put a question in a conversation.
+    trigger: Someone asked a question in a conversation.
     says: "asked a question in a conversation"
     attributes:
       count: {type: count, doc: How many messages the conversation holds.}

@@ -1,12 +1,11 @@
 //! Characters that must never be printed raw. The library includes this file too.
 
-/// Whether a character controls how text is laid out instead of showing: control codes and
-/// direction overrides.
+/// Returns whether a character is a control code, a line separator or a text direction override.
 pub fn is_invisible(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Spells out invisible characters as JSON does.
+/// Replaces invisible characters with JSON escapes.
 pub fn escaped(text: String) -> String {
     if !text.contains(is_invisible) {
         return text;
@@ -22,7 +21,7 @@ pub fn escaped(text: String) -> String {
     shown
 }
 
-/// A JSON string, with nothing in it that could steer a terminal.
+/// Quotes `text` as a JSON string that cannot control a terminal.
 pub fn json_string(text: &str) -> String {
     format!("\"{}\"", escaped(text.replace('\\', r"\\").replace('"', "\\\"")))
 }

@@ -1,10 +1,10 @@
-//! Mistakes in the YAML, and their report in the style of a compiler.
+//! Collects the mistakes in the YAML, and formats them like a compiler's errors.
 
 use std::collections::BTreeSet;
 
 use super::{invisible, spelling};
 
-/// A YAML file and the name that reports give it.
+/// The text of a YAML file, and the name that reports use for it.
 pub struct Source {
     name: String,
     pub text: String,
@@ -12,7 +12,7 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: &str, text: &str) -> Self {
-        // serde_yaml takes a byte-order mark for content, and then blames something else.
+        // serde_yaml reads a byte-order mark as content, and reports a misleading error.
         Self {
             name: name.to_owned(),
             text: text.trim_start_matches('\u{feff}').replace("\r\n", "\n"),
@@ -40,7 +40,7 @@ struct Mistake {
     span: Span,
     cause: String,
     fix: String,
-    /// Another place that has a part in it.
+    /// For a duplicate, the position of the first occurrence.
     earlier: Option<Span>,
     level: Level,
 }
@@ -48,12 +48,12 @@ struct Mistake {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
     Error,
-    /// It does not fail the build.
+    /// Does not fail the build.
     Warning,
 }
 
-/// Kept in file order, and as a set: a mistake in a shared attribute is met once per event that
-/// includes it.
+/// The mistakes found so far, in file order. They are a set, because a mistake in a shared
+/// attribute is found again for each event that includes it.
 #[derive(Default)]
 pub struct Mistakes(BTreeSet<Mistake>);
 
@@ -85,7 +85,8 @@ impl Mistakes {
         self.0.insert(Mistake { span, cause, fix, earlier: Some(earlier), level: Level::Error });
     }
 
-    /// Reports a name that is not among `known`, suggesting the nearest one or else `otherwise`.
+    /// Reports a name that is not in `known`. The fix suggests the nearest known name, or is
+    /// `otherwise` if none is close.
     pub fn add_unknown<'a>(
         &mut self,
         span: Span,
@@ -98,12 +99,12 @@ impl Mistakes {
         self.add(span, format!("unknown {what} `{name}`"), fix);
     }
 
-    /// Takes over those of `others` that lie in `file`.
-    pub fn adopt(&mut self, others: Self, file: File) {
+    /// Adds the mistakes in `others` that are located in `file`.
+    pub fn extend_from_file(&mut self, others: Self, file: File) {
         self.0.extend(others.0.into_iter().filter(|mistake| mistake.span.file == file));
     }
 
-    pub fn fail_the_build(&self) -> bool {
+    pub fn has_errors(&self) -> bool {
         self.0.iter().any(|mistake| mistake.level == Level::Error)
     }
 
@@ -140,36 +141,44 @@ impl Mistake {
 struct Excerpt<'s> {
     file: &'s str,
     line: usize,
-    /// The text before the mark, from the mark on, and under the mark.
-    lead: &'s str,
-    tail: &'s str,
+    /// The part of the line before the mark.
+    before_mark: &'s str,
+    /// The rest of the line.
+    from_mark: &'s str,
+    /// The start of `from_mark` that gets carets.
     marked: &'s str,
 }
 
 impl<'s> Excerpt<'s> {
     fn new(source: &'s Source, span: Span) -> Self {
         let (before, rest) = source.text.split_at_checked(span.start).unwrap_or((&source.text, ""));
-        let lead = before.rsplit('\n').next().unwrap_or_default();
-        let tail = rest.lines().next().unwrap_or_default();
-        let marked = tail.get(..span.end - span.start).unwrap_or(tail);
-        Self { file: &source.name, line: before.matches('\n').count() + 1, lead, tail, marked }
+        let before_mark = before.rsplit('\n').next().unwrap_or_default();
+        let from_mark = rest.lines().next().unwrap_or_default();
+        let marked = from_mark.get(..span.end - span.start).unwrap_or(from_mark);
+        Self {
+            file: &source.name,
+            line: before.matches('\n').count() + 1,
+            before_mark,
+            from_mark,
+            marked,
+        }
     }
 
     fn lines(&self, width: usize, arrow: &str, label: &str) -> [String; 4] {
-        let Self { file, line, lead, tail, marked } = self;
-        let (gutter, column) = (" ".repeat(width), lead.chars().count() + 1);
-        let indent = " ".repeat(printable(lead).chars().count());
+        let Self { file, line, before_mark, from_mark, marked } = self;
+        let (gutter, column) = (" ".repeat(width), before_mark.chars().count() + 1);
+        let indent = " ".repeat(printable(before_mark).chars().count());
         let carets = "^".repeat(printable(marked).chars().count().max(1));
         [
             format!("{gutter}{arrow} {file}:{line}:{column}"),
             format!("{gutter} |"),
-            format!("{line:>width$} | {lead}{tail}"),
+            format!("{line:>width$} | {before_mark}{from_mark}"),
             format!("{gutter} | {indent}{carets}{label}"),
         ]
     }
 }
 
-/// Spells out characters that would steer a terminal or trip rustc's lint on text direction.
+/// Escapes characters that could control a terminal or trigger rustc's lint on text direction.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {

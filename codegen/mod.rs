@@ -1,8 +1,8 @@
-//! YAML text -> checked model -> Rust source.
+//! The code generator: YAML text -> checked model -> Rust source.
 //!
-//! `yaml` parses, `load` shapes the result into a `spec`, `sets` and `extend` fold in shared
-//! attributes and a dependent's own file, and `check` turns the whole into a `model`. From there
-//! `emit` cannot fail.
+//! `yaml` parses the text, and `load` converts the tree to a `spec`. `sets` expands shared
+//! attributes, and `extend` merges a dependent's extra file. `check` turns the result into a
+//! `model`, and reports every mistake. `emit` writes Rust from the model, and cannot fail.
 
 mod check;
 pub mod emit;
@@ -25,20 +25,20 @@ pub use mistake::Source;
 
 use mistake::{File, Mistakes};
 
-/// Checks the shipped catalogue, together with a dependent's additions if there are any.
+/// Checks the shipped catalogue, together with a dependent's extra file if there is one.
 ///
 /// The error is a report of every mistake, ready to print.
 pub fn compile(shipped: Source, extra: Option<Source>) -> Result<model::Catalogue, String> {
     let mut mistakes = Mistakes::default();
     let catalogue = check_both(&shipped, extra.as_ref(), &mut mistakes);
     let report = mistakes.report(&shipped, extra.as_ref());
-    match catalogue.filter(|_| !mistakes.fail_the_build()) {
+    match catalogue.filter(|_| !mistakes.has_errors()) {
         Some(catalogue) => Ok(model::Catalogue { warnings: report, ..catalogue }),
         None => Err(report),
     }
 }
 
-/// Gives `None` only after a YAML syntax error, past which nothing can be trusted.
+/// Returns `None` only after a YAML syntax error, which leaves nothing to check.
 fn check_both(
     shipped: &Source,
     extra: Option<&Source>,
@@ -52,10 +52,11 @@ fn check_both(
     let mut additions = load::load(yaml::parse(extra, File::Extra, mistakes)?, mistakes);
     sets::expand(&mut additions, &spec.sets, mistakes);
     extend::extend(&mut spec, additions, mistakes);
-    // The shipped file has been checked alone. A rule, an example or a sentence of it that does not
-    // fit the dependent's types just lapses.
+    // The shipped file has already been checked alone. Any new mistake in it is a rule, example or
+    // sentence that does not fit the dependent's types. `check` leaves those out, and they are not
+    // reported, because the dependent cannot fix them.
     let mut together = Mistakes::default();
     let catalogue = check::check(&spec, &mut together);
-    mistakes.adopt(together, File::Extra);
+    mistakes.extend_from_file(together, File::Extra);
     Some(catalogue)
 }

@@ -15,7 +15,7 @@ pub struct Catalogue {
     #[allow(dead_code, reason = "the events hold their attributes, so only the tests read these")]
     pub sets: Vec<Set>,
     pub events: Vec<Event>,
-    /// A report of what is doubtful in the extra file, ready to print.
+    /// The warnings about the extra file, ready to print.
     pub warnings: String,
 }
 
@@ -38,9 +38,9 @@ pub struct NamedType {
     pub rust: String,
     pub doc: String,
     pub kind: TypeKind,
-    /// Its name without `Id`, in snake case.
+    /// The type's name in snake case, without `Id`, as in `--about user=7`.
     pub subject: String,
-    /// The word before one of its values in a sentence.
+    /// The word before a value in a sentence, as in `user 7`.
     pub noun: Option<String>,
     pub example: Option<String>,
     pub names: Option<NameSource>,
@@ -52,7 +52,7 @@ impl NamedType {
     }
 }
 
-/// The Explore that tells what the IDs of a type are called.
+/// The Explore that has the names of one type's IDs.
 #[derive(PartialEq)]
 pub struct NameSource {
     pub explore: String,
@@ -96,23 +96,23 @@ pub struct Event {
     pub says: Option<String>,
     pub table: String,
     pub attributes: Vec<Attribute>,
-    /// Attributes whose names vary, with the fixed text of each. They have no field.
+    /// Attributes whose names vary, each with the fixed text of its name. They have no field.
     pub attribute_templates: Vec<(Vec<String>, Attribute)>,
     pub references: Vec<Reference>,
 }
 
-/// An attribute whose value is an ID of another type too. The numbers are positions of attributes
-/// in the event.
+/// An attribute that also holds an ID of another type. The numbers are positions in the event's
+/// attributes.
 pub struct Reference {
     pub attribute: usize,
     pub to: Arc<NamedType>,
-    /// The attribute that must have one of these values, if it does not always hold.
+    /// The condition, if there is one: another attribute must have one of these values.
     pub when: Option<(usize, Vec<String>)>,
-    /// Whether the attribute is no ID of its own type.
+    /// Whether the attribute stops counting as an ID of its own type.
     pub instead: bool,
 }
 
-/// A name with gaps. There is one more piece of fixed text than there are parts.
+/// An event name with parts that vary. There is one more piece of fixed text than there are parts.
 pub struct Template {
     pub fixed: Vec<String>,
     pub parts: Vec<Part>,
@@ -123,7 +123,7 @@ impl Event {
         self.template.as_ref().map_or(&[], |template| &template.parts)
     }
 
-    /// The name, with any gaps filled.
+    /// Returns the name, with `1` for each part of a template.
     pub fn example_name(&self) -> String {
         self.template.as_ref().map_or(self.name.clone(), |template| template.fixed.join("1"))
     }
@@ -132,7 +132,7 @@ impl Event {
 pub struct Attribute {
     pub name: String,
     pub rust: String,
-    /// Its column in a table.
+    /// The name of its column in a table.
     pub column: String,
     pub ty: Type,
     pub doc: String,
@@ -166,7 +166,7 @@ impl Sensitivity {
     }
 }
 
-/// A demand on an attribute. The numbers are positions of other attributes in the same event.
+/// A constraint on an attribute. The numbers are positions of other attributes in the same event.
 pub enum Rule {
     AtLeast(Vec<usize>),
     Among(usize),
@@ -174,9 +174,9 @@ pub enum Rule {
 }
 
 impl Rule {
-    /// What the attribute must be, as the end of a sentence. `show` formats the name of another
-    /// attribute.
-    pub fn demand(&self, attributes: &[Attribute], show: impl Fn(&str) -> String) -> String {
+    /// Describes the rule, in words that follow "the attribute is". `show` formats the name of
+    /// another attribute.
+    pub fn describe(&self, attributes: &[Attribute], show: impl Fn(&str) -> String) -> String {
         let name = |position: &usize| show(&attributes[*position].name);
         match self {
             Self::AtLeast(terms) => {
@@ -221,7 +221,7 @@ impl Scalar {
         Self::Ip,
     ];
 
-    /// The spelling in the YAML.
+    /// Returns the spelling in the YAML.
     pub fn name(&self) -> &str {
         match self {
             Self::Text => "text",

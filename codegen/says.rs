@@ -14,11 +14,11 @@ pub enum Piece<'a> {
         if_true: &'a str,
         if_false: &'a str,
     },
-    /// `[...]` around a value. It is left out if that has none.
+    /// `[...]` with a placeholder inside. It is left out if the value is missing.
     Optional(Vec<Piece<'a>>),
 }
 
-/// The error says what is wrong with the text.
+/// Parses a `says`. The error continues a sentence that starts with "`says`".
 pub fn parse(mut text: &str) -> Result<Vec<Piece<'_>>, &'static str> {
     let mut pieces = Vec::new();
     while !text.is_empty() {
@@ -34,7 +34,7 @@ fn next_piece(text: &str) -> Result<(Piece<'_>, &str), &'static str> {
         return Ok((Piece::Words(&text[..1]), &text[2..]));
     }
     if text.starts_with('}') {
-        return Err("has a `}` that closes nothing");
+        return Err("has a `}` without a matching `{`");
     }
     if let Some(opened) = text.strip_prefix('{') {
         let (inside, rest) = opened
@@ -44,14 +44,14 @@ fn next_piece(text: &str) -> Result<(Piece<'_>, &str), &'static str> {
         return match inside.split('|').collect::<Vec<_>>()[..] {
             [name] => Ok((Piece::Value(name), rest)),
             [name, if_true, if_false] => Ok((Piece::Choice { name, if_true, if_false }, rest)),
-            _ => Err("has a choice that does not have two sides"),
+            _ => Err("has a choice that does not have exactly two alternatives"),
         };
     }
-    // Brackets without a value in them are only words.
+    // Brackets without a placeholder are plain text.
     let optional = text.strip_prefix('[').and_then(|opened| opened.split_once(']'));
     if let Some((inside, rest)) = optional.filter(|(inside, _)| inside.contains('{')) {
         return if inside.contains('[') {
-            Err("has brackets within brackets")
+            Err("has nested brackets")
         } else {
             Ok((Piece::Optional(parse(inside)?), rest))
         };
@@ -62,12 +62,13 @@ fn next_piece(text: &str) -> Result<(Piece<'_>, &str), &'static str> {
     Ok((Piece::Words(words), rest))
 }
 
-/// The two lists of `{new without old}`. An attribute that has such a name itself comes first.
+/// Splits `new without old` into the names of its two lists. Callers first look for an attribute
+/// with the whole name.
 pub fn difference(name: &str) -> Option<(&str, &str)> {
     name.split_once(" without ")
 }
 
-/// What goes before so many IDs: `user `, `users `, or `no user`.
+/// Appends the noun that precedes `count` IDs: `user `, `users ` or `no user`.
 pub fn push_noun(out: &mut String, noun: &str, count: usize) {
     let stem = noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e', 'o']));
     match (count, stem) {
@@ -78,7 +79,7 @@ pub fn push_noun(out: &mut String, noun: &str, count: usize) {
     }
 }
 
-/// Whether a character of a value can stand in a line without quotes.
+/// Returns whether a value may contain `character` and still be written without quotes.
 pub fn is_plain(character: char) -> bool {
     character.is_alphanumeric() || "_-.@/:+".contains(character)
 }

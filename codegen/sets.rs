@@ -3,24 +3,26 @@
 use super::mistake::{Mistakes, Span};
 use super::spec::{Attribute, Event, Origin, Set, Spec};
 
-/// `inherited` are the shipped sets, which an extra file may use too.
+/// Expands every `include` in `spec`. For an extra file, `inherited` are the shipped sets.
 pub fn expand(spec: &mut Spec, inherited: &[Set], mistakes: &mut Mistakes) {
     for event in &mut spec.events {
-        let mut wanted = included(event, &spec.sets, inherited, mistakes);
-        wanted.extend(event.attributes.drain(..).map(|attribute| (attribute.name.span, attribute)));
-        report_repeats(&mut wanted, mistakes);
-        event.attributes = wanted.into_iter().map(|(_, attribute)| attribute).collect();
+        let mut attributes = included(event, &spec.sets, inherited, mistakes);
+        attributes
+            .extend(event.attributes.drain(..).map(|attribute| (attribute.name.span, attribute)));
+        report_duplicates(&mut attributes, mistakes);
+        event.attributes = attributes.into_iter().map(|(_, attribute)| attribute).collect();
     }
 }
 
-/// Each attribute goes with the place where this event asks for it.
+/// Returns the attributes that `event` includes, each with the position of its set's name in
+/// `include`.
 fn included(
     event: &mut Event,
     own: &[Set],
     inherited: &[Set],
     mistakes: &mut Mistakes,
 ) -> Vec<(Span, Attribute)> {
-    let mut wanted: Vec<(Span, Attribute)> = Vec::new();
+    let mut attributes: Vec<(Span, Attribute)> = Vec::new();
     for name in event.include.drain(..) {
         let is_named = |set: &&Set| set.name.value == name.value;
         let (set, is_inherited) = match (own.iter().find(is_named), inherited.iter().find(is_named))
@@ -36,24 +38,25 @@ fn included(
         };
         for attribute in &set.attributes {
             let origin = if is_inherited { Origin::Included } else { attribute.origin };
-            // Sets may overlap. Where they agree on the type, the first holds.
-            let is_given = wanted.iter().any(|(_, earlier)| {
+            // Sets may overlap. If they agree on an attribute's type, the first is used.
+            let is_included = attributes.iter().any(|(_, earlier)| {
                 earlier.origin == origin
                     && earlier.name.value == attribute.name.value
                     && earlier.type_name() == attribute.type_name()
             });
-            if !is_given {
-                wanted.push((name.span, Attribute { origin, ..attribute.clone() }));
+            if !is_included {
+                attributes.push((name.span, Attribute { origin, ..attribute.clone() }));
             }
         }
     }
-    wanted
+    attributes
 }
 
-/// A repeat that involves a set of the other file is nobody's mistake, and is left to `extend`.
-fn report_repeats(wanted: &mut Vec<(Span, Attribute)>, mistakes: &mut Mistakes) {
+/// Reports and removes duplicate attributes. A duplicate that comes from a shipped set is not the
+/// dependent's mistake, so it is left for `extend` to merge.
+fn report_duplicates(attributes: &mut Vec<(Span, Attribute)>, mistakes: &mut Mistakes) {
     let mut places: Vec<(String, Span)> = Vec::new();
-    wanted.retain(|(span, Attribute { name, origin, .. })| {
+    attributes.retain(|(span, Attribute { name, origin, .. })| {
         if *origin == Origin::Included {
             return true;
         }

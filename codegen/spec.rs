@@ -1,4 +1,5 @@
-//! The YAML as it was written: well shaped, but with no name resolved and no value checked.
+//! The catalogue as it was written. Its shape is valid, but names are not resolved and values are
+//! not checked.
 
 use std::fmt::Display;
 
@@ -15,17 +16,17 @@ pub struct Spec {
     pub events: Vec<Event>,
 }
 
-/// What decides an entry's Rust name, besides its Looker name.
+/// The inputs to an entry's Rust name, other than its Looker name.
 #[derive(Clone, Default)]
 pub struct RustName {
     /// The entry's `rust:`.
     pub chosen: Option<Text>,
-    /// Underscores, if it has given way to an entry of the extra file.
+    /// One or more underscores, if an entry of the extra file has taken the plain name.
     pub suffix: String,
 }
 
 impl RustName {
-    pub fn spelled(&self, name: &Text, derive: fn(&str) -> String) -> String {
+    pub fn resolve(&self, name: &Text, derive: fn(&str) -> String) -> String {
         let plain = self.chosen.as_ref().map_or_else(|| derive(&name.value), |it| it.value.clone());
         plain + &self.suffix
     }
@@ -109,7 +110,7 @@ pub struct Event {
     pub allow: Vec<Lint>,
     /// Whether the shipped file lists the event.
     pub is_shipped: bool,
-    /// Whether both files have a say in its attributes.
+    /// Whether both the shipped file and the extra file contribute attributes.
     pub is_shared: bool,
 }
 
@@ -123,7 +124,7 @@ pub struct Reference {
     pub instead: bool,
 }
 
-/// Where an event got an attribute from. Of two that collide, the greater keeps its meaning.
+/// The file that gave an event an attribute. When two attributes collide, the greater origin wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Origin {
     Shipped,

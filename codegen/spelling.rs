@@ -1,6 +1,6 @@
-//! Finds the name that a slip was meant to be. The library includes this file too.
+//! Suggests a correction for a typo. The library includes this file too.
 
-/// The candidate that `word` is most likely a slip for, if any is close enough.
+/// Returns the candidate that is most similar to `word`, if any is close enough.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     nearest_of(word, &mut candidates.into_iter())
 }
@@ -13,17 +13,17 @@ fn nearest_of<'a>(word: &str, candidates: &mut dyn Iterator<Item = &'a str>) -> 
 }
 
 fn distance(word: &str, candidate: &str) -> Option<usize> {
-    const MOST_EDITS: usize = 3;
-    let allowed = (word.len() / 3).clamp(1, MOST_EDITS);
-    // `boolean` for `bool` and `int` for `integer` are many edits, yet plainly meant.
+    const MAX_EDITS: usize = 3;
+    let allowed = (word.len() / 3).clamp(1, MAX_EDITS);
+    // `boolean` for `bool` and `int` for `integer` take many edits, but the intent is clear.
     let abbreviates = word.len().min(candidate.len()) >= 3
         && word.len().abs_diff(candidate.len()) <= 4
         && (word.starts_with(candidate) || candidate.starts_with(word));
-    edits(word.as_bytes(), candidate.as_bytes(), allowed).or(abbreviates.then_some(MOST_EDITS + 1))
+    edits(word.as_bytes(), candidate.as_bytes(), allowed).or(abbreviates.then_some(MAX_EDITS + 1))
 }
 
-/// Insertions, deletions, replacements and swaps from `from` to `to`, ignoring case, unless more
-/// than `allowed`.
+/// Counts the insertions, deletions, replacements and swaps that turn `from` into `to`, ignoring
+/// case. Returns `None` if it takes more than `allowed`.
 fn edits(from: &[u8], to: &[u8], allowed: usize) -> Option<usize> {
     if from.len().abs_diff(to.len()) > allowed {
         return None;

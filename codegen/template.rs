@@ -1,12 +1,13 @@
 //! Splits a name such as `set_#{id}_to_#{val}` into its fixed text and its parts.
 
-/// The text around the parts, unless the name is no sound template.
+/// Returns the text around the parts, or `None` if the name is not a valid template.
 pub fn fixed_text(name: &str) -> Option<Vec<String>> {
     let (fixed, _) = split(name).ok().filter(|(_, parts)| !parts.is_empty())?;
     Some(fixed.into_iter().map(str::to_owned).collect())
 }
 
-/// The error says what is wrong with the name.
+/// Returns the fixed text and the names of the parts. The error continues a sentence about the
+/// name.
 pub fn split(name: &str) -> Result<(Vec<&str>, Vec<&str>), &'static str> {
     let (mut fixed, mut parts) = (Vec::new(), Vec::new());
     let mut rest = name;

@@ -1,8 +1,9 @@
-//! YAML text -> a tree that knows where each entry stands. The only module that touches serde_yaml.
+//! Parses YAML into a tree that records the position of each entry. This is the only module that
+//! uses serde_yaml.
 //!
-//! serde_yaml has no spans, drops repeated keys from maps, and reads `1.10` as 1.1. So the text is
-//! read twice: once for its shape, then with every scalar taken as a string. Such a string is a
-//! slice of the source, which locates it.
+//! serde_yaml has no spans, drops duplicate keys from maps, and reads `1.10` as 1.1. So the text is
+//! parsed twice. The first pass records only the shape of each node. The second pass reads every
+//! scalar as a string, which usually borrows from the source, so its address gives its position.
 
 use std::cell::Cell;
 use std::fmt;
@@ -13,7 +14,7 @@ use serde::de::{
 
 use super::mistake::{File, Mistakes, Source, Span};
 
-/// A scalar as it was spelled.
+/// A scalar exactly as it was written.
 #[derive(Clone, Default)]
 pub struct Text {
     pub value: String,
@@ -22,7 +23,8 @@ pub struct Text {
 
 #[derive(Clone)]
 pub struct Node {
-    /// A scalar's own place; for anything else, that of the key above it.
+    /// The position of a scalar. A list or map has the position of the scalar before it, usually
+    /// its key.
     pub span: Span,
     pub content: Content,
 }
@@ -46,7 +48,7 @@ pub fn parse(source: &Source, file: File, mistakes: &mut Mistakes) -> Option<Nod
     });
     match tree {
         Ok(tree) => {
-            report_cut_scalars(&tree, text, mistakes);
+            report_truncated_scalars(&tree, text, mistakes);
             Some(tree)
         }
         Err(error) => {
@@ -63,8 +65,8 @@ pub fn parse(source: &Source, file: File, mistakes: &mut Mistakes) -> Option<Nod
     }
 }
 
-/// `trigger: Set to #{val}` is valid YAML for "Set to", which nobody means.
-fn report_cut_scalars(node: &Node, text: &str, mistakes: &mut Mistakes) {
+/// Reports text that a comment truncates. `trigger: Set to #{val}` is valid YAML for "Set to".
+fn report_truncated_scalars(node: &Node, text: &str, mistakes: &mut Mistakes) {
     match &node.content {
         Content::Scalar(_) => {
             let comment = text.get(node.span.end..).and_then(|rest| rest.strip_prefix(" #"));
@@ -79,15 +81,16 @@ fn report_cut_scalars(node: &Node, text: &str, mistakes: &mut Mistakes) {
             }
         }
         Content::List(items) => {
-            items.iter().for_each(|item| report_cut_scalars(item, text, mistakes))
+            items.iter().for_each(|item| report_truncated_scalars(item, text, mistakes))
         }
         Content::Map(entries) => {
-            entries.iter().for_each(|(_, value)| report_cut_scalars(value, text, mistakes))
+            entries.iter().for_each(|(_, value)| report_truncated_scalars(value, text, mistakes))
         }
         Content::Null => {}
     }
 }
 
+/// The result of the first pass.
 enum Shape {
     Null,
     Scalar,
@@ -134,7 +137,7 @@ impl<'de> Visitor<'de> for ShapeVisitor {
     }
 }
 
-/// Reads scalars, and remembers where the last one stood.
+/// Reads scalars, and remembers the position of the last one.
 struct Cursor<'a> {
     text: &'a str,
     last: Cell<Span>,
@@ -171,8 +174,8 @@ impl<'de> Visitor<'de> for &Cursor<'_> {
         }
     }
 
-    /// Text with escapes or several lines is no slice of the source. It starts at the next content
-    /// after the last.
+    /// Text with escapes or several lines does not borrow from the source. It starts at the first
+    /// content after the previous scalar.
     fn visit_str<E: Error>(self, value: &str) -> Result<Text, E> {
         let mut rest = self.text.get(self.last.get().end..).unwrap_or_default();
         rest = rest.strip_prefix(['"', '\'']).unwrap_or(rest);
@@ -186,6 +189,7 @@ impl<'de> Visitor<'de> for &Cursor<'_> {
     }
 }
 
+/// The second pass: reads a node whose shape is known.
 #[derive(Clone, Copy)]
 struct Tree<'a> {
     shape: &'a Shape,

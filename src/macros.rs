@@ -1,4 +1,5 @@
-//! The impls that are the same for every generated type of a kind.
+//! The impls that all event structs, all ID types or all enums share. Generated code calls these
+//! macros.
 
 macro_rules! event_type {
     ($name:ident) => {
@@ -35,13 +36,13 @@ macro_rules! event_type {
 macro_rules! number_id {
     ($name:ident, $spelled:literal) => {
         impl $name {
-            /// Takes the number that Looker uses.
+            /// Creates an ID from the number that Looker uses.
             #[inline]
             pub const fn new(number: u64) -> Self {
                 Self(number)
             }
 
-            /// The number that Looker uses.
+            /// Returns the number that Looker uses.
             #[inline]
             pub const fn get(self) -> u64 {
                 self.0
@@ -100,12 +101,12 @@ macro_rules! number_id {
 macro_rules! text_id {
     ($name:ident, $spelled:literal) => {
         impl $name {
-            /// Takes the text that Looker uses.
+            /// Creates an ID from the text that Looker uses.
             pub fn new(text: impl ::std::convert::Into<::std::string::String>) -> Self {
                 Self(text.into())
             }
 
-            /// The text that Looker uses.
+            /// Returns the text that Looker uses.
             #[inline]
             pub fn as_str(&self) -> &str {
                 &self.0
@@ -152,7 +153,7 @@ macro_rules! enumeration {
     ($name:ident, $spelled:literal) => {
         impl crate::value::slot::Typed for $name {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
-                // Spaces around a listed value are noise. Any other value is kept to the letter.
+                // Spaces around a listed value are ignored. Any other value is kept exactly.
                 ::std::option::Option::Some(match Self::from(text) {
                     Self::Other(_) if !matches!(Self::from(text.trim()), Self::Other(_)) => {
                         text.trim().into()
@@ -173,7 +174,7 @@ macro_rules! enumeration {
 
 macro_rules! subject {
     ($name:ident, $spelled:literal) => {
-        // The derive would compile a function for each type.
+        // Deriving `Eq` would compile an extra function for each type.
         impl ::std::cmp::Eq for $name {}
 
         impl crate::Subject for $name {
@@ -182,7 +183,7 @@ macro_rules! subject {
     };
 }
 
-/// For a type that has `as_str` and `From<&str>`.
+/// Implements the string traits for a type that has `as_str` and `From<&str>`.
 macro_rules! textual {
     ($name:ident, $from_string:expr) => {
         impl ::std::convert::From<::std::string::String> for $name {

@@ -1,5 +1,5 @@
-//! Checks what can be told from each attribute alone. `rules`, `examples` and `tables` then
-//! complete them.
+//! Checks each attribute on its own. `references`, `examples` and `tables` fill in the remaining
+//! fields.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, NamedType, Scalar, Type};
 use crate::codegen::spec::{self, Text};
 
-/// Gives one attribute for each in `specs`, in their order.
+/// Returns one attribute for each of `specs`, in the same order.
 pub fn check(
     specs: &[spec::Attribute],
     types: &[Arc<NamedType>],
@@ -56,7 +56,7 @@ fn attribute(
     Attribute {
         name: spec.name.value.clone(),
         rust: fields.claim(&spec.name, &spec.rust, mistakes),
-        column: tables::wanted_name(&spec.name.value, &spec.rust),
+        column: tables::preferred_name(&spec.name.value, &spec.rust),
         ty,
         doc,
         known_from: prose(spec.known_from.as_ref()),

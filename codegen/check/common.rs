@@ -8,11 +8,10 @@ use crate::codegen::mistake::{File, Mistakes};
 use crate::codegen::model::{Attribute, NamedType, Scalar};
 use crate::codegen::spec::{self, Spec};
 
-/// The other fields of `Event`, the other keys of stored JSON, and what would clash with its own
-/// setters.
+/// Names that would clash with the other fields or setters of `Event`, or with keys of stored JSON.
 const RESERVED: &[&str] = &["payload", "attributes", "attribute", "extra", "context"];
 
-/// The attributes that the runtime names, with their types. `id` and `name` must come first.
+/// The attributes that hand-written code uses, with their types. `id` and `name` must come first.
 const NEEDED: [(&str, &str); 5] = [
     ("id", "EventId"),
     ("name", "text"),
@@ -65,8 +64,8 @@ pub fn check(spec: &Spec, types: &[Arc<NamedType>], mistakes: &mut Mistakes) -> 
     common
 }
 
-/// In `extra`, a common attribute goes by its Looker field, so no event's own attribute may have
-/// that name.
+/// Reports an event's attribute that is named like a common one's Looker field. In `extra`, the two
+/// could not be told apart.
 pub fn check_not_shadowed(
     attributes: &[spec::Attribute],
     common: &[Attribute],
@@ -78,7 +77,7 @@ pub fn check_not_shadowed(
         if common.iter().any(|common| common.columns.first() == Some(&name.value)) {
             mistakes.add(
                 name.span,
-                format!("`{}` is a column of every event", name.value),
+                format!("`{}` is a common attribute, which every event already has", name.value),
                 "remove it from here",
             );
         }

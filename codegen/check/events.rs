@@ -1,4 +1,4 @@
-//! Checks one event, through the checks of its parts.
+//! Checks events and sets, by running the checks of their parts.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use crate::codegen::model::{Attribute, Event, NamedType, Part, Reference, Set, T
 use crate::codegen::spec::{self, Lint, RustName, Text};
 use crate::codegen::template;
 
-/// What an event may refer to.
+/// The parts of the catalogue that an event may refer to.
 pub struct Scope<'a> {
     pub types: &'a [Arc<NamedType>],
     pub topics: &'a [Arc<Topic>],
@@ -63,7 +63,7 @@ impl Scope<'_> {
             scope.check(event.allow.contains(&Lint::Wording), mistakes)
         });
 
-        let trigger_fix = "add `trigger:` with a sentence on what makes Looker record it";
+        let trigger_fix = "add `trigger:` with a sentence that says when Looker records the event";
         Event {
             name: event.name.value.clone(),
             rust: names.claim(&event.name, &event.rust, mistakes),
@@ -81,7 +81,7 @@ impl Scope<'_> {
             is_shipped: event.is_shipped,
             renamed_to: None,
             says,
-            table: tables::wanted_name(&event.name.value, &event.rust),
+            table: tables::preferred_name(&event.name.value, &event.rust),
             attributes,
             attribute_templates: templates
                 .iter()
@@ -119,7 +119,7 @@ impl Scope<'_> {
     ) -> Option<(Vec<String>, Attribute)> {
         if written.has_rule_or_alias() {
             let cause = format!(
-                "`{}` is a name template, so it can have no rule and no alias",
+                "`{}` is a name template, so it cannot have rules or aliases",
                 written.name.value
             );
             mistakes.add(
@@ -154,7 +154,7 @@ impl Scope<'_> {
     }
 }
 
-/// Each part becomes a field, so it claims its name in `fields`.
+/// Checks an event's name template. Each part becomes a field, so it claims a name in `fields`.
 fn check_name_template(
     name: &Text,
     fields: &mut Namespace,

@@ -1,6 +1,6 @@
-//! Checks `equals` and `example`, and makes up an example that obeys the rules where there is none.
+//! Checks `equals` and `example`, and generates a valid example for an attribute that has none.
 //!
-//! Values must be spelled exactly as stored JSON spells them, so the docs can show them as they
+//! Values must be spelled exactly as stored JSON round_trips them, so the docs can show them as they
 //! are.
 
 use std::net::IpAddr;
@@ -16,7 +16,7 @@ pub fn check(
     common: &[Attribute],
     mistakes: &mut Mistakes,
 ) {
-    let mut made_up = Vec::new();
+    let mut generated = Vec::new();
     for (position, (spec, attribute)) in specs.iter().zip(attributes.iter_mut()).enumerate() {
         let mut example = None;
         if spec.has_type(&attribute.ty) {
@@ -29,17 +29,18 @@ pub fn check(
         }
         attribute.example =
             example.or(attribute.equals.clone().map(|equals| vec![equals])).unwrap_or_else(|| {
-                made_up.push(position);
-                vec![default(&attribute.ty.item)]
+                generated.push(position);
+                vec![default_example(&attribute.ty.item)]
             });
     }
 
-    separate_ids(&made_up, attributes, common);
+    separate_ids(&generated, attributes, common);
 
-    // One pass per made-up example lets a chain of rules settle, in whatever order it was written.
-    for &position in made_up.iter().cycle().take(made_up.len().pow(2)) {
+    // Rules can form a chain in any order. One pass for each generated example is enough to satisfy
+    // it.
+    for &position in generated.iter().cycle().take(generated.len().pow(2)) {
         if let Some(rule) = broken_rule(position, attributes) {
-            attributes[position].example = obeying(rule, attributes);
+            attributes[position].example = satisfying(rule, attributes);
         }
     }
 }
@@ -77,7 +78,8 @@ fn separate_ids(generated: &[usize], attributes: &mut [Attribute], common: &[Att
     }
 }
 
-/// In an event that `is_shared`, a release may have brought the rule or one of the examples.
+/// Reports examples that break a rule. If both files contribute to the event, this is only a
+/// warning, because a later release may have added the rule or an example.
 pub fn check_against_rules(
     specs: &[spec::Attribute],
     attributes: &[Attribute],
@@ -86,8 +88,8 @@ pub fn check_against_rules(
 ) {
     for (position, spec) in specs.iter().enumerate() {
         let Some(rule) = broken_rule(position, attributes) else { continue };
-        let demand = rule.demand(attributes, |name| format!("`{name}`"));
-        let cause = format!("the example of `{}` breaks its rule: {demand}", spec.name.value);
+        let description = rule.describe(attributes, |name| format!("`{name}`"));
+        let cause = format!("the example of `{}` breaks its rule: {description}", spec.name.value);
         let fix = "give these attributes examples that agree";
         if is_shared {
             mistakes.warn(spec.name.span, cause, fix);
@@ -135,26 +137,27 @@ fn check_example(
 
 fn check_item(item: &Text, ty: &Scalar, mistakes: &mut Mistakes) -> Option<String> {
     let text = item.value.as_str();
-    let demand =
+    let require =
         |holds: bool, expected: &str| if holds { Ok(()) } else { Err(expected.to_owned()) };
     let verdict = match ty {
-        Scalar::Text => demand(!text.is_empty(), "some text"),
-        Scalar::Bool => demand(spells::<bool>(text), "`true` or `false`"),
-        Scalar::Integer => demand(spells::<i64>(text), "a whole number, such as `-3`"),
+        Scalar::Text => require(!text.is_empty(), "some text"),
+        Scalar::Bool => require(round_trips::<bool>(text), "`true` or `false`"),
+        Scalar::Integer => require(round_trips::<i64>(text), "a whole number, such as `-3`"),
         Scalar::Count => {
-            demand(spells::<u64>(text), "a whole number that is not negative, such as `3`")
+            require(round_trips::<u64>(text), "a whole number that is not negative, such as `3`")
         }
-        Scalar::Number => demand(is_number(text), "a number without needless zeros, such as `1.5`"),
-        Scalar::Seconds | Scalar::Milliseconds => demand(
+        Scalar::Number => require(is_number(text), "a number without extra zeros, such as `1.5`"),
+        Scalar::Seconds | Scalar::Milliseconds => require(
             is_number(text) && !text.starts_with('-'),
-            "a length without needless zeros, such as `1.5`",
+            "a duration without extra zeros, such as `1.5`",
         ),
         Scalar::Timestamp => {
-            demand(is_timestamp(text), "a time in UTC, such as `2026-03-14T09:00:07Z`")
+            require(is_timestamp(text), "a time in UTC, such as `2026-03-14T09:00:07Z`")
         }
-        Scalar::Ip => {
-            demand(spells::<IpAddr>(text), "an address in its shortest form, such as `203.0.113.7`")
-        }
+        Scalar::Ip => require(
+            round_trips::<IpAddr>(text),
+            "an address in its shortest form, such as `203.0.113.7`",
+        ),
         Scalar::Named(named) => check_named(&named.kind, text),
     };
     verdict
@@ -163,10 +166,10 @@ fn check_item(item: &Text, ty: &Scalar, mistakes: &mut Mistakes) -> Option<Strin
         .map(|()| text.to_owned())
 }
 
-/// The error says what was expected.
+/// Checks a value of an ID type or enum. The error describes a valid value.
 pub fn check_named(kind: &TypeKind, text: &str) -> Result<(), String> {
     match kind {
-        TypeKind::NumberId if !spells::<u64>(text) => Err("digits, such as `42`".to_owned()),
+        TypeKind::NumberId if !round_trips::<u64>(text) => Err("digits, such as `42`".to_owned()),
         TypeKind::Enum { values, open: false }
             if values.iter().all(|value| value.looker != text) =>
         {
@@ -190,12 +193,12 @@ pub fn means_no_value(text: &str) -> bool {
     matches!(text.trim(), "" | "nil" | "null" | "NULL")
 }
 
-fn spells<T: std::str::FromStr + ToString>(text: &str) -> bool {
+fn round_trips<T: std::str::FromStr + ToString>(text: &str) -> bool {
     text.parse::<T>().is_ok_and(|value| value.to_string() == text)
 }
 
 fn is_number(text: &str) -> bool {
-    spells::<f64>(text) && text.parse().is_ok_and(f64::is_finite)
+    round_trips::<f64>(text) && text.parse().is_ok_and(f64::is_finite)
 }
 
 fn is_timestamp(text: &str) -> bool {
@@ -224,7 +227,7 @@ fn is_timestamp(text: &str) -> bool {
         && second < 60
 }
 
-fn default(ty: &Scalar) -> String {
+fn default_example(ty: &Scalar) -> String {
     let example = match ty {
         Scalar::Text => "example",
         Scalar::Bool => "true",
@@ -249,12 +252,12 @@ fn broken_rule(position: usize, attributes: &[Attribute]) -> Option<&Rule> {
     rules.iter().find(|rule| match rule {
         Rule::AtLeast(terms) => sum(&[position], attributes) < sum(terms, attributes),
         Rule::Among(other) => !example.iter().all(|item| attributes[*other].example.contains(item)),
-        // Times in this one spelling sort as text.
+        // Examples all use one time format, which sorts as text.
         Rule::NotBefore(other) => *example < attributes[*other].example,
     })
 }
 
-fn obeying(rule: &Rule, attributes: &[Attribute]) -> Vec<String> {
+fn satisfying(rule: &Rule, attributes: &[Attribute]) -> Vec<String> {
     match rule {
         Rule::AtLeast(terms) => vec![sum(terms, attributes).to_string()],
         Rule::Among(other) | Rule::NotBefore(other) => {

@@ -1,5 +1,5 @@
-//! Spec -> model. Each check reports its mistake and goes on with a stand-in, so that one run finds
-//! them all.
+//! Converts a spec to a model. Each check reports its mistake and continues with a placeholder
+//! value, so that one run finds every mistake.
 
 mod attributes;
 mod common;
@@ -45,7 +45,7 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
         mistakes.add(Default::default(), "the catalogue has no events", "add one under `events`");
     }
     references::resolve_renames(&spec.events, &mut events, mistakes);
-    tables::name(&mut common, &mut events);
+    tables::make_unique(&mut common, &mut events);
     Catalogue { common, types, secret_words, topics, sets, events, warnings: String::new() }
 }
 

@@ -1,4 +1,4 @@
-//! Gives each entry a Rust name that is valid and is its alone.
+//! Gives each entry a valid, unique Rust name.
 
 use std::collections::HashMap;
 
@@ -11,7 +11,7 @@ pub struct Namespace {
     is_valid: fn(&str) -> bool,
     reserved: &'static [&'static str],
     fix: &'static str,
-    /// Rust name -> the Looker name that has it.
+    /// Maps each Rust name to the Looker name that claimed it.
     taken: HashMap<String, String>,
 }
 
@@ -48,7 +48,7 @@ impl Namespace {
         Self { derive, is_valid, reserved, fix, taken: HashMap::new() }
     }
 
-    /// For names that are the editor's own choice, and so can simply be changed.
+    /// For entries that have no `rust:` key, because the editor can simply rename them.
     pub fn without_rust_key(self) -> Self {
         self.with_fix("choose another name")
     }
@@ -57,7 +57,7 @@ impl Namespace {
         Self { fix, ..self }
     }
 
-    /// Returns the Rust name for `name`.
+    /// Returns the Rust name for `name`, and reports it if it is invalid, reserved or taken.
     pub fn claim(&mut self, name: &Text, rust: &RustName, mistakes: &mut Mistakes) -> String {
         let (looker, chosen) = (&name.value, rust.chosen.as_ref());
         if looker.is_empty() {
@@ -70,14 +70,14 @@ impl Namespace {
         if let Some(Text { value, span }) = chosen.filter(|chosen| !(self.is_valid)(&chosen.value))
         {
             let fix = format!("write it as `{}`", (self.derive)(value));
-            mistakes.add(*span, format!("`{value}` is not a usable Rust name here"), fix);
+            mistakes.add(*span, format!("`{value}` is not a valid Rust name here"), fix);
         }
-        let rust = rust.spelled(name, self.derive);
+        let rust = rust.resolve(name, self.derive);
         let span = chosen.unwrap_or(name).span;
         if self.reserved.contains(&rust.as_str()) {
             mistakes.add(
                 span,
-                format!("`{looker}` becomes `{rust}` in Rust, a name that this crate uses"),
+                format!("`{looker}` becomes `{rust}` in Rust, which is a reserved name"),
                 self.fix,
             );
         } else if let Some(earlier) = self.taken.insert(rust.clone(), looker.clone()) {

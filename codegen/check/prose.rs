@@ -1,15 +1,15 @@
-//! Sentences for the docs.
+//! Reads descriptions and other prose.
 
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::spec::Text;
 
-/// Text on one line, unless there is none.
+/// Joins the text into one line. Returns `None` if it is absent or blank.
 pub fn prose(text: Option<&Text>) -> Option<String> {
     let words: Vec<&str> = text?.value.split_whitespace().collect();
     (!words.is_empty()).then(|| words.join(" "))
 }
 
-/// Text that `owner` cannot do without.
+/// Like [`prose`], but reports that `owner` has no `what` if the text is absent or blank.
 pub fn required(
     owner: &Text,
     what: &str,

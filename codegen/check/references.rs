@@ -83,13 +83,13 @@ pub fn resolve_refers(
     let (Some(attribute), Some(to), true) =
         (&written.attribute, &written.to, written.when.is_some() != written.is.is_empty())
     else {
-        let fix = "write `{attribute: a, to: SomeId}`, and add `when: b, is: [x, y]` if it does \
-            not always hold";
+        let fix = "write `{attribute: a, to: SomeId}`, and add `when: b, is: [x, y]` if it only \
+            applies to some events";
         mistakes.add(written.span, "this entry of `refers` is incomplete", fix);
         return None;
     };
-    let attribute = textual(attribute, attributes, mistakes);
-    let when = written.when.as_ref().map(|when| textual(when, attributes, mistakes));
+    let attribute = find_text_attribute(attribute, attributes, mistakes);
+    let when = written.when.as_ref().map(|when| find_text_attribute(when, attributes, mistakes));
     let to = types::resolve_id(to, types, mistakes)?;
     let values = written.is.iter().map(|value| value.value.clone()).collect();
     let when = match when {
@@ -102,7 +102,7 @@ pub fn resolve_refers(
     Some(Reference { attribute: attribute?, to, when, instead: written.instead })
 }
 
-/// A value that a closed enum does not list would hardly ever hold.
+/// Reports a value in `is` that the deciding enum does not list, since it would never match.
 fn check_listed(value: &Text, deciding: &Attribute, mistakes: &mut Mistakes) {
     let Scalar::Named(named) = &deciding.ty.item else { return };
     let TypeKind::Enum { values, open: false } = &named.kind else { return };
@@ -117,8 +117,12 @@ fn check_listed(value: &Text, deciding: &Attribute, mistakes: &mut Mistakes) {
     mistakes.add_lint(value.span, format!("`{}` has no value `{}`", named.name, value.value), fix);
 }
 
-/// The position of an attribute that holds one piece of text.
-fn textual(name: &Text, attributes: &[Attribute], mistakes: &mut Mistakes) -> Option<usize> {
+/// Returns the position of the attribute `name`, which must hold a single piece of text.
+fn find_text_attribute(
+    name: &Text,
+    attributes: &[Attribute],
+    mistakes: &mut Mistakes,
+) -> Option<usize> {
     let position = find_attribute(name, attributes, mistakes)?;
     let ty = &attributes[position].ty;
     if ty.is_list || ty.item.is_number_id() || !matches!(ty.item, Scalar::Text | Scalar::Named(_)) {

@@ -70,15 +70,15 @@ impl Scope<'_> {
         })
     }
 
-    /// The words that the value of `name` may bring with it.
+    /// Returns the nouns that the placeholder `name` may put before its value.
     fn nouns(&self, name: &str) -> Vec<String> {
         let Some(attribute) = self.attribute(name) else { return Vec::new() };
         let own = match &attribute.ty.item {
             Scalar::Named(named) => Some(named),
             _ => None,
         };
-        let is_its = |it: &&Reference| self.attributes[it.attribute].name == attribute.name;
-        let referred = self.references.iter().filter(is_its).map(|reference| &reference.to);
+        let is_about_it = |it: &&Reference| self.attributes[it.attribute].name == attribute.name;
+        let referred = self.references.iter().filter(is_about_it).map(|reference| &reference.to);
         own.into_iter().chain(referred).filter_map(|named| named.noun.clone()).collect()
     }
 
@@ -99,12 +99,12 @@ impl Scope<'_> {
 
     fn check_lists(&self, list: &str, other: &str, mistakes: &mut Mistakes) -> bool {
         let ty = |name| self.attribute(name).map(|it| &it.ty).filter(|ty| ty.is_list);
-        let are_alike = ty(list).is_some() && ty(list) == ty(other);
-        if !are_alike {
+        let have_one_type = ty(list).is_some() && ty(list) == ty(other);
+        if !have_one_type {
             let cause = format!("`{list}` and `{other}` are not two lists of one type");
             mistakes.add(self.written.span, cause, format!("write `{{{list}}}`"));
         }
-        are_alike
+        have_one_type
     }
 
     fn check_choice(&self, name: &str, sides: [&str; 2], mistakes: &mut Mistakes) -> bool {
@@ -112,7 +112,7 @@ impl Scope<'_> {
         let is_flag = self.attribute(name).is_some_and(|attribute| attribute.ty == flag);
         if !is_flag {
             let cause = format!(
-                "`{name}` is no `bool`, so it cannot choose between `{}`",
+                "`{name}` is not a `bool`, so it cannot choose between `{}`",
                 sides.join("` and `")
             );
             mistakes.add(self.written.span, cause, format!("write `{{{name}}}`"));

@@ -1,9 +1,8 @@
-//! Types as Rust, SQL and JSON Schema spell them, and what each is here.
+//! Translates the type names of Rust, SQL and JSON Schema, to suggest a fix.
 
 use crate::codegen::model::Scalar;
 
-/// What to write in place of `written`, if it is another language's name for one of the `known`
-/// types.
+/// Returns the fix, if `written` is another language's name for one of the `known` types.
 pub fn fix(written: &str, known: &[Scalar]) -> Option<String> {
     let written = written.trim();
     match inside(written, &["option", "optional", "nullable"]).or(written.strip_suffix('?')) {
@@ -20,7 +19,7 @@ fn translate(written: &str, known: &[Scalar]) -> Option<String> {
     }
 }
 
-/// The `T` of `Name<T>` or `Name[T]`.
+/// Returns the `T` of `Name<T>` or `Name[T]`, if `Name` is one of `names`.
 fn inside<'a>(written: &'a str, names: &[&str]) -> Option<&'a str> {
     let (name, inner) = written.strip_suffix(['>', ']'])?.split_once(['<', '['])?;
     (names.contains(&name.trim().to_lowercase().as_str()) && !inner.is_empty())

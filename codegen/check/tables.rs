@@ -1,7 +1,7 @@
 //! Names each event's table and each attribute's column.
 //!
-//! A clash is no mistake, since the Rust names may be fine. The later name gets a number:
-//! `event_id_2`.
+//! A clash is not a mistake, since the Rust names may still differ. The later name gets a number,
+//! as in `event_id_2`.
 
 use std::collections::HashSet;
 
@@ -13,13 +13,13 @@ use crate::codegen::spec::RustName;
 const ALL_EVENTS: &str = "events";
 const OTHER_COLUMNS: [&str; 3] = ["event_attributes", "event_extra", "event_context"];
 
-/// An entry that has given way in Rust does so in tables too.
-pub fn wanted_name(name: &str, rust: &RustName) -> String {
+/// Returns the preferred name of a table or column. It has the same `_` suffix as the Rust name.
+pub fn preferred_name(name: &str, rust: &RustName) -> String {
     naming::field_name(name).trim_end_matches('_').to_owned() + &rust.suffix
 }
 
-/// Turns the wanted names into free ones.
-pub fn name(common: &mut [Attribute], events: &mut [Event]) {
+/// Makes the preferred names unique.
+pub fn make_unique(common: &mut [Attribute], events: &mut [Event]) {
     let mut shared: HashSet<String> = OTHER_COLUMNS.map(str::to_owned).into();
     for attribute in common {
         attribute.column = claim(&format!("event_{}", attribute.column), &mut shared);

@@ -57,7 +57,7 @@ fn name_source(ty: &spec::Type, mistakes: &mut Mistakes) -> Option<NameSource> {
             return Some(NameSource { explore, id, fields, sensitivity });
         }
         _ => (
-            "has `names` that lack `explore`, `id` or `fields`",
+            "needs `explore`, `id` and `fields` under `names`",
             "write them as `{explore: look, id: look.id, fields: [look.title]}`",
         ),
     };
@@ -108,7 +108,7 @@ fn enum_values(
             continue;
         }
         if examples::means_no_value(&name.value) && !name.value.is_empty() {
-            let cause = format!("`{}` is read as no value at all", name.value);
+            let cause = format!("`{}` is read as a missing value", name.value);
             mistakes.add(name.span, cause, "remove it, and mark the attribute `optional: true`");
         }
         lints::check_backticks(name, allowed, mistakes);
@@ -131,8 +131,8 @@ pub fn resolve(written: &Text, types: &[Arc<NamedType>], mistakes: &mut Mistakes
     if inner.is_some() && name.starts_with("list<") {
         mistakes.add(
             written.span,
-            "a list cannot hold lists",
-            "use `text`, which keeps the value as it comes",
+            "a list cannot contain lists",
+            "use `text`, which keeps the value unchanged",
         );
     } else if name.eq_ignore_ascii_case("enum") {
         let fix =
@@ -183,9 +183,10 @@ fn looks_like_an_id(name: &str) -> bool {
     naming::is_type_name(name) && naming::field_name(name).ends_with("_id")
 }
 
-/// Names of IDs are so alike that the nearest is often another thing, so this offers both ways.
+/// The names of ID types are so similar that the nearest is often wrong, so the fix also shows how
+/// to define a new one.
 fn fix_for_new_id<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let definition = format!("add `{name}: {{id: text, doc: What it names.}}` under `types`");
+    let definition = format!("add `{name}: {{id: text, doc: What it identifies.}}` under `types`");
     match spelling::nearest(name, known) {
         Some(near) => format!("did you mean `{near}`? If it is a new type, {definition}"),
         None => definition,

@@ -16,9 +16,9 @@ use crate::codegen::naming;
 
 const GOOGLES_PAGE: &str = "[Google's events page](https://cloud.google.com/looker/docs/events)";
 
-const MOST_RELATED: usize = 6;
+const MAX_RELATED: usize = 6;
 
-/// The paragraphs of the `events` module's page: every event by topic.
+/// Returns the paragraphs of the `events` module's page, which lists every event by topic.
 pub fn index(catalogue: &Catalogue) -> Vec<String> {
     let contents: Vec<String> =
         catalogue.topics.iter().map(|topic| topic_link(topic, "")).collect();
@@ -48,7 +48,7 @@ pub fn index(catalogue: &Catalogue) -> Vec<String> {
     page
 }
 
-/// The paragraphs of one event's page.
+/// Returns the paragraphs of one event's page.
 pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
     let topic = topic_link(&event.topic, "crate::events");
     let mut page = vec![
@@ -59,11 +59,9 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
             code(&event.table)
         ),
     ];
-    page.extend(
-        example::sentence(event).map(|line| {
-            format!("Its example's [sentence](crate::Event::sentence): {}", code(&line))
-        }),
-    );
+    page.extend(example::sentence(event).map(|line| {
+        format!("[Sentence](crate::Event::sentence) of the example below: {}", code(&line))
+    }));
     page.extend(renames(event, catalogue));
     page.push(match &event.known_from {
         Some(source) => known_from(source),
@@ -74,11 +72,13 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
 
     page.push("# Attributes".to_owned());
     let templates = event.attribute_templates.iter().map(|(_, attribute)| attribute);
-    // A template of an extra file has a field of the same name.
+    // A template in an extra file also has a field of the same name, which is already listed.
     let templates = templates.filter(|it| event.attributes.iter().all(|own| own.name != it.name));
     let rows: Vec<_> = event.attributes.iter().chain(templates).map(row).collect();
     page.push(if rows.is_empty() {
-        "None of its own are known. Who acted and when is on [`Event`](crate::Event).".to_owned()
+        "No attributes are known for this event. The actor and the time are fields of \
+         [`Event`](crate::Event)."
+            .to_owned()
     } else {
         table_of_filled_columns(
             &["Looker name", "Type", "Unit", "Optional", "Sensitive", "Meaning", "Known from"],
@@ -87,16 +87,16 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
     });
     if !event.attribute_templates.is_empty() {
         page.push(
-            "A name with `#{...}` in it varies, so its values are in [`extra`](crate::Event::extra)."
+            "An attribute with `#{...}` in its name has no field. Its values are in [`extra`](crate::Event::extra)."
                 .to_owned(),
         );
     }
     for reference in &event.references {
         let to = type_link(&Type { item: Scalar::Named(reference.to.clone()), is_list: false });
         page.push(format!(
-            "{} is a {to} {}{}.",
+            "{} holds a {to}{}{}.",
             code(&event.attributes[reference.attribute].name),
-            if reference.instead { "despite its type" } else { "too" },
+            if reference.instead { ", despite its type" } else { " too" },
             condition(reference, event)
         ));
     }
@@ -117,7 +117,7 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
     page
 }
 
-/// A paragraph for each older or newer name of `event`.
+/// Returns a paragraph for each older or newer name of `event`.
 fn renames(event: &Event, catalogue: &Catalogue) -> Vec<String> {
     let newer_name = |event: &Event| event.renamed_to.map(|position| &catalogue.events[position]);
     let older_names = catalogue
@@ -170,26 +170,26 @@ fn row(attribute: &Attribute) -> Vec<String> {
 }
 
 fn rules(attributes: &[Attribute]) -> Vec<String> {
-    let demands = |attribute: &Attribute| {
+    let descriptions = |attribute: &Attribute| {
         let equals = attribute.equals.iter().map(|value| format!("always {}", code(value)));
-        let demands =
-            equals.chain(attribute.rules.iter().map(|rule| rule.demand(attributes, code)));
-        demands
-            .map(|demand| format!("- {} is {demand}.", code(&attribute.name)))
+        let descriptions =
+            equals.chain(attribute.rules.iter().map(|rule| rule.describe(attributes, code)));
+        descriptions
+            .map(|description| format!("- {} is {description}.", code(&attribute.name)))
             .collect::<Vec<_>>()
     };
-    attributes.iter().flat_map(demands).collect()
+    attributes.iter().flat_map(descriptions).collect()
 }
 
-/// Events of the same topic, those first that share the most words of the name and the most
+/// Returns the most similar events of the same topic, by shared words in the name and shared
 /// attributes.
 fn related<'a>(event: &Event, catalogue: &'a Catalogue) -> Vec<&'a Event> {
     fn words(event: &Event) -> impl Iterator<Item = &str> {
         event.name.split(['_', '.'])
     }
     let own: HashSet<&str> = words(event).collect();
-    let likeness = |other: &Event| {
-        // The first word is mostly a verb, which says little about the subject.
+    let similarity = |other: &Event| {
+        // The first word is usually a verb, which says little about the subject.
         let in_name: usize = words(other)
             .zip([1].into_iter().chain([4; 16]))
             .map(|(word, weight)| weight * usize::from(own.contains(word)))
@@ -206,8 +206,8 @@ fn related<'a>(event: &Event, catalogue: &'a Catalogue) -> Vec<&'a Event> {
         .iter()
         .filter(|other| other.topic.name == event.topic.name && other.name != event.name)
         .collect();
-    others.sort_by_cached_key(|other| (Reverse(likeness(other)), other.name.len()));
-    others.truncate(MOST_RELATED);
+    others.sort_by_cached_key(|other| (Reverse(similarity(other)), other.name.len()));
+    others.truncate(MAX_RELATED);
     others
 }
 
@@ -241,7 +241,7 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
     let mut page = vec![prose(&ty.doc)];
     match ty.kind {
         TypeKind::Enum { open: true, .. } => page.push(
-            "These values are examples or likely spellings. Others are kept, with no finding."
+            "These values are examples or likely spellings. Any other value is kept, without a finding."
                 .to_owned(),
         ),
         TypeKind::Enum { open: false, .. } => {
@@ -275,7 +275,7 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
     }
     if !rows.is_empty() {
         let search = format!(
-            "[`Event::mentions`](crate::Event::mentions) and {} look in all of these.",
+            "[`Event::mentions`](crate::Event::mentions) and {} search all of these attributes.",
             code(&format!("--about {}=...", ty.subject))
         );
         page.extend([

@@ -22,7 +22,7 @@ pub fn enums(catalogue: &Catalogue) -> TokenStream {
 }
 
 fn payload(catalogue: &Catalogue, variants: &[Ident], docs: &[TokenStream]) -> TokenStream {
-    // Spelled out, since a call of `default` would have every struct's compiled.
+    // The fields are listed, because calling `default` would compile it for every struct.
     let empty_fields = catalogue.events.iter().map(|event| {
         let attributes = event.attributes.iter().map(|attribute| &attribute.rust);
         let names = attributes.chain(event.parts().iter().map(|part| &part.rust));
@@ -32,12 +32,12 @@ fn payload(catalogue: &Catalogue, variants: &[Ident], docs: &[TokenStream]) -> T
     quote! {
         /// An event's type, with the attributes of that type.
         ///
-        /// Match on it, or pick out one type with [`Event::get`]. The structs are boxed to keep
+        /// Match on it, or get one type with [`Event::get`]. The structs are boxed to keep
         /// [`Event`] small.
         ///
-        /// Through serde it is `{"name": ..., "attributes": {...}}`, and each struct is its
-        /// `attributes` alone. Neither has room for `extra`, so a value that does not fit is an
-        /// error. To keep events, store the whole [`Event`].
+        /// With serde, a payload is `{"name": ..., "attributes": {...}}`, and each struct is only
+        /// the `attributes`. Neither can hold `extra`, so a value of the wrong type is an error. To
+        /// store events, serialize the whole [`Event`].
         #[derive(Clone, PartialEq)]
         #[non_exhaustive]
         pub enum Payload {
@@ -46,7 +46,7 @@ fn payload(catalogue: &Catalogue, variants: &[Ident], docs: &[TokenStream]) -> T
             Unknown(crate::UnknownEvent),
         }
         impl Payload {
-            /// Which type of event this is, unless the catalogue does not list it.
+            /// Returns the type of event, or `None` if the catalogue does not list it.
             pub fn kind(&self) -> Option<EventKind> {
                 match self {
                     #(Self::#variants(_) => Some(EventKind::#variants),)*
@@ -80,7 +80,8 @@ fn kind(catalogue: &Catalogue, variants: &[Ident], docs: &[TokenStream]) -> Toke
         all.clone().map(|(event, variant)| (&event.name, variant)).unzip();
     let templates = all.filter(|(event, _)| event.template.is_some()).map(|(_, variant)| variant);
     quote! {
-        /// A type of event, without any data. It is also the way into the catalogue.
+        /// A type of event, without any data. Its methods return what the catalogue says about that
+        /// type.
         ///
         /// ```
         /// # use looker_events::EventKind;

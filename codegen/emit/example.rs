@@ -1,16 +1,17 @@
-//! Spells the model's examples: as Looker would send them, and as stored JSON for the docs.
+//! Formats the model's examples: as Looker would send them, and as stored JSON and a sentence for
+//! the docs.
 
 use crate::codegen::invisible::json_string;
 use crate::codegen::model::{Attribute, Event, Scalar, Sensitivity};
 use crate::codegen::says::{self, Piece};
 
-/// The text of the cell in an export.
+/// Returns the example as a cell of an export.
 pub fn cell(attribute: &Attribute) -> String {
     if attribute.ty.is_list { json(attribute) } else { attribute.example.concat() }
 }
 
-/// Whether the examples have a value for this common attribute. Looker's `category` cannot be made
-/// up.
+/// Returns whether examples include this common attribute. They omit `category`, whose real values
+/// are not documented.
 pub fn is_shown(common: &Attribute) -> bool {
     !common.optional && common.ty.item != Scalar::Text
 }
@@ -43,7 +44,8 @@ fn json(attribute: &Attribute) -> String {
     if attribute.ty.is_list { format!("[{}]", items.join(", ")) } else { items.concat() }
 }
 
-/// `None` if it has no `says`.
+/// Returns the sentence for the event's example, or `None` if it has no `says`. A test checks that
+/// the library writes the same sentence.
 pub fn sentence(event: &Event) -> Option<String> {
     let pieces = says::parse(event.says.as_deref()?).ok()?;
     pieces.iter().map(|piece| words(piece, event)).collect()
@@ -67,7 +69,7 @@ fn words(piece: &Piece<'_>, event: &Event) -> Option<String> {
                 let items = || list.example.iter().filter(|item| !other.example.contains(item));
                 items().next().map(|_| phrase(list, items(), event))
             }
-            // As in `example_name`.
+            // A part of the event's name, filled in as by `Event::example_name`.
             (None, None) => Some("1".to_owned()),
         },
     }

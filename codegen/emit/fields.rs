@@ -1,4 +1,4 @@
-//! What `Event` and the event structs have alike: optional fields, their setters, and access by
+//! The code that `Event` and the event structs share: optional fields, their setters, and access by
 //! position.
 
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -23,8 +23,10 @@ impl Field {
     }
 
     pub fn template_part(part: &Part) -> Self {
-        let doc =
-            markdown::doc([format!("What stands for `#{{{}}}` in the event's name.", part.looker)]);
+        let doc = markdown::doc([format!(
+            "The text in place of `#{{{}}}` in the event's name.",
+            part.looker
+        )]);
         Self::new(&part.rust, Type { item: Scalar::Text, is_list: false }, doc)
     }
 

@@ -1,4 +1,4 @@
-//! A name as a token, with `r#` before a keyword.
+//! Converts a name to an identifier, with `r#` before a keyword.
 
 use proc_macro2::{Ident, Span};
 

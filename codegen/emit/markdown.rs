@@ -1,11 +1,11 @@
-//! Makes any text safe in rustdoc: it never becomes HTML, a link, a heading or a doctest.
+//! Escapes text for rustdoc, so that it never becomes HTML, a link, a heading or a doctest.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::codegen::mistake::printable;
 
-/// One line of prose. Only `code in backticks` keeps a meaning.
+/// Escapes one line of prose. Only `code in backticks` is still formatted.
 pub fn prose(text: &str) -> String {
     let text = printable(text);
     let pieces: Vec<&str> = text.split('`').collect();
@@ -21,8 +21,8 @@ pub fn prose(text: &str) -> String {
 
 fn plain(text: &str) -> String {
     let word = |word: &str| {
-        // rustdoc warns of a bare URL however it is escaped. A space keeps it apart from code
-        // beside it.
+        // rustdoc warns about a bare URL however it is escaped, so show it as code. The spaces
+        // separate it from any adjacent code.
         if word.contains("://") {
             return format!(" {} ", code(word));
         }
@@ -46,7 +46,7 @@ fn plain(text: &str) -> String {
     text.split(' ').map(word).collect::<Vec<_>>().join(" ")
 }
 
-/// A name or value in code font.
+/// Formats a name or value as code.
 pub fn code(text: &str) -> String {
     let text = printable(text);
     if !text.contains('`') {
@@ -60,8 +60,8 @@ pub fn code(text: &str) -> String {
 pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut table = format!("| {} |\n|{}", header.join(" | "), "---|".repeat(header.len()));
     for row in rows {
-        // A table splits at `|` even inside code, and takes off one backslash before anything else
-        // is parsed.
+        // A table splits at `|` even inside code, and removes one backslash before parsing the
+        // cell.
         let cells: Vec<String> =
             row.iter().map(|cell| cell.replace("\\|", "|").replace('|', "\\|")).collect();
         table += &format!("\n| {} |", cells.join(" | "));
@@ -69,13 +69,14 @@ pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> St
     table
 }
 
-/// Paragraphs of Markdown as doc attributes.
+/// Converts paragraphs of Markdown to doc attributes.
 pub fn doc(paragraphs: impl IntoIterator<Item = String>) -> TokenStream {
     let lines = doc_lines(paragraphs.into_iter().collect());
     quote!(#(#[doc = #lines])*)
 }
 
-/// The same as source text. [`prose`] and [`code`] leave no character that could end a comment.
+/// Converts paragraphs of Markdown to `///` comments. [`prose`] and [`code`] escape every character
+/// that could end a comment.
 pub fn comment(paragraphs: Vec<String>) -> String {
     doc_lines(paragraphs).iter().map(|line| format!("///{line}\n")).collect()
 }

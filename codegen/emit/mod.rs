@@ -1,4 +1,4 @@
-//! Model -> Rust source. Nothing here can fail.
+//! Writes the model as Rust source. Nothing here can fail.
 //!
 //! Every path is written in full, because an event or type may be called `Option`, `Box` or
 //! `String`.
@@ -21,9 +21,9 @@ use quote::quote;
 use super::model::Catalogue;
 
 pub fn emit(catalogue: &Catalogue) -> String {
-    // A build script runs unoptimized and all else waits for it, so its two halves run together.
+    // A build script is not optimized and blocks the rest of the build, so use two threads.
     thread::scope(|scope| {
-        let rest = || lay_out(types_and_tables(catalogue));
+        let rest = || pretty_print(types_and_tables(catalogue));
         let helper = thread::Builder::new().spawn_scoped(scope, rest);
         let events = events(catalogue);
         match helper {
@@ -35,12 +35,13 @@ pub fn emit(catalogue: &Catalogue) -> String {
     })
 }
 
-/// The pages are most of the text, and are far quicker to write as comments than as tokens.
+/// Returns the `events` module. Its docs are most of the output, and are much faster to write as
+/// comments than as tokens.
 fn events(catalogue: &Catalogue) -> String {
     let mut module = markdown::comment(docs::index(catalogue)) + "pub mod events {\n";
     for event in &catalogue.events {
         let page = markdown::comment(docs::event(event, catalogue));
-        for line in (page + &lay_out(structs::event_type(event))).lines() {
+        for line in (page + &pretty_print(structs::event_type(event))).lines() {
             module.extend(["    ", line, "\n"]);
         }
     }
@@ -53,7 +54,7 @@ fn types_and_tables(catalogue: &Catalogue) -> TokenStream {
     let enums = enums::enums(catalogue);
     let tables = tables::tables(catalogue);
     quote! {
-        /// The types of attributes: IDs, enums and lengths of time.
+        /// The types of attributes: IDs, enums and durations.
         ///
         /// Each page lists the events that carry the type.
         pub mod types {
@@ -69,8 +70,8 @@ fn types_and_tables(catalogue: &Catalogue) -> TokenStream {
     }
 }
 
-fn lay_out(tokens: TokenStream) -> String {
-    // Should the tokens ever not parse, rustc gives the better message.
+fn pretty_print(tokens: TokenStream) -> String {
+    // If the tokens do not parse, write them anyway: rustc gives a better error.
     syn::parse2(tokens.clone())
         .map_or_else(|_| tokens.to_string(), |file| prettyplease::unparse(&file))
 }

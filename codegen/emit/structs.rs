@@ -11,7 +11,7 @@ use crate::codegen::model::{Attribute, Event};
 pub fn event_type(event: &Event) -> TokenStream {
     let name = ident(&event.rust);
     let alias = markdown::search_alias(&event.name, &event.rust);
-    // The runtime counts on this order: attributes, then the parts of the name.
+    // The library relies on this order: the attributes, then the parts of the name.
     let fields: Vec<Field> = event
         .attributes
         .iter()
@@ -36,14 +36,14 @@ pub fn event_type(event: &Event) -> TokenStream {
 }
 
 pub fn event(common: &[Attribute]) -> TokenStream {
-    // `id` is certain and `name` comes from the payload, so neither is an optional field.
-    let (certain, optional) = common.split_at(2);
-    let id_doc = certain.first().map(docs::field);
+    // `id` is always present and `name` comes from the payload, so neither is an optional field.
+    let (required, optional) = common.split_at(2);
+    let id_doc = required.first().map(docs::field);
     let fields: Vec<Field> = optional.iter().map(Field::attribute).collect();
     let declarations = fields.iter().map(Field::declaration);
     let setters = fields.iter().map(Field::setter);
     let names = fields.iter().map(|field| &field.name);
-    let slots = fields::slots(&ident("Event"), &fields, certain.len());
+    let slots = fields::slots(&ident("Event"), &fields, required.len());
     quote! {
         #[doc = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/event/event.md"))]
         #[derive(Clone, PartialEq)]
@@ -52,17 +52,17 @@ pub fn event(common: &[Attribute]) -> TokenStream {
             #id_doc
             pub id: crate::types::EventId,
             #(#declarations,)*
-            /// Which type of event this is, with the attributes of that type.
+            /// The type of event, with the attributes of that type.
             pub payload: Payload,
-            /// Values that have no field to go to: those of unknown attributes, those that are not
-            /// of their type, and those that differ from an earlier one. A common attribute goes by
-            /// its Looker field here.
+            /// Values that no field can hold, as text: unknown attributes, values of the wrong
+            /// type, and second values that conflict with the first. A common attribute is named by
+            /// its Looker field here, such as `event.user_id`.
             pub extra: Vec<crate::Entry>,
             /// The distinct values of the export's other columns, such as `user.email`.
             pub context: Vec<crate::Entry>,
         }
         impl Event {
-            /// An event of which only the ID and the payload are known.
+            /// Creates an event that has only an ID and a payload.
             pub fn new(id: impl Into<crate::types::EventId>, payload: impl Into<Payload>) -> Self {
                 Self { id: id.into(), #(#names: None,)* payload: payload.into(), extra: Vec::new(), context: Vec::new() }
             }

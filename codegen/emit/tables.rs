@@ -1,5 +1,5 @@
-//! The catalogue as static data. The runtime's shared logic reads these tables in place of
-//! per-event code.
+//! Writes the catalogue as static tables. The library reads these tables, so no logic is generated
+//! for each event.
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -84,8 +84,8 @@ fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
         quote!((&[#(#fixed),*], #own))
     });
     let references = event.references.iter().map(|own| reference(own, catalogue));
-    // Only what differs from `EventInfo::PLAIN`.
-    let unusual = [
+    // Only the fields that differ from `EventInfo::DEFAULT`.
+    let overrides = [
         event.says.as_ref().map(|says| quote!(says: Some(#says))),
         event.note.as_ref().map(|note| quote!(note: Some(#note))),
         event.known_from.as_ref().map(|source| quote!(known_from: Some(#source))),
@@ -99,11 +99,11 @@ fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
             .then(|| quote!(attribute_templates: &[#(#attribute_templates),*])),
         (!event.references.is_empty()).then(|| quote!(references: &[#(#references),*])),
     ];
-    let unusual = unusual.into_iter().flatten();
+    let overrides = overrides.into_iter().flatten();
     quote! {
         EventInfo {
             name: #name, rust_name: #rust, topic: Topic::#topic, trigger: #trigger, attributes: &[#(#attributes),*],
-            #(#unusual,)* ..EventInfo::PLAIN
+            #(#overrides,)* ..EventInfo::DEFAULT
         }
     }
 }
@@ -130,8 +130,8 @@ fn attribute(
     let ty = type_of(&attribute.ty, catalogue);
     let label = sensitivity(attribute.sensitivity);
     let rules = attribute.rules.iter().map(|own| rule(own, siblings));
-    // Only what differs from `Attribute::PLAIN`.
-    let unusual = [
+    // Only the fields that differ from `Attribute::DEFAULT`.
+    let overrides = [
         (column != rust && !column.is_empty()).then(|| quote!(column: Some(#column))),
         attribute.optional.then(|| quote!(optional: true)),
         attribute.sensitivity.is_some().then(|| quote!(sensitivity: #label)),
@@ -146,14 +146,14 @@ fn attribute(
         attribute.known_from.as_ref().map(|source| quote!(known_from: Some(#source))),
         (!attribute.rules.is_empty()).then(|| quote!(rules: &[#(#rules),*])),
     ];
-    let unusual = unusual.into_iter().flatten();
+    let overrides = overrides.into_iter().flatten();
     quote! {
-        Attribute { name: #name, rust_name: #rust, ty: #ty, doc: #doc, example: #example, #(#unusual,)* ..Attribute::PLAIN }
+        Attribute { name: #name, rust_name: #rust, ty: #ty, doc: #doc, example: #example, #(#overrides,)* ..Attribute::DEFAULT }
     }
 }
 
 fn rule(rule: &Rule, siblings: &[Attribute]) -> TokenStream {
-    let demand = rule.demand(siblings, |name| format!("`{name}`"));
+    let demand = rule.describe(siblings, |name| format!("`{name}`"));
     let (test, others) = match rule {
         Rule::AtLeast(terms) => (quote!(AtLeast), terms.as_slice()),
         Rule::Among(other) => (quote!(Among), std::slice::from_ref(other)),
@@ -181,7 +181,7 @@ fn type_of(ty: &Type, catalogue: &Catalogue) -> TokenStream {
     if ty.is_list { quote!(Type::List(&#item)) } else { item }
 }
 
-/// A reference to the entry of `named` in the generated `TYPES` table.
+/// Returns a reference to the entry for `named` in the generated `TYPES` table.
 fn type_entry(named: &NamedType, catalogue: &Catalogue) -> TokenStream {
     let position = catalogue.types.iter().take_while(|ty| ty.name != named.name).count();
     let position = Literal::usize_unsuffixed(position);

@@ -1,4 +1,4 @@
-//! ID types and enums. What they all share comes from the runtime's macros.
+//! Writes the ID types and enums. Their shared impls come from the library's macros.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -37,7 +37,7 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
                     Other(UnknownValue),
                 }
                 impl #name {
-                    /// The value as Looker spells it.
+                    /// Returns the value as Looker spells it.
                     #[inline]
                     pub fn as_str(&self) -> &str {
                         match self {

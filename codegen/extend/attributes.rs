@@ -1,7 +1,7 @@
-//! Settles the attributes of an event that both files have a say in.
+//! Resolves collisions between the attributes of one event.
 //!
-//! Wherever two collide, the one of the greater [`Origin`] keeps its meaning. Two of one file are
-//! left as they are, for `check` to report.
+//! When two attributes collide, the one with the greater [`Origin`] wins. Two from the same file
+//! are left for `check` to report.
 
 use std::cmp::Reverse;
 
@@ -10,24 +10,27 @@ use crate::codegen::mistake::Mistakes;
 use crate::codegen::spec::{Attribute, Event, Example, Origin, RustName, Text};
 use crate::codegen::{naming, template};
 
-/// `is_defined` is whether the extra file defines the event, and does not only add to it.
-pub fn settle(event: &mut Event, is_defined: bool, mistakes: &mut Mistakes) {
+/// `is_defined` is true if the extra file defines the event, and false if it only adds to it.
+pub fn resolve_collisions(event: &mut Event, is_defined: bool, mistakes: &mut Mistakes) {
     let parts = parts(event);
     add_fields_of_templates(&mut event.attributes, &parts, is_defined);
-    settle_aliases(&mut event.attributes, mistakes);
-    merge_namesakes(&mut event.attributes);
-    settle_rust_names(&mut event.attributes, &parts, mistakes);
+    resolve_aliases(&mut event.attributes, mistakes);
+    merge_duplicates(&mut event.attributes);
+    resolve_rust_names(&mut event.attributes, &parts, mistakes);
 }
 
-/// The parts of its name, each of which has a field.
+/// Returns the parts of the event's name template, each of which has a field.
 fn parts(event: &Event) -> Vec<Text> {
     let split = template::split(&event.name.value).ok().filter(|_| event.is_template);
     let part = |part: &str| Text { value: part.to_owned(), span: event.name.span };
     split.into_iter().flat_map(|(_, parts)| parts).map(part).collect()
 }
 
-/// Under release 0.1, `tile#{n}` had the field `tile_n`. So it has both, unless that would take
-/// away a field that it could stand beside under 0.2.
+/// Gives each attribute template of the extra file a field as well.
+///
+/// In release 0.1, `tile#{n}` was an ordinary attribute with the field `tile_n`, and programs may
+/// use that field. Since 0.2 it is a template, and could be listed next to a real `tile_n`. So the
+/// field is added unless it would displace such an attribute.
 fn add_fields_of_templates(attributes: &mut Vec<Attribute>, parts: &[Text], is_defined: bool) {
     for position in 0..attributes.len() {
         let template = &attributes[position];
@@ -35,13 +38,13 @@ fn add_fields_of_templates(attributes: &mut Vec<Attribute>, parts: &[Text], is_d
             continue;
         }
         let wanted = field_name(template);
-        let is_in_the_way = |other: &Attribute| {
+        let would_be_displaced = |other: &Attribute| {
             let has_precedence = other.origin != Origin::Shipped || !is_defined;
             let has_its_name = other.names().any(|name| name.value == template.name.value);
             !other.is_template && has_precedence && (has_its_name || field_name(other) == wanted)
         };
         let is_a_part = parts.iter().any(|part| naming::field_name(&part.value) == wanted);
-        if !is_a_part && !attributes.iter().any(is_in_the_way) {
+        if !is_a_part && !attributes.iter().any(would_be_displaced) {
             let field =
                 Attribute { is_template: false, optional: true, example: None, ..template.clone() };
             attributes.push(field);
@@ -49,17 +52,21 @@ fn add_fields_of_templates(attributes: &mut Vec<Attribute>, parts: &[Text], is_d
     }
 }
 
-/// A name belongs to one attribute. The other loses it as an alias, or goes if it is its name.
-fn settle_aliases(attributes: &mut Vec<Attribute>, mistakes: &mut Mistakes) {
+/// Makes each name belong to one attribute. The loser drops the name if it is an alias, and is
+/// removed if it is its own name.
+fn resolve_aliases(attributes: &mut Vec<Attribute>, mistakes: &mut Mistakes) {
     let ranking = ranking(attributes);
     let mut is_kept = vec![true; attributes.len()];
     for (rank, &winner) in ranking.iter().enumerate() {
         for &loser in &ranking[rank + 1..] {
-            let is_open = is_kept[winner] && is_kept[loser];
+            let are_both_kept = is_kept[winner] && is_kept[loser];
             let Ok([winner, other]) = attributes.get_disjoint_mut([winner, loser]) else {
                 continue;
             };
-            if !is_open || !are_rivals(winner, other) || winner.name.value == other.name.value {
+            if !are_both_kept
+                || !can_resolve(winner, other)
+                || winner.name.value == other.name.value
+            {
                 continue;
             }
             other.aliases.retain(|alias| winner.names().all(|name| name.value != alias.value));
@@ -80,17 +87,17 @@ fn report_replaced(alias: &Text, owner: &Attribute, mistakes: &mut Mistakes) {
             "`{}` is an alias of `{}`, so the shipped attribute of that name is left out",
             alias.value, owner.name.value
         );
-        mistakes.warn(alias.span, cause, "to have the shipped attribute, remove the alias");
+        mistakes.warn(alias.span, cause, "to use the shipped attribute, remove the alias");
     }
 }
 
-/// Makes one attribute of those that have one name, in the place of the first.
-fn merge_namesakes(attributes: &mut Vec<Attribute>) {
+/// Merges attributes that have the same name. The result takes the position of the first.
+fn merge_duplicates(attributes: &mut Vec<Attribute>) {
     for mut attribute in std::mem::take(attributes) {
-        let namesake = attributes
-            .iter_mut()
-            .find(|earlier| are_rivals(earlier, &attribute) && are_namesakes(earlier, &attribute));
-        let Some(earlier) = namesake else {
+        let duplicate = attributes.iter_mut().find(|earlier| {
+            can_resolve(earlier, &attribute) && have_same_name(earlier, &attribute)
+        });
+        let Some(earlier) = duplicate else {
             attributes.push(attribute);
             continue;
         };
@@ -101,7 +108,7 @@ fn merge_namesakes(attributes: &mut Vec<Attribute>) {
     }
 }
 
-/// Adds to `winner` whatever `other` says and it does not.
+/// Fills in whatever `winner` leaves unstated from `other`.
 fn inherit(winner: &mut Attribute, mut other: Attribute) {
     take_stricter_label(winner, &mut other);
     winner.optional |= other.optional;
@@ -116,7 +123,7 @@ fn inherit(winner: &mut Attribute, mut other: Attribute) {
     other.aliases.retain(|alias| winner.names().all(|name| name.value != alias.value));
     winner.aliases.append(&mut other.aliases);
 
-    // An example must agree with `equals`, so neither is taken over where it would not.
+    // An example must agree with `equals`, so neither is inherited if they would differ.
     if winner.equals.is_none() && agree(winner.example.as_ref(), other.equals.as_ref()) {
         winner.equals = other.equals;
     }
@@ -146,9 +153,9 @@ fn take_stricter_label(winner: &mut Attribute, other: &mut Attribute) {
     }
 }
 
-fn settle_rust_names(attributes: &mut [Attribute], parts: &[Text], mistakes: &mut Mistakes) {
+fn resolve_rust_names(attributes: &mut [Attribute], parts: &[Text], mistakes: &mut Mistakes) {
     let mut taken = Taken::new(naming::field_name);
-    parts.iter().for_each(|part| taken.keep(part, &RustName::default()));
+    parts.iter().for_each(|part| taken.reserve(part, &RustName::default()));
     for position in ranking(attributes) {
         let Attribute { name, rust, origin, is_template: false, .. } = &mut attributes[position]
         else {
@@ -157,26 +164,27 @@ fn settle_rust_names(attributes: &mut [Attribute], parts: &[Text], mistakes: &mu
         if *origin != Origin::Extra {
             taken.give_way(name, rust, mistakes);
         }
-        taken.keep(name, rust);
+        taken.reserve(name, rust);
     }
 }
 
-/// The positions of the attributes, those first that win a collision.
+/// Returns the positions of the attributes, from the greatest origin to the least.
 fn ranking(attributes: &[Attribute]) -> Vec<usize> {
     let mut positions: Vec<usize> = (0..attributes.len()).collect();
     positions.sort_by_key(|position| Reverse(attributes[*position].origin));
     positions
 }
 
-/// Whether a collision of the two is to be settled. Two shipped sets are of one file, but only the
-/// extra file has brought them together.
-fn are_rivals(one: &Attribute, other: &Attribute) -> bool {
+/// Returns whether a collision between two attributes is resolved here, instead of being a mistake.
+/// Two shipped sets count, since only the extra file brought them together.
+fn can_resolve(one: &Attribute, other: &Attribute) -> bool {
     one.is_template == other.is_template
         && (one.origin != other.origin || one.origin == Origin::Included)
 }
 
-/// Templates that differ only in what they call their parts fit the same names.
-fn are_namesakes(one: &Attribute, other: &Attribute) -> bool {
+/// Templates count as the same if only the names of their parts differ, since they match the same
+/// attributes.
+fn have_same_name(one: &Attribute, other: &Attribute) -> bool {
     if one.is_template {
         template::fixed_text(&one.name.value) == template::fixed_text(&other.name.value)
     } else {
@@ -185,5 +193,5 @@ fn are_namesakes(one: &Attribute, other: &Attribute) -> bool {
 }
 
 fn field_name(attribute: &Attribute) -> String {
-    attribute.rust.spelled(&attribute.name, naming::field_name)
+    attribute.rust.resolve(&attribute.name, naming::field_name)
 }

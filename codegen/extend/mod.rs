@@ -1,8 +1,50 @@
-//! Folds a dependent's file into the shipped catalogue.
+//! Merges a dependent's extra file into the shipped catalogue.
 //!
-//! A later release may ship an entry that collides with one of theirs. Their code was written
-//! against their own meanings, types and Rust names, so those win, and the shipped entry gives way.
-//! Everything else that the release knows is added.
+//! # The problem
+//!
+//! A dependent adds an event because the catalogue lacks it, and writes code against the generated
+//! struct. A later release may well ship the same event, with other types, or a different event
+//! that gets the same Rust name. Upgrading must not break the dependent's build, or change what
+//! their fields mean. The build sees only the two files, so it cannot know which entry came first.
+//!
+//! # The approach
+//!
+//! The extra file always wins, and the shipped entry gives way in one of three ways:
+//!
+//! 1. **Merged.** Entries with the same Looker name become one. Everything that a program can see
+//!    in Rust, that is types and Rust names, comes from the extra file. The shipped entry adds the
+//!    rest: docs, further attributes and further enum values. The one exception is sensitivity,
+//!    where the stricter label wins, so that an old guess cannot reveal a secret.
+//! 2. **Renamed.** If different Looker names get the same Rust name, the shipped entry gets a
+//!    trailing `_`. See [`rust_names`].
+//! 3. **Left out.** A shipped attribute or alias is dropped if the extra file uses its name for
+//!    something else. See [`attributes`]. A shipped rule, example or sentence is dropped if it no
+//!    longer fits the merged types. That needs no code here: `compile` checks the merged spec, and
+//!    ignores the mistakes that are located in the shipped file.
+//!
+//! # An example
+//!
+//! ```text
+//! extra file                          later release
+//! git.commit: {sha: text}             git_commit: {branch: text}
+//! login: {mfa: count}                 login: {mfa: bool, ip: ip}
+//!
+//! result
+//! GitCommit { sha: String }           the dependent's struct keeps its name
+//! GitCommit_ { branch: String }       the shipped struct is renamed, with a warning
+//! Login { mfa: u64, ip: IpAddr }      the dependent's type, and the new attribute
+//! ```
+//!
+//! # Why it is correct
+//!
+//! A program depends on entries of the extra file, and on shipped entries of the release that it
+//! was written for. No step changes the type or Rust name of the first kind. The second kind was
+//! already merged with this extra file, and `tests/it/released.rs` keeps those entries unchanged, so
+//! they give way exactly as they did before. Only entries that are new to the program can be
+//! affected. Collisions within one file are not resolved, so `check` still reports them.
+//!
+//! `tests/it/collisions.rs` tests this with random releases and extra files. docs/catalogue.md lists
+//! the two cases that cannot be protected.
 
 mod attributes;
 mod rust_names;
@@ -29,8 +71,8 @@ pub fn extend(spec: &mut Spec, extra: Spec, mistakes: &mut Mistakes) {
 
 fn extend_topics(topics: &mut Vec<Topic>, extra: Vec<Topic>, mistakes: &mut Mistakes) {
     let mut taken = Taken::new(naming::type_name);
-    extra.iter().for_each(|topic| taken.keep(&topic.name, &topic.rust));
-    for topic in topics.iter_mut().filter(|topic| !taken.has_namesake(&topic.name)) {
+    extra.iter().for_each(|topic| taken.reserve(&topic.name, &topic.rust));
+    for topic in topics.iter_mut().filter(|topic| !taken.has_looker_name(&topic.name)) {
         taken.give_way(&topic.name, &mut topic.rust, mistakes);
     }
     for topic in extra {
@@ -42,9 +84,10 @@ fn extend_topics(topics: &mut Vec<Topic>, extra: Vec<Topic>, mistakes: &mut Mist
 
 fn extend_types(spec: &mut Spec, extra: Vec<Type>, mistakes: &mut Mistakes) {
     let mut taken = Taken::new(naming::named_type);
-    extra.iter().for_each(|ty| taken.keep(&ty.name, &ty.rust));
-    for ty in spec.types.iter_mut().filter(|ty| !taken.has_namesake(&ty.name)) {
-        // The runtime names these, and every release has had them.
+    extra.iter().for_each(|ty| taken.reserve(&ty.name, &ty.rust));
+    for ty in spec.types.iter_mut().filter(|ty| !taken.has_looker_name(&ty.name)) {
+        // Hand-written code uses the types of the common attributes. Every release has had them, so
+        // no extra file can have claimed their names first.
         let is_common = spec.common.iter().any(|it| it.type_name() == Some(&ty.name.value));
         if !is_common {
             taken.give_way(&ty.name, &mut ty.rust, mistakes);
@@ -75,8 +118,8 @@ fn extend_type(shipped: &mut Type, extra: Type, mistakes: &mut Mistakes) {
 
 fn extend_values(values: &mut Vec<EnumValue>, extra: Vec<EnumValue>, mistakes: &mut Mistakes) {
     let mut taken = Taken::new(naming::type_name);
-    extra.iter().for_each(|value| taken.keep(&value.name, &value.rust));
-    for value in values.iter_mut().filter(|value| !taken.has_namesake(&value.name)) {
+    extra.iter().for_each(|value| taken.reserve(&value.name, &value.rust));
+    for value in values.iter_mut().filter(|value| !taken.has_looker_name(&value.name)) {
         taken.give_way(&value.name, &mut value.rust, mistakes);
     }
     for value in extra {
@@ -105,19 +148,20 @@ fn extend_events(events: &mut Vec<Event>, extra: Vec<Event>, mistakes: &mut Mist
         };
         let event = &mut events[position];
         event.is_shared |= event.attributes.iter().any(|it| it.origin == Origin::Included);
-        attributes::settle(event, is_defined, mistakes);
+        attributes::resolve_collisions(event, is_defined, mistakes);
     }
 
     let is_extra = |event: &Event| event.name.span.file == File::Extra;
     let mut taken = Taken::new(naming::type_name);
     for event in events.iter().filter(|event| is_extra(event)) {
-        taken.keep(&event.name, &event.rust);
+        taken.reserve(&event.name, &event.rust);
     }
     for event in events.iter_mut().filter(|event| !is_extra(event)) {
         taken.give_way(&event.name, &mut event.rust, mistakes);
     }
 
-    // Of templates that fit the same names, the first gets the events.
+    // When two templates match the same names, the first gets the events, so the shipped one moves
+    // to the end.
     let fixed_text =
         |event: &Event| event.is_template.then(|| template::fixed_text(&event.name.value));
     let templates: Vec<_> =
@@ -127,7 +171,8 @@ fn extend_events(events: &mut Vec<Event>, extra: Vec<Event>, mistakes: &mut Mist
     });
 }
 
-/// An entry with no topic and no trigger is meant to add to a shipped event, so its name is a slip.
+/// Reports a probable typo, and returns whether it did. An entry without a topic or trigger is
+/// meant to add to a shipped event, so its name should be a shipped one.
 fn report_misspelled(event: &Event, events: &[Event], mistakes: &mut Mistakes) -> bool {
     let shipped = events.iter().filter(|shipped| shipped.name.span.file == File::Shipped);
     let nearest =
@@ -144,7 +189,7 @@ fn report_misspelled(event: &Event, events: &[Event], mistakes: &mut Mistakes) -
 }
 
 fn extend_event(shipped: &mut Event, mut extra: Event) {
-    // An entry without a trigger only adds attributes, and has no say in the struct's name.
+    // An entry without a trigger only adds attributes, so it does not rename the struct.
     if extra.trigger.is_some() {
         shipped.is_template = extra.is_template;
     }

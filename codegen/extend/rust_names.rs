@@ -1,15 +1,15 @@
-//! Has shipped entries give up the Rust names that the extra file uses.
+//! Renames shipped entries whose Rust names the extra file uses.
 //!
-//! They get a `_` at the end. No entry can have such a name of its own, so it stays theirs whatever
-//! later releases add.
+//! A renamed entry gets a trailing `_`. Names are derived without one, except for keywords such as
+//! `self`, so a later release cannot claim the new name.
 
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::spec::{RustName, Text};
 
-/// The Rust names that the extra file has in one namespace.
+/// The Rust names that the extra file uses in one namespace.
 pub struct Taken {
     derive: fn(&str) -> String,
-    /// With the Looker name that has each.
+    /// Each Rust name, with the Looker name of its entry.
     names: Vec<(String, Text)>,
 }
 
@@ -18,19 +18,20 @@ impl Taken {
         Self { derive, names: Vec::new() }
     }
 
-    pub fn keep(&mut self, name: &Text, rust: &RustName) {
-        self.names.push((rust.spelled(name, self.derive), name.clone()));
+    pub fn reserve(&mut self, name: &Text, rust: &RustName) {
+        self.names.push((rust.resolve(name, self.derive), name.clone()));
     }
 
-    /// Whether an entry of this very name is kept. A shipped one is then merged with it.
-    pub fn has_namesake(&self, name: &Text) -> bool {
+    /// Returns whether the extra file has an entry with this Looker name. A shipped entry is then
+    /// merged with it, and not renamed.
+    pub fn has_looker_name(&self, name: &Text) -> bool {
         self.names.iter().any(|(_, holder)| holder.value == name.value)
     }
 
-    /// Changes the Rust name of the shipped entry `name`, if another entry has it.
+    /// Renames the shipped entry `name` in Rust, with a warning, if its Rust name is taken.
     pub fn give_way(&self, name: &Text, rust: &mut RustName, mistakes: &mut Mistakes) {
         let holder = |rust: &RustName| {
-            let wanted = rust.spelled(name, self.derive);
+            let wanted = rust.resolve(name, self.derive);
             self.names.iter().find(|(taken, _)| *taken == wanted)
         };
         let Some((wanted, first_holder)) = holder(rust) else { return };
@@ -41,9 +42,9 @@ impl Taken {
             "`{}` is `{wanted}` in Rust, so the shipped `{}` becomes `{}`",
             first_holder.value,
             name.value,
-            rust.spelled(name, self.derive)
+            rust.resolve(name, self.derive)
         );
-        let fix = "if they are one thing, delete yours; if not, both work as they are";
+        let fix = "if they are the same thing, delete yours; otherwise nothing needs to change";
         mistakes.warn(first_holder.span, cause, fix);
     }
 }

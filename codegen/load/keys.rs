@@ -1,4 +1,4 @@
-//! The keys of each kind of entry. A test holds docs/events.schema.json to them.
+//! The keys of each kind of entry. A test checks that docs/events.schema.json has the same ones.
 
 pub const FILE_KEYS: &[&str] = &["common", "types", "secret_words", "topics", "sets", "events"];
 pub const TYPE_KEYS: &[&str] =

@@ -1,7 +1,7 @@
-//! Entries that are right in themselves but stand at the wrong depth, or in a list.
+//! Finds entries that are valid, but are in the wrong section, at the wrong depth, or in a list.
 //!
-//! Each is told by its keys, reported with the move that was meant, and left out, so that it causes
-//! no more mistakes.
+//! An entry's keys show whether it is an event, a type or an attribute. A misplaced one is reported
+//! once, with where to move it. It is then moved or dropped, so that it causes no further errors.
 
 use super::keys::{ATTRIBUTE_KEYS, EVENT_KEYS, FILE_KEYS};
 use crate::codegen::mistake::Mistakes;
@@ -48,7 +48,7 @@ pub fn move_to_sections(root: &mut Node, mistakes: &mut Mistakes) {
             };
             let (what, fix) = match home {
                 "types" => ("type", "move it into the `types` section"),
-                _ if has_events => ("event", "indent it, so that it stands under `events:`"),
+                _ if has_events => ("event", "indent it, so that it is under `events:`"),
                 _ => ("event", "add the line `events:` above it, and indent the event under that"),
             };
             mistakes.add(
@@ -135,15 +135,15 @@ fn is_attribute(node: &Node) -> bool {
 /// Reports an unknown key if it is really an entry at the wrong depth, and returns whether it was.
 pub fn report_key(key: &Text, value: &Node, keys: &[&str], mistakes: &mut Mistakes) -> bool {
     let name = &key.value;
-    let is_slip = || spelling::nearest(name, keys.iter().copied()).is_some();
+    let is_typo = || spelling::nearest(name, keys.iter().copied()).is_some();
     let (what, fix) = match keys {
         EVENT_KEYS | ATTRIBUTE_KEYS if is_type(key, value) => {
             ("type", "move it into the `types` section")
         }
-        FILE_KEYS | EVENT_KEYS if is_attribute(value) && !is_slip() => {
-            ("attribute", "indent it, so that it stands under its event's `attributes:`")
+        FILE_KEYS | EVENT_KEYS if is_attribute(value) && !is_typo() => {
+            ("attribute", "indent it, so that it is under its event's `attributes:`")
         }
-        EVENT_KEYS | ATTRIBUTE_KEYS if is_event(value) && !is_slip() => {
+        EVENT_KEYS | ATTRIBUTE_KEYS if is_event(value) && !is_typo() => {
             ("event", "move it left, so that it lines up with the other events")
         }
         ATTRIBUTE_KEYS if is_attribute(value) => {
@@ -155,14 +155,15 @@ pub fn report_key(key: &Text, value: &Node, keys: &[&str], mistakes: &mut Mistak
     true
 }
 
-/// Takes out of a map of events or attributes what belongs to another level.
+/// Reports and removes the entries that belong at another depth. `what` is the kind of entry that
+/// the map should hold.
 pub fn remove_entries(entries: &mut Vec<(&Text, &Node)>, what: &str, mistakes: &mut Mistakes) {
     let keys = if what == "event" { EVENT_KEYS } else { ATTRIBUTE_KEYS };
     let is_own_key = |(name, value): &(&Text, &Node)| {
         keys.contains(&name.value.as_str()) && !is_event(value) && !is_attribute(value)
     };
     let mut kept: Vec<(&Text, &Node)> = Vec::new();
-    // Whether the last entry was empty, and so is the one whose keys are not indented.
+    // Whether these keys belong to the empty entry before them, and the first was already reported.
     let mut is_unindented = false;
     for entry @ (name, value) in entries.drain(..) {
         let follows_empty =
@@ -174,14 +175,13 @@ pub fn remove_entries(entries: &mut Vec<(&Text, &Node)>, what: &str, mistakes: &
                 (
                     "key",
                     format!(
-                        "indent it and the keys after it, so that they stand under their {what}'s name"
+                        "indent it and the keys after it, so that they are under their {what}'s name"
                     ),
                 )
             }
-            "event" if is_attribute(value) => (
-                "attribute",
-                "indent it, so that it stands under its event's `attributes:`".to_owned(),
-            ),
+            "event" if is_attribute(value) => {
+                ("attribute", "indent it, so that it is under its event's `attributes:`".to_owned())
+            }
             "attribute" if is_event(value) => {
                 ("event", "move it left, so that it lines up with the other events".to_owned())
             }
@@ -200,7 +200,8 @@ pub fn remove_entries(entries: &mut Vec<(&Text, &Node)>, what: &str, mistakes: &
     *entries = kept;
 }
 
-/// For `- name: x` or `- x:` where a map is wanted. Returns whether `node` is such a list.
+/// Reports `- name: x` or `- x:` where a map is expected, and returns whether `node` is such a
+/// list.
 pub fn report_list(node: &Node, what: &str, mistakes: &mut Mistakes) -> bool {
     let Content::List(items) = &node.content else { return false };
     let Some(first @ Node { content: Content::Map(entries), .. }) = items.first() else {
@@ -215,10 +216,6 @@ pub fn report_list(node: &Node, what: &str, mistakes: &mut Mistakes) -> bool {
         }
         _ => format!("remove the `- ` before `{}`", key.value),
     };
-    mistakes.add(
-        key.span,
-        format!("each {what} is a key of its own, and not an item of a list"),
-        fix,
-    );
+    mistakes.add(key.span, format!("each {what} must be a key, not a list item"), fix);
     true
 }

@@ -163,14 +163,14 @@ fn attribute(name: Text, node: &Node, keys: &[&'static str], mistakes: &mut Mist
     if let Some(Text { value, span }) = &bare_type {
         mistakes.add(
             *span,
-            "a type needs braces and its key",
+            "the type must be written as `{type: ...}`",
             format!("write `{}: {{type: {value}}}`", name.value),
         );
     }
     let no_keys = Node { span: node.span, content: Content::Null };
     let mut record = Record::new(if bare_type.is_some() { &no_keys } else { node }, keys, mistakes);
     let mut attribute = Attribute {
-        // With a Rust name, it is plainly meant to be a field.
+        // An attribute with a `rust:` name is meant to be a field.
         is_template: record.flag("template").unwrap_or(!record.has("rust"))
             && template::fixed_text(&name.value).is_some(),
         origin: if name.span.file == File::Extra { Origin::Extra } else { Origin::Shipped },
@@ -195,9 +195,10 @@ fn attribute(name: Text, node: &Node, keys: &[&'static str], mistakes: &mut Mist
         not_before: record.text("not_before"),
         allow: allowed_lints(&mut record, &[Lint::Backticks, Lint::PlainId]),
     };
-    // Release 0.1 had no such templates, so its extra files may give any name a rule or an alias.
-    let is_plainly_a_field = attribute.has_rule_or_alias() || attribute.rust.chosen.is_some();
-    attribute.is_template &= !(attribute.origin == Origin::Extra && is_plainly_a_field);
+    // Release 0.1 had no attribute templates, so an extra file may give any name a rule or an
+    // alias.
+    let must_be_a_field = attribute.has_rule_or_alias() || attribute.rust.chosen.is_some();
+    attribute.is_template &= !(attribute.origin == Origin::Extra && must_be_a_field);
     attribute
 }
 
@@ -211,7 +212,7 @@ fn among(node: &Node, mistakes: &mut Mistakes) -> Option<Text> {
     Some(text(node, mistakes))
 }
 
-/// YAML takes `[UserId]` for a list of its own. As text, it gets the fix that was meant.
+/// YAML reads `[UserId]` as a list. Turning it back into text lets `check` suggest `list<UserId>`.
 fn type_name(node: &Node, mistakes: &mut Mistakes) -> Text {
     match &node.content {
         Content::List(items) if items.len() == 1 => {

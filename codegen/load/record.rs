@@ -1,4 +1,4 @@
-//! Reads the shapes that entries are made of: maps, lists and text.
+//! Reads maps, lists and text, and reports a node of the wrong shape.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -74,7 +74,7 @@ impl<'a> Record<'a> {
     }
 }
 
-/// A map whose keys are names of the editor's choosing.
+/// Reads a map whose keys are names that the editor chose, such as the `events` section.
 pub fn named<T>(
     node: &Node,
     what: &str,
@@ -138,7 +138,7 @@ pub fn text(node: &Node, mistakes: &mut Mistakes) -> Text {
             mistakes.add(
                 node.span,
                 "expected text here",
-                "quote text that starts with `[` or `{`, or that holds `: `",
+                "quote text that starts with `[` or `{`, or that contains `: `",
             );
             "…".to_owned()
         }

@@ -1,4 +1,4 @@
-//! One attribute, with its sensitivity and its rules.
+//! The description of an attribute, and its rules.
 
 use std::fmt;
 
@@ -9,7 +9,7 @@ use super::types::{NamedType, Sensitivity, Type};
 pub struct Attribute {
     pub(crate) name: &'static str,
     pub(crate) rust_name: &'static str,
-    /// Its column in a table, if that is not `rust_name`.
+    /// The name of its column in a table, if that differs from `rust_name`.
     pub(crate) column: Option<&'static str>,
     pub(crate) ty: Type,
     pub(crate) doc: &'static str,
@@ -18,9 +18,9 @@ pub struct Attribute {
     pub(crate) sensitivity: Option<Sensitivity>,
     pub(crate) name_of: Option<&'static NamedType>,
     pub(crate) aliases: &'static [&'static str],
-    /// The headers that a common attribute goes by, starting with its Looker field.
+    /// The headers that an export may use for a common attribute, starting with its Looker field.
     pub(crate) columns: &'static [&'static str],
-    /// For a common flag, the words that follow whoever acted while it is set.
+    /// For a common flag, the words that follow the actor when the flag is true.
     pub(crate) mark: Option<&'static str>,
     pub(crate) equals: Option<&'static str>,
     pub(crate) known_from: Option<&'static str>,
@@ -28,7 +28,7 @@ pub struct Attribute {
 }
 
 impl Attribute {
-    pub(crate) const PLAIN: Self = Self {
+    pub(crate) const DEFAULT: Self = Self {
         name: "",
         rust_name: "",
         column: None,
@@ -46,48 +46,49 @@ impl Attribute {
         rules: &[],
     };
 
-    /// The name as Looker spells it.
+    /// Returns the name as Looker spells it.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// The name of its field in Rust, without any `r#`.
+    /// Returns the name of the attribute's field in Rust, without any `r#`.
     pub fn rust_name(&self) -> &'static str {
         self.rust_name
     }
 
-    /// The name of its column in a table, such as `external_email`, or `event_user_id` for a common
-    /// attribute.
+    /// Returns the name of the attribute's column in a table, such as `external_email`, or
+    /// `event_user_id` for a common attribute.
     pub fn column_name(&self) -> &'static str {
         self.column.unwrap_or(self.rust_name)
     }
 
-    /// Other names that Looker has used for it.
+    /// Returns other names that Looker has used for the attribute.
     pub fn aliases(&self) -> &'static [&'static str] {
         self.aliases
     }
 
-    /// For a common attribute, its field in the Event Explore, such as `event.user_id`.
+    /// Returns a common attribute's field in the Event Explore, such as `event.user_id`. Returns
+    /// `None` for any other attribute.
     pub fn looker_field(&self) -> Option<&'static str> {
         self.columns.first().copied()
     }
 
-    /// The type of its values.
+    /// Returns the type of the attribute's values.
     pub fn ty(&self) -> Type {
         self.ty
     }
 
-    /// What it means.
+    /// Returns the attribute's description.
     pub fn doc(&self) -> &'static str {
         self.doc
     }
 
-    /// Whether a complete export may have no value for it.
+    /// Returns whether Looker may leave the attribute out, even in a complete export.
     pub fn is_optional(&self) -> bool {
         self.optional
     }
 
-    /// Why its values need care, if they do.
+    /// Returns the attribute's sensitivity label, or `None` if its values are safe to show.
     pub fn sensitivity(&self) -> Option<Sensitivity> {
         self.sensitivity
     }
@@ -106,17 +107,17 @@ impl Attribute {
         self.name_of
     }
 
-    /// The only value that it may have, if there is just one.
+    /// Returns the attribute's only valid value, if it has just one.
     pub fn equals(&self) -> Option<&'static str> {
         self.equals
     }
 
-    /// How it must relate to other attributes of the event.
+    /// Returns the rules that relate the attribute to others of the same event.
     pub fn rules(&self) -> &'static [Rule] {
         self.rules
     }
 
-    /// Where it is known from, if not from Google's current events page.
+    /// Returns the source for this attribute, if that is not Google's current events page.
     pub fn known_from(&self) -> Option<&'static str> {
         self.known_from
     }
@@ -126,12 +127,13 @@ impl Attribute {
     }
 }
 
-/// How an attribute must relate to others. It displays as what the attribute must be:
-/// ``not before `started_at` ``.
+/// A constraint that relates an attribute to others of the same event.
+///
+/// It displays as what the attribute must be, such as ``not before `started_at` ``.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Rule {
     pub(crate) test: Test,
-    /// Positions among the event's attributes.
+    /// The positions of the other attributes in the event.
     pub(crate) others: &'static [usize],
     pub(crate) demand: &'static str,
 }

@@ -1,4 +1,4 @@
-//! Looks event kinds and topics up in the generated tables.
+//! The rows of the generated tables of events and topics, and the methods that read them.
 
 use std::fmt;
 use std::str::FromStr;
@@ -23,15 +23,15 @@ pub(crate) struct EventInfo {
     pub template: Option<&'static Template>,
     pub attributes: &'static [Attribute],
     pub says: Option<&'static str>,
-    /// Its table, if that is not `name`.
+    /// The name of its table, if that differs from `name`.
     pub table: Option<&'static str>,
-    /// Attributes whose names vary, each after the fixed text of its name.
+    /// Attributes whose names vary, each with the fixed text of its name.
     pub attribute_templates: &'static [(&'static [&'static str], Attribute)],
     pub references: &'static [Reference],
 }
 
 impl EventInfo {
-    pub const PLAIN: Self = Self {
+    pub const DEFAULT: Self = Self {
         name: "",
         rust_name: "",
         topic: Topic::ALL[0],
@@ -48,14 +48,14 @@ impl EventInfo {
     };
 }
 
-/// An attribute whose text is an ID of another type too. The numbers are positions among the
-/// event's attributes.
+/// An attribute that also holds an ID of another type. The numbers are positions in the event's
+/// attributes.
 pub(crate) struct Reference {
     pub attribute: usize,
     pub to: Type,
-    /// The attribute that must have one of these values, if it does not always hold.
+    /// The condition, if there is one: another attribute must have one of these values.
     pub when: Option<(usize, &'static [&'static str])>,
-    /// Whether the attribute is no ID of its own type.
+    /// Whether the attribute stops counting as an ID of its own type.
     pub instead: bool,
 }
 
@@ -69,49 +69,49 @@ impl EventKind {
         &EVENTS[self as usize]
     }
 
-    /// The name as Looker spells it. Where names vary, this is their template, with `#{part}` for
-    /// each gap.
+    /// Returns the name as Looker spells it. If the name varies, returns its template, with
+    /// `#{part}` for each part.
     pub fn name(self) -> &'static str {
         self.info().name
     }
 
-    /// The name of its struct in [`events`](crate::events).
+    /// Returns the name of the event's struct in [`events`](crate::events).
     pub fn rust_name(self) -> &'static str {
         self.info().rust_name
     }
 
-    /// Whether [`name`](Self::name) is a template, which many names fit.
+    /// Returns whether [`name`](Self::name) is a template that matches many names.
     pub fn is_template(self) -> bool {
         self.info().template.is_some()
     }
 
-    /// What makes Looker record it.
+    /// Returns a sentence that says when Looker records the event.
     pub fn trigger(self) -> &'static str {
         self.info().trigger
     }
 
-    /// The pattern of its [sentence](crate::Event::sentence), such as
-    /// `added {user_id} to {group_id}`.
+    /// Returns the pattern of the event's [sentence](crate::Event::sentence), such as `added
+    /// {user_id} to {group_id}`.
     pub fn says(self) -> Option<&'static str> {
         self.info().says
     }
 
-    /// The name of its table, such as `dashboard_run_start`. No other kind has the same.
+    /// Returns the unique name of the event's table, such as `dashboard_run_start`.
     pub fn table_name(self) -> &'static str {
         self.info().table.unwrap_or(self.name())
     }
 
-    /// The group that this crate files it under.
+    /// Returns the event's topic, which is this crate's own grouping.
     pub fn topic(self) -> Topic {
         self.info().topic
     }
 
-    /// Anything odd that a reader should know.
+    /// Returns the catalogue's note on anything unusual about the event.
     pub fn note(self) -> Option<&'static str> {
         self.info().note
     }
 
-    /// Where it is known from, if not from Google's current events page.
+    /// Returns the source for this event, if that is not Google's current events page.
     pub fn known_from(self) -> Option<&'static str> {
         self.info().known_from
     }
@@ -156,24 +156,24 @@ impl EventKind {
         self.renamed_to().map_or(self, Self::newest_name)
     }
 
-    /// Its own attributes, without the [common](crate::catalogue::common) ones.
+    /// Returns the event's own attributes, without the [common](crate::catalogue::common) ones.
     pub fn attributes(self) -> &'static [Attribute] {
         self.info().attributes
     }
 
-    /// One of its own attributes, by name or alias.
+    /// Looks up one of the event's own attributes by name or alias.
     pub fn attribute(self, name: &str) -> Option<&'static Attribute> {
         self.attributes().get(self.position(name)?)
     }
 
-    /// Its attributes whose names vary, such as `filter#{name}`. They have no field, and their
-    /// values are in `extra`.
+    /// Returns the attributes whose names vary, such as `filter#{name}`. They have no field, so
+    /// their values are in [`Event::extra`](crate::Event::extra).
     pub fn attribute_templates(self) -> impl Iterator<Item = &'static Attribute> {
         self.info().attribute_templates.iter().map(|(_, attribute)| attribute)
     }
 
-    /// The one of its [attribute templates](Self::attribute_templates) that `name` fits. An exact
-    /// name wins.
+    /// Returns the [attribute template](Self::attribute_templates) that `name` matches, unless an
+    /// attribute has exactly that name.
     pub fn attribute_template(self, name: &str) -> Option<&'static Attribute> {
         let mut templates = self.info().attribute_templates.iter();
         let (_, attribute) = templates.find(|(fixed, _)| template::gaps(fixed, name).is_some())?;
@@ -190,7 +190,7 @@ impl EventKind {
         find(name).or_else(|| find(name.trim()))
     }
 
-    /// An exact name wins over a template.
+    /// An exact name takes precedence over a template.
     pub(crate) fn from_name(name: &str) -> Option<Self> {
         let fits = |kind: &Self| {
             kind.info().template.is_some_and(|template| template.split(name).is_some())
@@ -203,7 +203,7 @@ impl EventKind {
     }
 }
 
-/// Takes a name as Looker spells it, including any that fits a template.
+/// Parses a name as Looker spells it, including any name that matches a template.
 impl FromStr for EventKind {
     type Err = ParseError;
 
@@ -220,12 +220,12 @@ impl fmt::Debug for EventKind {
 }
 
 impl Topic {
-    /// Its name in `events.yaml`.
+    /// Returns the topic's name in `events.yaml`.
     pub fn name(self) -> &'static str {
         TOPICS[self as usize].name
     }
 
-    /// What its events are about.
+    /// Returns a description of the topic's events.
     pub fn doc(self) -> &'static str {
         TOPICS[self as usize].doc
     }
@@ -251,7 +251,7 @@ impl FromStr for Topic {
     }
 }
 
-macro_rules! spelled_as_name {
+macro_rules! display_and_serde_by_name {
     ($($ty:ty),*) => {$(
         impl fmt::Display for $ty {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -273,4 +273,4 @@ macro_rules! spelled_as_name {
     )*};
 }
 
-spelled_as_name!(EventKind, Topic);
+display_and_serde_by_name!(EventKind, Topic);

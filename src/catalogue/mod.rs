@@ -1,4 +1,4 @@
-//! What the catalogue says of each attribute.
+//! The catalogue's description of each attribute and type.
 //!
 //! Start from an [`EventKind`](crate::EventKind), or from [`common`].
 //!
@@ -23,12 +23,12 @@ pub use types::{NameSource, NamedType, Sensitivity, Type};
 
 use crate::generated::{COMMON, TYPES};
 
-/// The attributes that every event has.
+/// Returns the attributes that every event has.
 pub fn common() -> &'static [Attribute] {
     &COMMON
 }
 
-/// Every type that has [names](NamedType::names), with their source.
+/// Returns every type that has [names](NamedType::names), with their source.
 pub(crate) fn name_sources() -> impl Iterator<Item = (&'static NamedType, &'static NameSource)> {
     TYPES.iter().filter_map(|ty| Some((ty, ty.names?)))
 }
@@ -42,7 +42,7 @@ pub(crate) const CREATED: usize = position_of("created");
 pub(crate) const USER: usize = position_of("user_id");
 pub(crate) const SUDO_USER: usize = position_of("sudo_user_id");
 
-/// The position of another common attribute that the code generator insists on.
+/// Returns the position of a common attribute. The code generator checks that it exists.
 const fn position_of(name: &str) -> usize {
     let mut position = 0;
     while !COMMON[position].name.as_bytes().eq_ignore_ascii_case(name.as_bytes()) {

@@ -1,6 +1,6 @@
-//! Names with gaps, such as `set_#{id}_to_#{val}`.
+//! Matches names against templates such as `set_#{id}_to_#{val}`.
 
-/// An event's name that varies.
+/// An event name with parts that vary.
 pub(crate) struct Template {
     /// The text around the parts: one more piece than there are parts.
     pub fixed: &'static [&'static str],
@@ -11,14 +11,15 @@ pub(crate) struct Template {
 }
 
 impl Template {
-    /// What fills each gap, or `None` for a gap that is still spelled `#{part}`.
+    /// Returns the value of each part, if `name` matches. A part that is still spelled `#{part}` is
+    /// `None`.
     pub fn split<'a>(&self, name: &'a str) -> Option<Vec<Option<&'a str>>> {
         let filled =
             |(value, part): (&'a str, &&str)| (value != placeholder(part)).then_some(value);
         Some(gaps(self.fixed, name)?.into_iter().zip(self.parts).map(filled).collect())
     }
 
-    /// The inverse of [`split`](Self::split). `value` gives what fills the gap at a position.
+    /// The inverse of [`split`](Self::split). `value` returns the value of the part at a position.
     pub fn join(&self, value: impl Fn(usize) -> Option<String>) -> String {
         let mut name = String::new();
         for (position, fixed) in self.fixed.iter().enumerate() {
@@ -33,9 +34,10 @@ impl Template {
     }
 }
 
-/// What stands between the `fixed` pieces in `name`, if it fits them.
+/// Returns the text between the `fixed` pieces in `name`, or `None` if `name` does not match.
 ///
-/// No gap is empty. Where a name could be split in several ways, it is split as late as possible.
+/// No gap is empty. If a name could be split in several ways, the earlier gaps take as much as they
+/// can.
 pub(crate) fn gaps<'a>(fixed: &[&str], name: &'a str) -> Option<Vec<&'a str>> {
     let [first, between @ .., last] = fixed else { return None };
     let mut rest = name.strip_prefix(first)?.strip_suffix(last)?;

@@ -1,4 +1,4 @@
-//! The types of attributes.
+//! The types of attributes, their sensitivity, and the sources of names.
 
 use std::fmt;
 
@@ -35,12 +35,12 @@ pub enum Type {
 }
 
 impl Type {
-    /// The type of a list's items, or else the type itself.
+    /// Returns the type of a list's items, or the type itself if it is not a list.
     pub fn item(self) -> Self {
         if let Self::List(item) = self { *item } else { self }
     }
 
-    /// The description of an ID type or an enum.
+    /// Returns the description of an ID type or enum, or `None` for any other type.
     pub fn named(self) -> Option<&'static NamedType> {
         match self {
             Self::NumberId(named) | Self::TextId(named) | Self::Enum(named) => Some(named),
@@ -48,7 +48,7 @@ impl Type {
         }
     }
 
-    /// `==`, without comparing the descriptions of two named types word by word.
+    /// A faster `==`, which compares named types by address.
     #[cfg(feature = "query")]
     pub(crate) fn is(self, other: Self) -> bool {
         match (self.named(), other.named()) {
@@ -81,9 +81,9 @@ impl fmt::Display for Type {
 pub struct NamedType {
     pub(crate) name: &'static str,
     pub(crate) doc: &'static str,
-    /// The name without `Id`, in snake case.
+    /// The type's name in snake case, without `Id`, as in `--about user=7`.
     pub(crate) subject: &'static str,
-    /// The word before one of its values in a sentence.
+    /// The word before a value in a sentence, as in `user 7`.
     pub(crate) noun: Option<&'static str>,
     pub(crate) values: &'static [&'static str],
     pub(crate) open: bool,
@@ -91,33 +91,33 @@ pub struct NamedType {
 }
 
 impl NamedType {
-    /// Its name in `events.yaml`.
+    /// Returns the type's name in `events.yaml`.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// What it stands for.
+    /// Returns the type's description.
     pub fn doc(&self) -> &'static str {
         self.doc
     }
 
-    /// An enum's values as Looker spells them. An ID type lists none.
+    /// Returns an enum's values as Looker spells them. For an ID type, the list is empty.
     pub fn values(&self) -> &'static [&'static str] {
         self.values
     }
 
-    /// Whether values beyond those listed are to be expected.
+    /// Returns whether values other than the listed ones are expected, and so raise no finding.
     pub fn is_open(&self) -> bool {
         self.open
     }
 
-    /// Where Looker tells what its IDs are called, if the catalogue knows.
+    /// Returns where Looker keeps the names of these IDs, if the catalogue says.
     pub fn names(&self) -> Option<&'static NameSource> {
         self.names
     }
 }
 
-/// The Explore of System Activity that tells what the IDs of one type are called.
+/// The System Activity Explore that has the names of one type's IDs.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct NameSource {
     pub(crate) explore: &'static str,
@@ -127,34 +127,36 @@ pub struct NameSource {
 }
 
 impl NameSource {
-    /// The Explore, such as `user`.
+    /// Returns the Explore's name, such as `user`.
     pub fn explore(&self) -> &'static str {
         self.explore
     }
 
-    /// Its field that holds the ID.
+    /// Returns the field that holds the ID, such as `user.id`.
     pub fn id_field(&self) -> &'static str {
         self.id
     }
 
-    /// Its fields that hold a name.
+    /// Returns the fields that hold a name, such as `user.email`.
     pub fn fields(&self) -> &'static [&'static str] {
         self.fields
     }
 
-    /// How sensitive the names are.
+    /// Returns the sensitivity label of the names, or `None` if they are safe to show.
     pub fn sensitivity(&self) -> Option<Sensitivity> {
         self.sensitivity
     }
 }
 
-/// Why an attribute needs care. [`Event::redact`](crate::Event::redact) masks both kinds.
+/// The reason that an attribute is sensitive. [`Event::redact`](crate::Event::redact) masks both
+/// kinds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Sensitivity {
-    /// It identifies a person.
+    /// The value identifies a person.
     Personal,
-    /// It could grant access. Findings, and the `Debug` and `Display` of events, never show it.
+    /// The value could grant access. Findings, and the `Debug` and `Display` of events, never show
+    /// it.
     Secret,
 }
 

@@ -1,4 +1,4 @@
-//! Text that has no field of its own.
+//! Values that are kept as text, outside the typed fields.
 
 /// A name and its text, in [`Event::extra`](crate::Event::extra) or
 /// [`Event::context`](crate::Event::context).
@@ -7,18 +7,18 @@
 pub struct Entry {
     /// The attribute's name or the column's header.
     pub name: String,
-    /// The text, as it was found.
+    /// The text, exactly as it was read.
     pub value: String,
 }
 
 impl Entry {
-    /// Pairs a name with its text.
+    /// Creates an entry.
     pub fn new(name: impl Into<String>, value: impl Into<String>) -> Self {
         Self { name: name.into(), value: value.into() }
     }
 }
 
-/// Removes entries that repeat an earlier one.
+/// Removes duplicate entries, keeping the first of each.
 pub(crate) fn remove_repeats(entries: &mut Vec<Entry>) {
     if entries.len() > 1 {
         let mut seen = std::collections::HashSet::with_capacity(entries.len());
@@ -28,7 +28,8 @@ pub(crate) fn remove_repeats(entries: &mut Vec<Entry>) {
     }
 }
 
-/// Whether two headings have the same letters, as `User Email` and `user.email` do.
+/// Returns whether two headers differ only in case and punctuation, as `User Email` and
+/// `user.email` do.
 pub(crate) fn is_same_heading(one: &str, other: &str) -> bool {
     fn letters(text: &str) -> impl Iterator<Item = char> {
         text.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase)

@@ -10,25 +10,25 @@ use crate::value::slot::Fields;
 use crate::{Entry, Event, EventKind, EventType, REDACTED, Topic, Value};
 
 impl Event {
-    /// The event's name as Looker spells it.
+    /// Returns the event's name as Looker spells it.
     pub fn name(&self) -> Cow<'_, str> {
         self.payload.name()
     }
 
-    /// Which type of event this is, unless the catalogue does not list it.
+    /// Returns the type of event, or `None` if the catalogue does not list it.
     pub fn kind(&self) -> Option<EventKind> {
         self.payload.kind()
     }
 
-    /// The group that this crate files its type under, unless the catalogue does not list it.
+    /// Returns the event's topic, or `None` if the catalogue does not list the event.
     pub fn topic(&self) -> Option<Topic> {
         self.kind().map(EventKind::topic)
     }
 
-    /// Whether someone did this while impersonating `user_id`, even if their own ID could not be
-    /// read.
+    /// Returns whether someone did this while impersonating `user_id`. This is true even if the
+    /// impersonator's ID is unreadable.
     ///
-    /// Events that begin or end an impersonation need not be marked so themselves.
+    /// The events that begin or end an impersonation may not be marked as sudo themselves.
     pub fn is_sudo(&self) -> bool {
         let field = COMMON[SUDO_USER].looker_field();
         let is_unread_id =
@@ -36,12 +36,13 @@ impl Event {
         self.sudo_user_id.is_some() || self.extra.iter().any(is_unread_id)
     }
 
-    /// The person who really acted: `sudo_user_id` under [sudo](Self::is_sudo), else `user_id`.
+    /// Returns the person who really acted: `sudo_user_id` under [sudo](Self::is_sudo), and
+    /// otherwise `user_id`.
     pub fn actor(&self) -> Option<UserId> {
         if self.is_sudo() { self.sudo_user_id } else { self.user_id }
     }
 
-    /// The payload, if it is of type `T`.
+    /// Returns the payload, if it is of type `T`.
     ///
     /// ```
     /// # use looker_events::{EventKind, events::{Login, LoginFailure}};
@@ -53,12 +54,13 @@ impl Event {
         self.payload.downcast_ref()
     }
 
-    /// The payload to change, if it is of type `T`.
+    /// Returns the payload mutably, if it is of type `T`.
     pub fn get_mut<T: EventType>(&mut self) -> Option<&mut T> {
         self.payload.downcast_mut()
     }
 
-    /// One of the event's own attributes, by name or alias. It is never a common one.
+    /// Returns one of the event's own attributes, by name or alias. This never returns a common
+    /// attribute.
     ///
     /// An attribute that the catalogue does not list comes from [`extra`](Self::extra), as text.
     pub fn attribute(&self, name: &str) -> Option<Value<'_>> {
@@ -72,7 +74,8 @@ impl Event {
         }
     }
 
-    /// The same as text, which is there even if the value is not of the attribute's type.
+    /// Like [`attribute`](Self::attribute), but returns text, and also finds a value that is not
+    /// valid for the attribute's type.
     ///
     /// ```
     /// # use looker_events::{Event, Payload};
@@ -94,10 +97,10 @@ impl Event {
         })
     }
 
-    /// The text that was given for an attribute but could not be read as its type, if its field is
-    /// empty.
+    /// Returns the text of an attribute whose field is empty because the text is not valid for its
+    /// type.
     ///
-    /// This tells an attribute that is unreadable from one that is absent. A common attribute goes
+    /// Use this to distinguish an unreadable attribute from an absent one. Name a common attribute
     /// by its Looker field, such as `event.user_id`.
     ///
     /// ```
@@ -123,8 +126,8 @@ impl Event {
         entry.map(|entry| entry.value.as_str())
     }
 
-    /// The event's own attributes that have a value, in the catalogue's order and without
-    /// [`extra`](Self::extra).
+    /// Returns the event's own attributes that have a value, in the catalogue's order. This does
+    /// not include [`extra`](Self::extra).
     pub fn attributes(&self) -> impl Iterator<Item = (&'static Attribute, Value<'_>)> {
         let fields = self.payload.fields();
         let described = self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
@@ -133,15 +136,15 @@ impl Event {
 
     /// Adds an attribute from its text, as a row of an export would.
     ///
-    /// It goes to [`extra`](Self::extra) if it is unknown, is not of its type, or differs from the
-    /// value already set.
+    /// The text goes to [`extra`](Self::extra) if the attribute is unknown, the text is not valid
+    /// for its type, or the field already has a different value.
     #[must_use]
     pub fn with_attribute(mut self, name: &str, text: &str) -> Self {
         self.add_attribute(name, text);
         self
     }
 
-    /// The same as [`with_attribute`](Self::with_attribute), in place.
+    /// Like [`with_attribute`](Self::with_attribute), but changes the event in place.
     pub fn add_attribute(&mut self, name: &str, text: &str) {
         if !self.extra.iter().any(|entry| entry.name == name && entry.value == text) {
             self.add_text(name, text);
@@ -152,8 +155,8 @@ impl Event {
         self.slot(position)?.get()
     }
 
-    /// The one way in for an attribute's text: into its field or else into `extra`, so that nothing
-    /// is dropped.
+    /// Stores an attribute's text in its field, or else in `extra`. All text enters an event here,
+    /// so that nothing is dropped.
     pub(crate) fn add_text(&mut self, name: &str, text: &str) {
         self.add_text_at(self.kind().and_then(|kind| kind.position(name)), name, text);
     }
@@ -166,7 +169,7 @@ impl Event {
         if slot.offer(text) {
             return;
         }
-        // Where redacted and whole events are merged, the real value gets the field.
+        // When a redacted and an unredacted copy are merged, the real value gets the field.
         if slot.get() == Some(Value::Text(REDACTED)) {
             slot.clear();
             self.add_text_at(position, name, text);
@@ -175,8 +178,8 @@ impl Event {
         self.extra.push(Entry::new(name, text));
     }
 
-    /// Adds a stored event's text. What a release once kept stays, even if in an export it means
-    /// "no value".
+    /// Adds text from a stored event. Text that an earlier release kept stays, even if it would
+    /// mean "no value" in an export.
     pub(crate) fn add_kept(&mut self, name: &str, text: &str) {
         self.add_kept_at(self.kind().and_then(|kind| kind.position(name)), name, text);
     }
@@ -193,7 +196,7 @@ impl Event {
         }
     }
 
-    /// The same for the common attribute at `position`.
+    /// Stores the text of the common attribute at `position` in its field, or else in `extra`.
     pub(crate) fn add_common(&mut self, position: usize, text: &str) {
         if self.slot_mut(position).is_some_and(|slot| !slot.offer(text)) {
             self.extra.push(Entry::new(COMMON[position].looker_field().unwrap_or_default(), text));

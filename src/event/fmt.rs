@@ -1,4 +1,4 @@
-//! `Debug` that looks derived but never shows a secret.
+//! `Display` and `Debug` for events. `Debug` looks derived, but neither shows a secret.
 
 use std::fmt::{self, Debug, Display, Formatter, Write};
 
@@ -9,10 +9,10 @@ use crate::text::printable;
 use crate::value::slot::Fields;
 use crate::{Entry, Event, EventKind, Payload, REDACTED, Value};
 
-/// The name and the attributes on one line, without secrets:
-/// `enter_sudo target_user_id=7 session_id="[redacted]"`.
+/// Writes the name and the attributes on one line, with secrets masked: `enter_sudo
+/// target_user_id=7 session_id="[redacted]"`.
 ///
-/// It is for people, and its layout may change between releases.
+/// The output is for people to read, and its layout may change between releases.
 impl Display for Event {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let typed = self

@@ -1,4 +1,4 @@
-//! What the IDs in events are called.
+//! The names of the users, dashboards and other things that events refer to by ID.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ use crate::catalogue::{self, NamedType, Sensitivity};
 use crate::generated::COMMON;
 use crate::{Event, REDACTED, Subject};
 
-/// One name that an ID has had. It is a stranger's text.
+/// A current or former name of an ID. The text is untrusted, since Looker's users choose it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Name {
@@ -22,21 +22,22 @@ pub struct Name {
     pub field: String,
     /// The name itself.
     pub text: String,
-    /// When a pull first saw it, if it came from one.
+    /// When a pull first saw the name, or `None` if it did not come from a pull.
     pub seen: Option<Timestamp>,
 }
 
 impl Name {
-    /// A name that no pull has seen.
+    /// Creates a name with no [`seen`](Self::seen) time.
     pub fn new(ty: &NamedType, id: impl ToString, field: &str, text: &str) -> Self {
         let (ty, id) = (ty.name.to_owned(), id.to_string());
         Self { ty, id, field: field.to_owned(), text: text.to_owned(), seen: None }
     }
 }
 
-/// The names of users, dashboards and whatever else has [a source](NamedType::names) of them.
+/// The names of users, dashboards and every other ID type that has [a source of
+/// names](NamedType::names).
 ///
-/// What is renamed keeps its old names, and shows the latest.
+/// After a rename, the old name can still be searched for, and the latest name is the one shown.
 ///
 /// ```
 /// use looker_events::{Entry, Event, Names, events::DisableUser};
@@ -54,17 +55,17 @@ pub struct Names {
 }
 
 impl Names {
-    /// No names.
+    /// Creates an empty collection.
     pub const fn new() -> Self {
         Self { by_type: BTreeMap::new() }
     }
 
-    /// Whether there are none.
+    /// Returns whether there are no names.
     pub fn is_empty(&self) -> bool {
         self.by_type.is_empty()
     }
 
-    /// Makes `name` the latest in its field. Returns whether it was not already.
+    /// Makes `name` the latest name of its ID in its field. Returns `false` if it already was.
     pub fn add(&mut self, name: Name) -> bool {
         let is_new =
             self.latest(&name.ty, &name.id, &name.field).is_none_or(|it| it.text != name.text);
@@ -75,7 +76,8 @@ impl Names {
         is_new
     }
 
-    /// Adds what an export's own columns, such as `user.email`, say of an event's common IDs.
+    /// Adds the names in an event's [`context`](Event::context), such as an export's `user.email`
+    /// column. They are names of the event's common IDs, such as `user_id`.
     pub fn learn(&mut self, event: &Event) {
         for (position, common) in COMMON.iter().enumerate().filter(|_| !event.context.is_empty()) {
             let Some((ty, source)) = common.ty.named().and_then(|ty| Some((ty, ty.names?))) else {
@@ -95,18 +97,20 @@ impl Names {
         }
     }
 
-    /// Every name, old ones too, by type and ID.
+    /// Returns every name, including former ones, sorted by type and ID.
     pub fn iter(&self) -> impl Iterator<Item = &Name> {
         self.by_type.values().flat_map(BTreeMap::values).flatten()
     }
 
-    /// Whether no later name has taken the place of `name`, which is one of [these](Self::iter).
+    /// Returns whether `name`, which must come from [`iter`](Self::iter), is the latest in its
+    /// field.
     #[cfg(feature = "tables")]
     pub(crate) fn is_latest(&self, name: &Name) -> bool {
         self.latest(&name.ty, &name.id, &name.field).is_some_and(|it| std::ptr::eq(it, name))
     }
 
-    /// An ID's latest name in each field of its type's source. A secret is left out.
+    /// Returns an ID's latest name in each field of its type's source. Names that are labelled
+    /// secret are never returned.
     pub fn of(&self, ty: &NamedType, id: &str) -> impl Iterator<Item = &str> + use<'_> {
         let fields = visible_fields(ty).iter();
         let latest: Vec<&Name> = fields.filter_map(|it| self.latest(ty.name, id, it)).collect();
@@ -145,16 +149,16 @@ impl Names {
         Some(&name.text)
     }
 
-    /// The IDs that have or once had the name `text`, in any letter case.
+    /// Returns the IDs that have or once had the name `text`, ignoring case.
     pub fn ids(&self, ty: &NamedType, text: &str) -> impl Iterator<Item = &str> {
         let text = text.trim().to_lowercase();
-        let is_it = move |name: &Name| name.text.trim().to_lowercase() == text;
+        let matches = move |name: &Name| name.text.trim().to_lowercase() == text;
         let ids = self.by_type.get(ty.name).into_iter().flatten();
-        ids.filter(move |(_, names)| names.iter().any(&is_it)).map(|(id, _)| id.as_str())
+        ids.filter(move |(_, names)| names.iter().any(&matches)).map(|(id, _)| id.as_str())
     }
 
-    /// What follows an ID in a line, as in ` (ana@example.com, "Ana Lima")`. It may be empty, and is
-    /// safe for a terminal.
+    /// Returns the names that follow an ID in a log line, as in ` (ana@example.com, "Ana Lima")`.
+    /// The result is safe to print to a terminal, and is empty if the ID has no name.
     pub fn label(&self, ty: &NamedType, id: &str) -> String {
         let mut label = String::new();
         for name in self.of(ty, id) {
@@ -164,7 +168,8 @@ impl Names {
         if label.is_empty() { label } else { label + ")" }
     }
 
-    /// Removes the names that are sensitive, and those of types that have no source here.
+    /// Removes sensitive names, and the names of types that this build's catalogue has no source
+    /// for.
     pub fn redact(&mut self) {
         let harmless = || catalogue::name_sources().filter(|(_, it)| it.sensitivity.is_none());
         self.by_type.retain(|name, _| harmless().any(|(ty, _)| ty.name == name));

@@ -1,4 +1,4 @@
-//! What can be asked of a payload without knowing its type.
+//! Methods that work on a payload of any type, and the example of each type.
 
 use std::any::Any;
 use std::borrow::Cow;
@@ -10,7 +10,8 @@ use crate::types::EventId;
 use crate::value::slot::Fields;
 use crate::{Event, EventKind, Payload};
 
-/// Implemented by every struct in [`events`](crate::events), and sealed against any other.
+/// The trait of every struct in [`events`](crate::events). It is sealed, so no other type can
+/// implement it.
 #[expect(private_bounds, reason = "the private bound seals the trait")]
 pub trait EventType: Fields + Clone + Debug + Default + Into<Payload> {
     /// The entry for this type in the catalogue.
@@ -32,8 +33,8 @@ pub trait EventType: Fields + Clone + Debug + Default + Into<Payload> {
 
 /// An event that the catalogue does not list.
 ///
-/// A later release may give it a type of its own. To test for it for good, use
-/// [`Event::name`](crate::Event::name) and [`Event::attribute`](crate::Event::attribute).
+/// A later release may add a struct for the event. To match it in a way that keeps working then,
+/// use [`Event::name`] and [`Event::attribute`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct UnknownEvent {
     name: Box<str>,
@@ -44,7 +45,7 @@ impl UnknownEvent {
         Self { name: name.into() }
     }
 
-    /// The name as Looker spelled it.
+    /// Returns the name as Looker spelled it.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -52,7 +53,7 @@ impl UnknownEvent {
 
 impl Fields for UnknownEvent {}
 
-// One impl in place of hundreds, which the compiler would check against each other.
+// One blanket impl compiles faster than hundreds, which the compiler would check for overlap.
 impl<T: EventType> From<T> for Payload {
     fn from(fields: T) -> Self {
         let mut payload = Self::empty(T::KIND);
@@ -64,10 +65,10 @@ impl<T: EventType> From<T> for Payload {
 }
 
 impl Payload {
-    /// The payload of an event called `name`, with no attribute set.
+    /// Creates the payload of an event called `name`, with no attributes set.
     ///
-    /// A name that the catalogue does not list gives [`Payload::Unknown`]. An empty one cannot be
-    /// stored.
+    /// A name that the catalogue does not list gives [`Payload::Unknown`]. An event with an empty
+    /// name cannot be stored.
     pub fn from_name(name: &str) -> Self {
         match EventKind::from_name(name) {
             Some(kind) => Self::with_kind(kind, name),
@@ -85,7 +86,7 @@ impl Payload {
         payload
     }
 
-    /// The event's name as Looker spells it, with the gaps of a name template filled.
+    /// Returns the event's name as Looker spells it, with the parts of a name template filled in.
     pub fn name(&self) -> Cow<'_, str> {
         if let Self::Unknown(unknown) = self {
             return unknown.name().into();
@@ -97,7 +98,7 @@ impl Payload {
         info.template.map_or(info.name.into(), |template| template.join(part).into())
     }
 
-    /// The struct inside, to own. If it is of another type, the payload comes back.
+    /// Converts the payload into its struct.
     ///
     /// ```
     /// # use looker_events::{EventKind, events::Login};
@@ -107,24 +108,27 @@ impl Payload {
     ///
     /// # Errors
     ///
-    /// If it is not of type `T`.
+    /// Returns the payload unchanged if it is not of type `T`.
     pub fn downcast<T: EventType>(mut self) -> Result<T, Self> {
         self.downcast_mut().map(std::mem::take).ok_or(self)
     }
 
-    /// The struct inside, if it is of type `T`.
+    /// Returns the struct, if it is of type `T`.
     pub fn downcast_ref<T: EventType>(&self) -> Option<&T> {
         (self.fields() as &dyn Any).downcast_ref()
     }
 
-    /// The struct inside to change, if it is of type `T`.
+    /// Returns the struct mutably, if it is of type `T`.
     pub fn downcast_mut<T: EventType>(&mut self) -> Option<&mut T> {
         (self.fields_mut() as &mut dyn Any).downcast_mut()
     }
 }
 
 impl EventKind {
-    /// A synthetic event of this kind that has every attribute and no finding.
+    /// Returns a valid synthetic event of this kind, with every attribute set.
+    ///
+    /// The actor differs from every user in the attributes, so a test that confuses them fails. The
+    /// values may change between releases.
     pub fn example(self) -> Event {
         let name = self.info().template.map_or(self.name(), |template| template.example);
         let id = COMMON[ID].example.parse().unwrap_or(EventId::new(1));

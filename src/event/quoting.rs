@@ -1,4 +1,5 @@
-//! A stranger's text on a line. It is quoted unless it is one plain word, so it cannot pass for ours.
+//! Writes untrusted text into a log line. Anything but one plain word is quoted, so that it cannot
+//! be mistaken for part of the sentence.
 
 use crate::text::{is_unseen, push_spelled_out};
 use crate::{REDACTED, says};
@@ -13,7 +14,7 @@ pub fn push_text(out: &mut String, text: &str) {
     for character in text.chars() {
         match character {
             '"' | '\\' => out.extend(['\\', character]),
-            // Two spaces are what parts one column from the next.
+            // Two spaces separate the log's columns, so a second space is escaped.
             ' ' if !follows_space => out.push(' '),
             _ if is_blank(character) => push_spelled_out(out, character),
             _ => out.push(character),
@@ -23,7 +24,7 @@ pub fn push_text(out: &mut String, text: &str) {
     out.push('"');
 }
 
-/// White space, and the other characters that leave a gap or nothing at all.
+/// Returns whether a character is white space, or otherwise shows as a gap or not at all.
 fn is_blank(character: char) -> bool {
     character.is_whitespace() || character == '\u{2800}' || is_unseen(character)
 }

@@ -8,8 +8,9 @@ use crate::generated::SECRET_WORDS;
 use crate::{Event, EventKind, REDACTED, Value, secrets};
 
 impl Event {
-    /// Whether it has a value that is labelled [secret](crate::catalogue::Sensitivity::Secret), or
-    /// whose name says that it is one.
+    /// Returns whether the event has an unmasked value that is labelled
+    /// [secret](crate::catalogue::Sensitivity::Secret), or that is in `extra` under a name that
+    /// looks like a secret's.
     pub fn has_secret(&self) -> bool {
         let own = self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
         let mut fields = own
@@ -22,9 +23,9 @@ impl Event {
     /// Masks every [sensitive](crate::catalogue::Sensitivity) attribute, and every value in `extra`
     /// and `context`.
     ///
-    /// Text becomes [`REDACTED`]. A field that cannot hold text, such as an address, is emptied and
-    /// the mask goes to `extra`, so no made-up value can be taken for a real one. Masks raise no
-    /// finding.
+    /// Text becomes [`REDACTED`]. A field that cannot hold text, such as an IP address, becomes
+    /// `None`, and the mask goes to `extra`. That way, no invented value can be mistaken for a real
+    /// one. Masks raise no findings.
     ///
     /// ```
     /// # use looker_events::{Entry, EventKind, REDACTED};
@@ -58,7 +59,7 @@ impl Event {
     }
 }
 
-/// The names of the secrets of all events, for text whose own event is unknown or out of reach.
+/// The names of the secret attributes of all events, for text whose event is not known.
 static SECRET_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let mut names = Vec::new();
     for kind in EventKind::ALL {
@@ -70,12 +71,12 @@ static SECRET_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
     names
 });
 
-/// The name of a secret that stands in `text` as a word of its own, in any letter case.
+/// Returns the name of a secret attribute that occurs in `text` as a whole word, ignoring case.
 pub(crate) fn secret_named_in(text: &str) -> Option<&'static str> {
     secrets::find_name(text, &SECRET_NAMES)
 }
 
-/// Whether an entry of `extra` called `name` could be a secret, whichever event it is in.
+/// Returns whether an entry of `extra` called `name` could be a secret, in any event.
 pub(crate) fn is_secret_name(name: &str) -> bool {
     static TEMPLATES: LazyLock<Vec<&[&str]>> = LazyLock::new(|| {
         let mut templates = Vec::new();

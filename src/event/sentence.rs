@@ -1,4 +1,4 @@
-//! What happened, in words.
+//! Describes an event in words: who acted, and what they did.
 
 use std::fmt;
 use std::sync::LazyLock;
@@ -13,18 +13,18 @@ use crate::generated::COMMON;
 use crate::says::{self, Piece};
 use crate::{Entry, Event, EventKind, REDACTED, Value, printable};
 
-/// Room for most phrases, so that their text seldom has to grow.
-const USUAL_BYTES: usize = 64;
+/// An initial capacity that is enough for most sentences.
+const TYPICAL_LEN: usize = 64;
 
-/// The `says` of each kind.
+/// The parsed `says` of each kind.
 static PATTERNS: LazyLock<Vec<Option<Vec<Piece<'static>>>>> =
     LazyLock::new(|| EventKind::ALL.iter().map(|kind| says::parse(kind.says()?).ok()).collect());
 
-/// What happened, in words, from [`Event::sentence`]. It displays as its two parts, two spaces
-/// apart.
+/// A description of what happened, from [`Event::sentence`]. It displays as its
+/// [words](Self::words) and its [details](Self::details), separated by two spaces.
 ///
-/// It is one line, is safe for a terminal, and holds no secret. The wording may change between
-/// releases.
+/// A sentence is one line, is safe to print to a terminal, and contains no secrets. The wording may
+/// change between releases.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Sentence {
     words: String,
@@ -32,12 +32,12 @@ pub struct Sentence {
 }
 
 impl Sentence {
-    /// The sentence itself, without a subject: `added user 42 to group 3`.
+    /// Returns the sentence without a subject, such as `added user 42 to group 3`.
     pub fn words(&self) -> &str {
         &self.words
     }
 
-    /// The attributes that the words leave out, as `name=value`. It may be empty.
+    /// Returns the attributes that the words leave out, as `name=value` pairs. This may be empty.
     pub fn details(&self) -> &str {
         &self.details
     }
@@ -53,7 +53,7 @@ impl fmt::Display for Sentence {
     }
 }
 
-/// As the text that it displays.
+/// Serializes the sentence as its displayed text.
 impl serde::Serialize for Sentence {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
@@ -61,8 +61,7 @@ impl serde::Serialize for Sentence {
 }
 
 impl Event {
-    /// What happened, in the words of the event's `says`. Without those, it is in the words of its
-    /// trigger.
+    /// Describes what happened, using the event's `says` pattern, or its trigger if it has none.
     ///
     /// ```
     /// use looker_events::{Event, events::AddGroupUser};
@@ -74,27 +73,27 @@ impl Event {
         self.sentence_with(&Names::new())
     }
 
-    /// The same, with its name after each ID that has one.
+    /// Like [`sentence`](Self::sentence), but follows each ID with its name, if `names` has one.
     pub fn sentence_with(&self, names: &Names) -> Sentence {
-        let words = String::with_capacity(USUAL_BYTES);
+        let words = String::with_capacity(TYPICAL_LEN);
         let mut draft = Draft { event: self, names, words, used: Vec::new() };
         match self.kind().and_then(|kind| PATTERNS[kind as usize].as_deref()) {
-            Some(pieces) => pieces.iter().for_each(|piece| draft.push_piece_or_gap(piece)),
+            Some(pieces) => pieces.iter().for_each(|piece| draft.push_piece_or_placeholder(piece)),
             None => draft.push_trigger(),
         }
         Sentence { details: draft.details(), words: draft.words }
     }
 
-    /// Who acted: `user 7`, `user 12 as user 7` under sudo, or `no user`. It ends in
-    /// `[Looker staff]` or `[API]` where the event says so.
+    /// Describes who acted: `user 7`, `user 12 as user 7` under sudo, or `no user`. The text ends
+    /// in `[Looker staff]` or `[API]` if the event has that flag.
     ///
-    /// If the export had `user.name` or `user.email`, that follows the account that it describes,
-    /// which is `user_id`.
+    /// If the export had a `user.name` or `user.email` column, its value follows the `user_id`
+    /// account, which is the one that it describes.
     pub fn who(&self) -> String {
         self.who_with(&Names::new())
     }
 
-    /// The same, with each user's name.
+    /// Like [`who`](Self::who), but follows each user with their name, if `names` has one.
     pub fn who_with(&self, names: &Names) -> String {
         let mut who = String::with_capacity(32);
         if self.is_sudo() {
@@ -102,8 +101,8 @@ impl Event {
             who.push_str(" as ");
         }
         let in_column = |field: &str| {
-            let is_it = |entry: &&Entry| is_same_heading(&entry.name, field);
-            self.context.iter().find(is_it).filter(|entry| entry.value != REDACTED)
+            let is_field = |entry: &&Entry| is_same_heading(&entry.name, field);
+            self.context.iter().find(is_field).filter(|entry| entry.value != REDACTED)
         };
         let own = ["user.name", "user.email"].map(in_column);
         let no_names = Names::new();
@@ -139,16 +138,17 @@ struct Draft<'e> {
     event: &'e Event,
     names: &'e Names,
     words: String,
-    /// The positions of the attributes that the words hold.
+    /// The positions of the attributes that the words include.
     used: Vec<usize>,
 }
 
 impl<'e> Draft<'e> {
-    /// A missing value leaves the rest of the sentence standing, since that may tell of a failure.
-    fn push_piece_or_gap(&mut self, piece: &Piece<'_>) {
+    /// Writes a piece, or a placeholder if its value is missing. The rest of the sentence is kept,
+    /// since it may report a failure.
+    fn push_piece_or_placeholder(&mut self, piece: &Piece<'_>) {
         match (self.push_piece(piece), piece) {
             (None, Piece::Choice { if_true, if_false, .. }) => {
-                self.push_own(&format!("{if_true} or {if_false}"))
+                self.push_literal(&format!("{if_true} or {if_false}"))
             }
             (None, Piece::Value(name)) => match self.difference(name) {
                 Some((items, ty)) => push_phrase(&mut self.words, &items, ty, self.names),
@@ -163,7 +163,7 @@ impl<'e> Draft<'e> {
     }
 
     /// Writes all of the pieces, or none if a value is missing.
-    fn push_if_whole(&mut self, pieces: &[Piece<'_>]) {
+    fn push_if_complete(&mut self, pieces: &[Piece<'_>]) {
         let before = (self.words.len(), self.used.len());
         if !pieces.iter().all(|piece| self.push_piece(piece).is_some()) {
             self.words.truncate(before.0);
@@ -171,15 +171,19 @@ impl<'e> Draft<'e> {
         }
     }
 
-    /// Writes nothing if its value is missing.
+    /// Writes a piece. If its value is missing, writes nothing and returns `None`.
     fn push_piece(&mut self, piece: &Piece<'_>) -> Option<()> {
         match piece {
-            Piece::Words(words) => self.push_own(words),
+            Piece::Words(words) => self.push_literal(words),
             Piece::Value(name) => self.push_value(name)?,
-            Piece::Optional(inner) => self.push_if_whole(inner),
+            Piece::Optional(inner) => self.push_if_complete(inner),
             Piece::Choice { name, if_true, if_false } => {
                 let position = self.position(name)?;
-                self.push_own(if self.value_at(position)?.as_bool()? { if_true } else { if_false });
+                self.push_literal(if self.value_at(position)?.as_bool()? {
+                    if_true
+                } else {
+                    if_false
+                });
                 self.used.push(position);
             }
         }
@@ -192,7 +196,7 @@ impl<'e> Draft<'e> {
             return (!items.is_empty())
                 .then(|| push_phrase(&mut self.words, &items, ty, self.names));
         };
-        // A masked address is in `extra`.
+        // A masked IP address is in `extra`.
         let mask = || self.event.unreadable(name).filter(|text| *text == REDACTED).map(Value::Text);
         let value = self.value_at(position).or_else(mask)?;
         let (ty, deciding) = self.type_at(position);
@@ -212,7 +216,8 @@ impl<'e> Draft<'e> {
         Some(if is_secret { Value::Text(REDACTED) } else { value })
     }
 
-    /// What an attribute is in this event, and the position of any other that has decided it.
+    /// Returns an attribute's type after applying `refers`, and the position of the attribute that
+    /// decided it.
     fn type_at(&self, position: usize) -> (Type, Option<usize>) {
         let Some(kind) = self.event.kind() else { return (Type::Text, None) };
         let reference = kind.info().references.iter().find(|reference| {
@@ -224,14 +229,14 @@ impl<'e> Draft<'e> {
         }
     }
 
-    /// A part of the event's name.
+    /// Returns the value of a part of the event's name template.
     fn part(&self, name: &str) -> Option<(Vec<Value<'e>>, Type)> {
         let kind = self.event.kind()?;
         let part = kind.info().template?.parts.iter().position(|part| *part == name)?;
         Some((vec![self.event.payload.fields().value(kind.attributes().len() + part)?], Type::Text))
     }
 
-    /// The items of `{new without old}`. Both lists stay among the details.
+    /// Returns the items of `{new without old}`. Both lists are still shown in the details.
     fn difference(&self, name: &str) -> Option<(Vec<Value<'e>>, Type)> {
         let (list, other) = says::difference(name)?;
         let (position, other) = (self.position(list)?, self.value_at(self.position(other)?)?);
@@ -241,8 +246,9 @@ impl<'e> Draft<'e> {
         (!is_masked).then(|| (items.cloned().collect(), self.type_at(position).0))
     }
 
-    /// The catalogue's own words. An extra file may have anything in them.
-    fn push_own(&mut self, words: &str) {
+    /// Writes words from the catalogue. They are escaped, because an extra file may contain any
+    /// text.
+    fn push_literal(&mut self, words: &str) {
         if words.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
             self.words.push_str(words)
         } else {
@@ -264,14 +270,14 @@ impl<'e> Draft<'e> {
         let initial = characters
             .next()
             .map(|initial| if is_name { initial } else { initial.to_ascii_lowercase() });
-        self.push_own(&initial.into_iter().chain(characters).collect::<String>());
+        self.push_literal(&initial.into_iter().chain(characters).collect::<String>());
         self.words.push_str(" (");
         push_text(&mut self.words, &self.event.name());
         self.words.push(')');
     }
 
     fn details(&self) -> String {
-        let (event, mut details) = (self.event, String::with_capacity(2 * USUAL_BYTES));
+        let (event, mut details) = (self.event, String::with_capacity(2 * TYPICAL_LEN));
         let attributes = event.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
         for (position, attribute) in
             attributes.filter(|(position, _)| !self.used.contains(position))

@@ -1,4 +1,5 @@
-//! Finds a user, a dashboard or any other subject in an event, by the types of its attributes.
+//! Finds the users, dashboards and other IDs that an event mentions, by the types of its
+//! attributes.
 
 use std::ops::ControlFlow;
 
@@ -7,15 +8,15 @@ use crate::generated::COMMON;
 use crate::text::{self, list};
 use crate::{Event, EventKind, REDACTED, Subject, Value};
 
-/// One value of the type that was sought.
+/// A value that a search found.
 pub(crate) enum Seen<'v> {
     Value(&'v Value<'v>),
-    /// Text that should have been one, or a mask.
+    /// Text that is not valid for the type, or a masked value.
     Unreadable,
 }
 
 impl Seen<'_> {
-    /// Shows `visit` what a field holds.
+    /// Calls `visit` with a field's value, or with each item of a list.
     fn each_of(field: Option<Value<'_>>, visit: &mut Visit<'_>) -> ControlFlow<()> {
         for item in field.as_ref().map_or(&[][..], Value::items) {
             let is_mask = *item == Value::Text(REDACTED);
@@ -24,12 +25,12 @@ impl Seen<'_> {
         ControlFlow::Continue(())
     }
 
-    /// Shows `visit` what `text` holds, read as `ty`.
+    /// Parses `text` as `ty`, and calls `visit` with the value, or with each item of a list.
     pub fn each_in(text: &str, ty: Type, visit: &mut Visit<'_>) -> ControlFlow<()> {
         Self::each_in_as(text, ty.item(), matches!(ty, Type::List(_)), visit)
     }
 
-    /// The same for one value of type `item`, or a list of them.
+    /// Like [`each_in`](Self::each_in), with the item type given separately.
     pub fn each_in_as(
         text: &str,
         item: Type,
@@ -53,11 +54,12 @@ impl Seen<'_> {
 }
 
 impl Event {
-    /// Whether any attribute of `subject`'s type has that value: a common one, its own, or an item
-    /// of a list.
+    /// Returns whether any attribute of `subject`'s type has that value. This searches the common
+    /// attributes, the event's own attributes, and the items of lists.
     ///
-    /// Where the catalogue says so, an attribute of another type counts too, as a dashboard's
-    /// `ContentId` does. The page of each type lists where it is found.
+    /// An attribute of another type also counts if the catalogue says that it refers to this type,
+    /// as a `ContentId` may refer to a dashboard. Each type's page lists the attributes that are
+    /// searched.
     ///
     /// ```
     /// use looker_events::types::{DashboardId, LookId, UserId};
@@ -78,8 +80,8 @@ impl Event {
         .is_break()
     }
 
-    /// The distinct values of type `T` that the event [mentions](Self::mentions), the common
-    /// attributes' first.
+    /// Returns the distinct values of type `T` that the event [mentions](Self::mentions), starting
+    /// with those of the common attributes.
     ///
     /// ```
     /// use looker_events::{Event, events::UpdateRoleUsers, types::UserId};
@@ -99,7 +101,7 @@ impl Event {
         found
     }
 
-    /// Shows `visit` every value whose type `is_sought`, until it breaks.
+    /// Calls `visit` with every value whose type passes `is_sought`, until `visit` breaks.
     pub(crate) fn search(
         &self,
         is_sought: &dyn Fn(Type) -> bool,
@@ -129,7 +131,8 @@ impl Event {
         ControlFlow::Continue(())
     }
 
-    /// The same for the attributes that are sought, whatever their type.
+    /// Calls `visit` with every value of the attributes that pass `is_sought`, until `visit`
+    /// breaks.
     pub(crate) fn search_attributes(
         &self,
         is_sought: &dyn Fn(&Attribute) -> bool,
@@ -150,7 +153,7 @@ impl Event {
                 Seen::each_of(self.payload.fields().value(position), visit)?;
             }
         }
-        // A second value is as much part of the record as the first.
+        // A conflicting second value is in `extra`, and counts as much as the first.
         for entry in &self.extra {
             if let Some(attribute) =
                 self.describe(&entry.name).filter(|attribute| is_sought(attribute))
@@ -161,7 +164,7 @@ impl Event {
         ControlFlow::Continue(())
     }
 
-    /// What the catalogue says of an entry of `extra`.
+    /// Returns the catalogue's description of the entry of `extra` called `name`.
     pub(crate) fn describe(&self, name: &str) -> Option<&'static Attribute> {
         let own = || {
             self.kind()
@@ -170,7 +173,8 @@ impl Event {
         COMMON.iter().find(|common| common.looker_field() == Some(name)).or_else(own)
     }
 
-    /// `None` if the attribute that decides has no value.
+    /// Returns whether the condition of `reference` holds, or `None` if the attribute that it tests
+    /// has no value.
     pub(super) fn holds(&self, reference: &Reference) -> Option<bool> {
         let Some((position, values)) = reference.when else { return Some(true) };
         Some(values.contains(&self.payload.fields().value(position)?.as_str()?))

@@ -1,4 +1,4 @@
-//! Values as words on a line.
+//! Formats values for a log line.
 
 use std::fmt::Write;
 
@@ -7,7 +7,7 @@ use super::quoting::push_text;
 use crate::catalogue::Type;
 use crate::{Value, says};
 
-/// A value within a sentence: `user 12`, `users 7, 12`, `1.5 s`.
+/// Writes a value within a sentence: `user 12`, `users 7, 12` or `1.5 s`.
 pub fn push_phrase(out: &mut String, items: &[Value<'_>], ty: Type, names: &Names) {
     let named = ty.item().named();
     match named.and_then(|named| named.noun) {
@@ -27,11 +27,11 @@ pub fn push_phrase(out: &mut String, items: &[Value<'_>], ty: Type, names: &Name
     }
 }
 
-/// What stands for a value that is missing: `a user`, `some users`, `(unknown)`.
+/// Writes the placeholder for a missing value: `a user`, `some users` or `(unknown)`.
 pub fn push_unknown(out: &mut String, ty: Type) {
     match (ty.item().named().and_then(|named| named.noun), ty) {
         (None, _) => out.push_str("(unknown)"),
-        // As in `the embed user`.
+        // No article is needed in a phrase such as `the embed user`.
         (Some(noun), _) if out.split_whitespace().nth_back(1) == Some("the") => out.push_str(noun),
         (Some(noun), Type::List(_)) => {
             out.push_str("some ");
@@ -42,7 +42,7 @@ pub fn push_unknown(out: &mut String, ty: Type) {
     }
 }
 
-/// As it is spoken: `an upload` and `an SSH server`, but `a user`.
+/// Goes by sound: `an upload` and `an SSH server`, but `a user`.
 fn starts_with_a_vowel(noun: &str) -> bool {
     match noun.as_bytes() {
         [first, second, ..] if second.is_ascii_uppercase() => b"AEFHILMNORSX".contains(first),
@@ -52,7 +52,7 @@ fn starts_with_a_vowel(noun: &str) -> bool {
     }
 }
 
-/// `name=value`, after a space unless it is the first.
+/// Writes `name=value`, after a space unless `out` is empty.
 pub fn push_pair(out: &mut String, name: &str, value: &Value<'_>) {
     if !out.is_empty() {
         out.push(' ');

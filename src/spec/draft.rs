@@ -1,15 +1,15 @@
-//! Writes what the catalogue lacks as an extra file. Names go into it, and never values.
+//! Writes a draft of an extra file. It contains names, and never values.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::infer::Seen;
+use super::infer::EventEvidence;
 use super::naming;
 use crate::EventKind;
 use crate::catalogue::Attribute;
 
 const TOPIC: &str = "uncatalogued";
 
-pub fn yaml(seen: &BTreeMap<String, Seen>, enums: &BTreeSet<&str>) -> String {
+pub fn yaml(seen: &BTreeMap<String, EventEvidence>, enums: &BTreeSet<&str>) -> String {
     let mut structs = RustNames::new(
         naming::type_name,
         EventKind::ALL
@@ -39,7 +39,7 @@ pub fn yaml(seen: &BTreeMap<String, Seen>, enums: &BTreeSet<&str>) -> String {
     if events.is_empty() { yaml } else { format!("{yaml}events:\n{events}") }
 }
 
-fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String> {
+fn event_yaml(name: &str, seen: &EventEvidence, structs: &mut RustNames) -> Option<String> {
     let kind = EventKind::from_name(name);
     if kind.is_some() && seen.attributes.is_empty() {
         return None;
@@ -47,7 +47,7 @@ fn event_yaml(name: &str, seen: &Seen, structs: &mut RustNames) -> Option<String
     let mut yaml = format!("{}\n", key("  ", name));
     if kind.is_none() {
         yaml += &format!(
-            "    topic: {TOPIC}\n    trigger: Seen in an export, and not described yet.\n"
+            "    topic: {TOPIC}\n    trigger: EventEvidence in an export, and not described yet.\n"
         );
         yaml.extend(structs.replacement(name).map(|rust| format!("    rust: {rust}\n")));
         yaml.extend(looks_like_a_template(name).then_some("    template: false\n"));
@@ -90,8 +90,7 @@ fn looks_like_a_template(name: &str) -> bool {
 struct RustNames {
     derive: fn(&str) -> String,
     taken: HashSet<String>,
-    /// The last number that each stem was given, so that many names that collide are no slower than
-    /// a few.
+    /// The last number given to each stem, so that many colliding names do not take quadratic time.
     numbers: HashMap<String, u64>,
 }
 
@@ -119,7 +118,7 @@ impl RustNames {
     }
 }
 
-/// Any text as a YAML key, with its colon.
+/// Formats any text as a YAML key, including the colon.
 fn key(indent: &str, name: &str) -> String {
     const OTHER_THAN_TEXT: [&str; 9] =
         ["true", "false", "null", "yes", "no", "on", "off", "y", "n"];

@@ -1,28 +1,29 @@
-//! Collects what events have and the catalogue lacks.
+//! Collects the events, attributes and enum values that the catalogue lacks.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::draft;
-use super::infer::Seen;
+use super::infer::EventEvidence;
 use crate::catalogue::{self, Type};
 use crate::text::is_null;
 use crate::{Code, Event};
 
-/// The events, attributes and enum values that the catalogue lacks. It keeps names, never values.
+/// The events, attributes and enum values that the catalogue lacks. Only names are recorded, never
+/// values.
 #[derive(Clone, Debug, Default)]
 pub struct Gaps {
-    /// By name, or by template for names that fit one.
-    events: BTreeMap<String, Seen>,
+    /// Keyed by the event's name, or by its template if it matches one.
+    events: BTreeMap<String, EventEvidence>,
     enums: BTreeSet<&'static str>,
 }
 
 impl Gaps {
-    /// None so far.
+    /// Creates an empty collection.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Notes whatever is unknown in `event`.
+    /// Records everything in `event` that the catalogue does not list.
     pub fn observe(&mut self, event: &Event) {
         let kind = event.kind();
         let seen = self
@@ -56,7 +57,7 @@ impl Gaps {
         }
     }
 
-    /// Adds what another has observed, such as on another thread.
+    /// Adds everything that `other` has observed, for example on another thread.
     pub fn merge(&mut self, other: Self) {
         self.enums.extend(other.enums);
         for (name, theirs) in other.events {
@@ -68,7 +69,8 @@ impl Gaps {
         }
     }
 
-    /// A draft of a file for `LOOKER_EVENTS_EXTRA`. Its types and sensitivity labels are guesses.
+    /// Returns a draft of a file for `LOOKER_EVENTS_EXTRA`. Its types and sensitivity labels are
+    /// guesses.
     pub fn to_yaml(&self) -> String {
         draft::yaml(&self.events, &self.enums)
     }

@@ -1,5 +1,5 @@
-//! Guesses an attribute's type from its values. A guess must hold every value to the letter, or it
-//! is `text`.
+//! Guesses an attribute's type from its values. A type is chosen only if it can hold every value
+//! exactly. The fallback is `text`.
 
 use std::collections::BTreeMap;
 
@@ -12,11 +12,11 @@ use crate::generated::TYPES;
 use crate::text::is_null;
 use crate::{EventKind, REDACTED};
 
-/// From the most telling to the least.
+/// From the most specific type to the least.
 const GUESSES: [Type; 7] =
     [Type::Bool, Type::Count, Type::Integer, Type::Number, Type::Timestamp, Type::Ip, Type::Text];
 
-/// What the values so far have shown. It holds none of them.
+/// A summary of an attribute's values so far. It stores none of them.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Evidence {
     /// For each guess, whether a value or list item has ruled it out.
@@ -24,17 +24,17 @@ pub struct Evidence {
     has_items: bool,
     has_lists: bool,
     has_singles: bool,
-    has_addresses: bool,
+    has_emails: bool,
     has_rounded: bool,
     /// How many events had a value.
     pub events: u64,
 }
 
-/// What the events of one name have shown.
+/// A summary of the events with one name.
 #[derive(Clone, Debug, Default)]
-pub struct Seen {
+pub struct EventEvidence {
     pub events: u64,
-    /// Only those that the catalogue lacks.
+    /// Only the attributes that the catalogue lacks.
     pub attributes: BTreeMap<String, Evidence>,
 }
 
@@ -43,7 +43,7 @@ impl Evidence {
         if text == REDACTED || is_null(text) {
             return;
         }
-        self.has_addresses |= text.contains('@');
+        self.has_emails |= text.contains('@');
         self.has_rounded |= text.contains("E+");
         match list_items(text) {
             Some(items) => {
@@ -70,12 +70,12 @@ impl Evidence {
         self.has_items |= other.has_items;
         self.has_lists |= other.has_lists;
         self.has_singles |= other.has_singles;
-        self.has_addresses |= other.has_addresses;
+        self.has_emails |= other.has_emails;
         self.has_rounded |= other.has_rounded;
         self.events += other.events;
     }
 
-    /// The type as `events.yaml` spells it.
+    /// Returns the guessed type as `events.yaml` spells it.
     pub fn ty(&self, name: &str) -> String {
         match (self.has_lists, self.has_singles) {
             (true, true) => Type::Text.to_string(),
@@ -107,7 +107,8 @@ impl Evidence {
 
     pub fn sensitivity(&self, name: &str) -> Option<&'static str> {
         let item = self.item_type(name);
-        let labels: Vec<Sensitivity> = namesakes(name).filter_map(Attribute::sensitivity).collect();
+        let labels: Vec<Sensitivity> =
+            listed_attributes(name).filter_map(Attribute::sensitivity).collect();
         let is_text =
             matches!(item, Type::Text | Type::TextId(_)) || self.has_lists && self.has_singles;
         let is_address = item == Type::Ip || is_text && naming::is_address_name(name);
@@ -123,19 +124,19 @@ impl Evidence {
         }
         (!labels.is_empty()
             || is_address
-            || self.has_addresses
+            || self.has_emails
             || mentions(&["email", "first_name", "last_name"]))
         .then_some("personal")
     }
 }
 
-fn namesakes(name: &str) -> impl Iterator<Item = &'static Attribute> {
+fn listed_attributes(name: &str) -> impl Iterator<Item = &'static Attribute> {
     EventKind::ALL.iter().filter_map(move |kind| kind.attribute(name))
 }
 
-/// The type that every attribute of this name has in the catalogue, if they agree.
+/// Returns the type of the catalogue's attributes with this name, if they all have the same one.
 fn usual_type(name: &str) -> Option<Type> {
-    let mut types = namesakes(name).map(Attribute::ty).map(Type::item);
+    let mut types = listed_attributes(name).map(Attribute::ty).map(Type::item);
     types.next().filter(|first| types.all(|other| other == *first))
 }
 
@@ -161,15 +162,15 @@ fn list_items(text: &str) -> Option<Vec<String>> {
     serde_json::from_str::<Vec<Value>>(text).ok()?.into_iter().map(item).collect()
 }
 
-/// Stricter than the reader: `007`, `1,234` and `1` are more likely a code, a pair and a count than
-/// 7, 1234 and true.
+/// Returns whether `text` looks like a value of type `guess`. This is stricter than the reader:
+/// `007`, `1,234` and `1` are more likely a code, a pair and a count than 7, 1234 and true.
 fn fits(text: &str, guess: Type) -> bool {
     let digits = text.strip_prefix('-').unwrap_or(text);
     let is_plain_number = digits.starts_with(|first: char| first.is_ascii_digit())
         && digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
         && digits.matches('.').count() <= 1
         && (!digits.starts_with('0') || digits == "0" || digits.starts_with("0."));
-    let is_spelled_so = match guess {
+    let has_usual_spelling = match guess {
         Type::Bool => text.eq_ignore_ascii_case("true") || text.eq_ignore_ascii_case("false"),
         Type::Count | Type::Integer => is_plain_number && !text.contains('.'),
         Type::Number => {
@@ -179,5 +180,5 @@ fn fits(text: &str, guess: Type) -> bool {
         Type::Ip => text.contains(['.', ':']),
         _ => true,
     };
-    is_spelled_so && guess.accepts(text)
+    has_usual_spelling && guess.accepts(text)
 }

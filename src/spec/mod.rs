@@ -1,5 +1,5 @@
-//! Descriptions for other tools to read: a JSON Schema of stored events, and YAML for whatever the
-//! catalogue lacks. Needs the `spec` feature.
+//! Generates a JSON Schema of stored events, and draft YAML for events that the catalogue lacks.
+//! Needs the `spec` feature.
 //!
 //! ```
 //! use looker_events::{Event, Payload, spec::Gaps};

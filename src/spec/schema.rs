@@ -5,9 +5,10 @@ use serde_json::{Map, Value, json};
 use crate::EventKind;
 use crate::catalogue::{self, Attribute, Type};
 
-/// The JSON Schema, as JSON text, for one line of stored JSON as this build writes it.
+/// Returns the JSON Schema for one line of stored JSON, as this build writes it.
 ///
-/// It checks types only. An event with findings is still stored, so it must still be accepted.
+/// The schema checks only types, because an event with findings is still stored, and must be
+/// accepted.
 pub fn json_schema() -> String {
     format!("{:#}", schema())
 }
@@ -23,10 +24,10 @@ fn schema() -> Value {
     let mut properties: Map<String, Value> = catalogue::common().iter().map(common).collect();
     properties.insert(
         "attributes".into(),
-        json!({"type": "object", "description": "Those that have a value."}),
+        json!({"type": "object", "description": "The attributes that have a value."}),
     );
     let required: Vec<String> = properties.keys().cloned().collect();
-    properties.insert("extra".into(), entries("Values that have no attribute to go to, as text."));
+    properties.insert("extra".into(), entries("Values that no attribute can hold, as text."));
     properties
         .insert("context".into(), entries("The distinct values of the export's other columns."));
 
@@ -74,15 +75,15 @@ fn name(kind: EventKind) -> Value {
             .collect()
     };
     let pattern = format!("^{}$", fixed.iter().map(escape).collect::<Vec<_>>().join(r"[\s\S]+"));
-    // An exact name wins over a template.
+    // An exact name takes precedence over a template.
     let exact =
         EventKind::ALL.iter().filter(|other| !other.is_template()).map(|other| other.name());
-    let rivals: Vec<&str> =
+    let overlapping: Vec<&str> =
         exact.filter(|name| name.starts_with(first) && name.ends_with(last)).collect();
-    if rivals.is_empty() {
+    if overlapping.is_empty() {
         json!({"pattern": pattern})
     } else {
-        json!({"pattern": pattern, "not": {"enum": rivals}})
+        json!({"pattern": pattern, "not": {"enum": overlapping}})
     }
 }
 

@@ -13,7 +13,7 @@ use crate::mistakes::base;
 use crate::released;
 use crate::support::{compile, seeded};
 
-/// So few that entries keep colliding. Those of a kind come to two Rust names.
+/// There are so few names that entries often collide. Several of each kind get the same Rust name.
 const EVENTS: &[&str] = &["git_commit", "git.commit", "pin_#{a}", "pin_#{b}", "pin_a", "ping"];
 const ATTRIBUTES: &[&str] = &["tile_n", "tile.n", "Tile N", "tile#{n}", "tile#{m}", "a", "A"];
 const TYPES: &[&str] = &["WidgetId", "widget_id", "Size", "size", "Status"];
@@ -31,7 +31,7 @@ fn entries(
     pairs.prop_map(|pairs| Value::Object(pairs.into_iter().collect()))
 }
 
-/// `required`, and now and then one of the `optional` members.
+/// A map with the `required` members, and sometimes some of the `optional` ones.
 fn record(
     required: impl Strategy<Value = Value>,
     optional: Vec<BoxedStrategy<Value>>,
@@ -90,7 +90,7 @@ fn pieces() -> impl Strategy<Value = Vec<Value>> {
     prop::collection::vec(piece, 20)
 }
 
-/// Only adds: a map gains members, a list gains items, and all else stays.
+/// Merges by adding only: a map gains members, a list gains items, and nothing else changes.
 fn merge(into: &mut Value, more: Value) {
     match (into, more) {
         (Value::Object(members), Value::Object(more)) => {
@@ -106,12 +106,12 @@ fn merge(into: &mut Value, more: Value) {
     }
 }
 
-/// `file` with each of the pieces that it can take.
-fn grown(mut file: Value, pieces: Vec<Value>, is_sound: impl Fn(&str) -> bool) -> Value {
+/// Returns `file` with each piece that keeps it valid.
+fn grown(mut file: Value, pieces: Vec<Value>, is_valid: impl Fn(&str) -> bool) -> Value {
     for piece in pieces {
         let mut larger = file.clone();
         merge(&mut larger, piece);
-        if is_sound(&yaml(&larger)) {
+        if is_valid(&yaml(&larger)) {
             file = larger;
         }
     }
@@ -122,7 +122,7 @@ fn yaml(file: &Value) -> String {
     serde_yaml::to_string(file).unwrap()
 }
 
-/// All that a program may rely on.
+/// Returns everything that a program may rely on.
 fn promises(catalogue: &Catalogue) -> BTreeSet<String> {
     let mut promises = released::entries(catalogue);
     promises.retain(|entry| !entry.contains("(set)"));
@@ -143,7 +143,7 @@ fn is_field_of_template(promise: &str, catalogue: &Catalogue) -> bool {
     })
 }
 
-/// rustc would refuse two of one name, and an export's attribute must have one place to go.
+/// Returns duplicate names. rustc would reject them, or an attribute would have two fields.
 fn names_given_twice(catalogue: &Catalogue) -> Vec<&String> {
     let mut namespaces: Vec<Vec<&String>> = vec![
         catalogue.events.iter().map(|event| &event.rust).collect(),
@@ -184,8 +184,8 @@ proptest! {
         // As text, since the order of its entries matters.
         let (common, rest) = base.split_at(base.find("types:").unwrap());
         let whole = |rest: &str| format!("{common}{rest}");
-        let is_sound = |rest: &str| compile(&whole(rest), None).is_ok();
-        let rest = grown(serde_yaml::from_str(rest).unwrap(), old[..6].to_vec(), is_sound);
+        let is_valid = |rest: &str| compile(&whole(rest), None).is_ok();
+        let rest = grown(serde_yaml::from_str(rest).unwrap(), old[..6].to_vec(), is_valid);
         let released = whole(&yaml(&rest));
 
         let builds = |extra: &str| compile(&released, Some(extra)).is_ok();

@@ -1,4 +1,4 @@
-//! Holds docs/events.schema.json to the loader.
+//! Checks that docs/events.schema.json agrees with the loader.
 
 use std::collections::BTreeSet;
 

@@ -59,7 +59,7 @@ fn a_report_has_every_mistake_with_its_line_and_fix() {
            |
         24 |     trigger: ""
            |               ^
-           = fix: add `trigger:` with a sentence on what makes Looker record it
+           = fix: add `trigger:` with a sentence that says when Looker records the event
 
         error: unknown type `boolean`
           --> events.yaml:26:18
@@ -102,15 +102,15 @@ fn unknown_keys() {
     check(
         "event:\n  a: {}\nevents:\n  e: {topic: misc, triger: T., <<: {}}\n",
         expect![[r#"
-        1:1 unknown key `event`
-            fix: did you mean `events`?
-        4:3 `e` has no trigger
-            fix: add `trigger:` with a sentence on what makes Looker record it
-        4:20 unknown key `triger`
-            fix: did you mean `trigger`?
-        4:32 unknown key `<<`
-            fix: merge keys are not applied; share attributes through `sets`
-    "#]],
+            1:1 unknown key `event`
+                fix: did you mean `events`?
+            4:3 `e` has no trigger
+                fix: add `trigger:` with a sentence that says when Looker records the event
+            4:20 unknown key `triger`
+                fix: did you mean `trigger`?
+            4:32 unknown key `<<`
+                fix: merge keys are not applied; share attributes through `sets`
+        "#]],
     );
     check_attributes(
         &["a: {type: text, doc: One, two.}", "b: {type: text, colour: red}"],
@@ -128,14 +128,14 @@ fn wrong_shapes() {
     check_attributes(
         &["a: text", "b: {type: text, aliases: c, optional: maybe}", "d: {type: text, doc: [x]}"],
         expect![[r#"
-            6:10 a type needs braces and its key
+            6:10 the type must be written as `{type: ...}`
                 fix: write `a: {type: text}`
             7:32 expected a list here
                 fix: write it as `[first, second]`
             7:45 `optional` cannot be `maybe`
                 fix: write `true` or `false`
             8:23 expected text here
-                fix: quote text that starts with `[` or `{`, or that holds `: `
+                fix: quote text that starts with `[` or `{`, or that contains `: `
         "#]],
     );
 }
@@ -157,8 +157,8 @@ fn unknown_types_topics_and_sets() {
                 fix: did you mean `list<integer>`?
             8:17 unknown type `blob`
                 fix: use text, bool, integer, count, number, seconds, milliseconds, timestamp, ip or list<T>, or define it under `types`
-            9:17 a list cannot hold lists
-                fix: use `text`, which keeps the value as it comes
+            9:17 a list cannot contain lists
+                fix: use `text`, which keeps the value unchanged
             10:32 unknown sensitivity `high`
                 fix: write `personal`, `secret` or `none`
         "#]],
@@ -166,15 +166,15 @@ fn unknown_types_topics_and_sets() {
     check(
         "events:\n  e: {topic: elsewhere, trigger: T., include: [timings]}\n  f: {}\n",
         expect![[r#"
-        2:14 unknown topic `elsewhere`
-            fix: define it under `topics`
-        2:48 unknown set `timings`
-            fix: did you mean `timing`?
-        3:3 `f` has no topic
-            fix: add `topic:` with one of the names under `topics`
-        3:3 `f` has no trigger
-            fix: add `trigger:` with a sentence on what makes Looker record it
-    "#]],
+            2:14 unknown topic `elsewhere`
+                fix: define it under `topics`
+            2:48 unknown set `timings`
+                fix: did you mean `timing`?
+            3:3 `f` has no topic
+                fix: add `topic:` with one of the names under `topics`
+            3:3 `f` has no trigger
+                fix: add `trigger:` with a sentence that says when Looker records the event
+        "#]],
     );
     check(
         "sets:\n  unused:\n    a: {type: txet}\n",
@@ -197,7 +197,7 @@ fn bad_type_definitions() {
                 fix: give it one of `id: number`, `id: text` or `values: [first, second]`
             4:19 the value `a` is given twice, first at 4:16
                 fix: merge the two, or remove one
-            4:22 `nil` is read as no value at all
+            4:22 `nil` is read as a missing value
                 fix: remove it, and mark the attribute `optional: true`
             5:3 `text` is a built-in type
                 fix: choose another name
@@ -258,7 +258,7 @@ fn collisions_in_rust() {
                 fix: give it another Rust name with `rust: other_name`
             7:23 warning: `user id` has the type `text`, so `--about user=...` would miss it
                 fix: write `type: UserId`, or add `allow: [plain_id]` if it is another kind of ID
-            8:29 `Not Valid` is not a usable Rust name here
+            8:29 `Not Valid` is not a valid Rust name here
                 fix: write it as `not_valid`
         "#]],
     );
@@ -269,18 +269,18 @@ fn collisions_with_ours() {
     check(
         "types:\n  Seconds: {id: text}\n  K: {values: [other]}\nevents:\n  unknown: {topic: misc, trigger: T.}\n",
         expect![[r#"
-            2:3 `Seconds` becomes `Seconds` in Rust, a name that this crate uses
+            2:3 `Seconds` becomes `Seconds` in Rust, which is a reserved name
                 fix: choose another name
-            3:16 `other` becomes `Other` in Rust, a name that this crate uses
+            3:16 `other` becomes `Other` in Rust, which is a reserved name
                 fix: write the value as `{name: value, rust: OtherName}`
-            5:3 `unknown` becomes `Unknown` in Rust, a name that this crate uses
+            5:3 `unknown` becomes `Unknown` in Rust, which is a reserved name
                 fix: give it another Rust name with `rust: OtherName`
         "#]],
     );
     check_attributes(
         &["event.user_id: {type: text}"],
         expect![[r#"
-            6:7 `event.user_id` is a column of every event
+            6:7 `event.user_id` is a common attribute, which every event already has
                 fix: remove it from here
             6:29 warning: `event.user_id` has the type `text`, so `--about user=...` would miss it
                 fix: write `type: UserId`, or add `allow: [plain_id]` if it is another kind of ID
@@ -398,7 +398,7 @@ fn names_and_differences() {
         "types:\n  A: {id: text, names: {explore: a}}\n  B: {values: [b], names: {}}\nevents:\n  e:\n    \
          topic: misc\n    trigger: T.\n    says: '{a without b}'\n    attributes: {a: {type: text}, b: {type: text}}\n",
         expect![[r#"
-            2:3 `A` has `names` that lack `explore`, `id` or `fields`
+            2:3 `A` needs `explore`, `id` and `fields` under `names`
                 fix: write them as `{explore: look, id: look.id, fields: [look.title]}`
             3:3 `B` is an enum, and only IDs have `names`
                 fix: remove `names`

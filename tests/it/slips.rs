@@ -28,9 +28,9 @@ fn a_type_without_braces() {
     check_attributes(
         &["user_id: UserId"],
         expect![[r#"
-        6:16 a type needs braces and its key
-            fix: write `user_id: {type: UserId}`
-    "#]],
+            6:16 the type must be written as `{type: ...}`
+                fix: write `user_id: {type: UserId}`
+        "#]],
     );
 }
 
@@ -80,9 +80,9 @@ fn an_event_at_the_wrong_depth() {
     check(
         "events:\npin:\n  topic: misc\n  trigger: T.\n",
         expect![[r#"
-        2:1 the event `pin` is at the wrong depth
-            fix: indent it, so that it stands under `events:`
-    "#]],
+            2:1 the event `pin` is at the wrong depth
+                fix: indent it, so that it is under `events:`
+        "#]],
     );
     check(
         "events:\n  ping:\n    pin:\n      topic: misc\n      trigger: T.\n",
@@ -101,9 +101,9 @@ fn an_event_at_the_wrong_depth() {
     check(
         "events:\n  pin:\n  topic: misc\n  trigger: T.\n",
         expect![[r#"
-        3:3 the key `topic` is at the wrong depth
-            fix: indent it and the keys after it, so that they stand under their event's name
-    "#]],
+            3:3 the key `topic` is at the wrong depth
+                fix: indent it and the keys after it, so that they are under their event's name
+        "#]],
     );
 }
 
@@ -112,23 +112,23 @@ fn an_attribute_at_the_wrong_depth() {
     check(
         "events:\n  ping:\n    size: {type: count}\n",
         expect![[r#"
-        3:5 the attribute `size` is at the wrong depth
-            fix: indent it, so that it stands under its event's `attributes:`
-    "#]],
+            3:5 the attribute `size` is at the wrong depth
+                fix: indent it, so that it is under its event's `attributes:`
+        "#]],
     );
     check(
         "events:\n  ping:\n    attributes:\n  size: {type: count}\n",
         expect![[r#"
-        4:3 the attribute `size` is at the wrong depth
-            fix: indent it, so that it stands under its event's `attributes:`
-    "#]],
+            4:3 the attribute `size` is at the wrong depth
+                fix: indent it, so that it is under its event's `attributes:`
+        "#]],
     );
     check(
         "events:\n  ping:\n    topic: misc\n  attributes:\n    size: {type: count}\n",
         expect![[r#"
-        4:3 the key `attributes` is at the wrong depth
-            fix: indent it and the keys after it, so that they stand under their event's name
-    "#]],
+            4:3 the key `attributes` is at the wrong depth
+                fix: indent it and the keys after it, so that they are under their event's name
+        "#]],
     );
     check_attributes(
         &["a:", "  type: text", "  b: {type: count}"],
@@ -140,9 +140,9 @@ fn an_attribute_at_the_wrong_depth() {
     check_attributes(
         &["a:", "type: text", "doc: A."],
         expect![[r#"
-        7:7 the key `type` is at the wrong depth
-            fix: indent it and the keys after it, so that they stand under their attribute's name
-    "#]],
+            7:7 the key `type` is at the wrong depth
+                fix: indent it and the keys after it, so that they are under their attribute's name
+        "#]],
     );
 }
 
@@ -158,16 +158,16 @@ fn a_list_in_place_of_a_map() {
     check(
         "events:\n  - name: pin\n    topic: misc\n",
         expect![[r#"
-        2:5 each event is a key of its own, and not an item of a list
-            fix: write `pin:` in place of `- name: pin`, with its other keys indented under it
-    "#]],
+            2:5 each event must be a key, not a list item
+                fix: write `pin:` in place of `- name: pin`, with its other keys indented under it
+        "#]],
     );
     check_attributes(
         &["- size: {type: count}"],
         expect![[r#"
-        6:9 each attribute is a key of its own, and not an item of a list
-            fix: remove the `- ` before `size`
-    "#]],
+            6:9 each attribute must be a key, not a list item
+                fix: remove the `- ` before `size`
+        "#]],
     );
 }
 
@@ -194,21 +194,21 @@ fn bad_sentences() {
     check(
         &format!("events:\n{}", sentences.into_iter().enumerate().map(event).collect::<String>()),
         expect![[r#"
-        2:41 unknown placeholder `szie`
-            fix: did you mean `size`?
-        3:41 unknown placeholder `colour`
-            fix: use one of this event's attributes: `size`
-        4:41 `says` has a `{` that is never closed
-            fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
-        5:41 `says` has a `}` that closes nothing
-            fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
-        6:41 `size` is no `bool`, so it cannot choose between `big` and `small`
-            fix: write `{size}`
-        7:41 `says` has a choice that does not have two sides
-            fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
-        8:41 `says` has brackets within brackets
-            fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
-    "#]],
+            2:41 unknown placeholder `szie`
+                fix: did you mean `size`?
+            3:41 unknown placeholder `colour`
+                fix: use one of this event's attributes: `size`
+            4:41 `says` has a `{` that is never closed
+                fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
+            5:41 `says` has a `}` without a matching `{`
+                fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
+            6:41 `size` is not a `bool`, so it cannot choose between `big` and `small`
+                fix: write `{size}`
+            7:41 `says` has a choice that does not have exactly two alternatives
+                fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
+            8:41 `says` has nested brackets
+                fix: write `{name}`, `{flag|if true|if false}` or `[optional {name}]`, and `{{` for a brace
+        "#]],
     );
 }
 
@@ -220,11 +220,11 @@ fn bad_references() {
         extra,
         expect![[r#"
             7:21 this entry of `refers` is incomplete
-                fix: write `{attribute: a, to: SomeId}`, and add `when: b, is: [x, y]` if it does not always hold
+                fix: write `{attribute: a, to: SomeId}`, and add `when: b, is: [x, y]` if it only applies to some events
             8:21 `refers` cannot use a `count`
                 fix: name an attribute that is text, a text ID or an enum
             9:28 unknown ID type `UserID`
-                fix: did you mean `UserId`? If it is a new type, add `UserID: {id: text, doc: What it names.}` under `types`
+                fix: did you mean `UserId`? If it is a new type, add `UserID: {id: text, doc: What it identifies.}` under `types`
             9:42 unknown attribute `z`
                 fix: did you mean `a`?
         "#]],
@@ -236,7 +236,7 @@ fn a_template_with_what_only_a_field_can_have_is_a_mistake_unless_a_dependent_wr
     for keys in ["equals: x", "aliases: [e]"] {
         let attributes = format!("    attributes:\n      \"c#{{d}}\": {{type: text, {keys}}}\n");
         let report = compile(&(base() + &attributes), None).err().unwrap();
-        let cause = "error: `c#{d}` is a name template, so it can have no rule and no alias\n";
+        let cause = "error: `c#{d}` is a name template, so it cannot have rules or aliases\n";
         let fix = "fix: remove them, or add `template: false` if Looker sends exactly this\n";
         assert!(report.starts_with(cause) && report.ends_with(fix), "{report}");
 
@@ -325,11 +325,11 @@ fn a_new_id_type_gets_the_line_to_add() {
     check_attributes(
         &["a: {type: WidgetId}", "b: {type: list<UsersId>}"],
         expect![[r#"
-        6:17 unknown type `WidgetId`
-            fix: add `WidgetId: {id: text, doc: What it names.}` under `types`
-        7:17 unknown type `UsersId`
-            fix: did you mean `UserId`? If it is a new type, add `UsersId: {id: text, doc: What it names.}` under `types`
-    "#]],
+            6:17 unknown type `WidgetId`
+                fix: add `WidgetId: {id: text, doc: What it identifies.}` under `types`
+            7:17 unknown type `UsersId`
+                fix: did you mean `UserId`? If it is a new type, add `UsersId: {id: text, doc: What it identifies.}` under `types`
+        "#]],
     );
 }
 
@@ -365,7 +365,7 @@ fn keys_from_other_schema_languages_and_a_missing_space() {
                 fix: define it under `types`, such as `Size: {values: [small, large]}`, and use that name
             13:31 unknown check `wording`
                 fix: this entry can allow `backticks` and `plain_id`
-            15:9 a type needs braces and its key
+            15:9 the type must be written as `{type: ...}`
                 fix: write `i: {type: count}`
         "#]],
     );
@@ -434,9 +434,9 @@ fn a_null_value_is_reported_where_it_stands() {
     check(
         "types:\n  A: {values: [enabled, disabled, null]}\n  B: {values: [~, b]}\n",
         expect![[r#"
-            2:35 `null` is read as no value at all
+            2:35 `null` is read as a missing value
                 fix: remove it, and mark the attribute `optional: true`
-            3:16 `null` is read as no value at all
+            3:16 `null` is read as a missing value
                 fix: remove it, and mark the attribute `optional: true`
         "#]],
     );

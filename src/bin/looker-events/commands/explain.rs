@@ -1,4 +1,4 @@
-//! `explain`.
+//! The `explain` command, which shows and searches the catalogue.
 
 use std::cmp::Reverse;
 
@@ -11,10 +11,10 @@ use crate::terminal::{self, TextOrJson, columns};
 
 #[derive(clap::Args)]
 pub struct Explain {
-    /// An event's name, or words that must all be found
+    /// An event's name, or words to search for (an event must match them all)
     #[arg(value_name = "WORD")]
     pub words: Vec<String>,
-    /// Text for reading, or a JSON array
+    /// Print text, or a JSON array
     #[arg(long, value_enum, default_value_t)]
     pub format: TextOrJson,
 }
@@ -57,8 +57,8 @@ fn attributes(kind: EventKind) -> impl Iterator<Item = &'static Attribute> {
     kind.attributes().iter().chain(kind.attribute_templates())
 }
 
-/// A note that has one of the `words` is shown, and its topic comes first, since notes are there to
-/// guide.
+/// Lists `kinds` by topic. A note that contains one of the `words` is shown too, and its topic
+/// comes first, since notes often answer the question directly.
 fn listing(kinds: &[EventKind], words: &[String]) -> String {
     let note = |kind: &EventKind| {
         kind.note().filter(|note| words.iter().any(|word| note.to_lowercase().contains(word)))

@@ -1,4 +1,4 @@
-//! `suggest`.
+//! The `suggest` command, which drafts YAML for events and attributes that the catalogue lacks.
 
 use looker_events::spec::Gaps;
 
