@@ -1,6 +1,6 @@
 //! Checks `equals` and `example`, and generates a valid example for an attribute that has none.
 //!
-//! Values must be spelled exactly as stored JSON round_trips them, so the docs can show them as they
+//! Values must be spelled exactly as stored JSON spells them, so the docs can show them as they
 //! are.
 
 use std::net::IpAddr;

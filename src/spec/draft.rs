@@ -47,7 +47,7 @@ fn event_yaml(name: &str, seen: &EventEvidence, structs: &mut RustNames) -> Opti
     let mut yaml = format!("{}\n", key("  ", name));
     if kind.is_none() {
         yaml += &format!(
-            "    topic: {TOPIC}\n    trigger: EventEvidence in an export, and not described yet.\n"
+            "    topic: {TOPIC}\n    trigger: Seen in an export, and not described yet.\n"
         );
         yaml.extend(structs.replacement(name).map(|rust| format!("    rust: {rust}\n")));
         yaml.extend(looks_like_a_template(name).then_some("    template: false\n"));
