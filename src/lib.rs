@@ -26,6 +26,8 @@ mod output;
 pub mod pull;
 #[cfg(feature = "query")]
 pub mod query;
+#[cfg(feature = "export")]
+mod reader;
 #[path = "../codegen/says.rs"]
 mod says;
 #[path = "../codegen/secrets.rs"]

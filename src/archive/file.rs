@@ -37,11 +37,6 @@ impl Seal {
     pub fn is_empty(self) -> bool {
         self.trailer == [0; 8]
     }
-
-    /// About how large the file is once it is unpacked.
-    pub fn text_bytes(self) -> u64 {
-        (u64::from_le_bytes(self.trailer) >> 32).max(self.bytes)
-    }
 }
 
 /// What the manifest records about one file.

@@ -1,23 +1,25 @@
 //! Reading and writing exports of Looker's Event and Event Attribute Explores. Needs the `export`
 //! feature, which is on by default.
 //!
-//! [`read`] takes one file. A [`Reader`] takes several, or streams, and has the options. The form
-//! is told from the content:
+//! [`read`] takes one file. A [`Reader`] takes several, or streams, and has the options. The format
+//! is detected from the content:
 //!
 //! - CSV with any usual delimiter, Markdown tables and, with the `excel` feature, `.xlsx`
 //! - JSON and JSON Lines in any wrapper, with flat or nested keys, and this crate's stored JSON
 //! - any of these in gzip, a webhook's attachment, a folder or, with the `zip` feature, a zip file
 //!
-//! An [archive](crate::archive) is streamed. With the `query` feature, a reader takes a filter and
-//! skips what that rules out.
+//! An [archive](crate::archive) is streamed. Given a [filter](Reader::filter), the reader skips the
+//! files and lines that cannot match.
 //!
-//! What could belong to an event and reaches none is told of in a [`Notice`], which only
-//! [`Reader::on_notice`] hears. A [`Writer`] writes stored JSON or CSV.
+//! A [`Notice`] warns that the events may be incomplete: for example, an archive has a hole, or
+//! Looker cut an export short. Notices are only reported to [`Reader::on_notice`].
 //!
-//! # Going on past a bad row
+//! A [`Writer`] writes stored JSON or CSV.
 //!
-//! A row that belongs to no event comes as an [`Error`] with a [finding](Error::finding), and the
-//! events follow. After any other error there is nothing more.
+//! # Continuing after a bad row
+//!
+//! A row that belongs to no event is returned as an [`Error`] with a [finding](Error::finding), and
+//! the iterator continues. It ends after any other error.
 //!
 //! ```
 //! use looker_events::export::Reader;
@@ -35,17 +37,16 @@
 //! # Ok::<(), looker_events::export::Error>(())
 //! ```
 
-// Each of these imports only from those above it. docs/architecture.md follows one row through
-// them.
+// The stages. Each imports only from those above it, and none knows about archives or filters.
+// docs/architecture.md follows one row through them.
 pub(crate) mod base;
 
 pub(crate) mod builder;
 
-mod open;
+pub(crate) mod open;
 
 pub(crate) mod scan;
 
-#[allow(dead_code, reason = "the archive does not use it yet")]
 pub(crate) mod stored_line;
 
 pub(crate) mod columns;
@@ -54,13 +55,8 @@ mod locate;
 
 mod pack;
 
-mod merge;
+pub(crate) mod merge;
 
-// The public face.
-mod batch;
-mod events;
-mod keeper;
-mod reader;
 mod write;
 
 use std::path::Path;
@@ -68,17 +64,32 @@ use std::path::Path;
 pub use base::clock::DateOrder;
 pub use base::zone::parse_time_zone;
 pub use base::{Error, ErrorKind, Notice, NoticeKind};
-pub use batch::{Batch, Record};
-pub use events::{Events, Findings};
-pub use reader::Reader;
 pub use write::{Format, Writer, csv_cell};
 
 pub use crate::output::{GZIP_LEVEL, OutputFile};
+pub use crate::reader::{Batch, Events, Findings, Reader, Record};
 
-/// The events of one export, in ascending ID. Times without a zone are taken as UTC.
+/// Reads the events of one export or archive, in ascending order of ID. Times without a zone are read
+/// as UTC.
 ///
-/// This is short for `Reader::new().file(path).events()`. To hear that something was skipped,
-/// or that Looker probably cut the export short, use [`Reader::on_notice`].
+/// This is short for `Reader::new().file(path).events()`, and **discards all notices**. So it does not
+/// tell you if an archive has a hole or a missing file, if its last pull was long ago, or if Looker
+/// cut an export short. Where a missing event matters, use [`Reader::on_notice`]:
+///
+/// ```
+/// use looker_events::export::Reader;
+///
+/// let mut notices = Vec::new();
+/// let reader = Reader::new().file("tests/fixtures/archive-2").on_notice(|it| notices.push(it));
+/// let events = reader.events()?.collect::<Result<Vec<_>, _>>()?;
+///
+/// println!("{} events", events.len());
+/// for notice in &notices {
+///     eprintln!("warning: {notice}");
+/// }
+/// # assert!(notices.iter().any(|it| it.kind() == looker_events::export::NoticeKind::Hole));
+/// # Ok::<(), looker_events::export::Error>(())
+/// ```
 ///
 /// # Errors
 ///

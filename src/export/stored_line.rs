@@ -12,6 +12,8 @@
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
+use memchr::memmem::Finder;
+
 use super::base::bytes::Literal;
 use super::base::clock::{Clock, is_unread_time};
 use super::base::{Refusal, limits};
@@ -152,6 +154,12 @@ impl<'t> StoredLine<'t> {
             && matches!(scanner.peek(), Err(Fault::Unfinished))
     }
 
+    /// Scans the stored event at the start of `text`, and returns whether there is one.
+    #[inline]
+    pub fn scan_start_of(&mut self, text: &'t str) -> bool {
+        self.scan(&mut Scanner::new(text)).is_ok()
+    }
+
     /// Scans the object that comes next. The error says what was expected, and never quotes the line.
     pub fn scan(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
         (scanner.has_bad_escape, scanner.was_lenient) = (false, false);
@@ -205,8 +213,9 @@ impl<'t> StoredLine<'t> {
         COMMON_LEN
     }
 
+    /// The untrimmed text of the common attribute at `position`.
     #[inline(always)]
-    fn common(&self, position: usize) -> &str {
+    pub fn common(&self, position: usize) -> &str {
         self.decoded.get(self.common[position].unwrap_or(EMPTY))
     }
 
@@ -286,6 +295,14 @@ impl<'t> StoredLine<'t> {
         self.id
     }
 
+    #[inline]
+    pub fn name(&self) -> Cow<'t, str> {
+        match self.common[NAME] {
+            Some(Text::Borrowed(name)) => text::trim(name).into(),
+            _ => text::trim(self.common(NAME)).to_owned().into(),
+        }
+    }
+
     /// The text of a time that was invalid when the event was stored, and so is first in `extra`.
     #[inline]
     fn invalid_time(&self) -> Option<&str> {
@@ -342,6 +359,59 @@ impl<'t> StoredLine<'t> {
     }
 }
 
+/// A line that is known to be [canonical](is_canonical), so its values can be found without scanning
+/// all of it.
+pub struct CanonicalLine<'t> {
+    /// It reads a little past the end of the line, if it can, to compare keys in a single step.
+    scanner: Scanner<'t>,
+    length: usize,
+}
+
+impl<'t> CanonicalLine<'t> {
+    /// The line is the first `length` bytes of `text`.
+    #[inline]
+    pub fn new(text: &'t str, length: usize) -> Self {
+        Self { scanner: Scanner::new(text), length }
+    }
+
+    /// Whether the line has `extra` or `context`. Both are lists, and are written last.
+    #[inline]
+    pub fn has_entries(&self) -> bool {
+        self.scanner.text.as_bytes()[..self.length].ends_with(b"]}")
+    }
+
+    /// Reads the first `count` common attributes, and leaves the other cells empty. Returns `None` if
+    /// one of them needs the full scan, as a string with an escape does.
+    #[inline(always)]
+    pub fn leading_values(&mut self, count: usize) -> Option<CommonCells<'t>> {
+        let mut cells = [""; COMMON_LEN];
+        for (cell, key) in cells.iter_mut().zip(&WRITTEN_KEYS.common).take(count) {
+            self.scanner.eat_literal(key).then_some(())?;
+            *cell = self.scanner.simple_value()?;
+        }
+        Some(cells)
+    }
+
+    /// Whether `test` holds for a value that follows `key`, after the leading values.
+    ///
+    /// A quote inside a string is escaped, so a match is always the end of a real key.
+    #[inline]
+    pub fn any_value_after(&self, key: &Finder<'_>, test: impl Fn(&str) -> bool) -> bool {
+        let (line, mut scanner) = (&self.scanner.text.as_bytes()[..self.length], self.scanner);
+        while let Some(offset) = line.get(scanner.at..).and_then(|rest| key.find(rest)) {
+            scanner.at += offset + key.needle().len();
+            let holds = match scanner.simple_value() {
+                Some(text) => test(text),
+                None => value_text(&mut scanner).ok().is_none_or(|text| test(&text)),
+            };
+            if holds {
+                return true;
+            }
+        }
+        false
+    }
+}
+
 /// Reads `extra` or `context`, and returns whether it is a list. It may also be null.
 fn scan_entries<'t>(
     scanner: &mut Scanner<'t>,
@@ -382,7 +452,7 @@ fn check_count(entries: &Entries<'_>) -> Result<(), Refusal> {
 }
 
 /// Reads any JSON value as the text that an export would hold.
-pub fn value_text<'t>(scanner: &mut Scanner<'t>) -> Result<Cow<'t, str>, Fault> {
+fn value_text<'t>(scanner: &mut Scanner<'t>) -> Result<Cow<'t, str>, Fault> {
     match scanner.peek()? {
         b'{' | b'[' => {
             let mut text = String::with_capacity(64);

@@ -30,7 +30,7 @@ mod grouping;
 mod filter;
 
 #[cfg(feature = "export")]
-mod screen;
+pub(crate) mod skip;
 
 pub use about::{kinds, type_with_names};
 pub use condition::Condition;
@@ -38,6 +38,4 @@ pub use filter::Filter;
 pub use grouping::Grouping;
 pub use key::Key;
 pub use name::AttributeName;
-#[cfg(feature = "export")]
-pub(crate) use screen::Screen;
 pub use verdict::Verdict;

@@ -19,13 +19,12 @@ static OWN_KEYS: LazyLock<Vec<Vec<Vec<u8>>>> =
     LazyLock::new(|| EventKind::ALL.iter().map(|kind| keys(kind.attributes())).collect());
 
 fn keys(attributes: &[Attribute]) -> Vec<Vec<u8>> {
-    attributes
-        .iter()
-        .map(|attribute| {
-            format!(",{}:", escaped(serde_json::Value::from(attribute.name).to_string()))
-                .into_bytes()
-        })
-        .collect()
+    attributes.iter().map(|it| format!(",{}", written_key(it.name)).into_bytes()).collect()
+}
+
+/// An attribute's name as it is written, with its quotes and its colon.
+pub fn written_key(name: &str) -> String {
+    format!("{}:", escaped(serde_json::Value::from(name).to_string()))
 }
 
 pub fn push_line(out: &mut Vec<u8>, event: &Event) -> io::Result<()> {

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use looker_events::export::{Error, NoticeKind, Reader};
+use looker_events::export::{Error, Format, NoticeKind, Reader, Record, Writer};
 use looker_events::jiff::Timestamp;
 use looker_events::jiff::tz::{TimeZone, offset};
 use looker_events::pull::{Pull, Settings};
@@ -51,6 +51,7 @@ const KEYS: &[&str] = &[
     "event.user_id",
     "event.sudo_user_id",
     "event.created_time",
+    "event.id",
     "zz",
 ];
 /// Many ways to spell 12 and `::c`, and to spell neither.
@@ -162,18 +163,27 @@ enum Later {
     LosesALine,
 }
 
-fn any_file() -> impl Strategy<Value = (Vec<String>, Later)> {
+/// A file's lines, whether they are respelled as this crate writes them, and what happens later.
+fn any_file() -> impl Strategy<Value = (Vec<String>, bool, Later)> {
     let later = prop_oneof![
         8 => Just(Later::Nothing),
         3 => (any_line(), 0..25_u64).prop_map(|(line, step)| Later::Gains(line, step)),
         1 => Just(Later::BreaksOff),
         1 => Just(Later::LosesALine),
     ];
-    (prop::collection::vec(any_line(), 2..10), later)
+    (prop::collection::vec(any_line(), 2..10), any::<bool>(), later)
 }
 
 fn numbered(line: &str, id: u64) -> String {
     line.replace("ID", &id.to_string()).replace("TIME", &minute(id).to_string()) + "\n"
+}
+
+/// The line as `pull` would write it, so that the literal search applies.
+fn canonical(line: &str) -> String {
+    let event = Reader::new().stream("line", line.as_bytes()).events().unwrap().next();
+    let mut writer = Writer::new(Vec::new(), Format::JsonLines);
+    writer.write(&event.unwrap().unwrap()).unwrap();
+    String::from_utf8(writer.finish().unwrap()).unwrap()
 }
 
 fn write(path: &Path, lines: &[String]) {
@@ -210,9 +220,10 @@ proptest! {
         let home = tempfile::tempdir().unwrap();
         let (folder, mut next_id, mut written) = (home.path().join("archive"), 1, Vec::new());
         fs::create_dir(&folder).unwrap();
-        for (lines, later) in files {
+        for (lines, is_canonical, later) in files {
             let path = folder.join(format!("events-{next_id:020}.jsonl.gz"));
-            let lines: Vec<String> = lines.iter().zip(next_id..).map(|(it, id)| numbered(it, id)).collect();
+            let lines = lines.iter().zip(next_id..).map(|(it, id)| numbered(it, id));
+            let lines: Vec<String> = lines.map(|it| if is_canonical { canonical(&it) } else { it }).collect();
             write(&path, &lines);
             next_id += lines.len() as u64;
             written.push((path, next_id - lines.len() as u64, lines, later));
@@ -340,6 +351,93 @@ fn two_archives_and_a_misplaced_copy_merge_as_exports_do() {
     let filter = Filter::new().attribute("zz", "1").about("ip", "203.0.113.7").unwrap();
     let (found, _) = answer(Reader::new().file(&one).file(&other).filter(filter));
     assert_eq!(found.iter().map(|event| event.id.get()).collect::<Vec<_>>(), [2, 9, 44]);
+}
+
+#[test]
+fn a_manifest_does_not_hide_what_another_tool_wrote() {
+    let new_york = || TimeZone::get("America/New_York").unwrap();
+    let noon = "2026-01-01T12:00Z".parse().unwrap();
+    for (line, filter) in [
+        (r#""name":" login","attributes":{}"#, Filter::new().names(["login"])),
+        (
+            r#""name":"login","created":"2026-01-01 10:00:00","attributes":{}"#,
+            Filter::new().since(noon),
+        ),
+        (
+            r#""name":"login","attributes":{"event.id":500}"#,
+            Filter::new().condition("event.id>100".parse().unwrap()),
+        ),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(format!("events-{:020}.jsonl.gz", 1));
+        write(&path, &[format!("{{\"id\":1,{line}}}\n")]);
+        let finds_it = || {
+            let reader = Reader::new().file(&folder).timezone(new_york()).filter(filter.clone());
+            answer(reader).0.iter().any(|event| event.id.get() == 1)
+        };
+        assert!(finds_it(), "{line}");
+        write_manifest(folder.path(), 2);
+        assert!(finds_it(), "{line}, with a manifest");
+    }
+}
+
+#[test]
+fn every_filter_applies() {
+    let folder = pulled();
+    let reader = Reader::new().file(&folder).filter(Filter::new().since(minute(15)));
+    let (found, _) = answer(reader.filter(Filter::new().until(minute(18))).filter(Filter::new()));
+    assert_eq!(found.iter().map(|event| event.id.get()).collect::<Vec<_>>(), [15, 16, 17]);
+}
+
+#[test]
+fn long_lines_and_files_of_many_blocks_are_read_whole_with_their_line_numbers() {
+    let folder = tempfile::tempdir().unwrap();
+    let line = |id: u64| {
+        let note = "x".repeat(if id % 1000 == 0 { 700_000 } else { 100 });
+        let user = id % 7;
+        let line = format!(
+            r#"{{"id":ID,"name":"login","user_id":{user},"attributes":{{"type":"{note}"}}}}"#
+        );
+        canonical(&numbered(&line, id))
+    };
+    for first in [1, 2001] {
+        let lines: Vec<String> = (first..first + 2000).map(line).collect();
+        write(&folder.path().join(format!("events-{first:020}.jsonl.gz")), &lines);
+    }
+    let expected: Vec<(u64, u64)> =
+        (1..=4000).filter(|id| id % 7 == 6).map(|id| (id, (id - 1) % 2000 + 1)).collect();
+    let check = |threads| {
+        let mut found = Vec::new();
+        let reader = Reader::new().file(&folder).threads(threads);
+        let locate = |record: Record<'_>| (record.id().get(), record.location().line().unwrap());
+        let outcome = reader.filter(Filter::new().users([6.into()])).for_each_batch(
+            |batch| batch.map(|record| record.map(locate)).collect::<Result<Vec<_>, Error>>(),
+            |batch| batch.map(|batch| found.extend(batch)),
+        );
+        outcome.unwrap();
+        assert_eq!(found, expected, "{threads} threads");
+    };
+    check(3);
+    write_manifest(folder.path(), 4001);
+    check(1);
+    check(3);
+}
+
+#[cfg(feature = "zip")]
+#[test]
+fn a_zipped_archive_says_that_its_holes_cannot_be_checked() {
+    let folder = pulled();
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for entry in fs::read_dir(&folder).unwrap().map(Result::unwrap) {
+        let name = format!("archive/{}", entry.file_name().display());
+        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.write_all(&fs::read(entry.path()).unwrap()).unwrap();
+    }
+    let (zip, mut notices) = (zip.finish().unwrap().into_inner(), Vec::new());
+    let reader = Reader::new().stream("backup.zip", zip.as_slice());
+    assert_eq!(answer(reader.on_notice(|notice| notices.push(notice))).0.len(), 100);
+    let notices: Vec<_> = notices.iter().map(|it| (it.kind(), it.location().file())).collect();
+    assert_eq!(notices, [(NoticeKind::NotCovered, "backup.zip")]);
 }
 
 #[cfg(all(unix, feature = "cli"))]

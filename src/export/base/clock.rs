@@ -91,6 +91,12 @@ impl Clock {
     }
 }
 
+/// Whether a date starts with its year, so that the order of day and month is not in question.
+#[inline]
+pub fn starts_with_year(text: &str) -> bool {
+    text.as_bytes().get(..4).is_some_and(|year| year.iter().all(u8::is_ascii_digit))
+}
+
 /// The text of a time that could not be read, if the event has one, and the rest of its `extra`.
 ///
 /// That text goes back into the time column, where it keeps the event apart from another with the

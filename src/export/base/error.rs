@@ -8,8 +8,6 @@ use crate::event::redact::secret_named_in;
 use crate::text::Shown;
 use crate::{Finding, Location, REDACTED};
 
-const DOWNLOAD_AGAIN: &str = "download it again";
-
 /// Why an export, or one row of it, could not be read. It displays the place, the cause and the
 /// fix.
 pub struct Error(Box<Inner>);
@@ -108,7 +106,7 @@ impl Error {
     /// The same error for a file of an archive, which nobody can download again.
     pub(crate) fn in_archive(mut self) -> Self {
         if let Inner::File(_, refusal) = &mut *self.0
-            && refusal.fix.as_str() == DOWNLOAD_AGAIN
+            && refusal.is_damage
         {
             refusal.fix =
                 Message::advising("restore it from a backup, or pull with ", Setting::Verify)
@@ -167,12 +165,19 @@ pub(crate) struct Refusal {
     /// Whether the document is plainly something else. A member of a folder or archive is then
     /// skipped.
     holds_no_events: bool,
+    /// Whether the file is damaged, so that the fix is to get another copy.
+    is_damage: bool,
 }
 
 impl Refusal {
     pub fn new(kind: ErrorKind, cause: impl Into<String>, fix: impl Into<Message>) -> Self {
         let (cause, fix) = (cause.into(), fix.into());
-        Self { kind, cause, quote: None, fix, line: None, source: None, holds_no_events: false }
+        let (holds_no_events, is_damage) = (false, false);
+        Self { kind, cause, quote: None, fix, line: None, source: None, holds_no_events, is_damage }
+    }
+
+    pub fn damaged(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        Self { is_damage: true, ..Self::new(kind, cause, "download it again") }
     }
 
     pub fn other_format(what: &str, fix: &str) -> Self {
@@ -189,11 +194,7 @@ impl Refusal {
     }
 
     pub fn truncated(place: &str) -> Self {
-        Self::new(
-            ErrorKind::Truncated,
-            format!("the file is cut short: it ends {place}"),
-            DOWNLOAD_AGAIN,
-        )
+        Self::damaged(ErrorKind::Truncated, format!("the file is cut short: it ends {place}"))
     }
 
     pub fn query_failed(message: &str) -> Self {
@@ -230,13 +231,19 @@ impl Refusal {
 
 impl From<io::Error> for Refusal {
     fn from(error: io::Error) -> Self {
-        let fix = match error.kind() {
+        let cause = format!("cannot be read: {error}");
+        let refusal = match error.kind() {
             io::ErrorKind::UnexpectedEof => return Self::truncated("inside its compressed data"),
-            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => DOWNLOAD_AGAIN,
             io::ErrorKind::OutOfMemory => return Self::out_of_memory(),
-            _ => "check that the path names a file that you may read",
+            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => {
+                Self::damaged(ErrorKind::Io, cause)
+            }
+            _ => Self::new(
+                ErrorKind::Io,
+                cause,
+                "check that the path names a file that you may read",
+            ),
         };
-        let refusal = Self::new(ErrorKind::Io, format!("cannot be read: {error}"), fix);
         Self { source: Some(error), ..refusal }
     }
 }

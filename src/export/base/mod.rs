@@ -6,7 +6,6 @@ mod error;
 pub mod limits;
 mod notice;
 pub mod parallel;
-pub mod sieve;
 pub mod spreadsheet;
 pub mod zone;
 

@@ -65,6 +65,10 @@ impl Notice {
         Self { kind, location, message: message.into() }
     }
 
+    pub(crate) fn empty_container(name: &Arc<str>) -> Self {
+        Self::new(name, NoticeKind::Empty, "there is nothing in it: 0 events")
+    }
+
     pub(crate) fn at(self, location: Location) -> Self {
         Self { location, ..self }
     }

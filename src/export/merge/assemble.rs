@@ -1,79 +1,237 @@
-//! The runs that share an ID -> their event.
+//! Builds an event from the runs that share its ID, and locates its findings among their rows.
+
+use std::borrow::Cow;
+use std::cell::LazyCell;
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+use jiff::Timestamp;
 
 use super::row_store::{RowStore, RunRef};
-use crate::Event;
-use crate::Finding;
-use crate::catalogue::NAME;
+use crate::advice::{Message, Setting};
+use crate::catalogue::{self, CREATED, NAME};
 use crate::export::base::bytes::same;
 use crate::export::base::{Error, limits};
-use crate::export::builder::{EventBuilder, Identity, group_into_events};
+use crate::export::builder::{EntryKind, EventBuilder, Identity, group_into_events};
 use crate::export::pack::unreadable_row;
+use crate::generated::COMMON_LEN;
+use crate::validate::Validator;
+use crate::{Code, Event, Finding, Location, Payload};
 
-/// Builds events from the runs in a store.
-pub struct Assembler<'s> {
-    pub store: &'s RowStore,
+/// An event together with the rows that it came from.
+pub struct Assembled<'s> {
+    pub id: u64,
+    pub name: &'s str,
+    /// Built on first use where that cannot fail, since a count or a filter by name never needs it.
+    /// The box keeps this struct cheap to move.
+    event: OnceLock<Box<Event>>,
+    store: &'s RowStore,
+    /// Never empty.
+    runs: Cow<'s, [RunRef]>,
+    /// The first run of an earlier event with the same ID.
+    same_id: Option<RunRef>,
 }
 
-impl<'s> Assembler<'s> {
-    /// Without a `name` from [`split`](Self::split), gives `None` unless all runs have the same
-    /// common cells.
-    pub fn event(&self, runs: &[RunRef], name: Option<&str>) -> Option<Result<Event, Error>> {
+/// The first row of each attribute, by its name and text, and by its name alone.
+type FirstRows<'s> = HashMap<(&'s str, Option<&'s str>), (RunRef, u32)>;
+
+impl<'s> Assembled<'s> {
+    /// Returns the event of `runs`, which share an ID. If their common cells differ, they may be
+    /// several events. Then this adds all of those to `queue` and returns `None`.
+    pub fn from_runs(
+        store: &'s RowStore,
+        runs: &'s [RunRef],
+        queue: &mut impl Extend<Result<Self, Error>>,
+    ) -> Option<Result<Self, Error>> {
         let first = *runs.first()?;
-        let mut run = self.store.run(first);
-        let (first_cells, first_clock) = (run.common, self.store.clock(first));
-        let own_name = Some(first_cells[NAME]).filter(|name| !name.is_empty());
-        let mut event = EventBuilder::new(first.id, name.or(own_name)?);
-        event.add_common(&first_cells, first_clock);
+        let (id, name) = (first.id, store.name(first));
+        let new = |name, event, runs, same_id| Self { id, name, event, store, runs, same_id };
+        let is_within_limits =
+            store.rows(first).packed.most_entries + COMMON_LEN <= limits::ENTRIES_PER_EVENT;
+        if runs.len() == 1 && !name.is_empty() && is_within_limits {
+            return Some(Ok(new(name, OnceLock::new(), runs.into(), None)));
+        }
+        if let Some(event) = build_event(store, runs, None) {
+            return Some(event.map(|event| new(name, Box::new(event).into(), runs.into(), None)));
+        }
 
-        for (position, &run_ref) in runs.iter().enumerate() {
-            let clock = self.store.clock(run_ref);
-            if position > 0 {
-                run = self.store.run(run_ref);
-                if !run.common.iter().zip(&first_cells).all(|(a, b)| same(a, b))
-                    || !std::ptr::eq(clock, first_clock)
-                {
-                    name?;
-                    event.add_common(&run.common, clock);
+        let identity = |run: &RunRef| Identity::new(&store.run(*run).common, store.clock(*run));
+        let groups = group_into_events(runs.iter().copied(), identity);
+        if groups.len() > limits::EVENTS_PER_ID {
+            let what = format!("the number of events with the ID {id}");
+            let refusal = limits::exceeded(&what, limits::EVENTS_PER_ID);
+            return Some(Err(refusal.at(Some(store.location(first)))));
+        }
+        let first_named = groups.iter().find(|(name, _)| !name.is_empty()).map(|(_, runs)| runs[0]);
+        let mut earlier = None;
+        queue.extend(groups.into_iter().filter_map(|(name, runs)| {
+            if name.is_empty() {
+                return Some(Err(nameless_rows(store, &runs, first_named)));
+            }
+            let event = build_event(store, &runs, Some(name))?;
+            let same_id = std::mem::replace(&mut earlier, first_named);
+            Some(event.map(|event| new(name, Box::new(event).into(), runs.into(), same_id)))
+        }));
+        None
+    }
+
+    pub fn event(&self) -> &Event {
+        self.event.get_or_init(|| Box::new(self.build()))
+    }
+
+    pub fn into_event(mut self) -> Event {
+        self.event.take().map_or_else(|| self.build(), |event| *event)
+    }
+
+    /// Only called for a single run that has a name and is within the limits, which cannot fail.
+    fn build(&self) -> Event {
+        build_event(self.store, &self.runs, Some(self.name))
+            .and_then(Result::ok)
+            .unwrap_or_else(|| Event::new(self.id, Payload::from_name(self.name)))
+    }
+
+    pub fn location(&self) -> Location {
+        self.store.location(self.runs[0])
+    }
+
+    pub fn findings(&self) -> Vec<Finding> {
+        let Self { store, runs, .. } = self;
+        // Most events have no finding, and never need this.
+        let rows = LazyCell::new(|| self.first_rows());
+        let locate = |name: &str, text: Option<&str>| {
+            let rows: &FirstRows<'_> = &rows;
+            let (run, row) = rows.get(&(name, text)).or_else(|| rows.get(&(name, None)))?;
+            Some(store.rows(*run).row_location(*row))
+        };
+        let has_attribute_columns = runs.iter().any(|run| store.run(*run).has_attribute_columns);
+        let mut findings = Validator::new(self.event(), has_attribute_columns, &locate).run();
+        if let Some(earlier) = self.same_id {
+            findings.insert(0, self.duplicate_id(earlier));
+        }
+        for finding in &mut findings {
+            finding.location.get_or_insert_with(|| self.location());
+        }
+        findings
+    }
+
+    fn duplicate_id(&self, earlier: RunRef) -> Finding {
+        let cells = self.store.run(earlier).common;
+        let earlier_time = created(self.store, earlier).filter(|_| cells[NAME] == self.name);
+        let advice = zone_advice(earlier_time, self.event().created).unwrap_or_default();
+        let expected = Message::from("one name and one time for each ID") + advice;
+        let location = self.store.location(earlier);
+        Finding {
+            found: Some(format!("`{}` at `{}` ({location})", cells[NAME], cells[CREATED])),
+            ..Finding::new(Code::DuplicateId, self.event(), expected)
+        }
+    }
+
+    fn first_rows(&self) -> FirstRows<'s> {
+        let mut rows = HashMap::new();
+        for &run_ref in self.runs.iter() {
+            let run = self.store.run(run_ref);
+            let common = catalogue::common().iter().zip(run.common);
+            let common = common.filter_map(|(attribute, cell)| {
+                Some((attribute.looker_field()?, cell, run.first_row))
+            });
+            let own = run.entries.filter(|entry| entry.kind != EntryKind::Context);
+            let own = own.map(|entry| (entry.name, entry.value, entry.row));
+            for (name, text, row) in common.chain(own) {
+                let attribute = self.event().kind().and_then(|kind| kind.attribute(name));
+                let listed_name = attribute.map_or(name, |attribute| attribute.name);
+                for key in [(name, Some(text)), (listed_name, None)] {
+                    rows.entry(key).or_insert((run_ref, row));
                 }
             }
-            for entry in &mut run.entries {
-                event.add(entry.kind, entry.name, entry.value, clock);
-                if event.is_over_limit() {
-                    return Some(Err(self.too_many_entries(first)));
-                }
+        }
+        rows
+    }
+}
+
+/// Builds one event from `runs`. The caller passes a `name` if it has checked that they belong
+/// together. Without one, this returns `None` unless all runs have the same common cells and a name.
+fn build_event(
+    store: &RowStore,
+    runs: &[RunRef],
+    name: Option<&str>,
+) -> Option<Result<Event, Error>> {
+    let first = *runs.first()?;
+    let mut run = store.run(first);
+    let (first_cells, first_clock) = (run.common, store.clock(first));
+    let own_name = Some(first_cells[NAME]).filter(|name| !name.is_empty());
+    let mut event = EventBuilder::new(first.id, name.or(own_name)?);
+    event.add_common(&first_cells, first_clock);
+
+    for (position, &run_ref) in runs.iter().enumerate() {
+        let clock = store.clock(run_ref);
+        if position > 0 {
+            run = store.run(run_ref);
+            let has_same_cells = run.common.iter().zip(&first_cells).all(|(a, b)| same(a, b));
+            if !has_same_cells || !std::ptr::eq(clock, first_clock) {
+                name?;
+                event.add_common(&run.common, clock);
             }
+        }
+        for entry in &mut run.entries {
+            event.add(entry.kind, entry.name, entry.value, clock);
             if event.is_over_limit() {
-                break;
+                return Some(Err(too_many_entries(store, first)));
             }
         }
-        Some(event.finish().ok_or_else(|| self.too_many_entries(first)))
-    }
-
-    pub fn split(&self, runs: &[RunRef]) -> Vec<(&'s str, Vec<RunRef>)> {
-        group_into_events(runs.iter().copied(), |run| {
-            Identity::new(&self.store.run(*run).common, self.store.clock(*run))
-        })
-    }
-
-    pub fn nameless(&self, runs: &[RunRef]) -> Error {
-        let mut content = runs[0].id.to_string();
-        for run in runs.iter().map(|run| self.store.run(*run)) {
-            content.extend(
-                run.common.iter().filter(|cell| !cell.is_empty()).map(|cell| format!(",{cell}")),
-            );
-            content.extend(run.entries.map(|entry| format!(",{},{}", entry.name, entry.value)));
+        if event.is_over_limit() {
+            break;
         }
-        let finding =
-            unreadable_row(&content, "an event name, in this row or another with its ID".into());
-        Error::unreadable(Finding {
-            event_id: Some(runs[0].id.into()),
-            location: Some(self.store.location(runs[0])),
-            ..finding
-        })
     }
+    Some(event.finish().ok_or_else(|| too_many_entries(store, first)))
+}
 
-    fn too_many_entries(&self, run: RunRef) -> Error {
-        let what = format!("the number of attributes and other values of event {}", run.id);
-        limits::exceeded(&what, limits::ENTRIES_PER_EVENT).at(Some(self.store.location(run)))
+/// The error for rows that have no event name. `named` is a run with the same ID that has one, but
+/// a different time.
+fn nameless_rows(store: &RowStore, runs: &[RunRef], named: Option<RunRef>) -> Error {
+    let mut content = runs[0].id.to_string();
+    for run in runs.iter().map(|run| store.run(*run)) {
+        let cells = run.common.iter().filter(|cell| !cell.is_empty());
+        content.extend(cells.map(|cell| format!(",{cell}")));
+        content.extend(run.entries.map(|entry| format!(",{},{}", entry.name, entry.value)));
     }
+    let expected = match named {
+        None => Message::from("an event name, in this row or another with its ID"),
+        Some(named) => {
+            let advice = zone_advice(created(store, named), created(store, runs[0]));
+            let location = store.location(named);
+            let same_time = format!("an event name, or the same time as its event at {location}");
+            Message::from(same_time) + advice.unwrap_or_default()
+        }
+    };
+    Error::unreadable(Finding {
+        event_id: Some(runs[0].id.into()),
+        location: Some(store.location(runs[0])),
+        expected,
+        ..unreadable_row(&content, "".into())
+    })
+}
+
+fn created(store: &RowStore, run: RunRef) -> Option<Timestamp> {
+    store.clock(run).created(store.run(run).common[CREATED]).ok()
+}
+
+/// Advice for two times of one event, if their difference could be that of two time zones.
+fn zone_advice(one: Option<Timestamp>, other: Option<Timestamp>) -> Option<Message> {
+    const QUARTER_HOUR: u64 = 15 * 60;
+    const LARGEST_DIFFERENCE: u64 = 26 * 60 * 60;
+    let seconds = one?.as_second().abs_diff(other?.as_second());
+    if !seconds.is_multiple_of(QUARTER_HOUR) || !(1..=LARGEST_DIFFERENCE).contains(&seconds) {
+        return None;
+    }
+    let (hours, minutes) = (seconds / 3600, seconds / 60 % 60);
+    let cause = format!(
+        " (the times are exactly {hours}:{minutes:02} hours apart, so one file is probably in \
+         another time zone: convert it alone with its "
+    );
+    Some(Message::from(cause) + Setting::Timezone(None) + ", then merge)")
+}
+
+fn too_many_entries(store: &RowStore, run: RunRef) -> Error {
+    let what = format!("the number of attributes and other values of event {}", run.id);
+    limits::exceeded(&what, limits::ENTRIES_PER_EVENT).at(Some(store.location(run)))
 }

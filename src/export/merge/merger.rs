@@ -1,44 +1,47 @@
-//! Decides which document to read next, and how far.
+//! Decides which document to read next, and when rows are ready to become events.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::archive_files::ArchiveFiles;
 use super::document_facts::{Closed, DocumentFacts};
 use super::needed_columns::NeededColumns;
-use super::options::{OnNotice, Options};
+use super::options::Options;
 use super::row_store::RowStore;
 use super::waiting_inputs::{Started, WaitingInputs};
 use super::waiting_rows::{Ready, WaitingRows};
-use crate::Finding;
 use crate::advice::{Message, Setting};
 use crate::export::base::{Error, Notice, NoticeKind};
 use crate::export::columns::Coverage;
 use crate::export::open::{Input, Opener, Origin, Progress};
 use crate::export::pack::{Parsed, Source};
 
-/// Blocks to read at a go. It is fixed, so that nothing depends on the number of threads.
+/// How many blocks to read at a time. These are fixed, so that nothing depends on the thread count.
 const SORTED_ROUND: usize = 16;
 const UNSORTED_ROUND: usize = 256;
 /// macOS lets a process have 256.
 const MOST_OPEN_FILES: usize = 16;
 
-/// The reading of all inputs, from the first byte to the last stretch of runs.
+/// Something that the merge tells its caller while it reads.
+pub enum Report<'r> {
+    Notice(Notice),
+    /// A document with events has been read to its end.
+    DocumentRead(&'r Origin),
+}
+
+/// Reads all exports, and returns their rows grouped and sorted by event ID.
 pub struct Merge<'a> {
     pub options: Options,
-    on_notice: Option<OnNotice<'a>>,
     inputs: WaitingInputs<'a>,
     open: Vec<Document<'a>>,
-    archive_files: ArchiveFiles<'a>,
-    needed_columns: NeededColumns,
+    /// The documents that have ended and have not been reported yet.
+    closed: Vec<Origin>,
     waiting: WaitingRows,
-    /// The columns of all documents, for as long as none of them has held events' names.
+    /// `None` once every input has been read and checked.
+    needed_columns: Option<NeededColumns>,
+    /// The columns of all documents so far, as long as none of them has event names.
     nameless: Option<Coverage>,
-    /// The notices that are findings too, for the caller to take.
-    pub losses: Vec<Finding>,
-    /// The name of a file of an archive, if there is one among the inputs.
-    archive_file: Option<Arc<str>>,
-    is_finished: bool,
+    /// The first file that the caller may add later. See [`expect_later`](Self::expect_later).
+    later_file: Option<Arc<str>>,
 }
 
 /// A document that has been opened and has not ended.
@@ -47,10 +50,10 @@ struct Document<'a> {
     intake: Intake,
 }
 
-/// What takes in the blocks of one document.
+/// Receives the parsed blocks of one document.
 struct Intake {
     facts: DocumentFacts,
-    /// The store's number for the document.
+    /// The document's number in the row store.
     number: usize,
     /// Whether its IDs must be in order.
     is_sorted: bool,
@@ -58,12 +61,12 @@ struct Intake {
 }
 
 impl Intake {
-    /// `held_bytes` are those of archives and attachments.
+    /// `container_bytes` is the memory that zips and attachments take.
     fn accept(
         &mut self,
         mut block: Parsed,
         waiting: &mut WaitingRows,
-        held_bytes: usize,
+        container_bytes: usize,
         options: &Options,
     ) -> Result<(), Error> {
         self.facts.record(&block.rows, &mut block.facts)?;
@@ -73,9 +76,9 @@ impl Intake {
         let location = block.rows.line_location(0);
         waiting.store.set_clock(self.number, self.facts.times.clock.clone());
         waiting.add(block, self.number);
-        let more_bytes = held_bytes + self.facts.attachment_bytes;
+        let other_bytes = container_bytes + self.facts.attachment_bytes;
         waiting
-            .check_memory(more_bytes, options.max_memory)
+            .check_memory(other_bytes, options.max_memory)
             .map_err(|refusal| refusal.at(Some(location)))
     }
 
@@ -86,129 +89,145 @@ impl Intake {
 }
 
 impl<'a> Merge<'a> {
-    pub fn new(
-        inputs: Vec<Input<'a>>,
-        options: Options,
-        on_notice: Option<OnNotice<'a>>,
-        progress: Option<Progress<'a>>,
-    ) -> Self {
-        let period = options.sieve.as_ref().map(|sieve| sieve.period()).unwrap_or_default();
-        let inputs = WaitingInputs::new(inputs, Opener { progress, period, ..Opener::default() });
-        let nameless = Some(Coverage::default());
+    pub fn new(inputs: Vec<Input<'a>>, options: Options, progress: Option<Progress<'a>>) -> Self {
         Self {
-            needed_columns: NeededColumns::new(&options.needed_columns),
-            options,
-            on_notice,
-            inputs,
+            inputs: WaitingInputs::new(inputs, Opener { progress, ..Opener::default() }),
             open: Vec::new(),
-            archive_files: ArchiveFiles::default(),
+            closed: Vec::new(),
             waiting: WaitingRows::default(),
-            nameless,
-            losses: Vec::new(),
-            archive_file: None,
-            is_finished: false,
+            needed_columns: Some(NeededColumns::new(&options.needed_columns)),
+            nameless: Some(Coverage::default()),
+            later_file: None,
+            options,
         }
+    }
+
+    /// Announces a file of whole events in ascending order, which the caller either reads itself or
+    /// passes to [`add_whole`](Self::add_whole). The exports then need no event names of their own,
+    /// and cannot be in descending order.
+    pub fn expect_later(&mut self, file: &Origin) {
+        self.later_file.get_or_insert_with(|| file.name.clone());
+        self.nameless = None;
+        self.inputs.count_export(file);
+    }
+
+    /// Reads one more document to its end, and returns the lowest ID among the rows that now wait.
+    pub fn add_whole(&mut self, input: Input<'a>) -> Result<Option<u64>, Error> {
+        let (origin, started) = self.inputs.open_document(input)?;
+        self.read_whole(origin, started)?;
+        Ok(self.waiting.lowest_recent_id())
+    }
+
+    /// Whether any row that waits has one of these IDs. After `next_ready` has returned `None` for
+    /// the start of the range, no other export can turn out to have one.
+    pub fn has_rows_in(&self, ids: &RangeInclusive<u64>) -> bool {
+        self.waiting.has_runs_in(ids)
     }
 
     pub fn store(&self) -> &RowStore {
         &self.waiting.store
     }
 
-    /// The stretch before is void from here on. After an error there is no other.
-    pub fn next_ready(&mut self) -> Result<Option<Ready>, Error> {
-        if std::mem::replace(&mut self.is_finished, true) {
-            return Ok(None);
-        }
-        self.waiting.release();
-        let read = self.read_on();
-        self.notify();
-        read?;
-        let is_finished = self.open.is_empty() && self.archive_files.lowest_id().is_none();
-        if is_finished {
-            self.inputs.check_each_had_an_export()?;
-            self.inputs.notices.extend(self.needed_columns.notices());
-            self.notify();
-        }
-        let ready = self.waiting.take_ready(is_finished);
-        if let Some((coverage, first)) = self.nameless.as_ref().zip(ready.runs.first()) {
-            return Err(coverage.no_name().in_file(&self.waiting.store.rows(*first).file, 1));
-        }
-        let last_file = ready.runs.last().map(|last| &self.waiting.store.rows(*last).file);
-        if let Some(file) = self.archive_file.as_ref().or(last_file).filter(|_| is_finished) {
-            let unused = |header| {
-                Notice::new(
-                    file,
-                    NoticeKind::UnusedColumn,
-                    Message::from(format!("no column is headed `{header}`; check "))
-                        + Setting::Column { header: None, field: None },
-                )
-            };
-            self.inputs.notices.extend(self.options.renames.unused().map(unused));
-            self.notify();
-        }
-        self.is_finished = is_finished;
-        Ok(Some(ready))
-    }
+    /// Returns the next complete events with IDs below `limit`, or `None` if there are no more.
+    ///
+    /// This invalidates the runs that were returned before. Do not call it again after an error.
+    pub fn next_ready(
+        &mut self,
+        limit: Option<u64>,
+        report: &mut dyn FnMut(Report<'_>),
+    ) -> Result<Option<Ready>, Error> {
+        loop {
+            self.waiting.release();
+            self.move_frontier(limit);
+            let outcome = self.read_more(limit, report);
+            self.report_all(report);
+            outcome?;
+            self.move_frontier(limit);
 
-    /// Reads whatever holds the rest back, and moves the frontier as far as is safe.
-    fn read_on(&mut self) -> Result<(), Error> {
-        if !self.options.is_sorted {
-            self.read_all()?;
-        } else if !self.is_archive_behind() {
-            self.read_some()?;
-        }
-        if let Some((origin, _)) = self.inputs.archived.first() {
-            self.archive_file.get_or_insert(origin.name.clone());
-            self.nameless = None;
-            self.waiting.begin_streaming(&origin.name)?;
-            self.archive_files.add(&mut self.inputs.archived);
-        }
-        if self.is_archive_behind() {
-            self.read_from_archive()?;
-        }
-        let is_ready = self.open.iter().all(|document| document.intake.is_ready());
-        if is_ready && self.waiting.is_descending.is_some() {
-            self.waiting.frontier =
-                self.slowest_id().into_iter().chain(self.archive_files.lowest_id()).min();
-            for document in &mut self.open {
-                document.intake.facts.times.is_zone_in_use = true;
+            let has_read_all = self.open.is_empty() && self.inputs.is_empty();
+            let ready = self.waiting.take_ready(has_read_all && limit.is_none());
+            if has_read_all {
+                self.check_all_inputs(&ready)?;
+                self.report_all(report);
+            }
+            if let Some((coverage, first)) = self.nameless.as_ref().zip(ready.runs.first()) {
+                return Err(coverage.no_name().in_file(&self.waiting.store.rows(*first).file, 1));
+            }
+            if !ready.runs.is_empty() || !ready.unreadable.is_empty() {
+                return Ok(Some(ready));
+            }
+            if self.has_read_up_to(limit) {
+                return Ok(None);
             }
         }
-        Ok(())
     }
 
-    /// Whether the next file of an archive is what holds the open documents back.
-    fn is_archive_behind(&self) -> bool {
-        let is_past =
-            |id| move |it: &Document<'_>| it.intake.is_ready() && it.intake.last_id >= Some(id);
-        self.archive_files.lowest_id().is_some_and(|id| self.open.iter().all(is_past(id)))
-    }
-
-    fn read_from_archive(&mut self) -> Result<(), Error> {
-        let (waiting, slowest) = (&self.waiting, self.slowest_id());
-        let is_shared = |ids: &RangeInclusive<u64>| {
-            slowest.is_some_and(|slowest| slowest <= *ids.end()) || waiting.has_runs_in(ids)
+    /// Whether every row with an ID below `limit` has been read. `None` stands for all rows.
+    fn has_read_up_to(&self, limit: Option<u64>) -> bool {
+        let has_reached_limit = |Document { intake, .. }: &Document<'_>| {
+            intake.is_ready() && limit.is_some() && intake.last_id >= limit
         };
-        let WaitingInputs { opener, notices, .. } = &mut self.inputs;
-        match self.archive_files.take(opener, &self.options, &is_shared, notices)? {
-            Some((origin, started)) => self.add_document(origin, started, false),
+        self.inputs.is_empty() && self.open.iter().all(has_reached_limit)
+    }
+
+    fn read_more(
+        &mut self,
+        limit: Option<u64>,
+        report: &mut dyn FnMut(Report<'_>),
+    ) -> Result<(), Error> {
+        if !self.options.is_sorted {
+            while let Some((origin, started)) = self.inputs.next_document(&self.options)? {
+                self.read_whole(origin, started)?;
+                self.report_all(report);
+            }
+        } else if !self.has_read_up_to(limit) {
+            self.read_sorted_round()?;
+        }
+        match &self.later_file {
+            Some(file) => self.waiting.begin_ascending(file),
             None => Ok(()),
         }
     }
 
-    fn read_all(&mut self) -> Result<(), Error> {
-        while let Some((origin, started)) = self.inputs.next_document(&self.options)? {
-            self.add_document(origin, started, false)?;
-            while !self.open.is_empty() {
-                self.read_round(0, UNSORTED_ROUND)?;
+    /// Moves the frontier to the lowest ID for which rows may still come.
+    fn move_frontier(&mut self, limit: Option<u64>) {
+        let is_ready = self.open.iter().all(|document| document.intake.is_ready());
+        if is_ready && self.inputs.is_empty() && self.waiting.is_descending.is_some() {
+            self.waiting.frontier = self.slowest_id().into_iter().chain(limit).min();
+            for document in &mut self.open {
+                document.intake.facts.times.is_zone_in_use = true;
             }
-            self.notify();
+        }
+    }
+
+    /// The checks and notices that need every input to have been read. They only run once.
+    fn check_all_inputs(&mut self, ready: &Ready) -> Result<(), Error> {
+        let Some(needed_columns) = self.needed_columns.take() else { return Ok(()) };
+        self.inputs.check_each_had_an_export()?;
+        self.inputs.notices.extend(needed_columns.into_notices());
+
+        let last_file = ready.runs.last().map(|last| &self.waiting.store.rows(*last).file);
+        let Some(file) = self.later_file.as_ref().or(last_file) else { return Ok(()) };
+        for header in self.options.renames.unused() {
+            let message = Message::from(format!("no column is headed `{header}`; check "))
+                + Setting::Column { header: None, field: None };
+            self.inputs.notices.push(Notice::new(file, NoticeKind::UnusedColumn, message));
         }
         Ok(())
     }
 
-    /// Reads on in whichever documents hold the others back.
-    fn read_some(&mut self) -> Result<(), Error> {
+    /// Reads a document that need not be sorted.
+    fn read_whole(&mut self, origin: Origin, started: Started<'a>) -> Result<(), Error> {
+        let position = self.open.len();
+        self.add_document(origin, started, false)?;
+        while self.open.len() > position {
+            self.read_blocks(position, UNSORTED_ROUND)?;
+        }
+        Ok(())
+    }
+
+    /// Reads more of the documents that hold the others back, and opens those that wait.
+    fn read_sorted_round(&mut self) -> Result<(), Error> {
         let slowest = self.slowest_id();
         for position in (0..self.open.len()).rev() {
             let intake = &self.open[position].intake;
@@ -216,12 +235,12 @@ impl<'a> Merge<'a> {
                 || intake.last_id == slowest
                 || self.waiting.is_descending.is_none()
             {
-                self.read_round(position, SORTED_ROUND)?;
+                self.read_blocks(position, SORTED_ROUND)?;
             }
         }
         while let Some((origin, started)) = self.inputs.next_document(&self.options)? {
             self.add_document(origin, started, true)?;
-            self.read_round(self.open.len() - 1, 1)?;
+            self.read_blocks(self.open.len() - 1, 1)?;
             self.inputs.opener.is_crowded = self.open.len() >= MOST_OPEN_FILES;
         }
         self.inputs.opener.is_crowded = false;
@@ -234,11 +253,11 @@ impl<'a> Merge<'a> {
         self.open.iter().filter_map(|document| document.intake.last_id).min_by_key(|id| order(*id))
     }
 
-    /// Opens a document, and takes in the blocks that were read ahead.
+    /// Adds a document to the open ones, with the blocks that were read ahead.
     fn add_document(
         &mut self,
         origin: Origin,
-        Started { source, blocks, outcome }: Started<'a>,
+        Started { source, blocks, has_ended }: Started<'a>,
         is_sorted: bool,
     ) -> Result<(), Error> {
         self.waiting.is_interleaved |= is_sorted;
@@ -246,25 +265,29 @@ impl<'a> Merge<'a> {
         let number =
             self.waiting.store.add_document(facts.origin.rank.clone(), facts.times.clock.clone());
         let mut intake = Intake { facts, number, is_sorted, last_id: None };
-        let held_bytes = self.inputs.opener.meter.bytes();
+        let container_bytes = self.inputs.opener.meter.bytes();
         let accepted = blocks.into_iter().try_for_each(|block| {
-            intake.accept(block, &mut self.waiting, held_bytes, &self.options)
+            intake.accept(block, &mut self.waiting, container_bytes, &self.options)
         });
         self.open.push(Document { source, intake });
-        self.settle(self.open.len() - 1, accepted.and(outcome))
+        self.close_if_ended(self.open.len() - 1, accepted.and(has_ended))
     }
 
-    fn read_round(&mut self, position: usize, blocks: usize) -> Result<(), Error> {
+    fn read_blocks(&mut self, position: usize, count: usize) -> Result<(), Error> {
         let Document { source, intake } = &mut self.open[position];
-        let (waiting, options, held_bytes) =
-            (&mut self.waiting, &self.options, self.inputs.opener.meter.bytes());
-        let mut accept = |block| intake.accept(block, waiting, held_bytes, options);
-        let has_ended = source.read(blocks, &options.renames, None, options.threads, &mut accept);
-        self.settle(position, has_ended)
+        let (waiting, options) = (&mut self.waiting, &self.options);
+        let container_bytes = self.inputs.opener.meter.bytes();
+        let mut accept = |block| intake.accept(block, waiting, container_bytes, options);
+        let has_ended = source.read(count, &options.renames, options.threads, &mut accept);
+        self.close_if_ended(position, has_ended)
     }
 
     /// Closes the document at `position` if it has ended or failed.
-    fn settle(&mut self, position: usize, has_ended: Result<bool, Error>) -> Result<(), Error> {
+    fn close_if_ended(
+        &mut self,
+        position: usize,
+        has_ended: Result<bool, Error>,
+    ) -> Result<(), Error> {
         if matches!(has_ended, Ok(false)) {
             note_columns(&mut self.nameless, &self.open[position].intake.facts);
             return Ok(());
@@ -277,33 +300,24 @@ impl<'a> Merge<'a> {
             Err(error) => return self.inputs.skip(&facts.origin, error),
         };
         note_columns(&mut self.nameless, &facts);
-        self.needed_columns.note(&facts);
+        self.needed_columns.iter_mut().for_each(|needed| needed.note(&facts));
         self.waiting.unreadable.extend(unreadable);
         self.inputs.notices.extend(notices);
         let origin = Origin { zone: facts.times.clock.query_zone, ..facts.origin };
         if is_export {
             self.inputs.count_export(&origin);
+            self.closed.push(origin.clone());
         }
         let meter = &self.inputs.opener.meter;
-        let inputs = attachments
-            .into_iter()
-            .enumerate()
-            .map(|(position, attachment)| attachment.into_input(position, &origin, meter));
+        let attachments = attachments.into_iter().enumerate();
+        let inputs = attachments.map(|(position, it)| it.into_input(position, &origin, meter));
         let inputs = inputs.collect();
         self.inputs.put_first(&origin, inputs)
     }
 
-    pub fn announce(&mut self, notice: Option<Notice>) {
-        self.inputs.notices.extend(notice);
-        self.notify();
-    }
-
-    fn notify(&mut self) {
-        self.losses.extend(self.inputs.notices.iter().filter_map(Notice::finding));
-        let notices = self.inputs.notices.drain(..);
-        if let Some(on_notice) = &mut self.on_notice {
-            notices.for_each(on_notice);
-        }
+    fn report_all(&mut self, report: &mut dyn FnMut(Report<'_>)) {
+        self.inputs.notices.drain(..).for_each(|notice| report(Report::Notice(notice)));
+        self.closed.drain(..).for_each(|origin| report(Report::DocumentRead(&origin)));
     }
 }
 

@@ -1,5 +1,5 @@
-//! Tells of exports that lack a column which the question needs. The answer would be short, and look
-//! whole.
+//! Warns about exports that lack a column which a filter or a grouping needs. Without the warning,
+//! an incomplete answer would look complete.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::export::base::{Notice, NoticeKind};
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, headers};
 
-/// Every export has these, or has a notice of its own.
+/// An export without one of these gets a notice or an error in any case.
 const ALWAYS_CHECKED: [usize; 4] = [ID, NAME, CREATED, USER];
 
 #[derive(Default)]
@@ -39,9 +39,9 @@ impl NeededColumns {
         }
     }
 
-    /// Once all documents have ended.
-    pub fn notices(&mut self) -> impl Iterator<Item = Notice> {
-        self.fields.drain(..).filter_map(|(field, lacking)| {
+    /// Call this after all documents have ended.
+    pub fn into_notices(self) -> impl Iterator<Item = Notice> {
+        self.fields.into_iter().filter_map(|(field, lacking)| {
             let (what, fields) = match field {
                 ATTRIBUTE_NAME => (
                     "attributes",

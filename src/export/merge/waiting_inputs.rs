@@ -1,37 +1,35 @@
-//! The inputs that wait their turn. Containers are replaced by their members as they come up.
+//! The queue of inputs that have not been read yet. A container is replaced by its members when it
+//! reaches the front.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::convert::Infallible;
 
 use super::options::Options;
-use crate::archive::EventFile;
-use crate::export::base::{Error, Notice, NoticeKind, Refusal, limits, parallel};
-use crate::export::open::{Container, Content, Input, Opened, Opener, Origin};
+use crate::export::base::{Error, ErrorKind, Notice, NoticeKind, Refusal, limits, parallel};
+use crate::export::open::{Bytes, Input, Opened, Opener, Origin};
 use crate::export::pack::{Parsed, Source};
 
-/// How many files get a head start together, and of how many blocks. Both are fixed, so that
-/// nothing depends on the number of threads.
+/// How many files are started in parallel, and how many blocks of each. These are fixed, so that
+/// nothing depends on the thread count.
 const FILES_AHEAD: usize = 16;
 const BLOCKS_AHEAD: usize = 16;
 
 pub struct WaitingInputs<'a> {
     pub opener: Opener<'a>,
     waiting: VecDeque<Waiting<'a>>,
+    /// How many members all containers have had so far.
     members: usize,
-    /// By the rank of a named input.
-    yields: Vec<Yield>,
-    /// The files of archives that have come up, for the caller to take.
-    pub archived: Vec<(Origin, EventFile)>,
+    /// By the position of an input that the caller named.
+    outcomes: BTreeMap<usize, Outcome>,
     /// For the caller to pass on.
     pub notices: Vec<Notice>,
 }
 
-/// What a named input has given so far.
-enum Yield {
-    Nothing,
-    /// Only members that were skipped, the first for this reason.
-    Skipped(Error),
-    Export,
+/// What has been found in a named input so far.
+enum Outcome {
+    /// Only members that were skipped. This is the reason for the first one.
+    OnlySkipped(Error),
+    HasExport,
 }
 
 enum Waiting<'a> {
@@ -41,7 +39,7 @@ enum Waiting<'a> {
 
 enum Contents<'a> {
     Document(Box<Started<'a>>),
-    Container(Container<'a>),
+    Zip(Bytes<'a>),
 }
 
 /// A document whose first blocks may have been read.
@@ -49,14 +47,30 @@ pub struct Started<'a> {
     pub source: Source<'a>,
     pub blocks: Vec<Parsed>,
     /// Whether the document has ended after those blocks.
-    pub outcome: Result<bool, Error>,
+    pub has_ended: Result<bool, Error>,
 }
 
 impl<'a> WaitingInputs<'a> {
     pub fn new(inputs: Vec<Input<'a>>, opener: Opener<'a>) -> Self {
-        let yields = inputs.iter().map(|_| Yield::Nothing).collect();
+        let members = inputs.iter().filter(|input| input.origin.listed_as.is_some()).count();
         let waiting = inputs.into_iter().map(Waiting::Unopened).collect();
-        Self { opener, waiting, members: 0, yields, archived: Vec::new(), notices: Vec::new() }
+        Self { opener, waiting, members, outcomes: BTreeMap::new(), notices: Vec::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
+    /// Opens an input that is not in the queue, and that is known not to be a container.
+    pub fn open_document(&self, input: Input<'a>) -> Result<(Origin, Started<'a>), Error> {
+        let (origin, contents) = open(&self.opener, input);
+        match contents? {
+            Contents::Document(started) => Ok((origin, *started)),
+            Contents::Zip(_) => {
+                let cause = "the file was replaced while it was being read";
+                Err(Refusal::new(ErrorKind::Io, cause, "try again").in_file(&origin.name, 1))
+            }
+        }
     }
 
     pub fn next_document(
@@ -65,30 +79,24 @@ impl<'a> WaitingInputs<'a> {
     ) -> Result<Option<(Origin, Started<'a>)>, Error> {
         loop {
             if !options.is_sorted {
-                self.give_head_start(options);
+                self.start_next_files(options);
             }
             let (origin, contents) = match self.waiting.pop_front() {
-                Some(Waiting::Unopened(Input { origin, content: Content::Archived(file) })) => {
-                    self.count_export(&origin);
-                    self.archived.push((origin, *file));
-                    continue;
-                }
                 Some(Waiting::Unopened(input)) => open(&self.opener, input),
                 Some(Waiting::Opened(origin, contents)) => (origin, contents),
                 None => return Ok(None),
             };
             let listed = match contents {
                 Ok(Contents::Document(started)) => return Ok(Some((origin, *started))),
-                Ok(Contents::Container(container)) => self.list(container, &origin),
+                Ok(Contents::Zip(zip)) => self.list(zip, &origin),
                 Err(error) => Err(error),
             };
             listed.or_else(|error| self.skip(&origin, error))?;
         }
     }
 
-    /// Starts the next files side by side. One after the other, small files would leave the other
-    /// threads idle.
-    fn give_head_start(&mut self, options: &Options) {
+    /// Starts the next files in parallel, since a small file cannot keep several threads busy.
+    fn start_next_files(&mut self, options: &Options) {
         let is_at_hand = |waiting: &&Waiting<'a>| matches!(waiting, Waiting::Unopened(input) if input.is_at_hand());
         let count = self.waiting.iter().take(FILES_AHEAD).take_while(is_at_hand).count();
         if count < 2 {
@@ -113,22 +121,18 @@ impl<'a> WaitingInputs<'a> {
         started.into_iter().rev().for_each(|file| self.waiting.push_front(file));
     }
 
-    fn list(&mut self, container: Container<'a>, origin: &Origin) -> Result<(), Error> {
+    fn list(&mut self, zip: Bytes<'a>, origin: &Origin) -> Result<(), Error> {
         let members = self
             .opener
-            .members(container, origin, &mut self.notices)
+            .members(zip, origin, &mut self.notices)
             .map_err(|refusal| refusal.in_file(&origin.name, 1))?;
         if members.is_empty() {
-            self.notices.push(Notice::new(
-                &origin.name,
-                NoticeKind::Empty,
-                "there is nothing in it: 0 events",
-            ));
+            self.notices.push(Notice::empty_container(&origin.name));
         }
         self.put_first(origin, members)
     }
 
-    /// Has the members of the container at `origin` read next.
+    /// Puts the members of the container at `origin` at the front of the queue.
     pub fn put_first(&mut self, origin: &Origin, members: Vec<Input<'a>>) -> Result<(), Error> {
         self.members += members.len();
         let refuse = |refusal: Refusal| Err(refusal.in_file(&origin.name, 1));
@@ -148,7 +152,7 @@ impl<'a> WaitingInputs<'a> {
         Ok(())
     }
 
-    /// Passes over a member that holds no events. Any other error stands.
+    /// Skips a member of a container if `error` says that it has no events. Otherwise returns `error`.
     pub fn skip(&mut self, origin: &Origin, error: Error) -> Result<(), Error> {
         let Some((container, label)) =
             origin.listed_as.as_ref().filter(|_| error.holds_no_events())
@@ -160,23 +164,18 @@ impl<'a> WaitingInputs<'a> {
             NoticeKind::Skipped,
             format!("skipped {label}, which holds no events"),
         ));
-        if let Some(first @ Yield::Nothing) = self.yields.get_mut(origin.rank[0]) {
-            *first = Yield::Skipped(error);
-        }
+        self.outcomes.entry(origin.rank[0]).or_insert(Outcome::OnlySkipped(error));
         Ok(())
     }
 
     pub fn count_export(&mut self, origin: &Origin) {
-        if let Some(so_far) = self.yields.get_mut(origin.rank[0]) {
-            *so_far = Yield::Export;
-        }
+        self.outcomes.insert(origin.rank[0], Outcome::HasExport);
     }
 
-    /// Once all is read: refuses a named input whose members were all skipped, for the reason of
-    /// the first.
+    /// Returns an error if all members of a named input were skipped. Call this after reading them all.
     pub fn check_each_had_an_export(&mut self) -> Result<(), Error> {
-        for given in self.yields.drain(..) {
-            if let Yield::Skipped(error) = given {
+        for outcome in std::mem::take(&mut self.outcomes).into_values() {
+            if let Outcome::OnlySkipped(error) = outcome {
                 return Err(error);
             }
         }
@@ -191,13 +190,13 @@ fn open<'a>(
     let contents =
         opener.open(content).map_err(|refusal| refusal.in_file(&origin.name, 1)).map(|opened| {
             match opened {
-                Opened::Container(container) => Contents::Container(container),
+                Opened::Zip(zip) => Contents::Zip(zip),
                 Opened::Document(decoder) => {
                     let source = Source::new(origin.name.clone(), decoder, origin.role);
                     Contents::Document(Box::new(Started {
                         source,
                         blocks: Vec::new(),
-                        outcome: Ok(false),
+                        has_ended: Ok(false),
                     }))
                 }
             }
@@ -207,10 +206,10 @@ fn open<'a>(
 
 impl Started<'_> {
     fn read_ahead(&mut self, options: &Options) {
-        // The first block tells the syntax of the rest.
+        // The first block decides the syntax of the rest.
         for blocks in [1, BLOCKS_AHEAD - 1] {
-            if matches!(self.outcome, Ok(false)) {
-                self.outcome = self.source.read(blocks, &options.renames, None, 1, &mut |block| {
+            if matches!(self.has_ended, Ok(false)) {
+                self.has_ended = self.source.read(blocks, &options.renames, 1, &mut |block| {
                     self.blocks.push(block);
                     Ok(())
                 });

@@ -1,4 +1,4 @@
-//! Takes in rows as they are read, and watches their order and the memory that they take.
+//! Holds rows until their events are complete, and checks their order and their memory use.
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
@@ -14,35 +14,35 @@ use crate::export::pack::Parsed;
 
 const HEADROOM_STEP: usize = 32 * MIB;
 
-/// Runs whose events are complete, in the order of output, and the rows met on the way that belong
-/// to none.
+/// The runs of complete events in output order, and the unreadable rows found since the last time.
 #[derive(Default)]
 pub struct Ready {
     pub runs: Vec<RunRef>,
     pub unreadable: VecDeque<Finding>,
 }
 
-/// All that has been read and not yet handed out.
+/// The rows that have been read and not yet returned.
 #[derive(Default)]
 pub struct WaitingRows {
     pub store: RowStore,
     runs: Vec<RunRef>,
-    /// Those of the exports that wait for an archive to pass by, with the lowest ID last.
-    held: Vec<RunRef>,
-    /// Whether runs may have come in another order than that of their documents.
+    /// Runs that are returned a few at a time, so they are sorted only once. The lowest ID is last.
+    presorted: Vec<RunRef>,
+    /// Whether runs may have arrived in a different order than that of their documents.
     pub is_interleaved: bool,
     pub unreadable: VecDeque<Finding>,
     unreadable_bytes: usize,
-    /// What was held when the system last showed that it had room for more.
-    assured_bytes: usize,
-    /// For sorted documents and archives, once two IDs have shown it.
+    has_begun_ascending: bool,
+    /// The memory in use when the system last confirmed that it had room for more.
+    checked_bytes: usize,
+    /// The direction of sorted input, once it is known.
     pub is_descending: Option<bool>,
-    /// For sorted documents, the ID before which all runs are complete.
+    /// The ID before which all runs are complete, if some are complete before the input ends.
     pub frontier: Option<u64>,
 }
 
 impl WaitingRows {
-    /// Maps IDs to numbers that rise in the order of output.
+    /// Maps IDs to numbers that ascend in output order.
     pub fn order(&self) -> impl Fn(u64) -> u64 + Copy + use<> {
         let flip = if self.is_descending == Some(true) { u64::MAX } else { 0 };
         move |id| id ^ flip
@@ -58,33 +58,42 @@ impl WaitingRows {
         self.store.add(rows, &runs, document, &mut self.runs);
     }
 
-    /// For when the files of an archive are about to come, which they do in ascending order.
-    pub fn begin_streaming(&mut self, archive_file: &Arc<str>) -> Result<(), Error> {
+    /// Fixes the output order as ascending, because `file` will be merged in and has that order.
+    pub fn begin_ascending(&mut self, file: &Arc<str>) -> Result<(), Error> {
+        if std::mem::replace(&mut self.has_begun_ascending, true) {
+            return Ok(());
+        }
         if self.is_descending.replace(false) == Some(true) {
             let cause = "IDs are out of order: they ascend here, but they were descending";
             return Err(
-                Refusal::new(ErrorKind::OutOfOrder, cause, sort_alike()).in_file(archive_file, 1)
+                Refusal::new(ErrorKind::OutOfOrder, cause, sorting_advice()).in_file(file, 1)
             );
         }
         self.is_interleaved = true;
-        self.held.append(&mut self.runs);
-        self.held.sort_unstable_by_key(|run| Reverse(run.id));
+        self.presorted.append(&mut self.runs);
+        self.presorted.sort_unstable_by_key(|run| Reverse(run.id));
         Ok(())
     }
 
+    /// The lowest ID among the runs that were added after [`begin_ascending`](Self::begin_ascending).
+    pub fn lowest_recent_id(&self) -> Option<u64> {
+        self.runs.iter().map(|run| run.id).min()
+    }
+
     pub fn has_runs_in(&self, ids: &RangeInclusive<u64>) -> bool {
-        let highest_within = self.held.get(self.held.partition_point(|run| run.id > *ids.end()));
+        let highest_within =
+            self.presorted.get(self.presorted.partition_point(|run| run.id > *ids.end()));
         highest_within.into_iter().chain(&self.runs).any(|run| ids.contains(&run.id))
     }
 
-    /// Gives up the rows of what was handed out last.
+    /// Frees the rows of the events that were returned.
     pub fn release(&mut self) {
         let (order, frontier) = (self.order(), self.frontier);
         self.store.release(|id| frontier.is_some_and(|frontier| order(id) < order(frontier)));
         self.unreadable_bytes = 0;
     }
 
-    /// Hands out what is complete, which is everything once `is_finished`.
+    /// Removes and returns the complete runs. With `is_finished`, all runs are complete.
     pub fn take_ready(&mut self, is_finished: bool) -> Ready {
         let order = self.order();
         let is_complete = |run: &RunRef| {
@@ -94,27 +103,29 @@ impl WaitingRows {
             true => std::mem::take(&mut self.runs),
             false => self.runs.extract_if(.., |run| is_complete(run)).collect(),
         };
-        runs.extend(self.held.drain(self.held.partition_point(|run| !is_complete(run))..).rev());
+        runs.extend(
+            self.presorted.drain(self.presorted.partition_point(|run| !is_complete(run))..).rev(),
+        );
         self.store.sort(&mut runs, order, self.is_interleaved);
         Ready { runs, unreadable: std::mem::take(&mut self.unreadable) }
     }
 
-    /// `last_id` is that of the document's row before this block.
+    /// Checks that a block continues its document's order. `last_id` is the ID of the previous row.
     pub fn check_order(&mut self, block: &Parsed, last_id: &mut Option<u64>) -> Result<(), Error> {
         for &(id, offset) in &block.runs {
-            let Some(cause) = self.disorder(id, last_id.replace(id)) else { continue };
+            let Some(cause) = self.describe_disorder(id, last_id.replace(id)) else { continue };
             let location = block.rows.row_location(block.rows.packed.run(offset).first_row);
             return Err(Refusal::new(
                 ErrorKind::OutOfOrder,
                 format!("IDs are out of order: {cause}"),
-                sort_alike(),
+                sorting_advice(),
             )
             .at(Some(location)));
         }
         Ok(())
     }
 
-    fn disorder(&mut self, id: u64, last: Option<u64>) -> Option<String> {
+    fn describe_disorder(&mut self, id: u64, last: Option<u64>) -> Option<String> {
         let Some(last) = last else {
             // An attachment is opened only once its webhook has been read.
             let frontier =
@@ -132,12 +143,12 @@ impl WaitingRows {
             .then(|| format!("{id} comes after {last}, but they were {direction}"))
     }
 
-    /// `more_bytes` are held elsewhere, by archives and attachments.
+    /// `more_bytes` is the memory that zips and attachments take.
     pub fn check_memory(&mut self, more_bytes: usize, limit: usize) -> Result<(), Refusal> {
         let stream =
             || Message::advising("stream a file that is sorted by ID with ", Setting::Sorted);
         let to_sort =
-            size_of::<RunRef>() * (self.runs.len() + self.held.len()) + self.unreadable_bytes;
+            size_of::<RunRef>() * (self.runs.len() + self.presorted.len()) + self.unreadable_bytes;
         let bytes = self.store.bytes() + to_sort + more_bytes;
         if bytes > limit {
             let cause =
@@ -148,8 +159,8 @@ impl WaitingRows {
                 stream() + ", or raise " + Setting::MaxMemory,
             ));
         }
-        if bytes > self.assured_bytes + HEADROOM_STEP {
-            self.assured_bytes = bytes;
+        if bytes > self.checked_bytes + HEADROOM_STEP {
+            self.checked_bytes = bytes;
             if !limits::has_room_for(4 * HEADROOM_STEP + to_sort) {
                 let cause = format!(
                     "the system's memory limit is near, with {} MiB of rows held",
@@ -162,6 +173,6 @@ impl WaitingRows {
     }
 }
 
-fn sort_alike() -> Message {
+fn sorting_advice() -> Message {
     Message::advising("leave out ", Setting::Sorted) + ", or sort every file alike by event.id"
 }

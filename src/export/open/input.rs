@@ -6,7 +6,6 @@ use std::sync::Arc;
 use jiff::tz::TimeZone;
 
 use super::decode::Bytes;
-use crate::archive::EventFile;
 
 /// Something to read, not yet opened, so that any number of files can wait their turn.
 pub struct Input<'a> {
@@ -17,8 +16,6 @@ pub struct Input<'a> {
 pub enum Content<'a> {
     /// A file or a folder.
     Path(PathBuf),
-    /// A file of an archive, none of whose IDs is below those that it owns.
-    Archived(Box<EventFile>),
     /// The caller's own source of bytes.
     Stream(Bytes<'a>),
     /// Part of something that is in memory already, unpacked only when its turn comes.
@@ -62,12 +59,11 @@ impl<'a> Input<'a> {
         Self { origin, content }
     }
 
-    /// Whether to read it early. A pipe might wait for another input, and an archive's file has its
-    /// own turn.
+    /// Whether it is safe to read early. A pipe might be waiting for another input to be read.
     pub fn is_at_hand(&self) -> bool {
         match &self.content {
             Content::Path(path) => path.is_file(),
-            Content::Stream(_) | Content::Archived(_) => false,
+            Content::Stream(_) => false,
             Content::Part(_) => true,
         }
     }

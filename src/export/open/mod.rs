@@ -8,7 +8,7 @@
 mod archive;
 mod attachment;
 mod decode;
-mod folder;
+pub mod folder;
 mod formats;
 mod gzip;
 mod input;
@@ -20,7 +20,8 @@ mod shared;
 mod workbook;
 
 pub use attachment::Attachment;
-pub use decode::Decoder;
+pub use decode::{Bytes, Decoder};
+pub use gzip::Gunzip;
 pub use input::{Content, Input, Origin, Role};
-pub use opener::{Container, Opened, Opener, Progress};
+pub use opener::{Counted, Opened, Opener, Progress};
 pub use rows::RowsAsJson;

@@ -2,16 +2,14 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::decode::{Bytes, Decoder};
+use super::formats;
 use super::gzip::Gunzip;
 use super::input::{Content, Input, Origin};
 use super::reopened::Reopened;
 use super::shared::Meter;
-use super::{folder, formats};
-use crate::export::base::sieve::Period;
 use crate::export::base::{Notice, Refusal, limits};
 
 pub type Progress<'a> = Arc<dyn Fn(u64) + Send + Sync + 'a>;
@@ -25,22 +23,13 @@ pub struct Opener<'a> {
     pub progress: Option<Progress<'a>>,
     /// Counts the archives and attachments that are in memory.
     pub meter: Meter,
-    /// What an archive lacks outside it is not worth a notice.
-    pub period: Period,
     /// Whether so many files are being read that further ones should not stay open.
     pub is_crowded: bool,
 }
 
 pub enum Opened<'a> {
     Document(Decoder<'a>),
-    Container(Container<'a>),
-}
-
-/// Not yet listed, since that can take much memory.
-pub enum Container<'a> {
-    Folder(PathBuf),
-    /// A workbook is a zip too.
-    #[cfg_attr(not(feature = "zip"), expect(dead_code, reason = "it is only refused"))]
+    /// A zip or a workbook. It has not been listed yet, since that can take much memory.
     Zip(Bytes<'a>),
 }
 
@@ -48,14 +37,8 @@ impl<'a> Opener<'a> {
     pub fn open(&self, content: Content<'a>) -> Result<Opened<'a>, Refusal> {
         let progress = self.progress.clone();
         let mut bytes: Bytes<'a> = match content {
-            Content::Path(path) if path.is_dir() => {
-                return Ok(Opened::Container(Container::Folder(path)));
-            }
             Content::Path(path) if self.is_crowded && path.is_file() => {
                 Box::new(Counted { bytes: Reopened::new(path)?, progress })
-            }
-            Content::Archived(file) => {
-                Box::new(Counted { bytes: File::open(file.path)?, progress })
             }
             Content::Path(path) => Box::new(Counted { bytes: File::open(path)?, progress }),
             Content::Stream(bytes) => Box::new(Counted { bytes, progress }),
@@ -68,7 +51,7 @@ impl<'a> Opener<'a> {
             match start.as_slice() {
                 [0x1f, 0x8b, ..] => bytes = Box::new(Gunzip::new(bytes)),
                 [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => {
-                    return Ok(Opened::Container(Container::Zip(bytes)));
+                    return Ok(Opened::Zip(bytes));
                 }
                 _ => {
                     return formats::check(&start)
@@ -79,30 +62,39 @@ impl<'a> Opener<'a> {
         Err(limits::exceeded("the number of gzip layers", MOST_GZIP_LAYERS))
     }
 
-    /// What is in a container. What is worth knowing about it goes to `notices`.
+    /// Lists the members of a zip or the sheets of a workbook.
+    #[cfg(feature = "zip")]
     pub fn members(
         &self,
-        container: Container<'_>,
+        zip: Bytes<'_>,
         origin: &Origin,
         notices: &mut Vec<Notice>,
     ) -> Result<Vec<Input<'static>>, Refusal> {
-        match container {
-            Container::Folder(path) => folder::members(&path, origin, self.period, notices),
-            #[cfg(feature = "zip")]
-            Container::Zip(bytes) => super::archive::members(bytes, origin, &self.meter, notices),
-            #[cfg(not(feature = "zip"))]
-            Container::Zip(_) => Err(Refusal::other_format(
-                "a zip archive or a workbook",
-                "turn on the `zip` or `excel` feature",
-            )),
-        }
+        super::archive::members(zip, origin, &self.meter, notices)
+    }
+
+    #[cfg(not(feature = "zip"))]
+    pub fn members(
+        &self,
+        _: Bytes<'_>,
+        _: &Origin,
+        _: &mut Vec<Notice>,
+    ) -> Result<Vec<Input<'static>>, Refusal> {
+        let fix = "turn on the `zip` or `excel` feature";
+        Err(Refusal::other_format("a zip archive or a workbook", fix))
     }
 }
 
 /// Reports how many bytes pass through it.
-struct Counted<'a, R> {
+pub struct Counted<'a, R> {
     bytes: R,
     progress: Option<Progress<'a>>,
+}
+
+impl<'a, R> Counted<'a, R> {
+    pub fn new(bytes: R, progress: Option<Progress<'a>>) -> Self {
+        Self { bytes, progress }
+    }
 }
 
 impl<R: Read> Read for Counted<'_, R> {

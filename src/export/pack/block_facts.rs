@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::event::redact::secret_named_in;
 use crate::export::base::Refusal;
 use crate::export::base::bytes::mentions;
+use crate::export::base::clock::starts_with_year;
 use crate::export::columns::{Coverage, NameEvidence};
 use crate::export::locate::json::Bracket;
 use crate::export::open::Attachment;
@@ -23,8 +24,6 @@ pub struct BlockFacts {
     /// The columns of Looker's rows. Stored events have every column.
     pub coverage: Coverage,
     pub has_stored_events: bool,
-    /// Of the stored events, those that a sieve ruled out included.
-    pub stored_ids: IdOrder,
     /// The first row that has no column for the ID.
     pub row_without_id_column: Option<u32>,
     /// Whether different events share the value of a bare `ID`.
@@ -73,33 +72,6 @@ pub struct MessageSeen {
     pub finding: Finding,
 }
 
-/// The range of some IDs, and whether each is above the one before.
-#[derive(Clone, Copy, Default)]
-pub struct IdOrder {
-    /// The lowest and the highest.
-    pub range: Option<(u64, u64)>,
-    pub has_disorder: bool,
-}
-
-impl IdOrder {
-    #[inline]
-    pub fn add(&mut self, id: u64) {
-        self.append(Self { range: Some((id, id)), has_disorder: false });
-    }
-
-    #[inline]
-    pub fn append(&mut self, later: Self) {
-        self.has_disorder |= later.has_disorder;
-        self.range = match (self.range, later.range) {
-            (Some((lowest, highest)), Some((low, high))) => {
-                self.has_disorder |= low <= highest;
-                Some((lowest.min(low), highest.max(high)))
-            }
-            (earlier, later) => earlier.or(later),
-        };
-    }
-}
-
 /// The keys of values that stand beside rows, and so are in no event.
 #[derive(Default)]
 pub struct UnreadKeys {
@@ -141,9 +113,8 @@ impl BlockFacts {
 
     #[inline]
     pub fn note_date(&mut self, text: &str, line: u32) {
-        let has_year_first =
-            text.as_bytes().get(..4).is_some_and(|year| year.iter().all(u8::is_ascii_digit));
-        let Some(written) = (!has_year_first).then(|| Written::parse(text)).flatten() else {
+        let Some(written) = (!starts_with_year(text)).then(|| Written::parse(text)).flatten()
+        else {
             return;
         };
         let first = match (written.day_first, written.month_first) {

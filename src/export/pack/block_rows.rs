@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
-use std::sync::Arc;
 
 use foldhash::HashMap;
 
@@ -10,7 +9,6 @@ use super::attribute_list;
 use super::block_facts::{BlockFacts, unreadable_row};
 use super::packed::Packer;
 use crate::catalogue::{CREATED, ID, NAME};
-use crate::export::base::sieve::Sieve;
 use crate::export::base::{Refusal, limits};
 use crate::export::builder::{CommonCells, EntryKind};
 use crate::export::columns::{
@@ -22,8 +20,6 @@ use crate::validate::ROUNDED;
 
 /// What one block has come to so far.
 pub struct BlockRows {
-    /// What it rules out of stored events is not packed.
-    pub sieve: Option<Arc<Sieve>>,
     pub packer: Packer,
     pub facts: BlockFacts,
     /// For a bare `ID` column, a hash of the name and time that each value came with.
@@ -31,10 +27,9 @@ pub struct BlockRows {
 }
 
 impl BlockRows {
-    pub fn new(block_bytes: usize, sieve: Option<&Arc<Sieve>>) -> Self {
+    pub fn new(block_bytes: usize) -> Self {
         Self {
-            sieve: sieve.cloned(),
-            packer: Packer::with_capacity(if sieve.is_some() { 0 } else { block_bytes / 2 }),
+            packer: Packer::with_capacity(block_bytes / 2),
             facts: BlockFacts::default(),
             identities: HashMap::default(),
         }

@@ -15,8 +15,6 @@ mod stored;
 mod syntax;
 mod table;
 
-pub use block_facts::{
-    BlockFacts, DateSeen, IdOrder, Mark, MessageSeen, UnreadKeys, unreadable_row,
-};
+pub use block_facts::{BlockFacts, DateSeen, Mark, MessageSeen, UnreadKeys, unreadable_row};
 pub use packed::Run;
 pub use source::{Parsed, PlacedRows, Source};

@@ -7,7 +7,6 @@ use super::block_rows::BlockRows;
 use super::syntax::{Stop, Syntax};
 use super::{json, table};
 use crate::export::base::bytes::mentions;
-use crate::export::base::sieve::Sieve;
 use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::Renames;
 use crate::export::locate::json::Place;
@@ -20,9 +19,8 @@ pub fn parse(
     syntax: &Syntax,
     block: Block<'_>,
     renames: &Renames,
-    sieve: Option<&Arc<Sieve>>,
 ) -> Result<(BlockRows, Stop), Refusal> {
-    let mut taken = BlockRows::new(block.text.len(), sieve);
+    let mut taken = BlockRows::new(block.text.len());
     let stop = match syntax {
         Syntax::Unknown(role) => parse_start(block, *role, renames, &mut taken),
         Syntax::Table(table) => table::parse(block, table.clone(), (0, 0), renames, &mut taken),

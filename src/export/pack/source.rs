@@ -13,7 +13,6 @@ use super::packed::PackedRows;
 use super::parse::parse;
 use super::syntax::{Stop, Syntax};
 use crate::Location;
-use crate::export::base::sieve::Sieve;
 use crate::export::base::{Error, Refusal, limits, parallel};
 use crate::export::columns::Renames;
 use crate::export::open::{Decoder, Role};
@@ -91,7 +90,6 @@ impl<'a> Source<'a> {
         &mut self,
         blocks: usize,
         renames: &Renames,
-        sieve: Option<&Arc<Sieve>>,
         threads: usize,
         accept: &mut Accept<'_>,
     ) -> Result<bool, Error> {
@@ -99,9 +97,8 @@ impl<'a> Source<'a> {
         let assumed = position.syntax.clone();
         let (blocks, threads) =
             if let Syntax::Unknown(_) = assumed { (1, 1) } else { (blocks, threads) };
-        let parse = |syntax: &Syntax, text: &str, is_last| {
-            parse(syntax, Block { text, is_last }, renames, sieve)
-        };
+        let parse =
+            |syntax: &Syntax, text: &str, is_last| parse(syntax, Block { text, is_last }, renames);
 
         let mut has_failed = false;
         let texts = std::iter::from_fn(|| {

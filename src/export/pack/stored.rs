@@ -1,7 +1,7 @@
 //! Packs a stored event as rows, so that it merges with other rows like those of any export.
 
 use super::block_rows::{BlockRows, check_size};
-use crate::catalogue::{CREATED, NAME};
+use crate::catalogue::CREATED;
 use crate::export::base::Refusal;
 use crate::export::stored_line::StoredLine;
 
@@ -9,13 +9,6 @@ pub fn pack(stored: &StoredLine<'_>, line: u32, taken: &mut BlockRows) -> Result
     let common = stored.common_cells();
     taken.facts.has_stored_events = true;
     taken.facts.note_date(common[CREATED], line);
-    taken.facts.stored_ids.add(stored.id());
-    let entries = stored.entries().map(|(_, name, text)| (name, text));
-    let may_skip = !common[NAME].is_empty() && !stored.has_context();
-    if may_skip && taken.sieve.as_ref().is_some_and(|it| it.rules_out(|at| common[at], entries)) {
-        taken.pass_over(line);
-        return Ok(());
-    }
     taken.packer.row(line);
     taken.packer.common(stored.id(), &common, true);
     stored.entries().try_for_each(|(kind, name, text)| {

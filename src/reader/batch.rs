@@ -1,0 +1,239 @@
+//! A batch of events, which are built by whichever thread iterates over it.
+
+use std::borrow::Cow;
+use std::collections::VecDeque;
+use std::fmt;
+use std::iter::FusedIterator;
+
+use super::archive_lines::LineBlock;
+use super::selection::Selection;
+use crate::export::base::clock::Clock;
+use crate::export::base::{Error, ErrorKind, Refusal};
+use crate::export::merge::{Assembled, RowStore, RunRef};
+use crate::export::stored_line::StoredLine;
+use crate::types::EventId;
+use crate::{Event, EventKind, Finding, Location};
+
+/// Enough to make the overhead of a batch small, and few enough that its output stays in the
+/// processor's cache.
+const MOST_RUNS: usize = 2048;
+/// Batches shrink to this size as the runs run out, so that no thread waits long for another.
+const FEWEST_RUNS: usize = 256;
+
+/// Some consecutive events. See [`Reader::for_each_batch`](super::Reader::for_each_batch).
+///
+/// It yields the same errors as [`Events`](super::Events).
+pub struct Batch<'a> {
+    source: Source<'a>,
+    selection: &'a Selection,
+}
+
+#[allow(clippy::large_enum_variant, reason = "there is one for thousands of events")]
+enum Source<'a> {
+    Rows(Rows<'a>),
+    Lines(Lines<'a>),
+}
+
+/// Merged rows of exports.
+struct Rows<'a> {
+    store: &'a RowStore,
+    runs: &'a [RunRef],
+    /// Unreadable rows, and further events with the ID of the last one.
+    queued: VecDeque<Result<Assembled<'a>, Error>>,
+}
+
+/// Lines of an archive's file.
+struct Lines<'a> {
+    block: &'a LineBlock,
+    next_index: usize,
+    clock: &'a Clock,
+    stored: StoredLine<'a>,
+}
+
+impl<'a> Batch<'a> {
+    /// How many threads these runs could keep busy.
+    pub(super) fn count_for(runs: &[RunRef]) -> usize {
+        runs.len().div_ceil(FEWEST_RUNS)
+    }
+
+    /// Takes some unreadable rows if there are any, or else whole events from the start of `runs`.
+    pub(super) fn take_rows(
+        store: &'a RowStore,
+        runs: &mut &'a [RunRef],
+        unreadable: &mut VecDeque<Finding>,
+        selection: &'a Selection,
+    ) -> Option<Self> {
+        let rows = if unreadable.is_empty() {
+            let least = (runs.len() / 4).clamp(FEWEST_RUNS, MOST_RUNS).min(runs.len());
+            let last_id = runs[..least].last()?.id;
+            let length = least + runs[least..].iter().take_while(|run| run.id == last_id).count();
+            Rows { store, runs: runs.split_off(..length)?, queued: VecDeque::new() }
+        } else {
+            let findings = unreadable.drain(..unreadable.len().min(MOST_RUNS));
+            Rows { store, runs: &[], queued: findings.map(Error::unreadable).map(Err).collect() }
+        };
+        Some(Self { source: Source::Rows(rows), selection })
+    }
+
+    pub(super) fn of_lines(
+        block: &'a LineBlock,
+        clock: &'a Clock,
+        selection: &'a Selection,
+    ) -> Self {
+        let lines = Lines { block, next_index: 0, clock, stored: StoredLine::default() };
+        Self { source: Source::Lines(lines), selection }
+    }
+}
+
+impl<'a> Rows<'a> {
+    #[inline(always)]
+    fn next(&mut self) -> Option<Result<Assembled<'a>, Error>> {
+        self.queued.pop_front().or_else(|| {
+            let id = self.runs.first()?.id;
+            let length = self.runs.iter().take_while(|run| run.id == id).count();
+            let runs = self.runs.split_off(..length)?;
+            Assembled::from_runs(self.store, runs, &mut self.queued)
+                .or_else(|| self.queued.pop_front())
+        })
+    }
+}
+
+impl<'a> Lines<'a> {
+    #[inline]
+    fn next(&mut self, only_common_attributes: bool) -> Option<Result<ParsedLine<'a>, Error>> {
+        let (block, index) = (self.block, self.next_index);
+        let is_valid = self.stored.scan_start_of(block.text_from(index)?);
+        self.next_index += 1;
+        if only_common_attributes {
+            self.stored.drop_attributes();
+        }
+        let Some(event) = is_valid.then(|| self.stored.event(self.clock)).flatten() else {
+            // Every line was checked, by this reader or by the pull that wrote the manifest.
+            let cause = "this line is not a stored event, although the manifest lists it as one";
+            return Some(Err(Refusal::damaged(ErrorKind::Syntax, cause)
+                .at(Some(block.location(index)))
+                .in_archive()));
+        };
+        Some(Ok(ParsedLine { event: Box::new(event), name: self.stored.name(), block, index }))
+    }
+}
+
+impl<'a> Iterator for Batch<'a> {
+    type Item = Result<Record<'a>, Error>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let parts = match &mut self.source {
+                Source::Rows(rows) => rows.next()?.map(Parts::Rows),
+                Source::Lines(lines) => {
+                    lines.next(self.selection.only_common_attributes)?.map(Parts::Line)
+                }
+            };
+            match parts.map(Record) {
+                Ok(record) if !self.selection.keeps(record.name(), || record.event()) => {}
+                item => return Some(item),
+            }
+        }
+    }
+}
+
+impl FusedIterator for Batch<'_> {}
+
+impl fmt::Debug for Batch<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Batch").finish_non_exhaustive()
+    }
+}
+
+/// An event that still knows where in the input it came from.
+pub struct Record<'a>(Parts<'a>);
+
+enum Parts<'a> {
+    Rows(Assembled<'a>),
+    Line(ParsedLine<'a>),
+}
+
+struct ParsedLine<'a> {
+    /// The box keeps a record cheap to move.
+    event: Box<Event>,
+    name: Cow<'a, str>,
+    block: &'a LineBlock,
+    index: usize,
+}
+
+impl Record<'_> {
+    /// The event's ID.
+    pub fn id(&self) -> EventId {
+        match &self.0 {
+            Parts::Rows(rows) => rows.id.into(),
+            Parts::Line(line) => line.event.id,
+        }
+    }
+
+    /// The event's name. The event of an export is only built when it is first needed, so counting or
+    /// filtering by name is faster through this method.
+    #[inline]
+    pub fn name(&self) -> &str {
+        match &self.0 {
+            Parts::Rows(rows) => rows.name,
+            Parts::Line(line) => &line.name,
+        }
+    }
+
+    /// The type of the event, or `None` if the catalogue does not list it. Like
+    /// [`name`](Self::name), this does not build the event.
+    pub fn kind(&self) -> Option<EventKind> {
+        match &self.0 {
+            Parts::Rows(rows) => EventKind::from_name(rows.name),
+            Parts::Line(line) => line.event.kind(),
+        }
+    }
+
+    /// The event.
+    #[inline]
+    pub fn event(&self) -> &Event {
+        match &self.0 {
+            Parts::Rows(rows) => rows.event(),
+            Parts::Line(line) => &line.event,
+        }
+    }
+
+    /// Converts the record into its event.
+    pub fn into_event(self) -> Event {
+        match self.0 {
+            Parts::Rows(rows) => rows.into_event(),
+            Parts::Line(line) => *line.event,
+        }
+    }
+
+    /// The location of the event's first row.
+    pub fn location(&self) -> Location {
+        match &self.0 {
+            Parts::Rows(rows) => rows.location(),
+            Parts::Line(line) => line.block.location(line.index),
+        }
+    }
+
+    /// Like [`Event::validate`], but with locations and with duplicate IDs. An attribute is not
+    /// reported as missing if the export has no columns for attributes.
+    pub fn findings(&self) -> Vec<Finding> {
+        match &self.0 {
+            Parts::Rows(rows) => rows.findings(),
+            Parts::Line(line) => {
+                let mut findings = line.event.validate();
+                findings.iter_mut().for_each(|finding| finding.location = Some(self.location()));
+                findings
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Record<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Record")
+            .field("event", self.event())
+            .field("location", &self.location())
+            .finish()
+    }
+}

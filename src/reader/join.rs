@@ -1,0 +1,129 @@
+//! Joins the two sources of events by ID. This is the only code that knows both.
+//!
+//! Exports are rows in any order, which [`Merge`] groups into events. Archives are files of whole
+//! events, and each file has a known range of IDs. The join takes the files in ascending order, and
+//! repeats two steps:
+//!
+//! 1. Return the exports' events that come before the next file's range.
+//! 2. If no other input has an ID in that range, return the file's lines as they are. Otherwise give
+//!    the file to the merge, as one more export. An irregular file goes there too.
+//!
+//! For example, take files with the IDs 1-100, 101-200 and 201-300, and a CSV with the events 150
+//! and 400. The first and third files pass straight through. The second is merged with the CSV, so
+//! event 150 gets the values of both. Event 400 comes last.
+//!
+//! Lines and files are only ever skipped on the direct path. An event that is in two inputs is always
+//! merged in full before a filter sees it.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::archive_files::{ArchiveFiles, Taken};
+use super::archive_lines::{LineBlock, LineOptions};
+use super::inputs::{Inputs, zipped_archive_notice};
+use crate::Finding;
+use crate::export::base::{Error, Notice, NoticeKind};
+use crate::export::merge::{Merge, Options, Ready, Report};
+use crate::export::open::Input;
+
+pub type OnNotice<'a> = Box<dyn FnMut(Notice) + Send + 'a>;
+pub type OnSkipped = Box<dyn FnMut(u64) + Send>;
+
+/// The next events in order of ID, all from one source.
+pub enum Chunk {
+    /// These refer to the merge's store, and are only valid until the next chunk is requested.
+    Rows(Ready),
+    Lines(Vec<LineBlock>),
+}
+
+pub struct Join<'a> {
+    pub exports: Merge<'a>,
+    pub archives: ArchiveFiles<'a>,
+    pub callbacks: Callbacks<'a>,
+}
+
+/// Passes on everything that is not an event.
+#[derive(Default)]
+pub struct Callbacks<'a> {
+    pub on_notice: Option<OnNotice<'a>>,
+    pub on_skipped: Option<OnSkipped>,
+    /// The findings for notices of holes and damaged files, until the caller takes them.
+    pub findings: Vec<Finding>,
+    /// The zips that were reported to hold an archive, so that each gets one notice.
+    zipped_archives: HashSet<Arc<str>>,
+}
+
+impl Callbacks<'_> {
+    pub fn notify(&mut self, notice: Notice) {
+        self.findings.extend(notice.finding());
+        if let Some(on_notice) = &mut self.on_notice {
+            on_notice(notice);
+        }
+    }
+
+    fn report(&mut self, report: Report<'_>) {
+        match report {
+            Report::Notice(notice) => self.notify(notice),
+            Report::DocumentRead(origin) => {
+                if let Some(notice) = zipped_archive_notice(origin)
+                    && self.zipped_archives.insert(notice.location().file.clone())
+                {
+                    self.notify(notice);
+                }
+            }
+        }
+    }
+}
+
+impl<'a> Join<'a> {
+    pub fn new(
+        Inputs { exports, archive_files, notices }: Inputs<'a>,
+        options: Options,
+        line_options: LineOptions<'a>,
+        mut callbacks: Callbacks<'a>,
+    ) -> Self {
+        notices.into_iter().for_each(|notice| callbacks.notify(notice));
+        let threads = options.threads;
+        let mut exports = Merge::new(exports, options, line_options.progress.clone());
+        archive_files.iter().for_each(|(origin, _)| exports.expect_later(origin));
+        let archives = ArchiveFiles::new(archive_files, line_options, threads);
+        Self { exports, archives, callbacks }
+    }
+
+    /// Returns `None` at the end. Do not call it again after an error.
+    pub fn next_chunk(&mut self) -> Result<Option<Chunk>, Error> {
+        loop {
+            let next_file_start = self.archives.lowest_id();
+            let mut report = |report: Report<'_>| self.callbacks.report(report);
+            if let Some(ready) = self.exports.next_ready(next_file_start, &mut report)? {
+                return Ok(Some(Chunk::Rows(ready)));
+            }
+            match self.archives.take_first(&|ids| self.exports.has_rows_in(ids)) {
+                None => return Ok(None),
+                Some(Taken::Export(file)) => self.merge_file(file, next_file_start)?,
+                Some(Taken::Lines(lines)) => {
+                    if let Some(on_skipped) = &mut self.callbacks.on_skipped {
+                        on_skipped(lines.skipped);
+                    }
+                    if !lines.blocks.is_empty() {
+                        return Ok(Some(Chunk::Lines(lines.blocks)));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Adds an archive's file to the merge. All events below `start` have been returned already.
+    fn merge_file(&mut self, file: Input<'a>, start: Option<u64>) -> Result<(), Error> {
+        let name = file.origin.name.clone();
+        let lowest_id = self.exports.add_whole(file).map_err(Error::in_archive)?;
+        if let Some(id) = lowest_id.filter(|id| Some(*id) < start) {
+            let message = format!(
+                "event {id} does not belong in this file of the archive, so it may come out of \
+                 order or twice; pull again"
+            );
+            self.callbacks.notify(Notice::new(&name, NoticeKind::DamagedFile, message));
+        }
+        Ok(())
+    }
+}
