@@ -14,17 +14,6 @@ fn read(bytes: &[u8], is_sorted: bool) -> Option<Vec<Event>> {
     readable.collect::<Result<_, _>>().ok()
 }
 
-/// Only stored JSON keeps a spelling of "no value", such as `NA`. Read from CSV, it is none.
-fn keeps_no_value(event: &Event) -> bool {
-    let means_no_value = |text: &str| {
-        Event::new(1, looker_events::Payload::from_name("delete_role"))
-            .with_attribute("role_id", text)
-            .attribute_text("role_id")
-            .is_none()
-    };
-    event.extra.iter().any(|entry| means_no_value(&entry.value))
-}
-
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let reader = Reader::new()
         .stream("in", bytes)
@@ -42,9 +31,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let mut writer = Writer::new(Vec::new(), format);
         events.iter().for_each(|event| writer.write(event).unwrap());
         let again = read(&writer.finish().unwrap(), false).unwrap();
-        assert!(
-            again == events || (format == Format::Csv && events.iter().any(keeps_no_value)),
-            "{again:?}\n{events:?}"
-        );
+        assert_eq!(again, events);
     }
 });

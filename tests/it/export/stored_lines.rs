@@ -1,4 +1,4 @@
-//! The reader's own path for stored JSON, held to `Event`'s `Deserialize`.
+//! The reader's parser of stored JSON, compared with `Event`'s `Deserialize`.
 
 use looker_events::Event;
 use proptest::prelude::*;
@@ -21,18 +21,59 @@ fn any_member() -> impl Strategy<Value = String> {
     ]
 }
 
+/// Each name as it is written, and the same without the padding that the reader removes.
+const NAMES: &[(&str, &str)] = &[
+    (r#""run_query""#, r#""run_query""#),
+    (r#""run_query""#, r#""run_query""#),
+    (r#""run\u005fquery""#, r#""run_query""#),
+    (r#"" run_query\t""#, r#""run_query""#),
+    (r#""set_legacy_feature_12_to_on""#, r#""set_legacy_feature_12_to_on""#),
+    (r#""zz é""#, r#""zz é""#),
+    (r#"" ""#, r#""""#),
+    ("null", "null"),
+    ("12", "12"),
+];
+const TIMES: &[&str] = &[
+    r#""2026-03-14T09:00:07Z""#,
+    r#""2026-03-14T09:00:07.250Z""#,
+    r#""2026-03-14T09:00:07+05:30""#,
+    r#"" 2026-03-14 09:00:07 ""#,
+    r#""2026-03-14""#,
+    r#""14/03/2026 09:00""#,
+    r#""2026-02-30T09:00:07Z""#,
+    r#""soon""#,
+    r#""N/A""#,
+    r#""""#,
+    "1773478807",
+    "null",
+];
+
 proptest! {
-    #![proptest_config(seeded(1500))]
+    #![proptest_config(seeded(2500))]
 
     #[test]
-    fn a_line_reads_or_fails_as_through_serde_whatever_came_before(member in any_member(), place in 0..3_usize) {
-        let mut members = vec![r#""id":1"#, r#""name":"run_query""#, r#""attributes":{}"#];
-        members.insert(place, &member);
-        let line = format!("{{{}}}\n", members.join(","));
-        let expected = serde_json::from_str::<Event>(&line).ok();
+    fn a_line_reads_or_fails_as_through_serde_whatever_came_before(
+        (name, trimmed_name) in prop::sample::select(NAMES),
+        time in prop::sample::select(TIMES),
+        member in any_member(),
+        place in 0..4_usize,
+    ) {
+        let line_with = |name: &str| {
+            let (name, time) = (format!(r#""name":{name}"#), format!(r#""created":{time}"#));
+            let mut members = vec![r#""id":1"#, &name, &time, r#""attributes":{}"#];
+            members.insert(place, &member);
+            format!("{{{}}}\n", members.join(","))
+        };
+        let line = line_with(name);
+        // If the keys are out of order, serde follows the line, and the reader puts common values first.
+        let sorted = |mut event: Event| {
+            event.extra.sort_by(|a, b| a.name.cmp(&b.name));
+            event
+        };
+        let expected = serde_json::from_str::<Event>(&line_with(trimmed_name)).ok().map(sorted);
         for input in [line.clone(), format!("{FIRST}{line}")] {
             let read = collect(reader(&input)).ok().and_then(|mut events| events.pop());
-            prop_assert_eq!(&read, &expected, "{}", input);
+            prop_assert_eq!(&read.map(sorted), &expected, "{}", input);
         }
     }
 }

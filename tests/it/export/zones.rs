@@ -75,7 +75,14 @@ fn times_that_differ_by_an_offset_point_to_the_zone() {
     };
     assert!(
         advice("2026-03-14 02:00:07")
-            .contains("7:00 hours apart, so one file is probably in another zone")
+            .contains("7:00 hours apart, so one file is probably in another time zone")
     );
     assert!(!advice("2026-03-14 02:00:08").contains("zone"));
+}
+
+#[test]
+fn rows_without_a_name_point_to_the_zone_if_their_event_has_another_time() {
+    let rows = "1,login,2026-03-14 09:00:07,,\n1,,2026-03-14 04:00:07,ip,::1\n";
+    let message = findings(reader(&format!("{HEADER}{rows}"))).pop().unwrap().message();
+    assert!(message.contains("5:00 hours apart, so one file is probably in another time zone"));
 }
