@@ -50,6 +50,27 @@ pub enum Setting {
     OnCall,
     /// The file that is passed to `Settings::load`.
     SettingsFile,
+    /// `Query::name`, with its argument.
+    EventName(String),
+    /// `Query::user`, with its argument.
+    User(String),
+    /// `Query::about`, with its arguments.
+    About {
+        /// The kind of thing, such as `dashboard`.
+        kind: String,
+        /// Its ID or name.
+        value: String,
+    },
+    /// `Query::condition`, with the text of the condition.
+    Condition(String),
+    /// `Query::any`, with the text of the condition.
+    Any(String),
+    /// `Query::since`.
+    PeriodStart,
+    /// `Query::until`.
+    PeriodEnd,
+    /// One grouping of `Query::count_by`, by name.
+    Grouping(String),
 }
 
 impl fmt::Display for Setting {
@@ -75,6 +96,16 @@ impl fmt::Display for Setting {
             Self::SameInstance => "Pull::same_instance",
             Self::OnCall => "Pull::on_call",
             Self::SettingsFile => "Settings::load",
+            Self::EventName(name) => &format!("Query::name({})", string_literal(name)),
+            Self::User(user) => &format!("Query::user({})", string_literal(user)),
+            Self::About { kind, value } => {
+                &format!("Query::about({}, {})", string_literal(kind), string_literal(value))
+            }
+            Self::Condition(text) => &format!("Query::condition({}.parse()?)", string_literal(text)),
+            Self::Any(text) => &format!("Query::any({}.parse()?)", string_literal(text)),
+            Self::PeriodStart => "Query::since",
+            Self::PeriodEnd => "Query::until",
+            Self::Grouping(name) => &format!("Grouping::named({})", string_literal(name)),
         };
         write!(f, "`{method}`")
     }

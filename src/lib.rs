@@ -30,6 +30,8 @@ pub mod query;
 mod reader;
 #[path = "../codegen/says.rs"]
 mod says;
+#[cfg(feature = "export")]
+mod search;
 #[path = "../codegen/secrets.rs"]
 mod secrets;
 #[cfg(feature = "spec")]

@@ -104,18 +104,41 @@ impl About {
     pub fn verdict(&self, event: &Event) -> Verdict {
         let of_type = |ty: &Type| {
             let is_wanted = |value: &Value<'_>| Some(self.wanted.is(value, *ty, None));
-            Verdict::on_any(is_wanted, |visit| {
-                event.search(&|other| other.is(*ty), visit)?;
-                let mut unlisted =
-                    event.extra.iter().filter(|entry| event.describe(&entry.name).is_none());
-                unlisted.try_for_each(|entry| match told_by(&entry.name, &[*ty]) {
-                    Some((_, is_list)) => Seen::each_in_as(&entry.value, *ty, is_list, visit),
-                    None => ControlFlow::Continue(()),
-                })
-            })
+            Verdict::on_any(is_wanted, |visit| search(event, *ty, visit))
         };
         self.types.iter().map(of_type).min().unwrap_or(Verdict::LeftOut)
     }
+
+    /// Calls `visit` with each value in `event` that has one of the types, until it breaks.
+    #[cfg(feature = "export")]
+    pub(crate) fn search(
+        &self,
+        event: &Event,
+        visit: &mut dyn FnMut(Seen<'_>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.types.iter().try_for_each(|ty| search(event, *ty, visit))
+    }
+
+    /// See [`Wanted::loosened`].
+    #[cfg(feature = "export")]
+    pub(crate) fn loosened(&self, alternatives: Vec<String>) -> Self {
+        Self { types: self.types.clone(), wanted: self.wanted.loosened(alternatives) }
+    }
+}
+
+/// Calls `visit` with each value of type `ty`, including those of attributes that the catalogue
+/// does not list but whose names imply that type.
+fn search(
+    event: &Event,
+    ty: Type,
+    visit: &mut dyn FnMut(Seen<'_>) -> ControlFlow<()>,
+) -> ControlFlow<()> {
+    event.search(&|other| other.is(ty), visit)?;
+    let mut unlisted = event.extra.iter().filter(|entry| event.describe(&entry.name).is_none());
+    unlisted.try_for_each(|entry| match told_by(&entry.name, &[ty]) {
+        Some((_, is_list)) => Seen::each_in_as(&entry.value, ty, is_list, visit),
+        None => ControlFlow::Continue(()),
+    })
 }
 
 /// Which of `types` an attribute's name tells, as `dashboard_id` and `owner_user_ids` do, and whether

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::ops::ControlFlow;
 use std::str::FromStr;
 
 use jiff::tz::TimeZone;
@@ -9,6 +10,7 @@ use jiff::tz::TimeZone;
 use super::name::AttributeName;
 use super::verdict::Verdict;
 use super::wanted::Wanted;
+use super::wildcard;
 use crate::catalogue::Type;
 use crate::{Event, ParseError, REDACTED, Value, spelling};
 
@@ -21,6 +23,9 @@ use crate::{Event, ParseError, REDACTED, Value, spelling};
 /// | `NAME>VALUE`, `>=`, `<`, `<=` | Is such a number or time |
 /// | `NAME~TEXT` | Contains the text, in any letter case |
 /// | `NAME` | Has a value |
+///
+/// `*=VALUE` and `*~TEXT` look in every attribute, common ones included, and in
+/// [`extra`](Event::extra) and [`context`](Event::context).
 ///
 /// After `=` and `!=`, `a,b` is either value, unless the type is `text` or the whole is one value,
 /// as `1,200` is. `10.0.0.0/8` is any address in that range.
@@ -42,7 +47,7 @@ pub struct Condition {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Operator {
+pub(crate) enum Operator {
     Is,
     IsNot,
     Above,
@@ -65,7 +70,7 @@ const SIGNS: [(&str, Operator); 7] = [
 ];
 
 impl Condition {
-    pub(super) fn equals(name: &str, value: &str) -> Self {
+    pub(crate) fn equals(name: &str, value: &str) -> Self {
         Self {
             name: AttributeName::new(name),
             operator: Operator::Is,
@@ -83,20 +88,35 @@ impl Condition {
         &self.name
     }
 
+    /// Returns whether this is `*=VALUE` or `*~TEXT`.
+    pub(crate) fn is_wildcard(&self) -> bool {
+        self.name.as_str() == "*"
+            && matches!(self.operator, Operator::Is | Operator::Contains)
+            && !self.wanted.is_literal()
+    }
+
     /// Why it is probably not what was meant, whatever it finds. It is no error, since text that
     /// could not be read is still found by its letters.
     pub fn warning(&self) -> Option<String> {
+        self.type_mismatch().or_else(|| {
+            let text = &self.wanted.text;
+            let number = self.types().find_map(|ty| ty.parse(text)?.as_u64())?;
+            (self.is_equality() && text.contains(',')).then(|| {
+                format!("`{text}` is read as {number}; for either value, put a space after the comma")
+            })
+        })
+    }
+
+    /// Returns a message if no attribute of this name could hold the value.
+    pub(crate) fn type_mismatch(&self) -> Option<String> {
         let (name, text) = (&self.name, &self.wanted.text);
-        let first = self
-            .types()
-            .next()
-            .filter(|_| matches!(self.operator, Operator::Is | Operator::IsNot))?;
-        if !self.types().any(|ty| self.wanted.fits(ty)) {
-            return Some(format!("`{name}` holds a {first}, which `{text}` is not"));
-        }
-        let number =
-            self.types().find_map(|ty| ty.parse(text)?.as_u64()).filter(|_| text.contains(','))?;
-        Some(format!("`{text}` is read as {number}; for either value, put a space after the comma"))
+        let ty = self.types().next().filter(|_| self.is_equality())?;
+        let fits = self.types().any(|ty| self.wanted.fits(ty));
+        (!fits).then(|| format!("`{name}` has the type {ty}, and `{text}` is not of that type"))
+    }
+
+    fn is_equality(&self) -> bool {
+        matches!(self.operator, Operator::Is | Operator::IsNot)
     }
 
     /// What may have been meant by a value that looks like a slip. It is only worth saying if no
@@ -117,7 +137,7 @@ impl Condition {
         };
         let operator = if self.operator == Operator::IsNot { Operator::Is } else { self.operator };
         Some((
-            format!("`{text}` is taken to the letter; did you mean `{meant}`?"),
+            format!("`{text}` is matched literally; did you mean `{meant}`?"),
             Self { operator, ..self.clone() },
         ))
     }
@@ -138,7 +158,7 @@ impl Condition {
         Some((advice?, Self::equals(self.name.as_str(), value)))
     }
 
-    fn types(&self) -> impl Iterator<Item = Type> {
+    pub(crate) fn types(&self) -> impl Iterator<Item = Type> {
         self.name.attributes().map(|attribute| attribute.ty.item())
     }
 
@@ -164,7 +184,7 @@ impl Condition {
             Operator::AtLeast => order().map(Ordering::is_ge),
             Operator::Below => order().map(Ordering::is_lt),
             Operator::AtMost => order().map(Ordering::is_le),
-            Operator::Contains => Some(self.is_contained_in(value)),
+            Operator::Contains => Some(self.wanted.is_contained_in(value)),
             Operator::IsNot | Operator::HasAValue => Some(true),
         }
     }
@@ -175,11 +195,10 @@ impl Condition {
         matches!(self.operator, Operator::IsNot | Operator::HasAValue)
     }
 
-    fn is_contained_in(&self, value: &Value<'_>) -> bool {
-        value.to_string().to_lowercase().contains(&self.wanted.text.to_lowercase())
-    }
-
-    pub(super) fn verdict(&self, event: &Event, zone: Option<&TimeZone>) -> Verdict {
+    pub(crate) fn verdict(&self, event: &Event, zone: Option<&TimeZone>) -> Verdict {
+        if self.is_wildcard() {
+            return self.wildcard_verdict(event, zone);
+        }
         let name = &self.name;
         let ty = name.attribute(event).map_or(Type::Text, |attribute| attribute.ty.item());
         let has_a_value = || {
@@ -211,10 +230,27 @@ impl Condition {
                 doubt => doubt,
             },
             Operator::Contains => by_letters(by_values(), &|text| {
-                text != REDACTED && self.is_contained_in(&Value::Text(text))
+                text != REDACTED && self.wanted.is_contained_in(&Value::Text(text))
             }),
             _ => by_values(),
         }
+    }
+
+    fn wildcard_verdict(&self, event: &Event, zone: Option<&TimeZone>) -> Verdict {
+        // A flag can be spelled `1` or `t`, but `*=1` does not mean every flag that is set.
+        let is_about_flags = self.wanted.text.trim().len() > 1;
+        let mut verdict = Verdict::LeftOut;
+        let search = wildcard::search(event, &mut |value, ty| {
+            if *value == Value::Text(REDACTED) {
+                verdict = Verdict::Unreadable;
+            } else if (ty != Type::Bool || is_about_flags)
+                && self.accepts(value, ty, zone) == Some(true)
+            {
+                return ControlFlow::Break(());
+            }
+            ControlFlow::Continue(())
+        });
+        if search.is_break() { Verdict::Kept } else { verdict }
     }
 
     /// A comparison needs a number or a time on both sides.
@@ -243,6 +279,51 @@ impl Condition {
             }
             _ => ParseError::new("a number or a time", &self.wanted.text, None),
         })
+    }
+}
+
+/// The parts of a condition, from which a `Query` builds its loose readings.
+#[cfg(feature = "export")]
+impl Condition {
+    pub(crate) fn operator(&self) -> Operator {
+        self.operator
+    }
+
+    pub(crate) fn value(&self) -> &str {
+        &self.wanted.text
+    }
+
+    /// Returns the same condition with another value.
+    pub(crate) fn with_value(&self, value: &str) -> Self {
+        Self { wanted: Wanted::new(value), ..self.clone() }
+    }
+
+    /// Returns the same condition on another attribute.
+    pub(crate) fn with_name(&self, name: &str) -> Self {
+        Self { name: AttributeName::new(name), ..self.clone() }
+    }
+
+    /// See [`Wanted::loosened`].
+    pub(crate) fn loosened(&self, alternatives: Vec<String>) -> Self {
+        Self { wanted: self.wanted.loosened(alternatives), ..self.clone() }
+    }
+
+    /// Returns the text of each value in `event` that the condition looks at.
+    pub(crate) fn tested_values(&self, event: &Event) -> Vec<String> {
+        let mut values = Vec::new();
+        let mut add = |value: &Value<'_>| {
+            values.push(value.to_string());
+            ControlFlow::Continue(())
+        };
+        let _ = if self.is_wildcard() {
+            wildcard::search(event, &mut |value, _| add(value))
+        } else {
+            self.name.search(event, &mut |seen| match seen {
+                crate::event::Seen::Value(value) => add(value),
+                crate::event::Seen::Unreadable => ControlFlow::Continue(()),
+            })
+        };
+        values
     }
 }
 

@@ -26,7 +26,13 @@ pub struct Filter {
     pub(super) until: Option<Timestamp>,
     pub(super) subjects: Vec<About>,
     pub(super) conditions: Vec<Condition>,
+    /// The conditions on `*`. Like `any`, these are not used for skipping.
+    pub(super) wildcards: Vec<Condition>,
+    /// One of these must hold, unless there are none.
+    pub(super) any: Vec<Condition>,
     pub(super) zone: Option<TimeZone>,
+    /// Replaces the result of `needed_columns`, in a prefilter that stands for another filter.
+    pub(super) columns: Option<Vec<Option<usize>>>,
 }
 
 impl Filter {
@@ -88,7 +94,40 @@ impl Filter {
 
     /// Only events that meet this.
     pub fn condition(mut self, condition: Condition) -> Self {
-        self.conditions.push(condition);
+        if condition.is_wildcard() {
+            self.wildcards.push(condition);
+        } else {
+            self.conditions.push(condition);
+        }
+        self
+    }
+
+    /// Keeps only events that meet at least one of the conditions passed to this method.
+    ///
+    /// ```
+    /// use looker_events::query::Filter;
+    /// use looker_events::{Event, events::RunQuery};
+    ///
+    /// let bad = Filter::new().any("status=error".parse()?).any("runtime>60".parse()?);
+    /// assert!(bad.keeps(&Event::new(1, RunQuery::default().with_runtime(95.5))));
+    /// assert!(!bad.keeps(&Event::new(2, RunQuery::default().with_runtime(0.5))));
+    /// # Ok::<(), looker_events::ParseError>(())
+    /// ```
+    pub fn any(mut self, condition: Condition) -> Self {
+        self.any.push(condition);
+        self
+    }
+
+    #[cfg(feature = "export")]
+    pub(crate) fn with_subject(mut self, subject: About) -> Self {
+        self.subjects.push(subject);
+        self
+    }
+
+    /// Makes the reader check for the columns that `other` looks at, instead of this filter's own.
+    #[cfg(feature = "export")]
+    pub(crate) fn with_columns_of(mut self, other: &Self) -> Self {
+        self.columns = Some(other.needed_columns()).filter(|_| *other != Self::new());
         self
     }
 
@@ -101,9 +140,15 @@ impl Filter {
     /// The position of each common attribute that it looks at, and `None` for an event's own.
     #[cfg(feature = "export")]
     pub(crate) fn needed_columns(&self) -> Vec<Option<usize>> {
+        if let Some(columns) = &self.columns {
+            return columns.clone();
+        }
         let users = self.users.iter().map(|_| Some(SUDO_USER));
-        let conditions =
-            self.conditions.iter().filter_map(|condition| condition.name().needed_column());
+        let conditions = self.conditions.iter().chain(&self.wildcards).chain(&self.any);
+        let conditions = conditions.filter_map(|condition| match condition.is_wildcard() {
+            true => Some(None),
+            false => condition.name().needed_column(),
+        });
         let subjects = self.subjects.iter().flat_map(|about| {
             let is_of_its_type = |at: &usize| about.types.iter().any(|ty| ty.is(COMMON[*at].ty));
             (0..COMMON.len()).filter(is_of_its_type).map(Some).chain([None])
@@ -123,6 +168,7 @@ impl Filter {
 
     /// The same, calling `event` only if its name does not settle it. This is for events that are
     /// built on demand.
+    #[doc(hidden)]
     pub fn verdict_by_name<'e>(&self, name: &str, event: impl FnOnce() -> &'e Event) -> Verdict {
         if !self.allows_name(name) {
             Verdict::LeftOut
@@ -142,6 +188,8 @@ impl Filter {
             || self.users.is_some()
             || !self.subjects.is_empty()
             || !self.conditions.is_empty()
+            || !self.wildcards.is_empty()
+            || !self.any.is_empty()
     }
 
     fn judge_event(&self, event: &Event) -> Verdict {
@@ -152,13 +200,14 @@ impl Filter {
         for subject in &self.subjects {
             verdict = verdict.max(subject.verdict(event));
         }
-        for condition in &self.conditions {
-            verdict = verdict.max(condition.verdict(event, self.zone.as_ref()));
+        let judge = |condition: &Condition| condition.verdict(event, self.zone.as_ref());
+        for condition in self.conditions.iter().chain(&self.wildcards) {
+            verdict = verdict.max(judge(condition));
         }
-        verdict
+        verdict.max(self.any.iter().map(judge).min().unwrap_or(Verdict::Kept))
     }
 
-    pub(super) fn allows_name(&self, name: &str) -> bool {
+    pub(crate) fn allows_name(&self, name: &str) -> bool {
         if self.names.is_none() && self.topics.is_none() {
             return true;
         }
@@ -193,7 +242,7 @@ impl Filter {
     }
 }
 
-fn judge_users(event: &Event, users: &[UserId]) -> Verdict {
+pub(crate) fn judge_users(event: &Event, users: &[UserId]) -> Verdict {
     // Not even an unreadable ID could be one of them.
     if users.is_empty() {
         return Verdict::LeftOut;

@@ -8,9 +8,8 @@ use jiff::tz::TimeZone;
 use super::key::Key;
 use super::name::AttributeName;
 use crate::catalogue::{NamedType, USER};
-use crate::event::redact::is_secret_name;
 use crate::generated::COMMON;
-use crate::{Event, EventKind, REDACTED, spelling};
+use crate::{Event, EventKind, REDACTED, Value, spelling};
 
 /// One way to group events.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,8 +29,8 @@ pub enum Grouping {
     Day,
     /// The day and the hour, as `2026-03-14 09:00`.
     Hour,
-    /// The value of an attribute. A list is one value, so that each event counts once. A secret is
-    /// masked.
+    /// The value of an attribute. A list is one value, so that each event counts once, and several
+    /// values for one name are treated as a sorted list. A secret is masked.
     Attribute(AttributeName),
     /// The ISO week, which starts on Monday, as `2026-W10`.
     Week,
@@ -107,6 +106,7 @@ impl Grouping {
 
     /// The same, calling `event` only if its name does not settle it. This is for events that are
     /// built on demand.
+    #[doc(hidden)]
     pub fn key_by_name<'e>(
         &self,
         name: &str,
@@ -132,21 +132,30 @@ impl Grouping {
             }
             Self::Week => local(event()).map(|time| text(time.strftime("%G-W%V").to_string())),
             Self::Month => local(event()).map(|time| text(time.strftime("%Y-%m").to_string())),
-            Self::Attribute(name) => {
-                let event = event();
-                let is_secret = || {
-                    name.attribute(event).map_or_else(
-                        || is_secret_name(name.as_str()),
-                        |attribute| attribute.is_secret(),
-                    )
-                };
-                name.value(event).map(|value| {
-                    if is_secret() { Key::Text(REDACTED.into()) } else { Key::from_value(value) }
-                })
-            }
+            Self::Attribute(name) => attribute_key(name, event()),
         };
         key.unwrap_or(Key::Missing)
     }
+}
+
+fn attribute_key(name: &AttributeName, event: &Event) -> Option<Key> {
+    let value = name.value(event)?;
+    if name.is_secret_in(event) {
+        return Some(Key::Text(REDACTED.into()));
+    }
+    let mut texts: Vec<&str> = name.untyped_values(event).collect();
+    if texts.iter().all(|text| value == Value::Text(text)) {
+        return Some(Key::from_value(value));
+    }
+    // Sorted, so that the order of an export's rows does not split a group.
+    let first = value.to_string();
+    texts.push(&first);
+    texts.sort_unstable();
+    texts.dedup();
+    Some(Key::from_value(match texts[..] {
+        [_] => value,
+        _ => Value::List(texts.into_iter().map(Value::Text).collect()),
+    }))
 }
 
 /// The same as [`Grouping::named`].

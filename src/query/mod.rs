@@ -22,6 +22,7 @@ mod key;
 mod name;
 mod verdict;
 mod wanted;
+mod wildcard;
 
 mod about;
 mod condition;
@@ -39,3 +40,11 @@ pub use grouping::Grouping;
 pub use key::Key;
 pub use name::AttributeName;
 pub use verdict::Verdict;
+#[cfg(feature = "export")]
+pub(crate) use {about::About, condition::Operator, filter::judge_users, wanted::is_loosely_equal};
+
+// Only re-exported. Nothing in this module uses them.
+#[cfg(feature = "export")]
+pub use crate::search::{
+    Answer, Counts, Error, ErrorKind, Group, Match, Query, Report, Warning, WarningKind, When,
+};

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use std::str::FromStr;
 
 use crate::catalogue::{Attribute, ID, NAME, Type};
+use crate::event::redact::is_secret_name;
 use crate::event::{Seen, is_same_heading};
 use crate::generated::COMMON;
 use crate::{Entry, Event, EventKind, Value, spelling};
@@ -57,6 +58,12 @@ impl AttributeName {
         self.common.map(|position| &COMMON[position])
     }
 
+    /// Returns whether the catalogue lists an attribute of this name for `kind`.
+    #[cfg(feature = "export")]
+    pub(crate) fn is_listed_for(&self, kind: EventKind) -> bool {
+        own(kind, &self.name).is_some()
+    }
+
     /// The values of the export's other columns that go by it.
     fn context<'e>(&self, event: &'e Event) -> impl Iterator<Item = &'e str> {
         let is_it = |entry: &&Entry| !self.is_listed && is_same_heading(&entry.name, &self.name);
@@ -87,8 +94,13 @@ impl AttributeName {
         self.is_listed.then_some(self.common)
     }
 
-    pub(super) fn attribute(&self, event: &Event) -> Option<&'static Attribute> {
+    pub(crate) fn attribute(&self, event: &Event) -> Option<&'static Attribute> {
         self.common.map(|position| &COMMON[position]).or_else(|| own(event.kind()?, &self.name))
+    }
+
+    /// Returns whether the value that `event` has for this name must never be shown.
+    pub(crate) fn is_secret_in(&self, event: &Event) -> bool {
+        self.attribute(event).map_or_else(|| is_secret_name(&self.name), Attribute::is_secret)
     }
 
     /// Its value, or else its text if that could not be read.
@@ -103,6 +115,23 @@ impl AttributeName {
                 .or_else(|| event.unreadable(&self.name).map(Value::Text))
                 .or_else(|| self.context(event).next().map(Value::Text)),
         }
+    }
+
+    /// Returns each text for this name in `extra` and `context`. There are several when, for
+    /// example, an export has a row for each of a user's roles.
+    pub(super) fn untyped_values<'e>(&self, event: &'e Event) -> impl Iterator<Item = &'e str> {
+        let attribute = if event.extra.is_empty() { None } else { self.attribute(event) };
+        let is_field = attribute.is_some()
+            && (self.common.is_some() || event.kind().and_then(|kind| kind.position(&self.name)).is_some());
+        let has_this_name = move |entry: &&Entry| match attribute.filter(|_| is_field) {
+            Some(field) => {
+                event.describe(&entry.name).is_some_and(|other| std::ptr::eq(field, other))
+                    && !field.ty.means_no_value(&entry.value)
+            }
+            None => entry.name == self.name,
+        };
+        let extra = event.extra.iter().filter(has_this_name).map(|entry| entry.value.as_str());
+        extra.chain(self.context(event))
     }
 
     /// Shows `visit` each of its values and their items.

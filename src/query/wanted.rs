@@ -15,20 +15,41 @@ pub struct Wanted {
     pub text: String,
     /// Whether it is one value, even if it looks like several or like a range.
     is_literal: bool,
+    /// Set for a loose reading, which accepts these values as well as the exact ones, and ignores
+    /// letter case and surrounding spaces.
+    alternatives: Option<Vec<String>>,
 }
 
 impl Wanted {
     pub fn new(text: &str) -> Self {
-        Self { text: text.to_owned(), is_literal: false }
+        Self { text: text.to_owned(), is_literal: false, alternatives: None }
     }
 
     pub fn literal(text: &str) -> Self {
         Self { is_literal: true, ..Self::new(text) }
     }
 
-    /// The values that it stands for. Text may hold a comma or start with `=`, and `1,200` is one
-    /// number.
+    /// Returns a loose reading, which matches everything that `self` matches and more.
+    #[cfg(feature = "export")]
+    pub fn loosened(&self, alternatives: Vec<String>) -> Self {
+        Self { alternatives: Some(alternatives), ..self.clone() }
+    }
+
+    pub fn is_literal(&self) -> bool {
+        self.is_literal
+    }
+
+    /// Returns the values that an attribute of type `ty` is compared with.
     pub fn choices(&self, ty: Type) -> impl Iterator<Item = &str> {
+        let alternatives = self.alternatives.iter().flatten().map(String::as_str);
+        let is_valid = move |text: &&str| {
+            ty.parse(text).is_some() || (ty == Type::Ip && self.range(text).is_some())
+        };
+        self.exact_choices(ty).chain(alternatives.filter(is_valid))
+    }
+
+    /// Splits the text at commas, unless the whole is one value: any text, or a number like `1,200`.
+    fn exact_choices(&self, ty: Type) -> impl Iterator<Item = &str> {
         let after_second_sign =
             self.text.strip_prefix('=').filter(|_| ty != Type::Text && !self.is_literal);
         let text = after_second_sign.unwrap_or(&self.text);
@@ -56,10 +77,19 @@ impl Wanted {
             }
             (Value::Ip(address), _) => self.range(choice).is_some_and(|range| range.has(*address)),
             (Value::Text(text), Some(Value::Text(wanted))) => {
-                *text == wanted || self.is_other_spelling(text, wanted)
+                *text == wanted
+                    || self.is_other_spelling(text, wanted)
+                    || (self.alternatives.is_some() && is_loosely_equal(text, wanted))
             }
             (_, wanted) => wanted.as_ref() == Some(value),
         })
+    }
+
+    /// Returns whether `value` contains the text, in any letter case.
+    pub fn is_contained_in(&self, value: &Value<'_>) -> bool {
+        let value = value.to_string().to_lowercase();
+        let mut texts = [&self.text].into_iter().chain(self.alternatives.iter().flatten());
+        texts.any(|text| value.contains(&text.to_lowercase()))
     }
 
     /// Letter case makes no difference to an email address, and text may hold a network address.
@@ -113,6 +143,14 @@ impl Wanted {
         };
         self.order(&sample, None).is_some()
     }
+}
+
+/// Compares two texts, ignoring letter case and surrounding spaces.
+pub fn is_loosely_equal(one: &str, other: &str) -> bool {
+    fn letters(text: &str) -> impl Iterator<Item = char> {
+        text.trim().chars().flat_map(char::to_lowercase)
+    }
+    letters(one).eq(letters(other))
 }
 
 /// A day alone stands for its start.

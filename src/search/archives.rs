@@ -1,0 +1,229 @@
+//! Decides what the reader may skip in an archive, without losing a warning.
+//!
+//! # The problem
+//!
+//! An archive is fast because the reader skips the lines that cannot match. But the warnings are
+//! about events that do *not* match, and a second pass to look for those would double the time.
+//!
+//! # The approach
+//!
+//! The reader gets one prefilter, which is wider than the query in two ways.
+//!
+//! 1. Each term is widened to its loose readings, so no near miss is skipped.
+//! 2. A term is included only once it is known to have something to test. A sample from the start
+//!    of the period usually shows that. Otherwise the term is left out, so that the main pass sees
+//!    every event that reaches it. If a condition is known to be reached, it is enough to see the
+//!    events that have its attribute.
+//!
+//! For events named `export_query` about the model `finance`, the sample has no such export with a
+//! model. So the prefilter has only the name, and the main pass sees every export.
+//!
+//! # Why it is correct, and the one limit
+//!
+//! A wider prefilter never changes the answer, because each event that passes it is tested exactly.
+//! If step 2 leaves nothing to skip by, as in a search for a rare kind of ID, speed wins: the first
+//! term is included anyway, and gets no nothing-to-test warning. An archive that is no larger than
+//! the sample is never affected.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use jiff::Timestamp;
+
+use super::error::Error;
+use super::evidence::{Evidence, Judge};
+use super::plan::{Plan, Term, Test};
+use super::report::{Warning, WarningKind};
+use crate::archive::Archive;
+use crate::export::{self, Batch, Reader};
+use crate::query::{Condition, Filter};
+
+/// The most events that the sample reads. They take a few milliseconds.
+const SAMPLE_SIZE: usize = 10_000;
+
+/// The inputs of a query that can be read a second time.
+pub struct Inputs {
+    /// Has the options of the query's reader, and no input.
+    options: Reader<'static>,
+    /// Every folder. One that is not an archive may still contain one.
+    pub folders: Vec<PathBuf>,
+    archives: Vec<(PathBuf, Archive)>,
+    /// The files and folders that are not archives or pipes.
+    exports: Vec<PathBuf>,
+    is_one_archive: bool,
+    /// Whether the reader came with a filter, which a second reader would not apply.
+    is_filtered: bool,
+}
+
+/// Why a pass ended before the end of its input.
+enum Stop {
+    Done,
+    Failed(export::Error),
+}
+
+impl From<export::Error> for Stop {
+    fn from(error: export::Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl Inputs {
+    pub fn new(reader: &Reader<'_>) -> Self {
+        let paths = reader.paths();
+        let (mut folders, mut archives, mut exports) = (Vec::new(), Vec::new(), Vec::new());
+        for path in paths.iter().flatten() {
+            if path.is_dir() {
+                folders.push(path.clone());
+                match Archive::open(path) {
+                    Ok(archive) if archive.files().next().is_some() => {
+                        archives.push((path.clone(), archive));
+                    }
+                    _ => exports.push(path.clone()),
+                }
+            } else if path.is_file() || !path.exists() {
+                // A missing file is included so that reading it reports the right error.
+                exports.push(path.clone());
+            }
+        }
+        let is_one_archive = paths.len() == 1 && archives.len() == 1;
+        let (options, is_filtered) = (reader.with_same_options(), reader.has_filter());
+        Self { options, folders, archives, exports, is_one_archive, is_filtered }
+    }
+
+    /// Returns a reader of the exports, if there are any.
+    pub fn read_exports(&self) -> Option<Reader<'static>> {
+        (!self.exports.is_empty()).then(|| self.options.with_same_options().files(&self.exports))
+    }
+
+    fn read_archives(&self) -> Reader<'static> {
+        self.options.with_same_options().files(self.archives.iter().map(|(path, _)| path))
+    }
+
+    /// Returns a warning if the archives were pulled from more than one instance.
+    pub fn mixed_instances(&self) -> Option<Warning> {
+        let addresses = self.archives.iter().filter_map(|(path, it)| Some((path, it.address()?)));
+        let addresses: Vec<_> = addresses.collect();
+        let (first, address) = addresses.first()?;
+        let (other, _) = addresses.iter().find(|(_, other)| other != address)?;
+        let message = format!(
+            "{} and {} come from different Looker instances, so one ID may mean different things",
+            first.display(),
+            other.display()
+        );
+        Some(Warning::new(WarningKind::MixedInstances, message))
+    }
+
+    /// Returns the times of the first and last events of each archive.
+    pub fn periods(&self) -> impl Iterator<Item = RangeInclusive<Timestamp>> {
+        self.archives.iter().filter_map(|(_, archive)| archive.period())
+    }
+
+    /// Returns the prefilter for the main pass, and the evidence that was found on the way.
+    pub fn prefilter(&self, plan: &Plan) -> (Filter, Evidence) {
+        let (mut evidence, is_large) = self.sample(plan);
+        let names = plan.loose_names.as_ref().unwrap_or(&plan.names);
+        let mut tests = Vec::new();
+        for (term, evidence) in plan.terms.iter().zip(&evidence.terms) {
+            match &term.exact {
+                _ if !can_skip_by(term) => {}
+                _ if evidence.is_tested => tests.push(term.widened.clone()),
+                Test::Condition(condition) if evidence.is_reached => {
+                    tests.push(Test::Condition(Condition::has_a_value(condition.name().clone())));
+                }
+                _ => {}
+            }
+        }
+        if is_large
+            && tests.is_empty()
+            && *names == Filter::new()
+            && let Some(first) = plan.terms.iter().position(can_skip_by)
+        {
+            tests.push(plan.terms[first].widened.clone());
+            evidence.terms[first].is_tested = true;
+        }
+        let filter = tests.into_iter().fold(names.clone(), |filter, test| test.add_to(filter));
+        (plan.within_period(filter).with_columns_of(&plan.exact_filter()), evidence)
+    }
+
+    /// Reads the first events of the period. Also returns whether there are more.
+    fn sample(&self, plan: &Plan) -> (Evidence, bool) {
+        let mut evidence = Evidence::new(plan);
+        if plan.terms.is_empty() || self.archives.is_empty() || self.is_filtered {
+            return (evidence, false);
+        }
+        let judge = |batch: Batch<'_>| {
+            let mut judge = Judge::new(plan, Evidence::new(plan));
+            let count = batch.flatten().map(|record| judge.verdict(&record)).count();
+            (judge.into_evidence(), count)
+        };
+        let mut seen = 0;
+        let reader = self.read_archives().threads(1).prefilter(plan.within_period(Filter::new()));
+        let outcome = reader.for_each_batch(judge, |(more, count)| {
+            evidence.merge(more);
+            seen += count;
+            if seen > SAMPLE_SIZE { Err(Stop::Done) } else { Ok(()) }
+        });
+        // If the sample failed, the main pass meets the same error and reports it.
+        (evidence, matches!(outcome, Err(Stop::Done)))
+    }
+
+    /// Returns an ID below which none of the newest `count` matches lies, if the last files of a
+    /// single archive have that many. It searches the last file, then the last 4, 16 and so on.
+    pub fn start_of_newest(&self, plan: &Plan, count: usize) -> Option<u64> {
+        let [(_, archive)] = &self.archives[..] else { return None };
+        if !self.is_one_archive || self.is_filtered || !archive.is_listed() {
+            return None;
+        }
+        let mut files = 1;
+        // Beyond a quarter of the files, it is as fast to read them all once.
+        while files * 4 <= archive.files().count() {
+            let start = *archive.id_ranges().nth_back(files - 1)?.start();
+            let mut ids = Vec::new();
+            let reader = self.read_archives().filter(plan.exact_filter()).skip_ids_below(start);
+            let outcome = reader.for_each_batch(
+                |batch| batch.flatten().map(|record| record.id().get()).collect::<Vec<_>>(),
+                |more| {
+                    ids.extend(more.into_iter().filter(|id| *id >= start));
+                    Ok::<(), export::Error>(())
+                },
+            );
+            // The main pass meets the same error and reports it.
+            outcome.ok()?;
+            if let Some(id) = ids.iter().nth_back(count.saturating_sub(1)) {
+                return Some(*id);
+            }
+            files *= 4;
+        }
+        None
+    }
+
+    /// Looks in the skipped events for names that the main pass did not find. Without this, a valid
+    /// name would be reported as a typo whenever the other filters exclude its events.
+    pub fn finish_lookups(&self, plan: &Plan, evidence: &mut Evidence) -> Result<(), Error> {
+        if self.folders.is_empty() {
+            return Ok(());
+        }
+        for (lookup, found) in plan.lookups.iter().zip(&mut evidence.found) {
+            if *found || !(plan.has_filter_besides(&lookup.part) || plan.is_for_newest) {
+                continue;
+            }
+            let reader = self.options.with_same_options().files(&self.folders);
+            let outcome = reader.filter(lookup.filter.clone()).for_each_batch(
+                |batch| batch.flatten().next().is_some(),
+                |is_found| if is_found { Err(Stop::Done) } else { Ok(()) },
+            );
+            match outcome {
+                Ok(()) => {}
+                Err(Stop::Done) => *found = true,
+                // Such a folder only adds attributes to another input, so nothing in it was skipped.
+                Err(Stop::Failed(error)) if error.kind() == export::ErrorKind::MissingColumn => {}
+                Err(Stop::Failed(error)) => return Err(error.into()),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn can_skip_by(term: &Term) -> bool {
+    !term.is_optional() && !matches!(&term.exact, Test::Condition(it) if it.is_wildcard())
+}

@@ -1,0 +1,208 @@
+//! Turns [`Evidence`] into warnings that say what happened and what to ask instead.
+
+use super::error::{Error, ErrorKind};
+use super::evidence::{Evidence, NearMiss, TermEvidence};
+use super::names::attributes_with_names_of;
+use super::plan::{Plan, Reading, ReadingKind, Term, Test, cleaned, hidden_common, pieces};
+use super::report::{Warning, WarningKind};
+use crate::EventKind;
+use crate::advice::Setting;
+use crate::catalogue::{Type, USER};
+use crate::generated::COMMON;
+use crate::query::{Filter, Operator, is_loosely_equal};
+
+/// The most event names that a hint lists.
+const MOST_LISTED: usize = 4;
+
+/// Returns the warnings about the filter, once all events have been seen.
+///
+/// # Errors
+///
+/// If the filter has a name that is neither in the catalogue nor in any event.
+pub fn warnings(plan: &Plan, evidence: &Evidence, matched: u64) -> Result<Vec<Warning>, Error> {
+    let mut warnings = Vec::new();
+    let failed = plan.lookups.iter().zip(&evidence.found).filter(|(_, found)| !**found);
+    let failed: Vec<_> = failed.map(|(lookup, _)| lookup).collect();
+    for lookup in &failed {
+        let (part, message) = (&lookup.part, lookup.message.clone());
+        if lookup.is_error {
+            return Err(Error::about(ErrorKind::UnknownName, part, message));
+        }
+        warnings.push(Warning::about(WarningKind::DoubtfulValue, part, message));
+    }
+
+    let renamed = EventKind::ALL.iter().filter(|kind| evidence.renamed.contains(kind));
+    warnings.extend(renamed.map(|kind| renamed_event(plan, *kind)));
+
+    for (term, evidence) in plan.terms.iter().zip(&evidence.terms) {
+        let near_misses = near_misses(term, evidence, matched);
+        // One explanation for a term is enough, so the most specific one is given.
+        if !near_misses.is_empty() {
+            warnings.extend(near_misses);
+        } else if !failed.iter().any(|lookup| lookup.part == term.part) {
+            warnings.extend(doubt(term, evidence).or_else(|| nothing_to_test(plan, term, evidence)));
+        }
+    }
+    Ok(warnings)
+}
+
+fn renamed_event(plan: &Plan, left_out: EventKind) -> Warning {
+    let mut others = left_out.other_names().map(EventKind::name);
+    let asked = others.find(|name| plan.names.allows_name(name)).unwrap_or_default();
+    let other = left_out.name();
+    let message = format!("this left out `{other}` events, which record the same action");
+    Warning::about(WarningKind::NearMiss, &Setting::EventName(asked.to_owned()), message)
+        .suggesting("find both", [asked, other].map(|it| Setting::EventName(it.to_owned())).into())
+}
+
+fn near_misses(term: &Term, evidence: &TermEvidence, matched: u64) -> Vec<Warning> {
+    let readings = term.readings.iter().zip(&evidence.near_misses);
+    let explain = |(reading, miss): (&Reading, &Option<NearMiss>)| {
+        // If the event's own attribute gave an answer, that attribute was meant.
+        let is_moot = matches!(reading.kind, ReadingKind::CommonAttribute(_)) && matched > 0;
+        Some(near_miss(term, &reading.kind, miss.as_ref().filter(|_| !is_moot)?))
+    };
+    readings.filter_map(explain).collect()
+}
+
+fn near_miss(term: &Term, kind: &ReadingKind, miss: &NearMiss) -> Warning {
+    let value = term.value();
+    let (cause, suggestion) = match kind {
+        ReadingKind::Spelling => {
+            let shown = miss.values.first().map_or(String::new(), |it| format!(" (`{it}`)"));
+            let cause = format!("its value{shown} differs in letter case, spaces or quotes");
+            (cause, respelled(term, miss))
+        }
+        ReadingKind::Commas => {
+            let cause = format!("`{value}` is read as one value, and not split at the comma");
+            (cause, split_at_commas(term, miss))
+        }
+        ReadingKind::Name(fix) => {
+            (format!("`{value}` is read as an ID, and not as a name"), vec![fix.clone()])
+        }
+        ReadingKind::TypedName(attribute) => {
+            let condition = match miss.values.first() {
+                Some(name) => format!("{attribute}={name}"),
+                None => (*attribute).to_owned(),
+            };
+            let cause = format!("it has the name only as text, in `{attribute}`");
+            (cause, vec![Setting::Condition(condition)])
+        }
+        ReadingKind::CommonAttribute(common) => {
+            let cause = format!("only `{}` is the attribute that all events have", common.name());
+            (cause, vec![term.with_condition(common.to_string())])
+        }
+    };
+    let (result, purpose) = match term.is_negated() {
+        true => ("is in the answer", "leave out such events"),
+        false => ("was left out", "find such events"),
+    };
+    let message = format!("event {} {result} because {cause}", miss.id);
+    Warning::about(WarningKind::NearMiss, &term.part, message).suggesting(purpose, suggestion)
+}
+
+/// Returns `text` as the event spells it, if that is known.
+fn as_in_event<'t>(text: &'t str, miss: &'t NearMiss) -> &'t str {
+    let mut values = miss.values.iter().map(String::as_str);
+    values.find(|value| is_loosely_equal(value, text)).unwrap_or(text)
+}
+
+fn respelled(term: &Term, miss: &NearMiss) -> Vec<Setting> {
+    let typed = term.value();
+    let whole = cleaned(typed);
+    if let Test::Condition(condition) = &term.exact {
+        if condition.operator() == Operator::Contains {
+            return vec![term.with_value(whole)];
+        }
+        if miss.values.is_empty() && whole == typed {
+            // The right spelling must not be shown, but `~` ignores letter case.
+            let contains = term.with_condition(format!("{}~{whole}", condition.name()));
+            return if term.is_negated() { Vec::new() } else { vec![contains] };
+        }
+    }
+    let value = match miss.values.iter().find(|value| is_loosely_equal(value, whole)) {
+        Some(value) => value.clone(),
+        None if typed.contains(',') => {
+            pieces(typed).map(|piece| as_in_event(piece, miss)).collect::<Vec<_>>().join(", ")
+        }
+        None => whole.to_owned(),
+    };
+    if value == typed { Vec::new() } else { vec![term.with_value(&value)] }
+}
+
+fn split_at_commas(term: &Term, miss: &NearMiss) -> Vec<Setting> {
+    let values: Vec<&str> = pieces(term.value()).map(|piece| as_in_event(piece, miss)).collect();
+    let Test::Condition(condition) = &term.exact else {
+        return vec![term.with_value(&values.join(", "))];
+    };
+    let takes_a_list = condition.operator() != Operator::Contains
+        && condition.types().next().is_some()
+        && condition.types().all(|ty| ty != Type::Text);
+    if takes_a_list || values.len() == 1 {
+        return vec![term.with_value(&values.join(", "))];
+    }
+    let setting = if term.is_negated() { Setting::Condition } else { Setting::Any };
+    values.into_iter().map(|value| setting(condition.with_value(value).to_string())).collect()
+}
+
+fn doubt(term: &Term, evidence: &TermEvidence) -> Option<Warning> {
+    let doubt = term.doubt.as_ref().filter(|_| !evidence.is_doubt_cleared)?;
+    Some(Warning::about(WarningKind::DoubtfulValue, &term.part, doubt.message.clone()))
+}
+
+fn nothing_to_test(plan: &Plan, term: &Term, evidence: &TermEvidence) -> Option<Warning> {
+    if !evidence.is_reached || evidence.is_tested {
+        return None;
+    }
+    let what = match (&term.exact, &term.part) {
+        (Test::Condition(condition), _) => format!("a value for `{}`", condition.name()),
+        (_, Setting::About { kind, .. }) => format!("any {kind}"),
+        _ => "a user".to_owned(),
+    };
+    let has_other_filters = plan.has_filter_besides(&term.part);
+    let events = if has_other_filters { "that passes the other filters" } else { "in the input" };
+    let message = format!("no event {events} has {what}, so there was nothing to test");
+
+    let types = match &term.exact {
+        Test::Users(_) => vec![COMMON[USER].ty],
+        Test::About(about) => about.types.clone(),
+        Test::Condition(_) => Vec::new(),
+    };
+    let typed_name = types.iter().filter_map(|ty| ty.named()).flat_map(attributes_with_names_of).find(
+        |name| plan.names != Filter::new() && plan.allowed_kinds().any(|kind| kind.attribute(name).is_some()),
+    );
+    let common = match &term.exact {
+        Test::Condition(condition) => hidden_common(condition),
+        _ => None,
+    };
+
+    let warning = |message| Warning::about(WarningKind::NothingToTest, &term.part, message);
+    Some(if let Some(common) = common {
+        let suggestion = vec![term.with_condition(common.to_string())];
+        warning(message).suggesting("test the attribute that all events have", suggestion)
+    } else if let Some(attribute) = typed_name {
+        warning(message + &format!("; the name that was typed is in `{attribute}`"))
+    } else {
+        warning(message + &where_listed(&term.exact))
+    })
+}
+
+/// Names some types of event that do have a value for `test`.
+fn where_listed(test: &Test) -> String {
+    let has_value = |kind: &&EventKind| match test {
+        Test::Users(_) => false,
+        Test::About(about) => {
+            kind.attributes().iter().any(|it| about.types.iter().any(|ty| ty.is(it.ty.item())))
+        }
+        Test::Condition(it) => it.name().common().is_none() && it.name().is_listed_for(**kind),
+    };
+    let names: Vec<&str> = EventKind::ALL.iter().filter(has_value).map(|it| it.name()).collect();
+    match names.len() {
+        0 => String::new(),
+        1..=MOST_LISTED => format!("; it is found in {}", names.join(", ")),
+        count => {
+            let (listed, more) = (names[..MOST_LISTED].join(", "), count - MOST_LISTED);
+            format!("; it is found in {listed} and {more} more")
+        }
+    }
+}
