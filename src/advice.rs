@@ -101,7 +101,9 @@ impl fmt::Display for Setting {
             Self::About { kind, value } => {
                 &format!("Query::about({}, {})", string_literal(kind), string_literal(value))
             }
-            Self::Condition(text) => &format!("Query::condition({}.parse()?)", string_literal(text)),
+            Self::Condition(text) => {
+                &format!("Query::condition({}.parse()?)", string_literal(text))
+            }
             Self::Any(text) => &format!("Query::any({}.parse()?)", string_literal(text)),
             Self::PeriodStart => "Query::since",
             Self::PeriodEnd => "Query::until",

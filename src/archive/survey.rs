@@ -119,7 +119,6 @@ impl Archive {
     }
 
     /// The address of the instance that the events came from, if the manifest records it.
-    #[allow(dead_code, reason = "queries do not use it yet")]
     pub(crate) fn address(&self) -> Option<&str> {
         self.address.as_deref()
     }

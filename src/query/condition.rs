@@ -102,7 +102,9 @@ impl Condition {
             let text = &self.wanted.text;
             let number = self.types().find_map(|ty| ty.parse(text)?.as_u64())?;
             (self.is_equality() && text.contains(',')).then(|| {
-                format!("`{text}` is read as {number}; for either value, put a space after the comma")
+                format!(
+                    "`{text}` is read as {number}; for either value, put a space after the comma"
+                )
             })
         })
     }

@@ -122,7 +122,8 @@ impl AttributeName {
     pub(super) fn untyped_values<'e>(&self, event: &'e Event) -> impl Iterator<Item = &'e str> {
         let attribute = if event.extra.is_empty() { None } else { self.attribute(event) };
         let is_field = attribute.is_some()
-            && (self.common.is_some() || event.kind().and_then(|kind| kind.position(&self.name)).is_some());
+            && (self.common.is_some()
+                || event.kind().and_then(|kind| kind.position(&self.name)).is_some());
         let has_this_name = move |entry: &&Entry| match attribute.filter(|_| is_field) {
             Some(field) => {
                 event.describe(&entry.name).is_some_and(|other| std::ptr::eq(field, other))

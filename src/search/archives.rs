@@ -47,12 +47,34 @@ pub struct Inputs {
     options: Reader<'static>,
     /// Every folder. One that is not an archive may still contain one.
     pub folders: Vec<PathBuf>,
-    archives: Vec<(PathBuf, Archive)>,
+    archives: Vec<ArchiveInput>,
     /// The files and folders that are not archives or pipes.
     exports: Vec<PathBuf>,
     is_one_archive: bool,
     /// Whether the reader came with a filter, which a second reader would not apply.
     is_filtered: bool,
+}
+
+struct ArchiveInput {
+    folder: PathBuf,
+    /// The address of the Looker instance, if the manifest has it.
+    address: Option<String>,
+    /// The lowest ID that each file may hold. Empty if there is no manifest to skip files by.
+    file_starts: Vec<u64>,
+    /// The earliest and latest time of each file.
+    file_times: Vec<(Timestamp, Timestamp)>,
+}
+
+impl ArchiveInput {
+    fn new(folder: PathBuf, archive: Archive) -> Self {
+        let address = archive.address().map(str::to_owned);
+        let is_listed = archive.is_listed();
+        let file_starts =
+            archive.id_ranges().filter(|_| is_listed).map(|ids| *ids.start()).collect();
+        let files = archive.into_files().into_iter();
+        let file_times = files.filter_map(|file| file.contents?.times).collect();
+        Self { folder, address, file_starts, file_times }
+    }
 }
 
 /// Why a pass ended before the end of its input.
@@ -76,7 +98,7 @@ impl Inputs {
                 folders.push(path.clone());
                 match Archive::open(path) {
                     Ok(archive) if archive.files().next().is_some() => {
-                        archives.push((path.clone(), archive));
+                        archives.push(ArchiveInput::new(path.clone(), archive));
                     }
                     _ => exports.push(path.clone()),
                 }
@@ -96,12 +118,13 @@ impl Inputs {
     }
 
     fn read_archives(&self) -> Reader<'static> {
-        self.options.with_same_options().files(self.archives.iter().map(|(path, _)| path))
+        self.options.with_same_options().files(self.archives.iter().map(|archive| &archive.folder))
     }
 
     /// Returns a warning if the archives were pulled from more than one instance.
     pub fn mixed_instances(&self) -> Option<Warning> {
-        let addresses = self.archives.iter().filter_map(|(path, it)| Some((path, it.address()?)));
+        let addresses =
+            self.archives.iter().filter_map(|it| Some((&it.folder, it.address.as_ref()?)));
         let addresses: Vec<_> = addresses.collect();
         let (first, address) = addresses.first()?;
         let (other, _) = addresses.iter().find(|(_, other)| other != address)?;
@@ -113,9 +136,9 @@ impl Inputs {
         Some(Warning::new(WarningKind::MixedInstances, message))
     }
 
-    /// Returns the times of the first and last events of each archive.
+    /// Returns the period of each file, so that skipped files count as searched.
     pub fn periods(&self) -> impl Iterator<Item = RangeInclusive<Timestamp>> {
-        self.archives.iter().filter_map(|(_, archive)| archive.period())
+        self.archives.iter().flat_map(|it| &it.file_times).map(|(first, last)| *first..=*last)
     }
 
     /// Returns the prefilter for the main pass, and the evidence that was found on the way.
@@ -170,14 +193,14 @@ impl Inputs {
     /// Returns an ID below which none of the newest `count` matches lies, if the last files of a
     /// single archive have that many. It searches the last file, then the last 4, 16 and so on.
     pub fn start_of_newest(&self, plan: &Plan, count: usize) -> Option<u64> {
-        let [(_, archive)] = &self.archives[..] else { return None };
-        if !self.is_one_archive || self.is_filtered || !archive.is_listed() {
+        let [archive] = &self.archives[..] else { return None };
+        if !self.is_one_archive || self.is_filtered {
             return None;
         }
         let mut files = 1;
         // Beyond a quarter of the files, it is as fast to read them all once.
-        while files * 4 <= archive.files().count() {
-            let start = *archive.id_ranges().nth_back(files - 1)?.start();
+        while files * 4 <= archive.file_starts.len() {
+            let start = archive.file_starts[archive.file_starts.len() - files];
             let mut ids = Vec::new();
             let reader = self.read_archives().filter(plan.exact_filter()).skip_ids_below(start);
             let outcome = reader.for_each_batch(

@@ -133,7 +133,8 @@ impl<'r> Counter<'r> {
     pub fn add(&mut self, found: &Match<'_>) {
         let (name, zone) = (found.name(), &self.request.zone);
         self.keys.clear();
-        self.keys.extend(self.groupings.iter().map(|it| it.key_by_name(&name, || found.event(), zone)));
+        self.keys
+            .extend(self.groupings.iter().map(|it| it.key_by_name(&name, || found.event(), zone)));
         if self.needs_names {
             self.names.learn(found.event());
         }

@@ -136,7 +136,8 @@ impl<'p> Judge<'p> {
     pub fn verdict(&mut self, record: &Record<'_>) -> Verdict {
         let (plan, name) = (self.plan, record.name());
         for (lookup, found) in plan.lookups.iter().zip(&mut self.evidence.found) {
-            *found = *found || lookup.filter.verdict_by_name(name, || record.event()) == Verdict::Kept;
+            *found =
+                *found || lookup.filter.verdict_by_name(name, || record.event()) == Verdict::Kept;
         }
 
         let has_name = plan.names.allows_name(name);
@@ -150,7 +151,8 @@ impl<'p> Judge<'p> {
         self.results.clear();
         self.results.extend(plan.terms.iter().map(|term| test(term, record.event(), plan)));
 
-        let verdict = if has_name { by_time.max(self.combined_verdict()) } else { Verdict::LeftOut };
+        let verdict =
+            if has_name { by_time.max(self.combined_verdict()) } else { Verdict::LeftOut };
         if by_time == Verdict::Kept {
             let is_kept_loosely = self.all_hold(TermResult::holds_loosely, None);
             if is_kept_loosely != (verdict == Verdict::Kept) {
@@ -222,9 +224,10 @@ impl<'p> Judge<'p> {
             }
             let (event, evidence) = (record.event(), &mut self.evidence.terms[index]);
             evidence.is_reached = true;
-            evidence.is_tested |= self.results[index].exact != Verdict::LeftOut || term.exact.has_value_in(event);
-            evidence.is_doubt_cleared |=
-                clears_doubt.is_some_and(|test| test.verdict(event, &self.plan.zone) == Verdict::Kept);
+            evidence.is_tested |=
+                self.results[index].exact != Verdict::LeftOut || term.exact.has_value_in(event);
+            evidence.is_doubt_cleared |= clears_doubt
+                .is_some_and(|test| test.verdict(event, &self.plan.zone) == Verdict::Kept);
         }
     }
 }

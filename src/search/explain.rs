@@ -40,7 +40,8 @@ pub fn warnings(plan: &Plan, evidence: &Evidence, matched: u64) -> Result<Vec<Wa
         if !near_misses.is_empty() {
             warnings.extend(near_misses);
         } else if !failed.iter().any(|lookup| lookup.part == term.part) {
-            warnings.extend(doubt(term, evidence).or_else(|| nothing_to_test(plan, term, evidence)));
+            warnings
+                .extend(doubt(term, evidence).or_else(|| nothing_to_test(plan, term, evidence)));
         }
     }
     Ok(warnings)
@@ -168,9 +169,11 @@ fn nothing_to_test(plan: &Plan, term: &Term, evidence: &TermEvidence) -> Option<
         Test::About(about) => about.types.clone(),
         Test::Condition(_) => Vec::new(),
     };
-    let typed_name = types.iter().filter_map(|ty| ty.named()).flat_map(attributes_with_names_of).find(
-        |name| plan.names != Filter::new() && plan.allowed_kinds().any(|kind| kind.attribute(name).is_some()),
-    );
+    let typed_name =
+        types.iter().filter_map(|ty| ty.named()).flat_map(attributes_with_names_of).find(|name| {
+            plan.names != Filter::new()
+                && plan.allowed_kinds().any(|kind| kind.attribute(name).is_some())
+        });
     let common = match &term.exact {
         Test::Condition(condition) => hidden_common(condition),
         _ => None,

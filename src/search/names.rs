@@ -59,7 +59,10 @@ impl PulledNames {
 
     pub fn warning(&self) -> Option<Warning> {
         let failure = self.failure.as_ref()?;
-        Some(Warning::new(WarningKind::UnreadableNames, format!("names are left out: {failure}")))
+        Some(Warning::new(
+            WarningKind::UnreadableNames,
+            format!("names could not be read: {failure}"),
+        ))
     }
 }
 

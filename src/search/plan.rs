@@ -290,7 +290,8 @@ impl Plan {
         let is_other = |term: &Term| {
             term.part != *part && !(term.is_optional() && matches!(part, Setting::Any(_)))
         };
-        let is_only_name = matches!(part, Setting::EventName(it) if self.names == Filter::new().names([it]));
+        let is_only_name =
+            matches!(part, Setting::EventName(it) if self.names == Filter::new().names([it]));
         self.terms.iter().any(is_other)
             || self.since.or(self.until).is_some()
             || (self.names != Filter::new() && !is_only_name)
@@ -342,7 +343,8 @@ impl Plan {
                 ids.extend(text.split(',').map(str::to_owned));
                 continue;
             };
-            let resolved = directory.resolve(&part, ty, text, &|it| it.parse::<UserId>().is_ok())?;
+            let resolved =
+                directory.resolve(&part, ty, text, &|it| it.parse::<UserId>().is_ok())?;
             ids.extend(resolved.ids);
             names.extend(resolved.names);
         }
@@ -397,11 +399,18 @@ impl Plan {
                 let has_names = names.iter().any(|name| name.ty == ty.name);
                 let cause = Message::from(format!("`{value}` is not an ID in any event"));
                 let message = match has_names {
-                    true => cause + ", or a known name; " + directory.spelling_advice(names, ty, value),
+                    true => {
+                        cause + ", or a known name; " + directory.spelling_advice(names, ty, value)
+                    }
                     false => cause + "; to search by name, pull with " + Setting::Names,
                 };
                 let filter = Filter::new().with_subject(parse(value)?);
-                self.lookups.push(Lookup { part: part.clone(), filter, message, is_error: has_names });
+                self.lookups.push(Lookup {
+                    part: part.clone(),
+                    filter,
+                    message,
+                    is_error: has_names,
+                });
             }
         }
 
@@ -423,7 +432,8 @@ impl Plan {
         names: &Names,
     ) {
         let (name, value, operator) = (condition.name(), condition.value(), condition.operator());
-        let mut term = Term::new(setting(condition.to_string()), Test::Condition(condition.clone()));
+        let mut term =
+            Term::new(setting(condition.to_string()), Test::Condition(condition.clone()));
         let is_equality = matches!(operator, Operator::Is | Operator::IsNot);
         let named_types = condition.types().filter_map(Type::named);
         let ty = named_types.filter(|_| is_equality).find(|ty| ty.names.is_some());
@@ -459,7 +469,8 @@ impl Plan {
         } else if let Some((advice, literal)) = condition.advice() {
             Some(Doubt { message: advice.into(), unless: Some(Test::Condition(literal)) })
         } else if ty.filter(is_not_an_id).is_some() {
-            let message = by_name(format!("`{value}` does not look like an ID, and no event has it"));
+            let message =
+                by_name(format!("`{value}` does not look like an ID, and no event has it"));
             let unless = format!("{name}={value}").parse().ok().map(Test::Condition);
             Some(Doubt { message, unless })
         } else {
@@ -535,7 +546,8 @@ fn is_known_id(names: &Names, ty: &NamedType, text: &str) -> bool {
 /// Returns the IDs that `value` or its pieces are names of. A known ID is never read as a name.
 fn ids_named(names: &Names, ty: &NamedType, value: &str) -> Option<Vec<String>> {
     let texts = pieces(value).chain([cleaned(value)]).filter(|text| !is_known_id(names, ty, text));
-    let mut ids: Vec<String> = texts.flat_map(|text| names.ids(ty, text)).map(str::to_owned).collect();
+    let mut ids: Vec<String> =
+        texts.flat_map(|text| names.ids(ty, text)).map(str::to_owned).collect();
     ids.sort();
     ids.dedup();
     (!ids.is_empty()).then_some(ids)

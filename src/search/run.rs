@@ -35,7 +35,8 @@ pub fn fold<'a, T: Send, E: From<Error> + Send>(
 ) -> Result<Report, E> {
     let fail = |error: Error| E::from(if request.redact { error.redacted() } else { error });
     let warnings = Warnings::new(on_warning);
-    let (run, reader) = Run::prepare(reader, request, &warnings).map_err(fail)?;
+    let inputs = Inputs::new(&reader);
+    let (run, reader) = Run::prepare(reader, &inputs, request, &warnings).map_err(fail)?;
 
     let mut total = Tally::new(run.known.clone());
     let mut newest = Vec::new();
@@ -85,7 +86,7 @@ pub fn fold<'a, T: Send, E: From<Error> + Send>(
         }
         collect(result)?;
     }
-    run.finish(total, &warnings).map_err(fail)
+    run.finish(total, &inputs, &warnings).map_err(fail)
 }
 
 /// What one batch produces besides its tally.
@@ -114,7 +115,6 @@ fn keep_newest<T>(items: &mut Vec<T>, count: usize, id: impl Fn(&T) -> u64) {
 /// The state that all threads share while the events are read.
 struct Run {
     plan: Plan,
-    inputs: Inputs,
     names: PulledNames,
     /// The evidence from before the main pass.
     known: Evidence,
@@ -125,10 +125,10 @@ impl Run {
     /// Checks the request, and configures the reader for the main pass.
     fn prepare<'a>(
         mut reader: Reader<'a>,
+        inputs: &Inputs,
         request: &Request,
         warnings: &Warnings<'a>,
     ) -> Result<(Self, Reader<'a>), Error> {
-        let inputs = Inputs::new(&reader);
         let mixed_instances = inputs.mixed_instances();
         let mut names = PulledNames::load(&inputs.folders, mixed_instances.is_some());
         let read_exports = || inputs.read_exports();
@@ -161,7 +161,7 @@ impl Run {
             on_notice.iter_mut().for_each(|callback| callback(notice.clone()));
             warnings.extend([Warning::from_notice(notice)]);
         });
-        Ok((Self { plan, inputs, names, known, skipped }, reader))
+        Ok((Self { plan, names, known, skipped }, reader))
     }
 
     fn to_match<'r>(&'r self, record: Record<'r>) -> Match<'r> {
@@ -213,12 +213,17 @@ impl Run {
         Ok(Tally { evidence: judge.into_evidence(), ..tally })
     }
 
-    fn finish(self, mut total: Tally, warnings: &Warnings<'_>) -> Result<Report, Error> {
-        self.inputs.finish_lookups(&self.plan, &mut total.evidence)?;
+    fn finish(
+        self,
+        mut total: Tally,
+        inputs: &Inputs,
+        warnings: &Warnings<'_>,
+    ) -> Result<Report, Error> {
+        inputs.finish_lookups(&self.plan, &mut total.evidence)?;
         warnings.extend(explain::warnings(&self.plan, &total.evidence, total.matched)?);
         warnings.extend(total.doubt_warnings());
 
-        self.inputs.periods().for_each(|period| total.widen_period(Some(period)));
+        inputs.periods().for_each(|period| total.widen_period(Some(period)));
         let period = total.period.map(|period| {
             let start = self.plan.since.unwrap_or(Timestamp::MIN).max(*period.start());
             start..=self.plan.until.unwrap_or(Timestamp::MAX).min(*period.end())

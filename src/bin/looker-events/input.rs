@@ -7,9 +7,12 @@ use std::path::{Path, PathBuf};
 use looker_events::export::{self, Reader};
 use looker_events::jiff::Timestamp;
 use looker_events::jiff::tz::TimeZone;
+use looker_events::query::Query;
 
+use crate::filter::Redaction;
 use crate::outcome::Failure;
-use crate::terminal;
+use crate::progress::Progress;
+use crate::{terminal, warnings};
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -98,7 +101,7 @@ impl Input {
     }
 
     /// How many bytes there are to read, if all are in plain files.
-    pub fn size(&self) -> Option<u64> {
+    fn size(&self) -> Option<u64> {
         let size = |path: &PathBuf| {
             path.metadata()
                 .ok()
@@ -116,7 +119,15 @@ impl Input {
         })
     }
 
-    pub fn reader<'a>(&self) -> Result<Reader<'a>, Failure> {
+    /// Returns a query for all events, which prints its warnings and shows a progress bar.
+    pub fn query<'a>(&self, redaction: Redaction) -> Result<Query<'a>, Failure> {
+        let progress = Progress::new(self.size());
+        let reader = self.reader()?.on_progress(move |bytes| progress.advance(bytes));
+        let query = Query::new(reader).timezone(self.zone()).redact(redaction.is_on);
+        Ok(query.on_warning(warnings::print))
+    }
+
+    fn reader<'a>(&self) -> Result<Reader<'a>, Failure> {
         if self.files.iter().filter(|path| is_standard_stream(path)).count() > 1 {
             return Err(Failure::Message(
                 "standard input can be read only once; give `-` once".to_owned(),

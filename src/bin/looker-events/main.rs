@@ -1,21 +1,17 @@
 //! The `looker-events` command: a thin shell over the library's public API.
 
 mod args;
-mod bound;
 mod commands;
 mod filter;
 mod flags;
 mod input;
-mod names;
 mod outcome;
 mod output;
 mod progress;
-mod reading;
-mod redaction;
 mod signals;
-mod subject;
 mod terminal;
-mod unlisted;
+mod times;
+mod warnings;
 
 use std::process::ExitCode;
 
@@ -53,7 +49,6 @@ fn exit_code(outcome: Result<Verdict, Failure>) -> ExitCode {
     let message = match outcome {
         Ok(Verdict::Fine) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
         Ok(Verdict::Faulty) => return ExitCode::from(1),
-        Err(Failure::Reading(error)) => error.to_string(),
         Err(Failure::Message(message)) => message,
     };
     terminal::say(format_args!("error: {message}"));

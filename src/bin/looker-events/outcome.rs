@@ -2,11 +2,12 @@
 
 use std::io;
 
-use looker_events::{export, pull};
+use looker_events::pull;
+use looker_events::query::{self, Report};
 
 use crate::flags;
 
-/// The command ran to its end.
+/// The result of a command that ran to its end: exit code 0 or 1.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Verdict {
     Fine,
@@ -17,13 +18,16 @@ impl Verdict {
     pub fn faulty_if(is_faulty: bool) -> Self {
         if is_faulty { Self::Faulty } else { Self::Fine }
     }
+
+    pub fn of(report: &Report) -> Self {
+        Self::faulty_if(report.unreadable_rows() > 0)
+    }
 }
 
-/// The command could not.
+/// Why a command stopped early.
 pub enum Failure {
-    /// Whoever reads the output has seen enough, which is no fault.
+    /// The reader of the output closed the pipe, as `head` does. This is not an error.
     ClosedPipe,
-    Reading(export::Error),
     Message(String),
 }
 
@@ -39,9 +43,9 @@ impl Failure {
     }
 }
 
-impl From<export::Error> for Failure {
-    fn from(error: export::Error) -> Self {
-        Self::Reading(error.with_setting_names(flags::flag))
+impl From<query::Error> for Failure {
+    fn from(error: query::Error) -> Self {
+        Self::Message(error.with_setting_names(flags::flag).to_string())
     }
 }
 

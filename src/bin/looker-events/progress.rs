@@ -1,12 +1,11 @@
 //! The progress bar.
 
 use std::io::{self, IsTerminal};
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressDrawTarget, ProgressStyle};
 
-use crate::terminal::{self, PROGRESS};
+use crate::terminal::PROGRESS;
 
 /// Work that is quicker than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -15,17 +14,13 @@ const PATIENCE: Duration = Duration::from_millis(300);
 pub struct Progress {
     /// `None` if there is no terminal to draw on.
     started: Option<Instant>,
-    events: AtomicU64,
 }
 
 impl Progress {
     /// `total` is the number of bytes, if that is known.
     pub fn new(total: Option<u64>) -> Self {
-        let template = if total.is_some() {
-            "{wide_bar} {bytes}/{total_bytes} {msg}"
-        } else {
-            "{spinner} {bytes} {msg}"
-        };
+        let template =
+            if total.is_some() { "{wide_bar} {bytes}/{total_bytes}" } else { "{spinner} {bytes}" };
         Self::with_style(template, total.unwrap_or(u64::MAX))
     }
 
@@ -34,7 +29,7 @@ impl Progress {
             ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
         );
         PROGRESS.set_length(length);
-        Self { started: io::stderr().is_terminal().then(Instant::now), events: AtomicU64::new(0) }
+        Self { started: io::stderr().is_terminal().then(Instant::now) }
     }
 
     /// For work that knows how much of it is done.
@@ -52,18 +47,12 @@ impl Progress {
         PROGRESS.set_message(message);
     }
 
-    pub fn advance(&self, bytes: u64, events: u64) {
+    pub fn advance(&self, bytes: u64) {
         let Some(started) = self.started else { return };
         if PROGRESS.is_hidden() && started.elapsed() > PATIENCE {
             PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
         }
         PROGRESS.inc(bytes);
-        if events > 0 {
-            PROGRESS.set_message(terminal::count(
-                self.events.fetch_add(events, Ordering::Relaxed) + events,
-                "event",
-            ));
-        }
     }
 }
 

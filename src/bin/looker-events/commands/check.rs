@@ -2,15 +2,16 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::sync::mpsc;
 
+use looker_events::query::{Warning, WarningKind};
 use looker_events::{Code, Finding, Level, printable};
 
-use crate::flags;
+use crate::filter::Redaction;
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
-use crate::reading::{self, Faults, Question};
-use crate::redaction::Redaction;
 use crate::terminal::{self, TextOrJson, count};
+use crate::{flags, warnings};
 
 /// Each unreadable row, hole or damaged file is different, so one does not speak for the rest.
 const UNLIKE: [Code; 3] = [Code::UnreadableRow, Code::Hole, Code::DamagedFile];
@@ -37,29 +38,10 @@ pub struct Check {
 
 pub fn run(args: &Check) -> Result<Verdict, Failure> {
     let mut total = Report::new(args.format);
-    let read = reading::fold(
-        &args.input,
-        Question::default(),
-        if args.redaction.is_on { Faults::CollectedRedacted } else { Faults::Collected },
-        || Report::new(args.format),
-        |report, record| {
-            for finding in record.findings() {
-                report.add(if args.redaction.is_on { finding.redacted() } else { finding });
-            }
-        },
-        |tally| {
-            let mut report = tally.result;
-            tally.unreadable.into_iter().for_each(|finding| report.add(finding));
-            let lines = std::mem::take(&mut report.json_lines);
-            total.merge(report);
-            terminal::print_data(lines.as_bytes())
-        },
-    );
-    let printed = read.and_then(|totals| {
-        totals.losses.into_iter().for_each(|finding| total.add(finding));
+    let printed = read(args, &mut total).and_then(|events| {
         terminal::print_data(total.json_lines.as_bytes())?;
         let counts = [
-            count(totals.events, "event"),
+            count(events, "event"),
             count(total.errors, "error"),
             count(total.warnings, "warning"),
         ];
@@ -85,6 +67,34 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
         }
         Err(failure) => Err(failure),
     }
+}
+
+/// Adds every finding to `total`, and returns the number of events.
+fn read(args: &Check, total: &mut Report) -> Result<u64, Failure> {
+    // Unreadable rows, holes and damaged files are results here, and not warnings.
+    let (send_row, rows) = mpsc::channel();
+    let mut losses = Vec::new();
+    let on_warning = |warning: &Warning| match (warning.kind(), warning.finding()) {
+        (WarningKind::UnreadableRow, Some(row)) => _ = send_row.send(row.clone()),
+        (WarningKind::Notice, Some(_)) => losses.push(warning.clone()),
+        _ => warnings::print(warning),
+    };
+    let so_far = &mut *total;
+    let outcome = args.input.query(args.redaction)?.on_warning(on_warning).fold(
+        || Report::new(args.format),
+        |report, found| found.findings().into_iter().for_each(|finding| report.add(finding)),
+        move |mut report| {
+            rows.try_iter().for_each(|row| report.add(row));
+            let lines = std::mem::take(&mut report.json_lines);
+            so_far.merge(report);
+            terminal::print_data(lines.as_bytes())
+        },
+    );
+    let losses = losses.into_iter().map(|loss| loss.with_setting_names(flags::flag));
+    for finding in losses.filter_map(|loss| loss.finding().cloned()) {
+        if outcome.is_ok() { total.add(finding) } else { terminal::say(finding) }
+    }
+    Ok(outcome?.searched())
 }
 
 struct Report {

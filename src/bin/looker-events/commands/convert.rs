@@ -3,16 +3,16 @@
 use std::io;
 use std::path::PathBuf;
 
-use looker_events::export::{Format, OutputFile, Record, Writer};
+use looker_events::export::{Format, NoticeKind, OutputFile, Writer};
+use looker_events::query::{Match, Report};
 use looker_events::{Entry, Finding, REDACTED};
 
-use crate::filter::{Filter, FilterArgs};
+use crate::filter::{FilterArgs, Redaction};
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
 use crate::output::Output;
-use crate::reading::{self, Question, Totals};
-use crate::redaction::Redaction;
 use crate::terminal::{self, count};
+use crate::warnings;
 
 /// About what a batch comes to, so that its buffer seldom grows.
 const PART_BYTES: usize = 1024 * 1024;
@@ -42,97 +42,94 @@ pub enum Target {
     Csv,
 }
 
-/// A batch's share of the output.
+/// The output for one batch of events.
 struct Part {
     writer: io::Result<Writer<Vec<u8>>>,
-    remarks: Remarks,
+    extras: Extras,
 }
 
-/// What is to be said of the events, besides writing them.
+/// The events that have a value in `extra` because it is invalid or unknown.
 #[derive(Default)]
-struct Remarks {
-    left_out: u64,
-    with_extra: u64,
+struct Extras {
+    count: u64,
     first_reason: Option<Finding>,
 }
 
 pub fn run(args: &Convert) -> Result<Verdict, Failure> {
-    let filter = Filter::new(&args.filter, &args.input)?;
+    let query = args.filter.apply(args.input.query(args.redaction)?);
     let format = args.to.map(|target| match target {
         Target::Json => Format::JsonLines,
         Target::Csv => Format::Csv,
     });
     let mut output = Output::open(args.output.as_deref(), format)?;
     let format = output.format;
+    let is_an_input = args.output.as_ref().is_some_and(|target| args.input.may_include(target));
 
     let start = || Part {
         writer: Ok(Writer::appending(Vec::with_capacity(PART_BYTES), format)),
-        remarks: Remarks::default(),
+        extras: Extras::default(),
     };
-    let add = |part: &mut Part, record: Record<'_>| {
-        if filter.keeps(&record) {
-            part.add(record, args.redaction)
-        } else {
-            part.remarks.left_out += 1
+    let add = |part: &mut Part, found: Match<'_>| {
+        // With --redact, `extra` keeps no values.
+        if !args.redaction.is_on {
+            part.extras.add(&found);
+        }
+        if let Ok(writer) = &mut part.writer
+            && let Err(error) = writer.write(&found.into_event())
+        {
+            part.writer = Err(error);
         }
     };
-    let mut remarks = Remarks::default();
-    let is_an_input = args.output.as_ref().is_some_and(|target| args.input.may_include(target));
-    // Before an input is replaced, every event that is left out must be counted.
-    let question = if is_an_input { Question::default() } else { filter.question() };
-    let totals =
-        reading::fold(&args.input, question, args.redaction.faults(), start, add, |tally| {
-            let Part { writer, remarks: more } = tally.result;
-            remarks.left_out += more.left_out;
-            remarks.with_extra += more.with_extra;
-            remarks.first_reason = remarks.first_reason.take().or(more.first_reason);
-            output.write(writer.and_then(Writer::finish))
-        })?;
-    filter.finish(&args.input)?;
+    let mut extras = Extras::default();
+    let report = query.fold(start, add, |part| {
+        extras.count += part.extras.count;
+        extras.first_reason = extras.first_reason.take().or(part.extras.first_reason);
+        output.write(part.writer.and_then(Writer::finish))
+    })?;
 
-    if remarks.with_extra > 0 {
-        let events = count(remarks.with_extra, "event");
+    if extras.count > 0 {
+        let events = count(extras.count, "event");
         terminal::say(format_args!(
             "note: {events} kept values as text in `extra`; `check` says why"
         ));
     }
-    remarks.first_reason.iter().for_each(terminal::say_first);
+    extras.first_reason.iter().for_each(terminal::say_first);
     let name = output.name.clone();
     if let Some(file) = output.finish()? {
-        let holds_less = is_an_input && (remarks.left_out > 0 || totals.has_skipped);
-        commit(file, &name, &totals, holds_less)
+        commit(file, &name, &report, is_an_input)
             .map_err(|error| Failure::writing(&name, &error))?;
     }
-    Ok(totals.verdict())
+    warnings::print_if_empty(&report, &args.input.zone());
+    Ok(Verdict::of(&report))
 }
 
-impl Part {
-    fn add(&mut self, record: Record<'_>, redaction: Redaction) {
-        // Masks and the values of templated attributes belong in `extra`.
-        let is_templated = |entry: &Entry| {
-            record.kind().and_then(|kind| kind.attribute_template(&entry.name)).is_some()
+impl Extras {
+    fn add(&mut self, found: &Match<'_>) {
+        let event = found.event();
+        // Masks and the values of templated attributes are expected in `extra`.
+        let is_expected = |entry: &Entry| {
+            entry.value == REDACTED
+                || event.kind().and_then(|kind| kind.attribute_template(&entry.name)).is_some()
         };
-        if record.event().extra.iter().any(|entry| entry.value != REDACTED && !is_templated(entry))
-        {
-            self.remarks.with_extra += 1;
-            if self.remarks.first_reason.is_none() && !redaction.is_on {
-                self.remarks.first_reason = record.findings().into_iter().min_by_key(Finding::code);
+        if !event.extra.iter().all(is_expected) {
+            self.count += 1;
+            if self.first_reason.is_none() {
+                self.first_reason = found.findings().into_iter().min_by_key(Finding::code);
             }
         }
-        let Ok(writer) = &mut self.writer else { return };
-        if let Err(error) = redaction.with_event(record, |event| writer.write(event)) {
-            self.writer = Err(error);
-        }
     }
 }
 
-/// The file that is there may be the only copy of what the new one lacks.
-fn commit(file: OutputFile, name: &str, totals: &Totals, holds_less: bool) -> io::Result<()> {
-    if file.replaces_a_file() && totals.unreadable > 0 {
-        totals.say_not_replaced(name, "file");
+/// Puts the new file in place, without losing what may be the only copy of an event.
+fn commit(file: OutputFile, name: &str, report: &Report, is_an_input: bool) -> io::Result<()> {
+    if file.replaces_a_file() && report.unreadable_rows() > 0 {
+        warnings::print_not_replaced(report, name, "file");
         return Ok(());
     }
-    if file.replaces_a_file() && holds_less {
+    let mut notices = report.warnings().iter().filter_map(|warning| warning.notice());
+    let holds_less = report.matched() < report.searched()
+        || notices.any(|it| matches!(it.kind(), NoticeKind::Skipped | NoticeKind::Formulas));
+    if file.replaces_a_file() && is_an_input && holds_less {
         let kept = file.keep_replaced()?;
         terminal::say(format_args!(
             "note: {name} now holds less than was read, so the old file is kept, unchanged, as {}",

@@ -6,8 +6,8 @@ use std::time::Duration;
 use looker_events::jiff::Timestamp;
 use looker_events::jiff::tz::TimeZone;
 use looker_events::pull::{self, Report, Settings};
+use looker_events::query::When;
 
-use crate::bound::{self, Bound};
 use crate::outcome::{Failure, Verdict};
 use crate::progress::Progress;
 use crate::terminal::{self, count};
@@ -23,14 +23,14 @@ pub struct Pull {
     names: bool,
     /// For a first pull, leave out what is older than this, such as 2026-03-14 or 30d
     #[arg(long, value_name = "WHEN")]
-    since: Option<Bound>,
+    since: Option<When>,
     /// How far to go back for events and attributes that came late
     #[arg(long, value_name = "SPAN", default_value = "2h", value_parser = span)]
     overlap: Duration,
     /// Delete the oldest files as far as all their events are before this, such as 400d, and never
     /// fetch those again
     #[arg(long, value_name = "WHEN")]
-    drop_before: Option<Bound>,
+    drop_before: Option<When>,
     /// Read every file in full, and repair any that is damaged
     #[arg(long)]
     verify: bool,
@@ -56,7 +56,7 @@ fn span(text: &str) -> Result<Duration, &'static str> {
     let span = if text == "0" {
         Some(Duration::ZERO)
     } else {
-        bound::span(text).map(|span| span.unsigned_abs())
+        text.parse::<When>().ok().and_then(|when| when.ago())
     };
     span.ok_or("expected a span such as 30min, 2h or 7d")
 }
@@ -82,7 +82,7 @@ pub fn run(args: &Pull) -> Result<Verdict, Failure> {
             said.catch_up(report);
             progress.show(report.percent, count(report.added, "new event"));
         });
-    let moment = |bound: &Bound| bound.moment(&args.timezone, Timestamp::now(), false);
+    let moment = |when: &When| when.start(Timestamp::now(), &args.timezone);
     pull = args.since.iter().map(moment).fold(pull, pull::Pull::since);
     pull = args.drop_before.iter().map(moment).fold(pull, pull::Pull::drop_before);
     if args.verbose {

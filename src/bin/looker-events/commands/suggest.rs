@@ -2,24 +2,21 @@
 
 use looker_events::spec::Gaps;
 
+use crate::filter::Redaction;
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
-use crate::reading::{self, Faults, Question};
 use crate::terminal;
 
 pub fn run(input: &Input) -> Result<Verdict, Failure> {
     let mut gaps = Gaps::new();
-    let totals = reading::fold(
-        input,
-        Question::default(),
-        Faults::Shown,
+    let report = input.query(Redaction::default())?.fold(
         Gaps::new,
-        |gaps, record| gaps.observe(record.event()),
-        |tally| {
-            gaps.merge(tally.result);
-            Ok(())
+        |gaps, found| gaps.observe(found.event()),
+        |batch| {
+            gaps.merge(batch);
+            Ok::<(), Failure>(())
         },
     )?;
     terminal::print(&gaps.to_yaml())?;
-    Ok(totals.verdict())
+    Ok(Verdict::of(&report))
 }

@@ -5,16 +5,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use looker_events::export::Record;
+use looker_events::query::{Match, WarningKind};
 use looker_events::tables::{Format, Rows, Table, Writer, Written};
 
-use crate::filter::{Filter, FilterArgs};
+use crate::filter::{FilterArgs, Redaction};
 use crate::input::{Input, holds, is_standard_stream};
 use crate::outcome::{Failure, Verdict};
-use crate::redaction::Redaction;
-use crate::signals;
 use crate::terminal::{self, count};
-use crate::{names, reading};
+use crate::{signals, warnings};
 
 /// More would lay out rows faster than they can be encoded, and only take memory.
 const MOST_THREADS: usize = 8;
@@ -47,7 +45,7 @@ enum Target {
 
 pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     let input = args.input.with_threads_up_to(MOST_THREADS);
-    let filter = Filter::new(&args.filter, &input)?;
+    let query = args.filter.apply(input.query(args.redaction)?);
     let format = match args.to {
         Target::Parquet => Format::Parquet,
         Target::Csv => Format::Csv,
@@ -81,43 +79,35 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
         Table::all().try_for_each(|table| writer.include(table)).map_err(failure)?;
     }
 
-    let mut names = names::pulled(&input)?;
-    if args.redaction.is_on {
-        names.redact();
-    }
     let has_secrets = AtomicBool::new(false);
-    let add = |rows: &mut io::Result<Rows>, record: Record<'_>| {
+    let add = |rows: &mut io::Result<Rows>, found: Match<'_>| {
+        let event = found.into_event();
+        if !args.redaction.is_on && !has_secrets.load(Relaxed) && event.has_secret() {
+            has_secrets.store(true, Relaxed);
+        }
         if let Ok(so_far) = rows
-            && filter.keeps(&record)
-            && let Err(error) = args.redaction.with_event(record, |event| {
-                if !args.redaction.is_on && !has_secrets.load(Relaxed) && event.has_secret() {
-                    has_secrets.store(true, Relaxed);
-                }
-                so_far.push(event)
-            })
+            && let Err(error) = so_far.push(&event)
         {
             *rows = Err(error);
         }
     };
-    let totals = reading::fold(
-        &input,
-        filter.question(),
-        args.redaction.faults(),
-        || Ok(Rows::new(format)),
-        add,
-        |tally| tally.result.and_then(|rows| writer.append(rows)).map_err(failure),
-    )?;
-    filter.finish(&args.input)?;
-    if totals.unreadable > 0 && writer.replaces_tables() {
-        totals.say_not_replaced(&name, "folder");
+    let append = |rows: io::Result<Rows>| rows.and_then(|it| writer.append(it)).map_err(failure);
+    let report = query.fold(|| Ok(Rows::new(format)), add, append)?;
+    if report.warnings().iter().any(|warning| warning.kind() == WarningKind::UnreadableNames) {
+        let cause = "is left as it was, since the table of names cannot be written";
+        return Err(Failure::Message(format!("{name} {cause}")));
+    }
+    if report.unreadable_rows() > 0 && writer.replaces_tables() {
+        warnings::print_not_replaced(&report, &name, "folder");
         return Ok(Verdict::Faulty);
     }
-    writer.write_names(&names).map_err(failure)?;
+    writer.write_names(report.names()).map_err(failure)?;
     let written = writer.commit().map_err(failure)?;
     if has_secrets.into_inner() {
         terminal::say("note: the tables hold secrets, such as session IDs; --redact masks them");
     }
-    terminal::print_outcome(&summary(&written, !names.is_empty(), &name)).map(|()| totals.verdict())
+    terminal::print_outcome(&summary(&written, !report.names().is_empty(), &name))?;
+    Ok(Verdict::of(&report))
 }
 
 /// Whether it is a folder with at most hidden things, and other such folders, in it.

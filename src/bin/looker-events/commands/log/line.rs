@@ -2,19 +2,35 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::sync::LazyLock;
 
 use looker_events::export::csv_cell;
 use looker_events::jiff::Timestamp;
-use looker_events::jiff::fmt::temporal::DateTimePrinter;
 use looker_events::jiff::tz::TimeZone;
+use looker_events::query::Grouping;
+use looker_events::types::UserId;
 use looker_events::{Event, Names, Sentence, printable};
 use serde_json::json;
 
-/// As wide as a time, so that the columns stay in place.
-const NO_TIME: &str = "????-??-?? ??:??:??";
-pub const CSV_HEADER: &str = "time,id,name,who,sentence,details\n";
+use crate::times;
 
-/// The columns of one event. Those in words hold no control character, and no two spaces in a row.
+/// As wide as a time, so that the columns stay aligned.
+const NO_TIME: &str = "????-??-?? ??:??:??";
+
+/// Each field that names a user, with its column: `user.email` goes in `actor_email`.
+static NAME_COLUMNS: LazyLock<Vec<(&str, String)>> = LazyLock::new(|| {
+    let source = Grouping::Actor.type_with_names().and_then(|ty| ty.names());
+    let column = |field: &str| format!("actor_{}", field.rsplit('.').next().unwrap_or(field));
+    source.iter().flat_map(|it| it.fields()).map(|field| (*field, column(field))).collect()
+});
+
+pub fn csv_header() -> String {
+    let mut header = "time,id,name,who,sentence,details,actor_id".to_owned();
+    NAME_COLUMNS.iter().for_each(|(_, column)| header.extend([",", column]));
+    header + "\n"
+}
+
+/// The columns of one event. The text has no control characters, and never two spaces in a row.
 pub struct Line {
     created: Option<Timestamp>,
     pub id: u64,
@@ -22,6 +38,24 @@ pub struct Line {
     pub who: String,
     pub is_sudo: bool,
     pub sentence: Sentence,
+}
+
+/// The person who really acted, for the last columns of CSV and JSON.
+pub struct Actor {
+    id: Option<UserId>,
+    /// One for each of [`NAME_COLUMNS`].
+    names: Vec<Option<String>>,
+}
+
+impl Actor {
+    /// The export's own columns take precedence over `names`, as they do in the `who` column.
+    pub fn new(event: &Event, names: &Names) -> Self {
+        let id = event.actor();
+        let mut own = Names::new();
+        own.learn(event);
+        let name = |field: &str| Some(own.get(&id?, field).or(names.get(&id?, field))?.to_owned());
+        Self { id, names: NAME_COLUMNS.iter().map(|(field, _)| name(field)).collect() }
+    }
 }
 
 impl Line {
@@ -38,16 +72,11 @@ impl Line {
         }
     }
 
-    /// In the hour that a clock change repeats, the offset tells the two moments apart.
     pub fn push_time(&self, text: &mut String, zone: &TimeZone) {
-        const PRINTER: DateTimePrinter = DateTimePrinter::new().separator(b' ').precision(Some(0));
-        let Some(created) = self.created else { return text.push_str(NO_TIME) };
-        let offset = zone.to_offset(created);
-        let local = offset.to_datetime(created);
-        let _ = match zone.to_ambiguous_timestamp(local).is_ambiguous() {
-            true => PRINTER.print_timestamp_with_offset(&created, offset, text),
-            false => PRINTER.print_datetime(&local, text),
-        };
+        match self.created {
+            Some(created) => times::push_local(text, created, zone),
+            None => text.push_str(NO_TIME),
+        }
     }
 
     pub fn push_plain(&self, text: &mut String, zone: &TimeZone) {
@@ -60,33 +89,34 @@ impl Line {
         text.push('\n');
     }
 
-    pub fn push_csv(&self, text: &mut String, zone: &TimeZone) {
-        let _ = write!(text, "{},{}", self.exact_time(zone).unwrap_or_default(), self.id);
+    pub fn push_csv(&self, text: &mut String, zone: &TimeZone, actor: &Actor) {
+        let time = self.created.map(|created| times::exact(created, zone));
+        let _ = write!(text, "{},{}", time.unwrap_or_default(), self.id);
         for cell in
             [&printable(&self.name), &self.who, self.sentence.words(), self.sentence.details()]
         {
             text.extend([",", &csv_cell(cell)]);
         }
+        text.extend([",", &actor.id.map(|id| id.to_string()).unwrap_or_default()]);
+        for name in &actor.names {
+            text.extend([",", &csv_cell(&name.as_ref().map(printable).unwrap_or_default())]);
+        }
         text.push('\n');
     }
 
-    pub fn push_json(&self, text: &mut String, zone: &TimeZone) {
-        let line = json!({
-            "time": self.exact_time(zone),
+    pub fn push_json(&self, text: &mut String, zone: &TimeZone, actor: &Actor) {
+        let mut line = json!({
+            "time": self.created.map(|created| times::exact(created, zone)),
             "id": self.id,
             "name": self.name,
             "who": self.who,
             "sentence": self.sentence.words(),
             "details": self.sentence.details(),
+            "actor_id": actor.id,
         });
+        for ((_, column), name) in NAME_COLUMNS.iter().zip(&actor.names) {
+            line[column] = json!(name);
+        }
         text.extend([&printable(line), "\n"]);
-    }
-
-    /// RFC 3339, with the zone's offset.
-    fn exact_time(&self, zone: &TimeZone) -> Option<String> {
-        self.created.map(|created| match zone.to_offset(created) {
-            offset if offset.is_zero() => created.to_string(),
-            offset => created.display_with_offset(offset).to_string(),
-        })
     }
 }

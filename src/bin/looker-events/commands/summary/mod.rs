@@ -1,34 +1,30 @@
 //! `summary`.
 
-mod report;
+mod table;
 
-use std::cmp::Reverse;
 use std::io::{self, IsTerminal};
 
-use clap::ValueEnum;
-use foldhash::HashMap;
-use looker_events::Names;
-use looker_events::export::Record;
-use looker_events::query::{Grouping, Key};
+use looker_events::query::Grouping;
 
-use crate::filter::{Filter, FilterArgs};
+use crate::filter::{FilterArgs, Redaction};
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
-use crate::reading::{self, Question};
-use crate::redaction::Redaction;
-use crate::{names, terminal};
-use report::{COUNT, Column, Report, Row};
+use crate::{terminal, warnings};
+use table::{COUNT, Column, TIMES, Table};
 
 #[derive(clap::Args)]
 pub struct Summary {
-    /// What to count by: name, category, topic, user, actor, hour, day, week, month, or any attribute's name.
-    /// Separate several with commas
+    /// What to count by: name, category, topic, user, actor, hour, day, week, month, or the name of
+    /// any attribute. Separate several with commas
     #[arg(long, default_value = "name", value_delimiter = ',', value_parser = clap::builder::NonEmptyStringValueParser::new())]
     by: Vec<String>,
-    /// Only groups of at least so many events
+    /// Only groups with at least COUNT events
     #[arg(long, value_name = "COUNT", default_value_t = 1, hide_default_value = true)]
     min: u64,
-    /// A table for reading, or data for another program
+    /// Add the times of each group's first and last event
+    #[arg(long)]
+    times: bool,
+    /// A table for reading, or JSON or CSV for another program
     #[arg(long, value_enum, default_value_t)]
     format: SummaryFormat,
     #[command(flatten)]
@@ -39,7 +35,7 @@ pub struct Summary {
     input: Input,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum SummaryFormat {
     #[default]
     #[value(alias = "table")]
@@ -48,102 +44,43 @@ pub enum SummaryFormat {
     Csv,
 }
 
-/// A batch's counts.
-#[derive(Default)]
-struct Counts {
-    groups: HashMap<Vec<Key>, u64>,
-    /// The last event's keys. They are only copied for a new group.
-    keys: Vec<Key>,
-    /// What the export's own columns say of the IDs.
-    names: Names,
-}
-
 pub fn run(args: &Summary) -> Result<Verdict, Failure> {
     let zone = args.input.zone();
-    let mut filter = Filter::new(&args.filter, &args.input)?;
-    let headings = headings(&args.by);
-    let groupings: Vec<Grouping> =
-        headings.iter().map(|heading| Grouping::named(heading)).collect();
-    for grouping in &groupings {
-        if let Grouping::Attribute(name) = grouping {
-            filter.unlisted.add_attribute("--by", name);
-        }
-    }
-    let mut names = names::to_show(&args.input, args.redaction);
-    let types: Vec<_> = groupings.iter().map(Grouping::type_with_names).collect();
-    // Data for a program gets further columns only once someone has pulled names.
-    let shows_names = matches!(args.format, SummaryFormat::Text) || !names.is_empty();
-    let learns_names = shows_names && types.iter().any(Option::is_some);
-    let add = |Counts { groups, keys, names }: &mut Counts, record: Record<'_>| {
-        if !filter.keeps(&record) {
-            return;
-        }
-        keys.clear();
-        if args.redaction.is_on {
-            let key = |event: &_| {
-                keys.extend(groupings.iter().map(|grouping| grouping.key(event, &zone)))
-            };
-            args.redaction.with_event(record, key);
-        } else {
-            let key =
-                |grouping: &Grouping| grouping.key_by_name(record.name(), || record.event(), &zone);
-            keys.extend(groupings.iter().map(key));
-            if learns_names {
-                names.learn(record.event());
-            }
-        }
-        match groups.get_mut(keys) {
-            Some(count) => *count += 1,
-            None => _ = groups.insert(keys.clone(), 1),
-        }
-    };
-    let mut groups = HashMap::default();
-    let totals = reading::fold(
-        &args.input,
-        Question { groupings: &groupings, ..filter.question() },
-        args.redaction.faults(),
-        Counts::default,
-        add,
-        |tally| {
-            names.extend(tally.result.names.iter().cloned());
-            tally
-                .result
-                .groups
-                .into_iter()
-                .for_each(|(keys, count)| *groups.entry(keys).or_insert(0) += count);
-            Ok(())
-        },
-    )?;
-    filter.finish(&args.input)?;
+    let headings = headings(args);
+    let query = args.filter.apply(args.input.query(args.redaction)?).group_times(args.times);
+    let mut counts = query.count_by(headings.iter().map(|heading| Grouping::named(heading)))?;
 
-    // Time runs on, and within it the largest group comes first.
-    let times = groupings
-        .iter()
-        .take_while(|grouping| {
-            matches!(grouping, Grouping::Hour | Grouping::Day | Grouping::Week | Grouping::Month)
-        })
-        .count();
-    let mut rows: Vec<Row> = groups.into_iter().filter(|(_, count)| *count >= args.min).collect();
-    rows.sort_by(|(one, ones), (other, others)| {
-        (&one[..times], Reverse(ones), one).cmp(&(&other[..times], Reverse(others), other))
-    });
-    let column =
-        |(heading, ty): (String, Option<_>)| Column { heading, ty: ty.filter(|_| shows_names) };
-    let report =
-        Report { columns: headings.into_iter().zip(types).map(column).collect(), rows, names };
+    let is_text = args.format == SummaryFormat::Text;
+    let is_on_screen = is_text && io::stdout().is_terminal();
+    counts.groups.retain(|group| group.count >= args.min);
+    // With --min, a span without a group need not be empty.
+    if is_on_screen && args.min <= 1 {
+        counts.add_empty_spans();
+    }
+    // CSV and JSON get columns of names only from an archive, so that an export's stay the same.
+    let shows_names = is_text || !counts.report.names().is_empty();
+    let column = |heading: String| {
+        let ty = Grouping::named(&heading).type_with_names().filter(|_| shows_names);
+        Column { heading, ty }
+    };
+    let columns = headings.into_iter().map(column).collect();
+    let table = Table { columns, counts: &counts, has_times: args.times, zone: &zone };
     match args.format {
-        SummaryFormat::Text => terminal::print(&report.table(io::stdout().is_terminal())),
-        SummaryFormat::Json => terminal::print_json(&report.objects()),
-        SummaryFormat::Csv => terminal::print_data(report.csv().as_bytes()),
+        SummaryFormat::Text => terminal::print(&table.text(is_on_screen)),
+        SummaryFormat::Json => terminal::print_json(&table.objects()),
+        SummaryFormat::Csv => terminal::print_data(table.csv().as_bytes()),
     }?;
-    Ok(totals.verdict())
+
+    warnings::print_if_empty(&counts.report, &zone);
+    Ok(Verdict::of(&counts.report))
 }
 
-/// Each once, and none the same as that of the counts.
-fn headings(names: &[String]) -> Vec<String> {
+/// Returns the values of `--by` without duplicates, renaming any that clash with our own columns.
+fn headings(args: &Summary) -> Vec<String> {
     let mut headings = Vec::new();
-    for name in names.iter().map(|name| name.trim()) {
-        let heading = if name == COUNT { format!("attributes.{COUNT}") } else { name.to_owned() };
+    for name in args.by.iter().map(|name| name.trim()) {
+        let is_taken = name == COUNT || (args.times && TIMES.contains(&name));
+        let heading = if is_taken { format!("attributes.{name}") } else { name.to_owned() };
         if !headings.contains(&heading) {
             headings.push(heading);
         }

@@ -1,0 +1,133 @@
+//! The counts, in each format.
+
+use looker_events::catalogue::NamedType;
+use looker_events::export::csv_cell;
+use looker_events::jiff::Timestamp;
+use looker_events::jiff::tz::TimeZone;
+use looker_events::query::{Counts, Group, Key};
+use serde_json::{Map, Value, json};
+
+use crate::{terminal, times};
+
+const LONGEST_BAR: u64 = 30;
+pub const COUNT: &str = "count";
+pub const TIMES: [&str; 2] = ["first", "last"];
+const TOTAL: &str = "total";
+const NONE: &str = "(none)";
+
+/// One grouping.
+pub struct Column {
+    pub heading: String,
+    /// The type of its keys, if their names are shown.
+    pub ty: Option<&'static NamedType>,
+}
+
+pub struct Table<'t> {
+    pub columns: Vec<Column>,
+    pub counts: &'t Counts,
+    pub has_times: bool,
+    pub zone: &'t TimeZone,
+}
+
+impl Table<'_> {
+    pub fn objects(&self) -> Vec<Map<String, Value>> {
+        let object = |group| {
+            let values = self.cells(group).into_iter().map(|key| json!(key));
+            self.headings().into_iter().zip(values).collect()
+        };
+        self.counts.groups.iter().map(object).collect()
+    }
+
+    pub fn csv(&self) -> String {
+        let cell = |key: Key| match key {
+            Key::Text(text) => csv_cell(&text).into_owned(),
+            _ => key.to_string(),
+        };
+        let line = |keys: Vec<Key>| keys.into_iter().map(cell).collect::<Vec<_>>().join(",") + "\n";
+        let header = self.headings().into_iter().map(|heading| Key::Text(heading.into())).collect();
+        let rows = self.counts.groups.iter().map(|group| self.cells(group));
+        [header].into_iter().chain(rows).map(line).collect()
+    }
+
+    pub fn text(&self, with_bars: bool) -> String {
+        let counts = || self.counts.groups.iter().map(|group| group.count);
+        let (total, most) = (counts().sum::<u64>(), counts().max().unwrap_or(1));
+        let width = total.to_string().len().max(COUNT.len());
+        let line = |mut labels: Vec<String>, count: &dyn std::fmt::Display, rest: Vec<String>| {
+            labels.resize(self.columns.len(), String::new());
+            labels.push(format!("{count:>width$}"));
+            labels.extend(rest);
+            labels
+        };
+        let with_name = |(column, key): (&Column, &Key)| match column.ty {
+            Some(ty) => label(key) + &self.counts.names.label(ty, &key.to_string()),
+            None => label(key),
+        };
+
+        let headings = self.columns.iter().map(|column| column.heading.clone());
+        let mut lines = vec![line(headings.collect(), &COUNT, self.time_headings().collect())];
+        for group in &self.counts.groups {
+            // An empty span has only the key of its span.
+            let keys = if group.count == 0 { &group.keys[..1] } else { &group.keys };
+            let labels = self.columns.iter().zip(keys).map(with_name).collect();
+            let local = |time: Option<_>| time.map(|time| times::local(time, self.zone));
+            let mut rest: Vec<_> =
+                self.times(group).map(|it| local(it).unwrap_or_default()).collect();
+            if with_bars {
+                rest.push("█".repeat((group.count * LONGEST_BAR).div_ceil(most) as usize));
+            }
+            lines.push(line(labels, &group.count, rest));
+        }
+        lines.push(line(vec![TOTAL.to_owned()], &total, Vec::new()));
+        terminal::columns("", &lines)
+    }
+
+    /// The headings for CSV and JSON. Names come last, so that they move no other column.
+    fn headings(&self) -> Vec<String> {
+        let mut headings: Vec<_> = self.columns.iter().map(|it| it.heading.clone()).collect();
+        headings.push(COUNT.to_owned());
+        headings.extend(self.time_headings());
+        let with_names = self.columns.iter().filter(|column| column.ty.is_some());
+        headings.extend(with_names.map(|column| format!("{} name", column.heading)));
+        headings
+    }
+
+    /// The cells under [`headings`](Self::headings).
+    fn cells(&self, group: &Group) -> Vec<Key> {
+        let text = |text: Option<String>| text.map_or(Key::Missing, |text| Key::Text(text.into()));
+        let name = |(column, key): (&Column, &Key)| {
+            let names: Vec<&str> = self.counts.names.of(column.ty?, &key.to_string()).collect();
+            Some(text((!names.is_empty()).then(|| names.join(", "))))
+        };
+        let mut cells = group.keys.clone();
+        cells.push(Key::Whole(group.count.into()));
+        cells
+            .extend(self.times(group).map(|time| text(time.map(|it| times::exact(it, self.zone)))));
+        cells.extend(self.columns.iter().zip(&group.keys).filter_map(name));
+        cells
+    }
+
+    fn time_headings(&self) -> impl Iterator<Item = String> {
+        TIMES.into_iter().filter(|_| self.has_times).map(str::to_owned)
+    }
+
+    fn times(&self, group: &Group) -> impl Iterator<Item = Option<Timestamp>> {
+        [group.first, group.last].into_iter().filter(|_| self.has_times)
+    }
+}
+
+/// Formats a key. Text is quoted if it could be mistaken for `total` or `(none)`, for other text,
+/// or for two columns.
+fn label(key: &Key) -> String {
+    let Key::Text(text) = key else {
+        return if *key == Key::Missing { NONE.to_owned() } else { key.to_string() };
+    };
+    let has_unusual_spaces =
+        text.split(' ').any(|word| word.is_empty() || word.contains(char::is_whitespace));
+    let first_word = text.split(' ').next().unwrap_or_default().to_lowercase();
+    if has_unusual_spaces || [TOTAL, NONE].contains(&first_word.as_str()) || text.starts_with('"') {
+        json!(text).to_string()
+    } else {
+        text.to_string()
+    }
+}
