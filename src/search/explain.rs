@@ -35,7 +35,7 @@ pub fn warnings(plan: &Plan, evidence: &Evidence, matched: u64) -> Result<Vec<Wa
     warnings.extend(renamed.map(|kind| renamed_event(plan, *kind)));
 
     for (term, evidence) in plan.terms.iter().zip(&evidence.terms) {
-        let near_misses = near_misses(term, evidence, matched);
+        let near_misses = near_misses(plan, term, evidence, matched);
         // One explanation for a term is enough, so the most specific one is given.
         if !near_misses.is_empty() {
             warnings.extend(near_misses);
@@ -56,17 +56,17 @@ fn renamed_event(plan: &Plan, left_out: EventKind) -> Warning {
         .suggesting("find both", [asked, other].map(|it| Setting::EventName(it.to_owned())).into())
 }
 
-fn near_misses(term: &Term, evidence: &TermEvidence, matched: u64) -> Vec<Warning> {
+fn near_misses(plan: &Plan, term: &Term, evidence: &TermEvidence, matched: u64) -> Vec<Warning> {
     let readings = term.readings.iter().zip(&evidence.near_misses);
     let explain = |(reading, miss): (&Reading, &Option<NearMiss>)| {
         // If the event's own attribute gave an answer, that attribute was meant.
         let is_moot = matches!(reading.kind, ReadingKind::CommonAttribute(_)) && matched > 0;
-        Some(near_miss(term, &reading.kind, miss.as_ref().filter(|_| !is_moot)?))
+        Some(near_miss(plan, term, &reading.kind, miss.as_ref().filter(|_| !is_moot)?))
     };
     readings.filter_map(explain).collect()
 }
 
-fn near_miss(term: &Term, kind: &ReadingKind, miss: &NearMiss) -> Warning {
+fn near_miss(plan: &Plan, term: &Term, kind: &ReadingKind, miss: &NearMiss) -> Warning {
     let value = term.value();
     let (cause, suggestion) = match kind {
         ReadingKind::Spelling => {
@@ -76,7 +76,7 @@ fn near_miss(term: &Term, kind: &ReadingKind, miss: &NearMiss) -> Warning {
         }
         ReadingKind::Commas => {
             let cause = format!("`{value}` is read as one value, and not split at the comma");
-            (cause, split_at_commas(term, miss))
+            (cause, split_at_commas(plan, term, miss))
         }
         ReadingKind::Name(fix) => {
             (format!("`{value}` is read as an ID, and not as a name"), vec![fix.clone()])
@@ -90,7 +90,7 @@ fn near_miss(term: &Term, kind: &ReadingKind, miss: &NearMiss) -> Warning {
             (cause, vec![Setting::Condition(condition)])
         }
         ReadingKind::CommonAttribute(common) => {
-            let cause = format!("only `{}` is the attribute that all events have", common.name());
+            let cause = format!("the attribute that all events have is called `{}`", common.name());
             (cause, vec![term.with_condition(common.to_string())])
         }
     };
@@ -131,7 +131,7 @@ fn respelled(term: &Term, miss: &NearMiss) -> Vec<Setting> {
     if value == typed { Vec::new() } else { vec![term.with_value(&value)] }
 }
 
-fn split_at_commas(term: &Term, miss: &NearMiss) -> Vec<Setting> {
+fn split_at_commas(plan: &Plan, term: &Term, miss: &NearMiss) -> Vec<Setting> {
     let values: Vec<&str> = pieces(term.value()).map(|piece| as_in_event(piece, miss)).collect();
     let Test::Condition(condition) = &term.exact else {
         return vec![term.with_value(&values.join(", "))];
@@ -142,7 +142,13 @@ fn split_at_commas(term: &Term, miss: &NearMiss) -> Vec<Setting> {
     if takes_a_list || values.len() == 1 {
         return vec![term.with_value(&values.join(", "))];
     }
-    let setting = if term.is_negated() { Setting::Condition } else { Setting::Any };
+    let setting = match (term.is_negated(), term.is_optional()) {
+        (true, false) => Setting::Condition,
+        (false, true) => Setting::Any,
+        (false, false) if !plan.terms.iter().any(Term::is_optional) => Setting::Any,
+        // This would need a second group of alternatives, and a query has only one.
+        _ => return Vec::new(),
+    };
     values.into_iter().map(|value| setting(condition.with_value(value).to_string())).collect()
 }
 

@@ -180,8 +180,9 @@ impl<'q> Directory<'q> {
             let columns = ", or from the columns user.id and user.email of a file";
             message = message + "names come from a pull with " + Setting::Names + columns;
         }
-        for attribute in attributes_with_names_of(ty) {
-            message = message + "; to find it as typed text, use " + equals(attribute);
+        for attribute in attributes_with_names_of(ty).into_iter().filter(|_| column.is_none()) {
+            let separator = if message.as_str().ends_with('?') { " To" } else { "; to" };
+            message = message + separator + " find it as typed text, use " + equals(attribute);
         }
         Error::about(ErrorKind::UnknownName, part, message)
     }

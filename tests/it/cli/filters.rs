@@ -74,10 +74,10 @@ fn a_value_that_cannot_match_gets_one_line_with_what_was_meant() {
         ("--where", "status=kiled", "`killed`"),
         ("--where", "status=-killed", "`status!=killed`"),
         ("--where", "msg=%locked%", "`msg~locked`"),
-        ("--where", "category=query", "`event.category=query`"),
-        ("--where", "name=run_query", "`event.name=run_query`"),
-        ("--where", "id=4", "`event.id=4`"),
-        ("--name", "zz_*_zz", "fits no name"),
+        ("--where", "category=query", "--where event.category=query"),
+        ("--where", "name=run_query", "--where event.name=run_query"),
+        ("--where", "id=4", "--where event.id=4"),
+        ("--name", "zz_*_zz", "matches no event name"),
     ] {
         let (ids, said) = ask(&[flag, value], MONTH);
         assert_eq!((ids.as_str(), said.lines().count()), ("", 1), "{value}: {said}");

@@ -105,18 +105,21 @@ impl Line {
     }
 
     pub fn push_json(&self, text: &mut String, zone: &TimeZone, actor: &Actor) {
-        let mut line = json!({
+        let line = json!({
             "time": self.created.map(|created| times::exact(created, zone)),
             "id": self.id,
             "name": self.name,
             "who": self.who,
             "sentence": self.sentence.words(),
             "details": self.sentence.details(),
-            "actor_id": actor.id,
         });
+        // Appended as text, because a JSON object would sort these keys before the others.
+        let mut line = line.to_string();
+        line.pop();
+        let _ = write!(line, r#","actor_id":{}"#, json!(actor.id));
         for ((_, column), name) in NAME_COLUMNS.iter().zip(&actor.names) {
-            line[column] = json!(name);
+            let _ = write!(line, ",{}:{}", json!(column), json!(name));
         }
-        text.extend([&printable(line), "\n"]);
+        text.extend([&printable(line), "}\n"]);
     }
 }
