@@ -61,7 +61,7 @@ impl EventBuilder {
             Ok(moment) if event.created.is_none() => event.created = Some(moment),
             Ok(moment) => event.add_common(CREATED, &moment.to_string()),
             Err(text) => {
-                // `split_unread_time` expects an invalid time to be the first entry of `extra`.
+                // `split_invalid_time` expects an invalid time to be the first entry of `extra`.
                 let before = event.extra.len();
                 event.add_common(CREATED, &text);
                 let added = event.extra.len() - before;

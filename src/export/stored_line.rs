@@ -15,7 +15,7 @@ use std::sync::LazyLock;
 use memchr::memmem::Finder;
 
 use super::base::bytes::Literal;
-use super::base::clock::{Clock, is_unread_time};
+use super::base::clock::{Clock, is_invalid_time};
 use super::base::{Refusal, limits};
 use super::builder::{CommonCells, EntryKind, EventBuilder};
 use super::scan::json::{Fault, Scanner};
@@ -308,7 +308,7 @@ impl<'t> StoredLine<'t> {
     fn invalid_time(&self) -> Option<&str> {
         let (name, text) = self.extra.first()?;
         let (name, text) = (self.decoded.get(*name), self.decoded.get(*text));
-        (text::trim(self.common(CREATED)).is_empty() && is_unread_time(name, text)).then_some(text)
+        (text::trim(self.common(CREATED)).is_empty() && is_invalid_time(name, text)).then_some(text)
     }
 
     /// The common attributes, as the cells of an export. An invalid time is back in its own cell.

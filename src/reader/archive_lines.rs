@@ -15,7 +15,7 @@ use crate::archive::file::Seal;
 use crate::catalogue::{CREATED, NAME};
 use crate::export::base::clock::{Clock, starts_with_year};
 use crate::export::base::limits::{self, MIB};
-use crate::export::open::{Counted, Gunzip, Progress};
+use crate::export::open::{Gunzip, Progress, ProgressReader};
 use crate::export::stored_line::{CanonicalLine, StoredLine};
 use crate::query::skip::Skipper;
 use crate::{Location, text};
@@ -69,7 +69,7 @@ pub struct KeptLines {
 
 /// A file that is being read.
 pub struct LineReader<'a> {
-    text: Gunzip<Counted<'a, File>>,
+    text: Gunzip<ProgressReader<'a, File>>,
     /// Its first `filled` bytes are text that has not been split into lines yet.
     buffer: Vec<u8>,
     filled: usize,
@@ -100,7 +100,7 @@ impl<'a> LineReader<'a> {
         let is_unchanged = Seal::of(&mut bytes).is_ok_and(|seal| seal == file.seal);
         bytes.rewind().map_err(|_| Irregular)?;
         Ok(Self {
-            text: Gunzip::new(Counted::new(bytes, options.progress.clone())),
+            text: Gunzip::new(ProgressReader::new(bytes, options.progress.clone())),
             buffer: vec![0; BLOCK_BYTES],
             filled: 0,
             chooser: Chooser {

@@ -1,5 +1,5 @@
-//! Any serde value as the text that an export would hold, so that stored values take the same path
-//! as exported ones.
+//! Deserializes any value to the text that an export would hold, so that stored and exported values
+//! share one parser.
 
 use std::borrow::Cow;
 use std::fmt::{self, Write};
@@ -9,11 +9,12 @@ use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, Seq
 use crate::invisible::json_string;
 use crate::text::number;
 
-/// How serde_json presents a number once any crate in the build turns on its `arbitrary_precision`.
+/// The key of the map that serde_json uses for a number when any crate in the build enables its
+/// `arbitrary_precision` feature.
 const PRECISE_NUMBER: &str = "$serde_json::private::Number";
 
-/// Appends a value to a buffer. At the top a string is bare and null is empty; within a list or map
-/// they are JSON.
+/// Appends a value's text to a buffer. At the top level, a string has no quotes and null is empty.
+/// Inside a list or map, both are written as JSON.
 pub(super) struct AsText<'a> {
     out: &'a mut String,
     is_nested: bool,
@@ -34,7 +35,7 @@ impl<'a> AsText<'a> {
         write!(self.out, "{value}").map_err(E::custom)
     }
 
-    /// Replaces the separator after the last item.
+    /// Removes the separator after the last item, and appends `bracket`.
     fn close(self, bracket: char) {
         self.out.truncate(self.out.strip_suffix(", ").map_or(self.out.len(), str::len));
         self.out.push(bracket);

@@ -1,4 +1,4 @@
-//! The keys that follow the common attributes.
+//! The keys of a stored event that follow its common attributes.
 
 pub(crate) const ATTRIBUTES: &str = "attributes";
 pub(crate) const EXTRA: &str = "extra";

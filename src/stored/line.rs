@@ -1,8 +1,8 @@
-//! An event as a line of stored JSON.
+//! Writes an event as a line of stored JSON.
 //!
-//! This writes what `Event`'s `Serialize` does, and a test holds the two together. Going through
-//! serde_json would search every key for escapes a byte at a time, which is a fifth of all the work
-//! of converting.
+//! The output is the same as that of `Event`'s `Serialize`, which a test checks. This separate
+//! writer exists for speed: serde_json would scan every key for escapes, which took a fifth of the
+//! time of a conversion.
 
 use std::io;
 use std::sync::LazyLock;
@@ -13,13 +13,16 @@ use crate::generated::COMMON;
 use crate::invisible::escaped;
 use crate::{Event, EventKind, Value};
 
-/// Each attribute's key as it is written, between a comma and a colon.
+/// The precomputed text `,"name":` for each attribute.
 static COMMON_KEYS: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| keys(&COMMON));
 static OWN_KEYS: LazyLock<Vec<Vec<Vec<u8>>>> =
     LazyLock::new(|| EventKind::ALL.iter().map(|kind| keys(kind.attributes())).collect());
 
 fn keys(attributes: &[Attribute]) -> Vec<Vec<u8>> {
-    attributes.iter().map(|it| format!(",{}", written_key(it.name)).into_bytes()).collect()
+    attributes
+        .iter()
+        .map(|attribute| format!(",{}", written_key(attribute.name)).into_bytes())
+        .collect()
 }
 
 /// An attribute's name as it is written, with its quotes and its colon.
@@ -38,6 +41,7 @@ pub fn push_line(out: &mut Vec<u8>, event: &Event) -> io::Result<()> {
             (_, None) => out.extend_from_slice(b"null"),
         }
     }
+    // Replace the comma before the first key.
     out[start] = b'{';
     push_key(out, ATTRIBUTES);
     push_attributes(out, event)?;
@@ -51,7 +55,7 @@ pub fn push_line(out: &mut Vec<u8>, event: &Event) -> io::Result<()> {
     Ok(())
 }
 
-/// The event's own attributes as an object.
+/// Appends the event's own attributes as a JSON object.
 pub fn push_attributes(out: &mut Vec<u8>, event: &Event) -> io::Result<()> {
     let (start, fields) = (out.len(), event.payload.fields());
     let keys = event.kind().map_or(&[][..], |kind| &OWN_KEYS[kind as usize]);
@@ -89,7 +93,7 @@ fn push_value(out: &mut Vec<u8>, value: &Value<'_>) -> io::Result<()> {
 
 #[inline]
 fn push_text(out: &mut Vec<u8>, text: &str) -> io::Result<()> {
-    // Without an early exit, the compiler checks many bytes at once.
+    // Unlike `all`, `fold` has no early exit, so the compiler can vectorize it.
     let is_plain = text.bytes().fold(true, |is_plain, byte| {
         is_plain & matches!(byte, b' '..=b'~') & (byte != b'"') & (byte != b'\\')
     });
@@ -102,12 +106,12 @@ fn push_text(out: &mut Vec<u8>, text: &str) -> io::Result<()> {
     Ok(())
 }
 
-/// Any value, with the invisible characters from DEL upwards escaped too. serde_json leaves those
-/// as they are.
+/// Appends `value` as JSON, and also escapes the invisible characters from DEL upwards, which
+/// serde_json does not.
 pub fn push_escaped(out: &mut Vec<u8>, value: &impl serde::Serialize) -> io::Result<()> {
     let start = out.len();
     serde_json::to_writer(&mut *out, value)?;
-    // Each of them starts with one of these bytes.
+    // In UTF-8, each of those characters starts with one of these bytes.
     if out[start..].iter().any(|byte| matches!(byte, 0x7f | 0xc2 | 0xe2)) {
         let json = escaped(String::from_utf8_lossy(&out.split_off(start)).into_owned());
         out.extend_from_slice(json.as_bytes());

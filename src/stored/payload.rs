@@ -1,6 +1,7 @@
-//! Serde for a payload, and for the struct of one event type.
+//! Serde support for [`Payload`], and for the struct of each event type.
 //!
-//! Neither has an `extra`, so a value that has no field to go to is an error. It is never dropped.
+//! These types have no `extra`, so a value that does not fit a field is an error rather than being
+//! dropped.
 
 use std::fmt;
 
@@ -21,14 +22,16 @@ pub(crate) fn serialize_type<T: EventType, S: Serializer>(
     fields: &T,
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
-    Attributes { kind: Some(T::KIND), fields, has_parts: true }.serialize(serializer)
+    Attributes { kind: Some(T::KIND), fields, with_name_parts: true }.serialize(serializer)
 }
 
 pub(crate) fn deserialize_type<'de, T: EventType, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<T, D::Error> {
     let mut fields = T::default();
-    Texts::deserialize(deserializer)?.fill(Some(T::KIND), &mut fields).map_err(Error::custom)?;
+    AttributeTexts::deserialize(deserializer)?
+        .fill(Some(T::KIND), &mut fields)
+        .map_err(Error::custom)?;
     Ok(fields)
 }
 
@@ -38,7 +41,7 @@ impl Serialize for Payload {
         map.serialize_entry(COMMON[NAME].name, &self.name())?;
         map.serialize_entry(
             ATTRIBUTES,
-            &Attributes { kind: self.kind(), fields: self.fields(), has_parts: false },
+            &Attributes { kind: self.kind(), fields: self.fields(), with_name_parts: false },
         )?;
         map.end()
     }
@@ -60,12 +63,12 @@ impl<'de> Visitor<'de> for PayloadVisitor {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Payload, A::Error> {
-        let (mut name, mut texts) = (None, Texts::default());
+        let (mut name, mut texts) = (None, AttributeTexts::default());
         while let Some(Key(key)) = map.next_key()? {
             match &*key {
                 "name" if name.is_some() => return Err(Error::duplicate_field("name")),
                 "name" => name = Some(map.next_value::<Key<'de>>()?.0),
-                ATTRIBUTES => texts.0.extend(map.next_value::<Texts>()?.0),
+                ATTRIBUTES => texts.0.extend(map.next_value::<AttributeTexts>()?.0),
                 other => return Err(Error::unknown_field(other, &["name", ATTRIBUTES])),
             }
         }
@@ -75,25 +78,27 @@ impl<'de> Visitor<'de> for PayloadVisitor {
     }
 }
 
-/// A map of attributes, as names and their text.
+/// The name and text of each attribute in a map.
 #[derive(Default)]
-struct Texts(Vec<(String, String)>);
+struct AttributeTexts(Vec<(String, String)>);
 
-impl Texts {
+impl AttributeTexts {
+    /// Parses each value into its field. The parts of a templated event name come after the
+    /// attributes.
     fn fill(self, kind: Option<EventKind>, fields: &mut dyn Fields) -> Result<(), String> {
         let position = |name: &str| {
             let part = || kind?.info().template?.parts.iter().position(|part| *part == name);
             kind?.position(name).or_else(|| Some(kind?.attributes().len() + part()?))
         };
         for (name, text) in self.0 {
-            // The value is not quoted, since it may be a secret.
+            // Leave the value out of the message, because it may be a secret.
             let problem = match position(&name) {
                 Some(position) if fields.offer(position, &text) => continue,
-                Some(_) => "is not of its type, or has two values",
-                None => "is no attribute of this event",
+                Some(_) => "has an invalid value, or two different values",
+                None => "is not an attribute of this event",
             };
             return Err(format!(
-                "`{}` {problem}; read a whole `Event`, which keeps such values",
+                "`{}` {problem}; deserialize an `Event` instead, which keeps such values",
                 Shown(&name)
             ));
         }
@@ -101,13 +106,13 @@ impl Texts {
     }
 }
 
-impl<'de> Deserialize<'de> for Texts {
+impl<'de> Deserialize<'de> for AttributeTexts {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_map(Self::default())
     }
 }
 
-impl<'de> Visitor<'de> for Texts {
+impl<'de> Visitor<'de> for AttributeTexts {
     type Value = Self;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

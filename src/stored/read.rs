@@ -1,5 +1,5 @@
-//! Stored JSON -> `Event`. Keys may come in any order, and whatever the catalogue does not know is
-//! kept.
+//! Deserializes an `Event`. Keys may come in any order, and values that the catalogue does not list
+//! are kept.
 
 use std::fmt;
 
@@ -27,7 +27,8 @@ impl<'de> Visitor<'de> for EventVisitor {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Event, A::Error> {
-        // Until the name is read the event is unknown, so any attributes wait in `extra`.
+        // The event's type is unknown until its name is read, so any earlier attributes are held in
+        // `extra` until then.
         let mut event = Event::new(0, Payload::Unknown(UnknownEvent::new("")));
         let (mut has_id, mut has_name) = (false, false);
         let mut extra = Vec::new();
@@ -45,7 +46,7 @@ impl<'de> Visitor<'de> for EventVisitor {
                     }
                 }
                 (None, ATTRIBUTES) => {
-                    map.next_value_seed(Attributes { event: &mut event, text: &mut text })?
+                    map.next_value_seed(AttributesSeed { event: &mut event, text: &mut text })?
                 }
                 (None, EXTRA) => {
                     extra.extend(map.next_value::<Option<Vec<Entry>>>()?.unwrap_or_default())
@@ -66,7 +67,8 @@ impl<'de> Visitor<'de> for EventVisitor {
                 }
             }
         }
-        // Last, so that a second value never takes the field from the first.
+        // Add these last, so that a conflicting value in `extra` cannot displace the one in
+        // `attributes`.
         for entry in extra {
             event.add_kept(&entry.name, &entry.value);
         }
@@ -78,12 +80,12 @@ impl<'de> Visitor<'de> for EventVisitor {
     }
 }
 
-struct Attributes<'a> {
+struct AttributesSeed<'a> {
     event: &'a mut Event,
     text: &'a mut String,
 }
 
-impl<'de> DeserializeSeed<'de> for Attributes<'_> {
+impl<'de> DeserializeSeed<'de> for AttributesSeed<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
@@ -91,7 +93,7 @@ impl<'de> DeserializeSeed<'de> for Attributes<'_> {
     }
 }
 
-impl<'de> Visitor<'de> for Attributes<'_> {
+impl<'de> Visitor<'de> for AttributesSeed<'_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

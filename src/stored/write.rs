@@ -1,4 +1,4 @@
-//! `Event` -> stored JSON.
+//! Serializes an `Event`.
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
@@ -23,7 +23,11 @@ impl Serialize for Event {
         }
         map.serialize_entry(
             ATTRIBUTES,
-            &Attributes { kind: self.kind(), fields: self.payload.fields(), has_parts: false },
+            &Attributes {
+                kind: self.kind(),
+                fields: self.payload.fields(),
+                with_name_parts: false,
+            },
         )?;
         for (key, list) in lists {
             map.serialize_entry(key, list)?;
@@ -32,19 +36,20 @@ impl Serialize for Event {
     }
 }
 
-/// The fields that have a value, by their Looker names. With `has_parts`, the parts of the event's
-/// name follow.
+/// Serializes the fields that have a value, keyed by their Looker names. `with_name_parts` adds the
+/// variable parts of a templated event name.
 pub(super) struct Attributes<'a> {
     pub kind: Option<EventKind>,
     pub fields: &'a dyn Fields,
-    pub has_parts: bool,
+    pub with_name_parts: bool,
 }
 
 impl Serialize for Attributes<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let own =
             self.kind.map_or(&[][..], EventKind::attributes).iter().map(|attribute| attribute.name);
-        let template = self.kind.and_then(|kind| kind.info().template).filter(|_| self.has_parts);
+        let template =
+            self.kind.and_then(|kind| kind.info().template).filter(|_| self.with_name_parts);
         let names = own.chain(template.map_or(&[][..], |template| template.parts).iter().copied());
         serializer.collect_map(
             names

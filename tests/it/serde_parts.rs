@@ -52,7 +52,7 @@ fn a_value_that_has_no_field_is_an_error_and_is_not_quoted() {
             errors
                 .iter()
                 .map(ToString::to_string)
-                .all(|error| error.contains("whole `Event`") && !error.contains("hunter2"))
+                .all(|error| error.contains("`Event` instead") && !error.contains("hunter2"))
         );
     }
 }

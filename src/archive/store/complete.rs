@@ -10,7 +10,7 @@ use crate::Event;
 use crate::archive::file::Line;
 use crate::catalogue::{CREATED, Type};
 use crate::generated::COMMON_LEN;
-use crate::stored::MOST_ENTRIES;
+use crate::stored::MAX_ENTRIES;
 use crate::text::{self, list, time};
 
 pub enum Comparison {
@@ -38,7 +38,7 @@ pub fn compare(kept: &Event, fresh: &Event) -> Comparison {
     whole.context.sort_by(|one, other| one.name.cmp(&other.name));
     crate::event::remove_repeats(&mut whole.extra);
 
-    let is_readable = whole.extra.len() + whole.context.len() <= MOST_ENTRIES;
+    let is_readable = whole.extra.len() + whole.context.len() <= MAX_ENTRIES;
     if whole == *kept || !is_readable {
         Comparison::NothingNew
     } else {

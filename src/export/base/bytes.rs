@@ -1,14 +1,18 @@
-//! Searches in short slices, eight bytes at a time. Most cells are too short for a call to `memchr`
-//! or `memcmp` to pay.
+//! Searches in short slices, eight bytes at a time. Most cells are so short that calling `memchr`
+//! or `memcmp` costs more than it saves.
+//!
+//! The searches load eight bytes into a `u64`, and use arithmetic to set the top bit of each byte
+//! that matches. A borrow or carry can also set that bit in later bytes, but never in earlier ones,
+//! so the lowest set bit always marks the first match.
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 
-/// Where the first of three bytes is.
+/// The offset of the first byte that equals any of `wanted`.
 #[inline]
 pub fn find(bytes: &[u8], wanted: [u8; 3]) -> Option<usize> {
     let (words, rest) = bytes.as_chunks::<8>();
     for (position, word) in words.iter().enumerate() {
-        // The lowest bit that is set marks the first byte that equals `byte`.
+        // XOR turns a matching byte into zero, and subtracting one then sets its top bit.
         let marks = |byte: u8| {
             let difference = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
             difference.wrapping_sub(ONES) & !difference & (ONES << 7)
@@ -21,8 +25,8 @@ pub fn find(bytes: &[u8], wanted: [u8; 3]) -> Option<usize> {
     rest.iter().position(|byte| wanted.contains(byte)).map(|at| words.len() * 8 + at)
 }
 
-/// Where the first quote, backslash or control character is: all that can end a plain stretch of a
-/// JSON string.
+/// The offset of the first quote, backslash or control character. These are the bytes that need
+/// attention inside a JSON string.
 #[inline(always)]
 pub fn find_in_string(bytes: &[u8]) -> Option<usize> {
     let (words, rest) = bytes.as_chunks::<8>();
@@ -40,12 +44,12 @@ pub fn find_in_string(bytes: &[u8]) -> Option<usize> {
         .map(|at| words.len() * 8 + at)
 }
 
-/// Where the first byte is that is no digit.
+/// The number of leading ASCII digits, or `None` if no other byte follows them.
 #[inline(always)]
 pub fn count_digits(bytes: &[u8]) -> Option<usize> {
     let (words, rest) = bytes.as_chunks::<8>();
     for (position, word) in words.iter().enumerate() {
-        // A digit becomes 0 to 9, to which 118 can be added without setting the top bit.
+        // XOR maps the digits to 0..=9, the only values that stay below 128 when 118 is added.
         let values = u64::from_le_bytes(*word) ^ (ONES * u64::from(b'0'));
         let found = (values.wrapping_add(ONES * 118) | values) & (ONES << 7);
         if found != 0 {
@@ -55,8 +59,7 @@ pub fn count_digits(bytes: &[u8]) -> Option<usize> {
     rest.iter().position(|byte| !byte.is_ascii_digit()).map(|at| words.len() * 8 + at)
 }
 
-/// How many bytes `a` and `b` share at the start. Rows of one event share most of theirs, so
-/// parsers skip those.
+/// The length of the common prefix of `a` and `b`.
 #[inline]
 pub fn shared_prefix(a: &[u8], b: &[u8]) -> usize {
     let ((a_words, _), (b_words, _)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
@@ -71,7 +74,8 @@ pub fn shared_prefix(a: &[u8], b: &[u8]) -> usize {
     shared + a[shared..].iter().zip(&b[shared..]).take_while(|(a, b)| a == b).count()
 }
 
-/// `a == b`. That would call `memcmp`, which is slow indeed on an empty string's dangling pointer.
+/// Equivalent to `a == b`, but avoids calling `memcmp`, which is very slow on the dangling pointer
+/// of an empty string.
 #[inline(always)]
 pub fn same(a: impl AsRef<[u8]>, b: impl AsRef<[u8]>) -> bool {
     let (a, b) = (a.as_ref(), b.as_ref());
@@ -91,7 +95,7 @@ pub fn same(a: impl AsRef<[u8]>, b: impl AsRef<[u8]>) -> bool {
         }
 }
 
-/// A few bytes to look for at the start of a slice, in one step whatever their number.
+/// A string of up to 32 bytes, prepared for a prefix test that takes the same time at any length.
 pub struct Literal {
     words: [u128; 2],
     masks: [u128; 2],
@@ -99,7 +103,7 @@ pub struct Literal {
 }
 
 impl Literal {
-    /// One that is too long is never found.
+    /// A `text` longer than 32 bytes never matches.
     pub fn new(text: &str) -> Self {
         let words = |bytes: &[u8]| {
             let mut padded = [[0; 16]; 2];
@@ -114,7 +118,8 @@ impl Literal {
         Self { words: words(text.as_bytes()), masks, length: text.len() }
     }
 
-    /// It is never found in the last 32 bytes either, so the caller needs another way too.
+    /// Whether `bytes` starts with the literal. Always false if `bytes` is shorter than 32 bytes,
+    /// so the caller needs a fallback.
     #[inline(always)]
     pub fn starts(&self, bytes: &[u8]) -> bool {
         let [first, second, ..] = bytes.as_chunks::<16>().0 else { return false };
@@ -123,11 +128,12 @@ impl Literal {
     }
 }
 
+/// Counts `\n` bytes.
 pub fn lines(bytes: &[u8]) -> u32 {
     memchr::memchr_iter(b'\n', bytes).count() as u32
 }
 
-/// Whether `text` has `word`, which is in lower case, in any case.
+/// Whether `text` contains `word`, ignoring ASCII case.
 pub fn mentions(text: &str, word: &str) -> bool {
     text.as_bytes().windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
 }

@@ -1,4 +1,4 @@
-//! Settles what a file's times leave open: the order of day and month, and the zone.
+//! Resolves a document's times to instants, using its date order and time zone.
 
 use std::borrow::Cow;
 
@@ -12,13 +12,13 @@ use crate::text::time::{self, Written};
 use crate::text::{is_missing, list, trim};
 use crate::{Entry, Event};
 
-/// Which comes first in a date such as `03/04/2026`.
+/// Whether the day or the month comes first in a date such as `03/04/2026`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum DateOrder {
-    /// 3 April.
+    /// The day comes first: `03/04/2026` is 3 April.
     DayFirst,
-    /// March 4.
+    /// The month comes first: `03/04/2026` is March 4.
     MonthFirst,
 }
 
@@ -35,33 +35,33 @@ impl DateOrder {
 
 crate::text::spelled_as_word!(DateOrder, "`dmy` or `mdy`");
 
-/// All that it takes to turn one document's times into moments.
+/// The settings needed to resolve one document's times.
 #[derive(Clone)]
 pub struct Clock {
     pub order: Option<DateOrder>,
-    /// The zone of the instance, in which attributes are written.
+    /// The time zone of the Looker instance, which applies to attributes.
     pub zone: TimeZone,
-    /// The zone that the file says its query ran in. It applies to the time column alone.
+    /// The query's time zone, if the document states one. It applies only to the time column.
     pub query_zone: Option<TimeZone>,
 }
 
 impl Clock {
     pub const UTC: Self = Self { order: None, zone: TimeZone::UTC, query_zone: None };
 
-    /// The moment in a cell of the time column, or else the text to keep.
+    /// Resolves a cell of the time column. On failure, returns the text to keep in `extra`.
     pub fn created<'t>(&self, text: &'t str) -> Result<Timestamp, Cow<'t, str>> {
         self.resolve(text, self.query_zone.as_ref().unwrap_or(&self.zone))
     }
 
-    /// An attribute's text, with any time in it respelled so that it needs no clock.
+    /// Rewrites any timestamps in an attribute's text as UTC, so that parsing it needs no `Clock`.
     pub fn attribute<'t>(&self, text: &'t str, ty: Type) -> Cow<'t, str> {
         match ty {
             Type::Timestamp => {
                 self.resolve(text, &self.zone).map_or_else(|kept| kept, |at| at.to_string().into())
             }
             Type::List(Type::Timestamp) => list::items(text).map_or(text.into(), |items| {
-                let respell = |item: &Cow<str>| json_string(&self.attribute(item, Type::Timestamp));
-                format!("[{}]", items.iter().map(respell).collect::<Vec<_>>().join(", ")).into()
+                let to_utc = |item: &Cow<str>| json_string(&self.attribute(item, Type::Timestamp));
+                format!("[{}]", items.iter().map(to_utc).collect::<Vec<_>>().join(", ")).into()
             }),
             _ => text.into(),
         }
@@ -81,8 +81,8 @@ impl Clock {
             Some(offset) => offset.to_timestamp(local),
             None => zone.to_ambiguous_timestamp(local).unambiguous(),
         };
-        // A time that a clock change repeated or skipped is kept with its zone, so that it is never
-        // read as UTC.
+        // Append the zone to a local time that a clock change repeated or skipped, so that the text
+        // is never read as UTC later.
         let with_zone = || format!("{text}[{}]", zone.iana_name().unwrap_or("local")).into();
         moment
             .ok()
@@ -91,20 +91,20 @@ impl Clock {
     }
 }
 
-/// Whether a date starts with its year, so that the order of day and month is not in question.
+/// Whether a date starts with its year, which makes the order of day and month unambiguous.
 #[inline]
 pub fn starts_with_year(text: &str) -> bool {
     text.as_bytes().get(..4).is_some_and(|year| year.iter().all(u8::is_ascii_digit))
 }
 
-/// The text of a time that could not be read, if the event has one, and the rest of its `extra`.
+/// Returns the text of the event's time if that was invalid, and the rest of its `extra`.
 ///
-/// That text goes back into the time column, where it keeps the event apart from another with the
-/// same ID.
-pub fn split_unread_time(event: &Event) -> (Option<&str>, &[Entry]) {
+/// Writers put that text back in the time column, where it distinguishes the event from another one
+/// with the same ID.
+pub fn split_invalid_time(event: &Event) -> (Option<&str>, &[Entry]) {
     match event.extra.split_first() {
         Some((first, rest))
-            if event.created.is_none() && is_unread_time(&first.name, &first.value) =>
+            if event.created.is_none() && is_invalid_time(&first.name, &first.value) =>
         {
             (Some(&first.value), rest)
         }
@@ -112,8 +112,8 @@ pub fn split_unread_time(event: &Event) -> (Option<&str>, &[Entry]) {
     }
 }
 
-/// Whether an entry of `extra` is what the time column held, and could not be read.
-pub fn is_unread_time(name: &str, text: &str) -> bool {
+/// Whether an entry of `extra` is an invalid value from the time column.
+pub fn is_invalid_time(name: &str, text: &str) -> bool {
     COMMON[CREATED].looker_field() == Some(name)
         && trim(text) == text
         && !is_missing(text)

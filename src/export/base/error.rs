@@ -1,4 +1,4 @@
-//! Why an export could not be read.
+//! Errors from reading an export.
 
 use std::sync::Arc;
 use std::{fmt, io};
@@ -8,8 +8,8 @@ use crate::event::redact::secret_named_in;
 use crate::text::Shown;
 use crate::{Finding, Location, REDACTED};
 
-/// Why an export, or one row of it, could not be read. It displays the place, the cause and the
-/// fix.
+/// An error that affects a whole export or one of its rows. `Display` writes the location, the
+/// cause and a fix.
 pub struct Error(Box<Inner>);
 
 enum Inner {
@@ -21,33 +21,34 @@ enum Inner {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// One row belongs to no event. This is the only kind after which reading goes on.
+    /// One row cannot be read as part of any event. This is the only kind after which reading
+    /// continues.
     UnreadableRow,
     /// The file could not be opened or read.
     Io,
-    /// An option of the [`Reader`](crate::export::Reader) makes no sense.
+    /// An option of the [`Reader`](crate::export::Reader) is invalid.
     InvalidOption,
-    /// The content is something else, such as a sign-in page.
+    /// The input is not an export. For example, it may be a sign-in page.
     NotAnExport,
-    /// The text is in no encoding that can be told for certain.
+    /// The text encoding is invalid or cannot be determined.
     Encoding,
     /// The JSON is malformed.
     Syntax,
-    /// The file ends too soon.
+    /// The file is truncated.
     Truncated,
-    /// Looker returned an error in place of rows.
+    /// The export contains an error from Looker, or its query did not finish.
     QueryFailed,
-    /// A column that is needed was not exported.
+    /// A required column is missing.
     MissingColumn,
-    /// Two columns cannot be told apart.
+    /// Two columns could be the same field.
     AmbiguousColumns,
     /// The export is pivoted.
     Pivoted,
-    /// The order of day and month, or the time zone, cannot be settled.
+    /// The order of day and month, or the time zone, cannot be determined.
     AmbiguousTime,
     /// The IDs of a [sorted](crate::export::Reader::sorted) export are out of order.
     OutOfOrder,
-    /// The input is past a stated limit.
+    /// The input exceeds one of the reader's limits.
     Limit,
 }
 
@@ -56,7 +57,7 @@ impl Error {
         Self(Box::new(Inner::Row(finding)))
     }
 
-    /// What went wrong.
+    /// The kind of error.
     pub fn kind(&self) -> ErrorKind {
         match &*self.0 {
             Inner::Row(_) => ErrorKind::UnreadableRow,
@@ -64,7 +65,7 @@ impl Error {
         }
     }
 
-    /// Where it went wrong. An invalid option has no location.
+    /// The location of the error. This is `None` for an invalid option.
     pub fn location(&self) -> Option<&Location> {
         match &*self.0 {
             Inner::Row(finding) => finding.location(),
@@ -72,7 +73,7 @@ impl Error {
         }
     }
 
-    /// For an [unreadable row](ErrorKind::UnreadableRow), the finding that holds its content.
+    /// For an [unreadable row](ErrorKind::UnreadableRow), the finding that contains the row's text.
     pub fn finding(&self) -> Option<&Finding> {
         match &*self.0 {
             Inner::Row(finding) => Some(finding),
@@ -80,8 +81,8 @@ impl Error {
         }
     }
 
-    /// The same error, with whatever it quotes from the file masked. The place, the cause and the
-    /// fix stay.
+    /// Masks any text that the error quotes from the file. The location, the cause and the fix are
+    /// kept.
     #[must_use]
     pub fn redacted(mut self) -> Self {
         match &mut *self.0 {
@@ -93,7 +94,8 @@ impl Error {
         self
     }
 
-    /// The same error, with each [`Setting`] in its advice named by `name` instead of by a method.
+    /// Rewrites each [`Setting`] that the error mentions with `name`. By default a setting is shown
+    /// as the method that sets it.
     #[must_use]
     pub fn with_setting_names(mut self, name: impl Fn(&Setting) -> String) -> Self {
         match &mut *self.0 {
@@ -103,7 +105,7 @@ impl Error {
         self
     }
 
-    /// The same error for a file of an archive, which nobody can download again.
+    /// Adapts the fix for a file of an archive, which cannot simply be downloaded again.
     pub(crate) fn in_archive(mut self) -> Self {
         if let Inner::File(_, refusal) = &mut *self.0
             && refusal.is_damage
@@ -134,7 +136,7 @@ impl fmt::Display for Error {
     }
 }
 
-/// This is what `fn main() -> Result` prints, so it holds the whole message.
+/// Includes the full message, because this is what `fn main() -> Result` prints.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:?}({self})", self.kind())
@@ -150,20 +152,20 @@ impl std::error::Error for Error {
     }
 }
 
-/// An error from code that sees only a block of text, and so knows neither the file nor where the
-/// block starts.
+/// An error that stops the read, before it has a location. The parsers see only one block of text,
+/// so the caller adds the file and the line to make an [`Error`].
 #[derive(Debug)]
 pub(crate) struct Refusal {
     pub kind: ErrorKind,
     cause: String,
-    /// The file's own words. They stand apart from the cause so that they can be masked.
+    /// Text quoted from the file. It is separate from `cause` so that it can be masked.
     quote: Option<String>,
     fix: Message,
-    /// How many lines into the block.
+    /// The line number, relative to the start of the block.
     line: Option<u32>,
     source: Option<io::Error>,
-    /// Whether the document is plainly something else. A member of a folder or archive is then
-    /// skipped.
+    /// Whether the document clearly has no events. If it is a member of a container, it is then
+    /// skipped with a notice.
     holds_no_events: bool,
     /// Whether the file is damaged, so that the fix is to get another copy.
     is_damage: bool,
@@ -184,11 +186,13 @@ impl Refusal {
         Self::new(ErrorKind::NotAnExport, format!("this is {what}"), fix)
     }
 
+    /// Adds a quote from the file, which is masked if it mentions a secret.
     pub fn quoting(self, text: &str) -> Self {
         let quote = if secret_named_in(text).is_some() { REDACTED } else { text };
         Self { quote: Some(quote.to_owned()), ..self }
     }
 
+    /// Sets whether a member of a container can be skipped despite this error.
     pub fn skippable_if(self, holds_no_events: bool) -> Self {
         Self { holds_no_events, ..self }
     }
@@ -198,8 +202,8 @@ impl Refusal {
     }
 
     pub fn query_failed(message: &str) -> Self {
-        let cause = "Looker returned an error in place of rows";
-        Self::new(ErrorKind::QueryFailed, cause, "mend the query and export again").quoting(message)
+        let cause = "Looker returned an error instead of rows";
+        Self::new(ErrorKind::QueryFailed, cause, "fix the query and export again").quoting(message)
     }
 
     pub fn pivoted() -> Self {
@@ -209,11 +213,11 @@ impl Refusal {
     }
 
     pub fn out_of_memory() -> Self {
-        let fix = "unpack it and pass the files inside, or allow more memory";
-        Self::new(ErrorKind::Limit, "the system's memory limit is too near to hold this", fix)
+        let fix = "extract it and pass the files inside, or allow more memory";
+        Self::new(ErrorKind::Limit, "there is not enough memory to load this", fix)
     }
 
-    /// Keeps a line that is set already, since that is the more exact.
+    /// Sets the line, unless a more exact one has been set already.
     pub fn on_line(self, line: u32) -> Self {
         Self { line: self.line.or(Some(line)), ..self }
     }
@@ -241,7 +245,7 @@ impl From<io::Error> for Refusal {
             _ => Self::new(
                 ErrorKind::Io,
                 cause,
-                "check that the path names a file that you may read",
+                "check that the file exists and that you have permission to read it",
             ),
         };
         Self { source: Some(error), ..refusal }

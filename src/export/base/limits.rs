@@ -1,4 +1,4 @@
-//! Bounds that keep a hostile or broken file from exhausting memory. docs/exports.md states them.
+//! Limits that keep a malicious or damaged file from exhausting memory. docs/exports.md lists them.
 
 use super::error::{ErrorKind, Refusal};
 
@@ -10,18 +10,18 @@ pub const VALUE_BYTES: usize = 16 * MIB;
 pub const ROW_BYTES: usize = 128 * MIB;
 pub const COLUMNS: usize = 1000;
 pub const NESTING: usize = 64;
-pub const ENTRIES_PER_EVENT: usize = crate::stored::MOST_ENTRIES;
-/// Leaves room for a stored event at the limit above, which has two keys an entry.
+pub const ENTRIES_PER_EVENT: usize = crate::stored::MAX_ENTRIES;
+/// Enough for a stored event with [`ENTRIES_PER_EVENT`] entries, each of which has two keys.
 pub const KEYS_PER_VALUE: usize = 4 * ENTRIES_PER_EVENT;
 pub const EVENTS_PER_ID: usize = 10_000;
-/// A folder of webhooks, each with a zip of workbooks, is four.
+/// The deepest realistic case has four levels: a folder of webhooks, each with a zip of workbooks.
 pub const CONTAINER_DEPTH: usize = 5;
-/// For all folders, archives and attachments together.
+/// The total for all folders, zips and attachments.
 pub const MEMBERS: usize = 200_000;
 pub const DEFAULT_MEMORY_BYTES: usize = 2048 * MIB;
 
 pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {
-    let cause = format!("{what} is past the limit of {limit}");
+    let cause = format!("{what} exceeds the limit of {limit}");
     Refusal::new(
         ErrorKind::Limit,
         cause,
@@ -33,7 +33,8 @@ pub fn too_large(what: &str, limit: usize) -> Refusal {
     exceeded(what, format_args!("{} MiB", limit / MIB))
 }
 
-/// A failed allocation aborts, so this asks ahead whether the system has room.
+/// Whether `bytes` can be allocated now. A failed allocation aborts the process, so call this
+/// before a large one.
 pub fn has_room_for(bytes: usize) -> bool {
     let mut probe = Vec::<u8>::new();
     let has_room = probe.try_reserve_exact(bytes).is_ok();

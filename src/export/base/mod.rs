@@ -1,4 +1,4 @@
-//! What every stage of the reader stands on.
+//! Errors, notices, limits and utilities that every stage of the reader uses.
 
 pub mod bytes;
 pub mod clock;

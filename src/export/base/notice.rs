@@ -1,4 +1,4 @@
-//! What is worth knowing about a file that was read all the same.
+//! Warnings that do not stop the read.
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,8 +9,8 @@ use crate::advice::{Message, Setting};
 use crate::text::Shown;
 use crate::{Code, Finding, Location};
 
-/// Something worth knowing about a file as a whole. See
-/// [`Reader::on_notice`](crate::export::Reader::on_notice).
+/// A warning about a file as a whole, which does not stop the read. Use
+/// [`Reader::on_notice`](crate::export::Reader::on_notice) to receive these.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Notice {
     kind: NoticeKind,
@@ -24,38 +24,39 @@ pub struct Notice {
 pub enum NoticeKind {
     /// The file has no rows.
     Empty,
-    /// The number of rows is exactly one of Looker's row limits.
+    /// The number of rows equals one of Looker's row limits, so the export is probably truncated.
     ProbablyCut,
-    /// Something that holds no events was passed over: a title, query history, a connector's
-    /// message, a value beside the rows, a sheet, or a file in a folder or archive.
+    /// Something without events was skipped: a title, query history, a connector's message, a value
+    /// next to the rows, a sheet, or a file in a folder or zip.
     Skipped,
     /// The file is not Unicode, and was read as Windows-1252.
     Encoding,
-    /// The `'` that keeps a spreadsheet from running a cell as a formula was taken off.
+    /// A leading `'`, which stops a spreadsheet from running a cell as a formula, was removed.
     FormulaGuards,
-    /// A header that was given to [`Reader::column`](crate::export::Reader::column) is in no file.
+    /// A header passed to [`Reader::column`](crate::export::Reader::column) does not appear in any
+    /// file.
     UnusedColumn,
-    /// No column holds the time or the user, so the events have none. Or none holds something that
-    /// a filter or a grouping needs.
+    /// There is no column for the time or the user, so the events lack that value. Also used when a
+    /// filter or a grouping needs a column that is missing.
     MissingColumn,
-    /// A column headed only `ID` or `Name` seems to be another view's.
+    /// A column with the header `ID` or `Name` appears to describe something other than the event.
     DoubtfulColumn,
-    /// A quoted cell holds lines that look like rows. They were read as the cell's text.
+    /// A quoted cell contains lines that look like rows. They were read as part of the cell.
     DoubtfulQuote,
-    /// The query ran in its viewer's time zone, which the file does not name.
+    /// The query ran in the viewer's time zone, and the file does not say which zone that is.
     UnstatedZone,
-    /// A workbook has formulas. They were read as typed, and their results were not.
+    /// A workbook contains formulas. Their text was read, and their results were ignored.
     Formulas,
-    /// An archive has a [hole](crate::archive::Hole), so an answer may be short.
+    /// An archive has a [hole](crate::archive::Hole), so results may be incomplete.
     Hole,
-    /// A file of an archive is missing or [damaged](crate::archive::Damage), so an answer may be
-    /// short.
+    /// A file of an archive is missing or [damaged](crate::archive::Damage), so results may be
+    /// incomplete.
     DamagedFile,
-    /// The reader's filter left out events of which it could not tell: they have no time, or a
-    /// value is unreadable or masked.
+    /// The filter excluded events that it could not evaluate, because they have no time, or a value
+    /// is invalid or masked.
     LeftOutInDoubt,
-    /// An archive does not cover part of the period that was asked about, or what it covers cannot
-    /// be checked. Unlike a hole, this is not a fault of the archive.
+    /// An archive does not cover part of the requested period, or its coverage cannot be checked.
+    /// Unlike a hole, this does not mean that data was lost.
     NotCovered,
 }
 
@@ -66,32 +67,33 @@ impl Notice {
     }
 
     pub(crate) fn empty_container(name: &Arc<str>) -> Self {
-        Self::new(name, NoticeKind::Empty, "there is nothing in it: 0 events")
+        Self::new(name, NoticeKind::Empty, "there are no files to read: 0 events")
     }
 
     pub(crate) fn at(self, location: Location) -> Self {
         Self { location, ..self }
     }
 
-    /// The same notice, with each [`Setting`] in its advice named by `name` instead of by a method.
+    /// Rewrites each [`Setting`] that the notice mentions with `name`. By default a setting is
+    /// shown as the method that sets it.
     #[must_use]
     pub fn with_setting_names(mut self, name: impl Fn(&Setting) -> String) -> Self {
         self.message.rename_settings(name);
         self
     }
 
-    /// What it is about.
+    /// The kind of notice.
     pub fn kind(&self) -> NoticeKind {
         self.kind
     }
 
-    /// The file that it is about.
+    /// The file that the notice is about, and sometimes the line.
     pub fn location(&self) -> &Location {
         &self.location
     }
 
-    /// For a hole or a damaged file, the finding that
-    /// [`Reader::findings`](crate::export::Reader::findings) makes of it.
+    /// For a hole or a damaged file, the equivalent finding, as
+    /// [`Reader::findings`](crate::export::Reader::findings) reports it.
     pub fn finding(&self) -> Option<Finding> {
         let (code, expected) = match self.kind {
             NoticeKind::Hole => (Code::Hole, "every event that Looker had"),
@@ -109,7 +111,7 @@ impl Notice {
         })
     }
 
-    /// The notice in words, without its location. The wording may change between releases.
+    /// The message, without the location. Its wording may change between releases.
     pub fn message(&self) -> String {
         Shown(self.message.as_str()).to_string()
     }

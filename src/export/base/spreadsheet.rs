@@ -1,10 +1,10 @@
-//! Cells as spreadsheets need them: quoted, and with the `'` that keeps one from running as a
-//! formula.
+//! CSV quoting, and *formula guards*: the leading `'` that stops a spreadsheet from running a cell
+//! as a formula.
 
 use std::borrow::Cow;
 
-/// Whether `text` gets a `'` in front. So does text that only looks guarded, or reading could not
-/// undo it.
+/// Whether `text` needs a guard. Text that already looks guarded gets another one, so that removing
+/// one guard on reading always restores the original.
 pub fn needs_guard(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r', '\n'])
 }
@@ -14,7 +14,8 @@ pub fn is_guarded(cell: &str) -> bool {
     cell.as_bytes().first() == Some(&b'\'') && needs_guard(cell)
 }
 
-/// Also quotes a cell that a program with another idea of the delimiter would split, or would trim.
+/// Quotes a CSV cell if necessary. This includes cells that another program might split at a
+/// different delimiter, or trim.
 pub fn quoted(cell: &str) -> Cow<'_, str> {
     if cell.contains([',', ';', '\t', '"', '\n', '\r'])
         || cell.starts_with(' ')
@@ -26,5 +27,6 @@ pub fn quoted(cell: &str) -> Cow<'_, str> {
     }
 }
 
-/// Stands before the text of a sheet's error cell, such as `#REF!`. XML cannot hold this character.
+/// The prefix for a sheet's error cell, such as `#REF!`. XML cannot contain this character, so real
+/// text never starts with it.
 pub const ERROR_MARK: char = '\u{fffe}';

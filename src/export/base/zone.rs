@@ -1,4 +1,4 @@
-//! Time zones as people and Looker spell them.
+//! Parses time zones as users and Looker write them.
 
 use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::{Offset, TimeZone};
@@ -6,7 +6,7 @@ use jiff::tz::{Offset, TimeZone};
 use super::error::{Error, ErrorKind, Refusal};
 use crate::text::time;
 
-/// Reads a zone for [`Reader::timezone`](crate::export::Reader::timezone): a name such as
+/// Parses a time zone for [`Reader::timezone`](crate::export::Reader::timezone): a name such as
 /// `Europe/Zurich`, or an offset such as `+01:00` or `UTC+1`.
 ///
 /// ```
@@ -19,13 +19,14 @@ use crate::text::time;
 ///
 /// # Errors
 ///
-/// If it is no zone, or is the likes of `CET+1`, whose sign people and POSIX read in opposite ways.
+/// Fails if `text` is not a time zone, or is ambiguous. For example, `CET+1` is west of UTC in
+/// POSIX, but most people would mean east.
 pub fn parse_time_zone(text: &str) -> Result<TimeZone, Error> {
     parse(text).ok_or_else(|| {
         let fix = "give a name such as America/New_York, or an offset such as -05:00 or UTC+2";
         Refusal::new(
             ErrorKind::InvalidOption,
-            format!("`{text}` names no time zone for certain"),
+            format!("`{text}` is an unknown or ambiguous time zone"),
             fix,
         )
         .at(None)
@@ -39,8 +40,9 @@ pub fn parse(text: &str) -> Option<TimeZone> {
     }
     let zone =
         DateTimeParser::new().parse_time_zone(&text).ok().filter(|zone| !zone.is_unknown())?;
-    // POSIX counts hours to the west. Whoever writes its rules or brackets knows that, and `PST8`
-    // is not in doubt.
+    // POSIX offsets count hours west of UTC, the opposite of common usage. Accept a POSIX zone only
+    // if the author clearly knows that: it has transition rules or angle brackets, or has no sign,
+    // like `PST8`.
     let is_posix =
         zone.iana_name().is_none() && text.starts_with(char::is_alphabetic) && !text.contains(',');
     let is_about_utc = ["UTC", "GMT"].iter().any(|name| text.to_uppercase().starts_with(name));

@@ -91,7 +91,7 @@ pub fn ambiguous(
     let name_columns: Vec<usize> = guess.claiming(NAME).collect();
     if guess.columns[NAME].is_none() && !name_columns.is_empty() {
         let is_not_event_names =
-            |column: &usize| sample.name_evidence(*column) == NameEvidence::Foreign;
+            |column: &usize| sample.name_evidence(*column) == NameEvidence::NotEvents;
         if name_columns.iter().all(is_not_event_names) {
             let header = all_headers[name_columns[0]];
             let cause =

@@ -4,11 +4,11 @@ use std::cell::LazyCell;
 
 use super::advice;
 use super::cloud_logging::LogEntry;
-use super::coverage::{Coverage, UnmappedColumn};
 use super::fields::{
     self, ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, Claim, FIELDS, FieldColumns, LOOKER_ERROR,
     ROW_NUMBER, is_no_attribute, may_list_attributes, recognize,
 };
+use super::found_columns::{FoundColumns, UnmappedColumn};
 use super::renames::Renames;
 use super::sample::{NameEvidence, Row, Sample};
 use crate::catalogue::{CREATED, ID, NAME, USER};
@@ -17,22 +17,22 @@ use crate::generated::COMMON_LEN;
 
 /// A column that is not mapped to a field. Its values are kept in `context`.
 #[derive(PartialEq)]
-pub struct Other {
+pub struct ContextColumn {
     pub column: usize,
     pub name: String,
     /// The field that this column also names, if another column has a better header for it. Values
     /// that repeat that column's value are not kept.
-    pub echoes: Option<usize>,
+    pub duplicates: Option<usize>,
     /// Whether the header is empty, or is one that tools give to a column of row numbers.
     pub is_unnamed: bool,
 }
 
-impl Other {
+impl ContextColumn {
     fn new(column: usize, name: &str, claim: Option<Claim>) -> Self {
         Self {
             column,
             name: if name.is_empty() { format!("column {}", column + 1) } else { name.to_owned() },
-            echoes: claim.map(|claim| claim.field),
+            duplicates: claim.map(|claim| claim.field),
             is_unnamed: matches!(name, "" | "#" | "Unnamed: 0"),
         }
     }
@@ -45,14 +45,14 @@ pub struct Layout {
     /// For a common attribute, a column to use when the main one is empty. It must certainly mean
     /// the same, as `user.id` does next to `event.user_id`.
     fallbacks: FieldColumns,
-    pub others: Vec<Other>,
-    /// The column among `others` whose cells may be lists of attributes.
+    pub context_columns: Vec<ContextColumn>,
+    /// The column among `context_columns` whose cells may be lists of attributes.
     pub attribute_list: Option<usize>,
     /// The column in which Looker would report an error.
     pub error: Option<usize>,
     /// The number of leading columns that include every common attribute.
     pub common_width: usize,
-    pub coverage: Coverage,
+    pub found_columns: FoundColumns,
 }
 
 impl Layout {
@@ -107,12 +107,14 @@ impl Layout {
         }
 
         let error = names.iter().position(|name| *name == LOOKER_ERROR);
-        let others: Vec<Other> = (0..headers.len())
+        let context_columns: Vec<ContextColumn> = (0..headers.len())
             .filter(|column| !columns.contains(&Some(*column)) && Some(*column) != error)
-            .map(|column| Other::new(column, names[column], claims[column]))
+            .map(|column| ContextColumn::new(column, names[column], claims[column]))
             .collect();
-        let attribute_list =
-            others.iter().find(|other| may_list_attributes(&other.name)).map(|other| other.column);
+        let attribute_list = context_columns
+            .iter()
+            .find(|other| may_list_attributes(&other.name))
+            .map(|other| other.column);
         let common_columns = columns[..COMMON_LEN].iter().chain(&fallbacks).flatten();
         let common_width = common_columns.max().map_or(0, |last| last + 1);
         let is_complete = columns[CREATED].or(columns[ATTRIBUTE_NAME]).or(attribute_list).is_some();
@@ -124,12 +126,12 @@ impl Layout {
         // Suggest no column if the name column holds people's names or titles, because the rows are
         // then not events.
         let has_other_names = LazyCell::new(|| {
-            let bare =
+            let generic =
                 columns[NAME].filter(|at| claims[*at].is_some_and(|claim| !claim.is_qualified()));
-            bare.is_some_and(|column| sample.name_evidence(column) == NameEvidence::Foreign)
+            generic.is_some_and(|column| sample.name_evidence(column) == NameEvidence::NotEvents)
         });
         let unmapped =
-            others.iter().filter(|other| !other.is_unnamed).map(|other| UnmappedColumn {
+            context_columns.iter().filter(|other| !other.is_unnamed).map(|other| UnmappedColumn {
                 header: headers[other.column].to_owned(),
                 could_hold: std::array::from_fn(|field| {
                     missing.contains(&field)
@@ -137,18 +139,26 @@ impl Layout {
                         && sample.could_hold(other.column, field, &columns)
                 }),
             });
-        let coverage = Coverage::new(
+        let found_columns = FoundColumns::new(
             columns.map(|column| Some((claims[column?]?, headers[column?]))),
             unmapped,
         );
-        Ok(Self { columns, fallbacks, others, attribute_list, error, common_width, coverage })
+        Ok(Self {
+            columns,
+            fallbacks,
+            context_columns,
+            attribute_list,
+            error,
+            common_width,
+            found_columns,
+        })
     }
 
     pub fn column(&self, field: usize) -> Option<usize> {
         self.columns[field]
     }
 
-    pub fn is_second_source(&self, field: usize, column: usize) -> bool {
+    pub fn is_fallback_column(&self, field: usize, column: usize) -> bool {
         self.fallbacks[field] == Some(column)
     }
 
@@ -221,23 +231,23 @@ fn missing_fields(columns: &FieldColumns) -> Vec<usize> {
 /// `value` and `event_id`. There, `id` and `name` describe the attribute and not the event. `value`
 /// may be absent, because a JSON row can omit an empty value.
 fn claim_as_attribute_table(claims: &mut [Option<Claim>]) {
-    let is_bare = |claim: &Claim, field: usize| claim.field == field && !claim.is_qualified();
+    let is_generic = |claim: &Claim, field: usize| claim.field == field && !claim.is_qualified();
     let all = || claims.iter().flatten();
-    let has_bare = |field: usize| all().any(|claim| is_bare(claim, field));
+    let has_generic = |field: usize| all().any(|claim| is_generic(claim, field));
     let fits = |claim: &Claim| {
-        claim.field == ID || is_bare(claim, NAME) || is_bare(claim, ATTRIBUTE_VALUE)
+        claim.field == ID || is_generic(claim, NAME) || is_generic(claim, ATTRIBUTE_VALUE)
     };
     let is_attribute_table = all().all(fits)
         && all().any(|claim| claim.field == ID && claim.is_qualified())
-        && has_bare(NAME)
-        && (has_bare(ATTRIBUTE_VALUE) || has_bare(ID));
+        && has_generic(NAME)
+        && (has_generic(ATTRIBUTE_VALUE) || has_generic(ID));
     if !is_attribute_table {
         return;
     }
     for claim in claims.iter_mut().flatten() {
-        if is_bare(claim, ID) {
+        if is_generic(claim, ID) {
             *claim = Claim { field: ROW_NUMBER, rank: 1 };
-        } else if is_bare(claim, NAME) {
+        } else if is_generic(claim, NAME) {
             *claim = Claim { field: ATTRIBUTE_NAME, rank: 1 };
         }
     }

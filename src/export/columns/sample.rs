@@ -121,9 +121,9 @@ fn attributes_named(name: &str) -> impl Iterator<Item = &'static Attribute> {
 pub enum NameEvidence {
     /// All values could be names of events that the catalogue lacks.
     #[default]
-    None,
+    Inconclusive,
     /// Some value is a person's name, a title or an attribute's name.
-    Foreign,
+    NotEvents,
     /// Some value is the name of a known event.
     Known,
 }
@@ -137,7 +137,7 @@ impl NameEvidence {
         match self {
             Self::Known => {}
             _ if EventKind::from_name(name).is_some() => *self = Self::Known,
-            Self::None if is_title() || is_attribute() => *self = Self::Foreign,
+            Self::Inconclusive if is_title() || is_attribute() => *self = Self::NotEvents,
             _ => {}
         }
     }

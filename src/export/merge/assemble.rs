@@ -47,7 +47,7 @@ impl<'s> Assembled<'s> {
         let (id, name) = (first.id, store.name(first));
         let new = |name, event, runs, same_id| Self { id, name, event, store, runs, same_id };
         let is_within_limits =
-            store.rows(first).packed.most_entries + COMMON_LEN <= limits::ENTRIES_PER_EVENT;
+            store.rows(first).packed.max_entries + COMMON_LEN <= limits::ENTRIES_PER_EVENT;
         if runs.len() == 1 && !name.is_empty() && is_within_limits {
             return Some(Ok(new(name, OnceLock::new(), runs.into(), None)));
         }

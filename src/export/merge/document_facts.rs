@@ -1,5 +1,5 @@
-//! Adds up what the blocks of one document show, and says at its end what is wrong or worth a
-//! notice.
+//! Accumulates the [`BlockFacts`] of one document, and turns them into errors and notices when it
+//! ends.
 
 use super::messages::Messages;
 use super::open_wrappers::OpenWrappers;
@@ -9,24 +9,24 @@ use crate::advice::{Message, Setting};
 use crate::catalogue::{ID, NAME};
 use crate::export::base::clock::Clock;
 use crate::export::base::{Error, Notice, NoticeKind};
-use crate::export::columns::{Coverage, NameEvidence};
+use crate::export::columns::{FoundColumns, NameEvidence};
 use crate::export::open::{Attachment, Origin};
-use crate::export::pack::{BlockFacts, Mark, PlacedRows, UnreadKeys};
+use crate::export::pack::{BlockFacts, Mark, PlacedRows, SkippedKeys};
 use crate::{Finding, Location};
 
-/// All that is known of one document, besides its events.
+/// Everything that is known about one document, apart from its events.
 pub struct DocumentFacts {
     pub origin: Origin,
     pub times: Times,
     wrappers: OpenWrappers,
     messages: Messages,
-    pub coverage: Coverage,
+    pub found_columns: FoundColumns,
     has_stored_events: bool,
     ids_repeat: bool,
     names: NameEvidence,
-    /// Rows of any kind but query history and messages.
+    /// Whether there is any row, not counting query history and messages.
     has_rows: bool,
-    unread_keys: UnreadKeys,
+    skipped_keys: SkippedKeys,
     titles: u64,
     history_rows: u64,
     guards: u64,
@@ -36,12 +36,12 @@ pub struct DocumentFacts {
     pub attachment_bytes: usize,
 }
 
-/// What a document leaves once it has been read.
+/// The result of closing a document.
 pub struct Closed {
     pub attachments: Vec<Attachment>,
     pub unreadable: Vec<Finding>,
     pub notices: Vec<Notice>,
-    /// False if it only carries attachments.
+    /// False if the document has attachments but no rows of its own.
     pub is_export: bool,
 }
 
@@ -52,12 +52,12 @@ impl DocumentFacts {
             origin,
             wrappers: OpenWrappers::default(),
             messages: Messages::default(),
-            coverage: Coverage::default(),
+            found_columns: FoundColumns::default(),
             has_stored_events: false,
             ids_repeat: false,
             names: NameEvidence::default(),
             has_rows: false,
-            unread_keys: UnreadKeys::default(),
+            skipped_keys: SkippedKeys::default(),
             titles: 0,
             history_rows: 0,
             guards: 0,
@@ -69,22 +69,23 @@ impl DocumentFacts {
     }
 
     pub fn has_names(&self) -> bool {
-        self.has_stored_events || self.coverage.has(NAME)
+        self.has_stored_events || self.found_columns.has(NAME)
     }
 
+    /// Adds the facts of the next block.
     pub fn record(&mut self, rows: &PlacedRows, facts: &mut BlockFacts) -> Result<(), Error> {
-        self.coverage.add(&facts.coverage);
+        self.found_columns.add(&facts.found_columns);
         self.has_stored_events |= facts.has_stored_events;
         if let Some(row) = facts
             .row_without_id_column
-            .filter(|_| !self.coverage.has(ID) && !self.has_stored_events)
+            .filter(|_| !self.found_columns.has(ID) && !self.has_stored_events)
         {
-            return Err(self.coverage.no_id().at(Some(rows.row_location(row))));
+            return Err(self.found_columns.no_id().at(Some(rows.row_location(row))));
         }
         self.ids_repeat |= facts.ids_repeat;
         self.names = self.names.max(facts.names);
         self.has_rows |= facts.has_stored_events;
-        self.unread_keys.append(&facts.unread_keys);
+        self.skipped_keys.append(&facts.skipped_keys);
         self.titles += facts.titles;
         self.history_rows += facts.history_rows;
         self.guards += facts.guards;
@@ -102,10 +103,10 @@ impl DocumentFacts {
         self.attachments.append(&mut facts.attachments);
         self.messages.record(rows, facts);
         self.times.record_dates(rows, facts)?;
-        facts.marks.iter().try_for_each(|mark| self.follow(mark))
+        facts.marks.iter().try_for_each(|mark| self.apply_mark(mark))
     }
 
-    fn follow(&mut self, mark: &Mark) -> Result<(), Error> {
+    fn apply_mark(&mut self, mark: &Mark) -> Result<(), Error> {
         match mark {
             Mark::Entered => self.wrappers.enter(),
             Mark::Left(bracket) => self.wrappers.leave(*bracket),
@@ -130,7 +131,7 @@ impl DocumentFacts {
 
     pub fn close(&mut self, is_windows_1252: bool, options: &Options) -> Result<Closed, Error> {
         self.wrappers.end_result();
-        self.check_whole()?;
+        self.check_at_end()?;
         let unreadable = self.messages.finish();
         let notices = self.notices(is_windows_1252, options);
         let attachments = std::mem::take(&mut self.attachments);
@@ -142,21 +143,22 @@ impl DocumentFacts {
         })
     }
 
-    /// The refusals that only the whole document can show.
-    fn check_whole(&mut self) -> Result<(), Error> {
+    /// Checks for the errors that can only be detected at the end of the document.
+    fn check_at_end(&mut self) -> Result<(), Error> {
         let file = &self.origin.name;
         let has_content = self.has_rows || self.messages.has_rows() || !self.attachments.is_empty();
-        let no_export = self.messages.no_export.take().filter(|_| !has_content);
-        if let Some(error) = self.failed_status.take().or(no_export) {
+        let no_rows_error = self.messages.no_rows_error.take().filter(|_| !has_content);
+        if let Some(error) = self.failed_status.take().or(no_rows_error) {
             return Err(error);
         }
-        if self.coverage.has(ID) {
-            self.coverage.check().map_err(|refusal| refusal.in_file(file, 1))?;
+        if self.found_columns.has(ID) {
+            self.found_columns.check().map_err(|refusal| refusal.in_file(file, 1))?;
         }
         self.times.check_settled()?;
         let Clock { query_zone, zone, .. } = &self.times.clock;
         if self.wrappers.is_partly_zoned() && query_zone.as_ref() != Some(zone) {
-            let cause = "only some of the exports that are joined here state their time zone";
+            let cause =
+                "this file combines several exports, and only some of them state their time zone";
             return Err(ambiguous(cause, "pass each export as its own file").in_file(file, 1));
         }
         Ok(())
@@ -175,22 +177,22 @@ impl DocumentFacts {
         let counts = [
             (NoticeKind::Skipped, "lines skipped above the header", self.titles),
             (NoticeKind::Skipped, "query history rows skipped", self.history_rows),
-            (NoticeKind::Skipped, "messages skipped that hold no events", self.messages.skipped),
+            (NoticeKind::Skipped, "messages without events skipped", self.messages.skipped),
             (
                 NoticeKind::FormulaGuards,
-                "cells read without the `'` that guards a formula",
+                "leading `'` removed from cells that look like formulas",
                 self.guards,
             ),
         ];
         for (kind, what, count) in counts.into_iter().filter(|(.., count)| *count > 0) {
             add(kind, format!("{what}: {count}").into());
         }
-        if let UnreadKeys { keys, values: values @ 1.. } = &self.unread_keys {
+        if let SkippedKeys { keys, values: values @ 1.. } = &self.skipped_keys {
             let fix = "if they belong to events, move them into the rows";
             let keys = keys.join("`, `");
             add(
                 NoticeKind::Skipped,
-                format!("values skipped beside the rows: {values}, under `{keys}`; {fix}").into(),
+                format!("values skipped outside the rows: {values}, under `{keys}`; {fix}").into(),
             );
         }
         if let Some(rows) = self.wrappers.cut_at {
@@ -207,22 +209,22 @@ impl DocumentFacts {
             && self.times.clock.query_zone.is_none()
             && options.zone.is_none()
         {
-            let cause = "the query ran in its viewer's time zone, which the file does not name, \
+            let cause = "the query ran in the viewer's time zone, which the file does not name, \
                 so times are read as UTC";
             add(
                 NoticeKind::UnstatedZone,
-                Message::from(cause) + "; name the zone with " + Setting::Timezone(None),
+                Message::from(cause) + "; set the zone with " + Setting::Timezone(None),
             );
         }
         if self.has_rows && !self.has_stored_events {
-            self.coverage
+            self.found_columns
                 .notices(self.ids_repeat, self.names)
                 .into_iter()
                 .for_each(|(kind, message)| add(kind, message));
         }
         if let Some(location) = &self.doubtful_quote {
-            let message = "a quoted cell holds lines that look like rows, and they are read as \
-                its text; if they are rows, export as JSON";
+            let message = "a quoted cell contains lines that look like rows, and they were read as \
+                part of the cell; if they are rows, export as JSON";
             notices.push(
                 Notice::new(&self.origin.name, NoticeKind::DoubtfulQuote, message)
                     .at(location.clone()),

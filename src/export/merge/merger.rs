@@ -11,15 +11,15 @@ use super::waiting_inputs::{Started, WaitingInputs};
 use super::waiting_rows::{Ready, WaitingRows};
 use crate::advice::{Message, Setting};
 use crate::export::base::{Error, Notice, NoticeKind};
-use crate::export::columns::Coverage;
+use crate::export::columns::FoundColumns;
 use crate::export::open::{Input, Opener, Origin, Progress};
 use crate::export::pack::{Parsed, Source};
 
 /// How many blocks to read at a time. These are fixed, so that nothing depends on the thread count.
 const SORTED_ROUND: usize = 16;
 const UNSORTED_ROUND: usize = 256;
-/// macOS lets a process have 256.
-const MOST_OPEN_FILES: usize = 16;
+/// Well below 256, which is the default limit on macOS.
+const MAX_OPEN_FILES: usize = 16;
 
 /// Something that the merge tells its caller while it reads.
 pub enum Report<'r> {
@@ -39,7 +39,7 @@ pub struct Merge<'a> {
     /// `None` once every input has been read and checked.
     needed_columns: Option<NeededColumns>,
     /// The columns of all documents so far, as long as none of them has event names.
-    nameless: Option<Coverage>,
+    nameless: Option<FoundColumns>,
     /// The first file that the caller may add later. See [`expect_later`](Self::expect_later).
     later_file: Option<Arc<str>>,
 }
@@ -96,7 +96,7 @@ impl<'a> Merge<'a> {
             closed: Vec::new(),
             waiting: WaitingRows::default(),
             needed_columns: Some(NeededColumns::new(&options.needed_columns)),
-            nameless: Some(Coverage::default()),
+            nameless: Some(FoundColumns::default()),
             later_file: None,
             options,
         }
@@ -150,8 +150,10 @@ impl<'a> Merge<'a> {
                 self.check_all_inputs(&ready)?;
                 self.report_all(report);
             }
-            if let Some((coverage, first)) = self.nameless.as_ref().zip(ready.runs.first()) {
-                return Err(coverage.no_name().in_file(&self.waiting.store.rows(*first).file, 1));
+            if let Some((found_columns, first)) = self.nameless.as_ref().zip(ready.runs.first()) {
+                return Err(found_columns
+                    .no_name()
+                    .in_file(&self.waiting.store.rows(*first).file, 1));
             }
             if !ready.runs.is_empty() || !ready.unreadable.is_empty() {
                 return Ok(Some(ready));
@@ -209,7 +211,7 @@ impl<'a> Merge<'a> {
         let last_file = ready.runs.last().map(|last| &self.waiting.store.rows(*last).file);
         let Some(file) = self.later_file.as_ref().or(last_file) else { return Ok(()) };
         for header in self.options.renames.unused() {
-            let message = Message::from(format!("no column is headed `{header}`; check "))
+            let message = Message::from(format!("no column has the header `{header}`; check "))
                 + Setting::Column { header: None, field: None };
             self.inputs.notices.push(Notice::new(file, NoticeKind::UnusedColumn, message));
         }
@@ -241,9 +243,9 @@ impl<'a> Merge<'a> {
         while let Some((origin, started)) = self.inputs.next_document(&self.options)? {
             self.add_document(origin, started, true)?;
             self.read_blocks(self.open.len() - 1, 1)?;
-            self.inputs.opener.is_crowded = self.open.len() >= MOST_OPEN_FILES;
+            self.inputs.opener.is_near_file_limit = self.open.len() >= MAX_OPEN_FILES;
         }
-        self.inputs.opener.is_crowded = false;
+        self.inputs.opener.is_near_file_limit = false;
         Ok(())
     }
 
@@ -310,7 +312,8 @@ impl<'a> Merge<'a> {
         }
         let meter = &self.inputs.opener.meter;
         let attachments = attachments.into_iter().enumerate();
-        let inputs = attachments.map(|(position, it)| it.into_input(position, &origin, meter));
+        let inputs = attachments
+            .map(|(position, attachment)| attachment.into_input(position, &origin, meter));
         let inputs = inputs.collect();
         self.inputs.put_first(&origin, inputs)
     }
@@ -321,9 +324,9 @@ impl<'a> Merge<'a> {
     }
 }
 
-fn note_columns(nameless: &mut Option<Coverage>, facts: &DocumentFacts) {
+fn note_columns(nameless: &mut Option<FoundColumns>, facts: &DocumentFacts) {
     match nameless {
-        Some(coverage) if !facts.has_names() => coverage.add(&facts.coverage),
+        Some(found_columns) if !facts.has_names() => found_columns.add(&facts.found_columns),
         _ => *nameless = None,
     }
 }

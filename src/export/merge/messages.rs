@@ -1,37 +1,38 @@
-//! Decides what becomes of a document's JSON objects that are no rows.
+//! Decides what happens to the JSON objects in a document that are not rows.
 //!
-//! Among rows, such an object is a row that cannot be read. Beside wrappers, it is a connector's
-//! message.
+//! An object at the same nesting depth as a row is reported as an unreadable row. At any other
+//! depth it is a connector's message, and is only counted. Rows at that depth may come later, so
+//! the decision can be postponed until the end of the document.
 
 use crate::Finding;
 use crate::export::base::Error;
-use crate::export::pack::{BlockFacts, MessageSeen, PlacedRows};
+use crate::export::pack::{BlockFacts, MessageRecord, PlacedRows};
 
-/// How many may wait to learn whether rows will come beside them. The rest are only counted.
-const MOST_WAITING: usize = 1000;
+/// How many undecided objects to keep. Any more are counted as skipped.
+const MAX_UNDECIDED: usize = 1000;
 
 #[derive(Default)]
 pub struct Messages {
-    /// A bit for each depth at which there is a row.
+    /// One bit for each nesting depth at which a row was found.
     row_depths: u128,
-    waiting: Vec<(u8, Finding)>,
+    undecided: Vec<(u8, Finding)>,
     pub skipped: u64,
-    /// Why the document is no export, should it turn out to have no rows.
-    pub no_export: Option<Error>,
+    /// The error to report if the document turns out to have no rows.
+    pub no_rows_error: Option<Error>,
 }
 
 impl Messages {
-    /// Moves those that stand among rows to the block's unreadable rows.
+    /// Records a block's messages. Those at the depth of a row are moved to its unreadable rows.
     pub fn record(&mut self, rows: &PlacedRows, facts: &mut BlockFacts) {
         self.row_depths |= facts.row_depths;
-        if let Some((row, refusal)) = facts.no_export.take() {
-            self.no_export.get_or_insert(refusal.at(Some(rows.row_location(row))));
+        if let Some((row, refusal)) = facts.no_rows_error.take() {
+            self.no_rows_error.get_or_insert(refusal.at(Some(rows.row_location(row))));
         }
-        for MessageSeen { row, depth, finding } in facts.messages.drain(..) {
+        for MessageRecord { row, depth, finding } in facts.messages.drain(..) {
             if self.is_among_rows(depth) {
                 facts.unreadable.push((row, finding));
-            } else if self.waiting.len() < MOST_WAITING {
-                self.waiting
+            } else if self.undecided.len() < MAX_UNDECIDED {
+                self.undecided
                     .push((depth, Finding { location: Some(rows.row_location(row)), ..finding }));
             } else {
                 self.skipped += 1;
@@ -40,11 +41,12 @@ impl Messages {
         facts.unreadable.sort_by_key(|(row, _)| *row);
     }
 
-    /// At the end of the document: those that waited and turned out to be unreadable rows.
+    /// Call this at the end of the document. Returns the undecided objects that turned out to be
+    /// unreadable rows.
     pub fn finish(&mut self) -> Vec<Finding> {
-        let waiting = std::mem::take(&mut self.waiting).into_iter();
+        let undecided = std::mem::take(&mut self.undecided).into_iter();
         let (unreadable, skipped): (Vec<_>, Vec<_>) =
-            waiting.partition(|(depth, _)| self.is_among_rows(*depth));
+            undecided.partition(|(depth, _)| self.is_among_rows(*depth));
         self.skipped += skipped.len() as u64;
         unreadable.into_iter().map(|(_, finding)| finding).collect()
     }

@@ -21,7 +21,7 @@ impl NeededColumns {
     /// A column is the position of a common attribute, or `None` for the events' own attributes.
     pub fn new(columns: &[Option<usize>]) -> Self {
         let mut fields: Vec<usize> =
-            columns.iter().map(|it| it.unwrap_or(ATTRIBUTE_NAME)).collect();
+            columns.iter().map(|column| column.unwrap_or(ATTRIBUTE_NAME)).collect();
         fields.retain(|field| !ALWAYS_CHECKED.contains(field));
         fields.sort_unstable();
         fields.dedup();
@@ -29,12 +29,12 @@ impl NeededColumns {
     }
 
     pub fn note(&mut self, document: &DocumentFacts) {
-        let coverage = &document.coverage;
-        if !coverage.has(NAME) {
+        let found_columns = &document.found_columns;
+        if !found_columns.has(NAME) {
             // Rows without names only add to the events of another document.
-            return self.fields.retain(|(field, _)| !coverage.has(*field));
+            return self.fields.retain(|(field, _)| !found_columns.has(*field));
         }
-        for (_, lacking) in self.fields.iter_mut().filter(|(field, _)| !coverage.has(*field)) {
+        for (_, lacking) in self.fields.iter_mut().filter(|(field, _)| !found_columns.has(*field)) {
             lacking.get_or_insert(document.origin.name.clone());
         }
     }
@@ -50,7 +50,7 @@ impl NeededColumns {
                 _ => (headers(field)[0], "it".to_owned()),
             };
             let message = format!(
-                "no column holds {what}, so the answer may be short; add {fields} to the export"
+                "no column contains {what}, so results may be incomplete; add {fields} to the export"
             );
             Some(Notice::new(&lacking?, NoticeKind::MissingColumn, message))
         })

@@ -1,4 +1,4 @@
-//! Holds packed rows until their events are handed out.
+//! Stores packed rows until their events have been returned.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use crate::Location;
 use crate::export::base::clock::Clock;
 use crate::export::pack::{PlacedRows, Run};
 
-/// Where a run is. Sorting these, and not the rows, is what groups an export.
+/// A reference to a run. Sorting these small values groups an export by ID without moving its rows.
 #[derive(Clone, Copy)]
 pub struct RunRef {
     pub id: u64,
@@ -17,8 +17,9 @@ pub struct RunRef {
 /// The packed rows of every block that a [`RunRef`] may still point into.
 #[derive(Default)]
 pub struct RowStore {
-    /// Places that were released are filled again, so a stream of any length needs only a few.
+    /// Released slots are reused, so sorted input of any length needs only a few.
     blocks: Vec<StoredBlock>,
+    /// The indexes of the released slots in `blocks`.
     free: Vec<u32>,
     documents: Vec<StoredDocument>,
     added: u64,
@@ -30,7 +31,7 @@ struct StoredBlock {
     document: usize,
     /// How many blocks were added before it.
     arrival: u64,
-    /// Its lowest and its highest ID, or `None` once it is released.
+    /// The block's lowest and highest ID, or `None` once it is released.
     ids: Option<[u64; 2]>,
 }
 
@@ -54,7 +55,7 @@ impl RowStore {
         self.documents[document].clock = clock;
     }
 
-    /// Keeps a block's rows, and adds where its `runs` are to `refs`.
+    /// Stores a block's rows, and appends a reference to each of its `runs` to `refs`.
     pub fn add(
         &mut self,
         rows: PlacedRows,
@@ -75,20 +76,21 @@ impl RowStore {
         refs.extend(runs.iter().map(|&(id, offset)| RunRef { id, block, offset }));
     }
 
-    /// Gives up the blocks whose every ID `is_past`.
+    /// Frees the blocks in which every ID satisfies `is_past`.
     pub fn release(&mut self, is_past: impl Fn(u64) -> bool) {
-        for (place, stored) in (0..).zip(&mut self.blocks) {
+        for (slot, stored) in (0..).zip(&mut self.blocks) {
             if stored.ids.take_if(|ids| ids.iter().all(|id| is_past(*id))).is_some() {
                 self.bytes -= std::mem::take(&mut stored.rows.packed).bytes();
-                self.free.push(place);
+                self.free.push(slot);
             }
         }
     }
 
-    /// Sorts by `order` of the ID, and within an event as the rows stand in the documents.
+    /// Sorts runs by `order(id)`. Runs with the same ID are sorted by their document's rank, and
+    /// then by their position in it.
     pub fn sort(&self, runs: &mut [RunRef], order: impl Fn(u64) -> u64, is_interleaved: bool) {
-        // Unless documents were read side by side, the runs arrived in their order, which a stable
-        // sort keeps.
+        // Unless documents were read side by side, runs with the same ID are already in order, and
+        // the sort is stable.
         runs.sort_by_key(|run| order(run.id));
         if is_interleaved {
             let precedence = |run: &RunRef| {

@@ -1,21 +1,26 @@
-//! Settles one document's order of day and month, and its zone, as its blocks show them.
+//! Determines one document's date order and time zone from the evidence in its blocks.
+//!
+//! A date such as `25/03/2026` is valid in only one order, and so proves the order for the whole
+//! document. A date such as `03/04/2026` needs that proof. It is an error if two dates prove
+//! different orders, or if the document ends without a proof that it needs.
 
 use crate::Location;
 use crate::advice::{Message, Setting};
 use crate::export::base::clock::{Clock, DateOrder};
 use crate::export::base::{Error, ErrorKind, Refusal, zone};
-use crate::export::pack::{BlockFacts, DateSeen, PlacedRows};
+use crate::export::pack::{BlockFacts, DateExample, PlacedRows};
 
-/// What a saved query has in place of a zone when it runs in that of whoever views it.
-const VIEWERS_ZONE: &str = "user_timezone";
+/// The time zone setting of a saved query that runs in the zone of whoever views it.
+const VIEWER_ZONE: &str = "user_timezone";
 
 pub struct Times {
     pub clock: Clock,
     /// The date that proved the order, unless the user gave it.
     proof: Option<String>,
-    /// The first date that needs the order.
-    undecided: Option<(Location, String)>,
-    /// Whether events have gone out, so that a zone stated further down comes too late.
+    /// The first date that is valid in both orders.
+    first_ambiguous: Option<(Location, String)>,
+    /// Whether events may already have been returned, so that it is too late to change their time
+    /// zone.
     pub is_zone_in_use: bool,
     pub is_in_viewers_zone: bool,
 }
@@ -25,26 +30,26 @@ impl Times {
         Self {
             clock,
             proof: None,
-            undecided: None,
+            first_ambiguous: None,
             is_zone_in_use: false,
             is_in_viewers_zone: false,
         }
     }
 
     pub fn is_date_order_settled(&self) -> bool {
-        self.clock.order.is_some() || self.undecided.is_none()
+        self.clock.order.is_some() || self.first_ambiguous.is_none()
     }
 
     pub fn record_dates(&mut self, rows: &PlacedRows, facts: &mut BlockFacts) -> Result<(), Error> {
         for (order, date) in
             [(DateOrder::DayFirst, &facts.day_first), (DateOrder::MonthFirst, &facts.month_first)]
         {
-            let Some(DateSeen { line, text }) = date else { continue };
+            let Some(DateExample { line, text }) = date else { continue };
             self.prove(order, text)
                 .map_err(|refusal| refusal.at(Some(rows.line_location(*line))))?;
         }
-        if let Some(DateSeen { line, text }) = facts.either_first.take() {
-            self.undecided.get_or_insert((rows.line_location(line), text));
+        if let Some(DateExample { line, text }) = facts.ambiguous_date.take() {
+            self.first_ambiguous.get_or_insert((rows.line_location(line), text));
         }
         Ok(())
     }
@@ -53,13 +58,13 @@ impl Times {
         match (self.clock.order.replace(order), &self.proof) {
             (Some(known), _) if known == order => Ok(()),
             (Some(_), Some(proof)) => {
-                let fix = "use the file as Looker wrote it, since a spreadsheet has probably \
-                    swapped some";
+                let fix = "use the original file from Looker, because a spreadsheet has probably \
+                    swapped the day and month in some dates";
                 Err(ambiguous("two dates put the day and the month in different orders", fix)
                     .quoting(&format!("{date}` and `{proof}")))
             }
             (Some(_), None) => Err(ambiguous(
-                "a date does not fit the date order that was given",
+                "a date is invalid in the given date order",
                 Message::advising("change ", Setting::DateOrder),
             )
             .quoting(date)),
@@ -70,9 +75,10 @@ impl Times {
         }
     }
 
-    /// Takes the zone that the document states, and returns whether `name` is one.
+    /// Applies the time zone that the document states. Returns `false` if `name` only refers to the
+    /// viewer's zone.
     pub fn adopt_zone(&mut self, name: &str) -> Result<bool, Refusal> {
-        if name == VIEWERS_ZONE {
+        if name == VIEWER_ZONE {
             self.is_in_viewers_zone = true;
             return Ok(false);
         }
@@ -91,7 +97,7 @@ impl Times {
                     + ", or leave out "
                     + Setting::Sorted;
                 Err(ambiguous(
-                    &format!("only after its rows does the file state the time zone `{name}`"),
+                    &format!("the file states the time zone `{name}` only after its rows"),
                     fix,
                 ))
             }
@@ -102,13 +108,16 @@ impl Times {
         }
     }
 
-    /// Refuses a document that has ended with its order of day and month still open.
+    /// Fails if the document has an ambiguous date and its date order is still unknown. Call this
+    /// at the end.
     pub fn check_settled(&mut self) -> Result<(), Error> {
-        let Some((location, date)) = self.undecided.take().filter(|_| self.clock.order.is_none())
+        let Some((location, date)) =
+            self.first_ambiguous.take().filter(|_| self.clock.order.is_none())
         else {
             return Ok(());
         };
-        let cause = "a date could have the day or the month first, and no other tells";
+        let cause =
+            "a date could have either the day or the month first, and no other date shows which";
         let fix = Message::advising("pass ", Setting::DayFirst) + " or " + Setting::MonthFirst;
         Err(ambiguous(cause, fix).quoting(&date).at(Some(location)))
     }

@@ -19,9 +19,9 @@ pub struct WaitingInputs<'a> {
     waiting: VecDeque<Waiting<'a>>,
     /// How many members all containers have had so far.
     members: usize,
-    /// By the position of an input that the caller named.
+    /// Keyed by the index of an input that the caller passed.
     outcomes: BTreeMap<usize, Outcome>,
-    /// For the caller to pass on.
+    /// Notices that have not been reported yet.
     pub notices: Vec<Notice>,
 }
 
@@ -97,8 +97,8 @@ impl<'a> WaitingInputs<'a> {
 
     /// Starts the next files in parallel, since a small file cannot keep several threads busy.
     fn start_next_files(&mut self, options: &Options) {
-        let is_at_hand = |waiting: &&Waiting<'a>| matches!(waiting, Waiting::Unopened(input) if input.is_at_hand());
-        let count = self.waiting.iter().take(FILES_AHEAD).take_while(is_at_hand).count();
+        let can_read_ahead = |waiting: &&Waiting<'a>| matches!(waiting, Waiting::Unopened(input) if input.can_read_ahead());
+        let count = self.waiting.iter().take(FILES_AHEAD).take_while(can_read_ahead).count();
         if count < 2 {
             return;
         }
@@ -138,7 +138,7 @@ impl<'a> WaitingInputs<'a> {
         let refuse = |refusal: Refusal| Err(refusal.in_file(&origin.name, 1));
         if origin.rank.len() > limits::CONTAINER_DEPTH && !members.is_empty() {
             return refuse(limits::exceeded(
-                "the nesting of archives and attachments",
+                "the nesting of folders, zips and attachments",
                 limits::CONTAINER_DEPTH,
             ));
         }
@@ -162,7 +162,7 @@ impl<'a> WaitingInputs<'a> {
         self.notices.push(Notice::new(
             container,
             NoticeKind::Skipped,
-            format!("skipped {label}, which holds no events"),
+            format!("skipped {label}, which contains no events"),
         ));
         self.outcomes.entry(origin.rank[0]).or_insert(Outcome::OnlySkipped(error));
         Ok(())

@@ -12,6 +12,7 @@ use crate::export::base::limits::{self, MIB};
 use crate::export::base::{Error, ErrorKind, Refusal};
 use crate::export::pack::Parsed;
 
+/// Available memory is checked each time that the stored rows grow by this much.
 const HEADROOM_STEP: usize = 32 * MIB;
 
 /// The runs of complete events in output order, and the unreadable rows found since the last time.
@@ -131,7 +132,7 @@ impl WaitingRows {
             let frontier =
                 self.frontier.filter(|frontier| self.order()(id) < self.order()(*frontier))?;
             return Some(format!(
-                "{id} comes only after the events up to {frontier} were finished"
+                "{id} was read after the events up to {frontier} had been returned"
             ));
         };
         if id == last {
@@ -151,8 +152,7 @@ impl WaitingRows {
             size_of::<RunRef>() * (self.runs.len() + self.presorted.len()) + self.unreadable_bytes;
         let bytes = self.store.bytes() + to_sort + more_bytes;
         if bytes > limit {
-            let cause =
-                format!("the rows held in memory are past the limit of {} MiB", limit / MIB);
+            let cause = format!("the rows in memory exceed the limit of {} MiB", limit / MIB);
             return Err(Refusal::new(
                 ErrorKind::Limit,
                 cause,
@@ -163,7 +163,7 @@ impl WaitingRows {
             self.checked_bytes = bytes;
             if !limits::has_room_for(4 * HEADROOM_STEP + to_sort) {
                 let cause = format!(
-                    "the system's memory limit is near, with {} MiB of rows held",
+                    "the system is running out of memory, with {} MiB of rows loaded",
                     bytes / MIB
                 );
                 return Err(Refusal::new(ErrorKind::Limit, cause, stream()));
@@ -174,5 +174,6 @@ impl WaitingRows {
 }
 
 fn sorting_advice() -> Message {
-    Message::advising("leave out ", Setting::Sorted) + ", or sort every file alike by event.id"
+    Message::advising("leave out ", Setting::Sorted)
+        + ", or sort every file by event.id in the same direction"
 }

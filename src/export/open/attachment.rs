@@ -1,4 +1,4 @@
-//! The file that a webhook's body carries.
+//! A file that is attached to a webhook's body.
 
 use std::io::Cursor;
 
@@ -7,7 +7,7 @@ use base64::read::DecoderReader;
 
 use super::decode::Bytes;
 use super::input::{Content, Input, Origin};
-use super::shared::Meter;
+use super::shared::MemoryMeter;
 
 static BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
@@ -20,11 +20,16 @@ pub struct Attachment {
 }
 
 impl Attachment {
-    /// `position` is its place among the attachments of the document at `origin`.
-    pub fn into_input(self, position: usize, origin: &Origin, meter: &Meter) -> Input<'static> {
+    /// `position` is the index of this attachment within the document at `origin`.
+    pub fn into_input(
+        self,
+        position: usize,
+        origin: &Origin,
+        meter: &MemoryMeter,
+    ) -> Input<'static> {
         let (mut bytes, is_base64) = (self.text.into_bytes(), self.is_base64);
         if is_base64 {
-            // Ruby breaks it into lines.
+            // Ruby wraps base64 into lines.
             bytes.retain(|byte| !byte.is_ascii_whitespace());
         }
         let bytes = Cursor::new(meter.hold(bytes));

@@ -1,5 +1,12 @@
-//! Bytes -> UTF-8, a block at a time. No byte is ever replaced: what cannot be decoded for certain
-//! is refused.
+//! Decodes a document to UTF-8, one block at a time.
+//!
+//! UTF-16 is recognized from the first bytes. UTF-8 and Windows-1252 agree on ASCII, so the choice
+//! between them waits for the first block with another byte: the document is UTF-8 if that block is
+//! valid UTF-8, and Windows-1252 otherwise.
+//!
+//! Windows-1252 can decode any bytes, so it would silently garble other text. A document is
+//! therefore rejected if it also contains non-ASCII UTF-8, or if most of its non-ASCII bytes come
+//! in long runs, as they do in non-Western code pages. No byte is ever replaced with U+FFFD.
 
 use std::io::Read;
 
@@ -10,21 +17,21 @@ use crate::export::base::{ErrorKind, Refusal};
 
 pub type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
-/// Small enough to stay in the processor's cache between being read and being parsed.
+/// Small enough to stay in the CPU cache between being read and being parsed.
 const BLOCK_BYTES: usize = 256 * 1024;
 
-/// One document's bytes, and what they have shown of their encoding so far.
+/// Reads one document, and tracks what is known about its encoding.
 pub struct Decoder<'a> {
     bytes: Bytes<'a>,
     encoding: Encoding,
-    /// The start of a character that the last block cut in two.
+    /// The first bytes of a character that the previous block split.
     unfinished: Vec<u8>,
     is_exhausted: bool,
     has_started: bool,
 }
 
 enum Encoding {
-    /// Only ASCII so far, which could be either of the next two.
+    /// Only ASCII so far, which is valid in both UTF-8 and Windows-1252.
     Undecided,
     Utf8,
     Windows1252,
@@ -32,7 +39,7 @@ enum Encoding {
 }
 
 impl<'a> Decoder<'a> {
-    /// `first` is a copy of the first few of `bytes`.
+    /// `first` is a copy of the first few bytes of `bytes`.
     pub fn new(bytes: Bytes<'a>, first: &[u8]) -> Self {
         let encoding = match first {
             [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => {
@@ -54,7 +61,8 @@ impl<'a> Decoder<'a> {
         matches!(self.encoding, Encoding::Windows1252)
     }
 
-    /// `start`, followed by the next block. An error's line counts from the beginning of `start`.
+    /// Returns `start` followed by the next decoded block. The line number in an error is relative
+    /// to `start`.
     pub fn read_after(&mut self, start: &str) -> Result<String, Refusal> {
         let mut bytes = Vec::with_capacity(start.len() + self.unfinished.len() + BLOCK_BYTES);
         bytes.extend_from_slice(start.as_bytes());
@@ -97,29 +105,30 @@ impl<'a> Decoder<'a> {
         let first_invalid = encoding_rs::Encoding::utf8_valid_up_to(block);
         if self.is_exhausted
             && str::from_utf8(block)
-                .is_err_and(|error| error.error_len().is_none() && self.is_utf8(block))
+                .is_err_and(|error| error.error_len().is_none() && self.has_utf8(block))
         {
             return Err(
                 Refusal::truncated("inside a character").on_line(lines_before(first_invalid))
             );
         }
-        // Western text has a few accents in a row at most. Greek, Cyrillic and East Asian text has
-        // little else.
+        // Western text has at most a few accented letters in a row. Greek, Cyrillic and East Asian
+        // text has long runs of non-ASCII bytes.
         let runs = || block.split(u8::is_ascii).map(<[u8]>::len);
-        if self.is_utf8(block) || runs().filter(|run| *run > 4).sum::<usize>() * 2 > runs().sum() {
+        if self.has_utf8(block) || runs().filter(|run| *run > 4).sum::<usize>() * 2 > runs().sum() {
             let first_high = block.iter().take_while(|byte| byte.is_ascii()).count();
             let line =
                 lines_before(if self.is_windows_1252() { first_high } else { first_invalid });
-            return Err(
-                refusal("the encoding is neither all UTF-8 nor all Windows-1252").on_line(line)
-            );
+            return Err(encoding_error(
+                "the text mixes encodings, or is neither UTF-8 nor Windows-1252",
+            )
+            .on_line(line));
         }
         self.encoding = Encoding::Windows1252;
         Ok(start.to_owned() + &WINDOWS_1252.decode_without_bom_handling(block).0)
     }
 
-    /// Whether the file has shown any UTF-8 beyond ASCII, up to the end of `block`.
-    fn is_utf8(&self, block: &[u8]) -> bool {
+    /// Whether the document contains any valid non-ASCII UTF-8, up to the end of `block`.
+    fn has_utf8(&self, block: &[u8]) -> bool {
         matches!(self.encoding, Encoding::Utf8)
             || block.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())
     }
@@ -140,10 +149,14 @@ fn utf16(
         (_, read) if is_last && read == block.len() => {
             Err(Refusal::truncated("inside a character").on_line(lines(text.as_bytes())))
         }
-        _ => Err(refusal("the text is not valid UTF-16").on_line(lines(text.as_bytes()))),
+        _ => Err(encoding_error("the text is not valid UTF-16").on_line(lines(text.as_bytes()))),
     }
 }
 
-fn refusal(cause: &str) -> Refusal {
-    Refusal::new(ErrorKind::Encoding, cause, "use the file as Looker wrote it, or save it as UTF-8")
+fn encoding_error(cause: &str) -> Refusal {
+    Refusal::new(
+        ErrorKind::Encoding,
+        cause,
+        "use the original file from Looker, or save it as UTF-8",
+    )
 }

@@ -19,7 +19,7 @@ pub struct Listing {
 pub fn list(folder: &Path, origin: &Origin, notices: &mut Vec<Notice>) -> Result<Listing, Refusal> {
     let mut listing = Listing::default();
     let mut waiting = vec![folder.to_owned()];
-    // A link can lead back to a folder that has been listed.
+    // A symbolic link can lead back to a folder that has already been listed.
     let mut visited = HashSet::new();
     while let Some(path) = waiting.pop() {
         let label = format!("`{}`", path.strip_prefix(folder).unwrap_or(&path).display());
@@ -55,7 +55,7 @@ fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// Whether a name starts with a dot, or is one that macOS or Office leaves beside a file.
+/// Whether a name starts with a dot, or is a metadata file that macOS or Office creates.
 pub fn is_hidden(name: &str) -> bool {
     (name.starts_with('.') && !matches!(name, "." | ".."))
         || name.starts_with("~$")

@@ -1,26 +1,28 @@
-//! Formats that are not read, by the marks that they start with.
+//! Recognizes unsupported formats by their magic bytes, so that the error can name them.
 
 use crate::export::base::Refusal;
 
-const UNPACK: &str = "unpack it first; of compressed files, gzip and zip are read";
+const DECOMPRESS: &str = "decompress it first, because only gzip and zip are supported";
 const REWRITE: &str = "write its rows as CSV or JSON Lines";
 const EXPORT: &str = "export as CSV or JSON";
 
-/// Refuses a file whose first bytes are those of another format.
+/// Fails if `start`, the first bytes of a file, belongs to an unsupported format.
 pub fn check(start: &[u8]) -> Result<(), Refusal> {
-    // These may well hold events, so they are never skipped.
+    // A data file may contain events, so it is never skipped. A picture can be.
     let data = |what: &str, fix: &str| Err(Refusal::other_format(what, fix));
     let picture = |what: &str| Err(Refusal::other_format(what, EXPORT).skippable_if(true));
     match start {
-        [0xfd, b'7', b'z', b'X', b'Z', ..] => data("compressed with xz", UNPACK),
-        [0x28, 0xb5, 0x2f, 0xfd, ..] => data("compressed with zstd", UNPACK),
-        [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => data("compressed with bzip2", UNPACK),
-        [0x04, 0x22, 0x4d, 0x18, ..] => data("compressed with lz4", UNPACK),
-        [0xff, 0x06, 0, 0, b's', b'N', ..] => data("compressed with Snappy", UNPACK),
-        [b'7', b'z', 0xbc, 0xaf, ..] => data("a 7z archive", UNPACK),
-        [b'R', b'a', b'r', b'!', 0x1a, ..] => data("a RAR archive", UNPACK),
+        [0xfd, b'7', b'z', b'X', b'Z', ..] => data("compressed with xz", DECOMPRESS),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => data("compressed with zstd", DECOMPRESS),
+        [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => {
+            data("compressed with bzip2", DECOMPRESS)
+        }
+        [0x04, 0x22, 0x4d, 0x18, ..] => data("compressed with lz4", DECOMPRESS),
+        [0xff, 0x06, 0, 0, b's', b'N', ..] => data("compressed with Snappy", DECOMPRESS),
+        [b'7', b'z', 0xbc, 0xaf, ..] => data("a 7z archive", DECOMPRESS),
+        [b'R', b'a', b'r', b'!', 0x1a, ..] => data("a RAR archive", DECOMPRESS),
         _ if start.get(257..) == Some(b"ustar") && start[256] == 0 => {
-            data("a tar archive", "unpack it, and pass the folder")
+            data("a tar archive", "extract it, and pass the folder")
         }
         [b'P', b'A', b'R', b'1', 0x15, ..] => data("a Parquet file", REWRITE),
         [b'O', b'b', b'j', 1, ..] => data("an Avro file", REWRITE),

@@ -1,4 +1,4 @@
-//! Gzip, as the `gzip` command reads it: streams joined end to end, and zeros that pad them.
+//! Decompresses gzip as the `gzip` command does, allowing concatenated streams and zero padding.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -6,12 +6,12 @@ use flate2::bufread::GzDecoder;
 
 const BUFFER_BYTES: usize = 64 * 1024;
 
-/// `None` after the last stream.
+/// A gzip reader. It holds `None` after the last stream.
 pub struct Gunzip<R>(Option<GzDecoder<BufReader<R>>>);
 
 impl<R: Read> Gunzip<R> {
-    pub fn new(packed: R) -> Self {
-        Self(Some(GzDecoder::new(BufReader::with_capacity(BUFFER_BYTES, packed))))
+    pub fn new(compressed: R) -> Self {
+        Self(Some(GzDecoder::new(BufReader::with_capacity(BUFFER_BYTES, compressed))))
     }
 }
 
@@ -33,7 +33,7 @@ impl<R: Read> Read for Gunzip<R> {
     }
 }
 
-/// Returns whether another stream follows.
+/// Skips zeros after a stream, and returns whether another stream follows.
 fn skip_padding(rest: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let bytes = rest.fill_buf()?;

@@ -1,4 +1,4 @@
-//! What waits to be opened, and where it came from.
+//! Inputs that have not been opened yet, and their origins.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use jiff::tz::TimeZone;
 
 use super::decode::Bytes;
 
-/// Something to read, not yet opened, so that any number of files can wait their turn.
+/// An input that has not been opened yet. It holds no file descriptor, so any number can be queued.
 pub struct Input<'a> {
     pub origin: Origin,
     pub content: Content<'a>,
@@ -16,22 +16,22 @@ pub struct Input<'a> {
 pub enum Content<'a> {
     /// A file or a folder.
     Path(PathBuf),
-    /// The caller's own source of bytes.
+    /// A reader that the caller supplied.
     Stream(Bytes<'a>),
-    /// Part of something that is in memory already, unpacked only when its turn comes.
+    /// A member of a container that is already in memory. The function starts decompressing it.
     Part(Box<dyn FnOnce() -> Bytes<'static> + Send>),
 }
 
-/// Where a document stands among all that is read.
+/// Where a document came from.
 #[derive(Clone)]
 pub struct Origin {
-    /// What locations call it.
+    /// The file name to use in locations.
     pub name: Arc<str>,
-    /// Its place among the inputs, then among the members of each container. The lower rank wins a
-    /// conflict.
+    /// The index among the inputs, followed by the index within each container. When values
+    /// conflict, the one with the lower rank wins.
     pub rank: Arc<[usize]>,
     pub role: Role,
-    /// For a member, the name of its container and what a notice there calls it.
+    /// For a member, the name of its container, and its own label in notices about that container.
     pub listed_as: Option<(Arc<str>, String)>,
     /// The zone that a webhook states for its attachment.
     pub zone: Option<TimeZone>,
@@ -39,11 +39,11 @@ pub struct Origin {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
-    /// The user named it, so it must be an export.
+    /// The user passed it directly, so it must be an export.
     Named,
-    /// It came in a container, beside other things. It is skipped if it holds no events.
+    /// It is a member of a container, so it is skipped if it has no events.
     Member,
-    /// A member that is a workbook's sheet, as CSV.
+    /// A member that is a sheet of a workbook, converted to CSV.
     Sheet,
 }
 
@@ -59,8 +59,9 @@ impl<'a> Input<'a> {
         Self { origin, content }
     }
 
-    /// Whether it is safe to read early. A pipe might be waiting for another input to be read.
-    pub fn is_at_hand(&self) -> bool {
+    /// Whether the input can be read ahead of its turn. A pipe cannot, because its writer may be
+    /// waiting for an earlier input to be read.
+    pub fn can_read_ahead(&self) -> bool {
         match &self.content {
             Content::Path(path) => path.is_file(),
             Content::Stream(_) => false,

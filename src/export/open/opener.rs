@@ -1,4 +1,4 @@
-//! Tells what an input is by its first bytes, and opens it.
+//! Detects an input's format from its first bytes, and opens it.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
@@ -8,28 +8,30 @@ use super::decode::{Bytes, Decoder};
 use super::formats;
 use super::gzip::Gunzip;
 use super::input::{Content, Input, Origin};
-use super::reopened::Reopened;
-use super::shared::Meter;
+use super::reopening::ReopeningFile;
+use super::shared::MemoryMeter;
 use crate::export::base::{Notice, Refusal, limits};
 
+/// A callback that receives the number of bytes in each read.
 pub type Progress<'a> = Arc<dyn Fn(u64) + Send + Sync + 'a>;
 
-const MOST_GZIP_LAYERS: usize = 3;
-/// Enough for a tar file's mark, which comes latest.
-const TELLING_BYTES: u64 = 262;
+const MAX_GZIP_LAYERS: usize = 3;
+/// Enough to include tar's magic bytes, which are the furthest into a file.
+const MAGIC_BYTES: u64 = 262;
 
 #[derive(Default)]
 pub struct Opener<'a> {
     pub progress: Option<Progress<'a>>,
-    /// Counts the archives and attachments that are in memory.
-    pub meter: Meter,
-    /// Whether so many files are being read that further ones should not stay open.
-    pub is_crowded: bool,
+    /// Tracks the size of the zips and attachments in memory.
+    pub meter: MemoryMeter,
+    /// Whether so many files are being read at once that further ones must be closed between reads.
+    pub is_near_file_limit: bool,
 }
 
 pub enum Opened<'a> {
     Document(Decoder<'a>),
-    /// A zip or a workbook. It has not been listed yet, since that can take much memory.
+    /// A zip or a workbook. Its members are listed separately, because that can take a lot of
+    /// memory.
     Zip(Bytes<'a>),
 }
 
@@ -37,16 +39,16 @@ impl<'a> Opener<'a> {
     pub fn open(&self, content: Content<'a>) -> Result<Opened<'a>, Refusal> {
         let progress = self.progress.clone();
         let mut bytes: Bytes<'a> = match content {
-            Content::Path(path) if self.is_crowded && path.is_file() => {
-                Box::new(Counted { bytes: Reopened::new(path)?, progress })
+            Content::Path(path) if self.is_near_file_limit && path.is_file() => {
+                Box::new(ProgressReader { bytes: ReopeningFile::new(path)?, progress })
             }
-            Content::Path(path) => Box::new(Counted { bytes: File::open(path)?, progress }),
-            Content::Stream(bytes) => Box::new(Counted { bytes, progress }),
+            Content::Path(path) => Box::new(ProgressReader { bytes: File::open(path)?, progress }),
+            Content::Stream(bytes) => Box::new(ProgressReader { bytes, progress }),
             Content::Part(unpack) => unpack(),
         };
-        for _ in 0..=MOST_GZIP_LAYERS {
+        for _ in 0..=MAX_GZIP_LAYERS {
             let mut start = Vec::new();
-            bytes.by_ref().take(TELLING_BYTES).read_to_end(&mut start)?;
+            bytes.by_ref().take(MAGIC_BYTES).read_to_end(&mut start)?;
             bytes = Box::new(Cursor::new(start.clone()).chain(bytes));
             match start.as_slice() {
                 [0x1f, 0x8b, ..] => bytes = Box::new(Gunzip::new(bytes)),
@@ -59,7 +61,7 @@ impl<'a> Opener<'a> {
                 }
             }
         }
-        Err(limits::exceeded("the number of gzip layers", MOST_GZIP_LAYERS))
+        Err(limits::exceeded("the number of gzip layers", MAX_GZIP_LAYERS))
     }
 
     /// Lists the members of a zip or the sheets of a workbook.
@@ -70,7 +72,7 @@ impl<'a> Opener<'a> {
         origin: &Origin,
         notices: &mut Vec<Notice>,
     ) -> Result<Vec<Input<'static>>, Refusal> {
-        super::archive::members(zip, origin, &self.meter, notices)
+        super::zip_file::members(zip, origin, &self.meter, notices)
     }
 
     #[cfg(not(feature = "zip"))]
@@ -80,24 +82,24 @@ impl<'a> Opener<'a> {
         _: &Origin,
         _: &mut Vec<Notice>,
     ) -> Result<Vec<Input<'static>>, Refusal> {
-        let fix = "turn on the `zip` or `excel` feature";
+        let fix = "enable the `zip` or `excel` feature";
         Err(Refusal::other_format("a zip archive or a workbook", fix))
     }
 }
 
-/// Reports how many bytes pass through it.
-pub struct Counted<'a, R> {
+/// A reader that reports its progress to a callback.
+pub struct ProgressReader<'a, R> {
     bytes: R,
     progress: Option<Progress<'a>>,
 }
 
-impl<'a, R> Counted<'a, R> {
+impl<'a, R> ProgressReader<'a, R> {
     pub fn new(bytes: R, progress: Option<Progress<'a>>) -> Self {
         Self { bytes, progress }
     }
 }
 
-impl<R: Read> Read for Counted<'_, R> {
+impl<R: Read> Read for ProgressReader<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.bytes.read(buffer)?;
         self.progress.iter().for_each(|report| report(count as u64));

@@ -1,10 +1,11 @@
-//! Rows that are in memory, as JSON Lines, so that they take the same path as any export.
+//! Presents in-memory rows as JSON Lines, so that they go through the same code as any export.
 
 use std::io::{self, Cursor, Read};
 
 use serde::Serializer;
 
-/// Spells each row only when it is read. A row's number is thus its line.
+/// A reader that serializes each row on demand. Each row is one line, so line numbers in errors are
+/// row numbers.
 pub struct RowsAsJson<I> {
     rows: I,
     line: Cursor<Vec<u8>>,

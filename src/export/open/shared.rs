@@ -1,33 +1,34 @@
-//! Bytes that several members are read from, and the count of how many are in memory.
+//! Byte buffers that several members read from, with accounting for the memory limit.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// The size of all the [`Shared`] bytes that it made and that are still in use.
+/// Tracks the total size of the live [`SharedBytes`] buffers that it created.
 #[derive(Clone, Default)]
-pub struct Meter(Arc<AtomicUsize>);
+pub struct MemoryMeter(Arc<AtomicUsize>);
 
+/// A reference-counted buffer that counts towards its [`MemoryMeter`] until it is freed.
 #[derive(Clone)]
-pub struct Shared(Arc<Metered>);
+pub struct SharedBytes(Arc<Metered>);
 
 struct Metered {
     bytes: Vec<u8>,
-    meter: Meter,
+    meter: MemoryMeter,
 }
 
-impl Meter {
+impl MemoryMeter {
     pub fn bytes(&self) -> usize {
         self.0.load(Relaxed)
     }
 
-    pub fn hold(&self, mut bytes: Vec<u8>) -> Shared {
+    pub fn hold(&self, mut bytes: Vec<u8>) -> SharedBytes {
         bytes.shrink_to_fit();
         self.0.fetch_add(bytes.len(), Relaxed);
-        Shared(Arc::new(Metered { bytes, meter: self.clone() }))
+        SharedBytes(Arc::new(Metered { bytes, meter: self.clone() }))
     }
 }
 
-impl AsRef<[u8]> for Shared {
+impl AsRef<[u8]> for SharedBytes {
     fn as_ref(&self) -> &[u8] {
         &self.0.bytes
     }

@@ -1,4 +1,5 @@
-//! An `.xlsx` workbook -> CSV text, so that sheets take the same path as any other table.
+//! Converts each sheet of an `.xlsx` workbook to CSV, so that it goes through the same code as any
+//! table.
 
 use std::io::{self, Cursor, Read, Seek};
 use std::iter::repeat_n;
@@ -13,30 +14,31 @@ use crate::export::base::limits::{self, MIB};
 use crate::export::base::spreadsheet::{ERROR_MARK, quoted};
 use crate::export::base::{ErrorKind, Notice, NoticeKind, Refusal};
 
-/// For its unpacked parts, and again for its text. A full sheet of a million rows fits.
-const WORKBOOK_BYTES: usize = 512 * MIB;
-/// For the parts that calamine holds whole, such as shared strings and styles.
-const SHARED_BYTES: usize = 64 * MIB;
-const MOST_ROWS: u32 = 1 << 20;
+/// The limit for the decompressed sheets, and separately for the resulting CSV. A full sheet of a
+/// million rows fits.
+const MAX_WORKBOOK_BYTES: usize = 512 * MIB;
+/// The limit for the parts that calamine loads in full, such as shared strings and styles.
+const MAX_SHARED_BYTES: usize = 64 * MIB;
+const MAX_ROWS: u32 = 1 << 20;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-/// The sheets that have any content. `archive` is the index of `file`.
+/// Returns the sheets that are not empty. `index` is the zip index of `file`.
 pub fn sheets(
-    archive: &mut ZipArchive<impl Read + Seek>,
+    index: &mut ZipArchive<impl Read + Seek>,
     file: &[u8],
     origin: &Origin,
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<Input<'static>>, Refusal> {
-    check_parts(archive)?;
+    check_part_sizes(index)?;
     let mut formulas = 0;
     let read = || {
         let mut workbook = Xlsx::new(Cursor::new(file)).map_err(damaged)?;
-        let mut room = WORKBOOK_BYTES;
+        let mut budget = MAX_WORKBOOK_BYTES;
         let mut sheets = Vec::new();
         for (position, name) in workbook.sheet_names().iter().enumerate() {
-            let text = sheet(&mut workbook, name, room, &mut formulas)?;
-            room = room.saturating_sub(text.len());
+            let text = sheet_to_csv(&mut workbook, name, budget, &mut formulas)?;
+            budget = budget.saturating_sub(text.len());
             if text.trim().is_empty() {
                 continue;
             }
@@ -53,45 +55,47 @@ pub fn sheets(
         }
         Ok(sheets)
     };
-    // calamine indexes with numbers from the file.
+    // calamine uses numbers from the file as indexes, so a damaged file can make it panic.
     let sheets = catch_unwind(AssertUnwindSafe(read))
         .unwrap_or_else(|_| Err(damaged("its XML is inconsistent")));
     if formulas > 0 {
         let message = format!(
-            "formulas read as they were typed: {formulas}; to use their results, paste them as values"
+            "formulas read as text: {formulas}; to use their results, paste them as values"
         );
         notices.push(Notice::new(&origin.name, NoticeKind::Formulas, message));
     }
     sheets
 }
 
-/// Unpacks every part once, because the sizes that an archive declares cannot be trusted.
-fn check_parts(archive: &mut ZipArchive<impl Read + Seek>) -> Result<(), Refusal> {
-    let (mut sheet_room, mut shared_room) = (WORKBOOK_BYTES as u64, SHARED_BYTES as u64);
-    for position in 0..archive.len() {
-        let part = archive.by_index(position).map_err(damaged)?;
+/// Checks the size limits by decompressing every part, because the sizes that a zip declares cannot
+/// be trusted.
+fn check_part_sizes(index: &mut ZipArchive<impl Read + Seek>) -> Result<(), Refusal> {
+    let (mut sheet_budget, mut shared_budget) =
+        (MAX_WORKBOOK_BYTES as u64, MAX_SHARED_BYTES as u64);
+    for position in 0..index.len() {
+        let part = index.by_index(position).map_err(damaged)?;
         let is_sheet = part.name_raw().starts_with(b"xl/worksheets/");
-        let room = if is_sheet { &mut sheet_room } else { &mut shared_room };
-        let size = if part.size() > *room {
+        let budget = if is_sheet { &mut sheet_budget } else { &mut shared_budget };
+        let size = if part.size() > *budget {
             part.size()
         } else {
-            io::copy(&mut part.take(*room + 1), &mut io::sink()).map_err(damaged)?
+            io::copy(&mut part.take(*budget + 1), &mut io::sink()).map_err(damaged)?
         };
-        *room = room.checked_sub(size).ok_or_else(|| {
+        *budget = budget.checked_sub(size).ok_or_else(|| {
             if is_sheet {
                 too_large()
             } else {
-                limits::too_large("the workbook's shared text", SHARED_BYTES)
+                limits::too_large("the workbook's shared text", MAX_SHARED_BYTES)
             }
         })?;
     }
     Ok(())
 }
 
-fn sheet(
+fn sheet_to_csv(
     workbook: &mut Workbook<'_>,
     name: &str,
-    room: usize,
+    budget: usize,
     formulas: &mut u64,
 ) -> Result<String, Refusal> {
     let mut cells = match workbook.worksheet_cells_reader(name) {
@@ -104,15 +108,15 @@ fn sheet(
     let mut last = None;
     while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
         let position @ (cell_row, cell_column) = cell.pos;
-        // Looker writes no formulas. One here is somebody's text that starts with `=`, and its
-        // result is no value.
+        // Looker never writes formulas. This cell is text that starts with `=`, so keep the text
+        // and ignore the computed result.
         *formulas += u64::from(cell.formula.is_some());
         let value =
-            cell.formula.map_or_else(|| spell(&cell.value), |formula| format!("={formula}"));
+            cell.formula.map_or_else(|| cell_text(&cell.value), |formula| format!("={formula}"));
         if value.is_empty() {
             continue;
         }
-        if last.replace(position) >= Some(position) || cell_row >= MOST_ROWS {
+        if last.replace(position) >= Some(position) || cell_row >= MAX_ROWS {
             return Err(damaged("its cells are out of order"));
         }
         if cell_column as usize >= limits::COLUMNS {
@@ -130,7 +134,7 @@ fn sheet(
         text.extend(repeat_n(',', (cell_column - column) as usize));
         (column, widest) = (cell_column, widest.max(cell_column));
         text += &quoted(&value);
-        if text.len() > room {
+        if text.len() > budget {
             return Err(too_large());
         }
     }
@@ -138,7 +142,7 @@ fn sheet(
     Ok(text)
 }
 
-fn spell(value: &DataRef<'_>) -> String {
+fn cell_text(value: &DataRef<'_>) -> String {
     match value {
         DataRef::Empty => String::new(),
         DataRef::SharedString(text) => (*text).to_owned(),
@@ -147,7 +151,8 @@ fn spell(value: &DataRef<'_>) -> String {
         }
         DataRef::Bool(flag) => flag.to_string(),
         DataRef::Int(number) => number.to_string(),
-        // Excel keeps 15 digits. Spelled like this, a longer ID is refused as rounded.
+        // Excel keeps only 15 digits. Scientific notation makes the reader reject a longer ID as
+        // rounded.
         DataRef::Float(number) if number.abs() >= 1e15 => format!("{number:E}").replace('E', "E+"),
         DataRef::Float(number) => number.to_string(),
         DataRef::DateTime(serial)
@@ -161,8 +166,8 @@ fn spell(value: &DataRef<'_>) -> String {
     }
 }
 
-/// A duration or a time of day as the sheet shows it. Its number counts days, and would pass for
-/// another unit.
+/// Formats a duration or a time of day as the sheet shows it. The underlying number counts days,
+/// and would be mistaken for seconds.
 fn clock_time(days: f64) -> String {
     let milliseconds = (days.abs() * 86_400_000.0).round() as u64;
     let (sign, seconds) = (if days < 0.0 { "-" } else { "" }, milliseconds / 1000);
@@ -175,7 +180,7 @@ fn clock_time(days: f64) -> String {
 }
 
 fn too_large() -> Refusal {
-    limits::too_large("the unpacked workbook", WORKBOOK_BYTES)
+    limits::too_large("the decompressed workbook", MAX_WORKBOOK_BYTES)
 }
 
 fn damaged(reason: impl std::fmt::Display) -> Refusal {

@@ -1,4 +1,5 @@
-//! A cell that holds all of an event's attributes, as grouping the rows in a warehouse gives.
+//! Parses a cell that lists all of an event's attributes, as produced by grouping rows in a
+//! warehouse.
 //!
 //! ```text
 //! [{"name": "type", "value": "email"}, {"name": "ip", "value": "203.0.113.7"}]
@@ -10,7 +11,8 @@ use crate::export::scan::json::Scanner;
 
 type Attribute<'t> = (Cow<'t, str>, Cow<'t, str>);
 
-/// The names and values. `None` if the cell holds anything else besides, so that it is kept whole.
+/// Returns the names and values. Returns `None` if the cell contains anything else, so that the
+/// caller keeps it unchanged.
 pub fn parse(cell: &str) -> Option<Vec<Attribute<'_>>> {
     let (mut scanner, mut attributes) = (Scanner::new(cell.trim()), Vec::new());
     if scanner.peek().ok()? != b'[' {
@@ -37,7 +39,7 @@ fn attribute<'t>(scanner: &mut Scanner<'t>) -> Option<Attribute<'t>> {
         let earlier = match bare_key.trim_start_matches(['.', '_']) {
             "name" | "key" => name.replace(text),
             "value" => value.replace(text),
-            // The keys of Looker's own table.
+            // The `id` and `event_id` columns of Looker's attribute table.
             "id" => None,
             _ => return None,
         };

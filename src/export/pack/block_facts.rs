@@ -1,4 +1,4 @@
-//! What a block shows besides its events.
+//! Everything that parsing a block finds besides the rows of events.
 
 use std::borrow::Cow;
 
@@ -6,86 +6,97 @@ use crate::event::redact::secret_named_in;
 use crate::export::base::Refusal;
 use crate::export::base::bytes::mentions;
 use crate::export::base::clock::starts_with_year;
-use crate::export::columns::{Coverage, NameEvidence};
+use crate::export::columns::{FoundColumns, NameEvidence};
 use crate::export::locate::json::Bracket;
 use crate::export::open::Attachment;
 use crate::generated::SECRET_WORDS;
 use crate::text::time::Written;
 use crate::{Code, Finding, REDACTED};
 
-/// Rows and lines count from the start of the block, which does not yet know its place in the file.
+/// The input for a document's errors and notices, from one block. Row and line numbers are relative
+/// to the block, whose position in the file is not known while it is parsed.
 #[derive(Default)]
 pub struct BlockFacts {
-    /// With their rows.
+    /// The findings for unreadable rows, each with its row number.
     pub unreadable: Vec<(u32, Finding)>,
     pub marks: Vec<Mark>,
     pub attachments: Vec<Attachment>,
 
-    /// The columns of Looker's rows. Stored events have every column.
-    pub coverage: Coverage,
+    /// The columns of the rows, not counting stored events, which have every column.
+    pub found_columns: FoundColumns,
     pub has_stored_events: bool,
     /// The first row that has no column for the ID.
     pub row_without_id_column: Option<u32>,
-    /// Whether different events share the value of a bare `ID`.
+    /// Whether different events have the same value in a column with the generic header `ID`.
     pub ids_repeat: bool,
     pub names: NameEvidence,
 
+    /// Whether the rows are in a JSON array, so that their locations need a row number.
     pub has_row_numbers: bool,
-    /// A bit for each depth of JSON at which there is a row.
+    /// One bit for each JSON nesting depth at which a row was found.
     pub row_depths: u128,
-    pub messages: Vec<MessageSeen>,
-    /// Why the first of the messages that tells would be no export, and its row.
-    pub no_export: Option<(u32, Refusal)>,
+    pub messages: Vec<MessageRecord>,
+    /// The error to report if the document has no rows, and its row number. It comes from the first
+    /// message that gives one.
+    pub no_rows_error: Option<(u32, Refusal)>,
+    /// The error for the first query status that shows a failure, and its line.
     pub failed_status: Option<(u32, Refusal)>,
-    pub unread_keys: UnreadKeys,
+    pub skipped_keys: SkippedKeys,
 
+    /// The number of title lines that were skipped.
     pub titles: u64,
+    /// The number of query history rows that were skipped.
     pub history_rows: u64,
+    /// The number of formula guards that were removed.
     pub guards: u64,
-    /// The first line with a quoted cell that holds what look like rows.
+    /// The first line with a quoted cell whose contents look like rows.
     pub doubtful_quote: Option<u32>,
 
-    /// The first date that can only have the day first, the first for the month, and the first that
-    /// may have either.
-    pub day_first: Option<DateSeen>,
-    pub month_first: Option<DateSeen>,
-    pub either_first: Option<DateSeen>,
+    /// The first date that is valid only with the day first.
+    pub day_first: Option<DateExample>,
+    /// The first date that is valid only with the month first.
+    pub month_first: Option<DateExample>,
+    /// The first date that is valid either way, with different results.
+    pub ambiguous_date: Option<DateExample>,
 }
 
-/// The structure of a document, in the order of its text: which rows belong together, and which a
-/// zone applies to.
+/// An element of a document's structure. The sequence of marks shows which rows belong to one query
+/// result, and which rows a time zone applies to.
 pub enum Mark {
+    /// The start of a JSON wrapper.
     Entered,
+    /// The end of a JSON wrapper.
     Left(Bracket),
-    /// Another table's header.
+    /// The header of another table.
     Header,
-    /// So many of Looker's rows.
+    /// A number of consecutive rows, not counting stored events.
     Rows(u64),
     Attachment,
     Zone(String),
 }
 
-/// An object of JSON that is no row, and the finding that it becomes if it stands among rows.
-pub struct MessageSeen {
+/// A JSON object that is not a row, and the finding to report if there are rows at the same depth.
+pub struct MessageRecord {
     pub row: u32,
     pub depth: u8,
     pub finding: Finding,
 }
 
-/// The keys of values that stand beside rows, and so are in no event.
+/// The wrapper members that were skipped, although they might belong to an event.
 #[derive(Default)]
-pub struct UnreadKeys {
-    /// The first few that differ.
+pub struct SkippedKeys {
+    /// The first few distinct keys.
     pub keys: Vec<String>,
+    /// The total number of skipped values.
     pub values: u64,
 }
 
-impl UnreadKeys {
-    const MOST: usize = 8;
+impl SkippedKeys {
+    const MAX_KEYS: usize = 8;
 
     pub fn add(&mut self, key: &str) {
         self.values += 1;
-        if self.keys.len() < Self::MOST && !self.keys.iter().any(|known| known == key) {
+        if self.keys.len() < Self::MAX_KEYS && !self.keys.iter().any(|known| known == key) {
             self.keys.push(key.to_owned());
         }
     }
@@ -97,7 +108,7 @@ impl UnreadKeys {
     }
 }
 
-pub struct DateSeen {
+pub struct DateExample {
     pub line: u32,
     pub text: String,
 }
@@ -111,6 +122,7 @@ impl BlockFacts {
         }
     }
 
+    /// Records what the time `text` shows about the order of day and month.
     #[inline]
     pub fn note_date(&mut self, text: &str, line: u32) {
         let Some(written) = (!starts_with_year(text)).then(|| Written::parse(text)).flatten()
@@ -120,21 +132,21 @@ impl BlockFacts {
         let first = match (written.day_first, written.month_first) {
             (Some(_), None) => &mut self.day_first,
             (None, Some(_)) => &mut self.month_first,
-            (one, other) if one != other => &mut self.either_first,
+            (one, other) if one != other => &mut self.ambiguous_date,
             _ => return,
         };
-        first.get_or_insert_with(|| DateSeen { line, text: text.to_owned() });
+        first.get_or_insert_with(|| DateExample { line, text: text.to_owned() });
     }
 }
 
-/// In a row that cannot be read there is no telling which cell is the secret, so all of it is
-/// withheld.
+/// Builds the finding for an unreadable row. If the row mentions a secret, all of it is masked,
+/// because it is unknown which cell holds the secret.
 pub fn unreadable_row(content: &str, expected: Cow<'static, str>) -> Finding {
-    // A connector's own keys are in no catalogue.
+    // Also look for credentials under a connector's own keys, which the catalogue does not list.
     let credential =
         || SECRET_WORDS.iter().copied().find(|word| mentions(content, &format!("{word}\":")));
     let found = match secret_named_in(content).or_else(credential) {
-        Some(secret) => format!("{REDACTED} (it holds a {secret})"),
+        Some(secret) => format!("{REDACTED} (it contains a {secret})"),
         None => content.trim_end_matches(['\r', '\n']).to_owned(),
     };
     let (event_id, event, attribute, location) = (None, None, None, None);

@@ -1,4 +1,5 @@
-//! Where every format's rows end up: packed if they are an event's, and otherwise accounted for.
+//! Receives the rows of every format. Each row is either packed, reported, or recognized as blank
+//! or a total.
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
@@ -18,11 +19,12 @@ use crate::export::columns::{
 use crate::text::{self, number};
 use crate::validate::ROUNDED;
 
-/// What one block has come to so far.
+/// The output of parsing one block.
 pub struct BlockRows {
     pub packer: Packer,
     pub facts: BlockFacts,
-    /// For a bare `ID` column, a hash of the name and time that each value came with.
+    /// For a column with the generic header `ID`, a hash of the name and time first seen with each
+    /// ID.
     identities: HashMap<u64, u64>,
 }
 
@@ -35,8 +37,11 @@ impl BlockRows {
         }
     }
 
-    /// Packs a row, unless it has no ID. Its first `unchanged` cells are those of the row before.
-    pub fn take(
+    /// Packs a row. Returns `false`, without packing it, if it has no valid ID.
+    ///
+    /// The first `unchanged` cells are the same as in the previous row, so they are not processed
+    /// again.
+    pub fn add_row(
         &mut self,
         layout: &Layout,
         cells: &[Cow<'_, str>],
@@ -45,15 +50,15 @@ impl BlockRows {
     ) -> Result<bool, Refusal> {
         cells[unchanged..].iter().try_for_each(|cell| check_size(cell))?;
         let cell_in = |column: Option<usize>| column.and_then(|column| cells.get(column));
-        // The column's own name stands in it where the header is repeated.
+        // In a repeated header, this cell holds the column's own name.
         let is_error = |cell: &&Cow<'_, str>| !text::is_missing(cell) && **cell != LOOKER_ERROR;
         if let Some(message) = cell_in(layout.error).filter(is_error) {
             return Err(Refusal::query_failed(message));
         }
         let listed = cell_in(layout.attribute_list).and_then(|cell| attribute_list::parse(cell));
-        let continues =
+        let continues_run =
             layout.has(ID) && unchanged >= layout.common_width && self.packer.has_open_run();
-        if continues {
+        if continues_run {
             self.packer.row(line);
         } else {
             let Some(id) = number::unsigned(layout.cell(ID, cells)) else { return Ok(false) };
@@ -62,7 +67,7 @@ impl BlockRows {
             self.packer.row(line);
             self.packer.common(id, &common, layout.has(ATTRIBUTE_NAME) || listed.is_some());
             self.facts.note_date(common[CREATED], line);
-            self.watch_bare_columns(layout, id, &common);
+            self.check_generic_columns(layout, id, &common);
         }
         self.facts.count_row();
 
@@ -74,7 +79,7 @@ impl BlockRows {
             self.add_attribute(name, value);
         }
         if let Some(listed) = &listed {
-            self.facts.coverage.add_attribute_list();
+            self.facts.found_columns.add_attribute_list();
             listed.iter().for_each(|(name, value)| self.add_attribute(name, value));
         }
         self.packer.entry(
@@ -83,18 +88,22 @@ impl BlockRows {
             layout.cell(CONTEXT_VALUE, cells),
         );
 
-        for other in layout.others.iter().filter(|other| !continues || other.column >= unchanged) {
+        for other in layout
+            .context_columns
+            .iter()
+            .filter(|other| !continues_run || other.column >= unchanged)
+        {
             let Some(cell) = cells.get(other.column) else { break };
             let is_row_number = other.is_unnamed
                 && (cell.trim().is_empty() || (other.column == 0 && is_number(cell)));
-            match other.echoes {
+            match other.duplicates {
                 Some(field) if layout.cell(field, cells) == cell => {}
-                Some(field) if layout.is_second_source(field, other.column) => {
-                    let is_no_value = field != NAME && text::is_missing(cell);
+                Some(field) if layout.is_fallback_column(field, other.column) => {
+                    let is_null = field != NAME && text::is_missing(cell);
                     self.packer.entry(
                         EntryKind::Attribute,
                         headers(field)[0],
-                        if is_no_value { "" } else { cell },
+                        if is_null { "" } else { cell },
                     );
                 }
                 _ if is_row_number => {}
@@ -112,18 +121,22 @@ impl BlockRows {
         }
     }
 
-    fn watch_bare_columns(&mut self, layout: &Layout, id: u64, common: &CommonCells<'_>) {
-        if layout.coverage.bare_id.is_some() && !self.facts.ids_repeat && !common[NAME].is_empty() {
+    /// Collects evidence that a column with the header `ID` or `Name` does not describe the event.
+    fn check_generic_columns(&mut self, layout: &Layout, id: u64, common: &CommonCells<'_>) {
+        if layout.found_columns.generic_id.is_some()
+            && !self.facts.ids_repeat
+            && !common[NAME].is_empty()
+        {
             let identity = self.identities.hasher().hash_one((common[NAME], common[CREATED]));
             self.facts.ids_repeat = *self.identities.entry(id).or_insert(identity) != identity;
         }
-        if layout.coverage.bare_name.is_some() {
+        if layout.found_columns.generic_name.is_some() {
             self.facts.names.observe(common[NAME]);
         }
     }
 
-    /// For a row that [`take`](Self::take) left. A blank row or a row of totals is no loss, and is
-    /// passed over.
+    /// Reports a row that [`add_row`](Self::add_row) did not accept. A blank row or a row of totals
+    /// is skipped silently, because it has no data of its own.
     pub fn reject_without_id(
         &mut self,
         layout: &Layout,
@@ -134,7 +147,10 @@ impl BlockRows {
         let fits_totals = |(column, cell): (usize, &Cow<'_, str>)| {
             let cell = cell.trim();
             let is_measure = || {
-                layout.others.iter().any(|other| other.column == column && other.echoes.is_none())
+                layout
+                    .context_columns
+                    .iter()
+                    .any(|other| other.column == column && other.duplicates.is_none())
             };
             text::is_missing(cell)
                 || ["total", "totals", "grand total"]
@@ -153,6 +169,7 @@ impl BlockRows {
         }
     }
 
+    /// Counts a row, and reports it as unreadable.
     pub fn reject(&mut self, line: u32, content: &str, expected: impl Into<Cow<'static, str>>) {
         self.facts.count_row();
         self.report(line, content, expected);
@@ -160,12 +177,12 @@ impl BlockRows {
 
     /// Reports a row that has been counted already.
     pub fn report(&mut self, line: u32, content: &str, expected: impl Into<Cow<'static, str>>) {
-        let row = self.pass_over(line);
+        let row = self.skip_row(line);
         self.facts.unreadable.push((row, unreadable_row(content, expected.into())));
     }
 
-    /// Gives a number to a row that is not packed.
-    pub fn pass_over(&mut self, line: u32) -> u32 {
+    /// Assigns a row number to a row that is not packed.
+    pub fn skip_row(&mut self, line: u32) -> u32 {
         self.packer.end_run();
         self.packer.row(line)
     }
@@ -175,11 +192,11 @@ fn is_number(cell: &str) -> bool {
     number::unsigned(cell).is_some() || number::float(cell).is_some()
 }
 
-/// A number as a measure's format shows it: `14.29%`, `$1,200`, `(3.50)`, `1.2 K`.
+/// Whether `cell` is a formatted number, such as `14.29%`, `$1,200`, `(3.50)` or `1.2 K`.
 fn is_amount(cell: &str) -> bool {
-    let is_adornment = |character: char| !character.is_alphanumeric();
-    let bare = cell.trim_matches(is_adornment);
-    let bare = bare.strip_suffix(['K', 'k', 'M', 'B']).unwrap_or(bare).trim_matches(is_adornment);
+    let is_symbol = |character: char| !character.is_alphanumeric();
+    let bare = cell.trim_matches(is_symbol);
+    let bare = bare.strip_suffix(['K', 'k', 'M', 'B']).unwrap_or(bare).trim_matches(is_symbol);
     is_number(bare) || number::grouped(bare, '.').is_some()
 }
 

@@ -1,29 +1,29 @@
-//! The rows of every JSON form. `locate` says what comes next, and this packs it or takes note of
-//! it.
+//! Parses a block of JSON. The [`Walker`] finds each element, and this module packs it if it is a
+//! row, or records it otherwise.
 
-use super::block_facts::{Mark, MessageSeen, unreadable_row};
+use super::block_facts::{Mark, MessageRecord, unreadable_row};
 use super::block_rows::BlockRows;
 use super::json_row::RowReader;
 use super::syntax::{Stop, Syntax};
 use crate::export::base::bytes::lines;
 use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::Renames;
-use crate::export::locate::json::{Bracket, Message, Place, Step, Walker};
+use crate::export::locate::json::{Bracket, Message, Nesting, Step, Walker};
 use crate::export::scan::Block;
 use crate::export::scan::json::{Fault, Scanner};
 
 pub fn parse(
     block: Block<'_>,
-    place: Place,
+    nesting: Nesting,
     renames: &Renames,
-    taken: &mut BlockRows,
+    output: &mut BlockRows,
 ) -> Result<Stop, Refusal> {
     let mut parser = Parser {
         block,
-        walker: Walker::new(place, renames),
+        walker: Walker::new(nesting, renames),
         rows: RowReader::new(renames),
         renames,
-        taken,
+        output,
     };
     let mut scanner = Scanner::new(block.text);
     let (mut line, mut breaks) = (0, memchr::memchr_iter(b'\n', block.text.as_bytes()).peekable());
@@ -33,28 +33,28 @@ pub fn parse(
         while breaks.next_if(|at| *at < start).is_some() {
             line += 1;
         }
-        let is_whole = parser.walker.place.innermost().is_none() && start == block.text.len();
-        let must_wait = match parser.step(&mut scanner, line) {
+        let is_at_end = parser.walker.nesting.innermost().is_none() && start == block.text.len();
+        let needs_more_text = match parser.step(&mut scanner, line) {
             Ok(()) => false,
             Err(Fault::Refused(refusal)) => return Err(refusal.on_line(line)),
-            Err(Fault::Unfinished) if is_whole || !block.is_last => true,
+            Err(Fault::Unfinished) if is_at_end || !block.is_last => true,
             Err(Fault::Unfinished) => !parser.skip_bad_line(&mut scanner, start, line, None)?,
             Err(Fault::Malformed(expected)) => {
                 !parser.skip_bad_line(&mut scanner, start, line, Some(expected))?
             }
         };
-        if must_wait {
+        if needs_more_text {
             return Ok(Stop {
                 bytes: start,
                 lines: line,
-                syntax: Syntax::Json(parser.walker.place),
+                syntax: Syntax::Json(parser.walker.nesting),
             });
         }
     }
 }
 
-/// Commas count as white space here, so that no state depends on them. Files joined end to end
-/// bring their marks.
+/// Skips whitespace, commas and byte order marks. Treating commas as whitespace means that no state
+/// depends on them. Concatenated files can have a byte order mark in the middle.
 fn skip_separators(scanner: &mut Scanner<'_>) {
     loop {
         match scanner.rest() {
@@ -68,7 +68,7 @@ fn skip_separators(scanner: &mut Scanner<'_>) {
 fn malformed(scanner: Scanner<'_>, expected: &str) -> Refusal {
     let line = lines(&scanner.text.as_bytes()[..scanner.at]);
     let cause = format!("the JSON is malformed: expected {expected}");
-    Refusal::new(ErrorKind::Syntax, cause, "mend it there, or download the file again")
+    Refusal::new(ErrorKind::Syntax, cause, "fix that line, or download the file again")
         .on_line(line)
 }
 
@@ -77,56 +77,57 @@ struct Parser<'t, 's> {
     walker: Walker<'t, 's>,
     rows: RowReader<'t, 's>,
     renames: &'s Renames,
-    taken: &'s mut BlockRows,
+    output: &'s mut BlockRows,
 }
 
 impl<'t> Parser<'t, '_> {
-    /// Reads one bracket, member or row. It packs nothing unless it succeeds.
+    /// Reads one bracket, member or row. Nothing is packed on failure, so the step can be retried.
     fn step(&mut self, scanner: &mut Scanner<'t>, line: u32) -> Result<(), Fault> {
-        let place = self.walker.place;
-        self.taken.facts.has_row_numbers |= place.innermost() == Some(Bracket::List);
+        let nesting = self.walker.nesting;
+        self.output.facts.has_row_numbers |= nesting.innermost() == Some(Bracket::Array);
         let step = match self.walker.step(scanner)? {
             Step::Object => self.object(scanner, line)?,
             step => step,
         };
-        let facts = &mut self.taken.facts;
+        let facts = &mut self.output.facts;
         match step {
-            // It has been packed.
-            Step::Object => facts.row_depths |= 1 << place.depth(),
+            // `object` has already packed the row.
+            Step::Object => facts.row_depths |= 1 << nesting.depth(),
             Step::Row => {
-                self.rows.read(scanner, line, self.taken)?;
-                self.taken.facts.row_depths |= 1 << place.depth();
+                self.rows.read(scanner, line, self.output)?;
+                self.output.facts.row_depths |= 1 << nesting.depth();
             }
             Step::Entered => facts.marks.push(Mark::Entered),
             Step::Left(bracket) => facts.marks.push(Mark::Left(bracket)),
-            Step::Beside { zone, unread_key } => {
+            Step::Metadata { zone, skipped_key } => {
                 facts.marks.extend(zone.map(|zone| Mark::Zone(zone.into_owned())));
-                unread_key.into_iter().for_each(|key| facts.unread_keys.add(&key));
+                skipped_key.into_iter().for_each(|key| facts.skipped_keys.add(&key));
             }
             Step::Attachment(attachment) => {
                 facts.marks.push(Mark::Attachment);
                 facts.attachments.push(attachment);
             }
             Step::FailedStatus(refusal) => _ = facts.failed_status.get_or_insert((line, refusal)),
-            Step::Message(message) => self.note_message(message, place.depth(), line),
-            Step::Stray(json) => self.taken.reject(line, json, "an object"),
+            Step::Message(message) => self.note_message(message, nesting.depth(), line),
+            Step::NonObject(json) => self.output.reject(line, json, "an object"),
         }
         Ok(())
     }
 
-    /// Packs the object if it is plainly a row, as nearly all are. If not, has it examined.
+    /// Packs the object if it is obviously a row, as nearly all are. Otherwise asks the walker to
+    /// classify it.
     fn object(&mut self, scanner: &mut Scanner<'t>, line: u32) -> Result<Step<'t>, Fault> {
-        let mut again = *scanner;
-        let fault = match self.rows.read_if_plain(scanner, line, self.taken) {
+        let mut rewound = *scanner;
+        let fault = match self.rows.read_if_obvious(scanner, line, self.output) {
             Ok(true) => return Ok(Step::Object),
             Ok(false) => None,
             Err(fault) => Some(fault),
         };
-        // A wrapper runs past the end of the block and the limits of a row, so its faults as a row
-        // do not count.
-        match (self.walker.examine(&mut again), fault) {
+        // A wrapper may extend past the block or exceed the limits for a row, so errors from
+        // reading the object as a row count only if it cannot be classified either.
+        match (self.walker.examine(&mut rewound), fault) {
             (Ok(step), _) => {
-                *scanner = again;
+                *scanner = rewound;
                 Ok(step)
             }
             (Err(Fault::Unfinished), Some(Fault::Refused(_))) if !self.block.is_last => {
@@ -138,13 +139,13 @@ impl<'t> Parser<'t, '_> {
     }
 
     fn note_message(&mut self, message: Message<'t>, depth: u8, line: u32) {
-        let row = self.taken.pass_over(line);
-        let facts = &mut self.taken.facts;
-        if facts.no_export.is_none() {
-            facts.no_export = message.refusal(self.renames).map(|refusal| (row, refusal));
+        let row = self.output.skip_row(line);
+        let facts = &mut self.output.facts;
+        if facts.no_rows_error.is_none() {
+            facts.no_rows_error = message.refusal(self.renames).map(|refusal| (row, refusal));
         }
         if message.has_content() {
-            facts.messages.push(MessageSeen {
+            facts.messages.push(MessageRecord {
                 row,
                 depth,
                 finding: unreadable_row(message.0, "a numeric event ID".into()),
@@ -152,11 +153,11 @@ impl<'t> Parser<'t, '_> {
         }
     }
 
-    /// Reports the line at `start` and steps over it, or returns false if its end has not been read
-    /// yet.
+    /// Reports the line at `start` as unreadable and skips it. Returns `false` if the line
+    /// continues in the next block.
     ///
-    /// One bad line of JSON Lines need not stop the rest. Anywhere else there is no telling where
-    /// to go on. `expected` is `None` if the file ended first.
+    /// In JSON Lines, reading can resume after a bad line. In other JSON there is no safe place to
+    /// resume, so this fails. `expected` is `None` if the file ended in the middle of a value.
     fn skip_bad_line(
         &mut self,
         scanner: &mut Scanner<'t>,
@@ -166,23 +167,23 @@ impl<'t> Parser<'t, '_> {
     ) -> Result<bool, Refusal> {
         let rest = &self.block.text[start..];
         let first_line = rest.split_inclusive('\n').next().unwrap_or_default();
-        let stands_alone = self.walker.place.innermost().is_none() && first_line.trim() != "{";
+        let is_json_line = self.walker.nesting.innermost().is_none() && first_line.trim() != "{";
         let expected = match expected {
-            Some(expected) if stands_alone => expected,
+            Some(expected) if is_json_line => expected,
             Some(expected) => return Err(malformed(*scanner, expected)),
-            // A line that breaks off takes the next for its value, and so runs into the end of the
+            // A truncated line consumes the next line as its value, and so can reach the end of the
             // file.
-            None if stands_alone && rest[first_line.len()..].starts_with('{') => "a closing `}`",
+            None if is_json_line && rest[first_line.len()..].starts_with('{') => "a closing `}`",
             None => {
                 let last_line = lines(self.block.text.trim_end().as_bytes());
                 return Err(Refusal::truncated("before its JSON is closed").on_line(last_line));
             }
         };
-        let has_ended = self.block.is_last || first_line.ends_with('\n');
-        if has_ended {
-            self.taken.reject(line, first_line, format!("valid JSON, with {expected}"));
+        let is_complete = self.block.is_last || first_line.ends_with('\n');
+        if is_complete {
+            self.output.reject(line, first_line, format!("valid JSON, with {expected}"));
             scanner.at = start + first_line.len();
         }
-        Ok(has_ended)
+        Ok(is_complete)
     }
 }

@@ -1,13 +1,12 @@
-//! One JSON object -> a packed row.
+//! Packs one JSON object as a row.
 
 use std::borrow::Cow;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::block_rows::BlockRows;
-use super::stored;
-use crate::catalogue::{ID, NAME};
+use super::block_rows::{BlockRows, check_size};
+use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::base::Refusal;
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Layout, Renames, is_stored};
 use crate::export::locate::json::{Message, check_nested_cell, flatten, may_be_view};
@@ -15,30 +14,31 @@ use crate::export::scan::json::{Fault, Object, Scanner};
 use crate::export::stored_line::StoredLine;
 use crate::generated::COMMON;
 
-/// The key with which Google's SecOps collector tells events from query history.
+/// The key that Google's SecOps collector uses to distinguish events from query history.
 const RECORD_TYPE: &str = "_looker_record_type";
 /// The key under which a row of subtotals lists the fields that it is grouped by.
 const GROUPING: &str = "$$$__grouping__$$$";
 
-/// What a list of keys makes of the cells under them.
+/// How to read the rows that have one particular list of keys.
 struct Shape {
     layout: Layout,
     record_type: Option<usize>,
     grouping: Option<usize>,
-    /// Whether its keys could be those of a stored event.
+    /// Whether the keys could belong to a stored event.
     may_be_stored: bool,
 }
 
-/// Reads the rows of one block, and remembers what the next is likely to share with the last.
+/// Reads the rows of one block, caching what consecutive rows have in common.
 pub struct RowReader<'t, 'r> {
     renames: &'r Renames,
     object: Object<'t>,
-    /// By keys, for files whose rows leave out empty cells and so keep changing shape.
+    /// Every shape seen so far. Rows that omit empty cells switch between shapes often.
     shapes: HashMap<Vec<Cow<'t, str>>, Rc<Shape>>,
-    /// That of the last row, whose columns have been noted.
+    /// The shape of the previous row, whose columns have already been recorded.
     last_shape: Option<Rc<Shape>>,
     stored: StoredLine<'t>,
-    /// Whether to try that first. It fails quickly on any other row.
+    /// Whether to try parsing the next row as a stored event first. That fails quickly for other
+    /// rows.
     expects_stored: bool,
 }
 
@@ -48,32 +48,34 @@ impl<'t, 'r> RowReader<'t, 'r> {
         Self { renames, object, shapes, last_shape: None, stored, expects_stored: true }
     }
 
-    /// Packs the object if it can only be a row, and returns whether it did.
+    /// Packs the object if its keys show that it is certainly a row. Returns whether it did.
     #[inline]
-    pub fn read_if_plain(
+    pub fn read_if_obvious(
         &mut self,
         scanner: &mut Scanner<'t>,
         line: u32,
-        taken: &mut BlockRows,
+        output: &mut BlockRows,
     ) -> Result<bool, Fault> {
         let start = *scanner;
         if self.expects_stored && self.stored.scan(scanner).is_ok() {
-            stored::pack(&self.stored, line, taken)?;
+            pack_stored_line(&self.stored, line, output)?;
             return Ok(true);
         }
         *scanner = start;
         self.scan(scanner)?;
         let shape = if self.object.nested.is_empty() { self.shape().ok() } else { None };
-        let is_row =
-            |shape: &Rc<Shape>| shape.record_type.is_some() || shape.layout.coverage.is_rows();
+        let is_row = |shape: &Rc<Shape>| {
+            shape.record_type.is_some() || shape.layout.found_columns.identifies_row()
+        };
         let Some(shape) =
             shape.filter(|shape| is_row(shape) && !(shape.may_be_stored && self.is_stored()))
         else {
             self.last_shape = None;
             return Ok(false);
         };
-        if let Err(refusal) = self.pack(shape, (start, *scanner), line, taken) {
-            // The row may be read again, and none of its cells has been taken.
+        if let Err(refusal) = self.pack(shape, (start, *scanner), line, output) {
+            // The row may be retried, and none of its cells have been packed, so they must not
+            // count as unchanged.
             self.last_shape = None;
             return Err(refusal.into());
         }
@@ -85,16 +87,16 @@ impl<'t, 'r> RowReader<'t, 'r> {
         &mut self,
         scanner: &mut Scanner<'t>,
         line: u32,
-        taken: &mut BlockRows,
+        output: &mut BlockRows,
     ) -> Result<(), Fault> {
         let start = *scanner;
         self.scan(scanner)?;
         if self.is_stored() {
             (self.expects_stored, self.last_shape) = (true, None);
-            return Ok(self.pack_stored(&start.text[start.at..scanner.at], line, taken)?);
+            return Ok(self.pack_stored(&start.text[start.at..scanner.at], line, output)?);
         }
         let shape = self.shape()?;
-        Ok(self.pack(shape, (start, *scanner), line, taken)?)
+        Ok(self.pack(shape, (start, *scanner), line, output)?)
     }
 
     fn scan(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
@@ -128,7 +130,7 @@ impl<'t, 'r> RowReader<'t, 'r> {
         let record_type = column(RECORD_TYPE);
         let mut layout =
             Layout::with_rows(keys, &|| vec![self.object.cells.clone()], self.renames)?;
-        layout.others.retain(|other| Some(other.column) != record_type);
+        layout.context_columns.retain(|other| Some(other.column) != record_type);
         let shape =
             Rc::new(Shape { layout, record_type, grouping: column(GROUPING), may_be_stored });
         self.shapes.insert(keys.clone(), shape.clone());
@@ -141,17 +143,17 @@ impl<'t, 'r> RowReader<'t, 'r> {
         shape: Rc<Shape>,
         (start, end): (Scanner<'t>, Scanner<'t>),
         line: u32,
-        taken: &mut BlockRows,
+        output: &mut BlockRows,
     ) -> Result<(), Refusal> {
         let json = &start.text[start.at..end.at];
         self.expects_stored = false;
         if self.last_shape.is_none() {
-            taken.facts.coverage.add(&shape.layout.coverage);
+            output.facts.found_columns.add(&shape.layout.found_columns);
             (self.object.unchanged, self.object.has_new_keys) = (0, false);
             self.last_shape = Some(shape.clone());
         }
         if end.has_bad_escape {
-            taken.reject(
+            output.reject(
                 line,
                 json,
                 "only valid escapes in a string, and both halves of a surrogate pair",
@@ -174,12 +176,12 @@ impl<'t, 'r> RowReader<'t, 'r> {
         if record_type
             .is_some_and(|tag| tag.contains("history") || !(has_id() || tag.contains("event")))
         {
-            taken.pass_over(line);
-            taken.facts.history_rows += 1;
+            output.skip_row(line);
+            output.facts.history_rows += 1;
         } else if is_subtotal() {
-            taken.pass_over(line);
-        } else if !taken.take(layout, cells, *unchanged, line)? {
-            taken.reject_without_id(layout, cells, line, json);
+            output.skip_row(line);
+        } else if !output.add_row(layout, cells, *unchanged, line)? {
+            output.reject_without_id(layout, cells, line, json);
         }
         Ok(())
     }
@@ -196,16 +198,16 @@ impl<'t, 'r> RowReader<'t, 'r> {
         &mut self,
         json: &'t str,
         line: u32,
-        taken: &mut BlockRows,
+        output: &mut BlockRows,
     ) -> Result<(), Refusal> {
         let expected = match self.stored.scan(&mut Scanner::new(json)) {
-            Ok(()) => return stored::pack(&self.stored, line, taken),
+            Ok(()) => return pack_stored_line(&self.stored, line, output),
             Err(Fault::Refused(refusal)) => return Err(*refusal),
             Err(Fault::Malformed(expected)) => expected,
             Err(Fault::Unfinished) => "brackets that match",
         };
-        taken.facts.has_stored_events = true;
-        taken.reject(line, json, format!("a stored event, with {expected}"));
+        output.facts.has_stored_events = true;
+        output.reject(line, json, format!("a stored event, with {expected}"));
         Ok(())
     }
 
@@ -214,7 +216,7 @@ impl<'t, 'r> RowReader<'t, 'r> {
         let is_nested =
             |field: usize| layout.column(field).is_some_and(|column| nested.contains(&column));
         if is_nested(ID) && is_nested(NAME) {
-            return Err(Message::laid_out_by_column());
+            return Err(Message::column_oriented_error());
         }
         if is_nested(ATTRIBUTE_VALUE)
             && !layout.has(ATTRIBUTE_NAME)
@@ -222,14 +224,32 @@ impl<'t, 'r> RowReader<'t, 'r> {
         {
             return Err(Refusal::pivoted());
         }
-        let mut others =
+        let mut context_columns =
             nested.iter().filter(|column| layout.column(ATTRIBUTE_VALUE) != Some(**column));
-        others.try_for_each(|column| check_nested_cell(&cells[*column], self.renames))
+        context_columns.try_for_each(|column| check_nested_cell(&cells[*column], self.renames))
     }
 }
 
-/// `value` is as it is spelled.
+/// Whether the raw JSON `value` is a string that cannot be decoded.
 fn has_bad_escape(value: &str) -> bool {
     let mut scanner = Scanner::new(value);
     value.starts_with('"') && scanner.value().is_ok() && scanner.has_bad_escape
+}
+
+/// Packs a stored event as a row, so that it merges with the rows of any export.
+fn pack_stored_line(
+    stored: &StoredLine<'_>,
+    line: u32,
+    output: &mut BlockRows,
+) -> Result<(), Refusal> {
+    let common = stored.common_cells();
+    output.facts.has_stored_events = true;
+    output.facts.note_date(common[CREATED], line);
+    output.packer.row(line);
+    output.packer.common(stored.id(), &common, true);
+    stored.entries().try_for_each(|(kind, name, text)| {
+        check_size(text)?;
+        output.packer.entry(kind, name, text);
+        Ok(())
+    })
 }

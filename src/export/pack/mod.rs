@@ -1,7 +1,9 @@
-//! Documents -> packed rows. This is where the stages before it meet, one block of text at a time.
+//! Parses documents into packed rows, one block at a time. This stage drives `locate`, `scan` and
+//! `columns`.
 //!
-//! A [`Source`] cuts a document into blocks. `table` and `json` each turn a block into `BlockRows`,
-//! which are packed as they come, with [`BlockFacts`] on whatever else the block showed.
+//! A [`Source`] cuts a document into blocks. `parse` passes each block to `table` or `json`, which
+//! add its rows to a `BlockRows`. That stores the rows compactly (see `packed`), and records
+//! everything else about the block in [`BlockFacts`].
 
 mod attribute_list;
 mod block_facts;
@@ -11,10 +13,9 @@ mod json_row;
 mod packed;
 mod parse;
 mod source;
-mod stored;
 mod syntax;
 mod table;
 
-pub use block_facts::{BlockFacts, DateSeen, Mark, MessageSeen, UnreadKeys, unreadable_row};
+pub use block_facts::{BlockFacts, DateExample, Mark, MessageRecord, SkippedKeys, unreadable_row};
 pub use packed::Run;
 pub use source::{Parsed, PlacedRows, Source};

@@ -1,16 +1,18 @@
-//! Rows packed tightly, so that millions can wait in memory until all the rows of each event are
+//! A compact encoding of rows, so that millions can stay in memory until each event's rows are all
 //! known.
 //!
-//! Adjacent rows of one event form a *run*, which holds their common cells once:
+//! Adjacent rows of one event form a *run*, which stores their common cells once:
 //!
 //! ```text
 //! run   = first row, has attribute columns, common cells after the ID, entry..., END
 //! entry = kind, row within the run, name, value
 //! ```
 //!
-//! Numbers are written in ASCII bytes, so the whole is a `String` and cells can be lent without
-//! checking them again. Cells that mostly repeat, such as names and flags, are *words*: numbers
-//! that index a list.
+//! Numbers use a variable-length encoding with only ASCII bytes. The buffer is therefore a valid
+//! `String`, and cells can be borrowed from it without validating UTF-8 again.
+//!
+//! Cells that repeat often, such as names and booleans, are interned as *words* and stored as an
+//! index. Other cells are stored as a length followed by the text.
 
 use foldhash::HashMap;
 
@@ -20,10 +22,11 @@ use crate::export::builder::{CommonCells, EntryKind};
 use crate::generated::{COMMON, COMMON_LEN};
 
 const END: usize = 0;
-const SKETCHES: usize = 1024;
-/// The first words of every block, so that a flag's number needs no looking up.
-const FLAGS: [&str; 4] = ["false", "No", "true", "Yes"];
+const CACHE_SLOTS: usize = 1024;
+/// The first words of every block, so that booleans need no lookup.
+const BOOLEANS: [&str; 4] = ["false", "No", "true", "Yes"];
 
+/// Whether the common attribute at this position is interned.
 fn is_word(common: usize) -> bool {
     matches!(COMMON[common].ty, Type::Text | Type::Bool)
 }
@@ -33,10 +36,10 @@ fn is_word(common: usize) -> bool {
 pub struct PackedRows {
     packed: String,
     words: Vec<Box<str>>,
-    /// For each row, how many lines into the block it starts.
+    /// The line on which each row starts, relative to the block.
     lines: Vec<u32>,
-    /// No run has more entries than this.
-    pub most_entries: usize,
+    /// The largest number of entries in any run.
+    pub max_entries: usize,
 }
 
 impl PackedRows {
@@ -55,15 +58,21 @@ impl PackedRows {
 
     /// The event's name in the run at `offset`, without unpacking the rest.
     pub fn name(&self, offset: u32) -> &str {
-        let mut entries =
-            Entries { rest: &self.packed[offset as usize..], words: &self.words, first_row: 0 };
+        let mut entries = PackedEntries {
+            rest: &self.packed[offset as usize..],
+            words: &self.words,
+            first_row: 0,
+        };
         let (_first_row, _has_attribute_columns) = (entries.number(), entries.number());
         entries.word()
     }
 
     pub fn run(&self, offset: u32) -> Run<'_> {
-        let mut entries =
-            Entries { rest: &self.packed[offset as usize..], words: &self.words, first_row: 0 };
+        let mut entries = PackedEntries {
+            rest: &self.packed[offset as usize..],
+            words: &self.words,
+            first_row: 0,
+        };
         entries.first_row = entries.number() as u32;
         let has_attribute_columns = entries.number() != 0;
         let mut common = [""; COMMON_LEN];
@@ -79,29 +88,29 @@ pub struct Run<'s> {
     pub first_row: u32,
     pub has_attribute_columns: bool,
     pub common: CommonCells<'s>,
-    pub entries: Entries<'s>,
+    pub entries: PackedEntries<'s>,
 }
 
 /// An attribute, or a cell of another column.
-pub struct Entry<'s> {
+pub struct PackedEntry<'s> {
     pub kind: EntryKind,
     pub row: u32,
     pub name: &'s str,
     pub value: &'s str,
 }
 
-/// What is left of a run, unpacked as it is read.
-pub struct Entries<'s> {
+/// An iterator that decodes the remaining entries of a run.
+pub struct PackedEntries<'s> {
     rest: &'s str,
     words: &'s [Box<str>],
     first_row: u32,
 }
 
-impl<'s> Iterator for Entries<'s> {
-    type Item = Entry<'s>;
+impl<'s> Iterator for PackedEntries<'s> {
+    type Item = PackedEntry<'s>;
 
     #[inline]
-    fn next(&mut self) -> Option<Entry<'s>> {
+    fn next(&mut self) -> Option<PackedEntry<'s>> {
         let kind = match self.number() {
             END => {
                 self.rest = "";
@@ -111,7 +120,7 @@ impl<'s> Iterator for Entries<'s> {
             kind if kind == EntryKind::Stored as usize => EntryKind::Stored,
             _ => EntryKind::Context,
         };
-        Some(Entry {
+        Some(PackedEntry {
             kind,
             row: self.first_row + self.number() as u32,
             name: self.word(),
@@ -120,10 +129,10 @@ impl<'s> Iterator for Entries<'s> {
     }
 }
 
-// Six bits of a number go in each byte, lowest first. The seventh says that more follow.
+// Each byte holds six bits of a number, lowest first. This bit is set if more bytes follow.
 const MORE: u8 = 0x40;
 
-impl<'s> Entries<'s> {
+impl<'s> PackedEntries<'s> {
     #[inline]
     fn number(&mut self) -> usize {
         if let Some(small @ 0..MORE) = self.rest.bytes().next() {
@@ -161,27 +170,29 @@ pub struct Packer {
     packed: String,
     words: Vec<Box<str>>,
     positions: HashMap<Box<str>, usize>,
-    /// The last word that had each sketch. Trying it first spares nearly every lookup.
-    recent: Vec<u32>,
+    /// The index of the last word seen in each [`cache_slot`]. Checking it first avoids nearly
+    /// every lookup in `positions`.
+    cache: Vec<u32>,
     lines: Vec<u32>,
     /// Each run's event ID and offset.
     runs: Vec<(u64, u32)>,
     open: Option<OpenRun>,
-    most_entries: usize,
+    max_entries: usize,
 }
 
 /// The run that entries are being added to.
 struct OpenRun {
     id: u64,
     first_row: usize,
+    /// The position of the run's encoded common cells in the buffer.
     common: std::ops::Range<usize>,
     entries: usize,
 }
 
 impl Packer {
     pub fn with_capacity(bytes: usize) -> Self {
-        let (packed, words) = (String::with_capacity(bytes), FLAGS.map(Box::from).into());
-        Self { packed, words, recent: vec![0; SKETCHES], ..Self::default() }
+        let (packed, words) = (String::with_capacity(bytes), BOOLEANS.map(Box::from).into());
+        Self { packed, words, cache: vec![0; CACHE_SLOTS], ..Self::default() }
     }
 
     /// Starts a row, and returns its number.
@@ -203,7 +214,7 @@ impl Packer {
         self.number(has_attribute_columns.into());
         for (position, cell) in cells.iter().enumerate().skip(ID + 1) {
             match COMMON[position].ty {
-                Type::Bool => self.flag(cell),
+                Type::Bool => self.boolean(cell),
                 _ if is_word(position) => self.word(cell),
                 _ => self.text(cell),
             }
@@ -221,12 +232,12 @@ impl Packer {
         }
     }
 
-    /// Adds to the open run.
+    /// Adds an entry to the open run, unless `value` is empty.
     #[inline]
     pub fn entry(&mut self, kind: EntryKind, name: &str, value: &str) {
         if let Some(open) = self.open.as_mut().filter(|_| !value.is_empty()) {
             open.entries += 1;
-            self.most_entries = self.most_entries.max(open.entries);
+            self.max_entries = self.max_entries.max(open.entries);
             let row = self.lines.len() - 1 - open.first_row;
             self.number(kind as usize);
             self.number(row);
@@ -235,7 +246,8 @@ impl Packer {
         }
     }
 
-    /// For any row that is not packed, since the next one's unchanged cells would be this one's.
+    /// Closes the open run. Call this for every row that is not packed. Otherwise a later row that
+    /// shares its cells would be added to the wrong run.
     pub fn end_run(&mut self) {
         self.open = None;
     }
@@ -248,7 +260,7 @@ impl Packer {
                 packed: self.packed,
                 words: self.words,
                 lines: self.lines,
-                most_entries: self.most_entries,
+                max_entries: self.max_entries,
             },
             self.runs,
         )
@@ -272,8 +284,8 @@ impl Packer {
     }
 
     #[inline(always)]
-    fn flag(&mut self, text: &str) {
-        match FLAGS.iter().position(|flag| *flag == text) {
+    fn boolean(&mut self, text: &str) {
+        match BOOLEANS.iter().position(|boolean| *boolean == text) {
             Some(number) => self.number(number),
             None => self.word(text),
         }
@@ -281,16 +293,15 @@ impl Packer {
 
     #[inline(always)]
     fn word(&mut self, word: &str) {
-        let sketch = sketch(word.as_bytes());
-        if !self.words.get(self.recent[sketch] as usize).is_some_and(|recent| same(&**recent, word))
-        {
-            self.recent[sketch] = self.look_up(word) as u32;
+        let slot = cache_slot(word.as_bytes());
+        if !self.words.get(self.cache[slot] as usize).is_some_and(|cached| same(&**cached, word)) {
+            self.cache[slot] = self.intern(word) as u32;
         }
-        self.number(self.recent[sketch] as usize);
+        self.number(self.cache[slot] as usize);
     }
 
     #[cold]
-    fn look_up(&mut self, word: &str) -> usize {
+    fn intern(&mut self, word: &str) -> usize {
         self.positions.get(word).copied().unwrap_or_else(|| {
             self.positions.insert(word.into(), self.words.len());
             self.words.push(word.into());
@@ -299,10 +310,10 @@ impl Packer {
     }
 }
 
-/// A hash that costs next to nothing. Words that share one are only slower.
+/// A very cheap hash. A collision only costs a lookup.
 #[inline(always)]
-fn sketch(word: &[u8]) -> usize {
+fn cache_slot(word: &[u8]) -> usize {
     let byte = |at: usize| usize::from(word.get(at).copied().unwrap_or_default());
     (word.len() * 97 + byte(0) * 31 + byte(word.len() / 2) * 7 + byte(word.len().wrapping_sub(1)))
-        % SKETCHES
+        % CACHE_SLOTS
 }

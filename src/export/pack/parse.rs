@@ -1,5 +1,5 @@
-//! One block -> its rows. This is a pure function of the syntax and the text, so any thread can run
-//! it.
+//! Parses one block. The result depends only on the [`Syntax`] and the text, so any thread can do
+//! this.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use super::{json, table};
 use crate::export::base::bytes::mentions;
 use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::Renames;
-use crate::export::locate::json::Place;
+use crate::export::locate::json::Nesting;
 use crate::export::locate::table::Above;
 use crate::export::locate::{self, Start};
 use crate::export::open::Role;
@@ -20,27 +20,28 @@ pub fn parse(
     block: Block<'_>,
     renames: &Renames,
 ) -> Result<(BlockRows, Stop), Refusal> {
-    let mut taken = BlockRows::new(block.text.len());
+    let mut output = BlockRows::new(block.text.len());
     let stop = match syntax {
-        Syntax::Unknown(role) => parse_start(block, *role, renames, &mut taken),
-        Syntax::Table(table) => table::parse(block, table.clone(), (0, 0), renames, &mut taken),
-        Syntax::Json(place) => json::parse(block, *place, renames, &mut taken),
+        Syntax::Unknown(role) => parse_start(block, *role, renames, &mut output),
+        Syntax::Table(table) => table::parse(block, table.clone(), (0, 0), renames, &mut output),
+        Syntax::Json(nesting) => json::parse(block, *nesting, renames, &mut output),
     }?;
-    Ok((taken, stop))
+    Ok((output, stop))
 }
 
+/// Parses the first block of a document, whose syntax is not known yet.
 fn parse_start(
     block: Block<'_>,
     role: Role,
     renames: &Renames,
-    taken: &mut BlockRows,
+    output: &mut BlockRows,
 ) -> Result<Stop, Refusal> {
     match locate::start(block, role, renames)? {
         Start::Undecided { bytes, lines } => {
             Ok(Stop { bytes, lines, syntax: Syntax::Unknown(role) })
         }
-        Start::Json => json::parse(block, Place::default(), renames, taken).map_err(|refusal| {
-            // A log or a note can start with a bracket too.
+        Start::Json => json::parse(block, Nesting::default(), renames, output).map_err(|refusal| {
+            // Other text, such as a log, can start with a bracket too.
             let is_other_text = refusal.kind == ErrorKind::Syntax
                 && !mentions(block.text, "id\"")
                 && !mentions(block.text, "event");
@@ -49,13 +50,13 @@ fn parse_start(
         Start::Table(body) => {
             for above in body.above {
                 match above {
-                    Above::Title => taken.facts.titles += 1,
+                    Above::Title => output.facts.titles += 1,
                     Above::Row { line, text } => {
-                        taken.reject(line, text, "the header to come before the rows")
+                        output.reject(line, text, "the header to come before the rows")
                     }
                 }
             }
-            table::parse(block, Arc::new(body.table), body.start, renames, taken)
+            table::parse(block, Arc::new(body.table), body.start, renames, output)
         }
     }
 }

@@ -1,9 +1,23 @@
-//! Reads one file block by block, on as many threads as allowed.
+//! Reads one document in blocks, in parallel.
 //!
-//! Each block is cut where a row probably ends, and is parsed on the guess that the one before left
-//! nothing over and did not change the syntax. The results are then taken in order. A block whose
-//! guess was wrong is parsed again with what was left over, so the outcome is that of reading from
-//! start to end, at any number of threads.
+//! Parsing is inherently sequential: whether a line break ends a row depends on every quote before
+//! it. So blocks are parsed speculatively. Each is cut where a row probably ends, and is parsed on
+//! the assumption that the previous block ended with a complete row and did not change the
+//! [`Syntax`].
+//!
+//! The results are then checked in order. Suppose that a cut falls inside a quoted cell:
+//!
+//! ```text
+//! block 1   ...  7,login,msg,"first line
+//! block 2   second line"  ...
+//! ```
+//!
+//! Block 1 stops before the incomplete row, and leaves that text over. The assumption for block 2
+//! is now known to be wrong, so its result is discarded, and it is parsed again with the leftover
+//! text in front.
+//!
+//! A result is used only if its assumption held, so the output is always that of a sequential read,
+//! whatever the number of threads.
 
 use std::sync::Arc;
 
@@ -18,9 +32,10 @@ use crate::export::columns::Renames;
 use crate::export::open::{Decoder, Role};
 use crate::export::scan::Block;
 
+/// Available memory is checked each time that an incomplete row grows by this much.
 const LONG_ROW_BYTES: usize = 4 * limits::MIB;
 
-/// A block's rows, and their place in the file.
+/// A block's rows, and their position in the file.
 pub struct PlacedRows {
     pub packed: PackedRows,
     pub file: Arc<str>,
@@ -44,7 +59,7 @@ impl PlacedRows {
     }
 }
 
-/// All that a block came to.
+/// The result of parsing one block.
 pub struct Parsed {
     pub rows: PlacedRows,
     /// Each run's event ID, and its offset in the rows.
@@ -58,20 +73,21 @@ type Accept<'r> = dyn FnMut(Parsed) -> Result<(), Error> + Send + 'r;
 /// A document that is being read.
 pub struct Source<'a> {
     pub decoder: Decoder<'a>,
-    /// What follows the last cut.
+    /// The text after the last cut, which starts the next block.
     tail: String,
     position: Position,
 }
 
-/// How far the file has been parsed for certain.
+/// How far the document has been parsed, not counting speculative results.
 struct Position {
     file: Arc<str>,
     syntax: Syntax,
     line: u64,
     row: u64,
-    /// The start of a row that has not ended yet.
-    left_over: String,
-    /// A long row is parsed again only when it has doubled, or the work would be quadratic.
+    /// The start of an incomplete row.
+    leftover: String,
+    /// The length at which to parse `leftover` again. Waiting until it doubles keeps the work
+    /// linear for a long row.
     retry_at: usize,
 }
 
@@ -81,11 +97,11 @@ impl<'a> Source<'a> {
     pub fn new(file: Arc<str>, decoder: Decoder<'a>, role: Role) -> Self {
         let syntax = Syntax::Unknown(role);
         let position =
-            Position { file, syntax, line: 1, row: 1, left_over: String::new(), retry_at: 0 };
+            Position { file, syntax, line: 1, row: 1, leftover: String::new(), retry_at: 0 };
         Self { decoder, tail: String::new(), position }
     }
 
-    /// Reads up to `blocks` more, and returns whether that was the end.
+    /// Reads up to `blocks` more blocks. Returns `true` at the end of the document.
     pub fn read(
         &mut self,
         blocks: usize,
@@ -110,25 +126,25 @@ impl<'a> Source<'a> {
                 Ok(text)
             })
         });
-        let guess =
+        let speculate =
             |text: Result<String, Refusal>| text.map(|text| (parse(&assumed, &text, false), text));
-        parallel::in_order(threads, texts.take(blocks), guess, |guessed| {
+        parallel::in_order(threads, texts.take(blocks), speculate, |speculated| {
             let (parsed, text) =
-                guessed.map_err(|refusal| position.refuse_after_left_over(refusal))?;
-            if position.left_over.is_empty() && position.syntax == assumed {
+                speculated.map_err(|refusal| position.error_after_leftover(refusal))?;
+            if position.leftover.is_empty() && position.syntax == assumed {
                 return position.advance(parsed, &text, accept);
             }
-            position.extend_left_over(&text)?;
-            if position.left_over.len() < position.retry_at {
+            position.extend_leftover(&text)?;
+            if position.leftover.len() < position.retry_at {
                 return Ok(());
             }
-            let text = std::mem::take(&mut position.left_over);
+            let text = std::mem::take(&mut position.leftover);
             position.advance(parse(&position.syntax, &text, false), &text, accept)
         })?;
 
         if decoder.is_exhausted() {
-            position.extend_left_over(tail)?;
-            let text = std::mem::take(&mut position.left_over);
+            position.extend_leftover(tail)?;
+            let text = std::mem::take(&mut position.leftover);
             position.advance(parse(&position.syntax, &text, true), &text, accept)?;
         }
         Ok(decoder.is_exhausted())
@@ -136,27 +152,28 @@ impl<'a> Source<'a> {
 }
 
 impl Position {
+    /// Accepts the result of parsing `text`, and keeps the part that was not consumed.
     fn advance(
         &mut self,
         parsed: Outcome,
         text: &str,
         accept: &mut Accept<'_>,
     ) -> Result<(), Error> {
-        let (taken, stop) = parsed.map_err(|refusal| refusal.in_file(&self.file, self.line))?;
-        let ((packed, runs), facts) = (taken.packer.finish(), taken.facts);
+        let (output, stop) = parsed.map_err(|refusal| refusal.in_file(&self.file, self.line))?;
+        let ((packed, runs), facts) = (output.packer.finish(), output.facts);
         let (first_line, first_row) = (self.line, facts.has_row_numbers.then_some(self.row));
         self.line += u64::from(stop.lines);
         self.row += packed.rows() as u64;
         self.syntax = stop.syntax;
 
-        let left_over = &text[stop.bytes..];
-        if left_over.len() > limits::ROW_BYTES {
+        let leftover = &text[stop.bytes..];
+        if leftover.len() > limits::ROW_BYTES {
             return Err(limits::too_large("a row", limits::ROW_BYTES)
                 .on_line(0)
                 .in_file(&self.file, self.line));
         }
-        self.left_over = left_over.to_owned();
-        self.retry_at = (2 * left_over.len()).min(limits::ROW_BYTES + 1);
+        self.leftover = leftover.to_owned();
+        self.retry_at = (2 * leftover.len()).min(limits::ROW_BYTES + 1);
         accept(Parsed {
             rows: PlacedRows { packed, file: self.file.clone(), first_line, first_row },
             runs,
@@ -164,18 +181,18 @@ impl Position {
         })
     }
 
-    fn extend_left_over(&mut self, text: &str) -> Result<(), Error> {
+    fn extend_leftover(&mut self, text: &str) -> Result<(), Error> {
         // Growing, decoding and keeping a long row takes up to three copies of it.
-        let length = self.left_over.len() + text.len();
-        let has_grown = length / LONG_ROW_BYTES > self.left_over.len() / LONG_ROW_BYTES;
+        let length = self.leftover.len() + text.len();
+        let has_grown = length / LONG_ROW_BYTES > self.leftover.len() / LONG_ROW_BYTES;
         if has_grown && !limits::has_room_for(3 * length + LONG_ROW_BYTES) {
             return Err(Refusal::out_of_memory().on_line(0).in_file(&self.file, self.line));
         }
-        self.left_over += text;
+        self.leftover += text;
         Ok(())
     }
 
-    fn refuse_after_left_over(&self, refusal: Refusal) -> Error {
-        refusal.in_file(&self.file, self.line + self.left_over.matches('\n').count() as u64)
+    fn error_after_leftover(&self, refusal: Refusal) -> Error {
+        refusal.in_file(&self.file, self.line + self.leftover.matches('\n').count() as u64)
     }
 }

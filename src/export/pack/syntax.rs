@@ -1,20 +1,20 @@
-//! What one block hands on to the next.
+//! The parser state that one block passes to the next.
 
 use std::sync::Arc;
 
-use crate::export::locate::json::Place;
+use crate::export::locate::json::Nesting;
 use crate::export::locate::table::Table;
 use crate::export::open::Role;
 
-/// All that a parser needs to know of the text before its block.
+/// Everything that a parser needs to know about the text before its block.
 #[derive(Clone, PartialEq)]
 pub enum Syntax {
     Unknown(Role),
     Table(Arc<Table>),
-    Json(Place),
+    Json(Nesting),
 }
 
-/// How far a parser got. It stops before a row that the block cuts short.
+/// Where a parser stopped: at the end of the block, or before an incomplete row.
 pub struct Stop {
     pub bytes: usize,
     pub lines: u32,
@@ -22,13 +22,13 @@ pub struct Stop {
 }
 
 impl Syntax {
-    /// Where the last whole row of `text` probably ends. A wrong guess costs time, never a wrong
-    /// result.
+    /// Guesses the offset at which the last complete row in `text` ends. A wrong guess costs time,
+    /// but cannot change the result.
     pub fn guess_end(&self, text: &str) -> Option<usize> {
         match self {
             Self::Unknown(_) => None,
             Self::Table(_) => text.rfind('\n').map(|at| at + 1),
-            Self::Json(place) => place.guess_end(text),
+            Self::Json(nesting) => nesting.guess_end(text),
         }
     }
 }

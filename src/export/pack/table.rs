@@ -1,4 +1,4 @@
-//! The rows of CSV and its relatives.
+//! Parses a block of CSV, other delimited text or a Markdown table.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -18,17 +18,17 @@ use crate::export::scan::table::{Split, Splitter, lines};
 use crate::generated::COMMON;
 use crate::text::number;
 
-/// Parses from the byte `at`, which is on `line`.
+/// Parses rows from the byte offset `at`, which is on `line`.
 pub fn parse(
     block: Block<'_>,
     table: Arc<Table>,
     (mut at, mut line): (usize, u32),
     renames: &Renames,
-    taken: &mut BlockRows,
+    output: &mut BlockRows,
 ) -> Result<Stop, Refusal> {
-    taken.facts.coverage.add(&table.layout.coverage);
+    output.facts.found_columns.add(&table.layout.found_columns);
     let mut parser =
-        Parser { block, splitter: Splitter::new(block, table.dialect), table, renames, taken };
+        Parser { block, splitter: Splitter::new(block, table.dialect), table, renames, output };
     while at < block.text.len() {
         let Some((next, lines)) = parser.row(at, line).map_err(|refusal| refusal.on_line(line))?
         else {
@@ -44,49 +44,50 @@ struct Parser<'t, 's> {
     table: Arc<Table>,
     splitter: Splitter<'t>,
     renames: &'s Renames,
-    taken: &'s mut BlockRows,
+    output: &'s mut BlockRows,
 }
 
 impl Parser<'_, '_> {
-    /// Reads the row at `at`. Returns where the next starts and how many lines on, unless the block
-    /// cuts this one.
+    /// Reads the row at `at`. Returns the offset of the next row and the number of lines consumed,
+    /// or `None` if the row continues in the next block.
     fn row(&mut self, at: usize, line: u32) -> Result<Option<(usize, u32)>, Refusal> {
         let (next, inner_lines) = match self.splitter.split(at)? {
             Split::Row { next, inner_lines } => {
                 (next, if self.table.is_sheet { 0 } else { inner_lines })
             }
-            Split::StrayQuote => return Ok(self.give_up_line(at, line)),
+            Split::StrayQuote => return Ok(self.reject_line(at, line)),
             Split::Unfinished if !self.block.is_last => return Ok(None),
-            Split::Unfinished if self.is_typed_quote(at..self.block.text.len()) => {
-                return Ok(self.give_up_line(at, line));
+            Split::Unfinished if self.is_literal_quote(at..self.block.text.len()) => {
+                return Ok(self.reject_line(at, line));
             }
             Split::Unfinished => return Err(Refusal::truncated("inside a quoted cell")),
         };
-        if inner_lines > 0 && self.hides_rows(at..next) {
-            if self.is_typed_quote(at..next) {
-                return Ok(self.give_up_line(at, line));
+        if inner_lines > 0 && self.contains_rows(at..next) {
+            if self.is_literal_quote(at..next) {
+                return Ok(self.reject_line(at, line));
             }
-            self.taken.facts.doubtful_quote.get_or_insert(line);
+            self.output.facts.doubtful_quote.get_or_insert(line);
         }
         self.remove_guards();
-        self.remove_dots();
+        self.remove_thousands_dots();
         let has_error_cell = self.table.is_sheet && self.remove_error_cells();
 
         let (table, Splitter { cells, unchanged, .. }) = (&self.table, &self.splitter);
-        let is_taken =
-            table.fits(cells) && self.taken.take(&table.layout, cells, *unchanged, line)?;
+        let is_packed =
+            table.fits(cells) && self.output.add_row(&table.layout, cells, *unchanged, line)?;
         if has_error_cell {
             let content = self.block.text[at..next].replace(ERROR_MARK, "");
-            self.taken.report(line, &content, "a value where the sheet has an error");
-        } else if !is_taken {
-            self.odd_row(at..next, line)?;
+            self.output.report(line, &content, "a value instead of the spreadsheet error");
+        } else if !is_packed {
+            self.handle_non_event_row(at..next, line)?;
         }
         Ok(Some((next, 1 + inner_lines)))
     }
 
-    fn give_up_line(&mut self, at: usize, line: u32) -> Option<(usize, u32)> {
+    /// Reports one line with a stray quote, and resumes on the next line.
+    fn reject_line(&mut self, at: usize, line: u32) -> Option<(usize, u32)> {
         let next = self.splitter.next_line(at)?;
-        self.taken.reject(
+        self.output.reject(
             line,
             &self.block.text[at..next],
             "each quote to be closed at the end of its cell",
@@ -94,7 +95,7 @@ impl Parser<'_, '_> {
         Some((next, 1))
     }
 
-    /// For each line of a row, whether it would be a row itself if quotes meant nothing.
+    /// For each line of a multi-line row, whether it would be a valid row if quotes were ignored.
     fn lines_as_rows(&self, row: Range<usize>) -> impl Iterator<Item = bool> {
         let delimiter = char::from(self.table.dialect.delimiter());
         lines(&self.block.text[row]).map(move |(_, text)| {
@@ -105,16 +106,18 @@ impl Parser<'_, '_> {
         })
     }
 
-    fn hides_rows(&self, row: Range<usize>) -> bool {
+    /// Whether the first line of a multi-line row, and at least one other, look like rows on their
+    /// own.
+    fn contains_rows(&self, row: Range<usize>) -> bool {
         let mut are_rows = self.lines_as_rows(row);
         are_rows.next() == Some(true) && are_rows.any(|is_row| is_row)
     }
 
-    /// Text that is split by tabs is often written without quoting, so a quote there may be one
-    /// that somebody typed.
-    fn is_typed_quote(&self, row: Range<usize>) -> bool {
+    /// Whether a quote is ordinary text rather than the start of a quoted cell. Tab-separated files
+    /// are often written without quoting, so this is assumed if every line it spans is a valid row.
+    fn is_literal_quote(&self, row: Range<usize>) -> bool {
         self.table.dialect.delimiter() == b'\t'
-            && self.hides_rows(row.clone())
+            && self.contains_rows(row.clone())
             && self.lines_as_rows(row).all(|is_row| is_row)
     }
 
@@ -124,13 +127,13 @@ impl Parser<'_, '_> {
             .filter(|cell| is_guarded(cell))
         {
             cell.to_mut().remove(0);
-            self.taken.facts.guards += 1;
+            self.output.facts.guards += 1;
         }
     }
 
-    /// `1.166` is 1166 only where the file shows that it has decimal commas: by its delimiter, or
-    /// by its event IDs.
-    fn remove_dots(&mut self) {
+    /// Rewrites an ID such as `1.166` as `1166`, if the file evidently uses decimal commas: its
+    /// delimiter is `;`, or the event ID has at least two dots.
+    fn remove_thousands_dots(&mut self) {
         let (layout, cells) = (&self.table.layout, &mut self.splitter.cells);
         if self.splitter.unchanged >= layout.common_width {
             return;
@@ -142,8 +145,8 @@ impl Parser<'_, '_> {
         let ids = (ID..COMMON.len()).filter(|field| matches!(COMMON[*field].ty, Type::NumberId(_)));
         for column in ids.filter_map(|field| layout.column(field)) {
             let Some(cell) = cells.get_mut(column) else { continue };
-            // A cell that reads as it is stays, since the next row may carry it over and need its
-            // dots.
+            // Leave a cell that already parses. The next row may reuse it, and needs its dots as
+            // evidence.
             if let Some(id) =
                 number::grouped(cell.trim(), '.').filter(|_| number::unsigned(cell).is_none())
             {
@@ -152,8 +155,8 @@ impl Parser<'_, '_> {
         }
     }
 
-    /// Empties a sheet's error cells, and returns whether there was one. In `context`, their text
-    /// stays.
+    /// Clears a sheet's error cells, and returns whether it cleared any. In a context column, the
+    /// error's text is kept instead.
     fn remove_error_cells(&mut self) -> bool {
         let mut has_emptied = false;
         for (column, cell) in self.splitter.cells.iter_mut().enumerate() {
@@ -161,9 +164,9 @@ impl Parser<'_, '_> {
             let is_context = self
                 .table
                 .layout
-                .others
+                .context_columns
                 .iter()
-                .any(|other| other.column == column && other.echoes.is_none());
+                .any(|other| other.column == column && other.duplicates.is_none());
             *cell = if is_context { error.to_owned().into() } else { Cow::default() };
             has_emptied |= !is_context;
         }
@@ -173,34 +176,34 @@ impl Parser<'_, '_> {
         has_emptied
     }
 
-    /// Deals with a row that is not an event's: a blank one, an error, another header, totals, or a
-    /// broken one.
-    fn odd_row(&mut self, place: Range<usize>, line: u32) -> Result<(), Refusal> {
+    /// Handles a row that was not packed: a blank row, an error from Looker, another header,
+    /// totals, or a malformed row.
+    fn handle_non_event_row(&mut self, range: Range<usize>, line: u32) -> Result<(), Refusal> {
         let (table, cells) = (&self.table, &self.splitter.cells);
         if cells.iter().all(|cell| cell.trim().is_empty()) {
-            self.taken.packer.end_run();
+            self.output.packer.end_run();
             return Ok(());
         }
         if number::unsigned(table.layout.cell(ID, cells)).is_none() {
-            if let Some(joined) = joined_header(self.block, place.start, table, self.renames)? {
+            if let Some(joined) = joined_header(self.block, range.start, table, self.renames)? {
                 self.start_table(joined);
                 return Ok(());
             }
-            check_table_row(cells, &self.block.text[place.start..])?;
+            check_table_row(cells, &self.block.text[range.start..])?;
         }
-        let row = &self.block.text[place.clone()];
+        let row = &self.block.text[range.clone()];
         let width = *table.widths.start();
         if !table.layout.has(ID) {
-            self.taken.reject(line, row, "a header above it on this sheet; copy the header there");
+            self.output.reject(line, row, "a header above it on this sheet; copy the header there");
         } else if table.fits(cells) {
-            self.taken.reject_without_id(&table.layout, cells, line, row);
+            self.output.reject_without_id(&table.layout, cells, line, row);
         } else if cells.len() < width
             && !row.ends_with(['\n', '\r'])
-            && place.end == self.block.text.len()
+            && range.end == self.block.text.len()
         {
             return Err(Refusal::truncated("in the middle of a row"));
         } else {
-            self.taken.reject(
+            self.output.reject(
                 line,
                 row,
                 format!("{width} cells as in the header, not {}", cells.len()),
@@ -210,9 +213,9 @@ impl Parser<'_, '_> {
     }
 
     fn start_table(&mut self, table: Table) {
-        self.taken.packer.end_run();
-        self.taken.facts.marks.push(Mark::Header);
-        self.taken.facts.coverage.add(&table.layout.coverage);
+        self.output.packer.end_run();
+        self.output.facts.marks.push(Mark::Header);
+        self.output.facts.found_columns.add(&table.layout.found_columns);
         self.splitter = Splitter::new(self.block, table.dialect);
         self.table = Arc::new(table);
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::catalogue::CREATED;
 use crate::catalogue::{ID, NAME, Type};
-use crate::export::base::clock::split_unread_time;
+use crate::export::base::clock::split_invalid_time;
 use crate::export::base::spreadsheet::{self, quoted};
 use crate::export::columns::{ROW_NUMBER, headers, is_no_attribute};
 use crate::generated::{COMMON, COMMON_LEN};
@@ -31,13 +31,13 @@ pub fn header() -> String {
 /// Formats one row per attribute, and always at least one row. Each row also holds one entry of
 /// `context`, so more rows are added if those outnumber the attributes.
 pub fn rows(event: &Event) -> String {
-    let (unread_time, extra) = split_unread_time(event);
+    let (invalid_time, extra) = split_invalid_time(event);
     let mut common = String::new();
     for position in 0..COMMON_LEN {
         let cell: Cow<'_, str> = match (position, event.common(position)) {
             (ID, _) => event.id.to_string().into(),
             (NAME, _) => event.name(),
-            (CREATED, None) => unread_time.unwrap_or_default().into(),
+            (CREATED, None) => invalid_time.unwrap_or_default().into(),
             (_, Some(Value::Bool(flag))) => if flag { "Yes" } else { "No" }.into(),
             (_, value) => value.map(|value| value.to_string()).unwrap_or_default().into(),
         };

@@ -98,7 +98,7 @@ fn a_column_that_the_question_needs_and_the_export_lacks_is_named() {
         (&["summary", "--by", "ip"], "attributes"),
     ] {
         let said = run(&[args, &["-"]].concat(), bare).stderr;
-        assert!(said.contains(column) && said.contains("may be short"), "{args:?}: {said}");
+        assert!(said.contains(column) && said.contains("may be incomplete"), "{args:?}: {said}");
     }
     assert_eq!(ask(&["--name", "delete_user"], bare), (String::new(), String::new()));
 }

@@ -31,7 +31,7 @@ fn a_dashboards_zip_gives_its_tiles_of_events() {
         ("audit/events.csv", csv.as_bytes()),
         ("__MACOSX/audit/._events.csv", b"\0\x05\x16\x07"),
     ]);
-    assert_eq!(notices(&dashboard), ["in: skipped `audit/per_day.csv`, which holds no events"]);
+    assert_eq!(notices(&dashboard), ["in: skipped `audit/per_day.csv`, which contains no events"]);
     assert_is_sample(&dashboard);
     assert_is_sample(&gzip(&dashboard));
     assert_is_sample(&webhook(&dashboard));

@@ -95,7 +95,7 @@ impl Writer {
         let flat_rows = each(&|(name, value)| {
             joined(&flat, json!({"event_attribute.name": name, "event_attribute.value": value}))
         });
-        let respelled = |member: &dyn Fn(&String, &Value) -> (String, Value)| -> Vec<Value> {
+        let map_members = |member: &dyn Fn(&String, &Value) -> (String, Value)| -> Vec<Value> {
             let members = |row: &Value| {
                 row.as_object().unwrap().iter().map(|(key, value)| member(key, value)).collect()
             };
@@ -103,7 +103,7 @@ impl Writer {
         };
         let rows = match spelling {
             Flat => flat_rows.clone(),
-            Cells => respelled(&|key, value| (key.clone(), json!({"value": value}))),
+            Cells => map_members(&|key, value| (key.clone(), json!({"value": value}))),
             Nested => each(&|it| joined(&nested, json!({"event_attribute": pair(it)}))),
             HalfNested => each(&|it| joined(&flat, json!({"event_attribute": pair(it)}))),
             Listed => vec![joined(&flat, json!({"attributes": list}))],
@@ -118,7 +118,7 @@ impl Writer {
                     json!({"attributes": {"msg": pairs[0].1}, "extra": [list[1]], "email": email});
                 vec![joined(&bare, rest)]
             }
-            Renamed => respelled(&|key, value| (format!("x{key}"), value.clone())),
+            Renamed => map_members(&|key, value| (format!("x{key}"), value.clone())),
             InAString => flat_rows.iter().map(|row| row.to_string().into()).collect(),
         };
         rows.iter().map(Value::to_string).collect()
@@ -203,14 +203,14 @@ fn any_shape(is_clean: bool) -> impl Strategy<Value = Shape> {
             held().prop_map(Shape::Attached),
         ];
         let status = select(["killed", "expired", "error", "running", "added"].as_slice());
-        let odd = prop_oneof![
+        let unusual = prop_oneof![
             4 => (row_key(), held(), any_stray(), any::<bool>())
                 .prop_map(|(key, held, stray, is_before)| Shape::Envelopes(key, held, Some((stray, is_before)))),
             4 => (held(), any_stray(), any::<bool>())
                 .prop_map(|(held, stray, is_before)| Shape::Beside(held, stray, is_before)),
             1 => (status, held()).prop_map(|(status, held)| Shape::Task(status, held)),
         ];
-        if is_clean { clean.boxed() } else { prop_oneof![clean, odd].boxed() }
+        if is_clean { clean.boxed() } else { prop_oneof![clean, unusual].boxed() }
     })
 }
 
@@ -225,12 +225,16 @@ struct Outcome {
 
 fn read(document: &str, threads: usize) -> Outcome {
     let (mut outcome, mut notices) = (Outcome::default(), Vec::new());
-    let hear = |notice: Notice| {
+    let callback = |notice: Notice| {
         if notice.kind() == NoticeKind::Skipped {
             notices.push(notice.to_string());
         }
     };
-    match Reader::new().stream("in", document.as_bytes()).threads(threads).on_notice(hear).events()
+    match Reader::new()
+        .stream("in", document.as_bytes())
+        .threads(threads)
+        .on_notice(callback)
+        .events()
     {
         Ok(events) => events.for_each(|event| match event {
             Ok(event) => outcome.events += &serde_json::to_string(&event).unwrap(),

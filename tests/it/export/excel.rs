@@ -33,7 +33,7 @@ fn a_workbook_with_typed_cells_a_title_and_another_sheet() {
     }
     let bytes = workbook.save_to_buffer().unwrap();
     assert_is_sample(&bytes);
-    assert_eq!(notices(&bytes)[0], "in: skipped the sheet `Notes`, which holds no events");
+    assert_eq!(notices(&bytes)[0], "in: skipped the sheet `Notes`, which contains no events");
     assert_refused(reader(&bytes[..bytes.len() / 2]), ErrorKind::NotAnExport, &["cut short"]);
 }
 
@@ -78,7 +78,7 @@ fn a_formula_is_read_as_typed_whatever_its_result() {
             _ = sheet.write_formula(1, 3, Formula::new("=1+1").set_result(result)).unwrap()
         });
         assert_eq!(events(&bytes)[0].attribute_text("model").as_deref(), Some("=1+1"));
-        assert!(notices(&bytes)[0].contains("formulas read as they were typed: 1"));
+        assert!(notices(&bytes)[0].contains("formulas read as text: 1"));
     }
 }
 
@@ -130,6 +130,6 @@ fn rows_on_a_sheet_without_a_header_are_reported() {
         found.iter().map(|row| row.found().unwrap()).collect::<Vec<_>>(),
         ["2,enter_sudo", "3,login"]
     );
-    assert_eq!(notices(&bytes), ["in: skipped the sheet `Sheet3`, which holds no events"]);
+    assert_eq!(notices(&bytes), ["in: skipped the sheet `Sheet3`, which contains no events"]);
     assert_eq!(findings(reader(&super::webhook(&bytes))).len(), 2);
 }

@@ -72,10 +72,11 @@ fn a_file_that_holds_no_events_is_skipped_with_a_notice() {
     ];
     for other in others {
         let with_events = folder(&[("events", &csv([1])), ("other", other)]);
-        let heard = notices_of(Reader::new().file(&with_events));
+        let messages = notices_of(Reader::new().file(&with_events));
         assert!(
-            heard.len() == 1 && heard[0].ends_with("skipped `other`, which holds no events"),
-            "{heard:?}"
+            messages.len() == 1
+                && messages[0].ends_with("skipped `other`, which contains no events"),
+            "{messages:?}"
         );
         assert!(
             Reader::new().file(folder(&[("other", other)]).path()).events().is_err(),

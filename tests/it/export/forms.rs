@@ -173,7 +173,7 @@ fn a_wrapper_may_keep_a_whole_row_or_an_event_of_its_own_under_event() {
     }
     let delivery = json!({"event": {"id": 5, "name": "delivery"}, "rows": api_rows()}).to_string();
     assert_is_sample(&delivery);
-    assert!(notices(&delivery)[0].contains("beside the rows: 1, under `event`"));
+    assert!(notices(&delivery)[0].contains("outside the rows: 1, under `event`"));
 }
 
 #[test]

@@ -59,9 +59,9 @@ fn findings(reader: Reader<'_>) -> Vec<Finding> {
 
 #[track_caller]
 fn all_notices(reader: Reader<'_>) -> Vec<Notice> {
-    let (hear, heard) = std::sync::mpsc::channel();
-    reader.on_notice(move |notice| hear.send(notice).unwrap()).events().unwrap().for_each(drop);
-    heard.into_iter().collect()
+    let (sender, receiver) = std::sync::mpsc::channel();
+    reader.on_notice(move |notice| sender.send(notice).unwrap()).events().unwrap().for_each(drop);
+    receiver.into_iter().collect()
 }
 
 /// Without missing columns, since most inputs here have only those that matter to them.

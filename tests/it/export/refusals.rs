@@ -71,7 +71,7 @@ fn an_error_from_looker_anywhere_is_quoted() {
     assert_eq!(
         events(&format!("{HEADER}1,login_failure,,msg,looker_error\n")).len(),
         1,
-        "a stranger can type it"
+        "any user can type this text"
     );
 }
 
@@ -178,9 +178,9 @@ fn half_a_surrogate_pair_costs_its_own_row() {
 fn a_typed_quote_hides_no_row() {
     let lines = "1,login_failure,,msg,\"admin\n2,enter_sudo,,target_user_id,9\n3,login_failure,,msg,admin\"\n";
     let csv = HEADER.to_owned() + lines;
-    // Looker quotes its CSV, so there this is one stranger's text, and must not become events.
+    // Looker quotes its CSV, so there this is one user's text, and must not become events.
     assert_eq!(events(&csv).len(), 1);
-    assert!(notices(&csv)[0].starts_with("in:2: a quoted cell holds lines that look like rows"));
+    assert!(notices(&csv)[0].starts_with("in:2: a quoted cell contains lines that look like rows"));
     for text in [csv.replace(',', "\t"), csv.replace(',', "\t").replace("admin\"", "admin")] {
         let ids: Vec<u64> =
             reader(&text).events().unwrap().flatten().map(|event| event.id.get()).collect();
@@ -283,9 +283,9 @@ fn exactly_a_row_limit_gets_a_warning() {
     for (count, is_warned) in
         [(499, false), (500, true), (501, false), (5000, true), (50_000, true), (100_000, true)]
     {
-        let heard = notices(&format!("{HEADER}{}", rows(0..count)));
+        let messages = notices(&format!("{HEADER}{}", rows(0..count)));
         assert_eq!(
-            heard.iter().any(|notice| notice.contains(&format!("exactly {count} rows"))),
+            messages.iter().any(|notice| notice.contains(&format!("exactly {count} rows"))),
             is_warned
         );
     }

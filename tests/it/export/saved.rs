@@ -87,8 +87,8 @@ fn a_second_column_for_a_field_fills_in_or_conflicts() {
 
 #[test]
 fn a_column_option_that_matches_nothing_gets_a_warning() {
-    let heard = super::notices_of(reader("id,name,Nr\n1,login,7\n").column("Nrr", "user.id"));
-    assert_eq!(heard, ["in: no column is headed `Nrr`; check `Reader::column`"]);
+    let messages = super::notices_of(reader("id,name,Nr\n1,login,7\n").column("Nrr", "user.id"));
+    assert_eq!(messages, ["in: no column has the header `Nrr`; check `Reader::column`"]);
 }
 
 #[test]
@@ -278,7 +278,7 @@ fn lookers_formula_guard_is_removed() {
         json(&events(&csv)[0])["attributes"],
         serde_json::json!({"msg": "=1+1", "user_id_offered": "'quoted'"})
     );
-    assert_eq!(notices(&csv), ["in: cells read without the `'` that guards a formula: 1"]);
+    assert_eq!(notices(&csv), ["in: leading `'` removed from cells that look like formulas: 1"]);
 }
 
 proptest! {

@@ -84,7 +84,7 @@ fn a_connectors_other_messages_are_skipped_and_counted() {
         DECOYS[4]
     );
     assert_is_sample(&stream);
-    assert_eq!(notices(&stream), ["in: messages skipped that hold no events: 2"]);
+    assert_eq!(notices(&stream), ["in: messages without events skipped: 2"]);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 use super::metadata::{is_attachment, is_keyed_by_field, is_zone_key};
 use super::nested_keys::View;
-use super::place::check_depth;
+use super::nesting::check_depth;
 use crate::EventKind;
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::columns::{

@@ -47,7 +47,7 @@ impl<'t> Message<'t> {
             ));
         }
         if has("columns") && has("data") {
-            return Err(Self::laid_out_by_column());
+            return Err(Self::column_oriented_error());
         }
         Ok(Self(json))
     }
@@ -57,7 +57,7 @@ impl<'t> Message<'t> {
         members(self.0).any(|(_, value)| !text_of(value).trim().is_empty())
     }
 
-    pub fn laid_out_by_column() -> Refusal {
+    pub fn column_oriented_error() -> Refusal {
         Refusal::other_format(
             "a data frame's JSON, without one object per row",
             "write it as records, in pandas with orient=\"records\"",
@@ -92,7 +92,7 @@ impl<'t> Message<'t> {
             return None;
         }
         let refusal = Layout::with_rows(&keys, &|| vec![cells.clone()], renames)
-            .map_or_else(|refusal| refusal, |layout| layout.coverage.no_id());
+            .map_or_else(|refusal| refusal, |layout| layout.found_columns.no_id());
         if names_an_event(&cells) {
             return Some(refusal.skippable_if(!is_event_row(&cells)));
         }

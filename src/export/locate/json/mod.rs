@@ -30,15 +30,18 @@
 //! {"type": "STATE", "value": {}}
 //! ```
 //!
-//! | Text | Step | Reason |
-//! |---|---|---|
-//! | `{` | `Entered` | The lookahead finds a row under `data`. An `id` alone does not make a row. |
-//! | `"id": "0c1d"` | `Beside` | Known metadata, so it is ignored. |
-//! | `"timezone": "UTC"` | `Beside` | Metadata that gives the time zone of the rows. |
-//! | `"data": [` | `Entered` | The array contains a row. |
-//! | `{"event.id": 1, ...}` | `Object` | The caller recognizes the keys, so no lookahead is needed. |
-//! | `]`, `}` | `Left`, `Left` | |
-//! | `{"type": "STATE", ...}` | `Message` | It is not a row and contains none. |
+//! The walker takes these steps:
+//!
+//! ```text
+//! {                        Entered    contains a row; `id` alone does not make it one
+//! "id": "0c1d"             Metadata   a known key, so it is ignored
+//! "timezone": "UTC"        Metadata   gives the time zone of the rows
+//! "data": [                Entered    contains a row
+//! {"event.id": 1, ...}     Object     the caller knows these keys, so there is no lookahead
+//! ]                        Left
+//! }                        Left
+//! {"type": "STATE", ...}   Message    is not a row and contains none
+//! ```
 //!
 //! # Why it is correct
 //!
@@ -48,18 +51,18 @@
 //! - **Key order does not matter.** The lookahead decides only after it has seen all of an object's
 //!   keys. The exception is an object that it leaves early because of its size. If the walker then
 //!   finds an event's name among that object's own keys, it fails rather than lose the event.
-//! - **Block boundaries do not matter.** The only state between steps is the [`Place`], and it
+//! - **Block boundaries do not matter.** The only state between steps is the [`Nesting`], and it
 //!   changes only when a step succeeds. A step that runs out of text is repeated with more.
 
 mod lookahead;
 mod message;
 mod metadata;
 mod nested_keys;
-mod place;
+mod nesting;
 mod walker;
 
 pub use message::Message;
 pub use metadata::check_nested_cell;
 pub use nested_keys::{flatten, may_be_view};
-pub use place::{Bracket, Place};
+pub use nesting::{Bracket, Nesting};
 pub use walker::{Step, Walker};

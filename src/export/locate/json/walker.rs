@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::lookahead::{Context, Found, Lookahead};
 use super::message::Message;
 use super::metadata;
-use super::place::{Bracket, Place};
+use super::nesting::{Bracket, Nesting};
 use crate::EventKind;
 use crate::catalogue::NAME;
 use crate::export::base::{ErrorKind, Refusal};
@@ -26,44 +26,44 @@ pub enum Step<'t> {
     Left(Bracket),
     Message(Message<'t>),
     /// An item in an array of rows that is not an object.
-    Stray(&'t str),
+    NonObject(&'t str),
     Attachment(Attachment),
     /// A status that says the query failed. Another member may give the reason, which makes a
     /// better error.
     FailedStatus(Refusal),
     /// Metadata: a member of a wrapper that contains no rows.
-    Beside {
+    Metadata {
         zone: Option<Cow<'t, str>>,
         /// The member's key, if its value might belong to an event and so needs a notice.
-        unread_key: Option<Cow<'t, str>>,
+        skipped_key: Option<Cow<'t, str>>,
     },
 }
 
-/// A cursor over the structure of a document. `place` changes only when a step succeeds, so a step
+/// A cursor over the structure of a document. `nesting` changes only when a step succeeds, so a step
 /// that runs out of text can be retried.
 pub struct Walker<'t, 'r> {
-    pub place: Place,
+    pub nesting: Nesting,
     lookahead: Lookahead<'t, 'r>,
 }
 
 impl<'t, 'r> Walker<'t, 'r> {
-    pub fn new(place: Place, renames: &'r Renames) -> Self {
-        Self { place, lookahead: Lookahead::new(renames) }
+    pub fn new(nesting: Nesting, renames: &'r Renames) -> Self {
+        Self { nesting, lookahead: Lookahead::new(renames) }
     }
 
     #[inline]
     pub fn step(&mut self, scanner: &mut Scanner<'t>) -> Result<Step<'t>, Fault> {
-        match (self.place.innermost(), scanner.peek()?) {
-            (Some(bracket @ Bracket::Object), b'}') | (Some(bracket @ Bracket::List), b']') => {
+        match (self.nesting.innermost(), scanner.peek()?) {
+            (Some(bracket @ Bracket::Object), b'}') | (Some(bracket @ Bracket::Array), b']') => {
                 scanner.at += 1;
-                self.place.leave();
+                self.nesting.leave();
                 Ok(Step::Left(bracket))
             }
             (Some(Bracket::Object), _) => self.member(scanner),
             (_, b'{') => Ok(Step::Object),
             (None, b'[') => self.enter(scanner, false),
             (None, _) => Err(Fault::Malformed("an object on each line")),
-            (Some(Bracket::List), _) => self.item(scanner),
+            (Some(Bracket::Array), _) => self.item(scanner),
         }
     }
 
@@ -79,7 +79,7 @@ impl<'t, 'r> Walker<'t, 'r> {
         match self.classify(scanner, Context::InDataArray)? {
             Classified::Step(step) => Ok(step),
             Classified::NoRows(json) => {
-                Ok(metadata::check_not_failed("", json).map(|()| Step::Stray(json))?)
+                Ok(metadata::check_not_failed("", json).map(|()| Step::NonObject(json))?)
             }
         }
     }
@@ -89,7 +89,7 @@ impl<'t, 'r> Walker<'t, 'r> {
         let context = Context::under(&key, scanner.peek()?);
         if metadata::is_keyed_by_field(&key) {
             let value = scanner.skip()?;
-            return Ok(self.beside(key, value, None));
+            return Ok(self.metadata_step(key, value, None));
         }
         let value = match self.classify(scanner, context)? {
             Classified::Step(step) => return Ok(step),
@@ -117,14 +117,19 @@ impl<'t, 'r> Walker<'t, 'r> {
             .into());
         }
         let zone = metadata::check_and_find_zone(&key, value)?;
-        Ok(self.beside(key, value, zone))
+        Ok(self.metadata_step(key, value, zone))
     }
 
-    fn beside(&mut self, key: Cow<'t, str>, value: &str, zone: Option<Cow<'t, str>>) -> Step<'t> {
+    fn metadata_step(
+        &mut self,
+        key: Cow<'t, str>,
+        value: &str,
+        zone: Option<Cow<'t, str>>,
+    ) -> Step<'t> {
         let names_field = self.lookahead.claim(&key).is_some();
         let is_ignorable =
-            metadata::is_ignorable(&key, names_field, value, self.place.is_in_envelope());
-        Step::Beside { zone, unread_key: (!is_ignorable).then_some(key) }
+            metadata::is_ignorable(&key, names_field, value, self.nesting.is_in_envelope());
+        Step::Metadata { zone, skipped_key: (!is_ignorable).then_some(key) }
     }
 
     fn classify(
@@ -146,8 +151,8 @@ impl<'t, 'r> Walker<'t, 'r> {
     }
 
     fn enter(&mut self, scanner: &mut Scanner<'t>, is_envelope: bool) -> Result<Step<'t>, Fault> {
-        let bracket = if scanner.peek()? == b'[' { Bracket::List } else { Bracket::Object };
-        self.place.enter(bracket, is_envelope)?;
+        let bracket = if scanner.peek()? == b'[' { Bracket::Array } else { Bracket::Object };
+        self.nesting.enter(bracket, is_envelope)?;
         scanner.at += 1;
         Ok(Step::Entered)
     }

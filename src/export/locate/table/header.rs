@@ -144,7 +144,7 @@ impl<'t> Candidate<'t> {
             looker_error::check_table_row(&self.cells, &block.text[self.start..])?;
         }
         let layout = layout?;
-        layout.coverage.check()?;
+        layout.found_columns.check()?;
         let widths = self.named_width()..=self.cells.len();
         Ok(Table { dialect: self.dialect, layout, widths, is_sheet })
     }

@@ -91,15 +91,15 @@ pub fn classify_refusal(refusal: Refusal, header: &Candidate<'_>, text: &str) ->
 /// `ID` and `Name`.
 pub fn is_unrelated_table(table: &Table, rows: Block<'_>) -> bool {
     let layout = &table.layout;
-    if layout.coverage.is_qualified || layout.has(ATTRIBUTE_NAME) {
+    if layout.found_columns.is_qualified || layout.has(ATTRIBUTE_NAME) {
         return false;
     }
     let mut splitter = Splitter::new(rows, table.dialect);
-    let (mut at, mut names) = (0, NameEvidence::None);
+    let (mut at, mut names) = (0, NameEvidence::Inconclusive);
     for _ in 0..SAMPLED_LINES {
         let Ok(Split::Row { next, .. }) = splitter.split(at) else { break };
         names.observe(layout.cell(NAME, &splitter.cells).trim());
         at = next;
     }
-    !layout.has(NAME) || names == NameEvidence::Foreign
+    !layout.has(NAME) || names == NameEvidence::NotEvents
 }

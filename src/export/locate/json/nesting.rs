@@ -5,29 +5,29 @@ use crate::export::base::{Refusal, limits};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Bracket {
     Object,
-    List,
+    Array,
 }
 
 /// The open wrappers, as a stack of bits. This is the only state that one block of JSON passes to
 /// the next.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Place {
+pub struct Nesting {
     depth: u8,
     /// One bit per wrapper, set for an array. The lowest bit is the innermost wrapper.
-    lists: u128,
+    arrays: u128,
     /// One bit per wrapper, set for an envelope.
     envelopes: u128,
 }
 
-impl Place {
+impl Nesting {
     pub fn depth(self) -> u8 {
         self.depth
     }
 
     /// Returns `None` at the top level, such as between the lines of JSON Lines.
     pub fn innermost(self) -> Option<Bracket> {
-        (self.depth > 0).then_some(if self.lists & 1 == 1 {
-            Bracket::List
+        (self.depth > 0).then_some(if self.arrays & 1 == 1 {
+            Bracket::Array
         } else {
             Bracket::Object
         })
@@ -40,14 +40,14 @@ impl Place {
     pub(super) fn enter(&mut self, bracket: Bracket, is_envelope: bool) -> Result<(), Refusal> {
         check_depth(usize::from(self.depth) + 1)?;
         self.depth += 1;
-        self.lists = self.lists << 1 | u128::from(bracket == Bracket::List);
+        self.arrays = self.arrays << 1 | u128::from(bracket == Bracket::Array);
         self.envelopes = self.envelopes << 1 | u128::from(is_envelope);
         Ok(())
     }
 
     pub(super) fn leave(&mut self) {
         self.depth -= 1;
-        self.lists >>= 1;
+        self.arrays >>= 1;
         self.envelopes >>= 1;
     }
 
@@ -61,7 +61,7 @@ impl Place {
         match self.innermost() {
             None => text.rfind('\n'),
             Some(Bracket::Object) => None,
-            Some(Bracket::List) => memchr::memrchr_iter(b'{', text.as_bytes()).find(follows_row),
+            Some(Bracket::Array) => memchr::memrchr_iter(b'{', text.as_bytes()).find(follows_row),
         }
     }
 }

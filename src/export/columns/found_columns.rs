@@ -14,14 +14,14 @@ const MAX_UNMAPPED_COLUMNS: usize = 50;
 /// The fields found in one header, or in all the rows of a document. The two can differ, because
 /// JSON rows may omit empty cells.
 #[derive(Clone, Default, PartialEq)]
-pub struct Coverage {
+pub struct FoundColumns {
     fields: [bool; FIELDS],
     /// Whether any header is [qualified](Claim::is_qualified).
     pub is_qualified: bool,
     /// The header of the ID column, if it is a generic one such as `ID`.
-    pub bare_id: Option<String>,
+    pub generic_id: Option<String>,
     /// The header of the name column, if it is a generic one such as `Name`.
-    pub bare_name: Option<String>,
+    pub generic_name: Option<String>,
     unmapped: Vec<UnmappedColumn>,
 }
 
@@ -40,12 +40,12 @@ impl PartialEq for UnmappedColumn {
     }
 }
 
-impl Coverage {
+impl FoundColumns {
     pub fn new(
         winners: [Option<(Claim, &str)>; FIELDS],
         unmapped: impl Iterator<Item = UnmappedColumn>,
     ) -> Self {
-        let bare = |field: usize| {
+        let generic_header = |field: usize| {
             winners[field]
                 .filter(|(claim, _)| !claim.is_qualified())
                 .map(|(_, header)| header.to_owned())
@@ -53,8 +53,8 @@ impl Coverage {
         Self {
             fields: winners.map(|winner| winner.is_some()),
             is_qualified: winners.iter().flatten().any(|(claim, _)| claim.is_qualified()),
-            bare_id: bare(ID),
-            bare_name: bare(NAME),
+            generic_id: generic_header(ID),
+            generic_name: generic_header(NAME),
             unmapped: unmapped.take(MAX_UNMAPPED_COLUMNS).collect(),
         }
     }
@@ -63,8 +63,8 @@ impl Coverage {
     pub fn add(&mut self, other: &Self) {
         self.fields = std::array::from_fn(|field| self.fields[field] || other.fields[field]);
         self.is_qualified |= other.is_qualified;
-        self.bare_id = self.bare_id.take().or_else(|| other.bare_id.clone());
-        self.bare_name = self.bare_name.take().or_else(|| other.bare_name.clone());
+        self.generic_id = self.generic_id.take().or_else(|| other.generic_id.clone());
+        self.generic_name = self.generic_name.take().or_else(|| other.generic_name.clone());
         for unmapped in &other.unmapped {
             if let Some(known) = self.unmapped.iter_mut().find(|known| *known == unmapped) {
                 known.could_hold = std::array::from_fn(|field| {
@@ -86,7 +86,7 @@ impl Coverage {
     }
 
     /// Whether an object with these keys is certainly a row.
-    pub fn is_rows(&self) -> bool {
+    pub fn identifies_row(&self) -> bool {
         self.has(ID) && (self.is_qualified || self.has(NAME) || self.has(ATTRIBUTE_NAME))
     }
 
@@ -152,7 +152,7 @@ impl Coverage {
                 ));
             }
         }
-        if let Some(header) = self.bare_id.as_ref().filter(|_| ids_repeat) {
+        if let Some(header) = self.generic_id.as_ref().filter(|_| ids_repeat) {
             let cause = format!(
                 "different events have the same value in `{header}`, so that column is probably \
                  another ID, such as the user's"
@@ -162,7 +162,9 @@ impl Coverage {
                 format!("{cause}; add the field {} to the export", headers(ID)[0]).into(),
             ));
         }
-        if let Some(header) = self.bare_name.as_ref().filter(|_| names == NameEvidence::Foreign) {
+        if let Some(header) =
+            self.generic_name.as_ref().filter(|_| names == NameEvidence::NotEvents)
+        {
             let cause = format!(
                 "`{header}` contains no event names, so that column is probably another name, \
                  such as the user's or the attribute's"
