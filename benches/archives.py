@@ -24,7 +24,8 @@ def write_day(templates: list[str], folder: Path, day: int) -> None:
         created = FIRST_DAY + timedelta(days=day, seconds=index * 86_400 // PER_DAY)
         lines.append(template.replace('"ID"', str(day * PER_DAY + index + 1)).replace("TIME", created.isoformat()))
     if day == 0:
-        lines[0] = json.dumps(json.loads(lines[0]) | {"name": RARE_NAME, "attributes": {"role_id": 1}}) + "\n"
+        rare = json.loads(lines[0]) | {"name": RARE_NAME, "attributes": {"role_id": 1}}
+        lines[0] = json.dumps(rare, separators=(",", ":")) + "\n"
     start = day * PER_DAY + 1 if day else 0
     (folder / f"events-{start:020}.jsonl.gz").write_bytes(gzip.compress("".join(lines).encode(), 3))
 

@@ -22,7 +22,7 @@ use super::scan::json::{Fault, Scanner};
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::generated::{COMMON, COMMON_LEN};
 use crate::invisible::json_string;
-use crate::stored::line::push_line;
+use crate::stored::line::{push_line, written_key};
 use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::text::{self, number};
 use crate::{Event, EventKind};
@@ -32,21 +32,43 @@ use crate::{Event, EventKind};
 /// Returns `None` unless the line is exactly one stored event, within the reader's limits.
 pub fn parse_event(line: &[u8]) -> Option<Event> {
     let mut stored = StoredLine::default();
-    stored.scan_line(str::from_utf8(line).ok()?).then(|| stored.event(&Clock::UTC))?
+    stored.scan_line(str::from_utf8(line).ok()?, line.len()).then(|| stored.event(&Clock::UTC))?
 }
 
-/// Whether `line` is spelled exactly as this build writes `event`, which was parsed from it.
+/// Whether `line`, from which `event` was parsed, is spelled closely enough to the way this build
+/// writes it that a query may search it as a [`CanonicalLine`]. That means:
 ///
-/// A query may search such a line for literal keys instead of parsing it, and may trust that it means
-/// the same under every option of the reader. A second value for the ID does not qualify, because a
-/// filter can match it and the manifest only records the first.
+/// - It starts with the common attributes, byte for byte as they are written. So its name and time
+///   do not depend on trimming or on the reader's time zone.
+/// - If the event has anything in `extra` or `context`, the line ends with a list. Otherwise, each
+///   attribute's value follows its own key, without escapes. The attributes may be in any order.
+/// - It has no second value for the ID, which a filter could match but the manifest does not record.
 pub fn is_canonical(line: &[u8], event: &Event) -> bool {
     let id_field = COMMON[ID].looker_field();
     let has_second_id = event.extra.iter().any(|entry| Some(entry.name.as_str()) == id_field);
     let mut written = Vec::with_capacity(line.len() + 1);
-    !has_second_id
-        && push_line(&mut written, event).is_ok()
-        && written.strip_suffix(b"\n") == Some(line)
+    if has_second_id || push_line(&mut written, event).is_err() {
+        return false;
+    }
+    if written.strip_suffix(b"\n") == Some(line) {
+        return true;
+    }
+    let key = &WRITTEN_KEYS.attributes_finder;
+    let (Some(key_start), Ok(text)) = (key.find(&written), str::from_utf8(line)) else {
+        return false;
+    };
+    if !line.starts_with(&written[..key_start + key.needle().len()]) {
+        return false;
+    }
+    let mut line = CanonicalLine::new(text, text.len());
+    line.scanner.at = key_start;
+    if !event.extra.is_empty() || !event.context.is_empty() {
+        return line.has_entries();
+    }
+    event.attributes().all(|(attribute, _)| {
+        let is_value = |text: &str| !attribute.ty.means_no_value(text);
+        line.any_value_after(&Finder::new(&written_key(attribute.name)), is_value)
+    })
 }
 
 /// A checksum of everything in the catalogue that decides how a line is parsed and written.
@@ -72,12 +94,17 @@ pub fn catalogue_fingerprint() -> u32 {
 struct WrittenKeys {
     common: [Literal; COMMON_LEN],
     attributes: Literal,
+    attributes_finder: Finder<'static>,
 }
 
 static WRITTEN_KEYS: LazyLock<WrittenKeys> = LazyLock::new(|| {
-    let key = |before: char, name: &str| Literal::new(&format!("{before}\"{name}\":"));
-    let common = std::array::from_fn(|at| key(if at == 0 { '{' } else { ',' }, COMMON[at].name));
-    WrittenKeys { common, attributes: key(',', ATTRIBUTES) }
+    let key = |before: char, name: &str| format!("{before}{}", written_key(name));
+    let common = std::array::from_fn(|at| {
+        Literal::new(&key(if at == 0 { '{' } else { ',' }, COMMON[at].name))
+    });
+    let attributes = key(',', ATTRIBUTES);
+    let attributes_finder = Finder::new(&attributes).into_owned();
+    WrittenKeys { common, attributes: Literal::new(&attributes), attributes_finder }
 });
 
 type Entries<'t> = Vec<(Text<'t>, Text<'t>)>;
@@ -137,6 +164,8 @@ impl Decoded {
 #[derive(Default)]
 pub struct StoredLine<'t> {
     id: u64,
+    /// See [`common_length`](Self::common_length).
+    common_length: Option<usize>,
     common: [Option<Text<'t>>; COMMON_LEN],
     attributes: Entries<'t>,
     extra: Entries<'t>,
@@ -145,13 +174,15 @@ pub struct StoredLine<'t> {
 }
 
 impl<'t> StoredLine<'t> {
-    /// Scans a line, and returns whether it is one stored event and nothing else.
+    /// Scans the line that is the first `length` bytes of `text`, and returns whether it is one
+    /// stored event and nothing else. More text after the line only makes the scan faster.
     #[inline]
-    pub fn scan_line(&mut self, line: &'t str) -> bool {
-        let mut scanner = Scanner::new(line);
+    pub fn scan_line(&mut self, text: &'t str, length: usize) -> bool {
+        let mut scanner = Scanner::new(text);
+        let is_blank = |rest: &[u8]| rest.iter().all(|byte| matches!(byte, b' ' | b'\t' | b'\r'));
         matches!(scanner.peek(), Ok(b'{'))
             && self.scan(&mut scanner).is_ok()
-            && matches!(scanner.peek(), Err(Fault::Unfinished))
+            && text.as_bytes().get(scanner.at..length).is_some_and(is_blank)
     }
 
     /// Scans the stored event at the start of `text`, and returns whether there is one.
@@ -167,8 +198,10 @@ impl<'t> StoredLine<'t> {
         [&mut self.attributes, &mut self.extra, &mut self.context].into_iter().for_each(Vec::clear);
         self.decoded.0.clear();
 
+        let start = scanner.at;
         let mut column = self.scan_as_written(scanner);
         let mut is_stored = column == COMMON_LEN && scanner.eat_literal(&WRITTEN_KEYS.attributes);
+        self.common_length = is_stored.then_some(scanner.at - start);
         if is_stored {
             self.scan_attributes(scanner)?;
             column += 1;
@@ -176,6 +209,7 @@ impl<'t> StoredLine<'t> {
         let mut has_more =
             if column == 0 { scanner.enter(b'}')? } else { scanner.has_more(b'}')? };
         while has_more {
+            self.common_length = None;
             is_stored |= self.scan_member(scanner)?;
             column += 1;
             if column > limits::COLUMNS {
@@ -336,9 +370,10 @@ impl<'t> StoredLine<'t> {
         !self.context.is_empty()
     }
 
-    /// Forgets the values under `attributes`, for a caller that only needs the common ones.
-    pub fn drop_attributes(&mut self) {
-        self.attributes.clear();
+    /// The length of the object up to the value of `attributes`, if that is its last member and only
+    /// the common attributes come before it.
+    pub fn common_length(&self) -> Option<usize> {
+        self.common_length
     }
 
     /// Builds the event. Returns `None` if its name is blank, or if it exceeds a limit.
@@ -359,8 +394,17 @@ impl<'t> StoredLine<'t> {
     }
 }
 
+/// The ID and the name of the valid stored event at the start of `text`, without scanning the rest.
+/// Returns `None` if they are not first, or if the name has an escape.
+#[inline]
+pub fn id_and_name(text: &str) -> Option<(u64, &str)> {
+    let cells = CanonicalLine::new(text, text.len()).leading_values(NAME + 1)?;
+    Some((number::digits(cells[ID])?, text::trim(cells[NAME])))
+}
+
 /// A line that is known to be [canonical](is_canonical), so its values can be found without scanning
 /// all of it.
+#[derive(Clone, Copy)]
 pub struct CanonicalLine<'t> {
     /// It reads a little past the end of the line, if it can, to compare keys in a single step.
     scanner: Scanner<'t>,
@@ -378,6 +422,14 @@ impl<'t> CanonicalLine<'t> {
     #[inline]
     pub fn has_entries(&self) -> bool {
         self.scanner.text.as_bytes()[..self.length].ends_with(b"]}")
+    }
+
+    /// The same as [`StoredLine::common_length`].
+    #[inline]
+    pub fn common_length(&self) -> Option<usize> {
+        let key = &WRITTEN_KEYS.attributes_finder;
+        let key_start = key.find(&self.scanner.text.as_bytes()[..self.length])?;
+        (!self.has_entries()).then_some(key_start + key.needle().len())
     }
 
     /// Reads the first `count` common attributes, and leaves the other cells empty. Returns `None` if

@@ -13,7 +13,7 @@
 //! 1. [`Skipper::skips_file`] compares the filter with the file's manifest entry: its times, its
 //!    last ID and its event names.
 //! 2. [`Skipper::skips_canonical_line`] handles files in which `pull` has verified that every line
-//!    is spelled exactly as this build writes it. There, a value can only follow its literal key. For
+//!    is spelled the way this build writes it. There, a value can only follow its literal key. For
 //!    `status=error`, it reads the event's name at the start of the line. If that type of event has
 //!    no `status`, the line is skipped. Otherwise it searches for `"status":` and tests that value.
 //! 3. [`Skipper::skips_line`] tests the values of a fully scanned line. It handles files that other
@@ -171,7 +171,7 @@ impl Skipper {
 
     /// Whether the line is certainly not wanted, or `None` if it needs a full scan to tell.
     #[inline]
-    pub fn skips_canonical_line(&self, line: &mut CanonicalLine<'_>) -> Option<bool> {
+    pub fn skips_canonical_line(&self, mut line: CanonicalLine<'_>) -> Option<bool> {
         let common = line.leading_values(self.common_count)?;
         let (kind, is_allowed) = self.look_up(common[NAME]);
         if !is_allowed {
@@ -180,7 +180,7 @@ impl Skipper {
         if line.has_entries() {
             return None;
         }
-        let fails = |test: &Test| !test.may_hold_in_canonical(kind, &common, line);
+        let fails = |test: &Test| !test.may_hold_in_canonical(kind, &common, &line);
         Some(self.tests.iter().any(fails) || self.is_out_of_range(&common))
     }
 

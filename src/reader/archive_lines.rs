@@ -8,7 +8,7 @@
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::ops::RangeInclusive;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::archive::EventFile;
 use crate::archive::file::Seal;
@@ -28,9 +28,31 @@ const MEMORY_STEP: usize = 32 * MIB;
 /// How the files of archives are read.
 pub struct LineOptions<'a> {
     pub skipper: Option<Skipper>,
+    /// Whether a line may be kept without its own attributes.
+    pub only_common_attributes: bool,
     pub clock: Clock,
     pub max_memory: usize,
     pub progress: Option<Progress<'a>>,
+    pub spare_buffers: SpareBuffers,
+}
+
+/// The buffers of blocks that are no longer needed. Allocators keep freed memory for each thread, so
+/// without reusing these, every thread would end up with enough for a whole file.
+#[derive(Default)]
+pub struct SpareBuffers(Mutex<Vec<String>>);
+
+impl SpareBuffers {
+    pub fn put(&self, LineBlock { mut text, .. }: LineBlock) {
+        if text.capacity() == BLOCK_BYTES {
+            text.clear();
+            self.0.lock().unwrap_or_else(PoisonError::into_inner).push(text);
+        }
+    }
+
+    fn take(&self) -> String {
+        let spare = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        spare.unwrap_or_else(|| String::with_capacity(BLOCK_BYTES))
+    }
 }
 
 /// The file is not regular, or is too large to hold as text.
@@ -174,38 +196,34 @@ impl Chooser {
         let (mut start, mut stored) = (0, StoredLine::default());
         for end in newlines.chain(unterminated) {
             self.line_number += 1;
-            let line = &text[start..end];
-            let is_skipped = match (&options.skipper, self.is_canonical) {
-                (None, true) => Some(false),
-                (Some(skipper), true) => skipper
-                    .skips_canonical_line(&mut CanonicalLine::new(&text[start..], line.len())),
-                (_, false) => None,
-            };
-            let is_skipped = match is_skipped {
-                Some(is_skipped) => is_skipped,
-                None => {
-                    self.scan_and_check(line, &mut stored)?;
-                    options.skipper.as_ref().is_some_and(|skipper| skipper.skips_line(&stored))
+            let (rest, length) = (&text[start..], end - start);
+            let choice = match self.is_canonical.then(|| choose_canonical(rest, length, options)) {
+                Some(Some(choice)) => choice,
+                _ => {
+                    self.scan_and_check(rest, length, &mut stored)?;
+                    choose_scanned(rest, &stored, options)
                 }
             };
-            if is_skipped {
-                self.kept.skipped += 1;
-            } else {
-                self.keep(line);
+            match choice {
+                Choice::Skip => self.kept.skipped += 1,
+                Choice::Keep => self.keep(&rest[..length], "", options),
+                Choice::KeepCommon(length) => self.keep(&rest[..length], "{}}", options),
             }
             start = end + 1;
         }
         Ok(())
     }
 
-    /// Scans `line` into `stored`, and checks that it belongs in a regular file.
+    /// Scans the first `length` bytes of `text` into `stored`, and checks that this line belongs in a
+    /// regular file.
     #[inline]
     fn scan_and_check<'t>(
         &mut self,
-        line: &'t str,
+        text: &'t str,
+        length: usize,
         stored: &mut StoredLine<'t>,
     ) -> Result<(), Irregular> {
-        if !stored.scan_line(line) || !self.next_ids.contains(&stored.id()) {
+        if !stored.scan_line(text, length) || !self.next_ids.contains(&stored.id()) {
             return Err(Irregular);
         }
         self.next_ids = stored.id().checked_add(1).ok_or(Irregular)?..=*self.next_ids.end();
@@ -215,23 +233,54 @@ impl Chooser {
         let is_date_clear = created.is_empty() || starts_with_year(created);
         // Each entry takes more than a byte, so a short line is within every limit.
         let is_within_limits =
-            line.len() <= limits::ENTRIES_PER_EVENT || stored.event(&Clock::UTC).is_some();
+            length <= limits::ENTRIES_PER_EVENT || stored.event(&Clock::UTC).is_some();
         let has_name = !text::trim(stored.common(NAME)).is_empty();
         if is_date_clear && is_within_limits && has_name { Ok(()) } else { Err(Irregular) }
     }
 
+    /// Keeps `start` followed by `end` as one line.
     #[inline]
-    fn keep(&mut self, line: &str) {
-        let blocks = &mut self.kept.blocks;
-        if blocks.last().is_none_or(|block| block.text.len() + line.len() > BLOCK_BYTES) {
+    fn keep(&mut self, start: &str, end: &str, options: &LineOptions<'_>) {
+        let (blocks, length) = (&mut self.kept.blocks, start.len() + end.len());
+        if blocks.last().is_none_or(|block| block.text.len() + length > BLOCK_BYTES) {
             // Most queries keep only a few lines, so the first block starts small.
-            let text = String::with_capacity(if blocks.is_empty() { 0 } else { BLOCK_BYTES });
+            let text = if blocks.is_empty() { String::new() } else { options.spare_buffers.take() };
             blocks.push(LineBlock { file: self.file.clone(), text, lines: Vec::new() });
         }
         if let Some(block) = blocks.last_mut() {
             block.lines.push((block.text.len(), self.line_number));
-            block.text.push_str(line);
+            block.text.extend([start, end]);
         }
-        self.kept.bytes += line.len();
+        self.kept.bytes += length;
     }
+}
+
+enum Choice {
+    Skip,
+    Keep,
+    /// Keep this many bytes, which end just before the object of attributes.
+    KeepCommon(usize),
+}
+
+/// Chooses for the line that is the first `length` bytes of `text`, unless that needs a full scan.
+#[inline]
+fn choose_canonical(text: &str, length: usize, options: &LineOptions<'_>) -> Option<Choice> {
+    let line = CanonicalLine::new(text, length);
+    if let Some(skipper) = &options.skipper
+        && skipper.skips_canonical_line(line)?
+    {
+        return Some(Choice::Skip);
+    }
+    let common_length = options.only_common_attributes.then(|| line.common_length());
+    Some(common_length.flatten().map_or(Choice::Keep, Choice::KeepCommon))
+}
+
+/// Chooses for the line that was scanned from the start of `text`.
+#[inline]
+fn choose_scanned(text: &str, line: &StoredLine<'_>, options: &LineOptions<'_>) -> Choice {
+    if options.skipper.as_ref().is_some_and(|skipper| skipper.skips_line(line)) {
+        return Choice::Skip;
+    }
+    let may_cut = options.only_common_attributes && text.starts_with('{');
+    line.common_length().filter(|_| may_cut).map_or(Choice::Keep, Choice::KeepCommon)
 }

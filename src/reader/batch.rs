@@ -4,15 +4,16 @@ use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::fmt;
 use std::iter::FusedIterator;
+use std::sync::OnceLock;
 
 use super::archive_lines::LineBlock;
 use super::selection::Selection;
 use crate::export::base::clock::Clock;
 use crate::export::base::{Error, ErrorKind, Refusal};
 use crate::export::merge::{Assembled, RowStore, RunRef};
-use crate::export::stored_line::StoredLine;
+use crate::export::stored_line::{StoredLine, id_and_name};
 use crate::types::EventId;
-use crate::{Event, EventKind, Finding, Location};
+use crate::{Event, EventKind, Finding, Location, Payload};
 
 /// Enough to make the overhead of a batch small, and few enough that its output stays in the
 /// processor's cache.
@@ -100,21 +101,22 @@ impl<'a> Rows<'a> {
 
 impl<'a> Lines<'a> {
     #[inline]
-    fn next(&mut self, only_common_attributes: bool) -> Option<Result<ParsedLine<'a>, Error>> {
-        let (block, index) = (self.block, self.next_index);
-        let is_valid = self.stored.scan_start_of(block.text_from(index)?);
+    fn next(&mut self, is_lazy: bool) -> Option<Result<ParsedLine<'a>, Error>> {
+        let Self { block, next_index: index, clock, .. } = *self;
+        let text = block.text_from(index)?;
         self.next_index += 1;
-        if only_common_attributes {
-            self.stored.drop_attributes();
+        let line = |id, name, event| ParsedLine { id, name, event, block, index, clock };
+        if is_lazy && let Some((id, name)) = id_and_name(text) {
+            return Some(Ok(line(id, name.into(), OnceLock::new())));
         }
-        let Some(event) = is_valid.then(|| self.stored.event(self.clock)).flatten() else {
+        let event = self.stored.scan_start_of(text).then(|| self.stored.event(clock)).flatten();
+        let Some(event) = event else {
             // Every line was checked, by this reader or by the pull that wrote the manifest.
             let cause = "this line is not a stored event, although the manifest lists it as one";
-            return Some(Err(Refusal::damaged(ErrorKind::Syntax, cause)
-                .at(Some(block.location(index)))
-                .in_archive()));
+            let refusal = Refusal::damaged(ErrorKind::Syntax, cause);
+            return Some(Err(refusal.at(Some(block.location(index))).in_archive()));
         };
-        Some(Ok(ParsedLine { event: Box::new(event), name: self.stored.name(), block, index }))
+        Some(Ok(line(self.stored.id(), self.stored.name(), Box::new(event).into())))
     }
 }
 
@@ -126,9 +128,7 @@ impl<'a> Iterator for Batch<'a> {
         loop {
             let parts = match &mut self.source {
                 Source::Rows(rows) => rows.next()?.map(Parts::Rows),
-                Source::Lines(lines) => {
-                    lines.next(self.selection.only_common_attributes)?.map(Parts::Line)
-                }
+                Source::Lines(lines) => lines.next(self.selection.is_lazy)?.map(Parts::Line),
             };
             match parts.map(Record) {
                 Ok(record) if !self.selection.keeps(record.name(), || record.event()) => {}
@@ -155,11 +155,32 @@ enum Parts<'a> {
 }
 
 struct ParsedLine<'a> {
-    /// The box keeps a record cheap to move.
-    event: Box<Event>,
+    id: u64,
     name: Cow<'a, str>,
+    /// The box keeps a record cheap to move.
+    event: OnceLock<Box<Event>>,
     block: &'a LineBlock,
     index: usize,
+    clock: &'a Clock,
+}
+
+impl ParsedLine<'_> {
+    #[inline]
+    fn event(&self) -> &Event {
+        self.event.get_or_init(|| Box::new(self.build()))
+    }
+
+    fn into_event(mut self) -> Event {
+        self.event.take().map_or_else(|| self.build(), |event| *event)
+    }
+
+    /// The line has been checked, so the fallback is only for a forged manifest.
+    fn build(&self) -> Event {
+        let mut stored = StoredLine::default();
+        let is_valid = self.block.text_from(self.index).is_some_and(|it| stored.scan_start_of(it));
+        let event = is_valid.then(|| stored.event(self.clock)).flatten();
+        event.unwrap_or_else(|| Event::new(self.id, Payload::from_name(&self.name)))
+    }
 }
 
 impl Record<'_> {
@@ -167,11 +188,11 @@ impl Record<'_> {
     pub fn id(&self) -> EventId {
         match &self.0 {
             Parts::Rows(rows) => rows.id.into(),
-            Parts::Line(line) => line.event.id,
+            Parts::Line(line) => line.id.into(),
         }
     }
 
-    /// The event's name. The event of an export is only built when it is first needed, so counting or
+    /// The event's name. The event may only be built when it is first needed, so counting or
     /// filtering by name is faster through this method.
     #[inline]
     pub fn name(&self) -> &str {
@@ -184,10 +205,7 @@ impl Record<'_> {
     /// The type of the event, or `None` if the catalogue does not list it. Like
     /// [`name`](Self::name), this does not build the event.
     pub fn kind(&self) -> Option<EventKind> {
-        match &self.0 {
-            Parts::Rows(rows) => EventKind::from_name(rows.name),
-            Parts::Line(line) => line.event.kind(),
-        }
+        EventKind::from_name(self.name())
     }
 
     /// The event.
@@ -195,7 +213,7 @@ impl Record<'_> {
     pub fn event(&self) -> &Event {
         match &self.0 {
             Parts::Rows(rows) => rows.event(),
-            Parts::Line(line) => &line.event,
+            Parts::Line(line) => line.event(),
         }
     }
 
@@ -203,7 +221,7 @@ impl Record<'_> {
     pub fn into_event(self) -> Event {
         match self.0 {
             Parts::Rows(rows) => rows.into_event(),
-            Parts::Line(line) => *line.event,
+            Parts::Line(line) => line.into_event(),
         }
     }
 
@@ -221,7 +239,7 @@ impl Record<'_> {
         match &self.0 {
             Parts::Rows(rows) => rows.findings(),
             Parts::Line(line) => {
-                let mut findings = line.event.validate();
+                let mut findings = line.event().validate();
                 findings.iter_mut().for_each(|finding| finding.location = Some(self.location()));
                 findings
             }

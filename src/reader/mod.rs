@@ -31,7 +31,7 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
-use self::archive_lines::LineOptions;
+use self::archive_lines::{LineOptions, SpareBuffers};
 pub use self::batch::{Batch, Record};
 pub use self::events::{Events, Findings};
 use self::inputs::Inputs;
@@ -321,7 +321,7 @@ impl<'a> Reader<'a> {
                     let work_and_read_ahead = |block| {
                         let result =
                             work(Batch::of_lines(&block, &archives.options.clock, &selection));
-                        drop(block);
+                        archives.options.spare_buffers.put(block);
                         archives.read_ahead();
                         result
                     };
@@ -404,13 +404,15 @@ impl<'a> Reader<'a> {
         scope.reads_attributes |= self.groups_by_attribute;
         let inputs = Inputs::list(self.inputs, scope)?;
         let clock = self.options.clock();
+        let only_common_attributes = self.only_common_attributes && self.prefilters.is_empty();
         let line_options = LineOptions {
             skipper: Skipper::new(&self.prefilters, self.lowest_id, &clock.zone),
+            only_common_attributes,
             clock,
             max_memory: self.options.max_memory,
             progress: self.progress,
+            spare_buffers: SpareBuffers::default(),
         };
-        let only_common_attributes = self.only_common_attributes && self.prefilters.is_empty();
         let selection = Selection::new(self.filters, only_common_attributes, first_input);
         Ok((Join::new(inputs, self.options, line_options, self.callbacks), selection))
     }

@@ -7,19 +7,19 @@ use crate::Event;
 use crate::export::base::{Notice, NoticeKind};
 use crate::query::{Filter, Verdict};
 
-/// Which events, and how much of each, the caller wants.
+/// Which events the caller wants.
 pub struct Selection {
     filters: Vec<Filter>,
-    /// Whether an event from an archive may be built without its own attributes.
-    pub only_common_attributes: bool,
+    /// Whether to build an archive's events only on demand. That is slower if all are needed.
+    pub is_lazy: bool,
     /// The input that the notice is attached to.
     first_input: Arc<str>,
     left_out_in_doubt: AtomicU64,
 }
 
 impl Selection {
-    pub fn new(filters: Vec<Filter>, only_common_attributes: bool, first_input: Arc<str>) -> Self {
-        Self { filters, only_common_attributes, first_input, left_out_in_doubt: 0.into() }
+    pub fn new(filters: Vec<Filter>, is_lazy: bool, first_input: Arc<str>) -> Self {
+        Self { filters, is_lazy, first_input, left_out_in_doubt: 0.into() }
     }
 
     /// Whether every filter keeps the event. `event` is only called if `name` does not decide.

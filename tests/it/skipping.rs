@@ -163,15 +163,38 @@ enum Later {
     LosesALine,
 }
 
-/// A file's lines, whether they are respelled as this crate writes them, and what happens later.
-fn any_file() -> impl Strategy<Value = (Vec<String>, bool, Later)> {
+/// How close a file's lines are to the way that this crate writes them.
+#[derive(Clone, Copy, Debug)]
+enum Spelling {
+    Foreign,
+    /// The common attributes are as written, and the rest is not.
+    SameStart,
+    Written,
+}
+
+impl Spelling {
+    fn apply(self, line: String) -> String {
+        let split = |line: &str| line.find(r#","attributes":"#).unwrap();
+        match self {
+            Self::Foreign => line,
+            Self::SameStart => {
+                let (written, line) = (canonical(&line), line.replace(r#","extra":[]"#, ""));
+                format!("{}{}", &written[..split(&written)], &line[split(&line)..])
+            }
+            Self::Written => canonical(&line),
+        }
+    }
+}
+
+fn any_file() -> impl Strategy<Value = (Vec<String>, Spelling, Later)> {
     let later = prop_oneof![
         8 => Just(Later::Nothing),
         3 => (any_line(), 0..25_u64).prop_map(|(line, step)| Later::Gains(line, step)),
         1 => Just(Later::BreaksOff),
         1 => Just(Later::LosesALine),
     ];
-    (prop::collection::vec(any_line(), 2..10), any::<bool>(), later)
+    let spelling = select(&[Spelling::Foreign, Spelling::SameStart, Spelling::Written][..]);
+    (prop::collection::vec(any_line(), 2..10), spelling, later)
 }
 
 fn numbered(line: &str, id: u64) -> String {
@@ -220,10 +243,10 @@ proptest! {
         let home = tempfile::tempdir().unwrap();
         let (folder, mut next_id, mut written) = (home.path().join("archive"), 1, Vec::new());
         fs::create_dir(&folder).unwrap();
-        for (lines, is_canonical, later) in files {
+        for (lines, spelling, later) in files {
             let path = folder.join(format!("events-{next_id:020}.jsonl.gz"));
             let lines = lines.iter().zip(next_id..).map(|(it, id)| numbered(it, id));
-            let lines: Vec<String> = lines.map(|it| if is_canonical { canonical(&it) } else { it }).collect();
+            let lines: Vec<String> = lines.map(|it| spelling.apply(it)).collect();
             write(&path, &lines);
             next_id += lines.len() as u64;
             written.push((path, next_id - lines.len() as u64, lines, later));
