@@ -24,12 +24,15 @@ fn is_event(node: &Node) -> bool {
             || child(node, "attributes").is_some())
 }
 
-fn is_type(name: &Text, node: &Node) -> bool {
+fn is_type(node: &Node) -> bool {
     let has_values = child(node, "values").is_some_and(|it| matches!(it.content, Content::List(_)));
-    name.value.starts_with(char::is_uppercase)
-        && (has_text(node, "id") || has_values)
-        && !is_event(node)
-        && !is_attribute(node)
+    (has_text(node, "id") || has_values) && !is_event(node) && !is_attribute(node)
+}
+
+/// Where attributes or sets are expected, `{id: text}` and `{values: [...]}` have other likely
+/// meanings, so only a capitalized name marks a type.
+fn is_capitalized_type(name: &Text, node: &Node) -> bool {
+    name.value.starts_with(char::is_uppercase) && is_type(node)
 }
 
 /// Reports each event or type that is outside its section, and moves it there. A section that is
@@ -42,7 +45,7 @@ pub fn move_to_sections(root: &mut Node, mistakes: &mut Mistakes) {
     let mut strays = Vec::new();
     for (name, mut node) in std::mem::take(sections) {
         if !FILE_KEYS.contains(&name.value.as_str()) {
-            let Some(home) = home_section(&name, &node) else {
+            let Some(home) = home_section(&node) else {
                 sections.push((name, node));
                 continue;
             };
@@ -86,13 +89,13 @@ pub fn move_to_sections(root: &mut Node, mistakes: &mut Mistakes) {
 }
 
 /// Returns the section that an entry belongs in, if its keys show it to be an event or a type.
-fn home_section(name: &Text, node: &Node) -> Option<&'static str> {
+fn home_section(node: &Node) -> Option<&'static str> {
     // A set may have an attribute that is called `attributes`.
     let could_be_a_set = child(node, "attributes").is_some_and(is_attribute);
     if is_event(node) && !could_be_a_set {
         Some("events")
     } else {
-        is_type(name, node).then_some("types")
+        is_type(node).then_some("types")
     }
 }
 
@@ -104,7 +107,10 @@ fn remove_strays(
 ) -> Vec<(&'static str, Text, Node)> {
     let mut strays = Vec::new();
     for (name, node) in std::mem::take(entries) {
-        let Some(home) = home_section(&name, &node).filter(|home| *home != section) else {
+        let could_be_a_set =
+            section == "sets" && is_type(&node) && !is_capitalized_type(&name, &node);
+        let Some(home) = home_section(&node).filter(|home| *home != section && !could_be_a_set)
+        else {
             entries.push((name, node));
             continue;
         };
@@ -137,7 +143,7 @@ pub fn report_key(key: &Text, value: &Node, keys: &[&str], mistakes: &mut Mistak
     let name = &key.value;
     let is_typo = || spelling::nearest(name, keys.iter().copied()).is_some();
     let (what, fix) = match keys {
-        EVENT_KEYS | ATTRIBUTE_KEYS if is_type(key, value) => {
+        EVENT_KEYS | ATTRIBUTE_KEYS if is_capitalized_type(key, value) => {
             ("type", "move it into the `types` section")
         }
         FILE_KEYS | EVENT_KEYS if is_attribute(value) && !is_typo() => {
@@ -181,6 +187,9 @@ pub fn remove_entries(entries: &mut Vec<(&Text, &Node)>, what: &str, mistakes: &
             }
             "event" if is_attribute(value) => {
                 ("attribute", "indent it, so that it is under its event's `attributes:`".to_owned())
+            }
+            "attribute" if is_capitalized_type(name, value) => {
+                ("type", "move it into the `types` section".to_owned())
             }
             "attribute" if is_event(value) => {
                 ("event", "move it left, so that it lines up with the other events".to_owned())

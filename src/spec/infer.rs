@@ -77,14 +77,14 @@ impl Evidence {
 
     /// Returns the guessed type as `events.yaml` spells it.
     pub fn ty(&self, name: &str) -> String {
-        match (self.has_lists, self.has_singles) {
-            (true, true) => Type::Text.to_string(),
-            (true, false) => format!("list<{}>", self.item_type(name)),
-            (false, _) => self.item_type(name).to_string(),
-        }
+        let item = self.item_type(name);
+        if self.has_lists && !self.has_singles { format!("list<{item}>") } else { item.to_string() }
     }
 
     fn item_type(&self, name: &str) -> Type {
+        if self.has_lists && self.has_singles {
+            return Type::Text;
+        }
         let guess = GUESSES
             .into_iter()
             .zip(self.ruled_out)
@@ -101,35 +101,33 @@ impl Evidence {
 
     /// Returns whether the name suggests an ID type that the values do not fit.
     pub fn is_plain_id(&self, name: &str) -> bool {
-        let is_mixed = self.has_lists && self.has_singles;
-        id_type_name(name).is_some() && (is_mixed || self.item_type(name).named().is_none())
+        id_type_name(name).is_some() && self.item_type(name).named().is_none()
     }
 
-    pub fn sensitivity(&self, name: &str) -> Option<&'static str> {
+    /// Returns the label to suggest. An attribute that the build wants a label for always gets one.
+    pub fn sensitivity(&self, name: &str) -> Option<Sensitivity> {
         let item = self.item_type(name);
         let labels: Vec<Sensitivity> =
             listed_attributes(name).filter_map(Attribute::sensitivity).collect();
-        let is_text =
-            matches!(item, Type::Text | Type::TextId(_)) || self.has_lists && self.has_singles;
-        let is_address = item == Type::Ip || is_text && naming::is_address_name(name);
-        let is_masked = (is_text || item != Type::Bool) && is_secret_name(name);
-        let name = name.to_lowercase();
-        let mentions =
-            |words: &[&str]| item != Type::Bool && words.iter().any(|word| name.contains(word));
-        if is_masked
-            || labels.contains(&Sensitivity::Secret)
-            || mentions(&["token", "secret", "password", "nonce", "api_key"])
-        {
-            return Some("secret");
+        let lower_case = name.to_lowercase();
+        let mentions = |words: &[&str]| words.iter().any(|word| lower_case.contains(word));
+        // A flag such as `has_password` holds nothing sensitive, whatever its name.
+        let is_flag = item == Type::Bool;
+
+        let sounds_secret =
+            is_secret_name(name) || mentions(&["token", "secret", "password", "nonce", "api_key"]);
+        if labels.contains(&Sensitivity::Secret) || (sounds_secret && !is_flag) {
+            return Some(Sensitivity::Secret);
         }
-        (!labels.is_empty()
-            || is_address
-            || self.has_emails
-            || mentions(&["email", "first_name", "last_name"]))
-        .then_some("personal")
+        let is_text = matches!(item, Type::Text | Type::TextId(_));
+        let is_address = item == Type::Ip || (is_text && naming::is_address_name(name));
+        let sounds_personal = mentions(&["email", "first_name", "last_name"]) && !is_flag;
+        let is_personal = !labels.is_empty() || is_address || self.has_emails || sounds_personal;
+        is_personal.then_some(Sensitivity::Personal)
     }
 }
 
+/// Returns the catalogue's attributes that have this name or alias, in any event.
 fn listed_attributes(name: &str) -> impl Iterator<Item = &'static Attribute> {
     EventKind::ALL.iter().filter_map(move |kind| kind.attribute(name))
 }

@@ -425,6 +425,21 @@ fn an_entry_in_the_wrong_section_is_one_mistake() {
     "#]],
     );
 
+    check(
+        "events:\n  size: {values: [small, large]}\n",
+        expect![[r#"
+        2:3 the type `size` is in the `events` section
+            fix: move it below the line `types:`
+    "#]],
+    );
+    check_attributes(
+        &[ty.trim()],
+        expect![[r#"
+        6:7 the type `WidgetId` is at the wrong depth
+            fix: move it into the `types` section
+    "#]],
+    );
+
     let set = "sets:\n  Mine:\n    attributes: {type: text}\n    id: {type: text}\n";
     assert_eq!(compile(&base(), Some(set)).err(), None);
 }
