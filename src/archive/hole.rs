@@ -6,7 +6,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 
 use super::layout::SET_ASIDE;
-use crate::text::spelled_as_word;
+use crate::text::impl_name_traits;
 use crate::types::EventId;
 
 /// A stretch of IDs of which the archive lacks something. As IDs have gaps, it may have held no
@@ -56,7 +56,7 @@ impl Lack {
     }
 }
 
-spelled_as_word!(Lack, "what a hole lacks");
+impl_name_traits!(Lack, "what a hole lacks");
 
 impl Landmark {
     pub(crate) fn new(id: u64, created: Option<Timestamp>) -> Self {

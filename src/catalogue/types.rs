@@ -171,4 +171,4 @@ impl Sensitivity {
     }
 }
 
-crate::text::spelled_as_word!(Sensitivity, "`personal` or `secret`");
+crate::text::impl_name_traits!(Sensitivity, "`personal` or `secret`");

@@ -1,7 +1,7 @@
 //! Writes untrusted text into a log line. Anything but one plain word is quoted, so that it cannot
 //! be mistaken for part of the sentence.
 
-use crate::text::{is_unseen, push_spelled_out};
+use crate::text::{needs_escape, push_unicode_escape};
 use crate::{REDACTED, says};
 
 pub fn push_text(out: &mut String, text: &str) {
@@ -16,7 +16,7 @@ pub fn push_text(out: &mut String, text: &str) {
             '"' | '\\' => out.extend(['\\', character]),
             // Two spaces separate the log's columns, so a second space is escaped.
             ' ' if !follows_space => out.push(' '),
-            _ if is_blank(character) => push_spelled_out(out, character),
+            _ if is_blank(character) => push_unicode_escape(out, character),
             _ => out.push(character),
         }
         follows_space = character == ' ';
@@ -26,5 +26,5 @@ pub fn push_text(out: &mut String, text: &str) {
 
 /// Returns whether a character is white space, or otherwise shows as a gap or not at all.
 fn is_blank(character: char) -> bool {
-    character.is_whitespace() || character == '\u{2800}' || is_unseen(character)
+    character.is_whitespace() || character == '\u{2800}' || needs_escape(character)
 }

@@ -7,7 +7,7 @@ use jiff::tz::TimeZone;
 
 use crate::Value;
 use crate::catalogue::Type;
-use crate::text::time::Written;
+use crate::text::time::ParsedTime;
 use crate::text::{AddressRange, number, time};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -158,7 +158,7 @@ fn read<'t>(text: &'t str, ty: Type, zone: Option<&TimeZone>) -> Option<Value<'t
     if ty != Type::Timestamp {
         return ty.parse(text);
     }
-    let local = match Written::parse(text) {
+    let local = match ParsedTime::parse(text) {
         Some(written) if written.offset.is_some() => return ty.parse(text),
         Some(written) => written.certain()?,
         None => text.parse::<jiff::civil::Date>().ok()?.into(),

@@ -19,6 +19,6 @@ pub use cell::REDACTED;
 pub(crate) use cell::{flag, is_missing, is_null, trim};
 pub(crate) use number::textual_id;
 pub use parse::ParseError;
-pub(crate) use parse::spelled_as_word;
+pub(crate) use parse::impl_name_traits;
 pub use shown::printable;
-pub(crate) use shown::{Shown, is_unseen, push_spelled_out};
+pub(crate) use shown::{Shown, needs_escape, push_unicode_escape};

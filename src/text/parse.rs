@@ -40,7 +40,7 @@ impl std::error::Error for ParseError {}
 
 /// Implements `Display`, `FromStr`, `Serialize` and `Deserialize` for an enum that has `ALL` and
 /// `as_str`. `$expected` completes the error message "`x` is not ...".
-macro_rules! spelled_as_word {
+macro_rules! impl_name_traits {
     ($ty:ty, $expected:literal) => {
         impl ::std::fmt::Display for $ty {
             fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
@@ -76,4 +76,4 @@ macro_rules! spelled_as_word {
     };
 }
 
-pub(crate) use spelled_as_word;
+pub(crate) use impl_name_traits;

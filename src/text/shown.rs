@@ -16,13 +16,13 @@ use crate::invisible::is_invisible;
 /// ```
 pub fn printable(text: impl Display) -> String {
     let text = text.to_string();
-    if !text.contains(is_unseen) {
+    if !text.contains(needs_escape) {
         return text;
     }
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
-        if is_unseen(character) {
-            push_spelled_out(&mut escaped, character)
+        if needs_escape(character) {
+            push_unicode_escape(&mut escaped, character)
         } else {
             escaped.push(character)
         }
@@ -33,7 +33,7 @@ pub fn printable(text: impl Display) -> String {
 /// Whether `character` must be escaped for display: it controls the layout, or is invisible (a
 /// "default ignorable code point" in Unicode).
 #[inline]
-pub(crate) fn is_unseen(character: char) -> bool {
+pub(crate) fn needs_escape(character: char) -> bool {
     const IGNORABLE: [(char, char); 15] = [
         ('\u{ad}', '\u{ad}'),
         ('\u{34f}', '\u{34f}'),
@@ -57,7 +57,7 @@ pub(crate) fn is_unseen(character: char) -> bool {
 }
 
 /// Appends `character` as `\uXXXX`, or as two such escapes for a surrogate pair.
-pub(crate) fn push_spelled_out(out: &mut String, character: char) {
+pub(crate) fn push_unicode_escape(out: &mut String, character: char) {
     for unit in character.encode_utf16(&mut [0; 2]) {
         let _ = write!(out, "\\u{unit:04x}");
     }

@@ -1,7 +1,7 @@
 //! Parses timestamps as Looker, Ruby and spreadsheets write them.
 //!
 //! Text such as `03/04/2026 09:00` does not identify one instant: it has no time zone, and the day
-//! may come before or after the month. [`Written`] therefore records every possible reading, and
+//! may come before or after the month. [`ParsedTime`] therefore records every possible reading, and
 //! the caller resolves them. The export reader uses the rest of the file and its options for that.
 //! [`timestamp`] has no such context, so it assumes UTC and rejects ambiguous dates.
 
@@ -28,8 +28,8 @@ const WEEKDAYS: [&str; 7] =
 
 /// Parses a timestamp whose date is unambiguous. A time without an offset is in UTC.
 pub(crate) fn timestamp(text: &str) -> Option<Timestamp> {
-    let written = Written::parse(text)?;
-    in_range(written.offset.unwrap_or(Offset::UTC).to_timestamp(written.certain()?).ok()?)
+    let parsed = ParsedTime::parse(text)?;
+    in_range(parsed.offset.unwrap_or(Offset::UTC).to_timestamp(parsed.certain()?).ok()?)
 }
 
 /// Parses a UTC offset on its own, such as `+02:00`, `UTC+2` or `Z`.
@@ -47,7 +47,7 @@ pub(crate) fn in_range(moment: Timestamp) -> Option<Timestamp> {
 }
 
 /// A parsed date and time whose time zone, and order of day and month, may still be unknown.
-pub(crate) struct Written {
+pub(crate) struct ParsedTime {
     /// The date if the day comes before the month, or `None` if that date is invalid. Equal to
     /// `month_first` when the format is unambiguous.
     pub day_first: Option<Date>,
@@ -57,7 +57,7 @@ pub(crate) struct Written {
     pub offset: Option<Offset>,
 }
 
-impl Written {
+impl ParsedTime {
     pub fn parse(text: &str) -> Option<Self> {
         let text = super::cell::trim(text);
         if let Some(parsed) = Self::common_format(text.as_bytes()) {

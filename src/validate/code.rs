@@ -1,6 +1,6 @@
 //! The kinds of finding, and their severity.
 
-use crate::text::spelled_as_word;
+use crate::text::impl_name_traits;
 
 /// The kind of a [`Finding`](crate::Finding).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -81,7 +81,7 @@ impl Code {
     }
 }
 
-spelled_as_word!(Code, "the code of a finding");
+impl_name_traits!(Code, "the code of a finding");
 
 /// The severity of a [`Finding`](crate::Finding). `Error` compares greater than `Warning`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -105,4 +105,4 @@ impl Level {
     }
 }
 
-spelled_as_word!(Level, "`warning` or `error`");
+impl_name_traits!(Level, "`warning` or `error`");

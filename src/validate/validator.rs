@@ -118,31 +118,27 @@ impl<'a> Validator<'a> {
     fn check_extra(&mut self, kind: Option<EventKind>, entry: &Entry) {
         let event = self.event;
         let common = COMMON.iter().position(|common| common.looker_field() == Some(&entry.name));
-        let (attribute, name, first) =
-            match (common, kind.map(|kind| (kind, kind.position(&entry.name)))) {
-                (Some(position), _) => {
-                    (&COMMON[position], entry.name.as_str(), event.common(position))
+        // The attribute that the entry belongs to, its name in the finding, and its field's value.
+        let (attribute, name, first) = if let Some(position) = common {
+            (&COMMON[position], entry.name.as_str(), event.common(position))
+        } else {
+            // An unknown event is already reported, so its attributes are not.
+            let Some(kind) = kind else { return };
+            if let Some(position) = kind.position(&entry.name) {
+                let attribute = &kind.attributes()[position];
+                (attribute, attribute.name, event.payload.fields().value(position))
+            } else if let Some(template) = kind.attribute_template(&entry.name) {
+                // An attribute with a templated name has no field, so it belongs in `extra`.
+                if template.ty.accepts(&entry.value) {
+                    return;
                 }
-                (None, Some((kind, Some(position)))) => {
-                    let attribute = &kind.attributes()[position];
-                    (attribute, attribute.name, event.payload.fields().value(position))
-                }
-                (None, Some((kind, None))) => match kind.attribute_template(&entry.name) {
-                    Some(template) if template.ty.accepts(&entry.value) => return,
-                    Some(template) => (template, entry.name.as_str(), None),
-                    // Omit the value, because an unknown attribute may hold a secret.
-                    None => {
-                        return self.report(
-                            Code::UnknownAttribute,
-                            &entry.name,
-                            None,
-                            "an attribute of this event",
-                        );
-                    }
-                },
-                // The event is already reported as unknown, so its attributes are not.
-                (None, None) => return,
-            };
+                (template, entry.name.as_str(), None)
+            } else {
+                // Omit the value, because an unknown attribute may hold a secret.
+                let expected = "an attribute of this event";
+                return self.report(Code::UnknownAttribute, &entry.name, None, expected);
+            }
+        };
         let (code, expected) = match first {
             _ if entry.value == REDACTED || attribute.ty.means_no_value(&entry.value) => return,
             Some(first) if attribute.ty.accepts(&entry.value) => (
@@ -258,7 +254,7 @@ fn hint(text: &str, ty: Type) -> Message {
             " (the zone in brackets marks a local time that a clock change repeated or skipped: \
              export in UTC)"
         }
-        Type::Timestamp if time::Written::parse(text).is_some() => {
+        Type::Timestamp if time::ParsedTime::parse(text).is_some() => {
             return Message::advising(" (day and month could be swapped: use ", Setting::DateOrder)
                 + ")";
         }

@@ -8,7 +8,7 @@ use jiff::tz::TimeZone;
 use crate::catalogue::{CREATED, Type};
 use crate::generated::COMMON;
 use crate::invisible::json_string;
-use crate::text::time::{self, Written};
+use crate::text::time::{self, ParsedTime};
 use crate::text::{is_missing, list, trim};
 use crate::{Entry, Event};
 
@@ -33,7 +33,7 @@ impl DateOrder {
     }
 }
 
-crate::text::spelled_as_word!(DateOrder, "`dmy` or `mdy`");
+crate::text::impl_name_traits!(DateOrder, "`dmy` or `mdy`");
 
 /// The settings needed to resolve one document's times.
 #[derive(Clone)]
@@ -68,16 +68,14 @@ impl Clock {
     }
 
     fn resolve<'t>(&self, text: &'t str, zone: &TimeZone) -> Result<Timestamp, Cow<'t, str>> {
-        let written = Written::parse(text).ok_or(text)?;
+        let parsed = ParsedTime::parse(text).ok_or(text)?;
         let by_order = || match self.order? {
-            DateOrder::DayFirst => written.day_first,
-            DateOrder::MonthFirst => written.month_first,
+            DateOrder::DayFirst => parsed.day_first,
+            DateOrder::MonthFirst => parsed.month_first,
         };
-        let local = written
-            .certain()
-            .or_else(|| Some(by_order()?.to_datetime(written.time)))
-            .ok_or(text)?;
-        let moment = match written.offset {
+        let local =
+            parsed.certain().or_else(|| Some(by_order()?.to_datetime(parsed.time))).ok_or(text)?;
+        let moment = match parsed.offset {
             Some(offset) => offset.to_timestamp(local),
             None => zone.to_ambiguous_timestamp(local).unambiguous(),
         };
@@ -87,7 +85,7 @@ impl Clock {
         moment
             .ok()
             .and_then(time::in_range)
-            .ok_or_else(|| if written.offset.is_some() { text.into() } else { with_zone() })
+            .ok_or_else(|| if parsed.offset.is_some() { text.into() } else { with_zone() })
     }
 }
 
@@ -117,5 +115,5 @@ pub fn is_invalid_time(name: &str, text: &str) -> bool {
     COMMON[CREATED].looker_field() == Some(name)
         && trim(text) == text
         && !is_missing(text)
-        && Written::parse(text).is_none()
+        && ParsedTime::parse(text).is_none()
 }

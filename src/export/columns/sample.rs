@@ -11,7 +11,7 @@ use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, FieldColumns};
 use crate::EventKind;
 use crate::catalogue::{Attribute, CREATED, ID, NAME, Type, USER};
 use crate::generated::COMMON;
-use crate::text::time::Written;
+use crate::text::time::ParsedTime;
 use crate::text::{is_missing, number};
 
 /// The cells of one row.
@@ -31,7 +31,7 @@ impl Sample<'_> {
         match field {
             ID => self.mostly(column, is_id) && self.identifies_events(column, known),
             NAME => self.mostly(column, |value| EventKind::from_name(value).is_some()),
-            CREATED => self.mostly(column, |value| Written::parse(value).is_some()),
+            CREATED => self.mostly(column, |value| ParsedTime::parse(value).is_some()),
             USER => self.mostly(column, is_id) && self.determines(known[ID], Some(column)),
             ATTRIBUTE_NAME => self.mostly(column, |value| attributes_named(value).next().is_some()),
             ATTRIBUTE_VALUE => self.holds_attribute_values(column, known),

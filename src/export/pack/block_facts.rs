@@ -10,7 +10,7 @@ use crate::export::columns::{FoundColumns, NameEvidence};
 use crate::export::locate::json::Bracket;
 use crate::export::open::Attachment;
 use crate::generated::SECRET_WORDS;
-use crate::text::time::Written;
+use crate::text::time::ParsedTime;
 use crate::{Code, Finding, REDACTED};
 
 /// The input for a document's errors and notices, from one block. Row and line numbers are relative
@@ -125,11 +125,11 @@ impl BlockFacts {
     /// Records what the time `text` shows about the order of day and month.
     #[inline]
     pub fn note_date(&mut self, text: &str, line: u32) {
-        let Some(written) = (!starts_with_year(text)).then(|| Written::parse(text)).flatten()
+        let Some(parsed) = (!starts_with_year(text)).then(|| ParsedTime::parse(text)).flatten()
         else {
             return;
         };
-        let first = match (written.day_first, written.month_first) {
+        let first = match (parsed.day_first, parsed.month_first) {
             (Some(_), None) => &mut self.day_first,
             (None, Some(_)) => &mut self.month_first,
             (one, other) if one != other => &mut self.ambiguous_date,

@@ -35,7 +35,7 @@ impl Format {
     }
 }
 
-crate::text::spelled_as_word!(Format, "`json` or `csv`");
+crate::text::impl_name_traits!(Format, "`json` or `csv`");
 
 /// A buffered writer of events. Call [`finish`](Self::finish) at the end, to flush it and check for
 /// errors.

@@ -11,7 +11,7 @@ use crate::export::columns::{ATTRIBUTE_NAME, LogEntry, NameEvidence, no_events};
 use crate::export::scan::Block;
 use crate::export::scan::table::{Split, Splitter, lines};
 use crate::text::number;
-use crate::text::time::Written;
+use crate::text::time::ParsedTime;
 
 /// The cells of the first lines, split at every possible delimiter.
 fn sample(text: &str) -> impl Iterator<Item = Vec<&str>> {
@@ -35,7 +35,7 @@ fn numbered_event(cells: &[impl AsRef<str>]) -> Option<EventKind> {
 /// attribute names. A number and a name alone could be a count of events by name.
 pub fn is_event_row(cells: &[impl AsRef<str>]) -> bool {
     let Some(kind) = numbered_event(cells) else { return false };
-    let is_time = |cell: &str| cell.contains(':') && Written::parse(cell).is_some();
+    let is_time = |cell: &str| cell.contains(':') && ParsedTime::parse(cell).is_some();
     cells.iter().map(AsRef::as_ref).any(|cell| is_time(cell) || kind.attribute(cell).is_some())
 }
 
