@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use serde::ser::{Serialize, SerializeStruct, Serializer};
+use serde::{Serialize, Serializer};
 
 use crate::advice::{Message, Setting};
 use crate::text::Shown;
@@ -11,10 +11,14 @@ use crate::{Code, Finding, Location};
 
 /// A warning about a file as a whole, which does not stop the read. Use
 /// [`Reader::on_notice`](crate::export::Reader::on_notice) to receive these.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+///
+/// It serializes as a struct with the fields `location` and `message`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Notice {
+    #[serde(skip)]
     kind: NoticeKind,
     location: Location,
+    #[serde(serialize_with = "serialize_escaped")]
     message: Message,
 }
 
@@ -117,14 +121,9 @@ impl Notice {
     }
 }
 
-/// As `location` and `message`.
-impl Serialize for Notice {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut record = serializer.serialize_struct("Notice", 2)?;
-        record.serialize_field("location", &self.location)?;
-        record.serialize_field("message", &self.message())?;
-        record.end()
-    }
+/// Serializes the same text as [`Notice::message`] returns.
+fn serialize_escaped<S: Serializer>(message: &Message, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&Shown(message.as_str()).to_string())
 }
 
 impl fmt::Display for Notice {

@@ -299,3 +299,16 @@ proptest! {
         prop_assert_eq!(read.iter().map(|event| event.attribute("msg").unwrap().to_string()).collect::<Vec<_>>(), values);
     }
 }
+
+#[test]
+fn a_notice_serializes_as_its_location_and_escaped_message() {
+    let notices = super::all_notices(reader("id,name\n1,login\n").column("a\u{1b}", "user.id"));
+    let unused = notices
+        .iter()
+        .find(|notice| notice.kind() == looker_events::export::NoticeKind::UnusedColumn)
+        .unwrap();
+    assert_eq!(
+        serde_json::to_string(unused).unwrap(),
+        r#"{"location":{"file":"in","line":null,"row":null},"message":"no column has the header `a\\u001b`; check `Reader::column`"}"#
+    );
+}
