@@ -46,7 +46,7 @@ pub struct Layout {
     /// the same, as `user.id` does next to `event.user_id`.
     fallbacks: FieldColumns,
     pub context_columns: Vec<ContextColumn>,
-    /// The column among `context_columns` whose cells may be lists of attributes.
+    /// The context column whose cells may be lists of attributes.
     pub attribute_list: Option<usize>,
     /// The column in which Looker would report an error.
     pub error: Option<usize>,
@@ -113,8 +113,8 @@ impl Layout {
             .collect();
         let attribute_list = context_columns
             .iter()
-            .find(|other| may_list_attributes(&other.name))
-            .map(|other| other.column);
+            .find(|context| may_list_attributes(&context.name))
+            .map(|context| context.column);
         let common_columns = columns[..COMMON_LEN].iter().chain(&fallbacks).flatten();
         let common_width = common_columns.max().map_or(0, |last| last + 1);
         let is_complete = columns[CREATED].or(columns[ATTRIBUTE_NAME]).or(attribute_list).is_some();
@@ -125,19 +125,21 @@ impl Layout {
         let missing = missing_fields(&columns);
         // Suggest no column if the name column holds people's names or titles, because the rows are
         // then not events.
-        let has_other_names = LazyCell::new(|| {
+        let names_are_not_events = LazyCell::new(|| {
             let generic =
                 columns[NAME].filter(|at| claims[*at].is_some_and(|claim| !claim.is_qualified()));
             generic.is_some_and(|column| sample.name_evidence(column) == NameEvidence::NotEvents)
         });
         let unmapped =
-            context_columns.iter().filter(|other| !other.is_unnamed).map(|other| UnmappedColumn {
-                header: headers[other.column].to_owned(),
-                could_hold: std::array::from_fn(|field| {
-                    missing.contains(&field)
-                        && !*has_other_names
-                        && sample.could_hold(other.column, field, &columns)
-                }),
+            context_columns.iter().filter(|context| !context.is_unnamed).map(|context| {
+                UnmappedColumn {
+                    header: headers[context.column].to_owned(),
+                    could_hold: std::array::from_fn(|field| {
+                        missing.contains(&field)
+                            && !*names_are_not_events
+                            && sample.could_hold(context.column, field, &columns)
+                    }),
+                }
             });
         let found_columns = FoundColumns::new(
             columns.map(|column| Some((claims[column?]?, headers[column?]))),

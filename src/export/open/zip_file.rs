@@ -21,11 +21,11 @@ const HEADROOM_BYTES: usize = 64 * MIB;
 
 type ZipIndex = ZipArchive<Cursor<SharedBytes>>;
 
+/// Lists the files in a zip, or the sheets if the zip is a workbook.
 #[cfg_attr(
     not(feature = "excel"),
     expect(unused_variables, clippy::ptr_arg, reason = "only a workbook gives notices")
 )]
-/// Lists the files in a zip, or the sheets if the zip is a workbook.
 pub fn members(
     bytes: Bytes<'_>,
     origin: &Origin,

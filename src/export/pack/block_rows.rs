@@ -88,17 +88,17 @@ impl BlockRows {
             layout.cell(CONTEXT_VALUE, cells),
         );
 
-        for other in layout
+        for context in layout
             .context_columns
             .iter()
-            .filter(|other| !continues_run || other.column >= unchanged)
+            .filter(|context| !continues_run || context.column >= unchanged)
         {
-            let Some(cell) = cells.get(other.column) else { break };
-            let is_row_number = other.is_unnamed
-                && (cell.trim().is_empty() || (other.column == 0 && is_number(cell)));
-            match other.duplicates {
+            let Some(cell) = cells.get(context.column) else { break };
+            let is_row_number = context.is_unnamed
+                && (cell.trim().is_empty() || (context.column == 0 && is_number(cell)));
+            match context.duplicates {
                 Some(field) if layout.cell(field, cells) == cell => {}
-                Some(field) if layout.is_fallback_column(field, other.column) => {
+                Some(field) if layout.is_fallback_column(field, context.column) => {
                     let is_null = field != NAME && text::is_missing(cell);
                     self.packer.entry(
                         EntryKind::Attribute,
@@ -107,8 +107,8 @@ impl BlockRows {
                     );
                 }
                 _ if is_row_number => {}
-                _ if listed.is_some() && layout.attribute_list == Some(other.column) => {}
-                _ => self.packer.entry(EntryKind::Context, &other.name, cell),
+                _ if listed.is_some() && layout.attribute_list == Some(context.column) => {}
+                _ => self.packer.entry(EntryKind::Context, &context.name, cell),
             }
         }
         Ok(true)
@@ -150,7 +150,7 @@ impl BlockRows {
                 layout
                     .context_columns
                     .iter()
-                    .any(|other| other.column == column && other.duplicates.is_none())
+                    .any(|context| context.column == column && context.duplicates.is_none())
             };
             text::is_missing(cell)
                 || ["total", "totals", "grand total"]

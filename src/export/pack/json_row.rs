@@ -130,7 +130,7 @@ impl<'t, 'r> RowReader<'t, 'r> {
         let record_type = column(RECORD_TYPE);
         let mut layout =
             Layout::with_rows(keys, &|| vec![self.object.cells.clone()], self.renames)?;
-        layout.context_columns.retain(|other| Some(other.column) != record_type);
+        layout.context_columns.retain(|context| Some(context.column) != record_type);
         let shape =
             Rc::new(Shape { layout, record_type, grouping: column(GROUPING), may_be_stored });
         self.shapes.insert(keys.clone(), shape.clone());

@@ -166,7 +166,7 @@ impl Parser<'_, '_> {
                 .layout
                 .context_columns
                 .iter()
-                .any(|other| other.column == column && other.duplicates.is_none());
+                .any(|context| context.column == column && context.duplicates.is_none());
             *cell = if is_context { error.to_owned().into() } else { Cow::default() };
             has_emptied |= !is_context;
         }
