@@ -31,8 +31,9 @@ pub struct Filter {
     /// One of these must hold, unless there are none.
     pub(super) any: Vec<Condition>,
     pub(super) zone: Option<TimeZone>,
-    /// Replaces the result of `needed_columns`, in a prefilter that stands for another filter.
-    pub(super) columns: Option<Vec<Option<usize>>>,
+    /// In a prefilter, the filter that the caller applies afterwards. It decides which columns are
+    /// needed.
+    pub(super) stands_for: Option<Box<Filter>>,
 }
 
 impl Filter {
@@ -124,11 +125,10 @@ impl Filter {
         self
     }
 
-    /// Makes the reader check for the columns that `other` looks at, instead of this filter's own.
+    /// Marks this as a prefilter for `exact`, so that the reader checks for the columns of that.
     #[cfg(feature = "export")]
-    pub(crate) fn with_columns_of(mut self, other: &Self) -> Self {
-        self.columns = Some(other.needed_columns()).filter(|_| *other != Self::new());
-        self
+    pub(crate) fn standing_for(self, exact: Self) -> Self {
+        Self { stands_for: (exact != Self::new()).then(|| Box::new(exact)), ..self }
     }
 
     /// The zone of times without one in conditions on attributes. The default
@@ -140,8 +140,8 @@ impl Filter {
     /// The position of each common attribute that it looks at, and `None` for an event's own.
     #[cfg(feature = "export")]
     pub(crate) fn needed_columns(&self) -> Vec<Option<usize>> {
-        if let Some(columns) = &self.columns {
-            return columns.clone();
+        if let Some(exact) = &self.stands_for {
+            return exact.needed_columns();
         }
         let users = self.users.iter().map(|_| Some(SUDO_USER));
         let conditions = self.conditions.iter().chain(&self.wildcards).chain(&self.any);
@@ -154,6 +154,15 @@ impl Filter {
             (0..COMMON.len()).filter(is_of_its_type).map(Some).chain([None])
         });
         users.chain(conditions).chain(subjects).collect()
+    }
+
+    /// Returns whether the filter looks at the events' own attributes.
+    #[cfg(feature = "export")]
+    pub(super) fn reads_attributes(&self) -> bool {
+        let mut conditions = self.conditions.iter().chain(&self.any);
+        self.needed_columns().contains(&None)
+            || conditions.any(|condition| condition.name().common.is_none())
+            || self.stands_for.as_ref().is_some_and(|exact| exact.reads_attributes())
     }
 
     /// Whether every condition holds.

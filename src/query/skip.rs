@@ -103,14 +103,10 @@ enum Sought {
 
 /// The period that all `filters` allow, and whether they look at the events' own attributes.
 pub fn scope(filters: &[Filter]) -> Scope {
-    let reads_attributes = |filter: &Filter| {
-        filter.needed_columns().contains(&None)
-            || filter.conditions.iter().any(|condition| condition.name().common.is_none())
-    };
     Scope {
         since: filters.iter().filter_map(|filter| filter.since).max(),
         until: filters.iter().filter_map(|filter| filter.until).min(),
-        reads_attributes: filters.iter().any(reads_attributes),
+        reads_attributes: filters.iter().any(Filter::reads_attributes),
     }
 }
 

@@ -8,7 +8,7 @@ use jiff::tz::TimeZone;
 use crate::Value;
 use crate::catalogue::Type;
 use crate::text::time::ParsedTime;
-use crate::text::{AddressRange, number, time};
+use crate::text::{self, AddressRange, number, time};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Wanted {
@@ -31,7 +31,8 @@ impl Wanted {
 
     /// Returns a loose reading, which matches everything that `self` matches and more.
     #[cfg(feature = "export")]
-    pub fn loosened(&self, alternatives: Vec<String>) -> Self {
+    pub fn loosened(&self, mut alternatives: Vec<String>) -> Self {
+        alternatives.retain(|alternative| *alternative != self.text);
         Self { alternatives: Some(alternatives), ..self.clone() }
     }
 
@@ -147,10 +148,11 @@ impl Wanted {
 
 /// Compares two texts, ignoring letter case and surrounding spaces.
 pub fn is_loosely_equal(one: &str, other: &str) -> bool {
-    fn letters(text: &str) -> impl Iterator<Item = char> {
-        text.trim().chars().flat_map(char::to_lowercase)
+    let (one, other) = (text::trim(one), text::trim(other));
+    if one.is_ascii() && other.is_ascii() {
+        return one.eq_ignore_ascii_case(other);
     }
-    letters(one).eq(letters(other))
+    one.to_lowercase() == other.to_lowercase()
 }
 
 /// A day alone stands for its start.

@@ -165,7 +165,7 @@ impl Inputs {
             evidence.terms[first].is_tested = true;
         }
         let filter = tests.into_iter().fold(names.clone(), |filter, test| test.add_to(filter));
-        (plan.within_period(filter).with_columns_of(&plan.exact_filter()), evidence)
+        (plan.within_period(filter).standing_for(plan.exact_filter()), evidence)
     }
 
     /// Reads the first events of the period. Also returns whether there are more.

@@ -196,6 +196,11 @@ impl Term {
 
     /// Adds the readings of `value` as sloppy text and, if `named_ids` has any, as a name.
     fn add_value_readings(&mut self, value: &str, named_ids: Option<(Vec<String>, Setting)>) {
+        let is_plain_id = value.bytes().all(|byte| byte.is_ascii_digit());
+        if is_plain_id && named_ids.is_none() && matches!(self.exact, Test::About(_)) {
+            // There is no other way to read it, so events need not be tested twice.
+            return;
+        }
         let whole = Some(cleaned(value)).filter(|text| !text.is_empty());
         let mut readings = vec![(ReadingKind::Spelling, Vec::from_iter(whole.map(str::to_owned)))];
         if value.contains(',') {

@@ -38,6 +38,9 @@ mod pull;
 #[cfg(feature = "query")]
 mod questions;
 
+#[cfg(feature = "pull")]
+mod queries;
+
 #[cfg(all(feature = "pull", feature = "query"))]
 mod skipping;
 

@@ -49,6 +49,19 @@ fn a_length_of_time_reads_back_from_its_text() {
     assert!("-1".parse::<Seconds>().is_err() && "250 ms".parse::<Seconds>().is_err());
 }
 
+#[cfg(feature = "export")]
+#[test]
+fn a_query_and_its_results_can_cross_threads() {
+    use looker_events::query::{Answer, Counts, Error, Query, Warning, When};
+
+    fn is_send<T: Send + Debug>() {}
+    fn is_shareable<T: Send + Sync + Clone + Debug + 'static>() {}
+    fn is_error<T: std::error::Error + Send + Sync + 'static>() {}
+    is_send::<Query<'static>>();
+    is_shareable::<(Answer, Counts, Warning, When)>();
+    is_error::<Error>();
+}
+
 #[cfg(feature = "pull")]
 #[test]
 fn an_error_of_pull_has_its_source_and_can_cross_threads() {

@@ -9,7 +9,7 @@ fn ids(log: &str) -> Vec<&str> {
 #[test]
 fn who_gave_user_12_sudo() {
     let log =
-        output(&["log", SAMPLE, "--about", "user=12", "--where", "added_permissions=sudo"], "");
+        output(&["log", SAMPLE, "--where", "user_id=12", "--where", "added_permissions=sudo"], "");
     let columns: Vec<&str> = log.split("  ").take(4).collect();
     assert_eq!(
         columns,
@@ -79,4 +79,32 @@ fn an_attribute_that_only_the_files_know_can_be_asked_for() {
     let csv = format!("{HEADER}1,login,zz,a\n2,login,zz,b\n");
     assert_eq!(ids(&output(&["log", "-", "--where", "zz=b"], &csv)), ["2"]);
     assert_eq!(output(&["log", "-", "--where", "zz=c"], &csv), "");
+}
+
+#[test]
+fn csv_and_json_end_with_the_actor_and_each_of_their_names() {
+    let csv = "Event ID,Event Name,User ID,Event Sudo User ID,User Email,User Name\n\
+        1,login,7,,ana@example.com,\"=Lima, Ana\"\n2,login,7,12,ana@example.com,Ana\n3,login,,,,\n";
+    let log = |flags: &[&str]| output(&[&["log", "-"], flags].concat(), csv);
+    let ends = [
+        ",details,actor_id,actor_email,actor_name",
+        ",7,ana@example.com,\"'=Lima, Ana\"",
+        // The export's columns describe the impersonated account, and not the actor.
+        ",12,,",
+        ",,,",
+    ];
+    let lines = log(&["--format=csv"]);
+    assert_eq!(lines.lines().count(), ends.len());
+    assert!(lines.lines().zip(ends).all(|(line, end)| line.ends_with(end)), "{lines}");
+
+    let end = r#","actor_id":7,"actor_email":"ana@example.com","actor_name":"=Lima, Ana"}"#;
+    assert!(log(&["--format=json"]).lines().next().unwrap().ends_with(end));
+    assert!(!log(&["--format=json", "--redact"]).contains("Ana"));
+}
+
+#[test]
+fn a_suggestion_can_be_pasted_into_a_shell() {
+    let csv = format!("{HEADER}1,login_failure,msg,It's $5\n");
+    let said = run(&["log", "-", "--where", "msg=it's $5"], &csv).stderr;
+    assert!(said.ends_with(concat!(r"use --where 'msg=It'\''s $5'", "\n")), "{said}");
 }

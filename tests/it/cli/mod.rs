@@ -8,6 +8,7 @@ mod log;
 mod names;
 mod output;
 mod pull;
+mod questions;
 mod schema;
 mod sql;
 mod suggest;

@@ -58,3 +58,17 @@ fn several_groupings_have_a_column_each() {
         json!({"runtime": 1.25, "is_api_call": false, "look_id": null, "attributes.count": null, "count": 2})
     );
 }
+
+#[test]
+fn times_follow_the_count_in_the_zone_of_the_report() {
+    let by_user = |format| {
+        let flags = ["--user", "31", "--by", "user", "--times", "--format", format];
+        let zones = ["--input-timezone", "UTC", "--timezone", "UTC+1"];
+        output(&[&["summary", SAMPLE], &flags[..], &zones].concat(), "")
+    };
+    assert_eq!(
+        by_user("csv"),
+        "user,count,first,last\n31,2,2026-03-13T09:30:19+01:00,2026-03-14T08:45:21+01:00\n"
+    );
+    assert!(by_user("text").contains("2  2026-03-13 09:30:19  2026-03-14 08:45:21\n"));
+}
