@@ -97,6 +97,7 @@ impl Condition {
 
     /// Why it is probably not what was meant, whatever it finds. It is no error, since text that
     /// could not be read is still found by its letters.
+    #[doc(hidden)]
     pub fn warning(&self) -> Option<String> {
         self.type_mismatch().or_else(|| {
             let text = &self.wanted.text;
@@ -117,12 +118,13 @@ impl Condition {
         (!fits).then(|| format!("`{name}` has the type {ty}, and `{text}` is not of that type"))
     }
 
-    fn is_equality(&self) -> bool {
+    pub(crate) fn is_equality(&self) -> bool {
         matches!(self.operator, Operator::Is | Operator::IsNot)
     }
 
     /// What may have been meant by a value that looks like a slip. It is only worth saying if no
     /// event meets the condition that comes with it, which asks for just that value.
+    #[doc(hidden)]
     pub fn advice(&self) -> Option<(String, Self)> {
         let (name, text) = (&self.name, self.wanted.text.as_str());
         let is_number = crate::text::number::float(text).is_some();

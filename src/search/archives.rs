@@ -32,8 +32,9 @@ use jiff::Timestamp;
 
 use super::error::Error;
 use super::evidence::{Evidence, Judge};
-use super::plan::{Plan, Term, Test};
+use super::plan::Plan;
 use super::report::{Warning, WarningKind};
+use super::term::{Term, Test};
 use crate::archive::Archive;
 use crate::export::{self, Batch, Reader};
 use crate::query::{Condition, Filter};

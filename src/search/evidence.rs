@@ -29,7 +29,8 @@
 //! ID. So it does not depend on the order of the events, on how they are split into batches, or on
 //! whether some are seen twice, as those in the sample of an archive are.
 
-use super::plan::{Plan, ReadingKind, Term, Test, cleaned, pieces};
+use super::plan::Plan;
+use super::term::{Doubt, ReadingKind, Term, Test, cleaned, pieces};
 use crate::export::Record;
 use crate::query::{Filter, Verdict, is_loosely_equal};
 use crate::types::EventId;
@@ -135,10 +136,7 @@ impl<'p> Judge<'p> {
     /// Returns the verdict of the exact filter, and records the evidence in this event.
     pub fn verdict(&mut self, record: &Record<'_>) -> Verdict {
         let (plan, name) = (self.plan, record.name());
-        for (lookup, found) in plan.lookups.iter().zip(&mut self.evidence.found) {
-            *found =
-                *found || lookup.filter.verdict_by_name(name, || record.event()) == Verdict::Kept;
-        }
+        self.record_lookups(record);
 
         let has_name = plan.names.allows_name(name);
         if !has_name && !plan.loose_names.as_ref().is_some_and(|names| names.allows_name(name)) {
@@ -215,19 +213,30 @@ impl<'p> Judge<'p> {
     /// Records which terms this event reaches, and has a value for.
     fn record_values(&mut self, record: &Record<'_>) {
         for (index, term) in self.plan.terms.iter().enumerate() {
-            let evidence = &self.evidence.terms[index];
-            let clears_doubt = term.doubt.as_ref().and_then(|doubt| doubt.unless.as_ref());
-            let clears_doubt = clears_doubt.filter(|_| !evidence.is_doubt_cleared);
-            let is_settled = evidence.is_reached && evidence.is_tested && clears_doubt.is_none();
-            if is_settled || !self.all_hold(TermResult::holds, Some(index)) {
-                continue;
+            let is_settled = self.evidence.terms[index].is_tested;
+            if !is_settled && self.all_hold(TermResult::holds, Some(index)) {
+                let evidence = &mut self.evidence.terms[index];
+                evidence.is_reached = true;
+                evidence.is_tested = self.results[index].exact != Verdict::LeftOut
+                    || term.exact.has_value_in(record.event());
             }
-            let (event, evidence) = (record.event(), &mut self.evidence.terms[index]);
-            evidence.is_reached = true;
-            evidence.is_tested |=
-                self.results[index].exact != Verdict::LeftOut || term.exact.has_value_in(event);
-            evidence.is_doubt_cleared |= clears_doubt
-                .is_some_and(|test| test.verdict(event, &self.plan.zone) == Verdict::Kept);
+        }
+    }
+
+    /// Records which doubtful names and values this event has. The other filters do not matter here.
+    fn record_lookups(&mut self, record: &Record<'_>) {
+        let lookups = self.plan.lookups.iter().zip(&mut self.evidence.found);
+        for (lookup, found) in lookups.filter(|(_, found)| !**found) {
+            *found =
+                lookup.filter.verdict_by_name(record.name(), || record.event()) == Verdict::Kept;
+        }
+        for (term, evidence) in self.plan.terms.iter().zip(&mut self.evidence.terms) {
+            if let Some(Doubt { unless: Some(test), .. }) = &term.doubt
+                && !evidence.is_doubt_cleared
+            {
+                let verdict = test.verdict(record.event(), &self.plan.zone);
+                evidence.is_doubt_cleared = verdict == Verdict::Kept;
+            }
         }
     }
 }

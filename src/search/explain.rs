@@ -3,8 +3,9 @@
 use super::error::{Error, ErrorKind};
 use super::evidence::{Evidence, NearMiss, TermEvidence};
 use super::names::attributes_with_names_of;
-use super::plan::{Plan, Reading, ReadingKind, Term, Test, cleaned, hidden_common, pieces};
+use super::plan::Plan;
 use super::report::{Warning, WarningKind};
+use super::term::{Reading, ReadingKind, Term, Test, cleaned, hidden_common, pieces};
 use crate::EventKind;
 use crate::advice::Setting;
 use crate::catalogue::{Type, USER};
@@ -170,16 +171,6 @@ fn nothing_to_test(plan: &Plan, term: &Term, evidence: &TermEvidence) -> Option<
     let events = if has_other_filters { "that passes the other filters" } else { "in the input" };
     let message = format!("no event {events} has {what}, so there was nothing to test");
 
-    let types = match &term.exact {
-        Test::Users(_) => vec![COMMON[USER].ty],
-        Test::About(about) => about.types.clone(),
-        Test::Condition(_) => Vec::new(),
-    };
-    let typed_name =
-        types.iter().filter_map(|ty| ty.named()).flat_map(attributes_with_names_of).find(|name| {
-            plan.names != Filter::new()
-                && plan.allowed_kinds().any(|kind| kind.attribute(name).is_some())
-        });
     let common = match &term.exact {
         Test::Condition(condition) => hidden_common(condition),
         _ => None,
@@ -189,11 +180,24 @@ fn nothing_to_test(plan: &Plan, term: &Term, evidence: &TermEvidence) -> Option<
     Some(if let Some(common) = common {
         let suggestion = vec![term.with_condition(common.to_string())];
         warning(message).suggesting("test the attribute that all events have", suggestion)
-    } else if let Some(attribute) = typed_name {
+    } else if let Some(attribute) = typed_name_attribute(plan, &term.exact) {
         warning(message + &format!("; the name that was typed is in `{attribute}`"))
     } else {
         warning(message + &where_listed(&term.exact))
     })
+}
+
+/// Returns an attribute in which the chosen types of event have a name instead of the ID.
+fn typed_name_attribute(plan: &Plan, test: &Test) -> Option<&'static str> {
+    let types = match test {
+        _ if plan.names == Filter::new() => return None,
+        Test::Users(_) => &[COMMON[USER].ty][..],
+        Test::About(about) => &about.types,
+        Test::Condition(_) => return None,
+    };
+    let mut attributes =
+        types.iter().filter_map(|ty| ty.named()).flat_map(attributes_with_names_of);
+    attributes.find(|name| plan.allowed_kinds().any(|kind| kind.attribute(name).is_some()))
 }
 
 /// Names some types of event that do have a value for `test`.

@@ -5,7 +5,7 @@
 //!
 //! A query runs in four steps:
 //!
-//! 1. `plan` turns the user's text into tests, with IDs from `names` in place of names.
+//! 1. `plan` turns the user's text into a list of `term`s, with IDs from `names` in place of names.
 //! 2. `archives` decides what the reader may skip.
 //! 3. `run` reads the events. `evidence` tests each one, and records what the warnings need.
 //! 4. `explain` turns that record into warnings.
@@ -18,6 +18,8 @@ mod when;
 mod matched;
 mod names;
 mod request;
+
+mod term;
 
 mod plan;
 

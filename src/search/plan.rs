@@ -1,28 +1,20 @@
-//! Turns a [`Request`] into tests on events.
-//!
-//! Each `user`, `about`, `condition` and `any` of the request becomes a [`Term`]. A term has one
-//! exact test, which decides the answer, and some loose readings, which only produce warnings. For
-//! `status=error,failure` on a text attribute, the exact test looks for that whole text, and one
-//! loose reading looks for `error` or `failure`.
-
-use std::ops::ControlFlow;
+//! Checks a [`Request`], resolves its names, and turns it into tests on events.
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use super::error::{Error, ErrorKind};
-use super::names::{Directory, attributes_with_names_of};
+use super::names::Directory;
 use super::request::Request;
+use super::term::{Doubt, Reading, ReadingKind, Term, Test, cleaned, hidden_common, pieces};
 use crate::advice::{Message, Setting};
-use crate::catalogue::{self, NamedType, SUDO_USER, Type, USER};
-use crate::event::Seen;
+use crate::catalogue::{NAME, NamedType, Type, USER};
 use crate::generated::COMMON;
 use crate::query::{
-    About, AttributeName, Condition, Filter, Grouping, Operator, Verdict, judge_users, kinds,
-    type_with_names,
+    About, AttributeName, Condition, Filter, Grouping, Operator, kinds, type_with_names,
 };
 use crate::types::UserId;
-use crate::{Event, EventKind, Names, ParseError};
+use crate::{EventKind, Names, ParseError};
 
 /// A checked request, ready to be applied to events.
 pub struct Plan {
@@ -40,53 +32,6 @@ pub struct Plan {
     pub is_for_newest: bool,
 }
 
-/// One filter on the values in an event.
-pub struct Term {
-    /// The filter as the user wrote it.
-    pub part: Setting,
-    pub exact: Test,
-    /// The first reading that changes the result for an event gets the blame.
-    pub readings: Vec<Reading>,
-    /// Passes every event that the exact test or a reading would look at more closely.
-    pub widened: Test,
-    pub doubt: Option<Doubt>,
-    /// Whether the nothing-to-test rule applies.
-    pub needs_a_value: bool,
-}
-
-#[derive(Clone)]
-pub enum Test {
-    Users(Vec<UserId>),
-    About(About),
-    Condition(Condition),
-}
-
-/// Something else that the user may have meant by a term.
-pub struct Reading {
-    pub kind: ReadingKind,
-    pub test: Test,
-}
-
-pub enum ReadingKind {
-    /// The value without quotes or surrounding spaces, in any letter case.
-    Spelling,
-    /// Each piece between commas, read in the same way.
-    Commas,
-    /// The value as a name, with the filter that would find it.
-    Name(Setting),
-    /// A person's name in a text attribute, such as the one typed at a failed sign-in.
-    TypedName(&'static str),
-    /// The common attribute that an event's own attribute of the same name hides.
-    CommonAttribute(Condition),
-}
-
-/// A value that looks like a mistake.
-pub struct Doubt {
-    pub message: Message,
-    /// The doubt is dropped if an event passes this test and the other filters.
-    pub unless: Option<Test>,
-}
-
 /// A name that the catalogue lacks. It is probably a typo, unless some event in the input has it.
 pub struct Lookup {
     pub part: Setting,
@@ -94,142 +39,6 @@ pub struct Lookup {
     /// What to report if no event passes the filter.
     pub message: Message,
     pub is_error: bool,
-}
-
-impl Test {
-    pub fn verdict(&self, event: &Event, zone: &TimeZone) -> Verdict {
-        match self {
-            Self::Users(users) => judge_users(event, users),
-            Self::About(about) => about.verdict(event),
-            Self::Condition(condition) => condition.verdict(event, Some(zone)),
-        }
-    }
-
-    /// Returns whether `event` has any value that this test looks at, readable or not.
-    pub fn has_value_in(&self, event: &Event) -> bool {
-        match self {
-            Self::Users(_) => [USER, SUDO_USER].into_iter().any(|position| {
-                let unreadable = || event.unreadable(COMMON[position].looker_field()?);
-                event.common(position).is_some() || unreadable().is_some()
-            }),
-            Self::About(about) => about.search(event, &mut |_| ControlFlow::Break(())).is_break(),
-            Self::Condition(condition) => condition.name().is_in(event),
-        }
-    }
-
-    /// Returns the text of each readable value that this test looks at.
-    pub fn values_in(&self, event: &Event) -> Vec<String> {
-        let mut values = Vec::new();
-        match self {
-            Self::Users(_) => {}
-            Self::Condition(condition) => values = condition.tested_values(event),
-            Self::About(about) => {
-                let _ = about.search(event, &mut |seen| {
-                    if let Seen::Value(value) = seen {
-                        values.push(value.to_string());
-                    }
-                    ControlFlow::Continue(())
-                });
-            }
-        }
-        values
-    }
-
-    pub fn add_to(self, filter: Filter) -> Filter {
-        match self {
-            Self::Users(users) => filter.users(users),
-            Self::About(about) => filter.with_subject(about),
-            Self::Condition(condition) => filter.condition(condition),
-        }
-    }
-
-    /// Returns a loose reading of a test on text. See `Wanted::loosened`.
-    fn loosened(&self, alternatives: Vec<String>) -> Self {
-        match self {
-            Self::Users(_) => self.clone(),
-            Self::About(about) => Self::About(about.loosened(alternatives)),
-            Self::Condition(condition) => Self::Condition(condition.loosened(alternatives)),
-        }
-    }
-}
-
-impl Term {
-    fn new(part: Setting, exact: Test) -> Self {
-        let widened = exact.clone();
-        Self { part, exact, readings: Vec::new(), widened, doubt: None, needs_a_value: true }
-    }
-
-    /// Returns whether this is one of the terms of which only one has to hold.
-    pub fn is_optional(&self) -> bool {
-        matches!(self.part, Setting::Any(_))
-    }
-
-    /// Returns whether a loose reading keeps fewer events rather than more.
-    pub fn is_negated(&self) -> bool {
-        matches!(&self.exact, Test::Condition(it) if it.operator() == Operator::IsNot)
-    }
-
-    /// Returns the value as the user typed it.
-    pub fn value(&self) -> &str {
-        match (&self.exact, &self.part) {
-            (Test::Condition(condition), _) => condition.value(),
-            (_, Setting::About { value, .. } | Setting::User(value)) => value,
-            _ => "",
-        }
-    }
-
-    /// Returns the same filter with another value, as a suggestion.
-    pub fn with_value(&self, value: &str) -> Setting {
-        match (&self.exact, &self.part) {
-            (Test::Condition(it), _) => self.with_condition(it.with_value(value).to_string()),
-            (_, Setting::About { kind, .. }) => {
-                Setting::About { kind: kind.clone(), value: value.to_owned() }
-            }
-            _ => Setting::User(value.to_owned()),
-        }
-    }
-
-    /// Returns a suggestion to use `condition` in place of this term.
-    pub fn with_condition(&self, condition: String) -> Setting {
-        if self.is_optional() { Setting::Any(condition) } else { Setting::Condition(condition) }
-    }
-
-    /// Adds the readings of `value` as sloppy text and, if `named_ids` has any, as a name.
-    fn add_value_readings(&mut self, value: &str, named_ids: Option<(Vec<String>, Setting)>) {
-        let is_plain_id = value.bytes().all(|byte| byte.is_ascii_digit());
-        if is_plain_id && named_ids.is_none() && matches!(self.exact, Test::About(_)) {
-            // There is no other way to read it, so events need not be tested twice.
-            return;
-        }
-        let whole = Some(cleaned(value)).filter(|text| !text.is_empty());
-        let mut readings = vec![(ReadingKind::Spelling, Vec::from_iter(whole.map(str::to_owned)))];
-        if value.contains(',') {
-            readings.push((ReadingKind::Commas, pieces(value).map(str::to_owned).collect()));
-        }
-        readings.extend(named_ids.map(|(ids, fix)| (ReadingKind::Name(fix), ids)));
-
-        let all = readings.iter().flat_map(|(_, values)| values.clone());
-        self.widened = self.exact.loosened(all.collect());
-        for (kind, values) in readings {
-            self.readings.push(Reading { kind, test: self.exact.loosened(values) });
-        }
-    }
-
-    /// Adds the readings that find `names` in text attributes. `ids` tests for the named IDs.
-    fn add_typed_name_readings(&mut self, ty: &NamedType, ids: &About, names: Vec<String>) {
-        let Some(first) = names.first() else { return };
-        for attribute in attributes_with_names_of(ty) {
-            let test = Condition::equals(attribute, first).loosened(names.clone());
-            let kind = ReadingKind::TypedName(attribute);
-            self.readings.push(Reading { kind, test: Test::Condition(test) });
-        }
-        if !self.readings.is_empty() {
-            // One test for the IDs or the names, so that an archive is still searched only once.
-            let mut either = ids.loosened(names);
-            either.types.push(Type::Text);
-            self.widened = Test::About(either);
-        }
-    }
 }
 
 impl Plan {
@@ -370,61 +179,48 @@ impl Plan {
         value: &str,
         directory: &Directory<'_>,
     ) -> Result<(), Error> {
-        let part = Setting::About { kind: kind.to_owned(), value: value.to_owned() };
+        let about = |value: &str| Setting::About { kind: kind.to_owned(), value: value.to_owned() };
+        let part = about(value);
         let parse = |value: &str| {
             About::new(kind, value).map_err(|error| invalid_subject(&part, kind, value, &error))
         };
-        let names = directory.pulled();
-        let ty = type_with_names(kind);
+        let (ty, names) = (type_with_names(kind), directory.pulled());
 
         if let Some(ty) = ty {
-            // Any text is a valid text ID, so for those the form of the text has to decide.
+            // Any text is a valid text ID, so for such a type the form of the text has to decide.
             let has_text_ids = About::new(kind, "a").is_ok();
             let is_id = |text: &str| match has_text_ids {
                 true => looks_like_an_id(text),
                 false => About::new(kind, text).is_ok(),
             };
-            let is_doubtful =
+            let may_be_a_name =
                 has_text_ids && !value.split(',').all(is_id) && !is_known_id(names, ty, value);
-            if is_doubtful {
-                directory.check_usable(&part)?;
-            }
             let is_name = |text: &str| names.ids(ty, text).next().is_some();
-            let has_name = is_doubtful && (is_name(value) || value.split(',').any(is_name));
+            let has_a_name = may_be_a_name && (is_name(value) || value.split(',').any(is_name));
 
-            if has_name || About::new(kind, value).is_err() {
+            if has_a_name || About::new(kind, value).is_err() {
                 let resolved = directory.resolve(&part, ty, value, &is_id)?;
-                let about = parse(&id_list(&resolved.ids))?;
-                let mut term = Term::new(part.clone(), Test::About(about.clone()));
-                term.add_typed_name_readings(ty, &about, resolved.names);
+                let by_ids = parse(&id_list(&resolved.ids))?;
+                let mut term = Term::new(part.clone(), Test::About(by_ids.clone()));
+                term.add_typed_name_readings(ty, &by_ids, resolved.names);
                 self.terms.push(term);
                 return Ok(());
             }
-            if is_doubtful {
-                let has_names = names.iter().any(|name| name.ty == ty.name);
-                let cause = Message::from(format!("`{value}` is not an ID in any event"));
-                let message = match has_names {
-                    true => {
-                        cause + ", or a known name; " + directory.spelling_advice(names, ty, value)
-                    }
-                    false => cause + "; to search by name, pull with " + Setting::Names,
-                };
-                let filter = Filter::new().with_subject(parse(value)?);
-                self.lookups.push(Lookup {
-                    part: part.clone(),
-                    filter,
-                    message,
-                    is_error: has_names,
-                });
+            if may_be_a_name {
+                directory.check_usable(&part)?;
+                self.look_up_id(part.clone(), parse(value)?, ty, directory);
             }
         }
 
         let mut term = Term::new(part.clone(), Test::About(parse(value)?));
-        let named_ids = ty.and_then(|ty| ids_named(names, ty, value)).map(|ids| {
-            let fix = Setting::About { kind: kind.to_owned(), value: id_list(&ids) };
-            (ids, fix)
-        });
-        term.add_value_readings(value, named_ids);
+        let ids = ty.and_then(|ty| ids_named(names, ty, value));
+        term.add_value_readings(value, ids.map(|ids| (ids.clone(), about(&id_list(&ids)))));
+        let inside = value.trim_matches(['%', '*']);
+        if inside != value && !inside.is_empty() {
+            let cause = format!("`{value}` is matched literally; to find part of a value, use ");
+            let message = Message::from(cause) + Setting::Condition(format!("*~{inside}"));
+            term.doubt = Some(Doubt { message, unless: Some(term.exact.clone()) });
+        }
         self.terms.push(term);
         Ok(())
     }
@@ -436,24 +232,24 @@ impl Plan {
         setting: fn(String) -> Setting,
         names: &Names,
     ) {
-        let (name, value, operator) = (condition.name(), condition.value(), condition.operator());
+        let (name, value) = (condition.name(), condition.value());
         let mut term =
             Term::new(setting(condition.to_string()), Test::Condition(condition.clone()));
-        let is_equality = matches!(operator, Operator::Is | Operator::IsNot);
-        let named_types = condition.types().filter_map(Type::named);
-        let ty = named_types.filter(|_| is_equality).find(|ty| ty.names.is_some());
-        let about = |ty: &NamedType| Setting::About {
-            kind: ty.subject.to_owned(),
-            value: value.trim().to_owned(),
-        };
 
-        let ids = ty.and_then(|ty| Some((ty, ids_named(names, ty, value)?)));
-        if is_equality || operator == Operator::Contains {
-            let named_ids = ids.clone().map(|(ty, ids)| {
-                let by_ids = setting(condition.with_value(&id_list(&ids)).to_string());
-                let is_like_about = !term.is_negated() && !term.is_optional();
-                (ids, if is_like_about && !looks_like_an_id(value) { about(ty) } else { by_ids })
-            });
+        let ty = id_type(condition);
+        let named_ids = ty.and_then(|ty| {
+            let ids = ids_named(names, ty, value)?;
+            // A search by name cannot be negated, be one of several, or take a name like `2025`.
+            let needs_ids = term.is_negated() || term.is_optional() || looks_like_an_id(value);
+            let fix = match needs_ids {
+                true => term.with_value(&id_list(&ids)),
+                false => search_by_name(condition, ty),
+            };
+            Some((ids, fix))
+        });
+        let is_known = named_ids.is_some() || ty.is_some_and(|ty| is_known_id(names, ty, value));
+        term.doubt = doubt_about(condition, is_known);
+        if condition.is_equality() || condition.operator() == Operator::Contains {
             term.add_value_readings(value, named_ids);
         }
         // `user_id` is exempt: it is the user who was acted on, which is usually what is meant.
@@ -461,40 +257,50 @@ impl Plan {
             let test = Test::Condition(common.clone());
             term.readings.push(Reading { kind: ReadingKind::CommonAttribute(common), test });
         }
+        term.needs_a_value = self.needs_a_value(condition);
 
-        let by_name = |message: String| match ty {
-            Some(ty) => Message::from(message) + "; to search by name, use " + about(ty),
-            None => message.into(),
-        };
-        let is_not_an_id = |ty: &&NamedType| {
-            ids.is_none() && !pieces(value).all(looks_like_an_id) && !is_known_id(names, ty, value)
-        };
-        term.doubt = if let Some(mismatch) = condition.type_mismatch() {
-            Some(Doubt { message: by_name(mismatch), unless: None })
-        } else if let Some((advice, literal)) = condition.advice() {
-            Some(Doubt { message: advice.into(), unless: Some(Test::Condition(literal)) })
-        } else if ty.filter(is_not_an_id).is_some() {
-            let message =
-                by_name(format!("`{value}` does not look like an ID, and no event has it"));
-            let unless = format!("{name}={value}").parse().ok().map(Test::Condition);
-            Some(Doubt { message, unless })
-        } else {
-            None
-        };
-
-        term.needs_a_value = match operator {
-            _ if condition.is_wildcard() => false,
-            // "None has a value" answers this question, unless none of the events could have one.
-            Operator::HasAValue => {
-                let is_own = name.common().is_none() && name.attributes().next().is_some();
-                is_own && !self.allowed_kinds().any(|kind| name.is_listed_for(kind))
-            }
-            _ => name.common() != Some(&COMMON[catalogue::NAME]),
-        };
         if !condition.is_wildcard() {
             self.look_up_attribute(term.part.clone(), name, None);
         }
         self.terms.push(term);
+    }
+
+    /// Returns whether it deserves a warning if no event has a value for `condition`.
+    fn needs_a_value(&self, condition: &Condition) -> bool {
+        let name = condition.name();
+        if condition.is_wildcard() || name.common() == Some(&COMMON[NAME]) {
+            // Every event has one.
+            return false;
+        }
+        if condition.operator() != Operator::HasAValue {
+            return true;
+        }
+        // "None has a value" answers this question, unless none of the events could have one.
+        let is_own = name.common().is_none() && name.attributes().next().is_some();
+        is_own && !self.allowed_kinds().any(|kind| name.is_listed_for(kind))
+    }
+
+    /// Checks a value of `about` that is not a known name, and does not look like an ID.
+    fn look_up_id(
+        &mut self,
+        part: Setting,
+        about: About,
+        ty: &NamedType,
+        directory: &Directory<'_>,
+    ) {
+        let (value, names) = (about.wanted.text.clone(), directory.pulled());
+        let has_names = names.iter().any(|name| name.ty == ty.name);
+        let cause = Message::from(format!("no event has the ID `{value}`"));
+        let message = match has_names {
+            true => {
+                cause
+                    + ", and it is not a known name; "
+                    + directory.spelling_advice(names, ty, &value)
+            }
+            false => cause + "; to search by name, pull with " + Setting::Names,
+        };
+        let filter = Filter::new().with_subject(about);
+        self.lookups.push(Lookup { part, filter, message, is_error: has_names });
     }
 
     fn look_up_attribute(&mut self, part: Setting, name: &AttributeName, nearest: Option<&str>) {
@@ -513,25 +319,45 @@ impl Plan {
     }
 }
 
-/// Returns the same condition on the common attribute that has the same plain name, if it is not
-/// already on that one.
-pub fn hidden_common(condition: &Condition) -> Option<Condition> {
-    let name = condition.name();
-    let common = COMMON.iter().find(|common| common.name == name.as_str());
-    Some(condition.with_name(common.filter(|_| name.common().is_none())?.looker_field()?))
+/// Returns the type that `=` or `!=` compares with, if that is an ID type with names.
+fn id_type(condition: &Condition) -> Option<&'static NamedType> {
+    let mut types = condition.types().filter_map(Type::named);
+    types.find(|ty| ty.names.is_some()).filter(|_| condition.is_equality())
 }
 
-/// Removes surrounding spaces, and quotes that the shell did not remove.
-pub fn cleaned(text: &str) -> &str {
-    let text = text.trim();
-    let unquoted = ['"', '\''].into_iter().find_map(|it| text.strip_prefix(it)?.strip_suffix(it));
-    unquoted.map_or(text, str::trim)
+/// Returns the filter that is most like `condition` and accepts a name.
+fn search_by_name(condition: &Condition, ty: &NamedType) -> Setting {
+    let value = cleaned(condition.value()).to_owned();
+    let is_actor = condition.name().common().is_some_and(|it| it.ty.is(COMMON[USER].ty));
+    if is_actor {
+        Setting::User(value)
+    } else {
+        Setting::About { kind: ty.subject.to_owned(), value }
+    }
 }
 
-/// Splits `text` at commas, and drops empty pieces.
-pub fn pieces(text: &str) -> impl Iterator<Item = &str> {
-    let pieces = text.split(',').map(|piece| piece.trim().trim_matches(['"', '\'']).trim());
-    pieces.filter(|piece| !piece.is_empty())
+/// Returns why the value of `condition` looks like a mistake. `is_known` says whether it is among
+/// the archives' names or IDs.
+fn doubt_about(condition: &Condition, is_known: bool) -> Option<Doubt> {
+    let (value, ty) = (condition.value(), id_type(condition));
+    let with_advice = |cause: String| match ty {
+        Some(ty) => {
+            Message::from(cause) + "; to search by name, use " + search_by_name(condition, ty)
+        }
+        None => cause.into(),
+    };
+    if let Some(mismatch) = condition.type_mismatch() {
+        return Some(Doubt { message: with_advice(mismatch), unless: None });
+    }
+    if let Some((advice, literal)) = condition.advice() {
+        return Some(Doubt { message: advice.into(), unless: Some(Test::Condition(literal)) });
+    }
+    if ty.is_none() || is_known || pieces(value).all(looks_like_an_id) {
+        return None;
+    }
+    let message = with_advice(format!("`{value}` does not look like an ID, and no event has it"));
+    let has_value = format!("{}={value}", condition.name()).parse().ok();
+    Some(Doubt { message, unless: has_value.map(Test::Condition) })
 }
 
 /// Joins IDs with a comma and a space, so that 1 and 200 are not read as 1,200.

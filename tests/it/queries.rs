@@ -156,7 +156,8 @@ fn a_correct_filter_gets_no_warning_whether_or_not_it_matches() {
         ("where added_permissions", &[]),
         ("name scheduler_deliver & any status=error & any status=failure", &[5, 6]),
         ("any runtime>60 & any export_format=csv", &[2, 3]),
-        ("any status=error & any status=ERROR", &[5]),
+        ("any source~Server & any source=managed mcp server", &[3]),
+        ("user 120 & where status=failure", &[]),
         ("where *=9f1c", &[14]),
         ("where *=blue", &[14]),
         ("where *=120", &[2, 7]),
@@ -193,6 +194,7 @@ fn a_near_miss_keeps_the_documented_answer_and_suggests_what_was_meant() {
         ("where dashboard_id=Sales", &[], "about dashboard=Sales"),
         ("where dashboard_id!=Sales", &[9, 10], "where dashboard_id!=42"),
         ("about dashboard=2025", &[], "about dashboard=43"),
+        ("where event.user_id=Ana", &[], "user Ana"),
         ("where name=delete_space", &[], "where event.name=delete_space"),
         ("user Ben", &[2], "where user_id_offered=Ben@example.com"),
         ("about user=ben@example.com", &[2, 7], "where user_id_offered=Ben@example.com"),
@@ -207,7 +209,8 @@ fn a_near_miss_keeps_the_documented_answer_and_suggests_what_was_meant() {
 
 #[test]
 fn two_near_misses_do_not_hide_each_other() {
-    let answer = ask(in_folder(archive()), "about model=finance & where status=Completed").unwrap();
+    let answer =
+        ask(over(&numbered(HISTORY)), "about model=finance & where status=Completed").unwrap();
     assert_eq!((ids(&answer), kinds(&answer)), (vec![], vec![NearMiss, NearMiss]));
 }
 
@@ -224,6 +227,7 @@ fn a_filter_that_could_not_have_matched_gets_one_warning() {
         ("user 120 & where export_format!=csv", NothingToTest, "`export_format`"),
         ("any status=error & any ip=::1", NothingToTest, "`ip`"),
         ("about role=3", NothingToTest, "any role"),
+        ("about model=%fin%", DoubtfulValue, "*~fin"),
         ("where runtime=soon", DoubtfulValue, "`soon`"),
         ("where status=kiled", DoubtfulValue, "`killed`"),
         ("where dashboard_id=Sails", DoubtfulValue, "by name"),
@@ -371,7 +375,8 @@ fn a_warning_shows_no_secret_and_no_masked_value() {
         assert_eq!(kinds(&answer), [NearMiss]);
         assert!(!shown.contains("AbC") && !shown.contains("DeF"), "{shown}");
     }
-    let answer = ask(in_folder(archive()).redact(true), "user Ben").unwrap();
+    let archive = archive();
+    let answer = ask(in_folder(&archive).redact(true), "user Ben").unwrap();
     assert!(kinds(&answer) == [NearMiss] && !format!("{answer:?}").contains("example.com"));
     let answer = ask(over(&events).redact(true), "where zz=DeF").unwrap();
     assert_eq!(answer.events[0].extra, [Entry::new("zz", REDACTED)]);
