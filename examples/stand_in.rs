@@ -13,7 +13,7 @@ use std::error::Error;
 use serde_json::json;
 use stand_in::{CLIENT_ID, CLIENT_SECRET, Looker, StandIn};
 
-/// Where Looker itself has served its API.
+/// The port on which Looker has traditionally served its API.
 const PORT: u16 = 19999;
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -45,7 +45,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
 }
 
-/// Synthetic too.
+/// Adds synthetic names for the IDs in the sample.
 fn add_names(looker: &mut Looker) {
     let user = |(id, name): (u64, &str)| {
         let email = format!("{}@example.com", name.to_lowercase());

@@ -1,4 +1,4 @@
-//! What an event can be about, by the names that people give the kinds of thing.
+//! Filters on what an event is about: a user, a dashboard, an IP address and so on.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -10,7 +10,7 @@ use crate::catalogue::{self, NamedType, Type};
 use crate::event::Seen;
 use crate::{Event, EventKind, ParseError, Value, spelling};
 
-/// Each type that some attribute has, by its own word.
+/// The types that attributes have, by the name of their kind.
 static KINDS: LazyLock<BTreeMap<&'static str, Vec<Type>>> = LazyLock::new(|| {
     let own = EventKind::ALL
         .iter()
@@ -33,19 +33,19 @@ static KINDS: LazyLock<BTreeMap<&'static str, Vec<Type>>> = LazyLock::new(|| {
     kinds
 });
 
-/// Every kind that [`Filter::about`](crate::query::Filter::about) takes: `dashboard`, `ip`,
-/// `permission`, `user` and so on.
+/// Returns every kind that [`Filter::about`](crate::query::Filter::about) accepts: `dashboard`,
+/// `ip`, `permission`, `user` and so on.
 pub fn kinds() -> impl Iterator<Item = &'static str> {
     KINDS.keys().copied()
 }
 
-/// The type that `kind` stands for, if it has [names](NamedType::names).
+/// Returns the ID type for `kind`, if that type has [names](NamedType::names).
 pub fn type_with_names(kind: &str) -> Option<&'static NamedType> {
     types(kind).ok()?.into_iter().filter_map(Type::named).find(|ty| ty.names.is_some())
 }
 
-/// The types that `kind` stands for. There are several only if an extra file has a type with the
-/// same word.
+/// Returns the types for `kind`. There are several only if an extra file adds a type with the same
+/// kind name.
 fn types(kind: &str) -> Result<Vec<Type>, ParseError> {
     let letters = |text: &str| {
         text.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "")
@@ -54,7 +54,8 @@ fn types(kind: &str) -> Result<Vec<Type>, ParseError> {
     if let Some((_, types)) = KINDS.iter().find(|(word, _)| letters(word) == wanted) {
         return Ok(types.clone());
     }
-    // `UserId`, `model` for `ModelName`, or the word that a sentence uses, such as `tile`.
+    // Also accept `UserId`, `model` for `ModelName`, and the noun that sentences use, such as
+    // `tile`.
     let is_other_name = |ty: &Type| {
         let Some(named) = ty.named() else { return false };
         [Some(named.name), named.subject.strip_suffix("_name"), named.noun]
@@ -94,7 +95,7 @@ impl About {
         Ok(Self { types, wanted })
     }
 
-    /// The IDs that it stands for, if they are numbers.
+    /// Returns the wanted IDs, if they are all numbers.
     #[cfg(feature = "export")]
     pub fn number_ids(&self) -> Option<Vec<u64>> {
         let [ty @ Type::NumberId(_)] = self.types[..] else { return None };
@@ -141,14 +142,14 @@ fn search(
     })
 }
 
-/// Which of `types` an attribute's name tells, as `dashboard_id` and `owner_user_ids` do, and whether
-/// it is a list.
+/// Returns the one of `types` that an attribute's name implies, as `dashboard_id` and
+/// `owner_user_ids` do, and whether the name implies a list.
 #[inline]
 pub fn told_by(name: &str, types: &[Type]) -> Option<(Type, bool)> {
     let (stem, is_list) = match (name.strip_suffix("_id"), name.strip_suffix("_ids")) {
         (Some(stem), _) => (stem, false),
         (_, Some(stem)) => (stem, true),
-        // Nearly every name ends here.
+        // The fast path, which nearly every name takes.
         _ if !types.iter().any(|ty| matches!(ty, Type::Ip)) => return None,
         _ => (name.strip_suffix("_address").unwrap_or(name), false),
     };
@@ -160,7 +161,7 @@ pub fn told_by(name: &str, types: &[Type]) -> Option<(Type, bool)> {
         stem.strip_suffix(word).is_some_and(|rest| rest.is_empty() || rest.ends_with('_'))
     };
     let ty = types.iter().find(|ty| word(ty).is_some_and(ends_in))?;
-    // A `merge_query_id` is no query's.
+    // The longest kind name wins, so that `merge_query_id` is not taken for a `query` ID.
     let mut endings = std::iter::successors(Some(stem), |rest| Some(rest.split_once('_')?.1));
     (endings.find(|ending| KINDS.contains_key(ending)) == word(ty)).then_some((*ty, is_list))
 }

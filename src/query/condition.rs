@@ -19,16 +19,16 @@ use crate::{Event, ParseError, REDACTED, Value, spelling};
 /// | Write | The attribute |
 /// |---|---|
 /// | `NAME=VALUE` | Has that value, or holds it in a list |
-/// | `NAME!=VALUE` | Has a value, and it is another. For a list: no item is that. |
-/// | `NAME>VALUE`, `>=`, `<`, `<=` | Is such a number or time |
+/// | `NAME!=VALUE` | Has a different value. For a list, no item has that value. |
+/// | `NAME>VALUE`, `>=`, `<`, `<=` | Is a number or time that compares so |
 /// | `NAME~TEXT` | Contains the text, in any letter case |
-/// | `NAME` | Has a value |
+/// | `NAME` | Has any value |
 ///
 /// `*=VALUE` and `*~TEXT` look in every attribute, common ones included, and in
 /// [`extra`](Event::extra) and [`context`](Event::context).
 ///
-/// After `=` and `!=`, `a,b` is either value, unless the type is `text` or the whole is one value,
-/// as `1,200` is. `10.0.0.0/8` is any address in that range.
+/// After `=` and `!=`, `a,b` means either value, unless the type is `text` or the whole is one
+/// number, like `1,200`. `10.0.0.0/8` means any address in that range.
 ///
 /// ```
 /// use looker_events::query::{Condition, Filter};
@@ -58,8 +58,8 @@ pub(crate) enum Operator {
     HasAValue,
 }
 
-/// One that starts another comes after it.
-const SIGNS: [(&str, Operator); 7] = [
+/// Longest operators first, so that `>=` matches before `>`.
+const OPERATORS: [(&str, Operator); 7] = [
     ("!=", Operator::IsNot),
     (">=", Operator::AtLeast),
     ("<=", Operator::AtMost),
@@ -78,12 +78,12 @@ impl Condition {
         }
     }
 
-    /// That the attribute has a value, even one that could not be read.
+    /// Creates the condition that the attribute has any value, even an invalid one.
     pub fn has_a_value(name: AttributeName) -> Self {
         Self { name, operator: Operator::HasAValue, wanted: Wanted::new("") }
     }
 
-    /// The attribute that it is about.
+    /// Returns the name of the attribute.
     pub fn name(&self) -> &AttributeName {
         &self.name
     }
@@ -95,8 +95,8 @@ impl Condition {
             && !self.wanted.is_literal()
     }
 
-    /// Why it is probably not what was meant, whatever it finds. It is no error, since text that
-    /// could not be read is still found by its letters.
+    /// Returns why the condition is probably a mistake, whatever it finds. This is not an error,
+    /// because an invalid value can still be matched as text.
     #[doc(hidden)]
     pub fn warning(&self) -> Option<String> {
         self.type_mismatch().or_else(|| {
@@ -122,8 +122,8 @@ impl Condition {
         matches!(self.operator, Operator::Is | Operator::IsNot)
     }
 
-    /// What may have been meant by a value that looks like a slip. It is only worth saying if no
-    /// event meets the condition that comes with it, which asks for just that value.
+    /// If the value looks like a typo, returns advice and a condition that asks for exactly that
+    /// value. Show the advice only if no event meets that condition.
     #[doc(hidden)]
     pub fn advice(&self) -> Option<(String, Self)> {
         let (name, text) = (&self.name, self.wanted.text.as_str());
@@ -166,7 +166,7 @@ impl Condition {
         self.name.attributes().map(|attribute| attribute.ty.item())
     }
 
-    /// No event with a lower ID meets it.
+    /// Returns the lowest event ID that can meet the condition, if it sets such a bound.
     #[cfg(feature = "export")]
     pub(super) fn lowest_id(&self) -> Option<u64> {
         let is_bound = self.name.common == Some(crate::catalogue::ID)
@@ -174,7 +174,8 @@ impl Condition {
         crate::text::number::unsigned(&self.wanted.text).filter(|_| is_bound)
     }
 
-    /// Whether `value`, or an item of that type, could make it hold. `None` if that cannot be told.
+    /// Returns whether `value`, of type `ty`, could make the condition hold, or `None` if the two
+    /// cannot be compared.
     pub(super) fn accepts(
         &self,
         value: &Value<'_>,
@@ -193,7 +194,7 @@ impl Condition {
         }
     }
 
-    /// Whether an empty list meets it.
+    /// Returns whether an empty list meets the condition.
     #[cfg(feature = "export")]
     pub(super) fn accepts_no_items(&self) -> bool {
         matches!(self.operator, Operator::IsNot | Operator::HasAValue)
@@ -208,8 +209,8 @@ impl Condition {
         let has_a_value = || {
             if name.is_event_name() || name.is_in(event) { Verdict::Kept } else { Verdict::LeftOut }
         };
-        // Text that could not be read is still found by its letters.
-        let by_letters = |verdict, holds: &dyn Fn(&str) -> bool| match (verdict, name.value(event))
+        // An invalid value can still be matched as text.
+        let or_as_text = |verdict, holds: &dyn Fn(&str) -> bool| match (verdict, name.value(event))
         {
             (Verdict::Unreadable, Some(Value::Text(text))) if holds(text) => Verdict::Kept,
             _ => verdict,
@@ -217,7 +218,7 @@ impl Condition {
         let equality = || {
             let is_wanted = |value: &Value<'_>| Some(self.wanted.is(value, ty, zone));
             let verdict = Verdict::on_any(is_wanted, |visit| name.search(event, visit));
-            by_letters(verdict, &|text| text == self.wanted.text)
+            or_as_text(verdict, &|text| text == self.wanted.text)
         };
         let by_values = || {
             Verdict::on_any(
@@ -233,7 +234,7 @@ impl Condition {
                 Verdict::LeftOut => has_a_value(),
                 doubt => doubt,
             },
-            Operator::Contains => by_letters(by_values(), &|text| {
+            Operator::Contains => or_as_text(by_values(), &|text| {
                 text != REDACTED && self.wanted.is_contained_in(&Value::Text(text))
             }),
             _ => by_values(),
@@ -257,17 +258,17 @@ impl Condition {
         if search.is_break() { Verdict::Kept } else { verdict }
     }
 
-    /// A comparison needs a number or a time on both sides.
+    /// Rejects a comparison unless both sides can be numbers, or both can be times.
     fn check(self) -> Result<Self, ParseError> {
         use Operator::{Above, AtLeast, AtMost, Below};
 
         let is_bound_for = |ty: Type| self.wanted.is_bound_for(ty);
         let is_unlisted = self.types().next().is_none();
-        let is_sound = match is_unlisted {
+        let is_comparable = match is_unlisted {
             true => [Type::Number, Type::Timestamp].into_iter().any(is_bound_for),
             false => self.types().any(is_bound_for),
         };
-        if is_sound || !matches!(self.operator, Above | AtLeast | Below | AtMost) {
+        if is_comparable || !matches!(self.operator, Above | AtLeast | Below | AtMost) {
             return Ok(self);
         }
         let has = |sample: &str| self.types().any(|ty| Wanted::new(sample).is_bound_for(ty));
@@ -331,15 +332,15 @@ impl Condition {
     }
 }
 
-/// The first sign ends the name, unless the catalogue lists a name that has one.
+/// The first operator ends the name, unless the catalogue lists a name that contains that operator.
 impl FromStr for Condition {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let sign_at = |at: usize| {
+        let split_at_operator = |at: usize| {
             let (name, rest) = text.split_at_checked(at)?;
-            SIGNS.iter().find_map(|(sign, operator)| {
-                Some((name.trim(), *operator, rest.strip_prefix(sign)?))
+            OPERATORS.iter().find_map(|(symbol, operator)| {
+                Some((name.trim(), *operator, rest.strip_prefix(symbol)?))
             })
         };
         let is_listed =
@@ -347,7 +348,7 @@ impl FromStr for Condition {
         let listed = text.split_once('=').filter(|(name, _)| is_listed(name));
         let split = listed.map(|(name, value)| (name, Operator::Is, value));
         let (name, operator, value) = split
-            .or_else(|| (0..text.len()).find_map(sign_at))
+            .or_else(|| (0..text.len()).find_map(split_at_operator))
             .unwrap_or((text.trim(), Operator::HasAValue, ""));
         if name.is_empty() || (value.is_empty() && operator != Operator::HasAValue) {
             return Err(ParseError::new(
@@ -362,7 +363,7 @@ impl FromStr for Condition {
 
 impl fmt::Display for Condition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let sign = SIGNS.iter().find(|(_, operator)| *operator == self.operator);
-        write!(f, "{}{}{}", self.name, sign.map_or("", |(sign, _)| sign), self.wanted.text)
+        let symbol = OPERATORS.iter().find(|(_, operator)| *operator == self.operator);
+        write!(f, "{}{}{}", self.name, symbol.map_or("", |(symbol, _)| symbol), self.wanted.text)
     }
 }

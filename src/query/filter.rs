@@ -11,14 +11,14 @@ use crate::generated::COMMON;
 use crate::types::UserId;
 use crate::{Event, EventKind, ParseError, Topic, Value};
 
-/// Keeps the events for which all of its conditions hold. With none, it keeps every event.
+/// Keeps the events for which all of its conditions hold. An empty filter keeps every event.
 ///
-/// A list of names, topics or users is one condition, to which each call adds. An empty list keeps
-/// no event.
+/// Names, topics and users are each one condition, and each call adds to its list. An empty list
+/// keeps no event.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Filter {
-    /// Each of these three is `None` until it is a condition.
+    /// For these three, `None` allows everything and an empty list allows nothing.
     pub(super) names: Option<Vec<String>>,
     pub(super) topics: Option<Vec<Topic>>,
     pub(super) users: Option<Vec<UserId>>,
@@ -37,63 +37,66 @@ pub struct Filter {
 }
 
 impl Filter {
-    /// A filter with no condition yet.
+    /// Creates an empty filter.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Only events with one of these names. A template's own name stands for all the names that fit
-    /// it, and `*` for any text, as in `delete_*`.
+    /// Keeps only events with one of these names. The name of a template matches all names that fit
+    /// it, and `*` matches any text, as in `delete_*`.
     pub fn names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.names.get_or_insert_default().extend(names.into_iter().map(Into::into));
         self
     }
 
-    /// Only events of one of these topics.
+    /// Keeps only events of one of these topics.
     pub fn topics(mut self, topics: impl IntoIterator<Item = Topic>) -> Self {
         self.topics.get_or_insert_default().extend(topics);
         self
     }
 
-    /// Only events whose `user_id` or `sudo_user_id` is one of these.
+    /// Keeps only events whose `user_id` or `sudo_user_id` is one of these.
     pub fn users(mut self, users: impl IntoIterator<Item = UserId>) -> Self {
         self.users.get_or_insert_default().extend(users);
         self
     }
 
-    /// Only events from this moment on.
+    /// Keeps only events from this moment on.
     pub fn since(self, moment: Timestamp) -> Self {
         Self { since: Some(moment), ..self }
     }
 
-    /// Only events before this moment.
+    /// Keeps only events before this moment.
     pub fn until(self, moment: Timestamp) -> Self {
         Self { until: Some(moment), ..self }
     }
 
-    /// Only events that [mention](Event::mentions) this value of one of the
-    /// [`kinds`](crate::query::kinds). It may be several or a range, as in a [`Condition`].
+    /// Keeps only events that [mention](Event::mentions) this value of one of the
+    /// [`kinds`](crate::query::kinds). It may be several values or a range, as in a [`Condition`].
+    /// It is always an ID, never a name: [`Query::about`](crate::query#query-or-filter) accepts
+    /// both.
     ///
-    /// An attribute that the catalogue lacks counts too if its name tells its type, as `dashboard_id`
-    /// does.
+    /// An attribute that the catalogue lacks also counts if its name implies its type, as
+    /// `dashboard_id` does.
     ///
     /// # Errors
     ///
-    /// If no type goes by `kind`, or `value` is not of that type.
+    /// If `kind` is unknown, or `value` is not of its type.
     pub fn about(mut self, kind: &str, value: &str) -> Result<Self, ParseError> {
         self.subjects.push(About::new(kind, value)?);
         Ok(self)
     }
 
-    /// Only events whose [attribute](super::AttributeName) has this value, or holds it in a list.
+    /// Keeps only events whose [attribute](super::AttributeName) has this value, or holds it in a
+    /// list.
     ///
-    /// Values compare as their type, so `1.0` finds 1 and `yes` finds true. Text that could not be
-    /// read compares as text.
+    /// Values compare as their type, so `1.0` finds 1 and `yes` finds true. An invalid value
+    /// compares as text.
     pub fn attribute(self, name: &str, value: &str) -> Self {
         self.condition(Condition::equals(name, value))
     }
 
-    /// Only events that meet this.
+    /// Keeps only events that meet `condition`.
     pub fn condition(mut self, condition: Condition) -> Self {
         if condition.is_wildcard() {
             self.wildcards.push(condition);
@@ -125,19 +128,20 @@ impl Filter {
         self
     }
 
-    /// Marks this as a prefilter for `exact`, so that the reader checks for the columns of that.
+    /// Marks this as a prefilter for `exact`, so that the reader checks for the columns that
+    /// `exact` needs.
     #[cfg(feature = "export")]
     pub(crate) fn standing_for(self, exact: Self) -> Self {
         Self { stands_for: (exact != Self::new()).then(|| Box::new(exact)), ..self }
     }
 
-    /// The zone of times without one in conditions on attributes. The default
-    /// is UTC.
+    /// Sets the zone of times in conditions that do not state one. The default is UTC.
     pub fn timezone(self, zone: TimeZone) -> Self {
         Self { zone: Some(zone), ..self }
     }
 
-    /// The position of each common attribute that it looks at, and `None` for an event's own.
+    /// Returns the position of each common attribute that the filter looks at, with `None` for the
+    /// events' own attributes.
     #[cfg(feature = "export")]
     pub(crate) fn needed_columns(&self) -> Vec<Option<usize>> {
         if let Some(exact) = &self.stands_for {
@@ -165,18 +169,18 @@ impl Filter {
             || self.stands_for.as_ref().is_some_and(|exact| exact.reads_attributes())
     }
 
-    /// Whether every condition holds.
+    /// Returns whether every condition holds.
     pub fn keeps(&self, event: &Event) -> bool {
         self.verdict(event) == Verdict::Kept
     }
 
-    /// Whether every condition holds, and if not, whether that is certain.
+    /// Returns whether every condition holds, and if not, whether that is certain.
     pub fn verdict(&self, event: &Event) -> Verdict {
         self.verdict_by_name(&event.name(), || event)
     }
 
-    /// The same, calling `event` only if its name does not settle it. This is for events that are
-    /// built on demand.
+    /// Like [`verdict`](Self::verdict), but calls `event` only if the name does not decide. This is
+    /// for events that are built on demand.
     #[doc(hidden)]
     pub fn verdict_by_name<'e>(&self, name: &str, event: impl FnOnce() -> &'e Event) -> Verdict {
         if !self.allows_name(name) {
@@ -222,7 +226,7 @@ impl Filter {
         }
         let kind = EventKind::from_name(name);
         let is_wanted = |wanted: &String| {
-            fits_pattern(name, wanted) || kind.is_some_and(|kind| kind.name() == wanted)
+            matches_pattern(name, wanted) || kind.is_some_and(|kind| kind.name() == wanted)
         };
         let has_topic =
             |topics: &Vec<Topic>| kind.is_some_and(|kind| topics.contains(&kind.topic()));
@@ -252,7 +256,7 @@ impl Filter {
 }
 
 pub(crate) fn judge_users(event: &Event, users: &[UserId]) -> Verdict {
-    // Not even an unreadable ID could be one of them.
+    // With no wanted user, even an unreadable ID leaves no doubt.
     if users.is_empty() {
         return Verdict::LeftOut;
     }
@@ -263,8 +267,8 @@ pub(crate) fn judge_users(event: &Event, users: &[UserId]) -> Verdict {
     Verdict::on_any(is_wanted, |visit| event.search_attributes(&is_sought, visit))
 }
 
-/// `*` stands for any text, or none.
-fn fits_pattern(name: &str, pattern: &str) -> bool {
+/// Matches `name` against a pattern in which `*` stands for any text, including none.
+fn matches_pattern(name: &str, pattern: &str) -> bool {
     let Some((first, rest)) = pattern.split_once('*') else { return name == pattern };
     let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
     let inside = name.strip_prefix(first).and_then(|rest| rest.strip_suffix(last));

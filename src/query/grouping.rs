@@ -39,9 +39,10 @@ pub enum Grouping {
 }
 
 impl Grouping {
-    /// Takes a grouping's own name in lower case, or else an attribute's.
+    /// Returns the built-in grouping with this lower-case name, or else a grouping by the attribute
+    /// of that name.
     ///
-    /// `attributes.name` is the attribute, where `name` alone would be the grouping.
+    /// For an attribute that has the name of a built-in grouping, write `attributes.name`.
     pub fn named(name: &str) -> Self {
         match name {
             "name" => Self::Name,
@@ -60,7 +61,7 @@ impl Grouping {
         }
     }
 
-    /// The grouping's own name that `name` is probably a slip for.
+    /// Returns the name of the built-in grouping that `name` is probably a typo of.
     pub fn nearest(name: &str) -> Option<&'static str> {
         spelling::nearest(
             name,
@@ -68,7 +69,8 @@ impl Grouping {
         )
     }
 
-    /// The type of its keys, if that is the same in every event and has [names](NamedType::names).
+    /// Returns the ID type of the keys, if it is the same in every event and has
+    /// [names](NamedType::names).
     pub fn type_with_names(&self) -> Option<&'static NamedType> {
         let name = match self {
             Self::User | Self::Actor => {
@@ -86,7 +88,7 @@ impl Grouping {
         ty.named().filter(|named| is_certain && named.names.is_some())
     }
 
-    /// The position of each common attribute that it looks at, and `None` for an event's own.
+    /// Returns the columns that the grouping looks at, in the form of `Filter::needed_columns`.
     #[cfg(feature = "export")]
     pub(crate) fn needed_columns(&self) -> Vec<Option<usize>> {
         match self {
@@ -99,13 +101,13 @@ impl Grouping {
         }
     }
 
-    /// The group that `event` is in. Times are those of `zone`.
+    /// Returns the key of the group that `event` is in. Days and hours are those of `zone`.
     pub fn key(&self, event: &Event, zone: &TimeZone) -> Key {
         self.key_by_name(&event.name(), || event, zone)
     }
 
-    /// The same, calling `event` only if its name does not settle it. This is for events that are
-    /// built on demand.
+    /// Like [`key`](Self::key), but calls `event` only if the name does not decide. This is for
+    /// events that are built on demand.
     #[doc(hidden)]
     pub fn key_by_name<'e>(
         &self,

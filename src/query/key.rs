@@ -1,4 +1,4 @@
-//! What a group of events is counted under.
+//! The key of a group of events.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -8,8 +8,8 @@ use serde::{Serialize, Serializer};
 
 use crate::Value;
 
-/// What the events of one group share. Flags sort first, then all numbers by value, then text, and
-/// a missing key last.
+/// The value that the events of one group share. Flags sort first, then all numbers by value, then
+/// text, and a missing key last.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Key {
@@ -48,7 +48,7 @@ impl Ord for Key {
             Self::Text(_) => 2,
             Self::Missing => 3,
         };
-        // Keys that are the same as an `f64` and still differ are told apart afterwards.
+        // Two different numbers can round to the same `f64`. `exactly` breaks such ties.
         let nearest = |key: &Self| match key {
             Self::Whole(number) => *number as f64,
             Self::Fraction(text) => text.parse().unwrap_or(f64::NAN),

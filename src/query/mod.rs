@@ -1,21 +1,30 @@
-//! Questions whose kinds, names and values come as text, as they do on a command line. Needs the
-//! `query` feature.
+//! Filtering and counting events by names and values that are given as text, as on a command line.
+//! Needs the `query` feature.
 //!
-//! A [`Filter`] keeps some events, and a [`Grouping`] gives each event the key to count it under.
-//! Both take all that they know from the catalogue. When the types are known at compile time,
-//! [`Event::mentions`](crate::Event::mentions) is simpler.
+//! # Query or Filter
+//!
+//! - A [`Query`] answers a whole question about files or archives, as the command does. It accepts
+//!   names in place of IDs and times such as `7d`, and warns when an answer may be misleading. It
+//!   needs the `export` feature too.
+//! - A [`Filter`] tests events that you already have, and a [`Grouping`] gives each event the key
+//!   to count it under. They do exactly what they are told, and never warn.
+//!
+//! When the types are known at compile time, [`Event::mentions`](crate::Event::mentions) is simpler.
 //!
 //! ```
-//! use looker_events::query::{Filter, Verdict};
+//! use looker_events::query::Filter;
 //! use looker_events::{Event, events::UserPermissionElevation};
 //!
 //! // Who gave user 12 sudo?
-//! let filter = Filter::new().about("user", "12")?.attribute("added_permissions", "sudo");
+//! let filter = Filter::new().attribute("user_id", "12").attribute("added_permissions", "sudo");
 //!
-//! let gain = UserPermissionElevation::default().with_user_id(12).with_added_permissions(["sudo"]);
-//! assert_eq!(filter.verdict(&Event::new(1, gain).with_user_id(3)), Verdict::Kept);
-//! # Ok::<(), looker_events::ParseError>(())
+//! let grant = UserPermissionElevation::default().with_added_permissions(["sudo"]);
+//! assert!(filter.keeps(&Event::new(1, grant.clone().with_user_id(12)).with_user_id(3)));
+//! // A grant that user 12 made to someone else does not match.
+//! assert!(!filter.keeps(&Event::new(2, grant.with_user_id(99)).with_user_id(12)));
 //! ```
+//!
+#![cfg_attr(not(feature = "export"), doc = "[`Query`]: crate#features")]
 
 // Each of these imports only from those above it.
 mod key;

@@ -13,20 +13,20 @@ use crate::{Entry, Event, EventKind, Value, spelling};
 
 /// The name of an attribute in any event that has it. It need not be in the catalogue.
 ///
-/// An event's own attribute wins, so `user_id` is never who acted. A common attribute goes by its
-/// Looker field, such as `event.user_id`, or by its plain name if no event has an attribute of that
-/// name, as with `is_admin`. A name that the catalogue lacks also reaches the export's other
-/// columns, so `user.email` finds the one headed `User Email`.
+/// An event's own attribute takes precedence, so `user_id` is never the user who acted. A common
+/// attribute is named by its Looker field, such as `event.user_id`, or by its plain name if no
+/// event has an attribute of that name, as with `is_admin`. A name that the catalogue lacks also
+/// matches the export's other columns, so `user.email` finds the one headed `User Email`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct AttributeName {
     name: String,
-    /// Its position, if it is a common attribute.
+    /// The position among the common attributes, if this is one.
     pub(super) common: Option<usize>,
     is_listed: bool,
 }
 
 impl AttributeName {
-    /// Takes a name as Looker spells it, or an alias.
+    /// Creates it from a name as Looker spells it, or from an alias.
     pub fn new(name: &str) -> Self {
         let is_own = EventKind::ALL.iter().any(|kind| own(*kind, name).is_some());
         let is_named = |common: &Attribute| {
@@ -36,24 +36,24 @@ impl AttributeName {
         Self { name: name.to_owned(), common, is_listed: is_own || common.is_some() }
     }
 
-    /// The name as it was given.
+    /// Returns the name as it was given.
     pub fn as_str(&self) -> &str {
         &self.name
     }
 
-    /// The catalogue's attributes of this name. There are none if only an export knows it.
+    /// Returns the catalogue's attributes of this name. There are none if only an export has it.
     pub fn attributes(&self) -> impl Iterator<Item = &'static Attribute> {
         let common = self.common.map(|position| &COMMON[position]);
         common.into_iter().chain(EventKind::ALL.iter().filter_map(|kind| own(*kind, &self.name)))
     }
 
-    /// The name in the catalogue that this is probably a slip for.
+    /// Returns the name in the catalogue that this is probably a typo of.
     pub fn nearest(&self) -> Option<&'static str> {
         let own = EventKind::ALL.iter().flat_map(|kind| kind.attributes());
         spelling::nearest(&self.name, own.chain(&COMMON).map(|attribute| attribute.name))
     }
 
-    /// The common attribute that it is, if it is one.
+    /// Returns the common attribute that this names, if any.
     pub fn common(&self) -> Option<&'static Attribute> {
         self.common.map(|position| &COMMON[position])
     }
@@ -64,13 +64,13 @@ impl AttributeName {
         own(kind, &self.name).is_some()
     }
 
-    /// The values of the export's other columns that go by it.
+    /// Returns the values of the export's other columns that have this name.
     fn context<'e>(&self, event: &'e Event) -> impl Iterator<Item = &'e str> {
         let is_it = |entry: &&Entry| !self.is_listed && is_same_heading(&entry.name, &self.name);
         event.context.iter().filter(is_it).map(|entry| entry.value.as_str())
     }
 
-    /// Whether the event has any text for it.
+    /// Returns whether the event has any value for this name, even an invalid one.
     pub fn is_in(&self, event: &Event) -> bool {
         self.value(event).is_some()
     }
@@ -79,7 +79,7 @@ impl AttributeName {
         self.common == Some(NAME)
     }
 
-    /// The value of a common attribute that the code generator does not insist on.
+    /// Returns the value of a common attribute that a catalogue does not have to define.
     pub(super) fn common_value<'e>(event: &'e Event, name: &str) -> Option<Value<'e>> {
         event.common(Self::common_position(name)?)
     }
@@ -88,7 +88,8 @@ impl AttributeName {
         COMMON.iter().position(|common| common.name == name)
     }
 
-    /// As in `Filter::needed_columns`. A name that the catalogue lacks may be any column's.
+    /// Returns the column in the form of `Filter::needed_columns`. For a name that the catalogue
+    /// lacks it returns `None`, because that could be any column.
     #[cfg(feature = "export")]
     pub(super) fn needed_column(&self) -> Option<Option<usize>> {
         self.is_listed.then_some(self.common)
@@ -103,7 +104,7 @@ impl AttributeName {
         self.attribute(event).map_or_else(|| is_secret_name(&self.name), Attribute::is_secret)
     }
 
-    /// Its value, or else its text if that could not be read.
+    /// Returns the first value, as text if it is invalid.
     pub(super) fn value<'e>(&self, event: &'e Event) -> Option<Value<'e>> {
         match self.common {
             Some(ID) => Some(Value::Unsigned(event.id.get())),
@@ -135,7 +136,7 @@ impl AttributeName {
         extra.chain(self.context(event))
     }
 
-    /// Shows `visit` each of its values and their items.
+    /// Calls `visit` with each value, and with each item of a list, until it breaks.
     pub(super) fn search(
         &self,
         event: &Event,

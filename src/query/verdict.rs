@@ -1,28 +1,28 @@
-//! What a filter makes of an event.
+//! The result of testing an event against a filter.
 
 use std::ops::ControlFlow;
 
 use crate::Value;
 use crate::event::Seen;
 
-/// What a [`Filter`](super::Filter) makes of an event. Of the verdicts on several conditions, the greatest holds.
+/// The result of testing an event against a [`Filter`](super::Filter). The verdict on several
+/// conditions is the greatest of their verdicts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Verdict {
     /// Every condition holds.
     Kept,
-    /// It is left out only because it has no time.
+    /// The event is left out only because it has no time.
     Timeless,
-    /// It is left out only because a value could not be read, or is masked. It might be one that is
-    /// sought.
+    /// The event is left out only because a value is invalid or masked. The real value might match.
     Unreadable,
     /// A condition does not hold.
     LeftOut,
 }
 
 impl Verdict {
-    /// The verdict on the values that `search` shows, of which one must be wanted. `is_wanted` gives
-    /// `None` where it cannot tell.
+    /// Returns `Kept` if any value that `search` visits is wanted. `is_wanted` returns `None` for a
+    /// value that it cannot judge.
     pub(super) fn on_any(
         is_wanted: impl Fn(&Value<'_>) -> Option<bool>,
         search: impl FnOnce(&mut dyn FnMut(Seen<'_>) -> ControlFlow<()>) -> ControlFlow<()>,

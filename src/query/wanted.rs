@@ -1,4 +1,5 @@
-//! The value that a filter asks for, which comes as text and is read as each attribute's type.
+//! The value that a filter asks for. It is given as text, and parsed as the type of each attribute
+//! that it is compared with.
 
 use std::cmp::Ordering;
 use std::net::IpAddr;
@@ -13,7 +14,7 @@ use crate::text::{self, AddressRange, number, time};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Wanted {
     pub text: String,
-    /// Whether it is one value, even if it looks like several or like a range.
+    /// Whether the text is one value, even if it looks like a list or a range.
     is_literal: bool,
     /// Set for a loose reading, which accepts these values as well as the exact ones, and ignores
     /// letter case and surrounding spaces.
@@ -62,7 +63,7 @@ impl Wanted {
         may_be_whole.then_some(text).into_iter().chain(pieces)
     }
 
-    /// Whether an attribute of type `ty` could have each of its values.
+    /// Returns whether every choice is a valid value of type `ty`.
     pub fn fits(&self, ty: Type) -> bool {
         self.choices(ty).all(|choice| {
             let is_range = ty == Type::Ip && self.range(choice).is_some();
@@ -70,7 +71,8 @@ impl Wanted {
         })
     }
 
-    /// `zone` is that of a time without one.
+    /// Returns whether `value` equals one of the choices. `zone` applies to a time that states
+    /// none.
     pub fn is(&self, value: &Value<'_>, ty: Type, zone: Option<&TimeZone>) -> bool {
         self.choices(ty).any(|choice| match (value, read(choice, ty, zone)) {
             (Value::Ip(address), Some(Value::Ip(wanted))) => {
@@ -93,7 +95,7 @@ impl Wanted {
         texts.any(|text| value.contains(&text.to_lowercase()))
     }
 
-    /// Letter case makes no difference to an email address, and text may hold a network address.
+    /// Matches an email address in any letter case, and an IP address in text against a range.
     fn is_other_spelling(&self, text: &str, wanted: &str) -> bool {
         let is_in =
             |range: AddressRange| text.parse().is_ok_and(|address: IpAddr| range.has(address));
@@ -105,7 +107,7 @@ impl Wanted {
         AddressRange::parse(text).filter(|_| !self.is_literal)
     }
 
-    /// How `value` compares with it, if both are numbers or both are times.
+    /// Returns how `value` compares with the wanted value, if both are numbers or both are times.
     pub fn order(&self, value: &Value<'_>, zone: Option<&TimeZone>) -> Option<Ordering> {
         let whole =
             |text| number::signed(text).map(i128::from).or(number::unsigned(text).map(i128::from));
@@ -124,7 +126,7 @@ impl Wanted {
             Value::Unsigned(own) => by_number(own.into()),
             Value::Number(own) => by_fraction(own),
             Value::Timestamp(own) => by_time(own),
-            // The catalogue may not know the attribute, or not as more than text.
+            // The attribute may be unlisted, or listed only as text.
             Value::Text(text) => match (whole(text), number::float(text)) {
                 (Some(own), _) => by_number(own),
                 (_, Some(own)) => by_fraction(own),
@@ -134,7 +136,7 @@ impl Wanted {
         }
     }
 
-    /// Whether it can be [ordered](Self::order) against an attribute of type `ty`.
+    /// Returns whether the text can be [compared](Self::order) with an attribute of type `ty`.
     pub fn is_bound_for(&self, ty: Type) -> bool {
         let sample = match ty {
             Type::Timestamp => Value::Timestamp(jiff::Timestamp::UNIX_EPOCH),
@@ -155,7 +157,7 @@ pub fn is_loosely_equal(one: &str, other: &str) -> bool {
     one.to_lowercase() == other.to_lowercase()
 }
 
-/// A day alone stands for its start.
+/// Parses `text` as `ty`. A date without a time means the start of that day.
 fn read<'t>(text: &'t str, ty: Type, zone: Option<&TimeZone>) -> Option<Value<'t>> {
     if ty != Type::Timestamp {
         return ty.parse(text);

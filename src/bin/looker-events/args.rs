@@ -24,9 +24,9 @@ Examples:
   looker-events completions bash
 
 Exit codes:
-  0  fine
+  0  success
   1  `check` found errors, a row could not be read, or `pull` found a hole
-  2  bad usage, input that cannot be read, or a `pull` that stopped"
+  2  invalid usage, unreadable input, or a `pull` that could not finish"
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -40,10 +40,10 @@ pub enum Command {
 Example:
   looker-events pull archive
 
-It takes base_url, client_id and client_secret from looker.ini, or from LOOKERSDK_BASE_URL,
+It reads base_url, client_id and client_secret from looker.ini, or from LOOKERSDK_BASE_URL,
 LOOKERSDK_CLIENT_ID and LOOKERSDK_CLIENT_SECRET.")]
     Pull(pull::Pull),
-    /// Report what is wrong or unknown in exports
+    /// Report invalid and unknown values in exports
     #[command(after_help = "Example:\n  looker-events check --strict events.csv attributes.csv")]
     Check(check::Check),
     /// Write the events as stored JSON or as CSV
@@ -71,13 +71,13 @@ LOOKERSDK_CLIENT_ID and LOOKERSDK_CLIENT_SECRET.")]
     /// Print the JSON Schema of stored JSON
     #[command(after_help = "Example:\n  looker-events schema > events.schema.json")]
     Schema,
-    /// Print YAML for what the exports have and the catalogue lacks
+    /// Draft catalogue entries for the events and attributes that the catalogue lacks
     #[command(after_help = "Example:\n  looker-events suggest events.csv > looker-extra.yaml")]
     Suggest(Input),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(looker-events completions bash)")]
     Completions {
-        /// The shell to complete in
+        /// The shell to write the script for
         shell: clap_complete::Shell,
     },
 }

@@ -2,7 +2,7 @@
 
 use looker_events::Setting;
 
-/// The flag for `setting`, ready to be pasted into a shell.
+/// Returns the flag for `setting`, ready to be pasted into a shell.
 pub fn flag(setting: &Setting) -> String {
     let flag = match setting {
         Setting::Column { header: None, field: None } => "--column HEADER=FIELD",

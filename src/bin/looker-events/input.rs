@@ -1,4 +1,4 @@
-//! What to read: the files, and the flags that say how.
+//! The input files, and the flags that say how to read them.
 
 use std::io;
 use std::num::NonZeroUsize;
@@ -20,17 +20,17 @@ pub struct Input {
     /// Exports in any form, or folders of them, merged by event ID. `-` is standard input
     #[arg(required = true, value_name = "FILE", help_heading = "Arguments")]
     pub files: Vec<PathBuf>,
-    /// The zone of filters and reports, and of times in the files that have none, such as
+    /// The time zone of filters and reports, and of input times that state none, such as
     /// Europe/Zurich or UTC+1 [default: UTC]
     #[arg(long, value_name = "ZONE", value_parser = time_zone, allow_hyphen_values = true)]
     timezone: Option<TimeZone>,
-    /// The zone of times in the files that have none, if that is not --timezone
+    /// The time zone of input times that state none, if it differs from --timezone
     #[arg(long, value_name = "ZONE", value_parser = time_zone, allow_hyphen_values = true)]
     input_timezone: Option<TimeZone>,
-    /// How to read 03/04/2026 when no other date in the file tells
+    /// How to read a date like 03/04/2026, if no other date in the file settles it
     #[arg(long, value_enum, value_name = "ORDER", ignore_case = true)]
     pub date_order: Option<DateOrder>,
-    /// Say what a renamed column holds, as in Nr=event.id. Repeat it for more
+    /// Map a renamed column to its Looker field, as in Nr=event.id. Can be repeated
     #[arg(long = "column", value_name = "HEADER=FIELD", value_parser = column, allow_hyphen_values = true)]
     pub columns: Vec<(String, String)>,
     /// Stream files that are sorted by event ID, in constant memory and in their own order
@@ -39,7 +39,7 @@ pub struct Input {
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "COUNT")]
     pub threads: Option<NonZeroUsize>,
-    /// Stop when the rows held in memory pass this many MiB [default: 2048]
+    /// Stop if the rows held in memory exceed this many MiB [default: 2048]
     #[arg(long, value_name = "MIB")]
     pub max_memory: Option<usize>,
 }
@@ -77,8 +77,8 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// Whether `target` is there, and is `path` or within it.
-pub fn holds(path: &Path, target: &Path) -> bool {
+/// Returns whether `target` exists, and is `path` or inside it.
+pub fn contains_path(path: &Path, target: &Path) -> bool {
     path.canonicalize()
         .is_ok_and(|path| target.canonicalize().is_ok_and(|target| target.starts_with(path)))
 }
@@ -94,13 +94,13 @@ impl Input {
             .map_or(1, NonZeroUsize::get)
     }
 
-    /// The same, with at most `most` threads unless `--threads` asks for more.
+    /// Returns a copy that uses at most `most` threads, unless `--threads` was given.
     pub fn with_threads_up_to(&self, most: usize) -> Self {
         let threads = self.threads.or(NonZeroUsize::new(self.thread_count().min(most)));
         Self { threads, ..self.clone() }
     }
 
-    /// How many bytes there are to read, if all are in plain files.
+    /// Returns the total size of the inputs, if all are regular files.
     fn size(&self) -> Option<u64> {
         let size = |path: &PathBuf| {
             path.metadata()
@@ -111,11 +111,11 @@ impl Input {
         self.files.iter().map(size).sum()
     }
 
-    /// Whether `target` may be among what is read. Of a pipe there is no telling.
+    /// Returns whether `target` may be one of the inputs. A pipe could come from any file.
     pub fn may_include(&self, target: &Path) -> bool {
         self.files.iter().any(|path| {
             let is_pipe = is_standard_stream(path) || !(path.is_file() || path.is_dir());
-            (is_pipe && target.exists()) || holds(path, target)
+            (is_pipe && target.exists()) || contains_path(path, target)
         })
     }
 

@@ -39,7 +39,7 @@ fn main() -> ExitCode {
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<Verdict, Failure> {
-    // Through a buffer, because clap_complete panics if it cannot write.
+    // Write to a buffer first, because clap_complete panics if a write fails.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), env!("CARGO_BIN_NAME"), &mut script);
     terminal::print(&String::from_utf8_lossy(&script)).map(|()| Verdict::Fine)

@@ -1,4 +1,4 @@
-//! Where `convert` writes: standard output, or a file whose name says what it holds.
+//! The destination of `convert`: standard output, or a file whose extension gives its format.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -15,8 +15,9 @@ pub struct Output {
     pub name: String,
     pub format: Format,
     destination: Destination,
-    /// The header is held back until the input has proved readable.
-    has_begun: bool,
+    /// Whether the header has been written. It waits for the first batch, so that an unreadable
+    /// input writes nothing.
+    has_header: bool,
 }
 
 enum Destination {
@@ -26,7 +27,7 @@ enum Destination {
 }
 
 impl Output {
-    /// Without `format`, the name decides.
+    /// If `format` is `None`, the file's extension decides.
     pub fn open(path: Option<&Path>, format: Option<Format>) -> Result<Self, Failure> {
         let Some(path) = path.filter(|path| !is_standard_stream(path)) else {
             let name = terminal::STDOUT.to_owned();
@@ -34,7 +35,7 @@ impl Output {
                 name,
                 format: format.unwrap_or_default(),
                 destination: Destination::Stdout,
-                has_begun: false,
+                has_header: false,
             });
         };
         let name = path.display().to_string();
@@ -47,13 +48,13 @@ impl Output {
             (None, Ok(named)) => named.unwrap_or_default(),
             (None, Err(fix)) => {
                 return Err(Failure::Message(format!(
-                    "cannot write {name} in the format that its name says; {fix}"
+                    "cannot write {name} in the format of its extension; {fix}"
                 )));
             }
             (Some(format), named) => {
                 if !named.is_ok_and(|named| named.is_none_or(|named| named == format)) {
                     terminal::say(format_args!(
-                        "warning: {name} gets the format of --to, and not that of its name"
+                        "warning: {name} is written in the format of --to, which does not match its extension"
                     ));
                 }
                 format
@@ -67,11 +68,11 @@ impl Output {
             }
             None => Destination::File(file),
         };
-        Ok(Self { name, format, destination, has_begun: false })
+        Ok(Self { name, format, destination, has_header: false })
     }
 
     pub fn write(&mut self, bytes: io::Result<Vec<u8>>) -> Result<(), Failure> {
-        if !std::mem::replace(&mut self.has_begun, true) {
+        if !std::mem::replace(&mut self.has_header, true) {
             self.write(Writer::new(Vec::new(), self.format).finish())?;
         }
         let failure = |error| Failure::writing(&self.name, &error);
@@ -83,7 +84,7 @@ impl Output {
         }
     }
 
-    /// Writes the end, and gives the file to commit, if there is one.
+    /// Finishes writing, and returns the file to commit, if there is one.
     pub fn finish(mut self) -> Result<Option<OutputFile>, Failure> {
         self.write(Ok(Vec::new()))?;
         match self.destination {
@@ -96,7 +97,7 @@ impl Output {
     }
 }
 
-/// The format that an extension names, or what to do if that is none of ours.
+/// Returns the format for an extension, or advice if it is a format that `convert` cannot write.
 fn named_format(extension: &str) -> Result<Option<Format>, &'static str> {
     match extension {
         "csv" => Ok(Some(Format::Csv)),

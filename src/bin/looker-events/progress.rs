@@ -7,10 +7,10 @@ use indicatif::{ProgressDrawTarget, ProgressStyle};
 
 use crate::terminal::PROGRESS;
 
-/// Work that is quicker than this shows no bar.
-const PATIENCE: Duration = Duration::from_millis(300);
+/// The bar appears only after this long.
+const DELAY: Duration = Duration::from_millis(300);
 
-/// Shown once work has gone on for long enough, and cleared when this is dropped.
+/// A progress bar that appears after a short delay, and is cleared when it is dropped.
 pub struct Progress {
     /// `None` if there is no terminal to draw on.
     started: Option<Instant>,
@@ -32,16 +32,16 @@ impl Progress {
         Self { started: io::stderr().is_terminal().then(Instant::now) }
     }
 
-    /// For work that knows how much of it is done.
+    /// Creates a bar that shows a percentage.
     pub fn in_percent() -> Self {
         Self::with_style("{spinner} {wide_bar} {pos}% {msg}", 100)
     }
 
-    /// Shows the bar at once, and keeps it alive while a call is awaited.
+    /// Shows the bar at once, and keeps it animated while waiting for the API.
     pub fn show(&self, percent: u8, message: String) {
         if self.started.is_some() && PROGRESS.is_hidden() {
             PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
-            PROGRESS.enable_steady_tick(PATIENCE);
+            PROGRESS.enable_steady_tick(DELAY);
         }
         PROGRESS.set_position(percent.into());
         PROGRESS.set_message(message);
@@ -49,7 +49,7 @@ impl Progress {
 
     pub fn advance(&self, bytes: u64) {
         let Some(started) = self.started else { return };
-        if PROGRESS.is_hidden() && started.elapsed() > PATIENCE {
+        if PROGRESS.is_hidden() && started.elapsed() > DELAY {
             PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
         }
         PROGRESS.inc(bytes);

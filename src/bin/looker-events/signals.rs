@@ -1,15 +1,15 @@
-//! Leaves no hidden file behind when the command is interrupted.
+//! Removes temporary files when the command is interrupted.
 
-/// From here on, Ctrl-C and `kill` first remove what is half written. SIGHUP is left alone, for
-/// `nohup`'s sake.
+/// Makes Ctrl-C and `kill` remove partly written files before the command exits. SIGHUP is not
+/// handled, so that `nohup` works.
 #[cfg(unix)]
 pub fn clean_up_when_interrupted() {
     use signal_hook::consts::{SIGINT, SIGTERM};
     use signal_hook::iterator::Signals;
 
     let (is_listening, wait) = std::sync::mpsc::channel::<()>();
-    // The thread sets the handlers itself, so that if it cannot start, the signals end the command
-    // as usual.
+    // The thread installs the handlers itself. If it cannot start, the signals keep their default
+    // behaviour.
     let _ = std::thread::Builder::new().spawn(move || {
         let signals = Signals::new([SIGINT, SIGTERM]);
         drop(is_listening);

@@ -1,5 +1,5 @@
-//! Standard output, standard error and the progress bar. Nothing that could steer a terminal leaves
-//! through here.
+//! Standard output, standard error and the progress bar. Control characters in data are escaped
+//! before they reach a terminal.
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
@@ -14,7 +14,7 @@ use crate::outcome::Failure;
 
 pub const STDOUT: &str = "standard output";
 
-/// Hidden until work has gone on for long enough.
+/// The progress bar. It is global because all output has to suspend it.
 pub static PROGRESS: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
@@ -28,13 +28,13 @@ fn visible_lines(text: &str) -> String {
     text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }
 
-/// One line on standard error. There is nowhere to report that this failed.
+/// Prints one line on standard error. A failure is ignored, because there is nowhere to report it.
 pub fn say(line: impl Display) {
     let line = printable(line) + "\n";
     let _ = PROGRESS.suspend(|| io::stderr().write_all(line.as_bytes()));
 }
 
-/// Gives the first of several findings as an example, after a line that has counted them.
+/// Prints the first of several findings as an example, after a line that counted them.
 pub fn say_first(finding: &Finding) {
     let finding = finding.clone().with_setting_names(flags::flag);
     if let Some(location) = finding.location() {
@@ -42,12 +42,13 @@ pub fn say_first(finding: &Finding) {
     }
 }
 
-/// Results for people, or JSON.
+/// Prints a report or JSON, with control characters escaped.
 pub fn print(text: &str) -> Result<(), Failure> {
     print_data(visible_lines(text).as_bytes())
 }
 
-/// The line that says what a command has done. If nobody reads it, the exit code still tells.
+/// Prints the line that says what a command did. A closed pipe is ignored, so that the exit code
+/// still reports the result.
 pub fn print_outcome(line: &str) -> Result<(), Failure> {
     match print_data((printable(line) + "\n").as_bytes()) {
         Err(Failure::ClosedPipe) => Ok(()),
@@ -61,8 +62,8 @@ pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
     print(&(json + "\n"))
 }
 
-/// Results that must reach a file or a pipe to the byte. On a terminal they are made visible all
-/// the same.
+/// Prints data byte for byte to a file or a pipe, and with control characters escaped to a
+/// terminal.
 pub fn print_data(bytes: &[u8]) -> Result<(), Failure> {
     if io::stdout().is_terminal() {
         print_safe(&visible_lines(&String::from_utf8_lossy(bytes)))
@@ -71,7 +72,7 @@ pub fn print_data(bytes: &[u8]) -> Result<(), Failure> {
     }
 }
 
-/// Text in which whatever came from a stranger is escaped already, so that its colours may stay.
+/// Prints text whose untrusted parts are already escaped, so that its colour codes are kept.
 pub fn print_safe(text: &str) -> Result<(), Failure> {
     if text.is_empty() { Ok(()) } else { PROGRESS.suspend(|| write_out(text.as_bytes())) }
 }
@@ -84,12 +85,12 @@ fn write_out(bytes: &[u8]) -> Result<(), Failure> {
         .map_err(|error| Failure::writing(STDOUT, &error))
 }
 
-/// `1 event`, `2 events`.
+/// Formats a number with its noun: `1 event`, `2 events`.
 pub fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// Lines of cells in columns. The last cell is not padded.
+/// Aligns rows of cells in columns. The last cell is not padded.
 pub fn columns(indent: &str, rows: &[impl AsRef<[String]>]) -> String {
     const WIDEST: usize = 60;
     let rows: Vec<Vec<String>> =

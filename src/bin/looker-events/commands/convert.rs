@@ -14,17 +14,17 @@ use crate::output::Output;
 use crate::terminal::{self, count};
 use crate::warnings;
 
-/// About what a batch comes to, so that its buffer seldom grows.
+/// The typical size of a batch's output, so that its buffer seldom has to grow.
 const PART_BYTES: usize = 1024 * 1024;
 
 #[derive(clap::Args)]
 pub struct Convert {
-    /// Stored JSON, one event a line, or Event Attribute rows [default: by the name after -o, else
-    /// json]
+    /// Stored JSON with one event per line, or CSV with Event Attribute rows [default: from the
+    /// extension after -o, else json]
     #[arg(long, value_enum, value_name = "FORMAT")]
     pub to: Option<Target>,
-    /// Write to this file, which is replaced only if all goes well. It may be an input. A name in
-    /// .gz gets gzip
+    /// Write to this file, which is replaced only if the command succeeds. It may be an input. A
+    /// name that ends in .gz is compressed
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     #[command(flatten)]

@@ -9,12 +9,12 @@ use looker_events::query::{Match, WarningKind};
 use looker_events::tables::{Format, Rows, Table, Writer, Written};
 
 use crate::filter::{FilterArgs, Redaction};
-use crate::input::{Input, holds, is_standard_stream};
+use crate::input::{Input, contains_path, is_standard_stream};
 use crate::outcome::{Failure, Verdict};
 use crate::terminal::{self, count};
 use crate::{signals, warnings};
 
-/// More would lay out rows faster than they can be encoded, and only take memory.
+/// More threads would build rows faster than they can be encoded, which only uses memory.
 const MOST_THREADS: usize = 8;
 
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub struct Tables {
     /// Parquet for engines and data frames, or CSV for spreadsheets
     #[arg(long, value_enum, value_name = "FORMAT", default_value = "parquet")]
     to: Target,
-    /// Write the table of every type, also of those that have no events
+    /// Write a table for every type of event, even those with no events
     #[arg(long)]
     all_tables: bool,
     #[command(flatten)]
@@ -60,8 +60,8 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     signals::clean_up_when_interrupted();
     let mut writer =
         Writer::create(&args.output, format).map_err(failure)?.threads(input.thread_count());
-    // Only now is the folder sure to be there, so that links and `..` can be followed.
-    if input.files.iter().any(|path| path.is_dir() && holds(path, &args.output)) {
+    // This check resolves links and `..`, so it has to wait until the folder exists.
+    if input.files.iter().any(|path| path.is_dir() && contains_path(path, &args.output)) {
         let cause = "is within a folder that is read, where the tables would be taken for exports";
         return Err(Failure::Message(format!("{name} {cause}; name a folder outside it")));
     }
@@ -110,13 +110,13 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     Ok(Verdict::of(&report))
 }
 
-/// Whether it is a folder with at most hidden things, and other such folders, in it.
+/// Returns whether `path` is a folder with no visible file in it or below it.
 fn has_no_files(path: &Path) -> bool {
-    let is_nothing = |entry: DirEntry| {
+    let is_empty = |entry: DirEntry| {
         entry.file_name().as_encoded_bytes().starts_with(b".")
             || (entry.file_type().is_ok_and(|it| it.is_dir()) && has_no_files(&entry.path()))
     };
-    path.read_dir().is_ok_and(|entries| entries.flatten().all(is_nothing))
+    path.read_dir().is_ok_and(|entries| entries.flatten().all(is_empty))
 }
 
 fn summary(written: &Written, has_names: bool, folder: &str) -> String {

@@ -7,10 +7,10 @@ use looker_events::jiff::tz::TimeZone;
 
 use super::line::Line;
 
-/// One long name does not push every sentence off the screen.
+/// Limits the padding, so that one long name does not push every sentence off the screen.
 const WIDEST_WHO: usize = 48;
 
-/// Aligns and colours lines. Its columns only ever widen, since earlier lines have gone out.
+/// Aligns and colours lines. Columns can only widen, because earlier lines are already printed.
 pub struct Screen {
     id_width: usize,
     who_width: usize,
