@@ -154,7 +154,10 @@ fn running_out_of_memory_is_a_refusal_and_not_an_abort() {
         .output()
         .unwrap();
     let stderr = String::from_utf8(output.stderr).unwrap();
-    assert!(output.status.code() == Some(2) && stderr.contains("memory limit is near"), "{stderr}");
+    assert!(
+        output.status.code() == Some(2) && stderr.contains("running out of memory"),
+        "{stderr}"
+    );
 }
 
 #[test]
