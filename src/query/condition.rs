@@ -313,6 +313,23 @@ impl Condition {
         Self { wanted: self.wanted.loosened(alternatives), ..self.clone() }
     }
 
+    /// Returns a loose condition that holds whenever one of `conditions` does, if they are all `=` on
+    /// the same attribute.
+    pub(crate) fn union(conditions: &[&Self]) -> Option<Self> {
+        let first = conditions.first().filter(|first| !first.is_wildcard())?;
+        let mut values = Vec::new();
+        for condition in conditions {
+            if condition.name != first.name || condition.operator != Operator::Is {
+                return None;
+            }
+            let types = condition.types().chain([Type::Text]);
+            values.extend(types.flat_map(|ty| condition.wanted.choices(ty)).map(str::to_owned));
+        }
+        values.sort_unstable();
+        values.dedup();
+        Some(first.loosened(values))
+    }
+
     /// Returns the text of each value in `event` that the condition looks at.
     pub(crate) fn tested_values(&self, event: &Event) -> Vec<String> {
         let mut values = Vec::new();

@@ -157,6 +157,7 @@ impl Inputs {
                 _ => {}
             }
         }
+        tests.extend(union_of_optional_terms(plan, &evidence));
         if is_large
             && tests.is_empty()
             && *names == Filter::new()
@@ -246,6 +247,20 @@ impl Inputs {
         }
         Ok(())
     }
+}
+
+/// Returns one test for all `any` conditions, in the usual case that they list values of one
+/// attribute.
+fn union_of_optional_terms(plan: &Plan, evidence: &Evidence) -> Option<Test> {
+    let mut conditions = Vec::new();
+    for (term, evidence) in plan.terms.iter().zip(&evidence.terms) {
+        match &term.widened {
+            _ if !term.is_optional() => {}
+            Test::Condition(condition) if evidence.is_tested => conditions.push(condition),
+            _ => return None,
+        }
+    }
+    Condition::union(&conditions).map(Test::Condition)
 }
 
 fn can_skip_by(term: &Term) -> bool {

@@ -149,3 +149,16 @@ fn the_output_is_the_same_at_any_thread_count() {
         assert!(!one.stdout.is_empty() && one.stdout == many.stdout && one.stderr == many.stderr);
     }
 }
+
+#[test]
+fn replacing_an_archives_file_with_a_filtered_one_keeps_the_events_that_were_skipped() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join(format!("events-{:020}.jsonl.gz", 0));
+    let original = crate::support::gzip(output(&["convert", SAMPLE], "").as_bytes());
+    std::fs::write(&file, &original).unwrap();
+
+    let [archive, file] = [folder.path(), &file].map(|path| path.to_str().unwrap());
+    output(&["convert", archive, "--name", "login", "-o", file], "");
+    let mut files = std::fs::read_dir(archive).unwrap().map(|entry| entry.unwrap().path());
+    assert!(files.any(|path| std::fs::read(path).unwrap() == original));
+}
