@@ -412,6 +412,9 @@ pub struct CanonicalLine<'t> {
 }
 
 impl<'t> CanonicalLine<'t> {
+    /// The end of a line that [has entries](Self::has_entries), with its newline.
+    pub const END_OF_ENTRIES: &'static str = "]}\n";
+
     /// The line is the first `length` bytes of `text`.
     #[inline]
     pub fn new(text: &'t str, length: usize) -> Self {

@@ -8,16 +8,19 @@
 //!
 //! # The approach
 //!
-//! There are three tests, from the cheapest to the most expensive.
+//! There are four tests, from the cheapest to the most expensive.
 //!
 //! 1. [`Skipper::skips_file`] compares the filter with the file's manifest entry: its times, its
 //!    last ID and its event names.
-//! 2. [`Skipper::skips_canonical_line`] handles files in which `pull` has verified that every line
-//!    is spelled the way this build writes it. There, a value can only follow its literal key. For
-//!    `status=error`, it reads the event's name at the start of the line. If that type of event has
-//!    no `status`, the line is skipped. Otherwise it searches for `"status":` and tests that value.
-//! 3. [`Skipper::skips_line`] tests the values of a fully scanned line. It handles files that other
-//!    tools may have written, and lines with `extra` or `context`, where a value can have any name.
+//! 2. [`Skipper::literals`] are searched for in whole blocks of text, and lines that have none of
+//!    them are skipped unseen. For `status=error` they are `"status":` and the `]}` that ends a line
+//!    with `extra`, where a value can have any name.
+//! 3. [`Skipper::skips_canonical_line`] reads the first values of a line, and the value that follows
+//!    each relevant key. Here it skips the lines with `"status":"completed"`.
+//! 4. [`Skipper::skips_line`] tests the values of a fully scanned line.
+//!
+//! The second and third only apply to a *canonical* file, in which `pull` has verified that every key
+//! is spelled the way this build writes it. Another tool might write `"st\u0061tus" :` instead.
 //!
 //! Whatever is not skipped is built and goes through the real [`Filter`].
 //!
@@ -35,6 +38,7 @@
 //!
 //! A property test compares the result with reading everything and filtering afterwards.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use foldhash::HashMap;
@@ -58,6 +62,9 @@ use crate::{EventKind, Value};
 /// No time zone is further than this from UTC.
 const LARGEST_OFFSET: SignedDuration = SignedDuration::from_hours(26);
 
+/// Searching for more literals than this is no faster than looking at each line.
+const MOST_LITERALS: usize = 6;
+
 /// A reader's filters, prepared for testing text instead of events.
 pub struct Skipper {
     filters: Vec<Filter>,
@@ -70,6 +77,7 @@ pub struct Skipper {
     kinds: HashMap<&'static str, (EventKind, bool)>,
     /// How many common attributes, from the first, the filters look at.
     common_count: usize,
+    literals: Option<Vec<Finder<'static>>>,
     has_period: bool,
 }
 
@@ -124,7 +132,10 @@ impl Skipper {
             let is_allowed = filters.iter().all(|filter| filter.allows_name(kind.name()));
             (kind.name(), (*kind, is_allowed))
         });
+        let literals = choose_literals(filters, &tests);
         Some(Self {
+            literals: literals
+                .map(|all| all.iter().map(|it| Finder::new(it).into_owned()).collect()),
             filters: filters.to_vec(),
             lowest_id,
             reads_as_utc: *zone == TimeZone::UTC,
@@ -163,6 +174,12 @@ impl Skipper {
         let conditions = self.filters.iter().flat_map(|filter| &filter.conditions);
         let bounds = conditions.filter_map(Condition::lowest_id).filter(|_| is_canonical);
         bounds.fold(self.lowest_id, u64::max)
+    }
+
+    /// Texts of which every wanted line of a canonical file has at least one, if there are such. The
+    /// line must end with a newline.
+    pub fn literals(&self) -> Option<&[Finder<'static>]> {
+        self.literals.as_deref()
     }
 
     /// Whether the line is certainly not wanted, or `None` if it needs a full scan to tell.
@@ -216,6 +233,24 @@ impl Skipper {
     }
 }
 
+/// Takes the literals of one condition, preferring the kinds that usually select the fewest lines.
+fn choose_literals(filters: &[Filter], tests: &[Test]) -> Option<Vec<String>> {
+    let by_user = tests.iter().filter_map(Test::user_literals);
+    let by_name = filters.iter().filter_map(name_literals);
+    let by_key = tests.iter().filter_map(Test::key_literals);
+    by_user.chain(by_name).chain(by_key).find(|literals| literals.len() <= MOST_LITERALS)
+}
+
+fn name_literals(filter: &Filter) -> Option<Vec<String>> {
+    let literal = |name: &String| {
+        // A pattern or a template stands for many names, and other characters may be escaped.
+        let is_plain =
+            name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.-".contains(&byte));
+        is_plain.then(|| format!("{}\"{name}\"", written_key(COMMON[NAME].name)))
+    };
+    filter.names.as_ref()?.iter().map(literal).collect()
+}
+
 impl Test {
     fn new(sought: Sought) -> Self {
         let common: Vec<usize> =
@@ -227,6 +262,29 @@ impl Test {
             common,
             sought,
         }
+    }
+
+    fn user_literals(&self) -> Option<Vec<String>> {
+        let Sought::Users(users) = &self.sought else { return None };
+        let keys = self.common.iter().map(|position| written_key(COMMON[*position].name));
+        // Without its opening quote, the key of the user is also the end of that of the sudo user.
+        let keys: Vec<String> = keys.map(|key| key[1..].to_owned()).collect();
+        let is_needed = |key: &&String| !keys.iter().any(|it| it != *key && key.ends_with(it));
+        let for_each_user = |key| users.iter().map(move |id| format!("{key}{id},"));
+        let literals = keys.iter().filter(is_needed).flat_map(for_each_user);
+        Some(literals.chain([CanonicalLine::END_OF_ENTRIES.to_owned()]).collect())
+    }
+
+    fn key_literals(&self) -> Option<Vec<String>> {
+        if !self.common.is_empty() {
+            return None;
+        }
+        let mut literals = BTreeSet::from([CanonicalLine::END_OF_ENTRIES.to_owned()]);
+        for places in &self.places_by_kind {
+            let own = places.as_ref()?.iter().filter(|place| place.key.is_some());
+            literals.extend(own.map(|place| written_key(&place.name)));
+        }
+        Some(literals.into_iter().collect())
     }
 
     #[inline]

@@ -10,6 +10,8 @@ use std::io::{Read, Seek};
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use memchr::memmem::Finder;
+
 use crate::archive::EventFile;
 use crate::archive::file::Seal;
 use crate::catalogue::{CREATED, NAME};
@@ -21,7 +23,7 @@ use crate::query::skip::Skipper;
 use crate::{Location, text};
 
 /// Small enough to stay in the processor's cache between being decompressed and being searched.
-const BLOCK_BYTES: usize = 256 * 1024;
+const BLOCK_BYTES: usize = 128 * 1024;
 /// Each time a file's kept lines grow by this much, the system is asked whether it has more memory.
 const MEMORY_STEP: usize = 32 * MIB;
 
@@ -30,6 +32,8 @@ pub struct LineOptions<'a> {
     pub skipper: Option<Skipper>,
     /// Whether a line may be kept without its own attributes.
     pub only_common_attributes: bool,
+    /// Stops reading each file once it has kept this many lines, without verifying its checksum.
+    pub sample_size: Option<u64>,
     pub clock: Clock,
     pub max_memory: usize,
     pub progress: Option<Progress<'a>>,
@@ -153,7 +157,7 @@ impl<'a> LineReader<'a> {
             None => return self.grow_buffer().map(|()| None),
         };
         let (used, bytes_before) = (whole_lines.len(), self.kept_bytes());
-        self.chooser.choose_lines(str::from_utf8(whole_lines).map_err(|_| Irregular)?, options)?;
+        self.chooser.choose_lines(whole_lines, options)?;
         self.buffer.copy_within(used..self.filled, 0);
         self.filled -= used;
 
@@ -164,7 +168,9 @@ impl<'a> LineReader<'a> {
         if is_too_large || is_empty {
             return Err(Irregular);
         }
-        Ok(is_last.then(|| std::mem::take(&mut self.chooser.kept)))
+        let kept_lines = self.chooser.line_number - self.chooser.kept.skipped;
+        let is_done = is_last || options.sample_size.is_some_and(|size| kept_lines >= size);
+        Ok(is_done.then(|| std::mem::take(&mut self.chooser.kept)))
     }
 
     /// Returns whether the file has ended.
@@ -190,26 +196,81 @@ impl<'a> LineReader<'a> {
 
 impl Chooser {
     /// `text` is whole lines. Only the last line of a file may lack its newline.
-    fn choose_lines(&mut self, text: &str, options: &LineOptions<'_>) -> Result<(), Irregular> {
+    fn choose_lines(&mut self, text: &[u8], options: &LineOptions<'_>) -> Result<(), Irregular> {
+        match options.skipper.as_ref().and_then(Skipper::literals) {
+            Some(literals) if self.is_canonical && text.ends_with(b"\n") => {
+                self.choose_lines_with(literals, text, options)
+            }
+            _ => self.choose_among_all_lines(text, options),
+        }
+    }
+
+    /// Only looks at the lines that have one of `literals`, and skips the others.
+    fn choose_lines_with(
+        &mut self,
+        literals: &[Finder<'_>],
+        text: &[u8],
+        options: &LineOptions<'_>,
+    ) -> Result<(), Irregular> {
+        let mut hits: Vec<usize> = literals.iter().flat_map(|it| it.find_iter(text)).collect();
+        hits.sort_unstable();
+        let (mut done, mut stored) = (0, StoredLine::default());
+        for hit in hits {
+            let Some(before) = text.get(done..hit) else { continue };
+            let start = memchr::memrchr(b'\n', before).map_or(done, |newline| done + newline + 1);
+            let end = hit + memchr::memchr(b'\n', &text[hit..]).ok_or(Irregular)?;
+            self.skip_lines(&text[done..start]);
+            let line = str::from_utf8(&text[start..end]).map_err(|_| Irregular)?;
+            self.choose_line(line, line.len(), &mut stored, options)?;
+            done = end + 1;
+        }
+        self.skip_lines(&text[done..]);
+        Ok(())
+    }
+
+    fn skip_lines(&mut self, text: &[u8]) {
+        let count = memchr::memchr_iter(b'\n', text).count() as u64;
+        self.line_number += count;
+        self.kept.skipped += count;
+    }
+
+    fn choose_among_all_lines(
+        &mut self,
+        text: &[u8],
+        options: &LineOptions<'_>,
+    ) -> Result<(), Irregular> {
+        let text = str::from_utf8(text).map_err(|_| Irregular)?;
         let newlines = memchr::memchr_iter(b'\n', text.as_bytes());
         let unterminated = (!text.is_empty() && !text.ends_with('\n')).then_some(text.len());
         let (mut start, mut stored) = (0, StoredLine::default());
         for end in newlines.chain(unterminated) {
-            self.line_number += 1;
-            let (rest, length) = (&text[start..], end - start);
-            let choice = match self.is_canonical.then(|| choose_canonical(rest, length, options)) {
-                Some(Some(choice)) => choice,
-                _ => {
-                    self.scan_and_check(rest, length, &mut stored)?;
-                    choose_scanned(rest, &stored, options)
-                }
-            };
-            match choice {
-                Choice::Skip => self.kept.skipped += 1,
-                Choice::Keep => self.keep(&rest[..length], "", options),
-                Choice::KeepCommon(length) => self.keep(&rest[..length], "{}}", options),
-            }
+            self.choose_line(&text[start..], end - start, &mut stored, options)?;
             start = end + 1;
+        }
+        Ok(())
+    }
+
+    /// Keeps or skips the line that is the first `length` bytes of `text`.
+    #[inline(always)]
+    fn choose_line<'t>(
+        &mut self,
+        text: &'t str,
+        length: usize,
+        stored: &mut StoredLine<'t>,
+        options: &LineOptions<'_>,
+    ) -> Result<(), Irregular> {
+        self.line_number += 1;
+        let choice = match self.is_canonical.then(|| choose_canonical(text, length, options)) {
+            Some(Some(choice)) => choice,
+            _ => {
+                self.scan_and_check(text, length, stored)?;
+                choose_scanned(text, stored, options)
+            }
+        };
+        match choice {
+            Choice::Skip => self.kept.skipped += 1,
+            Choice::Keep => self.keep(&text[..length], "", options),
+            Choice::KeepCommon(length) => self.keep(&text[..length], "{}}", options),
         }
         Ok(())
     }

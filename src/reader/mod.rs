@@ -80,6 +80,7 @@ pub struct Reader<'a> {
     /// The filters that allow skipping. They include all of `filters`.
     prefilters: Vec<Filter>,
     lowest_id: u64,
+    sample_size: Option<u64>,
     groups_by_attribute: bool,
     only_common_attributes: bool,
     callbacks: Callbacks<'a>,
@@ -340,20 +341,23 @@ impl<'a> Reader<'a> {
     }
 
     /// Allows the reader to skip the events of an archive whose IDs are below `id`.
-    #[allow(dead_code, reason = "for `Query`")]
     pub(crate) fn skip_ids_below(self, id: u64) -> Self {
         Self { lowest_id: self.lowest_id.max(id), ..self }
     }
 
+    /// Allows the reader to stop in each file of an archive after this many events, before it knows
+    /// whether the file is damaged. That saves time and memory when only a sample is needed.
+    pub(crate) fn sample(self, size: u64) -> Self {
+        Self { sample_size: Some(size), ..self }
+    }
+
     /// Sets a callback for the number of an archive's events that were skipped without being parsed.
-    #[allow(dead_code, reason = "for `Query`")]
     pub(crate) fn on_skipped(mut self, callback: impl FnMut(u64) + Send + 'static) -> Self {
         self.callbacks.on_skipped = Some(Box::new(callback));
         self
     }
 
     /// The path of each input, or `None` for a stream.
-    #[allow(dead_code, reason = "for `Query`")]
     pub(crate) fn paths(&self) -> Vec<Option<std::path::PathBuf>> {
         let path = |input: &Input<'_>| match &input.content {
             Content::Path(path) => Some(path.clone()),
@@ -363,7 +367,6 @@ impl<'a> Reader<'a> {
     }
 
     /// A reader that reads the same way, but has no inputs, filter or callbacks.
-    #[allow(dead_code, reason = "for `Query`")]
     pub(crate) fn with_same_options(&self) -> Reader<'static> {
         let Options { zone, date_order, is_sorted, threads, max_memory, .. } = &self.options;
         let options = Options {
@@ -381,12 +384,10 @@ impl<'a> Reader<'a> {
         !self.prefilters.is_empty() || self.only_common_attributes
     }
 
-    #[allow(dead_code, reason = "for `Query`")]
     pub(crate) fn take_on_notice(&mut self) -> Option<OnNotice<'a>> {
         self.callbacks.on_notice.take()
     }
 
-    #[allow(dead_code, reason = "for `Query`")]
     pub(crate) fn zone(&self) -> Option<TimeZone> {
         self.options.zone.clone()
     }
@@ -408,6 +409,7 @@ impl<'a> Reader<'a> {
         let line_options = LineOptions {
             skipper: Skipper::new(&self.prefilters, self.lowest_id, &clock.zone),
             only_common_attributes,
+            sample_size: self.sample_size,
             clock,
             max_memory: self.options.max_memory,
             progress: self.progress,

@@ -183,11 +183,12 @@ impl Inputs {
         };
         let mut seen = 0;
         let reader = self.read_archives().threads(1).prefilter(plan.within_period(Filter::new()));
-        let outcome = reader.for_each_batch(judge, |(more, count)| {
-            evidence.merge(more);
-            seen += count;
-            if seen > SAMPLE_SIZE { Err(Stop::Done) } else { Ok(()) }
-        });
+        let outcome =
+            reader.sample(SAMPLE_SIZE as u64 + 1).for_each_batch(judge, |(more, count)| {
+                evidence.merge(more);
+                seen += count;
+                if seen > SAMPLE_SIZE { Err(Stop::Done) } else { Ok(()) }
+            });
         // If the sample failed, the main pass meets the same error and reports it.
         (evidence, matches!(outcome, Err(Stop::Done)))
     }

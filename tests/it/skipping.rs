@@ -137,7 +137,7 @@ fn any_filter() -> impl Strategy<Value = Filter> {
             match which {
                 0 => filter.names([name]),
                 1 => filter.topics([Topic::ALL[at as usize % Topic::ALL.len()]]),
-                2 => filter.users([12.into()]),
+                2 => filter.users([12.into(), (at % 8).into()]),
                 3 => filter.about(about.0, about.1).unwrap(),
                 4 => filter.since(minute(at)),
                 5 => filter.until(minute(at)),
@@ -416,7 +416,7 @@ fn every_filter_applies() {
 fn long_lines_and_files_of_many_blocks_are_read_whole_with_their_line_numbers() {
     let folder = tempfile::tempdir().unwrap();
     let line = |id: u64| {
-        let note = "x".repeat(if id % 1000 == 0 { 700_000 } else { 100 });
+        let note = "x".repeat(if id.is_multiple_of(1000) { 700_000 } else { 100 });
         let user = id % 7;
         let line = format!(
             r#"{{"id":ID,"name":"login","user_id":{user},"attributes":{{"type":"{note}"}}}}"#
