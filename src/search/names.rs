@@ -11,7 +11,7 @@ use crate::archive;
 use crate::catalogue::NamedType;
 use crate::event::is_same_heading;
 use crate::export::{self, Batch, Reader};
-use crate::{EventKind, Location, Names, printable, spelling};
+use crate::{EventKind, Location, Name, Names, printable, spelling};
 
 /// The most IDs or names that one message lists.
 const MOST_LISTED: usize = 10;
@@ -19,7 +19,7 @@ const MOST_LISTED: usize = 10;
 /// The names that `pull` stored in the archives.
 #[derive(Default)]
 pub struct PulledNames {
-    /// The names that apply to every event. Empty if the instances differ.
+    /// The names that apply to every event. If the instances differ, those that all archives have.
     pub shared: Names,
     /// If the instances differ, each archive's folder and names.
     by_archive: Vec<(PathBuf, Names)>,
@@ -37,6 +37,9 @@ impl PulledNames {
                 Ok(names) => pulled.shared.extend(names.iter().cloned()),
                 Err(error) => return Self { failure: Some(error.to_string()), ..Self::default() },
             }
+        }
+        if instances_differ {
+            pulled.shared = names_in_all(&pulled.by_archive);
         }
         pulled
     }
@@ -64,6 +67,18 @@ impl PulledNames {
             format!("names could not be read: {failure}"),
         ))
     }
+}
+
+fn names_in_all(archives: &[(PathBuf, Names)]) -> Names {
+    fn key(name: &Name) -> [&str; 4] {
+        [&name.ty, &name.id, &name.field, &name.text].map(String::as_str)
+    }
+    let sets: Vec<BTreeSet<_>> =
+        archives.iter().map(|(_, it)| it.iter().map(key).collect()).collect();
+    let first = archives.iter().take(1).flat_map(|(_, names)| names.iter());
+    let mut shared = Names::new();
+    shared.extend(first.filter(|name| sets.iter().all(|set| set.contains(&key(name)))).cloned());
+    shared
 }
 
 /// Finds IDs by name, in the archives and in the exports' own columns such as `user.email`.
@@ -98,14 +113,27 @@ impl<'q> Directory<'q> {
         &self.pulled.shared
     }
 
-    /// Returns an error if the archives' names cannot be used to look up an ID.
-    pub fn check_usable(&self, part: &Setting) -> Result<(), Error> {
-        if let Some(failure) = &self.pulled.failure {
-            return Err(Error::new(ErrorKind::Read, failure.as_str()));
+    fn check_readable(&self) -> Result<(), Error> {
+        match &self.pulled.failure {
+            Some(failure) => Err(Error::new(ErrorKind::Read, failure.as_str())),
+            None => Ok(()),
         }
-        if self.pulled.by_archive.iter().any(|(_, names)| !names.is_empty()) {
-            let message = "the archives come from different instances, so a name does not stand \
-                for one ID; query each archive on its own";
+    }
+
+    /// Returns an error if `text` may be a name even though it is not among the shared names.
+    pub fn check_missing_name(
+        &self,
+        part: &Setting,
+        ty: &NamedType,
+        text: &str,
+    ) -> Result<(), Error> {
+        self.check_readable()?;
+        let has_name = |(_, names): &(PathBuf, Names)| {
+            text.split(',').chain([text]).any(|name| names.ids(ty, name).next().is_some())
+        };
+        if self.pulled.by_archive.iter().any(has_name) {
+            let message = "the archives come from different instances, and do not agree on the ID \
+                for this name; query each archive on its own";
             return Err(Error::about(ErrorKind::AmbiguousName, part, message));
         }
         Ok(())
@@ -129,9 +157,12 @@ impl<'q> Directory<'q> {
                 resolved.ids.push(piece.to_owned());
                 continue;
             }
-            let known = self.known(part)?;
+            let known = self.known()?;
             let id = self.find(part, ty, piece)?;
-            let id = id.ok_or_else(|| self.unknown_name(part, ty, piece, known))?;
+            let Some(id) = id else {
+                self.check_missing_name(part, ty, text)?;
+                return Err(self.unknown_name(part, ty, piece, known));
+            };
             let names = known.names.iter().filter(|name| name.ty == ty.name && name.id == id);
             resolved.names.extend(names.map(|name| name.text.trim().to_owned()));
             resolved.ids.push(id);
@@ -141,7 +172,7 @@ impl<'q> Directory<'q> {
 
     /// Returns the ID that has this name, or an error if several have.
     fn find(&self, part: &Setting, ty: &NamedType, name: &str) -> Result<Option<String>, Error> {
-        let names = &self.known(part)?.names;
+        let names = &self.known()?.names;
         let mut ids: Vec<&str> = names.ids(ty, name).collect();
         if ids.len() <= 1 {
             return Ok(ids.first().map(|id| (*id).to_owned()));
@@ -204,11 +235,11 @@ impl<'q> Directory<'q> {
         format!("did you mean `{}`?", close.join("` or `"))
     }
 
-    fn known(&self, part: &Setting) -> Result<&Known, Error> {
+    fn known(&self) -> Result<&Known, Error> {
         if let Some(known) = self.known.get() {
             return Ok(known);
         }
-        self.check_usable(part)?;
+        self.check_readable()?;
         let mut known = Known { names: self.pulled.shared.clone(), ..Known::default() };
         if let Some(exports) = (self.exports)() {
             exports.for_each_batch(learn, |more| {

@@ -207,7 +207,7 @@ impl Plan {
                 return Ok(());
             }
             if may_be_a_name {
-                directory.check_usable(&part)?;
+                directory.check_missing_name(&part, ty, value)?;
                 self.look_up_id(part.clone(), parse(value)?, ty, directory);
             }
         }

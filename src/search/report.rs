@@ -55,7 +55,8 @@ impl Report {
     }
 
     /// Returns the names that the archives hold, for [`Event::who_with`](crate::Event::who_with)
-    /// and the like. There are none if the archives come from different instances.
+    /// and the like. If the archives come from different instances, these are only the names
+    /// that all of them have for the same ID.
     pub fn names(&self) -> &Names {
         &self.names
     }

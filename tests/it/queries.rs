@@ -11,6 +11,7 @@ use looker_events::pull::{Pull, Settings};
 use looker_events::query::{
     Answer, Error, ErrorKind, Filter, Grouping, Key, Query, Warning, WarningKind, When,
 };
+use looker_events::types::UserId;
 use looker_events::{Entry, Event, REDACTED, Setting};
 use proptest::prelude::*;
 use serde_json::json;
@@ -406,7 +407,10 @@ fn names_stay_with_the_instance_that_they_come_from() {
         let report = report.unwrap();
         assert!(report.warnings().iter().any(|it| it.kind() == WarningKind::MixedInstances));
     }
-    assert!(both().count_by([Grouping::User]).unwrap().names.is_empty());
+    let names = both().count_by([Grouping::User]).unwrap().names;
+    let name = |id: u64| names.get(&UserId::new(id), "user.name");
+    assert_eq!((name(7), name(120)), (Some("Ana"), None));
+    assert_eq!(ids(&ask(both(), "user Ana & name export_query").unwrap()), [3, 103]);
     assert_eq!(both().user("Ben").events().unwrap_err().kind(), ErrorKind::AmbiguousName);
 }
 
