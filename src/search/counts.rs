@@ -14,7 +14,7 @@ use crate::query::{Grouping, Key};
 use crate::{Event, Names, Payload};
 
 /// Beyond this, a stray time such as 1970 would bury the counts in empty spans.
-const MOST_EMPTY_SPANS: usize = 10_000;
+const MAX_EMPTY_SPANS: usize = 10_000;
 
 /// The result of [`Query::count_by`](super::Query::count_by).
 #[derive(Clone, Debug)]
@@ -64,7 +64,7 @@ impl Counts {
         for time in times.take_while(|time| *time < last) {
             let event = Event::new(0, Payload::from_name("")).with_created(time);
             empty.extend(Some(span.key(&event, &self.zone)).filter(|key| !present.contains(key)));
-            if empty.len() > MOST_EMPTY_SPANS {
+            if empty.len() > MAX_EMPTY_SPANS {
                 return;
             }
         }

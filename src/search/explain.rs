@@ -13,7 +13,7 @@ use crate::generated::COMMON;
 use crate::query::{Filter, Operator, is_loosely_equal};
 
 /// The most event names that a hint lists.
-const MOST_LISTED: usize = 4;
+const MAX_LISTED: usize = 4;
 
 /// Returns the warnings about the filter, once all events have been seen.
 ///
@@ -212,9 +212,9 @@ fn where_listed(test: &Test) -> String {
     let names: Vec<&str> = EventKind::ALL.iter().filter(has_value).map(|it| it.name()).collect();
     match names.len() {
         0 => String::new(),
-        1..=MOST_LISTED => format!("; it is found in {}", names.join(", ")),
+        1..=MAX_LISTED => format!("; it is found in {}", names.join(", ")),
         count => {
-            let (listed, more) = (names[..MOST_LISTED].join(", "), count - MOST_LISTED);
+            let (listed, more) = (names[..MAX_LISTED].join(", "), count - MAX_LISTED);
             format!("; it is found in {listed} and {more} more")
         }
     }

@@ -14,7 +14,7 @@ use crate::export::{self, Batch, Reader};
 use crate::{EventKind, Location, Name, Names, printable, spelling};
 
 /// The most IDs or names that one message lists.
-const MOST_LISTED: usize = 10;
+const MAX_LISTED: usize = 10;
 
 /// The names that `pull` stored in the archives.
 #[derive(Default)]
@@ -182,7 +182,7 @@ impl<'q> Directory<'q> {
             true => printable(id),
             false => printable(id) + &names.label(ty, id),
         };
-        let listed: Vec<String> = ids.iter().take(MOST_LISTED).map(label).collect();
+        let listed: Vec<String> = ids.iter().take(MAX_LISTED).map(label).collect();
         let message = format!(
             "`{name}` matches {} {}s; give one of their IDs: {}",
             ids.len(),
@@ -225,7 +225,7 @@ impl<'q> Directory<'q> {
         let containing = all().filter(|name| name.to_lowercase().contains(&text));
         let mut close: Vec<&str> = Vec::new();
         for name in spelling::nearest(&text, all()).into_iter().chain(containing) {
-            if close.len() < MOST_LISTED && !close.contains(&name) {
+            if close.len() < MAX_LISTED && !close.contains(&name) {
                 close.push(name);
             }
         }

@@ -20,7 +20,7 @@ use crate::query::{Grouping, Verdict};
 use crate::{Code, Finding};
 
 /// The most unreadable rows that a report keeps, so that a broken file cannot fill the memory.
-const MOST_UNREADABLE_ROWS: usize = 100;
+const MAX_UNREADABLE_ROWS: usize = 100;
 
 pub type OnWarning<'a> = Box<dyn FnMut(&Warning) + Send + 'a>;
 
@@ -276,7 +276,7 @@ impl Tally {
         for row in batch.new_unreadable_rows {
             self.unreadable_rows += 1;
             let warning = Warning::new(WarningKind::UnreadableRow, "").with_finding(Some(row));
-            warnings.add(warning, self.unreadable_rows <= MOST_UNREADABLE_ROWS as u64);
+            warnings.add(warning, self.unreadable_rows <= MAX_UNREADABLE_ROWS as u64);
         }
     }
 

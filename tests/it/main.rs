@@ -16,7 +16,7 @@ mod editor_schema;
 mod lints;
 mod mistakes;
 mod released;
-mod slips;
+mod typos;
 
 // The types.
 mod events;
@@ -36,7 +36,7 @@ mod export;
 mod pull;
 
 #[cfg(feature = "query")]
-mod questions;
+mod filters;
 
 #[cfg(feature = "pull")]
 mod queries;

@@ -1,4 +1,4 @@
-//! The traits that a dependent would reach for.
+//! The traits that a dependent would expect.
 
 use std::fmt::{Debug, Display};
 use std::str::FromStr;
@@ -23,7 +23,7 @@ where
 }
 
 #[test]
-fn a_choice_goes_by_one_word_everywhere() {
+fn an_enum_has_one_spelling_everywhere() {
     assert_spelled(Code::InvalidValue, "invalid_value");
     assert_spelled(Level::Warning, "warning");
     assert_spelled(Sensitivity::Secret, "secret");
@@ -32,7 +32,7 @@ fn a_choice_goes_by_one_word_everywhere() {
 
 #[cfg(feature = "parquet")]
 #[test]
-fn options_go_by_the_words_of_their_flags() {
+fn options_are_spelled_as_in_their_flags() {
     use looker_events::{EventKind, export, tables};
 
     assert_spelled(export::DateOrder::DayFirst, "dmy");

@@ -92,7 +92,7 @@ pub fn count(number: u64, noun: &str) -> String {
 
 /// Aligns rows of cells in columns. The last cell is not padded.
 pub fn columns(indent: &str, rows: &[impl AsRef<[String]>]) -> String {
-    const WIDEST: usize = 60;
+    const MAX_WIDTH: usize = 60;
     let rows: Vec<Vec<String>> =
         rows.iter().map(|row| row.as_ref().iter().map(printable).collect()).collect();
     let width = |column: usize| {
@@ -101,7 +101,7 @@ pub fn columns(indent: &str, rows: &[impl AsRef<[String]>]) -> String {
             .map(|cell| console::measure_text_width(cell))
             .max()
     };
-    let widths: Vec<usize> = (0..).map_while(width).map(|width| width.min(WIDEST)).collect();
+    let widths: Vec<usize> = (0..).map_while(width).map(|width| width.min(MAX_WIDTH)).collect();
     let line = |row: &Vec<String>| {
         let pad = |(cell, width): (&String, &usize)| {
             console::pad_str(cell, *width, console::Alignment::Left, None).into_owned()

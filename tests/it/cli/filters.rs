@@ -1,4 +1,4 @@
-//! What the filters can ask, and what they say when an answer may be short.
+//! The filter flags, and their warnings when an answer may be incomplete.
 
 use super::{HEADER, output, run};
 
@@ -18,7 +18,7 @@ Event ID,Event Name,Event Category,Event Created Time,User ID,Event Sudo User ID
 8,update_role_users,role,2026-04-03 12:00:00,3,,cleo@example.com,new_user_ids,\"[7,12]\"
 ";
 
-/// The IDs that `log` shows, and what it says besides.
+/// Returns the IDs that `log` prints, and its standard error.
 #[track_caller]
 fn ask(flags: &[&str], input: &str) -> (String, String) {
     let run = run(&[&["log", "-"], flags].concat(), input);
@@ -123,7 +123,7 @@ fn lines_for_a_spreadsheet_or_a_script_have_exact_times() {
 }
 
 #[test]
-fn the_two_moments_of_a_repeated_hour_print_apart() {
+fn the_two_moments_of_a_repeated_hour_print_differently() {
     let csv = "id,name,created\n1,login,2026-10-25T00:30Z\n2,login,2026-10-25T01:30Z\n";
     let log = output(&["log", "-", "--timezone", "Europe/Zurich"], csv);
     let times: Vec<&str> = log.lines().map(|line| line.split("  ").next().unwrap()).collect();
@@ -163,7 +163,7 @@ fn counts_and_findings_can_be_redacted() {
 }
 
 #[test]
-fn a_typed_name_passes_neither_for_the_total_nor_for_another_name() {
+fn a_value_cannot_be_mistaken_for_the_total_or_for_another_value() {
     let typed = ["total", "ad\u{200b}min", "ad\u{ad}min", "admin\u{e0041}", "admin"];
     let row = |(id, name)| format!("{id},login_failure,user_id_offered,{name}\n");
     let csv = HEADER.to_owned() + &(1..).zip(typed).map(row).collect::<String>();

@@ -61,7 +61,7 @@ fn relative_times_count_back_from_now() {
 }
 
 #[test]
-fn what_an_unreadable_value_leaves_out_is_said() {
+fn an_event_left_out_by_an_unreadable_value_gets_a_warning() {
     let run = run(
         &["log", "-", "--about", "user=12"],
         &format!("{HEADER}1,delete_user,user_id,twelve\n"),

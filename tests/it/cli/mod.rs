@@ -50,7 +50,7 @@ fn run(args: &[&str], stdin: &str) -> Run {
     Run { code: output.status.code().unwrap(), stdout, stderr }
 }
 
-/// Standard output of a run that must go well.
+/// Returns the standard output of a run that must succeed.
 #[track_caller]
 fn output(args: &[&str], stdin: &str) -> String {
     let run = run(args, stdin);
@@ -145,7 +145,7 @@ fn every_command_has_an_example_in_its_help() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn running_out_of_memory_is_a_refusal_and_not_an_abort() {
+fn running_out_of_memory_is_an_error_and_not_an_abort() {
     let rows = format!("yes '1,login_failure,msg,{}'", "x".repeat(4000));
     let script =
         format!("ulimit -v 400000; (printf '{HEADER}'; {rows}) | \"$0\" check --threads 1 -");

@@ -1,4 +1,4 @@
-//! `pull --names`, and what the other commands make of names.
+//! `pull --names`, and how the other commands use names.
 
 use std::fs;
 use std::path::Path;
@@ -52,7 +52,7 @@ fn ids(run: &Run) -> String {
 }
 
 #[test]
-fn names_stand_beside_ids_unless_they_are_masked() {
+fn names_are_shown_beside_ids_unless_they_are_masked() {
     let home = tempfile::tempdir().unwrap();
     pull_names(home.path(), &serve());
     let log = ask(home.path(), &["log"]).stdout;
@@ -71,7 +71,7 @@ fn names_stand_beside_ids_unless_they_are_masked() {
 }
 
 #[test]
-fn filters_take_a_name_that_fits_just_one() {
+fn filters_accept_a_name_that_matches_one_id() {
     let home = tempfile::tempdir().unwrap();
     pull_names(home.path(), &serve());
     for (flag, value, expected) in [
@@ -150,7 +150,7 @@ fn a_capped_list_is_read_to_its_end_and_a_refused_one_is_a_warning() {
 }
 
 #[test]
-fn a_damaged_file_of_names_is_told_and_never_rewritten() {
+fn a_damaged_file_of_names_is_reported_and_never_rewritten() {
     let (home, server) = (tempfile::tempdir().unwrap(), serve());
     pull(home.path(), &server.url(), &[], &[]);
     let file = home.path().join("archive/.names");

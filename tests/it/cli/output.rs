@@ -1,4 +1,4 @@
-//! `-o`: what the name picks, and that no file loses what only it held.
+//! `-o`: the format that the extension selects, and that replacing a file loses no data.
 
 use std::fs;
 use std::io::Read;
@@ -42,7 +42,7 @@ fn the_name_picks_csv_and_gzip() {
 }
 
 #[test]
-fn an_input_that_is_replaced_by_less_is_kept_beside() {
+fn an_input_that_is_replaced_by_fewer_events_is_backed_up() {
     let history = output(&["convert", SAMPLE], "");
     let titled = format!("A title\n{HEADER}1,delete_space,,\n");
     for (old, flags, is_kept) in [

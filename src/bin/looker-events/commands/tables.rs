@@ -15,7 +15,7 @@ use crate::terminal::{self, count};
 use crate::{signals, warnings};
 
 /// More threads would build rows faster than they can be encoded, which only uses memory.
-const MOST_THREADS: usize = 8;
+const MAX_THREADS: usize = 8;
 
 #[derive(clap::Args)]
 pub struct Tables {
@@ -44,7 +44,7 @@ enum Target {
 }
 
 pub fn run(args: &Tables) -> Result<Verdict, Failure> {
-    let input = args.input.with_threads_up_to(MOST_THREADS);
+    let input = args.input.with_threads_up_to(MAX_THREADS);
     let query = args.filter.apply(input.query(args.redaction)?);
     let format = match args.to {
         Target::Parquet => Format::Parquet,

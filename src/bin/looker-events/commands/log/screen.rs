@@ -8,7 +8,7 @@ use looker_events::jiff::tz::TimeZone;
 use super::line::Line;
 
 /// Limits the padding, so that one long name does not push every sentence off the screen.
-const WIDEST_WHO: usize = 48;
+const MAX_WHO_WIDTH: usize = 48;
 
 /// Aligns and colours lines. Columns can only widen, because earlier lines are already printed.
 pub struct Screen {
@@ -27,7 +27,7 @@ impl Screen {
     pub fn lay_out(&mut self, lines: &[Line], zone: &TimeZone) -> String {
         for line in lines {
             self.id_width = self.id_width.max(line.id.to_string().len());
-            self.who_width = self.who_width.max(measure_text_width(&line.who).min(WIDEST_WHO));
+            self.who_width = self.who_width.max(measure_text_width(&line.who).min(MAX_WHO_WIDTH));
         }
         let (dim, user, sudo) = (
             self.plain.clone().dim(),

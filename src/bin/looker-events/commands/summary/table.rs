@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 
 use crate::{terminal, times};
 
-const LONGEST_BAR: u64 = 30;
+const MAX_BAR_LENGTH: u64 = 30;
 pub const COUNT: &str = "count";
 pub const TIMES: [&str; 2] = ["first", "last"];
 const TOTAL: &str = "total";
@@ -74,7 +74,7 @@ impl Table<'_> {
             let mut rest: Vec<_> =
                 self.times(group).map(|it| local(it).unwrap_or_default()).collect();
             if with_bars {
-                rest.push("█".repeat((group.count * LONGEST_BAR).div_ceil(most) as usize));
+                rest.push("█".repeat((group.count * MAX_BAR_LENGTH).div_ceil(most) as usize));
             }
             lines.push(line(labels, &group.count, rest));
         }

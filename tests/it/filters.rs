@@ -1,4 +1,4 @@
-//! Filtering and grouping.
+//! `Filter` and `Grouping`, on single events.
 
 use looker_events::jiff::tz::{TimeZone, offset};
 use looker_events::query::{Filter, Grouping, Key, Verdict};
@@ -7,7 +7,7 @@ use looker_events::{Event, REDACTED};
 use crate::support::{UNLISTED, event};
 
 #[test]
-fn kinds_go_by_their_types_names() {
+fn kinds_are_named_after_their_types() {
     let query = event("run_query", &[("model", "shop"), ("status", "error"), ("look_id", "1200")]);
     for (kind, value) in
         [("model", "shop"), ("ModelName", "shop"), ("query_status", "error"), ("Look", "1,200")]
@@ -49,7 +49,7 @@ fn attributes_compare_as_their_type() {
 }
 
 #[test]
-fn an_event_that_only_an_unreadable_value_leaves_out_is_told_apart() {
+fn an_unreadable_value_gets_its_own_verdict() {
     let about_12 = Filter::new().about("user", "12").unwrap();
     let garbled = event("delete_user", &[("user_id", "1.2E+01")]);
     assert_eq!(about_12.verdict(&garbled), Verdict::Unreadable);

@@ -253,7 +253,7 @@ fn a_shipped_sentence_that_a_dependents_type_no_longer_fits_lapses() {
     assert_eq!(catalogue.events[0].says, None);
 }
 
-const SLIPS: &str = r##"  e:
+const TYPOS: &str = r##"  e:
     topic: misc
     trigger: T.
     says: "gave user {user} the #{size} from[ the users {others}"
@@ -273,7 +273,7 @@ fn in_brief(report: &str) -> String {
 }
 
 #[test]
-fn slips_that_would_build_fail_the_catalogue_and_warn_in_an_extra_file() {
+fn typos_that_would_build_fail_the_catalogue_and_warn_in_an_extra_file() {
     let expected = expect![[r#"
         error: `says` has `#{size}`, which would show the `#`
         --> events.yaml:25:12
@@ -294,10 +294,10 @@ fn slips_that_would_build_fail_the_catalogue_and_warn_in_an_extra_file() {
         --> events.yaml:26:75
         = fix: write one of `done`, or add it to `Status`
     "#]];
-    let report = compile(&(base() + SLIPS), None).err().unwrap();
+    let report = compile(&(base() + TYPOS), None).err().unwrap();
     expected.assert_eq(&in_brief(&report));
 
-    let built = compile(&base(), Some(&format!("events:\n{SLIPS}"))).unwrap();
+    let built = compile(&base(), Some(&format!("events:\n{TYPOS}"))).unwrap();
     let without_places = |report: &str| {
         in_brief(report).lines().filter(|line| !line.starts_with("-->")).collect::<String>()
     };
@@ -309,7 +309,7 @@ fn slips_that_would_build_fail_the_catalogue_and_warn_in_an_extra_file() {
 }
 
 #[test]
-fn words_that_only_look_like_slips_pass() {
+fn words_that_only_look_like_typos_pass() {
     for says in
         ["made a superuser {user}", "wrote [sic] for {user}[ and {user}]", "is #1 for {user}"]
     {
