@@ -9,6 +9,7 @@ mod names;
 mod output;
 mod pull;
 mod questions;
+mod redaction;
 mod schema;
 mod sql;
 mod suggest;
