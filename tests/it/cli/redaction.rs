@@ -22,6 +22,8 @@ const ADDRESS_MARKER: &str = "198.18.";
 const NUMBER_MARKER: &str = "987650";
 /// Two users have this name, which the tests may type. It is not a marker.
 const SHARED_NAME: &str = "Jo Smith";
+/// The tests type this, so it may be echoed. The input has it in upper case, which may not be.
+const TYPED: &str = "zqxtyped";
 
 const HEADERS: [&str; 9] = [
     "event.id",
@@ -44,7 +46,7 @@ enum Values {
     Invalid,
     Conflicting,
     InvalidThenValid,
-    /// Spellings that a filter may report as a near miss.
+    /// A near miss for a filter on [`TYPED`].
     Untidy,
 }
 
@@ -74,7 +76,7 @@ impl Markers {
             Values::Invalid => vec![format!("[{}", self.text())],
             Values::Conflicting => vec![self.valid(ty), self.valid(ty)],
             Values::InvalidThenValid => vec![format!("[{}", self.text()), self.valid(ty)],
-            Values::Untidy => vec![format!(" Probe, {}", self.valid(ty))],
+            Values::Untidy => vec![TYPED.to_uppercase()],
         }
     }
 }
@@ -91,7 +93,11 @@ fn rows(styles: &[Values], markers: &mut Markers) -> Vec<Row> {
     let kinds = kinds.filter(|kind| sensitive_attributes(*kind).next().is_some());
     let mut rows = Vec::new();
     for (id, kind) in (1..).zip(kinds.map(Some).chain([None])) {
-        let mut attributes = vec![("zz_unknown", markers.text()), ("", markers.text())];
+        let mut attributes = vec![
+            ("zz_unknown", markers.text()),
+            ("", markers.text()),
+            ("zz_untidy", TYPED.to_uppercase()),
+        ];
         for attribute in kind.into_iter().flat_map(sensitive_attributes) {
             let values = markers.values(attribute.ty(), styles.next().unwrap());
             attributes.extend(values.into_iter().map(|value| (attribute.name(), value)));
@@ -223,23 +229,27 @@ const COMMANDS: &[&[&str]] = &[
     &["summary", "--by=user,user_id_offered", "--format=json"],
 ];
 
+const MISSPELLED_NAME: &[&str] = &["--user", "@example.com"];
+const NEAR_MISS: &[&str] = &["--where", "zz_untidy=zqxtyped"];
+
 /// Filters that match, match nothing, warn or fail.
 const FILTERS: &[&[&str]] = &[
     &["--user", SHARED_NAME],
-    &["--user", "Jo"],
+    MISSPELLED_NAME,
+    NEAR_MISS,
     &["--user", "3"],
     &["--about", "user=Jo Smith"],
     &["--about", "ip=203.0.113.0/24"],
-    &["--where", "user_id_offered=probe"],
-    &["--where", "query!=probe"],
-    &["--where", "msg~Probe"],
+    &["--where", "user_id_offered=zqxtyped"],
+    &["--where", "query!=zqxtyped"],
+    &["--where", "msg~zqxtyped"],
     &["--where", "ip=203.0.113.7"],
     &["--where", "zz_unknown>3"],
-    &["--where", "zz_unknwon=probe"],
-    &["--where", "user.email=probe"],
-    &["--where", "*~probe"],
-    &["--where", "*=probe"],
-    &["--any", "msg=probe", "--any", "user_id_offered=Jo Smith"],
+    &["--where", "zz_unknwon=zqxtyped"],
+    &["--where", "user.email=zqxtyped"],
+    &["--where", "*~zqxtyped"],
+    &["--where", "*=zqxtyped"],
+    &["--any", "msg=zqxtyped", "--any", "user_id_offered=Jo Smith"],
     &["--where", "user_id=Jo Smith"],
     &["--name", "zz_never_liste"],
     &["--name", "login_failure", "--user", "jo smith "],
@@ -274,7 +284,7 @@ fn leaks(args: &[&str], files: &[String]) -> Vec<String> {
 
     // A temporary folder's random name could contain a marker.
     let folders = [folder.path(), Path::new(&files[0]).parent().unwrap()];
-    let text = [run.stdout, run.stderr, written_text(folder.path())].join("\n");
+    let text = [run.stdout, run.stderr, written_text(folder.path())].join("\n").replace(TYPED, "");
     let text = folders.iter().fold(text, |text, it| text.replace(it.to_str().unwrap(), ""));
     let has_marker = |line: &&str| {
         let line = line.to_lowercase();
@@ -317,6 +327,9 @@ proptest! {
         // Without the flag, the search must find markers, or it proves nothing.
         for command in COMMANDS {
             prop_assert!(!leaks(command, &inputs[1]).is_empty(), "{command:?}");
+        }
+        for filter in [MISSPELLED_NAME, NEAR_MISS] {
+            prop_assert!(!leaks(&[&["log"], filter].concat(), &inputs[0]).is_empty(), "{filter:?}");
         }
     }
 }
