@@ -1,4 +1,4 @@
-//! What one file holds, in brief: enough to notice a loss, and to tell that it need not be read.
+//! A summary of one file: enough to notice a loss, and to decide that a query can skip the file.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use jiff::Timestamp;
 
 use super::hole::{Landmark, overlaps};
 
-/// Past this, a file's names would swell the manifest and rule out little.
+/// More event names than this would bloat the manifest, and would rule out few queries.
 const MOST_NAMES: usize = 2000;
 const LONGEST_NAME: usize = 200;
 
@@ -14,21 +14,22 @@ const LONGEST_NAME: usize = 200;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Contents {
     pub events: u64,
-    /// The IDs added up. Where one event has gone and another has come, this tells.
+    /// The sum of the IDs. It reveals that one event was replaced by another.
     pub id_sum: u64,
-    /// The size of the file once it is unpacked.
+    /// The size of the file once it is decompressed.
     pub text_bytes: u64,
     pub first: Landmark,
     pub last: Landmark,
     /// The earliest and the latest time. Times rise with IDs, but not strictly.
     pub times: Option<(Timestamp, Timestamp)>,
+    /// Whether an event has no time.
     pub has_timeless: bool,
-    /// `None` if there are too many.
+    /// The event names, or `None` if there are too many.
     pub names: Option<BTreeSet<String>>,
 }
 
 impl Contents {
-    /// Of no event yet. `first` is the one that is about to be added.
+    /// An empty summary. `first` is the event that will be added first.
     pub fn starting_at(first: Landmark) -> Self {
         Self {
             events: 0,
@@ -62,8 +63,13 @@ impl Contents {
         }
     }
 
-    /// Whether it may have an event from `since` on and before `until`. One without a time may be.
+    /// The earliest and the latest time that an event may have. One without a time may have any.
+    pub fn period(&self) -> (Option<Timestamp>, Option<Timestamp>) {
+        self.times.filter(|_| !self.has_timeless).unzip()
+    }
+
+    /// Whether the file may have an event at or after `since` and before `until`.
     pub fn touches(&self, since: Option<Timestamp>, until: Option<Timestamp>) -> bool {
-        self.has_timeless || overlaps(self.times.unzip(), (since, until))
+        overlaps(self.period(), (since, until))
     }
 }

@@ -1,4 +1,4 @@
-//! One file of the archive: stored JSON in gzip, one event a line, in order of ID.
+//! One file of the archive: stored JSON in gzip, one event on each line, in order of ID.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -15,11 +15,11 @@ use super::hole::Landmark;
 use crate::export::stored_line::{catalogue_fingerprint, is_canonical, parse_event};
 use crate::{Event, EventKind};
 
-/// What tells one state of a file from another, at the cost of one small read.
+/// Identifies one version of a file, at the cost of one small read.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Seal {
     pub bytes: u64,
-    /// Its last eight bytes, in which gzip keeps the checksum and the length of the text.
+    /// The file's last eight bytes, in which gzip keeps the checksum and the length of the text.
     pub trailer: [u8; 8],
 }
 
@@ -31,11 +31,6 @@ impl Seal {
             file.read_exact(&mut seal.trailer)?;
         }
         Ok(seal)
-    }
-
-    /// Whether it seems to hold no text at all.
-    pub fn is_empty(self) -> bool {
-        self.trailer == [0; 8]
     }
 }
 
@@ -55,16 +50,49 @@ impl Entry {
     pub fn is_current(&self) -> bool {
         self.catalogue == Some(catalogue_fingerprint())
     }
+
+    /// The file's trailer, unless that covered only the last of several gzip members.
+    pub fn text_trailer(&self) -> Option<[u8; 8]> {
+        let length = (self.contents.text_bytes as u32).to_le_bytes();
+        self.seal.trailer.ends_with(&length).then_some(self.seal.trailer)
+    }
 }
 
-/// An event as it is written. A line that does not change is copied to the byte, whichever release
-/// wrote it.
+/// Where a file's events begin and end.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub first: Landmark,
+    pub last: Landmark,
+    /// The time of the first event, or the earliest time if that one is absent or clearly wrong.
+    pub start_time: Option<Timestamp>,
+    pub events: u64,
+}
+
+impl Extent {
+    pub fn of(contents: &Contents) -> Self {
+        let Contents { first, last, events, times, .. } = *contents;
+        let plausible =
+            first.created.filter(|first| last.created.is_none_or(|last| *first <= last));
+        Self { first, last, start_time: plausible.or(times.map(|(earliest, _)| earliest)), events }
+    }
+
+    pub fn ids(&self) -> RangeInclusive<u64> {
+        self.first.id.get()..=self.last.id.get()
+    }
+
+    pub fn period(&self) -> (Option<Timestamp>, Option<Timestamp>) {
+        (self.start_time, self.last.created)
+    }
+}
+
+/// An event as it is written. A line that does not change is copied byte for byte, whichever
+/// release wrote it.
 #[derive(Clone)]
 pub struct Line {
     pub id: u64,
     pub created: Option<Timestamp>,
     pub name: Cow<'static, str>,
-    /// With its line break.
+    /// With its newline.
     pub json: Arc<[u8]>,
     pub is_canonical: bool,
 }
@@ -81,7 +109,7 @@ impl Line {
     }
 }
 
-/// `None` if there are no lines.
+/// The entry of the file that has these lines. `None` if there are no lines.
 pub fn entry(lines: &[Line], seal: Seal) -> Option<Entry> {
     let mut contents = Contents::starting_at(lines.first()?.landmark());
     lines.iter().for_each(|line| contents.add(line.landmark(), &line.name, line.json.len()));
@@ -91,45 +119,77 @@ pub fn entry(lines: &[Line], seal: Seal) -> Option<Entry> {
 
 /// What could be read of a file.
 pub struct Reading {
-    /// Those that are sound. There are none if the gzip data is not, since then any could be wrong.
+    /// The valid lines, sorted by ID. There are none if the gzip data is damaged, since then any
+    /// value could be wrong.
     pub lines: Vec<Line>,
-    /// The first thing that is wrong with it.
+    /// The first thing that is wrong with the file, as the end of a sentence about it.
     pub fault: Option<String>,
     pub seal: Seal,
+    /// The trailer of the file that a pull would write for `lines`.
+    pub text_trailer: [u8; 8],
 }
 
-/// Reads a file, whose IDs must rise within `ids`. Only a failure of the system is an error.
-pub fn read(path: &Path, ids: RangeInclusive<u64>) -> io::Result<Reading> {
+/// Parses every line of a file. Only a failure of the operating system is an error.
+pub fn read(path: &Path) -> io::Result<Reading> {
     let mut file = File::open(path)?;
-    let mut reading = Reading { lines: Vec::new(), fault: None, seal: Seal::of(&mut file)? };
+    let seal = Seal::of(&mut file)?;
     file.rewind()?;
+    let (mut lines, mut fault) = (Vec::<Line>::new(), None);
     for (number, json) in (1..).zip(BufReader::new(MultiGzDecoder::new(file)).split(b'\n')) {
         let mut json = match json {
             Ok(json) => json,
             Err(error) if error.raw_os_error().is_some() => return Err(error),
             Err(error) => {
-                let fault = Some(format!("cannot be unpacked ({error})"));
-                return Ok(Reading { lines: Vec::new(), fault, ..reading });
+                (lines, fault) = (Vec::new(), Some(format!("cannot be decompressed ({error})")));
+                break;
             }
         };
         let Some(event) = parse_event(&json) else {
-            reading.fault.get_or_insert_with(|| format!("has no stored event on line {number}"));
+            fault.get_or_insert_with(|| format!("has no stored event on line {number}"));
             continue;
         };
         let id = event.id.get();
-        if !ids.contains(&id) || reading.lines.last().is_some_and(|last| last.id >= id) {
-            let fault = || format!("has event {id} on line {number}, where it does not belong");
-            reading.fault.get_or_insert_with(fault);
-            continue;
+        if lines.last().is_some_and(|last| last.id >= id) {
+            fault.get_or_insert_with(|| format!("has event {id} out of order on line {number}"));
         }
         let is_canonical = is_canonical(&json, &event);
         json.push(b'\n');
-        reading.lines.push(Line::with_json(&event, &json, is_canonical));
+        lines.push(Line::with_json(&event, &json, is_canonical));
     }
-    if reading.lines.is_empty() {
-        reading.fault.get_or_insert_with(|| "is empty".to_owned());
+    if lines.is_empty() {
+        fault.get_or_insert_with(|| "is empty".to_owned());
     }
-    Ok(reading)
+    lines.sort_by_key(|line| line.id);
+
+    let mut text = flate2::Crc::new();
+    lines.iter().for_each(|line| text.update(&line.json));
+    let text_trailer = (u64::from(text.amount()) << 32 | u64::from(text.sum())).to_le_bytes();
+    Ok(Reading { lines, fault, seal, text_trailer })
+}
+
+/// Counts the lines of a file, and parses only the first and the last. Returns `None` if the file
+/// cannot be decompressed, or if those two are not stored events in order of ID.
+pub fn skim(path: &Path) -> io::Result<Option<Extent>> {
+    let mut text = BufReader::with_capacity(1 << 16, MultiGzDecoder::new(File::open(path)?));
+    let landmark = |line: &[u8]| parse_event(line).map(|it| Landmark::new(it.id.get(), it.created));
+    let (mut line, mut last_line) = (Vec::new(), Vec::new());
+    let (mut first, mut events) = (None, 0);
+    loop {
+        line.clear();
+        match text.read_until(b'\n', &mut line) {
+            Ok(0) => break,
+            Ok(_) => events += 1,
+            Err(error) if error.raw_os_error().is_some() => return Err(error),
+            Err(_) => return Ok(None),
+        }
+        if events == 1 {
+            first = landmark(line.trim_ascii_end());
+        }
+        std::mem::swap(&mut line, &mut last_line);
+    }
+    let ends = first.zip(landmark(last_line.trim_ascii_end()));
+    let ends = ends.filter(|(first, last)| first.id <= last.id);
+    Ok(ends.map(|(first, last)| Extent { first, last, start_time: first.created, events }))
 }
 
 /// The ID on the first line, if that can be read.

@@ -1,6 +1,7 @@
-//! What an archive knows that it lacks.
+//! A range of IDs that an archive lacks, and that Looker can no longer supply.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use jiff::Timestamp;
 use serde::Serialize;
@@ -9,16 +10,16 @@ use super::layout::SET_ASIDE;
 use crate::text::impl_name_traits;
 use crate::types::EventId;
 
-/// A stretch of IDs of which the archive lacks something. As IDs have gaps, it may have held no
-/// event.
+/// A range of IDs in which the archive lacks events or attributes. IDs have gaps, so the range may
+/// never have held an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub struct Hole {
-    /// What comes just before it. This is mostly the last event that the archive has there.
+    /// The ID just below the range. Usually this is the last event that the archive has there.
     pub after: Landmark,
-    /// What comes just after it. This is mostly the oldest event that Looker still had.
+    /// The ID just above the range. Usually this is the oldest event that Looker still had.
     pub before: Landmark,
-    /// What is lacking in between.
+    /// What is absent in between.
     pub lacks: Lack,
 }
 
@@ -28,19 +29,19 @@ pub struct Hole {
 pub enum Lack {
     /// Events, which Looker had pruned.
     Events,
-    /// Only attributes, which Looker had pruned. The events are there.
+    /// Only attributes, which Looker had pruned. The events are in the archive.
     Attributes,
-    /// Rows that Looker sent and that no event could hold. They are set aside in the folder.
+    /// Malformed rows that could not be stored as events. They are in the folder `.set-aside`.
     OddRows,
 }
 
-/// A place in the history.
+/// A position in an instance's history: an event ID and its time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[non_exhaustive]
 pub struct Landmark {
-    /// Its ID.
+    /// The ID.
     pub id: EventId,
-    /// When it happened, if that is known.
+    /// The time, if it is known.
     pub created: Option<Timestamp>,
 }
 
@@ -62,37 +63,54 @@ impl Landmark {
     pub(crate) fn new(id: u64, created: Option<Timestamp>) -> Self {
         Self { id: id.into(), created }
     }
+
+    /// The next ID, at the same time.
+    pub(crate) fn next(self) -> Self {
+        Self::new(self.id.get().saturating_add(1), self.created)
+    }
+
+    /// The previous ID, at the same time.
+    pub(crate) fn previous(self) -> Self {
+        Self::new(self.id.get().saturating_sub(1), self.created)
+    }
 }
 
 impl Hole {
-    /// What a reader of the archive is told.
+    /// The warning for a reader of the archive.
     pub(crate) fn message(&self) -> String {
         format!("the archive has a hole: {self}")
     }
 
-    /// Whether it could hold an event from `since` on and before `until`.
+    pub(crate) fn ids(&self) -> RangeInclusive<u64> {
+        self.after.next().id.get()..=self.before.previous().id.get()
+    }
+
+    pub(crate) fn period(&self) -> (Option<Timestamp>, Option<Timestamp>) {
+        (self.after.created, self.before.created)
+    }
+
+    /// Whether the hole could hold an event at or after `since` and before `until`.
     pub fn touches(&self, since: Option<Timestamp>, until: Option<Timestamp>) -> bool {
-        let (start, end) = (self.after.created, self.before.created);
-        // One of the two times is wrong, so neither bounds it.
-        let is_reversed = start.zip(end).is_some_and(|(start, end)| start > end);
-        is_reversed || overlaps((start, end), (since, until))
+        overlaps(self.period(), (since, until))
     }
 }
 
-/// Whether the times from `start` to `end` have any in common with those from `since` and before
-/// `until`. A bound that is `None` is open.
+/// Whether `start..=end` overlaps `since..until`. A bound that is `None` is open.
 pub(super) fn overlaps(
     (start, end): (Option<Timestamp>, Option<Timestamp>),
     (since, until): (Option<Timestamp>, Option<Timestamp>),
 ) -> bool {
-    end.zip(since).is_none_or(|(end, since)| since <= end)
-        && start.zip(until).is_none_or(|(start, until)| start < until)
+    // One of the two times is wrong, so neither can be used as a bound.
+    let is_reversed = start.zip(end).is_some_and(|(start, end)| start > end);
+    is_reversed
+        || (end.zip(since).is_none_or(|(end, since)| since <= end)
+            && start.zip(until).is_none_or(|(start, until)| start < until))
 }
 
 impl fmt::Display for Hole {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { after, before, lacks } = self;
-        let (first, last) = (after.id.get().saturating_add(1), before.id.get().saturating_sub(1));
+        let (first, last) = self.ids().into_inner();
         let mut events = if first == last {
             format!("event {first}")
         } else {
@@ -111,13 +129,10 @@ impl fmt::Display for Hole {
                 )
             }
             Lack::Attributes => {
-                write!(f, "Looker pruned {events} before the archive was sure of all attributes")
+                write!(f, "Looker pruned {events} before all attributes could be fetched")
             }
             Lack::OddRows => {
-                write!(
-                    f,
-                    "not all that Looker sent of {events} could be stored, so it is in {SET_ASIDE}"
-                )
+                write!(f, "some rows of {events} could not be stored, and are in {SET_ASIDE}")
             }
         }
     }

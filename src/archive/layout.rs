@@ -1,16 +1,19 @@
-//! What the things in the folder are called.
+//! The names of the files in the folder.
 //!
-//! Each file of events owns the IDs from the one in its name up to the next file's. All else is
-//! hidden, so that release 0.2 and every warehouse pass it over.
+//! Each file of events owns the IDs from the number in its name up to the next file's. Everything
+//! else is hidden, so that release 0.2 and warehouses ignore it.
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 const PREFIX: &str = "events-";
 pub const SUFFIX: &str = ".jsonl.gz";
-/// As many as the largest ID has, so that names sort as their IDs do.
+/// The length of the largest ID, so that names sort in the order of their IDs.
 const DIGITS: usize = 20;
 
 pub const MANIFEST: &str = ".manifest";
 pub const NAMES: &str = ".names";
-/// A folder. No name in it ends in [`SUFFIX`], or a pattern for all subfolders would find it.
+/// A folder. No name in it ends in [`SUFFIX`], or a recursive pattern would match it.
 pub const SET_ASIDE: &str = ".set-aside";
 
 /// The name of the file for the IDs from `start` on.
@@ -18,12 +21,19 @@ pub fn name(start: u64) -> String {
     format!("{PREFIX}{start:0DIGITS$}{SUFFIX}")
 }
 
+/// The inverse of [`name`].
 pub fn start(name: &str) -> Option<u64> {
-    start_of_any_form(name).filter(|start| self::name(*start) == name)
+    start_within(name).filter(|start| self::name(*start) == name)
 }
 
-/// The same for a file that someone has unpacked or renamed, too.
-pub fn start_of_any_form(name: &str) -> Option<u64> {
-    let digits = name.strip_prefix(PREFIX)?.get(..DIGITS)?;
+/// Like [`start`], but also for a copy whose name has a prefix or another ending.
+pub fn start_within(name: &str) -> Option<u64> {
+    let digits = name.rsplit_once(PREFIX)?.1.get(..DIGITS)?;
     digits.parse().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// The IDs that the file at `start` owns, among the files at `starts`.
+pub fn owned_ids(starts: &BTreeSet<u64>, start: u64) -> RangeInclusive<u64> {
+    let next = starts.range(start..).find(|next| **next > start);
+    start..=next.map_or(u64::MAX, |next| next - 1)
 }

@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use super::contents::Contents;
 use super::file::{Entry, Seal};
+use super::gap::{Gap, Receipt, Totals};
 use super::hole::{Hole, Lack, Landmark};
 use super::layout::{self, MANIFEST};
 
@@ -35,9 +36,46 @@ pub struct Manifest {
     /// When events were last added. An event with a later time has a wrong one.
     pub extended: Option<Timestamp>,
     /// In order of ID.
-    pub holes: Vec<Hole>,
+    pub gaps: Vec<Gap>,
+    pub last_pull: Option<LastPull>,
+    /// The size of the file of names, which only grows.
+    pub names_bytes: Option<u64>,
     /// By the ID in each file's name.
     pub files: BTreeMap<u64, Entry>,
+}
+
+/// The last pull that succeeded.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LastPull {
+    /// When it began.
+    pub time: Timestamp,
+    /// Looker's highest ID at that time.
+    pub top: u64,
+    /// The first event that was still waiting for attributes.
+    pub awaiting: Option<Landmark>,
+}
+
+impl Manifest {
+    /// The floor, if dropping old files has set it rather than `since`.
+    pub fn dropped_to(&self) -> Option<Landmark> {
+        let is_skipped = |floor: &Landmark| {
+            floor.created.zip(self.since).is_some_and(|(time, since)| time < since)
+        };
+        self.floor.filter(|floor| !is_skipped(floor))
+    }
+
+    /// The lowest ID that may be waiting for attributes. It may be above every event.
+    pub fn first_awaiting_attributes(&self) -> Option<Landmark> {
+        let unsure_from = self.attributes_to?.checked_add(1)?;
+        Some(match self.last_pull {
+            Some(LastPull { awaiting: Some(first), .. }) if first.id.get() >= unsure_from => first,
+            // The events between the mark and `top` are of types that have no attributes.
+            Some(LastPull { awaiting: None, top, .. }) => {
+                Landmark::new(unsure_from.max(top.checked_add(1)?), None)
+            }
+            _ => Landmark::new(unsure_from, None),
+        })
+    }
 }
 
 /// The result of looking for a manifest.
@@ -82,7 +120,13 @@ fn parse(bytes: &[u8]) -> Option<Loaded> {
         floor: header.floor.map(Landmark::from),
         attributes_to: header.attributes_to,
         extended: header.extended,
-        holes: header.holes.into_iter().map(Hole::from).collect(),
+        gaps: header.holes.into_iter().map(Gap::from).collect(),
+        last_pull: header.last_pull.map(|LastPullRecord { awaiting, time, top }| LastPull {
+            time,
+            top,
+            awaiting: awaiting.map(Landmark::from),
+        }),
+        names_bytes: header.names_bytes,
         files: lines.map(entry).collect::<Option<_>>()?,
     })))
 }
@@ -95,8 +139,14 @@ impl Manifest {
             attributes_to: self.attributes_to,
             extended: self.extended,
             floor: self.floor.map(LandmarkRecord::from),
-            holes: self.holes.iter().copied().map(HoleRecord::from).collect(),
+            holes: self.gaps.iter().copied().map(HoleRecord::from).collect(),
+            last_pull: self.last_pull.map(|LastPull { time, top, awaiting }| LastPullRecord {
+                awaiting: awaiting.map(LandmarkRecord::from),
+                time,
+                top,
+            }),
             manifest: VERSION,
+            names_bytes: self.names_bytes,
             since: self.since,
         };
         let mut text = serde_json::to_string(&header)? + "\n";
@@ -115,8 +165,13 @@ struct HeaderRecord {
     attributes_to: Option<u64>,
     extended: Option<Timestamp>,
     floor: Option<LandmarkRecord>,
+    /// Missing ranges are here too, so that release 0.3 warns about them.
     holes: Vec<HoleRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    last_pull: Option<LastPullRecord>,
     manifest: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    names_bytes: Option<u64>,
     since: Option<Timestamp>,
 }
 
@@ -125,6 +180,26 @@ struct HoleRecord {
     after: LandmarkRecord,
     before: LandmarkRecord,
     lacks: Lack,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    missing: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    receipt: Option<ReceiptRecord>,
+}
+
+#[derive(Deserialize, Serialize)]
+struct ReceiptRecord {
+    events: u64,
+    first: LandmarkRecord,
+    id_sum: u64,
+    last: LandmarkRecord,
+    text_bytes: u64,
+}
+
+#[derive(Deserialize, Serialize)]
+struct LastPullRecord {
+    awaiting: Option<LandmarkRecord>,
+    time: Timestamp,
+    top: u64,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -200,15 +275,25 @@ impl EntryRecord {
     }
 }
 
-impl From<Hole> for HoleRecord {
-    fn from(hole: Hole) -> Self {
-        Self { after: hole.after.into(), before: hole.before.into(), lacks: hole.lacks }
+impl From<Gap> for HoleRecord {
+    fn from(Gap { hole, is_missing, receipt }: Gap) -> Self {
+        let receipt = receipt.map(|Receipt { first, last, totals }| {
+            let Totals { events, id_sum, text_bytes } = totals;
+            ReceiptRecord { events, first: first.into(), id_sum, last: last.into(), text_bytes }
+        });
+        let Hole { after, before, lacks } = hole;
+        Self { after: after.into(), before: before.into(), lacks, missing: is_missing, receipt }
     }
 }
 
-impl From<HoleRecord> for Hole {
-    fn from(record: HoleRecord) -> Self {
-        Self { after: record.after.into(), before: record.before.into(), lacks: record.lacks }
+impl From<HoleRecord> for Gap {
+    fn from(HoleRecord { after, before, lacks, missing, receipt }: HoleRecord) -> Self {
+        let receipt = receipt.map(|ReceiptRecord { events, first, id_sum, last, text_bytes }| {
+            let totals = Totals { events, id_sum, text_bytes };
+            Receipt { first: first.into(), last: last.into(), totals }
+        });
+        let hole = Hole { after: after.into(), before: before.into(), lacks };
+        Self { hole, is_missing: missing, receipt }
     }
 }
 

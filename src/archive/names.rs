@@ -1,4 +1,4 @@
-//! The file of names: one JSON object a line, oldest first. Lines are only ever added.
+//! The file of names: one JSON object on each line, oldest first. Lines are only ever added.
 
 use std::path::Path;
 use std::{fs, io};
@@ -9,23 +9,50 @@ use serde_json::Value;
 use super::layout::NAMES;
 use crate::{Name, Names};
 
-/// The names that pulls have kept in `folder`. There are none unless one was asked for them.
+/// The names that pulls have stored in `folder`. There are none unless a pull was asked for names.
 ///
 /// # Errors
 ///
-/// If their file may not be read, or has a line that is no name.
+/// If the folder does not exist, or if the file of names cannot be read or has an invalid line.
 pub fn names(folder: impl AsRef<Path>) -> io::Result<Names> {
-    let path = folder.as_ref().join(NAMES);
-    let in_file = |kind, cause: String| io::Error::new(kind, format!("{}{cause}", path.display()));
-    let bytes = read(&path).map_err(|error| in_file(error.kind(), format!(": {error}")))?;
+    let at = |path: &Path, error: io::Error| {
+        io::Error::new(error.kind(), format!("{}: {error}", path.display()))
+    };
+    let folder = folder.as_ref();
+    fs::read_dir(folder).map_err(|error| at(folder, error))?;
+    let path = folder.join(NAMES);
+    let bytes = read(&path).map_err(|error| at(&path, error))?;
     let mut names = Names::new();
     for (number, name) in lines(&bytes) {
-        let damaged = || format!(":{number}: this line is no name; mend or remove it");
-        names.add(name.ok_or_else(|| in_file(io::ErrorKind::InvalidData, damaged()))?);
+        let Some(name) = name else {
+            let place = path.display();
+            let message = format!(
+                "{place}:{number}: invalid name record; fix or delete this line, or pull again"
+            );
+            return Err(io::Error::new(io::ErrorKind::InvalidData, message));
+        };
+        names.add(name);
     }
     Ok(names)
 }
 
+/// What is wrong with the file, as the end of a sentence about it. `expected_bytes` is the size that
+/// the manifest has recorded.
+pub(super) fn fault(bytes: &[u8], expected_bytes: Option<u64>) -> Option<String> {
+    if let Some((number, _)) = lines(bytes).find(|(_, name)| name.is_none()) {
+        return Some(format!("has an invalid name record on line {number}"));
+    }
+    let expected = expected_bytes.filter(|expected| (bytes.len() as u64) < *expected)?;
+    Some(format!("has shrunk from {expected} to {} bytes", bytes.len()))
+}
+
+#[cfg(feature = "pull")]
+pub(super) fn valid_lines(bytes: &[u8]) -> Vec<u8> {
+    let valid = bytes.split(|byte| *byte == b'\n').filter(|line| parse(line).is_some());
+    valid.flat_map(|line| [line, b"\n"]).flatten().copied().collect()
+}
+
+/// A file that does not exist reads as empty.
 pub(super) fn read(path: &Path) -> io::Result<Vec<u8>> {
     match fs::read(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Vec::new()),
@@ -33,7 +60,7 @@ pub(super) fn read(path: &Path) -> io::Result<Vec<u8>> {
     }
 }
 
-/// The number of each line that is not blank, and its name unless it is damaged.
+/// The number of each line that is not blank, and its name unless the line is invalid.
 pub(super) fn lines(bytes: &[u8]) -> impl Iterator<Item = (usize, Option<Name>)> {
     let numbered = (1..).zip(bytes.split(|byte| *byte == b'\n'));
     numbered.filter(|(_, line)| !line.trim_ascii().is_empty()).map(|(at, line)| (at, parse(line)))

@@ -1,11 +1,15 @@
-//! The warnings that a reader gives about an archive.
+//! The warnings that a query gives about an archive.
 
 use std::path::Path;
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
+use super::coverage::{Coverage, CoverageRange, Status};
 use super::survey::Archive;
 use crate::export::{Notice, NoticeKind};
+
+/// A daily pull may fail once before queries start to warn.
+const STALE_AFTER: SignedDuration = SignedDuration::from_hours(48);
 
 /// What a reader was asked for. It decides which parts of the archive's history matter.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,7 +17,6 @@ pub struct Scope {
     pub since: Option<Timestamp>,
     pub until: Option<Timestamp>,
     /// Whether a filter or a grouping looks at the events' own attributes.
-    #[allow(dead_code, reason = "no notice depends on it yet")]
     pub reads_attributes: bool,
 }
 
@@ -28,6 +31,59 @@ impl Archive {
         let holes = holes.map(|hole| notice(folder, NoticeKind::Hole, hole.message()));
         let damage = self.damage().filter(|damage| damage.touches(since, until));
         let damage = damage.map(|it| notice(it.path(), NoticeKind::DamagedFile, it.message()));
-        holes.chain(damage).collect()
+
+        let coverage = self.coverage();
+        let ranges = coverage.ranges().iter().filter(|range| range.touches(since, until));
+        let messages = ranges.filter_map(|range| warning(coverage, range, scope));
+        let not_covered = messages.map(|message| notice(folder, NoticeKind::NotCovered, message));
+        holes.chain(damage).chain(not_covered).collect()
     }
+}
+
+/// The warning for a range that overlaps the period of a query. There is none for the ranges that
+/// every archive has, as long as the query does not depend on them.
+fn warning(coverage: &Coverage, range: &CoverageRange, scope: Scope) -> Option<String> {
+    let events = range.describe();
+    let message = match range.status {
+        // Holes and damaged files have notices of their own.
+        Status::Complete | Status::Hole(_) | Status::Missing => return None,
+        Status::NotCollected | Status::Dropped if !asks_for_early_range(coverage, range, scope) => {
+            return None;
+        }
+        Status::NotCollected => {
+            format!("the archive does not cover the events {events}, which were never collected")
+        }
+        Status::Dropped => {
+            format!("the archive does not cover the events {events}, which were dropped")
+        }
+        Status::AwaitingAttributes if !scope.reads_attributes => return None,
+        Status::AwaitingAttributes => format!(
+            "some events {events} are still waiting for their attributes, so a filter or a \
+             grouping may miss them; pull again"
+        ),
+        Status::NotPulledYet if range.start.is_some_and(|start| !is_too_old(start, scope)) => {
+            return None;
+        }
+        Status::NotPulledYet => {
+            let last_pull = match coverage.last_pull() {
+                Some(time) => format!("its last successful pull was at {time:.0}"),
+                None => "no later pull is recorded".to_owned(),
+            };
+            format!("the archive does not cover the events {events}, since {last_pull}; pull again")
+        }
+    };
+    Some(message)
+}
+
+/// A query without `since` asks for whatever the archive has, unless it ends before all of that.
+fn asks_for_early_range(coverage: &Coverage, range: &CoverageRange, scope: Scope) -> bool {
+    let is_first = *range.ids.start() == 0;
+    let archive_start = coverage.period().map(|(start, _)| start).or(range.end);
+    let ends_before_start =
+        scope.until.is_some_and(|until| archive_start.is_none_or(|it| until <= it));
+    scope.since.is_some() || !is_first || ends_before_start
+}
+
+fn is_too_old(pulled_to: Timestamp, scope: Scope) -> bool {
+    Timestamp::now().duration_since(pulled_to) > STALE_AFTER || scope.since > Some(pulled_to)
 }

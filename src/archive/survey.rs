@@ -1,35 +1,50 @@
-//! Holds a folder's files against its manifest.
+//! An archive as a reader sees it.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io;
+use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::{io, panic, thread};
 
+use super::audit::{Audit, Inspected, audit};
 use super::contents::Contents;
-use super::damage::{self, Damage, MISSING};
-use super::file::{self, Seal};
+use super::coverage::Coverage;
+use super::damage::Damage;
+use super::file::Seal;
 use super::hole::Hole;
-use super::layout::{self, MANIFEST};
+use super::layout::{self, MANIFEST, NAMES};
 use super::manifest::{self, Loaded, Manifest};
+use super::names;
 
-/// An archive as it was when it was opened: its files, its holes and its damage.
+/// An archive's files, and what they [cover](Self::coverage).
 #[derive(Debug)]
 pub struct Archive {
+    folder: PathBuf,
+    /// `None` if there is no usable manifest.
+    manifest: Option<Box<Manifest>>,
+    manifest_damage: Option<Damage>,
     files: Vec<EventFile>,
-    holes: Vec<Hole>,
-    damage: Vec<Damage>,
-    address: Option<String>,
+    /// Computed on first use, because that may have to decompress files.
+    assessment: OnceLock<Assessment>,
 }
 
-/// A file of events that is there.
+#[derive(Debug, Default)]
+struct Assessment {
+    coverage: Coverage,
+    holes: Vec<Hole>,
+    damage: Vec<Damage>,
+}
+
+/// A file of events that is in the folder.
 #[derive(Clone, Debug)]
 pub(crate) struct EventFile {
     pub path: PathBuf,
-    /// Those that it owns.
+    /// The IDs that it owns by its name.
     pub ids: RangeInclusive<u64>,
     pub seal: Seal,
-    /// What it holds, if the manifest's entry fits it.
+    /// What it holds, if the manifest's entry matches its seal.
     pub contents: Option<Contents>,
     is_canonical: bool,
 }
@@ -43,92 +58,156 @@ impl EventFile {
 }
 
 impl Archive {
-    /// Reads the manifest and the last bytes of each file. Only a file that has changed since the
-    /// last pull is read in full.
+    /// Reads the manifest and the last bytes of each file.
     ///
-    /// Without a manifest, it can tell of no hole, and of no damage but an emptied file.
+    /// A file that the manifest does not describe is decompressed later, by the first call to
+    /// [`coverage`](Self::coverage), [`holes`](Self::holes) or [`damage`](Self::damage). Without a
+    /// manifest, holes are unknown, and a lost file shows only as a gap between two others.
     ///
     /// # Errors
     ///
-    /// If the folder, or something in it, may not be read.
+    /// If the folder, its manifest or one of its files cannot be opened.
     pub fn open(folder: impl AsRef<Path>) -> io::Result<Self> {
         let folder = folder.as_ref();
-        let mut damage = Vec::new();
-        // Before the files, since a pull that runs meanwhile writes them before it.
-        let manifest = match manifest::load(folder)? {
-            Loaded::Valid(manifest) => *manifest,
-            Loaded::Absent => Manifest::default(),
-            found @ (Loaded::Damaged | Loaded::Newer) => {
-                let is_newer = matches!(found, Loaded::Newer);
-                let state = if is_newer { "is from a later release" } else { "is damaged" };
-                let fault = format!("{state}, so holes and lost files cannot be told");
-                damage.push(Damage::new(folder.join(MANIFEST), fault, None));
-                Manifest::default()
-            }
+        // Before the files are listed, since a pull that is running adds files before their entries.
+        let (manifest, manifest_fault) = match manifest::load(folder)? {
+            Loaded::Valid(manifest) => (Some(manifest), None),
+            Loaded::Absent => (None, None),
+            Loaded::Damaged => (None, Some(("is damaged", "pull again"))),
+            Loaded::Newer => (None, Some(("is from a later release", "use that release"))),
         };
-        let present = starts(folder)?;
-        for (start, entry) in manifest.files.iter().filter(|(start, _)| !present.contains(start)) {
-            let path = folder.join(layout::name(*start));
-            damage.push(Damage::new(path, MISSING.to_owned(), Some(entry)));
-        }
-
+        let starts = starts(folder)?;
         let mut files = Vec::new();
-        for &start in &present {
-            let (path, ids) = (folder.join(layout::name(start)), owned_ids(&present, start));
-            let in_file = |error: io::Error| {
+        for &start in &starts {
+            let path = folder.join(layout::name(start));
+            let seal = File::open(&path).and_then(Seal::of).map_err(|error| {
                 io::Error::new(error.kind(), format!("{}: {error}", path.display()))
-            };
-            let seal = File::open(&path).and_then(Seal::of).map_err(in_file)?;
-            let entry = manifest.files.get(&start);
-            if entry.map_or(seal.is_empty(), |entry| entry.seal != seal) {
-                let fault = damage::fault(&file::read(&path, ids.clone()).map_err(in_file)?, entry);
-                damage.extend(fault.map(|fault| Damage::new(path.clone(), fault, entry)));
-            }
+            })?;
+            let entry = manifest.as_ref().and_then(|manifest| manifest.files.get(&start));
             let entry = entry.filter(|entry| entry.seal == seal);
-            let contents = entry.map(|entry| entry.contents.clone());
-            let is_canonical = entry.is_some_and(|entry| entry.is_canonical && entry.is_current());
-            files.push(EventFile { path, ids, seal, contents, is_canonical });
+            files.push(EventFile {
+                path,
+                ids: layout::owned_ids(&starts, start),
+                seal,
+                contents: entry.map(|entry| entry.contents.clone()),
+                is_canonical: entry.is_some_and(|entry| entry.is_canonical && entry.is_current()),
+            });
         }
-        Ok(Self { files, holes: manifest.holes, damage, address: manifest.address })
+        // In a folder without files of events, `.manifest` probably belongs to something else.
+        let manifest_damage = manifest_fault.filter(|_| !files.is_empty()).map(|(fault, fix)| {
+            Damage::new(folder.join(MANIFEST), format!("{fault}, so holes are unknown; {fix}"))
+        });
+        let (folder, assessment) = (folder.to_owned(), OnceLock::new());
+        Ok(Self { folder, manifest, manifest_damage, files, assessment })
     }
 
-    /// The files of events that are there, in order of ID.
+    /// The files of events that are in the folder, in order of ID.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.files.iter().map(|file| file.path.as_path())
     }
 
-    /// Whether a manifest lists any of its files as it is. Only such files can be passed over.
+    /// Whether the manifest describes any of the files. A query can only skip such files.
     pub fn is_listed(&self) -> bool {
         self.files.iter().any(|file| file.contents.is_some())
     }
 
-    /// The IDs that each of those files owns.
+    /// The IDs that each of the [files](Self::files) owns.
     pub fn id_ranges(&self) -> impl DoubleEndedIterator<Item = RangeInclusive<u64>> {
         self.files.iter().map(|file| file.ids.clone())
     }
 
-    /// Every hole that a pull has recorded, in order of ID.
-    pub fn holes(&self) -> &[Hole] {
-        &self.holes
+    /// Which part of the instance's history the archive holds.
+    pub fn coverage(&self) -> &Coverage {
+        &self.assessment().coverage
     }
 
-    /// The files that are missing or damaged. Damage within a file whose size and last bytes are as
-    /// they were shows only when its events are read.
+    /// Every hole that a pull has recorded and no backup has filled, in order of ID.
+    pub fn holes(&self) -> &[Hole] {
+        &self.assessment().holes
+    }
+
+    /// The files that are missing or damaged. Damage that leaves a file's size and last bytes
+    /// unchanged shows only when its events are read.
     pub fn damage(&self) -> impl Iterator<Item = &Damage> {
-        self.damage.iter()
+        self.manifest_damage.iter().chain(&self.assessment().damage)
+    }
+
+    /// Reads the file of [names](super::names()), and returns what is wrong with it, if anything. This
+    /// is not part of [`damage`](Self::damage), because no event depends on that file.
+    pub fn damage_to_names(&self) -> Option<Damage> {
+        let path = self.folder.join(NAMES);
+        let expected_bytes = self.manifest.as_ref().and_then(|manifest| manifest.names_bytes);
+        let fault = match names::read(&path) {
+            Ok(bytes) => names::fault(&bytes, expected_bytes)?,
+            Err(error) => format!("cannot be read ({error})"),
+        };
+        let fix = "restore it from a backup, or pull again to repair it";
+        Some(Damage::new(path, format!("{fault}, so names may be missing; {fix}")))
     }
 
     /// The address of the instance that the events came from, if the manifest records it.
     pub(crate) fn address(&self) -> Option<&str> {
-        self.address.as_deref()
+        self.manifest.as_ref()?.address.as_deref()
     }
 
     pub(crate) fn into_files(self) -> Vec<EventFile> {
         self.files
     }
+
+    fn assessment(&self) -> &Assessment {
+        self.assessment.get_or_init(|| {
+            if self.manifest.is_none() && self.files.is_empty() {
+                return Assessment::default();
+            }
+            let empty = Manifest::default();
+            let manifest = self.manifest.as_deref().unwrap_or(&empty);
+            let audited = self.inspect_files(manifest).and_then(|files| {
+                let audit = audit(&self.folder, manifest, &files)?;
+                Ok((files, audit))
+            });
+            let (files, audit) = audited.unwrap_or_else(|error| {
+                (Vec::new(), Audit::failed(&self.folder, manifest, &error))
+            });
+            let holes = audit.gaps.iter().filter(|gap| !gap.is_missing).map(|gap| gap.hole);
+            let mut holes: Vec<Hole> = holes.collect();
+            holes.dedup();
+            Assessment {
+                coverage: Coverage::new(manifest, &files, &audit),
+                holes,
+                damage: audit.damage,
+            }
+        })
+    }
+
+    fn inspect_files(&self, manifest: &Manifest) -> io::Result<Vec<Inspected>> {
+        let inspect = |file: &EventFile| match manifest.files.get(file.ids.start()) {
+            Some(entry) if entry.seal == file.seal => {
+                Ok(Inspected::listed(file.path.clone(), entry))
+            }
+            Some(entry) => Inspected::read(file.path.clone(), Some(entry)),
+            None => Inspected::skim(file.path.clone()),
+        };
+        if self.is_listed() || self.files.len() < 2 {
+            return self.files.iter().map(inspect).collect();
+        }
+        // Without a manifest, every file has to be decompressed.
+        let threads = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        thread::scope(|scope| {
+            let mut workers = Vec::new();
+            for share in self.files.chunks(self.files.len().div_ceil(threads)) {
+                let work = || share.iter().map(inspect).collect::<Vec<_>>();
+                workers.push(thread::Builder::new().spawn_scoped(scope, work).map_err(|_| work));
+            }
+            let results = workers.into_iter().flat_map(|worker| match worker {
+                Ok(thread) => thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)),
+                Err(work) => work(),
+            });
+            results.collect()
+        })
+    }
 }
 
-/// The first ID that each file owns.
+/// The ID in the name of each file of events.
 fn starts(folder: &Path) -> io::Result<BTreeSet<u64>> {
     let mut starts = BTreeSet::new();
     for entry in fs::read_dir(folder)? {
@@ -137,10 +216,4 @@ fn starts(folder: &Path) -> io::Result<BTreeSet<u64>> {
         starts.extend(start.filter(|_| entry.path().is_file()));
     }
     Ok(starts)
-}
-
-/// The IDs of the file at `start`, among the files at `starts`.
-pub(super) fn owned_ids(starts: &BTreeSet<u64>, start: u64) -> RangeInclusive<u64> {
-    let next = starts.range(start..).find(|next| **next > start);
-    start..=next.map_or(u64::MAX, |next| next - 1)
 }

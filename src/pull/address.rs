@@ -29,12 +29,19 @@ impl Address {
         };
         let text = text.trim();
         let text = if text.contains("://") { text.to_owned() } else { format!("https://{text}") };
-        let uri: Uri = text.parse().map_err(|_| refuse("is no web address"))?;
+        let uri: Uri = text.parse().map_err(|_| refuse("is not a web address"))?;
         let (Some(authority), Some(host)) = (uri.authority(), uri.host()) else {
-            return Err(refuse("names no host"));
+            return Err(refuse("has no host"));
         };
         if authority.as_str().contains('@') || uri.query().is_some() {
-            return Err(refuse("has a user's name or a query in it"));
+            return Err(refuse("contains a user name or a query"));
+        }
+        // A mistyped scheme, as in `http:/host` or `https//host`, parses as a host and a path.
+        let has_bad_port =
+            authority.as_str() != host && uri.port_u16().is_none_or(|port| port == 0);
+        let is_scheme = ["http", "https"].iter().any(|scheme| host.eq_ignore_ascii_case(scheme));
+        if host.is_empty() || has_bad_port || is_scheme {
+            return Err(refuse("is not a web address with a valid host and port"));
         }
         let scheme = uri.scheme_str().unwrap_or_default().to_ascii_lowercase();
         match scheme.as_str() {
@@ -42,8 +49,8 @@ impl Address {
             "http" if is_loopback(host) => {}
             "http" => {
                 return Err(refuse(
-                    "starts with http://, which would send the secret unencrypted, and is for \
-                     this machine only",
+                    "starts with http://, which would send the secret unencrypted, and is only \
+                     allowed for this machine",
                 ));
             }
             _ => return Err(refuse("does not start with https://")),

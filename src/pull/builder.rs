@@ -1,4 +1,4 @@
-//! What to pull, and how.
+//! The options of a pull.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -16,14 +16,15 @@ use super::run::{self, Options};
 use super::settings::Settings;
 use super::transport::Transport;
 use super::wire::Wire;
-use crate::archive::store::{Disk, Policy, RealDisk};
+use crate::archive::store::{Disk, RealDisk};
 
 const HOUR: Duration = Duration::from_secs(60 * 60);
 
 /// Brings an archive up to date. See the [module](crate::pull) for an example.
 ///
-/// Stopped or killed at any moment, it leaves an archive from which the next pull carries on. It
-/// fetches the events of a missing or damaged file again.
+/// A pull first merges any files that were restored from a backup, then fetches missing and new
+/// events, and only then drops old ones. If it is stopped or killed at any moment, the next pull
+/// continues from there.
 #[must_use = "nothing happens until `run` is called"]
 pub struct Pull<'a> {
     settings: Settings,
@@ -34,13 +35,14 @@ pub struct Pull<'a> {
 }
 
 impl<'a> Pull<'a> {
-    /// A pull into `folder`. If that is not there, it is made, for its owner's eyes only.
+    /// A pull into `folder`. If the folder does not exist, it is created with the mode 0700.
     pub fn new(settings: Settings, folder: impl Into<PathBuf>) -> Self {
         let options = Options {
             folder: folder.into(),
             address: settings.address.base.clone(),
             is_same_instance: false,
-            policy: Policy::default(),
+            verifies: false,
+            drops_before: None,
             overlap: 2 * HOUR,
             since: None,
             zone: TimeZone::UTC,
@@ -56,16 +58,16 @@ impl<'a> Pull<'a> {
         }
     }
 
-    /// How far to go back for what came late. The default is two hours.
+    /// How far to go back for events and attributes that arrived late. The default is two hours.
     ///
-    /// It counts from the last event whose attributes have come, however far those lag.
+    /// The span is counted from the last event whose attributes have arrived, however far they lag.
     pub fn overlap(mut self, overlap: Duration) -> Self {
         self.options.overlap = overlap;
         self
     }
 
-    /// Has a first pull leave out what is older. The archive remembers it, and once that has events,
-    /// this makes no difference.
+    /// On the first pull, skips the events before `moment`. The archive remembers this time, and it
+    /// cannot be changed once the archive has events.
     pub fn since(mut self, moment: Timestamp) -> Self {
         self.options.since = Some(moment);
         self
@@ -78,64 +80,66 @@ impl<'a> Pull<'a> {
         self
     }
 
-    /// After the events, also keeps [the names](crate::archive::names) of users, dashboards and so
-    /// on. A list that cannot be had is [reported](Report::names_missed), and is no error.
+    /// After the events, also stores [the names](crate::archive::names) of users, dashboards and so
+    /// on. A list that cannot be fetched is [reported](Report::names_missed), and is not an error.
     pub fn names(mut self, keeps_names: bool) -> Self {
         self.options.keeps_names = keeps_names;
         self
     }
 
-    /// Says that the instance is the archive's, although its address has changed and no events in
+    /// Confirms that this is the archive's instance, although its address has changed and no events in
     /// common prove it. Events that contradict the archive still stop the pull.
     pub fn same_instance(mut self, is_same_instance: bool) -> Self {
         self.options.is_same_instance = is_same_instance;
         self
     }
 
-    /// Reads every file in full, and so also finds damage that has left a file's size, time and last
-    /// bytes as they were.
+    /// Reads every file in full. This also finds damage that has left a file's size, modification time
+    /// and last bytes unchanged.
     pub fn verify(mut self, verifies: bool) -> Self {
-        self.options.policy.verifies = verifies;
+        self.options.verifies = verifies;
         self
     }
 
-    /// **Deletes** the oldest files, as far as all their events are before `moment`, and never
-    /// fetches those again. Any that have been moved away are forgotten. The last file stays.
-    pub fn drop_before(mut self, moment: Timestamp) -> Self {
-        self.options.policy.drops_before = Some(moment);
-        self
-    }
-
-    /// How many events the last file must have before a new one is begun. The default is 50,000.
+    /// After a successful pull, **deletes** the oldest files whose events are all before `moment`, and
+    /// never fetches them again. Such files that were moved away are not reported as missing.
     ///
-    /// Twice as many are fetched at a time, so fewer means less memory and more calls.
+    /// The last file always stays, so a time in the future deletes all the others.
+    pub fn drop_before(mut self, moment: Timestamp) -> Self {
+        self.options.drops_before = Some(moment);
+        self
+    }
+
+    /// How many events the last file must have before a new one is started. The default is 50,000.
+    ///
+    /// Twice as many are fetched at a time, so a lower number means less memory and more calls.
     pub fn events_per_file(mut self, count: usize) -> Self {
         self.options.events_per_file = count.max(1);
         self
     }
 
-    /// How long to wait after a first failure. It doubles with each of the next four. The default
-    /// is half a second.
+    /// How long to wait after a first failure. The wait doubles with each of the next four, and is
+    /// eight times as long if Looker limits the rate of calls. The default is half a second.
     pub fn retry_delay(self, retry_delay: Duration) -> Self {
         Self { retry_delay, ..self }
     }
 
-    /// Hears the report so far: after each file that is written, and of a hole before anything
-    /// beyond it is.
-    pub fn on_progress(self, hear: impl FnMut(&Report) + Send + 'a) -> Self {
-        Self { on_progress: Box::new(hear), ..self }
+    /// Calls `callback` with the report so far: after each file is written, after each warning, and
+    /// for each hole before the archive records it.
+    pub fn on_progress(self, callback: impl FnMut(&Report) + Send + 'a) -> Self {
+        Self { on_progress: Box::new(callback), ..self }
     }
 
-    /// Hears of each call to Looker, once it has ended.
-    pub fn on_call(self, hear: impl FnMut(&Call) + Send + 'a) -> Self {
-        Self { on_call: Box::new(hear), ..self }
+    /// Calls `callback` after each call to Looker.
+    pub fn on_call(self, callback: impl FnMut(&Call) + Send + 'a) -> Self {
+        Self { on_call: Box::new(callback), ..self }
     }
 
-    /// Pulls. Look at the report's [`holes`](Report::holes), which are no error.
+    /// Runs the pull. Check the report's [`holes`](Report::holes), since a hole is not an error.
     ///
     /// # Errors
     ///
-    /// See [`ErrorKind`](crate::pull::ErrorKind). The files that were finished by then stay.
+    /// See [`ErrorKind`](crate::pull::ErrorKind). The files that were written before the error stay.
     pub fn run(self) -> Result<Report, Error> {
         let mut transport = Transport::new(&self.settings)?;
         self.run_on(&mut transport, &mut RealDisk)

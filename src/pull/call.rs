@@ -1,10 +1,10 @@
-//! One call to Looker, as it may be shown to anyone.
+//! One call to Looker, in a form that is safe to log.
 
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-/// One call that a [`Pull`](crate::pull::Pull) has made. It holds no secret and no event's value,
+/// One call that a [`Pull`](crate::pull::Pull) has made. It holds no secrets and no values of events,
 /// and displays on one line.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

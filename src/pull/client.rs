@@ -1,4 +1,4 @@
-//! A session with Looker's API: signing in, one try at a query, and what each status means.
+//! A session with Looker's API: signing in, one attempt at a query, and what each status means.
 
 use std::time::{Duration, Instant};
 
@@ -13,32 +13,33 @@ use super::settings::Settings;
 use super::wire::{Answer, Request, Setback, Wire, wrong_address};
 use crate::REDACTED;
 use crate::advice::{Message, Setting};
+use crate::export::columns::LOOKER_ERROR;
 
 /// Any account may ask for this many rows.
 pub const SURE_LIMIT: usize = 5000;
 const MOST_MESSAGE_CHARACTERS: usize = 500;
 
-/// It signs in when it has to, and out when it is dropped.
+/// Signs in when a query needs a token, and signs out when it is dropped.
 pub struct Client<'a> {
     settings: &'a Settings,
     pub wire: &'a mut dyn Wire,
     on_call: &'a mut dyn FnMut(&Call),
-    /// Every token so far, so that none is shown. The last is in use while `fresh_until` holds.
+    /// Every token so far, so that all can be masked. The last is in use until `fresh_until`.
     tokens: Vec<String>,
     fresh_until: Option<Timestamp>,
     streaming: Streaming,
-    /// Set once Looker has refused a larger one.
+    /// The highest row limit to send. It is set once Looker has refused a higher one.
     most_rows: Option<usize>,
-    /// Whether a query has worked. From then on, a refusal is more likely to pass than to be meant.
+    /// Whether a query has worked. From then on, a refusal is probably temporary.
     has_worked: bool,
     pub queries: u64,
 }
 
-/// What is known of the limit -1, which not every account may use.
+/// What is known about the limit -1, which not every account may use.
 #[derive(Clone, Copy, PartialEq)]
 enum Streaming {
     Untried,
-    /// It has failed once, in a way that may pass.
+    /// It has failed once, in a way that may be temporary.
     Doubtful,
     Works,
     Refused,
@@ -63,65 +64,92 @@ impl<'a> Client<'a> {
         }
     }
 
+    /// One attempt at a query of events or attributes.
     pub fn try_query(&mut self, query: &Query) -> Result<Page, Setback> {
-        let token = self.token()?;
         let query = Query {
             limit: query.limit.min(self.most_rows.unwrap_or(usize::MAX)),
             streams: query.streams && self.streaming != Streaming::Refused,
             ..query.clone()
         };
-        let mut call = Call {
+        let call = Call {
             events: query.events.clone(),
             after_attribute: query.after_attribute,
             is_descending: query.is_descending,
             limit: Some(query.sent_limit()),
             ..Call::to(query.explore())
         };
-        self.queries += 1;
-        let answer = self.call(Request::Query { token: &token, json: &query.to_json() }, &mut call);
-        let page = answer.and_then(|answer| self.page(answer, &query));
-        call.rows = page.as_ref().ok().map(|page| page.rows.len() as u64);
-        (self.on_call)(&call);
-
-        self.has_worked |= page.is_ok();
-        if query.streams && call.rows > Some(0) {
+        let parse = |client: &mut Self, answer| client.page(answer, &query);
+        let page = self.run_query(&query.to_json(), call, parse, |page| page.rows.len())?;
+        if query.streams && !page.rows.is_empty() {
             self.streaming = Streaming::Works;
         }
-        page
+        Ok(page)
     }
 
-    /// One try at any other Explore, for at most [`SURE_LIMIT`] rows.
+    /// One attempt at a query of any other Explore, for at most [`SURE_LIMIT`] rows.
     pub fn try_list(&mut self, explore: &'static str, json: &str) -> Result<Vec<Value>, Setback> {
+        let call = Call { limit: Some(SURE_LIMIT as i64), ..Call::to(explore) };
+        self.run_query(json, call, |client, answer| client.list(&answer), Vec::len)
+    }
+
+    fn run_query<T>(
+        &mut self,
+        json: &str,
+        mut call: Call,
+        parse: impl FnOnce(&mut Self, Answer) -> Result<T, Setback>,
+        count_rows: impl Fn(&T) -> usize,
+    ) -> Result<T, Setback> {
         let token = self.token()?;
-        let mut call = Call { limit: Some(SURE_LIMIT as i64), ..Call::to(explore) };
         self.queries += 1;
         let answer = self.call(Request::Query { token: &token, json }, &mut call);
-        let rows = answer.and_then(|answer| self.list(&answer));
-        call.rows = rows.as_ref().ok().map(|rows| rows.len() as u64);
+        let result = answer.and_then(|answer| parse(self, answer));
+        call.rows = result.as_ref().ok().map(|rows| count_rows(rows) as u64);
         (self.on_call)(&call);
-        rows
+        self.has_worked |= result.is_ok();
+        result
     }
 
     fn list(&mut self, answer: &Answer) -> Result<Vec<Value>, Setback> {
+        if answer.status != 200 {
+            let fix = "check that this instance has that Explore, and that the account may see it";
+            return Err(self.query_setback(answer, fix));
+        }
+        let reply = serde_json::from_str(&String::from_utf8_lossy(&answer.body));
+        let message = |object: &Value, key: &str| match &object[key] {
+            Value::Null => None,
+            Value::String(text) => Some(text.clone()),
+            other => Some(other.to_string()),
+        };
+        let message = match reply.unwrap_or_default() {
+            Value::Array(rows) => match rows.iter().find_map(|row| message(row, LOOKER_ERROR)) {
+                None => return Ok(rows),
+                found => found,
+            },
+            alone => message(&alone, LOOKER_ERROR).or_else(|| message(&alone, "message")),
+        };
+        Err(message.map_or_else(Setback::cut_short, |message| self.query_failed(&message)))
+    }
+
+    fn query_failed(&self, message: &str) -> Setback {
+        Setback::temporary(self.without_secrets(&format!("the query failed: `{message}`")))
+    }
+
+    /// For a status that means the same for every query. `access_fix` is the advice for a refusal.
+    fn query_setback(&mut self, answer: &Answer, access_fix: &str) -> Setback {
         match answer.status {
-            200 => serde_json::from_str(&String::from_utf8_lossy(&answer.body))
-                .ok()
-                .filter(|rows: &Vec<Value>| rows.iter().all(|it| it["looker_error"].is_null()))
-                .ok_or_else(|| Setback::passing("the query failed, or its result was cut short")),
-            401 => Err(self.expire_token()),
-            400 | 403 | 404 | 422 => {
-                let fix =
-                    "check that this instance has that Explore, and that the account may see it";
-                Err(Error::new(ErrorKind::Permission, self.describe(answer), fix).into())
+            401 => self.expire_token(),
+            403 | 404 => {
+                let error = Error::new(ErrorKind::Permission, self.describe(answer), access_fix);
+                self.final_until_one_has_worked(error)
             }
-            _ => Err(self.setback(answer)),
+            _ => self.setback(answer),
         }
     }
 
     fn expire_token(&mut self) -> Setback {
         self.fresh_until = None;
         let error = Error::unavailable("Looker keeps refusing its own token (401)");
-        Setback::Passing(error, Some(Duration::ZERO))
+        Setback::Temporary(error, Some(Duration::ZERO))
     }
 
     /// For a query with the limit -1 that has failed, or has come back empty where there are rows.
@@ -142,7 +170,7 @@ impl<'a> Client<'a> {
     }
 
     fn page(&mut self, answer: Answer, query: &Query) -> Result<Page, Setback> {
-        let at_once = |error| Setback::Passing(error, Some(Duration::ZERO));
+        let at_once = |error| Setback::Temporary(error, Some(Duration::ZERO));
         let is_on_trial = query.streams && self.streaming != Streaming::Works;
         if is_on_trial && matches!(answer.status, 400 | 404 | 500) {
             self.doubt_streaming();
@@ -155,10 +183,9 @@ impl<'a> Client<'a> {
                     if is_on_trial {
                         self.doubt_streaming();
                     }
-                    Setback::passing(self.discreet(&format!("the query failed: `{message}`")))
+                    self.query_failed(&message)
                 }
             },
-            401 => self.expire_token(),
             403 | 413 | 422 if is_on_trial => {
                 self.streaming = Streaming::Refused;
                 at_once(self.refusal(&answer))
@@ -167,16 +194,11 @@ impl<'a> Client<'a> {
                 self.most_rows = Some(SURE_LIMIT);
                 at_once(self.refusal(&answer))
             }
-            403 | 404 => {
-                let fix = "if that is about access, give the account a role that has a model set \
-                    and the see_system_activity permission";
-                self.final_until_one_has_worked(Error::new(
-                    ErrorKind::Permission,
-                    self.describe(&answer),
-                    fix,
-                ))
-            }
-            _ => self.setback(&answer),
+            _ => self.query_setback(
+                &answer,
+                "if that is about access, give the account a role that has a model set and the \
+                 see_system_activity permission",
+            ),
         })
     }
 
@@ -184,9 +206,9 @@ impl<'a> Client<'a> {
         let is_fresh = self.fresh_until.is_some_and(|until| self.wire.now() < until);
         match self.tokens.last().filter(|_| is_fresh) {
             Some(token) => Ok(token.clone()),
-            // There is no asking for less here.
+            // Signing in cannot ask for less.
             None => self.sign_in().map_err(|setback| match setback {
-                Setback::TooMuch(error) => Setback::Passing(error, None),
+                Setback::TooMuch(error) => Setback::Temporary(error, None),
                 other => other,
             }),
         }
@@ -205,7 +227,7 @@ impl<'a> Client<'a> {
         let may_be_lookers = matches!(answer.body.trim_ascii(), [] | [b'{', ..]);
         Err(match (answer.status, json["access_token"].as_str().filter(is_token)) {
             (200, Some(token)) => {
-                // A little early, since a query with a stale token is a call wasted.
+                // A little early, since a query with a stale token wastes a call.
                 let seconds = json["expires_in"].as_u64().unwrap_or(3600).min(24 * 3600);
                 let lifetime = Duration::from_secs(seconds).mul_f64(0.9);
                 self.fresh_until = self.wire.now().checked_add(lifetime).ok();
@@ -220,9 +242,17 @@ impl<'a> Client<'a> {
                 self.final_until_one_has_worked(Error::new(ErrorKind::Credentials, cause, fix))
             }
             (200 | 204, None) if may_be_lookers => {
-                Setback::passing("the reply to signing in has no token")
+                Setback::temporary("the reply to signing in has no token")
             }
-            (200 | 403 | 405, _) => {
+            // A page of HTML comes from a wrong port, but also from Looker during maintenance.
+            (200, None) => {
+                let cause = format!(
+                    "signing in at {} returned a web page, perhaps about maintenance, and no token",
+                    address.base
+                );
+                Setback::Temporary(wrong_address(cause), None)
+            }
+            (403 | 405, _) => {
                 let cause =
                     format!("signing in at {} failed: {}", address.base, self.describe(&answer));
                 self.final_until_one_has_worked(wrong_address(cause))
@@ -235,8 +265,17 @@ impl<'a> Client<'a> {
     fn setback(&self, answer: &Answer) -> Setback {
         match answer.status {
             408 | 504 => Setback::TooMuch(Error::unavailable(self.describe(answer))),
-            429 | 500..=599 => {
-                Setback::Passing(Error::unavailable(self.describe(answer)), answer.retry_after)
+            429 => {
+                let fix = "Looker is limiting the rate of calls, so pull again later; the next pull \
+                    continues from here";
+                let error = Error::new(ErrorKind::Unavailable, self.describe(answer), fix);
+                match answer.retry_after {
+                    Some(wait) => Setback::Temporary(error, Some(wait)),
+                    None => Setback::Throttled(error),
+                }
+            }
+            500..=599 => {
+                Setback::Temporary(Error::unavailable(self.describe(answer)), answer.retry_after)
             }
             300..=399 => Setback::Final(wrong_address(format!(
                 "{} redirects elsewhere ({}), and no redirect is followed",
@@ -247,11 +286,11 @@ impl<'a> Client<'a> {
     }
 
     fn final_until_one_has_worked(&self, error: Error) -> Setback {
-        if self.has_worked { Setback::Passing(error, None) } else { Setback::Final(error) }
+        if self.has_worked { Setback::Temporary(error, None) } else { Setback::Final(error) }
     }
 
     fn refusal(&self, answer: &Answer) -> Error {
-        let fix = match lookers_words(answer) {
+        let fix = match lookers_message(answer) {
             Some(_) => Message::from(Setting::OnCall) + " shows the call that Looker refused",
             None => "check that base_url is the address of Looker's API 4.0".into(),
         };
@@ -259,15 +298,15 @@ impl<'a> Client<'a> {
     }
 
     fn describe(&self, answer: &Answer) -> String {
-        self.discreet(&match lookers_words(answer) {
+        self.without_secrets(&match lookers_message(answer) {
             Some(words) => format!("Looker answered {}: `{words}`", answer.status),
             None => format!("the server answered {}", answer.status),
         })
     }
 
-    /// A server may repeat what it was sent. A form would have its secret encoded, so all after the
-    /// name goes too.
-    fn discreet(&self, text: &str) -> String {
+    /// A server may echo the request. In a form the secret is encoded and would not be recognized, so
+    /// everything after its key is masked too.
+    fn without_secrets(&self, text: &str) -> String {
         let text = text
             .split_once("client_secret=")
             .map_or(text.to_owned(), |(before, _)| format!("{before}{REDACTED}"));
@@ -284,8 +323,8 @@ impl<'a> Client<'a> {
     }
 }
 
-/// The message of an error, and what a 422 adds on each field.
-fn lookers_words(answer: &Answer) -> Option<String> {
+/// The message of an error, and the details that a 422 gives for each field.
+fn lookers_message(answer: &Answer) -> Option<String> {
     let json: Value = serde_json::from_slice(&answer.body).ok()?;
     let detail = |error: &Value| {
         let words = ["field", "message"].into_iter().filter_map(|key| error[key].as_str());

@@ -11,13 +11,13 @@ use crate::printable;
 
 /// Why a pull stopped. It displays the cause and the fix, and never the client's secret or a token.
 ///
-/// Every file that was finished before it stays, and the next pull carries on from there.
+/// The files that were written before the error stay, and the next pull continues from there.
 #[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
     cause: String,
     fix: Message,
-    /// It is never changed, so a panic cannot leave it broken.
+    /// It is never modified, so a panic cannot leave it inconsistent.
     source: Option<Arc<AssertUnwindSafe<io::Error>>>,
 }
 
@@ -25,9 +25,9 @@ pub struct Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// A setting is missing or makes no sense.
+    /// A setting is missing or invalid.
     Settings,
-    /// What answers at the address is not Looker's API.
+    /// The server at the address is not Looker's API.
     Address,
     /// The server's certificate is not trusted.
     Certificate,
@@ -42,7 +42,7 @@ pub enum ErrorKind {
     /// Looker's IDs now belong to other events than the archive's: it was restored, or is another
     /// instance.
     OtherHistory,
-    /// Another pull is at work in the folder.
+    /// Another pull is running in the folder.
     Busy,
     /// The folder cannot be read or written, or holds a file that is not the archive's.
     Archive,
@@ -57,10 +57,10 @@ impl Error {
         Self { source: Some(Arc::new(AssertUnwindSafe(source))), ..self }
     }
 
-    /// A setback that may pass, as it reads if it never does.
+    /// A temporary failure. The pull ends with this error if every retry fails too.
     pub(super) fn unavailable(cause: impl Into<String>) -> Self {
         let fix = "check base_url, its port and the network, or pull again later; the next pull \
-            carries on from here";
+            continues from here";
         Self::new(ErrorKind::Unavailable, cause, fix)
     }
 
@@ -76,18 +76,19 @@ impl Error {
         Self { cause: change(&self.cause), ..self }
     }
 
-    pub(super) fn in_archive(path: &Path, error: io::Error) -> Self {
+    fn in_archive(path: &Path, error: io::Error) -> Self {
+        use io::ErrorKind::{FileTooLarge, InvalidData, QuotaExceeded, StorageFull};
+        let names_operation = error.get_ref().is_some_and(|it| it.is::<store::FailedOperation>());
         let fix = match error.kind() {
-            io::ErrorKind::StorageFull
-            | io::ErrorKind::QuotaExceeded
-            | io::ErrorKind::FileTooLarge => {
-                "free some space and pull again; the archive is as it was".into()
+            StorageFull | QuotaExceeded | FileTooLarge => {
+                "free some space and pull again; no event has been lost".into()
             }
-            io::ErrorKind::InvalidData
-            | io::ErrorKind::InvalidInput
-            | io::ErrorKind::UnexpectedEof => {
+            _ if names_operation => "check that you may write to the folder, and that its file \
+                system supports this operation, which some network shares do not"
+                .into(),
+            InvalidData => {
                 Message::advising("pull with ", Setting::Verify)
-                    + ", which sets it aside and fetches its events again"
+                    + ", which sets the file aside and fetches its events again"
             }
             _ => "check that this is a folder that you may read and write".into(),
         };
@@ -117,22 +118,32 @@ impl From<store::Error> for Error {
                 format!("another pull is running in {}", folder.display()),
                 "wait until it ends".to_owned(),
             ),
-            store::Error::Stranger(path) => (
+            store::Error::UnexpectedFile(path) => (
                 ErrorKind::Archive,
+                format!("{} does not seem to belong to this archive", path.display()),
+                "move it out of the folder; or, if it is a backup of one of the archive's files, \
+                 give it a name that contains its original one"
+                    .to_owned(),
+            ),
+            store::Error::ConflictingFiles(one, other, id) => (
+                ErrorKind::OtherHistory,
                 format!(
-                    "{} is not the archive's, so its events could end up there twice",
-                    path.display()
+                    "{} and {} have different events with the ID {id}",
+                    one.display(),
+                    other.display()
                 ),
-                "move it, or pull into a folder of its own".to_owned(),
+                "move the file that is from another instance, or from before a restore of this \
+                 one, to a folder of its own"
+                    .to_owned(),
             ),
             store::Error::Renamed(path, own_name) => (
                 ErrorKind::Archive,
                 format!(
-                    "{} seems to be a file of the archive, unpacked or renamed",
+                    "{} seems to be a file of the archive, decompressed or damaged",
                     path.display()
                 ),
                 format!(
-                    "make it {own_name} again, with gzip if need be, or move it out of the folder"
+                    "compress it with gzip and name it {own_name}, or move it out of the folder"
                 ),
             ),
             store::Error::Newer(path) => (
@@ -158,7 +169,7 @@ impl fmt::Debug for Error {
     }
 }
 
-/// Errors are equal if they say the same.
+/// Errors are equal if their kinds and messages are.
 impl PartialEq for Error {
     fn eq(&self, other: &Self) -> bool {
         (self.kind, &self.cause, &self.fix) == (other.kind, &other.cause, &other.fix)

@@ -1,46 +1,56 @@
-//! Turns what a window leaves in doubt into holes, once it is known how far Looker has pruned.
+//! Decides which holes a window leaves.
+//!
+//! Looker prunes its oldest events at any moment, also between two queries. A window therefore notes
+//! each place where pruning would have gone unnoticed. If there is any, the pull asks for Looker's
+//! oldest event afterwards. Pruning only moves upwards, so nothing at or above that event was lost,
+//! and whatever is in doubt below it becomes a hole.
 
 use super::window::Window;
 use crate::archive::file::Line;
 use crate::archive::{Hole, Lack, Landmark};
 
-/// Any more would swell the manifest, so odd events then share holes.
-const MOST_ODD_HOLES: usize = 100;
+/// More would bloat the manifest, so malformed events then share holes.
+const MOST_MALFORMED_HOLES: usize = 100;
 
-/// What pruning may have taken, if it has come that far.
+/// What is lost if Looker's pruning has reached it.
 pub struct Doubts {
-    /// Stretches of IDs in which no event came.
+    /// Ranges of IDs in which no event was seen.
     gaps: Vec<Hole>,
-    /// The events whose attributes may not all have come, in order.
+    /// The events whose attributes may not all have been read, in order of ID.
     events: Vec<Landmark>,
 }
 
 /// What the archive knew before the window.
 pub struct Known<'a> {
-    /// Up to where it had accounted for every ID.
+    /// The highest ID that it had accounted for.
     pub frontier: Option<Landmark>,
-    /// Its bare events up to the window's end whose attributes may have been yet to come.
+    /// Its events up to the window's end that were waiting for attributes.
     pub awaiting: &'a [Landmark],
-    /// Whether it had this event, and had no attributes to wait for.
-    pub is_settled: &'a dyn Fn(u64) -> bool,
+    /// Whether it had the event with this ID, and was not waiting for its attributes.
+    pub is_final: &'a dyn Fn(u64) -> bool,
 }
 
 impl Doubts {
     pub fn of(window: &Window, lines: &[Line], known: &Known<'_>) -> Self {
         let gaps = window.seams.iter().filter_map(|seam| {
             let after = seam.after.into_iter().chain(known.frontier).max_by_key(|it| it.id)?;
-            let has_room = seam.before.id.get() > after.id.get().saturating_add(1);
-            has_room.then_some(Hole { after, before: seam.before, lacks: Lack::Events })
+            let gap = Hole { after, before: seam.before, lacks: Lack::Events };
+            (!gap.ids().is_empty()).then_some(gap)
         });
 
         let unsure = lines.iter().take_while(|line| line.id < window.attributes.sure_from);
         let may_lack_some = |line: &&Line| !line.is_bare() || line.awaits_attributes();
-        let fetched = unsure.filter(|line| !(known.is_settled)(line.id)).filter(may_lack_some);
+        let fetched = unsure.filter(|line| !(known.is_final)(line.id)).filter(may_lack_some);
         let vanished = known.awaiting.iter().filter(|event| !window.has(event.id.get()));
         let mut events: Vec<Landmark> =
             vanished.copied().chain(fetched.map(Line::landmark)).collect();
         events.sort_by_key(|event| event.id);
         Self { gaps: gaps.collect(), events }
+    }
+
+    /// Keeps only the doubts about attributes.
+    pub fn forget_gaps(&mut self) {
+        self.gaps.clear();
     }
 
     pub fn is_empty(&self) -> bool {
@@ -50,16 +60,20 @@ impl Doubts {
     /// `oldest` is the oldest event that Looker had after the window was read.
     pub fn into_holes(self, oldest: Landmark) -> Vec<Hole> {
         let pruned = &self.events[..self.events.partition_point(|event| event.id < oldest.id)];
-        let bare = pruned.first().zip(pruned.last());
-        let bare = bare.map(|(first, last)| Hole::around(*first, *last, Lack::Attributes));
-        bare.into_iter()
-            .chain(self.gaps.into_iter().filter(|gap| gap.before.id <= oldest.id))
-            .collect()
+        let ends = pruned.first().zip(pruned.last());
+        let attributes = ends.map(|(first, last)| around(*first, *last, Lack::Attributes));
+        let events = self.gaps.into_iter().filter(|gap| gap.before.id <= oldest.id);
+        attributes.into_iter().chain(events).collect()
     }
 }
 
-/// The holes of odd events, which are in order.
-pub fn of_odd(events: &[Landmark]) -> Vec<Hole> {
-    let groups = events.chunks(events.len().div_ceil(MOST_ODD_HOLES).max(1));
-    groups.map(|group| Hole::around(group[0], group[group.len() - 1], Lack::OddRows)).collect()
+/// The holes for malformed events, which must be in order of ID.
+pub fn around_malformed(events: &[Landmark]) -> Vec<Hole> {
+    let groups = events.chunks(events.len().div_ceil(MOST_MALFORMED_HOLES).max(1));
+    groups.map(|group| around(group[0], group[group.len() - 1], Lack::OddRows)).collect()
+}
+
+/// The hole that holds exactly the IDs from `first` to `last`.
+fn around(first: Landmark, last: Landmark, lacks: Lack) -> Hole {
+    Hole { after: first.previous(), before: last.next(), lacks }
 }

@@ -3,11 +3,11 @@
 
 use std::collections::HashMap;
 
-/// Every other section has its keys too.
+/// The section whose keys every other section inherits.
 const DEFAULTS: &str = "DEFAULT";
 
-/// The keys of the section called `wanted`, or else of the first. The error lists the sections that
-/// there are.
+/// The keys of the section called `wanted`, or else of the first. The error lists the names of
+/// all sections.
 pub fn section(text: &str, wanted: Option<&str>) -> Result<HashMap<String, String>, Vec<String>> {
     let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim);
     let (mut names, mut entries) = (Vec::new(), Vec::new());
@@ -23,7 +23,7 @@ pub fn section(text: &str, wanted: Option<&str>) -> Result<HashMap<String, Strin
     }
     let chosen = wanted.or(names.iter().copied().find(|name| *name != DEFAULTS));
 
-    // Each wins over those before it. Keys above any section count unless one is named.
+    // Later sections override earlier ones. Keys above any section count unless one is named.
     let mut keys = HashMap::new();
     let above_all = wanted.is_none().then_some(None);
     for section in above_all.into_iter().chain([Some(DEFAULTS)]).chain(chosen.map(Some)) {

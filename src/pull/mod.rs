@@ -1,9 +1,9 @@
 //! Keeps a folder of events up to date from Looker's API. Needs the `pull` feature.
 //!
-//! Looker keeps only its last million events. A [`Pull`] a day keeps them all, each in exactly one
-//! file of stored JSON. [`export::read`](crate::export::read) takes the folder as it is.
-//! After a pull, every event that Looker had is in the [archive](crate::archive) whole, or lies in a
-//! recorded [`Hole`].
+//! Looker keeps only its last million events, or a year of them with Elite System Activity. A daily
+//! [`Pull`] keeps them all, each in exactly one file of stored JSON, and
+//! [`export::read`](crate::export::read) reads the folder. After a pull, every event that Looker had
+//! is either in the [archive](crate::archive) with its attributes, or lies in a recorded [`Hole`].
 //!
 //! **This has run against stand-in servers only, and never against a live instance.**
 //!
@@ -18,7 +18,7 @@
 //! # Ok::<(), looker_events::pull::Error>(())
 //! ```
 
-// Each of these imports only from those above it.
+// Each module imports only from those above it.
 mod call;
 mod error;
 mod report;
@@ -32,7 +32,7 @@ mod wire;
 
 mod transport;
 
-// What to ask, and how to know that the answer is whole.
+// What to ask, and how to know that a reply is complete.
 mod query;
 mod reply;
 
@@ -46,8 +46,11 @@ mod window;
 
 // From replies to the archive.
 mod assemble;
+
+mod history;
 mod holes;
 mod names;
+mod watermarks;
 
 mod run;
 

@@ -1,4 +1,4 @@
-//! Reads the Explores that tell what IDs are called.
+//! Reads the Explores that hold the names of users, dashboards and so on.
 
 use serde_json::{Value, json};
 
@@ -9,9 +9,9 @@ use crate::Name;
 use crate::catalogue::{NameSource, NamedType};
 use crate::text::number;
 
-/// Adds the names of one type to `found`, where those that came before an error stay.
+/// Adds the names of one type to `found`. After an error, the names found so far stay there.
 ///
-/// Any page may be capped in silence, so only an empty one is the end.
+/// Any page may be capped without notice, so only an empty page marks the end.
 pub fn fetch(
     ty: &NamedType,
     source: &NameSource,
@@ -22,7 +22,7 @@ pub fn fetch(
     let mut left_out = None;
     loop {
         let rows = pace.list(source.explore, &query(source, after))?;
-        let seen = Some(pace.client.wire.now());
+        let seen = Some(pace.now());
         let mut ids = Vec::new();
         for row in &rows {
             let mut fields = [&source.id].into_iter().chain(source.fields);
@@ -37,17 +37,17 @@ pub fn fetch(
         match numbers.and_then(|ids| ids.last().copied()) {
             Some(last) if Some(last) > after => after = Some(last),
             Some(_) => {
-                return Err(short("Looker returned rows that were not asked for".to_owned()));
+                return Err(incomplete("Looker returned rows that were not requested".to_owned()));
             }
             None if rows.len() < SURE_LIMIT => break,
             None => {
-                return Err(short(format!(
-                    "only {SURE_LIMIT} rows came, and the IDs are no numbers"
+                return Err(incomplete(format!(
+                    "only {SURE_LIMIT} rows came, and the IDs are not numbers"
                 )));
             }
         }
     }
-    left_out.map_or(Ok(()), |field| Err(short(format!("Looker left out the field {field}"))))
+    left_out.map_or(Ok(()), |field| Err(incomplete(format!("Looker left out the field {field}"))))
 }
 
 fn query(source: &NameSource, after: Option<u64>) -> String {
@@ -72,7 +72,7 @@ fn text(cell: &Value) -> Option<String> {
     }
 }
 
-fn short(cause: String) -> Error {
+fn incomplete(cause: String) -> Error {
     Error::new(
         ErrorKind::Reply,
         cause,

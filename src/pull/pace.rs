@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use jiff::Timestamp;
 use serde_json::Value;
 
 use super::client::{Client, SURE_LIMIT};
@@ -11,30 +12,31 @@ use super::query::Query;
 use super::reply::Page;
 use super::wire::Setback;
 
-/// How often an empty page must come to be believed. A reply may be cut to nothing.
+/// An empty page is only believed after this many in a row, since a reply may be cut to nothing.
 pub const EMPTY_PAGES: u32 = 3;
-/// Tries at one query, besides those after which it asked for less.
+/// The most attempts at one query. A timeout after which the range shrinks at once does not count.
 const TRIES: u32 = 6;
 const LONGEST_WAIT: Duration = Duration::from_secs(300);
+/// By default the waits then add up to two minutes, which outlasts a limit on calls per minute.
+const THROTTLED_WAIT_FACTOR: u32 = 8;
 const FEWEST_EVENTS: usize = 4;
-/// A timeout may have been bad luck, so after this many calls that went well, it asks for more
-/// again.
+/// A timeout may have been bad luck, so the range grows again after this many successful calls.
 const CALLS_TO_GROW: u32 = 12;
 /// One wide gap between two IDs must not make the next range far too wide.
 const MOST_WIDENING: f64 = 64.0;
 
-/// Sends queries until they succeed, or until trying again is of no use.
+/// Sends queries until they succeed, or until a retry cannot help.
 pub struct Pace<'a> {
     pub client: Client<'a>,
     /// How many events to ask for at a time.
     pub events: usize,
     most_events: usize,
-    /// How far apart IDs have lately been.
+    /// How far apart IDs were in the last page.
     ids_per_event: f64,
     first_wait: Duration,
     failures: u32,
     successes: u32,
-    /// Set once even the narrowest range has been too much, so that only a limit can ask for less.
+    /// A row limit. It is set once even the narrowest range has timed out.
     most_rows: Option<usize>,
 }
 
@@ -53,17 +55,17 @@ impl<'a> Pace<'a> {
         }
     }
 
-    /// How wide a range of IDs should hold so many events.
+    /// The width of a range of IDs that probably holds this many events.
     pub fn width_for(&self, events: usize) -> u64 {
         (events as f64 * self.ids_per_event) as u64
     }
 
-    /// How many events a range of IDs should hold.
+    /// How many events a range of IDs probably holds.
     pub fn events_in(&self, ids: &RangeInclusive<u64>) -> usize {
         (((ids.end() - ids.start()) as f64 + 1.0) / self.ids_per_event).ceil() as usize
     }
 
-    /// Takes the spacing of IDs from a page of events.
+    /// Updates the spacing of IDs from a page of events.
     pub fn learn_from(&mut self, page: &Page) {
         if let [first, .., last] = page.rows.as_slice() {
             let spacing = first.event.abs_diff(last.event) as f64 / (page.rows.len() - 1) as f64;
@@ -71,10 +73,11 @@ impl<'a> Pace<'a> {
         }
     }
 
-    /// One try. `None` means to try again, with [`events`](Self::events) as it now is.
+    /// One attempt. `None` means that the caller should build the query again, since
+    /// [`events`](Self::events) may have shrunk.
     ///
-    /// `events_in_range` is at most how many events the query covers. A limit above that would not
-    /// be less.
+    /// `events_in_range` is an upper bound on the events that the query covers. Shrinking starts from
+    /// there, so that the next query really is smaller.
     pub fn try_query(
         &mut self,
         query: &Query,
@@ -85,33 +88,33 @@ impl<'a> Pace<'a> {
             Some(most) => Query { limit: query.limit.min(most), streams: false, ..query.clone() },
             None => query.clone(),
         };
-        let (error, wait, should_shrink) = match self.client.try_query(&query) {
+        let setback = match self.client.try_query(&query) {
             Ok(page) => {
                 self.succeed();
                 return Ok(Some(page));
             }
-            Err(Setback::Final(error)) => return Err(error),
-            Err(Setback::TooMuch(error)) => {
+            Err(setback) => setback,
+        };
+        let should_shrink = match &setback {
+            Setback::TooMuch(_) => {
                 if is_narrowest && query.limit > 1 {
                     self.most_rows = Some((query.limit.min(SURE_LIMIT) / 4).max(2));
                 }
-                (error, None, true)
+                true
             }
             // A query that keeps failing may be too large for the database.
-            Err(Setback::Passing(error, wait)) => {
-                (error, wait, wait.is_none() && self.failures >= 2)
-            }
+            Setback::Temporary(_, None) => self.failures >= 2,
+            Setback::Temporary(_, Some(_)) | Setback::Throttled(_) | Setback::Final(_) => false,
         };
         let has_shrunk = should_shrink && self.shrink(events_in_range);
-        // A first timeout needs no wait. It has waited long enough, and the next query is another.
-        if has_shrunk && self.failures == 0 {
-            Ok(None)
-        } else {
-            self.back_off(error, wait).map(|()| None)
+        // A first timeout needs no wait: it has taken long enough, and the next query is smaller.
+        if !(has_shrunk && self.failures == 0) {
+            self.back_off(setback)?;
         }
+        Ok(None)
     }
 
-    /// The page of a query that cannot ask for less, unless it keeps coming back empty.
+    /// Runs a query that cannot be made smaller. Returns `None` if it keeps coming back empty.
     pub fn any_rows(&mut self, query: &Query) -> Result<Option<Page>, Error> {
         let mut empty_pages = 0;
         while empty_pages < EMPTY_PAGES {
@@ -130,14 +133,16 @@ impl<'a> Pace<'a> {
         loop {
             match self.client.try_list(explore, json) {
                 Ok(rows) => return Ok(rows),
-                Err(Setback::Final(error)) => return Err(error),
-                Err(Setback::TooMuch(error)) => self.back_off(error, None)?,
-                Err(Setback::Passing(error, wait)) => self.back_off(error, wait)?,
+                Err(setback) => self.back_off(setback)?,
             }
         }
     }
 
-    /// Returns whether there was any less to ask for.
+    pub fn now(&self) -> Timestamp {
+        self.client.wire.now()
+    }
+
+    /// Asks for fewer events at a time. Returns `false` if that is not possible.
     pub fn shrink(&mut self, events_in_range: usize) -> bool {
         let current = self.events.min(events_in_range);
         if current > FEWEST_EVENTS {
@@ -154,16 +159,24 @@ impl<'a> Pace<'a> {
         }
     }
 
-    fn back_off(&mut self, error: Error, asked_for: Option<Duration>) -> Result<(), Error> {
+    /// The retry policy of every call: waits before the next attempt, or gives up.
+    fn back_off(&mut self, setback: Setback) -> Result<(), Error> {
+        let usual_wait = self.first_wait.saturating_mul(1 << self.failures);
+        let (error, wait) = match setback {
+            Setback::Final(error) => return Err(error),
+            Setback::Temporary(error, Some(wait)) if wait > LONGEST_WAIT => {
+                let seconds = wait.as_secs();
+                return Err(
+                    error.map_cause(|cause| format!("{cause}, and asks to wait {seconds} s"))
+                );
+            }
+            Setback::Temporary(error, wait) => (error, wait.unwrap_or(usual_wait)),
+            Setback::Throttled(error) => (error, usual_wait.saturating_mul(THROTTLED_WAIT_FACTOR)),
+            Setback::TooMuch(error) => (error, usual_wait),
+        };
         (self.failures, self.successes) = (self.failures + 1, 0);
-        let wait = asked_for.unwrap_or(self.first_wait.saturating_mul(1 << (self.failures - 1)));
-        if self.failures == TRIES || asked_for.is_some_and(|wait| wait > LONGEST_WAIT) {
-            let tries = if self.failures == TRIES {
-                format!("after {TRIES} tries")
-            } else {
-                format!("and asks to wait {} s", wait.as_secs())
-            };
-            return Err(error.map_cause(|cause| format!("{cause}, {tries}")));
+        if self.failures == TRIES {
+            return Err(error.map_cause(|cause| format!("{cause}, after {TRIES} tries")));
         }
         self.client.wire.sleep(wait);
         Ok(())

@@ -1,4 +1,4 @@
-//! Small questions about where Looker's tables begin and end.
+//! Small queries that find where Looker's tables begin and end.
 
 use jiff::Timestamp;
 
@@ -13,38 +13,42 @@ fn first_row(query: &Query, pace: &mut Pace<'_>) -> Result<Option<Landmark>, Err
     Ok(pace.any_rows(query)?.and_then(|page| page.rows.first().map(Row::landmark)))
 }
 
-/// The highest ID that Looker has. Fixed at the start, it lets a pull end while the instance goes
-/// on making events.
+/// The highest ID that Looker has. A pull stops there, so it ends even if the instance keeps
+/// creating events.
 pub fn top(pace: &mut Pace<'_>) -> Result<Option<u64>, Error> {
     Ok(first_row(&Query::descending(Rows::Times, None), pace)?.map(|top| top.id.get()))
 }
 
-/// The oldest event that Looker has now. It prunes from the oldest on, so whatever was read of
-/// this one and later ones was read whole.
+/// The oldest event that Looker has now. Pruning goes from the oldest event upwards, so it
+/// has not affected any earlier reply about this event or a later one.
 pub fn oldest(pace: &mut Pace<'_>) -> Result<Landmark, Error> {
     let query = Query { events: None, ..Query::ascending(Rows::Times, 0..=0) };
-    first_row(&query, pace)?.ok_or_else(|| silence("Looker no longer returns any event".to_owned()))
+    first_row(&query, pace)?
+        .ok_or_else(|| rows_withheld("Looker no longer returns any event".to_owned()))
 }
 
 /// A page with the first event from the ID `from` on, however far away that is.
 pub fn next_event(from: u64, top: u64, pace: &mut Pace<'_>) -> Result<Page, Error> {
     let page = pace.any_rows(&Query::ascending(Rows::Events, from..=top))?;
     page.ok_or_else(|| {
-        silence(format!("Looker returns no events from {from} on, although it had {top}"))
+        rows_withheld(format!("Looker returns no events from {from} on, although it had {top}"))
     })
 }
 
-pub fn silence(cause: String) -> Error {
+/// The error for rows that Looker is known to have, but does not return.
+pub fn rows_withheld(cause: String) -> Error {
     Error::new(
         ErrorKind::Unavailable,
         cause,
-        Message::advising("pull again; ", Setting::OnCall) + " shows what was asked",
+        Message::advising("pull again; ", Setting::OnCall) + " shows the queries",
     )
 }
 
-/// The last event from `start` to `top` that has attributes. Their table has caught up to there.
+/// The last event from `start` to `top` that has attributes. The attribute table has caught up
+/// to that event.
 ///
-/// An empty reply needs no second try, since too low an answer only has more read again.
+/// An empty reply needs no second try, since an answer that is too low only makes the next pull
+/// read more.
 pub fn last_with_attributes(
     start: u64,
     top: u64,
@@ -65,7 +69,7 @@ pub fn last_with_attributes(
     }
 }
 
-/// The last event before those since `moment`, if Looker has one.
+/// The last event before `moment`, if Looker has one.
 pub fn last_before(
     moment: Timestamp,
     top: u64,
@@ -86,8 +90,8 @@ pub fn last_before(
             page = next;
         }
         pace.learn_from(&page);
-        // Times rise with IDs, but not strictly. So it stops only at a page that ends in an earlier
-        // event.
+        // Times rise with IDs, but not strictly. So the search only stops at a page whose lowest
+        // ID is before `moment`.
         let is_earlier = |row: &&Row| row.created.is_some_and(|created| created < moment);
         if let Some(last) = page.rows.iter().rev().take_while(is_earlier).last() {
             return Ok(Some(last.landmark()));

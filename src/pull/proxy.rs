@@ -1,5 +1,5 @@
-//! Which proxy the environment names for an address. Left to itself, ureq would take `HTTP_PROXY`
-//! too.
+//! Finds the proxy that the environment sets for an address. ureq's own logic would also use
+//! `HTTP_PROXY`.
 
 use std::env;
 use std::net::IpAddr;
@@ -27,13 +27,13 @@ pub fn for_address(address: &Address) -> Result<Option<Proxy>, Error> {
     };
     // Its value is not quoted, since it may hold a password.
     Proxy::new(&proxy).map(Some).map_err(|_| {
-        let cause = format!("{name} is no proxy's address");
+        let cause = format!("{name} is not a proxy's address");
         Error::new(ErrorKind::Settings, cause, "write it like http://proxy.example.com:3128")
     })
 }
 
-/// Whether an entry of `NO_PROXY` stands for `address`. It is `*`, a range such as `10.0.0.0/8`, or
-/// a host with or without a port. As for curl, a name stands for the hosts below it too.
+/// Whether an entry of `NO_PROXY` matches `address`. An entry is `*`, a range such as `10.0.0.0/8`, or
+/// a host with or without a port. As for curl, a name matches its subdomains too.
 fn exempts(entry: &str, Address { host, port, .. }: &Address) -> bool {
     let entry = entry.trim().to_ascii_lowercase();
     if let Some(range) = AddressRange::parse(&entry) {

@@ -26,7 +26,7 @@ pub enum Rows {
 #[derive(Clone)]
 pub struct Query {
     pub rows: Rows,
-    /// `None` for all of them.
+    /// The range of event IDs, or `None` for all.
     pub events: Option<RangeInclusive<u64>>,
     /// The key of the last attribute that is known already.
     pub after_attribute: Option<u64>,
@@ -52,12 +52,12 @@ impl Query {
         }
     }
 
-    /// Its one row is the last.
+    /// A query for the one row with the highest key.
     pub fn descending(rows: Rows, events: Option<RangeInclusive<u64>>) -> Self {
         Self { events, is_descending: true, ..Self::ascending(rows, 0..=0) }
     }
 
-    /// The same for all its rows, of which there should be no more than `limit`.
+    /// The same query for all its rows. `limit` is sent if -1 is refused.
     pub fn whole(self, limit: usize) -> Self {
         Self { limit, streams: true, ..self }
     }

@@ -17,13 +17,13 @@ pub struct Report {
     pub added: u64,
     /// The times of the earliest and the latest of those.
     pub span: Option<(Timestamp, Timestamp)>,
-    /// How many events that the archive had already got values that came late.
+    /// How many events that were already in the archive got values that arrived late.
     pub completed: u64,
     /// How many of the added and completed events have a [finding](crate::Event::validate).
     pub with_findings: u64,
-    /// How many of them came with something that is no Unicode. It is spelled out, as in `\xff`.
+    /// How many of them had invalid Unicode, which is stored as an escape such as `\xff`.
     pub respelled: u64,
-    /// How many of the newest events have no attributes yet, since Looker's table of those lags. A
+    /// How many of the newest events have no attributes yet, since Looker's attribute table lags. A
     /// later pull adds them.
     pub awaiting_attributes: u64,
     /// How many events of missing or damaged files were fetched again.
@@ -32,29 +32,33 @@ pub struct Report {
     pub dropped: u64,
     /// How many queries were sent, failed ones included. Signing in and out is not counted.
     pub queries: u64,
-    /// The holes that this pull has found. The [archive](crate::archive::Archive::holes) knows them
-    /// all.
+    /// The holes that this pull has found. The [archive](crate::archive::Archive::holes) lists
+    /// earlier ones too.
     pub holes: Vec<Hole>,
-    /// Damaged files, and rows that no event could hold.
+    /// Damaged files, merged copies, and rows that could not be stored as events.
     pub set_aside: Vec<SetAside>,
     /// How many [names](crate::pull::Pull::names) are new or have changed.
     pub names_added: u64,
-    /// Why names may be missing, in words.
+    /// Why names may be missing.
     pub names_missed: Vec<String>,
     /// Whether the archive had no events before this pull.
     pub is_first: bool,
-    /// How much of the range of IDs is done, in hundredths.
+    /// How much of the range of IDs is done, as a percentage.
     pub percent: u8,
+    /// How many events were in more than one file, as after a restore, and are now there once.
+    pub merged: u64,
+    /// Anything else that the operator should know, such as that the manifest was lost.
+    pub warnings: Vec<String>,
 }
 
-/// Something that could not stay in the archive as it was, and is kept in a hidden folder there.
+/// A file or rows that could not stay in the archive, and are kept in its folder `.set-aside`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct SetAside {
     /// Where it is now.
     #[serde(serialize_with = "lossy_path")]
     pub path: PathBuf,
-    /// What it is and what is wrong with it, in words.
+    /// What it is and what is wrong with it.
     pub cause: String,
 }
 

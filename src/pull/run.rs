@@ -1,5 +1,16 @@
-//! A whole pull, from the lock to the last file.
+//! One pull, from taking the lock to the last write.
+//!
+//! 1. Inspect the folder, ask Looker for its highest ID, and check that both have the same
+//!    [history](super::history). No event is touched until this has succeeded.
+//! 2. Merge the files, so that each event is in exactly one, and record the missing ranges.
+//! 3. Fetch each missing range, and then the new events. Both go through [`Cursor`] one window at a
+//!    time, and both record a window's holes before they write its events.
+//! 4. Record the pull as successful, and update the names.
+//! 5. Drop old files. This comes last so that a pull that fails has deleted nothing.
+//!
+//! [`Store`] explains why a kill between any two writes is safe.
 
+use std::cmp::min_by_key;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -7,22 +18,20 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use super::assemble::{self, Assembled, assemble};
-use super::error::{Error, ErrorKind};
+use super::error::Error;
 use super::holes::{self, Doubts, Known};
 use super::pace::Pace;
 use super::report::{Report, SetAside};
+use super::watermarks::{Observed, Watermarks};
 use super::window::{Cursor, Window};
-use super::{names, probe};
-use crate::advice::{Message, Setting};
+use super::{history, names, probe};
 use crate::archive::file::Line;
+use crate::archive::gap::Gap;
 use crate::archive::store::{
-    Broken, Disk, Opened, Plan, Policy, Resumption, Store, is_proof_of_one_history,
+    Disk, Opened, Plan, Resumption, SetAsideFile, Source, Store, Survey, check_ends,
 };
-use crate::archive::{Hole, Lack, Landmark};
+use crate::archive::{Hole, Landmark};
 use crate::catalogue;
-
-/// An event with a higher ID is never older than this, on one instance.
-const MOST_DISORDER: Duration = Duration::from_secs(24 * 60 * 60);
 
 /// What the methods of a `Pull` have set.
 #[derive(Clone, Debug)]
@@ -30,7 +39,8 @@ pub struct Options {
     pub folder: PathBuf,
     pub address: String,
     pub is_same_instance: bool,
-    pub policy: Policy,
+    pub verifies: bool,
+    pub drops_before: Option<Timestamp>,
     pub overlap: Duration,
     pub since: Option<Timestamp>,
     pub zone: TimeZone,
@@ -44,20 +54,37 @@ pub fn run(
     disk: &mut dyn Disk,
     on_progress: &mut dyn FnMut(&Report),
 ) -> Result<Report, Error> {
-    let Opened { store, broken, old_manifest, dropped_events } =
-        Store::open(&options.folder, options.policy, disk)?;
-    let is_first = store.newest().is_none() && broken.is_empty();
-    let mut report = Report { is_first, dropped: dropped_events, ..Report::default() };
-    report.set_aside.extend(old_manifest.map(|path| SetAside {
-        path,
-        cause: "the manifest was damaged, so the holes that it knew of are forgotten".to_owned(),
-    }));
+    let Opened { mut store, files, old_manifest, lacks_manifest } =
+        Store::open(&options.folder, options.verifies, disk)?;
+    let dropped = options.drops_before.map_or(0, |moment| store.forget_moved_files(moment, &files));
+    let survey = store.survey(files)?;
+    let is_first = store.is_new() && survey.is_empty();
+    let report = Report { is_first, dropped, ..Report::default() };
     let mut run = Run { options, store, pace, report, on_progress };
-    run.tell();
-    run.catch_up(&broken)?;
+    run.report_set_aside(old_manifest);
+
+    let started = run.pace.now();
+    let top = probe::top(&mut run.pace)?;
+    run.check_history(top, &survey)?;
+    if lacks_manifest {
+        run.warn("the archive had no manifest, so any earlier holes are no longer known".into());
+    }
+    run.merge(survey)?;
+    run.apply_since();
+
+    let mut first_awaiting = None;
+    if let Some(top) = top {
+        for gap in run.store.missing() {
+            run.fetch_missing(gap, top)?;
+        }
+        first_awaiting = run.fetch_new(top)?;
+    }
+    run.store.record_pull(started, top.unwrap_or(0), first_awaiting);
+    run.update_names();
     run.store.save()?;
-    if options.keeps_names {
-        run.keep_names();
+
+    if let Some(moment) = options.drops_before {
+        run.drop_before(moment)?;
     }
     Ok(Report { queries: run.pace.client.queries, percent: 100, ..run.report })
 }
@@ -70,226 +97,252 @@ struct Run<'o, 'p> {
     on_progress: &'o mut dyn FnMut(&Report),
 }
 
+/// A window's events, and what they would change in the archive.
+struct Batch {
+    assembled: Assembled,
+    plan: Plan,
+}
+
 impl Run<'_, '_> {
-    fn catch_up(&mut self, broken: &[Broken]) -> Result<(), Error> {
-        let top = probe::top(&mut self.pace)?;
-        self.check_history(top, broken)?;
-        self.store.set_address(&self.options.address);
-        if let Some(since) = self.options.since.filter(|_| self.report.is_first) {
-            self.store.set_since(since);
-        }
-        let Some(top) = top else { return Ok(()) };
-
-        broken.iter().try_for_each(|file| self.repair(file, top))?;
-        self.store.end_repairs();
-        let now = self.pace.client.wire.now();
-        let resumption = match self.store.resume(self.options.overlap, now)? {
-            Some(resumption) => resumption,
-            None => self.begin(top)?,
-        };
-        self.extend(resumption, top)
-    }
-
-    /// Refuses to mix two histories. Events that both sides have are also compared as they come.
-    fn check_history(&mut self, top: Option<u64>, broken: &[Broken]) -> Result<(), Error> {
-        let old_address = self.store.address().map(str::to_owned);
-        let old_address =
-            old_address.filter(|old| !old.eq_ignore_ascii_case(&self.options.address));
+    fn check_history(&mut self, top: Option<u64>, survey: &Survey) -> Result<(), Error> {
+        let Options { address, zone, is_same_instance, .. } = self.options;
+        let old_address = self.store.address().filter(|old| !old.eq_ignore_ascii_case(address));
         if self.report.is_first {
-            old_address.iter().for_each(|_| self.store.forget_instance());
-            return Ok(());
-        }
-        let Some(top) = top else {
-            let cause = "Looker returns no event at all, although the archive has some";
-            let fix = "check that the account may see System Activity's rows, and pull again";
-            return Err(Error::new(ErrorKind::Reply, cause, fix));
-        };
-        if let Some(newest) = self.store.newest().filter(|newest| newest.id.get() > top) {
-            let evidence = format!("the archive has {newest}, but Looker's highest ID is {top}");
-            return Err(Error::other_history(&evidence));
-        }
-        // A repair writes before any event of the overlap has been compared.
-        let needs_proof = old_address.filter(|_| !self.options.is_same_instance);
-        if needs_proof.is_none() && broken.is_empty() {
-            return Ok(());
-        }
-        let is_proven = self.has_events_in_common(broken, top)?;
-        let Some(old_address) = needs_proof.filter(|_| !is_proven) else { return Ok(()) };
-        let cause = format!(
-            "the archive is from {old_address}, and no events in common prove that {} is the same \
-             instance",
-            self.options.address
-        );
-        let fix = Message::advising("if it has only moved, pull once with ", Setting::SameInstance)
-            + "; if not, pull into a new folder";
-        Err(Error::new(ErrorKind::OtherHistory, cause, fix))
-    }
-
-    /// Whether most of the archive's newest events that Looker has too are the same there.
-    fn has_events_in_common(&mut self, broken: &[Broken], top: u64) -> Result<bool, Error> {
-        let ours = self.store.newest_sound_lines(broken)?;
-        let (Some(first), Some(last)) = (ours.first(), ours.last()) else { return Ok(false) };
-        let (mut cursor, mut theirs) = (Cursor::new(first.id..=last.id, top), Vec::new());
-        while let Some(window) = cursor.next_window(&mut self.pace)? {
-            theirs.extend(assemble(&window, &self.options.zone).lines);
-        }
-        let (mut in_common, mut proofs) = (0, 0);
-        for namesakes in theirs.chunk_by(|one, next| one.id == next.id) {
-            let Some(kept) = ours.iter().find(|kept| kept.id == namesakes[0].id) else { continue };
-            self.store.completed(kept, namesakes)?;
-            in_common += usize::from(kept.created.is_some());
-            proofs += usize::from(namesakes.iter().any(|line| is_proof_of_one_history(kept, line)));
-        }
-        Ok(proofs * 2 > in_common)
-    }
-
-    fn repair(&mut self, file: &Broken, top: u64) -> Result<(), Error> {
-        let ids = self.store.ids_to_fetch(file, top);
-        let (mut cursor, mut fetched) = (Cursor::new(ids, top), Vec::new());
-        while let Some(window) = cursor.next_window(&mut self.pace)? {
-            let assembled = assemble(&window, &self.options.zone);
-            self.set_odd_events_aside(&window, &assembled)?;
-            fetched.extend(assembled.lines);
-        }
-        let repair = self.store.plan_repair(file, fetched, probe::oldest(&mut self.pace)?)?;
-        if let Some(path) = self.store.keep_remains(file)? {
-            let cause = format!("{} {}", self.store.path_of(file).display(), file.fault);
-            self.report.set_aside.push(SetAside { path, cause });
-        }
-        self.report.restored += repair.restored;
-        self.record(repair.hole);
-        Ok(self.store.finish_repair(repair)?)
-    }
-
-    /// Where an archive without events starts.
-    fn begin(&mut self, top: u64) -> Result<Resumption, Error> {
-        if let Some(since) = self.store.since()
-            && let Some(last) = probe::last_before(since, top, &mut self.pace)?
-        {
-            self.store.leave_out(last);
-        }
-        let last_known = self.store.frontier().map(|frontier| frontier.id.get());
-        self.store.advance_attributes(last_known.unwrap_or(0));
-        let start = last_known.map_or(0, |id| id.saturating_add(1));
-        Ok(Resumption { start, time: None, awaiting: Vec::new() })
-    }
-
-    fn extend(&mut self, mut resumption: Resumption, top: u64) -> Result<(), Error> {
-        let mut cursor = Cursor::new(resumption.start..=top, top);
-        let (mut lowest, mut last_end) = (None, None);
-        while let Some(window) = cursor.next_window(&mut self.pace)? {
-            let (first, end) = (window.events.first().map_or(0, |it| it.id.get()), window.end());
-            let lowest = *lowest.get_or_insert(first);
-            self.report.percent =
-                (u128::from(end - lowest) * 100 / u128::from(top - lowest).max(1)) as u8;
-
-            let (lines, pruned_to) = self.absorb(&window, &mut resumption)?;
-
-            // A row shows that the table had caught up to its event, and nothing more can come for
-            // what is pruned. For an earlier window that is still waiting, either came too late.
-            let follows_on = last_end.is_none_or(|last| self.store.attributes_to() >= Some(last));
-            let shown = window.last_with_attributes().max(pruned_to).filter(|_| follows_on);
-            if let Some(id) = cursor.caught_up_to.flatten().max(shown) {
-                self.store.advance_attributes(id.min(end));
+            if old_address.is_some() {
+                self.store.forget_instance();
             }
-            self.store.save()?;
-
-            // The window before has counted the event that this one begins with.
-            let counted_to = last_end.replace(end).max(self.store.attributes_to());
-            let newest = lines.iter().filter(|line| Some(line.id) > counted_to);
-            self.report.awaiting_attributes +=
-                newest.filter(|it| it.awaits_attributes()).count() as u64;
+        } else {
+            let top = history::check_top(top, survey)?;
+            let unproven_address = old_address.filter(|_| !is_same_instance);
+            // A repair writes files before the overlap has been compared, so it needs this check too.
+            if unproven_address.is_some() || survey.needs_repair() {
+                let is_proven = history::has_events_in_common(survey, top, zone, &mut self.pace)?;
+                if let Some(old_address) = unproven_address.filter(|_| !is_proven) {
+                    return Err(history::unproven_move(old_address, address));
+                }
+            }
         }
+        self.store.set_address(address);
         Ok(())
     }
 
-    /// Stores a window. Returns its lines, and the last ID that is pruned if it had to ask.
-    fn absorb(
-        &mut self,
-        window: &Window,
-        resumption: &mut Resumption,
-    ) -> Result<(Vec<Line>, Option<u64>), Error> {
-        let assembled = assemble(window, &self.options.zone);
-        let plan =
-            self.store.plan(&assembled.lines, resumption.start, self.options.events_per_file)?;
-        let pruned_to = self.find_holes(window, &assembled.lines, &plan, resumption)?;
-        self.set_odd_events_aside(window, &assembled)?;
-        self.tell();
-        self.store.save()?;
-
-        let pages = window.pages();
-        let respelled: Vec<u64> =
-            pages.flat_map(|page| page.with_invalid_unicode.iter().copied()).collect();
-        for change in &plan.changes {
-            self.store.apply(change, self.pace.client.wire.now())?;
-            change.added.iter().for_each(|event| self.report.count_added(event.created));
-            self.report.completed += change.completed.len() as u64;
-            for id in
-                change.added.iter().map(|it| it.id.get()).chain(change.completed.iter().copied())
-            {
-                self.report.with_findings += u64::from(assembled.with_findings.contains(&id));
-                self.report.respelled += u64::from(respelled.contains(&id));
-            }
-            self.tell();
-        }
-        Ok((assembled.lines, pruned_to))
+    fn merge(&mut self, survey: Survey) -> Result<(), Error> {
+        let merged = self.store.merge(survey)?;
+        self.report.merged = merged.duplicates;
+        self.report_set_aside(merged.set_aside);
+        Ok(())
     }
 
-    /// Records what pruning has taken. If it had to ask, it returns the last ID that is gone.
-    fn find_holes(
+    /// Only a first pull can set the archive's start. Warns if the start is not what was intended.
+    fn apply_since(&mut self) {
+        let requested = self.options.since;
+        if let Some(since) = requested.filter(|_| self.report.is_first) {
+            self.store.set_since(since);
+        }
+        let Some(since) = self.store.since() else { return };
+        if requested.is_some_and(|requested| requested < since) && self.store.has_floor() {
+            self.warn(format!(
+                "the archive starts at {since:.0}, and a later pull cannot move its start; to get \
+                 the older events, pull into a new folder and name both folders in queries"
+            ));
+        } else if self.report.is_first && since > self.pace.now() {
+            self.warn(format!(
+                "the archive starts at {since:.0}, which is in the future, so no event is stored; \
+                 pull again with an earlier start"
+            ));
+        }
+    }
+
+    /// Fetches a missing range. What Looker no longer has becomes a hole.
+    fn fetch_missing(&mut self, gap: Gap, top: u64) -> Result<(), Error> {
+        let (start, end) = gap.hole.ids().into_inner();
+        let source = Source { start, is_repair: gap.receipt.is_some() };
+        let mut cursor = Cursor::new(start..=end.min(top), top);
+        while let Some(window) = cursor.next_window(&mut self.pace)? {
+            let batch = self.prepare(&window, source)?;
+            if let Some(receipt) = &gap.receipt {
+                check_ends(receipt, &batch.assembled.lines)?;
+            }
+            let mut doubts = self.doubts(&window, &batch, Some(gap.hole.after), &[]);
+            if gap.receipt.is_some() {
+                // The receipt will show exactly whether events are absent.
+                doubts.forget_gaps();
+            }
+            if !doubts.is_empty() {
+                let holes = doubts.into_holes(probe::oldest(&mut self.pace)?).into_iter();
+                let clip = |hole: Hole| Hole {
+                    before: min_by_key(hole.before, gap.hole.before, |it| it.id),
+                    ..hole
+                };
+                self.record(holes.map(clip).filter(|hole| !hole.ids().is_empty()));
+            }
+            self.set_malformed_events_aside(&window, &batch.assembled)?;
+            self.store.save()?;
+            for change in &batch.plan.changes {
+                self.store.apply(change, self.pace.now())?;
+                self.report.restored += change.added.len() as u64;
+                self.report_progress();
+            }
+        }
+        if let Some(receipt) = gap.receipt {
+            let oldest = probe::oldest(&mut self.pace)?;
+            self.report.holes.extend(self.store.record_loss(gap.hole, receipt, oldest)?);
+            self.report_progress();
+        }
+        self.store.remove_missing(&gap);
+        Ok(self.store.save()?)
+    }
+
+    /// Fetches the overlap and everything after it. Returns the first event that is still waiting for
+    /// attributes.
+    fn fetch_new(&mut self, top: u64) -> Result<Option<Landmark>, Error> {
+        let mut resumption = match self.store.resume(self.options.overlap, self.pace.now())? {
+            Some(resumption) => resumption,
+            None => self.begin(top)?,
+        };
+        let source = Source { start: resumption.start, is_repair: false };
+        let mut cursor = Cursor::new(resumption.start..=top, top);
+        let mut marks = Watermarks::new(top, self.store.attributes_to());
+        while let Some(window) = cursor.next_window(&mut self.pace)? {
+            let batch = self.prepare(&window, source)?;
+            let pruned_to = self.record_new_holes(&window, &batch, &mut resumption)?;
+            self.set_malformed_events_aside(&window, &batch.assembled)?;
+            self.store.save()?;
+            self.write_new_events(&window, &batch)?;
+
+            let observed = Observed {
+                first: window.start(),
+                last: window.end(),
+                last_with_attributes: window.last_with_attributes(),
+                table_had_reached: cursor.table_had_reached(),
+                pruned_to,
+            };
+            // Finding out whether a line is waiting means parsing it, so final ones are left out.
+            let final_to = observed.table_had_reached.max(marks.attributes_to());
+            let unsure = batch.assembled.lines.iter().filter(|line| Some(line.id) > final_to);
+            marks.advance(observed, unsure.filter(|it| it.awaits_attributes()).map(Line::landmark));
+            if let Some(id) = marks.attributes_to() {
+                self.store.advance_attributes(id);
+            }
+            self.store.save()?;
+            self.report.percent = marks.percent();
+            self.report.awaiting_attributes = marks.awaiting();
+            self.report_progress();
+        }
+        Ok(marks.first_awaiting())
+    }
+
+    /// Where to start if the archive has no files.
+    fn begin(&mut self, top: u64) -> Result<Resumption, Error> {
+        if let Some(since) = self.store.since().filter(|_| self.store.is_new())
+            && let Some(last) = probe::last_before(since, top, &mut self.pace)?
+        {
+            self.store.raise_floor(last);
+        }
+        let frontier = self.store.frontier().map(|frontier| frontier.id.get());
+        self.store.advance_attributes(frontier.unwrap_or(0));
+        let start = frontier.map_or(0, |id| id.saturating_add(1));
+        Ok(Resumption { start, time: None, awaiting: Vec::new() })
+    }
+
+    fn prepare(&self, window: &Window, source: Source) -> Result<Batch, Error> {
+        let assembled = assemble(window, &self.options.zone);
+        let plan = self.store.plan(&assembled.lines, source, self.options.events_per_file)?;
+        Ok(Batch { assembled, plan })
+    }
+
+    fn doubts(
+        &self,
+        window: &Window,
+        batch: &Batch,
+        frontier: Option<Landmark>,
+        awaiting: &[Landmark],
+    ) -> Doubts {
+        let is_final = |id| Some(id) <= self.store.attributes_to() && !batch.plan.adds(id);
+        Doubts::of(
+            window,
+            &batch.assembled.lines,
+            &Known { frontier, awaiting, is_final: &is_final },
+        )
+    }
+
+    /// Records what Looker pruned before it could be read. If that had to be asked, returns the
+    /// highest ID that is pruned.
+    fn record_new_holes(
         &mut self,
         window: &Window,
-        lines: &[Line],
-        plan: &Plan,
+        batch: &Batch,
         resumption: &mut Resumption,
     ) -> Result<Option<u64>, Error> {
         let due = resumption.awaiting.partition_point(|event| event.id.get() <= window.end());
         let awaiting: Vec<Landmark> = resumption.awaiting.drain(..due).collect();
-        let is_settled = |id| Some(id) <= self.store.attributes_to() && !plan.adds(id);
-        let known =
-            Known { frontier: self.store.frontier(), awaiting: &awaiting, is_settled: &is_settled };
-        let doubts = Doubts::of(window, lines, &known);
+        let doubts = self.doubts(window, batch, self.store.frontier(), &awaiting);
         if doubts.is_empty() {
             return Ok(None);
         }
         let oldest = probe::oldest(&mut self.pace)?;
         let holes = doubts.into_holes(oldest);
-        if !self.options.is_same_instance && self.store.newest().is_some_and(|it| it.id < oldest.id)
-        {
-            holes.iter().try_for_each(|hole| check_order(hole, resumption.time))?;
+        let shares_no_event = self.store.newest().is_some_and(|newest| newest.id < oldest.id);
+        if shares_no_event && !self.options.is_same_instance {
+            holes.iter().try_for_each(|hole| history::check_order(hole, resumption.time))?;
         }
         self.record(holes);
         Ok(oldest.id.get().checked_sub(1))
     }
 
-    fn set_odd_events_aside(
-        &mut self,
-        window: &Window,
-        assembled: &Assembled,
-    ) -> Result<(), Error> {
-        let Some((first, what)) = assembled.malformed.first_key_value() else { return Ok(()) };
-        let rows = assemble::raw_rows(window, |id| assembled.malformed.contains_key(&id));
-        let path = self.store.set_aside(&format!("rows-of-{first}"), "json", rows.as_bytes())?;
-        let events: Vec<Landmark> =
-            assembled.malformed.keys().filter_map(|id| window.landmark(*id)).collect();
-        let holes: Vec<Hole> =
-            holes::of_odd(&events).into_iter().filter(|it| self.store.record(*it)).collect();
-        if !holes.is_empty() {
-            let others = match assembled.malformed.len() - 1 {
-                0 => String::new(),
-                count => format!(", and {count} more are odd too"),
-            };
-            self.report
-                .set_aside
-                .push(SetAside { path, cause: format!("event {first} {what}{others}") });
-            self.report.holes.extend(holes);
-            self.tell();
+    fn write_new_events(&mut self, window: &Window, batch: &Batch) -> Result<(), Error> {
+        let escaped: Vec<u64> =
+            window.pages().flat_map(|page| page.with_invalid_unicode.iter().copied()).collect();
+        for change in &batch.plan.changes {
+            self.store.apply(change, self.pace.now())?;
+            change.added.iter().for_each(|event| self.report.count_added(event.created));
+            self.report.completed += change.completed.len() as u64;
+            let added = change.added.iter().map(|event| event.id.get());
+            for id in added.chain(change.completed.iter().copied()) {
+                self.report.with_findings += u64::from(batch.assembled.with_findings.contains(&id));
+                self.report.respelled += u64::from(escaped.contains(&id));
+            }
+            self.report_progress();
         }
         Ok(())
     }
 
-    /// The events are safe by now, so nothing here fails the pull.
-    fn keep_names(&mut self) {
+    fn set_malformed_events_aside(
+        &mut self,
+        window: &Window,
+        assembled: &Assembled,
+    ) -> Result<(), Error> {
+        let malformed = &assembled.malformed;
+        let Some((first, fault)) = malformed.first_key_value() else { return Ok(()) };
+        let rows = assemble::raw_rows(window, |id| malformed.contains_key(&id));
+        let path = self.store.set_aside(&format!("rows-of-{first}"), "json", rows.as_bytes())?;
+        let events: Vec<Landmark> =
+            malformed.keys().filter_map(|id| window.landmark(*id)).collect();
+        let mut holes = holes::around_malformed(&events);
+        holes.retain(|hole| self.store.record(*hole));
+        if !holes.is_empty() {
+            let others = match malformed.len() - 1 {
+                0 => String::new(),
+                count => format!(", and {count} more are malformed"),
+            };
+            self.report.holes.extend(holes);
+            self.report_set_aside([SetAsideFile {
+                path,
+                cause: format!("event {first} {fault}{others}"),
+            }]);
+        }
+        Ok(())
+    }
+
+    /// The events are safe by now, so a failure here does not fail the pull.
+    fn update_names(&mut self) {
+        match self.store.repair_names() {
+            Ok(copy) => self.report_set_aside(copy),
+            Err(error) => self.report.names_missed.push(Error::from(error).to_string()),
+        }
+        if !self.options.keeps_names {
+            return;
+        }
         let mut found = Vec::new();
         for (ty, source) in catalogue::name_sources() {
             if let Err(error) = names::fetch(ty, source, &mut self.pace, &mut found) {
@@ -303,29 +356,39 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Tells of those that are new, before the archive records them and so before it goes on.
-    fn record(&mut self, holes: impl IntoIterator<Item = Hole>) {
-        self.report.holes.extend(holes.into_iter().filter(|hole| self.store.record(*hole)));
-        self.tell();
+    fn drop_before(&mut self, moment: Timestamp) -> Result<(), Error> {
+        let dropped = self.store.drop_before(moment)?;
+        self.report.dropped += dropped.events;
+        if let Some(path) = dropped.blocked_by {
+            self.warn(format!(
+                "{} has events that are not older than {moment:.0}, so neither it nor the later \
+                 files were dropped; check the times in that file",
+                path.display()
+            ));
+        }
+        Ok(())
     }
 
-    fn tell(&mut self) {
+    /// Reports the holes that are new. The callback sees them before the manifest is saved, so a
+    /// kill cannot leave a hole that nobody was told about.
+    fn record(&mut self, holes: impl IntoIterator<Item = Hole>) {
+        self.report.holes.extend(holes.into_iter().filter(|hole| self.store.record(*hole)));
+        self.report_progress();
+    }
+
+    fn warn(&mut self, warning: String) {
+        self.report.warnings.push(crate::printable(warning));
+        self.report_progress();
+    }
+
+    fn report_set_aside(&mut self, files: impl IntoIterator<Item = SetAsideFile>) {
+        let files = files.into_iter().map(|SetAsideFile { path, cause }| SetAside { path, cause });
+        self.report.set_aside.extend(files);
+        self.report_progress();
+    }
+
+    fn report_progress(&mut self) {
         self.report.queries = self.pace.client.queries;
         (self.on_progress)(&self.report);
     }
-}
-
-/// What looks like a hole is another history if time runs backwards across it. `ours` is about when
-/// the archive's newest events happened.
-fn check_order(hole: &Hole, ours: Option<Timestamp>) -> Result<(), Error> {
-    let is_older = |(ours, theirs): (Timestamp, Timestamp)| {
-        theirs.checked_add(MOST_DISORDER).is_ok_and(|latest| latest < ours)
-    };
-    if hole.lacks == Lack::Events && ours.zip(hole.before.created).is_some_and(is_older) {
-        let Hole { after, before, .. } = hole;
-        let evidence =
-            format!("Looker's {before} has a higher ID than the archive's {after}, and is older");
-        return Err(Error::other_history(&evidence));
-    }
-    Ok(())
 }

@@ -1,4 +1,4 @@
-//! Where Looker is, and the key to it.
+//! The instance's address and the API key.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -23,6 +23,7 @@ pub struct Settings {
     pub(super) client_secret: String,
     pub(super) timeout: Duration,
     verifies_certificates: bool,
+    overridden_base_url: Option<String>,
 }
 
 impl Settings {
@@ -30,7 +31,7 @@ impl Settings {
     ///
     /// # Errors
     ///
-    /// If `base_url` is no address, or starts with `http://` and is not this machine's.
+    /// If `base_url` is not a valid address, or starts with `http://` and is not a loopback address.
     pub fn new(
         base_url: &str,
         client_id: impl Into<String>,
@@ -43,20 +44,21 @@ impl Settings {
             client_secret,
             timeout: DEFAULT_TIMEOUT,
             verifies_certificates: true,
+            overridden_base_url: None,
         })
     }
 
-    /// Takes the settings of Looker's SDKs: `base_url`, `client_id`, `client_secret`, `timeout` and
+    /// Loads the settings of Looker's SDKs: `base_url`, `client_id`, `client_secret`, `timeout` and
     /// `verify_ssl`.
     ///
-    /// Each comes from a variable such as `LOOKERSDK_BASE_URL`, or else from `file`. That is
-    /// `looker.ini` in the working directory unless one is named, and then it may be absent. Its
-    /// first section is used unless one is named.
+    /// Each setting comes from a variable such as `LOOKERSDK_BASE_URL`, or else from a file. If you
+    /// pass a `file`, it must exist. If you pass `None`, `looker.ini` in the working directory is read
+    /// if it exists. The file's first section is used unless you pass a `section`.
     ///
     /// # Errors
     ///
-    /// If a setting is missing or makes no sense, or the file or the section that was named is not
-    /// there.
+    /// If a setting is missing or invalid, or if the file or the section that you passed does not
+    /// exist.
     pub fn load(file: Option<&Path>, section: Option<&str>) -> Result<Self, Error> {
         let path = file.unwrap_or(Path::new(DEFAULT_FILE));
         let keys = read_section(path, file.is_some(), section)?;
@@ -73,6 +75,10 @@ impl Settings {
         };
         let mut settings =
             Self::new(&require("base_url")?, require("client_id")?, require("client_secret")?)?;
+        let in_file = keys.get("base_url").and_then(|url| Address::parse(ini::unquoted(url)).ok());
+        let in_file = in_file.map(|address| address.base);
+        settings.overridden_base_url =
+            in_file.filter(|url| !url.eq_ignore_ascii_case(&settings.address.base));
         if let Some(text) = get("timeout") {
             let seconds = text
                 .parse()
@@ -82,7 +88,7 @@ impl Settings {
             let invalid = || {
                 Error::new(
                     ErrorKind::Settings,
-                    "timeout is no number of seconds",
+                    "timeout is not a number of seconds",
                     "write one above 0, such as 120",
                 )
             };
@@ -105,11 +111,22 @@ impl Settings {
         Self { timeout: timeout.min(LONGEST_TIMEOUT), ..self }
     }
 
-    /// Whether the server must have a certificate that the system trusts. Without that, anyone on
-    /// the way can take the key.
+    /// Whether the server must have a certificate that the system trusts. Without that, anyone who
+    /// can intercept the connection can steal the API key.
     #[must_use]
     pub fn verify_certificates(self, verifies_certificates: bool) -> Self {
         Self { verifies_certificates, ..self }
+    }
+
+    /// The instance's address, without `/api/4.0`.
+    pub fn base_url(&self) -> &str {
+        &self.address.base
+    }
+
+    /// The address in the file that was [loaded](Self::load), if `LOOKERSDK_BASE_URL` has replaced it
+    /// with a different one.
+    pub fn overridden_base_url(&self) -> Option<&str> {
+        self.overridden_base_url.as_deref()
     }
 
     /// Whether certificates are [verified](Self::verify_certificates).

@@ -2,8 +2,8 @@
 
 use std::io::{self, Read};
 use std::sync::Arc;
-use std::thread;
 use std::time::Duration;
+use std::{env, thread};
 
 use jiff::Timestamp;
 use ureq::http::Response;
@@ -25,6 +25,8 @@ const LOGOUT_TIMEOUT: Duration = Duration::from_secs(5);
 pub struct Transport {
     agent: Agent,
     address: Address,
+    /// Why `SSL_CERT_FILE` could not be used, if other certificates were found.
+    unreadable_roots: Option<String>,
 }
 
 impl Wire for Transport {
@@ -58,7 +60,13 @@ impl Wire for Transport {
 
 impl Transport {
     pub fn new(settings: &Settings) -> Result<Self, Error> {
-        let is_encrypted = settings.address.is_encrypted;
+        let needs_roots = settings.address.is_encrypted && settings.verifies_certificates();
+        let (roots, unreadable_roots) =
+            if needs_roots { trusted_roots() } else { (Vec::new(), None) };
+        if let Some(cause) = unreadable_roots.as_ref().filter(|_| roots.is_empty()) {
+            let fix = "set it to a PEM file of certificates that you may read, or unset it";
+            return Err(Error::new(ErrorKind::Certificate, cause, fix));
+        }
         #[allow(
             deprecated,
             reason = "ring lacks post-quantum key exchange, but aws-lc is far more to build"
@@ -67,7 +75,7 @@ impl Transport {
         let tls = TlsConfig::builder()
             .unversioned_rustls_crypto_provider(cryptography)
             .disable_verification(!settings.verifies_certificates())
-            .root_certs(if is_encrypted { system_roots() } else { RootCerts::new_with_certs(&[]) });
+            .root_certs(RootCerts::Specific(Arc::new(roots)));
         let config = Agent::config_builder()
             .tls_config(tls.build())
             .proxy(proxy::for_address(&settings.address)?)
@@ -76,11 +84,15 @@ impl Transport {
             .http_status_as_error(false)
             .timeout_connect(Some(CONNECT_TIMEOUT))
             .timeout_global(Some(settings.timeout))
-            // Between calls there is time enough for a server to drop an idle connection, which
-            // would cost a call.
+            // A server may close an idle connection between two calls, and reusing it would then
+            // waste an attempt.
             .max_idle_connections(0)
             .user_agent(concat!("looker-events/", env!("CARGO_PKG_VERSION")));
-        Ok(Self { agent: config.build().new_agent(), address: settings.address.clone() })
+        Ok(Self {
+            agent: config.build().new_agent(),
+            address: settings.address.clone(),
+            unreadable_roots,
+        })
     }
 
     fn receive(&self, response: Result<Response<Body>, ureq::Error>) -> Result<Answer, Setback> {
@@ -110,13 +122,18 @@ impl Transport {
         };
         let (kind, cause): (fn(Error) -> Setback, _) = match (tls_error, &error) {
             (Some(rustls::Error::InvalidCertificate(reason)), _) => {
-                (Setback::Final, untrusted(base, reason))
+                let note = self.unreadable_roots.iter().map(|cause| format!(", and {cause}"));
+                let note: String = note.collect();
+                (
+                    Setback::Final,
+                    untrusted(base, reason).map_cause(|cause| format!("{cause}{note}")),
+                )
             }
             (Some(rustls::Error::InvalidMessage(_)), _) => {
                 (Setback::Final, wrong_address(format!("{base} does not speak TLS")))
             }
             (_, ureq::Error::Timeout(ureq::Timeout::Connect | ureq::Timeout::Resolve)) => {
-                (passing, Error::unavailable(format!("connecting to {base} timed out")))
+                (temporary, Error::unavailable(format!("connecting to {base} timed out")))
             }
             (_, ureq::Error::Timeout(_)) => {
                 (Setback::TooMuch, Error::unavailable("a call timed out"))
@@ -124,24 +141,26 @@ impl Transport {
             (_, ureq::Error::Io(error)) if error.kind() == io::ErrorKind::TimedOut => {
                 (Setback::TooMuch, Error::unavailable("a call timed out"))
             }
-            _ => (passing, Error::unavailable(format!("the connection to {base} failed: {error}"))),
+            _ => {
+                (temporary, Error::unavailable(format!("the connection to {base} failed: {error}")))
+            }
         };
         kind(cause.caused_by(error.into_io()))
     }
 }
 
-fn passing(error: Error) -> Setback {
-    Setback::Passing(error, None)
+fn temporary(error: Error) -> Setback {
+    Setback::Temporary(error, None)
 }
 
 fn untrusted(base: &str, reason: &rustls::CertificateError) -> Error {
     // rustls has no variant for this, and passes on the name that its verifier gives it.
     if format!("{reason:?}").contains("CaUsedAsEndEntity") {
         let cause = format!(
-            "the certificate of {base} is marked as an authority's, as a self-signed one often is, \
-             and rustls never takes such a one from a server"
+            "the certificate of {base} is marked as a certificate authority, as self-signed ones often are, \
+             and rustls never accepts such a certificate from a server"
         );
-        let fix = "make it again with `-addext basicConstraints=critical,CA:FALSE` and the host in \
+        let fix = "create it again with `-addext basicConstraints=critical,CA:FALSE` and the host in \
             subjectAltName, and name that in SSL_CERT_FILE";
         return Error::new(ErrorKind::Certificate, cause, fix);
     }
@@ -151,11 +170,17 @@ fn untrusted(base: &str, reason: &rustls::CertificateError) -> Error {
     Error::new(ErrorKind::Certificate, cause, fix)
 }
 
-fn system_roots() -> RootCerts {
-    let found = rustls_native_certs::load_native_certs().certs;
-    RootCerts::Specific(Arc::new(
-        found.iter().map(|der| Certificate::from_der(der).to_owned()).collect(),
-    ))
+/// The trusted certificates, and the reason if `SSL_CERT_FILE` is set but could not be used.
+fn trusted_roots() -> (Vec<Certificate<'static>>, Option<String>) {
+    let found = rustls_native_certs::load_native_certs();
+    let roots: Vec<_> =
+        found.certs.iter().map(|der| Certificate::from_der(der).to_owned()).collect();
+    let problem = match found.errors.first() {
+        Some(error) => Some(format!("cannot be read ({error})")),
+        None => roots.is_empty().then(|| "holds no certificate".to_owned()),
+    };
+    let file = env::var_os("SSL_CERT_FILE").zip(problem);
+    (roots, file.map(|(file, problem)| format!("SSL_CERT_FILE {} {problem}", file.display())))
 }
 
 /// `Retry-After` is a number of seconds, or a date.

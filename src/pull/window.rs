@@ -1,8 +1,35 @@
-//! Fetches whole events, a window of IDs at a time.
+//! Fetches a range of events with all their attributes, one window of IDs at a time.
 //!
-//! A page may be capped or cut and still look whole, so its length proves nothing. Events are read
-//! on from the last that came, and attributes until the row that a query of its own has named as
-//! the last. Wherever pruning could have come between two queries, the window says so.
+//! # The problem
+//!
+//! Events and attributes are in two Explores, and the API has no offset and no row count. Looker may
+//! cap a reply or cut it short without saying so, so a short page does not prove that there are no
+//! more rows. Looker also prunes its oldest events at any moment, even between two queries.
+//!
+//! # The approach
+//!
+//! Rows are sorted by a unique key, and the reading ends only at a row that is known to be the last.
+//!
+//! - **Events.** The goal is fixed beforehand. Each page starts at the last event of the previous
+//!   page. If a page has nothing new, a one-row query asks for the next event, however far away. The
+//!   reading ends when an event at or above the goal has arrived.
+//! - **Attributes.** A one-row query in descending order names the last attribute row of the window's
+//!   events. Pages are then read by the attribute's own key until that row has arrived.
+//!
+//! # An example
+//!
+//! Looker has the events 1 to 7, and caps replies at three rows. The pages are `1 2 3`, `3 4 5` and
+//! `5 6 7`. If Looker prunes up to 4 after the first page, the second is `5 6 7`. It does not start
+//! with 3, so the window records a [`Seam`] between 3 and 5, and [`holes`](super::holes) later finds
+//! out whether that is a hole.
+//!
+//! # Why it is correct
+//!
+//! A capped or cut reply is a prefix of the sorted result, so continuing from its last key skips
+//! nothing. Looker prunes from the oldest event upwards, so a page that still starts with the previous
+//! event proves that nothing after that event was pruned. Where that proof is lacking, there is a seam
+//! for events, or [`Attributes::sure_from`] for attributes. The one thing taken on trust is an empty
+//! reply that comes [`EMPTY_PAGES`] times in a row.
 
 use super::error::Error;
 use super::pace::{EMPTY_PAGES, Pace};
@@ -12,21 +39,22 @@ use super::reply::{Page, Row};
 use super::wire::MOST_REPLY_BYTES;
 use crate::archive::Landmark;
 
-/// A guess at the most attributes that events have on average. It only sets the size of a page.
+/// A generous estimate of the attributes of an average event. It only sets the size of a page.
 const ATTRIBUTES_PER_EVENT: usize = 5;
 
-/// Where the reading of a range of IDs stands.
+/// The position reached in a range of IDs.
 pub struct Cursor {
     start: u64,
     goal: u64,
     /// Looker's highest ID, which is not below the goal.
     top: u64,
-    /// The last event that has come. Each page begins with it again, to show that it is still there.
+    /// The last event received. Each page starts with it again, to prove that it was not pruned.
     last: Option<Landmark>,
     is_done: bool,
-    /// How far the table of attributes had caught up before any was read. It is asked only if there
-    /// are several windows, since one alone shows that itself.
-    pub caught_up_to: Option<Option<u64>>,
+    /// Whether `table_had_reached` has been asked for. A single window does not need it, because its
+    /// own rows show the same.
+    has_probed_table: bool,
+    table_had_reached: Option<u64>,
 }
 
 /// The replies for some consecutive events, with all their attributes.
@@ -39,8 +67,8 @@ pub struct Window {
     pub seams: Vec<Seam>,
 }
 
-/// Two events that came one after the other, and not in one page. Any between them would have been
-/// missed if Looker had just pruned them.
+/// Two consecutive events from different pages. If Looker had just pruned events between them, those
+/// were missed.
 pub struct Seam {
     /// `None` at the start of the range.
     pub after: Option<Landmark>,
@@ -57,7 +85,20 @@ pub struct Attributes {
 impl Cursor {
     pub fn new(ids: std::ops::RangeInclusive<u64>, top: u64) -> Self {
         let (is_done, (start, goal)) = (ids.is_empty(), ids.into_inner());
-        Self { start, goal, top, last: None, is_done, caught_up_to: None }
+        Self {
+            start,
+            goal,
+            top,
+            last: None,
+            is_done,
+            has_probed_table: false,
+            table_had_reached: None,
+        }
+    }
+
+    /// The last event that had attributes before any attributes were read, if that was asked.
+    pub fn table_had_reached(&self) -> Option<u64> {
+        self.table_had_reached
     }
 
     /// The next events, as many as the pace allows.
@@ -67,12 +108,14 @@ impl Cursor {
         }
         let mut window = self.events(pace)?;
         loop {
-            if !self.is_done && self.caught_up_to.is_none() {
-                self.caught_up_to = Some(probe::last_with_attributes(self.start, self.goal, pace)?);
+            if !self.is_done && !self.has_probed_table {
+                self.table_had_reached = probe::last_with_attributes(self.start, self.goal, pace)?;
+                self.has_probed_table = true;
             }
             if let Some(attributes) = attributes(&window.events, pace)? {
                 return Ok(Some(Window { attributes, ..window }));
             }
+            // There were too many attributes, so try again with fewer events.
             window.events.truncate(pace.events);
             (self.last, self.is_done) = (window.events.last().copied(), false);
             window.seams.retain(|seam| self.last.is_some_and(|last| seam.before.id <= last.id));
@@ -94,7 +137,7 @@ impl Cursor {
 
             let is_new = |row: &&Row| Some(row.event) > last_id;
             if !page.rows.iter().any(|row| is_new(&row)) {
-                // That is a gap in the IDs, or a page that was cut.
+                // Either the IDs have a gap here, or the page was cut short.
                 let next = probe::next_event(last_id.map_or(low, |id| id + 1), self.top, pace)?;
                 if page.rows.is_empty() && next.rows.iter().any(|row| ids.contains(&row.event)) {
                     pace.client.doubt_streaming();
@@ -134,7 +177,12 @@ impl Window {
         Some(self.events[position])
     }
 
-    /// The ID of its last event.
+    /// The ID of the first event.
+    pub fn start(&self) -> u64 {
+        self.events.first().map_or(0, |first| first.id.get())
+    }
+
+    /// The ID of the last event.
     pub fn end(&self) -> u64 {
         self.events.last().map_or(0, |last| last.id.get())
     }
@@ -149,8 +197,8 @@ impl Attributes {
         Some(self.pages.last()?.rows.last()?.key)
     }
 
-    /// A row shows that its event and all later ones were there. Keys that follow each other show
-    /// that no row is missing.
+    /// A row proves that its event and all later ones had not been pruned. Consecutive keys prove that
+    /// no row was skipped since the previous page.
     fn add(&mut self, page: Page) {
         let mut keys = self.last_key().into_iter().chain(page.rows.iter().map(|row| row.key));
         let is_unbroken = !self.pages.is_empty()
@@ -165,7 +213,7 @@ impl Attributes {
     }
 }
 
-/// The attributes of `events`. `None` if those have turned out to be too many at a time.
+/// The attributes of `events`. Returns `None` if the window has to shrink first.
 fn attributes(events: &[Landmark], pace: &mut Pace<'_>) -> Result<Option<Attributes>, Error> {
     let mut found = Attributes::default();
     let (Some(first), Some(last)) = (events.first(), events.last()) else { return Ok(Some(found)) };
@@ -197,7 +245,7 @@ fn attributes(events: &[Landmark], pace: &mut Pace<'_>) -> Result<Option<Attribu
             (Some(row), Some(_)) => {
                 let key = row.key;
                 found.add(page);
-                // Rows have come since the last was named, and the page may end among an event's.
+                // A page beyond the goal has new rows, and may end within an event. Ask again.
                 goal = goal.filter(|_| found.last_key() <= Some(key));
             }
             (Some(row), None) if probe::oldest(pace)?.id.get() > row.event => {
@@ -205,7 +253,7 @@ fn attributes(events: &[Landmark], pace: &mut Pace<'_>) -> Result<Option<Attribu
             }
             (Some(_), None) if empty_pages <= EMPTY_PAGES => pace.client.doubt_streaming(),
             (Some(_), None) => {
-                return Err(probe::silence(format!(
+                return Err(probe::rows_withheld(format!(
                     "Looker does not return all the attributes that it has for the events {} to {}",
                     first.id, last.id
                 )));

@@ -1,4 +1,4 @@
-//! All that a pull needs of the world besides its folder. A simulation puts its own in its place.
+//! The network and the clock, as a pull uses them. The simulation replaces both.
 
 use std::time::Duration;
 
@@ -27,22 +27,26 @@ pub struct Answer {
     pub body: Vec<u8>,
 }
 
-/// Why a call gave no result. Each holds the error with which the pull ends if it stays so.
+/// Why a call gave no result. Each variant holds the error that ends the pull if retries fail too.
 pub enum Setback {
-    /// It may work later, after the time that Looker asks for, if it does.
-    Passing(Error, Option<Duration>),
-    /// It took too long or gave too much, so the next call should ask for less.
+    /// The same call may work later. If Looker said how long to wait, that is the second field.
+    Temporary(Error, Option<Duration>),
+    /// Looker is limiting the rate of calls, and did not say how long to wait. Asking for less would
+    /// only take more calls.
+    Throttled(Error),
+    /// The call took too long or its reply was too large, so the next should ask for less.
     TooMuch(Error),
+    /// A retry cannot help.
     Final(Error),
 }
 
 impl Setback {
-    pub fn cut_short() -> Self {
-        Self::passing("a reply was cut short, or is not a list of rows")
+    pub fn temporary(cause: impl Into<String>) -> Self {
+        Self::Temporary(Error::unavailable(cause), None)
     }
 
-    pub fn passing(cause: impl Into<String>) -> Self {
-        Self::Passing(Error::unavailable(cause), None)
+    pub fn cut_short() -> Self {
+        Self::temporary("a reply was cut short, or is not a list of rows")
     }
 }
 

@@ -4,8 +4,9 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::coverage::Record;
 use super::dice::Dice;
-use super::rules::{Ledger, event_files, unpacked};
+use super::rules::{Ledger, event_files, events_in, unpacked};
 use super::tell;
 use crate::archive::store::Disk;
 
@@ -46,7 +47,12 @@ impl Disk for DyingDisk {
 }
 
 /// Does one of the [`KINDS`] of damage, and returns which.
-pub fn damage(folder: &Path, ledger: &mut Ledger, dice: &mut Dice) -> &'static str {
+pub fn damage(
+    folder: &Path,
+    ledger: Option<&mut Ledger>,
+    record: &mut Record,
+    dice: &mut Dice,
+) -> &'static str {
     let (kind, files) = (dice.pick(&KINDS), event_files(folder));
     if files.is_empty() {
         return "nothing to damage";
@@ -56,10 +62,11 @@ pub fn damage(folder: &Path, ledger: &mut Ledger, dice: &mut Dice) -> &'static s
     let mut bytes = fs::read(&path).unwrap();
     let text = unpacked(&path).unwrap();
     if kind == "manifest lost" {
-        ledger.note_lost_manifest(folder);
+        ledger.into_iter().for_each(|ledger| ledger.note_lost_manifest(folder));
+        record.note_lost_manifest(folder);
         return fs::remove_file(folder.join(".manifest")).map(|()| kind).unwrap();
     }
-    ledger.note_damage(&text);
+    ledger.into_iter().for_each(|ledger| ledger.note_damage(&text));
     match kind {
         "file removed" => return fs::remove_file(&path).map(|()| kind).unwrap(),
         "file emptied" => bytes.clear(),
@@ -67,11 +74,12 @@ pub fn damage(folder: &Path, ledger: &mut Ledger, dice: &mut Dice) -> &'static s
         "bit flipped" => {
             let at = dice.below(bytes.len() as u64) as usize;
             bytes[at] ^= 1 << dice.below(8);
-            ledger.has_unseen_damage = true;
+            record.has_flipped_bit = true;
         }
         _ => {
             let mut lines: Vec<&str> = text.split_inclusive('\n').collect();
-            lines.remove(dice.below(lines.len() as u64) as usize);
+            let lost = lines.remove(dice.below(lines.len() as u64) as usize);
+            events_in(lost).for_each(|event| record.note_lost_line(event.id.get()));
             let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
             packer.write_all(lines.concat().as_bytes()).unwrap();
             bytes = packer.finish().unwrap();

@@ -66,6 +66,10 @@ impl Instance {
         Timestamp::from_second(NEW_YEAR_2026 + (self.minute + minutes) as i64 * 60).unwrap()
     }
 
+    pub fn minutes_ago(&self, minutes: u64) -> Timestamp {
+        self.moment_in(0) - std::time::Duration::from_secs(minutes * 60)
+    }
+
     pub fn pass(&mut self, minutes: u64, dice: &mut Dice) {
         for _ in 0..minutes {
             self.minute += 1;

@@ -1,8 +1,11 @@
 //! `pull` against a model of Looker, with no socket and no sleep. It is a unit test of `src/pull`,
-//! since the boundary that it takes the place of is private.
+//! since the traits that it implements are private.
 //!
 //! From a seed, the model adds, delays and prunes events and attributes, caps, cuts and fails
-//! replies, kills the run at any write, and damages files. After each run, `rules` must hold.
+//! replies, kills the run at any write, and damages files. In most histories an `operator` also
+//! restores backups, drops old files and changes `since`. After each run the rules in `coverage` must
+//! hold, and without an operator also those in `rules`.
+//!
 //! `SEEDS=0..100000` runs more of them, and `SEEDS=7..8` with `--nocapture` tells the story of one.
 
 #[path = "../stand_in/explore.rs"]
@@ -12,9 +15,11 @@ mod explore;
 mod history;
 
 mod accidents;
+mod coverage;
 mod dice;
 mod instance;
 mod network;
+mod operator;
 mod rules;
 
 use std::collections::BTreeMap;
@@ -25,9 +30,11 @@ use std::time::Duration;
 
 use super::{ErrorKind, Pull, Settings};
 use accidents::DyingDisk;
+use coverage::Record;
 use dice::Dice;
 use instance::{Instance, MOST_DELAY};
 use network::Network;
+use operator::Operator;
 use rules::Ledger;
 
 const SEEDS: Range<u64> = 0..300;
@@ -51,49 +58,73 @@ fn tell(line: std::fmt::Arguments<'_>) {
 
 fn live(seed: u64, tally: &mut Tally) {
     let mut dice = Dice::new(seed);
-    let folder = tempfile::tempdir().unwrap();
-    let (mut instance, mut ledger) = (Instance::new(&mut dice), Ledger::default());
-    let since = dice.chance(0.15).then(|| instance.moment_in(dice.below(30)));
+    let temporary = tempfile::tempdir().unwrap();
+    let folder = temporary.path();
+    let (mut instance, mut record) = (Instance::new(&mut dice), Record::default());
+    let mut operator = dice.chance(0.7).then(Operator::default);
+    let mut ledger = operator.is_none().then(Ledger::default);
+    let mut since = dice.chance(0.15).then(|| instance.moment_in(dice.below(30)));
     instance.has_odd_times &= since.is_none();
-    let mut count = |what: String| *tally.entry(what).or_default() += 1;
+    let mut count = |what: &str| *tally.entry(what.to_owned()).or_default() += 1;
 
-    let (days, mut has_ended_well) = (2 + dice.below(5), false);
+    let (days, mut has_succeeded) = (2 + dice.below(5), false);
     for day in 0..=days {
-        // The last pull meets no trouble, so it must end well.
+        // The last pull meets no trouble, so it must succeed.
         let is_calm = day == days;
         instance.pass(dice.below(25), &mut dice);
-        if has_ended_well && !is_calm && dice.chance(0.3) {
-            count(accidents::damage(folder.path(), &mut ledger, &mut dice).to_owned());
+        if let Some(operator) = operator.as_mut().filter(|_| day == 1 || dice.chance(0.5)) {
+            operator.back_up(folder, &record);
+        }
+        if has_succeeded && !is_calm && dice.chance(0.3) {
+            count(accidents::damage(folder, ledger.as_mut(), &mut record, &mut dice));
+        }
+        let mut drop_before = None;
+        if let Some(operator) = operator.as_ref().filter(|_| day > 0) {
+            for _ in 0..dice.below(3) {
+                count(operator.act(folder, &mut record, &mut dice));
+            }
+            if !instance.has_odd_times && dice.chance(0.15) {
+                since = Some(instance.minutes_ago(dice.below(60)));
+            }
+            drop_before = dice.chance(0.15).then(|| instance.minutes_ago(dice.below(60)));
         }
         instance.prune_somewhat(&mut dice);
 
         let settings = Settings::new("https://looker.example", "id", "secret").unwrap();
-        let mut pull = Pull::new(settings, folder.path())
+        let mut pull = Pull::new(settings, folder)
             .overlap(OVERLAP)
-            .verify(ledger.has_unseen_damage)
+            .verify(record.has_flipped_bit)
             .events_per_file(1 + dice.below(12) as usize)
             .on_call(|call| tell(format_args!("  {call}")));
-        pull = since.filter(|_| !ledger.has_pulled).into_iter().fold(pull, Pull::since);
+        let passes_since = ledger.as_ref().is_none_or(|ledger| !ledger.has_pulled);
+        pull = since.filter(|_| passes_since).into_iter().fold(pull, Pull::since);
+        pull = drop_before.into_iter().fold(pull, Pull::drop_before);
         let mut disk = DyingDisk::new(!is_calm && dice.chance(0.3), &mut dice);
-        ledger.before_run(&instance, folder.path());
+        ledger.iter_mut().for_each(|ledger| ledger.before_run(&instance, folder));
+        record.before_pull(&instance, folder);
         let mut network = Network::new(&mut instance, &mut dice, is_calm);
         let outcome = pull.run_on(&mut network, &mut disk);
-        tell(format_args!("day {day}: {outcome:?}"));
+        tell(format_args!("day {day}, since {since:?}, dropping {drop_before:?}: {outcome:?}"));
 
-        has_ended_well = outcome.is_ok();
-        ledger.after_run(&instance, folder.path(), since, outcome.as_ref().ok());
+        has_succeeded = outcome.is_ok();
+        record.after_pull(&instance, folder, drop_before, has_succeeded);
+        if let Some(ledger) = &mut ledger {
+            ledger.after_run(&instance, folder, since, outcome.as_ref().ok());
+        }
         match outcome {
             Ok(report) => {
-                report.holes.iter().for_each(|hole| count(format!("hole of {}", hole.lacks)))
+                report.holes.iter().for_each(|hole| count(&format!("hole of {}", hole.lacks)));
+                (report.dropped > 0).then(|| count("dropped"));
+                (report.merged > 0).then(|| count("merged"));
             }
-            Err(_) if disk.is_dead() => count("killed".to_owned()),
+            Err(_) if disk.is_dead() => count("killed"),
             Err(error) => {
                 assert!(!is_calm && error.kind() != ErrorKind::OtherHistory, "{error}");
                 assert!(error.kind() != ErrorKind::Archive, "{error}");
-                count("stopped".to_owned());
+                count("stopped");
             }
         }
-        count("runs".to_owned());
+        count("runs");
     }
 }
 
@@ -107,8 +138,16 @@ fn every_event_is_in_the_archive_once_or_in_a_hole() {
     println!("{tally:#?}");
     assert!(failed.is_empty(), "these seeds break a rule: {failed:?}");
     if *CHOSEN == SEEDS {
-        let wanted =
-            ["hole of events", "hole of attributes", "hole of odd_rows", "killed", "stopped"];
-        assert!(wanted.into_iter().chain(accidents::KINDS).all(|what| tally.contains_key(what)));
+        let wanted = [
+            "hole of events",
+            "hole of attributes",
+            "hole of odd_rows",
+            "killed",
+            "stopped",
+            "dropped",
+            "merged",
+        ];
+        let mut wanted = wanted.into_iter().chain(accidents::KINDS).chain(operator::ACTIONS);
+        assert!(wanted.all(|what| tally.contains_key(what)));
     }
 }

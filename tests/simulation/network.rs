@@ -65,7 +65,7 @@ impl<'a> Network<'a> {
         let kept = self.dice.below(rows.len() as u64 + 1) as usize;
         match if self.dice.chance(self.trouble) { self.dice.below(6) } else { 6 } {
             0 => return answer(self.dice.pick(&[400, 401, 404, 429, 500, 503, 504]), ""),
-            1 => return Err(Setback::Passing(Error::unavailable("hung up"), None)),
+            1 => return Err(Setback::Temporary(Error::unavailable("hung up"), None)),
             2 => return answer(200, format!("[{}", rows[..kept].join(","))),
             3 => drop(rows.splice(kept.., [json!({"looker_error": "Gone."}).to_string()])),
             4 | 5 if kept > 0 => rows.truncate(kept),

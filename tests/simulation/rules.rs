@@ -1,4 +1,5 @@
-//! What must hold after each run. It reads the folder as a warehouse would, and not with the reader.
+//! Stricter rules, for histories without an operator: no event is ever in two files, late events are
+//! fetched, and no hole is forgotten. They read the folder as a warehouse would, and not with the reader.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -14,8 +15,6 @@ use crate::pull::Report;
 #[derive(Default)]
 pub struct Ledger {
     pub has_pulled: bool,
-    /// Only reading the whole file is sure to find a flipped bit.
-    pub has_unseen_damage: bool,
     /// What Looker showed when the run began: each event, and whether with its attributes.
     shown_before: BTreeMap<u64, bool>,
     /// What a run that ended well could have fetched, or had to account for.
@@ -40,10 +39,10 @@ pub fn event_files(folder: &Path) -> Vec<PathBuf> {
 }
 
 pub fn unpacked(path: &Path) -> io::Result<String> {
-    io::read_to_string(flate2::read::GzDecoder::new(fs::File::open(path)?))
+    io::read_to_string(flate2::read::MultiGzDecoder::new(fs::File::open(path)?))
 }
 
-fn events_in(text: &str) -> impl Iterator<Item = Event> {
+pub fn events_in(text: &str) -> impl Iterator<Item = Event> {
     text.lines().map(|line| serde_json::from_str(line).unwrap())
 }
 
@@ -115,7 +114,7 @@ impl Ledger {
         if report.is_some() {
             assert_eq!(archive.damage().count(), 0);
             self.check_accounted_for(&events, instance, since);
-            (self.has_pulled, self.has_unseen_damage) = (true, false);
+            self.has_pulled = true;
             self.damaged.clear();
         }
     }
@@ -166,7 +165,7 @@ impl Ledger {
 }
 
 /// It has no value that Looker did not send, and none twice.
-fn check_true(event: &Event, made: &Event) {
+pub fn check_true(event: &Event, made: &Event) {
     assert!(event.extra.is_empty() && event.context.is_empty(), "{event:?}");
     assert_eq!(
         (event.name(), event.created, event.user_id),

@@ -1,26 +1,70 @@
-//! Holds an event that the archive has against what Looker now says of it.
+//! Combines two versions of an event: the archive's, and one from Looker or from another file.
 //!
-//! The two may have been read in other zones or with other catalogues. So a value is new only if
-//! none of the archive's could be another reading of the same text.
+//! The two may have been read in different time zones or with different catalogues. So a value only
+//! counts as new if none of the archive's values could be another reading of the same text.
 
 use jiff::Timestamp;
 
+use super::error::Error;
 use super::line::is_bare;
 use crate::Event;
 use crate::archive::file::Line;
 use crate::catalogue::{CREATED, Type};
 use crate::generated::COMMON_LEN;
 use crate::stored::MAX_ENTRIES;
-use crate::text::{self, list, time};
+use crate::text::{self, Shown, list, time};
 
-pub enum Comparison {
+/// Returns `kept` with the values that the other version adds, or `None` if it adds nothing.
+/// `same_id` are the other side's events with this ID, of which there is nearly always one.
+///
+/// Fails if all of them have another name or time than `kept`.
+pub fn combine(kept: &Line, same_id: &[Line]) -> Result<Option<Line>, Error> {
+    match compare_lines(kept, same_id) {
+        Comparison::NothingNew => Ok(None),
+        Comparison::Completed(whole) => Ok(Line::new(&whole)),
+        Comparison::AnotherEvent => Err(Error::OtherHistory(format!(
+            "the archive has `{}` as {}, but Looker has `{}` as {}",
+            Shown(&kept.name),
+            kept.landmark(),
+            Shown(&same_id[0].name),
+            same_id[0].landmark()
+        ))),
+    }
+}
+
+/// Like [`combine`], for a line of a damaged file: Looker's version wins where the two contradict
+/// each other.
+pub fn repair(kept: &Line, same_id: &[Line]) -> Option<Line> {
+    let fresh = same_id.first()?;
+    // A second value for a field goes to `extra`.
+    let has_conflict =
+        |whole: &Event| fresh.event().is_some_and(|it| whole.extra.len() > it.extra.len());
+    match compare_lines(kept, same_id) {
+        Comparison::NothingNew => None,
+        Comparison::Completed(whole) if !has_conflict(&whole) => Line::new(&whole),
+        Comparison::Completed(_) | Comparison::AnotherEvent => Some(fresh.clone()),
+    }
+}
+
+enum Comparison {
     NothingNew,
-    /// The archive's event with what came late. Nothing is ever taken away.
+    /// The archive's event with the new values added. Nothing is ever removed.
     Completed(Box<Event>),
     AnotherEvent,
 }
 
-pub fn compare(kept: &Event, fresh: &Event) -> Comparison {
+fn compare_lines(kept: &Line, same_id: &[Line]) -> Comparison {
+    if same_id.is_empty() || same_id.iter().any(|line| line.json == kept.json) {
+        return Comparison::NothingNew;
+    }
+    let Some(kept) = kept.event() else { return Comparison::NothingNew };
+    let mut comparisons = same_id.iter().filter_map(Line::event).map(|it| compare(&kept, &it));
+    comparisons
+        .find(|it| !matches!(it, Comparison::AnotherEvent))
+        .unwrap_or(Comparison::AnotherEvent)
+}
+
+fn compare(kept: &Event, fresh: &Event) -> Comparison {
     let has_another_time = kept.created.zip(fresh.created).is_some_and(|(one, other)| one != other);
     if kept.name() != fresh.name() || has_another_time {
         return Comparison::AnotherEvent;
@@ -46,9 +90,9 @@ pub fn compare(kept: &Event, fresh: &Event) -> Comparison {
     }
 }
 
-/// Whether the two agree in so much that they cannot be from two instances.
+/// Whether the two versions agree too closely to come from different instances.
 pub fn is_proof_of_one_history(kept: &Line, fresh: &Line) -> bool {
-    let (Ok(kept), Ok(fresh)) = (&kept.event(), &fresh.event()) else { return false };
+    let (Some(kept), Some(fresh)) = (&kept.event(), &fresh.event()) else { return false };
     let agrees = |position: usize| match (kept.common(position), fresh.common(position)) {
         (Some(one), Some(other)) => one == other,
         _ => position != CREATED,
@@ -66,14 +110,15 @@ fn values(event: &Event) -> Vec<Pair> {
     typed.chain(event.extra.iter().map(|it| (it.name.clone(), it.value.clone()))).collect()
 }
 
-/// Each value of `kept` stands for one of `fresh` at most, so a true second value is never lost.
+/// The values that only `fresh` has. Each value of `kept` matches at most one of `fresh`, so a real
+/// second value is never lost.
 fn new_values(kept: &Event, fresh: &Event) -> Vec<Pair> {
     let (all_kept, all_fresh) = (values(kept), values(fresh));
     let without = |pairs: &[Pair], others: &[Pair]| -> Vec<Pair> {
         let others: foldhash::HashSet<&Pair> = others.iter().collect();
         pairs.iter().filter(|pair| !others.contains(pair)).cloned().collect()
     };
-    let (mut spare, mut new) = (without(&all_kept, &all_fresh), without(&all_fresh, &all_kept));
+    let (mut unmatched, mut new) = (without(&all_kept, &all_fresh), without(&all_fresh, &all_kept));
 
     let position = |name: &str| fresh.kind()?.position(name);
     let is_one_name = |one: &str, other: &str| {
@@ -81,11 +126,11 @@ fn new_values(kept: &Event, fresh: &Event) -> Vec<Pair> {
     };
     new.retain(|(name, text)| {
         let reads_alike = |(kept_name, kept_text): &Pair| {
-            // Another catalogue may have stored it under a name that is now nobody's.
+            // Another catalogue may have stored it under a name that no attribute has any more.
             let was_renamed = || all_fresh.iter().all(|(other, _)| !is_one_name(other, kept_name));
             could_be_one_text(kept_text, text) && (is_one_name(kept_name, name) || was_renamed())
         };
-        spare.iter().position(reads_alike).map(|at| spare.swap_remove(at)).is_none()
+        unmatched.iter().position(reads_alike).map(|at| unmatched.swap_remove(at)).is_none()
     });
     new
 }

@@ -1,126 +1,118 @@
-//! Adds what is new to the files.
+//! The second step of a pull: adds the events that Looker has sent to the files.
 
-use std::collections::BTreeMap;
-use std::io;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
 
-use super::complete::{Comparison, compare};
+use super::complete::{combine, repair};
 use super::error::Error;
-use super::folder::{Store, Version};
+use super::folder::{NewFile, Store};
 use crate::archive::file::Line;
 use crate::archive::hole::Landmark;
-use crate::text::Shown;
 
-/// What some of Looker's events would change. All are merged before any is written, so that another
-/// history is found before it is mixed in.
-#[derive(Default)]
+/// What a batch of Looker's events would change. All files are planned before any is written, so
+/// that events of another history are noticed before they are mixed in.
 pub struct Plan {
     /// In order of ID.
     pub changes: Vec<Change>,
 }
 
-/// A file as it is to be.
+/// The new contents of one file.
 pub struct Change {
     start: u64,
     lines: Vec<Line>,
     /// In order of ID.
     pub added: Vec<Landmark>,
-    /// The IDs of the events that got values that came late.
+    /// The IDs of the events that got further values.
     pub completed: Vec<u64>,
+}
+
+/// Which range some events were fetched for.
+#[derive(Clone, Copy)]
+pub struct Source {
+    /// The first ID of the range.
+    pub start: u64,
+    /// Whether the range is that of a damaged file. Looker's version of an event then replaces one
+    /// that contradicts it.
+    pub is_repair: bool,
 }
 
 impl Plan {
     pub fn adds(&self, id: u64) -> bool {
-        let has =
+        let adds =
             |change: &Change| change.added.binary_search_by_key(&id, |it| it.id.get()).is_ok();
-        self.changes.iter().any(has)
+        self.changes.iter().any(adds)
     }
 }
 
 impl Store<'_> {
-    /// `fresh` is in order of ID. The first file of all owns the IDs from `first_start`, and a new
-    /// one begins once the last has `events_per_file`.
+    /// `fresh` must be in order of ID.
     pub fn plan(
         &self,
         mut fresh: &[Line],
-        first_start: u64,
+        source: Source,
         events_per_file: usize,
     ) -> Result<Plan, Error> {
-        let mut starts: Vec<u64> = self.manifest.files.keys().copied().collect();
-        match self.manifest.files.values().next_back().map(|entry| &entry.contents) {
-            None => starts.push(first_start),
-            Some(last) if last.events >= events_per_file as u64 => {
-                starts.extend(last.last.id.get().checked_add(1));
-            }
-            Some(_) => {}
-        }
         let mut changes = Vec::new();
-        for start in starts.into_iter().rev() {
+        for start in self.possible_starts(source.start, events_per_file).into_iter().rev() {
             let share;
             (fresh, share) = fresh.split_at(fresh.partition_point(|line| line.id < start));
             if !share.is_empty() {
-                changes.extend(self.merge(start, share)?);
+                changes.extend(self.plan_file(start, share, source)?);
             }
         }
         changes.reverse();
         Ok(Plan { changes })
     }
 
-    /// `None` if the file has all of `fresh` already.
-    fn merge(&self, start: u64, fresh: &[Line]) -> Result<Option<Change>, Error> {
+    /// The names of the files that exist, and of those that may be created: one after each full
+    /// file, and one at `range_start` if no file reaches that far.
+    fn possible_starts(&self, range_start: u64, events_per_file: usize) -> BTreeSet<u64> {
+        let files = &self.manifest.files;
+        let mut starts: BTreeSet<u64> = files.keys().copied().collect();
+        let full = files.values().filter(|entry| entry.contents.events >= events_per_file as u64);
+        starts.extend(full.filter_map(|entry| entry.contents.last.id.get().checked_add(1)));
+        match files.range(..=range_start).next_back() {
+            Some((_, owner)) if range_start <= owner.contents.last.id.get() => {}
+            None if self.manifest.floor.is_none() => _ = starts.insert(0),
+            _ => _ = starts.insert(range_start),
+        }
+        starts
+    }
+
+    /// Returns `None` if the file already has all of `fresh`.
+    fn plan_file(
+        &self,
+        start: u64,
+        fresh: &[Line],
+        source: Source,
+    ) -> Result<Option<Change>, Error> {
         let mut lines: BTreeMap<u64, Line> =
             self.lines(start)?.into_iter().map(|line| (line.id, line)).collect();
         let (mut added, mut completed) = (Vec::new(), Vec::new());
-        for namesakes in fresh.chunk_by(|one, next| one.id == next.id) {
-            let first = &namesakes[0];
+        for same_id in fresh.chunk_by(|one, next| one.id == next.id) {
+            let first = &same_id[0];
             let Some(kept) = lines.get_mut(&first.id) else {
                 added.push(first.landmark());
                 lines.insert(first.id, first.clone());
                 continue;
             };
-            if let Some(whole) = self.completed(kept, namesakes)? {
-                completed.push(whole.id);
-                *kept = whole;
+            let new_line =
+                if source.is_repair { repair(kept, same_id) } else { combine(kept, same_id)? };
+            if let Some(new_line) = new_line {
+                completed.push(new_line.id);
+                *kept = new_line;
             }
         }
-        let has_changed = !added.is_empty() || !completed.is_empty();
-        Ok(has_changed.then(|| Change {
-            start,
-            lines: lines.into_values().collect(),
-            added,
-            completed,
-        }))
-    }
-
-    /// `kept` with whatever Looker now adds to it, if that is anything. `namesakes` are Looker's
-    /// events with its ID, of which there is nearly always one.
-    pub fn completed(&self, kept: &Line, namesakes: &[Line]) -> Result<Option<Line>, Error> {
-        if namesakes.iter().any(|line| line.json == kept.json) {
+        if added.is_empty() && completed.is_empty() {
             return Ok(None);
         }
-        let failed = |error: io::Error| Error::Io(self.folder.clone(), error);
-        let event = kept.event().map_err(failed)?;
-        for line in namesakes {
-            match compare(&event, &line.event().map_err(failed)?) {
-                Comparison::NothingNew => return Ok(None),
-                Comparison::Completed(whole) => return Ok(Line::new(&whole)),
-                Comparison::AnotherEvent => {}
-            }
-        }
-        let Some(theirs) = namesakes.first() else { return Ok(None) };
-        Err(Error::OtherHistory(format!(
-            "the archive has `{}` as {}, but Looker has `{}` as {}",
-            Shown(&kept.name),
-            kept.landmark(),
-            Shown(&theirs.name),
-            theirs.landmark()
-        )))
+        Ok(Some(Change { start, lines: lines.into_values().collect(), added, completed }))
     }
 
     /// Writes one file of a plan. Its entry reaches the disk with the next [`save`](Self::save).
     pub fn apply(&mut self, change: &Change, now: Timestamp) -> Result<(), Error> {
-        let Some(Version { entry, bytes }) = self.version(change.start, &change.lines)? else {
+        let Some(NewFile { entry, bytes }) = self.new_file(change.start, &change.lines)? else {
             return Ok(());
         };
         self.replace(&self.path(change.start), &bytes)?;
@@ -129,12 +121,12 @@ impl Store<'_> {
         Ok(())
     }
 
-    /// The ID up to which Looker's table of attributes had caught up when the events were read.
+    /// The ID up to which Looker's attribute table had caught up when the events were read.
     pub fn attributes_to(&self) -> Option<u64> {
         self.manifest.attributes_to
     }
 
-    /// All events up to `id` must be in the files, or in holes.
+    /// All events up to `id` must be in the files or in holes.
     pub fn advance_attributes(&mut self, id: u64) {
         self.manifest.attributes_to = self.manifest.attributes_to.max(Some(id));
     }

@@ -1,40 +1,50 @@
-//! The locked folder, and the steps from which every change is made.
+//! The locked folder, its manifest, and the writes from which every change is made.
 
-use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use jiff::Timestamp;
 
 use super::disk::Disk;
-use super::error::Error;
-use super::{holes, line};
+use super::error::{Error, FailedOperation};
+use super::line;
 use crate::archive::file::{self, Entry, Line, Reading, Seal};
+use crate::archive::gap;
 use crate::archive::hole::{Hole, Lack, Landmark};
 use crate::archive::layout::{self, MANIFEST, SET_ASIDE};
-use crate::archive::manifest::Manifest;
-use crate::archive::survey::owned_ids;
+use crate::archive::manifest::{LastPull, Manifest, checksum};
+
+/// Times rise with IDs, but not strictly. On one instance, an event is never older than one with a
+/// lower ID by more than this.
+pub const MOST_DISORDER: Duration = Duration::from_secs(24 * 60 * 60);
+
+/// The median of this many times dates a stretch of events, even if one or two of them are wrong.
+pub(super) const SAMPLE_SIZE: usize = 5;
 
 /// An archive that no other pull is using.
 pub struct Store<'d> {
     pub(super) folder: PathBuf,
     pub(super) disk: &'d mut dyn Disk,
-    /// As it is to be. Each of its entries fits its file, unless that is still to be repaired.
+    /// The manifest to save next. After the merge, each of its entries matches its file.
     pub(super) manifest: Manifest,
-    /// As it is on the disk, unless it must be written in any case.
+    /// The manifest that is on the disk.
     pub(super) saved: Option<Manifest>,
-    /// Files whose entries stay off the disk for now, since a gap before one is yet to be repaired,
-    /// and only the lack of an entry has the next pull look for that.
-    pub(super) withheld: BTreeSet<u64>,
-    /// The system lets go of it when the process ends, however it ends.
+    /// The system releases the lock when the process ends, however it ends.
     pub(super) _lock: File,
 }
 
-/// A file as it is to be.
-pub(super) struct Version {
+/// A file that is ready to be written.
+pub(super) struct NewFile {
     pub entry: Entry,
     pub bytes: Vec<u8>,
+}
+
+/// A copy in the hidden folder, and the reason for it.
+pub struct SetAsideFile {
+    pub path: PathBuf,
+    pub cause: String,
 }
 
 impl Store<'_> {
@@ -50,55 +60,73 @@ impl Store<'_> {
         self.manifest.since
     }
 
-    /// For an archive that has no events yet. Another moment than before starts it anew.
+    /// For an archive that has no events yet. A different time than before resets the floor.
     pub fn set_since(&mut self, moment: Timestamp) {
         if self.manifest.since.replace(moment) != Some(moment) {
             self.manifest.floor = None;
         }
     }
 
-    /// Leaves out `last` and all before it for good.
-    pub fn leave_out(&mut self, last: Landmark) {
-        self.manifest.floor = Some(last);
+    /// Whether Looker had events that were skipped or dropped on purpose.
+    pub fn has_floor(&self) -> bool {
+        self.manifest.floor.is_some()
     }
 
-    /// Forgets what it knew of the IDs of an instance from which it never got an event.
+    /// Makes sure that `last` and all events before it are never fetched.
+    pub fn raise_floor(&mut self, last: Landmark) {
+        self.manifest.floor = self.manifest.floor.into_iter().chain([last]).max_by_key(|it| it.id);
+    }
+
+    /// Forgets the IDs of an instance from which the archive never got an event.
     pub fn forget_instance(&mut self) {
-        (self.manifest.floor, self.manifest.attributes_to) = (None, None);
+        self.manifest = Manifest {
+            since: self.manifest.since,
+            names_bytes: self.manifest.names_bytes,
+            ..Manifest::default()
+        };
     }
 
-    /// The event with the highest ID.
+    /// The listed event with the highest ID.
     pub fn newest(&self) -> Option<Landmark> {
         self.manifest.files.values().next_back().map(|entry| entry.contents.last)
     }
 
-    /// Up to where every ID is accounted for. An archive that has lost all its events still answers
-    /// for all that followed its first hole.
+    /// The highest ID that is accounted for: by a file, by a gap or by the floor.
     pub fn frontier(&self) -> Option<Landmark> {
-        let known = self.manifest.floor.into_iter().chain(self.newest()).max_by_key(|it| it.id);
-        let first_hole = self.manifest.holes.iter().find(|hole| hole.lacks == Lack::Events);
-        known.or(first_hole.map(|hole| hole.after))
+        let lost = self.manifest.gaps.iter().filter(|gap| gap.hole.lacks == Lack::Events);
+        let lost = lost.map(|gap| gap.hole.before.previous());
+        lost.chain(self.manifest.floor).chain(self.newest()).max_by_key(|it| it.id)
     }
 
-    /// Returns whether it is new. It reaches the disk before any file does.
+    /// Whether the archive has never held an event, as far as its manifest knows.
+    pub fn is_new(&self) -> bool {
+        let has_lost_events = self.manifest.gaps.iter().any(|gap| gap.hole.lacks == Lack::Events);
+        self.manifest.files.is_empty() && !has_lost_events
+    }
+
+    /// Returns whether the hole is new. The caller must [`save`](Self::save) before writing a file.
     pub fn record(&mut self, hole: Hole) -> bool {
-        holes::record(&mut self.manifest.holes, hole)
+        gap::record_hole(&mut self.manifest.gaps, hole)
+    }
+
+    /// Records a successful pull that began at `time`, when Looker's highest ID was `top`.
+    pub fn record_pull(&mut self, time: Timestamp, top: u64, awaiting: Option<Landmark>) {
+        self.manifest.last_pull = Some(LastPull { time, top, awaiting });
     }
 
     /// Writes the manifest, if it has changed.
     pub fn save(&mut self) -> Result<(), Error> {
-        let mut manifest = self.manifest.clone();
-        manifest.files.retain(|start, _| !self.withheld.contains(start));
-        if self.saved.as_ref() != Some(&manifest) {
+        if self.saved.as_ref() != Some(&self.manifest) {
             let path = self.folder.join(MANIFEST);
-            self.replace(&path, manifest.to_text().map_err(Error::at(&path))?.as_bytes())?;
-            self.saved = Some(manifest);
+            let text = self.manifest.to_text().map_err(Error::at(&path))?;
+            self.replace(&path, text.as_bytes())?;
+            self.saved = Some(self.manifest.clone());
         }
         Ok(())
     }
 
-    /// Keeps `bytes` beside the archive, and returns where. The same bytes get the same name, so a
-    /// step that is repeated leaves no second copy.
+    /// Keeps `bytes` in the hidden folder, and returns their path. The same bytes get the same name,
+    /// so repeating a step leaves no second copy.
     pub fn set_aside(
         &mut self,
         name: &str,
@@ -107,9 +135,7 @@ impl Store<'_> {
     ) -> Result<PathBuf, Error> {
         let folder = self.folder.join(SET_ASIDE);
         make_private_folder(&folder).map_err(Error::at(&folder))?;
-        let mut checksum = flate2::Crc::new();
-        checksum.update(bytes);
-        let path = folder.join(format!("{name}.{:08x}.{extension}", checksum.sum()));
+        let path = folder.join(format!("{name}.{:08x}.{extension}", checksum(bytes)));
         if !path.exists() {
             self.replace(&path, bytes)?;
         }
@@ -128,33 +154,38 @@ impl Store<'_> {
         if path.exists() { self.disk.remove(path).map_err(Error::at(path)) } else { Ok(()) }
     }
 
-    /// The lines of a file that was found sound. One that has not been written yet has none.
+    /// The lines of a listed file. A file that has not been written yet has none.
     pub(super) fn lines(&self, start: u64) -> Result<Vec<Line>, Error> {
-        if !self.manifest.files.contains_key(&start) {
-            return Ok(Vec::new());
+        if self.manifest.files.contains_key(&start) {
+            valid_lines(&self.path(start))
+        } else {
+            Ok(Vec::new())
         }
-        let (path, starts) = (self.path(start), self.manifest.files.keys().copied().collect());
-        let Reading { lines, fault, .. } =
-            file::read(&path, owned_ids(&starts, start)).map_err(Error::at(&path))?;
-        let damaged =
-            |fault| io::Error::new(io::ErrorKind::InvalidData, format!("the file {fault}"));
-        fault.map_or(Ok(lines), |fault| Err(Error::Io(path, damaged(fault))))
     }
 
-    /// `None` if there are no lines.
-    pub(super) fn version(&self, start: u64, lines: &[Line]) -> Result<Option<Version>, Error> {
+    /// Compresses `lines`. Returns `None` if there are none.
+    pub(super) fn new_file(&self, start: u64, lines: &[Line]) -> Result<Option<NewFile>, Error> {
         let path = self.path(start);
-        let bytes = line::packed(lines).map_err(Error::at(&path))?;
+        let bytes = line::compress(lines).map_err(Error::at(&path))?;
         let seal = Seal::of(io::Cursor::new(&bytes)).map_err(Error::at(&path))?;
-        Ok(file::entry(lines, seal).map(|entry| Version { entry, bytes }))
+        Ok(file::entry(lines, seal).map(|entry| NewFile { entry, bytes }))
     }
 }
 
-/// The events hold personal data and secrets. A folder that is there is left as it is.
+/// The lines of a file that is believed to be valid. If it is not, that is an error.
+pub(super) fn valid_lines(path: &Path) -> Result<Vec<Line>, Error> {
+    let Reading { lines, fault, .. } = file::read(path).map_err(Error::at(path))?;
+    let Some(fault) = fault else { return Ok(lines) };
+    let error = io::Error::new(io::ErrorKind::InvalidData, format!("the file {fault}"));
+    Err(Error::Io(path.to_owned(), error))
+}
+
+/// The events hold personal data and secrets. An existing folder keeps its mode.
 pub(super) fn make_private_folder(path: &Path) -> io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
     let mut builder = fs::DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder.recursive(true).create(path)
+    let operation = FailedOperation::named("create the folder with a private mode");
+    builder.recursive(true).create(path).map_err(operation)
 }

@@ -1,4 +1,4 @@
-//! Lines, as a pull makes and judges them.
+//! Writes lines, and finds out whether they have attributes.
 
 use std::io::{self, Write};
 
@@ -32,20 +32,19 @@ impl Line {
         Some(Self::with_json(&parsed, &json, is_canonical(text, &parsed)))
     }
 
-    pub fn event(&self) -> io::Result<Event> {
-        parse_event(self.json.trim_ascii_end()).ok_or_else(|| {
-            io::Error::new(io::ErrorKind::InvalidData, format!("event {} cannot be read", self.id))
-        })
+    /// Never `None`, since every line has been parsed or was written from an event.
+    pub fn event(&self) -> Option<Event> {
+        parse_event(self.json.trim_ascii_end())
     }
 
-    /// Whether it has no attribute at all.
+    /// Whether the event has no attribute at all.
     pub fn is_bare(&self) -> bool {
-        self.event().is_ok_and(|event| is_bare(&event))
+        self.event().is_some_and(|event| is_bare(&event))
     }
 
-    /// Whether it is bare, and for all that the catalogue knows should not be.
+    /// Whether the event is bare although its type has attributes, or is not in the catalogue.
     pub fn awaits_attributes(&self) -> bool {
-        self.event().is_ok_and(|event| {
+        self.event().is_some_and(|event| {
             is_bare(&event) && event.kind().is_none_or(|kind| !kind.attributes().is_empty())
         })
     }
@@ -56,10 +55,10 @@ pub fn is_bare(event: &Event) -> bool {
     event.attributes().next().is_none() && event.extra.iter().all(|entry| is_common(&entry.name))
 }
 
-/// The file of these lines.
-pub fn packed(lines: &[Line]) -> io::Result<Vec<u8>> {
-    let packer = GzEncoder::new(Vec::new(), Compression::new(GZIP_LEVEL));
-    let mut packer = io::BufWriter::with_capacity(1 << 16, packer);
-    lines.iter().try_for_each(|line| packer.write_all(&line.json))?;
-    packer.into_inner().map_err(io::IntoInnerError::into_error)?.finish()
+/// The file that holds these lines, as one gzip member.
+pub fn compress(lines: &[Line]) -> io::Result<Vec<u8>> {
+    let encoder = GzEncoder::new(Vec::new(), Compression::new(GZIP_LEVEL));
+    let mut encoder = io::BufWriter::with_capacity(1 << 16, encoder);
+    lines.iter().try_for_each(|line| encoder.write_all(&line.json))?;
+    encoder.into_inner().map_err(io::IntoInnerError::into_error)?.finish()
 }

@@ -1,198 +1,182 @@
-//! Locks the folder, brings the manifest up to its files, and finds those that need repair.
+//! Locks the folder and inspects its files.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::Path;
 use std::time::SystemTime;
 
-use jiff::Timestamp;
-
 use super::disk::Disk;
-use super::error::Error;
-use super::folder::{Store, make_private_folder};
-use super::holes;
-use super::repair::Broken;
-use crate::archive::damage::{self, MISSING};
-use crate::archive::file::{self, Entry, Seal};
+use super::error::{Error, FailedOperation};
+use super::folder::{SetAsideFile, Store, make_private_folder, valid_lines};
+use crate::archive::audit::{Audit, Inspected, audit};
+use crate::archive::file::{Line, Seal};
+use crate::archive::hole::Landmark;
 use crate::archive::layout::{self, MANIFEST, SET_ASIDE};
 use crate::archive::manifest::{self, Loaded, Manifest};
-use crate::archive::survey::owned_ids;
 use crate::output::Draft;
 
 const LOCK: &str = ".lock";
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Policy {
-    /// Whether to read every file in full.
-    pub verifies: bool,
-    /// Files that have only older events go.
-    pub drops_before: Option<Timestamp>,
-}
-
 pub struct Opened<'d> {
     pub store: Store<'d>,
-    /// In order of ID. Each must be repaired before the archive is extended.
-    pub broken: Vec<Broken>,
-    /// Where a damaged manifest has gone.
-    pub old_manifest: Option<PathBuf>,
-    pub dropped_events: u64,
+    pub files: Vec<Inspected>,
+    /// The copy of a damaged manifest.
+    pub old_manifest: Option<SetAsideFile>,
+    /// Whether the folder has files of events but no manifest.
+    pub lacks_manifest: bool,
+}
+
+/// The files of events in the folder, and how they compare with the manifest.
+pub struct Survey {
+    pub(super) files: Vec<Inspected>,
+    pub(super) audit: Audit,
 }
 
 impl<'d> Store<'d> {
+    /// With `verifies`, every file is read in full.
     pub fn open(
         folder: &Path,
-        policy: Policy,
+        verifies: bool,
         disk: &'d mut dyn Disk,
     ) -> Result<Opened<'d>, Error> {
         make_private_folder(folder).map_err(Error::at(folder))?;
         let _lock = lock(folder)?;
-        let present = list(folder)?;
-        let (manifest, withheld) = (Manifest::default(), BTreeSet::new());
-        let mut store =
-            Self { folder: folder.to_owned(), disk, manifest, saved: None, withheld, _lock };
+        Draft::clear_abandoned(folder);
+        Draft::clear_abandoned(&folder.join(SET_ASIDE));
+        let manifest = Manifest::default();
+        let mut store = Self { folder: folder.to_owned(), disk, manifest, saved: None, _lock };
 
         let (path, mut old_manifest) = (folder.join(MANIFEST), None);
         match manifest::load(folder).map_err(Error::at(&path))? {
             Loaded::Absent => {}
             Loaded::Valid(manifest) => {
-                (store.saved, store.manifest) = (Some(*manifest.clone()), *manifest)
+                store.saved = Some(*manifest.clone());
+                store.manifest = *manifest;
             }
             Loaded::Newer => return Err(Error::Newer(path)),
             Loaded::Damaged => {
                 let bytes = fs::read(&path).map_err(Error::at(&path))?;
-                old_manifest = Some(store.set_aside("manifest", "damaged", &bytes)?);
+                old_manifest = Some(SetAsideFile {
+                    path: store.set_aside("manifest", "damaged", &bytes)?,
+                    cause: "the manifest was damaged, so earlier holes are no longer known".into(),
+                });
             }
         }
-        let listed_at = path.metadata().and_then(|it| it.modified()).ok();
-        let mut broken = store.inspect(&present, listed_at.filter(|_| !policy.verifies))?;
-        let dropped_events = match policy.drops_before {
-            Some(moment) => store.drop_before(moment, &mut broken)?,
-            None => 0,
-        };
-        Ok(Opened { store, broken, old_manifest, dropped_events })
+        let saved_at = path.metadata().and_then(|it| it.modified()).ok();
+        let files = store.inspect_files(saved_at.filter(|_| !verifies))?;
+        let lacks_manifest = !files.is_empty() && !path.exists();
+        Ok(Opened { store, files, old_manifest, lacks_manifest })
     }
 
-    /// A file is taken on trust if its entry fits it, and it has not been touched since `listed_at`.
-    fn inspect(
-        &mut self,
-        present: &BTreeSet<u64>,
-        listed_at: Option<SystemTime>,
-    ) -> Result<Vec<Broken>, Error> {
-        let starts: BTreeSet<u64> =
-            present.iter().chain(self.manifest.files.keys()).copied().collect();
-        let mut broken = Vec::new();
-        let mut sound_to = None;
-        for &start in &starts {
-            let is_listed = self.manifest.files.contains_key(&start);
-            if let Some(gap) = sound_to.filter(|_| !is_listed).and_then(|to| self.gap(to, start)) {
-                self.withheld.insert(start);
-                broken.push(gap);
+    fn inspect_files(&self, saved_at: Option<SystemTime>) -> Result<Vec<Inspected>, Error> {
+        let names = visible_names(&self.folder).map_err(Error::at(&self.folder))?;
+        let mut files = Vec::new();
+        for name in &names {
+            let path = self.folder.join(name);
+            if let Some(start) = layout::start(name) {
+                files.push(self.inspect(start, saved_at).map_err(Error::at(&path))?);
+                continue;
             }
-            let ids = owned_ids(&starts, start);
-            let fault = match present.contains(&start) {
-                true => self.inspect_file(&ids, listed_at)?,
-                false => Some(MISSING.to_owned()),
-            };
-            let entry = self.manifest.files.get(&start).filter(|_| fault.is_none());
-            sound_to = entry.map(|entry| entry.contents.last.id.get());
-            broken.extend(fault.map(|fault| Broken { ids, fault }));
+            // It may be a copy of one of the archive's files.
+            let own_name = layout::start_within(name).map(layout::name);
+            let is_read_by_warehouses = name.ends_with(layout::SUFFIX);
+            if !is_read_by_warehouses && (own_name.is_none() || !path.is_file()) {
+                continue;
+            }
+            let file = Inspected::read(path.clone(), None).map_err(Error::at(&path))?;
+            if file.fault.is_none() {
+                files.push(file);
+            } else if let Some(own_name) = own_name.filter(|own_name| !names.contains(own_name)) {
+                return Err(Error::Renamed(path, own_name));
+            } else if is_read_by_warehouses {
+                return Err(Error::UnexpectedFile(path));
+            }
         }
-        Ok(broken)
+        Ok(files)
     }
 
-    /// A pull names each file after the ID that follows the last of the file before. That shows a
-    /// lost file even where no manifest ever listed it.
-    fn gap(&self, last_id: u64, next_start: u64) -> Option<Broken> {
-        let floor = self.manifest.floor.map_or(0, |floor| floor.id.get());
-        let ids = last_id.max(floor).checked_add(1)?..=next_start.checked_sub(1)?;
-        (!ids.is_empty()).then(|| Broken { ids, fault: MISSING.to_owned() })
-    }
-
-    /// Returns what is wrong with the file. If nothing is, its entry now fits it.
-    fn inspect_file(
-        &mut self,
-        ids: &std::ops::RangeInclusive<u64>,
-        listed_at: Option<SystemTime>,
-    ) -> Result<Option<String>, Error> {
-        let (start, path) = (*ids.start(), self.path(*ids.start()));
-        let failed = Error::at(&path);
-        let entry = self.manifest.files.get(&start);
-        let file = File::open(&path).map_err(failed)?;
+    /// A file is trusted if a current entry matches it, and it has not been modified since
+    /// `saved_at`.
+    fn inspect(&self, start: u64, saved_at: Option<SystemTime>) -> io::Result<Inspected> {
+        let path = self.path(start);
+        let file = File::open(&path)?;
         let modified = file.metadata().and_then(|it| it.modified()).ok();
-        let current = entry.filter(|entry| entry.is_current());
-        let is_untouched =
-            modified.zip(listed_at).is_some_and(|(modified, listed)| modified <= listed);
-        if is_untouched && current.map(|entry| entry.seal) == Some(Seal::of(file).map_err(failed)?)
-        {
-            return Ok(None);
-        }
-
-        let reading = file::read(&path, ids.clone()).map_err(failed)?;
-        let fault = damage::fault(&reading, entry);
-        if let Some(new) = file::entry(&reading.lines, reading.seal).filter(|_| fault.is_none()) {
-            let contents = &new.contents;
-            if entry.is_none_or(|entry| contents.first.id < entry.contents.first.id) {
-                holes::fill(&mut self.manifest.holes, start, contents);
+        let is_unmodified =
+            modified.zip(saved_at).is_some_and(|(modified, saved)| modified <= saved);
+        match self.manifest.files.get(&start) {
+            Some(entry) if is_unmodified && entry.is_current() && entry.seal == Seal::of(file)? => {
+                Ok(Inspected::listed(path, entry))
             }
-            self.manifest.files.insert(start, new);
-            // So that the manifest is the newer of the two again.
-            self.saved = None;
+            entry => Inspected::read(path, entry),
         }
-        Ok(fault)
     }
 
-    /// Forgets the oldest files, and removes those of them that are still there. The last file
-    /// stays, to carry on from. Returns how many events they had.
-    fn drop_before(&mut self, moment: Timestamp, broken: &mut Vec<Broken>) -> Result<u64, Error> {
-        let files = &self.manifest.files;
-        let is_old = |(_, entry): &(&u64, &Entry)| {
-            entry.contents.times.is_some_and(|(_, latest)| latest < moment)
-        };
-        let old: Vec<_> =
-            files.iter().take(files.len().saturating_sub(1)).take_while(is_old).collect();
-        let Some(floor) = old.last().map(|(_, entry)| entry.contents.last) else { return Ok(0) };
-        let events = old.iter().map(|(_, entry)| entry.contents.events).sum();
-        let mut starts: BTreeSet<u64> = old.iter().map(|(start, _)| **start).collect();
-        let is_dropped = |file: &mut Broken| *file.ids.start() <= floor.id.get();
-        starts.extend(broken.extract_if(.., is_dropped).map(|file| *file.ids.start()));
+    /// Compares `files` with the manifest. This writes nothing.
+    pub fn survey(&self, files: Vec<Inspected>) -> Result<Survey, Error> {
+        let audit = audit(&self.folder, &self.manifest, &files).map_err(Error::at(&self.folder))?;
+        // A file with an unrelated name may be anything, such as another instance's export. Merging
+        // cannot be undone, so it is only merged if it lies within the IDs that the archive spans.
+        let lowest = audit.claims.iter().map(|claim| claim.first.id).min();
+        let highest = audit.claims.iter().map(|claim| claim.last.id).max();
+        for file in files.iter().filter(|file| layout::start_within(file.name()).is_none()) {
+            let span = lowest.zip(highest).zip(file.extent);
+            if !span.is_some_and(|((low, high), it)| low <= it.first.id && it.last.id <= high) {
+                return Err(Error::UnexpectedFile(file.path.clone()));
+            }
+        }
+        Ok(Survey { files, audit })
+    }
+}
 
-        self.manifest.files.retain(|start, _| !starts.contains(start));
-        self.manifest.holes.retain(|hole| hole.before.id.get() > floor.id.get().saturating_add(1));
-        self.manifest.floor = self.manifest.floor.into_iter().chain([floor]).max_by_key(|it| it.id);
-        self.save()?;
-        starts.into_iter().try_for_each(|start| self.remove_if_there(&self.path(start)))?;
-        Ok(events)
+impl Survey {
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty()
+    }
+
+    /// The event with the highest ID that the archive has, or had until a file was lost.
+    pub fn newest(&self) -> Option<Landmark> {
+        let present = self.files.iter().filter_map(|file| Some(file.extent?.last));
+        let missing = self.audit.gaps.iter().filter(|gap| gap.is_missing);
+        let missing = missing.filter_map(|gap| Some(gap.receipt?.last));
+        present.chain(missing).max_by_key(|event| event.id)
+    }
+
+    /// Whether the pull will have to repair something before it fetches new events.
+    pub fn needs_repair(&self) -> bool {
+        !self.audit.damage.is_empty() || self.files.iter().any(|file| file.start().is_none())
+    }
+
+    /// Some of the newest events of the files that are not damaged.
+    pub fn newest_valid_lines(&self) -> Result<Vec<Line>, Error> {
+        const MOST: usize = 100;
+        let valid = self.files.iter().filter(|file| !self.audit.faulty.contains_key(&file.path));
+        let newest = valid.max_by_key(|file| file.extent.map(|extent| extent.last.id));
+        let mut lines = newest.map_or(Ok(Vec::new()), |file| valid_lines(&file.path))?;
+        Ok(lines.split_off(lines.len().saturating_sub(MOST)))
     }
 }
 
 fn lock(folder: &Path) -> Result<File, Error> {
+    let path = folder.join(LOCK);
     // Windows cannot lock a file that is open only for appending.
     let mut options = File::options();
     options.read(true).write(true).create(true).truncate(false);
-    let lock = options.open(folder.join(LOCK)).map_err(Error::at(folder))?;
+    let lock = options.open(&path).map_err(Error::at(folder))?;
     match lock.try_lock() {
         Ok(()) => Ok(lock),
         Err(TryLockError::WouldBlock) => Err(Error::Busy(folder.to_owned())),
-        Err(TryLockError::Error(error)) => Err(Error::Io(folder.to_owned(), error)),
+        Err(TryLockError::Error(error)) => {
+            Err(Error::Io(path, FailedOperation::named("lock the file")(error)))
+        }
     }
 }
 
-/// The first ID that each file owns. It clears away the drafts of a pull that was killed.
-fn list(folder: &Path) -> Result<BTreeSet<u64>, Error> {
-    Draft::clear_abandoned(folder);
-    Draft::clear_abandoned(&folder.join(SET_ASIDE));
-    let name = |entry: fs::DirEntry| entry.file_name().to_string_lossy().into_owned();
-    let names = fs::read_dir(folder).and_then(|all| all.map(|entry| entry.map(name)).collect());
-    let names: BTreeSet<String> = names.map_err(Error::at(folder))?;
-    for name in names.iter().filter(|name| layout::start(name).is_none() && !name.starts_with('.'))
-    {
-        let own_name = layout::start_of_any_form(name).map(layout::name);
-        if let Some(own_name) = own_name.filter(|own_name| !names.contains(own_name)) {
-            return Err(Error::Renamed(folder.join(name), own_name));
-        }
-        if name.ends_with(layout::SUFFIX) {
-            return Err(Error::Stranger(folder.join(name)));
-        }
+fn visible_names(folder: &Path) -> io::Result<BTreeSet<String>> {
+    let mut names = BTreeSet::new();
+    for entry in fs::read_dir(folder)? {
+        let name = entry?.file_name().to_string_lossy().into_owned();
+        names.extend((!name.starts_with('.')).then_some(name));
     }
-    Ok(names.iter().filter_map(|name| layout::start(name)).collect())
+    Ok(names)
 }

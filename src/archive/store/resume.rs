@@ -1,36 +1,34 @@
-//! Decides from where to read Looker's events again.
+//! Decides from which ID to read Looker's events again.
 //!
-//! Events and attributes may come late, so a pull goes back by the overlap. It counts that from the
-//! last event whose attributes are known to have come, and not from the newest.
+//! Events and attributes can arrive late, so a pull goes back by a span of time, the overlap. The
+//! overlap is counted from the last event whose attributes are final, and not from the newest event.
 
 use std::time::Duration;
 
 use jiff::Timestamp;
 
 use super::error::Error;
-use super::folder::Store;
+use super::folder::{SAMPLE_SIZE, Store};
 use crate::archive::file::Line;
 use crate::archive::hole::Landmark;
 
-/// Of so many times, the middle one says when a stretch of events happened. One or two may be wrong.
-const WITNESSES: usize = 5;
-/// With so many times in a row in the future, it is a clock that is wrong, and they still compare.
-const ENOUGH_TO_BELIEVE: usize = 100;
-/// How many files without a time to go through.
+/// After this many consecutive times in the future, assume that a clock is wrong, and use them.
+const FUTURE_TIMES_TO_TRUST: usize = 100;
+/// The search for the start of the overlap gives up after this many files without a time.
 const MOST_TIMELESS_FILES: usize = 2;
 const EVENTS_THAT_LOOKER_KEEPS: usize = 1_000_000;
 
 pub struct Resumption {
-    /// The last event before the overlap, so that the gap after it is covered too.
+    /// The ID of the last event before the overlap, so that the IDs just after it are read too.
     pub start: u64,
-    /// About when the events after the overlap happened.
+    /// Roughly when the events at the end of the overlap happened.
     pub time: Option<Timestamp>,
-    /// The bare events whose attributes may be yet to come.
+    /// The events that are waiting for attributes.
     pub awaiting: Vec<Landmark>,
 }
 
 impl Store<'_> {
-    /// `None` if there is no file yet. Only the last files are read.
+    /// Returns `None` if there is no file yet. Only the last files are read.
     pub fn resume(
         &mut self,
         overlap: Duration,
@@ -49,9 +47,9 @@ impl Store<'_> {
         let awaiting =
             waiting.filter(|line| line.awaits_attributes()).map(Line::landmark).collect();
 
-        let latest_true = self.manifest.extended.unwrap_or(now);
-        let (start, time) = tail.start_of_overlap(complete_to, overlap, latest_true)?;
-        // Files that are back from a backup do not undo a retention period.
+        let latest_credible = self.manifest.extended.unwrap_or(now);
+        let (start, time) = tail.start_of_overlap(complete_to, overlap, latest_credible)?;
+        // Restoring dropped files does not make their events be fetched again.
         let lowest = self.manifest.floor.map_or(0, |floor| floor.id.get().saturating_add(1));
         self.manifest.attributes_to = Some(complete_to);
         Ok(Some(Resumption { start: start.max(lowest), time, awaiting }))
@@ -66,12 +64,12 @@ struct Tail<'s, 'd> {
 }
 
 impl Tail<'_, '_> {
-    /// The first ID that the file at `place` from the end owns.
+    /// The ID in the name of the file that is `place` from the end.
     fn start(&self, place: usize) -> Option<u64> {
         self.store.manifest.files.keys().nth_back(place).copied()
     }
 
-    /// Takes in one more file, if there is one.
+    /// Prepends the lines of one more file. Returns whether there was one.
     fn grow(&mut self) -> Result<bool, Error> {
         let Some(start) = self.start(self.files) else { return Ok(false) };
         self.lines.splice(0..0, self.store.lines(start)?);
@@ -79,7 +77,7 @@ impl Tail<'_, '_> {
         Ok(true)
     }
 
-    /// Where no manifest says how far attributes had come, the events must.
+    /// Estimates how far attributes are final, for an archive whose manifest does not say.
     fn last_with_attributes(&mut self) -> Result<u64, Error> {
         loop {
             if let Some(line) = self.lines.iter().rfind(|line| !line.is_bare()) {
@@ -91,26 +89,28 @@ impl Tail<'_, '_> {
         }
     }
 
-    /// Where the overlap before the event `last` starts, and about when that event happened.
+    /// Returns the ID at which the overlap before the event `last` starts, and roughly when that event
+    /// happened.
     ///
-    /// A time that is null or after `latest_true` says nothing, and only ever widens the overlap.
+    /// A time that is null or after `latest_credible` is ignored, which can only widen the overlap.
     fn start_of_overlap(
         &mut self,
         last: u64,
         overlap: Duration,
-        mut latest_true: Timestamp,
+        mut latest_credible: Timestamp,
     ) -> Result<(u64, Option<Timestamp>), Error> {
         let (mut reference, mut timeless_files) = (None, 0);
         loop {
             let lines = &self.lines[..self.lines.partition_point(|line| line.id <= last)];
-            let recent = lines.iter().rev().filter_map(|line| line.created).take(ENOUGH_TO_BELIEVE);
+            let recent =
+                lines.iter().rev().filter_map(|line| line.created).take(FUTURE_TIMES_TO_TRUST);
             if reference.is_none()
-                && recent.filter(|it| *it > latest_true).count() == ENOUGH_TO_BELIEVE
+                && recent.filter(|it| *it > latest_credible).count() == FUTURE_TIMES_TO_TRUST
             {
-                latest_true = Timestamp::MAX;
+                latest_credible = Timestamp::MAX;
             }
-            let time = |line: &Line| line.created.filter(|created| *created <= latest_true);
-            reference = reference.or_else(|| middle(lines.iter().rev().filter_map(time)));
+            let time = |line: &Line| line.created.filter(|created| *created <= latest_credible);
+            reference = reference.or_else(|| median(lines.iter().rev().filter_map(time)));
             let cutoff = reference.map(|it| it.checked_sub(overlap).unwrap_or(Timestamp::MIN));
             let timed = lines.iter().filter_map(|line| Some((line.id, time(line)?)));
             let before = timed.take_while(|(_, created)| Some(*created) < cutoff).last();
@@ -126,7 +126,7 @@ impl Tail<'_, '_> {
             if timeless_files > MOST_TIMELESS_FILES {
                 return Ok((start, reference));
             }
-            // Only the oldest file and the reference count from here on, so the rest may go.
+            // Only the oldest file and the reference matter from here on, so free the other lines.
             if reference.is_some() {
                 self.lines.clear();
             }
@@ -137,9 +137,9 @@ impl Tail<'_, '_> {
     }
 }
 
-/// The middle one of the first few, or the earlier of two.
-fn middle(times: impl Iterator<Item = Timestamp>) -> Option<Timestamp> {
-    let mut times: Vec<Timestamp> = times.take(WITNESSES).collect();
+/// The median of the first few times. Of two middle ones, it is the earlier.
+fn median(times: impl Iterator<Item = Timestamp>) -> Option<Timestamp> {
+    let mut times: Vec<Timestamp> = times.take(SAMPLE_SIZE).collect();
     times.sort();
     times.get(times.len().checked_sub(1)? / 2).copied()
 }

@@ -1,10 +1,10 @@
-//! Where the events are.
+//! The location from which the views read events.
 
-/// The files of an archive, after any folder.
+/// The pattern that matches an archive's files within its folder.
 pub const FILES: &str = "*.jsonl.gz";
 
 pub enum Archive<'a> {
-    /// With no `/` at its end.
+    /// Without a trailing `/`.
     Folder(&'a str),
     /// One file of stored JSON.
     File(&'a str),

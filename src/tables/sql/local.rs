@@ -1,5 +1,5 @@
-//! What the views would make of files on this machine. An engine takes any JSON for an event, and
-//! counts every line that it finds.
+//! Checks that the views would read local files correctly. A SQL engine accepts any JSON object as an
+//! event, and counts duplicates.
 
 use std::collections::{BTreeSet, HashMap};
 use std::fmt;
@@ -11,8 +11,9 @@ use std::path::{Path, PathBuf};
 use flate2::read::MultiGzDecoder;
 
 use crate::Event;
-use crate::archive::Archive;
 use crate::archive::layout::{self, SUFFIX};
+use crate::archive::{Archive, Scope};
+use crate::export::stored_line::parse_event;
 use crate::text::Shown;
 
 /// Why views would give a wrong answer, or none. See [`Views::check`](super::Views::check). It
@@ -28,22 +29,21 @@ pub enum FileProblem {
     NotStored(PathBuf),
     /// The file cannot be read to its end, or an archive lacks events. The text says how.
     Incomplete(PathBuf, String),
-    /// These two files, which may be one and the same, hold an event in common.
+    /// These two files, which may be the same file, have an event in common.
     Repeated(PathBuf, PathBuf),
 }
 
 impl fmt::Display for FileProblem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (path, message) = match self {
-            Self::NoFiles(folder) => (
-                folder,
-                format!("there is no *{SUFFIX} yet, so the views are empty until there is"),
-            ),
+            Self::NoFiles(folder) => {
+                (folder, format!("there is no *{SUFFIX} yet, so the views are empty for now"))
+            }
             Self::PassedOver(file) => {
-                (file, format!("views read only *{SUFFIX}, and pass over files such as this"))
+                (file, format!("views read only *{SUFFIX}, and ignore files such as this one"))
             }
             Self::NotStored(file) => {
-                let fix = "write that with `looker-events convert FILE -o events.jsonl.gz`";
+                let fix = "create such a file with `looker-events convert FILE -o events.jsonl.gz`";
                 (file, format!("views read only stored JSON; {fix}"))
             }
             Self::Incomplete(path, cause) => (path, cause.clone()),
@@ -69,28 +69,28 @@ pub fn check_folder(folder: &Path) -> Vec<FileProblem> {
     files.sort();
     let (read, others): (Vec<_>, Vec<_>) =
         files.into_iter().partition(|file| name_of(file).ends_with(SUFFIX));
-    let is_in_sight = |file: &PathBuf| {
+    let is_visible = |file: &PathBuf| {
         let mut parts = file.strip_prefix(folder).unwrap_or(file).iter();
         !parts.any(|part| part.as_encoded_bytes().starts_with(b"."))
     };
     let mut problems: Vec<_> =
-        others.into_iter().find(is_in_sight).map(FileProblem::PassedOver).into_iter().collect();
+        others.into_iter().find(is_visible).map(FileProblem::PassedOver).into_iter().collect();
     if read.is_empty() {
         problems.push(FileProblem::NoFiles(folder.to_owned()));
     }
 
     let is_archived =
         |file: &PathBuf| file.parent() == Some(folder) && layout::start(&name_of(file)).is_some();
-    // The layout gives each ID to one file, so an archive by itself need not be read.
+    // An archive's own files need not be read, because its notices report any overlap.
     if !read.iter().all(is_archived) {
         problems.extend(check_lines(&read));
     }
     match Archive::open(folder) {
         Ok(archive) => {
-            let lost = archive.damage().map(|it| (it.path(), it.message()));
-            let holes = archive.holes().iter().map(|hole| (folder, hole.message()));
+            let notices = archive.notices(folder, Scope::default()).into_iter();
             problems.extend(
-                lost.chain(holes).map(|(path, cause)| FileProblem::Incomplete(path.into(), cause)),
+                notices
+                    .map(|it| FileProblem::Incomplete(it.location().file().into(), it.message())),
             );
         }
         Err(error) => problems.push(unreadable(folder, &error)),
@@ -98,7 +98,7 @@ pub fn check_folder(folder: &Path) -> Vec<FileProblem> {
     problems
 }
 
-/// Hidden folders too, as DuckDB's `**` does. `seen` keeps a link from leading in a circle.
+/// Includes hidden folders, as DuckDB's `**` does. `seen` guards against cycles of links.
 fn list(folder: &Path, seen: &mut BTreeSet<PathBuf>, files: &mut Vec<PathBuf>) -> io::Result<()> {
     let real = fs::canonicalize(folder)?;
     if !seen.insert(real.clone()) {
@@ -119,12 +119,12 @@ fn list(folder: &Path, seen: &mut BTreeSet<PathBuf>, files: &mut Vec<PathBuf>) -
 fn check_lines(files: &[PathBuf]) -> Vec<FileProblem> {
     let mut problems = Vec::new();
     // For a hash of each event, the first file that has it.
-    let mut holders: HashMap<u64, usize> = HashMap::new();
+    let mut first_files: HashMap<u64, usize> = HashMap::new();
     for (position, file) in files.iter().enumerate() {
         let (mut earlier, mut events) = (None, 0);
         let read = each_event(file, &mut |event| {
-            let hash = holders.hasher().hash_one((event.id, event.name(), event.created));
-            earlier = earlier.or(holders.insert(hash, position));
+            let hash = first_files.hasher().hash_one((event.id, event.name(), event.created));
+            earlier = earlier.or(first_files.insert(hash, position));
             events += 1;
         });
         problems.extend(earlier.map(|it| FileProblem::Repeated(files[it].clone(), file.clone())));
@@ -132,7 +132,7 @@ fn check_lines(files: &[PathBuf]) -> Vec<FileProblem> {
             Ok(None) => {}
             Ok(Some(_)) if events == 0 => problems.push(FileProblem::NotStored(file.clone())),
             Ok(Some(line)) => {
-                let cause = format!("line {line} is no stored event; run `looker-events check`");
+                let cause = format!("line {line} is not a stored event; run `looker-events check`");
                 problems.push(FileProblem::Incomplete(file.clone(), cause));
             }
             Err(error) => problems.push(unreadable(file, &error)),
@@ -141,7 +141,7 @@ fn check_lines(files: &[PathBuf]) -> Vec<FileProblem> {
     problems
 }
 
-/// Stops at the first line that is no stored event, and returns its number.
+/// Stops at the first line that is not a stored event, and returns its number.
 fn each_event(file: &Path, accept: &mut dyn FnMut(Event)) -> io::Result<Option<u64>> {
     let opened = File::open(file)?;
     let text: Box<dyn BufRead> = match name_of(file).ends_with(".gz") {
@@ -153,12 +153,8 @@ fn each_event(file: &Path, accept: &mut dyn FnMut(Event)) -> io::Result<Option<u
         if line.trim_ascii().is_empty() {
             continue;
         }
-        // A row with bare keys would pass for an event that has no attributes.
-        let has_attributes = memchr::memmem::find(&line, b"\"attributes\"").is_some();
-        match serde_json::from_slice(&line) {
-            Ok(event) if has_attributes => accept(event),
-            _ => return Ok(Some(number)),
-        }
+        let Some(event) = parse_event(&line) else { return Ok(Some(number)) };
+        accept(event);
     }
     Ok(None)
 }

@@ -131,12 +131,12 @@ fn what_is_renamed_or_deleted_keeps_its_old_names() {
 }
 
 #[test]
-fn a_capped_list_is_read_to_its_end_and_a_refused_one_is_a_warning() {
+fn a_capped_list_is_read_to_its_end_and_an_incomplete_one_is_a_warning() {
     let (home, server) = (tempfile::tempdir().unwrap(), serve());
     let users =
         (1..=25).map(|id| user(id, &format!("u{id}@example.com"), "\u{1b}[2J  x")).collect();
     server.looker().lists.insert("user", users);
-    server.looker().lists.remove("role");
+    server.looker().lists.insert("role", vec![json!({"role.id": 1})]);
     server.looker().quirks.cap = Some(10);
     let run = pull_names(home.path(), &server);
     assert!(
@@ -150,16 +150,21 @@ fn a_capped_list_is_read_to_its_end_and_a_refused_one_is_a_warning() {
 }
 
 #[test]
-fn a_damaged_file_of_names_is_reported_and_never_rewritten() {
+fn a_truncated_file_of_names_is_reported_and_repaired() {
     let (home, server) = (tempfile::tempdir().unwrap(), serve());
-    pull(home.path(), &server.url(), &[], &[]);
-    let file = home.path().join("archive/.names");
-    fs::write(&file, "{\"type\":").unwrap();
     pull_names(home.path(), &server);
-    assert!(fs::read_to_string(&file).unwrap().starts_with("{\"type\":\n{"));
-    let log = ask(home.path(), &["log"]);
-    assert!(ids(&log) == "123" && log.stderr.contains(".names:1"), "{}", log.stderr);
-    assert_eq!(ask(home.path(), &["log", "--user", "ana@example.com"]).code, 2);
+    let file = home.path().join("archive/.names");
+    let first_line =
+        fs::read_to_string(&file).unwrap().split_inclusive('\n').next().unwrap().to_owned();
+    for (text, fault) in [(first_line.clone(), "has shrunk"), (first_line + "{\"ty", "on line 2")] {
+        fs::write(&file, text).unwrap();
+        assert!(ask(home.path(), &["check"]).stderr.contains(fault));
+        assert_eq!(ids(&ask(home.path(), &["log"])), "123");
+
+        assert!(pull(home.path(), &server.url(), &[], &["--names"]).stderr.contains(fault));
+        assert!(!ask(home.path(), &["check"]).stderr.contains(".names"));
+        assert_eq!(ask(home.path(), &["log", "--user", "ben@example.com"]).code, 0);
+    }
 }
 
 #[test]

@@ -72,12 +72,10 @@ fn it_ends_with_one_line_and_a_hole_is_exit_code_1() {
     );
 
     let run = pull(home.path(), &server.url(), &[], &["-v"]);
-    assert!(
-        run.code == 0 && run.stderr.lines().all(|line| line.starts_with("call: ")),
-        "{}",
-        run.stderr
-    );
-    assert_eq!(run.stderr.lines().count(), 6);
+    let (address, calls) = run.stderr.split_once('\n').unwrap();
+    assert_eq!((run.code, address), (0, &*format!("address: {}", server.url())));
+    assert!(calls.lines().all(|line| line.starts_with("call: ")), "{calls}");
+    assert_eq!(calls.lines().count(), 6);
 }
 
 #[test]
@@ -332,4 +330,68 @@ fn killed_or_out_of_space_within_a_write_it_leaves_the_archive_as_it_was() {
     assert_eq!(folder.read_dir().unwrap().count(), 3, "the file, the manifest and the lock");
     pull(home.path(), &server.url(), &[], &[]);
     assert_eq!(archived(&folder), events(1..=600));
+}
+
+#[test]
+fn a_time_in_the_future_is_refused_before_anything_happens() {
+    let (home, server) = (tempfile::tempdir().unwrap(), serve(3));
+    for flag in ["--since", "--drop-before"] {
+        let run = pull(home.path(), &server.url(), &[], &[flag, "2962-03-14"]);
+        assert!(run.code == 2 && run.stderr.contains("in the future"), "{}", run.stderr);
+    }
+    assert!(!home.path().join("archive").exists());
+}
+
+#[test]
+fn only_an_earlier_since_gets_a_warning() {
+    let (home, server) = (tempfile::tempdir().unwrap(), serve(9));
+    let stderr = |since| pull(home.path(), &server.url(), &[], &["--since", since]).stderr;
+    for since in ["2026-01-01T00:05Z", "2026-01-01T00:05Z", "2026-01-01T00:07Z"] {
+        assert_eq!(stderr(since), "");
+    }
+    assert!(stderr("2026-01-01T00:02Z").contains("pull into a new folder"));
+}
+
+#[test]
+fn a_variable_that_overrides_the_named_files_address_gets_a_warning() {
+    let (home, server, other) = (tempfile::tempdir().unwrap(), serve(3), serve(3));
+    let stderr = |address: String| {
+        fs::write(home.path().join("my.ini"), format!("[Looker]\nbase_url={address}")).unwrap();
+        pull(home.path(), &server.url(), &[], &["--config", "my.ini"]).stderr
+    };
+    assert_eq!(stderr(server.url() + "/api/4.0"), "");
+    assert!(stderr(other.url()).contains(&format!("LOOKERSDK_BASE_URL overrides {}", other.url())));
+}
+
+#[test]
+fn an_unreadable_file_of_certificates_is_named() {
+    let home = tempfile::tempdir().unwrap();
+    let (_server, url) = serve_with_tls(home.path());
+    let run = pull(home.path(), &url, &[("SSL_CERT_FILE", "absent.pem")], &[]);
+    assert!(run.code == 2 && run.stderr.contains("absent.pem cannot be read"), "{}", run.stderr);
+}
+
+#[test]
+fn check_reports_the_coverage() {
+    let run = super::run(&["check", "tests/fixtures/archive-3"], "");
+    let report = run.stdout.split_once("archive tests").unwrap().1;
+    expect_test::expect![[r#"
+        /fixtures/archive-3: 16 events from 2026-01-01T00:15:00Z to 2026-01-01T00:30:00Z, last pulled at 2026-01-01T00:31:00Z
+          dropped: events up to 2026-01-01T00:10:00Z
+          hole: events from 2026-01-01T00:10:00Z to 2026-01-01T00:15:00Z (IDs 11 to 14)
+          waiting for attributes: events from 2026-01-01T00:29:00Z to 2026-01-01T00:30:00Z (IDs 29 to 30)
+          not pulled yet: events after 2026-01-01T00:31:00Z
+
+        16 events, 0 errors, 6 warnings
+    "#]].assert_eq(report);
+    assert_eq!(run.code, 0);
+}
+
+#[test]
+fn a_manifest_of_something_else_is_not_a_damaged_archive() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::copy(crate::support::path("examples/sample.csv"), folder.path().join("a.csv")).unwrap();
+    fs::write(folder.path().join(".manifest"), "notes\n").unwrap();
+    let run = super::run(&["check", folder.path().to_str().unwrap()], "");
+    assert!(run.code == 0 && !run.stdout.contains("archive"), "{}", run.stdout);
 }

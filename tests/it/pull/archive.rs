@@ -68,7 +68,7 @@ fn a_pull_reads_only_the_last_files_and_rewrites_none_that_is_whole() {
     fs::write(&paths[0], bytes).unwrap();
     fs::File::options().write(true).open(&paths[0]).unwrap().set_modified(written).unwrap();
 
-    let all_times = || fs::read_dir(&scene.folder).unwrap().map(|it| modified(&it.unwrap().path()));
+    let all_times = || paths.iter().map(|path| modified(path));
     let before: Vec<_> = all_times().collect();
     assert_eq!(scene.pull().events_per_file(50).run().unwrap().added, 0);
     assert_eq!(all_times().collect::<Vec<_>>(), before);

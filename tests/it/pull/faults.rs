@@ -117,7 +117,9 @@ fn once_a_query_has_worked_a_refusal_is_tried_again() {
             });
         }
     }
-    assert_copes(|looker| looker.login_faults = [Fault::Body(String::new())].into());
+    for page in ["", "<html>Down for maintenance</html>"] {
+        assert_copes(|looker| looker.login_faults = [Fault::Body(page.to_owned())].into());
+    }
     assert_copes(|looker| {
         looker.query_faults = [Fault::None, Fault::Expired].into();
         looker.login_faults = [Fault::None, Fault::Status(404)].into();
@@ -183,7 +185,9 @@ fn each_refusal_names_its_likely_cause() {
     assert_refused(login(Fault::Status(404)), ErrorKind::Credentials, &["client_secret"]);
     assert_refused(login(Fault::Status(401)), ErrorKind::Credentials, &["client_secret"]);
     assert_refused(login(Fault::Status(403)), ErrorKind::Address, &["port 19999"]);
-    assert_refused(login(Fault::Body("<html>".to_owned())), ErrorKind::Address, &["port 19999"]);
+    let web_pages =
+        |looker: &mut Looker| looker.login_faults = vec![Fault::Body("<html>".into()); 9].into();
+    assert_refused(web_pages, ErrorKind::Address, &["port 19999", "maintenance"]);
     assert_refused(
         |looker| looker.lacks_permission = true,
         ErrorKind::Permission,
@@ -278,8 +282,41 @@ fn addresses_as_people_write_them() {
         "http://localhost@a.example",
         "ftp://a.example",
         "https://",
+        "http:/a.example",
+        "https:/a.example",
+        "https//a.example",
+        "https:a.example",
+        "https://a.example:port",
+        "https://a.example:99999",
+        "https://:443",
         "",
     ] {
         assert_eq!(shown(url).unwrap_err().kind(), ErrorKind::Settings, "{url}");
     }
+}
+
+#[test]
+fn a_rate_limit_keeps_the_range_and_is_not_blamed_on_the_address() {
+    let scene = assert_copes(|looker| {
+        looker.query_faults = [vec![Fault::None], vec![Fault::Status(429); 5]].concat().into();
+    });
+    assert_eq!(scene.server.looker().queries.len(), 4 + 5);
+
+    scene.server.looker().query_faults = vec![Fault::Status(429); 6].into();
+    let error = scene.pull().run().unwrap_err().to_string();
+    assert!(error.contains("limiting the rate") && !error.contains("base_url"), "{error}");
+}
+
+#[test]
+fn queries_for_names_are_retried_and_show_lookers_message() {
+    let scene = Scene::new(&events(1..=3));
+    let explores = ["user", "dashboard", "look", "group", "role"];
+    scene.server.looker().lists.extend(explores.map(|explore| (explore, Vec::new())));
+    let missed_after = |faults: Vec<Fault>| {
+        scene.server.looker().query_faults = [vec![Fault::None; 4], faults].concat().into();
+        scene.pull().names(true).run().unwrap().names_missed
+    };
+    assert_eq!(missed_after(vec![Fault::Status(404)]), [""; 0]);
+    let missed = missed_after(vec![Fault::FailsAfter(0); 6]);
+    assert!(missed.len() == 1 && missed[0].contains("The database went away"), "{missed:?}");
 }

@@ -1,4 +1,4 @@
-//! Every way to lose events either ends with them fetched again, or is told.
+//! Every way to lose events either ends with them fetched again, or is reported.
 
 use std::fs;
 use std::io::Write;
@@ -12,14 +12,6 @@ use looker_events::pull::{ErrorKind, Pull, Settings};
 use super::{Scene, archived, assert_stopped, bounds, events, files};
 use crate::stand_in::{CLIENT_ID, CLIENT_SECRET, Fault, History, Looker, StandIn, synthetic};
 
-/// Thirty events in three files.
-fn pulled() -> Scene {
-    let scene = Scene::new(&events(1..=30));
-    scene.pull().events_per_file(5).run().unwrap();
-    assert_eq!(scene.paths().len(), 3);
-    scene
-}
-
 pub fn rewrite(path: &Path, change: impl FnOnce(String) -> String) {
     let text = std::io::read_to_string(flate2::read::GzDecoder::new(fs::File::open(path).unwrap()));
     let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
@@ -27,7 +19,7 @@ pub fn rewrite(path: &Path, change: impl FnOnce(String) -> String) {
     fs::write(path, packer.finish().unwrap()).unwrap();
 }
 
-fn lose_a_line(path: &Path) {
+pub fn lose_a_line(path: &Path) {
     rewrite(path, |text| text.split_once('\n').unwrap().1.to_owned());
 }
 
@@ -56,7 +48,7 @@ fn a_lost_or_damaged_file_is_an_error_until_a_pull_fetches_it_again() {
     ];
     for (number, accident) in accidents.into_iter().enumerate() {
         for position in 0..3 {
-            let scene = pulled();
+            let scene = Scene::pulled();
             let before = files(scene.folder.path());
             accident(&scene.paths()[position]);
             assert_eq!(scene.losses(), ["damaged_file"]);
@@ -71,7 +63,7 @@ fn a_lost_or_damaged_file_is_an_error_until_a_pull_fetches_it_again() {
 
 #[test]
 fn what_looker_no_longer_has_is_a_hole_until_a_backup_fills_it() {
-    let (scene, all) = (pulled(), events(1..=30));
+    let (scene, all) = (Scene::pulled(), events(1..=30));
     let (path, backup) = (&scene.paths()[1], fs::read(&scene.paths()[1]).unwrap());
     fs::remove_file(path).unwrap();
     scene.server.looker().history.prune_before(15);
@@ -87,7 +79,7 @@ fn what_looker_no_longer_has_is_a_hole_until_a_backup_fills_it() {
 
 #[test]
 fn the_sound_lines_of_a_damaged_file_stay() {
-    let scene = pulled();
+    let scene = Scene::pulled();
     lose_a_line(&scene.paths()[0]);
     scene.server.looker().history.prune_before(25);
     assert_eq!(bounds(&scene.run().holes), [(0, 11, Lack::Events)]);
@@ -112,7 +104,7 @@ fn a_file_that_is_only_ahead_or_packed_anew_is_no_damage() {
 
 #[test]
 fn without_a_manifest_the_names_still_show_a_lost_file() {
-    let scene = pulled();
+    let scene = Scene::pulled();
     fs::remove_file(&scene.paths()[1]).unwrap();
     fs::remove_file(scene.folder.path().join(".manifest")).unwrap();
     fs::write(&scene.paths()[1], "").unwrap();
@@ -123,7 +115,7 @@ fn without_a_manifest_the_names_still_show_a_lost_file() {
 
 #[test]
 fn a_damaged_manifest_is_never_trusted_and_is_made_again() {
-    let scene = pulled();
+    let scene = Scene::pulled();
     let path = scene.folder.path().join(".manifest");
     fs::write(&path, fs::read_to_string(&path).unwrap().replace("login", "logon")).unwrap();
     assert_eq!(scene.losses(), ["damaged_file"]);
@@ -170,7 +162,7 @@ fn pruning_of_what_has_been_read_is_no_hole() {
 
 #[test]
 fn no_rows_at_all_is_not_up_to_date() {
-    let scene = pulled();
+    let scene = Scene::pulled();
     scene.server.looker().query_faults = vec![Fault::EndsEarly(0); 20].into();
     assert_stopped(scene.pull().run(), ErrorKind::Reply, &["no event at all"]);
 }
@@ -233,7 +225,7 @@ fn another_address_needs_events_in_common_or_the_users_word() {
     };
     let by_others = events(25..=50).into_iter().map(|event| event.with_user_id(999)).collect();
     for theirs in [events(31..=50), events(100..=120), by_others] {
-        let scene = pulled();
+        let scene = Scene::pulled();
         assert_stopped(
             elsewhere(&scene, theirs, false),
             ErrorKind::OtherHistory,
@@ -242,11 +234,11 @@ fn another_address_needs_events_in_common_or_the_users_word() {
         scene.assert_holds(&events(1..=30));
         assert_eq!(Archive::open(&scene.folder).unwrap().holes(), []);
     }
-    assert_eq!(elsewhere(&pulled(), events(25..=50), false).unwrap().added, 20);
-    assert_eq!(elsewhere(&pulled(), events(41..=50), true).unwrap().holes.len(), 1);
+    assert_eq!(elsewhere(&Scene::pulled(), events(25..=50), false).unwrap().added, 20);
+    assert_eq!(elsewhere(&Scene::pulled(), events(41..=50), true).unwrap().holes.len(), 1);
     let contradicting = (25..=50).map(|id| synthetic(id, 61)).collect();
     assert_stopped(
-        elsewhere(&pulled(), contradicting, true),
+        elsewhere(&Scene::pulled(), contradicting, true),
         ErrorKind::OtherHistory,
         &["event 25"],
     );

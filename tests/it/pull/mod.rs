@@ -1,7 +1,9 @@
 //! `pull` in the library, against the stand-in.
 
 mod archive;
+mod backups;
 mod calls;
+mod coverage;
 mod faults;
 mod losses;
 mod odd;
@@ -11,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use looker_events::Event;
-use looker_events::archive::{Archive, Hole, Lack};
+use looker_events::archive::{Archive, Hole, Lack, Status};
 use looker_events::export::Reader;
 use looker_events::pull::{Error, ErrorKind, Pull, Report, Settings};
 use tempfile::TempDir;
@@ -29,8 +31,10 @@ pub fn files(folder: &Path) -> BTreeMap<PathBuf, String> {
     let visible =
         paths.filter(|path| !path.file_name().unwrap().to_str().unwrap().starts_with('.'));
     let unpack = |path: &Path| {
-        std::io::read_to_string(flate2::read::GzDecoder::new(std::fs::File::open(path).unwrap()))
-            .unwrap()
+        std::io::read_to_string(flate2::read::MultiGzDecoder::new(
+            std::fs::File::open(path).unwrap(),
+        ))
+        .unwrap()
     };
     visible.map(|path| (path.file_name().unwrap().into(), unpack(&path))).collect()
 }
@@ -83,6 +87,24 @@ impl Scene {
     /// The files of events, in order.
     fn paths(&self) -> Vec<PathBuf> {
         Archive::open(&self.folder).unwrap().files().map(Path::to_owned).collect()
+    }
+
+    /// Thirty events in three files.
+    fn pulled() -> Self {
+        let scene = Self::new(&events(1..=30));
+        scene.pull().events_per_file(5).run().unwrap();
+        assert_eq!(scene.paths().len(), 3);
+        scene
+    }
+
+    fn prune_before(&self, id: u64) {
+        self.server.looker().history.prune_before(id);
+    }
+
+    /// The first ID and the status of each range.
+    fn coverage(&self) -> Vec<(u64, Status)> {
+        let archive = Archive::open(&self.folder).unwrap();
+        archive.coverage().ranges().iter().map(|range| (*range.ids.start(), range.status)).collect()
     }
 
     /// What `check` would say of the archive itself.

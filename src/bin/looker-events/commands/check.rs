@@ -1,9 +1,11 @@
 //! `check`.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::path::PathBuf;
 use std::sync::mpsc;
 
+use looker_events::archive::Archive;
 use looker_events::query::{Warning, WarningKind};
 use looker_events::{Code, Finding, Level, printable};
 
@@ -13,11 +15,12 @@ use crate::outcome::{Failure, Verdict};
 use crate::terminal::{self, TextOrJson, count};
 use crate::{flags, warnings};
 
-/// Each unreadable row, hole or damaged file is different, so one does not speak for the rest.
-const UNLIKE: [Code; 3] = [Code::UnreadableRow, Code::Hole, Code::DamagedFile];
-const UNLIKE_SHOWN: usize = 10;
+/// Findings with these codes all differ from one another, so a group shows several of them.
+const LISTED_CODES: [Code; 3] = [Code::UnreadableRow, Code::Hole, Code::DamagedFile];
+const MOST_LISTED: usize = 10;
 
-/// Past this, further findings are grouped by code alone, which bounds the report and its memory.
+/// Beyond this many groups, further findings are grouped by code alone, which bounds the report
+/// and its memory.
 const MOST_GROUPS: usize = 2000;
 /// What such a group has in place of an event's name.
 const OTHERS: &str = "(others)";
@@ -27,7 +30,7 @@ pub struct Check {
     /// Fail on warnings too
     #[arg(long)]
     pub strict: bool,
-    /// Findings in groups, or each as a line of JSON
+    /// Print findings in groups, or each as a line of JSON
     #[arg(long, value_enum, default_value_t)]
     pub format: TextOrJson,
     #[command(flatten)]
@@ -45,13 +48,15 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
             count(total.errors, "error"),
             count(total.warnings, "warning"),
         ];
+        let (coverage, counts) = (describe_archives(&args.input.files), counts.join(", "));
         match args.format {
-            TextOrJson::Text => {
-                return terminal::print(&format!("{}{}\n", total.text(), counts.join(", ")));
+            TextOrJson::Text => terminal::print(&format!("{}{coverage}{counts}\n", total.text())),
+            TextOrJson::Json => {
+                coverage.lines().filter(|line| !line.is_empty()).for_each(terminal::say);
+                terminal::say(counts);
+                Ok(())
             }
-            TextOrJson::Json => terminal::say(counts.join(", ")),
         }
-        Ok(())
     });
     if printed.is_ok()
         && total
@@ -97,6 +102,34 @@ fn read(args: &Check, total: &mut Report) -> Result<u64, Failure> {
     Ok(outcome?.searched())
 }
 
+/// The coverage of each archive in or below `inputs`. Also warns if its file of names is damaged.
+fn describe_archives(inputs: &[PathBuf]) -> String {
+    let mut text = String::new();
+    let mut waiting: Vec<PathBuf> = inputs.iter().rev().cloned().collect();
+    // Links can lead back to a folder that has been seen.
+    let mut seen = HashSet::new();
+    while let Some(folder) = waiting.pop() {
+        if !folder.is_dir() || !seen.insert(folder.canonicalize().ok()) {
+            continue;
+        }
+        // The reader has already reported any folder that cannot be opened.
+        if let Ok(archive) = Archive::open(&folder)
+            && !archive.coverage().ranges().is_empty()
+        {
+            text += &format!("archive {}: {}\n\n", printable(folder.display()), archive.coverage());
+            if let Some(damage) = archive.damage_to_names() {
+                terminal::say(format_args!("warning: {damage}"));
+            }
+        }
+        let entries = folder.read_dir().into_iter().flatten().flatten();
+        let visible =
+            entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+        let below: BTreeSet<PathBuf> = visible.map(|entry| entry.path()).collect();
+        waiting.extend(below.into_iter().rev());
+    }
+    text
+}
+
 struct Report {
     format: TextOrJson,
     errors: u64,
@@ -104,7 +137,7 @@ struct Report {
     json_lines: String,
     /// By code, event and attribute.
     groups: BTreeMap<(Code, String, String), Group>,
-    /// How many of those are not [`OTHERS`].
+    /// How many of the groups are not [`OTHERS`].
     named_groups: usize,
 }
 
@@ -157,7 +190,7 @@ impl Report {
         count: u64,
         first: impl IntoIterator<Item = Finding>,
     ) {
-        let shown = if UNLIKE.contains(&key.0) { UNLIKE_SHOWN } else { 1 };
+        let shown = if LISTED_CODES.contains(&key.0) { MOST_LISTED } else { 1 };
         let is_overflow = key.1 == OTHERS && key.2.is_empty();
         let is_new = !is_overflow && !self.groups.contains_key(&key);
         let key = if is_new && self.named_groups == MOST_GROUPS {
@@ -192,7 +225,7 @@ impl Report {
                     finding.location().map(|location| format!("{location}: ")).unwrap_or_default();
                 text += &format!("  {place}{}\n", finding.message());
             }
-            if UNLIKE.contains(code) && group.count > UNLIKE_SHOWN as u64 {
+            if LISTED_CODES.contains(code) && group.count > MOST_LISTED as u64 {
                 text += "  (--format json lists them all)\n";
             }
             text.push('\n');

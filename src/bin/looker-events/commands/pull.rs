@@ -15,36 +15,36 @@ use crate::{input, signals};
 
 #[derive(clap::Args)]
 pub struct Pull {
-    /// The archive's folder, which is made if it is not there
+    /// The archive's folder, which is created if it does not exist
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// Also keep the names of users, dashboards, Looks, groups and roles, for questions to show
+    /// Also store the names of users, dashboards, Looks, groups and roles, for queries to use
     #[arg(long)]
     names: bool,
-    /// For a first pull, leave out what is older than this, such as 2026-03-14 or 30d
+    /// On the first pull, skip events before this time, such as 2026-03-14 or 30d
     #[arg(long, value_name = "WHEN")]
     since: Option<When>,
-    /// How far to go back for events and attributes that came late
+    /// How far to go back for events and attributes that arrived late
     #[arg(long, value_name = "SPAN", default_value = "2h", value_parser = span)]
     overlap: Duration,
-    /// Delete the oldest files as far as all their events are before this, such as 400d, and never
-    /// fetch those again
+    /// After a successful pull, delete the files whose events are all before this time, such as 400d,
+    /// and never fetch them again
     #[arg(long, value_name = "WHEN")]
     drop_before: Option<When>,
     /// Read every file in full, and repair any that is damaged
     #[arg(long)]
     verify: bool,
-    /// Go on although base_url has changed and no events in common prove that this is the archive's
+    /// Continue although base_url has changed and no events in common prove that this is the archive's
     /// instance
     #[arg(long)]
     same_instance: bool,
-    /// Print each call on standard error, with no secret and no event's value
+    /// Print the address and each call on standard error, without secrets or values of events
     #[arg(short, long)]
     verbose: bool,
     /// The zone of --since and --drop-before, and of times in attributes that have none
     #[arg(long, value_name = "ZONE", default_value = "UTC", value_parser = input::time_zone, allow_hyphen_values = true)]
     timezone: TimeZone,
-    /// The file of settings. LOOKERSDK_* variables win over it [default: looker.ini]
+    /// The settings file. LOOKERSDK_* variables override it [default: looker.ini]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// The section of that file [default: the first]
@@ -62,16 +62,19 @@ fn span(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn run(args: &Pull) -> Result<Verdict, Failure> {
+    let since = args.past_moment("--since", args.since.as_ref(), "no event would be stored")?;
+    let drop_before = args.past_moment(
+        "--drop-before",
+        args.drop_before.as_ref(),
+        "nearly all events would be deleted",
+    )?;
     let settings = Settings::load(args.config.as_deref(), args.section.as_deref())?;
-    if !settings.verifies_certificates() {
-        terminal::say(
-            "warning: verify_ssl is off, so anyone on the way to Looker could take the API key",
-        );
-    }
+    describe_settings(&settings, args);
+
     signals::clean_up_when_interrupted();
     let progress = Progress::in_percent();
     progress.show(0, "asking Looker".to_owned());
-    let mut said = Said::default();
+    let mut printed = Printed::default();
     let mut pull = pull::Pull::new(settings, &args.folder)
         .overlap(args.overlap)
         .timezone(args.timezone.clone())
@@ -79,56 +82,103 @@ pub fn run(args: &Pull) -> Result<Verdict, Failure> {
         .verify(args.verify)
         .same_instance(args.same_instance)
         .on_progress(|report| {
-            said.catch_up(report);
+            printed.print_new_problems(report);
             progress.show(report.percent, count(report.added, "new event"));
         });
-    let moment = |when: &When| when.start(Timestamp::now(), &args.timezone);
-    pull = args.since.iter().map(moment).fold(pull, pull::Pull::since);
-    pull = args.drop_before.iter().map(moment).fold(pull, pull::Pull::drop_before);
+    if let Some(moment) = since {
+        pull = pull.since(moment);
+    }
+    if let Some(moment) = drop_before {
+        pull = pull.drop_before(moment);
+    }
     if args.verbose {
         pull = pull.on_call(|call| terminal::say(format_args!("call: {call}")));
     }
     let report = pull.run()?;
     drop(progress);
-    if args.since.is_some() && !report.is_first {
-        terminal::say("note: --since is for a first pull, and this archive has events already");
+
+    print_final_warnings(&report);
+    terminal::print_outcome(&summary(&report, &args.folder))
+        .map(|()| Verdict::faulty_if(!report.holes.is_empty()))
+}
+
+impl Pull {
+    /// Refuses a time in the future, which is almost certainly a typo.
+    fn past_moment(
+        &self,
+        flag: &str,
+        when: Option<&When>,
+        consequence: &str,
+    ) -> Result<Option<Timestamp>, Failure> {
+        let now = Timestamp::now();
+        match when.map(|when| when.start(now, &self.timezone)) {
+            Some(moment) if moment > now => Err(Failure::Message(format!(
+                "{flag} {moment} is in the future, so {consequence}; give a time in the past"
+            ))),
+            moment => Ok(moment),
+        }
     }
+}
+
+fn describe_settings(settings: &Settings, args: &Pull) {
+    let address = settings.base_url();
+    if let Some((file, ignored)) = args.config.as_ref().zip(settings.overridden_base_url()) {
+        terminal::say(format_args!(
+            "warning: pulling from {address}, because LOOKERSDK_BASE_URL overrides {ignored} in {}; \
+             unset the variable to use the file's address",
+            file.display()
+        ));
+    }
+    if !settings.verifies_certificates() {
+        terminal::say(
+            "warning: verify_ssl is off, so anyone who intercepts the connection can steal the API key",
+        );
+    }
+    if args.verbose {
+        terminal::say(format_args!("address: {address}"));
+    }
+}
+
+/// How many of a report's problems have been printed. They are printed as they occur, because the
+/// pull may fail afterwards.
+#[derive(Default)]
+struct Printed {
+    warnings: usize,
+    set_aside: usize,
+    holes: usize,
+}
+
+impl Printed {
+    fn print_new_problems(&mut self, report: &Report) {
+        let Report { warnings, set_aside, holes, .. } = report;
+        for warning in &warnings[self.warnings..] {
+            terminal::say(format_args!("warning: {warning}"));
+        }
+        for file in &set_aside[self.set_aside..] {
+            terminal::say(format_args!("warning: {file}"));
+        }
+        for hole in &holes[self.holes..] {
+            terminal::say(format_args!("error: the archive has a hole: {hole}"));
+        }
+        *self = Self { warnings: warnings.len(), set_aside: set_aside.len(), holes: holes.len() };
+    }
+}
+
+fn print_final_warnings(report: &Report) {
     for cause in &report.names_missed {
         terminal::say(format_args!("warning: names may be missing: {cause}"));
     }
     if report.restored > 0 {
         let events = count(report.restored, "event");
         terminal::say(format_args!(
-            "warning: fetched {events} again, of files that were missing or damaged"
+            "warning: fetched {events} again, because files were missing or damaged"
         ));
     }
     if report.respelled > 0 {
         let events = count(report.respelled, "event");
         terminal::say(format_args!(
-            "warning: {events} came with bytes that are no Unicode, which are stored spelled out, \
-             as in \\xff"
+            "warning: {events} had invalid Unicode, which is stored as an escape such as \\xff"
         ));
-    }
-    terminal::print_outcome(&summary(&report, &args.folder))
-        .map(|()| Verdict::faulty_if(!report.holes.is_empty()))
-}
-
-/// How much of a report's trouble has been said. It is said at once, in case the pull then stops.
-#[derive(Default)]
-struct Said {
-    set_aside: usize,
-    holes: usize,
-}
-
-impl Said {
-    fn catch_up(&mut self, report: &Report) {
-        for aside in &report.set_aside[self.set_aside..] {
-            terminal::say(format_args!("warning: {aside}"));
-        }
-        for hole in &report.holes[self.holes..] {
-            terminal::say(format_args!("error: the archive has a hole: {hole}"));
-        }
-        *self = Self { set_aside: report.set_aside.len(), holes: report.holes.len() };
     }
 }
 
@@ -142,6 +192,9 @@ fn summary(report: &Report, folder: &Path) -> String {
         line += &format!(" and {}", count(report.names_added, "name"));
     }
     line += &format!(", in {}", count(report.queries, "call"));
+    if report.merged > 0 {
+        line += &format!("; removed {}", count(report.merged, "duplicate"));
+    }
     if report.dropped > 0 {
         line += &format!("; dropped {}", count(report.dropped, "old event"));
     }

@@ -1,0 +1,171 @@
+//! The last step of a pull: deletes the files whose events are all older than a given time.
+
+use std::cmp::{max_by_key, min_by_key};
+use std::fs;
+use std::io::{self, BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+use flate2::bufread::MultiGzDecoder;
+use jiff::Timestamp;
+
+use super::error::Error;
+use super::folder::{MOST_DISORDER, SAMPLE_SIZE, Store};
+use crate::archive::audit::Inspected;
+use crate::archive::file::{self, Entry};
+use crate::archive::gap::Gap;
+use crate::archive::hole::Landmark;
+use crate::archive::layout::{self, SET_ASIDE};
+use crate::catalogue::ID;
+use crate::generated::COMMON;
+
+/// A listed file that can be dropped.
+struct OldFile {
+    start: u64,
+    events: u64,
+    /// Its last ID, with the latest credible time of this file and the ones before.
+    end: Landmark,
+}
+
+pub struct Dropped {
+    pub events: u64,
+    /// A file that had to stay although a later one is old enough to be dropped.
+    pub blocked_by: Option<PathBuf>,
+}
+
+impl Store<'_> {
+    /// Stops expecting the old files that have been moved away, so that they are not fetched again
+    /// only to be dropped. This deletes nothing. Returns how many events those files had.
+    pub fn forget_moved_files(&mut self, moment: Timestamp, files: &[Inspected]) -> u64 {
+        let find = |start: u64| files.iter().find(|file| file.start() == Some(start));
+        let is_intact = |start: u64| find(start).is_some_and(|file| file.is_listed);
+        if self.manifest.files.keys().all(|start| is_intact(*start)) {
+            return 0;
+        }
+        let old = self.old_files(moment);
+        if let Some(last_lost) = old.iter().rfind(|file| !is_intact(file.start)) {
+            self.mark_as_dropped(last_lost.end);
+        }
+        old.iter().filter(|file| find(file.start).is_none()).map(|file| file.events).sum()
+    }
+
+    /// Deletes the old files, and the copies of their events in the hidden folder.
+    pub fn drop_before(&mut self, moment: Timestamp) -> Result<Dropped, Error> {
+        let old = self.old_files(moment);
+        if let Some(last) = old.last() {
+            self.mark_as_dropped(last.end);
+            self.save()?;
+        }
+        for file in &old {
+            self.remove_if_there(&self.path(file.start))?;
+            self.manifest.files.remove(&file.start);
+        }
+        if let Some(floor) = self.manifest.dropped_to() {
+            // Files below the floor can remain if they were restored. Their holes stay with them.
+            let first_kept =
+                self.manifest.files.values().next().map(|it| it.contents.first.previous());
+            let gone_to = first_kept.into_iter().fold(floor, |a, b| min_by_key(a, b, |it| it.id));
+            self.manifest.gaps.retain_mut(|Gap { hole, .. }| {
+                hole.after = max_by_key(gone_to, hole.after, |it| it.id);
+                !hole.ids().is_empty()
+            });
+            self.remove_copies(floor.id.get())?;
+        }
+        self.save()?;
+
+        let is_old =
+            |entry: &Entry| entry.contents.times.is_some_and(|(_, latest)| latest < moment);
+        let has_old_file = self.manifest.files.values().rev().skip(1).any(is_old);
+        let first_kept = self.manifest.files.keys().next().map(|start| self.path(*start));
+        Ok(Dropped {
+            events: old.iter().map(|file| file.events).sum(),
+            blocked_by: first_kept.filter(|_| has_old_file),
+        })
+    }
+
+    fn mark_as_dropped(&mut self, last: Landmark) {
+        self.raise_floor(last);
+        // A floor without `since` is one that dropping has set.
+        self.manifest.since = None;
+    }
+
+    /// The oldest files, up to the first that has to stay. The last file always stays, since the next
+    /// pull resumes from it.
+    fn old_files(&self, moment: Timestamp) -> Vec<OldFile> {
+        let files = &self.manifest.files;
+        let mut old: Vec<OldFile> = Vec::new();
+        for (start, entry) in files.iter().take(files.len().saturating_sub(1)) {
+            let Some(latest) = self.latest_if_old(*start, entry, moment) else { break };
+            let latest = old.last().and_then(|file| file.end.created).max(Some(latest));
+            let end = Landmark { created: latest, ..entry.contents.last };
+            old.push(OldFile { start: *start, events: entry.contents.events, end });
+        }
+        old
+    }
+
+    /// The latest credible time in a file, if that is before `moment`.
+    ///
+    /// A time is not credible if it is far later than the events that follow the file. Otherwise one
+    /// event with a wrong time would keep its file, and all later ones, for ever.
+    fn latest_if_old(&self, start: u64, entry: &Entry, moment: Timestamp) -> Option<Timestamp> {
+        match entry.contents.times {
+            Some((_, latest)) if latest < moment => return Some(latest),
+            Some((earliest, _)) if earliest >= moment && entry.contents.events > 1 => return None,
+            _ => {}
+        }
+        let later_files = self.manifest.files.range(start..).skip(1).take(SAMPLE_SIZE);
+        let following = later_files.flat_map(|(start, entry)| self.times_in(*start, entry));
+        let mut following: Vec<Timestamp> = following.take(SAMPLE_SIZE).collect();
+        following.sort();
+        let next = *following
+            .get(following.len() / 2)
+            .filter(|it| following.len() > 1 && **it < moment)?;
+
+        let limit = next.checked_add(MOST_DISORDER).ok()?;
+        let credible = self.times_in(start, entry).into_iter().filter(|time| *time <= limit);
+        Some(credible.max().unwrap_or(next)).filter(|latest| *latest < moment)
+    }
+
+    /// The times in a file, in order of ID. If the file is gone, only its entry's times are known.
+    fn times_in(&self, start: u64, entry: &Entry) -> Vec<Timestamp> {
+        match file::read(&self.path(start)) {
+            Ok(reading) if reading.seal == entry.seal && reading.fault.is_none() => {
+                reading.lines.iter().filter_map(|line| line.created).collect()
+            }
+            _ => entry.contents.times.into_iter().flat_map(<[Timestamp; 2]>::from).collect(),
+        }
+    }
+
+    /// Deletes the files in the hidden folder that hold only events up to the ID `floor`.
+    fn remove_copies(&mut self, floor: u64) -> Result<(), Error> {
+        let folder = self.folder.join(SET_ASIDE);
+        let entries = match fs::read_dir(&folder) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
+            entries => entries.and_then(Iterator::collect::<io::Result<Vec<_>>>),
+        };
+        for path in entries.map_err(Error::at(&folder))?.iter().map(fs::DirEntry::path) {
+            if path.is_file()
+                && highest_id(&path).map_err(Error::at(&path))?.is_some_and(|id| id <= floor)
+            {
+                self.remove_if_there(&path)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The highest event ID in a file that was set aside, as far as it can be read. `None` for a copy of
+/// the manifest or of the names.
+fn highest_id(path: &Path) -> io::Result<Option<u64>> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let file = BufReader::new(fs::File::open(path)?);
+    let (text, key): (Box<dyn BufRead>, _) = match path.extension().and_then(|it| it.to_str()) {
+        Some("json") => (Box::new(file), COMMON[ID].looker_field().unwrap_or_default()),
+        _ => (Box::new(BufReader::new(MultiGzDecoder::new(file))), COMMON[ID].name),
+    };
+    let id = |line: Vec<u8>| {
+        let object: serde_json::Value = serde_json::from_slice(&line).ok()?;
+        object[key].as_u64().or_else(|| object[key].as_str()?.parse().ok())
+    };
+    let ids = text.split(b'\n').map_while(Result::ok).filter_map(id);
+    Ok(ids.chain(layout::start_within(&name)).max())
+}

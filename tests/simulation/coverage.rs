@@ -1,0 +1,218 @@
+//! The rules that hold whatever the operator does:
+//!
+//! 1. A valid event leaves the folder only by being dropped, and after a pull it is there once.
+//! 2. A range that is called complete has every event that Looker showed, with its attributes.
+//! 3. No hole is reported over events that are known to be all there.
+//!
+//! Rule 2 has the exceptions that docs/archive.md lists: events that arrive late, and what only a
+//! lost or replaced manifest knew.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use jiff::Timestamp;
+use serde_json::Value;
+
+use super::instance::Instance;
+use super::rules::{check_true, event_files, events_in, unpacked};
+use super::tell;
+use crate::Event;
+use crate::archive::{Archive, Coverage, Lack, Status};
+
+/// The model's own record of the folder.
+#[derive(Default)]
+pub struct Record {
+    /// Only reading a whole file is sure to find it, so every later pull has to verify.
+    pub has_flipped_bit: bool,
+    /// The events in the folder before the current pull.
+    before: BTreeMap<u64, Event>,
+    /// What Looker showed when the current pull began, and whether with attributes.
+    shown_before: BTreeMap<u64, bool>,
+    /// Changes whenever the folder's manifest stops being a successor of the earlier ones.
+    lineage: u64,
+    /// What is wrong with the files in a way that only the current manifest can reveal.
+    unchecked: BlindSpots,
+    /// What no manifest can reveal any more.
+    forgotten: BlindSpots,
+}
+
+/// What some files lack, although that cannot be seen from the files alone.
+#[derive(Clone, Default)]
+pub struct BlindSpots {
+    events: Vec<RangeInclusive<u64>>,
+    attributes: Vec<RangeInclusive<u64>>,
+    /// That of the manifest which knows them.
+    lineage: u64,
+}
+
+impl BlindSpots {
+    fn extend(&mut self, other: &Self) {
+        self.events.extend(other.events.iter().cloned());
+        self.attributes.extend(other.attributes.iter().cloned());
+    }
+}
+
+/// Every valid line, as a warehouse would read them.
+fn all_events(folder: &Path) -> Vec<Event> {
+    let texts = event_files(folder).into_iter().filter_map(|path| unpacked(&path).ok());
+    texts.flat_map(|text| events_in(&text).collect::<Vec<_>>()).collect()
+}
+
+/// Of several versions of an event, the one with the most attributes.
+fn by_id(mut events: Vec<Event>) -> BTreeMap<u64, Event> {
+    events.sort_by_key(|event| event.attributes().count());
+    events.into_iter().map(|event| (event.id.get(), event)).collect()
+}
+
+fn status_of(coverage: &Coverage, id: u64) -> Option<Status> {
+    coverage.ranges().iter().find(|range| range.ids.contains(&id)).map(|range| range.status)
+}
+
+impl Record {
+    pub fn blind_spots(&self, folder: &Path) -> BlindSpots {
+        let mut spots = BlindSpots { lineage: self.lineage, ..self.unchecked.clone() };
+        let Ok(manifest) = fs::read_to_string(folder.join(".manifest")) else { return spots };
+        let header: Value = serde_json::from_str(manifest.lines().next().unwrap()).unwrap();
+        for hole in header["holes"].as_array().unwrap() {
+            let id = |side: &str| hole[side]["id"].as_u64().unwrap();
+            let list = if hole["lacks"] == "attributes" {
+                &mut spots.attributes
+            } else {
+                &mut spots.events
+            };
+            list.push(id("after") + 1..=id("before") - 1);
+        }
+        let newest = all_events(folder).iter().map(|event| event.id.get()).max().unwrap_or(0);
+        spots.attributes.push(header["attributes_to"].as_u64().unwrap_or(0) + 1..=newest);
+        spots
+    }
+
+    pub fn note_lost_line(&mut self, id: u64) {
+        self.unchecked.events.push(id..=id);
+        // It is not known here whether the manifest describes the damaged file.
+        self.forgotten.events.extend((self.lineage > 0).then_some(id..=id));
+    }
+
+    pub fn note_lost_manifest(&mut self, folder: &Path) {
+        self.forgotten.extend(&self.blind_spots(folder));
+        self.lineage += 1;
+    }
+
+    pub fn note_lost_folder(&mut self) {
+        *self = Self { lineage: self.lineage + 1, ..std::mem::take(self) };
+    }
+
+    pub fn note_restore(&mut self, spots: &BlindSpots) {
+        let is_known = spots.lineage == self.lineage;
+        if is_known { &mut self.unchecked } else { &mut self.forgotten }.extend(spots);
+    }
+
+    pub fn before_pull(&mut self, instance: &Instance, folder: &Path) {
+        self.before = by_id(all_events(folder));
+        self.shown_before = instance.shown.clone();
+    }
+
+    pub fn after_pull(
+        &mut self,
+        instance: &Instance,
+        folder: &Path,
+        dropped_before: Option<Timestamp>,
+        succeeded: bool,
+    ) {
+        let lines = all_events(folder);
+        let events = by_id(lines.clone());
+        let archive = Archive::open(folder).unwrap();
+        let coverage = archive.coverage();
+        let ranges =
+            coverage.ranges().iter().map(|range| format!("{:?} {}", range.ids, range.status));
+        tell(format_args!("coverage: {:?}\nevents: {:?}", Vec::from_iter(ranges), events.keys()));
+
+        for (id, before) in &self.before {
+            if let Some(now) = events.get(id) {
+                check_true(now, &instance.made[id]);
+                assert!(before.attributes().count() <= now.attributes().count(), "{id} has shrunk");
+                continue;
+            }
+            let true_time = before.created.filter(|time| *time <= instance.moment_in(0));
+            let is_old =
+                dropped_before.is_some_and(|moment| true_time.is_none_or(|it| it < moment));
+            assert!(is_old, "{id} has left the folder");
+            assert!(
+                !succeeded || status_of(coverage, *id) == Some(Status::Dropped),
+                "{id} is not dropped"
+            );
+        }
+        if dropped_before.is_some() {
+            // Dropping forgets the holes of the dropped files.
+            self.lineage += 1;
+        }
+        // A flipped bit shows only when the file is read, and a failed pull may not have saved that.
+        if succeeded || !self.has_flipped_bit {
+            self.check_complete_ranges(instance, &events, coverage, succeeded);
+        }
+        if succeeded {
+            assert!(lines.is_sorted_by(|one, next| one.id < next.id), "an event is there twice");
+            assert_eq!((archive.damage().count(), coverage.events()), (0, lines.len() as u64));
+            self.check_holes(instance, &events, &archive);
+            self.unchecked = BlindSpots::default();
+        }
+    }
+
+    fn check_complete_ranges(
+        &self,
+        instance: &Instance,
+        events: &BTreeMap<u64, Event>,
+        coverage: &Coverage,
+        succeeded: bool,
+    ) {
+        let ranges = coverage.ranges();
+        assert!(ranges.is_sorted_by(|one, next| one.ids.end() + 1 == *next.ids.start()));
+        let is_in = |ranges: &[RangeInclusive<u64>], id| ranges.iter().any(|ids| ids.contains(id));
+        let on_time = self.shown_before.iter().filter(|(id, _)| !instance.stragglers.contains(id));
+        for (id, had_attributes) in on_time.filter(|(id, _)| !is_in(&self.forgotten.events, id)) {
+            let status = status_of(coverage, *id);
+            assert!(
+                !succeeded
+                    || !matches!(status, None | Some(Status::NotPulledYet | Status::Missing))
+            );
+            if matches!(status, Some(Status::Complete | Status::AwaitingAttributes)) {
+                assert!(events.contains_key(id), "{id} is absent from a complete range");
+            }
+            if status == Some(Status::Complete)
+                && *had_attributes
+                && !is_in(&self.forgotten.attributes, id)
+            {
+                assert_eq!(
+                    events[id], instance.made[id],
+                    "attributes are absent from a complete range"
+                );
+            }
+        }
+    }
+
+    /// The events of a hole are known to be all there if every event that Looker ever made around
+    /// it is in the folder.
+    fn check_holes(&self, instance: &Instance, events: &BTreeMap<u64, Event>, archive: &Archive) {
+        let malformed: BTreeSet<&u64> =
+            instance.quirks.nameless.iter().chain(&instance.quirks.doubled).collect();
+        for hole in archive.holes() {
+            let ids = hole.after.id.get() + 1..hole.before.id.get();
+            if hole.lacks == Lack::OddRows {
+                assert!(
+                    malformed.iter().any(|id| ids.contains(id)),
+                    "{hole:?} has no malformed event"
+                );
+                continue;
+            }
+            // If the first file is unreadable and has no entry, nothing says where it began.
+            assert!(ids.end <= instance.pruned_to || ids.start == 1, "{hole:?} was not pruned");
+            let made: Vec<&u64> = instance.made.range(ids).map(|(id, _)| id).collect();
+            let is_filled = !made.is_empty() && made.iter().all(|id| events.contains_key(id));
+            // A late event changes a lost file's count, which then cannot show what is absent.
+            let is_known = instance.stragglers.is_empty();
+            assert!(hole.lacks != Lack::Events || !is_filled || !is_known, "{hole:?} is filled");
+        }
+    }
+}
