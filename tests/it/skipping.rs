@@ -486,8 +486,11 @@ fn the_command_needs_few_open_files_and_knows_names_in_files_that_it_skips() {
         );
         write(&many.path().join(format!("events-{id:020}.jsonl.gz")), &[line]);
     }
-    assert_eq!(run(many.path(), "--sorted"), (0, 100, String::new()));
-    assert_eq!(run(many.path(), "--where a7=1 --since 2026-01-02"), (0, 0, String::new()));
+    for (flags, lines) in [("--sorted", 100), ("--where a7=1 --since 2026-01-02", 0)] {
+        let (code, count, stderr) = run(many.path(), flags);
+        assert_eq!((code, count), (0, lines));
+        assert!(stderr.lines().all(|line| line.contains("no later pull")), "{stderr}");
+    }
     assert_eq!(run(many.path(), "--where a100=1").0, 2);
 
     // Each is longer than a block, and so is still being read when the next is opened.

@@ -53,7 +53,8 @@ fn a_slip_is_refused_with_the_fix() {
 fn what_the_views_would_not_read_gets_a_warning() {
     let said = |archive| run(&["sql", "--dialect", "spark", archive, "--name", "login"], "").stderr;
     assert!(
-        said("examples").contains("pass over") && said("nowhere").contains("there is no nowhere")
+        said("examples").contains("ignore files")
+            && said("nowhere").contains("there is no nowhere")
     );
     assert_eq!(said("tests/fixtures/archive-1") + &said("s3a://bucket/archive"), "");
 }
@@ -90,7 +91,9 @@ fn events_that_the_views_would_count_twice_get_a_warning() {
     ] {
         let (said, code) = said_of(files);
         assert!(
-            code == 0 && said.contains("count them twice") && said.lines().count() == 1,
+            code == 0
+                && said.contains("count them twice")
+                && said.lines().filter(|line| !line.contains("no later pull")).count() == 1,
             "{said}"
         );
     }

@@ -108,7 +108,7 @@ fn without_a_manifest_the_names_still_show_a_lost_file() {
     fs::remove_file(&scene.paths()[1]).unwrap();
     fs::remove_file(scene.folder.path().join(".manifest")).unwrap();
     fs::write(&scene.paths()[1], "").unwrap();
-    assert_eq!(scene.losses(), ["damaged_file"]);
+    assert_eq!(scene.losses(), ["damaged_file"; 2]);
     assert_eq!(scene.run().restored, 20);
     scene.assert_holds(&events(1..=30));
 }
