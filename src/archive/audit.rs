@@ -49,7 +49,7 @@ use super::hole::{Hole, Lack, Landmark};
 use super::layout;
 use super::manifest::Manifest;
 
-const RESTORE: &str = "restore it from a backup, or pull again to fetch what Looker still has";
+pub const RESTORE: &str = "restore it from a backup, or pull again to fetch what Looker still has";
 
 /// What is known about one file of events in the folder.
 #[derive(Debug)]

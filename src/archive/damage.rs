@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use jiff::Timestamp;
 
 use super::hole::overlaps;
+use crate::export::{Notice, NoticeKind};
 use crate::printable;
 
 /// A file that is absent, cannot be read, has lost events or holds events that belong in another.
@@ -39,9 +40,10 @@ impl Damage {
         overlaps(self.period, (since, until))
     }
 
-    /// What is wrong and the fix, without the file's name.
-    pub(crate) fn message(&self) -> String {
-        self.message.clone()
+    /// The damage as a reader reports it. Its [finding](Notice::finding) is a `damaged_file` error.
+    pub fn notice(&self) -> Notice {
+        let file = self.path.display().to_string().into();
+        Notice::new(&file, NoticeKind::DamagedFile, self.message.as_str())
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::Path;
 use jiff::{SignedDuration, Timestamp};
 
 use super::coverage::{Coverage, CoverageRange, Status};
+use super::damage::Damage;
 use super::survey::Archive;
 use crate::export::{Notice, NoticeKind};
 
@@ -24,20 +25,27 @@ impl Archive {
     /// The reasons why an answer within `scope` may be incomplete. `folder` is the archive's path.
     pub(crate) fn notices(&self, folder: &Path, scope: Scope) -> Vec<Notice> {
         let Scope { since, until, .. } = scope;
-        let notice = |path: &Path, kind, message| {
-            Notice::new(&path.display().to_string().into(), kind, message)
-        };
+        if self.is_costly_to_assess() {
+            let message = "the archive has no usable manifest, so a query cannot tell whether it is \
+                complete; pull again, or run `looker-events check`";
+            let damage = self.obvious_damage().map(|damage| damage.notice());
+            return damage.chain([notice(folder, NoticeKind::NotCovered, message)]).collect();
+        }
         let holes = self.holes().iter().filter(|hole| hole.touches(since, until));
-        let holes = holes.map(|hole| notice(folder, NoticeKind::Hole, hole.message()));
+        let holes = holes.map(|hole| notice(folder, NoticeKind::Hole, &hole.message()));
         let damage = self.damage().filter(|damage| damage.touches(since, until));
-        let damage = damage.map(|it| notice(it.path(), NoticeKind::DamagedFile, it.message()));
+        let damage = damage.map(Damage::notice);
 
         let coverage = self.coverage();
         let ranges = coverage.ranges().iter().filter(|range| range.touches(since, until));
         let messages = ranges.filter_map(|range| warning(coverage, range, scope));
-        let not_covered = messages.map(|message| notice(folder, NoticeKind::NotCovered, message));
+        let not_covered = messages.map(|message| notice(folder, NoticeKind::NotCovered, &message));
         holes.chain(damage).chain(not_covered).collect()
     }
+}
+
+fn notice(path: &Path, kind: NoticeKind, message: &str) -> Notice {
+    Notice::new(&path.display().to_string().into(), kind, message)
 }
 
 /// The warning for a range that overlaps the period of a query. There is none for the ranges that

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::{io, panic, thread};
 
-use super::audit::{Audit, Inspected, audit};
+use super::audit::{Audit, Inspected, RESTORE, audit};
 use super::contents::Contents;
 use super::coverage::Coverage;
 use super::damage::Damage;
@@ -152,6 +152,24 @@ impl Archive {
 
     pub(crate) fn into_files(self) -> Vec<EventFile> {
         self.files
+    }
+
+    /// Whether finding the coverage would slow a query down noticeably, because a large archive has
+    /// no manifest and every file would have to be decompressed once more.
+    pub(super) fn is_costly_to_assess(&self) -> bool {
+        const MOST_BYTES: u64 = 1 << 20;
+        let bytes: u64 = self.files.iter().map(|file| file.seal.bytes).sum();
+        self.manifest.is_none() && bytes > MOST_BYTES
+    }
+
+    /// The damage that shows without reading any file.
+    pub(super) fn obvious_damage(&self) -> impl Iterator<Item = Damage> {
+        /// The size of gzip data that holds no text.
+        const EMPTY_BYTES: u64 = 20;
+        let empty = self.files.iter().filter(|file| file.seal.bytes <= EMPTY_BYTES);
+        let empty =
+            empty.map(|file| Damage::new(file.path.clone(), format!("is empty; {RESTORE}")));
+        self.manifest_damage.clone().into_iter().chain(empty)
     }
 
     fn assessment(&self) -> &Assessment {

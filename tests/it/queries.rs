@@ -80,7 +80,8 @@ fn pull(events: Vec<Event>, name: &str) -> (TempDir, StandIn) {
     ]);
     let (folder, server) = (tempfile::tempdir().unwrap(), StandIn::start(looker, 0, None).unwrap());
     let settings = Settings::new(&server.url(), CLIENT_ID, CLIENT_SECRET).unwrap();
-    Pull::new(settings, folder.path()).names(true).events_per_file(3).run().unwrap();
+    let pull = Pull::new(settings, folder.path()).retry_delay(std::time::Duration::ZERO);
+    pull.names(true).events_per_file(3).run().unwrap();
     (folder, server)
 }
 

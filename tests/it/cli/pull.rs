@@ -393,3 +393,18 @@ fn a_manifest_of_something_else_is_not_a_damaged_archive() {
     let run = super::run(&["check", folder.path().to_str().unwrap()], "");
     assert!(run.code == 0 && !run.stdout.contains("archive"), "{}", run.stdout);
 }
+
+#[test]
+fn without_a_manifest_only_check_reads_a_large_archive_for_its_coverage() {
+    let folder = tempfile::tempdir().unwrap();
+    for id in [1, 3] {
+        let file = fs::File::create(folder.path().join(format!("events-{id:020}.jsonl.gz")));
+        let mut file = flate2::write::GzEncoder::new(file.unwrap(), flate2::Compression::none());
+        let event = events([id]).remove(0).with_category("x".repeat(600_000));
+        writeln!(file, "{}", serde_json::to_string(&event).unwrap()).unwrap();
+    }
+    let ask = |command| super::run(&[command, folder.path().to_str().unwrap()], "");
+    assert!(ask("summary").stderr.contains("no usable manifest"));
+    let Run { code, stdout, .. } = ask("check");
+    assert!(code == 1 && stdout.contains("02.jsonl.gz: this file of the archive is missing"));
+}

@@ -56,7 +56,9 @@ fn what_the_views_would_not_read_gets_a_warning() {
         said("examples").contains("ignore files")
             && said("nowhere").contains("there is no nowhere")
     );
-    assert_eq!(said("tests/fixtures/archive-1") + &said("s3a://bucket/archive"), "");
+    let old = said("tests/fixtures/archive-1");
+    assert!(old.lines().count() == 1 && old.contains("no later pull"), "{old}");
+    assert_eq!(said("s3a://bucket/archive"), "");
 }
 
 /// What `sql` says of a folder with these files, and its exit code.

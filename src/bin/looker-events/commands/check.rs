@@ -41,14 +41,15 @@ pub struct Check {
 
 pub fn run(args: &Check) -> Result<Verdict, Failure> {
     let mut total = Report::new(args.format);
-    let printed = read(args, &mut total).and_then(|events| {
+    let archives = archives(&args.input.files);
+    let printed = read(args, &archives, &mut total).and_then(|events| {
         terminal::print_data(total.json_lines.as_bytes())?;
         let counts = [
             count(events, "event"),
             count(total.errors, "error"),
             count(total.warnings, "warning"),
         ];
-        let (coverage, counts) = (describe_archives(&args.input.files), counts.join(", "));
+        let (coverage, counts) = (describe(&archives), counts.join(", "));
         match args.format {
             TextOrJson::Text => terminal::print(&format!("{}{coverage}{counts}\n", total.text())),
             TextOrJson::Json => {
@@ -75,7 +76,7 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
 }
 
 /// Adds every finding to `total`, and returns the number of events.
-fn read(args: &Check, total: &mut Report) -> Result<u64, Failure> {
+fn read(args: &Check, archives: &[(PathBuf, Archive)], total: &mut Report) -> Result<u64, Failure> {
     // Unreadable rows, holes and damaged files are results here, and not warnings.
     let (send_row, rows) = mpsc::channel();
     let mut losses = Vec::new();
@@ -96,15 +97,21 @@ fn read(args: &Check, total: &mut Report) -> Result<u64, Failure> {
         },
     );
     let losses = losses.into_iter().map(|loss| loss.with_setting_names(flags::flag));
-    for finding in losses.filter_map(|loss| loss.finding().cloned()) {
+    let mut findings: Vec<Finding> = losses.filter_map(|loss| loss.finding().cloned()).collect();
+    // The reader does not look for missing files in a large archive that has no manifest.
+    for damage in archives.iter().flat_map(|(_, archive)| archive.damage()) {
+        let finding = damage.notice().finding().filter(|finding| !findings.contains(finding));
+        findings.extend(finding);
+    }
+    for finding in findings {
         if outcome.is_ok() { total.add(finding) } else { terminal::say(finding) }
     }
     Ok(outcome?.searched())
 }
 
-/// The coverage of each archive in or below `inputs`. Also warns if its file of names is damaged.
-fn describe_archives(inputs: &[PathBuf]) -> String {
-    let mut text = String::new();
+/// The archives in or below `inputs`, each with its folder.
+fn archives(inputs: &[PathBuf]) -> Vec<(PathBuf, Archive)> {
+    let mut archives = Vec::new();
     let mut waiting: Vec<PathBuf> = inputs.iter().rev().cloned().collect();
     // Links can lead back to a folder that has been seen.
     let mut seen = HashSet::new();
@@ -112,20 +119,26 @@ fn describe_archives(inputs: &[PathBuf]) -> String {
         if !folder.is_dir() || !seen.insert(folder.canonicalize().ok()) {
             continue;
         }
-        // The reader has already reported any folder that cannot be opened.
-        if let Ok(archive) = Archive::open(&folder)
-            && !archive.coverage().ranges().is_empty()
-        {
-            text += &format!("archive {}: {}\n\n", printable(folder.display()), archive.coverage());
-            if let Some(damage) = archive.damage_to_names() {
-                terminal::say(format_args!("warning: {damage}"));
-            }
-        }
+        // The reader will report any folder that cannot be opened.
+        let archive = Archive::open(&folder).ok().filter(|it| !it.coverage().ranges().is_empty());
+        archives.extend(archive.map(|archive| (folder.clone(), archive)));
         let entries = folder.read_dir().into_iter().flatten().flatten();
         let visible =
             entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
         let below: BTreeSet<PathBuf> = visible.map(|entry| entry.path()).collect();
         waiting.extend(below.into_iter().rev());
+    }
+    archives
+}
+
+/// The coverage of each archive. Also warns if its file of names is damaged.
+fn describe(archives: &[(PathBuf, Archive)]) -> String {
+    let mut text = String::new();
+    for (folder, archive) in archives {
+        text += &format!("archive {}: {}\n\n", printable(folder.display()), archive.coverage());
+        if let Some(damage) = archive.damage_to_names() {
+            terminal::say(format_args!("warning: {damage}"));
+        }
     }
     text
 }
