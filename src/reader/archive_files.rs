@@ -126,7 +126,7 @@ impl<'a> ArchiveFiles<'a> {
     pub fn read_ahead(&self) -> bool {
         // The next file is needed whatever its size. The later ones share this much memory, which is
         // little for two threads, and enough to keep many busy.
-        let budget = MOST_BYTES_AHEAD.min(self.threads * self.threads * MIB / 2);
+        let budget = MOST_BYTES_AHEAD.min(self.threads.pow(3) * MIB / 8);
         let upcoming = || self.upcoming.iter().map(|position| &self.files[*position]);
         let used: usize = upcoming().skip(1).map(|file| file.kept_bytes.load(Relaxed)).sum();
         let count = if used < budget { self.upcoming.len() } else { 1 };

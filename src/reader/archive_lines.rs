@@ -43,19 +43,24 @@ pub struct LineOptions<'a> {
 /// The buffers of blocks that are no longer needed. Allocators keep freed memory for each thread, so
 /// without reusing these, every thread would end up with enough for a whole file.
 #[derive(Default)]
-pub struct SpareBuffers(Mutex<Vec<String>>);
+pub struct SpareBuffers(Mutex<Vec<Buffers>>);
 
 impl SpareBuffers {
-    pub fn put(&self, LineBlock { mut text, .. }: LineBlock) {
-        if text.capacity() == BLOCK_BYTES {
-            text.clear();
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).push(text);
+    pub fn put(&self, LineBlock { mut buffers, .. }: LineBlock) {
+        if buffers.text.capacity() == BLOCK_BYTES {
+            buffers.text.clear();
+            buffers.lines.clear();
+            self.0.lock().unwrap_or_else(PoisonError::into_inner).push(buffers);
         }
     }
 
-    fn take(&self) -> String {
+    /// Returns empty buffers. New ones start without capacity if `is_first`, since most queries keep
+    /// only a few lines of a file.
+    fn take(&self, is_first: bool) -> Buffers {
         let spare = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        spare.unwrap_or_else(|| String::with_capacity(BLOCK_BYTES))
+        let capacity = if is_first { 0 } else { BLOCK_BYTES };
+        spare
+            .unwrap_or_else(|| Buffers { text: String::with_capacity(capacity), lines: Vec::new() })
     }
 }
 
@@ -65,20 +70,26 @@ pub struct Irregular;
 /// Some lines of one file, in order. Each is a valid stored event.
 pub struct LineBlock {
     file: Arc<str>,
+    buffers: Buffers,
+}
+
+struct Buffers {
+    /// The lines, with nothing between them.
     text: String,
     /// Each line's offset in `text`, and its number in the file.
-    lines: Vec<(usize, u64)>,
+    lines: Vec<(u32, u32)>,
 }
 
 impl LineBlock {
     /// The text from the start of the line at `index` to the end of the block.
     #[inline]
     pub fn text_from(&self, index: usize) -> Option<&str> {
-        self.text.get(self.lines.get(index)?.0..)
+        let (offset, _) = self.buffers.lines.get(index)?;
+        self.buffers.text.get(*offset as usize..)
     }
 
     pub fn location(&self, index: usize) -> Location {
-        let line = self.lines.get(index).map(|(_, number)| *number);
+        let line = self.buffers.lines.get(index).map(|(_, number)| u64::from(*number));
         Location { file: self.file.clone(), line, row: None }
     }
 }
@@ -163,6 +174,7 @@ impl<'a> LineReader<'a> {
 
         let has_grown = self.kept_bytes() / MEMORY_STEP > bytes_before / MEMORY_STEP;
         let is_too_large = self.kept_bytes() > options.max_memory
+            || self.chooser.line_number > u64::from(u32::MAX)
             || (has_grown && !limits::has_room_for(4 * MEMORY_STEP));
         let is_empty = is_last && self.chooser.line_number == 0;
         if is_too_large || is_empty {
@@ -303,14 +315,14 @@ impl Chooser {
     #[inline]
     fn keep(&mut self, start: &str, end: &str, options: &LineOptions<'_>) {
         let (blocks, length) = (&mut self.kept.blocks, start.len() + end.len());
-        if blocks.last().is_none_or(|block| block.text.len() + length > BLOCK_BYTES) {
-            // Most queries keep only a few lines, so the first block starts small.
-            let text = if blocks.is_empty() { String::new() } else { options.spare_buffers.take() };
-            blocks.push(LineBlock { file: self.file.clone(), text, lines: Vec::new() });
+        if blocks.last().is_none_or(|block| block.buffers.text.len() + length > BLOCK_BYTES) {
+            let buffers = options.spare_buffers.take(blocks.is_empty());
+            blocks.push(LineBlock { file: self.file.clone(), buffers });
         }
-        if let Some(block) = blocks.last_mut() {
-            block.lines.push((block.text.len(), self.line_number));
-            block.text.extend([start, end]);
+        if let Some(LineBlock { buffers, .. }) = blocks.last_mut() {
+            // A line starts within the block's size, and `read_block` checks the line number.
+            buffers.lines.push((buffers.text.len() as u32, self.line_number as u32));
+            buffers.text.extend([start, end]);
         }
         self.kept.bytes += length;
     }
