@@ -55,9 +55,11 @@ pub const RESTORE: &str = "restore it from a backup, or pull again to fetch what
 #[derive(Debug)]
 pub struct Inspected {
     pub path: PathBuf,
+    /// The ID in its name, if the name is exactly that of an archive's file.
+    pub start: Option<u64>,
     /// `None` if it has no valid event.
     pub extent: Option<Extent>,
-    /// Its entry as it is now. `None` also if only its first and last lines were parsed.
+    /// Its entry as it is now. A reader, which does not need it, may leave it out.
     pub entry: Option<Entry>,
     /// Whether the manifest has an entry that describes it.
     pub is_listed: bool,
@@ -90,38 +92,37 @@ impl Inspected {
     /// A file that is taken on trust, because `entry` describes it.
     pub fn listed(path: PathBuf, entry: &Entry) -> Self {
         let extent = Some(Extent::of(&entry.contents));
-        let entry = Some(entry.clone());
-        Self { path, extent, entry, is_listed: true, fault: None, text_trailer: None }
+        Self { is_listed: true, ..Self::unread(path, extent) }
+    }
+
+    fn unread(path: PathBuf, extent: Option<Extent>) -> Self {
+        let start = path.file_name().and_then(|name| layout::start(name.to_str()?));
+        Self { path, start, extent, entry: None, is_listed: false, fault: None, text_trailer: None }
     }
 
     /// Parses every line. `old_entry` is the manifest's entry for the file's name.
     pub fn read(path: PathBuf, old_entry: Option<&Entry>) -> io::Result<Self> {
         let reading = file::read(&path)?;
         let entry = file::entry(&reading.lines, reading.seal);
+        let extent = entry.as_ref().map(|entry| Extent::of(&entry.contents));
         Ok(Self {
-            path,
-            extent: entry.as_ref().map(|entry| Extent::of(&entry.contents)),
             entry,
             is_listed: reading.fault.is_none()
                 && old_entry.is_some_and(|it| it.seal == reading.seal),
             fault: reading.fault,
             text_trailer: Some(reading.text_trailer),
+            ..Self::unread(path, extent)
         })
     }
 
     /// Parses only the first and the last line, unless something is wrong with those.
     pub fn skim(path: PathBuf) -> io::Result<Self> {
         let extent @ Some(_) = file::skim(&path)? else { return Self::read(path, None) };
-        Ok(Self { path, extent, entry: None, is_listed: false, fault: None, text_trailer: None })
+        Ok(Self::unread(path, extent))
     }
 
     pub fn name(&self) -> &str {
         self.path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
-    }
-
-    /// The ID in its name, if the name is exactly that of an archive's file.
-    pub fn start(&self) -> Option<u64> {
-        layout::start(self.name())
     }
 
     pub fn overlaps(&self, ids: &RangeInclusive<u64>) -> bool {
@@ -230,7 +231,7 @@ impl Auditor<'_> {
         };
         for gap in open {
             if gap.is_missing {
-                self.report_missing(&gap.hole);
+                self.report_missing(&gap);
             }
             gap::insert(&mut self.audit.gaps, gap);
         }
@@ -280,7 +281,7 @@ impl Auditor<'_> {
     /// The events of `file` that its old entry may not have counted.
     fn gained_events(&self, file: &Inspected) -> io::Result<Vec<Landmark>> {
         let lines = file::read(&file.path)?.lines;
-        let old_entry = file.start().and_then(|start| self.manifest.files.get(&start));
+        let old_entry = file.start.and_then(|start| self.manifest.files.get(&start));
         let counted = old_entry.map_or(0, |Entry { contents, .. }| {
             let up_to_last = lines.partition_point(|line| line.id <= contents.last.id.get());
             let totals = Totals::of(lines[..up_to_last].iter().map(|line| (line.id, 0)));
@@ -298,14 +299,14 @@ impl Auditor<'_> {
         entry: &Entry,
         previous: Option<Landmark>,
     ) -> io::Result<()> {
-        let receipt = Receipt::of(&entry.contents);
-        let file = self.files.iter().find(|file| file.start() == Some(start));
+        let receipt = Receipt::of(start, &entry.contents);
+        let file = self.files.iter().find(|file| file.start == Some(start));
         let is_dropped = self.manifest.dropped_to().is_some_and(|it| receipt.last.id <= it.id);
         if is_dropped || file.is_some_and(|file| file.is_listed) {
             return Ok(());
         }
         let fault = match file {
-            Some(file) => self.loss_in(file, entry)?,
+            Some(file) => self.loss_in(file, entry, receipt)?,
             None => (self.best_match(&receipt)? != Match::Whole).then(|| "is missing".to_owned()),
         };
         let Some(fault) = fault else { return Ok(()) };
@@ -320,13 +321,19 @@ impl Auditor<'_> {
     }
 
     /// Describes what `file` has lost since `entry` was written, unless other files make up for it.
-    fn loss_in(&self, file: &Inspected, entry: &Entry) -> io::Result<Option<String>> {
-        let receipt = Receipt::of(&entry.contents);
+    fn loss_in(
+        &self,
+        file: &Inspected,
+        entry: &Entry,
+        receipt: Receipt,
+    ) -> io::Result<Option<String>> {
         let (had, has) = (receipt.totals, Totals::of(file.lengths(&receipt.ids())?));
         // Release 0.2, or a pull that was killed, can leave more in a file than its entry says.
         let has_grown = has.events > had.events && has.text_bytes > had.text_bytes;
-        let is_same_size =
-            file.entry.as_ref().is_some_and(|it| Receipt::of(&it.contents).totals == had);
+        let is_same_size = file
+            .entry
+            .as_ref()
+            .is_some_and(|it| Receipt::of(receipt.start, &it.contents) == receipt);
         let is_edited =
             is_same_size && entry.text_trailer().is_some_and(|it| Some(it) != file.text_trailer);
         if !is_edited && (has_grown || self.best_match(&receipt)? == Match::Whole) {
@@ -343,7 +350,7 @@ impl Auditor<'_> {
 
     /// Reports the files that are invalid, or that hold events which belong in another file.
     fn review_files(&mut self) {
-        let starts: BTreeSet<u64> = self.files.iter().filter_map(Inspected::start).collect();
+        let starts: BTreeSet<u64> = self.files.iter().filter_map(|file| file.start).collect();
         for file in self.files {
             let path = file.path.clone();
             if self.audit.faulty.contains_key(&path) {
@@ -352,7 +359,7 @@ impl Auditor<'_> {
             if let Some(fault) = &file.fault {
                 self.audit.damage.push(Damage::new(path.clone(), format!("{fault}; {RESTORE}")));
                 self.audit.faulty.insert(path, fault.clone());
-            } else if let Some((start, extent)) = file.start().zip(file.extent) {
+            } else if let Some((start, extent)) = file.start.zip(file.extent) {
                 let owned = layout::owned_ids(&starts, start);
                 if !(owned.contains(extent.ids().start()) && owned.contains(extent.ids().end())) {
                     let fault = "holds events that belong in another file, so a warehouse may \
@@ -373,7 +380,7 @@ impl Auditor<'_> {
             if let Some(after) = claimed_to {
                 let gap = Gap::missing(after, claim.first, None);
                 if !gap.hole.ids().is_empty() {
-                    self.report_missing(&gap.hole);
+                    self.report_missing(&gap);
                     gap::insert(&mut self.audit.gaps, gap);
                 }
             }
@@ -384,10 +391,10 @@ impl Auditor<'_> {
     /// A damaged file without an entry claims nothing, but shows that the archive reached that far.
     /// An empty claim on each side makes step 3 see it, even if it is the first or the last file.
     fn empty_claims_around_damage(&self) -> Vec<Claim> {
-        let starts: BTreeSet<u64> = self.files.iter().filter_map(Inspected::start).collect();
+        let starts: BTreeSet<u64> = self.files.iter().filter_map(|file| file.start).collect();
         let mut claims = Vec::new();
         for file in self.files.iter().filter(|file| file.fault.is_some()) {
-            let start = file.start().filter(|start| !self.manifest.files.contains_key(start));
+            let start = file.start.filter(|start| !self.manifest.files.contains_key(start));
             let Some(start) = start else { continue };
             let (first, last) = match file.extent.map(|extent| Claim::of_file(start, extent)) {
                 Some(claim) => (claim.first, claim.last),
@@ -402,8 +409,9 @@ impl Auditor<'_> {
         claims
     }
 
-    fn report_missing(&mut self, hole: &Hole) {
-        let path = self.folder.join(layout::name(*hole.ids().start()));
+    fn report_missing(&mut self, Gap { hole, receipt, .. }: &Gap) {
+        let start = receipt.map_or(*hole.ids().start(), |receipt| receipt.start);
+        let path = self.folder.join(layout::name(start));
         if self.audit.faulty.contains_key(&path) {
             return;
         }

@@ -106,18 +106,23 @@ impl Coverage {
 
         let claimed = audit.claims.iter().map(|claim| claim.last).chain(audit.floor);
         let newest = claimed.max_by_key(|last| last.id);
-        if let Some(next) = newest.map_or(Some(0), |newest| newest.id.get().checked_add(1)) {
-            // A pull that was killed may have added events after the last successful one.
-            let is_since_pull =
-                manifest.last_pull.is_none_or(|pull| pull.top < next.saturating_sub(1));
-            let newest_time = newest.and_then(|newest| newest.created).filter(|_| is_since_pull);
-            let start =
-                coverage.last_pull.max(newest_time.filter(|time| *time <= Timestamp::now()));
+        let (newest_id, newest_time) =
+            (newest.map(|it| it.id.get()), newest.and_then(|it| it.created));
+        let top = manifest.last_pull.map(|pull| pull.top);
+        // The last pull's highest ID is above every stored event if that event was malformed.
+        if let Some((newest, top)) = newest_id.zip(top).filter(|(newest, top)| newest < top) {
             coverage.overlay(CoverageRange::new(
-                next..=u64::MAX,
-                (start, None),
-                Status::NotPulledYet,
+                newest + 1..=top,
+                (newest_time, newest_time),
+                Status::Complete,
             ));
+        }
+        if let Some(next) = newest_id.max(top).map_or(Some(0), |id| id.checked_add(1)) {
+            // A pull that was killed may have added events after the last successful one.
+            let added_time =
+                newest_time.filter(|time| top < newest_id && *time <= Timestamp::now());
+            let times = (coverage.last_pull.max(added_time), None);
+            coverage.overlay(CoverageRange::new(next..=u64::MAX, times, Status::NotPulledYet));
         }
 
         for claim in &audit.claims {

@@ -18,6 +18,8 @@ pub struct Gap {
 /// What a file held before it was lost. It shows when exactly those events are back.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Receipt {
+    /// The ID in the file's name.
+    pub start: u64,
     pub first: Landmark,
     pub last: Landmark,
     pub totals: Totals,
@@ -56,9 +58,9 @@ impl Gap {
 }
 
 impl Receipt {
-    pub fn of(contents: &Contents) -> Self {
+    pub fn of(start: u64, contents: &Contents) -> Self {
         let Contents { first, last, events, id_sum, text_bytes, .. } = *contents;
-        Self { first, last, totals: Totals { events, id_sum, text_bytes } }
+        Self { start, first, last, totals: Totals { events, id_sum, text_bytes } }
     }
 
     pub fn ids(&self) -> RangeInclusive<u64> {

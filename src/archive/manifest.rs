@@ -192,6 +192,7 @@ struct ReceiptRecord {
     first: LandmarkRecord,
     id_sum: u64,
     last: LandmarkRecord,
+    start: u64,
     text_bytes: u64,
 }
 
@@ -277,9 +278,16 @@ impl EntryRecord {
 
 impl From<Gap> for HoleRecord {
     fn from(Gap { hole, is_missing, receipt }: Gap) -> Self {
-        let receipt = receipt.map(|Receipt { first, last, totals }| {
+        let receipt = receipt.map(|Receipt { start, first, last, totals }| {
             let Totals { events, id_sum, text_bytes } = totals;
-            ReceiptRecord { events, first: first.into(), id_sum, last: last.into(), text_bytes }
+            ReceiptRecord {
+                events,
+                first: first.into(),
+                id_sum,
+                last: last.into(),
+                start,
+                text_bytes,
+            }
         });
         let Hole { after, before, lacks } = hole;
         Self { after: after.into(), before: before.into(), lacks, missing: is_missing, receipt }
@@ -288,10 +296,11 @@ impl From<Gap> for HoleRecord {
 
 impl From<HoleRecord> for Gap {
     fn from(HoleRecord { after, before, lacks, missing, receipt }: HoleRecord) -> Self {
-        let receipt = receipt.map(|ReceiptRecord { events, first, id_sum, last, text_bytes }| {
-            let totals = Totals { events, id_sum, text_bytes };
-            Receipt { first: first.into(), last: last.into(), totals }
-        });
+        let receipt =
+            receipt.map(|ReceiptRecord { events, first, id_sum, last, start, text_bytes }| {
+                let totals = Totals { events, id_sum, text_bytes };
+                Receipt { start, first: first.into(), last: last.into(), totals }
+            });
         let hole = Hole { after: after.into(), before: before.into(), lacks };
         Self { hole, is_missing: missing, receipt }
     }

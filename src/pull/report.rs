@@ -75,7 +75,7 @@ impl Report {
 impl fmt::Display for SetAside {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { path, cause } = self;
-        f.write_str(&printable(format_args!("{cause}; it is set aside as {}", path.display())))
+        f.write_str(&printable(format_args!("{cause}; a copy is in {}", path.display())))
     }
 }
 

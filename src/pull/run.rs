@@ -156,7 +156,7 @@ impl Run<'_, '_> {
     /// Fetches a missing range. What Looker no longer has becomes a hole.
     fn fetch_missing(&mut self, gap: Gap, top: u64) -> Result<(), Error> {
         let (start, end) = gap.hole.ids().into_inner();
-        let source = Source { start, is_repair: gap.receipt.is_some() };
+        let source = Source { start, lost_file: gap.receipt.map(|receipt| receipt.start) };
         let mut cursor = Cursor::new(start..=end.min(top), top);
         while let Some(window) = cursor.next_window(&mut self.pace)? {
             let batch = self.prepare(&window, source)?;
@@ -200,7 +200,7 @@ impl Run<'_, '_> {
             Some(resumption) => resumption,
             None => self.begin(top)?,
         };
-        let source = Source { start: resumption.start, is_repair: false };
+        let source = Source { start: resumption.start, lost_file: None };
         let mut cursor = Cursor::new(resumption.start..=top, top);
         let mut marks = Watermarks::new(top, self.store.attributes_to());
         while let Some(window) = cursor.next_window(&mut self.pace)? {

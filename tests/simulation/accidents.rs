@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::coverage::Record;
 use super::dice::Dice;
+use super::log;
 use super::rules::{Ledger, event_files, events_in, unpacked};
-use super::tell;
 use crate::archive::store::Disk;
 
 pub const KINDS: [&str; 6] =
@@ -31,7 +31,7 @@ impl DyingDisk {
     fn spend(&mut self, path: &Path) -> io::Result<()> {
         self.has_refused = self.writes_left == Some(0);
         self.writes_left = self.writes_left.map(|left| left.saturating_sub(1));
-        tell(format_args!("  writing {}, killed: {}", path.display(), self.has_refused));
+        log(format_args!("  writing {}, killed: {}", path.display(), self.has_refused));
         if self.has_refused { Err(io::Error::other("killed")) } else { Ok(()) }
     }
 }
@@ -58,7 +58,7 @@ pub fn damage(
         return "nothing to damage";
     }
     let path = dice.pick(&files);
-    tell(format_args!("{kind}: {}", path.display()));
+    log(format_args!("{kind}: {}", path.display()));
     let mut bytes = fs::read(&path).unwrap();
     let text = unpacked(&path).unwrap();
     if kind == "manifest lost" {

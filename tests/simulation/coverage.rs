@@ -16,8 +16,8 @@ use jiff::Timestamp;
 use serde_json::Value;
 
 use super::instance::Instance;
+use super::log;
 use super::rules::{check_true, event_files, events_in, unpacked};
-use super::tell;
 use crate::Event;
 use crate::archive::{Archive, Coverage, Lack, Status};
 
@@ -127,7 +127,7 @@ impl Record {
         let coverage = archive.coverage();
         let ranges =
             coverage.ranges().iter().map(|range| format!("{:?} {}", range.ids, range.status));
-        tell(format_args!("coverage: {:?}\nevents: {:?}", Vec::from_iter(ranges), events.keys()));
+        log(format_args!("coverage: {:?}\nevents: {:?}", Vec::from_iter(ranges), events.keys()));
 
         for (id, before) in &self.before {
             if let Some(now) = events.get(id) {

@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use super::dice::Dice;
 use super::explore::Quirks;
 use super::history::{History, synthetic};
-use super::tell;
+use super::log;
 use crate::{Event, EventKind, Payload};
 
 /// The most minutes by which one event or its attributes may trail the others. The whole table of
@@ -98,7 +98,7 @@ impl Instance {
             if dice.chance(0.5) { &mut self.quirks.nameless } else { &mut self.quirks.doubled }
                 .push(id);
         }
-        tell(format_args!("made {id} {} {:?}", event.name(), event.created));
+        log(format_args!("made {id} {} {:?}", event.name(), event.created));
         self.made.insert(id, event);
 
         let due = self.minute + 1 + dice.below(MOST_DELAY);
@@ -130,7 +130,7 @@ impl Instance {
 
     fn show(&mut self, id: u64, with_attributes: bool) {
         if id >= self.pruned_to {
-            tell(format_args!("shown {id}, with attributes: {with_attributes}"));
+            log(format_args!("shown {id}, with attributes: {with_attributes}"));
             self.history.add_bare(&self.made[&id]);
             if with_attributes {
                 self.history.add_attributes(&self.made[&id]);
@@ -147,7 +147,7 @@ impl Instance {
         if count > 0 {
             self.pruned_to = ids[count];
             self.history.prune_before(self.pruned_to);
-            tell(format_args!("pruned all before {}", self.pruned_to));
+            log(format_args!("pruned all before {}", self.pruned_to));
         }
     }
 }

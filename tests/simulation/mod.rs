@@ -6,7 +6,7 @@
 //! restores backups, drops old files and changes `since`. After each run the rules in `coverage` must
 //! hold, and without an operator also those in `rules`.
 //!
-//! `SEEDS=0..100000` runs more of them, and `SEEDS=7..8` with `--nocapture` tells the story of one.
+//! `SEEDS=0..100000` runs more of them, and `SEEDS=7..8` with `--nocapture` prints the log of one.
 
 #[path = "../stand_in/explore.rs"]
 mod explore;
@@ -46,17 +46,17 @@ static CHOSEN: LazyLock<Range<u64>> = LazyLock::new(|| {
     first.parse().unwrap()..end.parse().unwrap()
 });
 
-/// How often each thing happened, to show that the model does reach it.
+/// How often each thing happened, to show that the model reaches it.
 type Tally = BTreeMap<String, u64>;
 
-/// Adds a line to the story, if there is only one seed.
-fn tell(line: std::fmt::Arguments<'_>) {
+/// Prints a line of the log, if there is only one seed.
+fn log(line: std::fmt::Arguments<'_>) {
     if CHOSEN.end - CHOSEN.start == 1 {
         println!("{line}");
     }
 }
 
-fn live(seed: u64, tally: &mut Tally) {
+fn simulate(seed: u64, tally: &mut Tally) {
     let mut dice = Dice::new(seed);
     let temporary = tempfile::tempdir().unwrap();
     let folder = temporary.path();
@@ -95,7 +95,7 @@ fn live(seed: u64, tally: &mut Tally) {
             .overlap(OVERLAP)
             .verify(record.has_flipped_bit)
             .events_per_file(1 + dice.below(12) as usize)
-            .on_call(|call| tell(format_args!("  {call}")));
+            .on_call(|call| log(format_args!("  {call}")));
         let passes_since = ledger.as_ref().is_none_or(|ledger| !ledger.has_pulled);
         pull = since.filter(|_| passes_since).into_iter().fold(pull, Pull::since);
         pull = drop_before.into_iter().fold(pull, Pull::drop_before);
@@ -104,7 +104,7 @@ fn live(seed: u64, tally: &mut Tally) {
         record.before_pull(&instance, folder);
         let mut network = Network::new(&mut instance, &mut dice, is_calm);
         let outcome = pull.run_on(&mut network, &mut disk);
-        tell(format_args!("day {day}, since {since:?}, dropping {drop_before:?}: {outcome:?}"));
+        log(format_args!("day {day}, since {since:?}, dropping {drop_before:?}: {outcome:?}"));
 
         has_succeeded = outcome.is_ok();
         record.after_pull(&instance, folder, drop_before, has_succeeded);
@@ -132,7 +132,7 @@ fn live(seed: u64, tally: &mut Tally) {
 fn every_event_is_in_the_archive_once_or_in_a_hole() {
     let (mut tally, mut failed) = (Tally::new(), Vec::new());
     for seed in CHOSEN.clone() {
-        let outcome = catch_unwind(std::panic::AssertUnwindSafe(|| live(seed, &mut tally)));
+        let outcome = catch_unwind(std::panic::AssertUnwindSafe(|| simulate(seed, &mut tally)));
         failed.extend(outcome.is_err().then_some(seed));
     }
     println!("{tally:#?}");

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use super::coverage::{BlindSpots, Record};
 use super::dice::Dice;
+use super::log;
 use super::rules::{event_files, unpacked};
-use super::tell;
 
 const MANIFEST: &str = ".manifest";
 
@@ -38,7 +38,7 @@ impl Operator {
     pub fn back_up(&mut self, folder: &Path, record: &Record) {
         let name = |path: &Path| path.file_name().unwrap().to_str().unwrap().to_owned();
         let paths = event_files(folder);
-        tell(format_args!("backup {}: {paths:?}", self.backups.len()));
+        log(format_args!("backup {}: {paths:?}", self.backups.len()));
         self.backups.push(Backup {
             files: paths.iter().map(|path| (name(path), fs::read(path).unwrap())).collect(),
             manifest: fs::read(folder.join(MANIFEST)).ok(),
@@ -50,7 +50,7 @@ impl Operator {
     pub fn act(&self, folder: &Path, record: &mut Record, dice: &mut Dice) -> &'static str {
         let action = dice.pick(&ACTIONS);
         let number = dice.below(self.backups.len() as u64) as usize;
-        tell(format_args!("{action}, with backup {number}"));
+        log(format_args!("{action}, with backup {number}"));
         let backup = &self.backups[number];
         match action {
             "restored some files" => backup.restore(folder, "", record, || dice.chance(0.5)),
@@ -97,7 +97,7 @@ impl Backup {
     ) {
         record.note_restore(&self.blind_spots);
         for (name, bytes) in self.files.iter().filter(|_| is_chosen()) {
-            tell(format_args!("  {prefix}{name}"));
+            log(format_args!("  {prefix}{name}"));
             fs::write(folder.join(format!("{prefix}{name}")), bytes).unwrap();
         }
     }

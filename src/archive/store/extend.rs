@@ -32,9 +32,9 @@ pub struct Change {
 pub struct Source {
     /// The first ID of the range.
     pub start: u64,
-    /// Whether the range is that of a damaged file. Looker's version of an event then replaces one
-    /// that contradicts it.
-    pub is_repair: bool,
+    /// The ID in the name of the lost or damaged file that had this range, if there was one. Looker's
+    /// version of an event then replaces one that contradicts it.
+    pub lost_file: Option<u64>,
 }
 
 impl Plan {
@@ -54,7 +54,7 @@ impl Store<'_> {
         events_per_file: usize,
     ) -> Result<Plan, Error> {
         let mut changes = Vec::new();
-        for start in self.possible_starts(source.start, events_per_file).into_iter().rev() {
+        for start in self.possible_starts(source, events_per_file).into_iter().rev() {
             let share;
             (fresh, share) = fresh.split_at(fresh.partition_point(|line| line.id < start));
             if !share.is_empty() {
@@ -66,16 +66,16 @@ impl Store<'_> {
     }
 
     /// The names of the files that exist, and of those that may be created: one after each full
-    /// file, and one at `range_start` if no file reaches that far.
-    fn possible_starts(&self, range_start: u64, events_per_file: usize) -> BTreeSet<u64> {
+    /// file, and one at the start of the range if no file reaches that far.
+    fn possible_starts(&self, source: Source, events_per_file: usize) -> BTreeSet<u64> {
         let files = &self.manifest.files;
         let mut starts: BTreeSet<u64> = files.keys().copied().collect();
         let full = files.values().filter(|entry| entry.contents.events >= events_per_file as u64);
         starts.extend(full.filter_map(|entry| entry.contents.last.id.get().checked_add(1)));
-        match files.range(..=range_start).next_back() {
-            Some((_, owner)) if range_start <= owner.contents.last.id.get() => {}
-            None if self.manifest.floor.is_none() => _ = starts.insert(0),
-            _ => _ = starts.insert(range_start),
+        match files.range(..=source.start).next_back() {
+            Some((_, owner)) if source.start <= owner.contents.last.id.get() => {}
+            None if source.lost_file == Some(0) => _ = starts.insert(0),
+            _ => _ = starts.insert(source.start),
         }
         starts
     }
@@ -97,8 +97,11 @@ impl Store<'_> {
                 lines.insert(first.id, first.clone());
                 continue;
             };
-            let new_line =
-                if source.is_repair { repair(kept, same_id) } else { combine(kept, same_id)? };
+            let new_line = if source.lost_file.is_some() {
+                repair(kept, same_id)
+            } else {
+                combine(kept, same_id)?
+            };
             if let Some(new_line) = new_line {
                 completed.push(new_line.id);
                 *kept = new_line;

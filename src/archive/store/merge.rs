@@ -52,7 +52,7 @@ impl Store<'_> {
         for file in &files {
             let (extension, cause) = match audit.faulty.get(&file.path) {
                 Some(fault) => ("damaged", fault.as_str()),
-                None if file.start().is_none() => ("merged", "has been merged into the archive"),
+                None if file.start.is_none() => ("merged", "has been merged into the archive"),
                 None => continue,
             };
             let bytes = fs::read(&file.path).map_err(Error::at(&file.path))?;
@@ -71,7 +71,7 @@ impl Store<'_> {
             self.replace(&self.path(start), &bytes)?;
         }
         for file in &files {
-            if file.start().is_none_or(|start| !self.manifest.files.contains_key(&start)) {
+            if file.start.is_none_or(|start| !self.manifest.files.contains_key(&start)) {
                 self.remove_if_there(&file.path)?;
             }
         }
@@ -85,7 +85,7 @@ fn choose_names(files: &[Inspected]) -> BTreeSet<u64> {
     let mut well_named = BTreeMap::new();
     let mut misnamed = BTreeSet::new();
     for file in files {
-        match file.start().zip(file.extent) {
+        match file.start.zip(file.extent) {
             Some((start, it)) if start <= *it.ids().start() => {
                 _ = well_named.insert(start, *it.ids().end())
             }
@@ -118,7 +118,7 @@ fn entry_if_unchanged<'f>(
     // The trailer of a file with several gzip members says nothing about most of its text.
     let has_whole_trailer = file.text_trailer.is_none_or(|trailer| trailer == entry.seal.trailer);
     let is_in_place =
-        file.start() == Some(*ids.start()) && ids.contains(&entry.contents.last.id.get());
+        file.start == Some(*ids.start()) && ids.contains(&entry.contents.last.id.get());
     (file.fault.is_none() && has_whole_trailer && is_in_place).then_some(entry)
 }
 

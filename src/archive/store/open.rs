@@ -106,7 +106,7 @@ impl<'d> Store<'d> {
             modified.zip(saved_at).is_some_and(|(modified, saved)| modified <= saved);
         match self.manifest.files.get(&start) {
             Some(entry) if is_unmodified && entry.is_current() && entry.seal == Seal::of(file)? => {
-                Ok(Inspected::listed(path, entry))
+                Ok(Inspected { entry: Some(entry.clone()), ..Inspected::listed(path, entry) })
             }
             entry => Inspected::read(path, entry),
         }
@@ -144,7 +144,7 @@ impl Survey {
 
     /// Whether the pull will have to repair something before it fetches new events.
     pub fn needs_repair(&self) -> bool {
-        !self.audit.damage.is_empty() || self.files.iter().any(|file| file.start().is_none())
+        !self.audit.damage.is_empty() || self.files.iter().any(|file| file.start.is_none())
     }
 
     /// Some of the newest events of the files that are not damaged.

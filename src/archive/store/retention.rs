@@ -36,7 +36,7 @@ impl Store<'_> {
     /// Stops expecting the old files that have been moved away, so that they are not fetched again
     /// only to be dropped. This deletes nothing. Returns how many events those files had.
     pub fn forget_moved_files(&mut self, moment: Timestamp, files: &[Inspected]) -> u64 {
-        let find = |start: u64| files.iter().find(|file| file.start() == Some(start));
+        let find = |start: u64| files.iter().find(|file| file.start == Some(start));
         let is_intact = |start: u64| find(start).is_some_and(|file| file.is_listed);
         if self.manifest.files.keys().all(|start| is_intact(*start)) {
             return 0;

@@ -181,3 +181,15 @@ fn a_hole_that_release_0_3_recorded_closes_too() {
     scene.run();
     assert_eq!((scene.coverage(), super::archived(scene.folder.path()).len()), (WHOLE.into(), 30));
 }
+
+#[test]
+fn a_lost_first_file_comes_back_under_its_own_name() {
+    let scene = Scene::new(&events(1..=30));
+    scene.pull().since(events([11])[0].created.unwrap()).run().unwrap();
+    let before = files(scene.folder.path());
+    fs::remove_file(scene.folder.path().join(".manifest")).unwrap();
+    scene.run();
+    fs::remove_file(&scene.paths()[0]).unwrap();
+    scene.run();
+    assert_eq!(files(scene.folder.path()), before);
+}
