@@ -1,6 +1,7 @@
 //! Lists the folders among a reader's inputs, and separates the files of archives from the exports.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -19,7 +20,8 @@ pub struct Inputs<'a> {
 impl<'a> Inputs<'a> {
     /// `scope` decides which gaps in an archive are worth a notice.
     pub fn list(named: Vec<Input<'a>>, scope: Scope) -> Result<Self, Error> {
-        let mut inputs = Self::default();
+        let mut inputs =
+            Self { notices: notices_for_named_files(&named, scope), ..Self::default() };
         for input in named {
             match &input.content {
                 Content::Path(path) if path.is_dir() => inputs
@@ -54,6 +56,32 @@ impl<'a> Inputs<'a> {
         }
         Ok(())
     }
+}
+
+/// Naming every file of an archive, as `archive/*.gz` does, asks about the whole archive. So its gaps
+/// get notices as if the folder had been named. The files are read as exports, which have no findings
+/// about holes, so each notice is of the kind `NotCovered`.
+fn notices_for_named_files(named: &[Input<'_>], scope: Scope) -> Vec<Notice> {
+    let mut names_by_folder: BTreeMap<&Path, HashSet<&OsStr>> = BTreeMap::new();
+    for input in named {
+        if let Content::Path(path) = &input.content
+            && let Some((folder, name)) = path.parent().zip(path.file_name())
+            && name.to_str().and_then(layout::start).is_some()
+        {
+            let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+            names_by_folder.entry(folder).or_default().insert(name);
+        }
+    }
+    let mut notices = Vec::new();
+    for (folder, names) in names_by_folder {
+        // A file that cannot be read is reported when its turn comes.
+        let Ok(archive) = Archive::open(folder) else { continue };
+        let is_named = |path: &Path| path.file_name().is_some_and(|name| names.contains(name));
+        if archive.is_listed() && archive.files().all(is_named) {
+            notices.extend(archive.notices(folder, scope));
+        }
+    }
+    notices.into_iter().map(|notice| notice.with_kind(NoticeKind::NotCovered)).collect()
 }
 
 /// A file that the manifest does not list could be a renamed copy, or anything else. Unless its first

@@ -1,4 +1,4 @@
-//! An archive's answer never depends on what was skipped, on the manifest, or on the threads.
+//! The answer from an archive never depends on what was skipped, on the manifest, or on the threads.
 
 use std::fs;
 use std::io::Write;
@@ -84,7 +84,7 @@ fn minute(number: u64) -> Timestamp {
     "2026-01-01T00:00Z".parse::<Timestamp>().unwrap() + Duration::from_secs(number * 60)
 }
 
-/// A stored event, with `ID` and `TIME` in the place of those.
+/// A stored event, with the placeholders `ID` and `TIME`.
 fn any_line() -> impl Strategy<Value = String> {
     let user = || prop_oneof![3 => Just("7"), 2 => Just("null"), 1 => select(VALUES)];
     let time = prop_oneof![20 => Just("\"TIME\""), 1 => select(VALUES)];
@@ -153,11 +153,11 @@ fn any_filter() -> impl Strategy<Value = Filter> {
     })
 }
 
-/// What becomes of a file after the manifest has been written.
+/// What happens to a file after the manifest has been written.
 #[derive(Clone, Debug)]
 enum Later {
     Nothing,
-    /// It gets this line, with an ID that is so far above its first.
+    /// It gains this line, whose ID is this much above the file's first.
     Gains(String, u64),
     BreaksOff,
     LosesALine,
@@ -215,7 +215,7 @@ fn write(path: &Path, lines: &[String]) {
     fs::write(path, packer.finish().unwrap()).unwrap();
 }
 
-/// Has a pull list the files as they are. Looker has only one event, which comes after them all.
+/// Runs a pull that lists the files as they are. Looker has only one event, which comes after them all.
 fn write_manifest(folder: &Path, next_id: u64) {
     let server = StandIn::start(Looker::with(events([next_id])), 0, None).unwrap();
     let settings = Settings::new(&server.url(), CLIENT_ID, CLIENT_SECRET).unwrap();
@@ -288,16 +288,16 @@ proptest! {
             let is_in_doubt = |it: &&Event| matches!(filter.verdict(it), Verdict::Timeless | Verdict::Unreadable);
             let in_doubt = all.iter().filter(is_in_doubt).count();
 
-            let mut told = 0;
+            let mut reported = 0;
             let reader = reader().file(&folder).threads(threads).sorted(position % 3 == 0);
             let has_no_effect = filter != Filter::new() && position % 4 == 0;
             let reader = if has_no_effect { reader.only_common_attributes() } else { reader };
             let found = answer(reader.filter(filter.clone()).on_notice(|notice| {
                 if notice.kind() == NoticeKind::LeftOutInDoubt {
-                    told = notice.message().rsplit(' ').next().unwrap().parse().unwrap();
+                    reported = notice.message().rsplit(' ').next().unwrap().parse().unwrap();
                 }
             }));
-            prop_assert_eq!((&found.0, &found.1, told), (&kept, &unreadable, in_doubt), "{:?}", filter);
+            prop_assert_eq!((&found.0, &found.1, reported), (&kept, &unreadable, in_doubt), "{:?}", filter);
         }
     }
 }
@@ -316,7 +316,7 @@ fn pulled() -> tempfile::TempDir {
 }
 
 #[test]
-fn only_the_files_that_could_match_are_read_and_only_holes_in_the_period_are_told() {
+fn only_the_files_that_could_match_are_read_and_only_holes_in_the_period_are_reported() {
     let folder = pulled();
     let archive = looker_events::archive::Archive::open(&folder).unwrap();
     let sizes: Vec<u64> = archive.files().map(|path| path.metadata().unwrap().len()).collect();
@@ -327,13 +327,13 @@ fn only_the_files_that_could_match_are_read_and_only_holes_in_the_period_are_tol
         (Filter::new().names([UNLISTED]), 4..5, 1, 1),
         (Filter::new(), 0..10, 100, 1),
     ] {
-        let (bytes, mut told) = (AtomicU64::new(0), 0);
+        let (bytes, mut reported) = (AtomicU64::new(0), 0);
         let reader = Reader::new().file(&folder).filter(filter);
         let reader = reader.on_progress(|more| _ = bytes.fetch_add(more, Relaxed));
         let reader =
-            reader.on_notice(|notice| told += u32::from(notice.kind() == NoticeKind::Hole));
+            reader.on_notice(|notice| reported += u32::from(notice.kind() == NoticeKind::Hole));
         assert_eq!(answer(reader).0.len(), events);
-        assert_eq!((bytes.into_inner(), told), (sizes[files].iter().sum(), holes));
+        assert_eq!((bytes.into_inner(), reported), (sizes[files].iter().sum(), holes));
     }
 }
 
@@ -444,6 +444,19 @@ fn long_lines_and_files_of_many_blocks_are_read_whole_with_their_line_numbers() 
     write_manifest(folder.path(), 4001);
     check(1);
     check(3);
+}
+
+#[test]
+fn naming_every_file_of_an_archive_reports_its_hole_and_naming_some_does_not() {
+    let folder = pulled();
+    let archive = looker_events::archive::Archive::open(&folder).unwrap();
+    for (files, warnings) in [(10, 1), (9, 0)] {
+        let mut messages = Vec::new();
+        let reader = Reader::new().files(archive.files().take(files));
+        let reader = reader.filter(Filter::new().since(minute(100)).until(minute(110)));
+        assert_eq!(answer(reader.on_notice(|it| messages.push(it.message()))).0, []);
+        assert_eq!(messages.iter().filter(|it| it.contains("has a hole")).count(), warnings);
+    }
 }
 
 #[cfg(feature = "zip")]
