@@ -120,6 +120,12 @@ impl About {
         self.types.iter().try_for_each(|ty| search(event, *ty, visit))
     }
 
+    /// Returns a test that any value of these types passes.
+    #[cfg(feature = "export")]
+    pub(crate) fn with_any_value(&self) -> Self {
+        Self { types: self.types.clone(), wanted: Wanted::anything() }
+    }
+
     /// See [`Wanted::loosened`].
     #[cfg(feature = "export")]
     pub(crate) fn loosened(&self, alternatives: Vec<String>) -> Self {

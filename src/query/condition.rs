@@ -12,7 +12,7 @@ use super::verdict::Verdict;
 use super::wanted::Wanted;
 use super::wildcard;
 use crate::catalogue::Type;
-use crate::{Event, ParseError, REDACTED, Value, spelling};
+use crate::{Event, ParseError, REDACTED, Value};
 
 /// A condition on one [attribute](AttributeName), for [`Filter::condition`](super::Filter::condition).
 ///
@@ -131,6 +131,8 @@ impl Condition {
         let meant = match (self.operator, text.strip_prefix('-'), text.strip_prefix('=')) {
             (Operator::Is, Some(other), _) if !is_number => format!("{name}!={other}"),
             (Operator::Is, _, Some(value)) => format!("{name}={value}"),
+            (Operator::Contains, _, Some(value)) => format!("{name}~{value}"),
+            (Operator::Is, ..) if text.starts_with('~') => format!("{name}{text}"),
             (Operator::Is | Operator::IsNot | Operator::Contains, ..)
                 if text.trim_matches(['%', '*']) != text =>
             {
@@ -147,19 +149,9 @@ impl Condition {
     }
 
     fn unlisted_value(&self) -> Option<(String, Self)> {
-        let enums = || self.types().filter(|ty| matches!(ty, Type::Enum(_)));
-        let listed: Vec<&str> =
-            enums().filter_map(Type::named).flat_map(|it| it.values).copied().collect();
-        let has_several = self.wanted.text.contains(',');
-        let mut values = self.wanted.choices(enums().next()?).skip(has_several.into());
-        let value = values.find(|value| !listed.contains(value))?;
-        let cause = format!("the catalogue lists no `{value}` for `{}`", self.name);
-        let is_closed = self.types().all(|ty| ty.named().is_some_and(|named| !named.open));
-        let advice = match spelling::nearest(value, listed.iter().copied()) {
-            Some(near) => Some(format!("{cause}; did you mean `{near}`?")),
-            None => is_closed.then(|| format!("{cause}, only `{}`", listed.join("`, `"))),
-        };
-        Some((advice?, Self::equals(self.name.as_str(), value)))
+        let types: Vec<Type> = self.types().collect();
+        let (value, advice) = self.wanted.unlisted_choice(&types, self.name.as_str())?;
+        Some((advice, Self::equals(self.name.as_str(), value)))
     }
 
     pub(crate) fn types(&self) -> impl Iterator<Item = Type> {

@@ -6,16 +6,18 @@ use std::net::IpAddr;
 
 use jiff::tz::TimeZone;
 
-use crate::Value;
 use crate::catalogue::Type;
 use crate::text::time::ParsedTime;
 use crate::text::{self, AddressRange, number, time};
+use crate::{Value, spelling};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Wanted {
     pub text: String,
     /// Whether the text is one value, even if it looks like a list or a range.
     is_literal: bool,
+    /// Whether every value is wanted, whatever the text is.
+    is_anything: bool,
     /// Set for a loose reading, which accepts these values as well as the exact ones, and ignores
     /// letter case and surrounding spaces.
     alternatives: Option<Vec<String>>,
@@ -23,11 +25,16 @@ pub struct Wanted {
 
 impl Wanted {
     pub fn new(text: &str) -> Self {
-        Self { text: text.to_owned(), is_literal: false, alternatives: None }
+        Self { text: text.to_owned(), is_literal: false, is_anything: false, alternatives: None }
     }
 
     pub fn literal(text: &str) -> Self {
         Self { is_literal: true, ..Self::new(text) }
+    }
+
+    #[cfg(feature = "export")]
+    pub fn anything() -> Self {
+        Self { is_anything: true, ..Self::new("") }
     }
 
     /// Returns a loose reading, which matches everything that `self` matches and more.
@@ -71,9 +78,30 @@ impl Wanted {
         })
     }
 
+    /// Returns a choice that looks like a typo of a value that `types` list, and a message that says
+    /// so. `place` names what has those types.
+    pub fn unlisted_choice(&self, types: &[Type], place: &str) -> Option<(&str, String)> {
+        let enums = || types.iter().copied().filter(|ty| matches!(ty, Type::Enum(_)));
+        let listed: Vec<&str> =
+            enums().filter_map(Type::named).flat_map(|it| it.values).copied().collect();
+        let has_several = self.text.contains(',');
+        let mut values = self.choices(enums().next()?).skip(has_several.into());
+        let value = values.find(|value| !listed.contains(value))?;
+        let cause = format!("the catalogue lists no `{value}` for `{place}`");
+        let is_closed = types.iter().all(|ty| ty.named().is_some_and(|named| !named.open));
+        let advice = match spelling::nearest(value, listed.iter().copied()) {
+            Some(near) => Some(format!("{cause}; did you mean `{near}`?")),
+            None => is_closed.then(|| format!("{cause}, only `{}`", listed.join("`, `"))),
+        };
+        Some((value, advice?))
+    }
+
     /// Returns whether `value` equals one of the choices. `zone` applies to a time that states
     /// none.
     pub fn is(&self, value: &Value<'_>, ty: Type, zone: Option<&TimeZone>) -> bool {
+        if self.is_anything {
+            return true;
+        }
         self.choices(ty).any(|choice| match (value, read(choice, ty, zone)) {
             (Value::Ip(address), Some(Value::Ip(wanted))) => {
                 address.to_canonical() == wanted.to_canonical()

@@ -11,19 +11,22 @@
 //!
 //! 1. Each term is widened to its loose readings, so no near miss is skipped.
 //! 2. A term is included only once it is known to have something to test. A sample from the start
-//!    of the period usually shows that. Otherwise the term is left out, so that the main pass sees
-//!    every event that reaches it. If a condition is known to be reached, it is enough to see the
-//!    events that have its attribute.
+//!    of the period usually shows that. If it shows only that the term is reached, the prefilter
+//!    asks for any value in its place. Otherwise the term is left out, so that the main pass sees
+//!    every event that reaches it.
 //!
 //! For events named `export_query` about the model `finance`, the sample has no such export with a
-//! model. So the prefilter has only the name, and the main pass sees every export.
+//! model. So the prefilter asks for an export with any model, and if none comes, the query warns.
+//!
+//! A few warnings explain only an empty answer, and need events that no single prefilter would
+//! find cheaply. Those get a [second look](Inputs::look_again).
 //!
 //! # Why it is correct, and the one limit
 //!
 //! A wider prefilter never changes the answer, because each event that passes it is tested exactly.
-//! If step 2 leaves nothing to skip by, as in a search for a rare kind of ID, speed wins: the first
-//! term is included anyway, and gets no nothing-to-test warning. An archive that is no larger than
-//! the sample is never affected.
+//! If step 2 leaves nothing to skip by, because no event of the sample reaches any term, speed wins.
+//! One term is included anyway, and may get no nothing-to-test warning. It is one that the sample
+//! has values for, if possible. An archive that is no larger than the sample is never affected.
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -31,13 +34,16 @@ use std::path::PathBuf;
 use jiff::Timestamp;
 
 use super::error::Error;
-use super::evidence::{Evidence, Judge};
+use super::evidence::{Evidence, Judge, TermEvidence};
 use super::plan::Plan;
 use super::report::{Warning, WarningKind};
-use super::term::{Term, Test};
+use super::term::{ReadingKind, Term, Test};
 use crate::archive::Archive;
+use crate::catalogue::NAME;
 use crate::export::{self, Batch, Reader};
+use crate::generated::COMMON;
 use crate::query::{Condition, Filter};
+use crate::{Event, EventKind, Payload};
 
 /// The most events that the sample reads. They take a few milliseconds.
 const SAMPLE_SIZE: usize = 10_000;
@@ -76,6 +82,17 @@ impl ArchiveInput {
         let file_times = files.filter_map(|file| file.contents?.times).collect();
         Self { folder, address, file_starts, file_times }
     }
+}
+
+/// What the main pass may skip.
+pub struct Skipping {
+    pub prefilter: Filter,
+    /// The evidence from before the main pass.
+    pub known: Evidence,
+    /// Whether the archives have more events than the sample.
+    is_large: bool,
+    /// The term that the prefilter asks any value for, although no event is known to reach it.
+    unreached: Option<usize>,
 }
 
 /// Why a pass ended before the end of its input.
@@ -142,32 +159,77 @@ impl Inputs {
         self.archives.iter().flat_map(|it| &it.file_times).map(|(first, last)| *first..=*last)
     }
 
-    /// Returns the prefilter for the main pass, and the evidence that was found on the way.
-    pub fn prefilter(&self, plan: &Plan) -> (Filter, Evidence) {
-        let (mut evidence, is_large) = self.sample(plan);
+    /// Decides what the main pass may skip.
+    pub fn skipping(&self, plan: &Plan) -> Skipping {
+        let (mut known, is_large) = self.sample(plan);
         let names = plan.loose_names.as_ref().unwrap_or(&plan.names);
         let mut tests = Vec::new();
-        for (term, evidence) in plan.terms.iter().zip(&evidence.terms) {
-            match &term.exact {
+        for (term, evidence) in plan.terms.iter().zip(&known.terms) {
+            match evidence {
                 _ if !can_skip_by(term) => {}
-                _ if evidence.is_tested => tests.push(term.widened.clone()),
-                Test::Condition(condition) if evidence.is_reached => {
-                    tests.push(Test::Condition(Condition::has_a_value(condition.name().clone())));
-                }
+                TermEvidence { is_tested: true, .. } => tests.push(term.widened.clone()),
+                TermEvidence { is_reached: true, .. } => tests.extend(term.presence()),
                 _ => {}
             }
         }
-        tests.extend(union_of_optional_terms(plan, &evidence));
+        tests.extend(union_of_optional_terms(plan, &known));
+
+        let mut unreached = None;
+        let candidates = (0..plan.terms.len()).filter(|index| can_skip_by(&plan.terms[*index]));
         if is_large
             && tests.is_empty()
             && *names == Filter::new()
-            && let Some(first) = plan.terms.iter().position(can_skip_by)
+            && let Some(index) = candidates.min_by_key(|index| !known.terms[*index].is_present)
         {
-            tests.push(plan.terms[first].widened.clone());
-            evidence.terms[first].is_tested = true;
+            let (term, evidence) = (&plan.terms[index], &mut known.terms[index]);
+            if let Some(presence) = term.presence().filter(|_| !evidence.is_present) {
+                tests.push(presence);
+                unreached = Some(index);
+            } else {
+                tests.push(term.widened.clone());
+                evidence.is_tested = true;
+            }
         }
         let filter = tests.into_iter().fold(names.clone(), |filter, test| test.add_to(filter));
-        (plan.within_period(filter).standing_for(plan.exact_filter()), evidence)
+        let prefilter = plan.within_period(filter).standing_for(plan.exact_filter());
+        Skipping { prefilter, known, is_large, unreached }
+    }
+
+    /// Adds evidence from events that the main pass skipped. It is only for an empty answer.
+    pub fn look_again(&self, plan: &Plan, skipping: &Skipping, evidence: &mut Evidence) {
+        if !skipping.is_large {
+            return;
+        }
+        // Terms have nothing to test together only if each lacks values, and the main pass looked
+        // for those of just one.
+        if let Some(unreached) = skipping.unreached {
+            for (index, term) in plan.terms.iter().enumerate() {
+                if index != unreached
+                    && evidence.has_nothing_to_test(index)
+                    && let Some(presence) = term.presence()
+                {
+                    let reader = self.read_period(plan, presence.add_to(Filter::new()));
+                    add_evidence(reader, plan, evidence, |_, _| false);
+                }
+            }
+        }
+        for (index, term) in plan.terms.iter().enumerate().filter(|(_, it)| !it.is_negated()) {
+            for (position, reading) in term.readings.iter().enumerate() {
+                let is_found = |it: &Evidence| it.terms[index].near_misses[position].is_some();
+                if let ReadingKind::CommonAttribute(common) = &reading.kind
+                    && !is_found(evidence)
+                    && let Some(filter) = prefilter_for_common(common, plan)
+                {
+                    add_evidence(self.read_period(plan, filter), plan, evidence, |it, _| {
+                        is_found(it)
+                    });
+                }
+            }
+        }
+    }
+
+    fn read_period(&self, plan: &Plan, prefilter: Filter) -> Reader<'static> {
+        self.read_archives().prefilter(plan.within_period(prefilter))
     }
 
     /// Reads the first events of the period. Also returns whether there are more.
@@ -176,21 +238,10 @@ impl Inputs {
         if plan.terms.is_empty() || self.archives.is_empty() || self.is_filtered {
             return (evidence, false);
         }
-        let judge = |batch: Batch<'_>| {
-            let mut judge = Judge::new(plan, Evidence::new(plan));
-            let count = batch.flatten().map(|record| judge.verdict(&record)).count();
-            (judge.into_evidence(), count)
-        };
-        let mut seen = 0;
-        let reader = self.read_archives().threads(1).prefilter(plan.within_period(Filter::new()));
-        let outcome =
-            reader.sample(SAMPLE_SIZE as u64 + 1).for_each_batch(judge, |(more, count)| {
-                evidence.merge(more);
-                seen += count;
-                if seen > SAMPLE_SIZE { Err(Stop::Done) } else { Ok(()) }
-            });
-        // If the sample failed, the main pass meets the same error and reports it.
-        (evidence, matches!(outcome, Err(Stop::Done)))
+        let reader =
+            self.read_period(plan, Filter::new()).threads(1).sample(SAMPLE_SIZE as u64 + 1);
+        let is_large = add_evidence(reader, plan, &mut evidence, |_, seen| seen > SAMPLE_SIZE);
+        (evidence, is_large)
     }
 
     /// Returns an ID below which none of the newest `count` matches lies, if the last files of a
@@ -248,6 +299,41 @@ impl Inputs {
         }
         Ok(())
     }
+}
+
+/// Reads events until `is_enough`, which gets the number read so far. Returns whether it ended so.
+fn add_evidence(
+    reader: Reader<'_>,
+    plan: &Plan,
+    evidence: &mut Evidence,
+    is_enough: impl Fn(&Evidence, usize) -> bool + Sync,
+) -> bool {
+    let judge = |batch: Batch<'_>| {
+        let mut judge = Judge::new(plan, Evidence::new(plan));
+        let count = batch.flatten().map(|record| judge.verdict(&record)).count();
+        (judge.into_evidence(), count)
+    };
+    let mut seen = 0;
+    let outcome = reader.for_each_batch(judge, |(more, count)| {
+        evidence.merge(more);
+        seen += count;
+        if is_enough(evidence, seen) { Err(Stop::Done) } else { Ok(()) }
+    });
+    // The main pass reads the same files, and reports any error in them.
+    matches!(outcome, Err(Stop::Done))
+}
+
+/// Returns a prefilter for a condition on a common attribute, unless it is on the event's name and
+/// no name in the catalogue meets it.
+fn prefilter_for_common(condition: &Condition, plan: &Plan) -> Option<Filter> {
+    let filter = Filter::new().condition(condition.clone());
+    if condition.name().common() != Some(&COMMON[NAME]) {
+        return Some(filter);
+    }
+    // Files and lines are skipped by a list of names, but not by a condition on the name.
+    let meets = |name: &&str| filter.keeps(&Event::new(0, Payload::from_name(name)));
+    let names: Vec<&str> = plan.allowed_kinds().map(EventKind::name).filter(meets).collect();
+    (!names.is_empty()).then(|| Filter::new().names(names))
 }
 
 /// Returns one test for all `any` conditions, in the usual case that they list values of one

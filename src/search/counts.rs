@@ -18,6 +18,7 @@ const MAX_EMPTY_SPANS: usize = 10_000;
 
 /// The result of [`Query::count_by`](super::Query::count_by).
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Counts {
     /// The groups, largest first. If the first groupings are spans of time, the groups are in order
     /// of time, and then largest first.
@@ -59,7 +60,8 @@ impl Counts {
         // Short enough to land in every span, whatever a clock change does.
         let step = SignedDuration::from_mins(if *span == Grouping::Hour { 15 } else { 12 * 60 });
         let times = std::iter::successors(Some(first), |time| time.checked_add(step).ok());
-        let present: BTreeSet<&Key> = self.groups.iter().map(|group| &group.keys[0]).collect();
+        let present: BTreeSet<&Key> =
+            self.groups.iter().filter_map(|group| group.keys.first()).collect();
         let mut empty = BTreeSet::new();
         for time in times.take_while(|time| *time < last) {
             let event = Event::new(0, Payload::from_name("")).with_created(time);
@@ -79,8 +81,9 @@ impl Counts {
     fn sort(&mut self) {
         let spans = self.groupings.iter().take_while(|grouping| is_span(grouping)).count();
         self.groups.sort_by(|one, other| {
-            let order = (&one.keys[..spans], Reverse(one.count), &one.keys);
-            order.cmp(&(&other.keys[..spans], Reverse(other.count), &other.keys))
+            // The fields are public, so a caller may have removed keys.
+            let order = (one.keys.get(..spans), Reverse(one.count), &one.keys);
+            order.cmp(&(other.keys.get(..spans), Reverse(other.count), &other.keys))
         });
     }
 }

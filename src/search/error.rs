@@ -3,8 +3,7 @@
 use std::fmt;
 
 use crate::advice::{Message, Setting};
-use crate::text::Shown;
-use crate::{ParseError, export};
+use crate::{ParseError, export, printable};
 
 /// The reason that a [`Query`](super::Query) could not be answered.
 pub struct Error(Cause);
@@ -93,7 +92,7 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Cause::Read(error) => error.fmt(f),
-            Cause::Query(_, message) => Shown(message.as_str()).fmt(f),
+            Cause::Query(_, message) => f.write_str(&printable(message.as_str())),
         }
     }
 }

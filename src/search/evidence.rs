@@ -14,6 +14,8 @@
 //!   If the two results differ, the terms that changed get a warning.
 //! - **Nothing to test.** A term is *reached* by an event that passes all other filters, and *tested*
 //!   if such an event has a value for it. A term that is reached but never tested gets a warning.
+//!   Two terms without values would hide each other, since no event passes either. So the rule also
+//!   applies to each set of terms that an event fails together.
 //!
 //! Take the filter `status=Error` and `model=shop`:
 //!
@@ -28,6 +30,8 @@
 //! Only the exact tests decide the answer. [`Evidence`] holds flags, and the example with the lowest
 //! ID. So it does not depend on the order of the events, on how they are split into batches, or on
 //! whether some are seen twice, as those in the sample of an archive are.
+
+use std::collections::BTreeMap;
 
 use super::plan::Plan;
 use super::term::{Doubt, ReadingKind, Term, Test, cleaned, pieces};
@@ -45,12 +49,20 @@ pub struct Evidence {
     pub found: Vec<bool>,
     /// The types of event that were left out only because the filter has their other name.
     pub renamed: Vec<EventKind>,
+    /// Each set of untested terms that an event failed, and whether such an event had a value for
+    /// one of them.
+    failures: BTreeMap<TermSet, bool>,
 }
+
+/// One bit for each of the plan's terms.
+type TermSet = u64;
 
 #[derive(Clone)]
 pub struct TermEvidence {
     pub is_reached: bool,
     pub is_tested: bool,
+    /// Whether an event has a value for the term, whatever the other terms say about it.
+    pub is_present: bool,
     /// Whether an event has the value that the term's doubt is about.
     pub is_doubt_cleared: bool,
     /// For each of the term's readings, the first event whose result it changes.
@@ -69,17 +81,19 @@ impl Evidence {
         let for_term = |term: &Term| TermEvidence {
             is_reached: false,
             is_tested: !term.needs_a_value,
+            is_present: false,
             is_doubt_cleared: false,
             near_misses: vec![None; term.readings.len()],
         };
         let terms = plan.terms.iter().map(for_term).collect();
-        Self { terms, found: vec![false; plan.lookups.len()], renamed: Vec::new() }
+        Self { terms, found: vec![false; plan.lookups.len()], ..Self::default() }
     }
 
     pub fn merge(&mut self, other: Self) {
         for (term, other) in self.terms.iter_mut().zip(other.terms) {
             term.is_reached |= other.is_reached;
             term.is_tested |= other.is_tested;
+            term.is_present |= other.is_present;
             term.is_doubt_cleared |= other.is_doubt_cleared;
             for (first, other) in term.near_misses.iter_mut().zip(other.near_misses) {
                 *first = first.take().into_iter().chain(other).min_by_key(|miss| miss.id);
@@ -87,6 +101,26 @@ impl Evidence {
         }
         self.found.iter_mut().zip(other.found).for_each(|(found, other)| *found |= other);
         other.renamed.into_iter().for_each(|kind| self.add_renamed(kind));
+        for (terms, has_value) in other.failures {
+            *self.failures.entry(terms).or_default() |= has_value;
+        }
+    }
+
+    /// Returns whether the term at `index` had nothing to test, alone or together with others.
+    pub fn has_nothing_to_test(&self, index: usize) -> bool {
+        let is_in = |terms: TermSet, index: usize| {
+            index < TermSet::BITS as usize && terms & (1 << index) != 0
+        };
+        let is_untested = |terms: TermSet| {
+            let is_tested = |(at, term): (usize, &TermEvidence)| is_in(terms, at) && term.is_tested;
+            // An event that failed only some of the terms had a value for the others.
+            let has_subset = self.failures.keys().any(|it| *it != terms && it & !terms == 0);
+            !has_subset && !self.terms.iter().enumerate().any(is_tested)
+        };
+        let mut without_value = self.failures.iter().filter(|(_, has_value)| !**has_value);
+        let term = &self.terms[index];
+        (term.is_reached && !term.is_tested)
+            || without_value.any(|(terms, _)| is_in(*terms, index) && is_untested(*terms))
     }
 
     fn add_renamed(&mut self, kind: EventKind) {
@@ -115,6 +149,10 @@ struct TermResult {
 impl TermResult {
     fn holds(self) -> bool {
         self.exact == Verdict::Kept
+    }
+
+    fn has_value(self, term: &Term, event: &Event) -> bool {
+        self.exact != Verdict::LeftOut || term.exact.has_value_in(event)
     }
 
     fn holds_loosely(self) -> bool {
@@ -158,6 +196,7 @@ impl<'p> Judge<'p> {
             }
             if has_name {
                 self.record_values(record);
+                self.record_failure(record);
             }
         }
         verdict
@@ -213,14 +252,38 @@ impl<'p> Judge<'p> {
     /// Records which terms this event reaches, and has a value for.
     fn record_values(&mut self, record: &Record<'_>) {
         for (index, term) in self.plan.terms.iter().enumerate() {
-            let is_settled = self.evidence.terms[index].is_tested;
-            if !is_settled && self.all_hold(TermResult::holds, Some(index)) {
+            let known = &self.evidence.terms[index];
+            let is_reached = !known.is_tested && self.all_hold(TermResult::holds, Some(index));
+            if is_reached || !(known.is_tested || known.is_present) {
+                let has_value = self.results[index].has_value(term, record.event());
                 let evidence = &mut self.evidence.terms[index];
-                evidence.is_reached = true;
-                evidence.is_tested = self.results[index].exact != Verdict::LeftOut
-                    || term.exact.has_value_in(record.event());
+                evidence.is_reached |= is_reached;
+                evidence.is_tested |= is_reached && has_value;
+                evidence.is_present |= has_value;
             }
         }
+    }
+
+    /// Records the set of terms that this event fails, unless one of them is already tested.
+    fn record_failure(&mut self, record: &Record<'_>) {
+        let known = &self.evidence.terms;
+        let untested = known.iter().filter(|term| !term.is_tested).count();
+        if untested < 2 || known.len() > TermSet::BITS as usize {
+            return;
+        }
+        let any_holds = self.terms().any(|(term, result)| term.is_optional() && result.holds());
+        let (mut failed, mut has_value): (TermSet, _) = (0, false);
+        for (index, (term, result)) in self.terms().enumerate() {
+            if result.holds() || (term.is_optional() && any_holds) {
+                continue;
+            }
+            if known[index].is_tested {
+                return;
+            }
+            failed |= 1 << index;
+            has_value = has_value || result.has_value(term, record.event());
+        }
+        *self.evidence.failures.entry(failed).or_default() |= has_value;
     }
 
     /// Records which doubtful names and values this event has. The other filters do not matter here.

@@ -35,14 +35,17 @@ pub fn warnings(plan: &Plan, evidence: &Evidence, matched: u64) -> Result<Vec<Wa
     let renamed = EventKind::ALL.iter().filter(|kind| evidence.renamed.contains(kind));
     warnings.extend(renamed.map(|kind| renamed_event(plan, *kind)));
 
-    for (term, evidence) in plan.terms.iter().zip(&evidence.terms) {
-        let near_misses = near_misses(plan, term, evidence, matched);
+    warnings.extend(plan.contradictions.iter().filter(|_| matched == 0).cloned());
+
+    for (index, (term, of_term)) in plan.terms.iter().zip(&evidence.terms).enumerate() {
+        let near_misses = near_misses(plan, term, of_term, matched);
         // One explanation for a term is enough, so the most specific one is given.
         if !near_misses.is_empty() {
             warnings.extend(near_misses);
         } else if !failed.iter().any(|lookup| lookup.part == term.part) {
-            warnings
-                .extend(doubt(term, evidence).or_else(|| nothing_to_test(plan, term, evidence)));
+            let untested =
+                || evidence.has_nothing_to_test(index).then(|| nothing_to_test(plan, term));
+            warnings.extend(doubt(term, of_term).or_else(untested));
         }
     }
     Ok(warnings)
@@ -60,8 +63,12 @@ fn renamed_event(plan: &Plan, left_out: EventKind) -> Warning {
 fn near_misses(plan: &Plan, term: &Term, evidence: &TermEvidence, matched: u64) -> Vec<Warning> {
     let readings = term.readings.iter().zip(&evidence.near_misses);
     let explain = |(reading, miss): (&Reading, &Option<NearMiss>)| {
-        // If the event's own attribute gave an answer, that attribute was meant.
-        let is_moot = matches!(reading.kind, ReadingKind::CommonAttribute(_)) && matched > 0;
+        // These readings look in other places. If the exact test found events, its places were meant.
+        let looks_elsewhere = matches!(
+            (&reading.kind, &reading.test, &term.exact),
+            (ReadingKind::CommonAttribute(_), ..) | (_, Test::About(_), Test::Condition(_))
+        );
+        let is_moot = looks_elsewhere && matched > 0;
         Some(near_miss(plan, term, &reading.kind, miss.as_ref().filter(|_| !is_moot)?))
     };
     readings.filter_map(explain).collect()
@@ -76,11 +83,14 @@ fn near_miss(plan: &Plan, term: &Term, kind: &ReadingKind, miss: &NearMiss) -> W
             (cause, respelled(term, miss))
         }
         ReadingKind::Commas => {
-            let cause = format!("`{value}` is read as one value, and not split at the comma");
+            let separator = if value.contains(',') { "the comma" } else { "`|`" };
+            let cause = format!("`{value}` is read as one value, and not split at {separator}");
             (cause, split_at_commas(plan, term, miss))
         }
         ReadingKind::Name(fix) => {
-            (format!("`{value}` is read as an ID, and not as a name"), vec![fix.clone()])
+            let is_wildcard = matches!(&term.exact, Test::Condition(it) if it.is_wildcard());
+            let read_as = if is_wildcard { "a value" } else { "an ID" };
+            (format!("`{value}` is read as {read_as}, and not as a name"), vec![fix.clone()])
         }
         ReadingKind::TypedName(attribute) => {
             let condition = match miss.values.first() {
@@ -158,10 +168,7 @@ fn doubt(term: &Term, evidence: &TermEvidence) -> Option<Warning> {
     Some(Warning::about(WarningKind::DoubtfulValue, &term.part, doubt.message.clone()))
 }
 
-fn nothing_to_test(plan: &Plan, term: &Term, evidence: &TermEvidence) -> Option<Warning> {
-    if !evidence.is_reached || evidence.is_tested {
-        return None;
-    }
+fn nothing_to_test(plan: &Plan, term: &Term) -> Warning {
     let what = match (&term.exact, &term.part) {
         (Test::Condition(condition), _) => format!("a value for `{}`", condition.name()),
         (_, Setting::About { kind, .. }) => format!("any {kind}"),
@@ -177,14 +184,14 @@ fn nothing_to_test(plan: &Plan, term: &Term, evidence: &TermEvidence) -> Option<
     };
 
     let warning = |message| Warning::about(WarningKind::NothingToTest, &term.part, message);
-    Some(if let Some(common) = common {
+    if let Some(common) = common {
         let suggestion = vec![term.with_condition(common.to_string())];
         warning(message).suggesting("test the attribute that all events have", suggestion)
     } else if let Some(attribute) = typed_name_attribute(plan, &term.exact) {
         warning(message + &format!("; the name that was typed is in `{attribute}`"))
     } else {
         warning(message + &where_listed(&term.exact))
-    })
+    }
 }
 
 /// Returns an attribute in which the chosen types of event have a name instead of the ID.

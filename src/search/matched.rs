@@ -64,7 +64,9 @@ impl<'a> Match<'a> {
     pub fn into_event(self) -> Event {
         match self.source {
             Source::Plain(record) => record.into_event(),
-            Source::Redacted(record, _) => redacted(record.into_event()),
+            Source::Redacted(record, copy) => {
+                copy.into_inner().map_or_else(|| redacted(record.into_event()), |copy| *copy)
+            }
             Source::Saved(saved) => saved.event,
         }
     }

@@ -19,6 +19,7 @@ mod matched;
 mod names;
 mod request;
 
+mod contradictions;
 mod term;
 
 mod plan;

@@ -3,12 +3,14 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+use super::contradictions::contradictions;
 use super::error::{Error, ErrorKind};
 use super::names::Directory;
+use super::report::Warning;
 use super::request::Request;
 use super::term::{Doubt, Reading, ReadingKind, Term, Test, cleaned, hidden_common, pieces};
 use crate::advice::{Message, Setting};
-use crate::catalogue::{NAME, NamedType, Type, USER};
+use crate::catalogue::{NAME, NamedType, SUDO_USER, Type, USER};
 use crate::generated::COMMON;
 use crate::query::{
     About, AttributeName, Condition, Filter, Grouping, Operator, kinds, type_with_names,
@@ -26,6 +28,8 @@ pub struct Plan {
     pub until: Option<Timestamp>,
     pub terms: Vec<Term>,
     pub lookups: Vec<Lookup>,
+    /// Warnings about filters that exclude each other, for when the answer is empty.
+    pub contradictions: Vec<Warning>,
     pub zone: TimeZone,
     pub redact: bool,
     /// Whether only the newest matches are wanted.
@@ -51,6 +55,7 @@ impl Plan {
             until: request.until.as_ref().map(|until| until.end(now, zone)),
             terms: Vec::new(),
             lookups: Vec::new(),
+            contradictions: contradictions(request),
             zone: zone.clone(),
             redact: request.redact,
             is_for_newest: request.newest.is_some(),
@@ -165,6 +170,7 @@ impl Plan {
 
         let parsed: Result<Vec<UserId>, _> = ids.iter().map(|id| id.parse()).collect();
         let mut term = Term::new(part.clone(), Test::Users(parsed.map_err(invalid)?));
+        term.doubt = doubt_about_spaces(&term);
         if let Some(ty) = ty.filter(|_| !names.is_empty()) {
             let mentions = About::new(ty.name, &id_list(&ids)).map_err(invalid)?;
             term.add_typed_name_readings(ty, &mentions, names);
@@ -212,7 +218,14 @@ impl Plan {
             }
         }
 
-        let mut term = Term::new(part.clone(), Test::About(parse(value)?));
+        let exact = parse(value)?;
+        let mut term = Term::new(part.clone(), Test::About(exact.clone()));
+        term.doubt = match exact.wanted.unlisted_choice(&exact.types, kind) {
+            Some((choice, advice)) => {
+                Some(Doubt { message: advice.into(), unless: parse(choice).ok().map(Test::About) })
+            }
+            None => doubt_about_spaces(&term),
+        };
         let ids = ty.and_then(|ty| ids_named(names, ty, value));
         term.add_value_readings(value, ids.map(|ids| (ids.clone(), about(&id_list(&ids)))));
         let inside = value.trim_matches(['%', '*']);
@@ -257,6 +270,9 @@ impl Plan {
             let test = Test::Condition(common.clone());
             term.readings.push(Reading { kind: ReadingKind::CommonAttribute(common), test });
         }
+        if condition.is_wildcard() && condition.is_equality() {
+            term.readings.extend(kinds().filter_map(|kind| name_reading(kind, value, names)));
+        }
         term.needs_a_value = self.needs_a_value(condition);
 
         if !condition.is_wildcard() {
@@ -270,6 +286,10 @@ impl Plan {
         let name = condition.name();
         if condition.is_wildcard() || name.common() == Some(&COMMON[NAME]) {
             // Every event has one.
+            return false;
+        }
+        if name.common() == Some(&COMMON[SUDO_USER]) && condition.operator() == Operator::Is {
+            // Having no value here means that nobody used sudo, which answers the question.
             return false;
         }
         if condition.operator() != Operator::HasAValue {
@@ -352,12 +372,41 @@ fn doubt_about(condition: &Condition, is_known: bool) -> Option<Doubt> {
     if let Some((advice, literal)) = condition.advice() {
         return Some(Doubt { message: advice.into(), unless: Some(Test::Condition(literal)) });
     }
+    let is_list = condition.name().attributes().any(|it| matches!(it.ty, Type::List(_)));
+    let cause = match value {
+        _ if !condition.is_equality() => None,
+        "NULL" | "EMPTY" => Some("is matched literally, and does not stand for a missing value"),
+        _ if is_list && value.starts_with('[') => Some("is compared with each item; give one item"),
+        _ => None,
+    };
+    let has_value = format!("{}={value}", condition.name()).parse().ok().map(Test::Condition);
+    if let Some(cause) = cause {
+        return Some(Doubt { message: format!("`{value}` {cause}").into(), unless: has_value });
+    }
     if ty.is_none() || is_known || pieces(value).all(looks_like_an_id) {
         return None;
     }
     let message = with_advice(format!("`{value}` does not look like an ID, and no event has it"));
-    let has_value = format!("{}={value}", condition.name()).parse().ok();
-    Some(Doubt { message, unless: has_value.map(Test::Condition) })
+    Some(Doubt { message, unless: has_value })
+}
+
+/// Returns a doubt if the value is IDs with spaces between them, which are read as one number.
+fn doubt_about_spaces(term: &Term) -> Option<Doubt> {
+    let ids: Vec<String> = term.value().split_whitespace().map(str::to_owned).collect();
+    if ids.len() < 2 || !ids.iter().all(|id| id.parse::<u64>().is_ok()) {
+        return None;
+    }
+    let cause = format!("`{}` is read as one ID; for several, use ", term.value());
+    let message = Message::from(cause) + term.with_value(&id_list(&ids));
+    Some(Doubt { message, unless: Some(term.exact.clone()) })
+}
+
+/// Returns the reading of `value` as the name of something of this `kind`, if it is one.
+fn name_reading(kind: &str, value: &str, names: &Names) -> Option<Reading> {
+    let ids = id_list(&ids_named(names, type_with_names(kind)?, value)?);
+    let test = Test::About(About::new(kind, &ids).ok()?);
+    let fix = Setting::About { kind: kind.to_owned(), value: ids };
+    Some(Reading { kind: ReadingKind::Name(fix), test })
 }
 
 /// Joins IDs with a comma and a space, so that 1 and 200 are not read as 1,200.

@@ -9,7 +9,7 @@ use super::error::Error;
 use super::matched::Match;
 use super::report::{Report, Warning};
 use super::request::Request;
-use super::run::{self, OnWarning};
+use super::run::{self, Callbacks};
 use super::when::When;
 use crate::export::Reader;
 use crate::query::{Condition, Grouping};
@@ -22,7 +22,7 @@ use crate::{Event, Topic};
 /// it [reports](Report) when the answer may be misleading.
 ///
 /// An event is kept if all the filters hold. End with [`events`](Self::events),
-/// [`count_by`](Self::count_by) or [`fold`](Self::fold).
+/// [`for_each`](Self::for_each), [`count_by`](Self::count_by) or [`fold`](Self::fold).
 ///
 /// # Example: the last events of one user
 ///
@@ -63,11 +63,11 @@ use crate::{Event, Topic};
 /// assert_eq!(warning.suggestion(), [Setting::Condition("added_permissions=sudo".into())]);
 /// # Ok::<(), Error>(())
 /// ```
-#[must_use = "nothing is read until `events`, `count_by` or `fold` is called"]
+#[must_use = "nothing is read until `events`, `for_each`, `count_by` or `fold` is called"]
 pub struct Query<'a> {
     reader: Reader<'a>,
     request: Request,
-    on_warning: Option<OnWarning<'a>>,
+    callbacks: Callbacks<'a>,
 }
 
 /// The result of [`Query::events`].
@@ -85,10 +85,11 @@ impl<'a> Query<'a> {
     /// still apply.
     pub fn new(reader: Reader<'a>) -> Self {
         let request = Request::new(reader.zone().unwrap_or(TimeZone::UTC));
-        Self { reader, request, on_warning: None }
+        Self { reader, request, callbacks: Callbacks::default() }
     }
 
-    /// Keeps events with this name, in which `*` matches any text. Call it again to allow more.
+    /// Keeps events with this name, in which `*` matches any text. Call it again to allow more: a
+    /// comma does not separate names.
     pub fn name(mut self, name: &str) -> Self {
         self.request.names.push(name.to_owned());
         self
@@ -132,7 +133,8 @@ impl<'a> Query<'a> {
         self
     }
 
-    /// Keeps events from this day or time on.
+    /// Keeps events from this day or time on. Parse text such as `7d`, or convert a `Timestamp` or
+    /// a `Date` with `into`.
     pub fn since(mut self, when: When) -> Self {
         self.request.since = Some(when);
         self
@@ -175,12 +177,19 @@ impl<'a> Query<'a> {
     /// Sets a callback that receives each warning as soon as it is known, even if the query fails
     /// later. The [`Report`] has the warnings in any case.
     pub fn on_warning(mut self, callback: impl FnMut(&Warning) + Send + 'a) -> Self {
-        self.on_warning = Some(Box::new(callback));
+        self.callbacks.on_warning = Some(Box::new(callback));
+        self
+    }
+
+    /// Sets a callback that now and then receives the number of events [searched](Report::searched)
+    /// so far. [`Reader::on_progress`] counts bytes instead.
+    pub fn on_searched(mut self, callback: impl FnMut(u64) + Send + 'a) -> Self {
+        self.callbacks.on_searched = Some(Box::new(callback));
         self
     }
 
     /// Returns the matching events. For an answer that may not fit in memory, use
-    /// [`fold`](Self::fold).
+    /// [`for_each`](Self::for_each).
     ///
     /// # Errors
     ///
@@ -188,15 +197,36 @@ impl<'a> Query<'a> {
     /// unreadable row is only a warning.
     pub fn events(self) -> Result<Answer, Error> {
         let mut events = Vec::new();
-        let report = self.fold(
-            Vec::new,
-            |batch, found| batch.push(found.into_event()),
-            |batch| {
-                events.extend(batch);
-                Ok::<(), Error>(())
-            },
-        )?;
+        let report = self.for_each(|event| {
+            events.push(event);
+            Ok::<(), Error>(())
+        })?;
         Ok(Answer { events, report })
+    }
+
+    /// Passes the matching events to `visit` one at a time, in order, without collecting them.
+    ///
+    /// ```
+    /// # use looker_events::export::Reader;
+    /// # use looker_events::query::{Error, Query};
+    /// let query = Query::new(Reader::new().file("examples/sample.csv")).user("31");
+    /// let report = query.for_each(|event| -> Result<(), Error> {
+    ///     println!("{event}");
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!((report.matched(), report.warnings()), (2, &[][..]));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`fold`](Self::fold), with `visit` in place of `collect`.
+    pub fn for_each<E: From<Error> + Send>(
+        self,
+        mut visit: impl FnMut(Event) -> Result<(), E> + Send,
+    ) -> Result<Report, E> {
+        let add = |batch: &mut Vec<Event>, found: Match<'_>| batch.push(found.into_event());
+        self.fold(Vec::new, add, |batch| batch.into_iter().try_for_each(&mut visit))
     }
 
     /// Counts the matching events, with one group for each combination of keys.
@@ -223,7 +253,7 @@ impl<'a> Query<'a> {
         let report = run::fold(
             self.reader,
             &request,
-            self.on_warning,
+            self.callbacks,
             || Counter::new(&request),
             |batch, found| batch.add(&found),
             |batch| {
@@ -269,7 +299,7 @@ impl<'a> Query<'a> {
         add: impl Fn(&mut T, Match<'_>) + Sync,
         collect: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<Report, E> {
-        run::fold(self.reader, &self.request, self.on_warning, start, add, collect)
+        run::fold(self.reader, &self.request, self.callbacks, start, add, collect)
     }
 }
 

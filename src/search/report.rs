@@ -7,8 +7,7 @@ use jiff::Timestamp;
 
 use crate::advice::{Message, Setting};
 use crate::export::Notice;
-use crate::text::Shown;
-use crate::{Finding, Names};
+use crate::{Finding, Names, printable};
 
 /// How far the answer to a [`Query`](super::Query) can be trusted.
 ///
@@ -84,11 +83,11 @@ enum Content {
 #[non_exhaustive]
 pub enum WarningKind {
     /// A looser reading of the filter would change the answer: trimmed, in any letter case, split
-    /// at commas, with a name in place of an ID, or under an event's other name.
+    /// into several values, with a name in place of an ID, or under an event's other name.
     NearMiss,
     /// Events passed the other filters, and none had a value for this one to test.
     NothingToTest,
-    /// A name or value in the filter looks like a typo, or has the wrong type.
+    /// A name or value in the filter looks like a typo, has the wrong type, or contradicts another.
     DoubtfulValue,
     /// Events were left out only because they have no time, or a value is unreadable or masked.
     LeftOutInDoubt,
@@ -145,7 +144,8 @@ impl Warning {
         self.kind
     }
 
-    /// Returns the filters that ask for what was probably meant. It may be empty.
+    /// Returns the filters that ask for what was probably meant, in place of the one that the
+    /// warning is about. It may be empty.
     pub fn suggestion(&self) -> &[Setting] {
         &self.suggestion
     }
@@ -185,7 +185,7 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&self.content, &self.finding) {
             (_, Some(row)) if self.kind == WarningKind::UnreadableRow => row.fmt(f),
-            (Content::Message(message), _) => Shown(message.as_str()).fmt(f),
+            (Content::Message(message), _) => f.write_str(&printable(message.as_str())),
             (Content::Notice(notice), _) => notice.fmt(f),
         }
     }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use jiff::Timestamp;
 
-use super::archives::Inputs;
+use super::archives::{Inputs, Skipping};
 use super::error::Error;
 use super::evidence::{Evidence, Judge};
 use super::explain;
@@ -22,13 +22,19 @@ use crate::{Code, Finding};
 /// The most unreadable rows that a report keeps, so that a broken file cannot fill the memory.
 const MAX_UNREADABLE_ROWS: usize = 100;
 
-pub type OnWarning<'a> = Box<dyn FnMut(&Warning) + Send + 'a>;
+type OnWarning<'a> = Box<dyn FnMut(&Warning) + Send + 'a>;
+
+#[derive(Default)]
+pub struct Callbacks<'a> {
+    pub on_warning: Option<OnWarning<'a>>,
+    pub on_searched: Option<Box<dyn FnMut(u64) + Send + 'a>>,
+}
 
 /// Implements [`Query::fold`](super::Query::fold).
 pub fn fold<'a, T: Send, E: From<Error> + Send>(
     reader: Reader<'a>,
     request: &Request,
-    on_warning: Option<OnWarning<'a>>,
+    Callbacks { on_warning, mut on_searched }: Callbacks<'a>,
     start: impl Fn() -> T + Sync,
     add: impl Fn(&mut T, Match<'_>) + Sync,
     mut collect: impl FnMut(T) -> Result<(), E> + Send,
@@ -38,7 +44,7 @@ pub fn fold<'a, T: Send, E: From<Error> + Send>(
     let inputs = Inputs::new(&reader);
     let (run, reader) = Run::prepare(reader, &inputs, request, &warnings).map_err(fail)?;
 
-    let mut total = Tally::new(run.known.clone());
+    let mut total = Tally::new(run.skipping.known.clone());
     let mut newest = Vec::new();
     let work = |batch: Batch<'_>| match request.newest {
         None => {
@@ -57,6 +63,7 @@ pub fn fold<'a, T: Send, E: From<Error> + Send>(
     let outcome = reader.for_each_batch(work, |batch: Result<_, export::Error>| {
         let (tally, output) = batch?;
         total.merge(tally, &warnings);
+        on_searched.iter_mut().for_each(|callback| callback(run.searched(&total)));
         match output {
             Output::Folded(result) => collect(result).map_err(Failure::Caller)?,
             Output::Newest(saved) => {
@@ -69,6 +76,7 @@ pub fn fold<'a, T: Send, E: From<Error> + Send>(
         }
         Ok(())
     });
+    on_searched.into_iter().for_each(|mut callback| callback(run.searched(&total)));
     warnings.extend(total.duplicates_warning());
     match outcome {
         Ok(()) => {}
@@ -116,8 +124,7 @@ fn keep_newest<T>(items: &mut Vec<T>, count: usize, id: impl Fn(&T) -> u64) {
 struct Run {
     plan: Plan,
     names: PulledNames,
-    /// The evidence from before the main pass.
-    known: Evidence,
+    skipping: Skipping,
     skipped: Arc<AtomicU64>,
 }
 
@@ -138,12 +145,12 @@ impl Run {
             names.redact();
         }
 
-        let (prefilter, mut known) = inputs.prefilter(&plan);
-        reader = reader.prefilter(prefilter);
+        let mut skipping = inputs.skipping(&plan);
+        reader = reader.prefilter(skipping.prefilter.clone());
         if let Some(id) = request.newest.and_then(|count| inputs.start_of_newest(&plan, count)) {
             reader = reader.skip_ids_below(id);
             // The skipped events may have values, so "nothing to test" cannot be claimed.
-            known.terms.iter_mut().for_each(|term| term.is_tested = true);
+            skipping.known.terms.iter_mut().for_each(|term| term.is_tested = true);
         }
         if let Some(groupings) = &request.groupings {
             reader = groupings.iter().fold(reader, Reader::for_grouping);
@@ -161,7 +168,11 @@ impl Run {
             on_notice.iter_mut().for_each(|callback| callback(notice.clone()));
             warnings.extend([Warning::from_notice(notice)]);
         });
-        Ok((Self { plan, names, known, skipped }, reader))
+        Ok((Self { plan, names, skipping, skipped }, reader))
+    }
+
+    fn searched(&self, total: &Tally) -> u64 {
+        total.events + self.skipped.load(Relaxed)
     }
 
     fn to_match<'r>(&'r self, record: Record<'r>) -> Match<'r> {
@@ -175,7 +186,7 @@ impl Run {
         batch: Batch<'b>,
         mut keep: impl FnMut(Record<'b>),
     ) -> Result<Tally, export::Error> {
-        let mut judge = Judge::new(&self.plan, self.known.clone());
+        let mut judge = Judge::new(&self.plan, self.skipping.known.clone());
         let mut tally = Tally::new(Evidence::default());
         let mut last_id = None;
         let mut batch = batch.peekable();
@@ -220,17 +231,21 @@ impl Run {
         warnings: &Warnings<'_>,
     ) -> Result<Report, Error> {
         inputs.finish_lookups(&self.plan, &mut total.evidence)?;
+        if total.matched == 0 {
+            inputs.look_again(&self.plan, &self.skipping, &mut total.evidence);
+        }
         warnings.extend(explain::warnings(&self.plan, &total.evidence, total.matched)?);
         warnings.extend(total.doubt_warnings());
 
         inputs.periods().for_each(|period| total.widen_period(Some(period)));
+        let searched = self.searched(&total);
         let period = total.period.map(|period| {
             let start = self.plan.since.unwrap_or(Timestamp::MIN).max(*period.start());
             start..=self.plan.until.unwrap_or(Timestamp::MAX).min(*period.end())
         });
         Ok(Report {
             warnings: warnings.take(),
-            searched: total.events + self.skipped.load(Relaxed),
+            searched,
             matched: total.matched,
             unreadable_rows: total.unreadable_rows,
             period: period.filter(|period| !period.is_empty()),

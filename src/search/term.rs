@@ -18,6 +18,12 @@ use crate::generated::COMMON;
 use crate::query::{About, Condition, Filter, Operator, Verdict, judge_users};
 use crate::types::UserId;
 
+/// What people write between values when they mean "either".
+pub const SEPARATORS: [char; 2] = [',', '|'];
+
+/// The straight quotes, and the curly ones that come with text pasted from a document.
+const QUOTES: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
+
 /// One filter on the values in an event.
 pub struct Term {
     /// The filter as the user wrote it.
@@ -48,7 +54,7 @@ pub struct Reading {
 pub enum ReadingKind {
     /// The value without quotes or surrounding spaces, in any letter case.
     Spelling,
-    /// Each piece between commas, read in the same way.
+    /// Each piece between [`SEPARATORS`], read in the same way.
     Commas,
     /// The value as a name, with the filter that would find it.
     Name(Setting),
@@ -138,6 +144,18 @@ impl Term {
         matches!(&self.exact, Test::Condition(it) if it.operator() == Operator::IsNot)
     }
 
+    /// Returns a test for a prefilter that passes every event with a value for this term, unless
+    /// that would be most events or would lose a near miss.
+    pub fn presence(&self) -> Option<Test> {
+        let reads_text =
+            self.readings.iter().any(|it| matches!(it.kind, ReadingKind::TypedName(_)));
+        match &self.exact {
+            Test::Condition(it) => Some(Test::Condition(Condition::has_a_value(it.name().clone()))),
+            Test::About(about) if !reads_text => Some(Test::About(about.with_any_value())),
+            _ => None,
+        }
+    }
+
     /// Returns the value as the user typed it.
     pub fn value(&self) -> &str {
         match (&self.exact, &self.part) {
@@ -173,7 +191,7 @@ impl Term {
         }
         let whole = Some(cleaned(value)).filter(|text| !text.is_empty());
         let mut readings = vec![(ReadingKind::Spelling, Vec::from_iter(whole.map(str::to_owned)))];
-        if value.contains(',') {
+        if value.contains(SEPARATORS) {
             readings.push((ReadingKind::Commas, pieces(value).map(str::to_owned).collect()));
         }
         readings.extend(named_ids.map(|(ids, fix)| (ReadingKind::Name(fix), ids)));
@@ -213,12 +231,12 @@ pub fn hidden_common(condition: &Condition) -> Option<Condition> {
 /// Removes surrounding spaces, and quotes that the shell did not remove.
 pub fn cleaned(text: &str) -> &str {
     let text = text.trim();
-    let unquoted = ['"', '\''].into_iter().find_map(|it| text.strip_prefix(it)?.strip_suffix(it));
+    let unquoted = text.strip_prefix(QUOTES).and_then(|rest| rest.strip_suffix(QUOTES));
     unquoted.map_or(text, str::trim)
 }
 
-/// Splits `text` at commas, and drops empty pieces.
+/// Splits `text` at the separators, and drops empty pieces.
 pub fn pieces(text: &str) -> impl Iterator<Item = &str> {
-    let pieces = text.split(',').map(|piece| piece.trim().trim_matches(['"', '\'']).trim());
+    let pieces = text.split(SEPARATORS).map(|piece| piece.trim().trim_matches(QUOTES).trim());
     pieces.filter(|piece| !piece.is_empty())
 }

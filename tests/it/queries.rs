@@ -12,7 +12,7 @@ use looker_events::query::{
     Answer, Error, ErrorKind, Filter, Grouping, Key, Query, Warning, WarningKind, When,
 };
 use looker_events::types::UserId;
-use looker_events::{Entry, Event, REDACTED, Setting};
+use looker_events::{Entry, Event, EventKind, REDACTED, Setting};
 use proptest::prelude::*;
 use serde_json::json;
 use tempfile::TempDir;
@@ -155,6 +155,12 @@ fn a_correct_filter_gets_no_warning_whether_or_not_it_matches() {
         ("name delete_space & user 7", &[]),
         ("where status=lost,stolen", &[]),
         ("where event.sudo_user_id", &[]),
+        ("where event.sudo_user_id=3", &[]),
+        ("where status=lost & where model=hr", &[]),
+        ("name export_query & where export_format=json & where model=hr", &[]),
+        ("where status=error & where status=error", &[5]),
+        ("where zz_request=1 & where zz_request=2", &[]),
+        ("where status=lost|stolen", &[]),
         ("where added_permissions", &[]),
         ("name scheduler_deliver & any status=error & any status=failure", &[5, 6]),
         ("any runtime>60 & any export_format=csv", &[2, 3]),
@@ -186,6 +192,10 @@ fn a_near_miss_keeps_the_documented_answer_and_suggests_what_was_meant() {
         ("about user=7,120", &[], "about user=7, 120"),
         ("where user_id=7,120", &[], "where user_id=7, 120"),
         ("where status= error", &[], "where status=error"),
+        ("where status=“error”", &[], "where status=error"),
+        ("where status=error|failure", &[], "any status=error & any status=failure"),
+        ("about model=Finance|shop", &[], "about model=Finance, shop"),
+        ("where *=ana@example.com", &[], "about user=7"),
         ("where status=\"error\"", &[], "where status=error"),
         ("where source=managed mcp server", &[], "where source=Managed MCP Server"),
         ("where msg=KONTO ÜBERFÄLLIG", &[], "where msg=Konto Überfällig"),
@@ -231,6 +241,14 @@ fn a_filter_that_could_not_have_matched_gets_one_warning() {
         ("about role=3", NothingToTest, "any role"),
         ("about model=%fin%", DoubtfulValue, "*~fin"),
         ("where runtime=soon", DoubtfulValue, "`soon`"),
+        ("where status=~err", DoubtfulValue, "`status~err`"),
+        ("where status~=err", DoubtfulValue, "`status~err`"),
+        ("where status=NULL", DoubtfulValue, "missing value"),
+        ("where added_permissions=[explore,sudo]", DoubtfulValue, "each item"),
+        ("about query_status=kiled", DoubtfulValue, "`killed`"),
+        ("user 7 120", DoubtfulValue, "7, 120"),
+        ("about user=7 120", DoubtfulValue, "7, 120"),
+        ("where status=error & where status=failure", DoubtfulValue, "Query::any"),
         ("where status=kiled", DoubtfulValue, "`killed`"),
         ("where dashboard_id=Sails", DoubtfulValue, "by name"),
     ] {
@@ -238,6 +256,30 @@ fn a_filter_that_could_not_have_matched_gets_one_warning() {
         assert_eq!(kinds(&answer), [kind], "{filter}: {:?}", warnings(&answer));
         let message = warnings(&answer)[0].to_string();
         assert!(message.contains(words), "{filter}: {message}");
+    }
+}
+
+#[test]
+fn filters_with_nothing_to_test_do_not_hide_each_other() {
+    for (filter, count) in [
+        ("name export_query & where model=shop & where runtime>1", 2),
+        ("name export_query & about model=shop & about dashboard=42", 2),
+        ("user 120 & where export_format=csv & where source~MCP", 2),
+        ("name export_query & where runtime>1 & any model=shop & any status=killed", 3),
+        ("about role=3 & where ip=::1", 2),
+    ] {
+        let answer = ask(over(&numbered(HISTORY)), filter).unwrap();
+        assert_eq!(kinds(&answer), vec![NothingToTest; count], "{filter}");
+    }
+}
+
+#[test]
+fn a_name_outside_the_chosen_topics_gets_a_warning() {
+    let topic_of = |name: &str| name.parse::<EventKind>().unwrap().topic();
+    for (topic, expected) in [("login", &[DoubtfulValue][..]), ("delete_dashboard", &[])] {
+        let query = over(&numbered(HISTORY)).topic(topic_of(topic));
+        let answer = ask(query, "name delete_dashboard & user 7").unwrap();
+        assert_eq!((ids(&answer), &kinds(&answer)[..]), (vec![], expected));
     }
 }
 
@@ -315,6 +357,12 @@ fn a_large_archive_gives_the_answers_and_warnings_of_a_stream() {
         ("name export_query & about model=hr", &[NothingToTest]),
         ("user 120 & where export_format=csv", &[NothingToTest]),
         ("where ip=::1", &[NothingToTest]),
+        ("about role=3", &[NothingToTest]),
+        ("about role=3 & where status=error", &[NothingToTest]),
+        ("about role=3 & where ip=::1", &[NothingToTest, NothingToTest]),
+        ("about role=3 & where export_format=csv", &[NothingToTest]),
+        ("about role=3 & where export_format=json", &[]),
+        ("where name=delete_space", &[NearMiss]),
         ("any status=error & any status=Failure", &[NearMiss]),
         ("any status=success & any status==killed & any status=error,lost", &[NearMiss]),
         ("any status=error & any runtime>60", &[]),
@@ -350,6 +398,17 @@ fn a_bad_name_is_an_error_that_offers_the_close_ones_unless_they_are_masked() {
     }
     let error = ask(in_folder("no-such-folder"), "user Ben").unwrap_err();
     assert!(error.read_error().is_some() && error.to_string().contains("no-such-folder"));
+}
+
+#[test]
+fn long_advice_is_shown_in_full() {
+    let error = ask(over(&[]), "about zzzz=1").unwrap_err().to_string();
+    let listed: Vec<&str> = error.split([' ', ',']).collect();
+    assert!(looker_events::query::kinds().all(|kind| listed.contains(&kind)), "{error}");
+
+    let values: String = (0..50).map(|number| format!("value{number},")).collect();
+    let answer = ask(over(&numbered(HISTORY)), &format!("where status={values}error")).unwrap();
+    assert!(warnings(&answer)[0].to_string().ends_with(r#"("status=error".parse()?)`"#));
 }
 
 #[test]
@@ -446,6 +505,31 @@ fn the_report_says_what_was_searched() {
     }
     let report = over(&events).since(hour(99).into()).events().unwrap().report;
     assert_eq!(report.period(), None);
+}
+
+#[test]
+fn the_count_of_searched_events_rises_to_the_total() {
+    let (lines, archive) = (stored(&numbered(HISTORY)), archive());
+    for reader in [Reader::new().file(&archive), Reader::new().stream("all", &lines[..])] {
+        let mut counts = Vec::new();
+        let query = Query::new(reader).name("run_query").on_searched(|count| counts.push(count));
+        assert_eq!(ids(&query.events().unwrap()), [1, 2]);
+        assert!(counts.is_sorted() && counts.last() == Some(&14), "{counts:?}");
+    }
+}
+
+#[test]
+fn visiting_each_event_ends_at_the_first_error() {
+    let mut seen = Vec::new();
+    let outcome = over(&numbered(HISTORY)).user("3").for_each(|event| {
+        seen.push(event.id.get());
+        if seen.len() < 2 {
+            Ok(())
+        } else {
+            Err(Box::<dyn std::error::Error + Send + Sync>::from("full"))
+        }
+    });
+    assert_eq!((seen, outcome.unwrap_err().to_string()), (vec![7, 8], "full".to_owned()));
 }
 
 #[test]

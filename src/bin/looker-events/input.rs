@@ -3,6 +3,7 @@
 use std::io;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use looker_events::export::{self, Reader};
 use looker_events::jiff::Timestamp;
@@ -121,10 +122,13 @@ impl Input {
 
     /// Returns a query for all events, which prints its warnings and shows a progress bar.
     pub fn query<'a>(&self, redaction: Redaction) -> Result<Query<'a>, Failure> {
-        let progress = Progress::new(self.size());
-        let reader = self.reader()?.on_progress(move |bytes| progress.advance(bytes));
+        let progress = Arc::new(Progress::new(self.size()));
+        let for_bytes = Arc::clone(&progress);
+        let reader = self.reader()?.on_progress(move |bytes| for_bytes.advance(bytes));
         let query = Query::new(reader).timezone(self.zone()).redact(redaction.is_on);
-        Ok(query.on_warning(warnings::print))
+        Ok(query
+            .on_warning(warnings::print)
+            .on_searched(move |events| progress.show_events(events)))
     }
 
     fn reader<'a>(&self) -> Result<Reader<'a>, Failure> {

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressDrawTarget, ProgressStyle};
 
-use crate::terminal::PROGRESS;
+use crate::terminal::{PROGRESS, count};
 
 /// The bar appears only after this long.
 const DELAY: Duration = Duration::from_millis(300);
@@ -19,8 +19,11 @@ pub struct Progress {
 impl Progress {
     /// `total` is the number of bytes, if that is known.
     pub fn new(total: Option<u64>) -> Self {
-        let template =
-            if total.is_some() { "{wide_bar} {bytes}/{total_bytes}" } else { "{spinner} {bytes}" };
+        let template = if total.is_some() {
+            "{wide_bar} {bytes}/{total_bytes} {msg}"
+        } else {
+            "{spinner} {bytes} {msg}"
+        };
         Self::with_style(template, total.unwrap_or(u64::MAX))
     }
 
@@ -53,6 +56,12 @@ impl Progress {
             PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
         }
         PROGRESS.inc(bytes);
+    }
+
+    pub fn show_events(&self, events: u64) {
+        if self.started.is_some() && events > 0 {
+            PROGRESS.set_message(count(events, "event"));
+        }
     }
 }
 

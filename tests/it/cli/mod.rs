@@ -15,6 +15,8 @@ mod sql;
 mod suggest;
 mod summary;
 mod tables;
+#[cfg(target_os = "linux")]
+mod terminal;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use looker_events::export::{Format, NoticeKind, OutputFile, Writer};
 use looker_events::query::{Match, Report};
-use looker_events::{Entry, Finding, REDACTED};
+use looker_events::{Code, Entry, Finding, REDACTED};
 
 use crate::filter::{FilterArgs, Redaction};
 use crate::input::Input;
@@ -70,8 +70,9 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
         extras: Extras::default(),
     };
     let add = |part: &mut Part, found: Match<'_>| {
-        // With --redact, `extra` keeps no values.
-        if !args.redaction.is_on {
+        if args.redaction.is_on {
+            part.extras.add_redacted(&found);
+        } else {
             part.extras.add(&found);
         }
         if let Ok(writer) = &mut part.writer
@@ -89,8 +90,9 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
 
     if extras.count > 0 {
         let events = count(extras.count, "event");
+        let masked = if args.redaction.is_on { ", where they are masked" } else { "" };
         terminal::say(format_args!(
-            "note: {events} kept values as text in `extra`; `check` says why"
+            "note: {events} kept values as text in `extra`{masked}; `check` says why"
         ));
     }
     extras.first_reason.iter().for_each(terminal::say_first);
@@ -116,6 +118,21 @@ impl Extras {
             if self.first_reason.is_none() {
                 self.first_reason = found.findings().into_iter().min_by_key(Finding::code);
             }
+        }
+    }
+
+    /// All of `extra` is masked by now, so only the findings tell which values were unexpected.
+    fn add_redacted(&mut self, found: &Match<'_>) {
+        use Code::{ConflictingAttribute, InvalidValue, UnknownAttribute, UnknownEvent};
+
+        let is_about_extra = |finding: &Finding| {
+            matches!(
+                finding.code(),
+                InvalidValue | ConflictingAttribute | UnknownEvent | UnknownAttribute
+            )
+        };
+        if !found.event().extra.is_empty() && found.findings().iter().any(is_about_extra) {
+            self.count += 1;
         }
     }
 }
