@@ -168,7 +168,7 @@ pub fn audit(folder: &Path, manifest: &Manifest, files: &[Inspected]) -> io::Res
         damage: Vec::new(),
         faulty: BTreeMap::new(),
     };
-    let mut auditor = Auditor { folder, manifest, files, audit };
+    let mut auditor = Auditor { folder, manifest, files, verified: Vec::new(), audit };
     auditor.collect_claims();
     for gap in &manifest.gaps {
         auditor.review_gap(*gap)?;
@@ -187,6 +187,8 @@ struct Auditor<'a> {
     folder: &'a Path,
     manifest: &'a Manifest,
     files: &'a [Inspected],
+    /// The IDs of the lost files whose events are all back.
+    verified: Vec<RangeInclusive<u64>>,
     audit: Audit,
 }
 
@@ -219,7 +221,7 @@ impl Auditor<'_> {
         let has_changed = self.files.iter().any(|file| !file.is_listed && file.overlaps(&ids));
         let open = match gap.receipt {
             _ if !has_changed => vec![gap],
-            Some(receipt) => match self.best_match(&receipt)? {
+            Some(receipt) => match self.verify(&receipt)? {
                 Match::Whole => Vec::new(),
                 Match::FewerAttributes if !gap.is_missing => {
                     vec![Gap { hole: Hole { lacks: Lack::Attributes, ..gap.hole }, ..gap }]
@@ -236,6 +238,12 @@ impl Auditor<'_> {
             gap::insert(&mut self.audit.gaps, gap);
         }
         Ok(())
+    }
+
+    fn verify(&mut self, receipt: &Receipt) -> io::Result<Match> {
+        let best = self.best_match(receipt)?;
+        self.verified.extend((best != Match::OtherEvents).then(|| receipt.ids()));
+        Ok(best)
     }
 
     /// Compares `receipt` with all files together, and with each file alone. A backup still matches
@@ -302,7 +310,7 @@ impl Auditor<'_> {
         let receipt = Receipt::of(start, &entry.contents);
         let file = self.files.iter().find(|file| file.start == Some(start));
         let is_dropped = self.manifest.dropped_to().is_some_and(|it| receipt.last.id <= it.id);
-        if is_dropped || file.is_some_and(|file| file.is_listed) {
+        if file.map_or(is_dropped, |file| file.is_listed) {
             return Ok(());
         }
         let fault = match file {
@@ -316,6 +324,8 @@ impl Auditor<'_> {
         self.audit.damage.push(Damage::new(path.clone(), message).during(entry.contents.period()));
         self.audit.faulty.extend(file.map(|_| (path, fault)));
         let after = previous.filter(|it| it.id < first.id).unwrap_or(first.previous());
+        let verified = self.verified.iter().filter(|ids| ids.contains(&first.id.get()));
+        let receipt = Receipt { verified_to: verified.map(|ids| *ids.end()).max(), ..receipt };
         gap::insert(&mut self.audit.gaps, Gap::missing(after, last.next(), Some(receipt)));
         Ok(())
     }
@@ -327,9 +337,12 @@ impl Auditor<'_> {
         entry: &Entry,
         receipt: Receipt,
     ) -> io::Result<Option<String>> {
-        let (had, has) = (receipt.totals, Totals::of(file.lengths(&receipt.ids())?));
+        let lengths = file.lengths(&receipt.ids())?;
+        let has_both_ends =
+            [receipt.first, receipt.last].iter().all(|it| lengths.contains_key(&it.id.get()));
+        let (had, has) = (receipt.totals, Totals::of(lengths));
         // Release 0.2, or a pull that was killed, can leave more in a file than its entry says.
-        let has_grown = has.events > had.events && has.text_bytes > had.text_bytes;
+        let has_grown = has_both_ends && has.events > had.events && has.text_bytes > had.text_bytes;
         let is_same_size = file
             .entry
             .as_ref()

@@ -131,12 +131,12 @@ impl Coverage {
             coverage.overlay(CoverageRange::new(ids, times, Status::Complete));
         }
         if let Some(first) = manifest.first_awaiting_attributes() {
-            for extent in extents().filter(|extent| first.id <= extent.last.id) {
-                let is_inside = extent.first.id < first.id;
-                let start = first.created.filter(|_| is_inside).or(extent.start_time);
-                let ids = first.id.get()..=extent.last.id.get();
-                let ids = if is_inside { ids } else { extent.ids() };
-                let times = (start, extent.last.created);
+            let claims = files.iter().filter_map(Inspected::claim);
+            for claim in claims.filter(|claim| first.id <= claim.last.id) {
+                let start =
+                    first.created.filter(|_| claim.first.id <= first.id).or(claim.first.created);
+                let ids = first.id.max(claim.first.id).get()..=claim.last.id.get();
+                let times = (start, claim.last.created);
                 coverage.overlay(CoverageRange::new(ids, times, Status::AwaitingAttributes));
             }
         }

@@ -23,6 +23,9 @@ pub struct Receipt {
     pub first: Landmark,
     pub last: Landmark,
     pub totals: Totals,
+    /// The IDs up to this one are known to be there, because a backup of an earlier version of the
+    /// file has matched its own receipt. That version may have more events than `totals` counts.
+    pub verified_to: Option<u64>,
 }
 
 /// Sums over a set of events.
@@ -60,7 +63,13 @@ impl Gap {
 impl Receipt {
     pub fn of(start: u64, contents: &Contents) -> Self {
         let Contents { first, last, events, id_sum, text_bytes, .. } = *contents;
-        Self { start, first, last, totals: Totals { events, id_sum, text_bytes } }
+        Self {
+            start,
+            first,
+            last,
+            totals: Totals { events, id_sum, text_bytes },
+            verified_to: None,
+        }
     }
 
     pub fn ids(&self) -> RangeInclusive<u64> {

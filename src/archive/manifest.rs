@@ -194,6 +194,8 @@ struct ReceiptRecord {
     last: LandmarkRecord,
     start: u64,
     text_bytes: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    verified_to: Option<u64>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -278,7 +280,7 @@ impl EntryRecord {
 
 impl From<Gap> for HoleRecord {
     fn from(Gap { hole, is_missing, receipt }: Gap) -> Self {
-        let receipt = receipt.map(|Receipt { start, first, last, totals }| {
+        let receipt = receipt.map(|Receipt { start, first, last, totals, verified_to }| {
             let Totals { events, id_sum, text_bytes } = totals;
             ReceiptRecord {
                 events,
@@ -287,6 +289,7 @@ impl From<Gap> for HoleRecord {
                 last: last.into(),
                 start,
                 text_bytes,
+                verified_to,
             }
         });
         let Hole { after, before, lacks } = hole;
@@ -296,11 +299,12 @@ impl From<Gap> for HoleRecord {
 
 impl From<HoleRecord> for Gap {
     fn from(HoleRecord { after, before, lacks, missing, receipt }: HoleRecord) -> Self {
-        let receipt =
-            receipt.map(|ReceiptRecord { events, first, id_sum, last, start, text_bytes }| {
+        let receipt = receipt.map(
+            |ReceiptRecord { events, first, id_sum, last, start, text_bytes, verified_to }| {
                 let totals = Totals { events, id_sum, text_bytes };
-                Receipt { start, first: first.into(), last: last.into(), totals }
-            });
+                Receipt { start, first: first.into(), last: last.into(), totals, verified_to }
+            },
+        );
         let hole = Hole { after: after.into(), before: before.into(), lacks };
         Self { hole, is_missing: missing, receipt }
     }

@@ -74,6 +74,7 @@ pub fn run(
 
     let mut first_awaiting = None;
     if let Some(top) = top {
+        run.store.estimate_final_attributes()?;
         for gap in run.store.missing() {
             run.fetch_missing(gap, top)?;
         }

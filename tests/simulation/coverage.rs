@@ -210,8 +210,9 @@ impl Record {
             assert!(ids.end <= instance.pruned_to || ids.start == 1, "{hole:?} was not pruned");
             let made: Vec<&u64> = instance.made.range(ids).map(|(id, _)| id).collect();
             let is_filled = !made.is_empty() && made.iter().all(|id| events.contains_key(id));
-            // A late event changes a lost file's count, which then cannot show what is absent.
-            let is_known = instance.stragglers.is_empty();
+            // A late event changes a lost file's count, which then cannot show what is absent. So
+            // does a file from another lineage.
+            let is_known = instance.stragglers.is_empty() && self.lineage == 0;
             assert!(hole.lacks != Lack::Events || !is_filled || !is_known, "{hole:?} is filled");
         }
     }

@@ -103,7 +103,8 @@ impl Ledger {
                 |hole: &Hole| hole.after.id <= old.after.id && old.before.id <= hole.before.id;
             assert!(archive.holes().iter().any(covers), "{old:?} is forgotten");
         }
-        let is_known = |hole: &Hole| self.holes.contains(hole);
+        // A file that is damaged twice can leave the same range twice.
+        let is_known = |hole: &Hole| self.holes.contains(hole) && self.damaged.is_empty();
         assert!(
             !report.is_some_and(|report| report.holes.iter().any(is_known)),
             "a hole is said twice"

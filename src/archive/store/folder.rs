@@ -60,10 +60,11 @@ impl Store<'_> {
         self.manifest.since
     }
 
-    /// For an archive that has no events yet. A different time than before resets the floor.
+    /// For an archive that has no events yet. A different time than before starts it afresh.
     pub fn set_since(&mut self, moment: Timestamp) {
         if self.manifest.since.replace(moment) != Some(moment) {
-            self.manifest.floor = None;
+            let manifest = &mut self.manifest;
+            (manifest.floor, manifest.attributes_to, manifest.last_pull) = (None, None, None);
         }
     }
 

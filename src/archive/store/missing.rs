@@ -31,7 +31,15 @@ impl Store<'_> {
         let found = Totals::of(lines.iter().map(|line| (line.id, line.json.len())));
         let is_pruned = receipt.first.id < oldest.id;
         let pruned_part = Hole { before: min_by_key(oldest, range.before, |it| it.id), ..range };
+        let is_verified = receipt.verified_to.is_some_and(|id| pruned_part.ids().end() <= &id);
         let hole = match receipt.compare(found) {
+            // The totals now count other events, so only the lines can show whether attributes are lost.
+            Match::OtherEvents if is_verified && found.events > receipt.totals.events => {
+                let mut pruned = lines.iter().take_while(|line| line.id < oldest.id.get());
+                pruned
+                    .any(Line::awaits_attributes)
+                    .then_some(Hole { lacks: Lack::Attributes, ..pruned_part })
+            }
             Match::OtherEvents if is_pruned => Some(pruned_part),
             // Looker has deleted some events in another way, such as along with their user.
             Match::OtherEvents if found.events <= receipt.totals.events => Some(range),

@@ -28,30 +28,32 @@ pub struct Resumption {
 }
 
 impl Store<'_> {
+    /// If the manifest does not say how far attributes are final, estimates it from the files. This
+    /// must come before missing events are fetched, since those may still be waiting for theirs.
+    pub fn estimate_final_attributes(&mut self) -> Result<(), Error> {
+        if self.manifest.attributes_to.is_none() {
+            let mut tail = Tail { store: self, lines: Vec::new(), files: 0 };
+            self.manifest.attributes_to = Some(tail.last_with_attributes()?);
+        }
+        Ok(())
+    }
+
     /// Returns `None` if there is no file yet. Only the last files are read.
-    pub fn resume(
-        &mut self,
-        overlap: Duration,
-        now: Timestamp,
-    ) -> Result<Option<Resumption>, Error> {
+    pub fn resume(&self, overlap: Duration, now: Timestamp) -> Result<Option<Resumption>, Error> {
         let mut tail = Tail { store: self, lines: Vec::new(), files: 0 };
         if !tail.grow()? {
             return Ok(None);
         }
-        let complete_to = match self.manifest.attributes_to {
-            Some(id) => id,
-            None => tail.last_with_attributes()?,
-        };
-        while tail.lines.first().is_some_and(|first| first.id > complete_to) && tail.grow()? {}
-        let waiting = tail.lines.iter().filter(|line| line.id > complete_to);
+        let final_to = self.manifest.attributes_to.unwrap_or(0);
+        while tail.lines.first().is_some_and(|first| first.id > final_to) && tail.grow()? {}
+        let waiting = tail.lines.iter().filter(|line| line.id > final_to);
         let awaiting =
             waiting.filter(|line| line.awaits_attributes()).map(Line::landmark).collect();
 
         let latest_credible = self.manifest.extended.unwrap_or(now);
-        let (start, time) = tail.start_of_overlap(complete_to, overlap, latest_credible)?;
+        let (start, time) = tail.start_of_overlap(final_to, overlap, latest_credible)?;
         // Restoring dropped files does not make their events be fetched again.
         let lowest = self.manifest.floor.map_or(0, |floor| floor.id.get().saturating_add(1));
-        self.manifest.attributes_to = Some(complete_to);
         Ok(Some(Resumption { start: start.max(lowest), time, awaiting }))
     }
 }
@@ -77,7 +79,7 @@ impl Tail<'_, '_> {
         Ok(true)
     }
 
-    /// Estimates how far attributes are final, for an archive whose manifest does not say.
+    /// The ID of the last event that has attributes.
     fn last_with_attributes(&mut self) -> Result<u64, Error> {
         loop {
             if let Some(line) = self.lines.iter().rfind(|line| !line.is_bare()) {

@@ -36,16 +36,16 @@ impl Store<'_> {
     /// Stops expecting the old files that have been moved away, so that they are not fetched again
     /// only to be dropped. This deletes nothing. Returns how many events those files had.
     pub fn forget_moved_files(&mut self, moment: Timestamp, files: &[Inspected]) -> u64 {
-        let find = |start: u64| files.iter().find(|file| file.start == Some(start));
-        let is_intact = |start: u64| find(start).is_some_and(|file| file.is_listed);
-        if self.manifest.files.keys().all(|start| is_intact(*start)) {
+        let is_absent = |start: u64| files.iter().all(|file| file.start != Some(start));
+        if !self.manifest.files.keys().any(|start| is_absent(*start)) {
             return 0;
         }
-        let old = self.old_files(moment);
-        if let Some(last_lost) = old.iter().rfind(|file| !is_intact(file.start)) {
-            self.mark_as_dropped(last_lost.end);
+        let mut moved = self.old_files(moment);
+        moved.retain(|file| is_absent(file.start));
+        if let Some(last) = moved.last() {
+            self.mark_as_dropped(last.end);
         }
-        old.iter().filter(|file| find(file.start).is_none()).map(|file| file.events).sum()
+        moved.iter().map(|file| file.events).sum()
     }
 
     /// Deletes the old files, and the copies of their events in the hidden folder.

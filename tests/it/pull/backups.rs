@@ -193,3 +193,31 @@ fn a_lost_first_file_comes_back_under_its_own_name() {
     scene.run();
     assert_eq!(files(scene.folder.path()), before);
 }
+
+#[test]
+fn a_backup_of_a_shortened_file_that_has_grown_since_leaves_no_hole() {
+    let scene = Scene::pulled();
+    let (path, backup) = (scene.paths().remove(2), back_up(&scene));
+    rewrite(&path, |text| text.split_inclusive('\n').take(3).collect());
+    scene.add(&events(31..=35));
+    scene.prune_before(26);
+    assert_eq!(bounds(&scene.run().holes), [(20, 26, Lack::Events)]);
+
+    fs::write(&path, &backup[&path]).unwrap();
+    assert_eq!((scene.run().holes, scene.losses()), (vec![], vec![]));
+    scene.assert_holds(&events(1..=35));
+}
+
+#[test]
+fn a_backup_with_more_events_does_not_hide_those_that_it_overwrites() {
+    let scene = Scene::new(&events(1..=20));
+    scene.run();
+    let (path, backup) = (scene.paths().remove(0), back_up(&scene));
+    rewrite(&path, |text| text.split_inclusive('\n').take(1).collect());
+    scene.add(&events(21..=25));
+    scene.prune_before(21);
+    scene.run();
+    fs::write(&path, &backup[&path]).unwrap();
+    assert_eq!(scene.run().restored, 5);
+    scene.assert_holds(&events(1..=25));
+}
