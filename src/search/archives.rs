@@ -218,7 +218,7 @@ impl Inputs {
                 let is_found = |it: &Evidence| it.terms[index].near_misses[position].is_some();
                 if let ReadingKind::CommonAttribute(common) = &reading.kind
                     && !is_found(evidence)
-                    && let Some(filter) = prefilter_for_common(common, plan)
+                    && let Some(filter) = names_that_meet(common, plan)
                 {
                     add_evidence(self.read_period(plan, filter), plan, evidence, |it, _| {
                         is_found(it)
@@ -323,14 +323,13 @@ fn add_evidence(
     matches!(outcome, Err(Stop::Done))
 }
 
-/// Returns a prefilter for a condition on a common attribute, unless it is on the event's name and
-/// no name in the catalogue meets it.
-fn prefilter_for_common(condition: &Condition, plan: &Plan) -> Option<Filter> {
-    let filter = Filter::new().condition(condition.clone());
+/// Returns a prefilter for a condition on the event's name, if any name in the catalogue meets it.
+/// The manifest can rule out files by a list of names, but by no other common attribute.
+fn names_that_meet(condition: &Condition, plan: &Plan) -> Option<Filter> {
     if condition.name().common() != Some(&COMMON[NAME]) {
-        return Some(filter);
+        return None;
     }
-    // Files and lines are skipped by a list of names, but not by a condition on the name.
+    let filter = Filter::new().condition(condition.clone());
     let meets = |name: &&str| filter.keeps(&Event::new(0, Payload::from_name(name)));
     let names: Vec<&str> = plan.allowed_kinds().map(EventKind::name).filter(meets).collect();
     (!names.is_empty()).then(|| Filter::new().names(names))

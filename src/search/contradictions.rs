@@ -7,10 +7,23 @@ use crate::advice::{Message, Setting};
 use crate::catalogue::Type;
 use crate::query::{Condition, Filter, Operator, is_loosely_equal};
 
-/// Returns a warning for each pair of filters that the catalogue says no event can pass together.
-pub fn contradictions(request: &Request) -> Vec<Warning> {
-    let names = request.names.iter().filter_map(|name| name_outside_topics(name, request));
-    names.chain(two_values(&request.conditions)).collect()
+/// The filters that the catalogue says no event can pass together.
+pub struct Contradictions {
+    names_outside_topics: Vec<Warning>,
+    two_values: Option<Warning>,
+}
+
+impl Contradictions {
+    pub fn new(request: &Request) -> Self {
+        let names = request.names.iter().filter_map(|name| name_outside_topics(name, request));
+        Self { names_outside_topics: names.collect(), two_values: two_values(&request.conditions) }
+    }
+
+    pub fn warnings(&self, matched: u64) -> impl Iterator<Item = Warning> {
+        // A match shows that both conditions can hold, as they do for `1.5` and `1.50`.
+        let two_values = self.two_values.iter().filter(move |_| matched == 0);
+        self.names_outside_topics.iter().chain(two_values).cloned()
+    }
 }
 
 fn name_outside_topics(name: &str, request: &Request) -> Option<Warning> {

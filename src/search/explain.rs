@@ -35,7 +35,7 @@ pub fn warnings(plan: &Plan, evidence: &Evidence, matched: u64) -> Result<Vec<Wa
     let renamed = EventKind::ALL.iter().filter(|kind| evidence.renamed.contains(kind));
     warnings.extend(renamed.map(|kind| renamed_event(plan, *kind)));
 
-    warnings.extend(plan.contradictions.iter().filter(|_| matched == 0).cloned());
+    warnings.extend(plan.contradictions.warnings(matched));
 
     for (index, (term, of_term)) in plan.terms.iter().zip(&evidence.terms).enumerate() {
         let near_misses = near_misses(plan, term, of_term, matched);

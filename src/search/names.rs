@@ -211,7 +211,8 @@ impl<'q> Directory<'q> {
             let columns = ", or from the columns user.id and user.email of a file";
             message = message + "names come from a pull with " + Setting::Names + columns;
         }
-        for attribute in attributes_with_names_of(ty).into_iter().filter(|_| column.is_none()) {
+        let may_be_typed_text = column.is_none() && !name.is_empty();
+        for attribute in attributes_with_names_of(ty).into_iter().filter(|_| may_be_typed_text) {
             let separator = if message.as_str().ends_with('?') { " To" } else { "; to" };
             message = message + separator + " find it as typed text, use " + equals(attribute);
         }

@@ -3,10 +3,9 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::contradictions::contradictions;
+use super::contradictions::Contradictions;
 use super::error::{Error, ErrorKind};
 use super::names::Directory;
-use super::report::Warning;
 use super::request::Request;
 use super::term::{Doubt, Reading, ReadingKind, Term, Test, cleaned, hidden_common, pieces};
 use crate::advice::{Message, Setting};
@@ -28,8 +27,7 @@ pub struct Plan {
     pub until: Option<Timestamp>,
     pub terms: Vec<Term>,
     pub lookups: Vec<Lookup>,
-    /// Warnings about filters that exclude each other, for when the answer is empty.
-    pub contradictions: Vec<Warning>,
+    pub contradictions: Contradictions,
     pub zone: TimeZone,
     pub redact: bool,
     /// Whether only the newest matches are wanted.
@@ -55,7 +53,7 @@ impl Plan {
             until: request.until.as_ref().map(|until| until.end(now, zone)),
             terms: Vec::new(),
             lookups: Vec::new(),
-            contradictions: contradictions(request),
+            contradictions: Contradictions::new(request),
             zone: zone.clone(),
             redact: request.redact,
             is_for_newest: request.newest.is_some(),

@@ -161,6 +161,7 @@ fn a_correct_filter_gets_no_warning_whether_or_not_it_matches() {
         ("where status=error & where status=error", &[5]),
         ("where zz_request=1 & where zz_request=2", &[]),
         ("where status=lost|stolen", &[]),
+        ("where runtime=1.5 & where runtime=1.50", &[1]),
         ("where added_permissions", &[]),
         ("name scheduler_deliver & any status=error & any status=failure", &[5, 6]),
         ("any runtime>60 & any export_format=csv", &[2, 3]),
@@ -281,6 +282,9 @@ fn a_name_outside_the_chosen_topics_gets_a_warning() {
         let answer = ask(query, "name delete_dashboard & user 7").unwrap();
         assert_eq!((ids(&answer), &kinds(&answer)[..]), (vec![], expected));
     }
+    let query = over(&numbered(HISTORY)).topic(topic_of("delete_dashboard"));
+    let answer = ask(query, "name delete_dashboard & name login_failure").unwrap();
+    assert_eq!((ids(&answer), kinds(&answer)), (vec![9, 10], vec![DoubtfulValue]));
 }
 
 /// Filters that match, as their start and the values that follow, each with a name if it has one.
@@ -396,6 +400,8 @@ fn a_bad_name_is_an_error_that_offers_the_close_ones_unless_they_are_masked() {
             );
         }
     }
+    let error = in_folder(&archive).user("").events().unwrap_err().to_string();
+    assert!(error.ends_with("give the ID"), "{error}");
     let error = ask(in_folder("no-such-folder"), "user Ben").unwrap_err();
     assert!(error.read_error().is_some() && error.to_string().contains("no-such-folder"));
 }
