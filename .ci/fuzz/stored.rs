@@ -26,6 +26,8 @@ libfuzzer_sys::fuzz_target!(|line: &str| {
             assert!(event.attributes().all(|own| read[0].attributes().any(|it| it == own)));
         }
         // These are the only reasons to reject what this crate has written.
-        Err(error) => assert!(name.trim().is_empty() || error.kind() == ErrorKind::Limit, "{error}"),
+        Err(error) => {
+            assert!(name.trim().is_empty() || error.kind() == ErrorKind::Limit, "{error}")
+        }
     }
 });
