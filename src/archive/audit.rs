@@ -49,6 +49,8 @@ use super::hole::{Hole, Lack, Landmark};
 use super::layout;
 use super::manifest::Manifest;
 
+pub const OVERLAPS: &str = "holds events that belong in another file, so a warehouse may count them \
+    twice; pull again to merge the files";
 pub const RESTORE: &str = "restore it from a backup, or pull again to fetch what Looker still has";
 
 /// What is known about one file of events in the folder.
@@ -375,9 +377,7 @@ impl Auditor<'_> {
             } else if let Some((start, extent)) = file.start.zip(file.extent) {
                 let owned = layout::owned_ids(&starts, start);
                 if !(owned.contains(extent.ids().start()) && owned.contains(extent.ids().end())) {
-                    let fault = "holds events that belong in another file, so a warehouse may \
-                        count them twice; pull again to merge the files";
-                    self.audit.damage.push(Damage::new(path, fault).during(extent.period()));
+                    self.audit.damage.push(Damage::new(path, OVERLAPS).during(extent.period()));
                 }
             }
         }

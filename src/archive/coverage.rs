@@ -19,6 +19,7 @@ use super::manifest::Manifest;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Coverage {
     events: u64,
+    period: Option<(Timestamp, Timestamp)>,
     last_pull: Option<Timestamp>,
     ranges: Vec<CoverageRange>,
 }
@@ -77,25 +78,25 @@ impl Coverage {
     /// The times of the first and the last event that the archive holds, if they are known. Not
     /// every range in between need be complete.
     pub fn period(&self) -> Option<(Timestamp, Timestamp)> {
-        let has_events = |range: &&CoverageRange| {
-            use Status::{AwaitingAttributes, Complete, Hole};
-            matches!(
-                range.status,
-                Complete | AwaitingAttributes | Hole(Lack::Attributes | Lack::OddRows)
-            )
-        };
-        let held = || self.ranges.iter().filter(has_events);
-        held().find_map(|range| range.start).zip(held().rev().find_map(|range| range.end))
+        self.period
     }
 
     pub(super) fn new(manifest: &Manifest, files: &[Inspected], audit: &Audit) -> Self {
         let extents = || files.iter().filter_map(|file| file.extent);
+        let first_time = extents()
+            .filter_map(|it| Some((it.first.id, it.start_time?)))
+            .min()
+            .map(|(_, time)| time);
+        let last_time = extents()
+            .filter_map(|it| Some((it.last.id, it.last.created.or(it.start_time)?)))
+            .max()
+            .map(|(_, time)| time);
         let mut coverage = Self {
+            period: first_time.zip(last_time),
             events: extents().map(|extent| extent.events).sum(),
             last_pull: manifest.last_pull.map(|pull| pull.time),
             ranges: vec![CoverageRange::new(0..=u64::MAX, (None, None), Status::NotCollected)],
         };
-        let first_time = extents().find_map(|extent| extent.start_time);
         if let Some(floor) = audit.floor {
             let (end, status) = match manifest.dropped_to() {
                 Some(_) => (floor.created.or(first_time), Status::Dropped),
@@ -251,7 +252,12 @@ impl fmt::Display for Coverage {
             Some(time) => write!(f, ", last pulled at {time:.0}")?,
             None => f.write_str(", time of the last pull not recorded")?,
         }
-        let mut incomplete = self.ranges.iter().filter(|range| range.status != Status::Complete);
+        let is_informative = |range: &&CoverageRange| range.end.is_some() || range.ids != (0..=0);
+        let mut incomplete = self
+            .ranges
+            .iter()
+            .filter(|range| range.status != Status::Complete)
+            .filter(is_informative);
         incomplete.try_for_each(|range| write!(f, "\n  {range}"))
     }
 }

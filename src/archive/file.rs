@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
+use flate2::bufread::GzDecoder;
 use flate2::read::MultiGzDecoder;
 use jiff::Timestamp;
 
@@ -119,8 +120,8 @@ pub fn entry(lines: &[Line], seal: Seal) -> Option<Entry> {
 
 /// What could be read of a file.
 pub struct Reading {
-    /// The valid lines, sorted by ID. There are none if the gzip data is damaged, since then any
-    /// value could be wrong.
+    /// The valid lines, sorted by ID. None come from a damaged gzip member, since any value in it
+    /// could be wrong.
     pub lines: Vec<Line>,
     /// The first thing that is wrong with the file, as the end of a sentence about it.
     pub fault: Option<String>,
@@ -134,16 +135,14 @@ pub fn read(path: &Path) -> io::Result<Reading> {
     let mut file = File::open(path)?;
     let seal = Seal::of(&mut file)?;
     file.rewind()?;
-    let (mut lines, mut fault) = (Vec::<Line>::new(), None);
-    for (number, json) in (1..).zip(BufReader::new(MultiGzDecoder::new(file)).split(b'\n')) {
-        let mut json = match json {
-            Ok(json) => json,
-            Err(error) if error.raw_os_error().is_some() => return Err(error),
-            Err(error) => {
-                (lines, fault) = (Vec::new(), Some(format!("cannot be decompressed ({error})")));
-                break;
-            }
-        };
+    let (text, error) = decompress(file)?;
+    let mut fault = error.map(|error| match text.is_empty() {
+        true => format!("cannot be decompressed ({error})"),
+        false => format!("has invalid data after its last valid gzip member ({error})"),
+    });
+    let mut lines = Vec::<Line>::new();
+    for (number, line) in (1..).zip(text.split_inclusive(|byte| *byte == b'\n')) {
+        let mut json = line.strip_suffix(b"\n").unwrap_or(line).to_vec();
         let Some(event) = parse_event(&json) else {
             fault.get_or_insert_with(|| format!("has no stored event on line {number}"));
             continue;
@@ -165,6 +164,24 @@ pub fn read(path: &Path) -> io::Result<Reading> {
     lines.iter().for_each(|line| text.update(&line.json));
     let text_trailer = (u64::from(text.amount()) << 32 | u64::from(text.sum())).to_le_bytes();
     Ok(Reading { lines, fault, seal, text_trailer })
+}
+
+/// The text of the gzip members whose checksums are right, up to the first that is not, and what is
+/// wrong with that one.
+fn decompress(file: File) -> io::Result<(Vec<u8>, Option<io::Error>)> {
+    let (mut input, mut text) = (BufReader::new(file), Vec::new());
+    while !input.fill_buf()?.is_empty() {
+        let verified = text.len();
+        match GzDecoder::new(&mut input).read_to_end(&mut text) {
+            Ok(_) => {}
+            Err(error) if error.raw_os_error().is_some() => return Err(error),
+            Err(error) => {
+                text.truncate(verified);
+                return Ok((text, Some(error)));
+            }
+        }
+    }
+    Ok((text, None))
 }
 
 /// Counts the lines of a file, and parses only the first and the last. Returns `None` if the file

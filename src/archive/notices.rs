@@ -40,7 +40,11 @@ impl Archive {
         let ranges = coverage.ranges().iter().filter(|range| range.touches(since, until));
         let messages = ranges.filter_map(|range| warning(coverage, range, scope));
         let not_covered = messages.map(|message| notice(folder, NoticeKind::NotCovered, &message));
-        holes.chain(damage).chain(not_covered).collect()
+        let message = "the archive has no manifest, so its holes are unknown; restore `.manifest` \
+            from a backup, or pull again";
+        let unknown =
+            self.lacks_manifest().then(|| notice(folder, NoticeKind::NotCovered, message));
+        holes.chain(damage).chain(not_covered).chain(unknown).collect()
     }
 }
 
@@ -59,7 +63,7 @@ fn warning(coverage: &Coverage, range: &CoverageRange, scope: Scope) -> Option<S
             return None;
         }
         Status::NotCollected => {
-            format!("the archive does not cover the events {events}, which were never collected")
+            format!("the archive does not cover the events {events}, which are before its start")
         }
         Status::Dropped => {
             format!("the archive does not cover the events {events}, which were dropped")

@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::{io, panic, thread};
 
-use super::audit::{Audit, Inspected, RESTORE, audit};
+use super::audit::{Audit, Inspected, OVERLAPS, RESTORE, audit};
 use super::contents::Contents;
 use super::coverage::Coverage;
 use super::damage::Damage;
-use super::file::Seal;
+use super::file::{self, Seal};
 use super::hole::Hole;
-use super::layout::{self, MANIFEST, NAMES};
+use super::layout::{self, MANIFEST, NAMES, SUFFIX};
 use super::manifest::{self, Loaded, Manifest};
 use super::names;
 
@@ -180,7 +180,8 @@ impl Archive {
             let empty = Manifest::default();
             let manifest = self.manifest.as_deref().unwrap_or(&empty);
             let audited = self.inspect_files(manifest).and_then(|files| {
-                let audit = audit(&self.folder, manifest, &files)?;
+                let mut audit = audit(&self.folder, manifest, &files)?;
+                audit.damage.extend(self.unmerged_copies(&files)?);
                 Ok((files, audit))
             });
             let (files, audit) = audited.unwrap_or_else(|error| {
@@ -195,6 +196,29 @@ impl Archive {
                 damage: audit.damage,
             }
         })
+    }
+
+    /// Reports the files under other names that a warehouse would read, and that overlap `files`.
+    fn unmerged_copies(&self, files: &[Inspected]) -> io::Result<Vec<Damage>> {
+        let mut paths = BTreeSet::new();
+        for entry in fs::read_dir(&self.folder)? {
+            let entry = entry?;
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let is_other =
+                name.ends_with(SUFFIX) && !name.starts_with('.') && layout::start(&name).is_none();
+            paths.extend(Some(entry.path()).filter(|path| is_other && path.is_file()));
+        }
+        let mut damage = Vec::new();
+        for path in paths {
+            let extent =
+                file::skim(&path)?.filter(|it| files.iter().any(|file| file.overlaps(&it.ids())));
+            damage.extend(extent.map(|extent| Damage::new(path, OVERLAPS).during(extent.period())));
+        }
+        Ok(damage)
+    }
+
+    pub(super) fn lacks_manifest(&self) -> bool {
+        self.manifest.is_none() && self.manifest_damage.is_none() && !self.files.is_empty()
     }
 
     fn inspect_files(&self, manifest: &Manifest) -> io::Result<Vec<Inspected>> {

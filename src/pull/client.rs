@@ -111,8 +111,7 @@ impl<'a> Client<'a> {
 
     fn list(&mut self, answer: &Answer) -> Result<Vec<Value>, Setback> {
         if answer.status != 200 {
-            let fix = "check that this instance has that Explore, and that the account may see it";
-            return Err(self.query_setback(answer, fix));
+            return Err(self.query_setback(answer));
         }
         let reply = serde_json::from_str(&String::from_utf8_lossy(&answer.body));
         let message = |object: &Value, key: &str| match &object[key] {
@@ -134,12 +133,14 @@ impl<'a> Client<'a> {
         Setback::temporary(self.without_secrets(&format!("the query failed: `{message}`")))
     }
 
-    /// For a status that means the same for every query. `access_fix` is the advice for a refusal.
-    fn query_setback(&mut self, answer: &Answer, access_fix: &str) -> Setback {
+    /// For a status that means the same for every query.
+    fn query_setback(&mut self, answer: &Answer) -> Setback {
         match answer.status {
             401 => self.expire_token(),
             403 | 404 => {
-                let error = Error::new(ErrorKind::Permission, self.describe(answer), access_fix);
+                let fix = "if that is about access, give the account a role that has a model set \
+                    and the see_system_activity permission";
+                let error = Error::new(ErrorKind::Permission, self.describe(answer), fix);
                 self.final_until_one_has_worked(error)
             }
             _ => self.setback(answer),
@@ -194,11 +195,7 @@ impl<'a> Client<'a> {
                 self.most_rows = Some(SURE_LIMIT);
                 at_once(self.refusal(&answer))
             }
-            _ => self.query_setback(
-                &answer,
-                "if that is about access, give the account a role that has a model set and the \
-                 see_system_activity permission",
-            ),
+            _ => self.query_setback(&answer),
         })
     }
 

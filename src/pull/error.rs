@@ -72,6 +72,10 @@ impl Error {
         )
     }
 
+    pub(super) fn with_fix(self, fix: &str) -> Self {
+        Self { fix: fix.into(), ..self }
+    }
+
     pub(super) fn map_cause(self, change: impl FnOnce(&str) -> String) -> Self {
         Self { cause: change(&self.cause), ..self }
     }

@@ -21,7 +21,10 @@ pub fn fetch(
     let mut after = None;
     let mut left_out = None;
     loop {
-        let rows = pace.list(source.explore, &query(source, after))?;
+        // The usual advice is about a pull that has stopped, and this one goes on.
+        let fix = "check that this instance has that Explore, and that the account may see it";
+        let rows =
+            pace.list(source.explore, &query(source, after)).map_err(|it| it.with_fix(fix))?;
         let seen = Some(pace.now());
         let mut ids = Vec::new();
         for row in &rows {

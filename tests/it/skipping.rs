@@ -502,7 +502,7 @@ fn the_command_needs_few_open_files_and_knows_names_in_files_that_it_skips() {
     for (flags, lines) in [("--sorted", 100), ("--where a7=1 --since 2026-01-02", 0)] {
         let (code, count, stderr) = run(many.path(), flags);
         assert_eq!((code, count), (0, lines));
-        assert!(stderr.lines().all(|line| line.contains("no later pull")), "{stderr}");
+        assert!(stderr.lines().all(|line| line.ends_with("pull again")), "{stderr}");
     }
     assert_eq!(run(many.path(), "--where a100=1").0, 2);
 

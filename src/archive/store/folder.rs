@@ -31,8 +31,18 @@ pub struct Store<'d> {
     pub(super) manifest: Manifest,
     /// The manifest that is on the disk.
     pub(super) saved: Option<Manifest>,
-    /// The system releases the lock when the process ends, however it ends.
-    pub(super) _lock: File,
+    pub(super) _lock: Lock,
+}
+
+/// A locked file. The system releases the lock when the process ends, however it ends.
+pub(super) struct Lock(pub File);
+
+impl Drop for Lock {
+    /// Closing the file is not enough, because a child process that another thread has just started
+    /// may still hold a copy of the descriptor.
+    fn drop(&mut self) {
+        let _ = self.0.unlock();
+    }
 }
 
 /// A file that is ready to be written.

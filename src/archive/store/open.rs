@@ -8,7 +8,7 @@ use std::time::SystemTime;
 
 use super::disk::Disk;
 use super::error::{Error, FailedOperation};
-use super::folder::{SetAsideFile, Store, make_private_folder, valid_lines};
+use super::folder::{Lock, SetAsideFile, Store, make_private_folder, valid_lines};
 use crate::archive::audit::{Audit, Inspected, audit};
 use crate::archive::file::{Line, Seal};
 use crate::archive::hole::Landmark;
@@ -157,14 +157,14 @@ impl Survey {
     }
 }
 
-fn lock(folder: &Path) -> Result<File, Error> {
+fn lock(folder: &Path) -> Result<Lock, Error> {
     let path = folder.join(LOCK);
     // Windows cannot lock a file that is open only for appending.
     let mut options = File::options();
     options.read(true).write(true).create(true).truncate(false);
     let lock = options.open(&path).map_err(Error::at(folder))?;
     match lock.try_lock() {
-        Ok(()) => Ok(lock),
+        Ok(()) => Ok(Lock(lock)),
         Err(TryLockError::WouldBlock) => Err(Error::Busy(folder.to_owned())),
         Err(TryLockError::Error(error)) => {
             Err(Error::Io(path, FailedOperation::named("lock the file")(error)))

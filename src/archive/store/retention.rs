@@ -135,7 +135,7 @@ impl Store<'_> {
         }
     }
 
-    /// Deletes the files in the hidden folder that hold only events up to the ID `floor`.
+    /// Deletes the files in the hidden folder that hold dropped events.
     fn remove_copies(&mut self, floor: u64) -> Result<(), Error> {
         let folder = self.folder.join(SET_ASIDE);
         let entries = match fs::read_dir(&folder) {
@@ -144,7 +144,7 @@ impl Store<'_> {
         };
         for path in entries.map_err(Error::at(&folder))?.iter().map(fs::DirEntry::path) {
             if path.is_file()
-                && highest_id(&path).map_err(Error::at(&path))?.is_some_and(|id| id <= floor)
+                && deciding_id(&path).map_err(Error::at(&path))?.is_some_and(|id| id <= floor)
             {
                 self.remove_if_there(&path)?;
             }
@@ -153,19 +153,22 @@ impl Store<'_> {
     }
 }
 
-/// The highest event ID in a file that was set aside, as far as it can be read. `None` for a copy of
-/// the manifest or of the names.
-fn highest_id(path: &Path) -> io::Result<Option<u64>> {
+/// The ID that the floor must reach for a file in the hidden folder to be deleted.
+///
+/// For a copy of a file it is the lowest ID, since the copy's valid events are in the archive too. For
+/// malformed rows, which are nowhere else, it is the highest. Other files have none.
+fn deciding_id(path: &Path) -> io::Result<Option<u64>> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let file = BufReader::new(fs::File::open(path)?);
-    let (text, key): (Box<dyn BufRead>, _) = match path.extension().and_then(|it| it.to_str()) {
-        Some("json") => (Box::new(file), COMMON[ID].looker_field().unwrap_or_default()),
-        _ => (Box::new(BufReader::new(MultiGzDecoder::new(file))), COMMON[ID].name),
+    let is_rows = path.extension().is_some_and(|extension| extension == "json");
+    let (text, key): (Box<dyn BufRead>, _) = match is_rows {
+        true => (Box::new(file), COMMON[ID].looker_field().unwrap_or_default()),
+        false => (Box::new(BufReader::new(MultiGzDecoder::new(file))), COMMON[ID].name),
     };
     let id = |line: Vec<u8>| {
         let object: serde_json::Value = serde_json::from_slice(&line).ok()?;
         object[key].as_u64().or_else(|| object[key].as_str()?.parse().ok())
     };
     let ids = text.split(b'\n').map_while(Result::ok).filter_map(id);
-    Ok(ids.chain(layout::start_within(&name)).max())
+    Ok(if is_rows { ids.max() } else { ids.min().or(layout::start_within(&name)) })
 }

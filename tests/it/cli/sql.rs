@@ -57,7 +57,7 @@ fn what_the_views_would_not_read_gets_a_warning() {
             && said("nowhere").contains("there is no nowhere")
     );
     let old = said("tests/fixtures/archive-1");
-    assert!(old.lines().count() == 1 && old.contains("no later pull"), "{old}");
+    assert!(old.lines().count() == 2 && old.contains("no later pull"), "{old}");
     assert_eq!(said("s3a://bucket/archive"), "");
 }
 
@@ -95,7 +95,7 @@ fn events_that_the_views_would_count_twice_get_a_warning() {
         assert!(
             code == 0
                 && said.contains("count them twice")
-                && said.lines().filter(|line| !line.contains("no later pull")).count() == 1,
+                && said.lines().filter(|line| !line.ends_with("pull again")).count() == 1,
             "{said}"
         );
     }

@@ -221,3 +221,26 @@ fn a_backup_with_more_events_does_not_hide_those_that_it_overwrites() {
     assert_eq!(scene.run().restored, 5);
     scene.assert_holds(&events(1..=25));
 }
+
+#[test]
+fn bytes_after_the_gzip_data_lose_no_event() {
+    for junk in [&[0; 512][..], b"junk\n"] {
+        let scene = Scene::pulled();
+        let before = files(scene.folder.path());
+        fs::File::options().append(true).open(&scene.paths()[1]).unwrap().write_all(junk).unwrap();
+        scene.prune_before(25);
+        assert_eq!(scene.run().holes, []);
+        assert_eq!(files(scene.folder.path()), before);
+    }
+}
+
+#[test]
+fn a_copy_is_reported_until_it_is_merged_and_is_dropped_with_its_first_events() {
+    let scene = Scene::pulled();
+    let both: Vec<u8> = scene.paths()[..2].iter().flat_map(|it| fs::read(it).unwrap()).collect();
+    fs::write(scene.folder.path().join("copy.jsonl.gz"), both).unwrap();
+    assert_eq!(scene.losses(), ["damaged_file"]);
+    let copy = scene.run().set_aside.remove(0).path;
+    scene.pull().drop_before(events([15])[0].created.unwrap()).run().unwrap();
+    assert!(!copy.exists());
+}

@@ -51,8 +51,8 @@ fn a_query_warns_only_if_it_asks_about_the_time_before_the_archive() {
     let scene = Scene::pulled();
     assert_quiet(&scene.folder, Filter::new());
     assert_quiet(&scene.folder, Filter::new().since(minute(1)).until(minute(9)));
-    assert_warns(&scene.folder, Filter::new().since(minute(0)), "never collected");
-    assert_warns(&scene.folder, Filter::new().until(minute(0)), "never collected");
+    assert_warns(&scene.folder, Filter::new().since(minute(0)), "before its start");
+    assert_warns(&scene.folder, Filter::new().until(minute(0)), "before its start");
 
     let scene = Scene::new(&events([1, 2, 20, 21]));
     scene.pull().since(minute(10)).run().unwrap();
@@ -114,6 +114,7 @@ fn a_missing_file_shows_with_or_without_a_manifest() {
         assert_eq!(scene.losses(), ["damaged_file"]);
         assert_eq!(Archive::open(&scene.folder).unwrap().coverage().events(), 20);
     }
+    assert_warns(&scene.folder, Filter::new().until(minute(5)), "holes are unknown");
 }
 
 #[test]
