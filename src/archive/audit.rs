@@ -405,9 +405,15 @@ impl Auditor<'_> {
     /// An empty claim on each side makes step 3 see it, even if it is the first or the last file.
     fn empty_claims_around_damage(&self) -> Vec<Claim> {
         let starts: BTreeSet<u64> = self.files.iter().filter_map(|file| file.start).collect();
+        // A pull that was killed may have turned the file's entry into a receipt already.
+        let is_recorded = |start: u64| {
+            let mut receipts =
+                self.manifest.gaps.iter().filter_map(|gap| gap.receipt.filter(|_| gap.is_missing));
+            self.manifest.files.contains_key(&start) || receipts.any(|it| it.start == start)
+        };
         let mut claims = Vec::new();
         for file in self.files.iter().filter(|file| file.fault.is_some()) {
-            let start = file.start.filter(|start| !self.manifest.files.contains_key(start));
+            let start = file.start.filter(|start| !is_recorded(*start));
             let Some(start) = start else { continue };
             let (first, last) = match file.extent.map(|extent| Claim::of_file(start, extent)) {
                 Some(claim) => (claim.first, claim.last),

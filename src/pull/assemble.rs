@@ -68,7 +68,9 @@ impl Assembled {
         }
         let built = build(id, name, rows.iter().copied(), clock).or_else(|| {
             self.malformed.insert(id, "has more or larger attributes than an event may have");
-            let is_small = |it: &PageRow<'_>| it.page.json(it.row).len() <= SAFE_ROW_BYTES;
+            let is_small = |it: &PageRow<'_>| {
+                it.page.cells(it.row).map(|(_, text)| text.len()).sum::<usize>() <= SAFE_ROW_BYTES
+            };
             let attributes = rows[1..].iter().copied().filter(is_small).take(SAFE_ROWS);
             build(id, name, [rows[0]].into_iter().chain(attributes), clock)
         });
@@ -141,10 +143,10 @@ fn all_rows(window: &Window) -> impl Iterator<Item = PageRow<'_>> {
     window.pages().flat_map(|page| page.rows.iter().map(move |row| PageRow { page, row }))
 }
 
-/// The rows of the wanted events as Looker sent them, one on each line.
+/// The rows of the wanted events, one JSON object on each line.
 pub fn raw_rows(window: &Window, is_wanted: impl Fn(u64) -> bool) -> String {
     let rows = all_rows(window).filter(|it| is_wanted(it.row.event));
     let mut seen = BTreeSet::new();
-    let distinct = rows.map(|it| it.page.json(it.row)).filter(|json| seen.insert(*json));
-    distinct.flat_map(|json| [json, "\n"]).collect()
+    let distinct = rows.map(|it| it.page.json(it.row)).filter(|json| seen.insert(json.clone()));
+    distinct.map(|json| json + "\n").collect()
 }

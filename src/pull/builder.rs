@@ -19,6 +19,8 @@ use super::wire::Wire;
 use crate::archive::store::{Disk, RealDisk};
 
 const HOUR: Duration = Duration::from_secs(60 * 60);
+/// A trade between the memory of a first pull and its number of queries.
+const MOST_EVENTS_PER_WINDOW: usize = 64_000;
 
 /// Brings an archive up to date. See the [module](crate::pull) for an example.
 ///
@@ -112,7 +114,7 @@ impl<'a> Pull<'a> {
 
     /// How many events the last file must have before a new one is started. The default is 50,000.
     ///
-    /// Twice as many are fetched at a time, so a lower number means less memory and more calls.
+    /// Up to twice as many are fetched at a time, so a lower number means less memory and more calls.
     pub fn events_per_file(mut self, count: usize) -> Self {
         self.options.events_per_file = count.max(1);
         self
@@ -151,8 +153,9 @@ impl<'a> Pull<'a> {
         disk: &mut dyn Disk,
     ) -> Result<Report, Error> {
         let client = Client::new(&self.settings, wire, &mut self.on_call);
-        let pace =
-            Pace::new(client, self.options.events_per_file.saturating_mul(2), self.retry_delay);
+        let per_file = self.options.events_per_file;
+        let per_window = per_file.saturating_mul(2).min(MOST_EVENTS_PER_WINDOW).max(per_file);
+        let pace = Pace::new(client, per_window, self.retry_delay);
         run::run(&self.options, pace, disk, &mut self.on_progress)
     }
 }

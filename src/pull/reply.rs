@@ -6,6 +6,7 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use jiff::Timestamp;
+use serde_json::Value;
 
 use super::error::{Error, ErrorKind};
 use super::query::{Query, event_id};
@@ -19,10 +20,12 @@ use crate::text::{number, time};
 
 /// The rows of one reply. They are in the requested order and range.
 ///
-/// A page can hold half a million rows, so a cell is only a place in the reply's text.
+/// A page can hold half a million rows, so it keeps only the text of the cells, in one buffer.
 #[derive(Default)]
 pub struct Page {
-    /// The reply, followed by the text of the cells that had to be unescaped.
+    reply_bytes: usize,
+    /// The field that the rows are sorted by.
+    sort_key: &'static str,
     text: String,
     pub rows: Vec<Row>,
     /// The cells of all rows, except for IDs and empty cells.
@@ -39,8 +42,6 @@ pub struct Row {
     pub key: u64,
     /// `None` also if the query did not ask for it.
     pub created: Option<Timestamp>,
-    /// The row's JSON, in [`Page::text`].
-    json: Range<u32>,
     /// The row's part of [`Page::cells`].
     cells: Range<u32>,
 }
@@ -73,6 +74,17 @@ pub enum Unusable {
     Other(Setback),
 }
 
+impl Column {
+    fn key(&self) -> &str {
+        match self {
+            Self::Common { position, is_fallback } => headers(*position)[usize::from(*is_fallback)],
+            Self::AttributeName => headers(ATTRIBUTE_NAME)[0],
+            Self::AttributeValue => headers(ATTRIBUTE_VALUE)[0],
+            Self::Other(key) => key,
+        }
+    }
+}
+
 impl Row {
     pub fn landmark(&self) -> Landmark {
         Landmark::new(self.event, self.created)
@@ -81,29 +93,32 @@ impl Row {
 
 impl Page {
     pub fn parse(body: Vec<u8>, query: &Query) -> Result<Self, Unusable> {
-        let (mut text, invalid_bytes) = escape_invalid_bytes(body);
-        let mut parser = Parser {
-            query,
-            reply: &text,
-            invalid_bytes,
-            columns_of_keys: Vec::new(),
-            unescaped: String::new(),
-            page: Self::default(),
-        };
+        let (reply, invalid_bytes) = escape_invalid_bytes(body);
+        let mut page = Self { reply_bytes: reply.len(), sort_key: query.key(), ..Self::default() };
+        // Growing these step by step would leave as much memory again unused. No real row is shorter.
+        let rows = memchr::memchr_iter(b'{', reply.as_bytes()).count().min(reply.len() / 32);
+        page.rows.reserve_exact(rows);
+        page.cells.reserve_exact(rows * query.fields().len());
+        let mut parser =
+            Parser { query, reply: &reply, invalid_bytes, columns_of_keys: Vec::new(), page };
         parser.parse_rows().map_err(|_| Unusable::Other(Setback::cut_short()))??;
-        let Parser { page, unescaped, .. } = parser;
-        text.reserve_exact(unescaped.len());
-        text += &unescaped;
-        Ok(Self { text, ..page })
+        Ok(parser.page)
     }
 
+    /// The size of the reply.
     pub fn bytes(&self) -> usize {
-        self.text.len()
+        self.reply_bytes
     }
 
-    /// The row as Looker sent it.
-    pub fn json(&self, row: &Row) -> &str {
-        &self.text[widen(&row.json)]
+    /// The row as a JSON object with Looker's keys. Values are text, and an empty one is null.
+    pub fn json(&self, row: &Row) -> String {
+        let mut object = serde_json::Map::new();
+        let requested = self.columns.iter().filter(|column| !matches!(column, Column::Other(_)));
+        object.extend(requested.map(|column| (column.key().to_owned(), Value::Null)));
+        object.extend(self.cells(row).map(|(column, text)| (column.key().to_owned(), text.into())));
+        object.insert(self.sort_key.to_owned(), row.key.into());
+        object.insert(event_id().to_owned(), row.event.into());
+        Value::Object(object).to_string()
     }
 
     /// The row's cells that are not empty, without its IDs.
@@ -146,8 +161,6 @@ struct Parser<'r> {
     invalid_bytes: Vec<usize>,
     /// For each key of the current row, its index in [`Page::columns`]. `None` for the two IDs.
     columns_of_keys: Vec<Option<u32>>,
-    /// Will be appended to the reply's text.
-    unescaped: String,
     page: Page,
 }
 
@@ -171,7 +184,7 @@ impl Parser<'_> {
             if !is_list {
                 return Err(Fault::Malformed("a list"));
             }
-            let row = match self.parse_row(&mut object, start..scanner.at) {
+            let row = match self.parse_row(&mut object) {
                 Ok(row) => row,
                 Err(error) => return Ok(Err(Unusable::Other(error.into()))),
             };
@@ -191,7 +204,7 @@ impl Parser<'_> {
         if scanner.peek().is_ok() { Err(Fault::Malformed("nothing more")) } else { Ok(Ok(())) }
     }
 
-    fn parse_row(&mut self, object: &mut Object<'_>, json: Range<usize>) -> Result<Row, Error> {
+    fn parse_row(&mut self, object: &mut Object<'_>) -> Result<Row, Error> {
         if std::mem::take(&mut object.has_new_keys) {
             self.check_fields(object)?;
             self.columns_of_keys = object.keys.iter().map(|key| self.column_of(key)).collect();
@@ -209,7 +222,9 @@ impl Parser<'_> {
         let first_cell = self.page.cells.len();
         for (position, text) in object.cells.iter().enumerate() {
             if let Some(column) = self.columns_of_keys[position].filter(|_| !text.is_empty()) {
-                let text = narrow(self.locate(text));
+                let start = self.page.text.len();
+                self.page.text += text;
+                let text = narrow(start..self.page.text.len());
                 self.page.cells.push(Cell { column, text });
             }
         }
@@ -217,7 +232,6 @@ impl Parser<'_> {
             event,
             key,
             created: cell(object, headers(CREATED)[0]).and_then(time::timestamp),
-            json: narrow(json),
             cells: narrow(first_cell..self.page.cells.len()),
         })
     }
@@ -271,17 +285,6 @@ impl Parser<'_> {
             columns.len() - 1
         });
         Some(index as u32)
-    }
-
-    /// Where `cell` will be in the page's text.
-    fn locate(&mut self, cell: &str) -> Range<usize> {
-        let offset = cell.as_ptr().addr().checked_sub(self.reply.as_ptr().addr());
-        let start = offset.filter(|offset| *offset < self.reply.len()).unwrap_or_else(|| {
-            let start = self.reply.len() + self.unescaped.len();
-            self.unescaped += cell;
-            start
-        });
-        start..start + cell.len()
     }
 }
 

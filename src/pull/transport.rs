@@ -101,7 +101,10 @@ impl Transport {
             .headers()
             .get("Retry-After")
             .and_then(|header| waiting_time(header.to_str().ok()?));
-        let (status, mut body) = (response.status().as_u16(), Vec::new());
+        // Pages that are never written cost nothing, and a block this large goes back to the system
+        // when it is freed. A buffer that grew in steps would fragment the heap.
+        let (status, mut body) =
+            (response.status().as_u16(), Vec::with_capacity(MOST_REPLY_BYTES / 2));
         let mut reader = response.into_body().into_reader().take(MOST_REPLY_BYTES as u64);
         if reader.read_to_end(&mut body).map_err(|error| self.setback(error.into()))?
             == MOST_REPLY_BYTES
@@ -109,7 +112,6 @@ impl Transport {
             let cause = format!("a reply is larger than {} MiB", MOST_REPLY_BYTES >> 20);
             return Err(Setback::TooMuch(Error::unavailable(cause)));
         }
-        body.shrink_to_fit();
         Ok(Answer { status, retry_after, body })
     }
 

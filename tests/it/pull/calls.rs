@@ -37,7 +37,7 @@ fn no_limit_is_only_asked_of_a_bounded_range_and_is_given_up_if_refused() {
     scene.server.looker().query_faults = [Fault::None, Fault::Status(400)].into();
     assert_eq!(limits(&scene), "1 -1 -1 1 -1");
     scene.server.looker().refuses_above = Some(5000);
-    assert_eq!(limits(&scene), "1 -1 125001 5000 1 5000");
+    assert_eq!(limits(&scene), "1 -1 80001 5000 1 5000");
 }
 
 #[test]
