@@ -230,13 +230,16 @@ pub fn hidden_common(condition: &Condition) -> Option<Condition> {
 
 /// Removes surrounding spaces, and quotes that the shell did not remove.
 pub fn cleaned(text: &str) -> &str {
-    let text = text.trim();
-    let unquoted = text.strip_prefix(QUOTES).and_then(|rest| rest.strip_suffix(QUOTES));
-    unquoted.map_or(text, str::trim)
+    let mut text = text.trim();
+    while let Some(inner) = text.strip_prefix(QUOTES).and_then(|rest| rest.strip_suffix(QUOTES)) {
+        text = inner.trim();
+    }
+    text
 }
 
 /// Splits `text` at the separators, and drops empty pieces.
 pub fn pieces(text: &str) -> impl Iterator<Item = &str> {
-    let pieces = text.split(SEPARATORS).map(|piece| piece.trim().trim_matches(QUOTES).trim());
+    let is_padding = |it: char| it.is_whitespace() || QUOTES.contains(&it);
+    let pieces = text.split(SEPARATORS).map(move |piece| piece.trim_matches(is_padding));
     pieces.filter(|piece| !piece.is_empty())
 }

@@ -198,6 +198,7 @@ fn a_near_miss_keeps_the_documented_answer_and_suggests_what_was_meant() {
         ("about model=Finance|shop", &[], "about model=Finance, shop"),
         ("where *=ana@example.com", &[], "about user=7"),
         ("where status=\"error\"", &[], "where status=error"),
+        ("where status='\"error\"'", &[], "where status=error"),
         ("where source=managed mcp server", &[], "where source=Managed MCP Server"),
         ("where msg=KONTO ÜBERFÄLLIG", &[], "where msg=Konto Überfällig"),
         ("about model=finance,shop", &[2], "about model=Finance, shop"),
