@@ -5,7 +5,7 @@ use super::evidence::{Evidence, NearMiss, TermEvidence};
 use super::names::attributes_with_names_of;
 use super::plan::Plan;
 use super::report::{Warning, WarningKind};
-use super::term::{Reading, ReadingKind, Term, Test, cleaned, hidden_common, pieces};
+use super::term::{Reading, ReadingKind, SEPARATORS, Term, Test, cleaned, hidden_common, pieces};
 use crate::EventKind;
 use crate::advice::Setting;
 use crate::catalogue::{Type, USER};
@@ -90,7 +90,8 @@ fn near_miss(plan: &Plan, term: &Term, kind: &ReadingKind, miss: &NearMiss) -> W
         ReadingKind::Name(fix) => {
             let is_wildcard = matches!(&term.exact, Test::Condition(it) if it.is_wildcard());
             let read_as = if is_wildcard { "a value" } else { "an ID" };
-            (format!("`{value}` is read as {read_as}, and not as a name"), vec![fix.clone()])
+            let part = if value.contains(SEPARATORS) { "part of " } else { "" };
+            (format!("{part}`{value}` is read as {read_as}, and not as a name"), vec![fix.clone()])
         }
         ReadingKind::TypedName(attribute) => {
             let condition = match miss.values.first() {

@@ -204,8 +204,19 @@ impl Plan {
 
             if has_a_name || About::new(kind, value).is_err() {
                 let resolved = directory.resolve(&part, ty, value, &is_id)?;
-                let by_ids = parse(&id_list(&resolved.ids))?;
+                let mut by_ids = parse(&id_list(&resolved.ids))?;
                 let mut term = Term::new(part.clone(), Test::About(by_ids.clone()));
+
+                // A piece that was read as an ID may also be a name, as `2025` is in `Sales,2025`.
+                let mut others = ids_named(names, ty, value).unwrap_or_default();
+                others.retain(|id| !resolved.ids.contains(id));
+                if !others.is_empty() {
+                    let all_ids = id_list(&[resolved.ids, others].concat());
+                    by_ids = parse(&all_ids)?;
+                    term.widened = Test::About(by_ids.clone());
+                    let kind = ReadingKind::Name(about(&all_ids));
+                    term.readings.push(Reading { kind, test: term.widened.clone() });
+                }
                 term.add_typed_name_readings(ty, &by_ids, resolved.names);
                 self.terms.push(term);
                 return Ok(());

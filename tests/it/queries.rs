@@ -208,6 +208,7 @@ fn a_near_miss_keeps_the_documented_answer_and_suggests_what_was_meant() {
         ("where dashboard_id=Sales", &[], "about dashboard=Sales"),
         ("where dashboard_id!=Sales", &[9, 10], "where dashboard_id!=42"),
         ("about dashboard=2025", &[], "about dashboard=43"),
+        ("about dashboard=Sales,2025", &[9], "about dashboard=42, 2025, 43"),
         ("where event.user_id=Ana", &[], "user Ana"),
         ("where name=delete_space", &[], "where event.name=delete_space"),
         ("user Ben", &[2], "where user_id_offered=Ben@example.com"),
