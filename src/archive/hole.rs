@@ -41,7 +41,7 @@ pub enum Lack {
 pub struct Landmark {
     /// The ID.
     pub id: EventId,
-    /// The time, if it is known.
+    /// The time, if it is known. If the archive never had this ID, it is a neighbouring event's.
     pub created: Option<Timestamp>,
 }
 
@@ -122,6 +122,10 @@ impl fmt::Display for Hole {
             None => {}
         }
         match lacks {
+            // IDs start at 1, so there is no earlier event to name.
+            Lack::Events if after.id.get() == 0 => {
+                write!(f, "Looker had already pruned whatever came before {before}")
+            }
             Lack::Events => {
                 write!(
                     f,

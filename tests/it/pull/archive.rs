@@ -140,6 +140,17 @@ fn a_hole_is_bounded_and_the_rest_is_kept() {
 }
 
 #[test]
+fn a_hole_at_the_first_id_names_no_earlier_event() {
+    let scene = Scene::new(&events(1..=10));
+    scene.run();
+    fs::remove_file(&scene.paths()[0]).unwrap();
+    scene.prune_before(5);
+    let holes: Vec<String> = scene.run().holes.iter().map(ToString::to_string).collect();
+    let hole = "Looker had already pruned whatever came before event 5 (2026-01-01T00:05:00Z)";
+    assert_eq!(holes, [hole]);
+}
+
+#[test]
 fn pruning_that_overtakes_a_pull_is_a_hole_too() {
     let scene = Scene::new(&events(1..=30));
     let prune = |report: &looker_events::pull::Report| {
