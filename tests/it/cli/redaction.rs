@@ -299,7 +299,7 @@ fn styles() -> impl Strategy<Value = Vec<Values>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(2) })]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(1) })]
 
     #[test]
     fn any_sensitive_value_stays_out_of_redacted_output(
