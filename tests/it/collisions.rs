@@ -126,11 +126,6 @@ fn yaml(file: &Value) -> String {
 fn promises(catalogue: &Catalogue) -> BTreeSet<String> {
     let mut promises = released::entries(catalogue);
     promises.retain(|entry| !entry.contains("(set)"));
-    for event in &catalogue.events {
-        for (fixed, template) in &event.attribute_templates {
-            promises.insert(format!("template {} / {fixed:?}: {}", event.name, template.ty));
-        }
-    }
     promises
 }
 

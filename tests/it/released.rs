@@ -34,6 +34,9 @@ pub fn entries(catalogue: &Catalogue) -> BTreeSet<String> {
                 .iter()
                 .map(|part| format!("part {} / {} => {}", event.name, part.looker, part.rust)),
         );
+        for (fixed, template) in &event.attribute_templates {
+            entries.insert(format!("template {} / {fixed:?}: {}", event.name, template.ty));
+        }
     }
     entries.extend(
         catalogue.topics.iter().map(|topic| format!("topic {} => {}", topic.name, topic.rust)),
