@@ -16,8 +16,11 @@ const MOST_MALFORMED_HOLES: usize = 100;
 pub struct Doubts {
     /// Ranges of IDs in which no event was seen.
     gaps: Vec<Hole>,
-    /// The events whose attributes may not all have been read, in order of ID.
+    /// The events whose attributes may not all have been read.
     events: Vec<Landmark>,
+    /// The window's events that the attribute table had not reached. They are no reason to ask for the
+    /// oldest event, because the next pull reads them again unless this one finds them pruned.
+    waiting: Vec<Landmark>,
 }
 
 /// What the archive knew before the window.
@@ -42,10 +45,12 @@ impl Doubts {
         let may_lack_some = |line: &&Line| !line.is_bare() || line.awaits_attributes();
         let fetched = unsure.filter(|line| !(known.is_final)(line.id)).filter(may_lack_some);
         let vanished = known.awaiting.iter().filter(|event| !window.has(event.id.get()));
-        let mut events: Vec<Landmark> =
-            vanished.copied().chain(fetched.map(Line::landmark)).collect();
-        events.sort_by_key(|event| event.id);
-        Self { gaps: gaps.collect(), events }
+        let events = vanished.copied().chain(fetched.map(Line::landmark)).collect();
+
+        let reached = window.last_with_attributes();
+        let beyond = lines.iter().filter(|it| Some(it.id) > reached && !(known.is_final)(it.id));
+        let waiting = beyond.filter(|line| line.awaits_attributes()).map(Line::landmark).collect();
+        Self { gaps: gaps.collect(), events, waiting }
     }
 
     /// Keeps only the doubts about attributes.
@@ -59,8 +64,8 @@ impl Doubts {
 
     /// `oldest` is the oldest event that Looker had after the window was read.
     pub fn into_holes(self, oldest: Landmark) -> Vec<Hole> {
-        let pruned = &self.events[..self.events.partition_point(|event| event.id < oldest.id)];
-        let ends = pruned.first().zip(pruned.last());
+        let pruned = || self.events.iter().chain(&self.waiting).filter(|it| it.id < oldest.id);
+        let ends = pruned().min_by_key(|it| it.id).zip(pruned().max_by_key(|it| it.id));
         let attributes = ends.map(|(first, last)| around(*first, *last, Lack::Attributes));
         let events = self.gaps.into_iter().filter(|gap| gap.before.id <= oldest.id);
         attributes.into_iter().chain(events).collect()

@@ -15,8 +15,8 @@ use crate::archive::Landmark;
 /// # Invariants
 ///
 /// - No mark ever moves back.
-/// - Every event up to `attributes_to` was read after its attributes had arrived, or can no longer
-///   get any because Looker has pruned it.
+/// - Every event up to `attributes_to` was read after its attributes had arrived, or lies in a hole
+///   because Looker pruned it first.
 /// - `attributes_to` never advances past `events_to`.
 #[derive(Debug)]
 pub struct Watermarks {
