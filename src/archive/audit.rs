@@ -387,6 +387,7 @@ impl Auditor<'_> {
     fn find_unclaimed(&mut self) {
         let mut claims = self.audit.claims.clone();
         claims.extend(self.empty_claims_around_damage());
+        claims.extend(self.claim_beyond_the_files());
         claims.sort_by_key(|claim| claim.first.id);
         let mut claimed_to = self.audit.floor;
         for claim in claims {
@@ -399,6 +400,15 @@ impl Auditor<'_> {
             }
             claimed_to = claimed_to.into_iter().chain([claim.last]).max_by_key(|it| it.id);
         }
+    }
+
+    /// The last successful pull went further than the last listed event if it ended in malformed
+    /// events or in holes.
+    fn claim_beyond_the_files(&self) -> Option<Claim> {
+        let newest = self.manifest.files.values().next_back()?.contents.last;
+        let top = self.manifest.last_pull?.top;
+        (newest.id.get() < top)
+            .then(|| Claim { first: newest, last: Landmark::new(top, newest.created) })
     }
 
     /// A damaged file without an entry claims nothing, but shows that the archive reached that far.
