@@ -19,7 +19,7 @@ use super::instance::Instance;
 use super::log;
 use super::rules::{check_true, event_files, events_in, unpacked};
 use crate::Event;
-use crate::archive::{Archive, Coverage, Lack, Status};
+use crate::archive::{Archive, Coverage, Hole, Lack, Status};
 
 /// The model's own record of the folder.
 #[derive(Default)]
@@ -66,6 +66,21 @@ fn by_id(mut events: Vec<Event>) -> BTreeMap<u64, Event> {
     events.into_iter().map(|event| (event.id.get(), event)).collect()
 }
 
+fn manifest_header(folder: &Path) -> Option<Value> {
+    let manifest = fs::read_to_string(folder.join(".manifest")).ok()?;
+    Some(serde_json::from_str(manifest.lines().next().unwrap()).unwrap())
+}
+
+/// The IDs of the hole, and those of the lost file that left it.
+fn ids_around(hole: &Hole, folder: &Path) -> RangeInclusive<u64> {
+    let (after, before) = (hole.after.id.get(), hole.before.id.get());
+    let header = manifest_header(folder).unwrap();
+    let is_same = |it: &&Value| it["after"]["id"] == after && it["before"]["id"] == before;
+    let records = header["holes"].as_array().unwrap().iter().filter(is_same);
+    let ends = records.filter_map(|record| record["receipt"]["last"]["id"].as_u64());
+    after + 1..=ends.fold(before - 1, u64::max)
+}
+
 fn status_of(coverage: &Coverage, id: u64) -> Option<Status> {
     coverage.ranges().iter().find(|range| range.ids.contains(&id)).map(|range| range.status)
 }
@@ -73,8 +88,7 @@ fn status_of(coverage: &Coverage, id: u64) -> Option<Status> {
 impl Record {
     pub fn blind_spots(&self, folder: &Path) -> BlindSpots {
         let mut spots = BlindSpots { lineage: self.lineage, ..self.unchecked.clone() };
-        let Ok(manifest) = fs::read_to_string(folder.join(".manifest")) else { return spots };
-        let header: Value = serde_json::from_str(manifest.lines().next().unwrap()).unwrap();
+        let Some(header) = manifest_header(folder) else { return spots };
         for hole in header["holes"].as_array().unwrap() {
             let id = |side: &str| hole[side]["id"].as_u64().unwrap();
             let list = if hole["lacks"] == "attributes" {
@@ -148,6 +162,14 @@ impl Record {
             // Dropping forgets the holes of the dropped files.
             self.lineage += 1;
         }
+        if let Some(header) =
+            manifest_header(folder).filter(|_| dropped_before.is_some() && !succeeded)
+        {
+            // A kill can leave dropped files behind, and their attributes are never fetched.
+            let first_waiting = header["attributes_to"].as_u64().unwrap_or(0) + 1;
+            let floor = header["floor"]["id"].as_u64();
+            self.forgotten.attributes.extend(floor.map(|floor| first_waiting..=floor));
+        }
         // A flipped bit shows only when the file is read, and a failed pull may not have saved that.
         if succeeded || !self.has_flipped_bit {
             self.check_complete_ranges(instance, &events, coverage, succeeded);
@@ -155,7 +177,7 @@ impl Record {
         if succeeded {
             assert!(lines.is_sorted_by(|one, next| one.id < next.id), "an event is there twice");
             assert_eq!((archive.damage().count(), coverage.events()), (0, lines.len() as u64));
-            self.check_holes(instance, &events, &archive);
+            self.check_holes(instance, &events, &archive, folder);
             self.unchecked = BlindSpots::default();
         }
     }
@@ -194,7 +216,13 @@ impl Record {
 
     /// The events of a hole are known to be all there if every event that Looker ever made around
     /// it is in the folder.
-    fn check_holes(&self, instance: &Instance, events: &BTreeMap<u64, Event>, archive: &Archive) {
+    fn check_holes(
+        &self,
+        instance: &Instance,
+        events: &BTreeMap<u64, Event>,
+        archive: &Archive,
+        folder: &Path,
+    ) {
         let malformed: BTreeSet<&u64> =
             instance.quirks.nameless.iter().chain(&instance.quirks.doubled).collect();
         for hole in archive.holes() {
@@ -208,8 +236,9 @@ impl Record {
             }
             // If the first file is unreadable and has no entry, nothing says where it began.
             assert!(ids.end <= instance.pruned_to || ids.start == 1, "{hole:?} was not pruned");
-            let made: Vec<&u64> = instance.made.range(ids).map(|(id, _)| id).collect();
-            let is_filled = !made.is_empty() && made.iter().all(|id| events.contains_key(id));
+            let mut made = instance.made.range(ids_around(hole, folder));
+            let is_filled = instance.made.range(ids).next().is_some()
+                && made.all(|(id, _)| events.contains_key(id));
             // A late event changes a lost file's count, which then cannot show what is absent. So
             // does a file from another lineage.
             let is_known = instance.stragglers.is_empty() && self.lineage == 0;

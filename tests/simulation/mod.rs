@@ -38,6 +38,8 @@ use operator::Operator;
 use rules::Ledger;
 
 const SEEDS: Range<u64> = 0..300;
+/// Each of these reaches a rare case that the others miss. They run with the default seeds.
+const RARE_SEEDS: [u64; 6] = [23_775, 32_140, 35_123, 48_639, 58_369, 82_362];
 const OVERLAP: Duration = Duration::from_secs((MOST_DELAY + 1) * 60);
 
 static CHOSEN: LazyLock<Range<u64>> = LazyLock::new(|| {
@@ -131,7 +133,8 @@ fn simulate(seed: u64, tally: &mut Tally) {
 #[test]
 fn every_event_is_in_the_archive_once_or_in_a_hole() {
     let (mut tally, mut failed) = (Tally::new(), Vec::new());
-    for seed in CHOSEN.clone() {
+    let rare = RARE_SEEDS.into_iter().filter(|_| *CHOSEN == SEEDS);
+    for seed in CHOSEN.clone().chain(rare) {
         let outcome = catch_unwind(std::panic::AssertUnwindSafe(|| simulate(seed, &mut tally)));
         failed.extend(outcome.is_err().then_some(seed));
     }
