@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::iter::FusedIterator;
 use std::sync::OnceLock;
+use std::vec;
 
 use super::archive_lines::LineBlock;
 use super::selection::Selection;
@@ -20,6 +21,8 @@ use crate::{Event, EventKind, Finding, Location, Payload};
 const MOST_RUNS: usize = 2048;
 /// Batches shrink to this size as the runs run out, so that no thread waits long for another.
 const FEWEST_RUNS: usize = 256;
+/// This many blocks of an archive's lines have about [`MOST_RUNS`] events.
+const MOST_BLOCKS: usize = 5;
 
 /// Some consecutive events. See [`Reader::for_each_batch`](super::Reader::for_each_batch).
 ///
@@ -45,7 +48,8 @@ struct Rows<'a> {
 
 /// Lines of an archive's file.
 struct Lines<'a> {
-    block: &'a LineBlock,
+    blocks: &'a [LineBlock],
+    /// The position of the next line in the first block.
     next_index: usize,
     clock: &'a Clock,
     stored: StoredLine<'a>,
@@ -76,12 +80,18 @@ impl<'a> Batch<'a> {
         Some(Self { source: Source::Rows(rows), selection })
     }
 
+    /// Takes the blocks for one batch from the start of `blocks`.
+    pub(super) fn take_blocks(blocks: &mut vec::IntoIter<LineBlock>) -> Option<Vec<LineBlock>> {
+        let count = (blocks.len() / 4).clamp(1, MOST_BLOCKS);
+        Some(Vec::from_iter(blocks.take(count))).filter(|taken| !taken.is_empty())
+    }
+
     pub(super) fn of_lines(
-        block: &'a LineBlock,
+        blocks: &'a [LineBlock],
         clock: &'a Clock,
         selection: &'a Selection,
     ) -> Self {
-        let lines = Lines { block, next_index: 0, clock, stored: StoredLine::default() };
+        let lines = Lines { blocks, next_index: 0, clock, stored: StoredLine::default() };
         Self { source: Source::Lines(lines), selection }
     }
 }
@@ -102,8 +112,14 @@ impl<'a> Rows<'a> {
 impl<'a> Lines<'a> {
     #[inline]
     fn next(&mut self, is_lazy: bool) -> Option<Result<ParsedLine<'a>, Error>> {
-        let Self { block, next_index: index, clock, .. } = *self;
-        let text = block.text_from(index)?;
+        let (block, text) = loop {
+            let (block, later) = self.blocks.split_first()?;
+            match block.text_from(self.next_index) {
+                Some(text) => break (block, text),
+                None => (self.blocks, self.next_index) = (later, 0),
+            }
+        };
+        let Self { next_index: index, clock, .. } = *self;
         self.next_index += 1;
         let line = |id, name, event| ParsedLine { id, name, event, block, index, clock };
         if is_lazy && let Some((id, name)) = id_and_name(text) {

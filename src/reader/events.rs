@@ -115,7 +115,11 @@ impl<'a, T> Stream<'a, T> {
             }
             Remaining::Lines(blocks) => {
                 let Some(block) = blocks.next() else { return false };
-                expand(Batch::of_lines(&block, &join.archives.options.clock, &self.selection));
+                expand(Batch::of_lines(
+                    std::slice::from_ref(&block),
+                    &join.archives.options.clock,
+                    &self.selection,
+                ));
                 true
             }
         }

@@ -319,20 +319,18 @@ impl<'a> Reader<'a> {
                 }
                 Chunk::Lines(blocks) => {
                     let archives = &join.archives;
-                    let work_and_read_ahead = |block| {
+                    let work_and_read_ahead = |blocks: Vec<_>| {
                         let result =
-                            work(Batch::of_lines(&block, &archives.options.clock, &selection));
-                        archives.options.spare_buffers.put(block);
-                        archives.read_ahead();
+                            work(Batch::of_lines(&blocks, &archives.options.clock, &selection));
+                        for block in blocks {
+                            archives.options.spare_buffers.put(block);
+                            archives.read_ahead();
+                        }
                         result
                     };
-                    let threads = threads.min(blocks.len());
-                    parallel::in_order(
-                        threads,
-                        blocks.into_iter(),
-                        work_and_read_ahead,
-                        &mut collect,
-                    )?;
+                    let (threads, mut blocks) = (threads.min(blocks.len()), blocks.into_iter());
+                    let batches = std::iter::from_fn(|| Batch::take_blocks(&mut blocks));
+                    parallel::in_order(threads, batches, work_and_read_ahead, &mut collect)?;
                 }
             }
         }
