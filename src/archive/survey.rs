@@ -51,7 +51,6 @@ pub(crate) struct EventFile {
 
 impl EventFile {
     /// Whether a pull with this catalogue found every line of the file to be canonical.
-    #[allow(dead_code, reason = "queries do not use it yet")]
     pub fn is_canonical(&self) -> bool {
         self.is_canonical
     }

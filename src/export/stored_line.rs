@@ -40,8 +40,8 @@ pub fn parse_event(line: &[u8]) -> Option<Event> {
 ///
 /// - It starts with the common attributes, byte for byte as they are written. So its name and time
 ///   do not depend on trimming or on the reader's time zone.
-/// - If the event has anything in `extra` or `context`, the line ends with a list. Otherwise, each
-///   attribute's value follows its own key, without escapes. The attributes may be in any order.
+/// - If the event has anything in `extra` or `context`, the line ends with a list. Otherwise, it
+///   has each attribute's key and value byte for byte too, in any order.
 /// - It has no second value for the ID, which a filter could match but the manifest does not record.
 pub fn is_canonical(line: &[u8], event: &Event) -> bool {
     let id_field = COMMON[ID].looker_field();
@@ -53,22 +53,37 @@ pub fn is_canonical(line: &[u8], event: &Event) -> bool {
     if written.strip_suffix(b"\n") == Some(line) {
         return true;
     }
-    let key = &WRITTEN_KEYS.attributes_finder;
-    let (Some(key_start), Ok(text)) = (key.find(&written), str::from_utf8(line)) else {
+    let (Ok(line), Ok(written)) = (str::from_utf8(line), str::from_utf8(&written)) else {
         return false;
     };
-    if !line.starts_with(&written[..key_start + key.needle().len()]) {
-        return false;
-    }
-    let mut line = CanonicalLine::new(text, text.len());
-    line.scanner.at = key_start;
+    let key = &WRITTEN_KEYS.attributes_finder;
+    let Some(key_start) = key.find(written.as_bytes()) else { return false };
+    let (common, written_attributes) = written.split_at(key_start + key.needle().len());
+    let Some(attributes) = line.strip_prefix(common) else { return false };
     if !event.extra.is_empty() || !event.context.is_empty() {
-        return line.has_entries();
+        return has_entries(line.as_bytes());
     }
-    event.attributes().all(|(attribute, _)| {
-        let is_value = |text: &str| !attribute.ty.means_no_value(text);
-        line.any_value_after(&Finder::new(&written_key(attribute.name)), is_value)
-    })
+    sorted_members(attributes).is_some_and(|it| Some(it) == sorted_members(written_attributes))
+}
+
+/// The exact text of each key with its value, in the object at the start of `json`.
+fn sorted_members(json: &str) -> Option<Vec<&str>> {
+    let (mut scanner, mut members) = (Scanner::new(json), Vec::new());
+    let mut has_more = json.starts_with('{') && scanner.enter(b'}').ok()?;
+    while has_more {
+        let start = scanner.at;
+        scanner.key().and_then(|_| scanner.skip()).ok()?;
+        members.push(&json[start..scanner.at]);
+        has_more = scanner.has_more(b'}').ok()?;
+    }
+    members.sort_unstable();
+    Some(members)
+}
+
+/// Whether a canonical line has `extra` or `context`. Both are lists, and are written last.
+#[inline]
+pub fn has_entries(line: &[u8]) -> bool {
+    line.ends_with(b"]}")
 }
 
 /// A checksum of everything in the catalogue that decides how a line is parsed and written.
@@ -412,26 +427,32 @@ pub struct CanonicalLine<'t> {
 }
 
 impl<'t> CanonicalLine<'t> {
-    /// The end of a line that [has entries](Self::has_entries), with its newline.
-    pub const END_OF_ENTRIES: &'static str = "]}\n";
-
     /// The line is the first `length` bytes of `text`.
     #[inline]
     pub fn new(text: &'t str, length: usize) -> Self {
         Self { scanner: Scanner::new(text), length }
     }
 
-    /// Whether the line has `extra` or `context`. Both are lists, and are written last.
+    #[inline]
+    fn bytes(&self) -> &'t [u8] {
+        &self.scanner.text.as_bytes()[..self.length]
+    }
+
     #[inline]
     pub fn has_entries(&self) -> bool {
-        self.scanner.text.as_bytes()[..self.length].ends_with(b"]}")
+        has_entries(self.bytes())
+    }
+
+    /// Whether `key` is among the event's own attributes. The line must not have entries.
+    pub fn has_attribute(&self, key: &Finder<'_>) -> bool {
+        self.common_length().is_some_and(|start| key.find(&self.bytes()[start..]).is_some())
     }
 
     /// The same as [`StoredLine::common_length`].
     #[inline]
     pub fn common_length(&self) -> Option<usize> {
         let key = &WRITTEN_KEYS.attributes_finder;
-        let key_start = key.find(&self.scanner.text.as_bytes()[..self.length])?;
+        let key_start = key.find(self.bytes())?;
         (!self.has_entries()).then_some(key_start + key.needle().len())
     }
 
@@ -452,7 +473,7 @@ impl<'t> CanonicalLine<'t> {
     /// A quote inside a string is escaped, so a match is always the end of a real key.
     #[inline]
     pub fn any_value_after(&self, key: &Finder<'_>, test: impl Fn(&str) -> bool) -> bool {
-        let (line, mut scanner) = (&self.scanner.text.as_bytes()[..self.length], self.scanner);
+        let (line, mut scanner) = (self.bytes(), self.scanner);
         while let Some(offset) = line.get(scanner.at..).and_then(|rest| key.find(rest)) {
             scanner.at += offset + key.needle().len();
             let holds = match scanner.simple_value() {

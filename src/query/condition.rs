@@ -186,6 +186,12 @@ impl Condition {
         }
     }
 
+    /// Returns the value, if the operator is `=`.
+    #[cfg(feature = "export")]
+    pub(super) fn equal_to(&self) -> Option<&Wanted> {
+        (self.operator == Operator::Is).then_some(&self.wanted)
+    }
+
     /// Returns whether an empty list meets the condition.
     #[cfg(feature = "export")]
     pub(super) fn accepts_no_items(&self) -> bool {

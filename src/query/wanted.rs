@@ -70,6 +70,15 @@ impl Wanted {
         may_be_whole.then_some(text).into_iter().chain(pieces)
     }
 
+    /// Returns each wanted value as it is stored, if values of type `ty` are only equal when they are
+    /// spelled alike.
+    #[cfg(feature = "export")]
+    pub fn written_values(&self, ty: Type) -> Option<Vec<String>> {
+        let is_exact = matches!(ty, Type::NumberId(_) | Type::Count | Type::Integer | Type::Bool);
+        let values = self.choices(ty).filter_map(|choice| Some(ty.parse(choice)?.to_string()));
+        (is_exact && !self.is_anything).then(|| values.collect())
+    }
+
     /// Returns whether every choice is a valid value of type `ty`.
     pub fn fits(&self, ty: Type) -> bool {
         self.choices(ty).all(|choice| {

@@ -7,10 +7,8 @@
 
 use std::fs::File;
 use std::io::{Read, Seek};
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, Mutex, PoisonError};
-
-use memchr::memmem::Finder;
 
 use crate::archive::EventFile;
 use crate::archive::file::Seal;
@@ -18,8 +16,8 @@ use crate::catalogue::{CREATED, NAME};
 use crate::export::base::clock::{Clock, starts_with_year};
 use crate::export::base::limits::{self, MIB};
 use crate::export::open::{Gunzip, Progress, ProgressReader};
-use crate::export::stored_line::{CanonicalLine, StoredLine};
-use crate::query::skip::Skipper;
+use crate::export::stored_line::{CanonicalLine, StoredLine, has_entries};
+use crate::query::skip::{Literals, Skipper};
 use crate::{Location, text};
 
 /// Small enough to stay in the processor's cache between being decompressed and being searched.
@@ -210,40 +208,33 @@ impl Chooser {
     /// `text` is whole lines. Only the last line of a file may lack its newline.
     fn choose_lines(&mut self, text: &[u8], options: &LineOptions<'_>) -> Result<(), Irregular> {
         match options.skipper.as_ref().and_then(Skipper::literals) {
-            Some(literals) if self.is_canonical && text.ends_with(b"\n") => {
-                self.choose_lines_with(literals, text, options)
-            }
+            Some(literals) if self.is_canonical => self.choose_lines_with(literals, text, options),
             _ => self.choose_among_all_lines(text, options),
         }
     }
 
-    /// Only looks at the lines that have one of `literals`, and skips the others.
+    /// Only looks at the lines that have one of `literals`, or `extra` or `context`.
     fn choose_lines_with(
         &mut self,
-        literals: &[Finder<'_>],
+        literals: &Literals,
         text: &[u8],
         options: &LineOptions<'_>,
     ) -> Result<(), Irregular> {
-        let mut hits: Vec<usize> = literals.iter().flat_map(|it| it.find_iter(text)).collect();
-        hits.sort_unstable();
-        let (mut done, mut stored) = (0, StoredLine::default());
-        for hit in hits {
-            let Some(before) = text.get(done..hit) else { continue };
-            let start = memchr::memrchr(b'\n', before).map_or(done, |newline| done + newline + 1);
-            let end = hit + memchr::memchr(b'\n', &text[hit..]).ok_or(Irregular)?;
-            self.skip_lines(&text[done..start]);
-            let line = str::from_utf8(&text[start..end]).map_err(|_| Irregular)?;
-            self.choose_line(line, line.len(), &mut stored, options)?;
-            done = end + 1;
+        let offsets = literals.find_all(text);
+        let (mut offsets, mut stored) = (offsets.as_slice(), StoredLine::default());
+        for range in line_ranges(text) {
+            let found = offsets.iter().take_while(|offset| **offset < range.end).count();
+            offsets = &offsets[found..];
+            let line = &text[range];
+            if found > 0 || has_entries(line) {
+                let line = str::from_utf8(line).map_err(|_| Irregular)?;
+                self.choose_line(line, line.len(), &mut stored, options)?;
+            } else {
+                self.line_number += 1;
+                self.kept.skipped += 1;
+            }
         }
-        self.skip_lines(&text[done..]);
         Ok(())
-    }
-
-    fn skip_lines(&mut self, text: &[u8]) {
-        let count = memchr::memchr_iter(b'\n', text).count() as u64;
-        self.line_number += count;
-        self.kept.skipped += count;
     }
 
     fn choose_among_all_lines(
@@ -252,12 +243,9 @@ impl Chooser {
         options: &LineOptions<'_>,
     ) -> Result<(), Irregular> {
         let text = str::from_utf8(text).map_err(|_| Irregular)?;
-        let newlines = memchr::memchr_iter(b'\n', text.as_bytes());
-        let unterminated = (!text.is_empty() && !text.ends_with('\n')).then_some(text.len());
-        let (mut start, mut stored) = (0, StoredLine::default());
-        for end in newlines.chain(unterminated) {
-            self.choose_line(&text[start..], end - start, &mut stored, options)?;
-            start = end + 1;
+        let mut stored = StoredLine::default();
+        for range in line_ranges(text.as_bytes()) {
+            self.choose_line(&text[range.start..], range.len(), &mut stored, options)?;
         }
         Ok(())
     }
@@ -326,6 +314,14 @@ impl Chooser {
         }
         self.kept.bytes += length;
     }
+}
+
+/// Where each line of `text` is, without its newline.
+#[inline]
+fn line_ranges(text: &[u8]) -> impl Iterator<Item = Range<usize>> {
+    let unterminated = text.last().filter(|byte| **byte != b'\n').map(|_| text.len());
+    let ends = memchr::memchr_iter(b'\n', text).chain(unterminated);
+    ends.scan(0, |start, end| Some(std::mem::replace(start, end + 1)..end))
 }
 
 enum Choice {

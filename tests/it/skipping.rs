@@ -27,6 +27,8 @@ const NAMES: &[&str] = &[
     "update_role_users",
     "track_content_view",
     "create_sql_query",
+    "update_look_certification",
+    "enter_sudo",
     "dashboard.run.start",
     "update_scheduled_plan_destination",
     "mail_opened",
@@ -42,6 +44,9 @@ const KEYS: &[&str] = &[
     "ip",
     "content_id",
     "content_type",
+    "look_id",
+    "target_user_id",
+    "ldap",
     "query_id",
     "zz_dashboard_id",
     "id",
@@ -61,6 +66,10 @@ const VALUES: &[&str] = &[
     "7",
     "7",
     "1.2e1",
+    "120e-1",
+    "120",
+    "true",
+    r#""yes""#,
     r#""12""#,
     r#"" 12""#,
     r#""\u0031\u0032""#,
@@ -77,6 +86,7 @@ const VALUES: &[&str] = &[
     r#""0:0::C""#,
     r#""::d""#,
     r#""dashboards-next""#,
+    r#""looks""#,
     r#""2026-01-01 01:12:00""#,
 ];
 
@@ -112,6 +122,7 @@ fn any_filter() -> impl Strategy<Value = Filter> {
         ("ip", "::c"),
         ("ip", "::8/125"),
         ("dashboard", "12"),
+        ("look", "12"),
         ("query", "12"),
         ("event", "12"),
     ];
@@ -122,13 +133,14 @@ fn any_filter() -> impl Strategy<Value = Filter> {
         "id",
         "filter:Region",
         "build_time",
+        "ldap",
         "event.user_id",
         "event.id",
         "event.name",
         "event.created_time",
         "zz",
     ];
-    let values = &["12", "3,7", "twelve", "::c", "::8/125", "login", "2026-01-01 01:12"];
+    let values = &["12", "3,7", "twelve", "yes", "::c", "::8/125", "login", "2026-01-01 01:12"];
     let condition =
         (0..11, select(NAMES), select(subjects), select(names), select(values), 0..40_u64);
     prop::collection::vec(condition, 0..3).prop_map(|conditions| {
