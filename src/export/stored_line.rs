@@ -478,6 +478,8 @@ impl<'t> CanonicalLine<'t> {
             scanner.at += offset + key.needle().len();
             let holds = match scanner.simple_value() {
                 Some(text) => test(text),
+                // A list as it is written is valid text for a cell.
+                None if scanner.rest().starts_with(b"[") => scanner.skip().ok().is_none_or(&test),
                 None => value_text(&mut scanner).ok().is_none_or(|text| test(&text)),
             };
             if holds {

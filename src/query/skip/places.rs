@@ -272,9 +272,9 @@ impl Sought {
             return false;
         }
         if let Self::Users(ids) | Self::Subject(_, Some(ids)) = self
-            && let Some(id) = number::digits(text)
+            && let Some(is_wanted) = has_any_of(text, ty, ids)
         {
-            return ids.contains(&id);
+            return is_wanted;
         }
         self.may_match_any_item(text, ty)
     }
@@ -298,6 +298,17 @@ impl Sought {
         // A word for "no value" is kept in `extra`, where a condition can match it as text.
         ty.means_no_value(text) || Seen::each_in(text, ty, &mut visit).is_break()
     }
+}
+
+/// Whether one of `ids` is in `text`, or `None` if that is not plain digits, or a list of such.
+#[inline]
+fn has_any_of(text: &str, ty: Type, ids: &[u64]) -> Option<bool> {
+    let is_wanted = |item: &str| number::digits(item).map(|id| ids.contains(&id));
+    if !matches!(ty, Type::List(_)) {
+        return is_wanted(text);
+    }
+    let mut items = text.strip_prefix('[')?.strip_suffix(']')?.split(',');
+    items.try_fold(false, |is_found, item| Some(is_wanted(item)? || is_found))
 }
 
 fn includes(types: &[Type], ty: Type) -> bool {
