@@ -105,7 +105,7 @@ impl Inspected {
     /// Parses every line. `old_entry` is the manifest's entry for the file's name.
     pub fn read(path: PathBuf, old_entry: Option<&Entry>) -> io::Result<Self> {
         let reading = file::read(&path)?;
-        let entry = file::entry(&reading.lines, reading.seal);
+        let entry = file::entry(&reading.lines, reading.seal, reading.crc);
         let extent = entry.as_ref().map(|entry| Extent::of(&entry.contents));
         Ok(Self {
             entry,

@@ -1,7 +1,7 @@
 //! One file of the archive: stored JSON in gzip, one event on each line, in order of ID.
 
 use std::borrow::Cow;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -35,21 +35,38 @@ impl Seal {
     }
 }
 
+/// The CRC-32 of a file's compressed bytes. Unlike a [`Seal`], it reveals damage anywhere in the file,
+/// and unlike gzip's own checksum, it does so without decompressing.
+pub fn crc_of(file: impl Read) -> io::Result<u32> {
+    let mut reader = flate2::CrcReader::new(BufReader::with_capacity(1 << 16, file));
+    io::copy(&mut reader, &mut io::sink())?;
+    Ok(reader.crc().sum())
+}
+
 /// What the manifest records about one file.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
     pub seal: Seal,
     pub contents: Contents,
-    /// The fingerprint of the catalogue with which the file was parsed. Release 0.3 recorded none.
-    pub catalogue: Option<u32>,
+    /// Release 0.3 recorded none.
+    pub verification: Option<Verification>,
+}
+
+/// What a pull found when it parsed every line of a file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Verification {
+    /// The fingerprint of the catalogue with which the file was parsed.
+    pub catalogue: u32,
     /// Whether every line was canonical under that catalogue.
     pub is_canonical: bool,
+    /// See [`crc_of`].
+    pub crc: u32,
 }
 
 impl Entry {
-    /// Whether this build would compute the same entry from the same file.
-    pub fn is_current(&self) -> bool {
-        self.catalogue == Some(catalogue_fingerprint())
+    /// The verification, if this build would get the same result from the same file.
+    pub fn current_verification(&self) -> Option<Verification> {
+        self.verification.filter(|it| it.catalogue == catalogue_fingerprint())
     }
 
     /// The file's trailer, unless that covered only the last of several gzip members.
@@ -111,11 +128,12 @@ impl Line {
 }
 
 /// The entry of the file that has these lines. `None` if there are no lines.
-pub fn entry(lines: &[Line], seal: Seal) -> Option<Entry> {
+pub fn entry(lines: &[Line], seal: Seal, crc: u32) -> Option<Entry> {
     let mut contents = Contents::starting_at(lines.first()?.landmark());
     lines.iter().for_each(|line| contents.add(line.landmark(), &line.name, line.json.len()));
     let is_canonical = lines.iter().all(|line| line.is_canonical);
-    Some(Entry { seal, contents, catalogue: Some(catalogue_fingerprint()), is_canonical })
+    let verification = Verification { catalogue: catalogue_fingerprint(), is_canonical, crc };
+    Some(Entry { seal, contents, verification: Some(verification) })
 }
 
 /// What could be read of a file.
@@ -126,16 +144,16 @@ pub struct Reading {
     /// The first thing that is wrong with the file, as the end of a sentence about it.
     pub fault: Option<String>,
     pub seal: Seal,
+    pub crc: u32,
     /// The trailer of the file that a pull would write for `lines`.
     pub text_trailer: [u8; 8],
 }
 
 /// Parses every line of a file. Only a failure of the operating system is an error.
 pub fn read(path: &Path) -> io::Result<Reading> {
-    let mut file = File::open(path)?;
-    let seal = Seal::of(&mut file)?;
-    file.rewind()?;
-    let (text, error) = decompress(file)?;
+    let bytes = fs::read(path)?;
+    let (seal, crc) = (Seal::of(io::Cursor::new(&bytes))?, crc_of(bytes.as_slice())?);
+    let (text, error) = decompress(&bytes);
     let mut fault = error.map(|error| match text.is_empty() {
         true => format!("cannot be decompressed ({error})"),
         false => format!("has invalid data after its last valid gzip member ({error})"),
@@ -163,25 +181,21 @@ pub fn read(path: &Path) -> io::Result<Reading> {
     let mut text = flate2::Crc::new();
     lines.iter().for_each(|line| text.update(&line.json));
     let text_trailer = (u64::from(text.amount()) << 32 | u64::from(text.sum())).to_le_bytes();
-    Ok(Reading { lines, fault, seal, text_trailer })
+    Ok(Reading { lines, fault, seal, crc, text_trailer })
 }
 
 /// The text of the gzip members whose checksums are right, up to the first that is not, and what is
 /// wrong with that one.
-fn decompress(file: File) -> io::Result<(Vec<u8>, Option<io::Error>)> {
-    let (mut input, mut text) = (BufReader::new(file), Vec::new());
-    while !input.fill_buf()?.is_empty() {
+fn decompress(mut bytes: &[u8]) -> (Vec<u8>, Option<io::Error>) {
+    let mut text = Vec::new();
+    while !bytes.is_empty() {
         let verified = text.len();
-        match GzDecoder::new(&mut input).read_to_end(&mut text) {
-            Ok(_) => {}
-            Err(error) if error.raw_os_error().is_some() => return Err(error),
-            Err(error) => {
-                text.truncate(verified);
-                return Ok((text, Some(error)));
-            }
+        if let Err(error) = GzDecoder::new(&mut bytes).read_to_end(&mut text) {
+            text.truncate(verified);
+            return (text, Some(error));
         }
     }
-    Ok((text, None))
+    (text, None)
 }
 
 /// Counts the lines of a file, and parses only the first and the last. Returns `None` if the file

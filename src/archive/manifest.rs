@@ -16,7 +16,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::contents::Contents;
-use super::file::{Entry, Seal};
+use super::file::{Entry, Seal, Verification};
 use super::gap::{Gap, Receipt, Totals};
 use super::hole::{Hole, Lack, Landmark};
 use super::layout::{self, MANIFEST};
@@ -217,6 +217,7 @@ struct EntryRecord {
     #[serde(default)]
     canonical: bool,
     catalogue: Option<u32>,
+    crc: Option<u32>,
     events: u64,
     file: String,
     first: LandmarkRecord,
@@ -238,11 +239,12 @@ struct ChecksumRecord {
 impl EntryRecord {
     #[cfg(feature = "pull")]
     fn new(start: u64, entry: &Entry) -> Self {
-        let Entry { seal, contents, .. } = entry;
+        let Entry { seal, contents, verification } = entry;
         Self {
             bytes: seal.bytes,
-            canonical: entry.is_canonical,
-            catalogue: entry.catalogue,
+            canonical: verification.is_some_and(|it| it.is_canonical),
+            catalogue: verification.map(|it| it.catalogue),
+            crc: verification.map(|it| it.crc),
             events: contents.events,
             file: layout::name(start),
             first: contents.first.into(),
@@ -271,8 +273,11 @@ impl EntryRecord {
                 has_timeless: self.has_timeless,
                 names: self.names,
             },
-            catalogue: self.catalogue,
-            is_canonical: self.canonical,
+            verification: self.catalogue.zip(self.crc).map(|(catalogue, crc)| Verification {
+                catalogue,
+                is_canonical: self.canonical,
+                crc,
+            }),
         };
         Some((layout::start(&self.file)?, entry))
     }

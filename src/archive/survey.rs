@@ -46,13 +46,13 @@ pub(crate) struct EventFile {
     pub seal: Seal,
     /// What it holds, if the manifest's entry matches its seal.
     pub contents: Option<Contents>,
-    is_canonical: bool,
+    /// The CRC of its bytes when a pull with this catalogue found every line to be canonical.
+    pub canonical_crc: Option<u32>,
 }
 
 impl EventFile {
-    /// Whether a pull with this catalogue found every line of the file to be canonical.
     pub fn is_canonical(&self) -> bool {
-        self.is_canonical
+        self.canonical_crc.is_some()
     }
 }
 
@@ -84,12 +84,13 @@ impl Archive {
             })?;
             let entry = manifest.as_ref().and_then(|manifest| manifest.files.get(&start));
             let entry = entry.filter(|entry| entry.seal == seal);
+            let verification = entry.and_then(|entry| entry.current_verification());
             files.push(EventFile {
                 path,
                 ids: layout::owned_ids(&starts, start),
                 seal,
                 contents: entry.map(|entry| entry.contents.clone()),
-                is_canonical: entry.is_some_and(|entry| entry.is_canonical && entry.is_current()),
+                canonical_crc: verification.filter(|it| it.is_canonical).map(|it| it.crc),
             });
         }
         // In a folder without files of events, `.manifest` probably belongs to something else.

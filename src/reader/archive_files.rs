@@ -1,11 +1,11 @@
 //! The files of all archives among the inputs, in ascending order of ID, and reading ahead in them.
 //!
-//! No event of a file is returned before the whole file has been decompressed, because gzip only
-//! reveals damage at the end. Holding one file per thread would multiply the memory, so the threads
-//! share the work in small steps instead. [`ArchiveFiles::read_ahead`] decompresses one block of the
-//! earliest file that no other thread is reading. The reader calls it once for each block that it has
-//! finished with, so the next file grows as the current one shrinks. When a filter keeps few lines,
-//! files take little memory, and every thread works on a file of its own.
+//! A file's lines are returned whole or in parts, as its [`LineReader`] allows. Holding one file per
+//! thread would multiply the memory, so the threads share the work in small steps instead.
+//! [`ArchiveFiles::read_ahead`] decompresses one block of the earliest file that no other thread is
+//! reading. The reader calls it once for each block that it has finished with, so the next lines grow
+//! as the current ones shrink. When a filter keeps few lines, files take little memory, and every
+//! thread works on a file of its own.
 //!
 //! How far the threads have read ahead never affects the result.
 
@@ -16,13 +16,16 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use super::archive_lines::{Irregular, KeptLines, LineOptions, LineReader};
+use crate::Location;
 use crate::archive::EventFile;
 use crate::export::base::limits::MIB;
-use crate::export::base::parallel;
+use crate::export::base::{Error, ErrorKind, Refusal, parallel};
 use crate::export::open::{Content, Input, Origin};
 
 /// This also limits the number of open files.
 const MOST_FILES_AHEAD: usize = 16;
+/// Enough for a second thread to read a file of its own.
+const ONE_FILE_AHEAD: usize = 8 * MIB;
 const MOST_BYTES_AHEAD: usize = 112 * MIB;
 
 /// Says whether another input has rows with any of these IDs.
@@ -41,6 +44,8 @@ pub enum Taken {
     Lines(KeptLines),
     /// The file is irregular or shares IDs with another input, so it must be merged like an export.
     Export(Input<'static>),
+    /// Part of the file has been returned, and the rest cannot be read.
+    Interrupted(Error),
 }
 
 struct WaitingFile<'a> {
@@ -52,16 +57,18 @@ struct WaitingFile<'a> {
     overlaps: bool,
     /// Whether its manifest entry shows that the query wants none of its events.
     is_unwanted: bool,
+    is_partly_taken: bool,
     state: Mutex<State<'a>>,
     /// These two summarize `state` for threads that do not hold its lock.
-    is_finished: AtomicBool,
+    is_ready: AtomicBool,
     kept_bytes: AtomicUsize,
 }
 
 enum State<'a> {
     Unopened,
     Reading(Box<LineReader<'a>>),
-    Finished(Result<KeptLines, Irregular>),
+    Ended(KeptLines),
+    Irregular,
 }
 
 impl<'a> ArchiveFiles<'a> {
@@ -85,7 +92,7 @@ impl<'a> ArchiveFiles<'a> {
         self.files.front().map(|file| *file.ids.start())
     }
 
-    /// Removes the first file, and reads it unless it is shared or can be skipped.
+    /// Takes the first file or its next part, and reads it unless it is shared or can be skipped.
     pub fn take_first(&mut self, is_shared: &IsShared<'_>) -> Option<Taken> {
         let first = self.files.front()?;
         if first.overlaps || is_shared(&first.ids) {
@@ -98,7 +105,10 @@ impl<'a> ArchiveFiles<'a> {
             return Some(Taken::Lines(KeptLines { skipped, ..KeptLines::default() }));
         }
         self.choose_upcoming(is_shared);
-        self.finish_first();
+        self.read_first();
+        if let Some(part) = self.files.front_mut()?.take_part() {
+            return Some(Taken::Lines(part));
+        }
         let first = self.files.pop_front()?;
         self.choose_upcoming(is_shared);
         Some(first.into_taken())
@@ -111,26 +121,32 @@ impl<'a> ArchiveFiles<'a> {
         self.upcoming = positions.take(MOST_FILES_AHEAD.min(2 * self.threads)).collect();
     }
 
-    /// Reads the first file to its end. Meanwhile, the other threads read ahead.
-    fn finish_first(&self) {
-        let is_finished = || self.files.front().is_none_or(|file| file.is_finished.load(Relaxed));
-        if is_finished() {
+    /// Reads the first file until its lines can be taken. Meanwhile, the other threads read ahead.
+    fn read_first(&self) {
+        let is_ready = || self.files.front().is_none_or(|file| file.is_ready.load(Relaxed));
+        if is_ready() {
             return;
         }
         let threads = self.threads.min(self.upcoming.len());
-        let read = |_| while !is_finished() && self.read_ahead() {};
+        let read = |_| while !is_ready() && self.read_ahead() {};
         let Ok(()) = parallel::in_order(threads, 0..threads, read, Ok::<(), Infallible>);
     }
 
     /// Decompresses one block of an upcoming file. Returns false if there is none to read now.
     pub fn read_ahead(&self) -> bool {
-        // The next file is needed whatever its size. The later ones share this much memory, which is
-        // little for two threads, and enough to keep many busy.
-        let budget = MOST_BYTES_AHEAD.min(self.threads.pow(3) * MIB / 8);
         let upcoming = || self.upcoming.iter().map(|position| &self.files[*position]);
         let used: usize = upcoming().skip(1).map(|file| file.kept_bytes.load(Relaxed)).sum();
-        let count = if used < budget { self.upcoming.len() } else { 1 };
+        let count = if used < self.budget() { self.upcoming.len() } else { 1 };
         upcoming().take(count).any(|file| file.try_read_block(&self.options))
+    }
+
+    /// The next file is needed whatever its size. The later ones share this much memory.
+    fn budget(&self) -> usize {
+        let holds_whole_files = !self.options.only_common_attributes
+            && self.files.front().is_some_and(|first| !first.file.is_canonical());
+        let least = if holds_whole_files || self.threads == 1 { 0 } else { ONE_FILE_AHEAD };
+        // This is little for two threads, and enough to keep many busy.
+        (self.threads.pow(3) * MIB / 8).clamp(least, MOST_BYTES_AHEAD)
     }
 }
 
@@ -142,42 +158,61 @@ impl<'a> WaitingFile<'a> {
             overlaps: false,
             is_unwanted: options.skipper.as_ref().is_some_and(|skipper| skipper.skips_file(&file)),
             state: Mutex::new(State::Unopened),
-            is_finished: false.into(),
+            is_partly_taken: false,
+            is_ready: false.into(),
             kept_bytes: 0.into(),
             origin,
             file,
         }
     }
 
-    /// Returns false if the file is finished, or if another thread is reading it.
+    /// Returns false if the file has ended, or if another thread is reading it.
     fn try_read_block(&self, options: &LineOptions<'a>) -> bool {
-        if self.is_finished.load(Relaxed) {
-            return false;
-        }
         let Ok(mut state) = self.state.try_lock() else { return false };
         match &mut *state {
             State::Unopened => {
                 let reader =
                     LineReader::open(&self.file, &self.origin.name, self.ids.clone(), options);
-                *state = match reader {
-                    Ok(reader) => State::Reading(Box::new(reader)),
-                    Err(irregular) => State::Finished(Err(irregular)),
-                };
+                *state = reader.map_or(State::Irregular, |reader| State::Reading(Box::new(reader)));
             }
-            State::Reading(reader) => match reader.read_block(options).transpose() {
-                None => self.kept_bytes.store(reader.kept_bytes(), Relaxed),
-                Some(outcome) => *state = State::Finished(outcome),
-            },
-            State::Finished(_) => {}
+            State::Reading(reader) => {
+                let outcome = reader.read_block(options);
+                self.kept_bytes.store(reader.kept_bytes(), Relaxed);
+                match outcome {
+                    Ok(()) if reader.has_ended() => *state = State::Ended(reader.take_lines()),
+                    Ok(()) => {}
+                    Err(Irregular) => *state = State::Irregular,
+                }
+            }
+            State::Ended(_) | State::Irregular => return false,
         }
-        self.is_finished.store(matches!(*state, State::Finished(_)), Relaxed);
+        let is_ready = !matches!(&*state, State::Reading(reader) if !reader.has_part());
+        self.is_ready.store(is_ready, Relaxed);
         true
     }
 
+    fn state_mut(&mut self) -> &mut State<'a> {
+        self.state.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Takes the lines so far, if the file is intact and has more.
+    fn take_part(&mut self) -> Option<KeptLines> {
+        let State::Reading(reader) = self.state_mut() else { return None };
+        let part = reader.has_part().then(|| reader.take_lines())?;
+        (self.is_partly_taken, self.is_ready, self.kept_bytes) = (true, false.into(), 0.into());
+        Some(part)
+    }
+
     fn into_taken(mut self) -> Taken {
-        let state = self.state.get_mut().unwrap_or_else(PoisonError::into_inner);
-        match std::mem::replace(state, State::Unopened) {
-            State::Finished(Ok(lines)) => Taken::Lines(lines),
+        match std::mem::replace(self.state_mut(), State::Unopened) {
+            State::Ended(lines) => Taken::Lines(lines),
+            _ if self.is_partly_taken => {
+                let cause = "only the start of this file could be read";
+                let fix = "check that nothing else writes to it, and that there is free memory";
+                let refusal = Refusal::new(ErrorKind::Io, cause, fix);
+                let location = Location { file: self.origin.name, line: None, row: None };
+                Taken::Interrupted(refusal.at(Some(location)))
+            }
             _ => self.into_export(),
         }
     }

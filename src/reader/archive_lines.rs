@@ -4,14 +4,21 @@
 //! in ascending order of ID and within the file's range. That is all that `pull` ever writes. At the
 //! first sign of anything else, it gives up, and the file is read as an export instead. That slower
 //! reader accepts more, and explains what it cannot accept.
+//!
+//! So the lines must normally be held until the end of the file, which is also where gzip reveals
+//! damage. But a canonical file whose bytes still have the CRC that `pull` recorded is *intact*: it is
+//! known to be regular, and its lines are handed over in parts. Checking that CRC costs a little, so
+//! it is only done once the kept lines fill a part.
 
 use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use simdutf8::basic::from_utf8;
+
 use crate::archive::EventFile;
-use crate::archive::file::Seal;
+use crate::archive::file::{Seal, crc_of};
 use crate::catalogue::{CREATED, NAME};
 use crate::export::base::clock::{Clock, starts_with_year};
 use crate::export::base::limits::{self, MIB};
@@ -22,6 +29,9 @@ use crate::{Location, text};
 
 /// Small enough to stay in the processor's cache between being decompressed and being searched.
 const BLOCK_BYTES: usize = 128 * 1024;
+/// The lines of an intact file are handed over once there are this many bytes. Threads wait for each
+/// other after every part, so it should take a few milliseconds to process.
+const PART_BYTES: usize = 4 * MIB;
 /// Each time a file's kept lines grow by this much, the system is asked whether it has more memory.
 const MEMORY_STEP: usize = 32 * MIB;
 
@@ -104,11 +114,21 @@ pub struct KeptLines {
 
 /// A file that is being read.
 pub struct LineReader<'a> {
-    text: Gunzip<ProgressReader<'a, File>>,
+    text: Gunzip<ProgressReader<'a, Arc<File>>>,
     /// Its first `filled` bytes are text that has not been split into lines yet.
     buffer: Vec<u8>,
     filled: usize,
     chooser: Chooser,
+    integrity: Integrity,
+    has_ended: bool,
+}
+
+enum Integrity {
+    /// The file, and the CRC that it should have.
+    Unchecked(Arc<File>, u32),
+    Intact,
+    /// Only the end of the file will tell.
+    Unknown,
 }
 
 /// Checks each line of a file, and keeps or skips it.
@@ -119,6 +139,8 @@ struct Chooser {
     /// The IDs that the next line may have.
     next_ids: RangeInclusive<u64>,
     line_number: u64,
+    /// How many lines were kept, including those that have been taken.
+    kept_count: u64,
     kept: KeptLines,
 }
 
@@ -130,19 +152,24 @@ impl<'a> LineReader<'a> {
         ids: RangeInclusive<u64>,
         options: &LineOptions<'a>,
     ) -> Result<Self, Irregular> {
-        let mut bytes = File::open(&file.path).map_err(|_| Irregular)?;
+        let mut bytes = Arc::new(File::open(&file.path).map_err(|_| Irregular)?);
         // A pull may have replaced the file since the manifest was read.
         let is_unchanged = Seal::of(&mut bytes).is_ok_and(|seal| seal == file.seal);
         bytes.rewind().map_err(|_| Irregular)?;
+        let crc = file.canonical_crc.filter(|_| is_unchanged);
         Ok(Self {
+            integrity: crc
+                .map_or(Integrity::Unknown, |crc| Integrity::Unchecked(bytes.clone(), crc)),
+            has_ended: false,
             text: Gunzip::new(ProgressReader::new(bytes, options.progress.clone())),
             buffer: vec![0; BLOCK_BYTES],
             filled: 0,
             chooser: Chooser {
                 file: name.clone(),
-                is_canonical: file.is_canonical() && is_unchanged,
+                is_canonical: crc.is_some(),
                 next_ids: ids,
                 line_number: 0,
+                kept_count: 0,
                 kept: KeptLines::default(),
             },
         })
@@ -152,35 +179,61 @@ impl<'a> LineReader<'a> {
         self.chooser.kept.bytes
     }
 
-    /// Reads the next block of text. At the end of the file, once gzip's checksum has been verified,
-    /// returns all the lines that were kept.
-    pub fn read_block(
-        &mut self,
-        options: &LineOptions<'_>,
-    ) -> Result<Option<KeptLines>, Irregular> {
+    /// Whether the file has ended, and gzip's checksum was right.
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    /// Whether the kept lines should be taken before the file has ended.
+    pub fn has_part(&self) -> bool {
+        self.is_intact() && self.kept_bytes() >= PART_BYTES
+    }
+
+    pub fn take_lines(&mut self) -> KeptLines {
+        std::mem::take(&mut self.chooser.kept)
+    }
+
+    fn is_intact(&self) -> bool {
+        matches!(self.integrity, Integrity::Intact)
+    }
+
+    /// Reads the next block of text, and keeps or skips its lines.
+    pub fn read_block(&mut self, options: &LineOptions<'_>) -> Result<(), Irregular> {
         let is_last = self.fill_buffer()?;
         let text = &self.buffer[..self.filled];
         let whole_lines = match memchr::memrchr(b'\n', text) {
             _ if is_last => text,
             Some(last_newline) => &text[..=last_newline],
-            None => return self.grow_buffer().map(|()| None),
+            None => return self.grow_buffer(options),
         };
         let (used, bytes_before) = (whole_lines.len(), self.kept_bytes());
         self.chooser.choose_lines(whole_lines, options)?;
         self.buffer.copy_within(used..self.filled, 0);
         self.filled -= used;
 
-        let has_grown = self.kept_bytes() / MEMORY_STEP > bytes_before / MEMORY_STEP;
-        let is_too_large = self.kept_bytes() > options.max_memory
-            || self.chooser.line_number > u64::from(u32::MAX)
-            || (has_grown && !limits::has_room_for(4 * MEMORY_STEP));
-        let is_empty = is_last && self.chooser.line_number == 0;
-        if is_too_large || is_empty {
-            return Err(Irregular);
+        let has_sample = options.sample_size.is_some_and(|size| self.chooser.kept_count >= size);
+        self.has_ended = is_last || has_sample;
+        if self.kept_bytes() >= PART_BYTES {
+            self.check_integrity().map_err(|_| Irregular)?;
         }
-        let kept_lines = self.chooser.line_number - self.chooser.kept.skipped;
-        let is_done = is_last || options.sample_size.is_some_and(|size| kept_lines >= size);
-        Ok(is_done.then(|| std::mem::take(&mut self.chooser.kept)))
+        let has_grown = self.kept_bytes() / MEMORY_STEP > bytes_before / MEMORY_STEP;
+        let is_too_large = !self.is_intact()
+            && (self.kept_bytes() > options.max_memory
+                || (has_grown && !limits::has_room_for(4 * MEMORY_STEP)));
+        let is_empty = is_last && self.chooser.line_number == 0;
+        let has_too_many_lines = self.chooser.line_number > u64::from(u32::MAX);
+        if is_too_large || is_empty || has_too_many_lines { Err(Irregular) } else { Ok(()) }
+    }
+
+    fn check_integrity(&mut self) -> io::Result<()> {
+        let Integrity::Unchecked(file, expected) = &mut self.integrity else { return Ok(()) };
+        // Decompression carries on from this position.
+        let position = file.stream_position()?;
+        file.rewind()?;
+        let is_intact = crc_of(&**file)? == *expected;
+        file.seek(SeekFrom::Start(position))?;
+        self.integrity = if is_intact { Integrity::Intact } else { Integrity::Unknown };
+        Ok(())
     }
 
     /// Returns whether the file has ended.
@@ -195,8 +248,10 @@ impl<'a> LineReader<'a> {
     }
 
     /// Makes room for a line that is longer than the buffer.
-    fn grow_buffer(&mut self) -> Result<(), Irregular> {
-        if self.buffer.len() >= limits::VALUE_BYTES {
+    fn grow_buffer(&mut self, options: &LineOptions<'_>) -> Result<(), Irregular> {
+        // Once lines have been handed over, it is too late to read the file as an export.
+        let limit = if self.is_intact() { options.max_memory } else { 0 }.max(limits::VALUE_BYTES);
+        if self.buffer.len() >= limit || !limits::has_room_for(4 * self.buffer.len()) {
             return Err(Irregular);
         }
         self.buffer.resize(2 * self.buffer.len(), 0);
@@ -227,7 +282,7 @@ impl Chooser {
             offsets = &offsets[found..];
             let line = &text[range];
             if found > 0 || has_entries(line) {
-                let line = str::from_utf8(line).map_err(|_| Irregular)?;
+                let line = from_utf8(line).map_err(|_| Irregular)?;
                 self.choose_line(line, line.len(), &mut stored, options)?;
             } else {
                 self.line_number += 1;
@@ -242,7 +297,7 @@ impl Chooser {
         text: &[u8],
         options: &LineOptions<'_>,
     ) -> Result<(), Irregular> {
-        let text = str::from_utf8(text).map_err(|_| Irregular)?;
+        let text = from_utf8(text).map_err(|_| Irregular)?;
         let mut stored = StoredLine::default();
         for range in line_ranges(text.as_bytes()) {
             self.choose_line(&text[range.start..], range.len(), &mut stored, options)?;
@@ -287,6 +342,9 @@ impl Chooser {
         if !stored.scan_line(text, length) || !self.next_ids.contains(&stored.id()) {
             return Err(Irregular);
         }
+        if self.is_canonical {
+            return Ok(());
+        }
         self.next_ids = stored.id().checked_add(1).ok_or(Irregular)?..=*self.next_ids.end();
 
         // The meaning of a date such as 03/04/2026 depends on the other dates in its file.
@@ -313,6 +371,7 @@ impl Chooser {
             buffers.text.extend([start, end]);
         }
         self.kept.bytes += length;
+        self.kept_count += 1;
     }
 }
 

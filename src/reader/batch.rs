@@ -82,7 +82,7 @@ impl<'a> Batch<'a> {
 
     /// Takes the blocks for one batch from the start of `blocks`.
     pub(super) fn take_blocks(blocks: &mut vec::IntoIter<LineBlock>) -> Option<Vec<LineBlock>> {
-        let count = (blocks.len() / 4).clamp(1, MOST_BLOCKS);
+        let count = (blocks.len() / 2).clamp(1, MOST_BLOCKS);
         Some(Vec::from_iter(blocks.take(count))).filter(|taken| !taken.is_empty())
     }
 

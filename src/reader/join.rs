@@ -101,6 +101,7 @@ impl<'a> Join<'a> {
             match self.archives.take_first(&|ids| self.exports.has_rows_in(ids)) {
                 None => return Ok(None),
                 Some(Taken::Export(file)) => self.merge_file(file, next_file_start)?,
+                Some(Taken::Interrupted(error)) => return Err(error),
                 Some(Taken::Lines(lines)) => {
                     if let Some(on_skipped) = &mut self.callbacks.on_skipped {
                         on_skipped(lines.skipped);

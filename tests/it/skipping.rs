@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -456,6 +456,52 @@ fn long_lines_and_files_of_many_blocks_are_read_whole_with_their_line_numbers() 
     write_manifest(folder.path(), 4001);
     check(1);
     check(3);
+}
+
+/// An archive whose first file has the events 1 to 100, of 100 kB each, and the path of that file.
+fn with_a_large_file() -> (tempfile::TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let line = canonical(r#"{"id":0,"name":"login","attributes":{"type":"TEXT"}}"#);
+    let line = line.replace("TEXT", &"x".repeat(100_000));
+    let text: String = (1..=100).map(|id| line.replacen('0', &id.to_string(), 1)).collect();
+    let path = folder.path().join(format!("events-{:020}.jsonl.gz", 1));
+    // Without compression, a changed byte in the file is a changed letter in an event.
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none());
+    packer.write_all(text.as_bytes()).unwrap();
+    fs::write(&path, packer.finish().unwrap()).unwrap();
+    write_manifest(folder.path(), 101);
+    (folder, path)
+}
+
+#[test]
+fn a_large_file_is_streamed_only_while_its_bytes_are_those_that_pull_verified() {
+    let (folder, path) = with_a_large_file();
+    let reader = || Reader::new().file(&folder);
+    for threads in [1, 3] {
+        let mut found = Vec::new();
+        let locate = |record: Record<'_>| (record.id().get(), record.location().line().unwrap());
+        let outcome = reader().threads(threads).max_memory(6 << 20).for_each_batch(
+            |batch| batch.map(|record| record.map(locate)).collect::<Result<Vec<_>, Error>>(),
+            |batch| batch.map(|batch| found.extend(batch)),
+        );
+        outcome.unwrap();
+        let expected = (1..=100).map(|id| (id, id)).chain([(101, 1)]);
+        assert_eq!(found, Vec::from_iter(expected), "{threads} threads");
+    }
+
+    // Damage while the file is being read ends the events with an error.
+    let mut bytes = fs::read(&path).unwrap();
+    let mut events = reader().events().unwrap();
+    assert_eq!(events.next().unwrap().unwrap().id.get(), 1);
+    fs::write(&path, &bytes[..bytes.len() - 1000]).unwrap();
+    let error = events.last().unwrap().unwrap_err().to_string();
+    assert!(error.contains("01.jsonl.gz: only the start of this file could be read"), "{error}");
+
+    // Earlier damage that leaves the file's size and last bytes alone lets none of its events out.
+    bytes[1000] = b'y';
+    fs::write(&path, &bytes).unwrap();
+    let first = reader().events().and_then(|mut events| events.next().unwrap());
+    assert!(first.unwrap_err().to_string().contains("01.jsonl.gz"));
 }
 
 #[test]

@@ -179,7 +179,8 @@ impl Store<'_> {
         let path = self.path(start);
         let bytes = line::compress(lines).map_err(Error::at(&path))?;
         let seal = Seal::of(io::Cursor::new(&bytes)).map_err(Error::at(&path))?;
-        Ok(file::entry(lines, seal).map(|entry| NewFile { entry, bytes }))
+        let crc = file::crc_of(bytes.as_slice()).map_err(Error::at(&path))?;
+        Ok(file::entry(lines, seal, crc).map(|entry| NewFile { entry, bytes }))
     }
 }
 

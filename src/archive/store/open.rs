@@ -105,7 +105,11 @@ impl<'d> Store<'d> {
         let is_unmodified =
             modified.zip(saved_at).is_some_and(|(modified, saved)| modified <= saved);
         match self.manifest.files.get(&start) {
-            Some(entry) if is_unmodified && entry.is_current() && entry.seal == Seal::of(file)? => {
+            Some(entry)
+                if is_unmodified
+                    && entry.current_verification().is_some()
+                    && entry.seal == Seal::of(file)? =>
+            {
                 Ok(Inspected { entry: Some(entry.clone()), ..Inspected::listed(path, entry) })
             }
             entry => Inspected::read(path, entry),
