@@ -142,20 +142,19 @@ fn is_attribute(node: &Node) -> bool {
 pub fn report_key(key: &Text, value: &Node, keys: &[&str], mistakes: &mut Mistakes) -> bool {
     let name = &key.value;
     let is_typo = || spelling::nearest(name, keys.iter().copied()).is_some();
-    let (what, fix) = match keys {
-        EVENT_KEYS | ATTRIBUTE_KEYS if is_capitalized_type(key, value) => {
-            ("type", "move it into the `types` section")
-        }
-        FILE_KEYS | EVENT_KEYS if is_attribute(value) && !is_typo() => {
-            ("attribute", "indent it, so that it is under its event's `attributes:`")
-        }
-        EVENT_KEYS | ATTRIBUTE_KEYS if is_event(value) && !is_typo() => {
-            ("event", "move it left, so that it lines up with the other events")
-        }
-        ATTRIBUTE_KEYS if is_attribute(value) => {
-            ("attribute", "move it left, so that it lines up with the other attributes")
-        }
-        _ => return false,
+    // As patterns of a `match`, these lists would add ten seconds to compiling the build script.
+    let [in_file, in_event, in_attribute] =
+        [FILE_KEYS, EVENT_KEYS, ATTRIBUTE_KEYS].map(|known| known == keys);
+    let (what, fix) = if (in_event || in_attribute) && is_capitalized_type(key, value) {
+        ("type", "move it into the `types` section")
+    } else if (in_file || in_event) && is_attribute(value) && !is_typo() {
+        ("attribute", "indent it, so that it is under its event's `attributes:`")
+    } else if (in_event || in_attribute) && is_event(value) && !is_typo() {
+        ("event", "move it left, so that it lines up with the other events")
+    } else if in_attribute && is_attribute(value) {
+        ("attribute", "move it left, so that it lines up with the other attributes")
+    } else {
+        return false;
     };
     mistakes.add(key.span, format!("the {what} `{name}` is at the wrong depth"), fix);
     true
