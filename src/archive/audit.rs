@@ -388,17 +388,10 @@ impl Auditor<'_> {
         let mut claims = self.audit.claims.clone();
         claims.extend(self.empty_claims_around_damage());
         claims.extend(self.claim_beyond_the_files());
-        claims.sort_by_key(|claim| claim.first.id);
-        let mut claimed_to = self.audit.floor;
-        for claim in claims {
-            if let Some(after) = claimed_to {
-                let gap = Gap::missing(after, claim.first, None);
-                if !gap.hole.ids().is_empty() {
-                    self.report_missing(&gap);
-                    gap::insert(&mut self.audit.gaps, gap);
-                }
-            }
-            claimed_to = claimed_to.into_iter().chain([claim.last]).max_by_key(|it| it.id);
+        for (after, before) in unclaimed(claims, self.audit.floor) {
+            let gap = Gap::missing(after, before, None);
+            self.report_missing(&gap);
+            gap::insert(&mut self.audit.gaps, gap);
         }
     }
 
@@ -441,15 +434,31 @@ impl Auditor<'_> {
     fn report_missing(&mut self, Gap { hole, receipt, .. }: &Gap) {
         let start = receipt.map_or(*hole.ids().start(), |receipt| receipt.start);
         let path = self.folder.join(layout::name(start));
-        if self.audit.faulty.contains_key(&path) {
+        // A damaged file without an entry is reported for all times, which covers the IDs it owns.
+        let owner = self.files.iter().filter_map(|it| it.start).filter(|it| *it <= start).max();
+        let owner = owner.filter(|owner| !self.manifest.files.contains_key(owner));
+        let is_faulty =
+            |start| self.audit.faulty.contains_key(&self.folder.join(layout::name(start)));
+        if is_faulty(start) || owner.is_some_and(is_faulty) {
             return;
         }
         let state = if path.exists() { "is incomplete" } else { "is missing" };
-        let Hole { after, before, .. } = hole;
-        let fault =
-            format!("{state}, which leaves a hole after {after} and before {before}; {RESTORE}");
+        let fault = format!("{state}, which leaves a hole {}; {RESTORE}", hole.position());
         self.audit.damage.push(Damage::new(path, fault).during(hole.period()));
     }
+}
+
+/// The landmarks on both sides of each range of IDs that lies between two claims, or between `floor`
+/// and the first claim.
+pub fn unclaimed(mut claims: Vec<Claim>, floor: Option<Landmark>) -> Vec<(Landmark, Landmark)> {
+    claims.sort_by_key(|claim| claim.first.id);
+    let (mut ranges, mut claimed_to) = (Vec::new(), floor);
+    for Claim { first, last } in claims {
+        let after = claimed_to.filter(|after| after.id < first.previous().id);
+        ranges.extend(after.map(|after| (after, first)));
+        claimed_to = claimed_to.into_iter().chain([last]).max_by_key(|it| it.id);
+    }
+    ranges
 }
 
 /// The parts of `gap` on each side of `claim`.

@@ -89,6 +89,17 @@ impl Hole {
         (self.after.created, self.before.created)
     }
 
+    /// Says which events the hole lies between. There are none at either end of the range of IDs.
+    pub(crate) fn position(&self) -> String {
+        let Self { after, before, .. } = self;
+        match (after.id.get(), before.id.get()) {
+            (0, u64::MAX) => "at unknown IDs".to_owned(),
+            (0, _) => format!("before {before}"),
+            (_, u64::MAX) => format!("after {after}"),
+            _ => format!("after {after} and before {before}"),
+        }
+    }
+
     /// Whether the hole could hold an event at or after `since` and before `until`.
     pub fn touches(&self, since: Option<Timestamp>, until: Option<Timestamp>) -> bool {
         overlaps(self.period(), (since, until))
@@ -122,15 +133,8 @@ impl fmt::Display for Hole {
             None => {}
         }
         match lacks {
-            // IDs start at 1, so there is no earlier event to name.
-            Lack::Events if after.id.get() == 0 => {
-                write!(f, "Looker had already pruned whatever came before {before}")
-            }
             Lack::Events => {
-                write!(
-                    f,
-                    "Looker had already pruned whatever came after {after} and before {before}"
-                )
+                write!(f, "Looker had already pruned whatever came {}", self.position())
             }
             Lack::Attributes => {
                 write!(f, "Looker pruned {events} before all attributes could be fetched")

@@ -18,7 +18,7 @@ use super::complete::combine;
 use super::error::Error;
 use super::folder::{NewFile, SetAsideFile, Store};
 use super::open::Survey;
-use crate::archive::audit::{Claim, Inspected};
+use crate::archive::audit::{Inspected, unclaimed};
 use crate::archive::file::{self, Entry, Line};
 use crate::archive::layout;
 
@@ -105,23 +105,11 @@ fn choose_names(files: &[Inspected]) -> BTreeSet<u64> {
             starts.insert(named.filter(is_free).unwrap_or(first));
         }
     }
-    starts.extend(starts_after_unclaimed_ids(files));
+    // A merged file that spanned unclaimed IDs would claim them. This separates the first files of two
+    // archives, which are both named 0.
+    let claims = files.iter().filter_map(Inspected::claim).collect();
+    starts.extend(unclaimed(claims, None).iter().map(|(_, before)| before.id.get()));
     &starts - &misnamed
-}
-
-/// Where a file's claim begins after IDs that no file claims. A merged file that spanned those IDs
-/// would claim them. This separates the first files of two archives, which are both named 0.
-fn starts_after_unclaimed_ids(files: &[Inspected]) -> Vec<u64> {
-    let mut claims: Vec<Claim> = files.iter().filter_map(Inspected::claim).collect();
-    claims.sort_by_key(|claim| claim.first.id);
-    let (mut starts, mut claimed_to) = (Vec::new(), None);
-    for Claim { first, last } in claims {
-        if claimed_to.is_some_and(|id| id < first.previous().id) {
-            starts.push(first.id.get());
-        }
-        claimed_to = claimed_to.max(Some(last.id));
-    }
-    starts
 }
 
 /// The entry of the file that owns `ids`, if that file can stay as it is.

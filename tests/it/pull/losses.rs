@@ -243,3 +243,26 @@ fn another_address_needs_events_in_common_or_the_users_word() {
         &["event 25"],
     );
 }
+
+#[test]
+fn an_unreadable_file_at_either_end_is_the_only_one_that_is_blamed() {
+    for (damaged, missing) in [(0, "IDs 1 to 10"), (2, "IDs from 21 on")] {
+        let scene = Scene::new(&[]);
+        for day in events(1..=30).chunks(10) {
+            scene.add(day);
+            scene.pull().events_per_file(10).run().unwrap();
+        }
+        let path = &scene.paths()[damaged];
+        fs::remove_file(scene.folder.path().join(".manifest")).unwrap();
+        fs::write(path, "not gzip").unwrap();
+
+        let archive = Archive::open(scene.folder.path()).unwrap();
+        let damage: Vec<String> = archive.damage().map(ToString::to_string).collect();
+        assert!(damage.len() == 1 && damage[0].starts_with(path.to_str().unwrap()), "{damage:?}");
+        let coverage = archive.coverage().to_string();
+        assert!(
+            coverage.lines().any(|it| it.contains("missing") && it.ends_with(missing)),
+            "{coverage}"
+        );
+    }
+}
