@@ -417,6 +417,42 @@ fn a_manifest_does_not_hide_what_another_tool_wrote() {
 }
 
 #[test]
+fn a_search_for_literals_misses_no_place_and_no_spelling() {
+    let about = |kind, id| Filter::new().about(kind, id).unwrap();
+    let cases = [
+        ("enter_sudo", r#""target_user_id":12"#, about("user", "12"), Verdict::Kept),
+        ("enter_sudo", r#""target_user_id":120"#, about("user", "12"), Verdict::LeftOut),
+        ("enter_sudo", r#""target_user_id":120e-1"#, about("user", "12"), Verdict::Kept),
+        ("update_role_users", r#""old_user_ids":[7,12]"#, about("user", "12"), Verdict::Kept),
+        ("login", r#""ldap":"yes""#, Filter::new().attribute("ldap", "1"), Verdict::Kept),
+        ("login", r#""ldap":true"#, Filter::new().attribute("ldap", "yes"), Verdict::Kept),
+        ("track_content_view", r#""content_id":"7""#, about("look", "12"), Verdict::Unreadable),
+        (
+            "track_content_view",
+            r#""content_type":"looks","content_id":"1,200""#,
+            about("look", "1200"),
+            Verdict::Kept,
+        ),
+    ];
+    for (name, attributes, filter, expected) in cases {
+        let line = format!(r#"{{"id":1,"name":"{name}","attributes":{{{attributes}}}}}"#) + "\n";
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(format!("events-{:020}.jsonl.gz", 1));
+        write(&path, &[Spelling::SameStart.apply(line)]);
+        write_manifest(folder.path(), 2);
+
+        let mut verdict = Verdict::LeftOut;
+        let reader = Reader::new().file(&folder).filter(filter).on_notice(|notice| {
+            if notice.kind() == NoticeKind::LeftOutInDoubt {
+                verdict = Verdict::Unreadable;
+            }
+        });
+        let is_kept = answer(reader).0.iter().any(|event| event.id.get() == 1);
+        assert_eq!(if is_kept { Verdict::Kept } else { verdict }, expected, "{attributes}");
+    }
+}
+
+#[test]
 fn every_filter_applies() {
     let folder = pulled();
     let reader = Reader::new().file(&folder).filter(Filter::new().since(minute(15)));
