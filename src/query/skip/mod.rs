@@ -33,6 +33,8 @@
 //!   event can tell, as with an attribute that has a template for a name, the line is kept.
 //! - Values are compared by the filter's own code. A masked or invalid value keeps the line, so that
 //!   the filter can report its doubt. So does a time, which may depend on the reader's time zone.
+//! - A literal only includes a value if that is a whole number or a flag. Those have one spelling in
+//!   a canonical line, and a masked or invalid one is in `extra`.
 //! - The manifest and the queries parse lines with the same code, in `export::stored_line`.
 //! - The reader never skips IDs that another input also has, because the merged event could match.
 //!
