@@ -374,10 +374,10 @@ fn an_unreadable_file_of_certificates_is_named() {
 #[test]
 fn check_reports_the_coverage() {
     let run = super::run(&["check", "tests/fixtures/archive-3"], "");
-    let report = run.stdout.split_once("archive tests/fixtures/").unwrap().1;
+    let report = run.stdout.rsplit_once("tests/fixtures/archive-3: ").unwrap().1;
     let report = report.split_once("\n\n").unwrap().0;
     expect_test::expect![[r#"
-        archive-3: 16 events from 2026-01-01T00:15:00Z to 2026-01-01T00:30:00Z, last pulled at 2026-01-01T00:31:00Z
+        16 events from 2026-01-01T00:15:00Z to 2026-01-01T00:30:00Z, last pulled at 2026-01-01T00:31:00Z
           dropped: events up to 2026-01-01T00:10:00Z
           hole: events from 2026-01-01T00:10:00Z to 2026-01-01T00:15:00Z (IDs 11 to 14)
           waiting for attributes: events from 2026-01-01T00:29:00Z to 2026-01-01T00:30:00Z (IDs 29 to 30)

@@ -135,7 +135,7 @@ fn archives(inputs: &[PathBuf]) -> Vec<(PathBuf, Archive)> {
 fn describe(archives: &[(PathBuf, Archive)]) -> String {
     let mut text = String::new();
     for (folder, archive) in archives {
-        text += &format!("archive {}: {}\n\n", printable(folder.display()), archive.coverage());
+        text += &format!("{}: {}\n\n", printable(folder.display()), archive.coverage());
         if let Some(damage) = archive.damage_to_names() {
             terminal::say(format_args!("warning: {damage}"));
         }
