@@ -73,7 +73,7 @@ def contenders(source: Path, out: Path) -> dict[str, list[str]]:
         recent, by_user = ours(f"log --since {last_day:%Y-%m-%d}"), ours("log --user 12")
         counts = ours("summary") | peer("DuckDB, count", "duckdb-count")
         others = ours("log --about user=12") | ours("log --where status=error") | ours("log --name login_failure")
-        others |= ours("log --where runtime>500")
+        others |= ours("log --name delete_folder") | ours("log --where runtime>500")
         scans = by_user | others | peer("DuckDB, filter", "duckdb-filter") | peer("Only unpacking", "unpack")
         return {
             "5m-archive": recent | counts | ours("check") | ours("convert") | ours("tables", "tables"),
