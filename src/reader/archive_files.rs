@@ -57,6 +57,7 @@ struct WaitingFile<'a> {
     overlaps: bool,
     /// Whether its manifest entry shows that the query wants none of its events.
     is_unwanted: bool,
+    /// Whether some of its lines have been returned, so that it can no longer be read as an export.
     is_partly_taken: bool,
     state: Mutex<State<'a>>,
     /// These two summarize `state` for threads that do not hold its lock.

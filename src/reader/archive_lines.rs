@@ -179,7 +179,7 @@ impl<'a> LineReader<'a> {
         self.chooser.kept.bytes
     }
 
-    /// Whether the file has ended, and gzip's checksum was right.
+    /// Whether the file has ended with the right gzip checksum, or the requested sample is complete.
     pub fn has_ended(&self) -> bool {
         self.has_ended
     }
@@ -249,7 +249,8 @@ impl<'a> LineReader<'a> {
 
     /// Makes room for a line that is longer than the buffer.
     fn grow_buffer(&mut self, options: &LineOptions<'_>) -> Result<(), Irregular> {
-        // Once lines have been handed over, it is too late to read the file as an export.
+        // An intact file gets a higher limit, because it cannot be read again as an export once some
+        // of its lines have been handed over.
         let limit = if self.is_intact() { options.max_memory } else { 0 }.max(limits::VALUE_BYTES);
         if self.buffer.len() >= limit || !limits::has_room_for(4 * self.buffer.len()) {
             return Err(Irregular);

@@ -80,7 +80,8 @@ impl<'a> Batch<'a> {
         Some(Self { source: Source::Rows(rows), selection })
     }
 
-    /// Takes the blocks for one batch from the start of `blocks`.
+    /// Takes the blocks for one batch from the start of `blocks`. Batches shrink as the blocks run
+    /// out, so that no thread waits long for another.
     pub(super) fn take_blocks(blocks: &mut vec::IntoIter<LineBlock>) -> Option<Vec<LineBlock>> {
         let count = (blocks.len() / 2).clamp(1, MOST_BLOCKS);
         Some(Vec::from_iter(blocks.take(count))).filter(|taken| !taken.is_empty())

@@ -50,7 +50,8 @@ struct ReferencePlace {
     key: Finder<'static>,
     /// The other type.
     ty: Type,
-    /// The key of the attribute that decides whether it does. Without that, the filter is in doubt.
+    /// The key of the attribute that decides the ID's type, such as `content_type`. A line that lacks
+    /// it is kept, so that the filter can report its doubt.
     deciding_key: Option<Finder<'static>>,
 }
 
@@ -99,8 +100,8 @@ impl Test {
         &self.common
     }
 
-    /// A canonical line without `extra` can only pass if it has one of these. Returns `None` if there
-    /// is no such list.
+    /// The members of which a canonical line without `extra` needs at least one to pass this test.
+    /// Returns `None` if they cannot be listed.
     pub fn members(&self) -> Option<Vec<Member<'_>>> {
         let member = |name, ty, is_common| {
             let values = self.sought.written_values(ty);
