@@ -35,9 +35,15 @@ impl Seal {
     }
 }
 
-/// The CRC-32 of a file's compressed bytes. Unlike a [`Seal`], it reveals damage anywhere in the file,
-/// and unlike gzip's own checksum, it does so without decompressing.
-pub fn crc_of(file: impl Read) -> io::Result<u32> {
+/// The CRC-32 of `bytes`.
+pub fn checksum(bytes: &[u8]) -> u32 {
+    let mut crc = flate2::Crc::new();
+    crc.update(bytes);
+    crc.sum()
+}
+
+/// The same as [`checksum`], without holding the whole file in memory.
+pub fn checksum_of_stream(file: impl Read) -> io::Result<u32> {
     let mut reader = flate2::CrcReader::new(BufReader::with_capacity(1 << 16, file));
     io::copy(&mut reader, &mut io::sink())?;
     Ok(reader.crc().sum())
@@ -59,7 +65,8 @@ pub struct Verification {
     pub catalogue: u32,
     /// Whether every line was canonical under that catalogue.
     pub is_canonical: bool,
-    /// See [`crc_of`].
+    /// The [`checksum`] of the compressed bytes. Unlike a [`Seal`], it reveals damage anywhere in the
+    /// file, and unlike gzip's own checksum, it does so without decompressing.
     pub crc: u32,
 }
 
@@ -152,7 +159,7 @@ pub struct Reading {
 /// Parses every line of a file. Only a failure of the operating system is an error.
 pub fn read(path: &Path) -> io::Result<Reading> {
     let bytes = fs::read(path)?;
-    let (seal, crc) = (Seal::of(io::Cursor::new(&bytes))?, crc_of(bytes.as_slice())?);
+    let (seal, crc) = (Seal::of(io::Cursor::new(&bytes))?, checksum(&bytes));
     let (text, error) = decompress(&bytes);
     let mut fault = error.map(|error| match text.is_empty() {
         true => format!("cannot be decompressed ({error})"),

@@ -16,7 +16,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::contents::Contents;
-use super::file::{Entry, Seal, Verification};
+use super::file::{Entry, Seal, Verification, checksum};
 use super::gap::{Gap, Receipt, Totals};
 use super::hole::{Hole, Lack, Landmark};
 use super::layout::{self, MANIFEST};
@@ -93,12 +93,6 @@ pub fn load(folder: &Path) -> io::Result<Loaded> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Loaded::Absent),
         Err(error) => Err(error),
     }
-}
-
-pub fn checksum(bytes: &[u8]) -> u32 {
-    let mut crc = flate2::Crc::new();
-    crc.update(bytes);
-    crc.sum()
 }
 
 fn parse(bytes: &[u8]) -> Option<Loaded> {

@@ -18,7 +18,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use simdutf8::basic::from_utf8;
 
 use crate::archive::EventFile;
-use crate::archive::file::{Seal, crc_of};
+use crate::archive::file::{Seal, checksum_of_stream};
 use crate::catalogue::{CREATED, NAME};
 use crate::export::base::clock::{Clock, starts_with_year};
 use crate::export::base::limits::{self, MIB};
@@ -230,7 +230,7 @@ impl<'a> LineReader<'a> {
         // Decompression carries on from this position.
         let position = file.stream_position()?;
         file.rewind()?;
-        let is_intact = crc_of(&**file)? == *expected;
+        let is_intact = checksum_of_stream(&**file)? == *expected;
         file.seek(SeekFrom::Start(position))?;
         self.integrity = if is_intact { Integrity::Intact } else { Integrity::Unknown };
         Ok(())

@@ -10,11 +10,11 @@ use jiff::Timestamp;
 use super::disk::Disk;
 use super::error::{Error, FailedOperation};
 use super::line;
-use crate::archive::file::{self, Entry, Line, Reading, Seal};
+use crate::archive::file::{self, Entry, Line, Reading, Seal, checksum};
 use crate::archive::gap;
 use crate::archive::hole::{Hole, Lack, Landmark};
 use crate::archive::layout::{self, MANIFEST, SET_ASIDE};
-use crate::archive::manifest::{LastPull, Manifest, checksum};
+use crate::archive::manifest::{LastPull, Manifest};
 
 /// Times rise with IDs, but not strictly. On one instance, an event is never older than one with a
 /// lower ID by more than this.
@@ -179,8 +179,7 @@ impl Store<'_> {
         let path = self.path(start);
         let bytes = line::compress(lines).map_err(Error::at(&path))?;
         let seal = Seal::of(io::Cursor::new(&bytes)).map_err(Error::at(&path))?;
-        let crc = file::crc_of(bytes.as_slice()).map_err(Error::at(&path))?;
-        Ok(file::entry(lines, seal, crc).map(|entry| NewFile { entry, bytes }))
+        Ok(file::entry(lines, seal, checksum(&bytes)).map(|entry| NewFile { entry, bytes }))
     }
 }
 
