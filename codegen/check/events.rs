@@ -8,7 +8,7 @@ use super::sensitivity::SecretNames;
 use super::{attributes, common, examples, lints, references, says, tables};
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, Event, NamedType, Part, Reference, Set, Template, Topic};
-use crate::codegen::spec::{self, Lint, RustName, Text};
+use crate::codegen::spec::{self, Lint, Origin, RustName, Text};
 use crate::codegen::template;
 
 /// The parts of the catalogue that an event may refer to.
@@ -25,6 +25,12 @@ impl Scope<'_> {
         let mut fields = Namespace::fields(&[]);
         let mut attributes = attributes::check(&set.attributes, self.types, &mut fields, mistakes);
         self.lint_attributes(&set.attributes, &mut attributes, &[], mistakes);
+        // Earlier releases accepted this in a set that nothing includes, and an extra file must keep
+        // building.
+        let shipped = set.attributes.iter().filter(|it| it.origin == Origin::Shipped);
+        for template in shipped.filter(|it| it.is_template) {
+            check_template_has_no_rules(template, mistakes);
+        }
         Set { name: set.name.value.clone(), attributes }
     }
 
@@ -117,17 +123,7 @@ impl Scope<'_> {
         written: &spec::Attribute,
         mistakes: &mut Mistakes,
     ) -> Option<(Vec<String>, Attribute)> {
-        if written.has_rule_or_alias() {
-            let cause = format!(
-                "`{}` is a name template, so it cannot have rules or aliases",
-                written.name.value
-            );
-            mistakes.add(
-                written.name.span,
-                cause,
-                "remove them, or add `template: false` if Looker sends exactly this",
-            );
-        }
+        check_template_has_no_rules(written, mistakes);
         let specs = std::slice::from_ref(written);
         let mut checked =
             attributes::check(specs, self.types, &mut Namespace::fields(&[]), mistakes);
@@ -151,6 +147,17 @@ impl Scope<'_> {
             );
         }
         topic.cloned()
+    }
+}
+
+fn check_template_has_no_rules(template: &spec::Attribute, mistakes: &mut Mistakes) {
+    if template.has_rule_or_alias() {
+        let Text { value: name, span } = &template.name;
+        mistakes.add(
+            *span,
+            format!("`{name}` is a name template, so it cannot have rules or aliases"),
+            "remove them, or add `template: false` if Looker sends exactly this",
+        );
     }
 }
 

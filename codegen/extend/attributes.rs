@@ -111,10 +111,6 @@ fn merge_duplicates(attributes: &mut Vec<Attribute>) {
 /// Fills in whatever `winner` leaves unstated from `other`.
 fn inherit(winner: &mut Attribute, mut other: Attribute) {
     take_stricter_label(winner, &mut other);
-    // A set is only checked where it is included, so a shipped one may hold this mistake.
-    if other.is_template && other.has_rule_or_alias() {
-        return;
-    }
     winner.optional |= other.optional;
     winner.allow.append(&mut other.allow);
     winner.doc = other.doc.or(winner.doc.take());

@@ -254,16 +254,6 @@ fn a_template_has_a_field_too_unless_that_would_take_anothers() {
 }
 
 #[test]
-fn a_template_inherits_no_mistake_from_a_shipped_set_that_nothing_else_includes() {
-    let set = "sets:\n  unused: {'tile#{n}': {type: count, aliases: [slot]}}\n";
-    let shipped = base().replacen("sets:\n", set, 1);
-    assert!(shipped.contains("unused"));
-    let event =
-        "{topic: misc, trigger: T., include: [unused], attributes: {'tile#{n}': {type: count}}}";
-    assert_eq!(compile(&shipped, Some(&format!("events:\n  e: {event}\n"))).err(), None);
-}
-
-#[test]
 fn of_two_templates_that_fit_the_same_names_the_dependents_gets_the_events() {
     let shipped = base() + "  'pin_#{a}': {topic: misc, trigger: T.}\n";
     let extra = "events:\n  'pin_#{b}': {topic: misc, trigger: T.}\n";

@@ -245,6 +245,15 @@ fn a_template_with_what_only_a_field_can_have_is_a_mistake_unless_a_dependent_wr
     }
 }
 
+/// Otherwise the mistake would first fail the build of a dependent that includes the set.
+#[test]
+fn a_template_with_an_alias_is_a_mistake_in_a_shipped_set_that_nothing_includes() {
+    let set = "sets:\n  unused: {'tile#{n}': {type: count, aliases: [slot]}}\n";
+    let report = compile(&base().replacen("sets:\n", set, 1), None).err().unwrap();
+    assert!(report.contains("`tile#{n}` is a name template, so it cannot have rules"), "{report}");
+    assert_eq!(compile(&base(), Some(set)).err(), None);
+}
+
 #[test]
 fn a_shipped_sentence_that_a_dependents_type_no_longer_fits_lapses() {
     let shipped = base() + "    says: \"{ok|won|lost}\"\n    attributes:\n      ok: {type: bool}\n";
