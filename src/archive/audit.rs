@@ -11,7 +11,8 @@
 //! A *claim* is a range of IDs that some pull has gone through. Within a claim, every event is in a
 //! file or in a recorded [`Gap`]. There are two sources of claims:
 //!
-//! - The manifest claims everything from the archive's start to the last event that it lists.
+//! - The manifest claims everything from the archive's start to the last event that it lists, or to
+//!   the highest ID of the last successful pull.
 //! - A valid file that the manifest does not describe claims the IDs from the number in its name to
 //!   its last event, because a pull names each file after the ID that follows the previous file.
 //!
@@ -36,7 +37,7 @@
 //! gone. A file's claim is true apart from the gaps in the manifest that it was written with. If that
 //! manifest is lost, so are its gaps, which is the one limit that docs/archive.md states.
 
-use std::cmp::{max_by_key, min_by_key};
+use std::cmp::{max, max_by_key, min_by_key};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::ops::RangeInclusive;
@@ -213,6 +214,14 @@ impl Auditor<'_> {
             }
             self.audit.claims.push(Claim { first, last: newest.last });
         }
+        // The last pull went beyond the last listed event if it ended in malformed events or holes.
+        let listed_to = entries.last().or(lost.first()).map(|it| it.last).or(manifest.floor);
+        let top = manifest.last_pull.map(|pull| pull.top);
+        if let Some((listed_to, top)) = listed_to.zip(top).filter(|(it, top)| it.id.get() < *top) {
+            let time = lost.iter().map(|claim| claim.last.created).fold(listed_to.created, max);
+            let last = Landmark::new(top, time);
+            self.audit.claims.push(Claim { first: listed_to.next(), last });
+        }
         self.audit.claims.extend(lost);
         self.audit.claims.extend(self.files.iter().filter_map(Inspected::claim));
     }
@@ -387,21 +396,11 @@ impl Auditor<'_> {
     fn find_unclaimed(&mut self) {
         let mut claims = self.audit.claims.clone();
         claims.extend(self.empty_claims_around_damage());
-        claims.extend(self.claim_beyond_the_files());
         for (after, before) in unclaimed(claims, self.audit.floor) {
             let gap = Gap::missing(after, before, None);
             self.report_missing(&gap);
             gap::insert(&mut self.audit.gaps, gap);
         }
-    }
-
-    /// The last successful pull went further than the last listed event if it ended in malformed
-    /// events or in holes.
-    fn claim_beyond_the_files(&self) -> Option<Claim> {
-        let newest = self.manifest.files.values().next_back()?.contents.last;
-        let top = self.manifest.last_pull?.top;
-        (newest.id.get() < top)
-            .then(|| Claim { first: newest, last: Landmark::new(top, newest.created) })
     }
 
     /// A damaged file without an entry claims nothing, but shows that the archive reached that far.

@@ -110,14 +110,6 @@ impl Coverage {
         let (newest_id, newest_time) =
             (newest.map(|it| it.id.get()), newest.and_then(|it| it.created));
         let top = manifest.last_pull.map(|pull| pull.top);
-        // The last pull's highest ID is above every stored event if that event was malformed.
-        if let Some((newest, top)) = newest_id.zip(top).filter(|(newest, top)| newest < top) {
-            coverage.overlay(CoverageRange::new(
-                newest + 1..=top,
-                (newest_time, newest_time),
-                Status::Complete,
-            ));
-        }
         if let Some(next) = newest_id.max(top).map_or(Some(0), |id| id.checked_add(1)) {
             // A pull that was killed may have added events after the last successful one.
             let added_time =
