@@ -201,8 +201,7 @@ impl CoverageRange {
     pub(super) fn describe(&self) -> String {
         let (first, last) = (self.ids.start(), self.ids.end());
         let second = |time: Timestamp| time.strftime("%Y-%m-%dT%H:%M:%SZ");
-        // A missing range lies before some ID, so it ends one short of the highest.
-        let is_open_ended = *last >= u64::MAX - 1;
+        let is_open_ended = *last == u64::MAX;
         match (self.start.map(second), self.end.map(second)) {
             (Some(start), Some(end)) => format!("from {start} to {end} (IDs {first} to {last})"),
             (_, Some(end)) if self.status == Status::NotCollected => format!("before {end}"),
@@ -246,9 +245,8 @@ impl fmt::Display for Coverage {
             Some(time) => write!(f, ", last pulled at {time:.0}")?,
             None => f.write_str(", time of the last pull not recorded")?,
         }
-        let is_informative = |range: &&CoverageRange| {
-            (range.end.is_some() || range.ids != (0..=0)) && *range.ids.start() < u64::MAX
-        };
+        // No event has the ID 0.
+        let is_informative = |range: &&CoverageRange| range.end.is_some() || range.ids != (0..=0);
         let mut incomplete = self
             .ranges
             .iter()

@@ -82,21 +82,27 @@ impl Hole {
     }
 
     pub(crate) fn ids(&self) -> RangeInclusive<u64> {
-        self.after.next().id.get()..=self.before.previous().id.get()
+        let last = self.end().map_or(u64::MAX, |before| before.previous().id.get());
+        self.after.next().id.get()..=last
+    }
+
+    /// `before`, unless the hole has no known end, which is written as the highest ID.
+    fn end(&self) -> Option<Landmark> {
+        Some(self.before).filter(|before| before.id.get() < u64::MAX)
     }
 
     pub(crate) fn period(&self) -> (Option<Timestamp>, Option<Timestamp>) {
         (self.after.created, self.before.created)
     }
 
-    /// Says which events the hole lies between. There are none at either end of the range of IDs.
+    /// Says which events the hole lies between, as far as they are known.
     pub(crate) fn position(&self) -> String {
-        let Self { after, before, .. } = self;
-        match (after.id.get(), before.id.get()) {
-            (0, u64::MAX) => "at unknown IDs".to_owned(),
-            (0, _) => format!("before {before}"),
-            (_, u64::MAX) => format!("after {after}"),
-            _ => format!("after {after} and before {before}"),
+        let start = Some(self.after).filter(|after| after.id.get() > 0);
+        match (start, self.end()) {
+            (None, None) => "at unknown IDs".to_owned(),
+            (None, Some(before)) => format!("before {before}"),
+            (Some(after), None) => format!("after {after}"),
+            (Some(after), Some(before)) => format!("after {after} and before {before}"),
         }
     }
 

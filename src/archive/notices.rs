@@ -73,8 +73,6 @@ fn warning(coverage: &Coverage, range: &CoverageRange, scope: Scope) -> Option<S
             "some events {events} are still waiting for their attributes, so a filter or a \
              grouping may miss them; pull again"
         ),
-        // A missing range that has no known end leaves only the highest ID.
-        Status::NotPulledYet if *range.ids.start() == u64::MAX => return None,
         Status::NotPulledYet if range.start.is_some_and(|start| !is_too_old(start, scope)) => {
             return None;
         }
