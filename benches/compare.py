@@ -13,6 +13,7 @@ import statistics
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from datetime import timedelta
 from itertools import islice
 from pathlib import Path
@@ -109,7 +110,9 @@ def measure(command: list[str], out: Path) -> tuple[float, float]:
 
 def main(data: Path, inputs: list[str]) -> None:
     inputs = inputs or [*EXPORTS, STORED, DAYS, *ARCHIVES]
-    prepare(data, inputs)
+    # A child inherits this process's peak memory, so the data is generated in a separate process.
+    with ProcessPoolExecutor(max_workers=1) as worker:
+        worker.submit(prepare, data, inputs).result()
     out = data / "out"
     print("| Input | Work | Median s | Range s | Peak MiB |\n|---|---|--:|--:|--:|")
     for name in inputs:
