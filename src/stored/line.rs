@@ -7,7 +7,7 @@
 use std::io;
 use std::sync::LazyLock;
 
-use super::keys::{ATTRIBUTES, CONTEXT, EXTRA};
+use super::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::catalogue::{Attribute, ID, NAME};
 use crate::generated::COMMON;
 use crate::invisible::escaped;

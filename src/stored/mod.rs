@@ -5,7 +5,6 @@
 //! because `serde/derive` is off when default features are.
 
 mod as_text;
-mod keys;
 #[cfg(feature = "export")]
 pub(crate) mod line;
 mod payload;
@@ -14,8 +13,10 @@ mod write;
 
 pub(crate) use payload::{deserialize_type, serialize_type};
 
-#[cfg(feature = "export")]
-pub(crate) use keys::{ATTRIBUTES, CONTEXT, EXTRA};
+// The keys of a stored event that follow its common attributes.
+pub(crate) const ATTRIBUTES: &str = "attributes";
+pub(crate) const EXTRA: &str = "extra";
+pub(crate) const CONTEXT: &str = "context";
 
 /// The maximum number of entries in `extra` and `context` together, for an event read from a file.
 #[cfg(feature = "export")]

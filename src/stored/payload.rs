@@ -9,8 +9,8 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::ATTRIBUTES;
 use super::as_text::{AsText, Key};
-use super::keys::ATTRIBUTES;
 use super::write::Attributes;
 use crate::catalogue::NAME;
 use crate::generated::COMMON;

@@ -6,7 +6,7 @@ use std::fmt;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, MapAccess, Visitor};
 
 use super::as_text::{AsText, Key};
-use super::keys::{ATTRIBUTES, CONTEXT, EXTRA};
+use super::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::catalogue::{ID, NAME};
 use crate::generated::COMMON;
 use crate::{Entry, Event, Payload, UnknownEvent};

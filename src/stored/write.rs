@@ -2,7 +2,7 @@
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::keys::{ATTRIBUTES, CONTEXT, EXTRA};
+use super::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::catalogue::{ID, NAME};
 use crate::generated::COMMON;
 use crate::value::slot::Fields;
