@@ -1,4 +1,4 @@
-//! Why a pull stopped.
+//! The errors that stop a pull.
 
 use std::panic::AssertUnwindSafe;
 use std::path::Path;

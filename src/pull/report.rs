@@ -1,4 +1,4 @@
-//! What a pull has done.
+//! The report of a finished pull.
 
 use std::fmt;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! Which events to keep.
+//! `Filter`, which selects events.
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;

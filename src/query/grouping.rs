@@ -1,4 +1,4 @@
-//! What to count events by.
+//! `Grouping`, which gives each event the keys that it is counted under.
 
 use std::convert::Infallible;
 use std::str::FromStr;

@@ -80,7 +80,7 @@ fn near_miss(plan: &Plan, term: &Term, kind: &ReadingKind, miss: &NearMiss) -> W
         ReadingKind::Spelling => {
             let shown = miss.values.first().map_or(String::new(), |it| format!(" (`{it}`)"));
             let cause = format!("its value{shown} differs in letter case, spaces or quotes");
-            (cause, respelled(term, miss))
+            (cause, corrected_spelling(term, miss))
         }
         ReadingKind::Commas => {
             let separator = if value.contains(',') { "the comma" } else { "`|`" };
@@ -120,7 +120,8 @@ fn as_in_event<'t>(text: &'t str, miss: &'t NearMiss) -> &'t str {
     values.find(|value| is_loosely_equal(value, text)).unwrap_or(text)
 }
 
-fn respelled(term: &Term, miss: &NearMiss) -> Vec<Setting> {
+/// Suggests a filter for an event whose value differs only in letter case, spaces or quotes.
+fn corrected_spelling(term: &Term, miss: &NearMiss) -> Vec<Setting> {
     let typed = term.value();
     let whole = cleaned(typed);
     if let Test::Condition(condition) = &term.exact {

@@ -2,7 +2,7 @@
 //! `Reader::column`. A column is only suggested if its values pass the checks in [`Sample`].
 
 use super::fields::{
-    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Claim, FIELDS, FieldColumns, headers, normalize,
+    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, FIELDS, FieldClaim, FieldColumns, headers, normalize,
 };
 use super::sample::{NameEvidence, Sample};
 use crate::EventKind;
@@ -83,7 +83,7 @@ fn likeliest<'h>(field: usize, candidates: &[&'h str]) -> Option<&'h str> {
 pub fn ambiguous(
     header: &str,
     all_headers: &[&str],
-    claims: &[Option<Claim>],
+    claims: &[Option<FieldClaim>],
     sample: &Sample<'_>,
 ) -> Refusal {
     let guess = Guess::new(claims, sample);
@@ -120,14 +120,14 @@ pub fn ambiguous(
 
 /// The likeliest column for each field, in a header that is ambiguous.
 struct Guess<'a> {
-    claims: &'a [Option<Claim>],
+    claims: &'a [Option<FieldClaim>],
     columns: FieldColumns,
 }
 
 impl<'a> Guess<'a> {
     /// Gives each field the first free column whose values could be that field's. Among equals the
     /// leftmost wins, since the Explore lists the event's fields before those of other views.
-    fn new(claims: &'a [Option<Claim>], sample: &Sample<'_>) -> Self {
+    fn new(claims: &'a [Option<FieldClaim>], sample: &Sample<'_>) -> Self {
         // The check for each of these uses the columns found before it.
         const FIRST: [usize; 5] = [NAME, CREATED, ATTRIBUTE_NAME, ID, USER];
         let rest = (0..FIELDS).filter(|field| !FIRST.contains(field));
@@ -161,7 +161,7 @@ impl<'a> Guess<'a> {
 
     /// The columns whose header names `field`.
     fn claiming(&self, field: usize) -> impl Iterator<Item = usize> {
-        let names_field = move |claim: Claim| claim.field == field;
+        let names_field = move |claim: FieldClaim| claim.field == field;
         (0..self.claims.len()).filter(move |column| self.claims[*column].is_some_and(names_field))
     }
 

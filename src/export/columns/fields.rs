@@ -91,14 +91,14 @@ fn is_boolean_field(key: &str) -> bool {
 
 /// A match between a header and a field.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Claim {
+pub struct FieldClaim {
     pub field: usize,
     /// The 1-based position of the header in [`headers`], or 0 if the user named the column. Lower
     /// is better.
     pub rank: usize,
 }
 
-impl Claim {
+impl FieldClaim {
     /// Whether the header clearly refers to an event, as `Event ID` does, or was named by the user.
     /// `ID` and `User ID` could come from any Explore.
     pub fn is_qualified(self) -> bool {
@@ -107,12 +107,12 @@ impl Claim {
 }
 
 /// The field that `header` names, ignoring the user's renames.
-pub fn recognize(header: &str) -> Option<Claim> {
-    static KNOWN: LazyLock<HashMap<String, Claim>> = LazyLock::new(|| {
+pub fn recognize(header: &str) -> Option<FieldClaim> {
+    static KNOWN: LazyLock<HashMap<String, FieldClaim>> = LazyLock::new(|| {
         let ranked = |field| {
             (1..)
                 .zip(headers(field))
-                .map(move |(rank, header)| (normalize(header), Claim { field, rank }))
+                .map(move |(rank, header)| (normalize(header), FieldClaim { field, rank }))
         };
         (0..FIELDS).flat_map(ranked).collect()
     });

@@ -2,7 +2,7 @@
 //! are missing.
 
 use super::advice;
-use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Claim, FIELDS, headers};
+use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, FIELDS, FieldClaim, headers};
 use super::sample::NameEvidence;
 use crate::advice::Message;
 use crate::catalogue::{CREATED, ID, NAME, USER};
@@ -16,7 +16,7 @@ const MAX_UNMAPPED_COLUMNS: usize = 50;
 #[derive(Clone, Default, PartialEq)]
 pub struct FoundColumns {
     fields: [bool; FIELDS],
-    /// Whether any header is [qualified](Claim::is_qualified).
+    /// Whether any header is [qualified](FieldClaim::is_qualified).
     pub is_qualified: bool,
     /// The header of the ID column, if it is a generic one such as `ID`.
     pub generic_id: Option<String>,
@@ -42,7 +42,7 @@ impl PartialEq for UnmappedColumn {
 
 impl FoundColumns {
     pub fn new(
-        winners: [Option<(Claim, &str)>; FIELDS],
+        winners: [Option<(FieldClaim, &str)>; FIELDS],
         unmapped: impl Iterator<Item = UnmappedColumn>,
     ) -> Self {
         let generic_header = |field: usize| {

@@ -5,8 +5,8 @@ use std::cell::LazyCell;
 use super::advice;
 use super::cloud_logging::LogEntry;
 use super::fields::{
-    self, ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, Claim, FIELDS, FieldColumns, LOOKER_ERROR,
-    ROW_NUMBER, is_no_attribute, may_list_attributes, recognize,
+    self, ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, FIELDS, FieldClaim, FieldColumns,
+    LOOKER_ERROR, ROW_NUMBER, is_no_attribute, may_list_attributes, recognize,
 };
 use super::found_columns::{FoundColumns, UnmappedColumn};
 use super::renames::Renames;
@@ -28,7 +28,7 @@ pub struct ContextColumn {
 }
 
 impl ContextColumn {
-    fn new(column: usize, name: &str, claim: Option<Claim>) -> Self {
+    fn new(column: usize, name: &str, claim: Option<FieldClaim>) -> Self {
         Self {
             column,
             name: if name.is_empty() { format!("column {}", column + 1) } else { name.to_owned() },
@@ -199,12 +199,12 @@ impl Layout {
 fn recognize_all<'h>(
     headers: &[&'h str],
     renames: &'h Renames,
-) -> Result<(Vec<&'h str>, Vec<Option<Claim>>), Refusal> {
+) -> Result<(Vec<&'h str>, Vec<Option<FieldClaim>>), Refusal> {
     let (mut names, mut claims) = (Vec::new(), Vec::new());
     for (column, header) in headers.iter().enumerate() {
         if let Some(field) = renames.of_column(headers, column)? {
             names.push(field);
-            claims.push(recognize(field).map(|claim| Claim { rank: 0, ..claim }));
+            claims.push(recognize(field).map(|claim| FieldClaim { rank: 0, ..claim }));
         } else {
             names.push(*header);
             claims.push(recognize(header));
@@ -232,11 +232,12 @@ fn missing_fields(columns: &FieldColumns) -> Vec<usize> {
 /// Reinterprets the headers if they are those of Looker's internal attribute table: `id`, `name`,
 /// `value` and `event_id`. There, `id` and `name` describe the attribute and not the event. `value`
 /// may be absent, because a JSON row can omit an empty value.
-fn claim_as_attribute_table(claims: &mut [Option<Claim>]) {
-    let is_generic = |claim: &Claim, field: usize| claim.field == field && !claim.is_qualified();
+fn claim_as_attribute_table(claims: &mut [Option<FieldClaim>]) {
+    let is_generic =
+        |claim: &FieldClaim, field: usize| claim.field == field && !claim.is_qualified();
     let all = || claims.iter().flatten();
     let has_generic = |field: usize| all().any(|claim| is_generic(claim, field));
-    let fits = |claim: &Claim| {
+    let fits = |claim: &FieldClaim| {
         claim.field == ID || is_generic(claim, NAME) || is_generic(claim, ATTRIBUTE_VALUE)
     };
     let is_attribute_table = all().all(fits)
@@ -248,9 +249,9 @@ fn claim_as_attribute_table(claims: &mut [Option<Claim>]) {
     }
     for claim in claims.iter_mut().flatten() {
         if is_generic(claim, ID) {
-            *claim = Claim { field: ROW_NUMBER, rank: 1 };
+            *claim = FieldClaim { field: ROW_NUMBER, rank: 1 };
         } else if is_generic(claim, NAME) {
-            *claim = Claim { field: ATTRIBUTE_NAME, rank: 1 };
+            *claim = FieldClaim { field: ATTRIBUTE_NAME, rank: 1 };
         }
     }
 }

@@ -24,8 +24,8 @@ mod sample;
 pub use advice::no_events;
 pub use cloud_logging::LogEntry;
 pub use fields::{
-    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, Claim, LOOKER_ERROR, ROW_NUMBER,
-    headers, is_no_attribute, is_stored, may_list_attributes,
+    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, FieldClaim, LOOKER_ERROR,
+    ROW_NUMBER, headers, is_no_attribute, is_stored, may_list_attributes,
 };
 pub use found_columns::FoundColumns;
 pub use layout::Layout;

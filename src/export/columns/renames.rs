@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::fields::{Claim, ROW_NUMBER, headers, normalize, recognize};
+use super::fields::{FieldClaim, ROW_NUMBER, headers, normalize, recognize};
 use crate::advice::{Message, Setting};
 use crate::export::base::{ErrorKind, Refusal};
 use crate::spelling;
@@ -74,9 +74,9 @@ impl Renames {
     }
 
     /// The field that `header` names, taking the user's mappings into account.
-    pub fn claim(&self, header: &str) -> Option<Claim> {
+    pub fn claim(&self, header: &str) -> Option<FieldClaim> {
         match self.fields(header).first() {
-            Some(field) => recognize(field).map(|claim| Claim { rank: 0, ..claim }),
+            Some(field) => recognize(field).map(|claim| FieldClaim { rank: 0, ..claim }),
             None => recognize(header),
         }
     }

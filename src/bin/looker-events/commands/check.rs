@@ -1,4 +1,4 @@
-//! `check`.
+//! The `check` command, which validates events and groups the findings.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashSet};

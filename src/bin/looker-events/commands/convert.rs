@@ -1,4 +1,4 @@
-//! `convert`.
+//! The `convert` command, which writes events as stored JSON or as CSV.
 
 use std::io;
 use std::path::PathBuf;

@@ -1,4 +1,4 @@
-//! `pull`.
+//! The `pull` command, which updates an archive from Looker's API.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

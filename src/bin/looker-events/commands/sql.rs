@@ -1,4 +1,4 @@
-//! `sql`.
+//! The `sql` command, which prints a script that defines views over an archive.
 
 use std::path::Path;
 

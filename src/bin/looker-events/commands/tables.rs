@@ -1,4 +1,4 @@
-//! `tables`.
+//! The `tables` command, which writes one table for each event type.
 
 use std::fs::DirEntry;
 use std::io;

@@ -14,7 +14,7 @@ use super::nesting::check_depth;
 use crate::EventKind;
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::columns::{
-    ATTRIBUTE_NAME, Claim, LogEntry, Renames, is_stored, may_list_attributes,
+    ATTRIBUTE_NAME, FieldClaim, LogEntry, Renames, is_stored, may_list_attributes,
 };
 use crate::export::scan::json::{Fault, Scanner, members, text_of};
 use crate::text::number;
@@ -62,7 +62,7 @@ impl Context {
 pub struct Lookahead<'t, 'r> {
     renames: &'r Renames,
     /// A cache of the field that each key names.
-    claims: HashMap<Cow<'t, str>, Option<Claim>>,
+    claims: HashMap<Cow<'t, str>, Option<FieldClaim>>,
     /// The offset at which [`MAX_LOOKAHEAD_BYTES`] is reached.
     limit: usize,
     /// Whether the last classified value contains an array of rows, or an attachment.
@@ -99,7 +99,7 @@ impl<'t, 'r> Lookahead<'t, 'r> {
     }
 
     #[expect(clippy::ptr_arg, reason = "a borrowed key is cached without a copy")]
-    pub fn claim(&mut self, key: &Cow<'t, str>) -> Option<Claim> {
+    pub fn claim(&mut self, key: &Cow<'t, str>) -> Option<FieldClaim> {
         *self.claims.entry(key.clone()).or_insert_with(|| self.renames.claim(key))
     }
 
@@ -231,7 +231,7 @@ struct Evidence {
 }
 
 impl Evidence {
-    fn add(&mut self, key: &str, claim: Option<Claim>, value: &str) {
+    fn add(&mut self, key: &str, claim: Option<FieldClaim>, value: &str) {
         self.has_attributes |=
             is_stored(key, value) || (value.starts_with('[') && may_list_attributes(key));
         self.has_zone |= is_zone_key(key);

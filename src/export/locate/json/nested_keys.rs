@@ -12,7 +12,7 @@ use std::borrow::Cow;
 
 use super::metadata::is_zone_key;
 use crate::catalogue::ID;
-use crate::export::columns::{Claim, Renames, is_stored};
+use crate::export::columns::{FieldClaim, Renames, is_stored};
 use crate::export::scan::json::members;
 
 /// A key and its raw value.
@@ -26,7 +26,7 @@ pub fn may_be_view(key: &str) -> bool {
 
 /// The members of a view, each with its full dotted key and the field that the key names.
 pub struct View<'t> {
-    pub members: Vec<(Member<'t>, Option<Claim>)>,
+    pub members: Vec<(Member<'t>, Option<FieldClaim>)>,
 }
 
 impl<'t> View<'t> {
@@ -43,7 +43,7 @@ impl<'t> View<'t> {
             let full_claim = renames.claim(&full_key);
             // A key such as `event_id` suggests a complete row, unless it also names a field with
             // the view's name in front.
-            let is_row = own_claim.is_some_and(Claim::is_qualified) && full_claim.is_none();
+            let is_row = own_claim.is_some_and(FieldClaim::is_qualified) && full_claim.is_none();
             if is_row || is_stored(&inner_key, inner) {
                 return None;
             }
@@ -57,7 +57,7 @@ impl<'t> View<'t> {
         (!view.members.is_empty()).then_some(view)
     }
 
-    pub fn claims(&self) -> impl Iterator<Item = Claim> {
+    pub fn claims(&self) -> impl Iterator<Item = FieldClaim> {
         self.members.iter().filter_map(|(_, claim)| *claim)
     }
 }
@@ -66,7 +66,8 @@ impl<'t> View<'t> {
 /// view contains a field.
 pub fn flatten<'t>(row: &'t str, renames: &Renames) -> Option<Vec<Member<'t>>> {
     let own: Vec<Member<'t>> = members(row).collect();
-    let flat_claims: Vec<Claim> = own.iter().filter_map(|(key, _)| renames.claim(key)).collect();
+    let flat_claims: Vec<FieldClaim> =
+        own.iter().filter_map(|(key, _)| renames.claim(key)).collect();
     let view = |(key, value): &Member<'t>| {
         let view = View::new(key, value, renames)?;
         let is_new = view.claims().all(|claim| !flat_claims.contains(&claim));

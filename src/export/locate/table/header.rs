@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use crate::catalogue::ID;
 use crate::export::base::Refusal;
-use crate::export::columns::{Claim, Layout, Renames, Row};
+use crate::export::columns::{FieldClaim, Layout, Renames, Row};
 use crate::export::locate::looker_error;
 use crate::export::scan::Block;
 use crate::export::scan::table::{Dialect, Split, Splitter, is_rule, lines};
@@ -49,7 +49,7 @@ pub struct Candidate<'t> {
     /// The number of line breaks inside quoted cells.
     pub inner_lines: u32,
     pub dialect: Dialect,
-    pub claims: Vec<Claim>,
+    pub claims: Vec<FieldClaim>,
     cells: Vec<Cow<'t, str>>,
 }
 
@@ -88,7 +88,7 @@ impl<'t> Candidate<'t> {
     ) -> Option<Self> {
         let mut splitter = Splitter::new(block, dialect);
         let Ok(Split::Row { next, inner_lines }) = splitter.split(start) else { return None };
-        let claims: Vec<Claim> =
+        let claims: Vec<FieldClaim> =
             splitter.cells.iter().filter_map(|cell| renames.claim(cell)).collect();
         (!claims.is_empty()).then_some(Self {
             start,

@@ -1,4 +1,4 @@
-//! `log`.
+//! The `log` command, which prints each matching event as a line.
 
 mod line;
 mod screen;

@@ -1,4 +1,4 @@
-//! `summary`.
+//! The `summary` command, which counts the matching events in groups.
 
 mod table;
 
