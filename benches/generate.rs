@@ -9,7 +9,7 @@ use looker_events::catalogue::{Attribute, Type};
 use looker_events::jiff::Timestamp;
 use looker_events::{Event, EventKind};
 
-/// How often each kind comes, out of 32. It is a guess at a busy instance.
+/// The frequency of each kind of event, out of 32. It is a guess at the mix on a busy instance.
 const MIX: [(EventKind, usize); 10] = [
     (EventKind::RunQuery, 6),
     (EventKind::CreateQuery, 5),

@@ -22,7 +22,7 @@ fn main() -> Result<(), Error> {
     for event in reader.events()? {
         let event = event?;
         if let Some(failure) = event.get::<LoginFailure>() {
-            // As text, so that an address which does not parse is still counted under its own name.
+            // Group by the text, so that an invalid address is counted too.
             let attempts = by_address
                 .entry(event.attribute_text("ip").unwrap_or("(none)".into()))
                 .or_default();

@@ -1,4 +1,4 @@
-//! Any YAML gives a report or Rust that parses.
+//! Any YAML must produce either an error report or Rust code that parses.
 
 #![no_main]
 

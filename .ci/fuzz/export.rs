@@ -1,12 +1,12 @@
-//! Any bytes are read or refused, streaming changes nothing, and what was read survives being
-//! written.
+//! Any bytes must be read or refused without a panic. Streaming must give the same events, and they
+//! must survive being written and read again.
 
 #![no_main]
 
 use looker_events::Event;
 use looker_events::export::{Format, Reader, Writer};
 
-/// `None` if the input is refused.
+/// Returns `None` if the input is refused.
 fn read(bytes: &[u8], is_sorted: bool) -> Option<Vec<Event>> {
     let events = Reader::new().stream("in", bytes).sorted(is_sorted).events().ok()?;
     let readable =

@@ -1,4 +1,5 @@
-//! Any text, in an attribute of every type, reads the same again from its value's own spelling.
+//! Parses any text as an attribute of every type. Formatting the value and parsing it again must
+//! give the same value.
 
 #![no_main]
 

@@ -117,7 +117,7 @@ fn a_dashboards_filters_raise_no_finding_and_stay_in_extra() {
 }
 
 #[test]
-fn names_that_google_may_mend_raise_no_finding() {
+fn names_that_google_may_correct_raise_no_finding() {
     for (name, attribute) in
         [("create_ssh_tunnel", "ssh_tunnel_id"), ("update_homepage_section", "homepage_section_id")]
     {

@@ -1,5 +1,5 @@
-//! No addition to the shipped catalogue changes what an extra file means, or what its program calls
-//! things.
+//! No addition to the shipped catalogue changes what an extra file means, or the names that its
+//! program uses.
 
 use std::collections::BTreeSet;
 
@@ -176,7 +176,7 @@ proptest! {
         new in pieces(),
     ) {
         let base = base();
-        // As text, since the order of its entries matters.
+        // Kept as text, since the order of the entries matters.
         let (common, rest) = base.split_at(base.find("types:").unwrap());
         let whole = |rest: &str| format!("{common}{rest}");
         let is_valid = |rest: &str| compile(&whole(rest), None).is_ok();
@@ -211,7 +211,7 @@ fn with_event(attributes: &str) -> String {
     format!("  e: {{topic: misc, trigger: T., attributes: {{{attributes}}}}}\n")
 }
 
-/// The fields and columns of the event `e`.
+/// Returns the fields and columns of the event `e`.
 fn fields(shipped: &str, extra: &str) -> Vec<String> {
     let catalogue = compile(&(base() + shipped), Some(&format!("events:\n{extra}"))).unwrap();
     let event = catalogue.events.iter().find(|event| event.name == "e").unwrap();

@@ -11,7 +11,8 @@ use crate::support::{compile, path, text_of};
 
 /// A crate that depends on a copy of this one.
 ///
-/// All have one place, so they take turns, and each overwrites what the last one built.
+/// All dependents share one folder and one build cache, so a file lock makes them run one at a
+/// time.
 pub struct Dependent {
     root: PathBuf,
     _turn: File,
@@ -41,7 +42,7 @@ impl Dependent {
         dependent
     }
 
-    /// Has the dependent ask for a feature.
+    /// Enables a feature of `looker-events` in the dependent's manifest.
     #[cfg(feature = "cli")]
     pub fn enable(&self, feature: &str) {
         let manifest = fs::read_to_string(self.app().join("Cargo.toml")).unwrap();
@@ -64,7 +65,8 @@ impl Dependent {
     fn cargo(&self, args: &[&str]) -> Output {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.arg("--offline").args(args).current_dir(self.app());
-        // Build scripts such as ring's watch what cargo tells a test of its package, and would run again.
+        // Cargo sets these variables for the test. Build scripts such as ring's watch them, and
+        // would run again.
         let of_the_package = ["CARGO_PKG_", "CARGO_MANIFEST_", "OUT_DIR"];
         for (name, _) in std::env::vars_os() {
             if of_the_package.iter().any(|start| name.to_string_lossy().starts_with(start)) {
@@ -81,7 +83,8 @@ impl Dependent {
         cargo.env_remove("LOOKER_EVENTS_EXTRA").output().unwrap()
     }
 
-    /// Gives standard output and standard error, having checked that there was no warning.
+    /// Runs cargo, checks that it succeeds without warnings, and returns its standard output and
+    /// standard error.
     pub fn succeed(&self, args: &[&str]) -> (String, String) {
         let output = self.cargo(args);
         let [stdout, stderr] =
@@ -104,7 +107,8 @@ fn copy(from: &Path, to: &Path) {
     } else {
         fs::create_dir_all(to.parent().unwrap()).unwrap();
         fs::copy(from, to).unwrap();
-        // Or cargo would compile the build script again for each dependent.
+        // With a new modification time, cargo would compile the build script again for each
+        // dependent.
         let modified = from.metadata().unwrap().modified().unwrap();
         File::options().write(true).open(to).unwrap().set_modified(modified).unwrap();
     }

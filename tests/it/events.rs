@@ -1,4 +1,4 @@
-//! Building events and asking things of them.
+//! Building events and reading their values.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! What an editor is told about each mistake in the YAML.
+//! The error report for each kind of mistake in the YAML.
 
 use expect_test::{Expect, expect};
 
@@ -33,7 +33,7 @@ pub fn check(extra: &str, expected: Expect) {
     expected.assert_eq(&report.split("\n\n").map(brief).collect::<String>());
 }
 
-/// The same for the attributes of one event, which start on line 6.
+/// Shows the report for the attributes of one event, which start on line 6.
 pub fn check_attributes(attributes: &[&str], expected: Expect) {
     let lines: String = attributes.iter().map(|line| format!("      {line}\n")).collect();
     check(

@@ -1,5 +1,5 @@
-//! The catalogue is the single source of truth: the README's few lines in an extra file, and all
-//! the rest follows.
+//! The catalogue is the single source of truth: the README's example event, added in an extra file,
+//! reaches every part of the product.
 
 use std::fs;
 use std::process::Command;
@@ -39,7 +39,7 @@ fn an_added_event_reaches_every_part_of_the_product() {
         "its page"
     );
 
-    // Only now, or rustdoc would have all the command's dependencies checked.
+    // Enabled after rustdoc has run, which would otherwise check all the command's dependencies.
     dependent.enable("cli");
     dependent.write("app/export.csv", EXPORT);
     let finding = "`slot` is `last`; expected a whole number that is not negative";

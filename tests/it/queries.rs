@@ -24,7 +24,7 @@ use WarningKind::{DoubtfulValue, NearMiss, NothingToTest};
 /// The name, the acting user (0 for none) and the attributes of an event.
 type Row = (&'static str, u64, &'static [(&'static str, &'static str)]);
 
-/// The first has the ID 1.
+/// Builds the events, with IDs from 1.
 const HISTORY: [Row; 14] = [
     ("run_query", 7, &[("model", "Finance"), ("status", "completed"), ("runtime", "1.5")]),
     ("run_query", 120, &[("model", "shop"), ("status", "killed"), ("runtime", "90")]),
@@ -289,7 +289,7 @@ fn a_name_outside_the_chosen_topics_gets_a_warning() {
     assert_eq!((ids(&answer), kinds(&answer)), (vec![9, 10], vec![DoubtfulValue]));
 }
 
-/// Filters that match, as their start and the values that follow, each with a name if it has one.
+/// Filters that match some events. Each is a prefix and its values, and a value may have a name.
 const MATCHING: [(&str, &[(&str, &str)]); 11] = [
     ("where status=", &[("error", ""), ("failure", ""), ("killed", "")]),
     ("where status!=", &[("error", ""), ("success", "")]),
@@ -343,7 +343,8 @@ fn a_distorted_filter_gets_the_same_answer_or_a_warning() {
     });
 }
 
-/// More events than the sample reads come first, so the rest is found only through the prefilter.
+/// The first events fill the query's sample, so the later ones are found only through the
+/// prefilter.
 #[test]
 fn a_large_archive_gives_the_answers_and_warnings_of_a_stream() {
     let common: Row = ("run_query", 5, &[("model", "hr"), ("status", "completed")]);

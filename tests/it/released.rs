@@ -8,7 +8,7 @@ use crate::support::{catalogue, compile, path, text_of};
 
 const RELEASED: &str = "tests/fixtures/released.txt";
 
-/// One line for each thing that a dependent's code or stored events may rely on.
+/// Returns one line for each fact that a dependent's code or stored events may rely on.
 pub fn entries(catalogue: &Catalogue) -> BTreeSet<String> {
     let mut entries = BTreeSet::new();
     let mut add_attributes = |owner: &str, attributes: &[Attribute]| {
@@ -62,10 +62,10 @@ pub fn broken<'a>(released: impl IntoIterator<Item = &'a str>, now: &Catalogue) 
     released.into_iter().filter(|entry| !now.contains(*entry)).collect()
 }
 
-/// The additions to released entries that could change what an extra file means.
+/// Returns the additions to released entries that could change what an extra file means.
 ///
-/// An extra file may bring a set together with any other set or event, and nothing tells the build
-/// which of two shipped attributes is the older. Nor could a common attribute give way.
+/// An extra file may combine a set with any other set or event, and the build cannot tell which of
+/// two shipped attributes is older. A common attribute cannot give way to an extra file at all.
 pub fn unsafe_additions(released: &[&str], now: &Catalogue) -> Vec<String> {
     let split = |entry: &str| {
         let (owner, rest) = entry.split_once(' ')?.1.split_once(" / ")?;

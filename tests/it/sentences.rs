@@ -1,4 +1,4 @@
-//! Events in words.
+//! The sentences that describe events.
 
 use looker_events::catalogue::Sensitivity;
 use looker_events::{Entry, EventKind};

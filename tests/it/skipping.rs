@@ -169,7 +169,7 @@ fn any_filter() -> impl Strategy<Value = Filter> {
 #[derive(Clone, Debug)]
 enum Later {
     Nothing,
-    /// It gains this line, whose ID is this much above the file's first.
+    /// The file gains this line. The line's ID is the file's first ID plus this offset.
     Gains(String, u64),
     BreaksOff,
     LosesALine,
@@ -213,7 +213,7 @@ fn numbered(line: &str, id: u64) -> String {
     line.replace("ID", &id.to_string()).replace("TIME", &minute(id).to_string()) + "\n"
 }
 
-/// The line as `pull` would write it, so that the literal search applies.
+/// Returns the line as `pull` would write it, so that the literal search applies.
 fn canonical(line: &str) -> String {
     let event = Reader::new().stream("line", line.as_bytes()).events().unwrap().next();
     let mut writer = Writer::new(Vec::new(), Format::JsonLines);
@@ -235,7 +235,7 @@ fn write_manifest(folder: &Path, next_id: u64) {
     assert_eq!(report.set_aside, []);
 }
 
-/// The events and the unreadable rows that `reader` gives.
+/// Returns the events and the unreadable rows from `reader`.
 fn answer(reader: Reader<'_>) -> (Vec<Event>, Vec<String>) {
     let (events, mut rows): (Vec<_>, Vec<_>) = reader.events().unwrap().partition(Result::is_ok);
     rows.sort_by_key(|row: &Result<Event, Error>| row.as_ref().err().map(Error::to_string));
@@ -364,7 +364,7 @@ fn a_file_that_is_read_ahead_fails_only_in_its_turn() {
     let folder = pulled();
     let archive = looker_events::archive::Archive::open(&folder).unwrap();
     let sixth = archive.files().nth(5).unwrap();
-    // Its size and its last bytes stay, so that only reading it shows the damage.
+    // The file keeps its size and last bytes, so that only reading it shows the damage.
     let mut bytes = fs::read(sixth).unwrap();
     bytes[20..60].fill(0xff);
     fs::write(sixth, bytes).unwrap();
@@ -533,7 +533,8 @@ fn a_large_file_is_streamed_only_while_its_bytes_are_those_that_pull_verified() 
     let error = events.last().unwrap().unwrap_err().to_string();
     assert!(error.contains("01.jsonl.gz: only the start of this file could be read"), "{error}");
 
-    // Earlier damage that leaves the file's size and last bytes alone lets none of its events out.
+    // If the file was damaged before it was opened, none of its events is returned, even if its
+    // size and last bytes are unchanged.
     bytes[1000] = b'y';
     fs::write(&path, &bytes).unwrap();
     let first = reader().events().and_then(|mut events| events.next().unwrap());
@@ -600,7 +601,7 @@ fn the_command_needs_few_open_files_and_knows_names_in_files_that_it_skips() {
     }
     assert_eq!(run(many.path(), "--where a100=1").0, 2);
 
-    // Each is longer than a block, and so is still being read when the next is opened.
+    // Each file is longer than a block, so it is still being read when the next one is opened.
     let exports = tempfile::tempdir().unwrap();
     for day in 0..40 {
         let row = |number| {

@@ -89,7 +89,7 @@ fn a_bad_common_value_is_kept_apart_from_the_attributes() {
 }
 
 #[test]
-fn a_line_that_is_no_event_is_an_error() {
+fn a_line_that_is_not_an_event_is_an_error() {
     for (line, reason) in [
         (r#"{"name":"login"}"#, "missing field `id`"),
         (r#"{"id":1}"#, "missing field `name`"),
@@ -104,7 +104,7 @@ fn a_line_that_is_no_event_is_an_error() {
     }
 }
 
-/// Any kind, with any text in any of its attributes and in some that it does not have.
+/// Generates an event of any kind, with any text in its attributes and in some unknown ones.
 pub fn any_event() -> impl Strategy<Value = (Event, Vec<(String, String)>)> {
     let kinds: Vec<EventKind> =
         EventKind::ALL.iter().copied().filter(|kind| !kind.attributes().is_empty()).collect();
@@ -133,7 +133,7 @@ proptest! {
         prop_assert_eq!(&read, &built);
         for (name, text) in &rows {
             let is_kept_as_text = pairs(&read.extra).contains(&(name, text));
-            // Else it must be what the field holds, or one of the spellings of "no value".
+            // Otherwise the text must be the field's value, or one of the spellings of "no value".
             let alone = event(&read.name(), &[(name, text)]);
             let is_in_its_field = alone.extra.is_empty() && alone.attribute(name).is_some() && alone.attribute(name) == read.attribute(name);
             let is_no_value = ["", "nil", "null", "NULL"].contains(&text.trim());

@@ -1,4 +1,4 @@
-//! Helpers that several subjects share.
+//! Helpers that several test modules share.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -32,7 +32,7 @@ pub fn catalogue() -> Catalogue {
     compile(&text_of("events.yaml"), None).unwrap()
 }
 
-/// An event as rows of an export would make it.
+/// Builds an event from text values, as the reader does from the rows of an export.
 pub fn event(name: &str, attributes: &[(&str, &str)]) -> Event {
     let event = Event::new(1, Payload::from_name(name));
     attributes.iter().fold(event, |event, (name, text)| event.with_attribute(name, text))
@@ -64,7 +64,7 @@ pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() }
 }
 
-/// Any text, leaning toward what trips parsers and spreadsheets.
+/// Generates any text, with a bias toward text that parsers and spreadsheets mishandle.
 pub fn awkward_text() -> impl Strategy<Value = String> {
     prop_oneof![
         "(?s).{1,12}",

@@ -1,5 +1,5 @@
-//! Mistakes of layout and habit, each with the fix that was meant, and mistakes in what an event
-//! says and refers to.
+//! Typos and layout mistakes in the YAML, each with its suggested fix, and mistakes in an event's
+//! `says` and references.
 
 use expect_test::expect;
 
@@ -255,7 +255,7 @@ fn a_template_with_an_alias_is_a_mistake_in_a_shipped_set_that_nothing_includes(
 }
 
 #[test]
-fn a_shipped_sentence_that_a_dependents_type_no_longer_fits_lapses() {
+fn a_shipped_sentence_is_dropped_if_it_does_not_fit_a_dependents_type() {
     let shipped = base() + "    says: \"{ok|won|lost}\"\n    attributes:\n      ok: {type: bool}\n";
     let catalogue =
         compile(&shipped, Some("events: {ping: {attributes: {ok: {type: text}}}}")).unwrap();
@@ -275,7 +275,7 @@ const TYPOS: &str = r##"  e:
       status: {type: Status}
 "##;
 
-/// Each cause and fix, with its level and line.
+/// Returns the level, line, cause and fix of each reported mistake.
 fn in_brief(report: &str) -> String {
     let telling = |line: &&str| !line.contains(" |") && !line.is_empty();
     report.lines().filter(telling).map(|line| line.trim().to_owned() + "\n").collect()

@@ -1,4 +1,4 @@
-//! What happens to the folder.
+//! Faults of the archive's folder: a pull that is killed between writes, and damaged files.
 
 use std::fs;
 use std::io::{self, Write};
@@ -13,7 +13,7 @@ use crate::archive::store::Disk;
 pub const KINDS: [&str; 6] =
     ["file removed", "file emptied", "file cut", "bit flipped", "line lost", "manifest lost"];
 
-/// It takes so many writes, and then none, as if the process had been killed.
+/// A disk that fails every write after a set number of them, as if the process had been killed.
 pub struct DyingDisk {
     writes_left: Option<u64>,
     has_refused: bool,
@@ -46,7 +46,7 @@ impl Disk for DyingDisk {
     }
 }
 
-/// Does one of the [`KINDS`] of damage, and returns which.
+/// Applies one of the [`KINDS`] of damage at random, and returns its name.
 pub fn damage(
     folder: &Path,
     ledger: Option<&mut Ledger>,

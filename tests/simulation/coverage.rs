@@ -24,26 +24,27 @@ use crate::archive::{Archive, Coverage, Hole, Lack, Status};
 /// The model's own record of the folder.
 #[derive(Default)]
 pub struct Record {
-    /// Only reading a whole file is sure to find it, so every later pull has to verify.
+    /// Only reading a whole file is sure to find a flipped bit, so every later pull has to verify.
     pub has_flipped_bit: bool,
     /// The events in the folder before the current pull.
     before: BTreeMap<u64, Event>,
-    /// What Looker showed when the current pull began, and whether with attributes.
+    /// The IDs that Looker had served when the current pull began, and whether each had its
+    /// attributes.
     shown_before: BTreeMap<u64, bool>,
-    /// Changes whenever the folder's manifest stops being a successor of the earlier ones.
+    /// Incremented whenever the manifest is lost or replaced, or forgets holes.
     lineage: u64,
-    /// What is wrong with the files in a way that only the current manifest can reveal.
+    /// Missing data that only the current manifest can reveal.
     unchecked: BlindSpots,
-    /// What no manifest can reveal any more.
+    /// Missing data that no manifest can reveal any more.
     forgotten: BlindSpots,
 }
 
-/// What some files lack, although that cannot be seen from the files alone.
+/// The events and attributes that are missing from files that look complete.
 #[derive(Clone, Default)]
 pub struct BlindSpots {
     events: Vec<RangeInclusive<u64>>,
     attributes: Vec<RangeInclusive<u64>>,
-    /// That of the manifest which knows them.
+    /// The lineage of the manifest that records these gaps.
     lineage: u64,
 }
 
@@ -54,13 +55,14 @@ impl BlindSpots {
     }
 }
 
-/// Every valid line, as a warehouse would read them.
+/// Reads every event in the readable files, including duplicates, as a warehouse would.
 fn all_events(folder: &Path) -> Vec<Event> {
     let texts = event_files(folder).into_iter().filter_map(|path| unpacked(&path).ok());
     texts.flat_map(|text| events_in(&text).collect::<Vec<_>>()).collect()
 }
 
-/// Of several versions of an event, the one with the most attributes.
+/// Indexes the events by ID. Of several versions of an event, keeps the one with the most
+/// attributes.
 fn by_id(mut events: Vec<Event>) -> BTreeMap<u64, Event> {
     events.sort_by_key(|event| event.attributes().count());
     events.into_iter().map(|event| (event.id.get(), event)).collect()
@@ -71,7 +73,7 @@ fn manifest_header(folder: &Path) -> Option<Value> {
     Some(serde_json::from_str(manifest.lines().next().unwrap()).unwrap())
 }
 
-/// The IDs of the hole, and those of the lost file that left it.
+/// Returns the IDs of the hole, extended to the end of the lost file that caused it.
 fn ids_around(hole: &Hole, folder: &Path) -> RangeInclusive<u64> {
     let (after, before) = (hole.after.id.get(), hole.before.id.get());
     let header = manifest_header(folder).unwrap();
@@ -214,8 +216,8 @@ impl Record {
         }
     }
 
-    /// The events of a hole are known to be all there if every event that Looker ever made around
-    /// it is in the folder.
+    /// Checks rule 3. A hole counts as filled if every event that Looker ever made in and around it
+    /// is in the folder.
     fn check_holes(
         &self,
         instance: &Instance,

@@ -1,4 +1,5 @@
-//! Chance, from a seed. A property's strategy would have to foresee every call that a pull makes.
+//! A seeded random number generator. A proptest strategy does not fit here, because it would have
+//! to generate its values before knowing which calls the pull makes.
 
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};

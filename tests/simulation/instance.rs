@@ -1,4 +1,5 @@
-//! An instance that makes an event a minute, shows it late, and prunes it.
+//! A model of a Looker instance. It makes one event a minute, may serve it late, and prunes it
+//! later.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -10,8 +11,8 @@ use super::history::{History, synthetic};
 use super::log;
 use crate::{Event, EventKind, Payload};
 
-/// The most minutes by which one event or its attributes may trail the others. The whole table of
-/// attributes may lag by any time.
+/// The longest delay of a single event or its attributes, in minutes. The attribute table as a
+/// whole may lag by any time.
 pub const MOST_DELAY: u64 = 5;
 const NEW_YEAR_2026: i64 = 1_767_225_600;
 
@@ -24,19 +25,20 @@ pub struct Instance {
     widest_step: u64,
     minute: u64,
     last_id: u64,
-    /// Every event that it has made, as it truly is.
+    /// Every event that the instance has made, with all its attributes.
     pub made: BTreeMap<u64, Event>,
-    /// The IDs of those that came late or got attributes late, one by one.
+    /// The IDs of the events that were delayed individually, or whose attributes were.
     pub stragglers: BTreeSet<u64>,
-    /// With the minute at which each comes.
+    /// The delayed events, each as the minute when it is due and its ID.
     late_events: Vec<(u64, u64)>,
     late_attributes: Vec<(u64, u64)>,
-    /// The events whose attributes wait for the whole table, in order, and until when it stands still.
+    /// The events whose attributes are not in the attribute table yet. The table is loaded in
+    /// order, and not before the minute `stalled_until`.
     unloaded: VecDeque<u64>,
     stalled_until: u64,
-    /// Every ID below this is gone.
+    /// Every ID below this one has been pruned.
     pub pruned_to: u64,
-    /// Each event that it has ever shown, and whether with its attributes.
+    /// Every ID that the instance has ever served, and whether with its attributes.
     pub shown: BTreeMap<u64, bool>,
 }
 
@@ -139,7 +141,7 @@ impl Instance {
         }
     }
 
-    /// Mostly a few, and now and then all but the newest.
+    /// Prunes the oldest events: usually none or a few, and sometimes all but the newest.
     pub fn prune_somewhat(&mut self, dice: &mut Dice) {
         let ids: Vec<u64> = self.history.events.keys().copied().collect();
         let most = dice.pick(&[0, 0, 3, 10, ids.len() as u64]);

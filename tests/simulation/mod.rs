@@ -1,12 +1,12 @@
 //! `pull` against a model of Looker, with no socket and no sleep. It is a unit test of `src/pull`,
 //! since the traits that it implements are private.
 //!
-//! From a seed, the model adds, delays and prunes events and attributes, caps, cuts and fails
-//! replies, kills the run at any write, and damages files. In most histories an `operator` also
-//! restores backups, drops old files and changes `since`. After each run the rules in `coverage` must
-//! hold, and without an operator also those in `rules`.
+//! From a seed, the model adds, delays and prunes events and attributes. It caps, truncates and
+//! fails replies, kills the run at any write, and damages files. In most histories an `operator`
+//! also restores backups, drops old files and changes `since`. After each run, the rules in
+//! `coverage` must hold. Without an operator, the stricter ones in `rules` must hold too.
 //!
-//! `SEEDS=0..100000` runs more of them, and `SEEDS=7..8` with `--nocapture` prints the log of one.
+//! `SEEDS=0..100000` runs more seeds. `SEEDS=7..8` with `--nocapture` prints the log of one seed.
 
 #[path = "../stand_in/explore.rs"]
 mod explore;
@@ -48,7 +48,7 @@ static CHOSEN: LazyLock<Range<u64>> = LazyLock::new(|| {
     first.parse().unwrap()..end.parse().unwrap()
 });
 
-/// How often each thing happened, to show that the model reaches it.
+/// How often each outcome occurred, to show that the seeds reach all of them.
 type Tally = BTreeMap<String, u64>;
 
 /// Prints a line of the log, if there is only one seed.
@@ -71,7 +71,7 @@ fn simulate(seed: u64, tally: &mut Tally) {
 
     let (days, mut has_succeeded) = (2 + dice.below(5), false);
     for day in 0..=days {
-        // The last pull meets no trouble, so it must succeed.
+        // The last pull runs without faults, so it must succeed.
         let is_calm = day == days;
         instance.pass(dice.below(25), &mut dice);
         if let Some(operator) = operator.as_mut().filter(|_| day == 1 || dice.chance(0.5)) {

@@ -1,4 +1,5 @@
-//! The calls of one pull, between which the instance lives on.
+//! The network between one pull and the instance. Calls can fail, and the instance keeps changing
+//! between them.
 
 use std::time::Duration;
 
@@ -11,18 +12,20 @@ use super::instance::Instance;
 use crate::pull::Error;
 use crate::pull::wire::{Answer, Request, Setback, Wire};
 
-/// A pull believes a third empty reply, and no way of asking could show it wrong.
+/// A pull accepts the third empty reply in a row, because no query could show that it is wrong.
 const MOST_CUT_TO_NOTHING: u32 = 2;
 
 pub struct Network<'a> {
     instance: &'a mut Instance,
     dice: &'a mut Dice,
-    /// The chance that a call fails, and that the instance changes before one.
-    trouble: f64,
-    bustle: f64,
+    /// The probability that a call fails.
+    failure_rate: f64,
+    /// The probability that the instance changes before a call.
+    change_rate: f64,
     refuses_streaming: bool,
     times_out_above: usize,
-    /// How many replies have been cut to nothing since one had rows.
+    /// The number of replies that were truncated to no rows since the last complete reply with
+    /// rows.
     cut_to_nothing: u32,
     calls: u32,
 }
@@ -34,13 +37,13 @@ impl<'a> Network<'a> {
         instance.quirks.cap = cap.filter(|_| !on_numbers_only);
         instance.quirks.cap_on_numbers = cap;
         let mut level = |levels: &[f64]| if is_calm { 0.0 } else { dice.pick(levels) };
-        let (trouble, bustle) = (level(&[0.0, 0.1, 0.4]), level(&[0.0, 0.1, 0.3]));
+        let (failure_rate, change_rate) = (level(&[0.0, 0.1, 0.4]), level(&[0.0, 0.1, 0.3]));
         let (refuses_streaming, times_out_above) = (dice.chance(0.2), dice.pick(&[25, 999, 999]));
         Self {
             instance,
             dice,
-            trouble,
-            bustle,
+            failure_rate,
+            change_rate,
             refuses_streaming,
             times_out_above,
             cut_to_nothing: 0,
@@ -49,7 +52,7 @@ impl<'a> Network<'a> {
     }
 
     fn query(&mut self, query: &Value) -> Result<Answer, Setback> {
-        if self.dice.chance(self.bustle) {
+        if self.dice.chance(self.change_rate) {
             self.instance.pass(self.dice.below(2), self.dice);
             if self.dice.chance(0.5) {
                 self.instance.prune_somewhat(self.dice);
@@ -63,7 +66,7 @@ impl<'a> Network<'a> {
             return answer(504, "");
         }
         let kept = self.dice.below(rows.len() as u64 + 1) as usize;
-        match if self.dice.chance(self.trouble) { self.dice.below(6) } else { 6 } {
+        match if self.dice.chance(self.failure_rate) { self.dice.below(6) } else { 6 } {
             0 => return answer(self.dice.pick(&[400, 401, 404, 429, 500, 503, 504]), ""),
             1 => return Err(Setback::Temporary(Error::unavailable("hung up"), None)),
             2 => return answer(200, format!("[{}", rows[..kept].join(","))),
@@ -85,7 +88,7 @@ impl Wire for Network<'_> {
         self.calls += 1;
         assert!(self.calls < 10_000, "the pull does not end");
         match request {
-            Request::SignIn { .. } if self.dice.chance(self.trouble) => answer(200, ""),
+            Request::SignIn { .. } if self.dice.chance(self.failure_rate) => answer(200, ""),
             Request::SignIn { .. } => answer(200, json!({"access_token": "t0ken"})),
             Request::Query { json, .. } => self.query(&serde_json::from_str(json).unwrap()),
             Request::SignOut { .. } => answer(204, ""),

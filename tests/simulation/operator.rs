@@ -28,7 +28,7 @@ pub struct Operator {
 }
 
 struct Backup {
-    /// By name, without the manifest.
+    /// The contents of each event file, by its name.
     files: BTreeMap<String, Vec<u8>>,
     manifest: Option<Vec<u8>>,
     blind_spots: BlindSpots,
@@ -46,7 +46,7 @@ impl Operator {
         });
     }
 
-    /// Performs one of the [`ACTIONS`], and returns which.
+    /// Performs one of the [`ACTIONS`] at random, and returns its name.
     pub fn act(&self, folder: &Path, record: &mut Record, dice: &mut Dice) -> &'static str {
         let action = dice.pick(&ACTIONS);
         let number = dice.below(self.backups.len() as u64) as usize;

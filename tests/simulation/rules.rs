@@ -15,19 +15,19 @@ use crate::pull::Report;
 #[derive(Default)]
 pub struct Ledger {
     pub has_pulled: bool,
-    /// What Looker showed when the run began: each event, and whether with its attributes.
+    /// The IDs that Looker had served when the run began, and whether each had its attributes.
     shown_before: BTreeMap<u64, bool>,
-    /// What a run that ended well could have fetched, or had to account for.
+    /// The IDs that a successful run must have stored or reported as a hole.
     owed: BTreeMap<u64, bool>,
-    /// The archive's events before the run, unless damage has touched their file.
+    /// The archive's events before the run, except those in damaged files.
     kept: BTreeMap<u64, Event>,
     damaged: BTreeSet<u64>,
-    /// The lowest ID that the archive answers for.
+    /// The lowest ID that the archive has ever held.
     first_id: Option<u64>,
     holes: Vec<Hole>,
-    /// Those that went with a manifest.
+    /// The holes that were recorded only in a lost manifest.
     forgotten: Vec<Hole>,
-    /// Bare events of which only a lost manifest knew that they were waiting for attributes.
+    /// Events without attributes, which only a lost manifest recorded as waiting for them.
     unwatched: BTreeSet<u64>,
 }
 
@@ -46,7 +46,7 @@ pub fn events_in(text: &str) -> impl Iterator<Item = Event> {
     text.lines().map(|line| serde_json::from_str(line).unwrap())
 }
 
-/// Nothing is doubled, whatever became of the run.
+/// Reads the archive's events, and checks that none is stored twice, even after a failed run.
 fn archived(folder: &Path) -> BTreeMap<u64, Event> {
     let texts = event_files(folder).into_iter().filter_map(|path| unpacked(&path).ok());
     let events: Vec<Event> = texts.flat_map(|text| events_in(&text).collect::<Vec<_>>()).collect();
@@ -77,7 +77,7 @@ impl Ledger {
         self.kept.retain(|id, _| !self.damaged.contains(id));
     }
 
-    /// `report` is that of a run that ended well.
+    /// Checks the rules after a run. `report` is `None` if the run failed.
     pub fn after_run(
         &mut self,
         instance: &Instance,
@@ -120,14 +120,14 @@ impl Ledger {
         }
     }
 
-    /// A hole needs pruning that has reached into it, or an odd event.
+    /// Checks that a new hole has a cause: Looker pruned its events, or one of them is malformed.
     fn check_real(&self, hole: &Hole, instance: &Instance) {
         if hole.lacks == Lack::OddRows {
             let mut odd = instance.quirks.nameless.iter().chain(&instance.quirks.doubled);
             return assert!(odd.any(|id| holds(hole, *id)), "{hole:?} has no odd event");
         }
         assert!(hole.before.id.get() <= instance.pruned_to, "{hole:?} was not pruned");
-        // A hole that has grown, or that damage has made, may span what is there.
+        // A hole that has grown, or that damage caused, may span events that are in the archive.
         let is_old_in_part = self.holes.iter().any(|old| old.after.id == hole.after.id);
         let has_damage = !self.damaged.is_empty() || !self.forgotten.is_empty();
         if hole.lacks == Lack::Events && !is_old_in_part && !has_damage {
@@ -135,7 +135,8 @@ impl Ledger {
         }
     }
 
-    /// Every event that Looker had is in the archive whole, or lies in a recorded hole.
+    /// Checks that every event that Looker had is either complete in the archive or inside a
+    /// recorded hole.
     fn check_accounted_for(
         &mut self,
         events: &BTreeMap<u64, Event>,
@@ -146,7 +147,8 @@ impl Ledger {
             let is_there = *id >= instance.pruned_to;
             let is_wanted = since.is_none_or(|since| instance.made[id].created >= Some(since));
             let has_begun = is_there || self.first_id.is_some_and(|first| first <= *id);
-            // What comes late and is pruned before a pull has passed it leaves no trace.
+            // A pull cannot notice an event that arrives late and is pruned before any pull sees
+            // it.
             let is_traceless = instance.stragglers.contains(id) && !is_there;
             if is_wanted && has_begun && !is_traceless {
                 self.owed.insert(*id, *has_attributes);
@@ -165,7 +167,7 @@ impl Ledger {
     }
 }
 
-/// It has no value that Looker did not send, and none twice.
+/// Checks that `event` has no value that Looker did not send, and no value twice.
 pub fn check_true(event: &Event, made: &Event) {
     assert!(event.extra.is_empty() && event.context.is_empty(), "{event:?}");
     assert_eq!(

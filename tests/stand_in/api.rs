@@ -1,4 +1,4 @@
-//! The calls, and every way in which they are known to fail.
+//! The API's endpoints, and the ways in which they are known to fail.
 
 use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
@@ -13,7 +13,7 @@ use super::list;
 pub const CLIENT_ID: &str = "stand-in";
 pub const CLIENT_SECRET: &str = "not;a#real secret";
 
-/// What becomes of one call.
+/// A fault to inject into one call.
 #[derive(Clone, Debug)]
 pub enum Fault {
     None,
@@ -24,17 +24,17 @@ pub enum Fault {
     /// The connection closes with no answer.
     Hangup,
     Delay(Duration),
-    /// Half of the body comes.
+    /// Only half of the body is sent.
     CutBody,
-    /// So many rows come, and the list ends as if they were all.
+    /// The list ends normally after this many rows.
     EndsEarly(usize),
-    /// So many rows come, and then `looker_error`.
+    /// This many rows are followed by a `looker_error` row.
     FailsAfter(usize),
-    /// 200, with this in place of the rows.
+    /// A 200 response with this text in place of the rows.
     Body(String),
-    /// The same, where it need not be text.
+    /// A 200 response with these bytes in place of the rows.
     Bytes(Vec<u8>),
-    /// This status and this body.
+    /// A response with this status and body.
     Refusal(u16, String),
     /// The token has expired.
     Expired,
@@ -50,11 +50,11 @@ pub struct Looker {
     /// The rows of other Explores, such as `user`, in order of ID.
     pub lists: HashMap<&'static str, Vec<Value>>,
     pub lacks_permission: bool,
-    /// A larger limit gets 403.
+    /// A query with a larger limit gets a 403 response.
     pub refuses_above: Option<usize>,
-    /// A larger result gets 504.
+    /// A query with more rows than this gets a 504 response.
     pub times_out_above: Option<usize>,
-    /// For the next calls of each kind, in turn.
+    /// The faults for the next calls to each endpoint, in order.
     pub login_faults: VecDeque<Fault>,
     pub query_faults: VecDeque<Fault>,
     pub before_query: Option<Hook>,

@@ -10,20 +10,20 @@ use super::history::{AttributeRow, History};
 
 const DEFAULT_LIMIT: usize = 5000;
 
-/// How an instance differs from the plainest one.
+/// The optional faults and settings of an instance.
 #[derive(Default)]
 pub struct Quirks {
-    /// No more rows than this come back, and nothing says so.
+    /// The maximum number of rows in a reply. The reply does not say that it was truncated.
     pub cap: Option<usize>,
-    /// The same for any limit but -1, as Looker's docs have it.
+    /// Like `cap`, but a limit of -1 is exempt. This is what Looker documents.
     pub cap_on_numbers: Option<usize>,
-    /// These are left out in silence, as any unknown field is.
+    /// Fields that the instance does not know. It omits them without an error.
     pub unknown_fields: Vec<&'static str>,
-    /// `user.id` comes through a join, and is null for these.
+    /// Users for whom `user.id` is null, because that field comes from a join.
     pub deleted_users: Vec<u64>,
-    /// The events whose name comes back null.
+    /// The IDs of the events whose name is null.
     pub nameless: Vec<u64>,
-    /// The events that come a second time, under another name.
+    /// The IDs of the events that are returned twice, with different names.
     pub doubled: Vec<u64>,
     pub ignores_filters: bool,
     pub reverses_order: bool,
@@ -36,7 +36,7 @@ pub fn limit(query: &Value) -> usize {
     }
 }
 
-/// Each row as JSON, or else the message of a 400.
+/// Returns each row as JSON, or the message of a 400 response.
 pub fn run(query: &Value, history: &History, quirks: &Quirks) -> Result<Vec<String>, String> {
     let is_attributes = query["view"] == "event_attribute";
     let (mut events, mut attributes) = (0..=u64::MAX, 0..=u64::MAX);
@@ -137,7 +137,7 @@ fn cell(
     })
 }
 
-/// `12`, `>12`, `[1, 5]`, `(1, 5]` or `>1 AND <=5`.
+/// Parses a numeric filter: `12`, `>12`, `[1, 5]`, `(1, 5]` or `>1 AND <=5`.
 pub fn number_filter(expression: &str) -> Option<RangeInclusive<u64>> {
     let expression = expression.trim();
     let number = |text: &str| text.trim().parse::<u64>().ok();

@@ -1,4 +1,4 @@
-//! Looker's two tables.
+//! Looker's tables of events and of event attributes.
 
 use std::collections::BTreeMap;
 
@@ -25,12 +25,12 @@ impl History {
         self.add_attributes(event);
     }
 
-    /// The event's own row. Its attributes may come later.
+    /// Adds the event without its attributes, which may be added later.
     pub fn add_bare(&mut self, event: &Event) {
         self.events.entry(event.id.get()).or_insert_with(|| (event.clone(), Vec::new()));
     }
 
-    /// Those that are not there yet.
+    /// Adds those of the event's attributes that are not in the table yet.
     pub fn add_attributes(&mut self, event: &Event) {
         let Some((_, rows)) = self.events.get_mut(&event.id.get()) else { return };
         let typed = event
@@ -50,7 +50,7 @@ impl History {
     }
 }
 
-/// The synthetic event with this ID. They are `seconds_apart` for each step of the ID.
+/// Returns the synthetic event with this ID. Events with consecutive IDs are `seconds_apart`.
 pub fn synthetic(id: u64, seconds_apart: u64) -> Event {
     const MIX: [EventKind; 7] = [
         EventKind::RunQuery,

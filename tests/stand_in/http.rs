@@ -12,19 +12,19 @@ pub struct Request {
     pub method: String,
     pub path: String,
     pub parameters: HashMap<String, String>,
-    /// By their names in lower case.
+    /// The keys are in lower case.
     pub headers: HashMap<String, String>,
     pub body: String,
 }
 
 #[derive(Default)]
 pub struct Response {
-    /// With 0, the connection is closed and nothing is sent.
+    /// A status of 0 closes the connection without a response.
     pub status: u16,
     pub headers: Vec<(&'static str, String)>,
     pub body: Vec<u8>,
     pub delay: Duration,
-    /// How many bytes of the body to send, if not all that are announced.
+    /// The number of body bytes to send, if fewer than `Content-Length` announces.
     pub cut_at: Option<usize>,
 }
 
@@ -39,7 +39,7 @@ pub fn serve(
     answer: impl FnOnce(&Request) -> Response,
 ) -> io::Result<()> {
     let mut reader = BufReader::new(connection);
-    // Any other protocol gets its answer at once, as from a real server.
+    // Like a real server, respond at once to a client that does not speak HTTP.
     if !reader.fill_buf()?.first().is_some_and(u8::is_ascii_uppercase) {
         return reader.into_inner().write_all(b"HTTP/1.1 400 Bad Request\r\n\r\n");
     }

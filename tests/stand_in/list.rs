@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::explore::{Quirks, limit, number_filter};
 
-/// Each row as JSON.
+/// Returns each row as JSON.
 pub fn run(query: &Value, list: &[Value], quirks: &Quirks) -> Vec<String> {
     let filters = query["filters"].as_object().into_iter().flatten();
     let is_wanted = |row: &&Value| {

@@ -30,7 +30,7 @@ pub struct StandIn {
 }
 
 impl StandIn {
-    /// Port 0 is any that is free.
+    /// Starts a server. Port 0 selects any free port.
     pub fn start(looker: Looker, port: u16, layer: Option<Layer>) -> io::Result<Self> {
         let listener = TcpListener::bind(("127.0.0.1", port))?;
         let server = Self {
@@ -56,7 +56,7 @@ impl StandIn {
         Ok(server)
     }
 
-    /// The instance, to look at or to change between calls.
+    /// Locks the instance, so that a test can inspect or change it between calls.
     pub fn looker(&self) -> MutexGuard<'_, Looker> {
         lock(&self.looker)
     }
@@ -69,7 +69,7 @@ impl StandIn {
 impl Drop for StandIn {
     fn drop(&mut self) {
         self.is_stopped.store(true, Ordering::Relaxed);
-        // To wake the listener.
+        // A connection wakes the listener, which then sees that it should stop.
         let _ = TcpStream::connect(self.address);
     }
 }

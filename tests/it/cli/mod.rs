@@ -1,4 +1,4 @@
-//! The command, run as people run it.
+//! Tests that run the command as a process.
 
 mod check;
 mod convert;

@@ -102,7 +102,8 @@ fn a_link_is_followed_even_to_a_file_that_is_not_there_and_the_owner_stays() {
     let [link, target] = ["link", "target"].map(|name| folder.path().join(name));
     symlink("target", &link).unwrap();
     output(&["convert", SAMPLE, "-o", text(&link)], "");
-    // Only root may do this. For anyone else the owner is their own, and must stay so too.
+    // Only root may change the owner. Any other user owns the file already, and must still own it
+    // afterwards.
     let _ = chown(&target, Some(1234), Some(4321));
     let owner = || target.metadata().map(|file| (file.uid(), file.gid())).unwrap();
     let before = owner();

@@ -19,8 +19,8 @@ fn serve(last_id: u64) -> StandIn {
     StandIn::start(Looker::with(events(1..=last_id)), 0, None).unwrap()
 }
 
-/// `program` in `home`, with none of this machine's settings or proxies, and with the key to `url`
-/// if there is one.
+/// Prepares to run `program` in `home`, without this machine's settings or proxies. If `url` is
+/// given, the environment has the credentials for it.
 fn isolated(program: &str, home: &Path, url: &str) -> Command {
     let mut command = Command::new(program);
     command.current_dir(home).env_clear();
@@ -79,7 +79,7 @@ fn it_ends_with_one_line_and_a_hole_is_exit_code_1() {
 }
 
 #[test]
-fn every_later_command_is_told_what_the_archive_lacks() {
+fn every_later_command_reports_what_the_archive_lacks() {
     let (home, server) = (tempfile::tempdir().unwrap(), serve(3));
     pull(home.path(), &server.url(), &[], &[]);
     *server.looker() = Looker::with(events(9..=20));
@@ -147,7 +147,7 @@ fn settings_are_those_of_lookers_sdks() {
     }
 }
 
-/// A server for `localhost` whose authority is written to `authority.pem` in `home`.
+/// Starts a TLS server for `localhost`, and writes its CA certificate to `authority.pem` in `home`.
 fn serve_with_tls(home: &Path) -> (StandIn, String) {
     let mut authority = rcgen::CertificateParams::new([]).unwrap();
     authority.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
@@ -229,8 +229,8 @@ fn a_self_signed_certificate_works_unless_it_is_an_authoritys() {
     }
 }
 
-/// A proxy that leads only to `target`, with its address and the first line of each request that it
-/// has had.
+/// Starts a proxy that connects only to `target`. Returns its address, and a log of the first line
+/// of each request.
 fn proxy_to(target: std::net::SocketAddr) -> (String, mpsc::Receiver<String>) {
     let (listener, (tell, heard)) = (TcpListener::bind("127.0.0.1:0").unwrap(), mpsc::channel());
     let address = format!("http://{}", listener.local_addr().unwrap());
@@ -310,7 +310,7 @@ fn killed_while_it_waits_it_holds_no_lock() {
     assert_eq!(pull(home.path(), &server.url(), &[], &[]).code, 0);
 }
 
-/// A limit on the size of files kills the process at that byte, or fails the write as a full disk
+/// A limit on file size either kills the process at that byte, or fails the write as a full disk
 /// would.
 #[cfg(unix)]
 #[test]

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::output;
 use crate::support::{json_lines, text_of};
 
-/// The first has the ID 1. Each is the name, `user_id`, any further keys, and the attributes.
+/// The events, with IDs from 1. Each has its name, `user_id`, any further keys, and its attributes.
 fn near_misses() -> String {
     let grant = |by: u64, to: u64, added: &str, now: &[&str]| {
         let attributes =

@@ -1,4 +1,4 @@
-//! `sql`.
+//! The `sql` command.
 
 use super::{SAMPLE, output, run};
 use crate::support::{gzip, path};
@@ -34,7 +34,7 @@ fn a_path_on_this_machine_is_made_absolute() {
 }
 
 #[test]
-fn a_slip_is_refused_with_the_fix() {
+fn a_mistake_is_refused_with_the_fix() {
     for (args, words) in [
         (&[SAMPLE][..], "looker-events convert"),
         (&["archive", "--name", "logn"], "did you mean `login`?"),
@@ -61,8 +61,8 @@ fn what_the_views_would_not_read_gets_a_warning() {
     assert_eq!(said("s3a://bucket/archive"), "");
 }
 
-/// What `sql` says of a folder with these files, and its exit code.
-fn said_of(files: &[(&str, &[u8])]) -> (String, i32) {
+/// Runs `sql` on a folder with these files, and returns its messages and exit code.
+fn run_on_files(files: &[(&str, &[u8])]) -> (String, i32) {
     let folder = tempfile::tempdir().unwrap();
     for (name, bytes) in files {
         let file = folder.path().join(name);
@@ -83,7 +83,7 @@ fn stored(ids: &[u64]) -> Vec<u8> {
 fn events_that_the_views_would_count_twice_get_a_warning() {
     let (odd, even, archived) =
         (stored(&[1, 3]), stored(&[2, 4]), "events-00000000000000000000.jsonl.gz");
-    assert_eq!(said_of(&[("a.jsonl.gz", &odd), ("b.jsonl.gz", &even)]), (String::new(), 0));
+    assert_eq!(run_on_files(&[("a.jsonl.gz", &odd), ("b.jsonl.gz", &even)]), (String::new(), 0));
     let in_subfolder = format!("backup/{archived}");
     for files in [
         &[("a.jsonl.gz", &odd[..]), ("b.jsonl.gz", &stored(&[3, 5]))][..],
@@ -91,7 +91,7 @@ fn events_that_the_views_would_count_twice_get_a_warning() {
         &[(archived, &odd), (".snapshot/a.jsonl.gz", &odd)],
         &[("joined.jsonl.gz", &stored(&[1, 2, 1]))],
     ] {
-        let (said, code) = said_of(files);
+        let (said, code) = run_on_files(files);
         assert!(
             code == 0
                 && said.contains("count them twice")
@@ -109,14 +109,14 @@ fn an_export_is_refused_whatever_it_is_called() {
         assert!(run.code == 2 && run.stderr.contains("looker-events convert"), "{}", run.stderr);
     }
     let rows = gzip(br#"{"id": 1, "name": "login", "attribute_name": "ip", "value": "::1"}"#);
-    let (said, code) = said_of(&[("a.jsonl.gz", &stored(&[1])), ("b.jsonl.gz", &rows)]);
+    let (said, code) = run_on_files(&[("a.jsonl.gz", &stored(&[1])), ("b.jsonl.gz", &rows)]);
     assert!(code == 2 && said.contains("DIR/b.jsonl.gz: views read only stored JSON"), "{said}");
 }
 
 #[test]
 fn what_is_empty_cut_or_has_a_hole_gets_a_warning() {
-    assert!(said_of(&[(".lock", b"")]).0.contains("no *.jsonl.gz yet"));
-    assert!(said_of(&[("a.jsonl.gz", &stored(&[1, 2])[..30])]).0.contains("cannot be read"));
+    assert!(run_on_files(&[(".lock", b"")]).0.contains("no *.jsonl.gz yet"));
+    assert!(run_on_files(&[("a.jsonl.gz", &stored(&[1, 2])[..30])]).0.contains("cannot be read"));
     let run =
         run(&["sql", "--dialect", "spark", "tests/fixtures/archive-2", "--name", "login"], "");
     assert!(run.code == 0 && run.stderr.contains("hole"), "{}", run.stderr);

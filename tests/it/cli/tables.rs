@@ -1,4 +1,4 @@
-//! `tables`.
+//! The `tables` command.
 
 use std::fs;
 

@@ -1,4 +1,4 @@
-//! Zips, alone and inside other containers.
+//! Zip files, alone and inside other containers.
 
 use std::io::{Cursor, Write};
 

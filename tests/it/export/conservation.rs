@@ -1,6 +1,7 @@
-//! Every value that could belong to an event reaches it, or the reader says that it did not.
+//! The reader never loses a value without reporting it.
 //!
-//! Each such value is a mark that stands nowhere else in its document.
+//! These properties generate documents of many shapes, in which every value is a unique marker. Each
+//! marker must then appear in an event, or be covered by a notice, a finding or an error.
 
 use looker_events::export::{Notice, NoticeKind, Reader};
 use proptest::prelude::*;
@@ -27,11 +28,13 @@ enum Spelling {
 }
 use Spelling::*;
 
-/// The spellings that must be read in full, and then those that must only not be lost in silence.
-const READ: [Spelling; 8] = [Flat, Cells, Nested, HalfNested, Listed, NestedListed, Tables, Stored];
-const ODD: [Spelling; 3] = [OddlyListed, Renamed, InAString];
+/// The spellings that must be read in full.
+const SUPPORTED: [Spelling; 8] =
+    [Flat, Cells, Nested, HalfNested, Listed, NestedListed, Tables, Stored];
+/// The spellings that may be skipped, as long as the reader reports it.
+const UNSUPPORTED: [Spelling; 3] = [OddlyListed, Renamed, InAString];
 
-/// What is put around or beside rows.
+/// The structure of a document: rows, and the wrappers and other values around them.
 #[derive(Clone, Debug)]
 enum Shape {
     Event(Spelling),
@@ -51,40 +54,45 @@ struct Stray {
     form: u8,
 }
 
-/// What may become of a mark, besides a refusal of the whole document.
+/// What the reader must do with a marker, unless it refuses the whole document.
 #[derive(Clone, Copy, PartialEq)]
-enum Fate {
-    /// It reaches its event.
+enum Expected {
+    /// Put it in its event.
     Read,
-    /// That, or a notice names this key.
+    /// Put it in its event, or name this key in a notice.
     Named(&'static str),
-    /// That, or a notice or a finding says that something was left out.
-    Told,
+    /// Put it in its event, or report in any notice or finding that something was skipped.
+    Reported,
+    /// Refuse the document. A notice is not enough.
     Refused,
 }
 
 #[derive(Default)]
 struct Writer {
-    marks: Vec<(String, Fate)>,
+    markers: Vec<(String, Expected)>,
     last_id: u64,
-    /// What the next mark is padded to.
-    mark_bytes: usize,
+    /// The length to which the next marker is padded.
+    marker_bytes: usize,
 }
 
 impl Writer {
-    fn mark(&mut self, fate: Fate) -> String {
-        let mark = format!("mark{}z", self.marks.len());
-        self.marks.push((mark.clone(), fate));
-        let padding = std::mem::take(&mut self.mark_bytes).saturating_sub(mark.len());
-        mark + &"x".repeat(padding)
+    fn marker(&mut self, expected: Expected) -> String {
+        let marker = format!("mark{}z", self.markers.len());
+        self.markers.push((marker.clone(), expected));
+        let padding = std::mem::take(&mut self.marker_bytes).saturating_sub(marker.len());
+        marker + &"x".repeat(padding)
     }
 
     fn rows(&mut self, spelling: Spelling) -> Vec<String> {
         self.last_id += 1;
         let (id, name, time) = (self.last_id, "login_failure", "2026-03-14 09:00:00");
-        let fate = if matches!(spelling, Renamed | InAString) { Fate::Told } else { Fate::Read };
-        let pairs = [("msg", self.mark(fate)), ("zz_unlisted", self.mark(fate))];
-        let (category, email) = (self.mark(fate), self.mark(fate));
+        let expected = if matches!(spelling, Renamed | InAString) {
+            Expected::Reported
+        } else {
+            Expected::Read
+        };
+        let pairs = [("msg", self.marker(expected)), ("zz_unlisted", self.marker(expected))];
+        let (category, email) = (self.marker(expected), self.marker(expected));
         let bare = json!({"id": id, "name": name, "created_time": time, "category": category});
         let flat = json!({"event.id": id, "event.name": name, "event.created_time": time, "event.category": category, "user.email": email});
         let nested = json!({"event": bare, "user": {"id": 7, "email": email}});
@@ -125,20 +133,20 @@ impl Writer {
     }
 
     fn stray(&mut self, Stray { key, form }: Stray, is_beside_list: bool) -> String {
-        let mark = self.mark(Fate::Named(key));
+        let marker = self.marker(Expected::Named(key));
         // A plain value beside a list describes the result, unless its key is a field's.
         let first_form = u8::from(is_beside_list && !key.contains('.'));
         let value = match form.max(first_form) {
-            0 => json!(mark),
-            1 => json!({"ip": mark}),
-            2 => json!([{"name": "ip", "value": mark}]),
-            3 => json!([mark]),
-            _ => json!(json!({"ip": mark}).to_string()),
+            0 => json!(marker),
+            1 => json!({"ip": marker}),
+            2 => json!([{"name": "ip", "value": marker}]),
+            3 => json!([marker]),
+            _ => json!(json!({"ip": marker}).to_string()),
         };
         format!("\"{key}\": {value}")
     }
 
-    /// The values that a shape comes to. There may be several, as an event has several rows.
+    /// Returns the JSON values of a shape. There may be several, since an event has several rows.
     fn values(&mut self, shape: &Shape) -> Vec<String> {
         let list = |values: Vec<String>| format!("[{}]", values.join(", "));
         let object = |held: String, stray: String, is_before: bool| match is_before {
@@ -170,8 +178,8 @@ impl Writer {
                     r#""a": {{"status": "complete", "data": {}}}"#,
                     list(self.values(held))
                 );
-                // What the other task would have held is lost.
-                self.mark(Fate::Refused);
+                // The failed task's rows are missing from the document.
+                self.marker(Expected::Refused);
                 vec![format!(r#"{{{done}, "b": {{"status": "{status}", "data": null}}}}"#)]
             }
             Shape::Attached(held) => vec![webhook(&gzip(list(self.values(held)).as_bytes()))],
@@ -189,9 +197,10 @@ fn any_stray() -> impl Strategy<Value = Stray> {
     (select(keys.to_vec()), 0..5u8).prop_map(|(key, form)| Stray { key, form })
 }
 
-/// `is_clean` leaves out all that the reader has to speak of.
+/// With `is_clean`, generates only shapes that the reader must read without any report.
 fn any_shape(is_clean: bool) -> impl Strategy<Value = Shape> {
-    let spellings = if is_clean { READ.to_vec() } else { [&READ[..], &ODD].concat() };
+    let spellings =
+        if is_clean { SUPPORTED.to_vec() } else { [&SUPPORTED[..], &UNSUPPORTED].concat() };
     select(spellings).prop_map(Shape::Event).prop_recursive(3, 12, 3, move |inner| {
         let held = || inner.clone().prop_map(Box::new);
         let list_key = select(["data", "rows", "hits", "events"].as_slice());
@@ -214,7 +223,7 @@ fn any_shape(is_clean: bool) -> impl Strategy<Value = Shape> {
     })
 }
 
-/// All that came of a document.
+/// Everything that the reader returned or reported for a document.
 #[derive(Debug, Default)]
 struct Outcome {
     events: String,
@@ -246,21 +255,22 @@ fn read(document: &str, threads: usize) -> Outcome {
     Outcome { notices, ..outcome }
 }
 
-/// The marks that reached no event, and that nothing which was said could be about.
+/// Returns the markers that are in no event, and that no report covers.
 fn lost(writer: &Writer, outcome: &Outcome) -> Vec<String> {
     let says = |words: &str| outcome.notices.iter().any(|notice| notice.contains(words));
-    let has_told = outcome.unreadable_rows > 0 || !outcome.notices.is_empty();
-    // A stray value beside what is no row is skipped with it.
-    let has_odd_rows = writer.marks.iter().any(|(_, fate)| *fate == Fate::Told);
-    let is_covered = |fate: Fate| match fate {
-        Fate::Read | Fate::Refused => false,
-        Fate::Named(key) => says(&format!("`{key}`")) || (has_odd_rows && has_told),
-        Fate::Told => has_told,
+    let has_reported = outcome.unreadable_rows > 0 || !outcome.notices.is_empty();
+    // A stray value is skipped together with an unsupported row next to it.
+    let has_unsupported_rows =
+        writer.markers.iter().any(|(_, expected)| *expected == Expected::Reported);
+    let is_covered = |expected: Expected| match expected {
+        Expected::Read | Expected::Refused => false,
+        Expected::Named(key) => says(&format!("`{key}`")) || (has_unsupported_rows && has_reported),
+        Expected::Reported => has_reported,
     };
-    let is_lost = |(mark, fate): &&(String, Fate)| {
-        outcome.refusal.is_none() && !outcome.events.contains(mark) && !is_covered(*fate)
+    let is_lost = |(marker, expected): &&(String, Expected)| {
+        outcome.refusal.is_none() && !outcome.events.contains(marker) && !is_covered(*expected)
     };
-    writer.marks.iter().filter(is_lost).map(|(mark, _)| mark.clone()).collect()
+    writer.markers.iter().filter(is_lost).map(|(marker, _)| marker.clone()).collect()
 }
 
 fn document(writer: &mut Writer, shape: &Shape, is_lines: bool) -> String {
@@ -272,19 +282,19 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn the_forms_that_are_read_lose_nothing_and_say_nothing(shape in any_shape(true), is_lines: bool) {
+    fn a_supported_shape_is_read_in_full_without_notices(shape in any_shape(true), is_lines: bool) {
         let mut writer = Writer::default();
         let document = document(&mut writer, &shape, is_lines);
         let outcome = read(&document, 1);
         let is_quiet = outcome.notices.is_empty() && outcome.unreadable_rows == 0 && outcome.refusal.is_none();
         prop_assert!(is_quiet, "{outcome:?}\n{document}");
         prop_assert_eq!(lost(&writer, &outcome), [""; 0], "{}", document);
-        // In its field, and not merely somewhere in `context`.
+        // The value must be in its field, and not merely somewhere in `context`.
         prop_assert_eq!(outcome.events.matches(r#""msg":"mark"#).count() as u64, writer.last_id);
     }
 
     #[test]
-    fn any_other_shape_loses_nothing_in_silence(shape in any_shape(false), is_lines: bool) {
+    fn any_other_shape_loses_no_value_silently(shape in any_shape(false), is_lines: bool) {
         let mut writer = Writer::default();
         let document = document(&mut writer, &shape, is_lines);
         let outcome = read(&document, 1);
@@ -292,7 +302,7 @@ proptest! {
     }
 
     #[test]
-    fn no_cell_of_a_table_is_lost_in_silence(
+    fn no_cell_of_a_table_is_lost_silently(
         headers in prop::collection::vec(select(TABLE_HEADERS.as_slice()), 0..5),
         rows in prop::collection::vec((0..4u8, -1..2isize), 1..5),
         delimiter in select([",", ";", "\t", "|"].as_slice()),
@@ -301,7 +311,7 @@ proptest! {
         let mut lines = vec![[&["Event ID", "Event Name"], &headers[..]].concat().join(delimiter)];
         for (id, surplus) in rows {
             let mut cells = vec![if id == 0 { String::new() } else { id.to_string() }, "login".to_owned()];
-            cells.extend((0..headers.len().saturating_add_signed(surplus)).map(|_| writer.mark(Fate::Told)));
+            cells.extend((0..headers.len().saturating_add_signed(surplus)).map(|_| writer.marker(Expected::Reported)));
             lines.push(cells.join(delimiter));
         }
         let document = lines.join("\n") + "\n";
@@ -310,7 +320,7 @@ proptest! {
     }
 }
 
-/// Not `Event Attribute ID`, nor a name without its value: those say nothing about an event.
+/// Omits `Event Attribute ID`, and an attribute's name without its value. Neither has event data.
 const TABLE_HEADERS: [&str; 11] = [
     "",
     "#",
@@ -328,14 +338,14 @@ const TABLE_HEADERS: [&str; 11] = [
 proptest! {
     #![proptest_config(seeded(12))]
 
-    /// The sizes are past how far the reader looks ahead, and past a block.
+    /// One size exceeds the reader's lookahead, and the other exceeds a block.
     #[test]
-    fn a_large_value_changes_none_of_this(
+    fn a_large_value_is_not_lost_silently(
         shape in any_shape(false),
-        mark_bytes in select([70_000, 1_200_000].as_slice()),
+        marker_bytes in select([70_000, 1_200_000].as_slice()),
         is_lines: bool,
     ) {
-        let mut writer = Writer { mark_bytes, ..Writer::default() };
+        let mut writer = Writer { marker_bytes, ..Writer::default() };
         let outcome = read(&document(&mut writer, &shape, is_lines), 2);
         prop_assert_eq!(lost(&writer, &outcome), [""; 0], "{:?}", outcome.notices);
     }
@@ -344,7 +354,7 @@ proptest! {
 #[test]
 fn a_value_past_the_limit_is_refused_in_every_spelling() {
     for spelling in [Nested, Listed, Stored] {
-        let mut writer = Writer { mark_bytes: (16 << 20) + 1, ..Writer::default() };
+        let mut writer = Writer { marker_bytes: (16 << 20) + 1, ..Writer::default() };
         let shape = Shape::Envelopes("record", Box::new(Shape::Event(spelling)), None);
         let refusal = read(&document(&mut writer, &shape, false), 1).refusal;
         assert!(refusal.is_some_and(|refusal| refusal.contains("16 MiB")), "{spelling:?}");

@@ -56,7 +56,8 @@ fn a_cell_in_the_far_corner_is_refused() {
     assert_refused(reader(&workbook.save_to_buffer().unwrap()), ErrorKind::Limit, &["columns"]);
 }
 
-/// A workbook whose one row gives `attribute` of `run_query` whatever `write` puts in the cell D2.
+/// Returns a workbook with one row, for `attribute` of `run_query`. `write` fills the value's cell,
+/// D2.
 fn with_value(attribute: &str, write: impl Fn(&mut Worksheet)) -> Vec<u8> {
     let mut workbook = Workbook::new();
     let sheet = workbook.add_worksheet();
@@ -93,7 +94,7 @@ fn a_duration_is_not_taken_for_its_number_of_days() {
 }
 
 #[test]
-fn an_error_cell_is_reported_and_is_no_value() {
+fn an_error_cell_is_reported_and_is_not_a_value() {
     let written = with_value("model", |sheet| {
         _ = sheet.write_formula(1, 3, Formula::new("=X").set_result("#REF!")).unwrap()
     });

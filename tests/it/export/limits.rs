@@ -1,4 +1,4 @@
-//! The stated limits: real use fits, and anything past one is refused.
+//! The documented limits: realistic input fits, and input above a limit is refused.
 
 use std::io::{Read, repeat};
 

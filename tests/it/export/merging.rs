@@ -10,7 +10,7 @@ fn both<'a>(first: &'a str, second: &'a str) -> Reader<'a> {
 }
 
 #[test]
-fn overlapping_exports_in_any_forms_give_no_doubles() {
+fn overlapping_exports_in_any_forms_give_no_duplicates() {
     let [csv, stored, api] = ["download.csv", "expected.jsonl", "api.json"].map(sample);
     let later: String = stored.lines().skip(10).map(|line| format!("{line}\n")).collect();
     let earlier: String = csv.lines().take(70).map(|line| format!("{line}\n")).collect();

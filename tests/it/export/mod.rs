@@ -48,7 +48,7 @@ fn all_findings(reader: Reader<'_>) -> Vec<Finding> {
     reader.findings().unwrap().map(Result::unwrap).collect()
 }
 
-/// Without missing attributes, which any addition to the catalogue would bring to these inputs.
+/// Ignores missing attributes, since any addition to the catalogue would cause those findings here.
 #[track_caller]
 fn findings(reader: Reader<'_>) -> Vec<Finding> {
     all_findings(reader)
@@ -64,7 +64,7 @@ fn all_notices(reader: Reader<'_>) -> Vec<Notice> {
     receiver.into_iter().collect()
 }
 
-/// Without missing columns, since most inputs here have only those that matter to them.
+/// Ignores missing columns, since most inputs here have only the columns that their test needs.
 #[track_caller]
 fn notices_of(reader: Reader<'_>) -> Vec<String> {
     all_notices(reader)
@@ -84,7 +84,7 @@ fn ids(reader: Reader<'_>) -> Vec<u64> {
     collect(reader).unwrap().iter().map(|event| event.id.get()).collect()
 }
 
-/// A webhook's body with `file` attached, in base64 as Ruby writes it.
+/// Returns a webhook's body with `file` attached, in base64 as Ruby writes it.
 fn webhook(file: &[u8]) -> String {
     let text = base64::Engine::encode(&base64::engine::general_purpose::STANDARD, file);
     let lines: Vec<&str> =
@@ -93,7 +93,7 @@ fn webhook(file: &[u8]) -> String {
     serde_json::json!({"type": "query", "scheduled_plan": {"title": "Audit"}, "attachment": attachment}).to_string()
 }
 
-/// The input gives the thirty events of the samples, and no finding.
+/// Asserts that the input has the thirty events of the samples, and no findings.
 #[track_caller]
 fn assert_is_sample(bytes: &(impl AsRef<[u8]> + ?Sized)) {
     assert_eq!(
@@ -103,7 +103,7 @@ fn assert_is_sample(bytes: &(impl AsRef<[u8]> + ?Sized)) {
     assert_eq!(findings(reader(bytes)), []);
 }
 
-/// Reading stops with an error of this kind, whose message has all of `words`.
+/// Asserts that reading stops with an error of this kind, whose message contains all of `words`.
 #[track_caller]
 fn assert_refused(reader: Reader<'_>, kind: ErrorKind, words: &[&str]) {
     let error = reader
@@ -114,7 +114,7 @@ fn assert_refused(reader: Reader<'_>, kind: ErrorKind, words: &[&str]) {
     assert!(words.iter().all(|word| error.to_string().contains(word)), "{error}");
 }
 
-/// One row for each ID.
+/// Returns one row for each ID.
 fn rows(ids: impl IntoIterator<Item = u64>) -> String {
     ids.into_iter()
         .map(|id| format!("{id},delete_role,2026-03-14 09:00:00,role_id,{id}\n"))

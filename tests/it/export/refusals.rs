@@ -164,7 +164,7 @@ fn gzip_may_be_padded_but_not_followed_by_other_data() {
 }
 
 #[test]
-fn half_a_surrogate_pair_costs_its_own_row() {
+fn half_a_surrogate_pair_makes_only_its_own_row_unreadable() {
     let row = |id, name| {
         format!(r#"{{"attribute_value": "a\ud83d", "attribute_name": "{name}", "event.id": {id}}}"#)
     };
@@ -178,7 +178,7 @@ fn half_a_surrogate_pair_costs_its_own_row() {
 fn a_typed_quote_hides_no_row() {
     let lines = "1,login_failure,,msg,\"admin\n2,enter_sudo,,target_user_id,9\n3,login_failure,,msg,admin\"\n";
     let csv = HEADER.to_owned() + lines;
-    // Looker quotes its CSV, so there this is one user's text, and must not become events.
+    // Looker quotes its CSV, so in CSV this is one user's text, and must not become events.
     assert_eq!(events(&csv).len(), 1);
     assert!(notices(&csv)[0].starts_with("in:2: a quoted cell contains lines that look like rows"));
     for text in [csv.replace(',', "\t"), csv.replace(',', "\t").replace("admin\"", "admin")] {

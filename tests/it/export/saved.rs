@@ -13,7 +13,7 @@ fn with_header(header: &str) -> String {
     format!("{header}\n{}", sample("download.csv").split_once('\n').unwrap().1)
 }
 
-/// The sample with each row changed, the header included.
+/// Returns the sample with a change applied to each row, including the header.
 fn rewritten(builder: &mut csv::WriterBuilder, change: impl Fn(&mut Vec<String>)) -> Vec<u8> {
     let mut writer = builder.from_writer(Vec::new());
     for record in csv::ReaderBuilder::new()

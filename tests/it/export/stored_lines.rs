@@ -21,7 +21,7 @@ fn any_member() -> impl Strategy<Value = String> {
     ]
 }
 
-/// Each name as it is written, and the same without the padding that the reader removes.
+/// Each event name as it is written, and without the padding that the reader removes.
 const NAMES: &[(&str, &str)] = &[
     (r#""run_query""#, r#""run_query""#),
     (r#""run_query""#, r#""run_query""#),

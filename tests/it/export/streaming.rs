@@ -1,4 +1,4 @@
-//! Files of many blocks: threads, `sorted`, and rows that straddle a cut.
+//! Files of many blocks: threads, `sorted`, and rows that cross the end of a block.
 
 use std::io::Read;
 
@@ -6,7 +6,7 @@ use looker_events::export::{Error, ErrorKind, Reader};
 
 use super::{HEADER, assert_refused, collect, ids, reader, rows};
 
-/// Full of what a guess at the end of a row could take for one.
+/// A value full of text that looks like the end of a row.
 fn message(id: u64) -> String {
     format!("é\n{id},login,,ip,\"x\"\r\n}},{{\"event.id\": 1}}\n").repeat(1 + id as usize % 7)
 }
@@ -92,7 +92,7 @@ fn sorted_files_merge_in_either_direction() {
 
 #[test]
 fn sorted_streams_without_end_in_bounded_memory() {
-    /// Rows without end, each of a kilobyte.
+    /// An endless stream of rows of one kilobyte each.
     struct Endless(u64, std::io::Cursor<String>);
     impl Read for Endless {
         fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {

@@ -1,4 +1,4 @@
-//! What ends up in the folder.
+//! The files that `pull` writes.
 
 use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -104,7 +104,7 @@ fn what_comes_late_is_added_and_what_is_pruned_stays() {
 }
 
 #[test]
-fn since_bounds_a_first_pull_for_good() {
+fn the_since_of_a_first_pull_applies_to_later_pulls() {
     let all = events(1..=40);
     for cap in [None, Some(3)] {
         let scene = Scene::new(&all);
@@ -235,7 +235,7 @@ fn times_in_attributes_take_the_zone_and_the_events_own_does_not() {
 
 /// The fixture was written by the first release that had an archive. Never regenerate it.
 #[test]
-fn the_first_layout_opens_whole_and_is_carried_on() {
+fn the_first_layout_opens_whole_and_can_be_extended() {
     let fixture = path("tests/fixtures/archive-1");
     let sample: Vec<Event> = looker_events::export::read(path("examples/sample.csv"))
         .unwrap()
@@ -259,7 +259,7 @@ fn the_first_layout_opens_whole_and_is_carried_on() {
 
 /// The fixture was written by the first release that had a manifest. Never regenerate it.
 #[test]
-fn the_first_manifest_opens_with_its_hole_and_is_carried_on() {
+fn the_first_manifest_opens_with_its_hole_and_can_be_extended() {
     let (fixture, all) = (path("tests/fixtures/archive-2"), events(1..=40));
     let scene = Scene::new(&all[20..]);
     for entry in fixture.read_dir().unwrap().map(Result::unwrap) {
@@ -282,7 +282,7 @@ fn the_first_manifest_opens_with_its_hole_and_is_carried_on() {
 }
 
 #[test]
-fn another_zone_or_catalogue_adds_no_double_and_a_true_second_value_is_kept() {
+fn another_zone_or_catalogue_adds_no_duplicate_and_a_real_second_value_is_kept() {
     let entries = |pairs: &[(&str, &str)]| {
         let mut opened = event("mail_opened", &[]).with_created(events([1])[0].created.unwrap());
         opened
@@ -290,7 +290,7 @@ fn another_zone_or_catalogue_adds_no_double_and_a_true_second_value_is_kept() {
             .extend(pairs.iter().map(|(name, value)| looker_events::Entry::new(*name, *value)));
         opened
     };
-    // As a catalogue that knew the last four would have stored them.
+    // The events as a catalogue that listed the last four types would have stored them.
     let stored = [
         ("build_time", "2026-11-01 01:30:00"),
         ("flag", "true"),

@@ -41,7 +41,7 @@ fn no_limit_is_only_asked_of_a_bounded_range_and_is_given_up_if_refused() {
 }
 
 #[test]
-fn each_call_is_told_without_its_values() {
+fn each_call_is_reported_without_its_values() {
     let (scene, calls) = (Scene::new(&events(1..=2)), Mutex::new(Vec::new()));
     scene.server.looker().query_faults = [Fault::Hangup, Fault::FailsAfter(0)].into();
     scene.pull().on_call(|call| calls.lock().unwrap().push(call.to_string())).run().unwrap();

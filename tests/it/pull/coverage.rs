@@ -173,7 +173,7 @@ fn a_recent_event_is_never_dropped_and_a_blocked_drop_is_reported() {
 
 /// The fixture was written by the first release that recorded coverage. Never regenerate it.
 #[test]
-fn the_manifest_with_coverage_opens_and_is_carried_on() {
+fn the_manifest_with_coverage_opens_and_can_be_extended() {
     let fixture = path("tests/fixtures/archive-3");
     let kept = archived(&fixture);
     let scene = Scene::new(&kept);

@@ -1,4 +1,4 @@
-//! Every reply, cap and delay that Looker is known for.
+//! The error replies, row caps and delays that Looker is known for.
 
 use std::time::Duration;
 
@@ -7,7 +7,7 @@ use looker_events::pull::{ErrorKind, Pull, Settings};
 use super::{Scene, assert_stopped, events};
 use crate::stand_in::{CLIENT_ID, CLIENT_SECRET, Fault, Looker};
 
-/// Pulls twenty events from an instance that `change` has been made to.
+/// Applies `change` to an instance with twenty events, and pulls them.
 #[track_caller]
 fn assert_copes(change: impl FnOnce(&mut Looker)) -> Scene {
     let scene = Scene::new(&events(1..=20));
@@ -34,7 +34,7 @@ fn any_cap_even_below_one_events_attributes() {
 }
 
 #[test]
-fn any_passing_fault_at_any_query() {
+fn any_temporary_fault_at_any_query() {
     let faults = [
         Fault::Status(429),
         Fault::Status(500),

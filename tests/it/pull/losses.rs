@@ -1,4 +1,4 @@
-//! Every way to lose events either ends with them fetched again, or is reported.
+//! However events are lost, they are either fetched again or reported.
 
 use std::fs;
 use std::io::Write;
@@ -23,7 +23,7 @@ pub fn lose_a_line(path: &Path) {
     rewrite(path, |text| text.split_once('\n').unwrap().1.to_owned());
 }
 
-/// Has the instance change just before its query with this number.
+/// Changes the instance just before it answers the query with this number.
 fn before_query(
     scene: &Scene,
     number: usize,
@@ -78,7 +78,7 @@ fn what_looker_no_longer_has_is_a_hole_until_a_backup_fills_it() {
 }
 
 #[test]
-fn the_sound_lines_of_a_damaged_file_stay() {
+fn the_valid_lines_of_a_damaged_file_are_kept() {
     let scene = Scene::pulled();
     lose_a_line(&scene.paths()[0]);
     scene.server.looker().history.prune_before(25);
@@ -87,7 +87,7 @@ fn the_sound_lines_of_a_damaged_file_stay() {
 }
 
 #[test]
-fn a_file_that_is_only_ahead_or_packed_anew_is_no_damage() {
+fn a_file_that_is_newer_than_the_manifest_or_recompressed_is_not_damaged() {
     let (scene, manifest) = (Scene::new(&events(1..=8)), ".manifest");
     scene.run();
     let old = fs::read(scene.folder.path().join(manifest)).unwrap();
@@ -150,7 +150,7 @@ fn pruning_between_two_pages_or_before_the_attributes_is_a_hole() {
 }
 
 #[test]
-fn pruning_of_what_has_been_read_is_no_hole() {
+fn pruning_of_events_that_were_read_is_not_a_hole() {
     for query in 6..25 {
         let scene = Scene::new(&events((3..=90).step_by(3)));
         scene.server.looker().quirks.cap = Some(20);
@@ -214,7 +214,7 @@ fn since_is_remembered_although_the_first_pull_found_nothing() {
 }
 
 #[test]
-fn another_address_needs_events_in_common_or_the_users_word() {
+fn another_address_needs_events_in_common_or_confirmation() {
     let elsewhere = |scene: &Scene, theirs: Vec<Event>, is_same: bool| {
         let server = StandIn::start(Looker::with(theirs), 0, None).unwrap();
         let settings = Settings::new(&server.url(), CLIENT_ID, CLIENT_SECRET).unwrap();

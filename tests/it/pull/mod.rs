@@ -20,12 +20,12 @@ use tempfile::TempDir;
 
 use crate::stand_in::{CLIENT_ID, CLIENT_SECRET, Looker, StandIn, synthetic};
 
-/// Events a minute apart for each step of their IDs.
+/// Returns synthetic events. Those with consecutive IDs are a minute apart.
 pub fn events(ids: impl IntoIterator<Item = u64>) -> Vec<Event> {
     ids.into_iter().map(|id| synthetic(id, 60)).collect()
 }
 
-/// The files that are not hidden, by name, unpacked.
+/// Returns the decompressed text of each file that is not hidden, by its name.
 pub fn files(folder: &Path) -> BTreeMap<PathBuf, String> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let visible =
@@ -39,8 +39,8 @@ pub fn files(folder: &Path) -> BTreeMap<PathBuf, String> {
     visible.map(|path| (path.file_name().unwrap().into(), unpack(&path))).collect()
 }
 
-/// Every line of every file, as a warehouse would see them. The reader would hide an event that is
-/// there twice.
+/// Returns every line of every file, as a warehouse would see them. The reader is not used, because
+/// it would hide duplicates.
 pub fn archived(folder: &Path) -> Vec<Event> {
     files(folder)
         .values()
@@ -49,12 +49,12 @@ pub fn archived(folder: &Path) -> Vec<Event> {
         .collect()
 }
 
-/// The IDs on both sides of each hole, and what it lacks.
+/// Returns the IDs on both sides of each hole, and what the hole lacks.
 fn bounds(holes: &[Hole]) -> Vec<(u64, u64, Lack)> {
     holes.iter().map(|hole| (hole.after.id.get(), hole.before.id.get(), hole.lacks)).collect()
 }
 
-/// An instance and a folder.
+/// A stand-in for Looker, and a folder for its archive.
 struct Scene {
     server: StandIn,
     folder: TempDir,
@@ -84,12 +84,12 @@ impl Scene {
         events.iter().for_each(|event| self.server.looker().history.add(event));
     }
 
-    /// The files of events, in order.
+    /// Returns the paths of the event files, in order.
     fn paths(&self) -> Vec<PathBuf> {
         Archive::open(&self.folder).unwrap().files().map(Path::to_owned).collect()
     }
 
-    /// Thirty events in three files.
+    /// Creates an archive of thirty events in three files.
     fn pulled() -> Self {
         let scene = Self::new(&events(1..=30));
         scene.pull().events_per_file(5).run().unwrap();
@@ -101,13 +101,13 @@ impl Scene {
         self.server.looker().history.prune_before(id);
     }
 
-    /// The first ID and the status of each range.
+    /// Returns the first ID and the status of each range of the coverage.
     fn coverage(&self) -> Vec<(u64, Status)> {
         let archive = Archive::open(&self.folder).unwrap();
         archive.coverage().ranges().iter().map(|range| (*range.ids.start(), range.status)).collect()
     }
 
-    /// What `check` would say of the archive itself.
+    /// Returns the findings that `check` would report about the archive itself.
     fn losses(&self) -> Vec<&'static str> {
         let findings = Reader::new().file(&self.folder).findings().unwrap().map(Result::unwrap);
         let codes = findings.map(|finding| finding.code().as_str());

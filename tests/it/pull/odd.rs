@@ -1,4 +1,4 @@
-//! One odd event never stops the archive, and nothing of it is lost.
+//! A malformed event never stops a pull, and none of its values is lost.
 
 use std::fs;
 
@@ -8,7 +8,7 @@ use looker_events::archive::Lack;
 use super::{Scene, archived, bounds, events};
 use crate::stand_in::Fault;
 
-/// Pulls five events, of which the third is odd, and returns the rows that were set aside.
+/// Pulls five events, of which the third is malformed, and returns the rows that were set aside.
 #[track_caller]
 fn set_aside(scene: &Scene, cause: &str) -> String {
     let report = scene.run();
@@ -64,7 +64,7 @@ fn a_value_above_the_limit_lands_on_no_other_event() {
 }
 
 #[test]
-fn what_is_no_unicode_is_spelled_out_and_said_once() {
+fn invalid_unicode_is_escaped_and_reported_once() {
     for (value, spelled) in [(&b"a\xffb\xc3"[..], r"a\xffb\xc3"), (br"a\ud83d", r"a\ud83d")] {
         let scene = Scene::new(&events([6]));
         let start = br#"[{"event.id": 6, "event_attribute.id": 99, "event_attribute.name": "msg", "event_attribute.value": ""#;
