@@ -7,15 +7,20 @@
 mod check;
 pub mod emit;
 mod extend;
+#[path = "../src/schema/shared/invisible.rs"]
 mod invisible;
 pub mod load;
 mod mistake;
 pub mod model;
+#[path = "../src/schema/shared/naming.rs"]
 mod naming;
+#[path = "../src/schema/shared/says.rs"]
 mod says;
+#[path = "../src/schema/shared/secrets.rs"]
 mod secrets;
 mod sets;
 mod spec;
+#[path = "../src/schema/shared/spelling.rs"]
 mod spelling;
 mod template;
 mod yaml;

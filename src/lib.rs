@@ -10,40 +10,38 @@
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![deny(missing_docs, missing_debug_implementations)]
 
-mod advice;
-#[cfg(feature = "export")]
-pub mod archive;
-pub mod catalogue;
-mod event;
-#[cfg(feature = "export")]
-pub mod export;
-#[path = "../codegen/invisible.rs"]
-mod invisible;
-mod macros;
-#[cfg(feature = "export")]
-mod output;
-#[cfg(feature = "pull")]
-pub mod pull;
-#[cfg(feature = "query")]
-pub mod query;
-#[cfg(feature = "export")]
-mod reader;
-#[path = "../codegen/says.rs"]
-mod says;
-#[cfg(feature = "export")]
-mod search;
-#[path = "../codegen/secrets.rs"]
-mod secrets;
+// Each module imports only from those above it, which tests/it/layout.rs checks.
+
+// The schema crate.
+mod schema;
+
+// The tools.
 #[cfg(feature = "spec")]
 pub mod spec;
-#[path = "../codegen/spelling.rs"]
-mod spelling;
-mod stored;
+
+#[cfg(feature = "export")]
+mod io;
+
+#[cfg(feature = "export")]
+pub mod export;
+
+#[cfg(feature = "export")]
+pub mod archive;
+
+#[cfg(feature = "pull")]
+pub mod pull;
+
+#[cfg(feature = "query")]
+mod filter;
+
+#[cfg(feature = "export")]
+mod reader;
+
+#[cfg(feature = "query")]
+pub mod query;
+
 #[cfg(feature = "tables")]
 pub mod tables;
-mod text;
-mod validate;
-mod value;
 
 // The simulation shares files with the stand-in, which knows this crate by its name.
 #[cfg(all(test, feature = "pull"))]
@@ -52,13 +50,14 @@ extern crate self as looker_events;
 // The modules `events`, `types` and `generated`.
 include!(concat!(env!("OUT_DIR"), "/generated.rs"));
 
-pub use advice::Setting;
-pub use event::{Entry, EventType, Name, Names, Sentence, UnknownEvent};
 pub use generated::{Event, EventKind, Payload, Topic};
 pub use jiff;
-pub use text::{ParseError, REDACTED, printable};
-pub use validate::{Code, Finding, Level, Location};
-pub use value::{Subject, Value};
+pub use schema::advice::Setting;
+pub use schema::catalogue;
+pub use schema::event::{Entry, EventType, Name, Names, Sentence, UnknownEvent};
+pub use schema::text::{ParseError, REDACTED, printable};
+pub use schema::validate::{Code, Finding, Level, Location};
+pub use schema::value::{Subject, Value};
 
 #[cfg(all(doctest, feature = "export"))]
 #[doc = include_str!("../README.md")]

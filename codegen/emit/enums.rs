@@ -58,13 +58,13 @@ fn payload(catalogue: &Catalogue, variants: &[Ident], docs: &[TokenStream]) -> T
                     #(EventKind::#variants => Self::#variants(Box::new(crate::events::#variants { #empty_fields })),)*
                 }
             }
-            pub(crate) fn fields(&self) -> &dyn crate::value::slot::Fields {
+            pub(crate) fn fields(&self) -> &dyn crate::schema::value::slot::Fields {
                 match self {
                     #(Self::#variants(fields) => &**fields,)*
                     Self::Unknown(unknown) => unknown,
                 }
             }
-            pub(crate) fn fields_mut(&mut self) -> &mut dyn crate::value::slot::Fields {
+            pub(crate) fn fields_mut(&mut self) -> &mut dyn crate::schema::value::slot::Fields {
                 match self {
                     #(Self::#variants(fields) => &mut **fields,)*
                     Self::Unknown(unknown) => unknown,

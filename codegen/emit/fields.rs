@@ -53,7 +53,7 @@ impl Field {
             (false, false) => (accepted, quote!(value.into())),
             (true, _) => (
                 quote!(impl ::std::iter::IntoIterator<Item = #accepted>),
-                quote!(crate::value::slot::list(value)),
+                quote!(crate::schema::value::slot::list(value)),
             ),
         };
         let doc = format!(" Sets `{}`.", name.to_string().trim_start_matches("r#"));
@@ -76,13 +76,13 @@ pub fn slots(owner: &Ident, fields: &[Field], first: usize) -> TokenStream {
     let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
     let methods = (!fields.is_empty()).then(|| {
         quote! {
-            fn slot(&self, position: usize) -> ::std::option::Option<&dyn crate::value::slot::Slot> {
+            fn slot(&self, position: usize) -> ::std::option::Option<&dyn crate::schema::value::slot::Slot> {
                 match position {
                     #(#positions => Some(&self.#names),)*
                     _ => None,
                 }
             }
-            fn slot_mut(&mut self, position: usize) -> ::std::option::Option<&mut dyn crate::value::slot::Slot> {
+            fn slot_mut(&mut self, position: usize) -> ::std::option::Option<&mut dyn crate::schema::value::slot::Slot> {
                 match position {
                     #(#positions => Some(&mut self.#names),)*
                     _ => None,
@@ -90,7 +90,7 @@ pub fn slots(owner: &Ident, fields: &[Field], first: usize) -> TokenStream {
             }
         }
     });
-    quote!(impl crate::value::slot::Fields for #owner { #methods })
+    quote!(impl crate::schema::value::slot::Fields for #owner { #methods })
 }
 
 pub fn rust_type(scalar: &Scalar) -> TokenStream {

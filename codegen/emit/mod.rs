@@ -58,7 +58,7 @@ fn types_and_tables(catalogue: &Catalogue) -> TokenStream {
         ///
         /// Each page lists the events that carry the type.
         pub mod types {
-            pub use crate::value::{Milliseconds, Seconds, UnknownValue};
+            pub use crate::schema::value::{Milliseconds, Seconds, UnknownValue};
             #(#types)*
         }
 

@@ -31,7 +31,7 @@ pub fn event_type(event: &Event) -> TokenStream {
         }
         #setters
         #slots
-        crate::macros::event_type!(#name);
+        crate::schema::macros::event_type!(#name);
     }
 }
 
@@ -45,7 +45,7 @@ pub fn event(common: &[Attribute]) -> TokenStream {
     let names = fields.iter().map(|field| &field.name);
     let slots = fields::slots(&ident("Event"), &fields, required.len());
     quote! {
-        #[doc = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/event/event.md"))]
+        #[doc = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/schema/event/event.md"))]
         #[derive(Clone, PartialEq)]
         #[non_exhaustive]
         pub struct Event {

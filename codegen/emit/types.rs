@@ -15,13 +15,13 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
             #doc
             #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Ord, Hash)]
             pub struct #name(u64);
-            crate::macros::number_id!(#name, #spelled);
+            crate::schema::macros::number_id!(#name, #spelled);
         },
         TypeKind::TextId => quote! {
             #doc
             #[derive(Clone, Debug, PartialEq, PartialOrd, Ord, Hash)]
             pub struct #name(::std::string::String);
-            crate::macros::text_id!(#name, #spelled);
+            crate::schema::macros::text_id!(#name, #spelled);
         },
         TypeKind::Enum { values, .. } => {
             let spellings: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
@@ -54,7 +54,7 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
                         }
                     }
                 }
-                crate::macros::enumeration!(#name, #spelled);
+                crate::schema::macros::enumeration!(#name, #spelled);
             }
         }
     }

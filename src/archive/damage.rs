@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use jiff::Timestamp;
 
 use super::hole::overlaps;
-use crate::export::{Notice, NoticeKind};
+use crate::io::{Notice, NoticeKind};
 use crate::printable;
 
 /// A file that is absent, cannot be read, has lost events or holds events that belong in another.

@@ -13,7 +13,7 @@ use jiff::Timestamp;
 
 use super::contents::Contents;
 use super::hole::Landmark;
-use crate::export::stored_line::{catalogue_fingerprint, is_canonical, parse_event};
+use crate::io::stored_line::{catalogue_fingerprint, is_canonical, parse_event};
 use crate::{Event, EventKind};
 
 /// Identifies one version of a file, at the cost of one small read.

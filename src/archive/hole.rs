@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 
 use super::layout::SET_ASIDE;
-use crate::text::impl_name_traits;
+use crate::schema::text::impl_name_traits;
 use crate::types::EventId;
 
 /// A range of IDs in which the archive lacks events or attributes. IDs have gaps, so the range may

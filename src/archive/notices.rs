@@ -7,7 +7,7 @@ use jiff::{SignedDuration, Timestamp};
 use super::coverage::{Coverage, CoverageRange, Status};
 use super::damage::Damage;
 use super::survey::Archive;
-use crate::export::{Notice, NoticeKind};
+use crate::io::{Notice, NoticeKind};
 
 /// A daily pull may fail once before queries start to warn.
 const STALE_AFTER: SignedDuration = SignedDuration::from_hours(48);

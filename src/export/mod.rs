@@ -39,15 +39,11 @@
 
 // The stages. Each imports only from those above it, and none knows about archives or filters.
 // docs/architecture.md follows one row through them.
-pub(crate) mod base;
-
-pub(crate) mod builder;
+mod spreadsheet;
 
 pub(crate) mod open;
 
 pub(crate) mod scan;
-
-pub(crate) mod stored_line;
 
 pub(crate) mod columns;
 
@@ -61,12 +57,12 @@ mod write;
 
 use std::path::Path;
 
-pub use base::clock::DateOrder;
-pub use base::zone::parse_time_zone;
-pub use base::{Error, ErrorKind, Notice, NoticeKind};
+pub use crate::io::clock::DateOrder;
+pub use crate::io::zone::parse_time_zone;
+pub use crate::io::{Error, ErrorKind, Notice, NoticeKind};
 pub use write::{Format, Writer, csv_cell};
 
-pub use crate::output::{GZIP_LEVEL, OutputFile};
+pub use crate::io::output::{GZIP_LEVEL, OutputFile};
 pub use crate::reader::{Batch, Events, Findings, Reader, Record};
 
 /// Reads the events of one export or archive, in ascending order of ID. Times without a zone are read

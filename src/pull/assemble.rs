@@ -11,11 +11,11 @@ use super::reply::{Column, Page, Row};
 use super::window::Window;
 use crate::Event;
 use crate::archive::file::Line;
-use crate::export::base::clock::Clock;
-use crate::export::base::limits;
-use crate::export::builder::{CommonCells, EntryKind, EventBuilder, Identity, group_into_events};
 use crate::export::columns::{headers, is_no_attribute};
-use crate::text;
+use crate::io::builder::{CommonCells, EntryKind, EventBuilder, Identity, group_into_events};
+use crate::io::clock::Clock;
+use crate::io::limits;
+use crate::schema::text;
 
 /// An event that is too large is stored with at most this many rows, each of at most this size.
 /// That is far below every limit of the reader.

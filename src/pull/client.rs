@@ -12,8 +12,8 @@ use super::reply::{Page, Unusable};
 use super::settings::Settings;
 use super::wire::{Answer, Request, Setback, Wire, wrong_address};
 use crate::REDACTED;
-use crate::advice::{Message, Setting};
 use crate::export::columns::LOOKER_ERROR;
+use crate::schema::advice::{Message, Setting};
 
 /// Any account may ask for this many rows.
 pub const SURE_LIMIT: usize = 5000;

@@ -5,9 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use crate::advice::{Message, Setting};
 use crate::archive::store;
 use crate::printable;
+use crate::schema::advice::{Message, Setting};
 
 /// Why a pull stopped. It displays the cause and the fix, and never the client's secret or a token.
 ///

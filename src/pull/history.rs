@@ -11,9 +11,9 @@ use super::assemble::assemble;
 use super::error::{Error, ErrorKind};
 use super::pace::Pace;
 use super::window::Cursor;
-use crate::advice::{Message, Setting};
 use crate::archive::store::{MOST_DISORDER, Survey, combine, is_proof_of_one_history};
 use crate::archive::{Hole, Lack};
+use crate::schema::advice::{Message, Setting};
 
 /// Returns Looker's highest ID, after checking that it is not below the archive's.
 pub fn check_top(top: Option<u64>, survey: &Survey) -> Result<u64, Error> {

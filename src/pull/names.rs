@@ -7,7 +7,7 @@ use super::error::{Error, ErrorKind};
 use super::pace::Pace;
 use crate::Name;
 use crate::catalogue::{NameSource, NamedType};
-use crate::text::number;
+use crate::schema::text::number;
 
 /// Adds the names of one type to `found`. After an error, the names found so far stay there.
 ///

@@ -6,8 +6,8 @@ use super::error::{Error, ErrorKind};
 use super::pace::Pace;
 use super::query::{Query, Rows};
 use super::reply::{Page, Row};
-use crate::advice::{Message, Setting};
 use crate::archive::Landmark;
+use crate::schema::advice::{Message, Setting};
 
 fn first_row(query: &Query, pace: &mut Pace<'_>) -> Result<Option<Landmark>, Error> {
     Ok(pace.any_rows(query)?.and_then(|page| page.rows.first().map(Row::landmark)))

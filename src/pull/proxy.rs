@@ -8,7 +8,7 @@ use ureq::Proxy;
 
 use super::address::Address;
 use super::error::{Error, ErrorKind};
-use crate::text::AddressRange;
+use crate::schema::text::AddressRange;
 
 pub fn for_address(address: &Address) -> Result<Option<Proxy>, Error> {
     let first_set = |names: &[&'static str]| {

@@ -14,9 +14,9 @@ use super::wire::Setback;
 use crate::archive::Landmark;
 use crate::catalogue::CREATED;
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, LOOKER_ERROR, headers};
-use crate::export::scan::json::{Fault, Object, Scanner};
 use crate::generated::COMMON_LEN;
-use crate::text::{number, time};
+use crate::io::json::{Fault, Object, Scanner};
+use crate::schema::text::{number, time};
 
 /// The rows of one reply. They are in the requested order and range.
 ///

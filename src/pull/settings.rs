@@ -8,7 +8,7 @@ use std::{env, fmt, fs, io};
 use super::address::Address;
 use super::error::{Error, ErrorKind};
 use super::ini;
-use crate::advice::{Message, Setting};
+use crate::schema::advice::{Message, Setting};
 
 const DEFAULT_FILE: &str = "looker.ini";
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(120);

@@ -27,33 +27,57 @@
 #![cfg_attr(not(feature = "export"), doc = "[`Query`]: crate#features")]
 
 // Each of these imports only from those above it.
-mod key;
-mod name;
-mod verdict;
-mod wanted;
-mod wildcard;
-
-mod about;
-mod condition;
-mod grouping;
-
-mod filter;
+#[cfg(feature = "export")]
+mod error;
+#[cfg(feature = "export")]
+mod report;
+#[cfg(feature = "export")]
+mod when;
 
 #[cfg(feature = "export")]
-pub(crate) mod skip;
-
-pub use about::{kinds, type_with_names};
-pub use condition::Condition;
-pub use filter::Filter;
-pub use grouping::Grouping;
-pub use key::Key;
-pub use name::AttributeName;
-pub use verdict::Verdict;
+mod matched;
 #[cfg(feature = "export")]
-pub(crate) use {about::About, condition::Operator, filter::judge_users, wanted::is_loosely_equal};
-
-// Only re-exported. Nothing in this module uses them.
+mod names;
 #[cfg(feature = "export")]
-pub use crate::search::{
-    Answer, Counts, Error, ErrorKind, Group, Match, Query, Report, Warning, WarningKind, When,
+mod request;
+
+#[cfg(feature = "export")]
+mod contradictions;
+#[cfg(feature = "export")]
+mod term;
+
+#[cfg(feature = "export")]
+mod plan;
+
+#[cfg(feature = "export")]
+mod evidence;
+
+#[cfg(feature = "export")]
+mod archives;
+#[cfg(feature = "export")]
+mod explain;
+
+#[cfg(feature = "export")]
+mod counts;
+#[cfg(feature = "export")]
+mod run;
+
+#[cfg(feature = "export")]
+mod query;
+
+#[cfg(feature = "export")]
+pub use counts::{Counts, Group};
+#[cfg(feature = "export")]
+pub use error::{Error, ErrorKind};
+#[cfg(feature = "export")]
+pub use matched::Match;
+#[cfg(feature = "export")]
+pub use query::{Answer, Query};
+#[cfg(feature = "export")]
+pub use report::{Report, Warning, WarningKind};
+#[cfg(feature = "export")]
+pub use when::When;
+
+pub use crate::filter::{
+    AttributeName, Condition, Filter, Grouping, Key, Verdict, kinds, type_with_names,
 };

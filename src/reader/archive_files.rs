@@ -18,9 +18,9 @@ use std::sync::{Mutex, PoisonError};
 use super::archive_lines::{Irregular, KeptLines, LineOptions, LineReader};
 use crate::Location;
 use crate::archive::EventFile;
-use crate::export::base::limits::MIB;
-use crate::export::base::{Error, ErrorKind, Refusal, parallel};
 use crate::export::open::{Content, Input, Origin};
+use crate::io::limits::MIB;
+use crate::io::{Error, ErrorKind, Refusal, parallel};
 
 /// This also limits the number of open files.
 const MOST_FILES_AHEAD: usize = 16;

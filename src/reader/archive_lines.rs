@@ -17,15 +17,17 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use simdutf8::basic::from_utf8;
 
+use crate::Location;
 use crate::archive::EventFile;
 use crate::archive::file::{Seal, checksum_of_stream};
 use crate::catalogue::{CREATED, NAME};
-use crate::export::base::clock::{Clock, starts_with_year};
-use crate::export::base::limits::{self, MIB};
-use crate::export::open::{Gunzip, Progress, ProgressReader};
-use crate::export::stored_line::{CanonicalLine, StoredLine, has_entries};
-use crate::query::skip::{Literals, Skipper};
-use crate::{Location, text};
+use crate::export::open::{Progress, ProgressReader};
+use crate::filter::skip::{Literals, Skipper};
+use crate::io::clock::{Clock, starts_with_year};
+use crate::io::gzip::Gunzip;
+use crate::io::limits::{self, MIB};
+use crate::io::stored_line::{CanonicalLine, StoredLine, has_entries};
+use crate::schema::text;
 
 /// Small enough to stay in the processor's cache between being decompressed and being searched.
 const BLOCK_BYTES: usize = 128 * 1024;

@@ -9,10 +9,10 @@ use std::vec;
 
 use super::archive_lines::LineBlock;
 use super::selection::Selection;
-use crate::export::base::clock::Clock;
-use crate::export::base::{Error, ErrorKind, Refusal};
 use crate::export::merge::{Assembled, RowStore, RunRef};
-use crate::export::stored_line::{StoredLine, id_and_name};
+use crate::io::clock::Clock;
+use crate::io::stored_line::{StoredLine, id_and_name};
+use crate::io::{Error, ErrorKind, Refusal};
 use crate::types::EventId;
 use crate::{Event, EventKind, Finding, Location, Payload};
 

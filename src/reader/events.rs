@@ -8,8 +8,8 @@ use super::archive_lines::LineBlock;
 use super::batch::{Batch, Record};
 use super::join::{Chunk, Join};
 use super::selection::Selection;
-use crate::export::base::Error;
 use crate::export::merge::Ready;
+use crate::io::Error;
 use crate::{Event, Finding};
 
 /// The events of an export, from [`read`](crate::export::read) or

@@ -6,8 +6,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::archive::{Archive, EventFile, Scope, file, layout};
-use crate::export::base::{Error, Notice, NoticeKind, Refusal};
 use crate::export::open::{Content, Input, Origin, folder};
+use crate::io::{Error, Notice, NoticeKind, Refusal};
 
 /// A reader's inputs, with each folder replaced by the files below it.
 #[derive(Default)]

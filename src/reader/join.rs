@@ -22,9 +22,9 @@ use super::archive_files::{ArchiveFiles, Taken};
 use super::archive_lines::{LineBlock, LineOptions};
 use super::inputs::{Inputs, zipped_archive_notice};
 use crate::Finding;
-use crate::export::base::{Error, Notice, NoticeKind};
 use crate::export::merge::{Merge, Options, Ready, Report};
 use crate::export::open::Input;
+use crate::io::{Error, Notice, NoticeKind};
 
 pub type OnNotice<'a> = Box<dyn FnMut(Notice) + Send + 'a>;
 pub type OnSkipped = Box<dyn FnMut(u64) + Send>;

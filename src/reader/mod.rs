@@ -37,12 +37,12 @@ pub use self::events::{Events, Findings};
 use self::inputs::Inputs;
 use self::join::{Callbacks, Chunk, Join, OnNotice};
 use self::selection::Selection;
-use crate::export::base::clock::DateOrder;
-use crate::export::base::{Error, ErrorKind, Notice, Refusal, parallel};
 use crate::export::merge::{Options, Ready};
 use crate::export::open::{Content, Input, Progress, RowsAsJson};
-use crate::query::skip::{self, Skipper};
-use crate::query::{Filter, Grouping};
+use crate::filter::skip::{self, Skipper};
+use crate::filter::{Filter, Grouping};
+use crate::io::clock::DateOrder;
+use crate::io::{Error, ErrorKind, Notice, Refusal, parallel};
 
 /// Reads one or more exports as one history.
 ///

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::Event;
-use crate::export::base::{Notice, NoticeKind};
-use crate::query::{Filter, Verdict};
+use crate::filter::{Filter, Verdict};
+use crate::io::{Notice, NoticeKind};
 
 /// Which events the caller wants.
 pub struct Selection {

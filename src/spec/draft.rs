@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::infer::EventEvidence;
-use super::naming;
 use crate::EventKind;
 use crate::catalogue::Attribute;
+use crate::schema::shared::naming;
 
 const TOPIC: &str = "uncatalogued";
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use super::draft;
 use super::infer::EventEvidence;
 use crate::catalogue::{self, Type};
-use crate::text::is_null;
+use crate::schema::text::is_null;
 use crate::{Code, Event};
 
 /// The events, attributes and enum values that the catalogue lacks. Only names are recorded, never

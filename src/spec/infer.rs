@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use super::naming;
 use crate::catalogue::{Attribute, Sensitivity, Type};
-use crate::event::redact::is_secret_name;
 use crate::generated::TYPES;
-use crate::text::is_null;
+use crate::schema::event::redact::is_secret_name;
+use crate::schema::shared::naming;
+use crate::schema::text::is_null;
 use crate::{EventKind, REDACTED};
 
 /// From the most specific type to the least.

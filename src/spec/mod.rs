@@ -13,9 +13,6 @@
 mod draft;
 mod gaps;
 mod infer;
-#[path = "../../codegen/naming.rs"]
-#[expect(dead_code, reason = "a draft names no types")]
-mod naming;
 mod schema;
 
 pub use gaps::Gaps;

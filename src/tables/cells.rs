@@ -10,7 +10,7 @@ use std::io;
 use super::model::Table;
 use crate::catalogue::{self, Attribute, ID, NAME};
 use crate::generated::COMMON_LEN;
-use crate::stored::line::push_attributes;
+use crate::schema::stored::line::push_attributes;
 use crate::{Entry, Event, REDACTED, Value};
 
 /// The earliest timestamp that BigQuery supports, in Unix seconds.

@@ -3,7 +3,7 @@
 use super::cells::Cells;
 use super::model::{Column, Table};
 use crate::export::csv_cell;
-use crate::invisible::json_string;
+use crate::schema::shared::invisible::json_string;
 use crate::{Entry, Value};
 
 pub fn header(table: Table) -> String {

@@ -10,7 +10,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::format::Format;
-use crate::output::Draft;
+use crate::io::output::Draft;
 
 pub struct Folder {
     path: PathBuf,

@@ -25,7 +25,7 @@ pub enum Format {
     Parquet,
 }
 
-crate::text::impl_name_traits!(Format, "a table format");
+crate::schema::text::impl_name_traits!(Format, "a table format");
 
 impl Format {
     pub(super) const ALL: &[Self] = &[

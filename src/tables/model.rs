@@ -4,7 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::catalogue::{self, Attribute, Type};
-use crate::{EventKind, ParseError, spelling};
+use crate::schema::shared::spelling;
+use crate::{EventKind, ParseError};
 
 /// A table that holds either the events of one type, or all events.
 ///

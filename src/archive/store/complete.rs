@@ -11,8 +11,8 @@ use crate::Event;
 use crate::archive::file::Line;
 use crate::catalogue::{CREATED, Type};
 use crate::generated::COMMON_LEN;
-use crate::stored::MAX_ENTRIES;
-use crate::text::{self, Shown, list, time};
+use crate::schema::stored::MAX_ENTRIES;
+use crate::schema::text::{self, Shown, list, time};
 
 /// Returns `kept` with the values that the other version adds, or `None` if it adds nothing.
 /// `same_id` are the other side's events with this ID, of which there is nearly always one.
@@ -80,7 +80,7 @@ fn compare(kept: &Event, fresh: &Event) -> Comparison {
     }
     whole.context.extend(fresh.context.iter().filter(|it| !kept.context.contains(it)).cloned());
     whole.context.sort_by(|one, other| one.name.cmp(&other.name));
-    crate::event::remove_repeats(&mut whole.extra);
+    crate::schema::event::remove_repeats(&mut whole.extra);
 
     let is_readable = whole.extra.len() + whole.context.len() <= MAX_ENTRIES;
     if whole == *kept || !is_readable {

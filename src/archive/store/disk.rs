@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::error::FailedOperation;
-use crate::output::OutputFile;
+use crate::io::output::OutputFile;
 
 /// Each change is atomic, and is on the disk before the call returns.
 pub trait Disk {

@@ -7,11 +7,11 @@ use flate2::write::GzEncoder;
 
 use crate::Event;
 use crate::archive::file::Line;
-use crate::export::base::limits;
-use crate::export::stored_line::{is_canonical, parse_event};
 use crate::generated::COMMON;
-use crate::output::GZIP_LEVEL;
-use crate::stored::line::push_line;
+use crate::io::limits;
+use crate::io::output::GZIP_LEVEL;
+use crate::io::stored_line::{is_canonical, parse_event};
+use crate::schema::stored::line::push_line;
 
 impl Line {
     /// Returns `None` if a reader could not read the line back, because it exceeds a limit.

@@ -14,7 +14,7 @@ use crate::archive::file::{Line, Seal};
 use crate::archive::hole::Landmark;
 use crate::archive::layout::{self, MANIFEST, SET_ASIDE};
 use crate::archive::manifest::{self, Loaded, Manifest};
-use crate::output::Draft;
+use crate::io::output::Draft;
 
 const LOCK: &str = ".lock";
 

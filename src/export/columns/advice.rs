@@ -6,9 +6,9 @@ use super::fields::{
 };
 use super::sample::{NameEvidence, Sample};
 use crate::EventKind;
-use crate::advice::{Message, Setting};
 use crate::catalogue::{CREATED, ID, NAME, USER};
-use crate::export::base::{ErrorKind, Refusal};
+use crate::io::{ErrorKind, Refusal};
+use crate::schema::advice::{Message, Setting};
 
 pub const NO_NAME_COLUMN: &str = "no column contains the event name";
 

@@ -7,7 +7,7 @@
 //! A collector may also send the rows of a real export to a log of its own. Those rows are complete,
 //! so they are read, and the entry around each is an ordinary wrapper.
 
-use crate::export::base::{ErrorKind, Refusal};
+use crate::io::{ErrorKind, Refusal};
 
 /// The keys that identify a log entry, each in the API's camel case and in the snake case of the
 /// SDKs and BigQuery.

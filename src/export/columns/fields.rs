@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 
 use crate::catalogue::Type;
 use crate::generated::{COMMON, COMMON_LEN};
-use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
-use crate::text;
+use crate::schema::stored::{ATTRIBUTES, CONTEXT, EXTRA};
+use crate::schema::text;
 
 /// The key or column in which Looker reports a failed query.
 pub const LOOKER_ERROR: &str = "looker_error";

@@ -4,9 +4,9 @@
 use super::advice;
 use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, FIELDS, FieldClaim, headers};
 use super::sample::NameEvidence;
-use crate::advice::Message;
 use crate::catalogue::{CREATED, ID, NAME, USER};
-use crate::export::base::{ErrorKind, NoticeKind, Refusal};
+use crate::io::{ErrorKind, NoticeKind, Refusal};
+use crate::schema::advice::Message;
 
 /// The number of unmapped columns to remember as candidates for advice.
 const MAX_UNMAPPED_COLUMNS: usize = 50;

@@ -12,8 +12,8 @@ use super::found_columns::{FoundColumns, UnmappedColumn};
 use super::renames::Renames;
 use super::sample::{NameEvidence, Row, Sample};
 use crate::catalogue::{CREATED, ID, NAME, USER};
-use crate::export::base::Refusal;
 use crate::generated::COMMON_LEN;
+use crate::io::Refusal;
 
 /// A column that is not mapped to a field. Its values are kept in `context`.
 #[derive(PartialEq)]

@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::fields::{FieldClaim, ROW_NUMBER, headers, normalize, recognize};
-use crate::advice::{Message, Setting};
-use crate::export::base::{ErrorKind, Refusal};
-use crate::spelling;
+use crate::io::{ErrorKind, Refusal};
+use crate::schema::advice::{Message, Setting};
+use crate::schema::shared::spelling;
 
 /// The user's mappings from headers to fields. They take precedence over the built-in headers.
 #[derive(Debug, Default)]

@@ -11,8 +11,8 @@ use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, FieldColumns};
 use crate::EventKind;
 use crate::catalogue::{Attribute, CREATED, ID, NAME, Type, USER};
 use crate::generated::COMMON;
-use crate::text::time::ParsedTime;
-use crate::text::{is_missing, number};
+use crate::schema::text::time::ParsedTime;
+use crate::schema::text::{is_missing, number};
 
 /// The cells of one row.
 pub type Row<'t> = Vec<Cow<'t, str>>;

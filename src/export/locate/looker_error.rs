@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::export::base::Refusal;
 use crate::export::columns::LOOKER_ERROR;
+use crate::io::Refusal;
 
 /// Fails if the row reports an error from Looker. `text` starts with the row.
 ///

@@ -3,13 +3,13 @@
 use super::json::Message;
 use super::looker_error;
 use super::table::{self, Body, MAX_TITLE_LINES};
-use crate::advice::{self, Setting};
-use crate::export::base::bytes::mentions;
-use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::{LogEntry, Renames, no_events};
 use crate::export::open::Role;
 use crate::export::scan::Block;
 use crate::export::scan::table::line_breaks;
+use crate::io::bytes::mentions;
+use crate::io::{ErrorKind, Refusal};
+use crate::schema::advice::{self, Setting};
 
 /// How much text is needed to detect the syntax, unless the document is shorter.
 const DETECTION_BYTES: usize = 64 * 1024;

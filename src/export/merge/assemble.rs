@@ -8,14 +8,14 @@ use std::sync::OnceLock;
 use jiff::Timestamp;
 
 use super::row_store::{RowStore, RunRef};
-use crate::advice::{Message, Setting};
 use crate::catalogue::{self, CREATED, NAME};
-use crate::export::base::bytes::same;
-use crate::export::base::{Error, limits};
-use crate::export::builder::{EntryKind, EventBuilder, Identity, group_into_events};
 use crate::export::pack::unreadable_row;
 use crate::generated::COMMON_LEN;
-use crate::validate::Validator;
+use crate::io::builder::{EntryKind, EventBuilder, Identity, group_into_events};
+use crate::io::bytes::same;
+use crate::io::{Error, limits};
+use crate::schema::advice::{Message, Setting};
+use crate::schema::validate::Validator;
 use crate::{Code, Event, Finding, Location, Payload};
 
 /// An event together with the rows that it came from.

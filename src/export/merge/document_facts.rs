@@ -5,13 +5,13 @@ use super::messages::Messages;
 use super::open_wrappers::OpenWrappers;
 use super::options::Options;
 use super::times::{Times, ambiguous};
-use crate::advice::{Message, Setting};
 use crate::catalogue::{ID, NAME};
-use crate::export::base::clock::Clock;
-use crate::export::base::{Error, Notice, NoticeKind};
 use crate::export::columns::{FoundColumns, NameEvidence};
 use crate::export::open::{Attachment, Origin};
 use crate::export::pack::{BlockFacts, Mark, PlacedRows, SkippedKeys};
+use crate::io::clock::Clock;
+use crate::io::{Error, Notice, NoticeKind};
+use crate::schema::advice::{Message, Setting};
 use crate::{Finding, Location};
 
 /// Everything that is known about one document, apart from its events.

@@ -9,11 +9,11 @@ use super::options::Options;
 use super::row_store::RowStore;
 use super::waiting_inputs::{Started, WaitingInputs};
 use super::waiting_rows::{Ready, WaitingRows};
-use crate::advice::{Message, Setting};
-use crate::export::base::{Error, Notice, NoticeKind};
 use crate::export::columns::FoundColumns;
 use crate::export::open::{Input, Opener, Origin, Progress};
 use crate::export::pack::{Parsed, Source};
+use crate::io::{Error, Notice, NoticeKind};
+use crate::schema::advice::{Message, Setting};
 
 /// How many blocks to read at a time. These are fixed, so that nothing depends on the thread count.
 const SORTED_ROUND: usize = 16;

@@ -5,8 +5,8 @@
 //! the decision can be postponed until the end of the document.
 
 use crate::Finding;
-use crate::export::base::Error;
 use crate::export::pack::{BlockFacts, MessageRecord, PlacedRows};
+use crate::io::Error;
 
 /// How many undecided objects to keep. Any more are counted as skipped.
 const MAX_UNDECIDED: usize = 1000;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::document_facts::DocumentFacts;
 use crate::catalogue::{CREATED, ID, NAME, USER};
-use crate::export::base::{Notice, NoticeKind};
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, headers};
+use crate::io::{Notice, NoticeKind};
 
 /// An export without one of these gets a notice or an error in any case.
 const ALWAYS_CHECKED: [usize; 4] = [ID, NAME, CREATED, USER];

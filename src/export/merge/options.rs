@@ -2,9 +2,9 @@
 
 use jiff::tz::TimeZone;
 
-use crate::export::base::clock::{Clock, DateOrder};
-use crate::export::base::limits;
 use crate::export::columns::Renames;
+use crate::io::clock::{Clock, DateOrder};
+use crate::io::limits;
 
 /// The settings of a `Reader` that concern exports.
 #[derive(Debug)]

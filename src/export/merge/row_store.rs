@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::Location;
-use crate::export::base::clock::Clock;
 use crate::export::pack::{PlacedRows, Run};
+use crate::io::clock::Clock;
 
 /// A reference to a run. Sorting these small values groups an export by ID without moving its rows.
 #[derive(Clone, Copy)]

@@ -5,10 +5,10 @@
 //! different orders, or if the document ends without a proof that it needs.
 
 use crate::Location;
-use crate::advice::{Message, Setting};
-use crate::export::base::clock::{Clock, DateOrder};
-use crate::export::base::{Error, ErrorKind, Refusal, zone};
 use crate::export::pack::{BlockFacts, DateExample, PlacedRows};
+use crate::io::clock::{Clock, DateOrder};
+use crate::io::{Error, ErrorKind, Refusal, zone};
+use crate::schema::advice::{Message, Setting};
 
 /// The time zone setting of a saved query that runs in the zone of whoever views it.
 const VIEWER_ZONE: &str = "user_timezone";

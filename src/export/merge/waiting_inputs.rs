@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, VecDeque};
 use std::convert::Infallible;
 
 use super::options::Options;
-use crate::export::base::{Error, ErrorKind, Notice, NoticeKind, Refusal, limits, parallel};
 use crate::export::open::{Bytes, Input, Opened, Opener, Origin};
 use crate::export::pack::{Parsed, Source};
+use crate::io::{Error, ErrorKind, Notice, NoticeKind, Refusal, limits, parallel};
 
 /// How many files are started in parallel, and how many blocks of each. These are fixed, so that
 /// nothing depends on the thread count.

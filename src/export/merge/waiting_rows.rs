@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use super::row_store::{RowStore, RunRef};
 use crate::Finding;
-use crate::advice::{Message, Setting};
-use crate::export::base::limits::{self, MIB};
-use crate::export::base::{Error, ErrorKind, Refusal};
 use crate::export::pack::Parsed;
+use crate::io::limits::{self, MIB};
+use crate::io::{Error, ErrorKind, Refusal};
+use crate::schema::advice::{Message, Setting};
 
 /// Available memory is checked each time that the stored rows grow by this much.
 const HEADROOM_STEP: usize = 32 * MIB;

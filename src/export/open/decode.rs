@@ -12,8 +12,8 @@ use std::io::Read;
 
 use encoding_rs::{DecoderResult, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::export::base::bytes::lines;
-use crate::export::base::{ErrorKind, Refusal};
+use crate::io::bytes::lines;
+use crate::io::{ErrorKind, Refusal};
 
 pub type Bytes<'a> = Box<dyn Read + Send + 'a>;
 

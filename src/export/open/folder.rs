@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::input::Origin;
-use crate::export::base::{Notice, NoticeKind, Refusal, limits};
+use crate::io::{Notice, NoticeKind, Refusal, limits};
 
 /// Everything below a folder that is not hidden.
 #[derive(Default)]

@@ -1,6 +1,6 @@
 //! Recognizes unsupported formats by their magic bytes, so that the error can name them.
 
-use crate::export::base::Refusal;
+use crate::io::Refusal;
 
 const DECOMPRESS: &str = "decompress it first, because only gzip and zip are supported";
 const REWRITE: &str = "write its rows as CSV or JSON Lines";

@@ -7,7 +7,6 @@ mod attachment;
 mod decode;
 pub mod folder;
 mod formats;
-mod gzip;
 mod input;
 mod opener;
 mod reopening;
@@ -20,7 +19,6 @@ mod zip_file;
 
 pub use attachment::Attachment;
 pub use decode::{Bytes, Decoder};
-pub use gzip::Gunzip;
 pub use input::{Content, Input, Origin, Role};
 pub use opener::{Opened, Opener, Progress, ProgressReader};
 pub use rows::RowsAsJson;

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use super::decode::{Bytes, Decoder};
 use super::formats;
-use super::gzip::Gunzip;
 use super::input::{Content, Input, Origin};
 use super::reopening::ReopeningFile;
 use super::shared::MemoryMeter;
-use crate::export::base::{Notice, Refusal, limits};
+use crate::io::gzip::Gunzip;
+use crate::io::{Notice, Refusal, limits};
 
 /// A callback that receives the number of bytes in each read.
 pub type Progress<'a> = Arc<dyn Fn(u64) + Send + Sync + 'a>;

@@ -10,9 +10,9 @@ use zip::ZipArchive;
 
 use super::decode::Bytes;
 use super::input::{Content, Input, Origin, Role};
-use crate::export::base::limits::{self, MIB};
-use crate::export::base::spreadsheet::{ERROR_MARK, quoted};
-use crate::export::base::{ErrorKind, Notice, NoticeKind, Refusal};
+use crate::export::spreadsheet::{ERROR_MARK, quoted};
+use crate::io::limits::{self, MIB};
+use crate::io::{ErrorKind, Notice, NoticeKind, Refusal};
 
 /// The limit for the decompressed sheets, and separately for the resulting CSV. A full sheet of a
 /// million rows fits.

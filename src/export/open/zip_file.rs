@@ -11,8 +11,8 @@ use super::decode::Bytes;
 use super::folder::is_hidden;
 use super::input::{Content, Input, Origin};
 use super::shared::{MemoryMeter, SharedBytes};
-use crate::export::base::limits::{self, MIB};
-use crate::export::base::{ErrorKind, Notice, Refusal};
+use crate::io::limits::{self, MIB};
+use crate::io::{ErrorKind, Notice, Refusal};
 
 /// A zip's index is at its end, so the whole file must be read into memory.
 const MAX_ZIP_BYTES: usize = 512 * MIB;

@@ -7,7 +7,7 @@
 
 use std::borrow::Cow;
 
-use crate::export::scan::json::Scanner;
+use crate::io::json::Scanner;
 
 type Attribute<'t> = (Cow<'t, str>, Cow<'t, str>);
 

@@ -2,15 +2,15 @@
 
 use std::borrow::Cow;
 
-use crate::event::redact::secret_named_in;
-use crate::export::base::Refusal;
-use crate::export::base::bytes::mentions;
-use crate::export::base::clock::starts_with_year;
 use crate::export::columns::{FoundColumns, NameEvidence};
 use crate::export::locate::json::Bracket;
 use crate::export::open::Attachment;
 use crate::generated::SECRET_WORDS;
-use crate::text::time::ParsedTime;
+use crate::io::Refusal;
+use crate::io::bytes::mentions;
+use crate::io::clock::starts_with_year;
+use crate::schema::event::redact::secret_named_in;
+use crate::schema::text::time::ParsedTime;
 use crate::{Code, Finding, REDACTED};
 
 /// The input for a document's errors and notices, from one block. Row and line numbers are relative

@@ -10,14 +10,14 @@ use super::attribute_list;
 use super::block_facts::{BlockFacts, unreadable_row};
 use super::packed::Packer;
 use crate::catalogue::{CREATED, ID, NAME};
-use crate::export::base::{Refusal, limits};
-use crate::export::builder::{CommonCells, EntryKind};
 use crate::export::columns::{
     ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, LOOKER_ERROR, Layout, headers,
     is_no_attribute,
 };
-use crate::text::{self, number};
-use crate::validate::ROUNDED;
+use crate::io::builder::{CommonCells, EntryKind};
+use crate::io::{Refusal, limits};
+use crate::schema::text::{self, number};
+use crate::schema::validate::ROUNDED;
 
 /// The output of parsing one block.
 pub struct BlockRows {

@@ -5,12 +5,12 @@ use super::block_facts::{Mark, MessageRecord, unreadable_row};
 use super::block_rows::BlockRows;
 use super::json_row::RowReader;
 use super::syntax::{Stop, Syntax};
-use crate::export::base::bytes::lines;
-use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::Renames;
 use crate::export::locate::json::{Bracket, Message, Nesting, Step, Walker};
 use crate::export::scan::Block;
-use crate::export::scan::json::{Fault, Scanner};
+use crate::io::bytes::lines;
+use crate::io::json::{Fault, Scanner};
+use crate::io::{ErrorKind, Refusal};
 
 pub fn parse(
     block: Block<'_>,

@@ -7,12 +7,12 @@ use foldhash::HashMap;
 
 use super::block_rows::{BlockRows, check_size};
 use crate::catalogue::{CREATED, ID, NAME};
-use crate::export::base::Refusal;
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Layout, Renames, is_stored};
 use crate::export::locate::json::{Message, check_nested_cell, flatten, may_be_view};
-use crate::export::scan::json::{Fault, Object, Scanner};
-use crate::export::stored_line::StoredLine;
 use crate::generated::COMMON;
+use crate::io::Refusal;
+use crate::io::json::{Fault, Object, Scanner};
+use crate::io::stored_line::StoredLine;
 
 /// The key that Google's SecOps collector uses to distinguish events from query history.
 const RECORD_TYPE: &str = "_looker_record_type";

@@ -17,9 +17,9 @@
 use foldhash::HashMap;
 
 use crate::catalogue::{ID, Type};
-use crate::export::base::bytes::same;
-use crate::export::builder::{CommonCells, EntryKind};
 use crate::generated::{COMMON, COMMON_LEN};
+use crate::io::builder::{CommonCells, EntryKind};
+use crate::io::bytes::same;
 
 const END: usize = 0;
 const CACHE_SLOTS: usize = 1024;

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::block_rows::BlockRows;
 use super::syntax::{Stop, Syntax};
 use super::{json, table};
-use crate::export::base::bytes::mentions;
-use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::Renames;
 use crate::export::locate::json::Nesting;
 use crate::export::locate::table::Above;
 use crate::export::locate::{self, Start};
 use crate::export::open::Role;
 use crate::export::scan::Block;
+use crate::io::bytes::mentions;
+use crate::io::{ErrorKind, Refusal};
 
 pub fn parse(
     syntax: &Syntax,

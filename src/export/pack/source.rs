@@ -27,10 +27,10 @@ use super::packed::PackedRows;
 use super::parse::parse;
 use super::syntax::{Stop, Syntax};
 use crate::Location;
-use crate::export::base::{Error, Refusal, limits, parallel};
 use crate::export::columns::Renames;
 use crate::export::open::{Decoder, Role};
 use crate::export::scan::Block;
+use crate::io::{Error, Refusal, limits, parallel};
 
 /// Available memory is checked each time that an incomplete row grows by this much.
 const LONG_ROW_BYTES: usize = 4 * limits::MIB;

@@ -8,15 +8,15 @@ use super::block_facts::Mark;
 use super::block_rows::BlockRows;
 use super::syntax::{Stop, Syntax};
 use crate::catalogue::{ID, Type};
-use crate::export::base::Refusal;
-use crate::export::base::spreadsheet::{ERROR_MARK, is_guarded};
 use crate::export::columns::Renames;
 use crate::export::locate::check_table_row;
 use crate::export::locate::table::{Table, joined_header};
 use crate::export::scan::Block;
 use crate::export::scan::table::{Split, Splitter, lines};
+use crate::export::spreadsheet::{ERROR_MARK, is_guarded};
 use crate::generated::COMMON;
-use crate::text::number;
+use crate::io::Refusal;
+use crate::schema::text::number;
 
 /// Parses rows from the byte offset `at`, which is on `line`.
 pub fn parse(

@@ -1,7 +1,6 @@
 //! Splits text into cells. This stage handles only syntax: it does not know where a document's rows
 //! are, or what a column means.
 
-pub mod json;
 pub mod table;
 
 /// A contiguous piece of a document, which is the unit of parallel work. It may end in the middle

@@ -11,8 +11,8 @@
 use std::borrow::Cow;
 
 use super::Block;
-use crate::export::base::bytes::{find, shared_prefix};
-use crate::export::base::{Refusal, limits};
+use crate::io::bytes::{find, shared_prefix};
+use crate::io::{Refusal, limits};
 
 /// How a table's cells are separated.
 #[derive(Clone, Copy, PartialEq)]

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use crate::catalogue::CREATED;
 use crate::catalogue::{ID, NAME, Type};
-use crate::export::base::clock::split_invalid_time;
-use crate::export::base::spreadsheet::{self, quoted};
 use crate::export::columns::{ROW_NUMBER, headers, is_no_attribute};
+use crate::export::spreadsheet::{self, quoted};
 use crate::generated::{COMMON, COMMON_LEN};
+use crate::io::clock::split_invalid_time;
 use crate::{Event, Value};
 
 /// The header line, with Looker's labels: `event.is_api_call` becomes `Event Is API Call (Yes /

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 pub use csv::csv_cell;
 
 use crate::Event;
-use crate::stored::line;
+use crate::schema::stored::line;
 
 /// The buffer is written out once it reaches this size.
 const BUFFER_BYTES: usize = 32 * 1024;
@@ -35,7 +35,7 @@ impl Format {
     }
 }
 
-crate::text::impl_name_traits!(Format, "`json` or `csv`");
+crate::schema::text::impl_name_traits!(Format, "`json` or `csv`");
 
 /// A buffered writer of events. Call [`finish`](Self::finish) at the end, to flush it and check for
 /// errors.

@@ -2,7 +2,7 @@
 
 use super::archive::{Archive, FILES};
 use super::syntax::{STORED, StoredTypes, Syntax, backslash_escaped, comment};
-use crate::invisible::escaped;
+use crate::schema::shared::invisible::escaped;
 use crate::tables::model::{Scalar, Table};
 
 /// Common attributes are read as JSON, because with a stricter type one invalid value would fail

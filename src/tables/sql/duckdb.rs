@@ -2,7 +2,7 @@
 
 use super::archive::{Archive, FILES};
 use super::syntax::{STORED, StoredTypes, Syntax, comment, entries_of_map};
-use crate::invisible::{escaped, is_invisible};
+use crate::schema::shared::invisible::{escaped, is_invisible};
 use crate::tables::model::{Scalar, Table};
 
 const TYPES: StoredTypes = StoredTypes {

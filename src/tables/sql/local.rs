@@ -13,8 +13,8 @@ use flate2::read::MultiGzDecoder;
 use crate::Event;
 use crate::archive::layout::{self, SUFFIX};
 use crate::archive::{Archive, Scope};
-use crate::export::stored_line::parse_event;
-use crate::text::Shown;
+use crate::io::stored_line::parse_event;
+use crate::schema::text::Shown;
 
 /// Why views would give a wrong answer, or none. See [`Views::check`](super::Views::check). It
 /// displays the file, the cause and the fix.

@@ -19,7 +19,7 @@
 use super::syntax::{STORED, Syntax};
 use super::values::Converter;
 use crate::catalogue::{self, Attribute, NAME};
-use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
+use crate::schema::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::tables::model::{Column, Source, Table};
 use crate::{EventKind, REDACTED};
 

@@ -2,8 +2,8 @@
 
 use super::archive::Archive;
 use crate::catalogue;
-use crate::invisible::is_invisible;
-use crate::stored::{ATTRIBUTES, CONTEXT, EXTRA};
+use crate::schema::shared::invisible::is_invisible;
+use crate::schema::stored::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::tables::model::{Column, Scalar, Source, Table};
 
 /// The name of the view over the archive's raw lines. It cannot collide with a table, because no

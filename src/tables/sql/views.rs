@@ -39,7 +39,7 @@ impl Dialect {
     }
 }
 
-crate::text::impl_name_traits!(Dialect, "`duckdb`, `spark` or `bigquery`");
+crate::schema::text::impl_name_traits!(Dialect, "`duckdb`, `spark` or `bigquery`");
 
 /// A script that defines the tables as views over an archive. `Display` writes it.
 ///

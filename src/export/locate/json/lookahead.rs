@@ -16,8 +16,8 @@ use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::columns::{
     ATTRIBUTE_NAME, FieldClaim, LogEntry, Renames, is_stored, may_list_attributes,
 };
-use crate::export::scan::json::{Fault, Scanner, members, text_of};
-use crate::text::number;
+use crate::io::json::{Fault, Scanner, members, text_of};
+use crate::schema::text::number;
 
 /// Once a value is known to contain rows, how far into it to keep looking for keys that would make
 /// it a row itself.

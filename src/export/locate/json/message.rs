@@ -4,11 +4,11 @@
 //! it is the best evidence of what the document is, so it determines the error.
 
 use super::metadata::{check_not_failed, failed_status, find, is_empty, member};
-use crate::export::base::bytes::mentions;
-use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::{Layout, LogEntry, Renames, no_events};
 use crate::export::locate::table::{is_event_row, names_an_event};
-use crate::export::scan::json::{items, members, text_of};
+use crate::io::bytes::mentions;
+use crate::io::json::{items, members, text_of};
+use crate::io::{ErrorKind, Refusal};
 
 /// The raw JSON of a message. Whether it can be skipped is only known once the whole document has
 /// been read.

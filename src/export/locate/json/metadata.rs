@@ -5,10 +5,10 @@
 
 use std::borrow::Cow;
 
-use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::{ATTRIBUTE_NAME, LOOKER_ERROR, Renames};
 use crate::export::open::Attachment;
-use crate::export::scan::json::{Scanner, items, members, text_of};
+use crate::io::json::{Scanner, items, members, text_of};
+use crate::io::{ErrorKind, Refusal};
 
 /// Whether the value of `key` uses field names as keys without being a row. For example,
 /// `{"event.name": "login"}` under `filters` is a filter.

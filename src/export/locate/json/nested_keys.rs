@@ -13,7 +13,7 @@ use std::borrow::Cow;
 use super::metadata::is_zone_key;
 use crate::catalogue::ID;
 use crate::export::columns::{FieldClaim, Renames, is_stored};
-use crate::export::scan::json::members;
+use crate::io::json::members;
 
 /// A key and its raw value.
 pub type Member<'t> = (Cow<'t, str>, &'t str);

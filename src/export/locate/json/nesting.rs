@@ -1,6 +1,6 @@
 //! The stack of wrappers that are open at a position in the document.
 
-use crate::export::base::{Refusal, limits};
+use crate::io::{Refusal, limits};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Bracket {

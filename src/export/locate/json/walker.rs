@@ -8,10 +8,10 @@ use super::metadata;
 use super::nesting::{Bracket, Nesting};
 use crate::EventKind;
 use crate::catalogue::NAME;
-use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::Renames;
 use crate::export::open::Attachment;
-use crate::export::scan::json::{Fault, Scanner, text_of};
+use crate::io::json::{Fault, Scanner, text_of};
+use crate::io::{ErrorKind, Refusal};
 
 /// What comes next in the text.
 pub enum Step<'t> {

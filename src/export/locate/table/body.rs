@@ -4,13 +4,13 @@ use super::header::{Candidate, Table};
 use super::heuristics;
 use crate::EventKind;
 use crate::catalogue::{ID, NAME};
-use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Renames};
 use crate::export::locate::looker_error;
 use crate::export::open::Role;
 use crate::export::scan::Block;
 use crate::export::scan::table::{Splitter, line_breaks, lines};
-use crate::text::number;
+use crate::io::{ErrorKind, Refusal};
+use crate::schema::text::number;
 
 /// The header must be within this many lines of the start.
 pub const MAX_TITLE_LINES: usize = 100;

@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use crate::catalogue::ID;
-use crate::export::base::Refusal;
 use crate::export::columns::{FieldClaim, Layout, Renames, Row};
 use crate::export::locate::looker_error;
 use crate::export::scan::Block;
 use crate::export::scan::table::{Dialect, Split, Splitter, is_rule, lines};
-use crate::text::number;
+use crate::io::Refusal;
+use crate::schema::text::number;
 
 pub const DELIMITERS: [u8; 4] = *b",\t;|";
 

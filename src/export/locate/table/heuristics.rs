@@ -6,12 +6,12 @@
 use super::header::{Candidate, DELIMITERS, SAMPLED_LINES, Table};
 use crate::EventKind;
 use crate::catalogue::{ID, NAME};
-use crate::export::base::{ErrorKind, Refusal};
 use crate::export::columns::{ATTRIBUTE_NAME, LogEntry, NameEvidence, no_events};
 use crate::export::scan::Block;
 use crate::export::scan::table::{Split, Splitter, lines};
-use crate::text::number;
-use crate::text::time::ParsedTime;
+use crate::io::{ErrorKind, Refusal};
+use crate::schema::text::number;
+use crate::schema::text::time::ParsedTime;
 
 /// The cells of the first lines, split at every possible delimiter.
 fn sample(text: &str) -> impl Iterator<Item = Vec<&str>> {

@@ -1,0 +1,197 @@
+//! What a query returns besides its events.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use jiff::Timestamp;
+
+use crate::export::Notice;
+use crate::schema::advice::{Message, Setting};
+use crate::{Finding, Names, printable};
+
+/// How far the answer to a [`Query`](super::Query) can be trusted.
+///
+/// An empty answer without [warnings](Self::warnings) means that the input has no such event.
+#[derive(Clone, Debug)]
+#[must_use = "the warnings say whether the answer may be incomplete"]
+pub struct Report {
+    pub(super) warnings: Vec<Warning>,
+    pub(super) searched: u64,
+    pub(super) matched: u64,
+    pub(super) unreadable_rows: u64,
+    pub(super) period: Option<RangeInclusive<Timestamp>>,
+    pub(super) names: Names,
+}
+
+impl Report {
+    /// Returns every reason to doubt the answer, including the reader's notices.
+    ///
+    /// Only the first 100 unreadable rows are listed.
+    /// [`Query::on_warning`](super::Query::on_warning) receives all of them.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// Returns the number of events in the input, including those that an archive could skip.
+    pub fn searched(&self) -> u64 {
+        self.searched
+    }
+
+    /// Returns the number of events in the answer.
+    pub fn matched(&self) -> u64 {
+        self.matched
+    }
+
+    /// Returns the number of rows that belong to no event.
+    pub fn unreadable_rows(&self) -> u64 {
+        self.unreadable_rows
+    }
+
+    /// Returns the period from the input's first event to its last, narrowed to the query's own
+    /// period. It is `None` if the two do not overlap, or if the events have no times.
+    pub fn period(&self) -> Option<RangeInclusive<Timestamp>> {
+        self.period.clone()
+    }
+
+    /// Returns the names that the archives hold, for [`Event::who_with`](crate::Event::who_with)
+    /// and the like. If the archives come from different instances, these are only the names
+    /// that all of them have for the same ID.
+    pub fn names(&self) -> &Names {
+        &self.names
+    }
+}
+
+/// A reason why an answer may be incomplete, or may not be what was meant.
+///
+/// It displays as one line that is safe for a terminal. The wording may change between releases.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Warning {
+    kind: WarningKind,
+    content: Content,
+    finding: Option<Finding>,
+    suggestion: Vec<Setting>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Content {
+    Message(Message),
+    Notice(Notice),
+}
+
+/// The kind of a [`Warning`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// A looser reading of the filter would change the answer: trimmed, in any letter case, split
+    /// into several values, with a name in place of an ID, or under an event's other name.
+    NearMiss,
+    /// Events passed the other filters, and none had a value for this one to test.
+    NothingToTest,
+    /// A name or value in the filter looks like a typo, has the wrong type, or contradicts another.
+    DoubtfulValue,
+    /// Events were left out only because they have no time, or a value is unreadable or masked.
+    LeftOutInDoubt,
+    /// The reader has a [notice](Warning::notice), for example about a hole in an archive.
+    Notice,
+    /// A row belongs to no event. The [finding](Warning::finding) has the row.
+    UnreadableRow,
+    /// Events share an ID, but have different names or times. The [finding](Warning::finding) is
+    /// about the first.
+    DuplicateId,
+    /// An archive's file of names could not be read, so no names are shown.
+    UnreadableNames,
+    /// The archives come from different Looker instances, in which one ID means different things.
+    MixedInstances,
+}
+
+impl Warning {
+    pub(super) fn new(kind: WarningKind, message: impl Into<Message>) -> Self {
+        let content = Content::Message(message.into());
+        Self { kind, content, finding: None, suggestion: Vec::new() }
+    }
+
+    /// Creates a warning that starts with the part of the query that caused it.
+    pub(super) fn about(kind: WarningKind, part: &Setting, message: impl Into<Message>) -> Self {
+        Self::new(kind, Message::from(part.clone()) + ": " + message)
+    }
+
+    pub(super) fn from_notice(notice: Notice) -> Self {
+        Self {
+            kind: WarningKind::Notice,
+            finding: notice.finding(),
+            content: Content::Notice(notice),
+            suggestion: Vec::new(),
+        }
+    }
+
+    pub(super) fn with_finding(self, finding: Option<Finding>) -> Self {
+        Self { finding, ..self }
+    }
+
+    /// Ends the message with "; to `purpose`, use `suggestion`", unless there is no suggestion.
+    pub(super) fn suggesting(mut self, purpose: &str, suggestion: Vec<Setting>) -> Self {
+        if let Content::Message(message) = &mut self.content
+            && !suggestion.is_empty()
+        {
+            let start = std::mem::take(message) + format!("; to {purpose}, use");
+            *message = suggestion.iter().fold(start, |text, part| text + " " + part.clone());
+        }
+        Self { suggestion, ..self }
+    }
+
+    /// Returns the kind of warning.
+    pub fn kind(&self) -> WarningKind {
+        self.kind
+    }
+
+    /// Returns the filters that ask for what was probably meant, in place of the one that the
+    /// warning is about. It may be empty.
+    pub fn suggestion(&self) -> &[Setting] {
+        &self.suggestion
+    }
+
+    /// Returns the reader's notice, if the kind is [`WarningKind::Notice`].
+    pub fn notice(&self) -> Option<&Notice> {
+        match &self.content {
+            Content::Notice(notice) => Some(notice),
+            Content::Message(_) => None,
+        }
+    }
+
+    /// Returns the finding for an unreadable row, a duplicate ID, a hole or a damaged file.
+    pub fn finding(&self) -> Option<&Finding> {
+        self.finding.as_ref()
+    }
+
+    /// Returns the same warning, with each [`Setting`] named by `name` instead of by a method.
+    #[must_use]
+    pub fn with_setting_names(self, name: impl Fn(&Setting) -> String) -> Self {
+        let content = match self.content {
+            Content::Notice(notice) => Content::Notice(notice.with_setting_names(&name)),
+            Content::Message(mut message) => {
+                message.rename_settings(&name);
+                Content::Message(message)
+            }
+        };
+        let finding = match &content {
+            Content::Notice(notice) => notice.finding(),
+            Content::Message(_) => self.finding.map(|finding| finding.with_setting_names(&name)),
+        };
+        Self { content, finding, ..self }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.content, &self.finding) {
+            (_, Some(row)) if self.kind == WarningKind::UnreadableRow => row.fmt(f),
+            (Content::Message(message), _) => f.write_str(&printable(message.as_str())),
+            (Content::Notice(notice), _) => notice.fmt(f),
+        }
+    }
+}
+
+/// Formats a number with its noun: `1 event`, `2 events`.
+pub(super) fn count(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,10 @@
+//! Rules that the build script and the library must agree on. `codegen/` includes these files too,
+//! so they import nothing from the crate.
+
+pub mod invisible;
+#[cfg(feature = "spec")]
+#[expect(dead_code, reason = "a draft names no types")]
+pub mod naming;
+pub mod says;
+pub mod secrets;
+pub mod spelling;

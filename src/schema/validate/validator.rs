@@ -1,0 +1,267 @@
+//! Checks an event against the catalogue.
+
+use std::borrow::Cow;
+
+use crate::catalogue::{Attribute, Rule, Test, Type};
+use crate::generated::COMMON;
+use crate::schema::advice::{Message, Setting};
+use crate::schema::text::{number, time};
+use crate::schema::value::slot::Fields;
+use crate::{Code, Entry, Event, EventKind, Finding, Location, REDACTED, Value};
+
+impl Event {
+    /// Checks the event against the catalogue, and returns every problem found. The list is empty
+    /// for a valid event.
+    ///
+    /// ```
+    /// # use looker_events::{Code, EventKind};
+    /// let event = EventKind::Login.example().with_attribute("ldap", "perhaps");
+    /// let findings = event.validate();
+    /// assert_eq!(findings[0].code(), Code::InvalidValue);
+    /// assert_eq!(findings[0].found(), Some("perhaps"));
+    /// ```
+    pub fn validate(&self) -> Vec<Finding> {
+        Validator::new(self, true, &|_, _| None).run()
+    }
+}
+
+/// Returns the location of the row that an attribute came from. The arguments are the attribute's
+/// name and, for an entry of `extra`, its value.
+pub(crate) type Locate<'a> = &'a dyn Fn(&str, Option<&str>) -> Option<Location>;
+
+pub(crate) struct Validator<'a> {
+    event: &'a Event,
+    /// False if the export has no attribute columns, so that absent attributes are not reported.
+    expects_attributes: bool,
+    locate: Locate<'a>,
+    findings: Vec<Finding>,
+}
+
+impl<'a> Validator<'a> {
+    pub fn new(event: &'a Event, expects_attributes: bool, locate: Locate<'a>) -> Self {
+        Self { event, expects_attributes, locate, findings: Vec::new() }
+    }
+
+    pub fn run(mut self) -> Vec<Finding> {
+        let event = self.event;
+        let kind = event.kind();
+        if kind.is_none() {
+            self.findings.push(Finding::new(
+                Code::UnknownEvent,
+                event,
+                "an event in the catalogue",
+            ));
+        }
+        for entry in &event.extra {
+            self.check_extra(kind, entry);
+        }
+        let Some(kind) = kind else { return self.findings };
+        let fields = event.payload.fields();
+        for (position, attribute) in kind.attributes().iter().enumerate() {
+            match fields.value(position) {
+                Some(Value::Text(REDACTED)) => {}
+                Some(value) => self.check_value(attribute, &value, fields),
+                None if attribute.optional || !self.expects_attributes => {}
+                // The value is in `extra`, and `check_extra` has already dealt with it.
+                None if event
+                    .extra
+                    .iter()
+                    .any(|entry| kind.position(&entry.name) == Some(position)) => {}
+                None => self.report(
+                    Code::MissingAttribute,
+                    attribute.name,
+                    None,
+                    describe(attribute.ty),
+                ),
+            }
+        }
+        self.findings
+    }
+
+    fn check_value(&mut self, attribute: &Attribute, value: &Value<'_>, fields: &dyn Fields) {
+        let mut report = |code, found: &Value<'_>, expected: Cow<'static, str>| {
+            self.report(
+                code,
+                attribute.name,
+                Some(mask_secret(attribute, &found.to_string())),
+                expected,
+            );
+        };
+        for item in value.items() {
+            match (attribute.ty.item(), item) {
+                (Type::Enum(named), Value::Text(text))
+                    if !named.open && !named.values.contains(text) =>
+                {
+                    report(Code::UnknownValue, item, describe(attribute.ty.item()));
+                }
+                // The parsers reject these numbers, but a setter can store them.
+                (ty, Value::Number(number))
+                    if !number.is_finite() || (*number < 0.0 && ty != Type::Number) =>
+                {
+                    report(Code::InvalidValue, item, describe(ty));
+                }
+                _ => {}
+            }
+        }
+        if let Some(only) = attribute.equals.filter(|only| value.to_string() != *only) {
+            report(Code::InvalidValue, value, format!("`{}`", mask_secret(attribute, only)).into());
+        }
+        for rule in
+            attribute.rules.iter().filter(|rule| satisfies(rule, value, fields) == Some(false))
+        {
+            report(Code::Inconsistent, value, format!("it to be {rule}").into());
+        }
+    }
+
+    /// Reports why `entry` is in `extra` and not in a field: its name is unknown, its value is
+    /// invalid, or the field already has a different value.
+    fn check_extra(&mut self, kind: Option<EventKind>, entry: &Entry) {
+        let event = self.event;
+        let common = COMMON.iter().position(|common| common.looker_field() == Some(&entry.name));
+        // The attribute that the entry belongs to, its name in the finding, and its field's value.
+        let (attribute, name, first) = if let Some(position) = common {
+            (&COMMON[position], entry.name.as_str(), event.common(position))
+        } else {
+            // An unknown event is already reported, so its attributes are not.
+            let Some(kind) = kind else { return };
+            if let Some(position) = kind.position(&entry.name) {
+                let attribute = &kind.attributes()[position];
+                (attribute, attribute.name, event.payload.fields().value(position))
+            } else if let Some(template) = kind.attribute_template(&entry.name) {
+                // An attribute with a templated name has no field, so it belongs in `extra`.
+                if template.ty.accepts(&entry.value) {
+                    return;
+                }
+                (template, entry.name.as_str(), None)
+            } else {
+                // Omit the value, because an unknown attribute may hold a secret.
+                let expected = "an attribute of this event";
+                return self.report(Code::UnknownAttribute, &entry.name, None, expected);
+            }
+        };
+        let (code, expected) = match first {
+            _ if entry.value == REDACTED || attribute.ty.means_no_value(&entry.value) => return,
+            Some(first) if attribute.ty.accepts(&entry.value) => (
+                Code::ConflictingAttribute,
+                format!("only `{}`", mask_secret(attribute, &first.to_string())).into(),
+            ),
+            None if common.is_some() && attribute.ty.accepts(&entry.value) => (
+                Code::InvalidValue,
+                "this value in its own column, not among the attributes".into(),
+            ),
+            _ => (
+                Code::InvalidValue,
+                Message::from(describe(attribute.ty)) + hint(&entry.value, attribute.ty),
+            ),
+        };
+        let location = (self.locate)(&entry.name, Some(&entry.value));
+        let found = Some(mask_secret(attribute, &entry.value));
+        self.findings.push(Finding {
+            attribute: Some(name.to_owned()),
+            found,
+            location,
+            ..Finding::new(code, event, expected)
+        });
+    }
+
+    fn report(
+        &mut self,
+        code: Code,
+        attribute: &str,
+        found: Option<String>,
+        expected: impl Into<Message>,
+    ) {
+        let (location, attribute) = ((self.locate)(attribute, None), Some(attribute.to_owned()));
+        self.findings.push(Finding {
+            attribute,
+            found,
+            location,
+            ..Finding::new(code, self.event, expected)
+        });
+    }
+}
+
+/// Returns `text`, or the mask if `attribute` is a secret.
+fn mask_secret(attribute: &Attribute, text: &str) -> String {
+    if attribute.is_secret() { REDACTED } else { text }.to_owned()
+}
+
+/// Whether `value` satisfies `rule`. Returns `None` if the rule cannot be checked, for example
+/// because another attribute that it refers to has no value.
+fn satisfies(rule: &Rule, value: &Value<'_>, fields: &dyn Fields) -> Option<bool> {
+    let others: Vec<Value<'_>> =
+        rule.others.iter().map(|other| fields.value(*other)).collect::<Option<_>>()?;
+    let integer = |value: &Value<'_>| match *value {
+        Value::Integer(number) => Some(i128::from(number)),
+        Value::Unsigned(number) => Some(i128::from(number)),
+        _ => None,
+    };
+    match (&rule.test, value, others.first()?) {
+        (Test::AtLeast, Value::Number(number), _) => {
+            let sum: f64 = others
+                .iter()
+                .map(|term| if let Value::Number(term) = term { *term } else { 0.0 })
+                .sum();
+            // Allow for rounding: in floating point, 0.1 + 0.2 is greater than 0.3.
+            Some(*number >= sum - sum.abs() * 1e-12)
+        }
+        (Test::AtLeast, _, _) => {
+            Some(integer(value)? >= others.iter().map(integer).sum::<Option<i128>>()?)
+        }
+        (Test::Among, _, list) => {
+            let allowed: std::collections::HashSet<String> =
+                list.items().iter().map(Value::to_string).collect();
+            Some(value.items().iter().all(|item| allowed.contains(&item.to_string())))
+        }
+        (Test::NotBefore, Value::Timestamp(moment), Value::Timestamp(earliest)) => {
+            Some(moment >= earliest)
+        }
+        (Test::NotBefore, _, _) => None,
+    }
+}
+
+/// Describes the valid values of `ty`, to follow the word "expected".
+fn describe(ty: Type) -> Cow<'static, str> {
+    Cow::Borrowed(match ty {
+        Type::Text => "text",
+        Type::Bool => "true or false",
+        Type::Integer => "a whole number",
+        Type::Count => "a whole number that is not negative",
+        Type::Number => "a number",
+        Type::Seconds => "a number of seconds",
+        Type::Milliseconds => "a number of milliseconds",
+        Type::Timestamp => "a time such as 2026-03-14 09:00:07",
+        Type::Ip => "an IP address",
+        Type::NumberId(_) => "a numeric ID",
+        Type::TextId(_) => "an ID",
+        Type::Enum(named) => return format!("one of `{}`", named.values.join("`, `")).into(),
+        Type::List(item) => {
+            return format!("a list in brackets, each item {}", describe(*item)).into();
+        }
+    })
+}
+
+/// The hint for a number such as `1.23E+07`.
+pub(crate) const ROUNDED: &str =
+    " (a spreadsheet rounded this number: use the original file from Looker)";
+
+/// Returns the likely cause and fix if `text` is invalid in a recognizable way, or else an empty
+/// message.
+fn hint(text: &str, ty: Type) -> Message {
+    let hint = match ty {
+        _ if number::is_rounded(text.trim()) => ROUNDED,
+        Type::Timestamp if text.ends_with(']') => {
+            " (the zone in brackets marks a local time that a clock change repeated or skipped: \
+             export in UTC)"
+        }
+        Type::Timestamp if time::ParsedTime::parse(text).is_some() => {
+            return Message::advising(" (day and month could be swapped: use ", Setting::DateOrder)
+                + ")";
+        }
+        Type::Timestamp if number::float(text).is_some() => {
+            " (if this is a spreadsheet's serial date, format the column as a date)"
+        }
+        _ => "",
+    };
+    hint.into()
+}
