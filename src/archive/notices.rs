@@ -19,6 +19,14 @@ pub struct Scope {
     pub until: Option<Timestamp>,
     /// Whether a filter or a grouping looks at the events' own attributes.
     pub reads_attributes: bool,
+    pub has_cursor: bool,
+}
+
+impl Scope {
+    /// Without a period or a cursor, a query asks for whatever the archive has.
+    fn needs_recent_pull(self) -> bool {
+        self.since.is_some() || self.until.is_some() || self.has_cursor
+    }
 }
 
 impl Archive {
@@ -38,8 +46,11 @@ impl Archive {
 
         let coverage = self.coverage();
         let ranges = coverage.ranges().iter().filter(|range| range.touches(since, until));
-        let messages = ranges.filter_map(|range| warning(coverage, range, scope));
-        let not_covered = messages.map(|message| notice(folder, NoticeKind::NotCovered, &message));
+        let not_covered = ranges.filter_map(|range| {
+            let message = warning(coverage, range, scope)?;
+            let is_awaited = range.status == Status::NotPulledYet && scope.needs_recent_pull();
+            Some(notice(folder, NoticeKind::NotCovered, &message).incomplete_if(is_awaited))
+        });
         let message = "the archive has no manifest, so its holes are unknown; restore `.manifest` \
             from a backup, or pull again";
         let unknown =

@@ -80,12 +80,8 @@ impl Grouping {
             Self::Attribute(name) => name,
             _ => return None,
         };
-        let is_ever_another_id = EventKind::ALL.iter().any(|kind| {
-            let mut others = kind.info().references.iter().filter(|reference| reference.instead);
-            others.any(|reference| Some(reference.attribute) == kind.position(name.as_str()))
-        });
         let ty = name.attributes().next()?.ty;
-        let is_certain = !is_ever_another_id && name.attributes().all(|other| other.ty.is(ty));
+        let is_certain = name.attributes().all(|other| other.ty.is(ty));
         ty.named().filter(|named| is_certain && named.names.is_some())
     }
 

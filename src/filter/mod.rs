@@ -12,17 +12,19 @@ mod about;
 mod condition;
 mod grouping;
 
-mod filter;
+mod criteria;
 
 #[cfg(feature = "export")]
 pub(crate) mod skip;
 
 pub use about::{kinds, type_with_names};
 pub use condition::Condition;
-pub use filter::Filter;
+pub use criteria::Filter;
 pub use grouping::Grouping;
 pub use key::Key;
 pub use name::AttributeName;
 pub use verdict::Verdict;
 #[cfg(feature = "export")]
-pub(crate) use {about::About, condition::Operator, filter::judge_users, wanted::is_loosely_equal};
+pub(crate) use {
+    about::About, condition::Operator, criteria::judge_users, wanted::is_loosely_equal,
+};

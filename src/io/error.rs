@@ -50,6 +50,9 @@ pub enum ErrorKind {
     OutOfOrder,
     /// The input exceeds one of the reader's limits.
     Limit,
+    /// Every event that could be read has been returned, but the input lacks some. A reader with
+    /// [`on_notice`](crate::export::Reader::on_notice) reports that as a notice instead.
+    Incomplete,
 }
 
 impl Error {
@@ -180,6 +183,11 @@ impl Refusal {
 
     pub fn damaged(kind: ErrorKind, cause: impl Into<String>) -> Self {
         Self { is_damage: true, ..Self::new(kind, cause, "download it again") }
+    }
+
+    /// `notice` says what is missing, and how to mend that.
+    pub fn incomplete(notice: Message) -> Self {
+        Self::new(ErrorKind::Incomplete, "the events are incomplete", notice)
     }
 
     pub fn other_format(what: &str, fix: &str) -> Self {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 
+use super::error::{Error, Refusal};
 use crate::schema::advice::{Message, Setting};
 use crate::schema::text::Shown;
 use crate::{Code, Finding, Location};
@@ -17,6 +18,8 @@ use crate::{Code, Finding, Location};
 pub struct Notice {
     #[serde(skip)]
     kind: NoticeKind,
+    #[serde(skip)]
+    makes_incomplete: bool,
     location: Location,
     #[serde(serialize_with = "serialize_escaped")]
     message: Message,
@@ -67,7 +70,18 @@ pub enum NoticeKind {
 impl Notice {
     pub(crate) fn new(file: &Arc<str>, kind: NoticeKind, message: impl Into<Message>) -> Self {
         let location = Location { file: file.clone(), line: None, row: None };
-        Self { kind, location, message: message.into() }
+        let makes_incomplete = matches!(kind, NoticeKind::ProbablyCut | NoticeKind::DamagedFile);
+        Self { kind, makes_incomplete, location, message: message.into() }
+    }
+
+    /// For a notice whose kind alone does not decide [`makes_incomplete`](Self::makes_incomplete).
+    pub(crate) fn incomplete_if(self, makes_incomplete: bool) -> Self {
+        Self { makes_incomplete, ..self }
+    }
+
+    /// The error that ends a read if no callback has received this notice.
+    pub(crate) fn into_error(self) -> Error {
+        Refusal::incomplete(self.message).at(Some(self.location))
     }
 
     pub(crate) fn empty_container(name: &Arc<str>) -> Self {
@@ -93,6 +107,13 @@ impl Notice {
     /// The kind of notice.
     pub fn kind(&self) -> NoticeKind {
         self.kind
+    }
+
+    /// Whether the events lack something that you can mend: a file is missing, an export ends at a
+    /// row limit, or no pull has reached the period. This is false for a hole, whose events Looker
+    /// no longer has.
+    pub fn makes_incomplete(&self) -> bool {
+        self.makes_incomplete
     }
 
     /// The file that the notice is about, and sometimes the line.

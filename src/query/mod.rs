@@ -63,16 +63,16 @@ mod counts;
 mod run;
 
 #[cfg(feature = "export")]
-mod query;
+mod builder;
 
+#[cfg(feature = "export")]
+pub use builder::{Answer, Query};
 #[cfg(feature = "export")]
 pub use counts::{Counts, Group};
 #[cfg(feature = "export")]
 pub use error::{Error, ErrorKind};
 #[cfg(feature = "export")]
 pub use matched::Match;
-#[cfg(feature = "export")]
-pub use query::{Answer, Query};
 #[cfg(feature = "export")]
 pub use report::{Report, Warning, WarningKind};
 #[cfg(feature = "export")]

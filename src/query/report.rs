@@ -32,6 +32,14 @@ impl Report {
         &self.warnings
     }
 
+    /// Returns whether the answer is as complete as it can ever be. It is not if a row is
+    /// unreadable, or a notice [makes it incomplete](Notice::makes_incomplete). The command then
+    /// exits with 1, and replaces no earlier output.
+    pub fn is_complete(&self) -> bool {
+        let mut notices = self.warnings.iter().filter_map(Warning::notice);
+        self.unreadable_rows == 0 && !notices.any(Notice::makes_incomplete)
+    }
+
     /// Returns the number of events in the input, including those that an archive could skip.
     pub fn searched(&self) -> u64 {
         self.searched

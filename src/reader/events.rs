@@ -34,7 +34,7 @@ struct Stream<'a, T> {
     items: VecDeque<Result<T, Error>>,
     expand: Expand<T>,
     /// Turns the finding for a hole or a damaged file into an item, if the stream has such items.
-    from_finding: fn(Finding) -> Option<T>,
+    from_finding: Option<fn(Finding) -> T>,
 }
 
 /// The part of a chunk that has not been turned into items yet.
@@ -55,7 +55,7 @@ impl From<Chunk> for Remaining {
 impl<'a> Events<'a> {
     pub(super) fn new(join: Join<'a>, selection: Selection) -> Result<Self, Error> {
         let expand: Expand<Event> = |record, items| items.push_back(record.map(Record::into_event));
-        Stream::new(join, selection, expand, |_| None).map(Self)
+        Stream::new(join, selection, expand, None).map(Self)
     }
 }
 
@@ -65,7 +65,7 @@ impl<'a> Findings<'a> {
             Ok(record) => items.extend(record.findings().into_iter().map(Ok)),
             Err(error) => items.push_back(error.finding().cloned().ok_or(error)),
         };
-        Stream::new(join, selection, expand, Some).map(Self)
+        Stream::new(join, selection, expand, Some(|finding| finding)).map(Self)
     }
 }
 
@@ -75,7 +75,7 @@ impl<'a, T> Stream<'a, T> {
         mut join: Join<'a>,
         selection: Selection,
         expand: Expand<T>,
-        from_finding: fn(Finding) -> Option<T>,
+        from_finding: Option<fn(Finding) -> T>,
     ) -> Result<Self, Error> {
         let chunk = join.next_chunk()?.unwrap_or(Chunk::Lines(Vec::new())).into();
         let items = VecDeque::new();
@@ -99,7 +99,7 @@ impl<'a, T> Stream<'a, T> {
 
     fn take_findings(&mut self) {
         let findings = self.join.iter_mut().flat_map(|join| join.callbacks.findings.drain(..));
-        self.items.extend(findings.filter_map(self.from_finding).map(Ok));
+        self.items.extend(findings.filter_map(|finding| Some(Ok(self.from_finding?(finding)))));
     }
 
     /// Turns the next batch of the chunk into items. Returns false if the chunk has none left.
@@ -131,7 +131,9 @@ impl<'a, T> Stream<'a, T> {
             Ok(Some(chunk)) => self.chunk = chunk.into(),
             Ok(None) => {
                 self.selection.notice().into_iter().for_each(|it| join.callbacks.notify(it));
+                let outcome = join.callbacks.finish(self.from_finding.is_some());
                 self.take_findings();
+                self.items.extend(outcome.err().map(Err));
                 self.join = None;
             }
             Err(error) => self.items.push_back(Err(error)),

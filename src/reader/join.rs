@@ -49,6 +49,8 @@ pub struct Callbacks<'a> {
     pub on_skipped: Option<OnSkipped>,
     /// The findings for notices of holes and damaged files, until the caller takes them.
     pub findings: Vec<Finding>,
+    /// The notices of missing events that no callback has received.
+    unheard: Vec<Notice>,
     /// The zips that were reported to hold an archive, so that each gets one notice.
     zipped_archives: HashSet<Arc<str>>,
 }
@@ -56,9 +58,20 @@ pub struct Callbacks<'a> {
 impl Callbacks<'_> {
     pub fn notify(&mut self, notice: Notice) {
         self.findings.extend(notice.finding());
-        if let Some(on_notice) = &mut self.on_notice {
-            on_notice(notice);
+        match &mut self.on_notice {
+            Some(on_notice) => on_notice(notice),
+            None if notice.makes_incomplete() || notice.kind() == NoticeKind::Hole => {
+                self.unheard.push(notice);
+            }
+            None => {}
         }
+    }
+
+    /// Fails if events are missing and no callback has been told. `has_findings` says whether the
+    /// caller has received holes and damaged files as findings.
+    pub fn finish(&mut self, has_findings: bool) -> Result<(), Error> {
+        let is_news = |notice: &Notice| !has_findings || notice.finding().is_none();
+        self.unheard.drain(..).find(is_news).map_or(Ok(()), |notice| Err(notice.into_error()))
     }
 
     fn report(&mut self, report: Report<'_>) {

@@ -172,6 +172,20 @@ impl<'a> Reader<'a> {
         self
     }
 
+    /// Sets the encoding of text that has no byte-order mark, by its
+    /// [label](https://encoding.spec.whatwg.org/#names-and-labels), such as `windows-1252`. The
+    /// default is UTF-8.
+    pub fn encoding(mut self, label: &str) -> Self {
+        self.options.encoding = Some(label.to_owned());
+        self
+    }
+
+    /// Accepts an export whose number of rows equals one of Looker's row limits as complete.
+    pub fn assume_complete(mut self, is_complete: bool) -> Self {
+        self.options.assume_complete = is_complete;
+        self
+    }
+
     /// Streams in constant memory. Every input must be sorted by event ID, all ascending or all
     /// descending, and the events come out in that order.
     pub fn sorted(mut self, is_sorted: bool) -> Self {
@@ -335,7 +349,7 @@ impl<'a> Reader<'a> {
             }
         }
         selection.notice().into_iter().for_each(|notice| join.callbacks.notify(notice));
-        Ok(())
+        Ok(join.callbacks.finish(false)?)
     }
 
     /// Allows the reader to skip the events of an archive whose IDs are below `id`.
@@ -366,15 +380,7 @@ impl<'a> Reader<'a> {
 
     /// A reader that reads the same way, but has no inputs, filter or callbacks.
     pub(crate) fn with_same_options(&self) -> Reader<'static> {
-        let Options { zone, date_order, is_sorted, threads, max_memory, .. } = &self.options;
-        let options = Options {
-            zone: zone.clone(),
-            date_order: *date_order,
-            is_sorted: *is_sorted,
-            threads: *threads,
-            max_memory: *max_memory,
-            ..Options::default()
-        };
+        let options = self.options.for_another_read();
         Reader { options, columns: self.columns.clone(), ..Reader::default() }
     }
 
@@ -397,7 +403,7 @@ impl<'a> Reader<'a> {
             return Err(Refusal::new(ErrorKind::InvalidOption, cause, fix).at(None));
         };
         self.columns.iter().for_each(|(header, field)| self.options.renames.add(header, field));
-        self.options.renames.check().map_err(|refusal| refusal.at(None))?;
+        self.options.check().map_err(|refusal| refusal.at(None))?;
 
         let mut scope = skip::scope(&self.prefilters);
         scope.reads_attributes |= self.groups_by_attribute;

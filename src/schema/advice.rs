@@ -32,6 +32,10 @@ pub enum Setting {
     MonthFirst,
     /// `Reader::timezone`, with the name of the zone if it is known.
     Timezone(Option<String>),
+    /// `Reader::encoding`, with the label of a likely encoding.
+    Encoding(String),
+    /// `Reader::assume_complete`.
+    AssumeComplete,
     /// `Reader::sorted`.
     Sorted,
     /// `Reader::max_memory`.
@@ -87,6 +91,8 @@ impl fmt::Display for Setting {
             Self::MonthFirst => "Reader::date_order(MonthFirst)",
             Self::Timezone(None) => "Reader::timezone",
             Self::Timezone(Some(zone)) => return write!(f, "`Reader::timezone({zone})`"),
+            Self::Encoding(label) => &format!("Reader::encoding({})", string_literal(label)),
+            Self::AssumeComplete => "Reader::assume_complete",
             Self::Sorted => "Reader::sorted",
             Self::MaxMemory => "Reader::max_memory",
             Self::Since => "Pull::since",

@@ -16,6 +16,8 @@ pub fn flag(setting: &Setting) -> String {
         Setting::MonthFirst => "--date-order mdy",
         Setting::Timezone(None) => "--timezone",
         Setting::Timezone(Some(zone)) => return format!("--timezone {}", shell_quoted(zone)),
+        Setting::Encoding(label) => return with_value("--encoding", label),
+        Setting::AssumeComplete => "--assume-complete",
         Setting::Sorted => "--sorted",
         Setting::MaxMemory => "--max-memory",
         Setting::Since | Setting::PeriodStart => "--since",

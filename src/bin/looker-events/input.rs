@@ -34,6 +34,12 @@ pub struct Input {
     /// Map a renamed column to its Looker field, as in Nr=event.id. Can be repeated
     #[arg(long = "column", value_name = "HEADER=FIELD", value_parser = column, allow_hyphen_values = true)]
     pub columns: Vec<(String, String)>,
+    /// The encoding of text that is not UTF-8 and has no byte-order mark, such as windows-1252
+    #[arg(long, value_name = "LABEL")]
+    encoding: Option<String>,
+    /// Accept an export whose number of rows equals one of Looker's row limits as complete
+    #[arg(long)]
+    assume_complete: bool,
     /// Stream files that are sorted by event ID, in constant memory and in their own order
     #[arg(long)]
     pub sorted: bool,
@@ -137,7 +143,10 @@ impl Input {
                 "standard input can be read only once; give `-` once".to_owned(),
             ));
         }
-        let mut reader = Reader::new().sorted(self.sorted).threads(self.thread_count());
+        let mut reader = Reader::new()
+            .sorted(self.sorted)
+            .assume_complete(self.assume_complete)
+            .threads(self.thread_count());
         for path in &self.files {
             reader = if is_standard_stream(path) {
                 reader.stream("<stdin>", io::stdin())
@@ -150,6 +159,9 @@ impl Input {
         }
         if let Some(zone) = self.input_timezone.as_ref().or(self.timezone.as_ref()) {
             reader = reader.timezone(zone.clone());
+        }
+        if let Some(label) = &self.encoding {
+            reader = reader.encoding(label);
         }
         if let Some(mib) = self.max_memory {
             reader = reader.max_memory(mib.saturating_mul(1 << 20));

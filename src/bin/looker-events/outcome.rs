@@ -20,7 +20,7 @@ impl Verdict {
     }
 
     pub fn of(report: &Report) -> Self {
-        Self::faulty_if(report.unreadable_rows() > 0)
+        Self::faulty_if(!report.is_complete())
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal};
 use looker_events::jiff::tz::TimeZone;
 use looker_events::query::{Report, Warning, WarningKind};
 
+use crate::outcome::Failure;
 use crate::terminal::{self, count};
 use crate::{flags, times};
 
@@ -32,11 +33,18 @@ pub fn print_if_empty(report: &Report, zone: &TimeZone) {
     terminal::say(format_args!("no match in {}{period}", count(report.searched(), "event")));
 }
 
-/// Says that unreadable rows keep `target`, a `file` or a `folder`, from being replaced.
-pub fn print_not_replaced(report: &Report, target: &str, kind: &str) {
-    let rows = count(report.unreadable_rows(), "row");
-    terminal::say(format_args!(
-        "error: {target} is left as it was, since {rows} could not be read; fix the input, or \
-         write to a new {kind}"
-    ));
+/// Returns whether the answer may replace `target`, an existing `file` or `folder`. An incomplete
+/// answer may not, and this says so. An input without any events is an error.
+pub fn may_replace(report: &Report, target: &str, kind: &str) -> Result<bool, Failure> {
+    let kept = format!("{target} is left as it was, since");
+    if !report.is_complete() {
+        terminal::say(format_args!(
+            "error: {kept} the answer is incomplete; fix the input, or write to a new {kind}"
+        ));
+    } else if report.searched() == 0 {
+        return Err(Failure::Message(format!(
+            "{kept} there is nothing in the input; check that it is the right one, and is mounted"
+        )));
+    }
+    Ok(report.is_complete())
 }

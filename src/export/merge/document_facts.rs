@@ -195,14 +195,13 @@ impl DocumentFacts {
                 format!("values skipped outside the rows: {values}, under `{keys}`; {fix}").into(),
             );
         }
-        if let Some(rows) = self.wrappers.cut_at {
+        if let Some(rows) = self.wrappers.cut_at.filter(|_| !options.assume_complete) {
             let fix = "export all results, or use the API with limit \"-1\"";
             add(
                 NoticeKind::ProbablyCut,
-                format!(
-                    "exactly {rows} rows, so Looker probably cut the export at its row limit; {fix}"
-                )
-                .into(),
+                Message::from(format!(
+                    "exactly {rows} rows, so Looker probably cut the export at its row limit; {fix}, or if there are no more rows, use "
+                )) + Setting::AssumeComplete,
             );
         }
         if self.times.is_in_viewers_zone

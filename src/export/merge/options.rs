@@ -4,7 +4,7 @@ use jiff::tz::TimeZone;
 
 use crate::export::columns::Renames;
 use crate::io::clock::{Clock, DateOrder};
-use crate::io::limits;
+use crate::io::{Refusal, limits};
 
 /// The settings of a `Reader` that concern exports.
 #[derive(Debug)]
@@ -12,6 +12,9 @@ pub struct Options {
     pub zone: Option<TimeZone>,
     pub date_order: Option<DateOrder>,
     pub renames: Renames,
+    /// The label of the encoding of text that has no byte-order mark.
+    pub encoding: Option<String>,
+    pub assume_complete: bool,
     pub is_sorted: bool,
     pub threads: usize,
     pub max_memory: usize,
@@ -25,6 +28,8 @@ impl Default for Options {
             zone: None,
             date_order: None,
             renames: Renames::default(),
+            encoding: None,
+            assume_complete: false,
             is_sorted: false,
             threads: 1,
             max_memory: limits::DEFAULT_MEMORY_BYTES,
@@ -34,6 +39,21 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The options for a second read of the same inputs. The caller adds the renames.
+    pub fn for_another_read(&self) -> Self {
+        Self {
+            zone: self.zone.clone(),
+            encoding: self.encoding.clone(),
+            renames: Renames::default(),
+            needed_columns: Vec::new(),
+            ..*self
+        }
+    }
+
+    pub fn check(&self) -> Result<(), Refusal> {
+        self.renames.check()
+    }
+
     pub fn clock(&self) -> Clock {
         Clock {
             order: self.date_order,

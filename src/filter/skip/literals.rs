@@ -11,7 +11,7 @@ use memchr::memmem::{Finder, FinderBuilder};
 
 use super::places::{Member, Test};
 use crate::catalogue::NAME;
-use crate::filter::filter::Filter;
+use crate::filter::criteria::Filter;
 use crate::generated::COMMON;
 use crate::schema::stored::line::written_key;
 

@@ -8,7 +8,7 @@ use memchr::memmem::Finder;
 use crate::catalogue::{Attribute, NAME, SUDO_USER, Type, USER};
 use crate::filter::about::{self, About};
 use crate::filter::condition::Condition;
-use crate::filter::filter::Filter;
+use crate::filter::criteria::Filter;
 use crate::generated::COMMON;
 use crate::io::builder::CommonCells;
 use crate::io::stored_line::{CanonicalLine, StoredLine};

@@ -103,7 +103,7 @@ fn every_later_command_reports_what_the_archive_lacks() {
     assert!(code == 1 && stdout.contains(r#""code":"damaged_file""#), "{stdout}");
     let Run { code, stderr, .. } = ask(&["log"]);
     assert!(
-        code == 0 && stderr.contains("is missing, which leaves a hole from event 1 ("),
+        code == 1 && stderr.contains("is missing, which leaves a hole from event 1 ("),
         "{stderr}"
     );
 }

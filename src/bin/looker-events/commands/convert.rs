@@ -98,6 +98,9 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
     extras.first_reason.iter().for_each(terminal::say_first);
     let name = output.name.clone();
     if let Some(file) = output.finish()? {
+        if file.replaces_a_file() && !warnings::may_replace(&report, &name, "file")? {
+            return Ok(Verdict::Faulty);
+        }
         commit(file, &name, &report, is_an_input)
             .map_err(|error| Failure::writing(&name, &error))?;
     }
@@ -139,10 +142,6 @@ impl Extras {
 
 /// Puts the new file in place, without losing what may be the only copy of an event.
 fn commit(file: OutputFile, name: &str, report: &Report, is_an_input: bool) -> io::Result<()> {
-    if file.replaces_a_file() && report.unreadable_rows() > 0 {
-        warnings::print_not_replaced(report, name, "file");
-        return Ok(());
-    }
     let mut notices = report.warnings().iter().filter_map(|warning| warning.notice());
     let holds_less = report.matched() < report.searched()
         || notices.any(|it| matches!(it.kind(), NoticeKind::Skipped | NoticeKind::Formulas));

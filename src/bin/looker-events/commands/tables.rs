@@ -1,8 +1,7 @@
 //! The `tables` command, which writes one table for each event type.
 
-use std::fs::DirEntry;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use looker_events::query::{Match, WarningKind};
@@ -66,15 +65,6 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
         return Err(Failure::Message(format!("{name} {cause}; name a folder outside it")));
     }
 
-    if let Some(empty) = input.files.iter().find(|path| has_no_files(path))
-        && writer.replaces_tables()
-    {
-        return Err(Failure::Message(format!(
-            "{name} is left as it was, since there is nothing in {}; check that it is the right \
-             folder, and is mounted",
-            empty.display()
-        )));
-    }
     if args.all_tables {
         Table::all().try_for_each(|table| writer.include(table)).map_err(failure)?;
     }
@@ -97,8 +87,7 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
         let cause = "is left as it was, since the table of names cannot be written";
         return Err(Failure::Message(format!("{name} {cause}")));
     }
-    if report.unreadable_rows() > 0 && writer.replaces_tables() {
-        warnings::print_not_replaced(&report, &name, "folder");
+    if writer.replaces_tables() && !warnings::may_replace(&report, &name, "folder")? {
         return Ok(Verdict::Faulty);
     }
     writer.write_names(report.names()).map_err(failure)?;
@@ -108,15 +97,6 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     }
     terminal::print_outcome(&summary(&written, !report.names().is_empty(), &name))?;
     Ok(Verdict::of(&report))
-}
-
-/// Returns whether `path` is a folder with no visible file in it or below it.
-fn has_no_files(path: &Path) -> bool {
-    let is_empty = |entry: DirEntry| {
-        entry.file_name().as_encoded_bytes().starts_with(b".")
-            || (entry.file_type().is_ok_and(|it| it.is_dir()) && has_no_files(&entry.path()))
-    };
-    path.read_dir().is_ok_and(|entries| entries.flatten().all(is_empty))
 }
 
 fn summary(written: &Written, has_names: bool, folder: &str) -> String {
