@@ -51,7 +51,7 @@ use jiff::tz::TimeZone;
 pub use self::literals::Literals;
 use self::places::Test;
 use super::condition::Condition;
-use super::filter::Filter;
+use super::criteria::Filter;
 use crate::EventKind;
 use crate::archive::{Contents, EventFile, Scope};
 use crate::catalogue::{CREATED, ID, NAME};
