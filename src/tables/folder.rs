@@ -5,21 +5,24 @@
 //! name no longer matches, and is left alone.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::format::Format;
-use crate::io::output::Draft;
+use crate::io::output::{Access, Draft, create_private_folder};
 
 pub struct Folder {
     path: PathBuf,
     /// The tables of an earlier run, in any format.
     pub old: BTreeSet<PathBuf>,
+    /// The access of a table that the folder did not have before.
+    access: Access,
     was_created: bool,
     /// An empty draft that stays open and locked. The tables' drafts are closed between writes, so
     /// without this another process would delete them as abandoned.
-    lock_draft: Option<(File, Draft)>,
+    keepalive: Option<(File, Draft)>,
+    _lock: Option<File>,
 }
 
 impl Folder {
@@ -31,7 +34,8 @@ impl Folder {
                 "the path is a file; pass a folder instead",
             ));
         }
-        fs::create_dir_all(path)?;
+        create_private_folder(path)?;
+        let _lock = lock(path)?;
         let mut old = BTreeSet::new();
         for entry in fs::read_dir(path)? {
             let entry = entry?;
@@ -39,10 +43,12 @@ impl Folder {
                 old.insert(entry.path());
             }
         }
-        let mut folder = Self { path: path.to_owned(), old, was_created, lock_draft: None };
+        let access = Access::of_siblings(&old);
+        let mut folder =
+            Self { path: path.to_owned(), old, access, was_created, keepalive: None, _lock };
         Draft::clear_abandoned(path);
-        let (draft, file) = Draft::beside(&path.join("any"), None)?;
-        folder.lock_draft = Some((file, draft));
+        let (draft, file) = Draft::beside(&path.join("any"), None, access)?;
+        folder.keepalive = Some((file, draft));
         Ok(folder)
     }
 
@@ -65,18 +71,18 @@ impl Folder {
                 format!("{name} is read-only"),
             ));
         }
-        let (draft, _) = Draft::beside(&target, existing.as_ref())?;
+        let (draft, _) = Draft::beside(&target, existing.as_ref(), self.access)?;
         Ok(NewFile { draft, target, replaces: existing.is_some() })
     }
 
     /// Renames `files` to their targets, then deletes the remaining old tables and returns their
     /// paths.
     pub fn replace_with(&mut self, files: Vec<NewFile>) -> io::Result<Vec<PathBuf>> {
-        for file in files {
-            file.draft.persist(&file.target)?;
-            self.old.remove(&file.target);
+        let mut moves: Vec<_> = files.into_iter().map(|file| (file.draft, file.target)).collect();
+        for (_, target) in &moves {
+            self.old.remove(target);
         }
-        self.old.iter().try_for_each(fs::remove_file)?;
+        Draft::persist_all(&mut moves, &self.old)?;
         Ok(std::mem::take(&mut self.old).into_iter().collect())
     }
 }
@@ -84,10 +90,23 @@ impl Folder {
 /// Deletes the folder if this run created it and it is still empty.
 impl Drop for Folder {
     fn drop(&mut self) {
-        self.lock_draft = None;
+        self.keepalive = None;
         if self.was_created {
             let _ = fs::remove_dir(&self.path);
         }
+    }
+}
+
+/// Locks the folder itself, so that no lock file is left among the tables. Only Unix allows that.
+fn lock(path: &Path) -> io::Result<Option<File>> {
+    let folder = cfg!(unix).then(|| File::open(path)).transpose()?;
+    match folder.as_ref().map(File::try_lock) {
+        Some(Err(TryLockError::WouldBlock)) => Err(io::Error::new(
+            io::ErrorKind::ResourceBusy,
+            "another run is writing tables there; wait for it to end",
+        )),
+        // A file system that has no locks must still be usable.
+        _ => Ok(folder),
     }
 }
 

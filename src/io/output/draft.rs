@@ -18,6 +18,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::access::{Access, copy_access};
+
 const PREFIX: &str = ".looker-events-";
 const SUFFIX: &str = ".tmp";
 
@@ -28,31 +30,31 @@ fn drafts() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
     DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+fn shutting_down() -> io::Error {
+    io::Error::other("the program is shutting down")
+}
+
 /// A temporary file that is deleted on drop, unless it has been renamed to its target.
 #[derive(Debug)]
 pub struct Draft(PathBuf);
 
 impl Draft {
     /// Creates and locks a draft in the folder of `target`. `existing` is the target's metadata, if
-    /// it exists. The draft copies its permissions, and its owner if the system allows that.
-    pub fn beside(target: &Path, existing: Option<&Metadata>) -> io::Result<(Self, File)> {
-        let mut options = File::options();
-        options.write(true).create_new(true);
-        // Set the mode at creation. Otherwise another user could open the draft of a private file
-        // before its permissions are copied.
-        #[cfg(unix)]
-        if let Some(existing) = existing {
-            use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
-            options.mode(existing.permissions().mode());
-        }
+    /// it exists, and the draft then gets its access. Otherwise it gets `access`.
+    pub fn beside(
+        target: &Path,
+        existing: Option<&Metadata>,
+        access: Access,
+    ) -> io::Result<(Self, File)> {
+        // Another user must not be able to open the draft of a private file, even for a moment.
+        let access = if existing.is_some() { Access::default() } else { access };
         let mut guard = drafts();
-        let drafts =
-            guard.as_mut().ok_or_else(|| io::Error::other("the program is shutting down"))?;
+        let drafts = guard.as_mut().ok_or_else(shutting_down)?;
         let mut number = drafts.len();
         loop {
             let path =
                 target.with_file_name(format!("{PREFIX}{}-{number}{SUFFIX}", std::process::id()));
-            match options.open(&path) {
+            match access.create_file(&path) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
                 Err(error) => return Err(error),
                 Ok(file) => {
@@ -63,8 +65,7 @@ impl Draft {
                     let draft = Self(path);
                     drop(guard);
                     if let Some(existing) = existing {
-                        copy_owner(&file, existing);
-                        file.set_permissions(existing.permissions())?;
+                        copy_access(&file, existing)?;
                     }
                     return Ok((draft, file));
                 }
@@ -78,14 +79,25 @@ impl Draft {
     }
 
     /// Renames the draft to `target`, replacing any existing file.
-    pub fn persist(mut self, target: &Path) -> io::Result<()> {
-        // Hold the mutex throughout, because another draft can take this path as soon as it is
-        // renamed.
+    pub fn persist(self, target: &Path) -> io::Result<()> {
+        Self::persist_all(&mut [(self, target.to_owned())], [])
+    }
+
+    /// Renames each draft to its target, and then deletes the `obsolete` files.
+    /// [`abandon_all`](Self::abandon_all) waits for this, so a signal cannot stop it halfway.
+    pub fn persist_all<'a>(
+        moves: &mut [(Self, PathBuf)],
+        obsolete: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> io::Result<()> {
         let mut drafts = drafts();
-        fs::rename(&self.0, target)?;
-        let moved = std::mem::take(&mut self.0);
-        drafts.iter_mut().for_each(|drafts| drafts.retain(|path| *path != moved));
-        Ok(())
+        let drafts = drafts.as_mut().ok_or_else(shutting_down)?;
+        for (draft, target) in moves {
+            fs::rename(&draft.0, target)?;
+            // Another draft may take this path from now on.
+            let moved = std::mem::take(&mut draft.0);
+            drafts.retain(|path| *path != moved);
+        }
+        obsolete.into_iter().try_for_each(fs::remove_file)
     }
 
     /// Deletes the drafts that killed processes left in `folder`. Errors are ignored.
@@ -129,15 +141,3 @@ impl Drop for Draft {
         }
     }
 }
-
-/// Copies the owner and group. Only root can change the owner, so this falls back to the group
-/// alone.
-#[cfg(unix)]
-fn copy_owner(file: &File, existing: &Metadata) {
-    use std::os::unix::fs::{MetadataExt, fchown};
-    let _ = fchown(file, Some(existing.uid()), Some(existing.gid()))
-        .or_else(|_| fchown(file, None, Some(existing.gid())));
-}
-
-#[cfg(not(unix))]
-fn copy_owner(_: &File, _: &Metadata) {}

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 
+use super::access::Access;
 use super::draft::Draft;
 use super::target::{self, Target};
 
@@ -44,13 +45,17 @@ impl OutputFile {
     /// Creates a file that will replace `path`. Symbolic links are followed.
     ///
     /// If the target exists, the new file gets its permissions, and its owner if the system allows
-    /// that.
+    /// that. Otherwise, on Unix, only its owner can read it.
     ///
     /// # Errors
     ///
     /// Fails if the target is read-only, or if a temporary file cannot be created next to it.
     pub fn create(path: impl AsRef<Path>) -> io::Result<Self> {
-        let path = path.as_ref();
+        Self::create_with(path.as_ref(), Access::default())
+    }
+
+    /// Like [`create`](Self::create), but a file that does not exist yet gets `access`.
+    pub(crate) fn create_with(path: &Path, access: Access) -> io::Result<Self> {
         let target = match target::resolve(path)? {
             Target::Direct(file) => {
                 return Ok(Self { file, draft: None, target: path.to_owned(), replaces: false });
@@ -62,7 +67,7 @@ impl OutputFile {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
         }
         Draft::clear_abandoned(&target.with_file_name("."));
-        let (draft, file) = Draft::beside(&target, existing.as_ref())?;
+        let (draft, file) = Draft::beside(&target, existing.as_ref(), access)?;
         Ok(Self { file, draft: Some(draft), target, replaces: existing.is_some() })
     }
 
@@ -87,7 +92,8 @@ impl OutputFile {
         // Not every file system supports hard links.
         if fs::hard_link(&self.target, &backup).is_err() {
             fs::copy(&self.target, &backup)?;
-            File::open(&backup)?.sync_all()?;
+            // Windows syncs only a file that is open for writing.
+            File::options().append(true).open(&backup)?.sync_all()?;
         }
         Ok(backup.into())
     }
