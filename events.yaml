@@ -203,9 +203,9 @@ types:
     open: true
     doc: Whether work happened on production LookML or in Development Mode.
 
-# An unlisted attribute is masked as a secret if its name has one of these words.
-# A listed text attribute with such a name must state `sensitive`, which may be `none`.
-secret_words: [password, passwd, passphrase, secret, token, credential, credentials, api_key, private_key]
+# An unlisted attribute is masked as a secret if its name has one of these words, also as a plural or joined to another.
+# A listed attribute with such a name must state `sensitive`, which may be `none`.
+secret_words: [password, passwd, pwd, passphrase, secret, token, jwt, credential, authorization, api_key, access_key, private_key]
 
 topics:
   authentication: Signing in, failing to, and acting as someone else.
@@ -249,7 +249,7 @@ sets:
     vis_type: {type: VisType, doc: How the tile under the alert is drawn.}
   alert_change:
     channel_destinations: {type: count, doc: How many Slack channels it notifies.}
-    email_destinations: {type: count, doc: How many email addresses it notifies.}
+    email_destinations: {type: count, sensitive: none, doc: How many email addresses it notifies.}
     total_destinations:
       type: count
       at_least: [channel_destinations, email_destinations]

@@ -16,8 +16,8 @@ pub mod model;
 mod naming;
 #[path = "../src/schema/shared/says.rs"]
 mod says;
-#[path = "../src/schema/shared/secrets.rs"]
-mod secrets;
+#[path = "../src/schema/shared/secret_names.rs"]
+mod secret_names;
 mod sets;
 mod spec;
 #[path = "../src/schema/shared/spelling.rs"]

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::names::Namespace;
 use super::prose::{prose, required};
-use super::sensitivity::SecretNames;
-use super::{attributes, common, examples, lints, references, says, tables};
+use super::{attributes, common, examples, lints, references, says, sensitivity, tables};
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, Event, NamedType, Part, Reference, Set, Template, Topic};
+use crate::codegen::secret_names::SecretNames;
 use crate::codegen::spec::{self, Lint, Origin, RustName, Text};
 use crate::codegen::template;
 
@@ -110,7 +110,7 @@ impl Scope<'_> {
             if !written.has_type(&attribute.ty) {
                 continue;
             }
-            self.secret_names.require_label(written, attribute, mistakes);
+            sensitivity::require_label(written, attribute, &self.secret_names, mistakes);
             // A search already finds an attribute that `refers` names.
             if references.iter().all(|reference| reference.attribute != position) {
                 lints::check_plain_id(written, &attribute.ty, self.types, mistakes);

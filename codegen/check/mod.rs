@@ -26,7 +26,6 @@ use super::spec::{self, Spec};
 use events::Scope;
 use names::Namespace;
 use prose::required;
-use sensitivity::SecretNames;
 
 pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     let types = types::check(&spec.types, mistakes);
@@ -34,7 +33,8 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     let mut common = common::check(spec, &types, mistakes);
     let secret_words: BTreeSet<String> =
         spec.secret_words.iter().map(|word| naming::field_name(&word.value)).collect();
-    let secret_names = SecretNames::new(spec, secret_words.iter().map(String::as_str).collect());
+    let secret_names =
+        sensitivity::secret_names(spec, secret_words.iter().map(String::as_str).collect());
     let scope = Scope { types: &types, topics: &topics, common: &common, secret_names };
 
     let sets = spec.sets.iter().map(|set| scope.set(set, mistakes)).collect();

@@ -7,9 +7,9 @@ use serde_json::Value;
 
 use crate::catalogue::{Attribute, Sensitivity, Type};
 use crate::generated::TYPES;
-use crate::schema::event::redact::is_secret_name;
 use crate::schema::shared::naming;
 use crate::schema::text::is_null;
+use crate::schema::text::secrets::is_secret_name;
 use crate::{EventKind, REDACTED};
 
 /// From the most specific type to the least.
@@ -109,20 +109,15 @@ impl Evidence {
         let item = self.item_type(name);
         let labels: Vec<Sensitivity> =
             listed_attributes(name).filter_map(Attribute::sensitivity).collect();
-        let lower_case = name.to_lowercase();
-        let mentions = |words: &[&str]| words.iter().any(|word| lower_case.contains(word));
         // A flag such as `has_password` holds nothing sensitive, whatever its name.
-        let is_flag = item == Type::Bool;
-
-        let sounds_secret =
-            is_secret_name(name) || mentions(&["token", "secret", "password", "nonce", "api_key"]);
-        if labels.contains(&Sensitivity::Secret) || (sounds_secret && !is_flag) {
+        let is_named = |test: fn(&str) -> bool| item != Type::Bool && test(name);
+        if labels.contains(&Sensitivity::Secret) || is_named(is_secret_name) {
             return Some(Sensitivity::Secret);
         }
-        let is_text = matches!(item, Type::Text | Type::TextId(_));
-        let is_address = item == Type::Ip || (is_text && naming::is_address_name(name));
-        let sounds_personal = mentions(&["email", "first_name", "last_name"]) && !is_flag;
-        let is_personal = !labels.is_empty() || is_address || self.has_emails || sounds_personal;
+        let is_personal = !labels.is_empty()
+            || item == Type::Ip
+            || self.has_emails
+            || is_named(naming::is_personal_name);
         is_personal.then_some(Sensitivity::Personal)
     }
 }

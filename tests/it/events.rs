@@ -1,5 +1,7 @@
 //! Building events and reading their values.
 
+mod secrets;
+
 use std::time::Duration;
 
 use looker_events::events::{

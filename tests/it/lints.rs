@@ -54,39 +54,51 @@ fn an_attribute_that_was_masked_while_unlisted_needs_a_label() {
         "pin_1: {type: text}",
         "from: {type: list<ip>}",
         "client_ip: {type: text}",
+        "token: {type: integer}",
+        "apikeys: {type: Status}",
+        "email: {type: text}",
+        "phoneNumber: {type: count}",
     ]) + "  f:\n    topic: misc\n    trigger: T.\n    attributes:\n      \
         nonce: {type: text, sensitive: secret}\n      'pin_#{n}': {type: text, sensitive: secret}\n";
     check(
         &event,
         expect![[r#"
-        error: `api_token` is named like a secret, but does not state `sensitive`
-        = fix: add `sensitive: secret`, or `sensitive: none` if it is safe to show
-        error: `oldApiKeys` is named like a secret, but does not state `sensitive`
-        = fix: add `sensitive: secret`, or `sensitive: none` if it is safe to show
-        error: `nonce` is named like a secret, but does not state `sensitive`
-        = fix: add `sensitive: secret`, or `sensitive: none` if it is safe to show
-        error: `pin_1` is named like a secret, but does not state `sensitive`
-        = fix: add `sensitive: secret`, or `sensitive: none` if it is safe to show
-        error: `from` holds IP addresses, but does not state `sensitive`
-        = fix: add `sensitive: personal`, or `sensitive: none` if it is safe to show
-        error: `client_ip` holds IP addresses, but does not state `sensitive`
-        = fix: add `sensitive: personal`, or `sensitive: none` if it is safe to show
-    "#]],
+            error: `api_token` is named like a secret, but does not state `sensitive`
+            = fix: add `sensitive: secret`, or `sensitive: none` if it is safe to show
+            error: `oldApiKeys` is named like a secret, but does not state `sensitive`
+            = fix: add `sensitive: secret`, or `sensitive: none` if it is safe to show
+            error: `nonce` is named like a secret, but does not state `sensitive`
+            = fix: add `sensitive: secret`, or `sensitive: none` if it is safe to show
+            error: `pin_1` is named like a secret, but does not state `sensitive`
+            = fix: add `sensitive: secret`, or `sensitive: none` if it is safe to show
+            error: `from` holds IP addresses, but does not state `sensitive`
+            = fix: add `sensitive: personal`, or `sensitive: none` if it is safe to show
+            error: `client_ip` is named like personal data, but does not state `sensitive`
+            = fix: add `sensitive: personal`, or `sensitive: none` if it is safe to show
+            error: `token` is named like a secret, but does not state `sensitive`
+            = fix: add `sensitive: secret`, or `sensitive: none` if it is safe to show
+            error: `apikeys` is named like a secret, but does not state `sensitive`
+            = fix: add `sensitive: secret`, or `sensitive: none` if it is safe to show
+            error: `email` is named like personal data, but does not state `sensitive`
+            = fix: add `sensitive: personal`, or `sensitive: none` if it is safe to show
+            error: `phoneNumber` is named like personal data, but does not state `sensitive`
+            = fix: add `sensitive: personal`, or `sensitive: none` if it is safe to show
+        "#]],
     );
     let [secret, personal] = [Some("secret"), Some("personal")];
     assert_eq!(
         labels(&shipped(), &format!("events:\n{event}")),
-        [secret, secret, secret, secret, personal, personal]
+        [secret, secret, secret, secret, personal, personal, secret, secret, personal, personal]
     );
 }
 
 #[test]
-fn none_opts_out_and_other_types_need_no_label() {
+fn none_opts_out_and_flags_and_times_need_no_label() {
     let event = event_with(&[
         "token_kind: {type: text, sensitive: none}",
         "server: {type: ip, sensitive: none}",
         "has_token: {type: bool}",
-        "token_count: {type: count}",
+        "token_made_at: {type: timestamp}",
         "tokenizer: {type: text}",
         "zip: {type: text}",
     ]);

@@ -1,11 +1,15 @@
 //! Serde and accessors for the parts of an event.
 
 use std::collections::HashMap;
+use std::fmt::Debug;
 
+use looker_events::catalogue::Sensitivity;
 use looker_events::events::{Login, LoginFailure, SetLegacyFeatureIdToVal};
 use looker_events::jiff::Timestamp;
-use looker_events::types::DashboardId;
-use looker_events::{Code, EventKind, Level, Payload, Topic, Value};
+use looker_events::types::{DashboardId, Milliseconds, Permission, QueryStatus, Seconds, UserId};
+use looker_events::{Code, Entry, EventKind, Level, Location, Payload, Topic, Value};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::{from_str, from_value, json, to_value};
 
 use crate::support::{UNLISTED, event};
@@ -67,6 +71,49 @@ fn the_small_types() {
         (Code::InvalidValue, Level::Error, "a.csv:3".to_owned())
     );
     assert_eq!(to_value(read).unwrap(), spelled);
+}
+
+#[track_caller]
+fn assert_survives_cbor<T: Serialize + DeserializeOwned + PartialEq + Debug>(value: &T) {
+    let mut bytes = Vec::new();
+    ciborium::into_writer(value, &mut bytes).unwrap();
+    assert_eq!(ciborium::from_reader::<T, _>(&*bytes).unwrap(), *value);
+}
+
+#[track_caller]
+fn assert_survives<T: Serialize + DeserializeOwned + PartialEq + Debug>(value: T) {
+    assert_survives_cbor(&value);
+    assert_eq!(bincode::deserialize::<T>(&bincode::serialize(&value).unwrap()).unwrap(), value);
+    assert_eq!(from_str::<T>(&serde_json::to_string(&value).unwrap()).unwrap(), value);
+}
+
+#[test]
+fn every_value_type_survives_with_and_without_a_self_describing_format() {
+    for number in [0.0, 2.0, 0.1, 1e20] {
+        assert_survives((Seconds::new(number), Milliseconds::new(number)));
+    }
+    assert_eq!(serde_json::to_string(&Seconds::new(2.0)).unwrap(), "2");
+    assert_survives((UserId::new(u64::MAX), DashboardId::new("42"), Permission::new("sudo")));
+    assert_survives([QueryStatus::Killed, "zz".into()]);
+    assert_survives((
+        Code::Hole,
+        Level::Error,
+        Sensitivity::Secret,
+        Topic::Users,
+        EventKind::Login,
+    ));
+    assert_survives(Entry::new("a", "7".repeat(5000)));
+    assert_survives(from_value::<Location>(json!({"file": "a.csv", "line": 3})).unwrap());
+}
+
+#[test]
+fn every_event_survives_cbor() {
+    for kind in EventKind::ALL {
+        let event = kind.example().with_attribute("zz", "2");
+        assert_survives_cbor(&event);
+        assert_survives_cbor(&event.payload);
+    }
+    assert_survives_cbor(&event("run_alert", &[("runtime", "2")]));
 }
 
 #[test]

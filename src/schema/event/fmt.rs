@@ -3,11 +3,10 @@
 use std::fmt::{self, Debug, Display, Formatter, Write};
 
 use crate::generated::COMMON;
-use crate::schema::event::redact::is_secret_name;
 use crate::schema::shared::invisible::json_string;
 use crate::schema::text::printable;
 use crate::schema::value::slot::Fields;
-use crate::{Entry, Event, EventKind, Payload, REDACTED, Value};
+use crate::{Entry, Event, EventKind, Payload, Value};
 
 /// Writes the name and the attributes on one line, with secrets masked: `enter_sudo
 /// target_user_id=7 session_id="[redacted]"`.
@@ -15,16 +14,13 @@ use crate::{Entry, Event, EventKind, Payload, REDACTED, Value};
 /// The output is for people to read, and its layout may change between releases.
 impl Display for Event {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let typed = self
-            .attributes()
-            .map(|(attribute, value)| (attribute.name, attribute.is_secret(), value));
-        let extra = self
-            .extra
-            .iter()
-            .map(|entry| (&*entry.name, is_secret_name(&entry.name), Value::Text(&entry.value)));
+        let mut event = self.clone();
+        event.mask_secrets();
+        let typed = event.attributes().map(|(attribute, value)| (attribute.name, value));
+        let extra = event.extra.iter().map(|entry| (&*entry.name, Value::Text(&entry.value)));
         let mut line = self.name().into_owned();
-        for (name, is_secret, value) in typed.chain(extra) {
-            match if is_secret { Value::Text(REDACTED) } else { value } {
+        for (name, value) in typed.chain(extra) {
+            match value {
                 Value::Text(text) => write!(line, " {name}={}", json_string(text))?,
                 other => write!(line, " {name}={other}")?,
             }
@@ -39,20 +35,14 @@ pub(crate) fn debug_struct(
     fields: &dyn Fields,
     f: &mut Formatter<'_>,
 ) -> fmt::Result {
-    let attributes =
-        kind.attributes().iter().map(|attribute| (attribute.rust_name, attribute.is_secret()));
-    let parts = kind
-        .info()
-        .template
-        .map_or(&[][..], |template| template.fields)
-        .iter()
-        .map(|part| (*part, false));
+    let parts = kind.info().template.map_or(&[][..], |template| template.fields);
+    let names = kind.attributes().iter().map(|it| it.rust_name).chain(parts.iter().copied());
     let mut shown = f.debug_struct(kind.rust_name());
-    for (position, (name, is_secret)) in attributes.chain(parts).enumerate() {
-        match fields.slot(position) {
-            Some(slot) if is_secret => shown.field(name, &slot.get().map(|_| REDACTED)),
-            Some(slot) => shown.field(name, &slot.debug()),
-            None => continue,
+    for (position, name) in names.enumerate() {
+        let Some(slot) = fields.slot(position) else { continue };
+        match kind.attributes().get(position).and_then(|it| it.masked(&slot.get()?)) {
+            Some(masked) => shown.field(name, &Some(masked)),
+            None => shown.field(name, &slot.debug()),
         };
     }
     shown.finish()
@@ -86,7 +76,6 @@ impl Debug for Payload {
 
 impl Debug for Entry {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let value = if is_secret_name(&self.name) { REDACTED } else { &self.value };
-        f.debug_struct("Entry").field("name", &self.name).field("value", &value).finish()
+        f.debug_struct("Entry").field("name", &self.name).field("value", &self.masked()).finish()
     }
 }

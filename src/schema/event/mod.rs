@@ -6,11 +6,11 @@ mod fields;
 pub(crate) mod fmt;
 mod names;
 mod payload;
+mod phrases;
 mod quoting;
 pub(crate) mod redact;
 mod sentence;
 mod subjects;
-mod words;
 
 pub use entry::Entry;
 #[cfg(feature = "query")]

@@ -1,14 +1,16 @@
-//! Writes untrusted text into a log line. Anything but one plain word is quoted, so that it cannot
-//! be mistaken for part of the sentence.
+//! Writes untrusted text into a log line, without the credentials of any URL. Anything but one
+//! plain word is quoted, so that it cannot be mistaken for part of the sentence.
 
 use crate::REDACTED;
 use crate::schema::shared::says;
+use crate::schema::text::secrets::mask_urls;
 use crate::schema::text::{needs_escape, push_unicode_escape};
 
 pub fn push_text(out: &mut String, text: &str) {
+    let text = mask_urls(text);
     let is_plain = |character: char| says::is_plain(character) && !is_blank(character);
     if text == REDACTED || (!text.is_empty() && text.chars().all(is_plain)) {
-        return out.push_str(text);
+        return out.push_str(&text);
     }
     out.push('"');
     let mut follows_space = false;

@@ -1,24 +1,41 @@
 //! Masks sensitive values.
 
-use std::sync::LazyLock;
+use std::borrow::Cow;
 
 use super::entry::remove_repeats;
-use crate::catalogue::template;
-use crate::generated::SECRET_WORDS;
-use crate::schema::shared::secrets;
-use crate::{Event, EventKind, REDACTED, Value};
+use crate::catalogue::Attribute;
+pub(crate) use crate::schema::text::secrets::is_secret_name;
+use crate::schema::text::secrets::mask_urls;
+#[cfg(feature = "export")]
+pub(crate) use crate::schema::text::secrets::secret_named_in;
+use crate::{Entry, Event, EventKind, REDACTED, Value};
 
 impl Event {
-    /// Returns whether the event has an unmasked value that is labelled
-    /// [secret](crate::catalogue::Sensitivity::Secret), or that is in `extra` under a name that
-    /// looks like a secret's.
+    /// Returns whether [`mask_secrets`](Self::mask_secrets) would change the event.
     pub fn has_secret(&self) -> bool {
-        let own = self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
-        let mut fields = own
-            .filter(|(_, it)| it.is_secret())
-            .filter_map(|(at, _)| self.payload.fields().value(at));
-        fields.any(|value| value != Value::Text(REDACTED))
-            || self.extra.iter().any(|entry| entry.value != REDACTED && is_secret_name(&entry.name))
+        self.attributes().any(|(attribute, value)| attribute.masked(&value).is_some())
+            || self.extra.iter().chain(&self.context).any(|it| it.masked() != it.value)
+    }
+
+    /// Masks the event's secrets, as `log` does, and keeps its personal data.
+    ///
+    /// A secret is an attribute that is labelled [secret](crate::catalogue::Sensitivity::Secret),
+    /// an entry of `extra` or `context` that is named like one, or the credentials in a URL.
+    ///
+    /// ```
+    /// # use looker_events::EventKind;
+    /// let mut event = EventKind::Login.example().with_attribute("via", "https://ana:pw@example.com");
+    /// event.mask_secrets();
+    /// assert_eq!(event.extra[0].value, "https://[redacted]@example.com");
+    /// assert!(event.attribute("ip").is_some());
+    /// ```
+    pub fn mask_secrets(&mut self) {
+        self.replace_fields(Attribute::masked);
+        for entry in self.extra.iter_mut().chain(&mut self.context) {
+            if entry.masked() != entry.value {
+                entry.value = entry.masked().into_owned();
+            }
+        }
     }
 
     /// Masks every [sensitive](crate::catalogue::Sensitivity) attribute, and every value in `extra`
@@ -38,17 +55,10 @@ impl Event {
     /// ```
     pub fn redact(&mut self) {
         let extra = std::mem::take(&mut self.extra);
-        for (position, attribute) in
-            self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate()
-        {
-            if attribute.sensitivity.is_some()
-                && let Some(slot) = self.payload.fields_mut().slot_mut(position)
-                && slot.get().is_some()
-            {
-                slot.clear();
-                self.add_text(attribute.name, REDACTED);
-            }
-        }
+        self.replace_fields(|attribute, value| match attribute.sensitivity {
+            Some(_) => Some(REDACTED.to_owned()),
+            None => attribute.masked(value),
+        });
         for entry in extra {
             self.add_text(&entry.name, REDACTED);
         }
@@ -58,39 +68,35 @@ impl Event {
         remove_repeats(&mut self.extra);
         remove_repeats(&mut self.context);
     }
-}
 
-/// The names of the secret attributes of all events, for text whose event is not known.
-static SECRET_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    let mut names = Vec::new();
-    for kind in EventKind::ALL {
-        for secret in kind.attributes().iter().filter(|attribute| attribute.is_secret()) {
-            names.extend_from_slice(secret.aliases);
-            names.push(secret.name);
-        }
-    }
-    names
-});
-
-/// Returns the name of a secret attribute that occurs in `text` as a whole word, ignoring case.
-pub(crate) fn secret_named_in(text: &str) -> Option<&'static str> {
-    secrets::find_name(text, &SECRET_NAMES)
-}
-
-/// Returns whether an entry of `extra` called `name` could be a secret, in any event.
-pub(crate) fn is_secret_name(name: &str) -> bool {
-    static TEMPLATES: LazyLock<Vec<&[&str]>> = LazyLock::new(|| {
-        let mut templates = Vec::new();
-        for kind in EventKind::ALL {
-            for (fixed, attribute) in kind.info().attribute_templates {
-                if attribute.is_secret() {
-                    templates.push(*fixed);
-                }
+    /// Replaces each field for which `replacement` returns text.
+    fn replace_fields(&mut self, replacement: fn(&Attribute, &Value<'_>) -> Option<String>) {
+        let attributes = self.kind().map_or(&[][..], EventKind::attributes);
+        for (position, attribute) in attributes.iter().enumerate() {
+            if let Some(slot) = self.payload.fields_mut().slot_mut(position)
+                && let Some(text) = slot.get().and_then(|value| replacement(attribute, &value))
+            {
+                slot.clear();
+                self.add_text_at(Some(position), attribute.name, &text);
             }
         }
-        templates
-    });
-    secret_named_in(name).is_some()
-        || secrets::has_word(name, SECRET_WORDS)
-        || TEMPLATES.iter().any(|fixed| template::gaps(fixed, name).is_some())
+    }
+}
+
+impl Attribute {
+    /// Returns the text to show in place of `value`, if the value has a secret.
+    pub(crate) fn masked(&self, value: &Value<'_>) -> Option<String> {
+        if self.is_secret() {
+            return (*value != Value::Text(REDACTED)).then(|| REDACTED.to_owned());
+        }
+        let mut texts = value.items().iter().filter_map(Value::as_str);
+        texts.any(|text| mask_urls(text) != text).then(|| mask_urls(&value.to_string()).into())
+    }
+}
+
+impl Entry {
+    /// Returns the value without any secret.
+    pub(crate) fn masked(&self) -> Cow<'_, str> {
+        if is_secret_name(&self.name) { REDACTED.into() } else { mask_urls(&self.value) }
+    }
 }

@@ -1,13 +1,13 @@
 //! Describes an event in words: who acted, and what they did.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::LazyLock;
 
 use super::entry::is_same_heading;
 use super::names::Names;
+use super::phrases::{push_pair, push_phrase, push_unknown};
 use super::quoting::push_text;
-use super::redact::is_secret_name;
-use super::words::{push_pair, push_phrase, push_unknown};
 use crate::catalogue::{SUDO_USER, Type, USER};
 use crate::generated::COMMON;
 use crate::schema::shared::says::{self, Piece};
@@ -241,8 +241,9 @@ impl<'e> Draft<'e> {
         let (list, other) = says::difference(name)?;
         let (position, other) = (self.position(list)?, self.value_at(self.position(other)?)?);
         let (list, other) = (self.value_at(position)?, other.as_list()?);
-        let items = list.as_list()?.iter().filter(|item| !other.contains(item));
-        let is_masked = other.contains(&Value::Text(REDACTED));
+        let other: HashSet<String> = other.iter().map(Value::to_string).collect();
+        let items = list.as_list()?.iter().filter(|item| !other.contains(&item.to_string()));
+        let is_masked = other.contains(REDACTED);
         (!is_masked).then(|| (items.cloned().collect(), self.type_at(position).0))
     }
 
@@ -294,11 +295,7 @@ impl<'e> Draft<'e> {
             if entry.value != REDACTED
                 || !position.is_some_and(|position| self.used.contains(&position))
             {
-                push_pair(
-                    &mut details,
-                    &entry.name,
-                    &Value::Text(if is_secret_name(&entry.name) { REDACTED } else { &entry.value }),
-                );
+                push_pair(&mut details, &entry.name, &Value::Text(&entry.masked()));
             }
         }
         details

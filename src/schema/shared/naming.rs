@@ -3,6 +3,8 @@
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
 
+use super::secret_names::find_word;
+
 /// Rust names that no event may have: a variant of `Payload`, and the constants of `EventKind`.
 pub const RESERVED_FOR_EVENTS: &[&str] = &["Unknown", "ALL", "TEMPLATES"];
 
@@ -89,7 +91,10 @@ pub fn id_type_named_by<'a>(
     matches.max_by_key(|ty| ty.len())
 }
 
-/// Returns whether a name such as `client_ip` suggests an IP address.
-pub fn is_address_name(name: &str) -> bool {
-    field_name(name).split('_').any(|word| matches!(word, "ip" | "ips" | "ipv4" | "ipv6"))
+/// Returns whether a name such as `client_ip` or `email` suggests personal data.
+pub fn is_personal_name(name: &str) -> bool {
+    const WORDS: &str = "ip ipv ip_address email e_mail phone first_name last_name full_name \
+        given_name family_name surname user_name home_address street_address postal_address \
+        birth_date date_of_birth birthday ssn passport";
+    find_word(name, &WORDS.split(' ').collect::<Vec<_>>()).is_some()
 }

@@ -111,11 +111,15 @@ impl<'de> Visitor<'de> for AttributesSeed<'_> {
 
 impl<'de> Deserialize<'de> for Entry {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(EntryVisitor)
+        let is_human_readable = deserializer.is_human_readable();
+        deserializer.deserialize_map(EntryVisitor { is_human_readable })
     }
 }
 
-struct EntryVisitor;
+struct EntryVisitor {
+    /// People may write a number for a value. A binary format may be unable to tell its type.
+    is_human_readable: bool,
+}
 
 impl<'de> Visitor<'de> for EntryVisitor {
     type Value = Entry;
@@ -135,7 +139,11 @@ impl<'de> Visitor<'de> for EntryVisitor {
             if target.is_some() {
                 return Err(Error::duplicate_field(field));
             }
-            map.next_value_seed(AsText::replacing(target.insert(String::new())))?;
+            if self.is_human_readable {
+                map.next_value_seed(AsText::replacing(target.insert(String::new())))?;
+            } else {
+                *target = Some(map.next_value()?);
+            }
         }
         Ok(Entry {
             name: name.ok_or_else(|| Error::missing_field("name"))?,

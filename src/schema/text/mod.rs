@@ -10,6 +10,7 @@ mod cell;
 pub(crate) mod list;
 pub(crate) mod number;
 mod parse;
+pub(crate) mod secrets;
 mod shown;
 pub(crate) mod time;
 

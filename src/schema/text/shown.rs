@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
+use super::secrets::mask_urls;
 use crate::schema::shared::invisible::is_invisible;
 
 /// Replaces control characters, direction overrides and invisible characters with JSON-style
@@ -63,19 +64,16 @@ pub(crate) fn push_unicode_escape(out: &mut String, character: char) {
     }
 }
 
-/// Displays untrusted text inside a message: escaped with [`printable`], and truncated if it is
-/// very long.
+/// Displays untrusted text inside a message: escaped with [`printable`], without the credentials of
+/// any URL, and truncated if it is very long.
 pub(crate) struct Shown<'a>(pub &'a str);
 
 impl Display for Shown<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MAX_CHARACTERS: usize = 1000;
-        let end = self.0.char_indices().nth(MAX_CHARACTERS).map_or(self.0.len(), |(at, _)| at);
-        f.write_str(&printable(&self.0[..end]))?;
-        if end == self.0.len() {
-            Ok(())
-        } else {
-            write!(f, "… ({} more bytes)", self.0.len() - end)
-        }
+        let text = mask_urls(self.0);
+        let end = text.char_indices().nth(MAX_CHARACTERS).map_or(text.len(), |(at, _)| at);
+        f.write_str(&printable(&text[..end]))?;
+        if end == text.len() { Ok(()) } else { write!(f, "… ({} more bytes)", text.len() - end) }
     }
 }

@@ -155,7 +155,7 @@ impl<'a> Validator<'a> {
             ),
         };
         let location = (self.locate)(&entry.name, Some(&entry.value));
-        let found = Some(mask_secret(attribute, &entry.value));
+        let found = Some(mask_secret(attribute, &entry.masked()));
         self.findings.push(Finding {
             attribute: Some(name.to_owned()),
             found,
@@ -181,9 +181,9 @@ impl<'a> Validator<'a> {
     }
 }
 
-/// Returns `text`, or the mask if `attribute` is a secret.
+/// Returns a value of `attribute` without any secret.
 fn mask_secret(attribute: &Attribute, text: &str) -> String {
-    if attribute.is_secret() { REDACTED } else { text }.to_owned()
+    attribute.masked(&Value::Text(text)).unwrap_or_else(|| text.to_owned())
 }
 
 /// Whether `value` satisfies `rule`. Returns `None` if the rule cannot be checked, for example

@@ -65,7 +65,12 @@ macro_rules! duration {
 
         impl Serialize for $name {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                Value::Number(self.0).serialize(serializer)
+                // Stored JSON spells 2.0 as `2`. A binary format would not read that as a float.
+                if serializer.is_human_readable() {
+                    Value::Number(self.0).serialize(serializer)
+                } else {
+                    serializer.serialize_f64(self.0)
+                }
             }
         }
 
