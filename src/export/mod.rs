@@ -65,6 +65,19 @@ pub use write::{Format, Writer, csv_cell};
 pub use crate::io::output::{GZIP_LEVEL, OutputFile};
 pub use crate::reader::{Batch, Events, Findings, Reader, Record};
 
+// What `reader/` needs to drive the stages.
+#[allow(unused_imports)]
+pub(crate) use merge::{Assembled, Merge, MergeUpdate, Options, Ready, RowStore, RunRef};
+#[allow(unused_imports)]
+pub(crate) use open::{Content, Input, Origin, Progress, ProgressReader, RowsAsJson, folder};
+
+// Looker's names for its fields, which `pull/` needs to write queries and read replies.
+#[cfg(feature = "pull")]
+#[allow(unused_imports)]
+pub(crate) use columns::{
+    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, LOOKER_ERROR, ROW_NUMBER, headers, is_no_attribute,
+};
+
 /// Reads the events of one export or archive, in ascending order of ID. Times without a zone are read
 /// as UTC.
 ///

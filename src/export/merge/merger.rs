@@ -22,7 +22,7 @@ const UNSORTED_ROUND: usize = 256;
 const MAX_OPEN_FILES: usize = 16;
 
 /// Something that the merge tells its caller while it reads.
-pub enum Report<'r> {
+pub enum MergeUpdate<'r> {
     Notice(Notice),
     /// A document with events has been read to its end.
     DocumentRead(&'r Origin),
@@ -134,7 +134,7 @@ impl<'a> Merge<'a> {
     pub fn next_ready(
         &mut self,
         limit: Option<u64>,
-        report: &mut dyn FnMut(Report<'_>),
+        report: &mut dyn FnMut(MergeUpdate<'_>),
     ) -> Result<Option<Ready>, Error> {
         loop {
             self.waiting.release();
@@ -175,7 +175,7 @@ impl<'a> Merge<'a> {
     fn read_more(
         &mut self,
         limit: Option<u64>,
-        report: &mut dyn FnMut(Report<'_>),
+        report: &mut dyn FnMut(MergeUpdate<'_>),
     ) -> Result<(), Error> {
         if !self.options.is_sorted {
             while let Some((origin, started)) = self.inputs.next_document(&self.options)? {
@@ -318,9 +318,9 @@ impl<'a> Merge<'a> {
         self.inputs.put_first(&origin, inputs)
     }
 
-    fn report_all(&mut self, report: &mut dyn FnMut(Report<'_>)) {
-        self.inputs.notices.drain(..).for_each(|notice| report(Report::Notice(notice)));
-        self.closed.drain(..).for_each(|origin| report(Report::DocumentRead(&origin)));
+    fn report_all(&mut self, report: &mut dyn FnMut(MergeUpdate<'_>)) {
+        self.inputs.notices.drain(..).for_each(|notice| report(MergeUpdate::Notice(notice)));
+        self.closed.drain(..).for_each(|origin| report(MergeUpdate::DocumentRead(&origin)));
     }
 }
 

@@ -46,7 +46,7 @@ mod waiting_inputs;
 mod waiting_rows;
 
 pub use assemble::Assembled;
-pub use merger::{Merge, Report};
+pub use merger::{Merge, MergeUpdate, MergeUpdate as Report};
 pub use options::Options;
 pub use row_store::{RowStore, RunRef};
 pub use waiting_rows::Ready;
