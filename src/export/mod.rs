@@ -11,8 +11,9 @@
 //! An [archive](crate::archive) is streamed. Given a [filter](Reader::filter), the reader skips the
 //! files and lines that cannot match.
 //!
-//! A [`Notice`] warns that the events may be incomplete: for example, an archive has a hole, or
-//! Looker cut an export short. Notices are only reported to [`Reader::on_notice`].
+//! If events are missing, because an archive has a hole or Looker cut an export short, the iterator
+//! ends with an error of the kind [`Incomplete`](ErrorKind::Incomplete). To handle that yourself,
+//! and to get the other warnings, receive each [`Notice`] with [`Reader::on_notice`].
 //!
 //! A [`Writer`] writes stored JSON or CSV.
 //!
@@ -67,12 +68,13 @@ pub use crate::reader::{Batch, Events, Findings, Reader, Record};
 
 // What `reader/` needs to drive the stages.
 #[allow(unused_imports)]
-pub(crate) use merge::{Assembled, Merge, MergeUpdate, Options, Ready, RowStore, RunRef};
+pub(crate) use merge::{
+    Assembled, DocumentColumns, Merge, MergeUpdate, Options, Ready, RowStore, RunRef,
+};
 #[allow(unused_imports)]
 pub(crate) use open::{Content, Input, Origin, Progress, ProgressReader, RowsAsJson, folder};
 
-// Looker's names for its fields, which `pull/` needs to write queries and read replies.
-#[cfg(feature = "pull")]
+// Looker's names for its fields, which `pull/` needs too.
 #[allow(unused_imports)]
 pub(crate) use columns::{
     ATTRIBUTE_NAME, ATTRIBUTE_VALUE, LOOKER_ERROR, ROW_NUMBER, headers, is_no_attribute,
@@ -81,24 +83,20 @@ pub(crate) use columns::{
 /// Reads the events of one export or archive, in ascending order of ID. Times without a zone are read
 /// as UTC.
 ///
-/// This is short for `Reader::new().file(path).events()`, and **discards all notices**. So it does not
-/// tell you if an archive has a hole or a missing file, if its last pull was long ago, or if Looker
-/// cut an export short. Where a missing event matters, use [`Reader::on_notice`]:
+/// This is short for `Reader::new().file(path).events()`. If the input lacks events, the iterator
+/// yields those that it has, and then an error. So `?` never lets part of a history pass for all of
+/// it:
 ///
 /// ```
-/// use looker_events::export::Reader;
+/// use looker_events::export::{self, ErrorKind};
 ///
-/// let mut notices = Vec::new();
-/// let reader = Reader::new().file("tests/fixtures/archive-2").on_notice(|it| notices.push(it));
-/// let events = reader.events()?.collect::<Result<Vec<_>, _>>()?;
-///
-/// println!("{} events", events.len());
-/// for notice in &notices {
-///     eprintln!("warning: {notice}");
-/// }
-/// # assert!(notices.iter().any(|it| it.kind() == looker_events::export::NoticeKind::Hole));
-/// # Ok::<(), looker_events::export::Error>(())
+/// // This archive has a hole.
+/// let events: Result<Vec<_>, _> = export::read("tests/fixtures/archive-2")?.collect();
+/// assert_eq!(events.unwrap_err().kind(), ErrorKind::Incomplete);
+/// # Ok::<(), export::Error>(())
 /// ```
+///
+/// To accept such an input, use [`Reader::on_notice`].
 ///
 /// # Errors
 ///

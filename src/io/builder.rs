@@ -55,12 +55,16 @@ impl EventBuilder {
         }
     }
 
-    fn add_created(&mut self, created: Created<'_>) {
+    /// Of two copies of a time, the finer one wins.
+    fn add_created(&mut self, created: Result<Timestamp, Cow<'_, str>>) {
         let event = &mut self.event;
-        match created {
-            Ok(moment) if event.created.is_none() => event.created = Some(moment),
-            Ok(moment) => event.add_common(CREATED, &moment.to_string()),
-            Err(text) => {
+        match (created, event.created) {
+            (Ok(moment), Some(known)) if is_truncation(moment, known) => {}
+            (Ok(moment), Some(known)) if !is_truncation(known, moment) => {
+                event.add_common(CREATED, &moment.to_string());
+            }
+            (Ok(moment), _) => event.created = Some(moment),
+            (Err(text), _) => {
                 // `split_invalid_time` expects an invalid time to be the first entry of `extra`.
                 let before = event.extra.len();
                 event.add_common(CREATED, &text);
@@ -120,24 +124,36 @@ impl EventBuilder {
     }
 }
 
-/// A time, or the text that could not be parsed as one.
-type Created<'s> = Result<Timestamp, Cow<'s, str>>;
+/// Whether `coarse` is `fine` cut to the minute, second, millisecond or microsecond, as spreadsheets
+/// and warehouses save it.
+fn is_truncation(coarse: Timestamp, fine: Timestamp) -> bool {
+    let (coarse, fine) = (coarse.as_nanosecond(), fine.as_nanosecond());
+    [60_000_000_000, 1_000_000_000, 1_000_000, 1_000, 1]
+        .into_iter()
+        .any(|unit| fine - fine.rem_euclid(unit) == coarse)
+}
+
+/// The number of whole minutes since 1970.
+pub fn minute_of(time: Timestamp) -> i64 {
+    time.as_second().div_euclid(60)
+}
 
 /// The name and the time that a row gives its event. Either may be absent.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Identity<'s> {
     name: &'s str,
-    created: Option<Created<'s>>,
+    /// The minute, or the text that could not be parsed as a time.
+    created: Option<Result<i64, Cow<'s, str>>>,
 }
 
 impl<'s> Identity<'s> {
     pub fn new(cells: &CommonCells<'s>, clock: &Clock) -> Self {
         let created = Some(cells[CREATED]).filter(|text| !is_missing(text));
-        Self { name: cells[NAME], created: created.map(|text| clock.created(text)) }
+        Self { name: cells[NAME], created: created.map(|text| clock.created(text).map(minute_of)) }
     }
 }
 
-/// Groups rows that share an ID into events. Rows with different names or times are different
+/// Groups rows that share an ID into events. Rows with different names or minutes are different
 /// events, and a row that lacks its name or time joins the first event that it agrees with.
 ///
 /// Returns each event's name and rows, in the order of their first rows. The name is empty if none

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use crate::schema::advice::{Message, Setting};
-use crate::schema::event::redact::secret_named_in;
 use crate::schema::text::Shown;
+use crate::schema::text::secrets::secret_named_in;
 use crate::{Finding, Location, REDACTED};
 
 /// An error that affects a whole export or one of its rows. `Display` writes the location, the
@@ -30,7 +30,7 @@ pub enum ErrorKind {
     InvalidOption,
     /// The input is not an export. For example, it may be a sign-in page.
     NotAnExport,
-    /// The text encoding is invalid or cannot be determined.
+    /// The text is not valid in its [encoding](crate::export::Reader::encoding).
     Encoding,
     /// The JSON is malformed.
     Syntax,
@@ -40,7 +40,7 @@ pub enum ErrorKind {
     QueryFailed,
     /// A required column is missing.
     MissingColumn,
-    /// Two columns could be the same field.
+    /// Two columns could be the same field, or one column could be either of two.
     AmbiguousColumns,
     /// The export is pivoted.
     Pivoted,

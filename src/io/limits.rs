@@ -29,6 +29,10 @@ pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {
     )
 }
 
+pub fn too_many_columns() -> Refusal {
+    exceeded("the number of columns", COLUMNS)
+}
+
 pub fn too_large(what: &str, limit: usize) -> Refusal {
     exceeded(what, format_args!("{} MiB", limit / MIB))
 }

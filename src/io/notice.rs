@@ -36,8 +36,6 @@ pub enum NoticeKind {
     /// Something without events was skipped: a title, query history, a connector's message, a value
     /// next to the rows, a sheet, or a file in a folder or zip.
     Skipped,
-    /// The file is not Unicode, and was read as Windows-1252.
-    Encoding,
     /// A leading `'`, which stops a spreadsheet from running a cell as a formula, was removed.
     FormulaGuards,
     /// A header passed to [`Reader::column`](crate::export::Reader::column) does not appear in any
@@ -46,12 +44,9 @@ pub enum NoticeKind {
     /// There is no column for the time or the user, so the events lack that value. Also used when a
     /// filter or a grouping needs a column that is missing.
     MissingColumn,
-    /// A column with the header `ID` or `Name` appears to describe something other than the event.
-    DoubtfulColumn,
-    /// A quoted cell contains lines that look like rows. They were read as part of the cell.
+    /// A quoted cell contains lines that look like rows. They were read as part of the cell, so
+    /// events may be missing.
     DoubtfulQuote,
-    /// The query ran in the viewer's time zone, and the file does not say which zone that is.
-    UnstatedZone,
     /// A workbook contains formulas. Their text was read, and their results were ignored.
     Formulas,
     /// An archive has a [hole](crate::archive::Hole), so results may be incomplete.
@@ -70,7 +65,10 @@ pub enum NoticeKind {
 impl Notice {
     pub(crate) fn new(file: &Arc<str>, kind: NoticeKind, message: impl Into<Message>) -> Self {
         let location = Location { file: file.clone(), line: None, row: None };
-        let makes_incomplete = matches!(kind, NoticeKind::ProbablyCut | NoticeKind::DamagedFile);
+        let makes_incomplete = matches!(
+            kind,
+            NoticeKind::ProbablyCut | NoticeKind::DoubtfulQuote | NoticeKind::DamagedFile
+        );
         Self { kind, makes_incomplete, location, message: message.into() }
     }
 

@@ -67,6 +67,7 @@ impl LogEntry {
 
     pub fn refusal() -> Refusal {
         let cause = "these are Cloud Logging entries, whose event format is not documented";
-        super::no_events(ErrorKind::NotAnExport, cause)
+        let fix = "export the Event Attribute Explore, or pull the events from Looker";
+        Refusal::new(ErrorKind::NotAnExport, cause, fix)
     }
 }

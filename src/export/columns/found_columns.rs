@@ -1,49 +1,35 @@
 //! Tracks which fields a document has columns for, and builds the errors and notices for those that
-//! are missing.
+//! are missing or doubtful.
 
-use super::advice;
+use std::collections::BTreeSet;
+
 use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, FIELDS, FieldClaim, headers};
-use super::sample::NameEvidence;
+use super::seen_headers::SeenHeaders;
 use crate::catalogue::{CREATED, ID, NAME, USER};
-use crate::io::{ErrorKind, NoticeKind, Refusal};
-use crate::schema::advice::Message;
-
-/// The number of unmapped columns to remember as candidates for advice.
-const MAX_UNMAPPED_COLUMNS: usize = 50;
+use crate::io::{ErrorKind, Refusal};
+use crate::schema::advice::{Message, Setting};
 
 /// The fields found in one header, or in all the rows of a document. The two can differ, because
 /// JSON rows may omit empty cells.
 #[derive(Clone, Default, PartialEq)]
 pub struct FoundColumns {
-    fields: [bool; FIELDS],
+    pub fields: [bool; FIELDS],
     /// Whether any header is [qualified](FieldClaim::is_qualified).
     pub is_qualified: bool,
     /// The header of the ID column, if it is a generic one such as `ID`.
     pub generic_id: Option<String>,
     /// The header of the name column, if it is a generic one such as `Name`.
     pub generic_name: Option<String>,
-    unmapped: Vec<UnmappedColumn>,
-}
-
-/// A column that is not mapped to a field.
-#[derive(Clone)]
-pub struct UnmappedColumn {
-    pub header: String,
-    /// For each missing field, whether the column's values could belong to it.
-    pub could_hold: [bool; FIELDS],
-}
-
-/// Ignores `could_hold`, so that a repeated header equals the first one whichever rows follow it.
-impl PartialEq for UnmappedColumn {
-    fn eq(&self, other: &Self) -> bool {
-        self.header == other.header
-    }
+    /// The headers of the columns that hold no field.
+    pub other_headers: BTreeSet<String>,
+    seen: SeenHeaders,
 }
 
 impl FoundColumns {
     pub fn new(
         winners: [Option<(FieldClaim, &str)>; FIELDS],
-        unmapped: impl Iterator<Item = UnmappedColumn>,
+        other_headers: BTreeSet<String>,
+        seen: SeenHeaders,
     ) -> Self {
         let generic_header = |field: usize| {
             winners[field]
@@ -55,7 +41,8 @@ impl FoundColumns {
             is_qualified: winners.iter().flatten().any(|(claim, _)| claim.is_qualified()),
             generic_id: generic_header(ID),
             generic_name: generic_header(NAME),
-            unmapped: unmapped.take(MAX_UNMAPPED_COLUMNS).collect(),
+            other_headers,
+            seen,
         }
     }
 
@@ -65,14 +52,10 @@ impl FoundColumns {
         self.is_qualified |= other.is_qualified;
         self.generic_id = self.generic_id.take().or_else(|| other.generic_id.clone());
         self.generic_name = self.generic_name.take().or_else(|| other.generic_name.clone());
-        for unmapped in &other.unmapped {
-            if let Some(known) = self.unmapped.iter_mut().find(|known| *known == unmapped) {
-                known.could_hold = std::array::from_fn(|field| {
-                    known.could_hold[field] || unmapped.could_hold[field]
-                });
-            } else if self.unmapped.len() < MAX_UNMAPPED_COLUMNS {
-                self.unmapped.push(unmapped.clone());
-            }
+        let new: Vec<_> = other.other_headers.difference(&self.other_headers).cloned().collect();
+        self.other_headers.extend(new);
+        if self.seen.is_empty() {
+            self.seen = other.seen.clone();
         }
     }
 
@@ -94,8 +77,8 @@ impl FoundColumns {
     pub fn check(&self) -> Result<(), Refusal> {
         match (self.has(ID), self.has(ATTRIBUTE_NAME), self.has(ATTRIBUTE_VALUE)) {
             (false, _, _) => Err(self.no_id()),
-            (_, false, true) => Err(self.missing("the attribute name", ATTRIBUTE_NAME)),
-            (_, true, false) => Err(self.missing("the attribute value", ATTRIBUTE_VALUE)),
+            (_, false, true) => Err(self.missing(ATTRIBUTE_NAME)),
+            (_, true, false) => Err(self.missing(ATTRIBUTE_VALUE)),
             _ => Ok(()),
         }
     }
@@ -105,75 +88,55 @@ impl FoundColumns {
     pub fn no_id(&self) -> Refusal {
         let lists_events =
             self.is_qualified && self.has(NAME) && (self.has(CREATED) || self.has(ATTRIBUTE_VALUE));
-        self.missing("the event ID, so rows cannot be grouped", ID).skippable_if(!lists_events)
+        self.missing(ID).skippable_if(!lists_events)
     }
 
-    /// The error for a missing name column.
-    pub fn no_name(&self) -> Refusal {
-        let mut fix = self.supply(NAME);
-        if !self.unmapped.iter().any(|unmapped| unmapped.could_hold[NAME]) {
-            if !self.is_qualified {
-                return advice::no_events(ErrorKind::MissingColumn, advice::NO_NAME_COLUMN);
-            }
-            if self.has(ATTRIBUTE_NAME) {
-                fix = fix + ", or also pass the export of the events themselves";
-            }
-        }
-        Refusal::new(ErrorKind::MissingColumn, advice::NO_NAME_COLUMN, fix)
+    pub fn missing(&self, field: usize) -> Refusal {
+        let cause = format!("no column contains {}", headers(field)[0]);
+        self.seen.refusal(ErrorKind::MissingColumn, &cause)
     }
 
-    /// Advice on how to supply the missing `field`.
-    fn supply(&self, field: usize) -> Message {
-        let candidates = self.unmapped.iter().filter(|unmapped| unmapped.could_hold[field]);
-        let headers: Vec<&str> = candidates.map(|unmapped| unmapped.header.as_str()).collect();
-        advice::how_to_supply(field, &headers)
+    /// The error for a column headed `ID` in which different events have the same value.
+    pub fn id_is_another(&self) -> Refusal {
+        let header = self.generic_id.as_deref().unwrap_or_default();
+        let cause = format!(
+            "different events have the same value in `{header}`, so that is probably another ID, \
+             such as the user's"
+        );
+        doubtful(&cause, header, ID)
     }
 
-    fn missing(&self, what: &str, field: usize) -> Refusal {
-        Refusal::new(
-            ErrorKind::MissingColumn,
-            format!("no column contains {what}"),
-            self.supply(field),
-        )
+    /// The error for a column headed `Name` whose values are not the names of events.
+    pub fn name_is_another(&self) -> Refusal {
+        let header = self.generic_name.as_deref().unwrap_or_default();
+        let cause = format!(
+            "`{header}` contains no event names, so that is probably another name, such as the \
+             user's or the attribute's"
+        );
+        doubtful(&cause, header, NAME)
     }
 
-    /// Notices about missing or doubtful columns that did not stop the read. `ids_repeat` says
-    /// whether different events had the same ID.
-    pub fn notices(&self, ids_repeat: bool, names: NameEvidence) -> Vec<(NoticeKind, Message)> {
-        let mut notices = Vec::new();
-        // A file without event names has only attributes. The time and the user are then expected
-        // in another file.
-        for (field, what) in [(CREATED, "time"), (USER, "user")] {
-            if self.has(NAME) && !self.has(field) {
-                let fix = self.supply(field);
-                notices.push((
-                    NoticeKind::MissingColumn,
-                    Message::from(format!("no column contains the {what}; ")) + fix,
-                ));
-            }
-        }
-        if let Some(header) = self.generic_id.as_ref().filter(|_| ids_repeat) {
-            let cause = format!(
-                "different events have the same value in `{header}`, so that column is probably \
-                 another ID, such as the user's"
-            );
-            notices.push((
-                NoticeKind::DoubtfulColumn,
-                format!("{cause}; add the field {} to the export", headers(ID)[0]).into(),
-            ));
-        }
-        if let Some(header) =
-            self.generic_name.as_ref().filter(|_| names == NameEvidence::NotEvents)
-        {
-            let cause = format!(
-                "`{header}` contains no event names, so that column is probably another name, \
-                 such as the user's or the attribute's"
-            );
-            notices.push((
-                NoticeKind::DoubtfulColumn,
-                format!("{cause}; add the field {} to the export", headers(NAME)[0]).into(),
-            ));
-        }
-        notices
+    /// The messages about a missing time or user. A file without event names has only attributes,
+    /// and those two are then expected in another file.
+    pub fn lacks(&self) -> impl Iterator<Item = Message> {
+        // `event.user_id` is hidden in the Explore, so people export `user.id`.
+        let user = headers(USER).last().unwrap_or(&"");
+        [(CREATED, "time", headers(CREATED)[0]), (USER, "user", user)]
+            .into_iter()
+            .filter(|(field, ..)| self.has(NAME) && !self.has(*field))
+            .map(|(_, what, field)| {
+                Message::from(format!(
+                    "no column contains the {what}; add the field {field} to the export, or name a \
+                     renamed column with "
+                )) + Setting::Column { header: None, field: Some(field.to_owned()) }
+            })
     }
+}
+
+fn doubtful(cause: &str, header: &str, field: usize) -> Refusal {
+    let field = headers(field)[0];
+    let fix =
+        Message::from(format!("add the field {field} to the export, or if this is it, pass "))
+            + Setting::Column { header: Some(header.to_owned()), field: Some(field.to_owned()) };
+    Refusal::new(ErrorKind::AmbiguousColumns, cause, fix)
 }

@@ -1,19 +1,18 @@
 //! Assigns the columns of one header to fields.
 
-use std::cell::LazyCell;
-
-use super::advice;
 use super::cloud_logging::LogEntry;
 use super::fields::{
     self, ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, FIELDS, FieldClaim, FieldColumns,
     LOOKER_ERROR, ROW_NUMBER, is_no_attribute, may_list_attributes, recognize,
 };
-use super::found_columns::{FoundColumns, UnmappedColumn};
+use super::found_columns::FoundColumns;
 use super::renames::Renames;
-use super::sample::{NameEvidence, Row, Sample};
+use super::seen_headers::SeenHeaders;
 use crate::catalogue::{CREATED, ID, NAME, USER};
-use crate::generated::COMMON_LEN;
-use crate::io::Refusal;
+use crate::generated::{COMMON, COMMON_LEN};
+use crate::io::{ErrorKind, Refusal};
+use crate::schema::advice::{Message, Setting};
+use crate::schema::stored::EXTRA;
 
 /// A column that is not mapped to a field. Its values are kept in `context`.
 #[derive(PartialEq)]
@@ -56,32 +55,20 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Builds the layout of a header without any rows.
+    /// Builds the layout of the header `cells`.
     pub fn new(cells: &[impl AsRef<str>], renames: &Renames) -> Result<Self, Refusal> {
-        Self::with_rows(cells, &Vec::new, renames)
-    }
-
-    /// Builds the layout of the header `cells`. `first_rows` returns a sample of the rows under it,
-    /// which is used only for advice and never affects the mapping.
-    pub fn with_rows<'t>(
-        cells: &[impl AsRef<str>],
-        first_rows: &dyn Fn() -> Vec<Row<'t>>,
-        renames: &Renames,
-    ) -> Result<Self, Refusal> {
         let headers: Vec<&str> =
             cells.iter().map(|cell| cell.as_ref().trim_start_matches('\u{feff}').trim()).collect();
-        Self::of_headers(&headers, first_rows, renames)
+        Self::of_headers(&headers, renames)
     }
 
     /// Not generic, so that it is compiled once.
-    fn of_headers<'t>(
-        headers: &[&str],
-        first_rows: &dyn Fn() -> Vec<Row<'t>>,
-        renames: &Renames,
-    ) -> Result<Self, Refusal> {
-        let sample = LazyCell::new(|| Sample(first_rows()));
+    fn of_headers(headers: &[&str], renames: &Renames) -> Result<Self, Refusal> {
+        let seen = SeenHeaders::new(headers);
         let (names, mut claims) = recognize_all(headers, renames)?;
+        check_is_not_our_table(&names)?;
         claim_as_attribute_table(&mut claims);
+        unclaim_bare_user(headers, &mut claims)?;
 
         let (mut columns, mut fallbacks) = ([None; FIELDS], [None; FIELDS]);
         for field in 0..FIELDS {
@@ -97,7 +84,9 @@ impl Layout {
                 return Err(if field == ATTRIBUTE_VALUE {
                     Refusal::pivoted()
                 } else {
-                    advice::ambiguous(headers[best_column], headers, &claims, &sample)
+                    let cause =
+                        format!("more than one column has the header `{}`", headers[best_column]);
+                    seen.refusal(ErrorKind::AmbiguousColumns, &cause)
                 });
             }
             columns[field] = Some(best_column);
@@ -122,28 +111,10 @@ impl Layout {
             LogEntry::from_headers(names.iter().copied()).check(is_complete)?;
         }
 
-        let missing = missing_fields(&columns);
-        // Suggest no column if the name column holds people's names or titles, because the rows are
-        // then not events.
-        let names_are_not_events = LazyCell::new(|| {
-            let generic =
-                columns[NAME].filter(|at| claims[*at].is_some_and(|claim| !claim.is_qualified()));
-            generic.is_some_and(|column| sample.name_evidence(column) == NameEvidence::NotEvents)
-        });
-        let unmapped =
-            context_columns.iter().filter(|context| !context.is_unnamed).map(|context| {
-                UnmappedColumn {
-                    header: headers[context.column].to_owned(),
-                    could_hold: std::array::from_fn(|field| {
-                        missing.contains(&field)
-                            && !*names_are_not_events
-                            && sample.could_hold(context.column, field, &columns)
-                    }),
-                }
-            });
         let found_columns = FoundColumns::new(
             columns.map(|column| Some((claims[column?]?, headers[column?]))),
-            unmapped,
+            context_columns.iter().map(|context| context.name.clone()).collect(),
+            seen,
         );
         Ok(Self {
             columns,
@@ -219,14 +190,51 @@ fn is_fallback(field: usize, rank: usize) -> bool {
     field < COMMON_LEN && fields::headers(field)[rank - 1].contains('.')
 }
 
-/// The fields that advice may ask for, because no column holds them.
-fn missing_fields(columns: &FieldColumns) -> Vec<usize> {
-    let mut wanted = vec![ID, NAME, CREATED, USER];
-    if columns[ATTRIBUTE_NAME].or(columns[ATTRIBUTE_VALUE]).is_some() {
-        wanted.extend([ATTRIBUTE_NAME, ATTRIBUTE_VALUE]);
+/// Refuses a table that `tables` wrote. Its attributes are columns, which would be lost in `context`
+/// or taken for common attributes.
+fn check_is_not_our_table(names: &[&str]) -> Result<(), Refusal> {
+    let has = |key: &str| names.iter().any(|name| name.strip_prefix("event_") == Some(key));
+    if has(COMMON[ID].name) && has(EXTRA) {
+        let fix = "read the export or the archive that it was made from";
+        return Err(Refusal::other_format(
+            "a table that looker-events wrote, which is output only",
+            fix,
+        ));
     }
-    wanted.retain(|field| columns[*field].is_none());
-    wanted
+    Ok(())
+}
+
+/// Handles a column `user_id` beside `event.id` or `Event ID`. Looker would have written `user.id` or
+/// `User ID` there, and many events have an attribute `user_id` that is not the actor. So it is an
+/// ordinary column if another one has the actor, and ambiguous otherwise.
+fn unclaim_bare_user(headers: &[&str], claims: &mut [Option<FieldClaim>]) -> Result<(), Refusal> {
+    let columns_of = |field: usize| -> Vec<usize> {
+        (0..claims.len()).filter(|at| claims[*at].is_some_and(|it| it.field == field)).collect()
+    };
+    let is_automatic = |column: usize| claims[column].is_some_and(|claim| claim.rank > 0);
+    let has_lookers_headers =
+        columns_of(ID).into_iter().any(|at| is_automatic(at) && headers[at].contains(['.', ' ']));
+    let users = columns_of(USER);
+    let is_bare =
+        |at: &usize| is_automatic(*at) && headers[*at].eq_ignore_ascii_case(COMMON[USER].name);
+    let Some(bare) = users.iter().copied().find(is_bare).filter(|_| has_lookers_headers) else {
+        return Ok(());
+    };
+    if users.len() > 1 {
+        claims[bare] = None;
+        return Ok(());
+    }
+    let header = headers[bare];
+    let rename =
+        |field: String| Setting::Column { header: Some(header.to_owned()), field: Some(field) };
+    let cause = format!(
+        "`{header}` could be the user who acted, or an attribute such as the user who was added"
+    );
+    let fix =
+        Message::advising("for the first, pass ", rename(fields::headers(USER)[0].to_owned()))
+            + ", and otherwise "
+            + rename(format!("other.{header}"));
+    Err(Refusal::new(ErrorKind::AmbiguousColumns, cause, fix))
 }
 
 /// Reinterprets the headers if they are those of Looker's internal attribute table: `id`, `name`,

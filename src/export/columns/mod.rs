@@ -11,23 +11,23 @@
 //! ```
 //!
 //! Only headers and the user's [`Renames`] decide the mapping, and a tie is an error. A column's
-//! values are used only to suggest a fix, so the same header is always read in the same way.
+//! values can only cause a refusal, so the same header is always read in the same way.
 
-mod advice;
 mod cloud_logging;
 mod fields;
 mod found_columns;
 mod layout;
+mod name_evidence;
 mod renames;
-mod sample;
+mod seen_headers;
 
-pub use advice::no_events;
 pub use cloud_logging::LogEntry;
 pub use fields::{
-    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, FieldClaim, LOOKER_ERROR,
+    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, FIELDS, FieldClaim, LOOKER_ERROR,
     ROW_NUMBER, headers, is_no_attribute, is_stored, may_list_attributes,
 };
 pub use found_columns::FoundColumns;
 pub use layout::Layout;
+pub use name_evidence::NameEvidence;
 pub use renames::Renames;
-pub use sample::{NameEvidence, Row};
+pub use seen_headers::SeenHeaders;

@@ -3,17 +3,16 @@
 use super::json::Message;
 use super::looker_error;
 use super::table::{self, Body, MAX_TITLE_LINES};
-use crate::export::columns::{LogEntry, Renames, no_events};
+use crate::export::columns::{LogEntry, Renames};
 use crate::export::open::Role;
 use crate::export::scan::Block;
 use crate::export::scan::table::line_breaks;
 use crate::io::bytes::mentions;
-use crate::io::{ErrorKind, Refusal};
-use crate::schema::advice::{self, Setting};
+use crate::io::{ErrorKind, Refusal, limits};
 
 /// How much text is needed to detect the syntax, unless the document is shorter.
 const DETECTION_BYTES: usize = 64 * 1024;
-const NO_HEADER: &str = "no header row with the columns of a Looker event export was found";
+const NO_HEADER: &str = "no header names a field of Looker's events";
 
 pub enum Start<'t> {
     /// More text is needed. The first `bytes` and `lines` are blank, and can be discarded.
@@ -71,15 +70,11 @@ fn not_an_export(content: &str) -> Refusal {
         Message::in_a_string()
     } else if table::has_log_entries(content) {
         LogEntry::refusal().skippable_if(!table::has_event_rows(content))
-    } else if table::has_event_names(content) {
-        let fix = advice::Message::advising(
-            "export event.id and event.name as CSV or JSON, or name renamed columns with ",
-            Setting::Column { header: None, field: None },
-        );
-        Refusal::new(ErrorKind::NotAnExport, NO_HEADER, fix)
-            .skippable_if(!table::has_event_rows(content))
+    } else if table::has_too_many_columns(content) {
+        limits::too_many_columns().skippable_if(!is_about_events && !table::has_event_rows(content))
     } else {
-        no_events(ErrorKind::NotAnExport, NO_HEADER).skippable_if(true)
+        let refusal = table::first_headers(content).refusal(ErrorKind::NotAnExport, NO_HEADER);
+        refusal.skippable_if(!table::has_event_rows(content))
     }
 }
 

@@ -5,13 +5,12 @@ use std::cell::LazyCell;
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use jiff::Timestamp;
-
 use super::row_store::{RowStore, RunRef};
+use super::times::ambiguous;
 use crate::catalogue::{self, CREATED, NAME};
 use crate::export::pack::unreadable_row;
 use crate::generated::COMMON_LEN;
-use crate::io::builder::{EntryKind, EventBuilder, Identity, group_into_events};
+use crate::io::builder::{EntryKind, EventBuilder, Identity, group_into_events, minute_of};
 use crate::io::bytes::same;
 use crate::io::{Error, limits};
 use crate::schema::advice::{Message, Setting};
@@ -62,6 +61,11 @@ impl<'s> Assembled<'s> {
             let refusal = limits::exceeded(&what, limits::EVENTS_PER_ID);
             return Some(Err(refusal.at(Some(store.location(first)))));
         }
+        if let Some(error) =
+            groups.iter().skip(1).find_map(|(_, runs)| zone_error(store, &groups[0].1, runs))
+        {
+            return Some(Err(error));
+        }
         let first_named = groups.iter().find(|(name, _)| !name.is_empty()).map(|(_, runs)| runs[0]);
         let mut earlier = None;
         queue.extend(groups.into_iter().filter_map(|(name, runs)| {
@@ -94,8 +98,13 @@ impl<'s> Assembled<'s> {
         self.store.location(self.runs[0])
     }
 
+    /// Whether any of its rows came from a document with columns for attributes.
+    pub fn has_attribute_columns(&self) -> bool {
+        self.runs.iter().any(|run| self.store.run(*run).has_attribute_columns)
+    }
+
     pub fn findings(&self) -> Vec<Finding> {
-        let Self { store, runs, .. } = self;
+        let store = self.store;
         // Most events have no finding, and never need this.
         let rows = LazyCell::new(|| self.first_rows());
         let locate = |name: &str, text: Option<&str>| {
@@ -103,8 +112,8 @@ impl<'s> Assembled<'s> {
             let (run, row) = rows.get(&(name, text)).or_else(|| rows.get(&(name, None)))?;
             Some(store.rows(*run).row_location(*row))
         };
-        let has_attribute_columns = runs.iter().any(|run| store.run(*run).has_attribute_columns);
-        let mut findings = Validator::new(self.event(), has_attribute_columns, &locate).run();
+        let mut findings =
+            Validator::new(self.event(), self.has_attribute_columns(), &locate).run();
         if let Some(earlier) = self.same_id {
             findings.insert(0, self.duplicate_id(earlier));
         }
@@ -116,9 +125,7 @@ impl<'s> Assembled<'s> {
 
     fn duplicate_id(&self, earlier: RunRef) -> Finding {
         let cells = self.store.run(earlier).common;
-        let earlier_time = created(self.store, earlier).filter(|_| cells[NAME] == self.name);
-        let advice = zone_advice(earlier_time, self.event().created).unwrap_or_default();
-        let expected = Message::from("one name and one time for each ID") + advice;
+        let expected = "one name and one time for each ID";
         let location = self.store.location(earlier);
         Finding {
             found: Some(format!("`{}` at `{}` ({location})", cells[NAME], cells[CREATED])),
@@ -197,10 +204,8 @@ fn nameless_rows(store: &RowStore, runs: &[RunRef], named: Option<RunRef>) -> Er
     let expected = match named {
         None => Message::from("an event name, in this row or another with its ID"),
         Some(named) => {
-            let advice = zone_advice(created(store, named), created(store, runs[0]));
             let location = store.location(named);
-            let same_time = format!("an event name, or the same time as its event at {location}");
-            Message::from(same_time) + advice.unwrap_or_default()
+            format!("an event name, or the same time as its event at {location}").into()
         }
     };
     Error::unreadable(Finding {
@@ -211,24 +216,34 @@ fn nameless_rows(store: &RowStore, runs: &[RunRef], named: Option<RunRef>) -> Er
     })
 }
 
-fn created(store: &RowStore, run: RunRef) -> Option<Timestamp> {
-    store.clock(run).created(store.run(run).common[CREATED]).ok()
-}
-
-/// Advice for two times of one event, if their difference could be that of two time zones.
-fn zone_advice(one: Option<Timestamp>, other: Option<Timestamp>) -> Option<Message> {
-    const QUARTER_HOUR: u64 = 15 * 60;
-    const LARGEST_DIFFERENCE: u64 = 26 * 60 * 60;
-    let seconds = one?.as_second().abs_diff(other?.as_second());
-    if !seconds.is_multiple_of(QUARTER_HOUR) || !(1..=LARGEST_DIFFERENCE).contains(&seconds) {
-        return None;
-    }
-    let (hours, minutes) = (seconds / 3600, seconds / 60 % 60);
-    let cause = format!(
-        " (the times are exactly {hours}:{minutes:02} hours apart, so one file is probably in \
-         another time zone: convert it alone with its "
-    );
-    Some(Message::from(cause) + Setting::Timezone(None) + ", then merge)")
+/// The error for two groups of runs with the same ID, if they are one event in two time zones.
+fn zone_error(store: &RowStore, one: &[RunRef], other: &[RunRef]) -> Option<Error> {
+    const QUARTER_HOUR: u64 = 15;
+    const LARGEST_DIFFERENCE: u64 = 26 * 60;
+    let timed = |run: &RunRef| {
+        Some((*run, store.clock(*run).created(store.run(*run).common[CREATED]).ok()?))
+    };
+    let ((one, one_time), (other, other_time)) =
+        one.iter().find_map(timed).zip(other.iter().find_map(timed))?;
+    let names = [one, other].map(|run| store.name(run));
+    let minutes = minute_of(one_time).abs_diff(minute_of(other_time));
+    let [one_second, other_second] =
+        [one_time, other_time].map(|time| time.as_second().rem_euclid(60));
+    // Times without seconds are weak evidence, which is not enough within one file.
+    let seconds_agree = match one_second.min(other_second) {
+        0 => store.rows(one).file != store.rows(other).file,
+        _ => one_second == other_second,
+    };
+    let is_offset =
+        minutes.is_multiple_of(QUARTER_HOUR) && (1..=LARGEST_DIFFERENCE).contains(&minutes);
+    (is_offset && seconds_agree && (names[0] == names[1] || names.contains(&""))).then(|| {
+        let cause = format!(
+            "event {} is also at {}, exactly {}:{:02} hours apart, so one export is in another time zone",
+            one.id, store.location(one), minutes / 60, minutes % 60
+        );
+        let fix = Message::advising("convert each alone with its own ", Setting::Timezone(None)) + ", then merge";
+        ambiguous(&cause, fix).at(Some(store.location(other)))
+    })
 }
 
 fn too_many_entries(store: &RowStore, run: RunRef) -> Error {

@@ -1,12 +1,14 @@
 //! Accumulates the [`BlockFacts`] of one document, and turns them into errors and notices when it
 //! ends.
 
+use std::sync::Arc;
+
 use super::messages::Messages;
 use super::open_wrappers::OpenWrappers;
 use super::options::Options;
 use super::times::{Times, ambiguous};
 use crate::catalogue::{ID, NAME};
-use crate::export::columns::{FoundColumns, NameEvidence};
+use crate::export::columns::{CONTEXT_NAME, FIELDS, FoundColumns, NameEvidence};
 use crate::export::open::{Attachment, Origin};
 use crate::export::pack::{BlockFacts, Mark, PlacedRows, SkippedKeys};
 use crate::io::clock::Clock;
@@ -22,7 +24,6 @@ pub struct DocumentFacts {
     messages: Messages,
     pub found_columns: FoundColumns,
     has_stored_events: bool,
-    ids_repeat: bool,
     names: NameEvidence,
     /// Whether there is any row, not counting query history and messages.
     has_rows: bool,
@@ -34,6 +35,17 @@ pub struct DocumentFacts {
     failed_status: Option<Error>,
     attachments: Vec<Attachment>,
     pub attachment_bytes: usize,
+}
+
+/// The columns that one document had.
+#[allow(dead_code)]
+pub struct DocumentColumns {
+    pub file: Arc<str>,
+    /// Whether it has stored events, which have every field.
+    pub is_stored: bool,
+    pub fields: [bool; FIELDS],
+    /// The headers of the columns that hold no field.
+    pub other_headers: Vec<String>,
 }
 
 /// The result of closing a document.
@@ -48,13 +60,12 @@ pub struct Closed {
 impl DocumentFacts {
     pub fn new(origin: Origin, options: &Options) -> Self {
         Self {
-            times: Times::new(Clock { query_zone: origin.zone.clone(), ..options.clock() }),
+            times: Times::new(&origin, options),
             origin,
             wrappers: OpenWrappers::default(),
             messages: Messages::default(),
             found_columns: FoundColumns::default(),
             has_stored_events: false,
-            ids_repeat: false,
             names: NameEvidence::default(),
             has_rows: false,
             skipped_keys: SkippedKeys::default(),
@@ -72,6 +83,21 @@ impl DocumentFacts {
         self.has_stored_events || self.found_columns.has(NAME)
     }
 
+    /// Whether the rows so far can become events, without waiting for what later rows show.
+    pub fn is_settled(&self) -> bool {
+        self.times.is_settled() && self.names != NameEvidence::NotEvents
+    }
+
+    /// The document's columns, unless it has neither a header nor rows.
+    pub fn columns(&self) -> Option<DocumentColumns> {
+        (self.has_stored_events || self.found_columns.has(ID)).then(|| DocumentColumns {
+            file: self.origin.name.clone(),
+            is_stored: self.has_stored_events,
+            fields: self.found_columns.fields,
+            other_headers: self.found_columns.other_headers.iter().cloned().collect(),
+        })
+    }
+
     /// Adds the facts of the next block.
     pub fn record(&mut self, rows: &PlacedRows, facts: &mut BlockFacts) -> Result<(), Error> {
         self.found_columns.add(&facts.found_columns);
@@ -82,7 +108,9 @@ impl DocumentFacts {
         {
             return Err(self.found_columns.no_id().at(Some(rows.row_location(row))));
         }
-        self.ids_repeat |= facts.ids_repeat;
+        if facts.ids_repeat {
+            return Err(self.found_columns.id_is_another().in_file(&self.origin.name, 1));
+        }
         self.names = self.names.max(facts.names);
         self.has_rows |= facts.has_stored_events;
         self.skipped_keys.append(&facts.skipped_keys);
@@ -102,7 +130,7 @@ impl DocumentFacts {
             .sum::<usize>();
         self.attachments.append(&mut facts.attachments);
         self.messages.record(rows, facts);
-        self.times.record_dates(rows, facts)?;
+        self.times.record(rows, facts)?;
         facts.marks.iter().try_for_each(|mark| self.apply_mark(mark))
     }
 
@@ -129,11 +157,11 @@ impl DocumentFacts {
         Ok(())
     }
 
-    pub fn close(&mut self, is_windows_1252: bool, options: &Options) -> Result<Closed, Error> {
+    pub fn close(&mut self, options: &Options) -> Result<Closed, Error> {
         self.wrappers.end_result();
         self.check_at_end()?;
         let unreadable = self.messages.finish();
-        let notices = self.notices(is_windows_1252, options);
+        let notices = self.notices(options);
         let attachments = std::mem::take(&mut self.attachments);
         Ok(Closed {
             is_export: self.has_rows || attachments.is_empty(),
@@ -154,7 +182,10 @@ impl DocumentFacts {
         if self.found_columns.has(ID) {
             self.found_columns.check().map_err(|refusal| refusal.in_file(file, 1))?;
         }
-        self.times.check_settled()?;
+        if self.names == NameEvidence::NotEvents {
+            return Err(self.found_columns.name_is_another().in_file(file, 1));
+        }
+        self.times.check_settled(file)?;
         let Clock { query_zone, zone, .. } = &self.times.clock;
         if self.wrappers.is_partly_zoned() && query_zone.as_ref() != Some(zone) {
             let cause =
@@ -164,15 +195,12 @@ impl DocumentFacts {
         Ok(())
     }
 
-    fn notices(&self, is_windows_1252: bool, options: &Options) -> Vec<Notice> {
+    fn notices(&self, options: &Options) -> Vec<Notice> {
         let mut notices = Vec::new();
         let mut add =
             |kind, message: Message| notices.push(Notice::new(&self.origin.name, kind, message));
         if !self.has_rows && self.attachments.is_empty() {
             add(NoticeKind::Empty, "the export is empty: 0 events".into());
-        }
-        if is_windows_1252 {
-            add(NoticeKind::Encoding, "not UTF-8, so read as Windows-1252".into());
         }
         let counts = [
             (NoticeKind::Skipped, "lines skipped above the header", self.titles),
@@ -187,48 +215,40 @@ impl DocumentFacts {
         for (kind, what, count) in counts.into_iter().filter(|(.., count)| *count > 0) {
             add(kind, format!("{what}: {count}").into());
         }
-        if let SkippedKeys { keys, values: values @ 1.. } = &self.skipped_keys {
+        if self.has_rows && !self.has_stored_events {
+            self.found_columns.lacks().for_each(|message| add(NoticeKind::MissingColumn, message));
+        }
+        if let SkippedKeys { keys, values: values @ 1.., has_event_data } = &self.skipped_keys {
             let fix = "if they belong to events, move them into the rows";
             let keys = keys.join("`, `");
-            add(
-                NoticeKind::Skipped,
-                format!("values skipped outside the rows: {values}, under `{keys}`; {fix}").into(),
-            );
+            let message =
+                format!("values skipped outside the rows: {values}, under `{keys}`; {fix}");
+            let notice = Notice::new(&self.origin.name, NoticeKind::Skipped, message);
+            notices.push(notice.incomplete_if(*has_event_data && !options.assume_complete));
         }
-        if let Some(rows) = self.wrappers.cut_at.filter(|_| !options.assume_complete) {
-            let fix = "export all results, or use the API with limit \"-1\"";
-            add(
-                NoticeKind::ProbablyCut,
-                Message::from(format!(
-                    "exactly {rows} rows, so Looker probably cut the export at its row limit; {fix}, or if there are no more rows, use "
-                )) + Setting::AssumeComplete,
-            );
-        }
-        if self.times.is_in_viewers_zone
-            && self.times.clock.query_zone.is_none()
-            && options.zone.is_none()
-        {
-            let cause = "the query ran in the viewer's time zone, which the file does not name, \
-                so times are read as UTC";
-            add(
-                NoticeKind::UnstatedZone,
-                Message::from(cause) + "; set the zone with " + Setting::Timezone(None),
-            );
-        }
-        if self.has_rows && !self.has_stored_events {
-            self.found_columns
-                .notices(self.ids_repeat, self.names)
-                .into_iter()
-                .for_each(|(kind, message)| add(kind, message));
-        }
-        if let Some(location) = &self.doubtful_quote {
-            let message = "a quoted cell contains lines that look like rows, and they were read as \
-                part of the cell; if they are rows, export as JSON";
-            notices.push(
-                Notice::new(&self.origin.name, NoticeKind::DoubtfulQuote, message)
-                    .at(location.clone()),
-            );
+        // Only this crate writes the context columns, and it neither cuts a file nor omits quotes.
+        if !options.assume_complete && !self.found_columns.has(CONTEXT_NAME) {
+            notices.extend(self.doubts_about_completeness());
         }
         notices
+    }
+
+    fn doubts_about_completeness(&self) -> impl Iterator<Item = Notice> {
+        let notice = |kind, text: &str| {
+            Notice::new(&self.origin.name, kind, Message::advising(text, Setting::AssumeComplete))
+        };
+        let cut = self.wrappers.cut_at.map(|rows| {
+            let text = format!(
+                "exactly {rows} rows, so Looker probably cut the export at its row limit; export all \
+                 results, or use the API with limit \"-1\", or if there are no more rows, use "
+            );
+            notice(NoticeKind::ProbablyCut, &text)
+        });
+        let quote = self.doubtful_quote.clone().map(|location| {
+            let text = "a quoted cell contains lines that look like rows, and they were read as part \
+                of the cell; if they are rows, export as JSON, and if not, use ";
+            notice(NoticeKind::DoubtfulQuote, text).at(location)
+        });
+        cut.into_iter().chain(quote)
     }
 }

@@ -3,21 +3,26 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::document_facts::{Closed, DocumentFacts};
-use super::needed_columns::NeededColumns;
+use super::document_facts::{Closed, DocumentColumns, DocumentFacts};
 use super::options::Options;
 use super::row_store::RowStore;
 use super::waiting_inputs::{Started, WaitingInputs};
 use super::waiting_rows::{Ready, WaitingRows};
+use crate::catalogue::NAME;
 use crate::export::columns::FoundColumns;
 use crate::export::open::{Input, Opener, Origin, Progress};
-use crate::export::pack::{Parsed, Source};
+use crate::export::pack::{BlockReader, Parsed};
 use crate::io::{Error, Notice, NoticeKind};
 use crate::schema::advice::{Message, Setting};
 
 /// How many blocks to read at a time. These are fixed, so that nothing depends on the thread count.
 const SORTED_ROUND: usize = 16;
-const UNSORTED_ROUND: usize = 256;
+const UNSORTED_ROUND: usize = 64;
+/// Unreadable rows take far more memory than packed ones. Once this many are waiting, they are
+/// returned before any more is read.
+const MAX_UNREADABLE: usize = 10_000;
+/// The round for a document that is yielding many unreadable rows.
+const UNREADABLE_ROUND: usize = 2;
 /// Well below 256, which is the default limit on macOS.
 const MAX_OPEN_FILES: usize = 16;
 
@@ -36,8 +41,9 @@ pub struct Merge<'a> {
     /// The documents that have ended and have not been reported yet.
     closed: Vec<Origin>,
     waiting: WaitingRows,
-    /// `None` once every input has been read and checked.
-    needed_columns: Option<NeededColumns>,
+    /// The columns of the documents that have ended, until the caller takes them.
+    columns: Vec<DocumentColumns>,
+    has_checked_inputs: bool,
     /// The columns of all documents so far, as long as none of them has event names.
     nameless: Option<FoundColumns>,
     /// The first file that the caller may add later. See [`expect_later`](Self::expect_later).
@@ -46,7 +52,7 @@ pub struct Merge<'a> {
 
 /// A document that has been opened and has not ended.
 struct Document<'a> {
-    source: Source<'a>,
+    reader: BlockReader<'a>,
     intake: Intake,
 }
 
@@ -58,6 +64,8 @@ struct Intake {
     /// Whether its IDs must be in order.
     is_sorted: bool,
     last_id: Option<u64>,
+    /// How many rows of the latest block were unreadable.
+    unreadable: usize,
 }
 
 impl Intake {
@@ -70,6 +78,7 @@ impl Intake {
         options: &Options,
     ) -> Result<(), Error> {
         self.facts.record(&block.rows, &mut block.facts)?;
+        self.unreadable = block.facts.unreadable.len();
         if self.is_sorted {
             waiting.check_order(&block, &mut self.last_id)?;
         }
@@ -84,18 +93,22 @@ impl Intake {
 
     /// Whether its rows so far can be turned into events.
     fn is_ready(&self) -> bool {
-        self.last_id.is_some() && self.facts.times.is_date_order_settled()
+        self.last_id.is_some() && self.facts.is_settled()
     }
 }
 
 impl<'a> Merge<'a> {
     pub fn new(inputs: Vec<Input<'a>>, options: Options, progress: Option<Progress<'a>>) -> Self {
         Self {
-            inputs: WaitingInputs::new(inputs, Opener { progress, ..Opener::default() }),
+            inputs: WaitingInputs::new(
+                inputs,
+                Opener { progress, encoding: options.named_encoding(), ..Opener::default() },
+            ),
             open: Vec::new(),
             closed: Vec::new(),
             waiting: WaitingRows::default(),
-            needed_columns: Some(NeededColumns::new(&options.needed_columns)),
+            columns: Vec::new(),
+            has_checked_inputs: false,
             nameless: Some(FoundColumns::default()),
             later_file: None,
             options,
@@ -114,7 +127,11 @@ impl<'a> Merge<'a> {
     /// Reads one more document to its end, and returns the lowest ID among the rows that now wait.
     pub fn add_whole(&mut self, input: Input<'a>) -> Result<Option<u64>, Error> {
         let (origin, started) = self.inputs.open_document(input)?;
-        self.read_whole(origin, started)?;
+        let position = self.open.len();
+        self.add_document(origin, started, false)?;
+        while self.open.len() > position {
+            self.read_blocks(position, UNSORTED_ROUND)?;
+        }
         Ok(self.waiting.lowest_recent_id())
     }
 
@@ -124,11 +141,18 @@ impl<'a> Merge<'a> {
         self.waiting.has_runs_in(ids)
     }
 
+    /// The columns of the documents that have ended since the last call.
+    #[allow(dead_code)]
+    pub fn take_columns(&mut self) -> Vec<DocumentColumns> {
+        std::mem::take(&mut self.columns)
+    }
+
     pub fn store(&self) -> &RowStore {
         &self.waiting.store
     }
 
     /// Returns the next complete events with IDs below `limit`, or `None` if there are no more.
+    /// Unreadable rows may come without any events.
     ///
     /// This invalidates the runs that were returned before. Do not call it again after an error.
     pub fn next_ready(
@@ -142,6 +166,10 @@ impl<'a> Merge<'a> {
             let outcome = self.read_more(limit, report);
             self.report_all(report);
             outcome?;
+            if self.waiting.unreadable.len() >= MAX_UNREADABLE {
+                let unreadable = std::mem::take(&mut self.waiting.unreadable);
+                return Ok(Some(Ready { runs: Vec::new(), unreadable }));
+            }
             self.move_frontier(limit);
 
             let has_read_all = self.open.is_empty() && self.inputs.is_empty();
@@ -152,7 +180,7 @@ impl<'a> Merge<'a> {
             }
             if let Some((found_columns, first)) = self.nameless.as_ref().zip(ready.runs.first()) {
                 return Err(found_columns
-                    .no_name()
+                    .missing(NAME)
                     .in_file(&self.waiting.store.rows(*first).file, 1));
             }
             if !ready.runs.is_empty() || !ready.unreadable.is_empty() {
@@ -178,9 +206,11 @@ impl<'a> Merge<'a> {
         report: &mut dyn FnMut(MergeUpdate<'_>),
     ) -> Result<(), Error> {
         if !self.options.is_sorted {
-            while let Some((origin, started)) = self.inputs.next_document(&self.options)? {
-                self.read_whole(origin, started)?;
+            while self.read_unsorted_round()? {
                 self.report_all(report);
+                if self.waiting.unreadable.len() >= MAX_UNREADABLE {
+                    return Ok(());
+                }
             }
         } else if !self.has_read_up_to(limit) {
             self.read_sorted_round()?;
@@ -204,9 +234,10 @@ impl<'a> Merge<'a> {
 
     /// The checks and notices that need every input to have been read. They only run once.
     fn check_all_inputs(&mut self, ready: &Ready) -> Result<(), Error> {
-        let Some(needed_columns) = self.needed_columns.take() else { return Ok(()) };
+        if std::mem::replace(&mut self.has_checked_inputs, true) {
+            return Ok(());
+        }
         self.inputs.check_each_had_an_export()?;
-        self.inputs.notices.extend(needed_columns.into_notices());
 
         let last_file = ready.runs.last().map(|last| &self.waiting.store.rows(*last).file);
         let Some(file) = self.later_file.as_ref().or(last_file) else { return Ok(()) };
@@ -218,14 +249,17 @@ impl<'a> Merge<'a> {
         Ok(())
     }
 
-    /// Reads a document that need not be sorted.
-    fn read_whole(&mut self, origin: Origin, started: Started<'a>) -> Result<(), Error> {
-        let position = self.open.len();
-        self.add_document(origin, started, false)?;
-        while self.open.len() > position {
-            self.read_blocks(position, UNSORTED_ROUND)?;
+    /// Reads more of the open document, or opens the next. Returns `false` if there is none.
+    fn read_unsorted_round(&mut self) -> Result<bool, Error> {
+        if let Some(document) = self.open.first() {
+            let is_mostly_fine = document.intake.unreadable < MAX_UNREADABLE / UNSORTED_ROUND;
+            self.read_blocks(0, if is_mostly_fine { UNSORTED_ROUND } else { UNREADABLE_ROUND })?;
+        } else if let Some((origin, started)) = self.inputs.next_document(&self.options)? {
+            self.add_document(origin, started, false)?;
+        } else {
+            return Ok(false);
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Reads more of the documents that hold the others back, and opens those that wait.
@@ -259,28 +293,28 @@ impl<'a> Merge<'a> {
     fn add_document(
         &mut self,
         origin: Origin,
-        Started { source, blocks, has_ended }: Started<'a>,
+        Started { reader, blocks, has_ended }: Started<'a>,
         is_sorted: bool,
     ) -> Result<(), Error> {
         self.waiting.is_interleaved |= is_sorted;
         let facts = DocumentFacts::new(origin, &self.options);
         let number =
             self.waiting.store.add_document(facts.origin.rank.clone(), facts.times.clock.clone());
-        let mut intake = Intake { facts, number, is_sorted, last_id: None };
+        let mut intake = Intake { facts, number, is_sorted, last_id: None, unreadable: 0 };
         let container_bytes = self.inputs.opener.meter.bytes();
         let accepted = blocks.into_iter().try_for_each(|block| {
             intake.accept(block, &mut self.waiting, container_bytes, &self.options)
         });
-        self.open.push(Document { source, intake });
+        self.open.push(Document { reader, intake });
         self.close_if_ended(self.open.len() - 1, accepted.and(has_ended))
     }
 
     fn read_blocks(&mut self, position: usize, count: usize) -> Result<(), Error> {
-        let Document { source, intake } = &mut self.open[position];
+        let Document { reader, intake } = &mut self.open[position];
         let (waiting, options) = (&mut self.waiting, &self.options);
         let container_bytes = self.inputs.opener.meter.bytes();
         let mut accept = |block| intake.accept(block, waiting, container_bytes, options);
-        let has_ended = source.read(count, &options.renames, options.threads, &mut accept);
+        let has_ended = reader.read(count, &options.renames, options.threads, &mut accept);
         self.close_if_ended(position, has_ended)
     }
 
@@ -294,18 +328,21 @@ impl<'a> Merge<'a> {
             note_columns(&mut self.nameless, &self.open[position].intake.facts);
             return Ok(());
         }
-        let Document { source, intake: Intake { mut facts, .. } } = self.open.remove(position);
-        let closed =
-            has_ended.and_then(|_| facts.close(source.decoder.is_windows_1252(), &self.options));
+        let Intake { mut facts, .. } = self.open.remove(position).intake;
+        let closed = has_ended.and_then(|_| facts.close(&self.options));
         let Closed { attachments, unreadable, notices, is_export } = match closed {
             Ok(closed) => closed,
             Err(error) => return self.inputs.skip(&facts.origin, error),
         };
         note_columns(&mut self.nameless, &facts);
-        self.needed_columns.iter_mut().for_each(|needed| needed.note(&facts));
+        self.columns.extend(facts.columns());
         self.waiting.unreadable.extend(unreadable);
         self.inputs.notices.extend(notices);
-        let origin = Origin { zone: facts.times.clock.query_zone, ..facts.origin };
+        let origin = Origin {
+            zone: facts.times.clock.query_zone,
+            is_in_viewers_zone: facts.times.is_in_viewers_zone,
+            ..facts.origin
+        };
         if is_export {
             self.inputs.count_export(&origin);
             self.closed.push(origin.clone());

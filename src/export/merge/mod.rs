@@ -27,7 +27,8 @@
 //!   without an error.
 //! - The runs of one ID are ordered by their input and then by their position in it. So the same value
 //!   wins a conflict whichever file was read first, and the other value goes to `extra`.
-//! - Rows that share an ID but differ in name or time become separate events, with a finding.
+//! - Rows that share an ID but differ in name or minute become separate events, with a finding. If
+//!   the difference is that of two time zones, it is an error.
 //! - No event leaves before its document's date order is known, and a time zone that is stated too
 //!   late is an error. See `times`.
 //!
@@ -37,7 +38,6 @@ mod assemble;
 mod document_facts;
 mod merger;
 mod messages;
-mod needed_columns;
 mod open_wrappers;
 mod options;
 mod row_store;
@@ -46,6 +46,7 @@ mod waiting_inputs;
 mod waiting_rows;
 
 pub use assemble::Assembled;
+pub use document_facts::DocumentColumns;
 pub use merger::{Merge, MergeUpdate, MergeUpdate as Report};
 pub use options::Options;
 pub use row_store::{RowStore, RunRef};

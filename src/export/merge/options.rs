@@ -1,10 +1,11 @@
 //! The options for reading exports.
 
+use encoding_rs::Encoding;
 use jiff::tz::TimeZone;
 
 use crate::export::columns::Renames;
 use crate::io::clock::{Clock, DateOrder};
-use crate::io::{Refusal, limits};
+use crate::io::{ErrorKind, Refusal, limits};
 
 /// The settings of a `Reader` that concern exports.
 #[derive(Debug)]
@@ -18,7 +19,6 @@ pub struct Options {
     pub is_sorted: bool,
     pub threads: usize,
     pub max_memory: usize,
-    /// See `NeededColumns::new`.
     pub needed_columns: Vec<Option<usize>>,
 }
 
@@ -51,7 +51,16 @@ impl Options {
     }
 
     pub fn check(&self) -> Result<(), Refusal> {
+        if let Some(label) = self.encoding.as_ref().filter(|_| self.named_encoding().is_none()) {
+            let cause = format!("`{label}` is not a known encoding");
+            let fix = "give a label such as windows-1252, windows-1250, macintosh or utf-16le";
+            return Err(Refusal::new(ErrorKind::InvalidOption, cause, fix));
+        }
         self.renames.check()
+    }
+
+    pub(super) fn named_encoding(&self) -> Option<&'static Encoding> {
+        Encoding::for_label_no_replacement(self.encoding.as_ref()?.as_bytes())
     }
 
     pub fn clock(&self) -> Clock {

@@ -2,9 +2,14 @@
 //!
 //! A date such as `25/03/2026` is valid in only one order, and so proves the order for the whole
 //! document. A date such as `03/04/2026` needs that proof. It is an error if two dates prove
-//! different orders, or if the document ends without a proof that it needs.
+//! different orders, or if the document ends without a proof that it needs. It is also an error if
+//! the times are in the zone of whoever viewed the query, and nothing says which zone that is.
 
+use std::sync::Arc;
+
+use super::options::Options;
 use crate::Location;
+use crate::export::open::Origin;
 use crate::export::pack::{BlockFacts, DateExample, PlacedRows};
 use crate::io::clock::{Clock, DateOrder};
 use crate::io::{Error, ErrorKind, Refusal, zone};
@@ -23,24 +28,35 @@ pub struct Times {
     /// zone.
     pub is_zone_in_use: bool,
     pub is_in_viewers_zone: bool,
+    is_zone_given: bool,
+    has_local_time: bool,
 }
 
 impl Times {
-    pub fn new(clock: Clock) -> Self {
+    pub fn new(origin: &Origin, options: &Options) -> Self {
         Self {
-            clock,
+            clock: Clock { query_zone: origin.zone.clone(), ..options.clock() },
             proof: None,
             first_ambiguous: None,
             is_zone_in_use: false,
-            is_in_viewers_zone: false,
+            is_in_viewers_zone: origin.is_in_viewers_zone,
+            is_zone_given: options.zone.is_some(),
+            has_local_time: false,
         }
     }
 
-    pub fn is_date_order_settled(&self) -> bool {
-        self.clock.order.is_some() || self.first_ambiguous.is_none()
+    /// Whether the times so far can be resolved.
+    pub fn is_settled(&self) -> bool {
+        !self.lacks_zone() && (self.clock.order.is_some() || self.first_ambiguous.is_none())
     }
 
-    pub fn record_dates(&mut self, rows: &PlacedRows, facts: &mut BlockFacts) -> Result<(), Error> {
+    fn lacks_zone(&self) -> bool {
+        let is_zone_known = self.is_zone_given || self.clock.query_zone.is_some();
+        self.is_in_viewers_zone && self.has_local_time && !is_zone_known
+    }
+
+    pub fn record(&mut self, rows: &PlacedRows, facts: &mut BlockFacts) -> Result<(), Error> {
+        self.has_local_time |= facts.has_local_time;
         for (order, date) in
             [(DateOrder::DayFirst, &facts.day_first), (DateOrder::MonthFirst, &facts.month_first)]
         {
@@ -108,9 +124,14 @@ impl Times {
         }
     }
 
-    /// Fails if the document has an ambiguous date and its date order is still unknown. Call this
-    /// at the end.
-    pub fn check_settled(&mut self) -> Result<(), Error> {
+    /// Fails if the document's time zone or date order is needed and still unknown. Call this at the
+    /// end.
+    pub fn check_settled(&mut self, file: &Arc<str>) -> Result<(), Error> {
+        if self.lacks_zone() {
+            let cause = "the query ran in the viewer's time zone, which the file does not name";
+            let fix = Message::advising("give that zone with ", Setting::Timezone(None));
+            return Err(ambiguous(cause, fix).in_file(file, 1));
+        }
         let Some((location, date)) =
             self.first_ambiguous.take().filter(|_| self.clock.order.is_none())
         else {

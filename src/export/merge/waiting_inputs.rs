@@ -6,7 +6,7 @@ use std::convert::Infallible;
 
 use super::options::Options;
 use crate::export::open::{Bytes, Input, Opened, Opener, Origin};
-use crate::export::pack::{Parsed, Source};
+use crate::export::pack::{BlockReader, Parsed};
 use crate::io::{Error, ErrorKind, Notice, NoticeKind, Refusal, limits, parallel};
 
 /// How many files are started in parallel, and how many blocks of each. These are fixed, so that
@@ -44,7 +44,7 @@ enum Contents<'a> {
 
 /// A document whose first blocks may have been read.
 pub struct Started<'a> {
-    pub source: Source<'a>,
+    pub reader: BlockReader<'a>,
     pub blocks: Vec<Parsed>,
     /// Whether the document has ended after those blocks.
     pub has_ended: Result<bool, Error>,
@@ -192,9 +192,9 @@ fn open<'a>(
             match opened {
                 Opened::Zip(zip) => Contents::Zip(zip),
                 Opened::Document(decoder) => {
-                    let source = Source::new(origin.name.clone(), decoder, origin.role);
+                    let reader = BlockReader::new(origin.name.clone(), decoder, origin.role);
                     Contents::Document(Box::new(Started {
-                        source,
+                        reader,
                         blocks: Vec::new(),
                         has_ended: Ok(false),
                     }))
@@ -209,7 +209,7 @@ impl Started<'_> {
         // The first block decides the syntax of the rest.
         for blocks in [1, BLOCKS_AHEAD - 1] {
             if matches!(self.has_ended, Ok(false)) {
-                self.has_ended = self.source.read(blocks, &options.renames, 1, &mut |block| {
+                self.has_ended = self.reader.read(blocks, &options.renames, 1, &mut |block| {
                     self.blocks.push(block);
                     Ok(())
                 });

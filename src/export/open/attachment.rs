@@ -1,11 +1,11 @@
 //! A file that is attached to a webhook's body.
 
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::read::DecoderReader;
 
-use super::decode::Bytes;
+use super::decode::{BYTE_ORDER_MARK, Bytes};
 use super::input::{Content, Input, Origin};
 use super::shared::MemoryMeter;
 
@@ -34,7 +34,11 @@ impl Attachment {
         }
         let bytes = Cursor::new(meter.hold(bytes));
         let unpack = move || -> Bytes<'static> {
-            if is_base64 { Box::new(DecoderReader::new(bytes, &BASE64)) } else { Box::new(bytes) }
+            if is_base64 {
+                Box::new(DecoderReader::new(bytes, &BASE64))
+            } else {
+                Box::new(BYTE_ORDER_MARK.as_bytes().chain(bytes))
+            }
         };
         let label = if position == 0 {
             "attachment".to_owned()

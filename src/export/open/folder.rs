@@ -1,9 +1,10 @@
 //! Lists the files in a folder, at any depth, in the order of their paths.
 
 use std::collections::HashSet;
-use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
 
 use super::input::Origin;
 use crate::io::{Notice, NoticeKind, Refusal, limits};
@@ -18,41 +19,41 @@ pub struct Listing {
 
 pub fn list(folder: &Path, origin: &Origin, notices: &mut Vec<Notice>) -> Result<Listing, Refusal> {
     let mut listing = Listing::default();
-    let mut waiting = vec![folder.to_owned()];
-    // A symbolic link can lead back to a folder that has already been listed.
+    // A folder that several links lead to is listed once.
     let mut visited = HashSet::new();
-    while let Some(path) = waiting.pop() {
+    let is_visible = |path: &Path| {
+        path == folder || !path.file_name().is_some_and(|name| is_hidden(&name.to_string_lossy()))
+    };
+    let mut entries = WalkDir::new(folder)
+        .follow_links(true)
+        .sort_by_file_name()
+        .into_iter()
+        .filter_entry(|entry| is_visible(entry.path()));
+    while let Some(entry) = entries.next() {
+        let entry = match entry {
+            Err(error) if error.loop_ancestor().is_some() => continue,
+            // An editor's lock file is a hidden link that leads nowhere.
+            Err(error) if !error.path().is_none_or(is_visible) => continue,
+            entry => entry.map_err(io::Error::from)?,
+        };
+        let (file_type, path) = (entry.file_type(), entry.into_path());
         let label = format!("`{}`", path.strip_prefix(folder).unwrap_or(&path).display());
-        let with_path =
-            |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
-        let metadata = fs::metadata(&path).map_err(with_path)?;
-        if metadata.is_file() {
+        if file_type.is_file() {
             let origin = origin.member(listing.files.len(), &path.display().to_string(), label);
             listing.files.push((origin, path));
-        } else if !metadata.is_dir() {
+        } else if !file_type.is_dir() {
             let message = format!("skipped {label}, which is not a regular file");
             notices.push(Notice::new(&origin.name, NoticeKind::Skipped, message));
-        } else if visited.insert(fs::canonicalize(&path).map_err(with_path)?) {
-            waiting.extend(visible_entries(&path).map_err(with_path)?.into_iter().rev());
+        } else if visited.insert(path.canonicalize()?) {
             listing.folders.push(path);
+        } else {
+            entries.skip_current_dir();
         }
-        if listing.files.len() + waiting.len() > limits::MEMBERS {
+        if listing.files.len() + listing.folders.len() > limits::MEMBERS {
             return Err(limits::exceeded("the number of files", limits::MEMBERS));
         }
     }
     Ok(listing)
-}
-
-fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        if !is_hidden(&entry.file_name().to_string_lossy()) {
-            paths.push(entry.path());
-        }
-    }
-    paths.sort();
-    Ok(paths)
 }
 
 /// Whether a name starts with a dot, or is a metadata file that macOS or Office creates.

@@ -1,16 +1,26 @@
 //! Recognizes unsupported formats by their magic bytes, so that the error can name them.
 
-use crate::io::Refusal;
+use crate::io::{ErrorKind, Refusal};
+use crate::schema::advice::{Message, Setting};
 
 const DECOMPRESS: &str = "decompress it first, because only gzip and zip are supported";
 const REWRITE: &str = "write its rows as CSV or JSON Lines";
 const EXPORT: &str = "export as CSV or JSON";
 
-/// Fails if `start`, the first bytes of a file, belongs to an unsupported format.
-pub fn check(start: &[u8]) -> Result<(), Refusal> {
+/// Fails if `start`, the first bytes of a file, belongs to an unsupported format. `has_encoding`
+/// says whether the user has named one.
+pub fn check(start: &[u8], has_encoding: bool) -> Result<(), Refusal> {
     // A data file may contain events, so it is never skipped. A picture can be.
     let data = |what: &str, fix: &str| Err(Refusal::other_format(what, fix));
     let picture = |what: &str| Err(Refusal::other_format(what, EXPORT).skippable_if(true));
+    let unmarked = |label: &str| {
+        let fix = Message::advising("pass ", Setting::Encoding(label.to_owned()));
+        Err(Refusal::new(
+            ErrorKind::Encoding,
+            "this looks like UTF-16 without a byte-order mark",
+            fix,
+        ))
+    };
     match start {
         [0xfd, b'7', b'z', b'X', b'Z', ..] => data("compressed with xz", DECOMPRESS),
         [0x28, 0xb5, 0x2f, 0xfd, ..] => data("compressed with zstd", DECOMPRESS),
@@ -41,6 +51,8 @@ pub fn check(start: &[u8]) -> Result<(), Refusal> {
             data("an old (.xls) or encrypted workbook", "save it as .xlsx or CSV")
         }
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => data("UTF-32 text", "save it as UTF-8"),
+        [b'\t'..=b'~', 0, 1..=255, 0, 1..=255, 0, ..] if !has_encoding => unmarked("utf-16le"),
+        [0, b'\t'..=b'~', 0, 1..=255, 0, 1..=255, ..] if !has_encoding => unmarked("utf-16be"),
         [b'%', b'P', b'D', b'F', ..] => picture("a PDF"),
         [0x89, b'P', b'N', b'G', ..] => picture("a PNG image"),
         [0xff, 0xd8, 0xff, ..] => picture("a JPEG image"),

@@ -35,6 +35,8 @@ pub struct Origin {
     pub listed_as: Option<(Arc<str>, String)>,
     /// The zone that a webhook states for its attachment.
     pub zone: Option<TimeZone>,
+    /// Whether a webhook says that its attachment is in the zone of whoever viewed the query.
+    pub is_in_viewers_zone: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -55,6 +57,7 @@ impl<'a> Input<'a> {
             role: Role::Named,
             listed_as: None,
             zone: None,
+            is_in_viewers_zone: false,
         };
         Self { origin, content }
     }
@@ -79,6 +82,7 @@ impl Origin {
             role: Role::Member,
             listed_as: Some((self.name.clone(), label)),
             zone: self.zone.clone(),
+            is_in_viewers_zone: self.is_in_viewers_zone,
         }
     }
 }

@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 
+use encoding_rs::{Encoding, UTF_8};
+
 use super::decode::{Bytes, Decoder};
 use super::formats;
 use super::input::{Content, Input, Origin};
@@ -15,6 +17,8 @@ use crate::io::{Notice, Refusal, limits};
 /// A callback that receives the number of bytes in each read.
 pub type Progress<'a> = Arc<dyn Fn(u64) + Send + Sync + 'a>;
 
+/// How every line that this crate stores begins.
+const STORED_START: &[u8] = b"{\"id\":";
 const MAX_GZIP_LAYERS: usize = 3;
 /// Enough to include tar's magic bytes, which are the furthest into a file.
 const MAGIC_BYTES: u64 = 262;
@@ -22,6 +26,8 @@ const MAGIC_BYTES: u64 = 262;
 #[derive(Default)]
 pub struct Opener<'a> {
     pub progress: Option<Progress<'a>>,
+    /// The encoding that the user gave.
+    pub encoding: Option<&'static Encoding>,
     /// Tracks the size of the zips and attachments in memory.
     pub meter: MemoryMeter,
     /// Whether so many files are being read at once that further ones must be closed between reads.
@@ -56,8 +62,11 @@ impl<'a> Opener<'a> {
                     return Ok(Opened::Zip(bytes));
                 }
                 _ => {
-                    return formats::check(&start)
-                        .map(|()| Opened::Document(Decoder::new(bytes, &start)));
+                    // Stored JSON is UTF-8, whatever the exports that it is merged with are.
+                    let encoding = self.encoding.filter(|_| !start.starts_with(STORED_START));
+                    formats::check(&start, encoding.is_some())?;
+                    let decoder = Decoder::new(bytes, &start, encoding.unwrap_or(UTF_8));
+                    return Ok(Opened::Document(decoder));
                 }
             }
         }

@@ -4,6 +4,8 @@ use std::io::{self, Cursor, Read};
 
 use serde::Serializer;
 
+use super::decode::BYTE_ORDER_MARK;
+
 /// A reader that serializes each row on demand. Each row is one line, so line numbers in errors are
 /// row numbers.
 pub struct RowsAsJson<I> {
@@ -13,7 +15,7 @@ pub struct RowsAsJson<I> {
 
 impl<I> RowsAsJson<I> {
     pub fn new(rows: I) -> Self {
-        Self { rows, line: Cursor::default() }
+        Self { rows, line: Cursor::new(BYTE_ORDER_MARK.into()) }
     }
 }
 

@@ -8,7 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use calamine::{DataRef, Reader, Xlsx};
 use zip::ZipArchive;
 
-use super::decode::Bytes;
+use super::decode::{BYTE_ORDER_MARK, Bytes};
 use super::input::{Content, Input, Origin, Role};
 use crate::export::spreadsheet::{ERROR_MARK, quoted};
 use crate::io::limits::{self, MIB};
@@ -47,7 +47,9 @@ pub fn sheets(
                 &format!("{} (sheet {name})", origin.name),
                 format!("the sheet `{name}`"),
             );
-            let unpack = move || -> Bytes<'static> { Box::new(Cursor::new(text)) };
+            let unpack = move || -> Bytes<'static> {
+                Box::new(BYTE_ORDER_MARK.as_bytes().chain(Cursor::new(text)))
+            };
             sheets.push(Input {
                 origin: Origin { role: Role::Sheet, ..member },
                 content: Content::Part(Box::new(unpack)),
@@ -120,7 +122,7 @@ fn sheet_to_csv(
             return Err(damaged("its cells are out of order"));
         }
         if cell_column as usize >= limits::COLUMNS {
-            return Err(limits::exceeded("the number of columns", limits::COLUMNS));
+            return Err(limits::too_many_columns());
         }
         let separators = (cell_row - row) as usize + 2 * limits::COLUMNS;
         text.try_reserve(2 * value.len() + separators).map_err(|_| Refusal::out_of_memory())?;

@@ -5,11 +5,9 @@ use std::borrow::Cow;
 use crate::export::columns::{FoundColumns, NameEvidence};
 use crate::export::locate::json::Bracket;
 use crate::export::open::Attachment;
-use crate::generated::SECRET_WORDS;
 use crate::io::Refusal;
-use crate::io::bytes::mentions;
 use crate::io::clock::starts_with_year;
-use crate::schema::event::redact::secret_named_in;
+use crate::schema::text::secrets::secret_named_in;
 use crate::schema::text::time::ParsedTime;
 use crate::{Code, Finding, REDACTED};
 
@@ -52,6 +50,8 @@ pub struct BlockFacts {
     /// The first line with a quoted cell whose contents look like rows.
     pub doubtful_quote: Option<u32>,
 
+    /// Whether any time has no offset, and so depends on a time zone.
+    pub has_local_time: bool,
     /// The first date that is valid only with the day first.
     pub day_first: Option<DateExample>,
     /// The first date that is valid only with the month first.
@@ -89,6 +89,8 @@ pub struct SkippedKeys {
     pub keys: Vec<String>,
     /// The total number of skipped values.
     pub values: u64,
+    /// Whether any value is evidently an event's, or contains events.
+    pub has_event_data: bool,
 }
 
 impl SkippedKeys {
@@ -105,6 +107,7 @@ impl SkippedKeys {
         let values = self.values + later.values;
         later.keys.iter().for_each(|key| self.add(key));
         self.values = values;
+        self.has_event_data |= later.has_event_data;
     }
 }
 
@@ -122,13 +125,15 @@ impl BlockFacts {
         }
     }
 
-    /// Records what the time `text` shows about the order of day and month.
+    /// Records whether the time `text` needs a zone, and what it shows about the order of day and
+    /// month.
     #[inline]
-    pub fn note_date(&mut self, text: &str, line: u32) {
-        let Some(parsed) = (!starts_with_year(text)).then(|| ParsedTime::parse(text)).flatten()
-        else {
+    pub fn note_time(&mut self, text: &str, line: u32) {
+        if starts_with_year(text) && (self.has_local_time || text.ends_with('Z')) {
             return;
-        };
+        }
+        let Some(parsed) = ParsedTime::parse(text) else { return };
+        self.has_local_time |= parsed.offset.is_none();
         let first = match (parsed.day_first, parsed.month_first) {
             (Some(_), None) => &mut self.day_first,
             (None, Some(_)) => &mut self.month_first,
@@ -142,10 +147,7 @@ impl BlockFacts {
 /// Builds the finding for an unreadable row. If the row mentions a secret, all of it is masked,
 /// because it is unknown which cell holds the secret.
 pub fn unreadable_row(content: &str, expected: Cow<'static, str>) -> Finding {
-    // Also look for credentials under a connector's own keys, which the catalogue does not list.
-    let credential =
-        || SECRET_WORDS.iter().copied().find(|word| mentions(content, &format!("{word}\":")));
-    let found = match secret_named_in(content).or_else(credential) {
+    let found = match secret_named_in(content) {
         Some(secret) => format!("{REDACTED} (it contains a {secret})"),
         None => content.trim_end_matches(['\r', '\n']).to_owned(),
     };

@@ -66,7 +66,7 @@ impl BlockRows {
                 std::array::from_fn(|position| text::trim(layout.cell(position, cells)));
             self.packer.row(line);
             self.packer.common(id, &common, layout.has(ATTRIBUTE_NAME) || listed.is_some());
-            self.facts.note_date(common[CREATED], line);
+            self.facts.note_time(common[CREATED], line);
             self.check_generic_columns(layout, id, &common);
         }
         self.facts.count_row();

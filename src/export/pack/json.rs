@@ -6,7 +6,7 @@ use super::block_rows::BlockRows;
 use super::json_row::RowReader;
 use super::syntax::{Stop, Syntax};
 use crate::export::columns::Renames;
-use crate::export::locate::json::{Bracket, Message, Nesting, Step, Walker};
+use crate::export::locate::json::{Bracket, Message, Nesting, Step, Walker, hides_events};
 use crate::export::scan::Block;
 use crate::io::bytes::lines;
 use crate::io::json::{Fault, Scanner};
@@ -99,7 +99,8 @@ impl<'t> Parser<'t, '_> {
             }
             Step::Entered => facts.marks.push(Mark::Entered),
             Step::Left(bracket) => facts.marks.push(Mark::Left(bracket)),
-            Step::Metadata { zone, skipped_key } => {
+            Step::Metadata { zone, skipped_key, is_event_data } => {
+                facts.skipped_keys.has_event_data |= is_event_data;
                 facts.marks.extend(zone.map(|zone| Mark::Zone(zone.into_owned())));
                 skipped_key.into_iter().for_each(|key| facts.skipped_keys.add(&key));
             }
@@ -144,12 +145,11 @@ impl<'t> Parser<'t, '_> {
         if facts.no_rows_error.is_none() {
             facts.no_rows_error = message.refusal(self.renames).map(|refusal| (row, refusal));
         }
-        if message.has_content() {
-            facts.messages.push(MessageRecord {
-                row,
-                depth,
-                finding: unreadable_row(message.0, "a numeric event ID".into()),
-            });
+        let finding = || unreadable_row(message.0, "a numeric event ID".into());
+        if hides_events(message.0) {
+            facts.unreadable.push((row, finding()));
+        } else if message.has_content() {
+            facts.messages.push(MessageRecord { row, depth, finding: finding() });
         }
     }
 

@@ -128,8 +128,7 @@ impl<'t, 'r> RowReader<'t, 'r> {
         let column = |wanted: &str| keys.iter().position(|key| key == wanted);
         let may_be_stored = keys.iter().any(|key| is_stored(key, "{") || is_stored(key, "["));
         let record_type = column(RECORD_TYPE);
-        let mut layout =
-            Layout::with_rows(keys, &|| vec![self.object.cells.clone()], self.renames)?;
+        let mut layout = Layout::new(keys, self.renames)?;
         layout.context_columns.retain(|context| Some(context.column) != record_type);
         let shape =
             Rc::new(Shape { layout, record_type, grouping: column(GROUPING), may_be_stored });
@@ -244,7 +243,7 @@ fn pack_stored_line(
 ) -> Result<(), Refusal> {
     let common = stored.common_cells();
     output.facts.has_stored_events = true;
-    output.facts.note_date(common[CREATED], line);
+    output.facts.note_time(common[CREATED], line);
     output.packer.row(line);
     output.packer.common(stored.id(), &common, true);
     stored.entries().try_for_each(|(kind, name, text)| {

@@ -8,7 +8,7 @@ use super::block_facts::Mark;
 use super::block_rows::BlockRows;
 use super::syntax::{Stop, Syntax};
 use crate::catalogue::{ID, Type};
-use crate::export::columns::Renames;
+use crate::export::columns::{ATTRIBUTE_NAME, Renames};
 use crate::export::locate::check_table_row;
 use crate::export::locate::table::{Table, joined_header};
 use crate::export::scan::Block;
@@ -70,6 +70,11 @@ impl Parser<'_, '_> {
         }
         self.remove_guards();
         self.remove_thousands_dots();
+        if self.table.is_sheet && self.has_computed_field() {
+            let expected = "a value instead of the formula; paste the results as values";
+            self.output.reject(line, &self.block.text[at..next], expected);
+            return Ok(Some((next, 1)));
+        }
         let has_error_cell = self.table.is_sheet && self.remove_error_cells();
 
         let (table, Splitter { cells, unchanged, .. }) = (&self.table, &self.splitter);
@@ -153,6 +158,13 @@ impl Parser<'_, '_> {
                 *cell = id.to_string().into();
             }
         }
+    }
+
+    /// Whether a common attribute or an attribute's name is a formula. Looker's users cannot type
+    /// into those, so the author of the sheet meant its result.
+    fn has_computed_field(&self) -> bool {
+        let cell = |field: usize| self.table.layout.cell(field, &self.splitter.cells);
+        (ID..=ATTRIBUTE_NAME).any(|field| cell(field).starts_with('='))
     }
 
     /// Clears a sheet's error cells, and returns whether it cleared any. In a context column, the

@@ -1,8 +1,8 @@
 //! Splits CSV, other delimited text and Markdown tables into cells.
 //!
-//! The csv crate copies every cell, and silently accepts a quote that is never closed or is closed
-//! too early. In an audit trail those must be errors. A test checks that the two parsers agree on
-//! well-formed input.
+//! No library does this job. csv-core and simd-csv accept a quote that is never closed, and silently
+//! swallow the rows after it. In an audit trail that must be an error. A test checks that this
+//! parser agrees with the csv crate on well-formed input.
 //!
 //! An export has one row per attribute, so consecutive rows usually start with the same cells.
 //! [`Splitter`] compares each row with the previous one, and reuses the cells in their common
@@ -127,7 +127,7 @@ impl<'t> Splitter<'t> {
                 }));
             }
             if self.cells.len() >= limits::COLUMNS {
-                return Err(limits::exceeded("the number of columns", limits::COLUMNS));
+                return Err(limits::too_many_columns());
             }
             at += 1;
             self.starts.push(at);
@@ -139,7 +139,7 @@ impl<'t> Splitter<'t> {
         self.cells.clear();
         self.cells.extend(markdown_cells(&self.block.text[start..next]).take(limits::COLUMNS + 1));
         if self.cells.len() > limits::COLUMNS {
-            return Err(limits::exceeded("the number of columns", limits::COLUMNS));
+            return Err(limits::too_many_columns());
         }
         Ok(Split::Row { next, inner_lines: 0 })
     }

@@ -69,7 +69,7 @@ impl<'t> Object<'t> {
     /// Replaces the scanned object with `members`, whose values are raw JSON.
     pub fn replace(&mut self, members: Vec<(Cow<'t, str>, &'t str)>) -> Result<(), Fault> {
         if members.len() > limits::COLUMNS {
-            return Err(limits::exceeded("the number of columns", limits::COLUMNS).into());
+            return Err(limits::too_many_columns().into());
         }
         *self = Self { has_new_keys: true, ..Self::default() };
         for (key, value) in members {
@@ -124,7 +124,7 @@ impl<'t> Object<'t> {
             return Ok(());
         }
         if column >= limits::COLUMNS {
-            return Err(limits::exceeded("the number of columns", limits::COLUMNS).into());
+            return Err(limits::too_many_columns().into());
         }
         let key = scanner.key()?;
         self.forget_keys_from(column);

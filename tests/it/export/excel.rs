@@ -84,6 +84,14 @@ fn a_formula_is_read_as_typed_whatever_its_result() {
 }
 
 #[test]
+fn a_computed_event_name_is_not_read_as_text() {
+    let bytes = with_value("model", |sheet| {
+        _ = sheet.write_formula(1, 1, Formula::new("=LOWER(F2)").set_result("login")).unwrap()
+    });
+    assert!(findings(reader(&bytes))[0].expected().contains("paste the results as values"));
+}
+
+#[test]
 fn a_duration_is_not_taken_for_its_number_of_days() {
     for format in ["[h]:mm:ss", "h:mm"] {
         let bytes = with_value("runtime", |sheet| {

@@ -31,6 +31,8 @@ fn every_file_is_read_at_any_depth_but_hidden_ones() {
     ]);
     #[cfg(unix)]
     std::os::unix::fs::symlink(folder.path(), folder.path().join("2026/loop")).unwrap();
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("nowhere", folder.path().join(".#b.csv")).unwrap();
     for is_sorted in [false, true] {
         assert_eq!(ids(Reader::new().file(&folder).sorted(is_sorted)), [1, 3]);
     }

@@ -16,6 +16,11 @@ fn every_sample_gives_the_same_events_plain_and_in_gzip() {
         .collect();
     assert_eq!(files.len(), 12);
     for file in files {
+        if file.ends_with("resaved.csv") {
+            let read = collect(export::Reader::new().file(file).encoding("windows-1252"));
+            assert_eq!(read.unwrap(), events(&sample("expected.jsonl")));
+            continue;
+        }
         let bytes = std::fs::read(&file).unwrap();
         assert_is_sample(&bytes);
         assert_is_sample(&gzip(&bytes));

@@ -26,6 +26,12 @@ fn a_row_that_never_ends() {
 
 #[test]
 fn columns_and_nesting() {
+    let wide = |columns: usize| {
+        let others: String = (2..columns).map(|column| format!(",c{column}")).collect();
+        format!("Event ID,Event Name{others}\n1,login{others}\n")
+    };
+    assert_eq!(events(&wide(1000))[0].context.len(), 998);
+    assert_refused(reader(&wide(1001)), Limit, &["columns", "1000"]);
     assert_refused(reader(&format!("{HEADER}{}", ",".repeat(2000))), Limit, &["columns"]);
     assert_refused(reader(&format!("[{{\"a\": {}", "[".repeat(100_000))), Limit, &["nesting"]);
     assert_refused(
@@ -49,6 +55,15 @@ fn memory_after_decompression() {
     let packed = gzip(format!("{HEADER}{}", rows(0..40_000)).as_bytes());
     assert_refused(reader(&packed).max_memory(1 << 20), Limit, &["1 MiB", "`Reader::sorted`"]);
     assert_refused(reader(&gzip(&gzip(&gzip(&packed)))), Limit, &["gzip"]);
+}
+
+#[test]
+fn unreadable_rows_do_not_pile_up_in_memory() {
+    let bad_row = format!("x,login,,msg,{}\n", "y".repeat(200));
+    let csv = format!("{HEADER}{}{}{}", rows([2]), bad_row.repeat(60_000), rows([1]));
+    let read = reader(&csv).max_memory(10 << 20).events().unwrap();
+    let (events, errors): (Vec<_>, Vec<_>) = read.partition(Result::is_ok);
+    assert_eq!((events.len(), errors.len()), (2, 60_000));
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Reading and writing exports.
 
-mod advice;
 #[cfg(feature = "zip")]
 mod archives;
+mod columns;
 mod conservation;
 #[cfg(feature = "excel")]
 mod excel;

@@ -1,9 +1,12 @@
 //! Input that is refused whole, rows that are reported one by one, and warnings.
 
 use looker_events::export::ErrorKind::*;
-use looker_events::export::Reader;
+use looker_events::export::{Format, Reader, Writer};
+use looker_events::{Event, Payload};
 
-use super::{HEADER, assert_refused, events, findings, gzip, notices, reader, rows, sample};
+use super::{
+    HEADER, assert_refused, collect, events, findings, gzip, notices, reader, rows, sample,
+};
 
 #[test]
 fn missing_columns() {
@@ -11,13 +14,17 @@ fn missing_columns() {
         "Event Name,Event Attribute Name,Event Attribute Value\nlogin,ip,::1\n",
         r#"[{"event.name": "login"}]"#,
     ] {
-        assert_refused(reader(input), MissingColumn, &["in:1", "add the field event.id"]);
+        assert_refused(reader(input), MissingColumn, &["in:1", "no column contains event.id"]);
     }
-    assert_refused(reader("Event ID,User ID\n1,7\n"), MissingColumn, &["add the field event.name"]);
+    assert_refused(
+        reader("Event ID,User ID\n1,7\n"),
+        MissingColumn,
+        &["no column contains event.name"],
+    );
     assert_refused(
         reader("Event ID,Event Name,Name,Value\n"),
         MissingColumn,
-        &[r#"`Reader::column("Name", "event_attribute.name")`"#],
+        &["no column contains event_attribute.name"],
     );
 }
 
@@ -179,7 +186,8 @@ fn a_typed_quote_hides_no_row() {
     let lines = "1,login_failure,,msg,\"admin\n2,enter_sudo,,target_user_id,9\n3,login_failure,,msg,admin\"\n";
     let csv = HEADER.to_owned() + lines;
     // Looker quotes its CSV, so in CSV this is one user's text, and must not become events.
-    assert_eq!(events(&csv).len(), 1);
+    assert_eq!(collect(reader(&csv).assume_complete(true)).unwrap().len(), 1);
+    assert_eq!(collect(reader(&csv)).unwrap_err().kind(), Incomplete);
     assert!(notices(&csv)[0].starts_with("in:2: a quoted cell contains lines that look like rows"));
     for text in [csv.replace(',', "\t"), csv.replace(',', "\t").replace("admin\"", "admin")] {
         let ids: Vec<u64> =
@@ -276,6 +284,15 @@ fn an_empty_result_says_so() {
             (0, vec!["in: the export is empty: 0 events".to_owned()])
         );
     }
+}
+
+#[test]
+fn our_own_csv_is_never_taken_for_a_cut_export() {
+    let mut writer = Writer::new(Vec::new(), Format::Csv);
+    for id in 0..500 {
+        writer.write(&Event::new(id, Payload::from_name("login"))).unwrap();
+    }
+    assert_eq!(events(&writer.finish().unwrap()).len(), 500);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Exports that were saved again by a spreadsheet, an editor or a warehouse.
 
-use looker_events::export::{DateOrder, ErrorKind};
+use looker_events::export::{DateOrder, ErrorKind, Reader};
 use looker_events::jiff::tz::TimeZone;
 use proptest::prelude::*;
 
@@ -105,24 +105,58 @@ fn a_dot_separates_thousands_only_in_a_file_with_decimal_commas() {
 }
 
 #[test]
-fn encodings() {
-    let csv = sample("download.csv");
-    let marked = format!("\u{feff}{csv}");
+fn a_byte_order_mark_decides_the_encoding() {
+    let marked = format!("\u{feff}{}", sample("download.csv"));
     assert_is_sample(&marked);
-    for text in [&csv, &marked, &format!("\u{feff}{}", sample("api.json"))] {
-        assert_is_sample(&text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
-        assert_is_sample(&text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<u8>>());
+    for text in [&marked, &format!("\u{feff}{}", sample("api.json"))] {
+        for order in [u16::to_le_bytes, u16::to_be_bytes] {
+            let bytes: Vec<u8> = text.encode_utf16().flat_map(order).collect();
+            assert_is_sample(&bytes);
+            assert_eq!(collect(reader(&bytes).encoding("latin2")).unwrap(), events(&marked));
+        }
     }
-    let with_message =
-        |bytes: &[u8]| [HEADER.as_bytes(), b"1,login_failure,,msg,", bytes, b"\n"].concat();
-    assert_eq!(json(&events(&with_message(b"\x80 caf\xe9"))[0])["attributes"]["msg"], "€ café");
-    assert_eq!(notices(&with_message(b"caf\xe9")), ["in: not UTF-8, so read as Windows-1252"]);
-    for bytes in [b"caf\xc3\xa9 caf\xe9 ".as_slice(), b"\xef\xe0\xf0\xee\xeb\xfc"] {
-        assert_refused(
-            reader(&with_message(bytes)),
-            ErrorKind::Encoding,
-            &["in:2", "save it as UTF-8"],
+    let unmarked: Vec<u8> = marked.encode_utf16().skip(1).flat_map(u16::to_le_bytes).collect();
+    assert_refused(reader(&unmarked), ErrorKind::Encoding, &["utf-16le"]);
+    assert_eq!(collect(reader(&unmarked).encoding("utf-16le")).unwrap(), events(&marked));
+}
+
+fn with_message(bytes: &[u8]) -> Vec<u8> {
+    [HEADER.as_bytes(), b"1,login_failure,,msg,", bytes, b"\n"].concat()
+}
+
+#[test]
+fn any_other_encoding_must_be_named() {
+    for (bytes, label, text) in [
+        (&b"\x80 caf\xe9"[..], "windows-1252", "€ café"),
+        (b"Wa\xb3\xeasa", "Windows-1250", "Wałęsa"),
+        (b"caf\x8e", "macintosh", "café"),
+        (b"\x93\x8c\x8b\x9e", "shift_jis", "東京"),
+    ] {
+        let csv = with_message(bytes);
+        assert_refused(reader(&csv), ErrorKind::Encoding, &["in:2", r#"encoding("windows-1252")"#]);
+        assert_eq!(
+            json(&collect(reader(&csv).encoding(label)).unwrap()[0])["attributes"]["msg"],
+            text
         );
+    }
+    assert_refused(
+        reader(&with_message(b"\x93")).encoding("shift_jis"),
+        ErrorKind::Encoding,
+        &["Shift_JIS"],
+    );
+    assert_refused(reader(HEADER).encoding("ansi"), ErrorKind::InvalidOption, &["`ansi`"]);
+}
+
+#[test]
+fn a_named_encoding_does_not_garble_text_that_is_known_to_be_unicode() {
+    let csv = String::from_utf8(with_message("café".as_bytes())).unwrap();
+    let stored = serde_json::to_string(&events(&csv)[0]).unwrap();
+    let webhook =
+        serde_json::json!({"attachment": {"data": csv}}).to_string().replace('é', r"\u00e9");
+    let row =
+        [("id", "1"), ("name", "login_failure"), ("attribute_name", "msg"), ("value", "café")];
+    for reader in [reader(&stored), reader(&webhook), Reader::new().rows("rows", [row])] {
+        assert_eq!(collect(reader.encoding("windows-1252")).unwrap(), events(&csv));
     }
 }
 
@@ -182,7 +216,7 @@ fn rows_in_memory_are_located_by_their_number() {
         [("Event ID", "1"), ("Event Name", "delete_space")],
         [("Event ID", "x"), ("Event Name", "login")],
     ];
-    let found = findings(looker_events::export::Reader::new().rows("query", rows));
+    let found = findings(Reader::new().rows("query", rows));
     assert_eq!((found.len(), found[0].location().unwrap().to_string()), (1, "query:2".to_owned()));
 }
 
@@ -196,7 +230,7 @@ fn with_times(times: &[&str]) -> String {
 
 /// Returns the first event's time, after checking that its timestamp attribute was read the same
 /// way.
-fn first_time(reader: looker_events::export::Reader<'_>) -> serde_json::Value {
+fn first_time(reader: Reader<'_>) -> serde_json::Value {
     let stored = json(&collect(reader).unwrap()[0]);
     assert_eq!(stored["created"], stored["attributes"]["build_time"]);
     stored["created"].clone()

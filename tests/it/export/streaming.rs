@@ -22,7 +22,8 @@ fn any_thread_count_gives_the_same_events_across_cuts() {
         &serde_json::json!({"rows": (0..COUNT).map(json_row).collect::<Vec<_>>()}),
     )
     .unwrap();
-    let utf16: Vec<u8> = csv.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> =
+        format!("\u{feff}{csv}").encode_utf16().flat_map(u16::to_le_bytes).collect();
 
     for input in [csv.as_bytes(), json.as_bytes(), &utf16] {
         for threads in [1, 5] {
@@ -32,10 +33,13 @@ fn any_thread_count_gives_the_same_events_across_cuts() {
                     .map(|record| record.unwrap().event().attribute("msg").unwrap().to_string())
                     .collect::<Vec<_>>()
             };
-            let outcome = reader(input).threads(threads).for_each_batch(messages, |batch| {
-                read.extend(batch);
-                Ok::<(), Error>(())
-            });
+            let outcome = reader(input).assume_complete(true).threads(threads).for_each_batch(
+                messages,
+                |batch| {
+                    read.extend(batch);
+                    Ok::<(), Error>(())
+                },
+            );
             assert!(outcome.is_ok() && read == (0..COUNT).map(message).collect::<Vec<_>>());
         }
     }

@@ -88,6 +88,23 @@ fn a_connectors_other_messages_are_skipped_and_counted() {
 }
 
 #[test]
+fn skipping_what_evidently_belongs_to_events_is_an_error() {
+    let row = r#"{"event.id": 1, "event.name": "delete_space"}"#;
+    let in_a_string = serde_json::json!(row);
+    let renamed = r#"{"Nr": 2, "Was": "login", "Wann": "2026-03-14 09:00"}"#;
+    for json in [
+        format!(r#"{{"record": {row}}} {{"record": {in_a_string}}}"#),
+        format!(r#"{{"record": {row}}} {{"record": {renamed}}}"#),
+        format!(r#"{{"record": {row}, "event.sudo_user_id": 7}}"#),
+        format!(r#"{{"data": [{row}], "more": [{renamed}]}}"#),
+        format!(r#"{{"data": [{row}], "csv": "Nr,Was,Wann\n2,login,2026-03-14 09:00"}}"#),
+    ] {
+        let is_ok: Vec<bool> = reader(&json).events().unwrap().map(|it| it.is_ok()).collect();
+        assert!(is_ok.contains(&true) && is_ok.contains(&false), "{json}");
+    }
+}
+
+#[test]
 fn among_rows_any_other_object_is_unreadable() {
     let row = r#"{"event.id": 1, "event.name": "delete_space"}"#;
     for json in [format!("{{\"Nr\": 2}}\n{row}\n"), format!(r#"{{"data": [{row}, {{"Nr": 2}}]}}"#)]

@@ -153,9 +153,9 @@ fn null_markers_still_apply_in_other_files() {
 #[test]
 fn events_that_differ_only_in_an_unreadable_time_stay_apart() {
     let plain =
-        "id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 25:00\n1,login,soon\n";
+        "event.id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 25:00\n1,login,soon\n";
     // From the fuzzer: the time comes after another value that is kept as text.
-    let late = "id,name,created,attribute_name,value\n1,login,,ip,x\n1,login,.04.2026 9:00,,\n1,login,.04,,\n";
+    let late = "event.id,name,created,attribute_name,value\n1,login,,ip,x\n1,login,.04.2026 9:00,,\n1,login,.04,,\n";
     for (csv, count) in [(plain, 3), (late, 2)] {
         let read = events(csv);
         assert_eq!(read.len(), count);

@@ -1,9 +1,11 @@
 //! No spelling of a zone is read with the wrong sign, or ignored.
 
-use looker_events::export::{ErrorKind, parse_time_zone};
+use std::io::Cursor;
+
+use looker_events::export::{ErrorKind, Reader, parse_time_zone};
 use looker_events::jiff::tz::TimeZone;
 
-use super::{HEADER, assert_refused, collect, findings, notices_of, reader};
+use super::{HEADER, assert_refused, collect, events, notices_of, reader};
 use crate::support::json;
 
 const NOON: &str =
@@ -38,11 +40,19 @@ fn noon_in_each_spelling() {
 }
 
 #[test]
-fn the_viewers_zone_is_none() {
+fn the_viewers_zone_must_be_given() {
     let webhook = format!(
         r#"{{"scheduled_plan": {{"query": {{"query_timezone": "user_timezone"}}}}, "data": {NOON}}}"#
     );
-    assert!(notices_of(reader(&webhook))[0].contains("`Reader::timezone`"));
+    let attached = webhook.replace(
+        &format!(r#""data": {NOON}"#),
+        &format!(r#""attachment": {}"#, serde_json::json!({"data": NOON})),
+    );
+    for input in [&webhook, &attached] {
+        assert_refused(reader(input), ErrorKind::AmbiguousTime, &["`Reader::timezone`"]);
+        assert!(reader(input).sorted(true).events().is_err());
+        assert_eq!(events(&input.replace("12:00", "12:00+01:00")).len(), 1, "no zone is needed");
+    }
     let in_tokyo = || reader(&webhook).timezone(TimeZone::get("Asia/Tokyo").unwrap());
     assert_eq!(notices_of(in_tokyo()), [""; 0]);
     assert_eq!(json(&collect(in_tokyo()).unwrap()[0])["created"], "2026-01-14T03:00:00Z");
@@ -67,22 +77,39 @@ fn stored_text_that_is_typed_later_takes_the_zone() {
     assert_eq!(json(&read[0])["attributes"]["build_time"], "2026-01-14T17:00:00Z");
 }
 
-#[test]
-fn times_that_differ_by_an_offset_point_to_the_zone() {
-    let advice = |time| {
-        findings(reader(&format!("{HEADER}1,login,2026-03-14 09:00:07,,\n1,login,{time},,\n")))[0]
-            .message()
-    };
-    assert!(
-        advice("2026-03-14 02:00:07")
-            .contains("7:00 hours apart, so one file is probably in another time zone")
-    );
-    assert!(!advice("2026-03-14 02:00:08").contains("zone"));
+fn two_files<'a>(first_row: &str, second_row: &str) -> Reader<'a> {
+    let file = |row| Cursor::new(format!("{HEADER}{row}\n"));
+    Reader::new().stream("a", file(first_row)).stream("b", file(second_row))
 }
 
 #[test]
-fn rows_without_a_name_point_to_the_zone_if_their_event_has_another_time() {
-    let rows = "1,login,2026-03-14 09:00:07,,\n1,,2026-03-14 04:00:07,ip,::1\n";
-    let message = findings(reader(&format!("{HEADER}{rows}"))).pop().unwrap().message();
-    assert!(message.contains("5:00 hours apart, so one file is probably in another time zone"));
+fn one_event_in_two_zones_is_refused() {
+    let original = "1,login,2026-03-14 09:00:07,,";
+    for (copy, apart) in [
+        ("1,login,2026-03-14 02:00:07,,", "7:00 hours"),
+        ("1,login,3/14/2026 14:45,,", "5:45 hours"),
+        ("1,,2026-03-14 04:00:07,ip,::1", "5:00 hours"),
+    ] {
+        let words = ["b:2", "a:2", apart, "`Reader::timezone`"];
+        assert_refused(two_files(original, copy), ErrorKind::AmbiguousTime, &words);
+    }
+    let joined = format!("{HEADER}{original}\n{HEADER}1,login,2026-03-14 10:00:07,,\n");
+    assert_refused(reader(&joined), ErrorKind::AmbiguousTime, &["1:00 hours"]);
+    for other in ["1,login,2026-03-14 02:00:08,,", "1,logout,2026-03-14 02:00:07,,"] {
+        assert_eq!(collect(two_files(original, other)).unwrap().len(), 2);
+    }
+}
+
+#[test]
+fn times_that_agree_to_the_minute_are_one_event_and_the_finer_wins() {
+    let merged = |first: &str, second: &str| {
+        let [first, second] = [first, second].map(|time| format!("1,login,2026-03-14 {time},,"));
+        let [event] = collect(two_files(&first, &second)).unwrap().try_into().unwrap();
+        (event.created.unwrap().to_string(), event.extra.len())
+    };
+    for (coarse, fine) in [("09:00", "09:00:59"), ("09:00:07", "09:00:07.25")] {
+        let expected = (format!("2026-03-14T{fine}Z"), 0);
+        assert_eq!([merged(coarse, fine), merged(fine, coarse)], [expected.clone(), expected]);
+    }
+    assert_eq!(merged("09:00:07", "09:00:08"), ("2026-03-14T09:00:07Z".to_owned(), 1));
 }

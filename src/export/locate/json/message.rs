@@ -4,8 +4,9 @@
 //! it is the best evidence of what the document is, so it determines the error.
 
 use super::metadata::{check_not_failed, failed_status, find, is_empty, member};
-use crate::export::columns::{Layout, LogEntry, Renames, no_events};
-use crate::export::locate::table::{is_event_row, names_an_event};
+use crate::catalogue::ID;
+use crate::export::columns::{Layout, LogEntry, Renames};
+use crate::export::locate::table::{has_event_rows, is_event_row};
 use crate::io::bytes::mentions;
 use crate::io::json::{items, members, text_of};
 use crate::io::{ErrorKind, Refusal};
@@ -27,8 +28,8 @@ impl<'t> Message<'t> {
         }
         let has = |key: &str| member(json, key).is_some();
         let is_api_error = has("documentation_url") || members(json).count() == 1;
-        if let Some(message) =
-            member(json, "message").filter(|message| is_api_error && !is_empty(message))
+        if let Some(message) = member(json, "message")
+            .filter(|message| is_api_error && message.starts_with('"') && !is_empty(message))
         {
             return Err(Refusal::query_failed(&text_of(message)));
         }
@@ -75,28 +76,19 @@ impl<'t> Message<'t> {
         if LogEntry::from_headers(keys.iter().map(AsRef::as_ref)).is_entry() {
             return Some(LogEntry::refusal().skippable_if(true));
         }
-        if ["insertId", "logName", "severity", "level"]
-            .iter()
-            .any(|key| member(self.0, key).is_some())
-        {
-            let cause = "these are log entries without Looker events";
-            return Some(no_events(ErrorKind::NotAnExport, cause).skippable_if(true));
-        }
-        if let Some(message) = member(self.0, "message").filter(|message| !is_empty(message)) {
-            return Some(Refusal::query_failed(&text_of(message)));
-        }
+        let has = |key: &str| member(self.0, key).is_some_and(|value| !is_empty(value));
+        // A `message` that is not a log's may be an error, or hold events in an unknown encoding.
+        let is_log = ["insertId", "logName", "severity", "level"].into_iter().any(has);
+        let is_opaque = has("message") && !is_log;
         let has_list = |empty: bool| {
             find(self.0, &|_, value| value.starts_with('[') && is_empty(value) == empty).is_some()
         };
-        if (has_list(true) && !has_list(false)) || !self.has_content() {
+        if (has_list(true) && !has_list(false) && !is_log && !is_opaque) || !self.has_content() {
             return None;
         }
-        let refusal = Layout::with_rows(&keys, &|| vec![cells.clone()], renames)
-            .map_or_else(|refusal| refusal, |layout| layout.found_columns.no_id());
-        if names_an_event(&cells) {
-            return Some(refusal.skippable_if(!is_event_row(&cells)));
-        }
-        Some(no_events(refusal.kind, "the JSON objects are not Looker events").skippable_if(true))
+        let refusal = Layout::new(&keys, renames)
+            .map_or_else(|refusal| refusal, |layout| layout.found_columns.missing(ID));
+        Some(refusal.skippable_if(!is_opaque && !is_event_row(&cells)))
     }
 
     pub fn in_a_string() -> Refusal {
@@ -104,6 +96,17 @@ impl<'t> Message<'t> {
             from Looker";
         Refusal::new(ErrorKind::NotAnExport, "the rows are JSON inside a string", fix)
     }
+}
+
+/// Whether JSON in which no row was found seems to have events in some other form, so that skipping
+/// it would lose them.
+pub fn hides_events(json: &str) -> bool {
+    if json.starts_with('"') {
+        return has_rows_in_a_string(json) || has_event_rows(&text_of(json));
+    }
+    let values: Vec<&str> = members(json).map(|(_, value)| value).chain(items(json)).collect();
+    let cells: Vec<_> = values.iter().map(|value| text_of(value)).collect();
+    is_event_row(&cells) || values.into_iter().any(hides_events)
 }
 
 fn has_rows_in_a_string(json: &str) -> bool {

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use super::lookahead::{Context, Found, Lookahead};
-use super::message::Message;
+use super::message::{Message, hides_events};
 use super::metadata;
 use super::nesting::{Bracket, Nesting};
 use crate::EventKind;
 use crate::catalogue::NAME;
-use crate::export::columns::Renames;
+use crate::export::columns::{FieldClaim, Renames};
 use crate::export::open::Attachment;
 use crate::io::json::{Fault, Scanner, text_of};
 use crate::io::{ErrorKind, Refusal};
@@ -36,6 +36,8 @@ pub enum Step<'t> {
         zone: Option<Cow<'t, str>>,
         /// The member's key, if its value might belong to an event and so needs a notice.
         skipped_key: Option<Cow<'t, str>>,
+        /// Whether the skipped value is evidently an event's, or contains events.
+        is_event_data: bool,
     },
 }
 
@@ -126,10 +128,11 @@ impl<'t, 'r> Walker<'t, 'r> {
         value: &str,
         zone: Option<Cow<'t, str>>,
     ) -> Step<'t> {
-        let names_field = self.lookahead.claim(&key).is_some();
-        let is_ignorable =
-            metadata::is_ignorable(&key, names_field, value, self.nesting.is_in_envelope());
-        Step::Metadata { zone, skipped_key: (!is_ignorable).then_some(key) }
+        let (claim, is_in_envelope) = (self.lookahead.claim(&key), self.nesting.is_in_envelope());
+        let is_skipped = !metadata::is_ignorable(&key, claim.is_some(), value, is_in_envelope);
+        let is_own_field = is_in_envelope && claim.is_some_and(FieldClaim::is_qualified);
+        let is_event_data = is_skipped && (is_own_field || hides_events(value));
+        Step::Metadata { zone, skipped_key: is_skipped.then_some(key), is_event_data }
     }
 
     fn classify(

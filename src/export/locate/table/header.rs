@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use crate::catalogue::ID;
-use crate::export::columns::{FieldClaim, Layout, Renames, Row};
+use crate::export::columns::{FieldClaim, Layout, Renames};
 use crate::export::locate::looker_error;
 use crate::export::scan::Block;
 use crate::export::scan::table::{Dialect, Split, Splitter, is_rule, lines};
@@ -12,9 +12,6 @@ use crate::io::Refusal;
 use crate::schema::text::number;
 
 pub const DELIMITERS: [u8; 4] = *b",\t;|";
-
-/// How many rows or lines to inspect when a check depends on a table's values.
-pub const SAMPLED_LINES: usize = 200;
 
 /// How to read the rows under one header.
 #[derive(PartialEq)]
@@ -111,20 +108,6 @@ impl<'t> Candidate<'t> {
             && !self.cells.iter().any(|cell| number::unsigned(cell).is_some())
     }
 
-    /// A sample of the rows under this line, leaving out any that are too short.
-    fn first_rows<'b>(&self, block: Block<'b>) -> Vec<Row<'b>> {
-        let mut splitter = Splitter::new(block, self.dialect);
-        let (mut rows, mut at) = (Vec::new(), self.next);
-        for _ in 0..SAMPLED_LINES {
-            let Ok(Split::Row { next, .. }) = splitter.split(at) else { break };
-            if at < next && splitter.cells.len() >= self.named_width() {
-                rows.push(splitter.cells.clone());
-            }
-            at = next;
-        }
-        rows
-    }
-
     /// The number of cells, not counting empty ones at the end.
     fn named_width(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1)
@@ -137,7 +120,7 @@ impl<'t> Candidate<'t> {
         is_sheet: bool,
         renames: &Renames,
     ) -> Result<Table, Refusal> {
-        let layout = Layout::with_rows(&self.cells, &|| self.first_rows(block), renames);
+        let layout = Layout::new(&self.cells, renames);
         // A `looker_error` column next to the event's columns is not itself an error. Its cells are
         // checked row by row.
         if !layout.as_ref().is_ok_and(|layout| layout.error.is_some() && layout.has(ID)) {

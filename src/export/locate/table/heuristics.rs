@@ -1,17 +1,20 @@
 //! Heuristics for whether a table contains events, when its header does not settle that.
 //!
-//! They choose the wording of an error, and whether a file in a folder or zip can be skipped with a
-//! notice instead. They never affect how a row is read.
+//! They decide whether a file in a folder or zip can be skipped with a notice instead of an error.
+//! They never affect how a row is read.
 
-use super::header::{Candidate, DELIMITERS, SAMPLED_LINES, Table};
+use super::header::{Candidate, DELIMITERS, Table};
 use crate::EventKind;
 use crate::catalogue::{ID, NAME};
-use crate::export::columns::{ATTRIBUTE_NAME, LogEntry, NameEvidence, no_events};
+use crate::export::columns::{ATTRIBUTE_NAME, LogEntry, NameEvidence, SeenHeaders};
 use crate::export::scan::Block;
 use crate::export::scan::table::{Split, Splitter, lines};
-use crate::io::{ErrorKind, Refusal};
+use crate::io::{ErrorKind, Refusal, limits};
 use crate::schema::text::number;
 use crate::schema::text::time::ParsedTime;
+
+/// How many rows or lines to inspect.
+const SAMPLED_LINES: usize = 200;
 
 /// The cells of the first lines, split at every possible delimiter.
 fn sample(text: &str) -> impl Iterator<Item = Vec<&str>> {
@@ -20,7 +23,7 @@ fn sample(text: &str) -> impl Iterator<Item = Vec<&str>> {
     let rows = lines(text)
         .take(SAMPLED_LINES)
         .map(move |(_, line)| line.split(is_delimiter).map(|cell| cell.trim_matches([' ', '"'])));
-    rows.map(|cells| cells.take(SAMPLED_LINES).collect())
+    rows.map(|cells| cells.take(limits::COLUMNS + 1).collect())
 }
 
 /// The event type named in `cells`, if another cell could be its ID.
@@ -39,12 +42,14 @@ pub fn is_event_row(cells: &[impl AsRef<str>]) -> bool {
     cells.iter().map(AsRef::as_ref).any(|cell| is_time(cell) || kind.attribute(cell).is_some())
 }
 
-pub fn names_an_event(cells: &[impl AsRef<str>]) -> bool {
-    cells.iter().any(|cell| EventKind::from_name(cell.as_ref()).is_some())
+pub fn has_too_many_columns(text: &str) -> bool {
+    sample(text).any(|cells| cells.len() > limits::COLUMNS)
 }
 
-pub fn has_event_names(text: &str) -> bool {
-    sample(text).any(|cells| names_an_event(&cells))
+/// The cells of the first line, if there are several. A single cell is more likely to be content.
+pub fn first_headers(text: &str) -> SeenHeaders {
+    let cells = sample(text).next().filter(|cells| cells.len() > 1);
+    SeenHeaders::new(&cells.unwrap_or_default())
 }
 
 pub fn has_event_rows(text: &str) -> bool {
@@ -66,8 +71,8 @@ pub fn starts_with_event_row(text: &str) -> bool {
     numbered_event(&first).is_some() || (has_number && has_event_rows(text))
 }
 
-/// Decides whether a file whose `header` was refused can be skipped, and improves the error if the
-/// file is unrelated to events. `text` contains the header and its rows.
+/// Decides whether a file whose `header` was refused can be skipped. `text` contains the header and
+/// its rows.
 pub fn classify_refusal(refusal: Refusal, header: &Candidate<'_>, text: &str) -> Refusal {
     if has_log_entries(text) && !header.has(ID) {
         return LogEntry::refusal().skippable_if(!has_event_rows(text));
@@ -77,10 +82,6 @@ pub fn classify_refusal(refusal: Refusal, header: &Candidate<'_>, text: &str) ->
     }
     if header.claims.iter().any(|claim| claim.is_qualified()) {
         return refusal;
-    }
-    if !has_event_names(text) {
-        let cause = "the columns do not describe events, so this is from another Explore or table";
-        return no_events(refusal.kind, cause).skippable_if(true);
     }
     refusal.skippable_if(
         !header.has(ID) || !sample(text).any(|cells| numbered_event(&cells).is_some()),

@@ -23,5 +23,5 @@ mod heuristics;
 pub use body::{Above, Body, MAX_TITLE_LINES, find};
 pub use header::{Table, joined_header};
 pub use heuristics::{
-    has_event_names, has_event_rows, has_log_entries, is_event_row, names_an_event,
+    first_headers, has_event_rows, has_log_entries, has_too_many_columns, is_event_row,
 };

@@ -71,8 +71,8 @@ pub struct Parsed {
 type Accept<'r> = dyn FnMut(Parsed) -> Result<(), Error> + Send + 'r;
 
 /// A document that is being read.
-pub struct Source<'a> {
-    pub decoder: Decoder<'a>,
+pub struct BlockReader<'a> {
+    decoder: Decoder<'a>,
     /// The text after the last cut, which starts the next block.
     tail: String,
     position: Position,
@@ -93,7 +93,7 @@ struct Position {
 
 type Outcome = Result<(BlockRows, Stop), Refusal>;
 
-impl<'a> Source<'a> {
+impl<'a> BlockReader<'a> {
     pub fn new(file: Arc<str>, decoder: Decoder<'a>, role: Role) -> Self {
         let syntax = Syntax::Unknown(role);
         let position =
