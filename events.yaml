@@ -123,7 +123,86 @@ types:
   ModelName: {id: text, example: shop, doc: The name of a LookML model.}
   OauthApplicationId: {id: text, called: OAuth application, doc: An outside OAuth application through which Looker signs in to a database.}
   OauthClientGuid: {id: text, example: sheets-connector, doc: An app that signs in to Looker with OAuth.}
-  Permission: {id: text, example: access_data, doc: "Something a role allows, such as `sudo` or `see_looks`."}
+  Permission:
+    id: text
+    doc: Something that a role allows. Looker adds a few each year.
+    known:
+      - {name: access_data, doc: Seeing the data of the models in the role.}
+      - see_lookml_dashboards
+      - see_looks
+      - see_user_dashboards
+      - explore
+      - create_table_calculations
+      - create_custom_fields
+      - can_create_forecast
+      - can_override_vis_config
+      - save_content
+      - save_dashboards
+      - save_looks
+      - {name: create_public_looks, doc: Sharing a Look with anyone who has its link.}
+      - download_with_limit
+      - {name: download_without_limit, doc: Downloading results of any size.}
+      - schedule_look_emails
+      - schedule_external_look_emails
+      - create_alerts
+      - follow_alerts
+      - send_to_s3
+      - send_to_sftp
+      - send_outgoing_webhook
+      - send_to_integration
+      - schedule_without_limit
+      - see_sql
+      - see_lookml
+      - {name: develop, doc: Editing LookML.}
+      - {name: deploy, doc: Putting LookML changes into production.}
+      - {name: support_access_toggle, doc: "Letting Looker's support staff in, or shutting them out."}
+      - manage_project_models
+      - use_global_connections
+      - manage_project_connections_restricted
+      - manage_project_connections
+      - see_ci
+      - manage_ci
+      - use_sql_runner
+      - certify_content
+      - clear_cache_refresh
+      - see_drill_overlay
+      - manage_schedules
+      - {name: manage_spaces, doc: "Managing folders, which used to be called spaces."}
+      - manage_homepage
+      - manage_models
+      - create_prefetches
+      - {name: login_special_email, doc: Signing in with an email address and password although single sign-on is on.}
+      - embed_browse_spaces
+      - embed_save_shared_space
+      - manage_embed_settings
+      - manage_themes
+      - manage_internal_themes
+      - manage_privatelabel
+      - see_alerts
+      - see_queries
+      - see_logs
+      - see_users
+      - {name: sudo, doc: Acting as another user.}
+      - manage_groups
+      - manage_roles
+      - manage_user_attributes
+      - see_schedules
+      - {name: see_pdts, doc: Seeing the state of persistent derived tables.}
+      - see_datagroups
+      - update_datagroups
+      - see_system_activity
+      - see_admin
+      - mobile_app_access
+      - manage_modelsets_restricted
+      - upload_data
+      - create_self_service_from_table
+      - gemini_in_looker
+      - chat_with_agent
+      - chat_with_explore
+      - save_agents
+      - publish_agent_externally
+      - admin_agents
+      - {name: administer, doc: Everything. Events are believed to show the Admin role this way.}
   ProjectId: {id: text, example: shop, doc: "A LookML project, known by its name."}
   QueryId: {id: text, doc: The definition of a query.}
   QueryTaskId: {id: text, example: 5be07a91c3d4, doc: A query running in the background.}
@@ -181,10 +260,9 @@ types:
   PullRequestMode: {values: ["off", links, recommended, required], doc: How strongly a project steers changes through pull requests.}
   QueryStatus:
     values:
-      - {name: completed, doc: The query ran to its end.}
+      - {name: completed, aliases: [complete], doc: The query ran to its end.}   # the alias is the History Explore's spelling
       - {name: killed, doc: The query was stopped before its end.}
       - {name: error, doc: The query failed.}
-      - {name: complete, doc: The History Explore's spelling of `completed`.}
       - cache_only_miss
     doc: How a query ended.
   ReplaceType: {values: [field, view, model, explore], doc: The kind of name that the Content Validator replaced.}
@@ -197,9 +275,8 @@ types:
     doc: The kind of content that someone opened.
   Workspace:
     values:
-      - {name: prod, doc: The deployed LookML.}
+      - {name: prod, aliases: [production], doc: The deployed LookML.}
       - {name: dev, doc: A developer's own copy in Development Mode.}
-      - {name: production, doc: Another spelling of `prod`.}
     open: true
     doc: Whether work happened on production LookML or in Development Mode.
 
@@ -236,14 +313,11 @@ topics:
 
 # Attributes that several events share. An event takes them with `include: [name]`.
 sets:
-  # Extra files may include any set, so each stays even if no event here uses it.
-  existing_alert:
-    alert_id: {type: AlertId, doc: Which alert this is about.}
   new_alert:
     alert_id: {type: AlertId, optional: true, doc: "The new alert, unless making it failed."}
   alert:
     alert_id: {type: AlertId, doc: Which alert this is about.}
-    cron: {type: text, example: "0 6 * * *", doc: "How often the alert is checked, as a cron expression."}
+    cron: {type: text, pattern: &cron '@\w+|(\S+ +){4}.+', example: "0 6 * * *", doc: "How often the alert is checked, as a cron expression."}
     followable: {type: bool, doc: Whether other people may subscribe to it.}
     public: {type: bool, doc: Whether other people can see it.}
     vis_type: {type: VisType, doc: How the tile under the alert is drawn.}
@@ -320,11 +394,11 @@ sets:
   scheduled_job:
     scheduled_plan_id: {type: ScheduledPlanId, doc: The schedule that this job belongs to.}
     user_id: {type: UserId, doc: Who set the schedule up.}
-    dashboard_id: {type: DashboardId, optional: true, doc: "What it sends, if that is a user-defined dashboard."}
+    dashboard_id: {type: DashboardId, optional: true, pattern: '\d+', doc: "What it sends, if that is a user-defined dashboard."}
     lookml_dashboard_id: {type: DashboardId, optional: true, example: "shop::overview", doc: "What it sends, if that is a LookML dashboard."}
     look_id: {type: LookId, optional: true, doc: "What it sends, if that is a Look."}
     enabled: {type: bool, doc: Whether the schedule is switched on.}
-    crontab: {type: text, optional: true, example: "0 6 * * *", doc: "When it is due, as a cron expression. A one-off delivery may have none."}
+    crontab: {type: text, optional: true, pattern: *cron, example: "0 6 * * *", doc: "When it is due, as a cron expression. A one-off delivery may have none."}
     timezone: {type: text, optional: true, example: Europe/Zurich, doc: The zone in which `crontab` is read.}
     format: {type: text, example: csv, doc: The file format that it delivers.}
     destination_count: {type: count, doc: How many places it delivers to.}
@@ -352,6 +426,70 @@ sets:
     user_attribute_id: {type: UserAttributeId, doc: The user attribute. Its value is not listed.}
     user_attribute_name: {type: text, example: region, doc: The name that LookML uses for it.}
 
+# The events on Google's events page in October 2026. Only their docs say that Google lists them.
+# A new event need not be added here.
+listed_by_google: [
+  accept_integration_hub_legal_agreement, account_manually_unlocked, acquire_cookieless_embed_session,
+  activate_oauth_client_app_user, activity_non_query, add_external_email_to_scheduled_task, add_group_group, add_group_user,
+  add_user_to_scheduled_task, alert_options_v0, async_query_execution, auto_remove_certification, copy_dashboard, copy_look,
+  create_agent, create_alert, create_color_collection, create_connection, create_content_metadata_access, create_conversation,
+  create_conversation_message, create_dashboard, create_dashboard_element, create_dashboard_element_render_task,
+  create_dashboard_filter, create_dashboard_layout, create_dashboard_render_task, create_embed_token_url, create_embed_user,
+  create_external_oauth_application, create_favorite_content, create_git_branch, create_git_deploy_key, create_group,
+  create_homepage_item, create_homepage_section, create_look, create_look_prefetch, create_look_render_task, create_lookml_model,
+  create_merge_query, create_oauth_application_user_state, create_oidc_test_config, create_project, create_project_file,
+  create_query, create_query_render_task, create_role, create_saml_test_config, create_scheduled_plan_destination,
+  create_sql_interface_query, create_sql_query, create_ssh_server, create_ssh_tunnel, create_sso_url,
+  create_support_access_allowlist, create_theme, create_upload, create_user, create_user_access_filter, create_user_attribute,
+  create_user_credentials_api, create_user_credentials_api3, create_user_credentials_email,
+  create_user_credentials_email_password_reset, create_user_credentials_totp, dashboard.next.rendered,
+  dashboard.run.data_received, dashboard.run.data_rendered, dashboard.run.start, datagroup_trigger_changed,
+  deactivate_oauth_client_app_user, delete_alert, delete_color_collection, delete_connection, delete_connection_override,
+  delete_content_metadata_access, delete_conversation, delete_conversation_message, delete_cookieless_embed_session,
+  delete_dashboard, delete_dashboard_element, delete_dashboard_filter, delete_dashboard_layout, delete_favorite_content,
+  delete_folder, delete_git_branch, delete_group, delete_group_from_group, delete_group_user, delete_homepage_item,
+  delete_homepage_section, delete_integration_hub, delete_look, delete_lookml_model, delete_mobile_device_registration,
+  delete_model_set, delete_oauth_client_app, delete_oidc_test_config, delete_permission_set, delete_project, delete_project_file,
+  delete_repository_credential, delete_role, delete_saml_test_config, delete_scheduled_plan, delete_scheduled_plan_destination,
+  delete_space, delete_ssh_server, delete_ssh_tunnel, delete_support_access_allowlist, delete_theme, delete_upload, delete_user,
+  delete_user_access_filter, delete_user_attribute, delete_user_attribute_group_value, delete_user_attribute_user_value,
+  delete_user_credentials_api, delete_user_credentials_api3, delete_user_credentials_email, delete_user_credentials_embed,
+  delete_user_credentials_google, delete_user_credentials_ldap, delete_user_credentials_looker_openid,
+  delete_user_credentials_saml, delete_user_credentials_totp, delete_user_session, deploy_ref_to_production, deploy_to_production,
+  detect_alert_drift, digest_email_send, disable_oidc_config, disable_saml_config, disable_user, embed_cookieless_v2,
+  enable_oidc_config, enable_saml_config, enable_user, enter_sudo, exit_sudo, export_query, fetch_and_parse_saml_idp_metadata,
+  fetch_dashboard, fetch_integration_form, fetch_remote_data_action_form, find_and_replace, follow_alert,
+  force_password_reset_at_next_login_for_all_users, generate_tokens_for_cookieless_session, generating_mail_dashboard,
+  generating_pdf, get_agent, get_alerts_v0, get_conversation, get_egress_ip_addresses, get_folder_children, get_integration,
+  get_mobile_settings, get_oauth_client_app, get_scheduled_plans, get_support_access_allowlist, import_lookml_dashboard,
+  integration_disabled, integration_enabled, invalidate_oauth_client_app_tokens, kill_query, list_oauth_client_apps, lock_all,
+  login, login_failure, login_user, lookml_dashboard_metadata_saved, mail_opened, mail_sent, move_dashboard, move_folder,
+  move_look, move_space, new_folder, new_model_set, new_permission_set, new_space, oauth_client_app_user_authentication,
+  parse_saml_idp_metadata, password_expired_reset, password_last_changed, password_near_expiry_reset, perform_data_action,
+  purge_artifacts, redirect_query, register_mobile_device, register_oauth_client_app, render_scheduled_dashboard,
+  render_scheduled_look, render_timeout_for_scheduled_dashboard, render_timeout_for_scheduled_look, reset_password,
+  reset_to_production, reset_to_remote, run_alert, run_inline_query_v2, run_query, run_query_task, run_scheduled_task,
+  run_sql_query, save_content_metadata, save_content_metadata_access, save_look, save_project_file, scheduler_deliver,
+  scheduler_execute, search_agents, search_alerts, search_conversations, search_looks, search_scheduled_plans,
+  send_test_welcome_email, send_user_credentials_email_password_reset, session_config_updated, set_default_color_collection,
+  set_default_theme, "set_legacy_feature_#{id}_to_#{val}", set_setting, set_smtp_settings, set_user_attribute_group_values,
+  set_user_attribute_user_value, start_pdt_build, support_access_disabled, support_access_enabled, sync_lookml_dashboard, tag_ref,
+  test_connection, test_connection_config, test_integration, test_ldap_config_auth, test_ldap_config_connection, test_user_auth,
+  test_user_info, track_content_view, unchanged_oauth_client_app, unfollow_alert, update_agent, update_artifacts,
+  update_cloud_storage, update_color_collection, update_connection, update_conversation, update_custom_welcome_email,
+  update_dashboard, update_dashboard_certification, update_dashboard_element, update_dashboard_filter, update_dashboard_layout,
+  update_dashboard_layout_component, update_datagroup, update_digest_emails_enabled, update_embed_config,
+  update_external_oauth_application, update_folder, update_git_branch, update_google_config, update_group, update_homepage_item,
+  update_homepage_section, update_integration, update_integration_hub, update_internal_help_resources,
+  update_internal_help_resources_content, update_ldap_config, update_legacy_feature, update_look_certification,
+  update_lookml_certification, update_lookml_explore_certification, update_lookml_model, update_mobile_device_registration,
+  update_model_set, update_oauth_client_app, update_oidc_config, update_password_config, update_permission_set, update_project,
+  update_repository_credential, update_role, update_role_groups, update_role_users, update_saml_config,
+  update_scheduled_plan_destination, update_space, update_ssh_server, update_ssh_tunnel, update_theme, update_totp_config,
+  update_upload, update_user, update_user_access_filter, update_user_attribute, update_user_attribute_group_value,
+  update_user_credentials_email, update_user_facts_chunk, update_whitelabel_configuration, upload_file, user_permission_elevation,
+  user_roles_updated, validate_compare, validate_theme, wipeout_user_emails]
+
 events:
   # ---- authentication --------------------------------------------------------
 
@@ -364,6 +502,17 @@ events:
       ldap: {type: bool, doc: Whether an LDAP directory checked them.}
       ip: {type: ip, sensitive: personal, doc: Where the request came from.}
       user_id: {type: UserId, doc: Who signed in.}
+      auth_type:
+        type: AuthMethod
+        optional: true
+        known_from: Google's System Activity guide
+        doc: Another attribute that may hold the method.
+      credentials_type:
+        type: AuthMethod
+        optional: true
+        sensitive: none
+        known_from: Google's System Activity guide
+        doc: The kind of login that they used. It is not the credential itself.
 
   login_failure:
     topic: authentication
@@ -1239,7 +1388,7 @@ events:
     trigger: Someone changed the details of a folder, here under its older name of space.
     says: "changed {space_id}"
     attributes:
-      space_id: {type: FolderId, doc: The folder that changed.}
+      space_id: {type: FolderId, renamed_to: folder_id, doc: The folder that changed.}
 
   move_space:
     topic: content
@@ -1703,17 +1852,15 @@ events:
     topic: queries
     trigger: Someone wrote a query in SQL Runner.
     says: "wrote a query in SQL Runner"
-    refers: [{attribute: query_id, to: SqlQueryId, instead: true}]
     attributes:
-      query_id: {type: QueryId, doc: The new definition. It is numbered apart from ordinary queries.}
+      query_id: {type: SqlQueryId, doc: The new definition. It is numbered apart from ordinary queries.}
 
   create_sql_interface_query:
     topic: queries
     trigger: A client defined a query through the SQL Interface.
     says: "defined a query through the SQL Interface"
-    refers: [{attribute: query_id, to: SqlInterfaceQueryId, instead: true}]
     attributes:
-      query_id: {type: QueryId, doc: The new definition. It is numbered apart from ordinary queries.}
+      query_id: {type: SqlInterfaceQueryId, doc: The new definition. It is numbered apart from ordinary queries.}
 
   redirect_query:
     topic: queries
@@ -1733,7 +1880,7 @@ events:
       view: {type: text, example: orders, doc: The view that it started from.}
       query: {type: text, sensitive: personal, example: fields=orders.id, doc: "Its fields, filters and sorts, as a URL query string."}
       history_id: {type: HistoryId, doc: This run's row in the History Explore.}
-      runtime: {type: number, doc: "How long it ran, however it ended. Google states no unit, but it is very likely seconds."}
+      runtime: {type: number, min: 0, doc: "How long it ran, however it ended. Google states no unit, but it is very likely seconds."}
       status: {type: QueryStatus, doc: How it ended.}
       uri_length: {type: count, example: "16", doc: How long the text in `query` is.}
       dialect: {type: Dialect, doc: The kind of database that ran it.}
@@ -1772,6 +1919,7 @@ events:
       user_id: {type: UserId, doc: Who ran it.}
       last_runtime:
         type: number
+        min: 0
         optional: true
         doc: How long its previous run took, if it had one. It is in seconds, by the API's specification.
       run_count: {type: count, doc: How often it has run.}
@@ -1862,6 +2010,7 @@ events:
         type: text
         aliases: [external_email]
         sensitive: personal
+        pattern: .+@.+
         example: partner@example.org
         doc: The address that now receives it.
 
@@ -1996,7 +2145,7 @@ events:
     attributes:
       condition_met: {type: bool, optional: true, doc: Whether it should.}
       embed_user: {type: bool, doc: Whether an embed user set the alert.}
-      elapsed_time: {type: seconds, doc: "How long the whole test took, set-up and query together."}
+      elapsed_time: {type: seconds, at_least: [runtime], doc: "How long the whole test took, set-up and query together."}
       init_duration: {type: seconds, doc: How long the set-up took.}
       runtime: {type: seconds, optional: true, doc: How long the query took.}
       success: {type: bool, doc: Whether the test ran to its end.}
@@ -2502,7 +2651,7 @@ events:
     known_from: an older edition of Google's events page
     attributes:
       temporary: {type: bool, doc: Whether the result is only a temporary table.}
-      runtime: {type: number, doc: How long the build took. Google states no unit.}
+      runtime: {type: number, min: 0, doc: How long the build took. Google states no unit.}
       connection_id: {type: ConnectionId, doc: The connection that it was built on.}
       connection_name: {type: ConnectionName, doc: What that connection is called.}
       dialect: {type: Dialect, doc: The kind of database.}
@@ -2520,7 +2669,7 @@ events:
       connection_name: {type: ConnectionName, doc: What the connection is called.}
       dialect: {type: Dialect, doc: The kind of database.}
       status: {type: PdtRegenStatus, optional: true, doc: How the pass ended.}
-      runtime: {type: number, doc: How long the whole pass took. Google states no unit.}
+      runtime: {type: number, min: 0, doc: How long the whole pass took. Google states no unit.}
       checked_count: {type: count, doc: How many tables it looked at.}
       built_count: {type: count, doc: How many it rebuilt.}
       canceled_count: {type: count, doc: How many builds had their query killed.}
@@ -2532,7 +2681,7 @@ events:
     says: "saw the trigger of the datagroup {name} change"
     attributes:
       name: {type: text, example: nightly_load, doc: The datagroup whose trigger changed.}
-      runtime: {type: number, doc: How long the trigger took to run. Google states no unit.}
+      runtime: {type: number, min: 0, doc: How long the trigger took to run. Google states no unit.}
       connection_id: {type: ConnectionId, doc: The connection that it ran on.}
       connection_name: {type: ConnectionName, doc: What that connection is called.}
       dialect: {type: Dialect, doc: The kind of database.}

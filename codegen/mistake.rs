@@ -66,8 +66,8 @@ impl Mistakes {
         self.add_at(Level::Warning, span, cause.into(), fix.into());
     }
 
-    /// Adds a mistake that an earlier release accepted. It is an error in the shipped file, but only
-    /// a warning in an extra file, which must keep building.
+    /// Adds a likely mistake. It is an error in the shipped file, but only a warning in an extra
+    /// file, where a later release's additions may be what reveals it.
     pub fn add_lint(&mut self, span: Span, cause: impl Into<String>, fix: impl Into<String>) {
         let level = if span.file == File::Extra { Level::Warning } else { Level::Error };
         self.add_at(level, span, cause.into(), fix.into());

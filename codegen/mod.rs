@@ -14,6 +14,8 @@ mod mistake;
 pub mod model;
 #[path = "../src/schema/shared/naming.rs"]
 mod naming;
+#[path = "../src/schema/shared/pattern.rs"]
+mod pattern;
 #[path = "../src/schema/shared/says.rs"]
 mod says;
 #[path = "../src/schema/shared/secret_names.rs"]

@@ -42,6 +42,10 @@ pub struct NamedType {
     pub subject: String,
     /// The word before a value in a sentence, as in `user 7`.
     pub noun: Option<String>,
+    /// The known values of a text ID.
+    pub known: Vec<ListedValue>,
+    /// The regular expression that a text ID should match.
+    pub pattern: Option<String>,
     pub example: Option<String>,
     pub names: Option<NameSource>,
 }
@@ -49,6 +53,17 @@ pub struct NamedType {
 impl NamedType {
     pub fn is_enum(&self) -> bool {
         matches!(self.kind, TypeKind::Enum { .. })
+    }
+
+    /// Returns the values of an enum, or the known values of a text ID.
+    pub fn listed(&self) -> &[ListedValue] {
+        if let TypeKind::Enum { values, .. } = &self.kind { values } else { &self.known }
+    }
+
+    /// Returns the value that `text` is an alias of, or else `text`.
+    pub fn canonical<'a>(&'a self, text: &'a str) -> &'a str {
+        let mut values = self.listed().iter();
+        values.find(|it| it.aliases.iter().any(|it| it == text)).map_or(text, |it| &it.looker)
     }
 }
 
@@ -65,14 +80,15 @@ pub struct NameSource {
 pub enum TypeKind {
     NumberId,
     TextId,
-    Enum { values: Vec<EnumValue>, open: bool },
+    Enum { values: Vec<ListedValue>, open: bool },
 }
 
 #[derive(PartialEq)]
-pub struct EnumValue {
+pub struct ListedValue {
     pub looker: String,
     pub rust: String,
     pub doc: Option<String>,
+    pub aliases: Vec<String>,
 }
 
 /// A part of a name template that varies.
@@ -89,8 +105,7 @@ pub struct Event {
     pub trigger: String,
     pub note: Option<String>,
     pub known_from: Option<String>,
-    /// Whether the shipped file lists the event, and not only the extra file.
-    pub is_shipped: bool,
+    pub is_listed_by_google: bool,
     /// The position in the catalogue of the event's newer name. These links form no cycle.
     pub renamed_to: Option<usize>,
     pub says: Option<String>,
@@ -108,8 +123,6 @@ pub struct Reference {
     pub to: Arc<NamedType>,
     /// The condition, if there is one: another attribute must have one of these values.
     pub when: Option<(usize, Vec<String>)>,
-    /// Whether the attribute stops counting as an ID of its own type.
-    pub instead: bool,
 }
 
 /// An event name with parts that vary. There is one more piece of fixed text than there are parts.
@@ -144,6 +157,8 @@ pub struct Attribute {
     pub aliases: Vec<String>,
     pub columns: Vec<String>,
     pub mark: Option<String>,
+    /// The attribute's name in the event that its own event was renamed to.
+    pub renamed_to: Option<String>,
     pub equals: Option<String>,
     /// One item, unless the type is a list.
     pub example: Vec<String>,
@@ -171,11 +186,15 @@ pub enum Rule {
     AtLeast(Vec<usize>),
     Among(usize),
     NotBefore(usize),
+    Min(String),
+    Max(String),
+    /// The whole value matches this regular expression.
+    Pattern(String),
 }
 
 impl Rule {
-    /// Describes the rule, in words that follow "the attribute is". `show` formats the name of
-    /// another attribute.
+    /// Describes the rule, in words that follow "the attribute is". `show` formats a pattern, or
+    /// the name of another attribute.
     pub fn describe(&self, attributes: &[Attribute], show: impl Fn(&str) -> String) -> String {
         let name = |position: &usize| show(&attributes[*position].name);
         match self {
@@ -184,6 +203,9 @@ impl Rule {
             }
             Self::Among(other) => format!("among {}", name(other)),
             Self::NotBefore(other) => format!("not before {}", name(other)),
+            Self::Min(min) => format!("at least {min}"),
+            Self::Max(max) => format!("at most {max}"),
+            Self::Pattern(pattern) => format!("of the form {}", show(pattern)),
         }
     }
 }

@@ -13,6 +13,7 @@ pub struct Spec {
     pub secret_words: Vec<Text>,
     pub topics: Vec<Topic>,
     pub sets: Vec<Set>,
+    pub listed_by_google: Vec<Text>,
     pub events: Vec<Event>,
 }
 
@@ -39,8 +40,10 @@ pub enum Lint {
     Backticks,
     /// `{part}` in a name, without the `#` of a template. `template: false` switches it off.
     Braces,
-    /// An attribute that is named like an ID, but has a built-in type.
+    /// An attribute that is named like an ID, but has another type.
     PlainId,
+    /// A name that starts or ends with a space.
+    Spaces,
     /// A `says` that would read badly.
     Wording,
 }
@@ -52,6 +55,7 @@ impl Lint {
             Self::Backticks => "backticks",
             Self::Braces => "braces",
             Self::PlainId => "plain_id",
+            Self::Spaces => "spaces",
             Self::Wording => "wording",
         }
     }
@@ -62,8 +66,10 @@ pub struct Type {
     pub rust: RustName,
     pub doc: Option<Text>,
     pub id: Option<Text>,
-    pub values: Option<Vec<EnumValue>>,
+    pub values: Option<Vec<ListedValue>>,
     pub open: bool,
+    pub known: Vec<ListedValue>,
+    pub pattern: Option<Text>,
     pub called: Option<Text>,
     pub example: Option<Text>,
     pub names: Option<NameSource>,
@@ -77,10 +83,19 @@ pub struct NameSource {
     pub sensitive: Option<Text>,
 }
 
-pub struct EnumValue {
+/// A value of an enum, or a known value of a text ID.
+pub struct ListedValue {
     pub name: Text,
     pub rust: RustName,
     pub doc: Option<Text>,
+    pub aliases: Vec<Text>,
+}
+
+impl ListedValue {
+    /// Returns its name and its aliases.
+    pub fn spellings(&self) -> impl Iterator<Item = &Text> {
+        std::iter::once(&self.name).chain(&self.aliases)
+    }
 }
 
 pub struct Topic {
@@ -108,8 +123,6 @@ pub struct Event {
     pub attributes: Vec<Attribute>,
     pub refers: Vec<Reference>,
     pub allow: Vec<Lint>,
-    /// Whether the shipped file lists the event.
-    pub is_shipped: bool,
     /// Whether both the shipped file and the extra file contribute attributes.
     pub is_shared: bool,
 }
@@ -121,7 +134,6 @@ pub struct Reference {
     pub to: Option<Text>,
     pub when: Option<Text>,
     pub is: Vec<Text>,
-    pub instead: bool,
 }
 
 /// The file that gave an event an attribute. When two attributes collide, the greater origin wins.
@@ -148,7 +160,11 @@ pub struct Attribute {
     pub aliases: Vec<Text>,
     pub columns: Vec<Text>,
     pub mark: Option<Text>,
+    pub renamed_to: Option<Text>,
     pub equals: Option<Text>,
+    pub min: Option<Text>,
+    pub max: Option<Text>,
+    pub pattern: Option<Text>,
     pub example: Option<Example>,
     pub at_least: Vec<Text>,
     pub among: Option<Text>,
@@ -157,8 +173,10 @@ pub struct Attribute {
 }
 
 impl Attribute {
-    pub fn has_rule_or_alias(&self) -> bool {
+    /// Returns whether it has a key that only applies to a field, and so not to a template.
+    pub fn needs_a_field(&self) -> bool {
         self.equals.is_some()
+            || self.renamed_to.is_some()
             || self.among.is_some()
             || self.not_before.is_some()
             || !self.at_least.is_empty()

@@ -244,6 +244,32 @@ impl<'de> Visitor<'de> for Tree<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Content, A::Error> {
         let entries =
             self.children().filter_map(|child| map.next_entry_seed(self.cursor, child).transpose());
-        entries.collect::<Result<_, _>>().map(Content::Map)
+        Ok(Content::Map(apply_merge_keys(entries.collect::<Result<_, _>>()?, self.cursor.text)))
     }
+}
+
+/// Replaces each `<<: *other` with the entries of the other maps. A key that is already there wins.
+fn apply_merge_keys(entries: Vec<(Text, Node)>, text: &str) -> Vec<(Text, Node)> {
+    let (mut merged, mut inherited) = (Vec::new(), Vec::new());
+    for (key, value) in entries {
+        let is_quoted = || text[..key.span.start].ends_with(['"', '\'']);
+        let maps = match &value.content {
+            Content::List(items) => items.as_slice(),
+            _ => std::slice::from_ref(&value),
+        };
+        let entries_of = |map: &Node| match &map.content {
+            Content::Map(entries) if key.value == "<<" && !is_quoted() => Some(entries.clone()),
+            _ => None,
+        };
+        match maps.iter().map(entries_of).collect::<Option<Vec<_>>>() {
+            Some(others) if !others.is_empty() => inherited.extend(others.concat()),
+            _ => merged.push((key, value)),
+        }
+    }
+    for (key, value) in inherited {
+        if merged.iter().all(|(own, _)| own.value != key.value) {
+            merged.push((key, value));
+        }
+    }
+    merged
 }

@@ -1,4 +1,4 @@
-//! Checks each attribute on its own. `references`, `examples` and `tables` fill in the remaining
+//! Checks each attribute on its own. `references`, `renames`, `examples` and `tables` fill in the remaining
 //! fields.
 
 use std::collections::HashMap;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::names::Namespace;
 use super::prose::{prose, required};
-use super::{sensitivity, tables, types};
+use super::{limits, sensitivity, tables, types};
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, NamedType, Scalar, Type};
 use crate::codegen::spec::{self, Text};
@@ -47,6 +47,7 @@ fn attribute(
         .as_ref()
         .zip(ty.as_ref())
         .and_then(|(written, ty)| check_name_of(written, ty, types, mistakes));
+    let rules = ty.as_ref().map_or(Vec::new(), |ty| limits::check(spec, ty, mistakes));
     let ty = ty.unwrap_or(Type { item: Scalar::Text, is_list: false });
     let doc = prose(spec.doc.as_ref()).unwrap_or_else(|| match &ty.item {
         Scalar::Named(named) => named.doc.clone(),
@@ -66,9 +67,10 @@ fn attribute(
         aliases: values(&spec.aliases),
         columns: values(&spec.columns),
         mark: spec.mark.as_ref().map(|mark| mark.value.clone()),
+        renamed_to: None,
         equals: None,
         example: Vec::new(),
-        rules: Vec::new(),
+        rules,
     }
 }
 

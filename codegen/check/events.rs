@@ -8,7 +8,7 @@ use super::{attributes, common, examples, lints, references, says, sensitivity, 
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, Event, NamedType, Part, Reference, Set, Template, Topic};
 use crate::codegen::secret_names::SecretNames;
-use crate::codegen::spec::{self, Lint, Origin, RustName, Text};
+use crate::codegen::spec::{self, Lint, RustName, Text};
 use crate::codegen::template;
 
 /// The parts of the catalogue that an event may refer to.
@@ -25,10 +25,7 @@ impl Scope<'_> {
         let mut fields = Namespace::fields(&[]);
         let mut attributes = attributes::check(&set.attributes, self.types, &mut fields, mistakes);
         self.lint_attributes(&set.attributes, &mut attributes, &[], mistakes);
-        // Earlier releases accepted this in a set that nothing includes, and an extra file must keep
-        // building.
-        let shipped = set.attributes.iter().filter(|it| it.origin == Origin::Shipped);
-        for template in shipped.filter(|it| it.is_template) {
+        for template in set.attributes.iter().filter(|it| it.is_template) {
             check_template_has_no_rules(template, mistakes);
         }
         Set { name: set.name.value.clone(), attributes }
@@ -84,7 +81,7 @@ impl Scope<'_> {
             ),
             note: prose(event.note.as_ref()),
             known_from: prose(event.known_from.as_ref()),
-            is_shipped: event.is_shipped,
+            is_listed_by_google: false,
             renamed_to: None,
             says,
             table: tables::preferred_name(&event.name.value, &event.rust),
@@ -113,7 +110,7 @@ impl Scope<'_> {
             sensitivity::require_label(written, attribute, &self.secret_names, mistakes);
             // A search already finds an attribute that `refers` names.
             if references.iter().all(|reference| reference.attribute != position) {
-                lints::check_plain_id(written, &attribute.ty, self.types, mistakes);
+                lints::check_id_type(written, &attribute.ty, self.types, mistakes);
             }
         }
     }
@@ -151,11 +148,11 @@ impl Scope<'_> {
 }
 
 fn check_template_has_no_rules(template: &spec::Attribute, mistakes: &mut Mistakes) {
-    if template.has_rule_or_alias() {
+    if template.needs_a_field() {
         let Text { value: name, span } = &template.name;
         mistakes.add(
             *span,
-            format!("`{name}` is a name template, so it cannot have rules or aliases"),
+            format!("`{name}` is a name template, so it cannot have aliases, `equals`, or keys that name other attributes"),
             "remove them, or add `template: false` if Looker sends exactly this",
         );
     }

@@ -5,7 +5,8 @@
 
 use std::net::IpAddr;
 
-use crate::codegen::mistake::Mistakes;
+use super::limits;
+use crate::codegen::mistake::{File, Mistakes};
 use crate::codegen::model::{Attribute, Rule, Scalar, TypeKind};
 use crate::codegen::spec::{self, Example, Text};
 
@@ -39,8 +40,9 @@ pub fn check(
     // Rules can form a chain in any order. One pass for each generated example is enough to satisfy
     // it.
     for &position in generated.iter().cycle().take(generated.len().pow(2)) {
-        if let Some(rule) = broken_rule(position, attributes) {
-            attributes[position].example = satisfying(rule, attributes);
+        let rule = broken_rule(position, attributes);
+        if let Some(example) = rule.and_then(|rule| satisfying(rule, attributes)) {
+            attributes[position].example = example;
         }
     }
 }
@@ -78,7 +80,7 @@ fn separate_ids(generated: &[usize], attributes: &mut [Attribute], common: &[Att
     }
 }
 
-/// Reports examples that break a rule. If both files contribute to the event, this is only a
+/// Reports examples that break a rule. If both files may contribute, this is only a
 /// warning, because a later release may have added the rule or an example.
 pub fn check_against_rules(
     specs: &[spec::Attribute],
@@ -90,8 +92,14 @@ pub fn check_against_rules(
         let Some(rule) = broken_rule(position, attributes) else { continue };
         let description = rule.describe(attributes, |name| format!("`{name}`"));
         let cause = format!("the example of `{}` breaks its rule: {description}", spec.name.value);
-        let fix = "give these attributes examples that agree";
-        if is_shared {
+        let fix = match rule {
+            Rule::Min(_) | Rule::Max(_) | Rule::Pattern(_) => {
+                "give it an `example` that keeps the rule"
+            }
+            _ => "give these attributes examples that agree",
+        };
+        let is_types_pattern = matches!(rule, Rule::Pattern(_)) && spec.pattern.is_none();
+        if is_shared || (is_types_pattern && spec.name.span.file == File::Extra) {
             mistakes.warn(spec.name.span, cause, fix);
         } else {
             mistakes.add(spec.name.span, cause, fix);
@@ -135,7 +143,7 @@ fn check_example(
     None
 }
 
-fn check_item(item: &Text, ty: &Scalar, mistakes: &mut Mistakes) -> Option<String> {
+pub fn check_item(item: &Text, ty: &Scalar, mistakes: &mut Mistakes) -> Option<String> {
     let text = item.value.as_str();
     let require =
         |holds: bool, expected: &str| if holds { Ok(()) } else { Err(expected.to_owned()) };
@@ -175,6 +183,11 @@ pub fn check_named(kind: &TypeKind, text: &str) -> Result<(), String> {
         {
             let values: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
             Err(format!("one of `{}`", values.join("`, `")))
+        }
+        TypeKind::Enum { values, .. }
+            if values.iter().any(|it| it.aliases.iter().any(|it| it == text)) =>
+        {
+            Err("the value itself, and not its alias".to_owned())
         }
         _ if means_no_value(text) => Err("text that does not mean \"no value\"".to_owned()),
         _ => Ok(()),
@@ -236,20 +249,21 @@ fn default_example(ty: &Scalar) -> String {
         Scalar::Milliseconds => "250",
         Scalar::Timestamp => "2026-03-14T09:00:07Z",
         Scalar::Ip => "203.0.113.7",
-        Scalar::Named(named) => match (&named.example, &named.kind) {
-            (Some(example), _) => example,
-            (None, TypeKind::Enum { values, .. }) => {
-                values.first().map_or("", |value| &value.looker)
-            }
-            (None, TypeKind::NumberId | TypeKind::TextId) => "42",
-        },
+        Scalar::Named(named) => {
+            let first = named.listed().first().map(|value| &value.looker);
+            named.example.as_ref().or(first).map_or("42", String::as_str)
+        }
     };
     example.to_owned()
 }
 
 fn broken_rule(position: usize, attributes: &[Attribute]) -> Option<&Rule> {
     let Attribute { example, rules, .. } = &attributes[position];
+    let number = |text: &String| text.parse::<f64>().ok();
     rules.iter().find(|rule| match rule {
+        Rule::Min(min) => example.iter().any(|item| number(item) < number(min)),
+        Rule::Max(max) => example.iter().any(|item| number(item) > number(max)),
+        Rule::Pattern(pattern) => !example.iter().all(|item| limits::matches(pattern, item)),
         Rule::AtLeast(terms) => sum(&[position], attributes) < sum(terms, attributes),
         Rule::Among(other) => !example.iter().all(|item| attributes[*other].example.contains(item)),
         // Examples all use one time format, which sorts as text.
@@ -257,13 +271,14 @@ fn broken_rule(position: usize, attributes: &[Attribute]) -> Option<&Rule> {
     })
 }
 
-fn satisfying(rule: &Rule, attributes: &[Attribute]) -> Vec<String> {
-    match rule {
-        Rule::AtLeast(terms) => vec![sum(terms, attributes).to_string()],
-        Rule::Among(other) | Rule::NotBefore(other) => {
-            attributes[*other].example.iter().take(1).cloned().collect()
-        }
-    }
+fn satisfying(rule: &Rule, attributes: &[Attribute]) -> Option<Vec<String>> {
+    let example = match rule {
+        Rule::Min(limit) | Rule::Max(limit) => limit.clone(),
+        Rule::AtLeast(terms) => sum(terms, attributes).to_string(),
+        Rule::Among(other) | Rule::NotBefore(other) => attributes[*other].example.first()?.clone(),
+        Rule::Pattern(_) => return None,
+    };
+    Some(vec![example])
 }
 
 fn sum(positions: &[usize], attributes: &[Attribute]) -> f64 {

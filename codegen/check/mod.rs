@@ -5,15 +5,18 @@ mod attributes;
 mod common;
 mod events;
 mod examples;
+mod limits;
 mod lints;
 mod names;
 mod prose;
 mod references;
+mod renames;
 mod says;
 mod sensitivity;
 mod synonyms;
 mod tables;
 mod types;
+mod values;
 mod wording;
 
 use std::collections::BTreeSet;
@@ -22,7 +25,7 @@ use std::sync::Arc;
 use super::mistake::Mistakes;
 use super::model::{Catalogue, Event, Topic};
 use super::naming;
-use super::spec::{self, Spec};
+use super::spec::{self, Spec, Text};
 use events::Scope;
 use names::Namespace;
 use prose::required;
@@ -44,9 +47,28 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     if spec.events.is_empty() {
         mistakes.add(Default::default(), "the catalogue has no events", "add one under `events`");
     }
-    references::resolve_renames(&spec.events, &mut events, mistakes);
+    renames::resolve(&spec.events, &mut events, mistakes);
+    mark_listed_by_google(&spec.listed_by_google, &mut events, mistakes);
     tables::make_unique(&mut common, &mut events);
     Catalogue { common, types, secret_words, topics, sets, events, warnings: String::new() }
+}
+
+/// The list stands apart from the events, so that a new or copied entry never claims to be on it.
+fn mark_listed_by_google(names: &[Text], events: &mut [Event], mistakes: &mut Mistakes) {
+    for name in names {
+        match events.iter_mut().find(|event| event.name == name.value) {
+            Some(event) => event.is_listed_by_google = true,
+            None => {
+                let known = events.iter().map(|event| event.name.as_str());
+                mistakes.add_unknown(
+                    name.span,
+                    ("event", &name.value),
+                    known,
+                    "add it under `events`",
+                );
+            }
+        }
+    }
 }
 
 fn topics(topics: &[spec::Topic], mistakes: &mut Mistakes) -> Vec<Arc<Topic>> {

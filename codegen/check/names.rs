@@ -39,6 +39,19 @@ impl Namespace {
         )
     }
 
+    pub fn variants() -> Self {
+        Self {
+            fix: "write the value as `{name: value, rust: OtherName}`",
+            ..Self::types(&["Other"])
+        }
+    }
+
+    pub fn constants() -> Self {
+        let is_constant_name = |name: &str| naming::constant_name(name) == name;
+        let fix = "write the value as `{name: value, rust: OTHER_NAME}`";
+        Self::new(naming::constant_name, is_constant_name, &[], fix)
+    }
+
     fn new(
         derive: fn(&str) -> String,
         is_valid: fn(&str) -> bool,
@@ -50,11 +63,7 @@ impl Namespace {
 
     /// For entries that have no `rust:` key, because the editor can simply rename them.
     pub fn without_rust_key(self) -> Self {
-        self.with_fix("choose another name")
-    }
-
-    pub fn with_fix(self, fix: &'static str) -> Self {
-        Self { fix, ..self }
+        Self { fix: "choose another name", ..self }
     }
 
     /// Returns the Rust name for `name`, and reports it if it is invalid, reserved or taken.

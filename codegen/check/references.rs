@@ -1,11 +1,11 @@
-//! Resolves the keys that name another entry: the rules `at_least`, `among` and `not_before`,
-//! `refers`, and `renamed_to`.
+//! Resolves the keys that name another attribute: the rules `at_least`, `among` and `not_before`,
+//! and `refers`.
 
 use std::sync::Arc;
 
 use super::types;
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Attribute, Event, NamedType, Reference, Rule, Scalar, Type, TypeKind};
+use crate::codegen::model::{Attribute, NamedType, Reference, Rule, Scalar, Type, TypeKind};
 use crate::codegen::spec::{self, Text};
 use crate::codegen::spelling;
 
@@ -32,7 +32,7 @@ const NOT_BEFORE: RuleKind = RuleKind {
     fits: |own, other| own == other && !own.is_list && own.item == Scalar::Timestamp,
 };
 
-/// Sets the `rules` of `attributes`, which are in the same order as `specs`.
+/// Adds to the `rules` of `attributes`, which are in the same order as `specs`.
 pub fn resolve_rules(
     specs: &[spec::Attribute],
     attributes: &mut [Attribute],
@@ -69,7 +69,7 @@ pub fn resolve_rules(
                 .and_then(|name| resolve(&NOT_BEFORE, name))
                 .map(Rule::NotBefore),
         ];
-        attributes[own].rules = rules.into_iter().flatten().collect();
+        attributes[own].rules.extend(rules.into_iter().flatten());
     }
 }
 
@@ -91,30 +91,33 @@ pub fn resolve_refers(
     let attribute = find_text_attribute(attribute, attributes, mistakes);
     let when = written.when.as_ref().map(|when| find_text_attribute(when, attributes, mistakes));
     let to = types::resolve_id(to, types, mistakes)?;
-    let values = written.is.iter().map(|value| value.value.clone()).collect();
     let when = match when {
-        Some(position) => Some((position?, values)),
+        Some(position) => {
+            let deciding = &attributes[position?];
+            let values = written.is.iter().map(|value| listed_spelling(value, deciding, mistakes));
+            Some((position?, values.collect()))
+        }
         None => None,
     };
-    if let Some((position, _)) = when {
-        written.is.iter().for_each(|value| check_listed(value, &attributes[position], mistakes));
-    }
-    Some(Reference { attribute: attribute?, to, when, instead: written.instead })
+    Some(Reference { attribute: attribute?, to, when })
 }
 
-/// Reports a value in `is` that the deciding enum does not list, since it would never match.
-fn check_listed(value: &Text, deciding: &Attribute, mistakes: &mut Mistakes) {
-    let Scalar::Named(named) = &deciding.ty.item else { return };
-    let TypeKind::Enum { values, open: false } = &named.kind else { return };
-    let listed: Vec<&str> = values.iter().map(|listed| listed.looker.as_str()).collect();
-    if listed.contains(&value.value.as_str()) {
-        return;
+/// Returns a value in `is` as the deciding attribute holds it. Reports a value that its enum does
+/// not list, since that would never match.
+fn listed_spelling(value: &Text, deciding: &Attribute, mistakes: &mut Mistakes) -> String {
+    let Scalar::Named(named) = &deciding.ty.item else { return value.value.clone() };
+    let spelling = named.canonical(&value.value);
+    let listed: Vec<&str> = named.listed().iter().map(|listed| listed.looker.as_str()).collect();
+    if matches!(named.kind, TypeKind::Enum { open: false, .. }) && !listed.contains(&spelling) {
+        let fix = match spelling::nearest(spelling, listed.iter().copied()) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => {
+                format!("write one of `{}`, or add it to `{}`", listed.join("`, `"), named.name)
+            }
+        };
+        mistakes.add_lint(value.span, format!("`{}` has no value `{spelling}`", named.name), fix);
     }
-    let fix = match spelling::nearest(&value.value, listed.iter().copied()) {
-        Some(near) => format!("did you mean `{near}`?"),
-        None => format!("write one of `{}`, or add it to `{}`", listed.join("`, `"), named.name),
-    };
-    mistakes.add_lint(value.span, format!("`{}` has no value `{}`", named.name, value.value), fix);
+    spelling.to_owned()
 }
 
 /// Returns the position of the attribute `name`, which must hold a single piece of text.
@@ -134,44 +137,6 @@ fn find_text_attribute(
         return None;
     }
     Some(position)
-}
-
-/// Sets `renamed_to` on `events`, which are in the same order as `specs`.
-pub fn resolve_renames(specs: &[spec::Event], events: &mut [Event], mistakes: &mut Mistakes) {
-    let targets: Vec<Option<usize>> =
-        specs.iter().map(|spec| find_target(spec, specs, mistakes)).collect();
-
-    for (position, spec) in specs.iter().enumerate() {
-        let Some(written) = &spec.renamed_to else { continue };
-        if leads_back_to(position, &targets) {
-            // A later release can close a cycle with an extra file, which must still build.
-            mistakes.add_lint(
-                written.span,
-                format!("`renamed_to` leads from `{}` back to itself", spec.name.value),
-                "put `renamed_to` only on the event with the older name",
-            );
-        } else {
-            events[position].renamed_to = targets[position];
-        }
-    }
-}
-
-fn find_target(event: &spec::Event, all: &[spec::Event], mistakes: &mut Mistakes) -> Option<usize> {
-    let target = event.renamed_to.as_ref()?;
-    let names = || all.iter().map(|event| event.name.value.as_str());
-    let position = names().position(|name| name == target.value);
-    if position.is_none() {
-        let others = names().filter(|name| *name != event.name.value);
-        let fix = "add an event with the newer name under `events`";
-        mistakes.add_unknown(target.span, ("event", &target.value), others, fix);
-    }
-    position
-}
-
-fn leads_back_to(start: usize, targets: &[Option<usize>]) -> bool {
-    let path = std::iter::successors(targets[start], |position| targets[*position]);
-    // The path may end in a cycle that does not include `start`.
-    path.take(targets.len()).any(|position| position == start)
 }
 
 /// Returns the position of the attribute called `name`, or reports that there is none.

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::names::Namespace;
 use super::prose::prose;
-use super::{examples, lints, sensitivity, synonyms};
+use super::{examples, limits, sensitivity, synonyms, values};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{EnumValue, NameSource, NamedType, Scalar, Type, TypeKind};
-use crate::codegen::spec::{self, Lint, Text};
+use crate::codegen::model::{ListedValue, NameSource, NamedType, Scalar, Type, TypeKind};
+use crate::codegen::spec::{self, Text};
 use crate::codegen::{naming, spelling};
 
 /// Hand-written items of the `types` module.
@@ -29,6 +29,9 @@ fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -
             .map_err(|fix| examples::reject(example, name, &fix, mistakes))
             .is_ok()
     });
+    let is_text = kind == TypeKind::TextId;
+    let pattern =
+        ty.pattern.as_ref().and_then(|it| limits::check_pattern(it, name, is_text, mistakes));
     let snake_case = naming::field_name(name);
     let stem = snake_case.strip_suffix("_id");
     NamedType {
@@ -40,6 +43,8 @@ fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -
             .unwrap_or_else(|| "A type that the catalogue does not describe.".to_owned()),
         example: example.map(|example| example.value.clone()),
         names: name_source(ty, mistakes),
+        known: known_values(ty, &kind, pattern.as_deref(), mistakes),
+        pattern,
         kind,
     }
 }
@@ -79,7 +84,7 @@ fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {
         }
         (None, Some(values)) if !values.is_empty() => {
             return TypeKind::Enum {
-                values: enum_values(values, &ty.allow, mistakes),
+                values: values::check(values, Namespace::variants(), &ty.allow, mistakes),
                 open: ty.open,
             };
         }
@@ -92,33 +97,25 @@ fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {
     TypeKind::TextId
 }
 
-fn enum_values(
-    values: &[spec::EnumValue],
-    allowed: &[Lint],
+/// Returns the `known` values, which must match the type's pattern.
+fn known_values(
+    ty: &spec::Type,
+    kind: &TypeKind,
+    pattern: Option<&str>,
     mistakes: &mut Mistakes,
-) -> Vec<EnumValue> {
-    let mut names = Namespace::types(&["Other"])
-        .with_fix("write the value as `{name: value, rust: OtherName}`");
-    let mut checked: Vec<EnumValue> = Vec::new();
-    for (position, spec::EnumValue { name, rust, doc }) in values.iter().enumerate() {
-        if let Some(earlier) =
-            values[..position].iter().find(|earlier| earlier.name.value == name.value)
-        {
-            mistakes.add_given_twice((earlier.name.span, name.span), "value", &name.value);
-            continue;
-        }
-        if examples::means_no_value(&name.value) && !name.value.is_empty() {
-            let cause = format!("`{}` is read as a missing value", name.value);
-            mistakes.add(name.span, cause, "remove it, and mark the attribute `optional: true`");
-        }
-        lints::check_backticks(name, allowed, mistakes);
-        checked.push(EnumValue {
-            looker: name.value.clone(),
-            rust: names.claim(name, rust, mistakes),
-            doc: prose(doc.as_ref()),
-        });
+) -> Vec<ListedValue> {
+    if let Some(first) = ty.known.first().filter(|_| *kind != TypeKind::TextId) {
+        let fix = "write `id: text`, or list an enum's values under `values`";
+        mistakes.add(first.name.span, "only a text ID has `known` values", fix);
+        return Vec::new();
     }
-    checked
+    for Text { value, span } in ty.known.iter().map(|known| &known.name).chain(&ty.example) {
+        if let Some(pattern) = pattern.filter(|pattern| !limits::matches(pattern, value)) {
+            let cause = format!("`{value}` does not match the pattern `{pattern}`");
+            mistakes.add(*span, cause, "correct one of them. A pattern must match the whole value");
+        }
+    }
+    values::check(&ty.known, Namespace::constants(), &ty.allow, mistakes)
 }
 
 pub fn resolve(written: &Text, types: &[Arc<NamedType>], mistakes: &mut Mistakes) -> Option<Type> {

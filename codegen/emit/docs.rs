@@ -9,8 +9,7 @@ use super::example;
 use super::keywords::ident;
 use super::markdown::{code, doc, prose, table};
 use crate::codegen::model::{
-    Attribute, Catalogue, EnumValue, Event, NamedType, Reference, Scalar, Sensitivity, Topic, Type,
-    TypeKind,
+    Attribute, Catalogue, Event, ListedValue, NamedType, Reference, Scalar, Topic, Type, TypeKind,
 };
 use crate::codegen::naming;
 
@@ -28,7 +27,7 @@ pub fn index(catalogue: &Catalogue) -> Vec<String> {
             "There is one struct for each of the {} types. The topics are this crate's own grouping.",
             catalogue.events.len()
         ),
-        format!("An event marked † is not on {GOOGLES_PAGE}. Its own page gives its source."),
+        format!("The events are listed on {GOOGLES_PAGE}, except those marked †."),
         contents.join(" · "),
     ];
     for topic in &catalogue.topics {
@@ -39,8 +38,7 @@ pub fn index(catalogue: &Catalogue) -> Vec<String> {
         page.push(table(
             &["Event", "Trigger"],
             events.map(|event| {
-                let is_listed_by_google = event.is_shipped && event.known_from.is_none();
-                let mark = if is_listed_by_google { "" } else { " †" };
+                let mark = if event.is_listed_by_google { "" } else { " †" };
                 vec![link(event) + mark, prose(&event.trigger)]
             }),
         ));
@@ -63,27 +61,20 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
         format!("[Sentence](crate::Event::sentence) of the example below: {}", code(&line))
     }));
     page.extend(renames(event, catalogue));
-    page.push(match &event.known_from {
-        Some(source) => known_from(source),
-        None if event.is_shipped => format!("Listed on {GOOGLES_PAGE}."),
-        None => "Added by the file that `LOOKER_EVENTS_EXTRA` names.".to_owned(),
-    });
+    page.extend(event.is_listed_by_google.then(|| format!("Listed on {GOOGLES_PAGE}.")));
+    page.extend(event.known_from.as_deref().map(known_from));
     page.extend(event.note.as_deref().map(prose));
 
     page.push("# Attributes".to_owned());
     let templates = event.attribute_templates.iter().map(|(_, attribute)| attribute);
-    // A template in an extra file also has a field of the same name, which is already listed.
-    let templates = templates.filter(|it| event.attributes.iter().all(|own| own.name != it.name));
-    let rows: Vec<_> = event.attributes.iter().chain(templates).map(row).collect();
+    let attributes = || event.attributes.iter().chain(templates.clone());
+    let rows: Vec<_> = attributes().map(row).collect();
     page.push(if rows.is_empty() {
         "No attributes are known for this event. The actor and the time are fields of \
          [`Event`](crate::Event)."
             .to_owned()
     } else {
-        table_of_filled_columns(
-            &["Looker name", "Type", "Unit", "Optional", "Sensitive", "Meaning", "Known from"],
-            &rows,
-        )
+        table(&["Looker name and type", "Meaning"], rows)
     });
     if !event.attribute_templates.is_empty() {
         page.push(
@@ -94,14 +85,13 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
     for reference in &event.references {
         let to = type_link(&Type { item: Scalar::Named(reference.to.clone()), is_list: false });
         page.push(format!(
-            "{} holds a {to}{}{}.",
+            "{} holds a {to} too{}.",
             code(&event.attributes[reference.attribute].name),
-            if reference.instead { ", despite its type" } else { " too" },
             condition(reference, event)
         ));
     }
 
-    let rules = rules(&event.attributes);
+    let rules: Vec<String> = attributes().flat_map(|it| rules(it, &event.attributes)).collect();
     if !rules.is_empty() {
         page.extend(["# Rules".to_owned(), rules.join("\n")]);
     }
@@ -126,17 +116,16 @@ fn renames(event: &Event, catalogue: &Catalogue) -> Vec<String> {
         .filter(|older| newer_name(older).is_some_and(|newer| newer.name == event.name));
     let renamed_to = newer_name(event).map(|newer| ("to", newer));
     let renamed_from = older_names.map(|older| ("from", older));
+    let newest = std::iter::successors(Some(event), |it| newer_name(it)).last().unwrap_or(event);
     let paragraph = |(direction, other)| {
-        format!("**Renamed {direction} {}.** To find every such action, match both.", link(other))
+        format!(
+            "**Renamed {direction} {}.** [`event.with_newest_name()`](crate::Event::with_newest_name)\
+             `.get::<{}>()` matches both.",
+            link(other),
+            newest.rust
+        )
     };
     renamed_to.into_iter().chain(renamed_from).map(paragraph).collect()
-}
-
-fn table_of_filled_columns(header: &[&str], rows: &[Vec<String>]) -> String {
-    let filled =
-        || (0..header.len()).filter(|column| rows.iter().any(|row| !row[*column].is_empty()));
-    let header: Vec<&str> = filled().map(|column| header[column]).collect();
-    table(&header, rows.iter().map(|row| filled().map(|column| row[column].clone()).collect()))
 }
 
 fn condition(reference: &Reference, event: &Event) -> String {
@@ -146,39 +135,26 @@ fn condition(reference: &Reference, event: &Event) -> String {
     })
 }
 
+/// Everything but the name and the type goes with the meaning, which needs the width.
 fn row(attribute: &Attribute) -> Vec<String> {
-    let names: Vec<String> =
-        [&attribute.name].into_iter().chain(&attribute.aliases).map(|name| code(name)).collect();
-    let unit = match attribute.ty.item {
-        Scalar::Seconds => "s",
-        Scalar::Milliseconds => "ms",
-        Scalar::Number => "not stated",
-        _ => "",
-    };
-    let sensitivity = attribute.sensitivity.map_or("", Sensitivity::name);
-    let optional = if attribute.optional { "yes" } else { "" };
-    let cells = [
-        &names.join(" or "),
-        &type_link(&attribute.ty),
-        unit,
-        optional,
-        sensitivity,
-        &prose(&attribute.doc),
-        &attribute.known_from.as_deref().map(prose).unwrap_or_default(),
+    let remarks = [
+        attribute.optional.then(|| "optional".to_owned()),
+        attribute.sensitivity.map(|label| label.name().to_owned()),
+        attribute.renamed_to.as_ref().map(|name| format!("renamed to {}", code(name))),
+        attribute.known_from.as_ref().map(|source| format!("known from {}", prose(source))),
     ];
-    cells.map(str::to_owned).into()
+    let aliases = attribute.aliases.iter().map(|alias| format!("also called {}", code(alias)));
+    let remarks = remarks.into_iter().flatten().chain(aliases).collect::<Vec<_>>().join("; ");
+    let remarks = if remarks.is_empty() { remarks } else { format!(" *({remarks})*") };
+    let name_and_type = format!("{}<br>{}", code(&attribute.name), type_link(&attribute.ty));
+    vec![name_and_type, prose(&attribute.doc) + &remarks]
 }
 
-fn rules(attributes: &[Attribute]) -> Vec<String> {
-    let descriptions = |attribute: &Attribute| {
-        let equals = attribute.equals.iter().map(|value| format!("always {}", code(value)));
-        let descriptions =
-            equals.chain(attribute.rules.iter().map(|rule| rule.describe(attributes, code)));
-        descriptions
-            .map(|description| format!("- {} is {description}.", code(&attribute.name)))
-            .collect::<Vec<_>>()
-    };
-    attributes.iter().flat_map(descriptions).collect()
+/// Returns a list item for each rule of `attribute`.
+fn rules(attribute: &Attribute, siblings: &[Attribute]) -> Vec<String> {
+    let equals = attribute.equals.iter().map(|value| format!("always {}", code(value)));
+    let rules = attribute.rules.iter().map(|rule| rule.describe(siblings, code));
+    equals.chain(rules).map(|rule| format!("- {} is {rule}.", code(&attribute.name))).collect()
 }
 
 /// Returns the most similar events of the same topic, by shared words in the name and shared
@@ -247,8 +223,14 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
         TypeKind::Enum { open: false, .. } => {
             page.push("Any other value is kept, with a warning.".to_owned())
         }
-        TypeKind::NumberId | TypeKind::TextId => {}
+        TypeKind::NumberId | TypeKind::TextId if ty.known.is_empty() => {}
+        TypeKind::NumberId | TypeKind::TextId => {
+            page.push("Each known value is a constant. Other values are valid too.".to_owned())
+        }
     }
+    page.extend(ty.pattern.as_ref().map(|pattern| {
+        format!("A value that is not of the form {} is kept, with a warning.", code(pattern))
+    }));
     let mut rows = Vec::new();
     if catalogue.common.iter().any(carries) {
         rows.push(vec![
@@ -257,12 +239,7 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
         ]);
     }
     for event in &catalogue.events {
-        let is_another_id = |position: usize| {
-            let mut always = event.references.iter().filter(|it| it.instead && it.when.is_none());
-            always.any(|reference| reference.attribute == position)
-        };
-        let own = event.attributes.iter().enumerate();
-        let own = names(&mut own.filter(|(at, _)| !is_another_id(*at)).map(|(_, own)| own));
+        let own = names(&mut event.attributes.iter());
         if !own.is_empty() {
             rows.push(vec![link(event), own]);
         }
@@ -292,9 +269,11 @@ pub fn topic(topic: &Topic) -> TokenStream {
     doc([prose(&topic.doc), format!("See [its events](crate::events#{}).", anchor(topic))])
 }
 
-/// Returns the docs of a variant of a generated enum.
-pub fn enum_value(value: &EnumValue) -> TokenStream {
-    let spelling = format!("Spelled {}.", code(&value.looker));
+/// Returns the docs of a variant of a generated enum, or of a constant.
+pub fn listed_value(value: &ListedValue) -> TokenStream {
+    let aliases =
+        value.aliases.iter().map(|alias| format!(" {} is read as this too.", code(alias)));
+    let spelling = format!("Spelled {}.{}", code(&value.looker), aliases.collect::<String>());
     doc(value.doc.as_deref().map(prose).into_iter().chain([spelling]))
 }
 
@@ -319,7 +298,7 @@ fn type_link(ty: &Type) -> String {
 }
 
 fn known_from(source: &str) -> String {
-    format!("Not on {GOOGLES_PAGE}. Known from {}.", prose(source))
+    format!("Known from {}.", prose(source))
 }
 
 fn heading(topic: &Topic) -> String {

@@ -2,7 +2,7 @@
 //! for each event.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::example;
 use super::keywords::ident;
@@ -26,7 +26,7 @@ pub fn tables(catalogue: &Catalogue) -> TokenStream {
     });
     let events = events.iter().map(|own| event(own, catalogue));
     quote! {
-        use crate::catalogue::{self, Attribute, EventInfo, NamedType, TopicInfo, Type};
+        use crate::catalogue::{self, Attribute, EventInfo, ListedValue, NamedType, TopicInfo, Type};
         pub(crate) const COMMON_LEN: usize = #common_len;
         pub(crate) static COMMON: [Attribute; COMMON_LEN] = [#(#common),*];
         pub(crate) static SECRET_WORDS: &[&str] = &[#(#secret_words),*];
@@ -44,13 +44,17 @@ fn named_type(ty: &NamedType) -> TokenStream {
         TypeKind::NumberId | TypeKind::TextId => (&[][..], true),
     };
     let values = values.iter().map(|value| &value.looker);
+    let listed = ty.listed().iter().map(|value| {
+        let (name, doc, aliases) = (&value.looker, option(&value.doc), &value.aliases);
+        quote!(ListedValue { name: #name, doc: #doc, aliases: &[#(#aliases),*] })
+    });
     let names = ty.names.as_ref().map_or(quote!(None), |source| {
         let (NameSource { explore, id, fields, .. }, label) = (source, sensitivity(source.sensitivity));
         quote!(Some(&catalogue::NameSource { explore: #explore, id: #id, fields: &[#(#fields),*], sensitivity: #label }))
     });
     quote! {
         NamedType {
-            name: #name, doc: #doc, subject: #subject, noun: #noun, values: &[#(#values),*], open: #open, names: #names,
+            name: #name, doc: #doc, subject: #subject, noun: #noun, values: &[#(#values),*], listed: &[#(#listed),*], open: #open, names: #names,
         }
     }
 }
@@ -116,8 +120,7 @@ fn reference(reference: &Reference, catalogue: &Catalogue) -> TokenStream {
         let position = Literal::usize_unsuffixed(*position);
         quote!(Some((#position, &[#(#values),*])))
     });
-    let instead = reference.instead;
-    quote!(catalogue::Reference { attribute: #attribute, to: #to, when: #when, instead: #instead })
+    quote!(catalogue::Reference { attribute: #attribute, to: #to, when: #when })
 }
 
 fn attribute(
@@ -142,6 +145,7 @@ fn attribute(
         (!aliases.is_empty()).then(|| quote!(aliases: &[#(#aliases),*])),
         (!columns.is_empty()).then(|| quote!(columns: &[#(#columns),*])),
         attribute.mark.as_ref().map(|mark| quote!(mark: Some(#mark))),
+        attribute.renamed_to.as_ref().map(|name| quote!(renamed_to: Some(#name))),
         attribute.equals.as_ref().map(|equals| quote!(equals: Some(#equals))),
         attribute.known_from.as_ref().map(|source| quote!(known_from: Some(#source))),
         (!attribute.rules.is_empty()).then(|| quote!(rules: &[#(#rules),*])),
@@ -154,13 +158,20 @@ fn attribute(
 
 fn rule(rule: &Rule, siblings: &[Attribute]) -> TokenStream {
     let demand = rule.describe(siblings, |name| format!("`{name}`"));
-    let (test, others) = match rule {
-        Rule::AtLeast(terms) => (quote!(AtLeast), terms.as_slice()),
-        Rule::Among(other) => (quote!(Among), std::slice::from_ref(other)),
-        Rule::NotBefore(other) => (quote!(NotBefore), std::slice::from_ref(other)),
+    let position = |position: &usize| Literal::usize_unsuffixed(*position);
+    let number = |limit: &String| Literal::f64_unsuffixed(limit.parse().unwrap_or_default());
+    let (test, argument) = match rule {
+        Rule::AtLeast(terms) => {
+            let terms = terms.iter().map(position);
+            (quote!(AtLeast), quote!(&[#(#terms),*]))
+        }
+        Rule::Among(other) => (quote!(Among), position(other).into_token_stream()),
+        Rule::NotBefore(other) => (quote!(NotBefore), position(other).into_token_stream()),
+        Rule::Min(min) => (quote!(Min), number(min).into_token_stream()),
+        Rule::Max(max) => (quote!(Max), number(max).into_token_stream()),
+        Rule::Pattern(pattern) => (quote!(Pattern), quote!(#pattern)),
     };
-    let others = others.iter().copied().map(Literal::usize_unsuffixed);
-    quote!(catalogue::Rule { test: catalogue::Test::#test, others: &[#(#others),*], demand: #demand })
+    quote!(catalogue::Rule { test: catalogue::Test::#test(#argument), demand: #demand })
 }
 
 fn type_of(ty: &Type, catalogue: &Catalogue) -> TokenStream {

@@ -17,16 +17,26 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
             pub struct #name(u64);
             crate::schema::macros::number_id!(#name, #spelled);
         },
-        TypeKind::TextId => quote! {
-            #doc
-            #[derive(Clone, Debug, PartialEq, PartialOrd, Ord, Hash)]
-            pub struct #name(::std::string::String);
-            crate::schema::macros::text_id!(#name, #spelled);
-        },
+        TypeKind::TextId => {
+            let constants = ty.known.iter().map(|value| {
+                let (doc, name, text) =
+                    (docs::listed_value(value), ident(&value.rust), &value.looker);
+                quote!(#doc pub const #name: Self = Self(::std::borrow::Cow::Borrowed(#text));)
+            });
+            let constants = (!ty.known.is_empty()).then(|| quote!(impl #name { #(#constants)* }));
+            quote! {
+                #doc
+                #[derive(Clone, Debug, PartialEq, PartialOrd, Ord, Hash)]
+                pub struct #name(::std::borrow::Cow<'static, str>);
+                #constants
+                crate::schema::macros::text_id!(#name, #spelled);
+            }
+        }
         TypeKind::Enum { values, .. } => {
             let spellings: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
             let variants: Vec<_> = values.iter().map(|value| ident(&value.rust)).collect();
-            let docs = values.iter().map(docs::enum_value);
+            let aliases = values.iter().map(|value| &value.aliases).map(|it| quote!(#(| #it)*));
+            let docs = values.iter().map(docs::listed_value);
             quote! {
                 #doc
                 #[derive(Clone, Debug, PartialEq, PartialOrd, Ord, Hash)]
@@ -45,12 +55,10 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
                             Self::Other(other) => other.as_str(),
                         }
                     }
-                }
-                impl ::std::convert::From<&str> for #name {
-                    fn from(text: &str) -> Self {
+                    fn listed(text: &str) -> ::std::option::Option<Self> {
                         match text {
-                            #(#spellings => Self::#variants,)*
-                            _ => Self::Other(UnknownValue::new(text)),
+                            #(#spellings #aliases => ::std::option::Option::Some(Self::#variants),)*
+                            _ => ::std::option::Option::None,
                         }
                     }
                 }

@@ -10,10 +10,8 @@ use crate::codegen::mistake::Mistakes;
 use crate::codegen::spec::{Attribute, Event, Example, Origin, RustName, Text};
 use crate::codegen::{naming, template};
 
-/// `is_defined` is true if the extra file defines the event, and false if it only adds to it.
-pub fn resolve_collisions(event: &mut Event, is_defined: bool, mistakes: &mut Mistakes) {
+pub fn resolve_collisions(event: &mut Event, mistakes: &mut Mistakes) {
     let parts = parts(event);
-    add_fields_of_templates(&mut event.attributes, &parts, is_defined);
     resolve_aliases(&mut event.attributes, mistakes);
     merge_duplicates(&mut event.attributes);
     resolve_rust_names(&mut event.attributes, &parts, mistakes);
@@ -24,32 +22,6 @@ fn parts(event: &Event) -> Vec<Text> {
     let split = template::split(&event.name.value).ok().filter(|_| event.is_template);
     let part = |part: &str| Text { value: part.to_owned(), span: event.name.span };
     split.into_iter().flat_map(|(_, parts)| parts).map(part).collect()
-}
-
-/// Gives each attribute template of the extra file a field as well.
-///
-/// In release 0.1, `tile#{n}` was an ordinary attribute with the field `tile_n`, and programs may
-/// use that field. Since 0.2 it is a template, and could be listed next to a real `tile_n`. So the
-/// field is added unless it would displace such an attribute.
-fn add_fields_of_templates(attributes: &mut Vec<Attribute>, parts: &[Text], is_defined: bool) {
-    for position in 0..attributes.len() {
-        let template = &attributes[position];
-        if !template.is_template || template.origin != Origin::Extra {
-            continue;
-        }
-        let wanted = field_name(template);
-        let would_be_displaced = |other: &Attribute| {
-            let has_precedence = other.origin != Origin::Shipped || !is_defined;
-            let has_its_name = other.names().any(|name| name.value == template.name.value);
-            !other.is_template && has_precedence && (has_its_name || field_name(other) == wanted)
-        };
-        let is_a_part = parts.iter().any(|part| naming::field_name(&part.value) == wanted);
-        if !is_a_part && !attributes.iter().any(would_be_displaced) {
-            let field =
-                Attribute { is_template: false, optional: true, example: None, ..template.clone() };
-            attributes.push(field);
-        }
-    }
 }
 
 /// Makes each name belong to one attribute. The loser drops the name if it is an alias, and is
@@ -115,6 +87,12 @@ fn inherit(winner: &mut Attribute, mut other: Attribute) {
     winner.allow.append(&mut other.allow);
     winner.doc = other.doc.or(winner.doc.take());
     winner.name_of = winner.name_of.take().or(other.name_of);
+    winner.renamed_to = winner.renamed_to.take().or(other.renamed_to);
+    winner.pattern = winner.pattern.take().or(other.pattern);
+    // One limit from each file could leave no valid value.
+    if winner.min.is_none() && winner.max.is_none() {
+        (winner.min, winner.max) = (other.min, other.max);
+    }
     winner.among = winner.among.take().or(other.among);
     winner.not_before = winner.not_before.take().or(other.not_before);
     if winner.at_least.is_empty() {
@@ -190,8 +168,4 @@ fn have_same_name(one: &Attribute, other: &Attribute) -> bool {
     } else {
         one.name.value == other.name.value
     }
-}
-
-fn field_name(attribute: &Attribute) -> String {
-    attribute.rust.resolve(&attribute.name, naming::field_name)
 }

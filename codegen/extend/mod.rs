@@ -17,7 +17,7 @@
 //!    where the stricter label wins, so that an old guess cannot reveal a secret.
 //! 2. **Renamed.** If different Looker names get the same Rust name, the shipped entry gets a
 //!    trailing `_`. See [`rust_names`].
-//! 3. **Left out.** A shipped attribute or alias is dropped if the extra file uses its name for
+//! 3. **Left out.** A shipped attribute, value or alias is dropped if the extra file uses its name for
 //!    something else. See [`attributes`]. A shipped rule, example or sentence is dropped if it no
 //!    longer fits the merged types. That needs no code here: `compile` checks the merged spec, and
 //!    ignores the mistakes that are located in the shipped file.
@@ -43,14 +43,14 @@
 //! they give way exactly as they did before. Only entries that are new to the program can be
 //! affected. Collisions within one file are not resolved, so `check` still reports them.
 //!
-//! `tests/it/collisions.rs` tests this with random releases and extra files. docs/catalogue.md lists
-//! the two cases that cannot be protected.
+//! `tests/it/collisions.rs` tests this with random releases and extra files. docs/catalogue.md gives
+//! the one case that cannot be protected.
 
 mod attributes;
 mod rust_names;
 
 use super::mistake::{File, Mistakes};
-use super::spec::{EnumValue, Event, Origin, Reference, Spec, Topic, Type};
+use super::spec::{Event, ListedValue, Origin, Reference, Spec, Topic, Type};
 use super::{naming, spelling, template};
 use rust_names::Taken;
 
@@ -66,6 +66,7 @@ pub fn extend(spec: &mut Spec, extra: Spec, mistakes: &mut Mistakes) {
     extend_types(spec, extra.types, mistakes);
     extend_events(&mut spec.events, extra.events, mistakes);
     spec.secret_words.extend(extra.secret_words);
+    spec.listed_by_google.extend(extra.listed_by_google);
     spec.sets.extend(extra.sets);
 }
 
@@ -111,21 +112,39 @@ fn extend_type(shipped: &mut Type, extra: Type, mistakes: &mut Mistakes) {
     shipped.allow.extend(extra.allow);
     shipped.called = extra.called.or(shipped.called.take());
     shipped.names = extra.names.or(shipped.names.take());
+    if extra.pattern.is_some() {
+        // The shipped example may not match it.
+        (shipped.pattern, shipped.example) =
+            (extra.pattern, extra.example.or(shipped.example.take()));
+    }
+    extend_values(&mut shipped.known, extra.known, naming::constant_name, mistakes);
     if let Some((values, extra)) = shipped.values.as_mut().zip(extra.values) {
-        extend_values(values, extra, mistakes);
+        extend_values(values, extra, naming::type_name, mistakes);
     }
 }
 
-fn extend_values(values: &mut Vec<EnumValue>, extra: Vec<EnumValue>, mistakes: &mut Mistakes) {
-    let mut taken = Taken::new(naming::type_name);
-    extra.iter().for_each(|value| taken.reserve(&value.name, &value.rust));
+fn extend_values(
+    values: &mut Vec<ListedValue>,
+    extra: Vec<ListedValue>,
+    derive: fn(&str) -> String,
+    mistakes: &mut Mistakes,
+) {
+    let mut taken = Taken::new(derive);
+    for value in &extra {
+        taken.reserve(&value.name, &value.rust);
+        values.retain(|shipped| value.aliases.iter().all(|it| it.value != shipped.name.value));
+        for shipped in values.iter_mut() {
+            shipped.aliases.retain(|alias| value.spellings().all(|it| it.value != alias.value));
+        }
+    }
     for value in values.iter_mut().filter(|value| !taken.has_looker_name(&value.name)) {
         taken.give_way(&value.name, &mut value.rust, mistakes);
     }
-    for value in extra {
+    for mut value in extra {
         match values.iter_mut().find(|shipped| shipped.name.value == value.name.value) {
             Some(shipped) => {
-                *shipped = EnumValue { doc: shipped.doc.take().or(value.doc), ..value }
+                value.aliases.append(&mut shipped.aliases);
+                *shipped = ListedValue { doc: shipped.doc.take().or(value.doc), ..value }
             }
             None => values.push(value),
         }
@@ -134,7 +153,6 @@ fn extend_values(values: &mut Vec<EnumValue>, extra: Vec<EnumValue>, mistakes: &
 
 fn extend_events(events: &mut Vec<Event>, extra: Vec<Event>, mistakes: &mut Mistakes) {
     for event in extra {
-        let is_defined = event.trigger.is_some();
         let position = match events.iter().position(|it| it.name.value == event.name.value) {
             Some(position) => {
                 extend_event(&mut events[position], event);
@@ -148,7 +166,7 @@ fn extend_events(events: &mut Vec<Event>, extra: Vec<Event>, mistakes: &mut Mist
         };
         let event = &mut events[position];
         event.is_shared |= event.attributes.iter().any(|it| it.origin == Origin::Included);
-        attributes::resolve_collisions(event, is_defined, mistakes);
+        attributes::resolve_collisions(event, mistakes);
     }
 
     let is_extra = |event: &Event| event.name.span.file == File::Extra;
@@ -207,12 +225,6 @@ fn extend_event(shipped: &mut Event, mut extra: Event) {
     shipped
         .refers
         .retain(|ours| extra.refers.iter().all(|theirs| subject(theirs) != subject(ours)));
-    for reference in &mut shipped.refers {
-        let [attribute, _] = subject(reference);
-        let is_theirs =
-            extra.attributes.iter().any(|it| Some(&it.name.value) == attribute.as_ref());
-        reference.instead &= !is_theirs;
-    }
     shipped.refers.append(&mut extra.refers);
     shipped.attributes.append(&mut extra.attributes);
     shipped.is_shared = true;

@@ -8,15 +8,15 @@ mod record;
 mod unknown_keys;
 
 use self::keys::{
-    ATTRIBUTE_KEYS, COMMON_KEYS, EVENT_KEYS, FILE_KEYS, NAMES_KEYS, REFERENCE_KEYS, TYPE_KEYS,
-    VALUE_KEYS,
+    ATTRIBUTE_KEYS, COMMON_KEYS, EVENT_KEYS, FILE_KEYS, KNOWN_KEYS, NAMES_KEYS, REFERENCE_KEYS,
+    TYPE_KEYS, VALUE_KEYS,
 };
 use self::record::{Record, list, named, text};
 use self::unknown_keys::DEFINE_AN_ENUM;
 use crate::codegen::mistake::{File, Mistakes};
 use crate::codegen::spec::{
-    Attribute, EnumValue, Event, Example, Lint, NameSource, Origin, Reference, RustName, Set, Spec,
-    Text, Topic, Type,
+    Attribute, Event, Example, Lint, ListedValue, NameSource, Origin, Reference, RustName, Set,
+    Spec, Text, Topic, Type,
 };
 use crate::codegen::template;
 use crate::codegen::yaml::{Content, Node};
@@ -39,23 +39,31 @@ pub fn load(mut root: Node, mistakes: &mut Mistakes) -> Spec {
             name,
             attributes: attributes(node, mistakes),
         }),
+        listed_by_google: file.texts("listed_by_google"),
         events: file.section("events", "event", event),
     }
 }
 
 fn named_type(name: Text, node: &Node, mistakes: &mut Mistakes) -> Type {
     let mut record = Record::new(node, TYPE_KEYS, mistakes);
+    let values = |keys| {
+        move |node: &Node, mistakes: &mut Mistakes| {
+            list(node, |node, mistakes| listed_value(node, keys, mistakes), mistakes)
+        }
+    };
     Type {
         name,
         rust: RustName::default(),
         doc: record.text("doc"),
         id: record.text("id"),
-        values: record.read("values", |node, mistakes| list(node, enum_value, mistakes)),
+        values: record.read("values", values(VALUE_KEYS)),
+        known: record.read("known", values(KNOWN_KEYS)).unwrap_or_default(),
+        pattern: record.text("pattern"),
         called: record.text("called"),
         open: record.flag("open").unwrap_or(false),
         example: record.text("example"),
         names: record.read("names", name_source),
-        allow: allowed_lints(&mut record, &[Lint::Backticks]),
+        allow: allowed_lints(&mut record, &[Lint::Backticks, Lint::Spaces]),
     }
 }
 
@@ -69,24 +77,25 @@ fn name_source(node: &Node, mistakes: &mut Mistakes) -> NameSource {
     }
 }
 
-fn enum_value(node: &Node, mistakes: &mut Mistakes) -> EnumValue {
-    let plain = |name| EnumValue { name, rust: RustName::default(), doc: None };
+fn listed_value(node: &Node, keys: &[&'static str], mistakes: &mut Mistakes) -> ListedValue {
+    let plain =
+        |name| ListedValue { name, rust: RustName::default(), doc: None, aliases: Vec::new() };
     match node.content {
         // As text, it gets the same error as a quoted `null`.
         Content::Null => return plain(Text { value: "null".to_owned(), span: node.span }),
         Content::Scalar(_) | Content::List(_) => return plain(text(node, mistakes)),
         Content::Map(_) => {}
     }
-    let mut record = Record::new(node, VALUE_KEYS, mistakes);
+    let mut record = Record::new(node, keys, mistakes);
     let name = record.text("name").unwrap_or(Text { value: String::new(), span: node.span });
-    EnumValue { name, rust: rust_name(&mut record), doc: record.text("doc") }
+    let (doc, aliases) = (record.text("doc"), record.texts("aliases"));
+    ListedValue { name, rust: rust_name(&mut record), doc, aliases }
 }
 
 fn event(name: Text, node: &Node, mistakes: &mut Mistakes) -> Event {
     let mut record = Record::new(node, EVENT_KEYS, mistakes);
     Event {
         is_template: record.flag("template").unwrap_or(true) && name.value.contains("#{"),
-        is_shipped: name.span.file == File::Shipped,
         name,
         rust: rust_name(&mut record),
         topic: record.text("topic"),
@@ -100,7 +109,7 @@ fn event(name: Text, node: &Node, mistakes: &mut Mistakes) -> Event {
         refers: record
             .read("refers", |node, mistakes| list(node, reference, mistakes))
             .unwrap_or_default(),
-        allow: allowed_lints(&mut record, &[Lint::Backticks, Lint::Wording]),
+        allow: allowed_lints(&mut record, &[Lint::Backticks, Lint::Spaces, Lint::Wording]),
         is_shared: false,
     }
 }
@@ -112,7 +121,7 @@ fn allowed_lints(record: &mut Record<'_>, applicable: &[Lint]) -> Vec<Lint> {
         let lint = applicable.iter().copied().find(|lint| lint.name() == written.value);
         if lint.is_none() {
             let names: Vec<&str> = applicable.iter().map(|lint| lint.name()).collect();
-            let otherwise = format!("this entry can allow `{}`", names.join("` and `"));
+            let otherwise = format!("this entry can allow `{}`", names.join("`, `"));
             mistakes.add_unknown(written.span, ("check", &written.value), names, &otherwise);
         }
         lint
@@ -138,7 +147,6 @@ fn reference(node: &Node, mistakes: &mut Mistakes) -> Reference {
         to,
         when,
         is: record.texts("is"),
-        instead: record.flag("instead").unwrap_or(false),
     }
 }
 
@@ -169,7 +177,7 @@ fn attribute(name: Text, node: &Node, keys: &[&'static str], mistakes: &mut Mist
     }
     let no_keys = Node { span: node.span, content: Content::Null };
     let mut record = Record::new(if bare_type.is_some() { &no_keys } else { node }, keys, mistakes);
-    let mut attribute = Attribute {
+    Attribute {
         // An attribute with a `rust:` name is meant to be a field.
         is_template: record.flag("template").unwrap_or(!record.has("rust"))
             && template::fixed_text(&name.value).is_some(),
@@ -185,7 +193,11 @@ fn attribute(name: Text, node: &Node, keys: &[&'static str], mistakes: &mut Mist
         aliases: record.texts("aliases"),
         columns: record.texts("columns"),
         mark: record.text("mark"),
+        renamed_to: record.text("renamed_to"),
         equals: record.text("equals"),
+        min: record.text("min"),
+        max: record.text("max"),
+        pattern: record.text("pattern"),
         example: record.read("example", |node, mistakes| match node.content {
             Content::List(_) => Example::List(node.span, list(node, text, mistakes)),
             _ => Example::One(text(node, mistakes)),
@@ -193,13 +205,8 @@ fn attribute(name: Text, node: &Node, keys: &[&'static str], mistakes: &mut Mist
         at_least: record.texts("at_least"),
         among: record.read("among", among).flatten(),
         not_before: record.text("not_before"),
-        allow: allowed_lints(&mut record, &[Lint::Backticks, Lint::PlainId]),
-    };
-    // Release 0.1 had no attribute templates, so an extra file may give any name a rule or an
-    // alias.
-    let must_be_a_field = attribute.has_rule_or_alias() || attribute.rust.chosen.is_some();
-    attribute.is_template &= !(attribute.origin == Origin::Extra && must_be_a_field);
-    attribute
+        allow: allowed_lints(&mut record, &[Lint::Backticks, Lint::Spaces, Lint::PlainId]),
+    }
 }
 
 /// `among` names another attribute, but is easily mistaken for a list of allowed values.

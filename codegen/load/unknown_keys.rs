@@ -60,7 +60,6 @@ fn advise(
     let renamed = |key: &'static str| Some((key, value.clone()));
     let is_description = matches!(key, "description" | "desc" | "comment" | "summary" | "doc");
     let (fix, intended) = match (key, keys) {
-        ("<<", _) => ("merge keys are not applied; share attributes through `sets`", None),
         (_, EVENT_KEYS) if is_description => (
             "use `trigger` for what makes Looker record the event, and `note` for anything else",
             renamed("trigger"),
@@ -73,6 +72,15 @@ fn advise(
         ("secret" | "personal" | "pii", ATTRIBUTE_KEYS) => {
             ("write `sensitive: secret` or `sensitive: personal`", None)
         }
+        ("minimum", ATTRIBUTE_KEYS) => ("use `min`", renamed("min")),
+        ("maximum", ATTRIBUTE_KEYS) => ("use `max`", renamed("max")),
+        ("regex" | "regexp" | "matches", _) if keys.contains(&"pattern") => {
+            ("use `pattern`", renamed("pattern"))
+        }
+        ("known", ATTRIBUTE_KEYS) => {
+            ("move it to a text ID under `types`, and use that type", None)
+        }
+        ("instead", _) => ("give the attribute the right `type`, and remove this entry", None),
         ("values" | "enum" | "choices", ATTRIBUTE_KEYS) => {
             (DEFINE_AN_ENUM, Some(("type", scalar("text", value.span))))
         }

@@ -7,6 +7,14 @@ macro_rules! event_type {
             const KIND: crate::EventKind = crate::EventKind::$name;
         }
 
+        impl $name {
+            /// Returns a valid synthetic value with every attribute set, for tests.
+            #[inline]
+            pub fn example() -> Self {
+                <Self as crate::EventType>::example()
+            }
+        }
+
         impl ::std::fmt::Debug for $name {
             #[inline]
             fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
@@ -103,7 +111,7 @@ macro_rules! text_id {
         impl $name {
             /// Creates an ID from the text that Looker uses.
             pub fn new(text: impl ::std::convert::Into<::std::string::String>) -> Self {
-                Self(text.into())
+                Self(::std::borrow::Cow::Owned(text.into()))
             }
 
             /// Returns the text that Looker uses.
@@ -116,20 +124,27 @@ macro_rules! text_id {
         impl ::std::convert::From<&str> for $name {
             #[inline]
             fn from(text: &str) -> Self {
-                Self(text.into())
+                Self::new(text)
+            }
+        }
+
+        impl ::std::convert::From<u64> for $name {
+            #[inline]
+            fn from(number: u64) -> Self {
+                Self::new(number.to_string())
             }
         }
 
         impl ::std::convert::From<$name> for ::std::string::String {
             #[inline]
             fn from(id: $name) -> Self {
-                id.0
+                id.0.into_owned()
             }
         }
 
         impl crate::schema::value::slot::Typed for $name {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
-                ::std::option::Option::Some(Self(crate::schema::text::textual_id(text)?))
+                ::std::option::Option::Some(Self::new(crate::schema::text::textual_id(text)?))
             }
 
             fn to_value(&self) -> crate::Value<'_> {
@@ -145,21 +160,23 @@ macro_rules! text_id {
         }
 
         crate::schema::macros::subject!($name, $spelled);
-        crate::schema::macros::textual!($name, Self);
+        crate::schema::macros::textual!($name, Self::new, |id: &Self, text: &str| id.0 == text);
     };
 }
 
 macro_rules! enumeration {
     ($name:ident, $spelled:literal) => {
+        impl ::std::convert::From<&str> for $name {
+            fn from(text: &str) -> Self {
+                Self::listed(text).unwrap_or_else(|| Self::Other(UnknownValue::new(text)))
+            }
+        }
+
         impl crate::schema::value::slot::Typed for $name {
             fn from_text(text: &str) -> ::std::option::Option<Self> {
                 // Spaces around a listed value are ignored. Any other value is kept exactly.
-                ::std::option::Option::Some(match Self::from(text) {
-                    Self::Other(_) if !matches!(Self::from(text.trim()), Self::Other(_)) => {
-                        text.trim().into()
-                    }
-                    value => value,
-                })
+                Self::listed(crate::schema::text::trim(text))
+                    .or_else(|| ::std::option::Option::Some(text.into()))
             }
 
             fn to_value(&self) -> crate::Value<'_> {
@@ -168,9 +185,14 @@ macro_rules! enumeration {
         }
 
         crate::schema::macros::subject!($name, $spelled);
-        crate::schema::macros::textual!($name, |text: ::std::string::String| Self::from(
-            text.as_str()
-        ));
+        crate::schema::macros::textual!(
+            $name,
+            |text: ::std::string::String| Self::from(text.as_str()),
+            |value: &Self, text: &str| {
+                value.as_str() == text
+                    || Self::listed(text).as_ref() == ::std::option::Option::Some(value)
+            }
+        );
     };
 }
 
@@ -187,7 +209,7 @@ macro_rules! subject {
 
 /// Implements the string traits for a type that has `as_str` and `From<&str>`.
 macro_rules! textual {
-    ($name:ident, $from_string:expr) => {
+    ($name:ident, $from_string:expr, $equals:expr) => {
         impl ::std::convert::From<::std::string::String> for $name {
             #[inline]
             fn from(text: ::std::string::String) -> Self {
@@ -205,14 +227,14 @@ macro_rules! textual {
         impl ::std::cmp::PartialEq<str> for $name {
             #[inline]
             fn eq(&self, text: &str) -> bool {
-                self.as_str() == text
+                ($equals)(self, text)
             }
         }
 
         impl ::std::cmp::PartialEq<&str> for $name {
             #[inline]
             fn eq(&self, text: &&str) -> bool {
-                self.as_str() == *text
+                *self == **text
             }
         }
 

@@ -51,7 +51,7 @@ fn event_yaml(name: &str, seen: &EventEvidence, structs: &mut RustNames) -> Opti
         );
         yaml.extend(structs.replacement(name).map(|rust| format!("    rust: {rust}\n")));
         yaml.extend(looks_like_a_template(name).then_some("    template: false\n"));
-        yaml.extend(naming::is_in_backticks(name).then_some("    allow: [backticks]\n"));
+        yaml.extend(allow(name, false).map(|allow| format!("    {allow}\n")));
     }
 
     let parts =
@@ -60,17 +60,12 @@ fn event_yaml(name: &str, seen: &EventEvidence, structs: &mut RustNames) -> Opti
     let mut fields = RustNames::new(naming::field_name, parts.iter().copied().chain(own));
     yaml.extend((!seen.attributes.is_empty()).then_some("    attributes:\n"));
     for (name, evidence) in &seen.attributes {
-        let allowed = [
-            naming::is_in_backticks(name).then_some("backticks"),
-            evidence.is_plain_id(name).then_some("plain_id"),
-        ];
-        let allowed: Vec<&str> = allowed.into_iter().flatten().collect();
         let keys = [
             Some(format!("type: {}", evidence.ty(name))),
             (evidence.events < seen.events).then(|| "optional: true".to_owned()),
             evidence.sensitivity(name).map(|label| format!("sensitive: {label}")),
             looks_like_a_template(name).then(|| "template: false".to_owned()),
-            (!allowed.is_empty()).then(|| format!("allow: [{}]", allowed.join(", "))),
+            allow(name, evidence.is_plain_id(name)),
             fields.replacement(name).map(|rust| format!("rust: {rust}")),
         ];
         yaml += &format!(
@@ -80,6 +75,17 @@ fn event_yaml(name: &str, seen: &EventEvidence, structs: &mut RustNames) -> Opti
         );
     }
     Some(yaml)
+}
+
+/// Returns the `allow` key for the checks that `name` would fail, since Looker really sent it.
+fn allow(name: &str, is_plain_id: bool) -> Option<String> {
+    let allowed = [
+        naming::is_in_backticks(name).then_some("backticks"),
+        naming::is_padded(name).then_some("spaces"),
+        is_plain_id.then_some("plain_id"),
+    ];
+    let allowed: Vec<&str> = allowed.into_iter().flatten().collect();
+    (!allowed.is_empty()).then(|| format!("allow: [{}]", allowed.join(", ")))
 }
 
 fn looks_like_a_template(name: &str) -> bool {

@@ -3,12 +3,12 @@
 use serde_json::{Map, Value, json};
 
 use crate::EventKind;
-use crate::catalogue::{self, Attribute, Type};
+use crate::catalogue::{self, Attribute, ListedValue, NamedType, Type};
 
 /// Returns the JSON Schema for one line of stored JSON, as this build writes it.
 ///
 /// The schema checks only types, because an event with findings is still stored, and must be
-/// accepted.
+/// accepted. Limits and patterns are in the descriptions, and known values in `examples`.
 pub fn json_schema() -> String {
     format!("{:#}", schema())
 }
@@ -89,7 +89,13 @@ fn name(kind: EventKind) -> Value {
 
 fn described(attribute: &Attribute) -> Value {
     let mut schema = typed(attribute.ty());
-    schema["description"] = json!(attribute.doc());
+    let rules = attribute.rules().iter().map(|rule| format!(" It should be {rule}."));
+    let listed = attribute.ty().item().named().into_iter().flat_map(NamedType::listed);
+    let aliases = listed.flat_map(|value| {
+        value.aliases().iter().map(|alias| format!(" `{alias}` means `{}`.", value.name()))
+    });
+    schema["description"] =
+        json!(attribute.doc().to_owned() + &rules.chain(aliases).collect::<String>());
     schema
 }
 
@@ -106,8 +112,11 @@ fn typed(ty: Type) -> Value {
             json!({"type": "string", "format": "date-time", "pattern": r"^\d{4}-\d\d-\d\dT[\d:.]+Z$"})
         }
         Type::Ip => json!({"type": "string", "anyOf": [{"format": "ipv4"}, {"format": "ipv6"}]}),
-        Type::Enum(named) => json!({"type": "string", "examples": named.values()}),
+        Type::Enum(named) | Type::TextId(named) if !named.listed().is_empty() => {
+            let values: Vec<&str> = named.listed().iter().map(ListedValue::name).collect();
+            json!({"type": "string", "examples": values})
+        }
         Type::List(item) => json!({"type": "array", "items": typed(*item)}),
-        Type::Text | Type::TextId(_) => json!({"type": "string"}),
+        Type::Text | Type::TextId(_) | Type::Enum(_) => json!({"type": "string"}),
     }
 }

@@ -1,6 +1,10 @@
 //! The shipped catalogue, against facts from Google's pages.
 
 use looker_events::catalogue::{self, Sensitivity, Type};
+use looker_events::events::{
+    Login, RunQuery, StartPdtBuild, UpdateFolder, UserPermissionElevation,
+};
+use looker_events::types::{Permission, QueryStatus, Workspace};
 use looker_events::{Event, EventKind, Topic};
 
 use crate::codegen::emit::example;
@@ -64,6 +68,8 @@ fn attributes_have_the_types_that_google_describes() {
         ("update_role_users", "old_user_ids", "list<UserId>"),
         ("delete_repository_credential", "root_project_ID", "ProjectId"),
         ("update_scheduled_plan_destination", "id", "ScheduledPlanDestinationId"),
+        ("create_sql_query", "query_id", "SqlQueryId"),
+        ("create_sql_interface_query", "query_id", "SqlInterfaceQueryId"),
         ("update_labs_feature", "labs_feature_value", "bool"),
     ] {
         assert_eq!(
@@ -172,4 +178,75 @@ fn no_example_gives_two_roles_the_same_id() {
             seen.push(id);
         }
     }
+}
+
+#[test]
+fn a_known_permission_is_a_constant_and_any_other_is_valid_too() {
+    let permissions = r#"["sudo", "zz_new"]"#;
+    let gain = (EventKind::UserPermissionElevation.example())
+        .with_attribute_replaced("added_permissions", permissions)
+        .with_attribute_replaced("new_permissions", permissions);
+    let added = gain.get::<UserPermissionElevation>().unwrap().added_permissions.as_ref().unwrap();
+    assert!(added.contains(&Permission::SUDO) && !added.contains(&Permission::ADMINISTER));
+    assert_eq!(gain.validate(), []);
+}
+
+#[test]
+fn an_alias_reads_as_its_value_and_does_not_conflict_with_it() {
+    let stored = r#"{"id":1,"name":"run_query","attributes":{"status":"complete"}}"#;
+    let run = serde_json::from_str::<Event>(stored).unwrap().with_attribute("status", "completed");
+    assert_eq!(run, event("run_query", &[("status", " complete ")]));
+    let status = run.get::<RunQuery>().unwrap().status.clone().unwrap();
+    assert!(status == QueryStatus::Completed && status == "complete" && status != "killed");
+
+    let build = event("start_pdt_build", &[("workspace", "production")]);
+    assert_eq!(build.get::<StartPdtBuild>().unwrap().workspace, Some(Workspace::Prod));
+}
+
+#[test]
+fn a_value_that_breaks_a_limit_or_a_pattern_stays_and_gets_a_warning() {
+    for (kind, name, text, expected) in [
+        (EventKind::RunQuery, "runtime", "-5", &["out_of_range"][..]),
+        (EventKind::RunQuery, "runtime", "0", &[]),
+        (EventKind::RunAlert, "runtime", "900", &["inconsistent"]),
+        (EventKind::RunAlert, "cron", "6 *", &["pattern_mismatch"]),
+        (EventKind::RunAlert, "cron", "*/15 9-17 L * MON#2", &[]),
+        (EventKind::RunAlert, "cron", "@daily", &[]),
+        (EventKind::SchedulerDeliver, "crontab", "0 0 6 * * ?", &[]),
+        (EventKind::SchedulerDeliver, "crontab", "nil", &[]),
+        (EventKind::SchedulerDeliver, "dashboard_id", "shop::overview", &["pattern_mismatch"]),
+        (
+            EventKind::AddExternalEmailToScheduledTask,
+            "external_email",
+            "ana",
+            &["pattern_mismatch"],
+        ),
+    ] {
+        let event = kind.example().with_attribute_replaced(name, text);
+        assert_eq!(codes(&event.validate()), expected, "{text}");
+        assert_eq!(event.attribute(name).unwrap().to_string(), text);
+    }
+}
+
+#[test]
+fn the_kind_of_credentials_in_a_login_is_no_secret() {
+    let login = event("login", &[("credentials_type", "saml"), ("auth_type", "saml")]);
+    assert!(!login.has_secret() && login.get::<Login>().unwrap().credentials_type.is_some());
+}
+
+#[test]
+fn a_renamed_event_converts_to_its_newest_name_without_loss() {
+    let old = event("update_space", &[("space_id", "5"), ("space_id", "6"), ("zz", "x")]);
+    let new = old.with_user_id(7).with_newest_name();
+    assert_eq!(new.get::<UpdateFolder>(), Some(&UpdateFolder::default().with_folder_id(5)));
+    assert_eq!(pairs(&new.extra), [("folder_id", "6"), ("zz", "x")]);
+    assert_eq!((new.clone().with_newest_name(), new.user_id), (new, Some(7.into())));
+}
+
+#[test]
+fn an_event_is_said_to_be_on_googles_page_only_if_the_list_has_it() {
+    let yaml = crate::support::text_of("events.yaml") + "\n  zz: {topic: users, trigger: T.}\n";
+    let events = crate::support::compile(&yaml, None).unwrap().events;
+    let is_listed = |name| events.iter().any(|it| it.name == name && it.is_listed_by_google);
+    assert!(is_listed("login") && !is_listed("pdt_build") && !is_listed("zz"));
 }

@@ -8,7 +8,7 @@ use proptest::sample::select;
 use serde_json::{Map, Value, json};
 
 use crate::codegen::emit;
-use crate::codegen::model::{Catalogue, TypeKind};
+use crate::codegen::model::Catalogue;
 use crate::mistakes::base;
 use crate::released;
 use crate::support::{compile, seeded};
@@ -58,6 +58,9 @@ fn attributes() -> impl Strategy<Value = Value> {
         one_of("sensitive", &["secret", "personal"]),
         one_of("example", &["1", "5"]),
         one_of("equals", &["1", "5"]),
+        one_of("min", &["1", "5"]),
+        one_of("max", &["1", "5"]),
+        one_of("pattern", &["1", ".+"]),
         list_of("at_least", ATTRIBUTES),
     ];
     let types = &["count", "count", "count", "text", "Status", "WidgetId", "Size"];
@@ -66,7 +69,11 @@ fn attributes() -> impl Strategy<Value = Value> {
 
 /// Files with one entry each, of which many do not build.
 fn pieces() -> impl Strategy<Value = Vec<Value>> {
-    let ty = prop_oneof![one_of("id", &["text", "number"]), list_of("values", VALUES)];
+    let ty = prop_oneof![
+        one_of("id", &["text", "number"]),
+        list_of("values", VALUES),
+        select(VALUES).prop_map(|value| json!({"id": "text", "known": [value]}))
+    ];
     let defined = json!({"topic": "misc", "trigger": "T."});
     let event = (prop_oneof![4 => Just(defined), 1 => Just(json!({}))], attributes()).prop_map(
         |(mut event, attributes)| {
@@ -129,15 +136,6 @@ fn promises(catalogue: &Catalogue) -> BTreeSet<String> {
     promises
 }
 
-/// The field of a template does not always keep its name, and has a test of its own.
-fn is_field_of_template(promise: &str, catalogue: &Catalogue) -> bool {
-    catalogue.events.iter().any(|event| {
-        event.attribute_templates.iter().any(|(_, template)| {
-            promise.starts_with(&format!("attribute {} / {} =>", event.name, template.name))
-        })
-    })
-}
-
 /// Returns duplicate names. rustc would reject them, or an attribute would have two fields.
 fn names_given_twice(catalogue: &Catalogue) -> Vec<&String> {
     let mut namespaces: Vec<Vec<&String>> = vec![
@@ -147,9 +145,7 @@ fn names_given_twice(catalogue: &Catalogue) -> Vec<&String> {
         catalogue.types.iter().map(|ty| &ty.rust).collect(),
     ];
     for ty in &catalogue.types {
-        if let TypeKind::Enum { values, .. } = &ty.kind {
-            namespaces.push(values.iter().map(|value| &value.rust).collect());
-        }
+        namespaces.push(ty.listed().iter().map(|value| &value.rust).collect());
     }
     for event in &catalogue.events {
         let (own, parts) = (|| event.attributes.iter(), event.parts().iter());
@@ -199,8 +195,7 @@ proptest! {
         let after = compile(&shipped, Some(&extra))
             .map_err(|report| TestCaseError::fail(format!("{shipped}\n{extra}\n{report}")))?;
 
-        let mut broken = &promises(&before) - &promises(&after);
-        broken.retain(|promise| !is_field_of_template(promise, &before));
+        let broken = &promises(&before) - &promises(&after);
         prop_assert!(broken.is_empty(), "{released}\n{shipped}\n{extra}\n{broken:#?}");
         let twice = names_given_twice(&after);
         prop_assert!(twice.is_empty(), "{shipped}\n{extra}\n{twice:?}");
@@ -241,16 +236,13 @@ fn an_alias_takes_the_place_and_the_secrecy_of_a_shipped_attribute() {
 }
 
 #[test]
-fn a_template_has_a_field_too_unless_that_would_take_anothers() {
-    let (template, plain) = ("'tile#{n}': {type: count}", "tile_n: {type: text}");
-    assert_eq!(fields("", &with_event(template)), ["tile_n tile_n count"]);
-    assert_eq!(
-        fields(&with_event(plain), &with_event(template)),
-        ["tile_n_ tile_n_ text", "tile_n tile_n count"]
-    );
-    assert_eq!(fields("", &with_event(&format!("{template}, {plain}"))), ["tile_n tile_n text"]);
-    let addition = format!("  e: {{attributes: {{{template}}}}}");
-    assert_eq!(fields(&with_event(plain), &addition), ["tile_n tile_n text"]);
+fn a_shipped_value_or_alias_gives_way_to_a_dependents() {
+    let shipped = base().replace("[done]", "[{name: done, aliases: [over, ended]}, lost]");
+    let extra = "types: {Status: {values: [over, {name: failed, aliases: [lost]}]}}";
+    let catalogue = compile(&shipped, Some(extra)).unwrap();
+    let values =
+        catalogue.types[2].listed().iter().map(|it| format!("{} {:?}", it.looker, it.aliases));
+    assert!(values.eq([r#"done ["ended"]"#, "over []", r#"failed ["lost"]"#]));
 }
 
 #[test]

@@ -4,15 +4,15 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use expect_test::{expect, expect_file};
+use expect_test::expect_file;
 
 use crate::codegen::emit;
 use crate::support::{compile, path, text_of};
 
 /// A crate that depends on a copy of this one.
 ///
-/// All dependents share one folder and one build cache, so a file lock makes them run one at a
-/// time.
+/// Each costs a build, so there are only two: one with a small catalogue here, and one with the
+/// shipped catalogue in `one_source`. They share a folder and a build cache, and take turns.
 pub struct Dependent {
     root: PathBuf,
     _turn: File,
@@ -63,16 +63,7 @@ impl Dependent {
     }
 
     fn cargo(&self, args: &[&str]) -> Output {
-        let mut cargo = Command::new(env!("CARGO"));
-        cargo.arg("--offline").args(args).current_dir(self.app());
-        // Cargo sets these variables for the test. Build scripts such as ring's watch them, and
-        // would run again.
-        let of_the_package = ["CARGO_PKG_", "CARGO_MANIFEST_", "OUT_DIR"];
-        for (name, _) in std::env::vars_os() {
-            if of_the_package.iter().any(|start| name.to_string_lossy().starts_with(start)) {
-                cargo.env_remove(name);
-            }
-        }
+        let mut cargo = cargo(&self.app(), args);
         // From Rust 1.91 on, this reuses the dependencies that were built for the tests.
         let built_for_the_tests = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
         cargo
@@ -92,6 +83,20 @@ impl Dependent {
         assert!(output.status.success() && !stderr.contains("warning"), "{stderr}");
         (stdout, stderr)
     }
+}
+
+fn cargo(folder: &Path, args: &[&str]) -> Command {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.arg("--offline").args(args).current_dir(folder);
+    // Cargo sets these variables for the test. Build scripts such as ring's watch them, and
+    // would run again.
+    let of_the_package = ["CARGO_PKG_", "CARGO_MANIFEST_", "OUT_DIR"];
+    for (name, _) in std::env::vars_os() {
+        if of_the_package.iter().any(|start| name.to_string_lossy().starts_with(start)) {
+            cargo.env_remove(name);
+        }
+    }
+    cargo
 }
 
 pub fn target() -> PathBuf {
@@ -140,11 +145,14 @@ fn the_code_for_an_awkward_spec_compiles_runs_and_documents() {
             println!("{}", example.sentence().words());
             assert!(example.mentions(&types::Some::new(7)) && !format!("{example} {example:?} {}", example.sentence()).contains("1234"));
             println!("{} {}", EventKind::Events.table_name(), EventKind::Option.attribute("Event ID").unwrap().column_name());
+            println!("{:?} {} {}", events::Pong::example(), types::Ok::SELF_, types::Option::from("a/b"));
         }"#;
-    let dependent = Dependent::new(&base(), &text_of("tests/fixtures/spec/awkward.yaml"), main);
+    let appended = base()
+        + "  pong:\n    topic: misc\n    trigger: T.\n    attributes:\n      size: {type: count}\n";
+    let dependent = Dependent::new(&appended, &text_of("tests/fixtures/spec/awkward.yaml"), main);
     assert_eq!(
         dependent.succeed(&["run"]).0,
-        "1.10\n3d_a_to_b\nunknown\n3.5\nchose <self> {[sic]} and lost `[redacted]`\nevents_2 event_id_2\n"
+        "1.10\n3d_a_to_b\nunknown\n3.5\nchose <self> {[sic]} and lost `[redacted]`\nevents_2 event_id_2\nPong { size: Some(3) } self a|b\n"
     );
 
     dependent.succeed(&["doc", "--no-deps", "-p", "looker-events"]);
@@ -156,17 +164,8 @@ fn the_code_for_an_awkward_spec_compiles_runs_and_documents() {
             && !page.contains("href=\"nowhere\"")
             && !page.contains("rust-example-rendered")
     );
-}
 
-#[test]
-fn the_build_follows_its_inputs() {
-    let main =
-        r#"fn main() { println!("{:?}", looker_events::events::Pong::default().with_size(3)) }"#;
-    let appended = base()
-        + "  pong:\n    topic: misc\n    trigger: T.\n    attributes:\n      size: {type: count}\n";
-    let dependent = Dependent::new(&appended, &text_of("tests/fixtures/spec/awkward.yaml"), main);
-    assert_eq!(dependent.succeed(&["run"]).0, "Pong { size: Some(3) }\n");
-
+    // The build follows its inputs, and nothing else.
     dependent.write("looker-events/docs/notes.md", "Not an input.");
     assert!(!dependent.succeed(&["build"]).1.contains("Compiling"));
 
@@ -206,51 +205,22 @@ fn a_dependents_entries_keep_their_types_when_a_release_ships_them_too() {
 fn the_whole_catalogue_may_be_repeated_in_a_dependents_file() {
     let shipped = text_of("events.yaml");
     let without_common = &shipped[shipped.find("\ntypes:").unwrap()..];
-    // In an extra file, a template of an attribute has a field too.
-    let without_templates = |yaml: &str| yaml.replace("#{name}\"", "\"");
-    let shipped = without_templates(&shipped);
-    assert!(
-        emit(&compile(&shipped, Some(&without_templates(without_common))).unwrap())
-            == emit(&compile(&shipped, None).unwrap())
-    );
+    let code = |extra| emit(&compile(&shipped, extra).unwrap());
+    assert!(code(Some(without_common)) == code(None));
 }
 
-#[test]
-fn extra_files_and_programs_of_earlier_releases_build_and_mean_the_same() {
-    let main = r#"
-        use looker_events::{events::*, types::*, Event, Payload};
-        fn main() {
-            let _: Option<AlertId> = SnoozeAlert::default().alert_id;
-            let _: Option<u64> = SnoozeAlert::default().tile_n;
-            let _: Option<AlertId> = MuteAlert::default().alert_id;
-            let _: (Option<u64>, Option<bool>) = (CopyAlert::default().alert_id, CopyAlert::default().tile_n);
-            let read = |name, attribute| Event::new(1, Payload::from_name(name)).with_attribute(attribute, "x");
-            println!("{:?}", read("create_ssh_tunnel", "ssh_tunnel_id").get::<CreateSshTunnel>().unwrap().ssh_server_id);
-            println!("{:?}", read("git.commit", "sha").get::<GitCommit>().unwrap().sha);
-            println!("{} {} {}", Workspace::Production, Workspace::Production_, Event::new(1, GitCommit_::default()).name());
-            println!("{}", read("snooze_alert", "tile7").validate().iter().any(|it| it.message().contains("`tile7` is `x`")));
-        }"#;
-    let extra = text_of("tests/fixtures/spec/released.yaml");
-    let output = Dependent::new(&text_of("events.yaml"), &extra, main).cargo(&["run"]);
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
-    assert_eq!(
-        stdout, "Some(SshServerId(\"x\"))\nSome(\"x\")\nProduction production git_commit\ntrue\n",
-        "{stderr}"
-    );
-    assert!(stderr.contains("the shipped `git_commit` becomes `GitCommit_`"), "{stderr}");
-}
-
+/// After `cargo test --all-features` has built the examples, this builds nothing.
+#[cfg(feature = "cli")]
 #[test]
 fn the_examples_tell_the_samples_story() {
-    let dependent = Dependent::new(&text_of("events.yaml"), "", "fn main() {}");
     let names = ["failed_sign_ins", "under_sudo", "permission_gains"];
-    for name in names {
-        dependent
-            .write(&format!("app/src/bin/{name}.rs"), &text_of(&format!("examples/{name}.rs")));
-    }
-    let report =
-        |name| dependent.succeed(&["run", "--bin", name, "../looker-events/examples/sample.csv"]).0;
-    expect![[r#"
+    let report = |name| {
+        let args = ["run", "--all-features", "--example", name, "examples/sample.csv"];
+        let output = cargo(&path(""), &args).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stdout).unwrap()
+    };
+    expect_test::expect![[r#"
           4  198.51.100.23    admin@example.com, ben@example.com, root@example.com
           1  203.0.113.31     cleo@example.com
 

@@ -25,6 +25,7 @@ fn it_has_the_loaders_keys_each_with_help() {
         ("/definitions/type", keys::TYPE_KEYS),
         ("/definitions/names", keys::NAMES_KEYS),
         ("/definitions/value", keys::VALUE_KEYS),
+        ("/definitions/known", keys::KNOWN_KEYS),
         ("/definitions/event", keys::EVENT_KEYS),
         ("/definitions/reference", keys::REFERENCE_KEYS),
         ("/definitions/attribute", keys::ATTRIBUTE_KEYS),

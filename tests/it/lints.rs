@@ -168,6 +168,23 @@ fn an_id_with_a_built_in_type() {
 }
 
 #[test]
+fn a_name_with_a_space_at_its_end_or_an_id_of_another_type() {
+    check(
+        &("  'pin ': {topic: misc, trigger: T.}\n".to_owned()
+            + &event_with(&["' a': {type: text}", "user_id: {type: EventId}"])),
+        expect![[r#"
+            error: "pin " starts or ends with a space, so it would never match
+            = fix: remove the space, or add `allow: [spaces]` if Looker sends it
+            error: " a" starts or ends with a space, so it would never match
+            = fix: remove the space, or add `allow: [spaces]` if Looker sends it
+            error: `user_id` has the type `EventId`, so `--about user=...` would miss it
+            = fix: write `type: UserId`, or add `allow: [plain_id]` if it is another kind of ID
+        "#]],
+    );
+    assert_accepted(&event_with(&["' a': {type: text, allow: [spaces]}"]));
+}
+
+#[test]
 fn a_sentence_with_a_subject_or_a_stray_space() {
     let sentences = [
         "Someone pinned {board}.",

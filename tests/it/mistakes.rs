@@ -108,8 +108,6 @@ fn unknown_keys() {
                 fix: add `trigger:` with a sentence that says when Looker records the event
             4:20 unknown key `triger`
                 fix: did you mean `trigger`?
-            4:32 unknown key `<<`
-                fix: merge keys are not applied; share attributes through `sets`
         "#]],
     );
     check_attributes(
@@ -118,7 +116,7 @@ fn unknown_keys() {
             6:33 unknown key `two.`
                 fix: inside `{...}` a comma ends the text before it, so quote that text
             7:23 unknown key `colour`
-                fix: use one of `type`, `doc`, `optional`, `sensitive`, `aliases`, `name_of`, `equals`, `example`, `at_least`, `among`, `not_before`, `known_from`, `rust`, `template`, `allow`
+                fix: use one of `type`, `doc`, `optional`, `sensitive`, `aliases`, `name_of`, `renamed_to`, `equals`, `min`, `max`, `pattern`, `example`, `at_least`, `among`, `not_before`, `known_from`, `rust`, `template`, `allow`
         "#]],
     );
 }
@@ -447,4 +445,127 @@ fn bad_name_of() {
                 fix: remove `name_of`, or add `names` to the type
         "#]],
     );
+}
+
+#[test]
+fn bad_limits_and_patterns() {
+    check_attributes(
+        &[
+            "a: {type: text, min: 1}",
+            "b: {type: count, min: -1, max: 1.5}",
+            "c: {type: number, min: 2, max: 1.0}",
+            "d: {type: count, max: 5, example: 6}",
+            "e: {type: count, pattern: '.'}",
+            "f: {type: text, pattern: 'a)|(b'}",
+            "g: {type: text, pattern: '[0-9]+'}",
+            "h: {type: count, minimum: 1}",
+        ],
+        expect![[r#"
+            6:28 `min` does not apply to a `text`
+                fix: remove it, or change the type to a number. For text, use `pattern`
+            7:29 `-1` is not a valid `count`
+                fix: write a whole number that is not negative, such as `3`
+            7:38 `1.5` is not a valid `count`
+                fix: write a whole number that is not negative, such as `3`
+            8:38 `max` is less than `min`
+                fix: swap them, or remove one
+            9:7 the example of `d` breaks its rule: at most 5
+                fix: give it an `example` that keeps the rule
+            10:34 `pattern` does not apply to a `count`
+                fix: remove it, or use it on text or a text ID
+            11:33 invalid pattern: found closing ')' without matching '('
+                fix: write a regular expression in single quotes, without look-around or backreferences
+            12:7 the example of `g` breaks its rule: of the form `[0-9]+`
+                fix: give it an `example` that keeps the rule
+            13:24 unknown key `minimum`
+                fix: use `min`
+        "#]],
+    );
+}
+
+#[test]
+fn bad_known_values_and_aliases() {
+    check(
+        "types:
+  A: {id: number, known: [1], pattern: '.'}
+  B: {id: text, pattern: '[a-z_.]+', known: [a, a, a_b, a.b, '1', {name: c, aliases: [d]}]}
+  C: {values: [{name: a, aliases: [b, nil]}, b]}
+  D: {values: [{name: a, aliases: [b]}], open: true, example: b}",
+        expect![[r#"
+            2:27 only a text ID has `known` values
+                fix: write `id: text`, or list an enum's values under `values`
+            2:41 `pattern` does not apply to a `A`
+                fix: remove it, or use it on text or a text ID
+            3:49 the value `a` is given twice, first at 3:46
+                fix: merge the two, or remove one
+            3:57 `a_b` and `a.b` both become `A_B` in Rust
+                fix: write the value as `{name: value, rust: OTHER_NAME}`
+            3:63 `1` does not match the pattern `[a-z_.]+`
+                fix: correct one of them. A pattern must match the whole value
+            3:77 unknown key `aliases`
+                fix: use one of `name`, `doc`, `rust`
+            4:39 `nil` is read as a missing value
+                fix: remove it, and mark the attribute `optional: true`
+            4:46 the value `b` is given twice, first at 4:36
+                fix: merge the two, or remove one
+            5:63 `b` is not a valid `D`
+                fix: write the value itself, and not its alias
+        "#]],
+    );
+}
+
+#[test]
+fn bad_renamed_attributes() {
+    check(
+        "events:
+  a: {topic: misc, trigger: T., attributes: {size: {type: count, renamed_to: area}}}
+  b:
+    topic: misc
+    trigger: T.
+    renamed_to: a
+    attributes: {x: {type: count, renamed_to: sise}, y: {type: text, renamed_to: size}}",
+        expect![[r#"
+            2:78 `size` is renamed, but its event is not
+                fix: add `renamed_to` to the event, or use `aliases` for two names in one event
+            7:47 unknown attribute `sise`
+                fix: did you mean `size`?
+            7:82 `y` is a `text`, but `size` is a `count`
+                fix: give both the same type
+        "#]],
+    );
+}
+
+#[test]
+fn names_that_differ_only_in_punctuation_build_or_point_to_the_rust_key() {
+    for values in ["['>', '>=']", "[on, off]", "[Self]"] {
+        assert_eq!(compile(&base().replace("[done]", values), None).err(), None);
+    }
+    check(
+        "types:
+  A: {values: [+1, -1, Other]}
+events:
+  ping: {attributes: {client_id: {type: text}, client.id: {type: text}}}",
+        expect![[r#"
+            2:20 `+1` and `-1` both become `N1` in Rust
+                fix: write the value as `{name: value, rust: OtherName}`
+            2:24 `Other` becomes `Other` in Rust, which is a reserved name
+                fix: write the value as `{name: value, rust: OtherName}`
+            4:48 `client_id` and `client.id` both become `client_id` in Rust
+                fix: give it another Rust name with `rust: other_name`
+        "#]],
+    );
+}
+
+#[test]
+fn a_merge_key_adds_the_keys_that_are_not_written() {
+    let yaml = base()
+        + "    attributes: &all
+      a: &shared {type: count, optional: false, doc: Shared.}
+      b: {<<: *shared, optional: true}
+      '<<': {type: text}
+  pong: {topic: misc, trigger: T., attributes: {<<: [*all], a: {type: bool}}}";
+    let catalogue = compile(&yaml, None).unwrap();
+    let attributes = catalogue.events[1].attributes.iter();
+    let attributes = attributes.map(|it| format!("{} {} {}", it.name, it.ty, it.optional));
+    assert!(attributes.eq(["a bool false", "b count true", "<< text false"]));
 }

@@ -1,9 +1,9 @@
-//! Guards dependents: whatever was released stays in the catalogue, with its type and its Rust
-//! name.
+//! Guards dependents against accidental breaks. `released.txt` is a snapshot of the catalogue's
+//! names and types at the last release. A deliberate break updates it, together with the changelog.
 
 use std::collections::BTreeSet;
 
-use crate::codegen::model::{Attribute, Catalogue, TypeKind};
+use crate::codegen::model::{Attribute, Catalogue, ListedValue, TypeKind};
 use crate::support::{catalogue, compile, path, text_of};
 
 const RELEASED: &str = "tests/fixtures/released.txt";
@@ -45,13 +45,13 @@ pub fn entries(catalogue: &Catalogue) -> BTreeSet<String> {
         let kind = match &ty.kind {
             TypeKind::NumberId => "number ID",
             TypeKind::TextId => "text ID",
-            TypeKind::Enum { values, .. } => {
-                entries.extend(values.iter().map(|value| {
-                    format!("value {} / {} => {}", ty.name, value.looker, value.rust)
-                }));
-                "enum"
-            }
+            TypeKind::Enum { .. } => "enum",
         };
+        for ListedValue { looker, rust, aliases, .. } in ty.listed() {
+            for spelling in aliases.iter().chain([looker]) {
+                entries.insert(format!("value {} / {spelling} => {rust}", ty.name));
+            }
+        }
         entries.insert(format!("type {} => {}: {kind}", ty.name, ty.rust));
     }
     entries
@@ -132,7 +132,8 @@ fn nothing_released_is_removed_retyped_or_renamed() {
     assert!(!released.is_empty());
     assert!(
         broken.is_empty(),
-        "events.yaml breaks dependents. Restore these released entries:\n{}",
+        "events.yaml breaks dependents. Restore these entries, or put the upgrade step in CHANGELOG.md \
+         and run `cargo test --all-features -- --ignored record_release`:\n{}",
         broken.join("\n")
     );
 }
@@ -158,10 +159,9 @@ fn the_guard_names_each_kind_of_break_and_lets_additions_pass() {
 }
 
 #[test]
-#[ignore = "run at a release, to put its additions under the guard"]
+#[ignore = "run at a release, or after a deliberate break"]
 fn record_release() {
     let catalogue = catalogue();
-    assert_eq!(broken(text_of(RELEASED).lines(), &catalogue), [""; 0]);
     std::fs::write(
         path(RELEASED),
         entries(&catalogue).into_iter().map(|entry| entry + "\n").collect::<String>(),

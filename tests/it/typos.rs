@@ -232,26 +232,24 @@ fn bad_references() {
 }
 
 #[test]
-fn a_template_with_what_only_a_field_can_have_is_a_mistake_unless_a_dependent_wrote_it() {
-    for keys in ["equals: x", "aliases: [e]"] {
-        let attributes = format!("    attributes:\n      \"c#{{d}}\": {{type: text, {keys}}}\n");
-        let report = compile(&(base() + &attributes), None).err().unwrap();
-        let cause = "error: `c#{d}` is a name template, so it cannot have rules or aliases\n";
-        let fix = "fix: remove them, or add `template: false` if Looker sends exactly this\n";
-        assert!(report.starts_with(cause) && report.ends_with(fix), "{report}");
-
-        let catalogue = compile(&base(), Some(&format!("events:\n  ping:\n{attributes}"))).unwrap();
-        assert_eq!(catalogue.events[0].attributes[0].rust, "c_d");
+fn a_template_with_what_only_a_field_can_have_is_a_mistake() {
+    let event = "  e: {topic: misc, trigger: T., attributes: {'c#{d}': {type: text, equals: a}}}\n";
+    let extra = format!("events:\n{event}");
+    for report in [compile(&(base() + event), None), compile(&base(), Some(&extra))] {
+        assert!(
+            report.err().unwrap().starts_with("error: `c#{d}` is a name template, so it cannot")
+        );
     }
 }
 
-/// Otherwise the mistake would first fail the build of a dependent that includes the set.
 #[test]
 fn a_template_with_an_alias_is_a_mistake_in_a_shipped_set_that_nothing_includes() {
     let set = "sets:\n  unused: {'tile#{n}': {type: count, aliases: [slot]}}\n";
     let report = compile(&base().replacen("sets:\n", set, 1), None).err().unwrap();
-    assert!(report.contains("`tile#{n}` is a name template, so it cannot have rules"), "{report}");
-    assert_eq!(compile(&base(), Some(set)).err(), None);
+    assert!(
+        report.contains("`tile#{n}` is a name template, so it cannot have aliases"),
+        "{report}"
+    );
 }
 
 #[test]
@@ -373,7 +371,7 @@ fn keys_from_other_schema_languages_and_a_missing_space() {
             12:17 an enum needs a name of its own
                 fix: define it under `types`, such as `Size: {values: [small, large]}`, and use that name
             13:31 unknown check `wording`
-                fix: this entry can allow `backticks` and `plain_id`
+                fix: this entry can allow `backticks`, `spaces`, `plain_id`
             15:9 the type must be written as `{type: ...}`
                 fix: write `i: {type: count}`
         "#]],

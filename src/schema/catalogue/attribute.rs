@@ -1,6 +1,7 @@
 //! The description of an attribute, and its rules.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use super::types::{NamedType, Sensitivity, Type};
 
@@ -22,6 +23,7 @@ pub struct Attribute {
     pub(crate) columns: &'static [&'static str],
     /// For a common flag, the words that follow the actor when the flag is true.
     pub(crate) mark: Option<&'static str>,
+    pub(crate) renamed_to: Option<&'static str>,
     pub(crate) equals: Option<&'static str>,
     pub(crate) known_from: Option<&'static str>,
     pub(crate) rules: &'static [Rule],
@@ -41,6 +43,7 @@ impl Attribute {
         aliases: &[],
         columns: &[],
         mark: None,
+        renamed_to: None,
         equals: None,
         known_from: None,
         rules: &[],
@@ -65,6 +68,12 @@ impl Attribute {
     /// Returns other names that Looker has used for the attribute.
     pub fn aliases(&self) -> &'static [&'static str] {
         self.aliases
+    }
+
+    /// Returns the attribute's name in the [renamed event](crate::EventKind::renamed_to), if it
+    /// differs.
+    pub fn renamed_to(&self) -> Option<&'static str> {
+        self.renamed_to
     }
 
     /// Returns a common attribute's field in the Event Explore, such as `event.user_id`. Returns
@@ -112,12 +121,12 @@ impl Attribute {
         self.equals
     }
 
-    /// Returns the rules that relate the attribute to others of the same event.
+    /// Returns the attribute's limits and patterns, and the rules that relate it to others.
     pub fn rules(&self) -> &'static [Rule] {
         self.rules
     }
 
-    /// Returns the source for this attribute, if that is not Google's current events page.
+    /// Returns the source for this attribute, if the catalogue names one.
     pub fn known_from(&self) -> Option<&'static str> {
         self.known_from
     }
@@ -127,22 +136,40 @@ impl Attribute {
     }
 }
 
-/// A constraint that relates an attribute to others of the same event.
+/// A limit or a pattern for an attribute, or a constraint that relates it to others of its event.
 ///
-/// It displays as what the attribute must be, such as ``not before `started_at` ``.
-#[derive(Debug, PartialEq, Eq, Hash)]
+/// It displays as what the attribute must be, such as `at least 0` or ``not before `started_at` ``.
+#[derive(Debug)]
 pub struct Rule {
     pub(crate) test: Test,
-    /// The positions of the other attributes in the event.
-    pub(crate) others: &'static [usize],
     pub(crate) demand: &'static str,
 }
 
-#[derive(Debug, PartialEq, Eq, Hash)]
+/// Each `usize` is the position of another attribute in the event.
+#[derive(Clone, Copy, Debug)]
+#[allow(dead_code, reason = "a catalogue need not use every rule")]
 pub(crate) enum Test {
-    AtLeast,
-    Among,
-    NotBefore,
+    AtLeast(&'static [usize]),
+    Among(usize),
+    NotBefore(usize),
+    Min(f64),
+    Max(f64),
+    Pattern(&'static str),
+}
+
+// A rule's words state all of it, and unlike a float they have `Eq` and `Hash`.
+impl PartialEq for Rule {
+    fn eq(&self, other: &Self) -> bool {
+        self.demand == other.demand
+    }
+}
+
+impl Eq for Rule {}
+
+impl Hash for Rule {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.demand.hash(state);
+    }
 }
 
 impl fmt::Display for Rule {

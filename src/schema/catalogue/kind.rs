@@ -56,8 +56,6 @@ pub(crate) struct Reference {
     pub to: Type,
     /// The condition, if there is one: another attribute must have one of these values.
     pub when: Option<(usize, &'static [&'static str])>,
-    /// Whether the attribute stops counting as an ID of its own type.
-    pub instead: bool,
 }
 
 pub(crate) struct TopicInfo {
@@ -112,7 +110,7 @@ impl EventKind {
         self.info().note
     }
 
-    /// Returns the source for this event, if that is not Google's current events page.
+    /// Returns the source for this event, if the catalogue names one other than Google's events page.
     pub fn known_from(self) -> Option<&'static str> {
         self.info().known_from
     }
@@ -153,7 +151,7 @@ impl EventKind {
     }
 
     /// The build rejects cycles of renames, so this terminates.
-    fn newest_name(self) -> Self {
+    pub(crate) fn newest_name(self) -> Self {
         self.renamed_to().map_or(self, Self::newest_name)
     }
 
@@ -165,6 +163,25 @@ impl EventKind {
     /// Looks up one of the event's own attributes by name or alias.
     pub fn attribute(self, name: &str) -> Option<&'static Attribute> {
         self.attributes().get(self.position(name)?)
+    }
+
+    /// Like [`attribute`](Self::attribute), but `name` may also be what one of the event's
+    /// [other names](Self::other_names) calls the attribute. This scans the whole catalogue.
+    #[cfg(feature = "query")]
+    #[allow(dead_code)]
+    pub(crate) fn attribute_under_any_name(self, name: &str) -> Option<&'static Attribute> {
+        self.attribute(name).or_else(|| {
+            let newest = |kind: Self| Some(kind.newest_name_of(kind.attribute(name)?.name));
+            let newest = self.other_names().find_map(newest)?;
+            self.attributes().iter().find(|own| self.newest_name_of(own.name) == newest)
+        })
+    }
+
+    /// Returns what the event's newest name calls `attribute`.
+    pub(crate) fn newest_name_of(self, attribute: &str) -> &str {
+        let Some(newer) = self.renamed_to() else { return attribute };
+        let renamed = self.attribute(attribute).map(|own| own.renamed_to.unwrap_or(own.name));
+        newer.newest_name_of(renamed.unwrap_or(attribute))
     }
 
     /// Returns the attributes whose names vary, such as `filter#{name}`. They have no field, so

@@ -19,7 +19,7 @@ mod types;
 pub(crate) use attribute::Test;
 pub use attribute::{Attribute, Rule};
 pub(crate) use kind::{EventInfo, Reference, TopicInfo};
-pub use types::{NameSource, NamedType, Sensitivity, Type};
+pub use types::{ListedValue, NameSource, NamedType, Sensitivity, Type};
 
 use crate::generated::{COMMON, TYPES};
 

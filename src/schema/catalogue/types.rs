@@ -86,6 +86,7 @@ pub struct NamedType {
     /// The word before a value in a sentence, as in `user 7`.
     pub(crate) noun: Option<&'static str>,
     pub(crate) values: &'static [&'static str],
+    pub(crate) listed: &'static [ListedValue],
     pub(crate) open: bool,
     pub(crate) names: Option<&'static NameSource>,
 }
@@ -106,6 +107,17 @@ impl NamedType {
         self.values
     }
 
+    /// Returns an enum's values, or the known values of a text ID, with their descriptions.
+    pub fn listed(&self) -> &'static [ListedValue] {
+        self.listed
+    }
+
+    /// Returns the listed value that has `text` as its name or as an alias.
+    pub(crate) fn canonical(&self, text: &str) -> Option<&'static str> {
+        let is_spelled = |value: &&ListedValue| value.name == text || value.aliases.contains(&text);
+        self.listed.iter().find(is_spelled).map(|value| value.name)
+    }
+
     /// Returns whether values other than the listed ones are expected, and so raise no finding.
     pub fn is_open(&self) -> bool {
         self.open
@@ -114,6 +126,31 @@ impl NamedType {
     /// Returns where Looker keeps the names of these IDs, if the catalogue says.
     pub fn names(&self) -> Option<&'static NameSource> {
         self.names
+    }
+}
+
+/// A value of an enum, or a known value of a text ID.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct ListedValue {
+    pub(crate) name: &'static str,
+    pub(crate) doc: Option<&'static str>,
+    pub(crate) aliases: &'static [&'static str],
+}
+
+impl ListedValue {
+    /// Returns the value as Looker spells it.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// Returns the value's description, if its name does not speak for itself.
+    pub fn doc(&self) -> Option<&'static str> {
+        self.doc
+    }
+
+    /// Returns the other spellings that are read as this value.
+    pub fn aliases(&self) -> &'static [&'static str] {
+        self.aliases
     }
 }
 

@@ -7,7 +7,7 @@ use crate::generated::COMMON;
 use crate::schema::text;
 use crate::schema::value::slot::Fields;
 use crate::types::UserId;
-use crate::{Entry, Event, EventKind, EventType, REDACTED, Topic, Value};
+use crate::{Entry, Event, EventKind, EventType, Payload, REDACTED, Topic, Value};
 
 impl Event {
     /// Returns the event's name as Looker spells it.
@@ -137,7 +137,8 @@ impl Event {
     /// Adds an attribute from its text, as a row of an export would.
     ///
     /// The text goes to [`extra`](Self::extra) if the attribute is unknown, the text is not valid
-    /// for its type, or the field already has a different value.
+    /// for its type, or the field already has a different value. To change a value, use
+    /// [`with_attribute_replaced`](Self::with_attribute_replaced).
     #[must_use]
     pub fn with_attribute(mut self, name: &str, text: &str) -> Self {
         self.add_attribute(name, text);
@@ -149,6 +150,62 @@ impl Event {
         if !self.extra.iter().any(|entry| entry.name == name && entry.value == text) {
             self.add_text(name, text);
         }
+    }
+
+    /// Like [`with_attribute`](Self::with_attribute), but first removes every value that the
+    /// attribute has. Empty text leaves it without a value.
+    ///
+    /// ```
+    /// # use looker_events::EventKind;
+    /// let event = EventKind::Login.example().with_attribute_replaced("ip", "198.51.100.1");
+    /// assert_eq!(event.attribute_text("ip").as_deref(), Some("198.51.100.1"));
+    /// assert!(event.extra.is_empty());
+    /// ```
+    #[must_use]
+    pub fn with_attribute_replaced(mut self, name: &str, text: &str) -> Self {
+        let kind = self.kind();
+        let position = |name: &str| kind?.position(name);
+        self.extra.retain(|entry| match position(name) {
+            None => entry.name != name,
+            own => position(&entry.name) != own,
+        });
+        if let Some(slot) = position(name).and_then(|at| self.payload.fields_mut().slot_mut(at)) {
+            slot.clear();
+        }
+        self.with_attribute(name, text)
+    }
+
+    /// Converts an event that Looker has since [renamed](EventKind::renamed_to) to its newest type,
+    /// so that one pattern matches both. Any other event is returned unchanged.
+    ///
+    /// Renamed attributes move to their new fields, and those without one to [`extra`](Self::extra).
+    /// The result no longer has the name that Looker recorded, so store the original.
+    ///
+    /// ```
+    /// use looker_events::events::{UpdateFolder, UpdateSpace};
+    ///
+    /// let old = looker_events::Event::new(1, UpdateSpace::default().with_space_id(5));
+    /// let event = old.with_newest_name();
+    /// assert_eq!(event.get::<UpdateFolder>().unwrap().folder_id, Some(5.into()));
+    /// ```
+    #[must_use]
+    pub fn with_newest_name(mut self) -> Self {
+        let Some(kind) = self.kind().filter(|kind| kind.renamed_to().is_some()) else {
+            return self;
+        };
+        let parts = kind.info().template.map_or(&[][..], |template| template.parts);
+        let names = kind.attributes().iter().map(Attribute::name).chain(parts.iter().copied());
+        let old = std::mem::replace(&mut self.payload, Payload::empty(kind.newest_name()));
+        let extra = std::mem::take(&mut self.extra);
+        for (position, name) in names.enumerate() {
+            if let Some(value) = old.fields().value(position) {
+                self.add_kept(kind.newest_name_of(name), &value.to_string());
+            }
+        }
+        for entry in extra {
+            self.add_kept(kind.newest_name_of(&entry.name), &entry.value);
+        }
+        self
     }
 
     pub(crate) fn common(&self, position: usize) -> Option<Value<'_>> {

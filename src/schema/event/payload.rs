@@ -18,9 +18,10 @@ pub trait EventType: Fields + Clone + Debug + Default + Into<Payload> {
     const KIND: EventKind;
 
     /// Returns a synthetic value with every attribute set: the payload of [`EventKind::example`].
+    /// Each struct also has this as its own method, so the trait need not be in scope.
     ///
     /// ```
-    /// use looker_events::{Event, EventType, events::Login};
+    /// use looker_events::{Event, events::Login};
     ///
     /// let login = Login::example().with_ldap(false);
     /// assert!(login.ip.is_some());

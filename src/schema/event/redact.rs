@@ -6,8 +6,6 @@ use super::entry::remove_repeats;
 use crate::catalogue::Attribute;
 pub(crate) use crate::schema::text::secrets::is_secret_name;
 use crate::schema::text::secrets::mask_urls;
-#[cfg(feature = "export")]
-pub(crate) use crate::schema::text::secrets::secret_named_in;
 use crate::{Entry, Event, EventKind, REDACTED, Value};
 
 impl Event {

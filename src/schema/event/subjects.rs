@@ -107,18 +107,8 @@ impl Event {
         is_sought: &dyn Fn(Type) -> bool,
         visit: &mut Visit<'_>,
     ) -> ControlFlow<()> {
-        let own = self.kind().map_or(&[][..], EventKind::attributes);
+        self.search_attributes(&|attribute| is_sought(attribute.ty.item()), visit)?;
         let references = self.kind().map_or(&[][..], |kind| kind.info().references);
-        let is_another_id = |attribute: &Attribute| {
-            references.iter().any(|reference| {
-                reference.instead
-                    && std::ptr::eq(attribute, &own[reference.attribute])
-                    && self.holds(reference) == Some(true)
-            })
-        };
-        let holds_one =
-            |attribute: &Attribute| is_sought(attribute.ty.item()) && !is_another_id(attribute);
-        self.search_attributes(&holds_one, visit)?;
         for reference in references.iter().filter(|reference| is_sought(reference.to)) {
             let text =
                 self.payload.fields().value(reference.attribute).and_then(|value| value.as_str());

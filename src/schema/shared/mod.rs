@@ -5,6 +5,7 @@ pub mod invisible;
 #[cfg(feature = "spec")]
 #[expect(dead_code, reason = "a draft names no types")]
 pub mod naming;
+pub mod pattern;
 pub mod says;
 pub mod secret_names;
 pub mod spelling;

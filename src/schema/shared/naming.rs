@@ -35,6 +35,11 @@ pub fn field_name(name: &str) -> String {
     if matches!(name.as_str(), "self" | "super" | "crate") { name + "_" } else { name }
 }
 
+/// Returns the name of a constant.
+pub fn constant_name(name: &str) -> String {
+    field_name(name).to_ascii_uppercase()
+}
+
 /// Converts a name to words of ASCII letters and digits. The result starts with a letter.
 fn ascii_words(name: &str) -> String {
     let has_letters = name.chars().any(char::is_alphanumeric);
@@ -56,6 +61,11 @@ fn ascii_words(name: &str) -> String {
 /// Returns whether a name starts or ends with a backtick, as one pasted from Markdown does.
 pub fn is_in_backticks(name: &str) -> bool {
     name.starts_with('`') || name.ends_with('`')
+}
+
+/// Returns whether a name starts or ends with a space, which may have no width.
+pub fn is_padded(name: &str) -> bool {
+    name.trim_matches(|it: char| it.is_whitespace() || "\u{200b}\u{feff}".contains(it)) != name
 }
 
 /// If `name` has a `{part}` without a `#`, returns the template that was probably intended.

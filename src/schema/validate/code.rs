@@ -29,10 +29,14 @@ pub enum Code {
     Hole,
     /// Error: an archive file is missing or has lost data.
     DamagedFile,
+    /// Warning: a number is outside its attribute's limits. It stays in its field.
+    OutOfRange,
+    /// Warning: text does not match its attribute's pattern. It stays in its field.
+    PatternMismatch,
 }
 
 impl Code {
-    const ALL: [Self; 11] = [
+    const ALL: [Self; 13] = [
         Self::InvalidValue,
         Self::ConflictingAttribute,
         Self::DuplicateId,
@@ -44,6 +48,8 @@ impl Code {
         Self::Inconsistent,
         Self::Hole,
         Self::DamagedFile,
+        Self::OutOfRange,
+        Self::PatternMismatch,
     ];
 
     /// The code as the command line prints it, such as `invalid_value`.
@@ -60,6 +66,8 @@ impl Code {
             Self::Inconsistent => "inconsistent",
             Self::Hole => "hole",
             Self::DamagedFile => "damaged_file",
+            Self::OutOfRange => "out_of_range",
+            Self::PatternMismatch => "pattern_mismatch",
         }
     }
 
@@ -76,6 +84,8 @@ impl Code {
             | Self::UnknownValue
             | Self::MissingAttribute
             | Self::Inconsistent
+            | Self::OutOfRange
+            | Self::PatternMismatch
             | Self::Hole => Level::Warning,
         }
     }

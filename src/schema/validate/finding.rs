@@ -137,7 +137,11 @@ impl Finding {
         let found = Shown(self.found().unwrap_or_default());
         let expected = Shown(self.expected());
         let statement = match self.code {
-            Code::InvalidValue | Code::UnknownValue | Code::Inconsistent => {
+            Code::InvalidValue
+            | Code::UnknownValue
+            | Code::Inconsistent
+            | Code::OutOfRange
+            | Code::PatternMismatch => {
                 format!("`{attribute}` is `{found}`")
             }
             Code::ConflictingAttribute => format!("`{attribute}` is also `{found}`"),

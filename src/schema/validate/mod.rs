@@ -3,6 +3,7 @@
 mod code;
 mod finding;
 mod location;
+mod rules;
 mod validator;
 
 pub use code::{Code, Level};

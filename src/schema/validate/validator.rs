@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::catalogue::{Attribute, Rule, Test, Type};
+use crate::catalogue::{Attribute, Type};
 use crate::generated::COMMON;
 use crate::schema::advice::{Message, Setting};
-use crate::schema::text::{number, time};
-use crate::schema::value::slot::Fields;
+use crate::schema::text::{list, number, time};
 use crate::{Code, Entry, Event, EventKind, Finding, Location, REDACTED, Value};
 
 impl Event {
@@ -60,7 +59,7 @@ impl<'a> Validator<'a> {
         for (position, attribute) in kind.attributes().iter().enumerate() {
             match fields.value(position) {
                 Some(Value::Text(REDACTED)) => {}
-                Some(value) => self.check_value(attribute, &value, fields),
+                Some(value) => self.check_value(attribute, attribute.name, &value),
                 None if attribute.optional || !self.expects_attributes => {}
                 // The value is in `extra`, and `check_extra` has already dealt with it.
                 None if event
@@ -78,14 +77,10 @@ impl<'a> Validator<'a> {
         self.findings
     }
 
-    fn check_value(&mut self, attribute: &Attribute, value: &Value<'_>, fields: &dyn Fields) {
+    fn check_value(&mut self, attribute: &Attribute, name: &str, value: &Value<'_>) {
+        let fields = self.event.payload.fields();
         let mut report = |code, found: &Value<'_>, expected: Cow<'static, str>| {
-            self.report(
-                code,
-                attribute.name,
-                Some(mask_secret(attribute, &found.to_string())),
-                expected,
-            );
+            self.report(code, name, Some(mask_secret(attribute, &found.to_string())), expected);
         };
         for item in value.items() {
             match (attribute.ty.item(), item) {
@@ -106,10 +101,20 @@ impl<'a> Validator<'a> {
         if let Some(only) = attribute.equals.filter(|only| value.to_string() != *only) {
             report(Code::InvalidValue, value, format!("`{}`", mask_secret(attribute, only)).into());
         }
-        for rule in
-            attribute.rules.iter().filter(|rule| satisfies(rule, value, fields) == Some(false))
-        {
-            report(Code::Inconsistent, value, format!("it to be {rule}").into());
+        for rule in attribute.rules.iter().filter(|it| it.holds(value, fields) == Some(false)) {
+            report(rule.code(), value, format!("it to be {rule}").into());
+        }
+    }
+
+    /// Checks a valid value of an attribute whose name varies.
+    fn check_templated(&mut self, template: &Attribute, entry: &Entry) {
+        let texts = match template.ty {
+            _ if entry.value == REDACTED || template.ty.means_no_value(&entry.value) => return,
+            Type::List(_) => list::items(&entry.value).unwrap_or_default(),
+            _ => vec![entry.value.as_str().into()],
+        };
+        for value in texts.iter().filter_map(|text| template.ty.item().parse(text)) {
+            self.check_value(template, &entry.name, &value);
         }
     }
 
@@ -130,7 +135,7 @@ impl<'a> Validator<'a> {
             } else if let Some(template) = kind.attribute_template(&entry.name) {
                 // An attribute with a templated name has no field, so it belongs in `extra`.
                 if template.ty.accepts(&entry.value) {
-                    return;
+                    return self.check_templated(template, entry);
                 }
                 (template, entry.name.as_str(), None)
             } else {
@@ -184,40 +189,6 @@ impl<'a> Validator<'a> {
 /// Returns a value of `attribute` without any secret.
 fn mask_secret(attribute: &Attribute, text: &str) -> String {
     attribute.masked(&Value::Text(text)).unwrap_or_else(|| text.to_owned())
-}
-
-/// Whether `value` satisfies `rule`. Returns `None` if the rule cannot be checked, for example
-/// because another attribute that it refers to has no value.
-fn satisfies(rule: &Rule, value: &Value<'_>, fields: &dyn Fields) -> Option<bool> {
-    let others: Vec<Value<'_>> =
-        rule.others.iter().map(|other| fields.value(*other)).collect::<Option<_>>()?;
-    let integer = |value: &Value<'_>| match *value {
-        Value::Integer(number) => Some(i128::from(number)),
-        Value::Unsigned(number) => Some(i128::from(number)),
-        _ => None,
-    };
-    match (&rule.test, value, others.first()?) {
-        (Test::AtLeast, Value::Number(number), _) => {
-            let sum: f64 = others
-                .iter()
-                .map(|term| if let Value::Number(term) = term { *term } else { 0.0 })
-                .sum();
-            // Allow for rounding: in floating point, 0.1 + 0.2 is greater than 0.3.
-            Some(*number >= sum - sum.abs() * 1e-12)
-        }
-        (Test::AtLeast, _, _) => {
-            Some(integer(value)? >= others.iter().map(integer).sum::<Option<i128>>()?)
-        }
-        (Test::Among, _, list) => {
-            let allowed: std::collections::HashSet<String> =
-                list.items().iter().map(Value::to_string).collect();
-            Some(value.items().iter().all(|item| allowed.contains(&item.to_string())))
-        }
-        (Test::NotBefore, Value::Timestamp(moment), Value::Timestamp(earliest)) => {
-            Some(moment >= earliest)
-        }
-        (Test::NotBefore, _, _) => None,
-    }
 }
 
 /// Describes the valid values of `ty`, to follow the word "expected".

@@ -164,9 +164,7 @@ impl Type {
         let trimmed = text::trim(text);
         match self {
             Self::Text => Some(Value::Text(text)),
-            Self::Enum(named) => {
-                Some(Value::Text(if named.values.contains(&trimmed) { trimmed } else { text }))
-            }
+            Self::Enum(named) => Some(Value::Text(named.canonical(trimmed).unwrap_or(text))),
             Self::TextId(_) => (!number::is_rounded(trimmed)).then_some(Value::Text(trimmed)),
             Self::Bool => text::flag(text).map(Value::Bool),
             Self::Integer => number::signed(text).map(Value::Integer),

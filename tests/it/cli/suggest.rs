@@ -3,7 +3,6 @@ use looker_events::export::csv_cell;
 use proptest::prelude::*;
 
 use super::{HEADER, SAMPLE, output};
-use crate::dependents::Dependent;
 use crate::support::{awkward_text, compile, seeded, text_of};
 
 fn csv<'a>(rows: impl IntoIterator<Item = (usize, &'a str, &'a str, &'a str)>) -> String {
@@ -86,54 +85,6 @@ fn a_draft_builds_without_warnings() {
 #[test]
 fn with_nothing_to_add_it_still_builds() {
     assert!(compile(&text_of("events.yaml"), Some(&output(&["suggest", SAMPLE], ""))).is_ok());
-}
-
-#[test]
-fn the_loop_ends_in_typed_events_in_a_dependent() {
-    let long = "x".repeat(1500);
-    let names = [
-        "Login",
-        "unknown",
-        "zz.widget",
-        "zz_#{",
-        "zz_#{x}",
-        "self",
-        "Option",
-        "类型",
-        "+",
-        "true",
-        "a: b #c",
-        "\u{1b}[0m\"\\",
-        "<<",
-        &long,
-    ];
-    let mut rows = vec![
-        (1, "zz_widget", "size", "3"),
-        (2, "login", "zz_mfa", "true"),
-        (2, "login", "User ID", "x"),
-    ];
-    rows.extend([
-        (3, "set_legacy_feature_1_to_on", "id", "x"),
-        (3, "set_legacy_feature_1_to_on", "val", "x"),
-    ]);
-    rows.extend(
-        (4..)
-            .zip(names)
-            .flat_map(|(id, name)| [(id, name, name, "1"), (1, "zz_widget", name, "1")]),
-    );
-    let export = csv(rows);
-
-    let main = r#"
-        use looker_events::{events, export, Payload};
-        fn main() {
-            let read: Vec<_> = export::read("export.csv").unwrap().map(Result::unwrap).collect();
-            assert!(read.iter().all(|event| event.extra.is_empty() && !matches!(event.payload, Payload::Unknown(_))));
-            println!("{:?} {:?}", read[0].attribute("size"), read[1].get::<events::Login>().unwrap().zz_mfa);
-        }"#;
-    let dependent =
-        Dependent::new(&text_of("events.yaml"), &output(&["suggest", "-"], &export), main);
-    dependent.write("app/export.csv", &export);
-    assert_eq!(dependent.succeed(&["run"]).0, "Some(Unsigned(3)) Some(true)\n");
 }
 
 proptest! {

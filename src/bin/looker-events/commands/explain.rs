@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use looker_events::catalogue::{Attribute, NamedType, Type};
+use looker_events::catalogue::{Attribute, ListedValue, NamedType, Type};
 use looker_events::{EventKind, Topic};
 use serde_json::{Value, json};
 
@@ -95,19 +95,40 @@ fn details(kind: EventKind) -> String {
     if !rows.is_empty() {
         text += &format!("\nAttributes:\n{}", columns("  ", &rows));
     }
+    let mut types: Vec<&NamedType> = Vec::new();
+    for ty in attributes(kind).filter_map(|own| own.ty().item().named()) {
+        if !ty.listed().is_empty() && !types.contains(&ty) {
+            types.push(ty);
+            text += &listed_values(ty);
+        }
+    }
     text + &format!(
         "\nSynthetic example:\n  {}\n",
         serde_json::to_string(&kind.example()).unwrap_or_default()
     )
 }
 
+/// Gives each value that has a description or an alias its own row. The others share rows.
+fn listed_values(ty: &NamedType) -> String {
+    const PER_ROW: usize = 4;
+    let meaning = |value: &ListedValue| {
+        let aliases = value.aliases().iter().map(|alias| format!("Also spelled {alias}."));
+        value.doc().map(str::to_owned).into_iter().chain(aliases).collect::<Vec<_>>().join(" ")
+    };
+    let rows = ty.listed().iter().map(|value| [value.name().to_owned(), meaning(value)]);
+    let (plain, described): (Vec<_>, Vec<_>) = rows.partition(|[_, meaning]| meaning.is_empty());
+    let plain: Vec<&str> = plain.iter().map(|[name, _]| name.as_str()).collect();
+    let plain: String =
+        plain.chunks(PER_ROW).map(|row| format!("  {}\n", row.join(", "))).collect();
+    let others = if ty.is_open() { ", among others" } else { "" };
+    format!("\nValues of {}{others}:\n{}{plain}", ty.name(), columns("  ", &described))
+}
+
 fn remarks(attribute: &Attribute) -> String {
-    let values = enumeration(attribute)
-        .map(|named| named.values().join(", ") + if named.is_open() { ", …" } else { "" });
-    let remarks: Vec<String> = (values.into_iter())
-        .chain(attribute.is_optional().then(|| "optional".to_owned()))
+    let remarks: Vec<String> = (attribute.is_optional().then(|| "optional".to_owned()).into_iter())
         .chain(attribute.sensitivity().map(|sensitivity| sensitivity.to_string()))
         .chain(attribute.aliases().iter().map(|alias| format!("also called {alias}")))
+        .chain(attribute.renamed_to().map(|name| format!("renamed to {name}")))
         .chain(attribute.name_of().map(|ty| format!("may be the name of a {}", ty.name())))
         .chain(attribute.equals().map(|value| format!("always {value}")))
         .chain(attribute.rules().iter().map(ToString::to_string))
@@ -121,7 +142,9 @@ fn enumeration(attribute: &Attribute) -> Option<&'static NamedType> {
 }
 
 fn event_json(kind: EventKind) -> Value {
+    let value = |value: &ListedValue| json!({"name": value.name(), "doc": value.doc(), "aliases": value.aliases()});
     let attribute = |attribute: &Attribute| {
+        let listed = attribute.ty().item().named().map_or(&[][..], NamedType::listed);
         json!({
             "name": attribute.name(),
             "type": attribute.ty().to_string(),
@@ -134,6 +157,8 @@ fn event_json(kind: EventKind) -> Value {
             "name_of": attribute.name_of().map(NamedType::name),
             "equals": attribute.equals(),
             "values": enumeration(attribute).map(NamedType::values),
+            "listed_values": listed.iter().map(value).collect::<Vec<_>>(),
+            "renamed_to": attribute.renamed_to(),
             "rules": attribute.rules().iter().map(ToString::to_string).collect::<Vec<_>>(),
             "known_from": attribute.known_from(),
         })
