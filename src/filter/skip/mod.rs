@@ -84,7 +84,7 @@ pub fn scope(filters: &[Filter]) -> Scope {
         since: filters.iter().filter_map(|filter| filter.since).max(),
         until: filters.iter().filter_map(|filter| filter.until).min(),
         reads_attributes: filters.iter().any(Filter::reads_attributes),
-        has_cursor: false,
+        ..Scope::default()
     }
 }
 
