@@ -56,7 +56,5 @@ fn add_names(looker: &mut Looker) {
         ("user", [(3, "Dana"), (7, "Ana"), (12, "Ben"), (31, "Cleo")].map(user).into()),
         ("role", [(2, "Analyst"), (5, "Helpdesk")].map(role).into()),
         ("group", vec![json!({"group.id": 4, "group.name": "Finance"})]),
-        ("dashboard", Vec::new()),
-        ("look", Vec::new()),
     ]);
 }

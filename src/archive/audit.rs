@@ -9,35 +9,36 @@
 //! # The approach
 //!
 //! A *claim* is a range of IDs that some pull has gone through. Within a claim, every event is in a
-//! file or in a recorded [`Gap`]. There are two sources of claims:
+//! file or in a recorded *gap*. There are two sources of claims:
 //!
 //! - The manifest claims everything from the archive's start to the last event that it lists, or to
 //!   the highest ID of the last successful pull.
 //! - A valid file that the manifest does not describe claims the IDs from the number in its name to
 //!   its last event, because a pull names each file after the ID that follows the previous file.
 //!
-//! The audit then corrects the gaps, in three steps:
+//! The audit then corrects the gaps, in four steps:
 //!
 //! 1. A recorded gap shrinks or closes if its events are back.
 //! 2. An entry whose events are no longer all in the folder, in any files, becomes a missing range.
 //!    That keeps the entry's count and ID sum as a [`Receipt`], which step 1 checks from then on.
 //! 3. IDs that lie between two claims become a missing range too.
+//! 4. IDs that only a file claims become unverified, because the manifest that knew their gaps is gone.
 //!
 //! # An example
 //!
 //! The manifest lists file 0 with the events 25 to 34, and file 35. A backup of an earlier archive is
 //! copied in: its file 0 has the events 1 to 10, and its file 11 has 11 to 20. The claims are 1 to
 //! 10, 11 to 20, and 25 onwards. Step 2 finds that 25 to 34 were overwritten, and step 3 that nobody
-//! claims 21 to 24. Both ranges are missing, and the next pull asks Looker for them.
+//! claims 21 to 24. Both ranges are missing, and the next pull asks Looker for them. Step 4 marks 1
+//! to 20 as unverified.
 //!
 //! # Why it is correct
 //!
 //! A pull records every gap before it lists or writes a file beyond that gap, so the manifest's claim
 //! is true of the files that it lists. Step 2 withdraws the claim wherever those events have since
-//! gone. A file's claim is true apart from the gaps in the manifest that it was written with. If that
-//! manifest is lost, so are its gaps, which is the one limit that docs/archive.md states.
+//! gone. A file's claim is true apart from the gaps in the manifest that it was written with, so
+//! step 4 never lets it make a range complete.
 
-use std::cmp::{max, max_by_key, min_by_key};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::ops::RangeInclusive;
@@ -45,210 +46,124 @@ use std::path::{Path, PathBuf};
 
 use super::damage::Damage;
 use super::file::{self, Entry, Extent};
-use super::gap::{self, Gap, Match, Receipt, Totals};
-use super::hole::{Hole, Lack, Landmark};
+use super::inspected::{Inspected, claim_of_file};
+use super::landmark::Landmark;
 use super::layout;
 use super::manifest::Manifest;
+use super::range::{self, IdRange, Lack, Status};
+use super::receipt::{Match, Receipt, Totals};
 
 pub const OVERLAPS: &str = "holds events that belong in another file, so a warehouse may count them \
     twice; pull again to merge the files";
-pub const RESTORE: &str = "restore it from a backup, or pull again to fetch what Looker still has";
+const RESTORE: &str = "restore it from a backup, or pull again to fetch what Looker still has";
 
-/// What is known about one file of events in the folder.
-#[derive(Debug)]
-pub struct Inspected {
-    pub path: PathBuf,
-    /// The ID in its name, if the name is exactly that of an archive's file.
-    pub start: Option<u64>,
-    /// `None` if it has no valid event.
-    pub extent: Option<Extent>,
-    /// Its entry as it is now. A reader, which does not need it, may leave it out.
-    pub entry: Option<Entry>,
-    /// Whether the manifest has an entry that describes it.
-    pub is_listed: bool,
-    /// The first thing that is wrong with it, as the end of a sentence about the file.
-    pub fault: Option<String>,
-    /// The gzip trailer that its text would have as one member, if it was read in full.
-    pub text_trailer: Option<[u8; 8]>,
-}
-
-/// The IDs from `first` to `last`. These need not be events, and their times are approximate.
-#[derive(Clone, Copy, Debug)]
-pub struct Claim {
-    pub first: Landmark,
-    pub last: Landmark,
-}
-
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Audit {
+    pub files: Vec<Inspected>,
     /// The manifest's floor, unless a backup has brought events from before its `since`.
     pub floor: Option<Landmark>,
-    pub claims: Vec<Claim>,
+    pub claims: Vec<IdRange>,
     /// In order of ID.
-    pub gaps: Vec<Gap>,
+    pub gaps: Vec<IdRange>,
     pub damage: Vec<Damage>,
     /// The files that are there but have lost or invalid lines, each with its fault.
     pub faulty: BTreeMap<PathBuf, String>,
 }
 
-impl Inspected {
-    /// A file that is taken on trust, because `entry` describes it.
-    pub fn listed(path: PathBuf, entry: &Entry) -> Self {
-        let extent = Some(Extent::of(&entry.contents));
-        Self { is_listed: true, ..Self::unread(path, extent) }
-    }
-
-    fn unread(path: PathBuf, extent: Option<Extent>) -> Self {
-        let start = path.file_name().and_then(|name| layout::start(name.to_str()?));
-        Self { path, start, extent, entry: None, is_listed: false, fault: None, text_trailer: None }
-    }
-
-    /// Parses every line. `old_entry` is the manifest's entry for the file's name.
-    pub fn read(path: PathBuf, old_entry: Option<&Entry>) -> io::Result<Self> {
-        let reading = file::read(&path)?;
-        let entry = file::entry(&reading.lines, reading.seal, reading.crc);
-        let extent = entry.as_ref().map(|entry| Extent::of(&entry.contents));
-        Ok(Self {
-            entry,
-            is_listed: reading.fault.is_none()
-                && old_entry.is_some_and(|it| it.seal == reading.seal),
-            fault: reading.fault,
-            text_trailer: Some(reading.text_trailer),
-            ..Self::unread(path, extent)
-        })
-    }
-
-    /// Parses only the first and the last line, unless something is wrong with those.
-    pub fn skim(path: PathBuf) -> io::Result<Self> {
-        let extent @ Some(_) = file::skim(&path)? else { return Self::read(path, None) };
-        Ok(Self::unread(path, extent))
-    }
-
-    pub fn name(&self) -> &str {
-        self.path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
-    }
-
-    pub fn overlaps(&self, ids: &RangeInclusive<u64>) -> bool {
-        self.extent
-            .is_some_and(|it| *it.ids().start() <= *ids.end() && ids.start() <= it.ids().end())
-    }
-
-    /// `None` if it is damaged, or if its name does not show that a pull wrote it.
-    pub fn claim(&self) -> Option<Claim> {
-        let start = layout::start_within(self.name()).filter(|_| self.fault.is_none())?;
-        self.extent.map(|extent| Claim::of_file(start, extent))
-    }
-
-    /// The ID and the length of each of its valid lines within `ids`.
-    fn lengths(&self, ids: &RangeInclusive<u64>) -> io::Result<BTreeMap<u64, usize>> {
-        let lines = file::read(&self.path)?.lines.into_iter().filter(|it| ids.contains(&it.id));
-        Ok(lines.map(|line| (line.id, line.json.len())).collect())
-    }
-}
-
-impl Claim {
-    fn of_file(start: u64, extent: Extent) -> Self {
-        // The first file of an archive is named 0 wherever its events begin.
-        let first = extent.first.id.get();
-        let first = if start == 0 { first } else { start.min(first) };
-        Self { first: Landmark::new(first, extent.start_time), last: extent.last }
-    }
-
-    fn of_hole(hole: &Hole) -> Self {
-        Self { first: hole.after.next(), last: hole.before.previous() }
-    }
-}
-
 /// Reads a file in full only if it overlaps a gap or a lost file's IDs, and the folder has changed
 /// there since the manifest was written.
-pub fn audit(folder: &Path, manifest: &Manifest, files: &[Inspected]) -> io::Result<Audit> {
+pub fn audit(folder: &Path, manifest: &Manifest, files: Vec<Inspected>) -> io::Result<Audit> {
     let is_restored = |floor: &Landmark| files.iter().any(|it| it.overlaps(&(0..=floor.id.get())));
-    let floor = manifest.dropped_to().or(manifest.floor.filter(|floor| !is_restored(floor)));
-    let audit = Audit {
-        floor,
-        claims: Vec::new(),
-        gaps: Vec::new(),
-        damage: Vec::new(),
-        faulty: BTreeMap::new(),
+    let floor = manifest.dropped_to().or(manifest.floor().filter(|floor| !is_restored(floor)));
+    let recorded_claims = claims_of_manifest(manifest);
+    let file_claims = files.iter().filter_map(Inspected::claim);
+    let claims = recorded_claims.iter().copied().chain(file_claims).collect();
+    let mut auditor = Auditor {
+        folder,
+        manifest,
+        files: &files,
+        by_start: files.iter().filter_map(|file| Some((file.start?, file))).collect(),
+        verified: Vec::new(),
+        audit: Audit { floor, claims, ..Audit::default() },
     };
-    let mut auditor = Auditor { folder, manifest, files, verified: Vec::new(), audit };
-    auditor.collect_claims();
     for gap in &manifest.gaps {
         auditor.review_gap(*gap)?;
     }
-    let mut previous = manifest.floor;
+    let mut previous = manifest.floor();
     for (start, entry) in &manifest.files {
         auditor.review_entry(*start, entry, previous)?;
         previous = previous.into_iter().chain([entry.contents.last]).max_by_key(|it| it.id);
     }
     auditor.review_files();
     auditor.find_unclaimed();
-    Ok(auditor.audit)
+    auditor.find_unverified(&recorded_claims);
+    let audit = auditor.audit;
+    Ok(Audit { files, ..audit })
+}
+
+fn claims_of_manifest(manifest: &Manifest) -> Vec<IdRange> {
+    let floor = manifest.floor();
+    let entries = manifest.files.iter();
+    let entries = entries.map(|(start, it)| claim_of_file(*start, Extent::of(&it.contents)));
+    // A dropped file that was restored says nothing about the IDs between it and the floor.
+    let entries: Vec<IdRange> =
+        entries.filter(|claim| floor.is_none_or(|floor| floor.id < claim.last().id)).collect();
+    let lost: Vec<IdRange> = manifest.gaps.iter().copied().filter(IdRange::lacks_events).collect();
+
+    let mut claims = Vec::new();
+    if let (Some(oldest), Some(newest)) = (entries.first(), entries.last()) {
+        let mut after = lost.iter().map(|gap| gap.after).fold(oldest.after, Landmark::lower);
+        after.id = floor.map_or(after.id, |floor| floor.id);
+        claims.push(IdRange::between(after, newest.before, Status::Complete));
+    }
+    // The last pull went beyond the last listed event if it ended in malformed events or holes.
+    let listed_to = entries.last().or(lost.first()).map(IdRange::last).or(floor);
+    let top = manifest.last_pull.map(|pull| pull.top);
+    if let Some((listed_to, top)) = listed_to.zip(top).filter(|(it, top)| it.id.get() < *top) {
+        let time = lost.iter().map(|gap| gap.before.created).fold(listed_to.created, Ord::max);
+        claims.push(IdRange::between(listed_to, Landmark::new(top, time).next(), Status::Complete));
+    }
+    claims.extend(lost);
+    claims
 }
 
 struct Auditor<'a> {
     folder: &'a Path,
     manifest: &'a Manifest,
     files: &'a [Inspected],
+    /// The files that have an archive's names, by the ID in each name.
+    by_start: BTreeMap<u64, &'a Inspected>,
     /// The IDs of the lost files whose events are all back.
     verified: Vec<RangeInclusive<u64>>,
     audit: Audit,
 }
 
 impl Auditor<'_> {
-    fn collect_claims(&mut self) {
-        let manifest = self.manifest;
-        // Below the floor, each file that has been restored speaks only for itself.
-        let is_above_floor = |claim: &Claim| manifest.floor.is_none_or(|it| it.id < claim.last.id);
-        let entries = manifest.files.iter();
-        let entries = entries.map(|(start, it)| Claim::of_file(*start, Extent::of(&it.contents)));
-        let entries: Vec<Claim> = entries.filter(is_above_floor).collect();
-        let lost = manifest.gaps.iter().filter(|gap| gap.hole.lacks == Lack::Events);
-        let lost: Vec<Claim> = lost.map(|gap| Claim::of_hole(&gap.hole)).collect();
-
-        if let (Some(oldest), Some(newest)) = (entries.first(), entries.last()) {
-            let starts = lost.iter().map(|claim| claim.first);
-            let mut first = starts.fold(oldest.first, |a, b| min_by_key(a, b, |it| it.id));
-            if let Some(floor) = manifest.floor {
-                first.id = floor.next().id;
-            }
-            self.audit.claims.push(Claim { first, last: newest.last });
-        }
-        // The last pull went beyond the last listed event if it ended in malformed events or holes.
-        let listed_to = entries.last().or(lost.first()).map(|it| it.last).or(manifest.floor);
-        let top = manifest.last_pull.map(|pull| pull.top);
-        if let Some((listed_to, top)) = listed_to.zip(top).filter(|(it, top)| it.id.get() < *top) {
-            let time = lost.iter().map(|claim| claim.last.created).fold(listed_to.created, max);
-            let last = Landmark::new(top, time);
-            self.audit.claims.push(Claim { first: listed_to.next(), last });
-        }
-        self.audit.claims.extend(lost);
-        self.audit.claims.extend(self.files.iter().filter_map(Inspected::claim));
-    }
-
     /// Step 1: keeps the part of a recorded gap that is still open.
-    fn review_gap(&mut self, gap: Gap) -> io::Result<()> {
-        let ids = gap.receipt.map_or(gap.hole.ids(), |receipt| receipt.ids());
+    fn review_gap(&mut self, gap: IdRange) -> io::Result<()> {
+        let ids = gap.receipt.map_or(gap.ids(), |receipt| receipt.ids());
         let has_changed = self.files.iter().any(|file| !file.is_listed && file.overlaps(&ids));
         let open = match gap.receipt {
             _ if !has_changed => vec![gap],
             Some(receipt) => match self.verify(&receipt)? {
                 Match::Whole => Vec::new(),
-                Match::FewerAttributes if !gap.is_missing => {
-                    vec![Gap { hole: Hole { lacks: Lack::Attributes, ..gap.hole }, ..gap }]
+                Match::FewerAttributes if !gap.is_missing() => {
+                    vec![gap.with_status(Status::Hole(Lack::Attributes))]
                 }
                 _ => vec![gap],
             },
-            None if gap.hole.lacks == Lack::Events => self.unclaimed_parts(gap)?,
+            None if gap.lacks_events() => self.shrink_by_claims(gap)?,
             None => vec![gap],
         };
-        for gap in open {
-            if gap.is_missing {
-                self.report_missing(&gap);
-            }
-            gap::insert(&mut self.audit.gaps, gap);
-        }
+        open.into_iter().for_each(|gap| self.add_gap(gap));
         Ok(())
+    }
+
+    fn add_gap(&mut self, gap: IdRange) {
+        if gap.is_missing() {
+            self.report_missing(&gap);
+        }
+        range::insert(&mut self.audit.gaps, gap);
     }
 
     fn verify(&mut self, receipt: &Receipt) -> io::Result<Match> {
@@ -274,27 +189,36 @@ impl Auditor<'_> {
 
     /// Without a receipt, a gap shrinks by the claim of each file that brings new events into it. A
     /// file that only surrounds the gap proves nothing, since it may have been written with that gap.
-    fn unclaimed_parts(&self, gap: Gap) -> io::Result<Vec<Gap>> {
-        let ids = gap.hole.ids();
+    ///
+    /// The file may have had gaps of its own, so the part that it fills is unverified, unless the
+    /// file has an event for every ID there.
+    fn shrink_by_claims(&self, gap: IdRange) -> io::Result<Vec<IdRange>> {
+        let ids = gap.ids();
         let overlapping = || self.files.iter().filter(|file| file.overlaps(&ids));
         let mut known = BTreeSet::new();
         for file in overlapping().filter(|file| file.is_listed) {
             known.extend(file.lengths(&ids)?.into_keys());
         }
-        let mut parts = vec![gap];
+        let (mut parts, mut unverified) = (vec![gap], Vec::new());
         for file in overlapping().filter(|file| !file.is_listed) {
             let Some(mut claim) = file.claim() else { continue };
             let gained = self.gained_events(file)?;
             let is_new =
                 |it: &Landmark| ids.contains(&it.id.get()) && !known.contains(&it.id.get());
             let Some(last_new) = gained.into_iter().rfind(is_new) else { continue };
-            if gap.is_missing {
+            if gap.is_missing() {
                 // A pull that was killed may have fetched only this much.
-                claim.last = last_new;
+                claim.before = last_new.next();
             }
-            parts = parts.into_iter().flat_map(|part| without(part, claim)).collect();
+            parts = parts.into_iter().flat_map(|part| part.without(claim)).collect();
+
+            let filled = claim.above(gap.after).below(gap.before).with_status(Status::Unverified);
+            let lines = file::read(&file.path)?.lines;
+            let whole = lines.iter().filter(|it| !it.is_redacted && !it.awaits_attributes());
+            let whole_ids = whole.map(|line| line.id).filter(|id| filled.ids().contains(id));
+            unverified.extend((!whole_ids.eq(filled.ids())).then_some(filled));
         }
-        Ok(parts)
+        Ok([parts, unverified].concat())
     }
 
     /// The events of `file` that its old entry may not have counted.
@@ -319,7 +243,7 @@ impl Auditor<'_> {
         previous: Option<Landmark>,
     ) -> io::Result<()> {
         let receipt = Receipt::of(start, &entry.contents);
-        let file = self.files.iter().find(|file| file.start == Some(start));
+        let file = self.by_start.get(&start).copied();
         let is_dropped = self.manifest.dropped_to().is_some_and(|it| receipt.last.id <= it.id);
         if file.map_or(is_dropped, |file| file.is_listed) {
             return Ok(());
@@ -337,7 +261,8 @@ impl Auditor<'_> {
         let after = previous.filter(|it| it.id < first.id).unwrap_or(first.previous());
         let verified = self.verified.iter().filter(|ids| ids.contains(&first.id.get()));
         let receipt = Receipt { verified_to: verified.map(|ids| *ids.end()).max(), ..receipt };
-        gap::insert(&mut self.audit.gaps, Gap::missing(after, last.next(), Some(receipt)));
+        let gap = IdRange::between(after, last.next(), Status::Missing);
+        range::insert(&mut self.audit.gaps, IdRange { receipt: Some(receipt), ..gap });
         Ok(())
     }
 
@@ -352,7 +277,7 @@ impl Auditor<'_> {
         let has_both_ends =
             [receipt.first, receipt.last].iter().all(|it| lengths.contains_key(&it.id.get()));
         let (had, has) = (receipt.totals, Totals::of(lengths));
-        // Release 0.2, or a pull that was killed, can leave more in a file than its entry says.
+        // A pull that was killed can leave more in a file than its entry says.
         let has_grown = has_both_ends && has.events > had.events && has.text_bytes > had.text_bytes;
         let is_same_size = file
             .entry
@@ -374,7 +299,7 @@ impl Auditor<'_> {
 
     /// Reports the files that are invalid, or that hold events which belong in another file.
     fn review_files(&mut self) {
-        let starts: BTreeSet<u64> = self.files.iter().filter_map(|file| file.start).collect();
+        let starts: BTreeSet<u64> = self.by_start.keys().copied().collect();
         for file in self.files {
             let path = file.path.clone();
             if self.audit.faulty.contains_key(&path) {
@@ -395,46 +320,58 @@ impl Auditor<'_> {
     /// Step 3: records a missing range wherever no claim reaches.
     fn find_unclaimed(&mut self) {
         let mut claims = self.audit.claims.clone();
-        claims.extend(self.empty_claims_around_damage());
-        for (after, before) in unclaimed(claims, self.audit.floor) {
-            let gap = Gap::missing(after, before, None);
-            self.report_missing(&gap);
-            gap::insert(&mut self.audit.gaps, gap);
+        claims.extend(self.ends_of_damaged_files());
+        unclaimed(claims, self.audit.floor).into_iter().for_each(|gap| self.add_gap(gap));
+    }
+
+    /// Step 4: marks the IDs that only a file claims.
+    fn find_unverified(&mut self, recorded_claims: &[IdRange]) {
+        for claim in self.files.iter().filter(|file| !file.is_listed).filter_map(Inspected::claim) {
+            let mut parts = vec![claim.with_status(Status::Unverified)];
+            for recorded in recorded_claims {
+                parts = parts.into_iter().flat_map(|part| part.without(*recorded)).collect();
+            }
+            parts.into_iter().for_each(|part| _ = range::join(&mut self.audit.gaps, part));
         }
     }
 
-    /// A damaged file without an entry claims nothing, but shows that the archive reached that far.
-    /// An empty claim on each side makes step 3 see it, even if it is the first or the last file.
-    fn empty_claims_around_damage(&self) -> Vec<Claim> {
-        let starts: BTreeSet<u64> = self.files.iter().filter_map(|file| file.start).collect();
+    /// A damaged file without an entry claims nothing, but its IDs must still count as missing, even
+    /// if it is the first or the last file. So each end of it becomes a claim that holds no ID, and
+    /// step 3 finds the range between the two.
+    fn ends_of_damaged_files(&self) -> Vec<IdRange> {
+        let starts: BTreeSet<u64> = self.by_start.keys().copied().collect();
         // A pull that was killed may have turned the file's entry into a receipt already.
         let is_recorded = |start: u64| {
-            let mut receipts =
-                self.manifest.gaps.iter().filter_map(|gap| gap.receipt.filter(|_| gap.is_missing));
+            let mut receipts = self
+                .manifest
+                .gaps
+                .iter()
+                .filter(|gap| gap.is_missing())
+                .filter_map(|gap| gap.receipt);
             self.manifest.files.contains_key(&start) || receipts.any(|it| it.start == start)
         };
         let mut claims = Vec::new();
         for file in self.files.iter().filter(|file| file.fault.is_some()) {
             let start = file.start.filter(|start| !is_recorded(*start));
             let Some(start) = start else { continue };
-            let (first, last) = match file.extent.map(|extent| Claim::of_file(start, extent)) {
-                Some(claim) => (claim.first, claim.last),
+            let (first, last) = match file.extent.map(|extent| claim_of_file(start, extent)) {
+                Some(claim) => (claim.first(), claim.last()),
                 None => {
                     let end = *layout::owned_ids(&starts, start).end();
                     (Landmark::new(start.max(1), None), Landmark::new(end, None))
                 }
             };
-            claims.push(Claim { first, last: first.previous() });
-            claims.push(Claim { first: last.next(), last });
+            let empty_before = |id: Landmark| IdRange::between(id.previous(), id, Status::Complete);
+            claims.extend([empty_before(first), empty_before(last.next())]);
         }
         claims
     }
 
-    fn report_missing(&mut self, Gap { hole, receipt, .. }: &Gap) {
-        let start = receipt.map_or(*hole.ids().start(), |receipt| receipt.start);
+    fn report_missing(&mut self, gap: &IdRange) {
+        let start = gap.receipt.map_or(gap.first().id.get(), |receipt| receipt.start);
         let path = self.folder.join(layout::name(start));
         // A damaged file without an entry is reported for all times, which covers the IDs it owns.
-        let owner = self.files.iter().filter_map(|it| it.start).filter(|it| *it <= start).max();
+        let owner = self.by_start.range(..=start).next_back().map(|(owner, _)| *owner);
         let owner = owner.filter(|owner| !self.manifest.files.contains_key(owner));
         let is_faulty =
             |start| self.audit.faulty.contains_key(&self.folder.join(layout::name(start)));
@@ -442,44 +379,36 @@ impl Auditor<'_> {
             return;
         }
         let state = if path.exists() { "is incomplete" } else { "is missing" };
-        let fault = format!("{state}, which leaves a hole {}; {RESTORE}", hole.position());
-        self.audit.damage.push(Damage::new(path, fault).during(hole.period()));
+        let fault = format!("{state}, which leaves a hole {}; {RESTORE}", gap.position());
+        self.audit.damage.push(Damage::new(path, fault).during(gap.period()));
     }
 }
 
-/// The landmarks on both sides of each range of IDs that lies between two claims, or between `floor`
-/// and the first claim.
-pub fn unclaimed(mut claims: Vec<Claim>, floor: Option<Landmark>) -> Vec<(Landmark, Landmark)> {
-    claims.sort_by_key(|claim| claim.first.id);
+/// The missing ranges between two claims, or between `floor` and the first claim.
+pub fn unclaimed(mut claims: Vec<IdRange>, floor: Option<Landmark>) -> Vec<IdRange> {
+    claims.sort_by_key(|claim| claim.after.id);
     let (mut ranges, mut claimed_to) = (Vec::new(), floor);
-    for Claim { first, last } in claims {
-        let after = claimed_to.filter(|after| after.id < first.previous().id);
-        ranges.extend(after.map(|after| (after, first)));
-        claimed_to = claimed_to.into_iter().chain([last]).max_by_key(|it| it.id);
+    for claim in claims {
+        let after = claimed_to.filter(|after| after.id < claim.after.id);
+        ranges.extend(after.map(|after| IdRange::between(after, claim.first(), Status::Missing)));
+        claimed_to = claimed_to.into_iter().chain([claim.last()]).max_by_key(|it| it.id);
     }
     ranges
-}
-
-/// The parts of `gap` on each side of `claim`.
-fn without(gap: Gap, claim: Claim) -> impl Iterator<Item = Gap> {
-    let hole = gap.hole;
-    let lower = Hole { before: min_by_key(hole.before, claim.first, |it| it.id), ..hole };
-    let upper = Hole { after: max_by_key(claim.last, hole.after, |it| it.id), ..hole };
-    let parts = [lower, upper].into_iter().filter(|part| !part.ids().is_empty());
-    parts.map(move |hole| Gap { hole, ..gap })
 }
 
 impl Audit {
     /// What is known if the files cannot be read.
     pub fn failed(folder: &Path, manifest: &Manifest, error: &io::Error) -> Self {
-        let fault = format!("cannot be checked ({error}); make sure that you may read the folder");
-        let everything = Gap::missing(Landmark::new(0, None), Landmark::new(u64::MAX, None), None);
+        let fault = format!(
+            "cannot be checked ({error}); make sure that you may read the folder, and that no pull \
+             is dropping files"
+        );
+        let everything = IdRange::up_to(Landmark::new(u64::MAX, None), Status::Missing);
         Self {
-            floor: manifest.floor,
-            claims: Vec::new(),
+            floor: manifest.floor(),
             gaps: [everything].into_iter().chain(manifest.gaps.iter().copied()).collect(),
             damage: vec![Damage::new(folder.join(layout::MANIFEST), fault)],
-            faulty: BTreeMap::new(),
+            ..Self::default()
         }
     }
 }

@@ -6,11 +6,17 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
-use super::audit::{Audit, Inspected};
-use super::hole::{Lack, overlaps};
+use super::audit::Audit;
+use super::inspected::Inspected;
+use super::landmark::{Landmark, Period, overlaps};
 use super::manifest::Manifest;
+use super::range::{IdRange, Status};
+
+/// Looker's tables can lag, by ten minutes with Elite System Activity. So a pull is only sure to have
+/// the events up to this long before it ran.
+const MOST_LAG: SignedDuration = SignedDuration::from_hours(1);
 
 /// The part of an instance's history that an [`Archive`](super::Archive) holds.
 ///
@@ -38,26 +44,6 @@ pub struct CoverageRange {
     pub status: Status,
 }
 
-/// Whether an archive has the events of a [`CoverageRange`], and if not, why.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Status {
-    /// The archive has every event, with its attributes.
-    Complete,
-    /// The events are older than the first that Looker still had, or than the first pull's `since`.
-    NotCollected,
-    /// The events were deleted to keep a retention period.
-    Dropped,
-    /// The range is a [`Hole`](super::Hole), which Looker can no longer fill.
-    Hole(Lack),
-    /// A file is absent or damaged. The next pull will try to fetch its events.
-    Missing,
-    /// The events are there, but Looker's attribute table had not caught up with them.
-    AwaitingAttributes,
-    /// The events are later than the last pull.
-    NotPulledYet,
-}
-
 impl Coverage {
     /// How many events the files hold. An event that is in two files counts twice.
     pub fn events(&self) -> u64 {
@@ -81,8 +67,8 @@ impl Coverage {
         self.period
     }
 
-    pub(super) fn new(manifest: &Manifest, files: &[Inspected], audit: &Audit) -> Self {
-        let extents = || files.iter().filter_map(|file| file.extent);
+    pub(super) fn new(manifest: &Manifest, audit: &Audit) -> Self {
+        let extents = || audit.files.iter().filter_map(|file| file.extent);
         let first_time = extents()
             .filter_map(|it| Some((it.first.id, it.start_time?)))
             .min()
@@ -105,45 +91,44 @@ impl Coverage {
             coverage.overlay(CoverageRange::new(0..=floor.id.get(), (None, end), status));
         }
 
-        let claimed = audit.claims.iter().map(|claim| claim.last).chain(audit.floor);
+        let claimed = audit.claims.iter().map(IdRange::last).chain(audit.floor);
         let newest = claimed.max_by_key(|last| last.id);
         let (newest_id, newest_time) =
             (newest.map(|it| it.id.get()), newest.and_then(|it| it.created));
         let top = manifest.last_pull.map(|pull| pull.top);
         if let Some(next) = newest_id.max(top).map_or(Some(0), |id| id.checked_add(1)) {
             // A pull that was killed may have added events after the last successful one.
-            let added_time =
-                newest_time.filter(|time| top < newest_id && *time <= Timestamp::now());
-            let times = (coverage.last_pull.max(added_time), None);
+            let latest_credible = coverage.last_pull.filter(|_| top >= newest_id);
+            let newest_time = match latest_credible {
+                Some(last_pull) => newest_time.map(|time| time.min(last_pull)),
+                None => newest_time.filter(|time| *time <= Timestamp::now()),
+            };
+            let before_lag = coverage.last_pull.and_then(|time| time.checked_sub(MOST_LAG).ok());
+            let times = (newest_time.max(before_lag), None);
             coverage.overlay(CoverageRange::new(next..=u64::MAX, times, Status::NotPulledYet));
         }
 
-        for claim in &audit.claims {
-            let ids = claim.first.id.get()..=claim.last.id.get();
-            let times = (claim.first.created, claim.last.created);
-            coverage.overlay(CoverageRange::new(ids, times, Status::Complete));
-        }
+        audit.claims.iter().for_each(|claim| coverage.add(claim.with_status(Status::Complete)));
         if let Some(first) = manifest.first_awaiting_attributes() {
-            let claims = files.iter().filter_map(Inspected::claim);
-            for claim in claims.filter(|claim| first.id <= claim.last.id) {
-                let start =
-                    first.created.filter(|_| claim.first.id <= first.id).or(claim.first.created);
-                let ids = first.id.max(claim.first.id).get()..=claim.last.id.get();
-                let times = (start, claim.last.created);
-                coverage.overlay(CoverageRange::new(ids, times, Status::AwaitingAttributes));
+            for claim in audit.files.iter().filter_map(Inspected::claim) {
+                let created = first.created.or(claim.after.created);
+                let waiting = claim.above(Landmark { created, ..first.previous() });
+                coverage.add(waiting.with_status(Status::AwaitingAttributes));
             }
         }
 
         // Where gaps overlap, the one that lacks the most wins.
         let mut gaps = audit.gaps.clone();
-        gaps.sort_by_key(|gap| (gap.is_missing, gap.hole.lacks == Lack::Events));
-        for gap in gaps {
-            let status =
-                if gap.is_missing { Status::Missing } else { Status::Hole(gap.hole.lacks) };
-            coverage.overlay(CoverageRange::new(gap.hole.ids(), gap.hole.period(), status));
-        }
+        gaps.sort_by_key(|it| {
+            (it.is_missing(), it.lacks_events(), it.status != Status::Unverified)
+        });
+        gaps.into_iter().for_each(|gap| coverage.add(gap));
         coverage.join_neighbours();
         coverage
+    }
+
+    fn add(&mut self, range: IdRange) {
+        self.overlay(CoverageRange::new(range.ids(), range.period(), range.status));
     }
 
     /// Puts `top` in place of whatever was at its IDs.
@@ -181,11 +166,7 @@ impl Coverage {
 }
 
 impl CoverageRange {
-    fn new(
-        ids: RangeInclusive<u64>,
-        (start, end): (Option<Timestamp>, Option<Timestamp>),
-        status: Status,
-    ) -> Self {
+    fn new(ids: RangeInclusive<u64>, (start, end): Period, status: Status) -> Self {
         Self { ids, start, end, status }
     }
 
@@ -210,22 +191,6 @@ impl CoverageRange {
             _ if is_open_ended => format!("with IDs from {first} on"),
             _ => format!("with IDs {first} to {last}"),
         }
-    }
-}
-
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Complete => "complete",
-            Self::NotCollected => "not collected",
-            Self::Dropped => "dropped",
-            Self::Hole(Lack::Events) => "hole",
-            Self::Hole(Lack::Attributes) => "hole in attributes",
-            Self::Hole(Lack::OddRows) => "hole of malformed rows",
-            Self::Missing => "missing",
-            Self::AwaitingAttributes => "waiting for attributes",
-            Self::NotPulledYet => "not pulled yet",
-        })
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 
-use super::hole::overlaps;
+use super::landmark::{Period, overlaps};
 use crate::io::{Notice, NoticeKind};
 use crate::printable;
 
@@ -17,7 +17,7 @@ pub struct Damage {
     path: PathBuf,
     message: String,
     /// The earliest and the latest time of the affected events. `None` means unknown.
-    period: (Option<Timestamp>, Option<Timestamp>),
+    period: Period,
 }
 
 impl Damage {
@@ -26,7 +26,7 @@ impl Damage {
         Self { path, message: format!("this file of the archive {fault}"), period: (None, None) }
     }
 
-    pub(super) fn during(self, period: (Option<Timestamp>, Option<Timestamp>)) -> Self {
+    pub(super) fn during(self, period: Period) -> Self {
         Self { period, ..self }
     }
 

@@ -1,27 +1,41 @@
 //! One file of the archive: stored JSON in gzip, one event on each line, in order of ID.
 
 use std::borrow::Cow;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
-use flate2::bufread::GzDecoder;
-use flate2::read::MultiGzDecoder;
 use jiff::Timestamp;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::contents::Contents;
-use super::hole::Landmark;
+use super::landmark::{Landmark, Period};
+use crate::generated::COMMON;
+use crate::io::gzip::Gunzip;
+use crate::io::limits;
 use crate::io::stored_line::{catalogue_fingerprint, is_canonical, parse_event};
-use crate::{Event, EventKind};
+use crate::{Event, EventKind, REDACTED, Value};
+
+const BUFFER_BYTES: usize = 64 * 1024;
 
 /// Identifies one version of a file, at the cost of one small read.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 pub struct Seal {
     pub bytes: u64,
     /// The file's last eight bytes, in which gzip keeps the checksum and the length of the text.
+    #[serde(serialize_with = "to_hex", deserialize_with = "from_hex")]
     pub trailer: [u8; 8],
+}
+
+fn to_hex<S: Serializer>(bytes: &[u8; 8], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(&format_args!("{:016x}", u64::from_be_bytes(*bytes)))
+}
+
+fn from_hex<'de, D: Deserializer<'de>>(deserializer: D) -> Result<[u8; 8], D::Error> {
+    let number = u64::from_str_radix(&String::deserialize(deserializer)?, 16);
+    number.map(u64::to_be_bytes).map_err(de::Error::custom)
 }
 
 impl Seal {
@@ -44,26 +58,30 @@ pub fn checksum(bytes: &[u8]) -> u32 {
 
 /// The same as [`checksum`], without holding the whole file in memory.
 pub fn checksum_of_stream(file: impl Read) -> io::Result<u32> {
-    let mut reader = flate2::CrcReader::new(BufReader::with_capacity(1 << 16, file));
+    let mut reader = flate2::CrcReader::new(BufReader::with_capacity(BUFFER_BYTES, file));
     io::copy(&mut reader, &mut io::sink())?;
     Ok(reader.crc().sum())
 }
 
 /// What the manifest records about one file.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 pub struct Entry {
+    #[serde(flatten)]
     pub seal: Seal,
+    #[serde(flatten)]
     pub contents: Contents,
     /// Release 0.3 recorded none.
+    #[serde(flatten)]
     pub verification: Option<Verification>,
 }
 
 /// What a pull found when it parsed every line of a file.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 pub struct Verification {
     /// The fingerprint of the catalogue with which the file was parsed.
     pub catalogue: u32,
     /// Whether every line was canonical under that catalogue.
+    #[serde(rename = "canonical")]
     pub is_canonical: bool,
     /// The [`checksum`] of the compressed bytes. Unlike a [`Seal`], it reveals damage anywhere in the
     /// file, and unlike gzip's own checksum, it does so without decompressing.
@@ -74,6 +92,12 @@ impl Entry {
     /// The verification, if this build would get the same result from the same file.
     pub fn current_verification(&self) -> Option<Verification> {
         self.verification.filter(|it| it.catalogue == catalogue_fingerprint())
+    }
+
+    /// Whether this build would record the same entry for the same file.
+    pub fn is_current(&self) -> bool {
+        let has_counts = self.contents.names.is_none() || self.contents.counts_by_name().is_some();
+        has_counts && self.current_verification().is_some()
     }
 
     /// The file's trailer, unless that covered only the last of several gzip members.
@@ -105,7 +129,7 @@ impl Extent {
         self.first.id.get()..=self.last.id.get()
     }
 
-    pub fn period(&self) -> (Option<Timestamp>, Option<Timestamp>) {
+    pub fn period(&self) -> Period {
         (self.start_time, self.last.created)
     }
 }
@@ -120,27 +144,96 @@ pub struct Line {
     /// With its newline.
     pub json: Arc<[u8]>,
     pub is_canonical: bool,
+    /// Whether it came from a file, and has a mask where redaction leaves one.
+    pub is_redacted: bool,
 }
 
 impl Line {
     pub fn with_json(event: &Event, json: &[u8], is_canonical: bool) -> Self {
         let listed = event.kind().filter(|kind| !kind.is_template()).map(EventKind::name);
         let name = listed.map_or_else(|| event.name().into_owned().into(), Cow::Borrowed);
-        Self { id: event.id.get(), created: event.created, name, json: json.into(), is_canonical }
+        let (id, created, json) = (event.id.get(), event.created, json.into());
+        Self { id, created, name, json, is_canonical, is_redacted: false }
     }
 
     pub fn landmark(&self) -> Landmark {
         Landmark::new(self.id, self.created)
     }
+
+    /// Never `None`, since every line has been parsed or was written from an event.
+    pub fn event(&self) -> Option<Event> {
+        parse_event(self.json.trim_ascii_end())
+    }
+
+    pub fn is_bare(&self) -> bool {
+        self.event().is_some_and(|event| is_bare(&event))
+    }
+
+    pub fn awaits_attributes(&self) -> bool {
+        self.event().is_some_and(|event| awaits_attributes(&event))
+    }
+
+    /// The length to compare with a receipt. A mask can be longer than the value that it hides, so a
+    /// redacted line counts for nothing.
+    pub fn real_bytes(&self) -> usize {
+        if self.is_redacted { 0 } else { self.json.len() }
+    }
+}
+
+fn is_redacted(event: &Event) -> bool {
+    let is_mask = |value: &Value<'_>| value.to_string().contains(REDACTED);
+    event.attributes().any(|(own, value)| own.sensitivity.is_some() && is_mask(&value))
+        || event.extra.iter().chain(&event.context).any(|entry| entry.value == REDACTED)
+}
+
+/// Whether the event has no attribute at all.
+pub fn is_bare(event: &Event) -> bool {
+    let is_common = |name: &str| COMMON.iter().any(|common| common.looker_field() == Some(name));
+    event.attributes().next().is_none() && event.extra.iter().all(|entry| is_common(&entry.name))
+}
+
+/// Whether the event is bare although its type has attributes, or is not in the catalogue.
+pub fn awaits_attributes(event: &Event) -> bool {
+    is_bare(event) && event.kind().is_none_or(|kind| !kind.attributes().is_empty())
 }
 
 /// The entry of the file that has these lines. `None` if there are no lines.
 pub fn entry(lines: &[Line], seal: Seal, crc: u32) -> Option<Entry> {
-    let mut contents = Contents::starting_at(lines.first()?.landmark());
-    lines.iter().for_each(|line| contents.add(line.landmark(), &line.name, line.json.len()));
+    let contents = Contents::of(lines.iter().map(|it| (it.landmark(), &*it.name, it.json.len())))?;
     let is_canonical = lines.iter().all(|line| line.is_canonical);
     let verification = Verification { catalogue: catalogue_fingerprint(), is_canonical, crc };
     Some(Entry { seal, contents, verification: Some(verification) })
+}
+
+/// The lines of a file, one at a time. Damage may show only as an error after the last line.
+pub struct Lines {
+    text: BufReader<Gunzip<File>>,
+    line: Vec<u8>,
+}
+
+impl Lines {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        Self::from_start(File::open(path)?)
+    }
+
+    pub fn from_start(mut file: File) -> io::Result<Self> {
+        file.rewind()?;
+        let text = BufReader::with_capacity(BUFFER_BYTES, Gunzip::new(file));
+        Ok(Self { text, line: Vec::new() })
+    }
+
+    /// The next line, without its newline. A line above the limit comes in pieces.
+    pub fn next_line(&mut self) -> io::Result<Option<&[u8]>> {
+        self.line.clear();
+        let mut text = self.text.by_ref().take(limits::ROW_BYTES as u64);
+        let bytes = text.read_until(b'\n', &mut self.line)?;
+        Ok((bytes > 0).then(|| self.line.strip_suffix(b"\n").unwrap_or(&self.line)))
+    }
+}
+
+/// Whether an error from [`Lines`] is about the file's contents, and not from the operating system.
+pub fn is_damage(error: &io::Error) -> bool {
+    error.raw_os_error().is_none()
 }
 
 /// What could be read of a file.
@@ -158,17 +251,30 @@ pub struct Reading {
 
 /// Parses every line of a file. Only a failure of the operating system is an error.
 pub fn read(path: &Path) -> io::Result<Reading> {
-    let bytes = fs::read(path)?;
-    let (seal, crc) = (Seal::of(io::Cursor::new(&bytes))?, checksum(&bytes));
-    let (text, error) = decompress(&bytes);
-    let mut fault = error.map(|error| match text.is_empty() {
-        true => format!("cannot be decompressed ({error})"),
-        false => format!("has invalid data after its last valid gzip member ({error})"),
-    });
-    let mut lines = Vec::<Line>::new();
-    for (number, line) in (1..).zip(text.split_inclusive(|byte| *byte == b'\n')) {
-        let mut json = line.strip_suffix(b"\n").unwrap_or(line).to_vec();
-        let Some(event) = parse_event(&json) else {
+    let mut file = File::open(path)?;
+    let crc = checksum_of_stream(&mut file)?;
+    let seal = Seal::of(&mut file)?;
+    let masks = memchr::memmem::Finder::new(REDACTED);
+    let (mut text, mut lines, mut fault) = (Lines::from_start(file)?, Vec::<Line>::new(), None);
+    // The offset of the end of each of `lines`.
+    let (mut offset, mut ends) = (0, Vec::new());
+    for number in 1_u64.. {
+        let json = match text.next_line() {
+            Ok(Some(json)) => json,
+            Ok(None) => break,
+            Err(error) if !is_damage(&error) => return Err(error),
+            Err(error) => {
+                let verified = text.text.get_ref().verified_bytes();
+                lines.truncate(ends.partition_point(|end| *end <= verified));
+                fault = (seal.bytes > 0).then(|| match verified {
+                    0 => format!("cannot be decompressed ({error})"),
+                    _ => format!("has invalid data after its last valid gzip member ({error})"),
+                });
+                break;
+            }
+        };
+        offset += json.len() as u64 + 1;
+        let Some(event) = parse_event(json) else {
             fault.get_or_insert_with(|| format!("has no stored event on line {number}"));
             continue;
         };
@@ -176,9 +282,9 @@ pub fn read(path: &Path) -> io::Result<Reading> {
         if lines.last().is_some_and(|last| last.id >= id) {
             fault.get_or_insert_with(|| format!("has event {id} out of order on line {number}"));
         }
-        let is_canonical = is_canonical(&json, &event);
-        json.push(b'\n');
-        lines.push(Line::with_json(&event, &json, is_canonical));
+        let line = Line::with_json(&event, &[json, b"\n"].concat(), is_canonical(json, &event));
+        lines.push(Line { is_redacted: masks.find(json).is_some() && is_redacted(&event), ..line });
+        ends.push(offset);
     }
     if lines.is_empty() {
         fault.get_or_insert_with(|| "is empty".to_owned());
@@ -191,39 +297,22 @@ pub fn read(path: &Path) -> io::Result<Reading> {
     Ok(Reading { lines, fault, seal, crc, text_trailer })
 }
 
-/// The text of the gzip members whose checksums are right, up to the first that is not, and what is
-/// wrong with that one.
-fn decompress(mut bytes: &[u8]) -> (Vec<u8>, Option<io::Error>) {
-    let mut text = Vec::new();
-    while !bytes.is_empty() {
-        let verified = text.len();
-        if let Err(error) = GzDecoder::new(&mut bytes).read_to_end(&mut text) {
-            text.truncate(verified);
-            return (text, Some(error));
-        }
-    }
-    (text, None)
-}
-
 /// Counts the lines of a file, and parses only the first and the last. Returns `None` if the file
 /// cannot be decompressed, or if those two are not stored events in order of ID.
 pub fn skim(path: &Path) -> io::Result<Option<Extent>> {
-    let mut text = BufReader::with_capacity(1 << 16, MultiGzDecoder::new(File::open(path)?));
     let landmark = |line: &[u8]| parse_event(line).map(|it| Landmark::new(it.id.get(), it.created));
-    let (mut line, mut last_line) = (Vec::new(), Vec::new());
+    let (mut lines, mut last_line) = (Lines::open(path)?, Vec::new());
     let (mut first, mut events) = (None, 0);
     loop {
-        line.clear();
-        match text.read_until(b'\n', &mut line) {
-            Ok(0) => break,
-            Ok(_) => events += 1,
-            Err(error) if error.raw_os_error().is_some() => return Err(error),
-            Err(_) => return Ok(None),
+        match lines.next_line() {
+            Ok(None) => break,
+            Ok(Some(line)) if events == 0 => first = landmark(line),
+            Ok(Some(_)) => {}
+            Err(error) if is_damage(&error) => return Ok(None),
+            Err(error) => return Err(error),
         }
-        if events == 1 {
-            first = landmark(line.trim_ascii_end());
-        }
-        std::mem::swap(&mut line, &mut last_line);
+        events += 1;
+        std::mem::swap(&mut lines.line, &mut last_line);
     }
     let ends = first.zip(landmark(last_line.trim_ascii_end()));
     let ends = ends.filter(|(first, last)| first.id <= last.id);
@@ -232,8 +321,5 @@ pub fn skim(path: &Path) -> io::Result<Option<Extent>> {
 
 /// The ID on the first line, if that can be read.
 pub fn first_id(path: &Path) -> Option<u64> {
-    const LONGEST_LINE: u64 = 1 << 20;
-    let text = MultiGzDecoder::new(File::open(path).ok()?).take(LONGEST_LINE);
-    let line = BufReader::with_capacity(1024, text).split(b'\n').next()?.ok()?;
-    parse_event(&line).map(|event| event.id.get())
+    parse_event(Lines::open(path).ok()?.next_line().ok()??).map(|event| event.id.get())
 }

@@ -1,10 +1,12 @@
 //! The names of the files in the folder.
 //!
 //! Each file of events owns the IDs from the number in its name up to the next file's. Everything
-//! else is hidden, so that release 0.2 and warehouses ignore it.
+//! else is hidden, so that warehouses ignore it.
 
 use std::collections::BTreeSet;
+use std::io;
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 const PREFIX: &str = "events-";
 pub const SUFFIX: &str = ".jsonl.gz";
@@ -36,4 +38,9 @@ pub fn start_within(name: &str) -> Option<u64> {
 pub fn owned_ids(starts: &BTreeSet<u64>, start: u64) -> RangeInclusive<u64> {
     let next = starts.range(start..).find(|next| **next > start);
     start..=next.map_or(u64::MAX, |next| next - 1)
+}
+
+/// Adds a file's path to an error about it.
+pub fn error_at(path: &Path) -> impl Fn(io::Error) -> io::Error {
+    move |error| io::Error::new(error.kind(), format!("{}: {error}", path.display()))
 }

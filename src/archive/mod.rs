@@ -3,7 +3,8 @@
 //!
 //! [`export::read`](crate::export::read) reads the events in the folder, and reports each [`Hole`]
 //! and each lost file as a notice or a finding. An [`Archive`] gives the same information, and the
-//! archive's whole [`Coverage`], without reading the events.
+//! archive's whole [`Coverage`], without reading the events. A [`Cursor`] remembers which events
+//! you have handled.
 //!
 //! ```
 //! use looker_events::archive::{Archive, Status};
@@ -17,39 +18,54 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+#![cfg_attr(not(feature = "pull"), allow(dead_code, reason = "only a pull writes an archive"))]
+
 // Each module imports only from those above it.
-mod hole;
+mod landmark;
 pub(crate) mod layout;
+mod lock;
 
 // What is on the disk.
 mod contents;
-#[cfg_attr(not(feature = "pull"), allow(dead_code, reason = "only a pull writes files"))]
 pub(crate) mod file;
-#[cfg_attr(not(feature = "pull"), allow(dead_code, reason = "only a pull records gaps"))]
-pub(crate) mod gap;
+mod receipt;
+mod records;
+
+mod range;
+
+mod hole;
 mod manifest;
-mod names;
+mod names_file;
 
 // What that says about the instance's history.
 mod damage;
+mod inspected;
 
-#[cfg_attr(not(feature = "pull"), allow(dead_code, reason = "only a pull repairs files"))]
 mod audit;
 
 mod coverage;
-mod survey;
 
+mod listing;
+
+mod delivered;
 mod notices;
+
+mod cursor;
 
 // Changing the folder, which only `pull` does.
 #[cfg(feature = "pull")]
 pub(crate) mod store;
 
 pub(crate) use contents::Contents;
-pub use coverage::{Coverage, CoverageRange, Status};
+pub use coverage::{Coverage, CoverageRange};
+pub use cursor::Cursor;
 pub use damage::Damage;
-pub use hole::{Hole, Lack, Landmark};
-pub use names::names;
+pub use hole::Hole;
+pub use landmark::Landmark;
+pub use listing::Archive;
+pub(crate) use listing::EventFile;
+pub use names_file::names;
 pub(crate) use notices::Scope;
-pub use survey::Archive;
-pub(crate) use survey::EventFile;
+pub use range::{Lack, Status};
+#[cfg(feature = "pull")]
+pub(crate) use {audit::Audit, range::IdRange};

@@ -1,4 +1,5 @@
-//! Decompresses gzip as the `gzip` command does, allowing concatenated streams and zero padding.
+//! The one reader of gzip, so that every command gives a file the same verdict. Like the `gzip`
+//! command, it allows concatenated members and zero padding.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -6,34 +7,43 @@ use flate2::bufread::GzDecoder;
 
 const BUFFER_BYTES: usize = 64 * 1024;
 
-/// A gzip reader. It holds `None` after the last stream.
-pub struct Gunzip<R>(Option<GzDecoder<BufReader<R>>>);
+pub struct Gunzip<R> {
+    /// `None` after the last member.
+    member: Option<GzDecoder<BufReader<R>>>,
+    text_bytes: u64,
+    verified_bytes: u64,
+}
 
 impl<R: Read> Gunzip<R> {
     pub fn new(compressed: R) -> Self {
-        Self(Some(GzDecoder::new(BufReader::with_capacity(BUFFER_BYTES, compressed))))
+        let member = GzDecoder::new(BufReader::with_capacity(BUFFER_BYTES, compressed));
+        Self { member: Some(member), text_bytes: 0, verified_bytes: 0 }
+    }
+
+    /// How much of the text so far came from members that have ended with the right checksum.
+    pub fn verified_bytes(&self) -> u64 {
+        self.verified_bytes
     }
 }
 
 impl<R: Read> Read for Gunzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(stream) = &mut self.0 {
-            let count = stream.read(buffer)?;
+        while let Some(member) = &mut self.member {
+            let count = member.read(buffer)?;
+            self.text_bytes += count as u64;
             if count > 0 || buffer.is_empty() {
                 return Ok(count);
             }
-            let has_another = skip_padding(stream.get_mut())?;
-            self.0 = self
-                .0
-                .take()
-                .filter(|_| has_another)
-                .map(|ended| GzDecoder::new(ended.into_inner()));
+            self.verified_bytes = self.text_bytes;
+            let has_another = skip_padding(member.get_mut())?;
+            let ended = self.member.take().filter(|_| has_another);
+            self.member = ended.map(|ended| GzDecoder::new(ended.into_inner()));
         }
         Ok(0)
     }
 }
 
-/// Skips zeros after a stream, and returns whether another stream follows.
+/// Skips zeros after a member, and returns whether another member follows.
 fn skip_padding(rest: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let bytes = rest.fill_buf()?;

@@ -11,7 +11,7 @@ use super::reply::{Column, Page, Row};
 use super::window::Window;
 use crate::Event;
 use crate::archive::file::Line;
-use crate::export::columns::{headers, is_no_attribute};
+use crate::export::{headers, is_no_attribute};
 use crate::io::builder::{CommonCells, EntryKind, EventBuilder, Identity, group_into_events};
 use crate::io::clock::Clock;
 use crate::io::limits;
@@ -23,7 +23,7 @@ const SAFE_ROWS: usize = 1000;
 const SAFE_ROW_BYTES: usize = 4096;
 
 #[derive(Default)]
-pub struct Assembled {
+pub struct WindowLines {
     /// In order of ID. Different events that share an ID are all here.
     pub lines: Vec<Line>,
     /// The IDs of the events that have a finding.
@@ -39,7 +39,7 @@ struct PageRow<'w> {
 }
 
 /// `zone` applies to times in attributes. An event's own time was requested in UTC.
-pub fn assemble(window: &Window, zone: &TimeZone) -> Assembled {
+pub fn assemble(window: &Window, zone: &TimeZone) -> WindowLines {
     let clock = Clock { order: None, zone: zone.clone(), query_zone: Some(TimeZone::UTC) };
     // An event that appeared between the two queries has only attribute rows. It is left for the
     // next pull, which reads these IDs again.
@@ -47,7 +47,7 @@ pub fn assemble(window: &Window, zone: &TimeZone) -> Assembled {
         all_rows(window).filter(|it| window.has(it.row.event)).collect();
     rows.sort_by_key(|it| it.row.event);
 
-    let mut assembled = Assembled::default();
+    let mut assembled = WindowLines::default();
     for same_id in rows.chunk_by(|one, next| one.row.event == next.row.event) {
         let events = group_into_events(same_id.iter().copied(), |row| {
             Identity::new(&row.common_cells(), &clock)
@@ -59,7 +59,7 @@ pub fn assemble(window: &Window, zone: &TimeZone) -> Assembled {
     assembled
 }
 
-impl Assembled {
+impl WindowLines {
     fn add(&mut self, name: &str, rows: &[PageRow<'_>], clock: &Clock) {
         let id = rows[0].row.event;
         if name.is_empty() {

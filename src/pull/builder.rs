@@ -12,7 +12,7 @@ use super::client::Client;
 use super::error::Error;
 use super::pace::Pace;
 use super::report::Report;
-use super::run::{self, Options};
+use super::run::{self, PullOptions};
 use super::settings::Settings;
 use super::transport::Transport;
 use super::wire::Wire;
@@ -30,26 +30,26 @@ const MOST_EVENTS_PER_WINDOW: usize = 64_000;
 #[must_use = "nothing happens until `run` is called"]
 pub struct Pull<'a> {
     settings: Settings,
-    options: Options,
+    options: PullOptions,
     retry_delay: Duration,
     on_progress: Box<dyn FnMut(&Report) + Send + 'a>,
     on_call: Box<dyn FnMut(&Call) + Send + 'a>,
 }
 
 impl<'a> Pull<'a> {
-    /// A pull into `folder`. If the folder does not exist, it is created with the mode 0700.
+    /// A pull into `folder`. If the folder does not exist, it is created for its owner alone.
     pub fn new(settings: Settings, folder: impl Into<PathBuf>) -> Self {
-        let options = Options {
+        let options = PullOptions {
             folder: folder.into(),
             address: settings.address.base.clone(),
             is_same_instance: false,
             verifies: false,
             drops_before: None,
-            overlap: 2 * HOUR,
+            overlap: 24 * HOUR,
             since: None,
             zone: TimeZone::UTC,
             events_per_file: 50_000,
-            keeps_names: false,
+            fetches_names: None,
         };
         Self {
             settings,
@@ -60,7 +60,7 @@ impl<'a> Pull<'a> {
         }
     }
 
-    /// How far to go back for events and attributes that arrived late. The default is two hours.
+    /// How far to go back for events and attributes that arrived late. The default is 24 hours.
     ///
     /// The span is counted from the last event whose attributes have arrived, however far they lag.
     pub fn overlap(mut self, overlap: Duration) -> Self {
@@ -82,10 +82,12 @@ impl<'a> Pull<'a> {
         self
     }
 
-    /// After the events, also stores [the names](crate::archive::names) of users, dashboards and so
-    /// on. A list that cannot be fetched is [reported](Report::names_missed), and is not an error.
-    pub fn names(mut self, keeps_names: bool) -> Self {
-        self.options.keeps_names = keeps_names;
+    /// Whether to store [the names](crate::archive::names) of users, dashboards and so on, after the
+    /// events. By default, the first pull of each day in UTC does.
+    ///
+    /// A list that cannot be fetched is [reported](Report::names_missed), and is not an error.
+    pub fn names(mut self, fetches_names: bool) -> Self {
+        self.options.fetches_names = Some(fetches_names);
         self
     }
 
@@ -96,8 +98,8 @@ impl<'a> Pull<'a> {
         self
     }
 
-    /// Reads every file in full. This also finds damage that has left a file's size, modification time
-    /// and last bytes unchanged.
+    /// Compares the checksum of every file. By default, a pull does that only for the files that were
+    /// modified, or whose events Looker still has.
     pub fn verify(mut self, verifies: bool) -> Self {
         self.options.verifies = verifies;
         self

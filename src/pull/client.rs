@@ -7,12 +7,12 @@ use serde_json::Value;
 
 use super::call::Call;
 use super::error::{Error, ErrorKind};
-use super::query::Query;
+use super::query::EventQuery;
 use super::reply::{Page, Unusable};
 use super::settings::Settings;
-use super::wire::{Answer, Request, Setback, Wire, wrong_address};
+use super::wire::{Answer, CHECK_PORT, Request, Setback, Wire, proxy_refusal, wrong_address};
 use crate::REDACTED;
-use crate::export::columns::LOOKER_ERROR;
+use crate::export::LOOKER_ERROR;
 use crate::schema::advice::{Message, Setting};
 
 /// Any account may ask for this many rows.
@@ -27,22 +27,31 @@ pub struct Client<'a> {
     /// Every token so far, so that all can be masked. The last is in use until `fresh_until`.
     tokens: Vec<String>,
     fresh_until: Option<Timestamp>,
-    streaming: Streaming,
-    /// The highest row limit to send. It is set once Looker has refused a higher one.
-    most_rows: Option<usize>,
+    limit: RowLimit,
+    trial: Trial,
     /// Whether a query has worked. From then on, a refusal is probably temporary.
     has_worked: bool,
     pub queries: u64,
 }
 
-/// What is known about the limit -1, which not every account may use.
+/// How many rows a query may ask for. Not every account may use every limit, so a pull starts with
+/// the first, and moves on for good once Looker has refused it.
 #[derive(Clone, Copy, PartialEq)]
-enum Streaming {
+enum RowLimit {
+    /// The limit -1.
+    Unlimited,
+    AnyNumber,
+    /// At most [`SURE_LIMIT`].
+    Sure,
+}
+
+/// What is known about the current [`RowLimit`].
+#[derive(Clone, Copy, PartialEq)]
+enum Trial {
     Untried,
     /// It has failed once, in a way that may be temporary.
     Doubtful,
     Works,
-    Refused,
 }
 
 impl<'a> Client<'a> {
@@ -57,18 +66,22 @@ impl<'a> Client<'a> {
             on_call,
             tokens: Vec::new(),
             fresh_until: None,
-            streaming: Streaming::Untried,
-            most_rows: None,
+            limit: RowLimit::Unlimited,
+            trial: Trial::Untried,
             has_worked: false,
             queries: 0,
         }
     }
 
     /// One attempt at a query of events or attributes.
-    pub fn try_query(&mut self, query: &Query) -> Result<Page, Setback> {
-        let query = Query {
-            limit: query.limit.min(self.most_rows.unwrap_or(usize::MAX)),
-            streams: query.streams && self.streaming != Streaming::Refused,
+    pub fn try_query(&mut self, query: &EventQuery) -> Result<Page, Setback> {
+        let query = EventQuery {
+            limit: if self.limit == RowLimit::Sure {
+                query.limit.min(SURE_LIMIT)
+            } else {
+                query.limit
+            },
+            streams: query.streams && self.limit == RowLimit::Unlimited,
             ..query.clone()
         };
         let call = Call {
@@ -79,9 +92,10 @@ impl<'a> Client<'a> {
             ..Call::to(query.explore())
         };
         let parse = |client: &mut Self, answer| client.page(answer, &query);
-        let page = self.run_query(&query.to_json(), call, parse, |page| page.rows.len())?;
-        if query.streams && !page.rows.is_empty() {
-            self.streaming = Streaming::Works;
+        let nonce = self.wire.now().as_microsecond().unsigned_abs() + self.queries;
+        let page = self.run_query(&query.to_json(nonce), call, parse, |page| page.rows.len())?;
+        if self.is_on_trial(&query) && !page.rows.is_empty() {
+            self.trial = Trial::Works;
         }
         Ok(page)
     }
@@ -153,13 +167,30 @@ impl<'a> Client<'a> {
         Setback::Temporary(error, Some(Duration::ZERO))
     }
 
-    /// For a query with the limit -1 that has failed, or has come back empty where there are rows.
-    pub fn doubt_streaming(&mut self) {
-        self.streaming = match self.streaming {
-            Streaming::Untried => Streaming::Doubtful,
-            Streaming::Doubtful | Streaming::Refused => Streaming::Refused,
-            Streaming::Works => Streaming::Works,
+    /// Whether `query` uses a limit that Looker may refuse, and that has not worked yet.
+    fn is_on_trial(&self, query: &EventQuery) -> bool {
+        let uses_limit = match self.limit {
+            RowLimit::Unlimited => query.streams,
+            RowLimit::AnyNumber | RowLimit::Sure => query.limit > SURE_LIMIT,
+        };
+        uses_limit && self.trial != Trial::Works
+    }
+
+    /// For a query of many rows that has failed, or has come back empty where there are rows.
+    pub fn doubt_limit(&mut self) {
+        match self.trial {
+            Trial::Untried => self.trial = Trial::Doubtful,
+            Trial::Doubtful => self.lower_limit(),
+            Trial::Works => {}
         }
+    }
+
+    fn lower_limit(&mut self) {
+        self.trial = Trial::Untried;
+        self.limit = match self.limit {
+            RowLimit::Unlimited => RowLimit::AnyNumber,
+            RowLimit::AnyNumber | RowLimit::Sure => RowLimit::Sure,
+        };
     }
 
     fn call(&mut self, request: Request<'_>, call: &mut Call) -> Result<Answer, Setback> {
@@ -170,33 +201,26 @@ impl<'a> Client<'a> {
         answer
     }
 
-    fn page(&mut self, answer: Answer, query: &Query) -> Result<Page, Setback> {
-        let at_once = |error| Setback::Temporary(error, Some(Duration::ZERO));
-        let is_on_trial = query.streams && self.streaming != Streaming::Works;
-        if is_on_trial && matches!(answer.status, 400 | 404 | 500) {
-            self.doubt_streaming();
-        }
-        Err(match answer.status {
+    fn page(&mut self, answer: Answer, query: &EventQuery) -> Result<Page, Setback> {
+        let is_on_trial = self.is_on_trial(query);
+        let (setback, may_be_refusal) = match answer.status {
             200 => match Page::parse(answer.body, query) {
                 Ok(page) => return Ok(page),
-                Err(Unusable::Other(setback)) => setback,
-                Err(Unusable::Failed(message)) => {
-                    if is_on_trial {
-                        self.doubt_streaming();
-                    }
-                    self.query_failed(&message)
-                }
+                Err(Unusable::Other(setback)) => (setback, false),
+                Err(Unusable::Failed(message)) => (self.query_failed(&message), true),
             },
             403 | 413 | 422 if is_on_trial => {
-                self.streaming = Streaming::Refused;
-                at_once(self.refusal(&answer))
+                self.lower_limit();
+                return Err(Setback::Temporary(self.refusal(&answer), Some(Duration::ZERO)));
             }
-            400 | 403 | 413 | 422 if !query.streams && query.limit > SURE_LIMIT => {
-                self.most_rows = Some(SURE_LIMIT);
-                at_once(self.refusal(&answer))
-            }
-            _ => self.query_setback(&answer),
-        })
+            // These are about the token, the proxy, the time or the rate, and never about the limit.
+            401 | 407 | 408 | 429 | 502..=504 => (self.query_setback(&answer), false),
+            _ => (self.query_setback(&answer), true),
+        };
+        if is_on_trial && may_be_refusal {
+            self.doubt_limit();
+        }
+        Err(setback)
     }
 
     fn token(&mut self) -> Result<String, Setback> {
@@ -249,10 +273,15 @@ impl<'a> Client<'a> {
                 );
                 Setback::Temporary(wrong_address(cause), None)
             }
-            (403 | 405, _) => {
+            (status @ (403 | 405), _) => {
                 let cause =
                     format!("signing in at {} failed: {}", address.base, self.describe(&answer));
-                self.final_until_one_has_worked(wrong_address(cause))
+                let fix = format!(
+                    "check that Looker's IP allowlist admits this machine to the API, and {CHECK_PORT}"
+                );
+                let error = wrong_address(cause);
+                let error = if status == 403 { error.with_fix(&fix) } else { error };
+                self.final_until_one_has_worked(error)
             }
             _ => self.setback(&answer),
         })
@@ -261,6 +290,7 @@ impl<'a> Client<'a> {
     /// For a status that means the same on every call.
     fn setback(&self, answer: &Answer) -> Setback {
         match answer.status {
+            407 => Setback::Final(proxy_refusal()),
             408 | 504 => Setback::TooMuch(Error::unavailable(self.describe(answer))),
             429 => {
                 let fix = "Looker is limiting the rate of calls, so pull again later; the next pull \

@@ -10,19 +10,19 @@ use jiff::tz::TimeZone;
 use super::assemble::assemble;
 use super::error::{Error, ErrorKind};
 use super::pace::Pace;
-use super::window::Cursor;
-use crate::archive::store::{MOST_DISORDER, Survey, combine, is_proof_of_one_history};
-use crate::archive::{Hole, Lack};
+use super::window::Pager;
+use crate::archive::store::{MOST_DISORDER, combine, is_proof_of_one_history};
+use crate::archive::{Audit, IdRange};
 use crate::schema::advice::{Message, Setting};
 
 /// Returns Looker's highest ID, after checking that it is not below the archive's.
-pub fn check_top(top: Option<u64>, survey: &Survey) -> Result<u64, Error> {
+pub fn check_top(top: Option<u64>, audit: &Audit) -> Result<u64, Error> {
     let Some(top) = top else {
         let cause = "Looker returns no event at all, although the archive has some";
         let fix = "check that the account may see System Activity's rows, and pull again";
         return Err(Error::new(ErrorKind::Reply, cause, fix));
     };
-    match survey.newest().filter(|newest| newest.id.get() > top) {
+    match audit.newest().filter(|newest| newest.id.get() > top) {
         Some(newest) => Err(Error::other_history(&format!(
             "the archive has {newest}, but Looker's highest ID is {top}"
         ))),
@@ -33,15 +33,15 @@ pub fn check_top(top: Option<u64>, survey: &Survey) -> Result<u64, Error> {
 /// Fetches the archive's newest events again. Returns whether most of those that Looker still has are
 /// the same there, and fails if one contradicts the archive.
 pub fn has_events_in_common(
-    survey: &Survey,
+    audit: &Audit,
     top: u64,
     zone: &TimeZone,
     pace: &mut Pace<'_>,
 ) -> Result<bool, Error> {
-    let ours = survey.newest_valid_lines()?;
+    let ours = audit.newest_valid_lines()?;
     let (Some(first), Some(last)) = (ours.first(), ours.last()) else { return Ok(false) };
-    let (mut cursor, mut theirs) = (Cursor::new(first.id..=last.id, top), Vec::new());
-    while let Some(window) = cursor.next_window(pace)? {
+    let (mut pager, mut theirs) = (Pager::new(first.id..=last.id, top), Vec::new());
+    while let Some(window) = pager.next_window(pace)? {
         theirs.extend(assemble(&window, zone).lines);
     }
     let (mut in_common, mut proofs) = (0, 0);
@@ -66,12 +66,12 @@ pub fn unproven_move(old_address: &str, new_address: &str) -> Error {
 
 /// An apparent hole is really another history if time runs backwards across it. `ours` is roughly
 /// when the archive's newest events happened.
-pub fn check_order(hole: &Hole, ours: Option<Timestamp>) -> Result<(), Error> {
+pub fn check_order(hole: &IdRange, ours: Option<Timestamp>) -> Result<(), Error> {
     let is_older = |(ours, theirs): (Timestamp, Timestamp)| {
         theirs.checked_add(MOST_DISORDER).is_ok_and(|latest| latest < ours)
     };
-    if hole.lacks == Lack::Events && ours.zip(hole.before.created).is_some_and(is_older) {
-        let Hole { after, before, .. } = hole;
+    if hole.lacks_events() && ours.zip(hole.before.created).is_some_and(is_older) {
+        let IdRange { after, before, .. } = hole;
         let evidence =
             format!("Looker's {before} has a higher ID than the archive's {after}, and is older");
         return Err(Error::other_history(&evidence));

@@ -7,7 +7,7 @@
 
 use super::window::Window;
 use crate::archive::file::Line;
-use crate::archive::{Hole, Lack, Landmark};
+use crate::archive::{IdRange, Lack, Landmark, Status};
 
 /// More would bloat the manifest, so malformed events then share holes.
 const MOST_MALFORMED_HOLES: usize = 100;
@@ -15,7 +15,7 @@ const MOST_MALFORMED_HOLES: usize = 100;
 /// What is lost if Looker's pruning has reached it.
 pub struct Doubts {
     /// Ranges of IDs in which no event was seen.
-    gaps: Vec<Hole>,
+    gaps: Vec<IdRange>,
     /// The events whose attributes may not all have been read.
     events: Vec<Landmark>,
     /// The window's events that the attribute table had not reached. They are no reason to ask for the
@@ -37,8 +37,8 @@ impl Doubts {
     pub fn of(window: &Window, lines: &[Line], known: &Known<'_>) -> Self {
         let gaps = window.seams.iter().filter_map(|seam| {
             let after = seam.after.into_iter().chain(known.frontier).max_by_key(|it| it.id)?;
-            let gap = Hole { after, before: seam.before, lacks: Lack::Events };
-            (!gap.ids().is_empty()).then_some(gap)
+            let gap = IdRange::between(after, seam.before, Status::Hole(Lack::Events));
+            (!gap.is_empty()).then_some(gap)
         });
 
         let unsure = lines.iter().take_while(|line| line.id < window.attributes.sure_from);
@@ -63,7 +63,7 @@ impl Doubts {
     }
 
     /// `oldest` is the oldest event that Looker had after the window was read.
-    pub fn into_holes(self, oldest: Landmark) -> Vec<Hole> {
+    pub fn into_holes(self, oldest: Landmark) -> Vec<IdRange> {
         let pruned = || self.events.iter().chain(&self.waiting).filter(|it| it.id < oldest.id);
         let ends = pruned().min_by_key(|it| it.id).zip(pruned().max_by_key(|it| it.id));
         let attributes = ends.map(|(first, last)| around(*first, *last, Lack::Attributes));
@@ -73,12 +73,12 @@ impl Doubts {
 }
 
 /// The holes for malformed events, which must be in order of ID.
-pub fn around_malformed(events: &[Landmark]) -> Vec<Hole> {
+pub fn around_malformed(events: &[Landmark]) -> Vec<IdRange> {
     let groups = events.chunks(events.len().div_ceil(MOST_MALFORMED_HOLES).max(1));
     groups.map(|group| around(group[0], group[group.len() - 1], Lack::OddRows)).collect()
 }
 
 /// The hole that holds exactly the IDs from `first` to `last`.
-fn around(first: Landmark, last: Landmark, lacks: Lack) -> Hole {
-    Hole { after: first.previous(), before: last.next(), lacks }
+fn around(first: Landmark, last: Landmark, lacks: Lack) -> IdRange {
+    IdRange::spanning(first, last, Status::Hole(lacks))
 }

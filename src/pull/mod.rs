@@ -25,7 +25,6 @@ mod report;
 
 // Where Looker is, and how to talk to it.
 mod address;
-mod ini;
 mod proxy;
 mod settings;
 mod wire;
@@ -49,7 +48,7 @@ mod assemble;
 
 mod history;
 mod holes;
-mod names;
+mod name_lists;
 mod watermarks;
 
 mod run;

@@ -1,5 +1,6 @@
 //! How much to ask for, and how long to wait after a setback.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
@@ -7,8 +8,8 @@ use jiff::Timestamp;
 use serde_json::Value;
 
 use super::client::{Client, SURE_LIMIT};
-use super::error::Error;
-use super::query::Query;
+use super::error::{Error, ErrorKind};
+use super::query::EventQuery;
 use super::reply::Page;
 use super::wire::Setback;
 
@@ -38,6 +39,8 @@ pub struct Pace<'a> {
     successes: u32,
     /// A row limit. It is set once even the narrowest range has timed out.
     most_rows: Option<usize>,
+    /// How many replies ended before their last row, by their number of rows.
+    cut_replies: BTreeMap<usize, u64>,
 }
 
 impl<'a> Pace<'a> {
@@ -52,6 +55,7 @@ impl<'a> Pace<'a> {
             failures: 0,
             successes: 0,
             most_rows: None,
+            cut_replies: BTreeMap::new(),
         }
     }
 
@@ -73,6 +77,20 @@ impl<'a> Pace<'a> {
         }
     }
 
+    pub fn note_cut_reply(&mut self, rows: usize) {
+        // After timeouts, the pull asks for few rows itself.
+        if self.most_rows.is_none() {
+            *self.cut_replies.entry(rows).or_default() += 1;
+        }
+    }
+
+    /// The number of rows at which Looker caps its replies, and how many it has cut there. One reply
+    /// of an unusual size may have been an accident.
+    pub fn row_cap(&self) -> Option<(usize, u64)> {
+        let sizes = self.cut_replies.iter().map(|(rows, replies)| (*rows, *replies));
+        sizes.filter(|(rows, replies)| *rows == SURE_LIMIT || *replies > 1).max_by_key(|it| it.1)
+    }
+
     /// One attempt. `None` means that the caller should build the query again, since
     /// [`events`](Self::events) may have shrunk.
     ///
@@ -80,12 +98,14 @@ impl<'a> Pace<'a> {
     /// there, so that the next query really is smaller.
     pub fn try_query(
         &mut self,
-        query: &Query,
+        query: &EventQuery,
         events_in_range: usize,
     ) -> Result<Option<Page>, Error> {
         let is_narrowest = self.events.min(events_in_range) <= FEWEST_EVENTS;
         let query = match self.most_rows.filter(|_| is_narrowest) {
-            Some(most) => Query { limit: query.limit.min(most), streams: false, ..query.clone() },
+            Some(most) => {
+                EventQuery { limit: query.limit.min(most), streams: false, ..query.clone() }
+            }
             None => query.clone(),
         };
         let setback = match self.client.try_query(&query) {
@@ -115,7 +135,7 @@ impl<'a> Pace<'a> {
     }
 
     /// Runs a query that cannot be made smaller. Returns `None` if it keeps coming back empty.
-    pub fn any_rows(&mut self, query: &Query) -> Result<Option<Page>, Error> {
+    pub fn any_rows(&mut self, query: &EventQuery) -> Result<Option<Page>, Error> {
         let mut empty_pages = 0;
         while empty_pages < EMPTY_PAGES {
             match self.try_query(query, 0)? {
@@ -133,6 +153,12 @@ impl<'a> Pace<'a> {
         loop {
             match self.client.try_list(explore, json) {
                 Ok(rows) => return Ok(rows),
+                // An instance that lacks the Explore would make every pull wait through all tries.
+                Err(Setback::Temporary(error, _))
+                    if self.failures > 0 && error.kind() != ErrorKind::Unavailable =>
+                {
+                    return Err(error);
+                }
                 Err(setback) => self.back_off(setback)?,
             }
         }

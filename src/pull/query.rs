@@ -6,8 +6,11 @@ use std::ops::RangeInclusive;
 use serde_json::json;
 
 use crate::catalogue::{CREATED, ID, USER};
-use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, ROW_NUMBER, headers};
+use crate::export::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, ROW_NUMBER, headers};
 use crate::generated::COMMON_LEN;
+
+/// The largest integer that Looker's databases can hold.
+const HIGHEST_KEY: u64 = i64::MAX as u64;
 
 /// What a query asks for.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,7 +27,7 @@ pub enum Rows {
 }
 
 #[derive(Clone)]
-pub struct Query {
+pub struct EventQuery {
     pub rows: Rows,
     /// The range of event IDs, or `None` for all.
     pub events: Option<RangeInclusive<u64>>,
@@ -40,7 +43,7 @@ pub fn event_id() -> &'static str {
     headers(ID)[0]
 }
 
-impl Query {
+impl EventQuery {
     pub fn ascending(rows: Rows, events: RangeInclusive<u64>) -> Self {
         Self {
             rows,
@@ -98,18 +101,34 @@ impl Query {
         if field == USER { headers(field) } else { &headers(field)[..1] }
     }
 
-    pub fn to_json(&self) -> String {
+    /// Looker may answer a query from its cache, for up to twelve hours, if it has seen an identical
+    /// one. So `nonce` changes the query without changing its rows: it sets an upper bound that no key
+    /// reaches, or else, if the key has a bound already, the order of the fields.
+    pub fn to_json(&self, nonce: u64) -> String {
+        let interval = |low: u64, high: u64| json!(format!("[{low}, {high}]"));
         let mut filters = serde_json::Map::new();
-        filters.extend(self.events.iter().map(|ids| {
-            (event_id().to_owned(), json!(format!("[{}, {}]", ids.start(), ids.end())))
-        }));
-        filters.extend(
-            self.after_attribute.map(|key| (self.key().to_owned(), json!(format!(">{key}")))),
-        );
+        if let Some(ids) = &self.events {
+            filters.insert(event_id().to_owned(), interval(*ids.start(), *ids.end()));
+        }
+        let mut fields = self.fields().concat();
+        let free_key = match self.rows {
+            Rows::Attributes | Rows::EventsWithAttributes => Some(headers(ROW_NUMBER)[0]),
+            Rows::Events | Rows::Times => self.events.is_none().then(event_id),
+        };
+        if let Some(key) = free_key {
+            let low = self.after_attribute.map_or(0, |after| after.saturating_add(1));
+            filters.insert(key.to_owned(), interval(low, HIGHEST_KEY.saturating_sub(nonce)));
+        } else {
+            let mut rest = nonce;
+            for count in (2..=fields.len()).rev() {
+                fields.swap(count - 1, (rest % count as u64) as usize);
+                rest /= count as u64;
+            }
+        }
         let query = json!({
             "model": "system__activity",
             "view": self.explore(),
-            "fields": self.fields().concat(),
+            "fields": fields,
             "filters": filters,
             "sorts": [format!("{}{}", self.key(), if self.is_descending { " desc" } else { "" })],
             "limit": self.sent_limit().to_string(),

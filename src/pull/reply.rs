@@ -9,11 +9,11 @@ use jiff::Timestamp;
 use serde_json::Value;
 
 use super::error::{Error, ErrorKind};
-use super::query::{Query, event_id};
+use super::query::{EventQuery, event_id};
 use super::wire::Setback;
 use crate::archive::Landmark;
 use crate::catalogue::CREATED;
-use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, LOOKER_ERROR, headers};
+use crate::export::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, LOOKER_ERROR, headers};
 use crate::generated::COMMON_LEN;
 use crate::io::json::{Fault, Object, Scanner};
 use crate::schema::text::{number, time};
@@ -92,7 +92,7 @@ impl Row {
 }
 
 impl Page {
-    pub fn parse(body: Vec<u8>, query: &Query) -> Result<Self, Unusable> {
+    pub fn parse(body: Vec<u8>, query: &EventQuery) -> Result<Self, Unusable> {
         let (reply, invalid_bytes) = escape_invalid_bytes(body);
         let mut page = Self { reply_bytes: reply.len(), sort_key: query.key(), ..Self::default() };
         // Growing these step by step would leave as much memory again unused. No real row is shorter.
@@ -156,7 +156,7 @@ fn escape_invalid_bytes(body: Vec<u8>) -> (String, Vec<usize>) {
 }
 
 struct Parser<'r> {
-    query: &'r Query,
+    query: &'r EventQuery,
     reply: &'r str,
     invalid_bytes: Vec<usize>,
     /// For each key of the current row, its index in [`Page::columns`]. `None` for the two IDs.
@@ -268,7 +268,7 @@ impl Parser<'_> {
             return None;
         }
         let common = (0..COMMON_LEN).find_map(|position| {
-            let rank = Query::names_of(position).iter().position(|name| *name == key)?;
+            let rank = EventQuery::names_of(position).iter().position(|name| *name == key)?;
             Some(Column::Common { position, is_fallback: rank > 0 })
         });
         let column = match common {

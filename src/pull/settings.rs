@@ -1,16 +1,21 @@
 //! The instance's address and the API key.
 
 use std::collections::HashMap;
+use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
 use std::{env, fmt, fs, io};
 
+use ini::{Ini, ParseOption};
+
 use super::address::Address;
 use super::error::{Error, ErrorKind};
-use super::ini;
 use crate::schema::advice::{Message, Setting};
 
 const DEFAULT_FILE: &str = "looker.ini";
+const MOST_FILE_BYTES: u64 = 1 << 20;
+/// The section whose keys every other section inherits.
+const SHARED_SECTION: &str = "DEFAULT";
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(120);
 /// Far longer than any call, and short enough to add to a clock.
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(7 * 24 * 60 * 60);
@@ -66,7 +71,7 @@ impl Settings {
         let get = |key: &str| {
             let values =
                 [env::var(variable(key)).ok(), keys.get(key).cloned()].into_iter().flatten();
-            values.map(|value| ini::unquoted(&value).to_owned()).find(|value| !value.is_empty())
+            values.map(|value| unquoted(&value).to_owned()).find(|value| !value.is_empty())
         };
         let require = |key: &str| {
             let fix = format!("set {}, or put {key} in {}", variable(key), path.display());
@@ -75,7 +80,7 @@ impl Settings {
         };
         let mut settings =
             Self::new(&require("base_url")?, require("client_id")?, require("client_secret")?)?;
-        let in_file = keys.get("base_url").and_then(|url| Address::parse(ini::unquoted(url)).ok());
+        let in_file = keys.get("base_url").and_then(|url| Address::parse(unquoted(url)).ok());
         let in_file = in_file.map(|address| address.base);
         settings.overridden_base_url =
             in_file.filter(|url| !url.eq_ignore_ascii_case(&settings.address.base));
@@ -143,7 +148,7 @@ fn read_section(
     let refuse = |cause: String, fix: Message| {
         Error::new(ErrorKind::Settings, format!("{}: {cause}", path.display()), fix)
     };
-    let text = match fs::read_to_string(path) {
+    let text = match read_text(path) {
         Err(error)
             if error.kind() == io::ErrorKind::NotFound && !must_exist && section.is_none() =>
         {
@@ -157,12 +162,51 @@ fn read_section(
             refuse(error.to_string(), fix).caused_by(error)
         })?,
     };
-    ini::section(&text, section).map_err(|names| {
-        refuse(
-            format!("there is no section [{}]", section.unwrap_or_default()),
-            format!("use one of [{}]", names.join("], [")).into(),
-        )
-    })
+    // Looker's SDKs take a value as it is, apart from quotes around the whole. With CRLF, the parser
+    // does not continue a line that ends in a backslash.
+    let as_written =
+        ParseOption { enabled_quote: false, enabled_escape: false, ..Default::default() };
+    let lines: Vec<&str> = text.trim_start_matches('\u{feff}').lines().map(setting_in).collect();
+    let file = Ini::load_from_str_opt(&lines.join("\r\n"), as_written).map_err(|error| {
+        let fix = "write each line as [SECTION], as KEY=VALUE, or as a comment that starts with #";
+        refuse(format!("line {} or one before it is invalid", error.line), fix.into())
+    })?;
+    let names: Vec<&str> = file.sections().flatten().collect();
+    if let Some(wanted) = section.filter(|wanted| !names.contains(wanted)) {
+        let fix = format!("use one of [{}]", names.join("], ["));
+        return Err(refuse(format!("there is no section [{wanted}]"), fix.into()));
+    }
+    let chosen = section.or(names.into_iter().find(|name| *name != SHARED_SECTION));
+
+    // Later sections override earlier ones. Keys above any section count unless one is named.
+    let above_all = section.is_none().then_some(None);
+    let sections = above_all.into_iter().chain([Some(SHARED_SECTION)]).chain(chosen.map(Some));
+    let keys = sections.flat_map(|name| file.section_all(name)).flat_map(|keys| keys.iter());
+    Ok(keys.map(|(key, value)| (key.to_ascii_lowercase(), value.to_owned())).collect())
+}
+
+/// Removes what people write but the parser refuses or joins to the next line: indentation, a remark
+/// after a section's name, and a line that sets nothing.
+fn setting_in(line: &str) -> &str {
+    match line.trim() {
+        line if line.starts_with('[') => line.split_inclusive(']').next().unwrap_or(line),
+        line if line.contains(['=', ':']) => line,
+        _ => "",
+    }
+}
+
+fn read_text(path: &Path) -> io::Result<String> {
+    let text = io::read_to_string(fs::File::open(path)?.take(MOST_FILE_BYTES + 1))?;
+    if text.len() as u64 > MOST_FILE_BYTES {
+        return Err(io::Error::other("the file exceeds the limit of 1 MiB"));
+    }
+    Ok(text)
+}
+
+fn unquoted(value: &str) -> &str {
+    let value = value.trim();
+    let inside = |quote| value.strip_prefix(quote)?.strip_suffix(quote);
+    inside('"').or_else(|| inside('\'')).unwrap_or(value)
 }
 
 impl fmt::Debug for Settings {

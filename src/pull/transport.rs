@@ -14,7 +14,7 @@ use super::address::Address;
 use super::error::{Error, ErrorKind};
 use super::proxy;
 use super::settings::Settings;
-use super::wire::{Answer, MOST_REPLY_BYTES, Request, Setback, Wire, wrong_address};
+use super::wire::{Answer, MOST_REPLY_BYTES, Request, Setback, Wire, proxy_refusal, wrong_address};
 
 /// Both flags are off, or Looker would answer from its cache, with numbers formatted for people.
 const RUN_QUERY: &str = "queries/run/json?cache=false&apply_formatting=false";
@@ -133,6 +133,10 @@ impl Transport {
             }
             (Some(rustls::Error::InvalidMessage(_)), _) => {
                 (Setback::Final, wrong_address(format!("{base} does not speak TLS")))
+            }
+            // ureq gives the proxy's status only as text.
+            (_, ureq::Error::ConnectProxyFailed(reason)) if reason.contains("407") => {
+                (Setback::Final, proxy_refusal())
             }
             (_, ureq::Error::Timeout(ureq::Timeout::Connect | ureq::Timeout::Resolve)) => {
                 (temporary, Error::unavailable(format!("connecting to {base} timed out")))

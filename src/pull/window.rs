@@ -31,10 +31,11 @@
 //! for events, or [`Attributes::sure_from`] for attributes. The one thing taken on trust is an empty
 //! reply that comes [`EMPTY_PAGES`] times in a row.
 
+use super::client::SURE_LIMIT;
 use super::error::Error;
 use super::pace::{EMPTY_PAGES, Pace};
 use super::probe;
-use super::query::{Query, Rows};
+use super::query::{EventQuery, Rows};
 use super::reply::{Page, Row};
 use super::wire::MOST_REPLY_BYTES;
 use crate::archive::Landmark;
@@ -43,7 +44,7 @@ use crate::archive::Landmark;
 const ATTRIBUTES_PER_EVENT: usize = 5;
 
 /// The position reached in a range of IDs.
-pub struct Cursor {
+pub struct Pager {
     start: u64,
     goal: u64,
     /// Looker's highest ID, which is not below the goal.
@@ -82,7 +83,7 @@ pub struct Attributes {
     pub sure_from: u64,
 }
 
-impl Cursor {
+impl Pager {
     pub fn new(ids: std::ops::RangeInclusive<u64>, top: u64) -> Self {
         let (is_done, (start, goal)) = (ids.is_empty(), ids.into_inner());
         Self {
@@ -96,7 +97,8 @@ impl Cursor {
         }
     }
 
-    /// The last event that had attributes before any attributes were read, if that was asked.
+    /// How far Looker's attribute table had caught up before the first window's attributes were read:
+    /// the ID of the last event that had any. `None` if there was none, or only one window.
     pub fn table_had_reached(&self) -> Option<u64> {
         self.table_had_reached
     }
@@ -131,7 +133,7 @@ impl Cursor {
             let width = pace.width_for(wanted);
             let is_near_the_goal = self.goal - low <= width.saturating_add(width / 4);
             let ids = low..=if is_near_the_goal { self.goal } else { low + width };
-            let query = Query::ascending(Rows::Events, ids.clone());
+            let query = EventQuery::ascending(Rows::Events, ids.clone());
             let query = query.whole(wanted.saturating_add(wanted / 4 + 1));
             let Some(mut page) = pace.try_query(&query, pace.events_in(&ids))? else { continue };
 
@@ -140,11 +142,14 @@ impl Cursor {
                 // Either the IDs have a gap here, or the page was cut short.
                 let next = probe::next_event(last_id.map_or(low, |id| id + 1), self.top, pace)?;
                 if page.rows.is_empty() && next.rows.iter().any(|row| ids.contains(&row.event)) {
-                    pace.client.doubt_streaming();
+                    pace.client.doubt_limit();
                 }
                 page = next;
             }
             pace.learn_from(&page);
+            if page.rows.len() == SURE_LIMIT && page.rows[SURE_LIMIT - 1].event < *ids.end() {
+                pace.note_cut_reply(SURE_LIMIT);
+            }
             let is_joined = page.rows.first().map(|first| first.event) == last_id;
             if let Some(first) = page.rows.iter().find(is_new).filter(|_| !is_joined) {
                 window.seams.push(Seam { after: self.last, before: first.landmark() });
@@ -228,10 +233,10 @@ fn attributes(events: &[Landmark], pace: &mut Pace<'_>) -> Result<Option<Attribu
             return Ok(Some(found));
         }
         let query = match goal {
-            None => Query::descending(Rows::Attributes, Some(ids.clone())),
-            Some(_) => Query {
+            None => EventQuery::descending(Rows::Attributes, Some(ids.clone())),
+            Some(_) => EventQuery {
                 after_attribute: found.last_key(),
-                ..Query::ascending(Rows::Attributes, ids.clone())
+                ..EventQuery::ascending(Rows::Attributes, ids.clone())
             }
             .whole(pace.events.saturating_mul(ATTRIBUTES_PER_EVENT)),
         };
@@ -243,15 +248,18 @@ fn attributes(events: &[Landmark], pace: &mut Pace<'_>) -> Result<Option<Attribu
             }
             (None, row) => goal = row.cloned(),
             (Some(row), Some(_)) => {
-                let key = row.key;
+                let (key, rows) = (row.key, page.rows.len());
                 found.add(page);
+                if found.last_key() < Some(key) {
+                    pace.note_cut_reply(rows);
+                }
                 // A page beyond the goal has new rows, and may end within an event. Ask again.
                 goal = goal.filter(|_| found.last_key() <= Some(key));
             }
             (Some(row), None) if probe::oldest(pace)?.id.get() > row.event => {
                 (goal, found.sure_from, empty_pages) = (None, u64::MAX, 0);
             }
-            (Some(_), None) if empty_pages <= EMPTY_PAGES => pace.client.doubt_streaming(),
+            (Some(_), None) if empty_pages <= EMPTY_PAGES => pace.client.doubt_limit(),
             (Some(_), None) => {
                 return Err(probe::rows_withheld(format!(
                     "Looker does not return all the attributes that it has for the events {} to {}",

@@ -56,8 +56,15 @@ impl From<Error> for Setback {
     }
 }
 
+pub const CHECK_PORT: &str = "check the host and the port in base_url: older and self-hosted \
+    instances serve the API on port 19999, and others on 443";
+
 pub fn wrong_address(cause: String) -> Error {
-    let fix = "check the host and the port in base_url: older and self-hosted instances serve \
-        the API on port 19999, and others on 443";
-    Error::new(ErrorKind::Address, cause, fix)
+    Error::new(ErrorKind::Address, cause, CHECK_PORT)
+}
+
+pub fn proxy_refusal() -> Error {
+    let fix = "put its user and password in HTTPS_PROXY, as in http://USER:PASSWORD@HOST:PORT, or \
+        name Looker's host in NO_PROXY";
+    Error::new(ErrorKind::Settings, "the proxy demands valid credentials (407)", fix)
 }

@@ -9,6 +9,7 @@ use super::dice::Dice;
 use super::log;
 use super::rules::{Ledger, event_files, events_in, unpacked};
 use crate::archive::store::Disk;
+use crate::io::output::Access;
 
 pub const KINDS: [&str; 6] =
     ["file removed", "file emptied", "file cut", "bit flipped", "line lost", "manifest lost"];
@@ -37,7 +38,7 @@ impl DyingDisk {
 }
 
 impl Disk for DyingDisk {
-    fn replace(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+    fn replace(&mut self, path: &Path, bytes: &[u8], _: Access) -> io::Result<()> {
         self.spend(path).and_then(|()| fs::write(path, bytes))
     }
 

@@ -78,7 +78,7 @@ fn ids_around(hole: &Hole, folder: &Path) -> RangeInclusive<u64> {
     let (after, before) = (hole.after.id.get(), hole.before.id.get());
     let header = manifest_header(folder).unwrap();
     let is_same = |it: &&Value| it["after"]["id"] == after && it["before"]["id"] == before;
-    let records = header["holes"].as_array().unwrap().iter().filter(is_same);
+    let records = header["gaps"].as_array().unwrap().iter().filter(is_same);
     let ends = records.filter_map(|record| record["receipt"]["last"]["id"].as_u64());
     after + 1..=ends.fold(before - 1, u64::max)
 }
@@ -91,9 +91,11 @@ impl Record {
     pub fn blind_spots(&self, folder: &Path) -> BlindSpots {
         let mut spots = BlindSpots { lineage: self.lineage, ..self.unchecked.clone() };
         let Some(header) = manifest_header(folder) else { return spots };
-        for hole in header["holes"].as_array().unwrap() {
+        for hole in
+            header["gaps"].as_array().unwrap().iter().filter(|it| it["status"] != "unverified")
+        {
             let id = |side: &str| hole[side]["id"].as_u64().unwrap();
-            let list = if hole["lacks"] == "attributes" {
+            let list = if hole["status"]["hole"] == "attributes" {
                 &mut spots.attributes
             } else {
                 &mut spots.events
@@ -169,7 +171,7 @@ impl Record {
         {
             // A kill can leave dropped files behind, and their attributes are never fetched.
             let first_waiting = header["attributes_to"].as_u64().unwrap_or(0) + 1;
-            let floor = header["floor"]["id"].as_u64();
+            let floor = header["left_out"]["before"]["id"].as_u64().map(|id| id - 1);
             self.forgotten.attributes.extend(floor.map(|floor| first_waiting..=floor));
         }
         // A flipped bit shows only when the file is read, and a failed pull may not have saved that.

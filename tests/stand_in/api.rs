@@ -50,8 +50,10 @@ pub struct Looker {
     /// The rows of other Explores, such as `user`, in order of ID.
     pub lists: HashMap<&'static str, Vec<Value>>,
     pub lacks_permission: bool,
-    /// A query with a larger limit gets a 403 response.
-    pub refuses_above: Option<usize>,
+    /// A query with a larger limit is refused, in the way that the fault says.
+    pub refuses_above: Option<(usize, Fault)>,
+    /// Whether a query that was seen before gets its old rows, despite `cache=false`.
+    pub forces_cache: bool,
     /// A query with more rows than this gets a 504 response.
     pub times_out_above: Option<usize>,
     /// The faults for the next calls to each endpoint, in order.
@@ -68,7 +70,8 @@ pub struct Looker {
 
 impl Looker {
     pub fn with(events: impl IntoIterator<Item = looker_events::Event>) -> Self {
-        let mut looker = Self::default();
+        let lists = ["user", "dashboard", "look", "group", "role"].map(|name| (name, Vec::new()));
+        let mut looker = Self { lists: lists.into(), ..Self::default() };
         events.into_iter().for_each(|event| looker.history.add(&event));
         looker
     }
@@ -128,8 +131,10 @@ impl Looker {
         if self.lacks_permission || !is_explore {
             return error(404, "Not found");
         }
-        if self.refuses_above.is_some_and(|most| explore::limit(&query) > most) {
-            return error(403, "The limit is too high.");
+        if let Some((most, refusal)) = &self.refuses_above
+            && explore::limit(&query) > *most
+        {
+            return spoil(Response::json(200, "[]"), refusal, request);
         }
         let rows = match list {
             Some(rows) => Ok(list::run(&query, rows, &self.quirks)),
@@ -142,7 +147,7 @@ impl Looker {
         if self.times_out_above.is_some_and(|most| rows.len() > most) {
             return Response::json(504, "<html>Gateway Timeout</html>");
         }
-        if request.parameters.get("cache").is_none_or(|cache| cache != "false") {
+        if self.forces_cache || request.parameters.get("cache").is_none_or(|it| it != "false") {
             rows = self.cache.entry(request.body.clone()).or_insert(rows).clone();
         }
         if let Fault::EndsEarly(count) | Fault::FailsAfter(count) = fault {

@@ -39,11 +39,10 @@ pub fn serve(
     answer: impl FnOnce(&Request) -> Response,
 ) -> io::Result<()> {
     let mut reader = BufReader::new(connection);
-    // Like a real server, respond at once to a client that does not speak HTTP.
-    if !reader.fill_buf()?.first().is_some_and(u8::is_ascii_uppercase) {
+    let Some(request) = read(&mut reader)? else {
         return reader.into_inner().write_all(b"HTTP/1.1 400 Bad Request\r\n\r\n");
-    }
-    let response = answer(&read(&mut reader)?);
+    };
+    let response = answer(&request);
     std::thread::sleep(response.delay);
     if response.status == 0 {
         return Ok(());
@@ -60,25 +59,38 @@ pub fn serve(
     connection.flush()
 }
 
-fn read(reader: &mut impl BufRead) -> io::Result<Request> {
-    let head: Vec<String> =
-        reader.lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
-    let mut first = head.first().ok_or(io::ErrorKind::UnexpectedEof)?.split(' ');
-    let (method, target) = first.next().zip(first.next()).ok_or(io::ErrorKind::InvalidData)?;
-    let (path, parameters) = target.split_once('?').unwrap_or((target, ""));
-    let header = |line: &String| {
-        line.split_once(':').map(|(name, value)| (name.to_lowercase(), value.trim().to_owned()))
-    };
-    let headers: HashMap<String, String> = head[1..].iter().filter_map(header).collect();
-    let length = headers.get("content-length").and_then(|length| length.parse().ok()).unwrap_or(0);
-    let body = io::read_to_string(reader.take(length))?;
-    Ok(Request {
-        method: method.to_owned(),
-        path: path.to_owned(),
-        parameters: form(parameters),
-        headers,
-        body,
-    })
+/// Returns `None` as soon as it is clear that the client does not speak HTTP.
+fn read(reader: &mut impl BufRead) -> io::Result<Option<Request>> {
+    let mut head = Vec::new();
+    while let bytes @ [_, ..] = reader.fill_buf()? {
+        let (old_length, count) = (head.len(), bytes.len());
+        head.extend_from_slice(bytes);
+        let mut headers = [httparse::EMPTY_HEADER; 32];
+        let mut parsed = httparse::Request::new(&mut headers);
+        match parsed.parse(&head) {
+            Ok(httparse::Status::Partial) => {
+                reader.consume(count);
+                continue;
+            }
+            Ok(httparse::Status::Complete(length)) => reader.consume(length - old_length),
+            Err(_) => break,
+        }
+        let header = |it: &httparse::Header<'_>| {
+            (it.name.to_lowercase(), String::from_utf8_lossy(it.value).into_owned())
+        };
+        let headers: HashMap<String, String> = parsed.headers.iter().map(header).collect();
+        let length = headers.get("content-length").and_then(|it| it.parse().ok()).unwrap_or(0);
+        let target = parsed.path.unwrap_or_default();
+        let (path, parameters) = target.split_once('?').unwrap_or((target, ""));
+        return Ok(Some(Request {
+            method: parsed.method.unwrap_or_default().to_owned(),
+            path: path.to_owned(),
+            parameters: form(parameters),
+            headers,
+            body: io::read_to_string(reader.take(length))?,
+        }));
+    }
+    Ok(None)
 }
 
 pub fn form(text: &str) -> HashMap<String, String> {

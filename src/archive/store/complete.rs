@@ -2,17 +2,19 @@
 //!
 //! The two may have been read in different time zones or with different catalogues. So a value only
 //! counts as new if none of the archive's values could be another reading of the same text.
+//!
+//! A file may also be a redacted copy. Its masks never count as values, and a version without masks
+//! replaces it.
 
 use jiff::Timestamp;
 
 use super::error::Error;
-use super::line::is_bare;
-use crate::Event;
-use crate::archive::file::Line;
+use crate::archive::file::{Line, is_bare};
 use crate::catalogue::{CREATED, Type};
 use crate::generated::COMMON_LEN;
 use crate::schema::stored::MAX_ENTRIES;
 use crate::schema::text::{self, Shown, list, time};
+use crate::{Event, REDACTED};
 
 /// Returns `kept` with the values that the other version adds, or `None` if it adds nothing.
 /// `same_id` are the other side's events with this ID, of which there is nearly always one.
@@ -48,7 +50,7 @@ pub fn repair(kept: &Line, same_id: &[Line]) -> Option<Line> {
 
 enum Comparison {
     NothingNew,
-    /// The archive's event with the new values added. Nothing is ever removed.
+    /// The archive's event with the new values added. Only masks are ever removed.
     Completed(Box<Event>),
     AnotherEvent,
 }
@@ -57,28 +59,36 @@ fn compare_lines(kept: &Line, same_id: &[Line]) -> Comparison {
     if same_id.is_empty() || same_id.iter().any(|line| line.json == kept.json) {
         return Comparison::NothingNew;
     }
-    let Some(kept) = kept.event() else { return Comparison::NothingNew };
-    let mut comparisons = same_id.iter().filter_map(Line::event).map(|it| compare(&kept, &it));
+    let mut comparisons = same_id.iter().map(|fresh| compare(kept, fresh));
     comparisons
         .find(|it| !matches!(it, Comparison::AnotherEvent))
         .unwrap_or(Comparison::AnotherEvent)
 }
 
-fn compare(kept: &Event, fresh: &Event) -> Comparison {
+fn compare(kept_line: &Line, fresh_line: &Line) -> Comparison {
+    let (Some(kept), Some(fresh)) = (&kept_line.event(), &fresh_line.event()) else {
+        return Comparison::NothingNew;
+    };
     let has_another_time = kept.created.zip(fresh.created).is_some_and(|(one, other)| one != other);
     if kept.name() != fresh.name() || has_another_time {
         return Comparison::AnotherEvent;
     }
+    if kept_line.is_redacted && !fresh_line.is_redacted && !is_bare(fresh) {
+        return Comparison::Completed(Box::new(fresh.clone()));
+    }
+    let is_real = |text: &str| !(fresh_line.is_redacted && text.contains(REDACTED));
     let mut whole = kept.clone();
     for position in 0..COMMON_LEN {
         if let Some(value) = fresh.common(position) {
             whole.add_common(position, &value.to_string());
         }
     }
-    for (name, text) in new_values(kept, fresh) {
+    for (name, text) in new_values(kept, fresh).into_iter().filter(|(_, text)| is_real(text)) {
         whole.add_kept(&name, &text);
     }
-    whole.context.extend(fresh.context.iter().filter(|it| !kept.context.contains(it)).cloned());
+    let context =
+        fresh.context.iter().filter(|it| is_real(&it.value) && !kept.context.contains(it));
+    whole.context.extend(context.cloned());
     whole.context.sort_by(|one, other| one.name.cmp(&other.name));
     crate::schema::event::remove_repeats(&mut whole.extra);
 

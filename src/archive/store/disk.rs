@@ -5,20 +5,21 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::error::FailedOperation;
-use crate::io::output::OutputFile;
+use crate::io::output::{Access, OutputFile};
 
 /// Each change is atomic, and is on the disk before the call returns.
 pub trait Disk {
-    fn replace(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()>;
+    /// A file that does not exist yet gets `access`.
+    fn replace(&mut self, path: &Path, bytes: &[u8], access: Access) -> io::Result<()>;
     fn remove(&mut self, path: &Path) -> io::Result<()>;
 }
 
 pub struct RealDisk;
 
 impl Disk for RealDisk {
-    fn replace(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+    fn replace(&mut self, path: &Path, bytes: &[u8], access: Access) -> io::Result<()> {
         let create = FailedOperation::named("create a temporary file and set its mode");
-        let mut file = OutputFile::create(path).map_err(create)?;
+        let mut file = OutputFile::create_with(path, access).map_err(create)?;
         file.write_all(bytes)?;
         file.sync().map_err(FailedOperation::named("sync the file to the disk"))?;
         file.commit().map_err(FailedOperation::named("rename the temporary file"))?;

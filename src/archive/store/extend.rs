@@ -7,8 +7,12 @@ use jiff::Timestamp;
 use super::complete::{combine, repair};
 use super::error::Error;
 use super::folder::{NewFile, Store};
-use crate::archive::file::Line;
-use crate::archive::hole::Landmark;
+use crate::archive::file::{Entry, Line};
+use crate::archive::landmark::Landmark;
+use crate::io::limits::MIB;
+
+/// A pull holds a file in memory to add to it, so a file of large events is full early.
+const FULL_TEXT_BYTES: u64 = 64 * MIB as u64;
 
 /// What a batch of Looker's events would change. All files are planned before any is written, so
 /// that events of another history are noticed before they are mixed in.
@@ -29,7 +33,7 @@ pub struct Change {
 
 /// Which range some events were fetched for.
 #[derive(Clone, Copy)]
-pub struct Source {
+pub struct FetchedRange {
     /// The first ID of the range.
     pub start: u64,
     /// The ID in the name of the lost or damaged file that had this range, if there was one. Looker's
@@ -50,15 +54,15 @@ impl Store<'_> {
     pub fn plan(
         &self,
         mut fresh: &[Line],
-        source: Source,
+        range: FetchedRange,
         events_per_file: usize,
     ) -> Result<Plan, Error> {
         let mut changes = Vec::new();
-        for start in self.possible_starts(source, events_per_file).into_iter().rev() {
+        for start in self.possible_starts(range, events_per_file).into_iter().rev() {
             let share;
             (fresh, share) = fresh.split_at(fresh.partition_point(|line| line.id < start));
             if !share.is_empty() {
-                changes.extend(self.plan_file(start, share, source)?);
+                changes.extend(self.plan_file(start, share, range)?);
             }
         }
         changes.reverse();
@@ -67,15 +71,17 @@ impl Store<'_> {
 
     /// The names of the files that exist, and of those that may be created: one after each full
     /// file, and one at the start of the range if no file reaches that far.
-    fn possible_starts(&self, source: Source, events_per_file: usize) -> BTreeSet<u64> {
+    fn possible_starts(&self, range: FetchedRange, events_per_file: usize) -> BTreeSet<u64> {
         let files = &self.manifest.files;
         let mut starts: BTreeSet<u64> = files.keys().copied().collect();
-        let full = files.values().filter(|entry| entry.contents.events >= events_per_file as u64);
+        let full = files.values().filter(|Entry { contents, .. }| {
+            contents.events >= events_per_file as u64 || contents.text_bytes >= FULL_TEXT_BYTES
+        });
         starts.extend(full.filter_map(|entry| entry.contents.last.id.get().checked_add(1)));
-        match files.range(..=source.start).next_back() {
-            Some((_, owner)) if source.start <= owner.contents.last.id.get() => {}
-            None if source.lost_file == Some(0) => _ = starts.insert(0),
-            _ => _ = starts.insert(source.start),
+        match files.range(..=range.start).next_back() {
+            Some((_, owner)) if range.start <= owner.contents.last.id.get() => {}
+            None if range.lost_file == Some(0) => _ = starts.insert(0),
+            _ => _ = starts.insert(range.start),
         }
         starts
     }
@@ -85,7 +91,7 @@ impl Store<'_> {
         &self,
         start: u64,
         fresh: &[Line],
-        source: Source,
+        range: FetchedRange,
     ) -> Result<Option<Change>, Error> {
         let mut lines: BTreeMap<u64, Line> =
             self.lines(start)?.into_iter().map(|line| (line.id, line)).collect();
@@ -97,7 +103,7 @@ impl Store<'_> {
                 lines.insert(first.id, first.clone());
                 continue;
             };
-            let new_line = if source.lost_file.is_some() {
+            let new_line = if range.lost_file.is_some() {
                 repair(kept, same_id)
             } else {
                 combine(kept, same_id)?

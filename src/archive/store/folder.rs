@@ -1,6 +1,5 @@
 //! The locked folder, its manifest, and the writes from which every change is made.
 
-use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -8,13 +7,15 @@ use std::time::Duration;
 use jiff::Timestamp;
 
 use super::disk::Disk;
+use super::encode;
 use super::error::{Error, FailedOperation};
-use super::line;
 use crate::archive::file::{self, Entry, Line, Reading, Seal, checksum};
-use crate::archive::gap;
-use crate::archive::hole::{Hole, Lack, Landmark};
+use crate::archive::landmark::Landmark;
 use crate::archive::layout::{self, MANIFEST, SET_ASIDE};
+use crate::archive::lock::Lock;
 use crate::archive::manifest::{LastPull, Manifest};
+use crate::archive::range::{self, IdRange, Status};
+use crate::io::output::{Access, create_private_folder};
 
 /// Times rise with IDs, but not strictly. On one instance, an event is never older than one with a
 /// lower ID by more than this.
@@ -31,18 +32,9 @@ pub struct Store<'d> {
     pub(super) manifest: Manifest,
     /// The manifest that is on the disk.
     pub(super) saved: Option<Manifest>,
+    /// The access that the files of events have in common, which new files get too.
+    pub(super) access: Access,
     pub(super) _lock: Lock,
-}
-
-/// A locked file. The system releases the lock when the process ends, however it ends.
-pub(super) struct Lock(pub File);
-
-impl Drop for Lock {
-    /// Closing the file is not enough, because a child process that another thread has just started
-    /// may still hold a copy of the descriptor.
-    fn drop(&mut self) {
-        let _ = self.0.unlock();
-    }
 }
 
 /// A file that is ready to be written.
@@ -66,6 +58,11 @@ impl Store<'_> {
         self.manifest.address = Some(address.to_owned());
     }
 
+    /// Gives a new archive its identity.
+    pub fn set_created(&mut self, now: Timestamp) {
+        self.manifest.created.get_or_insert(now);
+    }
+
     pub fn since(&self) -> Option<Timestamp> {
         self.manifest.since
     }
@@ -74,18 +71,19 @@ impl Store<'_> {
     pub fn set_since(&mut self, moment: Timestamp) {
         if self.manifest.since.replace(moment) != Some(moment) {
             let manifest = &mut self.manifest;
-            (manifest.floor, manifest.attributes_to, manifest.last_pull) = (None, None, None);
+            (manifest.left_out, manifest.attributes_to, manifest.last_pull) = (None, None, None);
         }
     }
 
     /// Whether Looker had events that were skipped or dropped on purpose.
     pub fn has_floor(&self) -> bool {
-        self.manifest.floor.is_some()
+        self.manifest.left_out.is_some()
     }
 
     /// Makes sure that `last` and all events before it are never fetched.
-    pub fn raise_floor(&mut self, last: Landmark) {
-        self.manifest.floor = self.manifest.floor.into_iter().chain([last]).max_by_key(|it| it.id);
+    pub fn leave_out(&mut self, last: Landmark, status: Status) {
+        let last = self.manifest.floor().into_iter().fold(last, Landmark::higher);
+        self.manifest.left_out = Some(IdRange::up_to(last, status));
     }
 
     /// Forgets the IDs of an instance from which the archive never got an event.
@@ -104,25 +102,29 @@ impl Store<'_> {
 
     /// The highest ID that is accounted for: by a file, by a gap or by the floor.
     pub fn frontier(&self) -> Option<Landmark> {
-        let lost = self.manifest.gaps.iter().filter(|gap| gap.hole.lacks == Lack::Events);
-        let lost = lost.map(|gap| gap.hole.before.previous());
-        lost.chain(self.manifest.floor).chain(self.newest()).max_by_key(|it| it.id)
+        let lost = self.manifest.gaps.iter().filter(|gap| gap.lacks_events()).map(IdRange::last);
+        lost.chain(self.manifest.floor()).chain(self.newest()).max_by_key(|it| it.id)
     }
 
     /// Whether the archive has never held an event, as far as its manifest knows.
     pub fn is_new(&self) -> bool {
-        let has_lost_events = self.manifest.gaps.iter().any(|gap| gap.hole.lacks == Lack::Events);
-        self.manifest.files.is_empty() && !has_lost_events
+        self.manifest.files.is_empty() && !self.manifest.gaps.iter().any(IdRange::lacks_events)
     }
 
     /// Returns whether the hole is new. The caller must [`save`](Self::save) before writing a file.
-    pub fn record(&mut self, hole: Hole) -> bool {
-        gap::record_hole(&mut self.manifest.gaps, hole)
+    pub fn record(&mut self, hole: IdRange) -> bool {
+        range::join(&mut self.manifest.gaps, hole)
     }
 
     /// Records a successful pull that began at `time`, when Looker's highest ID was `top`.
-    pub fn record_pull(&mut self, time: Timestamp, top: u64, awaiting: Option<Landmark>) {
-        self.manifest.last_pull = Some(LastPull { time, top, awaiting });
+    pub fn record_pull(
+        &mut self,
+        time: Timestamp,
+        top: u64,
+        awaiting: Option<Landmark>,
+        overlap_start: Option<u64>,
+    ) {
+        self.manifest.last_pull = Some(LastPull { time, top, awaiting, overlap_start });
     }
 
     /// Writes the manifest, if it has changed.
@@ -130,7 +132,7 @@ impl Store<'_> {
         if self.saved.as_ref() != Some(&self.manifest) {
             let path = self.folder.join(MANIFEST);
             let text = self.manifest.to_text().map_err(Error::at(&path))?;
-            self.replace(&path, text.as_bytes())?;
+            self.replace(&path, &text)?;
             self.saved = Some(self.manifest.clone());
         }
         Ok(())
@@ -145,7 +147,7 @@ impl Store<'_> {
         bytes: &[u8],
     ) -> Result<PathBuf, Error> {
         let folder = self.folder.join(SET_ASIDE);
-        make_private_folder(&folder).map_err(Error::at(&folder))?;
+        create_folder(&folder)?;
         let path = folder.join(format!("{name}.{:08x}.{extension}", checksum(bytes)));
         if !path.exists() {
             self.replace(&path, bytes)?;
@@ -158,7 +160,7 @@ impl Store<'_> {
     }
 
     pub(super) fn replace(&mut self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
-        self.disk.replace(path, bytes).map_err(Error::at(path))
+        self.disk.replace(path, bytes, self.access).map_err(Error::at(path))
     }
 
     pub(super) fn remove_if_there(&mut self, path: &Path) -> Result<(), Error> {
@@ -177,7 +179,7 @@ impl Store<'_> {
     /// Compresses `lines`. Returns `None` if there are none.
     pub(super) fn new_file(&self, start: u64, lines: &[Line]) -> Result<Option<NewFile>, Error> {
         let path = self.path(start);
-        let bytes = line::compress(lines).map_err(Error::at(&path))?;
+        let bytes = encode::compress(lines).map_err(Error::at(&path))?;
         let seal = Seal::of(io::Cursor::new(&bytes)).map_err(Error::at(&path))?;
         Ok(file::entry(lines, seal, checksum(&bytes)).map(|entry| NewFile { entry, bytes }))
     }
@@ -186,17 +188,15 @@ impl Store<'_> {
 /// The lines of a file that is believed to be valid. If it is not, that is an error.
 pub(super) fn valid_lines(path: &Path) -> Result<Vec<Line>, Error> {
     let Reading { lines, fault, .. } = file::read(path).map_err(Error::at(path))?;
-    let Some(fault) = fault else { return Ok(lines) };
-    let error = io::Error::new(io::ErrorKind::InvalidData, format!("the file {fault}"));
-    Err(Error::Io(path.to_owned(), error))
+    fault.map_or(Ok(lines), |fault| Err(unexpected_damage(path, &fault)))
 }
 
-/// The events hold personal data and secrets. An existing folder keeps its mode.
-pub(super) fn make_private_folder(path: &Path) -> io::Result<()> {
-    path.parent().map_or(Ok(()), fs::create_dir_all)?;
-    let mut builder = fs::DirBuilder::new();
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+/// The error for a file that was believed to be valid. `fault` completes a sentence about it.
+pub(super) fn unexpected_damage(path: &Path, fault: &str) -> Error {
+    Error::at(path)(io::Error::new(io::ErrorKind::InvalidData, format!("the file {fault}")))
+}
+
+pub(super) fn create_folder(path: &Path) -> Result<(), Error> {
     let operation = FailedOperation::named("create the folder with a private mode");
-    builder.recursive(true).create(path).map_err(operation)
+    create_private_folder(path).map_err(operation).map_err(Error::at(path))
 }

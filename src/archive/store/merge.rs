@@ -17,9 +17,9 @@ use std::ops::RangeInclusive;
 use super::complete::combine;
 use super::error::Error;
 use super::folder::{NewFile, SetAsideFile, Store};
-use super::open::Survey;
-use crate::archive::audit::{Inspected, unclaimed};
+use crate::archive::audit::{Audit, unclaimed};
 use crate::archive::file::{self, Entry, Line};
+use crate::archive::inspected::Inspected;
 use crate::archive::layout;
 
 /// What the merge has done.
@@ -31,13 +31,12 @@ pub struct Merged {
 }
 
 impl Store<'_> {
-    pub fn merge(&mut self, Survey { files, audit }: Survey) -> Result<Merged, Error> {
-        let mut merged = Merged::default();
+    pub fn merge(&mut self, audit: Audit) -> Result<Merged, Error> {
+        let (files, mut merged) = (audit.files, Merged::default());
         let starts = choose_names(&files);
         let (mut entries, mut rewritten) = (BTreeMap::new(), Vec::new());
-        for &start in &starts {
+        for (start, sources) in sources_by_name(&files, &starts) {
             let ids = layout::owned_ids(&starts, start);
-            let sources: Vec<&Inspected> = files.iter().filter(|it| it.overlaps(&ids)).collect();
             if let Some(entry) = entry_if_unchanged(&sources, &ids) {
                 entries.insert(start, entry.clone());
                 continue;
@@ -62,8 +61,8 @@ impl Store<'_> {
             });
         }
 
-        if self.manifest.floor != audit.floor {
-            (self.manifest.floor, self.manifest.since) = (audit.floor, None);
+        if self.manifest.floor() != audit.floor {
+            (self.manifest.left_out, self.manifest.since) = (None, None);
         }
         (self.manifest.files, self.manifest.gaps) = (entries, audit.gaps);
         self.save()?;
@@ -108,8 +107,22 @@ fn choose_names(files: &[Inspected]) -> BTreeSet<u64> {
     // A merged file that spanned unclaimed IDs would claim them. This separates the first files of two
     // archives, which are both named 0.
     let claims = files.iter().filter_map(Inspected::claim).collect();
-    starts.extend(unclaimed(claims, None).iter().map(|(_, before)| before.id.get()));
+    starts.extend(unclaimed(claims, None).iter().map(|gap| gap.before.id.get()));
     &starts - &misnamed
+}
+
+/// For each of `starts`, the files that may have events among the IDs that it owns.
+fn sources_by_name<'f>(
+    files: &'f [Inspected],
+    starts: &BTreeSet<u64>,
+) -> BTreeMap<u64, Vec<&'f Inspected>> {
+    let mut sources = BTreeMap::<u64, Vec<_>>::new();
+    for file in files {
+        let Some((first, last)) = file.extent.map(|it| it.ids().into_inner()) else { continue };
+        let lowest = starts.range(..=first).next_back().map_or(first, |start| *start);
+        starts.range(lowest..=last).for_each(|start| sources.entry(*start).or_default().push(file));
+    }
+    sources
 }
 
 /// The entry of the file that owns `ids`, if that file can stay as it is.

@@ -1,66 +1,83 @@
-//! Decides what becomes of a missing range once a pull has asked Looker for it.
-
-use std::cmp::min_by_key;
+//! Decides what becomes of a missing or unverified range once a pull has asked Looker for it.
 
 use super::error::Error;
 use super::folder::Store;
 use crate::archive::file::Line;
-use crate::archive::gap::{self, Gap, Match, Receipt, Totals};
-use crate::archive::hole::{Hole, Lack, Landmark};
+use crate::archive::landmark::Landmark;
+use crate::archive::range::{self, IdRange, Lack, Status};
+use crate::archive::receipt::{Match, Receipt, Totals};
 
 impl Store<'_> {
     /// The ranges that have to be fetched again, in order of ID.
-    pub fn missing(&self) -> Vec<Gap> {
-        self.manifest.gaps.iter().copied().filter(|gap| gap.is_missing).collect()
+    pub fn missing(&self) -> Vec<IdRange> {
+        self.manifest.gaps.iter().copied().filter(IdRange::is_missing).collect()
     }
 
     /// Removes a missing range whose events have been fetched. Any holes in it must be recorded.
-    pub fn remove_missing(&mut self, missing: &Gap) {
+    pub fn remove_missing(&mut self, missing: &IdRange) {
         self.manifest.gaps.retain(|gap| gap != missing);
+    }
+
+    /// The first unverified ID that can be fetched again, if Looker has the IDs from `oldest` on.
+    pub fn first_verifiable(&self, oldest: Landmark) -> Option<u64> {
+        let unverified = self.manifest.gaps.iter().filter(|gap| gap.status == Status::Unverified);
+        let parts = unverified.map(|gap| gap.above(self.first_fetchable(oldest).previous()));
+        parts.filter(|part| !part.is_empty()).map(|part| part.first().id.get()).min()
+    }
+
+    /// Records that all [verifiable](Self::first_verifiable) IDs have been fetched again. `oldest`
+    /// is the oldest event that Looker had after that.
+    pub fn mark_as_verified(&mut self, oldest: Landmark) {
+        let first = self.first_fetchable(oldest);
+        self.manifest.gaps.retain_mut(|gap| {
+            if gap.status == Status::Unverified {
+                *gap = gap.below(first);
+            }
+            gap.status != Status::Unverified || !gap.is_empty()
+        });
+    }
+
+    fn first_fetchable(&self, oldest: Landmark) -> Landmark {
+        self.manifest.floor().map_or(oldest, |floor| oldest.higher(floor.next()))
     }
 
     /// Records and returns the holes that remain of a lost file, after Looker's events have been
     /// added to the files. `oldest` is the oldest event that Looker had after that.
     pub fn record_loss(
         &mut self,
-        range: Hole,
+        missing: IdRange,
         receipt: Receipt,
         oldest: Landmark,
-    ) -> Result<Vec<Hole>, Error> {
+    ) -> Result<Vec<IdRange>, Error> {
         let lines = self.lines_within(&receipt)?;
-        let found = Totals::of(lines.iter().map(|line| (line.id, line.json.len())));
+        let found = Totals::of(lines.iter().map(|line| (line.id, line.real_bytes())));
         let is_pruned = receipt.first.id < oldest.id;
-        let pruned_part = Hole { before: min_by_key(oldest, range.before, |it| it.id), ..range };
+        let whole = missing.with_status(Status::Hole(Lack::Events));
+        let pruned_part = whole.below(oldest);
+        let pruned_attributes = pruned_part.with_status(Status::Hole(Lack::Attributes));
         let is_verified = receipt.verified_to.is_some_and(|id| pruned_part.ids().end() <= &id);
         let hole = match receipt.compare(found) {
             // The totals now count other events, so only the lines can show whether attributes are lost.
             Match::OtherEvents if is_verified && found.events > receipt.totals.events => {
                 let mut pruned = lines.iter().take_while(|line| line.id < oldest.id.get());
-                pruned
-                    .any(Line::awaits_attributes)
-                    .then_some(Hole { lacks: Lack::Attributes, ..pruned_part })
+                pruned.any(Line::awaits_attributes).then_some(pruned_attributes)
             }
             Match::OtherEvents if is_pruned => Some(pruned_part),
             // Looker has deleted some events in another way, such as along with their user.
-            Match::OtherEvents if found.events <= receipt.totals.events => Some(range),
-            Match::FewerAttributes if is_pruned => {
-                Some(Hole { lacks: Lack::Attributes, ..pruned_part })
-            }
+            Match::OtherEvents if found.events <= receipt.totals.events => Some(whole),
+            Match::FewerAttributes if is_pruned => Some(pruned_attributes),
             _ => None,
         };
         let Some(hole) = hole else { return Ok(Vec::new()) };
-        gap::insert(
-            &mut self.manifest.gaps,
-            Gap { hole, is_missing: false, receipt: Some(receipt) },
-        );
+        range::insert(&mut self.manifest.gaps, hole);
 
         // A backup may bring the file back, but not the attributes that it was still waiting for.
         let awaiting = self.manifest.first_awaiting_attributes().filter(|_| is_pruned);
         let never_had = awaiting.map(|first| {
-            let after = std::cmp::max_by_key(first.previous(), hole.after, |it| it.id);
-            Hole { after, lacks: Lack::Attributes, ..hole }
+            let waiting = hole.above(first.previous());
+            IdRange::between(waiting.after, waiting.before, Status::Hole(Lack::Attributes))
         });
-        let never_had = never_had.filter(|it| !it.ids().is_empty() && self.record(*it));
+        let never_had = never_had.filter(|it| !it.is_empty() && self.record(*it));
         Ok([hole].into_iter().chain(never_had).collect())
     }
 

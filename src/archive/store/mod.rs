@@ -33,8 +33,8 @@
 
 // Each module imports only from those above it.
 mod disk;
+mod encode;
 mod error;
-mod line;
 
 mod complete;
 
@@ -51,15 +51,15 @@ mod resume;
 
 mod extend;
 
-mod names;
+mod keep_names;
 
 mod retention;
 
 pub use complete::{combine, is_proof_of_one_history};
 pub use disk::{Disk, RealDisk};
 pub(crate) use error::{Error, FailedOperation};
-pub use extend::{Plan, Source};
+pub use extend::{FetchedRange, Plan};
 pub use folder::{MOST_DISORDER, SetAsideFile, Store};
 pub use missing::check_ends;
-pub use open::{Opened, Survey};
+pub use open::Opened;
 pub use resume::Resumption;

@@ -3,14 +3,16 @@
 //! Events and attributes can arrive late, so a pull goes back by a span of time, the overlap. The
 //! overlap is counted from the last event whose attributes are final, and not from the newest event.
 
+use std::path::Path;
 use std::time::Duration;
 
 use jiff::Timestamp;
 
 use super::error::Error;
-use super::folder::{SAMPLE_SIZE, Store};
-use crate::archive::file::Line;
-use crate::archive::hole::Landmark;
+use super::folder::{SAMPLE_SIZE, Store, unexpected_damage};
+use crate::archive::file::{Lines, awaits_attributes, is_bare, is_damage};
+use crate::archive::landmark::Landmark;
+use crate::io::stored_line::parse_event;
 
 /// After this many consecutive times in the future, assume that a clock is wrong, and use them.
 const FUTURE_TIMES_TO_TRUST: usize = 100;
@@ -47,21 +49,48 @@ impl Store<'_> {
         let final_to = self.manifest.attributes_to.unwrap_or(0);
         while tail.lines.first().is_some_and(|first| first.id > final_to) && tail.grow()? {}
         let waiting = tail.lines.iter().filter(|line| line.id > final_to);
-        let awaiting =
-            waiting.filter(|line| line.awaits_attributes()).map(Line::landmark).collect();
+        let waiting = waiting.filter(|line| line.awaits_attributes);
+        let awaiting = waiting.map(|line| Landmark::new(line.id, line.created)).collect();
 
         let latest_credible = self.manifest.extended.unwrap_or(now);
         let (start, time) = tail.start_of_overlap(final_to, overlap, latest_credible)?;
         // Restoring dropped files does not make their events be fetched again.
-        let lowest = self.manifest.floor.map_or(0, |floor| floor.id.get().saturating_add(1));
+        let lowest = self.manifest.floor().map_or(0, |floor| floor.id.get().saturating_add(1));
         Ok(Some(Resumption { start: start.max(lowest), time, awaiting }))
     }
+}
+
+/// What resuming needs to know about a line. The lines themselves may be too large to hold.
+struct Outline {
+    id: u64,
+    created: Option<Timestamp>,
+    is_bare: bool,
+    awaits_attributes: bool,
+}
+
+fn outlines(path: &Path) -> Result<Vec<Outline>, Error> {
+    let (mut lines, mut outlines) = (Lines::open(path).map_err(Error::at(path))?, Vec::new());
+    let failure = |error| match is_damage(&error) {
+        true => unexpected_damage(path, &format!("cannot be decompressed ({error})")),
+        false => Error::at(path)(error),
+    };
+    while let Some(line) = lines.next_line().map_err(failure)? {
+        let event = parse_event(line);
+        let event = event.ok_or_else(|| unexpected_damage(path, "has an invalid line"))?;
+        outlines.push(Outline {
+            id: event.id.get(),
+            created: event.created,
+            is_bare: is_bare(&event),
+            awaits_attributes: awaits_attributes(&event),
+        });
+    }
+    Ok(outlines)
 }
 
 /// The lines of the last files.
 struct Tail<'s, 'd> {
     store: &'s Store<'d>,
-    lines: Vec<Line>,
+    lines: Vec<Outline>,
     files: usize,
 }
 
@@ -74,7 +103,7 @@ impl Tail<'_, '_> {
     /// Prepends the lines of one more file. Returns whether there was one.
     fn grow(&mut self) -> Result<bool, Error> {
         let Some(start) = self.start(self.files) else { return Ok(false) };
-        self.lines.splice(0..0, self.store.lines(start)?);
+        self.lines.splice(0..0, outlines(&self.store.path(start))?);
         self.files += 1;
         Ok(true)
     }
@@ -82,7 +111,7 @@ impl Tail<'_, '_> {
     /// The ID of the last event that has attributes.
     fn last_with_attributes(&mut self) -> Result<u64, Error> {
         loop {
-            if let Some(line) = self.lines.iter().rfind(|line| !line.is_bare()) {
+            if let Some(line) = self.lines.iter().rfind(|line| !line.is_bare) {
                 return Ok(line.id);
             }
             if self.lines.len() >= EVENTS_THAT_LOOKER_KEEPS || !self.grow()? {
@@ -111,7 +140,7 @@ impl Tail<'_, '_> {
             {
                 latest_credible = Timestamp::MAX;
             }
-            let time = |line: &Line| line.created.filter(|created| *created <= latest_credible);
+            let time = |line: &Outline| line.created.filter(|created| *created <= latest_credible);
             reference = reference.or_else(|| median(lines.iter().rev().filter_map(time)));
             let cutoff = reference.map(|it| it.checked_sub(overlap).unwrap_or(Timestamp::MIN));
             let timed = lines.iter().filter_map(|line| Some((line.id, time(line)?)));

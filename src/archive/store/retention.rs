@@ -1,20 +1,17 @@
 //! The last step of a pull: deletes the files whose events are all older than a given time.
 
-use std::cmp::{max_by_key, min_by_key};
-use std::fs;
-use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
-use flate2::bufread::MultiGzDecoder;
 use jiff::Timestamp;
 
 use super::error::Error;
 use super::folder::{MOST_DISORDER, SAMPLE_SIZE, Store};
-use crate::archive::audit::Inspected;
 use crate::archive::file::{self, Entry};
-use crate::archive::gap::Gap;
-use crate::archive::hole::Landmark;
+use crate::archive::inspected::Inspected;
+use crate::archive::landmark::Landmark;
 use crate::archive::layout::{self, SET_ASIDE};
+use crate::archive::range::Status;
 use crate::catalogue::ID;
 use crate::generated::COMMON;
 
@@ -63,10 +60,10 @@ impl Store<'_> {
             // Files below the floor can remain if they were restored. Their holes stay with them.
             let first_kept =
                 self.manifest.files.values().next().map(|it| it.contents.first.previous());
-            let gone_to = first_kept.into_iter().fold(floor, |a, b| min_by_key(a, b, |it| it.id));
-            self.manifest.gaps.retain_mut(|Gap { hole, .. }| {
-                hole.after = max_by_key(gone_to, hole.after, |it| it.id);
-                !hole.ids().is_empty()
+            let gone_to = first_kept.into_iter().fold(floor, Landmark::lower);
+            self.manifest.gaps.retain_mut(|gap| {
+                *gap = gap.above(gone_to);
+                !gap.is_empty()
             });
             self.remove_copies(floor.id.get())?;
         }
@@ -83,8 +80,8 @@ impl Store<'_> {
     }
 
     fn mark_as_dropped(&mut self, last: Landmark) {
-        self.raise_floor(last);
-        // A floor without `since` is one that dropping has set.
+        self.leave_out(last, Status::Dropped);
+        // The archive now starts where dropping has left it.
         self.manifest.since = None;
     }
 
@@ -158,17 +155,11 @@ impl Store<'_> {
 /// For a copy of a file it is the lowest ID, since the copy's valid events are in the archive too. For
 /// malformed rows, which are nowhere else, it is the highest. Other files have none.
 fn deciding_id(path: &Path) -> io::Result<Option<u64>> {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let file = BufReader::new(fs::File::open(path)?);
-    let is_rows = path.extension().is_some_and(|extension| extension == "json");
-    let (text, key): (Box<dyn BufRead>, _) = match is_rows {
-        true => (Box::new(file), COMMON[ID].looker_field().unwrap_or_default()),
-        false => (Box::new(BufReader::new(MultiGzDecoder::new(file))), COMMON[ID].name),
-    };
-    let id = |line: Vec<u8>| {
-        let object: serde_json::Value = serde_json::from_slice(&line).ok()?;
-        object[key].as_u64().or_else(|| object[key].as_str()?.parse().ok())
-    };
-    let ids = text.split(b'\n').map_while(Result::ok).filter_map(id);
-    Ok(if is_rows { ids.max() } else { ids.min().or(layout::start_within(&name)) })
+    if path.extension().is_some_and(|extension| extension == "json") {
+        let key = COMMON[ID].looker_field().unwrap_or_default();
+        let id = |row: &[u8]| serde_json::from_slice::<serde_json::Value>(row).ok()?[key].as_u64();
+        return Ok(fs::read(path)?.split(|byte| *byte == b'\n').filter_map(id).max());
+    }
+    let named = layout::start_within(&path.file_name().unwrap_or_default().to_string_lossy());
+    Ok(file::first_id(path).or(named))
 }

@@ -23,24 +23,6 @@ fn a_first_pull_takes_at_most_50_queries_and_a_daily_one_6() {
 }
 
 #[test]
-fn no_limit_is_only_asked_of_a_bounded_range_and_is_given_up_if_refused() {
-    let limits = |scene: &Scene| {
-        scene.run();
-        scene.assert_holds(&events(1..=20));
-        let queries = std::mem::take(&mut scene.server.looker().queries);
-        let mut unlimited = queries.iter().filter(|query| query["limit"] == "-1");
-        assert!(unlimited.all(|query| query["filters"]["event.id"].is_string()));
-        queries.iter().map(|query| query["limit"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
-    };
-    let scene = Scene::new(&events(1..=20));
-    assert_eq!(limits(&scene), "1 -1 1 -1");
-    scene.server.looker().query_faults = [Fault::None, Fault::Status(400)].into();
-    assert_eq!(limits(&scene), "1 -1 -1 1 -1");
-    scene.server.looker().refuses_above = Some(5000);
-    assert_eq!(limits(&scene), "1 -1 80001 5000 1 5000");
-}
-
-#[test]
 fn each_call_is_reported_without_its_values() {
     let (scene, calls) = (Scene::new(&events(1..=2)), Mutex::new(Vec::new()));
     scene.server.looker().query_faults = [Fault::Hangup, Fault::FailsAfter(0)].into();

@@ -30,7 +30,6 @@ fn any_cap_even_below_one_events_attributes() {
     for cap in [1, 2, 7, 20] {
         assert_copes(|looker| looker.quirks.cap = Some(cap));
     }
-    assert_copes(|looker| looker.refuses_above = Some(5000));
 }
 
 #[test]

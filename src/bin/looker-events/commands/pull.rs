@@ -18,20 +18,23 @@ pub struct Pull {
     /// The archive's folder, which is created if it does not exist
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// Also store the names of users, dashboards, Looks, groups and roles, for queries to use
-    #[arg(long)]
+    /// Fetch the names of users, dashboards, Looks, groups and roles now [default: once a day]
+    #[arg(long, conflicts_with = "no_names")]
     names: bool,
+    /// Never fetch names
+    #[arg(long)]
+    no_names: bool,
     /// On the first pull, skip events before this time, such as 2026-03-14 or 30d
     #[arg(long, value_name = "WHEN")]
     since: Option<When>,
     /// How far to go back for events and attributes that arrived late
-    #[arg(long, value_name = "SPAN", default_value = "2h", value_parser = span)]
+    #[arg(long, value_name = "SPAN", default_value = "24h", value_parser = span)]
     overlap: Duration,
     /// After a successful pull, delete the files whose events are all before this time, such as 400d,
     /// and never fetch them again
     #[arg(long, value_name = "WHEN")]
     drop_before: Option<When>,
-    /// Read every file in full, and repair any that is damaged
+    /// Check every file, and not only those whose events Looker still has
     #[arg(long)]
     verify: bool,
     /// Continue although base_url has changed and no events in common prove that this is the archive's
@@ -78,13 +81,15 @@ pub fn run(args: &Pull) -> Result<Verdict, Failure> {
     let mut pull = pull::Pull::new(settings, &args.folder)
         .overlap(args.overlap)
         .timezone(args.timezone.clone())
-        .names(args.names)
         .verify(args.verify)
         .same_instance(args.same_instance)
         .on_progress(|report| {
             printed.print_new_problems(report);
             progress.show(report.percent, count(report.added, "new event"));
         });
+    if args.names || args.no_names {
+        pull = pull.names(args.names);
+    }
     if let Some(moment) = since {
         pull = pull.since(moment);
     }

@@ -1,4 +1,4 @@
-//! Writes lines, and finds out whether they have attributes.
+//! Turns events into lines, and lines into a file.
 
 use std::io::{self, Write};
 
@@ -7,7 +7,6 @@ use flate2::write::GzEncoder;
 
 use crate::Event;
 use crate::archive::file::Line;
-use crate::generated::COMMON;
 use crate::io::limits;
 use crate::io::output::GZIP_LEVEL;
 use crate::io::stored_line::{is_canonical, parse_event};
@@ -31,28 +30,6 @@ impl Line {
         let parsed = parse_event(text).filter(|_| json.len() < limits::ROW_BYTES)?;
         Some(Self::with_json(&parsed, &json, is_canonical(text, &parsed)))
     }
-
-    /// Never `None`, since every line has been parsed or was written from an event.
-    pub fn event(&self) -> Option<Event> {
-        parse_event(self.json.trim_ascii_end())
-    }
-
-    /// Whether the event has no attribute at all.
-    pub fn is_bare(&self) -> bool {
-        self.event().is_some_and(|event| is_bare(&event))
-    }
-
-    /// Whether the event is bare although its type has attributes, or is not in the catalogue.
-    pub fn awaits_attributes(&self) -> bool {
-        self.event().is_some_and(|event| {
-            is_bare(&event) && event.kind().is_none_or(|kind| !kind.attributes().is_empty())
-        })
-    }
-}
-
-pub fn is_bare(event: &Event) -> bool {
-    let is_common = |name: &str| COMMON.iter().any(|common| common.looker_field() == Some(name));
-    event.attributes().next().is_none() && event.extra.iter().all(|entry| is_common(&entry.name))
 }
 
 /// The file that holds these lines, as one gzip member.

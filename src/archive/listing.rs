@@ -1,0 +1,295 @@
+//! An archive's files and its manifest, and the one inspection of the files that a reader and a pull
+//! share.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::{io, thread};
+
+use super::audit::{Audit, OVERLAPS, audit};
+use super::contents::Contents;
+use super::coverage::Coverage;
+use super::damage::Damage;
+use super::file::{self, Entry, Seal, checksum_of_stream};
+use super::hole::Hole;
+use super::inspected::Inspected;
+use super::layout::{self, MANIFEST, NAMES, SUFFIX, error_at};
+use super::manifest::{self, Loaded, Manifest};
+use super::names_file;
+use crate::io::parallel;
+
+/// An archive's files, and what they [cover](Self::coverage).
+#[derive(Debug)]
+pub struct Archive {
+    folder: PathBuf,
+    pub(super) loaded: Loaded,
+    files: Vec<EventFile>,
+    /// The names of the other visible entries in the folder.
+    pub(super) other_names: BTreeSet<String>,
+    /// Computed on first use, because that may have to decompress files.
+    assessment: OnceLock<Assessment>,
+}
+
+#[derive(Debug, Default)]
+struct Assessment {
+    coverage: Coverage,
+    holes: Vec<Hole>,
+    damage: Vec<Damage>,
+}
+
+/// A file of events that is in the folder.
+#[derive(Clone, Debug)]
+pub(crate) struct EventFile {
+    pub path: PathBuf,
+    /// The IDs that it owns by its name.
+    pub ids: RangeInclusive<u64>,
+    pub seal: Seal,
+    /// What it holds, if the manifest's entry matches its seal.
+    pub contents: Option<Contents>,
+    /// The CRC of its bytes when a pull with this catalogue found every line to be canonical.
+    pub canonical_crc: Option<u32>,
+}
+
+impl EventFile {
+    pub fn is_canonical(&self) -> bool {
+        self.canonical_crc.is_some()
+    }
+}
+
+/// How closely the files are inspected.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    /// A file whose seal matches its entry is trusted, and a file without an entry is only skimmed.
+    Query,
+    /// Every file gets a current entry. A file's checksum is compared too if it has an ID from
+    /// `checked_from` on, or was modified after the manifest.
+    #[cfg_attr(not(feature = "pull"), allow(dead_code, reason = "there is no pull"))]
+    Pull { checked_from: u64 },
+}
+
+impl Archive {
+    /// Reads the manifest and the last bytes of each file.
+    ///
+    /// A file that the manifest does not describe is decompressed later, by the first call to
+    /// [`coverage`](Self::coverage), [`holes`](Self::holes) or [`damage`](Self::damage). Without a
+    /// manifest, holes are unknown, and a lost file shows only as a gap between two others.
+    ///
+    /// # Errors
+    ///
+    /// If the folder, its manifest or one of its files cannot be opened, or the manifest is larger
+    /// than 256 MiB.
+    pub fn open(folder: impl AsRef<Path>) -> io::Result<Self> {
+        let folder = folder.as_ref();
+        // Before the files are listed, since a pull that is running adds files before their entries.
+        let loaded = manifest::load(folder).map_err(error_at(&folder.join(MANIFEST)))?;
+        let (starts, other_names) = list(folder)?;
+        let (folder, assessment) = (folder.to_owned(), OnceLock::new());
+        let mut archive = Self { folder, loaded, files: Vec::new(), other_names, assessment };
+        for &start in &starts {
+            let path = archive.folder.join(layout::name(start));
+            let seal = match File::open(&path).and_then(Seal::of) {
+                // A pull has just dropped it.
+                Err(error) if error.kind() == io::ErrorKind::NotFound => continue,
+                seal => seal.map_err(error_at(&path))?,
+            };
+            let entry = archive.entry(start).filter(|entry| entry.seal == seal);
+            let verification = entry.and_then(Entry::current_verification);
+            let file = EventFile {
+                path,
+                ids: layout::owned_ids(&starts, start),
+                seal,
+                contents: entry.map(|entry| entry.contents.clone()),
+                canonical_crc: verification.filter(|it| it.is_canonical).map(|it| it.crc),
+            };
+            archive.files.push(file);
+        }
+        Ok(archive)
+    }
+
+    /// Whether `folder` holds an archive: it has a manifest, or a file that is named as a pull names
+    /// them.
+    pub fn is_at(folder: impl AsRef<Path>) -> bool {
+        Self::open(folder).is_ok_and(|archive| archive.is_archive())
+    }
+
+    /// In a folder without files of events, an invalid `.manifest` probably belongs to something else.
+    pub(crate) fn is_archive(&self) -> bool {
+        self.manifest().is_some() || !self.files.is_empty()
+    }
+
+    /// The files of events that are in the folder, in order of ID.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(|file| file.path.as_path())
+    }
+
+    /// Whether the manifest describes any of the files. A query can only skip such files.
+    pub fn is_listed(&self) -> bool {
+        self.files.iter().any(|file| file.contents.is_some())
+    }
+
+    /// The IDs that each of the [files](Self::files) owns.
+    pub fn id_ranges(&self) -> impl DoubleEndedIterator<Item = RangeInclusive<u64>> {
+        self.files.iter().map(|file| file.ids.clone())
+    }
+
+    /// Which part of the instance's history the archive holds.
+    pub fn coverage(&self) -> &Coverage {
+        &self.assessment().coverage
+    }
+
+    /// Every hole that a pull has recorded and no backup has filled, in order of ID.
+    pub fn holes(&self) -> &[Hole] {
+        &self.assessment().holes
+    }
+
+    /// The files that are missing or damaged. Damage that leaves a file's size and last bytes
+    /// unchanged shows only when its events are read.
+    pub fn damage(&self) -> impl Iterator<Item = &Damage> {
+        self.assessment().damage.iter()
+    }
+
+    /// Reads the file of [names](super::names()), and returns what is wrong with it, if anything. This
+    /// is not part of [`damage`](Self::damage), because no event depends on that file.
+    pub fn damage_to_names(&self) -> Option<Damage> {
+        let path = self.folder.join(NAMES);
+        let fault = names_file::fault(&path, self.manifest().and_then(|it| it.names_bytes));
+        let fault = fault.unwrap_or_else(|error| Some(format!("cannot be read ({error})")))?;
+        let fix = "restore it from a backup, or pull again to repair it";
+        Some(Damage::new(path, format!("{fault}, so names may be missing; {fix}")))
+    }
+
+    /// The address of the instance that the events came from, if the manifest records it.
+    pub(crate) fn address(&self) -> Option<&str> {
+        self.manifest()?.address.as_deref()
+    }
+
+    pub(crate) fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    pub(crate) fn event_files(&self) -> &[EventFile] {
+        &self.files
+    }
+
+    pub(crate) fn into_files(self) -> Vec<EventFile> {
+        self.files
+    }
+
+    pub(super) fn manifest(&self) -> Option<&Manifest> {
+        if let Loaded::Valid(manifest) = &self.loaded { Some(manifest) } else { None }
+    }
+
+    pub(crate) fn lacks_manifest(&self) -> bool {
+        matches!(self.loaded, Loaded::Absent) && !self.files.is_empty()
+    }
+
+    fn entry(&self, start: u64) -> Option<&Entry> {
+        self.manifest()?.files.get(&start)
+    }
+
+    pub(super) fn inspect(&self, purpose: Purpose) -> io::Result<Vec<Inspected>> {
+        let modified = |path: &Path| path.metadata().and_then(|it| it.modified()).ok();
+        let saved_at = modified(&self.folder.join(MANIFEST));
+        let inspect = |file: &EventFile| {
+            let (path, entry) = (file.path.clone(), self.entry(*file.ids.start()));
+            match (purpose, entry.filter(|entry| entry.seal == file.seal)) {
+                (Purpose::Query, Some(entry)) => Ok(Inspected::listed(path, entry)),
+                (Purpose::Query, None) if entry.is_none() => Inspected::skim(path),
+                (Purpose::Pull { checked_from }, Some(entry)) if entry.is_current() => {
+                    let is_trusted = entry.contents.last.id.get() < checked_from
+                        && modified(&path).is_some_and(|time| Some(time) <= saved_at);
+                    let expected = entry.verification.map(|it| it.crc);
+                    if is_trusted || Some(checksum_of_stream(File::open(&path)?)?) == expected {
+                        Ok(Inspected {
+                            entry: Some(entry.clone()),
+                            ..Inspected::listed(path, entry)
+                        })
+                    } else {
+                        Inspected::read(path, Some(entry))
+                    }
+                }
+                _ => Inspected::read(path, entry),
+            }
+        };
+        let inspect = |file: &EventFile| inspect(file).map_err(error_at(&file.path));
+        // Skimming is the only slow way that does not hold a whole file in memory.
+        match purpose {
+            Purpose::Query if !self.is_listed() => map_in_parallel(&self.files, inspect),
+            _ => self.files.iter().map(inspect).collect(),
+        }
+    }
+
+    fn assessment(&self) -> &Assessment {
+        self.assessment.get_or_init(|| {
+            if !self.is_archive() {
+                return Assessment::default();
+            }
+            let empty = Manifest::default();
+            let manifest = self.manifest().unwrap_or(&empty);
+            let audited = self.inspect(Purpose::Query).and_then(|files| {
+                let copies = self.unmerged_copies(&files)?;
+                let mut audit = audit(&self.folder, manifest, files)?;
+                audit.damage.extend(copies);
+                Ok(audit)
+            });
+            let audit =
+                audited.unwrap_or_else(|error| Audit::failed(&self.folder, manifest, &error));
+            let mut holes: Vec<Hole> = audit.gaps.iter().filter_map(Hole::of).collect();
+            holes.dedup();
+            Assessment {
+                coverage: Coverage::new(manifest, &audit),
+                holes,
+                damage: self.damage_to_manifest().into_iter().chain(audit.damage).collect(),
+            }
+        })
+    }
+
+    fn damage_to_manifest(&self) -> Option<Damage> {
+        let fault = match self.loaded {
+            Loaded::Absent | Loaded::Valid(_) => return None,
+            Loaded::Damaged => "is damaged, so holes are unknown; pull again",
+            Loaded::Newer => "is from a later release, so holes are unknown; use that release",
+        };
+        Some(Damage::new(self.folder.join(MANIFEST), fault))
+    }
+
+    /// Reports the files under other names that a warehouse would read, and that overlap `files`.
+    fn unmerged_copies(&self, files: &[Inspected]) -> io::Result<Vec<Damage>> {
+        let names = self.other_names.iter().filter(|name| name.ends_with(SUFFIX));
+        let mut damage = Vec::new();
+        for path in names.map(|name| self.folder.join(name)).filter(|path| path.is_file()) {
+            let extent =
+                file::skim(&path)?.filter(|it| files.iter().any(|file| file.overlaps(&it.ids())));
+            damage.extend(extent.map(|extent| Damage::new(path, OVERLAPS).during(extent.period())));
+        }
+        Ok(damage)
+    }
+}
+
+/// The ID in the name of each file of events, and the other visible names.
+pub(super) fn list(folder: &Path) -> io::Result<(BTreeSet<u64>, BTreeSet<String>)> {
+    let (mut starts, mut other_names) = (BTreeSet::new(), BTreeSet::new());
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        match layout::start(&name).filter(|_| entry.path().is_file()) {
+            Some(start) => _ = starts.insert(start),
+            None if name.starts_with('.') => {}
+            None => _ = other_names.insert(name),
+        }
+    }
+    Ok((starts, other_names))
+}
+
+pub(super) fn map_in_parallel<T: Send>(
+    files: &[EventFile],
+    work: impl Fn(&EventFile) -> io::Result<T> + Sync,
+) -> io::Result<Vec<T>> {
+    let threads = thread::available_parallelism().map_or(1, NonZeroUsize::get).min(files.len());
+    let mut results = Vec::with_capacity(files.len());
+    parallel::in_order(threads, files.iter(), work, |result| result.map(|it| results.push(it)))?;
+    Ok(results)
+}

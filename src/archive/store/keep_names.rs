@@ -1,0 +1,69 @@
+//! Repairs and extends the file of names.
+
+use jiff::Timestamp;
+use jiff::tz::Offset;
+
+use super::error::Error;
+use super::folder::{SetAsideFile, Store};
+use crate::archive::layout::NAMES;
+use crate::archive::{names_file, records};
+use crate::{Name, Names};
+
+impl Store<'_> {
+    /// If the file is damaged, sets a copy aside and keeps only its valid lines.
+    pub fn repair_names(&mut self) -> Result<Option<SetAsideFile>, Error> {
+        let path = self.folder.join(NAMES);
+        let fault =
+            names_file::fault(&path, self.manifest.names_bytes).map_err(Error::at(&path))?;
+        let Some(fault) = fault else {
+            self.manifest.names_bytes = path.metadata().ok().map(|file| file.len());
+            return Ok(None);
+        };
+        let damaged = records::read(&path).map_err(Error::at(&path))?.unwrap_or_default();
+        let copy = self.set_aside("names", "damaged", &damaged)?;
+        let valid = self.valid_names(|_| {})?;
+        self.manifest.names_fetched = None;
+        self.write_names(&valid)?;
+        let cause = format!("{} {fault}, so some names are lost", path.display());
+        Ok(Some(SetAsideFile { path: copy, cause }))
+    }
+
+    /// Whether no pull has asked for names yet on this day. Counting 24 hours instead would make a
+    /// daily pull skip them whenever it starts a second earlier than the day before.
+    pub fn are_names_due(&self, now: Timestamp) -> bool {
+        let day = |time| Offset::UTC.to_datetime(time).date();
+        self.manifest.names_fetched.map(day) != Some(day(now))
+    }
+
+    /// Appends the names that are new, and returns how many.
+    pub fn add_names(&mut self, found: Vec<Name>, now: Timestamp) -> Result<u64, Error> {
+        let (path, mut known, mut count) = (self.folder.join(NAMES), Names::new(), 0);
+        let mut text = self.valid_names(|name| _ = known.add(name))?;
+        for name in found.into_iter().filter(|name| known.add(name.clone())) {
+            names_file::push_line(&mut text, name).map_err(Error::at(&path))?;
+            count += 1;
+        }
+        if count > 0 {
+            self.write_names(&text)?;
+        }
+        self.manifest.names_fetched = Some(now);
+        Ok(count)
+    }
+
+    /// The valid lines, byte for byte, since another catalogue may have written them.
+    fn valid_names(&self, mut accept: impl FnMut(Name)) -> Result<Vec<u8>, Error> {
+        let (path, mut text) = (self.folder.join(NAMES), Vec::new());
+        let keep = |name, line: &[u8]| {
+            accept(name);
+            text.extend(line.iter().chain(b"\n"));
+        };
+        names_file::read(&path, keep).map_err(Error::at(&path))?;
+        Ok(text)
+    }
+
+    fn write_names(&mut self, text: &[u8]) -> Result<(), Error> {
+        self.replace(&self.folder.join(NAMES), text)?;
+        self.manifest.names_bytes = Some(text.len() as u64);
+        self.save()
+    }
+}
