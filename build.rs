@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{env, fs};
 
-use codegen::Source;
+use codegen::YamlFile;
 
 const EXTRA_VARIABLE: &str = "LOOKER_EVENTS_EXTRA";
 
@@ -44,11 +44,11 @@ fn run() -> Result<(), String> {
         .map_err(|error| format!("error: cannot write {}: {error}", target.display()))
 }
 
-fn read(path: &Path, fix: &str) -> Result<Source, String> {
+fn read(path: &Path, fix: &str) -> Result<YamlFile, String> {
     let name = path.display().to_string();
     println!("cargo::rerun-if-changed={name}");
     match fs::read_to_string(path) {
-        Ok(text) => Ok(Source::new(&name, &text)),
+        Ok(text) => Ok(YamlFile::new(&name, &text)),
         Err(error) => Err(format!("error: cannot read {name}: {error}\n  = fix: {fix}")),
     }
 }

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use super::{invisible, spelling};
 
 /// The text of a YAML file, and the name that reports use for it.
-pub struct Source {
+pub struct YamlFile {
     name: String,
     pub text: String,
 }
 
-impl Source {
+impl YamlFile {
     pub fn new(name: &str, text: &str) -> Self {
         // serde_yaml reads a byte-order mark as content, and reports a misleading error.
         Self {
@@ -42,11 +42,11 @@ struct Mistake {
     fix: String,
     /// For a duplicate, the position of the first occurrence.
     earlier: Option<Span>,
-    level: Level,
+    severity: Severity,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+enum Severity {
     Error,
     /// Does not fail the build.
     Warning,
@@ -59,22 +59,22 @@ pub struct Mistakes(BTreeSet<Mistake>);
 
 impl Mistakes {
     pub fn add(&mut self, span: Span, cause: impl Into<String>, fix: impl Into<String>) {
-        self.add_at(Level::Error, span, cause.into(), fix.into());
+        self.add_at(Severity::Error, span, cause.into(), fix.into());
     }
 
     pub fn warn(&mut self, span: Span, cause: impl Into<String>, fix: impl Into<String>) {
-        self.add_at(Level::Warning, span, cause.into(), fix.into());
+        self.add_at(Severity::Warning, span, cause.into(), fix.into());
     }
 
     /// Adds a likely mistake. It is an error in the shipped file, but only a warning in an extra
     /// file, where a later release's additions may be what reveals it.
     pub fn add_lint(&mut self, span: Span, cause: impl Into<String>, fix: impl Into<String>) {
-        let level = if span.file == File::Extra { Level::Warning } else { Level::Error };
-        self.add_at(level, span, cause.into(), fix.into());
+        let severity = if span.file == File::Extra { Severity::Warning } else { Severity::Error };
+        self.add_at(severity, span, cause.into(), fix.into());
     }
 
-    fn add_at(&mut self, level: Level, span: Span, cause: String, fix: String) {
-        self.0.insert(Mistake { span, cause, fix, earlier: None, level });
+    fn add_at(&mut self, severity: Severity, span: Span, cause: String, fix: String) {
+        self.0.insert(Mistake { span, cause, fix, earlier: None, severity });
     }
 
     pub fn add_given_twice(&mut self, (earlier, span): (Span, Span), what: &str, name: &str) {
@@ -82,7 +82,13 @@ impl Mistakes {
             format!("the {what} `{name}` is given twice"),
             "merge the two, or remove one".to_owned(),
         );
-        self.0.insert(Mistake { span, cause, fix, earlier: Some(earlier), level: Level::Error });
+        self.0.insert(Mistake {
+            span,
+            cause,
+            fix,
+            earlier: Some(earlier),
+            severity: Severity::Error,
+        });
     }
 
     /// Reports a name that is not in `known`. The fix suggests the nearest known name, or is
@@ -105,10 +111,10 @@ impl Mistakes {
     }
 
     pub fn has_errors(&self) -> bool {
-        self.0.iter().any(|mistake| mistake.level == Level::Error)
+        self.0.iter().any(|mistake| mistake.severity == Severity::Error)
     }
 
-    pub fn report(&self, shipped: &Source, extra: Option<&Source>) -> String {
+    pub fn report(&self, shipped: &YamlFile, extra: Option<&YamlFile>) -> String {
         let source = |file| extra.filter(|_| file == File::Extra).unwrap_or(shipped);
         let entries: Vec<String> = self.0.iter().map(|mistake| mistake.render(source)).collect();
         entries.join("\n")
@@ -116,7 +122,7 @@ impl Mistakes {
 }
 
 impl Mistake {
-    fn render<'s>(&self, source: impl Fn(File) -> &'s Source) -> String {
+    fn render<'s>(&self, source: impl Fn(File) -> &'s YamlFile) -> String {
         let excerpt = |span: Span| Excerpt::new(source(span.file), span);
         let (main, earlier) = (excerpt(self.span), self.earlier.map(excerpt));
         let width = [Some(&main), earlier.as_ref()]
@@ -126,8 +132,8 @@ impl Mistake {
             .max()
             .unwrap_or(0);
 
-        let level = if self.level == Level::Error { "error" } else { "warning" };
-        let mut lines = vec![format!("{level}: {}", self.cause)];
+        let severity = if self.severity == Severity::Error { "error" } else { "warning" };
+        let mut lines = vec![format!("{severity}: {}", self.cause)];
         lines.extend(main.lines(width, "-->", ""));
         lines.extend(
             earlier.iter().flat_map(|earlier| earlier.lines(width, ":::", " first given here")),
@@ -150,7 +156,7 @@ struct Excerpt<'s> {
 }
 
 impl<'s> Excerpt<'s> {
-    fn new(source: &'s Source, span: Span) -> Self {
+    fn new(source: &'s YamlFile, span: Span) -> Self {
         let (before, rest) = source.text.split_at_checked(span.start).unwrap_or((&source.text, ""));
         let before_mark = before.rsplit('\n').next().unwrap_or_default();
         let from_mark = rest.lines().next().unwrap_or_default();

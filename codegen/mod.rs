@@ -28,14 +28,14 @@ mod template;
 mod yaml;
 
 pub use emit::emit;
-pub use mistake::Source;
+pub use mistake::YamlFile;
 
 use mistake::{File, Mistakes};
 
 /// Checks the shipped catalogue, together with a dependent's extra file if there is one.
 ///
 /// The error is a report of every mistake, ready to print.
-pub fn compile(shipped: Source, extra: Option<Source>) -> Result<model::Catalogue, String> {
+pub fn compile(shipped: YamlFile, extra: Option<YamlFile>) -> Result<model::Catalogue, String> {
     let mut mistakes = Mistakes::default();
     let catalogue = check_both(&shipped, extra.as_ref(), &mut mistakes);
     let report = mistakes.report(&shipped, extra.as_ref());
@@ -47,8 +47,8 @@ pub fn compile(shipped: Source, extra: Option<Source>) -> Result<model::Catalogu
 
 /// Returns `None` only after a YAML syntax error, which leaves nothing to check.
 fn check_both(
-    shipped: &Source,
-    extra: Option<&Source>,
+    shipped: &YamlFile,
+    extra: Option<&YamlFile>,
     mistakes: &mut Mistakes,
 ) -> Option<model::Catalogue> {
     let mut spec = load::load(yaml::parse(shipped, File::Shipped, mistakes)?, mistakes);

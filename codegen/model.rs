@@ -92,7 +92,7 @@ pub struct ListedValue {
 }
 
 /// A part of a name template that varies.
-pub struct Part {
+pub struct NamePart {
     pub looker: String,
     pub rust: String,
 }
@@ -128,11 +128,11 @@ pub struct Reference {
 /// An event name with parts that vary. There is one more piece of fixed text than there are parts.
 pub struct Template {
     pub fixed: Vec<String>,
-    pub parts: Vec<Part>,
+    pub parts: Vec<NamePart>,
 }
 
 impl Event {
-    pub fn parts(&self) -> &[Part] {
+    pub fn parts(&self) -> &[NamePart] {
         self.template.as_ref().map_or(&[], |template| &template.parts)
     }
 

@@ -12,7 +12,7 @@ use serde::de::{
     Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor,
 };
 
-use super::mistake::{File, Mistakes, Source, Span};
+use super::mistake::{File, Mistakes, Span, YamlFile};
 
 /// A scalar exactly as it was written.
 #[derive(Clone, Default)]
@@ -26,24 +26,24 @@ pub struct Node {
     /// The position of a scalar. A list or map has the position of the scalar before it, usually
     /// its key.
     pub span: Span,
-    pub content: Content,
+    pub kind: NodeKind,
 }
 
 #[derive(Clone)]
-pub enum Content {
+pub enum NodeKind {
     Null,
     Scalar(String),
     List(Vec<Node>),
     Map(Vec<(Text, Node)>),
 }
 
-pub fn parse(source: &Source, file: File, mistakes: &mut Mistakes) -> Option<Node> {
+pub fn parse(source: &YamlFile, file: File, mistakes: &mut Mistakes) -> Option<Node> {
     let text = source.text.as_str();
-    let cursor = Cursor { text, last: Cell::new(Span { file, start: 0, end: 0 }) };
+    let scalars = ScalarReader { text, last: Cell::new(Span { file, start: 0, end: 0 }) };
     let tree = serde_yaml::from_str(text).and_then(|shape| match shape {
         // An empty file has no scalar to locate.
-        Shape::Null => Ok(Node { span: cursor.last.get(), content: Content::Null }),
-        _ => Tree { shape: &shape, cursor: &cursor }
+        Shape::Null => Ok(Node { span: scalars.last.get(), kind: NodeKind::Null }),
+        _ => Tree { shape: &shape, scalars: &scalars }
             .deserialize(serde_yaml::Deserializer::from_str(text)),
     });
     match tree {
@@ -67,8 +67,8 @@ pub fn parse(source: &Source, file: File, mistakes: &mut Mistakes) -> Option<Nod
 
 /// Reports text that a comment truncates. `trigger: Set to #{val}` is valid YAML for "Set to".
 fn report_truncated_scalars(node: &Node, text: &str, mistakes: &mut Mistakes) {
-    match &node.content {
-        Content::Scalar(_) => {
+    match &node.kind {
+        NodeKind::Scalar(_) => {
             let comment = text.get(node.span.end..).and_then(|rest| rest.strip_prefix(" #"));
             if comment
                 .is_some_and(|comment| comment.starts_with(|next: char| !next.is_whitespace()))
@@ -80,13 +80,13 @@ fn report_truncated_scalars(node: &Node, text: &str, mistakes: &mut Mistakes) {
                 );
             }
         }
-        Content::List(items) => {
+        NodeKind::List(items) => {
             items.iter().for_each(|item| report_truncated_scalars(item, text, mistakes))
         }
-        Content::Map(entries) => {
+        NodeKind::Map(entries) => {
             entries.iter().for_each(|(_, value)| report_truncated_scalars(value, text, mistakes))
         }
-        Content::Null => {}
+        NodeKind::Null => {}
     }
 }
 
@@ -138,19 +138,19 @@ impl<'de> Visitor<'de> for ShapeVisitor {
 }
 
 /// Reads scalars, and remembers the position of the last one.
-struct Cursor<'a> {
+struct ScalarReader<'a> {
     text: &'a str,
     last: Cell<Span>,
 }
 
-impl Cursor<'_> {
+impl ScalarReader<'_> {
     fn found(&self, value: &str, start: usize, len: usize) -> Text {
         self.last.set(Span { start, end: start + len, ..self.last.get() });
         Text { value: value.to_owned(), span: self.last.get() }
     }
 }
 
-impl<'de> DeserializeSeed<'de> for &Cursor<'_> {
+impl<'de> DeserializeSeed<'de> for &ScalarReader<'_> {
     type Value = Text;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Text, D::Error> {
@@ -158,7 +158,7 @@ impl<'de> DeserializeSeed<'de> for &Cursor<'_> {
     }
 }
 
-impl<'de> Visitor<'de> for &Cursor<'_> {
+impl<'de> Visitor<'de> for &ScalarReader<'_> {
     type Value = Text;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -193,29 +193,29 @@ impl<'de> Visitor<'de> for &Cursor<'_> {
 #[derive(Clone, Copy)]
 struct Tree<'a> {
     shape: &'a Shape,
-    cursor: &'a Cursor<'a>,
+    scalars: &'a ScalarReader<'a>,
 }
 
 impl<'de> DeserializeSeed<'de> for Tree<'_> {
     type Value = Node;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
-        let span = self.cursor.last.get();
-        let content = match self.shape {
+        let span = self.scalars.last.get();
+        let kind = match self.shape {
             Shape::Null => {
                 // `null` and `~` have a position of their own. An omitted value has its key's.
-                let written = self.cursor.deserialize(deserializer)?;
+                let written = self.scalars.deserialize(deserializer)?;
                 let span = if written.value.is_empty() { span } else { written.span };
-                self.cursor.last.set(span);
-                return Ok(Node { span, content: Content::Null });
+                self.scalars.last.set(span);
+                return Ok(Node { span, kind: NodeKind::Null });
             }
             Shape::List(_) | Shape::Map(_) => deserializer.deserialize_any(self)?,
             Shape::Scalar => {
-                let Text { value, span } = self.cursor.deserialize(deserializer)?;
-                return Ok(Node { span, content: Content::Scalar(value) });
+                let Text { value, span } = self.scalars.deserialize(deserializer)?;
+                return Ok(Node { span, kind: NodeKind::Scalar(value) });
             }
         };
-        Ok(Node { span, content })
+        Ok(Node { span, kind })
     }
 }
 
@@ -230,21 +230,22 @@ impl<'a> Tree<'a> {
 }
 
 impl<'de> Visitor<'de> for Tree<'_> {
-    type Value = Content;
+    type Value = NodeKind;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("a list or a map")
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Content, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<NodeKind, A::Error> {
         let items = self.children().filter_map(|child| list.next_element_seed(child).transpose());
-        items.collect::<Result<_, _>>().map(Content::List)
+        items.collect::<Result<_, _>>().map(NodeKind::List)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Content, A::Error> {
-        let entries =
-            self.children().filter_map(|child| map.next_entry_seed(self.cursor, child).transpose());
-        Ok(Content::Map(apply_merge_keys(entries.collect::<Result<_, _>>()?, self.cursor.text)))
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<NodeKind, A::Error> {
+        let entries = self
+            .children()
+            .filter_map(|child| map.next_entry_seed(self.scalars, child).transpose());
+        Ok(NodeKind::Map(apply_merge_keys(entries.collect::<Result<_, _>>()?, self.scalars.text)))
     }
 }
 
@@ -253,12 +254,12 @@ fn apply_merge_keys(entries: Vec<(Text, Node)>, text: &str) -> Vec<(Text, Node)>
     let (mut merged, mut inherited) = (Vec::new(), Vec::new());
     for (key, value) in entries {
         let is_quoted = || text[..key.span.start].ends_with(['"', '\'']);
-        let maps = match &value.content {
-            Content::List(items) => items.as_slice(),
+        let maps = match &value.kind {
+            NodeKind::List(items) => items.as_slice(),
             _ => std::slice::from_ref(&value),
         };
-        let entries_of = |map: &Node| match &map.content {
-            Content::Map(entries) if key.value == "<<" && !is_quoted() => Some(entries.clone()),
+        let entries_of = |map: &Node| match &map.kind {
+            NodeKind::Map(entries) if key.value == "<<" && !is_quoted() => Some(entries.clone()),
             _ => None,
         };
         match maps.iter().map(entries_of).collect::<Option<Vec<_>>>() {

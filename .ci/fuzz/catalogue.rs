@@ -5,11 +5,11 @@
 #[path = "../../codegen/mod.rs"]
 mod codegen;
 
-use codegen::Source;
+use codegen::YamlFile;
 
 libfuzzer_sys::fuzz_target!(|yaml: &str| {
-    let shipped = Source::new("base.yaml", include_str!("../../tests/fixtures/spec/base.yaml"));
-    if let Ok(catalogue) = codegen::compile(shipped, Some(Source::new("extra.yaml", yaml))) {
+    let shipped = YamlFile::new("base.yaml", include_str!("../../tests/fixtures/spec/base.yaml"));
+    if let Ok(catalogue) = codegen::compile(shipped, Some(YamlFile::new("extra.yaml", yaml))) {
         assert!(catalogue.warnings.is_empty() || catalogue.warnings.starts_with("warning: "));
         syn::parse_file(&codegen::emit(&catalogue)).unwrap();
     }

@@ -1,12 +1,12 @@
-//! Checks each attribute on its own. `references`, `renames`, `examples` and `tables` fill in the remaining
+//! Checks each attribute on its own. `references`, `renames`, `examples` and `table_names` fill in the remaining
 //! fields.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::names::Namespace;
+use super::namespace::Namespace;
 use super::prose::{prose, required};
-use super::{limits, sensitivity, tables, types};
+use super::{sensitivity, table_names, types, value_rules};
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{Attribute, NamedType, Scalar, Type};
 use crate::codegen::spec::{self, Text};
@@ -47,7 +47,7 @@ fn attribute(
         .as_ref()
         .zip(ty.as_ref())
         .and_then(|(written, ty)| check_name_of(written, ty, types, mistakes));
-    let rules = ty.as_ref().map_or(Vec::new(), |ty| limits::check(spec, ty, mistakes));
+    let rules = ty.as_ref().map_or(Vec::new(), |ty| value_rules::check(spec, ty, mistakes));
     let ty = ty.unwrap_or(Type { item: Scalar::Text, is_list: false });
     let doc = prose(spec.doc.as_ref()).unwrap_or_else(|| match &ty.item {
         Scalar::Named(named) => named.doc.clone(),
@@ -57,7 +57,7 @@ fn attribute(
     Attribute {
         name: spec.name.value.clone(),
         rust: fields.claim(&spec.name, &spec.rust, mistakes),
-        column: tables::preferred_name(&spec.name.value, &spec.rust),
+        column: table_names::preferred_name(&spec.name.value, &spec.rust),
         ty,
         doc,
         known_from: prose(spec.known_from.as_ref()),

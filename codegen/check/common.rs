@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::names::Namespace;
+use super::namespace::Namespace;
 use super::{attributes, examples};
 use crate::codegen::mistake::{File, Mistakes};
 use crate::codegen::model::{Attribute, NamedType, Scalar};

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use super::names::Namespace;
+use super::namespace::Namespace;
+use super::placeholders::Placeholders;
 use super::prose::{prose, required};
-use super::{attributes, common, examples, lints, references, says, sensitivity, tables};
+use super::{attributes, common, examples, lints, references, sensitivity, table_names};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Attribute, Event, NamedType, Part, Reference, Set, Template, Topic};
+use crate::codegen::model::{
+    Attribute, Event, NamePart, NamedType, Reference, Set, Template, Topic,
+};
 use crate::codegen::secret_names::SecretNames;
 use crate::codegen::spec::{self, Lint, RustName, Text};
 use crate::codegen::template;
@@ -62,7 +65,7 @@ impl Scope<'_> {
         let parts = template.as_ref().map_or(&[][..], |template| &template.parts);
         let says = event.says.as_ref().and_then(|written| {
             let scope =
-                says::Scope { written, attributes: &attributes, parts, references: &references };
+                Placeholders { written, attributes: &attributes, parts, references: &references };
             scope.check(event.allow.contains(&Lint::Wording), mistakes)
         });
 
@@ -84,7 +87,7 @@ impl Scope<'_> {
             is_listed_by_google: false,
             renamed_to: None,
             says,
-            table: tables::preferred_name(&event.name.value, &event.rust),
+            table: table_names::preferred_name(&event.name.value, &event.rust),
             attributes,
             attribute_templates: templates
                 .iter()
@@ -168,7 +171,7 @@ fn check_name_template(
         Ok((fixed, parts)) => {
             let part = |part: &str| {
                 let part = Text { value: part.to_owned(), span: name.span };
-                Part {
+                NamePart {
                     rust: fields.claim(&part, &RustName::default(), mistakes),
                     looker: part.value,
                 }

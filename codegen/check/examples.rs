@@ -5,7 +5,7 @@
 
 use std::net::IpAddr;
 
-use super::limits;
+use super::value_rules;
 use crate::codegen::mistake::{File, Mistakes};
 use crate::codegen::model::{Attribute, Rule, Scalar, TypeKind};
 use crate::codegen::spec::{self, Example, Text};
@@ -263,7 +263,7 @@ fn broken_rule(position: usize, attributes: &[Attribute]) -> Option<&Rule> {
     rules.iter().find(|rule| match rule {
         Rule::Min(min) => example.iter().any(|item| number(item) < number(min)),
         Rule::Max(max) => example.iter().any(|item| number(item) > number(max)),
-        Rule::Pattern(pattern) => !example.iter().all(|item| limits::matches(pattern, item)),
+        Rule::Pattern(pattern) => !example.iter().all(|item| value_rules::matches(pattern, item)),
         Rule::AtLeast(terms) => sum(&[position], attributes) < sum(terms, attributes),
         Rule::Among(other) => !example.iter().all(|item| attributes[*other].example.contains(item)),
         // Examples all use one time format, which sorts as text.

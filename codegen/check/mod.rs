@@ -5,17 +5,17 @@ mod attributes;
 mod common;
 mod events;
 mod examples;
-mod limits;
 mod lints;
-mod names;
+mod namespace;
+mod placeholders;
 mod prose;
 mod references;
 mod renames;
-mod says;
 mod sensitivity;
 mod synonyms;
-mod tables;
+mod table_names;
 mod types;
+mod value_rules;
 mod values;
 mod wording;
 
@@ -27,7 +27,7 @@ use super::model::{Catalogue, Event, Topic};
 use super::naming;
 use super::spec::{self, Spec, Text};
 use events::Scope;
-use names::Namespace;
+use namespace::Namespace;
 use prose::required;
 
 pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
@@ -49,7 +49,7 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     }
     renames::resolve(&spec.events, &mut events, mistakes);
     mark_listed_by_google(&spec.listed_by_google, &mut events, mistakes);
-    tables::make_unique(&mut common, &mut events);
+    table_names::make_unique(&mut common, &mut events);
     Catalogue { common, types, secret_words, topics, sets, events, warnings: String::new() }
 }
 

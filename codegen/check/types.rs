@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::names::Namespace;
+use super::namespace::Namespace;
 use super::prose::prose;
-use super::{examples, limits, sensitivity, synonyms, values};
+use super::{examples, sensitivity, synonyms, value_rules, values};
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{ListedValue, NameSource, NamedType, Scalar, Type, TypeKind};
 use crate::codegen::spec::{self, Text};
@@ -31,7 +31,7 @@ fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -
     });
     let is_text = kind == TypeKind::TextId;
     let pattern =
-        ty.pattern.as_ref().and_then(|it| limits::check_pattern(it, name, is_text, mistakes));
+        ty.pattern.as_ref().and_then(|it| value_rules::check_pattern(it, name, is_text, mistakes));
     let snake_case = naming::field_name(name);
     let stem = snake_case.strip_suffix("_id");
     NamedType {
@@ -110,7 +110,7 @@ fn known_values(
         return Vec::new();
     }
     for Text { value, span } in ty.known.iter().map(|known| &known.name).chain(&ty.example) {
-        if let Some(pattern) = pattern.filter(|pattern| !limits::matches(pattern, value)) {
+        if let Some(pattern) = pattern.filter(|pattern| !value_rules::matches(pattern, value)) {
             let cause = format!("`{value}` does not match the pattern `{pattern}`");
             mistakes.add(*span, cause, "correct one of them. A pattern must match the whole value");
         }

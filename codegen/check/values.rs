@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::names::Namespace;
+use super::namespace::Namespace;
 use super::prose::prose;
 use super::{examples, lints};
 use crate::codegen::mistake::Mistakes;

@@ -6,7 +6,7 @@ use quote::{format_ident, quote};
 
 use super::keywords::ident;
 use super::{docs, markdown};
-use crate::codegen::model::{Attribute, Part, Scalar, Type};
+use crate::codegen::model::{Attribute, NamePart, Scalar, Type};
 
 pub struct Field {
     pub name: Ident,
@@ -22,7 +22,7 @@ impl Field {
         Self::new(&attribute.rust, attribute.ty.clone(), quote!(#doc #alias))
     }
 
-    pub fn template_part(part: &Part) -> Self {
+    pub fn template_part(part: &NamePart) -> Self {
         let doc = markdown::doc([format!(
             "The text in place of `#{{{}}}` in the event's name.",
             part.looker

@@ -9,8 +9,8 @@ pub mod example;
 mod fields;
 mod keywords;
 mod markdown;
+mod statics;
 mod structs;
-mod tables;
 mod types;
 
 use std::{panic, thread};
@@ -52,7 +52,7 @@ fn types_and_tables(catalogue: &Catalogue) -> TokenStream {
     let types = catalogue.types.iter().map(|ty| types::named_type(ty, catalogue));
     let event = structs::event(&catalogue.common);
     let enums = enums::enums(catalogue);
-    let tables = tables::tables(catalogue);
+    let tables = statics::tables(catalogue);
     quote! {
         /// The types of attributes: IDs, enums and durations.
         ///

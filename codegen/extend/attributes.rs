@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use super::rust_names::Taken;
+use super::rust_names::TakenNames;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::spec::{Attribute, Event, Example, Origin, RustName, Text};
 use crate::codegen::{naming, template};
@@ -132,7 +132,7 @@ fn take_stricter_label(winner: &mut Attribute, other: &mut Attribute) {
 }
 
 fn resolve_rust_names(attributes: &mut [Attribute], parts: &[Text], mistakes: &mut Mistakes) {
-    let mut taken = Taken::new(naming::field_name);
+    let mut taken = TakenNames::new(naming::field_name);
     parts.iter().for_each(|part| taken.reserve(part, &RustName::default()));
     for position in ranking(attributes) {
         let Attribute { name, rust, origin, is_template: false, .. } = &mut attributes[position]

@@ -52,7 +52,7 @@ mod rust_names;
 use super::mistake::{File, Mistakes};
 use super::spec::{Event, ListedValue, Origin, Reference, Spec, Topic, Type};
 use super::{naming, spelling, template};
-use rust_names::Taken;
+use rust_names::TakenNames;
 
 pub fn extend(spec: &mut Spec, extra: Spec, mistakes: &mut Mistakes) {
     if let Some(attribute) = extra.common.first() {
@@ -71,7 +71,7 @@ pub fn extend(spec: &mut Spec, extra: Spec, mistakes: &mut Mistakes) {
 }
 
 fn extend_topics(topics: &mut Vec<Topic>, extra: Vec<Topic>, mistakes: &mut Mistakes) {
-    let mut taken = Taken::new(naming::type_name);
+    let mut taken = TakenNames::new(naming::type_name);
     extra.iter().for_each(|topic| taken.reserve(&topic.name, &topic.rust));
     for topic in topics.iter_mut().filter(|topic| !taken.has_looker_name(&topic.name)) {
         taken.give_way(&topic.name, &mut topic.rust, mistakes);
@@ -84,7 +84,7 @@ fn extend_topics(topics: &mut Vec<Topic>, extra: Vec<Topic>, mistakes: &mut Mist
 }
 
 fn extend_types(spec: &mut Spec, extra: Vec<Type>, mistakes: &mut Mistakes) {
-    let mut taken = Taken::new(naming::named_type);
+    let mut taken = TakenNames::new(naming::named_type);
     extra.iter().for_each(|ty| taken.reserve(&ty.name, &ty.rust));
     for ty in spec.types.iter_mut().filter(|ty| !taken.has_looker_name(&ty.name)) {
         // Hand-written code uses the types of the common attributes. Every release has had them, so
@@ -129,7 +129,7 @@ fn extend_values(
     derive: fn(&str) -> String,
     mistakes: &mut Mistakes,
 ) {
-    let mut taken = Taken::new(derive);
+    let mut taken = TakenNames::new(derive);
     for value in &extra {
         taken.reserve(&value.name, &value.rust);
         values.retain(|shipped| value.aliases.iter().all(|it| it.value != shipped.name.value));
@@ -170,7 +170,7 @@ fn extend_events(events: &mut Vec<Event>, extra: Vec<Event>, mistakes: &mut Mist
     }
 
     let is_extra = |event: &Event| event.name.span.file == File::Extra;
-    let mut taken = Taken::new(naming::type_name);
+    let mut taken = TakenNames::new(naming::type_name);
     for event in events.iter().filter(|event| is_extra(event)) {
         taken.reserve(&event.name, &event.rust);
     }

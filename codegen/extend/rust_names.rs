@@ -7,13 +7,13 @@ use crate::codegen::mistake::Mistakes;
 use crate::codegen::spec::{RustName, Text};
 
 /// The Rust names that the extra file uses in one namespace.
-pub struct Taken {
+pub struct TakenNames {
     derive: fn(&str) -> String,
     /// Each Rust name, with the Looker name of its entry.
     names: Vec<(String, Text)>,
 }
 
-impl Taken {
+impl TakenNames {
     pub fn new(derive: fn(&str) -> String) -> Self {
         Self { derive, names: Vec::new() }
     }

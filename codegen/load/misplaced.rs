@@ -6,15 +6,15 @@
 use super::keys::{ATTRIBUTE_KEYS, EVENT_KEYS, FILE_KEYS};
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::spelling;
-use crate::codegen::yaml::{Content, Node, Text};
+use crate::codegen::yaml::{Node, NodeKind, Text};
 
 fn child<'n>(node: &'n Node, wanted: &str) -> Option<&'n Node> {
-    let Content::Map(entries) = &node.content else { return None };
+    let NodeKind::Map(entries) = &node.kind else { return None };
     entries.iter().find(|(key, _)| key.value == wanted).map(|(_, value)| value)
 }
 
 fn has_text(node: &Node, key: &str) -> bool {
-    child(node, key).is_some_and(|value| matches!(value.content, Content::Scalar(_)))
+    child(node, key).is_some_and(|value| matches!(value.kind, NodeKind::Scalar(_)))
 }
 
 fn is_event(node: &Node) -> bool {
@@ -25,7 +25,7 @@ fn is_event(node: &Node) -> bool {
 }
 
 fn is_type(node: &Node) -> bool {
-    let has_values = child(node, "values").is_some_and(|it| matches!(it.content, Content::List(_)));
+    let has_values = child(node, "values").is_some_and(|it| matches!(it.kind, NodeKind::List(_)));
     (has_text(node, "id") || has_values) && !is_event(node) && !is_attribute(node)
 }
 
@@ -41,7 +41,7 @@ fn is_capitalized_type(name: &Text, node: &Node) -> bool {
 /// Moving the entry, instead of dropping it, avoids further errors wherever it is used.
 pub fn move_to_sections(root: &mut Node, mistakes: &mut Mistakes) {
     let has_events = child(root, "events").is_some();
-    let Content::Map(sections) = &mut root.content else { return };
+    let NodeKind::Map(sections) = &mut root.kind else { return };
     let mut strays = Vec::new();
     for (name, mut node) in std::mem::take(sections) {
         if !FILE_KEYS.contains(&name.value.as_str()) {
@@ -62,13 +62,13 @@ pub fn move_to_sections(root: &mut Node, mistakes: &mut Mistakes) {
             strays.push((home, name, node));
             continue;
         }
-        if let Content::Map(entries) = &mut node.content {
+        if let NodeKind::Map(entries) = &mut node.kind {
             strays.extend(remove_strays(&name.value, entries, mistakes));
         }
         match sections.iter_mut().find(|(earlier, _)| earlier.value == name.value) {
             Some((earlier, section)) => {
                 mistakes.add_given_twice((earlier.span, name.span), "section", &name.value);
-                if let Content::Map(entries) = node.content {
+                if let NodeKind::Map(entries) = node.kind {
                     append(section, entries);
                 }
             }
@@ -81,7 +81,7 @@ pub fn move_to_sections(root: &mut Node, mistakes: &mut Mistakes) {
         match sections.iter_mut().find(|(section, _)| section.value == home) {
             Some((_, section)) => append(section, vec![(name, node)]),
             None => {
-                let section = Node { span, content: Content::Map(vec![(name, node)]) };
+                let section = Node { span, kind: NodeKind::Map(vec![(name, node)]) };
                 sections.push((Text { value: home.to_owned(), span }, section));
             }
         }
@@ -126,11 +126,11 @@ fn remove_strays(
 }
 
 fn append(section: &mut Node, mut more: Vec<(Text, Node)>) {
-    match &mut section.content {
-        Content::Map(entries) => entries.append(&mut more),
-        Content::Null => section.content = Content::Map(more),
+    match &mut section.kind {
+        NodeKind::Map(entries) => entries.append(&mut more),
+        NodeKind::Null => section.kind = NodeKind::Map(more),
         // The section's own shape is wrong, which is reported when it is read.
-        Content::Scalar(_) | Content::List(_) => {}
+        NodeKind::Scalar(_) | NodeKind::List(_) => {}
     }
 }
 
@@ -172,7 +172,7 @@ pub fn remove_entries(entries: &mut Vec<(&Text, &Node)>, what: &str, mistakes: &
     let mut is_unindented = false;
     for entry @ (name, value) in entries.drain(..) {
         let follows_empty =
-            kept.last().is_some_and(|(_, last)| matches!(last.content, Content::Null));
+            kept.last().is_some_and(|(_, last)| matches!(last.kind, NodeKind::Null));
         let (misplaced, fix) = match what {
             "event" | "attribute" if is_own_key(&entry) && is_unindented => continue,
             "event" | "attribute" if is_own_key(&entry) && (follows_empty || what == "event") => {
@@ -211,13 +211,13 @@ pub fn remove_entries(entries: &mut Vec<(&Text, &Node)>, what: &str, mistakes: &
 /// Reports `- name: x` or `- x:` where a map is expected, and returns whether `node` is such a
 /// list.
 pub fn report_list(node: &Node, what: &str, mistakes: &mut Mistakes) -> bool {
-    let Content::List(items) = &node.content else { return false };
-    let Some(first @ Node { content: Content::Map(entries), .. }) = items.first() else {
+    let NodeKind::List(items) = &node.kind else { return false };
+    let Some(first @ Node { kind: NodeKind::Map(entries), .. }) = items.first() else {
         return false;
     };
     let Some((key, _)) = entries.first() else { return false };
     let fix = match child(first, "name") {
-        Some(Node { content: Content::Scalar(name), .. }) => {
+        Some(Node { kind: NodeKind::Scalar(name), .. }) => {
             format!(
                 "write `{name}:` in place of `- name: {name}`, with its other keys indented under it"
             )

@@ -2,7 +2,7 @@
 
 use super::keys::{ATTRIBUTE_KEYS, EVENT_KEYS};
 use crate::codegen::mistake::{Mistakes, Span};
-use crate::codegen::yaml::{Content, Node, Text};
+use crate::codegen::yaml::{Node, NodeKind, Text};
 
 /// The fix for a list of allowed values that is written on an attribute.
 pub const DEFINE_AN_ENUM: &str = "define an enum under `types`, such as \
@@ -18,7 +18,7 @@ pub fn report(
     keys: &[&'static str],
     mistakes: &mut Mistakes,
 ) -> Option<(&'static str, Node)> {
-    let has_value = !matches!(value.content, Content::Null);
+    let has_value = !matches!(value.kind, NodeKind::Null);
     if !has_value && let Some(intended) = report_missing_space(key, keys, mistakes) {
         return Some(intended);
     }
@@ -90,5 +90,5 @@ fn advise(
 }
 
 fn scalar(text: &str, span: Span) -> Node {
-    Node { span, content: Content::Scalar(text.to_owned()) }
+    Node { span, kind: NodeKind::Scalar(text.to_owned()) }
 }

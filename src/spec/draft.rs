@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::infer::EventEvidence;
+use super::infer::SeenEvents;
 use crate::EventKind;
 use crate::catalogue::Attribute;
 use crate::schema::shared::naming;
 
 const TOPIC: &str = "uncatalogued";
 
-pub fn yaml(seen: &BTreeMap<String, EventEvidence>, enums: &BTreeSet<&str>) -> String {
+pub fn yaml(seen: &BTreeMap<String, SeenEvents>, enums: &BTreeSet<&str>) -> String {
     let mut structs = RustNames::new(
         naming::type_name,
         EventKind::ALL
@@ -39,7 +39,7 @@ pub fn yaml(seen: &BTreeMap<String, EventEvidence>, enums: &BTreeSet<&str>) -> S
     if events.is_empty() { yaml } else { format!("{yaml}events:\n{events}") }
 }
 
-fn event_yaml(name: &str, seen: &EventEvidence, structs: &mut RustNames) -> Option<String> {
+fn event_yaml(name: &str, seen: &SeenEvents, structs: &mut RustNames) -> Option<String> {
     let kind = EventKind::from_name(name);
     if kind.is_some() && seen.attributes.is_empty() {
         return None;
@@ -59,13 +59,13 @@ fn event_yaml(name: &str, seen: &EventEvidence, structs: &mut RustNames) -> Opti
     let own = kind.map_or(&[][..], EventKind::attributes).iter().map(Attribute::rust_name);
     let mut fields = RustNames::new(naming::field_name, parts.iter().copied().chain(own));
     yaml.extend((!seen.attributes.is_empty()).then_some("    attributes:\n"));
-    for (name, evidence) in &seen.attributes {
+    for (name, values) in &seen.attributes {
         let keys = [
-            Some(format!("type: {}", evidence.ty(name))),
-            (evidence.events < seen.events).then(|| "optional: true".to_owned()),
-            evidence.sensitivity(name).map(|label| format!("sensitive: {label}")),
+            Some(format!("type: {}", values.ty(name))),
+            (values.events < seen.events).then(|| "optional: true".to_owned()),
+            values.sensitivity(name).map(|label| format!("sensitive: {label}")),
             looks_like_a_template(name).then(|| "template: false".to_owned()),
-            allow(name, evidence.is_plain_id(name)),
+            allow(name, values.is_plain_id(name)),
             fields.replacement(name).map(|rust| format!("rust: {rust}")),
         ];
         yaml += &format!(

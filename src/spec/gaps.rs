@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::draft;
-use super::infer::EventEvidence;
+use super::infer::SeenEvents;
 use crate::catalogue::{self, Type};
 use crate::schema::text::is_null;
 use crate::{Code, Event};
@@ -13,7 +13,7 @@ use crate::{Code, Event};
 #[derive(Clone, Debug, Default)]
 pub struct Gaps {
     /// Keyed by the event's name, or by its template if it matches one.
-    events: BTreeMap<String, EventEvidence>,
+    events: BTreeMap<String, SeenEvents>,
     enums: BTreeSet<&'static str>,
 }
 
@@ -42,9 +42,9 @@ impl Gaps {
         };
         let mut counted = HashSet::new();
         for entry in event.extra.iter().filter(|entry| is_unknown(&entry.name)) {
-            let evidence = seen.attributes.entry(entry.name.clone()).or_default();
-            evidence.observe(&entry.value);
-            evidence.events += u64::from(!is_null(&entry.value) && counted.insert(&entry.name));
+            let values = seen.attributes.entry(entry.name.clone()).or_default();
+            values.observe(&entry.value);
+            values.events += u64::from(!is_null(&entry.value) && counted.insert(&entry.name));
         }
         for finding in
             event.validate().iter().filter(|finding| finding.code() == Code::UnknownValue)
@@ -63,9 +63,10 @@ impl Gaps {
         for (name, theirs) in other.events {
             let ours = self.events.entry(name).or_default();
             ours.events += theirs.events;
-            theirs.attributes.into_iter().for_each(|(name, evidence)| {
-                ours.attributes.entry(name).or_default().merge(evidence)
-            });
+            theirs
+                .attributes
+                .into_iter()
+                .for_each(|(name, values)| ours.attributes.entry(name).or_default().merge(values));
         }
     }
 

@@ -18,7 +18,7 @@ const GUESSES: [Type; 7] =
 
 /// A summary of an attribute's values so far. It stores none of them.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Evidence {
+pub struct SeenValues {
     /// For each guess, whether a value or list item has ruled it out.
     ruled_out: [bool; GUESSES.len()],
     has_items: bool,
@@ -32,13 +32,13 @@ pub struct Evidence {
 
 /// A summary of the events with one name.
 #[derive(Clone, Debug, Default)]
-pub struct EventEvidence {
+pub struct SeenEvents {
     pub events: u64,
     /// Only the attributes that the catalogue lacks.
-    pub attributes: BTreeMap<String, Evidence>,
+    pub attributes: BTreeMap<String, SeenValues>,
 }
 
-impl Evidence {
+impl SeenValues {
     pub fn observe(&mut self, text: &str) {
         if text == REDACTED || is_null(text) {
             return;

@@ -13,7 +13,7 @@
 mod draft;
 mod gaps;
 mod infer;
-mod schema;
+mod json_schema;
 
 pub use gaps::Gaps;
-pub use schema::json_schema;
+pub use json_schema::json_schema;

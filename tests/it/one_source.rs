@@ -45,7 +45,8 @@ const EVENTS: &str = r#"
 "#;
 
 const MAIN: &str = r#"
-use looker_events::{Event, EventKind, Payload, events::*, export, types::*};
+use looker_events::{Event, EventKind, Payload, export, types::Shape};
+use looker_events::events::{Login, PaintGadget, PaintWidget, PinWidget};
 
 fn main() {
     for event in export::read("export.csv").unwrap().map(Result::unwrap) {

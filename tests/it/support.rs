@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 
-use crate::codegen::{self, Source, model::Catalogue};
+use crate::codegen::{self, YamlFile, model::Catalogue};
 
 /// A name that the catalogue will never have.
 pub const UNLISTED: &str = "zz_never_listed";
@@ -23,8 +23,8 @@ pub fn text_of(relative: &str) -> String {
 
 pub fn compile(shipped: &str, extra: Option<&str>) -> Result<Catalogue, String> {
     codegen::compile(
-        Source::new("events.yaml", shipped),
-        extra.map(|extra| Source::new("extra.yaml", extra)),
+        YamlFile::new("events.yaml", shipped),
+        extra.map(|extra| YamlFile::new("extra.yaml", extra)),
     )
 }
 

@@ -141,14 +141,14 @@ impl Attribute {
 /// It displays as what the attribute must be, such as `at least 0` or ``not before `started_at` ``.
 #[derive(Debug)]
 pub struct Rule {
-    pub(crate) test: Test,
+    pub(crate) constraint: Constraint,
     pub(crate) demand: &'static str,
 }
 
 /// Each `usize` is the position of another attribute in the event.
 #[derive(Clone, Copy, Debug)]
 #[allow(dead_code, reason = "a catalogue need not use every rule")]
-pub(crate) enum Test {
+pub(crate) enum Constraint {
     AtLeast(&'static [usize]),
     Among(usize),
     NotBefore(usize),

@@ -194,7 +194,8 @@ impl EventKind {
     /// attribute has exactly that name.
     pub fn attribute_template(self, name: &str) -> Option<&'static Attribute> {
         let mut templates = self.info().attribute_templates.iter();
-        let (_, attribute) = templates.find(|(fixed, _)| template::gaps(fixed, name).is_some())?;
+        let (_, attribute) =
+            templates.find(|(fixed, _)| template::varying_parts(fixed, name).is_some())?;
         self.position(name).is_none().then_some(attribute)
     }
 

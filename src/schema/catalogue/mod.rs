@@ -16,7 +16,7 @@ mod kind;
 pub(crate) mod template;
 mod types;
 
-pub(crate) use attribute::Test;
+pub(crate) use attribute::Constraint;
 pub use attribute::{Attribute, Rule};
 pub(crate) use kind::{EventInfo, Reference, TopicInfo};
 pub use types::{ListedValue, NameSource, NamedType, Sensitivity, Type};

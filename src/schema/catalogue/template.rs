@@ -16,7 +16,7 @@ impl Template {
     pub fn split<'a>(&self, name: &'a str) -> Option<Vec<Option<&'a str>>> {
         let filled =
             |(value, part): (&'a str, &&str)| (value != placeholder(part)).then_some(value);
-        Some(gaps(self.fixed, name)?.into_iter().zip(self.parts).map(filled).collect())
+        Some(varying_parts(self.fixed, name)?.into_iter().zip(self.parts).map(filled).collect())
     }
 
     /// The inverse of [`split`](Self::split). `value` returns the value of the part at a position.
@@ -36,9 +36,9 @@ impl Template {
 
 /// Returns the text between the `fixed` pieces in `name`, or `None` if `name` does not match.
 ///
-/// No gap is empty. If a name could be split in several ways, the earlier gaps take as much as they
+/// No part is empty. If a name could be split in several ways, the earlier parts take as much as they
 /// can.
-pub(crate) fn gaps<'a>(fixed: &[&str], name: &'a str) -> Option<Vec<&'a str>> {
+pub(crate) fn varying_parts<'a>(fixed: &[&str], name: &'a str) -> Option<Vec<&'a str>> {
     let [first, between @ .., last] = fixed else { return None };
     let mut rest = name.strip_prefix(first)?.strip_suffix(last)?;
     let mut values = Vec::with_capacity(between.len() + 1);

@@ -1,8 +1,8 @@
 //! The hand-written half of `Event`. Its fields and their setters are generated from `common` in
 //! `events.yaml`.
 
+mod access;
 mod entry;
-mod fields;
 pub(crate) mod fmt;
 mod names;
 mod payload;

@@ -1,6 +1,7 @@
 //! The names of the users, dashboards and other things that events refer to by ID.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use jiff::Timestamp;
 
@@ -50,9 +51,41 @@ impl Name {
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Names {
-    /// By type and ID, oldest first.
-    by_type: BTreeMap<String, BTreeMap<String, Vec<Name>>>,
+    by_type: BTreeMap<String, NamesOfType>,
 }
+
+#[derive(Clone, Debug, Default)]
+struct NamesOfType {
+    /// Each ID's names, oldest first.
+    by_id: BTreeMap<Box<str>, Vec<Name>>,
+    /// Each name in lower case with its ID, sorted. It is built by the first search.
+    index: OnceLock<Vec<(String, Box<str>)>>,
+}
+
+impl NamesOfType {
+    fn ids(&self, text: &str) -> impl Iterator<Item = &str> + use<'_> {
+        let key = |text: &str| text.trim().to_lowercase();
+        let index = self.index.get_or_init(|| {
+            let names = self.by_id.values().flatten();
+            let mut index: Vec<_> =
+                names.map(|it| (key(&it.text), it.id.as_str().into())).collect();
+            index.sort_unstable();
+            index.dedup();
+            index
+        });
+        let text = key(text);
+        let rest = &index[index.partition_point(|(name, _)| *name < text)..];
+        rest.iter().take_while(move |(name, _)| *name == text).map(|(_, id)| &**id)
+    }
+}
+
+impl PartialEq for NamesOfType {
+    fn eq(&self, other: &Self) -> bool {
+        self.by_id == other.by_id
+    }
+}
+
+impl Eq for NamesOfType {}
 
 impl Names {
     /// Creates an empty collection.
@@ -67,11 +100,16 @@ impl Names {
 
     /// Makes `name` the latest name of its ID in its field. Returns `false` if it already was.
     pub fn add(&mut self, name: Name) -> bool {
+        let of_type = self.by_type.entry(name.ty.clone()).or_default();
+        // Most IDs have one or two names, and a `Vec` would make room for four.
+        let names =
+            of_type.by_id.entry(name.id.as_str().into()).or_insert_with(|| Vec::with_capacity(1));
         let is_new =
-            self.latest(&name.ty, &name.id, &name.field).is_none_or(|it| it.text != name.text);
+            names.iter().rfind(|it| it.field == name.field).is_none_or(|it| it.text != name.text);
         if is_new {
-            let ids = self.by_type.entry(name.ty.clone()).or_default();
-            ids.entry(name.id.clone()).or_default().push(name);
+            names.reserve_exact(usize::from(names.len() == 1));
+            names.push(name);
+            of_type.index.take();
         }
         is_new
     }
@@ -99,7 +137,7 @@ impl Names {
 
     /// Returns every name, including former ones, sorted by type and ID.
     pub fn iter(&self) -> impl Iterator<Item = &Name> {
-        self.by_type.values().flat_map(BTreeMap::values).flatten()
+        self.by_type.values().flat_map(|names| names.by_id.values()).flatten()
     }
 
     /// Returns whether `name`, which must come from [`iter`](Self::iter), is the latest in its
@@ -151,10 +189,7 @@ impl Names {
 
     /// Returns the IDs that have or once had the name `text`, ignoring case.
     pub fn ids(&self, ty: &NamedType, text: &str) -> impl Iterator<Item = &str> {
-        let text = text.trim().to_lowercase();
-        let matches = move |name: &Name| name.text.trim().to_lowercase() == text;
-        let ids = self.by_type.get(ty.name).into_iter().flatten();
-        ids.filter(move |(_, names)| names.iter().any(&matches)).map(|(id, _)| id.as_str())
+        self.by_type.get(ty.name).map(|names| names.ids(text)).into_iter().flatten()
     }
 
     /// Returns the names that follow an ID in a log line, as in ` (ana@example.com, "Ana Lima")`.
@@ -176,7 +211,7 @@ impl Names {
     }
 
     fn latest(&self, ty: &str, id: &str, field: &str) -> Option<&Name> {
-        self.by_type.get(ty)?.get(id)?.iter().rfind(|name| name.field == field)
+        self.by_type.get(ty)?.by_id.get(id)?.iter().rfind(|name| name.field == field)
     }
 }
 

@@ -76,12 +76,12 @@ impl Event {
     /// Like [`sentence`](Self::sentence), but follows each ID with its name, if `names` has one.
     pub fn sentence_with(&self, names: &Names) -> Sentence {
         let words = String::with_capacity(TYPICAL_LEN);
-        let mut draft = Draft { event: self, names, words, used: Vec::new() };
+        let mut writer = SentenceWriter { event: self, names, words, used: Vec::new() };
         match self.kind().and_then(|kind| PATTERNS[kind as usize].as_deref()) {
-            Some(pieces) => pieces.iter().for_each(|piece| draft.push_piece_or_placeholder(piece)),
-            None => draft.push_trigger(),
+            Some(pieces) => pieces.iter().for_each(|piece| writer.push_piece_or_placeholder(piece)),
+            None => writer.push_trigger(),
         }
-        Sentence { details: draft.details(), words: draft.words }
+        Sentence { details: writer.details(), words: writer.words }
     }
 
     /// Describes who acted: `user 7`, `user 12 as user 7` under sudo, or `no user`. The text ends
@@ -134,7 +134,7 @@ impl Event {
 }
 
 /// A sentence that is being written.
-struct Draft<'e> {
+struct SentenceWriter<'e> {
     event: &'e Event,
     names: &'e Names,
     words: String,
@@ -142,7 +142,7 @@ struct Draft<'e> {
     used: Vec<usize>,
 }
 
-impl<'e> Draft<'e> {
+impl<'e> SentenceWriter<'e> {
     /// Writes a piece, or a placeholder if its value is missing. The rest of the sentence is kept,
     /// since it may report a failure.
     fn push_piece_or_placeholder(&mut self, piece: &Piece<'_>) {

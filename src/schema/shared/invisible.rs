@@ -1,4 +1,4 @@
-//! Characters that must never be printed raw. The library includes this file too.
+//! Characters that must never be printed raw.
 
 /// Returns whether a character is a control code, a line separator or a text direction override.
 pub fn is_invisible(character: char) -> bool {

@@ -1,5 +1,5 @@
 //! Derives Rust names from Looker's names, and recognizes names that need attention. `suggest`
-//! includes this file too, so that its drafts build without errors or warnings.
+//! uses the same rules, so that its drafts build without errors or warnings.
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
 

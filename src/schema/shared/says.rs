@@ -1,4 +1,4 @@
-//! The grammar of an event's `says`. The library includes this file too.
+//! The grammar of an event's `says`.
 //!
 //! ```text
 //! {success|deployed|failed to deploy} {project}[ from the branch {used_branch}]

@@ -107,7 +107,7 @@ impl<'de> Visitor<'de> for AsText<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<(), A::Error> {
-        let mut next = map.next_key::<Key<'de>>()?;
+        let mut next = map.next_key::<CowStr<'de>>()?;
         if next.as_ref().is_some_and(|key| key.0 == PRECISE_NUMBER) {
             return map.next_value_seed(AsText { is_nested: false, ..self });
         }
@@ -124,28 +124,28 @@ impl<'de> Visitor<'de> for AsText<'_> {
 }
 
 /// A string that is borrowed where the format allows. serde's own `Cow<str>` always copies.
-pub(super) struct Key<'de>(pub Cow<'de, str>);
+pub(super) struct CowStr<'de>(pub Cow<'de, str>);
 
-impl<'de> Deserialize<'de> for Key<'de> {
+impl<'de> Deserialize<'de> for CowStr<'de> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_str(KeyVisitor)
+        deserializer.deserialize_str(CowStrVisitor)
     }
 }
 
-struct KeyVisitor;
+struct CowStrVisitor;
 
-impl<'de> Visitor<'de> for KeyVisitor {
-    type Value = Key<'de>;
+impl<'de> Visitor<'de> for CowStrVisitor {
+    type Value = CowStr<'de>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a string")
     }
 
-    fn visit_borrowed_str<E: de::Error>(self, text: &'de str) -> Result<Key<'de>, E> {
-        Ok(Key(text.into()))
+    fn visit_borrowed_str<E: de::Error>(self, text: &'de str) -> Result<CowStr<'de>, E> {
+        Ok(CowStr(text.into()))
     }
 
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Key<'de>, E> {
-        Ok(Key(text.to_owned().into()))
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<CowStr<'de>, E> {
+        Ok(CowStr(text.to_owned().into()))
     }
 }

@@ -10,8 +10,8 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::ATTRIBUTES;
-use super::as_text::{AsText, Key};
-use super::write::Attributes;
+use super::as_text::{AsText, CowStr};
+use super::write::AttributeMap;
 use crate::catalogue::NAME;
 use crate::generated::COMMON;
 use crate::schema::text::Shown;
@@ -22,7 +22,7 @@ pub(crate) fn serialize_type<T: EventType, S: Serializer>(
     fields: &T,
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
-    Attributes { kind: Some(T::KIND), fields, with_name_parts: true }.serialize(serializer)
+    AttributeMap { kind: Some(T::KIND), fields, with_name_parts: true }.serialize(serializer)
 }
 
 pub(crate) fn deserialize_type<'de, T: EventType, D: Deserializer<'de>>(
@@ -41,7 +41,7 @@ impl Serialize for Payload {
         map.serialize_entry(COMMON[NAME].name, &self.name())?;
         map.serialize_entry(
             ATTRIBUTES,
-            &Attributes { kind: self.kind(), fields: self.fields(), with_name_parts: false },
+            &AttributeMap { kind: self.kind(), fields: self.fields(), with_name_parts: false },
         )?;
         map.end()
     }
@@ -64,10 +64,10 @@ impl<'de> Visitor<'de> for PayloadVisitor {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Payload, A::Error> {
         let (mut name, mut texts) = (None, AttributeTexts::default());
-        while let Some(Key(key)) = map.next_key()? {
+        while let Some(CowStr(key)) = map.next_key()? {
             match &*key {
                 "name" if name.is_some() => return Err(Error::duplicate_field("name")),
-                "name" => name = Some(map.next_value::<Key<'de>>()?.0),
+                "name" => name = Some(map.next_value::<CowStr<'de>>()?.0),
                 ATTRIBUTES => texts.0.extend(map.next_value::<AttributeTexts>()?.0),
                 other => return Err(Error::unknown_field(other, &["name", ATTRIBUTES])),
             }
@@ -120,7 +120,7 @@ impl<'de> Visitor<'de> for AttributeTexts {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        while let Some(Key(name)) = map.next_key()? {
+        while let Some(CowStr(name)) = map.next_key()? {
             let mut text = String::new();
             map.next_value_seed(AsText::replacing(&mut text))?;
             self.0.push((name.into_owned(), text));

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, MapAccess, Visitor};
 
-use super::as_text::{AsText, Key};
+use super::as_text::{AsText, CowStr};
 use super::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::catalogue::{ID, NAME};
 use crate::generated::COMMON;
@@ -34,12 +34,12 @@ impl<'de> Visitor<'de> for EventVisitor {
         let mut extra = Vec::new();
         let mut text = String::with_capacity(128);
 
-        while let Some(Key(key)) = map.next_key()? {
+        while let Some(CowStr(key)) = map.next_key()? {
             match (COMMON.iter().position(|common| common.name == key), &*key) {
                 (Some(ID), _) if has_id => return Err(Error::duplicate_field("id")),
                 (Some(NAME), _) if has_name => return Err(Error::duplicate_field("name")),
                 (Some(NAME), _) => {
-                    let Key(name) = map.next_value()?;
+                    let CowStr(name) = map.next_value()?;
                     (event.payload, has_name) = (Payload::from_name(&name), !name.is_empty());
                     for waiting in std::mem::take(&mut event.extra) {
                         event.add_kept(&waiting.name, &waiting.value);
@@ -101,7 +101,7 @@ impl<'de> Visitor<'de> for AttributesSeed<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        while let Some(Key(name)) = map.next_key()? {
+        while let Some(CowStr(name)) = map.next_key()? {
             map.next_value_seed(AsText::replacing(self.text))?;
             self.event.add_kept(&name, self.text);
         }
@@ -130,7 +130,7 @@ impl<'de> Visitor<'de> for EntryVisitor {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Entry, A::Error> {
         let (mut name, mut value) = (None, None);
-        while let Some(Key(key)) = map.next_key()? {
+        while let Some(CowStr(key)) = map.next_key()? {
             let (field, target) = match &*key {
                 "name" => ("name", &mut name),
                 "value" => ("value", &mut value),

@@ -23,7 +23,7 @@ impl Serialize for Event {
         }
         map.serialize_entry(
             ATTRIBUTES,
-            &Attributes {
+            &AttributeMap {
                 kind: self.kind(),
                 fields: self.payload.fields(),
                 with_name_parts: false,
@@ -38,13 +38,13 @@ impl Serialize for Event {
 
 /// Serializes the fields that have a value, keyed by their Looker names. `with_name_parts` adds the
 /// variable parts of a templated event name.
-pub(super) struct Attributes<'a> {
+pub(super) struct AttributeMap<'a> {
     pub kind: Option<EventKind>,
     pub fields: &'a dyn Fields,
     pub with_name_parts: bool,
 }
 
-impl Serialize for Attributes<'_> {
+impl Serialize for AttributeMap<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let own =
             self.kind.map_or(&[][..], EventKind::attributes).iter().map(|attribute| attribute.name);

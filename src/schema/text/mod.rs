@@ -4,7 +4,7 @@
 //! The parsers never guess. They return `None` for ambiguous input, such as `1.234` for a whole
 //! number, and the caller keeps the original text.
 
-#[cfg(any(feature = "pull", feature = "query"))]
+#[cfg(feature = "query")]
 mod address_range;
 mod cell;
 pub(crate) mod list;
@@ -14,7 +14,7 @@ pub(crate) mod secrets;
 mod shown;
 pub(crate) mod time;
 
-#[cfg(any(feature = "pull", feature = "query"))]
+#[cfg(feature = "query")]
 pub(crate) use address_range::AddressRange;
 pub use cell::REDACTED;
 pub(crate) use cell::{flag, is_missing, is_null, trim};

@@ -36,7 +36,7 @@ pub(crate) fn timestamp(text: &str) -> Option<Timestamp> {
 #[cfg(feature = "export")]
 pub(crate) fn offset(text: &str) -> Option<Offset> {
     let text = text.replace(' ', "");
-    let mut scanner = Scanner(&text);
+    let mut scanner = TimeScanner(&text);
     scanner.offset()?.filter(|_| scanner.0.is_empty())
 }
 
@@ -73,7 +73,7 @@ impl ParsedTime {
                 offset: Some(Offset::UTC),
             });
         }
-        let mut scanner = Scanner(text);
+        let mut scanner = TimeScanner(text);
         let (day_first, month_first) = scanner.date()?;
         let time = scanner.time()?;
         let offset = scanner.offset()?;
@@ -123,7 +123,7 @@ impl ParsedTime {
 ///
 /// Other lengths are rejected, because they could be a spreadsheet's serial date or `202603140900`.
 fn unix_timestamp(text: &str) -> Option<Timestamp> {
-    let mut scanner = Scanner(text);
+    let mut scanner = TimeScanner(text);
     let count = scanner.digits();
     let unit_nanoseconds: i128 = match count.len() {
         _ if count == "0" => 1_000_000_000,
@@ -141,9 +141,9 @@ fn unix_timestamp(text: &str) -> Option<Timestamp> {
 }
 
 /// A cursor over the text that has not been parsed yet.
-struct Scanner<'a>(&'a str);
+struct TimeScanner<'a>(&'a str);
 
-impl<'a> Scanner<'a> {
+impl<'a> TimeScanner<'a> {
     /// Parses a date, and returns its day-first and month-first readings.
     fn date(&mut self) -> Option<(Option<Date>, Option<Date>)> {
         let date = |year, month, day| {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
-use crate::catalogue::{Rule, Test};
+use crate::catalogue::{Constraint, Rule};
 use crate::schema::shared::pattern;
 use crate::schema::text::is_null;
 use crate::schema::value::slot::Fields;
@@ -17,7 +17,7 @@ static PATTERNS: LazyLock<Vec<(&str, Regex)>> = LazyLock::new(|| {
     for kind in EventKind::ALL {
         for attribute in kind.attributes().iter().chain(kind.attribute_templates()) {
             for rule in attribute.rules {
-                if let Test::Pattern(source) = rule.test
+                if let Constraint::Pattern(source) = rule.constraint
                     && patterns.iter().all(|(earlier, _)| *earlier != source)
                 {
                     patterns.extend(pattern::compile(source).map(|regex| (source, regex)));
@@ -31,10 +31,12 @@ static PATTERNS: LazyLock<Vec<(&str, Regex)>> = LazyLock::new(|| {
 impl Rule {
     /// Returns the code of the finding for a value that breaks the rule.
     pub(super) fn code(&self) -> Code {
-        match self.test {
-            Test::Min(_) | Test::Max(_) => Code::OutOfRange,
-            Test::Pattern(_) => Code::PatternMismatch,
-            Test::AtLeast(_) | Test::Among(_) | Test::NotBefore(_) => Code::Inconsistent,
+        match self.constraint {
+            Constraint::Min(_) | Constraint::Max(_) => Code::OutOfRange,
+            Constraint::Pattern(_) => Code::PatternMismatch,
+            Constraint::AtLeast(_) | Constraint::Among(_) | Constraint::NotBefore(_) => {
+                Code::Inconsistent
+            }
         }
     }
 
@@ -42,18 +44,18 @@ impl Rule {
     /// has no value.
     pub(super) fn holds(&self, value: &Value<'_>, fields: &dyn Fields) -> Option<bool> {
         let mut numbers = value.items().iter().filter_map(float);
-        Some(match self.test {
-            Test::Min(min) => !numbers.any(|number| number < min),
-            Test::Max(max) => !numbers.any(|number| number > max),
-            Test::Pattern(source) => {
+        Some(match self.constraint {
+            Constraint::Min(min) => !numbers.any(|number| number < min),
+            Constraint::Max(max) => !numbers.any(|number| number > max),
+            Constraint::Pattern(source) => {
                 let (_, regex) = PATTERNS.iter().find(|(known, _)| *known == source)?;
                 // Text keeps Looker's `nil`, which stands for no value and so has no form.
                 let mut texts = value.items().iter().filter_map(Value::as_str);
                 texts.all(|text| is_null(text) || regex.is_match(text))
             }
-            Test::AtLeast(terms) => is_at_least(value, terms, fields)?,
-            Test::Among(other) => is_among(value.items(), fields.value(other)?.items()),
-            Test::NotBefore(other) => {
+            Constraint::AtLeast(terms) => is_at_least(value, terms, fields)?,
+            Constraint::Among(other) => is_among(value.items(), fields.value(other)?.items()),
+            Constraint::NotBefore(other) => {
                 value.as_timestamp()? >= fields.value(other)?.as_timestamp()?
             }
         })

@@ -5,15 +5,15 @@ use std::collections::HashMap;
 
 use super::{misplaced, unknown_keys};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::yaml::{Content, Node, Text};
+use crate::codegen::yaml::{Node, NodeKind, Text};
 
 /// A map whose keys are fixed.
-pub struct Record<'a> {
+pub struct KeyedMap<'a> {
     entries: Vec<(&'a str, Cow<'a, Node>)>,
     mistakes: &'a mut Mistakes,
 }
 
-impl<'a> Record<'a> {
+impl<'a> KeyedMap<'a> {
     pub fn new(node: &'a Node, keys: &[&'static str], mistakes: &'a mut Mistakes) -> Self {
         let (mut known, mut corrected) = (Vec::new(), Vec::new());
         for (key, value) in entries(node, "key", mistakes) {
@@ -90,10 +90,10 @@ pub fn named<T>(
 }
 
 fn entries<'a>(node: &'a Node, what: &str, mistakes: &mut Mistakes) -> Vec<(&'a Text, &'a Node)> {
-    let entries = match &node.content {
-        Content::Map(entries) => entries.as_slice(),
-        Content::Null => &[],
-        Content::Scalar(_) | Content::List(_) => {
+    let entries = match &node.kind {
+        NodeKind::Map(entries) => entries.as_slice(),
+        NodeKind::Null => &[],
+        NodeKind::Scalar(_) | NodeKind::List(_) => {
             mistakes.add(
                 node.span,
                 "expected `key: value` pairs here",
@@ -121,8 +121,8 @@ pub fn list<T>(
     read: impl Fn(&Node, &mut Mistakes) -> T,
     mistakes: &mut Mistakes,
 ) -> Vec<T> {
-    match &node.content {
-        Content::List(items) => items.iter().map(|item| read(item, mistakes)).collect(),
+    match &node.kind {
+        NodeKind::List(items) => items.iter().map(|item| read(item, mistakes)).collect(),
         _ => {
             mistakes.add(node.span, "expected a list here", "write it as `[first, second]`");
             Vec::new()
@@ -131,10 +131,10 @@ pub fn list<T>(
 }
 
 pub fn text(node: &Node, mistakes: &mut Mistakes) -> Text {
-    let value = match &node.content {
-        Content::Scalar(value) => value.clone(),
-        Content::Null => String::new(),
-        Content::List(_) | Content::Map(_) => {
+    let value = match &node.kind {
+        NodeKind::Scalar(value) => value.clone(),
+        NodeKind::Null => String::new(),
+        NodeKind::List(_) | NodeKind::Map(_) => {
             mistakes.add(
                 node.span,
                 "expected text here",

@@ -171,7 +171,7 @@ fn rule(rule: &Rule, siblings: &[Attribute]) -> TokenStream {
         Rule::Max(max) => (quote!(Max), number(max).into_token_stream()),
         Rule::Pattern(pattern) => (quote!(Pattern), quote!(#pattern)),
     };
-    quote!(catalogue::Rule { test: catalogue::Test::#test(#argument), demand: #demand })
+    quote!(catalogue::Rule { constraint: catalogue::Constraint::#test(#argument), demand: #demand })
 }
 
 fn type_of(ty: &Type, catalogue: &Catalogue) -> TokenStream {

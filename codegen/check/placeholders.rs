@@ -3,20 +3,20 @@
 use super::prose::prose;
 use super::wording::{self, Problem};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Attribute, Part, Reference, Scalar, Type};
+use crate::codegen::model::{Attribute, NamePart, Reference, Scalar, Type};
 use crate::codegen::says::{self, Piece};
 use crate::codegen::spec::Text;
 
 /// A `says`, with everything that its placeholders may name.
-pub struct Scope<'a> {
+pub struct Placeholders<'a> {
     pub written: &'a Text,
     pub attributes: &'a [Attribute],
     /// The parts of the event's name, if that is a template.
-    pub parts: &'a [Part],
+    pub parts: &'a [NamePart],
     pub references: &'a [Reference],
 }
 
-impl Scope<'_> {
+impl Placeholders<'_> {
     /// Returns the sentence if it is valid. Doubtful wording is reported, but is valid.
     pub fn check(&self, allow_any_wording: bool, mistakes: &mut Mistakes) -> Option<String> {
         let sentence = prose(Some(self.written))?;
