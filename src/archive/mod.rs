@@ -59,6 +59,7 @@ pub(crate) mod store;
 pub(crate) use contents::Contents;
 pub use coverage::{Coverage, CoverageRange};
 pub use cursor::Cursor;
+pub(crate) use cursor::NewEvents;
 pub use damage::Damage;
 pub use hole::Hole;
 pub use landmark::Landmark;

@@ -1,15 +1,21 @@
-//! `Filter`, which selects events.
+//! [`Filter`], the one place where tests on an event are combined.
+
+use std::ops::RangeInclusive;
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::about::About;
+use super::attribute_name::AttributeName;
 use super::condition::Condition;
+use super::kinds::types_of_kind;
+use super::operand::Operand;
+use super::predicate::{AnyOf, Operator, Predicate};
 use super::verdict::Verdict;
-use crate::catalogue::{CREATED, SUDO_USER, USER};
+use super::wanted::{Wanted, fits};
+use crate::catalogue::{CREATED, Type};
 use crate::generated::COMMON;
 use crate::types::UserId;
-use crate::{Event, EventKind, ParseError, Topic, Value};
+use crate::{Event, EventKind, ParseError, Topic};
 
 /// Keeps the events for which all of its conditions hold. An empty filter keeps every event.
 ///
@@ -18,22 +24,19 @@ use crate::{Event, EventKind, ParseError, Topic, Value};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Filter {
-    /// For these three, `None` allows everything and an empty list allows nothing.
-    pub(super) names: Option<Vec<String>>,
-    pub(super) topics: Option<Vec<Topic>>,
-    pub(super) users: Option<Vec<UserId>>,
-    pub(super) since: Option<Timestamp>,
-    pub(super) until: Option<Timestamp>,
-    pub(super) subjects: Vec<About>,
-    pub(super) conditions: Vec<Condition>,
-    /// The conditions on `*`. Like `any`, these are not used for skipping.
-    pub(super) wildcards: Vec<Condition>,
-    /// One of these must hold, unless there are none.
-    pub(super) any: Vec<Condition>,
-    pub(super) zone: Option<TimeZone>,
-    /// In a prefilter, the filter that the caller applies afterwards. It decides which columns are
-    /// needed.
-    pub(super) stands_for: Option<Box<Filter>>,
+    /// For each `Option`, `None` allows everything.
+    pub(crate) names: Option<Vec<String>>,
+    topics: Option<Vec<Topic>>,
+    /// For each type of event, whether `names` has its name or a name that it was renamed from or to.
+    named_kinds: Vec<bool>,
+    /// In ascending order.
+    pub(super) ids: Option<Vec<RangeInclusive<u64>>>,
+    pub(crate) since: Option<Timestamp>,
+    pub(crate) until: Option<Timestamp>,
+    users: Option<AnyOf>,
+    any: Option<AnyOf>,
+    required: Vec<AnyOf>,
+    pub(crate) zone: Option<TimeZone>,
 }
 
 impl Filter {
@@ -43,9 +46,18 @@ impl Filter {
     }
 
     /// Keeps only events with one of these names. The name of a template matches all names that fit
-    /// it, and `*` matches any text, as in `delete_*`.
+    /// it, `*` matches any text, as in `delete_*`, and a renamed event matches under
+    /// [all its names](EventKind::other_names).
     pub fn names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.names.get_or_insert_default().extend(names.into_iter().map(Into::into));
+        let all = self.names.get_or_insert_default();
+        all.extend(names.into_iter().map(Into::into));
+        self.named_kinds = vec![false; EventKind::ALL.len()];
+        let is_named = |kind: &&EventKind| all.iter().any(|it| matches_pattern(kind.name(), it));
+        for kind in EventKind::ALL.iter().filter(is_named) {
+            for kind in kind.other_names().chain([*kind]) {
+                self.named_kinds[kind as usize] = true;
+            }
+        }
         self
     }
 
@@ -57,7 +69,11 @@ impl Filter {
 
     /// Keeps only events whose `user_id` or `sudo_user_id` is one of these.
     pub fn users(mut self, users: impl IntoIterator<Item = UserId>) -> Self {
-        self.users.get_or_insert_default().extend(users);
+        let wanted = Wanted::each_of(users.into_iter().map(|user| user.to_string()));
+        let all = self.users.get_or_insert_default();
+        if !wanted.choices.is_empty() {
+            all.push(Predicate::new(Operand::Users, Operator::Is, wanted));
+        }
         self
     }
 
@@ -72,38 +88,34 @@ impl Filter {
     }
 
     /// Keeps only events that [mention](Event::mentions) this value of one of the
-    /// [`kinds`](crate::query::kinds). It may be several values or a range, as in a [`Condition`].
-    /// It is always an ID, never a name: [`Query::about`](crate::query#query-or-filter) accepts
-    /// both.
+    /// [`kinds`](crate::query::kinds). It may be several values or a range, as after `=` in a
+    /// [`Condition`]. It is always an ID, never a name: [`Query::about`](crate::query#query-or-filter)
+    /// accepts both.
     ///
-    /// An attribute that the catalogue lacks also counts if its name implies its type, as
-    /// `dashboard_id` does.
+    /// An attribute that the catalogue lacks, or an export's column, also counts if its name implies
+    /// its type, as `dashboard_id` does.
     ///
     /// # Errors
     ///
     /// If `kind` is unknown, or `value` is not of its type.
-    pub fn about(mut self, kind: &str, value: &str) -> Result<Self, ParseError> {
-        self.subjects.push(About::new(kind, value)?);
-        Ok(self)
+    pub fn about(self, kind: &str, value: &str) -> Result<Self, ParseError> {
+        let (types, wanted) = (types_of_kind(kind)?, Wanted::parse(value));
+        check_subject(&types, &wanted.choices, value)?;
+        let predicate = Predicate::new(Operand::Types(types), Operator::Is, wanted);
+        Ok(self.require([predicate]))
     }
 
-    /// Keeps only events whose [attribute](super::AttributeName) has this value, or holds it in a
-    /// list.
+    /// Keeps only events whose [attribute](AttributeName) has this value, or holds it in a list.
     ///
-    /// Values compare as their type, so `1.0` finds 1 and `yes` finds true. An invalid value
-    /// compares as text.
+    /// This is like the [`Condition`] `NAME=VALUE`, except that `value` is always one value.
     pub fn attribute(self, name: &str, value: &str) -> Self {
-        self.condition(Condition::equals(name, value))
+        let operand = Operand::Attribute(AttributeName::new(name));
+        self.require([Predicate::new(operand, Operator::Is, Wanted::each_of([value]))])
     }
 
     /// Keeps only events that meet `condition`.
-    pub fn condition(mut self, condition: Condition) -> Self {
-        if condition.is_wildcard() {
-            self.wildcards.push(condition);
-        } else {
-            self.conditions.push(condition);
-        }
-        self
+    pub fn condition(self, condition: Condition) -> Self {
+        self.require([condition.predicate()])
     }
 
     /// Keeps only events that meet at least one of the conditions passed to this method.
@@ -118,21 +130,8 @@ impl Filter {
     /// # Ok::<(), looker_events::ParseError>(())
     /// ```
     pub fn any(mut self, condition: Condition) -> Self {
-        self.any.push(condition);
+        self.any.get_or_insert_default().push(condition.predicate());
         self
-    }
-
-    #[cfg(feature = "export")]
-    pub(crate) fn with_subject(mut self, subject: About) -> Self {
-        self.subjects.push(subject);
-        self
-    }
-
-    /// Marks this as a prefilter for `exact`, so that the reader checks for the columns that
-    /// `exact` needs.
-    #[cfg(feature = "export")]
-    pub(crate) fn standing_for(self, exact: Self) -> Self {
-        Self { stands_for: (exact != Self::new()).then(|| Box::new(exact)), ..self }
     }
 
     /// Sets the zone of times in conditions that do not state one. The default is UTC.
@@ -140,33 +139,16 @@ impl Filter {
         Self { zone: Some(zone), ..self }
     }
 
-    /// Returns the position of each common attribute that the filter looks at, with `None` for the
-    /// events' own attributes.
-    #[cfg(feature = "export")]
-    pub(crate) fn needed_columns(&self) -> Vec<Option<usize>> {
-        if let Some(exact) = &self.stands_for {
-            return exact.needed_columns();
-        }
-        let users = self.users.iter().map(|_| Some(SUDO_USER));
-        let conditions = self.conditions.iter().chain(&self.wildcards).chain(&self.any);
-        let conditions = conditions.filter_map(|condition| match condition.is_wildcard() {
-            true => Some(None),
-            false => condition.name().needed_column(),
-        });
-        let subjects = self.subjects.iter().flat_map(|about| {
-            let is_of_its_type = |at: &usize| about.types.iter().any(|ty| ty.is(COMMON[*at].ty));
-            (0..COMMON.len()).filter(is_of_its_type).map(Some).chain([None])
-        });
-        users.chain(conditions).chain(subjects).collect()
+    /// Keeps only events for which one of `alternatives` holds.
+    pub(crate) fn require(mut self, alternatives: impl IntoIterator<Item = Predicate>) -> Self {
+        self.required.push(alternatives.into_iter().collect());
+        self
     }
 
-    /// Returns whether the filter looks at the events' own attributes.
+    /// Keeps only events whose IDs are in `ranges`, which must be in ascending order.
     #[cfg(feature = "export")]
-    pub(super) fn reads_attributes(&self) -> bool {
-        let mut conditions = self.conditions.iter().chain(&self.any);
-        self.needed_columns().contains(&None)
-            || conditions.any(|condition| condition.name().common.is_none())
-            || self.stands_for.as_ref().is_some_and(|exact| exact.reads_attributes())
+    pub(crate) fn ids(self, ranges: Vec<RangeInclusive<u64>>) -> Self {
+        Self { ids: Some(ranges), ..self }
     }
 
     /// Returns whether every condition holds.
@@ -179,59 +161,70 @@ impl Filter {
         self.verdict_by_name(&event.name(), || event)
     }
 
-    /// Like [`verdict`](Self::verdict), but calls `event` only if the name does not decide. This is
-    /// for events that are built on demand.
-    #[doc(hidden)]
-    pub fn verdict_by_name<'e>(&self, name: &str, event: impl FnOnce() -> &'e Event) -> Verdict {
+    /// Like [`verdict`](Self::verdict), but calls `event` only if the name does not decide.
+    #[inline]
+    pub(crate) fn verdict_by_name<'e>(
+        &self,
+        name: &str,
+        event: impl FnOnce() -> &'e Event,
+    ) -> Verdict {
         if !self.allows_name(name) {
             Verdict::LeftOut
-        } else if self.needs_event() {
+        } else if self.has_period() || self.looks_at_values() {
             self.judge_event(event())
         } else {
             Verdict::Kept
         }
     }
 
-    pub(super) fn has_period(&self) -> bool {
+    fn judge_event(&self, event: &Event) -> Verdict {
+        if !self.allows_any_id(&(event.id.get()..=event.id.get())) {
+            return Verdict::LeftOut;
+        }
+        let mut verdict = if self.has_period() { self.judge_time(event) } else { Verdict::Kept };
+        for clause in self.clauses() {
+            if verdict != Verdict::LeftOut {
+                verdict = verdict.max(clause.verdict(event, self.zone.as_ref()));
+            }
+        }
+        verdict
+    }
+
+    /// Returns the tests on values. All must hold.
+    pub(crate) fn clauses(&self) -> impl Iterator<Item = &AnyOf> {
+        self.users.iter().chain(&self.required).chain(&self.any)
+    }
+
+    /// Returns whether anything but an event's name and time matters.
+    pub(crate) fn looks_at_values(&self) -> bool {
+        self.ids.is_some() || self.clauses().next().is_some()
+    }
+
+    pub(crate) fn has_period(&self) -> bool {
         self.since.is_some() || self.until.is_some()
     }
 
-    fn needs_event(&self) -> bool {
-        self.has_period()
-            || self.users.is_some()
-            || !self.subjects.is_empty()
-            || !self.conditions.is_empty()
-            || !self.wildcards.is_empty()
-            || !self.any.is_empty()
-    }
-
-    fn judge_event(&self, event: &Event) -> Verdict {
-        let mut verdict = if self.has_period() { self.judge_time(event) } else { Verdict::Kept };
-        if let Some(users) = &self.users {
-            verdict = verdict.max(judge_users(event, users));
-        }
-        for subject in &self.subjects {
-            verdict = verdict.max(subject.verdict(event));
-        }
-        let judge = |condition: &Condition| condition.verdict(event, self.zone.as_ref());
-        for condition in self.conditions.iter().chain(&self.wildcards) {
-            verdict = verdict.max(judge(condition));
-        }
-        verdict.max(self.any.iter().map(judge).min().unwrap_or(Verdict::Kept))
-    }
-
+    #[inline]
     pub(crate) fn allows_name(&self, name: &str) -> bool {
         if self.names.is_none() && self.topics.is_none() {
             return true;
         }
         let kind = EventKind::from_name(name);
-        let is_wanted = |wanted: &String| {
-            matches_pattern(name, wanted) || kind.is_some_and(|kind| kind.name() == wanted)
+        let is_named = |names: &Vec<String>| {
+            kind.is_some_and(|kind| self.named_kinds[kind as usize])
+                || names.iter().any(|pattern| matches_pattern(name, pattern))
         };
         let has_topic =
             |topics: &Vec<Topic>| kind.is_some_and(|kind| topics.contains(&kind.topic()));
-        self.names.as_ref().is_none_or(|names| names.iter().any(is_wanted))
-            && self.topics.as_ref().is_none_or(has_topic)
+        self.names.as_ref().is_none_or(is_named) && self.topics.as_ref().is_none_or(has_topic)
+    }
+
+    #[inline]
+    pub(super) fn allows_any_id(&self, ids: &RangeInclusive<u64>) -> bool {
+        self.ids.as_ref().is_none_or(|ranges| {
+            let first = ranges.partition_point(|range| range.end() < ids.start());
+            ranges.get(first).is_some_and(|range| range.start() <= ids.end())
+        })
     }
 
     pub(super) fn is_within(&self, created: Timestamp) -> bool {
@@ -240,31 +233,29 @@ impl Filter {
     }
 
     fn judge_time(&self, event: &Event) -> Verdict {
+        let is_unreadable =
+            || COMMON[CREATED].looker_field().is_some_and(|it| event.unreadable(it).is_some());
         match event.created {
             Some(created) if self.is_within(created) => Verdict::Kept,
             Some(_) => Verdict::LeftOut,
-            None if COMMON[CREATED]
-                .looker_field()
-                .and_then(|field| event.unreadable(field))
-                .is_some() =>
-            {
-                Verdict::Unreadable
-            }
+            None if is_unreadable() => Verdict::Unreadable,
             None => Verdict::Timeless,
         }
     }
 }
 
-pub(crate) fn judge_users(event: &Event, users: &[UserId]) -> Verdict {
-    // With no wanted user, even an unreadable ID leaves no doubt.
-    if users.is_empty() {
-        return Verdict::LeftOut;
-    }
-    let is_wanted = |value: &Value<'_>| value.as_u64().map(|id| users.contains(&id.into()));
-    let is_sought = |attribute: &_| {
-        [USER, SUDO_USER].iter().any(|position| std::ptr::eq(attribute, &COMMON[*position]))
+/// Fails unless `value` has some `choices`, and each is of one of the `types`.
+pub fn check_subject(types: &[Type], choices: &[String], value: &str) -> Result<(), ParseError> {
+    let expected = match types.first() {
+        Some(Type::NumberId(_)) => "a numeric ID",
+        Some(Type::Ip) => "an IP address, or a range such as 10.0.0.0/8",
+        _ => "a value",
     };
-    Verdict::on_any(is_wanted, |visit| event.search_attributes(&is_sought, visit))
+    let misfit = choices.iter().find(|choice| !types.iter().any(|ty| fits(choice, *ty)));
+    match misfit.map(String::as_str).or(choices.is_empty().then_some(value)) {
+        Some(found) => Err(ParseError::new(expected, found, None)),
+        None => Ok(()),
+    }
 }
 
 /// Matches `name` against a pattern in which `*` stands for any text, including none.

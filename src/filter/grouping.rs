@@ -3,14 +3,15 @@
 use std::convert::Infallible;
 use std::str::FromStr;
 
+use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+use super::attribute_name::AttributeName;
 use super::key::Key;
-use super::name::AttributeName;
-use crate::catalogue::{NamedType, USER};
+use crate::catalogue::{NAME, NamedType, USER};
 use crate::generated::COMMON;
 use crate::schema::shared::spelling;
-use crate::{Event, EventKind, REDACTED, Value};
+use crate::{Event, EventKind, Value};
 
 /// One way to group events.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -55,8 +56,8 @@ impl Grouping {
             "hour" => Self::Hour,
             "week" => Self::Week,
             "month" => Self::Month,
-            _ => match AttributeName::new(name.strip_prefix("attributes.").unwrap_or(name)) {
-                attribute if attribute.is_event_name() => Self::Name,
+            _ => match AttributeName::new(name) {
+                attribute if attribute.common == Some(NAME) => Self::Name,
                 attribute => Self::Attribute(attribute),
             },
         }
@@ -85,67 +86,67 @@ impl Grouping {
         ty.named().filter(|named| is_certain && named.names.is_some())
     }
 
-    /// Returns the columns that the grouping looks at, in the form of `Filter::needed_columns`.
-    #[cfg(feature = "export")]
-    pub(crate) fn needed_columns(&self) -> Vec<Option<usize>> {
-        match self {
-            Self::Category => {
-                AttributeName::common_position("category").map(Some).into_iter().collect()
+    /// Returns the key of the group that `event` is in. Days and hours are those of `zone`, and a
+    /// secret is masked.
+    ///
+    /// Text keeps its letter case. `Query::count_by` also joins the keys that a filter takes as equal.
+    pub fn key(&self, event: &Event, zone: &TimeZone) -> Key {
+        if matches!(self, Self::Attribute(_)) && event.has_secret() {
+            let mut masked = event.clone();
+            masked.mask_secrets();
+            return self.unmasked_key(&masked, zone);
+        }
+        self.unmasked_key(event, zone)
+    }
+
+    pub(crate) fn unmasked_key(&self, event: &Event, zone: &TimeZone) -> Key {
+        let category = || event.common(COMMON.iter().position(|it| it.name == "category")?);
+        let key = match self {
+            Self::Name | Self::Topic => self.key_of_name(&event.name()),
+            Self::Category => category().map(Key::from_value),
+            Self::User => event.user_id.map(Key::from_user),
+            Self::Actor => event.actor().map(Key::from_user),
+            Self::Attribute(name) => attribute_key(name, event),
+            Self::Hour | Self::Day | Self::Week | Self::Month => {
+                event.created.and_then(|time| self.key_of_time(time, zone))
             }
-            Self::Actor => vec![Some(crate::catalogue::SUDO_USER)],
-            Self::Attribute(name) => name.needed_column().into_iter().collect(),
-            _ => Vec::new(),
+        };
+        key.unwrap_or(Key::Missing)
+    }
+
+    /// Returns the key of an event called `name`, if the name decides it.
+    #[inline]
+    pub(crate) fn key_of_name(&self, name: &str) -> Option<Key> {
+        match (self, EventKind::from_name(name)) {
+            (Self::Name, Some(kind)) if !kind.is_template() => Some(Key::Text(kind.name().into())),
+            (Self::Name, _) => Some(Key::Text(name.to_owned().into())),
+            (Self::Topic, Some(kind)) => Some(Key::Text(kind.topic().name().into())),
+            (Self::Topic, None) => Some(Key::Missing),
+            _ => None,
         }
     }
 
-    /// Returns the key of the group that `event` is in. Days and hours are those of `zone`.
-    pub fn key(&self, event: &Event, zone: &TimeZone) -> Key {
-        self.key_by_name(&event.name(), || event, zone)
-    }
-
-    /// Like [`key`](Self::key), but calls `event` only if the name does not decide. This is for
-    /// events that are built on demand.
-    #[doc(hidden)]
-    pub fn key_by_name<'e>(
-        &self,
-        name: &str,
-        event: impl FnOnce() -> &'e Event,
-        zone: &TimeZone,
-    ) -> Key {
-        let text = |text: String| Key::Text(text.into());
-        let local = |event: &Event| event.created.map(|created| zone.to_datetime(created));
-        let key = match self {
-            Self::Name => Some(Key::Text(
-                EventKind::from_exact_name(name)
-                    .map_or_else(|| name.to_owned().into(), |kind| kind.name().into()),
-            )),
-            Self::Topic => {
-                EventKind::from_name(name).map(|kind| Key::Text(kind.topic().name().into()))
-            }
-            Self::Category => AttributeName::common_value(event(), "category").map(Key::from_value),
-            Self::User => event().user_id.map(|user| Key::Whole(user.get().into())),
-            Self::Actor => event().actor().map(|user| Key::Whole(user.get().into())),
-            Self::Day => local(event()).map(|time| text(time.date().to_string())),
-            Self::Hour => {
-                local(event()).map(|time| text(time.strftime("%Y-%m-%d %H:00").to_string()))
-            }
-            Self::Week => local(event()).map(|time| text(time.strftime("%G-W%V").to_string())),
-            Self::Month => local(event()).map(|time| text(time.strftime("%Y-%m").to_string())),
-            Self::Attribute(name) => attribute_key(name, event()),
+    /// Returns the key of the span that `time` is in, if this groups by a span of time.
+    pub(crate) fn key_of_time(&self, time: Timestamp, zone: &TimeZone) -> Option<Key> {
+        let format = match self {
+            Self::Hour => "%Y-%m-%d %H:00",
+            Self::Day => "%Y-%m-%d",
+            Self::Week => "%G-W%V",
+            Self::Month => "%Y-%m",
+            _ => return None,
         };
-        key.unwrap_or(Key::Missing)
+        Some(Key::Text(zone.to_datetime(time).strftime(format).to_string().into()))
     }
 }
 
 fn attribute_key(name: &AttributeName, event: &Event) -> Option<Key> {
     let value = name.value(event)?;
-    if name.is_secret_in(event) {
-        return Some(Key::Text(REDACTED.into()));
-    }
-    let mut texts: Vec<&str> = name.untyped_values(event).collect();
-    if texts.iter().all(|text| value == Value::Text(text)) {
+    let mut texts: Vec<&str> = name.texts(event).collect();
+    if texts.is_empty() {
         return Some(Key::from_value(value));
     }
+    let ty = name.field(event.kind()).map(|field| field.ty);
+    texts.retain(|text| ty.and_then(|ty| ty.parse(text)).as_ref() != Some(&value));
     // Sorted, so that the order of an export's rows does not split a group.
     let first = value.to_string();
     texts.push(&first);

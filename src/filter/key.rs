@@ -7,6 +7,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use crate::Value;
+use crate::types::UserId;
 
 /// The value that the events of one group share. Flags sort first, then all numbers by value, then
 /// text, and a missing key last.
@@ -26,6 +27,10 @@ pub enum Key {
 }
 
 impl Key {
+    pub(crate) fn from_user(user: UserId) -> Self {
+        Self::Whole(user.get().into())
+    }
+
     pub(super) fn from_value(value: Value<'_>) -> Self {
         match value {
             Value::Bool(flag) => Self::Bool(flag),
@@ -35,6 +40,7 @@ impl Key {
                 .to_string()
                 .parse()
                 .map_or_else(|_| Self::Fraction(value.to_string()), Self::Whole),
+            Value::Ip(address) => Self::Text(address.to_canonical().to_string().into()),
             _ => Self::Text(value.to_string().into()),
         }
     }

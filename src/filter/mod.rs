@@ -1,14 +1,22 @@
 //! Filters and groupings, and what a filter allows a reader to skip. The public ones are part of
 //! [`query`](crate::query).
+//!
+//! A [`Filter`] tests an event's name, its time, and some *clauses*, all of which must hold. A
+//! clause is an `AnyOf`: predicates of which one must hold. Every way to filter on values, be it
+//! by user, by subject or by a [`Condition`], becomes a `Predicate`.
 
 // Each of these imports only from those above it.
+mod attribute_name;
+pub(crate) mod folding;
 mod key;
-mod name;
+mod kinds;
 mod verdict;
-mod wanted;
-mod wildcard;
 
-mod about;
+mod operand;
+pub(crate) mod wanted;
+
+mod predicate;
+
 mod condition;
 mod grouping;
 
@@ -17,14 +25,17 @@ mod criteria;
 #[cfg(feature = "export")]
 pub(crate) mod skip;
 
-pub use about::{kinds, type_with_names};
+pub use attribute_name::AttributeName;
 pub use condition::Condition;
 pub use criteria::Filter;
 pub use grouping::Grouping;
 pub use key::Key;
-pub use name::AttributeName;
+pub use kinds::{kinds, type_with_names};
 pub use verdict::Verdict;
 #[cfg(feature = "export")]
 pub(crate) use {
-    about::About, condition::Operator, criteria::judge_users, wanted::is_loosely_equal,
+    criteria::check_subject,
+    kinds::types_of_kind,
+    operand::{Operand, includes},
+    predicate::{Operator, Predicate},
 };

@@ -1,10 +1,5 @@
 //! The result of testing an event against a filter.
 
-use std::ops::ControlFlow;
-
-use crate::Value;
-use crate::schema::event::Seen;
-
 /// The result of testing an event against a [`Filter`](super::Filter). The verdict on several
 /// conditions is the greatest of their verdicts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -18,24 +13,4 @@ pub enum Verdict {
     Unreadable,
     /// A condition does not hold.
     LeftOut,
-}
-
-impl Verdict {
-    /// Returns `Kept` if any value that `search` visits is wanted. `is_wanted` returns `None` for a
-    /// value that it cannot judge.
-    pub(super) fn on_any(
-        is_wanted: impl Fn(&Value<'_>) -> Option<bool>,
-        search: impl FnOnce(&mut dyn FnMut(Seen<'_>) -> ControlFlow<()>) -> ControlFlow<()>,
-    ) -> Self {
-        let mut otherwise = Self::LeftOut;
-        let found = search(&mut |seen| {
-            match if let Seen::Value(value) = seen { is_wanted(value) } else { None } {
-                Some(true) => return ControlFlow::Break(()),
-                Some(false) => {}
-                None => otherwise = Self::Unreadable,
-            }
-            ControlFlow::Continue(())
-        });
-        if found.is_break() { Self::Kept } else { otherwise }
-    }
 }

@@ -1,172 +1,167 @@
-//! The value that a filter asks for. It is given as text, and parsed as the type of each attribute
-//! that it is compared with.
+//! The values that a filter asks for.
+//!
+//! They are given as text, and one name may have a different type in each event. So the text is
+//! parsed once as every type that it can be, into sets. Testing a value is then one lookup, however
+//! many values are wanted.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
+use std::fmt;
 use std::net::IpAddr;
 
+use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+use super::folding::{QUOTES, cleaned, folded, normalized};
 use crate::Value;
-use crate::catalogue::Type;
-use crate::schema::shared::spelling;
-use crate::schema::text::time::ParsedTime;
-use crate::schema::text::{self, AddressRange, number, time};
+use crate::catalogue::{NamedType, Type};
+use crate::schema::text::time::{self, ParsedTime};
+use crate::schema::text::{self, AddressRange, number};
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Default)]
 pub struct Wanted {
-    pub text: String,
-    /// Whether the text is one value, even if it looks like a list or a range.
-    is_literal: bool,
-    /// Whether every value is wanted, whatever the text is.
-    is_anything: bool,
-    /// Set for a loose reading, which accepts these values as well as the exact ones, and ignores
-    /// letter case and surrounding spaces.
-    alternatives: Option<Vec<String>>,
+    /// Each value as it was typed, without surrounding spaces or quotes.
+    pub choices: Vec<String>,
+    /// Whether text must be equal byte for byte.
+    pub is_exact: bool,
+    /// These are [`normalized`] unless `is_exact`.
+    pub(super) texts: BTreeSet<String>,
+    pub(super) wholes: BTreeSet<i128>,
+    /// The bits of each number as an `f64`.
+    pub(super) fractions: BTreeSet<u64>,
+    pub(super) flags: BTreeSet<bool>,
+    pub(super) addresses: BTreeSet<IpAddr>,
+    pub(super) ranges: Vec<AddressRange>,
+    /// These are parsed on use, because they depend on the filter's time zone.
+    pub(super) times: Vec<String>,
+    /// Further values that only count for one type: the IDs that a name stands for, and the other
+    /// spellings of an enum's value.
+    pub(super) by_type: Vec<(&'static NamedType, Wanted)>,
 }
 
 impl Wanted {
-    pub fn new(text: &str) -> Self {
-        Self { text: text.to_owned(), is_literal: false, is_anything: false, alternatives: None }
-    }
-
-    pub fn literal(text: &str) -> Self {
-        Self { is_literal: true, ..Self::new(text) }
-    }
-
-    #[cfg(feature = "export")]
-    pub fn anything() -> Self {
-        Self { is_anything: true, ..Self::new("") }
-    }
-
-    /// Returns a loose reading, which matches everything that `self` matches and more.
-    #[cfg(feature = "export")]
-    pub fn loosened(&self, mut alternatives: Vec<String>) -> Self {
-        alternatives.retain(|alternative| *alternative != self.text);
-        Self { alternatives: Some(alternatives), ..self.clone() }
-    }
-
-    pub fn is_literal(&self) -> bool {
-        self.is_literal
-    }
-
-    /// Returns the values that an attribute of type `ty` is compared with.
-    pub fn choices(&self, ty: Type) -> impl Iterator<Item = &str> {
-        let alternatives = self.alternatives.iter().flatten().map(String::as_str);
-        let is_valid = move |text: &&str| {
-            ty.parse(text).is_some() || (ty == Type::Ip && self.range(text).is_some())
-        };
-        self.exact_choices(ty).chain(alternatives.filter(is_valid))
-    }
-
-    /// Splits the text at commas, unless the whole is one value: any text, or a number like `1,200`.
-    fn exact_choices(&self, ty: Type) -> impl Iterator<Item = &str> {
-        let after_second_sign =
-            self.text.strip_prefix('=').filter(|_| ty != Type::Text && !self.is_literal);
-        let text = after_second_sign.unwrap_or(&self.text);
-        let is_several = !self.is_literal
-            && text.contains(',')
-            && (matches!(ty, Type::TextId(_) | Type::Enum(_)) || ty.parse(text).is_none());
-        let pieces = is_several.then(|| text.split(',').map(str::trim)).into_iter().flatten();
-        let may_be_whole = !is_several || ty.parse(text).is_some();
-        may_be_whole.then_some(text).into_iter().chain(pieces)
-    }
-
-    /// Returns each wanted value as it is stored, if values of type `ty` are only equal when they are
-    /// spelled alike.
-    #[cfg(feature = "export")]
-    pub fn written_values(&self, ty: Type) -> Option<Vec<String>> {
-        let is_exact = matches!(ty, Type::NumberId(_) | Type::Count | Type::Integer | Type::Bool);
-        let values = self.choices(ty).filter_map(|choice| Some(ty.parse(choice)?.to_string()));
-        (is_exact && !self.is_anything).then(|| values.collect())
-    }
-
-    /// Returns whether every choice is a valid value of type `ty`.
-    pub fn fits(&self, ty: Type) -> bool {
-        self.choices(ty).all(|choice| {
-            let is_range = ty == Type::Ip && self.range(choice).is_some();
-            is_range || (!ty.means_no_value(choice) && ty.parse(choice).is_some())
-        })
-    }
-
-    /// Returns a choice that looks like a typo of a value that `types` list, and a message that says
-    /// so. `place` names what has those types.
-    pub fn unlisted_choice(&self, types: &[Type], place: &str) -> Option<(&str, String)> {
-        let enums = || types.iter().copied().filter(|ty| matches!(ty, Type::Enum(_)));
-        let listed: Vec<&str> =
-            enums().filter_map(Type::named).flat_map(|it| it.values).copied().collect();
-        let has_several = self.text.contains(',');
-        let mut values = self.choices(enums().next()?).skip(has_several.into());
-        let value = values.find(|value| !listed.contains(value))?;
-        let cause = format!("the catalogue lists no `{value}` for `{place}`");
-        let is_closed = types.iter().all(|ty| ty.named().is_some_and(|named| !named.open));
-        let advice = match spelling::nearest(value, listed.iter().copied()) {
-            Some(near) => Some(format!("{cause}; did you mean `{near}`?")),
-            None => is_closed.then(|| format!("{cause}, only `{}`", listed.join("`, `"))),
-        };
-        Some((value, advice?))
-    }
-
-    /// Returns whether `value` equals one of the choices. `zone` applies to a time that states
-    /// none.
-    pub fn is(&self, value: &Value<'_>, ty: Type, zone: Option<&TimeZone>) -> bool {
-        if self.is_anything {
-            return true;
+    /// Reads what follows `=`: values with commas between them, or a second `=` and one exact value.
+    pub fn parse(text: &str) -> Self {
+        if let Some(exact) = text.strip_prefix('=') {
+            let mut wanted = Self { is_exact: true, ..Self::default() };
+            wanted.add(exact);
+            return wanted;
         }
-        self.choices(ty).any(|choice| match (value, read(choice, ty, zone)) {
-            (Value::Ip(address), Some(Value::Ip(wanted))) => {
-                address.to_canonical() == wanted.to_canonical()
+        let mut wanted = Self::default();
+        for piece in pieces(text) {
+            wanted.add(piece);
+            wanted.ranges.extend(AddressRange::parse(piece));
+        }
+        if !wanted.choices.is_empty() {
+            // The commas may also be part of one text.
+            wanted.texts.insert(normalized(text).into_owned());
+        }
+        wanted
+    }
+
+    /// Takes each text as one value, even if it looks like a list or a range.
+    pub fn each_of(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let mut wanted = Self::default();
+        texts.into_iter().for_each(|text| wanted.add(cleaned(text.as_ref())));
+        wanted
+    }
+
+    pub(super) fn add(&mut self, choice: &str) {
+        self.choices.push(choice.to_owned());
+        self.texts.insert(if self.is_exact { choice.into() } else { folded(choice).into() });
+        if !has_spaced_digits(choice) {
+            self.wholes.extend(whole(choice));
+            self.fractions.extend(number::float(choice).map(bits));
+        }
+        self.flags.extend(text::flag(choice));
+        self.addresses.extend(address(choice));
+        self.times.extend(moment(choice, None).map(|_| choice.to_owned()));
+    }
+
+    /// Also accepts `values` where an attribute has the type `ty`.
+    pub fn add_for_type(&mut self, ty: &'static NamedType, values: Self) {
+        match self.by_type.iter_mut().find(|(known, _)| std::ptr::eq(*known, ty)) {
+            Some((_, known)) => known.merge(values),
+            None => self.by_type.push((ty, values)),
+        }
+    }
+
+    /// Also accepts the values of `other`, which must be as exact as these.
+    pub fn merge(&mut self, other: Self) {
+        self.choices.extend(other.choices);
+        self.texts.extend(other.texts);
+        self.wholes.extend(other.wholes);
+        self.fractions.extend(other.fractions);
+        self.flags.extend(other.flags);
+        self.addresses.extend(other.addresses);
+        self.ranges.extend(other.ranges);
+        self.times.extend(other.times);
+        other.by_type.into_iter().for_each(|(ty, values)| self.add_for_type(ty, values));
+    }
+
+    /// Returns whether `value` is one of these. `ty` is `None` if the catalogue does not list its
+    /// attribute, and `zone` applies to a time that states none.
+    #[inline]
+    pub fn has(&self, value: &Value<'_>, ty: Option<Type>, zone: Option<&TimeZone>) -> bool {
+        let is_direct = match *value {
+            Value::Unsigned(number) => self.wholes.contains(&number.into()),
+            Value::Integer(number) => self.wholes.contains(&number.into()),
+            Value::Number(number) => self.fractions.contains(&bits(number)),
+            Value::Bool(flag) => self.flags.contains(&flag),
+            Value::Ip(address) => self.has_address(address.to_canonical()),
+            Value::Timestamp(time) => self.times.iter().any(|it| moment(it, zone) == Some(time)),
+            Value::Text(text) if self.is_exact => self.texts.contains(text),
+            Value::Text(text) => {
+                let may_be_address =
+                    !self.ranges.is_empty() || (ty.is_none() && !self.addresses.is_empty());
+                self.texts.contains(&*normalized(text))
+                    || (may_be_address && address(text).is_some_and(|it| self.has_address(it)))
             }
-            (Value::Ip(address), _) => self.range(choice).is_some_and(|range| range.has(*address)),
-            (Value::Text(text), Some(Value::Text(wanted))) => {
-                *text == wanted
-                    || self.is_other_spelling(text, wanted)
-                    || (self.alternatives.is_some() && is_loosely_equal(text, wanted))
-            }
-            (_, wanted) => wanted.as_ref() == Some(value),
+            Value::List(_) => false,
+        };
+        is_direct || self.has_for_type(value, ty)
+    }
+
+    #[inline]
+    fn has_for_type(&self, value: &Value<'_>, ty: Option<Type>) -> bool {
+        self.by_type.iter().any(|(named, values)| {
+            ty.is_none_or(|ty| ty.named().is_some_and(|ty| std::ptr::eq(ty, *named)))
+                && values.has(value, ty, None)
         })
     }
 
-    /// Returns whether `value` contains the text, in any letter case.
-    pub fn is_contained_in(&self, value: &Value<'_>) -> bool {
-        let value = value.to_string().to_lowercase();
-        let mut texts = [&self.text].into_iter().chain(self.alternatives.iter().flatten());
-        texts.any(|text| value.contains(&text.to_lowercase()))
+    fn has_address(&self, address: IpAddr) -> bool {
+        self.addresses.contains(&address) || self.ranges.iter().any(|range| range.has(address))
     }
 
-    /// Matches an email address in any letter case, and an IP address in text against a range.
-    fn is_other_spelling(&self, text: &str, wanted: &str) -> bool {
-        let is_in =
-            |range: AddressRange| text.parse().is_ok_and(|address: IpAddr| range.has(address));
-        (wanted.contains('@') && text.to_lowercase() == wanted.to_lowercase())
-            || self.range(wanted).is_some_and(is_in)
+    /// Returns whether `value` contains one of the texts, in any letter case.
+    pub fn is_contained_in(&self, value: &Value<'_>, ty: Option<Type>) -> bool {
+        let contains = |text: &str| {
+            let text = folded(text);
+            self.texts.iter().any(|wanted| text.contains(wanted))
+        };
+        value.as_str().map_or_else(|| contains(&value.to_string()), contains)
+            || self.has_for_type(value, ty)
     }
 
-    fn range(&self, text: &str) -> Option<AddressRange> {
-        AddressRange::parse(text).filter(|_| !self.is_literal)
-    }
-
-    /// Returns how `value` compares with the wanted value, if both are numbers or both are times.
+    /// Returns how `value` compares with the one wanted value, if both are numbers or both are times.
     pub fn order(&self, value: &Value<'_>, zone: Option<&TimeZone>) -> Option<Ordering> {
-        let whole =
-            |text| number::signed(text).map(i128::from).or(number::unsigned(text).map(i128::from));
-        let by_number = |own: i128| match whole(&self.text) {
-            Some(wanted) => Some(own.cmp(&wanted)),
-            None => (own as f64).partial_cmp(&number::float(&self.text)?),
+        let fraction = self.fractions.first().map(|bits| f64::from_bits(*bits));
+        let by_fraction =
+            |own: f64| own.partial_cmp(&fraction.or(self.wholes.first().map(|it| *it as f64))?);
+        let by_whole = |own: i128| match self.wholes.first() {
+            Some(wanted) => Some(own.cmp(wanted)),
+            None => by_fraction(own as f64),
         };
-        let by_fraction = |own: f64| {
-            own.partial_cmp(&number::float(&self.text).or(whole(&self.text).map(|it| it as f64))?)
-        };
-        let by_time = |own: jiff::Timestamp| {
-            Some(own.cmp(&read(&self.text, Type::Timestamp, zone)?.as_timestamp()?))
-        };
+        let by_time = |own: Timestamp| Some(own.cmp(&moment(self.times.first()?, zone)?));
         match *value {
-            Value::Integer(own) => by_number(own.into()),
-            Value::Unsigned(own) => by_number(own.into()),
+            Value::Integer(own) => by_whole(own.into()),
+            Value::Unsigned(own) => by_whole(own.into()),
             Value::Number(own) => by_fraction(own),
             Value::Timestamp(own) => by_time(own),
             // The attribute may be unlisted, or listed only as text.
             Value::Text(text) => match (whole(text), number::float(text)) {
-                (Some(own), _) => by_number(own),
+                (Some(own), _) => by_whole(own),
                 (_, Some(own)) => by_fraction(own),
                 _ => by_time(time::timestamp(text)?),
             },
@@ -174,36 +169,104 @@ impl Wanted {
         }
     }
 
-    /// Returns whether the text can be [compared](Self::order) with an attribute of type `ty`.
+    /// Returns each wanted value as each of `types`, or `None` if a range is among them.
+    #[cfg(feature = "export")]
+    pub fn values(
+        &self,
+        types: &[Type],
+        zone: Option<&TimeZone>,
+    ) -> Option<Vec<(Value<'_>, Type)>> {
+        let by_type = self.by_type.iter().flat_map(|(_, values)| &values.choices);
+        let texts = self.choices.iter().chain(&self.texts).chain(by_type);
+        let mut values = Vec::new();
+        for text in texts {
+            for ty in types.iter().copied().filter(|ty| fits(text, *ty)) {
+                let time =
+                    moment(text, zone).filter(|_| ty == Type::Timestamp).map(Value::Timestamp);
+                values.extend(time.or_else(|| ty.parse(text)).map(|value| (value, ty)));
+            }
+        }
+        self.ranges.is_empty().then_some(values)
+    }
+
+    /// Returns whether the value can be [compared](Self::order) with an attribute of type `ty`.
     pub fn is_bound_for(&self, ty: Type) -> bool {
-        let sample = match ty {
-            Type::Timestamp => Value::Timestamp(jiff::Timestamp::UNIX_EPOCH),
-            Type::Integer | Type::Count | Type::NumberId(_) => Value::Integer(0),
-            Type::Number | Type::Seconds | Type::Milliseconds => Value::Number(0.0),
-            _ => return false,
-        };
-        self.order(&sample, None).is_some()
+        let is_number = !self.wholes.is_empty() || !self.fractions.is_empty();
+        match ty {
+            Type::Timestamp => !self.times.is_empty(),
+            Type::NumberId(_) => is_number,
+            _ => is_number && is_quantity(ty),
+        }
     }
 }
 
-/// Compares two texts, ignoring letter case and surrounding spaces.
-pub fn is_loosely_equal(one: &str, other: &str) -> bool {
-    let (one, other) = (text::trim(one), text::trim(other));
-    if one.is_ascii() && other.is_ascii() {
-        return one.eq_ignore_ascii_case(other);
+/// The parsed sets follow from the other fields.
+impl PartialEq for Wanted {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.texts, self.is_exact, self.ranges.len(), &self.by_type)
+            == (&other.texts, other.is_exact, other.ranges.len(), &other.by_type)
     }
-    one.to_lowercase() == other.to_lowercase()
 }
 
-/// Parses `text` as `ty`. A date without a time means the start of that day.
-fn read<'t>(text: &'t str, ty: Type, zone: Option<&TimeZone>) -> Option<Value<'t>> {
-    if ty != Type::Timestamp {
-        return ty.parse(text);
+impl Eq for Wanted {}
+
+impl fmt::Debug for Wanted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.choices.fmt(f)
     }
+}
+
+/// Splits `text` at its commas, and drops empty pieces.
+pub fn pieces(text: &str) -> impl Iterator<Item = &str> {
+    let is_list = text.contains(',');
+    // In `"a,b"`, each piece has one of the quotes.
+    let is_padding = move |it: char| it.is_whitespace() || (is_list && QUOTES.contains(&it));
+    let pieces = cleaned(text).split(',').map(move |piece| piece.trim_matches(is_padding));
+    pieces.filter(|piece| !piece.is_empty())
+}
+
+/// Returns whether `choice` is a value of type `ty`, or a range of such values.
+pub fn fits(choice: &str, ty: Type) -> bool {
+    match ty {
+        Type::Ip if AddressRange::parse(choice).is_some() => true,
+        Type::Timestamp => moment(choice, None).is_some(),
+        _ => match ty.parse(choice).filter(|_| !ty.means_no_value(choice)) {
+            Some(value) => value.as_str().is_some() || !has_spaced_digits(choice),
+            None => false,
+        },
+    }
+}
+
+/// Returns whether values of type `ty` measure or count something, unlike an ID.
+pub fn is_quantity(ty: Type) -> bool {
+    matches!(ty, Type::Integer | Type::Count | Type::Number | Type::Seconds | Type::Milliseconds)
+}
+
+/// In an export, `7 120` is one number. In a filter, it is more likely two without their comma.
+fn has_spaced_digits(choice: &str) -> bool {
+    choice.trim().contains(char::is_whitespace)
+}
+
+fn whole(text: &str) -> Option<i128> {
+    number::unsigned(text).map(i128::from).or_else(|| number::signed(text).map(i128::from))
+}
+
+/// Adding zero turns -0 into 0.
+fn bits(number: f64) -> u64 {
+    (number + 0.0).to_bits()
+}
+
+fn address(text: &str) -> Option<IpAddr> {
+    Type::Ip.parse(text)?.as_ip().map(|address| address.to_canonical())
+}
+
+/// Parses a time. A date alone means the start of that day.
+fn moment(text: &str, zone: Option<&TimeZone>) -> Option<Timestamp> {
     let local = match ParsedTime::parse(text) {
-        Some(written) if written.offset.is_some() => return ty.parse(text),
+        Some(written) if written.offset.is_some() => return time::timestamp(text),
         Some(written) => written.certain()?,
-        None => text.parse::<jiff::civil::Date>().ok()?.into(),
+        // jiff would also take an ID such as 20260314 for a date.
+        None => text.parse::<jiff::civil::Date>().ok().filter(|_| text.contains('-'))?.into(),
     };
-    zone.unwrap_or(&TimeZone::UTC).to_timestamp(local).ok().map(Value::Timestamp)
+    zone.unwrap_or(&TimeZone::UTC).to_timestamp(local).ok()
 }

@@ -98,6 +98,12 @@ pub fn catalogue_fingerprint() -> u32 {
             for attribute in attributes {
                 let (name, aliases, ty) = (attribute.name, attribute.aliases, attribute.ty);
                 checksum.update(format!("\t{name}\t{}\t{ty}\n", aliases.join("\t")).as_bytes());
+                let values = ty.item().named().into_iter().flat_map(|named| named.listed());
+                for value in values.filter(|value| !value.aliases.is_empty()) {
+                    checksum.update(
+                        format!("\t\t{}\t{}\n", value.name, value.aliases.join("\t")).as_bytes(),
+                    );
+                }
             }
         }
         checksum.sum()
@@ -417,6 +423,16 @@ pub fn id_and_name(text: &str) -> Option<(u64, &str)> {
     Some((number::digits(cells[ID])?, text::trim(cells[NAME])))
 }
 
+/// The common attributes of the stored event at the start of `text`, if it has nothing else and they
+/// are spelled as this crate writes them.
+#[inline]
+pub fn bare_cells(text: &str) -> Option<CommonCells<'_>> {
+    let mut line = CanonicalLine::new(text, text.len());
+    let cells = line.leading_values(COMMON_LEN)?;
+    let rest = line.scanner.rest().strip_prefix(b",\"")?.strip_prefix(ATTRIBUTES.as_bytes())?;
+    rest.starts_with(b"\":{}}").then_some(cells)
+}
+
 /// A line that is known to be [canonical](is_canonical), so its values can be found without scanning
 /// all of it.
 #[derive(Clone, Copy)]
@@ -436,6 +452,11 @@ impl<'t> CanonicalLine<'t> {
     #[inline]
     fn bytes(&self) -> &'t [u8] {
         &self.scanner.text.as_bytes()[..self.length]
+    }
+
+    #[inline]
+    pub fn text(&self) -> &'t str {
+        &self.scanner.text[..self.length]
     }
 
     #[inline]

@@ -4,13 +4,15 @@ use std::fmt;
 
 use jiff::tz::TimeZone;
 
-use super::counts::{Counter, Counts};
+use super::counter::Counter;
+use super::counts::Counts;
 use super::error::Error;
 use super::matched::Match;
 use super::report::{Report, Warning};
 use super::request::Request;
-use super::run::{self, Callbacks};
+use super::run::{Hooks, Run};
 use super::when::When;
+use crate::archive::Cursor;
 use crate::export::Reader;
 use crate::filter::{Condition, Grouping};
 use crate::{Event, Topic};
@@ -18,8 +20,8 @@ use crate::{Event, Topic};
 /// A question about the events in exports or archives. Needs the `export` feature.
 ///
 /// It gives the same answers and warnings as the commands `log` and `summary`. Unlike a
-/// [`Filter`](crate::query::Filter), it accepts names in place of IDs and times such as `7d`, and
-/// it [reports](Report) when the answer may be misleading.
+/// [`Filter`](crate::query::Filter), it accepts names in place of IDs and times such as `7d`. It
+/// refuses a question whose answer would mislead, and [reports](Report) whether the answer is complete.
 ///
 /// An event is kept if all the filters hold. End with [`events`](Self::events),
 /// [`for_each`](Self::for_each), [`count_by`](Self::count_by) or [`fold`](Self::fold).
@@ -46,28 +48,24 @@ use crate::{Event, Topic};
 /// # Ok::<(), Error>(())
 /// ```
 ///
-/// # Example: an empty answer that should not be trusted
+/// # Example: a question that would wrongly find nothing
 ///
 /// ```
 /// # use looker_events::export::Reader;
 /// # use looker_events::query::{Error, Query};
-/// use looker_events::{Setting, query::WarningKind};
+/// let error = Query::new(Reader::new().file("examples/sample.csv"))
+///     .condition("added_permissions=admin".parse()?)
+///     .events()
+///     .unwrap_err();
 ///
-/// let answer = Query::new(Reader::new().file("examples/sample.csv"))
-///     .condition("added_permissions=Sudo".parse()?)
-///     .events()?;
-///
-/// assert!(answer.events.is_empty());
-/// let warning = &answer.report.warnings()[0];
-/// assert_eq!(warning.kind(), WarningKind::NearMiss);
-/// assert_eq!(warning.suggestion(), [Setting::Condition("added_permissions=sudo".into())]);
+/// assert!(error.to_string().contains("did you mean `administer`"));
 /// # Ok::<(), Error>(())
 /// ```
 #[must_use = "nothing is read until `events`, `for_each`, `count_by` or `fold` is called"]
 pub struct Query<'a> {
     reader: Reader<'a>,
     request: Request,
-    callbacks: Callbacks<'a>,
+    hooks: Hooks<'a>,
 }
 
 /// The result of [`Query::events`].
@@ -84,8 +82,8 @@ impl<'a> Query<'a> {
     /// Creates a query that keeps all of `reader`'s events. The reader's options and callbacks
     /// still apply.
     pub fn new(reader: Reader<'a>) -> Self {
-        let request = Request::new(reader.zone().unwrap_or(TimeZone::UTC));
-        Self { reader, request, callbacks: Callbacks::default() }
+        let request = Request::new(reader.options().zone.clone().unwrap_or(TimeZone::UTC));
+        Self { reader, request, hooks: Hooks::default() }
     }
 
     /// Keeps events with this name, in which `*` matches any text. Call it again to allow more: a
@@ -101,7 +99,8 @@ impl<'a> Query<'a> {
         self
     }
 
-    /// Keeps events whose `user_id` or `sudo_user_id` is this user. Call it again to allow more.
+    /// Keeps events whose `user_id` or `sudo_user_id` is this user, and the failed sign-ins that
+    /// offered one of their names. Call it again to allow more.
     ///
     /// `user` is an ID, a name or an email address, or several separated by commas. Names come from
     /// the archives, and from an export's own columns. To find a name in an export, the file is
@@ -161,6 +160,36 @@ impl<'a> Query<'a> {
         self
     }
 
+    /// Keeps only the events of an archive that are new since `cursor` was last committed.
+    ///
+    /// If the answer [is complete](Report::is_complete), the cursor moves past them. Call
+    /// [`Cursor::commit`] once you have handled the events, and until then they come again. An event
+    /// also comes again if it gains values, so store them by ID.
+    ///
+    /// ```
+    /// use std::error::Error;
+    /// use std::io::Write;
+    ///
+    /// use looker_events::archive::Cursor;
+    /// use looker_events::export::Reader;
+    /// use looker_events::query::Query;
+    ///
+    /// fn forward(out: &mut (impl Write + Send)) -> Result<(), Box<dyn Error + Send + Sync>> {
+    ///     let mut cursor = Cursor::open("feed.cursor")?;
+    ///     let query = Query::new(Reader::new().file("archive")).cursor(&mut cursor);
+    ///     let report = query.for_each(|event| -> Result<(), Box<dyn Error + Send + Sync>> {
+    ///         Ok(writeln!(out, "{event}")?)
+    ///     })?;
+    ///     report.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    ///     out.flush()?;
+    ///     Ok(cursor.commit()?)
+    /// }
+    /// ```
+    pub fn cursor(mut self, cursor: &'a mut Cursor) -> Self {
+        self.hooks.cursor = Some(cursor);
+        self
+    }
+
     /// Masks personal data and secrets in the events, as [`Event::redact`] does, and in names, keys,
     /// warnings and errors. The filters still see the real values.
     pub fn redact(mut self, redact: bool) -> Self {
@@ -177,14 +206,14 @@ impl<'a> Query<'a> {
     /// Sets a callback that receives each warning as soon as it is known, even if the query fails
     /// later. The [`Report`] has the warnings in any case.
     pub fn on_warning(mut self, callback: impl FnMut(&Warning) + Send + 'a) -> Self {
-        self.callbacks.on_warning = Some(Box::new(callback));
+        self.hooks.on_warning = Some(Box::new(callback));
         self
     }
 
     /// Sets a callback that now and then receives the number of events [searched](Report::searched)
     /// so far. [`Reader::on_progress`] counts bytes instead.
     pub fn on_searched(mut self, callback: impl FnMut(u64) + Send + 'a) -> Self {
-        self.callbacks.on_searched = Some(Box::new(callback));
+        self.hooks.on_searched = Some(Box::new(callback));
         self
     }
 
@@ -193,8 +222,9 @@ impl<'a> Query<'a> {
     ///
     /// # Errors
     ///
-    /// If an input cannot be read, or the filter is invalid or has an unknown or ambiguous name. An
-    /// unreadable row is only a warning.
+    /// If an input cannot be read or lacks a column that a filter looks at, or if a filter is
+    /// invalid, is ambiguous, excludes another, or has a name or value that is probably a slip. An
+    /// unreadable row only makes the answer [incomplete](Report::is_complete).
     pub fn events(self) -> Result<Answer, Error> {
         let mut events = Vec::new();
         let report = self.for_each(|event| {
@@ -229,7 +259,8 @@ impl<'a> Query<'a> {
         self.fold(Vec::new, add, |batch| batch.into_iter().try_for_each(&mut visit))
     }
 
-    /// Counts the matching events, with one group for each combination of keys.
+    /// Counts the matching events, with one group for each combination of keys. Text is in one
+    /// group whatever its letter case, as it is for a filter.
     ///
     /// ```
     /// # use looker_events::export::Reader;
@@ -246,21 +277,22 @@ impl<'a> Query<'a> {
     /// # Errors
     ///
     /// As for [`events`](Self::events), or if a grouping names an attribute that is neither in the
-    /// catalogue nor in any event.
+    /// catalogue nor in any event, or if the groups exceed the [memory limit](Reader::max_memory).
     pub fn count_by(self, groupings: impl IntoIterator<Item = Grouping>) -> Result<Counts, Error> {
-        let request = Request { groupings: Some(groupings.into_iter().collect()), ..self.request };
-        let mut total = Counter::new(&request);
-        let report = run::fold(
-            self.reader,
-            &request,
-            self.callbacks,
-            || Counter::new(&request),
+        let groupings = groupings.into_iter().collect();
+        let request = Request { is_counted: true, groupings, ..self.request };
+        let run = Run::new(self.reader, &request, self.hooks)
+            .map_err(|it| it.redacted_if(request.redact))?;
+        let (groupings, unbuilt, max_bytes) =
+            (run.groupings.clone(), run.unbuilt.clone(), run.max_memory());
+        let new_counter = || Counter::new(&request, &groupings);
+        let mut total = new_counter();
+        let report = run.fold(
+            new_counter,
             |batch, found| batch.add(&found),
-            |batch| {
-                total.merge(batch);
-                Ok::<(), Error>(())
-            },
+            |batch| total.merge(batch, max_bytes),
         )?;
+        unbuilt.lock().matches.iter().for_each(|(name, count)| total.add_unbuilt(name, *count));
         Ok(total.finish(report))
     }
 
@@ -299,7 +331,8 @@ impl<'a> Query<'a> {
         add: impl Fn(&mut T, Match<'_>) + Sync,
         collect: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<Report, E> {
-        run::fold(self.reader, &self.request, self.callbacks, start, add, collect)
+        let run = Run::new(self.reader, &self.request, self.hooks);
+        run.map_err(|error| error.redacted_if(self.request.redact))?.fold(start, add, collect)
     }
 }
 

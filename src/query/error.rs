@@ -2,13 +2,14 @@
 
 use std::fmt;
 
+use crate::io::limits::{MIB, has_room_for};
 use crate::schema::advice::{Message, Setting};
 use crate::{ParseError, export, printable};
 
 /// The reason that a [`Query`](super::Query) could not be answered.
-pub struct Error(Cause);
+pub struct Error(Inner);
 
-enum Cause {
+enum Inner {
     Read(export::Error),
     Query(ErrorKind, Message),
 }
@@ -19,18 +20,23 @@ enum Cause {
 pub enum ErrorKind {
     /// An input could not be read. [`Error::read_error`] usually has the details.
     Read,
-    /// A part of the filter is invalid, whatever the input holds.
+    /// A part of the filter is invalid, or excludes another part.
     InvalidFilter,
-    /// Neither the catalogue nor the input has an event type, attribute, person or other thing of
-    /// that name.
+    /// Neither the catalogue nor the input has an event type, attribute, value, person or other
+    /// thing of that name.
     UnknownName,
-    /// A name stands for more than one ID.
+    /// A name stands for more than one ID, or for both a common attribute and an event's own.
     AmbiguousName,
+    /// The [cursor](super::Query::cursor) cannot be used with this input or query.
+    Cursor,
+    /// The groups or the newest events need more memory than the
+    /// [reader's limit](crate::export::Reader::max_memory).
+    Limit,
 }
 
 impl Error {
     pub(super) fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
-        Self(Cause::Query(kind, message.into()))
+        Self(Inner::Query(kind, message.into()))
     }
 
     /// Creates an error that starts with the part of the query that caused it.
@@ -39,26 +45,44 @@ impl Error {
     }
 
     /// Masks whatever the error quotes from a file.
-    pub(super) fn redacted(self) -> Self {
+    pub(super) fn redacted_if(self, redact: bool) -> Self {
         match self.0 {
-            Cause::Read(error) => error.redacted().into(),
-            Cause::Query(..) => self,
+            Inner::Read(error) if redact => error.redacted().into(),
+            _ => self,
         }
+    }
+
+    /// Fails if `what` takes more than `max_bytes`, or if the system has no room for it to grow.
+    pub(super) fn check_memory(
+        what: &str,
+        bytes: usize,
+        max_bytes: usize,
+        fix: &str,
+    ) -> Result<(), Self> {
+        let message = if bytes > max_bytes {
+            let cause = format!("{what} exceed the memory limit of {} MiB", max_bytes / MIB);
+            Message::from(format!("{cause}; {fix}, or raise ")) + Setting::MaxMemory
+        } else if bytes > 64 * MIB && !has_room_for(bytes / 2) {
+            format!("the system is running out of memory for {what}; {fix}").into()
+        } else {
+            return Ok(());
+        };
+        Err(Self::new(ErrorKind::Limit, message))
     }
 
     /// Returns the kind of error.
     pub fn kind(&self) -> ErrorKind {
         match self.0 {
-            Cause::Read(_) => ErrorKind::Read,
-            Cause::Query(kind, _) => kind,
+            Inner::Read(_) => ErrorKind::Read,
+            Inner::Query(kind, _) => kind,
         }
     }
 
     /// Returns the reader's error, if the reader failed.
     pub fn read_error(&self) -> Option<&export::Error> {
         match &self.0 {
-            Cause::Read(error) => Some(error),
-            Cause::Query(..) => None,
+            Inner::Read(error) => Some(error),
+            Inner::Query(..) => None,
         }
     }
 
@@ -66,8 +90,8 @@ impl Error {
     #[must_use]
     pub fn with_setting_names(self, name: impl Fn(&Setting) -> String) -> Self {
         match self.0 {
-            Cause::Read(error) => error.with_setting_names(name).into(),
-            Cause::Query(kind, mut message) => {
+            Inner::Read(error) => error.with_setting_names(name).into(),
+            Inner::Query(kind, mut message) => {
                 message.rename_settings(name);
                 Self::new(kind, message)
             }
@@ -77,7 +101,7 @@ impl Error {
 
 impl From<export::Error> for Error {
     fn from(error: export::Error) -> Self {
-        Self(Cause::Read(error))
+        Self(Inner::Read(error))
     }
 }
 
@@ -91,8 +115,8 @@ impl From<ParseError> for Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Cause::Read(error) => error.fmt(f),
-            Cause::Query(_, message) => f.write_str(&printable(message.as_str())),
+            Inner::Read(error) => error.fmt(f),
+            Inner::Query(_, message) => f.write_str(&printable(message.as_str())),
         }
     }
 }

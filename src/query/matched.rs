@@ -3,95 +3,132 @@
 use std::cell::OnceCell;
 use std::fmt;
 
+use super::pulled_names::PulledNames;
 use crate::export::Record;
-use crate::{Event, Finding, Location, Names};
+use crate::io::builder::CommonCells;
+use crate::{Event, Finding, Location, Names, Value};
 
 /// An event that a [`Query`](super::Query) kept. See [`Query::fold`](super::Query::fold).
 pub struct Match<'a> {
-    source: Source<'a>,
-    names: &'a Names,
+    held: Held<'a>,
+    names: &'a PulledNames,
+    /// `None` unless the query redacts. The masked copy is made on first use.
+    masked: Option<OnceCell<Box<Event>>>,
 }
 
-enum Source<'a> {
-    Plain(Record<'a>),
-    /// The masked copy is made on first use.
-    Redacted(Record<'a>, OnceCell<Box<Event>>),
+enum Held<'a> {
+    Record(Record<'a>),
     Saved(Box<Saved>),
 }
 
 /// A match that outlives its batch, while the query looks for newer ones.
 pub(super) struct Saved {
     pub event: Event,
-    pub location: Location,
+    location: Location,
     findings: Vec<Finding>,
 }
 
+impl Saved {
+    pub fn new(record: Record<'_>) -> Self {
+        Self {
+            location: record.location(),
+            findings: record.findings(),
+            event: record.into_event(),
+        }
+    }
+
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        const PER_ALLOCATION: usize = 32;
+        let Event { extra, context, .. } = &self.event;
+        let text_bytes = |value: &Value<'_>| value.as_str().map_or(0, str::len) + PER_ALLOCATION;
+        let fields = self.event.attributes().map(|(_, it)| it.items().iter().map(text_bytes).sum());
+        let entries = extra
+            .iter()
+            .chain(context)
+            .map(|it| it.name.len() + it.value.len() + 3 * PER_ALLOCATION);
+        // A vector that doubles may have as much spare room as it has content.
+        2 * size_of::<Self>()
+            + fields.chain(entries).sum::<usize>()
+            + size_of_val(&self.findings[..])
+    }
+}
+
 impl<'a> Match<'a> {
-    pub(super) fn new(record: Record<'a>, names: &'a Names, redact: bool) -> Self {
-        let source =
-            if redact { Source::Redacted(record, OnceCell::new()) } else { Source::Plain(record) };
-        Self { source, names }
+    pub(super) fn new(record: Record<'a>, names: &'a PulledNames, redact: bool) -> Self {
+        Self { held: Held::Record(record), names, masked: redact.then(OnceCell::new) }
     }
 
-    pub(super) fn restore(saved: Saved, names: &'a Names) -> Self {
-        Self { source: Source::Saved(Box::new(saved)), names }
-    }
-
-    pub(super) fn save(self) -> Saved {
-        Saved { location: self.location(), findings: self.findings(), event: self.into_event() }
+    pub(super) fn restore(saved: Saved, names: &'a PulledNames, redact: bool) -> Self {
+        Self { held: Held::Saved(Box::new(saved)), names, masked: redact.then(OnceCell::new) }
     }
 
     /// Returns the event's name, without building the event if possible.
+    #[inline]
     pub(super) fn name(&self) -> std::borrow::Cow<'_, str> {
-        match &self.source {
-            Source::Plain(record) | Source::Redacted(record, _) => record.name().into(),
-            Source::Saved(saved) => saved.event.name(),
+        match &self.held {
+            Held::Record(record) => record.name().into(),
+            Held::Saved(saved) => saved.event.name(),
+        }
+    }
+
+    /// See `Record::bare_cells`.
+    #[inline]
+    pub(super) fn bare_cells(&self) -> Option<CommonCells<'_>> {
+        if let Held::Record(record) = &self.held { record.bare_cells() } else { None }
+    }
+
+    /// Returns the event with its real values, even if the query redacts.
+    pub(super) fn unmasked(&self) -> &Event {
+        match &self.held {
+            Held::Record(record) => record.event(),
+            Held::Saved(saved) => &saved.event,
         }
     }
 
     /// Returns the event, masked if the query [redacts](super::Query::redact).
     pub fn event(&self) -> &Event {
-        match &self.source {
-            Source::Plain(record) => record.event(),
-            Source::Redacted(record, copy) => {
-                copy.get_or_init(|| Box::new(redacted(record.event().clone())))
-            }
-            Source::Saved(saved) => &saved.event,
+        match &self.masked {
+            Some(copy) => copy.get_or_init(|| Box::new(redacted(self.unmasked().clone()))),
+            None => self.unmasked(),
         }
     }
 
     /// Returns the same event as [`event`](Self::event), by value.
     pub fn into_event(self) -> Event {
-        match self.source {
-            Source::Plain(record) => record.into_event(),
-            Source::Redacted(record, copy) => {
-                copy.into_inner().map_or_else(|| redacted(record.into_event()), |copy| *copy)
-            }
-            Source::Saved(saved) => saved.event,
+        let unmasked = || match self.held {
+            Held::Record(record) => record.into_event(),
+            Held::Saved(saved) => saved.event,
+        };
+        match self.masked {
+            Some(copy) => copy.into_inner().map_or_else(|| redacted(unmasked()), |copy| *copy),
+            None => unmasked(),
         }
     }
 
     /// Returns the names of the IDs in the Looker instance that this event comes from.
     pub fn names(&self) -> &'a Names {
-        self.names
+        self.names.for_event(|| self.location())
     }
 
     /// Returns the location of the event's first row.
     pub fn location(&self) -> Location {
-        match &self.source {
-            Source::Plain(record) | Source::Redacted(record, _) => record.location(),
-            Source::Saved(saved) => saved.location.clone(),
+        match &self.held {
+            Held::Record(record) => record.location(),
+            Held::Saved(saved) => saved.location.clone(),
         }
     }
 
     /// Returns the same as [`Record::findings`], masked if the query redacts.
     pub fn findings(&self) -> Vec<Finding> {
-        match &self.source {
-            Source::Plain(record) => record.findings(),
-            Source::Redacted(record, _) => {
-                record.findings().into_iter().map(Finding::redacted).collect()
-            }
-            Source::Saved(saved) => saved.findings.clone(),
+        let findings = match &self.held {
+            Held::Record(record) => record.findings(),
+            Held::Saved(saved) => saved.findings.clone(),
+        };
+        if self.masked.is_none() {
+            findings
+        } else {
+            findings.into_iter().map(Finding::redacted).collect()
         }
     }
 }

@@ -4,10 +4,10 @@
 //! # Query or Filter
 //!
 //! - A [`Query`] answers a whole question about files or archives, as the command does. It accepts
-//!   names in place of IDs and times such as `7d`, and warns when an answer may be misleading. It
+//!   names in place of IDs and times such as `7d`, and refuses to give a misleading answer. It
 //!   needs the `export` feature too.
 //! - A [`Filter`] tests events that you already have, and a [`Grouping`] gives each event the key
-//!   to count it under. They do exactly what they are told, and never warn.
+//!   to count it under. They do what they are told, and never refuse.
 //!
 //! When the types are known at compile time, [`Event::mentions`](crate::Event::mentions) is simpler.
 //!
@@ -26,58 +26,61 @@
 //!
 #![cfg_attr(not(feature = "export"), doc = "[`Query`]: crate#features")]
 
-// Each of these imports only from those above it.
+// A query runs in three steps. `plan` resolves names and times, and produces one filter. `refusals`
+// finds what is wrong with it. `run` reads the events. Each module imports only from those above it.
 #[cfg(feature = "export")]
 mod error;
-#[cfg(feature = "export")]
-mod report;
 #[cfg(feature = "export")]
 mod when;
 
 #[cfg(feature = "export")]
-mod matched;
+mod pulled_names;
 #[cfg(feature = "export")]
-mod names;
+mod report;
+
+#[cfg(feature = "export")]
+mod directory;
 #[cfg(feature = "export")]
 mod request;
 
-#[cfg(feature = "export")]
-mod contradictions;
 #[cfg(feature = "export")]
 mod term;
 
 #[cfg(feature = "export")]
 mod plan;
+#[cfg(feature = "export")]
+mod slips;
 
 #[cfg(feature = "export")]
-mod evidence;
-
-#[cfg(feature = "export")]
-mod archives;
-#[cfg(feature = "export")]
-mod explain;
+mod refusals;
 
 #[cfg(feature = "export")]
 mod counts;
 #[cfg(feature = "export")]
+mod matched;
+
+#[cfg(feature = "export")]
+mod counter;
+#[cfg(feature = "export")]
+mod newest;
+
+#[cfg(feature = "export")]
 mod run;
+#[cfg(feature = "export")]
+mod tally;
 
 #[cfg(feature = "export")]
 mod builder;
 
 #[cfg(feature = "export")]
-pub use builder::{Answer, Query};
-#[cfg(feature = "export")]
-pub use counts::{Counts, Group};
-#[cfg(feature = "export")]
-pub use error::{Error, ErrorKind};
-#[cfg(feature = "export")]
-pub use matched::Match;
-#[cfg(feature = "export")]
-pub use report::{Report, Warning, WarningKind};
-#[cfg(feature = "export")]
-pub use when::When;
-
+pub use self::{
+    builder::{Answer, Query},
+    counts::{Counts, Group},
+    error::{Error, ErrorKind},
+    matched::Match,
+    report::{Report, Warning, WarningKind},
+    when::When,
+};
 pub use crate::filter::{
     AttributeName, Condition, Filter, Grouping, Key, Verdict, kinds, type_with_names,
 };

@@ -2,10 +2,16 @@
 
 use std::fmt;
 use std::ops::RangeInclusive;
+use std::path::Path;
+use std::sync::Arc;
 
 use jiff::Timestamp;
 
+use super::error::Error;
+use super::pulled_names::PulledNames;
+use crate::archive::Archive;
 use crate::export::Notice;
+use crate::reader::FoundArchive;
 use crate::schema::advice::{Message, Setting};
 use crate::{Finding, Names, printable};
 
@@ -20,7 +26,8 @@ pub struct Report {
     pub(super) matched: u64,
     pub(super) unreadable_rows: u64,
     pub(super) period: Option<RangeInclusive<Timestamp>>,
-    pub(super) names: Names,
+    pub(super) names: Arc<PulledNames>,
+    pub(super) archives: Vec<FoundArchive>,
 }
 
 impl Report {
@@ -32,12 +39,14 @@ impl Report {
         &self.warnings
     }
 
-    /// Returns whether the answer is as complete as it can ever be. It is not if a row is
-    /// unreadable, or a notice [makes it incomplete](Notice::makes_incomplete). The command then
+    /// Returns whether the answer is as complete as it can ever be. It is not if a row or
+    /// the names that it needed are unreadable, or a notice [makes it incomplete](Notice::makes_incomplete). The command then
     /// exits with 1, and replaces no earlier output.
     pub fn is_complete(&self) -> bool {
-        let mut notices = self.warnings.iter().filter_map(Warning::notice);
-        self.unreadable_rows == 0 && !notices.any(Notice::makes_incomplete)
+        !self.warnings.iter().any(|warning| {
+            matches!(warning.kind, WarningKind::UnreadableRow | WarningKind::UnreadableNames)
+                || warning.notice().is_some_and(Notice::makes_incomplete)
+        })
     }
 
     /// Returns the number of events in the input, including those that an archive could skip.
@@ -64,12 +73,28 @@ impl Report {
     /// Returns the names that the archives hold, for [`Event::who_with`](crate::Event::who_with)
     /// and the like. If the archives come from different instances, these are only the names
     /// that all of them have for the same ID.
+    ///
+    /// They are read on first use, and there are none if that fails.
     pub fn names(&self) -> &Names {
-        &self.names
+        self.names.shared()
+    }
+
+    /// Like [`names`](Self::names), for a caller that cannot do without them.
+    ///
+    /// # Errors
+    ///
+    /// If an archive's file of names is damaged, or cannot be read.
+    pub fn try_names(&self) -> Result<&Names, Error> {
+        self.names.check_readable().map(|()| self.names())
+    }
+
+    /// Returns each archive in or below the inputs, with its folder.
+    pub fn archives(&self) -> impl Iterator<Item = (&Path, &Archive)> {
+        self.archives.iter().map(|(folder, archive)| (folder.as_path(), &**archive))
     }
 }
 
-/// A reason why an answer may be incomplete, or may not be what was meant.
+/// A reason why an answer may be incomplete.
 ///
 /// It displays as one line that is safe for a terminal. The wording may change between releases.
 #[derive(Clone, Debug, PartialEq)]
@@ -77,7 +102,6 @@ pub struct Warning {
     kind: WarningKind,
     content: Content,
     finding: Option<Finding>,
-    suggestion: Vec<Setting>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -90,13 +114,6 @@ enum Content {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum WarningKind {
-    /// A looser reading of the filter would change the answer: trimmed, in any letter case, split
-    /// into several values, with a name in place of an ID, or under an event's other name.
-    NearMiss,
-    /// Events passed the other filters, and none had a value for this one to test.
-    NothingToTest,
-    /// A name or value in the filter looks like a typo, has the wrong type, or contradicts another.
-    DoubtfulValue,
     /// Events were left out only because they have no time, or a value is unreadable or masked.
     LeftOutInDoubt,
     /// The reader has a [notice](Warning::notice), for example about a hole in an archive.
@@ -115,12 +132,7 @@ pub enum WarningKind {
 impl Warning {
     pub(super) fn new(kind: WarningKind, message: impl Into<Message>) -> Self {
         let content = Content::Message(message.into());
-        Self { kind, content, finding: None, suggestion: Vec::new() }
-    }
-
-    /// Creates a warning that starts with the part of the query that caused it.
-    pub(super) fn about(kind: WarningKind, part: &Setting, message: impl Into<Message>) -> Self {
-        Self::new(kind, Message::from(part.clone()) + ": " + message)
+        Self { kind, content, finding: None }
     }
 
     pub(super) fn from_notice(notice: Notice) -> Self {
@@ -128,7 +140,6 @@ impl Warning {
             kind: WarningKind::Notice,
             finding: notice.finding(),
             content: Content::Notice(notice),
-            suggestion: Vec::new(),
         }
     }
 
@@ -136,26 +147,9 @@ impl Warning {
         Self { finding, ..self }
     }
 
-    /// Ends the message with "; to `purpose`, use `suggestion`", unless there is no suggestion.
-    pub(super) fn suggesting(mut self, purpose: &str, suggestion: Vec<Setting>) -> Self {
-        if let Content::Message(message) = &mut self.content
-            && !suggestion.is_empty()
-        {
-            let start = std::mem::take(message) + format!("; to {purpose}, use");
-            *message = suggestion.iter().fold(start, |text, part| text + " " + part.clone());
-        }
-        Self { suggestion, ..self }
-    }
-
     /// Returns the kind of warning.
     pub fn kind(&self) -> WarningKind {
         self.kind
-    }
-
-    /// Returns the filters that ask for what was probably meant, in place of the one that the
-    /// warning is about. It may be empty.
-    pub fn suggestion(&self) -> &[Setting] {
-        &self.suggestion
     }
 
     /// Returns the reader's notice, if the kind is [`WarningKind::Notice`].
@@ -197,9 +191,4 @@ impl fmt::Display for Warning {
             (Content::Notice(notice), _) => notice.fmt(f),
         }
     }
-}
-
-/// Formats a number with its noun: `1 event`, `2 events`.
-pub(super) fn count(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

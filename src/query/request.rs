@@ -21,8 +21,9 @@ pub struct Request {
     pub zone: TimeZone,
     pub newest: Option<usize>,
     pub redact: bool,
-    /// Set if the events are only counted.
-    pub groupings: Option<Vec<Grouping>>,
+    /// Whether the events are only counted.
+    pub is_counted: bool,
+    pub groupings: Vec<Grouping>,
     pub group_times: bool,
 }
 
@@ -40,7 +41,8 @@ impl Request {
             zone,
             newest: None,
             redact: false,
-            groupings: None,
+            is_counted: false,
+            groupings: Vec::new(),
             group_times: false,
         }
     }

@@ -1,137 +1,41 @@
-//! One filter on the values in an event, with everything else that it might have meant.
-//!
-//! Each `user`, `about`, `condition` and `any` of a query becomes a [`Term`]. A term has one exact
-//! test, which decides the answer, and some loose readings, which only produce warnings. For
-//! `status=error,failure` on a text attribute, the exact test looks for that whole text, and one
-//! loose reading looks for `error` or `failure`.
+//! One filter of a query on the values in an event, and the reading of the names in it.
 
-use std::ops::ControlFlow;
-
-use jiff::tz::TimeZone;
-
-use super::names::attributes_with_names_of;
-use crate::Event;
-use crate::catalogue::{NamedType, SUDO_USER, Type, USER};
-use crate::filter::{About, Condition, Filter, Operator, Verdict, judge_users};
-use crate::generated::COMMON;
+use super::directory::{Directory, Effort, Index, attributes_with_names_of};
+use super::error::{Error, ErrorKind};
+use crate::catalogue::{NAME, NamedType, Type};
+use crate::filter::folding::cleaned;
+use crate::filter::wanted::{Wanted, fits};
+use crate::filter::{AttributeName, Operand, Operator, Predicate, check_subject};
 use crate::schema::advice::{Message, Setting};
-use crate::schema::event::Seen;
-use crate::types::UserId;
+use crate::{EventKind, Value};
 
-/// What people write between values when they mean "either".
-pub const SEPARATORS: [char; 2] = [',', '|'];
-
-/// The straight quotes, and the curly ones that come with text pasted from a document.
-const QUOTES: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
-
-/// One filter on the values in an event.
+/// One `user`, `about`, `condition` or `any` of a query.
 pub struct Term {
     /// The filter as the user wrote it.
     pub part: Setting,
-    pub exact: Test,
-    /// The first reading that changes the result for an event gets the blame.
-    pub readings: Vec<Reading>,
-    /// Passes every event that the exact test or a reading passes, for use in a prefilter.
-    pub widened: Test,
-    pub doubt: Option<Doubt>,
-    /// Whether the nothing-to-test rule applies.
-    pub needs_a_value: bool,
-}
-
-#[derive(Clone)]
-pub enum Test {
-    Users(Vec<UserId>),
-    About(About),
-    Condition(Condition),
-}
-
-/// Something else that the user may have meant by a term.
-pub struct Reading {
-    pub kind: ReadingKind,
-    pub test: Test,
-}
-
-pub enum ReadingKind {
-    /// The value without quotes or surrounding spaces, in any letter case.
-    Spelling,
-    /// Each piece between [`SEPARATORS`], read in the same way.
-    Commas,
-    /// The value as a name, with the filter that would find it.
-    Name(Setting),
-    /// A person's name in a text attribute, such as the one typed at a failed sign-in.
-    TypedName(&'static str),
-    /// The common attribute that an event's own attribute of the same name hides.
-    CommonAttribute(Condition),
-}
-
-/// A value that looks like a mistake.
-pub struct Doubt {
-    pub message: Message,
-    /// The doubt is dropped if an event passes this test.
-    pub unless: Option<Test>,
-}
-
-impl Test {
-    pub fn verdict(&self, event: &Event, zone: &TimeZone) -> Verdict {
-        match self {
-            Self::Users(users) => judge_users(event, users),
-            Self::About(about) => about.verdict(event),
-            Self::Condition(condition) => condition.verdict(event, Some(zone)),
-        }
-    }
-
-    /// Returns whether `event` has any value that this test looks at, readable or not.
-    pub fn has_value_in(&self, event: &Event) -> bool {
-        match self {
-            Self::Users(_) => [USER, SUDO_USER].into_iter().any(|position| {
-                let unreadable = || event.unreadable(COMMON[position].looker_field()?);
-                event.common(position).is_some() || unreadable().is_some()
-            }),
-            Self::About(about) => about.search(event, &mut |_| ControlFlow::Break(())).is_break(),
-            Self::Condition(condition) => condition.name().is_in(event),
-        }
-    }
-
-    /// Returns the text of each readable value that this test looks at.
-    pub fn values_in(&self, event: &Event) -> Vec<String> {
-        let mut values = Vec::new();
-        match self {
-            Self::Users(_) => {}
-            Self::Condition(condition) => values = condition.tested_values(event),
-            Self::About(about) => {
-                let _ = about.search(event, &mut |seen| {
-                    if let Seen::Value(value) = seen {
-                        values.push(value.to_string());
-                    }
-                    ControlFlow::Continue(())
-                });
-            }
-        }
-        values
-    }
-
-    pub fn add_to(self, filter: Filter) -> Filter {
-        match self {
-            Self::Users(users) => filter.users(users),
-            Self::About(about) => filter.with_subject(about),
-            Self::Condition(condition) => filter.condition(condition),
-        }
-    }
-
-    /// Returns a loose reading of a test on text. See `Wanted::loosened`.
-    fn loosened(&self, alternatives: Vec<String>) -> Self {
-        match self {
-            Self::Users(_) => self.clone(),
-            Self::About(about) => Self::About(about.loosened(alternatives)),
-            Self::Condition(condition) => Self::Condition(condition.loosened(alternatives)),
-        }
-    }
+    pub predicate: Predicate,
+    /// The wanted values as they were written.
+    text: String,
+    /// Other predicates that satisfy the term too, since they find the same thing by its name.
+    pub implied: Vec<Predicate>,
+    /// The wanted values that are not known IDs or names.
+    pub unknown: Vec<String>,
+    /// If the values were looked up among names, what to do about the first one that seems to be a
+    /// name but is not known.
+    pub missing_name: Option<(String, Message)>,
 }
 
 impl Term {
-    pub fn new(part: Setting, exact: Test) -> Self {
-        let widened = exact.clone();
-        Self { part, exact, readings: Vec::new(), widened, doubt: None, needs_a_value: true }
+    pub fn new(part: Setting, predicate: Predicate, text: &str) -> Self {
+        let unknown = predicate.wanted.choices.clone();
+        Self {
+            part,
+            predicate,
+            text: text.to_owned(),
+            implied: Vec::new(),
+            unknown,
+            missing_name: None,
+        }
     }
 
     /// Returns whether this is one of the terms of which only one has to hold.
@@ -139,107 +43,161 @@ impl Term {
         matches!(self.part, Setting::Any(_))
     }
 
-    /// Returns whether a loose reading keeps fewer events rather than more.
-    pub fn is_negated(&self) -> bool {
-        matches!(&self.exact, Test::Condition(it) if it.operator() == Operator::IsNot)
+    /// Returns all the wanted values as one text, commas included.
+    pub fn whole_value(&self) -> &str {
+        cleaned(&self.text)
     }
 
-    /// Returns a test for a prefilter that passes every event with a value for this term, unless
-    /// that would be most events or would lose a near miss.
-    pub fn presence(&self) -> Option<Test> {
-        let reads_text =
-            self.readings.iter().any(|it| matches!(it.kind, ReadingKind::TypedName(_)));
-        match &self.exact {
-            Test::Condition(it) => Some(Test::Condition(Condition::has_a_value(it.name().clone()))),
-            Test::About(about) if !reads_text => Some(Test::About(about.with_any_value())),
-            _ => None,
-        }
+    pub fn attribute(&self) -> Option<&AttributeName> {
+        if let Operand::Attribute(name) = &self.predicate.operand { Some(name) } else { None }
     }
 
-    /// Returns the value as the user typed it.
-    pub fn value(&self) -> &str {
-        match (&self.exact, &self.part) {
-            (Test::Condition(condition), _) => condition.value(),
-            (_, Setting::About { value, .. } | Setting::User(value)) => value,
-            _ => "",
-        }
-    }
-
-    /// Returns the same filter with another value, as a suggestion.
-    pub fn with_value(&self, value: &str) -> Setting {
-        match (&self.exact, &self.part) {
-            (Test::Condition(it), _) => self.with_condition(it.with_value(value).to_string()),
-            (_, Setting::About { kind, .. }) => {
-                Setting::About { kind: kind.clone(), value: value.to_owned() }
+    /// Returns whether the catalogue leaves it possible for an event of this type to meet the term.
+    pub fn allows(&self, kind: EventKind) -> bool {
+        let Predicate { operand, operator, wanted, .. } = &self.predicate;
+        match self.attribute() {
+            Some(name) if name.common == Some(NAME) && kind.is_template() => {
+                *operator != Operator::Is || wanted.choices.iter().any(|it| it.parse() == Ok(kind))
             }
-            _ => Setting::User(value.to_owned()),
+            Some(name) if name.common == Some(NAME) => {
+                let is_accepted = self.predicate.accepts(&Value::Text(kind.name()), None, None);
+                is_accepted == Some(*operator != Operator::IsNot)
+            }
+            Some(name) if name.attributes().next().is_none() || name.meanings().is_some() => true,
+            _ => !operand.types_in(kind).is_empty(),
         }
     }
 
-    /// Returns a suggestion to use `condition` in place of this term.
-    pub fn with_condition(&self, condition: String) -> Setting {
-        if self.is_optional() { Setting::Any(condition) } else { Setting::Condition(condition) }
+    /// Returns the types of the values that the term looks at, in events of the `chosen` types if
+    /// those have any.
+    pub fn types(&self, chosen: &[EventKind]) -> Vec<Type> {
+        let types = self.predicate.operand.types(chosen);
+        if types.is_empty() { self.predicate.operand.types(EventKind::ALL) } else { types }
     }
 
-    /// Adds the loose readings of `value`. If it is also a name, `named_ids` has the IDs with that
-    /// name and the filter to suggest.
-    pub fn add_value_readings(&mut self, value: &str, named_ids: Option<(Vec<String>, Setting)>) {
-        let is_plain_id = value.bytes().all(|byte| byte.is_ascii_digit());
-        if is_plain_id && named_ids.is_none() && matches!(self.exact, Test::About(_)) {
-            // There is no other way to read it, so events need not be tested twice.
-            return;
+    /// Makes each name stand for its ID. Fails if a name has several IDs, or if a user or a subject
+    /// is neither a name nor of its type.
+    pub fn resolve(
+        &mut self,
+        chosen: &[EventKind],
+        directory: &mut Directory<'_, '_>,
+    ) -> Result<(), Error> {
+        let (types, Predicate { operator, wanted, .. }) = (self.types(chosen), &self.predicate);
+        let takes_names =
+            !wanted.is_exact && (operator.is_equality() || *operator == Operator::Contains);
+        for ty in types.iter().filter(|_| takes_names) {
+            if let Some(named) = ty.named().filter(|named| named.names.is_some()) {
+                self.resolve_as(*ty, named, chosen, directory)?;
+            }
         }
-        let whole = Some(cleaned(value)).filter(|text| !text.is_empty());
-        let mut readings = vec![(ReadingKind::Spelling, Vec::from_iter(whole.map(str::to_owned)))];
-        if value.contains(SEPARATORS) {
-            readings.push((ReadingKind::Commas, pieces(value).map(str::to_owned).collect()));
+        if !self.is_subject() {
+            return Ok(());
         }
-        readings.extend(named_ids.map(|(ids, fix)| (ReadingKind::Name(fix), ids)));
-
-        let all = readings.iter().flat_map(|(_, values)| values.clone());
-        self.widened = self.exact.loosened(all.collect());
-        for (kind, values) in readings {
-            self.readings.push(Reading { kind, test: self.exact.loosened(values) });
+        let is_all_known = self.unknown.is_empty() && !self.predicate.wanted.choices.is_empty();
+        match (check_subject(&types, &self.unknown, &self.text), self.missing_name.take()) {
+            _ if is_all_known => Ok(()),
+            (Ok(()), missing_name) => {
+                self.missing_name = missing_name;
+                Ok(())
+            }
+            (Err(_), Some((name, advice))) => {
+                let cause =
+                    Message::from(format!("`{name}` is not a numeric ID or a known name; "));
+                Err(Error::about(ErrorKind::UnknownName, &self.part, cause + advice))
+            }
+            (Err(error), None) => {
+                Err(Error::about(ErrorKind::InvalidFilter, &self.part, error.to_string()))
+            }
         }
     }
 
-    /// Adds the readings that find `names` in text attributes. `ids` tests for the named IDs.
-    pub fn add_typed_name_readings(&mut self, ty: &NamedType, ids: &About, names: Vec<String>) {
-        let Some(first) = names.first() else { return };
-        for attribute in attributes_with_names_of(ty) {
-            let test = Condition::equals(attribute, first).loosened(names.clone());
-            let kind = ReadingKind::TypedName(attribute);
-            self.readings.push(Reading { kind, test: Test::Condition(test) });
+    /// Returns whether the term asks for a person or a thing, and not for one attribute.
+    fn is_subject(&self) -> bool {
+        matches!(self.predicate.operand, Operand::Users | Operand::Types(_))
+    }
+
+    fn resolve_as(
+        &mut self,
+        ty: Type,
+        named: &'static NamedType,
+        chosen: &[EventKind],
+        directory: &mut Directory<'_, '_>,
+    ) -> Result<(), Error> {
+        let is_search = self.predicate.operand == Operand::Everything
+            || self.predicate.operator == Operator::Contains;
+        let mut typed_in = attributes_with_names_of(named);
+        typed_in.retain(|name| {
+            self.is_subject() && chosen.iter().any(|it| it.attribute(name).is_some())
+        });
+        let effort = match self.unknown.iter().all(|choice| looks_like_an_id(choice, ty)) {
+            false if !is_search => Effort::Everything,
+            true if !is_search && typed_in.is_empty() => Effort::ArchivesOnly,
+            _ => Effort::IfExportsHaveNames,
+        };
+        let index = directory.index(named, effort)?;
+        if !is_search && self.unknown.len() > 1 && !index.ids_named(&self.text).is_empty() {
+            // The comma is part of one name.
+            self.predicate.wanted = Wanted::each_of([&self.text]);
+            self.unknown = vec![cleaned(&self.text).to_owned()];
         }
-        if !self.readings.is_empty() {
-            // One test for the IDs or the names, so that an archive is still searched only once.
-            let mut either = ids.loosened(names);
-            either.types.push(Type::Text);
-            self.widened = Test::About(either);
+
+        let mut ids: Vec<&str> = Vec::new();
+        let mut known = Vec::new();
+        for choice in &self.predicate.wanted.choices {
+            let id = as_id(choice, ty).filter(|id| index.has_id(id));
+            let found = match self.predicate.operator {
+                Operator::Contains => index.ids_containing(choice),
+                _ if id.is_some() => Vec::new(),
+                _ => index.ids_named(choice),
+            };
+            if found.len() > 1 && !is_search {
+                return Err(directory.ambiguous(&self.part, named, choice, found));
+            } else if id.is_some() || !found.is_empty() {
+                known.push(choice);
+            } else if !is_search && !looks_like_an_id(choice, ty) && self.missing_name.is_none() {
+                directory.check_absent(&self.part, named, choice)?;
+                self.missing_name = Some((choice.clone(), directory.advice(named, choice)));
+            }
+            ids.extend(found);
         }
+        known.sort_unstable();
+        self.unknown.retain(|choice| known.binary_search(&choice).is_err());
+        self.missing_name.take_if(|(name, _)| !self.unknown.contains(name));
+
+        let names = self.names_of_wanted(&index, &ids, ty);
+        for attribute in typed_in.into_iter().filter(|_| !names.is_empty()) {
+            self.imply(Operand::Attribute(AttributeName::new(attribute)), &names);
+        }
+        match self.predicate.operand {
+            _ if ids.is_empty() => {}
+            Operand::Everything => self.imply(Operand::Types(vec![ty]), &ids),
+            _ => self.predicate.wanted.add_for_type(named, Wanted::each_of(ids)),
+        }
+        Ok(())
+    }
+
+    /// Returns every name of the wanted IDs. `by_name` has those that were given as names.
+    fn names_of_wanted<'i>(&self, index: &'i Index, by_name: &[&str], ty: Type) -> Vec<&'i str> {
+        let given = self.predicate.wanted.choices.iter().filter_map(|choice| as_id(choice, ty));
+        let ids = given.chain(by_name.iter().map(|id| (*id).to_owned()));
+        ids.filter(|_| self.is_subject()).flat_map(|id| index.names_of(&id)).collect()
+    }
+
+    fn imply(&mut self, operand: Operand, values: &[&str]) {
+        let predicate = Predicate::new(operand, Operator::Is, Wanted::each_of(values));
+        self.implied.push(Predicate { is_implied: true, ..predicate });
     }
 }
 
-/// Returns the same condition on the common attribute that has the same plain name, if it is not
-/// already on that one.
-pub fn hidden_common(condition: &Condition) -> Option<Condition> {
-    let name = condition.name();
-    let common = COMMON.iter().find(|common| common.name == name.as_str());
-    Some(condition.with_name(common.filter(|_| name.common().is_none())?.looker_field()?))
+/// Returns `choice` as an ID of type `ty` is spelled among the names.
+fn as_id(choice: &str, ty: Type) -> Option<String> {
+    ty.parse(choice).filter(|_| fits(choice, ty)).map(|id| id.to_string())
 }
 
-/// Removes surrounding spaces, and quotes that the shell did not remove.
-pub fn cleaned(text: &str) -> &str {
-    let mut text = text.trim();
-    while let Some(inner) = text.strip_prefix(QUOTES).and_then(|rest| rest.strip_suffix(QUOTES)) {
-        text = inner.trim();
+/// Any text is a valid text ID, but Looker's are numbers, or have the form `model::name`.
+fn looks_like_an_id(choice: &str, ty: Type) -> bool {
+    match ty {
+        Type::TextId(_) => choice.parse::<u64>().is_ok() || choice.contains("::"),
+        _ => fits(choice, ty),
     }
-    text
-}
-
-/// Splits `text` at the separators, and drops empty pieces.
-pub fn pieces(text: &str) -> impl Iterator<Item = &str> {
-    let is_padding = |it: char| it.is_whitespace() || QUOTES.contains(&it);
-    let pieces = text.split(SEPARATORS).map(move |piece| piece.trim_matches(is_padding));
-    pieces.filter(|piece| !piece.is_empty())
 }

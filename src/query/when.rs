@@ -10,7 +10,7 @@ use jiff::{Span, Timestamp};
 use crate::ParseError;
 use crate::export::parse_time_zone;
 
-const EXPECTED: &str = "a day such as 2026-03-14 or yesterday, a time such as 2026-03-14T09:00Z, \
+const EXPECTED: &str = "a day such as 2026-03-14 or yesterday, a month such as 2026-03, a time such as 2026-03-14T09:00Z, \
     or a span such as 7d or 12h";
 
 /// The start or the end of a period.
@@ -18,6 +18,7 @@ const EXPECTED: &str = "a day such as 2026-03-14 or yesterday, a time such as 20
 /// | Text | Meaning |
 /// |---|---|
 /// | `2026-03-14`, `today`, `yesterday` | That whole day |
+/// | `2026-03` | That whole month |
 /// | `2026-03-14T09:00`, `now` | That moment |
 /// | `30min`, `12h`, `7d`, `2w` | That long before now |
 ///
@@ -43,6 +44,8 @@ pub struct When {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Form {
     Day(Date),
+    /// The month of this day, which is its first.
+    Month(Date),
     DaysAgo(i8),
     Local(DateTime),
     Exact(Timestamp),
@@ -51,16 +54,16 @@ enum Form {
 }
 
 impl When {
-    /// Returns the start of the day, or else the moment itself. `zone` applies unless the text
+    /// Returns the start of the day or month, or else the moment itself. `zone` applies unless the text
     /// named one.
     pub fn start(&self, now: Timestamp, zone: &TimeZone) -> Timestamp {
-        self.resolve(now, zone, |day| day)
+        self.resolve(now, zone, 0)
     }
 
-    /// Returns the start of the next day, or else the moment itself. `zone` applies unless the text
+    /// Returns the start of the next day or month, or else the moment itself. `zone` applies unless the text
     /// named one.
     pub fn end(&self, now: Timestamp, zone: &TimeZone) -> Timestamp {
-        self.resolve(now, zone, |day| day.tomorrow().unwrap_or(day))
+        self.resolve(now, zone, 1)
     }
 
     /// Returns the length of the span, if this was written as one, such as `12h`.
@@ -68,17 +71,19 @@ impl When {
         if let Form::Ago(span) = self.form { Some(span) } else { None }
     }
 
-    fn resolve(&self, now: Timestamp, zone: &TimeZone, boundary: fn(Date) -> Date) -> Timestamp {
+    /// `later` is the number of days or months to add, if this is a day or a month.
+    fn resolve(&self, now: Timestamp, zone: &TimeZone, later: i8) -> Timestamp {
         let zone = self.zone.as_ref().unwrap_or(zone);
         let local = match self.form {
             Form::Exact(moment) => return moment,
             Form::Now => return now,
             Form::Ago(span) => return now.checked_sub(span).unwrap_or(Timestamp::MIN),
             Form::Local(local) => local,
-            Form::Day(day) => boundary(day).into(),
+            Form::Day(day) => day.saturating_add(Span::new().days(later)).into(),
+            Form::Month(first) => first.saturating_add(Span::new().months(later)).into(),
             Form::DaysAgo(days) => {
                 let today = zone.to_datetime(now).date();
-                boundary(today.saturating_sub(Span::new().days(days))).into()
+                today.saturating_add(Span::new().days(later - days)).into()
             }
         };
         let nearest = if local.year() < 0 { Timestamp::MIN } else { Timestamp::MAX };
@@ -126,7 +131,9 @@ fn parse_form(text: &str) -> Option<Form> {
             text.parse().map(Form::Exact).or_else(|_| text.parse().map(Form::Local)).ok()
         }
         lower_case => {
-            parse_span(lower_case).map(Form::Ago).or_else(|| text.parse().map(Form::Day).ok())
+            let month = || format!("{text}-01").parse().map(Form::Month).ok();
+            let day = || text.parse().map(Form::Day).ok();
+            parse_span(lower_case).map(Form::Ago).or_else(day).or_else(month)
         }
     }
 }

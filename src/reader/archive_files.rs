@@ -18,7 +18,7 @@ use std::sync::{Mutex, PoisonError};
 use super::archive_lines::{Irregular, KeptLines, LineOptions, LineReader};
 use crate::Location;
 use crate::archive::EventFile;
-use crate::export::open::{Content, Input, Origin};
+use crate::export::{Content, Input, Origin};
 use crate::io::limits::MIB;
 use crate::io::{Error, ErrorKind, Refusal, parallel};
 
@@ -42,9 +42,11 @@ pub struct ArchiveFiles<'a> {
 /// What [`ArchiveFiles::take_first`] made of a file.
 pub enum Taken {
     Lines(KeptLines),
+    /// The manifest has the counts. See `OnUnbuilt`.
+    Counted(Vec<(Option<String>, u64)>),
     /// The file is irregular or shares IDs with another input, so it must be merged like an export.
     Export(Input<'static>),
-    /// Part of the file has been returned, and the rest cannot be read.
+    /// The file has gone, or part of it has been returned and the rest cannot be read.
     Interrupted(Error),
 }
 
@@ -55,8 +57,8 @@ struct WaitingFile<'a> {
     ids: RangeInclusive<u64>,
     /// Whether another archive file may hold some of those IDs too.
     overlaps: bool,
-    /// Whether its manifest entry shows that the query wants none of its events.
-    is_unwanted: bool,
+    /// All that the caller needs to know of its events, if its manifest entry has that.
+    counts: Option<Vec<(Option<String>, u64)>>,
     /// Whether some of its lines have been returned, so that it can no longer be read as an export.
     is_partly_taken: bool,
     state: Mutex<State<'a>>,
@@ -100,10 +102,9 @@ impl<'a> ArchiveFiles<'a> {
             self.upcoming.clear();
             return self.files.pop_front().map(WaitingFile::into_export);
         }
-        if first.is_unwanted {
+        if first.counts.is_some() {
             self.upcoming.clear();
-            let skipped = self.files.pop_front()?.file.contents?.events;
-            return Some(Taken::Lines(KeptLines { skipped, ..KeptLines::default() }));
+            return self.files.pop_front()?.counts.map(Taken::Counted);
         }
         self.choose_upcoming(is_shared);
         self.read_first();
@@ -116,8 +117,9 @@ impl<'a> ArchiveFiles<'a> {
     }
 
     fn choose_upcoming(&mut self, is_shared: &IsShared<'_>) {
-        let is_direct =
-            |file: &WaitingFile<'_>| !file.is_unwanted && !file.overlaps && !is_shared(&file.ids);
+        let is_direct = |file: &WaitingFile<'_>| {
+            file.counts.is_none() && !file.overlaps && !is_shared(&file.ids)
+        };
         let positions = (0..self.files.len()).filter(|position| is_direct(&self.files[*position]));
         self.upcoming = positions.take(MOST_FILES_AHEAD.min(2 * self.threads)).collect();
     }
@@ -157,7 +159,7 @@ impl<'a> WaitingFile<'a> {
         Self {
             ids: listed_ids.unwrap_or(file.ids.clone()),
             overlaps: false,
-            is_unwanted: options.skipper.as_ref().is_some_and(|skipper| skipper.skips_file(&file)),
+            counts: counts_from_manifest(&file, options),
             state: Mutex::new(State::Unopened),
             is_partly_taken: false,
             is_ready: false.into(),
@@ -219,6 +221,28 @@ impl<'a> WaitingFile<'a> {
     }
 
     fn into_export(self) -> Taken {
+        if !self.file.path.exists() {
+            let cause = "this file of the archive has gone since the query started";
+            let fix = "a pull may have dropped or merged it, so run the query again";
+            let refusal = Refusal::new(ErrorKind::Io, cause, fix);
+            return Taken::Interrupted(refusal.in_file(&self.origin.name, 1));
+        }
         Taken::Export(Input { origin: self.origin, content: Content::Path(self.file.path) })
     }
+}
+
+/// Returns `None` if the file has to be read.
+fn counts_from_manifest(
+    file: &EventFile,
+    options: &LineOptions<'_>,
+) -> Option<Vec<(Option<String>, u64)>> {
+    let (contents, skipper) = (file.contents.as_ref()?, options.skipper.as_ref());
+    if skipper.is_some_and(|skipper| skipper.skips_file(file)) {
+        return Some(vec![(None, contents.events)]);
+    }
+    let only_name_matters = skipper.is_none_or(|skipper| skipper.only_name_matters_in(file));
+    let counts = contents.counts_by_name().filter(|_| options.only_counts && only_name_matters)?;
+    let is_allowed = |name: &&str| skipper.is_none_or(|it| it.allows_recorded_name(name));
+    let if_allowed = |name| Some(name).filter(is_allowed).map(str::to_owned);
+    Some(counts.map(|(name, count)| (if_allowed(name), count)).collect())
 }

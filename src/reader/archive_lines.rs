@@ -21,7 +21,7 @@ use crate::Location;
 use crate::archive::EventFile;
 use crate::archive::file::{Seal, checksum_of_stream};
 use crate::catalogue::{CREATED, NAME};
-use crate::export::open::{Progress, ProgressReader};
+use crate::export::{Progress, ProgressReader};
 use crate::filter::skip::{Literals, Skipper};
 use crate::io::clock::{Clock, starts_with_year};
 use crate::io::gzip::Gunzip;
@@ -42,8 +42,8 @@ pub struct LineOptions<'a> {
     pub skipper: Option<Skipper>,
     /// Whether a line may be kept without its own attributes.
     pub only_common_attributes: bool,
-    /// Stops reading each file once it has kept this many lines, without verifying its checksum.
-    pub sample_size: Option<u64>,
+    /// Whether the number of events of each name can take the place of a file.
+    pub only_counts: bool,
     pub clock: Clock,
     pub max_memory: usize,
     pub progress: Option<Progress<'a>>,
@@ -141,8 +141,6 @@ struct Chooser {
     /// The IDs that the next line may have.
     next_ids: RangeInclusive<u64>,
     line_number: u64,
-    /// How many lines were kept, including those that have been taken.
-    kept_count: u64,
     kept: KeptLines,
 }
 
@@ -171,7 +169,6 @@ impl<'a> LineReader<'a> {
                 is_canonical: crc.is_some(),
                 next_ids: ids,
                 line_number: 0,
-                kept_count: 0,
                 kept: KeptLines::default(),
             },
         })
@@ -181,7 +178,7 @@ impl<'a> LineReader<'a> {
         self.chooser.kept.bytes
     }
 
-    /// Whether the file has ended with the right gzip checksum, or the requested sample is complete.
+    /// Whether the file has ended with the right gzip checksum.
     pub fn has_ended(&self) -> bool {
         self.has_ended
     }
@@ -213,8 +210,7 @@ impl<'a> LineReader<'a> {
         self.buffer.copy_within(used..self.filled, 0);
         self.filled -= used;
 
-        let has_sample = options.sample_size.is_some_and(|size| self.chooser.kept_count >= size);
-        self.has_ended = is_last || has_sample;
+        self.has_ended = is_last;
         if self.kept_bytes() >= PART_BYTES {
             self.check_integrity().map_err(|_| Irregular)?;
         }
@@ -322,7 +318,7 @@ impl Chooser {
             Some(Some(choice)) => choice,
             _ => {
                 self.scan_and_check(text, length, stored)?;
-                choose_scanned(text, stored, options)
+                choose_scanned(&text[..length], stored, options)
             }
         };
         match choice {
@@ -374,7 +370,6 @@ impl Chooser {
             buffers.text.extend([start, end]);
         }
         self.kept.bytes += length;
-        self.kept_count += 1;
     }
 }
 
@@ -406,10 +401,10 @@ fn choose_canonical(text: &str, length: usize, options: &LineOptions<'_>) -> Opt
     Some(common_length.flatten().map_or(Choice::Keep, Choice::KeepCommon))
 }
 
-/// Chooses for the line that was scanned from the start of `text`.
+/// Chooses for the line that was scanned from `text`.
 #[inline]
 fn choose_scanned(text: &str, line: &StoredLine<'_>, options: &LineOptions<'_>) -> Choice {
-    if options.skipper.as_ref().is_some_and(|skipper| skipper.skips_line(line)) {
+    if options.skipper.as_ref().is_some_and(|skipper| skipper.skips_line(text, line)) {
         return Choice::Skip;
     }
     let may_cut = options.only_common_attributes && text.starts_with('{');

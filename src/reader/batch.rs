@@ -9,9 +9,10 @@ use std::vec;
 
 use super::archive_lines::LineBlock;
 use super::selection::Selection;
-use crate::export::merge::{Assembled, RowStore, RunRef};
+use crate::export::{Assembled, RowStore, RunRef};
+use crate::io::builder::CommonCells;
 use crate::io::clock::Clock;
-use crate::io::stored_line::{StoredLine, id_and_name};
+use crate::io::stored_line::{StoredLine, bare_cells, id_and_name};
 use crate::io::{Error, ErrorKind, Refusal};
 use crate::types::EventId;
 use crate::{Event, EventKind, Finding, Location, Payload};
@@ -28,12 +29,12 @@ const MOST_BLOCKS: usize = 5;
 ///
 /// It yields the same errors as [`Events`](super::Events).
 pub struct Batch<'a> {
-    source: Source<'a>,
+    items: BatchItems<'a>,
     selection: &'a Selection,
 }
 
 #[allow(clippy::large_enum_variant, reason = "there is one for thousands of events")]
-enum Source<'a> {
+enum BatchItems<'a> {
     Rows(Rows<'a>),
     Lines(Lines<'a>),
 }
@@ -77,7 +78,7 @@ impl<'a> Batch<'a> {
             let findings = unreadable.drain(..unreadable.len().min(MOST_RUNS));
             Rows { store, runs: &[], queued: findings.map(Error::unreadable).map(Err).collect() }
         };
-        Some(Self { source: Source::Rows(rows), selection })
+        Some(Self { items: BatchItems::Rows(rows), selection })
     }
 
     /// Takes the blocks for one batch from the start of `blocks`. Batches shrink as the blocks run
@@ -93,7 +94,7 @@ impl<'a> Batch<'a> {
         selection: &'a Selection,
     ) -> Self {
         let lines = Lines { blocks, next_index: 0, clock, stored: StoredLine::default() };
-        Self { source: Source::Lines(lines), selection }
+        Self { items: BatchItems::Lines(lines), selection }
     }
 }
 
@@ -143,9 +144,11 @@ impl<'a> Iterator for Batch<'a> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let parts = match &mut self.source {
-                Source::Rows(rows) => rows.next()?.map(Parts::Rows),
-                Source::Lines(lines) => lines.next(self.selection.is_lazy)?.map(Parts::Line),
+            let parts = match &mut self.items {
+                BatchItems::Rows(rows) => {
+                    rows.next()?.inspect(|it| self.selection.note_if_bare(it)).map(Parts::Rows)
+                }
+                BatchItems::Lines(lines) => lines.next(self.selection.is_lazy)?.map(Parts::Line),
             };
             match parts.map(Record) {
                 Ok(record) if !self.selection.keeps(record.name(), || record.event()) => {}
@@ -232,6 +235,14 @@ impl Record<'_> {
             Parts::Rows(rows) => rows.event(),
             Parts::Line(line) => line.event(),
         }
+    }
+
+    /// The text of the common attributes, if that is all there is to the event and it has not been
+    /// built. Reading it is much faster than building the event.
+    #[inline]
+    pub(crate) fn bare_cells(&self) -> Option<CommonCells<'_>> {
+        let Parts::Line(line) = &self.0 else { return None };
+        bare_cells(line.block.text_from(line.index)?)
     }
 
     /// Converts the record into its event.

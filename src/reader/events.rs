@@ -8,14 +8,15 @@ use super::archive_lines::LineBlock;
 use super::batch::{Batch, Record};
 use super::join::{Chunk, Join};
 use super::selection::Selection;
-use crate::export::merge::Ready;
+use crate::export::Ready;
 use crate::io::Error;
 use crate::{Event, Finding};
 
 /// The events of an export, from [`read`](crate::export::read) or
 /// [`Reader::events`](super::Reader::events).
 ///
-/// It continues after an [unreadable row](Error::finding), and ends after any other error.
+/// It continues after an [unreadable row](Error::finding), and ends after any other error. If events
+/// are missing, the last item is an error, unless [`on_notice`](super::Reader::on_notice) is set.
 pub struct Events<'a>(Stream<'a, Event>);
 
 /// The findings of an export, from [`Reader::findings`](super::Reader::findings).
@@ -130,8 +131,7 @@ impl<'a, T> Stream<'a, T> {
         match join.next_chunk() {
             Ok(Some(chunk)) => self.chunk = chunk.into(),
             Ok(None) => {
-                self.selection.notice().into_iter().for_each(|it| join.callbacks.notify(it));
-                let outcome = join.callbacks.finish(self.from_finding.is_some());
+                let outcome = join.finish(&self.selection, self.from_finding.is_some());
                 self.take_findings();
                 self.items.extend(outcome.err().map(Err));
                 self.join = None;

@@ -1,49 +1,64 @@
-//! Lists the folders among a reader's inputs, and separates the files of archives from the exports.
+//! Finds what a reader's inputs are. This is the only code that lists folders or looks for archives.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::archive::{Archive, EventFile, Scope, file, layout};
-use crate::export::open::{Content, Input, Origin, folder};
+use crate::archive::{Archive, EventFile, file, layout};
+use crate::export::{Content, Input, Origin, folder};
 use crate::io::{Error, Notice, NoticeKind, Refusal};
 
-/// A reader's inputs, with each folder replaced by the files below it.
+/// An archive among the inputs, and its folder.
+pub type FoundArchive = (PathBuf, Arc<Archive>);
+
 #[derive(Default)]
 pub struct Inputs<'a> {
+    /// The name of each input as it was given.
+    pub names: Vec<Arc<str>>,
+    /// The inputs that [`list`](Self::list) has yet to move into the fields below.
+    unlisted: Vec<Input<'a>>,
     pub exports: Vec<Input<'a>>,
+    pub archives: Vec<FoundArchive>,
     pub archive_files: Vec<(Origin, EventFile)>,
     pub notices: Vec<Notice>,
 }
 
 impl<'a> Inputs<'a> {
-    /// `scope` decides which gaps in an archive are worth a notice.
-    pub fn list(named: Vec<Input<'a>>, scope: Scope) -> Result<Self, Error> {
-        let mut inputs =
-            Self { notices: notices_for_named_files(&named, scope), ..Self::default() };
-        for input in named {
-            match &input.content {
-                Content::Path(path) if path.is_dir() => inputs
-                    .add_folder(path, &input.origin, scope)
-                    .map_err(|refusal| refusal.in_file(&input.origin.name, 1))?,
-                _ => inputs.exports.push(input),
-            }
-        }
-        Ok(inputs)
+    pub fn add(&mut self, name: &str, content: Content<'a>) {
+        self.unlisted.push(Input::named(name, self.names.len(), content));
+        self.names.push(name.into());
     }
 
-    fn add_folder(&mut self, path: &Path, origin: &Origin, scope: Scope) -> Result<(), Refusal> {
+    /// Replaces each folder with the files below it. A second call does nothing.
+    pub fn list(&mut self) -> Result<(), Error> {
+        let unlisted = std::mem::take(&mut self.unlisted);
+        self.archives.extend(archives_named_by_their_files(&unlisted));
+        for input in unlisted {
+            match &input.content {
+                Content::Path(path) if path.is_dir() => self
+                    .add_folder(path, &input.origin)
+                    .map_err(|refusal| refusal.in_file(&input.origin.name, 1))?,
+                _ => self.exports.push(input),
+            }
+        }
+        Ok(())
+    }
+
+    fn add_folder(&mut self, path: &Path, origin: &Origin) -> Result<(), Refusal> {
         let listing = folder::list(path, origin, &mut self.notices)?;
         // Any folder may be an archive, even one that has lost all its files.
         let mut archived: HashMap<PathBuf, EventFile> = HashMap::new();
-        for folder in &listing.folders {
-            let archive = Archive::open(folder).map_err(|error| {
+        for folder in listing.folders {
+            let archive = Archive::open(&folder).map_err(|error| {
                 io::Error::new(error.kind(), format!("{}: {error}", folder.display()))
             })?;
-            self.notices.extend(archive.notices(folder, scope));
-            let files = archive.into_files().into_iter().filter(starts_in_its_range);
-            archived.extend(files.map(|file| (file.path.clone(), file)));
+            let files = archive.event_files().iter().filter(|file| starts_in_its_range(file));
+            archived.extend(files.map(|file| (file.path.clone(), file.clone())));
+            if archive.is_archive() {
+                self.archives.push((folder, archive.into()));
+            }
         }
         if listing.files.is_empty() {
             self.notices.push(Notice::empty_container(&origin.name));
@@ -56,14 +71,41 @@ impl<'a> Inputs<'a> {
         }
         Ok(())
     }
+
+    /// The archive, if there is exactly one and no other input.
+    pub fn only_archive(&self) -> Option<&FoundArchive> {
+        let [archive] = &self.archives[..] else { return None };
+        (self.names.len() == 1 && self.exports.is_empty()).then_some(archive)
+    }
+
+    /// The files of the archives, for a second read.
+    pub fn archives_again(&self) -> Inputs<'static> {
+        let (names, archive_files) = (self.names.clone(), self.archive_files.clone());
+        Inputs { names, archive_files, ..Inputs::default() }
+    }
+
+    /// Each export that can be read a second time, unlike a stream or a pipe.
+    pub fn exports_again(&self) -> impl Iterator<Item = Input<'static>> {
+        self.exports.iter().filter_map(|input| match &input.content {
+            // A missing file is included, so that reading it reports the right error.
+            Content::Path(path) if path.is_file() || !path.exists() => {
+                Some(Input { origin: input.origin.clone(), content: Content::Path(path.clone()) })
+            }
+            _ => None,
+        })
+    }
+
+    pub fn of_exports(exports: Vec<Input<'a>>) -> Self {
+        let names = exports.iter().map(|input| input.origin.name.clone()).collect();
+        Self { names, exports, ..Self::default() }
+    }
 }
 
-/// Naming every file of an archive, as `archive/*.gz` does, asks about the whole archive. So its gaps
-/// get notices as if the folder had been named. The files are read as exports, which have no findings
-/// about holes, so each notice is of the kind `NotCovered`.
-fn notices_for_named_files(named: &[Input<'_>], scope: Scope) -> Vec<Notice> {
+/// Naming every file of an archive, as `archive/*.gz` does, asks about the whole archive. So its
+/// coverage and its names count, although the files are read as exports.
+fn archives_named_by_their_files(inputs: &[Input<'_>]) -> impl Iterator<Item = FoundArchive> {
     let mut names_by_folder: BTreeMap<&Path, HashSet<&OsStr>> = BTreeMap::new();
-    for input in named {
+    for input in inputs {
         if let Content::Path(path) = &input.content
             && let Some((folder, name)) = path.parent().zip(path.file_name())
             && name.to_str().and_then(layout::start).is_some()
@@ -72,16 +114,13 @@ fn notices_for_named_files(named: &[Input<'_>], scope: Scope) -> Vec<Notice> {
             names_by_folder.entry(folder).or_default().insert(name);
         }
     }
-    let mut notices = Vec::new();
-    for (folder, names) in names_by_folder {
+    names_by_folder.into_iter().filter_map(|(folder, names)| {
         // A file that cannot be read is reported when its turn comes.
-        let Ok(archive) = Archive::open(folder) else { continue };
+        let archive = Archive::open(folder).ok()?;
         let is_named = |path: &Path| path.file_name().is_some_and(|name| names.contains(name));
-        if archive.is_listed() && archive.files().all(is_named) {
-            notices.extend(archive.notices(folder, scope));
-        }
-    }
-    notices.into_iter().map(|notice| notice.with_kind(NoticeKind::NotCovered)).collect()
+        let is_whole = archive.is_listed() && archive.files().all(is_named);
+        is_whole.then(|| (folder.to_owned(), archive.into()))
+    })
 }
 
 /// A file that the manifest does not list could be a renamed copy, or anything else. Unless its first

@@ -17,17 +17,21 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::archive_files::{ArchiveFiles, Taken};
 use super::archive_lines::{LineBlock, LineOptions};
 use super::inputs::{Inputs, zipped_archive_notice};
+use super::needs::Needs;
+use super::selection::Selection;
 use crate::Finding;
-use crate::export::merge::{Merge, Options, Ready, Report};
-use crate::export::open::Input;
+use crate::export::{Input, Merge, MergeUpdate, Options, Ready};
 use crate::io::{Error, Notice, NoticeKind};
 
 pub type OnNotice<'a> = Box<dyn FnMut(Notice) + Send + 'a>;
-pub type OnSkipped = Box<dyn FnMut(u64) + Send>;
+/// Receives how many events of an archive were not built. With a name, they have that name and the
+/// filters keep them. Without one, the filters reject them.
+pub type OnUnbuilt<'a> = Box<dyn FnMut(Option<&str>, u64) + Send + 'a>;
 
 /// The next events in order of ID, all from one source.
 pub enum Chunk {
@@ -40,13 +44,15 @@ pub struct Join<'a> {
     pub exports: Merge<'a>,
     pub archives: ArchiveFiles<'a>,
     pub callbacks: Callbacks<'a>,
+    needs: Needs,
+    first_input: Arc<str>,
 }
 
 /// Passes on everything that is not an event.
 #[derive(Default)]
 pub struct Callbacks<'a> {
     pub on_notice: Option<OnNotice<'a>>,
-    pub on_skipped: Option<OnSkipped>,
+    pub on_unbuilt: Option<OnUnbuilt<'a>>,
     /// The findings for notices of holes and damaged files, until the caller takes them.
     pub findings: Vec<Finding>,
     /// The notices of missing events that no callback has received.
@@ -67,17 +73,14 @@ impl Callbacks<'_> {
         }
     }
 
-    /// Fails if events are missing and no callback has been told. `has_findings` says whether the
-    /// caller has received holes and damaged files as findings.
-    pub fn finish(&mut self, has_findings: bool) -> Result<(), Error> {
-        let is_news = |notice: &Notice| !has_findings || notice.finding().is_none();
-        self.unheard.drain(..).find(is_news).map_or(Ok(()), |notice| Err(notice.into_error()))
+    fn count_unbuilt(&mut self, name: Option<&str>, count: u64) {
+        self.on_unbuilt.iter_mut().for_each(|callback| callback(name, count));
     }
 
-    fn report(&mut self, report: Report<'_>) {
-        match report {
-            Report::Notice(notice) => self.notify(notice),
-            Report::DocumentRead(origin) => {
+    fn report(&mut self, update: MergeUpdate<'_>) {
+        match update {
+            MergeUpdate::Notice(notice) => self.notify(notice),
+            MergeUpdate::DocumentRead(origin) => {
                 if let Some(notice) = zipped_archive_notice(origin)
                     && self.zipped_archives.insert(notice.location().file.clone())
                 {
@@ -89,42 +92,66 @@ impl Callbacks<'_> {
 }
 
 impl<'a> Join<'a> {
+    /// `inputs` must have been listed, and must not be empty.
     pub fn new(
-        Inputs { exports, archive_files, notices }: Inputs<'a>,
+        inputs: Inputs<'a>,
         options: Options,
         line_options: LineOptions<'a>,
         mut callbacks: Callbacks<'a>,
+        needs: Needs,
     ) -> Self {
+        let Inputs { names, exports, archive_files, notices, .. } = inputs;
         notices.into_iter().for_each(|notice| callbacks.notify(notice));
         let threads = options.threads;
         let mut exports = Merge::new(exports, options, line_options.progress.clone());
         archive_files.iter().for_each(|(origin, _)| exports.expect_later(origin));
         let archives = ArchiveFiles::new(archive_files, line_options, threads);
-        Self { exports, archives, callbacks }
+        let first_input = names.into_iter().next().unwrap_or_default();
+        Self { exports, archives, callbacks, needs, first_input }
     }
 
     /// Returns `None` at the end. Do not call it again after an error.
     pub fn next_chunk(&mut self) -> Result<Option<Chunk>, Error> {
         loop {
             let next_file_start = self.archives.lowest_id();
-            let mut report = |report: Report<'_>| self.callbacks.report(report);
-            if let Some(ready) = self.exports.next_ready(next_file_start, &mut report)? {
+            let mut report = |update: MergeUpdate<'_>| self.callbacks.report(update);
+            let ready = self.exports.next_ready(next_file_start, &mut report)?;
+            self.needs.note(self.exports.take_columns());
+            if let Some(ready) = ready {
+                // Unless they are sorted, all exports are read before the first event is returned.
+                if !self.exports.options.is_sorted && !ready.runs.is_empty() {
+                    self.needs.check()?;
+                }
                 return Ok(Some(Chunk::Rows(ready)));
             }
             match self.archives.take_first(&|ids| self.exports.has_rows_in(ids)) {
-                None => return Ok(None),
+                None => return self.needs.check().map(|()| None),
                 Some(Taken::Export(file)) => self.merge_file(file, next_file_start)?,
                 Some(Taken::Interrupted(error)) => return Err(error),
-                Some(Taken::Lines(lines)) => {
-                    if let Some(on_skipped) = &mut self.callbacks.on_skipped {
-                        on_skipped(lines.skipped);
+                Some(Taken::Counted(counts)) => {
+                    for (name, count) in counts {
+                        self.callbacks.count_unbuilt(name.as_deref(), count);
                     }
+                }
+                Some(Taken::Lines(lines)) => {
+                    self.callbacks.count_unbuilt(None, lines.skipped);
                     if !lines.blocks.is_empty() {
                         return Ok(Some(Chunk::Lines(lines.blocks)));
                     }
                 }
             }
         }
+    }
+
+    /// Gives the last notices, and fails if events are missing and no callback has been told.
+    /// `has_findings` says whether the caller receives holes and damaged files as findings.
+    pub fn finish(&mut self, selection: &Selection, has_findings: bool) -> Result<(), Error> {
+        let notices = self.needs.notices(selection.is_any_event_bare.load(Relaxed));
+        for notice in notices.into_iter().chain(selection.notice(&self.first_input)) {
+            self.callbacks.notify(notice);
+        }
+        let is_news = |notice: &Notice| !has_findings || notice.finding().is_none();
+        self.callbacks.unheard.drain(..).find(is_news).map_or(Ok(()), |it| Err(it.into_error()))
     }
 
     /// Adds an archive's file to the merge. All events below `start` have been returned already.

@@ -7,11 +7,12 @@
 //! ```
 //!
 //! The upper row is in `export/`. The lower one is `archive_files` and `archive_lines`, which ask
-//! `query::skip` what they may leave out. Events are only built inside a [`Batch`], so that any thread
+//! `filter::skip` what they may leave out. Events are only built inside a [`Batch`], so that any thread
 //! can do it.
 
 // Each of these imports only from those above it.
 mod inputs;
+mod needs;
 mod selection;
 
 mod archive_lines;
@@ -34,12 +35,13 @@ use jiff::tz::TimeZone;
 use self::archive_lines::{LineOptions, SpareBuffers};
 pub use self::batch::{Batch, Record};
 pub use self::events::{Events, Findings};
-use self::inputs::Inputs;
+pub(crate) use self::inputs::{FoundArchive, Inputs};
 use self::join::{Callbacks, Chunk, Join, OnNotice};
+use self::needs::Needs;
 use self::selection::Selection;
-use crate::export::merge::{Options, Ready};
-use crate::export::open::{Content, Input, Progress, RowsAsJson};
-use crate::filter::skip::{self, Skipper};
+use crate::archive::Scope;
+use crate::export::{Content, Options, Progress, Ready, RowsAsJson};
+use crate::filter::skip::Skipper;
 use crate::filter::{Filter, Grouping};
 use crate::io::clock::DateOrder;
 use crate::io::{Error, ErrorKind, Notice, Refusal, parallel};
@@ -72,17 +74,15 @@ use crate::io::{Error, ErrorKind, Notice, Refusal, parallel};
 #[derive(Default)]
 #[must_use = "nothing is read until `events`, `findings` or `for_each_batch` is called"]
 pub struct Reader<'a> {
-    inputs: Vec<Input<'a>>,
+    inputs: Inputs<'a>,
     options: Options,
     columns: Vec<(String, String)>,
-    /// The filters that decide which events are returned.
-    filters: Vec<Filter>,
-    /// The filters that allow skipping. They include all of `filters`.
-    prefilters: Vec<Filter>,
-    lowest_id: u64,
-    sample_size: Option<u64>,
-    groups_by_attribute: bool,
+    selection: Selection,
+    needs: Needs,
+    /// Set for a cursor. The filters add the rest.
+    scope: Scope,
     only_common_attributes: bool,
+    only_counts: bool,
     callbacks: Callbacks<'a>,
     progress: Option<Progress<'a>>,
 }
@@ -100,11 +100,7 @@ impl<'a> Reader<'a> {
     /// in [`extra`](crate::Event::extra).
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
-        self.inputs.push(Input::named(
-            &path.display().to_string(),
-            self.inputs.len(),
-            Content::Path(path.to_owned()),
-        ));
+        self.inputs.add(&path.display().to_string(), Content::Path(path.to_owned()));
         self
     }
 
@@ -116,7 +112,7 @@ impl<'a> Reader<'a> {
     /// Adds any other source of bytes, which need not be buffered. Locations and messages
     /// call it `name`.
     pub fn stream(mut self, name: &str, bytes: impl Read + Send + 'a) -> Self {
-        self.inputs.push(Input::named(name, self.inputs.len(), Content::Stream(Box::new(bytes))));
+        self.inputs.add(name, Content::Stream(Box::new(bytes)));
         self
     }
 
@@ -172,7 +168,7 @@ impl<'a> Reader<'a> {
         self
     }
 
-    /// Sets the encoding of text that has no byte-order mark, by its
+    /// Sets the encoding of exports that have no byte-order mark, by its
     /// [label](https://encoding.spec.whatwg.org/#names-and-labels), such as `windows-1252`. The
     /// default is UTF-8.
     pub fn encoding(mut self, label: &str) -> Self {
@@ -180,7 +176,7 @@ impl<'a> Reader<'a> {
         self
     }
 
-    /// Accepts an export whose number of rows equals one of Looker's row limits as complete.
+    /// Accepts an export that only looks incomplete, such as one with exactly 500 rows.
     pub fn assume_complete(mut self, is_complete: bool) -> Self {
         self.options.assume_complete = is_complete;
         self
@@ -199,7 +195,8 @@ impl<'a> Reader<'a> {
     /// In an [archive](crate::archive), files and lines that cannot match are skipped, which is much
     /// faster. The result is the same as filtering afterwards. [Notices](Self::on_notice) report gaps
     /// in the filter's period, and events that were
-    /// [left out in doubt](crate::export::NoticeKind::LeftOutInDoubt).
+    /// [left out in doubt](crate::export::NoticeKind::LeftOutInDoubt). Reading fails if no input has
+    /// a column that the filter looks at.
     ///
     /// ```
     /// use looker_events::export::Reader;
@@ -212,25 +209,7 @@ impl<'a> Reader<'a> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn filter(mut self, filter: Filter) -> Self {
-        self.filters.push(filter.clone());
-        self.prefilter(filter)
-    }
-
-    /// Allows skipping as [`filter`](Self::filter) does, but leaves the verdict on each event to the
-    /// caller. An event that the filter certainly rejects may or may not be returned.
-    #[doc(hidden)]
-    pub fn prefilter(mut self, filter: Filter) -> Self {
-        self.options.needed_columns.extend(filter.needed_columns());
-        self.prefilters.extend(Some(filter).filter(|filter| *filter != Filter::new()));
-        self
-    }
-
-    /// Asks for a notice if an export lacks a column that `grouping` needs.
-    #[doc(hidden)]
-    pub fn for_grouping(mut self, grouping: &Grouping) -> Self {
-        self.options.needed_columns.extend(grouping.needed_columns());
-        self.groups_by_attribute |=
-            matches!(grouping, Grouping::Attribute(name) if name.common().is_none());
+        self.selection.filters.push(filter);
         self
     }
 
@@ -259,7 +238,10 @@ impl<'a> Reader<'a> {
     }
 
     /// Sets a callback for warnings about the input, such as a hole in an archive or an export that
-    /// Looker probably cut short. Without a callback, they are discarded.
+    /// Looker probably cut short.
+    ///
+    /// Without a callback, a hole or a notice that [makes the events incomplete](Notice::makes_incomplete)
+    /// becomes an [error](ErrorKind::Incomplete) after the last event. Other notices are discarded.
     pub fn on_notice(mut self, callback: impl FnMut(Notice) + Send + 'a) -> Self {
         self.callbacks.on_notice = Some(Box::new(callback));
         self
@@ -348,90 +330,122 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        selection.notice().into_iter().for_each(|notice| join.callbacks.notify(notice));
-        Ok(join.callbacks.finish(false)?)
+        Ok(join.finish(&selection, false)?)
     }
 
-    /// Allows the reader to skip the events of an archive whose IDs are below `id`.
-    pub(crate) fn skip_ids_below(self, id: u64) -> Self {
-        Self { lowest_id: self.lowest_id.max(id), ..self }
+    fn start(mut self) -> Result<(Join<'a>, Selection), Error> {
+        self.list()?;
+        let Self { mut inputs, options, mut selection, mut needs, .. } = self;
+        let filters: Vec<Filter> =
+            selection.all_filters().filter(|it| **it != Filter::new()).cloned().collect();
+        filters.iter().for_each(|filter| needs.add_filter(filter));
+        needs.has_archive = !inputs.archive_files.is_empty();
+        selection.needs_attributes = needs.has_attributes();
+        selection.is_lazy = self.only_common_attributes
+            && !selection.callers_filter.looks_at_values()
+            && selection.filters.iter().all(|it| *it == Filter::new());
+
+        let scope = Scope {
+            since: filters.iter().filter_map(|filter| filter.since).max(),
+            until: filters.iter().filter_map(|filter| filter.until).min(),
+            reads_attributes: selection.needs_attributes,
+            ..self.scope
+        };
+        for (folder, archive) in &inputs.archives {
+            inputs.notices.extend(archive.notices(folder, scope));
+        }
+        let clock = options.clock();
+        let line_options = LineOptions {
+            skipper: (!filters.is_empty()).then(|| Skipper::new(&filters, &clock.zone)),
+            only_common_attributes: selection.is_lazy,
+            only_counts: self.only_counts,
+            clock,
+            max_memory: options.max_memory,
+            progress: self.progress,
+            spare_buffers: SpareBuffers::default(),
+        };
+        Ok((Join::new(inputs, options, line_options, self.callbacks, needs), selection))
+    }
+}
+
+/// What a `Query` needs besides the public methods.
+impl<'a> Reader<'a> {
+    /// Checks the options, and finds the files and archives among the inputs.
+    pub(crate) fn list(&mut self) -> Result<&Inputs<'a>, Error> {
+        // Without this error, a forgotten argument would look like a clean audit.
+        if self.inputs.names.is_empty() {
+            let (cause, fix) = ("there is nothing to read", "name at least one file");
+            return Err(Refusal::new(ErrorKind::InvalidOption, cause, fix).at(None));
+        }
+        self.options.renames = Default::default();
+        self.columns.iter().for_each(|(header, field)| self.options.renames.add(header, field));
+        self.options.check().map_err(|refusal| refusal.at(None))?;
+        self.inputs.list().map(|()| &self.inputs)
     }
 
-    /// Allows the reader to stop in each file of an archive after this many events, before it knows
-    /// whether the file is damaged. That saves time and memory when only a sample is needed.
-    pub(crate) fn sample(self, size: u64) -> Self {
-        Self { sample_size: Some(size), ..self }
+    pub(crate) fn inputs(&self) -> &Inputs<'a> {
+        &self.inputs
     }
 
-    /// Sets a callback for the number of an archive's events that were skipped without being parsed.
-    pub(crate) fn on_skipped(mut self, callback: impl FnMut(u64) + Send + 'static) -> Self {
-        self.callbacks.on_skipped = Some(Box::new(callback));
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// A reader of other `inputs`, with the same options and filters. It discards its notices.
+    pub(crate) fn for_inputs(&self, inputs: Inputs<'static>) -> Reader<'static> {
+        let selection =
+            Selection { filters: self.selection.filters.clone(), ..Selection::default() };
+        let (options, columns) = (self.options.for_another_read(), self.columns.clone());
+        Reader { inputs, options, columns, selection, ..Reader::default() }.on_notice(drop)
+    }
+
+    /// Drops the filters.
+    pub(crate) fn unfiltered(self) -> Self {
+        Self { selection: Selection::default(), ..self }
+    }
+
+    /// Allows skipping what `filter` rejects, but leaves the verdict on each event to the caller.
+    pub(crate) fn skipping(mut self, filter: Filter) -> Self {
+        self.selection.callers_filter = filter;
         self
     }
 
-    /// The path of each input, or `None` for a stream.
-    pub(crate) fn paths(&self) -> Vec<Option<std::path::PathBuf>> {
-        let path = |input: &Input<'_>| match &input.content {
-            Content::Path(path) => Some(path.clone()),
-            _ => None,
-        };
-        self.inputs.iter().map(path).collect()
+    /// Declares that the events are only counted, in these groups. `needs_events` says whether
+    /// anything about an event matters besides its keys.
+    pub(crate) fn counting(mut self, groupings: &[Grouping], needs_events: bool) -> Self {
+        groupings.iter().for_each(|grouping| self.needs.add_grouping(grouping));
+        let is_by_name = |it: &Grouping| matches!(it, Grouping::Name | Grouping::Topic);
+        self.only_counts = !needs_events && groupings.iter().all(is_by_name);
+        self.only_common_attributes =
+            !groupings.iter().any(|it| matches!(it, Grouping::Attribute(_)));
+        self
     }
 
-    /// A reader that reads the same way, but has no inputs, filter or callbacks.
-    pub(crate) fn with_same_options(&self) -> Reader<'static> {
-        let options = self.options.for_another_read();
-        Reader { options, columns: self.columns.clone(), ..Reader::default() }
+    /// Declares that a cursor has seen the events up to `seen_to`, so that older holes are no news.
+    pub(crate) fn after_cursor(self, seen_to: Option<u64>) -> Self {
+        Self { scope: Scope { has_cursor: true, seen_to, ..self.scope }, ..self }
     }
 
-    pub(crate) fn has_filter(&self) -> bool {
-        !self.prefilters.is_empty() || self.only_common_attributes
+    pub(crate) fn on_unbuilt(
+        mut self,
+        callback: impl FnMut(Option<&str>, u64) + Send + 'a,
+    ) -> Self {
+        self.callbacks.on_unbuilt = Some(Box::new(callback));
+        self
     }
 
     pub(crate) fn take_on_notice(&mut self) -> Option<OnNotice<'a>> {
         self.callbacks.on_notice.take()
     }
-
-    pub(crate) fn zone(&self) -> Option<TimeZone> {
-        self.options.zone.clone()
-    }
-
-    fn start(mut self) -> Result<(Join<'a>, Selection), Error> {
-        // Without this error, a forgotten argument would look like a clean audit.
-        let Some(first_input) = self.inputs.first().map(|input| input.origin.name.clone()) else {
-            let (cause, fix) = ("there is nothing to read", "name at least one file");
-            return Err(Refusal::new(ErrorKind::InvalidOption, cause, fix).at(None));
-        };
-        self.columns.iter().for_each(|(header, field)| self.options.renames.add(header, field));
-        self.options.check().map_err(|refusal| refusal.at(None))?;
-
-        let mut scope = skip::scope(&self.prefilters);
-        scope.reads_attributes |= self.groups_by_attribute;
-        let inputs = Inputs::list(self.inputs, scope)?;
-        let clock = self.options.clock();
-        let only_common_attributes = self.only_common_attributes && self.prefilters.is_empty();
-        let line_options = LineOptions {
-            skipper: Skipper::new(&self.prefilters, self.lowest_id, &clock.zone),
-            only_common_attributes,
-            sample_size: self.sample_size,
-            clock,
-            max_memory: self.options.max_memory,
-            progress: self.progress,
-            spare_buffers: SpareBuffers::default(),
-        };
-        let selection = Selection::new(self.filters, only_common_attributes, first_input);
-        Ok((Join::new(inputs, self.options, line_options, self.callbacks), selection))
-    }
 }
 
 impl fmt::Debug for Reader<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let inputs: Vec<&str> = self.inputs.iter().map(|input| &*input.origin.name).collect();
         f.debug_struct("Reader")
-            .field("inputs", &inputs)
+            .field("inputs", &self.inputs.names)
             .field("options", &self.options)
             // A filter may hold a private value.
-            .field("has_filter", &self.has_filter())
+            .field("filters", &self.selection.filters.len())
             .finish_non_exhaustive()
     }
 }

@@ -1,7 +1,7 @@
 //! `Filter` and `Grouping`, on single events.
 
 use looker_events::jiff::tz::{TimeZone, offset};
-use looker_events::query::{Condition, Filter, Grouping, Key, Verdict};
+use looker_events::query::{Filter, Grouping, Key, Verdict};
 use looker_events::{Event, REDACTED};
 
 use crate::support::{UNLISTED, event};
@@ -10,7 +10,7 @@ use crate::support::{UNLISTED, event};
 fn kinds_are_named_after_their_types() {
     let query = event("run_query", &[("model", "shop"), ("status", "error"), ("look_id", "1200")]);
     for (kind, value) in
-        [("model", "shop"), ("ModelName", "shop"), ("query_status", "error"), ("Look", "1,200")]
+        [("model", "shop"), ("ModelName", "shop"), ("query_status", "error"), ("Look", "7,1200")]
     {
         assert!(Filter::new().about(kind, value).unwrap().keeps(&query), "{kind}");
     }
@@ -150,35 +150,5 @@ fn an_id_that_only_has_the_type_of_a_query_is_not_found_as_one() {
     {
         assert_eq!(about("query").verdict(&made(name)), Verdict::LeftOut);
         assert!(about(kind).keeps(&made(name)));
-    }
-}
-
-/// cargo-semver-checks ignores what the rustdoc hides, so this guards those methods instead.
-#[test]
-fn the_released_methods_that_the_rustdoc_hides_still_work() {
-    let (login, logout) = (event("login", &[]), event("logout", &[]));
-    let never_built = || -> &'static Event { panic!("the name decides") };
-    let logins = Filter::new().names(["login"]);
-    assert_eq!(logins.verdict_by_name("logout", never_built), Verdict::LeftOut);
-    let key = Grouping::Name.key_by_name("logout", never_built, &TimeZone::UTC);
-    assert_eq!(key, Grouping::Name.key(&logout, &TimeZone::UTC));
-    assert!(logins.keeps(&login));
-
-    let condition = |text: &str| text.parse::<Condition>().unwrap();
-    assert!(condition("user_id=1,200").warning().unwrap().contains("read as 1200"));
-    let (advice, literal) = condition("export_format=-json_fe").advice().unwrap();
-    assert!(advice.contains("`export_format!=json_fe`"), "{advice}");
-    assert_eq!(literal.to_string(), "export_format=-json_fe");
-
-    #[cfg(feature = "export")]
-    {
-        let (sender, notices) = std::sync::mpsc::channel();
-        let reader = looker_events::export::Reader::new()
-            .prefilter(logins)
-            .for_grouping(&Grouping::Day)
-            .on_notice(move |notice| sender.send(notice.to_string()).unwrap())
-            .stream("rows.csv", &b"event.id,event.name\n1,login\n"[..]);
-        assert_eq!(reader.events().unwrap().map(Result::unwrap).count(), 1);
-        assert!(notices.try_iter().any(|notice| notice.contains("event.created_time")));
     }
 }

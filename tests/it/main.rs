@@ -13,6 +13,7 @@ mod catalogue;
 mod collisions;
 mod dependents;
 mod editor_schema;
+mod layout;
 mod lints;
 mod mistakes;
 mod released;

@@ -139,10 +139,13 @@ fn any_filter() -> impl Strategy<Value = Filter> {
         "event.name",
         "event.created_time",
         "zz",
+        "*",
+        "*",
     ];
-    let values = &["12", "3,7", "twelve", "yes", "::c", "::8/125", "login", "2026-01-01 01:12"];
+    let values =
+        &["12", "3,7", "twelve", "yes", "::c", "::8/125", "LOGIN", "looks", "2026-01-01 01:12"];
     let condition =
-        (0..11, select(NAMES), select(subjects), select(names), select(values), 0..40_u64);
+        (0..12, select(NAMES), select(subjects), select(names), select(values), 0..40_u64);
     prop::collection::vec(condition, 0..3).prop_map(|conditions| {
         let start = Filter::new().timezone(TimeZone::fixed(offset(1)));
         conditions.into_iter().fold(start, |filter, (which, name, about, key, value, at)| {
@@ -158,7 +161,8 @@ fn any_filter() -> impl Strategy<Value = Filter> {
                 _ => {
                     let sign = ["=", "!=", ">", ">=", "<", "<=", "~"].get(at as usize % 8);
                     let text = sign.map_or(key.to_owned(), |sign| format!("{key}{sign}{value}"));
-                    text.parse().into_iter().fold(filter, Filter::condition)
+                    let add = if which == 8 { Filter::any } else { Filter::condition };
+                    text.parse().into_iter().fold(filter, add)
                 }
             }
         })
@@ -279,7 +283,7 @@ proptest! {
         export.sort();
         let export: String = export.into_iter().map(|(_, line)| line).collect();
         let reader = || {
-            let reader = Reader::new().timezone(TimeZone::fixed(offset(1)));
+            let reader = Reader::new().timezone(TimeZone::fixed(offset(1))).on_notice(drop);
             if export.is_empty() { reader } else { reader.stream("export", export.as_bytes()) }
         };
 
@@ -594,7 +598,7 @@ fn the_command_needs_few_open_files_and_knows_names_in_files_that_it_skips() {
         );
         write(&many.path().join(format!("events-{id:020}.jsonl.gz")), &[line]);
     }
-    for (flags, lines) in [("--sorted", 100), ("--where a7=1 --since 2026-01-02", 0)] {
+    for (flags, lines) in [("--sorted", 100), ("--where a7=1 --name delete_role", 0)] {
         let (code, count, stderr) = run(many.path(), flags);
         assert_eq!((code, count), (0, lines));
         assert!(stderr.lines().all(|line| line.ends_with("pull again")), "{stderr}");

@@ -24,9 +24,9 @@ Examples:
   looker-events completions bash
 
 Exit codes:
-  0  success
-  1  `check` found errors, a row could not be read, or `pull` found a hole
-  2  invalid usage, unreadable input, or a `pull` that could not finish"
+  0  the answer is as complete as it can ever be
+  1  the answer lacks something that you can mend, `check` found errors, or `pull` found a hole
+  2  there is no answer, or `pull` could not finish"
 )]
 pub struct Cli {
     #[command(subcommand)]

@@ -34,10 +34,10 @@ pub struct Input {
     /// Map a renamed column to its Looker field, as in Nr=event.id. Can be repeated
     #[arg(long = "column", value_name = "HEADER=FIELD", value_parser = column, allow_hyphen_values = true)]
     pub columns: Vec<(String, String)>,
-    /// The encoding of text that is not UTF-8 and has no byte-order mark, such as windows-1252
+    /// The encoding of exports that have no byte-order mark, such as windows-1252 [default: UTF-8]
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
-    /// Accept an export whose number of rows equals one of Looker's row limits as complete
+    /// Accept an export that only looks incomplete, such as one with exactly 500 rows
     #[arg(long)]
     assume_complete: bool,
     /// Stream files that are sorted by event ID, in constant memory and in their own order
@@ -46,16 +46,14 @@ pub struct Input {
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "COUNT")]
     pub threads: Option<NonZeroUsize>,
-    /// Stop if the rows held in memory exceed this many MiB [default: 2048]
+    /// Stop if the rows, groups or events held in memory exceed this many MiB [default: 2048]
     #[arg(long, value_name = "MIB")]
     pub max_memory: Option<usize>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum DateOrder {
-    #[value(alias = "day-first")]
     Dmy,
-    #[value(alias = "month-first")]
     Mdy,
 }
 
@@ -132,8 +130,9 @@ impl Input {
         let for_bytes = Arc::clone(&progress);
         let reader = self.reader()?.on_progress(move |bytes| for_bytes.advance(bytes));
         let query = Query::new(reader).timezone(self.zone()).redact(redaction.is_on);
+        let mut printer = warnings::Printer::default();
         Ok(query
-            .on_warning(warnings::print)
+            .on_warning(move |warning| printer.print(warning))
             .on_searched(move |events| progress.show_events(events)))
     }
 

@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod cursor;
 mod filter;
 mod flags;
 mod input;

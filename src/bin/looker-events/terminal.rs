@@ -90,26 +90,29 @@ pub fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-/// Aligns rows of cells in columns. The last cell is not padded.
+/// Aligns rows of cells in columns, after `indent`.
 pub fn columns(indent: &str, rows: &[impl AsRef<[String]>]) -> String {
+    aligned(rows.iter()).map(|line| format!("{indent}{line}")).collect()
+}
+
+/// Returns each row as a line, with its cells in columns. It goes through `rows` twice, so that they
+/// need not all be in memory.
+pub fn aligned(
+    rows: impl Iterator<Item = impl AsRef<[String]>> + Clone,
+) -> impl Iterator<Item = String> {
     const MAX_WIDTH: usize = 60;
-    let rows: Vec<Vec<String>> =
-        rows.iter().map(|row| row.as_ref().iter().map(printable).collect()).collect();
-    let width = |column: usize| {
-        rows.iter()
-            .filter_map(|row| row.get(column))
-            .map(|cell| console::measure_text_width(cell))
-            .max()
-    };
-    let widths: Vec<usize> = (0..).map_while(width).map(|width| width.min(MAX_WIDTH)).collect();
-    let line = |row: &Vec<String>| {
+    let mut widths: Vec<usize> = Vec::new();
+    for row in rows.clone() {
+        widths.resize(widths.len().max(row.as_ref().len()), 0);
+        for (width, cell) in widths.iter_mut().zip(row.as_ref()) {
+            *width = console::measure_text_width(&printable(cell)).clamp(*width, MAX_WIDTH);
+        }
+    }
+    rows.map(move |row| {
         let pad = |(cell, width): (&String, &usize)| {
-            console::pad_str(cell, *width, console::Alignment::Left, None).into_owned()
+            console::pad_str(&printable(cell), *width, console::Alignment::Left, None).into_owned()
         };
-        format!(
-            "{indent}{}\n",
-            row.iter().zip(&widths).map(pad).collect::<Vec<_>>().join("  ").trim_end()
-        )
-    };
-    rows.iter().map(line).collect()
+        let cells: Vec<String> = row.as_ref().iter().zip(&widths).map(pad).collect();
+        cells.join("  ").trim_end().to_owned() + "\n"
+    })
 }

@@ -9,6 +9,36 @@ use crate::outcome::Failure;
 use crate::terminal::{self, count};
 use crate::{flags, times};
 
+/// The most unreadable rows that are printed. `check --format json` lists them all.
+const MOST_ROWS: u64 = 20;
+
+/// Prints a query's warnings. When it is dropped, it says how many unreadable rows it left out.
+#[derive(Default)]
+pub struct Printer {
+    rows: u64,
+}
+
+impl Printer {
+    pub fn print(&mut self, warning: &Warning) {
+        let is_row = warning.kind() == WarningKind::UnreadableRow;
+        self.rows += u64::from(is_row);
+        if !is_row || self.rows <= MOST_ROWS {
+            print(warning);
+        }
+    }
+}
+
+impl Drop for Printer {
+    fn drop(&mut self) {
+        if self.rows > MOST_ROWS {
+            let rows = count(self.rows - MOST_ROWS, "more row");
+            terminal::say(format_args!(
+                "error: {rows} could not be read; `check --format json` lists them all"
+            ));
+        }
+    }
+}
+
 pub fn print(warning: &Warning) {
     let warning = warning.clone().with_setting_names(flags::flag);
     match warning.kind() {

@@ -9,7 +9,8 @@ use std::sync::OnceLock;
 use memchr::arch::all::packedpair::HeuristicFrequencyRank;
 use memchr::memmem::{Finder, FinderBuilder};
 
-use super::places::{Member, Test};
+use super::keyed::Member;
+use crate::EventKind;
 use crate::catalogue::NAME;
 use crate::filter::criteria::Filter;
 use crate::generated::COMMON;
@@ -29,7 +30,7 @@ pub struct Literals {
     finders: OnceLock<Vec<Finder<'static>>>,
 }
 
-struct Text {
+struct Needle {
     /// The end of a key, with its colon.
     key: Vec<u8>,
     /// Empty if any value may follow.
@@ -37,15 +38,17 @@ struct Text {
 }
 
 impl Literals {
-    /// Takes the literals of one condition. Those with values usually select the fewest lines.
-    pub(super) fn choose(filters: &[Filter], tests: &[Test]) -> Option<Self> {
-        let by_value = tests.iter().filter_map(Test::members);
+    /// Takes the literals of one clause. Those with values usually select the fewest lines.
+    pub(super) fn choose<'t>(
+        filters: &'t [Filter],
+        by_value: impl Iterator<Item = Vec<Member<'t>>>,
+    ) -> Option<Self> {
         let by_name = filters.iter().filter_map(name_members);
         let texts = by_value
             .chain(by_name)
             .filter_map(texts_for)
             .min_by_key(|texts| texts.iter().filter(|text| text.value.is_empty()).count())?;
-        let needles = texts.into_iter().map(|Text { key, value }| [key, value.into()].concat());
+        let needles = texts.into_iter().map(|Needle { key, value }| [key, value.into()].concat());
         Some(Self { needles: needles.collect(), finders: OnceLock::new() })
     }
 
@@ -68,29 +71,31 @@ impl Literals {
 }
 
 fn name_members(filter: &Filter) -> Option<Vec<Member<'_>>> {
-    let written = |name: &String| {
+    let written = |name: &str| {
         // A pattern or a template stands for many names, and other characters may be escaped.
         let is_plain =
             name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.-".contains(&byte));
         is_plain.then(|| format!("\"{name}\""))
     };
-    let values = filter.names.as_ref()?.iter().map(written).collect();
+    let given = filter.names.as_ref()?.iter().map(String::as_str);
+    let listed = EventKind::ALL.iter().map(|kind| kind.name()).filter(|it| filter.allows_name(it));
+    let values = given.chain(listed).map(written).collect();
     Some(vec![Member { name: COMMON[NAME].name, values, is_common: true }])
 }
 
 /// A few texts that find all of `members`, or `None` if one of them would be in every line.
-fn texts_for(members: Vec<Member<'_>>) -> Option<Vec<Text>> {
-    let mut texts: Vec<Text> = Vec::new();
+fn texts_for(members: Vec<Member<'_>>) -> Option<Vec<Needle>> {
+    let mut texts: Vec<Needle> = Vec::new();
     for Member { name, values, is_common } in members {
         let key = &written_key(name).into_bytes()[1..];
         for value in values.or_else(|| (!is_common).then(|| vec![String::new()]))? {
-            let shares_ending = |text: &&mut Text| {
+            let shares_ending = |text: &&mut Needle| {
                 text.value == value
                     && shared_ending(&text.key, key).len() >= SHORTEST_SHARED_ENDING.min(key.len())
             };
             match texts.iter_mut().find(shares_ending) {
                 Some(text) => text.key = shared_ending(&text.key, key).to_vec(),
-                None => texts.push(Text { key: key.to_vec(), value }),
+                None => texts.push(Needle { key: key.to_vec(), value }),
             }
             if texts.len() > MOST_LITERALS {
                 return None;

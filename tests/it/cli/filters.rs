@@ -1,4 +1,4 @@
-//! The filter flags, and their warnings when an answer may be incomplete.
+//! The filter flags.
 
 use super::{HEADER, output, run};
 
@@ -52,6 +52,8 @@ fn each_kind_of_condition_keeps_its_events_and_says_nothing() {
         ("--about", "ip=203.0.113.9", "1 2"),
         ("--about", "ip=10.0.0.0/8,192.168.0.0/16", "3"),
         ("--about", "dashboard=42", "6 7"),
+        ("--grep", "TRY l", "3"),
+        ("--until", "2026-03", "1 2 3 4"),
         ("--name", "delete_*", "6 7"),
         ("--name", "*_role_*s", "8"),
     ] {
@@ -68,39 +70,35 @@ fn a_comparison_needs_a_number_or_a_time_on_both_sides() {
 }
 
 #[test]
-fn a_value_that_cannot_match_gets_one_line_with_what_was_meant() {
+fn a_refusal_is_one_line_with_the_flags_that_were_meant() {
     for (flag, value, meant) in [
-        ("--where", "msg==locked", "`msg=locked`"),
         ("--where", "status=kiled", "`killed`"),
-        ("--where", "status=-killed", "`status!=killed`"),
-        ("--where", "msg=%locked%", "`msg~locked`"),
+        ("--where", "status=-killed", "--where 'status!=killed'"),
+        ("--where", "msg=%locked%", "--where 'msg~locked'"),
         ("--where", "category=query", "--where event.category=query"),
-        ("--where", "name=run_query", "--where event.name=run_query"),
-        ("--where", "id=4", "--where event.id=4"),
-        ("--name", "zz_*_zz", "matches no event name"),
+        ("--where", "id=4", "--where attributes.id=4"),
+        ("--name", "zz_*_zz", "no event in the catalogue or the input"),
     ] {
-        let (ids, said) = ask(&[flag, value], MONTH);
-        assert_eq!((ids.as_str(), said.lines().count()), ("", 1), "{value}: {said}");
-        assert!(said.contains(meant), "{said}");
+        let run = run(&["log", "-", flag, value], MONTH);
+        assert_eq!(
+            (run.code, run.stdout.as_str(), run.stderr.lines().count()),
+            (2, "", 1),
+            "{value}"
+        );
+        assert!(run.stderr.contains(meant), "{}", run.stderr);
     }
 }
 
 #[test]
-fn a_column_that_the_question_needs_and_the_export_lacks_is_named() {
-    let bare = "Event ID,Event Name,Event Created Time,User ID\n1,login,2026-03-01 00:00:00,7\n";
-    for (args, column) in [
-        (&["log", "--about", "dashboard=42"][..], "attributes"),
-        (&["log", "--where", "status=error"], "attributes"),
-        (&["log", "--user", "9"], "sudo_user_id"),
-        (&["convert", "--where", "is_admin=yes"], "is_admin"),
-        (&["summary", "--by", "actor"], "sudo_user_id"),
-        (&["summary", "--by", "category"], "category"),
-        (&["summary", "--by", "ip"], "attributes"),
-    ] {
-        let said = run(&[args, &["-"]].concat(), bare).stderr;
-        assert!(said.contains(column) && said.contains("may be incomplete"), "{args:?}: {said}");
-    }
-    assert_eq!(ask(&["--name", "delete_user"], bare), (String::new(), String::new()));
+fn a_line_of_json_has_the_stored_event_masked_as_the_line_is() {
+    let csv = format!(
+        "{HEADER}1,enter_sudo,session_id,CANARY\n1,enter_sudo,target_user_id,7\n2,login,ip,::1\n"
+    );
+    let printed = output(&["log", "-", "--format=json"], &csv);
+    let lines = crate::support::json_lines(&printed);
+    assert_eq!(lines[0]["event"]["attributes"]["target_user_id"], 7);
+    assert!(lines[1]["event"]["attributes"]["ip"] == "::1" && !printed.contains("CANARY"));
+    assert!(!output(&["log", "-", "--format=json", "--redact"], &csv).contains("::1"));
 }
 
 #[test]

@@ -63,7 +63,7 @@ fn relative_times_count_back_from_now() {
 #[test]
 fn an_event_left_out_by_an_unreadable_value_gets_a_warning() {
     let run = run(
-        &["log", "-", "--about", "user=12"],
+        &["log", "-", "--name", "delete_user", "--where", "user_id=12"],
         &format!("{HEADER}1,delete_user,user_id,twelve\n"),
     );
     assert_eq!((run.code, run.stdout.as_str()), (0, ""));
@@ -97,14 +97,7 @@ fn csv_and_json_end_with_the_actor_and_each_of_their_names() {
     assert_eq!(lines.lines().count(), ends.len());
     assert!(lines.lines().zip(ends).all(|(line, end)| line.ends_with(end)), "{lines}");
 
-    let end = r#","actor_id":7,"actor_email":"ana@example.com","actor_name":"=Lima, Ana"}"#;
-    assert!(log(&["--format=json"]).lines().next().unwrap().ends_with(end));
+    let end = r#","actor_id":7,"actor_email":"ana@example.com","actor_name":"=Lima, Ana","#;
+    assert!(log(&["--format=json"]).lines().next().unwrap().contains(end));
     assert!(!log(&["--format=json", "--redact"]).contains("Ana"));
-}
-
-#[test]
-fn a_suggestion_can_be_pasted_into_a_shell() {
-    let csv = format!("{HEADER}1,login_failure,msg,It's $5\n");
-    let said = run(&["log", "-", "--where", "msg=it's $5"], &csv).stderr;
-    assert!(said.ends_with(concat!(r"use --where 'msg=It'\''s $5'", "\n")), "{said}");
 }

@@ -1,7 +1,9 @@
 //! Tests that run the command as a process.
 
 mod check;
+mod completeness;
 mod convert;
+mod cursor;
 mod explain;
 mod filters;
 mod log;
@@ -169,9 +171,9 @@ fn advice_names_flags_and_quotes_them_for_the_shell() {
     let attribute = format!("{HEADER}1,mail_opened,build_time,03/04/2026 10:00\n");
     for (args, input, advice) in [
         (
-            &["log", "-"][..],
-            "Event Name,Event Created Time,It's \\$nr\nlogin,,1\n".to_owned(),
-            r"pass --column 'It'\''s \$nr=event.id'",
+            &["log", "-", "--where", "msg=%it's $HOME%"][..],
+            HEADER.to_owned(),
+            r"--where 'msg~it'\''s $HOME'",
         ),
         (&["log", "-"], "a,b\n1,login\n".to_owned(), "with --column HEADER=FIELD"),
         (&["log", "-"], timed("03/04/2026 10:00"), "pass --date-order dmy or --date-order mdy"),

@@ -158,11 +158,12 @@ fn a_truncated_file_of_names_is_reported_and_repaired() {
         fs::read_to_string(&file).unwrap().split_inclusive('\n').next().unwrap().to_owned();
     for (text, fault) in [(first_line.clone(), "has shrunk"), (first_line + "{\"ty", "on line 2")] {
         fs::write(&file, text).unwrap();
-        assert!(ask(home.path(), &["check"]).stderr.contains(fault));
+        let check = ask(home.path(), &["check"]);
+        assert!(check.code == 1 && check.stdout.contains(fault), "{}", check.stdout);
         assert_eq!(ids(&ask(home.path(), &["log"])), "123");
 
         assert!(pull(home.path(), &server.url(), &[], &["--names"]).stderr.contains(fault));
-        assert!(!ask(home.path(), &["check"]).stderr.contains(".names"));
+        assert!(!ask(home.path(), &["check"]).stdout.contains(".names"));
         assert_eq!(ask(home.path(), &["log", "--user", "ben@example.com"]).code, 0);
     }
 }

@@ -78,19 +78,17 @@ fn near_misses() -> String {
 }
 
 /// The documented flags, with the IDs that `log` must print or the counts that `summary` must.
-const ANSWERS: [(&str, &[u64]); 14] = [
+const ANSWERS: [(&str, &[u64]); 12] = [
     ("--where user_id=12 --where added_permissions=sudo", &[1]),
     ("--name login_failure --where ip --by day,ip --min 2", &[2]),
-    ("--name export_query --where 'export_format!=json_fe'", &[10, 12]),
     ("--name export_query --where 'export_format!=json_fe' --by actor", &[1, 1]),
     ("--where added_permissions=administer", &[4]),
     ("--name login_failure --where 'ip!=203.0.113.0/24'", &[6, 7]),
     ("--about dashboard=42 --name 'update_*,move_*,delete_*'", &[13, 14, 15]),
     ("--topic projects", &[19]),
     ("--where event.sudo_user_id", &[12]),
-    ("--where is_looker_employee=yes", &[20]),
-    ("--name scheduler_deliver --any status=error --any status=failure", &[25, 26]),
-    ("--where '*=drop@example.org'", &[29, 30]),
+    ("--name scheduler_deliver --where status=error,failure", &[25, 26]),
+    ("--grep drop@example.org", &[29, 30, 31]),
     ("--name login --by user --times", &[2, 1]),
     ("--user ana@example.com --since 7d", &[12, 22]),
 ];

@@ -26,7 +26,7 @@ fn counts_by_each_key() {
 fn events_that_share_an_id_get_a_warning() {
     let run = super::run(
         &["summary", "-"],
-        "id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 10:00:37\n",
+        "event.id,name,created\n1,login,2026-03-14 10:00\n1,login,2026-03-14 10:01:37\n",
     );
     assert!(run.stderr.contains("repeat an ID"), "{}", run.stderr);
 }

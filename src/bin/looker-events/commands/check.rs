@@ -1,12 +1,10 @@
 //! The `check` command, which validates events and groups the findings.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, HashSet};
-use std::path::PathBuf;
+use std::collections::BTreeMap;
 use std::sync::mpsc;
 
-use looker_events::archive::Archive;
-use looker_events::query::{Warning, WarningKind};
+use looker_events::query::{Report, Warning, WarningKind};
 use looker_events::{Code, Finding, Level, printable};
 
 use crate::filter::Redaction;
@@ -40,16 +38,15 @@ pub struct Check {
 }
 
 pub fn run(args: &Check) -> Result<Verdict, Failure> {
-    let mut total = Report::new(args.format);
-    let archives = archives(&args.input.files);
-    let printed = read(args, &archives, &mut total).and_then(|events| {
+    let mut total = Totals::new(args.format);
+    let printed = read(args, &mut total).and_then(|report| {
         terminal::print_data(total.json_lines.as_bytes())?;
         let counts = [
-            count(events, "event"),
+            count(report.searched(), "event"),
             count(total.errors, "error"),
             count(total.warnings, "warning"),
         ];
-        let (coverage, counts) = (describe(&archives), counts.join(", "));
+        let (coverage, counts) = (describe(&report), counts.join(", "));
         match args.format {
             TextOrJson::Text => terminal::print(&format!("{}{coverage}{counts}\n", total.text())),
             TextOrJson::Json => {
@@ -68,15 +65,15 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
         terminal::say("note: `looker-events suggest` drafts the YAML for what the catalogue lacks");
     }
     match printed {
-        Ok(()) | Err(Failure::ClosedPipe) => {
-            Ok(Verdict::faulty_if(total.errors > 0 || (args.strict && total.warnings > 0)))
-        }
+        Ok(()) | Err(Failure::ClosedPipe) => Ok(Verdict::faulty_if(
+            total.errors + total.gaps > 0 || (args.strict && total.warnings > 0),
+        )),
         Err(failure) => Err(failure),
     }
 }
 
-/// Adds every finding to `total`, and returns the number of events.
-fn read(args: &Check, archives: &[(PathBuf, Archive)], total: &mut Report) -> Result<u64, Failure> {
+/// Adds every finding to `total`.
+fn read(args: &Check, total: &mut Totals) -> Result<Report, Failure> {
     // Unreadable rows, holes and damaged files are results here, and not warnings.
     let (send_row, rows) = mpsc::channel();
     let mut losses = Vec::new();
@@ -87,66 +84,45 @@ fn read(args: &Check, archives: &[(PathBuf, Archive)], total: &mut Report) -> Re
     };
     let so_far = &mut *total;
     let outcome = args.input.query(args.redaction)?.on_warning(on_warning).fold(
-        || Report::new(args.format),
-        |report, found| found.findings().into_iter().for_each(|finding| report.add(finding)),
-        move |mut report| {
-            rows.try_iter().for_each(|row| report.add(row));
-            let lines = std::mem::take(&mut report.json_lines);
-            so_far.merge(report);
+        || Totals::new(args.format),
+        |batch, found| found.findings().into_iter().for_each(|finding| batch.add(finding)),
+        move |mut batch| {
+            rows.try_iter().for_each(|row| batch.add(row));
+            let lines = std::mem::take(&mut batch.json_lines);
+            so_far.merge(batch);
             terminal::print_data(lines.as_bytes())
         },
     );
     let losses = losses.into_iter().map(|loss| loss.with_setting_names(flags::flag));
-    let mut findings: Vec<Finding> = losses.filter_map(|loss| loss.finding().cloned()).collect();
-    // The reader does not look for missing files in a large archive that has no manifest.
-    for damage in archives.iter().flat_map(|(_, archive)| archive.damage()) {
-        let finding = damage.notice().finding().filter(|finding| !findings.contains(finding));
-        findings.extend(finding);
-    }
-    for finding in findings {
+    for finding in losses.filter_map(|loss| loss.finding().cloned()) {
         if outcome.is_ok() { total.add(finding) } else { terminal::say(finding) }
     }
-    Ok(outcome?.searched())
+    let report = outcome?;
+    let damage = report.archives().filter_map(|(_, archive)| archive.damage_to_names());
+    damage.filter_map(|damage| damage.notice().finding()).for_each(|finding| total.add(finding));
+
+    // These have been printed as warnings, but are no findings.
+    let notices = report.warnings().iter().filter_map(Warning::notice);
+    total.gaps =
+        notices.filter(|it| it.makes_incomplete() && it.finding().is_none()).count() as u64;
+    total.warnings += total.gaps;
+    Ok(report)
 }
 
-/// The archives in or below `inputs`, each with its folder.
-fn archives(inputs: &[PathBuf]) -> Vec<(PathBuf, Archive)> {
-    let mut archives = Vec::new();
-    let mut waiting: Vec<PathBuf> = inputs.iter().rev().cloned().collect();
-    // Links can lead back to a folder that has been seen.
-    let mut seen = HashSet::new();
-    while let Some(folder) = waiting.pop() {
-        if !folder.is_dir() || !seen.insert(folder.canonicalize().ok()) {
-            continue;
-        }
-        // The reader will report any folder that cannot be opened.
-        let archive = Archive::open(&folder).ok().filter(|it| !it.coverage().ranges().is_empty());
-        archives.extend(archive.map(|archive| (folder.clone(), archive)));
-        let entries = folder.read_dir().into_iter().flatten().flatten();
-        let visible =
-            entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-        let below: BTreeSet<PathBuf> = visible.map(|entry| entry.path()).collect();
-        waiting.extend(below.into_iter().rev());
-    }
+/// The coverage of each archive.
+fn describe(report: &Report) -> String {
+    let archives = report.archives().filter(|(_, archive)| !archive.coverage().ranges().is_empty());
     archives
+        .map(|(folder, it)| format!("{}: {}\n\n", printable(folder.display()), it.coverage()))
+        .collect()
 }
 
-/// The coverage of each archive. Also warns if its file of names is damaged.
-fn describe(archives: &[(PathBuf, Archive)]) -> String {
-    let mut text = String::new();
-    for (folder, archive) in archives {
-        text += &format!("{}: {}\n\n", printable(folder.display()), archive.coverage());
-        if let Some(damage) = archive.damage_to_names() {
-            terminal::say(format_args!("warning: {damage}"));
-        }
-    }
-    text
-}
-
-struct Report {
+struct Totals {
     format: TextOrJson,
     errors: u64,
     warnings: u64,
+    /// How many of the warnings say that the input is incomplete.
+    gaps: u64,
     json_lines: String,
     /// By code, event and attribute.
     groups: BTreeMap<(Code, String, String), Group>,
@@ -160,12 +136,13 @@ struct Group {
     first: Vec<Finding>,
 }
 
-impl Report {
+impl Totals {
     fn new(format: TextOrJson) -> Self {
         Self {
             format,
             errors: 0,
             warnings: 0,
+            gaps: 0,
             json_lines: String::new(),
             groups: BTreeMap::new(),
             named_groups: 0,

@@ -4,13 +4,12 @@ use std::borrow::Cow;
 use std::fmt::Write;
 use std::sync::LazyLock;
 
-use looker_events::export::csv_cell;
+use looker_events::export::{Format, Writer, csv_cell};
 use looker_events::jiff::Timestamp;
 use looker_events::jiff::tz::TimeZone;
 use looker_events::query::Grouping;
 use looker_events::types::UserId;
 use looker_events::{Event, Names, Sentence, printable};
-use serde_json::json;
 
 use crate::times;
 
@@ -104,22 +103,47 @@ impl Line {
         text.push('\n');
     }
 
-    pub fn push_json(&self, text: &mut String, zone: &TimeZone, actor: &Actor) {
-        let line = json!({
-            "time": self.created.map(|created| times::exact(created, zone)),
-            "id": self.id,
-            "name": self.name,
-            "who": self.who,
-            "sentence": self.sentence.words(),
-            "details": self.sentence.details(),
-        });
-        // Appended as text, because a JSON object would sort these keys before the others.
-        let mut line = line.to_string();
-        line.pop();
-        let _ = write!(line, r#","actor_id":{}"#, json!(actor.id));
-        for ((_, column), name) in NAME_COLUMNS.iter().zip(&actor.names) {
-            let _ = write!(line, ",{}:{}", json!(column), json!(name));
+    /// The secrets in `event` must have been masked.
+    pub fn push_json(&self, text: &mut String, zone: &TimeZone, actor: &Actor, event: &Event) {
+        let time = self.created.map(|created| times::exact(created, zone));
+        push_member(text, '{', "time", time.as_deref());
+        let _ = write!(text, r#","id":{}"#, self.id);
+        let Self { name, who, sentence, .. } = self;
+        let texts = [&**name, who, sentence.words(), sentence.details()];
+        for (key, value) in ["name", "who", "sentence", "details"].into_iter().zip(texts) {
+            push_member(text, ',', key, Some(value));
         }
-        text.extend([&printable(line), "}\n"]);
+        let _ = match actor.id {
+            Some(id) => write!(text, r#","actor_id":{id}"#),
+            None => text.write_str(r#","actor_id":null"#),
+        };
+        for ((_, column), name) in NAME_COLUMNS.iter().zip(&actor.names) {
+            push_member(text, ',', column, name.as_deref());
+        }
+        // Writing to memory cannot fail.
+        let mut writer = Writer::appending(Vec::new(), Format::JsonLines);
+        let stored = writer.write(event).and_then(|()| writer.finish()).unwrap_or_default();
+        text.extend([
+            r#","event":"#,
+            str::from_utf8(stored.trim_ascii_end()).unwrap_or("null"),
+            "}\n",
+        ]);
+    }
+}
+
+/// Appends `before`, then a member of a JSON object. `key` must need no escapes.
+fn push_member(text: &mut String, before: char, key: &str, value: Option<&str>) {
+    text.push(before);
+    text.extend(["\"", key, "\":"]);
+    // Unlike `all`, `fold` has no early exit, so the compiler can vectorize it.
+    let is_plain = |value: &str| {
+        value.bytes().fold(true, |all, byte| {
+            all & matches!(byte, b' '..=b'~') & !matches!(byte, b'"' | b'\\')
+        })
+    };
+    match value {
+        Some(value) if is_plain(value) => text.extend(["\"", value, "\""]),
+        None => text.push_str("null"),
+        Some(value) => text.push_str(&printable(serde_json::to_string(value).unwrap_or_default())),
     }
 }

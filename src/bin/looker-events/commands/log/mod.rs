@@ -7,6 +7,7 @@ use std::io::{self, IsTerminal};
 
 use looker_events::query::Match;
 
+use crate::cursor::CursorArgs;
 use crate::filter::{FilterArgs, Redaction};
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
@@ -26,6 +27,8 @@ pub struct Log {
     redaction: Redaction,
     #[command(flatten)]
     filter: FilterArgs,
+    #[command(flatten)]
+    cursor: CursorArgs,
     #[command(flatten)]
     input: Input,
 }
@@ -48,7 +51,8 @@ struct Page {
 
 pub fn run(args: &Log) -> Result<Verdict, Failure> {
     let zone = args.input.zone();
-    let mut query = args.filter.apply(args.input.query(args.redaction)?);
+    let mut position = args.cursor.open()?;
+    let mut query = position.apply(args.filter.apply(args.input.query(args.redaction)?));
     if let Some(count) = args.newest {
         query = query.newest(count);
     }
@@ -56,13 +60,17 @@ pub fn run(args: &Log) -> Result<Verdict, Failure> {
     let is_aligned = args.format == LogFormat::Text && io::stdout().is_terminal();
     let add = |page: &mut Page, found: Match<'_>| {
         let names = found.names();
-        let event = found.into_event();
+        let mut event = found.into_event();
         let line = Line::new(&event, names);
         match args.format {
             LogFormat::Text if is_aligned => page.lines.push(line),
             LogFormat::Text => line.push_plain(&mut page.text, &zone),
             LogFormat::Csv => line.push_csv(&mut page.text, &zone, &Actor::new(&event, names)),
-            LogFormat::Json => line.push_json(&mut page.text, &zone, &Actor::new(&event, names)),
+            LogFormat::Json => {
+                let actor = Actor::new(&event, names);
+                event.mask_secrets();
+                line.push_json(&mut page.text, &zone, &actor, &event);
+            }
         }
     };
     // The header waits for the first batch, so that an unreadable input prints nothing.
@@ -73,6 +81,7 @@ pub fn run(args: &Log) -> Result<Verdict, Failure> {
         terminal::print_safe(&(page.text + &screen.lay_out(&page.lines, &zone)))
     })?;
     terminal::print_safe(&header)?;
+    position.commit()?;
 
     warnings::print_if_empty(&report, &zone);
     Ok(Verdict::of(&report))

@@ -9,7 +9,7 @@ use looker_events::query::Grouping;
 use crate::filter::{FilterArgs, Redaction};
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
-use crate::{terminal, warnings};
+use crate::warnings;
 use table::{COUNT, Column, TIMES, Table};
 
 #[derive(clap::Args)]
@@ -38,7 +38,6 @@ pub struct Summary {
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum SummaryFormat {
     #[default]
-    #[value(alias = "table")]
     Text,
     Json,
     Csv,
@@ -58,17 +57,17 @@ pub fn run(args: &Summary) -> Result<Verdict, Failure> {
         counts.add_empty_spans();
     }
     // CSV and JSON get columns of names only from an archive, so that an export's stay the same.
-    let shows_names = is_text || !counts.report.names().is_empty();
+    let shows_names = || is_text || !counts.report.names().is_empty();
     let column = |heading: String| {
-        let ty = Grouping::named(&heading).type_with_names().filter(|_| shows_names);
+        let ty = Grouping::named(&heading).type_with_names().filter(|_| shows_names());
         Column { heading, ty }
     };
     let columns = headings.into_iter().map(column).collect();
     let table = Table { columns, counts: &counts, has_times: args.times, zone: &zone };
     match args.format {
-        SummaryFormat::Text => terminal::print(&table.text(is_on_screen)),
-        SummaryFormat::Json => terminal::print_json(&table.objects()),
-        SummaryFormat::Csv => terminal::print_data(table.csv().as_bytes()),
+        SummaryFormat::Text => table.print_text(is_on_screen),
+        SummaryFormat::Json => table.print_json(),
+        SummaryFormat::Csv => table.print_csv(),
     }?;
 
     warnings::print_if_empty(&counts.report, &zone);

@@ -7,6 +7,7 @@ use looker_events::jiff::tz::TimeZone;
 use looker_events::query::{Counts, Group, Key};
 use serde_json::{Map, Value, json};
 
+use crate::outcome::Failure;
 use crate::{terminal, times};
 
 const MAX_BAR_LENGTH: u64 = 30;
@@ -30,15 +31,23 @@ pub struct Table<'t> {
 }
 
 impl Table<'_> {
-    pub fn objects(&self) -> Vec<Map<String, Value>> {
-        let object = |group| {
+    pub fn print_json(&self) -> Result<(), Failure> {
+        let headings = self.headings();
+        let object = |(position, group): (usize, &Group)| {
             let values = self.cells(group).into_iter().map(|key| json!(key));
-            self.headings().into_iter().zip(values).collect()
+            let object: Map<String, Value> = headings.iter().cloned().zip(values).collect();
+            let start = if position == 0 { "\n  " } else { ",\n  " };
+            start.to_owned() + &format!("{:#}", Value::Object(object)).replace('\n', "\n  ")
         };
-        self.counts.groups.iter().map(object).collect()
+        let objects = self.counts.groups.iter().enumerate().map(object);
+        let end = if self.counts.groups.is_empty() { "]\n" } else { "\n]\n" };
+        in_parts(
+            ["[".to_owned()].into_iter().chain(objects).chain([end.to_owned()]),
+            terminal::print,
+        )
     }
 
-    pub fn csv(&self) -> String {
+    pub fn print_csv(&self) -> Result<(), Failure> {
         let cell = |key: Key| match key {
             Key::Text(text) => csv_cell(&text).into_owned(),
             _ => key.to_string(),
@@ -46,10 +55,12 @@ impl Table<'_> {
         let line = |keys: Vec<Key>| keys.into_iter().map(cell).collect::<Vec<_>>().join(",") + "\n";
         let header = self.headings().into_iter().map(|heading| Key::Text(heading.into())).collect();
         let rows = self.counts.groups.iter().map(|group| self.cells(group));
-        [header].into_iter().chain(rows).map(line).collect()
+        in_parts([header].into_iter().chain(rows).map(line), |text| {
+            terminal::print_data(text.as_bytes())
+        })
     }
 
-    pub fn text(&self, with_bars: bool) -> String {
+    pub fn print_text(&self, with_bars: bool) -> Result<(), Failure> {
         let counts = || self.counts.groups.iter().map(|group| group.count);
         let (total, most) = (counts().sum::<u64>(), counts().max().unwrap_or(1));
         let width = total.to_string().len().max(COUNT.len());
@@ -64,9 +75,7 @@ impl Table<'_> {
             None => label(key),
         };
 
-        let headings = self.columns.iter().map(|column| column.heading.clone());
-        let mut lines = vec![line(headings.collect(), &COUNT, self.time_headings().collect())];
-        for group in &self.counts.groups {
+        let row = |group: &Group| {
             // An empty span has only the key of its span.
             let keys = if group.count == 0 { &group.keys[..1] } else { &group.keys };
             let labels = self.columns.iter().zip(keys).map(with_name).collect();
@@ -76,10 +85,13 @@ impl Table<'_> {
             if with_bars {
                 rest.push("█".repeat((group.count * MAX_BAR_LENGTH).div_ceil(most) as usize));
             }
-            lines.push(line(labels, &group.count, rest));
-        }
-        lines.push(line(vec![TOTAL.to_owned()], &total, Vec::new()));
-        terminal::columns("", &lines)
+            line(labels, &group.count, rest)
+        };
+        let headings = self.columns.iter().map(|column| column.heading.clone()).collect();
+        let first = line(headings, &COUNT, self.time_headings().collect());
+        let last = line(vec![TOTAL.to_owned()], &total, Vec::new());
+        let rows = [first].into_iter().chain(self.counts.groups.iter().map(row)).chain([last]);
+        in_parts(terminal::aligned(rows), terminal::print_safe)
     }
 
     /// The headings for CSV and JSON. Names come last, so that they move no other column.
@@ -114,6 +126,22 @@ impl Table<'_> {
     fn times(&self, group: &Group) -> impl Iterator<Item = Option<Timestamp>> {
         [group.first, group.last].into_iter().filter(|_| self.has_times)
     }
+}
+
+/// Prints `pieces` in parts, so that millions of groups need not be in memory as text.
+fn in_parts(
+    pieces: impl Iterator<Item = String>,
+    print: fn(&str) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    const PART_BYTES: usize = 64 * 1024;
+    let mut part = String::new();
+    for piece in pieces {
+        part += &piece;
+        if part.len() >= PART_BYTES {
+            print(&std::mem::take(&mut part))?;
+        }
+    }
+    print(&part)
 }
 
 /// Formats a key. Text is quoted if it could be mistaken for `total` or `(none)`, for other text,

@@ -1,15 +1,11 @@
-//! Filters on what an event is about: a user, a dashboard, an IP address and so on.
+//! The kinds of thing that an event can be about: a user, a dashboard, an IP address and so on.
 
 use std::collections::BTreeMap;
-use std::ops::ControlFlow;
 use std::sync::LazyLock;
 
-use super::verdict::Verdict;
-use super::wanted::Wanted;
 use crate::catalogue::{self, NamedType, Type};
-use crate::schema::event::Seen;
 use crate::schema::shared::spelling;
-use crate::{Event, EventKind, ParseError, Value};
+use crate::{EventKind, ParseError};
 
 /// The types that attributes have, by the name of their kind.
 static KINDS: LazyLock<BTreeMap<&'static str, Vec<Type>>> = LazyLock::new(|| {
@@ -42,12 +38,12 @@ pub fn kinds() -> impl Iterator<Item = &'static str> {
 
 /// Returns the ID type for `kind`, if that type has [names](NamedType::names).
 pub fn type_with_names(kind: &str) -> Option<&'static NamedType> {
-    types(kind).ok()?.into_iter().filter_map(Type::named).find(|ty| ty.names.is_some())
+    types_of_kind(kind).ok()?.into_iter().filter_map(Type::named).find(|ty| ty.names.is_some())
 }
 
 /// Returns the types for `kind`. There are several only if an extra file adds a type with the same
 /// kind name.
-fn types(kind: &str) -> Result<Vec<Type>, ParseError> {
+pub fn types_of_kind(kind: &str) -> Result<Vec<Type>, ParseError> {
     let letters = |text: &str| {
         text.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "")
     };
@@ -75,84 +71,10 @@ fn types(kind: &str) -> Result<Vec<Type>, ParseError> {
     Ok(types)
 }
 
-/// A value that some attribute of one of these types must have.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct About {
-    pub types: Vec<Type>,
-    pub wanted: Wanted,
-}
-
-impl About {
-    pub fn new(kind: &str, value: &str) -> Result<Self, ParseError> {
-        let (types, wanted) = (types(kind)?, Wanted::new(value));
-        if !types.iter().any(|ty| wanted.fits(*ty)) {
-            let expected = match types.first() {
-                Some(Type::NumberId(_)) => "a numeric ID",
-                Some(Type::Ip) => "an IP address or a range of them",
-                _ => "a value",
-            };
-            return Err(ParseError::new(expected, value, None));
-        }
-        Ok(Self { types, wanted })
-    }
-
-    /// Returns the wanted IDs, if they are all numbers.
-    #[cfg(feature = "export")]
-    pub fn number_ids(&self) -> Option<Vec<u64>> {
-        let [ty @ Type::NumberId(_)] = self.types[..] else { return None };
-        self.wanted.choices(ty).map(|choice| ty.parse(choice)?.as_u64()).collect()
-    }
-
-    pub fn verdict(&self, event: &Event) -> Verdict {
-        let of_type = |ty: &Type| {
-            let is_wanted = |value: &Value<'_>| Some(self.wanted.is(value, *ty, None));
-            Verdict::on_any(is_wanted, |visit| search(event, *ty, visit))
-        };
-        self.types.iter().map(of_type).min().unwrap_or(Verdict::LeftOut)
-    }
-
-    /// Calls `visit` with each value in `event` that has one of the types, until it breaks.
-    #[cfg(feature = "export")]
-    pub(crate) fn search(
-        &self,
-        event: &Event,
-        visit: &mut dyn FnMut(Seen<'_>) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        self.types.iter().try_for_each(|ty| search(event, *ty, visit))
-    }
-
-    /// Returns a test that any value of these types passes.
-    #[cfg(feature = "export")]
-    pub(crate) fn with_any_value(&self) -> Self {
-        Self { types: self.types.clone(), wanted: Wanted::anything() }
-    }
-
-    /// See [`Wanted::loosened`].
-    #[cfg(feature = "export")]
-    pub(crate) fn loosened(&self, alternatives: Vec<String>) -> Self {
-        Self { types: self.types.clone(), wanted: self.wanted.loosened(alternatives) }
-    }
-}
-
-/// Calls `visit` with each value of type `ty`, including those of attributes that the catalogue
-/// does not list but whose names imply that type.
-fn search(
-    event: &Event,
-    ty: Type,
-    visit: &mut dyn FnMut(Seen<'_>) -> ControlFlow<()>,
-) -> ControlFlow<()> {
-    event.search(&|other| other.is(ty), visit)?;
-    let mut unlisted = event.extra.iter().filter(|entry| event.describe(&entry.name).is_none());
-    unlisted.try_for_each(|entry| match told_by(&entry.name, &[ty]) {
-        Some((_, is_list)) => Seen::each_in_as(&entry.value, ty, is_list, visit),
-        None => ControlFlow::Continue(()),
-    })
-}
-
 /// Returns the one of `types` that an attribute's name implies, as `dashboard_id` and
 /// `owner_user_ids` do, and whether the name implies a list.
 #[inline]
-pub fn told_by(name: &str, types: &[Type]) -> Option<(Type, bool)> {
+pub fn implied_type(name: &str, types: &[Type]) -> Option<(Type, bool)> {
     let (stem, is_list) = match (name.strip_suffix("_id"), name.strip_suffix("_ids")) {
         (Some(stem), _) => (stem, false),
         (_, Some(stem)) => (stem, true),

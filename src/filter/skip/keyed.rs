@@ -1,14 +1,15 @@
-//! Where in a stored line a value could satisfy a condition, and whether the text there does.
+//! Where in a stored line a value could satisfy a predicate, and whether the text there does.
 
 use std::ops::ControlFlow;
 
 use jiff::tz::TimeZone;
 use memchr::memmem::Finder;
 
-use crate::catalogue::{Attribute, NAME, SUDO_USER, Type, USER};
-use crate::filter::about::{self, About};
-use crate::filter::condition::Condition;
-use crate::filter::criteria::Filter;
+use crate::catalogue::{Attribute, Type};
+use crate::filter::attribute_name::{AttributeName, each_in};
+use crate::filter::kinds::implied_type;
+use crate::filter::operand::{Operand, includes};
+use crate::filter::predicate::{Operator, Predicate};
 use crate::generated::COMMON;
 use crate::io::builder::CommonCells;
 use crate::io::stored_line::{CanonicalLine, StoredLine};
@@ -17,9 +18,13 @@ use crate::schema::stored::line::written_key;
 use crate::schema::text::{self, number};
 use crate::{EventKind, Value};
 
-/// One condition, and the places where a value could satisfy it.
-pub struct Test {
-    sought: Sought,
+/// Listing more values than this would give too many literals to search for.
+const MOST_LISTED_VALUES: usize = 6;
+
+/// One predicate, and the keys under which a value could satisfy it.
+pub struct KeyedTest {
+    predicate: Predicate,
+    zone: Option<TimeZone>,
     /// Positions among the common attributes.
     common: Vec<usize>,
     /// The Looker fields of those attributes, which are their names in `extra`.
@@ -39,7 +44,8 @@ struct Places {
 /// A name under which an event may have a relevant value.
 struct Place {
     name: String,
-    ty: Type,
+    /// `None` if the catalogue does not list the attribute.
+    ty: Option<Type>,
     /// The key in a canonical line, or `None` if the name can only occur in `extra` there.
     key: Option<Finder<'static>>,
 }
@@ -64,34 +70,24 @@ pub struct Member<'t> {
     pub is_common: bool,
 }
 
-enum Sought {
-    Users(Vec<u64>),
-    /// The second field has the wanted IDs, if they are all numbers.
-    Subject(About, Option<Vec<u64>>),
-    Attribute(Condition, Option<TimeZone>),
-}
-
-impl Test {
-    /// The conditions of `filter` on values. Those on the name and the period are tested apart.
-    pub fn all_in(filter: &Filter) -> impl Iterator<Item = Self> {
-        let users = filter.users.iter();
-        let users = users.map(|users| Sought::Users(users.iter().map(|it| it.get()).collect()));
-        let subjects =
-            filter.subjects.iter().map(|about| Sought::Subject(about.clone(), about.number_ids()));
-        let conditions = filter.conditions.iter().filter(|it| it.name().common != Some(NAME));
-        let conditions = conditions.cloned().map(|it| Sought::Attribute(it, filter.zone.clone()));
-        users.chain(subjects).chain(conditions).map(Self::new)
-    }
-
-    fn new(sought: Sought) -> Self {
-        let common: Vec<usize> =
-            (0..COMMON.len()).filter(|position| sought.looks_at_common(*position)).collect();
+impl KeyedTest {
+    pub fn new(predicate: &Predicate, zone: Option<&TimeZone>) -> Self {
+        let operand = &predicate.operand;
+        let common: Vec<usize> = (0..COMMON.len()).filter(|at| operand.has_common(*at)).collect();
+        let places = |kind: Option<EventKind>| match (operand, kind) {
+            (Operand::Types(types), Some(kind)) => Places::of_types(kind, types),
+            (Operand::Attribute(name), _) if name.common.is_none() => {
+                Some(Places::of_name(kind, name))
+            }
+            _ => Some(Places::default()),
+        };
         Self {
             common_fields: common.iter().filter_map(|at| COMMON[*at].looker_field()).collect(),
-            places_by_kind: EventKind::ALL.iter().map(|kind| sought.places(Some(*kind))).collect(),
-            unlisted_places: sought.places(None).unwrap_or_default(),
+            places_by_kind: EventKind::ALL.iter().map(|kind| places(Some(*kind))).collect(),
+            unlisted_places: places(None).unwrap_or_default(),
             common,
-            sought,
+            predicate: predicate.clone(),
+            zone: zone.cloned(),
         }
     }
 
@@ -104,7 +100,7 @@ impl Test {
     /// Returns `None` if they cannot be listed.
     pub fn members(&self) -> Option<Vec<Member<'_>>> {
         let member = |name, ty, is_common| {
-            let values = self.sought.written_values(ty);
+            let values = self.written_values(ty);
             Member { name, values, is_common }
         };
         let common = self.common.iter().map(|at| member(COMMON[*at].name, COMMON[*at].ty, true));
@@ -112,7 +108,9 @@ impl Test {
         for places in &self.places_by_kind {
             let Places { named, references } = places.as_ref()?;
             let own = named.iter().filter(|place| place.key.is_some());
-            members.extend(own.map(|place| member(&place.name, place.ty, false)));
+            members.extend(
+                own.map(|place| member(&place.name, place.ty.unwrap_or(Type::Text), false)),
+            );
             // A reference is stored as text, in any spelling.
             members.extend(references.iter().map(|place| member(place.name, Type::Text, false)));
         }
@@ -129,7 +127,7 @@ impl Test {
 
     #[inline]
     fn may_hold_in_common(&self, common: &CommonCells<'_>) -> bool {
-        self.common.iter().any(|at| self.sought.may_match(common[*at], COMMON[*at].ty))
+        self.common.iter().any(|at| self.may_match(common[*at], Some(COMMON[*at].ty)))
     }
 
     /// The line must not have `extra` or `context`.
@@ -141,12 +139,12 @@ impl Test {
         line: &CanonicalLine<'_>,
     ) -> bool {
         let Some(Places { named, references }) = self.places(kind) else { return true };
-        let may_hold_after = |key: &Finder<'_>, ty| {
-            line.any_value_after(key, |text| self.sought.may_match(text, ty))
-        };
+        let may_hold_after =
+            |key: &Finder<'_>, ty| line.any_value_after(key, |text| self.may_match(text, ty));
         let may_refer = |place: &ReferencePlace| {
             let ReferencePlace { key, ty, deciding_key, .. } = place;
-            may_hold_after(key, *ty) || deciding_key.iter().any(|key| !line.has_attribute(key))
+            may_hold_after(key, Some(*ty))
+                || deciding_key.iter().any(|key| !line.has_attribute(key))
         };
         self.may_hold_in_common(common)
             || named.iter().any(|place| place.key.iter().any(|key| may_hold_after(key, place.ty)))
@@ -166,11 +164,11 @@ impl Test {
         };
         let place_named = |name: &str| places.named.iter().find(|place| place.name == name);
         let may_hold_at = |name: &str, text: &str| match place_named(name) {
-            Some(place) => self.sought.may_match(text, place.ty),
+            Some(place) => self.may_match(text, place.ty),
             None => {
                 let trimmed = text::trim(name);
                 let is_padded_place = trimmed.len() < name.len() && place_named(trimmed).is_some();
-                is_padded_place || self.sought.may_match_unlisted(name, text)
+                is_padded_place || self.may_match_unlisted(name, text)
             }
         };
         self.may_hold_in_common(common)
@@ -188,12 +186,13 @@ impl Place {
     /// The attribute under its own name, and under each alias.
     fn all_for(attribute: &'static Attribute) -> impl Iterator<Item = Self> {
         let key = Some(key_finder(attribute));
-        let own = Self { key, ..Self::in_extra(attribute.name, attribute.ty) };
-        let aliases = attribute.aliases.iter().map(|alias| Self::in_extra(alias, attribute.ty));
+        let own = Self { key, ..Self::in_extra(attribute.name, Some(attribute.ty)) };
+        let aliases =
+            attribute.aliases.iter().map(|alias| Self::in_extra(alias, Some(attribute.ty)));
         [own].into_iter().chain(aliases)
     }
 
-    fn in_extra(name: &str, ty: Type) -> Self {
+    fn in_extra(name: &str, ty: Option<Type>) -> Self {
         Self { name: name.to_owned(), ty, key: None }
     }
 }
@@ -217,101 +216,80 @@ impl Places {
     }
 
     /// Where an event of this type has values for the attribute `name`.
-    fn of_name(kind: Option<EventKind>, name: &str) -> Self {
-        let named = match kind.and_then(|kind| kind.attribute(name)) {
+    fn of_name(kind: Option<EventKind>, name: &AttributeName) -> Self {
+        let named = match name.field(kind) {
             Some(attribute) => Place::all_for(attribute).collect(),
-            None => {
-                let template = kind.and_then(|kind| kind.attribute_template(name));
-                vec![Place::in_extra(name, template.map_or(Type::Text, |it| it.ty))]
-            }
+            None => vec![Place::in_extra(name.plain(), name.attribute(kind).map(|it| it.ty))],
         };
         Self { named, references: Vec::new() }
     }
 }
 
-impl Sought {
-    fn looks_at_common(&self, position: usize) -> bool {
-        match self {
-            Self::Users(_) => matches!(position, USER | SUDO_USER),
-            Self::Subject(About { types, .. }, _) => includes(types, COMMON[position].ty),
-            Self::Attribute(condition, _) => condition.name().common == Some(position),
-        }
-    }
-
-    /// Where an event of this type may have a relevant value, or `None` if that is not a fixed list.
-    fn places(&self, kind: Option<EventKind>) -> Option<Places> {
-        match (self, kind) {
-            (Self::Subject(About { types, .. }, _), Some(kind)) => Places::of_types(kind, types),
-            (Self::Attribute(condition, _), _) if condition.name().common.is_none() => {
-                Some(Places::of_name(kind, condition.name().as_str()))
-            }
-            _ => Some(Places::default()),
-        }
-    }
-
-    /// Every value of type `ty` that is wanted, as it is written, if they can be listed.
+impl KeyedTest {
+    /// Every wanted value of type `ty` as it is written, if there are few and each has one spelling.
     fn written_values(&self, ty: Type) -> Option<Vec<String>> {
-        match self {
-            Self::Users(users) => Some(users.iter().map(u64::to_string).collect()),
-            Self::Subject(about, _) => about.wanted.written_values(ty),
-            Self::Attribute(condition, _) => condition.equal_to()?.written_values(ty),
-        }
+        let wanted = &self.predicate.wanted;
+        let values: Vec<String> = match ty {
+            _ if self.predicate.operator != Operator::Is => return None,
+            Type::Bool => wanted.flags.iter().map(bool::to_string).collect(),
+            Type::NumberId(_) | Type::Count | Type::Integer => {
+                let by_type = wanted.by_type.iter().flat_map(|(_, values)| &values.wholes);
+                let all = wanted.wholes.iter().chain(by_type).take(MOST_LISTED_VALUES + 1);
+                all.map(i128::to_string).collect()
+            }
+            _ => return None,
+        };
+        (values.len() <= MOST_LISTED_VALUES).then_some(values)
     }
 
-    /// Whether an attribute that the catalogue lacks may match, going by the type its name suggests.
+    /// Whether an attribute that the catalogue lacks may match, going by the type its name implies.
     #[inline]
     fn may_match_unlisted(&self, name: &str, text: &str) -> bool {
-        let Self::Subject(About { types, .. }, _) = self else { return false };
-        let Some((ty, is_list)) = about::told_by(name, types) else { return false };
-        is_list || self.may_match(text, ty)
+        let Operand::Types(types) = &self.predicate.operand else { return false };
+        let Some((ty, is_list)) = implied_type(name, types) else { return false };
+        is_list || self.may_match(text, Some(ty))
     }
 
     /// Whether `text`, read as `ty`, has a value that is wanted, invalid or masked.
     #[inline]
-    fn may_match(&self, text: &str, ty: Type) -> bool {
+    fn may_match(&self, text: &str, ty: Option<Type>) -> bool {
         if text.is_empty() {
             return false;
         }
-        if let Self::Users(ids) | Self::Subject(_, Some(ids)) = self
-            && let Some(is_wanted) = has_any_of(text, ty, ids)
-        {
-            return is_wanted;
+        match (self.predicate.operator, ty) {
+            // Even an empty list is a value.
+            (Operator::IsNot | Operator::HasAValue, _) => true,
+            (Operator::Is, Some(ty)) if matches!(ty.item(), Type::NumberId(_)) => self
+                .has_wanted_id(text, ty)
+                .unwrap_or_else(|| self.may_match_any_item(text, Some(ty))),
+            _ => self.may_match_any_item(text, ty),
         }
-        self.may_match_any_item(text, ty)
     }
 
-    fn may_match_any_item(&self, text: &str, ty: Type) -> bool {
-        if matches!(self, Self::Attribute(condition, _) if condition.accepts_no_items()) {
-            return true;
-        }
-        let is_wanted = |value: &Value<'_>| match self {
-            _ if matches!(value, Value::Timestamp(_)) => true,
-            Self::Users(users) => value.as_u64().is_some_and(|id| users.contains(&id)),
-            Self::Subject(about, _) => about.wanted.is(value, ty.item(), None),
-            Self::Attribute(condition, zone) => {
-                condition.accepts(value, ty.item(), zone.as_ref()) != Some(false)
-            }
+    /// The fast path for IDs. Returns `None` unless `text` is plain digits, or a list of such.
+    #[inline]
+    fn has_wanted_id(&self, text: &str, ty: Type) -> Option<bool> {
+        let is_wanted = |item: &str| {
+            let id = Value::Unsigned(number::digits(item)?);
+            Some(self.predicate.wanted.has(&id, Some(ty.item()), None))
         };
-        let mut visit = |seen: Seen<'_>| match seen {
-            Seen::Value(value) if !is_wanted(value) => ControlFlow::Continue(()),
+        if !matches!(ty, Type::List(_)) {
+            return is_wanted(text);
+        }
+        let mut items = text.strip_prefix('[')?.strip_suffix(']')?.split(',');
+        items.try_fold(false, |is_found, item| Some(is_wanted(item)? || is_found))
+    }
+
+    fn may_match_any_item(&self, text: &str, ty: Option<Type>) -> bool {
+        let is_rejected = |value: &Value<'_>, ty| {
+            // A time may depend on the reader's zone.
+            !matches!(value, Value::Timestamp(_))
+                && self.predicate.accepts(value, ty, self.zone.as_ref()) == Some(false)
+        };
+        let search = each_in(text, ty, &mut |seen, ty| match seen {
+            Seen::Value(value) if is_rejected(value, ty) => ControlFlow::Continue(()),
             _ => ControlFlow::Break(()),
-        };
-        // A word for "no value" is kept in `extra`, where a condition can match it as text.
-        ty.means_no_value(text) || Seen::each_in(text, ty, &mut visit).is_break()
+        });
+        search.is_break()
     }
-}
-
-/// Whether one of `ids` is in `text`, or `None` if that is not plain digits, or a list of such.
-#[inline]
-fn has_any_of(text: &str, ty: Type, ids: &[u64]) -> Option<bool> {
-    let is_wanted = |item: &str| number::digits(item).map(|id| ids.contains(&id));
-    if !matches!(ty, Type::List(_)) {
-        return is_wanted(text);
-    }
-    let mut items = text.strip_prefix('[')?.strip_suffix(']')?.split(',');
-    items.try_fold(false, |is_found, item| Some(is_wanted(item)? || is_found))
-}
-
-fn includes(types: &[Type], ty: Type) -> bool {
-    types.iter().any(|wanted| wanted.is(ty.item()))
 }

@@ -1,4 +1,7 @@
-//! `Query`: its answers, and the rules that warn about misleading ones.
+//! `Query`: its answers, reports and refusals.
+
+mod meanings;
+mod naive;
 
 use std::fs;
 use std::path::Path;
@@ -12,14 +15,12 @@ use looker_events::query::{
     Answer, Error, ErrorKind, Filter, Grouping, Key, Query, Warning, WarningKind, When,
 };
 use looker_events::types::UserId;
-use looker_events::{Entry, Event, EventKind, REDACTED, Setting};
-use proptest::prelude::*;
+use looker_events::{Entry, Event, REDACTED, Setting};
 use serde_json::json;
 use tempfile::TempDir;
 
 use crate::stand_in::{CLIENT_ID, CLIENT_SECRET, Looker, StandIn};
-use crate::support::{UNLISTED, event, gzip, seeded};
-use WarningKind::{DoubtfulValue, NearMiss, NothingToTest};
+use crate::support::{UNLISTED, event};
 
 /// The name, the acting user (0 for none) and the attributes of an event.
 type Row = (&'static str, u64, &'static [(&'static str, &'static str)]);
@@ -131,260 +132,6 @@ fn warnings(answer: &Answer) -> Vec<&Warning> {
     answer.report.warnings().iter().filter(|warning| warning.notice().is_none()).collect()
 }
 
-fn kinds(answer: &Answer) -> Vec<WarningKind> {
-    warnings(answer).iter().map(|warning| warning.kind()).collect()
-}
-
-#[test]
-fn a_correct_filter_gets_no_warning_whether_or_not_it_matches() {
-    let archive = archive();
-    for (filter, expected) in [
-        ("about dashboard=Sales", &[9][..]),
-        ("about dashboard=44", &[]),
-        ("about user=1,200", &[]),
-        ("about model=hr", &[]),
-        ("user 7,120 & name run_query", &[1, 2]),
-        ("user ana@example.com & name run_query", &[1]),
-        ("user 120", &[2]),
-        ("user 999 & where status=error", &[]),
-        ("name login & where ip=::1", &[]),
-        ("name run_query & where status=error", &[]),
-        ("name run_query & where status=killed,completed", &[1, 2]),
-        ("name run_query & where model=finance & where runtime>60", &[]),
-        ("name delete_space & name delete_folder", &[12, 13]),
-        ("name delete_space & user 7", &[]),
-        ("where status=lost,stolen", &[]),
-        ("where event.sudo_user_id", &[]),
-        ("where event.sudo_user_id=3", &[]),
-        ("where status=lost & where model=hr", &[]),
-        ("name export_query & where export_format=json & where model=hr", &[]),
-        ("where status=error & where status=error", &[5]),
-        ("where zz_request=1 & where zz_request=2", &[]),
-        ("where status=lost|stolen", &[]),
-        ("where runtime=1.5 & where runtime=1.50", &[1]),
-        ("where added_permissions", &[]),
-        ("name scheduler_deliver & any status=error & any status=failure", &[5, 6]),
-        ("any runtime>60 & any export_format=csv", &[2, 3]),
-        ("any source~Server & any source=managed mcp server", &[3]),
-        ("user 120 & where status=failure", &[]),
-        ("where *=9f1c", &[14]),
-        ("where *=blue", &[14]),
-        ("where *=120", &[2, 7]),
-        ("where *=ben@example.com", &[11]),
-        ("where *~mcp", &[3]),
-        ("where *=nowhere", &[]),
-    ] {
-        let answer = ask(in_folder(&archive), filter).unwrap();
-        assert_eq!((&ids(&answer)[..], warnings(&answer)), (expected, vec![]), "{filter}");
-    }
-}
-
-#[test]
-fn a_near_miss_keeps_the_documented_answer_and_suggests_what_was_meant() {
-    let archive = archive();
-    for (filter, expected, suggestion) in [
-        ("where status=error,failure", &[][..], "any status=error & any status=failure"),
-        (
-            "name scheduler_deliver & where status!=error,failure",
-            &[4, 5, 6],
-            "where status!=error & where status!=failure",
-        ),
-        ("where source~server,client", &[], "any source~server & any source~client"),
-        ("about user=7,120", &[], "about user=7, 120"),
-        ("where user_id=7,120", &[], "where user_id=7, 120"),
-        ("where status= error", &[], "where status=error"),
-        ("where status=“error”", &[], "where status=error"),
-        ("where status=error|failure", &[], "any status=error & any status=failure"),
-        ("about model=Finance|shop", &[], "about model=Finance, shop"),
-        ("where *=ana@example.com", &[], "about user=7"),
-        ("where status=\"error\"", &[], "where status=error"),
-        ("where status='\"error\"'", &[], "where status=error"),
-        ("where source=managed mcp server", &[], "where source=Managed MCP Server"),
-        ("where msg=KONTO ÜBERFÄLLIG", &[], "where msg=Konto Überfällig"),
-        ("about model=finance,shop", &[2], "about model=Finance, shop"),
-        ("name run_query & where model!=SHOP", &[1, 2], "where model!=shop"),
-        ("any status=Error & any status=failure", &[6], "any status=error"),
-        ("where *=9F1C", &[], "where *=9f1c"),
-        ("where dashboard_id=Sales", &[], "about dashboard=Sales"),
-        ("where dashboard_id!=Sales", &[9, 10], "where dashboard_id!=42"),
-        ("about dashboard=2025", &[], "about dashboard=43"),
-        ("about dashboard=Sales,2025", &[9], "about dashboard=42, 2025, 43"),
-        ("where event.user_id=Ana", &[], "user Ana"),
-        ("where name=delete_space", &[], "where event.name=delete_space"),
-        ("user Ben", &[2], "where user_id_offered=Ben@example.com"),
-        ("about user=ben@example.com", &[2, 7], "where user_id_offered=Ben@example.com"),
-        ("name delete_space", &[12], "name delete_space & name delete_folder"),
-        ("name *_folder", &[13], "name delete_folder & name delete_space"),
-    ] {
-        let answer = ask(in_folder(&archive), filter).unwrap();
-        assert_eq!((&ids(&answer)[..], kinds(&answer)), (expected, vec![NearMiss]), "{filter}");
-        assert_eq!(warnings(&answer)[0].suggestion(), parts(suggestion), "{filter}");
-    }
-}
-
-#[test]
-fn two_near_misses_do_not_hide_each_other() {
-    let answer =
-        ask(over(&numbered(HISTORY)), "about model=finance & where status=Completed").unwrap();
-    assert_eq!((ids(&answer), kinds(&answer)), (vec![], vec![NearMiss, NearMiss]));
-}
-
-#[test]
-fn a_filter_that_could_not_have_matched_gets_one_warning() {
-    let archive = archive();
-    for (filter, kind, words) in [
-        ("name export_query & about model=shop", NothingToTest, "any model"),
-        ("name export_query & where runtime>1", NothingToTest, "`runtime`"),
-        ("name export_query & where model", NothingToTest, "`model`"),
-        ("name login_failure & user 120", NothingToTest, "`user_id_offered`"),
-        ("name delete_dashboard & where user_id=3", NothingToTest, "event.user_id=3"),
-        ("name run_query & where zz_request=9f1c", NothingToTest, "`zz_request`"),
-        ("user 120 & where export_format!=csv", NothingToTest, "`export_format`"),
-        ("any status=error & any ip=::1", NothingToTest, "`ip`"),
-        ("about role=3", NothingToTest, "any role"),
-        ("about model=%fin%", DoubtfulValue, "*~fin"),
-        ("where runtime=soon", DoubtfulValue, "`soon`"),
-        ("where status=~err", DoubtfulValue, "`status~err`"),
-        ("where status~=err", DoubtfulValue, "`status~err`"),
-        ("where status=NULL", DoubtfulValue, "missing value"),
-        ("where added_permissions=[explore,sudo]", DoubtfulValue, "each item"),
-        ("about query_status=kiled", DoubtfulValue, "`killed`"),
-        ("user 7 120", DoubtfulValue, "7, 120"),
-        ("about user=7 120", DoubtfulValue, "7, 120"),
-        ("where status=error & where status=failure", DoubtfulValue, "Query::any"),
-        ("where status=kiled", DoubtfulValue, "`killed`"),
-        ("where dashboard_id=Sails", DoubtfulValue, "by name"),
-    ] {
-        let answer = ask(in_folder(&archive), filter).unwrap();
-        assert_eq!(kinds(&answer), [kind], "{filter}: {:?}", warnings(&answer));
-        let message = warnings(&answer)[0].to_string();
-        assert!(message.contains(words), "{filter}: {message}");
-    }
-}
-
-#[test]
-fn filters_with_nothing_to_test_do_not_hide_each_other() {
-    for (filter, count) in [
-        ("name export_query & where model=shop & where runtime>1", 2),
-        ("name export_query & about model=shop & about dashboard=42", 2),
-        ("user 120 & where export_format=csv & where source~MCP", 2),
-        ("name export_query & where runtime>1 & any model=shop & any status=killed", 3),
-        ("about role=3 & where ip=::1", 2),
-    ] {
-        let answer = ask(over(&numbered(HISTORY)), filter).unwrap();
-        assert_eq!(kinds(&answer), vec![NothingToTest; count], "{filter}");
-    }
-}
-
-#[test]
-fn a_name_outside_the_chosen_topics_gets_a_warning() {
-    let topic_of = |name: &str| name.parse::<EventKind>().unwrap().topic();
-    for (topic, expected) in [("login", &[DoubtfulValue][..]), ("delete_dashboard", &[])] {
-        let query = over(&numbered(HISTORY)).topic(topic_of(topic));
-        let answer = ask(query, "name delete_dashboard & user 7").unwrap();
-        assert_eq!((ids(&answer), &kinds(&answer)[..]), (vec![], expected));
-    }
-    let query = over(&numbered(HISTORY)).topic(topic_of("delete_dashboard"));
-    let answer = ask(query, "name delete_dashboard & name login_failure").unwrap();
-    assert_eq!((ids(&answer), kinds(&answer)), (vec![9, 10], vec![DoubtfulValue]));
-}
-
-/// Filters that match some events. Each is a prefix and its values, and a value may have a name.
-const MATCHING: [(&str, &[(&str, &str)]); 11] = [
-    ("where status=", &[("error", ""), ("failure", ""), ("killed", "")]),
-    ("where status!=", &[("error", ""), ("success", "")]),
-    ("where source=", &[("Managed MCP Server", "")]),
-    ("where source~", &[("Managed", ""), ("Server", "")]),
-    ("where msg=", &[("Konto Überfällig", "")]),
-    ("where *=", &[("9f1c", ""), ("csv", "")]),
-    ("where user_id=", &[("7", "Ana"), ("120", "ben@example.com")]),
-    ("where dashboard_id=", &[("42", "Sales"), ("43", "2025")]),
-    ("about model=", &[("Finance", ""), ("shop", "")]),
-    ("about user=", &[("7", "Ana"), ("120", "Ben")]),
-    ("about dashboard=", &[("42", "Sales"), ("43", "2025")]),
-];
-
-#[test]
-fn a_distorted_filter_gets_the_same_answer_or_a_warning() {
-    let archive = archive();
-    let distortions = prop::collection::vec(prop::collection::vec(0..7, 0..3), 1..4);
-    let separators = prop::sample::select(&[",", ", ", " , "][..]);
-    let cases = (prop::sample::select(&MATCHING[..]), distortions, separators, any::<bool>());
-    proptest!(seeded(300), |(((start, values), distortions, separator, has_trailing_comma) in cases)| {
-        let values: Vec<_> = values.iter().zip(distortions).collect();
-        let answers = values.iter().map(|((value, _), _)| {
-            ids(&ask(in_folder(&archive), &format!("{start}{value}")).unwrap())
-        });
-        let answers: Vec<Vec<u64>> = answers.collect();
-        let is_meant = |id: &u64| match start.ends_with("!=") {
-            true => answers.iter().all(|ids| ids.contains(id)),
-            false => answers.iter().any(|ids| ids.contains(id)),
-        };
-        let meant: Vec<u64> = (1..=HISTORY.len() as u64).filter(is_meant).collect();
-        prop_assert!(!meant.is_empty());
-
-        let distort = |((value, name), steps): &(&(&str, &str), Vec<i32>)| {
-            steps.iter().fold((*value).to_owned(), |text, step| match step {
-                0 => text.to_uppercase(),
-                1 => text.to_lowercase(),
-                2 => format!(" {text}"),
-                3 => format!("{text} "),
-                4 => format!("\"{text}\""),
-                5 => format!("'{text}'"),
-                _ if name.is_empty() => text,
-                _ => (*name).to_owned(),
-            })
-        };
-        let typed = values.iter().map(distort).collect::<Vec<_>>().join(separator);
-        let filter = format!("{start}{typed}{}", if has_trailing_comma { "," } else { "" });
-        if let Ok(answer) = ask(in_folder(&archive), &filter) {
-            prop_assert!(ids(&answer) == meant || !warnings(&answer).is_empty(), "{}", filter);
-        }
-    });
-}
-
-/// The first events fill the query's sample, so the later ones are found only through the
-/// prefilter.
-#[test]
-fn a_large_archive_gives_the_answers_and_warnings_of_a_stream() {
-    let common: Row = ("run_query", 5, &[("model", "hr"), ("status", "completed")]);
-    let events = numbered(std::iter::repeat_n(common, 14_000).chain(HISTORY));
-    let folder = tempfile::tempdir().unwrap();
-    for file in events.chunks(2_000) {
-        let name =
-            format!("events-{:020}.jsonl.gz", file[0].id.get() - u64::from(file[0].id.get() == 1));
-        fs::write(folder.path().join(name), gzip(&stored(file))).unwrap();
-    }
-    for (filter, expected) in [
-        ("about model=finance", &[NearMiss][..]),
-        ("about user=7,120", &[NearMiss]),
-        ("where status=error,failure", &[NearMiss]),
-        ("where source=managed mcp server & user 7", &[NearMiss]),
-        ("name delete_space", &[NearMiss]),
-        ("name export_query & about model=hr", &[NothingToTest]),
-        ("user 120 & where export_format=csv", &[NothingToTest]),
-        ("where ip=::1", &[NothingToTest]),
-        ("about role=3", &[NothingToTest]),
-        ("about role=3 & where status=error", &[NothingToTest]),
-        ("about role=3 & where ip=::1", &[NothingToTest, NothingToTest]),
-        ("about role=3 & where export_format=csv", &[NothingToTest]),
-        ("about role=3 & where export_format=json", &[]),
-        ("where name=delete_space", &[NearMiss]),
-        ("any status=error & any status=Failure", &[NearMiss]),
-        ("any status=success & any status==killed & any status=error,lost", &[NearMiss]),
-        ("any status=error & any runtime>60", &[]),
-        ("where export_format=json", &[]),
-        ("about dashboard=44", &[]),
-        ("user 3 & where zz_request=0", &[]),
-    ] {
-        let [skipping, plain] =
-            [in_folder(&folder), over(&events)].map(|it| ask(it, filter).unwrap());
-        assert_eq!(kinds(&skipping), expected, "{filter}");
-        assert_eq!((&skipping.events, warnings(&skipping)), (&plain.events, warnings(&plain)));
-        assert_eq!(skipping.report.searched(), events.len() as u64, "{filter}");
-    }
-}
-
 #[test]
 fn a_bad_name_is_an_error_that_offers_the_close_ones_unless_they_are_masked() {
     let archive = archive();
@@ -403,8 +150,7 @@ fn a_bad_name_is_an_error_that_offers_the_close_ones_unless_they_are_masked() {
             );
         }
     }
-    let error = in_folder(&archive).user("").events().unwrap_err().to_string();
-    assert!(error.ends_with("give the ID"), "{error}");
+    assert_eq!(in_folder(&archive).user("").events().unwrap_err().kind(), ErrorKind::InvalidFilter);
     let error = ask(in_folder("no-such-folder"), "user Ben").unwrap_err();
     assert!(error.read_error().is_some() && error.to_string().contains("no-such-folder"));
 }
@@ -414,10 +160,6 @@ fn long_advice_is_shown_in_full() {
     let error = ask(over(&[]), "about zzzz=1").unwrap_err().to_string();
     let listed: Vec<&str> = error.split([' ', ',']).collect();
     assert!(looker_events::query::kinds().all(|kind| listed.contains(&kind)), "{error}");
-
-    let values: String = (0..50).map(|number| format!("value{number},")).collect();
-    let answer = ask(over(&numbered(HISTORY)), &format!("where status={values}error")).unwrap();
-    assert!(warnings(&answer)[0].to_string().ends_with(r#"("status=error".parse()?)`"#));
 }
 
 #[test]
@@ -436,23 +178,57 @@ fn an_export_with_names_but_no_user_ids_says_which_column_is_missing() {
 }
 
 #[test]
-fn a_warning_shows_no_secret_and_no_masked_value() {
-    let rows: [Row; 2] =
-        [("enter_sudo", 7, &[("session_id", "AbC")]), (UNLISTED, 7, &[("zz", "DeF")])];
-    let events = numbered(rows);
-    for (filter, redact) in
-        [("where session_id=abc", false), ("where *=abc", false), ("where zz=def", true)]
-    {
-        let answer = ask(over(&events).redact(redact), filter).unwrap();
-        let shown = format!("{:?}", answer.report);
-        assert_eq!(kinds(&answer), [NearMiss]);
-        assert!(!shown.contains("AbC") && !shown.contains("DeF"), "{shown}");
-    }
+fn a_redacted_query_filters_on_the_real_values_and_shows_none() {
     let archive = archive();
     let answer = ask(in_folder(&archive).redact(true), "user Ben").unwrap();
-    assert!(kinds(&answer) == [NearMiss] && !format!("{answer:?}").contains("example.com"));
-    let answer = ask(over(&events).redact(true), "where zz=DeF").unwrap();
-    assert_eq!(answer.events[0].extra, [Entry::new("zz", REDACTED)]);
+    assert!(ids(&answer) == [2, 11] && !format!("{answer:?}").contains("example.com"));
+    let answer = ask(in_folder(&archive).redact(true).newest(1), "where zz_request=9f1c").unwrap();
+    assert_eq!(answer.events[0].extra[0], Entry::new("zz_request", REDACTED));
+}
+
+#[test]
+fn an_archive_below_the_named_folder_keeps_its_names() {
+    let (archive, parent) = (archive(), tempfile::tempdir().unwrap());
+    fs::rename(&archive, parent.path().join("one")).unwrap();
+    let answer = ask(in_folder(&parent), "about dashboard=Sales").unwrap();
+    assert_eq!((ids(&answer), answer.report.archives().count()), (vec![9], 1));
+}
+
+#[test]
+fn damaged_names_only_matter_to_a_query_that_uses_them() {
+    let archive = archive();
+    fs::write(archive.path().join(".names"), "{").unwrap();
+    let report = ask(in_folder(&archive), "name run_query").unwrap().report;
+    assert!(report.is_complete() && report.try_names().is_err());
+    assert!(!ask(in_folder(&archive), "user 120").unwrap().report.is_complete());
+    assert_eq!(ask(in_folder(&archive), "user Ben").unwrap_err().kind(), ErrorKind::Read);
+}
+
+#[test]
+fn a_user_id_finds_failed_sign_ins_by_the_names_in_an_export() {
+    let export = tempfile::NamedTempFile::new().unwrap();
+    let header = "Event ID,Event Name,User ID,Event Sudo User ID,User Email,Event Attribute Name,Event Attribute Value";
+    let rows = "1,login_failure,,,,user_id_offered,Ben@x.org\n2,login,12,,ben@x.org,ip,::1";
+    fs::write(&export, format!("{header}\n{rows}\n")).unwrap();
+    assert_eq!(ids(&ask(in_folder(&export), "user 12").unwrap()), [1, 2]);
+}
+
+#[test]
+fn counts_are_the_same_from_a_manifest_and_from_the_events() {
+    let mut events = numbered(HISTORY.into_iter().cycle().take(42));
+    events[1].sudo_user_id = Some(3.into());
+    events[2].created = events[1].created;
+    let (folder, _) = pull(events.clone(), "Ben");
+    for by in ["name", "topic,name", "user", "actor,day", "hour"] {
+        for (name, since) in [("*", 0), ("delete_*", 0), ("*", 8)] {
+            let [archived, stored] = [in_folder(&folder), over(&events)].map(|query| {
+                let query = query.name(name).since(hour(since).into()).group_times(by == "user");
+                let counts = query.count_by(by.split(',').map(Grouping::named)).unwrap();
+                (counts.groups, counts.report.matched(), counts.report.searched())
+            });
+            assert_eq!(archived, stored, "{by} {name} {since}");
+        }
+    }
 }
 
 #[test]
@@ -490,13 +266,13 @@ fn the_newest_matches_are_the_same_with_and_without_skipping() {
     for (filter, count, expected) in [
         ("", 2, &[41, 42][..]),
         ("", 0, &[]),
-        ("user 120", 2, &[16, 30]),
+        ("user 120 & name run_query", 2, &[16, 30]),
         ("any status=error & any status=failure", 3, &[20, 33, 34]),
         ("where *=csv", 9, &[3, 17, 31]),
     ] {
         for query in [in_folder(&folder), over(&events)] {
             let answer = ask(query.newest(count), filter).unwrap();
-            assert_eq!((&ids(&answer)[..], kinds(&answer)), (expected, vec![]), "{filter}");
+            assert_eq!((&ids(&answer)[..], warnings(&answer)), (expected, vec![]), "{filter}");
             assert_eq!(
                 (answer.report.matched(), answer.report.searched()),
                 (expected.len() as u64, 42)
@@ -636,6 +412,9 @@ fn a_day_or_span_resolves_against_now_and_a_zone() {
             "{text}"
         );
     }
+    let february: When = "2026-02".parse().unwrap();
+    let [start, end] = ["2026-01-31T23:00Z", "2026-02-28T23:00Z"].map(|it| it.parse().unwrap());
+    assert_eq!((february.start(now, &zone), february.end(now, &zone)), (start, end));
     assert_eq!("2026-03-02".parse(), Ok(When::from(date(2026, 3, 2))));
     assert!("5m".parse::<When>().is_err() && "2026-03-02[Mars]".parse::<When>().is_err());
 }
