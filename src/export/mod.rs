@@ -42,17 +42,17 @@
 // docs/architecture.md follows one row through them.
 mod spreadsheet;
 
-pub(crate) mod open;
+mod open;
 
-pub(crate) mod scan;
+mod scan;
 
-pub(crate) mod columns;
+mod columns;
 
 mod locate;
 
 mod pack;
 
-pub(crate) mod merge;
+mod merge;
 
 mod write;
 
@@ -67,18 +67,15 @@ pub use crate::io::output::{GZIP_LEVEL, OutputFile};
 pub use crate::reader::{Batch, Events, Findings, Reader, Record};
 
 // What `reader/` needs to drive the stages.
-#[allow(unused_imports)]
 pub(crate) use merge::{
     Assembled, DocumentColumns, Merge, MergeUpdate, Options, Ready, RowStore, RunRef,
 };
-#[allow(unused_imports)]
 pub(crate) use open::{Content, Input, Origin, Progress, ProgressReader, RowsAsJson, folder};
 
-// Looker's names for its fields, which `pull/` needs too.
-#[allow(unused_imports)]
-pub(crate) use columns::{
-    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, LOOKER_ERROR, ROW_NUMBER, headers, is_no_attribute,
-};
+// Looker's names for its fields.
+pub(crate) use columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, headers};
+#[cfg(feature = "pull")]
+pub(crate) use columns::{LOOKER_ERROR, ROW_NUMBER, is_no_attribute};
 
 /// Reads the events of one export or archive, in ascending order of ID. Times without a zone are read
 /// as UTC.

@@ -86,10 +86,6 @@ impl Notice {
         Self::new(name, NoticeKind::Empty, "there are no files to read: 0 events")
     }
 
-    pub(crate) fn with_kind(self, kind: NoticeKind) -> Self {
-        Self { kind, ..self }
-    }
-
     pub(crate) fn at(self, location: Location) -> Self {
         Self { location, ..self }
     }

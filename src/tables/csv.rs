@@ -3,7 +3,7 @@
 use super::cells::Cells;
 use super::model::{Column, Table};
 use crate::export::csv_cell;
-use crate::schema::shared::invisible::json_string;
+use crate::schema::shared::invisible::escaped;
 use crate::{Entry, Value};
 
 pub fn header(table: Table) -> String {
@@ -51,18 +51,11 @@ impl Cells for CsvRows {
     }
 
     fn entries<'e>(&mut self, entries: impl Iterator<Item = &'e Entry>) {
-        let object = |entry: &Entry| {
-            format!(
-                r#"{{"name":{},"value":{}}}"#,
-                json_string(&entry.name),
-                json_string(&entry.value)
-            )
-        };
-        let objects: Vec<String> = entries.map(object).collect();
-        if objects.is_empty() {
-            self.cell("")
-        } else {
-            self.cell(&csv_cell(&format!("[{}]", objects.join(","))))
+        let object = |entry: &Entry| serde_json::json!({"name": entry.name, "value": entry.value});
+        let objects: serde_json::Value = entries.map(object).collect();
+        match objects.get(0) {
+            None => self.cell(""),
+            Some(_) => self.cell(&csv_cell(&escaped(objects.to_string()))),
         }
     }
 }

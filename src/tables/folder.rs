@@ -22,7 +22,7 @@ pub struct Folder {
     /// An empty draft that stays open and locked. The tables' drafts are closed between writes, so
     /// without this another process would delete them as abandoned.
     keepalive: Option<(File, Draft)>,
-    _lock: Option<File>,
+    lock: Option<File>,
 }
 
 impl Folder {
@@ -35,7 +35,7 @@ impl Folder {
             ));
         }
         create_private_folder(path)?;
-        let _lock = lock(path)?;
+        let lock = lock(path)?;
         let mut old = BTreeSet::new();
         for entry in fs::read_dir(path)? {
             let entry = entry?;
@@ -45,7 +45,7 @@ impl Folder {
         }
         let access = Access::of_siblings(&old);
         let mut folder =
-            Self { path: path.to_owned(), old, access, was_created, keepalive: None, _lock };
+            Self { path: path.to_owned(), old, access, was_created, keepalive: None, lock };
         Draft::clear_abandoned(path);
         let (draft, file) = Draft::beside(&path.join("any"), None, access)?;
         folder.keepalive = Some((file, draft));
@@ -94,6 +94,8 @@ impl Drop for Folder {
         if self.was_created {
             let _ = fs::remove_dir(&self.path);
         }
+        // Closing is not enough while a child process that is starting shares the descriptor.
+        let _ = self.lock.as_ref().map(File::unlock);
     }
 }
 

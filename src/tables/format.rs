@@ -7,7 +7,7 @@ use super::cells::{self, Prepared};
 use super::model::Table;
 #[cfg(feature = "parquet")]
 use super::parquet;
-use super::{csv, names};
+use super::{csv, names_table};
 use crate::Names;
 
 const MAX_HEADER_BYTES: u64 = 1 << 20;
@@ -45,9 +45,9 @@ impl Format {
 
     pub(super) fn names_file(self, names: &Names) -> io::Result<Vec<u8>> {
         match self {
-            Self::Csv => Ok(names::csv(names)),
+            Self::Csv => Ok(names_table::csv(names)),
             #[cfg(feature = "parquet")]
-            Self::Parquet => Ok(parquet::names_file(names, names::table_name())?),
+            Self::Parquet => Ok(parquet::names_file(names, &names_table::table_name())?),
         }
     }
 
@@ -60,7 +60,7 @@ impl Format {
                     BufReader::new(file.take(MAX_HEADER_BYTES)).read_line(&mut header).is_ok();
                 match Table::all().find(|table| table.name() == stem) {
                     Some(table) => is_read && csv::is_header(&header, table),
-                    None => stem == names::table_name() && header == names::CSV_HEADER,
+                    None => stem == names_table::table_name() && header == names_table::CSV_HEADER,
                 }
             }
             #[cfg(feature = "parquet")]

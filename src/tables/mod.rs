@@ -23,7 +23,7 @@ mod model;
 mod cells;
 
 mod csv;
-mod names;
+mod names_table;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod sql;

@@ -54,13 +54,13 @@ impl Table {
     /// The table's columns, in order.
     pub fn columns(self) -> impl Iterator<Item = Column> {
         let own = self.0.map_or(&[][..], EventKind::attributes);
-        let last: &[Source] = if self.0.is_some() {
-            &[Source::Extra]
+        let last: &[ColumnSource] = if self.0.is_some() {
+            &[ColumnSource::Extra]
         } else {
-            &[Source::Attributes, Source::Extra, Source::Context]
+            &[ColumnSource::Attributes, ColumnSource::Extra, ColumnSource::Context]
         };
-        let common = catalogue::common().iter().map(Source::Common);
-        common.chain(own.iter().map(Source::Own)).chain(last.iter().copied()).map(Column)
+        let common = catalogue::common().iter().map(ColumnSource::Common);
+        common.chain(own.iter().map(ColumnSource::Own)).chain(last.iter().copied()).map(Column)
     }
 }
 
@@ -83,11 +83,11 @@ impl fmt::Display for Table {
 
 /// One column of a [`Table`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Column(pub(super) Source);
+pub struct Column(pub(super) ColumnSource);
 
 /// Where a column's values come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Source {
+pub(super) enum ColumnSource {
     /// An attribute that every event has.
     Common(&'static Attribute),
     /// An attribute of the table's event type.
@@ -101,32 +101,36 @@ impl Column {
     /// The column's name, in snake case.
     pub fn name(self) -> &'static str {
         match self.0 {
-            Source::Common(attribute) | Source::Own(attribute) => attribute.column_name(),
-            Source::Attributes => "event_attributes",
-            Source::Extra => "event_extra",
-            Source::Context => "event_context",
+            ColumnSource::Common(attribute) | ColumnSource::Own(attribute) => {
+                attribute.column_name()
+            }
+            ColumnSource::Attributes => "event_attributes",
+            ColumnSource::Extra => "event_extra",
+            ColumnSource::Context => "event_context",
         }
     }
 
     /// A description of the column.
     pub fn doc(self) -> &'static str {
         match self.0 {
-            Source::Common(attribute) | Source::Own(attribute) => attribute.doc(),
-            Source::Attributes => "The event's own attributes, by Looker name.",
-            Source::Extra => "Values that fit no column, as text.",
-            Source::Context => "The values of the export's other columns.",
+            ColumnSource::Common(attribute) | ColumnSource::Own(attribute) => attribute.doc(),
+            ColumnSource::Attributes => "The event's own attributes, by Looker name.",
+            ColumnSource::Extra => "Values that fit no column, as text.",
+            ColumnSource::Context => "The values of the export's other columns.",
         }
     }
 
     /// The type of the column's values.
     pub fn ty(self) -> ColumnType {
         match self.0 {
-            Source::Common(attribute) | Source::Own(attribute) => match attribute.ty() {
-                Type::List(item) => ColumnType::List(Scalar::of(*item)),
-                single => ColumnType::Scalar(Scalar::of(single)),
-            },
-            Source::Attributes => ColumnType::Json,
-            Source::Extra | Source::Context => ColumnType::Entries,
+            ColumnSource::Common(attribute) | ColumnSource::Own(attribute) => {
+                match attribute.ty() {
+                    Type::List(item) => ColumnType::List(Scalar::of(*item)),
+                    single => ColumnType::Scalar(Scalar::of(single)),
+                }
+            }
+            ColumnSource::Attributes => ColumnType::Json,
+            ColumnSource::Extra | ColumnSource::Context => ColumnType::Entries,
         }
     }
 
@@ -134,7 +138,7 @@ impl Column {
     /// `event_extra`.
     pub fn attribute(self) -> Option<&'static Attribute> {
         match self.0 {
-            Source::Common(attribute) | Source::Own(attribute) => Some(attribute),
+            ColumnSource::Common(attribute) | ColumnSource::Own(attribute) => Some(attribute),
             _ => None,
         }
     }

@@ -1,11 +1,13 @@
 //! A batch of events converted to table rows.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::{fmt, io};
 
 use super::cells::Prepared;
 use super::format::{Buffer, Format};
 use super::model::Table;
+use super::names_table::MentionedIds;
 use crate::Event;
 
 const MAX_UNBUFFERED_EVENTS: usize = 8;
@@ -14,10 +16,20 @@ const MAX_UNBUFFERED_EVENTS: usize = 8;
 ///
 /// The conversion is a large part of the work of writing tables. This type lets it run on other
 /// threads, for example in [`Reader::for_each_batch`](crate::export::Reader::for_each_batch).
+/// [`Writer::batches`](super::Writer::batches) creates batches with a writer's settings.
 pub struct Rows {
-    format: Format,
+    pub(super) settings: RowSettings,
+    pub(super) mentioned: MentionedIds,
     pub(super) tables: BTreeMap<Table, TableRows>,
     scratch: Vec<u8>,
+}
+
+/// The settings of a writer that apply while rows are built.
+#[derive(Clone, Copy)]
+pub(super) struct RowSettings {
+    pub format: Format,
+    pub shows_secrets: bool,
+    pub tracks_mentions: bool,
 }
 
 /// The rows of a batch that belong to one table.
@@ -31,9 +43,14 @@ pub(super) struct TableRows {
 }
 
 impl Rows {
-    /// Creates an empty batch for a writer with this format.
+    /// Creates an empty batch for a writer with this format and the default settings.
     pub fn new(format: Format) -> Self {
-        Self { format, tables: BTreeMap::new(), scratch: Vec::new() }
+        Self::with(RowSettings { format, shows_secrets: false, tracks_mentions: false })
+    }
+
+    pub(super) fn with(settings: RowSettings) -> Self {
+        let (mentioned, tables, scratch) = Default::default();
+        Self { settings, mentioned, tables, scratch }
     }
 
     /// Adds a row to `events` and, if the event's type is in the catalogue, to that type's table.
@@ -42,13 +59,22 @@ impl Rows {
     ///
     /// Fails if the event's attributes cannot be serialized as JSON.
     pub fn push(&mut self, event: &Event) -> io::Result<()> {
+        let mut event = Cow::Borrowed(event);
+        if !self.settings.shows_secrets && event.has_secret() {
+            event.to_mut().mask_secrets();
+        }
+        let event = &*event;
+        if self.settings.tracks_mentions {
+            self.mentioned.add(event);
+        }
         let prepared = Prepared::new(event);
         for table in std::iter::once(Table::EVENTS).chain(event.kind().map(Table::of)) {
             let table_rows = self.tables.entry(table).or_default();
             if table != Table::EVENTS && table_rows.first.len() < MAX_UNBUFFERED_EVENTS {
                 table_rows.first.push(event.clone());
             } else {
-                let rest = table_rows.rest.get_or_insert_with(|| Buffer::new(self.format, table));
+                let rest =
+                    table_rows.rest.get_or_insert_with(|| Buffer::new(self.settings.format, table));
                 rest.push(&prepared, table, &mut self.scratch)?;
             }
             table_rows.rows += 1;
@@ -65,7 +91,7 @@ impl Rows {
 impl fmt::Debug for Rows {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Rows")
-            .field("format", &self.format)
+            .field("format", &self.settings.format)
             .field("events", &self.events())
             .finish_non_exhaustive()
     }

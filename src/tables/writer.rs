@@ -13,9 +13,9 @@ use super::cells::Prepared;
 use super::folder::{Folder, NewFile};
 use super::format::{Buffer, Format};
 use super::model::Table;
-use super::names;
+use super::names_table::{self, MentionedIds};
 use super::pool::FilePool;
-use super::rows::{Rows, TableRows};
+use super::rows::{RowSettings, Rows, TableRows};
 use crate::{Event, Names};
 
 /// A table's buffer is flushed at this many rows. In Parquet each flush is a row group, and engines
@@ -31,11 +31,12 @@ const EVENTS_PER_BATCH: u64 = 256;
 /// documentation](super) for an example.
 ///
 /// Tables from an earlier run stay in place until [`commit`](Self::commit). Other files in the
-/// folder are never modified.
+/// folder are never modified. Secrets are masked, unless [`show_secrets`](Self::show_secrets) is set.
 #[must_use = "the folder is unchanged unless `commit` is called"]
 pub struct Writer {
-    format: Format,
+    /// The events from `write` that have not been added yet. It also holds the settings.
     batch: Rows,
+    mentioned: MentionedIds,
     pending: BTreeMap<Table, Pending>,
     row_counts: BTreeMap<Table, u64>,
     pending_bytes: usize,
@@ -56,22 +57,25 @@ pub struct Written {
     /// The files of an earlier run, in any format, that were deleted because this run did not
     /// replace them.
     pub removed: Vec<PathBuf>,
+    /// Whether the table `names` was written too.
+    pub has_names: bool,
 }
 
 impl Writer {
-    /// Creates a writer for `folder`, and creates the folder if it does not exist.
+    /// Creates a writer for `folder`, and creates the folder if it does not exist. On Unix, a new
+    /// folder and its files are private, and a new table gets the group access of the old ones.
     ///
     /// # Errors
     ///
-    /// Fails if files cannot be created in the folder, or if the file for `events` would overwrite
+    /// Fails if another writer has the folder, if files cannot be created in it, or if the file for `events` would overwrite
     /// a file that this crate did not write.
     pub fn create(folder: impl AsRef<Path>, format: Format) -> io::Result<Self> {
         let folder = Folder::open(folder.as_ref())?;
         let mut files = FilePool::new(format);
         files.begin(Table::EVENTS, &folder)?;
         Ok(Self {
-            format,
             batch: Rows::new(format),
+            mentioned: MentionedIds::default(),
             pending: BTreeMap::new(),
             row_counts: BTreeMap::from([(Table::EVENTS, 0)]),
             pending_bytes: 0,
@@ -87,6 +91,26 @@ impl Writer {
     pub fn threads(mut self, count: usize) -> Self {
         self.files.max_workers = if count > 1 { count.min(MAX_WORKERS) } else { 0 };
         self
+    }
+
+    /// Writes secrets, such as session IDs, as they are. By default they are
+    /// [masked](Event::mask_secrets).
+    pub fn show_secrets(mut self, is_shown: bool) -> Self {
+        self.batch.settings.shows_secrets = is_shown;
+        self
+    }
+
+    /// Limits [`write_names`](Self::write_names) to the IDs that the written events mention, so that
+    /// a selection of events does not reveal everyone's name.
+    pub fn only_mentioned_names(mut self, is_limited: bool) -> Self {
+        self.batch.settings.tracks_mentions = is_limited;
+        self
+    }
+
+    /// Returns a function that creates empty batches for [`append`](Self::append), on any thread.
+    pub fn batches(&self) -> impl Fn() -> Rows + Send + Sync + use<> {
+        let settings: RowSettings = self.batch.settings;
+        move || Rows::with(settings)
     }
 
     /// Whether [`commit`](Self::commit) will replace or delete tables from an earlier run.
@@ -105,7 +129,7 @@ impl Writer {
         if self.batch.events() < EVENTS_PER_BATCH {
             Ok(())
         } else {
-            self.append(Rows::new(self.format))
+            self.append(Rows::with(self.batch.settings))
         }
     }
 
@@ -115,7 +139,8 @@ impl Writer {
     ///
     /// Fails like [`write`](Self::write), or if `rows` was created for a different format.
     pub fn append(&mut self, rows: Rows) -> io::Result<()> {
-        let earlier = mem::replace(&mut self.batch, Rows::new(self.format));
+        let empty = Rows::with(self.batch.settings);
+        let earlier = mem::replace(&mut self.batch, empty);
         self.add_batch(earlier)
             .and_then(|()| self.add_batch(rows))
             .inspect_err(|_| self.has_failed = true)
@@ -135,16 +160,20 @@ impl Writer {
         Ok(())
     }
 
-    /// Writes the `names` table. No file is written if `names` is empty.
+    /// Writes the `names` table, after the events. No file is written if it would be empty.
     ///
     /// # Errors
     ///
     /// Fails like [`write`](Self::write).
     pub fn write_names(&mut self, names: &Names) -> io::Result<()> {
+        self.append(Rows::with(self.batch.settings))?;
+        let RowSettings { shows_secrets, tracks_mentions, .. } = self.batch.settings;
+        let names =
+            &names_table::select(names, tracks_mentions.then_some(&self.mentioned), shows_secrets);
         self.names = None;
         if !names.is_empty() {
-            let file = self.folder.begin(&names::table_name(), self.format)?;
-            file.append(&self.format.names_file(names)?)?;
+            let file = self.folder.begin(&names_table::table_name(), self.batch.settings.format)?;
+            file.append(&self.batch.settings.format.names_file(names)?)?;
             file.sync()?;
             self.names = Some(file);
         }
@@ -152,11 +181,12 @@ impl Writer {
     }
 
     fn add_batch(&mut self, rows: Rows) -> io::Result<()> {
+        self.mentioned.0.extend(rows.mentioned.0);
         for (table, table_rows) in rows.tables {
             self.include(table)?;
             *self.row_counts.entry(table).or_default() += table_rows.rows;
             let pending = self.pending.entry(table).or_insert_with(|| Pending {
-                buffer: Buffer::new(self.format, table),
+                buffer: Buffer::new(self.batch.settings.format, table),
                 rows: 0,
                 bytes: 0,
             });
@@ -191,20 +221,23 @@ impl Writer {
         if self.has_failed {
             return Err(io::Error::other("an earlier write failed, so the tables are incomplete"));
         }
-        self.append(Rows::new(self.format))?;
+        self.append(Rows::with(self.batch.settings))?;
         for (table, pending) in mem::take(&mut self.pending) {
             self.files.write(table, pending.buffer)?;
         }
         let mut files = self.files.finish()?;
+        let has_names = self.names.is_some();
         files.extend(self.names.take());
         let removed = self.folder.replace_with(files)?;
-        Ok(Written { tables: self.row_counts.into_iter().collect(), removed })
+        Ok(Written { tables: self.row_counts.into_iter().collect(), removed, has_names })
     }
 }
 
 impl fmt::Debug for Writer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Writer").field("format", &self.format).finish_non_exhaustive()
+        f.debug_struct("Writer")
+            .field("format", &self.batch.settings.format)
+            .finish_non_exhaustive()
     }
 }
 

@@ -1,15 +1,18 @@
 """Checks that every value in the files and the views equals the stored JSON."""
 
 import csv
+import gzip
 import json
 import subprocess
 import sys
+from pathlib import Path
+from typing import Any
 
 import engines
 import expected
 import polars
 import pytest
-from conftest import looker_events
+from conftest import ROOT, looker_events
 from expected import comparable, difference
 
 
@@ -21,7 +24,7 @@ def assert_same(read, tables):
 @pytest.fixture(scope="module")
 def parquet_folder(archive, tmp_path_factory):
     folder = tmp_path_factory.mktemp("tables")
-    looker_events("tables", archive.folder, "-o", folder)
+    looker_events("tables", archive.folder, "--show-secrets", "-o", folder)
     return folder
 
 
@@ -65,6 +68,35 @@ def test_views(engine, archive):
     assert set(comparable(unchanged)) - set(found) == set()
 
 
+def test_views_read_an_alias_as_its_value(engine: Any, tmp_path: Path) -> None:
+    extra = [{"name": "status", "value": "completed"}]
+    lines = [
+        {"id": 1, "name": "run_query", "attributes": {"status": "complete"}},
+        {"id": 2, "name": "run_query", "attributes": {"status": "complete"}, "extra": extra},
+    ]
+    (tmp_path / "old.jsonl.gz").write_bytes(gzip.compress("".join(json.dumps(it) + "\n" for it in lines).encode()))
+    engine = type(engine)()
+    engine.define(looker_events("sql", "--dialect", engine.dialect, tmp_path, "--name", "run_query"), lines)
+    assert [(row["status"], row["event_extra"]) for row in engine.table("run_query")] == [("completed", [])] * 2
+
+
+def test_duckdb_reads_a_large_event(tmp_path: Path) -> None:
+    line = {"id": 1, "name": "login", "attributes": {}, "extra": [{"name": it, "value": "x" * 14_000_000} for it in "abc"]}
+    (tmp_path / "large.jsonl.gz").write_bytes(gzip.compress(json.dumps(line).encode() + b"\n", 1))
+    duck = engines.DuckDb()
+    duck.define(looker_events("sql", "--dialect", "duckdb", tmp_path, "--name", "login"), [])
+    assert duck.query("SELECT len(event_extra) AS entries FROM login") == [{"entries": 3}]
+
+
+def test_the_names_are_compressed_and_described(tmp_path: Path) -> None:
+    looker_events("tables", ROOT / "tests/fixtures/archive-3", "-o", tmp_path)
+    names = tmp_path / "names.parquet"
+    found = engines.DuckDb().query(f"SELECT DISTINCT compression FROM parquet_metadata('{names}')")
+    assert found == [{"compression": "SNAPPY"}]
+    described = set(polars.read_parquet_metadata(names))
+    assert {f"looker_events.table.doc.{column}" for column in polars.read_parquet_schema(names)} <= described
+
+
 def test_spark_with_its_usual_settings(archive, kinds, parquet_folder):
     """Uses only the event types with the most unusual values: those that another release stored."""
     unusual = {line["name"] for line in archive.lines if line not in archive.events}
@@ -101,7 +133,7 @@ def test_spark_reads_the_files_in_parallel(archive):
 
 
 def test_csv_has_a_row_for_each_event(archive, tmp_path):
-    looker_events("tables", archive.folder, "-o", tmp_path, "--to", "csv")
+    looker_events("tables", archive.folder, "--show-secrets", "-o", tmp_path, "--to", "csv")
     for table, rows in archive.tables.items():
         with (tmp_path / f"{table}.csv").open(newline="", encoding="utf-8") as file:
             found = list(csv.DictReader(file, strict=True))

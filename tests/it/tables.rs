@@ -6,9 +6,9 @@ use std::fs;
 use std::path::Path;
 
 use looker_events::tables::{
-    Column, ColumnType, Dialect, Format, Scalar, Table, Views, Writer, Written,
+    Column, ColumnType, Dialect, Format, Rows, Scalar, Table, Views, Writer, Written,
 };
-use looker_events::{Event, EventKind};
+use looker_events::{Entry, Event, EventKind, Names};
 use proptest::prelude::*;
 
 use crate::support::{UNLISTED, awkward_text, event, seeded};
@@ -139,7 +139,7 @@ fn drafts_of_a_killed_run_are_deleted_and_those_of_a_live_run_are_not() {
 
     let mut live = Writer::create(folder.path(), Format::Csv).unwrap();
     live.write(&events[0]).unwrap();
-    drop(Writer::create(folder.path(), Format::Csv).unwrap());
+    drop(looker_events::export::OutputFile::create(folder.path().join("other")).unwrap());
     live.commit().unwrap();
     assert_eq!(names(folder.path()), ["events.csv", "login.csv"]);
 }
@@ -230,4 +230,63 @@ fn rows_for_another_format_are_refused_and_the_old_tables_stay() {
     assert_eq!(writer.append(rows).unwrap_err().kind(), std::io::ErrorKind::InvalidInput);
     assert!(writer.commit().is_err());
     assert_eq!(contents(folder.path()), before);
+}
+
+#[test]
+fn secrets_are_masked_by_default_on_every_path() {
+    let (folder, secret) =
+        (tempfile::tempdir().unwrap(), event("enter_sudo", &[("session_id", "hunter2")]));
+    for is_shown in [false, true] {
+        let mut writer = Writer::create(&folder, Format::Csv).unwrap().show_secrets(is_shown);
+        writer.write(&secret).unwrap();
+        for mut rows in [writer.batches()(), Rows::new(Format::Csv)] {
+            rows.push(&secret).unwrap();
+            writer.append(rows).unwrap();
+        }
+        writer.commit().unwrap();
+        let table = fs::read_to_string(folder.path().join("enter_sudo.csv")).unwrap();
+        assert_eq!(table.matches("hunter2").count(), if is_shown { 2 } else { 0 });
+    }
+}
+
+#[test]
+fn names_can_be_limited_to_those_that_the_events_mention() {
+    let mut all = Names::new();
+    for (id, email) in [(7, "ana@example.com"), (8, "ben@example.com"), (9, "cy@example.com")] {
+        let mut event = event("login", &[]).with_user_id(id);
+        event.context.push(Entry::new("user.email", email));
+        all.learn(&event);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let mut writer = Writer::create(&folder, Format::Csv).unwrap().only_mentioned_names(true);
+    writer.write(&event("update_role_users", &[("new_user_ids", "[9]")]).with_user_id(7)).unwrap();
+    writer.write_names(&all).unwrap();
+    assert!(writer.commit().unwrap().has_names);
+    let table = fs::read_to_string(folder.path().join("names.csv")).unwrap();
+    assert_eq!(["ana@", "ben@", "cy@"].map(|name| table.contains(name)), [true, false, true]);
+}
+
+#[cfg(unix)]
+#[test]
+fn one_writer_has_a_folder_at_a_time() {
+    let folder = tempfile::tempdir().unwrap();
+    let first = Writer::create(&folder, Format::Csv).unwrap();
+    let error = Writer::create(&folder, Format::Csv).unwrap_err();
+    assert_eq!(error.kind(), std::io::ErrorKind::ResourceBusy);
+    first.commit().unwrap();
+    write(folder.path(), Format::Csv, &[]).unwrap();
+}
+
+#[cfg(unix)]
+#[test]
+fn a_new_table_is_private_or_shared_with_the_group_of_the_others() {
+    use std::os::unix::fs::PermissionsExt;
+    let temporary = tempfile::tempdir().unwrap();
+    let folder = temporary.path().join("new/tables");
+    let mode = |name: &str| folder.join(name).metadata().unwrap().permissions().mode() & 0o777;
+    write(&folder, Format::Csv, &[]).unwrap();
+    assert_eq!(["..", ".", "events.csv"].map(mode), [0o700, 0o700, 0o600]);
+    fs::set_permissions(folder.join("events.csv"), fs::Permissions::from_mode(0o644)).unwrap();
+    write(&folder, Format::Csv, &[event("login", &[])]).unwrap();
+    assert_eq!(["events.csv", "login.csv"].map(mode), [0o644, 0o640]);
 }

@@ -1,6 +1,6 @@
 //! Detects whether a document is JSON or a table, and explains the problem if it is neither.
 
-use super::json::Message;
+use super::json::JsonMessage;
 use super::looker_error;
 use super::table::{self, Body, MAX_TITLE_LINES};
 use crate::export::columns::{LogEntry, Renames};
@@ -67,7 +67,7 @@ fn not_an_export(content: &str) -> Refusal {
         refusal("other text comes before the JSON", "remove any comment or code fence around it")
             .skippable_if(!has_rows)
     } else if is_about_events && content.strip_prefix('"').is_some_and(is_json) {
-        Message::in_a_string()
+        JsonMessage::in_a_string()
     } else if table::has_log_entries(content) {
         LogEntry::refusal().skippable_if(!table::has_event_rows(content))
     } else if table::has_too_many_columns(content) {

@@ -38,7 +38,6 @@ pub struct DocumentFacts {
 }
 
 /// The columns that one document had.
-#[allow(dead_code)]
 pub struct DocumentColumns {
     pub file: Arc<str>,
     /// Whether it has stored events, which have every field.

@@ -142,7 +142,6 @@ impl<'a> Merge<'a> {
     }
 
     /// The columns of the documents that have ended since the last call.
-    #[allow(dead_code)]
     pub fn take_columns(&mut self) -> Vec<DocumentColumns> {
         std::mem::take(&mut self.columns)
     }

@@ -47,7 +47,7 @@ mod waiting_rows;
 
 pub use assemble::Assembled;
 pub use document_facts::DocumentColumns;
-pub use merger::{Merge, MergeUpdate, MergeUpdate as Report};
+pub use merger::{Merge, MergeUpdate};
 pub use options::Options;
 pub use row_store::{RowStore, RunRef};
 pub use waiting_rows::Ready;

@@ -19,7 +19,6 @@ pub struct Options {
     pub is_sorted: bool,
     pub threads: usize,
     pub max_memory: usize,
-    pub needed_columns: Vec<Option<usize>>,
 }
 
 impl Default for Options {
@@ -33,7 +32,6 @@ impl Default for Options {
             is_sorted: false,
             threads: 1,
             max_memory: limits::DEFAULT_MEMORY_BYTES,
-            needed_columns: Vec::new(),
         }
     }
 }
@@ -45,7 +43,6 @@ impl Options {
             zone: self.zone.clone(),
             encoding: self.encoding.clone(),
             renames: Renames::default(),
-            needed_columns: Vec::new(),
             ..*self
         }
     }

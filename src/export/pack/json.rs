@@ -6,7 +6,7 @@ use super::block_rows::BlockRows;
 use super::json_row::RowReader;
 use super::syntax::{Stop, Syntax};
 use crate::export::columns::Renames;
-use crate::export::locate::json::{Bracket, Message, Nesting, Step, Walker, hides_events};
+use crate::export::locate::json::{Bracket, JsonMessage, Nesting, Step, Walker, hides_events};
 use crate::export::scan::Block;
 use crate::io::bytes::lines;
 use crate::io::json::{Fault, Scanner};
@@ -139,7 +139,7 @@ impl<'t> Parser<'t, '_> {
         }
     }
 
-    fn note_message(&mut self, message: Message<'t>, depth: u8, line: u32) {
+    fn note_message(&mut self, message: JsonMessage<'t>, depth: u8, line: u32) {
         let row = self.output.skip_row(line);
         let facts = &mut self.output.facts;
         if facts.no_rows_error.is_none() {

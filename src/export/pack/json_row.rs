@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::block_rows::{BlockRows, check_size};
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Layout, Renames, is_stored};
-use crate::export::locate::json::{Message, check_nested_cell, flatten, may_be_view};
+use crate::export::locate::json::{JsonMessage, check_nested_cell, flatten, may_be_view};
 use crate::generated::COMMON;
 use crate::io::Refusal;
 use crate::io::json::{Fault, Object, Scanner};
@@ -215,7 +215,7 @@ impl<'t, 'r> RowReader<'t, 'r> {
         let is_nested =
             |field: usize| layout.column(field).is_some_and(|column| nested.contains(&column));
         if is_nested(ID) && is_nested(NAME) {
-            return Err(Message::column_oriented_error());
+            return Err(JsonMessage::column_oriented_error());
         }
         if is_nested(ATTRIBUTE_VALUE)
             && !layout.has(ATTRIBUTE_NAME)

@@ -192,7 +192,8 @@ impl Parser<'_, '_> {
     /// totals, or a malformed row.
     fn handle_non_event_row(&mut self, range: Range<usize>, line: u32) -> Result<(), Refusal> {
         let (table, cells) = (&self.table, &self.splitter.cells);
-        if cells.iter().all(|cell| cell.trim().is_empty()) {
+        // A pasted table may end with a Markdown code fence.
+        if cells.iter().all(|cell| matches!(cell.trim(), "" | "```")) {
             self.output.packer.end_run();
             return Ok(());
         }

@@ -9,12 +9,10 @@ mod draft;
 mod file;
 mod target;
 
+pub(crate) use access::Access;
 pub use file::OutputFile;
 #[cfg(any(feature = "pull", feature = "tables"))]
-pub(crate) use {
-    access::{Access, create_private_folder},
-    draft::Draft,
-};
+pub(crate) use {access::create_private_folder, draft::Draft};
 
 /// The compression level for archive files and other gzip output. Higher levels take about twice as
 /// long to save a tenth of the size.

@@ -18,9 +18,9 @@
 mod columns;
 mod file;
 mod leaf;
-mod names;
+mod names_file;
 mod schema;
 
 pub use columns::Columns;
 pub use file::{Encoder, table_name};
-pub use names::names_file;
+pub use names_file::names_file;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use parquet::basic::{Compression, LogicalType, Repetition, TimeUnit, Type as Physical};
 use parquet::errors::Result;
 use parquet::file::metadata::KeyValue;
-use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::file::properties::{EnabledStatistics, WriterProperties, WriterPropertiesBuilder};
 use parquet::schema::types::{ColumnPath, Type, TypePtr};
 
 use crate::catalogue::{self, ID};
@@ -71,21 +71,29 @@ fn group(
     Ok(Arc::new(builder.with_fields(fields).build()?))
 }
 
-pub fn properties(table: Table) -> WriterProperties {
+/// The settings of every file, with the table's name and the descriptions as metadata.
+pub fn described<'a>(
+    name: &str,
+    doc: &str,
+    column_docs: impl IntoIterator<Item = (&'a str, &'a str)>,
+) -> WriterPropertiesBuilder {
     let pair =
         |suffix: &str, value: &str| KeyValue::new(format!("{TABLE_KEY}{suffix}"), value.to_owned());
-    let column_docs =
-        table.columns().map(|column| pair(&format!(".doc.{}", column.name()), column.doc()));
-    let metadata =
-        [pair("", table.name()), pair(".doc", table.doc())].into_iter().chain(column_docs);
-    let mut properties = WriterProperties::builder()
+    let column_docs = column_docs.into_iter().map(|(name, doc)| pair(&format!(".doc.{name}"), doc));
+    let metadata = [pair("", name), pair(".doc", doc)].into_iter().chain(column_docs);
+    WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_dictionary_page_size_limit(MAX_DICTIONARY_BYTES)
         .set_statistics_enabled(EnabledStatistics::Chunk)
         // The offset index is useless without page statistics, and would stay in memory until the
         // file is closed.
         .set_offset_index_disabled(true)
-        .set_key_value_metadata(Some(metadata.collect()));
+        .set_key_value_metadata(Some(metadata.collect()))
+}
+
+pub fn properties(table: Table) -> WriterProperties {
+    let column_docs = table.columns().map(|column| (column.name(), column.doc()));
+    let mut properties = described(table.name(), table.doc(), column_docs);
     for column in table.columns().filter(|column| rarely_repeats(*column)) {
         properties =
             properties.set_column_dictionary_enabled(ColumnPath::from(column.name()), false);

@@ -1,6 +1,6 @@
 //! The BigQuery dialect.
 
-use super::archive::{Archive, FILES};
+use super::place::{FILES, Place};
 use super::syntax::{STORED, StoredTypes, Syntax, backslash_escaped, comment};
 use crate::schema::shared::invisible::escaped;
 use crate::tables::model::{Scalar, Table};
@@ -35,10 +35,10 @@ impl Syntax for BigQuery<'_> {
         backslash_escaped(text)
     }
 
-    fn stored(&self, archive: &Archive<'_>) -> String {
+    fn stored(&self, archive: &Place<'_>) -> String {
         let files = match archive {
-            Archive::Folder(folder) => format!("{folder}/{FILES}"),
-            Archive::File(file) => (*file).to_owned(),
+            Place::Folder(folder) => format!("{folder}/{FILES}"),
+            Place::File(file) => (*file).to_owned(),
         };
         let columns = TYPES.columns(|key, ty| format!("  {} {ty}", self.identifier(key)));
         format!(

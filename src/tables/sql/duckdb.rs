@@ -1,7 +1,8 @@
 //! The DuckDB dialect.
 
-use super::archive::{Archive, FILES};
+use super::place::{FILES, Place};
 use super::syntax::{STORED, StoredTypes, Syntax, comment, entries_of_map};
+use crate::io::limits::ROW_BYTES;
 use crate::schema::shared::invisible::{escaped, is_invisible};
 use crate::tables::model::{Scalar, Table};
 
@@ -40,15 +41,16 @@ impl Syntax for DuckDb {
         if text.contains(is_invisible) { format!("({literal})") } else { literal }
     }
 
-    fn stored(&self, archive: &Archive<'_>) -> String {
+    fn stored(&self, archive: &Place<'_>) -> String {
         let files = match archive {
-            Archive::Folder(folder) => format!("{}/**/[!.]{FILES}", literal_path(folder)),
-            Archive::File(file) => literal_path(file),
+            Place::Folder(folder) => format!("{}/**/[!.]{FILES}", literal_path(folder)),
+            Place::File(file) => literal_path(file),
         };
         let columns = TYPES.columns(|key, ty| format!("    {}: '{ty}'", self.string(key)));
         let read = format!(
             "SELECT * FROM read_json(\n  {},\n  \
-             format = 'newline_delimited', compression = '{}', hive_partitioning = false,{}\n  columns = {{\n{}\n  }}\n)",
+             format = 'newline_delimited', compression = '{}', hive_partitioning = false,\n  \
+             maximum_object_size = {ROW_BYTES},{}\n  columns = {{\n{}\n  }}\n)",
             self.string(&files),
             // DuckDB does not detect the `.gz` extension if the path contains a `?`.
             if archive.is_compressed() { "gzip" } else { "uncompressed" },

@@ -6,8 +6,8 @@
 //! implements.
 
 // Each module imports only from the modules listed before it.
-mod archive;
 mod local;
+mod place;
 
 mod syntax;
 

@@ -20,24 +20,24 @@ use super::syntax::{STORED, Syntax};
 use super::values::Converter;
 use crate::catalogue::{self, Attribute, NAME};
 use crate::schema::stored::{ATTRIBUTES, CONTEXT, EXTRA};
-use crate::tables::model::{Column, Source, Table};
+use crate::tables::model::{Column, ColumnSource, Table};
 use crate::{EventKind, REDACTED};
 
 /// The query for `events`, which selects from the archive's raw lines.
 pub fn events(syntax: &dyn Syntax) -> String {
     let value = |column: Column| match column.0 {
-        Source::Common(common) if is_event_name(common) => common_text(syntax, common),
-        Source::Common(common) | Source::Own(common) => {
+        ColumnSource::Common(common) if is_event_name(common) => common_text(syntax, common),
+        ColumnSource::Common(common) | ColumnSource::Own(common) => {
             let text = common_text(syntax, common);
             let converter = Converter::new(syntax, common.ty());
             format!("CASE WHEN {} THEN {} END", converter.fits(&text), converter.value(&text))
         }
-        Source::Attributes => syntax.identifier(ATTRIBUTES),
-        Source::Extra => {
+        ColumnSource::Attributes => syntax.identifier(ATTRIBUTES),
+        ColumnSource::Extra => {
             let stored = or_empty_list(syntax, &syntax.identifier(EXTRA));
             syntax.concat(&stored, &common_overflow(syntax))
         }
-        Source::Context => or_empty_list(syntax, &syntax.identifier(CONTEXT)),
+        ColumnSource::Context => or_empty_list(syntax, &syntax.identifier(CONTEXT)),
     };
     format!("SELECT\n{}\nFROM {}", select_list(syntax, Table::EVENTS, value), syntax.table(STORED))
 }
@@ -78,10 +78,10 @@ pub fn of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
         steps.iter().map(|(name, query)| format!("{name} AS (\n  {query}\n)")).collect();
 
     let value = |column: Column| match column.0 {
-        Source::Own(attribute) => {
+        ColumnSource::Own(attribute) => {
             Converter::new(syntax, attribute.ty()).value(&text_column(syntax, attribute))
         }
-        Source::Extra => unused_entries(syntax, attributes),
+        ColumnSource::Extra => unused_entries(syntax, attributes),
         _ => syntax.identifier(column.name()),
     };
     let columns = select_list(syntax, Table::of(kind), value);
@@ -90,8 +90,8 @@ pub fn of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
 
 /// Selects the events of this type, and adds `_entries`.
 fn rows_step(syntax: &dyn Syntax, kind: EventKind) -> String {
-    let attributes = syntax.identifier(Column(Source::Attributes).name());
-    let extra = syntax.identifier(Column(Source::Extra).name());
+    let attributes = syntax.identifier(Column(ColumnSource::Attributes).name());
+    let extra = syntax.identifier(Column(ColumnSource::Extra).name());
     let entries = syntax.concat(&or_empty_list(syntax, &syntax.entries(&attributes)), &extra);
     let events = syntax.table(Table::EVENTS.name());
     format!("SELECT *, {entries} AS _entries\n  FROM {events} WHERE {}", is_of_kind(syntax, kind))
@@ -110,7 +110,7 @@ fn found_step(syntax: &dyn Syntax, attributes: &[Attribute]) -> String {
 
 /// Adds a [`text_column`] for each attribute.
 fn fitting_step(syntax: &dyn Syntax, attributes: &[Attribute]) -> String {
-    let extra = syntax.identifier(Column(Source::Extra).name());
+    let extra = syntax.identifier(Column(ColumnSource::Extra).name());
     let mut query = String::from("SELECT *");
     for attribute in attributes {
         let converter = Converter::new(syntax, attribute.ty());
@@ -135,11 +135,13 @@ fn unused_entries(syntax: &dyn Syntax, attributes: &[Attribute]) -> String {
         return "_entries".to_owned();
     }
     let is_in_column = |attribute: &Attribute| {
+        let converter = Converter::new(syntax, attribute.ty());
         format!(
-            "\n    {} AND entry.value = {}{}",
+            "\n    {} AND {} = {}{}",
             has_name(syntax, attribute),
-            text_column(syntax, attribute),
-            Converter::new(syntax, attribute.ty()).and_not_truncated("entry.value")
+            converter.without_alias("entry.value"),
+            converter.without_alias(&text_column(syntax, attribute)),
+            converter.and_not_truncated("entry.value")
         )
     };
     let conditions: Vec<String> = attributes.iter().map(is_in_column).collect();

@@ -1,6 +1,6 @@
 //! The Spark SQL dialect.
 
-use super::archive::{Archive, FILES};
+use super::place::{FILES, Place};
 use super::syntax::{STORED, StoredTypes, Syntax, backslash_escaped, comment, entries_of_map};
 use crate::tables::model::{Scalar, Table};
 
@@ -22,15 +22,15 @@ impl Syntax for Spark {
         backslash_escaped(text)
     }
 
-    fn stored(&self, archive: &Archive<'_>) -> String {
+    fn stored(&self, archive: &Place<'_>) -> String {
         let files = match archive {
-            Archive::Folder(folder) => {
+            Place::Folder(folder) => {
                 format!(
                     "path {}, pathGlobFilter '{FILES}', recursiveFileLookup 'true'",
                     literal_path(folder)
                 )
             }
-            Archive::File(file) => format!("path {}", literal_path(file)),
+            Place::File(file) => format!("path {}", literal_path(file)),
         };
         let columns = TYPES.columns(|key, ty| format!("  {} {ty}", self.identifier(key)));
         // By default a damaged line would become a row of nulls.

@@ -1,10 +1,10 @@
 //! The parts of SQL that differ between engines.
 
-use super::archive::Archive;
+use super::place::Place;
 use crate::catalogue;
 use crate::schema::shared::invisible::is_invisible;
 use crate::schema::stored::{ATTRIBUTES, CONTEXT, EXTRA};
-use crate::tables::model::{Column, Scalar, Source, Table};
+use crate::tables::model::{Column, ColumnSource, Scalar, Table};
 
 /// The name of the view over the archive's raw lines. It cannot collide with a table, because no
 /// table's name starts with an underscore followed by a letter.
@@ -25,7 +25,7 @@ pub trait Syntax {
     fn string(&self, text: &str) -> String;
 
     /// The statement that defines [`STORED`], with a column for each key of stored JSON.
-    fn stored(&self, archive: &Archive<'_>) -> String;
+    fn stored(&self, archive: &Place<'_>) -> String;
 
     /// Converts a common attribute's column in [`STORED`] to text.
     fn stored_text(&self, column: &str) -> String {
@@ -103,7 +103,7 @@ pub fn entries_of_map(syntax: &impl Syntax, map: &str) -> String {
 /// The description to attach to a column. Columns that every table has are described only on
 /// `events`.
 pub fn comment(table: Table, column: Column) -> Option<&'static str> {
-    let is_described_here = table == Table::EVENTS || matches!(column.0, Source::Own(_));
+    let is_described_here = table == Table::EVENTS || matches!(column.0, ColumnSource::Own(_));
     Some(column.doc()).filter(|doc| is_described_here && !doc.is_empty())
 }
 

@@ -90,13 +90,30 @@ impl<'a> Converter<'a> {
             );
         }
         match Scalar::of(self.ty) {
-            Scalar::Text => text.to_owned(),
+            Scalar::Text => self.without_alias(text),
             Scalar::Bool => format!("lower({text}) IN ('true', 'yes', 't', '1')"),
             Scalar::Timestamp => {
                 let truncated = syntax.first_group(text, &syntax.string(TO_THE_MICROSECOND));
                 syntax.cast(&format!("{truncated} || 'Z'"), Scalar::Timestamp)
             }
             number => syntax.cast(text, number),
+        }
+    }
+
+    /// Replaces an alias of an enum's value, which an older release may have stored, with that value.
+    pub fn without_alias(&self, text: &str) -> String {
+        let Type::Enum(named) = self.ty else { return text.to_owned() };
+        let mut cases = String::new();
+        for value in named.listed() {
+            for alias in value.aliases() {
+                let [alias, name] = [alias, value.name()].map(|it| self.syntax.string(it));
+                cases += &format!(" WHEN {alias} THEN {name}");
+            }
+        }
+        if cases.is_empty() {
+            text.to_owned()
+        } else {
+            format!("CASE {text}{cases} ELSE {text} END")
         }
     }
 

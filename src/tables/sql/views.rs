@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 
-use super::archive::Archive;
 use super::bigquery::BigQuery;
 use super::duckdb::DuckDb;
 use super::local::{self, FileProblem};
+use super::place::Place;
 use super::queries;
 use super::spark::Spark;
 use super::syntax::Syntax;
@@ -77,7 +77,7 @@ impl Views {
     /// Whether [`new`](Self::new) treats `archive` as a single file rather than a folder. This
     /// depends only on the extension.
     pub fn is_file(archive: &str) -> bool {
-        matches!(Archive::at(archive), Archive::File(_))
+        matches!(Place::at(archive), Place::File(_))
     }
 
     /// Limits the views to these event types. `events` is always defined, because the others select
@@ -102,9 +102,9 @@ impl Views {
     /// Looks at the files, if they are on this machine. Unless they are just an archive, it reads
     /// them all.
     pub fn check(&self) -> Vec<FileProblem> {
-        match Archive::at(&self.archive) {
-            Archive::File(file) if Path::new(file).is_file() => local::check_file(file.as_ref()),
-            Archive::Folder(folder) if Path::new(folder).is_dir() => {
+        match Place::at(&self.archive) {
+            Place::File(file) if Path::new(file).is_file() => local::check_file(file.as_ref()),
+            Place::Folder(folder) if Path::new(folder).is_dir() => {
                 local::check_folder(folder.as_ref())
             }
             _ => Vec::new(),
@@ -119,7 +119,7 @@ impl fmt::Display for Views {
             Dialect::Spark => &Spark,
             Dialect::BigQuery => &BigQuery { dataset: &self.dataset },
         };
-        writeln!(f, "{};", syntax.stored(&Archive::at(&self.archive)))?;
+        writeln!(f, "{};", syntax.stored(&Place::at(&self.archive)))?;
         for table in std::iter::once(Table::EVENTS).chain(self.kinds.iter().copied().map(Table::of))
         {
             let query = table

@@ -149,28 +149,3 @@ fn the_output_is_the_same_at_any_thread_count() {
         assert!(!one.stdout.is_empty() && one.stdout == many.stdout && one.stderr == many.stderr);
     }
 }
-
-#[test]
-fn replacing_an_archives_file_with_a_filtered_one_keeps_the_events_that_were_skipped() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join(format!("events-{:020}.jsonl.gz", 0));
-    let original = crate::support::gzip(output(&["convert", SAMPLE], "").as_bytes());
-    std::fs::write(&file, &original).unwrap();
-
-    let [archive, file] = [folder.path(), &file].map(|path| path.to_str().unwrap());
-    output(&["convert", archive, "--name", "login", "-o", file], "");
-    let mut files = std::fs::read_dir(archive).unwrap().map(|entry| entry.unwrap().path());
-    assert!(files.any(|path| std::fs::read(path).unwrap() == original));
-}
-
-#[test]
-fn the_note_about_extra_counts_the_same_events_with_and_without_redaction() {
-    // An invalid value, a valid one that gets masked, an unknown attribute and an unknown event.
-    let csv = format!(
-        "{HEADER}1,login,ldap,maybe\n2,login,ip,::1\n3,login,zz,private\n4,{UNLISTED},zz,private\n"
-    );
-    let note = "note: 3 events kept values as text in `extra`";
-    assert!(run(&["convert", "-"], &csv).stderr.contains(note));
-    let redacted = run(&["convert", "-", "--redact"], &csv).stderr;
-    assert!(redacted.ends_with(&format!("{note}, where they are masked; `check` says why\n")));
-}

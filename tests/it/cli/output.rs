@@ -132,3 +132,60 @@ fn an_interrupt_leaves_no_hidden_file() {
         );
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_ignored_interrupt_stays_ignored() {
+    let folder = tempfile::tempdir().unwrap();
+    // The pipe's writer interrupts the command once its draft exists, and only then gives it rows.
+    let script = r#"trap '' INT; cd "$1"; mkdir out; mkfifo in; "$0" convert in -o out/all &
+        { until [ -n "$(ls -A out)" ]; do sleep 0.01; done; kill -INT $!; sleep 0.1; cat "$2"; } > in; wait $!"#;
+    let sample = crate::support::path(SAMPLE);
+    let arguments =
+        ["-c", script, env!("CARGO_BIN_EXE_looker-events"), text(folder.path()), text(&sample)];
+    assert!(Command::new("sh").args(arguments).output().unwrap().status.success());
+}
+
+#[cfg(unix)]
+#[test]
+fn a_new_file_is_private_and_a_replaced_one_keeps_its_mode() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = tempfile::tempdir().unwrap();
+    let target = folder.path().join("out");
+    let mode_after_writing = || {
+        output(&["convert", SAMPLE, "-o", text(&target)], "");
+        target.metadata().unwrap().permissions().mode() & 0o777
+    };
+    assert_eq!(mode_after_writing(), 0o600);
+    fs::set_permissions(&target, fs::Permissions::from_mode(0o664)).unwrap();
+    assert_eq!(mode_after_writing(), 0o664);
+}
+
+#[cfg(unix)]
+#[test]
+fn nothing_is_written_into_an_archive() {
+    use std::os::unix::fs::symlink;
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    let file = format!("archive/events-{:020}.jsonl.gz", 0);
+    let original = crate::support::gzip(output(&["convert", SAMPLE], "").as_bytes());
+    fs::create_dir(at("archive")).unwrap();
+    fs::write(at(&file), &original).unwrap();
+    for (link, target) in [("to-folder", "archive"), ("to-file", &file), ("to-new", "archive/new")]
+    {
+        symlink(target, at(link)).unwrap();
+    }
+    for target in
+        [&*file, "archive", "archive/a/b", "to-folder/x", "to-file", "to-new", "no/../archive/x"]
+    {
+        for command in ["convert", "tables"] {
+            let run = run(&[command, SAMPLE, "--redact", "-o", text(&at(target))], "");
+            assert!(run.code == 2 && run.stderr.contains("into the archive"), "{}", run.stderr);
+        }
+    }
+    assert_eq!(
+        (files_in(&at("archive")), fs::read(at(&file)).unwrap()),
+        (vec![at(&file)], original)
+    );
+    output(&["convert", SAMPLE, "-o", text(&at("archive/../beside"))], "");
+}

@@ -52,10 +52,9 @@ fn a_mistake_is_refused_with_the_fix() {
 #[test]
 fn what_the_views_would_not_read_gets_a_warning() {
     let said = |archive| run(&["sql", "--dialect", "spark", archive, "--name", "login"], "").stderr;
-    assert!(
-        said("examples").contains("ignore files")
-            && said("nowhere").contains("there is no nowhere")
-    );
+    assert!(said("nowhere").contains("there is no nowhere"));
+    let (with_notes, code) = run_on_files(&[("a.jsonl.gz", &stored(&[1])), ("notes", b"Audit")]);
+    assert!(code == 0 && with_notes.contains("ignore files"), "{with_notes}");
     let old = said("tests/fixtures/archive-1");
     assert!(old.lines().count() == 2 && old.contains("no later pull"), "{old}");
     assert_eq!(said("s3a://bucket/archive"), "");
@@ -80,24 +79,21 @@ fn stored(ids: &[u64]) -> Vec<u8> {
 }
 
 #[test]
-fn events_that_the_views_would_count_twice_get_a_warning() {
+fn events_that_the_views_would_count_twice_are_refused() {
     let (odd, even, archived) =
         (stored(&[1, 3]), stored(&[2, 4]), "events-00000000000000000000.jsonl.gz");
     assert_eq!(run_on_files(&[("a.jsonl.gz", &odd), ("b.jsonl.gz", &even)]), (String::new(), 0));
+    let timed = r#"{"id":3,"name":"login","created":"2026-03-14T09:00:00Z","attributes":{}}"#;
     let in_subfolder = format!("backup/{archived}");
     for files in [
         &[("a.jsonl.gz", &odd[..]), ("b.jsonl.gz", &stored(&[3, 5]))][..],
         &[(archived, &odd), (&in_subfolder, &odd)],
         &[(archived, &odd), (".snapshot/a.jsonl.gz", &odd)],
+        &[("a.jsonl.gz", &odd), ("b.jsonl.gz", &gzip(timed.as_bytes()))],
         &[("joined.jsonl.gz", &stored(&[1, 2, 1]))],
     ] {
         let (said, code) = run_on_files(files);
-        assert!(
-            code == 0
-                && said.contains("count them twice")
-                && said.lines().filter(|line| !line.ends_with("pull again")).count() == 1,
-            "{said}"
-        );
+        assert!(code == 2 && said.contains("count them twice"), "{said}");
     }
 }
 
@@ -114,10 +110,24 @@ fn an_export_is_refused_whatever_it_is_called() {
 }
 
 #[test]
-fn what_is_empty_cut_or_has_a_hole_gets_a_warning() {
+fn what_is_empty_or_has_a_hole_gets_a_warning() {
     assert!(run_on_files(&[(".lock", b"")]).0.contains("no *.jsonl.gz yet"));
-    assert!(run_on_files(&[("a.jsonl.gz", &stored(&[1, 2])[..30])]).0.contains("cannot be read"));
     let run =
         run(&["sql", "--dialect", "spark", "tests/fixtures/archive-2", "--name", "login"], "");
     assert!(run.code == 0 && run.stderr.contains("hole"), "{}", run.stderr);
+}
+
+#[test]
+fn events_that_the_views_would_miss_are_refused() {
+    let whole = stored(&[1, 2]);
+    for (name, bytes, words) in [
+        ("b.jsonl.gz", &stored(&[3, 4])[..30], "cannot be read"),
+        ("b.csv", b"Event ID,Event Name\n3,login\n", "would miss"),
+        ("b.json.gz", &stored(&[3]), "would miss"),
+    ] {
+        let (said, code) = run_on_files(&[("a.jsonl.gz", &whole), (name, bytes)]);
+        assert!(code == 2 && said.contains(words), "{said}");
+    }
+    let padded = [&whole[..], &[0; 512]].concat();
+    assert_eq!(run_on_files(&[("a.jsonl.gz", &padded)]), (String::new(), 0));
 }

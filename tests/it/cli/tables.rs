@@ -101,3 +101,27 @@ fn on_request_every_type_has_a_file_and_times_have_one_precision() {
     assert_eq!(table("run_query.csv").lines().count(), 1);
     assert!(["00.000000Z", "00.250000Z"].iter().all(|time| table("login.csv").contains(time)));
 }
+
+/// Runs `tables --to csv` on `csv`, and returns the text of all the files.
+fn written(csv: &str, flags: &[&str]) -> String {
+    let out = tempfile::tempdir().unwrap();
+    output(
+        &[&["tables", "-", "--to=csv", "-o", out.path().to_str().unwrap()], flags].concat(),
+        csv,
+    );
+    out.path()
+        .read_dir()
+        .unwrap()
+        .map(|it| fs::read_to_string(it.unwrap().path()).unwrap())
+        .collect()
+}
+
+#[test]
+fn secrets_are_masked_unless_they_are_asked_for() {
+    let csv = format!(
+        "{HEADER}1,enter_sudo,session_id,hunter1\n2,login,api_token,hunter2\n2,login,ip,::1\n"
+    );
+    let (masked, shown) = (written(&csv, &[]), written(&csv, &["--show-secrets"]));
+    assert!(!masked.contains("hunter") && masked.contains("::1"), "{masked}");
+    assert!(shown.contains("hunter1") && shown.contains("hunter2"), "{shown}");
+}

@@ -165,6 +165,7 @@ fn line_ends_titles_blank_rows_and_totals() {
     let csv = sample("download.csv");
     assert_is_sample(&csv.replace('\n', "\r"));
     assert_is_sample(csv.trim_end());
+    assert_is_sample(&format!("```csv\n{csv}```\n"));
     assert_is_sample(&csv.replace("\n1200005", "\n\n  \n,,,\n1200005"));
     assert_is_sample(&format!("{csv}Total,,,,,,,,,,\n"));
     let titled = format!("sep=,\n[Confidential] Audit, \"March\"\nName,Value\n\n{csv}");

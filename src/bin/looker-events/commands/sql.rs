@@ -46,9 +46,9 @@ pub fn run(args: &Sql) -> Result<Verdict, Failure> {
     };
     let kinds: Vec<EventKind> = EventKind::ALL.iter().copied().filter(is_chosen).collect();
     if kinds.is_empty() {
-        terminal::say(
-            "warning: no event has both that name and that topic, so `events` is the only view",
-        );
+        return Err(Failure::Message(
+            "no event has both that name and that topic; leave out --name or --topic".to_owned(),
+        ));
     }
     let mut views = Views::new(dialect, place(&args.archive, dialect)?).kinds(kinds);
     if let Some(dataset) = &args.dataset {
@@ -61,7 +61,7 @@ pub fn run(args: &Sql) -> Result<Verdict, Failure> {
     }
     for problem in views.check() {
         match problem {
-            FileProblem::NotStored(_) => return Err(Failure::Message(problem.to_string())),
+            _ if problem.makes_views_wrong() => return Err(Failure::Message(problem.to_string())),
             FileProblem::NoFiles(_) => views = views.allow_empty(),
             _ => {}
         }

@@ -2,16 +2,15 @@
 
 use std::io;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use looker_events::query::{Match, WarningKind};
+use looker_events::query::Match;
 use looker_events::tables::{Format, Rows, Table, Writer, Written};
 
 use crate::filter::{FilterArgs, Redaction};
 use crate::input::{Input, contains_path, is_standard_stream};
 use crate::outcome::{Failure, Verdict};
 use crate::terminal::{self, count};
-use crate::{signals, warnings};
+use crate::{output, signals, warnings};
 
 /// More threads would build rows faster than they can be encoded, which only uses memory.
 const MAX_THREADS: usize = 8;
@@ -28,6 +27,9 @@ pub struct Tables {
     /// Write a table for every type of event, even those with no events
     #[arg(long)]
     all_tables: bool,
+    /// Write secrets, such as session IDs, instead of masking them
+    #[arg(long, conflicts_with = "is_on")]
+    show_secrets: bool,
     #[command(flatten)]
     redaction: Redaction,
     #[command(flatten)]
@@ -56,9 +58,13 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
             "tables are several files; name a folder after -o".to_owned(),
         ));
     }
+    output::check_is_outside_archives(&args.output)?;
     signals::clean_up_when_interrupted();
-    let mut writer =
-        Writer::create(&args.output, format).map_err(failure)?.threads(input.thread_count());
+    let mut writer = Writer::create(&args.output, format)
+        .map_err(failure)?
+        .threads(input.thread_count())
+        .show_secrets(args.show_secrets)
+        .only_mentioned_names(!args.filter.is_empty());
     // This check resolves links and `..`, so it has to wait until the folder exists.
     if input.files.iter().any(|path| path.is_dir() && contains_path(path, &args.output)) {
         let cause = "is within a folder that is read, where the tables would be taken for exports";
@@ -69,41 +75,31 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
         Table::all().try_for_each(|table| writer.include(table)).map_err(failure)?;
     }
 
-    let has_secrets = AtomicBool::new(false);
+    let new_batch = writer.batches();
     let add = |rows: &mut io::Result<Rows>, found: Match<'_>| {
-        let event = found.into_event();
-        if !args.redaction.is_on && !has_secrets.load(Relaxed) && event.has_secret() {
-            has_secrets.store(true, Relaxed);
-        }
         if let Ok(so_far) = rows
-            && let Err(error) = so_far.push(&event)
+            && let Err(error) = so_far.push(found.event())
         {
             *rows = Err(error);
         }
     };
     let append = |rows: io::Result<Rows>| rows.and_then(|it| writer.append(it)).map_err(failure);
-    let report = query.fold(|| Ok(Rows::new(format)), add, append)?;
-    if report.warnings().iter().any(|warning| warning.kind() == WarningKind::UnreadableNames) {
-        let cause = "is left as it was, since the table of names cannot be written";
-        return Err(Failure::Message(format!("{name} {cause}")));
-    }
+    let report = query.fold(|| Ok(new_batch()), add, append)?;
+    let names = report.try_names()?;
     if writer.replaces_tables() && !warnings::may_replace(&report, &name, "folder")? {
         return Ok(Verdict::Faulty);
     }
-    writer.write_names(report.names()).map_err(failure)?;
+    writer.write_names(names).map_err(failure)?;
     let written = writer.commit().map_err(failure)?;
-    if has_secrets.into_inner() {
-        terminal::say("note: the tables hold secrets, such as session IDs; --redact masks them");
-    }
-    terminal::print_outcome(&summary(&written, !report.names().is_empty(), &name))?;
+    terminal::print_outcome(&summary(&written, &name))?;
     Ok(Verdict::of(&report))
 }
 
-fn summary(written: &Written, has_names: bool, folder: &str) -> String {
+fn summary(written: &Written, folder: &str) -> String {
     let events = count(written.tables.first().map_or(0, |(_, rows)| *rows), "event");
     let mut line =
         format!("wrote {events} to {} in {folder}", count(written.tables.len() as u64, "table"));
-    if has_names {
+    if written.has_names {
         line += ", with a table of names";
     }
     if !written.removed.is_empty() {

@@ -14,9 +14,9 @@ use crate::io::{ErrorKind, Refusal};
 /// The raw JSON of a message. Whether it can be skipped is only known once the whole document has
 /// been read.
 #[derive(Clone, Copy)]
-pub struct Message<'t>(pub &'t str);
+pub struct JsonMessage<'t>(pub &'t str);
 
-impl<'t> Message<'t> {
+impl<'t> JsonMessage<'t> {
     /// Fails for an object that cannot be a connector's message, such as an API error.
     pub(super) fn new(json: &'t str) -> Result<Self, Refusal> {
         members(json).try_for_each(|(key, value)| check_not_failed(&key, value))?;

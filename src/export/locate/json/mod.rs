@@ -61,7 +61,7 @@ mod nested_keys;
 mod nesting;
 mod walker;
 
-pub use message::{Message, hides_events};
+pub use message::{JsonMessage, hides_events};
 pub use metadata::check_nested_cell;
 pub use nested_keys::{flatten, may_be_view};
 pub use nesting::{Bracket, Nesting};

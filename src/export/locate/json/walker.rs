@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::lookahead::{Context, Found, Lookahead};
-use super::message::{Message, hides_events};
+use super::message::{JsonMessage, hides_events};
 use super::metadata;
 use super::nesting::{Bracket, Nesting};
 use crate::EventKind;
@@ -24,7 +24,7 @@ pub enum Step<'t> {
     Entered,
     /// The closing bracket of a wrapper.
     Left(Bracket),
-    Message(Message<'t>),
+    Message(JsonMessage<'t>),
     /// An item in an array of rows that is not an object.
     NonObject(&'t str),
     Attachment(Attachment),
@@ -73,7 +73,7 @@ impl<'t, 'r> Walker<'t, 'r> {
     pub fn examine(&mut self, scanner: &mut Scanner<'t>) -> Result<Step<'t>, Fault> {
         match self.classify(scanner, Context::AmongRows)? {
             Classified::Step(step) => Ok(step),
-            Classified::NoRows(json) => Ok(Step::Message(Message::new(json)?)),
+            Classified::NoRows(json) => Ok(Step::Message(JsonMessage::new(json)?)),
         }
     }
 

@@ -3,14 +3,14 @@
 /// The pattern that matches an archive's files within its folder.
 pub const FILES: &str = "*.jsonl.gz";
 
-pub enum Archive<'a> {
+pub enum Place<'a> {
     /// Without a trailing `/`.
     Folder(&'a str),
     /// One file of stored JSON.
     File(&'a str),
 }
 
-impl<'a> Archive<'a> {
+impl<'a> Place<'a> {
     pub fn at(place: &'a str) -> Self {
         let unpacked = place.strip_suffix(".gz").unwrap_or(place);
         if [".jsonl", ".ndjson", ".json"].iter().any(|extension| unpacked.ends_with(extension)) {

@@ -4,12 +4,10 @@ use std::sync::Arc;
 
 use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DataType, Int64Type};
 use parquet::errors::Result;
-use parquet::file::metadata::KeyValue;
-use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 
-use super::schema::TABLE_KEY;
+use super::schema::described;
 use crate::{Name, Names};
 
 const SCHEMA: &str = "message names {
@@ -21,9 +19,19 @@ const SCHEMA: &str = "message names {
     optional boolean is_latest;
 }";
 
-pub fn names_file(names: &Names, table: String) -> Result<Vec<u8>> {
-    let metadata = vec![KeyValue::new(TABLE_KEY.to_owned(), table)];
-    let properties = WriterProperties::builder().set_key_value_metadata(Some(metadata)).build();
+const DOC: &str =
+    "The current and former names of the users, dashboards and other IDs in the events.";
+const COLUMN_DOCS: [(&str, &str); 6] = [
+    ("type", "The type of the ID, such as UserId."),
+    ("id", "The ID, as text."),
+    ("field", "The Looker field that held the name, such as user.email."),
+    ("name", "The name."),
+    ("seen", "When a pull first saw the name."),
+    ("is_latest", "Whether this is the ID's latest name in this field."),
+];
+
+pub fn names_file(names: &Names, table: &str) -> Result<Vec<u8>> {
+    let properties = described(table, DOC, COLUMN_DOCS).build();
     let schema = Arc::new(parse_message_type(SCHEMA)?);
     let mut file = SerializedFileWriter::new(Vec::new(), schema, Arc::new(properties))?;
     let mut group = file.next_row_group()?;
