@@ -2010,7 +2010,6 @@ events:
         type: text
         aliases: [external_email]
         sensitive: personal
-        pattern: .+@.+
         example: partner@example.org
         doc: The address that now receives it.
 

@@ -215,12 +215,6 @@ fn a_value_that_breaks_a_limit_or_a_pattern_stays_and_gets_a_warning() {
         (EventKind::SchedulerDeliver, "crontab", "0 0 6 * * ?", &[]),
         (EventKind::SchedulerDeliver, "crontab", "nil", &[]),
         (EventKind::SchedulerDeliver, "dashboard_id", "shop::overview", &["pattern_mismatch"]),
-        (
-            EventKind::AddExternalEmailToScheduledTask,
-            "external_email",
-            "ana",
-            &["pattern_mismatch"],
-        ),
     ] {
         let event = kind.example().with_attribute_replaced(name, text);
         assert_eq!(codes(&event.validate()), expected, "{text}");

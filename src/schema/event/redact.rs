@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::entry::remove_repeats;
 use crate::catalogue::Attribute;
 pub(crate) use crate::schema::text::secrets::is_secret_name;
-use crate::schema::text::secrets::mask_urls;
+use crate::schema::text::secrets::{has_url, mask_urls};
 use crate::{Entry, Event, EventKind, REDACTED, Value};
 
 impl Event {
@@ -88,7 +88,9 @@ impl Attribute {
             return (*value != Value::Text(REDACTED)).then(|| REDACTED.to_owned());
         }
         let mut texts = value.items().iter().filter_map(Value::as_str);
-        texts.any(|text| mask_urls(text) != text).then(|| mask_urls(&value.to_string()).into())
+        texts
+            .any(|text| has_url(text) && mask_urls(text) != text)
+            .then(|| mask_urls(&value.to_string()).into())
     }
 }
 

@@ -3,7 +3,7 @@
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
 
-use super::secret_names::find_word;
+use super::secret_names::has_word;
 
 /// Rust names that no event may have: a variant of `Payload`, and the constants of `EventKind`.
 pub const RESERVED_FOR_EVENTS: &[&str] = &["Unknown", "ALL", "TEMPLATES"];
@@ -106,5 +106,5 @@ pub fn is_personal_name(name: &str) -> bool {
     const WORDS: &str = "ip ipv ip_address email e_mail phone first_name last_name full_name \
         given_name family_name surname user_name home_address street_address postal_address \
         birth_date date_of_birth birthday ssn passport";
-    find_word(name, &WORDS.split(' ').collect::<Vec<_>>()).is_some()
+    WORDS.split(' ').any(|word| has_word(name, word))
 }

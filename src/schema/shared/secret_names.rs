@@ -14,6 +14,9 @@ pub struct SecretNames<'a> {
 impl<'a> SecretNames<'a> {
     /// Returns the word, attribute or template that makes `name` a secret's.
     pub fn find(&self, name: &str) -> Option<&'a str> {
+        // Most names lack a letter of each word, which is quick to see.
+        let letters = name.bytes().fold(0, |letters, byte| letters | letter_bit(byte));
+        let could_occur = |word: &&str| word.bytes().all(|byte| letter_bit(byte) & !letters == 0);
         let is_named = |attribute: &&str| {
             let mut identifiers = name.split(|it: char| !it.is_alphanumeric() && it != '_');
             is_form_of(name, attribute) || identifiers.any(|it| is_form_of(it, attribute))
@@ -21,10 +24,16 @@ impl<'a> SecretNames<'a> {
         let matches = |(first, last): &&(&str, &str)| {
             name.len() > first.len() + last.len() && name.starts_with(first) && name.ends_with(last)
         };
-        (self.attributes.iter().copied().find(is_named))
-            .or_else(|| find_word(name, &self.words))
+        (self.attributes.iter().copied().filter(could_occur).find(is_named))
+            .or_else(|| {
+                self.words.iter().copied().filter(could_occur).find(|it| has_word(name, it))
+            })
             .or_else(|| self.templates.iter().find(matches).map(|_| "secret"))
     }
+}
+
+fn letter_bit(byte: u8) -> u32 {
+    if byte.is_ascii_alphabetic() { 1 << (byte.to_ascii_lowercase() - b'a') } else { 0 }
 }
 
 /// Returns whether `name` is `other` or its plural, apart from case and punctuation.
@@ -35,11 +44,11 @@ fn is_form_of(name: &str, other: &str) -> bool {
     letters(name).eq(letters(other)) || letters(name).eq(letters(other).chain(['s']))
 }
 
-/// Returns the first of the snake-case `words` that `name` contains, in any style.
+/// Returns whether `name` contains the snake-case `word`, in any style.
 ///
 /// `newPasswords`, `apikey` and `accesstoken` contain `password`, `api_key` and `token`.
 /// `tokenizer` does not contain `token`, nor does `shipping` contain `pin`.
-pub fn find_word<'a>(name: &str, words: &[&'a str]) -> Option<&'a str> {
+pub fn has_word(name: &str, word: &str) -> bool {
     /// A shorter word occurs inside others by chance, so it only counts on its own.
     const MIN_JOINED_LEN: usize = 5;
     /// These make another word of it, as in `secretary` and `passwordless`.
@@ -61,7 +70,7 @@ pub fn find_word<'a>(name: &str, words: &[&'a str]) -> Option<&'a str> {
         previous = letter;
     }
     let is_boundary = |rest: &str| !rest.starts_with(char::is_lowercase);
-    let starts_with = |text: &str, word: &str| {
+    let starts_with = |text: &str| {
         let Some(rest) = strip_word(text, word) else { return false };
         if word.len() < MIN_JOINED_LEN {
             is_boundary(text) && is_boundary(rest.strip_prefix('s').unwrap_or(rest))
@@ -69,9 +78,7 @@ pub fn find_word<'a>(name: &str, words: &[&'a str]) -> Option<&'a str> {
             !ENDINGS.iter().any(|ending| rest.starts_with(ending))
         }
     };
-    let occurs =
-        |word: &&str| joined.char_indices().any(|(at, _)| starts_with(&joined[at..], word));
-    words.iter().copied().find(occurs)
+    joined.char_indices().any(|(at, _)| starts_with(&joined[at..]))
 }
 
 /// Returns the text after `word`. Only the first letter of each of its pieces may be a capital, so

@@ -46,9 +46,15 @@ pub(crate) fn secret_named_in(row: &str) -> Option<&'static str> {
 /// Masks the credentials in every URL in `text`: those before the host, and each parameter that is
 /// named like a secret.
 pub(crate) fn mask_urls(text: &str) -> Cow<'_, str> {
-    if !text.contains("://") {
-        return text.into();
-    }
+    if has_url(text) { mask_credentials(text).into() } else { text.into() }
+}
+
+/// This runs on every value that is shown. For short text, it is faster than `str::contains`.
+pub(crate) fn has_url(text: &str) -> bool {
+    text.bytes().fold(false, |has_slash, byte| has_slash | (byte == b'/')) && text.contains("://")
+}
+
+fn mask_credentials(text: &str) -> String {
     let mut masked = String::with_capacity(text.len());
     let mut is_in_url = false;
     for word in text.split_inclusive(ends_url) {
@@ -70,7 +76,7 @@ pub(crate) fn mask_urls(text: &str) -> Cow<'_, str> {
             (previous, is_in_url) = (piece, piece.ends_with("://"));
         }
     }
-    masked.into()
+    masked
 }
 
 fn ends_url(character: char) -> bool {

@@ -57,9 +57,15 @@ impl<'a> Validator<'a> {
         let Some(kind) = kind else { return self.findings };
         let fields = event.payload.fields();
         for (position, attribute) in kind.attributes().iter().enumerate() {
-            match fields.value(position) {
-                Some(Value::Text(REDACTED)) => {}
-                Some(value) => self.check_value(attribute, attribute.name, &value),
+            // Building a value costs more than all the rest, and most need no check.
+            let slot = fields.slot(position).filter(|slot| slot.debug().is_some());
+            match slot {
+                Some(_) if !has_checks(attribute) => {}
+                Some(slot) => {
+                    if let Some(value) = slot.get().filter(|it| *it != Value::Text(REDACTED)) {
+                        self.check_value(attribute, attribute.name, &value);
+                    }
+                }
                 None if attribute.optional || !self.expects_attributes => {}
                 // The value is in `extra`, and `check_extra` has already dealt with it.
                 None if event
@@ -184,6 +190,15 @@ impl<'a> Validator<'a> {
             ..Finding::new(code, self.event, expected)
         });
     }
+}
+
+/// Returns whether a value in the attribute's field can have a finding.
+fn has_checks(attribute: &Attribute) -> bool {
+    let can_be_invalid = match attribute.ty.item() {
+        Type::Enum(named) => !named.open,
+        ty => matches!(ty, Type::Number | Type::Seconds | Type::Milliseconds),
+    };
+    can_be_invalid || attribute.equals.is_some() || !attribute.rules.is_empty()
 }
 
 /// Returns a value of `attribute` without any secret.
