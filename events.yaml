@@ -317,7 +317,7 @@ sets:
     alert_id: {type: AlertId, optional: true, doc: "The new alert, unless making it failed."}
   alert:
     alert_id: {type: AlertId, doc: Which alert this is about.}
-    cron: {type: text, pattern: &cron '@\w+|(\S+ +){4}.+', example: "0 6 * * *", doc: "How often the alert is checked, as a cron expression."}
+    cron: {type: text, pattern: '@\w+|(\S+ +){4}.+', example: "0 6 * * *", doc: "How often the alert is checked, as a cron expression."}
     followable: {type: bool, doc: Whether other people may subscribe to it.}
     public: {type: bool, doc: Whether other people can see it.}
     vis_type: {type: VisType, doc: How the tile under the alert is drawn.}
@@ -398,7 +398,7 @@ sets:
     lookml_dashboard_id: {type: DashboardId, optional: true, example: "shop::overview", doc: "What it sends, if that is a LookML dashboard."}
     look_id: {type: LookId, optional: true, doc: "What it sends, if that is a Look."}
     enabled: {type: bool, doc: Whether the schedule is switched on.}
-    crontab: {type: text, optional: true, pattern: *cron, example: "0 6 * * *", doc: "When it is due, as a cron expression. A one-off delivery may have none."}
+    crontab: {type: text, optional: true, example: "0 6 * * *", doc: "When it is due, as a cron expression. A one-off delivery may have none."}
     timezone: {type: text, optional: true, example: Europe/Zurich, doc: The zone in which `crontab` is read.}
     format: {type: text, example: csv, doc: The file format that it delivers.}
     destination_count: {type: count, doc: How many places it delivers to.}

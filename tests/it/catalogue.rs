@@ -212,8 +212,8 @@ fn a_value_that_breaks_a_limit_or_a_pattern_stays_and_gets_a_warning() {
         (EventKind::RunAlert, "cron", "6 *", &["pattern_mismatch"]),
         (EventKind::RunAlert, "cron", "*/15 9-17 L * MON#2", &[]),
         (EventKind::RunAlert, "cron", "@daily", &[]),
-        (EventKind::SchedulerDeliver, "crontab", "0 0 6 * * ?", &[]),
-        (EventKind::SchedulerDeliver, "crontab", "nil", &[]),
+        (EventKind::RunAlert, "cron", "0 0 6 * * ?", &[]),
+        (EventKind::RunAlert, "cron", "nil", &[]),
         (EventKind::SchedulerDeliver, "dashboard_id", "shop::overview", &["pattern_mismatch"]),
     ] {
         let event = kind.example().with_attribute_replaced(name, text);
