@@ -168,7 +168,6 @@ impl EventKind {
     /// Like [`attribute`](Self::attribute), but `name` may also be what one of the event's
     /// [other names](Self::other_names) calls the attribute. This scans the whole catalogue.
     #[cfg(feature = "query")]
-    #[allow(dead_code)]
     pub(crate) fn attribute_under_any_name(self, name: &str) -> Option<&'static Attribute> {
         self.attribute(name).or_else(|| {
             let newest = |kind: Self| Some(kind.newest_name_of(kind.attribute(name)?.name));

@@ -4,8 +4,7 @@ use std::borrow::Cow;
 
 use super::entry::remove_repeats;
 use crate::catalogue::Attribute;
-pub(crate) use crate::schema::text::secrets::is_secret_name;
-use crate::schema::text::secrets::{has_url, mask_urls};
+use crate::schema::text::secrets::{has_url, is_secret_name, mask_urls};
 use crate::{Entry, Event, EventKind, REDACTED, Value};
 
 impl Event {

@@ -1,4 +1,7 @@
 //! Suggests a correction for a typo.
+//!
+//! The edit distance is written by hand. A library would be compiled twice, for the build script and
+//! for the crate, in every dependent's build.
 
 /// Returns the candidate that is most similar to `word`, if any is close enough.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -19,10 +22,27 @@ fn distance(word: &str, candidate: &str) -> Option<usize> {
     let abbreviates = word.len().min(candidate.len()) >= 3
         && word.len().abs_diff(candidate.len()) <= 4
         && (word.starts_with(candidate) || candidate.starts_with(word));
-    // Counting edits is slow, so first rule out the words that differ plainly.
-    let candidate = candidate.to_ascii_lowercase();
-    let could_be_near = word.len().abs_diff(candidate.len()) <= allowed
-        && word.chars().filter(|letter| !candidate.contains(*letter)).count() <= allowed;
-    let edits = could_be_near.then(|| strsim::osa_distance(word, &candidate));
-    edits.filter(|edits| *edits <= allowed).or(abbreviates.then_some(MAX_EDITS + 1))
+    edits(word.as_bytes(), candidate.as_bytes(), allowed).or(abbreviates.then_some(MAX_EDITS + 1))
+}
+
+/// Counts the insertions, deletions, replacements and swaps that turn `from` into `to`, ignoring
+/// case. Returns `None` if it takes more than `allowed`.
+fn edits(from: &[u8], to: &[u8], allowed: usize) -> Option<usize> {
+    if from.len().abs_diff(to.len()) > allowed {
+        return None;
+    }
+    let same = from.iter().zip(to).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count();
+    let (from, to) = (&from[same..], &to[same..]);
+    if from.is_empty() || to.is_empty() {
+        return Some(from.len().max(to.len()));
+    }
+    let left = allowed.checked_sub(1)?;
+    let swapped =
+        matches!((from, to), ([a, b, ..], [c, d, ..]) if [*a, *b].eq_ignore_ascii_case(&[*d, *c]));
+    let steps: &[_] =
+        if swapped { &[(1, 1), (1, 0), (0, 1), (2, 2)] } else { &[(1, 1), (1, 0), (0, 1)] };
+    let rests = steps
+        .iter()
+        .filter_map(|&(skip_from, skip_to)| edits(&from[skip_from..], &to[skip_to..], left));
+    rests.min().map(|rest| rest + 1)
 }
