@@ -23,8 +23,6 @@ const BLOCK_BYTES: usize = 256 * 1024;
 pub struct Decoder<'a> {
     bytes: Bytes<'a>,
     decoder: encoding_rs::Decoder,
-    /// The latest block, before decoding.
-    block: Vec<u8>,
     is_exhausted: bool,
     /// Whether the document starts with control codes, which no text has.
     looks_binary: bool,
@@ -37,7 +35,7 @@ impl<'a> Decoder<'a> {
             && Encoding::for_bom(first).is_none()
             && first.iter().any(|byte| matches!(byte, 0..=8));
         let decoder = encoding.new_decoder();
-        Self { bytes, decoder, block: Vec::new(), is_exhausted: false, looks_binary }
+        Self { bytes, decoder, is_exhausted: false, looks_binary }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -47,15 +45,17 @@ impl<'a> Decoder<'a> {
     /// Returns `start` followed by the next decoded block. The line number in an error is relative
     /// to `start`.
     pub fn read_after(&mut self, start: &str) -> Result<String, Refusal> {
-        self.block.clear();
-        let length = self.bytes.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut self.block)?;
+        // Threads take turns to read. A shared buffer would move between their caches, which costs
+        // more than allocating one.
+        let mut block = Vec::with_capacity(BLOCK_BYTES);
+        let length = self.bytes.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut block)?;
         self.is_exhausted = length < BLOCK_BYTES;
 
         let room = self.decoder.max_utf8_buffer_length_without_replacement(length);
         let mut text = String::with_capacity(start.len() + room.unwrap_or_default());
         text += start;
         let is_last = self.is_exhausted;
-        match self.decoder.decode_to_string_without_replacement(&self.block, &mut text, is_last) {
+        match self.decoder.decode_to_string_without_replacement(&block, &mut text, is_last) {
             (DecoderResult::InputEmpty, _) => Ok(text),
             _ if self.looks_binary => {
                 Err(Refusal::other_format("a binary file", "export as CSV or JSON")
