@@ -7,7 +7,7 @@ use std::path::Path;
 use super::coverage::Record;
 use super::dice::Dice;
 use super::log;
-use super::rules::{Ledger, event_files, events_in, unpacked};
+use super::rules::{Ledger, event_files, unpacked};
 use crate::archive::store::Disk;
 use crate::io::output::Access;
 
@@ -64,7 +64,7 @@ pub fn damage(
     let text = unpacked(&path).unwrap();
     if kind == "manifest lost" {
         ledger.into_iter().for_each(|ledger| ledger.note_lost_manifest(folder));
-        record.note_lost_manifest(folder);
+        record.has_forgotten = true;
         return fs::remove_file(folder.join(".manifest")).map(|()| kind).unwrap();
     }
     ledger.into_iter().for_each(|ledger| ledger.note_damage(&text));
@@ -79,8 +79,7 @@ pub fn damage(
         }
         _ => {
             let mut lines: Vec<&str> = text.split_inclusive('\n').collect();
-            let lost = lines.remove(dice.below(lines.len() as u64) as usize);
-            events_in(lost).for_each(|event| record.note_lost_line(event.id.get()));
+            lines.remove(dice.below(lines.len() as u64) as usize);
             let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
             packer.write_all(lines.concat().as_bytes()).unwrap();
             bytes = packer.finish().unwrap();

@@ -4,8 +4,7 @@
 //! 2. A range that is called complete has every event that Looker showed, with its attributes.
 //! 3. No hole is reported over events that are known to be all there.
 //!
-//! Rule 2 has the exceptions that docs/archive.md lists: events that arrive late, and what only a
-//! lost or replaced manifest knew.
+//! Rule 2 has the exception that docs/archive.md states: an event that arrives late.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -24,35 +23,15 @@ use crate::archive::{Archive, Coverage, Hole, Lack, Status};
 /// The model's own record of the folder.
 #[derive(Default)]
 pub struct Record {
-    /// Only reading a whole file is sure to find a flipped bit, so every later pull has to verify.
+    /// A flipped bit in a file that Looker has pruned shows only if the pull is told to verify.
     pub has_flipped_bit: bool,
     /// The events in the folder before the current pull.
     before: BTreeMap<u64, Event>,
     /// The IDs that Looker had served when the current pull began, and whether each had its
     /// attributes.
     shown_before: BTreeMap<u64, bool>,
-    /// Incremented whenever the manifest is lost or replaced, or forgets holes.
-    lineage: u64,
-    /// Missing data that only the current manifest can reveal.
-    unchecked: BlindSpots,
-    /// Missing data that no manifest can reveal any more.
-    forgotten: BlindSpots,
-}
-
-/// The events and attributes that are missing from files that look complete.
-#[derive(Clone, Default)]
-pub struct BlindSpots {
-    events: Vec<RangeInclusive<u64>>,
-    attributes: Vec<RangeInclusive<u64>>,
-    /// The lineage of the manifest that records these gaps.
-    lineage: u64,
-}
-
-impl BlindSpots {
-    fn extend(&mut self, other: &Self) {
-        self.events.extend(other.events.iter().cloned());
-        self.attributes.extend(other.attributes.iter().cloned());
-    }
+    /// Whether the manifest was ever lost or replaced, or has forgotten the holes of dropped files.
+    pub has_forgotten: bool,
 }
 
 /// Reads every event in the readable files, including duplicates, as a warehouse would.
@@ -68,7 +47,7 @@ fn by_id(mut events: Vec<Event>) -> BTreeMap<u64, Event> {
     events.into_iter().map(|event| (event.id.get(), event)).collect()
 }
 
-fn manifest_header(folder: &Path) -> Option<Value> {
+pub fn manifest_header(folder: &Path) -> Option<Value> {
     let manifest = fs::read_to_string(folder.join(".manifest")).ok()?;
     Some(serde_json::from_str(manifest.lines().next().unwrap()).unwrap())
 }
@@ -88,45 +67,6 @@ fn status_of(coverage: &Coverage, id: u64) -> Option<Status> {
 }
 
 impl Record {
-    pub fn blind_spots(&self, folder: &Path) -> BlindSpots {
-        let mut spots = BlindSpots { lineage: self.lineage, ..self.unchecked.clone() };
-        let Some(header) = manifest_header(folder) else { return spots };
-        for hole in
-            header["gaps"].as_array().unwrap().iter().filter(|it| it["status"] != "unverified")
-        {
-            let id = |side: &str| hole[side]["id"].as_u64().unwrap();
-            let list = if hole["status"]["hole"] == "attributes" {
-                &mut spots.attributes
-            } else {
-                &mut spots.events
-            };
-            list.push(id("after") + 1..=id("before") - 1);
-        }
-        let newest = all_events(folder).iter().map(|event| event.id.get()).max().unwrap_or(0);
-        spots.attributes.push(header["attributes_to"].as_u64().unwrap_or(0) + 1..=newest);
-        spots
-    }
-
-    pub fn note_lost_line(&mut self, id: u64) {
-        self.unchecked.events.push(id..=id);
-        // It is not known here whether the manifest describes the damaged file.
-        self.forgotten.events.extend((self.lineage > 0).then_some(id..=id));
-    }
-
-    pub fn note_lost_manifest(&mut self, folder: &Path) {
-        self.forgotten.extend(&self.blind_spots(folder));
-        self.lineage += 1;
-    }
-
-    pub fn note_lost_folder(&mut self) {
-        *self = Self { lineage: self.lineage + 1, ..std::mem::take(self) };
-    }
-
-    pub fn note_restore(&mut self, spots: &BlindSpots) {
-        let is_known = spots.lineage == self.lineage;
-        if is_known { &mut self.unchecked } else { &mut self.forgotten }.extend(spots);
-    }
-
     pub fn before_pull(&mut self, instance: &Instance, folder: &Path) {
         self.before = by_id(all_events(folder));
         self.shown_before = instance.shown.clone();
@@ -162,18 +102,7 @@ impl Record {
                 "{id} is not dropped"
             );
         }
-        if dropped_before.is_some() {
-            // Dropping forgets the holes of the dropped files.
-            self.lineage += 1;
-        }
-        if let Some(header) =
-            manifest_header(folder).filter(|_| dropped_before.is_some() && !succeeded)
-        {
-            // A kill can leave dropped files behind, and their attributes are never fetched.
-            let first_waiting = header["attributes_to"].as_u64().unwrap_or(0) + 1;
-            let floor = header["left_out"]["before"]["id"].as_u64().map(|id| id - 1);
-            self.forgotten.attributes.extend(floor.map(|floor| first_waiting..=floor));
-        }
+        self.has_forgotten |= dropped_before.is_some();
         // A flipped bit shows only when the file is read, and a failed pull may not have saved that.
         if succeeded || !self.has_flipped_bit {
             self.check_complete_ranges(instance, &events, coverage, succeeded);
@@ -182,7 +111,6 @@ impl Record {
             assert!(lines.is_sorted_by(|one, next| one.id < next.id), "an event is there twice");
             assert_eq!((archive.damage().count(), coverage.events()), (0, lines.len() as u64));
             self.check_holes(instance, &events, &archive, folder);
-            self.unchecked = BlindSpots::default();
         }
     }
 
@@ -195,9 +123,8 @@ impl Record {
     ) {
         let ranges = coverage.ranges();
         assert!(ranges.is_sorted_by(|one, next| one.ids.end() + 1 == *next.ids.start()));
-        let is_in = |ranges: &[RangeInclusive<u64>], id| ranges.iter().any(|ids| ids.contains(id));
         let on_time = self.shown_before.iter().filter(|(id, _)| !instance.stragglers.contains(id));
-        for (id, had_attributes) in on_time.filter(|(id, _)| !is_in(&self.forgotten.events, id)) {
+        for (id, had_attributes) in on_time {
             let status = status_of(coverage, *id);
             assert!(
                 !succeeded
@@ -206,10 +133,7 @@ impl Record {
             if matches!(status, Some(Status::Complete | Status::AwaitingAttributes)) {
                 assert!(events.contains_key(id), "{id} is absent from a complete range");
             }
-            if status == Some(Status::Complete)
-                && *had_attributes
-                && !is_in(&self.forgotten.attributes, id)
-            {
+            if status == Some(Status::Complete) && *had_attributes {
                 assert_eq!(
                     events[id], instance.made[id],
                     "attributes are absent from a complete range"
@@ -244,8 +168,8 @@ impl Record {
             let is_filled = instance.made.range(ids).next().is_some()
                 && made.all(|(id, _)| events.contains_key(id));
             // A late event changes a lost file's count, which then cannot show what is absent. So
-            // does a file from another lineage.
-            let is_known = instance.stragglers.is_empty() && self.lineage == 0;
+            // does a file that was written with another manifest.
+            let is_known = instance.stragglers.is_empty() && !self.has_forgotten;
             assert!(hole.lacks != Lack::Events || !is_filled || !is_known, "{hole:?} is filled");
         }
     }

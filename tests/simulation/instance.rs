@@ -14,7 +14,8 @@ use crate::{Event, EventKind, Payload};
 /// The longest delay of a single event or its attributes, in minutes. The attribute table as a
 /// whole may lag by any time.
 pub const MOST_DELAY: u64 = 5;
-const NEW_YEAR_2026: i64 = 1_767_225_600;
+/// A query compares the last pull with the real clock, and must never find it too old.
+const NEW_YEAR_2100: i64 = 4_102_444_800;
 
 pub struct Instance {
     pub history: History,
@@ -65,7 +66,7 @@ impl Instance {
     }
 
     pub fn moment_in(&self, minutes: u64) -> Timestamp {
-        Timestamp::from_second(NEW_YEAR_2026 + (self.minute + minutes) as i64 * 60).unwrap()
+        Timestamp::from_second(NEW_YEAR_2100 + (self.minute + minutes) as i64 * 60).unwrap()
     }
 
     pub fn minutes_ago(&self, minutes: u64) -> Timestamp {

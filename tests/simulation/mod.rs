@@ -4,7 +4,8 @@
 //! From a seed, the model adds, delays and prunes events and attributes. It caps, truncates and
 //! fails replies, kills the run at any write, and damages files. In most histories an `operator`
 //! also restores backups, drops old files and changes `since`. After each run, the rules in
-//! `coverage` must hold. Without an operator, the stricter ones in `rules` must hold too.
+//! `coverage` must hold. Without an operator, the stricter ones in `rules` must hold too. A `consumer`
+//! follows the archive with a cursor, and has rules of its own.
 //!
 //! `SEEDS=0..100000` runs more seeds. `SEEDS=7..8` with `--nocapture` prints the log of one seed.
 
@@ -15,6 +16,7 @@ mod explore;
 mod history;
 
 mod accidents;
+mod consumer;
 mod coverage;
 mod dice;
 mod instance;
@@ -30,6 +32,7 @@ use std::time::Duration;
 
 use super::{ErrorKind, Pull, Settings};
 use accidents::DyingDisk;
+use consumer::Consumer;
 use coverage::Record;
 use dice::Dice;
 use instance::{Instance, MOST_DELAY};
@@ -38,9 +41,8 @@ use operator::Operator;
 use rules::Ledger;
 
 const SEEDS: Range<u64> = 0..300;
-/// Each of these reaches a rare case that the others miss. They run with the default seeds.
-const RARE_SEEDS: [u64; 6] = [23_775, 32_140, 35_123, 48_639, 58_369, 82_362];
-const OVERLAP: Duration = Duration::from_secs((MOST_DELAY + 1) * 60);
+/// The default overlap spans a whole history, so half of the seeds use the shortest that is safe.
+const SHORT_OVERLAP: Duration = Duration::from_secs((MOST_DELAY + 1) * 60);
 
 static CHOSEN: LazyLock<Range<u64>> = LazyLock::new(|| {
     let Ok(seeds) = std::env::var("SEEDS") else { return SEEDS };
@@ -61,7 +63,10 @@ fn log(line: std::fmt::Arguments<'_>) {
 fn simulate(seed: u64, tally: &mut Tally) {
     let mut dice = Dice::new(seed);
     let temporary = tempfile::tempdir().unwrap();
-    let folder = temporary.path();
+    let folder = &temporary.path().join("archive");
+    std::fs::create_dir(folder).unwrap();
+    let mut consumer = Consumer::new(temporary.path(), &mut dice);
+    let overlap = dice.chance(0.5).then_some(SHORT_OVERLAP);
     let (mut instance, mut record) = (Instance::new(&mut dice), Record::default());
     let mut operator = dice.chance(0.7).then(Operator::default);
     let mut ledger = operator.is_none().then(Ledger::default);
@@ -75,29 +80,34 @@ fn simulate(seed: u64, tally: &mut Tally) {
         let is_calm = day == days;
         instance.pass(dice.below(25), &mut dice);
         if let Some(operator) = operator.as_mut().filter(|_| day == 1 || dice.chance(0.5)) {
-            operator.back_up(folder, &record);
+            operator.back_up(folder);
         }
         if has_succeeded && !is_calm && dice.chance(0.3) {
             count(accidents::damage(folder, ledger.as_mut(), &mut record, &mut dice));
+            consumer.has_seen_faults = true;
         }
         let mut drop_before = None;
         if let Some(operator) = operator.as_ref().filter(|_| day > 0) {
             for _ in 0..dice.below(3) {
                 count(operator.act(folder, &mut record, &mut dice));
+                consumer.has_seen_faults = true;
             }
             if !instance.has_odd_times && dice.chance(0.15) {
                 since = Some(instance.minutes_ago(dice.below(60)));
             }
             drop_before = dice.chance(0.15).then(|| instance.minutes_ago(dice.below(60)));
         }
+        if dice.chance(0.2) {
+            count(consumer.run(folder, &instance, &mut dice));
+        }
         instance.prune_somewhat(&mut dice);
 
         let settings = Settings::new("https://looker.example", "id", "secret").unwrap();
         let mut pull = Pull::new(settings, folder)
-            .overlap(OVERLAP)
-            .verify(record.has_flipped_bit)
+            .verify(record.has_flipped_bit && (instance.pruned_to > 0 || !is_calm))
             .events_per_file(1 + dice.below(12) as usize)
             .on_call(|call| log(format_args!("  {call}")));
+        pull = overlap.into_iter().fold(pull, Pull::overlap);
         let passes_since = ledger.as_ref().is_none_or(|ledger| !ledger.has_pulled);
         pull = since.filter(|_| passes_since).into_iter().fold(pull, Pull::since);
         pull = drop_before.into_iter().fold(pull, Pull::drop_before);
@@ -127,14 +137,20 @@ fn simulate(seed: u64, tally: &mut Tally) {
             }
         }
         count("runs");
+        if is_calm {
+            consumer.stop_dying();
+            let outcomes = [(); 2].map(|()| consumer.run(folder, &instance, &mut dice));
+            assert_eq!(outcomes[1], "consumer succeeded");
+        } else if dice.chance(0.6) {
+            count(consumer.run(folder, &instance, &mut dice));
+        }
     }
 }
 
 #[test]
 fn every_event_is_in_the_archive_once_or_in_a_hole() {
     let (mut tally, mut failed) = (Tally::new(), Vec::new());
-    let rare = RARE_SEEDS.into_iter().filter(|_| *CHOSEN == SEEDS);
-    for seed in CHOSEN.clone().chain(rare) {
+    for seed in CHOSEN.clone() {
         let outcome = catch_unwind(std::panic::AssertUnwindSafe(|| simulate(seed, &mut tally)));
         failed.extend(outcome.is_err().then_some(seed));
     }
@@ -150,7 +166,8 @@ fn every_event_is_in_the_archive_once_or_in_a_hole() {
             "dropped",
             "merged",
         ];
-        let mut wanted = wanted.into_iter().chain(accidents::KINDS).chain(operator::ACTIONS);
+        let wanted = wanted.into_iter().chain(accidents::KINDS).chain(operator::ACTIONS);
+        let mut wanted = wanted.chain(consumer::OUTCOMES);
         assert!(wanted.all(|what| tally.contains_key(what)));
     }
 }

@@ -58,6 +58,9 @@ impl<'a> Network<'a> {
                 self.instance.prune_somewhat(self.dice);
             }
         }
+        if !matches!(query["view"].as_str(), Some("event" | "event_attribute")) {
+            return answer(200, "[]");
+        }
         if self.refuses_streaming && query["limit"] == "-1" {
             return answer(self.dice.pick(&[400, 403, 422]), json!({"message": "No."}));
         }

@@ -5,7 +5,7 @@ use std::fs;
 use std::io::Write;
 use std::path::Path;
 
-use super::coverage::{BlindSpots, Record};
+use super::coverage::Record;
 use super::dice::Dice;
 use super::log;
 use super::rules::{event_files, unpacked};
@@ -31,18 +31,16 @@ struct Backup {
     /// The contents of each event file, by its name.
     files: BTreeMap<String, Vec<u8>>,
     manifest: Option<Vec<u8>>,
-    blind_spots: BlindSpots,
 }
 
 impl Operator {
-    pub fn back_up(&mut self, folder: &Path, record: &Record) {
+    pub fn back_up(&mut self, folder: &Path) {
         let name = |path: &Path| path.file_name().unwrap().to_str().unwrap().to_owned();
         let paths = event_files(folder);
         log(format_args!("backup {}: {paths:?}", self.backups.len()));
         self.backups.push(Backup {
             files: paths.iter().map(|path| (name(path), fs::read(path).unwrap())).collect(),
             manifest: fs::read(folder.join(MANIFEST)).ok(),
-            blind_spots: record.blind_spots(folder),
         });
     }
 
@@ -53,10 +51,10 @@ impl Operator {
         log(format_args!("{action}, with backup {number}"));
         let backup = &self.backups[number];
         match action {
-            "restored some files" => backup.restore(folder, "", record, || dice.chance(0.5)),
+            "restored some files" => backup.restore(folder, "", || dice.chance(0.5)),
             "restored a file under another name" => {
                 // A damaged file under another name would stop the pull until it is moved away.
-                backup.restore(folder, "copy of ", record, || dice.chance(0.3));
+                backup.restore(folder, "copy of ", || dice.chance(0.3));
                 let is_copy = |path: &Path| path.to_str().unwrap().contains("copy of ");
                 for path in event_files(folder).iter().filter(|path| is_copy(path)) {
                     if unpacked(path).map_or(true, |text| text.is_empty()) {
@@ -66,18 +64,18 @@ impl Operator {
             }
             "copied a backup over the folder" => {
                 if let Some(manifest) = &backup.manifest {
-                    record.note_lost_manifest(folder);
+                    record.has_forgotten = true;
                     fs::write(folder.join(MANIFEST), manifest).unwrap();
                 }
-                backup.restore(folder, "", record, || true);
+                backup.restore(folder, "", || true);
             }
-            "copied a backup without hidden files" => backup.restore(folder, "", record, || true),
+            "copied a backup without hidden files" => backup.restore(folder, "", || true),
             "lost the folder" => {
-                record.note_lost_folder();
+                record.has_forgotten = true;
                 fs::remove_dir_all(folder).and_then(|()| fs::create_dir(folder)).unwrap();
             }
             "removed the hidden files" => {
-                record.note_lost_manifest(folder);
+                record.has_forgotten = true;
                 let _ = fs::remove_file(folder.join(MANIFEST));
                 let _ = fs::remove_dir_all(folder.join(".set-aside"));
             }
@@ -88,14 +86,7 @@ impl Operator {
 }
 
 impl Backup {
-    fn restore(
-        &self,
-        folder: &Path,
-        prefix: &str,
-        record: &mut Record,
-        mut is_chosen: impl FnMut() -> bool,
-    ) {
-        record.note_restore(&self.blind_spots);
+    fn restore(&self, folder: &Path, prefix: &str, mut is_chosen: impl FnMut() -> bool) {
         for (name, bytes) in self.files.iter().filter(|_| is_chosen()) {
             log(format_args!("  {prefix}{name}"));
             fs::write(folder.join(format!("{prefix}{name}")), bytes).unwrap();

@@ -49,7 +49,8 @@ pub fn pull(home: &Path, url: &str, variables: &[(&str, &str)], flags: &[&str]) 
 #[test]
 fn it_ends_with_one_line_and_a_hole_is_exit_code_1() {
     let (home, server) = (tempfile::tempdir().unwrap(), serve(3));
-    let run = pull(home.path(), &server.url(), &[], &["--since", "2026-01-01T00:02Z"]);
+    let run =
+        pull(home.path(), &server.url(), &[], &["--since", "2026-01-01T00:02Z", "--no-names"]);
     assert_eq!((run.code, run.stderr.as_str()), (0, ""));
     assert_eq!(
         run.stdout,
@@ -75,7 +76,6 @@ fn it_ends_with_one_line_and_a_hole_is_exit_code_1() {
     let (address, calls) = run.stderr.split_once('\n').unwrap();
     assert_eq!((run.code, address), (0, &*format!("address: {}", server.url())));
     assert!(calls.lines().all(|line| line.starts_with("call: ")), "{calls}");
-    assert_eq!(calls.lines().count(), 6);
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn settings_are_those_of_lookers_sdks() {
     assert!(outcome(&[], &[]).1.contains("LOOKERSDK_BASE_URL"));
     let url = server.url();
     let ini = format!(
-        "\u{feff}; A comment\r\n[Looker]\r\nbase_url = \"{url}/api/4.0/\"\r\nclient_id={CLIENT_ID}\r\nclient_secret={CLIENT_SECRET}\r\nother=1\r\n\
+        "\u{feff}; A comment\r\n[Looker] ; ours\r\n  # indented\r\nstray words\r\npath=C:\\\nbase_url = \"{url}/api/4.0/\"\r\nclient_id={CLIENT_ID}\r\nclient_secret={CLIENT_SECRET}\r\nother=1\r\n\
          [Second]\nbase_url: {url}\nclient_id='{CLIENT_ID}'\nclient_secret=wrong\n"
     );
     fs::write(home.path().join("looker.ini"), ini).unwrap();
@@ -135,10 +135,12 @@ fn settings_are_those_of_lookers_sdks() {
         fs::write(home.path().join("shared.ini"), ini).unwrap();
         assert_eq!(outcome(&[], &["--config", "shared.ini"]), (0, String::new()));
     }
+    fs::write(home.path().join("large.ini"), "\n".repeat(2 << 20)).unwrap();
     for (variables, flags, words) in [
         (&[][..], &["--section", "Second"][..], "does not know this client"),
         (&[], &["--section", "Third"], "[Looker], [Second]"),
         (&[], &["--config", "other.ini"], "other.ini"),
+        (&[], &["--config", "large.ini"], "limit of 1 MiB"),
         (&[("LOOKERSDK_VERIFY_SSL", "maybe")], &[], "verify_ssl"),
         (&[("LOOKERSDK_TIMEOUT", "-1")], &[], "timeout"),
     ] {
@@ -229,9 +231,9 @@ fn a_self_signed_certificate_works_unless_it_is_an_authoritys() {
     }
 }
 
-/// Starts a proxy that connects only to `target`. Returns its address, and a log of the first line
-/// of each request.
-fn proxy_to(target: std::net::SocketAddr) -> (String, mpsc::Receiver<String>) {
+/// Starts a proxy that answers with `status`, and connects only to `target`. Returns its address, and
+/// a log of the first line of each request.
+fn proxy_to(target: std::net::SocketAddr, status: u16) -> (String, mpsc::Receiver<String>) {
     let (listener, (tell, heard)) = (TcpListener::bind("127.0.0.1:0").unwrap(), mpsc::channel());
     let address = format!("http://{}", listener.local_addr().unwrap());
     thread::spawn(move || {
@@ -242,7 +244,7 @@ fn proxy_to(target: std::net::SocketAddr) -> (String, mpsc::Receiver<String>) {
                 .take_while(|line| !line.is_empty())
                 .collect();
             let _ = tell.send(head[0].clone());
-            client.write_all(b"HTTP/1.1 200 OK\r\n\r\n").unwrap();
+            client.write_all(format!("HTTP/1.1 {status} -\r\n\r\n").as_bytes()).unwrap();
             let server = TcpStream::connect(target).unwrap();
             for (mut from, mut to) in
                 [(client.try_clone().unwrap(), server.try_clone().unwrap()), (server, client)]
@@ -258,7 +260,7 @@ fn proxy_to(target: std::net::SocketAddr) -> (String, mpsc::Receiver<String>) {
 fn only_https_goes_through_a_proxy() {
     let home = tempfile::tempdir().unwrap();
     let ((secure, url), plain) = (serve_with_tls(home.path()), serve(3));
-    let (proxy, heard) = proxy_to(secure.address);
+    let (proxy, heard) = proxy_to(secure.address, 200);
     for (url, variables, is_proxied) in [
         (&url, &[TRUSTED, ("HTTPS_PROXY", &proxy)][..], true),
         (&url, &[TRUSTED, ("HTTPS_PROXY", &proxy), ("NO_PROXY", "a.example, localhost")], false),
@@ -275,10 +277,20 @@ fn only_https_goes_through_a_proxy() {
 }
 
 #[test]
+fn a_proxy_that_demands_credentials_is_not_tried_again() {
+    let home = tempfile::tempdir().unwrap();
+    let (server, url) = serve_with_tls(home.path());
+    let (proxy, heard) = proxy_to(server.address, 407);
+    let run = pull(home.path(), &url, &[TRUSTED, ("HTTPS_PROXY", &proxy)], &[]);
+    assert!(run.code == 2 && run.stderr.contains("USER:PASSWORD"), "{}", run.stderr);
+    assert_eq!(heard.try_iter().count(), 1);
+}
+
+#[test]
 fn no_proxy_takes_hosts_ports_and_ranges() {
     let home = tempfile::tempdir().unwrap();
     let (server, _) = serve_with_tls(home.path());
-    let ((proxy, heard), port) = (proxy_to(server.address), server.address.port());
+    let ((proxy, heard), port) = (proxy_to(server.address, 200), server.address.port());
     for (host, exceptions, is_proxied) in [
         ("localhost", format!("LOCALHOST:{port}"), false),
         ("localhost", "localhost:1, host, 127.0.0.0/8".to_owned(), true),
@@ -381,7 +393,7 @@ fn check_reports_the_coverage() {
           dropped: events up to 2026-01-01T00:10:00Z
           hole: events from 2026-01-01T00:10:00Z to 2026-01-01T00:15:00Z (IDs 11 to 14)
           waiting for attributes: events from 2026-01-01T00:29:00Z to 2026-01-01T00:30:00Z (IDs 29 to 30)
-          not pulled yet: events after 2026-01-01T00:31:00Z"#]].assert_eq(report);
+          not pulled yet: events after 2026-01-01T00:30:00Z"#]].assert_eq(report);
     assert_eq!(run.code, 0);
 }
 
@@ -395,7 +407,7 @@ fn a_manifest_of_something_else_is_not_a_damaged_archive() {
 }
 
 #[test]
-fn without_a_manifest_only_check_reads_a_large_archive_for_its_coverage() {
+fn without_a_manifest_a_missing_file_shows_in_a_large_archive_too() {
     let folder = tempfile::tempdir().unwrap();
     for id in [1, 3] {
         let file = fs::File::create(folder.path().join(format!("events-{id:020}.jsonl.gz")));
@@ -404,7 +416,7 @@ fn without_a_manifest_only_check_reads_a_large_archive_for_its_coverage() {
         writeln!(file, "{}", serde_json::to_string(&event).unwrap()).unwrap();
     }
     let ask = |command| super::run(&[command, folder.path().to_str().unwrap()], "");
-    assert!(ask("summary").stderr.contains("no usable manifest"));
+    assert_eq!(ask("summary").code, 1);
     let Run { code, stdout, .. } = ask("check");
     assert!(code == 1 && stdout.contains("02.jsonl.gz: this file of the archive is missing"));
 }

@@ -5,7 +5,7 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use looker_events::archive::{Lack, Status};
+use looker_events::archive::{Archive, Lack, Status};
 use looker_events::pull::ErrorKind;
 
 use super::losses::{lose_a_line, rewrite};
@@ -123,6 +123,44 @@ fn a_backup_under_any_name_is_merged() {
 }
 
 #[test]
+fn a_redacted_copy_never_puts_a_mask_into_a_real_event() {
+    let redact = |text: String| {
+        let line = |line| {
+            let mut event: looker_events::Event = serde_json::from_str(line).unwrap();
+            event.redact();
+            serde_json::to_string(&event).unwrap() + "\n"
+        };
+        text.lines().map(line).collect()
+    };
+    for (name, loses_manifest) in [
+        ("copy.jsonl.gz", false),
+        ("a-events-00000000000000000011.jsonl.gz", true),
+        ("events-00000000000000000011.jsonl.gz", false),
+        ("events-00000000000000000011.jsonl.gz", true),
+    ] {
+        let scene = Scene::pulled();
+        let (copy, real) = (scene.folder.path().join(name), fs::read(&scene.paths()[1]).unwrap());
+        fs::write(&copy, real).unwrap();
+        rewrite(&copy, redact);
+        if loses_manifest {
+            fs::remove_file(scene.folder.path().join(".manifest")).unwrap();
+        }
+        scene.pull().overlap(Default::default()).run().unwrap();
+        scene.assert_holds(&events(1..=30));
+    }
+
+    let scene = Scene::pulled();
+    let (path, backup) = (scene.paths().remove(1), back_up(&scene));
+    rewrite(&path, redact);
+    scene.prune_before(25);
+    assert_eq!(bounds(&scene.run().holes), [(10, 21, Lack::Attributes)]);
+    fs::write(scene.folder.path().join("backup.jsonl.gz"), &backup[&path]).unwrap();
+    scene.run();
+    scene.assert_holds(&events(1..=30));
+    assert_eq!(scene.coverage(), WHOLE);
+}
+
+#[test]
 fn files_of_another_history_are_not_merged() {
     let scene = Scene::pulled();
     let copy = scene.folder.path().join("events-00000000000000000012.jsonl.gz");
@@ -224,10 +262,11 @@ fn a_backup_with_more_events_does_not_hide_those_that_it_overwrites() {
 
 #[test]
 fn bytes_after_the_gzip_data_lose_no_event() {
-    for junk in [&[0; 512][..], b"junk\n"] {
+    for (junk, damaged) in [(&[0; 512][..], 0), (b"junk\n", 1)] {
         let scene = Scene::pulled();
         let before = files(scene.folder.path());
         fs::File::options().append(true).open(&scene.paths()[1]).unwrap().write_all(junk).unwrap();
+        assert_eq!(Archive::open(&scene.folder).unwrap().damage().count(), damaged);
         scene.prune_before(25);
         assert_eq!(scene.run().holes, []);
         assert_eq!(files(scene.folder.path()), before);

@@ -1,6 +1,7 @@
-//! How many calls a pull makes, and what it asks for.
+//! How many queries a pull costs, and what it does about row limits and the cache.
 
 use std::sync::Mutex;
+use std::time::Duration;
 
 use super::{Scene, events};
 use crate::stand_in::Fault;
@@ -12,36 +13,71 @@ fn a_first_pull_takes_at_most_50_queries_and_a_daily_one_6() {
         let all = events((0..1030).map(|number| first + number * step));
         let scene = Scene::new(&all[..1000]);
         scene.server.looker().quirks.cap_on_numbers = Some(5);
-        let queries =
-            || scene.pull().events_per_file(50).overlap(Default::default()).run().unwrap().queries;
-        let first_pull = queries();
+        let run = || scene.pull().events_per_file(50).overlap(Duration::ZERO).run().unwrap();
+        let first_pull = run();
         scene.add(&all[1000..]);
-        let daily = queries();
-        assert!(first_pull <= 50 && daily <= 6, "{first_pull} and {daily}");
+        let daily = run();
+        assert!(first_pull.queries <= 50 && daily.queries <= 6, "{first_pull:?} and {daily:?}");
+        assert_eq!(first_pull.warnings, [""; 0]);
         scene.assert_holds(&all);
     }
 }
 
 #[test]
+fn a_refused_limit_is_given_up_whatever_form_the_refusal_takes() {
+    let in_a_row = Fault::Body(r#"[{"looker_error": "Too many rows"}]"#.to_owned());
+    let statuses = [400, 403, 404, 409, 413, 422, 500].map(Fault::Status);
+    for refusal in statuses.into_iter().chain([in_a_row]) {
+        let scene = Scene::new(&events(1..=20));
+        scene.server.looker().refuses_above = Some((5000, refusal.clone()));
+        scene.run();
+        scene.assert_holds(&events(1..=20));
+        let queries = std::mem::take(&mut scene.server.looker().queries);
+        let limits = queries.iter().map(|query| query["limit"].as_str().unwrap().parse().unwrap());
+        let refused = limits.filter(|limit: &i64| !(1..=5000).contains(limit));
+        assert!(refused.count() <= 4, "{refusal:?}: {queries:?}");
+    }
+}
+
+#[test]
+fn a_cap_that_costs_queries_is_reported_with_its_cure() {
+    let warnings = |cap, faults: Vec<Fault>| {
+        let scene = Scene::new(&events(1..=60));
+        scene.server.looker().quirks.cap = cap;
+        scene.server.looker().query_faults = faults.into();
+        scene.run().warnings
+    };
+    let capped = warnings(Some(25), Vec::new());
+    assert!(capped[0].contains("25 rows") && capped[0].contains("download_without_limit"));
+    assert_eq!(warnings(Some(5000), Vec::new()), [""; 0]);
+    let one_accident = [vec![Fault::None; 3], vec![Fault::EndsEarly(9)]].concat();
+    assert_eq!(warnings(None, one_accident), [""; 0]);
+}
+
+#[test]
+fn a_forced_cache_hides_no_new_event_late_event_or_late_attribute() {
+    let all = events(1..=30);
+    let scene = Scene::new(&[&all[..4], &all[5..19]].concat());
+    scene.server.looker().history.add_bare(&all[19]);
+    scene.server.looker().forces_cache = true;
+    scene.run();
+    scene.run();
+    for count in [20, 30] {
+        scene.add(&all[..count]);
+        scene.run();
+        scene.assert_holds(&all[..count]);
+    }
+}
+
+#[test]
 fn each_call_is_reported_without_its_values() {
-    let (scene, calls) = (Scene::new(&events(1..=2)), Mutex::new(Vec::new()));
+    let (scene, calls) = (Scene::new(&events(1..=7)), Mutex::new(Vec::new()));
     scene.server.looker().query_faults = [Fault::Hangup, Fault::FailsAfter(0)].into();
-    scene.pull().on_call(|call| calls.lock().unwrap().push(call.to_string())).run().unwrap();
+    let log = |call: &_| calls.lock().unwrap().push(format!("{call} {call:?}"));
+    let queries = scene.pull().on_call(log).run().unwrap().queries;
     let calls = calls.into_inner().unwrap();
-    let calls: Vec<&str> =
-        calls.iter().map(|call| call.split_once(" seconds=").unwrap().0).collect();
-    let attributes = events(1..=2).iter().map(|event| event.attributes().count()).sum::<usize>();
-    assert_eq!(
-        calls,
-        [
-            "login status=200",
-            "event descending limit=1 status=none",
-            "event descending limit=1 status=200 rows=unusable",
-            "event descending limit=1 status=200 rows=1",
-            "event events=[0, 2] limit=-1 status=200 rows=2",
-            "event_attribute events=[1, 2] descending limit=1 status=200 rows=1",
-            &format!("event_attribute events=[1, 2] limit=-1 status=200 rows={attributes}"),
-            "logout status=204",
-        ]
-    );
+    assert_eq!(calls.len() as u64, queries + 2, "with signing in and out");
+    let log = calls.concat();
+    assert!(["status=none", "rows=unusable", "rows=7"].iter().all(|part| log.contains(part)));
+    assert!(!["synthetic", "t0ken", "secret"].iter().any(|value| log.contains(value)), "{log}");
 }

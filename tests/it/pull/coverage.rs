@@ -5,16 +5,16 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use looker_events::archive::Status::{
-    AwaitingAttributes, Complete, Dropped, Hole, Missing, NotCollected, NotPulledYet,
+    AwaitingAttributes, Complete, Dropped, Missing, NotCollected, NotPulledYet, Unverified,
 };
-use looker_events::archive::{self, Archive, Lack};
+use looker_events::archive::{self, Archive};
 use looker_events::export::{NoticeKind, Reader};
 use looker_events::jiff::{SignedDuration, Timestamp};
 use looker_events::pull::ErrorKind;
 use looker_events::query::Filter;
 
 use super::losses::lose_a_line;
-use super::{Scene, archived, assert_stopped, events};
+use super::{Scene, assert_stopped, events};
 use crate::stand_in::Fault;
 use crate::support::path;
 
@@ -66,9 +66,13 @@ fn a_query_warns_if_the_last_pull_is_old_or_before_its_period() {
     let (before, scene) = (Timestamp::now(), Scene::pulled());
     let last_pull = Archive::open(&scene.folder).unwrap().coverage().last_pull().unwrap();
     assert!(before <= last_pull && last_pull <= Timestamp::now());
-    assert_quiet(&scene.folder, Filter::new().since(before));
-    let later = last_pull + SignedDuration::from_secs(1);
-    assert_warns(&scene.folder, Filter::new().since(later), "last successful pull");
+    // The events are old, so the pull covers up to an hour before it ran.
+    let ago = |minutes| last_pull - SignedDuration::from_mins(minutes);
+    assert_quiet(&scene.folder, Filter::new().since(ago(61)));
+    assert_quiet(&scene.folder, Filter::new().since(ago(90)).until(ago(61)));
+    assert_quiet(&scene.folder, Filter::new().since(ago(90)).until(Timestamp::now()));
+    assert_warns(&scene.folder, Filter::new().since(ago(59)), "last successful pull");
+    assert_warns(&scene.folder, Filter::new().since(ago(90)).until(ago(5)), "last successful pull");
 
     scene.server.looker().query_faults =
         [vec![Fault::None], vec![Fault::Status(500); 99]].concat().into();
@@ -80,6 +84,40 @@ fn a_query_warns_if_the_last_pull_is_old_or_before_its_period() {
         assert_warns(&folder, Filter::new(), "pull again");
         assert_quiet(&folder, Filter::new().until(minute(30)));
     }
+}
+
+#[test]
+fn a_pull_covers_up_to_its_newest_event() {
+    let now = Timestamp::from_second(Timestamp::now().as_second()).unwrap();
+    let ago = |minutes| now - SignedDuration::from_mins(minutes);
+    let (old, newest) = (events([1]).remove(0), events([2]).remove(0).with_created(ago(10)));
+    let scene = Scene::new(&[old, newest]);
+    scene.run();
+    assert_quiet(&scene.folder, Filter::new().since(ago(20)));
+    assert_warns(&scene.folder, Filter::new().since(ago(5)), "pull again");
+}
+
+#[test]
+fn after_a_lost_manifest_only_what_looker_confirms_is_complete() {
+    let scene = Scene::new(&events(1..=10));
+    scene.run();
+    scene.add(&events(11..=30));
+    scene.prune_before(21);
+    scene.run();
+    fs::remove_file(scene.folder.path().join(".manifest")).unwrap();
+    super::losses::rewrite(&scene.paths()[0], |text| {
+        text.split_inclusive('\n').filter(|line| !line.starts_with("{\"id\":24,")).collect()
+    });
+    scene.prune_before(23);
+    for added in [1, 0] {
+        assert_eq!(scene.pull().overlap(Default::default()).run().unwrap().added, added);
+        assert_eq!(
+            scene.coverage(),
+            [(0, NotCollected), (1, Unverified), (23, Complete), (31, NotPulledYet)]
+        );
+    }
+    assert_warns(&scene.folder, Filter::new().since(minute(12)).until(minute(15)), "unverified");
+    assert_quiet(&scene.folder, Filter::new().since(minute(24)));
 }
 
 #[test]
@@ -105,11 +143,12 @@ fn only_a_query_of_attributes_warns_that_some_have_not_arrived() {
 #[test]
 fn a_missing_file_shows_with_or_without_a_manifest() {
     let scene = Scene::pulled();
-    for lost in [scene.paths().remove(1), scene.folder.path().join(".manifest")] {
+    let manifest = scene.folder.path().join(".manifest");
+    for (lost, rest) in [(scene.paths().remove(1), Complete), (manifest, Unverified)] {
         fs::remove_file(lost).unwrap();
         assert_eq!(
             scene.coverage(),
-            [(0, NotCollected), (1, Complete), (11, Missing), (21, Complete), (31, NotPulledYet)]
+            [(0, NotCollected), (1, rest), (11, Missing), (21, rest), (31, NotPulledYet)]
         );
         assert_eq!(scene.losses(), ["damaged_file"]);
         assert_eq!(Archive::open(&scene.folder).unwrap().coverage().events(), 20);
@@ -169,33 +208,4 @@ fn a_recent_event_is_never_dropped_and_a_blocked_drop_is_reported() {
     let report = scene.pull().drop_before(minute(25)).run().unwrap();
     assert!(report.dropped == 0 && report.warnings[0].contains("00.jsonl.gz has events"));
     assert_eq!(scene.pull().drop_before(minute(91)).run().unwrap().dropped, 30);
-}
-
-/// The fixture was written by the first release that recorded coverage. Never regenerate it.
-#[test]
-fn the_manifest_with_coverage_opens_and_can_be_extended() {
-    let fixture = path("tests/fixtures/archive-3");
-    let kept = archived(&fixture);
-    let scene = Scene::new(&kept);
-    for entry in fixture.read_dir().unwrap().map(Result::unwrap) {
-        fs::copy(entry.path(), scene.folder.path().join(entry.file_name())).unwrap();
-    }
-    assert_eq!(
-        scene.coverage(),
-        [
-            (0, Dropped),
-            (11, Hole(Lack::Events)),
-            (15, Complete),
-            (29, AwaitingAttributes),
-            (31, NotPulledYet)
-        ]
-    );
-    let archive = Archive::open(&fixture).unwrap();
-    assert_eq!(archive.coverage().period(), Some((minute(15), minute(30))));
-    assert_eq!(archive.coverage().last_pull(), Some(minute(31)));
-
-    scene.add(&events(31..=35));
-    assert_eq!(scene.run().holes, []);
-    scene.assert_holds(&[kept, events(31..=35)].concat());
-    assert_eq!(scene.losses(), ["hole"]);
 }

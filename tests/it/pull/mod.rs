@@ -1,12 +1,14 @@
 //! `pull` in the library, against the stand-in.
 
-mod archive;
 mod backups;
 mod calls;
 mod coverage;
+mod cursor;
 mod faults;
+mod files;
 mod losses;
 mod odd;
+mod releases;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -72,8 +74,9 @@ impl Scene {
         Settings::new(&self.server.url(), CLIENT_ID, CLIENT_SECRET).unwrap()
     }
 
+    /// A pull that asks for events only.
     fn pull<'a>(&self) -> Pull<'a> {
-        Pull::new(self.settings(), self.folder.path()).retry_delay(Duration::ZERO)
+        Pull::new(self.settings(), self.folder.path()).retry_delay(Duration::ZERO).names(false)
     }
 
     fn run(&self) -> Report {
@@ -109,7 +112,12 @@ impl Scene {
 
     /// Returns the findings that `check` would report about the archive itself.
     fn losses(&self) -> Vec<&'static str> {
-        let findings = Reader::new().file(&self.folder).findings().unwrap().map(Result::unwrap);
+        let findings = Reader::new()
+            .file(&self.folder)
+            .on_notice(|_| {})
+            .findings()
+            .unwrap()
+            .map(Result::unwrap);
         let codes = findings.map(|finding| finding.code().as_str());
         codes.filter(|code| matches!(*code, "hole" | "damaged_file")).collect()
     }

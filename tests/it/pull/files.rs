@@ -9,7 +9,7 @@ use looker_events::pull::ErrorKind;
 use looker_events::{Event, EventKind};
 
 use super::{Scene, assert_stopped, bounds, events, files};
-use crate::support::{event, path};
+use crate::support::event;
 
 #[test]
 fn every_kind_arrives_whole_and_the_folder_is_an_input() {
@@ -56,33 +56,63 @@ fn a_daily_pull_takes_four_queries_on_ids_alone_and_makes_no_tiny_file() {
 }
 
 #[test]
-fn a_pull_reads_only_the_last_files_and_rewrites_none_that_is_whole() {
-    let all = events(1..=600);
-    let scene = Scene::new(&all[..500]);
-    scene.pull().events_per_file(50).run().unwrap();
+fn a_flipped_bit_is_repaired_while_looker_has_the_events_and_no_other_file_is_rewritten() {
+    let scene = Scene::pulled();
     let paths = scene.paths();
     let modified = |path: &std::path::Path| path.metadata().unwrap().modified().unwrap();
-    // Only reading the first file could show this.
-    let (mut bytes, written) = (fs::read(&paths[0]).unwrap(), modified(&paths[0]));
-    bytes[100] ^= 1;
-    fs::write(&paths[0], bytes).unwrap();
-    fs::File::options().write(true).open(&paths[0]).unwrap().set_modified(written).unwrap();
-
-    let all_times = || paths.iter().map(|path| modified(path));
-    let before: Vec<_> = all_times().collect();
-    assert_eq!(scene.pull().events_per_file(50).run().unwrap().added, 0);
-    assert_eq!(all_times().collect::<Vec<_>>(), before);
+    for path in &paths[..2] {
+        let (mut bytes, written) = (fs::read(path).unwrap(), modified(path));
+        bytes[100] ^= 1;
+        fs::write(path, bytes).unwrap();
+        fs::File::options().write(true).open(path).unwrap().set_modified(written).unwrap();
+    }
+    scene.prune_before(11);
+    let before = modified(&paths[2]);
+    let report = scene.pull().overlap(Duration::ZERO).run().unwrap();
+    assert_eq!((report.restored, report.holes, modified(&paths[2])), (10, vec![], before));
 
     let error =
         looker_events::export::read(&scene.folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
     assert!(error.unwrap_err().to_string().contains("`Pull::verify`"));
-    assert_eq!(scene.pull().verify(true).run().unwrap().restored, 100);
-    scene.assert_holds(&all[..500]);
+    assert_eq!(bounds(&scene.pull().verify(true).run().unwrap().holes), [(0, 11, Lack::Events)]);
+    scene.assert_holds(&events(11..=30));
+}
+
+#[test]
+fn names_are_fetched_once_a_day_unless_the_caller_decides() {
+    let scene = Scene::new(&events(1..=3));
+    let by_default = || looker_events::pull::Pull::new(scene.settings(), scene.folder.path());
+    let added = |id: u64, pull: looker_events::pull::Pull<'_>| {
+        let role = serde_json::json!({"role.id": id, "role.name": "Analyst"});
+        scene.server.looker().lists.insert("role", vec![role]);
+        pull.run().unwrap().names_added
+    };
+    let today = || looker_events::jiff::Timestamp::now().as_second() / 86_400;
+    let first_day = today();
+    assert_eq!([added(1, by_default().names(false)), added(2, by_default())], [0, 1]);
+    assert!(added(3, by_default()) == 0 || today() != first_day);
+    assert_eq!(added(4, by_default().names(true)), 1);
+
+    fs::write(scene.folder.path().join(".names"), "{").unwrap();
+    assert_eq!(added(5, by_default()), 1, "a damaged file is refilled at once");
+}
+
+#[test]
+fn a_hidden_file_above_the_limit_is_refused_unread() {
+    for name in [".names", ".manifest"] {
+        let scene = Scene::pulled();
+        fs::File::create(scene.folder.path().join(name)).unwrap().set_len(1 << 30).unwrap();
+        let error = Archive::open(&scene.folder).and(looker_events::archive::names(&scene.folder));
+        let error = error.unwrap_err().to_string();
+        assert!(error.contains(name) && error.contains("256 MiB"), "{error}");
+    }
 }
 
 #[test]
 fn what_comes_late_is_added_and_what_is_pruned_stays() {
-    let all = events(1..=300);
+    let mut all = events(1..=300);
+    // Ten minutes apart, so that the default overlap of a day spans 144 events.
+    all.iter_mut().for_each(|it| it.created = crate::stand_in::synthetic(it.id.get(), 600).created);
     let is_late = |event: &&Event| matches!(event.id.get(), 100 | 181 | 299);
     let scene = Scene::new(
         &all.iter()
@@ -97,7 +127,7 @@ fn what_comes_late_is_added_and_what_is_pruned_stays() {
     scene.server.looker().history.events.get_mut(&287).unwrap().1.clear();
     let report = scene.run();
     assert_eq!((report.added, report.completed), (2, 1), "100 is before the overlap");
-    assert_eq!(scene.pull().overlap(Duration::from_secs(4 * 3600)).run().unwrap().added, 1);
+    assert_eq!(scene.pull().overlap(Duration::from_secs(40 * 3600)).run().unwrap().added, 1);
     scene.server.looker().history.prune_before(295);
     assert_eq!(scene.run().holes, []);
     scene.assert_holds(&all);
@@ -233,54 +263,6 @@ fn times_in_attributes_take_the_zone_and_the_events_own_does_not() {
         .with_created(opened.created.unwrap())]);
 }
 
-/// The fixture was written by the first release that had an archive. Never regenerate it.
-#[test]
-fn the_first_layout_opens_whole_and_can_be_extended() {
-    let fixture = path("tests/fixtures/archive-1");
-    let sample: Vec<Event> = looker_events::export::read(path("examples/sample.csv"))
-        .unwrap()
-        .map(Result::unwrap)
-        .collect();
-    assert_eq!(
-        looker_events::export::read(&fixture).unwrap().map(Result::unwrap).collect::<Vec<_>>(),
-        sample
-    );
-
-    let mut newer = sample[0].clone().with_created(sample[23].created.unwrap());
-    newer.id = 6000.into();
-    let all = [sample, vec![newer]].concat();
-    let scene = Scene::new(&all);
-    for name in files(&fixture).keys() {
-        fs::copy(fixture.join(name), scene.folder.path().join(name)).unwrap();
-    }
-    assert_eq!(scene.pull().overlap(Duration::MAX).run().unwrap().added, 1);
-    scene.assert_holds(&all);
-}
-
-/// The fixture was written by the first release that had a manifest. Never regenerate it.
-#[test]
-fn the_first_manifest_opens_with_its_hole_and_can_be_extended() {
-    let (fixture, all) = (path("tests/fixtures/archive-2"), events(1..=40));
-    let scene = Scene::new(&all[20..]);
-    for entry in fixture.read_dir().unwrap().map(Result::unwrap) {
-        fs::copy(entry.path(), scene.folder.path().join(entry.file_name())).unwrap();
-    }
-    let archive = Archive::open(&scene.folder).unwrap();
-    assert_eq!(
-        (bounds(archive.holes()), archive.damage().count()),
-        (vec![(10, 21, Lack::Events)], 0)
-    );
-
-    let kept = super::archived(&fixture);
-    assert_eq!(kept.len(), 20);
-    scene.server.looker().history = Default::default();
-    scene.add(&[&kept[10..], &all[30..]].concat());
-    let report = scene.run();
-    assert_eq!((report.added, report.holes), (10, vec![]));
-    scene.assert_holds(&[&kept[..], &all[30..]].concat());
-    assert_eq!(scene.losses(), ["hole"]);
-}
-
 #[test]
 fn another_zone_or_catalogue_adds_no_duplicate_and_a_real_second_value_is_kept() {
     let entries = |pairs: &[(&str, &str)]| {
@@ -341,33 +323,26 @@ fn a_retention_period_raises_no_alarm_and_is_not_undone() {
 
 #[cfg(unix)]
 #[test]
-fn a_new_folder_is_private_and_one_that_is_there_is_left_as_it_is() {
+fn a_new_archive_is_private_and_a_new_file_is_shared_like_its_siblings() {
     use std::os::unix::fs::PermissionsExt;
 
     let scene = Scene::new(&events(1..=3));
-    fs::set_permissions(&scene.folder, fs::Permissions::from_mode(0o750)).unwrap();
-    let new = tempfile::tempdir().unwrap();
-    for (folder, mode) in [(&new.path().join("a/b"), 0o700), (&scene.folder.path().into(), 0o750)] {
-        looker_events::pull::Pull::new(scene.settings(), folder).run().unwrap();
-        assert_eq!(folder.metadata().unwrap().permissions().mode() & 0o777, mode);
-    }
-}
-
-#[test]
-fn one_pull_records_which_files_of_an_older_archive_are_canonical() {
-    let fixture = path("tests/fixtures/archive-2");
-    let scene = Scene::new(&super::archived(&fixture)[10..]);
-    for entry in fixture.read_dir().unwrap().map(Result::unwrap) {
-        fs::copy(entry.path(), scene.folder.path().join(entry.file_name())).unwrap();
-    }
-    let flags = || {
-        scene.run();
-        let manifest = fs::read_to_string(scene.folder.path().join(".manifest")).unwrap();
-        let mut entries = crate::support::json_lines(&manifest);
-        entries.retain(|entry| entry["catalogue"].is_u64());
-        entries.iter().map(|entry| entry["canonical"] == true).collect::<Vec<_>>()
+    let folder = scene.folder.path().join("a/b");
+    let pull = || looker_events::pull::Pull::new(scene.settings(), &folder).events_per_file(3);
+    let paths = || folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let mode = |path: &std::path::Path| path.metadata().unwrap().permissions().mode() & 0o777;
+    let assert_modes = |of_folder, count, of_files| {
+        let modes: Vec<u32> = paths().map(|path| mode(&path)).collect();
+        assert_eq!((mode(&folder), modes), (of_folder, vec![of_files; count]));
     };
-    assert_eq!(flags(), [true, true]);
-    super::losses::rewrite(&scene.paths()[0], |text| text.replacen("\"name\":", "\"name\": ", 1));
-    assert_eq!(flags(), [false, true]);
+    pull().run().unwrap();
+    assert_modes(0o700, 3, 0o600);
+
+    fs::set_permissions(&folder, fs::Permissions::from_mode(0o750)).unwrap();
+    paths().for_each(|path| fs::set_permissions(path, fs::Permissions::from_mode(0o640)).unwrap());
+    scene.add(&events(4..=6));
+    let role = serde_json::json!({"role.id": 1, "role.name": "Analyst"});
+    scene.server.looker().lists.insert("role", vec![role]);
+    pull().names(true).run().unwrap();
+    assert_modes(0o750, 5, 0o640);
 }
