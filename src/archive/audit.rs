@@ -45,13 +45,13 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::damage::Damage;
-use super::file::{self, Entry, Extent};
+use super::file::{self, Extent, FileEntry};
 use super::inspected::{Inspected, claim_of_file};
 use super::landmark::Landmark;
 use super::layout;
 use super::manifest::Manifest;
 use super::range::{self, IdRange, Lack, Status};
-use super::receipt::{Match, Receipt, Totals};
+use super::receipt::{Receipt, ReceiptMatch, Totals};
 
 pub const OVERLAPS: &str = "holds events that belong in another file, so a warehouse may count them \
     twice; pull again to merge the files";
@@ -146,8 +146,8 @@ impl Auditor<'_> {
         let open = match gap.receipt {
             _ if !has_changed => vec![gap],
             Some(receipt) => match self.verify(&receipt)? {
-                Match::Whole => Vec::new(),
-                Match::FewerAttributes if !gap.is_missing() => {
+                ReceiptMatch::Whole => Vec::new(),
+                ReceiptMatch::FewerAttributes if !gap.is_missing() => {
                     vec![gap.with_status(Status::Hole(Lack::Attributes))]
                 }
                 _ => vec![gap],
@@ -166,16 +166,16 @@ impl Auditor<'_> {
         range::insert(&mut self.audit.gaps, gap);
     }
 
-    fn verify(&mut self, receipt: &Receipt) -> io::Result<Match> {
+    fn verify(&mut self, receipt: &Receipt) -> io::Result<ReceiptMatch> {
         let best = self.best_match(receipt)?;
-        self.verified.extend((best != Match::OtherEvents).then(|| receipt.ids()));
+        self.verified.extend((best != ReceiptMatch::OtherEvents).then(|| receipt.ids()));
         Ok(best)
     }
 
     /// Compares `receipt` with all files together, and with each file alone. A backup still matches
     /// that way if another file has since gained an event that arrived late.
-    fn best_match(&self, receipt: &Receipt) -> io::Result<Match> {
-        let (mut best, mut together) = (Match::OtherEvents, BTreeMap::new());
+    fn best_match(&self, receipt: &Receipt) -> io::Result<ReceiptMatch> {
+        let (mut best, mut together) = (ReceiptMatch::OtherEvents, BTreeMap::new());
         for file in self.files.iter().filter(|file| file.overlaps(&receipt.ids())) {
             let lengths = file.lengths(&receipt.ids())?;
             for (id, length) in &lengths {
@@ -225,13 +225,13 @@ impl Auditor<'_> {
     fn gained_events(&self, file: &Inspected) -> io::Result<Vec<Landmark>> {
         let lines = file::read(&file.path)?.lines;
         let old_entry = file.start.and_then(|start| self.manifest.files.get(&start));
-        let counted = old_entry.map_or(0, |Entry { contents, .. }| {
+        let counted = old_entry.map_or(0, |FileEntry { contents, .. }| {
             let up_to_last = lines.partition_point(|line| line.id <= contents.last.id.get());
             let totals = Totals::of(lines[..up_to_last].iter().map(|line| (line.id, 0)));
             let is_same = (totals.events, totals.id_sum) == (contents.events, contents.id_sum);
             if is_same { up_to_last } else { 0 }
         });
-        Ok(lines[counted..].iter().map(file::Line::landmark).collect())
+        Ok(lines[counted..].iter().map(file::EventLine::landmark).collect())
     }
 
     /// Step 2: records a missing range unless the events of `entry` are all in the folder. `previous`
@@ -239,7 +239,7 @@ impl Auditor<'_> {
     fn review_entry(
         &mut self,
         start: u64,
-        entry: &Entry,
+        entry: &FileEntry,
         previous: Option<Landmark>,
     ) -> io::Result<()> {
         let receipt = Receipt::of(start, &entry.contents);
@@ -250,7 +250,9 @@ impl Auditor<'_> {
         }
         let fault = match file {
             Some(file) => self.loss_in(file, entry, receipt)?,
-            None => (self.best_match(&receipt)? != Match::Whole).then(|| "is missing".to_owned()),
+            None => {
+                (self.best_match(&receipt)? != ReceiptMatch::Whole).then(|| "is missing".to_owned())
+            }
         };
         let Some(fault) = fault else { return Ok(()) };
 
@@ -270,7 +272,7 @@ impl Auditor<'_> {
     fn loss_in(
         &self,
         file: &Inspected,
-        entry: &Entry,
+        entry: &FileEntry,
         receipt: Receipt,
     ) -> io::Result<Option<String>> {
         let lengths = file.lengths(&receipt.ids())?;
@@ -285,7 +287,7 @@ impl Auditor<'_> {
             .is_some_and(|it| Receipt::of(receipt.start, &it.contents) == receipt);
         let is_edited =
             is_same_size && entry.text_trailer().is_some_and(|it| Some(it) != file.text_trailer);
-        if !is_edited && (has_grown || self.best_match(&receipt)? == Match::Whole) {
+        if !is_edited && (has_grown || self.best_match(&receipt)? == ReceiptMatch::Whole) {
             return Ok(None);
         }
         Ok(Some(match &file.fault {

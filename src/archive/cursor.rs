@@ -31,7 +31,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::delivered::{Delivered, LineSummary};
-use super::file::{Lines, Seal, awaits_attributes, checksum};
+use super::file::{FileLines, Seal, awaits_attributes, checksum};
 use super::listing::{Archive, EventFile, map_in_parallel};
 use super::lock::Lock;
 use super::records;
@@ -50,13 +50,13 @@ const START_AGAIN: &str = "delete it to start again, which gives every event onc
 #[derive(Debug)]
 pub struct Cursor {
     path: PathBuf,
-    position: Position,
+    state: CursorState,
     has_advanced: bool,
     _lock: Lock,
 }
 
 #[derive(Debug, Default, PartialEq)]
-struct Position {
+struct CursorState {
     /// When the archive's first pull began, if its manifest knew.
     archive: Option<Timestamp>,
     /// By the ID in each file's name.
@@ -76,7 +76,7 @@ pub(crate) struct NewEvents {
     pub ids: Vec<RangeInclusive<u64>>,
     /// The ID up to which earlier runs have gone through the archive.
     pub seen_to: Option<u64>,
-    next: Position,
+    next: CursorState,
 }
 
 impl Cursor {
@@ -100,11 +100,11 @@ impl Cursor {
             let error = refusal(path, "another run is using this cursor; wait until it ends");
             return Err(io::Error::new(io::ErrorKind::WouldBlock, error));
         };
-        let position = match records::read(path).map_err(failure(path))? {
-            Some(text) => Position::parse(&text).map_err(|cause| refusal(path, &cause))?,
-            None => Position::default(),
+        let state = match records::read(path).map_err(failure(path))? {
+            Some(text) => CursorState::parse(&text).map_err(|cause| refusal(path, &cause))?,
+            None => CursorState::default(),
         };
-        Ok(Self { path: path.to_owned(), position, has_advanced: false, _lock })
+        Ok(Self { path: path.to_owned(), state, has_advanced: false, _lock })
     }
 
     /// Records that you have handled the events, by replacing the file atomically.
@@ -117,7 +117,7 @@ impl Cursor {
     pub fn commit(self) -> io::Result<()> {
         let write = || {
             let mut file = OutputFile::create(&self.path)?;
-            file.write_all(&self.position.to_text()?)?;
+            file.write_all(&self.state.to_text()?)?;
             file.sync()?;
             file.commit()
         };
@@ -135,7 +135,7 @@ impl Cursor {
         let settled_below = overlap_start.unwrap_or(last_start).min(awaiting_from);
 
         let compare = |file: &EventFile| {
-            let old = self.position.files.get(file.ids.start());
+            let old = self.state.files.get(file.ids.start());
             let is_current = old.is_some_and(|old| old.is_current(file.seal, awaiting_from));
             let lines = if is_current { None } else { summarize(file, awaiting_from)? };
             let (ids, mut delivered, is_familiar) = match lines {
@@ -149,7 +149,8 @@ impl Cursor {
             delivered.iter_mut().for_each(|delivered| delivered.settle_below(settled_below));
             Ok((*file.ids.start(), ids, delivered, is_familiar))
         };
-        let mut next = Position { archive: manifest.and_then(|it| it.created), files: [].into() };
+        let mut next =
+            CursorState { archive: manifest.and_then(|it| it.created), files: [].into() };
         let (mut all_ids, mut has_familiar_file) = (Vec::new(), false);
         for (start, ids, delivered, is_familiar) in map_in_parallel(archive.event_files(), compare)?
         {
@@ -157,8 +158,8 @@ impl Cursor {
             next.files.extend(delivered.map(|delivered| (start, delivered)));
             has_familiar_file |= is_familiar;
         }
-        let seen_to = self.position.seen_to();
-        let is_same_archive = match self.position.archive.zip(next.archive) {
+        let seen_to = self.state.seen_to();
+        let is_same_archive = match self.state.archive.zip(next.archive) {
             Some((old, new)) => old == new,
             // Without an identity, the archive must have an event of the cursor's, or a reason not to.
             None => {
@@ -179,8 +180,8 @@ impl Cursor {
 
     /// Lets [`commit`](Self::commit) record `events`. Call it only after a complete answer.
     pub(crate) fn advance(&mut self, events: NewEvents) {
-        self.has_advanced |= self.position != events.next || !self.path.exists();
-        self.position = events.next;
+        self.has_advanced |= self.state != events.next || !self.path.exists();
+        self.state = events.next;
     }
 
     fn check_place(&self, archive: &Archive) -> io::Result<()> {
@@ -196,7 +197,7 @@ impl Cursor {
     }
 }
 
-impl Position {
+impl CursorState {
     /// The error is the cause and the fix.
     fn parse(text: &[u8]) -> Result<Self, String> {
         let damaged =
@@ -234,7 +235,7 @@ fn summarize(file: &EventFile, awaiting_from: u64) -> io::Result<Option<Vec<Line
         if Seal::of(&mut opened)? != file.seal {
             return Ok(None);
         }
-        let (mut lines, mut summaries) = (Lines::from_start(opened)?, Vec::new());
+        let (mut lines, mut summaries) = (FileLines::from_start(opened)?, Vec::new());
         while let Some(line) = lines.next_line()? {
             let quick_id = simdutf8::basic::from_utf8(line).ok().and_then(id_and_name);
             let id = quick_id.map(|(id, _)| id).or_else(|| Some(parse_event(line)?.id.get()));

@@ -65,7 +65,7 @@ pub fn checksum_of_stream(file: impl Read) -> io::Result<u32> {
 
 /// What the manifest records about one file.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-pub struct Entry {
+pub struct FileEntry {
     #[serde(flatten)]
     pub seal: Seal,
     #[serde(flatten)]
@@ -88,7 +88,7 @@ pub struct Verification {
     pub crc: u32,
 }
 
-impl Entry {
+impl FileEntry {
     /// The verification, if this build would get the same result from the same file.
     pub fn current_verification(&self) -> Option<Verification> {
         self.verification.filter(|it| it.catalogue == catalogue_fingerprint())
@@ -137,7 +137,7 @@ impl Extent {
 /// An event as it is written. A line that does not change is copied byte for byte, whichever
 /// release wrote it.
 #[derive(Clone)]
-pub struct Line {
+pub struct EventLine {
     pub id: u64,
     pub created: Option<Timestamp>,
     pub name: Cow<'static, str>,
@@ -148,7 +148,7 @@ pub struct Line {
     pub is_redacted: bool,
 }
 
-impl Line {
+impl EventLine {
     pub fn with_json(event: &Event, json: &[u8], is_canonical: bool) -> Self {
         let listed = event.kind().filter(|kind| !kind.is_template()).map(EventKind::name);
         let name = listed.map_or_else(|| event.name().into_owned().into(), Cow::Borrowed);
@@ -198,20 +198,20 @@ pub fn awaits_attributes(event: &Event) -> bool {
 }
 
 /// The entry of the file that has these lines. `None` if there are no lines.
-pub fn entry(lines: &[Line], seal: Seal, crc: u32) -> Option<Entry> {
+pub fn entry(lines: &[EventLine], seal: Seal, crc: u32) -> Option<FileEntry> {
     let contents = Contents::of(lines.iter().map(|it| (it.landmark(), &*it.name, it.json.len())))?;
     let is_canonical = lines.iter().all(|line| line.is_canonical);
     let verification = Verification { catalogue: catalogue_fingerprint(), is_canonical, crc };
-    Some(Entry { seal, contents, verification: Some(verification) })
+    Some(FileEntry { seal, contents, verification: Some(verification) })
 }
 
 /// The lines of a file, one at a time. Damage may show only as an error after the last line.
-pub struct Lines {
+pub struct FileLines {
     text: BufReader<Gunzip<File>>,
     line: Vec<u8>,
 }
 
-impl Lines {
+impl FileLines {
     pub fn open(path: &Path) -> io::Result<Self> {
         Self::from_start(File::open(path)?)
     }
@@ -231,16 +231,16 @@ impl Lines {
     }
 }
 
-/// Whether an error from [`Lines`] is about the file's contents, and not from the operating system.
+/// Whether an error from [`FileLines`] is about the file's contents, and not from the operating system.
 pub fn is_damage(error: &io::Error) -> bool {
     error.raw_os_error().is_none()
 }
 
 /// What could be read of a file.
-pub struct Reading {
+pub struct ParsedFile {
     /// The valid lines, sorted by ID. None come from a damaged gzip member, since any value in it
     /// could be wrong.
-    pub lines: Vec<Line>,
+    pub lines: Vec<EventLine>,
     /// The first thing that is wrong with the file, as the end of a sentence about it.
     pub fault: Option<String>,
     pub seal: Seal,
@@ -250,12 +250,13 @@ pub struct Reading {
 }
 
 /// Parses every line of a file. Only a failure of the operating system is an error.
-pub fn read(path: &Path) -> io::Result<Reading> {
+pub fn read(path: &Path) -> io::Result<ParsedFile> {
     let mut file = File::open(path)?;
     let crc = checksum_of_stream(&mut file)?;
     let seal = Seal::of(&mut file)?;
     let masks = memchr::memmem::Finder::new(REDACTED);
-    let (mut text, mut lines, mut fault) = (Lines::from_start(file)?, Vec::<Line>::new(), None);
+    let (mut text, mut lines, mut fault) =
+        (FileLines::from_start(file)?, Vec::<EventLine>::new(), None);
     // The offset of the end of each of `lines`.
     let (mut offset, mut ends) = (0, Vec::new());
     for number in 1_u64.. {
@@ -282,8 +283,12 @@ pub fn read(path: &Path) -> io::Result<Reading> {
         if lines.last().is_some_and(|last| last.id >= id) {
             fault.get_or_insert_with(|| format!("has event {id} out of order on line {number}"));
         }
-        let line = Line::with_json(&event, &[json, b"\n"].concat(), is_canonical(json, &event));
-        lines.push(Line { is_redacted: masks.find(json).is_some() && is_redacted(&event), ..line });
+        let line =
+            EventLine::with_json(&event, &[json, b"\n"].concat(), is_canonical(json, &event));
+        lines.push(EventLine {
+            is_redacted: masks.find(json).is_some() && is_redacted(&event),
+            ..line
+        });
         ends.push(offset);
     }
     if lines.is_empty() {
@@ -294,14 +299,14 @@ pub fn read(path: &Path) -> io::Result<Reading> {
     let mut text = flate2::Crc::new();
     lines.iter().for_each(|line| text.update(&line.json));
     let text_trailer = (u64::from(text.amount()) << 32 | u64::from(text.sum())).to_le_bytes();
-    Ok(Reading { lines, fault, seal, crc, text_trailer })
+    Ok(ParsedFile { lines, fault, seal, crc, text_trailer })
 }
 
 /// Counts the lines of a file, and parses only the first and the last. Returns `None` if the file
 /// cannot be decompressed, or if those two are not stored events in order of ID.
 pub fn skim(path: &Path) -> io::Result<Option<Extent>> {
     let landmark = |line: &[u8]| parse_event(line).map(|it| Landmark::new(it.id.get(), it.created));
-    let (mut lines, mut last_line) = (Lines::open(path)?, Vec::new());
+    let (mut lines, mut last_line) = (FileLines::open(path)?, Vec::new());
     let (mut first, mut events) = (None, 0);
     loop {
         match lines.next_line() {
@@ -321,5 +326,5 @@ pub fn skim(path: &Path) -> io::Result<Option<Extent>> {
 
 /// The ID on the first line, if that can be read.
 pub fn first_id(path: &Path) -> Option<u64> {
-    parse_event(Lines::open(path).ok()?.next_line().ok()??).map(|event| event.id.get())
+    parse_event(FileLines::open(path).ok()?.next_line().ok()??).map(|event| event.id.get())
 }

@@ -5,7 +5,7 @@ use std::io;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use super::file::{self, Entry, Extent};
+use super::file::{self, Extent, FileEntry};
 use super::landmark::Landmark;
 use super::layout;
 use super::range::{IdRange, Status};
@@ -18,7 +18,7 @@ pub struct Inspected {
     /// `None` if it has no valid event.
     pub extent: Option<Extent>,
     /// Its entry as it is now. A reader, which does not need it, may leave it out.
-    pub entry: Option<Entry>,
+    pub entry: Option<FileEntry>,
     /// Whether the manifest has an entry that describes it.
     pub is_listed: bool,
     /// The first thing that is wrong with it, as the end of a sentence about the file.
@@ -29,7 +29,7 @@ pub struct Inspected {
 
 impl Inspected {
     /// A file that is taken on trust, because `entry` describes it.
-    pub fn listed(path: PathBuf, entry: &Entry) -> Self {
+    pub fn listed(path: PathBuf, entry: &FileEntry) -> Self {
         let extent = Some(Extent::of(&entry.contents));
         Self { is_listed: true, ..Self::unread(path, extent) }
     }
@@ -40,7 +40,7 @@ impl Inspected {
     }
 
     /// Parses every line. `old_entry` is the manifest's entry for the file's name.
-    pub fn read(path: PathBuf, old_entry: Option<&Entry>) -> io::Result<Self> {
+    pub fn read(path: PathBuf, old_entry: Option<&FileEntry>) -> io::Result<Self> {
         let reading = file::read(&path)?;
         let entry = file::entry(&reading.lines, reading.seal, reading.crc);
         let extent = entry.as_ref().map(|entry| Extent::of(&entry.contents));

@@ -13,12 +13,12 @@ use super::audit::{Audit, OVERLAPS, audit};
 use super::contents::Contents;
 use super::coverage::Coverage;
 use super::damage::Damage;
-use super::file::{self, Entry, Seal, checksum_of_stream};
+use super::file::{self, FileEntry, Seal, checksum_of_stream};
 use super::hole::Hole;
 use super::inspected::Inspected;
 use super::layout::{self, MANIFEST, NAMES, SUFFIX, error_at};
 use super::manifest::{self, Loaded, Manifest};
-use super::names_file;
+use super::stored_names;
 use crate::io::parallel;
 
 /// An archive's files, and what they [cover](Self::coverage).
@@ -96,7 +96,7 @@ impl Archive {
                 seal => seal.map_err(error_at(&path))?,
             };
             let entry = archive.entry(start).filter(|entry| entry.seal == seal);
-            let verification = entry.and_then(Entry::current_verification);
+            let verification = entry.and_then(FileEntry::current_verification);
             let file = EventFile {
                 path,
                 ids: layout::owned_ids(&starts, start),
@@ -126,7 +126,7 @@ impl Archive {
     }
 
     /// Whether the manifest describes any of the files. A query can only skip such files.
-    pub fn is_listed(&self) -> bool {
+    pub(crate) fn is_listed(&self) -> bool {
         self.files.iter().any(|file| file.contents.is_some())
     }
 
@@ -155,7 +155,7 @@ impl Archive {
     /// is not part of [`damage`](Self::damage), because no event depends on that file.
     pub fn damage_to_names(&self) -> Option<Damage> {
         let path = self.folder.join(NAMES);
-        let fault = names_file::fault(&path, self.manifest().and_then(|it| it.names_bytes));
+        let fault = stored_names::fault(&path, self.manifest().and_then(|it| it.names_bytes));
         let fault = fault.unwrap_or_else(|error| Some(format!("cannot be read ({error})")))?;
         let fix = "restore it from a backup, or pull again to repair it";
         Some(Damage::new(path, format!("{fault}, so names may be missing; {fix}")))
@@ -186,7 +186,7 @@ impl Archive {
         matches!(self.loaded, Loaded::Absent) && !self.files.is_empty()
     }
 
-    fn entry(&self, start: u64) -> Option<&Entry> {
+    fn entry(&self, start: u64) -> Option<&FileEntry> {
         self.manifest()?.files.get(&start)
     }
 

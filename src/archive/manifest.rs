@@ -13,7 +13,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::file::Entry;
+use super::file::FileEntry;
 use super::landmark::Landmark;
 use super::layout::{self, MANIFEST};
 use super::range::{IdRange, Status};
@@ -44,7 +44,7 @@ pub struct Manifest {
     pub names_fetched: Option<Timestamp>,
     /// By the ID in each file's name.
     #[serde(skip)]
-    pub files: BTreeMap<u64, Entry>,
+    pub files: BTreeMap<u64, FileEntry>,
 }
 
 /// The last pull that succeeded.

@@ -35,7 +35,7 @@ mod range;
 
 mod hole;
 mod manifest;
-mod names_file;
+mod stored_names;
 
 // What that says about the instance's history.
 mod damage;
@@ -65,8 +65,8 @@ pub use hole::Hole;
 pub use landmark::Landmark;
 pub use listing::Archive;
 pub(crate) use listing::EventFile;
-pub use names_file::names;
 pub(crate) use notices::Scope;
 pub use range::{Lack, Status};
+pub use stored_names::names;
 #[cfg(feature = "pull")]
 pub(crate) use {audit::Audit, range::IdRange};

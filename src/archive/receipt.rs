@@ -30,7 +30,7 @@ pub struct Totals {
 
 /// How some events compare with a [`Receipt`], from worst to best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Match {
+pub enum ReceiptMatch {
     OtherEvents,
     /// The IDs are the same, but the lines are shorter.
     FewerAttributes,
@@ -54,14 +54,14 @@ impl Receipt {
     }
 
     /// `found` must be the totals of the events within [`ids`](Self::ids).
-    pub fn compare(&self, found: Totals) -> Match {
+    pub fn compare(&self, found: Totals) -> ReceiptMatch {
         let expected = self.totals;
         if (found.events, found.id_sum) != (expected.events, expected.id_sum) {
-            Match::OtherEvents
+            ReceiptMatch::OtherEvents
         } else if found.text_bytes < expected.text_bytes {
-            Match::FewerAttributes
+            ReceiptMatch::FewerAttributes
         } else {
-            Match::Whole
+            ReceiptMatch::Whole
         }
     }
 }

@@ -12,8 +12,8 @@ use super::client::Client;
 use super::error::Error;
 use super::pace::Pace;
 use super::report::Report;
-use super::run::{self, PullOptions};
 use super::settings::Settings;
+use super::steps::{self, PullOptions};
 use super::transport::Transport;
 use super::wire::Wire;
 use crate::archive::store::{Disk, RealDisk};
@@ -158,7 +158,7 @@ impl<'a> Pull<'a> {
         let per_file = self.options.events_per_file;
         let per_window = per_file.saturating_mul(2).min(MOST_EVENTS_PER_WINDOW).max(per_file);
         let pace = Pace::new(client, per_window, self.retry_delay);
-        run::run(&self.options, pace, disk, &mut self.on_progress)
+        steps::run(&self.options, pace, disk, &mut self.on_progress)
     }
 }
 

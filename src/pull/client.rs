@@ -10,7 +10,7 @@ use super::error::{Error, ErrorKind};
 use super::query::EventQuery;
 use super::reply::{Page, Unusable};
 use super::settings::Settings;
-use super::wire::{Answer, CHECK_PORT, Request, Setback, Wire, proxy_refusal, wrong_address};
+use super::wire::{ApiRequest, CHECK_PORT, HttpReply, Setback, Wire, proxy_refusal, wrong_address};
 use crate::REDACTED;
 use crate::export::LOOKER_ERROR;
 use crate::schema::advice::{Message, Setting};
@@ -110,12 +110,12 @@ impl<'a> Client<'a> {
         &mut self,
         json: &str,
         mut call: Call,
-        parse: impl FnOnce(&mut Self, Answer) -> Result<T, Setback>,
+        parse: impl FnOnce(&mut Self, HttpReply) -> Result<T, Setback>,
         count_rows: impl Fn(&T) -> usize,
     ) -> Result<T, Setback> {
         let token = self.token()?;
         self.queries += 1;
-        let answer = self.call(Request::Query { token: &token, json }, &mut call);
+        let answer = self.call(ApiRequest::Query { token: &token, json }, &mut call);
         let result = answer.and_then(|answer| parse(self, answer));
         call.rows = result.as_ref().ok().map(|rows| count_rows(rows) as u64);
         (self.on_call)(&call);
@@ -123,7 +123,7 @@ impl<'a> Client<'a> {
         result
     }
 
-    fn list(&mut self, answer: &Answer) -> Result<Vec<Value>, Setback> {
+    fn list(&mut self, answer: &HttpReply) -> Result<Vec<Value>, Setback> {
         if answer.status != 200 {
             return Err(self.query_setback(answer));
         }
@@ -148,7 +148,7 @@ impl<'a> Client<'a> {
     }
 
     /// For a status that means the same for every query.
-    fn query_setback(&mut self, answer: &Answer) -> Setback {
+    fn query_setback(&mut self, answer: &HttpReply) -> Setback {
         match answer.status {
             401 => self.expire_token(),
             403 | 404 => {
@@ -193,7 +193,7 @@ impl<'a> Client<'a> {
         };
     }
 
-    fn call(&mut self, request: Request<'_>, call: &mut Call) -> Result<Answer, Setback> {
+    fn call(&mut self, request: ApiRequest<'_>, call: &mut Call) -> Result<HttpReply, Setback> {
         let start = Instant::now();
         let answer = self.wire.call(request);
         call.took = start.elapsed();
@@ -201,7 +201,7 @@ impl<'a> Client<'a> {
         answer
     }
 
-    fn page(&mut self, answer: Answer, query: &EventQuery) -> Result<Page, Setback> {
+    fn page(&mut self, answer: HttpReply, query: &EventQuery) -> Result<Page, Setback> {
         let is_on_trial = self.is_on_trial(query);
         let (setback, may_be_refusal) = match answer.status {
             200 => match Page::parse(answer.body, query) {
@@ -238,7 +238,7 @@ impl<'a> Client<'a> {
     fn sign_in(&mut self) -> Result<String, Setback> {
         let Settings { address, client_id, client_secret, .. } = self.settings;
         let mut call = Call::to("login");
-        let answer = self.call(Request::SignIn { client_id, client_secret }, &mut call);
+        let answer = self.call(ApiRequest::SignIn { client_id, client_secret }, &mut call);
         (self.on_call)(&call);
         let answer = answer?;
 
@@ -288,7 +288,7 @@ impl<'a> Client<'a> {
     }
 
     /// For a status that means the same on every call.
-    fn setback(&self, answer: &Answer) -> Setback {
+    fn setback(&self, answer: &HttpReply) -> Setback {
         match answer.status {
             407 => Setback::Final(proxy_refusal()),
             408 | 504 => Setback::TooMuch(Error::unavailable(self.describe(answer))),
@@ -316,7 +316,7 @@ impl<'a> Client<'a> {
         if self.has_worked { Setback::Temporary(error, None) } else { Setback::Final(error) }
     }
 
-    fn refusal(&self, answer: &Answer) -> Error {
+    fn refusal(&self, answer: &HttpReply) -> Error {
         let fix = match lookers_message(answer) {
             Some(_) => Message::from(Setting::OnCall) + " shows the call that Looker refused",
             None => "check that base_url is the address of Looker's API 4.0".into(),
@@ -324,7 +324,7 @@ impl<'a> Client<'a> {
         Error::new(ErrorKind::Reply, self.describe(answer), fix)
     }
 
-    fn describe(&self, answer: &Answer) -> String {
+    fn describe(&self, answer: &HttpReply) -> String {
         self.without_secrets(&match lookers_message(answer) {
             Some(words) => format!("Looker answered {}: `{words}`", answer.status),
             None => format!("the server answered {}", answer.status),
@@ -351,7 +351,7 @@ impl<'a> Client<'a> {
 }
 
 /// The message of an error, and the details that a 422 gives for each field.
-fn lookers_message(answer: &Answer) -> Option<String> {
+fn lookers_message(answer: &HttpReply) -> Option<String> {
     let json: Value = serde_json::from_slice(&answer.body).ok()?;
     let detail = |error: &Value| {
         let words = ["field", "message"].into_iter().filter_map(|key| error[key].as_str());
@@ -367,7 +367,7 @@ impl Drop for Client<'_> {
     fn drop(&mut self) {
         if let Some(token) = self.tokens.pop().filter(|_| self.fresh_until.is_some()) {
             let mut call = Call::to("logout");
-            let _ = self.call(Request::SignOut { token: &token }, &mut call);
+            let _ = self.call(ApiRequest::SignOut { token: &token }, &mut call);
             // A second panic would abort.
             if !std::thread::panicking() {
                 (self.on_call)(&call);

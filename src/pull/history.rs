@@ -7,10 +7,10 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::assemble::assemble;
 use super::error::{Error, ErrorKind};
 use super::pace::Pace;
 use super::window::Pager;
+use super::window_lines::assemble;
 use crate::archive::store::{MOST_DISORDER, combine, is_proof_of_one_history};
 use crate::archive::{Audit, IdRange};
 use crate::schema::advice::{Message, Setting};

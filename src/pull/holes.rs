@@ -6,7 +6,7 @@
 //! and whatever is in doubt below it becomes a hole.
 
 use super::window::Window;
-use crate::archive::file::Line;
+use crate::archive::file::EventLine;
 use crate::archive::{IdRange, Lack, Landmark, Status};
 
 /// More would bloat the manifest, so malformed events then share holes.
@@ -24,7 +24,7 @@ pub struct Doubts {
 }
 
 /// What the archive knew before the window.
-pub struct Known<'a> {
+pub struct PriorKnowledge<'a> {
     /// The highest ID that it had accounted for.
     pub frontier: Option<Landmark>,
     /// Its events up to the window's end that were waiting for attributes.
@@ -34,7 +34,7 @@ pub struct Known<'a> {
 }
 
 impl Doubts {
-    pub fn of(window: &Window, lines: &[Line], known: &Known<'_>) -> Self {
+    pub fn of(window: &Window, lines: &[EventLine], known: &PriorKnowledge<'_>) -> Self {
         let gaps = window.seams.iter().filter_map(|seam| {
             let after = seam.after.into_iter().chain(known.frontier).max_by_key(|it| it.id)?;
             let gap = IdRange::between(after, seam.before, Status::Hole(Lack::Events));
@@ -42,14 +42,15 @@ impl Doubts {
         });
 
         let unsure = lines.iter().take_while(|line| line.id < window.attributes.sure_from);
-        let may_lack_some = |line: &&Line| !line.is_bare() || line.awaits_attributes();
+        let may_lack_some = |line: &&EventLine| !line.is_bare() || line.awaits_attributes();
         let fetched = unsure.filter(|line| !(known.is_final)(line.id)).filter(may_lack_some);
         let vanished = known.awaiting.iter().filter(|event| !window.has(event.id.get()));
-        let events = vanished.copied().chain(fetched.map(Line::landmark)).collect();
+        let events = vanished.copied().chain(fetched.map(EventLine::landmark)).collect();
 
         let reached = window.last_with_attributes();
         let beyond = lines.iter().filter(|it| Some(it.id) > reached && !(known.is_final)(it.id));
-        let waiting = beyond.filter(|line| line.awaits_attributes()).map(Line::landmark).collect();
+        let waiting =
+            beyond.filter(|line| line.awaits_attributes()).map(EventLine::landmark).collect();
         Self { gaps: gaps.collect(), events, waiting }
     }
 

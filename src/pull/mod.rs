@@ -44,14 +44,14 @@ mod probe;
 mod window;
 
 // From replies to the archive.
-mod assemble;
+mod window_lines;
 
 mod history;
 mod holes;
 mod name_lists;
 mod watermarks;
 
-mod run;
+mod steps;
 
 mod builder;
 

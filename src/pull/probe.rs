@@ -4,7 +4,7 @@ use jiff::Timestamp;
 
 use super::error::{Error, ErrorKind};
 use super::pace::Pace;
-use super::query::{EventQuery, Rows};
+use super::query::{EventQuery, RowKind};
 use super::reply::{Page, Row};
 use crate::archive::Landmark;
 use crate::schema::advice::{Message, Setting};
@@ -16,20 +16,20 @@ fn first_row(query: &EventQuery, pace: &mut Pace<'_>) -> Result<Option<Landmark>
 /// The highest ID that Looker has. A pull stops there, so it ends even if the instance keeps
 /// creating events.
 pub fn top(pace: &mut Pace<'_>) -> Result<Option<u64>, Error> {
-    Ok(first_row(&EventQuery::descending(Rows::Times, None), pace)?.map(|top| top.id.get()))
+    Ok(first_row(&EventQuery::descending(RowKind::Times, None), pace)?.map(|top| top.id.get()))
 }
 
 /// The oldest event that Looker has now. Pruning goes from the oldest event upwards, so it
 /// has not affected any earlier reply about this event or a later one.
 pub fn oldest(pace: &mut Pace<'_>) -> Result<Landmark, Error> {
-    let query = EventQuery { events: None, ..EventQuery::ascending(Rows::Times, 0..=0) };
+    let query = EventQuery { events: None, ..EventQuery::ascending(RowKind::Times, 0..=0) };
     first_row(&query, pace)?
         .ok_or_else(|| rows_withheld("Looker no longer returns any event".to_owned()))
 }
 
 /// A page with the first event from the ID `from` on, however far away that is.
 pub fn next_event(from: u64, top: u64, pace: &mut Pace<'_>) -> Result<Page, Error> {
-    let page = pace.any_rows(&EventQuery::ascending(Rows::Events, from..=top))?;
+    let page = pace.any_rows(&EventQuery::ascending(RowKind::Events, from..=top))?;
     page.ok_or_else(|| {
         rows_withheld(format!("Looker returns no events from {from} on, although it had {top}"))
     })
@@ -58,7 +58,7 @@ pub fn last_with_attributes(
     loop {
         let low =
             high.saturating_sub(pace.width_for(pace.events).saturating_mul(widening)).max(start);
-        let query = EventQuery::descending(Rows::EventsWithAttributes, Some(low..=high));
+        let query = EventQuery::descending(RowKind::EventsWithAttributes, Some(low..=high));
         match pace.try_query(&query, usize::MAX)?.map(|page| page.rows.first().map(|row| row.event))
         {
             Some(Some(event)) => return Ok(Some(event)),
@@ -78,10 +78,11 @@ pub fn last_before(
     let mut highest = Some(top);
     while let Some(high) = highest {
         let ids = high.saturating_sub(pace.width_for(pace.events))..=high;
-        let query = EventQuery::descending(Rows::Times, Some(ids.clone())).whole(pace.events);
+        let query = EventQuery::descending(RowKind::Times, Some(ids.clone())).whole(pace.events);
         let Some(mut page) = pace.try_query(&query, pace.events_in(&ids))? else { continue };
         if page.rows.is_empty() {
-            let Some(next) = pace.any_rows(&EventQuery::descending(Rows::Times, Some(0..=high)))?
+            let Some(next) =
+                pace.any_rows(&EventQuery::descending(RowKind::Times, Some(0..=high)))?
             else {
                 break;
             };

@@ -14,7 +14,7 @@ const HIGHEST_KEY: u64 = i64::MAX as u64;
 
 /// What a query asks for.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Rows {
+pub enum RowKind {
     /// Every common field of the Event Explore.
     Events,
     /// Only their IDs and times.
@@ -28,7 +28,7 @@ pub enum Rows {
 
 #[derive(Clone)]
 pub struct EventQuery {
-    pub rows: Rows,
+    pub rows: RowKind,
     /// The range of event IDs, or `None` for all.
     pub events: Option<RangeInclusive<u64>>,
     /// The key of the last attribute that is known already.
@@ -44,7 +44,7 @@ pub fn event_id() -> &'static str {
 }
 
 impl EventQuery {
-    pub fn ascending(rows: Rows, events: RangeInclusive<u64>) -> Self {
+    pub fn ascending(rows: RowKind, events: RangeInclusive<u64>) -> Self {
         Self {
             rows,
             events: Some(events),
@@ -56,7 +56,7 @@ impl EventQuery {
     }
 
     /// A query for the one row with the highest key.
-    pub fn descending(rows: Rows, events: Option<RangeInclusive<u64>>) -> Self {
+    pub fn descending(rows: RowKind, events: Option<RangeInclusive<u64>>) -> Self {
         Self { events, is_descending: true, ..Self::ascending(rows, 0..=0) }
     }
 
@@ -67,8 +67,8 @@ impl EventQuery {
 
     pub fn explore(&self) -> &'static str {
         match self.rows {
-            Rows::Events | Rows::Times => "event",
-            Rows::Attributes | Rows::EventsWithAttributes => "event_attribute",
+            RowKind::Events | RowKind::Times => "event",
+            RowKind::Attributes | RowKind::EventsWithAttributes => "event_attribute",
         }
     }
 
@@ -78,17 +78,17 @@ impl EventQuery {
 
     /// The field that its rows are sorted by.
     pub fn key(&self) -> &'static str {
-        if self.rows == Rows::Attributes { headers(ROW_NUMBER)[0] } else { event_id() }
+        if self.rows == RowKind::Attributes { headers(ROW_NUMBER)[0] } else { event_id() }
     }
 
     /// The fields that a row must have. Any one of a field's names is enough.
     pub fn fields(&self) -> Vec<&'static [&'static str]> {
         let fields = match self.rows {
-            Rows::Events => (0..COMMON_LEN).collect(),
-            Rows::Times => vec![ID, CREATED],
-            Rows::Attributes => vec![ID, ROW_NUMBER, ATTRIBUTE_NAME, ATTRIBUTE_VALUE],
+            RowKind::Events => (0..COMMON_LEN).collect(),
+            RowKind::Times => vec![ID, CREATED],
+            RowKind::Attributes => vec![ID, ROW_NUMBER, ATTRIBUTE_NAME, ATTRIBUTE_VALUE],
             // With no field of that table, Looker could leave it out of the SQL.
-            Rows::EventsWithAttributes => vec![ID, ROW_NUMBER],
+            RowKind::EventsWithAttributes => vec![ID, ROW_NUMBER],
         };
         fields.into_iter().map(Self::names_of).collect()
     }
@@ -112,8 +112,8 @@ impl EventQuery {
         }
         let mut fields = self.fields().concat();
         let free_key = match self.rows {
-            Rows::Attributes | Rows::EventsWithAttributes => Some(headers(ROW_NUMBER)[0]),
-            Rows::Events | Rows::Times => self.events.is_none().then(event_id),
+            RowKind::Attributes | RowKind::EventsWithAttributes => Some(headers(ROW_NUMBER)[0]),
+            RowKind::Events | RowKind::Times => self.events.is_none().then(event_id),
         };
         if let Some(key) = free_key {
             let low = self.after_attribute.map_or(0, |after| after.saturating_add(1));

@@ -30,7 +30,7 @@ pub struct Page {
     pub rows: Vec<Row>,
     /// The cells of all rows, except for IDs and empty cells.
     cells: Vec<Cell>,
-    columns: Vec<Column>,
+    columns: Vec<ReplyColumn>,
     /// The IDs of the events whose rows held invalid Unicode, which is kept as an escape.
     pub with_invalid_unicode: Vec<u64>,
 }
@@ -55,7 +55,7 @@ struct Cell {
 
 /// What a key of a row means.
 #[derive(PartialEq)]
-pub enum Column {
+pub enum ReplyColumn {
     /// The common attribute at `position`. Only the user has a second field, which is a fallback.
     Common {
         position: usize,
@@ -74,7 +74,7 @@ pub enum Unusable {
     Other(Setback),
 }
 
-impl Column {
+impl ReplyColumn {
     fn key(&self) -> &str {
         match self {
             Self::Common { position, is_fallback } => headers(*position)[usize::from(*is_fallback)],
@@ -100,7 +100,7 @@ impl Page {
         page.rows.reserve_exact(rows);
         page.cells.reserve_exact(rows * query.fields().len());
         let mut parser =
-            Parser { query, reply: &reply, invalid_bytes, columns_of_keys: Vec::new(), page };
+            ReplyParser { query, reply: &reply, invalid_bytes, columns_of_keys: Vec::new(), page };
         parser.parse_rows().map_err(|_| Unusable::Other(Setback::cut_short()))??;
         Ok(parser.page)
     }
@@ -113,7 +113,8 @@ impl Page {
     /// The row as a JSON object with Looker's keys. Values are text, and an empty one is null.
     pub fn json(&self, row: &Row) -> String {
         let mut object = serde_json::Map::new();
-        let requested = self.columns.iter().filter(|column| !matches!(column, Column::Other(_)));
+        let requested =
+            self.columns.iter().filter(|column| !matches!(column, ReplyColumn::Other(_)));
         object.extend(requested.map(|column| (column.key().to_owned(), Value::Null)));
         object.extend(self.cells(row).map(|(column, text)| (column.key().to_owned(), text.into())));
         object.insert(self.sort_key.to_owned(), row.key.into());
@@ -122,7 +123,7 @@ impl Page {
     }
 
     /// The row's cells that are not empty, without its IDs.
-    pub fn cells(&self, row: &Row) -> impl Iterator<Item = (&Column, &str)> {
+    pub fn cells(&self, row: &Row) -> impl Iterator<Item = (&ReplyColumn, &str)> {
         let cells = self.cells[widen(&row.cells)].iter();
         cells.map(|cell| (&self.columns[cell.column as usize], &self.text[widen(&cell.text)]))
     }
@@ -155,7 +156,7 @@ fn escape_invalid_bytes(body: Vec<u8>) -> (String, Vec<usize>) {
     (text, offsets)
 }
 
-struct Parser<'r> {
+struct ReplyParser<'r> {
     query: &'r EventQuery,
     reply: &'r str,
     invalid_bytes: Vec<usize>,
@@ -164,7 +165,7 @@ struct Parser<'r> {
     page: Page,
 }
 
-impl Parser<'_> {
+impl ReplyParser<'_> {
     /// The outer error means that the reply is not a complete JSON list of objects.
     fn parse_rows(&mut self) -> Result<Result<(), Unusable>, Fault> {
         let (mut scanner, mut object) = (Scanner::new(self.reply), Object::default());
@@ -269,13 +270,13 @@ impl Parser<'_> {
         }
         let common = (0..COMMON_LEN).find_map(|position| {
             let rank = EventQuery::names_of(position).iter().position(|name| *name == key)?;
-            Some(Column::Common { position, is_fallback: rank > 0 })
+            Some(ReplyColumn::Common { position, is_fallback: rank > 0 })
         });
         let column = match common {
             Some(common) => common,
-            None if key == headers(ATTRIBUTE_NAME)[0] => Column::AttributeName,
-            None if key == headers(ATTRIBUTE_VALUE)[0] => Column::AttributeValue,
-            None => Column::Other(key.to_owned()),
+            None if key == headers(ATTRIBUTE_NAME)[0] => ReplyColumn::AttributeName,
+            None if key == headers(ATTRIBUTE_VALUE)[0] => ReplyColumn::AttributeValue,
+            None => ReplyColumn::Other(key.to_owned()),
         };
         // Other columns are not searched for, since a reply could have any number of them.
         let columns = &mut self.page.columns;

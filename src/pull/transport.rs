@@ -14,7 +14,9 @@ use super::address::Address;
 use super::error::{Error, ErrorKind};
 use super::proxy;
 use super::settings::Settings;
-use super::wire::{Answer, MOST_REPLY_BYTES, Request, Setback, Wire, proxy_refusal, wrong_address};
+use super::wire::{
+    ApiRequest, HttpReply, MOST_REPLY_BYTES, Setback, Wire, proxy_refusal, wrong_address,
+};
 
 /// Both flags are off, or Looker would answer from its cache, with numbers formatted for people.
 const RUN_QUERY: &str = "queries/run/json?cache=false&apply_formatting=false";
@@ -30,19 +32,19 @@ pub struct Transport {
 }
 
 impl Wire for Transport {
-    fn call(&mut self, request: Request<'_>) -> Result<Answer, Setback> {
+    fn call(&mut self, request: ApiRequest<'_>) -> Result<HttpReply, Setback> {
         let (agent, url) = (&self.agent, |path| self.address.endpoint(path));
         let bearer = |token: &str| format!("Bearer {token}");
         self.receive(match request {
-            Request::SignIn { client_id, client_secret } => agent
+            ApiRequest::SignIn { client_id, client_secret } => agent
                 .post(url("login"))
                 .send_form([("client_id", client_id), ("client_secret", client_secret)]),
-            Request::Query { token, json } => agent
+            ApiRequest::Query { token, json } => agent
                 .post(url(RUN_QUERY))
                 .header("Authorization", bearer(token))
                 .content_type("application/json")
                 .send(json),
-            Request::SignOut { token } => {
+            ApiRequest::SignOut { token } => {
                 let request = agent.delete(url("logout")).header("Authorization", bearer(token));
                 request.config().timeout_global(Some(LOGOUT_TIMEOUT)).build().call()
             }
@@ -95,7 +97,7 @@ impl Transport {
         })
     }
 
-    fn receive(&self, response: Result<Response<Body>, ureq::Error>) -> Result<Answer, Setback> {
+    fn receive(&self, response: Result<Response<Body>, ureq::Error>) -> Result<HttpReply, Setback> {
         let response = response.map_err(|error| self.setback(error))?;
         let retry_after = response
             .headers()
@@ -112,7 +114,7 @@ impl Transport {
             let cause = format!("a reply is larger than {} MiB", MOST_REPLY_BYTES >> 20);
             return Err(Setback::TooMuch(Error::unavailable(cause)));
         }
-        Ok(Answer { status, retry_after, body })
+        Ok(HttpReply { status, retry_after, body })
     }
 
     fn setback(&self, error: ureq::Error) -> Setback {

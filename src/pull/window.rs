@@ -35,7 +35,7 @@ use super::client::SURE_LIMIT;
 use super::error::Error;
 use super::pace::{EMPTY_PAGES, Pace};
 use super::probe;
-use super::query::{EventQuery, Rows};
+use super::query::{EventQuery, RowKind};
 use super::reply::{Page, Row};
 use super::wire::MOST_REPLY_BYTES;
 use crate::archive::Landmark;
@@ -133,7 +133,7 @@ impl Pager {
             let width = pace.width_for(wanted);
             let is_near_the_goal = self.goal - low <= width.saturating_add(width / 4);
             let ids = low..=if is_near_the_goal { self.goal } else { low + width };
-            let query = EventQuery::ascending(Rows::Events, ids.clone());
+            let query = EventQuery::ascending(RowKind::Events, ids.clone());
             let query = query.whole(wanted.saturating_add(wanted / 4 + 1));
             let Some(mut page) = pace.try_query(&query, pace.events_in(&ids))? else { continue };
 
@@ -233,10 +233,10 @@ fn attributes(events: &[Landmark], pace: &mut Pace<'_>) -> Result<Option<Attribu
             return Ok(Some(found));
         }
         let query = match goal {
-            None => EventQuery::descending(Rows::Attributes, Some(ids.clone())),
+            None => EventQuery::descending(RowKind::Attributes, Some(ids.clone())),
             Some(_) => EventQuery {
                 after_attribute: found.last_key(),
-                ..EventQuery::ascending(Rows::Attributes, ids.clone())
+                ..EventQuery::ascending(RowKind::Attributes, ids.clone())
             }
             .whole(pace.events.saturating_mul(ATTRIBUTES_PER_EVENT)),
         };

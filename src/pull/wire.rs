@@ -9,19 +9,19 @@ use super::error::{Error, ErrorKind};
 pub const MOST_REPLY_BYTES: usize = 128 << 20;
 
 pub trait Wire {
-    fn call(&mut self, request: Request<'_>) -> Result<Answer, Setback>;
+    fn call(&mut self, request: ApiRequest<'_>) -> Result<HttpReply, Setback>;
     fn sleep(&mut self, wait: Duration);
     fn now(&self) -> Timestamp;
 }
 
 #[derive(Clone, Copy)]
-pub enum Request<'a> {
+pub enum ApiRequest<'a> {
     SignIn { client_id: &'a str, client_secret: &'a str },
     Query { token: &'a str, json: &'a str },
     SignOut { token: &'a str },
 }
 
-pub struct Answer {
+pub struct HttpReply {
     pub status: u16,
     pub retry_after: Option<Duration>,
     pub body: Vec<u8>,

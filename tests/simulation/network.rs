@@ -10,7 +10,7 @@ use super::dice::Dice;
 use super::explore;
 use super::instance::Instance;
 use crate::pull::Error;
-use crate::pull::wire::{Answer, Request, Setback, Wire};
+use crate::pull::wire::{ApiRequest, HttpReply, Setback, Wire};
 
 /// A pull accepts the third empty reply in a row, because no query could show that it is wrong.
 const MOST_CUT_TO_NOTHING: u32 = 2;
@@ -51,7 +51,7 @@ impl<'a> Network<'a> {
         }
     }
 
-    fn query(&mut self, query: &Value) -> Result<Answer, Setback> {
+    fn query(&mut self, query: &Value) -> Result<HttpReply, Setback> {
         if self.dice.chance(self.change_rate) {
             self.instance.pass(self.dice.below(2), self.dice);
             if self.dice.chance(0.5) {
@@ -87,14 +87,14 @@ impl<'a> Network<'a> {
 }
 
 impl Wire for Network<'_> {
-    fn call(&mut self, request: Request<'_>) -> Result<Answer, Setback> {
+    fn call(&mut self, request: ApiRequest<'_>) -> Result<HttpReply, Setback> {
         self.calls += 1;
         assert!(self.calls < 10_000, "the pull does not end");
         match request {
-            Request::SignIn { .. } if self.dice.chance(self.failure_rate) => answer(200, ""),
-            Request::SignIn { .. } => answer(200, json!({"access_token": "t0ken"})),
-            Request::Query { json, .. } => self.query(&serde_json::from_str(json).unwrap()),
-            Request::SignOut { .. } => answer(204, ""),
+            ApiRequest::SignIn { .. } if self.dice.chance(self.failure_rate) => answer(200, ""),
+            ApiRequest::SignIn { .. } => answer(200, json!({"access_token": "t0ken"})),
+            ApiRequest::Query { json, .. } => self.query(&serde_json::from_str(json).unwrap()),
+            ApiRequest::SignOut { .. } => answer(204, ""),
         }
     }
 
@@ -105,6 +105,6 @@ impl Wire for Network<'_> {
     }
 }
 
-fn answer(status: u16, body: impl ToString) -> Result<Answer, Setback> {
-    Ok(Answer { status, retry_after: None, body: body.to_string().into_bytes() })
+fn answer(status: u16, body: impl ToString) -> Result<HttpReply, Setback> {
+    Ok(HttpReply { status, retry_after: None, body: body.to_string().into_bytes() })
 }

@@ -9,7 +9,7 @@
 use jiff::Timestamp;
 
 use super::error::Error;
-use crate::archive::file::{Line, is_bare};
+use crate::archive::file::{EventLine, is_bare};
 use crate::catalogue::{CREATED, Type};
 use crate::generated::COMMON_LEN;
 use crate::schema::stored::MAX_ENTRIES;
@@ -20,10 +20,10 @@ use crate::{Event, REDACTED};
 /// `same_id` are the other side's events with this ID, of which there is nearly always one.
 ///
 /// Fails if all of them have another name or time than `kept`.
-pub fn combine(kept: &Line, same_id: &[Line]) -> Result<Option<Line>, Error> {
+pub fn combine(kept: &EventLine, same_id: &[EventLine]) -> Result<Option<EventLine>, Error> {
     match compare_lines(kept, same_id) {
         Comparison::NothingNew => Ok(None),
-        Comparison::Completed(whole) => Ok(Line::new(&whole)),
+        Comparison::Completed(whole) => Ok(EventLine::new(&whole)),
         Comparison::AnotherEvent => Err(Error::OtherHistory(format!(
             "the archive has `{}` as {}, but Looker has `{}` as {}",
             Shown(&kept.name),
@@ -36,14 +36,14 @@ pub fn combine(kept: &Line, same_id: &[Line]) -> Result<Option<Line>, Error> {
 
 /// Like [`combine`], for a line of a damaged file: Looker's version wins where the two contradict
 /// each other.
-pub fn repair(kept: &Line, same_id: &[Line]) -> Option<Line> {
+pub fn repair(kept: &EventLine, same_id: &[EventLine]) -> Option<EventLine> {
     let fresh = same_id.first()?;
     // A second value for a field goes to `extra`.
     let has_conflict =
         |whole: &Event| fresh.event().is_some_and(|it| whole.extra.len() > it.extra.len());
     match compare_lines(kept, same_id) {
         Comparison::NothingNew => None,
-        Comparison::Completed(whole) if !has_conflict(&whole) => Line::new(&whole),
+        Comparison::Completed(whole) if !has_conflict(&whole) => EventLine::new(&whole),
         Comparison::Completed(_) | Comparison::AnotherEvent => Some(fresh.clone()),
     }
 }
@@ -55,7 +55,7 @@ enum Comparison {
     AnotherEvent,
 }
 
-fn compare_lines(kept: &Line, same_id: &[Line]) -> Comparison {
+fn compare_lines(kept: &EventLine, same_id: &[EventLine]) -> Comparison {
     if same_id.is_empty() || same_id.iter().any(|line| line.json == kept.json) {
         return Comparison::NothingNew;
     }
@@ -65,7 +65,7 @@ fn compare_lines(kept: &Line, same_id: &[Line]) -> Comparison {
         .unwrap_or(Comparison::AnotherEvent)
 }
 
-fn compare(kept_line: &Line, fresh_line: &Line) -> Comparison {
+fn compare(kept_line: &EventLine, fresh_line: &EventLine) -> Comparison {
     let (Some(kept), Some(fresh)) = (&kept_line.event(), &fresh_line.event()) else {
         return Comparison::NothingNew;
     };
@@ -101,7 +101,7 @@ fn compare(kept_line: &Line, fresh_line: &Line) -> Comparison {
 }
 
 /// Whether the two versions agree too closely to come from different instances.
-pub fn is_proof_of_one_history(kept: &Line, fresh: &Line) -> bool {
+pub fn is_proof_of_one_history(kept: &EventLine, fresh: &EventLine) -> bool {
     let (Some(kept), Some(fresh)) = (&kept.event(), &fresh.event()) else { return false };
     let agrees = |position: usize| match (kept.common(position), fresh.common(position)) {
         (Some(one), Some(other)) => one == other,

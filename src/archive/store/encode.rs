@@ -6,13 +6,13 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use crate::Event;
-use crate::archive::file::Line;
+use crate::archive::file::EventLine;
 use crate::io::limits;
 use crate::io::output::GZIP_LEVEL;
 use crate::io::stored_line::{is_canonical, parse_event};
 use crate::schema::stored::line::push_line;
 
-impl Line {
+impl EventLine {
     /// Returns `None` if a reader could not read the line back, because it exceeds a limit.
     pub fn new(event: &Event) -> Option<Self> {
         /// No value in a line of this size can exceed a limit.
@@ -33,7 +33,7 @@ impl Line {
 }
 
 /// The file that holds these lines, as one gzip member.
-pub fn compress(lines: &[Line]) -> io::Result<Vec<u8>> {
+pub fn compress(lines: &[EventLine]) -> io::Result<Vec<u8>> {
     let encoder = GzEncoder::new(Vec::new(), Compression::new(GZIP_LEVEL));
     let mut encoder = io::BufWriter::with_capacity(1 << 16, encoder);
     lines.iter().try_for_each(|line| encoder.write_all(&line.json))?;

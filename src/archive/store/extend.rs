@@ -6,8 +6,8 @@ use jiff::Timestamp;
 
 use super::complete::{combine, repair};
 use super::error::Error;
-use super::folder::{NewFile, Store};
-use crate::archive::file::{Entry, Line};
+use super::locked::{EncodedFile, Store};
+use crate::archive::file::{EventLine, FileEntry};
 use crate::archive::landmark::Landmark;
 use crate::io::limits::MIB;
 
@@ -16,7 +16,7 @@ const FULL_TEXT_BYTES: u64 = 64 * MIB as u64;
 
 /// What a batch of Looker's events would change. All files are planned before any is written, so
 /// that events of another history are noticed before they are mixed in.
-pub struct Plan {
+pub struct WritePlan {
     /// In order of ID.
     pub changes: Vec<Change>,
 }
@@ -24,7 +24,7 @@ pub struct Plan {
 /// The new contents of one file.
 pub struct Change {
     start: u64,
-    lines: Vec<Line>,
+    lines: Vec<EventLine>,
     /// In order of ID.
     pub added: Vec<Landmark>,
     /// The IDs of the events that got further values.
@@ -41,7 +41,7 @@ pub struct FetchedRange {
     pub lost_file: Option<u64>,
 }
 
-impl Plan {
+impl WritePlan {
     pub fn adds(&self, id: u64) -> bool {
         let adds =
             |change: &Change| change.added.binary_search_by_key(&id, |it| it.id.get()).is_ok();
@@ -53,10 +53,10 @@ impl Store<'_> {
     /// `fresh` must be in order of ID.
     pub fn plan(
         &self,
-        mut fresh: &[Line],
+        mut fresh: &[EventLine],
         range: FetchedRange,
         events_per_file: usize,
-    ) -> Result<Plan, Error> {
+    ) -> Result<WritePlan, Error> {
         let mut changes = Vec::new();
         for start in self.possible_starts(range, events_per_file).into_iter().rev() {
             let share;
@@ -66,7 +66,7 @@ impl Store<'_> {
             }
         }
         changes.reverse();
-        Ok(Plan { changes })
+        Ok(WritePlan { changes })
     }
 
     /// The names of the files that exist, and of those that may be created: one after each full
@@ -74,7 +74,7 @@ impl Store<'_> {
     fn possible_starts(&self, range: FetchedRange, events_per_file: usize) -> BTreeSet<u64> {
         let files = &self.manifest.files;
         let mut starts: BTreeSet<u64> = files.keys().copied().collect();
-        let full = files.values().filter(|Entry { contents, .. }| {
+        let full = files.values().filter(|FileEntry { contents, .. }| {
             contents.events >= events_per_file as u64 || contents.text_bytes >= FULL_TEXT_BYTES
         });
         starts.extend(full.filter_map(|entry| entry.contents.last.id.get().checked_add(1)));
@@ -90,10 +90,10 @@ impl Store<'_> {
     fn plan_file(
         &self,
         start: u64,
-        fresh: &[Line],
+        fresh: &[EventLine],
         range: FetchedRange,
     ) -> Result<Option<Change>, Error> {
-        let mut lines: BTreeMap<u64, Line> =
+        let mut lines: BTreeMap<u64, EventLine> =
             self.lines(start)?.into_iter().map(|line| (line.id, line)).collect();
         let (mut added, mut completed) = (Vec::new(), Vec::new());
         for same_id in fresh.chunk_by(|one, next| one.id == next.id) {
@@ -121,7 +121,7 @@ impl Store<'_> {
 
     /// Writes one file of a plan. Its entry reaches the disk with the next [`save`](Self::save).
     pub fn apply(&mut self, change: &Change, now: Timestamp) -> Result<(), Error> {
-        let Some(NewFile { entry, bytes }) = self.new_file(change.start, &change.lines)? else {
+        let Some(EncodedFile { entry, bytes }) = self.new_file(change.start, &change.lines)? else {
             return Ok(());
         };
         self.replace(&self.path(change.start), &bytes)?;

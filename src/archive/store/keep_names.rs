@@ -4,9 +4,9 @@ use jiff::Timestamp;
 use jiff::tz::Offset;
 
 use super::error::Error;
-use super::folder::{SetAsideFile, Store};
+use super::locked::{SetAsideFile, Store};
 use crate::archive::layout::NAMES;
-use crate::archive::{names_file, records};
+use crate::archive::{records, stored_names};
 use crate::{Name, Names};
 
 impl Store<'_> {
@@ -14,7 +14,7 @@ impl Store<'_> {
     pub fn repair_names(&mut self) -> Result<Option<SetAsideFile>, Error> {
         let path = self.folder.join(NAMES);
         let fault =
-            names_file::fault(&path, self.manifest.names_bytes).map_err(Error::at(&path))?;
+            stored_names::fault(&path, self.manifest.names_bytes).map_err(Error::at(&path))?;
         let Some(fault) = fault else {
             self.manifest.names_bytes = path.metadata().ok().map(|file| file.len());
             return Ok(None);
@@ -40,7 +40,7 @@ impl Store<'_> {
         let (path, mut known, mut count) = (self.folder.join(NAMES), Names::new(), 0);
         let mut text = self.valid_names(|name| _ = known.add(name))?;
         for name in found.into_iter().filter(|name| known.add(name.clone())) {
-            names_file::push_line(&mut text, name).map_err(Error::at(&path))?;
+            stored_names::push_line(&mut text, name).map_err(Error::at(&path))?;
             count += 1;
         }
         if count > 0 {
@@ -57,7 +57,7 @@ impl Store<'_> {
             accept(name);
             text.extend(line.iter().chain(b"\n"));
         };
-        names_file::read(&path, keep).map_err(Error::at(&path))?;
+        stored_names::read(&path, keep).map_err(Error::at(&path))?;
         Ok(text)
     }
 

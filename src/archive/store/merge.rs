@@ -16,9 +16,9 @@ use std::ops::RangeInclusive;
 
 use super::complete::combine;
 use super::error::Error;
-use super::folder::{NewFile, SetAsideFile, Store};
+use super::locked::{EncodedFile, SetAsideFile, Store};
 use crate::archive::audit::{Audit, unclaimed};
-use crate::archive::file::{self, Entry, Line};
+use crate::archive::file::{self, EventLine, FileEntry};
 use crate::archive::inspected::Inspected;
 use crate::archive::layout;
 
@@ -42,7 +42,7 @@ impl Store<'_> {
                 continue;
             }
             let lines = merged_lines(sources, &ids, &mut merged.duplicates)?;
-            if let Some(NewFile { entry, bytes }) = self.new_file(start, &lines)? {
+            if let Some(EncodedFile { entry, bytes }) = self.new_file(start, &lines)? {
                 entries.insert(start, entry);
                 rewritten.push((start, bytes));
             }
@@ -129,7 +129,7 @@ fn sources_by_name<'f>(
 fn entry_if_unchanged<'f>(
     sources: &[&'f Inspected],
     ids: &RangeInclusive<u64>,
-) -> Option<&'f Entry> {
+) -> Option<&'f FileEntry> {
     let [file] = sources else { return None };
     let entry = file.entry.as_ref()?;
     // The trailer of a file with several gzip members says nothing about most of its text.
@@ -144,10 +144,10 @@ fn merged_lines(
     mut sources: Vec<&Inspected>,
     ids: &RangeInclusive<u64>,
     duplicates: &mut u64,
-) -> Result<Vec<Line>, Error> {
+) -> Result<Vec<EventLine>, Error> {
     // Where two versions only differ in spelling, the listed one stays.
     sources.sort_by_key(|file| !file.is_listed);
-    let mut events: BTreeMap<u64, (Line, &Inspected)> = BTreeMap::new();
+    let mut events: BTreeMap<u64, (EventLine, &Inspected)> = BTreeMap::new();
     for file in sources {
         let lines = file::read(&file.path).map_err(Error::at(&file.path))?.lines;
         for line in lines.into_iter().filter(|line| ids.contains(&line.id)) {

@@ -1,11 +1,11 @@
 //! Decides what becomes of a missing or unverified range once a pull has asked Looker for it.
 
 use super::error::Error;
-use super::folder::Store;
-use crate::archive::file::Line;
+use super::locked::Store;
+use crate::archive::file::EventLine;
 use crate::archive::landmark::Landmark;
 use crate::archive::range::{self, IdRange, Lack, Status};
-use crate::archive::receipt::{Match, Receipt, Totals};
+use crate::archive::receipt::{Receipt, ReceiptMatch, Totals};
 
 impl Store<'_> {
     /// The ranges that have to be fetched again, in order of ID.
@@ -58,14 +58,14 @@ impl Store<'_> {
         let is_verified = receipt.verified_to.is_some_and(|id| pruned_part.ids().end() <= &id);
         let hole = match receipt.compare(found) {
             // The totals now count other events, so only the lines can show whether attributes are lost.
-            Match::OtherEvents if is_verified && found.events > receipt.totals.events => {
+            ReceiptMatch::OtherEvents if is_verified && found.events > receipt.totals.events => {
                 let mut pruned = lines.iter().take_while(|line| line.id < oldest.id.get());
-                pruned.any(Line::awaits_attributes).then_some(pruned_attributes)
+                pruned.any(EventLine::awaits_attributes).then_some(pruned_attributes)
             }
-            Match::OtherEvents if is_pruned => Some(pruned_part),
+            ReceiptMatch::OtherEvents if is_pruned => Some(pruned_part),
             // Looker has deleted some events in another way, such as along with their user.
-            Match::OtherEvents if found.events <= receipt.totals.events => Some(whole),
-            Match::FewerAttributes if is_pruned => Some(pruned_attributes),
+            ReceiptMatch::OtherEvents if found.events <= receipt.totals.events => Some(whole),
+            ReceiptMatch::FewerAttributes if is_pruned => Some(pruned_attributes),
             _ => None,
         };
         let Some(hole) = hole else { return Ok(Vec::new()) };
@@ -81,7 +81,7 @@ impl Store<'_> {
         Ok([hole].into_iter().chain(never_had).collect())
     }
 
-    fn lines_within(&self, receipt: &Receipt) -> Result<Vec<Line>, Error> {
+    fn lines_within(&self, receipt: &Receipt) -> Result<Vec<EventLine>, Error> {
         let mut lines = Vec::new();
         for (start, entry) in &self.manifest.files {
             if entry.contents.first.id <= receipt.last.id
@@ -97,10 +97,12 @@ impl Store<'_> {
 
 /// Checks Looker's events against the first and the last event of a lost file, which are all that is
 /// left to compare.
-pub fn check_ends(receipt: &Receipt, fetched: &[Line]) -> Result<(), Error> {
+pub fn check_ends(receipt: &Receipt, fetched: &[EventLine]) -> Result<(), Error> {
     for ours in [receipt.first, receipt.last] {
-        let same_id: Vec<&Line> = fetched.iter().filter(|line| line.id == ours.id.get()).collect();
-        let differs = |line: &&Line| line.created.zip(ours.created).is_some_and(|(a, b)| a != b);
+        let same_id: Vec<&EventLine> =
+            fetched.iter().filter(|line| line.id == ours.id.get()).collect();
+        let differs =
+            |line: &&EventLine| line.created.zip(ours.created).is_some_and(|(a, b)| a != b);
         if let Some(theirs) = same_id.first().filter(|_| same_id.iter().all(differs)) {
             let theirs = theirs.landmark();
             return Err(Error::OtherHistory(format!(

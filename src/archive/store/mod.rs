@@ -38,7 +38,7 @@ mod error;
 
 mod complete;
 
-mod folder;
+mod locked;
 
 // What a `Store` does, in the order of a pull.
 mod open;
@@ -58,8 +58,8 @@ mod retention;
 pub use complete::{combine, is_proof_of_one_history};
 pub use disk::{Disk, RealDisk};
 pub(crate) use error::{Error, FailedOperation};
-pub use extend::{FetchedRange, Plan};
-pub use folder::{MOST_DISORDER, SetAsideFile, Store};
+pub use extend::{FetchedRange, WritePlan};
+pub use locked::{MOST_DISORDER, SetAsideFile, Store};
 pub use missing::check_ends;
-pub use open::Opened;
+pub use open::OpenedStore;
 pub use resume::Resumption;

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::disk::Disk;
 use super::error::{Error, FailedOperation};
-use super::folder::{SetAsideFile, Store, create_folder, valid_lines};
+use super::locked::{SetAsideFile, Store, create_folder, valid_lines};
 use crate::archive::audit::{Audit, audit};
-use crate::archive::file::Line;
+use crate::archive::file::EventLine;
 use crate::archive::inspected::Inspected;
 use crate::archive::landmark::Landmark;
 use crate::archive::layout::{self, MANIFEST, SET_ASIDE};
@@ -18,7 +18,7 @@ use crate::io::output::{Access, Draft};
 
 const LOCK: &str = ".lock";
 
-pub struct Opened<'d> {
+pub struct OpenedStore<'d> {
     pub store: Store<'d>,
     /// The folder as it was when it was locked.
     pub archive: Archive,
@@ -27,7 +27,7 @@ pub struct Opened<'d> {
 }
 
 impl<'d> Store<'d> {
-    pub fn open(folder: &Path, disk: &'d mut dyn Disk) -> Result<Opened<'d>, Error> {
+    pub fn open(folder: &Path, disk: &'d mut dyn Disk) -> Result<OpenedStore<'d>, Error> {
         create_folder(folder)?;
         let (starts, _) = listing::list(folder).map_err(Error::at(folder))?;
         let access = Access::of_siblings(starts.iter().map(|it| folder.join(layout::name(*it))));
@@ -53,7 +53,7 @@ impl<'d> Store<'d> {
                 })
             }
         };
-        Ok(Opened { store, archive, old_manifest })
+        Ok(OpenedStore { store, archive, old_manifest })
     }
 
     /// Inspects the archive's files, and any copies of them under other names. The checksums of the
@@ -111,7 +111,7 @@ impl Audit {
     }
 
     /// Some of the newest events of the files that are not damaged.
-    pub fn newest_valid_lines(&self) -> Result<Vec<Line>, Error> {
+    pub fn newest_valid_lines(&self) -> Result<Vec<EventLine>, Error> {
         const MOST: usize = 100;
         let valid = self.files.iter().filter(|file| !self.faulty.contains_key(&file.path));
         let newest = valid.max_by_key(|file| file.extent.map(|extent| extent.last.id));

@@ -9,8 +9,8 @@ use std::time::Duration;
 use jiff::Timestamp;
 
 use super::error::Error;
-use super::folder::{SAMPLE_SIZE, Store, unexpected_damage};
-use crate::archive::file::{Lines, awaits_attributes, is_bare, is_damage};
+use super::locked::{SAMPLE_SIZE, Store, unexpected_damage};
+use crate::archive::file::{FileLines, awaits_attributes, is_bare, is_damage};
 use crate::archive::landmark::Landmark;
 use crate::io::stored_line::parse_event;
 
@@ -69,7 +69,7 @@ struct Outline {
 }
 
 fn outlines(path: &Path) -> Result<Vec<Outline>, Error> {
-    let (mut lines, mut outlines) = (Lines::open(path).map_err(Error::at(path))?, Vec::new());
+    let (mut lines, mut outlines) = (FileLines::open(path).map_err(Error::at(path))?, Vec::new());
     let failure = |error| match is_damage(&error) {
         true => unexpected_damage(path, &format!("cannot be decompressed ({error})")),
         false => Error::at(path)(error),

@@ -6,8 +6,8 @@ use std::{fs, io};
 use jiff::Timestamp;
 
 use super::error::Error;
-use super::folder::{MOST_DISORDER, SAMPLE_SIZE, Store};
-use crate::archive::file::{self, Entry};
+use super::locked::{MOST_DISORDER, SAMPLE_SIZE, Store};
+use crate::archive::file::{self, FileEntry};
 use crate::archive::inspected::Inspected;
 use crate::archive::landmark::Landmark;
 use crate::archive::layout::{self, SET_ASIDE};
@@ -70,7 +70,7 @@ impl Store<'_> {
         self.save()?;
 
         let is_old =
-            |entry: &Entry| entry.contents.times.is_some_and(|(_, latest)| latest < moment);
+            |entry: &FileEntry| entry.contents.times.is_some_and(|(_, latest)| latest < moment);
         let has_old_file = self.manifest.files.values().rev().skip(1).any(is_old);
         let first_kept = self.manifest.files.keys().next().map(|start| self.path(*start));
         Ok(Dropped {
@@ -103,7 +103,7 @@ impl Store<'_> {
     ///
     /// A time is not credible if it is far later than the events that follow the file. Otherwise one
     /// event with a wrong time would keep its file, and all later ones, for ever.
-    fn latest_if_old(&self, start: u64, entry: &Entry, moment: Timestamp) -> Option<Timestamp> {
+    fn latest_if_old(&self, start: u64, entry: &FileEntry, moment: Timestamp) -> Option<Timestamp> {
         match entry.contents.times {
             Some((_, latest)) if latest < moment => return Some(latest),
             Some((earliest, _)) if earliest >= moment && entry.contents.events > 1 => return None,
@@ -123,7 +123,7 @@ impl Store<'_> {
     }
 
     /// The times in a file, in order of ID. If the file is gone, only its entry's times are known.
-    fn times_in(&self, start: u64, entry: &Entry) -> Vec<Timestamp> {
+    fn times_in(&self, start: u64, entry: &FileEntry) -> Vec<Timestamp> {
         match file::read(&self.path(start)) {
             Ok(reading) if reading.seal == entry.seal && reading.fault.is_none() => {
                 reading.lines.iter().filter_map(|line| line.created).collect()

@@ -33,22 +33,22 @@ pub fn names(folder: impl AsRef<Path>) -> io::Result<Names> {
 /// What is wrong with the file, as the end of a sentence about it. `expected_bytes` is the size that
 /// the manifest has recorded.
 pub(super) fn fault(path: &Path, expected_bytes: Option<u64>) -> io::Result<Option<String>> {
-    let Scan { bytes, first_invalid_line } = read(path, |_, _| {})?;
+    let NamesScan { bytes, first_invalid_line } = read(path, |_, _| {})?;
     let invalid = first_invalid_line.map(|it| format!("has an invalid name record on line {it}"));
     let expected = expected_bytes.filter(|expected| bytes < *expected);
     Ok(invalid.or(expected.map(|expected| format!("has shrunk from {expected} to {bytes} bytes"))))
 }
 
 #[derive(Default)]
-pub(super) struct Scan {
+pub(super) struct NamesScan {
     bytes: u64,
     first_invalid_line: Option<u64>,
 }
 
 /// Gives each valid name to `accept`, with its line. A file that does not exist has none.
-pub(super) fn read(path: &Path, mut accept: impl FnMut(Name, &[u8])) -> io::Result<Scan> {
-    let Some(file) = records::open(path)? else { return Ok(Scan::default()) };
-    let mut scan = Scan { bytes: file.limit(), first_invalid_line: None };
+pub(super) fn read(path: &Path, mut accept: impl FnMut(Name, &[u8])) -> io::Result<NamesScan> {
+    let Some(file) = records::open(path)? else { return Ok(NamesScan::default()) };
+    let mut scan = NamesScan { bytes: file.limit(), first_invalid_line: None };
     for (number, line) in (1..).zip(BufReader::new(file).split(b'\n')) {
         let line = line?;
         match parse(&line) {

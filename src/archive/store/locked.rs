@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use super::disk::Disk;
 use super::encode;
 use super::error::{Error, FailedOperation};
-use crate::archive::file::{self, Entry, Line, Reading, Seal, checksum};
+use crate::archive::file::{self, EventLine, FileEntry, ParsedFile, Seal, checksum};
 use crate::archive::landmark::Landmark;
 use crate::archive::layout::{self, MANIFEST, SET_ASIDE};
 use crate::archive::lock::Lock;
@@ -38,8 +38,8 @@ pub struct Store<'d> {
 }
 
 /// A file that is ready to be written.
-pub(super) struct NewFile {
-    pub entry: Entry,
+pub(super) struct EncodedFile {
+    pub entry: FileEntry,
     pub bytes: Vec<u8>,
 }
 
@@ -168,7 +168,7 @@ impl Store<'_> {
     }
 
     /// The lines of a listed file. A file that has not been written yet has none.
-    pub(super) fn lines(&self, start: u64) -> Result<Vec<Line>, Error> {
+    pub(super) fn lines(&self, start: u64) -> Result<Vec<EventLine>, Error> {
         if self.manifest.files.contains_key(&start) {
             valid_lines(&self.path(start))
         } else {
@@ -177,17 +177,21 @@ impl Store<'_> {
     }
 
     /// Compresses `lines`. Returns `None` if there are none.
-    pub(super) fn new_file(&self, start: u64, lines: &[Line]) -> Result<Option<NewFile>, Error> {
+    pub(super) fn new_file(
+        &self,
+        start: u64,
+        lines: &[EventLine],
+    ) -> Result<Option<EncodedFile>, Error> {
         let path = self.path(start);
         let bytes = encode::compress(lines).map_err(Error::at(&path))?;
         let seal = Seal::of(io::Cursor::new(&bytes)).map_err(Error::at(&path))?;
-        Ok(file::entry(lines, seal, checksum(&bytes)).map(|entry| NewFile { entry, bytes }))
+        Ok(file::entry(lines, seal, checksum(&bytes)).map(|entry| EncodedFile { entry, bytes }))
     }
 }
 
 /// The lines of a file that is believed to be valid. If it is not, that is an error.
-pub(super) fn valid_lines(path: &Path) -> Result<Vec<Line>, Error> {
-    let Reading { lines, fault, .. } = file::read(path).map_err(Error::at(path))?;
+pub(super) fn valid_lines(path: &Path) -> Result<Vec<EventLine>, Error> {
+    let ParsedFile { lines, fault, .. } = file::read(path).map_err(Error::at(path))?;
     fault.map_or(Ok(lines), |fault| Err(unexpected_damage(path, &fault)))
 }
 

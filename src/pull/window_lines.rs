@@ -7,10 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::tz::TimeZone;
 
-use super::reply::{Column, Page, Row};
+use super::reply::{Page, ReplyColumn, Row};
 use super::window::Window;
 use crate::Event;
-use crate::archive::file::Line;
+use crate::archive::file::EventLine;
 use crate::export::{headers, is_no_attribute};
 use crate::io::builder::{CommonCells, EntryKind, EventBuilder, Identity, group_into_events};
 use crate::io::clock::Clock;
@@ -25,7 +25,7 @@ const SAFE_ROW_BYTES: usize = 4096;
 #[derive(Default)]
 pub struct WindowLines {
     /// In order of ID. Different events that share an ID are all here.
-    pub lines: Vec<Line>,
+    pub lines: Vec<EventLine>,
     /// The IDs of the events that have a finding.
     pub with_findings: BTreeSet<u64>,
     /// The IDs of the events that could not be stored whole, each with the reason.
@@ -90,7 +90,7 @@ fn build<'w>(
     name: &str,
     rows: impl Iterator<Item = PageRow<'w>>,
     clock: &Clock,
-) -> Option<(Event, Line)> {
+) -> Option<(Event, EventLine)> {
     let mut builder = EventBuilder::new(id, name);
     for row in rows {
         let common = row.common_cells();
@@ -99,16 +99,16 @@ fn build<'w>(
         for (column, text) in row.page.cells(row.row) {
             match column {
                 _ if text.len() > limits::VALUE_BYTES => return None,
-                Column::AttributeName => attribute = text,
-                Column::AttributeValue => value = text,
-                Column::Other(name) => builder.add(EntryKind::Context, name, text, clock),
+                ReplyColumn::AttributeName => attribute = text,
+                ReplyColumn::AttributeValue => value = text,
+                ReplyColumn::Other(name) => builder.add(EntryKind::Context, name, text, clock),
                 // A fallback that disagrees with the main field is kept as a second value.
-                Column::Common { position, is_fallback: true }
+                ReplyColumn::Common { position, is_fallback: true }
                     if text::trim(text) != common[*position] && !text::is_missing(text) =>
                 {
                     builder.add(EntryKind::Attribute, headers(*position)[0], text, clock);
                 }
-                Column::Common { .. } => {}
+                ReplyColumn::Common { .. } => {}
             }
         }
         if !is_no_attribute(attribute, value) {
@@ -119,7 +119,7 @@ fn build<'w>(
         }
     }
     let event = builder.finish()?;
-    let line = Line::new(&event)?;
+    let line = EventLine::new(&event)?;
     Some((event, line))
 }
 
@@ -128,7 +128,7 @@ impl<'w> PageRow<'w> {
     fn common_cells(self) -> CommonCells<'w> {
         let mut cells = CommonCells::default();
         for (column, text) in self.page.cells(self.row) {
-            if let Column::Common { position, is_fallback } = *column
+            if let ReplyColumn::Common { position, is_fallback } = *column
                 && (!is_fallback || cells[position].is_empty())
             {
                 cells[position] = text::trim(text);

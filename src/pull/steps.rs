@@ -16,17 +16,17 @@ use std::time::Duration;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::assemble::{self, WindowLines, assemble};
 use super::error::Error;
-use super::holes::{self, Doubts, Known};
+use super::holes::{self, Doubts, PriorKnowledge};
 use super::pace::Pace;
 use super::report::{Report, SetAside};
 use super::watermarks::{Observed, Watermarks};
 use super::window::{Pager, Window};
+use super::window_lines::{WindowLines, assemble, raw_rows};
 use super::{history, name_lists, probe};
-use crate::archive::file::Line;
+use crate::archive::file::EventLine;
 use crate::archive::store::{
-    Disk, FetchedRange, Opened, Plan, Resumption, SetAsideFile, Store, check_ends,
+    Disk, FetchedRange, OpenedStore, Resumption, SetAsideFile, Store, WritePlan, check_ends,
 };
 use crate::archive::{Archive, Audit, Hole, IdRange, Landmark, Status};
 use crate::catalogue;
@@ -53,8 +53,8 @@ pub fn run(
     disk: &mut dyn Disk,
     on_progress: &mut dyn FnMut(&Report),
 ) -> Result<Report, Error> {
-    let Opened { store, archive, old_manifest } = Store::open(&options.folder, disk)?;
-    let mut run = Run { options, store, pace, report: Report::default(), on_progress };
+    let OpenedStore { store, archive, old_manifest } = Store::open(&options.folder, disk)?;
+    let mut run = PullRun { options, store, pace, report: Report::default(), on_progress };
     run.report_set_aside(old_manifest);
 
     let started = run.pace.now();
@@ -93,7 +93,7 @@ pub fn run(
     Ok(Report { queries: run.pace.client.queries, percent: 100, ..run.report })
 }
 
-struct Run<'o, 'p> {
+struct PullRun<'o, 'p> {
     options: &'o PullOptions,
     store: Store<'o>,
     pace: Pace<'p>,
@@ -104,10 +104,10 @@ struct Run<'o, 'p> {
 /// A window's events, and what they would change in the archive.
 struct PlannedWindow {
     assembled: WindowLines,
-    plan: Plan,
+    plan: WritePlan,
 }
 
-impl Run<'_, '_> {
+impl PullRun<'_, '_> {
     /// Damage in a file is worth looking for as long as Looker, which has the events from `oldest`
     /// on, could repair it.
     fn audit(&mut self, archive: &Archive, oldest: Option<Landmark>) -> Result<Audit, Error> {
@@ -236,7 +236,10 @@ impl Run<'_, '_> {
             // Finding out whether a line is waiting means parsing it, so final ones are left out.
             let final_to = observed.table_had_reached.max(marks.attributes_to());
             let unsure = planned.assembled.lines.iter().filter(|line| Some(line.id) > final_to);
-            marks.advance(observed, unsure.filter(|it| it.awaits_attributes()).map(Line::landmark));
+            marks.advance(
+                observed,
+                unsure.filter(|it| it.awaits_attributes()).map(EventLine::landmark),
+            );
             if let Some(id) = marks.attributes_to() {
                 self.store.advance_attributes(id);
             }
@@ -281,7 +284,7 @@ impl Run<'_, '_> {
         Doubts::of(
             window,
             &planned.assembled.lines,
-            &Known { frontier, awaiting, is_final: &is_final },
+            &PriorKnowledge { frontier, awaiting, is_final: &is_final },
         )
     }
 
@@ -334,7 +337,7 @@ impl Run<'_, '_> {
     ) -> Result<(), Error> {
         let malformed = &assembled.malformed;
         let Some((first, fault)) = malformed.first_key_value() else { return Ok(()) };
-        let rows = assemble::raw_rows(window, |id| malformed.contains_key(&id));
+        let rows = raw_rows(window, |id| malformed.contains_key(&id));
         let path = self.store.set_aside(&format!("rows-of-{first}"), "json", rows.as_bytes())?;
         let events: Vec<Landmark> =
             malformed.keys().filter_map(|id| window.landmark(*id)).collect();
