@@ -86,7 +86,8 @@ impl Cursor {
     ///
     /// # Errors
     ///
-    /// If the cursor is in use, is damaged, is from a later release, or cannot be read.
+    /// If the cursor is in use, is damaged, is from a later release, lies in an archive's folder, or
+    /// cannot be read.
     pub fn open(path: impl AsRef<Path>) -> io::Result<Self> {
         let path = path.as_ref();
         // Two links to one cursor must share a lock.
@@ -94,6 +95,9 @@ impl Cursor {
         lock_path.push(".lock");
         if path.exists() && !path.is_file() {
             return Err(refusal(path, "this is not a regular file; name a file for the cursor"));
+        }
+        if Archive::is_at(path.with_file_name(".")) {
+            return Err(refusal(path, "this is inside an archive; keep the cursor elsewhere"));
         }
         let lock = Lock::take(lock_path.as_ref(), Access::default()).map_err(failure(path))?;
         let Some(_lock) = lock else {
@@ -126,7 +130,10 @@ impl Cursor {
 
     /// The caller must read the events from `archive`, or from the folder as it is later.
     pub(crate) fn find_new(&self, archive: &Archive) -> io::Result<NewEvents> {
-        self.check_place(archive)?;
+        if !archive.is_archive() {
+            let cause = "a cursor needs an archive; name the folder that a pull has written";
+            return Err(refusal(archive.folder(), cause));
+        }
         let manifest = archive.manifest();
         let awaiting_from = manifest.and_then(|it| it.first_awaiting_attributes());
         let awaiting_from = awaiting_from.map_or(u64::MAX, |first| first.id.get());
@@ -182,18 +189,6 @@ impl Cursor {
     pub(crate) fn advance(&mut self, events: NewEvents) {
         self.has_advanced |= self.state != events.next || !self.path.exists();
         self.state = events.next;
-    }
-
-    fn check_place(&self, archive: &Archive) -> io::Result<()> {
-        let folder = archive.folder();
-        if !archive.is_archive() {
-            return Err(refusal(folder, "a cursor needs an archive; name the folder of a pull"));
-        }
-        let parent = fs::canonicalize(self.path.with_file_name(".")).ok();
-        if parent == Some(fs::canonicalize(folder)?) {
-            return Err(refusal(&self.path, "the cursor is inside the archive; keep it elsewhere"));
-        }
-        Ok(())
     }
 }
 

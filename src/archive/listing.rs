@@ -91,7 +91,6 @@ impl Archive {
         for &start in &starts {
             let path = archive.folder.join(layout::name(start));
             let seal = match File::open(&path).and_then(Seal::of) {
-                // A pull has just dropped it.
                 Err(error) if error.kind() == io::ErrorKind::NotFound => continue,
                 seal => seal.map_err(error_at(&path))?,
             };
@@ -105,6 +104,13 @@ impl Archive {
                 canonical_crc: verification.filter(|it| it.is_canonical).map(|it| it.crc),
             };
             archive.files.push(file);
+        }
+        // A file that a pull has just dropped is not missing, as its new manifest will say.
+        let listed = archive.files.iter().filter(|file| file.contents.is_some()).count();
+        if archive.manifest().is_some_and(|manifest| listed < manifest.files.len())
+            && manifest::load(&archive.folder)? != archive.loaded
+        {
+            return Self::open(archive.folder);
         }
         Ok(archive)
     }

@@ -107,7 +107,7 @@ impl Manifest {
 }
 
 /// The result of looking for a manifest.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub enum Loaded {
     Absent,
     Valid(Box<Manifest>),

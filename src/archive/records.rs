@@ -34,7 +34,10 @@ pub fn read(path: &Path) -> io::Result<Option<Vec<u8>>> {
 /// Writers check this too, so that they never leave a file that cannot be read.
 pub fn check_size(bytes: u64) -> io::Result<()> {
     if bytes > MOST_BYTES as u64 {
-        let cause = format!("the file exceeds the limit of {} MiB", MOST_BYTES / MIB);
+        let cause = format!(
+            "the file exceeds the limit of {} MiB; if it is damaged, restore or delete it",
+            MOST_BYTES / MIB
+        );
         return Err(io::Error::other(cause));
     }
     Ok(())

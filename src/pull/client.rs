@@ -92,18 +92,28 @@ impl<'a> Client<'a> {
             ..Call::to(query.explore())
         };
         let parse = |client: &mut Self, answer| client.page(answer, &query);
-        let nonce = self.wire.now().as_microsecond().unsigned_abs() + self.queries;
-        let page = self.run_query(&query.to_json(nonce), call, parse, |page| page.rows.len())?;
+        let page =
+            self.run_query(&query.to_json(self.nonce()), call, parse, |page| page.rows.len())?;
         if self.is_on_trial(&query) && !page.rows.is_empty() {
             self.trial = Trial::Works;
         }
         Ok(page)
     }
 
-    /// One attempt at a query of any other Explore, for at most [`SURE_LIMIT`] rows.
-    pub fn try_list(&mut self, explore: &'static str, json: &str) -> Result<Vec<Value>, Setback> {
-        let call = Call { limit: Some(SURE_LIMIT as i64), ..Call::to(explore) };
+    /// One attempt at a query of any other Explore.
+    pub fn try_list(
+        &mut self,
+        explore: &'static str,
+        json: &str,
+        limit: usize,
+    ) -> Result<Vec<Value>, Setback> {
+        let call = Call { limit: Some(limit as i64), ..Call::to(explore) };
         self.run_query(json, call, |client, answer| client.list(&answer), Vec::len)
+    }
+
+    /// A number that differs for each query, in this run and in any other.
+    pub fn nonce(&self) -> u64 {
+        self.wire.now().as_microsecond().unsigned_abs() + self.queries
     }
 
     fn run_query<T>(

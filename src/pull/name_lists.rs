@@ -23,8 +23,10 @@ pub fn fetch(
     loop {
         // The usual advice is about a pull that has stopped, and this one goes on.
         let fix = "check that this instance has that Explore, and that the account may see it";
-        let rows =
-            pace.list(source.explore, &query(source, after)).map_err(|it| it.with_fix(fix))?;
+        // A limit that differs each time keeps Looker from answering out of its cache.
+        let limit = SURE_LIMIT - (pace.client.nonce() % 500) as usize;
+        let rows = pace.list(source.explore, &query(source, after, limit), limit);
+        let rows = rows.map_err(|it| it.with_fix(fix))?;
         let seen = Some(pace.now());
         let mut ids = Vec::new();
         for row in &rows {
@@ -42,10 +44,10 @@ pub fn fetch(
             Some(_) => {
                 return Err(incomplete("Looker returned rows that were not requested".to_owned()));
             }
-            None if rows.len() < SURE_LIMIT => break,
+            None if rows.len() < limit => break,
             None => {
                 return Err(incomplete(format!(
-                    "only {SURE_LIMIT} rows came, and the IDs are not numbers"
+                    "only {limit} rows came, and the IDs are not numbers"
                 )));
             }
         }
@@ -53,7 +55,7 @@ pub fn fetch(
     left_out.map_or(Ok(()), |field| Err(incomplete(format!("Looker left out the field {field}"))))
 }
 
-fn query(source: &NameSource, after: Option<u64>) -> String {
+fn query(source: &NameSource, after: Option<u64>, limit: usize) -> String {
     let above = after.map(|id| (source.id.to_owned(), json!(format!(">{id}"))));
     let fields: Vec<_> = [&source.id].into_iter().chain(source.fields).collect();
     let query = json!({
@@ -62,7 +64,7 @@ fn query(source: &NameSource, after: Option<u64>) -> String {
         "fields": fields,
         "filters": Value::Object(above.into_iter().collect()),
         "sorts": [source.id],
-        "limit": SURE_LIMIT.to_string(),
+        "limit": limit.to_string(),
     });
     query.to_string()
 }

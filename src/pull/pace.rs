@@ -148,10 +148,15 @@ impl<'a> Pace<'a> {
     }
 
     /// The rows of a query on any other Explore.
-    pub fn list(&mut self, explore: &'static str, json: &str) -> Result<Vec<Value>, Error> {
+    pub fn list(
+        &mut self,
+        explore: &'static str,
+        json: &str,
+        limit: usize,
+    ) -> Result<Vec<Value>, Error> {
         self.failures = 0;
         loop {
-            match self.client.try_list(explore, json) {
+            match self.client.try_list(explore, json, limit) {
                 Ok(rows) => return Ok(rows),
                 // An instance that lacks the Explore would make every pull wait through all tries.
                 Err(Setback::Temporary(error, _))

@@ -59,8 +59,9 @@ pub fn run(
 
     let started = run.pace.now();
     let top = probe::top(&mut run.pace)?;
-    // Checking one file costs less than asking whether Looker could still replace it.
-    let needs_oldest = top.is_some() && archive.files().count() > 1;
+    // The oldest event says which files to check and which IDs to verify. One file is simply checked.
+    let has_unverified = run.store.first_verifiable(None).is_some();
+    let needs_oldest = top.is_some() && (archive.files().count() > 1 || has_unverified);
     let oldest = needs_oldest.then(|| probe::oldest(&mut run.pace)).transpose()?;
     let audit = run.audit(&archive, oldest)?;
     run.check_history(top, &audit)?;
@@ -214,7 +215,7 @@ impl PullRun<'_, '_> {
             Some(resumption) => resumption,
             None => self.begin(top)?,
         };
-        let unverified = self.store.first_verifiable(oldest.unwrap_or(Landmark::new(0, None)));
+        let unverified = self.store.first_verifiable(oldest);
         let start = unverified.into_iter().fold(resumption.start, u64::min);
         let range = FetchedRange { start, lost_file: None };
         let mut pager = Pager::new(start..=top, top);

@@ -18,8 +18,9 @@ impl Store<'_> {
         self.manifest.gaps.retain(|gap| gap != missing);
     }
 
-    /// The first unverified ID that can be fetched again, if Looker has the IDs from `oldest` on.
-    pub fn first_verifiable(&self, oldest: Landmark) -> Option<u64> {
+    /// The first unverified ID that can be fetched again. `oldest` is Looker's oldest event, if known.
+    pub fn first_verifiable(&self, oldest: Option<Landmark>) -> Option<u64> {
+        let oldest = oldest.unwrap_or(Landmark::new(0, None));
         let unverified = self.manifest.gaps.iter().filter(|gap| gap.status == Status::Unverified);
         let parts = unverified.map(|gap| gap.above(self.first_fetchable(oldest).previous()));
         parts.filter(|part| !part.is_empty()).map(|part| part.first().id.get()).min()

@@ -145,6 +145,8 @@ fn a_damaged_cursor_and_a_second_run_at_once_are_refused() {
     let first = Cursor::open(consumer.path()).unwrap();
     consumer.assert_refused(scene.folder.path(), "another run");
     drop(first);
+    let inside = Cursor::open(scene.folder.path().join("cursor")).unwrap_err();
+    assert!(inside.to_string().contains("inside an archive"));
 
     let text = fs::read_to_string(consumer.path()).unwrap();
     for damaged in ["", "17\n", &text[..text.len() / 2], &text.replacen("[1,1,", "[1,2,", 1)] {
