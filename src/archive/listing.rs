@@ -136,11 +136,6 @@ impl Archive {
         self.files.iter().any(|file| file.contents.is_some())
     }
 
-    /// The IDs that each of the [files](Self::files) owns.
-    pub fn id_ranges(&self) -> impl DoubleEndedIterator<Item = RangeInclusive<u64>> {
-        self.files.iter().map(|file| file.ids.clone())
-    }
-
     /// Which part of the instance's history the archive holds.
     pub fn coverage(&self) -> &Coverage {
         &self.assessment().coverage
@@ -178,10 +173,6 @@ impl Archive {
 
     pub(crate) fn event_files(&self) -> &[EventFile] {
         &self.files
-    }
-
-    pub(crate) fn into_files(self) -> Vec<EventFile> {
-        self.files
     }
 
     pub(super) fn manifest(&self) -> Option<&Manifest> {
