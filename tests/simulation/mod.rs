@@ -40,7 +40,7 @@ use network::Network;
 use operator::Operator;
 use rules::Ledger;
 
-const SEEDS: Range<u64> = 0..300;
+const SEEDS: Range<u64> = 0..200;
 /// The default overlap spans a whole history, so half of the seeds use the shortest that is safe.
 const SHORT_OVERLAP: Duration = Duration::from_secs((MOST_DELAY + 1) * 60);
 

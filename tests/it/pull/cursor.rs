@@ -55,15 +55,15 @@ impl Consumer {
 #[test]
 fn new_late_and_completed_events_come_once_and_waiting_ones_are_held_back() {
     let (all, consumer) = (events(1..=30), Consumer::new());
-    let scene = Scene::new(&[&all[..2], &all[4..17]].concat());
-    [3, 17, 18, 19].iter().for_each(|at| scene.server.looker().history.add_bare(&all[*at]));
+    let scene = Scene::new(&[&all[..2], &all[3..4], &all[5..18]].concat());
+    [4, 18, 19].iter().for_each(|at| scene.server.looker().history.add_bare(&all[*at]));
     scene.pull().events_per_file(4).run().unwrap();
-    consumer.assert_gets(&scene, [1, 2].into_iter().chain(4..=17));
+    consumer.assert_gets(&scene, [1, 2].into_iter().chain(4..=18));
     consumer.assert_gets(&scene, []);
 
     scene.add(&all);
     scene.run();
-    consumer.assert_gets(&scene, [3, 4].into_iter().chain(18..=30));
+    consumer.assert_gets(&scene, [3, 5].into_iter().chain(19..=30));
     scene.run();
     consumer.assert_gets(&scene, []);
 }
@@ -71,13 +71,13 @@ fn new_late_and_completed_events_come_once_and_waiting_ones_are_held_back() {
 #[test]
 fn an_event_that_never_gets_attributes_comes_when_the_wait_is_over() {
     let (all, consumer) = (events(1..=6), Consumer::new());
-    let scene = Scene::new(&all[..3]);
-    scene.server.looker().history.add_bare(&all[3]);
+    let scene = Scene::new(&all[..4]);
+    scene.server.looker().history.add_bare(&all[4]);
     scene.pull().events_per_file(4).run().unwrap();
-    consumer.assert_gets(&scene, 1..=3);
-    scene.add(&all[4..]);
+    consumer.assert_gets(&scene, 1..=4);
+    scene.add(&all[5..]);
     scene.pull().events_per_file(4).run().unwrap();
-    consumer.assert_gets(&scene, 4..=6);
+    consumer.assert_gets(&scene, 5..=6);
 }
 
 #[test]
@@ -116,7 +116,7 @@ fn repairs_that_change_no_event_repeat_nothing() {
 
 #[test]
 fn the_size_depends_on_the_overlap() {
-    let size = |count, overlap| {
+    let size = |count, overlap: u64| {
         let (scene, consumer) = (Scene::new(&events(1..=count)), Consumer::new());
         scene.pull().overlap(Duration::from_secs(overlap * 60)).run().unwrap();
         consumer.assert_gets(&scene, 1..=count);
@@ -163,39 +163,4 @@ fn the_first_cursor_continues() {
     scene.add(&events(29..=33));
     scene.run();
     consumer.assert_gets(&scene, 29..=33);
-}
-
-#[test]
-#[ignore]
-fn zz_make_fixtures() {
-    let all = events(1..=30);
-    let scene = Scene::new(&all[..12]);
-    let pull = || scene.pull().events_per_file(2).overlap(Duration::from_secs(180));
-    pull().run().unwrap();
-    fs::remove_file(scene.folder.path().join(".manifest")).unwrap();
-    scene.add(&all[12..28]);
-    all.iter().for_each(|event| scene.server.looker().history.add_bare(event));
-    scene.prune_before(17);
-    scene.server.looker().lists.insert(
-        "user",
-        vec![
-            serde_json::json!({"user.id": 7, "user.email": "ana@example.com", "user.name": "Ana"}),
-        ],
-    );
-    pull().events_per_file(4).names(true).drop_before(all[5].created.unwrap()).run().unwrap();
-    let consumer = Consumer::new();
-    println!("{:?} {:?}", consumer.try_run(scene.folder.path()), scene.coverage());
-    let to = crate::support::path("tests/fixtures/archive-4");
-    fs::create_dir_all(&to).unwrap();
-    for entry in scene
-        .folder
-        .path()
-        .read_dir()
-        .unwrap()
-        .map(Result::unwrap)
-        .filter(|it| it.file_name() != ".lock")
-    {
-        fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
-    }
-    fs::copy(consumer.path(), crate::support::path("tests/fixtures/cursor-1")).unwrap();
 }
