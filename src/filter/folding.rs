@@ -31,7 +31,7 @@ pub fn folded(text: &str) -> Cow<'_, str> {
 
 fn fold_beyond_ascii(mut rest: &str) -> String {
     let mut result = String::with_capacity(rest.len());
-    while let Some(at) = rest.bytes().position(|byte| !byte.is_ascii()) {
+    while let Some(at) = first_beyond_ascii(rest.as_bytes()) {
         result += &rest[..at];
         let mut characters = rest[at..].chars();
         // Going through upper case also equates `ß` with `ss`, and the two forms of sigma.
@@ -40,6 +40,12 @@ fn fold_beyond_ascii(mut rest: &str) -> String {
         rest = characters.as_str();
     }
     result + rest
+}
+
+fn first_beyond_ascii(bytes: &[u8]) -> Option<usize> {
+    const STEP: usize = 32;
+    let start = STEP * bytes.chunks(STEP).position(|chunk| !chunk.is_ascii())?;
+    Some(start + bytes[start..].iter().position(|byte| !byte.is_ascii())?)
 }
 
 /// Two texts are equal under `=` if this returns the same for both.

@@ -423,16 +423,6 @@ pub fn id_and_name(text: &str) -> Option<(u64, &str)> {
     Some((number::digits(cells[ID])?, text::trim(cells[NAME])))
 }
 
-/// The common attributes of the stored event at the start of `text`, if it has nothing else and they
-/// are spelled as this crate writes them.
-#[inline]
-pub fn bare_cells(text: &str) -> Option<CommonCells<'_>> {
-    let mut line = CanonicalLine::new(text, text.len());
-    let cells = line.leading_values(COMMON_LEN)?;
-    let rest = line.scanner.rest().strip_prefix(b",\"")?.strip_prefix(ATTRIBUTES.as_bytes())?;
-    rest.starts_with(b"\":{}}").then_some(cells)
-}
-
 /// A line that is known to be [canonical](is_canonical), so its values can be found without scanning
 /// all of it.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use std::fmt;
 
 use jiff::tz::TimeZone;
 
-use super::counter::Counter;
+use super::counter::count;
 use super::counts::Counts;
 use super::error::Error;
 use super::matched::Match;
@@ -281,19 +281,8 @@ impl<'a> Query<'a> {
     pub fn count_by(self, groupings: impl IntoIterator<Item = Grouping>) -> Result<Counts, Error> {
         let groupings = groupings.into_iter().collect();
         let request = Request { is_counted: true, groupings, ..self.request };
-        let run = Run::new(self.reader, &request, self.hooks)
-            .map_err(|it| it.redacted_if(request.redact))?;
-        let (groupings, unbuilt, max_bytes) =
-            (run.groupings.clone(), run.unbuilt.clone(), run.max_memory());
-        let new_counter = || Counter::new(&request, &groupings);
-        let mut total = new_counter();
-        let report = run.fold(
-            new_counter,
-            |batch, found| batch.add(&found),
-            |batch| total.merge(batch, max_bytes),
-        )?;
-        unbuilt.lock().matches.iter().for_each(|(name, count)| total.add_unbuilt(name, *count));
-        Ok(total.finish(report))
+        let run = Run::new(self.reader, &request, self.hooks);
+        count(run.map_err(|error| error.redacted_if(request.redact))?, &request)
     }
 
     /// Streams the matching events in batches, on the [reader's threads](Reader::threads).

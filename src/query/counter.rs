@@ -4,6 +4,8 @@
 //! the groups that a filter takes as equal joined, and their keys masked. Masking first would merge
 //! all addresses into one large group.
 
+use std::sync::{Mutex, PoisonError};
+
 use foldhash::HashMap;
 use jiff::Timestamp;
 
@@ -12,6 +14,7 @@ use super::error::Error;
 use super::matched::Match;
 use super::report::Report;
 use super::request::Request;
+use super::run::Run;
 use crate::Names;
 use crate::catalogue::{CREATED, SUDO_USER, USER};
 use crate::filter::folding::normalized;
@@ -22,13 +25,33 @@ use crate::schema::text::{number, time};
 /// The length of `2026-03-14T09:00`. Times in UTC that start alike are in the same span, in any zone.
 const MINUTE_LENGTH: usize = 16;
 
-/// The counts of one batch, or of all batches so far.
-pub struct Counter<'r> {
+/// Below this, a counter is used for further batches. With thousands of users, most events of a batch
+/// would otherwise start a group of their own, only to be merged again.
+const MOST_UNMERGED_GROUPS: usize = 16 * 1024;
+
+/// Implements [`Query::count_by`](super::Query::count_by).
+pub fn count(run: Run<'_>, request: &Request) -> Result<Counts, Error> {
+    let (groupings, unbuilt, max_bytes) =
+        (run.groupings.clone(), run.unbuilt.clone(), run.max_memory());
+    let (mut total, idle) = (Counter::new(request, &groupings), Mutex::new(Vec::new()));
+    let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
+    let report = run.fold(
+        || idle().pop().unwrap_or_else(|| Counter::new(request, &groupings)),
+        |counter, found| counter.add(&found),
+        |counter| total.collect(counter, max_bytes).map(|counter| idle().extend(counter)),
+    )?;
+    idle().drain(..).try_for_each(|counter| total.merge(counter, max_bytes))?;
+    unbuilt.lock().matches.iter().for_each(|(name, count)| total.add_unbuilt(name, *count));
+    Ok(total.finish(report))
+}
+
+/// The counts of some batches, or of all batches so far.
+struct Counter<'r> {
     request: &'r Request,
     groupings: &'r [Grouping],
     by_attribute: bool,
-    /// Whether an event's name decides all its keys.
-    by_name: bool,
+    /// How many common attributes, from the first, can take the place of building an event.
+    common_count: Option<usize>,
     needs_names: bool,
     /// When grouping by an attribute, the keys end in the type of event, which decides what is masked.
     groups: HashMap<Vec<Key>, Total>,
@@ -69,13 +92,23 @@ impl Total {
 }
 
 impl<'r> Counter<'r> {
-    pub fn new(request: &'r Request, groupings: &'r [Grouping]) -> Self {
+    fn new(request: &'r Request, groupings: &'r [Grouping]) -> Self {
         let by_attribute = groupings.iter().any(|it| matches!(it, Grouping::Attribute(_)));
+        let last_common = |grouping: &Grouping| match grouping {
+            Grouping::User => Some(USER),
+            Grouping::Actor => Some(USER.max(SUDO_USER)),
+            _ => is_span(grouping).then_some(CREATED),
+        };
+        let last_common = groupings
+            .iter()
+            .filter_map(last_common)
+            .chain(request.group_times.then_some(CREATED))
+            .max();
         Self {
             request,
             groupings,
             by_attribute,
-            by_name: groupings.iter().all(|it| matches!(it, Grouping::Name | Grouping::Topic)),
+            common_count: last_common.filter(|_| !by_attribute).map(|last| last + 1),
             needs_names: groupings.iter().any(|grouping| grouping.type_with_names().is_some()),
             groups: HashMap::default(),
             keys: vec![Key::Missing; groupings.len() + usize::from(by_attribute)],
@@ -86,9 +119,8 @@ impl<'r> Counter<'r> {
         }
     }
 
-    pub fn add(&mut self, found: &Match<'_>) {
-        let needs_cells = !self.by_attribute && (!self.by_name || self.request.group_times);
-        let cells = needs_cells.then(|| found.bare_cells()).flatten();
+    fn add(&mut self, found: &Match<'_>) {
+        let cells = self.common_count.and_then(|count| found.common_cells(count));
         self.set_keys(found, cells.as_ref());
         if self.needs_names && cells.is_none() {
             self.names.learn(found.event());
@@ -101,10 +133,10 @@ impl<'r> Counter<'r> {
         if let Some(total) = self.groups.get_mut(&self.keys) {
             return total.add(Total::one(created));
         }
-        let shown = self.by_attribute.then(|| {
-            self.groupings.iter().map(|it| it.key(found.event(), &self.request.zone)).collect()
-        });
-        let masked = shown.filter(|shown: &Box<[Key]>| !self.keys.starts_with(shown));
+        let shown = |grouping: &Grouping| grouping.key(found.event(), &self.request.zone);
+        let groupings = self.groupings.iter().filter(|_| self.by_attribute);
+        let shown: Box<[Key]> = groupings.map(shown).collect();
+        let masked = (!self.keys.starts_with(&shown)).then_some(shown);
         self.groups.insert(self.keys.clone(), Total { masked, ..Total::one(created) });
     }
 
@@ -141,13 +173,22 @@ impl<'r> Counter<'r> {
     }
 
     /// Adds events that are only known by their name.
-    pub fn add_unbuilt(&mut self, name: &str, count: u64) {
+    fn add_unbuilt(&mut self, name: &str, count: u64) {
         let keys = self.groupings.iter().filter_map(|it| it.key_of_name(name)).collect();
         self.groups.entry(keys).or_default().count += count;
     }
 
-    pub fn merge(&mut self, batch: Self, max_bytes: usize) -> Result<(), Error> {
-        self.names.extend(batch.names.iter().cloned());
+    /// Takes the names of the batch that `counter` has just counted. Returns it for another batch,
+    /// unless it has so many groups that they are merged now.
+    fn collect(&mut self, mut counter: Self, max_bytes: usize) -> Result<Option<Self>, Error> {
+        self.names.extend(std::mem::take(&mut counter.names).iter().cloned());
+        if counter.groups.len() < MOST_UNMERGED_GROUPS {
+            return Ok(Some(counter));
+        }
+        self.merge(counter, max_bytes).map(|()| None)
+    }
+
+    fn merge(&mut self, batch: Self, max_bytes: usize) -> Result<(), Error> {
         self.period.add(batch.period);
         for (keys, total) in batch.groups {
             let bytes = group_bytes(&keys);
@@ -158,7 +199,7 @@ impl<'r> Counter<'r> {
         Error::check_memory("the groups", self.bytes, max_bytes, "group by less")
     }
 
-    pub fn finish(mut self, report: Report) -> Counts {
+    fn finish(mut self, report: Report) -> Counts {
         let to_group = |(keys, total): (Vec<Key>, Total)| {
             let (first, last) = total.times.unzip();
             Group { keys: total.masked.map_or(keys, Vec::from), count: total.count, first, last }

@@ -72,10 +72,10 @@ impl<'a> Match<'a> {
         }
     }
 
-    /// See `Record::bare_cells`.
+    /// See `Record::common_cells`.
     #[inline]
-    pub(super) fn bare_cells(&self) -> Option<CommonCells<'_>> {
-        if let Held::Record(record) = &self.held { record.bare_cells() } else { None }
+    pub(super) fn common_cells(&self, count: usize) -> Option<CommonCells<'_>> {
+        if let Held::Record(record) = &self.held { record.common_cells(count) } else { None }
     }
 
     /// Returns the event with its real values, even if the query redacts.

@@ -60,14 +60,15 @@ mod counts;
 mod matched;
 
 #[cfg(feature = "export")]
-mod counter;
-#[cfg(feature = "export")]
 mod newest;
 
 #[cfg(feature = "export")]
 mod run;
 #[cfg(feature = "export")]
 mod tally;
+
+#[cfg(feature = "export")]
+mod counter;
 
 #[cfg(feature = "export")]
 mod builder;

@@ -22,7 +22,8 @@ use crate::archive::EventFile;
 use crate::archive::file::{Seal, checksum_of_stream};
 use crate::catalogue::{CREATED, NAME};
 use crate::export::{Progress, ProgressReader};
-use crate::filter::skip::{Literals, Skipper};
+use crate::filter::skip::Skipper;
+use crate::io::builder::CommonCells;
 use crate::io::clock::{Clock, starts_with_year};
 use crate::io::gzip::Gunzip;
 use crate::io::limits::{self, MIB};
@@ -80,6 +81,7 @@ pub struct Irregular;
 /// Some lines of one file, in order. Each is a valid stored event.
 pub struct LineBlock {
     file: Arc<str>,
+    is_canonical: bool,
     buffers: Buffers,
 }
 
@@ -96,6 +98,16 @@ impl LineBlock {
     pub fn text_from(&self, index: usize) -> Option<&str> {
         let (offset, _) = self.buffers.lines.get(index)?;
         self.buffers.text.get(*offset as usize..)
+    }
+
+    /// The text of the first `count` common attributes of the line at `index`, if it is canonical and
+    /// has no `extra` or `context`.
+    #[inline]
+    pub fn common_cells(&self, index: usize, count: usize) -> Option<CommonCells<'_>> {
+        let text = self.text_from(index).filter(|_| self.is_canonical)?;
+        let later = self.text_from(index + 1).map_or(0, str::len);
+        let mut line = CanonicalLine::new(text, text.len() - later);
+        line.leading_values(count).filter(|_| !line.has_entries())
     }
 
     pub fn location(&self, index: usize) -> Location {
@@ -261,21 +273,21 @@ impl<'a> LineReader<'a> {
 impl Chooser {
     /// `text` is whole lines. Only the last line of a file may lack its newline.
     fn choose_lines(&mut self, text: &[u8], options: &LineOptions<'_>) -> Result<(), Irregular> {
-        match options.skipper.as_ref().and_then(Skipper::literals) {
-            Some(literals) if self.is_canonical => self.choose_lines_with(literals, text, options),
-            _ => self.choose_among_all_lines(text, options),
+        let skipper = options.skipper.as_ref().filter(|_| self.is_canonical);
+        match skipper.and_then(|skipper| skipper.candidates(text)) {
+            Some(offsets) => self.choose_lines_at(&offsets, text, options),
+            None => self.choose_among_all_lines(text, options),
         }
     }
 
-    /// Only looks at the lines that have one of `literals`, or `extra` or `context`.
-    fn choose_lines_with(
+    /// Only looks at the lines that contain one of `offsets`, or have `extra` or `context`.
+    fn choose_lines_at(
         &mut self,
-        literals: &Literals,
+        mut offsets: &[usize],
         text: &[u8],
         options: &LineOptions<'_>,
     ) -> Result<(), Irregular> {
-        let offsets = literals.find_all(text);
-        let (mut offsets, mut stored) = (offsets.as_slice(), StoredLine::default());
+        let mut stored = StoredLine::default();
         for range in line_ranges(text) {
             let found = offsets.iter().take_while(|offset| **offset < range.end).count();
             offsets = &offsets[found..];
@@ -362,7 +374,11 @@ impl Chooser {
         let (blocks, length) = (&mut self.kept.blocks, start.len() + end.len());
         if blocks.last().is_none_or(|block| block.buffers.text.len() + length > BLOCK_BYTES) {
             let buffers = options.spare_buffers.take(blocks.is_empty());
-            blocks.push(LineBlock { file: self.file.clone(), buffers });
+            blocks.push(LineBlock {
+                file: self.file.clone(),
+                is_canonical: self.is_canonical,
+                buffers,
+            });
         }
         if let Some(LineBlock { buffers, .. }) = blocks.last_mut() {
             // A line starts within the block's size, and `read_block` checks the line number.

@@ -12,7 +12,7 @@ use super::selection::Selection;
 use crate::export::{Assembled, RowStore, RunRef};
 use crate::io::builder::CommonCells;
 use crate::io::clock::Clock;
-use crate::io::stored_line::{StoredLine, bare_cells, id_and_name};
+use crate::io::stored_line::{StoredLine, id_and_name};
 use crate::io::{Error, ErrorKind, Refusal};
 use crate::types::EventId;
 use crate::{Event, EventKind, Finding, Location, Payload};
@@ -237,12 +237,11 @@ impl Record<'_> {
         }
     }
 
-    /// The text of the common attributes, if that is all there is to the event and it has not been
-    /// built. Reading it is much faster than building the event.
+    /// See [`LineBlock::common_cells`]. This is much faster than building the event.
     #[inline]
-    pub(crate) fn bare_cells(&self) -> Option<CommonCells<'_>> {
+    pub(crate) fn common_cells(&self, count: usize) -> Option<CommonCells<'_>> {
         let Parts::Line(line) = &self.0 else { return None };
-        bare_cells(line.block.text_from(line.index)?)
+        line.block.common_cells(line.index, count)
     }
 
     /// Converts the record into its event.

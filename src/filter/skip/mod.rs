@@ -19,7 +19,7 @@
 //!    each relevant key. Here it skips the lines with `"status":"completed"`.
 //! 4. [`Skipper::skips_line`] tests the values of a fully scanned line.
 //!
-//! A condition on `*` has no keys, so steps 3 and 4 use a [`TextSearch`] for it.
+//! A condition on `*` has no keys, so steps 2 to 4 use a [`TextSearch`] for it.
 //!
 //! The second and third only apply to a *canonical* file, in which `pull` has verified that every key
 //! and value is spelled the way this build writes it. Another tool might write `"st\u0061tus" :`.
@@ -52,7 +52,7 @@ use jiff::SignedDuration;
 use jiff::tz::TimeZone;
 
 use self::keyed::{KeyedTest, Member};
-pub use self::literals::Literals;
+use self::literals::Literals;
 use self::text_search::TextSearch;
 use super::criteria::Filter;
 use super::operand::Operand;
@@ -188,9 +188,15 @@ impl Skipper {
         })
     }
 
-    /// Returns `None` if every line has to be looked at.
-    pub fn literals(&self) -> Option<&Literals> {
-        self.literals.as_ref()
+    /// Returns ascending offsets in the canonical `lines`, so that every wanted line without `extra`
+    /// or `context` contains one. Returns `None` if every line has to be looked at.
+    pub fn candidates(&self, lines: &[u8]) -> Option<Vec<usize>> {
+        if let Some(literals) = &self.literals {
+            return Some(literals.find_all(lines));
+        }
+        let clause =
+            self.clauses.iter().find(|it| it.keyed.is_empty() && it.searches.len() == 1)?;
+        Some(clause.searches.first()?.find_lines(simdutf8::basic::from_utf8(lines).ok()?))
     }
 
     /// Whether the line is certainly not wanted, or `None` if it needs a full scan to tell.

@@ -52,18 +52,36 @@ impl TextSearch {
     /// The line must be canonical, and have no `extra` or `context`.
     #[inline]
     pub fn may_hold_in_canonical(&self, line: &str) -> bool {
-        let line = folded(line);
-        let (bytes, mut start) = (line.as_bytes(), 0);
-        while let Some(found) = self.searcher.find(Input::new(bytes).range(start..)) {
+        self.find(folded(line).as_bytes(), 0).is_some()
+    }
+
+    /// An offset in `lines` within each line with a match. They must be canonical.
+    pub fn find_lines(&self, lines: &str) -> Vec<usize> {
+        // Folding can change the length of a line, but not the number of lines.
+        let folded = folded(lines);
+        let (text, mut ends) = (folded.as_bytes(), memchr::memchr_iter(b'\n', lines.as_bytes()));
+        let (mut offsets, mut start) = (Vec::new(), 0);
+        while let Some(found) = self.find(text, start) {
+            let lines_between = memchr::memchr_iter(b'\n', &text[start..found]).count();
+            offsets.push(ends.nth(lines_between).unwrap_or(lines.len()).saturating_sub(1));
+            start = memchr::memchr(b'\n', &text[found..]).map_or(text.len(), |end| found + end + 1);
+        }
+        offsets
+    }
+
+    /// The offset of the first match in the folded `text`, from `start` on.
+    #[inline]
+    fn find(&self, text: &[u8], mut start: usize) -> Option<usize> {
+        loop {
+            let found = self.searcher.find(Input::new(text).range(start..))?;
             let goes_on = |next: &u8| next.is_ascii_alphanumeric() || b":-._/@".contains(next);
-            let is_part = bytes.get(found.end()).is_some_and(goes_on)
-                || bytes[..found.start()].last().is_some_and(u8::is_ascii_digit);
+            let is_part = text.get(found.end()).is_some_and(goes_on)
+                || text[..found.start()].last().is_some_and(u8::is_ascii_digit);
             if !(self.is_for_equality && is_part) {
-                return true;
+                return Some(found.start());
             }
             start = found.start() + 1;
         }
-        false
     }
 
     pub fn may_hold(&self, line: &str) -> bool {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 use std::sync::LazyLock;
 
-use looker_events::export::{Format, Writer, csv_cell};
+use looker_events::export::csv_cell;
 use looker_events::jiff::Timestamp;
 use looker_events::jiff::tz::TimeZone;
 use looker_events::query::Grouping;
@@ -42,7 +42,7 @@ pub struct Line {
 /// The person who really acted, for the last columns of CSV and JSON.
 pub struct Actor {
     id: Option<UserId>,
-    /// One for each of [`NAME_COLUMNS`].
+    /// One for each of [`NAME_COLUMNS`], or none at all.
     names: Vec<Option<String>>,
 }
 
@@ -50,10 +50,19 @@ impl Actor {
     /// The export's own columns take precedence over `names`, as they do in the `who` column.
     pub fn new(event: &Event, names: &Names) -> Self {
         let id = event.actor();
+        if names.is_empty() && event.context.is_empty() {
+            return Self { id, names: Vec::new() };
+        }
         let mut own = Names::new();
         own.learn(event);
         let name = |field: &str| Some(own.get(&id?, field).or(names.get(&id?, field))?.to_owned());
         Self { id, names: NAME_COLUMNS.iter().map(|(field, _)| name(field)).collect() }
+    }
+
+    /// Returns each of the [`NAME_COLUMNS`] with its name.
+    fn columns(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
+        let names = self.names.iter().map(Option::as_deref).chain(std::iter::repeat(None));
+        NAME_COLUMNS.iter().map(|(_, column)| column.as_str()).zip(names)
     }
 }
 
@@ -97,14 +106,14 @@ impl Line {
             text.extend([",", &csv_cell(cell)]);
         }
         text.extend([",", &actor.id.map(|id| id.to_string()).unwrap_or_default()]);
-        for name in &actor.names {
-            text.extend([",", &csv_cell(&name.as_ref().map(printable).unwrap_or_default())]);
+        for (_, name) in actor.columns() {
+            text.extend([",", &csv_cell(&name.map(printable).unwrap_or_default())]);
         }
         text.push('\n');
     }
 
-    /// The secrets in `event` must have been masked.
-    pub fn push_json(&self, text: &mut String, zone: &TimeZone, actor: &Actor, event: &Event) {
+    /// Appends the start of a line of JSON, which [`with_events`] completes.
+    pub fn push_json(&self, text: &mut String, zone: &TimeZone, actor: &Actor) {
         let time = self.created.map(|created| times::exact(created, zone));
         push_member(text, '{', "time", time.as_deref());
         let _ = write!(text, r#","id":{}"#, self.id);
@@ -117,18 +126,21 @@ impl Line {
             Some(id) => write!(text, r#","actor_id":{id}"#),
             None => text.write_str(r#","actor_id":null"#),
         };
-        for ((_, column), name) in NAME_COLUMNS.iter().zip(&actor.names) {
-            push_member(text, ',', column, name.as_deref());
+        for (column, name) in actor.columns() {
+            push_member(text, ',', column, name);
         }
-        // Writing to memory cannot fail.
-        let mut writer = Writer::appending(Vec::new(), Format::JsonLines);
-        let stored = writer.write(event).and_then(|()| writer.finish()).unwrap_or_default();
-        text.extend([
-            r#","event":"#,
-            str::from_utf8(stored.trim_ascii_end()).unwrap_or("null"),
-            "}\n",
-        ]);
+        text.push('\n');
     }
+}
+
+/// Completes each line of `starts` with the same line of `stored`, under the key `event`.
+pub fn with_events(starts: &str, stored: &str) -> String {
+    const KEY: &str = r#","event":"#;
+    let mut text = String::with_capacity(starts.len() + stored.len() * 9 / 8);
+    for (start, event) in starts.split_terminator('\n').zip(stored.split_terminator('\n')) {
+        text.extend([start, KEY, event, "}\n"]);
+    }
+    text
 }
 
 /// Appends `before`, then a member of a JSON object. `key` must need no escapes.

@@ -5,6 +5,8 @@ mod screen;
 
 use std::io::{self, IsTerminal};
 
+use looker_events::Event;
+use looker_events::export::{Format, Writer};
 use looker_events::query::Match;
 
 use crate::cursor::CursorArgs;
@@ -14,6 +16,9 @@ use crate::outcome::{Failure, Verdict};
 use crate::{terminal, warnings};
 use line::{Actor, Line};
 use screen::Screen;
+
+/// The typical size of a batch's output, so that its buffers seldom have to grow.
+const PAGE_BYTES: usize = 1024 * 1024;
 
 #[derive(clap::Args)]
 pub struct Log {
@@ -42,11 +47,33 @@ enum LogFormat {
 }
 
 /// The output for one batch of events.
-#[derive(Default)]
 struct Page {
     text: String,
     /// Used instead of `text` on a terminal, where the columns are aligned across batches.
     lines: Vec<Line>,
+    /// For JSON, the stored event of each line of `text`.
+    events: io::Result<Writer<Vec<u8>>>,
+}
+
+impl Page {
+    fn new() -> Self {
+        let events = Ok(Writer::appending(Vec::with_capacity(PAGE_BYTES), Format::JsonLines));
+        Self { text: String::with_capacity(PAGE_BYTES), lines: Vec::new(), events }
+    }
+
+    fn add_event(&mut self, mut event: Event) {
+        event.mask_secrets();
+        if let Ok(writer) = &mut self.events
+            && let Err(error) = writer.write(&event)
+        {
+            self.events = Err(error);
+        }
+    }
+
+    fn into_json(self) -> io::Result<String> {
+        let stored = String::from_utf8(self.events?.finish()?).map_err(io::Error::other)?;
+        Ok(line::with_events(&self.text, &stored))
+    }
 }
 
 pub fn run(args: &Log) -> Result<Verdict, Failure> {
@@ -60,25 +87,29 @@ pub fn run(args: &Log) -> Result<Verdict, Failure> {
     let is_aligned = args.format == LogFormat::Text && io::stdout().is_terminal();
     let add = |page: &mut Page, found: Match<'_>| {
         let names = found.names();
-        let mut event = found.into_event();
+        let event = found.into_event();
         let line = Line::new(&event, names);
         match args.format {
             LogFormat::Text if is_aligned => page.lines.push(line),
             LogFormat::Text => line.push_plain(&mut page.text, &zone),
             LogFormat::Csv => line.push_csv(&mut page.text, &zone, &Actor::new(&event, names)),
             LogFormat::Json => {
-                let actor = Actor::new(&event, names);
-                event.mask_secrets();
-                line.push_json(&mut page.text, &zone, &actor, &event);
+                line.push_json(&mut page.text, &zone, &Actor::new(&event, names));
+                page.add_event(event);
             }
         }
     };
     // The header waits for the first batch, so that an unreadable input prints nothing.
     let mut header = if args.format == LogFormat::Csv { line::csv_header() } else { String::new() };
     let mut screen = Screen::new();
-    let report = query.fold(Page::default, add, |page| {
+    let report = query.fold(Page::new, add, |page| {
         terminal::print_safe(&std::mem::take(&mut header))?;
-        terminal::print_safe(&(page.text + &screen.lay_out(&page.lines, &zone)))
+        terminal::print_safe(&match args.format {
+            LogFormat::Json => {
+                page.into_json().map_err(|it| Failure::writing(terminal::STDOUT, &it))?
+            }
+            _ => page.text + &screen.lay_out(&page.lines, &zone),
+        })
     })?;
     terminal::print_safe(&header)?;
     position.commit()?;
