@@ -34,7 +34,7 @@ impl Store<'_> {
     /// must come before missing events are fetched, since those may still be waiting for theirs.
     pub fn estimate_final_attributes(&mut self) -> Result<(), Error> {
         if self.manifest.attributes_to.is_none() {
-            let mut tail = Tail { store: self, lines: Vec::new(), files: 0 };
+            let mut tail = Tail::new(self);
             self.manifest.attributes_to = Some(tail.last_with_attributes()?);
         }
         Ok(())
@@ -42,7 +42,7 @@ impl Store<'_> {
 
     /// Returns `None` if there is no file yet. Only the last files are read.
     pub fn resume(&self, overlap: Duration, now: Timestamp) -> Result<Option<Resumption>, Error> {
-        let mut tail = Tail { store: self, lines: Vec::new(), files: 0 };
+        let mut tail = Tail::new(self);
         if !tail.grow()? {
             return Ok(None);
         }
@@ -91,13 +91,21 @@ fn outlines(path: &Path) -> Result<Vec<Outline>, Error> {
 struct Tail<'s, 'd> {
     store: &'s Store<'d>,
     lines: Vec<Outline>,
+    /// The ID in the name of each file, from the last to the first.
+    starts: Vec<u64>,
+    /// How many files have been read.
     files: usize,
 }
 
-impl Tail<'_, '_> {
+impl<'s, 'd> Tail<'s, 'd> {
+    fn new(store: &'s Store<'d>) -> Self {
+        let starts = store.manifest.files.keys().rev().copied().collect();
+        Self { store, lines: Vec::new(), starts, files: 0 }
+    }
+
     /// The ID in the name of the file that is `place` from the end.
     fn start(&self, place: usize) -> Option<u64> {
-        self.store.manifest.files.keys().nth_back(place).copied()
+        self.starts.get(place).copied()
     }
 
     /// Prepends the lines of one more file. Returns whether there was one.
@@ -110,14 +118,15 @@ impl Tail<'_, '_> {
 
     /// The ID of the last event that has attributes.
     fn last_with_attributes(&mut self) -> Result<u64, Error> {
-        loop {
+        let (mut bare_events, mut first_bare) = (0, 0);
+        while bare_events < EVENTS_THAT_LOOKER_KEEPS && self.grow()? {
             if let Some(line) = self.lines.iter().rfind(|line| !line.is_bare) {
                 return Ok(line.id);
             }
-            if self.lines.len() >= EVENTS_THAT_LOOKER_KEEPS || !self.grow()? {
-                return Ok(self.lines.first().map_or(0, |first| first.id.saturating_sub(1)));
-            }
+            first_bare = self.lines.first().map_or(first_bare, |first| first.id);
+            bare_events += self.lines.drain(..).len();
         }
+        Ok(first_bare.saturating_sub(1))
     }
 
     /// Returns the ID at which the overlap before the event `last` starts, and roughly when that event
