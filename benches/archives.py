@@ -40,6 +40,13 @@ def write(stored: Path, folder: Path, days: int) -> None:
         list(pool.map(partial(write_day, templates, folder), range(days)))
 
 
+def add_names(folder: Path, users: int) -> None:
+    with (folder / ".names").open("w", encoding="utf-8") as names:
+        for user in range(1, users + 1):
+            for field, name in (("user.email", f"user{user}@example.com"), ("user.name", f"User {user}")):
+                names.write(json.dumps({"field": field, "id": str(user), "name": name, "type": "UserId"}) + "\n")
+
+
 def add_manifest(folder: Path, command: str) -> None:
     """Pulls from a Looker that has only the archive's last event, which lists the files and adds nothing."""
     last = json.loads(gzip.decompress(max(folder.glob("*.gz")).read_bytes()).splitlines()[-1])
@@ -63,5 +70,5 @@ def add_manifest(folder: Path, command: str) -> None:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         settings = {"BASE_URL": f"http://127.0.0.1:{server.server_port}", "CLIENT_ID": "id", "CLIENT_SECRET": "secret"}
         variables = os.environ | {f"LOOKERSDK_{key}": value for key, value in settings.items()}
-        subprocess.run([command, "pull", folder], env=variables, stdout=subprocess.DEVNULL, check=True)
+        subprocess.run([command, "pull", "--no-names", folder], env=variables, stdout=subprocess.DEVNULL, check=True)
         server.shutdown()

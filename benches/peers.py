@@ -39,6 +39,14 @@ def ask_duckdb(query: str, source: str, target: str) -> None:
     duckdb.execute(f"COPY ({query}) TO $target (FORMAT json)", {"source": files, "target": target})
 
 
+def ask_parquet(query: str, source: str, target: str) -> None:
+    """Asks the table that `looker-events tables` wrote beside the archive."""
+    import duckdb
+
+    table = source.replace("-archive", "-tables") + "/events.parquet"
+    duckdb.execute(f"COPY ({query}) TO $target (FORMAT json)", {"source": table, "target": target})
+
+
 def unpack(source: str, target: str) -> None:
     """The least that any reader must do, on every core. zlib-ng is what this crate's zlib-rs is a port of."""
     from concurrent.futures import ThreadPoolExecutor
@@ -60,6 +68,9 @@ PEERS = {
     "polars": run_polars,
     "duckdb": run_duckdb,
     "duckdb-count": partial(ask_duckdb, "SELECT name, count(*) FROM read_json($source) GROUP BY name"),
+    "parquet-count": partial(ask_parquet, "SELECT event_name, count(*) FROM read_parquet($source) GROUP BY ALL"),
+    "parquet-days": partial(ask_parquet, "SELECT epoch_us(event_created) // 86400000000, count(*) FROM read_parquet($source) GROUP BY ALL"),
+    "parquet-user": partial(ask_parquet, "SELECT * FROM read_parquet($source) WHERE 12 IN (event_user_id, event_sudo_user_id)"),
     "duckdb-filter": partial(ask_duckdb, "SELECT * FROM read_json($source) WHERE name = 'login_failure'"),
 }
 

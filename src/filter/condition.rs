@@ -4,12 +4,12 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::attribute_name::AttributeName;
-use super::folding::cleaned;
 use super::operand::Operand;
 use super::predicate::{Operator, Predicate};
 use super::wanted::{Wanted, is_quantity};
 use crate::ParseError;
 use crate::catalogue::Type;
+use crate::schema::text::folding::cleaned;
 use crate::schema::text::number;
 
 /// A condition on one [attribute](AttributeName), for a [`Filter`](super::Filter) or a `Query`.

@@ -7,7 +7,6 @@
 
 // Each of these imports only from those above it.
 mod attribute_name;
-pub(crate) mod folding;
 mod key;
 mod kinds;
 mod verdict;

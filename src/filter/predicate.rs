@@ -5,12 +5,12 @@ use std::ops::ControlFlow;
 
 use jiff::tz::TimeZone;
 
-use super::folding::folded;
 use super::operand::Operand;
 use super::verdict::Verdict;
 use super::wanted::Wanted;
 use crate::catalogue::{NAME, Type};
 use crate::schema::event::Seen;
+use crate::schema::text::folding::folded;
 use crate::{Event, EventKind, REDACTED, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -12,9 +12,9 @@ use std::net::IpAddr;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::folding::{QUOTES, cleaned, folded, normalized};
 use crate::Value;
 use crate::catalogue::{NamedType, Type};
+use crate::schema::text::folding::{QUOTES, cleaned, folded, normalized};
 use crate::schema::text::time::{self, ParsedTime};
 use crate::schema::text::{self, AddressRange, number};
 

@@ -17,9 +17,9 @@ use super::request::Request;
 use super::run::Run;
 use crate::Names;
 use crate::catalogue::{CREATED, SUDO_USER, USER};
-use crate::filter::folding::normalized;
 use crate::filter::{Grouping, Key};
 use crate::io::builder::CommonCells;
+use crate::schema::text::folding::normalized;
 use crate::schema::text::{number, time};
 
 /// The length of `2026-03-14T09:00`. Times in UTC that start alike are in the same span, in any zone.

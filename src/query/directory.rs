@@ -1,18 +1,17 @@
 //! Finds IDs by name, in the archives and in the exports' own columns such as `user.email`.
 
-use std::collections::{BTreeSet, HashMap};
-use std::rc::Rc;
+use std::collections::BTreeSet;
 
 use super::error::{Error, ErrorKind};
 use super::pulled_names::PulledNames;
 use crate::catalogue::NamedType;
 use crate::export::{self, Batch, Input, Reader};
-use crate::filter::folding::{folded, normalized};
 use crate::generated::COMMON;
 use crate::reader::Inputs;
 use crate::schema::advice::{Message, Setting};
 use crate::schema::event::is_same_heading;
 use crate::schema::shared::spelling;
+use crate::schema::text::folding::{folded, normalized};
 use crate::{EventKind, Name, Names, printable};
 
 /// The most names, or IDs with their names, that one message lists.
@@ -29,8 +28,6 @@ pub struct Directory<'q, 'a> {
     exported: Option<Exported>,
     /// Whether the exports have been found to have no column of names.
     exports_lack_names: bool,
-    /// By the name of the type.
-    indexes: HashMap<&'static str, Rc<Index>>,
 }
 
 #[derive(Default)]
@@ -38,45 +35,6 @@ struct Exported {
     names: Names,
     /// The headings of the columns of events that have no user ID.
     columns_without_id: BTreeSet<String>,
-}
-
-/// The current and former names of one type's IDs.
-#[derive(Default)]
-pub struct Index {
-    /// The keys are [`normalized`].
-    ids_by_name: foldhash::HashMap<Box<str>, Vec<Rc<str>>>,
-    names_by_id: foldhash::HashMap<Rc<str>, Vec<Box<str>>>,
-}
-
-impl Index {
-    fn add(&mut self, name: &Name) {
-        let id: Rc<str> = name.id.as_str().into();
-        let names = self.names_by_id.entry(id.clone()).or_default();
-        let text = normalized(&name.text);
-        if !names.iter().any(|known| **known == *text) {
-            names.push(text.as_ref().into());
-            self.ids_by_name.entry(text.into()).or_default().push(id);
-        }
-    }
-
-    pub fn has_id(&self, id: &str) -> bool {
-        self.names_by_id.contains_key(id)
-    }
-
-    pub fn ids_named(&self, name: &str) -> Vec<&str> {
-        self.ids_by_name.get(&*normalized(name)).into_iter().flatten().map(|id| &**id).collect()
-    }
-
-    /// Returns the IDs that have `text` as part of a name.
-    pub fn ids_containing(&self, text: &str) -> Vec<&str> {
-        let text = folded(text);
-        let found = self.ids_by_name.iter().filter(|(name, _)| name.contains(&*text));
-        found.flat_map(|(_, ids)| ids).map(|id| &**id).collect()
-    }
-
-    pub fn names_of(&self, id: &str) -> impl Iterator<Item = &str> + use<'_> {
-        self.names_by_id.get(id).into_iter().flatten().map(|name| &**name)
-    }
 }
 
 /// How much to read of the exports. Their names take a second read of them all.
@@ -90,23 +48,33 @@ pub enum Effort {
 
 impl<'q, 'a> Directory<'q, 'a> {
     pub fn new(pulled: &'q PulledNames, reader: &'q Reader<'a>, redact: bool) -> Self {
-        let indexes = HashMap::new();
-        Self { pulled, reader, redact, exported: None, exports_lack_names: false, indexes }
+        Self { pulled, reader, redact, exported: None, exports_lack_names: false }
     }
 
-    pub fn index(&mut self, ty: &'static NamedType, effort: Effort) -> Result<Rc<Index>, Error> {
+    /// Adds the exports' names of the type `ty`, as far as `effort` allows.
+    pub fn prepare(&mut self, ty: &NamedType, effort: Effort) -> Result<(), Error> {
         // An export only has names for the common attributes.
         let is_common = COMMON.iter().any(|it| it.ty.named() == Some(ty));
         if is_common && self.exported.is_none() && self.should_read_exports(effort) {
             self.exported = Some(self.read_exports()?);
-            self.indexes.remove(ty.name);
         }
-        if !self.indexes.contains_key(ty.name) {
-            let mut index = Index::default();
-            self.names(ty).for_each(|name| index.add(name));
-            self.indexes.insert(ty.name, index.into());
-        }
-        Ok(self.indexes.get(ty.name).cloned().unwrap_or_default())
+        Ok(())
+    }
+
+    /// Returns every name that an ID has had.
+    pub fn names_of(&self, ty: &NamedType, id: &str) -> Vec<&str> {
+        self.sources().flat_map(|names| names.history(ty, id)).map(|it| it.text.as_str()).collect()
+    }
+
+    pub fn ids_named(&self, ty: &NamedType, name: &str) -> BTreeSet<&str> {
+        self.sources().flat_map(|names| names.ids(ty, name)).collect()
+    }
+
+    /// Returns the IDs that have `text` as part of a name.
+    pub fn ids_containing(&self, ty: &'static NamedType, text: &str) -> BTreeSet<&str> {
+        let text = folded(text);
+        let found = self.names(ty).filter(|name| folded(&name.text).contains(&*text));
+        found.map(|name| name.id.as_str()).collect()
     }
 
     fn sources(&self) -> impl Iterator<Item = &Names> {

@@ -7,12 +7,12 @@ use super::error::{Error, ErrorKind};
 use super::request::Request;
 use super::term::Term;
 use crate::EventKind;
-use crate::filter::folding::cleaned;
 use crate::filter::wanted::Wanted;
 use crate::filter::{
     AttributeName, Condition, Filter, Grouping, Operand, Operator, Predicate, kinds, types_of_kind,
 };
 use crate::schema::advice::{Message, Setting};
+use crate::schema::text::folding::cleaned;
 
 /// A request whose names and times have been resolved.
 pub struct Plan {

@@ -12,10 +12,10 @@ use super::slips::{mistaken_value, unlisted_value};
 use super::term::Term;
 use crate::EventKind;
 use crate::catalogue::Type;
-use crate::filter::folding::cleaned;
 use crate::filter::wanted::Wanted;
 use crate::filter::{AttributeName, Filter, Grouping, Operand, Operator, Predicate};
 use crate::schema::advice::{Message, Setting};
+use crate::schema::text::folding::cleaned;
 
 /// Each event is tested against every open objection, so there must not be thousands.
 const MOST_OBJECTIONS: usize = 20;

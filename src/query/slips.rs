@@ -2,11 +2,11 @@
 
 use super::term::Term;
 use crate::catalogue::{ListedValue, Type};
-use crate::filter::folding::folded;
 use crate::filter::wanted::fits;
 use crate::filter::{Operand, Operator};
 use crate::schema::advice::{Message, Setting};
 use crate::schema::shared::spelling;
+use crate::schema::text::folding::folded;
 use crate::schema::text::number;
 
 /// Returns what is wrong with `choice`, one of the term's values, if it can hardly be meant.

@@ -1,12 +1,14 @@
 //! One filter of a query on the values in an event, and the reading of the names in it.
 
-use super::directory::{Directory, Effort, Index, attributes_with_names_of};
+use std::collections::BTreeSet;
+
+use super::directory::{Directory, Effort, attributes_with_names_of};
 use super::error::{Error, ErrorKind};
 use crate::catalogue::{NAME, NamedType, Type};
-use crate::filter::folding::cleaned;
 use crate::filter::wanted::{Wanted, fits};
 use crate::filter::{AttributeName, Operand, Operator, Predicate, check_subject};
 use crate::schema::advice::{Message, Setting};
+use crate::schema::text::folding::cleaned;
 use crate::{EventKind, Value};
 
 /// One `user`, `about`, `condition` or `any` of a query.
@@ -134,8 +136,11 @@ impl Term {
             true if !is_search && typed_in.is_empty() => Effort::ArchivesOnly,
             _ => Effort::IfExportsHaveNames,
         };
-        let index = directory.index(named, effort)?;
-        if !is_search && self.unknown.len() > 1 && !index.ids_named(&self.text).is_empty() {
+        directory.prepare(named, effort)?;
+        if !is_search
+            && self.unknown.len() > 1
+            && !directory.ids_named(named, &self.text).is_empty()
+        {
             // The comma is part of one name.
             self.predicate.wanted = Wanted::each_of([&self.text]);
             self.unknown = vec![cleaned(&self.text).to_owned()];
@@ -144,14 +149,14 @@ impl Term {
         let mut ids: Vec<&str> = Vec::new();
         let mut known = Vec::new();
         for choice in &self.predicate.wanted.choices {
-            let id = as_id(choice, ty).filter(|id| index.has_id(id));
+            let id = as_id(choice, ty).filter(|id| !directory.names_of(named, id).is_empty());
             let found = match self.predicate.operator {
-                Operator::Contains => index.ids_containing(choice),
-                _ if id.is_some() => Vec::new(),
-                _ => index.ids_named(choice),
+                Operator::Contains => directory.ids_containing(named, choice),
+                _ if id.is_some() => BTreeSet::new(),
+                _ => directory.ids_named(named, choice),
             };
             if found.len() > 1 && !is_search {
-                return Err(directory.ambiguous(&self.part, named, choice, found));
+                return Err(directory.ambiguous(&self.part, named, choice, Vec::from_iter(found)));
             } else if id.is_some() || !found.is_empty() {
                 known.push(choice);
             } else if !is_search && !looks_like_an_id(choice, ty) && self.missing_name.is_none() {
@@ -164,8 +169,10 @@ impl Term {
         self.unknown.retain(|choice| known.binary_search(&choice).is_err());
         self.missing_name.take_if(|(name, _)| !self.unknown.contains(name));
 
-        let names = self.names_of_wanted(&index, &ids, ty);
-        for attribute in typed_in.into_iter().filter(|_| !names.is_empty()) {
+        for attribute in typed_in {
+            let given = self.predicate.wanted.choices.iter().filter_map(|choice| as_id(choice, ty));
+            let all = given.chain(ids.iter().map(|id| (*id).to_owned()));
+            let names: Vec<&str> = all.flat_map(|id| directory.names_of(named, &id)).collect();
             self.imply(Operand::Attribute(AttributeName::new(attribute)), &names);
         }
         match self.predicate.operand {
@@ -176,16 +183,10 @@ impl Term {
         Ok(())
     }
 
-    /// Returns every name of the wanted IDs. `by_name` has those that were given as names.
-    fn names_of_wanted<'i>(&self, index: &'i Index, by_name: &[&str], ty: Type) -> Vec<&'i str> {
-        let given = self.predicate.wanted.choices.iter().filter_map(|choice| as_id(choice, ty));
-        let ids = given.chain(by_name.iter().map(|id| (*id).to_owned()));
-        ids.filter(|_| self.is_subject()).flat_map(|id| index.names_of(&id)).collect()
-    }
-
     fn imply(&mut self, operand: Operand, values: &[&str]) {
         let predicate = Predicate::new(operand, Operator::Is, Wanted::each_of(values));
-        self.implied.push(Predicate { is_implied: true, ..predicate });
+        self.implied
+            .extend((!values.is_empty()).then_some(Predicate { is_implied: true, ..predicate }));
     }
 }
 

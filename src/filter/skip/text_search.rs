@@ -5,9 +5,9 @@
 
 use aho_corasick::{AhoCorasick, Input, MatchKind};
 
-use crate::filter::folding::folded;
 use crate::filter::predicate::{Operator, Predicate};
 use crate::filter::wanted::Wanted;
+use crate::schema::text::folding::folded;
 use crate::schema::text::needs_escape;
 use crate::{EventKind, REDACTED, Value};
 

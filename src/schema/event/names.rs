@@ -9,6 +9,7 @@ use super::entry::is_same_heading;
 use super::quoting::push_text;
 use crate::catalogue::{self, NamedType, Sensitivity};
 use crate::generated::COMMON;
+use crate::schema::text::folding::normalized;
 use crate::{Event, REDACTED, Subject};
 
 /// A current or former name of an ID. The text is untrusted, since Looker's users choose it.
@@ -64,7 +65,7 @@ struct NamesOfType {
 
 impl NamesOfType {
     fn ids(&self, text: &str) -> impl Iterator<Item = &str> + use<'_> {
-        let key = |text: &str| text.trim().to_lowercase();
+        let key = |text: &str| normalized(text).into_owned();
         let index = self.index.get_or_init(|| {
             let names = self.by_id.values().flatten();
             let mut index: Vec<_> =
@@ -190,6 +191,12 @@ impl Names {
     /// Returns the IDs that have or once had the name `text`, ignoring case.
     pub fn ids(&self, ty: &NamedType, text: &str) -> impl Iterator<Item = &str> {
         self.by_type.get(ty.name).map(|names| names.ids(text)).into_iter().flatten()
+    }
+
+    /// Returns every name that an ID has had, in any field.
+    #[cfg(feature = "export")]
+    pub(crate) fn history(&self, ty: &NamedType, id: &str) -> &[Name] {
+        self.by_type.get(ty.name).and_then(|names| names.by_id.get(id)).map_or(&[], Vec::as_slice)
     }
 
     /// Returns the names that follow an ID in a log line, as in ` (ana@example.com, "Ana Lima")`.

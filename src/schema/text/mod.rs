@@ -7,6 +7,7 @@
 #[cfg(feature = "query")]
 mod address_range;
 mod cell;
+pub(crate) mod folding;
 pub(crate) mod list;
 pub(crate) mod number;
 mod parse;

@@ -1,8 +1,8 @@
-//! The differences in text that filters and groups ignore.
+//! The differences in text that filters, groups and lookups of names ignore.
 
 use std::borrow::Cow;
 
-use crate::schema::text::trim;
+use super::cell::trim;
 
 /// The straight quotes, and the curly ones that come with text pasted from a document.
 pub const QUOTES: [char; 6] = ['"', '\'', '“', '”', '‘', '’'];
