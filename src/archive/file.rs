@@ -302,29 +302,54 @@ pub fn read(path: &Path) -> io::Result<ParsedFile> {
     Ok(ParsedFile { lines, fault, seal, crc, text_trailer })
 }
 
-/// Counts the lines of a file, and parses only the first and the last. Returns `None` if the file
-/// cannot be decompressed, or if those two are not stored events in order of ID.
+/// Finds a file's [`Extent`] by counting its lines, and parsing only the first and the last.
+#[derive(Default)]
+pub struct Skimmer {
+    first: Option<Landmark>,
+    last_line: Vec<u8>,
+    lines: u64,
+}
+
+impl Skimmer {
+    /// `text` is the next whole lines of the file. The last may lack its newline.
+    pub fn add(&mut self, text: &[u8]) {
+        let text = text.strip_suffix(b"\n").unwrap_or(text);
+        if text.is_empty() {
+            return;
+        }
+        if self.lines == 0 {
+            self.first = text.split(|byte| *byte == b'\n').next().and_then(landmark_of);
+        }
+        self.lines += memchr::memchr_iter(b'\n', text).count() as u64 + 1;
+        text[memchr::memrchr(b'\n', text).map_or(0, |at| at + 1)..].clone_into(&mut self.last_line);
+    }
+
+    /// Returns `None` unless the first and the last line are stored events in order of ID.
+    pub fn extent(&self) -> Option<Extent> {
+        let (first, last) = self.first.zip(landmark_of(&self.last_line))?;
+        let extent = Extent { first, last, start_time: first.created, events: self.lines };
+        (first.id <= last.id).then_some(extent)
+    }
+}
+
+fn landmark_of(line: &[u8]) -> Option<Landmark> {
+    parse_event(line).map(|event| Landmark::new(event.id.get(), event.created))
+}
+
+/// Runs a [`Skimmer`] over a file. Also returns `None` if the file cannot be decompressed.
 pub fn skim(path: &Path) -> io::Result<Option<Extent>> {
-    let landmark = |line: &[u8]| parse_event(line).map(|it| Landmark::new(it.id.get(), it.created));
-    let (mut lines, mut last_line) = (FileLines::open(path)?, Vec::new());
-    let (mut first, mut events) = (None, 0);
+    let (mut lines, mut skimmer) = (FileLines::open(path)?, Skimmer::default());
     loop {
         match lines.next_line() {
-            Ok(None) => break,
-            Ok(Some(line)) if events == 0 => first = landmark(line),
-            Ok(Some(_)) => {}
+            Ok(Some(line)) => skimmer.add(line),
+            Ok(None) => return Ok(skimmer.extent()),
             Err(error) if is_damage(&error) => return Ok(None),
             Err(error) => return Err(error),
         }
-        events += 1;
-        std::mem::swap(&mut lines.line, &mut last_line);
     }
-    let ends = first.zip(landmark(last_line.trim_ascii_end()));
-    let ends = ends.filter(|(first, last)| first.id <= last.id);
-    Ok(ends.map(|(first, last)| Extent { first, last, start_time: first.created, events }))
 }
 
 /// The ID on the first line, if that can be read.
 pub fn first_id(path: &Path) -> Option<u64> {
-    parse_event(FileLines::open(path).ok()?.next_line().ok()??).map(|event| event.id.get())
+    Some(landmark_of(FileLines::open(path).ok()?.next_line().ok()??)?.id.get())
 }

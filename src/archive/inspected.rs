@@ -54,10 +54,11 @@ impl Inspected {
         })
     }
 
-    /// Parses only the first and the last line, unless something is wrong with those.
-    pub fn skim(path: PathBuf) -> io::Result<Self> {
-        let extent @ Some(_) = file::skim(&path)? else { return Self::read(path, None) };
-        Ok(Self::unread(path, extent))
+    /// Parses only the first and the last line, unless something is wrong with those. `known` is the
+    /// result, if a reader has already skimmed the file.
+    pub fn skim(path: PathBuf, known: Option<Extent>) -> io::Result<Self> {
+        let extent = if known.is_some() { known } else { file::skim(&path)? };
+        if extent.is_some() { Ok(Self::unread(path, extent)) } else { Self::read(path, None) }
     }
 
     pub fn name(&self) -> &str {

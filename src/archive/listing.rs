@@ -6,14 +6,14 @@ use std::fs::{self, File};
 use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::{io, thread};
 
 use super::audit::{Audit, OVERLAPS, audit};
 use super::contents::Contents;
 use super::coverage::Coverage;
 use super::damage::Damage;
-use super::file::{self, FileEntry, Seal, checksum_of_stream};
+use super::file::{self, Extent, FileEntry, Seal, checksum_of_stream};
 use super::hole::Hole;
 use super::inspected::Inspected;
 use super::layout::{self, MANIFEST, NAMES, SUFFIX, error_at};
@@ -51,6 +51,9 @@ pub(crate) struct EventFile {
     pub contents: Option<Contents>,
     /// The CRC of its bytes when a pull with this catalogue found every line to be canonical.
     pub canonical_crc: Option<u32>,
+    /// A reader that goes through a file without `contents` leaves the result of a
+    /// [`Skimmer`](file::Skimmer) here, so that the coverage need not decompress the file again.
+    pub skimmed: Arc<OnceLock<Option<Extent>>>,
 }
 
 impl EventFile {
@@ -102,6 +105,7 @@ impl Archive {
                 seal,
                 contents: entry.map(|entry| entry.contents.clone()),
                 canonical_crc: verification.filter(|it| it.is_canonical).map(|it| it.crc),
+                skimmed: Arc::default(),
             };
             archive.files.push(file);
         }
@@ -194,7 +198,9 @@ impl Archive {
             let (path, entry) = (file.path.clone(), self.entry(*file.ids.start()));
             match (purpose, entry.filter(|entry| entry.seal == file.seal)) {
                 (Purpose::Query, Some(entry)) => Ok(Inspected::listed(path, entry)),
-                (Purpose::Query, None) if entry.is_none() => Inspected::skim(path),
+                (Purpose::Query, None) if entry.is_none() => {
+                    Inspected::skim(path, file.skimmed.get().copied().flatten())
+                }
                 (Purpose::Pull { checked_from }, Some(entry)) if entry.is_current() => {
                     let is_trusted = entry.contents.last.id.get() < checked_from
                         && modified(&path).is_some_and(|time| Some(time) <= saved_at);
