@@ -55,6 +55,8 @@ struct Counter<'r> {
     needs_names: bool,
     /// When grouping by an attribute, the keys end in the type of event, which decides what is masked.
     groups: HashMap<Vec<Key>, Total>,
+    /// The counts for a grouping by user alone. Unlike `groups`, they stay in the processor's cache.
+    by_user: Option<HashMap<u64, u64>>,
     /// The keys of the latest event. They are cloned only for a new group.
     keys: Vec<Key>,
     /// The minute of the latest event, if its time was read from text.
@@ -111,6 +113,7 @@ impl<'r> Counter<'r> {
             common_count: last_common.filter(|_| !by_attribute).map(|last| last + 1),
             needs_names: groupings.iter().any(|grouping| grouping.type_with_names().is_some()),
             groups: HashMap::default(),
+            by_user: (groupings == [Grouping::User] && !request.group_times).then(HashMap::default),
             keys: vec![Key::Missing; groupings.len() + usize::from(by_attribute)],
             minute: None,
             period: Total::default(),
@@ -121,6 +124,11 @@ impl<'r> Counter<'r> {
 
     fn add(&mut self, found: &Match<'_>) {
         let cells = self.common_count.and_then(|count| found.common_cells(count));
+        if let Some(by_user) = &mut self.by_user
+            && let Some(user) = cells.as_ref().and_then(|cells| number::digits(cells[USER]))
+        {
+            return *by_user.entry(user).or_default() += 1;
+        }
         self.set_keys(found, cells.as_ref());
         if self.needs_names && cells.is_none() {
             self.names.learn(found.event());
@@ -182,7 +190,9 @@ impl<'r> Counter<'r> {
     /// unless it has so many groups that they are merged now.
     fn collect(&mut self, mut counter: Self, max_bytes: usize) -> Result<Option<Self>, Error> {
         self.names.extend(std::mem::take(&mut counter.names).iter().cloned());
-        if counter.groups.len() < MOST_UNMERGED_GROUPS {
+        if counter.groups.len() + counter.by_user.as_ref().map_or(0, HashMap::len)
+            < MOST_UNMERGED_GROUPS
+        {
             return Ok(Some(counter));
         }
         self.merge(counter, max_bytes).map(|()| None)
@@ -190,7 +200,10 @@ impl<'r> Counter<'r> {
 
     fn merge(&mut self, batch: Self, max_bytes: usize) -> Result<(), Error> {
         self.period.add(batch.period);
-        for (keys, total) in batch.groups {
+        let by_user = batch.by_user.into_iter().flatten().map(|(user, count)| {
+            (vec![Key::from_user(user.into())], Total { count, ..Total::default() })
+        });
+        for (keys, total) in batch.groups.into_iter().chain(by_user) {
             let bytes = group_bytes(&keys);
             let known = self.groups.entry(keys).or_default();
             self.bytes += if known.count == 0 { bytes } else { 0 };

@@ -13,13 +13,13 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::{Range, RangeInclusive};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use simdutf8::basic::from_utf8;
 
 use crate::Location;
 use crate::archive::EventFile;
-use crate::archive::file::{Seal, checksum_of_stream};
+use crate::archive::file::{Extent, Seal, Skimmer, checksum_of_stream};
 use crate::catalogue::{CREATED, NAME};
 use crate::export::{Progress, ProgressReader};
 use crate::filter::skip::Skipper;
@@ -134,6 +134,8 @@ pub struct LineReader<'a> {
     filled: usize,
     chooser: Chooser,
     integrity: Integrity,
+    /// For a file that the manifest lacks. It spares the audit from decompressing the file again.
+    skim: Option<(Skimmer, Arc<OnceLock<Option<Extent>>>)>,
     has_ended: bool,
 }
 
@@ -172,6 +174,7 @@ impl<'a> LineReader<'a> {
         Ok(Self {
             integrity: crc
                 .map_or(Integrity::Unknown, |crc| Integrity::Unchecked(bytes.clone(), crc)),
+            skim: file.contents.is_none().then(|| (Skimmer::default(), file.skimmed.clone())),
             has_ended: false,
             text: Gunzip::new(ProgressReader::new(bytes, options.progress.clone())),
             buffer: vec![0; BLOCK_BYTES],
@@ -219,6 +222,12 @@ impl<'a> LineReader<'a> {
         };
         let (used, bytes_before) = (whole_lines.len(), self.kept_bytes());
         self.chooser.choose_lines(whole_lines, options)?;
+        if let Some((skimmer, extent)) = &mut self.skim {
+            skimmer.add(whole_lines);
+            if is_last {
+                extent.get_or_init(|| skimmer.extent());
+            }
+        }
         self.buffer.copy_within(used..self.filled, 0);
         self.filled -= used;
 

@@ -21,10 +21,11 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::archive_files::{ArchiveFiles, Taken};
 use super::archive_lines::{LineBlock, LineOptions};
-use super::inputs::{Inputs, zipped_archive_notice};
+use super::inputs::{FoundArchive, Inputs, zipped_archive_notice};
 use super::needs::Needs;
 use super::selection::Selection;
 use crate::Finding;
+use crate::archive::Scope;
 use crate::export::{Input, Merge, MergeUpdate, Options, Ready};
 use crate::io::{Error, Notice, NoticeKind};
 
@@ -45,6 +46,9 @@ pub struct Join<'a> {
     pub archives: ArchiveFiles<'a>,
     pub callbacks: Callbacks<'a>,
     needs: Needs,
+    /// The archives without a manifest. Their coverage is judged last, from what reading them has shown.
+    unlisted: Vec<FoundArchive>,
+    scope: Scope,
     first_input: Arc<str>,
 }
 
@@ -99,15 +103,21 @@ impl<'a> Join<'a> {
         line_options: LineOptions<'a>,
         mut callbacks: Callbacks<'a>,
         needs: Needs,
+        scope: Scope,
     ) -> Self {
-        let Inputs { names, exports, archive_files, notices, .. } = inputs;
-        notices.into_iter().for_each(|notice| callbacks.notify(notice));
+        let Inputs { names, exports, archives, archive_files, notices, .. } = inputs;
+        let (listed, unlisted): (Vec<_>, _) =
+            archives.into_iter().partition(|(_, it)| it.is_listed());
+        notices
+            .into_iter()
+            .chain(coverage_notices(&listed, scope))
+            .for_each(|notice| callbacks.notify(notice));
         let threads = options.threads;
         let mut exports = Merge::new(exports, options, line_options.progress.clone());
         archive_files.iter().for_each(|(origin, _)| exports.expect_later(origin));
         let archives = ArchiveFiles::new(archive_files, line_options, threads);
         let first_input = names.into_iter().next().unwrap_or_default();
-        Self { exports, archives, callbacks, needs, first_input }
+        Self { exports, archives, callbacks, needs, unlisted, scope, first_input }
     }
 
     /// Returns `None` at the end. Do not call it again after an error.
@@ -147,7 +157,8 @@ impl<'a> Join<'a> {
     /// `has_findings` says whether the caller receives holes and damaged files as findings.
     pub fn finish(&mut self, selection: &Selection, has_findings: bool) -> Result<(), Error> {
         let notices = self.needs.notices(selection.is_any_event_bare.load(Relaxed));
-        for notice in notices.into_iter().chain(selection.notice(&self.first_input)) {
+        let coverage = coverage_notices(&self.unlisted, self.scope);
+        for notice in coverage.chain(notices).chain(selection.notice(&self.first_input)) {
             self.callbacks.notify(notice);
         }
         let is_news = |notice: &Notice| !has_findings || notice.finding().is_none();
@@ -167,4 +178,8 @@ impl<'a> Join<'a> {
         }
         Ok(())
     }
+}
+
+fn coverage_notices(archives: &[FoundArchive], scope: Scope) -> impl Iterator<Item = Notice> {
+    archives.iter().flat_map(move |(folder, archive)| archive.notices(folder, scope))
 }

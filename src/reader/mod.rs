@@ -335,7 +335,7 @@ impl<'a> Reader<'a> {
 
     fn start(mut self) -> Result<(Join<'a>, Selection), Error> {
         self.list()?;
-        let Self { mut inputs, options, mut selection, mut needs, .. } = self;
+        let Self { inputs, options, mut selection, mut needs, .. } = self;
         let filters: Vec<Filter> =
             selection.all_filters().filter(|it| **it != Filter::new()).cloned().collect();
         filters.iter().for_each(|filter| needs.add_filter(filter));
@@ -351,9 +351,6 @@ impl<'a> Reader<'a> {
             reads_attributes: selection.needs_attributes,
             ..self.scope
         };
-        for (folder, archive) in &inputs.archives {
-            inputs.notices.extend(archive.notices(folder, scope));
-        }
         let clock = options.clock();
         let line_options = LineOptions {
             skipper: (!filters.is_empty()).then(|| Skipper::new(&filters, &clock.zone)),
@@ -364,7 +361,7 @@ impl<'a> Reader<'a> {
             progress: self.progress,
             spare_buffers: SpareBuffers::default(),
         };
-        Ok((Join::new(inputs, options, line_options, self.callbacks, needs), selection))
+        Ok((Join::new(inputs, options, line_options, self.callbacks, needs, scope), selection))
     }
 }
 
