@@ -67,8 +67,8 @@ impl Writer {
     ///
     /// # Errors
     ///
-    /// Fails if another writer has the folder, if files cannot be created in it, or if the file for `events` would overwrite
-    /// a file that this crate did not write.
+    /// Fails if another writer has the folder, if files cannot be created in it, or if the file
+    /// for `events` would overwrite a file that this crate did not write.
     pub fn create(folder: impl AsRef<Path>, format: Format) -> io::Result<Self> {
         let folder = Folder::open(folder.as_ref())?;
         let mut files = FilePool::new(format);
@@ -109,7 +109,7 @@ impl Writer {
 
     /// Returns a function that creates empty batches for [`append`](Self::append), on any thread.
     pub fn batches(&self) -> impl Fn() -> Rows + Send + Sync + use<> {
-        let settings: RowSettings = self.batch.settings;
+        let settings = self.batch.settings;
         move || Rows::with(settings)
     }
 

@@ -113,7 +113,8 @@ pub fn check_is_outside_archives(path: &Path) -> Result<(), Failure> {
         let place = resolved(place, &mut links_left);
         if let Some(archive) = place.ancestors().find(|folder| Archive::is_at(folder)) {
             return Err(Failure::Message(format!(
-                "cannot write into the archive {}, which only `pull` may change; name a path outside it",
+                "cannot write into the archive {}, which only `pull` may change; name a \
+                 path outside it",
                 archive.display()
             )));
         }

@@ -238,10 +238,15 @@ fn zone_error(store: &RowStore, one: &[RunRef], other: &[RunRef]) -> Option<Erro
         minutes.is_multiple_of(QUARTER_HOUR) && (1..=LARGEST_DIFFERENCE).contains(&minutes);
     (is_offset && seconds_agree && (names[0] == names[1] || names.contains(&""))).then(|| {
         let cause = format!(
-            "event {} is also at {}, exactly {}:{:02} hours apart, so one export is in another time zone",
-            one.id, store.location(one), minutes / 60, minutes % 60
+            "event {} is also at {}, exactly {}:{:02} hours apart, so one export is in \
+             another time zone",
+            one.id,
+            store.location(one),
+            minutes / 60,
+            minutes % 60
         );
-        let fix = Message::advising("convert each alone with its own ", Setting::Timezone(None)) + ", then merge";
+        let fix = Message::advising("convert each alone with its own ", Setting::Timezone(None))
+            + ", then merge";
         ambiguous(&cause, fix).at(Some(store.location(other)))
     })
 }

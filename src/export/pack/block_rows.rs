@@ -2,7 +2,7 @@
 //! or a total.
 
 use std::borrow::Cow;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash};
 
 use foldhash::HashMap;
 
@@ -23,9 +23,8 @@ use crate::schema::validate::ROUNDED;
 pub struct BlockRows {
     pub packer: Packer,
     pub facts: BlockFacts,
-    /// For a column with the generic header `ID`, a hash of the name and time first seen with each
-    /// ID.
-    identities: HashMap<u64, u64>,
+    /// For a column with the generic header `ID`: what was first seen with each ID, as hashes.
+    first_seen: HashMap<u64, u64>,
 }
 
 impl BlockRows {
@@ -33,7 +32,7 @@ impl BlockRows {
         Self {
             packer: Packer::with_capacity(block_bytes / 2),
             facts: BlockFacts::default(),
-            identities: HashMap::default(),
+            first_seen: HashMap::default(),
         }
     }
 
@@ -73,6 +72,10 @@ impl BlockRows {
 
         let name = layout.cell(ATTRIBUTE_NAME, cells);
         let value = layout.cell(ATTRIBUTE_VALUE, cells);
+        // `ID` beside `Event Name` is doubtful enough for two values of one attribute to settle it.
+        if layout.found_columns.generic_id.is_some() && layout.found_columns.is_qualified {
+            self.expect_one((layout.cell(ID, cells), name), value);
+        }
         if layout.has_stored_value(cells) {
             self.packer.entry(EntryKind::Stored, name, value);
         } else {
@@ -123,16 +126,19 @@ impl BlockRows {
 
     /// Collects evidence that a column with the header `ID` or `Name` does not describe the event.
     fn check_generic_columns(&mut self, layout: &Layout, id: u64, common: &CommonCells<'_>) {
-        if layout.found_columns.generic_id.is_some()
-            && !self.facts.ids_repeat
-            && !common[NAME].is_empty()
-        {
-            let identity = self.identities.hasher().hash_one((common[NAME], common[CREATED]));
-            self.facts.ids_repeat = *self.identities.entry(id).or_insert(identity) != identity;
+        if layout.found_columns.generic_id.is_some() && !common[NAME].is_empty() {
+            self.expect_one(id, (common[NAME], common[CREATED]));
         }
         if layout.found_columns.generic_name.is_some() {
             self.facts.names.observe(common[NAME]);
         }
+    }
+
+    /// Records that IDs repeat if `key` was seen before with another `value`.
+    fn expect_one(&mut self, key: impl Hash, value: impl Hash) {
+        let hasher = self.first_seen.hasher();
+        let (key, value) = (hasher.hash_one(key), hasher.hash_one(value));
+        self.facts.ids_repeat |= *self.first_seen.entry(key).or_insert(value) != value;
     }
 
     /// Reports a row that [`add_row`](Self::add_row) did not accept. A blank row or a row of totals

@@ -1,8 +1,8 @@
 //! Parses documents into packed rows, one block at a time. This stage drives `locate`, `scan` and
 //! `columns`.
 //!
-//! A [`BlockReader`] cuts a document into blocks. `parse` passes each block to `table` or `json`, which
-//! add its rows to a `BlockRows`. That stores the rows compactly (see `packed`), and records
+//! A [`BlockReader`] cuts a document into blocks. `parse` passes each block to `table` or `json`,
+//! which add its rows to a `BlockRows`. That stores the rows compactly (see `packed`), and records
 //! everything else about the block in [`BlockFacts`].
 
 mod attribute_list;

@@ -80,6 +80,9 @@ fn a_generic_header_that_is_not_about_events_is_refused_until_it_is_named() {
         }
         assert_eq!(collect(reader(&csv).column(header, field)).unwrap().len(), 2);
     }
+    let untimed =
+        "ID,Event Name,Attribute Name,Value\n7,delete_role,role_id,3\n7,delete_role,role_id,4\n";
+    assert_refused(reader(untimed), ErrorKind::AmbiguousColumns, &["another ID"]);
     for rows in ["1,login,,\n1,login,,\n2,Odd Name,,\n", "1,zz_never_listed,,\n2,zz,,\n"] {
         assert_eq!(events(&csv(rows)).len(), 2);
     }
