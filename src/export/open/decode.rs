@@ -3,7 +3,7 @@
 //! The encoding is the one that a byte-order mark states, or else the one that the user gave, or
 //! else UTF-8. Invalid bytes are an error, and are never replaced with U+FFFD.
 
-use std::io::Read;
+use std::io::{self, Read};
 
 use encoding_rs::{DecoderResult, Encoding};
 
@@ -19,6 +19,10 @@ pub const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// Small enough to stay in the CPU cache between being read and being parsed.
 const BLOCK_BYTES: usize = 256 * 1024;
+
+/// A block is read in pieces on the stack. A second block on the heap would add page faults, and one
+/// that the threads share would move between their caches.
+const PIECE_BYTES: usize = 64 * 1024;
 
 pub struct Decoder<'a> {
     bytes: Bytes<'a>,
@@ -45,18 +49,26 @@ impl<'a> Decoder<'a> {
     /// Returns `start` followed by the next decoded block. The line number in an error is relative
     /// to `start`.
     pub fn read_after(&mut self, start: &str) -> Result<String, Refusal> {
-        // Threads take turns to read. A shared buffer would move between their caches, which costs
-        // more than allocating one.
-        let mut block = Vec::with_capacity(BLOCK_BYTES);
-        let length = self.bytes.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut block)?;
-        self.is_exhausted = length < BLOCK_BYTES;
-
-        let room = self.decoder.max_utf8_buffer_length_without_replacement(length);
-        let mut text = String::with_capacity(start.len() + room.unwrap_or_default());
+        // A character that the previous block split can add a few bytes.
+        let mut text = String::with_capacity(start.len() + BLOCK_BYTES + 16);
         text += start;
-        let is_last = self.is_exhausted;
-        match self.decoder.decode_to_string_without_replacement(&block, &mut text, is_last) {
-            (DecoderResult::InputEmpty, _) => Ok(text),
+        let (mut piece, mut left) = ([0; PIECE_BYTES], BLOCK_BYTES);
+        while left > 0 && !self.is_exhausted {
+            let length = match self.bytes.read(&mut piece[..left.min(PIECE_BYTES)]) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                length => length?,
+            };
+            (left, self.is_exhausted) = (left - length, length == 0);
+            self.decode(&piece[..length], &mut text)?;
+        }
+        Ok(text)
+    }
+
+    fn decode(&mut self, piece: &[u8], text: &mut String) -> Result<(), Refusal> {
+        let room = self.decoder.max_utf8_buffer_length_without_replacement(piece.len());
+        text.reserve(room.unwrap_or_default());
+        match self.decoder.decode_to_string_without_replacement(piece, text, self.is_exhausted) {
+            (DecoderResult::InputEmpty, _) => Ok(()),
             _ if self.looks_binary => {
                 Err(Refusal::other_format("a binary file", "export as CSV or JSON")
                     .skippable_if(true))
