@@ -71,7 +71,8 @@ def test_code(tmp_path, monkeypatch):
     (tmp_path / "archive/.names").write_text("\n".join(lines) + "\n")
     monkeypatch.chdir(tmp_path)
     for commands in blocks("sh"):
-        subprocess.run(["bash", "-ec", commands], check=True)
+        # No pull has reached the present in the sample, so a period that runs up to now is incomplete.
+        assert subprocess.run(["bash", "-ec", commands], check=False).returncode == int("--since" in commands)
     failures = [row[:2] for row in ANSWERS[0]]
     sign_ins = [("3", 1), ("31", 1), ("ana@example.com", 1), ("ben@example.com", 1)]
     for code, answer in zip(blocks("python"), [failures, sign_ins, failures, failures, failures], strict=True):

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -81,7 +82,12 @@ def test_views_read_an_alias_as_its_value(engine: Any, tmp_path: Path) -> None:
 
 
 def test_duckdb_reads_a_large_event(tmp_path: Path) -> None:
-    line = {"id": 1, "name": "login", "attributes": {}, "extra": [{"name": it, "value": "x" * 14_000_000} for it in "abc"]}
+    line = {
+        "id": 1,
+        "name": "login",
+        "attributes": {},
+        "extra": [{"name": it, "value": "x" * 14_000_000} for it in "abc"],
+    }
     (tmp_path / "large.jsonl.gz").write_bytes(gzip.compress(json.dumps(line).encode() + b"\n", 1))
     duck = engines.DuckDb()
     duck.define(looker_events("sql", "--dialect", "duckdb", tmp_path, "--name", "login"), [])
@@ -89,7 +95,10 @@ def test_duckdb_reads_a_large_event(tmp_path: Path) -> None:
 
 
 def test_the_names_are_compressed_and_described(tmp_path: Path) -> None:
-    looker_events("tables", ROOT / "tests/fixtures/archive-3", "-o", tmp_path)
+    archive = shutil.copytree(ROOT / "tests/fixtures/archive-1", tmp_path / "archive")
+    name = {"type": "UserId", "id": "7", "field": "user.email", "name": "ana@example.com"}
+    (archive / ".names").write_text(json.dumps(name) + "\n")
+    looker_events("tables", archive, "-o", tmp_path)
     names = tmp_path / "names.parquet"
     found = engines.DuckDb().query(f"SELECT DISTINCT compression FROM parquet_metadata('{names}')")
     assert found == [{"compression": "SNAPPY"}]
