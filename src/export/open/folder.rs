@@ -34,7 +34,7 @@ pub fn list(folder: &Path, origin: &Origin, notices: &mut Vec<Notice>) -> Result
             Err(error) if error.loop_ancestor().is_some() => continue,
             // An editor's lock file is a hidden link that leads nowhere.
             Err(error) if !error.path().is_none_or(is_visible) => continue,
-            entry => entry.map_err(io::Error::from)?,
+            entry => entry.map_err(with_path)?,
         };
         let (file_type, path) = (entry.file_type(), entry.into_path());
         let label = format!("`{}`", path.strip_prefix(folder).unwrap_or(&path).display());
@@ -54,6 +54,14 @@ pub fn list(folder: &Path, origin: &Origin, notices: &mut Vec<Notice>) -> Result
         }
     }
     Ok(listing)
+}
+
+/// The system's error with its path. walkdir's own message omits the cause.
+pub fn with_path(error: walkdir::Error) -> io::Error {
+    match error.path().zip(error.io_error()) {
+        Some((path, cause)) => io::Error::new(cause.kind(), format!("{}: {cause}", path.display())),
+        None => error.into(),
+    }
 }
 
 /// Whether a name starts with a dot, or is a metadata file that macOS or Office creates.

@@ -15,6 +15,7 @@ use crate::Event;
 use crate::archive::layout::{self, SUFFIX};
 use crate::archive::{Archive, Scope};
 use crate::export::Reader;
+use crate::export::folder::with_path;
 use crate::io::builder::minute_of;
 use crate::io::gzip::Gunzip;
 use crate::io::stored_line::parse_event;
@@ -133,7 +134,7 @@ fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
         match entry {
             Err(error)
                 if error.loop_ancestor().is_some() || error.path().is_some_and(is_hidden) => {}
-            Err(error) => return Err(error.into()),
+            Err(error) => return Err(with_path(error)),
             Ok(file) if file.file_type().is_file() && !is_hidden(file.path()) => {
                 files.push(file.into_path())
             }

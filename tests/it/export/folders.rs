@@ -114,3 +114,11 @@ fn an_empty_folder_says_so() {
         notices_of(Reader::new().file(folder(&[(".lock", b"")]).path()))[0].ends_with("0 events")
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn a_broken_link_is_refused_with_its_name_and_the_cause() {
+    let folder = folder(&[("a.csv", &csv([1]))]);
+    std::os::unix::fs::symlink("unmounted", folder.path().join("b.csv")).unwrap();
+    assert_refused(Reader::new().file(&folder), ErrorKind::Io, &["b.csv: No such file"]);
+}
