@@ -36,6 +36,8 @@ pub struct AttributeName {
     pub(crate) common: Option<usize>,
     /// For each type of event, its own attribute or attribute template of this name.
     own: Arc<[Option<&'static Attribute>]>,
+    /// The plain name, and the other names of a renamed attribute.
+    pub(crate) spellings: Vec<String>,
 }
 
 impl AttributeName {
@@ -47,7 +49,11 @@ impl AttributeName {
         let is_named = |common: &Attribute| {
             common.looker_field() == Some(name) || (common.name == name && !is_own)
         };
-        Self { written: name.to_owned(), common: COMMON.iter().position(is_named), own }
+        let renamed = own.iter().flatten().filter_map(|it| Some([it.name, it.renamed_to?]));
+        let mut spellings: Vec<_> = renamed.flatten().chain([plain]).map(str::to_owned).collect();
+        spellings.sort();
+        spellings.dedup();
+        Self { written: name.to_owned(), common: COMMON.iter().position(is_named), own, spellings }
     }
 
     /// Returns the name as it was given.
@@ -127,10 +133,12 @@ impl AttributeName {
         let field = self.field(event.kind());
         let is_in_extra = move |entry: &&Entry| match field {
             Some(field) => event.describe(&entry.name).is_some_and(|it| std::ptr::eq(field, it)),
-            None => entry.name == self.plain(),
+            None => self.spellings.contains(&entry.name),
         };
-        let is_in_context =
-            |entry: &&Entry| self.common.is_none() && is_same_heading(&entry.name, self.plain());
+        let is_in_context = |entry: &&Entry| {
+            self.common.is_none()
+                && self.spellings.iter().any(|it| is_same_heading(&entry.name, it))
+        };
         let entries = event.extra.iter().filter(is_in_extra);
         let entries = entries.chain(event.context.iter().filter(is_in_context));
         let texts = entries.map(|entry| entry.value.as_str());

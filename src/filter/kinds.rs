@@ -75,6 +75,11 @@ pub fn types_of_kind(kind: &str) -> Result<Vec<Type>, ParseError> {
 /// `owner_user_ids` do, and whether the name implies a list.
 #[inline]
 pub fn implied_type(name: &str, types: &[Type]) -> Option<(Type, bool)> {
+    static RENAMES: LazyLock<BTreeMap<&str, &str>> = LazyLock::new(|| {
+        let attributes = EventKind::ALL.iter().flat_map(|kind| kind.attributes());
+        attributes.filter_map(|it| Some((it.name, it.renamed_to?))).collect()
+    });
+    let name = RENAMES.get(name).copied().unwrap_or(name);
     let (stem, is_list) = match (name.strip_suffix("_id"), name.strip_suffix("_ids")) {
         (Some(stem), _) => (stem, false),
         (_, Some(stem)) => (stem, true),

@@ -72,7 +72,8 @@ impl Predicate {
             Operator::Above => order().map(Ordering::is_gt),
             Operator::AtLeast => order().map(Ordering::is_ge),
             Operator::Below => order().map(Ordering::is_lt),
-            Operator::AtMost => order().map(Ordering::is_le),
+            // Up to a day includes all of it.
+            Operator::AtMost => order().map(|it| it.is_le() || self.wanted.has(value, ty, zone)),
             Operator::Contains => Some(self.wanted.is_contained_in(value, ty)),
             Operator::HasAValue => Some(true),
         }

@@ -10,6 +10,7 @@ use std::fmt;
 use std::net::IpAddr;
 
 use jiff::Timestamp;
+use jiff::civil::Date;
 use jiff::tz::TimeZone;
 
 use crate::Value;
@@ -109,7 +110,7 @@ impl Wanted {
             Value::Number(number) => self.fractions.contains(&bits(number)),
             Value::Bool(flag) => self.flags.contains(&flag),
             Value::Ip(address) => self.has_address(address.to_canonical()),
-            Value::Timestamp(time) => self.times.iter().any(|it| moment(it, zone) == Some(time)),
+            Value::Timestamp(time) => self.times.iter().any(|it| self.is_at(it, time, zone)),
             Value::Text(text) if self.is_exact => self.texts.contains(text),
             Value::Text(text) => {
                 let may_be_address =
@@ -128,6 +129,15 @@ impl Wanted {
             ty.is_none_or(|ty| ty.named().is_some_and(|ty| std::ptr::eq(ty, *named)))
                 && values.has(value, ty, None)
         })
+    }
+
+    /// A date alone stands for its whole day.
+    fn is_at(&self, wanted: &str, time: Timestamp, zone: Option<&TimeZone>) -> bool {
+        let day = zone.unwrap_or(&TimeZone::UTC).to_datetime(time).date();
+        let is_day = !self.is_exact
+            && !wanted.contains(':')
+            && wanted.parse::<Date>().is_ok_and(|it| it == day);
+        is_day || moment(wanted, zone) == Some(time)
     }
 
     fn has_address(&self, address: IpAddr) -> bool {
@@ -169,24 +179,17 @@ impl Wanted {
         }
     }
 
-    /// Returns each wanted value as each of `types`, or `None` if a range is among them.
+    /// Returns each wanted value as each of `types`, or `None` if a range or a time, which may
+    /// be a whole day, is among them.
     #[cfg(feature = "export")]
-    pub fn values(
-        &self,
-        types: &[Type],
-        zone: Option<&TimeZone>,
-    ) -> Option<Vec<(Value<'_>, Type)>> {
+    pub fn values(&self, types: &[Type]) -> Option<Vec<(Value<'_>, Type)>> {
         let by_type = self.by_type.iter().flat_map(|(_, values)| &values.choices);
-        let texts = self.choices.iter().chain(&self.texts).chain(by_type);
         let mut values = Vec::new();
-        for text in texts {
-            for ty in types.iter().copied().filter(|ty| fits(text, *ty)) {
-                let time =
-                    moment(text, zone).filter(|_| ty == Type::Timestamp).map(Value::Timestamp);
-                values.extend(time.or_else(|| ty.parse(text)).map(|value| (value, ty)));
-            }
+        for text in self.choices.iter().chain(&self.texts).chain(by_type) {
+            let types = types.iter().filter(|ty| fits(text, **ty));
+            values.extend(types.filter_map(|ty| Some((ty.parse(text)?, *ty))));
         }
-        self.ranges.is_empty().then_some(values)
+        (self.ranges.is_empty() && self.times.is_empty()).then_some(values)
     }
 
     /// Returns whether the value can be [compared](Self::order) with an attribute of type `ty`.
@@ -266,7 +269,7 @@ fn moment(text: &str, zone: Option<&TimeZone>) -> Option<Timestamp> {
         Some(written) if written.offset.is_some() => return time::timestamp(text),
         Some(written) => written.certain()?,
         // jiff would also take an ID such as 20260314 for a date.
-        None => text.parse::<jiff::civil::Date>().ok().filter(|_| text.contains('-'))?.into(),
+        None => text.parse::<Date>().ok().filter(|_| text.contains('-'))?.into(),
     };
     zone.unwrap_or(&TimeZone::UTC).to_timestamp(local).ok()
 }

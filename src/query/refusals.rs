@@ -132,7 +132,7 @@ fn are_exclusive(plan: &Plan, one: &Term, other: &Term) -> bool {
     // Whether `test` rejects each value that `term` names. It is false if they cannot be listed.
     let rejects_all = |test: &Term, term: &Term| {
         let (test, zone) = (&test.predicate, plan.filter.zone.as_ref());
-        let values = term.predicate.wanted.values(&types, zone).filter(|values| !values.is_empty());
+        let values = term.predicate.wanted.values(&types).filter(|values| !values.is_empty());
         let passing = Some(test.operator != Operator::IsNot);
         values.is_some_and(|all| {
             all.iter().all(|(value, ty)| test.accepts(value, Some(*ty), zone) != passing)

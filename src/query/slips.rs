@@ -67,6 +67,9 @@ fn other_syntax(term: &Term, choice: &str) -> Option<Message> {
         }
         _ if inside != choice && !inside.is_empty() => format!("{name}~{inside}"),
         (Operator::Contains, _) => return None,
+        _ if [" AND ", " OR ", "&&"].iter().any(|word| choice.contains(word)) => {
+            return Some(literally(choice) + "; give each condition on its own");
+        }
         _ if choice.contains('|') => {
             return Some(literally(choice) + "; put a comma between values");
         }

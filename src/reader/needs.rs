@@ -31,7 +31,9 @@ impl Need {
     fn add(&mut self, operand: &Operand) {
         let own = || EventKind::ALL.iter().flat_map(|kind| kind.attributes());
         let headings: Vec<&str> = match operand {
-            Operand::Attribute(name) if name.common.is_none() => vec![name.plain()],
+            Operand::Attribute(name) if name.common.is_none() => {
+                name.spellings.iter().map(String::as_str).collect()
+            }
             Operand::Attribute(_) | Operand::Users => Vec::new(),
             Operand::Types(types) => {
                 own().filter(|it| includes(types, it.ty)).map(|it| it.name).collect()

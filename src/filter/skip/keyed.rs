@@ -219,7 +219,10 @@ impl Places {
     fn of_name(kind: Option<EventKind>, name: &AttributeName) -> Self {
         let named = match name.field(kind) {
             Some(attribute) => Place::all_for(attribute).collect(),
-            None => vec![Place::in_extra(name.plain(), name.attribute(kind).map(|it| it.ty))],
+            None => {
+                let ty = name.attribute(kind).map(|template| template.ty);
+                name.spellings.iter().map(|it| Place::in_extra(it, ty)).collect()
+            }
         };
         Self { named, references: Vec::new() }
     }

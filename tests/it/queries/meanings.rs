@@ -30,6 +30,8 @@ fn a_filter_gives_the_answer_that_was_meant_and_no_warning() {
         ("user 7,120 & name run_query", &[1, 2]),
         ("any runtime>60 & any export_format=csv", &[2, 3]),
         ("where zz_tags=RED", &[14]),
+        ("name run_query & where created=2026-03-01", &[1, 2]),
+        ("name run_query & where created<=2026-03-01", &[1, 2]),
         ("name run_query & name zz_absent & where status=killed,lost", &[2]),
         // Names.
         ("about dashboard=Sales", &[9]),
@@ -114,6 +116,7 @@ fn a_filter_that_would_mislead_is_refused() {
         ("where status~=err", UnknownName, "status~err"),
         ("where status=error|failure", UnknownName, "comma"),
         ("where source~server,client", UnknownName, "source~client"),
+        ("where status=error OR failure", UnknownName, "on its own"),
         ("where status=NULL", UnknownName, "missing value"),
         ("where added_permissions=[explore,sudo]", UnknownName, "brackets"),
         ("where runtime=soon", UnknownName, "`soon`"),
@@ -128,9 +131,10 @@ fn a_filter_that_would_mislead_is_refused() {
 
 #[test]
 fn what_the_catalogue_lacks_is_still_found() {
-    let rows: [Row; 2] = [
+    let rows: [Row; 3] = [
         ("export_query", 7, &[("model", "shop"), ("export_format", "-json_fe")]),
         ("run_query", 7, &[("status", "kiled"), ("runtime", "soon")]),
+        ("delete_space", 7, &[("space_id", "5")]),
     ];
     for (filter, expected) in [
         ("name export_query & where model=shop", &[1][..]),
@@ -139,6 +143,8 @@ fn what_the_catalogue_lacks_is_still_found() {
         ("where status=kiled", &[2]),
         ("where status=kiled & user 8", &[]),
         ("where runtime=soon", &[2]),
+        ("where folder_id=5", &[3]),
+        ("about folder=5", &[3]),
     ] {
         assert_eq!(ids(&ask(over(&numbered(rows)), filter).unwrap()), expected, "{filter}");
     }
