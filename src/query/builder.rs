@@ -10,7 +10,7 @@ use super::error::Error;
 use super::matched::Match;
 use super::report::{Report, Warning};
 use super::request::Request;
-use super::run::{Hooks, Run};
+use super::run::{Hooks, PreparedQuery};
 use super::when::When;
 use crate::archive::Cursor;
 use crate::export::Reader;
@@ -281,7 +281,7 @@ impl<'a> Query<'a> {
     pub fn count_by(self, groupings: impl IntoIterator<Item = Grouping>) -> Result<Counts, Error> {
         let groupings = groupings.into_iter().collect();
         let request = Request { is_counted: true, groupings, ..self.request };
-        let run = Run::new(self.reader, &request, self.hooks);
+        let run = PreparedQuery::new(self.reader, &request, self.hooks);
         count(run.map_err(|error| error.redacted_if(request.redact))?, &request)
     }
 
@@ -320,7 +320,7 @@ impl<'a> Query<'a> {
         add: impl Fn(&mut T, Match<'_>) + Sync,
         collect: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<Report, E> {
-        let run = Run::new(self.reader, &self.request, self.hooks);
+        let run = PreparedQuery::new(self.reader, &self.request, self.hooks);
         run.map_err(|error| error.redacted_if(self.request.redact))?.fold(start, add, collect)
     }
 }

@@ -14,7 +14,7 @@ use super::error::Error;
 use super::matched::Match;
 use super::report::Report;
 use super::request::Request;
-use super::run::Run;
+use super::run::PreparedQuery;
 use crate::Names;
 use crate::catalogue::{CREATED, SUDO_USER, USER};
 use crate::filter::{Grouping, Key};
@@ -30,7 +30,7 @@ const MINUTE_LENGTH: usize = 16;
 const MOST_UNMERGED_GROUPS: usize = 16 * 1024;
 
 /// Implements [`Query::count_by`](super::Query::count_by).
-pub fn count(run: Run<'_>, request: &Request) -> Result<Counts, Error> {
+pub fn count(run: PreparedQuery<'_>, request: &Request) -> Result<Counts, Error> {
     let (groupings, unbuilt, max_bytes) =
         (run.groupings.clone(), run.unbuilt.clone(), run.max_memory());
     let (mut total, idle) = (Counter::new(request, &groupings), Mutex::new(Vec::new()));

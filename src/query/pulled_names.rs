@@ -16,11 +16,11 @@ pub struct PulledNames {
     from_two_instances: Option<(PathBuf, PathBuf)>,
     /// Whether personal names are left out.
     redact: bool,
-    loaded: OnceLock<Loaded>,
+    loaded: OnceLock<LoadedNames>,
 }
 
 #[derive(Debug, Default)]
-struct Loaded {
+struct LoadedNames {
     /// The names that apply to every event. If the instances differ, those that all archives have.
     shared: Names,
     /// If the instances differ, each archive's folder and names.
@@ -44,12 +44,12 @@ impl PulledNames {
     /// Leaves out personal names from now on.
     pub fn redact(&mut self) {
         self.redact = true;
-        self.loaded.get_mut().into_iter().for_each(Loaded::redact);
+        self.loaded.get_mut().into_iter().for_each(LoadedNames::redact);
     }
 
-    fn loaded(&self) -> &Loaded {
+    fn loaded(&self) -> &LoadedNames {
         self.loaded.get_or_init(|| {
-            let mut loaded = Loaded::default();
+            let mut loaded = LoadedNames::default();
             for folder in &self.folders {
                 match archive::names(folder) {
                     Ok(names) if self.from_two_instances.is_some() => {
@@ -58,7 +58,10 @@ impl PulledNames {
                     Ok(names) if loaded.shared.is_empty() => loaded.shared = names,
                     Ok(names) => loaded.shared.extend(names.iter().cloned()),
                     Err(error) => {
-                        return Loaded { failure: Some(error.to_string()), ..Loaded::default() };
+                        return LoadedNames {
+                            failure: Some(error.to_string()),
+                            ..LoadedNames::default()
+                        };
                     }
                 }
             }
@@ -84,7 +87,7 @@ impl PulledNames {
 
     /// Returns the names for an event. `location` is called only if the instances differ.
     pub fn for_event(&self, location: impl FnOnce() -> Location) -> &Names {
-        let Loaded { shared, by_archive, .. } = self.loaded();
+        let LoadedNames { shared, by_archive, .. } = self.loaded();
         if by_archive.is_empty() {
             return shared;
         }
@@ -115,7 +118,7 @@ impl PulledNames {
     }
 }
 
-impl Loaded {
+impl LoadedNames {
     fn redact(&mut self) {
         self.shared.redact();
         self.by_archive.iter_mut().for_each(|(_, names)| names.redact());

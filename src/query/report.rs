@@ -100,12 +100,12 @@ impl Report {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Warning {
     kind: WarningKind,
-    content: Content,
+    content: WarningText,
     finding: Option<Finding>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-enum Content {
+enum WarningText {
     Message(Message),
     Notice(Notice),
 }
@@ -131,7 +131,7 @@ pub enum WarningKind {
 
 impl Warning {
     pub(super) fn new(kind: WarningKind, message: impl Into<Message>) -> Self {
-        let content = Content::Message(message.into());
+        let content = WarningText::Message(message.into());
         Self { kind, content, finding: None }
     }
 
@@ -139,7 +139,7 @@ impl Warning {
         Self {
             kind: WarningKind::Notice,
             finding: notice.finding(),
-            content: Content::Notice(notice),
+            content: WarningText::Notice(notice),
         }
     }
 
@@ -155,8 +155,8 @@ impl Warning {
     /// Returns the reader's notice, if the kind is [`WarningKind::Notice`].
     pub fn notice(&self) -> Option<&Notice> {
         match &self.content {
-            Content::Notice(notice) => Some(notice),
-            Content::Message(_) => None,
+            WarningText::Notice(notice) => Some(notice),
+            WarningText::Message(_) => None,
         }
     }
 
@@ -169,15 +169,17 @@ impl Warning {
     #[must_use]
     pub fn with_setting_names(self, name: impl Fn(&Setting) -> String) -> Self {
         let content = match self.content {
-            Content::Notice(notice) => Content::Notice(notice.with_setting_names(&name)),
-            Content::Message(mut message) => {
+            WarningText::Notice(notice) => WarningText::Notice(notice.with_setting_names(&name)),
+            WarningText::Message(mut message) => {
                 message.rename_settings(&name);
-                Content::Message(message)
+                WarningText::Message(message)
             }
         };
         let finding = match &content {
-            Content::Notice(notice) => notice.finding(),
-            Content::Message(_) => self.finding.map(|finding| finding.with_setting_names(&name)),
+            WarningText::Notice(notice) => notice.finding(),
+            WarningText::Message(_) => {
+                self.finding.map(|finding| finding.with_setting_names(&name))
+            }
         };
         Self { content, finding, ..self }
     }
@@ -187,8 +189,8 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&self.content, &self.finding) {
             (_, Some(row)) if self.kind == WarningKind::UnreadableRow => row.fmt(f),
-            (Content::Message(message), _) => f.write_str(&printable(message.as_str())),
-            (Content::Notice(notice), _) => notice.fmt(f),
+            (WarningText::Message(message), _) => f.write_str(&printable(message.as_str())),
+            (WarningText::Notice(notice), _) => notice.fmt(f),
         }
     }
 }

@@ -34,11 +34,11 @@ pub struct Hooks<'a> {
 }
 
 /// A query that is ready to be read.
-pub struct Run<'a> {
+pub struct PreparedQuery<'a> {
     reader: Reader<'a>,
     hooks: Hooks<'a>,
     warnings: Warnings<'a>,
-    scanner: Scanner,
+    matcher: Matcher,
     newest: Option<usize>,
     new_events: Option<NewEvents>,
     pub groupings: Vec<Grouping>,
@@ -71,7 +71,7 @@ impl SharedUnbuilt {
 }
 
 /// The state that all threads share while the events are read.
-struct Scanner {
+struct Matcher {
     filter: Filter,
     names: Arc<PulledNames>,
     redact: bool,
@@ -80,18 +80,18 @@ struct Scanner {
 }
 
 /// Why a read ended early.
-enum Stop<E> {
+enum Interruption<E> {
     Read(export::Error),
     Caller(E),
 }
 
-impl<E> From<export::Error> for Stop<E> {
+impl<E> From<export::Error> for Interruption<E> {
     fn from(error: export::Error) -> Self {
         Self::Read(error)
     }
 }
 
-impl<'a> Run<'a> {
+impl<'a> PreparedQuery<'a> {
     /// Checks the request, and configures the reader.
     pub fn new(
         mut reader: Reader<'a>,
@@ -139,9 +139,9 @@ impl<'a> Run<'a> {
             reader = reader.counting(&groupings, request.group_times || request.newest.is_some());
         }
         let objections = objections.into_iter().map(|it| (it, false.into())).collect();
-        let scanner = Scanner { filter, names: names.into(), redact: request.redact, objections };
+        let matcher = Matcher { filter, names: names.into(), redact: request.redact, objections };
         let newest = request.newest;
-        Ok(Self { reader, hooks, warnings, scanner, newest, new_events, groupings, unbuilt })
+        Ok(Self { reader, hooks, warnings, matcher, newest, new_events, groupings, unbuilt })
     }
 
     pub fn max_memory(&self) -> usize {
@@ -157,23 +157,23 @@ impl<'a> Run<'a> {
     ) -> Result<Report, E> {
         let mut newest = self.newest.map(|count| Newest::new(count, self.max_memory()));
         let Self {
-            reader, mut hooks, warnings, scanner, unbuilt, newest: count, new_events, ..
+            reader, mut hooks, warnings, matcher, unbuilt, newest: count, new_events, ..
         } = self;
-        let fail = |error: Error| E::from(error.redacted_if(scanner.redact));
+        let fail = |error: Error| E::from(error.redacted_if(matcher.redact));
         let archives = reader.inputs().archives.clone();
         let second_readers =
-            scanner.objections.iter().map(|_| reader.for_inputs(reader.inputs().archives_again()));
+            matcher.objections.iter().map(|_| reader.for_inputs(reader.inputs().archives_again()));
         let second_readers: Vec<_> = second_readers.collect();
 
         let work = |batch: Batch<'_>| -> Result<_, export::Error> {
             let Some(count) = count else {
                 let mut result = start();
                 let tally =
-                    scanner.scan(batch, |record| add(&mut result, scanner.to_match(record)))?;
+                    matcher.scan(batch, |record| add(&mut result, matcher.to_match(record)))?;
                 return Ok((tally, Some(result), Vec::new()));
             };
             let mut records = Vec::new();
-            let tally = scanner.scan(batch, |record| records.push(record))?;
+            let tally = matcher.scan(batch, |record| records.push(record))?;
             keep_newest(&mut records, count, |record| record.id().get());
             Ok((tally, None, records.into_iter().map(Saved::new).collect()))
         };
@@ -188,18 +188,18 @@ impl<'a> Run<'a> {
             let kept = newest.as_mut().map_or(Ok(()), |newest| newest.extend(saved));
             kept.map_err(E::from)
                 .and_then(|()| result.map_or(Ok(()), &mut collect))
-                .map_err(Stop::Caller)
+                .map_err(Interruption::Caller)
         });
         show_progress(&total);
         warnings.extend(total.duplicates_warning());
         match outcome {
             Ok(()) => total.matched += unbuilt.lock().matches.values().sum::<u64>(),
-            Err(Stop::Read(error)) => return Err(fail(error.into())),
-            Err(Stop::Caller(error)) => return Err(error),
+            Err(Interruption::Read(error)) => return Err(fail(error.into())),
+            Err(Interruption::Caller(error)) => return Err(error),
         }
         total.events += unbuilt.lock().total;
 
-        let Scanner { filter, names, objections, redact } = scanner;
+        let Matcher { filter, names, objections, redact } = matcher;
         let refusal = first_standing(objections, second_readers, total.matched);
         refusal.map_err(|error| error.redacted_if(redact))?;
         if let Some(saved) = newest.map(Newest::finish) {
@@ -254,12 +254,12 @@ fn first_standing(
         }
         let search = reader.filter(unless.unwrap_or_default()).for_each_batch(
             |batch| batch.flatten().next().is_some(),
-            |is_found| if is_found { Err(Stop::Caller(())) } else { Ok(()) },
+            |is_found| if is_found { Err(Interruption::Caller(())) } else { Ok(()) },
         );
         match search {
             Ok(()) => return Err(error),
-            Err(Stop::Read(error)) => return Err(error.into()),
-            Err(Stop::Caller(())) => {}
+            Err(Interruption::Read(error)) => return Err(error.into()),
+            Err(Interruption::Caller(())) => {}
         }
     }
     Ok(())
@@ -292,7 +292,7 @@ fn report(
     }
 }
 
-impl Scanner {
+impl Matcher {
     fn to_match<'r>(&'r self, record: Record<'r>) -> Match<'r> {
         Match::new(record, &self.names, self.redact)
     }

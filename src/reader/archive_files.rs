@@ -61,13 +61,13 @@ struct WaitingFile<'a> {
     counts: Option<Vec<(Option<String>, u64)>>,
     /// Whether some of its lines have been returned, so that it can no longer be read as an export.
     is_partly_taken: bool,
-    state: Mutex<State<'a>>,
+    state: Mutex<FileState<'a>>,
     /// These two summarize `state` for threads that do not hold its lock.
     is_ready: AtomicBool,
     kept_bytes: AtomicUsize,
 }
 
-enum State<'a> {
+enum FileState<'a> {
     Unopened,
     Reading(Box<LineReader<'a>>),
     Ended(KeptLines),
@@ -160,7 +160,7 @@ impl<'a> WaitingFile<'a> {
             ids: listed_ids.unwrap_or(file.ids.clone()),
             overlaps: false,
             counts: counts_from_manifest(&file, options),
-            state: Mutex::new(State::Unopened),
+            state: Mutex::new(FileState::Unopened),
             is_partly_taken: false,
             is_ready: false.into(),
             kept_bytes: 0.into(),
@@ -173,42 +173,43 @@ impl<'a> WaitingFile<'a> {
     fn try_read_block(&self, options: &LineOptions<'a>) -> bool {
         let Ok(mut state) = self.state.try_lock() else { return false };
         match &mut *state {
-            State::Unopened => {
+            FileState::Unopened => {
                 let reader =
                     LineReader::open(&self.file, &self.origin.name, self.ids.clone(), options);
-                *state = reader.map_or(State::Irregular, |reader| State::Reading(Box::new(reader)));
+                *state = reader
+                    .map_or(FileState::Irregular, |reader| FileState::Reading(Box::new(reader)));
             }
-            State::Reading(reader) => {
+            FileState::Reading(reader) => {
                 let outcome = reader.read_block(options);
                 self.kept_bytes.store(reader.kept_bytes(), Relaxed);
                 match outcome {
-                    Ok(()) if reader.has_ended() => *state = State::Ended(reader.take_lines()),
+                    Ok(()) if reader.has_ended() => *state = FileState::Ended(reader.take_lines()),
                     Ok(()) => {}
-                    Err(Irregular) => *state = State::Irregular,
+                    Err(Irregular) => *state = FileState::Irregular,
                 }
             }
-            State::Ended(_) | State::Irregular => return false,
+            FileState::Ended(_) | FileState::Irregular => return false,
         }
-        let is_ready = !matches!(&*state, State::Reading(reader) if !reader.has_part());
+        let is_ready = !matches!(&*state, FileState::Reading(reader) if !reader.has_part());
         self.is_ready.store(is_ready, Relaxed);
         true
     }
 
-    fn state_mut(&mut self) -> &mut State<'a> {
+    fn state_mut(&mut self) -> &mut FileState<'a> {
         self.state.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Takes the lines so far, if the file is intact and has more.
     fn take_part(&mut self) -> Option<KeptLines> {
-        let State::Reading(reader) = self.state_mut() else { return None };
+        let FileState::Reading(reader) = self.state_mut() else { return None };
         let part = reader.has_part().then(|| reader.take_lines())?;
         (self.is_partly_taken, self.is_ready, self.kept_bytes) = (true, false.into(), 0.into());
         Some(part)
     }
 
     fn into_taken(mut self) -> Taken {
-        match std::mem::replace(self.state_mut(), State::Unopened) {
-            State::Ended(lines) => Taken::Lines(lines),
+        match std::mem::replace(self.state_mut(), FileState::Unopened) {
+            FileState::Ended(lines) => Taken::Lines(lines),
             _ if self.is_partly_taken => {
                 let cause = "only the start of this file could be read";
                 let fix = "check that nothing else writes to it, and that there is free memory";

@@ -35,12 +35,12 @@ pub struct Batch<'a> {
 
 #[allow(clippy::large_enum_variant, reason = "there is one for thousands of events")]
 enum BatchItems<'a> {
-    Rows(Rows<'a>),
+    Rows(MergedRows<'a>),
     Lines(Lines<'a>),
 }
 
 /// Merged rows of exports.
-struct Rows<'a> {
+struct MergedRows<'a> {
     store: &'a RowStore,
     runs: &'a [RunRef],
     /// Unreadable rows, and further events with the ID of the last one.
@@ -73,10 +73,14 @@ impl<'a> Batch<'a> {
             let least = (runs.len() / 4).clamp(FEWEST_RUNS, MOST_RUNS).min(runs.len());
             let last_id = runs[..least].last()?.id;
             let length = least + runs[least..].iter().take_while(|run| run.id == last_id).count();
-            Rows { store, runs: runs.split_off(..length)?, queued: VecDeque::new() }
+            MergedRows { store, runs: runs.split_off(..length)?, queued: VecDeque::new() }
         } else {
             let findings = unreadable.drain(..unreadable.len().min(MOST_RUNS));
-            Rows { store, runs: &[], queued: findings.map(Error::unreadable).map(Err).collect() }
+            MergedRows {
+                store,
+                runs: &[],
+                queued: findings.map(Error::unreadable).map(Err).collect(),
+            }
         };
         Some(Self { items: BatchItems::Rows(rows), selection })
     }
@@ -98,7 +102,7 @@ impl<'a> Batch<'a> {
     }
 }
 
-impl<'a> Rows<'a> {
+impl<'a> MergedRows<'a> {
     #[inline(always)]
     fn next(&mut self) -> Option<Result<Assembled<'a>, Error>> {
         self.queued.pop_front().or_else(|| {

@@ -16,16 +16,16 @@ pub struct CursorArgs {
 }
 
 /// The open cursor, if one was asked for.
-pub struct Position(Option<Cursor>);
+pub struct OpenCursor(Option<Cursor>);
 
 impl CursorArgs {
-    pub fn open(&self) -> Result<Position, Failure> {
+    pub fn open(&self) -> Result<OpenCursor, Failure> {
         let cursor = self.cursor_file.as_ref().map(Cursor::open).transpose();
-        cursor.map(Position).map_err(|error| Failure::Message(error.to_string()))
+        cursor.map(OpenCursor).map_err(|error| Failure::Message(error.to_string()))
     }
 }
 
-impl Position {
+impl OpenCursor {
     pub fn is_kept(&self) -> bool {
         self.0.is_some()
     }

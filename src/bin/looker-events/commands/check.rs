@@ -38,7 +38,7 @@ pub struct Check {
 }
 
 pub fn run(args: &Check) -> Result<Verdict, Failure> {
-    let mut total = Totals::new(args.format);
+    let mut total = FindingTotals::new(args.format);
     let printed = read(args, &mut total).and_then(|report| {
         terminal::print_data(total.json_lines.as_bytes())?;
         let counts = [
@@ -73,7 +73,7 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
 }
 
 /// Adds every finding to `total`.
-fn read(args: &Check, total: &mut Totals) -> Result<Report, Failure> {
+fn read(args: &Check, total: &mut FindingTotals) -> Result<Report, Failure> {
     // Unreadable rows, holes and damaged files are results here, and not warnings.
     let (send_row, rows) = mpsc::channel();
     let mut losses = Vec::new();
@@ -84,7 +84,7 @@ fn read(args: &Check, total: &mut Totals) -> Result<Report, Failure> {
     };
     let so_far = &mut *total;
     let outcome = args.input.query(args.redaction)?.on_warning(on_warning).fold(
-        || Totals::new(args.format),
+        || FindingTotals::new(args.format),
         |batch, found| found.findings().into_iter().for_each(|finding| batch.add(finding)),
         move |mut batch| {
             rows.try_iter().for_each(|row| batch.add(row));
@@ -117,7 +117,7 @@ fn describe(report: &Report) -> String {
         .collect()
 }
 
-struct Totals {
+struct FindingTotals {
     format: TextOrJson,
     errors: u64,
     warnings: u64,
@@ -136,7 +136,7 @@ struct Group {
     first: Vec<Finding>,
 }
 
-impl Totals {
+impl FindingTotals {
     fn new(format: TextOrJson) -> Self {
         Self {
             format,

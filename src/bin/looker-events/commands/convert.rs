@@ -22,7 +22,7 @@ pub struct Convert {
     /// Stored JSON with one event per line, or CSV with Event Attribute rows [default: from the
     /// extension after -o, else json]
     #[arg(long, value_enum, value_name = "FORMAT")]
-    pub to: Option<Target>,
+    pub to: Option<FileFormat>,
     /// Write to this file, which is replaced only if the command succeeds. It may be an input. A
     /// name that ends in .gz is compressed
     #[arg(short, long, value_name = "FILE")]
@@ -38,17 +38,17 @@ pub struct Convert {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub enum Target {
+pub enum FileFormat {
     Json,
     Csv,
 }
 
 pub fn run(args: &Convert) -> Result<Verdict, Failure> {
-    let mut position = args.cursor.open()?;
-    let query = position.apply(args.filter.apply(args.input.query(args.redaction)?));
+    let mut cursor = args.cursor.open()?;
+    let query = cursor.apply(args.filter.apply(args.input.query(args.redaction)?));
     let format = args.to.map(|target| match target {
-        Target::Json => Format::JsonLines,
-        Target::Csv => Format::Csv,
+        FileFormat::Json => Format::JsonLines,
+        FileFormat::Csv => Format::Csv,
     });
     let mut output = Output::open(args.output.as_deref(), format)?;
     let format = output.format;
@@ -70,12 +70,12 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
             return Ok(Verdict::Faulty);
         }
         // The events must be on disk before the cursor moves past them.
-        let synced = if position.is_kept() { file.sync() } else { Ok(()) };
+        let synced = if cursor.is_kept() { file.sync() } else { Ok(()) };
         synced
             .and_then(|()| commit(file, &name, &report, is_an_input))
             .map_err(|error| Failure::writing(&name, &error))?;
     }
-    position.commit()?;
+    cursor.commit()?;
     warnings::print_if_empty(&report, &args.input.zone());
     Ok(Verdict::of(&report))
 }

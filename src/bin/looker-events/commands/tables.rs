@@ -23,7 +23,7 @@ pub struct Tables {
     output: PathBuf,
     /// Parquet for engines and data frames, or CSV for spreadsheets
     #[arg(long, value_enum, value_name = "FORMAT", default_value = "parquet")]
-    to: Target,
+    to: TableFormat,
     /// Write a table for every type of event, even those with no events
     #[arg(long)]
     all_tables: bool,
@@ -39,7 +39,7 @@ pub struct Tables {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Target {
+enum TableFormat {
     Parquet,
     Csv,
 }
@@ -48,8 +48,8 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     let input = args.input.with_threads_up_to(MAX_THREADS);
     let query = args.filter.apply(input.query(args.redaction)?);
     let format = match args.to {
-        Target::Parquet => Format::Parquet,
-        Target::Csv => Format::Csv,
+        TableFormat::Parquet => Format::Parquet,
+        TableFormat::Csv => Format::Csv,
     };
     let name = args.output.display().to_string();
     let failure = |error: io::Error| Failure::writing(&name, &error);

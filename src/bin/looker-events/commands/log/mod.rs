@@ -18,7 +18,7 @@ use line::{Actor, Line};
 use screen::Screen;
 
 /// The typical size of a batch's output, so that its buffers seldom have to grow.
-const PAGE_BYTES: usize = 1024 * 1024;
+const BATCH_BYTES: usize = 1024 * 1024;
 
 #[derive(clap::Args)]
 pub struct Log {
@@ -47,7 +47,7 @@ enum LogFormat {
 }
 
 /// The output for one batch of events.
-struct Page {
+struct Printout {
     text: String,
     /// Used instead of `text` on a terminal, where the columns are aligned across batches.
     lines: Vec<Line>,
@@ -55,10 +55,10 @@ struct Page {
     events: io::Result<Writer<Vec<u8>>>,
 }
 
-impl Page {
+impl Printout {
     fn new() -> Self {
-        let events = Ok(Writer::appending(Vec::with_capacity(PAGE_BYTES), Format::JsonLines));
-        Self { text: String::with_capacity(PAGE_BYTES), lines: Vec::new(), events }
+        let events = Ok(Writer::appending(Vec::with_capacity(BATCH_BYTES), Format::JsonLines));
+        Self { text: String::with_capacity(BATCH_BYTES), lines: Vec::new(), events }
     }
 
     fn add_event(&mut self, mut event: Event) {
@@ -78,41 +78,41 @@ impl Page {
 
 pub fn run(args: &Log) -> Result<Verdict, Failure> {
     let zone = args.input.zone();
-    let mut position = args.cursor.open()?;
-    let mut query = position.apply(args.filter.apply(args.input.query(args.redaction)?));
+    let mut cursor = args.cursor.open()?;
+    let mut query = cursor.apply(args.filter.apply(args.input.query(args.redaction)?));
     if let Some(count) = args.newest {
         query = query.newest(count);
     }
 
     let is_aligned = args.format == LogFormat::Text && io::stdout().is_terminal();
-    let add = |page: &mut Page, found: Match<'_>| {
+    let add = |printout: &mut Printout, found: Match<'_>| {
         let names = found.names();
         let event = found.into_event();
         let line = Line::new(&event, names);
         match args.format {
-            LogFormat::Text if is_aligned => page.lines.push(line),
-            LogFormat::Text => line.push_plain(&mut page.text, &zone),
-            LogFormat::Csv => line.push_csv(&mut page.text, &zone, &Actor::new(&event, names)),
+            LogFormat::Text if is_aligned => printout.lines.push(line),
+            LogFormat::Text => line.push_plain(&mut printout.text, &zone),
+            LogFormat::Csv => line.push_csv(&mut printout.text, &zone, &Actor::new(&event, names)),
             LogFormat::Json => {
-                line.push_json(&mut page.text, &zone, &Actor::new(&event, names));
-                page.add_event(event);
+                line.push_json(&mut printout.text, &zone, &Actor::new(&event, names));
+                printout.add_event(event);
             }
         }
     };
     // The header waits for the first batch, so that an unreadable input prints nothing.
     let mut header = if args.format == LogFormat::Csv { line::csv_header() } else { String::new() };
     let mut screen = Screen::new();
-    let report = query.fold(Page::new, add, |page| {
+    let report = query.fold(Printout::new, add, |printout| {
         terminal::print_safe(&std::mem::take(&mut header))?;
         terminal::print_safe(&match args.format {
             LogFormat::Json => {
-                page.into_json().map_err(|it| Failure::writing(terminal::STDOUT, &it))?
+                printout.into_json().map_err(|it| Failure::writing(terminal::STDOUT, &it))?
             }
-            _ => page.text + &screen.lay_out(&page.lines, &zone),
+            _ => printout.text + &screen.lay_out(&printout.lines, &zone),
         })
     })?;
     terminal::print_safe(&header)?;
-    position.commit()?;
+    cursor.commit()?;
 
     warnings::print_if_empty(&report, &zone);
     Ok(Verdict::of(&report))

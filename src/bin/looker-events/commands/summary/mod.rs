@@ -10,7 +10,7 @@ use crate::filter::{FilterArgs, Redaction};
 use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
 use crate::warnings;
-use table::{COUNT, Column, TIMES, Table};
+use table::{COUNT, CountTable, KeyColumn, TIMES};
 
 #[derive(clap::Args)]
 pub struct Summary {
@@ -60,10 +60,10 @@ pub fn run(args: &Summary) -> Result<Verdict, Failure> {
     let shows_names = || is_text || !counts.report.names().is_empty();
     let column = |heading: String| {
         let ty = Grouping::named(&heading).type_with_names().filter(|_| shows_names());
-        Column { heading, ty }
+        KeyColumn { heading, ty }
     };
     let columns = headings.into_iter().map(column).collect();
-    let table = Table { columns, counts: &counts, has_times: args.times, zone: &zone };
+    let table = CountTable { columns, counts: &counts, has_times: args.times, zone: &zone };
     match args.format {
         SummaryFormat::Text => table.print_text(is_on_screen),
         SummaryFormat::Json => table.print_json(),

@@ -17,20 +17,20 @@ const TOTAL: &str = "total";
 const NONE: &str = "(none)";
 
 /// One grouping.
-pub struct Column {
+pub struct KeyColumn {
     pub heading: String,
     /// The type of its keys, if their names are shown.
     pub ty: Option<&'static NamedType>,
 }
 
-pub struct Table<'t> {
-    pub columns: Vec<Column>,
+pub struct CountTable<'t> {
+    pub columns: Vec<KeyColumn>,
     pub counts: &'t Counts,
     pub has_times: bool,
     pub zone: &'t TimeZone,
 }
 
-impl Table<'_> {
+impl CountTable<'_> {
     pub fn print_json(&self) -> Result<(), Failure> {
         let headings = self.headings();
         let object = |(position, group): (usize, &Group)| {
@@ -70,7 +70,7 @@ impl Table<'_> {
             labels.extend(rest);
             labels
         };
-        let with_name = |(column, key): (&Column, &Key)| match column.ty {
+        let with_name = |(column, key): (&KeyColumn, &Key)| match column.ty {
             Some(ty) => label(key) + &self.counts.names.label(ty, &key.to_string()),
             None => label(key),
         };
@@ -107,7 +107,7 @@ impl Table<'_> {
     /// The cells under [`headings`](Self::headings).
     fn cells(&self, group: &Group) -> Vec<Key> {
         let text = |text: Option<String>| text.map_or(Key::Missing, |text| Key::Text(text.into()));
-        let name = |(column, key): (&Column, &Key)| {
+        let name = |(column, key): (&KeyColumn, &Key)| {
             let names: Vec<&str> = self.counts.names.of(column.ty?, &key.to_string()).collect();
             Some(text((!names.is_empty()).then(|| names.join(", "))))
         };
