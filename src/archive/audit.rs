@@ -96,7 +96,7 @@ pub fn audit(folder: &Path, manifest: &Manifest, files: Vec<Inspected>) -> io::R
     }
     auditor.review_files();
     auditor.find_unclaimed();
-    auditor.find_unverified(&recorded_claims);
+    auditor.find_unverified(recorded_claims);
     let audit = auditor.audit;
     Ok(Audit { files, ..audit })
 }
@@ -190,8 +190,7 @@ impl Auditor<'_> {
     /// Without a receipt, a gap shrinks by the claim of each file that brings new events into it. A
     /// file that only surrounds the gap proves nothing, since it may have been written with that gap.
     ///
-    /// The file may have had gaps of its own, so the part that it fills is unverified, unless the
-    /// file has an event for every ID there.
+    /// The file may have had gaps of its own, so the part that it fills is unverified.
     fn shrink_by_claims(&self, gap: IdRange) -> io::Result<Vec<IdRange>> {
         let ids = gap.ids();
         let overlapping = || self.files.iter().filter(|file| file.overlaps(&ids));
@@ -211,12 +210,8 @@ impl Auditor<'_> {
                 claim.before = last_new.next();
             }
             parts = parts.into_iter().flat_map(|part| part.without(claim)).collect();
-
-            let filled = claim.above(gap.after).below(gap.before).with_status(Status::Unverified);
-            let lines = file::read(&file.path)?.lines;
-            let whole = lines.iter().filter(|it| !it.is_redacted && !it.awaits_attributes());
-            let whole_ids = whole.map(|line| line.id).filter(|id| filled.ids().contains(id));
-            unverified.extend((!whole_ids.eq(filled.ids())).then_some(filled));
+            let filled = claim.above(gap.after).below(gap.before);
+            unverified.push(filled.with_status(Status::Unverified));
         }
         Ok([parts, unverified].concat())
     }
@@ -326,11 +321,16 @@ impl Auditor<'_> {
         unclaimed(claims, self.audit.floor).into_iter().for_each(|gap| self.add_gap(gap));
     }
 
-    /// Step 4: marks the IDs that only a file claims.
-    fn find_unverified(&mut self, recorded_claims: &[IdRange]) {
+    /// Step 4: marks the IDs that only a file claims. The manifest cannot vouch for attributes that
+    /// it was still waiting for, so its claims end there.
+    fn find_unverified(&mut self, mut recorded_claims: Vec<IdRange>) {
+        if let Some(first) = self.manifest.first_awaiting_attributes() {
+            recorded_claims.iter_mut().for_each(|claim| *claim = claim.below(first));
+            recorded_claims.retain(|claim| !claim.is_empty());
+        }
         for claim in self.files.iter().filter(|file| !file.is_listed).filter_map(Inspected::claim) {
             let mut parts = vec![claim.with_status(Status::Unverified)];
-            for recorded in recorded_claims {
+            for recorded in &recorded_claims {
                 parts = parts.into_iter().flat_map(|part| part.without(*recorded)).collect();
             }
             parts.into_iter().for_each(|part| _ = range::join(&mut self.audit.gaps, part));

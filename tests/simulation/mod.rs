@@ -41,6 +41,8 @@ use operator::Operator;
 use rules::Ledger;
 
 const SEEDS: Range<u64> = 0..200;
+/// Each of these reaches a rare case that the others miss. They run with the default seeds.
+const RARE_SEEDS: [u64; 3] = [4948, 15_153, 18_929];
 /// The default overlap spans a whole history, so half of the seeds use the shortest that is safe.
 const SHORT_OVERLAP: Duration = Duration::from_secs((MOST_DELAY + 1) * 60);
 
@@ -150,7 +152,8 @@ fn simulate(seed: u64, tally: &mut Tally) {
 #[test]
 fn every_event_is_in_the_archive_once_or_in_a_hole() {
     let (mut tally, mut failed) = (Tally::new(), Vec::new());
-    for seed in CHOSEN.clone() {
+    let rare = RARE_SEEDS.into_iter().filter(|_| *CHOSEN == SEEDS);
+    for seed in CHOSEN.clone().chain(rare) {
         let outcome = catch_unwind(std::panic::AssertUnwindSafe(|| simulate(seed, &mut tally)));
         failed.extend(outcome.is_err().then_some(seed));
     }

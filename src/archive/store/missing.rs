@@ -57,12 +57,17 @@ impl Store<'_> {
         let pruned_part = whole.below(oldest);
         let pruned_attributes = pruned_part.with_status(Status::Hole(Lack::Attributes));
         let is_verified = receipt.verified_to.is_some_and(|id| pruned_part.ids().end() <= &id);
+        // Events or attributes that Looker has added can make up for lost ones in the totals. Only the
+        // lines can then show whether attributes are lost.
+        let judge_by_lines = || {
+            let mut pruned = lines.iter().take_while(|line| line.id < oldest.id.get());
+            pruned.any(EventLine::awaits_attributes).then_some(pruned_attributes)
+        };
         let hole = match receipt.compare(found) {
-            // The totals now count other events, so only the lines can show whether attributes are lost.
             ReceiptMatch::OtherEvents if is_verified && found.events > receipt.totals.events => {
-                let mut pruned = lines.iter().take_while(|line| line.id < oldest.id.get());
-                pruned.any(EventLine::awaits_attributes).then_some(pruned_attributes)
+                judge_by_lines()
             }
+            ReceiptMatch::Whole if found != receipt.totals => judge_by_lines(),
             ReceiptMatch::OtherEvents if is_pruned => Some(pruned_part),
             // Looker has deleted some events in another way, such as along with their user.
             ReceiptMatch::OtherEvents if found.events <= receipt.totals.events => Some(whole),

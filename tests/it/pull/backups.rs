@@ -217,7 +217,8 @@ fn a_hole_that_release_0_3_recorded_closes_too() {
     fs::write(scene.folder.path().join("old-events-00000000000000000011.jsonl.gz"), between)
         .unwrap();
     scene.run();
-    assert_eq!((scene.coverage(), super::archived(scene.folder.path()).len()), (WHOLE.into(), 30));
+    assert_eq!((scene.losses(), super::archived(scene.folder.path()).len()), (vec![], 30));
+    assert_eq!(scene.coverage()[2..4], [(11, Status::Unverified), (21, Status::Complete)]);
 }
 
 #[test]
