@@ -212,7 +212,7 @@ fn nameless_rows(store: &RowStore, runs: &[RunRef], named: Option<RunRef>) -> Er
         event_id: Some(runs[0].id.into()),
         location: Some(store.location(runs[0])),
         expected,
-        ..unreadable_row(&content, "".into())
+        ..unreadable_row(&content, [], "".into())
     })
 }
 

@@ -144,10 +144,14 @@ impl BlockFacts {
     }
 }
 
-/// Builds the finding for an unreadable row. If the row mentions a secret, all of it is masked,
-/// because it is unknown which cell holds the secret.
-pub fn unreadable_row(content: &str, expected: Cow<'static, str>) -> Finding {
-    let found = match secret_named_in(content) {
+/// Builds the finding for an unreadable row. If the row or one of its `headers` mentions a secret,
+/// all of it is masked, because it is unknown which cell holds the secret.
+pub fn unreadable_row<'t>(
+    content: &'t str,
+    headers: impl IntoIterator<Item = &'t str>,
+    expected: Cow<'static, str>,
+) -> Finding {
+    let found = match [content].into_iter().chain(headers).find_map(secret_named_in) {
         Some(secret) => format!("{REDACTED} (it contains a {secret})"),
         None => content.trim_end_matches(['\r', '\n']).to_owned(),
     };

@@ -184,7 +184,9 @@ impl BlockRows {
     /// Reports a row that has been counted already.
     pub fn report(&mut self, line: u32, content: &str, expected: impl Into<Cow<'static, str>>) {
         let row = self.skip_row(line);
-        self.facts.unreadable.push((row, unreadable_row(content, expected.into())));
+        let headers = self.facts.found_columns.other_headers.iter().map(String::as_str);
+        let finding = unreadable_row(content, headers, expected.into());
+        self.facts.unreadable.push((row, finding));
     }
 
     /// Assigns a row number to a row that is not packed.

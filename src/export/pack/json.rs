@@ -145,7 +145,7 @@ impl<'t> Parser<'t, '_> {
         if facts.no_rows_error.is_none() {
             facts.no_rows_error = message.refusal(self.renames).map(|refusal| (row, refusal));
         }
-        let finding = || unreadable_row(message.0, "a numeric event ID".into());
+        let finding = || unreadable_row(message.0, [], "a numeric event ID".into());
         if hides_events(message.0) {
             facts.unreadable.push((row, finding()));
         } else if message.has_content() {
