@@ -136,8 +136,13 @@ impl Archive {
     }
 
     /// Whether the manifest describes any of the files. A query can only skip such files.
-    pub(crate) fn is_listed(&self) -> bool {
+    pub fn is_listed(&self) -> bool {
         self.files.iter().any(|file| file.contents.is_some())
+    }
+
+    /// The IDs that each of the [files](Self::files) owns.
+    pub fn id_ranges(&self) -> impl DoubleEndedIterator<Item = RangeInclusive<u64>> {
+        self.files.iter().map(|file| file.ids.clone())
     }
 
     /// Which part of the instance's history the archive holds.
@@ -164,6 +169,12 @@ impl Archive {
         let fault = fault.unwrap_or_else(|error| Some(format!("cannot be read ({error})")))?;
         let fix = "restore it from a backup, or pull again to repair it";
         Some(Damage::new(path, format!("{fault}, so names may be missing; {fix}")))
+    }
+
+    /// Whether the file of names is smaller than the manifest says, which takes no reading.
+    pub(crate) fn has_lost_names(&self) -> bool {
+        let bytes = self.folder.join(NAMES).metadata().map_or(0, |file| file.len());
+        self.manifest().and_then(|it| it.names_bytes).is_some_and(|expected| bytes < expected)
     }
 
     /// The address of the instance that the events came from, if the manifest records it.

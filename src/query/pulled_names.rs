@@ -11,7 +11,7 @@ use crate::{Location, Name, Names, archive};
 
 #[derive(Debug, Default)]
 pub struct PulledNames {
-    folders: Vec<PathBuf>,
+    archives: Vec<FoundArchive>,
     /// Two archives that were pulled from different instances, if there are such.
     from_two_instances: Option<(PathBuf, PathBuf)>,
     /// Whether personal names are left out.
@@ -25,7 +25,7 @@ struct LoadedNames {
     shared: Names,
     /// If the instances differ, each archive's folder and names.
     by_archive: Vec<(PathBuf, Names)>,
-    /// Why the names could not be read.
+    /// Why some or all of the names could not be read.
     failure: Option<String>,
 }
 
@@ -37,8 +37,7 @@ impl PulledNames {
             let (other, _) = addresses.find(|(_, other)| *other != address)?;
             Some((first.clone(), other.clone()))
         });
-        let folders = archives.iter().map(|(folder, _)| folder.clone()).collect();
-        Self { folders, from_two_instances, ..Self::default() }
+        Self { archives: archives.to_vec(), from_two_instances, ..Self::default() }
     }
 
     /// Leaves out personal names from now on.
@@ -50,7 +49,9 @@ impl PulledNames {
     fn loaded(&self) -> &LoadedNames {
         self.loaded.get_or_init(|| {
             let mut loaded = LoadedNames::default();
-            for folder in &self.folders {
+            for (folder, archive) in &self.archives {
+                let damage = archive.has_lost_names().then(|| archive.damage_to_names()).flatten();
+                loaded.failure = loaded.failure.or(damage.map(|damage| damage.to_string()));
                 match archive::names(folder) {
                     Ok(names) if self.from_two_instances.is_some() => {
                         loaded.by_archive.push((folder.clone(), names));

@@ -69,6 +69,10 @@ fn over(events: &[Event]) -> Query<'static> {
 
 /// Pulls `events` into an archive of several files, in which user 120 is called `name`.
 fn pull(events: Vec<Event>, name: &str) -> (TempDir, StandIn) {
+    pull_with(events, name, true)
+}
+
+fn pull_with(events: Vec<Event>, name: &str, has_names: bool) -> (TempDir, StandIn) {
     let mut looker = Looker::with(events);
     let user = |id: u64, name: &str| {
         let email = format!("{}@example.com", name.to_lowercase());
@@ -82,7 +86,7 @@ fn pull(events: Vec<Event>, name: &str) -> (TempDir, StandIn) {
     let (folder, server) = (tempfile::tempdir().unwrap(), StandIn::start(looker, 0, None).unwrap());
     let settings = Settings::new(&server.url(), CLIENT_ID, CLIENT_SECRET).unwrap();
     let pull = Pull::new(settings, folder.path()).retry_delay(std::time::Duration::ZERO);
-    pull.names(true).events_per_file(3).run().unwrap();
+    pull.names(has_names).events_per_file(3).run().unwrap();
     (folder, server)
 }
 

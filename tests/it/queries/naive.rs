@@ -1,13 +1,11 @@
 //! Compares `Query` with an evaluator that follows the table in docs/questions.md, and knows nothing
 //! of the library's types, sets or skipping.
 
-use std::fs;
-
 use looker_events::export::{Format, Writer};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::{ask, hour, ids, in_folder, over, pull};
+use super::{ask, hour, ids, in_folder, over, pull_with};
 use crate::support::{UNLISTED, event, seeded};
 
 const USERS: &[&str] = &["7", "12", "120"];
@@ -41,7 +39,7 @@ const EVENTS: &[(&str, Attributes)] = &[
     (UNLISTED, &[("status", &["ERROR", "odd"]), ("dashboard_id", &["42"])]),
 ];
 
-/// What `pull` in the parent module serves: the kind, the ID and its names.
+/// What `pull_with` in the parent module serves: the kind, the ID and its names.
 const NAMES: [(&str, &str, &[&str]); 4] = [
     ("user", "7", &["ana", "ana@example.com"]),
     ("user", "120", &["ben", "ben@example.com"]),
@@ -227,8 +225,7 @@ proptest! {
             event
         };
         let events: Vec<_> = (1..).zip(&rows).map(build).collect();
-        let [named, nameless] = [(); 2].map(|()| pull(events.clone(), "Ben").0);
-        fs::remove_file(nameless.path().join(".names")).unwrap();
+        let [named, nameless] = [true, false].map(|it| pull_with(events.clone(), "Ben", it).0);
         let export = tempfile::NamedTempFile::new().unwrap();
         let mut writer = Writer::new(export.as_file(), Format::Csv);
         events.iter().for_each(|event| writer.write(event).unwrap());
