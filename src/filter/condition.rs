@@ -100,7 +100,9 @@ impl Condition {
             return Err(ParseError::new(expected, &self.to_string(), None));
         }
         let is_one_number = number::signed(text).is_some() || number::float(text).is_some();
-        if wanted.choices.len() > 1 && is_one_number && self.types().any(is_quantity) {
+        let may_be_another = wanted.choices.len() > 1
+            || (self.operator.is_comparison() && number::grouped(text, ',').is_some());
+        if is_one_number && may_be_another && self.types().any(is_quantity) {
             let expected = "clearly one number or two; write one as 1200 or 1.5, and two as 1, 200";
             return Err(ParseError::new(expected, text, None));
         }

@@ -44,9 +44,7 @@ pub fn type_with_names(kind: &str) -> Option<&'static NamedType> {
 /// Returns the types for `kind`. There are several only if an extra file adds a type with the same
 /// kind name.
 pub fn types_of_kind(kind: &str) -> Result<Vec<Type>, ParseError> {
-    let letters = |text: &str| {
-        text.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "")
-    };
+    let letters = |text: &str| text.to_lowercase().replace([' ', '_', '-', '.'], "");
     let wanted = letters(kind);
     if let Some((_, types)) = KINDS.iter().find(|(word, _)| letters(word) == wanted) {
         return Ok(types.clone());

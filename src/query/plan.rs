@@ -194,7 +194,10 @@ fn terms(request: &Request) -> Result<Vec<Term>, Error> {
 
 fn unknown_kind(part: &Setting, kind: &str, value: &str, error: &crate::ParseError) -> Error {
     let message = Message::from(error.to_string());
-    let message = if error.suggestion().is_some() {
+    let message = if kind.ends_with(['!', '<', '>', '~']) {
+        let condition = Setting::Condition(format!("NAME{}={value}", &kind[kind.len() - 1..]));
+        Message::from("this takes only `=`; for one attribute, use ") + condition
+    } else if error.suggestion().is_some() {
         message
     } else if AttributeName::new(kind).attributes().next().is_some() {
         message

@@ -149,7 +149,7 @@ fn are_exclusive(plan: &Plan, one: &Term, other: &Term) -> bool {
         (Is, _) => rejects_all(other, one),
         (_, Is) => rejects_all(one, other),
         (Above | AtLeast, Below | AtMost) | (Below | AtMost, Above | AtLeast) => {
-            rejects_all(one, other) && rejects_all(other, one)
+            rejects_all(one, other) || rejects_all(other, one)
         }
         _ => false,
     }

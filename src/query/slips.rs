@@ -3,7 +3,7 @@
 use super::term::Term;
 use crate::catalogue::{ListedValue, Type};
 use crate::filter::wanted::fits;
-use crate::filter::{Operand, Operator};
+use crate::filter::{AttributeName, Operand, Operator};
 use crate::schema::advice::{Message, Setting};
 use crate::schema::shared::spelling;
 use crate::schema::text::folding::folded;
@@ -48,13 +48,15 @@ fn compares_as_types(term: &Term) -> bool {
 fn other_syntax(term: &Term, choice: &str) -> Option<Message> {
     let name = term.attribute().map_or("*", |name| name.as_str());
     let (operator, has_name) = (term.predicate.operator, term.attribute().is_some());
-    let inside = choice.trim_matches(['%', '*']);
+    let inside = choice.trim_matches(['%', '*']).trim_start_matches('^').trim_end_matches('$');
     let negated = choice.strip_prefix('-').filter(|_| number::float(choice).is_none());
-    let has_bare_comma = choice.split(',').skip(1).any(|rest| !rest.starts_with(' '));
+    // Commas belong to prose, and to a URL's parameter such as `fields=a.id,a.name`.
+    let is_list_of_words =
+        !choice.contains('=') && choice.split(',').skip(1).any(|rest| !rest.starts_with(' '));
     let meant = match (operator, negated) {
         (Operator::Is, Some(value)) if has_name => format!("{name}!={value}"),
         (Operator::IsNot, Some(value)) => format!("{name}!={value}"),
-        (Operator::Contains, _) if choice.contains('|') || has_bare_comma => {
+        (Operator::Contains, _) if choice.contains('|') || is_list_of_words => {
             let alternatives =
                 choice.split([',', '|']).map(|it| Setting::Any(format!("{name}~{it}")));
             let start =
@@ -67,8 +69,11 @@ fn other_syntax(term: &Term, choice: &str) -> Option<Message> {
         }
         _ if inside != choice && !inside.is_empty() => format!("{name}~{inside}"),
         (Operator::Contains, _) => return None,
-        _ if [" AND ", " OR ", "&&"].iter().any(|word| choice.contains(word)) => {
+        _ if holds_a_condition(choice) => {
             return Some(literally(choice) + "; give each condition on its own");
+        }
+        _ if !inside.is_empty() && choice.contains('*') => {
+            return Some(literally(choice) + "; use `~` to find a part of a value");
         }
         _ if choice.contains('|') => {
             return Some(literally(choice) + "; put a comma between values");
@@ -82,6 +87,12 @@ fn other_syntax(term: &Term, choice: &str) -> Option<Message> {
         _ => return None,
     };
     Some(literally(choice) + "; did you mean " + Setting::Condition(meant) + "?")
+}
+
+fn holds_a_condition(choice: &str) -> bool {
+    let mut names = choice.split(' ').filter_map(|word| word.split_once(['=', '!', '<', '>', '~']));
+    [" AND ", " OR ", "&&"].iter().any(|word| choice.contains(word))
+        || names.any(|(name, _)| AttributeName::new(name).attributes().next().is_some())
 }
 
 fn literally(choice: &str) -> Message {

@@ -42,6 +42,7 @@ fn each_kind_of_condition_keeps_its_events_and_says_nothing() {
         ("--where", "msg~LOCKED", "3"),
         ("--where", "msg=locked, try later", "3"),
         ("--where", "msg=locked,other", ""),
+        ("--where", "msg~fields=a.id,a.bonus", ""),
         ("--where", "event.sudo_user_id", "5"),
         ("--where", "new_user_ids=12", "8"),
         ("--where", "new_user_ids!=12", ""),
@@ -63,7 +64,9 @@ fn each_kind_of_condition_keeps_its_events_and_says_nothing() {
 
 #[test]
 fn a_comparison_needs_a_number_or_a_time_on_both_sides() {
-    for condition in ["runtime>soon", "is_admin>1", "event.created_time<5", "runtime>", "=5"] {
+    for condition in
+        ["runtime>soon", "is_admin>1", "event.created_time<5", "runtime>", "=5", "runtime>1,200"]
+    {
         let run = run(&["log", "-", "--where", condition], MONTH);
         assert_eq!((run.code, run.stdout.as_str()), (2, ""), "{condition}");
     }
@@ -75,6 +78,11 @@ fn a_refusal_is_one_line_with_the_flags_that_were_meant() {
         ("--where", "status=kiled", "`killed`"),
         ("--where", "status=-killed", "--where 'status!=killed'"),
         ("--where", "msg=%locked%", "--where 'msg~locked'"),
+        ("--where", "msg~^locked", "--where 'msg~locked'"),
+        ("--where", "msg=lo*ed", "use `~`"),
+        ("--where", "status=error,runtime>1", "each condition on its own"),
+        ("--where", "msg=locked and ip=::1", "each condition on its own"),
+        ("--about", "ip!=10.1.2.3", "--where 'NAME!=10.1.2.3'"),
         ("--where", "category=query", "--where event.category=query"),
         ("--where", "id=4", "--where attributes.id=4"),
         ("--name", "zz_*_zz", "no event in the catalogue or the input"),
@@ -87,6 +95,18 @@ fn a_refusal_is_one_line_with_the_flags_that_were_meant() {
         );
         assert!(run.stderr.contains(meant), "{}", run.stderr);
     }
+}
+
+#[test]
+fn two_bounds_that_meet_leave_a_value_only_if_both_include_it() {
+    assert_eq!(ask(&["--where", "runtime>=9.5", "--where", "runtime<=9.5"], MONTH).0, "4");
+    assert_eq!(run(&["log", "-", "--where", "runtime>=5", "--where", "runtime<5"], MONTH).code, 2);
+}
+
+#[test]
+fn an_unreadable_row_is_masked_if_a_header_names_a_secret() {
+    let run = run(&["log", "-"], "Event ID,Event Name,api_token\n1,login,\nx,login,CANARY\n");
+    assert!(run.code == 1 && !run.stderr.contains("CANARY"), "{}", run.stderr);
 }
 
 #[test]
