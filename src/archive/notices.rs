@@ -108,7 +108,9 @@ fn warning(coverage: &Coverage, range: &CoverageRange, scope: Scope) -> Option<S
         }
         Status::NotPulledYet => {
             let last_pull = match coverage.last_pull() {
-                Some(time) => format!("its last successful pull was at {time:.0}"),
+                Some(time) => format!(
+                    "its last successful pull was at {time:.0}, and Looker may lag by an hour"
+                ),
                 None => "no later pull is recorded".to_owned(),
             };
             format!("the archive does not cover the events {events}, since {last_pull}; pull again")

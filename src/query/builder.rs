@@ -104,7 +104,7 @@ impl<'a> Query<'a> {
     ///
     /// `user` is an ID, a name or an email address, or several separated by commas. Names come from
     /// the archives, and from an export's own columns. To find a name in an export, the file is
-    /// read twice, so a stream cannot supply names.
+    /// read twice, so a stream is then held in memory, and has no names if it is read as sorted.
     pub fn user(mut self, user: &str) -> Self {
         self.request.users.push(user.to_owned());
         self

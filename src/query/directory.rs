@@ -7,7 +7,7 @@ use super::pulled_names::PulledNames;
 use crate::catalogue::NamedType;
 use crate::export::{self, Batch, Input, Reader};
 use crate::generated::COMMON;
-use crate::reader::Inputs;
+use crate::reader::{Inputs, ReadAhead};
 use crate::schema::advice::{Message, Setting};
 use crate::schema::event::is_same_heading;
 use crate::schema::shared::spelling;
@@ -18,10 +18,12 @@ use crate::{EventKind, Name, Names, printable};
 const MAX_LISTED: usize = 10;
 /// How many events at the start of an export are looked at for a column of names.
 const PEEKED_EVENTS: usize = 500;
+/// How much of a stream is held in order to look at those events.
+const PEEKED_BYTES: usize = 4 << 20;
 
 pub struct Directory<'q, 'a> {
     pulled: &'q PulledNames,
-    reader: &'q Reader<'a>,
+    reader: &'q mut Reader<'a>,
     /// Whether messages must not reveal names.
     redact: bool,
     /// Set once the exports have been read for their names.
@@ -47,7 +49,7 @@ pub enum Effort {
 }
 
 impl<'q, 'a> Directory<'q, 'a> {
-    pub fn new(pulled: &'q PulledNames, reader: &'q Reader<'a>, redact: bool) -> Self {
+    pub fn new(pulled: &'q PulledNames, reader: &'q mut Reader<'a>, redact: bool) -> Self {
         Self { pulled, reader, redact, exported: None, exports_lack_names: false }
     }
 
@@ -55,7 +57,7 @@ impl<'q, 'a> Directory<'q, 'a> {
     pub fn prepare(&mut self, ty: &NamedType, effort: Effort) -> Result<(), Error> {
         // An export only has names for the common attributes.
         let is_common = COMMON.iter().any(|it| it.ty.named() == Some(ty));
-        if is_common && self.exported.is_none() && self.should_read_exports(effort) {
+        if is_common && self.exported.is_none() && self.should_read_exports(effort)? {
             self.exported = Some(self.read_exports()?);
         }
         Ok(())
@@ -89,29 +91,38 @@ impl<'q, 'a> Directory<'q, 'a> {
         self.reader.for_inputs(Inputs::of_exports(exports)).unfiltered()
     }
 
-    fn should_read_exports(&mut self, effort: Effort) -> bool {
+    fn should_read_exports(&mut self, effort: Effort) -> Result<bool, Error> {
         if effort == Effort::IfExportsHaveNames && !self.exports_lack_names {
-            let has_names = self.reader.inputs().exports_again().any(|it| self.may_have_names(it));
-            self.exports_lack_names = !has_names;
-            return has_names;
+            let starts = self.reader.exports_ahead(PEEKED_BYTES)?;
+            self.exports_lack_names = !starts.into_iter().any(|it| self.may_have_names(it));
+            return Ok(!self.exports_lack_names);
         }
-        effort == Effort::Everything
+        Ok(effort == Effort::Everything)
     }
 
     /// Read as sorted, an export returns its first events without being read to its end.
-    fn may_have_names(&self, export: Input<'static>) -> bool {
-        let events = match self.reader_of(vec![export]).sorted(true).events() {
+    fn may_have_names(&self, export: ReadAhead) -> bool {
+        let events = match self.reader_of(vec![export.input]).sorted(true).events() {
             Ok(events) => events,
-            Err(error) => return error.kind() == export::ErrorKind::OutOfOrder,
+            Err(error) => return export.is_cut || error.kind() == export::ErrorKind::OutOfOrder,
         };
         let mut names = Names::new();
         events.take(PEEKED_EVENTS).flatten().for_each(|event| names.learn(&event));
         !names.is_empty()
     }
 
-    fn read_exports(&self) -> Result<Exported, Error> {
-        let (exports, mut all) = (self.reader.inputs().exports_again(), Exported::default());
-        let exports: Vec<_> = exports.collect();
+    fn read_exports(&mut self) -> Result<Exported, Error> {
+        // Half is left for the rows, which are held beside the bytes of a stream.
+        let exports = self.reader.exports_ahead(self.reader.options().max_memory / 2)?;
+        if let Some(cut) = exports.iter().find(|export| export.is_cut) {
+            let message = format!(
+                "{} is too large to hold in memory while its names are looked up; save it as a file",
+                cut.input.origin.name
+            );
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        let exports = Vec::from_iter(exports.into_iter().map(|export| export.input));
+        let mut all = Exported::default();
         if exports.is_empty() {
             return Ok(all);
         }

@@ -99,7 +99,7 @@ impl<'a> PreparedQuery<'a> {
         mut hooks: Hooks<'a>,
     ) -> Result<Self, Error> {
         let mut names = PulledNames::new(&reader.list()?.archives);
-        let plan = Plan::new(request, &mut Directory::new(&names, &reader, request.redact))?;
+        let plan = Plan::new(request, &mut Directory::new(&names, &mut reader, request.redact))?;
         let mut objections = objections(&plan);
         if let Some(at) = objections.iter().position(|it| it.stage == Stage::BeforeReading) {
             return Err(objections.swap_remove(at).error);
@@ -110,6 +110,8 @@ impl<'a> PreparedQuery<'a> {
         if let Some(new_events) = &new_events {
             filter = filter.ids(new_events.ids.clone());
             reader = reader.after_cursor(new_events.seen_to);
+            // A match must not carry the cursor past the events that a mistaken value has missed.
+            objections.iter_mut().for_each(|objection| objection.stage = Stage::AfterReading);
         } else if let Some(id) = request.newest.and_then(|it| start_of_newest(&reader, &filter, it))
         {
             filter = filter.ids(vec![id..=u64::MAX]);
@@ -229,13 +231,18 @@ impl<'a> PreparedQuery<'a> {
 
 fn find_new(cursor: &Cursor, reader: &Reader<'_>, request: &Request) -> Result<NewEvents, Error> {
     let refuse = |message: &str| Error::new(ErrorKind::Cursor, message);
-    if request.newest.is_some() {
+    if request.newest.is_some() || request.until.is_some() {
         return Err(refuse(
-            "a cursor cannot be limited to the newest events, since the others would never come; leave out the limit",
+            "a cursor cannot be limited to the newest events or to those before a time, since the \
+             others would never come; leave out the limit",
         ));
     }
-    let (_, archive) = (reader.inputs().only_archive())
-        .ok_or_else(|| refuse("a cursor follows one archive; give its folder as the only input"))?;
+    let (_, archive) = reader.inputs().only_archive().ok_or_else(|| {
+        refuse(
+            "the input is not one archive, which a cursor needs; check the path, and give the \
+             archive's folder as the only input",
+        )
+    })?;
     cursor.find_new(archive).map_err(|error| refuse(&error.to_string()))
 }
 

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ffi::OsStr;
-use std::io;
+use std::fs::File;
+use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -23,6 +24,12 @@ pub struct Inputs<'a> {
     pub archives: Vec<FoundArchive>,
     pub archive_files: Vec<(Origin, EventFile)>,
     pub notices: Vec<Notice>,
+}
+
+/// An export, or the start of one, that can be read without using it up.
+pub struct ReadAhead {
+    pub input: Input<'static>,
+    pub is_cut: bool,
 }
 
 impl<'a> Inputs<'a> {
@@ -84,21 +91,47 @@ impl<'a> Inputs<'a> {
         Inputs { names, archive_files, ..Inputs::default() }
     }
 
-    /// Each export that can be read a second time, unlike a stream or a pipe.
-    pub fn exports_again(&self) -> impl Iterator<Item = Input<'static>> {
-        self.exports.iter().filter_map(|input| match &input.content {
-            // A missing file is included, so that reading it reports the right error.
-            Content::Path(path) if path.is_file() || !path.exists() => {
-                Some(Input { origin: input.origin.clone(), content: Content::Path(path.clone()) })
-            }
-            _ => None,
-        })
+    /// The exports, for a read ahead of the main one. Of a stream or a pipe, up to `most_held` bytes
+    /// are kept in memory for both reads. With `None`, those are left out.
+    pub fn exports_ahead(&mut self, most_held: Option<usize>) -> Result<Vec<ReadAhead>, Error> {
+        let mut copies = Vec::new();
+        for Input { origin, content } in &mut self.exports {
+            let (content, is_cut) = match (&*content, most_held) {
+                // A missing file is included, so that reading it reports the right error.
+                (Content::Path(path), _) if path.is_file() || !path.exists() => {
+                    (Content::Path(path.clone()), false)
+                }
+                (_, None) => continue,
+                (_, Some(most)) => {
+                    let start = hold_start(content, most)
+                        .map_err(|error| Refusal::from(error).in_file(&origin.name, 1))?;
+                    let is_cut = start.len() == most;
+                    (Content::Stream(Box::new(Cursor::new(start))), is_cut)
+                }
+            };
+            copies.push(ReadAhead { input: Input { origin: origin.clone(), content }, is_cut });
+        }
+        Ok(copies)
     }
 
     pub fn of_exports(exports: Vec<Input<'a>>) -> Self {
         let names = exports.iter().map(|input| input.origin.name.clone()).collect();
         Self { names, exports, ..Self::default() }
     }
+}
+
+/// Returns the first `most` bytes of `content`, which can still be read from its start.
+fn hold_start(content: &mut Content<'_>, most: usize) -> io::Result<Arc<[u8]>> {
+    let mut rest = match std::mem::replace(content, Content::Stream(Box::new(io::empty()))) {
+        Content::Path(pipe) => Box::new(File::open(pipe)?),
+        Content::Stream(bytes) => bytes,
+        Content::Part(unpack) => unpack(),
+    };
+    let mut start = Vec::new();
+    rest.by_ref().take(most as u64).read_to_end(&mut start)?;
+    let start = Arc::<[u8]>::from(start);
+    *content = Content::Stream(Box::new(Cursor::new(Arc::clone(&start)).chain(rest)));
+    Ok(start)
 }
 
 /// Naming every file of an archive, as `archive/*.gz` does, asks about the whole archive. So its

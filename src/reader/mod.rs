@@ -35,7 +35,7 @@ use jiff::tz::TimeZone;
 use self::archive_lines::{LineOptions, SpareBuffers};
 pub use self::batch::{Batch, Record};
 pub use self::events::{Events, Findings};
-pub(crate) use self::inputs::{FoundArchive, Inputs};
+pub(crate) use self::inputs::{FoundArchive, Inputs, ReadAhead};
 use self::join::{Callbacks, Chunk, Join, OnNotice};
 use self::needs::Needs;
 use self::selection::Selection;
@@ -378,6 +378,11 @@ impl<'a> Reader<'a> {
         self.columns.iter().for_each(|(header, field)| self.options.renames.add(header, field));
         self.options.check().map_err(|refusal| refusal.at(None))?;
         self.inputs.list().map(|()| &self.inputs)
+    }
+
+    /// See [`Inputs::exports_ahead`]. Sorted streams are left out, since they promise constant memory.
+    pub(crate) fn exports_ahead(&mut self, most_held: usize) -> Result<Vec<ReadAhead>, Error> {
+        self.inputs.exports_ahead((!self.options.is_sorted).then_some(most_held))
     }
 
     pub(crate) fn inputs(&self) -> &Inputs<'a> {

@@ -1,10 +1,11 @@
 //! The flag `--cursor-file`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use looker_events::archive::Cursor;
 use looker_events::query::Query;
 
+use crate::input::Input;
 use crate::outcome::Failure;
 
 #[derive(clap::Args)]
@@ -19,10 +20,28 @@ pub struct CursorArgs {
 pub struct OpenCursor(Option<Cursor>);
 
 impl CursorArgs {
-    pub fn open(&self) -> Result<OpenCursor, Failure> {
-        let cursor = self.cursor_file.as_ref().map(Cursor::open).transpose();
-        cursor.map(OpenCursor).map_err(|error| Failure::Message(error.to_string()))
+    /// Opening creates the file, so a path that the command also reads or writes is refused first.
+    pub fn open(&self, input: &Input, output: Option<&Path>) -> Result<OpenCursor, Failure> {
+        let Some(path) = &self.cursor_file else { return Ok(OpenCursor(None)) };
+        let mut taken = input.files.iter().map(PathBuf::as_path).chain(output).filter_map(resolved);
+        if resolved(path).is_some_and(|path| taken.any(|other| path.starts_with(other))) {
+            return Err(Failure::Message(format!(
+                "the cursor {} is the output, or is within the input; give it a file of its own, \
+                 outside the archive",
+                path.display()
+            )));
+        }
+        let cursor = Cursor::open(path).map_err(|error| Failure::Message(error.to_string()))?;
+        Ok(OpenCursor(Some(cursor)))
     }
+}
+
+/// Resolves links and `..` in a path whose last part may not exist yet.
+fn resolved(path: &Path) -> Option<PathBuf> {
+    path.canonicalize().ok().or_else(|| {
+        let path = std::path::absolute(path).ok()?;
+        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    })
 }
 
 impl OpenCursor {

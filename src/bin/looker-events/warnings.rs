@@ -1,7 +1,9 @@
 //! What the commands say about a query on standard error.
 
 use std::io::{self, IsTerminal};
+use std::path::Path;
 
+use looker_events::export::NoticeKind;
 use looker_events::jiff::tz::TimeZone;
 use looker_events::query::{Report, Warning, WarningKind};
 
@@ -64,16 +66,26 @@ pub fn print_if_empty(report: &Report, zone: &TimeZone) {
 }
 
 /// Returns whether the answer may replace `target`, an existing `file` or `folder`. An incomplete
-/// answer may not, and this says so. An input without any events is an error.
-pub fn may_replace(report: &Report, target: &str, kind: &str) -> Result<bool, Failure> {
+/// answer may not, and this says so. An input without any events is an error. So is one empty
+/// folder among several inputs, unless the target's own events were read too.
+pub fn may_replace(
+    report: &Report,
+    target: &str,
+    kind: &str,
+    was_read: bool,
+) -> Result<bool, Failure> {
     let kept = format!("{target} is left as it was, since");
+    let notices = report.warnings().iter().filter_map(Warning::notice);
+    let mut empty =
+        notices.filter(|it| it.kind() == NoticeKind::Empty).map(|it| it.location().file());
+    let empty_folder = empty.find(|name| !was_read && Path::new(name).is_dir());
     if !report.is_complete() {
         terminal::say(format_args!(
             "error: {kept} the answer is incomplete; fix the input, or write to a new {kind}"
         ));
-    } else if report.searched() == 0 {
+    } else if let Some(input) = empty_folder.or((report.searched() == 0).then_some("the input")) {
         return Err(Failure::Message(format!(
-            "{kept} there is nothing in the input; check that it is the right one, and is mounted"
+            "{kept} there is nothing in {input}; check that it is the right one, and is mounted"
         )));
     }
     Ok(report.is_complete())

@@ -41,6 +41,9 @@ fn an_incomplete_or_empty_input_replaces_no_output() {
             (code, 24)
         );
     }
+    let beside = run(&["convert", SAMPLE, text(&empty), "--user", "999", "-o", text(&out)], "");
+    assert_eq!((beside.code, lines()), (2, 24));
+    output(&["convert", text(&out), text(&empty), "-o", text(&out)], "");
     output(&["convert", SAMPLE, "--user", "999", "-o", text(&out)], "");
     assert_eq!(lines(), 0);
 

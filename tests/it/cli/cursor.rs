@@ -57,9 +57,14 @@ fn a_run_that_fails_leaves_the_cursor_where_it_was() {
     let server = StandIn::start(history(4, Timestamp::now()), 0, None).unwrap();
     pull(home.path(), &server.url(), &[], &["--no-names"]);
 
+    let cursor = home.path().join("grants.cursor").display().to_string();
     for (name, flags, words) in [
         ("log", &["-n", "1"][..], "newest"),
+        ("log", &["--until", "1h"], "before a time"),
         ("log", &[SAMPLE], "one archive"),
+        ("log", &["--where", "added_permissions=admin,sudo"], "`administer`"),
+        ("log", &[home.path().to_str().unwrap()], "within the input"),
+        ("convert", &["-o", &cursor], "is the output"),
         ("convert", &["--any", "stauts=x"], "`status`"),
         ("convert", &["-o", "/dev/null/out.jsonl"], "cannot write"),
     ] {

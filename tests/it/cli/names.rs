@@ -160,12 +160,34 @@ fn a_truncated_file_of_names_is_reported_and_repaired() {
         fs::write(&file, text).unwrap();
         let check = ask(home.path(), &["check"]);
         assert!(check.code == 1 && check.stdout.contains(fault), "{}", check.stdout);
-        assert_eq!(ids(&ask(home.path(), &["log"])), "123");
+        let log = ask(home.path(), &["log"]);
+        assert!(ids(&log) == "123" && log.stderr.contains(".names"), "{}", log.stderr);
 
         assert!(pull(home.path(), &server.url(), &[], &["--names"]).stderr.contains(fault));
         assert!(!ask(home.path(), &["check"]).stdout.contains(".names"));
         assert_eq!(ask(home.path(), &["log", "--user", "ben@example.com"]).code, 0);
     }
+}
+
+#[test]
+fn a_pipe_has_the_same_names_as_a_file() {
+    let mut csv =
+        "Event ID,Event Name,User ID,User Email,Event Attribute Name,Event Attribute Value
+1,login_failure,,,user_id_offered,ben@example.com
+2,login,12,ben@example.com,,
+"
+        .to_owned();
+    // Longer than the part that is looked at for a column of names.
+    csv.extend((3..40_000).map(|id| format!("{id},login,7,ana@example.com,msg,{:100}.\n", "")));
+    for user in ["12", "ben@example.com"] {
+        assert_eq!(ids(&run(&["log", "-", "--user", user], &csv)), "12");
+    }
+    let limited = run(&["log", "-", "--user", "12", "--max-memory", "8"], &csv);
+    assert!(
+        limited.code == 2 && limited.stderr.contains("save it as a file"),
+        "{}",
+        limited.stderr
+    );
 }
 
 #[test]

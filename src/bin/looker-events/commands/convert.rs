@@ -44,7 +44,7 @@ pub enum FileFormat {
 }
 
 pub fn run(args: &Convert) -> Result<Verdict, Failure> {
-    let mut cursor = args.cursor.open()?;
+    let mut cursor = args.cursor.open(&args.input, args.output.as_deref())?;
     let query = cursor.apply(args.filter.apply(args.input.query(args.redaction)?));
     let format = args.to.map(|target| match target {
         FileFormat::Json => Format::JsonLines,
@@ -66,7 +66,7 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
 
     let name = output.name.clone();
     if let Some(file) = output.finish()? {
-        if file.replaces_a_file() && !warnings::may_replace(&report, &name, "file")? {
+        if file.replaces_a_file() && !warnings::may_replace(&report, &name, "file", is_an_input)? {
             return Ok(Verdict::Faulty);
         }
         // The events must be on disk before the cursor moves past them.

@@ -86,7 +86,7 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     let append = |rows: io::Result<Rows>| rows.and_then(|it| writer.append(it)).map_err(failure);
     let report = query.fold(|| Ok(new_batch()), add, append)?;
     let names = report.try_names()?;
-    if writer.replaces_tables() && !warnings::may_replace(&report, &name, "folder")? {
+    if writer.replaces_tables() && !warnings::may_replace(&report, &name, "folder", false)? {
         return Ok(Verdict::Faulty);
     }
     writer.write_names(names).map_err(failure)?;

@@ -78,7 +78,7 @@ impl Printout {
 
 pub fn run(args: &Log) -> Result<Verdict, Failure> {
     let zone = args.input.zone();
-    let mut cursor = args.cursor.open()?;
+    let mut cursor = args.cursor.open(&args.input, None)?;
     let mut query = cursor.apply(args.filter.apply(args.input.query(args.redaction)?));
     if let Some(count) = args.newest {
         query = query.newest(count);
