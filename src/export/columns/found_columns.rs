@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use super::evidence::{IdEvidence, NameEvidence};
 use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, FIELDS, FieldClaim, headers};
 use super::seen_headers::SeenHeaders;
 use crate::catalogue::{CREATED, ID, NAME, USER};
@@ -22,6 +23,8 @@ pub struct FoundColumns {
     pub generic_name: Option<String>,
     /// The headers of the columns that hold no field.
     pub other_headers: BTreeSet<String>,
+    pub ids: IdEvidence,
+    pub names: NameEvidence,
     seen: SeenHeaders,
 }
 
@@ -43,6 +46,7 @@ impl FoundColumns {
             generic_name: generic_header(NAME),
             other_headers,
             seen,
+            ..Self::default()
         }
     }
 
@@ -52,6 +56,8 @@ impl FoundColumns {
         self.is_qualified |= other.is_qualified;
         self.generic_id = self.generic_id.take().or_else(|| other.generic_id.clone());
         self.generic_name = self.generic_name.take().or_else(|| other.generic_name.clone());
+        self.ids = self.ids.max(other.ids);
+        self.names = self.names.max(other.names);
         let new: Vec<_> = other.other_headers.difference(&self.other_headers).cloned().collect();
         self.other_headers.extend(new);
         if self.seen.is_empty() {
@@ -96,24 +102,35 @@ impl FoundColumns {
         self.seen.refusal(ErrorKind::MissingColumn, &cause)
     }
 
-    /// The error for a column headed `ID` in which different events have the same value.
-    pub fn id_is_another(&self) -> Refusal {
-        let header = self.generic_id.as_deref().unwrap_or_default();
-        let cause = format!(
-            "different events have the same value in `{header}`, so that is probably another ID, \
-             such as the user's"
-        );
-        doubtful(&cause, header, ID)
-    }
-
-    /// The error for a column headed `Name` whose values are not the names of events.
-    pub fn name_is_another(&self) -> Refusal {
-        let header = self.generic_name.as_deref().unwrap_or_default();
-        let cause = format!(
-            "`{header}` contains no event names, so that is probably another name, such as the \
-             user's or the attribute's"
-        );
-        doubtful(&cause, header, NAME)
+    /// Fails if the values so far show that a column headed `ID` or `Name` is not the event's.
+    pub fn check_values(&self) -> Result<(), Refusal> {
+        let (field, header, evidence) = match (self.ids, self.names) {
+            (IdEvidence::SharedByEvents, _) => (
+                ID,
+                &self.generic_id,
+                "has the same value for different events, so it is probably another ID, such as \
+                 the user's",
+            ),
+            (IdEvidence::OnePerAttribute, _) => (
+                ID,
+                &self.generic_id,
+                "has a different value for each attribute of an event, so it is probably the \
+                 attribute's ID",
+            ),
+            (_, NameEvidence::NotEvents) => (
+                NAME,
+                &self.generic_name,
+                "contains no event names, so it is probably another name, such as the user's or \
+                 the attribute's",
+            ),
+            _ => return Ok(()),
+        };
+        let cause = format!("`{}` {evidence}", header.as_deref().unwrap_or_default());
+        let field = headers(field)[0];
+        let fix =
+            Message::from(format!("add the field {field} to the export, or if this is it, pass "))
+                + Setting::Column { header: header.clone(), field: Some(field.to_owned()) };
+        Err(Refusal::new(ErrorKind::AmbiguousColumns, cause, fix))
     }
 
     /// The messages about a missing time or user. A file without event names has only attributes,
@@ -131,12 +148,4 @@ impl FoundColumns {
                 )) + Setting::Column { header: None, field: Some(field.to_owned()) }
             })
     }
-}
-
-fn doubtful(cause: &str, header: &str, field: usize) -> Refusal {
-    let field = headers(field)[0];
-    let fix =
-        Message::from(format!("add the field {field} to the export, or if this is it, pass "))
-            + Setting::Column { header: Some(header.to_owned()), field: Some(field.to_owned()) };
-    Refusal::new(ErrorKind::AmbiguousColumns, cause, fix)
 }

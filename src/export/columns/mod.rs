@@ -14,20 +14,20 @@
 //! values can only cause a refusal, so the same header is always read in the same way.
 
 mod cloud_logging;
+mod evidence;
 mod fields;
 mod found_columns;
 mod layout;
-mod name_evidence;
 mod renames;
 mod seen_headers;
 
 pub use cloud_logging::LogEntry;
+pub use evidence::{IdEvidence, IdObserver, NameEvidence};
 pub use fields::{
     ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, FIELDS, FieldClaim, LOOKER_ERROR,
     ROW_NUMBER, headers, is_no_attribute, is_stored, may_list_attributes,
 };
 pub use found_columns::FoundColumns;
 pub use layout::Layout;
-pub use name_evidence::NameEvidence;
 pub use renames::Renames;
 pub use seen_headers::SeenHeaders;

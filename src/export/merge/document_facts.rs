@@ -8,7 +8,7 @@ use super::open_wrappers::OpenWrappers;
 use super::options::Options;
 use super::times::{Times, ambiguous};
 use crate::catalogue::{ID, NAME};
-use crate::export::columns::{CONTEXT_NAME, FIELDS, FoundColumns, NameEvidence};
+use crate::export::columns::{CONTEXT_NAME, FIELDS, FoundColumns, IdEvidence};
 use crate::export::open::{Attachment, Origin};
 use crate::export::pack::{BlockFacts, Mark, PlacedRows, SkippedKeys};
 use crate::io::clock::Clock;
@@ -24,7 +24,6 @@ pub struct DocumentFacts {
     messages: Messages,
     pub found_columns: FoundColumns,
     has_stored_events: bool,
-    names: NameEvidence,
     /// Whether there is any row, not counting query history and messages.
     has_rows: bool,
     skipped_keys: SkippedKeys,
@@ -65,7 +64,6 @@ impl DocumentFacts {
             messages: Messages::default(),
             found_columns: FoundColumns::default(),
             has_stored_events: false,
-            names: NameEvidence::default(),
             has_rows: false,
             skipped_keys: SkippedKeys::default(),
             titles: 0,
@@ -84,7 +82,7 @@ impl DocumentFacts {
 
     /// Whether the rows so far can become events, without waiting for what later rows show.
     pub fn is_settled(&self) -> bool {
-        self.times.is_settled() && self.names != NameEvidence::NotEvents
+        self.times.is_settled() && self.found_columns.check_values().is_ok()
     }
 
     /// The document's columns, unless it has neither a header nor rows.
@@ -107,10 +105,10 @@ impl DocumentFacts {
         {
             return Err(self.found_columns.no_id().at(Some(rows.row_location(row))));
         }
-        if facts.ids_repeat {
-            return Err(self.found_columns.id_is_another().in_file(&self.origin.name, 1));
+        // No later row can undo this evidence, so the rest need not be read.
+        if self.found_columns.ids == IdEvidence::SharedByEvents {
+            self.found_columns.check_values().map_err(|it| it.in_file(&self.origin.name, 1))?;
         }
-        self.names = self.names.max(facts.names);
         self.has_rows |= facts.has_stored_events;
         self.skipped_keys.append(&facts.skipped_keys);
         self.titles += facts.titles;
@@ -181,9 +179,7 @@ impl DocumentFacts {
         if self.found_columns.has(ID) {
             self.found_columns.check().map_err(|refusal| refusal.in_file(file, 1))?;
         }
-        if self.names == NameEvidence::NotEvents {
-            return Err(self.found_columns.name_is_another().in_file(file, 1));
-        }
+        self.found_columns.check_values().map_err(|refusal| refusal.in_file(file, 1))?;
         self.times.check_settled(file)?;
         let Clock { query_zone, zone, .. } = &self.times.clock;
         if self.wrappers.is_partly_zoned() && query_zone.as_ref() != Some(zone) {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::export::columns::{FoundColumns, NameEvidence};
+use crate::export::columns::FoundColumns;
 use crate::export::locate::json::Bracket;
 use crate::export::open::Attachment;
 use crate::io::Refusal;
@@ -25,9 +25,6 @@ pub struct BlockFacts {
     pub has_stored_events: bool,
     /// The first row that has no column for the ID.
     pub row_without_id_column: Option<u32>,
-    /// Whether different events have the same value in a column with the generic header `ID`.
-    pub ids_repeat: bool,
-    pub names: NameEvidence,
 
     /// Whether the rows are in a JSON array, so that their locations need a row number.
     pub has_row_numbers: bool,

@@ -2,17 +2,14 @@
 //! or a total.
 
 use std::borrow::Cow;
-use std::hash::{BuildHasher, Hash};
-
-use foldhash::HashMap;
 
 use super::attribute_list;
 use super::block_facts::{BlockFacts, unreadable_row};
 use super::packed::Packer;
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::columns::{
-    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, LOOKER_ERROR, Layout, headers,
-    is_no_attribute,
+    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, IdObserver, LOOKER_ERROR, Layout,
+    headers, is_no_attribute,
 };
 use crate::io::builder::{CommonCells, EntryKind};
 use crate::io::{Refusal, limits};
@@ -23,8 +20,7 @@ use crate::schema::validate::ROUNDED;
 pub struct BlockRows {
     pub packer: Packer,
     pub facts: BlockFacts,
-    /// For a column with the generic header `ID`: what was first seen with each ID, as hashes.
-    first_seen: HashMap<u64, u64>,
+    ids: IdObserver,
 }
 
 impl BlockRows {
@@ -32,7 +28,7 @@ impl BlockRows {
         Self {
             packer: Packer::with_capacity(block_bytes / 2),
             facts: BlockFacts::default(),
-            first_seen: HashMap::default(),
+            ids: IdObserver::default(),
         }
     }
 
@@ -55,6 +51,9 @@ impl BlockRows {
             return Err(Refusal::query_failed(message));
         }
         let listed = cell_in(layout.attribute_list).and_then(|cell| attribute_list::parse(cell));
+        let name = layout.cell(ATTRIBUTE_NAME, cells);
+        let value = layout.cell(ATTRIBUTE_VALUE, cells);
+        let found = &layout.found_columns;
         let continues_run =
             layout.has(ID) && unchanged >= layout.common_width && self.packer.has_open_run();
         if continues_run {
@@ -66,15 +65,20 @@ impl BlockRows {
             self.packer.row(line);
             self.packer.common(id, &common, layout.has(ATTRIBUTE_NAME) || listed.is_some());
             self.facts.note_time(common[CREATED], line);
-            self.check_generic_columns(layout, id, &common);
+            if found.generic_id.is_some() {
+                self.ids.observe_event(id, &common, name);
+            }
+            if found.generic_name.is_some() {
+                self.facts.found_columns.names.observe(common[NAME]);
+            }
         }
         self.facts.count_row();
 
-        let name = layout.cell(ATTRIBUTE_NAME, cells);
-        let value = layout.cell(ATTRIBUTE_VALUE, cells);
-        // `ID` beside `Event Name` is doubtful enough for two values of one attribute to settle it.
-        if layout.found_columns.generic_id.is_some() && layout.found_columns.is_qualified {
-            self.expect_one((layout.cell(ID, cells), name), value);
+        if found.generic_id.is_some() {
+            // `ID` beside `Event Name` is doubtful enough for two values of one attribute to settle it.
+            let value = found.is_qualified.then_some(value);
+            self.ids.observe_attribute(layout.cell(ID, cells), name, value);
+            self.facts.found_columns.ids = self.ids.evidence;
         }
         if layout.has_stored_value(cells) {
             self.packer.entry(EntryKind::Stored, name, value);
@@ -122,23 +126,6 @@ impl BlockRows {
         if !is_no_attribute(name, value) {
             self.packer.entry(EntryKind::Attribute, name, value);
         }
-    }
-
-    /// Collects evidence that a column with the header `ID` or `Name` does not describe the event.
-    fn check_generic_columns(&mut self, layout: &Layout, id: u64, common: &CommonCells<'_>) {
-        if layout.found_columns.generic_id.is_some() && !common[NAME].is_empty() {
-            self.expect_one(id, (common[NAME], common[CREATED]));
-        }
-        if layout.found_columns.generic_name.is_some() {
-            self.facts.names.observe(common[NAME]);
-        }
-    }
-
-    /// Records that IDs repeat if `key` was seen before with another `value`.
-    fn expect_one(&mut self, key: impl Hash, value: impl Hash) {
-        let hasher = self.first_seen.hasher();
-        let (key, value) = (hasher.hash_one(key), hasher.hash_one(value));
-        self.facts.ids_repeat |= *self.first_seen.entry(key).or_insert(value) != value;
     }
 
     /// Reports a row that [`add_row`](Self::add_row) did not accept. A blank row or a row of totals

@@ -89,6 +89,41 @@ fn a_generic_header_that_is_not_about_events_is_refused_until_it_is_named() {
 }
 
 #[test]
+fn an_id_for_each_attribute_is_refused_until_it_is_named() {
+    let csv = |rows: &[(u64, &str, &str)]| {
+        let row =
+            |(id, time, name): &(u64, &str, &str)| format!("{id},add_group_user,{time},{name},3\n");
+        format!(
+            "ID,Name,Created Time,Attribute Name,Value\n{}",
+            String::from_iter(rows.iter().map(row))
+        )
+    };
+    let (nine, ten) = ("2026-03-14 09:00:07", "2026-03-14 10:00:07");
+    for rows in [
+        &[(900, nine, "group_id"), (901, nine, "user_id")][..],
+        &[(900, nine, "group_id"), (903, ten, "group_id"), (905, nine, "user_id")],
+        &[(901, "", "user_id"), (900, "", "group_id")],
+    ] {
+        let (csv, words) = (csv(rows), ["attribute's ID", r#"`Reader::column("ID", "event.id")`"#]);
+        for is_sorted in [false, true] {
+            assert_refused(reader(&csv).sorted(is_sorted), ErrorKind::AmbiguousColumns, &words);
+        }
+        assert_eq!(collect(reader(&csv).column("ID", "event.id")).unwrap().len(), rows.len());
+    }
+    for rows in [
+        // Two events in one second, sorted by attribute.
+        &[(1, nine, "group_id"), (2, nine, "group_id"), (1, nine, "user_id"), (2, nine, "user_id")]
+            [..],
+        // Filtered to one attribute, and to one value.
+        &[(1, nine, "user_id"), (2, nine, "user_id")],
+        &[(1, nine, "group_id"), (2, ten, "user_id")],
+        &[(1, "", "group_id"), (7, "", "user_id")],
+    ] {
+        assert_eq!(events(&csv(rows)).len(), 2, "{rows:?}");
+    }
+}
+
+#[test]
 fn a_bare_user_id_is_the_actor_only_among_bare_headers() {
     for start in ["event.id,event.name", "Event ID,Event Name"] {
         let csv = format!("{start},user_id\n1,add_group_user,120\n");
