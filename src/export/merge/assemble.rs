@@ -14,6 +14,7 @@ use crate::io::builder::{EntryKind, EventBuilder, Identity, group_into_events, m
 use crate::io::bytes::same;
 use crate::io::{Error, limits};
 use crate::schema::advice::{Message, Setting};
+use crate::schema::text::time::ParsedTime;
 use crate::schema::validate::Validator;
 use crate::{Code, Event, Finding, Location, Payload};
 
@@ -61,9 +62,8 @@ impl<'s> Assembled<'s> {
             let refusal = limits::exceeded(&what, limits::EVENTS_PER_ID);
             return Some(Err(refusal.at(Some(store.location(first)))));
         }
-        if let Some(error) =
-            groups.iter().skip(1).find_map(|(_, runs)| zone_error(store, &groups[0].1, runs))
-        {
+        let mut others = groups.iter().skip(1).filter(|_| !are_stored_together(store, runs));
+        if let Some(error) = others.find_map(|(_, runs)| zone_error(store, &groups[0].1, runs)) {
             return Some(Err(error));
         }
         let first_named = groups.iter().find(|(name, _)| !name.is_empty()).map(|(_, runs)| runs[0]);
@@ -216,6 +216,18 @@ fn nameless_rows(store: &RowStore, runs: &[RunRef], named: Option<RunRef>) -> Er
     })
 }
 
+/// Whether `runs` are consecutive lines with times in UTC, which is how events that share an ID are
+/// stored. A stored file must always open, so its events are never taken for copies of each other.
+fn are_stored_together(store: &RowStore, runs: &[RunRef]) -> bool {
+    let is_next_line = |pair: &[RunRef]| {
+        let (one, next) = (store.location(pair[0]), store.location(pair[1]));
+        one.file == next.file && one.line.map(|line| line + 1) == next.line
+    };
+    let is_local = |time: &str| ParsedTime::parse(time).is_some() && !time.ends_with('Z');
+    runs.windows(2).all(is_next_line)
+        && !runs.iter().any(|run| is_local(store.run(*run).common[CREATED]))
+}
+
 /// The error for two groups of runs with the same ID, if they are one event in two time zones.
 fn zone_error(store: &RowStore, one: &[RunRef], other: &[RunRef]) -> Option<Error> {
     const QUARTER_HOUR: u64 = 15;
@@ -229,24 +241,22 @@ fn zone_error(store: &RowStore, one: &[RunRef], other: &[RunRef]) -> Option<Erro
     let minutes = minute_of(one_time).abs_diff(minute_of(other_time));
     let [one_second, other_second] =
         [one_time, other_time].map(|time| time.as_second().rem_euclid(60));
-    // Times without seconds are weak evidence, which is not enough within one file.
-    let seconds_agree = match one_second.min(other_second) {
-        0 => store.rows(one).file != store.rows(other).file,
-        _ => one_second == other_second,
-    };
+    // A spreadsheet may have cut the seconds from either time.
+    let seconds_agree = one_second == other_second || one_second.min(other_second) == 0;
     let is_offset =
         minutes.is_multiple_of(QUARTER_HOUR) && (1..=LARGEST_DIFFERENCE).contains(&minutes);
     (is_offset && seconds_agree && (names[0] == names[1] || names.contains(&""))).then(|| {
         let cause = format!(
-            "event {} is also at {}, exactly {}:{:02} hours apart, so one export is in \
-             another time zone",
+            "event {} is also at {}, exactly {}:{:02} hours apart, so these are two \
+             exports in different time zones",
             one.id,
             store.location(one),
             minutes / 60,
             minutes % 60
         );
-        let fix = Message::advising("convert each alone with its own ", Setting::Timezone(None))
-            + ", then merge";
+        let fix =
+            Message::advising("convert each export alone with its own ", Setting::Timezone(None))
+                + ", then merge";
         ambiguous(&cause, fix).at(Some(store.location(other)))
     })
 }

@@ -76,7 +76,7 @@ fn the_earlier_file_wins_a_conflict_and_the_later_is_located() {
 fn rows_that_share_only_an_id_stay_apart() {
     let csv = format!(
         "{HEADER}1,delete_role,2026-03-14 09:00,role_id,3\n1,delete_user,2026-03-14 09:00,user_id,4\n\
-         1,delete_role,2026-03-14 10:00,role_id,5\n1,delete_role,14.03.2026 09:00:00,role_id,3\n"
+         1,delete_role,2026-03-14 10:01,role_id,5\n1,delete_role,14.03.2026 09:00:00,role_id,3\n"
     );
     let attributes: Vec<String> =
         events(&csv).iter().map(|event| json(event)["attributes"].to_string()).collect();

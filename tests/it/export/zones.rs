@@ -92,12 +92,26 @@ fn one_event_in_two_zones_is_refused() {
     ] {
         let words = ["b:2", "a:2", apart, "`Reader::timezone`"];
         assert_refused(two_files(original, copy), ErrorKind::AmbiguousTime, &words);
+        for between in [HEADER, ""] {
+            let joined = format!("{HEADER}{original}\n{between}{copy}\n");
+            assert_refused(reader(&joined), ErrorKind::AmbiguousTime, &["in:2", apart]);
+        }
     }
-    let joined = format!("{HEADER}{original}\n{HEADER}1,login,2026-03-14 10:00:07,,\n");
-    assert_refused(reader(&joined), ErrorKind::AmbiguousTime, &["1:00 hours"]);
     for other in ["1,login,2026-03-14 02:00:08,,", "1,logout,2026-03-14 02:00:07,,"] {
         assert_eq!(collect(two_files(original, other)).unwrap().len(), 2);
     }
+}
+
+#[test]
+fn a_stored_file_opens_whole_unless_another_was_appended_in_a_different_zone() {
+    let line = |id, hour| {
+        format!(
+            r#"{{"id":{id},"name":"login","created":"2026-03-14T{hour}:00:07Z","attributes":{{}}}}"#
+        )
+    };
+    assert_eq!(events(&[line(1, 10), line(1, 11), line(2, 10)].join("\n")).len(), 3);
+    let appended = [line(1, 10), line(2, 10), line(1, 11), line(2, 11)].join("\n");
+    assert_refused(reader(&appended), ErrorKind::AmbiguousTime, &["in:3", "1:00 hours"]);
 }
 
 #[test]
