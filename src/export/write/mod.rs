@@ -11,6 +11,8 @@ use crate::schema::stored::line;
 
 /// The buffer is written out once it reaches this size.
 const BUFFER_BYTES: usize = 32 * 1024;
+/// Room for a typical event, so that a writer of only one allocates once.
+const EVENT_BYTES: usize = 1024;
 
 /// The output format of a [`Writer`]. Reading either format back gives the same events.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -72,7 +74,7 @@ impl<W: Write> Writer<W> {
 
     /// Creates a writer that appends to an existing file, and so writes no header.
     pub fn appending(out: W, format: Format) -> Self {
-        Self { out: Some(out), format, buffer: Vec::new() }
+        Self { out: Some(out), format, buffer: Vec::with_capacity(EVENT_BYTES) }
     }
 
     /// Writes one event.
