@@ -7,6 +7,7 @@ use looker_events::query::Query;
 
 use crate::input::Input;
 use crate::outcome::Failure;
+use crate::paths;
 
 #[derive(clap::Args)]
 pub struct CursorArgs {
@@ -23,8 +24,8 @@ impl CursorArgs {
     /// Opening creates the file, so a path that the command also reads or writes is refused first.
     pub fn open(&self, input: &Input, output: Option<&Path>) -> Result<OpenCursor, Failure> {
         let Some(path) = &self.cursor_file else { return Ok(OpenCursor(None)) };
-        let mut taken = input.files.iter().map(PathBuf::as_path).chain(output).filter_map(resolved);
-        if resolved(path).is_some_and(|path| taken.any(|other| path.starts_with(other))) {
+        let mut taken = input.files.iter().map(PathBuf::as_path).chain(output);
+        if taken.any(|other| paths::contains(other, path)) {
             return Err(Failure::Message(format!(
                 "the cursor {} is the output, or is within the input; give it a file of its own, \
                  outside the archive",
@@ -34,14 +35,6 @@ impl CursorArgs {
         let cursor = Cursor::open(path).map_err(|error| Failure::Message(error.to_string()))?;
         Ok(OpenCursor(Some(cursor)))
     }
-}
-
-/// Resolves links and `..` in a path whose last part may not exist yet.
-fn resolved(path: &Path) -> Option<PathBuf> {
-    path.canonicalize().ok().or_else(|| {
-        let path = std::path::absolute(path).ok()?;
-        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
-    })
 }
 
 impl OpenCursor {

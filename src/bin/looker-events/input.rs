@@ -12,6 +12,7 @@ use looker_events::query::Query;
 
 use crate::filter::Redaction;
 use crate::outcome::Failure;
+use crate::paths::{self, is_standard_stream};
 use crate::progress::Progress;
 use crate::{terminal, warnings};
 
@@ -78,16 +79,6 @@ fn column(pair: &str) -> Result<(String, String), &'static str> {
     Ok((header.to_owned(), field.to_owned()))
 }
 
-pub fn is_standard_stream(path: &Path) -> bool {
-    path == Path::new("-")
-}
-
-/// Returns whether `target` exists, and is `path` or inside it.
-pub fn contains_path(path: &Path, target: &Path) -> bool {
-    path.canonicalize()
-        .is_ok_and(|path| target.canonicalize().is_ok_and(|target| target.starts_with(path)))
-}
-
 impl Input {
     pub fn zone(&self) -> TimeZone {
         self.timezone.clone().unwrap_or(TimeZone::UTC)
@@ -120,7 +111,7 @@ impl Input {
     pub fn may_include(&self, target: &Path) -> bool {
         self.files.iter().any(|path| {
             let is_pipe = is_standard_stream(path) || !(path.is_file() || path.is_dir());
-            (is_pipe && target.exists()) || contains_path(path, target)
+            target.exists() && (is_pipe || paths::contains(path, target))
         })
     }
 

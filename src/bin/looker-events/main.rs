@@ -8,6 +8,7 @@ mod flags;
 mod input;
 mod outcome;
 mod output;
+mod paths;
 mod progress;
 mod signals;
 mod terminal;

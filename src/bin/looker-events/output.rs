@@ -1,19 +1,15 @@
 //! The destination of `convert`: standard output, or a file whose extension gives its format.
 
 use std::io::{self, Write};
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use looker_events::archive::Archive;
 use looker_events::export::{Format, GZIP_LEVEL, OutputFile, Writer};
 
-use crate::input::is_standard_stream;
 use crate::outcome::Failure;
+use crate::paths::{check_is_outside_archives, is_standard_stream};
 use crate::{signals, terminal};
-
-/// The same limit as Linux has.
-const MAX_LINKS: u32 = 40;
 
 pub struct Output {
     pub name: String,
@@ -100,44 +96,6 @@ impl Output {
             }
         }
     }
-}
-
-/// Refuses an output at or below an archive's folder. It could replace one of the archive's files, or
-/// be read as one, and a pull would merge it into the real events.
-pub fn check_is_outside_archives(path: &Path) -> Result<(), Failure> {
-    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    // A link inside an archive belongs to it, wherever the link leads.
-    let link = path.parent().filter(|_| path.is_symlink());
-    for place in [Some(&*path), link].into_iter().flatten() {
-        let mut links_left = MAX_LINKS;
-        let place = resolved(place, &mut links_left);
-        if let Some(archive) = place.ancestors().find(|folder| Archive::is_at(folder)) {
-            return Err(Failure::Message(format!(
-                "cannot write into the archive {}, which only `pull` may change; name a \
-                 path outside it",
-                archive.display()
-            )));
-        }
-    }
-    Ok(())
-}
-
-/// Resolves the links and `..` in an absolute path, even if its end does not exist yet.
-fn resolved(path: &Path, links_left: &mut u32) -> PathBuf {
-    let mut real = PathBuf::new();
-    for component in path.components() {
-        if component == Component::ParentDir {
-            real.pop();
-            continue;
-        }
-        real.push(component);
-        if let Some(target) = real.read_link().ok().filter(|_| *links_left > 0) {
-            *links_left -= 1;
-            real.pop();
-            real = resolved(&real.join(target), links_left);
-        }
-    }
-    real
 }
 
 /// Returns the format for an extension, or advice if it is a format that `convert` cannot write.

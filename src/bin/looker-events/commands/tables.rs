@@ -7,10 +7,10 @@ use looker_events::query::Match;
 use looker_events::tables::{Format, Rows, Table, Writer, Written};
 
 use crate::filter::{FilterArgs, Redaction};
-use crate::input::{Input, contains_path, is_standard_stream};
+use crate::input::Input;
 use crate::outcome::{Failure, Verdict};
 use crate::terminal::{self, count};
-use crate::{output, signals, warnings};
+use crate::{paths, signals, warnings};
 
 /// More threads would build rows faster than they can be encoded, which only uses memory.
 const MAX_THREADS: usize = 8;
@@ -53,23 +53,22 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     };
     let name = args.output.display().to_string();
     let failure = |error: io::Error| Failure::writing(&name, &error);
-    if is_standard_stream(&args.output) {
+    if paths::is_standard_stream(&args.output) {
         return Err(Failure::Message(
             "tables are several files; name a folder after -o".to_owned(),
         ));
     }
-    output::check_is_outside_archives(&args.output)?;
+    paths::check_is_outside_archives(&args.output)?;
+    if input.files.iter().any(|path| path.is_dir() && paths::contains(path, &args.output)) {
+        let cause = "is within a folder that is read, where the tables would be taken for exports";
+        return Err(Failure::Message(format!("{name} {cause}; name a folder outside it")));
+    }
     signals::clean_up_when_interrupted();
     let mut writer = Writer::create(&args.output, format)
         .map_err(failure)?
         .threads(input.thread_count())
         .show_secrets(args.show_secrets)
         .only_mentioned_names(!args.filter.is_empty());
-    // This check resolves links and `..`, so it has to wait until the folder exists.
-    if input.files.iter().any(|path| path.is_dir() && contains_path(path, &args.output)) {
-        let cause = "is within a folder that is read, where the tables would be taken for exports";
-        return Err(Failure::Message(format!("{name} {cause}; name a folder outside it")));
-    }
 
     if args.all_tables {
         Table::all().try_for_each(|table| writer.include(table)).map_err(failure)?;
