@@ -54,23 +54,22 @@ impl Ord for Key {
             Self::Text(_) => 2,
             Self::Missing => 3,
         };
-        // Two different numbers can round to the same `f64`. `exactly` breaks such ties.
         let nearest = |key: &Self| match key {
             Self::Whole(number) => *number as f64,
             Self::Fraction(text) => text.parse().unwrap_or(f64::NAN),
             _ => 0.0,
         };
-        let exactly = || match (self, other) {
+        let by_value = || nearest(self).total_cmp(&nearest(other));
+        // Two different numbers can round to the same `f64`, so such ties are broken.
+        match (self, other) {
             (Self::Bool(one), Self::Bool(other)) => one.cmp(other),
             (Self::Whole(one), Self::Whole(other)) => one.cmp(other),
-            (Self::Whole(_), Self::Fraction(_)) => Ordering::Less,
-            (Self::Fraction(_), Self::Whole(_)) => Ordering::Greater,
-            (Self::Fraction(one), Self::Fraction(other)) => one.cmp(other),
             (Self::Text(one), Self::Text(other)) => one.cmp(other),
-            _ => Ordering::Equal,
-        };
-        let by_value = || nearest(self).total_cmp(&nearest(other));
-        rank(self).cmp(&rank(other)).then_with(by_value).then_with(exactly)
+            (Self::Fraction(one), Self::Fraction(other)) => by_value().then(one.cmp(other)),
+            (Self::Whole(_), Self::Fraction(_)) => by_value().then(Ordering::Less),
+            (Self::Fraction(_), Self::Whole(_)) => by_value().then(Ordering::Greater),
+            _ => rank(self).cmp(&rank(other)),
+        }
     }
 }
 

@@ -56,6 +56,11 @@ pub fn print_outcome(line: &str) -> Result<(), Failure> {
     }
 }
 
+/// Returns `value` as one line of JSON that cannot control a terminal.
+pub fn as_json(value: &impl Serialize) -> String {
+    printable(serde_json::to_string(value).unwrap_or_default())
+}
+
 pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
     let json =
         serde_json::to_string_pretty(value).map_err(|error| Failure::Message(error.to_string()))?;

@@ -117,6 +117,7 @@ fn describe(report: &Report) -> String {
         .collect()
 }
 
+#[derive(Default)]
 struct FindingTotals {
     format: TextOrJson,
     errors: u64,
@@ -138,15 +139,7 @@ struct Group {
 
 impl FindingTotals {
     fn new(format: TextOrJson) -> Self {
-        Self {
-            format,
-            errors: 0,
-            warnings: 0,
-            gaps: 0,
-            json_lines: String::new(),
-            groups: BTreeMap::new(),
-            named_groups: 0,
-        }
+        Self { format, ..Self::default() }
     }
 
     fn add(&mut self, finding: Finding) {
@@ -154,7 +147,7 @@ impl FindingTotals {
         *if finding.level() == Level::Warning { &mut self.warnings } else { &mut self.errors } += 1;
         match self.format {
             TextOrJson::Json => {
-                self.json_lines += &printable(serde_json::to_string(&finding).unwrap_or_default());
+                self.json_lines += &terminal::as_json(&finding);
                 self.json_lines.push('\n');
             }
             TextOrJson::Text => {

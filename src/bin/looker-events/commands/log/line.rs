@@ -2,16 +2,17 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::io;
 use std::sync::LazyLock;
 
-use looker_events::export::csv_cell;
+use looker_events::export::{Format, Writer, csv_cell};
 use looker_events::jiff::Timestamp;
 use looker_events::jiff::tz::TimeZone;
 use looker_events::query::Grouping;
 use looker_events::types::UserId;
 use looker_events::{Event, Names, Sentence, printable};
 
-use crate::times;
+use crate::{terminal, times};
 
 /// As wide as a time, so that the columns stay aligned.
 const NO_TIME: &str = "????-??-?? ??:??:??";
@@ -112,50 +113,57 @@ impl Line {
         text.push('\n');
     }
 
-    /// Appends the start of a line of JSON, which [`with_events`] completes.
-    pub fn push_json(&self, text: &mut String, zone: &TimeZone, actor: &Actor) {
+    /// Appends a line of JSON that ends with `event`, whose secrets must be masked.
+    pub fn push_json(
+        &self,
+        json: &mut Vec<u8>,
+        zone: &TimeZone,
+        actor: &Actor,
+        event: &Event,
+    ) -> io::Result<()> {
         let time = self.created.map(|created| times::exact(created, zone));
-        push_member(text, '{', "time", time.as_deref());
-        let _ = write!(text, r#","id":{}"#, self.id);
-        let Self { name, who, sentence, .. } = self;
-        let texts = [&**name, who, sentence.words(), sentence.details()];
-        for (key, value) in ["name", "who", "sentence", "details"].into_iter().zip(texts) {
-            push_member(text, ',', key, Some(value));
-        }
-        let _ = match actor.id {
-            Some(id) => write!(text, r#","actor_id":{id}"#),
-            None => text.write_str(r#","actor_id":null"#),
-        };
+        push_text(with_key(json, b'{', "time"), time.as_deref());
+        serde_json::to_writer(with_key(json, b',', "id"), &self.id)?;
+        push_text(with_key(json, b',', "name"), Some(&self.name));
+        push_text(with_key(json, b',', "who"), Some(&self.who));
+        push_text(with_key(json, b',', "sentence"), Some(self.sentence.words()));
+        push_text(with_key(json, b',', "details"), Some(self.sentence.details()));
+        serde_json::to_writer(with_key(json, b',', "actor_id"), &actor.id.map(UserId::get))?;
         for (column, name) in actor.columns() {
-            push_member(text, ',', column, name);
+            push_text(with_key(json, b',', column), name);
         }
-        text.push('\n');
+        let mut writer = Writer::appending(with_key(json, b',', "event"), Format::JsonLines);
+        writer.write(event)?;
+        writer.finish()?;
+        // The stored event ends with the line's newline.
+        json.insert(json.len() - 1, b'}');
+        Ok(())
     }
 }
 
-/// Completes each line of `starts` with the same line of `stored`, under the key `event`.
-pub fn with_events(starts: &str, stored: &str) -> String {
-    const KEY: &str = r#","event":"#;
-    let mut text = String::with_capacity(starts.len() + stored.len() * 9 / 8);
-    for (start, event) in starts.split_terminator('\n').zip(stored.split_terminator('\n')) {
-        text.extend([start, KEY, event, "}\n"]);
-    }
-    text
+/// Appends `before`, then the key of a member of a JSON object. `key` must need no escapes.
+#[inline(always)]
+fn with_key<'j>(json: &'j mut Vec<u8>, before: u8, key: &str) -> &'j mut Vec<u8> {
+    json.extend_from_slice(&[before, b'"']);
+    json.extend_from_slice(key.as_bytes());
+    json.extend_from_slice(b"\":");
+    json
 }
 
-/// Appends `before`, then a member of a JSON object. `key` must need no escapes.
-fn push_member(text: &mut String, before: char, key: &str, value: Option<&str>) {
-    text.push(before);
-    text.extend(["\"", key, "\":"]);
+fn push_text(json: &mut Vec<u8>, text: Option<&str>) {
     // Unlike `all`, `fold` has no early exit, so the compiler can vectorize it.
-    let is_plain = |value: &str| {
-        value.bytes().fold(true, |all, byte| {
+    let is_plain = |text: &str| {
+        text.bytes().fold(true, |all, byte| {
             all & matches!(byte, b' '..=b'~') & !matches!(byte, b'"' | b'\\')
         })
     };
-    match value {
-        Some(value) if is_plain(value) => text.extend(["\"", value, "\""]),
-        None => text.push_str("null"),
-        Some(value) => text.push_str(&printable(serde_json::to_string(value).unwrap_or_default())),
+    match text {
+        Some(text) if is_plain(text) => {
+            json.push(b'"');
+            json.extend_from_slice(text.as_bytes());
+            json.push(b'"');
+        }
+        Some(text) => json.extend_from_slice(terminal::as_json(&text).as_bytes()),
+        None => json.extend_from_slice(b"null"),
     }
 }

@@ -5,8 +5,6 @@ mod screen;
 
 use std::io::{self, IsTerminal};
 
-use looker_events::Event;
-use looker_events::export::{Format, Writer};
 use looker_events::query::Match;
 
 use crate::cursor::CursorArgs;
@@ -51,28 +49,13 @@ struct Printout {
     text: String,
     /// Used instead of `text` on a terminal, where the columns are aligned across batches.
     lines: Vec<Line>,
-    /// For JSON, the stored event of each line of `text`.
-    events: io::Result<Writer<Vec<u8>>>,
+    json: io::Result<Vec<u8>>,
 }
 
 impl Printout {
     fn new() -> Self {
-        let events = Ok(Writer::appending(Vec::with_capacity(BATCH_BYTES), Format::JsonLines));
-        Self { text: String::with_capacity(BATCH_BYTES), lines: Vec::new(), events }
-    }
-
-    fn add_event(&mut self, mut event: Event) {
-        event.mask_secrets();
-        if let Ok(writer) = &mut self.events
-            && let Err(error) = writer.write(&event)
-        {
-            self.events = Err(error);
-        }
-    }
-
-    fn into_json(self) -> io::Result<String> {
-        let stored = String::from_utf8(self.events?.finish()?).map_err(io::Error::other)?;
-        Ok(line::with_events(&self.text, &stored))
+        let json = Ok(Vec::with_capacity(BATCH_BYTES));
+        Self { text: String::with_capacity(BATCH_BYTES), lines: Vec::new(), json }
     }
 }
 
@@ -87,15 +70,20 @@ pub fn run(args: &Log) -> Result<Verdict, Failure> {
     let is_aligned = args.format == LogFormat::Text && io::stdout().is_terminal();
     let add = |printout: &mut Printout, found: Match<'_>| {
         let names = found.names();
-        let event = found.into_event();
+        let mut event = found.into_event();
         let line = Line::new(&event, names);
         match args.format {
             LogFormat::Text if is_aligned => printout.lines.push(line),
             LogFormat::Text => line.push_plain(&mut printout.text, &zone),
             LogFormat::Csv => line.push_csv(&mut printout.text, &zone, &Actor::new(&event, names)),
             LogFormat::Json => {
-                line.push_json(&mut printout.text, &zone, &Actor::new(&event, names));
-                printout.add_event(event);
+                let actor = Actor::new(&event, names);
+                event.mask_secrets();
+                if let Ok(json) = &mut printout.json
+                    && let Err(error) = line.push_json(json, &zone, &actor, &event)
+                {
+                    printout.json = Err(error);
+                }
             }
         }
     };
@@ -104,12 +92,8 @@ pub fn run(args: &Log) -> Result<Verdict, Failure> {
     let mut screen = Screen::new();
     let report = query.fold(Printout::new, add, |printout| {
         terminal::print_safe(&std::mem::take(&mut header))?;
-        terminal::print_safe(&match args.format {
-            LogFormat::Json => {
-                printout.into_json().map_err(|it| Failure::writing(terminal::STDOUT, &it))?
-            }
-            _ => printout.text + &screen.lay_out(&printout.lines, &zone),
-        })
+        terminal::print_safe(&(printout.text + &screen.lay_out(&printout.lines, &zone)))?;
+        terminal::print_data(&printout.json.map_err(|it| Failure::writing(terminal::STDOUT, &it))?)
     })?;
     terminal::print_safe(&header)?;
     cursor.commit()?;

@@ -1,14 +1,16 @@
 //! The counts, in each format.
 
+use std::collections::BTreeMap;
+
 use looker_events::catalogue::NamedType;
 use looker_events::export::csv_cell;
 use looker_events::jiff::Timestamp;
 use looker_events::jiff::tz::TimeZone;
 use looker_events::query::{Counts, Group, Key};
-use serde_json::{Map, Value, json};
 
 use crate::outcome::Failure;
-use crate::{terminal, times};
+use crate::terminal::{self, as_json};
+use crate::times;
 
 const MAX_BAR_LENGTH: u64 = 30;
 pub const COUNT: &str = "count";
@@ -33,17 +35,24 @@ pub struct CountTable<'t> {
 impl CountTable<'_> {
     pub fn print_json(&self) -> Result<(), Failure> {
         let headings = self.headings();
+        // Each member's position among the cells, in the order of their keys.
+        let positions: BTreeMap<&String, usize> = headings.iter().zip(0..).collect();
+        let starts = positions.iter().map(|(key, at)| (format!("\n    {}: ", as_json(key)), *at));
+        let starts: Vec<(String, usize)> = starts.collect();
         let object = |(position, group): (usize, &Group)| {
-            let values = self.cells(group).into_iter().map(|key| json!(key));
-            let object: Map<String, Value> = headings.iter().cloned().zip(values).collect();
-            let start = if position == 0 { "\n  " } else { ",\n  " };
-            start.to_owned() + &format!("{:#}", Value::Object(object)).replace('\n', "\n  ")
+            let cells = self.cells(group);
+            let mut text = if position == 0 { "\n  {" } else { ",\n  {" }.to_owned();
+            for (start, at) in &starts {
+                text.extend([start, &*as_json(&cells[*at]), ","]);
+            }
+            text.pop();
+            text + "\n  }"
         };
         let objects = self.counts.groups.iter().enumerate().map(object);
         let end = if self.counts.groups.is_empty() { "]\n" } else { "\n]\n" };
         in_parts(
             ["[".to_owned()].into_iter().chain(objects).chain([end.to_owned()]),
-            terminal::print,
+            terminal::print_safe,
         )
     }
 
@@ -154,7 +163,7 @@ fn label(key: &Key) -> String {
         text.split(' ').any(|word| word.is_empty() || word.contains(char::is_whitespace));
     let first_word = text.split(' ').next().unwrap_or_default().to_lowercase();
     if has_unusual_spaces || [TOTAL, NONE].contains(&first_word.as_str()) || text.starts_with('"') {
-        json!(text).to_string()
+        as_json(text)
     } else {
         text.to_string()
     }
