@@ -58,6 +58,15 @@ const OPERATORS: [(&str, Operator); 7] = [
     ("~", Operator::Contains),
 ];
 
+/// Splits `text` at its first operator, into a name, the operator and a value.
+pub fn split_at_operator(text: &str) -> Option<(&str, Operator, &str)> {
+    (0..text.len()).filter_map(|at| text.split_at_checked(at)).find_map(|(name, rest)| {
+        OPERATORS.iter().find_map(|(symbol, operator)| {
+            Some((name.trim(), *operator, rest.strip_prefix(symbol)?))
+        })
+    })
+}
+
 impl Condition {
     /// Creates the condition that the attribute has any value, even an invalid one.
     pub fn has_a_value(name: AttributeName) -> Self {
@@ -134,19 +143,15 @@ impl FromStr for Condition {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let split_at_operator = |at: usize| {
-            let (name, rest) = text.split_at_checked(at)?;
-            OPERATORS.iter().find_map(|(symbol, operator)| {
-                Some((name.trim(), *operator, rest.strip_prefix(symbol)?))
-            })
-        };
         let is_listed =
             |name: &str| AttributeName::new(name).attributes().any(|it| it.name == name);
         let listed = text.split_once('=').filter(|(name, _)| is_listed(name));
         let split = listed.map(|(name, value)| (name, Operator::Is, value));
-        let (name, operator, value) = split
-            .or_else(|| (0..text.len()).find_map(split_at_operator))
-            .unwrap_or((text.trim(), Operator::HasAValue, ""));
+        let (name, operator, value) = split.or_else(|| split_at_operator(text)).unwrap_or((
+            text.trim(),
+            Operator::HasAValue,
+            "",
+        ));
         let condition = Self { name: AttributeName::new(name), operator, value: value.to_owned() };
         condition.check().map(|()| condition)
     }

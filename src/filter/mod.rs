@@ -33,6 +33,7 @@ pub use kinds::{kinds, type_with_names};
 pub use verdict::Verdict;
 #[cfg(feature = "export")]
 pub(crate) use {
+    condition::split_at_operator,
     criteria::check_subject,
     kinds::types_of_kind,
     operand::{Operand, includes},

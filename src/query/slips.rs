@@ -3,7 +3,7 @@
 use super::term::Term;
 use crate::catalogue::{ListedValue, Type};
 use crate::filter::wanted::fits;
-use crate::filter::{AttributeName, Operand, Operator};
+use crate::filter::{AttributeName, Operand, Operator, split_at_operator};
 use crate::schema::advice::{Message, Setting};
 use crate::schema::shared::spelling;
 use crate::schema::text::folding::folded;
@@ -90,9 +90,9 @@ fn other_syntax(term: &Term, choice: &str) -> Option<Message> {
 }
 
 fn holds_a_condition(choice: &str) -> bool {
-    let mut names = choice.split(' ').filter_map(|word| word.split_once(['=', '!', '<', '>', '~']));
+    let mut names = choice.split(' ').filter_map(split_at_operator).map(|(name, ..)| name);
     [" AND ", " OR ", "&&"].iter().any(|word| choice.contains(word))
-        || names.any(|(name, _)| AttributeName::new(name).attributes().next().is_some())
+        || names.any(|name| AttributeName::new(name).attributes().next().is_some())
 }
 
 fn literally(choice: &str) -> Message {
