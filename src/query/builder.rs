@@ -82,7 +82,7 @@ impl<'a> Query<'a> {
     /// Creates a query that keeps all of `reader`'s events. The reader's options and callbacks
     /// still apply.
     pub fn new(reader: Reader<'a>) -> Self {
-        let request = Request::new(reader.options().zone.clone().unwrap_or(TimeZone::UTC));
+        let request = Request { zone: reader.options().zone.clone(), ..Request::default() };
         Self { reader, request, hooks: Hooks::default() }
     }
 
@@ -104,7 +104,7 @@ impl<'a> Query<'a> {
     ///
     /// `user` is an ID, a name or an email address, or several separated by commas. Names come from
     /// the archives, and from an export's own columns. To find a name in an export, the file is
-    /// read twice, so a stream is then held in memory, and has no names if it is read as sorted.
+    /// read twice, so a stream is then held in memory, even if it is read as sorted.
     pub fn user(mut self, user: &str) -> Self {
         self.request.users.push(user.to_owned());
         self
@@ -148,7 +148,7 @@ impl<'a> Query<'a> {
     /// Sets the zone of the days and times in filters and groupings. The default is the
     /// [reader's zone](Reader::timezone), or else UTC.
     pub fn timezone(mut self, zone: TimeZone) -> Self {
-        self.request.zone = zone;
+        self.request.zone = Some(zone);
         self
     }
 
@@ -321,7 +321,8 @@ impl<'a> Query<'a> {
         collect: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<Report, E> {
         let run = PreparedQuery::new(self.reader, &self.request, self.hooks);
-        run.map_err(|error| error.redacted_if(self.request.redact))?.fold(start, add, collect)
+        let run = run.map_err(|error| error.redacted_if(self.request.redact))?;
+        run.fold(start, add, collect).map(|(report, _)| report)
     }
 }
 

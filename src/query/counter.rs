@@ -31,17 +31,16 @@ const MOST_UNMERGED_GROUPS: usize = 16 * 1024;
 
 /// Implements [`Query::count_by`](super::Query::count_by).
 pub fn count(run: PreparedQuery<'_>, request: &Request) -> Result<Counts, Error> {
-    let (groupings, unbuilt, max_bytes) =
-        (run.groupings.clone(), run.unbuilt.clone(), run.max_memory());
+    let (groupings, max_bytes) = (run.groupings.clone(), run.max_memory());
     let (mut total, idle) = (Counter::new(request, &groupings), Mutex::new(Vec::new()));
     let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
-    let report = run.fold(
+    let (report, unbuilt) = run.fold(
         || idle().pop().unwrap_or_else(|| Counter::new(request, &groupings)),
         |counter, found| counter.add(&found),
         |counter| total.collect(counter, max_bytes).map(|counter| idle().extend(counter)),
     )?;
     idle().drain(..).try_for_each(|counter| total.merge(counter, max_bytes))?;
-    unbuilt.lock().matches.iter().for_each(|(name, count)| total.add_unbuilt(name, *count));
+    unbuilt.matches.iter().for_each(|(name, count)| total.add_unbuilt(name, *count));
     Ok(total.finish(report))
 }
 
@@ -141,7 +140,7 @@ impl<'r> Counter<'r> {
         if let Some(total) = self.groups.get_mut(&self.keys) {
             return total.add(Total::one(created));
         }
-        let shown = |grouping: &Grouping| grouping.key(found.event(), &self.request.zone);
+        let shown = |grouping: &Grouping| grouping.key(found.event(), self.request.zone());
         let groupings = self.groupings.iter().filter(|_| self.by_attribute);
         let shown: Box<[Key]> = groupings.map(shown).collect();
         let masked = (!self.keys.starts_with(&shown)).then_some(shown);
@@ -170,7 +169,7 @@ impl<'r> Counter<'r> {
                 _ => None,
             };
             *key = known
-                .unwrap_or_else(|| grouping.unmasked_key(found.unmasked(), &self.request.zone));
+                .unwrap_or_else(|| grouping.unmasked_key(found.unmasked(), self.request.zone()));
             if is_span(grouping) {
                 self.period.add(Total::one(found.unmasked().created));
             }
@@ -224,15 +223,11 @@ impl<'r> Counter<'r> {
         };
         let mut names = if self.needs_names { report.names().clone() } else { Names::new() };
         names.extend(self.names.iter().cloned());
-        let period = self.period.times.filter(|_| self.groupings.first().is_some_and(is_span));
-        Counts::new(
-            groups,
-            names,
-            report,
-            self.groupings.to_vec(),
-            self.request.zone.clone(),
-            period,
-        )
+        let times = self.period.times.filter(|_| self.groupings.first().is_some_and(is_span));
+        let (groupings, zone) = (self.groupings.to_vec(), self.request.zone().clone());
+        let mut counts = Counts { groups, names, report, groupings, zone, times };
+        counts.sort();
+        counts
     }
 
     /// Joins the groups whose keys a filter takes as equal. Each is shown in its last spelling in

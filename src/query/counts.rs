@@ -25,10 +25,10 @@ pub struct Counts {
     pub names: Names,
     /// The warnings and totals.
     pub report: Report,
-    groupings: Vec<Grouping>,
-    zone: TimeZone,
+    pub(super) groupings: Vec<Grouping>,
+    pub(super) zone: TimeZone,
     /// The first and last time of all events, if the first grouping is a span of time.
-    times: Option<(Timestamp, Timestamp)>,
+    pub(super) times: Option<(Timestamp, Timestamp)>,
 }
 
 /// The events that have the same keys.
@@ -48,19 +48,6 @@ pub struct Group {
 }
 
 impl Counts {
-    pub(super) fn new(
-        groups: Vec<Group>,
-        names: Names,
-        report: Report,
-        groupings: Vec<Grouping>,
-        zone: TimeZone,
-        times: Option<(Timestamp, Timestamp)>,
-    ) -> Self {
-        let mut counts = Self { groups, names, report, groupings, zone, times };
-        counts.sort();
-        counts
-    }
-
     /// Adds a group with a count of 0 for each hour, day, week or month without events, between the
     /// first group and the last. Its other keys are [`Key::Missing`].
     ///
@@ -88,7 +75,7 @@ impl Counts {
         self.sort();
     }
 
-    fn sort(&mut self) {
+    pub(super) fn sort(&mut self) {
         let spans = self.groupings.iter().take_while(|grouping| is_span(grouping)).count();
         self.groups.sort_unstable_by(|one, other| {
             // The fields are public, so a caller may have removed keys.

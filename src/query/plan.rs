@@ -130,7 +130,7 @@ impl Plan {
     }
 
     fn combine(&self, request: &Request) -> Filter {
-        let (now, zone) = (Timestamp::now(), &request.zone);
+        let (now, zone) = (Timestamp::now(), request.zone());
         let mut filter = self.by_name.clone();
         filter.since = request.since.as_ref().map(|since| since.start(now, zone));
         filter.until = request.until.as_ref().map(|until| until.end(now, zone));

@@ -39,9 +39,9 @@ impl Report {
         &self.warnings
     }
 
-    /// Returns whether the answer is as complete as it can ever be. It is not if a row or
-    /// the names that it needed are unreadable, or a notice [makes it incomplete](Notice::makes_incomplete). The command then
-    /// exits with 1, and replaces no earlier output.
+    /// Returns whether the answer is as complete as it can ever be. It is not if a row or the names
+    /// that it needed are unreadable, or a notice [makes it incomplete](Notice::makes_incomplete).
+    /// The command then exits with 1, and replaces no earlier output.
     pub fn is_complete(&self) -> bool {
         !self.warnings.iter().any(|warning| {
             matches!(warning.kind, WarningKind::UnreadableRow | WarningKind::UnreadableNames)
@@ -100,14 +100,10 @@ impl Report {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Warning {
     kind: WarningKind,
-    content: WarningText,
+    /// The text, unless there is a notice or an unreadable row.
+    message: Message,
+    notice: Option<Notice>,
     finding: Option<Finding>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-enum WarningText {
-    Message(Message),
-    Notice(Notice),
 }
 
 /// The kind of a [`Warning`].
@@ -131,16 +127,12 @@ pub enum WarningKind {
 
 impl Warning {
     pub(super) fn new(kind: WarningKind, message: impl Into<Message>) -> Self {
-        let content = WarningText::Message(message.into());
-        Self { kind, content, finding: None }
+        Self { kind, message: message.into(), notice: None, finding: None }
     }
 
     pub(super) fn from_notice(notice: Notice) -> Self {
-        Self {
-            kind: WarningKind::Notice,
-            finding: notice.finding(),
-            content: WarningText::Notice(notice),
-        }
+        let warning = Self::new(WarningKind::Notice, "").with_finding(notice.finding());
+        Self { notice: Some(notice), ..warning }
     }
 
     pub(super) fn with_finding(self, finding: Option<Finding>) -> Self {
@@ -154,10 +146,7 @@ impl Warning {
 
     /// Returns the reader's notice, if the kind is [`WarningKind::Notice`].
     pub fn notice(&self) -> Option<&Notice> {
-        match &self.content {
-            WarningText::Notice(notice) => Some(notice),
-            WarningText::Message(_) => None,
-        }
+        self.notice.as_ref()
     }
 
     /// Returns the finding for an unreadable row, a duplicate ID, a hole or a damaged file.
@@ -167,30 +156,21 @@ impl Warning {
 
     /// Returns the same warning, with each [`Setting`] named by `name` instead of by a method.
     #[must_use]
-    pub fn with_setting_names(self, name: impl Fn(&Setting) -> String) -> Self {
-        let content = match self.content {
-            WarningText::Notice(notice) => WarningText::Notice(notice.with_setting_names(&name)),
-            WarningText::Message(mut message) => {
-                message.rename_settings(&name);
-                WarningText::Message(message)
-            }
-        };
-        let finding = match &content {
-            WarningText::Notice(notice) => notice.finding(),
-            WarningText::Message(_) => {
-                self.finding.map(|finding| finding.with_setting_names(&name))
-            }
-        };
-        Self { content, finding, ..self }
+    pub fn with_setting_names(mut self, name: impl Fn(&Setting) -> String) -> Self {
+        if let Some(notice) = self.notice {
+            return Self::from_notice(notice.with_setting_names(name));
+        }
+        self.message.rename_settings(&name);
+        Self { finding: self.finding.map(|finding| finding.with_setting_names(name)), ..self }
     }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.content, &self.finding) {
+        match (&self.notice, &self.finding) {
+            (Some(notice), _) => notice.fmt(f),
             (_, Some(row)) if self.kind == WarningKind::UnreadableRow => row.fmt(f),
-            (WarningText::Message(message), _) => f.write_str(&printable(message.as_str())),
-            (WarningText::Notice(notice), _) => notice.fmt(f),
+            _ => f.write_str(&printable(self.message.as_str())),
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::Topic;
 use crate::filter::{Condition, Grouping};
 
 /// Everything that the methods of [`Query`](super::Query) set. Nothing here is checked yet.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Request {
     pub names: Vec<String>,
     pub topics: Vec<Topic>,
@@ -18,7 +18,7 @@ pub struct Request {
     pub any: Vec<Condition>,
     pub since: Option<When>,
     pub until: Option<When>,
-    pub zone: TimeZone,
+    pub zone: Option<TimeZone>,
     pub newest: Option<usize>,
     pub redact: bool,
     /// Whether the events are only counted.
@@ -28,22 +28,8 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn new(zone: TimeZone) -> Self {
-        Self {
-            names: Vec::new(),
-            topics: Vec::new(),
-            users: Vec::new(),
-            about: Vec::new(),
-            conditions: Vec::new(),
-            any: Vec::new(),
-            since: None,
-            until: None,
-            zone,
-            newest: None,
-            redact: false,
-            is_counted: false,
-            groupings: Vec::new(),
-            group_times: false,
-        }
+    pub fn zone(&self) -> &TimeZone {
+        static UTC: TimeZone = TimeZone::UTC;
+        self.zone.as_ref().unwrap_or(&UTC)
     }
 }

@@ -1,8 +1,7 @@
 //! Reads the events of a query, and hands the matches to the caller.
 
-use std::collections::HashMap;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use jiff::Timestamp;
 
@@ -16,11 +15,11 @@ use super::refusals::{Objection, Stage, objections};
 use super::report::{Report, Warning, WarningKind};
 use super::request::Request;
 use super::tally::{OnWarning, Tally, Warnings};
+use crate::Code;
 use crate::archive::{Cursor, NewEvents};
 use crate::export::{self, Batch, Reader, Record};
 use crate::filter::{Filter, Grouping, Verdict};
-use crate::reader::FoundArchive;
-use crate::{Code, schema};
+use crate::reader::{FoundArchive, Unbuilt};
 
 /// The newest matches reach the caller in batches of this size.
 const NEWEST_PER_BATCH: usize = 2048;
@@ -42,32 +41,6 @@ pub struct PreparedQuery<'a> {
     newest: Option<usize>,
     new_events: Option<NewEvents>,
     pub groupings: Vec<Grouping>,
-    pub unbuilt: SharedUnbuilt,
-}
-
-/// The events of archives that were counted without being built.
-#[derive(Default)]
-pub struct Unbuilt {
-    total: u64,
-    /// Those that match, by name.
-    pub matches: HashMap<String, u64>,
-}
-
-#[derive(Clone, Default)]
-pub struct SharedUnbuilt(Arc<Mutex<Unbuilt>>);
-
-impl SharedUnbuilt {
-    pub fn lock(&self) -> MutexGuard<'_, Unbuilt> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn add(&self, name: Option<&str>, count: u64) {
-        let mut unbuilt = self.lock();
-        unbuilt.total += count;
-        if let Some(name) = name {
-            *unbuilt.matches.entry(schema::text::trim(name).to_owned()).or_default() += count;
-        }
-    }
 }
 
 /// The state that all threads share while the events are read.
@@ -124,16 +97,13 @@ impl<'a> PreparedQuery<'a> {
             names.shared();
         }
 
-        let (warnings, unbuilt) =
-            (Warnings::new(hooks.on_warning.take()), SharedUnbuilt::default());
+        let warnings = Warnings::new(hooks.on_warning.take());
         warnings.extend(
             names.mixed_instances().map(|it| Warning::new(WarningKind::MixedInstances, it)),
         );
-        let (for_notices, counter) = (warnings.clone(), unbuilt.clone());
+        let for_notices = warnings.clone();
         let mut on_notice = reader.take_on_notice();
-        reader =
-            reader.skipping(filter.clone()).on_unbuilt(move |name, count| counter.add(name, count));
-        reader = reader.on_notice(move |notice| {
+        reader = reader.skipping(filter.clone()).on_notice(move |notice| {
             on_notice.iter_mut().for_each(|callback| callback(notice.clone()));
             for_notices.extend([Warning::from_notice(notice)]);
         });
@@ -143,25 +113,22 @@ impl<'a> PreparedQuery<'a> {
         let objections = objections.into_iter().map(|it| (it, false.into())).collect();
         let matcher = Matcher { filter, names: names.into(), redact: request.redact, objections };
         let newest = request.newest;
-        Ok(Self { reader, hooks, warnings, matcher, newest, new_events, groupings, unbuilt })
+        Ok(Self { reader, hooks, warnings, matcher, newest, new_events, groupings })
     }
 
     pub fn max_memory(&self) -> usize {
         self.reader.options().max_memory
     }
 
-    /// Implements [`Query::fold`](super::Query::fold).
+    /// Implements [`Query::fold`](super::Query::fold). Only a query that counts has unbuilt matches.
     pub fn fold<T: Send, E: From<Error> + Send>(
         self,
         start: impl Fn() -> T + Sync,
         add: impl Fn(&mut T, Match<'_>) + Sync,
         mut collect: impl FnMut(T) -> Result<(), E> + Send,
-    ) -> Result<Report, E> {
+    ) -> Result<(Report, Unbuilt), E> {
         let mut newest = self.newest.map(|count| Newest::new(count, self.max_memory()));
-        let Self {
-            reader, mut hooks, warnings, matcher, unbuilt, newest: count, new_events, ..
-        } = self;
-        let fail = |error: Error| E::from(error.redacted_if(matcher.redact));
+        let Self { reader, mut hooks, warnings, matcher, newest: count, new_events, .. } = self;
         let archives = reader.inputs().archives.clone();
         let second_readers =
             matcher.objections.iter().map(|_| reader.for_inputs(reader.inputs().archives_again()));
@@ -180,26 +147,24 @@ impl<'a> PreparedQuery<'a> {
             Ok((tally, None, records.into_iter().map(Saved::new).collect()))
         };
         let mut total = Tally::default();
-        let mut show_progress = |total: &Tally| {
-            hooks.on_searched.iter_mut().for_each(|it| it(total.events + unbuilt.lock().total));
-        };
-        let outcome = reader.for_each_batch(work, |batch| {
+        let mut show_progress = |events| hooks.on_searched.iter_mut().for_each(|it| it(events));
+        let outcome = reader.read_batches(work, |batch, unbuilt| {
             let (tally, result, saved) = batch?;
             total.merge(tally, &warnings);
-            show_progress(&total);
+            show_progress(total.events + unbuilt);
             let kept = newest.as_mut().map_or(Ok(()), |newest| newest.extend(saved));
             kept.map_err(E::from)
                 .and_then(|()| result.map_or(Ok(()), &mut collect))
                 .map_err(Interruption::Caller)
         });
-        show_progress(&total);
         warnings.extend(total.duplicates_warning());
-        match outcome {
-            Ok(()) => total.matched += unbuilt.lock().matches.values().sum::<u64>(),
-            Err(Interruption::Read(error)) => return Err(fail(error.into())),
-            Err(Interruption::Caller(error)) => return Err(error),
-        }
-        total.events += unbuilt.lock().total;
+        let unbuilt = outcome.map_err(|interruption| match interruption {
+            Interruption::Read(error) => Error::from(error).redacted_if(matcher.redact).into(),
+            Interruption::Caller(error) => error,
+        })?;
+        total.matched += unbuilt.matches.values().sum::<u64>();
+        total.events += unbuilt.total;
+        show_progress(total.events);
 
         let Matcher { filter, names, objections, redact } = matcher;
         let refusal = first_standing(objections, second_readers, total.matched);
@@ -225,7 +190,7 @@ impl<'a> PreparedQuery<'a> {
         {
             cursor.advance(new_events);
         }
-        Ok(report)
+        Ok((report, unbuilt))
     }
 }
 

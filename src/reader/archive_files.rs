@@ -9,7 +9,7 @@
 //!
 //! How far the threads have read ahead never affects the result.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::convert::Infallible;
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -21,6 +21,7 @@ use crate::archive::EventFile;
 use crate::export::{Content, Input, Origin};
 use crate::io::limits::MIB;
 use crate::io::{Error, ErrorKind, Refusal, parallel};
+use crate::schema::text;
 
 /// This also limits the number of open files.
 const MOST_FILES_AHEAD: usize = 16;
@@ -39,11 +40,19 @@ pub struct ArchiveFiles<'a> {
     threads: usize,
 }
 
+/// The events of archives that were counted without being built.
+#[derive(Default)]
+pub struct Unbuilt {
+    pub total: u64,
+    /// Those that the filters keep, by name.
+    pub matches: HashMap<String, u64>,
+}
+
 /// What [`ArchiveFiles::take_first`] made of a file.
 pub enum Taken {
     Lines(KeptLines),
-    /// The manifest has the counts. See `OnUnbuilt`.
-    Counted(Vec<(Option<String>, u64)>),
+    /// The manifest has the counts.
+    Counted(Unbuilt),
     /// The file is irregular or shares IDs with another input, so it must be merged like an export.
     Export(Input<'static>),
     /// The file has gone, or part of it has been returned and the rest cannot be read.
@@ -58,7 +67,7 @@ struct WaitingFile<'a> {
     /// Whether another archive file may hold some of those IDs too.
     overlaps: bool,
     /// All that the caller needs to know of its events, if its manifest entry has that.
-    counts: Option<Vec<(Option<String>, u64)>>,
+    counts: Option<Unbuilt>,
     /// Whether some of its lines have been returned, so that it can no longer be read as an export.
     is_partly_taken: bool,
     state: Mutex<FileState<'a>>,
@@ -233,17 +242,18 @@ impl<'a> WaitingFile<'a> {
 }
 
 /// Returns `None` if the file has to be read.
-fn counts_from_manifest(
-    file: &EventFile,
-    options: &LineOptions<'_>,
-) -> Option<Vec<(Option<String>, u64)>> {
+fn counts_from_manifest(file: &EventFile, options: &LineOptions<'_>) -> Option<Unbuilt> {
     let (contents, skipper) = (file.contents.as_ref()?, options.skipper.as_ref());
+    let mut unbuilt = Unbuilt { total: contents.events, matches: HashMap::new() };
     if skipper.is_some_and(|skipper| skipper.skips_file(file)) {
-        return Some(vec![(None, contents.events)]);
+        return Some(unbuilt);
     }
     let only_name_matters = skipper.is_none_or(|skipper| skipper.only_name_matters_in(file));
     let counts = contents.counts_by_name().filter(|_| options.only_counts && only_name_matters)?;
-    let is_allowed = |name: &&str| skipper.is_none_or(|it| it.allows_recorded_name(name));
-    let if_allowed = |name| Some(name).filter(is_allowed).map(str::to_owned);
-    Some(counts.map(|(name, count)| (if_allowed(name), count)).collect())
+    for (name, count) in counts {
+        if skipper.is_none_or(|skipper| skipper.allows_recorded_name(name)) {
+            *unbuilt.matches.entry(text::trim(name).to_owned()).or_default() += count;
+        }
+    }
+    Some(unbuilt)
 }

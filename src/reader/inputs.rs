@@ -10,6 +10,7 @@ use std::sync::Arc;
 use crate::archive::{Archive, EventFile, file, layout};
 use crate::export::{Content, Input, Origin, folder};
 use crate::io::{Error, Notice, NoticeKind, Refusal};
+use crate::schema::advice::{Message, Setting};
 
 /// An archive among the inputs, and its folder.
 pub type FoundArchive = (PathBuf, Arc<Archive>);
@@ -92,20 +93,19 @@ impl<'a> Inputs<'a> {
     }
 
     /// The exports, for a read ahead of the main one. Of a stream or a pipe, up to `most_held` bytes
-    /// are kept in memory for both reads. With `None`, those are left out.
-    pub fn exports_ahead(&mut self, most_held: Option<usize>) -> Result<Vec<ReadAhead>, Error> {
+    /// are kept in memory for both reads.
+    pub fn exports_ahead(&mut self, most_held: usize) -> Result<Vec<ReadAhead>, Error> {
         let mut copies = Vec::new();
         for Input { origin, content } in &mut self.exports {
-            let (content, is_cut) = match (&*content, most_held) {
+            let (content, is_cut) = match &*content {
                 // A missing file is included, so that reading it reports the right error.
-                (Content::Path(path), _) if path.is_file() || !path.exists() => {
+                Content::Path(path) if path.is_file() || !path.exists() => {
                     (Content::Path(path.clone()), false)
                 }
-                (_, None) => continue,
-                (_, Some(most)) => {
-                    let start = hold_start(content, most)
+                _ => {
+                    let start = hold_start(content, most_held)
                         .map_err(|error| Refusal::from(error).in_file(&origin.name, 1))?;
-                    let is_cut = start.len() == most;
+                    let is_cut = start.len() == most_held;
                     (Content::Stream(Box::new(Cursor::new(start))), is_cut)
                 }
             };
@@ -170,6 +170,7 @@ pub fn zipped_archive_notice(document: &Origin) -> Option<Notice> {
         return None;
     }
     let message = "this holds files of an archive, which cannot be checked for holes or missing \
-        files while they are zipped; unzip it with its hidden files, and pass the folder";
-    Some(Notice::new(container, NoticeKind::NotCovered, message))
+        files while they are zipped; unzip it with its hidden files and pass the folder, or use ";
+    let message = Message::from(message) + Setting::AssumeComplete;
+    Some(Notice::new(container, NoticeKind::NotCovered, message).incomplete_if(true))
 }

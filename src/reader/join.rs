@@ -19,7 +19,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::archive_files::{ArchiveFiles, Taken};
+use super::archive_files::{ArchiveFiles, Taken, Unbuilt};
 use super::archive_lines::{LineBlock, LineOptions};
 use super::inputs::{FoundArchive, Inputs, zipped_archive_notice};
 use super::needs::Needs;
@@ -30,9 +30,6 @@ use crate::export::{Input, Merge, MergeUpdate, Options, Ready};
 use crate::io::{Error, Notice, NoticeKind};
 
 pub type OnNotice<'a> = Box<dyn FnMut(Notice) + Send + 'a>;
-/// Receives how many events of an archive were not built. With a name, they have that name and the
-/// filters keep them. Without one, the filters reject them.
-pub type OnUnbuilt<'a> = Box<dyn FnMut(Option<&str>, u64) + Send + 'a>;
 
 /// The next events in order of ID, all from one source.
 pub enum Chunk {
@@ -45,6 +42,7 @@ pub struct Join<'a> {
     pub exports: Merge<'a>,
     pub archives: ArchiveFiles<'a>,
     pub callbacks: Callbacks<'a>,
+    pub unbuilt: Unbuilt,
     needs: Needs,
     /// The archives without a manifest. Their coverage is judged last, from what reading them has shown.
     unlisted: Vec<FoundArchive>,
@@ -56,7 +54,6 @@ pub struct Join<'a> {
 #[derive(Default)]
 pub struct Callbacks<'a> {
     pub on_notice: Option<OnNotice<'a>>,
-    pub on_unbuilt: Option<OnUnbuilt<'a>>,
     /// The findings for notices of holes and damaged files, until the caller takes them.
     pub findings: Vec<Finding>,
     /// The notices of missing events that no callback has received.
@@ -77,15 +74,11 @@ impl Callbacks<'_> {
         }
     }
 
-    fn count_unbuilt(&mut self, name: Option<&str>, count: u64) {
-        self.on_unbuilt.iter_mut().for_each(|callback| callback(name, count));
-    }
-
-    fn report(&mut self, update: MergeUpdate<'_>) {
+    fn report(&mut self, update: MergeUpdate<'_>, assume_complete: bool) {
         match update {
             MergeUpdate::Notice(notice) => self.notify(notice),
             MergeUpdate::DocumentRead(origin) => {
-                if let Some(notice) = zipped_archive_notice(origin)
+                if let Some(notice) = zipped_archive_notice(origin).filter(|_| !assume_complete)
                     && self.zipped_archives.insert(notice.location().file.clone())
                 {
                     self.notify(notice);
@@ -117,14 +110,17 @@ impl<'a> Join<'a> {
         archive_files.iter().for_each(|(origin, _)| exports.expect_later(origin));
         let archives = ArchiveFiles::new(archive_files, line_options, threads);
         let first_input = names.into_iter().next().unwrap_or_default();
-        Self { exports, archives, callbacks, needs, unlisted, scope, first_input }
+        let unbuilt = Unbuilt::default();
+        Self { exports, archives, callbacks, unbuilt, needs, unlisted, scope, first_input }
     }
 
     /// Returns `None` at the end. Do not call it again after an error.
     pub fn next_chunk(&mut self) -> Result<Option<Chunk>, Error> {
+        let assume_complete = self.exports.options.assume_complete;
         loop {
             let next_file_start = self.archives.lowest_id();
-            let mut report = |update: MergeUpdate<'_>| self.callbacks.report(update);
+            let mut report =
+                |update: MergeUpdate<'_>| self.callbacks.report(update, assume_complete);
             let ready = self.exports.next_ready(next_file_start, &mut report)?;
             self.needs.note(self.exports.take_columns());
             if let Some(ready) = ready {
@@ -139,12 +135,13 @@ impl<'a> Join<'a> {
                 Some(Taken::Export(file)) => self.merge_file(file, next_file_start)?,
                 Some(Taken::Interrupted(error)) => return Err(error),
                 Some(Taken::Counted(counts)) => {
-                    for (name, count) in counts {
-                        self.callbacks.count_unbuilt(name.as_deref(), count);
+                    self.unbuilt.total += counts.total;
+                    for (name, count) in counts.matches {
+                        *self.unbuilt.matches.entry(name).or_default() += count;
                     }
                 }
                 Some(Taken::Lines(lines)) => {
-                    self.callbacks.count_unbuilt(None, lines.skipped);
+                    self.unbuilt.total += lines.skipped;
                     if !lines.blocks.is_empty() {
                         return Ok(Some(Chunk::Lines(lines.blocks)));
                     }

@@ -32,6 +32,7 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
+pub(crate) use self::archive_files::Unbuilt;
 use self::archive_lines::{LineOptions, SpareBuffers};
 pub use self::batch::{Batch, Record};
 pub use self::events::{Events, Findings};
@@ -300,9 +301,21 @@ impl<'a> Reader<'a> {
         work: impl Fn(Batch<'_>) -> T + Sync,
         mut collect: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<(), E> {
+        self.read_batches(work, |result, _| collect(result)).map(drop)
+    }
+
+    /// Like [`for_each_batch`](Self::for_each_batch), but `collect` also gets the number of events so
+    /// far that were not built.
+    pub(crate) fn read_batches<T: Send, E: From<Error> + Send>(
+        self,
+        work: impl Fn(Batch<'_>) -> T + Sync,
+        mut collect: impl FnMut(T, u64) -> Result<(), E> + Send,
+    ) -> Result<Unbuilt, E> {
         let (mut join, selection) = self.start()?;
         let threads = join.exports.options.threads;
         while let Some(chunk) = join.next_chunk()? {
+            let unbuilt = join.unbuilt.total;
+            let mut collect = |result| collect(result, unbuilt);
             match chunk {
                 Chunk::Rows(Ready { runs, mut unreadable }) => {
                     let (store, mut runs) = (join.exports.store(), runs.as_slice());
@@ -330,7 +343,8 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        Ok(join.finish(&selection, false)?)
+        join.finish(&selection, false)?;
+        Ok(join.unbuilt)
     }
 
     fn start(mut self) -> Result<(Join<'a>, Selection), Error> {
@@ -380,9 +394,9 @@ impl<'a> Reader<'a> {
         self.inputs.list().map(|()| &self.inputs)
     }
 
-    /// See [`Inputs::exports_ahead`]. Sorted streams are left out, since they promise constant memory.
+    /// See [`Inputs::exports_ahead`].
     pub(crate) fn exports_ahead(&mut self, most_held: usize) -> Result<Vec<ReadAhead>, Error> {
-        self.inputs.exports_ahead((!self.options.is_sorted).then_some(most_held))
+        self.inputs.exports_ahead(most_held)
     }
 
     pub(crate) fn inputs(&self) -> &Inputs<'a> {
@@ -426,14 +440,6 @@ impl<'a> Reader<'a> {
     /// Declares that a cursor has seen the events up to `seen_to`, so that older holes are no news.
     pub(crate) fn after_cursor(self, seen_to: Option<u64>) -> Self {
         Self { scope: Scope { has_cursor: true, seen_to, ..self.scope }, ..self }
-    }
-
-    pub(crate) fn on_unbuilt(
-        mut self,
-        callback: impl FnMut(Option<&str>, u64) + Send + 'a,
-    ) -> Self {
-        self.callbacks.on_unbuilt = Some(Box::new(callback));
-        self
     }
 
     pub(crate) fn take_on_notice(&mut self) -> Option<OnNotice<'a>> {

@@ -560,7 +560,7 @@ fn naming_every_file_of_an_archive_reports_its_hole_and_naming_some_does_not() {
 
 #[cfg(feature = "zip")]
 #[test]
-fn a_zipped_archive_says_that_its_holes_cannot_be_checked() {
+fn a_zipped_archive_is_only_complete_if_that_is_assumed() {
     let folder = pulled();
     let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for entry in fs::read_dir(&folder).unwrap().map(Result::unwrap) {
@@ -573,6 +573,12 @@ fn a_zipped_archive_says_that_its_holes_cannot_be_checked() {
     assert_eq!(answer(reader.on_notice(|notice| notices.push(notice))).0.len(), 100);
     let notices: Vec<_> = notices.iter().map(|it| (it.kind(), it.location().file())).collect();
     assert_eq!(notices, [(NoticeKind::NotCovered, "backup.zip")]);
+
+    let is_complete = |is_assumed| {
+        let reader = Reader::new().stream("backup.zip", zip.as_slice());
+        reader.assume_complete(is_assumed).events().unwrap().all(|event| event.is_ok())
+    };
+    assert_eq!([false, true].map(is_complete), [false, true]);
 }
 
 #[cfg(all(unix, feature = "cli"))]

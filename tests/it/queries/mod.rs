@@ -365,6 +365,17 @@ fn groups_have_their_first_and_last_times() {
 }
 
 #[test]
+fn a_sorted_stream_has_the_names_of_a_file() {
+    let csv = "Event ID,Event Name,User ID,User Email,Event Attribute Name,Event Attribute Value\n\
+        1,login_failure,,,user_id_offered,ben@example.com\n2,login,12,ben@example.com,ip,::1\n\
+        3,login,7,ana@example.com,ip,::1\n";
+    for user in ["12", "ben@example.com"] {
+        let reader = Reader::new().stream("pipe", csv.as_bytes()).sorted(true);
+        assert_eq!(ids(&Query::new(reader).user(user).events().unwrap()), [1, 2], "{user}");
+    }
+}
+
+#[test]
 fn several_values_for_one_name_form_one_group_in_any_order() {
     let csv = "Event ID,Event Name,Role Name,Event Attribute Name,Event Attribute Value\n\
         1,login,Admin,ip,::1\n1,login,Viewer,ip,::2\n2,login,Viewer,ip,::2\n2,login,Admin,ip,::1\n\
