@@ -1,8 +1,9 @@
 //! Collects the mistakes in the YAML, and formats them like a compiler's errors.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
-use super::{invisible, spelling};
+use super::invisible::escaped;
+use super::spelling;
 
 /// The text of a YAML file, and the name that reports use for it.
 pub struct YamlFile {
@@ -17,6 +18,29 @@ impl YamlFile {
             name: name.to_owned(),
             text: text.trim_start_matches('\u{feff}').replace("\r\n", "\n"),
         }
+    }
+
+    fn line_number(&self, span: Span) -> usize {
+        self.text.bytes().take(span.start).filter(|byte| *byte == b'\n').count() + 1
+    }
+
+    /// Shows the line of `span`, with carets under the span. `width` is that of the line numbers.
+    fn excerpt(&self, span: Span, width: usize, arrow: &str, label: &str) -> [String; 4] {
+        let (before, rest) = self.text.split_at_checked(span.start).unwrap_or((&self.text, ""));
+        let before = before.rsplit('\n').next().unwrap_or_default();
+        let rest = rest.lines().next().unwrap_or_default();
+        let marked = rest.get(..span.end - span.start).unwrap_or(rest);
+
+        let (line, column) = (self.line_number(span), before.chars().count() + 1);
+        let shown_width = |text: &str| escaped(text.to_owned()).chars().count();
+        let (gutter, indent) = (" ".repeat(width), " ".repeat(shown_width(before)));
+        let carets = "^".repeat(shown_width(marked).max(1));
+        [
+            format!("{gutter}{arrow} {}:{line}:{column}", self.name),
+            format!("{gutter} |"),
+            format!("{line:>width$} | {before}{rest}"),
+            format!("{gutter} | {indent}{carets}{label}"),
+        ]
     }
 }
 
@@ -33,6 +57,13 @@ pub struct Span {
     pub file: File,
     pub start: usize,
     pub end: usize,
+}
+
+/// A scalar exactly as it was written.
+#[derive(Clone)]
+pub struct Text {
+    pub value: String,
+    pub span: Span,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -77,32 +108,23 @@ impl Mistakes {
         self.0.insert(Mistake { span, cause, fix, earlier: None, severity });
     }
 
-    pub fn add_given_twice(&mut self, (earlier, span): (Span, Span), what: &str, name: &str) {
-        let (cause, fix) = (
-            format!("the {what} `{name}` is given twice"),
-            "merge the two, or remove one".to_owned(),
-        );
-        self.0.insert(Mistake {
-            span,
-            cause,
-            fix,
-            earlier: Some(earlier),
-            severity: Severity::Error,
-        });
-    }
-
-    /// Reports a name that is not in `known`. The fix suggests the nearest known name, or is
-    /// `otherwise` if none is close.
-    pub fn add_unknown<'a>(
+    /// Returns the position of `name` in `known`, or reports it as an unknown `what`. The fix
+    /// suggests the nearest known name, or is `otherwise` if none is close.
+    pub fn find<'a>(
         &mut self,
-        span: Span,
-        (what, name): (&str, &str),
-        known: impl IntoIterator<Item = &'a str>,
+        what: &str,
+        name: &Text,
+        known: impl IntoIterator<Item = &'a str, IntoIter: Clone>,
         otherwise: &str,
-    ) {
-        let fix = spelling::nearest(name, known)
-            .map_or(otherwise.to_owned(), |near| format!("did you mean `{near}`?"));
-        self.add(span, format!("unknown {what} `{name}`"), fix);
+    ) -> Option<usize> {
+        let known = known.into_iter();
+        let position = known.clone().position(|known| known == name.value);
+        if position.is_none() {
+            let fix = spelling::nearest(&name.value, known)
+                .map_or(otherwise.to_owned(), |near| format!("did you mean `{near}`?"));
+            self.add(name.span, format!("unknown {what} `{}`", name.value), fix);
+        }
+        position
     }
 
     /// Adds the mistakes in `others` that are located in `file`.
@@ -123,76 +145,39 @@ impl Mistakes {
 
 impl Mistake {
     fn render<'s>(&self, source: impl Fn(File) -> &'s YamlFile) -> String {
-        let excerpt = |span: Span| Excerpt::new(source(span.file), span);
-        let (main, earlier) = (excerpt(self.span), self.earlier.map(excerpt));
-        let width = [Some(&main), earlier.as_ref()]
-            .iter()
-            .flatten()
-            .map(|excerpt| excerpt.line.to_string().len())
-            .max()
-            .unwrap_or(0);
+        let last = self.earlier.map_or(self.span, |earlier| earlier.max(self.span));
+        let width = source(last.file).line_number(last).to_string().len();
 
         let severity = if self.severity == Severity::Error { "error" } else { "warning" };
         let mut lines = vec![format!("{severity}: {}", self.cause)];
-        lines.extend(main.lines(width, "-->", ""));
-        lines.extend(
-            earlier.iter().flat_map(|earlier| earlier.lines(width, ":::", " first given here")),
-        );
+        lines.extend(source(self.span.file).excerpt(self.span, width, "-->", ""));
+        if let Some(earlier) = self.earlier {
+            lines.extend(source(earlier.file).excerpt(earlier, width, ":::", " first given here"));
+        }
         lines.push(format!("{:width$} = fix: {}", "", self.fix));
-        lines.iter().map(|line| printable(line) + "\n").collect()
+        lines.into_iter().map(|line| escaped(line) + "\n").collect()
     }
 }
 
-/// A line of a source, with part of it marked.
-struct Excerpt<'s> {
-    file: &'s str,
-    line: usize,
-    /// The part of the line before the mark.
-    before_mark: &'s str,
-    /// The rest of the line.
-    from_mark: &'s str,
-    /// The start of `from_mark` that gets carets.
-    marked: &'s str,
+/// Names that may each be given only once.
+pub struct UniqueNames<'a> {
+    what: &'a str,
+    places: HashMap<String, Span>,
 }
 
-impl<'s> Excerpt<'s> {
-    fn new(source: &'s YamlFile, span: Span) -> Self {
-        let (before, rest) = source.text.split_at_checked(span.start).unwrap_or((&source.text, ""));
-        let before_mark = before.rsplit('\n').next().unwrap_or_default();
-        let from_mark = rest.lines().next().unwrap_or_default();
-        let marked = from_mark.get(..span.end - span.start).unwrap_or(from_mark);
-        Self {
-            file: &source.name,
-            line: before.matches('\n').count() + 1,
-            before_mark,
-            from_mark,
-            marked,
+impl<'a> UniqueNames<'a> {
+    pub fn new(what: &'a str) -> Self {
+        Self { what, places: HashMap::new() }
+    }
+
+    /// Returns whether `name` is new, and reports it if it is not.
+    pub fn insert(&mut self, name: &str, span: Span, mistakes: &mut Mistakes) -> bool {
+        let earlier = self.places.insert(name.to_owned(), span);
+        if earlier.is_some() {
+            let cause = format!("the {} `{name}` is given twice", self.what);
+            let fix = "merge the two, or remove one".to_owned();
+            mistakes.0.insert(Mistake { span, cause, fix, earlier, severity: Severity::Error });
         }
+        earlier.is_none()
     }
-
-    fn lines(&self, width: usize, arrow: &str, label: &str) -> [String; 4] {
-        let Self { file, line, before_mark, from_mark, marked } = self;
-        let (gutter, column) = (" ".repeat(width), before_mark.chars().count() + 1);
-        let indent = " ".repeat(printable(before_mark).chars().count());
-        let carets = "^".repeat(printable(marked).chars().count().max(1));
-        [
-            format!("{gutter}{arrow} {file}:{line}:{column}"),
-            format!("{gutter} |"),
-            format!("{line:>width$} | {before_mark}{from_mark}"),
-            format!("{gutter} | {indent}{carets}{label}"),
-        ]
-    }
-}
-
-/// Escapes characters that could control a terminal or trigger rustc's lint on text direction.
-pub fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for character in text.chars() {
-        if invisible::is_invisible(character) {
-            shown.extend(character.escape_default())
-        } else {
-            shown.push(character)
-        }
-    }
-    shown
 }

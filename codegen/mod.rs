@@ -51,12 +51,12 @@ fn check_both(
     extra: Option<&YamlFile>,
     mistakes: &mut Mistakes,
 ) -> Option<model::Catalogue> {
-    let mut spec = load::load(yaml::parse(shipped, File::Shipped, mistakes)?, mistakes);
+    let mut spec = load::load(&yaml::parse(shipped, File::Shipped, mistakes)?, mistakes);
     sets::expand(&mut spec, &[], mistakes);
     let alone = check::check(&spec, mistakes);
     let Some(extra) = extra else { return Some(alone) };
 
-    let mut additions = load::load(yaml::parse(extra, File::Extra, mistakes)?, mistakes);
+    let mut additions = load::load(&yaml::parse(extra, File::Extra, mistakes)?, mistakes);
     sets::expand(&mut additions, &spec.sets, mistakes);
     extend::extend(&mut spec, additions, mistakes);
     // The shipped file has already been checked alone. Any new mistake in it is a rule, example or

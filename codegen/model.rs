@@ -165,6 +165,12 @@ pub struct Attribute {
     pub rules: Vec<Rule>,
 }
 
+impl Attribute {
+    pub fn is_called(&self, name: &str) -> bool {
+        self.name == name || self.aliases.iter().any(|alias| alias == name)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sensitivity {
     Personal,
@@ -257,6 +263,10 @@ impl Scalar {
             Self::Ip => "ip",
             Self::Named(named) => &named.name,
         }
+    }
+
+    pub fn named(&self) -> Option<&Arc<NamedType>> {
+        if let Self::Named(named) = self { Some(named) } else { None }
     }
 
     pub fn is_quantity(&self) -> bool {

@@ -4,9 +4,8 @@
 use std::fmt::Display;
 
 use super::mistake::Span;
-pub use super::yaml::Text;
+pub use super::mistake::Text;
 
-#[derive(Default)]
 pub struct Spec {
     pub common: Vec<Attribute>,
     pub types: Vec<Type>,

@@ -2,24 +2,15 @@
 //! uses serde_yaml.
 //!
 //! serde_yaml has no spans, drops duplicate keys from maps, and reads `1.10` as 1.1. So the text is
-//! parsed twice. The first pass records only the shape of each node. The second pass reads every
-//! scalar as a string, which usually borrows from the source, so its address gives its position.
+//! parsed twice. The first pass lists the shape of each node, in the order of the text. The second
+//! pass reads every scalar as a string, which usually borrows from the source, so its address gives
+//! its position.
 
-use std::cell::Cell;
-use std::fmt;
+use std::{fmt, vec};
 
-use serde::de::{
-    Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor,
-};
+use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::mistake::{File, Mistakes, Span, YamlFile};
-
-/// A scalar exactly as it was written.
-#[derive(Clone, Default)]
-pub struct Text {
-    pub value: String,
-    pub span: Span,
-}
+use super::mistake::{File, Mistakes, Span, Text, YamlFile};
 
 #[derive(Clone)]
 pub struct Node {
@@ -34,23 +25,27 @@ pub enum NodeKind {
     Null,
     Scalar(String),
     List(Vec<Node>),
-    Map(Vec<(Text, Node)>),
+    Map(Vec<Entry>),
+}
+
+/// A key of a map, with its value.
+pub type Entry = (Text, Node);
+
+impl Node {
+    /// Returns the entries of a map. Any other node has none.
+    pub fn entries(&self) -> &[Entry] {
+        if let NodeKind::Map(entries) = &self.kind { entries } else { &[] }
+    }
+
+    pub fn get(&self, wanted: &str) -> Option<&Self> {
+        self.entries().iter().find(|(key, _)| key.value == wanted).map(|(_, value)| value)
+    }
 }
 
 pub fn parse(source: &YamlFile, file: File, mistakes: &mut Mistakes) -> Option<Node> {
     let text = source.text.as_str();
-    let scalars = ScalarReader { text, last: Cell::new(Span { file, start: 0, end: 0 }) };
-    let tree = serde_yaml::from_str(text).and_then(|shape| match shape {
-        // An empty file has no scalar to locate.
-        Shape::Null => Ok(Node { span: scalars.last.get(), kind: NodeKind::Null }),
-        _ => Tree { shape: &shape, scalars: &scalars }
-            .deserialize(serde_yaml::Deserializer::from_str(text)),
-    });
-    match tree {
-        Ok(tree) => {
-            report_truncated_scalars(&tree, text, mistakes);
-            Some(tree)
-        }
+    match read_twice(text, Span { file, start: 0, end: 0 }, mistakes) {
+        Ok(tree) => Some(tree),
         Err(error) => {
             let start = error.location().map_or(0, |location| location.index());
             let fix = if text.get(start..).is_some_and(|rest| rest.starts_with('`')) {
@@ -65,57 +60,44 @@ pub fn parse(source: &YamlFile, file: File, mistakes: &mut Mistakes) -> Option<N
     }
 }
 
-/// Reports text that a comment truncates. `trigger: Set to #{val}` is valid YAML for "Set to".
-fn report_truncated_scalars(node: &Node, text: &str, mistakes: &mut Mistakes) {
-    match &node.kind {
-        NodeKind::Scalar(_) => {
-            let comment = text.get(node.span.end..).and_then(|rest| rest.strip_prefix(" #"));
-            if comment
-                .is_some_and(|comment| comment.starts_with(|next: char| !next.is_whitespace()))
-            {
-                mistakes.add(
-                    node.span,
-                    "` #` starts a comment, which cuts this text short",
-                    "quote the whole text, or put a space after `#` if it is a comment",
-                );
-            }
-        }
-        NodeKind::List(items) => {
-            items.iter().for_each(|item| report_truncated_scalars(item, text, mistakes))
-        }
-        NodeKind::Map(entries) => {
-            entries.iter().for_each(|(_, value)| report_truncated_scalars(value, text, mistakes))
-        }
-        NodeKind::Null => {}
+fn read_twice(text: &str, start: Span, mistakes: &mut Mistakes) -> serde_yaml::Result<Node> {
+    let mut shapes = Vec::new();
+    FirstPass(&mut shapes).deserialize(serde_yaml::Deserializer::from_str(text))?;
+    // An empty file has no scalar to locate.
+    if let [Shape::Null] = shapes[..] {
+        return Ok(Node { span: start, kind: NodeKind::Null });
     }
+    let mut second_pass = SecondPass { text, shapes: shapes.into_iter(), last: start, mistakes };
+    second_pass.deserialize(serde_yaml::Deserializer::from_str(text))
 }
 
-/// The result of the first pass.
 enum Shape {
     Null,
     Scalar,
-    List(Vec<Shape>),
-    Map(Vec<Shape>),
+    Collection,
 }
 
-impl<'de> Deserialize<'de> for Shape {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(ShapeVisitor)
+struct FirstPass<'a>(&'a mut Vec<Shape>);
+
+impl<'de> DeserializeSeed<'de> for FirstPass<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_any(self)
     }
 }
 
-struct ShapeVisitor;
-
 macro_rules! visit_as {
     ($shape:expr; $($method:ident($($value:ty)?)),*) => {
-        $(fn $method<E: Error>(self $(, _: $value)?) -> Result<Shape, E> {
-            Ok($shape)
+        $(fn $method<E: Error>(self $(, _: $value)?) -> Result<(), E> {
+            self.0.push($shape);
+            Ok(())
         })*
     };
 }
 
-impl<'de> Visitor<'de> for ShapeVisitor {
-    type Value = Shape;
+impl<'de> Visitor<'de> for FirstPass<'_> {
+    type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("a value without a `!` tag")
@@ -125,50 +107,86 @@ impl<'de> Visitor<'de> for ShapeVisitor {
     visit_as!(Shape::Scalar; visit_str(&str), visit_bool(bool), visit_f64(f64));
     visit_as!(Shape::Scalar; visit_i64(i64), visit_u64(u64), visit_i128(i128), visit_u128(u128));
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Shape, A::Error> {
-        std::iter::from_fn(|| list.next_element().transpose())
-            .collect::<Result<_, _>>()
-            .map(Shape::List)
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
+        self.0.push(Shape::Collection);
+        while list.next_element_seed(FirstPass(self.0))?.is_some() {}
+        Ok(())
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Shape, A::Error> {
-        let entries = std::iter::from_fn(|| map.next_entry::<IgnoredAny, Shape>().transpose());
-        entries.map(|entry| entry.map(|(_, value)| value)).collect::<Result<_, _>>().map(Shape::Map)
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        self.0.push(Shape::Collection);
+        while map.next_key::<IgnoredAny>()?.is_some() {
+            // A key is text, even if it is spelled `null`.
+            self.0.push(Shape::Scalar);
+            map.next_value_seed(FirstPass(self.0))?;
+        }
+        Ok(())
     }
 }
 
-/// Reads scalars, and remembers the position of the last one.
-struct ScalarReader<'a> {
+struct SecondPass<'a> {
     text: &'a str,
-    last: Cell<Span>,
+    /// The shapes of the nodes that are still to be read.
+    shapes: vec::IntoIter<Shape>,
+    /// The position of the last scalar.
+    last: Span,
+    mistakes: &'a mut Mistakes,
 }
 
-impl ScalarReader<'_> {
-    fn found(&self, value: &str, start: usize, len: usize) -> Text {
-        self.last.set(Span { start, end: start + len, ..self.last.get() });
-        Text { value: value.to_owned(), span: self.last.get() }
+impl SecondPass<'_> {
+    fn scalar(&mut self, value: &str, start: usize, len: usize) -> NodeKind {
+        self.last = Span { start, end: start + len, ..self.last };
+        NodeKind::Scalar(value.to_owned())
+    }
+
+    /// `trigger: Set to #{val}` is valid YAML for "Set to".
+    fn report_if_truncated(&mut self) {
+        let comment = self.text.get(self.last.end..).and_then(|rest| rest.strip_prefix(" #"));
+        if comment.is_some_and(|comment| comment.starts_with(|next: char| !next.is_whitespace())) {
+            self.mistakes.add(
+                self.last,
+                "` #` starts a comment, which cuts this text short",
+                "quote the whole text, or put a space after `#` if it is a comment",
+            );
+        }
     }
 }
 
-impl<'de> DeserializeSeed<'de> for &ScalarReader<'_> {
-    type Value = Text;
+impl<'de> DeserializeSeed<'de> for &mut SecondPass<'_> {
+    type Value = Node;
 
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Text, D::Error> {
-        deserializer.deserialize_str(self)
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
+        let before = self.last;
+        match self.shapes.next() {
+            Some(Shape::Scalar) => {
+                let kind = deserializer.deserialize_str(&mut *self)?;
+                self.report_if_truncated();
+                Ok(Node { span: self.last, kind })
+            }
+            Some(Shape::Null) => {
+                // `null` and `~` have a position of their own. An omitted value has its key's.
+                deserializer.deserialize_str(&mut *self)?;
+                if self.last.start == self.last.end {
+                    self.last = before;
+                }
+                Ok(Node { span: self.last, kind: NodeKind::Null })
+            }
+            _ => Ok(Node { span: before, kind: deserializer.deserialize_any(self)? }),
+        }
     }
 }
 
-impl<'de> Visitor<'de> for &ScalarReader<'_> {
-    type Value = Text;
+impl<'de> Visitor<'de> for &mut SecondPass<'_> {
+    type Value = NodeKind;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("text")
     }
 
-    fn visit_borrowed_str<E: Error>(self, value: &'de str) -> Result<Text, E> {
+    fn visit_borrowed_str<E: Error>(self, value: &'de str) -> Result<NodeKind, E> {
         match value.as_ptr().addr().checked_sub(self.text.as_ptr().addr()) {
             Some(start) if start + value.len() <= self.text.len() => {
-                Ok(self.found(value, start, value.len()))
+                Ok(self.scalar(value, start, value.len()))
             }
             _ => self.visit_str(value),
         }
@@ -176,94 +194,44 @@ impl<'de> Visitor<'de> for &ScalarReader<'_> {
 
     /// Text with escapes or several lines does not borrow from the source. It starts at the first
     /// content after the previous scalar.
-    fn visit_str<E: Error>(self, value: &str) -> Result<Text, E> {
-        let mut rest = self.text.get(self.last.get().end..).unwrap_or_default();
+    fn visit_str<E: Error>(self, value: &str) -> Result<NodeKind, E> {
+        let mut rest = self.text.get(self.last.end..).unwrap_or_default();
         rest = rest.strip_prefix(['"', '\'']).unwrap_or(rest);
         loop {
             rest = rest.trim_start_matches([' ', '\n', ':', ',', '-', '[', ']', '{', '}']);
             match rest.strip_prefix('#') {
                 Some(comment) => rest = comment.trim_start_matches(|character| character != '\n'),
-                None => return Ok(self.found(value, self.text.len() - rest.len(), 0)),
+                None => return Ok(self.scalar(value, self.text.len() - rest.len(), 0)),
             }
         }
     }
-}
-
-/// The second pass: reads a node whose shape is known.
-#[derive(Clone, Copy)]
-struct Tree<'a> {
-    shape: &'a Shape,
-    scalars: &'a ScalarReader<'a>,
-}
-
-impl<'de> DeserializeSeed<'de> for Tree<'_> {
-    type Value = Node;
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
-        let span = self.scalars.last.get();
-        let kind = match self.shape {
-            Shape::Null => {
-                // `null` and `~` have a position of their own. An omitted value has its key's.
-                let written = self.scalars.deserialize(deserializer)?;
-                let span = if written.value.is_empty() { span } else { written.span };
-                self.scalars.last.set(span);
-                return Ok(Node { span, kind: NodeKind::Null });
-            }
-            Shape::List(_) | Shape::Map(_) => deserializer.deserialize_any(self)?,
-            Shape::Scalar => {
-                let Text { value, span } = self.scalars.deserialize(deserializer)?;
-                return Ok(Node { span, kind: NodeKind::Scalar(value) });
-            }
-        };
-        Ok(Node { span, kind })
-    }
-}
-
-impl<'a> Tree<'a> {
-    fn children(self) -> impl Iterator<Item = Tree<'a>> {
-        let shapes = match self.shape {
-            Shape::List(shapes) | Shape::Map(shapes) => shapes.as_slice(),
-            Shape::Null | Shape::Scalar => &[],
-        };
-        shapes.iter().map(move |shape| Tree { shape, ..self })
-    }
-}
-
-impl<'de> Visitor<'de> for Tree<'_> {
-    type Value = NodeKind;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a list or a map")
-    }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<NodeKind, A::Error> {
-        let items = self.children().filter_map(|child| list.next_element_seed(child).transpose());
+        let items = std::iter::from_fn(|| list.next_element_seed(&mut *self).transpose());
         items.collect::<Result<_, _>>().map(NodeKind::List)
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<NodeKind, A::Error> {
-        let entries = self
-            .children()
-            .filter_map(|child| map.next_entry_seed(self.scalars, child).transpose());
-        Ok(NodeKind::Map(apply_merge_keys(entries.collect::<Result<_, _>>()?, self.scalars.text)))
+        let mut entries = Vec::new();
+        while let Some(Node { span, kind }) = map.next_key_seed(&mut *self)? {
+            let NodeKind::Scalar(value) = kind else { return Err(Error::custom("expected a key")) };
+            entries.push((Text { value, span }, map.next_value_seed(&mut *self)?));
+        }
+        Ok(NodeKind::Map(apply_merge_keys(entries, self.text)))
     }
 }
 
 /// Replaces each `<<: *other` with the entries of the other maps. A key that is already there wins.
-fn apply_merge_keys(entries: Vec<(Text, Node)>, text: &str) -> Vec<(Text, Node)> {
+fn apply_merge_keys(entries: Vec<Entry>, text: &str) -> Vec<Entry> {
     let (mut merged, mut inherited) = (Vec::new(), Vec::new());
     for (key, value) in entries {
-        let is_quoted = || text[..key.span.start].ends_with(['"', '\'']);
-        let maps = match &value.kind {
-            NodeKind::List(items) => items.as_slice(),
-            _ => std::slice::from_ref(&value),
-        };
-        let entries_of = |map: &Node| match &map.kind {
-            NodeKind::Map(entries) if key.value == "<<" && !is_quoted() => Some(entries.clone()),
-            _ => None,
-        };
-        match maps.iter().map(entries_of).collect::<Option<Vec<_>>>() {
-            Some(others) if !others.is_empty() => inherited.extend(others.concat()),
+        let is_merge = key.value == "<<" && !text[..key.span.start].ends_with(['"', '\'']);
+        let is_map = |node: &Node| matches!(node.kind, NodeKind::Map(_));
+        match value.kind {
+            NodeKind::Map(entries) if is_merge => inherited.extend(entries),
+            NodeKind::List(maps) if is_merge && maps.iter().all(is_map) => {
+                inherited.extend(maps.iter().flat_map(Node::entries).cloned())
+            }
             _ => merged.push((key, value)),
         }
     }

@@ -1,13 +1,12 @@
-//! Checks each attribute on its own. `references`, `renames`, `examples` and `table_names` fill in the remaining
-//! fields.
+//! Checks each attribute on its own. `references`, `renames`, `examples` and `table_names` fill in
+//! the remaining fields.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::namespace::Namespace;
 use super::prose::{prose, required};
 use super::{sensitivity, table_names, types, value_rules};
-use crate::codegen::mistake::Mistakes;
+use crate::codegen::mistake::{Mistakes, UniqueNames};
 use crate::codegen::model::{Attribute, NamedType, Scalar, Type};
 use crate::codegen::spec::{self, Text};
 
@@ -15,17 +14,15 @@ use crate::codegen::spec::{self, Text};
 pub fn check(
     specs: &[spec::Attribute],
     types: &[Arc<NamedType>],
-    fields: &mut Namespace,
+    mut fields: Namespace,
     mistakes: &mut Mistakes,
 ) -> Vec<Attribute> {
-    let mut names: HashMap<_, _> =
-        specs.iter().map(|spec| (&spec.name.value, spec.name.span)).collect();
-    for alias in specs.iter().flat_map(|spec| &spec.aliases) {
-        if let Some(earlier) = names.insert(&alias.value, alias.span) {
-            mistakes.add_given_twice((earlier, alias.span), "attribute", &alias.value);
-        }
+    let mut names = UniqueNames::new("attribute");
+    let aliases = specs.iter().flat_map(|spec| &spec.aliases);
+    for name in specs.iter().map(|spec| &spec.name).chain(aliases) {
+        names.insert(&name.value, name.span, mistakes);
     }
-    specs.iter().map(|spec| attribute(spec, types, fields, mistakes)).collect()
+    specs.iter().map(|spec| attribute(spec, types, &mut fields, mistakes)).collect()
 }
 
 fn attribute(
@@ -34,14 +31,9 @@ fn attribute(
     fields: &mut Namespace,
     mistakes: &mut Mistakes,
 ) -> Attribute {
-    let is_given =
-        !required(&spec.name, "type", spec.ty.as_ref(), "add one, such as `type: text`", mistakes)
-            .is_empty();
-    let ty = spec
-        .ty
-        .as_ref()
-        .filter(|_| is_given)
-        .and_then(|written| types::resolve(written, types, mistakes));
+    let ty =
+        required(&spec.name, "type", spec.ty.as_ref(), "add one, such as `type: text`", mistakes)
+            .and_then(|written| types::resolve(written, types, mistakes));
     let name_of = spec
         .name_of
         .as_ref()
@@ -49,10 +41,8 @@ fn attribute(
         .and_then(|(written, ty)| check_name_of(written, ty, types, mistakes));
     let rules = ty.as_ref().map_or(Vec::new(), |ty| value_rules::check(spec, ty, mistakes));
     let ty = ty.unwrap_or(Type { item: Scalar::Text, is_list: false });
-    let doc = prose(spec.doc.as_ref()).unwrap_or_else(|| match &ty.item {
-        Scalar::Named(named) => named.doc.clone(),
-        _ => "Not described.".to_owned(),
-    });
+    let doc = prose(spec.doc.as_ref())
+        .unwrap_or_else(|| ty.item.named().map_or("Not described.", |it| &it.doc).to_owned());
     let values = |texts: &[Text]| texts.iter().map(|text| text.value.clone()).collect();
     Attribute {
         name: spec.name.value.clone(),

@@ -21,8 +21,8 @@ const NEEDED: [(&str, &str); 5] = [
 ];
 
 pub fn check(spec: &Spec, types: &[Arc<NamedType>], mistakes: &mut Mistakes) -> Vec<Attribute> {
-    let mut fields = Namespace::fields(RESERVED).without_rust_key();
-    let mut common = attributes::check(&spec.common, types, &mut fields, mistakes);
+    let fields = Namespace::fields(RESERVED).without_rust_key();
+    let mut common = attributes::check(&spec.common, types, fields, mistakes);
     examples::check(&spec.common, &mut common, &[], mistakes);
 
     for (rank, (name, ty)) in NEEDED.into_iter().enumerate() {
@@ -71,9 +71,7 @@ pub fn check_not_shadowed(
     common: &[Attribute],
     mistakes: &mut Mistakes,
 ) {
-    for name in
-        attributes.iter().flat_map(|attribute| attribute.aliases.iter().chain([&attribute.name]))
-    {
+    for name in attributes.iter().flat_map(spec::Attribute::names) {
         if common.iter().any(|common| common.columns.first() == Some(&name.value)) {
             mistakes.add(
                 name.span,

@@ -7,9 +7,7 @@ use super::placeholders::Placeholders;
 use super::prose::{prose, required};
 use super::{attributes, common, examples, lints, references, sensitivity, table_names};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{
-    Attribute, Event, NamePart, NamedType, Reference, Set, Template, Topic,
-};
+use crate::codegen::model::{Attribute, Event, NamePart, NamedType, Set, Template, Topic};
 use crate::codegen::secret_names::SecretNames;
 use crate::codegen::spec::{self, Lint, RustName, Text};
 use crate::codegen::template;
@@ -25,12 +23,7 @@ pub struct Scope<'a> {
 impl Scope<'_> {
     /// Checks a set on its own, so that a mistake is found even if no event includes the set.
     pub fn set(&self, set: &spec::Set, mistakes: &mut Mistakes) -> Set {
-        let mut fields = Namespace::fields(&[]);
-        let mut attributes = attributes::check(&set.attributes, self.types, &mut fields, mistakes);
-        self.lint_attributes(&set.attributes, &mut attributes, &[], mistakes);
-        for template in set.attributes.iter().filter(|it| it.is_template) {
-            check_template_has_no_rules(template, mistakes);
-        }
+        let attributes = self.attributes(&set.attributes, &[], Namespace::fields(&[]), mistakes);
         Set { name: set.name.value.clone(), attributes }
     }
 
@@ -47,7 +40,7 @@ impl Scope<'_> {
             .flatten();
         let (templates, specs): (Vec<_>, Vec<_>) =
             event.attributes.iter().cloned().partition(|attribute| attribute.is_template);
-        let mut attributes = attributes::check(&specs, self.types, &mut fields, mistakes);
+        let mut attributes = self.attributes(&specs, &event.refers, fields, mistakes);
         common::check_not_shadowed(&event.attributes, self.common, mistakes);
 
         references::resolve_rules(&specs, &mut attributes, mistakes);
@@ -61,7 +54,6 @@ impl Scope<'_> {
             })
             .collect();
         lints::check_name(&event.name, &event.allow, mistakes);
-        self.lint_attributes(&specs, &mut attributes, &references, mistakes);
         let parts = template.as_ref().map_or(&[][..], |template| &template.parts);
         let says = event.says.as_ref().and_then(|written| {
             let scope =
@@ -69,19 +61,14 @@ impl Scope<'_> {
             scope.check(event.allow.contains(&Lint::Wording), mistakes)
         });
 
-        let trigger_fix = "add `trigger:` with a sentence that says when Looker records the event";
+        let fix = "add `trigger:` with a sentence that says when Looker records the event";
+        let trigger = required(&event.name, "trigger", event.trigger.as_ref(), fix, mistakes);
         Event {
             name: event.name.value.clone(),
             rust: names.claim(&event.name, &event.rust, mistakes),
             template,
             topic: self.topic(event, mistakes).unwrap_or_default(),
-            trigger: required(
-                &event.name,
-                "trigger",
-                event.trigger.as_ref(),
-                trigger_fix,
-                mistakes,
-            ),
+            trigger: prose(trigger).unwrap_or_default(),
             note: prose(event.note.as_ref()),
             known_from: prose(event.known_from.as_ref()),
             is_listed_by_google: false,
@@ -97,25 +84,28 @@ impl Scope<'_> {
         }
     }
 
-    /// Runs the checks that depend on the rest of the catalogue.
-    fn lint_attributes(
+    /// Checks each attribute on its own, and then against the rest of the catalogue.
+    fn attributes(
         &self,
         specs: &[spec::Attribute],
-        attributes: &mut [Attribute],
-        references: &[Reference],
+        refers: &[spec::Reference],
+        fields: Namespace,
         mistakes: &mut Mistakes,
-    ) {
-        for (position, (written, attribute)) in specs.iter().zip(attributes).enumerate() {
+    ) -> Vec<Attribute> {
+        let mut attributes = attributes::check(specs, self.types, fields, mistakes);
+        for (written, attribute) in specs.iter().zip(&mut attributes) {
             written.names().for_each(|name| lints::check_name(name, &written.allow, mistakes));
+            check_template_has_no_rules(written, mistakes);
             if !written.has_type(&attribute.ty) {
                 continue;
             }
             sensitivity::require_label(written, attribute, &self.secret_names, mistakes);
             // A search already finds an attribute that `refers` names.
-            if references.iter().all(|reference| reference.attribute != position) {
+            if refers.iter().flat_map(|it| &it.attribute).all(|it| it.value != attribute.name) {
                 lints::check_id_type(written, &attribute.ty, self.types, mistakes);
             }
         }
+        attributes
     }
 
     fn attribute_template(
@@ -123,36 +113,24 @@ impl Scope<'_> {
         written: &spec::Attribute,
         mistakes: &mut Mistakes,
     ) -> Option<(Vec<String>, Attribute)> {
-        check_template_has_no_rules(written, mistakes);
         let specs = std::slice::from_ref(written);
-        let mut checked =
-            attributes::check(specs, self.types, &mut Namespace::fields(&[]), mistakes);
-        self.lint_attributes(specs, &mut checked, &[], mistakes);
-        let attribute = checked.pop()?;
+        let attribute = self.attributes(specs, &[], Namespace::fields(&[]), mistakes).pop()?;
         let fixed = template::fixed_text(&attribute.name)?;
         Some((fixed, Attribute { optional: true, column: String::new(), ..attribute }))
     }
 
     fn topic(&self, event: &spec::Event, mistakes: &mut Mistakes) -> Option<Arc<Topic>> {
         let fix = "add `topic:` with one of the names under `topics`";
-        let name = required(&event.name, "topic", event.topic.as_ref(), fix, mistakes);
-        let topic = self.topics.iter().find(|topic| topic.name == name);
-        if topic.is_none() && !name.is_empty() {
-            let known = self.topics.iter().map(|topic| topic.name.as_str());
-            mistakes.add_unknown(
-                event.topic.as_ref()?.span,
-                ("topic", &name),
-                known,
-                "define it under `topics`",
-            );
-        }
-        topic.cloned()
+        let name = required(&event.name, "topic", event.topic.as_ref(), fix, mistakes)?;
+        let names = self.topics.iter().map(|topic| topic.name.as_str());
+        let position = mistakes.find("topic", name, names, "define it under `topics`")?;
+        Some(self.topics[position].clone())
     }
 }
 
-fn check_template_has_no_rules(template: &spec::Attribute, mistakes: &mut Mistakes) {
-    if template.needs_a_field() {
-        let Text { value: name, span } = &template.name;
+fn check_template_has_no_rules(attribute: &spec::Attribute, mistakes: &mut Mistakes) {
+    if attribute.is_template && attribute.needs_a_field() {
+        let Text { value: name, span } = &attribute.name;
         mistakes.add(
             *span,
             format!("`{name}` is a name template, so it cannot have aliases, `equals`, or keys that name other attributes"),

@@ -28,14 +28,14 @@ pub fn check(
                 .as_ref()
                 .and_then(|example| check_example(example, attribute, mistakes));
         }
-        attribute.example =
-            example.or(attribute.equals.clone().map(|equals| vec![equals])).unwrap_or_else(|| {
-                generated.push(position);
-                vec![default_example(&attribute.ty.item)]
-            });
+        match example.or(attribute.equals.clone().map(|equals| vec![equals])) {
+            Some(example) => attribute.example = example,
+            None => generated.push(position),
+        }
     }
-
-    separate_ids(&generated, attributes, common);
+    for &position in &generated {
+        attributes[position].example = vec![generate(position, attributes, common)];
+    }
 
     // Rules can form a chain in any order. One pass for each generated example is enough to satisfy
     // it.
@@ -47,37 +47,27 @@ pub fn check(
     }
 }
 
-/// Gives each generated ID a value that no other attribute of its type has, so that a test built on
-/// the example notices when two roles are confused.
-fn separate_ids(generated: &[usize], attributes: &mut [Attribute], common: &[Attribute]) {
-    for (rank, &position) in generated.iter().enumerate() {
-        let own = &attributes[position];
-        let is_id = matches!(&own.ty.item, Scalar::Named(named) if !named.is_enum());
-        // A rule may need two examples to be equal.
-        let mut rules = attributes.iter().flat_map(|attribute| &attribute.rules);
-        let is_in_a_rule = !own.rules.is_empty()
-            || rules.any(|rule| matches!(rule, Rule::Among(other) if *other == position));
-        if !is_id || is_in_a_rule {
-            continue;
-        }
-        let undecided = &generated[rank..];
-        let decided = (0..attributes.len()).filter(|other| !undecided.contains(other));
-        let others = decided.map(|other| &attributes[other]).chain(common);
-        let taken: Vec<&[String]> =
-            others.filter(|other| other.ty.item == own.ty.item).map(|it| &it.example[..]).collect();
+/// Returns an example for the attribute at `position`. An ID gets a value that no other attribute of
+/// its type has yet, so that a test built on the example notices when two roles are confused.
+fn generate(position: usize, attributes: &[Attribute], common: &[Attribute]) -> String {
+    let own = &attributes[position];
+    let is_id = own.ty.item.named().is_some_and(|named| !named.is_enum());
+    // A rule may need two examples to be equal.
+    let mut rules = attributes.iter().flat_map(|attribute| &attribute.rules);
+    let is_in_a_rule = !own.rules.is_empty()
+        || rules.any(|rule| matches!(rule, Rule::Among(other) if *other == position));
+    let of_its_type = || attributes.iter().chain(common).filter(|it| it.ty.item == own.ty.item);
 
-        let first = own.example.concat();
-        let mut example = vec![first.clone()];
-        let mut step = 0;
-        while taken.contains(&example.as_slice()) {
-            step += 1;
-            example[0] = match first.parse::<u64>() {
-                Ok(number) => number.wrapping_add(step).to_string(),
-                Err(_) => format!("{first}_{}", step + 1),
-            };
-        }
-        attributes[position].example = example;
+    let first = default_example(&own.ty.item);
+    let (mut example, mut step) = (first.to_owned(), 0);
+    while is_id && !is_in_a_rule && of_its_type().any(|it| it.example == [example.as_str()]) {
+        step += 1;
+        example = match first.parse::<u64>() {
+            Ok(number) => number.wrapping_add(step).to_string(),
+            Err(_) => format!("{first}_{}", step + 1),
+        };
     }
+    example
 }
 
 /// Reports examples that break a rule. If both files may contribute, this is only a
@@ -143,58 +133,44 @@ fn check_example(
     None
 }
 
+/// Returns `item` if it is a value of type `ty`, and reports it otherwise.
 pub fn check_item(item: &Text, ty: &Scalar, mistakes: &mut Mistakes) -> Option<String> {
     let text = item.value.as_str();
-    let require =
-        |holds: bool, expected: &str| if holds { Ok(()) } else { Err(expected.to_owned()) };
-    let verdict = match ty {
-        Scalar::Text => require(!text.is_empty(), "some text"),
-        Scalar::Bool => require(round_trips::<bool>(text), "`true` or `false`"),
-        Scalar::Integer => require(round_trips::<i64>(text), "a whole number, such as `-3`"),
+    let one_of;
+    let (is_valid, expected) = match ty {
+        Scalar::Text => (!text.is_empty(), "some text"),
+        Scalar::Bool => (round_trips::<bool>(text), "`true` or `false`"),
+        Scalar::Integer => (round_trips::<i64>(text), "a whole number, such as `-3`"),
         Scalar::Count => {
-            require(round_trips::<u64>(text), "a whole number that is not negative, such as `3`")
+            (round_trips::<u64>(text), "a whole number that is not negative, such as `3`")
         }
-        Scalar::Number => require(is_number(text), "a number without extra zeros, such as `1.5`"),
-        Scalar::Seconds | Scalar::Milliseconds => require(
+        Scalar::Number => (is_number(text), "a number without extra zeros, such as `1.5`"),
+        Scalar::Seconds | Scalar::Milliseconds => (
             is_number(text) && !text.starts_with('-'),
             "a duration without extra zeros, such as `1.5`",
         ),
-        Scalar::Timestamp => {
-            require(is_timestamp(text), "a time in UTC, such as `2026-03-14T09:00:07Z`")
+        Scalar::Timestamp => (is_timestamp(text), "a time in UTC, such as `2026-03-14T09:00:07Z`"),
+        Scalar::Ip => {
+            (round_trips::<IpAddr>(text), "an address in its shortest form, such as `203.0.113.7`")
         }
-        Scalar::Ip => require(
-            round_trips::<IpAddr>(text),
-            "an address in its shortest form, such as `203.0.113.7`",
-        ),
-        Scalar::Named(named) => check_named(&named.kind, text),
+        Scalar::Named(named) => match &named.kind {
+            TypeKind::NumberId => (round_trips::<u64>(text), "digits, such as `42`"),
+            TypeKind::Enum { values, open: false } => {
+                let values: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
+                one_of = format!("one of `{}`", values.join("`, `"));
+                (values.contains(&text), one_of.as_str())
+            }
+            _ if named.canonical(text) != text => (false, "the value itself, and not its alias"),
+            _ => (!means_no_value(text), "text that does not mean \"no value\""),
+        },
     };
-    verdict
-        .map_err(|expected| reject(item, ty.name(), &expected, mistakes))
-        .ok()
-        .map(|()| text.to_owned())
-}
-
-/// Checks a value of an ID type or enum. The error describes a valid value.
-pub fn check_named(kind: &TypeKind, text: &str) -> Result<(), String> {
-    match kind {
-        TypeKind::NumberId if !round_trips::<u64>(text) => Err("digits, such as `42`".to_owned()),
-        TypeKind::Enum { values, open: false }
-            if values.iter().all(|value| value.looker != text) =>
-        {
-            let values: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
-            Err(format!("one of `{}`", values.join("`, `")))
-        }
-        TypeKind::Enum { values, .. }
-            if values.iter().any(|it| it.aliases.iter().any(|it| it == text)) =>
-        {
-            Err("the value itself, and not its alias".to_owned())
-        }
-        _ if means_no_value(text) => Err("text that does not mean \"no value\"".to_owned()),
-        _ => Ok(()),
+    if !is_valid {
+        reject(item, ty.name(), expected, mistakes);
     }
+    is_valid.then(|| text.to_owned())
 }
 
-pub fn reject(item: &Text, ty: &str, expected: &str, mistakes: &mut Mistakes) {
+fn reject(item: &Text, ty: &str, expected: &str, mistakes: &mut Mistakes) {
     mistakes.add(
         item.span,
         format!("`{}` is not a valid `{ty}`", item.value),
@@ -240,8 +216,8 @@ fn is_timestamp(text: &str) -> bool {
         && second < 60
 }
 
-fn default_example(ty: &Scalar) -> String {
-    let example = match ty {
+fn default_example(ty: &Scalar) -> &str {
+    match ty {
         Scalar::Text => "example",
         Scalar::Bool => "true",
         Scalar::Integer | Scalar::Count => "3",
@@ -253,8 +229,7 @@ fn default_example(ty: &Scalar) -> String {
             let first = named.listed().first().map(|value| &value.looker);
             named.example.as_ref().or(first).map_or("42", String::as_str)
         }
-    };
-    example.to_owned()
+    }
 }
 
 fn broken_rule(position: usize, attributes: &[Attribute]) -> Option<&Rule> {

@@ -28,7 +28,7 @@ use super::naming;
 use super::spec::{self, Spec, Text};
 use events::Scope;
 use namespace::Namespace;
-use prose::required;
+use prose::{prose, required};
 
 pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
     let types = types::check(&spec.types, mistakes);
@@ -56,33 +56,20 @@ pub fn check(spec: &Spec, mistakes: &mut Mistakes) -> Catalogue {
 /// The list stands apart from the events, so that a new or copied entry never claims to be on it.
 fn mark_listed_by_google(names: &[Text], events: &mut [Event], mistakes: &mut Mistakes) {
     for name in names {
-        match events.iter_mut().find(|event| event.name == name.value) {
-            Some(event) => event.is_listed_by_google = true,
-            None => {
-                let known = events.iter().map(|event| event.name.as_str());
-                mistakes.add_unknown(
-                    name.span,
-                    ("event", &name.value),
-                    known,
-                    "add it under `events`",
-                );
-            }
+        let known = events.iter().map(|event| event.name.as_str());
+        if let Some(position) = mistakes.find("event", name, known, "add it under `events`") {
+            events[position].is_listed_by_google = true;
         }
     }
 }
 
 fn topics(topics: &[spec::Topic], mistakes: &mut Mistakes) -> Vec<Arc<Topic>> {
     let mut names = Namespace::types(&["ALL"]).without_rust_key();
-    let topic = |topic: &spec::Topic| Topic {
-        name: topic.name.value.clone(),
-        rust: names.claim(&topic.name, &topic.rust, mistakes),
-        doc: required(
-            &topic.name,
-            "description",
-            Some(&topic.doc),
-            "say what its events are about",
-            mistakes,
-        ),
+    let topic = |spec::Topic { name, rust, doc }: &spec::Topic| {
+        let fix = "say what its events are about";
+        let doc =
+            prose(required(name, "description", Some(doc), fix, mistakes)).unwrap_or_default();
+        Topic { name: name.value.clone(), rust: names.claim(name, rust, mistakes), doc }
     };
     topics.iter().map(topic).map(Arc::new).collect()
 }

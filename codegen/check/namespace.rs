@@ -8,7 +8,8 @@ use crate::codegen::spec::{RustName, Text};
 
 pub struct Namespace {
     derive: fn(&str) -> String,
-    is_valid: fn(&str) -> bool,
+    /// Corrects a name that the editor chose. A valid name stays as it is.
+    correct: fn(&str) -> String,
     reserved: &'static [&'static str],
     fix: &'static str,
     /// Maps each Rust name to the Looker name that claimed it.
@@ -16,49 +17,31 @@ pub struct Namespace {
 }
 
 impl Namespace {
-    pub fn types(reserved: &'static [&'static str]) -> Self {
-        Self::new(
-            naming::type_name,
-            naming::is_type_name,
-            reserved,
-            "give it another Rust name with `rust: OtherName`",
-        )
+    fn new(derive: fn(&str) -> String, reserved: &'static [&str], fix: &'static str) -> Self {
+        Self { derive, correct: derive, reserved, fix, taken: HashMap::new() }
     }
 
-    pub fn named_types(reserved: &'static [&'static str]) -> Self {
+    pub fn types(reserved: &'static [&str]) -> Self {
+        let fix = "give it another Rust name with `rust: OtherName`";
+        Self { correct: naming::named_type, ..Self::new(naming::type_name, reserved, fix) }
+    }
+
+    pub fn named_types(reserved: &'static [&str]) -> Self {
         Self { derive: naming::named_type, ..Self::types(reserved) }.without_rust_key()
     }
 
-    pub fn fields(reserved: &'static [&'static str]) -> Self {
-        let is_field_name = |name: &str| naming::field_name(name) == name;
-        Self::new(
-            naming::field_name,
-            is_field_name,
-            reserved,
-            "give it another Rust name with `rust: other_name`",
-        )
+    pub fn fields(reserved: &'static [&str]) -> Self {
+        Self::new(naming::field_name, reserved, "give it another Rust name with `rust: other_name`")
     }
 
     pub fn variants() -> Self {
-        Self {
-            fix: "write the value as `{name: value, rust: OtherName}`",
-            ..Self::types(&["Other"])
-        }
+        let fix = "write the value as `{name: value, rust: OtherName}`";
+        Self { fix, ..Self::types(&["Other"]) }
     }
 
     pub fn constants() -> Self {
-        let is_constant_name = |name: &str| naming::constant_name(name) == name;
         let fix = "write the value as `{name: value, rust: OTHER_NAME}`";
-        Self::new(naming::constant_name, is_constant_name, &[], fix)
-    }
-
-    fn new(
-        derive: fn(&str) -> String,
-        is_valid: fn(&str) -> bool,
-        reserved: &'static [&'static str],
-        fix: &'static str,
-    ) -> Self {
-        Self { derive, is_valid, reserved, fix, taken: HashMap::new() }
+        Self::new(naming::constant_name, &[], fix)
     }
 
     /// For entries that have no `rust:` key, because the editor can simply rename them.
@@ -76,9 +59,10 @@ impl Namespace {
                 "spell it as Looker does, in quotes if it is `null`",
             );
         }
-        if let Some(Text { value, span }) = chosen.filter(|chosen| !(self.is_valid)(&chosen.value))
+        if let Some(Text { value, span }) =
+            chosen.filter(|it| (self.correct)(&it.value) != it.value)
         {
-            let fix = format!("write it as `{}`", (self.derive)(value));
+            let fix = format!("write it as `{}`", (self.correct)(value));
             mistakes.add(*span, format!("`{value}` is not a valid Rust name here"), fix);
         }
         let rust = rust.resolve(name, self.derive);

@@ -29,7 +29,9 @@ impl Placeholders<'_> {
                 return None;
             }
         };
-        if !self.check_pieces(&pieces, mistakes) {
+        if wording::flattened(&pieces).filter(|piece| !self.check_piece(piece, mistakes)).count()
+            > 0
+        {
             return None;
         }
         if !allow_any_wording {
@@ -41,42 +43,33 @@ impl Placeholders<'_> {
         Some(sentence)
     }
 
-    fn check_pieces(&self, pieces: &[Piece<'_>], mistakes: &mut Mistakes) -> bool {
-        let mut is_valid = true;
-        for piece in pieces {
-            is_valid &= match piece {
-                Piece::Words(words) => !words.is_empty(),
-                Piece::Value(name) => match says::difference(name) {
-                    Some((list, other)) if self.attribute(name).is_none() => {
-                        self.check_name(list, mistakes)
-                            && self.check_name(other, mistakes)
-                            && self.check_lists(list, other, mistakes)
-                    }
-                    _ => self.check_name(name, mistakes),
-                },
-                Piece::Choice { name, if_true, if_false } => {
-                    self.check_name(name, mistakes)
-                        && self.check_choice(name, [if_true, if_false], mistakes)
+    /// Reports an invalid placeholder, and returns whether the piece is valid.
+    fn check_piece(&self, piece: &Piece<'_>, mistakes: &mut Mistakes) -> bool {
+        match piece {
+            Piece::Words(_) | Piece::Optional(_) => true,
+            Piece::Value(name) => match says::difference(name) {
+                Some((list, other)) if self.attribute(name).is_none() => {
+                    self.check_name(list, mistakes)
+                        && self.check_name(other, mistakes)
+                        && self.check_lists(list, other, mistakes)
                 }
-                Piece::Optional(inner) => self.check_pieces(inner, mistakes),
-            };
+                _ => self.check_name(name, mistakes),
+            },
+            Piece::Choice { name, if_true, if_false } => {
+                self.check_name(name, mistakes)
+                    && self.check_choice(name, [if_true, if_false], mistakes)
+            }
         }
-        is_valid
     }
 
     fn attribute(&self, name: &str) -> Option<&Attribute> {
-        self.attributes.iter().find(|attribute| {
-            attribute.name == name || attribute.aliases.iter().any(|alias| alias == name)
-        })
+        self.attributes.iter().find(|attribute| attribute.is_called(name))
     }
 
     /// Returns the nouns that the placeholder `name` may put before its value.
     fn nouns(&self, name: &str) -> Vec<String> {
         let Some(attribute) = self.attribute(name) else { return Vec::new() };
-        let own = match &attribute.ty.item {
-            Scalar::Named(named) => Some(named),
-            _ => None,
-        };
+        let own = attribute.ty.item.named();
         let is_about_it = |it: &&Reference| self.attributes[it.attribute].name == attribute.name;
         let referred = self.references.iter().filter(is_about_it).map(|reference| &reference.to);
         own.into_iter().chain(referred).filter_map(|named| named.noun.clone()).collect()
@@ -86,15 +79,13 @@ impl Placeholders<'_> {
         let own = self.attributes.iter().map(|attribute| attribute.name.as_str());
         let known: Vec<&str> =
             own.chain(self.parts.iter().map(|part| part.looker.as_str())).collect();
-        let is_known = known.contains(&name) || self.attribute(name).is_some();
-        if !is_known {
-            let otherwise = match known.as_slice() {
-                [] => "this event has no attributes, so write only words".to_owned(),
-                known => format!("use one of this event's attributes: `{}`", known.join("`, `")),
-            };
-            mistakes.add_unknown(self.written.span, ("placeholder", name), known, &otherwise);
-        }
-        is_known
+        let otherwise = match known.as_slice() {
+            [] => "this event has no attributes, so write only words".to_owned(),
+            known => format!("use one of this event's attributes: `{}`", known.join("`, `")),
+        };
+        let written = Text { value: name.to_owned(), span: self.written.span };
+        self.attribute(name).is_some()
+            || mistakes.find("placeholder", &written, known, &otherwise).is_some()
     }
 
     fn check_lists(&self, list: &str, other: &str, mistakes: &mut Mistakes) -> bool {

@@ -9,21 +9,20 @@ pub fn prose(text: Option<&Text>) -> Option<String> {
     (!words.is_empty()).then(|| words.join(" "))
 }
 
-/// Like [`prose`], but reports that `owner` has no `what` if the text is absent or blank.
-pub fn required(
+/// Returns `text`, or reports that `owner` has no `what` if the text is absent or blank.
+pub fn required<'t>(
     owner: &Text,
     what: &str,
-    text: Option<&Text>,
+    text: Option<&'t Text>,
     fix: &str,
     mistakes: &mut Mistakes,
-) -> String {
-    prose(text).unwrap_or_else(|| {
-        match text {
-            Some(text) => {
-                mistakes.add(text.span, format!("the {what} of `{}` is empty", owner.value), fix)
-            }
-            None => mistakes.add(owner.span, format!("`{}` has no {what}", owner.value), fix),
+) -> Option<&'t Text> {
+    match text {
+        Some(text) if !text.value.trim().is_empty() => return Some(text),
+        Some(text) => {
+            mistakes.add(text.span, format!("the {what} of `{}` is empty", owner.value), fix)
         }
-        String::new()
-    })
+        None => mistakes.add(owner.span, format!("`{}` has no {what}", owner.value), fix),
+    }
+    None
 }

@@ -141,11 +141,6 @@ fn find_text_attribute(
 
 /// Returns the position of the attribute called `name`, or reports that there is none.
 fn find_attribute(name: &Text, attributes: &[Attribute], mistakes: &mut Mistakes) -> Option<usize> {
-    let position = attributes.iter().position(|attribute| attribute.name == name.value);
-    if position.is_none() {
-        let known = attributes.iter().map(|attribute| attribute.name.as_str());
-        let fix = "name an attribute of this event";
-        mistakes.add_unknown(name.span, ("attribute", &name.value), known, fix);
-    }
-    position
+    let known = attributes.iter().map(|attribute| attribute.name.as_str());
+    mistakes.find("attribute", name, known, "name an attribute of this event")
 }

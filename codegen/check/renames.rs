@@ -34,15 +34,9 @@ pub fn resolve(specs: &[spec::Event], events: &mut [Event], mistakes: &mut Mista
 }
 
 fn find_target(event: &spec::Event, all: &[spec::Event], mistakes: &mut Mistakes) -> Option<usize> {
-    let target = event.renamed_to.as_ref()?;
-    let names = || all.iter().map(|event| event.name.value.as_str());
-    let position = names().position(|name| name == target.value);
-    if position.is_none() {
-        let others = names().filter(|name| *name != event.name.value);
-        let fix = "add an event with the newer name under `events`";
-        mistakes.add_unknown(target.span, ("event", &target.value), others, fix);
-    }
-    position
+    let known = all.iter().map(|event| event.name.value.as_str());
+    let fix = "add an event with the newer name under `events`";
+    mistakes.find("event", event.renamed_to.as_ref()?, known, fix)
 }
 
 fn leads_back_to(start: usize, targets: &[Option<usize>]) -> bool {
@@ -65,21 +59,16 @@ fn newer_name(
         mistakes.add(name.span, cause, fix);
         return None;
     };
-    match newer.attributes.iter().find(|it| it.name == name.value) {
-        Some(other) if other.ty == attribute.ty => return Some(other.name.clone()),
-        Some(other) => mistakes.add(
-            name.span,
-            format!(
-                "`{}` is a `{}`, but `{}` is a `{}`",
-                attribute.name, attribute.ty, other.name, other.ty
-            ),
-            "give both the same type",
-        ),
-        None => {
-            let known = newer.attributes.iter().map(|it| it.name.as_str());
-            let fix = format!("name an attribute of `{}`", newer.name);
-            mistakes.add_unknown(name.span, ("attribute", &name.value), known, &fix);
-        }
+    let known = newer.attributes.iter().map(|it| it.name.as_str());
+    let fix = format!("name an attribute of `{}`", newer.name);
+    let other = &newer.attributes[mistakes.find("attribute", name, known, &fix)?];
+    if other.ty != attribute.ty {
+        let cause = format!(
+            "`{}` is a `{}`, but `{}` is a `{}`",
+            attribute.name, attribute.ty, other.name, other.ty
+        );
+        mistakes.add(name.span, cause, "give both the same type");
+        return None;
     }
-    None
+    Some(other.name.clone())
 }

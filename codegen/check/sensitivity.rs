@@ -13,17 +13,9 @@ use crate::codegen::{naming, template};
 
 /// Returns `None` for the label `none`, and after reporting an unknown label.
 pub fn parse(label: &Text, mistakes: &mut Mistakes) -> Option<Sensitivity> {
-    match label.value.as_str() {
-        "personal" => Some(Sensitivity::Personal),
-        "secret" => Some(Sensitivity::Secret),
-        "none" => None,
-        other => {
-            let known = ["personal", "secret", "none"];
-            let fix = "write `personal`, `secret` or `none`";
-            mistakes.add_unknown(label.span, ("sensitivity", other), known, fix);
-            None
-        }
-    }
+    let (known, fix) = (["personal", "secret", "none"], "write `personal`, `secret` or `none`");
+    let position = mistakes.find("sensitivity", label, known, fix)?;
+    [Sensitivity::Personal, Sensitivity::Secret].get(position).copied()
 }
 
 /// Collects the names that the library masks in an attribute that the catalogue does not list.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::namespace::Namespace;
 use super::prose::prose;
 use super::{examples, sensitivity, synonyms, value_rules, values};
+use crate::codegen::load::DEFINE_AN_ENUM;
 use crate::codegen::mistake::Mistakes;
 use crate::codegen::model::{ListedValue, NameSource, NamedType, Scalar, Type, TypeKind};
 use crate::codegen::spec::{self, Text};
@@ -15,38 +16,37 @@ const RESERVED: &[&str] = &["Seconds", "Milliseconds", "UnknownValue"];
 
 pub fn check(types: &[spec::Type], mistakes: &mut Mistakes) -> Vec<Arc<NamedType>> {
     let mut names = Namespace::named_types(RESERVED);
-    types.iter().map(|ty| Arc::new(named_type(ty, &mut names, mistakes))).collect()
+    types.iter().map(|ty| named_type(ty, &mut names, mistakes)).collect()
 }
 
-fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -> NamedType {
+fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -> Arc<NamedType> {
     let name = &ty.name.value;
     if Scalar::BUILT_IN.iter().any(|built_in| built_in.name() == name) {
         mistakes.add(ty.name.span, format!("`{name}` is a built-in type"), "choose another name");
     }
     let kind = kind(ty, mistakes);
-    let example = ty.example.as_ref().filter(|example| {
-        examples::check_named(&kind, &example.value)
-            .map_err(|fix| examples::reject(example, name, &fix, mistakes))
-            .is_ok()
-    });
     let is_text = kind == TypeKind::TextId;
     let pattern =
         ty.pattern.as_ref().and_then(|it| value_rules::check_pattern(it, name, is_text, mistakes));
     let snake_case = naming::field_name(name);
     let stem = snake_case.strip_suffix("_id");
-    NamedType {
+    let named = Arc::new(NamedType {
         name: name.clone(),
         noun: prose(ty.called.as_ref()).or(stem.map(|stem| stem.replace('_', " "))),
         subject: stem.unwrap_or(&snake_case).to_owned(),
         rust: names.claim(&ty.name, &ty.rust, mistakes),
         doc: prose(ty.doc.as_ref())
             .unwrap_or_else(|| "A type that the catalogue does not describe.".to_owned()),
-        example: example.map(|example| example.value.clone()),
+        example: ty.example.as_ref().map(|example| example.value.clone()),
         names: name_source(ty, mistakes),
         known: known_values(ty, &kind, pattern.as_deref(), mistakes),
         pattern,
         kind,
+    });
+    if let Some(example) = &ty.example {
+        examples::check_item(example, &Scalar::Named(named.clone()), mistakes);
     }
+    named
 }
 
 fn name_source(ty: &spec::Type, mistakes: &mut Mistakes) -> Option<NameSource> {
@@ -73,14 +73,8 @@ fn name_source(ty: &spec::Type, mistakes: &mut Mistakes) -> Option<NameSource> {
 fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {
     match (&ty.id, &ty.values) {
         (Some(id), None) if id.value == "number" => return TypeKind::NumberId,
-        (Some(id), None) if id.value == "text" => {}
         (Some(id), None) => {
-            mistakes.add_unknown(
-                id.span,
-                ("kind of ID", &id.value),
-                ["number", "text"],
-                "write `number` or `text`",
-            );
+            mistakes.find("kind of ID", id, ["number", "text"], "write `number` or `text`");
         }
         (None, Some(values)) if !values.is_empty() => {
             return TypeKind::Enum {
@@ -125,33 +119,23 @@ pub fn resolve(written: &Text, types: &[Arc<NamedType>], mistakes: &mut Mistakes
     if let Some(item) = known().find(|scalar| scalar.name() == name) {
         return Some(Type { item, is_list: inner.is_some() });
     }
-    if inner.is_some() && name.starts_with("list<") {
-        mistakes.add(
-            written.span,
-            "a list cannot contain lists",
-            "use `text`, which keeps the value unchanged",
-        );
+    let known: Vec<Scalar> = known().collect();
+    let known: Vec<&str> = known.iter().map(Scalar::name).collect();
+    let fix = if inner.is_some() && name.starts_with("list<") {
+        "a list cannot contain lists, so use `text`, which keeps the value unchanged".to_owned()
     } else if name.eq_ignore_ascii_case("enum") {
-        let fix =
-            "define it under `types`, such as `Size: {values: [small, large]}`, and use that name";
-        mistakes.add(written.span, "an enum needs a name of its own", fix);
-    } else if let Some(fix) = synonyms::fix(&written.value, &known().collect::<Vec<_>>()) {
-        mistakes.add(written.span, format!("unknown type `{}`", written.value), fix);
+        DEFINE_AN_ENUM.to_owned()
+    } else if let Some(fix) = synonyms::fix(&written.value, &known) {
+        fix
     } else if looks_like_an_id(name) {
-        let ids = types.iter().map(|ty| ty.name.as_str());
-        mistakes.add(written.span, format!("unknown type `{name}`"), fix_for_new_id(name, ids));
+        fix_for_new_id(name, known)
+    } else if let Some(near) = spelling::nearest(name, known.iter().copied()) {
+        format!("did you mean `{near}`?")
     } else {
-        let known: Vec<Scalar> = known().collect();
-        let built_in =
-            known[..Scalar::BUILT_IN.len()].iter().map(Scalar::name).collect::<Vec<_>>().join(", ");
-        let otherwise = format!("use {built_in} or list<T>, or define it under `types`");
-        mistakes.add_unknown(
-            written.span,
-            ("type", name),
-            known.iter().map(Scalar::name),
-            &otherwise,
-        );
-    }
+        let built_in = known[..Scalar::BUILT_IN.len()].join(", ");
+        format!("use {built_in} or list<T>, or define it under `types`")
+    };
+    mistakes.add(written.span, format!("unknown type `{}`", written.value), fix);
     None
 }
 

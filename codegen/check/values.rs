@@ -1,11 +1,9 @@
 //! Checks the values of an enum, and the known values of a text ID.
 
-use std::collections::HashMap;
-
 use super::namespace::Namespace;
 use super::prose::prose;
 use super::{examples, lints};
-use crate::codegen::mistake::Mistakes;
+use crate::codegen::mistake::{Mistakes, UniqueNames};
 use crate::codegen::model::ListedValue;
 use crate::codegen::spec::{self, Lint};
 
@@ -15,14 +13,11 @@ pub fn check(
     allowed: &[Lint],
     mistakes: &mut Mistakes,
 ) -> Vec<ListedValue> {
-    let (mut checked, mut places) = (Vec::new(), HashMap::new());
+    let (mut checked, mut spellings) = (Vec::<ListedValue>::new(), UniqueNames::new("value"));
     for value in values {
-        let is_repeated = places.contains_key(&value.name.value);
         for spelling in value.spellings() {
             let text = &spelling.value;
-            if let Some(earlier) = places.insert(text, spelling.span) {
-                mistakes.add_given_twice((earlier, spelling.span), "value", text);
-            }
+            spellings.insert(text, spelling.span, mistakes);
             if examples::means_no_value(text) && !value.name.value.is_empty() {
                 let cause = format!("`{text}` is read as a missing value");
                 let fix = "remove it, and mark the attribute `optional: true`";
@@ -30,7 +25,7 @@ pub fn check(
             }
             lints::check_ends(spelling, allowed, mistakes);
         }
-        if !is_repeated {
+        if checked.iter().all(|earlier| earlier.looker != value.name.value) {
             checked.push(ListedValue {
                 looker: value.name.value.clone(),
                 rust: names.claim(&value.name, &value.rust, mistakes),

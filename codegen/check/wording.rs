@@ -1,5 +1,7 @@
 //! Finds a `says` that is valid, but would read badly in the log.
 
+use std::slice;
+
 use crate::codegen::says::Piece;
 
 pub struct Problem {
@@ -12,24 +14,60 @@ pub struct Problem {
 type Nouns<'a> = dyn Fn(&str) -> Vec<String> + 'a;
 
 pub fn find(pieces: &[Piece<'_>], nouns: &Nouns<'_>) -> Vec<Problem> {
-    let mut scan = Scan { nouns, before: String::new(), open_brackets: 0, problems: Vec::new() };
-    scan.read(pieces);
-    let mut problems = scan.problems;
-    if scan.open_brackets > 0 {
+    let mut problems = Vec::new();
+    let mut line = String::new();
+    for piece in flattened(pieces) {
+        if let Piece::Value(name) | Piece::Choice { name, .. } = piece {
+            problems.extend(check_hash(&line, name));
+            problems.extend(nouns(name).iter().find_map(|noun| check_noun(&line, name, noun)));
+        }
+        line += &render(slice::from_ref(piece), &|_| true);
+    }
+    if line.rfind('[') > line.rfind(']') {
         problems.push(Problem {
             cause: "has a `[` that is never closed".to_owned(),
             fix: "put a `]` after the words that may be left out, as in `[ from {ip}]`".to_owned(),
         });
     }
-    problems.extend(check_start(pieces));
-    problems.extend(check_spacing(pieces));
+    problems.extend(check_start(pieces, &line));
+    problems.extend(check_spacing(pieces, &line));
     problems
 }
 
+/// Returns the pieces with each optional group replaced by its contents. Groups do not nest.
+pub fn flattened<'p, 'a>(pieces: &'p [Piece<'a>]) -> impl Iterator<Item = &'p Piece<'a>> {
+    pieces.iter().flat_map(|piece| match piece {
+        Piece::Optional(inner) => inner.as_slice(),
+        other => slice::from_ref(other),
+    })
+}
+
+/// `#{...}` is the syntax of name templates, not of sentences.
+fn check_hash(before: &str, name: &str) -> Option<Problem> {
+    before.ends_with('#').then(|| Problem {
+        cause: format!("has `#{{{name}}}`, which would show the `#`"),
+        fix: "remove the `#`".to_owned(),
+    })
+}
+
+/// Looks for `noun` or its plural at the end of the words `before` the placeholder `name`.
+fn check_noun(before: &str, name: &str, noun: &str) -> Option<Problem> {
+    let before = before.trim_end_matches([' ', '#', ':']).to_lowercase();
+    let singular = noun.to_lowercase();
+    let forms =
+        [format!("{singular}s"), format!("{}ies", singular.trim_end_matches('y')), singular];
+    let word = forms.iter().find(|word| {
+        before.strip_suffix(*word).is_some_and(|rest| !rest.ends_with(char::is_alphanumeric))
+    })?;
+    Some(Problem {
+        cause: format!("would read \"{word} {noun} 12\", since `{{{name}}}` adds its own noun"),
+        fix: format!("remove the `{word}` before `{{{name}}}`"),
+    })
+}
+
 /// The log writes the actor before the sentence, so the sentence must not have its own subject.
-fn check_start(pieces: &[Piece<'_>]) -> Option<Problem> {
+fn check_start(pieces: &[Piece<'_>], line: &str) -> Option<Problem> {
     const SUBJECTS: [&str; 7] = ["someone", "somebody", "user", "admin", "a", "an", "the"];
-    let line = render(pieces, &|_| true);
     let first_word = line.split(' ').next()?;
     let starts_with_a_value = matches!(pieces.first(), Some(Piece::Value(_)));
     let has_subject = starts_with_a_value
@@ -42,8 +80,7 @@ fn check_start(pieces: &[Piece<'_>]) -> Option<Problem> {
 }
 
 /// Looks for stray spaces with all optional groups kept, with none, and with each one left out.
-fn check_spacing(pieces: &[Piece<'_>]) -> Option<Problem> {
-    let whole = render(pieces, &|_| true);
+fn check_spacing(pieces: &[Piece<'_>], whole: &str) -> Option<Problem> {
     let has_stray_space = |line: &String| {
         let is_new =
             |pattern: &&str| line.matches(pattern).count() > whole.matches(pattern).count();
@@ -51,7 +88,7 @@ fn check_spacing(pieces: &[Piece<'_>]) -> Option<Problem> {
     };
     let groups = (0..pieces.len()).filter(|at| matches!(pieces[*at], Piece::Optional(_)));
     let without_one = groups.map(|omitted| render(pieces, &|position| position != omitted));
-    let mut lines = [whole.clone(), render(pieces, &|_| false)].into_iter().chain(without_one);
+    let mut lines = [whole.to_owned(), render(pieces, &|_| false)].into_iter().chain(without_one);
     lines.find(has_stray_space).map(|line| Problem {
         cause: format!("can leave a stray space, as in \"{line}\""),
         fix: "put the space inside the brackets, as in `pinned[ to {board}] today`".to_owned(),
@@ -70,70 +107,4 @@ fn render(pieces: &[Piece<'_>], keeps: &dyn Fn(usize) -> bool) -> String {
         }
     }
     line
-}
-
-/// Checks each placeholder against the words before it, and counts brackets.
-struct Scan<'a> {
-    nouns: &'a Nouns<'a>,
-    /// The words since the last placeholder.
-    before: String,
-    open_brackets: usize,
-    problems: Vec<Problem>,
-}
-
-impl Scan<'_> {
-    fn read(&mut self, pieces: &[Piece<'_>]) {
-        for piece in pieces {
-            match piece {
-                Piece::Words(words) => {
-                    self.before += words;
-                    self.open_brackets += words.matches('[').count();
-                    self.open_brackets =
-                        self.open_brackets.saturating_sub(words.matches(']').count());
-                }
-                Piece::Value(name) => {
-                    self.check_hash(name);
-                    self.check_noun(name);
-                    self.before.clear();
-                }
-                Piece::Choice { name, if_true, if_false } => {
-                    self.check_hash(&format!("{name}|{if_true}|{if_false}"));
-                    self.before = (*if_true).to_owned();
-                }
-                Piece::Optional(inner) => self.read(inner),
-            }
-        }
-    }
-
-    /// `#{...}` is the syntax of name templates, not of sentences.
-    fn check_hash(&mut self, placeholder: &str) {
-        if self.before.ends_with('#') {
-            self.problems.push(Problem {
-                cause: format!("has `#{{{placeholder}}}`, which would show the `#`"),
-                fix: format!("write `{{{placeholder}}}`"),
-            });
-        }
-    }
-
-    fn check_noun(&mut self, name: &str) {
-        let before = self.before.trim_end_matches([' ', '#', ':']).to_lowercase();
-        let is_last_word = |word: &&String| {
-            let rest = before.strip_suffix(word.as_str());
-            rest.is_some_and(|rest| !rest.ends_with(char::is_alphanumeric))
-        };
-        for noun in (self.nouns)(name) {
-            let singular = noun.to_lowercase();
-            let plurals =
-                [format!("{singular}s"), format!("{}ies", singular.trim_end_matches('y'))];
-            if let Some(word) = plurals.iter().chain([&singular]).find(is_last_word) {
-                self.problems.push(Problem {
-                    cause: format!(
-                        "would read \"{word} {noun} 12\", since `{{{name}}}` adds its own noun"
-                    ),
-                    fix: format!("remove the `{word}` before `{{{name}}}`"),
-                });
-                return;
-            }
-        }
-    }
 }

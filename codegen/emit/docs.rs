@@ -9,7 +9,7 @@ use super::example;
 use super::keywords::ident;
 use super::markdown::{code, doc, prose, table};
 use crate::codegen::model::{
-    Attribute, Catalogue, Event, ListedValue, NamedType, Reference, Scalar, Topic, Type, TypeKind,
+    Attribute, Catalogue, Event, ListedValue, NamedType, Reference, Topic, Type, TypeKind,
 };
 use crate::codegen::naming;
 
@@ -83,7 +83,7 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
         );
     }
     for reference in &event.references {
-        let to = type_link(&Type { item: Scalar::Named(reference.to.clone()), is_list: false });
+        let to = named_link(&reference.to);
         page.push(format!(
             "{} holds a {to} too{}.",
             code(&event.attributes[reference.attribute].name),
@@ -100,9 +100,10 @@ pub fn event(event: &Event, catalogue: &Catalogue) -> Vec<String> {
         "A synthetic event, in stored JSON:".to_owned(),
         format!("```json\n{}\n```", example::stored_json(event, &catalogue.common)),
     ]);
-    let related = related(event, catalogue);
+    let related: Vec<String> =
+        related(event, catalogue).map(|it| format!("- {}", summary(it))).collect();
     if !related.is_empty() {
-        page.extend(["# Related events".to_owned(), listing(related)]);
+        page.extend(["# Related events".to_owned(), related.join("\n")]);
     }
     page
 }
@@ -159,7 +160,7 @@ fn rules(attribute: &Attribute, siblings: &[Attribute]) -> Vec<String> {
 
 /// Returns the most similar events of the same topic, by shared words in the name and shared
 /// attributes.
-fn related<'a>(event: &Event, catalogue: &'a Catalogue) -> Vec<&'a Event> {
+fn related<'a>(event: &Event, catalogue: &'a Catalogue) -> impl Iterator<Item = &'a Event> {
     fn words(event: &Event) -> impl Iterator<Item = &str> {
         event.name.split(['_', '.'])
     }
@@ -183,8 +184,7 @@ fn related<'a>(event: &Event, catalogue: &'a Catalogue) -> Vec<&'a Event> {
         .filter(|other| other.topic.name == event.topic.name && other.name != event.name)
         .collect();
     others.sort_by_cached_key(|other| (Reverse(similarity(other)), other.name.len()));
-    others.truncate(MAX_RELATED);
-    others
+    others.into_iter().take(MAX_RELATED)
 }
 
 pub fn field(attribute: &Attribute) -> TokenStream {
@@ -197,8 +197,7 @@ pub fn field(attribute: &Attribute) -> TokenStream {
     }
     paragraphs
         .extend(attribute.columns.first().map(|field| format!("Looker field: {}.", code(field))));
-    if let Some(named) = &attribute.name_of {
-        let ty = type_link(&Type { item: Scalar::Named(named.clone()), is_list: false });
+    if let Some(ty) = attribute.name_of.as_deref().map(named_link) {
         paragraphs.push(format!("It may hold the [name](crate::Names) of a {ty}."));
     }
     paragraphs.extend(attribute.known_from.as_deref().map(known_from));
@@ -206,13 +205,11 @@ pub fn field(attribute: &Attribute) -> TokenStream {
 }
 
 pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
-    let carries = |attribute: &Attribute| matches!(&attribute.ty.item, Scalar::Named(named) if named.name == ty.name);
-    let names = |attributes: &mut dyn Iterator<Item = &Attribute>| {
-        attributes
-            .filter(|own| carries(own))
-            .map(|own| code(&own.name))
-            .collect::<Vec<_>>()
-            .join(", ")
+    let carriers = |attributes: &[Attribute]| {
+        let carries = |own: &&Attribute| own.ty.item.named().is_some_and(|it| it.name == ty.name);
+        let names: Vec<String> =
+            attributes.iter().filter(carries).map(|it| code(&it.name)).collect();
+        (!names.is_empty()).then(|| names.join(", "))
     };
     let mut page = vec![prose(&ty.doc)];
     match ty.kind {
@@ -232,17 +229,10 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
         format!("A value that is not of the form {} is kept, with a warning.", code(pattern))
     }));
     let mut rows = Vec::new();
-    if catalogue.common.iter().any(carries) {
-        rows.push(vec![
-            "Every [`Event`](crate::Event)".to_owned(),
-            names(&mut catalogue.common.iter()),
-        ]);
-    }
+    let every_event = "Every [`Event`](crate::Event)".to_owned();
+    rows.extend(carriers(&catalogue.common).map(|names| vec![every_event, names]));
     for event in &catalogue.events {
-        let own = names(&mut event.attributes.iter());
-        if !own.is_empty() {
-            rows.push(vec![link(event), own]);
-        }
+        rows.extend(carriers(&event.attributes).map(|names| vec![link(event), names]));
         for reference in event.references.iter().filter(|reference| reference.to.name == ty.name) {
             rows.push(vec![
                 link(event),
@@ -277,24 +267,22 @@ pub fn listed_value(value: &ListedValue) -> TokenStream {
     doc(value.doc.as_deref().map(prose).into_iter().chain([spelling]))
 }
 
-pub fn link(event: &Event) -> String {
+fn link(event: &Event) -> String {
     format!("[{}](crate::events::{})", code(&event.name), event.rust)
 }
 
-fn listing(events: Vec<&Event>) -> String {
-    let lines: Vec<String> = events
-        .iter()
-        .map(|event| format!("- {}: {}", link(event), prose(&event.trigger)))
-        .collect();
-    lines.join("\n")
+/// Returns a link to the event, and its trigger.
+pub fn summary(event: &Event) -> String {
+    format!("{}: {}", link(event), prose(&event.trigger))
 }
 
 fn type_link(ty: &Type) -> String {
-    let item = match &ty.item {
-        Scalar::Named(named) => format!("[`{0}`](crate::types::{0})", named.rust),
-        built_in => built_in.name().to_owned(),
-    };
+    let item = ty.item.named().map_or(ty.item.name().to_owned(), |named| named_link(named));
     if ty.is_list { format!("list of {item}") } else { item }
+}
+
+fn named_link(named: &NamedType) -> String {
+    format!("[`{0}`](crate::types::{0})", named.rust)
 }
 
 fn known_from(source: &str) -> String {

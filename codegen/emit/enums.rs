@@ -5,16 +5,13 @@ use quote::quote;
 
 use super::docs;
 use super::keywords::ident;
-use super::markdown::{doc, prose};
+use super::markdown::doc;
 use crate::codegen::model::Catalogue;
 
 pub fn enums(catalogue: &Catalogue) -> TokenStream {
     let variants: Vec<Ident> = catalogue.events.iter().map(|event| ident(&event.rust)).collect();
-    let docs: Vec<TokenStream> = catalogue
-        .events
-        .iter()
-        .map(|event| doc([format!("{}: {}", docs::link(event), prose(&event.trigger))]))
-        .collect();
+    let docs: Vec<TokenStream> =
+        catalogue.events.iter().map(|event| doc([docs::summary(event)])).collect();
     let payload = payload(catalogue, &variants, &docs);
     let kind = kind(catalogue, &variants, &docs);
     let topic = topic(catalogue);

@@ -76,7 +76,7 @@ fn words(piece: &Piece<'_>, event: &Event) -> Option<String> {
 }
 
 fn find<'e>(name: &str, event: &'e Event) -> Option<&'e Attribute> {
-    event.attributes.iter().find(|it| it.name == name || it.aliases.iter().any(|it| it == name))
+    event.attributes.iter().find(|attribute| attribute.is_called(name))
 }
 
 fn phrase<'e>(
@@ -113,9 +113,5 @@ fn noun<'e>(attribute: &'e Attribute, event: &'e Event) -> Option<&'e str> {
         event.attributes[reference.attribute].name == attribute.name
             && reference.when.as_ref().is_none_or(holds)
     });
-    match (reference, &attribute.ty.item) {
-        (Some(reference), _) => reference.to.noun.as_deref(),
-        (None, Scalar::Named(named)) => named.noun.as_deref(),
-        (None, _) => None,
-    }
+    reference.map(|reference| &reference.to).or(attribute.ty.item.named())?.noun.as_deref()
 }

@@ -3,11 +3,11 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::codegen::mistake::printable;
+use crate::codegen::invisible::escaped;
 
 /// Escapes one line of prose. Only `code in backticks` is still formatted.
 pub fn prose(text: &str) -> String {
-    let text = printable(text);
+    let text = escaped(text.to_owned());
     let pieces: Vec<&str> = text.split('`').collect();
     let is_paired = pieces.len() % 2 == 1 && !text.contains("``");
     if !is_paired {
@@ -27,7 +27,7 @@ fn plain(text: &str) -> String {
             return format!(" {} ", code(word));
         }
         let starts_a_list = word.starts_with(|first: char| first.is_ascii_digit());
-        let mut escaped = String::with_capacity(word.len());
+        let mut markdown = String::with_capacity(word.len());
         for (position, character) in word.char_indices() {
             let is_markup = match character {
                 '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '&' | '#' | '~' | '|' | '{'
@@ -37,18 +37,18 @@ fn plain(text: &str) -> String {
                 _ => false,
             };
             if is_markup {
-                escaped.push('\\');
+                markdown.push('\\');
             }
-            escaped.push(character);
+            markdown.push(character);
         }
-        escaped
+        markdown
     };
     text.split(' ').map(word).collect::<Vec<_>>().join(" ")
 }
 
 /// Formats a name or value as code.
 pub fn code(text: &str) -> String {
-    let text = printable(text);
+    let text = escaped(text.to_owned());
     if !text.contains('`') {
         return format!("`{text}`");
     }

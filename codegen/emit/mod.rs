@@ -23,15 +23,8 @@ use super::model::Catalogue;
 pub fn emit(catalogue: &Catalogue) -> String {
     // A build script is not optimized and blocks the rest of the build, so use two threads.
     thread::scope(|scope| {
-        let rest = || pretty_print(types_and_tables(catalogue));
-        let helper = thread::Builder::new().spawn_scoped(scope, rest);
-        let events = events(catalogue);
-        match helper {
-            Ok(helper) => {
-                events + &helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
-            }
-            Err(_) => events + &rest(),
-        }
+        let rest = scope.spawn(|| pretty_print(types_and_tables(catalogue)));
+        events(catalogue) + &rest.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
     })
 }
 

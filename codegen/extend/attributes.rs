@@ -6,78 +6,68 @@
 use std::cmp::Reverse;
 
 use super::rust_names::TakenNames;
-use crate::codegen::mistake::Mistakes;
+use crate::codegen::mistake::{File, Mistakes};
 use crate::codegen::spec::{Attribute, Event, Example, Origin, RustName, Text};
 use crate::codegen::{naming, template};
 
 pub fn resolve_collisions(event: &mut Event, mistakes: &mut Mistakes) {
-    let parts = parts(event);
-    resolve_aliases(&mut event.attributes, mistakes);
-    merge_duplicates(&mut event.attributes);
-    resolve_rust_names(&mut event.attributes, &parts, mistakes);
-}
+    let mut ranked: Vec<_> = event.attributes.drain(..).enumerate().collect();
+    ranked.sort_by_key(|(_, attribute)| Reverse(attribute.origin));
+    let mut kept = Vec::new();
+    for (position, attribute) in ranked {
+        admit(position, attribute, &mut kept, mistakes);
+    }
 
-/// Returns the parts of the event's name template, each of which has a field.
-fn parts(event: &Event) -> Vec<Text> {
+    // Each part of the event's name has a field too.
+    let mut taken = TakenNames::new(naming::field_name);
     let split = template::split(&event.name.value).ok().filter(|_| event.is_template);
-    let part = |part: &str| Text { value: part.to_owned(), span: event.name.span };
-    split.into_iter().flat_map(|(_, parts)| parts).map(part).collect()
+    for part in split.into_iter().flat_map(|(_, parts)| parts) {
+        let part = Text { value: part.to_owned(), span: event.name.span };
+        taken.reserve(&part, &RustName::default());
+    }
+    for (_, attribute) in kept.iter_mut().filter(|(_, attribute)| !attribute.is_template) {
+        if attribute.origin != Origin::Extra {
+            taken.give_way(&attribute.name, &mut attribute.rust, mistakes);
+        }
+        taken.reserve(&attribute.name, &attribute.rust);
+    }
+
+    kept.sort_by_key(|(position, _)| *position);
+    event.attributes = kept.into_iter().map(|(_, attribute)| attribute).collect();
 }
 
-/// Makes each name belong to one attribute. The loser drops the name if it is an alias, and is
-/// removed if it is its own name.
-fn resolve_aliases(attributes: &mut Vec<Attribute>, mistakes: &mut Mistakes) {
-    let ranking = ranking(attributes);
-    let mut is_kept = vec![true; attributes.len()];
-    for (rank, &winner) in ranking.iter().enumerate() {
-        for &loser in &ranking[rank + 1..] {
-            let are_both_kept = is_kept[winner] && is_kept[loser];
-            let Ok([winner, other]) = attributes.get_disjoint_mut([winner, loser]) else {
-                continue;
-            };
-            if !are_both_kept
-                || !can_resolve(winner, other)
-                || winner.name.value == other.name.value
-            {
-                continue;
+/// Adds `attribute` to those that outrank it, each of which has its position in the event.
+///
+/// It loses the aliases that they use. It is merged into one that has its name, and left out if its
+/// name is an alias of one.
+fn admit(
+    position: usize,
+    mut attribute: Attribute,
+    kept: &mut Vec<(usize, Attribute)>,
+    mistakes: &mut Mistakes,
+) {
+    let winners: Vec<_> =
+        kept.iter_mut().filter(|(_, winner)| can_resolve(winner, &attribute)).collect();
+    for (_, winner) in &winners {
+        attribute.aliases.retain(|alias| winner.names().all(|name| name.value != alias.value));
+    }
+    for (first_position, winner) in winners {
+        if have_same_name(winner, &attribute) {
+            *first_position = position.min(*first_position);
+            return inherit(winner, attribute);
+        }
+        if let Some(alias) = winner.aliases.iter().find(|it| it.value == attribute.name.value) {
+            if alias.span.file == File::Extra {
+                let cause = format!(
+                    "`{}` is an alias of `{}`, so the shipped attribute of that name is left out",
+                    alias.value, winner.name.value
+                );
+                mistakes.warn(alias.span, cause, "to use the shipped attribute, remove the alias");
             }
-            other.aliases.retain(|alias| winner.names().all(|name| name.value != alias.value));
-            if let Some(alias) = winner.aliases.iter().find(|it| it.value == other.name.value) {
-                report_replaced(alias, winner, mistakes);
-                take_stricter_label(winner, other);
-                is_kept[loser] = false;
-            }
+            return take_stricter_label(winner, &mut attribute);
         }
     }
-    let mut is_kept = is_kept.into_iter();
-    attributes.retain(|_| is_kept.next().unwrap_or(true));
-}
-
-fn report_replaced(alias: &Text, owner: &Attribute, mistakes: &mut Mistakes) {
-    if owner.origin == Origin::Extra {
-        let cause = format!(
-            "`{}` is an alias of `{}`, so the shipped attribute of that name is left out",
-            alias.value, owner.name.value
-        );
-        mistakes.warn(alias.span, cause, "to use the shipped attribute, remove the alias");
-    }
-}
-
-/// Merges attributes that have the same name. The result takes the position of the first.
-fn merge_duplicates(attributes: &mut Vec<Attribute>) {
-    for mut attribute in std::mem::take(attributes) {
-        let duplicate = attributes.iter_mut().find(|earlier| {
-            can_resolve(earlier, &attribute) && have_same_name(earlier, &attribute)
-        });
-        let Some(earlier) = duplicate else {
-            attributes.push(attribute);
-            continue;
-        };
-        if attribute.origin > earlier.origin {
-            std::mem::swap(earlier, &mut attribute);
-        }
-        inherit(earlier, attribute);
-    }
+    kept.push((position, attribute));
 }
 
 /// Fills in whatever `winner` leaves unstated from `other`.
@@ -98,7 +88,6 @@ fn inherit(winner: &mut Attribute, mut other: Attribute) {
     if winner.at_least.is_empty() {
         winner.at_least = other.at_least;
     }
-    other.aliases.retain(|alias| winner.names().all(|name| name.value != alias.value));
     winner.aliases.append(&mut other.aliases);
 
     // An example must agree with `equals`, so neither is inherited if they would differ.
@@ -129,28 +118,6 @@ fn take_stricter_label(winner: &mut Attribute, other: &mut Attribute) {
     if strictness(other) > strictness(winner) {
         winner.sensitive = other.sensitive.take();
     }
-}
-
-fn resolve_rust_names(attributes: &mut [Attribute], parts: &[Text], mistakes: &mut Mistakes) {
-    let mut taken = TakenNames::new(naming::field_name);
-    parts.iter().for_each(|part| taken.reserve(part, &RustName::default()));
-    for position in ranking(attributes) {
-        let Attribute { name, rust, origin, is_template: false, .. } = &mut attributes[position]
-        else {
-            continue;
-        };
-        if *origin != Origin::Extra {
-            taken.give_way(name, rust, mistakes);
-        }
-        taken.reserve(name, rust);
-    }
-}
-
-/// Returns the positions of the attributes, from the greatest origin to the least.
-fn ranking(attributes: &[Attribute]) -> Vec<usize> {
-    let mut positions: Vec<usize> = (0..attributes.len()).collect();
-    positions.sort_by_key(|position| Reverse(attributes[*position].origin));
-    positions
 }
 
 /// Returns whether a collision between two attributes is resolved here, instead of being a mistake.

@@ -1,33 +1,24 @@
 //! Reads maps, lists and text, and reports a node of the wrong shape.
 
-use std::borrow::Cow;
-use std::collections::HashMap;
-
 use super::{misplaced, unknown_keys};
-use crate::codegen::mistake::Mistakes;
-use crate::codegen::yaml::{Node, NodeKind, Text};
+use crate::codegen::mistake::{Mistakes, Text, UniqueNames};
+use crate::codegen::yaml::{Entry, Node, NodeKind};
 
 /// A map whose keys are fixed.
 pub struct KeyedMap<'a> {
-    entries: Vec<(&'a str, Cow<'a, Node>)>,
+    node: &'a Node,
+    keys: &'a [&'a str],
     mistakes: &'a mut Mistakes,
 }
 
 impl<'a> KeyedMap<'a> {
-    pub fn new(node: &'a Node, keys: &[&'static str], mistakes: &'a mut Mistakes) -> Self {
-        let (mut known, mut corrected) = (Vec::new(), Vec::new());
-        for (key, value) in entries(node, "key", mistakes) {
-            if keys.contains(&key.value.as_str()) {
-                known.push((key.value.as_str(), Cow::Borrowed(value)));
-            } else if !misplaced::report_key(key, value, keys, mistakes)
-                && let Some((key, value)) = unknown_keys::report(key, value, keys, mistakes)
-            {
-                corrected.push((key, Cow::Owned(value)));
+    pub fn new(node: &'a Node, keys: &'a [&'a str], mistakes: &'a mut Mistakes) -> Self {
+        for entry @ (key, _) in entries(node, "key", mistakes) {
+            if !keys.contains(&key.value.as_str()) && !misplaced::report(entry, "key", mistakes) {
+                unknown_keys::report(entry, keys, mistakes);
             }
         }
-        // Lookups take the first match, so a correction never hides a key that was written.
-        known.append(&mut corrected);
-        Self { entries: known, mistakes }
+        Self { node, keys, mistakes }
     }
 
     pub fn read<T>(
@@ -35,21 +26,21 @@ impl<'a> KeyedMap<'a> {
         key: &str,
         read: impl FnOnce(&Node, &mut Mistakes) -> T,
     ) -> Option<T> {
-        let (_, node) = self.entries.iter().find(|(name, _)| *name == key)?;
+        let node = self.node.get(key).filter(|_| self.keys.contains(&key))?;
         Some(read(node, self.mistakes))
     }
 
+    /// Reads a section of the file, together with its entries that are elsewhere by mistake.
     pub fn section<T>(
         &mut self,
         key: &str,
         what: &str,
         read: impl Fn(Text, &Node, &mut Mistakes) -> T,
     ) -> Vec<T> {
-        self.read(key, |node, mistakes| named(node, what, read, mistakes)).unwrap_or_default()
-    }
-
-    pub fn has(&self, key: &str) -> bool {
-        self.entries.iter().any(|(name, _)| *name == key)
+        let section = self.read(key, |node, mistakes| named(node, what, &read, mistakes));
+        let strays = misplaced::strays(self.node, key, what).into_iter();
+        let strays = strays.map(|(name, node)| read(name.clone(), node, self.mistakes));
+        section.into_iter().flatten().chain(strays).collect()
     }
 
     pub fn text(&mut self, key: &str) -> Option<Text> {
@@ -81,39 +72,29 @@ pub fn named<T>(
     read: impl Fn(Text, &Node, &mut Mistakes) -> T,
     mistakes: &mut Mistakes,
 ) -> Vec<T> {
-    if misplaced::report_list(node, what, mistakes) {
-        return Vec::new();
-    }
-    let mut entries = entries(node, what, mistakes);
-    misplaced::remove_entries(&mut entries, what, mistakes);
+    let entries = entries(node, what, mistakes);
+    let mut entries = misplaced::without_unindented_keys(&entries, what, mistakes);
+    entries.retain(|entry| !misplaced::report(entry, what, mistakes));
     entries.into_iter().map(|(name, node)| read(name.clone(), node, mistakes)).collect()
 }
 
-fn entries<'a>(node: &'a Node, what: &str, mistakes: &mut Mistakes) -> Vec<(&'a Text, &'a Node)> {
-    let entries = match &node.kind {
-        NodeKind::Map(entries) => entries.as_slice(),
-        NodeKind::Null => &[],
-        NodeKind::Scalar(_) | NodeKind::List(_) => {
-            mistakes.add(
-                node.span,
-                "expected `key: value` pairs here",
-                "write them as `{key: value}`, or one per line",
-            );
-            &[]
-        }
-    };
-    let mut seen = HashMap::new();
-    let mut distinct = Vec::new();
-    for (key, value) in entries {
-        match seen.get(&key.value) {
-            Some(earlier) => mistakes.add_given_twice((*earlier, key.span), what, &key.value),
-            None => {
-                seen.insert(&key.value, key.span);
-                distinct.push((key, value));
-            }
-        }
+/// Returns the first entry with each key.
+fn entries<'a>(node: &'a Node, what: &'a str, mistakes: &mut Mistakes) -> Vec<&'a Entry> {
+    match node.kind {
+        NodeKind::Map(_) | NodeKind::Null => {}
+        NodeKind::List(_) => mistakes.add(
+            node.span,
+            "expected `key: value` pairs here, not a list",
+            "remove each `- `, and write `x:` in place of `- name: x`, with its keys indented under it",
+        ),
+        NodeKind::Scalar(_) => mistakes.add(
+            node.span,
+            "expected `key: value` pairs here",
+            "write them as `{key: value}`, or one per line",
+        ),
     }
-    distinct
+    let mut keys = UniqueNames::new(what);
+    node.entries().iter().filter(|(key, _)| keys.insert(&key.value, key.span, mistakes)).collect()
 }
 
 pub fn list<T>(

@@ -7,12 +7,14 @@ pub mod keys;
 mod misplaced;
 mod unknown_keys;
 
+use std::borrow::Cow;
+
 use self::keyed_map::{KeyedMap, list, named, text};
 use self::keys::{
     ATTRIBUTE_KEYS, COMMON_KEYS, EVENT_KEYS, FILE_KEYS, KNOWN_KEYS, NAMES_KEYS, REFERENCE_KEYS,
     TYPE_KEYS, VALUE_KEYS,
 };
-use self::unknown_keys::DEFINE_AN_ENUM;
+pub use self::unknown_keys::DEFINE_AN_ENUM;
 use crate::codegen::mistake::{File, Mistakes};
 use crate::codegen::spec::{
     Attribute, Event, Example, Lint, ListedValue, NameSource, Origin, Reference, RustName, Set,
@@ -21,9 +23,8 @@ use crate::codegen::spec::{
 use crate::codegen::template;
 use crate::codegen::yaml::{Node, NodeKind};
 
-pub fn load(mut root: Node, mistakes: &mut Mistakes) -> Spec {
-    misplaced::move_to_sections(&mut root, mistakes);
-    let mut file = KeyedMap::new(&root, FILE_KEYS, mistakes);
+pub fn load(root: &Node, mistakes: &mut Mistakes) -> Spec {
+    let mut file = KeyedMap::new(root, FILE_KEYS, mistakes);
     Spec {
         common: file.section("common", "attribute", |name, node, mistakes| {
             attribute(name, node, COMMON_KEYS, mistakes)
@@ -116,15 +117,11 @@ fn event(name: Text, node: &Node, mistakes: &mut Mistakes) -> Event {
 
 /// Reads the `allow` list, which may name any of `applicable`.
 fn allowed_lints(map: &mut KeyedMap<'_>, applicable: &[Lint]) -> Vec<Lint> {
+    let names: Vec<&str> = applicable.iter().map(|lint| lint.name()).collect();
     let lint = |node: &Node, mistakes: &mut Mistakes| {
         let written = text(node, mistakes);
-        let lint = applicable.iter().copied().find(|lint| lint.name() == written.value);
-        if lint.is_none() {
-            let names: Vec<&str> = applicable.iter().map(|lint| lint.name()).collect();
-            let otherwise = format!("this entry can allow `{}`", names.join("`, `"));
-            mistakes.add_unknown(written.span, ("check", &written.value), names, &otherwise);
-        }
-        lint
+        let otherwise = format!("this entry can allow `{}`", names.join("`, `"));
+        Some(applicable[mistakes.find("check", &written, names.iter().copied(), &otherwise)?])
     };
     let listed = map.read("allow", |node, mistakes| list(node, lint, mistakes));
     let mut allowed: Vec<Lint> = listed.into_iter().flatten().flatten().collect();
@@ -160,31 +157,16 @@ fn attributes(node: &Node, mistakes: &mut Mistakes) -> Vec<Attribute> {
 }
 
 fn attribute(name: Text, node: &Node, keys: &[&'static str], mistakes: &mut Mistakes) -> Attribute {
-    let bare_type = match &node.kind {
-        // Without a space, `type:count` is one scalar too.
-        NodeKind::Scalar(written) => {
-            let value = written.strip_prefix("type:").unwrap_or(written).to_owned();
-            Some(Text { value, span: node.span })
-        }
-        _ => None,
-    };
-    if let Some(Text { value, span }) = &bare_type {
-        mistakes.add(
-            *span,
-            "the type must be written as `{type: ...}`",
-            format!("write `{}: {{type: {value}}}`", name.value),
-        );
-    }
-    let no_keys = Node { span: node.span, kind: NodeKind::Null };
-    let mut map = KeyedMap::new(if bare_type.is_some() { &no_keys } else { node }, keys, mistakes);
+    let node = &*with_braces(&name, node, mistakes);
+    let mut map = KeyedMap::new(node, keys, mistakes);
     Attribute {
         // An attribute with a `rust:` name is meant to be a field.
-        is_template: map.flag("template").unwrap_or(!map.has("rust"))
+        is_template: map.flag("template").unwrap_or(node.get("rust").is_none())
             && template::fixed_text(&name.value).is_some(),
         origin: if name.span.file == File::Extra { Origin::Extra } else { Origin::Shipped },
         name,
         rust: rust_name(&mut map),
-        ty: map.read("type", type_name).or(bare_type),
+        ty: map.read("type", type_name),
         doc: map.text("doc"),
         known_from: map.text("known_from"),
         optional: map.flag("optional").unwrap_or(false),
@@ -207,6 +189,20 @@ fn attribute(name: Text, node: &Node, keys: &[&'static str], mistakes: &mut Mist
         not_before: map.text("not_before"),
         allow: allowed_lints(&mut map, &[Lint::Backticks, Lint::Spaces, Lint::PlainId]),
     }
+}
+
+/// Reports `name: count`, and returns the `{type: count}` that was meant.
+fn with_braces<'n>(name: &Text, node: &'n Node, mistakes: &mut Mistakes) -> Cow<'n, Node> {
+    let (NodeKind::Scalar(written), span) = (&node.kind, node.span) else {
+        return Cow::Borrowed(node);
+    };
+    // Without a space, `type:count` is one scalar too.
+    let ty = written.strip_prefix("type:").unwrap_or(written);
+    let fix = format!("write `{}: {{type: {ty}}}`", name.value);
+    mistakes.add(span, "the type must be written as `{type: ...}`", fix);
+    let key = Text { value: "type".to_owned(), span };
+    let value = Node { span, kind: NodeKind::Scalar(ty.to_owned()) };
+    Cow::Owned(Node { span, kind: NodeKind::Map(vec![(key, value)]) })
 }
 
 /// `among` names another attribute, but is easily mistaken for a list of allowed values.

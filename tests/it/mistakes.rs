@@ -155,8 +155,8 @@ fn unknown_types_topics_and_sets() {
                 fix: did you mean `list<integer>`?
             8:17 unknown type `blob`
                 fix: use text, bool, integer, count, number, seconds, milliseconds, timestamp, ip or list<T>, or define it under `types`
-            9:17 a list cannot contain lists
-                fix: use `text`, which keeps the value unchanged
+            9:17 unknown type `list<list<text>>`
+                fix: a list cannot contain lists, so use `text`, which keeps the value unchanged
             10:32 unknown sensitivity `high`
                 fix: write `personal`, `secret` or `none`
         "#]],
@@ -478,7 +478,7 @@ fn bad_limits_and_patterns() {
             12:7 the example of `g` breaks its rule: of the form `[0-9]+`
                 fix: give it an `example` that keeps the rule
             13:24 unknown key `minimum`
-                fix: use `min`
+                fix: did you mean `min`?
         "#]],
     );
 }

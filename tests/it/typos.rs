@@ -73,30 +73,30 @@ fn an_event_at_the_wrong_depth() {
     check(
         "pin:\n  topic: misc\n  trigger: T.\n",
         expect![[r#"
-        1:1 the event `pin` is at the wrong depth
-            fix: add the line `events:` above it, and indent the event under that
-    "#]],
+            1:1 the event `pin` is in the wrong section or at the wrong depth
+                fix: move it under `events:`, and indent it one level. Add that line if it is missing
+        "#]],
     );
     check(
         "events:\npin:\n  topic: misc\n  trigger: T.\n",
         expect![[r#"
-            2:1 the event `pin` is at the wrong depth
-                fix: indent it, so that it is under `events:`
+            2:1 the event `pin` is in the wrong section or at the wrong depth
+                fix: move it under `events:`, and indent it one level. Add that line if it is missing
         "#]],
     );
     check(
         "events:\n  ping:\n    pin:\n      topic: misc\n      trigger: T.\n",
         expect![[r#"
-        3:5 the event `pin` is at the wrong depth
-            fix: move it left, so that it lines up with the other events
-    "#]],
+            3:5 the event `pin` is in the wrong section or at the wrong depth
+                fix: move it under `events:`, and indent it one level. Add that line if it is missing
+        "#]],
     );
     check_attributes(
         &["pin: {topic: misc, trigger: T.}"],
         expect![[r#"
-        6:7 the event `pin` is at the wrong depth
-            fix: move it left, so that it lines up with the other events
-    "#]],
+            6:7 the event `pin` is in the wrong section or at the wrong depth
+                fix: move it under `events:`, and indent it one level. Add that line if it is missing
+        "#]],
     );
     check(
         "events:\n  pin:\n  topic: misc\n  trigger: T.\n",
@@ -112,15 +112,15 @@ fn an_attribute_at_the_wrong_depth() {
     check(
         "events:\n  ping:\n    size: {type: count}\n",
         expect![[r#"
-            3:5 the attribute `size` is at the wrong depth
-                fix: indent it, so that it is under its event's `attributes:`
+            3:5 the attribute `size` is in the wrong section or at the wrong depth
+                fix: move it under its event's `attributes:`, and indent it one level. Add that line if it is missing
         "#]],
     );
     check(
         "events:\n  ping:\n    attributes:\n  size: {type: count}\n",
         expect![[r#"
-            4:3 the attribute `size` is at the wrong depth
-                fix: indent it, so that it is under its event's `attributes:`
+            4:3 the attribute `size` is in the wrong section or at the wrong depth
+                fix: move it under its event's `attributes:`, and indent it one level. Add that line if it is missing
         "#]],
     );
     check(
@@ -133,9 +133,9 @@ fn an_attribute_at_the_wrong_depth() {
     check_attributes(
         &["a:", "  type: text", "  b: {type: count}"],
         expect![[r#"
-        8:9 the attribute `b` is at the wrong depth
-            fix: move it left, so that it lines up with the other attributes
-    "#]],
+            8:9 the attribute `b` is in the wrong section or at the wrong depth
+                fix: move it under its event's `attributes:`, and indent it one level. Add that line if it is missing
+        "#]],
     );
     check_attributes(
         &["a:", "type: text", "doc: A."],
@@ -158,15 +158,15 @@ fn a_list_in_place_of_a_map() {
     check(
         "events:\n  - name: pin\n    topic: misc\n",
         expect![[r#"
-            2:5 each event must be a key, not a list item
-                fix: write `pin:` in place of `- name: pin`, with its other keys indented under it
+            1:1 expected `key: value` pairs here, not a list
+                fix: remove each `- `, and write `x:` in place of `- name: x`, with its keys indented under it
         "#]],
     );
     check_attributes(
         &["- size: {type: count}"],
         expect![[r#"
-            6:9 each attribute must be a key, not a list item
-                fix: remove the `- ` before `size`
+            5:5 expected `key: value` pairs here, not a list
+                fix: remove each `- `, and write `x:` in place of `- name: x`, with its keys indented under it
         "#]],
     );
 }
@@ -284,7 +284,7 @@ fn typos_that_would_build_fail_the_catalogue_and_warn_in_an_extra_file() {
     let expected = expect![[r#"
         error: `says` has `#{size}`, which would show the `#`
         --> events.yaml:25:12
-        = fix: write `{size}`, or add `allow: [wording]`
+        = fix: remove the `#`, or add `allow: [wording]`
         error: `says` has a `[` that is never closed
         --> events.yaml:25:12
         = fix: put a `]` after the words that may be left out, as in `[ from {ip}]`, or add `allow: [wording]`
@@ -334,7 +334,7 @@ fn a_new_id_type_gets_the_line_to_add() {
         expect![[r#"
             6:17 unknown type `WidgetId`
                 fix: add `WidgetId: {id: text, doc: What it identifies.}` under `types`
-            7:17 unknown type `UsersId`
+            7:17 unknown type `list<UsersId>`
                 fix: did you mean `UserId`? If it is a new type, add `UsersId: {id: text, doc: What it identifies.}` under `types`
         "#]],
     );
@@ -358,18 +358,22 @@ fn keys_from_other_schema_languages_and_a_missing_space() {
         expect![[r#"
             6:24 `optional:true` needs a space after the colon
                 fix: write `optional: true`
+            7:7 `b` has no type
+                fix: add one, such as `type: text`
             7:11 `type:count` needs a space after the colon
                 fix: write `type: count`
             8:23 unknown key `description`
                 fix: use `doc`
             9:23 unknown key `required`
                 fix: remove it, and write `optional: true` if Looker may leave the attribute out
+            10:7 `e` has no type
+                fix: add one, such as `type: text`
             10:11 unknown key `values`
                 fix: define an enum under `types`, such as `Size: {values: [small, large]}`, and give the attribute `type: Size`
             11:23 `among` takes the name of one attribute, not a list
                 fix: to limit the values, define an enum under `types`, such as `Size: {values: [small, large]}`, and give the attribute `type: Size`
-            12:17 an enum needs a name of its own
-                fix: define it under `types`, such as `Size: {values: [small, large]}`, and use that name
+            12:17 unknown type `enum`
+                fix: define an enum under `types`, such as `Size: {values: [small, large]}`, and give the attribute `type: Size`
             13:31 unknown check `wording`
                 fix: this entry can allow `backticks`, `spaces`, `plain_id`
             15:9 the type must be written as `{type: ...}`
@@ -379,9 +383,11 @@ fn keys_from_other_schema_languages_and_a_missing_space() {
     check(
         "events:\n  e: {topic: misc, description: T.}\n",
         expect![[r#"
-        2:20 unknown key `description`
-            fix: use `trigger` for what makes Looker record the event, and `note` for anything else
-    "#]],
+            2:3 `e` has no trigger
+                fix: add `trigger:` with a sentence that says when Looker records the event
+            2:20 unknown key `description`
+                fix: use `trigger` for what makes Looker record the event, and `note` for anything else
+        "#]],
     );
     check(
         "events:\n  `e`: {topic: misc, trigger: T.}\n",
@@ -399,52 +405,52 @@ fn an_entry_in_the_wrong_section_is_one_mistake() {
     check(
         &format!("events:\n{event}{ty}"),
         expect![[r#"
-        3:3 the type `WidgetId` is in the `events` section
-            fix: move it below the line `types:`
-    "#]],
+            3:3 the type `WidgetId` is in the wrong section or at the wrong depth
+                fix: move it under `types:`, and indent it one level. Add that line if it is missing
+        "#]],
     );
     check(
         &format!("events:\n{event}{}", ty.trim_start()),
         expect![[r#"
-        3:1 the type `WidgetId` is at the wrong depth
-            fix: move it into the `types` section
-    "#]],
+            3:1 the type `WidgetId` is in the wrong section or at the wrong depth
+                fix: move it under `types:`, and indent it one level. Add that line if it is missing
+        "#]],
     );
     check(
         &format!("types:\n  A: {{id: text}}\nevents:\n{event}types:\n{ty}"),
         expect![[r#"
-        5:1 the section `types` is given twice, first at 1:1
-            fix: merge the two, or remove one
-    "#]],
+            5:1 the key `types` is given twice, first at 1:1
+                fix: merge the two, or remove one
+        "#]],
     );
     check(
         &format!("types:\n{ty}sets:\n{event}events:\n"),
         expect![[r#"
-        4:3 the event `pin` is in the `sets` section
-            fix: move it below the line `events:`
-    "#]],
+            4:3 the event `pin` is in the wrong section or at the wrong depth
+                fix: move it under `events:`, and indent it one level. Add that line if it is missing
+        "#]],
     );
     check(
         &format!("types:\n{ty}{event}"),
         expect![[r#"
-        3:3 the event `pin` is in the `types` section
-            fix: move it below the line `events:`
-    "#]],
+            3:3 the event `pin` is in the wrong section or at the wrong depth
+                fix: move it under `events:`, and indent it one level. Add that line if it is missing
+        "#]],
     );
 
     check(
         "events:\n  size: {values: [small, large]}\n",
         expect![[r#"
-        2:3 the type `size` is in the `events` section
-            fix: move it below the line `types:`
-    "#]],
+            2:3 the type `size` is in the wrong section or at the wrong depth
+                fix: move it under `types:`, and indent it one level. Add that line if it is missing
+        "#]],
     );
     check_attributes(
         &[ty.trim()],
         expect![[r#"
-        6:7 the type `WidgetId` is at the wrong depth
-            fix: move it into the `types` section
-    "#]],
+            6:7 the type `WidgetId` is in the wrong section or at the wrong depth
+                fix: move it under `types:`, and indent it one level. Add that line if it is missing
+        "#]],
     );
 
     let set = "sets:\n  Mine:\n    attributes: {type: text}\n    id: {type: text}\n";
