@@ -75,11 +75,12 @@ fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
         .iter()
         .map(|own| attribute(own, &example::cell(own), &event.attributes, catalogue));
     let template = event.template.as_ref().map(|template| {
-        let (fixed, example) = (&template.fixed, event.example_name());
-        let (parts, fields): (Vec<_>, Vec<_>) = template.parts.iter().map(|part| (&part.looker, &part.rust)).unzip();
+        let fixed = &template.fixed;
+        let (parts, fields): (Vec<_>, Vec<_>) =
+            template.parts.iter().map(|part| (&part.looker, &part.rust)).unzip();
         quote! {
             template: Some(&catalogue::template::Template {
-                fixed: &[#(#fixed),*], parts: &[#(#parts),*], fields: &[#(#fields),*], example: #example,
+                fixed: &[#(#fixed),*], parts: &[#(#parts),*], fields: &[#(#fields),*],
             })
         }
     });

@@ -8,6 +8,8 @@ use std::borrow::Cow;
 use std::fmt;
 use std::ops::{Add, Range};
 
+use crate::schema::shared::invisible::json_string;
+
 /// A setting that an error, a notice or a finding advises you to change.
 ///
 /// It displays as the method that changes it, such as `` `Reader::sorted` ``. A program with flags
@@ -82,8 +84,8 @@ impl fmt::Display for Setting {
         let method = match self {
             Self::Column { header: None, field: None } => "Reader::column",
             Self::Column { header, field } => {
-                let header = header.as_deref().map_or("HEADER".to_owned(), string_literal);
-                let field = field.as_deref().map_or("FIELD".to_owned(), string_literal);
+                let header = header.as_deref().map_or("HEADER".to_owned(), json_string);
+                let field = field.as_deref().map_or("FIELD".to_owned(), json_string);
                 return write!(f, "`Reader::column({header}, {field})`");
             }
             Self::DateOrder => "Reader::date_order",
@@ -91,7 +93,7 @@ impl fmt::Display for Setting {
             Self::MonthFirst => "Reader::date_order(MonthFirst)",
             Self::Timezone(None) => "Reader::timezone",
             Self::Timezone(Some(zone)) => return write!(f, "`Reader::timezone({zone})`"),
-            Self::Encoding(label) => &format!("Reader::encoding({})", string_literal(label)),
+            Self::Encoding(label) => &format!("Reader::encoding({})", json_string(label)),
             Self::AssumeComplete => "Reader::assume_complete",
             Self::Sorted => "Reader::sorted",
             Self::MaxMemory => "Reader::max_memory",
@@ -102,25 +104,19 @@ impl fmt::Display for Setting {
             Self::SameInstance => "Pull::same_instance",
             Self::OnCall => "Pull::on_call",
             Self::SettingsFile => "Settings::load",
-            Self::EventName(name) => &format!("Query::name({})", string_literal(name)),
-            Self::User(user) => &format!("Query::user({})", string_literal(user)),
+            Self::EventName(name) => &format!("Query::name({})", json_string(name)),
+            Self::User(user) => &format!("Query::user({})", json_string(user)),
             Self::About { kind, value } => {
-                &format!("Query::about({}, {})", string_literal(kind), string_literal(value))
+                &format!("Query::about({}, {})", json_string(kind), json_string(value))
             }
-            Self::Condition(text) => {
-                &format!("Query::condition({}.parse()?)", string_literal(text))
-            }
-            Self::Any(text) => &format!("Query::any({}.parse()?)", string_literal(text)),
+            Self::Condition(text) => &format!("Query::condition({}.parse()?)", json_string(text)),
+            Self::Any(text) => &format!("Query::any({}.parse()?)", json_string(text)),
             Self::PeriodStart => "Query::since",
             Self::PeriodEnd => "Query::until",
-            Self::Grouping(name) => &format!("Grouping::named({})", string_literal(name)),
+            Self::Grouping(name) => &format!("Grouping::named({})", json_string(name)),
         };
         write!(f, "`{method}`")
     }
-}
-
-fn string_literal(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', r"\\").replace('"', "\\\""))
 }
 
 /// Text that may name settings. Join parts with `+`. It has no `Display`, since formatting it into
@@ -144,9 +140,6 @@ impl Message {
 
     /// Replaces the name of each setting with the one that `name` returns.
     pub fn rename_settings(&mut self, name: impl Fn(&Setting) -> String) {
-        if self.settings.is_empty() {
-            return;
-        }
         let old = std::mem::take(self);
         let mut copied = 0;
         for (place, setting) in old.settings {

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::infer::SeenEvents;
 use crate::EventKind;
-use crate::catalogue::Attribute;
 use crate::schema::shared::naming;
 
 const TOPIC: &str = "uncatalogued";
@@ -54,10 +53,8 @@ fn event_yaml(name: &str, seen: &SeenEvents, structs: &mut RustNames) -> Option<
         yaml.extend(allow(name, false).map(|allow| format!("    {allow}\n")));
     }
 
-    let parts =
-        kind.and_then(|kind| kind.info().template).map_or(&[][..], |template| template.fields);
-    let own = kind.map_or(&[][..], EventKind::attributes).iter().map(Attribute::rust_name);
-    let mut fields = RustNames::new(naming::field_name, parts.iter().copied().chain(own));
+    let listed = kind.into_iter().flat_map(EventKind::rust_field_names);
+    let mut fields = RustNames::new(naming::field_name, listed);
     yaml.extend((!seen.attributes.is_empty()).then_some("    attributes:\n"));
     for (name, values) in &seen.attributes {
         let keys = [

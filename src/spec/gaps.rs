@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::draft;
 use super::infer::SeenEvents;
-use crate::catalogue::{self, Type};
+use crate::catalogue::Type;
 use crate::schema::text::is_null;
 use crate::{Code, Event};
 
@@ -31,15 +31,7 @@ impl Gaps {
             .entry(kind.map_or(event.name(), |kind| kind.name().into()).into_owned())
             .or_default();
         seen.events += 1;
-        let is_unknown = |name: &str| {
-            let is_common =
-                catalogue::common().iter().any(|common| common.looker_field() == Some(name));
-            !name.is_empty()
-                && !is_common
-                && kind.is_none_or(|kind| {
-                    kind.attribute(name).or(kind.attribute_template(name)).is_none()
-                })
-        };
+        let is_unknown = |name: &str| !name.is_empty() && event.describe(name).is_none();
         let mut counted = HashSet::new();
         for entry in event.extra.iter().filter(|entry| is_unknown(&entry.name)) {
             let values = seen.attributes.entry(entry.name.clone()).or_default();

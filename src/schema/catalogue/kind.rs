@@ -3,13 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
-
 use super::attribute::Attribute;
 use super::template::{self, Template};
 use super::types::Type;
 use crate::generated::{EVENTS, TOPICS};
 use crate::schema::shared::spelling;
+use crate::schema::text::impl_display_and_serde;
 use crate::{EventKind, ParseError, Topic};
 
 /// The description of one type of event.
@@ -208,6 +207,24 @@ impl EventKind {
         find(name).or_else(|| find(name.trim()))
     }
 
+    /// Returns the Looker name of each field of the struct: the attributes, and then the parts of a
+    /// name template.
+    pub(crate) fn field_names(self) -> impl Iterator<Item = &'static str> {
+        let parts = self.info().template.map_or(&[][..], |template| template.parts);
+        self.attributes().iter().map(Attribute::name).chain(parts.iter().copied())
+    }
+
+    /// Like [`field_names`](Self::field_names), but returns the names in Rust.
+    pub(crate) fn rust_field_names(self) -> impl Iterator<Item = &'static str> {
+        let parts = self.info().template.map_or(&[][..], |template| template.fields);
+        self.attributes().iter().map(Attribute::rust_name).chain(parts.iter().copied())
+    }
+
+    /// Returns the position of an attribute, or else of a part of the name template.
+    pub(crate) fn field_position(self, name: &str) -> Option<usize> {
+        self.position(name).or_else(|| self.field_names().position(|field| field == name))
+    }
+
     /// An exact name takes precedence over a template.
     pub(crate) fn from_name(name: &str) -> Option<Self> {
         let fits = |kind: &Self| {
@@ -269,26 +286,5 @@ impl FromStr for Topic {
     }
 }
 
-macro_rules! display_and_serde_by_name {
-    ($($ty:ty),*) => {$(
-        impl fmt::Display for $ty {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(self.name())
-            }
-        }
-
-        impl Serialize for $ty {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.serialize_str(self.name())
-            }
-        }
-
-        impl<'de> Deserialize<'de> for $ty {
-            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
-            }
-        }
-    )*};
-}
-
-display_and_serde_by_name!(EventKind, Topic);
+impl_display_and_serde!(EventKind, name);
+impl_display_and_serde!(Topic, name);

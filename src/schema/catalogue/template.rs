@@ -7,7 +7,6 @@ pub(crate) struct Template {
     pub parts: &'static [&'static str],
     /// The Rust name of each part.
     pub fields: &'static [&'static str],
-    pub example: &'static str,
 }
 
 impl Template {

@@ -84,17 +84,8 @@ impl Event {
     /// assert_eq!(event.attribute_text("ip").as_deref(), Some("unknown"));
     /// ```
     pub fn attribute_text(&self, name: &str) -> Option<String> {
-        self.attribute(name).map(|value| value.to_string()).or_else(|| {
-            let kind = self.kind()?;
-            let position = kind.position(name)?;
-            Some(
-                self.extra
-                    .iter()
-                    .find(|entry| kind.position(&entry.name) == Some(position))?
-                    .value
-                    .clone(),
-            )
-        })
+        let invalid = || self.extra_texts(self.kind()?.attribute(name)?).next().map(str::to_owned);
+        self.attribute(name).map(|value| value.to_string()).or_else(invalid)
     }
 
     /// Returns the text of an attribute whose field is empty because the text is not valid for its
@@ -110,28 +101,33 @@ impl Event {
     /// assert_eq!(event.unreadable("ldap"), None);
     /// ```
     pub fn unreadable(&self, name: &str) -> Option<&str> {
-        let mut extra = self.extra.iter().filter(|entry| !text::is_missing(&entry.value));
-        let entry = match COMMON.iter().position(|common| common.looker_field() == Some(name)) {
-            Some(position) => {
-                extra.find(|entry| entry.name == name).filter(|_| self.common(position).is_none())
-            }
-            None => {
-                let kind = self.kind()?;
-                let position = kind
-                    .position(name)
-                    .filter(|position| self.payload.fields().value(*position).is_none())?;
-                extra.find(|entry| kind.position(&entry.name) == Some(position))
-            }
+        let (attribute, None) = self.field(name)? else { return None };
+        self.extra_texts(attribute).find(|text| !text::is_missing(text))
+    }
+
+    /// Returns the attribute that an entry of `extra` called `name` belongs to, with the value in
+    /// its field.
+    pub(crate) fn field(&self, name: &str) -> Option<(&'static Attribute, Option<Value<'_>>)> {
+        if let Some(position) = COMMON.iter().position(|it| it.looker_field() == Some(name)) {
+            return Some((&COMMON[position], self.common(position)));
+        }
+        let kind = self.kind()?;
+        let position = kind.position(name)?;
+        Some((&kind.attributes()[position], self.payload.fields().value(position)))
+    }
+
+    /// Returns the texts in `extra` that belong to `attribute`, under any of its names.
+    pub(crate) fn extra_texts(&self, attribute: &'static Attribute) -> impl Iterator<Item = &str> {
+        let is_own = move |entry: &&Entry| {
+            self.describe(&entry.name).is_some_and(|it| std::ptr::eq(it, attribute))
         };
-        entry.map(|entry| entry.value.as_str())
+        self.extra.iter().filter(is_own).map(|entry| entry.value.as_str())
     }
 
     /// Returns the event's own attributes that have a value, in the catalogue's order. This does
     /// not include [`extra`](Self::extra).
     pub fn attributes(&self) -> impl Iterator<Item = (&'static Attribute, Value<'_>)> {
-        let fields = self.payload.fields();
-        let described = self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
-        described.filter_map(|(position, attribute)| Some((attribute, fields.value(position)?)))
+        self.payload.attributes()
     }
 
     /// Adds an attribute from its text, as a row of an export would.
@@ -169,8 +165,8 @@ impl Event {
             None => entry.name != name,
             own => position(&entry.name) != own,
         });
-        if let Some(slot) = position(name).and_then(|at| self.payload.fields_mut().slot_mut(at)) {
-            slot.clear();
+        if let Some(position) = position(name) {
+            self.payload.fields_mut().clear(position);
         }
         self.with_attribute(name, text)
     }
@@ -193,11 +189,9 @@ impl Event {
         let Some(kind) = self.kind().filter(|kind| kind.renamed_to().is_some()) else {
             return self;
         };
-        let parts = kind.info().template.map_or(&[][..], |template| template.parts);
-        let names = kind.attributes().iter().map(Attribute::name).chain(parts.iter().copied());
         let old = std::mem::replace(&mut self.payload, Payload::empty(kind.newest_name()));
         let extra = std::mem::take(&mut self.extra);
-        for (position, name) in names.enumerate() {
+        for (position, name) in kind.field_names().enumerate() {
             if let Some(value) = old.fields().value(position) {
                 self.add_kept(kind.newest_name_of(name), &value.to_string());
             }

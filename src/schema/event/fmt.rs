@@ -35,10 +35,8 @@ pub(crate) fn debug_struct(
     fields: &dyn Fields,
     f: &mut Formatter<'_>,
 ) -> fmt::Result {
-    let parts = kind.info().template.map_or(&[][..], |template| template.fields);
-    let names = kind.attributes().iter().map(|it| it.rust_name).chain(parts.iter().copied());
     let mut shown = f.debug_struct(kind.rust_name());
-    for (position, name) in names.enumerate() {
+    for (position, name) in kind.rust_field_names().enumerate() {
         let Some(slot) = fields.slot(position) else { continue };
         match kind.attributes().get(position).and_then(|it| it.masked(&slot.get()?)) {
             Some(masked) => shown.field(name, &Some(masked)),

@@ -4,11 +4,11 @@ use std::any::Any;
 use std::borrow::Cow;
 use std::fmt::Debug;
 
-use crate::catalogue::ID;
+use crate::catalogue::{Attribute, ID};
 use crate::generated::COMMON;
 use crate::schema::value::slot::Fields;
 use crate::types::EventId;
-use crate::{Event, EventKind, Payload};
+use crate::{Event, EventKind, Payload, Value};
 
 /// The trait of every struct in [`events`](crate::events). It is sealed, so no other type can
 /// implement it.
@@ -99,6 +99,12 @@ impl Payload {
         info.template.map_or(info.name.into(), |template| template.join(part).into())
     }
 
+    pub(crate) fn attributes(&self) -> impl Iterator<Item = (&'static Attribute, Value<'_>)> {
+        let fields = self.fields();
+        let described = self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
+        described.filter_map(|(position, attribute)| Some((attribute, fields.value(position)?)))
+    }
+
     /// Converts the payload into its struct.
     ///
     /// ```
@@ -131,9 +137,9 @@ impl EventKind {
     /// The actor differs from every user in the attributes, so a test that confuses them fails. The
     /// values may change between releases.
     pub fn example(self) -> Event {
-        let name = self.info().template.map_or(self.name(), |template| template.example);
+        let name = self.info().template.map_or(self.name().to_owned(), |it| it.fixed.join("1"));
         let id = COMMON[ID].example.parse().unwrap_or(EventId::new(1));
-        let mut event = Event::new(id, Payload::with_kind(self, name));
+        let mut event = Event::new(id, Payload::with_kind(self, &name));
         for (position, attribute) in COMMON.iter().enumerate() {
             event.add_common(position, attribute.example);
         }

@@ -2,11 +2,18 @@
 //! plain word is quoted, so that it cannot be mistaken for part of the sentence.
 
 use crate::REDACTED;
+use crate::schema::shared::invisible::push_unicode_escape;
 use crate::schema::shared::says;
+use crate::schema::text::needs_escape;
 use crate::schema::text::secrets::mask_urls;
-use crate::schema::text::{needs_escape, push_unicode_escape};
 
 pub fn push_text(out: &mut String, text: &str) {
+    // Most values are one such word, which cannot be a URL.
+    let is_word =
+        |byte: u8| byte.is_ascii_alphanumeric() | matches!(byte, b'_' | b'-' | b'.' | b'@');
+    if !text.is_empty() && text.bytes().all(is_word) {
+        return out.push_str(text);
+    }
     let text = mask_urls(text);
     let is_plain = |character: char| says::is_plain(character) && !is_blank(character);
     if text == REDACTED || (!text.is_empty() && text.chars().all(is_plain)) {
@@ -19,7 +26,9 @@ pub fn push_text(out: &mut String, text: &str) {
             '"' | '\\' => out.extend(['\\', character]),
             // Two spaces separate the log's columns, so a second space is escaped.
             ' ' if !follows_space => out.push(' '),
-            _ if is_blank(character) => push_unicode_escape(out, character),
+            _ if !character.is_ascii_graphic() && is_blank(character) => {
+                push_unicode_escape(out, character)
+            }
             _ => out.push(character),
         }
         follows_space = character == ' ';

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::entry::remove_repeats;
-use crate::catalogue::Attribute;
+use crate::catalogue::{Attribute, Type};
 use crate::schema::text::secrets::{has_url, is_secret_name, mask_urls};
 use crate::{Entry, Event, EventKind, REDACTED, Value};
 
@@ -68,14 +68,24 @@ impl Event {
 
     /// Replaces each field for which `replacement` returns text.
     fn replace_fields(&mut self, replacement: fn(&Attribute, &Value<'_>) -> Option<String>) {
-        let attributes = self.kind().map_or(&[][..], EventKind::attributes);
+        let (attributes, fields) =
+            (self.kind().map_or(&[][..], EventKind::attributes), self.payload.fields());
+        let mut texts = Vec::new();
         for (position, attribute) in attributes.iter().enumerate() {
-            if let Some(slot) = self.payload.fields_mut().slot_mut(position)
-                && let Some(text) = slot.get().and_then(|value| replacement(attribute, &value))
+            // Building a value is the costly part, and without a label only text can have a secret.
+            let is_text =
+                matches!(attribute.ty.item(), Type::Text | Type::TextId(_) | Type::Enum(_));
+            if (is_text || attribute.sensitivity.is_some())
+                && let Some(value) = fields.value(position)
             {
-                slot.clear();
-                self.add_text_at(Some(position), attribute.name, &text);
+                texts.extend(
+                    replacement(attribute, &value).map(|text| (attribute.name, position, text)),
+                );
             }
+        }
+        for (name, position, text) in texts {
+            self.payload.fields_mut().clear(position);
+            self.add_text_at(Some(position), name, &text);
         }
     }
 }

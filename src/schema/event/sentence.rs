@@ -8,9 +8,10 @@ use super::entry::is_same_heading;
 use super::names::Names;
 use super::phrases::{push_pair, push_phrase, push_unknown};
 use super::quoting::push_text;
-use crate::catalogue::{SUDO_USER, Type, USER};
+use crate::catalogue::{Attribute, SUDO_USER, Type, USER};
 use crate::generated::COMMON;
 use crate::schema::shared::says::{self, Piece};
+use crate::schema::value::slot::Fields;
 use crate::{Entry, Event, EventKind, REDACTED, Value, printable};
 
 /// An initial capacity that is enough for most sentences.
@@ -76,7 +77,10 @@ impl Event {
     /// Like [`sentence`](Self::sentence), but follows each ID with its name, if `names` has one.
     pub fn sentence_with(&self, names: &Names) -> Sentence {
         let words = String::with_capacity(TYPICAL_LEN);
-        let mut writer = SentenceWriter { event: self, names, words, used: Vec::new() };
+        let (attributes, fields) =
+            (self.kind().map_or(&[][..], EventKind::attributes), self.payload.fields());
+        let mut writer =
+            SentenceWriter { event: self, attributes, fields, names, words, used: Vec::new() };
         match self.kind().and_then(|kind| PATTERNS[kind as usize].as_deref()) {
             Some(pieces) => pieces.iter().for_each(|piece| writer.push_piece_or_placeholder(piece)),
             None => writer.push_trigger(),
@@ -136,6 +140,8 @@ impl Event {
 /// A sentence that is being written.
 struct SentenceWriter<'e> {
     event: &'e Event,
+    attributes: &'static [Attribute],
+    fields: &'e dyn Fields,
     names: &'e Names,
     words: String,
     /// The positions of the attributes that the words include.
@@ -192,7 +198,7 @@ impl<'e> SentenceWriter<'e> {
 
     fn push_value(&mut self, name: &str) -> Option<()> {
         let Some(position) = self.position(name) else {
-            let (items, ty) = self.part(name).or_else(|| self.difference(name))?;
+            let (items, ty) = self.difference(name)?;
             return (!items.is_empty())
                 .then(|| push_phrase(&mut self.words, &items, ty, self.names));
         };
@@ -207,12 +213,12 @@ impl<'e> SentenceWriter<'e> {
     }
 
     fn position(&self, name: &str) -> Option<usize> {
-        self.event.kind()?.position(name)
+        self.event.kind()?.field_position(name)
     }
 
     fn value_at(&self, position: usize) -> Option<Value<'e>> {
-        let value = self.event.payload.fields().value(position)?;
-        let is_secret = self.event.kind()?.attributes()[position].is_secret();
+        let value = self.fields.value(position)?;
+        let is_secret = self.attributes.get(position).is_some_and(Attribute::is_secret);
         Some(if is_secret { Value::Text(REDACTED) } else { value })
     }
 
@@ -225,15 +231,9 @@ impl<'e> SentenceWriter<'e> {
         });
         match reference {
             Some(reference) => (reference.to, reference.when.map(|(deciding, _)| deciding)),
-            None => (kind.attributes()[position].ty, None),
+            // The parts of a name template follow the attributes.
+            None => (self.attributes.get(position).map_or(Type::Text, Attribute::ty), None),
         }
-    }
-
-    /// Returns the value of a part of the event's name template.
-    fn part(&self, name: &str) -> Option<(Vec<Value<'e>>, Type)> {
-        let kind = self.event.kind()?;
-        let part = kind.info().template?.parts.iter().position(|part| *part == name)?;
-        Some((vec![self.event.payload.fields().value(kind.attributes().len() + part)?], Type::Text))
     }
 
     /// Returns the items of `{new without old}`. Both lists are still shown in the details.
@@ -279,16 +279,11 @@ impl<'e> SentenceWriter<'e> {
 
     fn details(&self) -> String {
         let (event, mut details) = (self.event, String::with_capacity(2 * TYPICAL_LEN));
-        let attributes = event.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
-        for (position, attribute) in
-            attributes.filter(|(position, _)| !self.used.contains(position))
-        {
-            let Some(value) = event.payload.fields().value(position) else { continue };
-            push_pair(
-                &mut details,
-                attribute.name,
-                &if attribute.is_secret() { Value::Text(REDACTED) } else { value },
-            );
+        let attributes = self.attributes.iter().enumerate();
+        for (position, attribute) in attributes.filter(|(at, _)| !self.used.contains(at)) {
+            if let Some(value) = self.value_at(position) {
+                push_pair(&mut details, attribute.name, &value);
+            }
         }
         for entry in &event.extra {
             let position = event.kind().and_then(|kind| kind.position(&entry.name));

@@ -123,6 +123,37 @@ impl<'de> Visitor<'de> for AsText<'_> {
     }
 }
 
+/// Reads a map of attributes, and calls `visit` with the name and text of each.
+pub(super) struct EachAttribute<'a, F> {
+    /// A buffer for the text.
+    pub text: &'a mut String,
+    pub visit: F,
+}
+
+impl<'de, F: FnMut(&str, &str)> DeserializeSeed<'de> for EachAttribute<'_, F> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_map(self)
+    }
+}
+
+impl<'de, F: FnMut(&str, &str)> Visitor<'de> for EachAttribute<'_, F> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a map of attributes")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<(), A::Error> {
+        while let Some(CowStr(name)) = map.next_key()? {
+            map.next_value_seed(AsText::replacing(self.text))?;
+            (self.visit)(&name, self.text);
+        }
+        Ok(())
+    }
+}
+
 /// A string that is borrowed where the format allows. serde's own `Cow<str>` always copies.
 pub(super) struct CowStr<'de>(pub Cow<'de, str>);
 

@@ -3,9 +3,9 @@
 
 use std::fmt;
 
-use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, MapAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 
-use super::as_text::{AsText, CowStr};
+use super::as_text::{AsText, CowStr, EachAttribute};
 use super::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::catalogue::{ID, NAME};
 use crate::generated::COMMON;
@@ -46,7 +46,8 @@ impl<'de> Visitor<'de> for EventVisitor {
                     }
                 }
                 (None, ATTRIBUTES) => {
-                    map.next_value_seed(AttributesSeed { event: &mut event, text: &mut text })?
+                    let visit = |name: &str, text: &str| event.add_kept(name, text);
+                    map.next_value_seed(EachAttribute { text: &mut text, visit })?
                 }
                 (None, EXTRA) => {
                     extra.extend(map.next_value::<Option<Vec<Entry>>>()?.unwrap_or_default())
@@ -77,35 +78,6 @@ impl<'de> Visitor<'de> for EventVisitor {
             (_, false) => Err(Error::missing_field("name")),
             _ => Ok(event),
         }
-    }
-}
-
-struct AttributesSeed<'a> {
-    event: &'a mut Event,
-    text: &'a mut String,
-}
-
-impl<'de> DeserializeSeed<'de> for AttributesSeed<'_> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        deserializer.deserialize_map(self)
-    }
-}
-
-impl<'de> Visitor<'de> for AttributesSeed<'_> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a map of attributes")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        while let Some(CowStr(name)) = map.next_key()? {
-            map.next_value_seed(AsText::replacing(self.text))?;
-            self.event.add_kept(&name, self.text);
-        }
-        Ok(())
     }
 }
 

@@ -5,8 +5,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::catalogue::{ID, NAME};
 use crate::generated::COMMON;
-use crate::schema::value::slot::Fields;
-use crate::{Entry, Event, EventKind};
+use crate::{Entry, Event, Payload};
 
 impl Serialize for Event {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -21,14 +20,7 @@ impl Serialize for Event {
                 _ => map.serialize_entry(attribute.name, &self.common(position))?,
             }
         }
-        map.serialize_entry(
-            ATTRIBUTES,
-            &AttributeMap {
-                kind: self.kind(),
-                fields: self.payload.fields(),
-                with_name_parts: false,
-            },
-        )?;
+        map.serialize_entry(ATTRIBUTES, &AttributeMap(&self.payload))?;
         for (key, list) in lists {
             map.serialize_entry(key, list)?;
         }
@@ -36,26 +28,13 @@ impl Serialize for Event {
     }
 }
 
-/// Serializes the fields that have a value, keyed by their Looker names. `with_name_parts` adds the
-/// variable parts of a templated event name.
-pub(super) struct AttributeMap<'a> {
-    pub kind: Option<EventKind>,
-    pub fields: &'a dyn Fields,
-    pub with_name_parts: bool,
-}
+/// Serializes the attributes that have a value, keyed by their Looker names.
+pub(super) struct AttributeMap<'a>(pub &'a Payload);
 
 impl Serialize for AttributeMap<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let own =
-            self.kind.map_or(&[][..], EventKind::attributes).iter().map(|attribute| attribute.name);
-        let template =
-            self.kind.and_then(|kind| kind.info().template).filter(|_| self.with_name_parts);
-        let names = own.chain(template.map_or(&[][..], |template| template.parts).iter().copied());
-        serializer.collect_map(
-            names
-                .enumerate()
-                .filter_map(|(position, name)| Some((name, self.fields.value(position)?))),
-        )
+        serializer
+            .collect_map(self.0.attributes().map(|(attribute, value)| (attribute.name, value)))
     }
 }
 

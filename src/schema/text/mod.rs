@@ -21,6 +21,6 @@ pub use cell::REDACTED;
 pub(crate) use cell::{flag, is_missing, is_null, trim};
 pub(crate) use number::textual_id;
 pub use parse::ParseError;
-pub(crate) use parse::impl_name_traits;
+pub(crate) use parse::{impl_display_and_serde, impl_name_traits};
 pub use shown::printable;
-pub(crate) use shown::{Shown, needs_escape, push_unicode_escape};
+pub(crate) use shown::{Shown, needs_escape};

@@ -42,11 +42,7 @@ impl std::error::Error for ParseError {}
 /// `as_str`. `$expected` completes the error message "`x` is not ...".
 macro_rules! impl_name_traits {
     ($ty:ty, $expected:literal) => {
-        impl ::std::fmt::Display for $ty {
-            fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
-                f.pad(self.as_str())
-            }
-        }
+        crate::schema::text::impl_display_and_serde!($ty, as_str);
 
         /// Parses the name that `Display` writes.
         impl ::std::str::FromStr for $ty {
@@ -61,10 +57,21 @@ macro_rules! impl_name_traits {
                 })
             }
         }
+    };
+}
+
+/// Implements `Display`, `Serialize` and `Deserialize` through the method `$name` and `FromStr`.
+macro_rules! impl_display_and_serde {
+    ($ty:ty, $name:ident) => {
+        impl ::std::fmt::Display for $ty {
+            fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
+                f.pad(self.$name())
+            }
+        }
 
         impl ::serde::Serialize for $ty {
             fn serialize<S: ::serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-                to.serialize_str(self.as_str())
+                to.serialize_str(self.$name())
             }
         }
 
@@ -77,4 +84,4 @@ macro_rules! impl_name_traits {
     };
 }
 
-pub(crate) use impl_name_traits;
+pub(crate) use {impl_display_and_serde, impl_name_traits};

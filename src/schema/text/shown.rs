@@ -1,9 +1,9 @@
 //! Escapes untrusted text for messages and terminals.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Display};
 
 use super::secrets::mask_urls;
-use crate::schema::shared::invisible::is_invisible;
+use crate::schema::shared::invisible::{escape_where, is_invisible};
 
 /// Replaces control characters, direction overrides and invisible characters with JSON-style
 /// `\uXXXX` escapes, so that the text cannot control a terminal or be mistaken for other text.
@@ -16,19 +16,7 @@ use crate::schema::shared::invisible::is_invisible;
 /// assert_eq!(looker_events::printable("\x1b[2Jana"), r"\u001b[2Jana");
 /// ```
 pub fn printable(text: impl Display) -> String {
-    let text = text.to_string();
-    if !text.contains(needs_escape) {
-        return text;
-    }
-    let mut escaped = String::with_capacity(text.len());
-    for character in text.chars() {
-        if needs_escape(character) {
-            push_unicode_escape(&mut escaped, character)
-        } else {
-            escaped.push(character)
-        }
-    }
-    escaped
+    escape_where(text.to_string(), needs_escape)
 }
 
 /// Whether `character` must be escaped for display: it controls the layout, or is invisible (a
@@ -55,13 +43,6 @@ pub(crate) fn needs_escape(character: char) -> bool {
     let is_ignorable =
         || IGNORABLE.iter().any(|(first, last)| (*first..=*last).contains(&character));
     !matches!(character, ' '..='~') && (is_invisible(character) || is_ignorable())
-}
-
-/// Appends `character` as `\uXXXX`, or as two such escapes for a surrogate pair.
-pub(crate) fn push_unicode_escape(out: &mut String, character: char) {
-    for unit in character.encode_utf16(&mut [0; 2]) {
-        let _ = write!(out, "\\u{unit:04x}");
-    }
 }
 
 /// Displays untrusted text inside a message: escaped with [`printable`], without the credentials of

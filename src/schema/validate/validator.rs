@@ -3,10 +3,9 @@
 use std::borrow::Cow;
 
 use crate::catalogue::{Attribute, Type};
-use crate::generated::COMMON;
 use crate::schema::advice::{Message, Setting};
 use crate::schema::text::{list, number, time};
-use crate::{Code, Entry, Event, EventKind, Finding, Location, REDACTED, Value};
+use crate::{Code, Entry, Event, Finding, Location, REDACTED, Value};
 
 impl Event {
     /// Checks the event against the catalogue, and returns every problem found. The list is empty
@@ -52,7 +51,7 @@ impl<'a> Validator<'a> {
             ));
         }
         for entry in &event.extra {
-            self.check_extra(kind, entry);
+            self.check_extra(entry);
         }
         let Some(kind) = kind else { return self.findings };
         let fields = event.payload.fields();
@@ -68,10 +67,7 @@ impl<'a> Validator<'a> {
                 }
                 None if attribute.optional || !self.expects_attributes => {}
                 // The value is in `extra`, and `check_extra` has already dealt with it.
-                None if event
-                    .extra
-                    .iter()
-                    .any(|entry| kind.position(&entry.name) == Some(position)) => {}
+                None if event.extra_texts(attribute).next().is_some() => {}
                 None => self.report(
                     Code::MissingAttribute,
                     attribute.name,
@@ -126,29 +122,30 @@ impl<'a> Validator<'a> {
 
     /// Reports why `entry` is in `extra` and not in a field: its name is unknown, its value is
     /// invalid, or the field already has a different value.
-    fn check_extra(&mut self, kind: Option<EventKind>, entry: &Entry) {
+    fn check_extra(&mut self, entry: &Entry) {
         let event = self.event;
-        let common = COMMON.iter().position(|common| common.looker_field() == Some(&entry.name));
-        // The attribute that the entry belongs to, its name in the finding, and its field's value.
-        let (attribute, name, first) = if let Some(position) = common {
-            (&COMMON[position], entry.name.as_str(), event.common(position))
-        } else {
-            // An unknown event is already reported, so its attributes are not.
-            let Some(kind) = kind else { return };
-            if let Some(position) = kind.position(&entry.name) {
-                let attribute = &kind.attributes()[position];
-                (attribute, attribute.name, event.payload.fields().value(position))
-            } else if let Some(template) = kind.attribute_template(&entry.name) {
-                // An attribute with a templated name has no field, so it belongs in `extra`.
-                if template.ty.accepts(&entry.value) {
-                    return self.check_templated(template, entry);
-                }
-                (template, entry.name.as_str(), None)
-            } else {
-                // Omit the value, because an unknown attribute may hold a secret.
-                let expected = "an attribute of this event";
-                return self.report(Code::UnknownAttribute, &entry.name, None, expected);
+        let Some(attribute) = event.describe(&entry.name) else {
+            // An unknown event is already reported, so its attributes are not. The value is
+            // omitted, because it may be a secret.
+            if event.kind().is_some() {
+                self.report(
+                    Code::UnknownAttribute,
+                    &entry.name,
+                    None,
+                    "an attribute of this event",
+                );
             }
+            return;
+        };
+        let is_common = attribute.looker_field().is_some();
+        // The attribute's name in the finding, and its field's value.
+        let (name, first) = match event.field(&entry.name) {
+            Some((_, first)) => (attribute.looker_field().unwrap_or(attribute.name), first),
+            // An attribute with a templated name has no field, so it belongs in `extra`.
+            None if attribute.ty.accepts(&entry.value) => {
+                return self.check_templated(attribute, entry);
+            }
+            None => (entry.name.as_str(), None),
         };
         let (code, expected) = match first {
             _ if entry.value == REDACTED || attribute.ty.means_no_value(&entry.value) => return,
@@ -156,7 +153,7 @@ impl<'a> Validator<'a> {
                 Code::ConflictingAttribute,
                 format!("only `{}`", mask_secret(attribute, &first.to_string())).into(),
             ),
-            None if common.is_some() && attribute.ty.accepts(&entry.value) => (
+            None if is_common && attribute.ty.accepts(&entry.value) => (
                 Code::InvalidValue,
                 "this value in its own column, not among the attributes".into(),
             ),

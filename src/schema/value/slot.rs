@@ -34,6 +34,12 @@ impl dyn Fields {
     pub fn offer(&mut self, position: usize, text: &str) -> bool {
         self.slot_mut(position).is_some_and(|slot| slot.offer(text))
     }
+
+    pub fn clear(&mut self, position: usize) {
+        if let Some(slot) = self.slot_mut(position) {
+            slot.clear();
+        }
+    }
 }
 
 /// An `Option<T>` field, with `T` erased.
