@@ -5,8 +5,10 @@ use std::borrow::Cow;
 
 /// Whether `text` needs a guard. Text that already looks guarded gets another one, so that removing
 /// one guard on reading always restores the original.
+#[inline]
 pub fn needs_guard(text: &str) -> bool {
-    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r', '\n'])
+    let first = text.bytes().find(|byte| *byte != b'\'');
+    matches!(first, Some(b'=' | b'+' | b'-' | b'@' | b'\t' | b'\r' | b'\n'))
 }
 
 #[inline]
@@ -17,10 +19,8 @@ pub fn is_guarded(cell: &str) -> bool {
 /// Quotes a CSV cell if necessary. This includes cells that another program might split at a
 /// different delimiter, or trim.
 pub fn quoted(cell: &str) -> Cow<'_, str> {
-    if cell.contains([',', ';', '\t', '"', '\n', '\r'])
-        || cell.starts_with(' ')
-        || cell.ends_with(' ')
-    {
+    let is_special = |byte| matches!(byte, b',' | b';' | b'\t' | b'"' | b'\n' | b'\r');
+    if cell.bytes().any(is_special) || cell.starts_with(' ') || cell.ends_with(' ') {
         ["\"", &cell.replace('"', "\"\""), "\""].concat().into()
     } else {
         cell.into()

@@ -1,9 +1,9 @@
 //! Formats an event as CSV rows of the Event Attribute Explore.
 
 use std::borrow::Cow;
+use std::fmt::Write;
 
-use crate::catalogue::CREATED;
-use crate::catalogue::{ID, NAME, Type};
+use crate::catalogue::{CREATED, ID, NAME, Type};
 use crate::export::columns::{ROW_NUMBER, headers, is_no_attribute};
 use crate::export::spreadsheet::{self, quoted};
 use crate::generated::{COMMON, COMMON_LEN};
@@ -28,50 +28,66 @@ pub fn header() -> String {
     (0..ROW_NUMBER).map(label).collect::<Vec<_>>().join(",") + "\n"
 }
 
-/// Formats one row per attribute, and always at least one row. Each row also holds one entry of
+/// Appends one row per attribute, and always at least one row. Each row also holds one entry of
 /// `context`, so more rows are added if those outnumber the attributes.
-pub fn rows(event: &Event) -> String {
+pub fn push_rows(out: &mut Vec<u8>, event: &Event) {
     let (invalid_time, extra) = split_invalid_time(event);
-    let mut common = String::new();
+    let (start, mut scratch) = (out.len(), String::with_capacity(64));
+    let name = event.name();
     for position in 0..COMMON_LEN {
-        let cell: Cow<'_, str> = match (position, event.common(position)) {
-            (ID, _) => event.id.to_string().into(),
-            (NAME, _) => event.name(),
-            (CREATED, None) => invalid_time.unwrap_or_default().into(),
-            (_, Some(Value::Bool(flag))) => if flag { "Yes" } else { "No" }.into(),
-            (_, value) => value.map(|value| value.to_string()).unwrap_or_default().into(),
+        let value = match (position, event.common(position)) {
+            (ID, _) => Value::Unsigned(event.id.get()),
+            (NAME, _) => Value::Text(&name),
+            (CREATED, None) => Value::Text(invalid_time.unwrap_or_default()),
+            (_, Some(Value::Bool(flag))) => Value::Text(if flag { "Yes" } else { "No" }),
+            (_, value) => value.unwrap_or(Value::Text("")),
         };
-        push_guarded(&mut common, &cell, ',');
+        push_cell(out, text_of(&value, &mut scratch), b',');
     }
+    let common = start..out.len();
 
-    let typed =
-        event.attributes().map(|(attribute, value)| (attribute.name, value.to_string().into()));
-    let mut attributes =
-        typed.chain(extra.iter().map(|entry| (&*entry.name, Cow::from(&entry.value))));
+    let typed = event.attributes().map(|(attribute, value)| (attribute.name, value));
+    let mut attributes = typed.chain(extra.iter().map(|it| (&*it.name, Value::Text(&it.value))));
     let mut context = event.context.iter().map(|entry| (&*entry.name, &*entry.value));
-    let mut rows = String::new();
     loop {
         let attribute = attributes.next();
+        let (name, value) = attribute
+            .as_ref()
+            .map_or(("", ""), |(name, value)| (name, text_of(value, &mut scratch)));
         // An attribute `NA` with the value `NA` would read back as absent if its row also had a
         // context entry. See `Layout::has_stored_value`.
-        let looks_absent =
-            attribute.as_ref().is_some_and(|(name, value)| is_no_attribute(name, value));
+        let looks_absent = attribute.is_some() && is_no_attribute(name, value);
         let context_entry = if looks_absent { None } else { context.next() };
-        if attribute.is_none() && context_entry.is_none() && !rows.is_empty() {
-            return rows;
+        if out.len() > common.end {
+            if attribute.is_none() && context_entry.is_none() {
+                return;
+            }
+            out.extend_from_within(common.clone());
         }
-        let ((name, value), (context_name, context_value)) =
-            (attribute.unwrap_or_default(), context_entry.unwrap_or_default());
-        rows += &common;
-        for (cell, end) in [(name, ','), (&value, ','), (context_name, ','), (context_value, '\n')]
-        {
-            push_guarded(&mut rows, cell, end);
-        }
+        let (context_name, context_value) = context_entry.unwrap_or_default();
+        push_cell(out, name, b',');
+        push_cell(out, value, b',');
+        push_cell(out, context_name, b',');
+        push_cell(out, context_value, b'\n');
     }
 }
 
-fn push_guarded(out: &mut String, cell: &str, end: char) {
-    out.push_str(&csv_cell(cell));
+/// Formats `value` into `scratch`, unless it is text already.
+fn text_of<'t>(value: &'t Value<'_>, scratch: &'t mut String) -> &'t str {
+    if let Value::Text(text) = value {
+        return text;
+    }
+    scratch.clear();
+    // Writing to a string cannot fail.
+    let _ = write!(scratch, "{value}");
+    scratch
+}
+
+#[inline]
+fn push_cell(out: &mut Vec<u8>, cell: &str, end: u8) {
+    if !cell.is_empty() {
+        out.extend_from_slice(csv_cell(cell).as_bytes());
+    }
     out.push(end);
 }
 

@@ -85,7 +85,7 @@ impl<W: Write> Writer<W> {
     pub fn write(&mut self, event: &Event) -> io::Result<()> {
         match self.format {
             Format::JsonLines => line::push_line(&mut self.buffer, event)?,
-            Format::Csv => self.buffer.extend_from_slice(csv::rows(event).as_bytes()),
+            Format::Csv => csv::push_rows(&mut self.buffer, event),
         }
         if self.buffer.len() < BUFFER_BYTES { Ok(()) } else { self.drain() }
     }
