@@ -7,56 +7,52 @@
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 
-/// The offset of the first byte that equals any of `wanted`.
-#[inline]
-pub fn find(bytes: &[u8], wanted: [u8; 3]) -> Option<usize> {
+/// The offset of the first byte whose top bit is set by `marks`.
+#[inline(always)]
+fn first_marked(bytes: &[u8], marks: impl Fn(u64) -> u64) -> Option<usize> {
     let (words, rest) = bytes.as_chunks::<8>();
     for (position, word) in words.iter().enumerate() {
-        // XOR turns a matching byte into zero, and subtracting one then sets its top bit.
-        let marks = |byte: u8| {
-            let difference = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
-            difference.wrapping_sub(ONES) & !difference & (ONES << 7)
-        };
-        let found = marks(wanted[0]) | marks(wanted[1]) | marks(wanted[2]);
+        let found = marks(u64::from_le_bytes(*word)) & (ONES << 7);
         if found != 0 {
             return Some(position * 8 + found.trailing_zeros() as usize / 8);
         }
     }
-    rest.iter().position(|byte| wanted.contains(byte)).map(|at| words.len() * 8 + at)
+    rest.iter().position(|byte| marks((*byte).into()) & 0x80 != 0).map(|at| words.len() * 8 + at)
+}
+
+/// Marks the bytes that are less than `limit`, which is at most 128.
+#[inline(always)]
+fn below(word: u64, limit: u8) -> u64 {
+    word.wrapping_sub(ONES * u64::from(limit)) & !word
+}
+
+/// Marks the bytes that equal `byte`. XOR turns those into zero.
+#[inline(always)]
+fn equal(word: u64, byte: u8) -> u64 {
+    below(word ^ (ONES * u64::from(byte)), 1)
+}
+
+/// The offset of the first byte that equals any of the three.
+#[inline]
+pub fn find(bytes: &[u8], [first, second, third]: [u8; 3]) -> Option<usize> {
+    first_marked(bytes, |word| equal(word, first) | equal(word, second) | equal(word, third))
 }
 
 /// The offset of the first quote, backslash or control character. These are the bytes that need
 /// attention inside a JSON string.
 #[inline(always)]
 pub fn find_in_string(bytes: &[u8]) -> Option<usize> {
-    let (words, rest) = bytes.as_chunks::<8>();
-    for (position, word) in words.iter().enumerate() {
-        let word = u64::from_le_bytes(*word);
-        let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word;
-        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
-        let found = (equal(b'"') | equal(b'\\') | below(word, b' ')) & (ONES << 7);
-        if found != 0 {
-            return Some(position * 8 + found.trailing_zeros() as usize / 8);
-        }
-    }
-    rest.iter()
-        .position(|byte| matches!(byte, b'"' | b'\\' | ..b' '))
-        .map(|at| words.len() * 8 + at)
+    first_marked(bytes, |word| equal(word, b'"') | equal(word, b'\\') | below(word, b' '))
 }
 
 /// The number of leading ASCII digits, or `None` if no other byte follows them.
 #[inline(always)]
 pub fn count_digits(bytes: &[u8]) -> Option<usize> {
-    let (words, rest) = bytes.as_chunks::<8>();
-    for (position, word) in words.iter().enumerate() {
+    first_marked(bytes, |word| {
         // XOR maps the digits to 0..=9, the only values that stay below 128 when 118 is added.
-        let values = u64::from_le_bytes(*word) ^ (ONES * u64::from(b'0'));
-        let found = (values.wrapping_add(ONES * 118) | values) & (ONES << 7);
-        if found != 0 {
-            return Some(position * 8 + found.trailing_zeros() as usize / 8);
-        }
-    }
-    rest.iter().position(|byte| !byte.is_ascii_digit()).map(|at| words.len() * 8 + at)
+        let values = word ^ (ONES * u64::from(b'0'));
+        values.wrapping_add(ONES * 118) | values
+    })
 }
 
 /// The length of the common prefix of `a` and `b`.
