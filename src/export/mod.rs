@@ -48,6 +48,8 @@ mod scan;
 
 mod columns;
 
+mod options;
+
 mod locate;
 
 mod pack;
@@ -67,10 +69,10 @@ pub use crate::io::output::{GZIP_LEVEL, OutputFile};
 pub use crate::reader::{Batch, Events, Findings, Reader, Record};
 
 // What `reader/` needs to drive the stages.
-pub(crate) use merge::{
-    Assembled, DocumentColumns, Merge, MergeUpdate, Options, Ready, RowStore, RunRef,
-};
+pub(crate) use columns::FoundColumns;
+pub(crate) use merge::{Assembled, Merge, Ready, RowStore, RunRef};
 pub(crate) use open::{Content, Input, Origin, Progress, ProgressReader, RowsAsJson, folder};
+pub(crate) use options::Options;
 
 // Looker's names for its fields.
 pub(crate) use columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, headers};

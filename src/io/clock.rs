@@ -45,6 +45,12 @@ pub struct Clock {
     pub query_zone: Option<TimeZone>,
 }
 
+impl Default for Clock {
+    fn default() -> Self {
+        Self::UTC
+    }
+}
+
 impl Clock {
     pub const UTC: Self = Self { order: None, zone: TimeZone::UTC, query_zone: None };
 

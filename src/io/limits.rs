@@ -17,7 +17,7 @@ pub const EVENTS_PER_ID: usize = 10_000;
 /// The deepest realistic case has four levels: a folder of webhooks, each with a zip of workbooks.
 pub const CONTAINER_DEPTH: usize = 5;
 /// The total for all folders, zips and attachments.
-pub const MEMBERS: usize = 200_000;
+const MEMBERS: usize = 200_000;
 pub const DEFAULT_MEMORY_BYTES: usize = 2048 * MIB;
 
 pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {
@@ -27,6 +27,10 @@ pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {
         cause,
         "check that this is a Looker export, and that it is not damaged",
     )
+}
+
+pub fn check_members(count: usize) -> Result<(), Refusal> {
+    if count > MEMBERS { Err(exceeded("the number of files", MEMBERS)) } else { Ok(()) }
 }
 
 pub fn too_many_columns() -> Refusal {

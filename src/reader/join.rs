@@ -26,7 +26,7 @@ use super::needs::Needs;
 use super::selection::Selection;
 use crate::Finding;
 use crate::archive::Scope;
-use crate::export::{Input, Merge, MergeUpdate, Options, Ready};
+use crate::export::{Input, Merge, Options, Origin, Ready};
 use crate::io::{Error, Notice, NoticeKind};
 
 pub type OnNotice<'a> = Box<dyn FnMut(Notice) + Send + 'a>;
@@ -74,16 +74,11 @@ impl Callbacks<'_> {
         }
     }
 
-    fn report(&mut self, update: MergeUpdate<'_>, assume_complete: bool) {
-        match update {
-            MergeUpdate::Notice(notice) => self.notify(notice),
-            MergeUpdate::DocumentRead(origin) => {
-                if let Some(notice) = zipped_archive_notice(origin).filter(|_| !assume_complete)
-                    && self.zipped_archives.insert(notice.location().file.clone())
-                {
-                    self.notify(notice);
-                }
-            }
+    fn notify_if_zipped_archive(&mut self, origin: &Origin) {
+        if let Some(notice) = zipped_archive_notice(origin)
+            && self.zipped_archives.insert(notice.location().file.clone())
+        {
+            self.notify(notice);
         }
     }
 }
@@ -116,14 +111,17 @@ impl<'a> Join<'a> {
 
     /// Returns `None` at the end. Do not call it again after an error.
     pub fn next_chunk(&mut self) -> Result<Option<Chunk>, Error> {
-        let assume_complete = self.exports.options.assume_complete;
         loop {
             let next_file_start = self.archives.lowest_id();
-            let mut report =
-                |update: MergeUpdate<'_>| self.callbacks.report(update, assume_complete);
-            let ready = self.exports.next_ready(next_file_start, &mut report)?;
-            self.needs.note(self.exports.take_columns());
-            if let Some(ready) = ready {
+            let ready = self.exports.next_ready(next_file_start);
+            self.exports.take_notices().into_iter().for_each(|it| self.callbacks.notify(it));
+            for (origin, columns) in self.exports.take_ended() {
+                if !self.exports.options.assume_complete {
+                    self.callbacks.notify_if_zipped_archive(&origin);
+                }
+                self.needs.note(origin.name, columns);
+            }
+            if let Some(ready) = ready? {
                 // Unless they are sorted, all exports are read before the first event is returned.
                 if !self.exports.options.is_sorted && !ready.runs.is_empty() {
                     self.needs.check()?;

@@ -77,7 +77,6 @@ use crate::io::{Error, ErrorKind, Notice, Refusal, parallel};
 pub struct Reader<'a> {
     inputs: Inputs<'a>,
     options: Options,
-    columns: Vec<(String, String)>,
     selection: Selection,
     needs: Needs,
     /// Set for a cursor. The filters add the rest.
@@ -165,7 +164,7 @@ impl<'a> Reader<'a> {
     ///
     /// For columns that share a header, call this once for each, from left to right.
     pub fn column(mut self, header: &str, field: &str) -> Self {
-        self.columns.push((header.to_owned(), field.to_owned()));
+        self.options.renames.add(header, field);
         self
     }
 
@@ -349,7 +348,7 @@ impl<'a> Reader<'a> {
 
     fn start(mut self) -> Result<(Join<'a>, Selection), Error> {
         self.list()?;
-        let Self { inputs, options, mut selection, mut needs, .. } = self;
+        let Self { inputs, mut options, mut selection, mut needs, .. } = self;
         let filters: Vec<Filter> =
             selection.all_filters().filter(|it| **it != Filter::new()).cloned().collect();
         filters.iter().for_each(|filter| needs.add_filter(filter));
@@ -358,6 +357,7 @@ impl<'a> Reader<'a> {
         selection.is_lazy = self.only_common_attributes
             && !selection.callers_filter.looks_at_values()
             && selection.filters.iter().all(|it| *it == Filter::new());
+        options.only_common_attributes = selection.is_lazy;
 
         let scope = Scope {
             since: filters.iter().filter_map(|filter| filter.since).max(),
@@ -388,8 +388,6 @@ impl<'a> Reader<'a> {
             let (cause, fix) = ("there is nothing to read", "name at least one file");
             return Err(Refusal::new(ErrorKind::InvalidOption, cause, fix).at(None));
         }
-        self.options.renames = Default::default();
-        self.columns.iter().for_each(|(header, field)| self.options.renames.add(header, field));
         self.options.check().map_err(|refusal| refusal.at(None))?;
         self.inputs.list().map(|()| &self.inputs)
     }
@@ -411,8 +409,8 @@ impl<'a> Reader<'a> {
     pub(crate) fn for_inputs(&self, inputs: Inputs<'static>) -> Reader<'static> {
         let selection =
             Selection { filters: self.selection.filters.clone(), ..Selection::default() };
-        let (options, columns) = (self.options.for_another_read(), self.columns.clone());
-        Reader { inputs, options, columns, selection, ..Reader::default() }.on_notice(drop)
+        let options = self.options.clone();
+        Reader { inputs, options, selection, ..Reader::default() }.on_notice(drop)
     }
 
     /// Drops the filters.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::EventKind;
 use crate::catalogue::{CREATED, NAME, SUDO_USER, USER};
-use crate::export::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, DocumentColumns, headers};
+use crate::export::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, FoundColumns, headers};
 use crate::filter::{AttributeName, Filter, Grouping, Operand, includes};
 use crate::generated::COMMON;
 use crate::io::{Error, ErrorKind, Notice, NoticeKind, Refusal};
@@ -49,7 +49,7 @@ impl Need {
         self.headings.extend(headings.into_iter().map(str::to_owned));
     }
 
-    fn is_met_by(&self, document: &DocumentColumns, field: usize) -> bool {
+    fn is_met_by(&self, document: &FoundColumns, field: usize) -> bool {
         let is_wanted =
             |header: &String| self.headings.iter().any(|it| is_same_heading(header, it));
         document.is_stored
@@ -62,7 +62,7 @@ impl Need {
 pub struct Needs {
     needs: Vec<Need>,
     /// The columns of the documents so far. One that repeats the columns of the last is left out.
-    documents: Vec<DocumentColumns>,
+    documents: Vec<(Arc<str>, FoundColumns)>,
     /// An archive has every column.
     pub has_archive: bool,
 }
@@ -100,11 +100,10 @@ impl Needs {
         self.needs.iter().any(|need| need.fields.contains(&ATTRIBUTE_NAME))
     }
 
-    pub fn note(&mut self, documents: Vec<DocumentColumns>) {
-        self.documents.extend(documents);
-        self.documents.dedup_by(|a, b| {
-            (a.is_stored, a.fields, &a.other_headers) == (b.is_stored, b.fields, &b.other_headers)
-        });
+    pub fn note(&mut self, file: Arc<str>, columns: FoundColumns) {
+        if self.documents.last().is_none_or(|(_, last)| *last != columns) {
+            self.documents.push((file, columns));
+        }
     }
 
     /// Fails if no input has any column for one of the needs. Call this after all exports have ended.
@@ -145,7 +144,8 @@ impl Needs {
     }
 
     fn is_anywhere(&self, need: &Need, field: usize) -> bool {
-        self.has_archive || self.documents.iter().any(|document| need.is_met_by(document, field))
+        self.has_archive
+            || self.documents.iter().any(|(_, document)| need.is_met_by(document, field))
     }
 
     /// Each field of `need` that an export of events lacks, with the first such export.
@@ -153,10 +153,11 @@ impl Needs {
         need.fields.iter().filter_map(move |&field| {
             // Rows without names only add their columns to the events of another document.
             let (named, nameless): (Vec<_>, Vec<_>) =
-                self.documents.iter().partition(|it| it.is_stored || it.fields[NAME]);
-            let is_added = nameless.iter().any(|document| need.is_met_by(document, field));
-            let lacking = named.into_iter().find(|document| !need.is_met_by(document, field))?;
-            (!is_added).then_some((field, &lacking.file))
+                self.documents.iter().partition(|(_, document)| document.has_names());
+            let is_added = nameless.iter().any(|(_, document)| need.is_met_by(document, field));
+            let (lacking, _) =
+                named.into_iter().find(|(_, document)| !need.is_met_by(document, field))?;
+            (!is_added).then_some((field, lacking))
         })
     }
 }

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::evidence::{IdEvidence, NameEvidence};
-use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, FIELDS, FieldClaim, headers};
+use super::fields::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, FIELDS, headers};
 use super::seen_headers::SeenHeaders;
 use crate::catalogue::{CREATED, ID, NAME, USER};
 use crate::io::{ErrorKind, Refusal};
@@ -15,7 +15,9 @@ use crate::schema::advice::{Message, Setting};
 #[derive(Clone, Default, PartialEq)]
 pub struct FoundColumns {
     pub fields: [bool; FIELDS],
-    /// Whether any header is [qualified](FieldClaim::is_qualified).
+    /// Whether there are stored events, which have every field and do not count for the rest.
+    pub is_stored: bool,
+    /// Whether any header is [qualified](super::FieldClaim::is_qualified).
     pub is_qualified: bool,
     /// The header of the ID column, if it is a generic one such as `ID`.
     pub generic_id: Option<String>,
@@ -25,34 +27,14 @@ pub struct FoundColumns {
     pub other_headers: BTreeSet<String>,
     pub ids: IdEvidence,
     pub names: NameEvidence,
-    seen: SeenHeaders,
+    pub seen: SeenHeaders,
 }
 
 impl FoundColumns {
-    pub fn new(
-        winners: [Option<(FieldClaim, &str)>; FIELDS],
-        other_headers: BTreeSet<String>,
-        seen: SeenHeaders,
-    ) -> Self {
-        let generic_header = |field: usize| {
-            winners[field]
-                .filter(|(claim, _)| !claim.is_qualified())
-                .map(|(_, header)| header.to_owned())
-        };
-        Self {
-            fields: winners.map(|winner| winner.is_some()),
-            is_qualified: winners.iter().flatten().any(|(claim, _)| claim.is_qualified()),
-            generic_id: generic_header(ID),
-            generic_name: generic_header(NAME),
-            other_headers,
-            seen,
-            ..Self::default()
-        }
-    }
-
     /// Merges in the columns of another header or row.
     pub fn add(&mut self, other: &Self) {
         self.fields = std::array::from_fn(|field| self.fields[field] || other.fields[field]);
+        self.is_stored |= other.is_stored;
         self.is_qualified |= other.is_qualified;
         self.generic_id = self.generic_id.take().or_else(|| other.generic_id.clone());
         self.generic_name = self.generic_name.take().or_else(|| other.generic_name.clone());
@@ -72,6 +54,10 @@ impl FoundColumns {
 
     pub fn has(&self, field: usize) -> bool {
         self.fields[field]
+    }
+
+    pub fn has_names(&self) -> bool {
+        self.is_stored || self.has(NAME)
     }
 
     /// Whether an object with these keys is certainly a row.

@@ -1,9 +1,11 @@
 //! Assigns the columns of one header to fields.
 
+use std::borrow::Cow;
+
 use super::cloud_logging::LogEntry;
 use super::fields::{
     self, ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, FIELDS, FieldClaim, FieldColumns,
-    LOOKER_ERROR, ROW_NUMBER, is_no_attribute, may_list_attributes, recognize,
+    LOOKER_ERROR, ROW_NUMBER, is_no_attribute, may_list_attributes,
 };
 use super::found_columns::FoundColumns;
 use super::renames::Renames;
@@ -56,16 +58,12 @@ pub struct Layout {
 
 impl Layout {
     /// Builds the layout of the header `cells`.
-    pub fn new(cells: &[impl AsRef<str>], renames: &Renames) -> Result<Self, Refusal> {
-        let headers: Vec<&str> =
-            cells.iter().map(|cell| cell.as_ref().trim_start_matches('\u{feff}').trim()).collect();
-        Self::of_headers(&headers, renames)
-    }
-
-    /// Not generic, so that it is compiled once.
-    fn of_headers(headers: &[&str], renames: &Renames) -> Result<Self, Refusal> {
+    pub fn new(cells: &[Cow<'_, str>], renames: &Renames) -> Result<Self, Refusal> {
+        let headers: &Vec<&str> =
+            &cells.iter().map(|cell| cell.trim_start_matches('\u{feff}').trim()).collect();
         let seen = SeenHeaders::new(headers);
-        let (names, mut claims) = recognize_all(headers, renames)?;
+        let resolved = (0..headers.len()).map(|column| renames.resolve(headers, column));
+        let (names, mut claims): (Vec<_>, Vec<_>) = resolved.collect::<Result<_, _>>()?;
         check_is_not_our_table(&names)?;
         claim_as_attribute_table(&mut claims);
         unclaim_bare_user(headers, &mut claims)?;
@@ -111,11 +109,20 @@ impl Layout {
             LogEntry::from_headers(names.iter().copied()).check(is_complete)?;
         }
 
-        let found_columns = FoundColumns::new(
-            columns.map(|column| Some((claims[column?]?, headers[column?]))),
-            context_columns.iter().map(|context| context.name.clone()).collect(),
+        let generic_header = |field: usize| {
+            let column = columns[field]?;
+            (!claims[column]?.is_qualified()).then(|| headers[column].to_owned())
+        };
+        let mut main_claims = columns.iter().flatten().filter_map(|column| claims[*column]);
+        let found_columns = FoundColumns {
+            fields: columns.map(|column| column.is_some()),
+            is_qualified: main_claims.any(FieldClaim::is_qualified),
+            generic_id: generic_header(ID),
+            generic_name: generic_header(NAME),
+            other_headers: context_columns.iter().map(|context| context.name.clone()).collect(),
             seen,
-        );
+            ..FoundColumns::default()
+        };
         Ok(Self {
             columns,
             fallbacks,
@@ -164,24 +171,6 @@ impl Layout {
             && (cell(CONTEXT_NAME).is_empty()
                 || !is_no_attribute(cell(ATTRIBUTE_NAME), cell(ATTRIBUTE_VALUE)))
     }
-}
-
-/// Returns each column's name after the user's renames, and the field that the name matches.
-fn recognize_all<'h>(
-    headers: &[&'h str],
-    renames: &'h Renames,
-) -> Result<(Vec<&'h str>, Vec<Option<FieldClaim>>), Refusal> {
-    let (mut names, mut claims) = (Vec::new(), Vec::new());
-    for (column, header) in headers.iter().enumerate() {
-        if let Some(field) = renames.of_column(headers, column)? {
-            names.push(field);
-            claims.push(recognize(field).map(|claim| FieldClaim { rank: 0, ..claim }));
-        } else {
-            names.push(*header);
-            claims.push(recognize(header));
-        }
-    }
-    Ok((names, claims))
 }
 
 /// Whether the built-in header with this `rank` is specific enough to fill in for a common

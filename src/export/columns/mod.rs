@@ -24,7 +24,7 @@ mod seen_headers;
 pub use cloud_logging::LogEntry;
 pub use evidence::{IdEvidence, IdObserver, NameEvidence};
 pub use fields::{
-    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, FIELDS, FieldClaim, LOOKER_ERROR,
+    ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, FieldClaim, LOOKER_ERROR,
     ROW_NUMBER, headers, is_no_attribute, is_stored, may_list_attributes,
 };
 pub use found_columns::FoundColumns;

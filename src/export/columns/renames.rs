@@ -1,5 +1,6 @@
 //! The column mappings that the user gave with `Reader::column`.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::fields::{FieldClaim, ROW_NUMBER, headers, normalize, recognize};
@@ -8,27 +9,22 @@ use crate::schema::advice::{Message, Setting};
 use crate::schema::shared::spelling;
 
 /// The user's mappings from headers to fields. They take precedence over the built-in headers.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Renames(Vec<Rename>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Rename {
     header: String,
     /// The normalized header.
     key: String,
     field: String,
-    is_used: AtomicBool,
+    is_used: Arc<AtomicBool>,
 }
 
 impl Renames {
     pub fn add(&mut self, header: &str, field: &str) {
         let (key, field) = (normalize(header), field.trim().to_owned());
-        self.0.push(Rename {
-            header: header.to_owned(),
-            key,
-            field,
-            is_used: AtomicBool::new(false),
-        });
+        self.0.push(Rename { header: header.to_owned(), key, field, is_used: Arc::default() });
     }
 
     /// The headers that have not appeared in any file so far.
@@ -63,53 +59,47 @@ impl Renames {
         Ok(())
     }
 
-    /// The fields given for `header`, in order.
-    fn fields(&self, header: &str) -> Vec<&str> {
-        let key = if self.0.is_empty() { String::new() } else { normalize(header) };
-        self.0
-            .iter()
-            .filter(|rename| rename.key == key)
-            .map(|rename| rename.field.as_str())
-            .collect()
+    /// The mappings for `header`, in order.
+    fn of_header(&self, header: &str) -> impl Iterator<Item = &Rename> {
+        self.0.iter().filter(move |rename| rename.key == normalize(header))
     }
 
     /// The field that `header` names, taking the user's mappings into account.
     pub fn claim(&self, header: &str) -> Option<FieldClaim> {
-        match self.fields(header).first() {
-            Some(field) => recognize(field).map(|claim| FieldClaim { rank: 0, ..claim }),
-            None => recognize(header),
-        }
+        self.of_header(header).next().map_or_else(|| recognize(header), Rename::claim)
     }
 
-    /// The field that the user gave for `column`, if any. When several columns have the same
-    /// header, the user's fields apply to them from left to right.
-    pub fn of_column(&self, headers: &[&str], column: usize) -> Result<Option<&str>, Refusal> {
+    /// The name of `column` after the user's mappings, and the field that it names. When several
+    /// columns have the same header, the mappings apply to them from left to right.
+    pub fn resolve<'h>(
+        &'h self,
+        headers: &[&'h str],
+        column: usize,
+    ) -> Result<(&'h str, Option<FieldClaim>), Refusal> {
         let header = headers[column];
-        let fields = self.fields(header);
-        if fields.is_empty() {
-            return Ok(None);
-        }
-        let key = normalize(header);
-        self.0
-            .iter()
-            .filter(|rename| rename.key == key)
-            .for_each(|rename| rename.is_used.store(true, Relaxed));
-        let count_same_header =
-            |headers: &[&str]| headers.iter().filter(|header| normalize(header) == key).count();
-        if count_same_header(headers) != fields.len() {
+        let renames: Vec<&Rename> = self.of_header(header).collect();
+        let Some(Rename { key, .. }) = renames.first() else {
+            return Ok((header, recognize(header)));
+        };
+        let count_in = |headers: &[&str]| headers.iter().filter(|it| normalize(it) == *key).count();
+        let (columns, fields) = (count_in(headers), renames.len());
+        if columns != fields {
             let cause = format!(
-                "the number of columns with the header `{header}` is {}, but the number of fields \
-                 given for it is {}",
-                count_same_header(headers),
-                fields.len()
+                "the number of columns with the header `{header}` is {columns}, but the number of \
+                 fields given for it is {fields}"
             );
-            return Err(Refusal::new(
-                ErrorKind::AmbiguousColumns,
-                cause,
-                Message::advising("give one ", Setting::Column { header: None, field: None })
-                    + " for each column, from left to right",
-            ));
+            let fix = Message::advising("give one ", Setting::Column { header: None, field: None })
+                + " for each column, from left to right";
+            return Err(Refusal::new(ErrorKind::AmbiguousColumns, cause, fix));
         }
-        Ok(Some(fields[count_same_header(&headers[..column])]))
+        let rename = renames[count_in(&headers[..column])];
+        rename.is_used.store(true, Relaxed);
+        Ok((&rename.field, rename.claim()))
+    }
+}
+
+impl Rename {
+    fn claim(&self) -> Option<FieldClaim> {
+        recognize(&self.field).map(|claim| FieldClaim { rank: 0, ..claim })
     }
 }

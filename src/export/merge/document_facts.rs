@@ -1,83 +1,49 @@
 //! Accumulates the [`BlockFacts`] of one document, and turns them into errors and notices when it
 //! ends.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
 use super::messages::Messages;
 use super::open_wrappers::OpenWrappers;
-use super::options::Options;
 use super::times::{Times, ambiguous};
-use crate::catalogue::{ID, NAME};
-use crate::export::columns::{CONTEXT_NAME, FIELDS, FoundColumns, IdEvidence};
+use crate::Location;
+use crate::catalogue::ID;
+use crate::export::columns::{CONTEXT_NAME, FoundColumns, IdEvidence};
 use crate::export::open::{Attachment, Origin};
-use crate::export::pack::{BlockFacts, Mark, PlacedRows, SkippedKeys};
+use crate::export::options::Options;
+use crate::export::pack::{BlockFacts, Mark, PlacedRows};
 use crate::io::clock::Clock;
-use crate::io::{Error, Notice, NoticeKind};
+use crate::io::{Error, Notice, NoticeKind, Refusal};
 use crate::schema::advice::{Message, Setting};
-use crate::{Finding, Location};
+
+/// How many distinct keys of skipped values a notice names.
+const MAX_SKIPPED_KEYS: usize = 8;
 
 /// Everything that is known about one document, apart from its events.
+#[derive(Default)]
 pub struct DocumentFacts {
     pub origin: Origin,
     pub times: Times,
     wrappers: OpenWrappers,
-    messages: Messages,
+    pub messages: Messages,
     pub found_columns: FoundColumns,
-    has_stored_events: bool,
     /// Whether there is any row, not counting query history and messages.
     has_rows: bool,
-    skipped_keys: SkippedKeys,
+    skipped_keys: BTreeSet<String>,
+    skipped_values: u64,
+    has_skipped_event_data: bool,
     titles: u64,
     history_rows: u64,
     guards: u64,
     doubtful_quote: Option<Location>,
     failed_status: Option<Error>,
-    attachments: Vec<Attachment>,
-    pub attachment_bytes: usize,
-}
-
-/// The columns that one document had.
-pub struct DocumentColumns {
-    pub file: Arc<str>,
-    /// Whether it has stored events, which have every field.
-    pub is_stored: bool,
-    pub fields: [bool; FIELDS],
-    /// The headers of the columns that hold no field.
-    pub other_headers: Vec<String>,
-}
-
-/// The result of closing a document.
-pub struct Closed {
     pub attachments: Vec<Attachment>,
-    pub unreadable: Vec<Finding>,
-    pub notices: Vec<Notice>,
-    /// False if the document has attachments but no rows of its own.
-    pub is_export: bool,
+    pub attachment_bytes: usize,
 }
 
 impl DocumentFacts {
     pub fn new(origin: Origin, options: &Options) -> Self {
-        Self {
-            times: Times::new(&origin, options),
-            origin,
-            wrappers: OpenWrappers::default(),
-            messages: Messages::default(),
-            found_columns: FoundColumns::default(),
-            has_stored_events: false,
-            has_rows: false,
-            skipped_keys: SkippedKeys::default(),
-            titles: 0,
-            history_rows: 0,
-            guards: 0,
-            doubtful_quote: None,
-            failed_status: None,
-            attachments: Vec::new(),
-            attachment_bytes: 0,
-        }
-    }
-
-    pub fn has_names(&self) -> bool {
-        self.has_stored_events || self.found_columns.has(NAME)
+        Self { times: Times::new(&origin, options), origin, ..Self::default() }
     }
 
     /// Whether the rows so far can become events, without waiting for what later rows show.
@@ -85,32 +51,23 @@ impl DocumentFacts {
         self.times.is_settled() && self.found_columns.check_values().is_ok()
     }
 
-    /// The document's columns, unless it has neither a header nor rows.
-    pub fn columns(&self) -> Option<DocumentColumns> {
-        (self.has_stored_events || self.found_columns.has(ID)).then(|| DocumentColumns {
-            file: self.origin.name.clone(),
-            is_stored: self.has_stored_events,
-            fields: self.found_columns.fields,
-            other_headers: self.found_columns.other_headers.iter().cloned().collect(),
-        })
+    /// False if the document has attachments but no rows of its own.
+    pub fn is_export(&self) -> bool {
+        self.has_rows || self.attachments.is_empty()
     }
 
     /// Adds the facts of the next block.
     pub fn record(&mut self, rows: &PlacedRows, facts: &mut BlockFacts) -> Result<(), Error> {
         self.found_columns.add(&facts.found_columns);
-        self.has_stored_events |= facts.has_stored_events;
-        if let Some(row) = facts
-            .row_without_id_column
-            .filter(|_| !self.found_columns.has(ID) && !self.has_stored_events)
-        {
+        let has_ids = self.found_columns.has(ID) || self.found_columns.is_stored;
+        if let Some(row) = facts.row_without_id_column.filter(|_| !has_ids) {
             return Err(self.found_columns.no_id().at(Some(rows.row_location(row))));
         }
         // No later row can undo this evidence, so the rest need not be read.
         if self.found_columns.ids == IdEvidence::SharedByEvents {
             self.found_columns.check_values().map_err(|it| it.in_file(&self.origin.name, 1))?;
         }
-        self.has_rows |= facts.has_stored_events;
-        self.skipped_keys.append(&facts.skipped_keys);
+        self.has_rows |= facts.found_columns.is_stored;
         self.titles += facts.titles;
         self.history_rows += facts.history_rows;
         self.guards += facts.guards;
@@ -120,56 +77,45 @@ impl DocumentFacts {
         if let Some((line, refusal)) = facts.failed_status.take() {
             self.failed_status.get_or_insert(refusal.at(Some(rows.line_location(line))));
         }
-        self.attachment_bytes += facts
-            .attachments
-            .iter()
-            .map(|attachment| attachment.text.len() + size_of_val(attachment))
-            .sum::<usize>();
-        self.attachments.append(&mut facts.attachments);
         self.messages.record(rows, facts);
         self.times.record(rows, facts)?;
-        facts.marks.iter().try_for_each(|mark| self.apply_mark(mark))
+        let marked = facts.marks.drain(..).try_for_each(|mark| self.apply_mark(mark));
+        marked.map_err(|refusal| refusal.in_file(&self.origin.name, 1))
     }
 
-    fn apply_mark(&mut self, mark: &Mark) -> Result<(), Error> {
+    fn apply_mark(&mut self, mark: Mark) -> Result<(), Refusal> {
         match mark {
             Mark::Entered => self.wrappers.enter(),
-            Mark::Left(bracket) => self.wrappers.leave(*bracket),
+            Mark::Left(bracket) => self.wrappers.leave(bracket),
             Mark::Header => self.wrappers.end_result(),
-            Mark::Attachment => self.wrappers.add_rows(0),
             Mark::Rows(count) => {
-                self.wrappers.add_rows(*count);
+                self.wrappers.add_rows(count);
                 self.has_rows = true;
             }
+            Mark::Attachment(attachment) => {
+                self.wrappers.add_rows(0);
+                self.attachment_bytes += attachment.text.len() + size_of::<Attachment>();
+                self.attachments.push(attachment);
+            }
             Mark::Zone(name) => {
-                if self
-                    .times
-                    .adopt_zone(name)
-                    .map_err(|refusal| refusal.in_file(&self.origin.name, 1))?
-                {
+                if self.times.adopt_zone(&name)? {
                     self.wrappers.add_zone();
+                }
+            }
+            Mark::Skipped { key, is_event_data } => {
+                self.skipped_values += 1;
+                self.has_skipped_event_data |= is_event_data;
+                if self.skipped_keys.len() < MAX_SKIPPED_KEYS {
+                    self.skipped_keys.insert(key);
                 }
             }
         }
         Ok(())
     }
 
-    pub fn close(&mut self, options: &Options) -> Result<Closed, Error> {
-        self.wrappers.end_result();
-        self.check_at_end()?;
-        let unreadable = self.messages.finish();
-        let notices = self.notices(options);
-        let attachments = std::mem::take(&mut self.attachments);
-        Ok(Closed {
-            is_export: self.has_rows || attachments.is_empty(),
-            attachments,
-            unreadable,
-            notices,
-        })
-    }
-
     /// Checks for the errors that can only be detected at the end of the document.
-    fn check_at_end(&mut self) -> Result<(), Error> {
+    pub fn check_at_end(&mut self) -> Result<(), Error> {
+        self.wrappers.end_result();
         let file = &self.origin.name;
         let has_content = self.has_rows || self.messages.has_rows() || !self.attachments.is_empty();
         let no_rows_error = self.messages.no_rows_error.take().filter(|_| !has_content);
@@ -190,7 +136,7 @@ impl DocumentFacts {
         Ok(())
     }
 
-    fn notices(&self, options: &Options) -> Vec<Notice> {
+    pub fn notices(&self, options: &Options) -> Vec<Notice> {
         let mut notices = Vec::new();
         let mut add =
             |kind, message: Message| notices.push(Notice::new(&self.origin.name, kind, message));
@@ -210,16 +156,18 @@ impl DocumentFacts {
         for (kind, what, count) in counts.into_iter().filter(|(.., count)| *count > 0) {
             add(kind, format!("{what}: {count}").into());
         }
-        if self.has_rows && !self.has_stored_events {
+        if self.has_rows && !self.found_columns.is_stored {
             self.found_columns.lacks().for_each(|message| add(NoticeKind::MissingColumn, message));
         }
-        if let SkippedKeys { keys, values: values @ 1.., has_event_data } = &self.skipped_keys {
+        if let values @ 1.. = self.skipped_values {
             let fix = "if they belong to events, move them into the rows";
-            let keys = keys.join("`, `");
+            let keys = Vec::from_iter(self.skipped_keys.iter().cloned()).join("`, `");
             let message =
                 format!("values skipped outside the rows: {values}, under `{keys}`; {fix}");
             let notice = Notice::new(&self.origin.name, NoticeKind::Skipped, message);
-            notices.push(notice.incomplete_if(*has_event_data && !options.assume_complete));
+            notices.push(
+                notice.incomplete_if(self.has_skipped_event_data && !options.assume_complete),
+            );
         }
         // Only this crate writes the context columns, and it neither cuts a file nor omits quotes.
         if !options.assume_complete && !self.found_columns.has(CONTEXT_NAME) {

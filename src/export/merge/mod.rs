@@ -39,15 +39,12 @@ mod document_facts;
 mod merger;
 mod messages;
 mod open_wrappers;
-mod options;
 mod row_store;
 mod times;
 mod waiting_inputs;
 mod waiting_rows;
 
 pub use assemble::Assembled;
-pub use document_facts::DocumentColumns;
-pub use merger::{Merge, MergeUpdate};
-pub use options::Options;
+pub use merger::Merge;
 pub use row_store::{RowStore, RunRef};
 pub use waiting_rows::Ready;

@@ -46,8 +46,8 @@ impl RowStore {
     }
 
     /// Returns the document's number.
-    pub fn add_document(&mut self, rank: Arc<[usize]>, clock: Clock) -> usize {
-        self.documents.push(StoredDocument { rank, clock });
+    pub fn add_document(&mut self, rank: Arc<[usize]>) -> usize {
+        self.documents.push(StoredDocument { rank, clock: Clock::UTC });
         self.documents.len() - 1
     }
 

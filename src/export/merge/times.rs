@@ -7,9 +7,9 @@
 
 use std::sync::Arc;
 
-use super::options::Options;
 use crate::Location;
 use crate::export::open::Origin;
+use crate::export::options::Options;
 use crate::export::pack::{BlockFacts, DateExample, PlacedRows};
 use crate::io::clock::{Clock, DateOrder};
 use crate::io::{Error, ErrorKind, Refusal, zone};
@@ -18,6 +18,7 @@ use crate::schema::advice::{Message, Setting};
 /// The time zone setting of a saved query that runs in the zone of whoever views it.
 const VIEWER_ZONE: &str = "user_timezone";
 
+#[derive(Default)]
 pub struct Times {
     pub clock: Clock,
     /// The date that proved the order, unless the user gave it.
@@ -36,12 +37,9 @@ impl Times {
     pub fn new(origin: &Origin, options: &Options) -> Self {
         Self {
             clock: Clock { query_zone: origin.zone.clone(), ..options.clock() },
-            proof: None,
-            first_ambiguous: None,
-            is_zone_in_use: false,
             is_in_viewers_zone: origin.is_in_viewers_zone,
             is_zone_given: options.zone.is_some(),
-            has_local_time: false,
+            ..Self::default()
         }
     }
 

@@ -1,97 +1,74 @@
 //! The queue of inputs that have not been read yet. A container is replaced by its members when it
 //! reaches the front.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::convert::Infallible;
 
-use super::options::Options;
 use crate::export::open::{Bytes, Input, Opened, Opener, Origin};
-use crate::export::pack::{BlockReader, Parsed};
-use crate::io::{Error, ErrorKind, Notice, NoticeKind, Refusal, limits, parallel};
+use crate::export::options::Options;
+use crate::export::pack::BlockReader;
+use crate::io::{Error, Notice, NoticeKind, Refusal, limits, parallel};
 
 /// How many files are started in parallel, and how many blocks of each. These are fixed, so that
 /// nothing depends on the thread count.
 const FILES_AHEAD: usize = 16;
 const BLOCKS_AHEAD: usize = 16;
 
+#[derive(Default)]
 pub struct WaitingInputs<'a> {
     pub opener: Opener<'a>,
     waiting: VecDeque<Waiting<'a>>,
     /// How many members all containers have had so far.
     members: usize,
-    /// Keyed by the index of an input that the caller passed.
-    outcomes: BTreeMap<usize, Outcome>,
+    /// The positions of the caller's inputs in which an export was found.
+    with_export: BTreeSet<usize>,
+    /// By the same positions, the reason why the first member was skipped.
+    first_skipped: BTreeMap<usize, Error>,
     /// Notices that have not been reported yet.
     pub notices: Vec<Notice>,
 }
 
-/// What has been found in a named input so far.
-enum Outcome {
-    /// Only members that were skipped. This is the reason for the first one.
-    OnlySkipped(Error),
-    HasExport,
-}
-
 enum Waiting<'a> {
     Unopened(Input<'a>),
-    Opened(Origin, Result<Contents<'a>, Error>),
+    Opened(Origin, Result<Contents<'a>, Refusal>),
 }
 
 enum Contents<'a> {
-    Document(Box<Started<'a>>),
+    Document(Box<BlockReader<'a>>),
     Zip(Bytes<'a>),
-}
-
-/// A document whose first blocks may have been read.
-pub struct Started<'a> {
-    pub reader: BlockReader<'a>,
-    pub blocks: Vec<Parsed>,
-    /// Whether the document has ended after those blocks.
-    pub has_ended: Result<bool, Error>,
 }
 
 impl<'a> WaitingInputs<'a> {
     pub fn new(inputs: Vec<Input<'a>>, opener: Opener<'a>) -> Self {
         let members = inputs.iter().filter(|input| input.origin.listed_as.is_some()).count();
         let waiting = inputs.into_iter().map(Waiting::Unopened).collect();
-        Self { opener, waiting, members, outcomes: BTreeMap::new(), notices: Vec::new() }
+        Self { opener, waiting, members, ..Self::default() }
     }
 
     pub fn is_empty(&self) -> bool {
         self.waiting.is_empty()
     }
 
-    /// Opens an input that is not in the queue, and that is known not to be a container.
-    pub fn open_document(&self, input: Input<'a>) -> Result<(Origin, Started<'a>), Error> {
-        let (origin, contents) = open(&self.opener, input);
-        match contents? {
-            Contents::Document(started) => Ok((origin, *started)),
-            Contents::Zip(_) => {
-                let cause = "the file was replaced while it was being read";
-                Err(Refusal::new(ErrorKind::Io, cause, "try again").in_file(&origin.name, 1))
-            }
-        }
+    pub fn push(&mut self, input: Input<'a>) {
+        self.waiting.push_front(Waiting::Unopened(input));
     }
 
     pub fn next_document(
         &mut self,
         options: &Options,
-    ) -> Result<Option<(Origin, Started<'a>)>, Error> {
+    ) -> Result<Option<(Origin, BlockReader<'a>)>, Error> {
         loop {
             if !options.is_sorted {
                 self.start_next_files(options);
             }
-            let (origin, contents) = match self.waiting.pop_front() {
-                Some(Waiting::Unopened(input)) => open(&self.opener, input),
-                Some(Waiting::Opened(origin, contents)) => (origin, contents),
-                None => return Ok(None),
-            };
+            let Some(waiting) = self.waiting.pop_front() else { return Ok(None) };
+            let (origin, contents) = waiting.open(&self.opener);
             let listed = match contents {
-                Ok(Contents::Document(started)) => return Ok(Some((origin, *started))),
+                Ok(Contents::Document(reader)) => return Ok(Some((origin, *reader))),
                 Ok(Contents::Zip(zip)) => self.list(zip, &origin),
-                Err(error) => Err(error),
+                Err(refusal) => Err(refusal),
             };
-            listed.or_else(|error| self.skip(&origin, error))?;
+            listed.or_else(|refusal| self.skip(&origin, refusal.in_file(&origin.name, 1)))?;
         }
     }
 
@@ -102,15 +79,12 @@ impl<'a> WaitingInputs<'a> {
         if count < 2 {
             return;
         }
-        let start = |waiting| match waiting {
-            Waiting::Unopened(input) => {
-                let (origin, mut contents) = open(&self.opener, input);
-                if let Ok(Contents::Document(started)) = &mut contents {
-                    started.read_ahead(options);
-                }
-                Waiting::Opened(origin, contents)
+        let start = |waiting: Waiting<'a>| {
+            let (origin, mut contents) = waiting.open(&self.opener);
+            if let Ok(Contents::Document(reader)) = &mut contents {
+                reader.read_ahead(BLOCKS_AHEAD, options);
             }
-            opened => opened,
+            Waiting::Opened(origin, contents)
         };
         let mut started = Vec::new();
         let Ok(()) =
@@ -121,11 +95,8 @@ impl<'a> WaitingInputs<'a> {
         started.into_iter().rev().for_each(|file| self.waiting.push_front(file));
     }
 
-    fn list(&mut self, zip: Bytes<'a>, origin: &Origin) -> Result<(), Error> {
-        let members = self
-            .opener
-            .members(zip, origin, &mut self.notices)
-            .map_err(|refusal| refusal.in_file(&origin.name, 1))?;
+    fn list(&mut self, zip: Bytes<'a>, origin: &Origin) -> Result<(), Refusal> {
+        let members = self.opener.members(zip, origin, &mut self.notices)?;
         if members.is_empty() {
             self.notices.push(Notice::empty_container(&origin.name));
         }
@@ -133,22 +104,14 @@ impl<'a> WaitingInputs<'a> {
     }
 
     /// Puts the members of the container at `origin` at the front of the queue.
-    pub fn put_first(&mut self, origin: &Origin, members: Vec<Input<'a>>) -> Result<(), Error> {
+    pub fn put_first(&mut self, origin: &Origin, members: Vec<Input<'a>>) -> Result<(), Refusal> {
         self.members += members.len();
-        let refuse = |refusal: Refusal| Err(refusal.in_file(&origin.name, 1));
         if origin.rank.len() > limits::CONTAINER_DEPTH && !members.is_empty() {
-            return refuse(limits::exceeded(
-                "the nesting of folders, zips and attachments",
-                limits::CONTAINER_DEPTH,
-            ));
+            let what = "the nesting of folders, zips and attachments";
+            return Err(limits::exceeded(what, limits::CONTAINER_DEPTH));
         }
-        if self.members > limits::MEMBERS {
-            return refuse(limits::exceeded("the number of files", limits::MEMBERS));
-        }
-        members
-            .into_iter()
-            .rev()
-            .for_each(|member| self.waiting.push_front(Waiting::Unopened(member)));
+        limits::check_members(self.members)?;
+        members.into_iter().rev().for_each(|member| self.push(member));
         Ok(())
     }
 
@@ -159,61 +122,33 @@ impl<'a> WaitingInputs<'a> {
         else {
             return Err(error);
         };
-        self.notices.push(Notice::new(
-            container,
-            NoticeKind::Skipped,
-            format!("skipped {label}, which contains no events"),
-        ));
-        self.outcomes.entry(origin.rank[0]).or_insert(Outcome::OnlySkipped(error));
+        let message = format!("skipped {label}, which contains no events");
+        self.notices.push(Notice::new(container, NoticeKind::Skipped, message));
+        self.first_skipped.entry(origin.rank[0]).or_insert(error);
         Ok(())
     }
 
     pub fn count_export(&mut self, origin: &Origin) {
-        self.outcomes.insert(origin.rank[0], Outcome::HasExport);
+        self.with_export.insert(origin.rank[0]);
     }
 
     /// Returns an error if all members of a named input were skipped. Call this after reading them all.
     pub fn check_each_had_an_export(&mut self) -> Result<(), Error> {
-        for outcome in std::mem::take(&mut self.outcomes).into_values() {
-            if let Outcome::OnlySkipped(error) = outcome {
-                return Err(error);
-            }
-        }
-        Ok(())
+        self.first_skipped.retain(|input, _| !self.with_export.contains(input));
+        self.first_skipped.pop_first().map_or(Ok(()), |(_, error)| Err(error))
     }
 }
 
-fn open<'a>(
-    opener: &Opener<'a>,
-    Input { origin, content }: Input<'a>,
-) -> (Origin, Result<Contents<'a>, Error>) {
-    let contents =
-        opener.open(content).map_err(|refusal| refusal.in_file(&origin.name, 1)).map(|opened| {
-            match opened {
-                Opened::Zip(zip) => Contents::Zip(zip),
-                Opened::Document(decoder) => {
-                    let reader = BlockReader::new(origin.name.clone(), decoder, origin.role);
-                    Contents::Document(Box::new(Started {
-                        reader,
-                        blocks: Vec::new(),
-                        has_ended: Ok(false),
-                    }))
-                }
-            }
+impl<'a> Waiting<'a> {
+    fn open(self, opener: &Opener<'a>) -> (Origin, Result<Contents<'a>, Refusal>) {
+        let Input { origin, content } = match self {
+            Self::Unopened(input) => input,
+            Self::Opened(origin, contents) => return (origin, contents),
+        };
+        let contents = opener.open(content).map(|opened| match opened {
+            Opened::Zip(zip) => Contents::Zip(zip),
+            Opened::Document(text) => Contents::Document(Box::new(BlockReader::new(&origin, text))),
         });
-    (origin, contents)
-}
-
-impl Started<'_> {
-    fn read_ahead(&mut self, options: &Options) {
-        // The first block decides the syntax of the rest.
-        for blocks in [1, BLOCKS_AHEAD - 1] {
-            if matches!(self.has_ended, Ok(false)) {
-                self.has_ended = self.reader.read(blocks, &options.renames, 1, &mut |block| {
-                    self.blocks.push(block);
-                    Ok(())
-                });
-            }
-        }
+        (origin, contents)
     }
 }

@@ -49,9 +49,7 @@ pub fn list(folder: &Path, origin: &Origin, notices: &mut Vec<Notice>) -> Result
         } else {
             entries.skip_current_dir();
         }
-        if listing.files.len() + listing.folders.len() > limits::MEMBERS {
-            return Err(limits::exceeded("the number of files", limits::MEMBERS));
-        }
+        limits::check_members(listing.files.len() + listing.folders.len())?;
     }
     Ok(listing)
 }

@@ -23,7 +23,7 @@ pub enum Content<'a> {
 }
 
 /// Where a document came from.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Origin {
     /// The file name to use in locations.
     pub name: Arc<str>,
@@ -39,9 +39,10 @@ pub struct Origin {
     pub is_in_viewers_zone: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Role {
     /// The user passed it directly, so it must be an export.
+    #[default]
     Named,
     /// It is a member of a container, so it is skipped if it has no events.
     Member,
@@ -51,14 +52,7 @@ pub enum Role {
 
 impl<'a> Input<'a> {
     pub fn named(name: &str, position: usize, content: Content<'a>) -> Self {
-        let origin = Origin {
-            name: name.into(),
-            rank: [position].into(),
-            role: Role::Named,
-            listed_as: None,
-            zone: None,
-            is_in_viewers_zone: false,
-        };
+        let origin = Origin { name: name.into(), rank: [position].into(), ..Origin::default() };
         Self { origin, content }
     }
 

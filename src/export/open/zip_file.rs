@@ -32,13 +32,16 @@ pub fn members(
     meter: &MemoryMeter,
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<Input<'static>>, Refusal> {
-    let zip = meter.hold(read_all(bytes)?);
+    let mut zip = Vec::new();
+    // This returns an error if memory runs out, where growing a vector would abort.
+    if bytes.take(MAX_ZIP_BYTES as u64).read_to_end(&mut zip)? == MAX_ZIP_BYTES {
+        return Err(limits::too_large("the zip or workbook", MAX_ZIP_BYTES));
+    }
+    let zip = meter.hold(zip);
     // The parsed index is several times larger than the stored one, so count its entries before
     // parsing it.
     let entries = memchr::memmem::find_iter(zip.as_ref(), b"PK\x01\x02").count();
-    if entries > limits::MEMBERS {
-        return Err(limits::exceeded("the number of files", limits::MEMBERS));
-    }
+    limits::check_members(entries)?;
     if !limits::has_room_for(HEADROOM_BYTES + 1024 * entries) {
         return Err(Refusal::out_of_memory());
     }
@@ -61,29 +64,6 @@ pub fn members(
         return Err(Refusal::other_format("an Excel workbook", "enable the `excel` feature"));
     }
     files(&mut index, &zip, origin)
-}
-
-fn read_all(bytes: Bytes<'_>) -> Result<Vec<u8>, Refusal> {
-    let mut bytes = bytes.take(MAX_ZIP_BYTES as u64);
-    let mut zip = Vec::new();
-    // Grow in bounded steps, because doubling could allocate far more than is needed.
-    let mut step = 64 * 1024;
-    loop {
-        if zip.try_reserve_exact(step).is_err()
-            || (step >= MIB && !limits::has_room_for(HEADROOM_BYTES))
-        {
-            return Err(Refusal::out_of_memory());
-        }
-        if bytes.by_ref().take(step as u64).read_to_end(&mut zip)? < step {
-            break;
-        }
-        step = zip.len().min(16 * MIB);
-    }
-    if zip.len() == MAX_ZIP_BYTES {
-        Err(limits::too_large("the zip or workbook", MAX_ZIP_BYTES))
-    } else {
-        Ok(zip)
-    }
 }
 
 fn files(

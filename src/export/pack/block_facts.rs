@@ -18,11 +18,8 @@ pub struct BlockFacts {
     /// The findings for unreadable rows, each with its row number.
     pub unreadable: Vec<(u32, Finding)>,
     pub marks: Vec<Mark>,
-    pub attachments: Vec<Attachment>,
 
-    /// The columns of the rows, not counting stored events, which have every column.
     pub found_columns: FoundColumns,
-    pub has_stored_events: bool,
     /// The first row that has no column for the ID.
     pub row_without_id_column: Option<u32>,
 
@@ -36,7 +33,6 @@ pub struct BlockFacts {
     pub no_rows_error: Option<(u32, Refusal)>,
     /// The error for the first query status that shows a failure, and its line.
     pub failed_status: Option<(u32, Refusal)>,
-    pub skipped_keys: SkippedKeys,
 
     /// The number of title lines that were skipped.
     pub titles: u64,
@@ -68,8 +64,14 @@ pub enum Mark {
     Header,
     /// A number of consecutive rows, not counting stored events.
     Rows(u64),
-    Attachment,
+    Attachment(Attachment),
     Zone(String),
+    /// A wrapper's member that was skipped, although it might belong to an event.
+    Skipped {
+        key: String,
+        /// Whether its value is evidently an event's, or contains events.
+        is_event_data: bool,
+    },
 }
 
 /// A JSON object that is not a row, and the finding to report if there are rows at the same depth.
@@ -77,35 +79,6 @@ pub struct MessageRecord {
     pub row: u32,
     pub depth: u8,
     pub finding: Finding,
-}
-
-/// The wrapper members that were skipped, although they might belong to an event.
-#[derive(Default)]
-pub struct SkippedKeys {
-    /// The first few distinct keys.
-    pub keys: Vec<String>,
-    /// The total number of skipped values.
-    pub values: u64,
-    /// Whether any value is evidently an event's, or contains events.
-    pub has_event_data: bool,
-}
-
-impl SkippedKeys {
-    const MAX_KEYS: usize = 8;
-
-    pub fn add(&mut self, key: &str) {
-        self.values += 1;
-        if self.keys.len() < Self::MAX_KEYS && !self.keys.iter().any(|known| known == key) {
-            self.keys.push(key.to_owned());
-        }
-    }
-
-    pub fn append(&mut self, later: &Self) {
-        let values = self.values + later.values;
-        later.keys.iter().for_each(|key| self.add(key));
-        self.values = values;
-        self.has_event_data |= later.has_event_data;
-    }
 }
 
 pub struct DateExample {

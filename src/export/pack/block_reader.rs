@@ -27,8 +27,8 @@ use super::packed::PackedRows;
 use super::parse::parse;
 use super::syntax::{Stop, Syntax};
 use crate::Location;
-use crate::export::columns::Renames;
-use crate::export::open::{Decoder, Role};
+use crate::export::open::{Decoder, Origin};
+use crate::export::options::Options;
 use crate::export::scan::Block;
 use crate::io::{Error, Refusal, limits, parallel};
 
@@ -76,6 +76,8 @@ pub struct BlockReader<'a> {
     /// The text after the last cut, which starts the next block.
     tail: String,
     position: Position,
+    /// The blocks that were read ahead, and the result of that read.
+    ahead: Option<(Vec<Parsed>, Result<bool, Error>)>,
 }
 
 /// How far the document has been parsed, not counting speculative results.
@@ -94,27 +96,45 @@ struct Position {
 type Outcome = Result<(BlockRows, Stop), Refusal>;
 
 impl<'a> BlockReader<'a> {
-    pub fn new(file: Arc<str>, decoder: Decoder<'a>, role: Role) -> Self {
-        let syntax = Syntax::Unknown(role);
+    pub fn new(origin: &Origin, decoder: Decoder<'a>) -> Self {
+        let (file, syntax) = (origin.name.clone(), Syntax::Unknown(origin.role));
         let position =
             Position { file, syntax, line: 1, row: 1, leftover: String::new(), retry_at: 0 };
-        Self { decoder, tail: String::new(), position }
+        Self { decoder, tail: String::new(), position, ahead: None }
+    }
+
+    /// Reads the first `blocks` on this thread, and keeps them for the next [`read`](Self::read).
+    pub fn read_ahead(&mut self, blocks: usize, options: &Options) {
+        let mut parsed = Vec::new();
+        let mut keep = |block| {
+            parsed.push(block);
+            Ok(())
+        };
+        // The first block decides the syntax of the rest.
+        let has_ended = match self.read(1, options, 1, &mut keep) {
+            Ok(false) => self.read(blocks - 1, options, 1, &mut keep),
+            has_ended => has_ended,
+        };
+        self.ahead = Some((parsed, has_ended));
     }
 
     /// Reads up to `blocks` more blocks. Returns `true` at the end of the document.
     pub fn read(
         &mut self,
         blocks: usize,
-        renames: &Renames,
+        options: &Options,
         threads: usize,
         accept: &mut Accept<'_>,
     ) -> Result<bool, Error> {
-        let Self { decoder, tail, position } = self;
+        let Self { decoder, tail, position, ahead } = self;
+        if let Some((blocks, has_ended)) = ahead.take() {
+            return blocks.into_iter().try_for_each(accept).and(has_ended);
+        }
         let assumed = position.syntax.clone();
         let (blocks, threads) =
             if let Syntax::Unknown(_) = assumed { (1, 1) } else { (blocks, threads) };
         let parse =
-            |syntax: &Syntax, text: &str, is_last| parse(syntax, Block { text, is_last }, renames);
+            |syntax: &Syntax, text: &str, is_last| parse(syntax, Block { text, is_last }, options);
 
         let mut has_failed = false;
         let texts = std::iter::from_fn(|| {

@@ -11,6 +11,7 @@ use crate::export::columns::{
     ATTRIBUTE_NAME, ATTRIBUTE_VALUE, CONTEXT_NAME, CONTEXT_VALUE, IdObserver, LOOKER_ERROR, Layout,
     headers, is_no_attribute,
 };
+use crate::export::options::Options;
 use crate::io::builder::{CommonCells, EntryKind};
 use crate::io::{Refusal, limits};
 use crate::schema::text::{self, number};
@@ -20,14 +21,17 @@ use crate::schema::validate::ROUNDED;
 pub struct BlockRows {
     pub packer: Packer,
     pub facts: BlockFacts,
+    /// See [`Options::only_common_attributes`].
+    pub only_common_attributes: bool,
     ids: IdObserver,
 }
 
 impl BlockRows {
-    pub fn new(block_bytes: usize) -> Self {
+    pub fn new(block_bytes: usize, options: &Options) -> Self {
         Self {
             packer: Packer::with_capacity(block_bytes / 2),
             facts: BlockFacts::default(),
+            only_common_attributes: options.only_common_attributes,
             ids: IdObserver::default(),
         }
     }

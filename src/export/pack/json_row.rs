@@ -8,9 +8,11 @@ use foldhash::HashMap;
 use super::block_rows::{BlockRows, check_size};
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Layout, Renames, is_stored};
-use crate::export::locate::json::{JsonMessage, check_nested_cell, flatten, may_be_view};
+use crate::export::locate::json::metadata::check_nested_cell;
+use crate::export::locate::json::{JsonMessage, flatten, may_be_view};
 use crate::generated::COMMON;
 use crate::io::Refusal;
+use crate::io::builder::EntryKind;
 use crate::io::json::{Fault, Object, Scanner};
 use crate::io::stored_line::StoredLine;
 
@@ -205,7 +207,7 @@ impl<'t, 'r> RowReader<'t, 'r> {
             Err(Fault::Malformed(expected)) => expected,
             Err(Fault::Unfinished) => "brackets that match",
         };
-        output.facts.has_stored_events = true;
+        output.facts.found_columns.is_stored = true;
         output.reject(line, json, format!("a stored event, with {expected}"));
         Ok(())
     }
@@ -242,13 +244,15 @@ fn pack_stored_line(
     output: &mut BlockRows,
 ) -> Result<(), Refusal> {
     let common = stored.common_cells();
-    output.facts.has_stored_events = true;
+    output.facts.found_columns.is_stored = true;
     output.facts.note_time(common[CREATED], line);
     output.packer.row(line);
     output.packer.common(stored.id(), &common, true);
     stored.entries().try_for_each(|(kind, name, text)| {
         check_size(text)?;
-        output.packer.entry(kind, name, text);
+        if kind == EntryKind::Context || !output.only_common_attributes {
+            output.packer.entry(kind, name, text);
+        }
         Ok(())
     })
 }

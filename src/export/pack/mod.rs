@@ -11,11 +11,12 @@ mod block_reader;
 mod block_rows;
 mod json;
 mod json_row;
+mod json_walker;
 mod packed;
 mod parse;
 mod syntax;
 mod table;
 
-pub use block_facts::{BlockFacts, DateExample, Mark, MessageRecord, SkippedKeys, unreadable_row};
+pub use block_facts::{BlockFacts, DateExample, Mark, MessageRecord, unreadable_row};
 pub use block_reader::{BlockReader, Parsed, PlacedRows};
 pub use packed::Run;

@@ -58,23 +58,21 @@ impl PackedRows {
 
     /// The event's name in the run at `offset`, without unpacking the rest.
     pub fn name(&self, offset: u32) -> &str {
-        let mut entries = PackedEntries {
-            rest: &self.packed[offset as usize..],
-            words: &self.words,
-            first_row: 0,
-        };
-        let (_first_row, _has_attribute_columns) = (entries.number(), entries.number());
-        entries.word()
+        self.start_run(offset).0.word()
+    }
+
+    /// Returns a cursor at the run's common cells, and whether it has columns for attributes.
+    #[inline]
+    fn start_run(&self, offset: u32) -> (PackedEntries<'_>, bool) {
+        let rest = &self.packed[offset as usize..];
+        let mut entries = PackedEntries { rest, words: &self.words, first_row: 0 };
+        entries.first_row = entries.number() as u32;
+        let has_attribute_columns = entries.number() != 0;
+        (entries, has_attribute_columns)
     }
 
     pub fn run(&self, offset: u32) -> Run<'_> {
-        let mut entries = PackedEntries {
-            rest: &self.packed[offset as usize..],
-            words: &self.words,
-            first_row: 0,
-        };
-        entries.first_row = entries.number() as u32;
-        let has_attribute_columns = entries.number() != 0;
+        let (mut entries, has_attribute_columns) = self.start_run(offset);
         let mut common = [""; COMMON_LEN];
         for (position, cell) in common.iter_mut().enumerate().skip(ID + 1) {
             *cell = if is_word(position) { entries.word() } else { entries.text() };
@@ -167,17 +165,14 @@ impl<'s> PackedEntries<'s> {
 /// Builds [`PackedRows`].
 #[derive(Default)]
 pub struct Packer {
-    packed: String,
-    words: Vec<Box<str>>,
+    rows: PackedRows,
     positions: HashMap<Box<str>, usize>,
     /// The index of the last word seen in each [`cache_slot`]. Checking it first avoids nearly
     /// every lookup in `positions`.
     cache: Vec<u32>,
-    lines: Vec<u32>,
     /// Each run's event ID and offset.
     runs: Vec<(u64, u32)>,
     open: Option<OpenRun>,
-    max_entries: usize,
 }
 
 /// The run that entries are being added to.
@@ -192,13 +187,14 @@ struct OpenRun {
 impl Packer {
     pub fn with_capacity(bytes: usize) -> Self {
         let (packed, words) = (String::with_capacity(bytes), BOOLEANS.map(Box::from).into());
-        Self { packed, words, cache: vec![0; CACHE_SLOTS], ..Self::default() }
+        let rows = PackedRows { packed, words, ..PackedRows::default() };
+        Self { rows, cache: vec![0; CACHE_SLOTS], ..Self::default() }
     }
 
     /// Starts a row, and returns its number.
     pub fn row(&mut self, line: u32) -> u32 {
-        self.lines.push(line);
-        self.lines.len() as u32 - 1
+        self.rows.lines.push(line);
+        self.rows.lines.len() as u32 - 1
     }
 
     pub fn has_open_run(&self) -> bool {
@@ -207,10 +203,10 @@ impl Packer {
 
     /// Starts a run at the current row, unless the open one has the same common cells.
     pub fn common(&mut self, id: u64, cells: &CommonCells<'_>, has_attribute_columns: bool) {
-        let (before, first_row) = (self.packed.len(), self.lines.len() - 1);
+        let (before, first_row) = (self.rows.packed.len(), self.rows.lines.len() - 1);
         self.number(END);
         self.number(first_row);
-        let start = self.packed.len();
+        let start = self.rows.packed.len();
         self.number(has_attribute_columns.into());
         for (position, cell) in cells.iter().enumerate().skip(ID + 1) {
             match COMMON[position].ty {
@@ -219,13 +215,13 @@ impl Packer {
                 _ => self.text(cell),
             }
         }
-        let bytes = self.packed.as_bytes();
+        let bytes = self.rows.packed.as_bytes();
         if self
             .open
             .as_ref()
             .is_some_and(|open| open.id == id && bytes[open.common.clone()] == bytes[start..])
         {
-            self.packed.truncate(before);
+            self.rows.packed.truncate(before);
         } else {
             self.runs.push((id, before as u32 + 1));
             self.open = Some(OpenRun { id, first_row, common: start..bytes.len(), entries: 0 });
@@ -237,8 +233,8 @@ impl Packer {
     pub fn entry(&mut self, kind: EntryKind, name: &str, value: &str) {
         if let Some(open) = self.open.as_mut().filter(|_| !value.is_empty()) {
             open.entries += 1;
-            self.max_entries = self.max_entries.max(open.entries);
-            let row = self.lines.len() - 1 - open.first_row;
+            self.rows.max_entries = self.rows.max_entries.max(open.entries);
+            let row = self.rows.lines.len() - 1 - open.first_row;
             self.number(kind as usize);
             self.number(row);
             self.word(name);
@@ -253,33 +249,25 @@ impl Packer {
     }
 
     pub fn finish(mut self) -> (PackedRows, Vec<(u64, u32)>) {
-        self.packed.shrink_to_fit();
-        self.lines.shrink_to_fit();
-        (
-            PackedRows {
-                packed: self.packed,
-                words: self.words,
-                lines: self.lines,
-                max_entries: self.max_entries,
-            },
-            self.runs,
-        )
+        self.rows.packed.shrink_to_fit();
+        self.rows.lines.shrink_to_fit();
+        (self.rows, self.runs)
     }
 
     #[inline(always)]
     fn number(&mut self, mut number: usize) {
         while number >= MORE.into() {
-            self.packed.push(char::from(number as u8 & (MORE - 1) | MORE));
+            self.rows.packed.push(char::from(number as u8 & (MORE - 1) | MORE));
             number >>= 6;
         }
-        self.packed.push(char::from(number as u8 & (MORE - 1)));
+        self.rows.packed.push(char::from(number as u8 & (MORE - 1)));
     }
 
     #[inline(always)]
     fn text(&mut self, text: &str) {
         self.number(text.len());
         if !text.is_empty() {
-            self.packed.push_str(text);
+            self.rows.packed.push_str(text);
         }
     }
 
@@ -294,7 +282,12 @@ impl Packer {
     #[inline(always)]
     fn word(&mut self, word: &str) {
         let slot = cache_slot(word.as_bytes());
-        if !self.words.get(self.cache[slot] as usize).is_some_and(|cached| same(&**cached, word)) {
+        if !self
+            .rows
+            .words
+            .get(self.cache[slot] as usize)
+            .is_some_and(|cached| same(&**cached, word))
+        {
             self.cache[slot] = self.intern(word) as u32;
         }
         self.number(self.cache[slot] as usize);
@@ -303,9 +296,9 @@ impl Packer {
     #[cold]
     fn intern(&mut self, word: &str) -> usize {
         self.positions.get(word).copied().unwrap_or_else(|| {
-            self.positions.insert(word.into(), self.words.len());
-            self.words.push(word.into());
-            self.words.len() - 1
+            self.positions.insert(word.into(), self.rows.words.len());
+            self.rows.words.push(word.into());
+            self.rows.words.len() - 1
         })
     }
 }

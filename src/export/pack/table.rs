@@ -7,7 +7,8 @@ use std::sync::Arc;
 use super::block_facts::Mark;
 use super::block_rows::BlockRows;
 use super::syntax::{Stop, Syntax};
-use crate::catalogue::{ID, Type};
+use crate::EventKind;
+use crate::catalogue::{ID, NAME, Type};
 use crate::export::columns::{ATTRIBUTE_NAME, Renames};
 use crate::export::locate::check_table_row;
 use crate::export::locate::table::{Table, joined_header};
@@ -37,6 +38,29 @@ pub fn parse(
         (at, line) = (next, line + lines);
     }
     Ok(Stop { bytes: at, lines: line, syntax: Syntax::Table(parser.table) })
+}
+
+/// Counts the lines above the header, and reports those that look like rows.
+pub fn skip_titles(
+    titles: &str,
+    first_line: u32,
+    table: &Table,
+    output: &mut BlockRows,
+) -> Result<(), Refusal> {
+    let mut splitter = Splitter::new(Block { text: titles, is_last: true }, table.dialect);
+    for (line, (at, text)) in (first_line..).zip(lines(titles)) {
+        splitter.split(at)?;
+        let cells = &splitter.cells;
+        check_table_row(cells, &titles[at..]).map_err(|refusal| refusal.on_line(line))?;
+        let has_id = number::unsigned(table.layout.cell(ID, cells)).is_some();
+        let has_name = EventKind::from_name(table.layout.cell(NAME, cells)).is_some();
+        if has_id && (cells.len() > 2 || has_name) {
+            output.reject(line, text, "the header to come before the rows");
+        } else if cells.iter().any(|cell| !cell.trim().is_empty()) {
+            output.facts.titles += 1;
+        }
+    }
+    Ok(())
 }
 
 struct Parser<'t, 's> {

@@ -12,4 +12,4 @@ mod object;
 mod scanner;
 
 pub use object::Object;
-pub use scanner::{Fault, Scanner, items, members, text_of};
+pub use scanner::{Fault, Scanner, children, members, text_of};

@@ -291,28 +291,24 @@ fn unescape_quotes(inside: &str) -> Option<String> {
     Some(text + &inside[start..])
 }
 
-/// Iterates over the keys and raw values of `json`, which must be a complete value. Yields nothing
-/// if it is not an object.
-pub fn members(json: &str) -> impl Iterator<Item = (Cow<'_, str>, &str)> {
-    let mut scanner = Scanner::new(json);
-    let mut has_more = json.starts_with('{') && scanner.enter(b'}').unwrap_or(false);
+/// Iterates over the keys and raw values in `json`, which must be a complete value. The items of an
+/// array have empty keys, and any other value has no children.
+pub fn children(json: &str) -> impl Iterator<Item = (Cow<'_, str>, &str)> {
+    let (mut scanner, is_object) = (Scanner::new(json), json.starts_with('{'));
+    let closing = if is_object { b'}' } else { b']' };
+    let mut has_more = json.starts_with(['{', '[']) && scanner.enter(closing).unwrap_or(false);
     std::iter::from_fn(move || {
-        let member =
-            (std::mem::take(&mut has_more).then(|| scanner.key())?.ok()?, scanner.skip().ok()?);
-        has_more = scanner.has_more(b'}').unwrap_or(false);
-        Some(member)
+        std::mem::take(&mut has_more).then_some(())?;
+        let key = if is_object { scanner.key().ok()? } else { Cow::default() };
+        let value = scanner.skip().ok()?;
+        has_more = scanner.has_more(closing).unwrap_or(false);
+        Some((key, value))
     })
 }
 
-/// Iterates over the raw items of `json`. Yields nothing if it is not an array.
-pub fn items(json: &str) -> impl Iterator<Item = &str> {
-    let mut scanner = Scanner::new(json);
-    let mut has_more = json.starts_with('[') && scanner.enter(b']').unwrap_or(false);
-    std::iter::from_fn(move || {
-        let item = std::mem::take(&mut has_more).then(|| scanner.skip())?.ok()?;
-        has_more = scanner.has_more(b']').unwrap_or(false);
-        Some(item)
-    })
+/// Like [`children`], but yields nothing for an array.
+pub fn members(json: &str) -> impl Iterator<Item = (Cow<'_, str>, &str)> {
+    children(if json.starts_with('{') { json } else { "" })
 }
 
 /// Converts a complete raw value to cell text.

@@ -4,8 +4,10 @@ use std::io::{Read, repeat};
 
 use looker_events::export::ErrorKind::Limit;
 use looker_events::export::Reader;
+use serde_json::json;
 
-use super::{HEADER, assert_refused, events, gzip, reader, rows};
+use super::{HEADER, assert_refused, collect, events, gzip, reader, rows};
+use crate::support::pairs;
 
 #[test]
 fn a_value() {
@@ -94,4 +96,19 @@ fn a_value_above_the_limit_is_refused_in_any_wrapper() {
     for (before, after) in [("[", "]"), (r#"{"data": ["#, "]}"), (r#"{"a": {"rows": ["#, "]}}")] {
         assert_refused(reader(&format!("{before}{rows}{after}")), Limit, &["16 MiB"]);
     }
+}
+
+#[test]
+fn a_count_of_stored_events_does_not_hold_their_attributes() {
+    let line = |id| {
+        let (attributes, context) =
+            (json!({"msg": "x".repeat(2000)}), json!([{"name": "a", "value": "b"}]));
+        let event = json!({"id": id, "name": "login_failure", "user_id": 7, "attributes": attributes, "context": context});
+        format!("{event}\n")
+    };
+    let stored: String = (0..1000).map(line).collect();
+    assert_refused(reader(&stored).max_memory(1 << 20), Limit, &["1 MiB"]);
+    let read = collect(reader(&stored).max_memory(1 << 20).only_common_attributes()).unwrap();
+    assert_eq!((read.len(), read[999].user_id), (1000, Some(7.into())));
+    assert_eq!(pairs(&read[999].context), [("a", "b")]);
 }

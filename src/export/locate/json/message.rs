@@ -8,17 +8,17 @@ use crate::catalogue::ID;
 use crate::export::columns::{Layout, LogEntry, Renames};
 use crate::export::locate::table::{has_event_rows, is_event_row};
 use crate::io::bytes::mentions;
-use crate::io::json::{items, members, text_of};
+use crate::io::json::{children, members, text_of};
 use crate::io::{ErrorKind, Refusal};
 
 /// The raw JSON of a message. Whether it can be skipped is only known once the whole document has
 /// been read.
 #[derive(Clone, Copy)]
-pub struct JsonMessage<'t>(pub &'t str);
+pub struct JsonMessage<'t>(&'t str);
 
 impl<'t> JsonMessage<'t> {
     /// Fails for an object that cannot be a connector's message, such as an API error.
-    pub(super) fn new(json: &'t str) -> Result<Self, Refusal> {
+    pub fn new(json: &'t str) -> Result<Self, Refusal> {
         members(json).try_for_each(|(key, value)| check_not_failed(&key, value))?;
         if let Some(refusal) = failed_status("", json) {
             return Err(refusal);
@@ -104,14 +104,13 @@ pub fn hides_events(json: &str) -> bool {
     if json.starts_with('"') {
         return has_rows_in_a_string(json) || has_event_rows(&text_of(json));
     }
-    let values: Vec<&str> = members(json).map(|(_, value)| value).chain(items(json)).collect();
-    let cells: Vec<_> = values.iter().map(|value| text_of(value)).collect();
-    is_event_row(&cells) || values.into_iter().any(hides_events)
+    let cells: Vec<_> = children(json).map(|(_, value)| text_of(value)).collect();
+    is_event_row(&cells) || children(json).any(|(_, value)| hides_events(value))
 }
 
 fn has_rows_in_a_string(json: &str) -> bool {
     if !json.starts_with('"') {
-        return members(json).map(|(_, value)| value).chain(items(json)).any(has_rows_in_a_string);
+        return children(json).any(|(_, value)| has_rows_in_a_string(value));
     }
     let text = text_of(json);
     let keys = ["\"event.id\"", "\"event_id\"", "\"event id\"", "\"event\"", "\"attributes\""];

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use crate::export::columns::{ATTRIBUTE_NAME, LOOKER_ERROR, Renames};
 use crate::export::open::Attachment;
-use crate::io::json::{Scanner, items, members, text_of};
+use crate::io::json::{Scanner, children, members, text_of};
 use crate::io::{ErrorKind, Refusal};
 
 /// Whether the value of `key` uses field names as keys without being a row. For example,
@@ -42,8 +42,7 @@ pub fn failed_status(key: &str, value: &str) -> Option<Refusal> {
         .map(text_of)
         .filter(is_task)
         .and_then(|status| refusal_for(&status));
-    let mut inner = members(value).map(|(_, inner)| inner).chain(items(value));
-    own.or_else(|| inner.find_map(|inner| failed_status("", inner)))
+    own.or_else(|| children(value).find_map(|(_, inner)| failed_status("", inner)))
 }
 
 fn refusal_for(status: &str) -> Option<Refusal> {
@@ -127,10 +126,9 @@ pub fn member<'t>(object: &'t str, wanted: &str) -> Option<&'t str> {
 
 /// Returns the value of the first member, at any depth, whose key and value satisfy `is_wanted`.
 pub fn find<'t>(json: &'t str, is_wanted: &dyn Fn(&str, &str) -> bool) -> Option<&'t str> {
-    let in_member = |(key, value): (Cow<'t, str>, &'t str)| {
+    children(json).find_map(|(key, value)| {
         if is_wanted(&key, value) { Some(value) } else { find(value, is_wanted) }
-    };
-    members(json).find_map(in_member).or_else(|| items(json).find_map(|item| find(item, is_wanted)))
+    })
 }
 
 /// Whether `value` is null, false, zero, or nothing but brackets, quotes and whitespace.

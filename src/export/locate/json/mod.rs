@@ -17,9 +17,9 @@
 //! - A *message* is an object that could have been a row or a wrapper, but is neither.
 //! - A wrapper's members that contain no rows are its *metadata*.
 //!
-//! The [`Walker`] moves through the text one [`Step`] at a time. When it reaches a value that is
-//! not obviously a row, `lookahead` scans the value to classify it. The walker then rewinds, and
-//! either yields the row, enters the wrapper, or consumes the whole value as a message or metadata.
+//! The walker in `pack/json_walker.rs` moves through the text one step at a time. When it reaches a
+//! value that is not obviously a row, a [`Lookahead`] classifies the value. The walker then rewinds,
+//! and either packs the row, enters the wrapper, or consumes the value as a message or metadata.
 //! Once the lookahead has seen rows and is 64 KiB into the value, it stops, so a wrapper's rows
 //! never have to fit in memory at once.
 //!
@@ -33,14 +33,14 @@
 //! The walker takes these steps:
 //!
 //! ```text
-//! {                        Entered    contains a row; `id` alone does not make it one
-//! "id": "0c1d"             Metadata   a known key, so it is ignored
-//! "timezone": "UTC"        Metadata   gives the time zone of the rows
-//! "data": [                Entered    contains a row
-//! {"event.id": 1, ...}     Object     the caller knows these keys, so there is no lookahead
-//! ]                        Left
-//! }                        Left
-//! {"type": "STATE", ...}   Message    is not a row and contains none
+//! {                        enter      contains a row; `id` alone does not make it one
+//! "id": "0c1d"             metadata   a known key, so it is ignored
+//! "timezone": "UTC"        metadata   gives the time zone of the rows
+//! "data": [                enter      contains a row
+//! {"event.id": 1, ...}     row        its keys leave no doubt, so there is no lookahead
+//! ]                        leave
+//! }                        leave
+//! {"type": "STATE", ...}   message    is not a row and contains none
 //! ```
 //!
 //! # Why it is correct
@@ -56,13 +56,11 @@
 
 mod lookahead;
 mod message;
-mod metadata;
+pub mod metadata;
 mod nested_keys;
 mod nesting;
-mod walker;
 
+pub use lookahead::{Context, Found, Lookahead};
 pub use message::{JsonMessage, hides_events};
-pub use metadata::check_nested_cell;
 pub use nested_keys::{flatten, may_be_view};
 pub use nesting::{Bracket, Nesting};
-pub use walker::{Step, Walker};

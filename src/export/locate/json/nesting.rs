@@ -33,11 +33,11 @@ impl Nesting {
         })
     }
 
-    pub(super) fn is_in_envelope(self) -> bool {
+    pub fn is_in_envelope(self) -> bool {
         self.envelopes & 1 == 1
     }
 
-    pub(super) fn enter(&mut self, bracket: Bracket, is_envelope: bool) -> Result<(), Refusal> {
+    pub fn enter(&mut self, bracket: Bracket, is_envelope: bool) -> Result<(), Refusal> {
         check_depth(usize::from(self.depth) + 1)?;
         self.depth += 1;
         self.arrays = self.arrays << 1 | u128::from(bracket == Bracket::Array);
@@ -45,7 +45,7 @@ impl Nesting {
         Ok(())
     }
 
-    pub(super) fn leave(&mut self) {
+    pub fn leave(&mut self) {
         self.depth -= 1;
         self.arrays >>= 1;
         self.envelopes >>= 1;

@@ -1,16 +1,13 @@
-//! Chooses a table's header, and classifies the lines above it.
+//! Chooses a table's header.
 
 use super::header::{Candidate, Table};
 use super::heuristics;
-use crate::EventKind;
-use crate::catalogue::{ID, NAME};
+use crate::catalogue::ID;
 use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Renames};
-use crate::export::locate::looker_error;
 use crate::export::open::Role;
 use crate::export::scan::Block;
-use crate::export::scan::table::{Splitter, line_breaks, lines};
+use crate::export::scan::table::{line_breaks, lines};
 use crate::io::{ErrorKind, Refusal};
-use crate::schema::text::number;
 
 /// The header must be within this many lines of the start.
 pub const MAX_TITLE_LINES: usize = 100;
@@ -20,13 +17,8 @@ pub struct Body<'t> {
     pub table: Table,
     /// The byte offset and line number of the first row.
     pub start: (usize, u32),
-    pub above: Vec<Above<'t>>,
-}
-
-/// A non-blank line above the header.
-pub enum Above<'t> {
-    Title,
-    Row { line: u32, text: &'t str },
+    /// The text above the header.
+    pub titles: &'t str,
 }
 
 /// Searches for a header from the byte offset `start`, which is on `line`. Returns `None` if no
@@ -45,11 +37,8 @@ pub fn find<'t>(
         && !header.as_ref().is_some_and(Candidate::is_certain)
         && heuristics::starts_with_event_row(text)
     {
-        return Ok(Some(Body {
-            table: Table::without_header(renames)?,
-            start: (start, line),
-            above: Vec::new(),
-        }));
+        let table = Table::without_header(renames)?;
+        return Ok(Some(Body { table, start: (start, line), titles: "" }));
     }
     let Some(header) = header else { return Ok(None) };
     let titles = &block.text[start..header.start];
@@ -72,22 +61,14 @@ pub fn find<'t>(
     let table = table.map_err(|refusal| {
         heuristics::classify_refusal(refusal, &header, text).on_line(header_line)
     })?;
-    if role != Role::Named
-        && heuristics::is_unrelated_table(
-            &table,
-            Block { text: &block.text[header.next..], ..block },
-        )
-    {
-        let refusal = Refusal::new(
-            ErrorKind::NotAnExport,
-            "the columns do not describe events",
-            "export event.id and event.name",
-        );
+    let rows = Block { text: &block.text[header.next..], ..block };
+    if role != Role::Named && heuristics::is_unrelated_table(&table, rows) {
+        let (cause, fix) = ("the columns do not describe events", "export event.id and event.name");
+        let refusal = Refusal::new(ErrorKind::NotAnExport, cause, fix);
         return Err(refusal.skippable_if(true).on_line(header_line));
     }
-    let above = classify_lines_above(titles, line, &table)?;
     let first_line = header_line + 1 + if is_sheet { 0 } else { header.inner_lines };
-    Ok(Some(Body { table, start: (header.next, first_line), above }))
+    Ok(Some(Body { table, start: (header.next, first_line), titles }))
 }
 
 /// Returns the first line that is certainly a header, or else the one that names the most fields.
@@ -103,28 +84,4 @@ fn best_header<'t>(block: Block<'t>, start: usize, renames: &Renames) -> Option<
         }
     }
     best
-}
-
-fn classify_lines_above<'t>(
-    titles: &'t str,
-    first_line: u32,
-    table: &Table,
-) -> Result<Vec<Above<'t>>, Refusal> {
-    let mut splitter = Splitter::new(Block { text: titles, is_last: true }, table.dialect);
-    let mut above = Vec::new();
-    for (line, (at, text)) in (first_line..).zip(lines(titles)) {
-        splitter.split(at)?;
-        let cells = &splitter.cells;
-        looker_error::check_table_row(cells, &titles[at..])
-            .map_err(|refusal| refusal.on_line(line))?;
-        let has_id = number::unsigned(table.layout.cell(ID, cells)).is_some();
-        if has_id
-            && (cells.len() > 2 || EventKind::from_name(table.layout.cell(NAME, cells)).is_some())
-        {
-            above.push(Above::Row { line, text });
-        } else if cells.iter().any(|cell| !cell.trim().is_empty()) {
-            above.push(Above::Title);
-        }
-    }
-    Ok(above)
 }

@@ -27,7 +27,7 @@ pub struct Table {
 impl Table {
     /// A table with no columns, for a sheet that has rows but no header.
     pub fn without_header(renames: &Renames) -> Result<Self, Refusal> {
-        let layout = Layout::new(&[""; 0], renames)?;
+        let layout = Layout::new(&[], renames)?;
         Ok(Self { dialect: Dialect::split_by(b','), layout, widths: 0..=0, is_sheet: true })
     }
 

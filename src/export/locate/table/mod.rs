@@ -20,7 +20,7 @@ mod body;
 mod header;
 mod heuristics;
 
-pub use body::{Above, Body, MAX_TITLE_LINES, find};
+pub use body::{MAX_TITLE_LINES, find};
 pub use header::{Table, joined_header};
 pub use heuristics::{
     first_headers, has_event_rows, has_log_entries, has_too_many_columns, is_event_row,

@@ -8,7 +8,7 @@ use crate::io::clock::{Clock, DateOrder};
 use crate::io::{ErrorKind, Refusal, limits};
 
 /// The settings of a `Reader` that concern exports.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Options {
     pub zone: Option<TimeZone>,
     pub date_order: Option<DateOrder>,
@@ -17,6 +17,8 @@ pub struct Options {
     pub encoding: Option<String>,
     pub assume_complete: bool,
     pub is_sorted: bool,
+    /// Whether a stored event may be read without its own attributes.
+    pub only_common_attributes: bool,
     pub threads: usize,
     pub max_memory: usize,
 }
@@ -30,6 +32,7 @@ impl Default for Options {
             encoding: None,
             assume_complete: false,
             is_sorted: false,
+            only_common_attributes: false,
             threads: 1,
             max_memory: limits::DEFAULT_MEMORY_BYTES,
         }
@@ -37,16 +40,6 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The options for a second read of the same inputs. The caller adds the renames.
-    pub fn for_another_read(&self) -> Self {
-        Self {
-            zone: self.zone.clone(),
-            encoding: self.encoding.clone(),
-            renames: Renames::default(),
-            ..*self
-        }
-    }
-
     pub fn check(&self) -> Result<(), Refusal> {
         if let Some(label) = self.encoding.as_ref().filter(|_| self.named_encoding().is_none()) {
             let cause = format!("`{label}` is not a known encoding");
@@ -56,7 +49,7 @@ impl Options {
         self.renames.check()
     }
 
-    pub(super) fn named_encoding(&self) -> Option<&'static Encoding> {
+    pub fn named_encoding(&self) -> Option<&'static Encoding> {
         Encoding::for_label_no_replacement(self.encoding.as_ref()?.as_bytes())
     }
 

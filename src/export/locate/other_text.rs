@@ -1,51 +1,16 @@
-//! Detects whether a document is JSON or a table, and explains the problem if it is neither.
+//! Tells JSON from other text, and explains a document that is neither JSON nor a table.
 
 use super::json::JsonMessage;
 use super::looker_error;
-use super::table::{self, Body, MAX_TITLE_LINES};
-use crate::export::columns::{LogEntry, Renames};
-use crate::export::open::Role;
-use crate::export::scan::Block;
-use crate::export::scan::table::line_breaks;
+use super::table::{self, MAX_TITLE_LINES};
+use crate::export::columns::LogEntry;
 use crate::io::bytes::mentions;
 use crate::io::{ErrorKind, Refusal, limits};
 
-/// How much text is needed to detect the syntax, unless the document is shorter.
-const DETECTION_BYTES: usize = 64 * 1024;
 const NO_HEADER: &str = "no header names a field of Looker's events";
 
-pub enum Start<'t> {
-    /// More text is needed. The first `bytes` and `lines` are blank, and can be discarded.
-    Undecided {
-        bytes: usize,
-        lines: u32,
-    },
-    Json,
-    Table(Box<Body<'t>>),
-}
-
-pub fn start<'t>(block: Block<'t>, role: Role, renames: &Renames) -> Result<Start<'t>, Refusal> {
-    let content = block.text.trim_start_matches(['\u{feff}', ' ', '\t', '\r', '\n']);
-    let blank = &block.text[..block.text.len() - content.len()];
-    // Skip only whole blank lines, because a tab before the header is an empty first cell.
-    let first_line = &block.text[blank.rfind('\n').map_or(0, |at| at + 1)..];
-    let bytes = block.text.len() - first_line.trim_start_matches('\u{feff}').len();
-    let lines = line_breaks(&block.text[..bytes]);
-
-    if content.is_empty() || (content.len() < DETECTION_BYTES && !block.is_last) {
-        return Ok(Start::Undecided { bytes, lines });
-    }
-    if role != Role::Sheet && is_json(content) {
-        return Ok(Start::Json);
-    }
-    match table::find(block, (bytes, lines), role, renames)? {
-        Some(body) => Ok(Start::Table(Box::new(body))),
-        None => Err(not_an_export(content).on_line(lines)),
-    }
-}
-
 /// Whether `content` starts like JSON. `[Confidential]` is a title, not an array.
-fn is_json(content: &str) -> bool {
+pub fn is_json(content: &str) -> bool {
     let array = content.strip_prefix('[').map(str::trim_start);
     content.starts_with('{')
         || array
@@ -53,7 +18,7 @@ fn is_json(content: &str) -> bool {
 }
 
 /// Builds the most specific error for a document that has neither JSON nor a header.
-fn not_an_export(content: &str) -> Refusal {
+pub fn not_an_export(content: &str) -> Refusal {
     let refusal = |cause, fix| Refusal::new(ErrorKind::NotAnExport, cause, fix);
     let is_about_events = ["event id", "event.id", "event_id", "event name", "event.name"]
         .iter()
