@@ -42,8 +42,8 @@ pub struct NamedType {
     pub subject: String,
     /// The word before a value in a sentence, as in `user 7`.
     pub noun: Option<String>,
-    /// The known values of a text ID.
-    pub known: Vec<ListedValue>,
+    /// The values of an enum, or the known values of a text ID.
+    pub listed: Vec<ListedValue>,
     /// The regular expression that a text ID should match.
     pub pattern: Option<String>,
     pub example: Option<String>,
@@ -51,18 +51,18 @@ pub struct NamedType {
 }
 
 impl NamedType {
+    /// Returns the listed values as Looker spells them.
+    pub fn listed_names(&self) -> Vec<&str> {
+        self.listed.iter().map(|value| value.looker.as_str()).collect()
+    }
+
     pub fn is_enum(&self) -> bool {
         matches!(self.kind, TypeKind::Enum { .. })
     }
 
-    /// Returns the values of an enum, or the known values of a text ID.
-    pub fn listed(&self) -> &[ListedValue] {
-        if let TypeKind::Enum { values, .. } = &self.kind { values } else { &self.known }
-    }
-
     /// Returns the value that `text` is an alias of, or else `text`.
     pub fn canonical<'a>(&'a self, text: &'a str) -> &'a str {
-        let mut values = self.listed().iter();
+        let mut values = self.listed.iter();
         values.find(|it| it.aliases.iter().any(|it| it == text)).map_or(text, |it| &it.looker)
     }
 }
@@ -80,7 +80,7 @@ pub struct NameSource {
 pub enum TypeKind {
     NumberId,
     TextId,
-    Enum { values: Vec<ListedValue>, open: bool },
+    Enum { open: bool },
 }
 
 #[derive(PartialEq)]
@@ -89,12 +89,6 @@ pub struct ListedValue {
     pub rust: String,
     pub doc: Option<String>,
     pub aliases: Vec<String>,
-}
-
-/// A part of a name template that varies.
-pub struct NamePart {
-    pub looker: String,
-    pub rust: String,
 }
 
 pub struct Event {
@@ -128,12 +122,18 @@ pub struct Reference {
 /// An event name with parts that vary. There is one more piece of fixed text than there are parts.
 pub struct Template {
     pub fixed: Vec<String>,
-    pub parts: Vec<NamePart>,
+    /// Each part has a field, as a text attribute does.
+    pub parts: Vec<Attribute>,
 }
 
 impl Event {
-    pub fn parts(&self) -> &[NamePart] {
+    pub fn parts(&self) -> &[Attribute] {
         self.template.as_ref().map_or(&[], |template| &template.parts)
+    }
+
+    /// Returns the fields of its struct, in the order that the library relies on.
+    pub fn fields(&self) -> impl Iterator<Item = &Attribute> {
+        self.attributes.iter().chain(self.parts())
     }
 
     /// Returns the name, with `1` for each part of a template.
@@ -142,6 +142,7 @@ impl Event {
     }
 }
 
+#[derive(Default)]
 pub struct Attribute {
     pub name: String,
     pub rust: String,
@@ -216,14 +217,15 @@ impl Rule {
     }
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Type {
     pub item: Scalar,
     pub is_list: bool,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub enum Scalar {
+    #[default]
     Text,
     Bool,
     Integer,

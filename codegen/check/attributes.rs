@@ -40,7 +40,7 @@ fn attribute(
         .zip(ty.as_ref())
         .and_then(|(written, ty)| check_name_of(written, ty, types, mistakes));
     let rules = ty.as_ref().map_or(Vec::new(), |ty| value_rules::check(spec, ty, mistakes));
-    let ty = ty.unwrap_or(Type { item: Scalar::Text, is_list: false });
+    let ty = ty.unwrap_or_default();
     let doc = prose(spec.doc.as_ref())
         .unwrap_or_else(|| ty.item.named().map_or("Not described.", |it| &it.doc).to_owned());
     let values = |texts: &[Text]| texts.iter().map(|text| text.value.clone()).collect();
@@ -57,10 +57,8 @@ fn attribute(
         aliases: values(&spec.aliases),
         columns: values(&spec.columns),
         mark: spec.mark.as_ref().map(|mark| mark.value.clone()),
-        renamed_to: None,
-        equals: None,
-        example: Vec::new(),
         rules,
+        ..Attribute::default()
     }
 }
 

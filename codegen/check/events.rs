@@ -7,7 +7,7 @@ use super::placeholders::Placeholders;
 use super::prose::{prose, required};
 use super::{attributes, common, examples, lints, references, sensitivity, table_names};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Attribute, Event, NamePart, NamedType, Set, Template, Topic};
+use crate::codegen::model::{Attribute, Event, NamedType, Set, Template, Topic};
 use crate::codegen::secret_names::SecretNames;
 use crate::codegen::spec::{self, Lint, RustName, Text};
 use crate::codegen::template;
@@ -145,28 +145,23 @@ fn check_name_template(
     fields: &mut Namespace,
     mistakes: &mut Mistakes,
 ) -> Option<Template> {
-    match template::split(&name.value) {
-        Ok((fixed, parts)) => {
-            let part = |part: &str| {
-                let part = Text { value: part.to_owned(), span: name.span };
-                NamePart {
-                    rust: fields.claim(&part, &RustName::default(), mistakes),
-                    looker: part.value,
-                }
-            };
-            Some(Template {
-                fixed: fixed.into_iter().map(str::to_owned).collect(),
-                parts: parts.into_iter().map(part).collect(),
-            })
+    let report = |problem| {
+        let fix = "write it like `set_#{id}_to_#{val}`, or add `template: false` if Looker sends \
+            exactly this";
+        mistakes.add(name.span, format!("the name template `{}` {problem}", name.value), fix);
+    };
+    let (fixed, parts) = template::split(&name.value).map_err(report).ok()?;
+    let field = |part: &str| {
+        let written = Text { value: part.to_owned(), span: name.span };
+        Attribute {
+            rust: fields.claim(&written, &RustName::default(), mistakes),
+            name: written.value,
+            doc: format!("The text in place of `#{{{part}}}` in the event's name."),
+            ..Attribute::default()
         }
-        Err(problem) => {
-            mistakes.add(
-                name.span,
-                format!("the name template `{}` {problem}", name.value),
-                "write it like `set_#{id}_to_#{val}`, or add `template: false` if Looker sends \
-                 exactly this",
-            );
-            None
-        }
-    }
+    };
+    Some(Template {
+        fixed: fixed.into_iter().map(str::to_owned).collect(),
+        parts: parts.into_iter().map(field).collect(),
+    })
 }

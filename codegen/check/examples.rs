@@ -155,10 +155,9 @@ pub fn check_item(item: &Text, ty: &Scalar, mistakes: &mut Mistakes) -> Option<S
         }
         Scalar::Named(named) => match &named.kind {
             TypeKind::NumberId => (round_trips::<u64>(text), "digits, such as `42`"),
-            TypeKind::Enum { values, open: false } => {
-                let values: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
-                one_of = format!("one of `{}`", values.join("`, `"));
-                (values.contains(&text), one_of.as_str())
+            TypeKind::Enum { open: false } => {
+                one_of = format!("one of `{}`", named.listed_names().join("`, `"));
+                (named.listed_names().contains(&text), one_of.as_str())
             }
             _ if named.canonical(text) != text => (false, "the value itself, and not its alias"),
             _ => (!means_no_value(text), "text that does not mean \"no value\""),
@@ -226,7 +225,7 @@ fn default_example(ty: &Scalar) -> &str {
         Scalar::Timestamp => "2026-03-14T09:00:07Z",
         Scalar::Ip => "203.0.113.7",
         Scalar::Named(named) => {
-            let first = named.listed().first().map(|value| &value.looker);
+            let first = named.listed.first().map(|value| &value.looker);
             named.example.as_ref().or(first).map_or("42", String::as_str)
         }
     }

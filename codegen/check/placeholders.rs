@@ -3,7 +3,7 @@
 use super::prose::prose;
 use super::wording::{self, Problem};
 use crate::codegen::mistake::Mistakes;
-use crate::codegen::model::{Attribute, NamePart, Reference, Scalar, Type};
+use crate::codegen::model::{Attribute, Reference, Scalar, Type};
 use crate::codegen::says::{self, Piece};
 use crate::codegen::spec::Text;
 
@@ -12,7 +12,7 @@ pub struct Placeholders<'a> {
     pub written: &'a Text,
     pub attributes: &'a [Attribute],
     /// The parts of the event's name, if that is a template.
-    pub parts: &'a [NamePart],
+    pub parts: &'a [Attribute],
     pub references: &'a [Reference],
 }
 
@@ -76,9 +76,8 @@ impl Placeholders<'_> {
     }
 
     fn check_name(&self, name: &str, mistakes: &mut Mistakes) -> bool {
-        let own = self.attributes.iter().map(|attribute| attribute.name.as_str());
         let known: Vec<&str> =
-            own.chain(self.parts.iter().map(|part| part.looker.as_str())).collect();
+            self.attributes.iter().chain(self.parts).map(|it| it.name.as_str()).collect();
         let otherwise = match known.as_slice() {
             [] => "this event has no attributes, so write only words".to_owned(),
             known => format!("use one of this event's attributes: `{}`", known.join("`, `")),

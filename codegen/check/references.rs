@@ -107,8 +107,8 @@ pub fn resolve_refers(
 fn listed_spelling(value: &Text, deciding: &Attribute, mistakes: &mut Mistakes) -> String {
     let Scalar::Named(named) = &deciding.ty.item else { return value.value.clone() };
     let spelling = named.canonical(&value.value);
-    let listed: Vec<&str> = named.listed().iter().map(|listed| listed.looker.as_str()).collect();
-    if matches!(named.kind, TypeKind::Enum { open: false, .. }) && !listed.contains(&spelling) {
+    let listed = named.listed_names();
+    if named.kind == (TypeKind::Enum { open: false }) && !listed.contains(&spelling) {
         let fix = match spelling::nearest(spelling, listed.iter().copied()) {
             Some(near) => format!("did you mean `{near}`?"),
             None => {

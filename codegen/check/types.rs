@@ -39,7 +39,7 @@ fn named_type(ty: &spec::Type, names: &mut Namespace, mistakes: &mut Mistakes) -
             .unwrap_or_else(|| "A type that the catalogue does not describe.".to_owned()),
         example: ty.example.as_ref().map(|example| example.value.clone()),
         names: name_source(ty, mistakes),
-        known: known_values(ty, &kind, pattern.as_deref(), mistakes),
+        listed: listed_values(ty, &kind, pattern.as_deref(), mistakes),
         pattern,
         kind,
     });
@@ -76,12 +76,7 @@ fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {
         (Some(id), None) => {
             mistakes.find("kind of ID", id, ["number", "text"], "write `number` or `text`");
         }
-        (None, Some(values)) if !values.is_empty() => {
-            return TypeKind::Enum {
-                values: values::check(values, Namespace::variants(), &ty.allow, mistakes),
-                open: ty.open,
-            };
-        }
+        (None, Some(values)) if !values.is_empty() => return TypeKind::Enum { open: ty.open },
         _ => mistakes.add(
             ty.name.span,
             format!("`{}` must be either an ID or an enum", ty.name.value),
@@ -91,8 +86,8 @@ fn kind(ty: &spec::Type, mistakes: &mut Mistakes) -> TypeKind {
     TypeKind::TextId
 }
 
-/// Returns the `known` values, which must match the type's pattern.
-fn known_values(
+/// Returns an enum's values, or the `known` values, which must match the type's pattern.
+fn listed_values(
     ty: &spec::Type,
     kind: &TypeKind,
     pattern: Option<&str>,
@@ -101,7 +96,9 @@ fn known_values(
     if let Some(first) = ty.known.first().filter(|_| *kind != TypeKind::TextId) {
         let fix = "write `id: text`, or list an enum's values under `values`";
         mistakes.add(first.name.span, "only a text ID has `known` values", fix);
-        return Vec::new();
+    }
+    if let Some(values) = &ty.values {
+        return values::check(values, Namespace::variants(), &ty.allow, mistakes);
     }
     for Text { value, span } in ty.known.iter().map(|known| &known.name).chain(&ty.example) {
         if let Some(pattern) = pattern.filter(|pattern| !value_rules::matches(pattern, value)) {

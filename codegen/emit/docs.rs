@@ -213,14 +213,14 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
     };
     let mut page = vec![prose(&ty.doc)];
     match ty.kind {
-        TypeKind::Enum { open: true, .. } => page.push(
+        TypeKind::Enum { open: true } => page.push(
             "These values are examples or likely spellings. Any other value is kept, without a finding."
                 .to_owned(),
         ),
-        TypeKind::Enum { open: false, .. } => {
+        TypeKind::Enum { open: false } => {
             page.push("Any other value is kept, with a warning.".to_owned())
         }
-        TypeKind::NumberId | TypeKind::TextId if ty.known.is_empty() => {}
+        TypeKind::NumberId | TypeKind::TextId if ty.listed.is_empty() => {}
         TypeKind::NumberId | TypeKind::TextId => {
             page.push("Each known value is a constant. Other values are valid too.".to_owned())
         }

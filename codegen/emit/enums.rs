@@ -21,9 +21,7 @@ pub fn enums(catalogue: &Catalogue) -> TokenStream {
 fn payload(catalogue: &Catalogue, variants: &[Ident], docs: &[TokenStream]) -> TokenStream {
     // The fields are listed, because calling `default` would compile it for every struct.
     let empty_fields = catalogue.events.iter().map(|event| {
-        let attributes = event.attributes.iter().map(|attribute| &attribute.rust);
-        let names = attributes.chain(event.parts().iter().map(|part| &part.rust));
-        let names = names.map(|name| ident(name));
+        let names = event.fields().map(|field| ident(&field.rust));
         quote!(#(#names: None),*)
     });
     quote! {

@@ -6,75 +6,48 @@ use quote::{format_ident, quote};
 
 use super::keywords::ident;
 use super::{docs, markdown};
-use crate::codegen::model::{Attribute, NamePart, Scalar, Type};
+use crate::codegen::model::{Attribute, Scalar};
 
-pub struct Field {
-    pub name: Ident,
-    setter: Ident,
-    ty: Type,
-    doc: TokenStream,
+pub fn declaration(field: &Attribute) -> TokenStream {
+    let (name, doc) = (ident(&field.rust), docs::field(field));
+    let alias = markdown::search_alias(&field.name, &field.rust);
+    let item = rust_type(&field.ty.item);
+    let ty = if field.ty.is_list { quote!(::std::vec::Vec<#item>) } else { item };
+    quote!(#doc #alias pub #name: ::std::option::Option<#ty>)
 }
 
-impl Field {
-    pub fn attribute(attribute: &Attribute) -> Self {
-        let alias = markdown::search_alias(&attribute.name, &attribute.rust);
-        let doc = docs::field(attribute);
-        Self::new(&attribute.rust, attribute.ty.clone(), quote!(#doc #alias))
-    }
-
-    pub fn template_part(part: &NamePart) -> Self {
-        let doc = markdown::doc([format!(
-            "The text in place of `#{{{}}}` in the event's name.",
-            part.looker
-        )]);
-        Self::new(&part.rust, Type { item: Scalar::Text, is_list: false }, doc)
-    }
-
-    fn new(rust: &str, ty: Type, doc: TokenStream) -> Self {
-        Self { name: ident(rust), setter: format_ident!("with_{rust}"), ty, doc }
-    }
-
-    pub fn declaration(&self) -> TokenStream {
-        let Self { name, doc, .. } = self;
-        let item = rust_type(&self.ty.item);
-        let ty = if self.ty.is_list { quote!(::std::vec::Vec<#item>) } else { item };
-        quote!(#doc pub #name: ::std::option::Option<#ty>)
-    }
-
-    pub fn setter(&self) -> TokenStream {
-        let Self { name, setter, .. } = self;
-        let item = rust_type(&self.ty.item);
-        // With `impl Into<u64>`, a bare `3` would not infer.
-        let is_exact =
-            matches!(self.ty.item, Scalar::Bool | Scalar::Integer | Scalar::Count | Scalar::Number);
-        let accepted = if is_exact { item } else { quote!(impl ::std::convert::Into<#item>) };
-        let (parameter, value) = match (self.ty.is_list, is_exact) {
-            (false, true) => (accepted, quote!(value)),
-            (false, false) => (accepted, quote!(value.into())),
-            (true, _) => (
-                quote!(impl ::std::iter::IntoIterator<Item = #accepted>),
-                quote!(crate::schema::value::slot::list(value)),
-            ),
-        };
-        let doc = format!(" Sets `{}`.", name.to_string().trim_start_matches("r#"));
-        quote! {
-            #[doc = #doc]
-            #[inline]
-            #[must_use]
-            pub fn #setter(mut self, value: #parameter) -> Self {
-                self.#name = Some(#value);
-                self
-            }
+pub fn setter(Attribute { rust, ty, .. }: &Attribute) -> TokenStream {
+    let (name, setter) = (ident(rust), format_ident!("with_{rust}"));
+    let item = rust_type(&ty.item);
+    // With `impl Into<u64>`, a bare `3` would not infer.
+    let is_exact =
+        matches!(ty.item, Scalar::Bool | Scalar::Integer | Scalar::Count | Scalar::Number);
+    let accepted = if is_exact { item } else { quote!(impl ::std::convert::Into<#item>) };
+    let (parameter, value) = match (ty.is_list, is_exact) {
+        (false, true) => (accepted, quote!(value)),
+        (false, false) => (accepted, quote!(value.into())),
+        (true, _) => (
+            quote!(impl ::std::iter::IntoIterator<Item = #accepted>),
+            quote!(crate::schema::value::slot::list(value)),
+        ),
+    };
+    let doc = format!(" Sets `{rust}`.");
+    quote! {
+        #[doc = #doc]
+        #[inline]
+        #[must_use]
+        pub fn #setter(mut self, value: #parameter) -> Self {
+            self.#name = Some(#value);
+            self
         }
     }
 }
 
 /// Implements `Fields`, numbering them from `first`.
-pub fn slots(owner: &Ident, fields: &[Field], first: usize) -> TokenStream {
+pub fn slots(owner: &Ident, names: &[Ident], first: usize) -> TokenStream {
     let positions: Vec<Literal> =
-        (first..first + fields.len()).map(Literal::usize_unsuffixed).collect();
-    let names: Vec<&Ident> = fields.iter().map(|field| &field.name).collect();
-    let methods = (!fields.is_empty()).then(|| {
+        (first..first + names.len()).map(Literal::usize_unsuffixed).collect();
+    let methods = (!names.is_empty()).then(|| {
         quote! {
             fn slot(&self, position: usize) -> ::std::option::Option<&dyn crate::schema::value::slot::Slot> {
                 match position {
@@ -93,7 +66,7 @@ pub fn slots(owner: &Ident, fields: &[Field], first: usize) -> TokenStream {
     quote!(impl crate::schema::value::slot::Fields for #owner { #methods })
 }
 
-pub fn rust_type(scalar: &Scalar) -> TokenStream {
+fn rust_type(scalar: &Scalar) -> TokenStream {
     match scalar {
         Scalar::Text => quote!(::std::string::String),
         Scalar::Bool => quote!(bool),

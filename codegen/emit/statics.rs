@@ -39,12 +39,9 @@ pub fn tables(catalogue: &Catalogue) -> TokenStream {
 fn named_type(ty: &NamedType) -> TokenStream {
     let NamedType { name, doc, subject, .. } = ty;
     let noun = option(&ty.noun);
-    let (values, open) = match &ty.kind {
-        TypeKind::Enum { values, open } => (values.as_slice(), *open),
-        TypeKind::NumberId | TypeKind::TextId => (&[][..], true),
-    };
-    let values = values.iter().map(|value| &value.looker);
-    let listed = ty.listed().iter().map(|value| {
+    let open = ty.kind != TypeKind::Enum { open: false };
+    let values = if ty.is_enum() { ty.listed_names() } else { Vec::new() };
+    let listed = ty.listed.iter().map(|value| {
         let (name, doc, aliases) = (&value.looker, option(&value.doc), &value.aliases);
         quote!(ListedValue { name: #name, doc: #doc, aliases: &[#(#aliases),*] })
     });
@@ -77,7 +74,7 @@ fn event(event: &Event, catalogue: &Catalogue) -> TokenStream {
     let template = event.template.as_ref().map(|template| {
         let fixed = &template.fixed;
         let (parts, fields): (Vec<_>, Vec<_>) =
-            template.parts.iter().map(|part| (&part.looker, &part.rust)).unzip();
+            template.parts.iter().map(|part| (&part.name, &part.rust)).unzip();
         quote! {
             template: Some(&catalogue::template::Template {
                 fixed: &[#(#fixed),*], parts: &[#(#parts),*], fields: &[#(#fields),*],

@@ -1,27 +1,20 @@
 //! The struct of each event type, and `Event` itself.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::fields::{self, Field};
 use super::keywords::ident;
-use super::{docs, markdown};
+use super::{docs, fields, markdown};
 use crate::codegen::model::{Attribute, Event};
 
 pub fn event_type(event: &Event) -> TokenStream {
     let name = ident(&event.rust);
     let alias = markdown::search_alias(&event.name, &event.rust);
-    // The library relies on this order: the attributes, then the parts of the name.
-    let fields: Vec<Field> = event
-        .attributes
-        .iter()
-        .map(Field::attribute)
-        .chain(event.parts().iter().map(Field::template_part))
-        .collect();
-    let declarations = fields.iter().map(Field::declaration);
-    let setters = fields.iter().map(Field::setter);
-    let setters = (!fields.is_empty()).then(|| quote!(impl #name { #(#setters)* }));
-    let slots = fields::slots(&name, &fields, 0);
+    let names: Vec<Ident> = event.fields().map(|field| ident(&field.rust)).collect();
+    let declarations = event.fields().map(fields::declaration);
+    let setters = event.fields().map(fields::setter);
+    let setters = (!names.is_empty()).then(|| quote!(impl #name { #(#setters)* }));
+    let slots = fields::slots(&name, &names, 0);
     quote! {
         #alias
         #[derive(Clone, Default, PartialEq)]
@@ -39,11 +32,10 @@ pub fn event(common: &[Attribute]) -> TokenStream {
     // `id` is always present and `name` comes from the payload, so neither is an optional field.
     let (required, optional) = common.split_at(2);
     let id_doc = required.first().map(docs::field);
-    let fields: Vec<Field> = optional.iter().map(Field::attribute).collect();
-    let declarations = fields.iter().map(Field::declaration);
-    let setters = fields.iter().map(Field::setter);
-    let names = fields.iter().map(|field| &field.name);
-    let slots = fields::slots(&ident("Event"), &fields, required.len());
+    let names: Vec<Ident> = optional.iter().map(|field| ident(&field.rust)).collect();
+    let declarations = optional.iter().map(fields::declaration);
+    let setters = optional.iter().map(fields::setter);
+    let slots = fields::slots(&ident("Event"), &names, required.len());
     quote! {
         #[doc = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/schema/event/event.md"))]
         #[derive(Clone, PartialEq)]

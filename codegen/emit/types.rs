@@ -18,12 +18,12 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
             crate::schema::macros::number_id!(#name, #spelled);
         },
         TypeKind::TextId => {
-            let constants = ty.known.iter().map(|value| {
+            let constants = ty.listed.iter().map(|value| {
                 let (doc, name, text) =
                     (docs::listed_value(value), ident(&value.rust), &value.looker);
                 quote!(#doc pub const #name: Self = Self(::std::borrow::Cow::Borrowed(#text));)
             });
-            let constants = (!ty.known.is_empty()).then(|| quote!(impl #name { #(#constants)* }));
+            let constants = (!ty.listed.is_empty()).then(|| quote!(impl #name { #(#constants)* }));
             quote! {
                 #doc
                 #[derive(Clone, Debug, PartialEq, PartialOrd, Ord, Hash)]
@@ -32,11 +32,11 @@ pub fn named_type(ty: &NamedType, catalogue: &Catalogue) -> TokenStream {
                 crate::schema::macros::text_id!(#name, #spelled);
             }
         }
-        TypeKind::Enum { values, .. } => {
-            let spellings: Vec<&str> = values.iter().map(|value| value.looker.as_str()).collect();
-            let variants: Vec<_> = values.iter().map(|value| ident(&value.rust)).collect();
-            let aliases = values.iter().map(|value| &value.aliases).map(|it| quote!(#(| #it)*));
-            let docs = values.iter().map(docs::listed_value);
+        TypeKind::Enum { .. } => {
+            let spellings = ty.listed_names();
+            let variants: Vec<_> = ty.listed.iter().map(|value| ident(&value.rust)).collect();
+            let aliases = ty.listed.iter().map(|value| &value.aliases).map(|it| quote!(#(| #it)*));
+            let docs = ty.listed.iter().map(docs::listed_value);
             quote! {
                 #doc
                 #[derive(Clone, Debug, PartialEq, PartialOrd, Ord, Hash)]

@@ -145,7 +145,7 @@ fn names_given_twice(catalogue: &Catalogue) -> Vec<&String> {
         catalogue.types.iter().map(|ty| &ty.rust).collect(),
     ];
     for ty in &catalogue.types {
-        namespaces.push(ty.listed().iter().map(|value| &value.rust).collect());
+        namespaces.push(ty.listed.iter().map(|value| &value.rust).collect());
     }
     for event in &catalogue.events {
         let (own, parts) = (|| event.attributes.iter(), event.parts().iter());
@@ -241,7 +241,7 @@ fn a_shipped_value_or_alias_gives_way_to_a_dependents() {
     let extra = "types: {Status: {values: [over, {name: failed, aliases: [lost]}]}}";
     let catalogue = compile(&shipped, Some(extra)).unwrap();
     let values =
-        catalogue.types[2].listed().iter().map(|it| format!("{} {:?}", it.looker, it.aliases));
+        catalogue.types[2].listed.iter().map(|it| format!("{} {:?}", it.looker, it.aliases));
     assert!(values.eq([r#"done ["ended"]"#, "over []", r#"failed ["lost"]"#]));
 }
 

@@ -32,7 +32,7 @@ pub fn entries(catalogue: &Catalogue) -> BTreeSet<String> {
             event
                 .parts()
                 .iter()
-                .map(|part| format!("part {} / {} => {}", event.name, part.looker, part.rust)),
+                .map(|part| format!("part {} / {} => {}", event.name, part.name, part.rust)),
         );
         for (fixed, template) in &event.attribute_templates {
             entries.insert(format!("template {} / {fixed:?}: {}", event.name, template.ty));
@@ -47,7 +47,7 @@ pub fn entries(catalogue: &Catalogue) -> BTreeSet<String> {
             TypeKind::TextId => "text ID",
             TypeKind::Enum { .. } => "enum",
         };
-        for ListedValue { looker, rust, aliases, .. } in ty.listed() {
+        for ListedValue { looker, rust, aliases, .. } in &ty.listed {
             for spelling in aliases.iter().chain([looker]) {
                 entries.insert(format!("value {} / {spelling} => {rust}", ty.name));
             }

@@ -8,7 +8,7 @@ use super::template::{self, Template};
 use super::types::Type;
 use crate::generated::{EVENTS, TOPICS};
 use crate::schema::shared::spelling;
-use crate::schema::text::impl_display_and_serde;
+use crate::schema::text::{impl_display_and_serde, impl_name_traits};
 use crate::{EventKind, ParseError, Topic};
 
 /// The description of one type of event.
@@ -260,6 +260,10 @@ impl Topic {
         TOPICS[self as usize].name
     }
 
+    fn as_str(self) -> &'static str {
+        self.name()
+    }
+
     /// Returns a description of the topic's events.
     pub fn doc(self) -> &'static str {
         TOPICS[self as usize].doc
@@ -276,15 +280,5 @@ impl Topic {
     }
 }
 
-impl FromStr for Topic {
-    type Err = ParseError;
-
-    fn from_str(name: &str) -> Result<Self, ParseError> {
-        let nearest = || spelling::nearest(name, TOPICS.iter().map(|topic| topic.name));
-        let topic = Self::ALL.iter().copied().find(|topic| topic.name() == name);
-        topic.ok_or_else(|| ParseError::new("a known topic", name, nearest()))
-    }
-}
-
 impl_display_and_serde!(EventKind, name);
-impl_display_and_serde!(Topic, name);
+impl_name_traits!(Topic, "a known topic");

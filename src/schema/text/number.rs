@@ -124,7 +124,6 @@ fn without_zero_fraction(text: &str) -> &str {
 }
 
 /// Parses an ID that may be any text. Returns `None` for a number that a spreadsheet has rounded.
-pub(crate) fn textual_id(text: &str) -> Option<String> {
-    let text = trim(text);
-    (!is_rounded(text)).then(|| text.to_owned())
+pub(crate) fn textual_id(text: &str) -> Option<&str> {
+    Some(trim(text)).filter(|text| !is_rounded(text))
 }

@@ -85,7 +85,8 @@ fn ends_url(character: char) -> bool {
 
 /// Returns the length of the credentials at the start of `url`, which follows `scheme`.
 ///
-/// The user is masked with the password, because Git hosts take a token in either place.
+/// The user is masked with the password, because Git hosts take a token in either place. A comma
+/// is valid there, so `https://host,ana@example.com` has credentials too.
 fn user_info(scheme: &str, url: &str) -> Option<usize> {
     let authority = url.split(['/', '?', '#']).next()?;
     let after_colon = authority.rsplit_once(':').map(|(_, after)| after);

@@ -161,11 +161,12 @@ impl Type {
     /// Parses `text` exactly as a field of this type would. Always returns `None` for a list,
     /// because a [`Value`] cannot own the text of decoded items.
     pub(crate) fn parse(self, text: &str) -> Option<Value<'_>> {
-        let trimmed = text::trim(text);
         match self {
             Self::Text => Some(Value::Text(text)),
-            Self::Enum(named) => Some(Value::Text(named.canonical(trimmed).unwrap_or(text))),
-            Self::TextId(_) => (!number::is_rounded(trimmed)).then_some(Value::Text(trimmed)),
+            Self::Enum(named) => {
+                Some(Value::Text(named.canonical(text::trim(text)).unwrap_or(text)))
+            }
+            Self::TextId(_) => text::textual_id(text).map(Value::Text),
             Self::Bool => text::flag(text).map(Value::Bool),
             Self::Integer => number::signed(text).map(Value::Integer),
             Self::Count | Self::NumberId(_) => number::unsigned(text).map(Value::Unsigned),

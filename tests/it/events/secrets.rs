@@ -41,6 +41,8 @@ fn the_credentials_in_a_url_are_masked_wherever_it_is() {
         ("https://ana:CANARY@example.com/a.git", "https://[redacted]@example.com/a.git"),
         ("https://CANARY@example.com", "https://[redacted]@example.com"),
         ("https://CANARY:x@example.com", "https://[redacted]@example.com"),
+        // A comma may be part of a token, so the text before it cannot be taken for a host.
+        ("https://CANARY,x@example.com", "https://[redacted]@example.com"),
         ("sftp://ana:p@CANARY@example.com:22/", "sftp://[redacted]@example.com:22/"),
         ("https://ana:a/CANARY@example.com/", "https://[redacted]@example.com/"),
         ("see a://b and pg://u:CANARY@db now", "see a://b and pg://[redacted]@db now"),
