@@ -227,6 +227,17 @@ fn a_shipped_entry_gives_way_with_an_underscore_in_rust_and_in_tables() {
 }
 
 #[test]
+fn a_shipped_attribute_does_not_swap_the_rust_names_of_two_included_ones() {
+    let sets = "sets:\n  first: {a.b: {type: text}}\n  second: {a_b: {type: count}}\n";
+    for attributes in ["", "a_b: {type: count}"] {
+        let shipped = base().replacen("sets:\n", sets, 1) + &with_event(attributes);
+        let catalogue = compile(&shipped, Some("events: {e: {include: [first, second]}}")).unwrap();
+        let plain = catalogue.events[1].attributes.iter().find(|it| it.rust == "a_b").unwrap();
+        assert_eq!(plain.name, "a.b");
+    }
+}
+
+#[test]
 fn an_alias_takes_the_place_and_the_secrecy_of_a_shipped_attribute() {
     let shipped = base() + &with_event("key: {type: text, sensitive: secret}");
     let extra = format!("events:\n{}", with_event("pin: {type: count, aliases: [key]}"));
