@@ -20,6 +20,7 @@ pub const CONTAINER_DEPTH: usize = 5;
 const MEMBERS: usize = 200_000;
 pub const DEFAULT_MEMORY_BYTES: usize = 2048 * MIB;
 
+#[cold]
 pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {
     let cause = format!("{what} exceeds the limit of {limit}");
     Refusal::new(
@@ -29,8 +30,23 @@ pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Refusal {
     )
 }
 
+#[inline]
+fn check(what: &str, count: usize, limit: usize) -> Result<(), Refusal> {
+    if count > limit { Err(exceeded(what, limit)) } else { Ok(()) }
+}
+
 pub fn check_members(count: usize) -> Result<(), Refusal> {
-    if count > MEMBERS { Err(exceeded("the number of files", MEMBERS)) } else { Ok(()) }
+    check("the number of files", count, MEMBERS)
+}
+
+#[inline]
+pub fn check_nesting(depth: usize) -> Result<(), Refusal> {
+    check("the nesting of JSON", depth, NESTING)
+}
+
+#[inline]
+pub fn check_keys(count: usize) -> Result<(), Refusal> {
+    check("the number of keys in a value", count, KEYS_PER_VALUE)
 }
 
 pub fn too_many_columns() -> Refusal {

@@ -18,7 +18,7 @@ use super::builder::{CommonCells, EntryKind, EventBuilder};
 use super::bytes::Literal;
 use super::clock::{Clock, is_invalid_time};
 use super::json::{Fault, Scanner};
-use super::{Refusal, limits};
+use super::limits;
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::generated::{COMMON, COMMON_LEN};
 use crate::schema::shared::invisible::json_string;
@@ -234,7 +234,7 @@ impl<'t> StoredLine<'t> {
             is_stored |= self.scan_member(scanner)?;
             column += 1;
             if column > limits::COLUMNS {
-                return Err(limits::exceeded("the number of columns", limits::COLUMNS).into());
+                return Err(limits::too_many_columns().into());
             }
             has_more = scanner.has_more(b'}')?;
         }
@@ -340,7 +340,7 @@ impl<'t> StoredLine<'t> {
             }
             self.attributes
                 .push((self.decoded.scan_key(scanner)?, self.decoded.scan_value(scanner)?));
-            check_count(&self.attributes)?;
+            limits::check_keys(self.attributes.len())?;
             has_more = scanner.has_more(b'}')?;
         }
         Ok(())
@@ -526,18 +526,10 @@ fn scan_entries<'t>(
             has_member = scanner.has_more(b'}')?;
         }
         entries.push(name.zip(value).ok_or(EXPECTED)?);
-        check_count(entries)?;
+        limits::check_keys(entries.len())?;
         has_more = scanner.has_more(b']')?;
     }
     Ok(true)
-}
-
-#[inline]
-fn check_count(entries: &Entries<'_>) -> Result<(), Refusal> {
-    if entries.len() > limits::KEYS_PER_VALUE {
-        return Err(limits::exceeded("the number of keys in a value", limits::KEYS_PER_VALUE));
-    }
-    Ok(())
 }
 
 /// Reads any JSON value as the text that an export would hold.
@@ -597,9 +589,7 @@ fn push_normalized(scanner: &mut Scanner<'_>, out: &mut String, depth: usize) ->
             return Ok(());
         }
     };
-    if depth > limits::NESTING {
-        return Err(limits::exceeded("the nesting of JSON", limits::NESTING).into());
-    }
+    limits::check_nesting(depth)?;
     out.push(opening);
     let mut has_more = scanner.enter(closing)?;
     while has_more {

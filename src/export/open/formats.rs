@@ -60,3 +60,9 @@ pub fn check(start: &[u8], has_encoding: bool) -> Result<(), Refusal> {
         _ => Ok(()),
     }
 }
+
+#[cfg(feature = "zip")]
+pub fn damaged_zip(reason: impl std::fmt::Display) -> Refusal {
+    let cause = format!("the zip or workbook is damaged or cut short: {reason}");
+    Refusal::new(ErrorKind::NotAnExport, cause, "download it again, or export as CSV")
+}

@@ -9,10 +9,11 @@ use calamine::{DataRef, Reader, Xlsx};
 use zip::ZipArchive;
 
 use super::decode::{BYTE_ORDER_MARK, Bytes};
+use super::formats::damaged_zip;
 use super::input::{Content, Input, Origin, Role};
 use crate::export::spreadsheet::{ERROR_MARK, quoted};
 use crate::io::limits::{self, MIB};
-use crate::io::{ErrorKind, Notice, NoticeKind, Refusal};
+use crate::io::{Notice, NoticeKind, Refusal};
 
 /// The limit for the decompressed sheets, and separately for the resulting CSV. A full sheet of a
 /// million rows fits.
@@ -33,7 +34,7 @@ pub fn sheets(
     check_part_sizes(index)?;
     let mut formulas = 0;
     let read = || {
-        let mut workbook = Xlsx::new(Cursor::new(file)).map_err(damaged)?;
+        let mut workbook = Xlsx::new(Cursor::new(file)).map_err(damaged_zip)?;
         let mut budget = MAX_WORKBOOK_BYTES;
         let mut sheets = Vec::new();
         for (position, name) in workbook.sheet_names().iter().enumerate() {
@@ -59,7 +60,7 @@ pub fn sheets(
     };
     // calamine uses numbers from the file as indexes, so a damaged file can make it panic.
     let sheets = catch_unwind(AssertUnwindSafe(read))
-        .unwrap_or_else(|_| Err(damaged("its XML is inconsistent")));
+        .unwrap_or_else(|_| Err(damaged_zip("its XML is inconsistent")));
     if formulas > 0 {
         let message = format!(
             "formulas read as text: {formulas}; to use their results, paste them as values"
@@ -75,13 +76,13 @@ fn check_part_sizes(index: &mut ZipArchive<impl Read + Seek>) -> Result<(), Refu
     let (mut sheet_budget, mut shared_budget) =
         (MAX_WORKBOOK_BYTES as u64, MAX_SHARED_BYTES as u64);
     for position in 0..index.len() {
-        let part = index.by_index(position).map_err(damaged)?;
+        let part = index.by_index(position).map_err(damaged_zip)?;
         let is_sheet = part.name_raw().starts_with(b"xl/worksheets/");
         let budget = if is_sheet { &mut sheet_budget } else { &mut shared_budget };
         let size = if part.size() > *budget {
             part.size()
         } else {
-            io::copy(&mut part.take(*budget + 1), &mut io::sink()).map_err(damaged)?
+            io::copy(&mut part.take(*budget + 1), &mut io::sink()).map_err(damaged_zip)?
         };
         *budget = budget.checked_sub(size).ok_or_else(|| {
             if is_sheet {
@@ -102,13 +103,13 @@ fn sheet_to_csv(
 ) -> Result<String, Refusal> {
     let mut cells = match workbook.worksheet_cells_reader(name) {
         Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(String::new()),
-        other => other.map_err(damaged)?,
+        other => other.map_err(damaged_zip)?,
     };
     let mut text = String::new();
     // The row and column at which the text ends, and the last column of the widest row so far.
     let (mut row, mut column, mut widest) = (0, 0, 0);
     let mut last = None;
-    while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
+    while let Some(cell) = cells.next_cell_with_formula().map_err(damaged_zip)? {
         let position @ (cell_row, cell_column) = cell.pos;
         // Looker never writes formulas. This cell is text that starts with `=`, so keep the text
         // and ignore the computed result.
@@ -119,7 +120,7 @@ fn sheet_to_csv(
             continue;
         }
         if last.replace(position) >= Some(position) || cell_row >= MAX_ROWS {
-            return Err(damaged("its cells are out of order"));
+            return Err(damaged_zip("its cells are out of order"));
         }
         if cell_column as usize >= limits::COLUMNS {
             return Err(limits::too_many_columns());
@@ -183,9 +184,4 @@ fn clock_time(days: f64) -> String {
 
 fn too_large() -> Refusal {
     limits::too_large("the decompressed workbook", MAX_WORKBOOK_BYTES)
-}
-
-fn damaged(reason: impl std::fmt::Display) -> Refusal {
-    let cause = format!("the workbook is damaged or cut short: {reason}");
-    Refusal::new(ErrorKind::NotAnExport, cause, "download it again, or export as CSV")
 }

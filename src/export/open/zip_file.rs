@@ -9,10 +9,11 @@ use zip::{CompressionMethod, ZipArchive};
 
 use super::decode::Bytes;
 use super::folder::is_hidden;
+use super::formats::damaged_zip;
 use super::input::{Content, Input, Origin};
 use super::shared::{MemoryMeter, SharedBytes};
 use crate::io::limits::{self, MIB};
-use crate::io::{ErrorKind, Notice, Refusal};
+use crate::io::{Notice, Refusal};
 
 /// A zip's index is at its end, so the whole file must be read into memory.
 const MAX_ZIP_BYTES: usize = 512 * MIB;
@@ -45,7 +46,7 @@ pub fn members(
     if !limits::has_room_for(HEADROOM_BYTES + 1024 * entries) {
         return Err(Refusal::out_of_memory());
     }
-    let mut index = ZipArchive::new(Cursor::new(zip.clone())).map_err(damaged)?;
+    let mut index = ZipArchive::new(Cursor::new(zip.clone())).map_err(damaged_zip)?;
     let has = |name: &str| index.index_for_name(name).is_some();
     if has("xl/workbook.bin") || (has("mimetype") && has("content.xml")) {
         return Err(Refusal::other_format(
@@ -74,7 +75,7 @@ fn files(
     let mut members = Vec::new();
     let mut unclaimed_bytes = zip.as_ref().len() as u64;
     for position in 0..index.len() {
-        let file = index.by_index_raw(position).map_err(damaged)?;
+        let file = index.by_index_raw(position).map_err(damaged_zip)?;
         let name = String::from_utf8_lossy(file.name_raw()).into_owned();
         if file.is_dir() || name.split(['/', '\\']).any(is_hidden) {
             continue;
@@ -89,9 +90,10 @@ fn files(
         // Reject overlapping files, which zip bombs use to expand without limit.
         unclaimed_bytes = unclaimed_bytes
             .checked_sub(file.compressed_size())
-            .ok_or_else(|| damaged("its files overlap"))?;
+            .ok_or_else(|| damaged_zip("its files overlap"))?;
         let mut compressed = Cursor::new(zip.clone());
-        compressed.set_position(file.data_start().ok_or_else(|| damaged("a file has no data"))?);
+        compressed
+            .set_position(file.data_start().ok_or_else(|| damaged_zip("a file has no data"))?);
         let (compressed, checksum) = (compressed.take(file.compressed_size()), file.crc32());
         let unpack = move || -> Bytes<'static> {
             let bytes: Bytes<'static> = if is_deflated {
@@ -122,9 +124,4 @@ impl Read for ChecksumReader {
         }
         Ok(count)
     }
-}
-
-fn damaged(reason: impl std::fmt::Display) -> Refusal {
-    let cause = format!("the zip or workbook is damaged or cut short: {reason}");
-    Refusal::new(ErrorKind::NotAnExport, cause, "download it again, or export as CSV")
 }

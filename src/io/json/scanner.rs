@@ -258,20 +258,11 @@ impl<'t> Scanner<'t> {
                 _ => {}
             }
             self.at += 1;
-            match depth {
-                0 => return Ok(&self.text[start..self.at]),
-                _ if depth > limits::NESTING => {
-                    return Err(limits::exceeded("the nesting of JSON", limits::NESTING).into());
-                }
-                _ if keys > limits::KEYS_PER_VALUE => {
-                    return Err(limits::exceeded(
-                        "the number of keys in a value",
-                        limits::KEYS_PER_VALUE,
-                    )
-                    .into());
-                }
-                _ => {}
+            if depth == 0 {
+                return Ok(&self.text[start..self.at]);
             }
+            limits::check_nesting(depth)?;
+            limits::check_keys(keys)?;
         }
     }
 }

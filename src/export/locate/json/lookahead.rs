@@ -10,13 +10,13 @@ use foldhash::HashMap;
 
 use super::metadata::{is_attachment, is_keyed_by_field, is_zone_key};
 use super::nested_keys::View;
-use super::nesting::check_depth;
 use crate::EventKind;
 use crate::catalogue::{CREATED, ID, NAME};
 use crate::export::columns::{
     ATTRIBUTE_NAME, FieldClaim, LogEntry, Renames, is_stored, may_list_attributes,
 };
 use crate::io::json::{Fault, Scanner, members, text_of};
+use crate::io::limits;
 use crate::schema::text::number;
 
 /// Once a value is known to contain rows, how far into it to keep looking for keys that would make
@@ -109,7 +109,7 @@ impl<'t, 'r> Lookahead<'t, 'r> {
         context: Context,
         depth: usize,
     ) -> Result<Found, Fault> {
-        check_depth(depth)?;
+        limits::check_nesting(depth)?;
         match scanner.peek()? {
             b'{' => self.object(scanner, context, depth),
             b'[' => self.list(scanner, context, depth),

@@ -38,7 +38,7 @@ impl Nesting {
     }
 
     pub fn enter(&mut self, bracket: Bracket, is_envelope: bool) -> Result<(), Refusal> {
-        check_depth(usize::from(self.depth) + 1)?;
+        limits::check_nesting(usize::from(self.depth) + 1)?;
         self.depth += 1;
         self.arrays = self.arrays << 1 | u128::from(bracket == Bracket::Array);
         self.envelopes = self.envelopes << 1 | u128::from(is_envelope);
@@ -63,13 +63,5 @@ impl Nesting {
             Some(Bracket::Object) => None,
             Some(Bracket::Array) => memchr::memrchr_iter(b'{', text.as_bytes()).find(follows_row),
         }
-    }
-}
-
-pub fn check_depth(depth: usize) -> Result<(), Refusal> {
-    if depth > limits::NESTING {
-        Err(limits::exceeded("the nesting of JSON", limits::NESTING))
-    } else {
-        Ok(())
     }
 }
