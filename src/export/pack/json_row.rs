@@ -11,10 +11,9 @@ use crate::export::columns::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, Layout, Renames, i
 use crate::export::locate::json::metadata::check_nested_cell;
 use crate::export::locate::json::{JsonMessage, flatten, may_be_view};
 use crate::generated::COMMON;
-use crate::io::Refusal;
-use crate::io::builder::EntryKind;
 use crate::io::json::{Fault, Object, Scanner};
 use crate::io::stored_line::StoredLine;
+use crate::io::{Refusal, limits};
 
 /// The key that Google's SecOps collector uses to distinguish events from query history.
 const RECORD_TYPE: &str = "_looker_record_type";
@@ -60,7 +59,7 @@ impl<'t, 'r> RowReader<'t, 'r> {
     ) -> Result<bool, Fault> {
         let start = *scanner;
         if self.expects_stored && self.stored.scan(scanner).is_ok() {
-            pack_stored_line(&self.stored, line, output)?;
+            pack_stored_line(&self.stored, scanner.at - start.at, line, output)?;
             return Ok(true);
         }
         *scanner = start;
@@ -202,7 +201,7 @@ impl<'t, 'r> RowReader<'t, 'r> {
         output: &mut BlockRows,
     ) -> Result<(), Refusal> {
         let expected = match self.stored.scan(&mut Scanner::new(json)) {
-            Ok(()) => return pack_stored_line(&self.stored, line, output),
+            Ok(()) => return pack_stored_line(&self.stored, json.len(), line, output),
             Err(Fault::Refused(refusal)) => return Err(*refusal),
             Err(Fault::Malformed(expected)) => expected,
             Err(Fault::Unfinished) => "brackets that match",
@@ -240,6 +239,7 @@ fn has_bad_escape(value: &str) -> bool {
 /// Packs a stored event as a row, so that it merges with the rows of any export.
 fn pack_stored_line(
     stored: &StoredLine<'_>,
+    length: usize,
     line: u32,
     output: &mut BlockRows,
 ) -> Result<(), Refusal> {
@@ -248,11 +248,13 @@ fn pack_stored_line(
     output.facts.note_time(common[CREATED], line);
     output.packer.row(line);
     output.packer.common(stored.id(), &common, true);
+    // A long line may have a value above the limit, which is an error whatever the caller needs.
+    if output.only_common_attributes && !stored.has_context() && length <= limits::VALUE_BYTES {
+        return Ok(());
+    }
     stored.entries().try_for_each(|(kind, name, text)| {
         check_size(text)?;
-        if kind == EntryKind::Context || !output.only_common_attributes {
-            output.packer.entry(kind, name, text);
-        }
+        output.packer.entry(kind, name, text);
         Ok(())
     })
 }

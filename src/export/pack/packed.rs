@@ -11,10 +11,10 @@
 //! Numbers use a variable-length encoding with only ASCII bytes. The buffer is therefore a valid
 //! `String`, and cells can be borrowed from it without validating UTF-8 again.
 //!
-//! Cells that repeat often, such as names and booleans, are interned as *words* and stored as an
-//! index. Other cells are stored as a length followed by the text.
+//! Cells that repeat often, such as names and booleans, are *words*: each block lists them, and a
+//! run has their index. Other cells are stored as a length followed by the text.
 
-use foldhash::HashMap;
+use std::ops::Range;
 
 use crate::catalogue::{ID, Type};
 use crate::generated::{COMMON, COMMON_LEN};
@@ -26,7 +26,7 @@ const CACHE_SLOTS: usize = 1024;
 /// The first words of every block, so that booleans need no lookup.
 const BOOLEANS: [&str; 4] = ["false", "No", "true", "Yes"];
 
-/// Whether the common attribute at this position is interned.
+/// Whether the common attribute at this position is a word.
 fn is_word(common: usize) -> bool {
     matches!(COMMON[common].ty, Type::Text | Type::Bool)
 }
@@ -35,7 +35,9 @@ fn is_word(common: usize) -> bool {
 #[derive(Default)]
 pub struct PackedRows {
     packed: String,
-    words: Vec<Box<str>>,
+    /// The text of all words, and where each one is in it.
+    word_text: String,
+    words: Vec<Range<u32>>,
     /// The line on which each row starts, relative to the block.
     lines: Vec<u32>,
     /// The largest number of entries in any run.
@@ -44,8 +46,22 @@ pub struct PackedRows {
 
 impl PackedRows {
     pub fn bytes(&self) -> usize {
-        let words: usize = self.words.iter().map(|word| word.len() + 2 * size_of_val(word)).sum();
-        self.packed.len() + words + size_of_val(self.lines.as_slice())
+        let indexes = size_of_val(self.words.as_slice()) + size_of_val(self.lines.as_slice());
+        self.packed.len() + self.word_text.len() + indexes
+    }
+
+    #[inline(always)]
+    fn word(&self, index: usize) -> &str {
+        let Range { start, end } = self.words[index];
+        &self.word_text[start as usize..end as usize]
+    }
+
+    /// Returns the index of the new word.
+    fn add_word(&mut self, word: &str) -> usize {
+        let start = self.word_text.len() as u32;
+        self.word_text += word;
+        self.words.push(start..self.word_text.len() as u32);
+        self.words.len() - 1
     }
 
     pub fn rows(&self) -> usize {
@@ -65,7 +81,7 @@ impl PackedRows {
     #[inline]
     fn start_run(&self, offset: u32) -> (PackedEntries<'_>, bool) {
         let rest = &self.packed[offset as usize..];
-        let mut entries = PackedEntries { rest, words: &self.words, first_row: 0 };
+        let mut entries = PackedEntries { rest, rows: self, first_row: 0 };
         entries.first_row = entries.number() as u32;
         let has_attribute_columns = entries.number() != 0;
         (entries, has_attribute_columns)
@@ -100,7 +116,7 @@ pub struct PackedEntry<'s> {
 /// An iterator that decodes the remaining entries of a run.
 pub struct PackedEntries<'s> {
     rest: &'s str,
-    words: &'s [Box<str>],
+    rows: &'s PackedRows,
     first_row: u32,
 }
 
@@ -158,7 +174,7 @@ impl<'s> PackedEntries<'s> {
 
     #[inline]
     fn word(&mut self) -> &'s str {
-        &self.words[self.number()]
+        self.rows.word(self.number())
     }
 }
 
@@ -166,9 +182,7 @@ impl<'s> PackedEntries<'s> {
 #[derive(Default)]
 pub struct Packer {
     rows: PackedRows,
-    positions: HashMap<Box<str>, usize>,
-    /// The index of the last word seen in each [`cache_slot`]. Checking it first avoids nearly
-    /// every lookup in `positions`.
+    /// The index of the last word seen in each [`cache_slot`].
     cache: Vec<u32>,
     /// Each run's event ID and offset.
     runs: Vec<(u64, u32)>,
@@ -180,14 +194,16 @@ struct OpenRun {
     id: u64,
     first_row: usize,
     /// The position of the run's encoded common cells in the buffer.
-    common: std::ops::Range<usize>,
+    common: Range<usize>,
     entries: usize,
 }
 
 impl Packer {
     pub fn with_capacity(bytes: usize) -> Self {
-        let (packed, words) = (String::with_capacity(bytes), BOOLEANS.map(Box::from).into());
-        let rows = PackedRows { packed, words, ..PackedRows::default() };
+        let mut rows = PackedRows { packed: String::with_capacity(bytes), ..PackedRows::default() };
+        for boolean in BOOLEANS {
+            rows.add_word(boolean);
+        }
         Self { rows, cache: vec![0; CACHE_SLOTS], ..Self::default() }
     }
 
@@ -273,7 +289,7 @@ impl Packer {
 
     #[inline(always)]
     fn boolean(&mut self, text: &str) {
-        match BOOLEANS.iter().position(|boolean| *boolean == text) {
+        match BOOLEANS.iter().position(|boolean| same(boolean, text)) {
             Some(number) => self.number(number),
             None => self.word(text),
         }
@@ -282,28 +298,14 @@ impl Packer {
     #[inline(always)]
     fn word(&mut self, word: &str) {
         let slot = cache_slot(word.as_bytes());
-        if !self
-            .rows
-            .words
-            .get(self.cache[slot] as usize)
-            .is_some_and(|cached| same(&**cached, word))
-        {
-            self.cache[slot] = self.intern(word) as u32;
+        if !same(self.rows.word(self.cache[slot] as usize), word) {
+            self.cache[slot] = self.rows.add_word(word) as u32;
         }
         self.number(self.cache[slot] as usize);
     }
-
-    #[cold]
-    fn intern(&mut self, word: &str) -> usize {
-        self.positions.get(word).copied().unwrap_or_else(|| {
-            self.positions.insert(word.into(), self.rows.words.len());
-            self.rows.words.push(word.into());
-            self.rows.words.len() - 1
-        })
-    }
 }
 
-/// A very cheap hash. A collision only costs a lookup.
+/// A very cheap hash. After a collision, a word is only listed once more.
 #[inline(always)]
 fn cache_slot(word: &[u8]) -> usize {
     let byte = |at: usize| usize::from(word.get(at).copied().unwrap_or_default());

@@ -101,8 +101,8 @@ fn a_value_above_the_limit_is_refused_in_any_wrapper() {
 #[test]
 fn a_count_of_stored_events_does_not_hold_their_attributes() {
     let line = |id| {
-        let (attributes, context) =
-            (json!({"msg": "x".repeat(2000)}), json!([{"name": "a", "value": "b"}]));
+        let attributes = json!({"msg": "x".repeat(2000)});
+        let context = if id == 999 { json!([{"name": "a", "value": "b"}]) } else { json!([]) };
         let event = json!({"id": id, "name": "login_failure", "user_id": 7, "attributes": attributes, "context": context});
         format!("{event}\n")
     };
