@@ -25,10 +25,10 @@ use crate::io::parallel;
 #[derive(Debug)]
 pub struct Archive {
     folder: PathBuf,
-    pub(super) loaded: Loaded,
+    pub(crate) loaded: Loaded,
     files: Vec<EventFile>,
     /// The names of the other visible entries in the folder.
-    pub(super) other_names: BTreeSet<String>,
+    pub(crate) other_names: BTreeSet<String>,
     /// Computed on first use, because that may have to decompress files.
     assessment: OnceLock<Assessment>,
 }
@@ -64,7 +64,7 @@ impl EventFile {
 
 /// How closely the files are inspected.
 #[derive(Clone, Copy)]
-pub(super) enum Purpose {
+pub(crate) enum Purpose {
     /// A file whose seal matches its entry is trusted, and a file without an entry is only skimmed.
     Query,
     /// Every file gets a current entry. A file's checksum is compared too if it has an ID from
@@ -190,7 +190,7 @@ impl Archive {
         &self.files
     }
 
-    pub(super) fn manifest(&self) -> Option<&Manifest> {
+    pub(crate) fn manifest(&self) -> Option<&Manifest> {
         if let Loaded::Valid(manifest) = &self.loaded { Some(manifest) } else { None }
     }
 
@@ -202,7 +202,7 @@ impl Archive {
         self.manifest()?.files.get(&start)
     }
 
-    pub(super) fn inspect(&self, purpose: Purpose) -> io::Result<Vec<Inspected>> {
+    pub(crate) fn inspect(&self, purpose: Purpose) -> io::Result<Vec<Inspected>> {
         let modified = |path: &Path| path.metadata().and_then(|it| it.modified()).ok();
         let saved_at = modified(&self.folder.join(MANIFEST));
         let inspect = |file: &EventFile| {
@@ -284,7 +284,7 @@ impl Archive {
 }
 
 /// The ID in the name of each file of events, and the other visible names.
-pub(super) fn list(folder: &Path) -> io::Result<(BTreeSet<u64>, BTreeSet<String>)> {
+pub(crate) fn list(folder: &Path) -> io::Result<(BTreeSet<u64>, BTreeSet<String>)> {
     let (mut starts, mut other_names) = (BTreeSet::new(), BTreeSet::new());
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
@@ -298,7 +298,7 @@ pub(super) fn list(folder: &Path) -> io::Result<(BTreeSet<u64>, BTreeSet<String>
     Ok((starts, other_names))
 }
 
-pub(super) fn map_in_parallel<T: Send>(
+pub(crate) fn map_in_parallel<T: Send>(
     files: &[EventFile],
     work: impl Fn(&EventFile) -> io::Result<T> + Sync,
 ) -> io::Result<Vec<T>> {

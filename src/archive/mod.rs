@@ -23,38 +23,34 @@
 // Each module imports only from those above it.
 mod landmark;
 pub(crate) mod layout;
-mod lock;
+pub(crate) mod lock;
 
 // What is on the disk.
 mod contents;
 pub(crate) mod file;
-mod receipt;
-mod records;
+pub(crate) mod receipt;
+pub(crate) mod records;
 
-mod range;
+pub(crate) mod range;
 
 mod hole;
-mod manifest;
-mod stored_names;
+pub(crate) mod manifest;
+pub(crate) mod stored_names;
 
 // What that says about the instance's history.
 mod damage;
-mod inspected;
+pub(crate) mod inspected;
 
-mod audit;
+pub(crate) mod audit;
 
 mod coverage;
 
-mod listing;
+pub(crate) mod listing;
 
 mod delivered;
 mod notices;
 
 mod cursor;
-
-// Changing the folder, which only `pull` does.
-#[cfg(feature = "pull")]
-pub(crate) mod store;
 
 pub(crate) use contents::Contents;
 pub use coverage::{Coverage, CoverageRange};
@@ -68,5 +64,3 @@ pub(crate) use listing::EventFile;
 pub(crate) use notices::Scope;
 pub use range::{Lack, Status};
 pub use stored_names::names;
-#[cfg(feature = "pull")]
-pub(crate) use {audit::Audit, range::IdRange};

@@ -32,7 +32,7 @@ pub fn names(folder: impl AsRef<Path>) -> io::Result<Names> {
 
 /// What is wrong with the file, as the end of a sentence about it. `expected_bytes` is the size that
 /// the manifest has recorded.
-pub(super) fn fault(path: &Path, expected_bytes: Option<u64>) -> io::Result<Option<String>> {
+pub(crate) fn fault(path: &Path, expected_bytes: Option<u64>) -> io::Result<Option<String>> {
     let NamesScan { bytes, first_invalid_line } = read(path, |_, _| {})?;
     let invalid = first_invalid_line.map(|it| format!("has an invalid name record on line {it}"));
     let expected = expected_bytes.filter(|expected| bytes < *expected);
@@ -40,13 +40,13 @@ pub(super) fn fault(path: &Path, expected_bytes: Option<u64>) -> io::Result<Opti
 }
 
 #[derive(Default)]
-pub(super) struct NamesScan {
+pub(crate) struct NamesScan {
     bytes: u64,
     first_invalid_line: Option<u64>,
 }
 
 /// Gives each valid name to `accept`, with its line. A file that does not exist has none.
-pub(super) fn read(path: &Path, mut accept: impl FnMut(Name, &[u8])) -> io::Result<NamesScan> {
+pub(crate) fn read(path: &Path, mut accept: impl FnMut(Name, &[u8])) -> io::Result<NamesScan> {
     let Some(file) = records::open(path)? else { return Ok(NamesScan::default()) };
     let mut scan = NamesScan { bytes: file.limit(), first_invalid_line: None };
     for (number, line) in (1..).zip(BufReader::new(file).split(b'\n')) {
@@ -80,7 +80,7 @@ fn parse(line: &[u8]) -> Option<Name> {
 }
 
 #[cfg(feature = "pull")]
-pub(super) fn push_line(out: &mut Vec<u8>, name: Name) -> io::Result<()> {
+pub(crate) fn push_line(out: &mut Vec<u8>, name: Name) -> io::Result<()> {
     let Name { ty, id, field, text, seen } = name;
     let seen = serde_json::to_value(seen)?;
     records::push(out, &NameRecord { field, id, name: text, seen, ty })

@@ -14,9 +14,9 @@ use super::pace::Pace;
 use super::report::Report;
 use super::settings::Settings;
 use super::steps::{self, PullOptions};
+use super::store::{Disk, RealDisk};
 use super::transport::Transport;
 use super::wire::Wire;
-use crate::archive::store::{Disk, RealDisk};
 
 const HOUR: Duration = Duration::from_secs(60 * 60);
 /// A trade between the memory of a first pull and its number of queries.

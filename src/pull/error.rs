@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use crate::archive::store;
+use super::store;
 use crate::printable;
 use crate::schema::advice::{Message, Setting};
 

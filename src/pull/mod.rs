@@ -44,6 +44,8 @@ mod probe;
 mod window;
 
 // From replies to the archive.
+mod store;
+
 mod window_lines;
 
 mod history;

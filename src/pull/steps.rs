@@ -20,15 +20,17 @@ use super::error::Error;
 use super::holes::{self, Doubts, PriorKnowledge};
 use super::pace::Pace;
 use super::report::{Report, SetAside};
+use super::store::{
+    Disk, FetchedRange, OpenedStore, Resumption, SetAsideFile, Store, WritePlan, check_ends,
+};
 use super::watermarks::{Observed, Watermarks};
 use super::window::{Pager, Window};
 use super::window_lines::{WindowLines, assemble, raw_rows};
 use super::{history, name_lists, probe};
+use crate::archive::audit::Audit;
 use crate::archive::file::EventLine;
-use crate::archive::store::{
-    Disk, FetchedRange, OpenedStore, Resumption, SetAsideFile, Store, WritePlan, check_ends,
-};
-use crate::archive::{Archive, Audit, Hole, IdRange, Landmark, Status};
+use crate::archive::range::IdRange;
+use crate::archive::{Archive, Hole, Landmark, Status};
 use crate::catalogue;
 
 /// What the methods of a `Pull` have set.

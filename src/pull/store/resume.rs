@@ -10,8 +10,8 @@ use jiff::Timestamp;
 
 use super::error::Error;
 use super::locked::{SAMPLE_SIZE, Store, unexpected_damage};
+use crate::archive::Landmark;
 use crate::archive::file::{FileLines, awaits_attributes, is_bare, is_damage};
-use crate::archive::landmark::Landmark;
 use crate::io::stored_line::parse_event;
 
 /// After this many consecutive times in the future, assume that a clock is wrong, and use them.

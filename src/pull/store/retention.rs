@@ -7,9 +7,9 @@ use jiff::Timestamp;
 
 use super::error::Error;
 use super::locked::{MOST_DISORDER, SAMPLE_SIZE, Store};
+use crate::archive::Landmark;
 use crate::archive::file::{self, FileEntry};
 use crate::archive::inspected::Inspected;
-use crate::archive::landmark::Landmark;
 use crate::archive::layout::{self, SET_ASIDE};
 use crate::archive::range::Status;
 use crate::catalogue::ID;

@@ -7,8 +7,8 @@ use jiff::Timestamp;
 use super::complete::{combine, repair};
 use super::error::Error;
 use super::locked::{EncodedFile, Store};
+use crate::archive::Landmark;
 use crate::archive::file::{EventLine, FileEntry};
-use crate::archive::landmark::Landmark;
 use crate::io::limits::MIB;
 
 /// A pull holds a file in memory to add to it, so a file of large events is full early.

@@ -2,8 +2,8 @@
 
 use super::error::Error;
 use super::locked::Store;
+use crate::archive::Landmark;
 use crate::archive::file::EventLine;
-use crate::archive::landmark::Landmark;
 use crate::archive::range::{self, IdRange, Lack, Status};
 use crate::archive::receipt::{Receipt, ReceiptMatch, Totals};
 
