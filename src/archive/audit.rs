@@ -218,7 +218,7 @@ impl Auditor<'_> {
 
     /// The events of `file` that its old entry may not have counted.
     fn gained_events(&self, file: &Inspected) -> io::Result<Vec<Landmark>> {
-        let lines = file::read(&file.path)?.lines;
+        let lines = file::read(&file.path, None)?.lines;
         let old_entry = file.start.and_then(|start| self.manifest.files.get(&start));
         let counted = old_entry.map_or(0, |FileEntry { contents, .. }| {
             let up_to_last = lines.partition_point(|line| line.id <= contents.last.id.get());

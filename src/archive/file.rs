@@ -12,10 +12,12 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::contents::Contents;
 use super::landmark::{Landmark, Period};
+use crate::catalogue::{CREATED, ID, NAME};
 use crate::generated::COMMON;
 use crate::io::gzip::Gunzip;
 use crate::io::limits;
-use crate::io::stored_line::{catalogue_fingerprint, is_canonical, parse_event};
+use crate::io::stored_line::{CanonicalLine, catalogue_fingerprint, is_canonical, parse_event};
+use crate::schema::text::{number, time};
 use crate::{Event, EventKind, REDACTED, Value};
 
 const BUFFER_BYTES: usize = 64 * 1024;
@@ -89,15 +91,19 @@ pub struct Verification {
 }
 
 impl FileEntry {
-    /// The verification, if this build would get the same result from the same file.
-    pub fn current_verification(&self) -> Option<Verification> {
-        self.verification.filter(|it| it.catalogue == catalogue_fingerprint())
-    }
-
     /// Whether this build would record the same entry for the same file.
     pub fn is_current(&self) -> bool {
-        let has_counts = self.contents.names.is_none() || self.contents.counts_by_name().is_some();
-        has_counts && self.current_verification().is_some()
+        self.verification.is_some_and(|it| it.catalogue == catalogue_fingerprint())
+    }
+
+    /// The checksum of the file, if this build would find every line of it to be canonical.
+    pub fn canonical_crc(&self) -> Option<u32> {
+        self.verification.filter(|it| it.is_canonical && self.is_current()).map(|it| it.crc)
+    }
+
+    /// Whether the file at `path` is known to have the bytes that this entry describes.
+    pub fn has_checksum_of(&self, path: &Path) -> io::Result<bool> {
+        Ok(self.verification.map(|it| it.crc) == Some(checksum_of_stream(File::open(path)?)?))
     }
 
     /// The file's trailer, unless that covered only the last of several gzip members.
@@ -156,6 +162,28 @@ impl EventLine {
         Self { id, created, name, json, is_canonical, is_redacted: false }
     }
 
+    /// `json` has no newline, and `has_mask` says whether it contains the text of a mask.
+    fn parse(json: &[u8], has_mask: bool) -> Option<Self> {
+        let event = parse_event(json)?;
+        let line = Self::with_json(&event, &[json, b"\n"].concat(), is_canonical(json, &event));
+        Some(Self { is_redacted: has_mask && is_redacted(&event), ..line })
+    }
+
+    /// Reads only the start of a line that is known to be canonical, which is several times faster
+    /// than parsing it. Returns `None` if the line is unusual.
+    fn of_canonical(json: &[u8]) -> Option<Self> {
+        let mut line = CanonicalLine::new(simdutf8::basic::from_utf8(json).ok()?, json.len());
+        let cells = line.leading_values(CREATED + 1).filter(|_| !line.has_entries())?;
+        Some(Self {
+            id: number::digits(cells[ID])?,
+            created: Some(time::timestamp(cells[CREATED])?),
+            name: cells[NAME].to_owned().into(),
+            json: [json, b"\n"].concat().into(),
+            is_canonical: true,
+            is_redacted: false,
+        })
+    }
+
     pub fn landmark(&self) -> Landmark {
         Landmark::new(self.id, self.created)
     }
@@ -212,7 +240,7 @@ pub struct FileLines {
 }
 
 impl FileLines {
-    pub fn open(path: &Path) -> io::Result<Self> {
+    fn open(path: &Path) -> io::Result<Self> {
         Self::from_start(File::open(path)?)
     }
 
@@ -232,7 +260,7 @@ impl FileLines {
 }
 
 /// Whether an error from [`FileLines`] is about the file's contents, and not from the operating system.
-pub fn is_damage(error: &io::Error) -> bool {
+fn is_damage(error: &io::Error) -> bool {
     error.raw_os_error().is_none()
 }
 
@@ -249,8 +277,10 @@ pub struct ParsedFile {
     pub text_trailer: [u8; 8],
 }
 
-/// Parses every line of a file. Only a failure of the operating system is an error.
-pub fn read(path: &Path) -> io::Result<ParsedFile> {
+/// Reads every line of a file. Only a failure of the operating system is an error.
+///
+/// If the file has the checksum `canonical_crc`, a pull has parsed its lines before.
+pub fn read(path: &Path, canonical_crc: Option<u32>) -> io::Result<ParsedFile> {
     let mut file = File::open(path)?;
     let crc = checksum_of_stream(&mut file)?;
     let seal = Seal::of(&mut file)?;
@@ -275,20 +305,18 @@ pub fn read(path: &Path) -> io::Result<ParsedFile> {
             }
         };
         offset += json.len() as u64 + 1;
-        let Some(event) = parse_event(json) else {
+        let has_mask = masks.find(json).is_some();
+        let is_known = canonical_crc == Some(crc) && !has_mask;
+        let known = is_known.then(|| EventLine::of_canonical(json)).flatten();
+        let Some(line) = known.or_else(|| EventLine::parse(json, has_mask)) else {
             fault.get_or_insert_with(|| format!("has no stored event on line {number}"));
             continue;
         };
-        let id = event.id.get();
+        let id = line.id;
         if lines.last().is_some_and(|last| last.id >= id) {
             fault.get_or_insert_with(|| format!("has event {id} out of order on line {number}"));
         }
-        let line =
-            EventLine::with_json(&event, &[json, b"\n"].concat(), is_canonical(json, &event));
-        lines.push(EventLine {
-            is_redacted: masks.find(json).is_some() && is_redacted(&event),
-            ..line
-        });
+        lines.push(line);
         ends.push(offset);
     }
     if lines.is_empty() {

@@ -41,7 +41,7 @@ impl Inspected {
 
     /// Parses every line. `old_entry` is the manifest's entry for the file's name.
     pub fn read(path: PathBuf, old_entry: Option<&FileEntry>) -> io::Result<Self> {
-        let reading = file::read(&path)?;
+        let reading = file::read(&path, None)?;
         let entry = file::entry(&reading.lines, reading.seal, reading.crc);
         let extent = entry.as_ref().map(|entry| Extent::of(&entry.contents));
         Ok(Self {
@@ -78,7 +78,8 @@ impl Inspected {
 
     /// The ID and the length of each of its valid lines within `ids`.
     pub fn lengths(&self, ids: &RangeInclusive<u64>) -> io::Result<BTreeMap<u64, usize>> {
-        let lines = file::read(&self.path)?.lines.into_iter().filter(|it| ids.contains(&it.id));
+        let lines = file::read(&self.path, None)?.lines;
+        let lines = lines.iter().filter(|line| ids.contains(&line.id));
         Ok(lines.map(|line| (line.id, line.real_bytes())).collect())
     }
 }

@@ -1,5 +1,5 @@
-//! An archive's files and its manifest, and the one inspection of the files that a reader and a pull
-//! share.
+//! An archive's files and its manifest, and what a reader can tell from them without reading every
+//! event.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
@@ -13,7 +13,7 @@ use super::audit::{Audit, OVERLAPS, audit};
 use super::contents::Contents;
 use super::coverage::Coverage;
 use super::damage::Damage;
-use super::file::{self, Extent, FileEntry, Seal, checksum_of_stream};
+use super::file::{self, Extent, FileEntry, Seal};
 use super::hole::Hole;
 use super::inspected::Inspected;
 use super::layout::{self, MANIFEST, NAMES, SUFFIX, error_at};
@@ -62,17 +62,6 @@ impl EventFile {
     }
 }
 
-/// How closely the files are inspected.
-#[derive(Clone, Copy)]
-pub(crate) enum Purpose {
-    /// A file whose seal matches its entry is trusted, and a file without an entry is only skimmed.
-    Query,
-    /// Every file gets a current entry. A file's checksum is compared too if it has an ID from
-    /// `checked_from` on, or was modified after the manifest.
-    #[cfg_attr(not(feature = "pull"), allow(dead_code, reason = "there is no pull"))]
-    Pull { checked_from: u64 },
-}
-
 impl Archive {
     /// Reads the manifest and the last bytes of each file.
     ///
@@ -87,7 +76,7 @@ impl Archive {
     pub fn open(folder: impl AsRef<Path>) -> io::Result<Self> {
         let folder = folder.as_ref();
         // Before the files are listed, since a pull that is running adds files before their entries.
-        let loaded = manifest::load(folder).map_err(error_at(&folder.join(MANIFEST)))?;
+        let loaded = manifest::load(folder)?;
         let (starts, other_names) = list(folder)?;
         let (folder, assessment) = (folder.to_owned(), OnceLock::new());
         let mut archive = Self { folder, loaded, files: Vec::new(), other_names, assessment };
@@ -98,13 +87,12 @@ impl Archive {
                 seal => seal.map_err(error_at(&path))?,
             };
             let entry = archive.entry(start).filter(|entry| entry.seal == seal);
-            let verification = entry.and_then(FileEntry::current_verification);
             let file = EventFile {
                 path,
                 ids: layout::owned_ids(&starts, start),
                 seal,
                 contents: entry.map(|entry| entry.contents.clone()),
-                canonical_crc: verification.filter(|it| it.is_canonical).map(|it| it.crc),
+                canonical_crc: entry.and_then(FileEntry::canonical_crc),
                 skimmed: Arc::default(),
             };
             archive.files.push(file);
@@ -165,16 +153,22 @@ impl Archive {
     /// is not part of [`damage`](Self::damage), because no event depends on that file.
     pub fn damage_to_names(&self) -> Option<Damage> {
         let path = self.folder.join(NAMES);
-        let fault = stored_names::fault(&path, self.manifest().and_then(|it| it.names_bytes));
+        let fault = stored_names::read(&path, self.manifest(), |_, _| {});
         let fault = fault.unwrap_or_else(|error| Some(format!("cannot be read ({error})")))?;
-        let fix = "restore it from a backup, or pull again to repair it";
-        Some(Damage::new(path, format!("{fault}, so names may be missing; {fix}")))
+        Some(stored_names::damage(path, &fault))
     }
 
-    /// Whether the file of names is smaller than the manifest says, which takes no reading.
-    pub(crate) fn has_lost_names(&self) -> bool {
-        let bytes = self.folder.join(NAMES).metadata().map_or(0, |file| file.len());
-        self.manifest().and_then(|it| it.names_bytes).is_some_and(|expected| bytes < expected)
+    /// The files that are damaged inside although their seal matches their entry, so that
+    /// [`damage`](Self::damage) omits them. This reads the bytes of every file.
+    #[cfg(feature = "tables")]
+    pub(crate) fn corrupt_files(&self) -> io::Result<Vec<PathBuf>> {
+        let if_corrupt = |EventFile { path, ids, seal, .. }: &EventFile| {
+            let entry = self.entry(*ids.start()).filter(|entry| entry.seal == *seal);
+            let Some(entry) = entry else { return Ok(None) };
+            let is_intact = entry.has_checksum_of(path)? || file::skim(path)?.is_some();
+            Ok((!is_intact).then(|| path.clone()))
+        };
+        Ok(map_in_parallel(&self.files, if_corrupt)?.into_iter().flatten().collect())
     }
 
     /// The address of the instance that the events came from, if the manifest records it.
@@ -191,7 +185,7 @@ impl Archive {
     }
 
     pub(crate) fn manifest(&self) -> Option<&Manifest> {
-        if let Loaded::Valid(manifest) = &self.loaded { Some(manifest) } else { None }
+        self.loaded.valid()
     }
 
     pub(crate) fn lacks_manifest(&self) -> bool {
@@ -202,37 +196,22 @@ impl Archive {
         self.manifest()?.files.get(&start)
     }
 
-    pub(crate) fn inspect(&self, purpose: Purpose) -> io::Result<Vec<Inspected>> {
-        let modified = |path: &Path| path.metadata().and_then(|it| it.modified()).ok();
-        let saved_at = modified(&self.folder.join(MANIFEST));
+    /// A file whose seal matches its entry is trusted, and a file without an entry is only skimmed.
+    fn inspect(&self) -> io::Result<Vec<Inspected>> {
         let inspect = |file: &EventFile| {
-            let (path, entry) = (file.path.clone(), self.entry(*file.ids.start()));
-            match (purpose, entry.filter(|entry| entry.seal == file.seal)) {
-                (Purpose::Query, Some(entry)) => Ok(Inspected::listed(path, entry)),
-                (Purpose::Query, None) if entry.is_none() => {
-                    Inspected::skim(path, file.skimmed.get().copied().flatten())
-                }
-                (Purpose::Pull { checked_from }, Some(entry)) if entry.is_current() => {
-                    let is_trusted = entry.contents.last.id.get() < checked_from
-                        && modified(&path).is_some_and(|time| Some(time) <= saved_at);
-                    let expected = entry.verification.map(|it| it.crc);
-                    if is_trusted || Some(checksum_of_stream(File::open(&path)?)?) == expected {
-                        Ok(Inspected {
-                            entry: Some(entry.clone()),
-                            ..Inspected::listed(path, entry)
-                        })
-                    } else {
-                        Inspected::read(path, Some(entry))
-                    }
-                }
-                _ => Inspected::read(path, entry),
-            }
+            let path = file.path.clone();
+            let inspected = match self.entry(*file.ids.start()) {
+                Some(entry) if entry.seal == file.seal => Ok(Inspected::listed(path, entry)),
+                Some(entry) => Inspected::read(path, Some(entry)),
+                None => Inspected::skim(path, file.skimmed.get().copied().flatten()),
+            };
+            inspected.map_err(error_at(&file.path))
         };
-        let inspect = |file: &EventFile| inspect(file).map_err(error_at(&file.path));
         // Skimming is the only slow way that does not hold a whole file in memory.
-        match purpose {
-            Purpose::Query if !self.is_listed() => map_in_parallel(&self.files, inspect),
-            _ => self.files.iter().map(inspect).collect(),
+        if self.is_listed() {
+            self.files.iter().map(inspect).collect()
+        } else {
+            map_in_parallel(&self.files, inspect)
         }
     }
 
@@ -243,7 +222,7 @@ impl Archive {
             }
             let empty = Manifest::default();
             let manifest = self.manifest().unwrap_or(&empty);
-            let audited = self.inspect(Purpose::Query).and_then(|files| {
+            let audited = self.inspect().and_then(|files| {
                 let copies = self.unmerged_copies(&files)?;
                 let mut audit = audit(&self.folder, manifest, files)?;
                 audit.damage.extend(copies);

@@ -1,4 +1,4 @@
-//! Keeps two processes from changing an archive or a cursor at once.
+//! Keeps two processes from changing an archive, a cursor or a folder of tables at once.
 
 use std::fs::{File, TryLockError};
 use std::io;
@@ -17,6 +17,11 @@ impl Lock {
             io::ErrorKind::AlreadyExists => File::options().read(true).write(true).open(path),
             _ => Err(error),
         })?;
+        Self::of(file)
+    }
+
+    /// Returns `None` if `file` is locked already.
+    pub fn of(file: File) -> io::Result<Option<Self>> {
         match file.try_lock() {
             Ok(()) => Ok(Some(Self(file))),
             Err(TryLockError::WouldBlock) => Ok(None),

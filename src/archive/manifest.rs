@@ -42,6 +42,9 @@ pub struct Manifest {
     pub names_bytes: Option<u64>,
     /// When a pull last asked Looker for names.
     pub names_fetched: Option<Timestamp>,
+    /// What the last successful pull was allowed to ask for.
+    #[serde(default)]
+    pub row_limit: RowLimit,
     /// By the ID in each file's name.
     #[serde(skip)]
     pub files: BTreeMap<u64, FileEntry>,
@@ -58,6 +61,18 @@ pub struct LastPull {
     pub awaiting: Option<Landmark>,
     /// The ID from which the next pull reads again, unless its overlap differs.
     pub overlap_start: Option<u64>,
+}
+
+/// How many rows a query may ask Looker for, from most to fewest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum RowLimit {
+    /// The limit -1.
+    #[default]
+    Unlimited,
+    AnyNumber,
+    /// As many as any account may ask for.
+    Sure,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -116,8 +131,15 @@ pub enum Loaded {
     Newer,
 }
 
+impl Loaded {
+    pub fn valid(&self) -> Option<&Manifest> {
+        if let Self::Valid(manifest) = self { Some(manifest) } else { None }
+    }
+}
+
 pub fn load(folder: &Path) -> io::Result<Loaded> {
-    let text = records::read(&folder.join(MANIFEST))?;
+    let path = folder.join(MANIFEST);
+    let text = records::read(&path).map_err(layout::error_at(&path))?;
     Ok(text.map_or(Loaded::Absent, |text| parse(&text).unwrap_or(Loaded::Damaged)))
 }
 

@@ -35,11 +35,12 @@ pub(crate) mod range;
 
 mod hole;
 pub(crate) mod manifest;
-pub(crate) mod stored_names;
 
 // What that says about the instance's history.
 mod damage;
 pub(crate) mod inspected;
+
+pub(crate) mod stored_names;
 
 pub(crate) mod audit;
 

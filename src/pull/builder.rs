@@ -13,8 +13,8 @@ use super::error::Error;
 use super::pace::Pace;
 use super::report::Report;
 use super::settings::Settings;
-use super::steps::{self, PullOptions};
-use super::store::{Disk, RealDisk};
+use super::steps::{PullOptions, PullRun};
+use super::store::{Disk, RealDisk, Store};
 use super::transport::Transport;
 use super::wire::Wire;
 
@@ -154,11 +154,13 @@ impl<'a> Pull<'a> {
         wire: &mut dyn Wire,
         disk: &mut dyn Disk,
     ) -> Result<Report, Error> {
-        let client = Client::new(&self.settings, wire, &mut self.on_call);
+        let (store, archive) = Store::open(&self.options.folder, disk)?;
+        let client = Client::new(&self.settings, wire, &mut self.on_call, store.manifest.row_limit);
         let per_file = self.options.events_per_file;
         let per_window = per_file.saturating_mul(2).min(MOST_EVENTS_PER_WINDOW).max(per_file);
         let pace = Pace::new(client, per_window, self.retry_delay);
-        steps::run(&self.options, pace, disk, &mut self.on_progress)
+        PullRun { options: &self.options, store, pace, on_progress: &mut self.on_progress }
+            .run(&archive)
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 /// One call that a [`Pull`](crate::pull::Pull) has made. It holds no secrets and no values of events,
 /// and displays on one line.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Call {
     /// The Explore that was queried, or else `login` or `logout`.
@@ -25,21 +25,6 @@ pub struct Call {
     pub rows: Option<u64>,
     /// How long it took.
     pub took: Duration,
-}
-
-impl Call {
-    pub(super) fn to(target: &'static str) -> Self {
-        Self {
-            target,
-            events: None,
-            after_attribute: None,
-            is_descending: false,
-            limit: None,
-            status: None,
-            rows: None,
-            took: Duration::ZERO,
-        }
-    }
 }
 
 impl fmt::Display for Call {

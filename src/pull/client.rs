@@ -1,4 +1,9 @@
 //! A session with Looker's API: signing in, one attempt at a query, and what each status means.
+//!
+//! Not every account may use every [`RowLimit`], so the client moves down to the next once Looker has
+//! refused one. The archive remembers where it ended, and the next pull starts there. That pull asks
+//! for no limit just once, and only after a reply has been cut, in case the account has since been
+//! given the permission.
 
 use std::time::{Duration, Instant};
 
@@ -12,6 +17,7 @@ use super::reply::{Page, Unusable};
 use super::settings::Settings;
 use super::wire::{ApiRequest, CHECK_PORT, HttpReply, Setback, Wire, proxy_refusal, wrong_address};
 use crate::REDACTED;
+use crate::archive::manifest::RowLimit;
 use crate::export::LOOKER_ERROR;
 use crate::schema::advice::{Message, Setting};
 
@@ -29,27 +35,19 @@ pub struct Client<'a> {
     fresh_until: Option<Timestamp>,
     limit: RowLimit,
     trial: Trial,
+    /// The limit that the previous pull ended with.
+    remembered: RowLimit,
+    may_retry_unlimited: bool,
     /// Whether a query has worked. From then on, a refusal is probably temporary.
     has_worked: bool,
     pub queries: u64,
-}
-
-/// How many rows a query may ask for. Not every account may use every limit, so a pull starts with
-/// the first, and moves on for good once Looker has refused it.
-#[derive(Clone, Copy, PartialEq)]
-enum RowLimit {
-    /// The limit -1.
-    Unlimited,
-    AnyNumber,
-    /// At most [`SURE_LIMIT`].
-    Sure,
 }
 
 /// What is known about the current [`RowLimit`].
 #[derive(Clone, Copy, PartialEq)]
 enum Trial {
     Untried,
-    /// It has failed once, in a way that may be temporary.
+    /// One more failure will be taken for a refusal.
     Doubtful,
     Works,
 }
@@ -59,6 +57,7 @@ impl<'a> Client<'a> {
         settings: &'a Settings,
         wire: &'a mut dyn Wire,
         on_call: &'a mut dyn FnMut(&Call),
+        remembered: RowLimit,
     ) -> Self {
         Self {
             settings,
@@ -66,8 +65,10 @@ impl<'a> Client<'a> {
             on_call,
             tokens: Vec::new(),
             fresh_until: None,
-            limit: RowLimit::Unlimited,
+            limit: remembered,
             trial: Trial::Untried,
+            remembered,
+            may_retry_unlimited: remembered != RowLimit::Unlimited,
             has_worked: false,
             queries: 0,
         }
@@ -89,7 +90,8 @@ impl<'a> Client<'a> {
             after_attribute: query.after_attribute,
             is_descending: query.is_descending,
             limit: Some(query.sent_limit()),
-            ..Call::to(query.explore())
+            target: query.explore(),
+            ..Call::default()
         };
         let parse = |client: &mut Self, answer| client.page(answer, &query);
         let page =
@@ -107,7 +109,7 @@ impl<'a> Client<'a> {
         json: &str,
         limit: usize,
     ) -> Result<Vec<Value>, Setback> {
-        let call = Call { limit: Some(limit as i64), ..Call::to(explore) };
+        let call = Call { target: explore, limit: Some(limit as i64), ..Call::default() };
         self.run_query(json, call, |client, answer| client.list(&answer), Vec::len)
     }
 
@@ -195,12 +197,26 @@ impl<'a> Client<'a> {
         }
     }
 
+    /// An account that may not use one limit probably may not use the next either.
     fn lower_limit(&mut self) {
-        self.trial = Trial::Untried;
+        self.trial = Trial::Doubtful;
         self.limit = match self.limit {
-            RowLimit::Unlimited => RowLimit::AnyNumber,
+            RowLimit::Unlimited => self.remembered.max(RowLimit::AnyNumber),
             RowLimit::AnyNumber | RowLimit::Sure => RowLimit::Sure,
         };
+    }
+
+    /// For a reply that was cut. Returns whether the next query will try a higher limit.
+    pub fn retry_unlimited(&mut self) -> bool {
+        if self.may_retry_unlimited {
+            (self.limit, self.trial) = (RowLimit::Unlimited, Trial::Doubtful);
+        }
+        std::mem::take(&mut self.may_retry_unlimited)
+    }
+
+    /// The limit that the next pull should start with.
+    pub fn limit_to_remember(&self) -> RowLimit {
+        if self.trial == Trial::Works { self.limit } else { self.limit.max(self.remembered) }
     }
 
     fn call(&mut self, request: ApiRequest<'_>, call: &mut Call) -> Result<HttpReply, Setback> {
@@ -247,7 +263,7 @@ impl<'a> Client<'a> {
 
     fn sign_in(&mut self) -> Result<String, Setback> {
         let Settings { address, client_id, client_secret, .. } = self.settings;
-        let mut call = Call::to("login");
+        let mut call = Call { target: "login", ..Call::default() };
         let answer = self.call(ApiRequest::SignIn { client_id, client_secret }, &mut call);
         (self.on_call)(&call);
         let answer = answer?;
@@ -283,15 +299,13 @@ impl<'a> Client<'a> {
                 );
                 Setback::Temporary(wrong_address(cause), None)
             }
-            (status @ (403 | 405), _) => {
+            (403 | 405, _) => {
                 let cause =
                     format!("signing in at {} failed: {}", address.base, self.describe(&answer));
                 let fix = format!(
                     "check that Looker's IP allowlist admits this machine to the API, and {CHECK_PORT}"
                 );
-                let error = wrong_address(cause);
-                let error = if status == 403 { error.with_fix(&fix) } else { error };
-                self.final_until_one_has_worked(error)
+                self.final_until_one_has_worked(Error::new(ErrorKind::Address, cause, fix))
             }
             _ => self.setback(&answer),
         })
@@ -376,7 +390,7 @@ fn lookers_message(answer: &HttpReply) -> Option<String> {
 impl Drop for Client<'_> {
     fn drop(&mut self) {
         if let Some(token) = self.tokens.pop().filter(|_| self.fresh_until.is_some()) {
-            let mut call = Call::to("logout");
+            let mut call = Call { target: "logout", ..Call::default() };
             let _ = self.call(ApiRequest::SignOut { token: &token }, &mut call);
             // A second panic would abort.
             if !std::thread::panicking() {

@@ -5,7 +5,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use super::store;
 use crate::printable;
 use crate::schema::advice::{Message, Setting};
 
@@ -80,23 +79,33 @@ impl Error {
         Self { cause: change(&self.cause), ..self }
     }
 
-    fn in_archive(path: &Path, error: io::Error) -> Self {
-        use io::ErrorKind::{FileTooLarge, InvalidData, QuotaExceeded, StorageFull};
-        let names_operation = error.get_ref().is_some_and(|it| it.is::<store::FailedOperation>());
+    /// For a failure to read or write `path` in the archive.
+    pub(super) fn at(path: &Path) -> impl Fn(io::Error) -> Self + Copy {
+        move |error| {
+            let fix = "check that this is a folder that you may read and write";
+            Self::of_file(format!("{}: {error}", path.display()), fix, error)
+        }
+    }
+
+    /// Like [`at`](Self::at), but names the `operation`. Network shares often lack locks, syncs or
+    /// modes, and the system's own message does not say which one was attempted.
+    pub(super) fn cannot(operation: &str, path: &Path) -> impl Fn(io::Error) -> Self {
+        move |error| {
+            let fix = "check that you may write to the folder, and that its file system supports \
+                this operation, which some network shares do not";
+            Self::of_file(format!("{}: cannot {operation}: {error}", path.display()), fix, error)
+        }
+    }
+
+    fn of_file(cause: String, usual_fix: &str, error: io::Error) -> Self {
+        use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
         let fix = match error.kind() {
             StorageFull | QuotaExceeded | FileTooLarge => {
-                "free some space and pull again; no event has been lost".into()
+                "free some space and pull again; no event has been lost"
             }
-            _ if names_operation => "check that you may write to the folder, and that its file \
-                system supports this operation, which some network shares do not"
-                .into(),
-            InvalidData => {
-                Message::advising("pull with ", Setting::Verify)
-                    + ", which sets the file aside and fetches its events again"
-            }
-            _ => "check that this is a folder that you may read and write".into(),
+            _ => usual_fix,
         };
-        Self::new(ErrorKind::Archive, format!("{}: {error}", path.display()), fix).caused_by(error)
+        Self::new(ErrorKind::Archive, cause, fix).caused_by(error)
     }
 
     /// The same error, with each [`Setting`] in its advice named by `name` instead of by a method.
@@ -109,54 +118,6 @@ impl Error {
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind
-    }
-}
-
-impl From<store::Error> for Error {
-    fn from(error: store::Error) -> Self {
-        let (kind, cause, fix) = match error {
-            store::Error::Io(path, error) => return Self::in_archive(&path, error),
-            store::Error::OtherHistory(evidence) => return Self::other_history(&evidence),
-            store::Error::Busy(folder) => (
-                ErrorKind::Busy,
-                format!("another pull is running in {}", folder.display()),
-                "wait until it ends".to_owned(),
-            ),
-            store::Error::UnexpectedFile(path) => (
-                ErrorKind::Archive,
-                format!("{} does not seem to belong to this archive", path.display()),
-                "move it out of the folder; or, if it is a backup of one of the archive's files, \
-                 give it a name that contains its original one"
-                    .to_owned(),
-            ),
-            store::Error::ConflictingFiles(one, other, id) => (
-                ErrorKind::OtherHistory,
-                format!(
-                    "{} and {} have different events with the ID {id}",
-                    one.display(),
-                    other.display()
-                ),
-                "move the file that is from another instance, or from before a restore of this \
-                 one, to a folder of its own"
-                    .to_owned(),
-            ),
-            store::Error::Renamed(path, own_name) => (
-                ErrorKind::Archive,
-                format!(
-                    "{} seems to be a file of the archive, decompressed or damaged",
-                    path.display()
-                ),
-                format!(
-                    "compress it with gzip and name it {own_name}, or move it out of the folder"
-                ),
-            ),
-            store::Error::Newer(path) => (
-                ErrorKind::Archive,
-                format!("{} is from a later release", path.display()),
-                "pull with that release".to_owned(),
-            ),
-        };
-        Self::new(kind, cause, fix)
     }
 }
 

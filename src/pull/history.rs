@@ -42,8 +42,8 @@ pub fn has_events_in_common(
     let ours = audit.newest_valid_lines()?;
     let (Some(first), Some(last)) = (ours.first(), ours.last()) else { return Ok(false) };
     let (mut pager, mut theirs) = (Pager::new(first.id..=last.id, top), Vec::new());
-    while let Some(window) = pager.next_window(pace)? {
-        theirs.extend(assemble(&window, zone).lines);
+    while let Some(mut window) = pager.next_window(pace)? {
+        theirs.extend(assemble(&mut window, zone).lines);
     }
     let (mut in_common, mut proofs) = (0, 0);
     for same_id in theirs.chunk_by(|one, next| one.id == next.id) {

@@ -16,7 +16,7 @@ const MOST_MALFORMED_HOLES: usize = 100;
 /// What is lost if Looker's pruning has reached it.
 pub struct Doubts {
     /// Ranges of IDs in which no event was seen.
-    gaps: Vec<IdRange>,
+    pub gaps: Vec<IdRange>,
     /// The events whose attributes may not all have been read.
     events: Vec<Landmark>,
     /// The window's events that the attribute table had not reached. They are no reason to ask for the
@@ -24,40 +24,34 @@ pub struct Doubts {
     waiting: Vec<Landmark>,
 }
 
-/// What the archive knew before the window.
-pub struct PriorKnowledge<'a> {
-    /// The highest ID that it had accounted for.
-    pub frontier: Option<Landmark>,
-    /// Its events up to the window's end that were waiting for attributes.
-    pub awaiting: &'a [Landmark],
-    /// Whether it had the event with this ID, and was not waiting for its attributes.
-    pub is_final: &'a dyn Fn(u64) -> bool,
-}
-
 impl Doubts {
-    pub fn of(window: &Window, lines: &[EventLine], known: &PriorKnowledge<'_>) -> Self {
+    /// Before this window, the archive had accounted for the IDs up to `frontier`, and its events in
+    /// `awaiting` were waiting for attributes. `is_final` says whether it had an event and was not
+    /// waiting.
+    pub fn of(
+        window: &Window,
+        lines: &[EventLine],
+        frontier: Option<Landmark>,
+        awaiting: &[Landmark],
+        is_final: impl Fn(u64) -> bool,
+    ) -> Self {
         let gaps = window.seams.iter().filter_map(|seam| {
-            let after = seam.after.into_iter().chain(known.frontier).max_by_key(|it| it.id)?;
+            let after = seam.after.into_iter().chain(frontier).max_by_key(|it| it.id)?;
             let gap = IdRange::between(after, seam.before, Status::Hole(Lack::Events));
             (!gap.is_empty()).then_some(gap)
         });
 
-        let unsure = lines.iter().take_while(|line| line.id < window.attributes.sure_from);
+        let unsure = lines.iter().take_while(|line| line.id < window.sure_from);
         let may_lack_some = |line: &&EventLine| !line.is_bare() || line.awaits_attributes();
-        let fetched = unsure.filter(|line| !(known.is_final)(line.id)).filter(may_lack_some);
-        let vanished = known.awaiting.iter().filter(|event| !window.has(event.id.get()));
+        let fetched = unsure.filter(|line| !is_final(line.id)).filter(may_lack_some);
+        let vanished = awaiting.iter().filter(|event| !window.has(event.id.get()));
         let events = vanished.copied().chain(fetched.map(EventLine::landmark)).collect();
 
-        let reached = window.last_with_attributes();
-        let beyond = lines.iter().filter(|it| Some(it.id) > reached && !(known.is_final)(it.id));
+        let reached = window.last_with_attributes;
+        let beyond = lines.iter().filter(|it| Some(it.id) > reached && !is_final(it.id));
         let waiting =
             beyond.filter(|line| line.awaits_attributes()).map(EventLine::landmark).collect();
         Self { gaps: gaps.collect(), events, waiting }
-    }
-
-    /// Keeps only the doubts about attributes.
-    pub fn forget_gaps(&mut self) {
-        self.gaps.clear();
     }
 
     pub fn is_empty(&self) -> bool {
@@ -75,9 +69,9 @@ impl Doubts {
 }
 
 /// The holes for malformed events, which must be in order of ID.
-pub fn around_malformed(events: &[Landmark]) -> Vec<IdRange> {
+pub fn around_malformed(events: &[(Landmark, &str)]) -> impl Iterator<Item = IdRange> {
     let groups = events.chunks(events.len().div_ceil(MOST_MALFORMED_HOLES).max(1));
-    groups.map(|group| around(group[0], group[group.len() - 1], Lack::OddRows)).collect()
+    groups.map(|group| around(group[0].0, group[group.len() - 1].0, Lack::OddRows))
 }
 
 /// The hole that holds exactly the IDs from `first` to `last`.

@@ -79,7 +79,7 @@ impl<'a> Pace<'a> {
 
     pub fn note_cut_reply(&mut self, rows: usize) {
         // After timeouts, the pull asks for few rows itself.
-        if self.most_rows.is_none() {
+        if self.most_rows.is_none() && !self.client.retry_unlimited() {
             *self.cut_replies.entry(rows).or_default() += 1;
         }
     }

@@ -23,7 +23,8 @@ use crate::schema::text::{number, time};
 /// A page can hold half a million rows, so it keeps only the text of the cells, in one buffer.
 #[derive(Default)]
 pub struct Page {
-    reply_bytes: usize,
+    /// The size of the reply.
+    pub reply_bytes: usize,
     /// The field that the rows are sorted by.
     sort_key: &'static str,
     text: String,
@@ -74,6 +75,13 @@ pub enum Unusable {
     Other(Setback),
 }
 
+/// The reply is not a complete JSON list of objects.
+impl From<Fault> for Unusable {
+    fn from(_: Fault) -> Self {
+        Self::Other(Setback::cut_short())
+    }
+}
+
 impl ReplyColumn {
     fn key(&self) -> &str {
         match self {
@@ -101,13 +109,8 @@ impl Page {
         page.cells.reserve_exact(rows * query.fields().len());
         let mut parser =
             ReplyParser { query, reply: &reply, invalid_bytes, columns_of_keys: Vec::new(), page };
-        parser.parse_rows().map_err(|_| Unusable::Other(Setback::cut_short()))??;
+        parser.parse_rows()?;
         Ok(parser.page)
-    }
-
-    /// The size of the reply.
-    pub fn bytes(&self) -> usize {
-        self.reply_bytes
     }
 
     /// The row as a JSON object with Looker's keys. Values are text, and an empty one is null.
@@ -166,29 +169,26 @@ struct ReplyParser<'r> {
 }
 
 impl ReplyParser<'_> {
-    /// The outer error means that the reply is not a complete JSON list of objects.
-    fn parse_rows(&mut self) -> Result<Result<(), Unusable>, Fault> {
+    fn parse_rows(&mut self) -> Result<(), Unusable> {
         let (mut scanner, mut object) = (Scanner::new(self.reply), Object::default());
         // An error message may come alone, with no list around it.
         let is_list = scanner.peek()? == b'[';
         let mut has_more = !is_list || scanner.enter(b']')?;
         while has_more {
             if scanner.peek()? != b'{' {
-                return Err(Fault::Malformed("a row"));
+                return Err(Fault::Malformed("a row").into());
             }
             let start = scanner.at;
             object.scan(&mut scanner)?;
             let message = cell(&object, LOOKER_ERROR).or_else(|| cell(&object, "message"));
             if let Some(message) = message {
-                return Ok(Err(Unusable::Failed(message.to_owned())));
+                return Err(Unusable::Failed(message.to_owned()));
             }
             if !is_list {
-                return Err(Fault::Malformed("a list"));
+                return Err(Fault::Malformed("a list").into());
             }
-            let row = match self.parse_row(&mut object) {
-                Ok(row) => row,
-                Err(error) => return Ok(Err(Unusable::Other(error.into()))),
-            };
+            let row =
+                self.parse_row(&mut object).map_err(|it| Unusable::Other(Setback::Final(it)))?;
 
             let next_invalid = self.invalid_bytes.partition_point(|offset| *offset < start);
             let next_invalid = self.invalid_bytes.get(next_invalid);
@@ -202,7 +202,7 @@ impl ReplyParser<'_> {
             self.page.rows.push(row);
             has_more = scanner.has_more(b']')?;
         }
-        if scanner.peek().is_ok() { Err(Fault::Malformed("nothing more")) } else { Ok(Ok(())) }
+        if scanner.peek().is_ok() { Err(Fault::Malformed("nothing more").into()) } else { Ok(()) }
     }
 
     fn parse_row(&mut self, object: &mut Object<'_>) -> Result<Row, Error> {

@@ -63,6 +63,10 @@ pub struct SetAside {
 }
 
 impl Report {
+    pub(super) fn warn(&mut self, warning: impl fmt::Display) {
+        self.warnings.push(printable(warning));
+    }
+
     pub(super) fn count_added(&mut self, created: Option<Timestamp>) {
         self.added += 1;
         if let Some(created) = created {

@@ -28,7 +28,7 @@
 //! A capped or cut reply is a prefix of the sorted result, so continuing from its last key skips
 //! nothing. Looker prunes from the oldest event upwards, so a page that still starts with the previous
 //! event proves that nothing after that event was pruned. Where that proof is lacking, there is a seam
-//! for events, or [`Attributes::sure_from`] for attributes. The one thing taken on trust is an empty
+//! for events, or [`Window::sure_from`] for attributes. The one thing taken on trust is an empty
 //! reply that comes [`EMPTY_PAGES`] times in a row.
 
 use super::client::SURE_LIMIT;
@@ -44,6 +44,7 @@ use crate::archive::Landmark;
 const ATTRIBUTES_PER_EVENT: usize = 5;
 
 /// The position reached in a range of IDs.
+#[derive(Default)]
 pub struct Pager {
     start: u64,
     goal: u64,
@@ -63,8 +64,15 @@ pub struct Pager {
 pub struct Window {
     /// Their IDs and times, in order.
     pub events: Vec<Landmark>,
-    pub event_pages: Vec<Page>,
-    pub attributes: Attributes,
+    /// The pages of events, and then those of attributes.
+    pub pages: Vec<Page>,
+    /// The events from this ID on had not been pruned while their attributes were read.
+    pub sure_from: u64,
+    /// The last event that has an attribute.
+    pub last_with_attributes: Option<u64>,
+    /// How far Looker's attribute table had caught up before the first window's attributes were read:
+    /// the ID of the last event that had any. `None` if there was none, or only one window.
+    pub table_had_reached: Option<u64>,
     pub seams: Vec<Seam>,
 }
 
@@ -77,30 +85,16 @@ pub struct Seam {
 }
 
 #[derive(Default)]
-pub struct Attributes {
-    pub pages: Vec<Page>,
-    /// The events from this ID on had not been pruned while their attributes were read.
-    pub sure_from: u64,
+struct Attributes {
+    pages: Vec<Page>,
+    /// See [`Window::sure_from`].
+    sure_from: u64,
 }
 
 impl Pager {
     pub fn new(ids: std::ops::RangeInclusive<u64>, top: u64) -> Self {
         let (is_done, (start, goal)) = (ids.is_empty(), ids.into_inner());
-        Self {
-            start,
-            goal,
-            top,
-            last: None,
-            is_done,
-            has_probed_table: false,
-            table_had_reached: None,
-        }
-    }
-
-    /// How far Looker's attribute table had caught up before the first window's attributes were read:
-    /// the ID of the last event that had any. `None` if there was none, or only one window.
-    pub fn table_had_reached(&self) -> Option<u64> {
-        self.table_had_reached
+        Self { start, goal, top, is_done, ..Self::default() }
     }
 
     /// The next events, as many as the pace allows.
@@ -114,8 +108,12 @@ impl Pager {
                 self.table_had_reached = probe::last_with_attributes(self.start, self.goal, pace)?;
                 self.has_probed_table = true;
             }
-            if let Some(attributes) = attributes(&window.events, pace)? {
-                return Ok(Some(Window { attributes, ..window }));
+            if let Some(Attributes { pages, sure_from }) = attributes(&window.events, pace)? {
+                let rows = pages.iter().flat_map(|page| &page.rows);
+                window.last_with_attributes = rows.map(|row| row.event).max();
+                window.table_had_reached = self.table_had_reached;
+                window.pages.extend(pages);
+                return Ok(Some(Window { sure_from, ..window }));
             }
             // There were too many attributes, so try again with fewer events.
             window.events.truncate(pace.events);
@@ -161,25 +159,15 @@ impl Pager {
                 .events
                 .extend(page.rows.iter().filter(|row| row.event <= self.goal).map(Row::landmark));
             window.events.dedup_by_key(|event| event.id);
-            window.event_pages.push(page);
+            window.pages.push(page);
         }
         Ok(window)
     }
 }
 
 impl Window {
-    /// The pages of events, and then those of attributes.
-    pub fn pages(&self) -> impl Iterator<Item = &Page> {
-        self.event_pages.iter().chain(&self.attributes.pages)
-    }
-
     pub fn has(&self, id: u64) -> bool {
-        self.landmark(id).is_some()
-    }
-
-    pub fn landmark(&self, id: u64) -> Option<Landmark> {
-        let position = self.events.binary_search_by_key(&id, |event| event.id.get()).ok()?;
-        Some(self.events[position])
+        self.events.binary_search_by_key(&id, |event| event.id.get()).is_ok()
     }
 
     /// The ID of the first event.
@@ -190,10 +178,6 @@ impl Window {
     /// The ID of the last event.
     pub fn end(&self) -> u64 {
         self.events.last().map_or(0, |last| last.id.get())
-    }
-
-    pub fn last_with_attributes(&self) -> Option<u64> {
-        self.attributes.pages.iter().flat_map(|page| &page.rows).map(|row| row.event).max()
     }
 }
 
@@ -267,7 +251,7 @@ fn attributes(events: &[Landmark], pace: &mut Pace<'_>) -> Result<Option<Attribu
                 )));
             }
         }
-        if found.pages.iter().map(Page::bytes).sum::<usize>() > MOST_REPLY_BYTES {
+        if found.pages.iter().map(|page| page.reply_bytes).sum::<usize>() > MOST_REPLY_BYTES {
             pace.shrink(events.len());
         }
     }

@@ -3,13 +3,14 @@
 //! One malformed event must not block every later pull. As much of it as possible is stored, and the
 //! caller sets all its rows aside.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use jiff::tz::TimeZone;
 
 use super::reply::{Page, ReplyColumn, Row};
 use super::window::Window;
 use crate::Event;
+use crate::archive::Landmark;
 use crate::archive::file::EventLine;
 use crate::export::{headers, is_no_attribute};
 use crate::io::builder::{CommonCells, EntryKind, EventBuilder, Identity, group_into_events};
@@ -28,8 +29,12 @@ pub struct WindowLines {
     pub lines: Vec<EventLine>,
     /// The IDs of the events that have a finding.
     pub with_findings: BTreeSet<u64>,
-    /// The IDs of the events that could not be stored whole, each with the reason.
-    pub malformed: BTreeMap<u64, &'static str>,
+    /// The IDs of the events that had invalid Unicode.
+    pub respelled: BTreeSet<u64>,
+    /// The events that could not be stored whole, in order of ID, each with the reason.
+    pub malformed: Vec<(Landmark, &'static str)>,
+    /// All rows of those events, one JSON object on each line.
+    pub malformed_rows: String,
 }
 
 #[derive(Clone, Copy)]
@@ -38,49 +43,68 @@ struct PageRow<'w> {
     row: &'w Row,
 }
 
+/// Takes the window's pages, so that their memory is free before the archive's files are read.
+///
 /// `zone` applies to times in attributes. An event's own time was requested in UTC.
-pub fn assemble(window: &Window, zone: &TimeZone) -> WindowLines {
+pub fn assemble(window: &mut Window, zone: &TimeZone) -> WindowLines {
+    let pages = std::mem::take(&mut window.pages);
     let clock = Clock { order: None, zone: zone.clone(), query_zone: Some(TimeZone::UTC) };
-    // An event that appeared between the two queries has only attribute rows. It is left for the
-    // next pull, which reads these IDs again.
-    let mut rows: Vec<PageRow<'_>> =
-        all_rows(window).filter(|it| window.has(it.row.event)).collect();
+    let rows = pages.iter().flat_map(|page| page.rows.iter().map(move |row| PageRow { page, row }));
+    let mut rows: Vec<PageRow<'_>> = rows.collect();
     rows.sort_by_key(|it| it.row.event);
 
-    let mut assembled = WindowLines::default();
-    for same_id in rows.chunk_by(|one, next| one.row.event == next.row.event) {
+    let respelled = pages.iter().flat_map(|page| &page.with_invalid_unicode).copied().collect();
+    let mut assembled = WindowLines { respelled, ..WindowLines::default() };
+    let by_id = rows.chunk_by(|one, next| one.row.event == next.row.event);
+    // An event that appeared between the two queries has only attribute rows. It is left for the
+    // next pull, which reads these IDs again.
+    for same_id in by_id.filter(|rows| window.has(rows[0].row.event)) {
         let events = group_into_events(same_id.iter().copied(), |row| {
             Identity::new(&row.common_cells(), &clock)
         });
+        let mut fault = None;
         for (name, rows) in events {
-            assembled.add(name, &rows, &clock);
+            fault = assembled.add(name, &rows, &clock).or(fault);
+        }
+        if let Some(fault) = fault {
+            assembled.malformed.push((same_id[0].row.landmark(), fault));
+            let mut seen = BTreeSet::new();
+            let rows = same_id.iter().map(|it| it.page.json(it.row) + "\n");
+            assembled.malformed_rows.extend(rows.filter(|json| seen.insert(json.clone())));
         }
     }
     assembled
 }
 
 impl WindowLines {
-    fn add(&mut self, name: &str, rows: &[PageRow<'_>], clock: &Clock) {
-        let id = rows[0].row.event;
+    /// Whether the event with this ID lacks the attributes that it should have.
+    pub fn is_waiting(&self, id: u64) -> bool {
+        let later = &self.lines[self.lines.partition_point(|line| line.id < id)..];
+        later.iter().take_while(|line| line.id == id).any(EventLine::awaits_attributes)
+    }
+
+    /// Adds as much of an event as can be stored. If that is not all, returns the reason.
+    fn add(&mut self, name: &str, rows: &[PageRow<'_>], clock: &Clock) -> Option<&'static str> {
         if name.is_empty() {
-            self.malformed.insert(id, "has no name");
-            return;
+            return Some("has no name");
         }
+        let (id, mut fault) = (rows[0].row.event, None);
         let built = build(id, name, rows.iter().copied(), clock).or_else(|| {
-            self.malformed.insert(id, "has more or larger attributes than an event may have");
+            fault = Some("has more or larger attributes than an event may have");
             let is_small = |it: &PageRow<'_>| {
                 it.page.cells(it.row).map(|(_, text)| text.len()).sum::<usize>() <= SAFE_ROW_BYTES
             };
             let attributes = rows[1..].iter().copied().filter(is_small).take(SAFE_ROWS);
             build(id, name, [rows[0]].into_iter().chain(attributes), clock)
         });
-        let Some((event, line)) = built else { return };
+        let Some((event, line)) = built else { return fault };
         if self.lines.last().is_some_and(|last| last.id == id) {
-            self.malformed.insert(id, "came twice, with another name or time");
+            fault = Some("came twice, with another name or time");
         } else if !event.validate().is_empty() {
             self.with_findings.insert(id);
         }
         self.lines.push(line);
+        fault
     }
 }
 
@@ -136,17 +160,4 @@ impl<'w> PageRow<'w> {
         }
         cells
     }
-}
-
-/// The rows of the events, and then those of their attributes.
-fn all_rows(window: &Window) -> impl Iterator<Item = PageRow<'_>> {
-    window.pages().flat_map(|page| page.rows.iter().map(move |row| PageRow { page, row }))
-}
-
-/// The rows of the wanted events, one JSON object on each line.
-pub fn raw_rows(window: &Window, is_wanted: impl Fn(u64) -> bool) -> String {
-    let rows = all_rows(window).filter(|it| is_wanted(it.row.event));
-    let mut seen = BTreeSet::new();
-    let distinct = rows.map(|it| it.page.json(it.row)).filter(|json| seen.insert(json.clone()));
-    distinct.map(|json| json + "\n").collect()
 }

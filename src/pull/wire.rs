@@ -50,12 +50,6 @@ impl Setback {
     }
 }
 
-impl From<Error> for Setback {
-    fn from(error: Error) -> Self {
-        Self::Final(error)
-    }
-}
-
 pub const CHECK_PORT: &str = "check the host and the port in base_url: older and self-hosted \
     instances serve the API on port 19999, and others on 443";
 

@@ -49,9 +49,7 @@ impl PulledNames {
     fn loaded(&self) -> &LoadedNames {
         self.loaded.get_or_init(|| {
             let mut loaded = LoadedNames::default();
-            for (folder, archive) in &self.archives {
-                let damage = archive.has_lost_names().then(|| archive.damage_to_names()).flatten();
-                loaded.failure = loaded.failure.or(damage.map(|damage| damage.to_string()));
+            for (folder, _) in &self.archives {
                 match archive::names(folder) {
                     Ok(names) if self.from_two_instances.is_some() => {
                         loaded.by_archive.push((folder.clone(), names));

@@ -9,6 +9,7 @@ use super::dice::Dice;
 use super::log;
 use super::rules::{Ledger, event_files, unpacked};
 use crate::io::output::Access;
+use crate::pull::Error;
 use crate::pull::store::Disk;
 
 pub const KINDS: [&str; 6] =
@@ -38,12 +39,12 @@ impl DyingDisk {
 }
 
 impl Disk for DyingDisk {
-    fn replace(&mut self, path: &Path, bytes: &[u8], _: Access) -> io::Result<()> {
-        self.spend(path).and_then(|()| fs::write(path, bytes))
+    fn replace(&mut self, path: &Path, bytes: &[u8], _: Access) -> Result<(), Error> {
+        self.spend(path).and_then(|()| fs::write(path, bytes)).map_err(Error::at(path))
     }
 
-    fn remove(&mut self, path: &Path) -> io::Result<()> {
-        self.spend(path).and_then(|()| fs::remove_file(path))
+    fn remove(&mut self, path: &Path) -> Result<(), Error> {
+        self.spend(path).and_then(|()| fs::remove_file(path)).map_err(Error::at(path))
     }
 }
 

@@ -8,30 +8,21 @@
 
 use jiff::Timestamp;
 
-use super::error::Error;
 use crate::archive::file::{EventLine, is_bare};
 use crate::catalogue::{CREATED, Type};
 use crate::generated::COMMON_LEN;
+use crate::pull::Error;
 use crate::schema::stored::MAX_ENTRIES;
 use crate::schema::text::{self, Shown, list, time};
 use crate::{Event, REDACTED};
 
 /// Returns `kept` with the values that the other version adds, or `None` if it adds nothing.
-/// `same_id` are the other side's events with this ID, of which there is nearly always one.
+/// `same_id` are the other side's events with this ID, of which there is at least one, and nearly
+/// always just one.
 ///
 /// Fails if all of them have another name or time than `kept`.
 pub fn combine(kept: &EventLine, same_id: &[EventLine]) -> Result<Option<EventLine>, Error> {
-    match compare_lines(kept, same_id) {
-        Comparison::NothingNew => Ok(None),
-        Comparison::Completed(whole) => Ok(EventLine::new(&whole)),
-        Comparison::AnotherEvent => Err(Error::OtherHistory(format!(
-            "the archive has `{}` as {}, but Looker has `{}` as {}",
-            Shown(&kept.name),
-            kept.landmark(),
-            Shown(&same_id[0].name),
-            same_id[0].landmark()
-        ))),
-    }
+    Ok(completed(kept, same_id)?.and_then(|whole| EventLine::new(&whole)))
 }
 
 /// Like [`combine`], for a line of a damaged file: Looker's version wins where the two contradict
@@ -41,40 +32,37 @@ pub fn repair(kept: &EventLine, same_id: &[EventLine]) -> Option<EventLine> {
     // A second value for a field goes to `extra`.
     let has_conflict =
         |whole: &Event| fresh.event().is_some_and(|it| whole.extra.len() > it.extra.len());
-    match compare_lines(kept, same_id) {
-        Comparison::NothingNew => None,
-        Comparison::Completed(whole) if !has_conflict(&whole) => EventLine::new(&whole),
-        Comparison::Completed(_) | Comparison::AnotherEvent => Some(fresh.clone()),
+    match completed(kept, same_id) {
+        Ok(None) => None,
+        Ok(Some(whole)) if !has_conflict(&whole) => EventLine::new(&whole),
+        Ok(Some(_)) | Err(_) => Some(fresh.clone()),
     }
 }
 
-enum Comparison {
-    NothingNew,
-    /// The archive's event with the new values added. Only masks are ever removed.
-    Completed(Box<Event>),
-    AnotherEvent,
-}
-
-fn compare_lines(kept: &EventLine, same_id: &[EventLine]) -> Comparison {
-    if same_id.is_empty() || same_id.iter().any(|line| line.json == kept.json) {
-        return Comparison::NothingNew;
+fn completed(kept: &EventLine, same_id: &[EventLine]) -> Result<Option<Event>, Error> {
+    if same_id.iter().any(|line| line.json == kept.json) {
+        return Ok(None);
     }
-    let mut comparisons = same_id.iter().map(|fresh| compare(kept, fresh));
-    comparisons
-        .find(|it| !matches!(it, Comparison::AnotherEvent))
-        .unwrap_or(Comparison::AnotherEvent)
-}
-
-fn compare(kept_line: &EventLine, fresh_line: &EventLine) -> Comparison {
-    let (Some(kept), Some(fresh)) = (&kept_line.event(), &fresh_line.event()) else {
-        return Comparison::NothingNew;
+    let is_same_event = |fresh: &&EventLine| {
+        kept.name == fresh.name && kept.created.zip(fresh.created).is_none_or(|(a, b)| a == b)
     };
-    let has_another_time = kept.created.zip(fresh.created).is_some_and(|(one, other)| one != other);
-    if kept.name() != fresh.name() || has_another_time {
-        return Comparison::AnotherEvent;
+    match same_id.iter().find(is_same_event) {
+        Some(fresh) => Ok(with_new_values(kept, fresh)),
+        None => Err(Error::other_history(&format!(
+            "the archive has `{}` as {}, but Looker has `{}` as {}",
+            Shown(&kept.name),
+            kept.landmark(),
+            Shown(&same_id[0].name),
+            same_id[0].landmark()
+        ))),
     }
+}
+
+/// Returns `None` if there are no new values. Only masks are ever removed.
+fn with_new_values(kept_line: &EventLine, fresh_line: &EventLine) -> Option<Event> {
+    let (kept, fresh) = (&kept_line.event()?, &fresh_line.event()?);
     if kept_line.is_redacted && !fresh_line.is_redacted && !is_bare(fresh) {
-        return Comparison::Completed(Box::new(fresh.clone()));
+        return Some(fresh.clone());
     }
     let is_real = |text: &str| !(fresh_line.is_redacted && text.contains(REDACTED));
     let mut whole = kept.clone();
@@ -93,11 +81,7 @@ fn compare(kept_line: &EventLine, fresh_line: &EventLine) -> Comparison {
     crate::schema::event::remove_repeats(&mut whole.extra);
 
     let is_readable = whole.extra.len() + whole.context.len() <= MAX_ENTRIES;
-    if whole == *kept || !is_readable {
-        Comparison::NothingNew
-    } else {
-        Comparison::Completed(Box::new(whole))
-    }
+    (whole != *kept && is_readable).then_some(whole)
 }
 
 /// Whether the two versions agree too closely to come from different instances.

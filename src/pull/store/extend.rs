@@ -5,21 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use jiff::Timestamp;
 
 use super::complete::{combine, repair};
-use super::error::Error;
-use super::locked::{EncodedFile, Store};
+use super::locked::Store;
 use crate::archive::Landmark;
 use crate::archive::file::{EventLine, FileEntry};
 use crate::io::limits::MIB;
+use crate::pull::Error;
 
 /// A pull holds a file in memory to add to it, so a file of large events is full early.
 const FULL_TEXT_BYTES: u64 = 64 * MIB as u64;
-
-/// What a batch of Looker's events would change. All files are planned before any is written, so
-/// that events of another history are noticed before they are mixed in.
-pub struct WritePlan {
-    /// In order of ID.
-    pub changes: Vec<Change>,
-}
 
 /// The new contents of one file.
 pub struct Change {
@@ -41,22 +34,23 @@ pub struct FetchedRange {
     pub lost_file: Option<u64>,
 }
 
-impl WritePlan {
+impl Change {
     pub fn adds(&self, id: u64) -> bool {
-        let adds =
-            |change: &Change| change.added.binary_search_by_key(&id, |it| it.id.get()).is_ok();
-        self.changes.iter().any(adds)
+        self.added.binary_search_by_key(&id, |event| event.id.get()).is_ok()
     }
 }
 
 impl Store<'_> {
-    /// `fresh` must be in order of ID.
+    /// What `fresh` would change, in order of ID. `fresh` must be in that order too.
+    ///
+    /// All files are planned before any is written, so that events of another history are noticed
+    /// before they are mixed in.
     pub fn plan(
         &self,
         mut fresh: &[EventLine],
         range: FetchedRange,
         events_per_file: usize,
-    ) -> Result<WritePlan, Error> {
+    ) -> Result<Vec<Change>, Error> {
         let mut changes = Vec::new();
         for start in self.possible_starts(range, events_per_file).into_iter().rev() {
             let share;
@@ -66,7 +60,7 @@ impl Store<'_> {
             }
         }
         changes.reverse();
-        Ok(WritePlan { changes })
+        Ok(changes)
     }
 
     /// The names of the files that exist, and of those that may be created: one after each full
@@ -121,22 +115,12 @@ impl Store<'_> {
 
     /// Writes one file of a plan. Its entry reaches the disk with the next [`save`](Self::save).
     pub fn apply(&mut self, change: &Change, now: Timestamp) -> Result<(), Error> {
-        let Some(EncodedFile { entry, bytes }) = self.new_file(change.start, &change.lines)? else {
+        let Some((entry, bytes)) = self.new_file(change.start, &change.lines)? else {
             return Ok(());
         };
         self.replace(&self.path(change.start), &bytes)?;
         self.manifest.files.insert(change.start, entry);
         self.manifest.extended = Some(now);
         Ok(())
-    }
-
-    /// The ID up to which Looker's attribute table had caught up when the events were read.
-    pub fn attributes_to(&self) -> Option<u64> {
-        self.manifest.attributes_to
-    }
-
-    /// All events up to `id` must be in the files or in holes.
-    pub fn advance_attributes(&mut self, id: u64) {
-        self.manifest.attributes_to = self.manifest.attributes_to.max(Some(id));
     }
 }

@@ -4,18 +4,17 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use jiff::Timestamp;
-
 use super::disk::Disk;
 use super::encode;
-use super::error::{Error, FailedOperation};
-use crate::archive::Landmark;
 use crate::archive::file::{self, EventLine, FileEntry, ParsedFile, Seal, checksum};
 use crate::archive::layout::{self, MANIFEST, SET_ASIDE};
 use crate::archive::lock::Lock;
-use crate::archive::manifest::{LastPull, Manifest};
+use crate::archive::manifest::Manifest;
 use crate::archive::range::{self, IdRange, Status};
+use crate::archive::{Hole, Landmark};
 use crate::io::output::{Access, create_private_folder};
+use crate::pull::{Error, ErrorKind, Report};
+use crate::schema::advice::{Message, Setting};
 
 /// Times rise with IDs, but not strictly. On one instance, an event is never older than one with a
 /// lower ID by more than this.
@@ -29,70 +28,21 @@ pub struct Store<'d> {
     pub(super) folder: PathBuf,
     pub(super) disk: &'d mut dyn Disk,
     /// The manifest to save next. After the merge, each of its entries matches its file.
-    pub(super) manifest: Manifest,
+    pub manifest: Manifest,
     /// The manifest that is on the disk.
     pub(super) saved: Option<Manifest>,
     /// The access that the files of events have in common, which new files get too.
     pub(super) access: Access,
+    /// What this pull has done so far.
+    pub report: Report,
     pub(super) _lock: Lock,
 }
 
-/// A file that is ready to be written.
-pub(super) struct EncodedFile {
-    pub entry: FileEntry,
-    pub bytes: Vec<u8>,
-}
-
-/// A copy in the hidden folder, and the reason for it.
-pub struct SetAsideFile {
-    pub path: PathBuf,
-    pub cause: String,
-}
-
 impl Store<'_> {
-    pub fn address(&self) -> Option<&str> {
-        self.manifest.address.as_deref()
-    }
-
-    pub fn set_address(&mut self, address: &str) {
-        self.manifest.address = Some(address.to_owned());
-    }
-
-    /// Gives a new archive its identity.
-    pub fn set_created(&mut self, now: Timestamp) {
-        self.manifest.created.get_or_insert(now);
-    }
-
-    pub fn since(&self) -> Option<Timestamp> {
-        self.manifest.since
-    }
-
-    /// For an archive that has no events yet. A different time than before starts it afresh.
-    pub fn set_since(&mut self, moment: Timestamp) {
-        if self.manifest.since.replace(moment) != Some(moment) {
-            let manifest = &mut self.manifest;
-            (manifest.left_out, manifest.attributes_to, manifest.last_pull) = (None, None, None);
-        }
-    }
-
-    /// Whether Looker had events that were skipped or dropped on purpose.
-    pub fn has_floor(&self) -> bool {
-        self.manifest.left_out.is_some()
-    }
-
     /// Makes sure that `last` and all events before it are never fetched.
     pub fn leave_out(&mut self, last: Landmark, status: Status) {
         let last = self.manifest.floor().into_iter().fold(last, Landmark::higher);
         self.manifest.left_out = Some(IdRange::up_to(last, status));
-    }
-
-    /// Forgets the IDs of an instance from which the archive never got an event.
-    pub fn forget_instance(&mut self) {
-        self.manifest = Manifest {
-            since: self.manifest.since,
-            names_bytes: self.manifest.names_bytes,
-            ..Manifest::default()
-        };
     }
 
     /// The listed event with the highest ID.
@@ -111,20 +61,12 @@ impl Store<'_> {
         self.manifest.files.is_empty() && !self.manifest.gaps.iter().any(IdRange::lacks_events)
     }
 
-    /// Returns whether the hole is new. The caller must [`save`](Self::save) before writing a file.
+    /// Records and reports `hole`, and returns whether it is new. The caller must
+    /// [`save`](Self::save) before writing a file.
     pub fn record(&mut self, hole: IdRange) -> bool {
-        range::join(&mut self.manifest.gaps, hole)
-    }
-
-    /// Records a successful pull that began at `time`, when Looker's highest ID was `top`.
-    pub fn record_pull(
-        &mut self,
-        time: Timestamp,
-        top: u64,
-        awaiting: Option<Landmark>,
-        overlap_start: Option<u64>,
-    ) {
-        self.manifest.last_pull = Some(LastPull { time, top, awaiting, overlap_start });
+        let is_new = !hole.is_empty() && range::join(&mut self.manifest.gaps, hole);
+        self.report.holes.extend(Hole::of(&hole).filter(|_| is_new));
+        is_new
     }
 
     /// Writes the manifest, if it has changed.
@@ -160,47 +102,46 @@ impl Store<'_> {
     }
 
     pub(super) fn replace(&mut self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
-        self.disk.replace(path, bytes, self.access).map_err(Error::at(path))
+        self.disk.replace(path, bytes, self.access)
     }
 
     pub(super) fn remove_if_there(&mut self, path: &Path) -> Result<(), Error> {
-        if path.exists() { self.disk.remove(path).map_err(Error::at(path)) } else { Ok(()) }
+        if path.exists() { self.disk.remove(path) } else { Ok(()) }
     }
 
     /// The lines of a listed file. A file that has not been written yet has none.
     pub(super) fn lines(&self, start: u64) -> Result<Vec<EventLine>, Error> {
-        if self.manifest.files.contains_key(&start) {
-            valid_lines(&self.path(start))
-        } else {
-            Ok(Vec::new())
-        }
+        let Some(entry) = self.manifest.files.get(&start) else { return Ok(Vec::new()) };
+        valid_lines(&self.path(start), entry.canonical_crc())
     }
 
-    /// Compresses `lines`. Returns `None` if there are none.
+    /// The entry and the bytes of a file with `lines`. Returns `None` if there are none.
     pub(super) fn new_file(
         &self,
         start: u64,
         lines: &[EventLine],
-    ) -> Result<Option<EncodedFile>, Error> {
+    ) -> Result<Option<(FileEntry, Vec<u8>)>, Error> {
         let path = self.path(start);
         let bytes = encode::compress(lines).map_err(Error::at(&path))?;
         let seal = Seal::of(io::Cursor::new(&bytes)).map_err(Error::at(&path))?;
-        Ok(file::entry(lines, seal, checksum(&bytes)).map(|entry| EncodedFile { entry, bytes }))
+        Ok(file::entry(lines, seal, checksum(&bytes)).map(|entry| (entry, bytes)))
     }
 }
 
 /// The lines of a file that is believed to be valid. If it is not, that is an error.
-pub(super) fn valid_lines(path: &Path) -> Result<Vec<EventLine>, Error> {
-    let ParsedFile { lines, fault, .. } = file::read(path).map_err(Error::at(path))?;
-    fault.map_or(Ok(lines), |fault| Err(unexpected_damage(path, &fault)))
-}
-
-/// The error for a file that was believed to be valid. `fault` completes a sentence about it.
-pub(super) fn unexpected_damage(path: &Path, fault: &str) -> Error {
-    Error::at(path)(io::Error::new(io::ErrorKind::InvalidData, format!("the file {fault}")))
+pub(super) fn valid_lines(
+    path: &Path,
+    canonical_crc: Option<u32>,
+) -> Result<Vec<EventLine>, Error> {
+    let ParsedFile { lines, fault, .. } =
+        file::read(path, canonical_crc).map_err(Error::at(path))?;
+    let Some(fault) = fault else { return Ok(lines) };
+    let fix = Message::advising("pull with ", Setting::Verify)
+        + ", which sets the file aside and fetches its events again";
+    Err(Error::new(ErrorKind::Archive, format!("{} {fault}", path.display()), fix))
 }
 
 pub(super) fn create_folder(path: &Path) -> Result<(), Error> {
-    let operation = FailedOperation::named("create the folder with a private mode");
-    create_private_folder(path).map_err(operation).map_err(Error::at(path))
+    create_private_folder(path)
+        .map_err(Error::cannot("create the folder with a private mode", path))
 }

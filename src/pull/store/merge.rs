@@ -13,26 +13,19 @@ use std::collections::btree_map::Entry as Slot;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 use super::complete::combine;
-use super::error::Error;
-use super::locked::{EncodedFile, SetAsideFile, Store};
+use super::locked::Store;
 use crate::archive::audit::{Audit, unclaimed};
 use crate::archive::file::{self, EventLine, FileEntry};
 use crate::archive::inspected::Inspected;
-use crate::archive::layout;
-
-/// What the merge has done.
-#[derive(Default)]
-pub struct Merged {
-    pub set_aside: Vec<SetAsideFile>,
-    /// How many events were in more than one file.
-    pub duplicates: u64,
-}
+use crate::archive::layout::{self, MANIFEST};
+use crate::pull::{Error, ErrorKind, SetAside};
 
 impl Store<'_> {
-    pub fn merge(&mut self, audit: Audit) -> Result<Merged, Error> {
-        let (files, mut merged) = (audit.files, Merged::default());
+    pub fn merge(&mut self, audit: Audit) -> Result<(), Error> {
+        let files = audit.files;
         let starts = choose_names(&files);
         let (mut entries, mut rewritten) = (BTreeMap::new(), Vec::new());
         for (start, sources) in sources_by_name(&files, &starts) {
@@ -41,24 +34,24 @@ impl Store<'_> {
                 entries.insert(start, entry.clone());
                 continue;
             }
-            let lines = merged_lines(sources, &ids, &mut merged.duplicates)?;
-            if let Some(EncodedFile { entry, bytes }) = self.new_file(start, &lines)? {
+            let lines = merged_lines(sources, &ids, &mut self.report.merged)?;
+            if let Some((entry, bytes)) = self.new_file(start, &lines)? {
                 entries.insert(start, entry);
                 rewritten.push((start, bytes));
             }
         }
 
+        let manifest = self.folder.join(MANIFEST);
+        if self.saved.is_none() && manifest.exists() {
+            let fault = "was damaged, so earlier holes are no longer known";
+            self.keep_copy(&manifest, "damaged", fault)?;
+        }
         for file in &files {
-            let (extension, cause) = match audit.faulty.get(&file.path) {
-                Some(fault) => ("damaged", fault.as_str()),
-                None if file.start.is_none() => ("merged", "has been merged into the archive"),
-                None => continue,
-            };
-            let bytes = fs::read(&file.path).map_err(Error::at(&file.path))?;
-            merged.set_aside.push(SetAsideFile {
-                path: self.set_aside(file.name(), extension, &bytes)?,
-                cause: format!("{} {cause}", file.path.display()),
-            });
+            if let Some(fault) = audit.faulty.get(&file.path) {
+                self.keep_copy(&file.path, "damaged", fault)?;
+            } else if file.start.is_none() {
+                self.keep_copy(&file.path, "merged", "has been merged into the archive")?;
+            }
         }
 
         if self.manifest.floor() != audit.floor {
@@ -74,7 +67,23 @@ impl Store<'_> {
                 self.remove_if_there(&file.path)?;
             }
         }
-        Ok(merged)
+        Ok(())
+    }
+
+    /// Sets a copy of a file aside, and reports it. `cause` completes a sentence about the file.
+    pub(super) fn keep_copy(
+        &mut self,
+        file: &Path,
+        extension: &str,
+        cause: &str,
+    ) -> Result<(), Error> {
+        let bytes =
+            if file.exists() { fs::read(file).map_err(Error::at(file))? } else { Vec::new() };
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        let path = self.set_aside(name.trim_start_matches('.'), extension, &bytes)?;
+        let cause = format!("{} {cause}", file.display());
+        self.report.set_aside.push(SetAside { path, cause });
+        Ok(())
     }
 }
 
@@ -149,7 +158,7 @@ fn merged_lines(
     sources.sort_by_key(|file| !file.is_listed);
     let mut events: BTreeMap<u64, (EventLine, &Inspected)> = BTreeMap::new();
     for file in sources {
-        let lines = file::read(&file.path).map_err(Error::at(&file.path))?.lines;
+        let lines = file::read(&file.path, None).map_err(Error::at(&file.path))?.lines;
         for line in lines.into_iter().filter(|line| ids.contains(&line.id)) {
             let (kept, origin) = match events.entry(line.id) {
                 Slot::Occupied(slot) => slot.into_mut(),
@@ -159,8 +168,13 @@ fn merged_lines(
                 }
             };
             *duplicates += 1;
-            let conflict =
-                |_| Error::ConflictingFiles(origin.path.clone(), file.path.clone(), line.id);
+            let conflict = |_| {
+                let (one, other, id) = (origin.path.display(), file.path.display(), line.id);
+                let cause = format!("{one} and {other} have different events with the ID {id}");
+                let fix = "move the file that is from another instance, or from before a restore \
+                    of this one, to a folder of its own";
+                Error::new(ErrorKind::OtherHistory, cause, fix)
+            };
             if let Some(whole) = combine(kept, std::slice::from_ref(&line)).map_err(conflict)? {
                 *kept = whole;
             }

@@ -1,23 +1,13 @@
 //! Decides what becomes of a missing or unverified range once a pull has asked Looker for it.
 
-use super::error::Error;
 use super::locked::Store;
-use crate::archive::Landmark;
 use crate::archive::file::EventLine;
 use crate::archive::range::{self, IdRange, Lack, Status};
 use crate::archive::receipt::{Receipt, ReceiptMatch, Totals};
+use crate::archive::{Hole, Landmark};
+use crate::pull::Error;
 
 impl Store<'_> {
-    /// The ranges that have to be fetched again, in order of ID.
-    pub fn missing(&self) -> Vec<IdRange> {
-        self.manifest.gaps.iter().copied().filter(IdRange::is_missing).collect()
-    }
-
-    /// Removes a missing range whose events have been fetched. Any holes in it must be recorded.
-    pub fn remove_missing(&mut self, missing: &IdRange) {
-        self.manifest.gaps.retain(|gap| gap != missing);
-    }
-
     /// The first unverified ID that can be fetched again. `oldest` is Looker's oldest event, if known.
     pub fn first_verifiable(&self, oldest: Option<Landmark>) -> Option<u64> {
         let oldest = oldest.unwrap_or(Landmark::new(0, None));
@@ -42,14 +32,14 @@ impl Store<'_> {
         self.manifest.floor().map_or(oldest, |floor| oldest.higher(floor.next()))
     }
 
-    /// Records and returns the holes that remain of a lost file, after Looker's events have been
+    /// Records the holes that remain of a lost file, after Looker's events have been
     /// added to the files. `oldest` is the oldest event that Looker had after that.
     pub fn record_loss(
         &mut self,
         missing: IdRange,
         receipt: Receipt,
         oldest: Landmark,
-    ) -> Result<Vec<IdRange>, Error> {
+    ) -> Result<(), Error> {
         let lines = self.lines_within(&receipt)?;
         let found = Totals::of(lines.iter().map(|line| (line.id, line.real_bytes())));
         let is_pruned = receipt.first.id < oldest.id;
@@ -74,17 +64,16 @@ impl Store<'_> {
             ReceiptMatch::FewerAttributes if is_pruned => Some(pruned_attributes),
             _ => None,
         };
-        let Some(hole) = hole else { return Ok(Vec::new()) };
+        let Some(hole) = hole else { return Ok(()) };
         range::insert(&mut self.manifest.gaps, hole);
+        self.report.holes.extend(Hole::of(&hole));
 
         // A backup may bring the file back, but not the attributes that it was still waiting for.
-        let awaiting = self.manifest.first_awaiting_attributes().filter(|_| is_pruned);
-        let never_had = awaiting.map(|first| {
-            let waiting = hole.above(first.previous());
-            IdRange::between(waiting.after, waiting.before, Status::Hole(Lack::Attributes))
-        });
-        let never_had = never_had.filter(|it| !it.is_empty() && self.record(*it));
-        Ok([hole].into_iter().chain(never_had).collect())
+        if let Some(first) = self.manifest.first_awaiting_attributes().filter(|_| is_pruned) {
+            let IdRange { after, before, .. } = hole.above(first.previous());
+            self.record(IdRange::between(after, before, Status::Hole(Lack::Attributes)));
+        }
+        Ok(())
     }
 
     fn lines_within(&self, receipt: &Receipt) -> Result<Vec<EventLine>, Error> {
@@ -111,7 +100,7 @@ pub fn check_ends(receipt: &Receipt, fetched: &[EventLine]) -> Result<(), Error>
             |line: &&EventLine| line.created.zip(ours.created).is_some_and(|(a, b)| a != b);
         if let Some(theirs) = same_id.first().filter(|_| same_id.iter().all(differs)) {
             let theirs = theirs.landmark();
-            return Err(Error::OtherHistory(format!(
+            return Err(Error::other_history(&format!(
                 "the archive had {ours}, but Looker has {theirs}"
             )));
         }

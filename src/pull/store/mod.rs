@@ -34,7 +34,6 @@
 // Each module imports only from those above it.
 mod disk;
 mod encode;
-mod error;
 
 mod complete;
 
@@ -57,9 +56,7 @@ mod retention;
 
 pub use complete::{combine, is_proof_of_one_history};
 pub use disk::{Disk, RealDisk};
-pub(crate) use error::{Error, FailedOperation};
-pub use extend::{FetchedRange, WritePlan};
-pub use locked::{MOST_DISORDER, SetAsideFile, Store};
+pub use extend::{Change, FetchedRange};
+pub use locked::{MOST_DISORDER, Store};
 pub use missing::check_ends;
-pub use open::OpenedStore;
 pub use resume::Resumption;

@@ -3,23 +3,22 @@
 //! Events and attributes can arrive late, so a pull goes back by a span of time, the overlap. The
 //! overlap is counted from the last event whose attributes are final, and not from the newest event.
 
-use std::path::Path;
 use std::time::Duration;
 
 use jiff::Timestamp;
 
-use super::error::Error;
-use super::locked::{SAMPLE_SIZE, Store, unexpected_damage};
+use super::locked::{SAMPLE_SIZE, Store};
 use crate::archive::Landmark;
-use crate::archive::file::{FileLines, awaits_attributes, is_bare, is_damage};
-use crate::io::stored_line::parse_event;
+use crate::archive::file::EventLine;
+use crate::pull::Error;
 
 /// After this many consecutive times in the future, assume that a clock is wrong, and use them.
 const FUTURE_TIMES_TO_TRUST: usize = 100;
 /// The search for the start of the overlap gives up after this many files without a time.
 const MOST_TIMELESS_FILES: usize = 2;
-const EVENTS_THAT_LOOKER_KEEPS: usize = 1_000_000;
+const EVENTS_THAT_LOOKER_KEEPS: u64 = 1_000_000;
 
+#[derive(Default)]
 pub struct Resumption {
     /// The ID of the last event before the overlap, so that the IDs just after it are read too.
     pub start: u64,
@@ -34,147 +33,69 @@ impl Store<'_> {
     /// must come before missing events are fetched, since those may still be waiting for theirs.
     pub fn estimate_final_attributes(&mut self) -> Result<(), Error> {
         if self.manifest.attributes_to.is_none() {
-            let mut tail = Tail::new(self);
-            self.manifest.attributes_to = Some(tail.last_with_attributes()?);
+            self.manifest.attributes_to = Some(self.last_with_attributes()?);
         }
         Ok(())
     }
 
-    /// Returns `None` if there is no file yet. Only the last files are read.
-    pub fn resume(&self, overlap: Duration, now: Timestamp) -> Result<Option<Resumption>, Error> {
-        let mut tail = Tail::new(self);
-        if !tail.grow()? {
-            return Ok(None);
-        }
-        let final_to = self.manifest.attributes_to.unwrap_or(0);
-        while tail.lines.first().is_some_and(|first| first.id > final_to) && tail.grow()? {}
-        let waiting = tail.lines.iter().filter(|line| line.id > final_to);
-        let waiting = waiting.filter(|line| line.awaits_attributes);
-        let awaiting = waiting.map(|line| Landmark::new(line.id, line.created)).collect();
-
-        let latest_credible = self.manifest.extended.unwrap_or(now);
-        let (start, time) = tail.start_of_overlap(final_to, overlap, latest_credible)?;
-        // Restoring dropped files does not make their events be fetched again.
-        let lowest = self.manifest.floor().map_or(0, |floor| floor.id.get().saturating_add(1));
-        Ok(Some(Resumption { start: start.max(lowest), time, awaiting }))
-    }
-}
-
-/// What resuming needs to know about a line. The lines themselves may be too large to hold.
-struct Outline {
-    id: u64,
-    created: Option<Timestamp>,
-    is_bare: bool,
-    awaits_attributes: bool,
-}
-
-fn outlines(path: &Path) -> Result<Vec<Outline>, Error> {
-    let (mut lines, mut outlines) = (FileLines::open(path).map_err(Error::at(path))?, Vec::new());
-    let failure = |error| match is_damage(&error) {
-        true => unexpected_damage(path, &format!("cannot be decompressed ({error})")),
-        false => Error::at(path)(error),
-    };
-    while let Some(line) = lines.next_line().map_err(failure)? {
-        let event = parse_event(line);
-        let event = event.ok_or_else(|| unexpected_damage(path, "has an invalid line"))?;
-        outlines.push(Outline {
-            id: event.id.get(),
-            created: event.created,
-            is_bare: is_bare(&event),
-            awaits_attributes: awaits_attributes(&event),
-        });
-    }
-    Ok(outlines)
-}
-
-/// The lines of the last files.
-struct Tail<'s, 'd> {
-    store: &'s Store<'d>,
-    lines: Vec<Outline>,
-    /// The ID in the name of each file, from the last to the first.
-    starts: Vec<u64>,
-    /// How many files have been read.
-    files: usize,
-}
-
-impl<'s, 'd> Tail<'s, 'd> {
-    fn new(store: &'s Store<'d>) -> Self {
-        let starts = store.manifest.files.keys().rev().copied().collect();
-        Self { store, lines: Vec::new(), starts, files: 0 }
-    }
-
-    /// The ID in the name of the file that is `place` from the end.
-    fn start(&self, place: usize) -> Option<u64> {
-        self.starts.get(place).copied()
-    }
-
-    /// Prepends the lines of one more file. Returns whether there was one.
-    fn grow(&mut self) -> Result<bool, Error> {
-        let Some(start) = self.start(self.files) else { return Ok(false) };
-        self.lines.splice(0..0, outlines(&self.store.path(start))?);
-        self.files += 1;
-        Ok(true)
-    }
-
     /// The ID of the last event that has attributes.
-    fn last_with_attributes(&mut self) -> Result<u64, Error> {
-        let (mut bare_events, mut first_bare) = (0, 0);
-        while bare_events < EVENTS_THAT_LOOKER_KEEPS && self.grow()? {
-            if let Some(line) = self.lines.iter().rfind(|line| !line.is_bare) {
+    fn last_with_attributes(&self) -> Result<u64, Error> {
+        let (mut bare_events, mut before_bare) = (0, 0);
+        for (start, entry) in self.manifest.files.iter().rev() {
+            if let Some(line) = self.lines(*start)?.iter().rfind(|line| !line.is_bare()) {
                 return Ok(line.id);
             }
-            first_bare = self.lines.first().map_or(first_bare, |first| first.id);
-            bare_events += self.lines.drain(..).len();
+            before_bare = entry.contents.first.previous().id.get();
+            bare_events += entry.contents.events;
+            if bare_events >= EVENTS_THAT_LOOKER_KEEPS {
+                break;
+            }
         }
-        Ok(first_bare.saturating_sub(1))
+        Ok(before_bare)
     }
 
-    /// Returns the ID at which the overlap before the event `last` starts, and roughly when that event
-    /// happened.
+    /// Returns `None` if there is no file yet. Reads the files from the last one backwards, until it
+    /// finds an event from before the overlap.
     ///
-    /// A time that is null or after `latest_credible` is ignored, which can only widen the overlap.
-    fn start_of_overlap(
-        &mut self,
-        last: u64,
-        overlap: Duration,
-        mut latest_credible: Timestamp,
-    ) -> Result<(u64, Option<Timestamp>), Error> {
-        let (mut reference, mut timeless_files) = (None, 0);
-        loop {
-            let lines = &self.lines[..self.lines.partition_point(|line| line.id <= last)];
-            let recent =
-                lines.iter().rev().filter_map(|line| line.created).take(FUTURE_TIMES_TO_TRUST);
-            if reference.is_none()
-                && recent.filter(|it| *it > latest_credible).count() == FUTURE_TIMES_TO_TRUST
-            {
+    /// A time that is null or in the future is ignored, which can only widen the overlap.
+    pub fn resume(&self, overlap: Duration, now: Timestamp) -> Result<Option<Resumption>, Error> {
+        let final_to = self.manifest.attributes_to.unwrap_or(0);
+        let mut latest_credible = self.manifest.extended.unwrap_or(now);
+        let (mut resumption, mut timeless_files) = (Resumption::default(), 0);
+        for &start in self.manifest.files.keys().rev() {
+            resumption.start = start;
+            let lines = self.lines(start)?;
+            let (settled, unsure) = lines.split_at(lines.partition_point(|it| it.id <= final_to));
+            let waiting = unsure.iter().filter(|line| line.awaits_attributes());
+            resumption.awaiting.splice(0..0, waiting.map(EventLine::landmark));
+
+            if resumption.time.is_none() && is_clock_wrong(settled, latest_credible) {
                 latest_credible = Timestamp::MAX;
             }
-            let time = |line: &Outline| line.created.filter(|created| *created <= latest_credible);
-            reference = reference.or_else(|| median(lines.iter().rev().filter_map(time)));
-            let cutoff = reference.map(|it| it.checked_sub(overlap).unwrap_or(Timestamp::MIN));
-            let timed = lines.iter().filter_map(|line| Some((line.id, time(line)?)));
-            let before = timed.take_while(|(_, created)| Some(*created) < cutoff).last();
-            if let Some((id, _)) = before {
-                return Ok((id, reference));
+            let time = |line: &EventLine| line.created.filter(|it| *it <= latest_credible);
+            let timed = || settled.iter().filter_map(|line| Some((line.id, time(line)?)));
+            resumption.time = resumption.time.or_else(|| median(timed().rev().map(|(_, it)| it)));
+            let cutoff = resumption.time.and_then(|time| time.checked_sub(overlap).ok());
+            if let Some((id, _)) = timed().take_while(|(_, time)| Some(*time) < cutoff).last() {
+                resumption.start = id;
+                break;
             }
-
-            let start = self.start(self.files - 1).unwrap_or(0);
-            let next_start = self.files.checked_sub(2).and_then(|place| self.start(place));
-            let mut oldest_file =
-                lines.iter().take_while(|it| next_start.is_none_or(|next| it.id < next));
-            timeless_files += usize::from(oldest_file.all(|line| time(line).is_none()));
+            timeless_files += usize::from(!settled.is_empty() && timed().next().is_none());
             if timeless_files > MOST_TIMELESS_FILES {
-                return Ok((start, reference));
-            }
-            // Only the oldest file and the reference matter from here on, so free the other lines.
-            if reference.is_some() {
-                self.lines.clear();
-            }
-            if !self.grow()? {
-                return Ok((start, reference));
+                break;
             }
         }
+        // Restoring dropped files does not make their events be fetched again.
+        let lowest = self.manifest.floor().map_or(0, |floor| floor.next().id.get());
+        resumption.start = resumption.start.max(lowest);
+        Ok(self.newest().map(|_| resumption))
     }
+}
+
+/// Whether so many of the last `lines` are later than `latest_credible` that they cannot be strays.
+fn is_clock_wrong(lines: &[EventLine], latest_credible: Timestamp) -> bool {
+    let recent = lines.iter().rev().filter_map(|line| line.created).take(FUTURE_TIMES_TO_TRUST);
+    recent.filter(|time| *time > latest_credible).count() == FUTURE_TIMES_TO_TRUST
 }
 
 /// The median of the first few times. Of two middle ones, it is the earlier.

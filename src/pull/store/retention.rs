@@ -1,11 +1,10 @@
 //! The last step of a pull: deletes the files whose events are all older than a given time.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::{fs, io};
 
 use jiff::Timestamp;
 
-use super::error::Error;
 use super::locked::{MOST_DISORDER, SAMPLE_SIZE, Store};
 use crate::archive::Landmark;
 use crate::archive::file::{self, FileEntry};
@@ -14,6 +13,7 @@ use crate::archive::layout::{self, SET_ASIDE};
 use crate::archive::range::Status;
 use crate::catalogue::ID;
 use crate::generated::COMMON;
+use crate::pull::Error;
 
 /// A listed file that can be dropped.
 struct OldFile {
@@ -23,35 +23,24 @@ struct OldFile {
     end: Landmark,
 }
 
-pub struct Dropped {
-    pub events: u64,
-    /// A file that had to stay although a later one is old enough to be dropped.
-    pub blocked_by: Option<PathBuf>,
-}
-
 impl Store<'_> {
     /// Stops expecting the old files that have been moved away, so that they are not fetched again
-    /// only to be dropped. This deletes nothing. Returns how many events those files had.
-    pub fn forget_moved_files(&mut self, moment: Timestamp, files: &[Inspected]) -> u64 {
+    /// only to be dropped. This deletes nothing.
+    pub fn forget_moved_files(&mut self, moment: Timestamp, files: &[Inspected]) {
         let is_absent = |start: u64| files.iter().all(|file| file.start != Some(start));
         if !self.manifest.files.keys().any(|start| is_absent(*start)) {
-            return 0;
+            return;
         }
         let mut moved = self.old_files(moment);
         moved.retain(|file| is_absent(file.start));
-        if let Some(last) = moved.last() {
-            self.mark_as_dropped(last.end);
-        }
-        moved.iter().map(|file| file.events).sum()
+        self.mark_as_dropped(&moved);
     }
 
     /// Deletes the old files, and the copies of their events in the hidden folder.
-    pub fn drop_before(&mut self, moment: Timestamp) -> Result<Dropped, Error> {
+    pub fn drop_before(&mut self, moment: Timestamp) -> Result<(), Error> {
         let old = self.old_files(moment);
-        if let Some(last) = old.last() {
-            self.mark_as_dropped(last.end);
-            self.save()?;
-        }
+        self.mark_as_dropped(&old);
+        self.save()?;
         for file in &old {
             self.remove_if_there(&self.path(file.start))?;
             self.manifest.files.remove(&file.start);
@@ -72,15 +61,20 @@ impl Store<'_> {
         let is_old =
             |entry: &FileEntry| entry.contents.times.is_some_and(|(_, latest)| latest < moment);
         let has_old_file = self.manifest.files.values().rev().skip(1).any(is_old);
-        let first_kept = self.manifest.files.keys().next().map(|start| self.path(*start));
-        Ok(Dropped {
-            events: old.iter().map(|file| file.events).sum(),
-            blocked_by: first_kept.filter(|_| has_old_file),
-        })
+        if let Some(first_kept) = self.manifest.files.keys().next().filter(|_| has_old_file) {
+            self.report.warn(format!(
+                "{} has events that are not older than {moment:.0}, so neither it nor the later \
+                 files were dropped; check the times in that file",
+                self.path(*first_kept).display()
+            ));
+        }
+        Ok(())
     }
 
-    fn mark_as_dropped(&mut self, last: Landmark) {
-        self.leave_out(last, Status::Dropped);
+    fn mark_as_dropped(&mut self, files: &[OldFile]) {
+        let Some(last) = files.last() else { return };
+        self.leave_out(last.end, Status::Dropped);
+        self.report.dropped += files.iter().map(|file| file.events).sum::<u64>();
         // The archive now starts where dropping has left it.
         self.manifest.since = None;
     }
@@ -124,7 +118,7 @@ impl Store<'_> {
 
     /// The times in a file, in order of ID. If the file is gone, only its entry's times are known.
     fn times_in(&self, start: u64, entry: &FileEntry) -> Vec<Timestamp> {
-        match file::read(&self.path(start)) {
+        match file::read(&self.path(start), entry.canonical_crc()) {
             Ok(reading) if reading.seal == entry.seal && reading.fault.is_none() => {
                 reading.lines.iter().filter_map(|line| line.created).collect()
             }

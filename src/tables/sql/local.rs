@@ -81,10 +81,6 @@ impl fmt::Display for FileProblem {
     }
 }
 
-pub fn check_file(file: &Path) -> Vec<FileProblem> {
-    check_lines(&[file.to_owned()])
-}
-
 pub fn check_folder(folder: &Path) -> Vec<FileProblem> {
     let files = match list(folder) {
         Ok(files) => files,
@@ -107,23 +103,29 @@ pub fn check_folder(folder: &Path) -> Vec<FileProblem> {
 
     let is_archived =
         |file: &PathBuf| file.parent() == Some(folder) && layout::start(&name_of(file)).is_some();
-    // An archive's own files need not be read, because its notices report any overlap.
+    // An archive's own files need not be parsed, because its notices report any overlap.
     if !read.iter().all(is_archived) {
         problems.extend(check_lines(&read));
     }
-    match Archive::open(folder) {
-        Ok(archive) => {
-            for notice in archive.notices(folder, Scope::default()) {
-                let (path, message) = (notice.location().file().into(), notice.message());
-                problems.push(match notice.makes_incomplete() {
-                    true => FileProblem::Incomplete(path, message),
-                    false => FileProblem::Coverage(path, message),
-                });
-            }
-        }
-        Err(error) => problems.push(unreadable(folder, &error)),
-    }
+    problems.extend(check_archive(folder).unwrap_or_else(|error| vec![unreadable(folder, &error)]));
     problems
+}
+
+fn check_archive(folder: &Path) -> io::Result<Vec<FileProblem>> {
+    let (archive, mut problems) = (Archive::open(folder)?, Vec::new());
+    // DuckDB ignores gzip's checksum, and would return wrong values without an error.
+    for file in archive.corrupt_files()? {
+        let cause = "this file of the archive is damaged; run `looker-events pull --verify`";
+        problems.push(FileProblem::Incomplete(file, cause.to_owned()));
+    }
+    for notice in archive.notices(folder, Scope::default()) {
+        let (path, message) = (notice.location().file().into(), notice.message());
+        problems.push(match notice.makes_incomplete() {
+            true => FileProblem::Incomplete(path, message),
+            false => FileProblem::Coverage(path, message),
+        });
+    }
+    Ok(problems)
 }
 
 /// Includes hidden folders and follows links, as DuckDB's `**` does.
@@ -152,7 +154,7 @@ fn has_events(file: &Path) -> bool {
     }
 }
 
-fn check_lines(files: &[PathBuf]) -> Vec<FileProblem> {
+pub fn check_lines(files: &[PathBuf]) -> Vec<FileProblem> {
     let mut problems = Vec::new();
     // For a hash of each ID and name, the first file that has it and its time there. A copy in
     // another file may have lost its seconds, or be in another zone.

@@ -99,11 +99,11 @@ impl Views {
         Self { allows_empty: true, ..self }
     }
 
-    /// Looks at the files, if they are on this machine. Unless they are just an archive, it reads
-    /// them all.
+    /// Looks at the files, if they are on this machine. If they are just an archive, it compares their
+    /// checksums, and otherwise it parses them all.
     pub fn check(&self) -> Vec<FileProblem> {
         match Place::at(&self.archive) {
-            Place::File(file) if Path::new(file).is_file() => local::check_file(file.as_ref()),
+            Place::File(file) if Path::new(file).is_file() => local::check_lines(&[file.into()]),
             Place::Folder(folder) if Path::new(folder).is_dir() => {
                 local::check_folder(folder.as_ref())
             }

@@ -1,5 +1,7 @@
 //! The `sql` command.
 
+use looker_events::archive::Archive;
+
 use super::{SAMPLE, output, run};
 use crate::support::{gzip, path};
 
@@ -130,4 +132,24 @@ fn events_that_the_views_would_miss_are_refused() {
     }
     let padded = [&whole[..], &[0; 512]].concat();
     assert_eq!(run_on_files(&[("a.jsonl.gz", &padded)]), (String::new(), 0));
+}
+
+#[test]
+fn damage_inside_a_file_of_an_archive_is_refused() {
+    // The manifest of the first has no checksums.
+    for fixture in ["archive-2", "archive-4"] {
+        let folder = tempfile::tempdir().unwrap();
+        for entry in path("tests/fixtures").join(fixture).read_dir().unwrap().map(Result::unwrap) {
+            std::fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
+        }
+        let sql = || run(&["sql", "--dialect", "duckdb", folder.path().to_str().unwrap()], "");
+        assert_eq!(sql().code, 0);
+
+        let file = Archive::open(&folder).unwrap().files().next().unwrap().to_owned();
+        let mut bytes = std::fs::read(&file).unwrap();
+        bytes[200] ^= 1;
+        std::fs::write(&file, bytes).unwrap();
+        let run = sql();
+        assert!(run.code == 2 && run.stderr.contains(".jsonl.gz: this file"), "{}", run.stderr);
+    }
 }

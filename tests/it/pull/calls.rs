@@ -23,20 +23,41 @@ fn a_first_pull_takes_at_most_50_queries_and_a_daily_one_6() {
     }
 }
 
+/// Pulls, and returns how many queries had a limit that not every account may use.
+fn large_limits_in_a_pull(scene: &Scene) -> usize {
+    scene.run();
+    let queries = std::mem::take(&mut scene.server.looker().queries);
+    let limits = queries.iter().map(|query| query["limit"].as_str().unwrap().parse().unwrap());
+    limits.filter(|limit: &i64| !(1..=5000).contains(limit)).count()
+}
+
 #[test]
-fn a_refused_limit_is_given_up_whatever_form_the_refusal_takes() {
+fn a_refused_limit_is_remembered_whatever_form_the_refusal_takes() {
     let in_a_row = Fault::Body(r#"[{"looker_error": "Too many rows"}]"#.to_owned());
     let statuses = [400, 403, 404, 409, 413, 422, 500].map(Fault::Status);
     for refusal in statuses.into_iter().chain([in_a_row]) {
         let scene = Scene::new(&events(1..=20));
         scene.server.looker().refuses_above = Some((5000, refusal.clone()));
-        scene.run();
-        scene.assert_holds(&events(1..=20));
-        let queries = std::mem::take(&mut scene.server.looker().queries);
-        let limits = queries.iter().map(|query| query["limit"].as_str().unwrap().parse().unwrap());
-        let refused = limits.filter(|limit: &i64| !(1..=5000).contains(limit));
-        assert!(refused.count() <= 4, "{refusal:?}: {queries:?}");
+        assert!(large_limits_in_a_pull(&scene) <= 3, "{refusal:?}");
+        scene.add(&events(21..=30));
+        assert_eq!(large_limits_in_a_pull(&scene), 0, "{refusal:?}");
+        scene.assert_holds(&events(1..=30));
     }
+}
+
+#[test]
+fn a_pull_whose_replies_are_cut_asks_once_whether_the_limit_has_been_lifted() {
+    let scene = Scene::new(&events(1..=60));
+    scene.server.looker().quirks.cap_on_numbers = Some(25);
+    scene.server.looker().refuses_above = Some((5000, Fault::Status(400)));
+    large_limits_in_a_pull(&scene);
+    assert_eq!([(); 2].map(|()| large_limits_in_a_pull(&scene)), [1, 1]);
+    assert!(scene.run().warnings[0].contains("download_without_limit"));
+
+    scene.server.looker().refuses_above = None;
+    assert_eq!(scene.run().warnings, [""; 0]);
+    assert_eq!(scene.run().queries, 4);
+    scene.assert_holds(&events(1..=60));
 }
 
 #[test]
