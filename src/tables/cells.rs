@@ -4,14 +4,12 @@
 //! microseconds. A value that its column cannot hold exactly is written to `event_extra` as text,
 //! so nothing is lost. `sql/values.rs` applies the same rules in SQL.
 
-use std::borrow::Cow;
 use std::io;
 
 use super::model::Table;
 use crate::catalogue::{self, Attribute, ID, NAME};
-use crate::generated::COMMON_LEN;
 use crate::schema::stored::line::push_attributes;
-use crate::{Entry, Event, REDACTED, Value};
+use crate::{Entry, Event, Name, REDACTED, Value};
 
 /// The earliest timestamp that BigQuery supports, in Unix seconds.
 const YEAR_1: i64 = -62_135_596_800;
@@ -25,42 +23,48 @@ pub trait Cells {
     fn json(&mut self, json: &[u8]);
 
     fn entries<'e>(&mut self, entries: impl Iterator<Item = &'e Entry> + Clone);
+
+    fn end_row(&mut self);
 }
 
-/// An event whose common attributes have been extracted once, for use in both of its rows: one in
-/// `events` and one in the table of its type.
-pub struct Prepared<'a> {
-    event: &'a Event,
-    name: Cow<'a, str>,
-    common: [Option<Value<'a>>; COMMON_LEN],
+/// What one row of a table describes.
+pub enum RowSource<'a> {
+    /// The event, the table, and a reusable buffer.
+    Event(&'a Event, Table, &'a mut Vec<u8>),
+    /// The name, and whether it is the latest.
+    Name(&'a Name, bool),
 }
 
-impl<'a> Prepared<'a> {
-    pub fn new(event: &'a Event) -> Self {
-        let value = |position| {
-            if position == ID {
-                Some(Value::Unsigned(event.id.get()))
-            } else {
-                event.common(position)
+pub fn write_row(source: RowSource<'_>, cells: &mut impl Cells) -> io::Result<()> {
+    match source {
+        RowSource::Event(event, table, scratch) => write_event(event, table, cells, scratch)?,
+        RowSource::Name(name, is_latest) => {
+            for text in [&name.ty, &name.id, &name.field, &name.text] {
+                cells.value(Some(&Value::Text(text)));
             }
-        };
-        Self { event, name: event.name(), common: std::array::from_fn(value) }
+            cells.value(name.seen.map(Value::Timestamp).as_ref());
+            cells.value(Some(&Value::Bool(is_latest)));
+        }
     }
+    cells.end_row();
+    Ok(())
 }
 
-/// Writes the event's row of `table` to `cells`. `scratch` is a reusable buffer.
-pub fn write_row(
-    prepared: &Prepared<'_>,
+fn write_event(
+    event: &Event,
     table: Table,
     cells: &mut impl Cells,
     scratch: &mut Vec<u8>,
 ) -> io::Result<()> {
-    let (event, mut common_overflow) = (prepared.event, Vec::new());
-    for (position, (common, value)) in catalogue::common().iter().zip(&prepared.common).enumerate()
-    {
+    let mut common_overflow = Vec::new();
+    for (position, common) in catalogue::common().iter().enumerate() {
         match position {
-            NAME => cells.value(Some(&Value::Text(&prepared.name))),
-            _ => write_value(value.as_ref(), common, cells, &mut common_overflow),
+            ID => {
+                let id = Value::Unsigned(event.id.get());
+                write_value(Some(&id), common, cells, &mut common_overflow);
+            }
+            NAME => cells.value(Some(&Value::Text(&event.name()))),
+            _ => write_value(event.common(position).as_ref(), common, cells, &mut common_overflow),
         }
     }
     match table.kind() {

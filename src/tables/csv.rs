@@ -1,5 +1,7 @@
 //! Writes tables as CSV that is safe to open in a spreadsheet.
 
+use std::io::Write;
+
 use super::cells::Cells;
 use super::model::{Column, Table};
 use crate::export::csv_cell;
@@ -20,42 +22,45 @@ pub fn is_header(header: &str, table: Table) -> bool {
 
 /// The text of some rows, without a header.
 #[derive(Default)]
-pub struct CsvRows(pub String);
+pub struct CsvRows(pub Vec<u8>);
 
 impl CsvRows {
-    pub fn end_row(&mut self) {
-        self.0.pop();
-        self.0.push('\n');
-    }
-
-    fn cell(&mut self, cell: &str) {
-        self.0.push_str(cell);
-        self.0.push(',');
+    fn text(&mut self, text: &str) {
+        self.0.extend_from_slice(csv_cell(text).as_bytes());
     }
 }
 
 impl Cells for CsvRows {
     fn value(&mut self, value: Option<&Value<'_>>) {
+        // Writing to a `Vec` cannot fail.
         match value {
-            None => self.cell(""),
-            // A negative number is not a formula, so it needs no guard.
-            Some(number @ (Value::Integer(_) | Value::Number(_))) => self.cell(&number.to_string()),
+            None => {}
+            Some(Value::Text(text)) => self.text(text),
+            Some(Value::Bool(flag)) => _ = serde_json::to_writer(&mut self.0, flag),
+            Some(Value::Unsigned(number)) => _ = serde_json::to_writer(&mut self.0, number),
             // Always write six decimals, for tools that infer the format from the first rows.
-            Some(Value::Timestamp(moment)) => self.cell(&format!("{moment:.6}")),
-            Some(other) => self.cell(&csv_cell(&other.to_string())),
+            Some(Value::Timestamp(moment)) => _ = write!(self.0, "{moment:.6}"),
+            Some(list @ Value::List(_)) => self.text(&list.to_string()),
+            // A negative number is not a formula, so it needs no guard.
+            Some(other) => _ = write!(self.0, "{other}"),
         }
+        self.0.push(b',');
     }
 
     fn json(&mut self, json: &[u8]) {
-        self.cell(&csv_cell(&String::from_utf8_lossy(json)));
+        self.value(Some(&Value::Text(&String::from_utf8_lossy(json))));
     }
 
     fn entries<'e>(&mut self, entries: impl Iterator<Item = &'e Entry>) {
-        let object = |entry: &Entry| serde_json::json!({"name": entry.name, "value": entry.value});
-        let objects: serde_json::Value = entries.map(object).collect();
-        match objects.get(0) {
-            None => self.cell(""),
-            Some(_) => self.cell(&csv_cell(&escaped(objects.to_string()))),
+        let entries: Vec<&Entry> = entries.collect();
+        if !entries.is_empty() {
+            self.text(&escaped(serde_json::json!(entries).to_string()));
         }
+        self.0.push(b',');
+    }
+
+    fn end_row(&mut self) {
+        self.0.pop();
+        self.0.push(b'\n');
     }
 }

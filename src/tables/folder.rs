@@ -5,11 +5,12 @@
 //! name no longer matches, and is left alone.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::format::Format;
+use crate::archive::lock::Lock;
 use crate::io::output::{Access, Draft, create_private_folder};
 
 pub struct Folder {
@@ -22,7 +23,7 @@ pub struct Folder {
     /// An empty draft that stays open and locked. The tables' drafts are closed between writes, so
     /// without this another process would delete them as abandoned.
     keepalive: Option<(File, Draft)>,
-    lock: Option<File>,
+    _lock: Option<Lock>,
 }
 
 impl Folder {
@@ -35,7 +36,7 @@ impl Folder {
             ));
         }
         create_private_folder(path)?;
-        let lock = lock(path)?;
+        let _lock = lock(path)?;
         let mut old = BTreeSet::new();
         for entry in fs::read_dir(path)? {
             let entry = entry?;
@@ -45,7 +46,7 @@ impl Folder {
         }
         let access = Access::of_siblings(&old);
         let mut folder =
-            Self { path: path.to_owned(), old, access, was_created, keepalive: None, lock };
+            Self { path: path.to_owned(), old, access, was_created, keepalive: None, _lock };
         Draft::clear_abandoned(path);
         let (draft, file) = Draft::beside(&path.join("any"), None, access)?;
         folder.keepalive = Some((file, draft));
@@ -55,7 +56,7 @@ impl Folder {
     /// Creates the draft of a table's file. Fails if that would overwrite an unrelated or read-only
     /// file.
     pub fn begin(&self, table: &str, format: Format) -> io::Result<NewFile> {
-        let name = format!("{table}.{}", format.as_str());
+        let name = format!("{table}.{format}");
         let target = self.path.join(&name);
         let existing = fs::symlink_metadata(&target).ok();
         if existing.is_some() && !self.old.contains(&target) {
@@ -94,28 +95,21 @@ impl Drop for Folder {
         if self.was_created {
             let _ = fs::remove_dir(&self.path);
         }
-        // Closing is not enough while a child process that is starting shares the descriptor.
-        let _ = self.lock.as_ref().map(File::unlock);
     }
 }
 
 /// Locks the folder itself, so that no lock file is left among the tables. Only Unix allows that.
-fn lock(path: &Path) -> io::Result<Option<File>> {
-    let folder = cfg!(unix).then(|| File::open(path)).transpose()?;
-    match folder.as_ref().map(File::try_lock) {
-        Some(Err(TryLockError::WouldBlock)) => Err(io::Error::new(
-            io::ErrorKind::ResourceBusy,
-            "another run is writing tables there; wait for it to end",
-        )),
-        // A file system that has no locks must still be usable.
-        _ => Ok(folder),
+fn lock(path: &Path) -> io::Result<Option<Lock>> {
+    let busy = "another run is writing tables there; wait for it to end";
+    match File::open(path).and_then(Lock::of) {
+        Ok(None) => Err(io::Error::new(io::ErrorKind::ResourceBusy, busy)),
+        // A system that has no such locks must still be usable.
+        lock => Ok(lock.ok().flatten()),
     }
 }
 
 fn is_ours(path: &Path) -> bool {
-    let format = Format::ALL
-        .iter()
-        .find(|format| path.extension().is_some_and(|found| found == format.as_str()));
+    let format = path.extension().and_then(|it| it.to_str()?.parse::<Format>().ok());
     let stem = path.file_stem().and_then(|stem| stem.to_str());
     format.zip(stem).is_some_and(|(format, stem)| {
         File::open(path).is_ok_and(|file| format.is_ours(&file, stem))

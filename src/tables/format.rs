@@ -3,12 +3,11 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 
-use super::cells::{self, Prepared};
+use super::cells::{self, RowSource};
+use super::csv;
 use super::model::Table;
 #[cfg(feature = "parquet")]
 use super::parquet;
-use super::{csv, names_table};
-use crate::Names;
 
 const MAX_HEADER_BYTES: u64 = 1 << 20;
 
@@ -28,26 +27,18 @@ pub enum Format {
 crate::schema::text::impl_name_traits!(Format, "a table format");
 
 impl Format {
-    pub(super) const ALL: &[Self] = &[
+    const ALL: &[Self] = &[
         Self::Csv,
         #[cfg(feature = "parquet")]
         Self::Parquet,
     ];
 
     /// The format's name, which is also its file extension.
-    pub(super) fn as_str(self) -> &'static str {
+    fn as_str(self) -> &'static str {
         match self {
             Self::Csv => "csv",
             #[cfg(feature = "parquet")]
             Self::Parquet => "parquet",
-        }
-    }
-
-    pub(super) fn names_file(self, names: &Names) -> io::Result<Vec<u8>> {
-        match self {
-            Self::Csv => Ok(names_table::csv(names)),
-            #[cfg(feature = "parquet")]
-            Self::Parquet => Ok(parquet::names_file(names, &names_table::table_name())?),
         }
     }
 
@@ -58,10 +49,9 @@ impl Format {
                 let mut header = String::new();
                 let is_read =
                     BufReader::new(file.take(MAX_HEADER_BYTES)).read_line(&mut header).is_ok();
-                match Table::all().find(|table| table.name() == stem) {
-                    Some(table) => is_read && csv::is_header(&header, table),
-                    None => stem == names_table::table_name() && header == names_table::CSV_HEADER,
-                }
+                let mut tables = Table::all().chain([Table::NAMES]);
+                is_read
+                    && tables.any(|table| table.name() == stem && csv::is_header(&header, table))
             }
             #[cfg(feature = "parquet")]
             Self::Parquet => parquet::table_name(file).is_some_and(|name| name == stem),
@@ -89,26 +79,17 @@ impl Buffer {
         }
     }
 
-    pub fn push(
-        &mut self,
-        event: &Prepared<'_>,
-        table: Table,
-        scratch: &mut Vec<u8>,
-    ) -> io::Result<()> {
+    pub fn push(&mut self, row: RowSource<'_>) -> io::Result<()> {
         match self {
-            Self::Csv(lines) => {
-                cells::write_row(event, table, lines, scratch).map(|()| lines.end_row())
-            }
+            Self::Csv(lines) => cells::write_row(row, lines),
             #[cfg(feature = "parquet")]
-            Self::Parquet(columns) => {
-                cells::write_row(event, table, columns, scratch).map(|()| columns.end_row())
-            }
+            Self::Parquet(columns) => cells::write_row(row, columns),
         }
     }
 
     pub fn append(&mut self, other: Self) -> io::Result<()> {
         match (self, other) {
-            (Self::Csv(lines), Self::Csv(more)) => lines.0.push_str(&more.0),
+            (Self::Csv(lines), Self::Csv(more)) => lines.0.extend(more.0),
             #[cfg(feature = "parquet")]
             (Self::Parquet(columns), Self::Parquet(more)) => columns.append(more),
             #[cfg(feature = "parquet")]
@@ -129,7 +110,7 @@ impl Buffer {
 /// Turns buffers into the bytes of one file.
 pub enum Encoder {
     /// Holds the header until the first write.
-    Csv(String),
+    Csv(Vec<u8>),
     #[cfg(feature = "parquet")]
     Parquet(Box<parquet::Encoder>),
 }
@@ -137,7 +118,7 @@ pub enum Encoder {
 impl Encoder {
     pub fn new(format: Format, table: Table) -> io::Result<Self> {
         match format {
-            Format::Csv => Ok(Self::Csv(csv::header(table))),
+            Format::Csv => Ok(Self::Csv(csv::header(table).into())),
             #[cfg(feature = "parquet")]
             Format::Parquet => Ok(Self::Parquet(Box::new(parquet::Encoder::new(table)?))),
         }
@@ -146,7 +127,7 @@ impl Encoder {
     pub fn encode(&mut self, buffer: Buffer) -> io::Result<Vec<u8>> {
         match (self, buffer) {
             (Self::Csv(header), Buffer::Csv(lines)) => {
-                Ok((std::mem::take(header) + &lines.0).into_bytes())
+                Ok([std::mem::take(header), lines.0].concat())
             }
             #[cfg(feature = "parquet")]
             (Self::Parquet(encoder), Buffer::Parquet(columns)) => encoder.row_group(columns),
@@ -157,7 +138,7 @@ impl Encoder {
 
     pub fn finish(self) -> io::Result<Vec<u8>> {
         match self {
-            Self::Csv(header) => Ok(header.into_bytes()),
+            Self::Csv(header) => Ok(header),
             #[cfg(feature = "parquet")]
             Self::Parquet(encoder) => encoder.finish(),
         }

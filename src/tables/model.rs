@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::LazyLock;
 
 use crate::catalogue::{self, Attribute, Type};
 use crate::schema::shared::spelling;
@@ -19,15 +20,34 @@ use crate::{EventKind, ParseError};
 /// assert_eq!((first.name(), first.ty()), ("event_id", ColumnType::Scalar(Scalar::Integer)));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Table(Option<EventKind>);
+pub struct Table(TableSource);
+
+/// Where a table's rows come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum TableSource {
+    AllEvents,
+    Kind(EventKind),
+    Names,
+}
+
+/// `names`, with underscores appended if an extra catalogue file gives that name to an event's table.
+static NAMES_TABLE: LazyLock<String> = LazyLock::new(|| {
+    let mut name = "names".to_owned();
+    while Table::all().any(|table| table.name() == name) {
+        name.push('_');
+    }
+    name
+});
 
 impl Table {
     /// The table `events`, which has a row for every event, including those of unknown types.
-    pub const EVENTS: Self = Self(None);
+    pub const EVENTS: Self = Self(TableSource::AllEvents);
+    /// The table that maps IDs to names. It has no view, and the public API never returns it.
+    pub(super) const NAMES: Self = Self(TableSource::Names);
 
     /// The table for one event type.
     pub fn of(kind: EventKind) -> Self {
-        Self(Some(kind))
+        Self(TableSource::Kind(kind))
     }
 
     /// Iterates over [`EVENTS`](Self::EVENTS), then the table of each event type.
@@ -37,30 +57,41 @@ impl Table {
 
     /// The table's event type, or `None` for [`EVENTS`](Self::EVENTS).
     pub fn kind(self) -> Option<EventKind> {
-        self.0
+        if let TableSource::Kind(kind) = self.0 { Some(kind) } else { None }
     }
 
     /// The table's name, in snake case.
     pub fn name(self) -> &'static str {
-        self.0.map_or("events", EventKind::table_name)
+        match self.0 {
+            TableSource::AllEvents => "events",
+            TableSource::Kind(kind) => kind.table_name(),
+            TableSource::Names => &NAMES_TABLE,
+        }
     }
 
     /// A description of the events in the table.
     pub fn doc(self) -> &'static str {
-        self.0
-            .map_or("Every event, whether or not the catalogue lists its type.", EventKind::trigger)
+        match self.0 {
+            TableSource::AllEvents => "Every event, whether or not the catalogue lists its type.",
+            TableSource::Kind(kind) => kind.trigger(),
+            TableSource::Names => {
+                "The current and former names of the users, dashboards and other IDs in the events."
+            }
+        }
     }
 
     /// The table's columns, in order.
     pub fn columns(self) -> impl Iterator<Item = Column> {
-        let own = self.0.map_or(&[][..], EventKind::attributes);
-        let last: &[ColumnSource] = if self.0.is_some() {
-            &[ColumnSource::Extra]
-        } else {
-            &[ColumnSource::Attributes, ColumnSource::Extra, ColumnSource::Context]
+        let (common, own, others): (&[Attribute], &[Attribute], &[Column]) = match self.0 {
+            TableSource::AllEvents => {
+                (catalogue::common(), &[], &[Column::ATTRIBUTES, Column::EXTRA, Column::CONTEXT])
+            }
+            TableSource::Kind(kind) => (catalogue::common(), kind.attributes(), &[Column::EXTRA]),
+            TableSource::Names => (&[], &[], &Column::OF_NAMES),
         };
-        let common = catalogue::common().iter().map(ColumnSource::Common);
-        common.chain(own.iter().map(ColumnSource::Own)).chain(last.iter().copied()).map(Column)
+        let attributes =
+            common.iter().map(ColumnSource::Common).chain(own.iter().map(ColumnSource::Own));
+        attributes.map(Column).chain(others.iter().copied())
     }
 }
 
@@ -92,21 +123,58 @@ pub(super) enum ColumnSource {
     Common(&'static Attribute),
     /// An attribute of the table's event type.
     Own(&'static Attribute),
-    Attributes,
-    Extra,
-    Context,
+    Other {
+        name: &'static str,
+        ty: ColumnType,
+        doc: &'static str,
+    },
 }
 
 impl Column {
+    pub(super) const ATTRIBUTES: Self = Self::other(
+        "event_attributes",
+        ColumnType::Json,
+        "The event's own attributes, by Looker name.",
+    );
+    pub(super) const EXTRA: Self =
+        Self::other("event_extra", ColumnType::Entries, "Values that fit no column, as text.");
+    const CONTEXT: Self = Self::other(
+        "event_context",
+        ColumnType::Entries,
+        "The values of the export's other columns.",
+    );
+    const OF_NAMES: [Self; 6] = [
+        Self::scalar("type", Scalar::Text, "The type of the ID, such as UserId."),
+        Self::scalar("id", Scalar::Text, "The ID, as text."),
+        Self::scalar(
+            "field",
+            Scalar::Text,
+            "The Looker field that held the name, such as user.email.",
+        ),
+        Self::scalar("name", Scalar::Text, "The name."),
+        Self::scalar("seen", Scalar::Timestamp, "When a pull first saw the name."),
+        Self::scalar(
+            "is_latest",
+            Scalar::Bool,
+            "Whether this is the ID's latest name in this field.",
+        ),
+    ];
+
+    const fn other(name: &'static str, ty: ColumnType, doc: &'static str) -> Self {
+        Self(ColumnSource::Other { name, ty, doc })
+    }
+
+    const fn scalar(name: &'static str, ty: Scalar, doc: &'static str) -> Self {
+        Self::other(name, ColumnType::Scalar(ty), doc)
+    }
+
     /// The column's name, in snake case.
     pub fn name(self) -> &'static str {
         match self.0 {
             ColumnSource::Common(attribute) | ColumnSource::Own(attribute) => {
                 attribute.column_name()
             }
-            ColumnSource::Attributes => "event_attributes",
-            ColumnSource::Extra => "event_extra",
-            ColumnSource::Context => "event_context",
+            ColumnSource::Other { name, .. } => name,
         }
     }
 
@@ -114,9 +182,7 @@ impl Column {
     pub fn doc(self) -> &'static str {
         match self.0 {
             ColumnSource::Common(attribute) | ColumnSource::Own(attribute) => attribute.doc(),
-            ColumnSource::Attributes => "The event's own attributes, by Looker name.",
-            ColumnSource::Extra => "Values that fit no column, as text.",
-            ColumnSource::Context => "The values of the export's other columns.",
+            ColumnSource::Other { doc, .. } => doc,
         }
     }
 
@@ -129,8 +195,7 @@ impl Column {
                     single => ColumnType::Scalar(Scalar::of(single)),
                 }
             }
-            ColumnSource::Attributes => ColumnType::Json,
-            ColumnSource::Extra | ColumnSource::Context => ColumnType::Entries,
+            ColumnSource::Other { ty, .. } => ty,
         }
     }
 
@@ -139,7 +204,7 @@ impl Column {
     pub fn attribute(self) -> Option<&'static Attribute> {
         match self.0 {
             ColumnSource::Common(attribute) | ColumnSource::Own(attribute) => Some(attribute),
-            _ => None,
+            ColumnSource::Other { .. } => None,
         }
     }
 }

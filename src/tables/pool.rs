@@ -4,10 +4,10 @@
 //! ownership of one table's file for one write. A table never has two workers, so its rows stay in
 //! order.
 
-use std::collections::BTreeMap;
-use std::io;
+use std::collections::{BTreeMap, BTreeSet};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::thread::{self, JoinHandle};
+use std::{io, thread};
 
 use super::folder::{Folder, NewFile};
 use super::format::{Buffer, Encoder, Format};
@@ -20,20 +20,12 @@ pub struct FilePool {
     pub max_workers: usize,
     /// Each file is either in `idle`, or owned by a worker in `busy`.
     idle: BTreeMap<Table, TableFile>,
-    busy: BTreeMap<Table, JoinHandle<io::Result<TableFile>>>,
-    /// Workers send their table here when they finish.
-    finished: (Sender<Table>, Receiver<Table>),
+    busy: BTreeSet<Table>,
+    /// Each worker hands its file back here.
+    finished: (Sender<Finished>, Receiver<Finished>),
 }
 
-/// Reports that a worker has finished when it is dropped, which also covers a panic.
-struct DoneGuard(Table, Sender<Table>);
-
-impl Drop for DoneGuard {
-    fn drop(&mut self) {
-        // Sending fails only if the pool has been dropped.
-        let _ = self.1.send(self.0);
-    }
-}
+type Finished = (Table, io::Result<TableFile>);
 
 struct TableFile {
     file: NewFile,
@@ -46,7 +38,7 @@ impl FilePool {
             format,
             max_workers: 0,
             idle: BTreeMap::new(),
-            busy: BTreeMap::new(),
+            busy: BTreeSet::new(),
             finished: mpsc::channel(),
         }
     }
@@ -59,39 +51,33 @@ impl FilePool {
     }
 
     pub fn write(&mut self, table: Table, rows: Buffer) -> io::Result<()> {
-        while self.busy.len() >= self.max_workers.max(1) || self.busy.contains_key(&table) {
+        while self.busy.len() >= self.max_workers.max(1) || self.busy.contains(&table) {
             self.wait_for_worker()?;
         }
-        let mut table_file =
+        let TableFile { file, mut encoder } =
             self.idle.remove(&table).ok_or_else(|| io::Error::other("an earlier write failed"))?;
         let work = move || {
-            table_file
-                .encoder
-                .encode(rows)
-                .and_then(|bytes| table_file.file.append(&bytes))
-                .map(|()| table_file)
+            file.append(&encoder.encode(rows)?)?;
+            Ok(TableFile { file, encoder })
         };
         if self.max_workers == 0 {
             self.idle.insert(table, work()?);
         } else {
-            let guard = DoneGuard(table, self.finished.0.clone());
-            let job = move || {
-                let _guard = guard;
-                work()
-            };
-            self.busy.insert(table, thread::Builder::new().spawn(job)?);
+            let finished = self.finished.0.clone();
+            thread::Builder::new().spawn(move || {
+                let panicked = |_| Err(io::Error::other("a worker thread panicked"));
+                finished
+                    .send((table, catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(panicked)))
+            })?;
+            self.busy.insert(table);
         }
         Ok(())
     }
 
     fn wait_for_worker(&mut self) -> io::Result<()> {
-        let table = self.finished.1.recv().map_err(io::Error::other)?;
-        if let Some(worker) = self.busy.remove(&table) {
-            self.idle.insert(
-                table,
-                worker.join().map_err(|_| io::Error::other("a worker thread panicked"))??,
-            );
-        }
+        let (table, file) = self.finished.1.recv().map_err(io::Error::other)?;
+        self.busy.remove(&table);
+        self.idle.insert(table, file?);
         Ok(())
     }
 
@@ -110,6 +96,6 @@ impl FilePool {
 /// Waits for the workers, so that their drafts are deleted before the program exits.
 impl Drop for FilePool {
     fn drop(&mut self) {
-        std::mem::take(&mut self.busy).into_values().for_each(|worker| drop(worker.join()));
+        self.finished.1.iter().take(self.busy.len()).for_each(drop);
     }
 }

@@ -4,13 +4,11 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::{fmt, io};
 
-use super::cells::Prepared;
+use super::cells::RowSource;
 use super::format::{Buffer, Format};
 use super::model::Table;
 use super::names_table::MentionedIds;
 use crate::Event;
-
-const MAX_UNBUFFERED_EVENTS: usize = 8;
 
 /// A batch of events converted to rows, ready for [`Writer::append`](super::Writer::append).
 ///
@@ -32,14 +30,16 @@ pub(super) struct RowSettings {
     pub tracks_mentions: bool,
 }
 
-/// The rows of a batch that belong to one table.
-#[derive(Default)]
+/// Some rows of one table.
 pub(super) struct TableRows {
-    /// The first few events, not yet converted. For a rare event type, cloning them is much cheaper
-    /// than allocating a buffer.
-    pub first: Vec<Event>,
-    pub rest: Option<Buffer>,
-    pub rows: u64,
+    pub buffer: Buffer,
+    pub count: u64,
+}
+
+impl TableRows {
+    pub fn new(format: Format, table: Table) -> Self {
+        Self { buffer: Buffer::new(format, table), count: 0 }
+    }
 }
 
 impl Rows {
@@ -67,24 +67,20 @@ impl Rows {
         if self.settings.tracks_mentions {
             self.mentioned.add(event);
         }
-        let prepared = Prepared::new(event);
         for table in std::iter::once(Table::EVENTS).chain(event.kind().map(Table::of)) {
-            let table_rows = self.tables.entry(table).or_default();
-            if table != Table::EVENTS && table_rows.first.len() < MAX_UNBUFFERED_EVENTS {
-                table_rows.first.push(event.clone());
-            } else {
-                let rest =
-                    table_rows.rest.get_or_insert_with(|| Buffer::new(self.settings.format, table));
-                rest.push(&prepared, table, &mut self.scratch)?;
-            }
-            table_rows.rows += 1;
+            let rows = self
+                .tables
+                .entry(table)
+                .or_insert_with(|| TableRows::new(self.settings.format, table));
+            rows.buffer.push(RowSource::Event(event, table, &mut self.scratch))?;
+            rows.count += 1;
         }
         Ok(())
     }
 
     /// How many events have been added.
     pub(super) fn events(&self) -> u64 {
-        self.tables.get(&Table::EVENTS).map_or(0, |table_rows| table_rows.rows)
+        self.tables.get(&Table::EVENTS).map_or(0, |rows| rows.count)
     }
 }
 

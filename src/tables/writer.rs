@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fmt, io, mem};
 
-use super::cells::Prepared;
-use super::folder::{Folder, NewFile};
-use super::format::{Buffer, Format};
+use super::cells::RowSource;
+use super::folder::Folder;
+use super::format::Format;
 use super::model::Table;
 use super::names_table::{self, MentionedIds};
 use super::pool::FilePool;
@@ -37,13 +37,13 @@ pub struct Writer {
     /// The events from `write` that have not been added yet. It also holds the settings.
     batch: Rows,
     mentioned: MentionedIds,
-    pending: BTreeMap<Table, Pending>,
+    /// The rows that have not been encoded yet.
+    pending: BTreeMap<Table, TableRows>,
     row_counts: BTreeMap<Table, u64>,
-    pending_bytes: usize,
     /// Set after a failed write. Rows may be missing, so `commit` must not replace the old tables.
     has_failed: bool,
     files: FilePool,
-    names: Option<NewFile>,
+    names: Option<TableRows>,
     /// Declared last, so that it is dropped after the drafts that it contains.
     folder: Folder,
 }
@@ -78,7 +78,6 @@ impl Writer {
             mentioned: MentionedIds::default(),
             pending: BTreeMap::new(),
             row_counts: BTreeMap::from([(Table::EVENTS, 0)]),
-            pending_bytes: 0,
             has_failed: false,
             files,
             names: None,
@@ -167,48 +166,46 @@ impl Writer {
     /// Fails like [`write`](Self::write).
     pub fn write_names(&mut self, names: &Names) -> io::Result<()> {
         self.append(Rows::with(self.batch.settings))?;
-        let RowSettings { shows_secrets, tracks_mentions, .. } = self.batch.settings;
-        let names =
-            &names_table::select(names, tracks_mentions.then_some(&self.mentioned), shows_secrets);
-        self.names = None;
-        if !names.is_empty() {
-            let file = self.folder.begin(&names_table::table_name(), self.batch.settings.format)?;
-            file.append(&self.batch.settings.format.names_file(names)?)?;
-            file.sync()?;
-            self.names = Some(file);
+        let RowSettings { format, shows_secrets, tracks_mentions } = self.batch.settings;
+        let mentioned = tracks_mentions.then_some(&self.mentioned);
+        let mut rows = TableRows::new(format, Table::NAMES);
+        for name in names.iter().filter(|it| names_table::is_wanted(it, mentioned, shows_secrets)) {
+            rows.buffer.push(RowSource::Name(name, names.is_latest(name)))?;
+            rows.count += 1;
         }
+        self.names = (rows.count > 0).then_some(rows);
         Ok(())
     }
 
-    fn add_batch(&mut self, rows: Rows) -> io::Result<()> {
-        self.mentioned.0.extend(rows.mentioned.0);
-        for (table, table_rows) in rows.tables {
+    fn add_batch(&mut self, batch: Rows) -> io::Result<()> {
+        self.mentioned.0.extend(batch.mentioned.0);
+        for (table, rows) in batch.tables {
             self.include(table)?;
-            *self.row_counts.entry(table).or_default() += table_rows.rows;
-            let pending = self.pending.entry(table).or_insert_with(|| Pending {
-                buffer: Buffer::new(self.batch.settings.format, table),
-                rows: 0,
-                bytes: 0,
-            });
-            let before = pending.bytes;
-            pending.add(table, table_rows)?;
-            self.pending_bytes = self.pending_bytes - before + pending.bytes;
-            if pending.rows >= GROUP_ROWS {
+            *self.row_counts.entry(table).or_default() += rows.count;
+            let format = self.batch.settings.format;
+            let pending =
+                self.pending.entry(table).or_insert_with(|| TableRows::new(format, table));
+            pending.buffer.append(rows.buffer)?;
+            pending.count += rows.count;
+            if pending.count >= GROUP_ROWS {
                 self.flush(table)?;
             }
         }
-        while self.pending_bytes > MAX_PENDING_BYTES
-            && let Some((largest, _)) = self.pending.iter().max_by_key(|(_, pending)| pending.bytes)
-        {
-            self.flush(*largest)?;
+        while let Some(largest) = self.largest_if_full() {
+            self.flush(largest)?;
         }
         Ok(())
     }
 
+    /// The table with the largest buffer, if the buffers together use too much memory.
+    fn largest_if_full(&self) -> Option<Table> {
+        let sizes = self.pending.iter().map(|(table, rows)| (rows.buffer.bytes(), *table));
+        let is_full = sizes.clone().map(|(bytes, _)| bytes).sum::<usize>() > MAX_PENDING_BYTES;
+        is_full.then(|| sizes.max()).flatten().map(|(_, table)| table)
+    }
+
     fn flush(&mut self, table: Table) -> io::Result<()> {
-        let Some(pending) = self.pending.remove(&table) else { return Ok(()) };
-        self.pending_bytes -= pending.bytes;
-        self.files.write(table, pending.buffer)
+        self.pending.remove(&table).map_or(Ok(()), |rows| self.files.write(table, rows.buffer))
     }
 
     /// Completes every table, and only then replaces the old tables.
@@ -222,13 +219,15 @@ impl Writer {
             return Err(io::Error::other("an earlier write failed, so the tables are incomplete"));
         }
         self.append(Rows::with(self.batch.settings))?;
+        let has_names = self.names.is_some();
+        if let Some(names) = self.names.take() {
+            self.files.begin(Table::NAMES, &self.folder)?;
+            self.files.write(Table::NAMES, names.buffer)?;
+        }
         for (table, pending) in mem::take(&mut self.pending) {
             self.files.write(table, pending.buffer)?;
         }
-        let mut files = self.files.finish()?;
-        let has_names = self.names.is_some();
-        files.extend(self.names.take());
-        let removed = self.folder.replace_with(files)?;
+        let removed = self.folder.replace_with(self.files.finish()?)?;
         Ok(Written { tables: self.row_counts.into_iter().collect(), removed, has_names })
     }
 }
@@ -238,23 +237,5 @@ impl fmt::Debug for Writer {
         f.debug_struct("Writer")
             .field("format", &self.batch.settings.format)
             .finish_non_exhaustive()
-    }
-}
-
-/// The rows of a table that have not been written yet.
-struct Pending {
-    buffer: Buffer,
-    rows: u64,
-    bytes: usize,
-}
-
-impl Pending {
-    fn add(&mut self, table: Table, table_rows: TableRows) -> io::Result<()> {
-        for event in &table_rows.first {
-            self.buffer.push(&Prepared::new(event), table, &mut Vec::new())?;
-        }
-        table_rows.rest.into_iter().try_for_each(|rest| self.buffer.append(rest))?;
-        (self.rows, self.bytes) = (self.rows + table_rows.rows, self.buffer.bytes());
-        Ok(())
     }
 }

@@ -9,17 +9,10 @@ use crate::{Entry, Value};
 const EXPECTED_EVENTS_ROWS: usize = 2100;
 /// The same, for the table of a frequent event type.
 const EXPECTED_TYPE_ROWS: usize = 420;
-/// `append` copies a part smaller than this into the current one, and moves a larger part without
-/// copying.
-const SMALL_PART_BYTES: usize = 8 << 10;
 
 /// Some rows of one table.
 pub struct Columns {
-    /// Earlier rows. Each part has one [`Leaf`] for each leaf column.
-    parts: Vec<Vec<Leaf>>,
-    bytes_in_parts: usize,
-    /// The current part, to which new rows are added.
-    leaves: Vec<Leaf>,
+    pub leaves: Vec<Leaf>,
     /// The index of the leaf that receives the next cell.
     next: usize,
 }
@@ -35,31 +28,15 @@ impl Columns {
                 if ty == ColumnType::Entries { 2 } else { 1 },
             )
         });
-        Self { parts: Vec::new(), bytes_in_parts: 0, leaves: leaves.collect(), next: 0 }
-    }
-
-    pub fn end_row(&mut self) {
-        self.next = 0;
+        Self { leaves: leaves.collect(), next: 0 }
     }
 
     pub fn append(&mut self, other: Self) {
-        for part in other.into_parts() {
-            if bytes(&part) < SMALL_PART_BYTES {
-                self.leaves.iter_mut().zip(&part).for_each(|(leaf, more)| leaf.append(more));
-            } else {
-                self.bytes_in_parts += bytes(&self.leaves);
-                self.parts.push(std::mem::replace(&mut self.leaves, part));
-            }
-        }
+        self.leaves.iter_mut().zip(other.leaves).for_each(|(leaf, more)| leaf.append(&more));
     }
 
     pub fn bytes(&self) -> usize {
-        self.bytes_in_parts + bytes(&self.leaves)
-    }
-
-    /// Returns all parts, in row order.
-    pub fn into_parts(self) -> impl Iterator<Item = Vec<Leaf>> {
-        self.parts.into_iter().chain([self.leaves])
+        self.leaves.iter().map(Leaf::bytes).sum()
     }
 
     #[inline(always)]
@@ -67,10 +44,6 @@ impl Columns {
         self.next += 1;
         &mut self.leaves[self.next - 1]
     }
-}
-
-fn bytes(leaves: &[Leaf]) -> usize {
-    leaves.iter().map(Leaf::bytes).sum()
 }
 
 impl Cells for Columns {
@@ -96,5 +69,9 @@ impl Cells for Columns {
     fn entries<'e>(&mut self, entries: impl Iterator<Item = &'e Entry> + Clone) {
         self.next_leaf().list(entries.clone(), |leaf, entry| leaf.text(entry.name.as_bytes()));
         self.next_leaf().list(entries, |leaf, entry| leaf.text(entry.value.as_bytes()));
+    }
+
+    fn end_row(&mut self) {
+        self.next = 0;
     }
 }

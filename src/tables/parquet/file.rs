@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io;
-use std::sync::Arc;
 
 use parquet::file::metadata::ParquetMetaDataReader;
 use parquet::file::writer::SerializedFileWriter;
@@ -17,22 +16,16 @@ pub struct Encoder(SerializedFileWriter<Vec<u8>>);
 
 impl Encoder {
     pub fn new(table: Table) -> io::Result<Self> {
-        Ok(Self(SerializedFileWriter::new(
-            Vec::new(),
-            schema::schema(table)?,
-            Arc::new(schema::properties(table)),
-        )?))
+        let (schema, properties) = (schema::schema(table)?, schema::properties(table));
+        Ok(Self(SerializedFileWriter::new(Vec::new(), schema.into(), properties.into())?))
     }
 
     /// Encodes `columns` as a row group, and returns the bytes to append to the file.
     pub fn row_group(&mut self, columns: Columns) -> io::Result<Vec<u8>> {
         let mut group = self.0.next_row_group()?;
-        let mut parts: Vec<_> = columns.into_parts().map(Vec::into_iter).collect();
-        while let Some(mut column) = group.next_column()? {
-            parts
-                .iter_mut()
-                .filter_map(Iterator::next)
-                .try_for_each(|leaf| leaf.write(column.untyped()))?;
+        let mut leaves = columns.leaves.into_iter();
+        while let Some((mut column, leaf)) = group.next_column()?.zip(leaves.next()) {
+            leaf.write(column.untyped())?;
             column.close()?;
         }
         group.close()?;

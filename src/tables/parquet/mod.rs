@@ -18,9 +18,7 @@
 mod columns;
 mod file;
 mod leaf;
-mod names_file;
 mod schema;
 
 pub use columns::Columns;
 pub use file::{Encoder, table_name};
-pub use names_file::names_file;

@@ -32,12 +32,12 @@ pub fn events(syntax: &dyn Syntax) -> String {
             let converter = Converter::new(syntax, common.ty());
             format!("CASE WHEN {} THEN {} END", converter.fits(&text), converter.value(&text))
         }
-        ColumnSource::Attributes => syntax.identifier(ATTRIBUTES),
-        ColumnSource::Extra => {
+        _ if column == Column::ATTRIBUTES => syntax.identifier(ATTRIBUTES),
+        _ if column == Column::EXTRA => {
             let stored = or_empty_list(syntax, &syntax.identifier(EXTRA));
             syntax.concat(&stored, &common_overflow(syntax))
         }
-        ColumnSource::Context => or_empty_list(syntax, &syntax.identifier(CONTEXT)),
+        _ => or_empty_list(syntax, &syntax.identifier(CONTEXT)),
     };
     format!("SELECT\n{}\nFROM {}", select_list(syntax, Table::EVENTS, value), syntax.table(STORED))
 }
@@ -81,7 +81,7 @@ pub fn of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
         ColumnSource::Own(attribute) => {
             Converter::new(syntax, attribute.ty()).value(&text_column(syntax, attribute))
         }
-        ColumnSource::Extra => unused_entries(syntax, attributes),
+        _ if column == Column::EXTRA => unused_entries(syntax, attributes),
         _ => syntax.identifier(column.name()),
     };
     let columns = select_list(syntax, Table::of(kind), value);
@@ -90,8 +90,8 @@ pub fn of_kind(syntax: &dyn Syntax, kind: EventKind) -> String {
 
 /// Selects the events of this type, and adds `_entries`.
 fn rows_step(syntax: &dyn Syntax, kind: EventKind) -> String {
-    let attributes = syntax.identifier(Column(ColumnSource::Attributes).name());
-    let extra = syntax.identifier(Column(ColumnSource::Extra).name());
+    let attributes = syntax.identifier(Column::ATTRIBUTES.name());
+    let extra = syntax.identifier(Column::EXTRA.name());
     let entries = syntax.concat(&or_empty_list(syntax, &syntax.entries(&attributes)), &extra);
     let events = syntax.table(Table::EVENTS.name());
     format!("SELECT *, {entries} AS _entries\n  FROM {events} WHERE {}", is_of_kind(syntax, kind))
@@ -110,7 +110,7 @@ fn found_step(syntax: &dyn Syntax, attributes: &[Attribute]) -> String {
 
 /// Adds a [`text_column`] for each attribute.
 fn fitting_step(syntax: &dyn Syntax, attributes: &[Attribute]) -> String {
-    let extra = syntax.identifier(Column(ColumnSource::Extra).name());
+    let extra = syntax.identifier(Column::EXTRA.name());
     let mut query = String::from("SELECT *");
     for attribute in attributes {
         let converter = Converter::new(syntax, attribute.ty());

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser, TypedValueParser};
 use looker_events::tables::{Dialect, FileProblem, Views};
 use looker_events::{EventKind, Topic};
 
@@ -11,13 +12,13 @@ use crate::{filter, terminal};
 #[derive(clap::Args)]
 pub struct Sql {
     /// The path or URL of the archive's folder, or of one file of stored JSON
-    #[arg(value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    #[arg(value_parser = NonEmptyStringValueParser::new())]
     archive: String,
     /// The engine that will run the script
-    #[arg(long, value_enum, ignore_case = true)]
-    dialect: Engine,
+    #[arg(long, value_parser = dialect(), ignore_case = true)]
+    dialect: Dialect,
     /// For BigQuery, where to define the views: DATASET or PROJECT.DATASET [default: looker_events]
-    #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
     dataset: Option<String>,
     /// Only the view of this event. Repeat it, or separate with commas, for several
     #[arg(long = "name", value_name = "NAME", value_delimiter = ',')]
@@ -27,19 +28,13 @@ pub struct Sql {
     topics: Vec<Topic>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Engine {
-    Duckdb,
-    Spark,
-    Bigquery,
+fn dialect() -> impl TypedValueParser<Value = Dialect> {
+    let names = PossibleValuesParser::new(["duckdb", "spark", "bigquery"]);
+    names.try_map(|name| name.to_lowercase().parse::<Dialect>())
 }
 
 pub fn run(args: &Sql) -> Result<Verdict, Failure> {
-    let dialect = match args.dialect {
-        Engine::Duckdb => Dialect::DuckDb,
-        Engine::Spark => Dialect::Spark,
-        Engine::Bigquery => Dialect::BigQuery,
-    };
+    let dialect = args.dialect;
     let is_chosen = |kind: &EventKind| {
         (args.names.is_empty() || args.names.contains(kind))
             && (args.topics.is_empty() || args.topics.contains(&kind.topic()))
