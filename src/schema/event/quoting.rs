@@ -8,10 +8,15 @@ use crate::schema::text::needs_escape;
 use crate::schema::text::secrets::mask_urls;
 
 pub fn push_text(out: &mut String, text: &str) {
-    // Most values are one such word, which cannot be a URL.
-    let is_word =
-        |byte: u8| byte.is_ascii_alphanumeric() | matches!(byte, b'_' | b'-' | b'.' | b'@');
-    if !text.is_empty() && text.bytes().all(is_word) {
+    // Most values are one such word, which cannot be a URL. `|` and `fold` avoid a branch per byte.
+    let is_in_word = |byte: u8| {
+        byte.is_ascii_alphanumeric()
+            | (byte == b'_')
+            | (byte == b'-')
+            | (byte == b'.')
+            | (byte == b'@')
+    };
+    if text.bytes().fold(!text.is_empty(), |is_word, byte| is_word & is_in_word(byte)) {
         return out.push_str(text);
     }
     let text = mask_urls(text);
