@@ -62,8 +62,10 @@ impl<'s> Assembled<'s> {
             let refusal = limits::exceeded(&what, limits::EVENTS_PER_ID);
             return Some(Err(refusal.at(Some(store.location(first)))));
         }
-        let mut others = groups.iter().skip(1).filter(|_| !are_stored_together(store, runs));
-        if let Some(error) = others.find_map(|(_, runs)| zone_error(store, &groups[0].1, runs)) {
+        let compare_zones = |(_, other): &(_, Vec<_>)| zone_error(store, &groups[0].1, other);
+        if let Some(error) = groups.iter().skip(1).find_map(compare_zones)
+            && !are_stored_together(store, runs)
+        {
             return Some(Err(error));
         }
         let first_named = groups.iter().find(|(name, _)| !name.is_empty()).map(|(_, runs)| runs[0]);
