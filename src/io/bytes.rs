@@ -77,7 +77,9 @@ pub fn same(a: impl AsRef<[u8]>, b: impl AsRef<[u8]>) -> bool {
     let (a, b) = (a.as_ref(), b.as_ref());
     a.len() == b.len()
         && match a.len() {
-            0..4 => a.iter().zip(b).all(|(a, b)| a == b),
+            0 => true,
+            1 => a[0] == b[0],
+            2..4 => a.first_chunk::<2>() == b.first_chunk() && a.last() == b.last(),
             4..8 => {
                 a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk()
             }

@@ -79,7 +79,7 @@ impl BlockRows {
         self.facts.count_row();
 
         if found.generic_id.is_some() {
-            // `ID` beside `Event Name` is doubtful enough for two values of one attribute to settle it.
+            // Beside `Event Name`, two values of one attribute are enough to doubt `ID`.
             let value = found.is_qualified.then_some(value);
             self.ids.observe_attribute(layout.cell(ID, cells), name, value);
             self.facts.found_columns.ids = self.ids.evidence;

@@ -62,8 +62,8 @@ fn skip_separators(scanner: &mut Scanner<'_>) {
     }
 }
 
-/// Returns the line at `start`, in which the scanner failed, and what it lacks. `expected` is `None`
-/// if the file ended in the middle of a value.
+/// Returns the line at `start`, in which the scanner failed, and what it lacks. `expected` is
+/// `None` if the file ended in the middle of a value.
 ///
 /// In JSON Lines, reading can resume after a bad line. In other JSON there is no safe place to
 /// resume, so this fails.
@@ -84,7 +84,7 @@ fn bad_line<'t>(
             let line = lines(&scanner.text.as_bytes()[..scanner.at]);
             Err(Refusal::new(ErrorKind::Syntax, cause, fix).on_line(line))
         }
-        // A truncated line consumes the next line as its value, and so can reach the end of the file.
+        // A truncated line consumes the next line as its value, and so can reach the file's end.
         None if is_json_line && rest[line.len()..].starts_with('{') => Ok((line, "a closing `}`")),
         None => {
             let last_line = lines(scanner.text.trim_end().as_bytes());

@@ -39,8 +39,8 @@ impl<'t, 's> Walker<'t, 's> {
         Self { nesting, line: 0, output, is_last, lookahead, rows, renames }
     }
 
-    /// Reads one bracket, member or row. Nothing changes on failure, so a step that runs out of text
-    /// can be retried.
+    /// Reads one bracket, member or row. Nothing changes on failure, so a step that runs out of
+    /// text can be retried.
     #[inline]
     pub fn step(&mut self, scanner: &mut Scanner<'t>) -> Result<(), Fault> {
         self.output.facts.has_row_numbers |= self.nesting.innermost() == Some(Bracket::Array);

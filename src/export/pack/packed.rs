@@ -78,7 +78,7 @@ impl PackedRows {
     }
 
     /// Returns a cursor at the run's common cells, and whether it has columns for attributes.
-    #[inline]
+    #[inline(always)]
     fn start_run(&self, offset: u32) -> (PackedEntries<'_>, bool) {
         let rest = &self.packed[offset as usize..];
         let mut entries = PackedEntries { rest, rows: self, first_row: 0 };
