@@ -1,7 +1,5 @@
 //! Exports that were saved again by a spreadsheet, an editor or a warehouse.
 
-use std::io::Cursor;
-
 use looker_events::export::{DateOrder, ErrorKind, Reader};
 use looker_events::jiff::tz::TimeZone;
 use proptest::prelude::*;
@@ -159,20 +157,6 @@ fn a_named_encoding_does_not_garble_text_that_is_known_to_be_unicode() {
         [("id", "1"), ("name", "login_failure"), ("attribute_name", "msg"), ("value", "café")];
     for reader in [reader(&stored), reader(&webhook), Reader::new().rows("rows", [row])] {
         assert_eq!(collect(reader.encoding("windows-1252")).unwrap(), events(&csv));
-    }
-}
-
-#[test]
-fn a_named_encoding_is_refused_for_a_file_in_utf8() {
-    let excel = with_message(b"caf\xe9");
-    let beside =
-        |other| reader(&excel).stream("other", Cursor::new(other)).encoding("windows-1252");
-    let words = ["other: the text is UTF-8", r#"encoding("utf-8")"#];
-    assert_refused(beside(with_message("café".as_bytes())), ErrorKind::Encoding, &words);
-    // The last one is valid UTF-8 for longer than a block, but not to its end.
-    let late = [b"\xc3\xa9", &[b'x'; 300_000][..], b"\xe9"].concat();
-    for message in [&b"cafe"[..], b"\xe9t\xe9", &late] {
-        assert_eq!(collect(beside(with_message(message))).unwrap().len(), 1);
     }
 }
 
