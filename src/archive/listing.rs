@@ -25,10 +25,10 @@ use crate::io::parallel;
 #[derive(Debug)]
 pub struct Archive {
     folder: PathBuf,
-    pub(crate) loaded: Loaded,
+    pub(super) loaded: Loaded,
     files: Vec<EventFile>,
     /// The names of the other visible entries in the folder.
-    pub(crate) other_names: BTreeSet<String>,
+    pub(super) other_names: BTreeSet<String>,
     /// Computed on first use, because that may have to decompress files.
     assessment: OnceLock<Assessment>,
 }
@@ -263,7 +263,7 @@ impl Archive {
 }
 
 /// The ID in the name of each file of events, and the other visible names.
-pub(crate) fn list(folder: &Path) -> io::Result<(BTreeSet<u64>, BTreeSet<String>)> {
+pub(super) fn list(folder: &Path) -> io::Result<(BTreeSet<u64>, BTreeSet<String>)> {
     let (mut starts, mut other_names) = (BTreeSet::new(), BTreeSet::new());
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
@@ -277,7 +277,7 @@ pub(crate) fn list(folder: &Path) -> io::Result<(BTreeSet<u64>, BTreeSet<String>
     Ok((starts, other_names))
 }
 
-pub(crate) fn map_in_parallel<T: Send>(
+pub(super) fn map_in_parallel<T: Send>(
     files: &[EventFile],
     work: impl Fn(&EventFile) -> io::Result<T> + Sync,
 ) -> io::Result<Vec<T>> {

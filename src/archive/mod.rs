@@ -28,30 +28,34 @@ pub(crate) mod lock;
 // What is on the disk.
 mod contents;
 pub(crate) mod file;
-pub(crate) mod receipt;
-pub(crate) mod records;
+mod receipt;
+mod records;
 
-pub(crate) mod range;
+mod range;
 
 mod hole;
 pub(crate) mod manifest;
 
 // What that says about the instance's history.
 mod damage;
-pub(crate) mod inspected;
+mod inspected;
 
-pub(crate) mod stored_names;
+mod stored_names;
 
-pub(crate) mod audit;
+mod audit;
 
 mod coverage;
 
-pub(crate) mod listing;
+mod listing;
 
 mod delivered;
 mod notices;
 
 mod cursor;
+
+// Changing the folder, which only `pull` does.
+#[cfg(feature = "pull")]
+pub(crate) mod store;
 
 pub(crate) use contents::Contents;
 pub use coverage::{Coverage, CoverageRange};
@@ -65,3 +69,5 @@ pub(crate) use listing::EventFile;
 pub(crate) use notices::Scope;
 pub use range::{Lack, Status};
 pub use stored_names::names;
+#[cfg(feature = "pull")]
+pub(crate) use {audit::Audit, range::IdRange};

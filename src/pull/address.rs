@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use ureq::http::Uri;
 
-use super::error::{Error, ErrorKind};
+use crate::archive::store::{Error, ErrorKind};
 
 /// An address to which the client's secret may be sent.
 #[derive(Clone, Debug)]

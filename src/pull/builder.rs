@@ -9,14 +9,12 @@ use jiff::tz::TimeZone;
 
 use super::call::Call;
 use super::client::Client;
-use super::error::Error;
 use super::pace::Pace;
-use super::report::Report;
 use super::settings::Settings;
 use super::steps::{PullOptions, PullRun};
-use super::store::{Disk, RealDisk, Store};
 use super::transport::Transport;
 use super::wire::Wire;
+use crate::archive::store::{Disk, Error, RealDisk, Report, Store};
 
 const HOUR: Duration = Duration::from_secs(60 * 60);
 /// A trade between the memory of a first pull and its number of queries.

@@ -11,13 +11,13 @@ use jiff::Timestamp;
 use serde_json::Value;
 
 use super::call::Call;
-use super::error::{Error, ErrorKind};
 use super::query::EventQuery;
 use super::reply::{Page, Unusable};
 use super::settings::Settings;
 use super::wire::{ApiRequest, CHECK_PORT, HttpReply, Setback, Wire, proxy_refusal, wrong_address};
 use crate::REDACTED;
 use crate::archive::manifest::RowLimit;
+use crate::archive::store::{Error, ErrorKind};
 use crate::export::LOOKER_ERROR;
 use crate::schema::advice::{Message, Setting};
 

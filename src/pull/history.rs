@@ -7,13 +7,11 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::error::{Error, ErrorKind};
 use super::pace::Pace;
-use super::store::{MOST_DISORDER, combine, is_proof_of_one_history};
 use super::window::Pager;
 use super::window_lines::assemble;
-use crate::archive::audit::Audit;
-use crate::archive::range::IdRange;
+use crate::archive::store::{Error, ErrorKind, MOST_DISORDER, combine, is_proof_of_one_history};
+use crate::archive::{Audit, IdRange};
 use crate::schema::advice::{Message, Setting};
 
 /// Returns Looker's highest ID, after checking that it is not below the archive's.

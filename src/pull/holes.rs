@@ -7,8 +7,7 @@
 
 use super::window::Window;
 use crate::archive::file::EventLine;
-use crate::archive::range::IdRange;
-use crate::archive::{Lack, Landmark, Status};
+use crate::archive::{IdRange, Lack, Landmark, Status};
 
 /// More would bloat the manifest, so malformed events then share holes.
 const MOST_MALFORMED_HOLES: usize = 100;

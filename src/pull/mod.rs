@@ -20,8 +20,6 @@
 
 // Each module imports only from those above it.
 mod call;
-mod error;
-mod report;
 
 // Where Looker is, and how to talk to it.
 mod address;
@@ -44,8 +42,6 @@ mod probe;
 mod window;
 
 // From replies to the archive.
-mod store;
-
 mod window_lines;
 
 mod history;
@@ -63,8 +59,7 @@ mod simulation;
 
 pub use builder::Pull;
 pub use call::Call;
-pub use error::{Error, ErrorKind};
-pub use report::{Report, SetAside};
 pub use settings::Settings;
 
+pub use crate::archive::store::{Error, ErrorKind, Report, SetAside};
 pub use crate::archive::{Hole, Landmark};

@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 
 use super::client::SURE_LIMIT;
-use super::error::{Error, ErrorKind};
 use super::pace::Pace;
 use crate::Name;
+use crate::archive::store::{Error, ErrorKind};
 use crate::catalogue::{NameSource, NamedType};
 use crate::schema::text::number;
 

@@ -8,10 +8,10 @@ use jiff::Timestamp;
 use serde_json::Value;
 
 use super::client::{Client, SURE_LIMIT};
-use super::error::{Error, ErrorKind};
 use super::query::EventQuery;
 use super::reply::Page;
 use super::wire::Setback;
+use crate::archive::store::{Error, ErrorKind};
 
 /// An empty page is only believed after this many in a row, since a reply may be cut to nothing.
 pub const EMPTY_PAGES: u32 = 3;

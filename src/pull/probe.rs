@@ -2,11 +2,11 @@
 
 use jiff::Timestamp;
 
-use super::error::{Error, ErrorKind};
 use super::pace::Pace;
 use super::query::{EventQuery, RowKind};
 use super::reply::{Page, Row};
 use crate::archive::Landmark;
+use crate::archive::store::{Error, ErrorKind};
 use crate::schema::advice::{Message, Setting};
 
 fn first_row(query: &EventQuery, pace: &mut Pace<'_>) -> Result<Option<Landmark>, Error> {

@@ -7,7 +7,7 @@ use std::net::IpAddr;
 use ureq::Proxy;
 
 use super::address::Address;
-use super::error::{Error, ErrorKind};
+use crate::archive::store::{Error, ErrorKind};
 use crate::schema::text::AddressRange;
 
 pub fn for_address(address: &Address) -> Result<Option<Proxy>, Error> {

@@ -8,10 +8,10 @@ use std::ops::Range;
 use jiff::Timestamp;
 use serde_json::Value;
 
-use super::error::{Error, ErrorKind};
 use super::query::{EventQuery, event_id};
 use super::wire::Setback;
 use crate::archive::Landmark;
+use crate::archive::store::{Error, ErrorKind};
 use crate::catalogue::CREATED;
 use crate::export::{ATTRIBUTE_NAME, ATTRIBUTE_VALUE, LOOKER_ERROR, headers};
 use crate::generated::COMMON_LEN;

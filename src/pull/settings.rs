@@ -9,7 +9,7 @@ use std::{env, fmt, fs, io};
 use ini::{Ini, ParseOption};
 
 use super::address::Address;
-use super::error::{Error, ErrorKind};
+use crate::archive::store::{Error, ErrorKind};
 use crate::schema::advice::{Message, Setting};
 
 const DEFAULT_FILE: &str = "looker.ini";

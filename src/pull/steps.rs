@@ -17,19 +17,17 @@ use std::time::Duration;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::error::Error;
 use super::holes::{self, Doubts};
 use super::pace::Pace;
-use super::report::{Report, SetAside};
-use super::store::{Change, FetchedRange, Resumption, Store, check_ends};
 use super::watermarks::Watermarks;
 use super::window::{Pager, Window};
 use super::window_lines::{WindowLines, assemble};
 use super::{history, name_lists, probe};
-use crate::archive::audit::Audit;
 use crate::archive::manifest::{LastPull, Manifest};
-use crate::archive::range::IdRange;
-use crate::archive::{Archive, Landmark, Status};
+use crate::archive::store::{
+    Change, Error, FetchedRange, Report, Resumption, SetAside, Store, check_ends,
+};
+use crate::archive::{Archive, Audit, IdRange, Landmark, Status};
 use crate::catalogue;
 
 /// What the methods of a `Pull` have set.

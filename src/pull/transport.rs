@@ -11,12 +11,12 @@ use ureq::tls::{Certificate, RootCerts, TlsConfig};
 use ureq::{Agent, Body};
 
 use super::address::Address;
-use super::error::{Error, ErrorKind};
 use super::proxy;
 use super::settings::Settings;
 use super::wire::{
     ApiRequest, HttpReply, MOST_REPLY_BYTES, Setback, Wire, proxy_refusal, wrong_address,
 };
+use crate::archive::store::{Error, ErrorKind};
 
 /// Both flags are off, or Looker would answer from its cache, with numbers formatted for people.
 const RUN_QUERY: &str = "queries/run/json?cache=false&apply_formatting=false";

@@ -32,13 +32,13 @@
 //! reply that comes [`EMPTY_PAGES`] times in a row.
 
 use super::client::SURE_LIMIT;
-use super::error::Error;
 use super::pace::{EMPTY_PAGES, Pace};
 use super::probe;
 use super::query::{EventQuery, RowKind};
 use super::reply::{Page, Row};
 use super::wire::MOST_REPLY_BYTES;
 use crate::archive::Landmark;
+use crate::archive::store::Error;
 
 /// A generous estimate of the attributes of an average event. It only sets the size of a page.
 const ATTRIBUTES_PER_EVENT: usize = 5;

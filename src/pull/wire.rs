@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 
-use super::error::{Error, ErrorKind};
+use crate::archive::store::{Error, ErrorKind};
 
 pub const MOST_REPLY_BYTES: usize = 128 << 20;
 

@@ -8,9 +8,9 @@ use super::coverage::Record;
 use super::dice::Dice;
 use super::log;
 use super::rules::{Ledger, event_files, unpacked};
+use crate::archive::store::Disk;
 use crate::io::output::Access;
 use crate::pull::Error;
-use crate::pull::store::Disk;
 
 pub const KINDS: [&str; 6] =
     ["file removed", "file emptied", "file cut", "bit flipped", "line lost", "manifest lost"];

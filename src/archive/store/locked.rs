@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use super::disk::Disk;
 use super::encode;
+use super::error::{Error, ErrorKind};
+use super::report::Report;
 use crate::archive::file::{self, EventLine, FileEntry, ParsedFile, Seal, checksum};
 use crate::archive::layout::{self, MANIFEST, SET_ASIDE};
 use crate::archive::lock::Lock;
@@ -13,7 +15,6 @@ use crate::archive::manifest::Manifest;
 use crate::archive::range::{self, IdRange, Status};
 use crate::archive::{Hole, Landmark};
 use crate::io::output::{Access, create_private_folder};
-use crate::pull::{Error, ErrorKind, Report};
 use crate::schema::advice::{Message, Setting};
 
 /// Times rise with IDs, but not strictly. On one instance, an event is never older than one with a

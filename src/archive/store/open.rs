@@ -4,7 +4,9 @@ use std::io;
 use std::path::Path;
 
 use super::disk::Disk;
+use super::error::{Error, ErrorKind};
 use super::locked::{Store, create_folder, valid_lines};
+use super::report::Report;
 use crate::archive::Landmark;
 use crate::archive::audit::{Audit, audit};
 use crate::archive::file::EventLine;
@@ -14,7 +16,6 @@ use crate::archive::listing::{self, Archive, EventFile};
 use crate::archive::lock::Lock;
 use crate::archive::manifest::Loaded;
 use crate::io::output::{Access, Draft};
-use crate::pull::{Error, ErrorKind, Report};
 
 const LOCK: &str = ".lock";
 

@@ -8,10 +8,10 @@
 
 use jiff::Timestamp;
 
+use super::error::Error;
 use crate::archive::file::{EventLine, is_bare};
 use crate::catalogue::{CREATED, Type};
 use crate::generated::COMMON_LEN;
-use crate::pull::Error;
 use crate::schema::stored::MAX_ENTRIES;
 use crate::schema::text::{self, Shown, list, time};
 use crate::{Event, REDACTED};

@@ -48,22 +48,22 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    pub(super) fn new(kind: ErrorKind, cause: impl Into<String>, fix: impl Into<Message>) -> Self {
+    pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>, fix: impl Into<Message>) -> Self {
         Self { kind, cause: cause.into(), fix: fix.into(), source: None }
     }
 
-    pub(super) fn caused_by(self, source: io::Error) -> Self {
+    pub(crate) fn caused_by(self, source: io::Error) -> Self {
         Self { source: Some(Arc::new(AssertUnwindSafe(source))), ..self }
     }
 
     /// A temporary failure. The pull ends with this error if every retry fails too.
-    pub(super) fn unavailable(cause: impl Into<String>) -> Self {
+    pub(crate) fn unavailable(cause: impl Into<String>) -> Self {
         let fix = "check base_url, its port and the network, or pull again later; the next pull \
             continues from here";
         Self::new(ErrorKind::Unavailable, cause, fix)
     }
 
-    pub(super) fn other_history(evidence: &str) -> Self {
+    pub(crate) fn other_history(evidence: &str) -> Self {
         Self::new(
             ErrorKind::OtherHistory,
             format!("{evidence}, so the instance was restored from a backup, or is another one"),
@@ -71,16 +71,16 @@ impl Error {
         )
     }
 
-    pub(super) fn with_fix(self, fix: &str) -> Self {
+    pub(crate) fn with_fix(self, fix: &str) -> Self {
         Self { fix: fix.into(), ..self }
     }
 
-    pub(super) fn map_cause(self, change: impl FnOnce(&str) -> String) -> Self {
+    pub(crate) fn map_cause(self, change: impl FnOnce(&str) -> String) -> Self {
         Self { cause: change(&self.cause), ..self }
     }
 
     /// For a failure to read or write `path` in the archive.
-    pub(super) fn at(path: &Path) -> impl Fn(io::Error) -> Self + Copy {
+    pub(crate) fn at(path: &Path) -> impl Fn(io::Error) -> Self + Copy {
         move |error| {
             let fix = "check that this is a folder that you may read and write";
             Self::of_file(format!("{}: {error}", path.display()), fix, error)
@@ -89,7 +89,7 @@ impl Error {
 
     /// Like [`at`](Self::at), but names the `operation`. Network shares often lack locks, syncs or
     /// modes, and the system's own message does not say which one was attempted.
-    pub(super) fn cannot(operation: &str, path: &Path) -> impl Fn(io::Error) -> Self {
+    pub(crate) fn cannot(operation: &str, path: &Path) -> impl Fn(io::Error) -> Self {
         move |error| {
             let fix = "check that you may write to the folder, and that its file system supports \
                 this operation, which some network shares do not";

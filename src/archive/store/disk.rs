@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::error::Error;
 use crate::io::output::{Access, OutputFile};
-use crate::pull::Error;
 
 /// Each change is atomic, and is on the disk before the call returns.
 pub trait Disk {

@@ -16,12 +16,13 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::complete::combine;
+use super::error::{Error, ErrorKind};
 use super::locked::Store;
+use super::report::SetAside;
 use crate::archive::audit::{Audit, unclaimed};
 use crate::archive::file::{self, EventLine, FileEntry};
 use crate::archive::inspected::Inspected;
 use crate::archive::layout::{self, MANIFEST};
-use crate::pull::{Error, ErrorKind, SetAside};
 
 impl Store<'_> {
     pub fn merge(&mut self, audit: Audit) -> Result<(), Error> {

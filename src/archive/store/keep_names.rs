@@ -3,10 +3,10 @@
 use jiff::Timestamp;
 use jiff::tz::Offset;
 
+use super::error::Error;
 use super::locked::Store;
 use crate::archive::layout::NAMES;
 use crate::archive::stored_names;
-use crate::pull::Error;
 use crate::{Name, Names};
 
 impl Store<'_> {

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use jiff::Timestamp;
 
 use super::complete::{combine, repair};
+use super::error::Error;
 use super::locked::Store;
 use crate::archive::Landmark;
 use crate::archive::file::{EventLine, FileEntry};
 use crate::io::limits::MIB;
-use crate::pull::Error;
 
 /// A pull holds a file in memory to add to it, so a file of large events is full early.
 const FULL_TEXT_BYTES: u64 = 64 * MIB as u64;

@@ -7,10 +7,10 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 
+use super::error::Error;
 use super::locked::{SAMPLE_SIZE, Store};
 use crate::archive::Landmark;
 use crate::archive::file::EventLine;
-use crate::pull::Error;
 
 /// After this many consecutive times in the future, assume that a clock is wrong, and use them.
 const FUTURE_TIMES_TO_TRUST: usize = 100;

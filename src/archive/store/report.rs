@@ -63,11 +63,11 @@ pub struct SetAside {
 }
 
 impl Report {
-    pub(super) fn warn(&mut self, warning: impl fmt::Display) {
+    pub(crate) fn warn(&mut self, warning: impl fmt::Display) {
         self.warnings.push(printable(warning));
     }
 
-    pub(super) fn count_added(&mut self, created: Option<Timestamp>) {
+    pub(crate) fn count_added(&mut self, created: Option<Timestamp>) {
         self.added += 1;
         if let Some(created) = created {
             let (earliest, latest) = self.span.unwrap_or((created, created));

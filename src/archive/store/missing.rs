@@ -1,11 +1,11 @@
 //! Decides what becomes of a missing or unverified range once a pull has asked Looker for it.
 
+use super::error::Error;
 use super::locked::Store;
 use crate::archive::file::EventLine;
 use crate::archive::range::{self, IdRange, Lack, Status};
 use crate::archive::receipt::{Receipt, ReceiptMatch, Totals};
 use crate::archive::{Hole, Landmark};
-use crate::pull::Error;
 
 impl Store<'_> {
     /// The first unverified ID that can be fetched again. `oldest` is Looker's oldest event, if known.

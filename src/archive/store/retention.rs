@@ -5,6 +5,7 @@ use std::{fs, io};
 
 use jiff::Timestamp;
 
+use super::error::Error;
 use super::locked::{MOST_DISORDER, SAMPLE_SIZE, Store};
 use crate::archive::Landmark;
 use crate::archive::file::{self, FileEntry};
@@ -13,7 +14,6 @@ use crate::archive::layout::{self, SET_ASIDE};
 use crate::archive::range::Status;
 use crate::catalogue::ID;
 use crate::generated::COMMON;
-use crate::pull::Error;
 
 /// A listed file that can be dropped.
 struct OldFile {

@@ -32,6 +32,10 @@
 //!   listed events in all files, finds them, and reports no loss.
 
 // Each module imports only from those above it.
+// Their public paths are in `pull`, which adds to both.
+mod error;
+mod report;
+
 mod disk;
 mod encode;
 
@@ -56,7 +60,9 @@ mod retention;
 
 pub use complete::{combine, is_proof_of_one_history};
 pub use disk::{Disk, RealDisk};
+pub use error::{Error, ErrorKind};
 pub use extend::{Change, FetchedRange};
 pub use locked::{MOST_DISORDER, Store};
 pub use missing::check_ends;
+pub use report::{Report, SetAside};
 pub use resume::Resumption;
