@@ -22,7 +22,7 @@ use looker_events::spec::json_schema;
 
 use args::{Cli, Command};
 use commands::{check, convert, explain, log, pull, sql, suggest, summary, tables};
-use outcome::{Failure, Verdict};
+use outcome::{Failure, Outcome};
 
 fn main() -> ExitCode {
     exit_code(match Cli::parse().command {
@@ -34,23 +34,23 @@ fn main() -> ExitCode {
         Command::Tables(args) => tables::run(&args),
         Command::Sql(args) => sql::run(&args),
         Command::Explain(args) => explain::run(&args),
-        Command::Schema => terminal::print(&(json_schema() + "\n")).map(|()| Verdict::Fine),
+        Command::Schema => terminal::print(&(json_schema() + "\n")).map(|()| Outcome::Fine),
         Command::Suggest(input) => suggest::run(&input),
         Command::Completions { shell } => completions(shell),
     })
 }
 
-fn completions(shell: clap_complete::Shell) -> Result<Verdict, Failure> {
+fn completions(shell: clap_complete::Shell) -> Result<Outcome, Failure> {
     // Write to a buffer first, because clap_complete panics if a write fails.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), env!("CARGO_BIN_NAME"), &mut script);
-    terminal::print(&String::from_utf8_lossy(&script)).map(|()| Verdict::Fine)
+    terminal::print(&String::from_utf8_lossy(&script)).map(|()| Outcome::Fine)
 }
 
-fn exit_code(outcome: Result<Verdict, Failure>) -> ExitCode {
+fn exit_code(outcome: Result<Outcome, Failure>) -> ExitCode {
     let message = match outcome {
-        Ok(Verdict::Fine) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
-        Ok(Verdict::Faulty) => return ExitCode::from(1),
+        Ok(Outcome::Fine) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
+        Ok(Outcome::Faulty) => return ExitCode::from(1),
         Err(Failure::Message(message)) => message,
     };
     terminal::say(format_args!("error: {message}"));

@@ -9,12 +9,12 @@ use crate::flags;
 
 /// The result of a command that ran to its end: exit code 0 or 1.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Verdict {
+pub enum Outcome {
     Fine,
     Faulty,
 }
 
-impl Verdict {
+impl Outcome {
     pub fn faulty_if(is_faulty: bool) -> Self {
         if is_faulty { Self::Faulty } else { Self::Fine }
     }

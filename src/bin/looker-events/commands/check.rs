@@ -9,7 +9,7 @@ use looker_events::{Code, Finding, Level, printable};
 
 use crate::filter::Redaction;
 use crate::input::Input;
-use crate::outcome::{Failure, Verdict};
+use crate::outcome::{Failure, Outcome};
 use crate::terminal::{self, TextOrJson, count};
 use crate::{flags, warnings};
 
@@ -37,7 +37,7 @@ pub struct Check {
     pub input: Input,
 }
 
-pub fn run(args: &Check) -> Result<Verdict, Failure> {
+pub fn run(args: &Check) -> Result<Outcome, Failure> {
     let mut total = FindingTotals::new(args.format);
     let printed = read(args, &mut total).and_then(|report| {
         terminal::print_data(total.json_lines.as_bytes())?;
@@ -65,7 +65,7 @@ pub fn run(args: &Check) -> Result<Verdict, Failure> {
         terminal::say("note: `looker-events suggest` drafts the YAML for what the catalogue lacks");
     }
     match printed {
-        Ok(()) | Err(Failure::ClosedPipe) => Ok(Verdict::faulty_if(
+        Ok(()) | Err(Failure::ClosedPipe) => Ok(Outcome::faulty_if(
             total.errors + total.gaps > 0 || (args.strict && total.warnings > 0),
         )),
         Err(failure) => Err(failure),

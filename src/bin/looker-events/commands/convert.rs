@@ -9,7 +9,7 @@ use looker_events::query::{Match, Report};
 use crate::cursor::CursorArgs;
 use crate::filter::{FilterArgs, Redaction};
 use crate::input::Input;
-use crate::outcome::{Failure, Verdict};
+use crate::outcome::{Failure, Outcome};
 use crate::output::Output;
 use crate::terminal;
 use crate::warnings;
@@ -43,7 +43,7 @@ pub enum FileFormat {
     Csv,
 }
 
-pub fn run(args: &Convert) -> Result<Verdict, Failure> {
+pub fn run(args: &Convert) -> Result<Outcome, Failure> {
     let mut cursor = args.cursor.open(&args.input, args.output.as_deref())?;
     let query = cursor.apply(args.filter.apply(args.input.query(args.redaction)?));
     let format = args.to.map(|target| match target {
@@ -67,7 +67,7 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
     let name = output.name.clone();
     if let Some(file) = output.finish()? {
         if file.replaces_a_file() && !warnings::may_replace(&report, &name, "file", is_an_input)? {
-            return Ok(Verdict::Faulty);
+            return Ok(Outcome::Faulty);
         }
         // The events must be on disk before the cursor moves past them.
         let synced = if cursor.is_kept() { file.sync() } else { Ok(()) };
@@ -77,7 +77,7 @@ pub fn run(args: &Convert) -> Result<Verdict, Failure> {
     }
     cursor.commit()?;
     warnings::print_if_empty(&report, &args.input.zone());
-    Ok(Verdict::of(&report))
+    Ok(Outcome::of(&report))
 }
 
 /// Puts the new file in place, without losing what may be the only copy of an event.

@@ -6,7 +6,7 @@ use looker_events::catalogue::{Attribute, ListedValue, NamedType, Type};
 use looker_events::{EventKind, Topic};
 use serde_json::{Value, json};
 
-use crate::outcome::{Failure, Verdict};
+use crate::outcome::{Failure, Outcome};
 use crate::terminal::{self, TextOrJson, columns};
 
 #[derive(clap::Args)]
@@ -19,7 +19,7 @@ pub struct Explain {
     pub format: TextOrJson,
 }
 
-pub fn run(args: &Explain) -> Result<Verdict, Failure> {
+pub fn run(args: &Explain) -> Result<Outcome, Failure> {
     let phrase = args.words.join(" ");
     let words: Vec<String> = phrase.split_whitespace().map(str::to_lowercase).collect();
     let exact = phrase.parse::<EventKind>();
@@ -34,7 +34,7 @@ pub fn run(args: &Explain) -> Result<Verdict, Failure> {
         (TextOrJson::Text, Ok(kind)) => terminal::print(&details(kind)),
         (TextOrJson::Text, Err(_)) => terminal::print(&listing(&kinds, &words)),
     }?;
-    Ok(Verdict::Fine)
+    Ok(Outcome::Fine)
 }
 
 fn search(words: &[String]) -> Vec<EventKind> {

@@ -8,7 +8,7 @@ use looker_events::jiff::tz::TimeZone;
 use looker_events::pull::{self, Report, Settings};
 use looker_events::query::When;
 
-use crate::outcome::{Failure, Verdict};
+use crate::outcome::{Failure, Outcome};
 use crate::progress::Progress;
 use crate::terminal::{self, count};
 use crate::{input, signals};
@@ -64,7 +64,7 @@ fn span(text: &str) -> Result<Duration, &'static str> {
     span.ok_or("expected a span such as 30min, 2h or 7d")
 }
 
-pub fn run(args: &Pull) -> Result<Verdict, Failure> {
+pub fn run(args: &Pull) -> Result<Outcome, Failure> {
     let since = args.past_moment("--since", args.since.as_ref(), "no event would be stored")?;
     let drop_before = args.past_moment(
         "--drop-before",
@@ -104,7 +104,7 @@ pub fn run(args: &Pull) -> Result<Verdict, Failure> {
 
     print_final_warnings(&report);
     terminal::print_outcome(&summary(&report, &args.folder))
-        .map(|()| Verdict::faulty_if(!report.holes.is_empty()))
+        .map(|()| Outcome::faulty_if(!report.holes.is_empty()))
 }
 
 impl Pull {

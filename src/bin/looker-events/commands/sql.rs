@@ -6,7 +6,7 @@ use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser, TypedValueP
 use looker_events::tables::{Dialect, FileProblem, Views};
 use looker_events::{EventKind, Topic};
 
-use crate::outcome::{Failure, Verdict};
+use crate::outcome::{Failure, Outcome};
 use crate::{filter, terminal};
 
 #[derive(clap::Args)]
@@ -33,7 +33,7 @@ fn dialect() -> impl TypedValueParser<Value = Dialect> {
     names.try_map(|name| name.to_lowercase().parse::<Dialect>())
 }
 
-pub fn run(args: &Sql) -> Result<Verdict, Failure> {
+pub fn run(args: &Sql) -> Result<Outcome, Failure> {
     let dialect = args.dialect;
     let is_chosen = |kind: &EventKind| {
         (args.names.is_empty() || args.names.contains(kind))
@@ -62,7 +62,7 @@ pub fn run(args: &Sql) -> Result<Verdict, Failure> {
         }
         terminal::say(format_args!("warning: {problem}"));
     }
-    terminal::print(&views.to_string()).map(|()| Verdict::Fine)
+    terminal::print(&views.to_string()).map(|()| Outcome::Fine)
 }
 
 /// A path on this machine is made absolute, so that the views work from any folder.

@@ -4,10 +4,10 @@ use looker_events::spec::Gaps;
 
 use crate::filter::Redaction;
 use crate::input::Input;
-use crate::outcome::{Failure, Verdict};
+use crate::outcome::{Failure, Outcome};
 use crate::terminal;
 
-pub fn run(input: &Input) -> Result<Verdict, Failure> {
+pub fn run(input: &Input) -> Result<Outcome, Failure> {
     let mut gaps = Gaps::new();
     let report = input.query(Redaction::default())?.fold(
         Gaps::new,
@@ -18,5 +18,5 @@ pub fn run(input: &Input) -> Result<Verdict, Failure> {
         },
     )?;
     terminal::print(&gaps.to_yaml())?;
-    Ok(Verdict::of(&report))
+    Ok(Outcome::of(&report))
 }

@@ -8,7 +8,7 @@ use looker_events::tables::{Format, Rows, Table, Writer, Written};
 
 use crate::filter::{FilterArgs, Redaction};
 use crate::input::Input;
-use crate::outcome::{Failure, Verdict};
+use crate::outcome::{Failure, Outcome};
 use crate::terminal::{self, count};
 use crate::{paths, signals, warnings};
 
@@ -44,7 +44,7 @@ enum TableFormat {
     Csv,
 }
 
-pub fn run(args: &Tables) -> Result<Verdict, Failure> {
+pub fn run(args: &Tables) -> Result<Outcome, Failure> {
     let input = args.input.with_threads_up_to(MAX_THREADS);
     let query = args.filter.apply(input.query(args.redaction)?);
     let format = match args.to {
@@ -86,12 +86,12 @@ pub fn run(args: &Tables) -> Result<Verdict, Failure> {
     let report = query.fold(|| Ok(new_batch()), add, append)?;
     let names = report.try_names()?;
     if writer.replaces_tables() && !warnings::may_replace(&report, &name, "folder", false)? {
-        return Ok(Verdict::Faulty);
+        return Ok(Outcome::Faulty);
     }
     writer.write_names(names).map_err(failure)?;
     let written = writer.commit().map_err(failure)?;
     terminal::print_outcome(&summary(&written, &name))?;
-    Ok(Verdict::of(&report))
+    Ok(Outcome::of(&report))
 }
 
 fn summary(written: &Written, folder: &str) -> String {

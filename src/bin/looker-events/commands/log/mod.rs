@@ -10,7 +10,7 @@ use looker_events::query::Match;
 use crate::cursor::CursorArgs;
 use crate::filter::{FilterArgs, Redaction};
 use crate::input::Input;
-use crate::outcome::{Failure, Verdict};
+use crate::outcome::{Failure, Outcome};
 use crate::{terminal, warnings};
 use line::{Actor, Line};
 use screen::Screen;
@@ -59,7 +59,7 @@ impl Printout {
     }
 }
 
-pub fn run(args: &Log) -> Result<Verdict, Failure> {
+pub fn run(args: &Log) -> Result<Outcome, Failure> {
     let zone = args.input.zone();
     let mut cursor = args.cursor.open(&args.input, None)?;
     let mut query = cursor.apply(args.filter.apply(args.input.query(args.redaction)?));
@@ -99,5 +99,5 @@ pub fn run(args: &Log) -> Result<Verdict, Failure> {
     cursor.commit()?;
 
     warnings::print_if_empty(&report, &zone);
-    Ok(Verdict::of(&report))
+    Ok(Outcome::of(&report))
 }

@@ -8,7 +8,7 @@ use looker_events::query::Grouping;
 
 use crate::filter::{FilterArgs, Redaction};
 use crate::input::Input;
-use crate::outcome::{Failure, Verdict};
+use crate::outcome::{Failure, Outcome};
 use crate::warnings;
 use table::{COUNT, CountTable, KeyColumn, TIMES};
 
@@ -43,7 +43,7 @@ pub enum SummaryFormat {
     Csv,
 }
 
-pub fn run(args: &Summary) -> Result<Verdict, Failure> {
+pub fn run(args: &Summary) -> Result<Outcome, Failure> {
     let zone = args.input.zone();
     let headings = headings(args);
     let query = args.filter.apply(args.input.query(args.redaction)?).group_times(args.times);
@@ -71,7 +71,7 @@ pub fn run(args: &Summary) -> Result<Verdict, Failure> {
     }?;
 
     warnings::print_if_empty(&counts.report, &zone);
-    Ok(Verdict::of(&counts.report))
+    Ok(Outcome::of(&counts.report))
 }
 
 /// Returns the values of `--by` without duplicates, renaming any that clash with our own columns.
