@@ -214,7 +214,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Declares that you only need the [common attributes](crate::catalogue::common), as for a count
-    /// by name, user or day. That makes an [archive](crate::archive) faster to read.
+    /// by name, user or day. That makes stored JSON and an [archive](crate::archive) faster to read.
     ///
     /// An event **may then lack its own attributes**, so do not store or validate it. This has no
     /// effect together with a filter that has any condition.
