@@ -25,8 +25,9 @@ pub fn local(time: Timestamp, zone: &TimeZone) -> String {
 
 /// Returns the time in RFC 3339, with the zone's offset.
 pub fn exact(time: Timestamp, zone: &TimeZone) -> String {
+    const PRINTER: DateTimePrinter = DateTimePrinter::new();
     match zone.to_offset(time) {
-        offset if offset.is_zero() => time.to_string(),
-        offset => time.display_with_offset(offset).to_string(),
+        offset if offset.is_zero() => PRINTER.timestamp_to_string(&time),
+        offset => PRINTER.timestamp_with_offset_to_string(&time, offset),
     }
 }

@@ -67,7 +67,7 @@ impl Event {
     }
 
     /// Replaces each field for which `replacement` returns text.
-    fn replace_fields(&mut self, replacement: fn(&Attribute, &Value<'_>) -> Option<String>) {
+    fn replace_fields(&mut self, replacement: impl Fn(&Attribute, &Value<'_>) -> Option<String>) {
         let (attributes, fields) =
             (self.kind().map_or(&[][..], EventKind::attributes), self.payload.fields());
         let mut texts = Vec::new();

@@ -122,15 +122,15 @@ impl Line {
         event: &Event,
     ) -> io::Result<()> {
         let time = self.created.map(|created| times::exact(created, zone));
-        push_text(with_key(json, b'{', "time"), time.as_deref());
+        push_text(with_key(json, b'{', "time"), time.as_deref())?;
         serde_json::to_writer(with_key(json, b',', "id"), &self.id)?;
-        push_text(with_key(json, b',', "name"), Some(&self.name));
-        push_text(with_key(json, b',', "who"), Some(&self.who));
-        push_text(with_key(json, b',', "sentence"), Some(self.sentence.words()));
-        push_text(with_key(json, b',', "details"), Some(self.sentence.details()));
+        push_text(with_key(json, b',', "name"), Some(&self.name))?;
+        push_safe_text(with_key(json, b',', "who"), &self.who)?;
+        push_safe_text(with_key(json, b',', "sentence"), self.sentence.words())?;
+        push_safe_text(with_key(json, b',', "details"), self.sentence.details())?;
         serde_json::to_writer(with_key(json, b',', "actor_id"), &actor.id.map(UserId::get))?;
         for (column, name) in actor.columns() {
-            push_text(with_key(json, b',', column), name);
+            push_text(with_key(json, b',', column), name)?;
         }
         let mut writer = Writer::appending(with_key(json, b',', "event"), Format::JsonLines);
         writer.write(event)?;
@@ -150,20 +150,23 @@ fn with_key<'j>(json: &'j mut Vec<u8>, before: u8, key: &str) -> &'j mut Vec<u8>
     json
 }
 
-fn push_text(json: &mut Vec<u8>, text: Option<&str>) {
-    // Unlike `all`, `fold` has no early exit, so the compiler can vectorize it.
-    let is_plain = |text: &str| {
-        text.bytes().fold(true, |all, byte| {
-            all & matches!(byte, b' '..=b'~') & !matches!(byte, b'"' | b'\\')
-        })
-    };
+fn push_text(json: &mut Vec<u8>, text: Option<&str>) -> io::Result<()> {
     match text {
-        Some(text) if is_plain(text) => {
-            json.push(b'"');
-            json.extend_from_slice(text.as_bytes());
-            json.push(b'"');
-        }
+        Some(text) if text.bytes().all(|byte| byte < 0x7f) => return push_safe_text(json, text),
         Some(text) => json.extend_from_slice(terminal::as_json(&text).as_bytes()),
         None => json.extend_from_slice(b"null"),
     }
+    Ok(())
+}
+
+/// `text` must have no invisible character from DEL upwards, since serde_json does not escape those.
+fn push_safe_text(json: &mut Vec<u8>, text: &str) -> io::Result<()> {
+    // Unlike `any`, `fold` has no early exit, so the compiler can vectorize it.
+    if text.bytes().fold(false, |any, byte| any | matches!(byte, ..b' ' | b'"' | b'\\')) {
+        return Ok(serde_json::to_writer(json, text)?);
+    }
+    json.push(b'"');
+    json.extend_from_slice(text.as_bytes());
+    json.push(b'"');
+    Ok(())
 }

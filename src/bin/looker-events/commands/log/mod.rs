@@ -15,7 +15,7 @@ use crate::{terminal, warnings};
 use line::{Actor, Line};
 use screen::Screen;
 
-/// The typical size of a batch's output, so that its buffers seldom have to grow.
+/// Room for a typical batch's text, so that its buffer seldom has to grow. JSON takes twice as much.
 const BATCH_BYTES: usize = 1024 * 1024;
 
 #[derive(clap::Args)]
@@ -53,9 +53,12 @@ struct Printout {
 }
 
 impl Printout {
-    fn new() -> Self {
-        let json = Ok(Vec::with_capacity(BATCH_BYTES));
-        Self { text: String::with_capacity(BATCH_BYTES), lines: Vec::new(), json }
+    fn new(format: LogFormat) -> Self {
+        let (text, json) = match format {
+            LogFormat::Json => (String::new(), Vec::with_capacity(2 * BATCH_BYTES)),
+            _ => (String::with_capacity(BATCH_BYTES), Vec::new()),
+        };
+        Self { text, lines: Vec::new(), json: Ok(json) }
     }
 }
 
@@ -90,7 +93,8 @@ pub fn run(args: &Log) -> Result<Outcome, Failure> {
     // The header waits for the first batch, so that an unreadable input prints nothing.
     let mut header = if args.format == LogFormat::Csv { line::csv_header() } else { String::new() };
     let mut screen = Screen::new();
-    let report = query.fold(Printout::new, add, |printout| {
+    let start = || Printout::new(args.format);
+    let report = query.fold(start, add, |printout| {
         terminal::print_safe(&std::mem::take(&mut header))?;
         terminal::print_safe(&(printout.text + &screen.lay_out(&printout.lines, &zone)))?;
         terminal::print_data(&printout.json.map_err(|it| Failure::writing(terminal::STDOUT, &it))?)
