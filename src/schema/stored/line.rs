@@ -7,6 +7,8 @@
 use std::io;
 use std::sync::LazyLock;
 
+use jiff::fmt::temporal::DateTimePrinter;
+
 use super::{ATTRIBUTES, CONTEXT, EXTRA};
 use crate::catalogue::{Attribute, ID, NAME};
 use crate::generated::COMMON;
@@ -85,6 +87,11 @@ fn push_value(out: &mut Vec<u8>, value: &Value<'_>) -> io::Result<()> {
         Value::Bool(true) => out.extend_from_slice(b"true"),
         Value::Bool(false) => out.extend_from_slice(b"false"),
         Value::Unsigned(number) => serde_json::to_writer(out, number)?,
+        Value::Timestamp(time) => {
+            out.push(b'"');
+            DateTimePrinter::new().print_timestamp(time, &mut *out).map_err(io::Error::other)?;
+            out.push(b'"');
+        }
         Value::List(_) => push_escaped(out, value)?,
         _ => serde_json::to_writer(out, value)?,
     }

@@ -121,8 +121,10 @@ impl Line {
         actor: &Actor,
         event: &Event,
     ) -> io::Result<()> {
-        let time = self.created.map(|created| times::exact(created, zone));
-        push_text(with_key(json, b'{', "time"), time.as_deref())?;
+        match (with_key(json, b'{', "time"), self.created) {
+            (json, Some(created)) => push_safe_text(json, &times::exact(created, zone))?,
+            (json, None) => push_text(json, None)?,
+        }
         serde_json::to_writer(with_key(json, b',', "id"), &self.id)?;
         push_text(with_key(json, b',', "name"), Some(&self.name))?;
         push_safe_text(with_key(json, b',', "who"), &self.who)?;
@@ -152,17 +154,18 @@ fn with_key<'j>(json: &'j mut Vec<u8>, before: u8, key: &str) -> &'j mut Vec<u8>
 
 fn push_text(json: &mut Vec<u8>, text: Option<&str>) -> io::Result<()> {
     match text {
-        Some(text) if text.bytes().all(|byte| byte < 0x7f) => return push_safe_text(json, text),
+        Some(text) if text.bytes().all(|byte| byte.is_ascii_graphic()) => {
+            return push_safe_text(json, text);
+        }
         Some(text) => json.extend_from_slice(terminal::as_json(&text).as_bytes()),
         None => json.extend_from_slice(b"null"),
     }
     Ok(())
 }
 
-/// `text` must have no invisible character from DEL upwards, since serde_json does not escape those.
+/// `text` must have no control characters or invisible ones.
 fn push_safe_text(json: &mut Vec<u8>, text: &str) -> io::Result<()> {
-    // Unlike `any`, `fold` has no early exit, so the compiler can vectorize it.
-    if text.bytes().fold(false, |any, byte| any | matches!(byte, ..b' ' | b'"' | b'\\')) {
+    if memchr::memchr2(b'"', b'\\', text.as_bytes()).is_some() {
         return Ok(serde_json::to_writer(json, text)?);
     }
     json.push(b'"');
