@@ -137,8 +137,9 @@ impl Line {
         let mut writer = Writer::appending(with_key(json, b',', "event"), Format::JsonLines);
         writer.write(event)?;
         writer.finish()?;
-        // The stored event ends with the line's newline.
-        json.insert(json.len() - 1, b'}');
+        // The stored event's newline moves to the end.
+        json.pop();
+        json.extend_from_slice(b"}\n");
         Ok(())
     }
 }
