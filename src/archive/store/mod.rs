@@ -28,11 +28,11 @@
 //! - No event is lost, because an event leaves a file only after another file has it.
 //! - No gap is hidden, because it is in the manifest before any file reaches beyond it, and stays
 //!   there until its events are in a file or the files around it are gone.
-//! - If the manifest and the files disagree after a kill, the [audit](crate::archive::audit) looks for the
+//! - If the manifest and the files disagree after a kill, the [audit](super::audit) looks for the
 //!   listed events in all files, finds them, and reports no loss.
 
-// Each module imports only from those above it.
-// Their public paths are in `pull`, which adds to both.
+// Each module imports only from those above it. The first two are public in `pull`, which uses them
+// for its own steps too.
 mod error;
 mod report;
 
