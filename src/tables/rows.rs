@@ -10,6 +10,10 @@ use super::model::Table;
 use super::names_table::MentionedIds;
 use crate::Event;
 
+/// For a type with no more events than this in a batch, cloning them is much cheaper than allocating
+/// a buffer.
+const MAX_UNCONVERTED: usize = 8;
+
 /// A batch of events converted to rows, ready for [`Writer::append`](super::Writer::append).
 ///
 /// The conversion is a large part of the work of writing tables. This type lets it run on other
@@ -18,7 +22,7 @@ use crate::Event;
 pub struct Rows {
     pub(super) settings: RowSettings,
     pub(super) mentioned: MentionedIds,
-    pub(super) tables: BTreeMap<Table, TableRows>,
+    pub(super) tables: BTreeMap<Table, BatchRows>,
     scratch: Vec<u8>,
 }
 
@@ -30,6 +34,14 @@ pub(super) struct RowSettings {
     pub tracks_mentions: bool,
 }
 
+/// The rows of a batch that belong to one table.
+#[derive(Default)]
+pub(super) struct BatchRows {
+    /// The first events of a type, which the writer converts.
+    pub first: Vec<Event>,
+    pub rest: Option<TableRows>,
+}
+
 /// Some rows of one table.
 pub(super) struct TableRows {
     pub buffer: Buffer,
@@ -39,6 +51,11 @@ pub(super) struct TableRows {
 impl TableRows {
     pub fn new(format: Format, table: Table) -> Self {
         Self { buffer: Buffer::new(format, table), count: 0 }
+    }
+
+    pub fn push(&mut self, row: RowSource<'_>) -> io::Result<()> {
+        self.count += 1;
+        self.buffer.push(row)
     }
 }
 
@@ -68,19 +85,23 @@ impl Rows {
             self.mentioned.add(event);
         }
         for table in std::iter::once(Table::EVENTS).chain(event.kind().map(Table::of)) {
-            let rows = self
-                .tables
-                .entry(table)
-                .or_insert_with(|| TableRows::new(self.settings.format, table));
-            rows.buffer.push(RowSource::Event(event, table, &mut self.scratch))?;
-            rows.count += 1;
+            let BatchRows { first, rest } = self.tables.entry(table).or_default();
+            if table != Table::EVENTS && first.len() < MAX_UNCONVERTED {
+                first.push(event.clone());
+            } else {
+                let rest = rest.get_or_insert_with(|| TableRows::new(self.settings.format, table));
+                rest.push(RowSource::Event(event, table, &mut self.scratch))?;
+            }
         }
         Ok(())
     }
 
     /// How many events have been added.
     pub(super) fn events(&self) -> u64 {
-        self.tables.get(&Table::EVENTS).map_or(0, |rows| rows.count)
+        self.tables
+            .get(&Table::EVENTS)
+            .and_then(|rows| rows.rest.as_ref())
+            .map_or(0, |rows| rows.count)
     }
 }
 

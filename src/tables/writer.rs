@@ -15,7 +15,7 @@ use super::format::Format;
 use super::model::Table;
 use super::names_table::{self, MentionedIds};
 use super::pool::FilePool;
-use super::rows::{RowSettings, Rows, TableRows};
+use super::rows::{BatchRows, RowSettings, Rows, TableRows};
 use crate::{Event, Names};
 
 /// A table's buffer is flushed at this many rows. In Parquet each flush is a row group, and engines
@@ -170,8 +170,7 @@ impl Writer {
         let mentioned = tracks_mentions.then_some(&self.mentioned);
         let mut rows = TableRows::new(format, Table::NAMES);
         for name in names.iter().filter(|it| names_table::is_wanted(it, mentioned, shows_secrets)) {
-            rows.buffer.push(RowSource::Name(name, names.is_latest(name)))?;
-            rows.count += 1;
+            rows.push(RowSource::Name(name, names.is_latest(name)))?;
         }
         self.names = (rows.count > 0).then_some(rows);
         Ok(())
@@ -179,14 +178,20 @@ impl Writer {
 
     fn add_batch(&mut self, batch: Rows) -> io::Result<()> {
         self.mentioned.0.extend(batch.mentioned.0);
-        for (table, rows) in batch.tables {
+        for (table, BatchRows { first, rest }) in batch.tables {
             self.include(table)?;
-            *self.row_counts.entry(table).or_default() += rows.count;
             let format = self.batch.settings.format;
             let pending =
                 self.pending.entry(table).or_insert_with(|| TableRows::new(format, table));
-            pending.buffer.append(rows.buffer)?;
-            pending.count += rows.count;
+            let count_before = pending.count;
+            for event in &first {
+                pending.push(RowSource::Event(event, table, &mut Vec::new()))?;
+            }
+            if let Some(rest) = rest {
+                pending.buffer.append(rest.buffer)?;
+                pending.count += rest.count;
+            }
+            *self.row_counts.entry(table).or_default() += pending.count - count_before;
             if pending.count >= GROUP_ROWS {
                 self.flush(table)?;
             }

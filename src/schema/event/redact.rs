@@ -10,7 +10,7 @@ use crate::{Entry, Event, EventKind, REDACTED, Value};
 impl Event {
     /// Returns whether [`mask_secrets`](Self::mask_secrets) would change the event.
     pub fn has_secret(&self) -> bool {
-        self.attributes().any(|(attribute, value)| attribute.masked(&value).is_some())
+        self.maskable_fields().any(|(_, attribute, value)| attribute.masked(&value).is_some())
             || self.extra.iter().chain(&self.context).any(|it| it.masked() != it.value)
     }
 
@@ -68,25 +68,26 @@ impl Event {
 
     /// Replaces each field for which `replacement` returns text.
     fn replace_fields(&mut self, replacement: impl Fn(&Attribute, &Value<'_>) -> Option<String>) {
-        let (attributes, fields) =
-            (self.kind().map_or(&[][..], EventKind::attributes), self.payload.fields());
-        let mut texts = Vec::new();
-        for (position, attribute) in attributes.iter().enumerate() {
-            // Building a value is the costly part, and without a label only text can have a secret.
-            let is_text =
-                matches!(attribute.ty.item(), Type::Text | Type::TextId(_) | Type::Enum(_));
-            if (is_text || attribute.sensitivity.is_some())
-                && let Some(value) = fields.value(position)
-            {
-                texts.extend(
-                    replacement(attribute, &value).map(|text| (attribute.name, position, text)),
-                );
-            }
-        }
+        let replace = |(position, attribute, value): (usize, &'static Attribute, Value<'_>)| {
+            Some((attribute.name, position, replacement(attribute, &value)?))
+        };
+        let texts: Vec<_> = self.maskable_fields().filter_map(replace).collect();
         for (name, position, text) in texts {
             self.payload.fields_mut().clear(position);
             self.add_text_at(Some(position), name, &text);
         }
+    }
+
+    /// The position, attribute and value of each field that has a label or holds text. Building a
+    /// value is the costly part of masking, and no other field can have a secret.
+    fn maskable_fields(&self) -> impl Iterator<Item = (usize, &'static Attribute, Value<'_>)> {
+        let attributes = self.kind().map_or(&[][..], EventKind::attributes).iter().enumerate();
+        let maskable = attributes.filter(|(_, it)| {
+            it.sensitivity.is_some()
+                || matches!(it.ty.item(), Type::Text | Type::TextId(_) | Type::Enum(_))
+        });
+        let fields = self.payload.fields();
+        maskable.filter_map(|(position, it)| Some((position, it, fields.value(position)?)))
     }
 }
 

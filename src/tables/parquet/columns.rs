@@ -9,10 +9,17 @@ use crate::{Entry, Value};
 const EXPECTED_EVENTS_ROWS: usize = 2100;
 /// The same, for the table of a frequent event type.
 const EXPECTED_TYPE_ROWS: usize = 420;
+/// `append` copies a part smaller than this into the current one, and moves a larger part without
+/// copying.
+const SMALL_PART_BYTES: usize = 8 << 10;
 
 /// Some rows of one table.
 pub struct Columns {
-    pub leaves: Vec<Leaf>,
+    /// Earlier rows. Each part has one [`Leaf`] for each leaf column.
+    parts: Vec<Vec<Leaf>>,
+    bytes_in_parts: usize,
+    /// The current part, to which new rows are added.
+    leaves: Vec<Leaf>,
     /// The index of the leaf that receives the next cell.
     next: usize,
 }
@@ -28,15 +35,27 @@ impl Columns {
                 if ty == ColumnType::Entries { 2 } else { 1 },
             )
         });
-        Self { leaves: leaves.collect(), next: 0 }
+        Self { parts: Vec::new(), bytes_in_parts: 0, leaves: leaves.collect(), next: 0 }
     }
 
     pub fn append(&mut self, other: Self) {
-        self.leaves.iter_mut().zip(other.leaves).for_each(|(leaf, more)| leaf.append(&more));
+        for part in other.into_parts() {
+            if bytes(&part) < SMALL_PART_BYTES {
+                self.leaves.iter_mut().zip(&part).for_each(|(leaf, more)| leaf.append(more));
+            } else {
+                self.bytes_in_parts += bytes(&self.leaves);
+                self.parts.push(std::mem::replace(&mut self.leaves, part));
+            }
+        }
     }
 
     pub fn bytes(&self) -> usize {
-        self.leaves.iter().map(Leaf::bytes).sum()
+        self.bytes_in_parts + bytes(&self.leaves)
+    }
+
+    /// Returns all parts, in row order.
+    pub fn into_parts(self) -> impl Iterator<Item = Vec<Leaf>> {
+        self.parts.into_iter().chain([self.leaves])
     }
 
     #[inline(always)]
@@ -44,6 +63,10 @@ impl Columns {
         self.next += 1;
         &mut self.leaves[self.next - 1]
     }
+}
+
+fn bytes(leaves: &[Leaf]) -> usize {
+    leaves.iter().map(Leaf::bytes).sum()
 }
 
 impl Cells for Columns {

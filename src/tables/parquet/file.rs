@@ -23,9 +23,10 @@ impl Encoder {
     /// Encodes `columns` as a row group, and returns the bytes to append to the file.
     pub fn row_group(&mut self, columns: Columns) -> io::Result<Vec<u8>> {
         let mut group = self.0.next_row_group()?;
-        let mut leaves = columns.leaves.into_iter();
-        while let Some((mut column, leaf)) = group.next_column()?.zip(leaves.next()) {
-            leaf.write(column.untyped())?;
+        let mut parts: Vec<_> = columns.into_parts().map(Vec::into_iter).collect();
+        while let Some(mut column) = group.next_column()? {
+            let mut leaves = parts.iter_mut().filter_map(Iterator::next);
+            leaves.try_for_each(|leaf| leaf.write(column.untyped()))?;
             column.close()?;
         }
         group.close()?;

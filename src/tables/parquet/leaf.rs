@@ -1,6 +1,7 @@
 //! Buffers the values and levels of one leaf column.
 
 use std::io::Write;
+use std::iter::repeat_n;
 
 use bytes::Bytes;
 use parquet::column::writer::ColumnWriter;
@@ -14,8 +15,9 @@ const MAX_PREALLOCATED: usize = 256 << 10;
 
 /// A pair of Parquet levels. The definition level says how much of the column's path is not null,
 /// and the repetition level says whether the value continues the previous row's list.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Level {
+    #[default]
     Null,
     /// A scalar value, or an empty list.
     Present,
@@ -43,7 +45,9 @@ impl Level {
 pub struct Leaf {
     is_list: bool,
     expected_rows: usize,
-    levels: Vec<Level>,
+    /// The levels, run-length encoded, except for the last run. Most columns have only one run.
+    earlier_levels: Vec<(Level, usize)>,
+    last_level: (Level, usize),
     booleans: Vec<bool>,
     integers: Vec<i64>,
     doubles: Vec<f64>,
@@ -59,7 +63,20 @@ impl Leaf {
 
     #[inline(always)]
     pub fn level(&mut self, level: Level) {
-        push(&mut self.levels, level, self.expected_rows);
+        self.push_run(level, 1);
+    }
+
+    #[inline(always)]
+    fn push_run(&mut self, level: Level, count: usize) {
+        if self.last_level.0 != level {
+            let ended = std::mem::replace(&mut self.last_level, (level, 0));
+            self.earlier_levels.extend((ended.1 > 0).then_some(ended));
+        }
+        self.last_level.1 += count;
+    }
+
+    fn runs(&self) -> impl Iterator<Item = (Level, usize)> {
+        self.earlier_levels.iter().copied().chain([self.last_level])
     }
 
     #[inline(always)]
@@ -110,7 +127,7 @@ impl Leaf {
     }
 
     pub fn append(&mut self, other: &Self) {
-        self.levels.extend_from_slice(&other.levels);
+        other.runs().for_each(|(level, count)| self.push_run(level, count));
         self.booleans.extend_from_slice(&other.booleans);
         self.integers.extend_from_slice(&other.integers);
         self.doubles.extend_from_slice(&other.doubles);
@@ -122,13 +139,21 @@ impl Leaf {
         let numbers = size_of_val(&*self.booleans)
             + size_of_val(&*self.integers)
             + size_of_val(&*self.doubles);
-        self.levels.len() + numbers + self.text.len() + size_of_val(&*self.text_lengths)
+        size_of_val(&*self.earlier_levels)
+            + numbers
+            + self.text.len()
+            + size_of_val(&*self.text_lengths)
+    }
+
+    fn levels(&self, number: fn(Level) -> i16) -> Vec<i16> {
+        let mut levels = Vec::with_capacity(self.runs().map(|(_, count)| count).sum());
+        self.runs().for_each(|(level, count)| levels.extend(repeat_n(number(level), count)));
+        levels
     }
 
     pub fn write(self, writer: &mut ColumnWriter<'_>) -> Result<()> {
-        let definitions: Vec<i16> = self.levels.iter().map(|it| it.definition()).collect();
-        let repetitions: Option<Vec<i16>> =
-            self.is_list.then(|| self.levels.iter().map(|it| it.repetition()).collect());
+        let definitions = self.levels(Level::definition);
+        let repetitions = self.is_list.then(|| self.levels(Level::repetition));
         let (definitions, repetitions) = (Some(&*definitions), repetitions.as_deref());
         let written = match writer {
             ColumnWriter::BoolColumnWriter(writer) => {
