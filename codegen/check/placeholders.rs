@@ -29,9 +29,10 @@ impl Placeholders<'_> {
                 return None;
             }
         };
-        if wording::flattened(&pieces).filter(|piece| !self.check_piece(piece, mistakes)).count()
-            > 0
-        {
+        // Unlike `any`, counting reports every invalid placeholder.
+        let invalid =
+            wording::flattened(&pieces).filter(|piece| !self.check_piece(piece, mistakes));
+        if invalid.count() > 0 {
             return None;
         }
         if !allow_any_wording {

@@ -313,7 +313,8 @@ impl PullRun<'_, '_> {
         let name = format!("rows-of-{}", first.id);
         let path = self.store.set_aside(&name, "json", assembled.malformed_rows.as_bytes())?;
         let holes = holes::around_malformed(&assembled.malformed);
-        if holes.filter(|hole| self.store.record(*hole)).count() > 0 {
+        let new_holes = holes.filter(|hole| self.store.record(*hole)).count();
+        if new_holes > 0 {
             let cause = match others.len() {
                 0 => format!("event {} {fault}", first.id),
                 count => format!("event {} {fault}, and {count} more are malformed", first.id),

@@ -11,7 +11,7 @@ use crate::{Location, Name, Names, archive};
 
 #[derive(Debug, Default)]
 pub struct PulledNames {
-    archives: Vec<FoundArchive>,
+    folders: Vec<PathBuf>,
     /// Two archives that were pulled from different instances, if there are such.
     from_two_instances: Option<(PathBuf, PathBuf)>,
     /// Whether personal names are left out.
@@ -37,7 +37,8 @@ impl PulledNames {
             let (other, _) = addresses.find(|(_, other)| *other != address)?;
             Some((first.clone(), other.clone()))
         });
-        Self { archives: archives.to_vec(), from_two_instances, ..Self::default() }
+        let folders = archives.iter().map(|(folder, _)| folder.clone()).collect();
+        Self { folders, from_two_instances, ..Self::default() }
     }
 
     /// Leaves out personal names from now on.
@@ -49,7 +50,7 @@ impl PulledNames {
     fn loaded(&self) -> &LoadedNames {
         self.loaded.get_or_init(|| {
             let mut loaded = LoadedNames::default();
-            for (folder, _) in &self.archives {
+            for folder in &self.folders {
                 match archive::names(folder) {
                     Ok(names) if self.from_two_instances.is_some() => {
                         loaded.by_archive.push((folder.clone(), names));

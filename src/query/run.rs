@@ -120,7 +120,8 @@ impl<'a> PreparedQuery<'a> {
         self.reader.options().max_memory
     }
 
-    /// Implements [`Query::fold`](super::Query::fold). Only a query that counts has unbuilt matches.
+    /// Implements [`Query::fold`](super::Query::fold). It also returns the events that an archive
+    /// counted without building them, which only include matches if the query is a count.
     pub fn fold<T: Send, E: From<Error> + Send>(
         self,
         start: impl Fn() -> T + Sync,
@@ -148,10 +149,10 @@ impl<'a> PreparedQuery<'a> {
         };
         let mut total = Tally::default();
         let mut show_progress = |events| hooks.on_searched.iter_mut().for_each(|it| it(events));
-        let outcome = reader.read_batches(work, |batch, unbuilt| {
+        let outcome = reader.read_batches(work, |batch, unbuilt_count| {
             let (tally, result, saved) = batch?;
             total.merge(tally, &warnings);
-            show_progress(total.events + unbuilt);
+            show_progress(total.events + unbuilt_count);
             let kept = newest.as_mut().map_or(Ok(()), |newest| newest.extend(saved));
             kept.map_err(E::from)
                 .and_then(|()| result.map_or(Ok(()), &mut collect))

@@ -171,6 +171,6 @@ pub fn zipped_archive_notice(document: &Origin) -> Option<Notice> {
     }
     let message = "this holds files of an archive, which cannot be checked for holes or missing \
         files while they are zipped; unzip it with its hidden files and pass the folder, or use ";
-    let message = Message::from(message) + Setting::AssumeComplete;
+    let message = Message::advising(message, Setting::AssumeComplete);
     Some(Notice::new(container, NoticeKind::NotCovered, message).incomplete_if(true))
 }

@@ -313,8 +313,8 @@ impl<'a> Reader<'a> {
         let (mut join, selection) = self.start()?;
         let threads = join.exports.options.threads;
         while let Some(chunk) = join.next_chunk()? {
-            let unbuilt = join.unbuilt.total;
-            let mut collect = |result| collect(result, unbuilt);
+            let unbuilt_count = join.unbuilt.total;
+            let mut collect = |result| collect(result, unbuilt_count);
             match chunk {
                 Chunk::Rows(Ready { runs, mut unreadable }) => {
                     let (store, mut runs) = (join.exports.store(), runs.as_slice());

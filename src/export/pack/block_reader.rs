@@ -93,7 +93,7 @@ struct Position {
     retry_at: usize,
 }
 
-type Outcome = Result<(BlockRows, Stop), Refusal>;
+type ParseResult = Result<(BlockRows, Stop), Refusal>;
 
 impl<'a> BlockReader<'a> {
     pub fn new(origin: &Origin, decoder: Decoder<'a>) -> Self {
@@ -175,7 +175,7 @@ impl Position {
     /// Accepts the result of parsing `text`, and keeps the part that was not consumed.
     fn advance(
         &mut self,
-        parsed: Outcome,
+        parsed: ParseResult,
         text: &str,
         accept: &mut Accept<'_>,
     ) -> Result<(), Error> {

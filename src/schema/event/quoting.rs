@@ -8,7 +8,8 @@ use crate::schema::text::needs_escape;
 use crate::schema::text::secrets::mask_urls;
 
 pub fn push_text(out: &mut String, text: &str) {
-    // Most values are one such word, which cannot be a URL. `|` and `fold` avoid a branch per byte.
+    // Most values are a single ASCII word, which needs no quotes and cannot be a URL. `|` and `fold`
+    // avoid a branch per byte.
     let is_in_word = |byte: u8| {
         byte.is_ascii_alphanumeric()
             | (byte == b'_')

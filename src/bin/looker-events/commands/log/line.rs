@@ -121,9 +121,10 @@ impl Line {
         actor: &Actor,
         event: &Event,
     ) -> io::Result<()> {
-        match (with_key(json, b'{', "time"), self.created) {
-            (json, Some(created)) => push_safe_text(json, &times::exact(created, zone))?,
-            (json, None) => push_text(json, None)?,
+        with_key(json, b'{', "time");
+        match self.created {
+            Some(created) => push_safe_text(json, &times::exact(created, zone))?,
+            None => push_text(json, None)?,
         }
         serde_json::to_writer(with_key(json, b',', "id"), &self.id)?;
         push_text(with_key(json, b',', "name"), Some(&self.name))?;
@@ -137,7 +138,7 @@ impl Line {
         let mut writer = Writer::appending(with_key(json, b',', "event"), Format::JsonLines);
         writer.write(event)?;
         writer.finish()?;
-        // The stored event's newline moves to the end.
+        // The writer ends the event with a newline, which belongs after the closing brace.
         json.pop();
         json.extend_from_slice(b"}\n");
         Ok(())

@@ -35,7 +35,7 @@ pub struct CountTable<'t> {
 impl CountTable<'_> {
     pub fn print_json(&self) -> Result<(), Failure> {
         let headings = self.headings();
-        // Each member's position among the cells, in the order of their keys.
+        // An object's keys are sorted, so this maps each heading to the position of its cell.
         let positions: BTreeMap<&String, usize> = headings.iter().zip(0..).collect();
         let starts = positions.iter().map(|(key, at)| (format!("\n    {}: ", as_json(key)), *at));
         let starts: Vec<(String, usize)> = starts.collect();
